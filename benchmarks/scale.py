@@ -9,8 +9,10 @@ from sgp4.api import Satrec, SatrecArray
 
 import isoroute
 from benchmarks.measure import ELEMENTS, Row, at_most, brief, cores, process, seconds
-from isoroute.analysis import one_orbit
 from isoroute.engines.vector import sub_models
+from isoroute.evaluate.gaps import whole_traces_of
+from isoroute.inputs.request import Request, request_for
+from isoroute.planning.plan import plan_of
 
 #: Name, swath (km), days and runs.
 FLEETS = (("planet", 32, 16, 3), ("starlink", 100, 1, 1))
@@ -20,17 +22,10 @@ DESIGN = {"repeat": "1200/79", "inclination_deg": 97.4, "swath_km": 2000, "geome
 def kernels() -> Iterator[Row]:
     for count in (1, 6):
         places = np.random.default_rng(0).uniform(0, 360, (count, 2))
-        satellites = isoroute.fleet(
-            repeat="199/14", swath_km=600, positions_deg=places
-        )._study.satellites([])
-        traces = one_orbit.traces_of(satellites[0], np.linspace(-80, 80, 10_000), "wgs84")
-        work = partial(
-            sub_models,
-            one_orbit.lattice_of(satellites[0].orbit),
-            one_orbit.nodes_of(satellites),
-            count,
-            traces,
-        )
+        options = {"repeat": "199/14", "swath_km": 600, "positions_deg": places}
+        options["latitudes_deg"] = np.linspace(-80, 80, 10_000)
+        plan = plan_of(request_for(Request, "revisit", [], options))
+        work = partial(sub_models, *plan.lattice, whole_traces_of(plan))
         work()
         yield Row(
             f"vector kernel, {count} on both sides, a latitude", brief(seconds(work, 9) / 10_000)

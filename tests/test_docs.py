@@ -6,8 +6,6 @@ import shlex
 
 import pytest
 
-from isoroute.options import Options, flag_of
-
 from support import EXAMPLES, ROOT, real, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,9 +57,3 @@ def test_links_lead_somewhere(page):
         assert (
             not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(page.parent / target).lower()
         )
-
-
-def test_every_option_is_documented_with_its_flag():
-    rows = [line for page in PAGES for line in text_of(page).splitlines()]
-    for key in Options.__annotations__:
-        assert any(f"`{flag_of(key)}" in row and f"`{key}`" in row for row in rows), key

@@ -11,27 +11,64 @@ Only the names in `__all__` are public.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from isoroute.errors import InputError
+from isoroute.base.commands import COMMANDS
+from isoroute.base.errors import InputError
+from isoroute.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from isoroute.analysis.explain import explain
-    from isoroute.analysis.maps import revisit_map
-    from isoroute.analysis.missions import missions
-    from isoroute.analysis.overpasses import overpasses
-    from isoroute.analysis.revisit import revisit
-    from isoroute.design.constellation import design_constellation
-    from isoroute.design.orbits import repeat_orbits
-    from isoroute.gaps.stats import Stats
+    from isoroute.answers.result import Result
+    from isoroute.answers.revisit.result import Revisit
+    from isoroute.base.notes import Note
+    from isoroute.gaps.stats import Gap, LatitudeStats, Stats
     from isoroute.inputs.sources import Fleet, fleet, mission
-    from isoroute.results.revisit import Revisit
-
-__version__ = "0.1.0"
+    from isoroute.model.cycle import RepeatCycle
+    from isoroute.model.span import Window
+    from isoroute.planning.assumptions import OrbitSummary
+    from isoroute.questions.design import BestWalker, Count, Design, Placed, design_constellation
+    from isoroute.questions.explain import (
+        Explanation,
+        Family,
+        Node,
+        StepVector,
+        SubModel,
+        Working,
+        explain,
+    )
+    from isoroute.questions.maps import RevisitMap, revisit_map
+    from isoroute.questions.missions import Catalogue, Satellites, missions
+    from isoroute.questions.orbits import Candidate, RepeatOrbits, repeat_orbits
+    from isoroute.questions.overpasses import Overpass, Overpasses, overpasses
+    from isoroute.questions.revisit import revisit
 
 __all__ = [
+    "BestWalker",
+    "Candidate",
+    "Catalogue",
+    "Count",
+    "Design",
+    "Explanation",
+    "Family",
     "Fleet",
+    "Gap",
     "InputError",
+    "LatitudeStats",
+    "Node",
+    "Note",
+    "OrbitSummary",
+    "Overpass",
+    "Overpasses",
+    "Placed",
+    "RepeatCycle",
+    "RepeatOrbits",
+    "Result",
     "Revisit",
+    "RevisitMap",
+    "Satellites",
     "Stats",
+    "StepVector",
+    "SubModel",
+    "Window",
+    "Working",
     "design_constellation",
     "explain",
     "fleet",
@@ -43,29 +80,30 @@ __all__ = [
     "revisit_map",
 ]
 
-# Each is imported when first used, so that the command starts without NumPy and Numba.
-_HOMES = {
-    "Fleet": "inputs.sources",
-    "Revisit": "results.revisit",
-    "Stats": "gaps.stats",
-    "design_constellation": "design.constellation",
-    "explain": "analysis.explain",
-    "fleet": "inputs.sources",
-    "mission": "inputs.sources",
-    "missions": "analysis.missions",
-    "overpasses": "analysis.overpasses",
-    "repeat_orbits": "design.orbits",
-    "revisit": "analysis.revisit",
-    "revisit_map": "analysis.maps",
-}
+# The public names that belong to no one question.
+_SHARED = (
+    "inputs.sources",
+    "base.notes",
+    "model.cycle",
+    "model.span",
+    "gaps.stats",
+    "planning.assumptions",
+    "answers.result",
+)
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'isoroute' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f"isoroute.{_HOMES[name]}"), name)
-        return globals()[name]
+        """Import each name when first used, so that the command starts without NumPy and Numba."""
+        questions = {
+            one.function: f"questions.{one.module or one.name}" for one in COMMANDS.values()
+        }
+        if name in __all__:
+            for home in [questions[name]] if name in questions else [*_SHARED, *questions.values()]:
+                if found := getattr(import_module(f"isoroute.{home}"), name, None):
+                    globals()[name] = found
+                    return found
+        raise AttributeError(f"module 'isoroute' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from isoroute import InputError
 from isoroute.inputs.element_files import read_elements
 from isoroute.inputs.geojson import read_region
-from isoroute.inputs.settings import OPTIONS, parsed
+from isoroute.inputs.options import OPTIONS
+from isoroute.inputs.satellites import satellites_of
+from isoroute.inputs.settings import parsed
 from isoroute.inputs.study import read_study
 from isoroute.inputs.text import decoded
 
@@ -47,7 +49,8 @@ def elements(data):
 
 
 def study(data):
-    assert isinstance(read_study(decoded(data, "f"), str(DATA)).satellites([]), list)
+    satellites, _ = satellites_of(read_study(decoded(data, "f"), str(DATA)).groups)
+    assert all(one.name and one.orbit.nodal_period_s > 0 for one in satellites)
 
 
 def region(data):

@@ -55,14 +55,14 @@ SAVED = {
 @pytest.mark.parametrize("saved", SAVED)
 def test_any_way_of_saving_any_format_reads_the_same(kind, saved):
     reading = read(SAVED[saved](TEXTS[kind]))
-    assert (reading.sets, reading.bad, reading.warnings) == ([ALPHA, BETA], [], [])
+    assert (reading.sets, reading.bad, reading.notes) == ([ALPHA, BETA], [], ())
 
 
 @pytest.mark.parametrize("kind", ["tle", "csv", "kvn", "json", "xml"])
 @pytest.mark.parametrize(("name", "encoding"), [("МЕТЕОР-М", "cp1251"), ("PLÉIADES Nº3", "cp1252")])
 def test_names_in_a_windows_code_page_are_read_with_a_warning(kind, name, encoding):
     reading = read(TEXTS[kind].replace("ALPHA", name).encode(encoding))
-    assert reading.sets[0].name == name and encoding[2:] in reading.warnings[0]
+    assert reading.sets[0].name == name and encoding[2:] in reading.notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -162,13 +162,14 @@ def test_one_bad_set_among_many_is_a_warning_unless_it_was_selected(tmp_path):
 )
 def test_omm_epochs(epoch, seconds):
     reading = read(json.dumps(FIELDS[0] | {"EPOCH": epoch}))
-    assert (reading.sets[0].epoch_s, reading.warnings) == (31 * 86400 + seconds, [])
+    assert (reading.sets[0].epoch_s, reading.notes) == (31 * 86400 + seconds, ())
 
 
 def test_an_epoch_that_lost_its_seconds_gets_a_warning():
     reading = read(TEXTS["csv"].replace("T00:00:00.000000", " 00:00"))
     assert (
-        reading.sets == [ALPHA, BETA] and "line 2: an epoch without seconds" in reading.warnings[0]
+        reading.sets == [ALPHA, BETA]
+        and "line 2: an epoch without seconds" in reading.notes[0].text
     )
 
 
@@ -225,7 +226,7 @@ def test_every_real_file_loads_whole():
     marks = rb'^1 \d{5}|^1 [ \d]{5}U|"NORAD_CAT_ID"|<NORAD_CAT_ID>|^NORAD_CAT_ID|,U,'
     for path in [path for path in real().iterdir() if path.suffix != ".md"]:
         reading = read(path.read_bytes())
-        assert (reading.bad, reading.warnings) == ([], []), path
+        assert (reading.bad, reading.notes) == ([], ()), path
         assert len(reading.sets) == len(re.findall(marks, path.read_bytes(), re.MULTILINE)), path
 
 
@@ -247,7 +248,7 @@ def test_the_same_objects_as_tle_and_json_give_the_same_answers():
 
 
 def test_a_mean_motion_that_a_spreadsheet_rounded_gets_a_warning():
-    assert "line 2: a mean motion" in read(TEXTS["csv"].replace("14.7000", "14.70")).warnings[0]
+    assert "line 2: a mean motion" in read(TEXTS["csv"].replace("14.7000", "14.70")).notes[0].text
 
 
 @pytest.mark.parametrize("title", ["My sets\n\n", "Element sets downloaded on 1 January\n"])

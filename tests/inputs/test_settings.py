@@ -5,10 +5,9 @@ import pytest
 
 import isoroute
 from isoroute import InputError
-from isoroute.cli.flags import FLAGS
-from isoroute.inputs.settings import FLEET, OPTIONS, parsed
-from isoroute.model.ground import Belt
-from isoroute.options import KEYS, FleetOptions, Options
+from isoroute.inputs.options import OPTIONS
+from isoroute.inputs.settings import parsed
+from isoroute.model.belt import Belt
 
 from support import tle, write_tle
 
@@ -132,9 +131,3 @@ def test_an_option_overrides_what_a_source_says():
         "LANDSAT 9",
         "SENTINEL-2A",
     )
-
-
-def test_every_option_has_a_type_a_parser_a_flag_and_a_command():
-    assert FleetOptions.__annotations__.keys() == FLEET.keys()
-    assert Options.__annotations__.keys() == OPTIONS.keys() == set().union(*KEYS.values())
-    assert OPTIONS.keys() <= FLAGS.keys()

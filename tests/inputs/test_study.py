@@ -5,6 +5,7 @@ import pytest
 
 import isoroute
 from isoroute import InputError
+from isoroute.answers.result import view_of
 from isoroute.inputs.study_text import command_text
 
 from support import DATA, HOSTILE_NAMES, run, tle, write_tle
@@ -115,7 +116,7 @@ def test_the_equivalent_command_gives_the_same_answer():
         min_gap_s=90,
         ltan="06:15",
     )
-    words = shlex.split(command_text(result._study, ""))
+    words = shlex.split(command_text(view_of(result).findings.request, ""))
     assert run(*words[1:], "--format", "json").json == result.to_dict()
 
 

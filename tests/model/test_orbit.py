@@ -1,7 +1,8 @@
 import pytest
 from pytest import approx
 
-from isoroute.model.orbit import RepeatCycle, at_altitude, cycles_between, repeating
+from isoroute.model.cycle import RepeatCycle
+from isoroute.model.orbit import at_altitude, cycles_between, repeating
 from isoroute.model.walker import Walker, every_walker
 
 from support import DAY

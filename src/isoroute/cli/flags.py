@@ -1,87 +1,50 @@
-"""Every flag, declared once. Values stay text here; the library parses them."""
+"""A command's flags: those of the table of options, and those that say where the answer goes.
+
+Values stay text here; the library parses them.
+"""
 
 import inspect
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import typer
 
-from isoroute.options import flag_of
+from isoroute.base.commands import PICTURES, Command
+from isoroute.inputs.options import OPTIONS, Option, by_key, options_of
+
+# fmt: off
+#: These belong to the command alone. They are neither keywords nor keys of a study.
+OUTPUTS = by_key(
+    Option("format", "output", "NAME", str, "table, json or csv; ics for overpasses.", "table"),
+    Option("output", "output", "FILE", str, "Write the result here; the suffix sets the format."),
+    Option("plot", "output", "FILE", str, "Draw a figure: PNG, SVG or PDF."),
+    Option("report", "output", "FILE.html", str, "Write one self-contained page."),
+    Option("save", "output", "FILE.toml", str, "Write a study that gives the same numbers."),
+)
+# fmt: on
+SCHEDULER = Option("scheduler", "search", "ADDRESS", str, "Search on this Dask cluster.")
+FLAGS = OPTIONS | OUTPUTS | by_key(SCHEDULER)
 
 
-class Flag(NamedTuple):
-    #: None for a switch.
-    value: str | None
-    help: str
-    repeatable: bool = False
+def file_kinds(command: Command) -> dict[str, tuple[str, ...]]:
+    """The command's flags that name a file to write, with the formats that each may have."""
+    kinds = {"output": command.formats, "plot": PICTURES, "report": ("report",), "save": ("study",)}
+    return {key: own for key, own in kinds.items() if set(own) <= set(command.formats)}
 
 
-#: By the keyword that each becomes.
-FLAGS = {
-    "select": Flag("PATTERN", "Satellites by name glob or catalogue number.", True),
-    "repeat": Flag("T/L", "Revolutions/days. Holds element sets on it; none detects no cycle."),
-    "altitude_km": Flag("KM", "A circular orbit. LOW:HIGH for orbits and design."),
-    "inclination_deg": Flag("DEG", "Default: sun-synchronous."),
-    "ltan": Flag("HH:MM", "Local time of the ascending node. FROM-TO for design."),
-    "walker": Flag("N/P/F", "A Walker delta pattern."),
-    "star": Flag(None, "Spread the pattern's planes over 180°."),
-    "positions_deg": Flag("NODE:PHASE", "A satellite's place, in degrees.", True),
-    "swath_km": Flag("KM", "A strip centred on the track."),
-    "strips_km": Flag("FROM:TO", "A strip in km from the track, right positive.", True),
-    "off_nadir_deg": Flag("DEG", "A strip reached by rolling either way."),
-    "incidence_deg": Flag("MIN:MAX", "A side-looking radar."),
-    "look": Flag("SIDE", "The radar's side: right (default), left or both."),
-    "cone_deg": Flag("DEG", "A round footprint, by its half-angle."),
-    "min_elevation_deg": Flag("DEG", "A round footprint, by elevation."),
-    "passes": Flag("WHICH", "ascending, descending or both. Default: the mission's, else both."),
-    "latitudes_deg": Flag("LATITUDES", "45, or 0,30,45, or a belt -60:60[:STEP].", True),
-    "region": Flag("FILE", "GeoJSON polygons."),
-    "bbox_deg": Flag("W,S,E,N", "A box."),
-    "at": Flag("LAT,LON", "The point."),
-    "resolution_deg": Flag("DEG", "The size of a cell. Default: 1, finer for a region."),
-    "start": Flag("DATE", "The start of a window, in UTC."),
-    "days": Flag("N", "The length of a window."),
-    "min_sun_elevation_deg": Flag("DEG", "Count looks with the Sun this high."),
-    "min_gap_s": Flag("DURATION", "Shorter gaps belong to one look. Default: 1s."),
-    "loss_exponent": Flag("B", "Of the effective gap. Default: 2."),
-    "geometry": Flag("NAME", "wgs84 (default), or paper: a sphere and formula 5."),
-    "engine": Flag("NAME", "auto (default), vector or sweep."),
-    "max_days": Flag("N", "The longest repeat cycle to try. Default: 30."),
-    "objective": Flag("GAP", "effective (default), max or mean."),
-    "satellites": Flag("N", "How many to place. With --target, at most how many."),
-    "add": Flag("N", "Likewise, beside the source's satellites, which stay."),
-    "target_s": Flag("DURATION", "Find the fewest satellites that give this gap."),
-    "planes": Flag("P", "At most this many orbital planes."),
-    "seed": Flag("N", "Of the search. Default: 0."),
-    "scheduler": Flag("ADDRESS", "Search on this Dask cluster."),
-    "format": Flag("NAME", "table (default), json or csv; ics for overpasses."),
-    "output": Flag("FILE", "Write the result here; the suffix sets the format."),
-    "plot": Flag("FILE", "Draw a figure: PNG, SVG or PDF."),
-    "report": Flag("FILE.html", "Write one self-contained page."),
-    "save": Flag("FILE.toml", "Write a study that revisit runs to the same numbers."),
-}
+def flags_of(command: Command) -> list[Option]:
+    outputs = [OUTPUTS[key] for key in ("format", *file_kinds(command))]
+    return [*options_of(command.name).values(), *[SCHEDULER] * command.uses_executor, *outputs]
 
 
-def with_flags(run: Callable[..., None], keys: Sequence[str]) -> Callable[..., None]:
-    """Give a function the signature from which Typer makes the sources and these flags."""
-    sources = typer.Argument(
-        None,
-        metavar="SOURCE",
-        help="Missions, element files (- for standard input) and study files.",
-        show_default=False,
-    )
+def with_flags(run: Callable[..., None], command: Command) -> Callable[..., None]:
+    """Give a function the signature from which Typer makes the sources and the flags."""
+    sources = typer.Argument(None, metavar="[SOURCE]...")
     declared: dict[str, tuple[Any, Any]] = {"sources": (list[str] | None, sources)}
-    for key in keys:
-        flag = FLAGS[key]
-        kind = list[str] | None if flag.repeatable else str | None if flag.value else bool
-        option = typer.Option(
-            None if flag.value else False,
-            flag_of(key),
-            metavar=flag.value,
-            help=flag.help + " Repeatable." * flag.repeatable,
-            show_default=False,
-        )
-        declared[key] = (kind, option)
+    for option in flags_of(command):
+        kind = list[str] | None if option.repeatable else str | None if option.form else bool
+        flag = typer.Option(None if option.form else False, option.flag, help=option.help)
+        declared[option.key] = (kind, flag)
     run.__annotations__ = {key: kind for key, (kind, _) in declared.items()}
     run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [

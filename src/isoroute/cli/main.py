@@ -5,9 +5,10 @@ from typing import Any
 
 import typer
 
-from isoroute import __version__
+from isoroute.base.commands import COMMANDS, Command
+from isoroute.base.version import __version__
 from isoroute.cli.flags import with_flags
-from isoroute.options import KEYS
+from isoroute.cli.help import GroupedHelp
 
 app = typer.Typer(
     help="How often satellites see the ground. Try: isoroute revisit sentinel-2",
@@ -17,34 +18,19 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
 )
 
-#: Each command's library function, the flags that it has beyond its options, and its help.
-_COMMANDS = {
-    "revisit": ("revisit", ("plot", "report", "save"), "The gaps between looks, by latitude."),
-    "explain": ("explain", ("plot",), "The vector method's working."),
-    "overpasses": ("overpasses", ("plot",), "The dated looks at a point."),
-    "map": ("revisit_map", ("plot",), "Coverage, looks and gaps on a grid."),
-    "orbits": ("repeat_orbits", ("plot",), "The repeat orbits in a range of altitudes, ranked."),
-    "design": (
-        "design_constellation",
-        ("scheduler", "plot", "report", "save"),
-        "The phasing, or the fewest satellites, for short gaps.",
-    ),
-    "missions": ("missions", (), "The catalogue, or the satellites in a file."),
-}
 
-
-def _register(command: str, function: str, extra: tuple[str, ...], text: str) -> None:
+def _register(command: Command) -> None:
     def call(sources: list[str] | None, **flags: Any) -> None:
         from isoroute.cli.run import run
 
         given = {key: value for key, value in flags.items() if value not in (None, False, [])}
-        raise typer.Exit(run(command, function, sources or [], given))
+        raise typer.Exit(run(command, sources or [], given))
 
-    app.command(command, help=text)(with_flags(call, (*KEYS[command], "format", "output", *extra)))
+    app.command(command.name, cls=GroupedHelp, help=command.summary)(with_flags(call, command))
 
 
-for _command, _details in _COMMANDS.items():
-    _register(_command, *_details)
+for _command in COMMANDS.values():
+    _register(_command)
 
 
 @app.command()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from isoroute.work import progress
+from isoroute.base.work import progress
 
 _QUIET_S = 2.0
 

@@ -9,40 +9,40 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import isoroute
-from isoroute.cli.flags import FLAGS
-from isoroute.cli.progress import progress_bar
-from isoroute.errors import (
+from isoroute.base.commands import Command
+from isoroute.base.errors import (
     FileError,
     InputError,
     MissingExtraError,
     SearchError,
     SearchInterrupted,
     SettingError,
-    nearest,
-    shown,
 )
-from isoroute.options import flag_of
-from isoroute.views.files import refuse_to_write
-from isoroute.views.formats import FORMATS, PICTURES, format_for
+from isoroute.base.words import nearest, shown
+from isoroute.cli.flags import FLAGS, file_kinds
+from isoroute.cli.progress import progress_bar
+from isoroute.inputs.options import OPTIONS
+from isoroute.render.files import refuse_to_write
+from isoroute.render.formats import format_for
 
 if TYPE_CHECKING:
-    from isoroute.results.base import Result
+    from isoroute.answers.result import Result
 
 _PRINTABLE = ("table", "json", "csv", "ics")
 _INTERRUPTED = 130
 
 
-def run(command: str, function: str, sources: list[str], flags: dict[str, Any]) -> int:
+def run(command: Command, sources: list[str], flags: dict[str, Any]) -> int:
     def work() -> int:
         printed, files = _outputs(command, sources, flags)
         try:
             with ExitStack() as stack:
                 if "scheduler" in flags:
-                    from isoroute.design.cluster import cluster
+                    from isoroute.search.cluster import cluster
 
                     flags["executor"] = stack.enter_context(cluster(flags.pop("scheduler")))
                 stack.enter_context(progress_bar())
-                result = getattr(isoroute, function)(*sources, **flags)
+                result = getattr(isoroute, command.function)(*sources, **flags)
         except (SearchError, SearchInterrupted) as stop:
             if stop.best:
                 _deliver(stop.best, printed, files)
@@ -65,7 +65,7 @@ def guarded(work: Callable[[], int], flags_given: set[str] | None = None) -> int
         return work()
     except SettingError as error:
         typed = error.key in FLAGS and (not error.place or error.key in (flags_given or ()))
-        _say(f"{flag_of(error.key)} {error.value} {error.rule}" if typed else error)
+        _say(f"{FLAGS[error.key].flag} {error.value} {error.rule}" if typed else error)
         return 2
     except InputError as error:
         _say(error)
@@ -91,11 +91,10 @@ def _say(message: object) -> None:
 
 
 def _outputs(
-    command: str, sources: list[str], flags: dict[str, Any]
+    command: Command, sources: list[str], flags: dict[str, Any]
 ) -> tuple[str | None, dict[str, str]]:
     """Take the output flags, and check them before any work: the format to print, and the files."""
-    kinds = FORMATS[command]
-    printable = [kind for kind in kinds if kind in _PRINTABLE]
+    printable = [kind for kind in command.formats if kind in _PRINTABLE]
     asked = flags.pop("format", "").lower()
     asked = "ics" if asked in ("ical", "icalendar") else asked
     if asked and asked not in printable:
@@ -104,7 +103,11 @@ def _outputs(
 
     printed = None if "output" in flags else asked or "table"
     files: dict[str, str] = {}
-    allowed = {"output": kinds, "plot": PICTURES, "report": ("report",), "save": ("study",)}
+    allowed = file_kinds(command)
+    inputs = [
+        *sources,
+        *(flags[key] for key in OPTIONS if OPTIONS[key].names_file and key in flags),
+    ]
     for key in [key for key in allowed if key in flags]:
         path = flags.pop(key)
         try:
@@ -117,22 +120,22 @@ def _outputs(
             raise SettingError("format", asked, f"disagrees with {shown(path)}. Give one of them.")
         if any(os.path.realpath(path) == os.path.realpath(other) for other in files):
             raise FileError(f"{shown(path)} is named for two outputs. Give each its own file.")
-        refuse_to_write(path, [*sources, flags.get("region", "")])
+        refuse_to_write(path, inputs)
         files[path] = kind
     return printed, files
 
 
 def _deliver(result: "Result", printed: str | None, files: dict[str, str]) -> None:
+    from isoroute.answers.result import view_of
+
+    view = view_of(result)
     # Files first, so that a closed pipe loses none of them.
-    for path in files:
-        refuse_to_write(path, result._study.paths)
-    for path, kind in files.items():
-        result._save(path, kind)
+    view.save(files)
     if printed not in ("table", "json"):
         for warning in result.warnings:
             _say(f"warning: {warning}")
     if printed == "table":
         print(result, flush=True)
     elif printed:
-        sys.stdout.buffer.write(str(result._rendered(printed)).encode())
+        sys.stdout.buffer.write(str(view.rendered(printed)).encode())
         sys.stdout.buffer.flush()

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from isoroute.arrays import Floats
+from isoroute.base.arrays import Floats
 from isoroute.engines.sweep import Rectangles, waits, wrapped
 
 #: The most, in revolutions, by which a look is put off to settle a tie.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.arrays import Flags, Floats, Ints, filled
-from isoroute.compiled import kernel
+from isoroute.base.arrays import Flags, Floats, Ints, filled
+from isoroute.base.compiled import kernel
+from isoroute.base.sorting import rising_order
 from isoroute.engines import SLIVER_TURNS
-from isoroute.sorting import rising_order
 
 
 class Rectangles(NamedTuple):
@@ -28,6 +28,9 @@ class Rectangles(NamedTuple):
         return Rectangles(
             self.west[chosen], self.east[chosen], self.start[chosen], self.end[chosen]
         )
+
+
+_WEST, _EAST, _START, _END = range(len(Rectangles._fields))
 
 
 def joined(*parts: Rectangles) -> Rectangles:
@@ -88,8 +91,8 @@ def waits(
             lambda out: _lay_down(
                 west, east, start, end, counted, min_gap, posts, edge, seen, following, out
             ),
-            rows=4,
             guess=4 * size + 2 * posts,
+            rows=len(Rectangles._fields),
         )
     )
 
@@ -130,7 +133,13 @@ def _lay_down(
     following: Ints,
     out: Floats,
 ) -> int:
-    """Stretch k runs from `edge[k]` to the edge of `following[k]`, last seen at `seen[k]`."""
+    """Write the waits that fit into `out`, whose rows are those of `Rectangles`, and count all.
+
+    The looks are in order of time, and lie within 0..1 turn. The parallel is a linked list:
+    stretch k runs from `edge[k]` to the edge of `following[k]`, and was last seen at `seen[k]`.
+    The first `posts` stretches start at even steps and are never merged away, so a look enters
+    the list near its own longitude.
+    """
     for post in range(posts + 1):
         edge[post], seen[post], following[post] = post / posts, -math.inf, post + 1
     count, unused, freed = 0, posts + 1, -1
@@ -148,6 +157,7 @@ def _lay_down(
             stretch = following[stretch]
 
         while edge[stretch] < high:
+            # Split a stretch that reaches past either end of the look.
             cut = low if edge[stretch] < low else high
             if edge[following[stretch]] > cut:
                 if freed < 0:
@@ -161,11 +171,12 @@ def _lay_down(
                 width = edge[after] - edge[stretch]
                 if counts and begins - seen[stretch] >= min_gap and width > SLIVER_TURNS:
                     if count < out.shape[1]:
-                        out[0, count], out[1, count] = edge[stretch], edge[after]
-                        out[2, count], out[3, count] = seen[stretch], begins
+                        out[_WEST, count], out[_EAST, count] = edge[stretch], edge[after]
+                        out[_START, count], out[_END, count] = seen[stretch], begins
                     count += 1
                 if ends > seen[stretch]:
                     seen[stretch] = ends
+                # Neighbours last seen at the same time become one stretch.
                 if previous >= 0 and stretch > posts and seen[previous] == seen[stretch]:
                     following[previous], following[stretch], freed = after, freed, stretch
                 else:

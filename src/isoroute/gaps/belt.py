@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isoroute.arrays import Floats
+from isoroute.base.arrays import Floats
 from isoroute.gaps.bins import COARSE_BITS, FINE_BITS, binned, condensed
 from isoroute.gaps.table import (
     CONTINUOUS,

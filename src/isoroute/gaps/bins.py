@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from isoroute.arrays import Floats, Ints
-from isoroute.compiled import kernel
+from isoroute.base.arrays import Floats, Ints, Records, record_type
+from isoroute.base.compiled import kernel
 
 #: For the lists that users see. No figure is computed from these.
 COARSE_BITS = 7
 #: Merging at the mean keeps the mean gap, and moves the effective gap by under 1e-9.
 FINE_BITS = 14
 _LONG = 50_000
+_BIN = record_type(gap_s=float, weight=float, number=int)
 
 
 def binned(gap_s: Floats, weight: Floats, bits: int) -> tuple[Floats, Floats]:
@@ -36,9 +37,9 @@ def _bins(gap_s: Floats, weight: Floats, bits: int) -> tuple[Floats, Floats, Int
     """Mean, weight and number of each bin in use. A mean can round into the next bin."""
     longest_s = gap_s.max()
     lowest, highest = _bin_of(np.array([gap_s.min(), longest_s]), bits).tolist()
-    sums, used = np.zeros((highest - lowest + 2, 2)), np.empty(highest - lowest + 2, np.int64)
-    count = _add_up(gap_s, gap_s.view(np.int64), weight, 52 - bits, lowest, longest_s, sums, used)
-    return sums[:count, 0].copy(), sums[:count, 1].copy(), used[:count]
+    bins = np.zeros(highest - lowest + 2, _BIN)
+    count = _add_up(gap_s, gap_s.view(np.int64), weight, 52 - bits, lowest, longest_s, bins)
+    return bins["gap_s"][:count].copy(), bins["weight"][:count].copy(), bins["number"][:count]
 
 
 def _bin_of(gap_s: Floats, bits: int) -> Ints:
@@ -48,25 +49,28 @@ def _bin_of(gap_s: Floats, bits: int) -> Ints:
 
 @kernel
 def _add_up(
-    gap: Floats,
+    gap_s: Floats,
     words: Ints,
     weight: Floats,
     shift: int,
     lowest: int,
-    longest: float,
-    sums: Floats,
-    used: Ints,
+    longest_s: float,
+    bins: Records,
 ) -> int:
-    """Leaves the mean and the weight of each bin in use at the top of `sums`."""
-    last, count = len(sums) - 1, 0
-    for entry in range(len(gap)):
-        place = last if gap[entry] == longest else (words[entry] >> shift) - lowest
-        sums[place, 0] += weight[entry] * gap[entry]
-        sums[place, 1] += weight[entry]
-    for place in range(len(sums)):
-        if sums[place, 1] > 0:
-            sums[count, 0] = longest if place == last else sums[place, 0] / sums[place, 1]
-            sums[count, 1] = sums[place, 1]
-            used[count] = lowest + min(place, last - 1)
+    """Leave the bins in use, with their mean gaps, at the front of `bins`, and count them.
+
+    `words` are the bits of the gaps, and a word shifted by `shift` is its bin's number. `bins`
+    starts zeroed at the number `lowest`, and its last is kept for the longest gap alone.
+    """
+    last, count = len(bins) - 1, 0
+    for entry in range(len(gap_s)):
+        own = bins[last if gap_s[entry] == longest_s else (words[entry] >> shift) - lowest]
+        own.gap_s += weight[entry] * gap_s[entry]
+        own.weight += weight[entry]
+    for place in range(len(bins)):
+        own, kept = bins[place], bins[count]
+        if own.weight > 0:
+            kept.gap_s = longest_s if place == last else own.gap_s / own.weight
+            kept.weight, kept.number = own.weight, lowest + min(place, last - 1)
             count += 1
     return count

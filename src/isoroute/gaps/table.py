@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from isoroute.arrays import Floats, Ints, with_nulls
-from isoroute.compiled import helper, kernel
+from isoroute.base.arrays import Floats, Ints, with_nulls
+from isoroute.base.compiled import helper, kernel
+from isoroute.base.sorting import rising_order
+from isoroute.gaps.criteria import effective_gap, loss_of
 from isoroute.gaps.stats import FIGURES, Gap, LatitudeStats, Stats
-from isoroute.sorting import rising_order
 
 Kind = TypeVar("Kind", bound=Stats)
 
@@ -104,6 +105,12 @@ def _describe(
     exponent: float,
     in_order: bool,
 ) -> None:
+    """Turn each row's gaps (s) and weights into a distribution, and give its figures (54-56).
+
+    Row k comes as the entries from `starts[k]` to `starts[k + 1]`, with weights in any unit. It
+    leaves as rising, distinct gaps of at least `min_gap`, whose weights add up to 1. The rows
+    close up as they shrink, and `starts` follows them.
+    """
     kept = 0
     for row in range(len(figures)):
         first, stop = starts[row], starts[row + 1]
@@ -138,11 +145,12 @@ def _describe(
             below += weight[entry]
             mean += weight[entry] * ratio
             square += weight[entry] * ratio * ratio
-            loss += weight[entry] * (ratio * ratio if exponent == 2 else ratio**exponent)
+            loss += weight[entry] * loss_of(ratio, exponent)
         figures[row, MAX] = longest
         figures[row, MAX_FREQUENCY] = weight[kept - 1]
         figures[row, MEAN] = longest * mean
-        figures[row, EFFECTIVE] = longest * (loss / mean) ** (1 / (exponent - 1))
+        figures[row, EFFECTIVE] = longest * effective_gap(loss, mean, exponent)
+        # A random instant falls in a gap by its length, and on average halfway through it.
         figures[row, WAIT] = longest * square / mean / 2 * figures[row, WAITING]
     starts[len(figures)] = kept
 

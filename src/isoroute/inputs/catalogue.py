@@ -9,10 +9,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from isoroute.errors import InputError, nearest, shown
+from isoroute.base.errors import InputError
+from isoroute.base.words import nearest, shown
 from isoroute.inputs import values
+from isoroute.inputs.options import FLEET
+from isoroute.inputs.parts import FleetSettings
 from isoroute.inputs.sensors import sensor_of
-from isoroute.inputs.settings import FLEET, Settings, parsed
+from isoroute.inputs.settings import parsed
 from isoroute.model import earth
 from isoroute.model.orbit import Orbit, repeating
 from isoroute.model.satellite import Satellite, raan_at_local_time_deg
@@ -21,7 +24,7 @@ from isoroute.model.satellite import Satellite, raan_at_local_time_deg
 @dataclass(frozen=True)
 class Instrument:
     name: str
-    settings: Settings
+    settings: FleetSettings
     note: str
     #: The mission's satellites, carrying it.
     satellites: tuple[Satellite, ...]
@@ -81,21 +84,23 @@ def _entries() -> dict[str, Any]:
 @cache
 def _mission(name: str) -> Mission:
     entry = _entries()[name]
-    settings = parsed({key: entry[key] for key in ("repeat", "inclination_deg")}, FLEET, name)
-    orbit = repeating(settings["repeat"], settings["inclination_deg"])
+    given = parsed({key: entry[key] for key in ("repeat", "inclination_deg")}, FLEET, name)
+    orbit = repeating(given["repeat"], given["inclination_deg"])
     if "northward_eccentricity" in entry:
         orbit = orbit.as_flown(entry["northward_eccentricity"])
     instruments = []
     for sensor, table in entry["sensors"].items():
-        settings = parsed({key: table[key] for key in table if key != "note"}, FLEET, name)
+        given = parsed({key: table[key] for key in table if key != "note"}, FLEET, name)
+        settings = FleetSettings.of(given)
         satellites = tuple(_satellite(row, orbit, settings) for row in entry["satellites"])
         instruments.append(Instrument(sensor, settings, table["note"], satellites))
     about = (tuple(entry["sources"]), entry.get("note", ""), entry.get("caution", ""))
     return Mission(name, entry["title"], entry["as_of"], *about, orbit, tuple(instruments))
 
 
-def _satellite(row: dict[str, Any], orbit: Orbit, settings: Settings) -> Satellite:
-    common = (row["name"], orbit, sensor_of(settings), settings["passes"])
+def _satellite(row: dict[str, Any], orbit: Orbit, settings: FleetSettings) -> Satellite:
+    assert settings.passes
+    common = (row["name"], orbit, sensor_of(settings), settings.passes)
     if "ltan" in row:
         nominal = Satellite(*common, node_time_s=0.0, node_longitude_deg=0.0, origin="nominal")
         return nominal.placed(raan_at_local_time_deg(row["ltan"]), 0.0)

@@ -1,12 +1,15 @@
 """Element files of any format, told apart by their content."""
 
 import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
-from isoroute.errors import shown
+from isoroute.base.words import shown
 from isoroute.inputs import omm_syntax
 from isoroute.inputs.omm import read_records
 from isoroute.inputs.records import Reading
-from isoroute.inputs.text import Text, json_start
+from isoroute.inputs.text import Text, decoded, json_start
 from isoroute.inputs.tle import ELEMENT_LINE, read_tle
 
 
@@ -15,8 +18,15 @@ def read_elements(text: Text) -> Reading:
     reading = _by_format(text)
     if not reading.sets and not reading.bad:
         raise text.error("there are no element sets in it.")
-    reading.warnings[:0] = text.warnings
-    return reading
+    return replace(reading, notes=text.notes + reading.notes)
+
+
+def read_inline(elements: str | Sequence[Mapping[str, Any]], place: str) -> Reading:
+    """Element sets in memory: the text of a file, or tables with OMM's keywords."""
+    if isinstance(elements, str):
+        name = f"{place}, elements" if place else "elements"
+        return read_elements(decoded(elements.encode(errors="replace"), name))
+    return read_records(((f"elements {k}", one) for k, one in enumerate(elements, 1)), place)
 
 
 def _by_format(text: Text) -> Reading:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.arrays import Floats
-from isoroute.errors import FileError, shown
+from isoroute.base.arrays import Floats
+from isoroute.base.errors import FileError, Invalid
+from isoroute.base.limits import limits
+from isoroute.base.words import shown
 from isoroute.inputs.text import Text, json_documents, read_text
-from isoroute.inputs.values import Invalid
-from isoroute.model.limits import limits
 from isoroute.model.region import Region
 
 _GEOGRAPHIC = r"CRS:?(84|83)|\b(4326|4979|4258|4269|4283|7844)\b|^WGS ?84$"

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from isoroute.errors import counted, shown
+from isoroute.base.errors import Invalid
+from isoroute.base.notes import Note
+from isoroute.base.words import counted, shown
 from isoroute.inputs import values
 from isoroute.inputs.records import BadSet, Reading, catalog_number, checked, refuse_other_theory
 from isoroute.inputs.text import printable
-from isoroute.inputs.values import Invalid
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
@@ -34,6 +36,14 @@ _REQUIRED = {
     "TIME_SYSTEM": ("UTC",),
     "CENTER_NAME": ("EARTH",),
 }
+_ROUNDED = Note(
+    "mean-motion-rounded",
+    "a mean motion with under four decimals, which misplaces the track within days",
+)
+_COARSE = Note(
+    "epoch-rounded", "an epoch without seconds, which can misplace a satellite by 450 km or more"
+)
+_DRAGLESS = Note("drag-missing", "no BSTAR, so drag is taken as zero")
 _EPOCH = re.compile(
     r"(\d{1,4})[-/.](\d{1,3})(?:[-/.](\d{1,4}))?"
     r"(?:[T, ]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))? *([AP]M)?)? *(Z|UTC|[-+]\d\d:?\d\d)?",
@@ -48,30 +58,31 @@ def keyword(name: object) -> str:
 def read_records(records: Iterable[Record], source: str, *, spreadsheet: bool = False) -> Reading:
     """A spreadsheet saves numbers as it shows them, so there few digits mean lost ones."""
     messages = [(place, _texts(fields)) for place, fields in records]
+    prefix = f"{source}, " if source else ""
     day_first = _day_comes_first(fields.get("EPOCH", "") for _, fields in messages)
-    reading, coarse, dragless, rounded = Reading(), [], [], []
+    sets, bad, coarse, dragless, rounded = [], [], [], [], []
     for place, fields in messages:
         number = catalog_number(fields.get("NORAD_CAT_ID", ""))
         name = printable(fields.get("OBJECT_NAME") or str(number or fields.get("OBJECT_ID", place)))
         try:
             elements, has_seconds = _element_set(name, number, fields, day_first)
         except Invalid as fault:
-            reading.bad.append(BadSet(name, number, f"{source}, {place}: {name}: {fault}"))
+            bad.append(BadSet(name, number, f"{prefix}{place}: {name}: {fault}"))
             continue
-        reading.sets.append(elements)
+        sets.append(elements)
         coarse += [] if has_seconds else [place]
         dragless += [] if "BSTAR" in fields else [place]
         if spreadsheet and not re.search(r"[.,]\d{4}", fields["MEAN_MOTION"]):
             rounded.append(place)
-    for places, cause in (
-        (rounded, "a mean motion with under four decimals, which misplaces the track within days"),
-        (coarse, "an epoch without seconds, which can misplace a satellite by 450 km or more"),
-        (dragless, "no BSTAR, so drag is taken as zero"),
-    ):
-        if places:
-            count = counted(len(places), "element set")
-            reading.warnings.append(f"{source}, {places[0]}: {cause} ({count}).")
-    return reading
+    notes = tuple(
+        replace(
+            doubt,
+            text=f"{prefix}{places[0]}: {doubt.text} ({counted(len(places), 'element set')}).",
+        )
+        for doubt, places in ((_ROUNDED, rounded), (_COARSE, coarse), (_DRAGLESS, dragless))
+        if places
+    )
+    return Reading(sets, bad, notes)
 
 
 def fields_of(elements: ElementSet) -> dict[str, Any]:

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from isoroute.base.limits import limits
 from isoroute.inputs.omm import BROKEN, Record, keyword
 from isoroute.inputs.text import Text, json_documents
-from isoroute.model.limits import limits
 
 CSV_HEADER = re.compile(
     r"^(?=.*\bEPOCH\b)(?=.*MEAN[_ ]ANOMALY).*?([,;\t|]).*$", re.IGNORECASE | re.MULTILINE

@@ -2,9 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from isoroute.inputs.values import Invalid
+from isoroute.base.errors import Invalid
+from isoroute.base.notes import Notes
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
@@ -22,11 +24,11 @@ class BadSet:
     message: str
 
 
-@dataclass
+@dataclass(frozen=True)
 class Reading:
-    sets: list[ElementSet] = field(default_factory=list)
-    bad: list[BadSet] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    sets: Sequence[ElementSet]
+    bad: Sequence[BadSet]
+    notes: Notes
 
 
 def catalog_number(text: str) -> int | None:

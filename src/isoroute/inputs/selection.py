@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from fnmatch import translate
 from typing import Protocol, TypeVar
 
-from isoroute.errors import SettingError, listed, nearest
+from isoroute.base.errors import SettingError
+from isoroute.base.words import listed, nearest
 from isoroute.inputs.records import catalog_number
 
 

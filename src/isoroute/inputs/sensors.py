@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from isoroute.errors import SettingError, listed
-from isoroute.inputs.settings import SENSORS, Settings
+from isoroute.base.errors import SettingError
+from isoroute.base.notes import Note, Notes
+from isoroute.base.words import listed
+from isoroute.inputs.options import FLEET, default_of
+from isoroute.inputs.parts import FleetSettings
 from isoroute.model.satellite import UNNAMED, Satellite
 from isoroute.model.sensor import (
     GROUND_KM,
@@ -18,29 +21,29 @@ from isoroute.model.sensor import (
 )
 
 
-def sensor_of(settings: Settings) -> Sensor:
-    if "look" in settings and "incidence_deg" not in settings:
+def sensor_of(settings: FleetSettings) -> Sensor:
+    if settings.look and not settings.incidence_deg:
         rule = "is for a side-looking radar. Give --incidence too, or place a --strip by its sign."
-        raise SettingError("look", settings["look"], rule)
-    match next(((key, settings[key]) for key in SENSORS if key in settings), None):
-        case "swath_km", width:
-            return StripSensor(GROUND_KM, ((-width / 2, width / 2),))
-        case "strips_km", strips:
-            return StripSensor(GROUND_KM, _merged(strips))
-        case "off_nadir_deg", roll:
-            return StripSensor(OFF_NADIR_DEG, ((-roll, roll),))
-        case "incidence_deg", (near, far):
-            right, left = [(near, far)], [(-far, -near)]
-            looks = {"right": right, "left": left, "both": left + right}
-            return StripSensor(INCIDENCE_DEG, _merged(looks[settings.get("look", "right")]))
-        case "cone_deg", half_angle:
-            return RoundSensor(OFF_NADIR_DEG, half_angle)
-        case "min_elevation_deg", elevation:
-            return RoundSensor(INCIDENCE_DEG, 90 - elevation)
+        raise SettingError("look", settings.look, rule)
+    if width_km := settings.swath_km:
+        return StripSensor(GROUND_KM, ((-width_km / 2, width_km / 2),))
+    if settings.strips_km:
+        return StripSensor(GROUND_KM, _merged(settings.strips_km))
+    if roll_deg := settings.off_nadir_deg:
+        return StripSensor(OFF_NADIR_DEG, ((-roll_deg, roll_deg),))
+    if settings.incidence_deg:
+        near, far = settings.incidence_deg
+        right, left = [(near, far)], [(-far, -near)]
+        looks = {"right": right, "left": left, "both": left + right}
+        return StripSensor(INCIDENCE_DEG, _merged(looks[settings.look or default_of("look")]))
+    if settings.cone_deg:
+        return RoundSensor(OFF_NADIR_DEG, settings.cone_deg)
+    if settings.min_elevation_deg is not None:
+        return RoundSensor(INCIDENCE_DEG, 90 - settings.min_elevation_deg)
     return NO_SENSOR
 
 
-def check_horizon(settings: Settings, satellites: Sequence[Satellite]) -> list[str]:
+def check_horizon(settings: FleetSettings, satellites: Sequence[Satellite]) -> Notes:
     """Refuse a sensor that always looks past the horizon. Warn of one that does so at times."""
     sensor = satellites[0].sensor
     heights_km = {
@@ -49,19 +52,21 @@ def check_horizon(settings: Settings, satellites: Sequence[Satellite]) -> list[s
     }
     limit, height_km = max((horizon(sensor.measure, h), h) for h in chain(*heights_km.values()))
     if sensor.farthest > limit:
-        key = next(key for key in SENSORS if key in settings)
-        limit *= 2 if key == "swath_km" else 1
+        given = settings.as_settings()
+        key = next(key for key in given if FLEET[key].gives == "sensor")
+        limit *= 2 if settings.swath_km else 1
         rule = (
             f"looks past the horizon from {height_km:,.0f} km (limit {limit:,.1f}). "
             "Give a smaller value, or --min-elevation 0 for all that is in sight."
         )
-        raise SettingError(key, settings[key], rule)
+        raise SettingError(key, given[key], rule)
     cut = [
         satellite.name or UNNAMED
         for satellite in satellites
         if any(sensor.farthest > horizon(sensor.measure, h) for h in heights_km[satellite.orbit])
     ]
-    return [f"The sensor looks past the horizon from {listed(cut)}, and is cut there."] * bool(cut)
+    text = f"The sensor looks past the horizon from {listed(cut)}, and is cut there."
+    return (Note("past-horizon", text),) if cut else ()
 
 
 def _merged(strips: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:

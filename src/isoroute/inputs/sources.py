@@ -1,21 +1,24 @@
-"""Sources as users name them: fleets, missions, element files and studies."""
+"""Sources as users name them: fleets, missions, element sets and studies."""
 
 import os
 import re
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias, Unpack
+from typing import Any, TypeAlias, Unpack
 
-from isoroute.errors import FileError, InputError, SettingError, listed, nearest, shown
+from isoroute.base.errors import FileError, InputError
+from isoroute.base.words import listed, nearest, shown
 from isoroute.inputs import catalogue
-from isoroute.inputs.element_files import read_elements
+from isoroute.inputs.element_files import read_elements, read_inline
 from isoroute.inputs.groups import Group
-from isoroute.inputs.settings import FLEET, OPTIONS, Settings, parsed
-from isoroute.inputs.study import Study, is_study, read_study
+from isoroute.inputs.options import FLEET
+from isoroute.inputs.parts import FleetKeywords
+from isoroute.inputs.satellites import satellites_of
+from isoroute.inputs.settings import Settings, parsed
+from isoroute.inputs.study import Study, is_study, read_study, study_of
 from isoroute.inputs.text import STANDARD_INPUT, read_text
-from isoroute.options import KEYS, FleetOptions
 
-#: Settings whose loss changes what an answer means.
-_NARROWING = ("start", "days", "min_sun_elevation_deg", "region", "bbox_deg")
+#: Several lines, or the opening of JSON or XML: no name of a mission or a file looks like this.
+_CONTENT = re.compile(r'\s*+(\S.*[\r\n]\s*\S|[\[\s]*\{\s*"|<[?\w])')
 
 
 class Fleet:
@@ -25,7 +28,9 @@ class Fleet:
 
     def __init__(self, study: Study) -> None:
         self._study = Study(study.groups, {}, study.paths)
-        satellites = {(one.name, one.catalog_number): None for one in study.satellites([])}
+        satellites = {
+            (one.name, one.catalog_number): None for one in satellites_of(study.groups)[0]
+        }
         self._names = tuple(name for name, _ in satellites)
 
     @property
@@ -42,46 +47,39 @@ class Fleet:
         return f"<Fleet of {listed(self._names)}>"
 
 
+#: A fleet, a mission's name, the path of an element file or a study, or element sets as text.
 Source: TypeAlias = Fleet | str | os.PathLike[str]
 
 
-def mission(name: str, **options: Unpack[FleetOptions]) -> Fleet:
+def mission(name: str, **options: Unpack[FleetKeywords]) -> Fleet:
     """A mission of the catalogue, such as "landsat", or "sentinel-3:slstr" for one sensor."""
-    return Fleet(Study((Group({"mission": str(name)}),)).overridden(parsed(options, FLEET)))
+    catalogue.find(str(name))
+    return Fleet(Study((Group(mission=str(name)),)).overridden(parsed(options, FLEET)))
 
 
-def fleet(*sources: Source, **options: Unpack[FleetOptions]) -> Fleet:
-    """A fleet from missions, element files and studies, or from the options alone.
+def fleet(
+    *sources: Source,
+    elements: str | list[Mapping[str, Any]] | None = None,
+    **options: Unpack[FleetKeywords],
+) -> Fleet:
+    """A fleet from missions, element sets and studies, or from the options alone.
+
+    `elements` takes the place of the sources, as in a study: the text of an element file in any
+    format, or a list of OMM records.
 
     >>> fleet(altitude_km=550, walker="4/2/1", off_nadir_deg=30)
     <Fleet of satellite 1, satellite 2, satellite 3 and satellite 4>
     """
-    return Fleet(_joined(sources, {}).overridden(parsed(options, FLEET)))
+    settings = parsed(options, FLEET)
+    if elements is None:
+        return Fleet(joined_study(sources, {}).overridden(settings))
+    if sources:
+        raise InputError("elements cannot go with other sources. Join two fleets with +.")
+    return Fleet(study_of({"elements": elements}, "", folder=None).overridden(settings))
 
 
-def gathered(
-    sources: Sequence[Source | Study], options: Mapping[str, object], command: str
-) -> Study:
-    """One study of all the sources, with the options in the place of what they say.
-
-    A study file may hold settings for other commands, which are dropped. An option may not.
-    """
-    settings = parsed(options, OPTIONS)
-    keys = KEYS[command]
-    for key in settings:
-        if key not in keys:
-            users = listed([name for name, others in KEYS.items() if key in others])
-            raise SettingError(key, options[key], f"plays no part in {command}. It is for {users}.")
-    study = _joined(sources, settings).overridden(settings)
-    question = {key: value for key, value in study.question.items() if key in keys}
-    dropped = [key for key in study.question if key not in keys and key in _NARROWING]
-    note = f"{command} cannot use the study's {listed(dropped)}, and answers without."
-    return Study(
-        study.groups, question, study.paths, (note,) if dropped and "latitudes_deg" in keys else ()
-    )
-
-
-def _joined(sources: Sequence[Source | Study], overrides: Settings) -> Study:
+def joined_study(sources: Sequence[Source | Study], overrides: Settings) -> Study:
+    """Studies may disagree only on what is overridden."""
     studies = [_study(source) for source in sources]
     question: Settings = {}
     for study in studies:
@@ -95,23 +93,27 @@ def _joined(sources: Sequence[Source | Study], overrides: Settings) -> Study:
 
 
 def _study(source: Source | Study) -> Study:
-    if isinstance(source, Fleet | Study):
-        return source._study if isinstance(source, Fleet) else source
+    if isinstance(source, Study):
+        return source
+    if isinstance(source, Fleet):
+        return source._study  # noqa: SLF001 (hidden from users, not from its own module)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"{shown(source)} is not a source. Give fleets, names or paths, each on its own."
         )
     if isinstance(source, str) and not re.search(r"[/\\]", source) and catalogue.is_mission(source):
         catalogue.find(source)
-        return Study((Group({"mission": source}),))
+        return Study((Group(mission=source),))
     path = os.fspath(source)
     if path != STANDARD_INPUT and not os.path.exists(path):
+        if isinstance(source, str) and _CONTENT.match(source):
+            return Study((Group(reading=read_inline(source, "")),))
         raise _not_found(path)
     text = read_text(path)
     if is_study(text):
         study = read_study(text, os.path.dirname(path))
         return Study(study.groups, study.question, (path, *study.paths))
-    return Study((Group({"file": path}, reading=read_elements(text)),), {}, (path,))
+    return Study((Group(file=path, reading=read_elements(text)),), {}, (path,))
 
 
 def _not_found(path: str) -> FileError:

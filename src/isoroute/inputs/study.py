@@ -4,20 +4,20 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from isoroute.errors import InputError, SettingError, shown
+from isoroute.base.errors import InputError, SettingError
+from isoroute.base.words import shown
 from isoroute.inputs import catalogue
-from isoroute.inputs.element_files import read_elements
+from isoroute.inputs.element_files import read_elements, read_inline
 from isoroute.inputs.groups import Group
-from isoroute.inputs.omm import read_records
+from isoroute.inputs.options import FLEET, OPTIONS, QUESTION, SOURCES
+from isoroute.inputs.parts import FleetSettings
 from isoroute.inputs.records import Reading
 from isoroute.inputs.selection import matching, refuse_unmatched
-from isoroute.inputs.settings import FLEET, OPTIONS, QUESTION, SOURCES, Settings, overridden, parsed
-from isoroute.inputs.text import Text, plain, read_text, refuse_deep
-from isoroute.model.limits import limits, refuse_past
-from isoroute.model.satellite import UNNAMED, Satellite
+from isoroute.inputs.settings import Settings, overridden, parsed
+from isoroute.inputs.text import Text, read_text, refuse_deep
 
 VERSION = 1
 
@@ -32,32 +32,17 @@ class Study:
     question: Settings = field(default_factory=dict)
     #: The files that it was read from, which no output may replace.
     paths: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
     def overridden(self, options: Settings) -> "Study":
         """With parsed options in the place of what the sources say."""
         fleet = {key: value for key, value in options.items() if key in FLEET}
         question = {key: value for key, value in options.items() if key in QUESTION}
-        groups = self.groups or (Group({}),)
+        groups = self.groups or (Group(),)
         if "select" in fleet and any(group.candidates() for group in groups):
             groups = _selected(groups, fleet.pop("select"))
         if fleet:
-            groups = tuple(replace(g, settings=overridden(g.settings, fleet)) for g in groups)
-        region = question.get("region")
-        paths = self.paths + ((region.path,) if region and region.path else ())
-        return Study(groups, overridden(self.question, question), paths, self.warnings)
-
-    def satellites(self, warnings: list[str]) -> list[Satellite]:
-        satellites: list[Satellite] = []
-        warnings += self.warnings
-        for group in self.groups:
-            present = sum(one.is_current for one in satellites)
-            numbered = enumerate(group.satellites(warnings), start=present + 1)
-            satellites += [
-                one if one.name else replace(one, name=f"{UNNAMED} {k}") for k, one in numbered
-            ]
-            refuse_past(limits.get().satellites, len(satellites), "satellites", "Use --select.")
-        return satellites
+            groups = tuple(group.overridden(FleetSettings.of(fleet)) for group in groups)
+        return Study(groups, overridden(self.question, question), self.paths + _paths_in(question))
 
 
 def is_study(text: Text) -> bool:
@@ -105,15 +90,20 @@ def study_of(table: Mapping[str, Any], place: str, folder: str | None) -> Study:
     if shared and not fleets:
         groups.append(_group(shared, place))
     question = {key: value for key, value in settings.items() if key in QUESTION}
-    paths = [group.settings["file"] for group in groups if "file" in group.settings]
-    paths += [question["region"].path] if "region" in question else []
-    return Study(tuple(groups), question, tuple(filter(None, paths)))
+    files = tuple(group.file for group in groups if group.file)
+    return Study(tuple(groups), question, files + _paths_in(question))
+
+
+def _paths_in(question: Settings) -> tuple[str, ...]:
+    """What is parsed from a file remembers it as its `path`."""
+    read = (value for key, value in question.items() if QUESTION[key].names_file)
+    return tuple(value.path for value in read if value.path)
 
 
 def _with_paths(table: Mapping[str, Any], place: str, folder: str | None) -> dict[str, Any]:
     resolved = dict(table)
-    for key in ("file", "region"):
-        if isinstance(path := table.get(key), str):
+    for key, option in (SOURCES | OPTIONS).items():
+        if option.names_file and isinstance(path := table.get(key), str):
             if folder is None:
                 raise SettingError(key, path, "names a file. Send its content instead.", place)
             resolved[key] = os.path.join(folder, path)
@@ -124,16 +114,20 @@ def _group(settings: Settings, place: str) -> Group:
     reading: Reading | None = None
     if "file" in settings:
         reading = read_elements(read_text(settings["file"]))
-    elif isinstance(inline := settings.get("elements"), str):
-        reading = read_elements(Text(f"{place}, elements".lstrip(", "), plain(inline)))
-    elif inline:
-        reading = read_records(((f"elements {k + 1}", one) for k, one in enumerate(inline)), place)
+    elif "elements" in settings:
+        reading = read_inline(settings["elements"], place)
     elif "mission" in settings:
         try:
             catalogue.find(settings["mission"])
         except InputError as error:
             raise InputError(f"{place}: {error}" if place else str(error)) from None
-    return Group(settings, place, reading)
+    return Group(
+        settings=FleetSettings.of(settings),
+        mission=settings.get("mission"),
+        file=settings.get("file"),
+        reading=reading,
+        place=place,
+    )
 
 
 def _selected(groups: tuple[Group, ...], patterns: tuple[str, ...]) -> tuple[Group, ...]:
@@ -145,5 +139,5 @@ def _selected(groups: tuple[Group, ...], patterns: tuple[str, ...]) -> tuple[Gro
         if not (candidates := group.candidates()):
             kept.append(group)
         elif own := tuple(pattern for pattern in patterns if matching([pattern], candidates)):
-            kept.append(replace(group, settings=group.settings | {"select": own}))
+            kept.append(group.overridden(FleetSettings(select=own)))
     return tuple(kept)

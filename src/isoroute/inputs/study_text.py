@@ -1,4 +1,4 @@
-"""A study written back as TOML, which reads as the same study."""
+"""A request written back, as a study file or a command that asks the same."""
 
 import json
 import os
@@ -10,52 +10,45 @@ from typing import Any
 from isoroute.inputs.geojson import geometry_of
 from isoroute.inputs.groups import Group
 from isoroute.inputs.omm import fields_of
-from isoroute.inputs.settings import SOURCES, Settings
-from isoroute.inputs.study import VERSION, Study
+from isoroute.inputs.options import OPTIONS, Option
+from isoroute.inputs.request import Request
+from isoroute.inputs.settings import Settings
+from isoroute.inputs.study import VERSION
 from isoroute.inputs.text import STANDARD_INPUT
 from isoroute.model.region import Region
-from isoroute.options import flag_of
 
 #: Up to these sizes, a study carries its element sets and its region, and needs no other file.
 _MOST_SETS_INLINE = 200
 _MOST_VERTICES_INLINE = 2000
 
 
-def study_text(study: Study, folder: str = ".") -> str:
+def study_text(request: Request, folder: str = ".") -> str:
     """Paths are written as seen from `folder`."""
-    lines = [f"version = {VERSION}", *_assignments(study.question, folder)]
-    for group in study.groups:
+    lines = [f"version = {VERSION}", *_assignments(_question_of(request), folder)]
+    for group in request.fleet:
         lines += ["", "[[fleet]]", *_assignments(_self_contained(group), folder)]
     return "\n".join(lines) + "\n"
 
 
-def command_text(study: Study, inline_name: str) -> str:
-    """The `revisit` command for a study. Inline element sets go by the name given.
+def command_text(request: Request, inline_name: str) -> str:
+    """The `revisit` command for a request. Inline element sets go by the name given.
 
     What flags cannot say is left to the study file.
     """
-    sources = [g.settings.get("mission", inline_name) for g in study.groups if g.candidates()]
+    groups = request.fleet
+    sources = [group.mission or inline_name for group in groups if group.candidates()]
     # One --select goes over all sources.
-    patterns = tuple(dict.fromkeys(p for g in study.groups for p in g.settings.get("select", ())))
+    patterns = tuple(dict.fromkeys(one for group in groups for one in group.settings.select or ()))
     shared, *others = (
-        {k: patterns if k == "select" else v for k, v in g.settings.items() if k not in SOURCES}
-        for g in study.groups
+        group.settings.as_settings() | ({"select": patterns} if group.settings.select else {})
+        for group in groups
     )
-    mixed = len(study.groups) > 1 and len(sources) < len(study.groups)
-    if mixed or "region" in study.question or any(other != shared for other in others):
+    mixed = len(groups) > 1 and len(sources) < len(groups)
+    if mixed or request.ground.region or any(other != shared for other in others):
         return "isoroute revisit study.toml"
     words = ["isoroute", "revisit", *sources]
-    for key, value in (shared | study.question).items():
-        joint = "," if key in ("latitudes_deg", "bbox_deg") else ":"
-        for one in value if key in ("select", "strips_km", "positions_deg") else [value]:
-            numbers = isinstance(one, tuple) and key != "ltan"
-            text = joint.join(map(setting_text, one)) if numbers else setting_text(one)
-            if isinstance(one, bool):
-                words += [flag_of(key)] * one
-            elif text.startswith("-"):
-                words.append(f"{flag_of(key)}={text}")
-            else:
-                words += [flag_of(key), text + "s" * key.endswith("_s")]
+    for key, value in (shared | _question_of(request)).items():
+        words += _flag_words(OPTIONS[key], value)
     return shlex.join(words)
 
 
@@ -68,14 +61,31 @@ def setting_text(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
+def _question_of(request: Request) -> Settings:
+    return request.ground.as_settings() | request.time.as_settings() | request.measure.as_settings()
+
+
+def _flag_words(option: Option, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [option.flag] * value
+    words = []
+    for one in value if option.repeatable and option.separator != "," else [value]:
+        has_numbers = isinstance(one, tuple) and not isinstance(one[0], time)
+        text = option.separator.join(map(setting_text, one)) if has_numbers else setting_text(one)
+        text += "s" * option.key.endswith("_s")
+        words += [f"{option.flag}={text}"] if text.startswith("-") else [option.flag, text]
+    return words
+
+
 def _self_contained(group: Group) -> Settings:
+    settings = group.settings.as_settings()
     if not group.reading:
-        return group.settings
-    sets = group.element_sets([])
-    if len(sets) > _MOST_SETS_INLINE and group.settings.get("file", "-") != STANDARD_INPUT:
-        return group.settings
-    rest = {k: v for k, v in group.settings.items() if k not in ("file", "elements", "select")}
-    return rest | {"elements": [fields_of(elements) for elements in sets]}
+        return ({"mission": group.mission} if group.mission else {}) | settings
+    sets, _ = group.element_sets()
+    if len(sets) > _MOST_SETS_INLINE and group.file not in (None, STANDARD_INPUT):
+        return {"file": group.file} | settings
+    settings.pop("select", None)
+    return settings | {"elements": [fields_of(elements) for elements in sets]}
 
 
 def _assignments(settings: Settings, folder: str) -> list[str]:

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.errors import FileError, shown
-from isoroute.model.limits import limits
+from isoroute.base.errors import FileError
+from isoroute.base.limits import limits
+from isoroute.base.notes import Note, Notes
+from isoroute.base.words import plain, shown
 
 STANDARD_INPUT = "-"
 
@@ -22,8 +24,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PACKED = {b"\x1f\x8b": "gzip archive", b"PK\x03\x04": "zip archive or workbook", b"%PDF": "PDF"}
-_PLAIN = {"\r\n": "\n", "\r": "\n", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
-_PLAIN |= dict.fromkeys("\xa0\u2007\u2009\u202f", " ")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Text:
 
     name: str
     content: str
-    warnings: tuple[str, ...] = ()
+    notes: Notes = ()
 
     def error(self, cause: str, line: int | None = None) -> FileError:
         return FileError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
@@ -73,14 +73,10 @@ def decoded(data: bytes, name: str) -> Text:
         raise FileError(f"{name}: this is not a text file.")
     if not content.strip():
         raise FileError(f"{name}: the file is empty.")
-    note = f"{name} is not UTF-8, and was read as {encoding}. Check the names in it."
-    return Text(name, content, (note,) if guessed and not content.isascii() else ())
-
-
-def plain(text: str) -> str:
-    for odd, usual in _PLAIN.items():
-        text = text.replace(odd, usual)
-    return text
+    if not guessed or content.isascii():
+        return Text(name, content)
+    doubt = f"{name} is not UTF-8, and was read as {encoding}. Check the names in it."
+    return Text(name, content, (Note("encoding-guessed", doubt),))
 
 
 def printable(name: str) -> str:

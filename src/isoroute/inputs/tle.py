@@ -3,9 +3,10 @@
 import re
 from datetime import UTC, datetime
 
+from isoroute.base.errors import Invalid
+from isoroute.base.notes import Note
 from isoroute.inputs.records import BadSet, Reading, catalog_number, checked, refuse_other_theory
 from isoroute.inputs.text import Text, printable
-from isoroute.inputs.values import Invalid
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
@@ -34,7 +35,8 @@ _CHECKSUM_VALUES = bytes(int(chr(c)) if 48 <= c <= 57 else c == ord("-") for c i
 def read_tle(text: Text) -> Reading:
     stripped = enumerate((line.strip() for line in text.content.split("\n")), start=1)
     lines = [(number, line) for number, line in stripped if line and not line.startswith("#")]
-    reading, name, index = Reading(), "", int(_has_title(lines))
+    found_sets: list[ElementSet | BadSet] = []
+    name, index = "", int(_has_title(lines))
     while index < len(lines):
         number, line = lines[index]
         index += 1
@@ -47,12 +49,14 @@ def read_tle(text: Text) -> Reading:
         if line[0] == "1" and (_is_second(following) or re.fullmatch(r"2( [ .\d]*)?", following)):
             pair.append(lines[index])
             index += 1
-        _add(reading, text, name, pair)
+        found_sets.append(_set_from(text, name, pair))
         name = ""
-    if name:
-        cause = f"{name[:40]!r} has no element lines below it. The file may have been cut short."
-        reading.warnings.append(str(text.error(cause, lines[-1][0])))
-    return reading
+    cause = f"{name[:40]!r} has no element lines below it. The file may have been cut short."
+    return Reading(
+        [one for one in found_sets if isinstance(one, ElementSet)],
+        [one for one in found_sets if isinstance(one, BadSet)],
+        (Note("file-cut-short", str(text.error(cause, lines[-1][0]))),) if name else (),
+    )
 
 
 def _has_title(lines: list[tuple[int, str]]) -> bool:
@@ -68,7 +72,7 @@ def _is_second(line: str) -> bool:
     return line.startswith("2 ") and bool(ELEMENT_LINE.match(line))
 
 
-def _add(reading: Reading, text: Text, name: str, pair: list[tuple[int, str]]) -> None:
+def _set_from(text: Text, name: str, pair: list[tuple[int, str]]) -> ElementSet | BadSet:
     numbers = (catalog_number(line[2:7]) for _, line in reversed(pair) if len(line) > 6)
     number = next((number for number in numbers if number is not None), None)
     name = name or str(number or "unnamed")
@@ -80,9 +84,9 @@ def _add(reading: Reading, text: Text, name: str, pair: list[tuple[int, str]]) -
         if len(pair) == 1:
             raise Invalid(f"element line {'2' if pair[0][1][0] == '1' else '1'} is missing.")
         at = pair[0][0]
-        reading.sets.append(_element_set(name, fields))
+        return _element_set(name, fields)
     except Invalid as fault:
-        reading.bad.append(BadSet(name, number, str(text.error(f"{name}: {fault}", at))))
+        return BadSet(name, number, str(text.error(f"{name}: {fault}", at)))
 
 
 def _fields(line: str) -> list[str]:

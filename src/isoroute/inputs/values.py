@@ -1,21 +1,20 @@
 """Values as people type them. Each parser takes text, or the Python or TOML value that it means."""
 
 import math
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
-from isoroute.errors import nearest
-from isoroute.inputs.text import plain
-from isoroute.model.earth import DAY_S
-from isoroute.model.ground import Belt
-from isoroute.model.limits import limits
-from isoroute.model.orbit import RepeatCycle
+from isoroute.base.errors import Invalid
+from isoroute.base.limits import HIGHEST_KM, LOWEST_KM, limits
+from isoroute.base.quantities import DAY_S
+from isoroute.base.words import nearest, plain, shown
+from isoroute.model.belt import Belt, Latitudes
+from isoroute.model.cycle import RepeatCycle
 from isoroute.model.walker import Walker
 
 Parser = Callable[[Any], Any]
@@ -29,10 +28,6 @@ _SECONDS_IN = {
     "d|days?": DAY_S,
     "w|weeks?": 7 * DAY_S,
 }
-
-
-class Invalid(Exception):
-    """The rule that a value breaks, as the rest of a sentence that starts with the value."""
 
 
 def typed(value: object) -> str:
@@ -52,38 +47,90 @@ def number(value: object, unit: str = "") -> float:
     raise Invalid("is not a finite number. Give one such as 12.5.")
 
 
-def within(low: float, high: float, unit: str = "", *, above: bool = False) -> Parser:
-    """A parser of numbers from `low`, or from just above it, to `high`."""
+class Within:
+    """A number from `low`, or from just above it, to `high`."""
 
-    def parse(value: object) -> float:
-        parsed = number(value, unit)
-        if parsed < low or parsed > high or (above and parsed == low):
-            start = f"above {low:,g}, up" if above else f"from {low:,g}"
-            sign = {DEGREES: "°", KILOMETRES: " km"}.get(unit, "")
-            raise Invalid(f"is out of range. Give a value {start} to {high:,.10g}{sign}.")
+    def __init__(self, low: float, high: float, unit: str = "", *, above: bool = False) -> None:
+        self.low, self.high, self.unit, self.above = low, high, unit, above
+
+    @property
+    def allowed(self) -> str:
+        start = f"above {self.low:,g}, up" if self.above else f"from {self.low:,g}"
+        sign = {DEGREES: "°", KILOMETRES: " km"}.get(self.unit, "")
+        return f"{start} to {self.high:,.10g}{sign}"
+
+    def __call__(self, value: object) -> float:
+        parsed = number(value, self.unit)
+        if not self.low <= parsed <= self.high or (self.above and parsed == self.low):
+            raise Invalid(f"is out of range. Give a value {self.allowed}.")
         return parsed
 
-    return parse
 
-
-def whole(low: int, high: int) -> Parser:
-    def parse(value: object) -> int:
-        parsed = within(low, high)(value)
-        if parsed % 1:
+class Whole(Within):
+    def __call__(self, value: object) -> int:
+        if (parsed := super().__call__(value)) % 1:
             raise Invalid("is not a whole number. Round it.")
         return int(parsed)
 
-    return parse
 
+class OneOf:
+    def __init__(self, *choices: str) -> None:
+        self.choices, self.allowed = choices, ", ".join(choices)
 
-def one_of(*choices: str) -> Parser:
-    def parse(value: object) -> str:
-        word = typed(value).casefold()
-        if word not in choices:
-            raise Invalid(f"is not one of {', '.join(choices)}.{nearest(word, choices)}")
+    def __call__(self, value: object) -> str:
+        if (word := typed(value).casefold()) not in self.choices:
+            raise Invalid(f"is not one of {self.allowed}.{nearest(word, self.choices)}")
         return word
 
-    return parse
+
+class RisingPair:
+    def __init__(self, each: Parser, example: str) -> None:
+        self.each, self.example, self.allowed = each, example, allowed_by(each)
+
+    def __call__(self, value: object) -> tuple[float, float]:
+        ends = parts(value, ":")
+        if len(ends) != 2:
+            raise Invalid(f"is not a range. Write {self.example}.")
+        low, high = self.each(ends[0]), self.each(ends[1])
+        if low >= high:
+            raise Invalid(f"does not rise. Put the smaller value first, as in {self.example}.")
+        return low, high
+
+
+class Several:
+    """A list of pairs, or one pair alone."""
+
+    def __init__(self, each: Parser) -> None:
+        self.each, self.allowed = each, allowed_by(each)
+
+    def __call__(self, value: object) -> tuple[Any, ...]:
+        items = parts(value)
+        if not items:
+            raise Invalid("is empty. Give at least one.")
+        if len(items) > limits.get().satellites:
+            raise Invalid(f"is past the limit of {limits.get().satellites:,} entries.")
+        return tuple(map(self.each, [items] if isinstance(items[0], Real) else items))
+
+
+class Altitude:
+    """One altitude, or a range."""
+
+    _within = Within(LOWEST_KM, HIGHEST_KM, KILOMETRES)
+    allowed = _within.allowed
+
+    def __call__(self, value: object) -> float | tuple[float, float]:
+        ends = parts(value, ":")
+        return self._one(ends[0]) if len(ends) == 1 else RisingPair(self._one, "500:900")(ends)
+
+    def _one(self, value: object) -> float:
+        if number(value, KILOMETRES) <= 0:
+            raise Invalid(f"is at or below ground. Give {LOWEST_KM:.0f} to {HIGHEST_KM:,.0f} km.")
+        return self._within(value)
+
+
+def allowed_by(parser: Parser) -> str:
+    """A parser's range in words, where it has a simple one."""
+    return getattr(parser, "allowed", "")
 
 
 def yes_or_no(value: object) -> bool:
@@ -99,33 +146,6 @@ def parts(value: object, separators: str = ",") -> list[Any]:
     if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes):
         return list(value) if getattr(value, "ndim", 1) else [float(value)]  # type: ignore[arg-type]
     return [value]
-
-
-def rising_pair(each: Parser, form: str) -> Parser:
-    def parse(value: object) -> tuple[float, float]:
-        ends = parts(value, ":")
-        if len(ends) != 2:
-            raise Invalid(f"is not a range. Write {form}.")
-        low, high = each(ends[0]), each(ends[1])
-        if low >= high:
-            raise Invalid(f"does not rise. Put the smaller value first, as in {form}.")
-        return low, high
-
-    return parse
-
-
-def several(each: Parser) -> Parser:
-    """A parser of a list of pairs, which also takes one pair alone."""
-
-    def parse(value: object) -> tuple[Any, ...]:
-        items = parts(value)
-        if not items:
-            raise Invalid("is empty. Give at least one.")
-        if len(items) > limits.get().satellites:
-            raise Invalid(f"is past the limit of {limits.get().satellites:,} entries.")
-        return tuple(map(each, [items] if isinstance(items[0], Real) else items))
-
-    return parse
 
 
 def _coordinate(value: object, hemispheres: str, limit: float, name: str) -> float:
@@ -150,7 +170,7 @@ def longitude(value: object) -> float:
     return _coordinate(value, "EW", 360, "longitude")
 
 
-def latitudes(value: object) -> Belt | tuple[float, ...]:
+def latitudes(value: object) -> Latitudes:
     most = limits.get().latitudes
     if isinstance(value, list) and value and all(isinstance(item, str) for item in value):
         value = ",".join(value)
@@ -158,8 +178,8 @@ def latitudes(value: object) -> Belt | tuple[float, ...]:
         ends = parts(value, ":")
         if len(ends) > 3 or "," in value:
             raise Invalid("is not a belt. Write SOUTH:NORTH or SOUTH:NORTH:STEP.")
-        south, north = rising_pair(latitude, "-60:60")(ends[:2])
-        step = number(ends[2], DEGREES) if len(ends) == 3 else 1.0
+        south, north = RisingPair(latitude, "-60:60")(ends[:2])
+        step = number(ends[2], DEGREES) if len(ends) == 3 else Belt.step_deg
         if not step > 0:
             raise Invalid("has a step that is not positive. Give one such as 0.5.")
         if (north - south) / step > most:
@@ -190,9 +210,10 @@ def box(value: object) -> tuple[float, float, float, float]:
     return west, south, east, north
 
 
-def duration_s(value: object, bare_s: float | None = None) -> float:
+def duration_s(value: Any, bare_s: float | None = None) -> float:
     """Text needs a unit, unless `bare_s` says what a bare number stands for."""
-    if isinstance(value, np.timedelta64):
+    # By name, because this module must load without NumPy.
+    if type(value).__name__ == "timedelta64":
         value = value.astype("timedelta64[us]").item()
     if isinstance(value, timedelta):
         value = f"{value.total_seconds()}s"
@@ -246,7 +267,7 @@ def _whole_numbers(value: object, count: int, rule: str) -> list[int]:
     items = [typed(item) if isinstance(item, str) else item for item in parts(value, "/")]
     try:
         if len(items) == count:
-            return [whole(0, 10**9)(item) for item in items]
+            return [Whole(0, 10**9)(item) for item in items]
     except Invalid:
         pass
     raise Invalid(rule)
@@ -282,5 +303,37 @@ def position(value: object) -> tuple[float, float]:
     angles = parts(value, ":")
     if len(angles) != 2:
         raise Invalid("is not a position. Write NODE:PHASE in degrees, as in 120:45.")
-    node, phase = (math.fmod(within(-1e6, 1e6, DEGREES)(angle), 360) for angle in angles)
+    node, phase = (math.fmod(Within(-1e6, 1e6, DEGREES)(angle), 360) for angle in angles)
     return node, phase
+
+
+def patterns(value: object) -> tuple[str, ...]:
+    items = [value] if isinstance(value, str) else parts(value)
+    if not items or not all(
+        isinstance(item, str | Integral) and shown(item) != '""' for item in items
+    ):
+        raise Invalid("is not a name, a glob or a catalogue number, nor a list of them.")
+    return tuple(typed(item) if isinstance(item, str) else shown(item) for item in items)
+
+
+def name(value: object) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise Invalid("is not a name. Put it in quotes.")
+    return str(value)
+
+
+def inline_elements(value: object) -> object:
+    tables = isinstance(value, list) and all(isinstance(item, Mapping) for item in value)
+    if not value or not (tables or isinstance(value, str)):
+        raise Invalid("is neither the text of an element file nor a list of OMM tables.")
+    return value
+
+
+def designed_count(value: object) -> int:
+    return Whole(1, limits.get().designed_satellites)(value)
+
+
+def target_s(value: object) -> float:
+    if (seconds := duration_s(value)) <= 0:
+        raise Invalid("leaves no time. Give a gap such as 2h.")
+    return seconds

@@ -6,8 +6,13 @@ longitude by 0.4 km at most.
 
 import math
 from datetime import UTC, datetime, timedelta
+from typing import Literal
 
-from isoroute.arrays import Real
+from isoroute.base.arrays import Real
+from isoroute.base.quantities import DAY_S as DAY_S
+
+#: The ellipsoid with exact traces, or the paper's sphere with its formula 5.
+Geometry = Literal["wgs84", "paper"]
 
 EQUATORIAL_RADIUS_KM = 6378.137
 FLATTENING = 1 / 298.257223563
@@ -20,7 +25,6 @@ J2 = 1.08262668e-3
 J3 = -2.53265649e-6
 J4 = -1.61962159e-6
 
-DAY_S = 86400.0
 #: Against the moving equinox, as sidereal time and SGP4's frame have it.
 ROTATION_RAD_S = 7.2921158553e-5
 

@@ -5,27 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isoroute.arrays import Floats
-
-
-@dataclass(frozen=True)
-class Belt:
-    """A range of latitudes, cut into bands that are each evaluated at their middle."""
-
-    south_deg: float
-    north_deg: float
-    step_deg: float = 1.0
-
-    def __str__(self) -> str:
-        return ":".join(f"{v:.12g}" for v in (self.south_deg, self.north_deg, self.step_deg))
-
-    @property
-    def bands(self) -> int:
-        return max(1, math.ceil((self.north_deg - self.south_deg) / self.step_deg - 1e-9))
-
-    def edges_deg(self) -> Floats:
-        """The last band is narrower where the step does not divide the range."""
-        return np.append(self.south_deg + self.step_deg * np.arange(self.bands), self.north_deg)
+from isoroute.base.arrays import Floats
+from isoroute.model.belt import Belt, Latitudes
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,24 +22,18 @@ class Parallels:
         return len(self.latitude_deg)
 
 
-def parallels_of(latitudes: Belt | tuple[float, ...]) -> Parallels:
+def parallels_of(latitudes: Latitudes) -> Parallels:
     """Weighted by the cosine of latitude (formulas 52 and 53)."""
     if isinstance(latitudes, Belt):
-        edges = latitudes.edges_deg()
+        # The last band is narrower where the step does not divide the range.
+        souths = latitudes.south_deg + latitudes.step_deg * np.arange(latitudes.bands)
+        edges = np.append(souths, latitudes.north_deg)
         middles = np.round((edges[:-1] + edges[1:]) / 2, 10)
         text = f"{degrees_text(latitudes.south_deg)} to {degrees_text(latitudes.north_deg)}"
         return Parallels(middles, np.cos(np.radians(middles)) * np.diff(edges), text)
     listed = np.array(latitudes, dtype=float)
     text = degrees_text(latitudes[0]) if len(listed) == 1 else f"{len(listed)} latitudes"
     return Parallels(listed, np.cos(np.radians(listed)), text)
-
-
-def belt_within(south_deg: float, north_deg: float) -> Belt:
-    """The whole-degree bands whose middles lie in a range, or 20 bands of a narrow range."""
-    if north_deg - south_deg < 10:
-        south_deg, north_deg = math.ceil(south_deg * 1e6) / 1e6, math.floor(north_deg * 1e6) / 1e6
-        return Belt(south_deg, north_deg, (north_deg - south_deg) / 20)
-    return Belt(math.floor(south_deg + 0.5), math.ceil(north_deg - 0.5))
 
 
 def degrees_text(latitude_deg: float) -> str:

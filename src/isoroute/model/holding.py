@@ -6,9 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 from statistics import fmean
 
-from isoroute.errors import SettingError, listed
+from isoroute.base.errors import SettingError
+from isoroute.base.notes import Note, Notes
+from isoroute.base.words import listed
 from isoroute.model import earth
-from isoroute.model.orbit import Orbit, RepeatCycle
+from isoroute.model.cycle import RepeatCycle
+from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
 
 #: Maintained missions stay this close to their cycle, in revolutions a day.
@@ -42,7 +45,7 @@ def cycle_to_hold(satellite: Satellite) -> RepeatCycle | None:
 
 def one_epoch_each(
     satellites: Sequence[Satellite], start_s: float | None
-) -> tuple[list[Satellite], list[str]]:
+) -> tuple[list[Satellite], Notes]:
     """Merge the entries that are one satellite with one sensor, and say so."""
     entries: dict[Hashable, list[Satellite]] = defaultdict(list)
     for index, satellite in enumerate(satellites):
@@ -73,12 +76,13 @@ def one_epoch_each(
             epoch_s = first.elements.epoch_s if first.elements else first.node_time_s
             merged.append(f"{first.name} ({len(same)} entries, kept {earth.timestamp(epoch_s)})")
     if not merged:
-        return kept, []
+        return kept, ()
     rule = "the newest epoch" if start_s is None else "the epoch nearest the start"
-    return kept, [f"A satellite given more than once counts once, at {rule}: {listed(merged)}."]
+    text = f"A satellite given more than once counts once, at {rule}: {listed(merged)}."
+    return kept, (Note("satellite-repeated", text),)
 
 
-def hold(satellites: Sequence[Satellite], detect: bool) -> tuple[list[Satellite], list[str]]:
+def hold(satellites: Sequence[Satellite], detect: bool) -> tuple[list[Satellite], Notes]:
     """Put satellites on the cycles asked for and, if `detect`, on those that they seem to keep."""
     by_cycle: dict[RepeatCycle, list[int]] = defaultdict(list)
     for index, satellite in enumerate(satellites):
@@ -86,15 +90,15 @@ def hold(satellites: Sequence[Satellite], detect: bool) -> tuple[list[Satellite]
         if wanted and (cycle := cycle_to_hold(satellite)):
             by_cycle[cycle].append(index)
 
-    held, warnings = list(satellites), []
+    held, notes = list(satellites), []
     for cycle, indices in by_cycle.items():
         for alike in _by_inclination(indices, satellites):
             members = [satellites[index] for index in alike]
             orbit = _common_orbit(members, cycle)
             for index in alike:
                 held[index] = replace(satellites[index], orbit=orbit, elements=None)
-            warnings.append(_what_was_assumed(members, orbit, cycle))
-    return held, warnings
+            notes.append(Note("held-on-cycle", _what_was_assumed(members, orbit, cycle)))
+    return held, tuple(notes)
 
 
 def _by_inclination(indices: list[int], satellites: Sequence[Satellite]) -> list[list[int]]:

@@ -4,35 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from isoroute.arrays import Real
-from isoroute.errors import SettingError
+from isoroute.base.arrays import Real
+from isoroute.base.errors import SettingError
+from isoroute.base.limits import HIGHEST_KM, LOWEST_KM
 from isoroute.model import earth
+from isoroute.model.cycle import RepeatCycle
 from isoroute.model.earth import DAY_S, EQUATORIAL_RADIUS_KM, ROTATION_RAD_S
 
-LOWEST_KM = 100.0
-HIGHEST_KM = 100_000.0
 #: A held orbit whose nodal day is this close to 24 h is steered to keep its local time.
 SUN_SYNCHRONOUS_TOLERANCE_S = 5.0
 _SUN_RATE_RAD_S = ROTATION_RAD_S - math.tau / DAY_S
-
-
-@dataclass(frozen=True)
-class RepeatCycle:
-    """T revolutions in L nodal days."""
-
-    revolutions: int
-    days: int
-
-    def __str__(self) -> str:
-        return f"{self.revolutions}/{self.days}"
-
-    @property
-    def revolutions_per_day(self) -> float:
-        return self.revolutions / self.days
-
-    def reduced(self) -> "RepeatCycle":
-        common = math.gcd(self.revolutions, self.days)
-        return RepeatCycle(self.revolutions // common, self.days // common)
 
 
 @dataclass(frozen=True)

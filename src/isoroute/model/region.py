@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.arrays import Flags, Floats
-from isoroute.errors import MethodError
+from isoroute.base.arrays import Flags, Floats
+from isoroute.base.errors import MethodError
+from isoroute.base.notes import Note, Notes
 from isoroute.model.ground import Parallels
 
 _BANDS_IN_A_SMALL_PART = 24
@@ -45,14 +46,15 @@ class Region:
         return shape
 
     @property
-    def warnings(self) -> list[str]:
+    def notes(self) -> Notes:
         rings = (ring for polygon in self.polygons for ring in polygon)
         if not any(np.any(np.abs(_unwrapped(ring) - ring[:, 0]) > 180) for ring in rings):
-            return []
-        return [
+            return ()
+        text = (
             f"{self.name} has edges that span more than 180° of longitude. They are taken the "
             "short way, across the antimeridian; add points to an edge that goes the long way."
-        ]
+        )
+        return (Note("antimeridian", text),)
 
     def parallels(self) -> Parallels:
         """Bands of 1° at most, narrower in small parts, weighted by the area in them."""

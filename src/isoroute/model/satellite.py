@@ -6,8 +6,9 @@ from datetime import time
 from typing import Literal
 
 from isoroute.model import earth
+from isoroute.model.cycle import RepeatCycle
 from isoroute.model.elements import ElementSet
-from isoroute.model.orbit import Orbit, RepeatCycle
+from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import Passes, Sensor
 
 #: A cycle to hold an element set on, or whether to look for one.

@@ -1,6 +1,19 @@
 """The time over which a fleet is judged."""
 
 from dataclasses import dataclass
+from datetime import datetime
+
+from isoroute.base.quantities import days_text
+from isoroute.model import earth
+
+
+@dataclass(frozen=True)
+class Window:
+    """The dates for which an answer holds."""
+
+    #: In UTC, to the second.
+    start: datetime
+    days: float
 
 
 @dataclass(frozen=True)
@@ -14,3 +27,22 @@ class Span:
     @property
     def end_s(self) -> float:
         return self.start_s + self.length_s
+
+    @property
+    def window(self) -> Window | None:
+        """A steady state has none."""
+        if self.periodic:
+            return None
+        return Window(earth.moment(round(self.start_s)), self.length_s / earth.DAY_S)
+
+
+def window_dict(window: Window | None) -> dict[str, object] | None:
+    """As JSON has it."""
+    if window is None:
+        return None
+    return {"start": earth.timestamp(earth.seconds(window.start)), "days": window.days}
+
+
+def window_text(span: Span) -> str:
+    start = earth.timestamp(span.start_s).removesuffix("T00:00:00Z")
+    return f"{days_text(span.length_s)} from {start}"

@@ -6,7 +6,7 @@ geometric: refraction, which lifts the Sun by 0.6 degrees at the horizon, is lef
 
 import numpy as np
 
-from isoroute.arrays import Floats
+from isoroute.base.arrays import Floats
 from isoroute.model import earth
 
 

@@ -8,14 +8,19 @@ import math
 
 import numpy as np
 
-from isoroute.arrays import Floats, Ints, filled
-from isoroute.compiled import helper, kernel
+from isoroute.base.arrays import Floats, Ints, filled
+from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import OFF_NADIR_DEG, sides, widest_angle_rad
+from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, START, WEST, family_of
 from isoroute.traces.path import earth_fixed_km
 from isoroute.traces.propagation import perigee_speedup
-from isoroute.traces.track import cubic_weights
+from isoroute.traces.track import cubic_weights, interpolated
+
+#: What the kernel writes in the rows that become a slice's start and family.
+_TICK, _SIDE = START, FAMILY
+_X, _Y, _Z = range(3)
 
 
 def tick_for_s(satellite: Satellite) -> float:
@@ -39,7 +44,13 @@ class Footprint:
     """One satellite's round footprint during `ticks` ticks from `start_s`."""
 
     def __init__(
-        self, satellite: Satellite, owner: int, start_s: float, tick_s: float, ticks: int
+        self,
+        satellite: Satellite,
+        index: int,
+        fleet_size: int,
+        start_s: float,
+        tick_s: float,
+        ticks: int,
     ) -> None:
         orbit = satellite.orbit
         fastest_s = min(orbit.nodal_period_s, earth.DAY_S) / perigee_speedup(orbit.eccentricity)
@@ -48,19 +59,20 @@ class Footprint:
         times_s = start_s + step_s * np.arange(-1, ticks // self._stride + 3)
         times_s, self._path, self.fault = earth_fixed_km(satellite, times_s)
         self._first_tick = round((times_s[0] - start_s) / tick_s) if len(times_s) else 0
-        self._satellite, self._owner = satellite, owner
+        self._satellite = satellite
+        self._families = np.array([family_of(side, index, fleet_size) for side in (0, 1)], float)
         self._start_s, self._tick_s, self._ticks = start_s, tick_s, ticks
 
         # The latitudes that the footprint may touch between each row and the next.
         radius_km = np.linalg.norm(self._path, axis=1)
-        declination = np.arcsin(self._path[:, 2] / radius_km)
+        declination = np.arcsin(self._path[:, _Z] / radius_km)
         highest_km = float(radius_km.max(initial=7000)) - earth.MEAN_RADIUS_KM + 30
         margin = widest_angle_rad(satellite.sensor, highest_km) + 0.07
         self._south = np.minimum(declination[:-1], declination[1:]) - margin
         self._north = np.maximum(declination[:-1], declination[1:]) + margin
 
-    def traces(self, latitude_deg: float) -> Floats:
-        """Rows of west and east (turns), start of the tick (s) and family."""
+    def slices(self, latitude_deg: float) -> Floats:
+        """The rows WEST to FAMILY, with a slice for each tick."""
         latitude, sensor = math.radians(latitude_deg), self._satellite.sensor
         near = np.flatnonzero((self._south[1:-1] < latitude) & (latitude < self._north[1:-1])) + 1
         used = sides(self._satellite.passes)
@@ -74,13 +86,13 @@ class Footprint:
                 latitude,
                 out,
             ),
-            rows=4,
             guess=len(near) * min(self._stride, 64),
+            rows=KERNEL_ROWS,
         )
-        tick = found[2] + self._first_tick
-        kept = (tick < self._ticks) & (found[3] >= used[0]) & (found[3] <= used[-1])
-        found[2] = self._start_s + tick * self._tick_s
-        found[3] += 2 * self._owner
+        tick, side = found[_TICK] + self._first_tick, found[_SIDE]
+        kept = (tick < self._ticks) & (side >= used[0]) & (side <= used[-1])
+        found[START] = self._start_s + tick * self._tick_s
+        found[FAMILY] = np.where(side, self._families[1], self._families[0])
         return found[:, kept]
 
 
@@ -88,6 +100,12 @@ class Footprint:
 def _covered(
     path: Floats, near: Ints, stride: int, is_cone: bool, angle: float, lat: float, out: Floats
 ) -> int:
+    """Write what the footprint covers in each tick into `out`, as far as it fits, and count all.
+
+    `path` has Earth-fixed positions (km), one for every `stride` ticks, and `near` picks the rows
+    after which the parallel at `lat` (rad) may be in reach. The footprint's rim lies at `angle`
+    (rad): off nadir for a cone, and otherwise from the zenith at the ground.
+    """
     count, sine, cosine = 0, math.sin(lat), math.cos(lat)
     normal_km = earth.prime_vertical_km(sine)
     out_km, up_km = normal_km * cosine, normal_km * (1 - earth.ECCENTRICITY_SQUARED) * sine
@@ -115,17 +133,17 @@ def _covered(
                 half = 0.5 if above <= -below else math.acos(above / below) / math.tau
                 x, y, later_z = _position(path, row, (tick + 0.6) / stride)
                 falling = later_z / math.sqrt(x * x + y * y + later_z * later_z) < z / radius_km
-                out[0, count], out[1, count] = middle - half, middle + half
-                out[2, count], out[3, count] = row * stride + tick, 1.0 if falling else 0.0
+                out[WEST, count], out[EAST, count] = middle - half, middle + half
+                out[_TICK, count], out[_SIDE, count] = row * stride + tick, 1.0 if falling else 0.0
             count += 1
     return count
 
 
 @helper
 def _position(path: Floats, row: int, part: float) -> tuple[float, float, float]:
-    a, b, c, d = cubic_weights(part)
+    weights = cubic_weights(part)
     return (
-        a * path[row - 1, 0] + b * path[row, 0] + c * path[row + 1, 0] + d * path[row + 2, 0],
-        a * path[row - 1, 1] + b * path[row, 1] + c * path[row + 1, 1] + d * path[row + 2, 1],
-        a * path[row - 1, 2] + b * path[row, 2] + c * path[row + 1, 2] + d * path[row + 2, 2],
+        interpolated(path, row, _X, weights),
+        interpolated(path, row, _Y, weights),
+        interpolated(path, row, _Z, weights),
     )

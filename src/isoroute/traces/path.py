@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from isoroute.arrays import Floats
+from isoroute.base.arrays import Floats
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite
 from isoroute.traces.propagation import propagate

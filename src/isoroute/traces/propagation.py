@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.arrays import Flags, Floats
+from isoroute.base.arrays import Flags, Floats
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 

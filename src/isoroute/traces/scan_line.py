@@ -9,8 +9,8 @@ The plane and the height depend a little on where the satellite then is, so they
 import math
 from typing import NamedTuple
 
-from isoroute.arrays import Floats
-from isoroute.compiled import helper
+from isoroute.base.arrays import Floats
+from isoroute.base.compiled import helper
 from isoroute.model import earth
 from isoroute.model.sensor import ground_angle_rad
 from isoroute.traces.track import state_at

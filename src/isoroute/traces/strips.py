@@ -4,73 +4,87 @@ import math
 
 import numpy as np
 
-from isoroute.arrays import Floats, Ints, filled
-from isoroute.compiled import helper, kernel
+from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
+from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
 from isoroute.model.sensor import Passes, Sensor, sides
+from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, START, WEST, family_of
 from isoroute.traces.scan_line import Half, edge_at, phase_at, place_of, right_of_edge
 from isoroute.traces.track import MARGIN, ROWS_PER_REVOLUTION, Track
 
 _WIDEST_SLICE_RAD = math.radians(20)
 _SEARCH_STEPS = 48
+#: Where a satellite's track lies in the table of all tracks.
+_TRACK = record_type(first_row=int, revolutions=int, rows_per_revolution=int, satellite=int)
+#: A strip's edges, in the sensor's measure.
+_STRIP = record_type(left=float, right=float)
 
 
 class StripTracks:
     """The tracks of satellites that carry one sensor, end to end in one table."""
 
     def __init__(
-        self, tracks: list[Track], owners: list[int], sensor: Sensor, passes: Passes
+        self, tracks: dict[int, Track], fleet_size: int, sensor: Sensor, passes: Passes
     ) -> None:
-        self._rows = np.concatenate([track.rows for track in tracks])
-        first_rows = MARGIN + np.cumsum([0] + [len(track.rows) for track in tracks[:-1]])
-        self._index = np.array(
+        """`tracks` are by the satellite's index in the whole fleet."""
+        self._rows = np.concatenate([track.rows for track in tracks.values()])
+        ends = np.cumsum([len(track.rows) for track in tracks.values()])
+        self._tracks = np.array(
             [
-                (first_row, track.revolutions, track.rows_per_revolution, owner)
-                for first_row, track, owner in zip(first_rows, tracks, owners, strict=True)
-            ]
+                (
+                    end - len(track.rows) + MARGIN,
+                    track.revolutions,
+                    track.rows_per_revolution,
+                    index,
+                )
+                for end, (index, track) in zip(ends, tracks.items(), strict=True)
+            ],
+            _TRACK,
         )
-        self._measure, self._strips = sensor.measure, np.array(sensor.strips, dtype=float)
-        self._sides = np.array(sides(passes))
+        self._fleet_size, self._sides = fleet_size, np.array(sides(passes))
+        self._measure, self._strips = sensor.measure, np.array(list(sensor.strips), _STRIP)
 
-    def traces(self, latitude_deg: float, slice_s: float, reaching: Ints | None = None) -> Floats:
-        """Rows of west and east (turns), time (s) and family: twice the owner, plus the side.
-
-        `reaching` picks the tracks that are worth looking at.
-        """
-        index = self._index if reaching is None else self._index[reaching]
-        latitude = math.radians(latitude_deg)
+    def slices(self, latitude_deg: float, slice_s: float, reaching: Ints | None = None) -> Floats:
+        """The rows WEST to FAMILY. `reaching` picks the tracks that are worth looking at."""
+        tracks = self._tracks if reaching is None else self._tracks.take(reaching)
+        fleet = (self._rows, tracks, self._fleet_size, self._measure, self._strips, self._sides)
         return filled(
-            lambda out: _traces(
-                self._rows, index, self._measure, self._strips, self._sides, latitude, slice_s, out
-            ),
-            rows=4,
-            guess=64 + 3 * int(index[:, 1].sum()) * len(self._sides) * len(self._strips),
+            lambda out: _cut_parallel(*fleet, math.radians(latitude_deg), slice_s, out),
+            guess=64 + 3 * int(tracks["revolutions"].sum()) * len(self._sides) * len(self._strips),
+            rows=KERNEL_ROWS,
         )
 
 
 @kernel
-def _traces(
+def _cut_parallel(
     rows: Floats,
-    index: Ints,
+    tracks: Records,
+    fleet_size: int,
     measure: int,
-    strips: Floats,
+    strips: Records,
     used_sides: Ints,
     latitude: float,
     slice_s: float,
     out: Floats,
 ) -> int:
+    """Write the slices that fit into `out`, and count them all.
+
+    Each strip leaves one trace in each half of each revolution, between the points where its two
+    edges meet the parallel at `latitude` (rad). `rows` is the table into which `tracks` point.
+    """
     count, sine, cosine = 0, math.sin(latitude), math.cos(latitude)
     normal_km = earth.prime_vertical_km(sine)
-    for track in range(len(index)):
-        per_revolution = index[track, 2]
+    for index in range(len(tracks)):
+        track = tracks[index]
+        per_revolution = track.rows_per_revolution
         for side in used_sides:
-            family = 2.0 * index[track, 3] + side
+            family = float(family_of(side, track.satellite, fleet_size))
             for strip in range(len(strips)):
-                left, right = strips[strip, 0], strips[strip, 1]
+                left, right = strips[strip].left, strips[strip].right
                 # Each revolution starts from the last one's answer, and seldom needs a second step.
                 first = last = side * math.pi
-                for revolution in range(index[track, 1]):
-                    first_row = index[track, 0] + revolution * per_revolution
+                for revolution in range(track.revolutions):
+                    first_row = track.first_row + revolution * per_revolution
                     half = Half(first_row, per_revolution, side, sine, cosine, normal_km)
                     if per_revolution > ROWS_PER_REVOLUTION:
                         count = _searched(
@@ -148,9 +162,9 @@ def _sliced(
             phase = phase_at(rows, half, math.sin(theta), phase)
             next_longitude, next_s = place_of(rows, half, theta, phase)
         if count < out.shape[1]:
-            out[0, count] = min(longitude, next_longitude)
-            out[1, count] = max(longitude, next_longitude)
-            out[2, count], out[3, count] = (time_s + next_s) / 2, family
+            out[WEST, count] = min(longitude, next_longitude)
+            out[EAST, count] = max(longitude, next_longitude)
+            out[START, count], out[FAMILY, count] = (time_s + next_s) / 2, family
         count += 1
         longitude, time_s = next_longitude, next_s
     return count

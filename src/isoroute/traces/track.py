@@ -1,9 +1,7 @@
 """A track: the orbit's plane and the satellite's height, tabulated by argument of latitude.
 
-The columns are time (s), Earth-fixed longitude of the ascending node (radians, not wrapped), sine
-and cosine of the inclination, and height (km). Each revolution starts at its southernmost point,
-so that its first half ascends and its second descends. Held orbits and SGP4 fill the same table,
-and one kernel reads it.
+Each revolution starts at its southernmost point, so that its first half ascends and its second
+descends. Held orbits and SGP4 fill the same table, and one kernel reads it.
 """
 
 import math
@@ -11,13 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.arrays import Floats
-from isoroute.compiled import helper, kernel
+from isoroute.base.arrays import Floats
+from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
 from isoroute.traces.propagation import perigee_speedup, propagate
 
+#: The columns. The node's is its Earth-fixed longitude, not wrapped. Only SGP4's samples, from
+#: which a track is made, have the last: the argument of latitude.
+TIME_S, NODE_RAD, SIN_I, COS_I, HEIGHT_KM, PHASE_RAD = range(6)
+_COLUMNS = 5
 #: Rows before the first revolution and after the last, for cubic interpolation.
 MARGIN = 2
 #: Enough for 100 m on a near-circular orbit.
@@ -41,13 +43,13 @@ class Track(NamedTuple):
 
 def held_track(orbit: Orbit) -> Track:
     """One revolution whose mean ascending node lies at time 0 and longitude 0."""
-    rows = np.empty((len(_PHASES), 5))
+    rows = np.empty((len(_PHASES), _COLUMNS))
     mean_phases = _PHASES + 2 * orbit.northward_eccentricity * _COSINES
     inclination = math.radians(orbit.inclination_deg)
-    rows[:, 0] = mean_phases * (orbit.nodal_period_s / math.tau)
-    rows[:, 1] = mean_phases * -orbit.turns_per_revolution
-    rows[:, 2], rows[:, 3] = math.sin(inclination), math.cos(inclination)
-    rows[:, 4] = orbit.height_km(_SINES)
+    rows[:, TIME_S] = mean_phases * (orbit.nodal_period_s / math.tau)
+    rows[:, NODE_RAD] = mean_phases * -orbit.turns_per_revolution
+    rows[:, SIN_I], rows[:, COS_I] = math.sin(inclination), math.cos(inclination)
+    rows[:, HEIGHT_KM] = orbit.height_km(_SINES)
     return Track(rows, ROWS_PER_REVOLUTION)
 
 
@@ -61,18 +63,18 @@ def propagated_track(satellite: Satellite, start_s: float, end_s: float) -> tupl
     step_s = period_s / min(per_revolution, 32) / perigee_speedup(min(eccentricity, 0.95))
     times_s = np.arange(start_s - 1.4 * period_s, end_s + 1.4 * period_s, step_s)
     states = propagate(satellite.elements, times_s)
-    samples = np.empty((len(states.time_s), 6))
+    samples = np.empty((len(states.time_s), _COLUMNS + 1))
     sound = _osculating(states.time_s, states.position_km, states.velocity_km_s, samples)
     fault = states.fault
     if sound < len(samples):
         fault = f"from {earth.timestamp(states.time_s[sound])}: its orbit's plane is not defined"
     if sound < 8:
-        return Track(np.empty((0, 5)), per_revolution), fault
+        return Track(np.empty((0, _COLUMNS)), per_revolution), fault
 
     row_turns = 1 / per_revolution
-    first = math.ceil(samples[1, 5] / math.tau + 0.25 + MARGIN * row_turns)
-    last = math.floor(samples[sound - 2, 5] / math.tau + 0.25 - MARGIN * row_turns)
-    rows = np.empty((max(0, last - first) * per_revolution + 2 * MARGIN + 1, 5))
+    first = math.ceil(samples[1, PHASE_RAD] / math.tau + 0.25 + MARGIN * row_turns)
+    last = math.floor(samples[sound - 2, PHASE_RAD] / math.tau + 0.25 - MARGIN * row_turns)
+    rows = np.empty((max(0, last - first) * per_revolution + 2 * MARGIN + 1, _COLUMNS))
     first_phase = math.tau * (first - 0.25 - MARGIN * row_turns)
     _resample(samples[:sound], first_phase, math.tau * row_turns, rows)
     return Track(rows, per_revolution), fault
@@ -85,14 +87,29 @@ def state_at(
     """The columns at an argument of latitude of the revolution that starts at `first_row`."""
     place = (phase / math.tau + 0.25) * per_revolution
     whole = int(place)
-    row, (a, b, c, d) = first_row + whole - 1, cubic_weights(place - whole)
+    row, weights = first_row + whole, cubic_weights(place - whole)
     return (
-        a * rows[row, 0] + b * rows[row + 1, 0] + c * rows[row + 2, 0] + d * rows[row + 3, 0],
-        a * rows[row, 1] + b * rows[row + 1, 1] + c * rows[row + 2, 1] + d * rows[row + 3, 1],
-        a * rows[row, 2] + b * rows[row + 1, 2] + c * rows[row + 2, 2] + d * rows[row + 3, 2],
-        a * rows[row, 3] + b * rows[row + 1, 3] + c * rows[row + 2, 3] + d * rows[row + 3, 3],
-        a * rows[row, 4] + b * rows[row + 1, 4] + c * rows[row + 2, 4] + d * rows[row + 3, 4],
+        interpolated(rows, row, TIME_S, weights),
+        interpolated(rows, row, NODE_RAD, weights),
+        interpolated(rows, row, SIN_I, weights),
+        interpolated(rows, row, COS_I, weights),
+        interpolated(rows, row, HEIGHT_KM, weights),
     )
+
+
+@helper
+def interpolated(
+    rows: Floats, row: int, column: int, weights: tuple[float, float, float, float]
+) -> float:
+    """A column's value between `row` and the next, by the `cubic_weights` of that place."""
+    a, b, c, d = weights
+    value: float = (
+        a * rows[row - 1, column]
+        + b * rows[row, column]
+        + c * rows[row + 1, column]
+        + d * rows[row + 2, column]
+    )
+    return value
 
 
 @helper
@@ -108,13 +125,18 @@ helper(earth.prime_vertical_km)
 
 @kernel
 def _osculating(time_s: Floats, position: Floats, velocity: Floats, out: Floats) -> int:
-    """A track's columns and the argument of latitude, for as long as that keeps rising."""
+    """Write a sample for each state for as long as the argument of latitude rises, and count them.
+
+    Positions (km) and velocities (km/s) are rows of x, y and z in SGP4's frame. Their cross product
+    is the pole of the orbit, which gives its inclination and its node.
+    """
     node = phase = 0.0
     for row in range(len(time_s)):
         x, y, z = position[row, 0], position[row, 1], position[row, 2]
-        pole_x = y * velocity[row, 2] - z * velocity[row, 1]
-        pole_y = z * velocity[row, 0] - x * velocity[row, 2]
-        pole_z = x * velocity[row, 1] - y * velocity[row, 0]
+        speed_x, speed_y, speed_z = velocity[row, 0], velocity[row, 1], velocity[row, 2]
+        pole_x = y * speed_z - z * speed_y
+        pole_y = z * speed_x - x * speed_z
+        pole_z = x * speed_y - y * speed_x
         tilt = math.sqrt(pole_x * pole_x + pole_y * pole_y)
         size = math.sqrt(tilt * tilt + pole_z * pole_z)
         sin_i, cos_i = tilt / size, pole_z / size
@@ -128,27 +150,28 @@ def _osculating(time_s: Floats, position: Floats, velocity: Floats, out: Floats)
         node += turned - math.tau * np.floor(turned / math.tau + 0.5)
         phase += moved
         radius_km = math.sqrt(x * x + y * y + z * z)
-        out[row, 0] = time_s[row]
-        out[row, 1] = node - earth.SIDEREAL_AT_EPOCH_RAD - earth.ROTATION_RAD_S * time_s[row]
-        out[row, 2], out[row, 3] = sin_i, cos_i
-        out[row, 4], out[row, 5] = earth.height_km(radius_km, z / radius_km), phase
+        out[row, TIME_S] = time_s[row]
+        out[row, NODE_RAD] = node - earth.SIDEREAL_AT_EPOCH_RAD - earth.ROTATION_RAD_S * time_s[row]
+        out[row, SIN_I], out[row, COS_I] = sin_i, cos_i
+        out[row, HEIGHT_KM], out[row, PHASE_RAD] = earth.height_km(radius_km, z / radius_km), phase
     return len(time_s)
 
 
 @kernel
 def _resample(samples: Floats, first_phase: float, step: float, rows: Floats) -> None:
+    """Fill `rows` at even steps of the argument of latitude (rad), by cubics through 4 samples."""
     first = 0
     for row in range(len(rows)):
         phase = first_phase + row * step
-        while first + 4 < len(samples) and samples[first + 2, 5] < phase:
+        while first + 4 < len(samples) and samples[first + 2, PHASE_RAD] < phase:
             first += 1
-        for column in range(5):
+        for column in range(_COLUMNS):
             rows[row, column] = 0.0
         for sample in range(first, first + 4):
             above = below = 1.0
             for other in range(first, first + 4):
                 if other != sample:
-                    above *= phase - samples[other, 5]
-                    below *= samples[sample, 5] - samples[other, 5]
-            for column in range(5):
+                    above *= phase - samples[other, PHASE_RAD]
+                    below *= samples[sample, PHASE_RAD] - samples[other, PHASE_RAD]
+            for column in range(_COLUMNS):
                 rows[row, column] += above / below * samples[sample, column]

@@ -13,13 +13,15 @@ from fastapi.middleware.trustedhost import TrustedHostMiddleware
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
-from isoroute.analysis.revisit import revisit
-from isoroute.errors import InputError, LimitError, SettingError
+from isoroute.base.errors import InputError, LimitError, SettingError
+from isoroute.base.limits import Limits, limits
 from isoroute.inputs.element_files import read_elements
+from isoroute.inputs.request import Request as Question
+from isoroute.inputs.request import request_for
 from isoroute.inputs.study import study_of
 from isoroute.inputs.text import decoded, json_documents
-from isoroute.model.limits import Limits, limits
-from isoroute.web.view import choices, view_of
+from isoroute.questions import revisit
+from isoroute.web.page_data import choices, page_data
 
 #: No request may take more than a few seconds.
 LIMITS = Limits(
@@ -88,8 +90,8 @@ def create_app() -> FastAPI:
 
 def warm_up() -> None:
     """Load the kernels now, so that the first slider does not wait for them."""
-    revisit("sentinel-2", latitudes_deg=0)
-    revisit("swot", latitudes_deg=0)
+    revisit.revisit("sentinel-2", latitudes_deg=0)
+    revisit.revisit("swot", latitudes_deg=0)
 
 
 def _limited(work: Callable[[bytes], Response], body: bytes) -> Response:
@@ -114,10 +116,10 @@ def _revisit(body: bytes, kind: Format, name: str) -> Response:
     table: Any = json_documents(decoded(body, "the request"))[0]
     if not isinstance(table, dict):
         raise InputError("The request is not a study. Send a JSON object.")
-    result = revisit(study_of(table, "", folder=None))  # type: ignore[arg-type]
+    view = revisit.answer(request_for(Question, "revisit", [study_of(table, "", folder=None)], {}))
     if kind == "view":
-        return JSONResponse(view_of(result, name))
-    return Response(result._rendered(kind), media_type=_MEDIA[kind])
+        return JSONResponse(page_data(view.findings, name))
+    return Response(view.rendered(kind), media_type=_MEDIA[kind])
 
 
 def _elements(body: bytes, name: str) -> Response:

@@ -3,7 +3,7 @@
 import socket
 import sys
 
-from isoroute.errors import MissingExtraError, SettingError
+from isoroute.base.errors import MissingExtraError, SettingError
 
 
 def serve(port: int) -> None:

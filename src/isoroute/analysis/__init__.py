@@ -1,1 +1,0 @@
-"""The questions that users ask, each driving the chain from inputs to results."""

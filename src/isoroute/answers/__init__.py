@@ -1,0 +1,1 @@
+"""What more than one question returns: the base of all results, and the gaps by latitude."""

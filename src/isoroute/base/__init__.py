@@ -1,0 +1,1 @@
+"""What every layer may use: errors, notes, words, limits, progress and compiling."""

@@ -1,0 +1,44 @@
+"""Array types, and the ways of working with arrays that several layers share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+#: An array of a `record_type`. In a kernel, `rows[k].name` costs no more than `rows[k, 2]`.
+Records = NDArray[Any]
+#: One element of such an array.
+Record = Any
+Real = TypeVar("Real", float, Floats)
+
+
+def record_type(**fields: type) -> np.dtype[Any]:
+    """Named numbers, which kernels and plain Python both read as attributes."""
+    return np.dtype((np.record, list(fields.items())))
+
+
+def filled(
+    fill: Callable[[Any], int], guess: int, *, rows: int = 0, kind: DTypeLike = float
+) -> NDArray[Any]:
+    """Run `fill` on an array of `guess` entries, and again on a larger one if that was too small.
+
+    `fill` writes the entries that fit and returns how many it has in all. With `rows`, an entry
+    is a column of that height.
+    """
+    height = (rows,) if rows else ()
+    out = np.empty((*height, guess), kind)
+    if (count := fill(out)) > guess:
+        out = np.empty((*height, count), kind)
+        fill(out)
+    return out[..., :count]
+
+
+def with_nulls(values: Floats) -> Any:
+    """As lists, with None for NaN."""
+    objects = values.astype(object)
+    objects[np.isnan(values)] = None
+    return objects.tolist()

@@ -1,0 +1,94 @@
+"""The registry of questions. It holds names only: a question is imported when it is asked."""
+
+from typing import NamedTuple
+
+PICTURES = ("png", "svg", "pdf")
+
+
+class Command(NamedTuple):
+    #: The command's name, and that of its module in `isoroute.questions` unless `module` is given.
+    name: str
+    #: The library's function.
+    function: str
+    summary: str
+    #: The topics of the table of options that it takes.
+    topics: tuple[str, ...]
+    #: What it writes besides a table, JSON and CSV.
+    writes: tuple[str, ...]
+    #: What follows the command's name in the examples that open its help.
+    examples: tuple[str, ...]
+    module: str = ""
+    #: Whether the function takes an `executor`, which the command makes from --scheduler.
+    uses_executor: bool = False
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        return ("table", "json", "csv", *self.writes)
+
+
+_FLEET = ("select", "orbit", "sensor")
+_GROUND = ("latitudes", "area")
+
+COMMANDS = {
+    command.name: command
+    for command in (
+        Command(
+            "revisit",
+            "revisit",
+            "The gaps between looks, by latitude.",
+            (*_FLEET, *_GROUND, "dates", "measure", "engine"),
+            (*PICTURES, "report", "study"),
+            ("sentinel-2 --lat 45", "--altitude 550 --walker 24/6/1 --off-nadir 30 --lat 35:60"),
+        ),
+        Command(
+            "explain",
+            "explain",
+            "The vector method's working.",
+            (*_FLEET, "latitudes", "measure", "engine"),
+            PICTURES,
+            ("meteor-m --lat 55 --geometry paper",),
+        ),
+        Command(
+            "overpasses",
+            "overpasses",
+            "The dated looks at a point.",
+            (*_FLEET, "point", "dates"),
+            ("ics", *PICTURES),
+            ("landsat sentinel-2 --at 46.95,7.45",),
+        ),
+        Command(
+            "map",
+            "revisit_map",
+            "Coverage, looks and gaps on a grid.",
+            (*_FLEET, *_GROUND, "grid", "dates", "measure", "engine"),
+            ("netcdf", *PICTURES),
+            ("sentinel-2 --bbox 5,43,17,49 --plot alps.png",),
+            module="maps",
+        ),
+        Command(
+            "orbits",
+            "repeat_orbits",
+            "The repeat orbits in a range of altitudes, ranked.",
+            (*_FLEET, *_GROUND, "ranking", "measure"),
+            PICTURES,
+            ("--altitude 600:800 --max-days 16 --swath 200",),
+        ),
+        Command(
+            "design",
+            "design_constellation",
+            "The phasing, or the fewest satellites, for short gaps.",
+            (*_FLEET, *_GROUND, "search", "ranking", "measure"),
+            (*PICTURES, "report", "study"),
+            ("sentinel-2 --add 1 --lat 45", "--altitude 600 --swath 1500 --lat 50 --target 8h"),
+            uses_executor=True,
+        ),
+        Command(
+            "missions",
+            "missions",
+            "The catalogue, or the satellites in a file.",
+            ("select",),
+            (),
+            ("", "sentinel-2"),
+        ),
+    )
+}

@@ -1,0 +1,39 @@
+"""Sizes past which input is refused before anything is allocated."""
+
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from isoroute.base.errors import LimitError
+
+#: The altitudes of the orbits that settings can give.
+LOWEST_KM, HIGHEST_KM = 100.0, 100_000.0
+
+
+@dataclass(frozen=True)
+class Limits:
+    file_bytes: int = 200_000_000
+    nesting: int = 64
+    satellites: int = 100_000
+    designed_satellites: int = 200
+    days: int = 36_525
+    latitudes: int = 20_000
+    grid_cells: int = 30_000_000
+    cycle_days: int = 10_000
+    #: Repeat cycles in one search.
+    cycles: int = 50_000
+    region_vertices: int = 2_000_000
+    #: Revolutions of all satellites in one window.
+    revolutions: int = 5_000_000
+    traces_per_latitude: int = 30_000_000
+    traces: int = 5_000_000_000
+    #: Pairs of families, over all latitudes, for the vector method.
+    fragments: int = 10_000_000_000
+
+
+#: The limits in force. The explorer tightens them for its requests.
+limits: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039
+
+
+def refuse_past(limit: int, amount: float, what: str, way_out: str) -> None:
+    if amount > limit:
+        raise LimitError(f"{amount:,.0f} {what} is past the limit of {limit:,}.", way_out)

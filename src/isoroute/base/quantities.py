@@ -1,0 +1,39 @@
+"""Quantities as a person would say them."""
+
+DAY_S = 86400.0
+
+GAP_NAMES = {"effective": "effective gap", "max": "longest gap", "mean": "mean gap"}
+
+_UNITS = (("days", DAY_S, 1.5), ("h", 3600.0, 1.5), ("min", 60.0, 1.5), ("s", 1.0, 0.0))
+
+
+def unit_for(seconds: float, wanted: str = "") -> tuple[str, float]:
+    """The unit wanted, or else a fitting one, and the seconds in it."""
+    named = [(name, size) for name, size, _ in _UNITS if name == wanted]
+    fitting = [(name, size) for name, size, least in _UNITS if seconds >= least * size]
+    return (named or fitting)[0]
+
+
+def duration(seconds: float | None, digits: int = 3) -> str:
+    if seconds is None:
+        return "-"
+    name, size = unit_for(max(seconds, 0.0))
+    value = seconds / size
+    decimals = max(0, digits - len(str(int(round(value, digits - 1)))))
+    return f"{value:,.{decimals}f} {name}"
+
+
+def percent(share: float | None) -> str:
+    """Never rounds to none or to all what is neither."""
+    if share is None:
+        return "-"
+    if share in (0, 1):
+        return f"{share:.0%}"
+    if not 0.0005 <= share < 0.9995:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.1%}"
+
+
+def days_text(seconds: float) -> str:
+    number = f"{seconds / DAY_S:,.5g}"
+    return f"{number} day{'s' * (number != '1')}"

@@ -1,1 +1,0 @@
-"""Searches: for the orbit, the phasing and the number of satellites."""

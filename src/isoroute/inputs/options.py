@@ -1,0 +1,203 @@
+"""Every option, declared once.
+
+Flags, help, study files, the explorer's requests and the reference page all follow from this
+table. It imports no NumPy, so that `--help` stays quick.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+from isoroute.base.commands import COMMANDS
+from isoroute.inputs import values
+from isoroute.inputs.values import (
+    DEGREES,
+    KILOMETRES,
+    OneOf,
+    Parser,
+    RisingPair,
+    Several,
+    Whole,
+    Within,
+)
+
+#: A command takes whole topics. Each stands under this heading in the help and the manual.
+TOPICS = {
+    "select": "Fleet",
+    "orbit": "Fleet",
+    "sensor": "Sensor",
+    "latitudes": "Ground",
+    "area": "Ground",
+    "point": "Ground",
+    "grid": "Ground",
+    "dates": "Time",
+    "search": "Search",
+    "ranking": "Search",
+    "measure": "Method",
+    "engine": "Method",
+}
+
+
+class Option(NamedTuple):
+    #: The keyword of the library, and the key of study files.
+    key: str
+    topic: str
+    #: How its value is written, such as "KM". A switch has none.
+    form: str
+    parse: Parser
+    help: str
+    #: As a user would type it.
+    default: str = ""
+    #: The default in words, where it depends on the question. {} stands for `default`.
+    default_words: str = "{}"
+    #: Where the flag is not simply the key without its unit.
+    spelt: str = ""
+    repeatable: bool = False
+    #: What stands between the numbers of one value.
+    separator: str = ":"
+    #: Options that give the same thing are rivals: one may be given, and it overrides the others.
+    gives: str = ""
+    #: The option that this one qualifies, and with which it goes when a rival overrides that.
+    qualifies: str = ""
+    #: Whether an answer means something else without it, so that ignoring it needs a note.
+    narrows: bool = False
+    #: Whether text given for it is a path.
+    names_file: bool = False
+
+    @property
+    def flag(self) -> str:
+        return self.spelt or flag_for(self.key)
+
+    @property
+    def default_text(self) -> str:
+        return self.default_words.format(self.default)
+
+
+def flag_for(key: str) -> str:
+    """A key without its unit."""
+    name = key.removesuffix("_km").removesuffix("_deg").removesuffix("_s")
+    return "--" + name.replace("_", "-")
+
+
+def _region(value: object) -> object:
+    from isoroute.inputs.geojson import region
+
+    return region(value)
+
+
+def by_key(*options: Option) -> dict[str, Option]:
+    return {option.key: option for option in options}
+
+
+# fmt: off
+OPTIONS = by_key(
+    Option("select", "select", "PATTERN", values.patterns,
+           "Satellites by name glob, in any letter case, or by catalogue number.", repeatable=True),
+
+    Option("repeat", "orbit", "T/L", values.repeat,
+           "A repeat orbit: revolutions/days. It holds element sets on that cycle, and none stops "
+           "looking for one.", gives="orbit"),
+    Option("altitude_km", "orbit", "KM", values.Altitude(),
+           "A circular orbit that need not repeat. LOW:HIGH for orbits and design.", gives="orbit"),
+    Option("inclination_deg", "orbit", "DEG", Within(0, 180, DEGREES),
+           "The orbit's inclination.", default_words="sun-synchronous"),
+    Option("ltan", "orbit", "HH:MM", values.local_times,
+           "Mean local time of the first ascending node. FROM-TO for design.", "22:30"),
+    Option("walker", "orbit", "N/P/F", values.walker,
+           "A Walker delta pattern: satellites/planes/phasing.", gives="pattern"),
+    Option("star", "orbit", "", values.yes_or_no,
+           "Spread the pattern's planes over 180°.", qualifies="walker"),
+    Option("positions_deg", "orbit", "NODE:PHASE", Several(values.position),
+           "A satellite's RAAN and argument of latitude at 2026-01-01T00:00Z.",
+           spelt="--position", repeatable=True, gives="pattern"),
+
+    Option("swath_km", "sensor", "KM", Within(0, 20_000, KILOMETRES, above=True),
+           "A strip centred on the track.", gives="sensor"),
+    Option("strips_km", "sensor", "FROM:TO",
+           Several(RisingPair(Within(-10_000, 10_000, KILOMETRES), "10:60")),
+           "A strip in km from the track, right positive.",
+           spelt="--strip", repeatable=True, gives="sensor"),
+    Option("off_nadir_deg", "sensor", "DEG", Within(0, 90, DEGREES, above=True),
+           "A strip reached by rolling either way: half the field of regard.", gives="sensor"),
+    Option("incidence_deg", "sensor", "MIN:MAX", RisingPair(Within(0, 90, DEGREES), "29:46"),
+           "A side-looking radar.", gives="sensor"),
+    Option("look", "sensor", "SIDE", OneOf("right", "left", "both"),
+           "The radar's side.", "right", qualifies="incidence_deg"),
+    Option("cone_deg", "sensor", "DEG", Within(0, 90, DEGREES, above=True),
+           "A round footprint, by its half-angle.", gives="sensor"),
+    Option("min_elevation_deg", "sensor", "DEG", Within(0, 89.9, DEGREES),
+           "A round footprint, by elevation.", gives="sensor"),
+    Option("passes", "sensor", "WHICH", OneOf("ascending", "descending", "both"),
+           "The passes on which it looks.", "both", "the mission's own, else {}"),
+
+    Option("latitudes_deg", "latitudes", "LATITUDES", values.latitudes,
+           "Parallels such as 45 or 0,30,45, or a belt -60:60[:STEP] in bands of 1°.",
+           default_words="all that the fleet reaches; 45 for explain",
+           spelt="--lat", repeatable=True, separator=","),
+    Option("region", "area", "FILE", _region,
+           "GeoJSON polygons.", gives="area", narrows=True, names_file=True),
+    Option("bbox_deg", "area", "W,S,E,N", values.box,
+           "A box. West above east crosses the antimeridian.",
+           separator=",", gives="area", narrows=True),
+    Option("at", "point", "LAT,LON", values.point,
+           "The point.", separator=","),
+    Option("resolution_deg", "grid", "DEG", Within(0.001, 90, DEGREES),
+           "The size of a map's cell.", default_words="1, finer for a region"),
+
+    Option("start", "dates", "DATE", values.instant,
+           "The start of a window, in UTC.",
+           default_words="the newest epoch; today for overpasses", narrows=True),
+    Option("days", "dates", "N", values.days,
+           "The length of a window.", "30", "{}; a year for daylight without element sets",
+           narrows=True),
+    Option("min_sun_elevation_deg", "dates", "DEG", Within(-90, 90, DEGREES),
+           "Count only looks with the Sun this high.", narrows=True),
+
+    Option("satellites", "search", "N", values.designed_count,
+           "How many to place. With --target, at most how many.", gives="count"),
+    Option("add", "search", "N", values.designed_count,
+           "Likewise, beside the source's satellites, which stay.", gives="count"),
+    Option("target_s", "search", "DURATION", values.target_s,
+           "Find the fewest satellites that give this gap."),
+    Option("planes", "search", "P", values.designed_count,
+           "At most this many orbital planes, counting those in use."),
+    Option("seed", "search", "N", Whole(0, 2**32),
+           "The same seed gives the same design on any number of workers.", "0"),
+    Option("max_days", "ranking", "N", Whole(1, 400),
+           "The longest repeat cycle to try.", "30"),
+    Option("objective", "ranking", "GAP", OneOf("effective", "max", "mean"),
+           "The gap to make short.", "effective"),
+
+    Option("min_gap_s", "measure", "DURATION", values.duration_s,
+           "Shorter gaps belong to one look.", "1s"),
+    Option("loss_exponent", "measure", "B", Within(1, 100, above=True),
+           "The power of a gap with which its loss grows, for the effective gap.", "2"),
+    Option("geometry", "measure", "NAME", OneOf("wgs84", "paper"),
+           "The Earth's shape. The paper has a sphere of 6371 km, and its formula 5.", "wgs84"),
+    Option("engine", "engine", "NAME", OneOf("auto", "vector", "sweep"),
+           "What turns traces into gaps.", "auto"),
+)
+
+#: Where a study's satellites come from. The command and the library take these as arguments.
+SOURCES = by_key(
+    Option("mission", "source", "NAME", values.name,
+           "A name from the catalogue.", gives="source"),
+    Option("file", "source", "FILE", values.name,
+           "An element file.", gives="source", names_file=True),
+    Option("elements", "source", "TEXT", values.inline_elements,
+           "The text of an element file, or a list of tables with OMM's keywords.", gives="source"),
+)
+# fmt: on
+
+#: Options that each group of satellites has for itself, and those that hold for a whole question.
+FLEET = by_key(*(one for one in OPTIONS.values() if TOPICS[one.topic] in ("Fleet", "Sensor")))
+QUESTION = by_key(*(one for one in OPTIONS.values() if one.key not in FLEET))
+
+
+@cache
+def options_of(command: str) -> dict[str, Option]:
+    return by_key(*(one for one in OPTIONS.values() if one.topic in COMMANDS[command].topics))
+
+
+@cache
+def default_of(key: str) -> Any:
+    return OPTIONS[key].parse(OPTIONS[key].default)

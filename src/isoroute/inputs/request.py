@@ -1,0 +1,76 @@
+"""The edge: sources and options become one frozen, typed request."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self, TypeVar
+
+from isoroute.base.commands import COMMANDS
+from isoroute.base.errors import SettingError
+from isoroute.base.notes import Note, Notes
+from isoroute.base.words import listed
+from isoroute.inputs.groups import Group
+from isoroute.inputs.options import FLEET, OPTIONS, options_of
+from isoroute.inputs.parts import FleetSettings, Ground, Measure, Part, Time
+from isoroute.inputs.settings import parsed
+from isoroute.inputs.sources import Source, joined_study
+from isoroute.inputs.study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A question with options of its own adds a field for each, under the option's key."""
+
+    fleet: tuple[Group, ...]
+    ground: Ground
+    time: Time
+    measure: Measure
+    #: The files that it was read from, which no output may replace.
+    paths: tuple[str, ...] = ()
+    notes: Notes = ()
+
+    def with_fleet_settings(self, overrides: FleetSettings) -> Self:
+        return replace(self, fleet=tuple(group.overridden(overrides) for group in self.fleet))
+
+
+Kind = TypeVar("Kind", bound=Request)
+
+
+def request_for(
+    kind: type[Kind], command: str, sources: Sequence[Source | Study], options: Mapping[str, object]
+) -> Kind:
+    """All the sources as one fleet, with the options in the place of what they say.
+
+    A study file may hold settings for other commands, which are dropped. An option may not.
+    """
+    given, taken = parsed(options, OPTIONS), options_of(command)
+    for key in given:
+        if key not in taken:
+            users = listed([name for name in COMMANDS if key in options_of(name)])
+            raise SettingError(key, options[key], f"plays no part in {command}. It is for {users}.")
+
+    # A fleet option for which the request has a field of its own is kept from the fleet.
+    own = {key: given.pop(key) for key in FLEET.keys() & kind.__dataclass_fields__ if key in given}
+    study = joined_study(sources, given).overridden(given)
+    settings = {key: value for key, value in study.question.items() if key in taken} | own
+    parts: dict[str, Any] = {
+        one.name: one.type.of(settings)
+        for one in fields(kind)
+        if isinstance(one.type, type) and issubclass(one.type, Part)
+    }
+    return kind(
+        fleet=study.groups,
+        paths=study.paths,
+        notes=_ignored_setting_notes(study, command),
+        **parts,
+        **{key: value for key, value in settings.items() if key in kind.__dataclass_fields__},
+    )
+
+
+def _ignored_setting_notes(study: Study, command: str) -> Notes:
+    """Only gaps over latitudes could be mistaken for those of the study's area or dates."""
+    taken = options_of(command)
+    ignored = [key for key in study.question if key not in taken and OPTIONS[key].narrows]
+    if not ignored or "latitudes" not in COMMANDS[command].topics:
+        return ()
+    text = f"{command} cannot use the study's {listed(ignored)}, and answers without."
+    return (Note("setting-ignored", text),)

@@ -1,0 +1,116 @@
+"""What an answer rests on, in words."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from isoroute.base.quantities import days_text, duration
+from isoroute.base.words import counted, listed
+from isoroute.inputs import catalogue
+from isoroute.inputs.options import default_of
+from isoroute.inputs.satellites import DEFAULT_LTAN
+from isoroute.model.cycle import RepeatCycle, cycle_dict
+from isoroute.model.orbit import Orbit
+from isoroute.model.satellite import UNNAMED, Satellite
+from isoroute.model.sensor import passes_text
+from isoroute.model.span import window_text
+from isoroute.planning.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class OrbitSummary:
+    """An orbit, and the names of the satellites that share it."""
+
+    satellites: tuple[str, ...]
+    repeat: RepeatCycle | None
+    altitude_km: float
+    inclination_deg: float
+    nodal_period_s: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"satellites": list(self.satellites), "repeat": cycle_dict(self.repeat)}
+
+
+def orbits_of(satellites: Sequence[Satellite]) -> tuple[OrbitSummary, ...]:
+    names: dict[Orbit, dict[tuple[str, int | None], None]] = defaultdict(dict)
+    for satellite in satellites:
+        names[satellite.orbit][satellite.name, satellite.catalog_number] = None
+    return tuple(
+        OrbitSummary(
+            tuple(name for name, _ in members),
+            orbit.repeat,
+            orbit.altitude_km,
+            orbit.inclination_deg,
+            orbit.nodal_period_s,
+        )
+        for orbit, members in names.items()
+    )
+
+
+def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
+    request = scenario.request
+    lines = [*_orbit_lines(scenario), *_sensor_lines(scenario), _time_line(scenario)]
+    if (sun_deg := request.time.min_sun_elevation_deg) is not None:
+        lines.append(f"Looks count with the Sun at least {sun_deg:g}° high.")
+    if request.measure.min_gap_s is not None:
+        lines.append(f"Gaps shorter than {duration(scenario.min_gap_s)} are left out.")
+    if scenario.loss_exponent != default_of("loss_exponent"):
+        lines.append(f"The effective gap has a loss exponent of {scenario.loss_exponent:g}.")
+    for group in request.fleet:
+        if group.mission:
+            mission = catalogue.find(group.mission)[0]
+            lines.append(f"Catalogue entry {mission.name}, true at {mission.as_of}. {mission.note}")
+        elif scenario.kind != "one orbit" and not (
+            group.reading or group.settings.ltan or group.settings.positions_deg
+        ):
+            lines.append(
+                f"No --ltan is given: the first node lies at {DEFAULT_LTAN:%H:%M} local time on "
+                "2026-01-01."
+            )
+    earth_shape = "The paper's sphere and formula 5" if scenario.geometry == "paper" else "WGS 84"
+    lines.append(f"{earth_shape}; no clouds, terrain or duty cycle.")
+    return tuple(dict.fromkeys(line.strip() for line in lines))
+
+
+def _orbit_lines(scenario: Scenario) -> list[str]:
+    orbits = orbits_of(scenario.satellites)
+    if len(orbits) > 6:
+        low_km, *_, high_km = sorted(orbit.altitude_km for orbit in orbits)
+        low_deg, *_, high_deg = sorted(orbit.inclination_deg for orbit in orbits)
+        return [
+            f"{len(orbits):,} orbits at {low_km:,.0f} to {high_km:,.0f} km, inclined "
+            f"{low_deg:.1f} to {high_deg:.1f}°."
+        ]
+    return [
+        f"{_who(orbit.satellites)}: {orbit.altitude_km:,.0f} km, inclined "
+        f"{orbit.inclination_deg:.2f}°"
+        + (f", repeat cycle {orbit.repeat}." if orbit.repeat else ".")
+        for orbit in orbits
+    ]
+
+
+def _sensor_lines(scenario: Scenario) -> list[str]:
+    carriers: dict[str, dict[str, None]] = defaultdict(dict)
+    for satellite in scenario.satellites:
+        carriers[f"{satellite.sensor}, on {passes_text(satellite.passes)}"][satellite.name] = None
+    if len(carriers) == 1:
+        return [f"Sensor: {text}." for text in carriers]
+    return [f"Sensor of {_who(list(names))}: {text}." for text, names in carriers.items()]
+
+
+def _time_line(scenario: Scenario) -> str:
+    if scenario.kind == "window":
+        propagated = any(satellite.elements for satellite in scenario.satellites)
+        motion = (
+            "element sets propagated by SGP4" if propagated else "tracks held at their mean rates"
+        )
+        return f"A window of {window_text(scenario.span)}, with {motion}."
+    if not scenario.satellites[0].orbit.repeat:
+        return "The long run of an orbit that does not repeat."
+    return f"The steady state, which repeats after {days_text(scenario.span.length_s)}."
+
+
+def _who(names: Sequence[str]) -> str:
+    unnamed = all(name.startswith(UNNAMED) for name in names)
+    return counted(len(names), "satellite") if unnamed else listed(names)

@@ -1,0 +1,56 @@
+"""A scenario, its parallels and the engine for them: all that `evaluate` needs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from isoroute.base.errors import MethodError
+from isoroute.base.limits import limits, refuse_past
+from isoroute.base.notes import Notes
+from isoroute.inputs.request import Request
+from isoroute.model.ground import Parallels
+from isoroute.planning.ground import parallels_for
+from isoroute.planning.one_orbit import LatticeFleet, lattice_fleet, obstacle
+from isoroute.planning.scenario import Scenario, scenario_of
+
+#: The vector method compares every pair of families. Past this many pairs the sweep is faster.
+_MOST_PAIRS = 256**2
+
+
+@dataclass(frozen=True)
+class Plan:
+    scenario: Scenario
+    parallels: Parallels
+    #: The scenario's and the ground's.
+    notes: Notes
+    engine: Literal["vector", "sweep"]
+    engine_reason: str
+    #: Otherwise every cell of a parallel has the same gaps, and one stands for all.
+    by_longitude: bool = False
+    #: Where both engines apply. They then take the same whole traces.
+    lattice: LatticeFleet | None = None
+
+
+def plan_of(request: Request) -> Plan:
+    scenario = scenario_of(request)
+    return plan_on(scenario, *parallels_for(scenario, request.ground))
+
+
+def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) -> Plan:
+    """For parallels that are chosen already."""
+    asked, notes = scenario.request.measure.engine, scenario.notes + ground_notes
+    by_longitude = scenario.kind != "one orbit" or bool(
+        parallels.stretches and scenario.satellites[0].orbit.repeat
+    )
+    if reason := obstacle(scenario) or "a region needs the longitude of each gap" * by_longitude:
+        if asked == "vector":
+            raise MethodError(f"The vector method does not apply: {reason}. Use --engine sweep.")
+        return Plan(scenario, parallels, notes, "sweep", reason, by_longitude)
+
+    lattice = lattice_fleet(scenario.satellites)
+    if asked == "sweep" or (asked == "auto" and lattice.pairs > _MOST_PAIRS):
+        reason = "it was asked for" if asked == "sweep" else "it is faster for so many satellites"
+        return Plan(scenario, parallels, notes, "sweep", reason, lattice=lattice)
+    pairs, way_out = lattice.pairs * len(parallels), "Use --engine sweep, or fewer latitudes."
+    refuse_past(limits.get().fragments, pairs, "pairs of families", way_out)
+    reason = "all satellites share one orbit and one strip"
+    return Plan(scenario, parallels, notes, "vector", reason, lattice=lattice)

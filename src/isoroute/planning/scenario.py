@@ -1,0 +1,135 @@
+"""The satellites that fly, and the time over which they are judged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Literal
+
+from isoroute.base.errors import MethodError
+from isoroute.base.notes import Note, Notes
+from isoroute.base.words import listed
+from isoroute.inputs.options import default_of
+from isoroute.inputs.request import Request
+from isoroute.model import holding
+from isoroute.model.earth import Geometry
+from isoroute.model.satellite import Satellite
+from isoroute.model.sensor import RoundSensor, StripSensor
+from isoroute.model.span import Span
+from isoroute.planning.observers import nominal_place_notes, observers_of, with_several_sensors
+from isoroute.planning.spans import DEFAULT_DAYS, flying_in, steady_span, window_span
+
+#: The longest that a slice of a trace lasts.
+SLICE_S = 60.0
+#: Anything shorter is rounding between looks at the same instant.
+_LEAST_GAP_S = 1e-3
+
+
+class Wanted(Enum):
+    """What a question needs of the fleet."""
+
+    GAPS = auto()
+    #: An orbit that never repeats has no steady state for these.
+    GAPS_BY_LONGITUDE = auto()
+    #: Looks are listed as they are, so none are merged.
+    LOOKS = auto()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    #: With the defaults that depend on the fleet filled in, so that it asks the same when saved.
+    request: Request
+    satellites: Sequence[Satellite]
+    #: One orbit or a common period make a steady state.
+    kind: Literal["one orbit", "common period", "window"]
+    #: For one orbit, its cycle, or one revolution if it has none.
+    span: Span
+    notes: Notes
+    #: Why a window stands in for the steady state, if none was asked for.
+    unsteady: str = ""
+
+    @property
+    def geometry(self) -> Geometry:
+        return self.request.measure.geometry
+
+    @property
+    def min_gap_s(self) -> float:
+        given_s = self.request.measure.min_gap_s
+        return max(default_of("min_gap_s") if given_s is None else given_s, _LEAST_GAP_S)
+
+    @property
+    def loss_exponent(self) -> float:
+        return self.request.measure.loss_exponent
+
+    @property
+    def has_footprints(self) -> bool:
+        return any(isinstance(satellite.sensor, RoundSensor) for satellite in self.satellites)
+
+
+def scenario_of(request: Request, wanted: Wanted = Wanted.GAPS) -> Scenario:
+    """The steady state where there is one and no dates are asked for, and otherwise a window."""
+    satellites, observer_notes = observers_of(request)
+    notes = request.notes + observer_notes
+    if wanted is not Wanted.LOOKS:
+        request, sensor_notes = _with_one_look_a_pass(request, satellites)
+        notes += sensor_notes
+    notes += nominal_place_notes(satellites, request.time.needs_daylight)
+
+    if request.time.is_dated:
+        scenario = _window(request, satellites, notes)
+    else:
+        scenario = _steady_state(request, satellites, notes, wanted)
+    if scenario.geometry == "paper":
+        _refuse_beyond_paper(scenario)
+    return scenario
+
+
+def _with_one_look_a_pass(request: Request, satellites: list[Satellite]) -> tuple[Request, Notes]:
+    """Two sensors of one satellite see a point together, but their slices are timed apart."""
+    if request.measure.min_gap_s is not None or not (twice := with_several_sensors(satellites)):
+        return request, ()
+    text = (
+        f"{listed(twice)}: given with several sensors, so looks under "
+        f"{SLICE_S:g} s apart count as one. --min-gap sets another limit."
+    )
+    merged = replace(request, measure=replace(request.measure, min_gap_s=SLICE_S))
+    return merged, (Note("sensors-merged", text),)
+
+
+def _steady_state(
+    request: Request, satellites: list[Satellite], notes: Notes, wanted: Wanted
+) -> Scenario:
+    """Or a window in its place, where the fleet has none."""
+    present, holding_notes = holding.hold(
+        [one for one in satellites if one.is_current], detect=True
+    )
+    steady = steady_span(present, needs_period=wanted is Wanted.GAPS_BY_LONGITUDE)
+    if not isinstance(steady, str):
+        return Scenario(request, present, *steady, notes + holding_notes)
+    text = (
+        f"There is no steady state, as {steady}. The answer is for a window of "
+        f"{DEFAULT_DAYS:g} days from the newest epoch; --start and --days set another."
+    )
+    window = _window(request, satellites, (*notes, Note("no-steady-state", text)))
+    return replace(window, unsteady=steady)
+
+
+def _window(request: Request, satellites: list[Satellite], notes: Notes) -> Scenario:
+    span = window_span(request.time, satellites)
+    flying, date_notes = flying_in(span, satellites, request.fleet)
+    return Scenario(request, flying, "window", span, notes + date_notes)
+
+
+def _refuse_beyond_paper(scenario: Scenario) -> None:
+    for satellite in scenario.satellites:
+        sensor = satellite.sensor
+        if not isinstance(sensor, StripSensor) or not sensor.is_centred:
+            fault = f"{satellite.name} has {sensor}, and formula 5 is for a centred swath"
+        elif satellite.elements and scenario.kind == "window":
+            fault = f"{satellite.name} is propagated by SGP4, and formula 5 is for a fixed orbit"
+        elif satellite.orbit.turning_latitude_deg == 0:
+            fault = "formula 5 has no value for an equatorial orbit"
+        elif satellite.orbit.turns_per_revolution > 0.75:
+            fault = f"formula 5 is for low orbits, not {satellite.orbit.altitude_km:,.0f} km"
+        else:
+            continue
+        raise MethodError(f"The paper's geometry does not apply: {fault}. Use --geometry wgs84.")

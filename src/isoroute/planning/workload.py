@@ -1,0 +1,43 @@
+"""How many traces a sweep will lay down, known before any is made."""
+
+from isoroute.base.limits import limits, refuse_past
+from isoroute.model.sensor import RoundSensor
+from isoroute.model.span import Span
+from isoroute.planning.scenario import SLICE_S, Scenario
+from isoroute.planning.spans import revolutions_of
+from isoroute.traces.footprints import traces_a_second
+
+#: About how many revolutions the sweep lays down for a fleet on one orbit.
+USUAL_DEPTH_REVS = 12.0
+
+
+def refuse_too_much(
+    scenario: Scenario, span: Span, parallels: int, slice_s: float = SLICE_S
+) -> None:
+    wider = ", or a wider footprint" * scenario.has_footprints
+    way_out = f"Ask for fewer days, satellites or latitudes{wider}."
+    most, revolutions = limits.get(), revolutions_of(scenario.satellites, span.length_s)
+    refuse_past(most.revolutions, revolutions, "revolutions of all satellites", way_out)
+    busiest, usual = _traces_on_a_parallel(scenario, span.length_s, slice_s)
+    refuse_past(most.traces_per_latitude, busiest, "traces on a parallel", way_out)
+    refuse_past(most.traces, usual * parallels, "traces", way_out)
+
+
+def sweeping_threads(scenario: Scenario, length_s: float) -> int:
+    """Small parallels are mostly Python, where threads queue; huge ones must share memory."""
+    busiest, usual = _traces_on_a_parallel(scenario, length_s, SLICE_S)
+    return 1 if usual < 3000 else max(2, int(limits.get().traces_per_latitude / busiest))
+
+
+def _traces_on_a_parallel(
+    scenario: Scenario, length_s: float, slice_s: float
+) -> tuple[float, float]:
+    """An estimate, for the busiest parallel and for a usual one."""
+    rates = [
+        traces_a_second(one, slice_s)
+        if isinstance(one.sensor, RoundSensor)
+        else (2 * len(one.sensor.strips) / one.orbit.nodal_period_s,) * 2
+        for one in scenario.satellites
+    ]
+    busiest, usual = (length_s * sum(rate[k] for rate in rates) for k in (0, 1))
+    return busiest, usual

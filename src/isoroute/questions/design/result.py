@@ -1,0 +1,94 @@
+"""A design as users get it."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+from isoroute.answers.result import Result
+from isoroute.answers.revisit.result import Revisit, RevisitView
+from isoroute.gaps.stats import Stats
+from isoroute.questions.design.findings import BestWalker, Count, DesignFindings, Placed
+from isoroute.questions.design.table import design_page
+from isoroute.render.page import Chart, Page
+from isoroute.render.view import View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class DesignView(View[DesignFindings]):
+    command = "design"
+    columns = tuple(column.name for column in fields(Placed))
+
+    def page(self) -> Page:
+        return design_page(self.findings)
+
+    def fields(self) -> dict[str, Any]:
+        found, walker = self.findings, self.findings.best_walker
+        return {
+            "objective": found.objective,
+            "orbits": [orbit.to_dict() for orbit in found.revisit.orbits],
+            "satellites": [dict(vars(satellite)) for satellite in found.satellites],
+            "overall": found.overall.to_dict(),
+            "best_walker": walker and vars(walker) | {"overall": walker.overall.to_dict()},
+            "lower_bound_s": found.lower_bound_s,
+            "target_s": found.target_s,
+            "target_met": found.target_met,
+            "counts": [dict(vars(count)) for count in found.counts],
+            "finer_latitudes": found.finer_latitudes.to_dict(),
+            "phase_errors": found.phase_errors.to_dict(),
+            "assumptions": list(found.assumptions),
+        }
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        return [tuple(vars(satellite).values()) for satellite in self.findings.satellites]
+
+    def draw(self, figure: "Figure") -> None:
+        from isoroute.questions.design import figures
+
+        figures.both(self.findings, figure)
+
+    def charts(self) -> dict[str, Chart]:
+        from isoroute.questions.design import figures
+
+        return {
+            "layout": partial(figures.layout, self.findings),
+            "counts": partial(figures.counts, self.findings),
+        }
+
+    def report_charts(self) -> list[Chart]:
+        own, by_latitude = self.charts(), RevisitView(self.findings.revisit)
+        return [own["counts"], own["layout"], *by_latitude.report_charts()]
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Design(Result):
+    """The best arrangement that a search found."""
+
+    _view: DesignView
+    satellites: tuple[Placed, ...]
+    overall: Stats
+    objective: str
+    #: None where no pattern meets the constraints.
+    best_walker: BestWalker | None
+    #: Of the objective, with full coverage. None where there is no such bound.
+    lower_bound_s: float | None
+    target_s: float | None
+    target_met: bool | None
+    counts: tuple[Count, ...]
+    #: The same design between the latitudes searched, and at its worst with small phase errors.
+    finer_latitudes: Stats
+    phase_errors: Stats
+    assumptions: tuple[str, ...]
+
+    @cached_property
+    def revisit(self) -> Revisit:
+        """The design's full result, by latitude."""
+        return Revisit(RevisitView(self._view.findings.revisit))
+
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "layout") -> "Axes":
+        """Draw the RAANs and phases, or with `kind="counts"` the gap against the satellites."""
+        from isoroute.render.style import chosen_chart
+
+        return chosen_chart(self._view.charts(), kind, ax)

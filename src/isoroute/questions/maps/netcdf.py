@@ -1,0 +1,53 @@
+"""A map as a dataset that follows the CF conventions."""
+
+from typing import TYPE_CHECKING
+
+from isoroute.base.errors import MissingExtraError
+from isoroute.model import earth
+from isoroute.questions.maps.findings import VARIABLES, MapFindings
+from isoroute.render.view import SCHEMA_VERSION
+
+if TYPE_CHECKING:
+    import xarray
+
+
+def dataset(found: MapFindings) -> "xarray.Dataset":
+    try:
+        import xarray
+    except ImportError:
+        raise MissingExtraError("NetCDF and xarray output", "data") from None
+
+    span, axes = found.span, ("latitude", "longitude")
+    attributes: dict[str, object] = {
+        "Conventions": "CF-1.8",
+        "title": "Satellite revisit gaps",
+        "source": "isoroute",
+        "schema_version": SCHEMA_VERSION,
+        "comment": "\n".join((*found.assumptions, *found.warnings)),
+        "period_days" if span.periodic else "window_days": span.length_s / earth.DAY_S,
+    }
+    if not span.periodic:
+        attributes["time_coverage_start"] = earth.timestamp(span.start_s)
+        attributes["time_coverage_end"] = earth.timestamp(span.end_s)
+    variables = {
+        name: (axes, getattr(found, name).copy(), {"long_name": label, "units": unit})
+        for name, (label, unit) in VARIABLES.items()
+    }
+    coordinates = {
+        name: (name, values.copy(), {"standard_name": name, "units": unit, "axis": axis})
+        for name, values, unit, axis in (
+            ("latitude", found.latitude_deg, "degrees_north", "Y"),
+            ("longitude", found.longitude_deg, "degrees_east", "X"),
+        )
+    }
+    return xarray.Dataset(variables, coordinates, attributes)
+
+
+def netcdf(found: MapFindings) -> bytes:
+    data = dataset(found)
+    # CF allows coordinates no missing values.
+    encoding = {name: {"_FillValue": None} for name in data.coords}
+    try:
+        return bytes(data.to_netcdf(engine="scipy", encoding=encoding))
+    except ImportError:
+        raise MissingExtraError("NetCDF output", "data") from None

@@ -1,0 +1,31 @@
+"""A map in words."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from isoroute.base.quantities import days_text, duration, percent
+from isoroute.base.words import counted
+from isoroute.questions.maps.findings import VARIABLES, MapFindings
+from isoroute.render.page import Page, Table
+
+
+def map_page(found: MapFindings) -> Page:
+    inside = ~np.isnan(found.coverage)
+    area = (np.cos(np.radians(found.latitude_deg))[:, None] * inside)[inside]
+    unseen = float(np.average(1 - found.coverage[inside], weights=area))
+    looks = np.average(found.looks[inside], weights=area)
+    size = " by ".join(dict.fromkeys(f"{side_deg:.4g}°" for side_deg in found.cell_deg))
+    sentence = (
+        f"{counted(int(inside.sum()), 'cell')} of {size}: {looks:,.1f} looks on average in "
+        + days_text(found.span.length_s)
+        + (f"; {percent(unseen)} of the ground is never seen." if unseen else ".")
+    )
+    words: dict[str, Callable[[float], str]] = {"coverage": percent, "looks": "{:,.1f}".format}
+    rows = []
+    for name, (label, _) in VARIABLES.items():
+        if len(values := getattr(found, name)[~np.isnan(getattr(found, name))]):
+            rows.append((label, *map(words.get(name, duration), np.quantile(values, (0, 0.5, 1)))))
+    footnote = "--output FILE.nc or FILE.csv writes the grid, and --plot FILE.png draws it."
+    table = Table(("by cell", "least", "median", "most"), rows, "", footnote, (0,))
+    return Page([sentence], [table], found.assumptions, found.warnings)

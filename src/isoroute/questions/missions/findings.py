@@ -1,0 +1,28 @@
+"""Missions of the catalogue, or satellites of any source."""
+
+from dataclasses import dataclass
+
+from isoroute.inputs.catalogue import Mission
+from isoroute.model.cycle import RepeatCycle
+from isoroute.model.holding import cycle_to_hold
+from isoroute.model.satellite import Satellite
+from isoroute.render.view import Findings
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CatalogueFindings(Findings):
+    missions: tuple[Mission, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SatelliteFindings(Findings):
+    satellites: tuple[Satellite, ...]
+
+
+def epoch_s(satellite: Satellite) -> float:
+    return satellite.elements.epoch_s if satellite.elements else satellite.node_time_s
+
+
+def cycle_of(satellite: Satellite) -> RepeatCycle | None:
+    """The one that it keeps, or that its element set is close to."""
+    return satellite.orbit.repeat or cycle_to_hold(satellite)

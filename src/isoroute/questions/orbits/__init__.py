@@ -1,0 +1,132 @@
+"""The repeat orbits in a range of altitudes, judged for one sensor and pattern."""
+
+import math
+from dataclasses import dataclass
+from itertools import chain
+from typing import Unpack
+
+from isoroute.base.errors import InputError, MethodError
+from isoroute.base.notes import Notes, distinct
+from isoroute.base.words import counted
+from isoroute.base.work import in_parallel, quietly
+from isoroute.engines.lattice import sub_cycle_days
+from isoroute.evaluate.gaps import evaluate
+from isoroute.evaluate.swaths import least_swath_km
+from isoroute.gaps.stats import ranking
+from isoroute.inputs.parts import (
+    FleetKeywords,
+    FleetSettings,
+    GroundKeywords,
+    MeasureKeywords,
+    Ranking,
+    RankingKeywords,
+)
+from isoroute.inputs.request import Request, request_for
+from isoroute.inputs.satellites import satellites_of
+from isoroute.inputs.sources import Source
+from isoroute.model import earth
+from isoroute.model.ground import Parallels
+from isoroute.model.satellite import Satellite
+from isoroute.model.sensor import NO_SENSOR, passes_text, reach_deg
+from isoroute.planning.ground import parallels_for
+from isoroute.planning.one_orbit import lattice_of
+from isoroute.planning.plan import plan_on
+from isoroute.planning.scenario import scenario_of
+from isoroute.questions.orbits.findings import Candidate, OrbitFindings
+from isoroute.questions.orbits.result import OrbitView, RepeatOrbits
+from isoroute.search.candidates import altitude_range_km, on_common_ground, on_every_cycle
+
+__all__ = ["Candidate", "RepeatOrbits", "repeat_orbits"]
+
+
+class OrbitKeywords(FleetKeywords, GroundKeywords, RankingKeywords, MeasureKeywords):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrbitRequest(Request):
+    ranking: Ranking
+
+
+def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatOrbits:
+    """Every repeat cycle in the range `altitude_km`, best first.
+
+    >>> found = repeat_orbits(altitude_km=(780, 790), max_days=10, swath_km=290).candidates
+    >>> [(str(orbit.repeat), round(orbit.altitude_km)) for orbit in found]
+    [('143/10', 786)]
+    """
+    request = request_for(OrbitRequest, "orbits", sources, options)
+    if not (range_km := altitude_range_km(request)):
+        raise InputError("There is no range of altitudes. Give --altitude LOW:HIGH, as in 500:900.")
+    moved, orbit_notes = on_every_cycle(request, *range_km, request.ranking.max_days)
+    fleets = [[each for each in satellites_of(one.fleet)[0] if each.is_current] for one in moved]
+    moved = on_common_ground(moved, [_track_reach_deg(fleet[0]) for fleet in fleets])
+    # Only the ground is wanted here, and it is the same for every orbit and sensor.
+    lowest = _with_swath(moved[0], 1.0) if fleets[0][0].sensor is NO_SENSOR else moved[0]
+    parallels, _ = parallels_for(scenario_of(lowest), lowest.ground)
+
+    def judged(index: int) -> tuple[Candidate, Notes]:
+        return _judged(moved[index], fleets[index], parallels)
+
+    judgements = in_parallel("Orbits", judged, range(len(moved)), most_threads=1)
+    candidates, notes = zip(*judgements, strict=True)
+    objective = request.ranking.objective
+    findings = OrbitFindings(
+        request=request,
+        notes=distinct(chain(orbit_notes, *notes)),
+        assumptions=_assumptions(request, fleets[0], parallels),
+        candidates=tuple(sorted(candidates, key=lambda one: ranking(one.overall, objective))),
+        objective=objective,
+    )
+    return RepeatOrbits(OrbitView(findings))
+
+
+def _judged(
+    request: Request, fleet: list[Satellite], parallels: Parallels
+) -> tuple[Candidate, Notes]:
+    """Without a sensor, an orbit is judged with its own least swath."""
+    orbit = fleet[0].orbit
+    assert orbit.repeat
+    least_km = least_swath_km(fleet, parallels, request.measure.geometry)
+    if fleet[0].sensor is NO_SENSOR:
+        if least_km is None:
+            raise MethodError(f"No swath covers this ground from {orbit.repeat}. Give --swath.")
+        request = _with_swath(request, least_km)
+    with quietly():
+        evaluation = evaluate(plan_on(scenario_of(request), parallels))
+    candidate = Candidate(
+        orbit.repeat,
+        orbit.altitude_km,
+        orbit.inclination_deg,
+        math.tau * earth.EQUATORIAL_RADIUS_KM / orbit.repeat.revolutions,
+        sub_cycle_days(lattice_of(orbit)),
+        least_km,
+        evaluation.stats(),
+    )
+    return candidate, evaluation.notes
+
+
+def _with_swath(request: Request, swath_km: float) -> Request:
+    return request.with_fleet_settings(FleetSettings(swath_km=swath_km))
+
+
+def _track_reach_deg(satellite: Satellite) -> tuple[float, float]:
+    """An equatorial track spans no latitudes, so there the sensor's reach stands in."""
+    turning_deg = satellite.orbit.turning_latitude_deg
+    return (
+        (-turning_deg, turning_deg)
+        if turning_deg >= 1
+        else reach_deg(satellite.orbit, satellite.sensor)
+    )
+
+
+def _assumptions(
+    request: OrbitRequest, fleet: list[Satellite], parallels: Parallels
+) -> tuple[str, ...]:
+    least = "its own least swath" * (fleet[0].sensor is NO_SENSOR)
+    sensors = {f"{least or one.sensor} on {passes_text(one.passes)}": None for one in fleet}
+    return (
+        f"Ground: {parallels.description}. Cycles of up to {request.ranking.max_days} days.",
+        f"On each orbit: {counted(len(fleet), 'satellite')} with {' or '.join(sensors)}.",
+        "The least swath is centred, and covers every latitude evaluated with that pattern.",
+    )

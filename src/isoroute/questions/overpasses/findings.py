@@ -1,0 +1,41 @@
+"""The looks at a point."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from isoroute.model import earth
+from isoroute.model.span import Span, Window
+from isoroute.render.view import Findings
+
+
+@dataclass(frozen=True)
+class Overpass:
+    """One look, timed where the satellite is most nearly overhead."""
+
+    time: datetime
+    satellite: str
+    direction: str
+    off_nadir_deg: float
+    sun_elevation_deg: float
+    #: When the point enters and leaves a round footprint. A strip's look is an instant.
+    start: datetime | None
+    end: datetime | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            key: earth.timestamp(earth.seconds(value)) if isinstance(value, datetime) else value
+            for key, value in vars(self).items()
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OverpassFindings(Findings):
+    overpasses: tuple[Overpass, ...]
+    #: Latitude and longitude.
+    point_deg: tuple[float, float]
+    span: Span
+
+    @property
+    def window(self) -> Window | None:
+        return self.span.window

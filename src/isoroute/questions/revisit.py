@@ -1,0 +1,41 @@
+"""How often a fleet sees the ground. The answer's own code is in `answers.revisit`."""
+
+from typing import Unpack
+
+from isoroute.answers.revisit.findings import revisit_findings
+from isoroute.answers.revisit.result import Revisit, RevisitView
+from isoroute.evaluate.gaps import evaluate
+from isoroute.inputs.parts import (
+    EngineKeywords,
+    FleetKeywords,
+    GroundKeywords,
+    MeasureKeywords,
+    TimeKeywords,
+)
+from isoroute.inputs.request import Request, request_for
+from isoroute.inputs.sources import Source
+from isoroute.planning.plan import plan_of
+
+__all__ = ["Revisit", "revisit"]
+
+
+class RevisitKeywords(FleetKeywords, GroundKeywords, TimeKeywords, MeasureKeywords, EngineKeywords):
+    pass
+
+
+def revisit(*sources: Source, **options: Unpack[RevisitKeywords]) -> Revisit:
+    """The distribution of gaps between looks, for each latitude and over all of them.
+
+    Sources are fleets, mission names, element sets and study files; together they make one
+    fleet. Options, such as `swath_km`, `latitudes_deg` or `days`, override what they say. They are
+    the flags of `isoroute revisit --help`, with units in their names.
+
+    >>> result = revisit("landsat", latitudes_deg=0)
+    >>> round(result.overall.max_gap_s / 86400, 2)
+    8.0
+    """
+    return Revisit(answer(request_for(Request, "revisit", sources, options)))
+
+
+def answer(request: Request) -> RevisitView:
+    return RevisitView(revisit_findings(evaluate(plan_of(request))))

@@ -1,0 +1,103 @@
+"""The one look of all figures, and their rendering without a display."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from isoroute.base.errors import InputError
+from isoroute.base.words import shown
+from isoroute.render.page import Chart, Drawing
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
+NAVY, INK, GREY, PALE = "#0B3556", "#222222", "#777777", "#DDDDDD"
+
+_STYLE: dict[Any, Any] = {
+    "axes.edgecolor": GREY,
+    "axes.axisbelow": True,
+    "axes.labelcolor": INK,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.1,
+    "figure.titlesize": 11.5,
+    "font.size": 9.5,
+    "grid.color": "#E8E8E8",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "isoroute",
+    "text.color": INK,
+    # A name between dollar signs is a name.
+    "text.parse_math": False,
+}
+_SIZE_IN = (8.0, 4.8)
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def on_axes(draw: Chart, axes: Axes | None) -> Axes:
+    """Draw on the axes given, or on a new figure."""
+    if not isinstance(axes, Axes | None):
+        raise InputError(f"{shown(axes)} is not Matplotlib axes. Name a chart with kind=.")
+    with matplotlib.rc_context(_STYLE):
+        if axes is None:
+            from matplotlib import pyplot
+
+            axes = pyplot.figure(figsize=_SIZE_IN, layout="constrained").add_subplot()
+        draw(axes)
+    return axes
+
+
+def chosen_chart(charts: Mapping[str, Chart], kind: str, axes: Axes | None) -> Axes:
+    if kind not in charts:
+        raise InputError(f"There is no {shown(kind)} chart. Choose from {', '.join(charts)}.")
+    return on_axes(charts[kind], axes)
+
+
+def drawn_figure(drawing: Drawing) -> Figure:
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=_SIZE_IN, layout="constrained")
+        drawing(figure)
+    return figure
+
+
+def rendered(drawing: Drawing, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawn_figure(drawing).savefig(buffer, format=kind, dpi=150, metadata=_UNDATED.get(kind))
+    return buffer.getvalue()
+
+
+def heading(figure: Figure, text: str) -> None:
+    width = int(11.2 * figure.get_figwidth())
+    figure.suptitle(textwrap.fill(text, width), x=0.012, ha="left")
+
+
+def legend_below(axes: Axes, columns: int, handles: list[Any] | None = None) -> None:
+    """Under the axis label, where it covers no data."""
+    handles = axes.get_legend_handles_labels()[0] if handles is None else handles
+    if handles:
+        axes.legend(
+            handles=handles,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=4.2,
+            ncols=columns,
+            columnspacing=1.3,
+        )
+
+
+def say(axes: Axes, text: str) -> None:
+    """In place of a chart that has nothing to show."""
+    plate = {"facecolor": "white", "edgecolor": "none"}
+    axes.text(0.5, 0.5, text, ha="center", color=GREY, transform=axes.transAxes, bbox=plate)
+    axes.set_yticks([])

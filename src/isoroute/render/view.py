@@ -1,0 +1,106 @@
+"""What a question finds, and the ways in which that is shown and saved."""
+
+import json
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from isoroute.base.notes import Notes
+from isoroute.inputs.request import Request
+from isoroute.render import files
+from isoroute.render.page import Chart, Page, as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SCHEMA_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Findings:
+    """Plain, frozen data. Each question adds its own."""
+
+    request: Request
+    notes: Notes
+    assumptions: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(note.text for note in self.notes)
+
+
+Found = TypeVar("Found", bound=Findings)
+
+
+class View(ABC, Generic[Found]):
+    """A question supplies a page, JSON fields, rows and figures. The formats follow from those."""
+
+    #: Its name in the registry, which lists its formats.
+    command: ClassVar[str]
+    columns: ClassVar[tuple[str, ...]]
+
+    def __init__(self, findings: Found) -> None:
+        self.findings = findings
+
+    @abstractmethod
+    def page(self) -> Page: ...
+
+    @abstractmethod
+    def fields(self) -> dict[str, Any]:
+        """Its own keys of the JSON document."""
+
+    @abstractmethod
+    def rows(self) -> Sequence[Sequence[Any]]:
+        """Under `columns`, for CSV and pandas."""
+
+    def draw(self, figure: "Figure") -> None:
+        """What `--plot` writes."""
+        raise NotImplementedError
+
+    def report_charts(self) -> list[Chart]:
+        raise NotImplementedError
+
+    def document(self) -> dict[str, Any]:
+        notes = self.findings.notes
+        return {
+            "schema_version": SCHEMA_VERSION,
+            **self.fields(),
+            "warnings": list(self.findings.warnings),
+            "notes": [{"code": note.code, "text": note.text} for note in notes],
+        }
+
+    def rendered(self, kind: str, folder: str = ".") -> str | bytes:
+        """In one of its formats, with paths as seen from `folder`."""
+        if kind == "table":
+            return as_text(self.page()) + "\n"
+        if kind == "json":
+            return json.dumps(self.document(), allow_nan=False) + "\n"
+        if kind == "csv":
+            return files.csv_text(self.columns, self.rows())
+        if kind == "study":
+            from isoroute.inputs.study_text import study_text
+
+            return study_text(self.findings.request, folder)
+        if kind == "report":
+            from isoroute.render.report import report
+
+            return report(self.page(), self.report_charts(), str(self.rendered("study", folder)))
+        from isoroute.render.style import rendered
+
+        return rendered(self.draw, kind)
+
+    def save(self, kinds_by_path: Mapping[str, str]) -> None:
+        """If any of the files is refused, none is written."""
+        for path in kinds_by_path:
+            files.refuse_to_write(path, self.findings.request.paths)
+        for path, kind in kinds_by_path.items():
+            content = self.rendered(kind, os.path.dirname(path) or ".")
+            files.write_whole(path, content.encode() if isinstance(content, str) else content)
+
+
+def flattened(row: dict[str, Any], columns: tuple[str, ...]) -> tuple[Any, ...]:
+    """A JSON object as a CSV row: its cycle in two columns, and its overall figures beside it."""
+    cycle = {f"repeat_{key}": value for key, value in (row.get("repeat") or {}).items()}
+    return tuple((row.get("overall", {}) | row | cycle).get(name) for name in columns)

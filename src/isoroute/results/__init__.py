@@ -1,1 +1,0 @@
-"""What the library returns: immutable answers that show, convert and save themselves."""

@@ -1,0 +1,1 @@
+"""Searches over orbits and arrangements: annealing, and the workers that run it."""

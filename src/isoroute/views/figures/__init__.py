@@ -1,1 +1,0 @@
-"""Figures. Each chart draws on the axes that it is given."""

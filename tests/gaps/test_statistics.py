@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from isoroute.gaps.belt import Pool
+from isoroute.gaps.bins import condensed
+from isoroute.gaps.table import EFFECTIVE, MEAN, MEDIAN, P95, blank_figures, described_one
+
+
+def test_the_effective_gap_is_stks_time_average_gap_over_the_time_in_gaps():
+    # STK's help: gaps of 5, 10 and 15 in a span of 100 have a time average of 3.5.
+    table = described_one(blank_figures(np.ones(1)), np.array([15.0, 5, 10]), np.ones(3), 2.0)
+    assert table.figures[0, EFFECTIVE] * 30 / 100 == approx(3.5)
+
+
+def test_a_belt_too_large_to_keep_whole_keeps_its_figures():
+    random, pool, gaps = np.random.default_rng(1), Pool(), []
+    for _ in range(4):
+        gaps.append(random.lognormal(9, 1, 400_000))
+        pool.add(
+            described_one(blank_figures(np.ones(1)), gaps[-1], np.ones(400_000), 2.0), np.ones(1)
+        )
+    belt, every = (
+        pool.overall(blank_figures(np.ones(4)), np.ones(4), 2.0, True),
+        np.concatenate(gaps),
+    )
+    assert len(belt.gap_s) < 700_000
+    assert belt.figures[0, [MEAN, EFFECTIVE]] == approx(
+        [every.mean(), every @ every / every.sum()], 1e-9
+    )
+    assert belt.figures[0, [MEDIAN, P95]] == approx(np.quantile(every, [0.5, 0.95]), rel=2**-14)
+
+
+@pytest.mark.parametrize("repeated_s", [None, 8192.0, np.nextafter(8192.0, 0), 1e5])
+def test_a_condensed_list_has_the_figures_of_the_whole_one(repeated_s):
+    gap_s, weight = np.random.default_rng(2).lognormal(9, 0.3, (2, 300_000))
+    if repeated_s:
+        gap_s[:16_000] = repeated_s
+    short = condensed(gap_s, weight)
+    whole, brief = (
+        described_one(blank_figures(np.ones(1)), *one, 2.0) for one in ((gap_s, weight), short)
+    )
+    assert len(short[0]) < 70_000
+    assert brief.figures == approx(whole.figures, rel=1e-9, nan_ok=True)

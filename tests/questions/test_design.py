@@ -1,0 +1,199 @@
+"""The published targets for six satellites take longer, and are in the benchmarks."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from pytest import approx
+
+import isoroute
+from isoroute import InputError
+from isoroute.base.work import progress
+from isoroute.model.walker import every_walker
+
+from support import DAY, FIRE_WATCH, HOUR, figures, run
+
+SMALL = {"repeat": "29/2", "swath_km": 2000, "latitudes_deg": [30, 50]}
+
+
+def design(*sources, **options):
+    return isoroute.design_constellation(*sources, **options)
+
+
+@pytest.mark.parametrize(
+    ("satellites", "walker_h", "reach_h"), [(3, 5.131, 4.35), (4, 3.946, 3.27)]
+)
+def test_the_fire_watch_case_beats_walker_as_differential_evolution_does(
+    satellites, walker_h, reach_h
+):
+    found = design(**FIRE_WATCH, satellites=satellites, objective="max")
+    assert found.best_walker.overall.max_gap_s == approx(walker_h * HOUR, abs=0.001 * HOUR)
+    assert found.lower_bound_s < found.overall.max_gap_s <= reach_h * HOUR
+    fragile = found.finer_latitudes.max_gap_s > 1.1 * found.overall.max_gap_s
+    assert any("on finer latitudes" in line for line in found.warnings) == fragile
+
+
+def test_a_two_hour_effective_gap_needs_six_satellites_as_the_paper_says():
+    found = design(**FIRE_WATCH, target_s="2h")
+    assert (len(found.satellites), found.target_met) == (6, True)
+    assert found.overall.effective_gap_s <= 1.75 * HOUR
+    five, six = found.counts[-2:]
+    assert five.searched_freely and five.gap_s > 2 * HOUR > six.gap_s
+    # The paper's mean for one satellite is 5.7 revolutions of 5,688 s.
+    assert six.lower_bound_s == approx(5.7 * 5688 / 6, rel=0.01)
+
+
+@pytest.mark.parametrize("objective", ["max", "mean", "effective"])
+@pytest.mark.parametrize("planes", [None, 1, 2])
+def test_the_result_is_never_worse_than_any_walker_that_meets_the_constraints(objective, planes):
+    found = design(
+        **SMALL | {"latitudes_deg": 40}, satellites=3, objective=objective, planes=planes
+    )
+    gaps_s = [
+        getattr(
+            isoroute.revisit(**SMALL | {"latitudes_deg": 40}, walker=str(w), star=w.star).overall,
+            f"{objective}_gap_s",
+        )
+        for w in every_walker(3)
+        if w.planes <= (planes or 3)
+    ]
+    assert getattr(found.best_walker.overall, f"{objective}_gap_s") == approx(min(gaps_s))
+    assert getattr(found.overall, f"{objective}_gap_s") <= min(gaps_s) * (1 + 1e-9)
+    assert len({one.raan_deg for one in found.satellites}) <= (planes or 3)
+
+
+def test_full_coverage_comes_before_any_gap():
+    # Two satellites on one track would halve the gap, and leave half of the equator unseen.
+    found = design(repeat="43/3", swath_km=500, passes="ascending", latitudes_deg=0, satellites=2)
+    assert found.overall.coverage == 1 and found.overall.max_gap_s == approx(3 * DAY)
+
+
+def test_local_times_stay_in_their_window_across_midnight():
+    found = design(**SMALL, satellites=3, ltan="22:00-01:00")
+    assert all((one.ltan_h - 22 + 1e-3) % 24 <= 3.002 for one in found.satellites)
+    assert found.overall.effective_gap_s < found.best_walker.overall.effective_gap_s
+
+
+def test_flying_satellites_stay_and_the_saved_study_gives_the_same_numbers(tmp_path):
+    found = design("sentinel-2", add=1, latitudes_deg="0:60:20")
+    a, b, c, new = found.satellites
+    assert [one.new for one in found.satellites] == [False, False, False, True]
+    assert (b.phase_deg - c.phase_deg, b.phase_deg - a.phase_deg) == approx((180, 36), abs=1.5)
+    assert new.ltan_h == approx(22.5, abs=0.02)
+    assert (
+        found.overall.effective_gap_s
+        < 0.8 * isoroute.revisit("sentinel-2", latitudes_deg="0:60:20").overall.effective_gap_s
+    )
+    found.save(tmp_path / "study.toml")
+    assert isoroute.revisit(tmp_path / "study.toml").overall == found.overall
+
+
+def test_a_walker_pattern_that_holds_the_flying_satellites_is_reported():
+    assert design("landsat", add=2, latitudes_deg=30).best_walker.pattern == "4/1/0"
+
+
+def test_the_printed_places_give_the_printed_figures_and_are_checked_again():
+    found = design(**SMALL, satellites=2, objective="max")
+    places = [(one.raan_deg, one.phase_deg) for one in found.satellites]
+    assert figures(isoroute.revisit(**SMALL, positions_deg=places).overall) == approx(
+        figures(found.overall)
+    )
+    between = isoroute.revisit(**SMALL | {"latitudes_deg": "30:50"}, positions_deg=places).overall
+    assert figures(found.finer_latitudes) == approx(figures(between))
+    assert found.phase_errors.gaps != found.overall.gaps
+    assert "Best found" in str(found) and "optimal" not in str(found)
+
+
+def test_a_seed_gives_one_answer_on_any_number_of_workers(monkeypatch):
+    options = SMALL | {"satellites": 3, "seed": 7}
+    expected = design(**options).to_dict()
+    with ThreadPoolExecutor(3) as executor:
+        assert design(**options, executor=executor).to_dict() == expected
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    assert design(**options).to_dict() == expected
+    assert design(**options | {"seed": 8}).to_dict()["satellites"] != expected["satellites"]
+
+
+def test_a_round_footprint_is_designed_through_the_sweep():
+    found = design(
+        altitude_km=1200, inclination_deg=50, min_elevation_deg=10, latitudes_deg=40, satellites=2
+    )
+    assert found.revisit.engine == "sweep"
+    assert (
+        found.lower_bound_s
+        <= found.overall.effective_gap_s
+        <= found.best_walker.overall.effective_gap_s
+    )
+
+
+def test_a_range_of_altitudes_searches_the_orbit_too():
+    options = {"altitude_km": "500:900", "max_days": 5, "swath_km": 700, "latitudes_deg": [0, 40]}
+    best = isoroute.repeat_orbits(**options).candidates[0]
+    found = design(**options, target_s=best.overall.effective_gap_s * 1.001)
+    assert (len(found.satellites), found.revisit.orbits[0].repeat) == (1, best.repeat)
+
+
+def test_an_interrupt_carries_the_best_so_far():
+    def interrupt(label, done, total):
+        if label.startswith("Placing") and done > total / 3:
+            raise KeyboardInterrupt
+
+    token = progress.set(interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        design(**FIRE_WATCH, satellites=3, objective="max")
+    progress.reset(token)
+    best = caught.value.best
+    assert (
+        best.overall.max_gap_s < best.best_walker.overall.max_gap_s
+        and "cut short" in best.warnings[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "said", "printed"),
+    [
+        (["--lat", "45", "--target", "1min"], "is at least", False),
+        (["--lat", "89", "--target", "2h"], "cannot cover", False),
+        (["--lat", "45", "--target", "2h", "--planes", "1"], "no arrangement of up to 100", True),
+    ],
+)
+def test_a_target_out_of_reach_exits_1_and_says_why(words, said, printed):
+    ran = run("design", "--repeat", "29/2", "--swath", "1000", *words)
+    assert (
+        (ran.status, bool(ran.out)) == (1, printed)
+        and "out of reach" in ran.err
+        and said in ran.err
+    )
+
+
+@pytest.mark.parametrize(
+    ("sources", "options", "words"),
+    [
+        (["landsat"], {}, "nothing to design"),
+        (["landsat", "rcm"], {"satellites": 2}, "several sources"),
+        (["landsat", "swot"], {"add": 1}, "steady state"),
+        (["landsat", "rcm"], {"add": 1, "planes": 1}, "2 in use"),
+        (["swot"], {"satellites": 2, "ltan": "10:00-14:00"}, "not sun-synchronous"),
+    ],
+)
+def test_a_design_that_makes_no_sense_is_refused(sources, options, words):
+    with pytest.raises(InputError, match=words):
+        design(*sources, **options, latitudes_deg=0)
+
+
+def test_a_small_region_is_designed_for_where_it_lies():
+    # Round its parallel this swath leaves holes, but one satellite can be put over the box.
+    found = design(
+        "sentinel-2", swath_km=150, bbox_deg=(6, 45, 6.1, 45.1), latitudes_deg=45.05, target_s="11d"
+    )
+    assert (len(found.satellites), found.overall.coverage, found.lower_bound_s) == (1, 1, None)
+
+
+def test_a_wide_region_is_judged_as_it_is():
+    found = design(**SMALL | {"repeat": "143/10"}, bbox_deg=(0, 20, 100, 60), satellites=2)
+    assert found.counts[0].gap_s == approx(found.overall.effective_gap_s)
+    assert found.overall.effective_gap_s <= found.best_walker.overall.effective_gap_s
+
+
+def test_none_are_added_where_those_flying_meet_the_target():
+    found = design("sentinel-2", add=3, latitudes_deg=45, target_s="10d")
+    assert [one.new for one in found.satellites] == [False] * 3 and found.target_met

@@ -1,0 +1,150 @@
+import html
+import itertools
+import re
+from collections import Counter
+from functools import cache
+
+import pytest
+from matplotlib import pyplot
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+from pytest import approx
+
+import isoroute
+from isoroute.answers.result import view_of
+from isoroute.render.style import drawn_figure
+
+from support import EXAMPLES, HOSTILE_NAMES, tle, write_tle
+
+PATTERN = {"altitude_km": 550, "walker": "24/6/1", "off_nadir_deg": 30}
+RESULTS = {
+    "one satellite": lambda: isoroute.revisit("meteor-m"),
+    "pattern": lambda: isoroute.revisit(**PATTERN),
+    "holes": lambda: isoroute.revisit("swot", latitudes_deg="-90:90"),
+    "never seen": lambda: isoroute.revisit("landsat", latitudes_deg=89),
+    "diagram": lambda: isoroute.explain("meteor-m", latitudes_deg=[55, 60]),
+    "diagram of a pattern": lambda: isoroute.explain(**PATTERN),
+    "diagram with holes": lambda: isoroute.explain("kanopus-v:mss", latitudes_deg=[-45, 89]),
+    "map": lambda: isoroute.revisit_map("sentinel-2", region=EXAMPLES / "alps.geojson"),
+    "map with holes": lambda: isoroute.revisit_map("swot", bbox_deg=(170, -48, -175, -34)),
+    "world map": lambda: isoroute.revisit_map(**PATTERN, days=1, resolution_deg=5),
+    "timeline": lambda: isoroute.overpasses(**PATTERN, at=(0, 0), start="2026-03-01", days=9),
+    "no looks": lambda: isoroute.overpasses("landsat", at=(89, 0), start="2026-03-01"),
+    "orbits": lambda: isoroute.repeat_orbits(altitude_km="500:700", max_days=12, swath_km=300),
+    "design": lambda: isoroute.design_constellation("meteor-m", latitudes_deg=50, target_s="1d"),
+}
+
+
+@cache
+def result_of(name):
+    return RESULTS[name]()
+
+
+@pytest.mark.parametrize(
+    ("latitude", "table_9"),
+    [
+        (55, {6: 0.129, 8: 0.404, 14: 0.192, 35: 0.138, 49: 0.137}),
+        (60, {6: 0.455, 8: 0.308, 37: 0.06, 43: 0.09, 51: 0.087}),
+    ],
+)
+def test_the_diagrams_columns_have_the_heights_and_widths_of_table_9(latitude, table_9):
+    result = isoroute.explain("meteor-m", latitudes_deg=latitude, geometry="paper")
+    panels, found = drawn_figure(view_of(result).draw).axes, Counter()
+    for axes in panels:
+        columns = sorted((p for p in axes.patches if p.get_gid() == "gap"), key=lambda p: p.get_x())
+        length = -2 * columns[0].get_x()
+        ends = [column.get_x() + column.get_width() for column in columns]
+        assert ends == approx([*(column.get_x() for column in columns[1:]), length / 2])
+        for column in columns:
+            found[round(column.get_height())] += column.get_width() / length / len(panels)
+    assert found == approx(table_9, abs=0.003)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_no_label_overlaps_another_or_is_cut_off(name):
+    figure = drawn_figure(view_of(result_of(name)).draw)
+    drawn, canvas = [], FigureCanvasAgg(figure)
+    canvas.draw()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", lambda text, renderer: drawn.append(text))
+        figure.set_layout_engine("none")
+        canvas.draw()
+    boxes = [
+        (text.get_text(), Text.get_window_extent(text))
+        for text in set(drawn)
+        if text.get_visible() and text.get_text()
+    ]
+    assert len(boxes) > 4
+    for words, box in boxes:
+        assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max), words
+    for (first, one), (second, other) in itertools.combinations(boxes, 2):
+        assert not one.padded(-1).overlaps(other), (first, second)
+
+
+@pytest.mark.parametrize("name", ["pattern", "diagram", "map", "timeline", "orbits", "design"])
+def test_a_chart_takes_axes_and_returns_them(name):
+    figure, axes = pyplot.subplots()
+    assert result_of(name).plot(axes) is axes and axes.has_data()
+    assert result_of(name).plot().figure is not figure
+    pyplot.close("all")
+
+
+def test_the_lines_by_latitude_are_the_results_figures_in_days():
+    result = result_of("one satellite")
+    longest, effective, _ = result.plot().lines
+    assert effective.get_ydata() == approx(
+        [one.effective_gap_s / 86400 for one in result.latitudes]
+    )
+    assert max(longest.get_ydata()) == approx(result.overall.max_gap_s / 86400)
+    spread = result.plot(kind="distribution")
+    assert (
+        sum(bar.get_height() for bar in spread.patches)
+        == approx(1)
+        == spread.lines[0].get_ydata()[-1]
+    )
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")]
+)
+def test_the_suffix_sets_the_pictures_format(tmp_path, suffix, start):
+    result_of("map").save(path := tmp_path / f"map.{suffix}")
+    assert path.read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("name", ["holes", "design"])
+def test_a_report_stands_alone_and_its_study_reproduces_it(tmp_path, name):
+    result_of(name).save(path := tmp_path / "report.html")
+    page = path.read_text(encoding="utf-8")
+    assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"} and "<script" not in page
+    assert page.count("<img") >= 2 and "<table" in page and "Assumptions" in page
+    (tmp_path / "study.toml").write_text(html.unescape(page.split("<pre>")[1].split("</pre>")[0]))
+    assert isoroute.revisit(tmp_path / "study.toml").overall == result_of(name).overall
+
+
+def test_a_hostile_name_stays_text(tmp_path):
+    path = write_tle(
+        tmp_path, {name: tle(k + 1, node=50 * k) for k, name in enumerate(HOSTILE_NAMES)}
+    )
+    looks = isoroute.overpasses(path, swath_km=2500, at=(70, 0), start="2026-01-01", days=1)
+    result = isoroute.revisit(path, swath_km=2500, latitudes_deg=70, days=1)
+    written = {}
+    for source, suffix in ((looks, "svg"), (looks, "csv"), (looks, "txt"), (result, "html")):
+        source.save(tmp_path / f"out.{suffix}")
+        written[suffix] = (tmp_path / f"out.{suffix}").read_text(encoding="utf-8")
+    for name in HOSTILE_NAMES:
+        assert name in written["txt"]
+        assert all(
+            html.escape(name) in text
+            for text in (written["svg"], written["html"], looks._repr_html_())
+        )
+    assert "<script" not in written["svg"] + written["html"] + looks._repr_html_()
+    assert ",'=1+1," in written["csv"] and ",=" not in written["csv"]
+
+
+def test_two_results_on_one_axes_share_its_unit():
+    axes = result_of("pattern").plot(result_of("one satellite").plot())
+    assert axes.get_ylabel() == "gap (days)" and axes.get_ylim()[1] > max(axes.lines[0].get_ydata())
+    assert max(axes.lines[3].get_ydata()) == approx(result_of("pattern").overall.max_gap_s / 86400)
+    pyplot.close("all")

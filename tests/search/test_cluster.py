@@ -1,0 +1,114 @@
+"""A real Dask cluster on loopback, started and stopped here."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+from distributed import Client
+
+import isoroute
+from isoroute.base.work import progress
+from isoroute.search.cluster import cluster
+
+from support import run_apart
+
+OPTIONS = {
+    "repeat": "29/2",
+    "swath_km": 2000,
+    "latitudes_deg": [30, 50],
+    "satellites": 3,
+    "seed": 5,
+}
+WORDS = [
+    "design",
+    "--repeat",
+    "29/2",
+    "--swath",
+    "2000",
+    "--lat",
+    "30,50",
+    "--satellites",
+    "3",
+    "--seed",
+    "5",
+]
+
+
+@contextmanager
+def dask_cluster(folder, workers):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [
+        ["scheduler", "--port", str(port)],
+        *[["worker", address, "--no-nanny", "--nthreads", "1"]] * workers,
+    ]
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-m", "dask", *words, *local], cwd=folder, stderr=subprocess.DEVNULL
+        )
+        for words in commands
+    ]
+    try:
+        with Client(address, timeout=90, set_as_default=False) as client:
+            if workers:
+                client.wait_for_workers(workers, timeout=90)
+        yield address, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def killing_midway(process):
+    def watch(label, done, total):
+        if label.startswith("Placing") and done == total // 3:
+            process.kill()
+
+    token = progress.set(watch)
+    try:
+        yield
+    finally:
+        progress.reset(token)
+
+
+def test_a_cluster_gives_the_local_answer_even_as_it_falls_apart(tmp_path):
+    expected = isoroute.design_constellation(**OPTIONS).to_dict()
+    with dask_cluster(tmp_path, workers=2) as (address, (scheduler, worker, _)):
+        ran = run_apart(*WORDS, "--scheduler", address, "--format", "json")
+        assert (ran.json, "Traceback" in ran.err) == (json.loads(json.dumps(expected)), False)
+
+        with Client(address, set_as_default=False) as client, killing_midway(worker):
+            assert isoroute.design_constellation(**OPTIONS, executor=client).to_dict() == expected
+        assert worker.poll() is not None
+
+        with (
+            cluster(address) as executor,
+            killing_midway(scheduler),
+            pytest.raises(RuntimeError, match="has gone") as caught,
+        ):
+            isoroute.design_constellation(**OPTIONS, executor=executor)
+        assert len(caught.value.best.satellites) == 3
+
+    ran = run_apart(*WORDS, "--scheduler", address)
+    assert (ran.status, ran.out) == (1, "")
+    assert (
+        ran.err.startswith(f"isoroute: No Dask scheduler answers at {address}")
+        and ran.err.count("\n") == 1
+    )
+
+
+def test_a_scheduler_without_workers_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr("isoroute.search.cluster._PATIENCE_S", 1)
+    with (
+        dask_cluster(tmp_path, workers=0) as (address, _),
+        cluster(address) as executor,
+        pytest.raises(RuntimeError, match="no workers"),
+    ):
+        isoroute.design_constellation(**OPTIONS, executor=executor)
