@@ -2,13 +2,19 @@
 PYTHON ?= python3
 ARGS ?= revisit sentinel-2
 
-.PHONY: run test lint check-wheel benchmark clean
+.PHONY: run test quick lint reference check-wheel benchmark clean
 
 run: .venv/kernels
 	@.venv/bin/isoroute $(ARGS)
 
 test: .venv-test/ready
 	.venv-test/bin/pytest -n auto --dist loadgroup
+
+quick: .venv-test/ready
+	.venv-test/bin/pytest -n auto -q -m "not slow"
+
+reference: .venv-test/ready
+	.venv-test/bin/python docs/reference.py > docs/options.md
 
 lint: .venv-test/ready
 	.venv-test/bin/ruff check .

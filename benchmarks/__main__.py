@@ -26,9 +26,7 @@ def main(names: list[str]) -> int:
     if unknown := set(names) - CASES.keys():
         sys.exit(f"There is no case {unknown.pop()}. Choose from {', '.join(CASES)}.")
     if NEED_ELEMENTS & set(names) and not ELEMENTS.is_dir():
-        sys.exit(
-            "Set ELEMENTS to a folder with CelesTrak's resource.tle, planet.tle and starlink.tle."
-        )
+        sys.exit("Set ISOROUTE_TEST_DATA to the folder that docs/validation.md describes.")
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
     print(f"Python {platform.python_version()}, {versions}; {os.cpu_count()} cores.\n")
     print("| job | measured | target |\n|---|---|---|")

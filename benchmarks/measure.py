@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+_DATA = os.environ.get("ISOROUTE_TEST_DATA") or Path(__file__).parents[2] / "shared"
 #: Holds CelesTrak's resource.tle, planet.tle and starlink.tle.
-ELEMENTS = Path(os.environ.get("ELEMENTS", Path(__file__).parents[2] / "shared" / "elements"))
+ELEMENTS = Path(_DATA, "elements")
 
 
 class Row(NamedTuple):

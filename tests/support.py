@@ -1,6 +1,7 @@
 """What many tests share: made-up element sets, real ones if they are there, and the command."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,8 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 DAY, HOUR = 86400.0, 3600.0
+#: How close the manual says that mean and effective gaps come to time stepping.
+CLAIMED = 0.006
 COMMAND = [sys.executable, "-m", "isoroute"]
 HOSTILE_NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]x", "$a_b$"]
 
@@ -27,12 +30,19 @@ FIRE_WATCH = {
 }
 
 
-def real(name=""):
-    """A file of real element sets, from a folder beside the checkout."""
-    path = ROOT.parent / "shared" / "elements" / name
+def public_file(name):
+    """A file of public data, from the folder that docs/validation.md describes."""
+    if named := os.environ.get("ISOROUTE_TEST_DATA"):
+        assert Path(named).is_dir(), f"ISOROUTE_TEST_DATA = {named} is not a folder."
+    path = (Path(named) if named else ROOT.parent / "shared") / name
     if not path.exists():
-        pytest.skip("needs the real element sets")
-    return path
+        pytest.skip(f"needs {name} in ISOROUTE_TEST_DATA")
+    return path.resolve()
+
+
+def real(name=""):
+    """A file of real element sets."""
+    return public_file(f"elements/{name}")
 
 
 def signed(line):

@@ -1,10 +1,14 @@
 """The examples in the README and the manual run, and print what they show."""
 
 import doctest
+import pkgutil
 import re
+import runpy
 import shlex
 
 import pytest
+
+from isoroute.base.commands import COMMANDS
 
 from support import EXAMPLES, ROOT, real, run
 
@@ -17,6 +21,7 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=lambda p: p.name
 )
@@ -50,10 +55,45 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch):
                 )
 
 
+def headings_of(page):
+    return text_of(page).lower().replace("'", "")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text_of(page)):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = target or page.name
         assert (page.parent / target).exists(), target
-        assert (
-            not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(page.parent / target).lower()
-        )
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in headings_of(page.parent / target)
+
+
+def test_the_page_of_options_is_the_table_of_options():
+    written = runpy.run_path(ROOT / "docs" / "reference.py")["page"]()
+    assert text_of(ROOT / "docs" / "options.md") == written, "Run: make reference"
+
+
+def test_the_manual_lists_every_code_of_a_note_and_no_other():
+    source = "".join(map(text_of, (ROOT / "src").rglob("*.py")))
+    section = text_of(ROOT / "docs" / "commands.md").split("## Notes")[1].split("\n## ")[0]
+    listed = set(re.findall(r"^\| `([a-z0-9-]+)` \|", section, re.MULTILINE))
+    assert listed == set(re.findall(r'\bNote\(\s*"([^"]+)"', source))
+
+
+def test_each_formula_of_the_paper_is_traced_to_code_that_exists():
+    section = text_of(ROOT / "docs" / "method.md").split("## The paper's formulas")[1]
+    numbers = []
+    for cell, names in re.findall(r"^\| ([\d, -]+) \|.*\|(.*)\|$", section, re.MULTILINE):
+        for first, last in re.findall(r"(\d+)(?:-(\d+))?", cell):
+            numbers += range(int(first), int(last or first) + 1)
+        for name in re.findall(r"`([\w.]+)`", names):
+            assert pkgutil.resolve_name(f"isoroute.{name}")
+    assert sorted(numbers) == list(range(1, 57))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_examples_that_open_the_help_run(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    opening = run(command, "--help").out.split("Fleet:")[0]
+    examples = re.findall(r"^  isoroute (.*)", opening, re.MULTILINE)
+    assert examples and all(run(*shlex.split(example)).status == 0 for example in examples)

@@ -93,7 +93,7 @@ CALLS = [
     *(("revisit", ["landsat"], area + DATES + MEASURE) for area in AREAS),
     *(("map", ["landsat"], area + DATES + MEASURE + CELLS) for area in AREAS),
     *(("orbits", [], RANGE + SWATH + area + MEASURE + PLACES) for area in AREAS),
-    *(("design", [], RANGE + SWATH + area + LATITUDE + MEASURE + SEARCH) for area in AREAS),
+    *(("design", [], RANGE + SWATH + area + LATITUDE + MEASURE + SEARCH + ONE) for area in AREAS),
     ("revisit", [ELEMENTS], SWATH + VECTOR),
     ("explain", ["landsat"], MEASURE + VECTOR),
     ("orbits", ["landsat"], RANGE + SELECT + ORBIT[1:] + PATTERN + LATITUDE),
@@ -102,6 +102,7 @@ CALLS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "sources", "options"),
     CALLS,
@@ -343,6 +344,29 @@ def test_fleets_are_made_joined_and_asked_about():
         isoroute.revisit(both, region=one, days=4) for one in (box, box.__geo_interface__)
     )
     assert by_shape.overall == by_mapping.overall
+
+
+@pytest.mark.parametrize("name", COMMON)
+def test_every_answer_has_notes_and_a_public_type(name):
+    result = result_of(name)
+    assert isinstance(result, isoroute.Result) and type(result).__name__ in isoroute.__all__
+    assert [vars(note) for note in result.notes] == result.to_dict()["notes"]
+
+
+def test_the_types_the_window_and_element_sets_as_text():
+    types = (
+        "BestWalker Candidate Catalogue Count Design Explanation Family Gap LatitudeStats Node "
+        "Note OrbitSummary Overpass Overpasses Placed RepeatCycle RepeatOrbits RevisitMap "
+        "Satellites StepVector SubModel Window Working"
+    )
+    assert all(isinstance(getattr(isoroute, name), type) for name in types.split())
+    window = result_of("overpasses").window
+    assert (window.start, window.days) == (datetime(2026, 8, 5, tzinfo=UTC), 3)
+    assert result_of("revisit").window is None is result_of("map").window
+    text = ELEMENTS.read_text()
+    assert isoroute.fleet(text).names == isoroute.fleet(elements=text).names == ("BETA",)
+    (note,) = isoroute.revisit("landsat", latitudes_deg=89).notes
+    assert note.code == "never-seen" and note.text
 
 
 def test_errors_have_their_classes_and_exit_statuses():

@@ -1,8 +1,8 @@
 """Agreement with time stepping.
 
-The oracle samples some hundreds of longitudes, which alone leaves up to 0.5% in a mean. So means
-must agree within 1%. The longest gap can belong to a sliver that the samples miss, so it is only
-a ceiling.
+The oracle samples some hundreds of longitudes, which alone leaves up to 0.5% in a mean, and 0.002
+in coverage. A longest gap can belong to a sliver that the samples miss. In these cases it does
+not, so it is bounded from both sides.
 """
 
 import numpy as np
@@ -13,7 +13,9 @@ import isoroute
 
 import oracle
 from oracle import Eye
-from support import DAY, tle, write_tle
+from support import CLAIMED, DAY, tle, write_tle
+
+pytestmark = pytest.mark.slow
 
 SENSORS = {
     "swath": ({"swath_km": 900}, Eye("km", [(-450, 450)])),
@@ -34,11 +36,12 @@ SENSORS = {
 ONE, THREE = [(0, 0)], [(0, 0), (70, 130), (200, 310)]
 
 
-def assert_agree(stats, expected, slack_s=120):
-    assert stats.coverage == approx(expected.coverage, abs=0.01)
-    assert stats.mean_gap_s == approx(expected.mean_gap_s, rel=0.01)
-    assert stats.effective_gap_s == approx(expected.effective_gap_s, rel=0.01)
-    assert stats.max_gap_s > expected.max_gap_s * 0.998 - slack_s
+def assert_agree(stats, expected):
+    assert stats.coverage == approx(expected.coverage, abs=0.002)
+    for name in ("mean_gap_s", "effective_gap_s", "mean_wait_s"):
+        assert getattr(stats, name) == approx(getattr(expected, name), rel=CLAIMED), name
+    # Each end of a gap is timed to a minute on a low orbit, and to a like share on a slow one.
+    assert stats.max_gap_s == approx(expected.max_gap_s, rel=0.002, abs=120)
 
 
 def step_for(sensor):
@@ -91,7 +94,6 @@ def test_the_steady_state(cycle, inclination, places, sensor, passes, latitude):
         **options,
     ).overall
     assert_agree(stats, expected)
-    assert stats.mean_wait_s == approx(expected.mean_wait_s, rel=0.01)
 
 
 @pytest.mark.parametrize(("sensor", "latitude"), [("swath", 50), ("wide", 60)])
@@ -215,7 +217,6 @@ def test_a_window_from_element_sets(tmp_path, fleet, sensor, latitude, sun):
         **options,
     ).overall
     assert_agree(stats, expected)
-    assert stats.mean_wait_s == approx(expected.mean_wait_s, rel=0.01)
 
 
 def ring(west, south, east, north):
@@ -274,7 +275,8 @@ def test_the_cells_of_a_map(tmp_path):
         ]
         expected = oracle.figures(seen, len(points))._asdict()
         for name in ("coverage", "looks", "mean_gap_s", "effective_gap_s"):
-            assert getattr(grid, name)[row, column] == approx(expected[name], rel=0.01), name
+            assert getattr(grid, name)[row, column] == approx(expected[name], rel=CLAIMED), name
+        assert grid.max_gap_s[row, column] == approx(expected["max_gap_s"], abs=120)
 
 
 @pytest.mark.parametrize("sensor", ["wide", "right", "elevation"])

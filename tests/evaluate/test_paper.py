@@ -67,7 +67,7 @@ def explained(case):
 
 def assert_matches_table(result, case):
     # Tables 6 and 9 have three decimals and the others two, all from rounded inputs.
-    tolerance = 0.003 if case in ("kanopus-ik", "meteor-radar") else 0.01
+    tolerance = 0.002 if case in ("kanopus-ik", "meteor-radar") else 0.01
     for column, stats in enumerate([*result.latitudes, result.overall]):
         found = Counter({"never": 1 - stats.coverage})
         for gap_s, frequency in stats.gaps:

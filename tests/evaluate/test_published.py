@@ -7,14 +7,13 @@ from pytest import approx
 
 import isoroute
 
-from support import DAY, HOUR, real
+from support import CLAIMED, DAY, HOUR, real
 
 # SGP4 at steps of 10 s over 6,007 longitudes of WGS 84: the mean and effective gap by latitude.
 SIMULATED = {
     "sentinel-2": (
         "resource.tle",
         {"select": "SENTINEL-2*", "swath_km": 290, "passes": "descending"},
-        0.01,
         {
             0: (272329, 320317),
             30: (235206, 297117),
@@ -27,23 +26,21 @@ SIMULATED = {
     "rcm": (
         "active.tle",
         {"select": "RCM-?", "incidence_deg": (19, 54)},
-        0.025,
         {-70: (19816, 45896), 0: (74476, 122854), 45: (52785, 60422), 85: (4673, 33002)},
     ),
     "meteor": (
         "weather.tle",
         {"select": "METEOR-M2 [234]", "swath_km": 900, "start": "2026-04-27", "days": 10},
-        0.01,
         {0: (43067, 58082), 45: (30336, 43811), 70: (13431, 19821), 83: (7301, 25923)},
     ),
 }
 
 
-def assert_simulated(source, options, tolerance, expected):
+def assert_simulated(source, options, expected):
     for stats in isoroute.revisit(source, latitudes_deg=list(expected), **options).latitudes:
         assert stats.coverage == 1
         found = (stats.mean_gap_s, stats.effective_gap_s)
-        assert found == approx(expected[stats.latitude_deg], rel=tolerance)
+        assert found == approx(expected[stats.latitude_deg], rel=CLAIMED)
 
 
 @pytest.mark.parametrize("case", SIMULATED)
@@ -54,7 +51,7 @@ def test_element_files_match_the_simulation(case):
 
 @pytest.mark.parametrize("mission", ["sentinel-2", "rcm"])
 def test_the_catalogue_matches_the_simulation(mission):
-    assert_simulated(mission, {}, *SIMULATED[mission][2:])
+    assert_simulated(mission, {}, SIMULATED[mission][-1])
 
 
 @pytest.mark.parametrize(
@@ -90,7 +87,8 @@ def test_table_3_of_crisp_livadiotti_and_roberts(
         latitudes_deg=0,
         days=days,
     )
-    assert result.overall.max_gap_s == approx(hours * HOUR, rel=0.01)
+    # Their 2.30 h is rounded by up to 0.2%.
+    assert result.overall.max_gap_s == approx(hours * HOUR, rel=0.003)
 
 
 def test_sentinel_2_passes_bern_on_the_dates_of_esas_plan():

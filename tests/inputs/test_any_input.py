@@ -19,6 +19,8 @@ from isoroute.inputs.text import decoded
 from samples import FIELDS, TEXTS
 from support import DATA, EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 TYPED = st.text("0123456789.,:/-+eE °NSWhdkmin\u2212", max_size=14)
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | TYPED
 VALUES = st.recursive(

@@ -8,11 +8,20 @@ from pytest import approx
 import isoroute
 from isoroute import InputError
 from isoroute.base.work import progress
-from isoroute.model.walker import every_walker
 
-from support import DAY, FIRE_WATCH, HOUR, figures, run
+import oracle
+from support import CLAIMED, DAY, FIRE_WATCH, HOUR, figures, run
 
 SMALL = {"repeat": "29/2", "swath_km": 2000, "latitudes_deg": [30, 50]}
+INCLINED = {"repeat": "29/2", "inclination_deg": 98, "swath_km": 2000}
+#: Every Walker pattern of three, by planes, spread of RAANs and phasing.
+THREE = {(1, 0, 0): [(0, 0), (0, 120), (0, 240)]} | {
+    (3, spread, phasing): [(spread * k / 3, 120 * phasing * k) for k in range(3)]
+    for spread in (360, 180)
+    for phasing in range(3)
+}
+
+pytestmark = pytest.mark.slow
 
 
 def design(*sources, **options):
@@ -28,8 +37,56 @@ def test_the_fire_watch_case_beats_walker_as_differential_evolution_does(
     found = design(**FIRE_WATCH, satellites=satellites, objective="max")
     assert found.best_walker.overall.max_gap_s == approx(walker_h * HOUR, abs=0.001 * HOUR)
     assert found.lower_bound_s < found.overall.max_gap_s <= reach_h * HOUR
-    fragile = found.finer_latitudes.max_gap_s > 1.1 * found.overall.max_gap_s
-    assert any("on finer latitudes" in line for line in found.warnings) == fragile
+
+
+def flown(cycle, inclination_deg, places, latitude_deg):
+    """The oracle's figures for satellites with swaths of 2,000 km."""
+    flights, period_s = oracle.repeating(*cycle, inclination_deg, places)
+    fleet = [(flight, oracle.Eye("km", [(-1000, 1000)])) for flight in flights]
+    return oracle.round_the_parallel(fleet, latitude_deg, period_s, periodic=True, step=60)
+
+
+def places_of(found):
+    return [(one.raan_deg, one.phase_deg) for one in found.satellites]
+
+
+def test_the_oracle_flies_a_design_to_its_figures_and_the_best_walker_to_worse_ones():
+    found = design(**INCLINED, latitudes_deg=40, satellites=3)
+    expected = flown((29, 2), 98, places_of(found), 40)
+    assert found.overall.effective_gap_s == approx(expected.effective_gap_s, rel=CLAIMED)
+    assert found.lower_bound_s == approx(expected.mean_gap_s, rel=CLAIMED)
+    regular_s = min(flown((29, 2), 98, one, 40).effective_gap_s for one in THREE.values())
+    assert found.best_walker.overall.effective_gap_s == approx(regular_s, rel=CLAIMED)
+    assert expected.effective_gap_s < regular_s
+
+
+def test_no_place_on_a_grid_beats_the_search_for_a_second_satellite():
+    found = design(**SMALL, satellites=2)
+    best_s = min(
+        isoroute.revisit(**SMALL, positions_deg=[(0, 0), (raan, phase)]).overall.effective_gap_s
+        for raan in range(0, 360, 10)
+        for phase in range(0, 360, 10)
+    )
+    # Steps of 10° come close to the best there is, so the search cannot be far below them either.
+    assert 0.98 * best_s < found.overall.effective_gap_s <= best_s
+
+
+def test_a_design_that_fails_between_its_parallels_is_called_fragile():
+    found = design(**INCLINED, latitudes_deg=[5, 60], satellites=3, objective="max")
+    on_parallels_s = max(flown((29, 2), 98, places_of(found), at).max_gap_s for at in (5, 60))
+    between = isoroute.revisit(**INCLINED, positions_deg=places_of(found), latitudes_deg="5:60")
+    worst = max(between.latitudes, key=lambda stats: stats.max_gap_s)
+    between_s = flown((29, 2), 98, places_of(found), worst.latitude_deg).max_gap_s
+    assert found.overall.max_gap_s == approx(on_parallels_s, abs=120)
+    assert found.finer_latitudes.max_gap_s == approx(between_s, abs=120)
+    assert between_s > on_parallels_s + HOUR
+    assert any(one.code == "fragile-design" and "finer" in one.text for one in found.notes)
+
+
+def test_a_design_with_nothing_to_exploit_is_not_called_fragile():
+    # One satellite sees every point once a cycle at least, wherever it is put.
+    found = design("landsat", satellites=1, latitudes_deg="0:20:10", objective="max")
+    assert found.finer_latitudes.max_gap_s == approx(16 * DAY) and found.notes == ()
 
 
 def test_a_two_hour_effective_gap_needs_six_satellites_as_the_paper_says():
@@ -50,11 +107,11 @@ def test_the_result_is_never_worse_than_any_walker_that_meets_the_constraints(ob
     )
     gaps_s = [
         getattr(
-            isoroute.revisit(**SMALL | {"latitudes_deg": 40}, walker=str(w), star=w.star).overall,
+            isoroute.revisit(**SMALL | {"latitudes_deg": 40}, positions_deg=places).overall,
             f"{objective}_gap_s",
         )
-        for w in every_walker(3)
-        if w.planes <= (planes or 3)
+        for (used, _, _), places in THREE.items()
+        if used <= (planes or 3)
     ]
     assert getattr(found.best_walker.overall, f"{objective}_gap_s") == approx(min(gaps_s))
     assert getattr(found.overall, f"{objective}_gap_s") <= min(gaps_s) * (1 + 1e-9)
@@ -93,7 +150,7 @@ def test_a_walker_pattern_that_holds_the_flying_satellites_is_reported():
 
 def test_the_printed_places_give_the_printed_figures_and_are_checked_again():
     found = design(**SMALL, satellites=2, objective="max")
-    places = [(one.raan_deg, one.phase_deg) for one in found.satellites]
+    places = places_of(found)
     assert figures(isoroute.revisit(**SMALL, positions_deg=places).overall) == approx(
         figures(found.overall)
     )
@@ -142,10 +199,8 @@ def test_an_interrupt_carries_the_best_so_far():
         design(**FIRE_WATCH, satellites=3, objective="max")
     progress.reset(token)
     best = caught.value.best
-    assert (
-        best.overall.max_gap_s < best.best_walker.overall.max_gap_s
-        and "cut short" in best.warnings[0]
-    )
+    assert best.overall.max_gap_s < best.best_walker.overall.max_gap_s
+    assert best.notes[0].code == "search-cut-short"
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,8 @@ from isoroute.search.cluster import cluster
 
 from support import run_apart
 
+pytestmark = pytest.mark.slow
+
 OPTIONS = {
     "repeat": "29/2",
     "swath_km": 2000,

@@ -14,6 +14,7 @@ from support import COMMAND, HOSTILE_NAMES, run, tle, write_tle
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH"),
     pytest.mark.xdist_group("browser"),
 ]

@@ -39,7 +39,7 @@ def flags_of(command: Command) -> list[Option]:
 
 def with_flags(run: Callable[..., None], command: Command) -> Callable[..., None]:
     """Give a function the signature from which Typer makes the sources and the flags."""
-    sources = typer.Argument(None, metavar="[SOURCE]...")
+    sources = typer.Argument(None, metavar="SOURCE")
     declared: dict[str, tuple[Any, Any]] = {"sources": (list[str] | None, sources)}
     for option in flags_of(command):
         kind = list[str] | None if option.repeatable else str | None if option.form else bool

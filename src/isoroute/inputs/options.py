@@ -94,8 +94,8 @@ OPTIONS = by_key(
            "Satellites by name glob, in any letter case, or by catalogue number.", repeatable=True),
 
     Option("repeat", "orbit", "T/L", values.repeat,
-           "A repeat orbit: revolutions/days. It holds element sets on that cycle, and none stops "
-           "looking for one.", gives="orbit"),
+           "A repeat orbit: revolutions/days. It holds element sets on that cycle; the word none "
+           "turns detection off.", gives="orbit"),
     Option("altitude_km", "orbit", "KM", values.Altitude(),
            "A circular orbit that need not repeat. LOW:HIGH for orbits and design.", gives="orbit"),
     Option("inclination_deg", "orbit", "DEG", Within(0, 180, DEGREES),
@@ -106,7 +106,7 @@ OPTIONS = by_key(
            "A Walker delta pattern: satellites/planes/phasing.", gives="pattern"),
     Option("star", "orbit", "", values.yes_or_no,
            "Spread the pattern's planes over 180°.", qualifies="walker"),
-    Option("positions_deg", "orbit", "NODE:PHASE", Several(values.position),
+    Option("positions_deg", "orbit", "RAAN:PHASE", Several(values.position),
            "A satellite's RAAN and argument of latitude at 2026-01-01T00:00Z.",
            spelt="--position", repeatable=True, gives="pattern"),
 
@@ -168,7 +168,7 @@ OPTIONS = by_key(
            "The gap to make short.", "effective"),
 
     Option("min_gap_s", "measure", "DURATION", values.duration_s,
-           "Shorter gaps belong to one look.", "1s"),
+           "Shorter gaps belong to one look.", "1s", "{}, more where a satellite has two sensors"),
     Option("loss_exponent", "measure", "B", Within(1, 100, above=True),
            "The power of a gap with which its loss grows, for the effective gap.", "2"),
     Option("geometry", "measure", "NAME", OneOf("wgs84", "paper"),

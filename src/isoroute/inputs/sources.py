@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, Unpack
 
-from isoroute.base.errors import FileError, InputError
+from isoroute.base.errors import FileError, InputError, SettingError
 from isoroute.base.words import listed, nearest, shown
 from isoroute.inputs import catalogue
 from isoroute.inputs.element_files import read_elements, read_inline
@@ -15,10 +15,11 @@ from isoroute.inputs.parts import FleetKeywords
 from isoroute.inputs.satellites import satellites_of
 from isoroute.inputs.settings import Settings, parsed
 from isoroute.inputs.study import Study, is_study, read_study, study_of
-from isoroute.inputs.text import STANDARD_INPUT, read_text
+from isoroute.inputs.text import STANDARD_INPUT, Text, read_text
+from isoroute.inputs.tle import ELEMENT_LINE
 
 #: Several lines, or the opening of JSON or XML: no name of a mission or a file looks like this.
-_CONTENT = re.compile(r'\s*+(\S.*[\r\n]\s*\S|[\[\s]*\{\s*"|<[?\w])')
+_CONTENT = re.compile(r'[\s\ufeff]*+(\S.*[\r\n]\s*\S|[\[\s]*\{\s*"|<[?!\w])')
 
 
 class Fleet:
@@ -75,6 +76,9 @@ def fleet(
         return Fleet(joined_study(sources, {}).overridden(settings))
     if sources:
         raise InputError("elements cannot go with other sources. Join two fleets with +.")
+    if isinstance(elements, str) and re.fullmatch(r"[\w./\\:~-]+", elements):
+        rule = "should be the text of an element file, not its name. Give a file as a source."
+        raise SettingError("elements", elements, rule)
     return Fleet(study_of({"elements": elements}, "", folder=None).overridden(settings))
 
 
@@ -106,14 +110,20 @@ def _study(source: Source | Study) -> Study:
         return Study((Group(mission=source),))
     path = os.fspath(source)
     if path != STANDARD_INPUT and not os.path.exists(path):
-        if isinstance(source, str) and _CONTENT.match(source):
-            return Study((Group(reading=read_inline(source, "")),))
+        if isinstance(source, str) and (_CONTENT.match(source) or ELEMENT_LINE.match(source)):
+            return _study_of_text(source)
         raise _not_found(path)
     text = read_text(path)
     if is_study(text):
         study = read_study(text, os.path.dirname(path))
         return Study(study.groups, study.question, (path, *study.paths))
     return Study((Group(file=path, reading=read_elements(text)),), {}, (path,))
+
+
+def _study_of_text(text: str) -> Study:
+    if is_study(Text("", text)):
+        raise InputError("This text is a study. Save it as a file, and give its path.")
+    return Study((Group(reading=read_inline(text, "")),))
 
 
 def _not_found(path: str) -> FileError:

@@ -302,9 +302,9 @@ def walker(value: object) -> Walker:
 def position(value: object) -> tuple[float, float]:
     angles = parts(value, ":")
     if len(angles) != 2:
-        raise Invalid("is not a position. Write NODE:PHASE in degrees, as in 120:45.")
-    node, phase = (math.fmod(Within(-1e6, 1e6, DEGREES)(angle), 360) for angle in angles)
-    return node, phase
+        raise Invalid("is not a position. Write RAAN:PHASE in degrees, as in 120:45.")
+    raan, phase = (math.fmod(Within(-1e6, 1e6, DEGREES)(angle), 360) for angle in angles)
+    return raan, phase
 
 
 def patterns(value: object) -> tuple[str, ...]:

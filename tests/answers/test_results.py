@@ -1,0 +1,146 @@
+"""What every answer has: notes with codes, public types, and its window."""
+
+import dataclasses
+import json
+from datetime import UTC, datetime
+from functools import cache
+
+import pytest
+
+import isoroute
+from isoroute.base.commands import COMMANDS
+
+from samples import TEXTS
+from support import DATA, run, tle
+
+UNREDUCED = {"repeat": "58/4", "swath_km": 2000}
+DATES = {"start": "2026-03-01T06:30:00.4", "days": 1.5}
+ANSWERS = {
+    "revisit": lambda: isoroute.revisit(**UNREDUCED, **DATES, latitudes_deg=40),
+    "explain": lambda: isoroute.explain(**UNREDUCED),
+    "overpasses": lambda: isoroute.overpasses(**UNREDUCED, **DATES, at=(60, 0)),
+    "map": lambda: isoroute.revisit_map(**UNREDUCED, **DATES, resolution_deg=60),
+    "orbits": lambda: isoroute.repeat_orbits(
+        altitude_km="300:900", max_days=2, swath_km=4500, inclination_deg=60, latitudes_deg=0
+    ),
+    "design": lambda: isoroute.design_constellation(**UNREDUCED, satellites=1, latitudes_deg=40),
+    "missions": lambda: isoroute.missions(DATA / "made-up.tle", DATA / "made-up.tle"),
+}
+
+
+@cache
+def answer(command):
+    return ANSWERS[command]()
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_notes_are_the_warnings_with_their_codes(command):
+    result, document = answer(command), answer(command).to_dict()
+    assert result.notes and tuple(note.text for note in result.notes) == result.warnings
+    assert document["notes"] == [{"code": one.code, "text": one.text} for one in result.notes]
+    assert document["warnings"] == list(result.warnings)
+
+
+def test_an_answer_with_nothing_to_note_has_an_empty_list():
+    assert run("missions", "--format", "json").json["notes"] == []
+
+
+def sets(*pairs):
+    return "".join(f"{one}\n{two}\n" for one, two in pairs)
+
+
+GEOSTATIONARY = tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
+ACROSS = {"type": "Polygon", "coordinates": [[[175, -20], [-178, -20], [-178, 10], [175, -20]]]}
+SWATH, BRIEF = {"swath_km": 2000}, {"swath_km": 2000, "days": 3}
+CASES = {
+    "antimeridian": (["landsat"], {"region": ACROSS}),
+    "bad-element-set": ([sets(*map(tle, range(1, 12)), (tle(20)[0], tle(20)[1][:40]))], BRIEF),
+    "beyond-turning-latitude": (["meteor-m"], {"geometry": "paper", "latitudes_deg": [0, 83]}),
+    "catalogue-caution": (["jpss"], {"days": 3}),
+    "cycle-reduced": ([], UNREDUCED),
+    "drag-missing": ([TEXTS["csv"].replace("BSTAR", "OTHER")], BRIEF),
+    "epoch-rounded": ([TEXTS["csv"].replace("T00:00:00.000000", " 00:00")], BRIEF),
+    "far-from-epoch": ([sets(tle())], BRIEF | {"start": "2026-06-01"}),
+    "file-cut-short": ([TEXTS["tle"] + "GAMMA\n"], BRIEF),
+    "geosynchronous-left-out": ([sets(tle(), GEOSTATIONARY)], SWATH),
+    "held-on-cycle": ([sets(tle())], SWATH | {"repeat": "44/3"}),
+    "mean-motion-rounded": ([TEXTS["csv"].replace("14.7000", "14.70")], BRIEF),
+    "never-seen": (["landsat"], {"latitudes_deg": 89}),
+    "no-steady-state": (["landsat", "swot"], SWATH),
+    "nominal-place": (["meteor-m", "landsat"], {}),
+    "not-yet-flying": (["landsat"], SWATH | {"start": "2020-01-01"}),
+    "past-horizon": ([sets(tle(), GEOSTATIONARY)], {"cone_deg": 60, "days": 3}),
+    "rough-timing": (
+        [],
+        SWATH
+        | {"repeat": "29/2", "inclination_deg": 97.5, "walker": "24/6/1", "latitudes_deg": 75},
+    ),
+    "satellite-repeated": (["landsat", "landsat"], {}),
+    "sensors-merged": (["sentinel-3:olci", "sentinel-3:slstr"], {}),
+    "sgp4-failed": ([sets(tle(1, motion=16.2, drag=" 30000-2"), tle(2))], SWATH | {"days": 30}),
+    "window-too-short": (["landsat"], {"days": 3}),
+}
+
+
+@pytest.mark.parametrize("code", CASES)
+def test_each_cause_has_its_own_code(code):
+    sources, options = CASES[code]
+    result = isoroute.revisit(*sources, **{"latitudes_deg": 0} | options)
+    assert {note.code for note in result.notes} - {"window-too-short"} <= {code}
+    assert code in [note.code for note in result.notes]
+
+
+def test_the_codes_of_files_and_searches(tmp_path):
+    (sets_path := tmp_path / "sets").write_text(TEXTS["tle"].replace("ALPHA", "МЕТЕОР"), "cp1251")
+    (study := tmp_path / "study").write_text('mission = "landsat"\ndays = 3')
+    results = (isoroute.missions(sets_path), isoroute.explain(study), answer("orbits"))
+    assert [[note.code for note in one.notes] for one in results] == [
+        ["encoding-guessed"],
+        ["setting-ignored"],
+        ["orbits-left-out"],
+    ]
+
+
+def test_asking_leaves_a_fleet_as_it_was():
+    fleet = isoroute.fleet(**UNREDUCED)
+    assert len(isoroute.revisit(fleet, latitudes_deg=89).notes) == 1
+    first, second = (isoroute.revisit(fleet, latitudes_deg=0).notes for _ in range(2))
+    assert [note.code for note in first] == ["cycle-reduced"] and first == second
+
+
+@pytest.mark.parametrize("command", ["revisit", "overpasses", "map"])
+def test_the_window_is_that_of_the_json(command):
+    start = datetime(2026, 3, 1, 6, 30, tzinfo=UTC)
+    assert answer(command).window == isoroute.Window(start, 1.5)
+    assert answer(command).to_dict()["window"] == {"start": "2026-03-01T06:30:00Z", "days": 1.5}
+
+
+def test_a_steady_state_has_no_window():
+    assert answer("design").revisit.window is None
+    assert isoroute.revisit_map("landsat", resolution_deg=60).window is None
+
+
+def types_within(value):
+    """The types of a value and of all that its public attributes hold."""
+    if not type(value).__module__.startswith("isoroute"):
+        return set().union(*map(types_within, value[:3])) if isinstance(value, tuple) else set()
+    members = (getattr(value, name) for name in dir(value) if not name.startswith("_"))
+    return {type(value)}.union(*map(types_within, members))
+
+
+def test_the_types_of_all_results_and_rows_are_exported_and_no_others():
+    found = set().union(*map(types_within, [*map(answer, COMMANDS), isoroute.missions()]))
+    exported = {getattr(isoroute, name) for name in isoroute.__all__ if name[0].isupper()}
+    assert found == exported - {isoroute.Fleet, isoroute.InputError, isoroute.Result}
+    assert all(isinstance(answer(command), isoroute.Result) for command in COMMANDS)
+    assert not hasattr(isoroute, "Request")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_no_result_can_be_changed(command):
+    result, before = answer(command), json.dumps(answer(command).to_dict())
+    for name in ("notes", "anything"):
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            setattr(result, name, ())
+    result.to_dict()["notes"].clear()
+    assert json.dumps(result.to_dict()) == before

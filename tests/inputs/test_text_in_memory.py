@@ -1,0 +1,58 @@
+import json
+
+import pytest
+
+import isoroute
+from isoroute import InputError
+
+from samples import FIELDS, LINES, TEXTS
+from support import run
+
+QUESTION = {"latitudes_deg": 30, "days": 2}
+ONE, TWO = LINES["ALPHA"]
+FORMS = TEXTS | {
+    "json on one line": json.dumps(FIELDS),
+    "xml on one line": TEXTS["xml"].replace("\n", ""),
+    "indented": "\n" + "".join(f"    {line}\n" for line in TEXTS["tle"].splitlines()),
+    "from windows": "\ufeff" + TEXTS["tle"].replace("\n", "\r\n"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_text_is_the_same_fleet_as_a_file_that_holds_it(form, tmp_path):
+    (path := tmp_path / "sets").write_text(TEXTS["tle"])
+    expected = isoroute.revisit(path, swath_km=900, **QUESTION).to_dict()
+    for made in (
+        isoroute.fleet(FORMS[form], swath_km=900),
+        isoroute.fleet(elements=FORMS[form], swath_km=900),
+    ):
+        assert isoroute.revisit(made, **QUESTION).to_dict() == expected
+
+
+def test_omm_records_are_selected_joined_and_saved(tmp_path):
+    mine = isoroute.fleet(elements=FIELDS, select="ALPHA", swath_km=900)
+    assert (isoroute.mission("swot") + mine).names == ("SWOT", "ALPHA")
+    result = isoroute.revisit(mine, **QUESTION)
+    result.save(tmp_path / "study.toml")
+    assert run("revisit", tmp_path / "study.toml", "--format", "json").json == result.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("sources", "elements", "words"),
+    [
+        ([f"A\n{ONE}\n{TWO.replace('98.0', '97.0')}"], None, "elements, line 3: A: wrong checksum"),
+        ([ONE], None, "element line 2 is missing"),
+        ([ONE, TWO], None, "element line 2 is missing"),
+        (['mission = "landsat"\ndays = 3'], None, "a study. Save it"),
+        (["<!DOCTYPE html><title>403</title>"], None, "HTML page"),
+        (["fleet.tle\n"], None, "no such file"),
+        ([], "fleet.tle", "text of an element file, not its name"),
+        ([], " \n", "empty"),
+        ([], [ONE, TWO], "neither the text of an element file nor a list of OMM tables"),
+        ([], [FIELDS[0] | {"EPOCH": None}], "^elements 1: ALPHA: EPOCH missing"),
+        (["landsat"], TEXTS["tle"], "Join two fleets"),
+    ],
+)
+def test_bad_text_is_refused_with_its_cause(sources, elements, words):
+    with pytest.raises(InputError, match=words):
+        isoroute.fleet(*sources, elements=elements)
