@@ -8,6 +8,8 @@ _PLAIN |= dict.fromkeys("\xa0\u2007\u2009\u202f", " ")
 
 def plain(text: str) -> str:
     """With ordinary spaces, minus signs and line ends."""
+    if text.isascii() and text.isprintable():
+        return text
     for odd, usual in _PLAIN.items():
         text = text.replace(odd, usual)
     return text

@@ -3,12 +3,6 @@
 Values stay text here; the library parses them.
 """
 
-import inspect
-from collections.abc import Callable
-from typing import Any
-
-import typer
-
 from isoroute.base.commands import PICTURES, Command
 from isoroute.inputs.options import OPTIONS, Option, by_key, options_of
 
@@ -35,21 +29,3 @@ def file_kinds(command: Command) -> dict[str, tuple[str, ...]]:
 def flags_of(command: Command) -> list[Option]:
     outputs = [OUTPUTS[key] for key in ("format", *file_kinds(command))]
     return [*options_of(command.name).values(), *[SCHEDULER] * command.uses_executor, *outputs]
-
-
-def with_flags(run: Callable[..., None], command: Command) -> Callable[..., None]:
-    """Give a function the signature from which Typer makes the sources and the flags."""
-    sources = typer.Argument(None, metavar="SOURCE")
-    declared: dict[str, tuple[Any, Any]] = {"sources": (list[str] | None, sources)}
-    for option in flags_of(command):
-        kind = list[str] | None if option.repeatable else str | None if option.form else bool
-        flag = typer.Option(None if option.form else False, option.flag, help=option.help)
-        declared[option.key] = (kind, flag)
-    run.__annotations__ = {key: kind for key, (kind, _) in declared.items()}
-    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [
-            inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
-            for key, (kind, default) in declared.items()
-        ]
-    )
-    return run

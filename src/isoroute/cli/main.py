@@ -4,13 +4,25 @@ import gc
 from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
-from isoroute.base.commands import COMMANDS, Command
+from isoroute.base.commands import COMMANDS
 from isoroute.base.version import __version__
-from isoroute.cli.flags import with_flags
-from isoroute.cli.help import GroupedHelp
+
+
+class _Commands(TyperGroup):
+    """Commands are listed by name alone. Only the one that is asked for gets its flags."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args[0] in COMMANDS:
+            from isoroute.cli.question import command_for
+
+            self.add_command(command_for(COMMANDS[args[0]]))
+        return super().resolve_command(ctx, args)
+
 
 app = typer.Typer(
+    cls=_Commands,
     help="How often satellites see the ground. Try: isoroute revisit sentinel-2",
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -19,18 +31,8 @@ app = typer.Typer(
 )
 
 
-def _register(command: Command) -> None:
-    def call(sources: list[str] | None, **flags: Any) -> None:
-        from isoroute.cli.run import run
-
-        given = {key: value for key, value in flags.items() if value not in (None, False, [])}
-        raise typer.Exit(run(command, sources or [], given))
-
-    app.command(command.name, cls=GroupedHelp, help=command.summary)(with_flags(call, command))
-
-
 for _command in COMMANDS.values():
-    _register(_command)
+    app.command(_command.name, help=_command.summary)(lambda: None)
 
 
 @app.command()

@@ -49,13 +49,13 @@ def mission_names() -> list[str]:
 
 
 def is_mission(text: str) -> bool:
-    return _folded(text.partition(":")[0]) in map(_folded, _entries())
+    return _folded(text.partition(":")[0]) in _names_by_folded()
 
 
 def find(text: str) -> tuple[Mission, Instrument]:
     """A mission and its sensor, from "sentinel-3" or "Sentinel 3:SLSTR"."""
     wanted, _, sensor = text.partition(":")
-    name = next((name for name in _entries() if _folded(name) == _folded(wanted)), None)
+    name = _names_by_folded().get(_folded(wanted))
     if name is None:
         raise InputError(
             f"{shown(text)} is not a mission in the catalogue.{nearest(wanted, _entries())} "
@@ -74,6 +74,11 @@ def find(text: str) -> tuple[Mission, Instrument]:
 @cache
 def _folded(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold()
+
+
+@cache
+def _names_by_folded() -> dict[str, str]:
+    return {_folded(name): name for name in _entries()}
 
 
 @cache

@@ -32,6 +32,7 @@ class Request:
         return replace(self, fleet=tuple(group.overridden(overrides) for group in self.fleet))
 
 
+_PARTS = frozenset(Part.__subclasses__())
 Kind = TypeVar("Kind", bound=Request)
 
 
@@ -52,11 +53,8 @@ def request_for(
     own = {key: given.pop(key) for key in FLEET.keys() & kind.__dataclass_fields__ if key in given}
     study = joined_study(sources, given).overridden(given)
     settings = {key: value for key, value in study.question.items() if key in taken} | own
-    parts: dict[str, Any] = {
-        one.name: one.type.of(settings)
-        for one in fields(kind)
-        if isinstance(one.type, type) and issubclass(one.type, Part)
-    }
+    types: dict[str, Any] = {one.name: one.type for one in fields(kind)}
+    parts = {name: part.of(settings) for name, part in types.items() if part in _PARTS}
     return kind(
         fleet=study.groups,
         paths=study.paths,

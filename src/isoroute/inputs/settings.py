@@ -23,13 +23,8 @@ def parsed(given: Mapping[str, object], known: Mapping[str, Option], place: str 
                 settings[key] = known[key].parse(value)
         except Invalid as fault:
             raise SettingError(key, value, str(fault), place) from None
-    givers: dict[str, str] = {}
-    for key in known:
-        if key in settings and (thing := _given_by(key, settings)):
-            if thing in givers:
-                rule = f"cannot go with {givers[thing]}. Give one of them."
-                raise SettingError(key, given[key], rule, place)
-            givers[thing] = key
+    if len(settings) > 1:
+        _refuse_rivals(settings, given, place)
     return settings
 
 
@@ -42,6 +37,16 @@ def overridden(base: Settings, overrides: Settings) -> Settings:
         return main not in overrides and _DECLARED[main].gives in things
 
     return {key: value for key, value in base.items() if not is_displaced(key)} | overrides
+
+
+def _refuse_rivals(settings: Settings, given: Mapping[str, object], place: str) -> None:
+    givers: dict[str, str] = {}
+    for key in _DECLARED:
+        if key in settings and (thing := _given_by(key, settings)):
+            if thing in givers:
+                rule = f"cannot go with {givers[thing]}. Give one of them."
+                raise SettingError(key, given[key], rule, place)
+            givers[thing] = key
 
 
 def _given_by(key: str, settings: Settings) -> str:

@@ -30,7 +30,8 @@ def whole_traces(
         rows, (left, right) = held_track(orbit).rows, sensor.strips[0]
         _solve_edges(rows, sensor.measure, left, right, orbit.nodal_period_s, latitude_deg, traces)
     # The descending trace mirrors the ascending one about the northernmost point (28-31).
-    descending[:] = ascending
+    for same in ("length_turns", "slope_revs_per_turn", "error_s"):
+        descending[same] = ascending[same]
     descending["east_turns"] = (1 - orbit.turns_per_revolution) / 2 - ascending["east_turns"]
     descending["delay_revs"] = 0.5 - ascending["delay_revs"]
     return traces
