@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import peers, places, scale, search, start_up
+from benchmarks import peers, places, scale, search, start_up, usable
 from benchmarks.measure import ELEMENTS
 
 CASES = {
@@ -15,11 +15,12 @@ CASES = {
     "growth": scale.growth,
     "cores": scale.two_cores,
     "places": places.run,
+    "usable": usable.run,
     "search": search.run,
     "commands": start_up.commands,
     "explorer": start_up.explorer,
 }
-NEED_ELEMENTS = {"peers", "places", "fleets", "cores"}
+NEED_ELEMENTS = {"peers", "places", "usable", "fleets", "cores"}
 PACKAGES = ("isoroute", "numpy", "numba", "sgp4", "tatc", "brahe", "skyfield")
 
 

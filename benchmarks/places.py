@@ -27,7 +27,7 @@ def run() -> Iterator[Row]:
         yield from _fields(Path(folder))
 
 
-def _sites(count: int) -> np.ndarray:
+def spread_sites(count: int) -> np.ndarray:
     """Latitudes and longitudes, spread evenly between 70°S and 70°N."""
     sine, east_deg = np.random.default_rng(1).uniform((-0.94, -180), (0.94, 180), (count, 2)).T
     return np.column_stack([np.degrees(np.arcsin(sine)), east_deg])
@@ -38,7 +38,7 @@ def _beside_tatc() -> Iterator[Row]:
     from shapely import Point
     from tatc.analysis import aggregate_observations, collect_observations
 
-    sites, satellites = _sites(1000), tatc_satellites(sentinel_2_sets())
+    sites, satellites = spread_sites(1000), tatc_satellites(sentinel_2_sets())
     points, end = [Point(east, north) for north, east in sites], START + timedelta(days=DAYS)
     aggregate_observations(collect_observations(points[:5], satellites, START, end))
     began = time.perf_counter()
@@ -61,7 +61,7 @@ def _beside_tatc() -> Iterator[Row]:
 
 
 def _growth(folder: Path) -> Iterator[Row]:
-    sites = _sites(100_000)
+    sites = spread_sites(100_000)
 
     def taken_s(count: int) -> float:
         return seconds(lambda: isoroute.revisit(FILE, at=sites[:count], swath_km=290, **WINDOW), 3)

@@ -228,3 +228,39 @@ def _unit(vectors):
 
 def _angle(first, second):
     return np.degrees(np.arccos(np.clip(_dot(_unit(first), _unit(second)), -1, 1)))
+
+
+def lit_seconds(latitude, longitude, least, times, step=5.0):
+    """From the first of some rising times to each: for how long the Sun is at least this high."""
+    t = np.arange(times[0], times[-1] + 2 * step, step)
+    (_,), (up,) = _ground(np.radians([latitude]), np.radians([longitude]))
+    lit = sun(t[:-1] + step / 2) @ up >= np.sin(np.radians(least))
+    return np.interp(times, t, np.append(0, np.cumsum(lit)) * step)
+
+
+def random_skies(times, chances, sure, memory, draws, seed=0):
+    """Whether each look counts, in each of so many draws of the weather."""
+    random, counts = np.random.default_rng(seed), np.ones((len(times), draws), bool)
+    clear, last, last_time = 0.0, 0.0, -np.inf
+    for look in np.flatnonzero(~np.asarray(sure)):
+        kept = np.exp((last_time - times[look]) / memory) if memory else 0.0
+        clear = counts[look] = random.random(draws) < chances[look] + kept * (clear - last)
+        last, last_time = chances[look], times[look]
+    return counts.T
+
+
+def gaps_between(times, counts):
+    """Of all the draws together."""
+    draw, look = np.nonzero(counts)
+    return np.diff(np.asarray(times)[look])[draw[1:] == draw[:-1]]
+
+
+def in_touch(flight, stations, least, t):
+    """Whether any station has the satellite this high, at each time."""
+    return np.any([in_the_sky(flight, *one, t)[0][:, 0] <= 90 - least for one in stations], axis=0)
+
+
+def next_contacts(flight, stations, least, times, step=2.0, ahead=86400.0):
+    t = np.arange(min(times), max(times) + ahead, step)
+    touching = t[in_touch(flight, stations, least, t)]
+    return np.append(touching, np.inf)[np.searchsorted(touching, times)]

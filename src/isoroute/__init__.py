@@ -17,9 +17,18 @@ from isoroute.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from isoroute.answers.result import Result
+    from isoroute.answers.revisit.losses import AfterLoss, Loss
     from isoroute.answers.revisit.result import Revisit
     from isoroute.base.notes import Note
-    from isoroute.gaps.stats import Gap, LatitudeStats, OverallStats, PlaceStats, Stats
+    from isoroute.gaps.stats import (
+        Gap,
+        Latency,
+        LatitudeStats,
+        Month,
+        OverallStats,
+        PlaceStats,
+        Stats,
+    )
     from isoroute.inputs.sources import Fleet, fleet, mission
     from isoroute.model.cycle import RepeatCycle
     from isoroute.model.span import Window
@@ -41,6 +50,7 @@ if TYPE_CHECKING:
     from isoroute.questions.revisit import revisit
 
 __all__ = [
+    "AfterLoss",
     "BestWalker",
     "Candidate",
     "Catalogue",
@@ -51,7 +61,10 @@ __all__ = [
     "Fleet",
     "Gap",
     "InputError",
+    "Latency",
     "LatitudeStats",
+    "Loss",
+    "Month",
     "Node",
     "Note",
     "OrbitSummary",

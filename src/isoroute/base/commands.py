@@ -28,6 +28,7 @@ class Command(NamedTuple):
 
 _FLEET = ("select", "orbit", "sensor")
 _GROUND = ("latitudes", "area")
+_USABLE = ("clouds", "clock", "stations")
 
 COMMANDS = {
     command.name: command
@@ -36,11 +37,15 @@ COMMANDS = {
             "revisit",
             "revisit",
             "The gaps between looks, by latitude or by place.",
-            (*_FLEET, *_GROUND, "places", "dates", "measure", "engine", "rows"),
+            (
+                *(*_FLEET, *_GROUND, "places", "dates", *_USABLE),
+                *("loss", "objective", "measure", "engine", "rows"),
+            ),
             (*PICTURES, "report", "study"),
             (
                 "sentinel-2 --lat 45",
                 "landsat sentinel-2 --at 46.95,7.45",
+                "sentinel-2 --at Bern --clear 40%",
                 "--altitude 550 --walker 24/6/1 --off-nadir 30 --lat 35:60",
             ),
         ),
@@ -56,7 +61,7 @@ COMMANDS = {
             "overpasses",
             "overpasses",
             "The dated looks at points, or the passes over areas.",
-            (*_FLEET, "area", "places", "dates", "field"),
+            (*_FLEET, "area", "places", "dates", "field", "clouds", "stations"),
             ("ics", "geojson", "kml", *PICTURES, "report", "study"),
             (
                 "landsat sentinel-2 --at 46.95,7.45",
@@ -67,7 +72,7 @@ COMMANDS = {
             "map",
             "revisit_map",
             "Coverage, looks and gaps on a grid.",
-            (*_FLEET, *_GROUND, "grid", "dates", "measure", "engine", "figure"),
+            (*_FLEET, *_GROUND, "grid", "dates", *_USABLE, "measure", "engine", "figure"),
             ("netcdf", "geotiff", *PICTURES, "report", "study"),
             (
                 "sentinel-2 --bbox 5,43,17,49 --plot alps.png",
@@ -79,7 +84,7 @@ COMMANDS = {
             "orbits",
             "repeat_orbits",
             "The repeat orbits in a range of altitudes, ranked.",
-            (*_FLEET, *_GROUND, "ranking", "measure"),
+            (*_FLEET, *_GROUND, "ranking", "objective", "measure"),
             PICTURES,
             ("--altitude 600:800 --max-days 16 --swath 200",),
         ),
@@ -87,7 +92,7 @@ COMMANDS = {
             "design",
             "design_constellation",
             "The phasing, or the fewest satellites, for short gaps.",
-            (*_FLEET, *_GROUND, "search", "ranking", "measure"),
+            (*_FLEET, *_GROUND, "search", "ranking", "objective", "measure"),
             (*PICTURES, "report", "study"),
             ("sentinel-2 --add 1 --lat 45", "--altitude 600 --swath 1500 --lat 50 --target 8h"),
             uses_executor=True,

@@ -35,6 +35,11 @@ class Limits:
     #: In one GeoJSON or KML file.
     strips: int = 50_000
     region_vertices: int = 2_000_000
+    #: The cells of a grid of clouds, times its months.
+    cloud_values: int = 100_000_000
+    stations: int = 1_000
+    #: Places times the months of a window, under clouds.
+    place_months: int = 5_000_000
     #: Revolutions of all satellites in one window.
     revolutions: int = 5_000_000
     traces_per_latitude: int = 30_000_000
@@ -44,6 +49,8 @@ class Limits:
     #: The work, in microseconds of one core, for the parallels between those of the table. Past it
     #: nothing is refused: the answer states the resolution that it reached.
     survey_us: int = 10_000_000
+    #: Likewise for the cases of a loss. Past it the worst and the best are searched for.
+    loss_us: int = 10_000_000
 
 
 #: The limits in force. The explorer tightens them for its requests.

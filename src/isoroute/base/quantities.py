@@ -16,18 +16,23 @@ def unit_for(seconds: float, wanted: str = "") -> tuple[str, float]:
     return (named or fitting)[0]
 
 
-def duration(seconds: float | None, digits: int = 3) -> str:
+def without_days(seconds: float | None) -> str:
+    """The unit to want for a time of daylight, of which 24 hours are not a day."""
+    return "h" * (unit_for(max(seconds or 0.0, 0.0))[0] == "days")
+
+
+def duration(seconds: float | None, digits: int = 3, is_daylight: bool = False) -> str:
     if seconds is None:
         return "-"
-    name, size = unit_for(max(seconds, 0.0))
+    name, size = unit_for(max(seconds, 0.0), without_days(seconds) * is_daylight)
     value = seconds / size
     decimals = max(0, digits - len(str(int(round(value, digits - 1)))))
     return f"{value:,.{decimals}f} {name}"
 
 
-def upper_bound(seconds: float, digits: int = 3) -> str:
+def upper_bound(seconds: float, digits: int = 3, is_daylight: bool = False) -> str:
     """Rounded up, so that "never more than" stays true. It has a digit less if that is exact."""
-    name, size = unit_for(seconds)
+    name, size = unit_for(seconds, without_days(seconds) * is_daylight)
     # A few parts in 1e9 come from the arithmetic.
     value = seconds / size * (1 - 1e-9)
     decimals = max(0, digits - len(str(int(value))))

@@ -9,6 +9,9 @@ import typer
 from isoroute.base.commands import Command
 from isoroute.cli.flags import flags_of
 from isoroute.cli.help import GroupedHelp
+from isoroute.inputs.options import OPTIONS, TOPICS
+
+_EXPECTED = [one for one in OPTIONS.values() if TOPICS[one.topic] == "Usable looks"]
 
 
 def command_for(command: Command) -> Any:
@@ -27,10 +30,13 @@ def _with_flags(run: Callable[..., None], command: Command) -> Callable[..., Non
     """Give a function the signature from which Typer makes the sources and the flags."""
     sources = typer.Argument(None, metavar="SOURCE")
     declared: dict[str, tuple[Any, Any]] = {"sources": (list[str] | None, sources)}
-    for option in flags_of(command):
+    own = flags_of(command)
+    # Those that one might expect here are taken, so that the refusal can say why.
+    for option in (*own, *(one for one in _EXPECTED if one not in own)):
         # Every value is kept, so that none is dropped unsaid.
         kind = list[str] | None if option.form else bool
-        flag = typer.Option(None if option.form else False, option.flag, help=option.help)
+        default, is_hidden = None if option.form else False, option not in own
+        flag = typer.Option(default, option.flag, help=option.help, hidden=is_hidden)
         declared[option.key] = (kind, flag)
     run.__annotations__ = {key: kind for key, (kind, _) in declared.items()}
     run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]

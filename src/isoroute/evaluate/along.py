@@ -4,6 +4,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints
 from isoroute.engines.sweep import Rectangles, joined, overlaps, union_length
+from isoroute.evaluate.daytime import running_time_s
 from isoroute.evaluate.doubts import fault_notes
 from isoroute.evaluate.solver import Narrowed, Solved, Solver, share_without_dust
 from isoroute.evaluate.waits import cut_by_edges, sectors_on, trace_source
@@ -85,7 +86,8 @@ def _solved(
         row[POINT_MEAN] = point_sum_s / row[GAPPED]
     if scenario.has_footprints and coverage:
         row[CONTINUOUS] = share_without_dust(coverage - with_waits)
-        row[WAITING] = waited_s / max(coverage * span.length_s - cut_off_s, 1e-300)
+        length_s = running_time_s(scenario, cut.latitude_deg, stretches.ends)
+        row[WAITING] = waited_s / max(coverage * length_s - cut_off_s, waited_s, 1e-300)
     # A window has one look more than gaps. So has ground that is never out of view.
     row[LOOKS] = gaps + (row[CONTINUOUS] if span.periodic else coverage)
     gap_s, weight = map(np.concatenate, zip(*lists, strict=True))

@@ -15,6 +15,7 @@ from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.work import in_parallel, quietly
 from isoroute.evaluate.looks import Looks, Observer
 from isoroute.gaps.belt import pooled
+from isoroute.gaps.series import Points
 from isoroute.gaps.table import CONTINUOUS, COVERAGE, GAPPED, LOOKS, MAX, GapTable, stacked
 from isoroute.model import earth
 from isoroute.model.sensor import ground_angle_rad
@@ -41,6 +42,8 @@ class Fields(NamedTuple):
     area: Floats
     #: Otherwise its gaps vary too much across it, or it has too many edges, for this method.
     is_sound: Flags
+    #: One for each cell of a polygon, in which all the ground has the same looks.
+    points: Points
 
 
 def is_small(scenario: Scenario, polygons: Any) -> Flags:
@@ -73,25 +76,27 @@ def field_gaps(scenario: Scenario, polygons: Any) -> Fields:
     latitude_deg = boxes[:, 1::2].mean(axis=1)
     size = max(1, int(_LOOKS_IN_A_PIECE * len(boxes) / (observer.expected_at(latitude_deg) + 1)))
 
-    def piece(first: int) -> tuple[GapTable, Flags]:
+    def piece(first: int) -> tuple[GapTable, Flags, Points]:
+        own = slice(first, first + size)
         with quietly():
-            return _piece(
-                scenario, observer, polygons[first : first + size], boxes[first : first + size]
-            )
+            table, few_edges, points = _piece(scenario, observer, polygons[own], boxes[own])
+        return table, few_edges, points._replace(row=points.row + first)
 
-    tables, few_edges = zip(*in_parallel("Fields", piece, range(0, len(boxes), size)), strict=True)
+    pieces = in_parallel("Fields", piece, range(0, len(boxes), size))
+    tables, few_edges, points = zip(*pieces, strict=True)
     table = stacked(tables)
     # Two passes that cross part by the time in which each flies across the polygon.
     period_s = max(one.orbit.nodal_period_s for one in scenario.satellites)
     varies_s = _diagonals_km(boxes) * period_s / (360 * _KM_IN_A_DEGREE)
     is_level = ~(varies_s > np.maximum(1.0, 2e-4 * table.figures[:, MAX]))
     area = shapely.area(polygons) * np.cos(np.radians(latitude_deg))
-    return Fields(table, latitude_deg, area, is_level & np.concatenate(few_edges))
+    joined = Points(*map(np.concatenate, zip(*points, strict=True)))
+    return Fields(table, latitude_deg, area, is_level & np.concatenate(few_edges), joined)
 
 
 def _piece(
     scenario: Scenario, observer: Observer, polygons: Any, boxes: Floats
-) -> tuple[GapTable, Flags]:
+) -> tuple[GapTable, Flags, Points]:
     import shapely
 
     owner, ends_deg, few_edges = _edges(observer, boxes)
@@ -108,7 +113,12 @@ def _piece(
         rows[field] = len(shapes) + len(tables) - 1
         part = table.rows(np.arange(first, first := first + len(own)))
         tables.append(_as_one(part, own, scenario))
-    return stacked(tables).rows(rows), few_edges
+    row = np.append(np.arange(len(polygons)), [field for field in cells for _ in cells[field]])
+    row, area = row.astype(np.int64), shapely.area(shapes)
+    area[list(cells)] = 0
+    points = Points(latitude_deg, longitude_deg, row, area / np.bincount(row, area)[row])
+    order = np.argsort(row, kind="stable")
+    return stacked(tables).rows(rows), few_edges, points.where(order[area[order] > 0])
 
 
 def _edges(observer: Observer, boxes: Floats) -> tuple[Ints, Floats, Flags]:

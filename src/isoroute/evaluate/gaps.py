@@ -8,12 +8,13 @@ from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes, distinct
 from isoroute.evaluate.along import along_solver
 from isoroute.evaluate.doubts import figure_notes, survey_notes
-from isoroute.evaluate.fields import MANY, field_gaps, is_small
+from isoroute.evaluate.fields import MANY, Fields, field_gaps, is_small
 from isoroute.evaluate.looks import Observer
 from isoroute.evaluate.one_orbit import one_orbit_solver
 from isoroute.evaluate.survey import survey
 from isoroute.gaps.belt import Pool, pooled
 from isoroute.gaps.bins import COARSE_BITS, MEDIUM_BITS
+from isoroute.gaps.series import Points
 from isoroute.gaps.stats import OverallStats
 from isoroute.gaps.table import MAX, MAX_FREQUENCY, GapTable, shortened, stacked
 from isoroute.planning.plan import Plan
@@ -34,12 +35,16 @@ class Evaluation(NamedTuple):
     #: Every parallel that went into `overall`, and its row of figures.
     worked_deg: Floats
     worked: Floats
+    worked_area: Floats
     latitude_resolution_deg: float
     #: As a `Solved` has it.
     work_us: float
+    #: Where those are points or small fields instead, the points that stand for them.
+    points: Points | None = None
 
     def stats(self) -> OverallStats:
-        longest_at_deg = _longest_at_deg(self.worked_deg, self.worked)
+        has_longest = not np.isnan(self.overall.figures[0, MAX])
+        longest_at_deg = _longest_at_deg(self.worked_deg, self.worked) if has_longest else np.nan
         return self.overall.overall_stats(longest_at_deg, self.latitude_resolution_deg)
 
 
@@ -58,10 +63,10 @@ def evaluate(plan: Plan) -> Evaluation:
             pool.add(piece.table, parallels.weight[done : done + len(piece.table.figures)])
         done, work_us = done + len(piece.table.figures), work_us + piece.work_us
         is_exact &= kept[-1] is piece.table
-    by_latitude, ground_notes = stacked(kept), Notes()
+    by_latitude, ground_notes, points = stacked(kept), Notes(), None
 
     if fields := _as_small_fields(plan):
-        latitude_deg, table, area = fields
+        table, latitude_deg, area, _, points = fields
         figures, resolution_deg, is_exact = table.figures, 0.0, False
         pool.add(table, area)
     elif plan.is_all_ground:
@@ -89,8 +94,10 @@ def evaluate(plan: Plan) -> Evaluation:
         notes,
         latitude_deg,
         figures,
+        area,
         resolution_deg,
         work_us,
+        points,
     )
 
 
@@ -98,26 +105,26 @@ def _at_points(plan: Plan) -> Evaluation:
     """Its rows are the points, which weigh alike."""
     scenario, sites = plan.scenario, plan.scenario.request.ground.at
     assert sites
-    observer = Observer(scenario)
+    observer, weight = Observer(scenario), plan.parallels.weight
     table = observer.gaps_at(sites.latitude_deg, sites.longitude_deg)
-    whole = pooled(table, plan.parallels.weight, scenario.loss_exponent)
+    whole = pooled(table, weight, scenario.loss_exponent)
     rows, overall = shortened(table, MEDIUM_BITS), shortened(whole, MEDIUM_BITS)
     resolution = None if rows is table and overall is whole else 2.0**-MEDIUM_BITS
     notes = distinct(plan.notes + figure_notes(scenario, overall) + observer.notes)
-    return Evaluation(
-        plan, rows, overall, resolution, notes, sites.latitude_deg, table.figures, 0.0, 0.0
-    )
+    points = Points(sites.latitude_deg, sites.longitude_deg, np.arange(len(sites)), weight)
+    worked = sites.latitude_deg, table.figures, weight
+    return Evaluation(plan, rows, overall, resolution, notes, *worked, 0.0, 0.0, points)
 
 
-def _as_small_fields(plan: Plan) -> tuple[Floats, GapTable, Floats] | None:
-    """For a region of many small polygons: the latitude, the gaps and the area of each."""
+def _as_small_fields(plan: Plan) -> Fields | None:
+    """For a region of many small polygons."""
     outline, is_cut = plan.parallels.outline, plan.scenario.request.ground.latitudes_deg
     if not outline or is_cut or not (plan.is_all_ground and plan.by_longitude):
         return None
     if len(outline.polygons) < MANY or not is_small(plan.scenario, outline.polygons).all():
         return None
     found = field_gaps(plan.scenario, outline.polygons)
-    return (found.latitude_deg, found.table, found.area) if found.is_sound.all() else None
+    return found if found.is_sound.all() else None
 
 
 def _longest_at_deg(latitude_deg: Floats, figures: Floats) -> float:

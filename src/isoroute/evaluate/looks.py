@@ -10,6 +10,7 @@ from isoroute.base.arrays import Flags, Floats, Ints, Records
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
 from isoroute.base.work import in_parallel
+from isoroute.evaluate.daytime import daylit_gaps_s
 from isoroute.evaluate.doubts import fault_notes
 from isoroute.gaps.sites import site_gaps
 from isoroute.gaps.table import GapTable
@@ -41,6 +42,7 @@ class Looks(NamedTuple):
     rise: Floats
     #: Counts the satellite's half revolutions, of which the even ones ascend.
     half: Ints
+    is_all_weather: Flags
 
     def where(self, chosen: Flags | Ints) -> "Looks":
         return Looks._make(column[chosen] for column in self)
@@ -50,7 +52,9 @@ def joined_looks(parts: Sequence[Looks]) -> Looks:
     return Looks(*map(np.concatenate, zip(_NO_LOOKS, *parts, strict=True)))
 
 
-_NO_LOOKS = Looks(*(np.empty(0, kind) for kind in (int, int, float, float, float, float, int)))
+_NO_LOOKS = Looks(
+    *(np.empty(0, kind) for kind in (int, int, float, float, float, float, int, bool))
+)
 
 
 class _Piece(NamedTuple):
@@ -110,7 +114,7 @@ class Observer:
             found = self._flight(piece).sightings(
                 piece.sites, piece.expected, piece.part, piece.parts
             )
-            looks = _as_looks(found, piece.satellite)
+            looks = _as_looks(found, piece.satellite, satellite.is_all_weather)
             if piece.span.periodic:
                 return looks, _NO_LOOKS
             return _in_daylight(
@@ -122,16 +126,20 @@ class Observer:
 
     def gaps_at(self, latitude_deg: Floats, longitude_deg: Floats) -> GapTable:
         scenario, looks = self._scenario, self.looks_at(latitude_deg, longitude_deg)[0]
-        first_s = np.where(latitude_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)[
-            looks.site
-        ]
+        first_s = np.where(latitude_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)
+
+        def clock(site: Ints, from_s: Floats, to_s: Floats) -> Floats:
+            place_deg = latitude_deg[site], longitude_deg[site]
+            return daylit_gaps_s(scenario, place_deg, first_s[site] + from_s, first_s[site] + to_s)
+
         return site_gaps(
-            (looks.site, looks.start_s - first_s, looks.end_s - first_s),
+            (looks.site, looks.start_s - first_s[looks.site], looks.end_s - first_s[looks.site]),
             scenario.span.length_s,
             scenario.span.periodic,
             len(latitude_deg),
             scenario.min_gap_s,
             scenario.loss_exponent,
+            None if scenario.clock_deg is None else clock,
         )
 
     def _expected(self, span: Span, latitude_deg: Floats) -> list[float]:
@@ -150,9 +158,12 @@ class Observer:
         return flight
 
 
-def _as_looks(found: Records, satellite: int) -> Looks:
-    site, *others = (found[name].copy() for name in Looks._fields if name != "satellite")
-    return Looks(site, np.full(len(found), satellite), *others)
+def _as_looks(found: Records, satellite: int, is_all_weather: bool) -> Looks:
+    return Looks(
+        satellite=np.full(len(found), satellite),
+        is_all_weather=np.full(len(found), is_all_weather),
+        **{name: found[name].copy() for name in found.dtype.names or ()},
+    )
 
 
 def _in_service(looks: Looks, satellite: Satellite, span: Span) -> Looks:

@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats, Ints
+from isoroute.base.arrays import Flags, Floats, Ints, starts_of
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.base.work import in_parallel, quietly
 from isoroute.evaluate.looks import Looks, Observer, joined_looks
+from isoroute.evaluate.sky import Sky
+from isoroute.gaps.series import by_group_and_time
 from isoroute.gaps.sites import seen_until_s
+from isoroute.gaps.weather import first_clear_chances
 from isoroute.model.region import Region
 from isoroute.model.samples import Samples, samples_of
 from isoroute.model.satellite import Satellite
@@ -44,6 +47,10 @@ class Passes(NamedTuple):
     all_seen_s: Floats
     #: Numbers the sets of passes that a filter has kept together, or 0.
     group: Ints
+    #: Under clouds, for a point of what the pass sees; and that a point of the place has been seen
+    #: clear by its end. Otherwise NaN.
+    chance_clear: Floats
+    chance_so_far: Floats
 
     def where(self, chosen: Flags | Ints | slice) -> "Passes":
         return Passes._make(column[chosen] for column in self)
@@ -142,6 +149,8 @@ def _passes(
         covered_so_far=covered,
         all_seen_s=best.time_s,
         group=np.zeros(len(firsts), np.int64),
+        chance_clear=np.full(len(firsts), np.nan),
+        chance_so_far=np.full(len(firsts), np.nan),
     )
     is_kept = np.ones(len(firsts), np.bool_)
     if wanted.grouping:
@@ -152,9 +161,15 @@ def _passes(
     all_seen_s = np.full(place.max() + 1, -np.inf)
     np.maximum.at(all_seen_s, place, first_s)
     passes = passes._replace(all_seen_s=all_seen_s[passes.place])
+    once = once[is_kept[number[once]]]
     if are_areas:
-        once = once[is_kept[number[once]]]
         passes = _with_totals(passes, number[once], looks.site[once], samples.share, place)
+    if scenario.request.has_clouds:
+        seen = number[once], looks.site[once]
+        # Of a satellite with several sensors, only some may see through cloud.
+        pairs = number * len(place) + looks.site
+        is_radar = np.isin(pairs[once], pairs[looks.is_all_weather])
+        passes = _with_chances(scenario, passes, *seen, is_radar, samples)
     return passes.where(is_kept), too_dark
 
 
@@ -218,6 +233,32 @@ def _with_totals(passes: Passes, number: Ints, sample: Ints, share: Floats, plac
 
     covered = shown(passes.covered, np.bincount(number, minlength=len(order)))
     return passes._replace(covered=covered, covered_so_far=shown(*totals))
+
+
+def _with_chances(
+    scenario: Scenario,
+    passes: Passes,
+    number: Ints,
+    sample: Ints,
+    is_radar: Flags,
+    samples: Samples,
+) -> Passes:
+    """Pass `number[k]` sees `sample[k]`, and each sample has its own weather."""
+    order = by_group_and_time(sample, passes.time_s[number])
+    number, sample, sky = number[order], sample[order], Sky(scenario)
+    time_s, count, share = passes.time_s[number], len(passes.place), samples.share[sample]
+    sites = np.arange(len(samples.share)) if scenario.request.ground.at else None
+    chance, is_sure, _ = sky.chances(samples[:2], sites, sample, is_radar[order], time_s)
+    starts = starts_of(np.bincount(sample))
+    gains = share * first_clear_chances(starts, time_s, chance, is_sure, sky.memory_s)
+    order = by_group_and_time(passes.place, passes.time_s)
+    running = np.append(0, np.cumsum(np.bincount(number, gains, count)[order]))
+    so_far = running[1:] - running[np.searchsorted(passes.place[order], passes.place[order])]
+    seen = np.maximum(np.bincount(number, share, count), 1e-300)
+    return passes._replace(
+        chance_clear=(np.bincount(number, share * chance, count) / seen).round(9),
+        chance_so_far=so_far[np.argsort(order)].round(9).clip(0, 1),
+    )
 
 
 def _in_order(parts: Sequence[Passes]) -> Passes:

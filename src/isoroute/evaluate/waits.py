@@ -11,6 +11,7 @@ from isoroute.base.arrays import Floats, ranges
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.envelope import Recurrence, Segments, sloped_waits
 from isoroute.engines.sweep import Rectangles, closed, joined, overlaps, waits, within, wrapped
+from isoroute.evaluate.daytime import daylit_waits
 from isoroute.evaluate.timing import bends_needed_s
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
@@ -79,12 +80,19 @@ def sectors_on(
     span, min_gap_s, origin_turns = source.span, scenario.min_gap_s, origin_deg / 360
     is_timed = scenario.geometry != "paper" and not scenario.has_footprints
     sectors = _sectors(source, cut, stretches, origin_turns)
+
+    def on_the_clock(found: Rectangles, own: Floats, least_s: float) -> Rectangles:
+        if scenario.clock_deg is None:
+            return found
+        return daylit_waits(scenario, cut, found, 360 * own + origin_deg, least_s)
+
     for slices, own, begin, share in sectors:
         is_dense = is_timed and begin == 0 and _is_dense(slices, own, span)
         if is_dense:
             bend_s = _DENSE_BEND_S
             break
-        found = _level_waits(slices, own, span, -1.0 if is_timed else min_gap_s)
+        least_s = -1.0 if is_timed else min_gap_s
+        found = on_the_clock(_level_waits(slices, own, span, least_s), own, least_s)
         if is_timed:
             gap_s = found.end - found.start
             error_s = np.abs(slices.lean_s).max(initial=0.0, keepdims=True)
@@ -100,7 +108,7 @@ def sectors_on(
     if not (is_dense and source.is_straight(slices, cut._replace(bend_s=bend_s))):
         sectors = _sectors(source, cut._replace(bend_s=bend_s), stretches, origin_turns)
     for slices, own, begin, share in sectors:
-        found = _sloped_waits(slices, own, span, min_gap_s)
+        found = on_the_clock(_sloped_waits(slices, own, span, min_gap_s), own, min_gap_s)
         yield Sector(found, begin, share, 700 + 0.7 * len(slices.family) + 0.1 * len(found.west))
 
 

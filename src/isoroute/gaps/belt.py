@@ -7,13 +7,16 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.gaps.bins import FINE_BITS, binned, condensed
 from isoroute.gaps.table import (
+    CLEAR_LOOKS,
     CONTINUOUS,
     COVERAGE,
     EFFECTIVE,
     GAPPED,
     LOOKS,
     MEAN,
+    NONE_CLEAR,
     OPEN,
+    OVERCAST,
     POINT_MEAN,
     WAITING,
     GapTable,
@@ -22,6 +25,7 @@ from isoroute.gaps.table import (
 )
 
 _LONGEST_EXACT_POOL = 1_000_000
+_AVERAGED = [LOOKS, CLEAR_LOOKS, OVERCAST]
 
 
 class Pool:
@@ -46,8 +50,9 @@ class Pool:
         """The belt as one row, given the figures and areas of all its parallels."""
         seen, gapped = area * figures[:, COVERAGE], area * figures[:, GAPPED]
         row = blank_figures(np.array([_share(figures[:, COVERAGE], area)]))
-        row[0, LOOKS] = (area * figures[:, LOOKS]).sum() / area.sum()
+        row[0, _AVERAGED] = area @ figures[:, _AVERAGED] / area.sum()
         if seen.sum() > 0:
+            row[0, NONE_CLEAR:] = seen @ figures[:, NONE_CLEAR:] / seen.sum()
             row[0, CONTINUOUS] = _share(figures[:, CONTINUOUS], area)
             row[0, WAITING] = (seen * figures[:, WAITING]).sum() / seen.sum()
             row[0, OPEN] = np.fmax.reduce(figures[:, OPEN])

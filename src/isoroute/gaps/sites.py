@@ -1,6 +1,7 @@
 """The gaps at single points, from each one's own looks."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from isoroute.gaps.table import (
     described,
 )
 
+#: The time that counts at each of these sites, from one instant to another.
+Clock = Callable[[Ints, Floats, Floats], Floats]
+
 
 def seen_until_s(group: Ints, end_s: Floats) -> Floats:
     """For looks in order of group and start: when all the earlier ones of its group have ended."""
@@ -34,8 +38,12 @@ def site_gaps(
     sites: int,
     min_gap_s: float,
     exponent: float,
+    clock: Clock | None = None,
 ) -> GapTable:
-    """A row for each site. A look is a site, a start and an end, counted from the span's start."""
+    """A row for each site. A look is a site, a start and an end, counted from the span's start.
+
+    Only a window can have a clock of its own.
+    """
     site, start_s, end_s = _within_a_period(*looks, length_s) if is_periodic else looks
     order = np.lexsort((start_s, site))
     site, start_s, end_s = site[order], start_s[order], end_s[order]
@@ -44,11 +52,19 @@ def site_gaps(
     seen, last_s = site[firsts], np.maximum.reduceat(end_s, firsts) if len(firsts) else end_s
     before_s, after_s = start_s[firsts], length_s - last_s
     gap_s[firsts] = before_s + after_s if is_periodic else 0.0
-    site, gap_s = site[gap_s >= min_gap_s], gap_s[gap_s >= min_gap_s]
+    between_s = length_s if is_periodic else last_s - before_s
+    is_gap = gap_s >= min_gap_s
+    site, gap_s = site[is_gap], gap_s[is_gap]
+    gaps = apart = np.bincount(site, minlength=sites)
+    if clock:
+        gap_s = clock(site, start_s[is_gap] - gap_s, start_s[is_gap])
+        between_s, after_s = clock(seen, before_s, last_s), clock(seen, last_s, last_s + after_s)
+        before_s = clock(seen, 0 * before_s, before_s)
+        site, gap_s = site[gap_s >= min_gap_s], gap_s[gap_s >= min_gap_s]
+        gaps = np.bincount(site, minlength=sites)
 
-    gaps = np.bincount(site, minlength=sites)
     figures = blank_figures(np.bincount(seen, minlength=sites).astype(float))
-    figures[:, GAPPED], figures[:, LOOKS] = gaps > 0, gaps
+    figures[:, GAPPED], figures[:, LOOKS] = gaps > 0, apart
     is_cut = np.zeros(len(seen), np.bool_)
     if is_periodic:
         figures[seen, LOOKS] += gaps[seen] == 0
@@ -57,8 +73,8 @@ def site_gaps(
         figures[seen, LOOKS] += 1
         is_cut = figures[seen, OPEN] >= min_gap_s
     if np.any(end_s > start_s):
-        between_s = length_s if is_periodic else np.maximum(last_s - before_s, 1e-300)
-        figures[seen, WAITING] = np.bincount(site, gap_s, sites)[seen] / between_s
+        waited_s = np.bincount(site, gap_s, sites)[seen]
+        figures[seen, WAITING] = waited_s / np.maximum(between_s, 1e-300)
         figures[seen, CONTINUOUS] = (gaps[seen] == 0) & ~is_cut
     table = described(figures, starts_of(gaps), gap_s, np.ones(len(gap_s)), 0.0, exponent)
     figures[:, POINT_MEAN] = figures[:, MEAN]

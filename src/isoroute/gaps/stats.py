@@ -11,11 +11,40 @@ class Gap(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Month:
+    """A calendar month of a window, at a point."""
+
+    #: As "2027-06".
+    month: str
+    looks: float
+    #: Expected.
+    clear_looks: float
+    #: Of at least one.
+    chance_of_clear_look: float
+
+
+@dataclass(frozen=True)
+class Latency:
+    """From a look to its satellite's next contact. None where a look is never delivered."""
+
+    mean_s: float | None
+    median_s: float | None
+    p95_s: float | None
+    max_s: float | None
+    #: From a random instant to the first delivery of a look made after it.
+    mean_response_s: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+@dataclass(frozen=True)
 class Stats:
     """Revisit statistics of some ground. Where there is no gap, the gap figures are None."""
 
     #: The share of the ground that is seen at all. The gap figures describe that share.
     coverage: float
+    #: Under clouds, None unless an all-weather satellite bounds it.
     max_gap_s: float | None
     max_gap_frequency: float | None
     #: Pools the gaps along a parallel, so that points which are seen more often count for more.
@@ -60,11 +89,20 @@ class PlaceStats(Stats):
     looks: float | None
     #: As in `OverallStats`.
     latitude_resolution_deg: float
+    #: Under clouds: how many of the looks to expect clear, and in a window the same by month.
+    clear_looks: float | None = None
+    months: tuple[Month, ...] = field(default=(), repr=False)
+    #: With stations.
+    latency: Latency | None = None
 
     def to_dict(self) -> dict[str, Any]:
         own = super().to_dict()
         place = {name: getattr(self, name) for name in PLACE_FIELDS}
-        return place | own | {"latitude_resolution_deg": self.latitude_resolution_deg}
+        own["latitude_resolution_deg"] = self.latitude_resolution_deg
+        if self.clear_looks is not None:
+            months = [dict(vars(month)) for month in self.months]
+            own |= {"clear_looks": self.clear_looks, "months": months}
+        return place | own | ({"latency": self.latency.to_dict()} if self.latency else {})
 
 
 PLACE_FIELDS = ("name", "latitude_deg", "longitude_deg", "looks")

@@ -23,6 +23,12 @@ POINT_MEAN = OPEN + 1
 WAITING, GAPPED = len(FIGURES), len(FIGURES) + 1
 #: And the looks at a point, on average, where the span is a window or a period.
 LOOKS = GAPPED + 1
+#: Under clouds: how many of those to expect clear, and the share of the ground that has looks but
+#: no chance of a clear one.
+CLEAR_LOOKS, OVERCAST = LOOKS + 1, LOOKS + 2
+#: In a window: the chance that seen ground has no clear look, and the longer of its expected waits
+#: from the first look to a clear one, and from a clear one to the last.
+NONE_CLEAR, EDGE_WAIT = LOOKS + 3, LOOKS + 4
 
 #: Gaps closer than this differ by rounding alone.
 _SAME_GAP_S = 1e-4
@@ -89,7 +95,7 @@ class GapTable(NamedTuple):
 
 def blank_figures(coverage: Floats) -> Floats:
     """Rows for `described` to fill in."""
-    figures = np.full((len(coverage), LOOKS + 1), np.nan)
+    figures = np.full((len(coverage), EDGE_WAIT + 1), np.nan)
     figures[:, COVERAGE], figures[:, CONTINUOUS], figures[:, WAITING] = coverage, 0.0, 1.0
     figures[:, GAPPED] = 0.0
     return figures

@@ -217,6 +217,7 @@ def _instrument(mission: str, name: str, rows: list[dict[str, Any]], orbit: Orbi
     least_deg, settings = given.pop("min_sun_elevation_deg", None), FleetSettings.of(given)
     assert settings.passes
     carried = Satellite("", orbit, sensor_of(settings), settings.passes, 0.0, 0.0, "nominal")
+    carried = replace(carried, is_all_weather="radar" in table)
     satellites = []
     for row in rows:
         since_s, until_s = _period_s(row)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from isoroute.base.commands import COMMANDS
 from isoroute.inputs import values
+from isoroute.inputs.clouds.shares import clear_shares
 from isoroute.inputs.values import (
     DEGREES,
     KILOMETRES,
@@ -32,8 +33,13 @@ TOPICS = {
     "grid": "Ground",
     "dates": "Time",
     "field": "Time",
+    "clouds": "Usable looks",
+    "clock": "Usable looks",
+    "stations": "Usable looks",
+    "loss": "Usable looks",
     "search": "Search",
     "ranking": "Search",
+    "objective": "Method",
     "measure": "Method",
     "engine": "Method",
     "rows": "Output",
@@ -100,6 +106,12 @@ def _sites(value: object) -> object:
     return sites(value)
 
 
+def _cloud_grid(value: object) -> object:
+    from isoroute.inputs.clouds.grids import cloud_grid
+
+    return cloud_grid(value)
+
+
 def _zone(value: object) -> object:
     from isoroute.inputs.zones import zone_name
 
@@ -158,6 +170,8 @@ OPTIONS = by_key(
            "A round footprint, by elevation.", gives="sensor"),
     Option("passes", "sensor", "WHICH", OneOf("ascending", "descending", "both"),
            "The passes on which it looks.", "both", "the mission's own, else {}"),
+    Option("all_weather", "sensor", "", values.yes_or_no,
+           "It sees through cloud. The catalogue's radars and --incidence do anyway."),
 
     Option("latitudes_deg", "latitudes", "LATITUDES", values.latitudes,
            "Parallels such as 45 or 0,30,45, or a belt -60:60[:STEP] in bands of 1°.",
@@ -196,6 +210,24 @@ OPTIONS = by_key(
            "Count only looks with the Sun this high; none counts all.",
            default_words="an optical mission's own, in a window", narrows=True, per_fleet=True),
 
+    Option("clear", "clouds", "SHARE", clear_shares,
+           "The chance that a look is cloud-free: 0.4, 40%, or twelve values from January.",
+           separator=",", gives="sky", narrows=True),
+    Option("clouds", "clouds", "FILE", _cloud_grid,
+           "A grid of cloud cover, monthly or not: NetCDF or GeoTIFF. FILE:NAME picks a variable.",
+           gives="sky", narrows=True, names_file=True),
+    Option("cloud_memory_s", "clouds", "DURATION", values.duration_s,
+           "How long weather lasts. 0s makes looks independent.", "18h"),
+    Option("clock", "clock", "NAME", OneOf("utc", "daylight"),
+           "With daylight, gaps count only the time for which the Sun is above its limit.", "utc"),
+    Option("station", "stations", "PLACE", _sites,
+           "A ground station, spelt as for --at. It adds the latency.",
+           repeatable=True, names_place=True),
+    Option("station_elevation_deg", "stations", "DEG", Within(0, 89, DEGREES),
+           "The least elevation of a contact.", "5"),
+    Option("lose", "loss", "N", Whole(0, 100_000),
+           "Also answer for the worst and the best loss of so many satellites."),
+
     Option("satellites", "search", "N", values.designed_count,
            "How many to place. With --target, at most how many.", gives="count"),
     Option("add", "search", "N", values.designed_count,
@@ -208,9 +240,9 @@ OPTIONS = by_key(
            "The same seed gives the same design on any number of workers.", "0"),
     Option("max_days", "ranking", "N", Whole(1, 400),
            "The longest repeat cycle to try.", "30"),
-    Option("objective", "ranking", "GAP", OneOf("effective", "max", "mean"),
-           "The gap to make short.", "effective"),
 
+    Option("objective", "objective", "GAP", OneOf("effective", "max", "mean"),
+           "The gap by which orbits, designs and losses are ranked.", "effective"),
     Option("min_gap_s", "measure", "DURATION", values.duration_s,
            "Shorter gaps belong to one look.", "1s", "{}, more where a satellite has two sensors"),
     Option("loss_exponent", "measure", "B", Within(1, 100, above=True),
@@ -222,7 +254,8 @@ OPTIONS = by_key(
 
     Option("overall_row", "rows", "", values.yes_or_no,
            "End CSV with a row for all the ground."),
-    Option("figure", "figure", "KEY", OneOf("effective", "mean", "max", "looks", "coverage"),
+    Option("figure", "figure", "KEY",
+           OneOf("effective", "mean", "max", "looks", "coverage", "clear", "latency", "response"),
            "What a picture or a GeoTIFF shows.", "effective"),
 )
 

@@ -71,6 +71,7 @@ class FleetKeywords(TypedDict, total=False):
     cone_deg: Number
     min_elevation_deg: Number
     passes: str | None
+    all_weather: bool | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +99,7 @@ class FleetSettings(Part):
     cone_deg: float | None = None
     min_elevation_deg: float | None = None
     passes: Passes | None = None
+    all_weather: bool | None = None
     #: Its own, or else the question's.
     min_sun_elevation_deg: float | Literal["none"] | None = None
 
@@ -147,9 +149,12 @@ class Measure(Part):
     engine: Literal["auto", "vector", "sweep"] = field(default=default_of("engine"))
 
 
-class RankingKeywords(TypedDict, total=False):
-    max_days: WholeNumber
+class ObjectiveKeywords(TypedDict, total=False):
     objective: str | None
+
+
+class RankingKeywords(ObjectiveKeywords, total=False):
+    max_days: WholeNumber
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,6 +17,7 @@ from isoroute.inputs.parts import FleetSettings, Measure, Part, Time
 from isoroute.inputs.settings import Settings, parsed
 from isoroute.inputs.sources import Source, joined_study
 from isoroute.inputs.study import Study
+from isoroute.inputs.usable import Usable
 from isoroute.inputs.zones import LOCAL, zone_of, zones_at
 from isoroute.model import earth
 
@@ -29,6 +30,7 @@ class Request:
     ground: Ground
     time: Time
     measure: Measure
+    usable: Usable
     #: The files that it was read from, which no output may replace.
     paths: tuple[str, ...] = ()
     notes: Notes = ()
@@ -38,9 +40,26 @@ class Request:
         """Whether a limit on the Sun is asked for. A sensor's own does not count."""
         return any(isinstance(one.settings.min_sun_elevation_deg, float) for one in self.fleet)
 
+    @cached_property
+    def has_clouds(self) -> bool:
+        usable, sites = self.usable, self.ground.at
+        return bool(usable.clear or usable.clouds or (sites and sites.clear is not None))
+
+    @cached_property
+    def has_seasons(self) -> bool:
+        """Whether the light or the clouds that it asks about change through the year."""
+        usable, own = self.usable, self.ground.at.clear if self.ground.at else None
+        return (
+            self.needs_daylight
+            or usable.clock == "daylight"
+            or len(usable.clear or ()) > 1
+            or bool(usable.clouds and usable.clouds.is_monthly)
+            or (own is not None and own.shape[1] > 1)
+        )
+
     @property
     def is_dated(self) -> bool:
-        return bool(self.time.start or self.time.days or self.time.end) or self.needs_daylight
+        return bool(self.time.start or self.time.days or self.time.end) or self.has_seasons
 
     @cached_property
     def zones(self) -> list[tzinfo]:
@@ -65,6 +84,12 @@ class Request:
 _PARTS = frozenset(Part.__subclasses__())
 _SUN = "min_sun_elevation_deg"
 _AREA_KEYS = ("latitudes_deg", "region", "bbox_deg", "by")
+_NOTED = ("clouds", "station")
+_WHY_NOT = {
+    "lose": "A loss is ranked by the gaps of all the ground. Give the satellites that revisit "
+    "--lose names to --exclude here.",
+    "clock": "It changes how gaps are counted, and not when looks are made.",
+}
 Kind = TypeVar("Kind", bound=Request)
 
 
@@ -79,23 +104,34 @@ def request_for(
     for key in given:
         if key not in taken:
             users = listed([name for name in COMMANDS if key in options_of(name)])
-            raise SettingError(key, options[key], f"plays no part in {command}. It is for {users}.")
+            rule = f"plays no part in {command}. It is for {users}. {_WHY_NOT.get(key, '')}"
+            raise SettingError(key, options[key], rule.rstrip())
 
     # A fleet option for which the request has a field of its own is kept from the fleet.
     own = {key: given.pop(key) for key in FLEET.keys() & kind.__dataclass_fields__ if key in given}
     study = joined_study(sources, given).overridden(given).loaded()
     study = _with_sun_limits_placed(study, _SUN in taken)
+    if "clear" not in taken and (sites := study.question.get("at")):
+        study = replace(study, question=study.question | {"at": replace(sites, clear=None)})
     used = taken.keys() - _spare_ground(study, given, command)
     settings = {key: value for key, value in study.question.items() if key in used} | own
     types: dict[str, Any] = {one.name: one.type for one in fields(kind)}
     parts = {name: part.of(settings) for name, part in types.items() if part in _PARTS}
-    return kind(
+    request = kind(
         fleet=study.groups,
         paths=study.paths,
-        notes=_ignored_setting_notes(study, command, used),
+        notes=_ignored_setting_notes(study, command, used)
+        + tuple(note for key in _NOTED if key in settings for note in settings[key].notes),
         **parts,
         **{key: value for key, value in settings.items() if key in kind.__dataclass_fields__},
     )
+    for key, is_used, needed in (
+        ("cloud_memory_s", request.has_clouds, "clouds. Give --clear or --clouds too."),
+        ("station_elevation_deg", request.usable.station, "a station. Give --station too."),
+    ):
+        if key in given and not is_used:
+            raise SettingError(key, options[key], f"needs {needed}")
+    return request
 
 
 def _spare_ground(study: Study, given: Settings, command: str) -> list[str]:
@@ -152,6 +188,6 @@ def _matters(key: str, study: Study, used: set[str]) -> bool:
             return not any(
                 one.settings.walker or one.settings.positions_deg for one in study.groups
             )
-        case "geometry" | "min_gap_s":
+        case "geometry" | "min_gap_s" | "clock":
             return bool(study.question[key] != default_of(key))
     return key in ("latitudes_deg", "add") or OPTIONS[key].narrows

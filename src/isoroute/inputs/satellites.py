@@ -84,6 +84,8 @@ def _group_satellites(group: Group) -> tuple[list[Satellite], Notes]:
     if group.mission:
         settings = catalogue.find(group.mission)[1].settings.overridden(settings)
     satellites, source_notes = _source_satellites(group, settings)
+    if settings.all_weather or settings.incidence_deg:
+        satellites = [replace(one, is_all_weather=True) for one in satellites]
     satellites, pattern_notes = _arranged(_on_new_orbit(satellites, settings), settings)
     sensor_notes = () if satellites[0].sensor is NO_SENSOR else check_horizon(settings, satellites)
     return satellites, cycle_notes + source_notes + pattern_notes + sensor_notes

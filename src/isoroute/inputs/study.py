@@ -122,11 +122,11 @@ def _with_shared(own: Settings, shared: Settings, elements_are_source: bool) -> 
 
 
 def _paths_in(question: Settings) -> tuple[str, ...]:
-    places = [*question.get("region", ()), *filter(None, [question.get("at")])]
-    named = (value for key, value in question.items() if QUESTION[key].names_file)
+    places = [*question.get("region", ()), *filter(None, map(question.get, ("at", "station")))]
+    named = (question.get("check"), "clouds" in question and question["clouds"].path)
     return (
         *(path for one in places for path in one.paths),
-        *(one for one in named if not is_inline(one)),
+        *(one for one in named if one and not is_inline(one)),
     )
 
 

@@ -1,6 +1,7 @@
 """A request written back, as a study file or a command that asks the same."""
 
 import json
+import math
 import os
 import re
 import shlex
@@ -25,9 +26,10 @@ from isoroute.model.sites import Sites
 #: Up to these sizes, a study carries its element sets and its region, and needs no other file.
 _MOST_SETS_INLINE = 200
 _MOST_VERTICES_INLINE = 2000
+_POINT_KEYS = ("at", "station")
 _SUN = "min_sun_elevation_deg"
 #: Those of a question's own options that `revisit` either heeds or may ignore.
-_OWN_KEYS = ("resolution_deg", "figure", "together_s", "overall_row")
+_OWN_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall_row")
 
 
 def study_text(request: Request, folder: str = ".") -> str:
@@ -63,6 +65,7 @@ def command_text(request: Request, inline_name: str) -> str:
         mixed
         or request.ground.region
         or request.ground.at
+        or request.usable.station
         or any(other != shared for other in others)
     ):
         return "isoroute revisit study.toml"
@@ -94,7 +97,13 @@ def _question_of(request: Request) -> Settings:
         for key in _OWN_KEYS
         if getattr(request, key, None) not in (None, False)
     }
-    return request.ground.as_settings() | time | daylight | request.measure.as_settings() | own
+    usable = request.usable.as_settings()
+    if len(usable.get("clear", ())) == 1:
+        usable["clear"] = usable["clear"][0]
+    if grid := request.usable.clouds:
+        usable["clouds"] = ":".join(filter(None, [grid.path, grid.variable]))
+    measure = request.measure.as_settings()
+    return request.ground.as_settings() | time | daylight | usable | measure | own
 
 
 def _with_places(question: Settings, folder: str) -> Settings:
@@ -104,7 +113,7 @@ def _with_places(question: Settings, folder: str) -> Settings:
             _area_value(one, question.get("by"), folder) for one in question.get("region", ())
         ],
         "bbox_deg": question.get("bbox_deg", ()),
-        "at": _site_values(question["at"], folder) if "at" in question else (),
+        **{key: _site_values(question[key], folder) for key in _POINT_KEYS if key in question},
     }
     return question | {key: own[0] if len(own) == 1 else own for key, own in written.items() if own}
 
@@ -127,6 +136,14 @@ def _area_value(area: Area, by: str | None, folder: str) -> object:
 def _site_values(sites: Sites, folder: str) -> list[object]:
     if len(sites) > _MOST_VERTICES_INLINE and sites.source not in ("", STANDARD_INPUT):
         return [_relative(sites.source, folder)]
+    if sites.clear is not None:
+        return [
+            {"name": name, "latitude": north_deg, "longitude": east_deg}
+            | {"clear": ",".join(map(repr, clear)) * (not math.isnan(clear[0]))}
+            for (name, north_deg, east_deg), clear in zip(
+                sites.rows(), sites.clear.tolist(), strict=True
+            )
+        ]
     return [row[1:] if row[0] == point_text(*row[1:]) else row for row in sites.rows()]
 
 
@@ -162,12 +179,12 @@ def _self_contained(group: Group) -> Settings:
 def _assignments(settings: Settings, folder: str) -> list[str]:
     lines = []
     for key, value in settings.items():
-        is_path = key in ("file", "elements") and isinstance(value, str)
+        is_path = key in ("file", "elements", "clouds") and isinstance(value, str)
         if is_path:
             value = _relative(value, folder)
         text = _toml(value)
         if (key in ("elements", "positions_deg") and not is_path) or (
-            key == "at" and isinstance(value, list)
+            key in _POINT_KEYS and isinstance(value, list)
         ):
             text = "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
         lines.append(f"{key} = {text}")

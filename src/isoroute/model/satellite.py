@@ -52,6 +52,8 @@ class Satellite:
     #: For an element set, the cycle on which the catalogue has a satellite of its number.
     known_cycle: RepeatCycle | None = None
     sun_limit: SunLimit | None = None
+    #: Whether its looks count under cloud.
+    is_all_weather: bool = False
     #: When it is in service in this place.
     since_s: float = -math.inf
     until_s: float = math.inf
@@ -81,6 +83,7 @@ class Satellite:
             *(self.node_time_s, self.node_longitude_deg),
             holding=self.holding,
             sun_limit=limit,
+            is_all_weather=self.is_all_weather,
         )
 
     @property

@@ -23,6 +23,8 @@ class Sites:
     #: The file that holds just these, if any, and all the files that were read.
     source: str = ""
     paths: tuple[str, ...] = ()
+    #: Their own chances of a clear look, in one column or in twelve. NaN where a site has none.
+    clear: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -57,4 +59,14 @@ def joined_sites(parts: Sequence[Sites]) -> Sites:
         tuple(note for one in parts for note in one.notes),
         tuple(remark for one in parts for remark in one.remarks),
         paths=tuple(path for one in parts for path in one.paths),
+        clear=_joined_chances(parts),
+    )
+
+
+def _joined_chances(parts: Sequence[Sites]) -> Floats | None:
+    if not (columns := max(0 if one.clear is None else one.clear.shape[1] for one in parts)):
+        return None
+    own = (np.nan if one.clear is None else one.clear for one in parts)
+    return np.vstack(
+        [np.full((len(one), columns), clear) for one, clear in zip(parts, own, strict=True)]
     )

@@ -21,6 +21,7 @@ from isoroute.model.span import window_text
 from isoroute.planning.daylight import Winter, sun_limit_lines
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.usable import clock_lines, sky_lines, sky_text
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,11 @@ def when_text(scenario: Scenario, winter: Winter) -> str:
     """What follows the ground in a headline."""
     if scenario.kind != "window":
         return winter.proviso
+    clock = ", counting daylight only" * (scenario.clock_deg is not None)
     if scenario.southern_span:
-        return ", over a year"
+        return f", over a year{clock}"
     start = earth.moment(round(scenario.span.start_s)).astimezone(scenario.span.zone)
-    return f", in {days_text(scenario.span.length_s)} from {start:%Y-%m-%d}"
+    return f", in {days_text(scenario.span.length_s)} from {start:%Y-%m-%d}{clock}"
 
 
 def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
@@ -90,6 +92,8 @@ def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) ->
             + f" as of {max(days, default='')}" * bool(days)
             + (winter or Winter()).proviso
         )
+    when += " · daylight clock" * (scenario.clock_deg is not None)
+    when += f" · {sky_text(scenario)}" if scenario.request.has_clouds else ""
     return f"{fleet} · {ground} · {when}"
 
 
@@ -107,6 +111,7 @@ def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
     lines = [*_orbit_lines(scenario), *_sensor_lines(scenario), _time_line(scenario)]
     if scenario.kind == "window":
         lines += sun_limit_lines(scenario.satellites)
+    lines += clock_lines(scenario) + sky_lines(scenario)
     if request.measure.min_gap_s is not None:
         lines.append(f"Gaps shorter than {duration(scenario.min_gap_s)} are left out.")
     if scenario.loss_exponent != default_of("loss_exponent"):
@@ -123,7 +128,7 @@ def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
             )
     lines += request.ground.remarks
     earth_shape = "The paper's sphere and formula 5" if scenario.geometry == "paper" else "WGS 84"
-    lines.append(f"{earth_shape}; no clouds, terrain or duty cycle.")
+    lines.append(f"{earth_shape}; no {'clouds, ' * (not request.has_clouds)}terrain or duty cycle.")
     return tuple(dict.fromkeys(line.strip() for line in lines))
 
 

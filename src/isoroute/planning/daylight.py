@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from isoroute.base.errors import SettingError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
@@ -31,6 +32,18 @@ def with_lit_passes(satellites: Sequence[Satellite]) -> list[Satellite]:
         replace(one, passes="both") if one.sun_limit and one.sun_limit.adds_ascending else one
         for one in satellites
     ]
+
+
+def clock_limit_deg(satellites: Sequence[Satellite]) -> float:
+    """The lowest of their limits, so that the clock runs whenever any of them can look."""
+    if limits_deg := [one.sun_limit.min_elevation_deg for one in satellites if one.sun_limit]:
+        return min(limits_deg)
+    raise SettingError(
+        "clock",
+        "daylight",
+        "needs a limit on the Sun, and no sensor here has one: each looks at night too. Give "
+        "--min-sun-elevation, such as 0 for sunrise to sunset.",
+    )
 
 
 def radar_notes(groups: Sequence[Group]) -> Notes:

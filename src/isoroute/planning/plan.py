@@ -1,5 +1,6 @@
 """A scenario, its parallels and the engine for them: all that `evaluate` needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -11,11 +12,13 @@ from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
 from isoroute.inputs.request import Request
 from isoroute.model.ground import Parallels
+from isoroute.model.satellite import Satellite
 from isoroute.model.sites import Sites
 from isoroute.planning.daylight import Winter
 from isoroute.planning.ground import parallels_for, winter_on
 from isoroute.planning.one_orbit import LatticeFleet, lattice_fleet, obstacle
 from isoroute.planning.scenario import Scenario, Wanted, scenario_of
+from isoroute.planning.spans import steady_span
 
 #: The vector method compares every pair of families. Past this many pairs the sweep is faster.
 _MOST_PAIRS = 256**2
@@ -48,7 +51,9 @@ class Plan:
 def plan_of(request: Request) -> Plan:
     if sites := request.ground.at:
         return _plan_for_points(request, sites)
-    scenario = scenario_of(request)
+    scenario = scenario_of(
+        request, Wanted.GAPS_BY_LONGITUDE if request.usable.clouds else Wanted.GAPS
+    )
     return plan_on(scenario, *parallels_for(scenario, request.ground))
 
 
@@ -82,6 +87,18 @@ def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) 
     refuse_past(limits.get().fragments, pairs, "pairs of families", way_out)
     reason = "all satellites share one orbit and one strip"
     return Plan(scenario, parallels, notes, "vector", reason, lattice=lattice)
+
+
+def plan_with(plan: Plan, satellites: Sequence[Satellite]) -> Plan:
+    """For some of its satellites, on the same ground and in the same window."""
+    scenario = replace(plan.scenario, satellites=satellites)
+    if plan.parallels.are_points:
+        return replace(plan, scenario=scenario)
+    if scenario.kind == "common period":
+        steady = steady_span(list(satellites), needs_period=True)
+        assert not isinstance(steady, str)
+        scenario = replace(scenario, kind=steady[0], span=steady[1])
+    return plan_on(scenario, plan.parallels)
 
 
 def without_twins(plan: Plan) -> Plan:

@@ -17,12 +17,12 @@ from isoroute.inputs.satellites import current_ones
 from isoroute.model import holding
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.drag import decay_notes, decay_s
-from isoroute.model.earth import Geometry
+from isoroute.model.earth import DAY_S, Geometry
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, StripSensor
 from isoroute.model.span import Span
 from isoroute.model.upkeep import cycle_near
-from isoroute.planning.daylight import radar_notes, with_lit_passes
+from isoroute.planning.daylight import clock_limit_deg, radar_notes, with_lit_passes
 from isoroute.planning.epochs import far_epoch_notes
 from isoroute.planning.observers import nominal_place_notes, observers_of, with_several_sensors
 from isoroute.planning.service import (
@@ -31,7 +31,7 @@ from isoroute.planning.service import (
     missing_element_notes,
     past_service_notes,
 )
-from isoroute.planning.spans import DEFAULT_DAYS, steady_span, window_span, winter_spans
+from isoroute.planning.spans import steady_span, window_span, winter_spans
 
 #: The longest that a slice of a trace lasts.
 SLICE_S = 60.0
@@ -63,6 +63,8 @@ class Scenario:
     unsteady: str = ""
     #: Where the south has a window of its own, of the same length.
     southern_span: Span | None = None
+    #: On the daylight clock, the height of the Sun from which time counts.
+    clock_deg: float | None = None
 
     @property
     def spans(self) -> tuple[Span, ...]:
@@ -108,6 +110,8 @@ def scenario_of(request: Request, wanted: Wanted = Wanted.GAPS) -> Scenario:
         scenario = _window(request, satellites, notes, wanted)
     else:
         scenario = _steady_state(request, satellites, notes, wanted)
+    if request.usable.clock == "daylight":
+        scenario = replace(scenario, clock_deg=clock_limit_deg(scenario.satellites))
     if scenario.geometry == "paper":
         _refuse_beyond_paper(scenario)
     missing = missing_element_notes(request.fleet, scenario.satellites)
@@ -144,9 +148,10 @@ def _steady_state(
             )
         steady = passing
     start = "the newest epoch" if any(one.elements for one in satellites) else "the date shown"
+    days = window_span(request, satellites).length_s / DAY_S
     text = (
         f"There is no steady state, as {steady}. The answer is for a window of "
-        f"{DEFAULT_DAYS:g} days from {start}; --start and --days set another."
+        f"{days:g} days from {start}; --start and --days set another."
     )
     window = _window(request, satellites, (*notes, Note("no-steady-state", text)), wanted)
     return replace(window, unsteady=steady)
@@ -194,7 +199,8 @@ def _window(
     flying, holding_notes = holding.hold(flying, detect=False)
     notes += holding_notes + decay_notes(to_hold, both.end_s)
     notes += service_notes + far_epoch_notes(both, flying)
-    return Scenario(request, with_lit_passes(flying), "window", span, notes, "", *south)
+    southern = south[0] if south else None
+    return Scenario(request, with_lit_passes(flying), "window", span, notes, "", southern)
 
 
 def _refuse_beyond_paper(scenario: Scenario) -> None:

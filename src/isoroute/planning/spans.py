@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from typing import Literal
+
+import numpy as np
 
 from isoroute.base.errors import InputError
 from isoroute.base.limits import limits, refuse_past
@@ -19,8 +21,8 @@ from isoroute.model.satellite import Satellite
 from isoroute.model.span import Span
 from isoroute.model.upkeep import NEAR_CIRCULAR
 
-DEFAULT_DAYS: float = default_of("days")
-_DAYLIGHT_DAYS = 365.0
+_DEFAULT_DAYS: float = default_of("days")
+_YEAR_DAYS, _DARK_WINTERS_DEG = 365.0, 50.0
 #: Past this, a window answers sooner than a common period, and as well.
 _MOST_PERIODIC_REVOLUTIONS = 500_000
 
@@ -65,8 +67,8 @@ def window_span(request: Request, satellites: Sequence[Satellite]) -> Span:
         return Span(
             start_s, _length_s(start_s, request.seconds_of(time.end)), zone=request.zones[0]
         )
-    is_a_year = request.needs_daylight and not epochs_s
-    days = time.days or (_DAYLIGHT_DAYS if is_a_year else DEFAULT_DAYS)
+    is_a_year = (request.has_seasons or request.has_clouds) and not epochs_s
+    days = time.days or (_YEAR_DAYS if is_a_year else _DEFAULT_DAYS)
     return Span(start_s, days * DAY_S, zone=request.zones[0])
 
 
@@ -84,9 +86,10 @@ def winter_spans(request: Request, span: Span) -> tuple[Span, ...]:
     """In place of a year of daylight for which no dates are given: years that cut no winter.
 
     Each runs from a midsummer: in the north and then in the south, or only where there is ground.
+    Clouds get one year of whole months, which cuts no rainy season either.
     """
     time, ground = request.time, request.ground
-    if time.start or time.days or time.end or span.length_s != _DAYLIGHT_DAYS * DAY_S:
+    if time.start or time.days or time.end or span.length_s != _YEAR_DAYS * DAY_S:
         return (span,)
     south_deg, north_deg = ground.area.extent_deg()[1::2] if ground.area else (-90.0, 90.0)
     if ground.at:
@@ -96,13 +99,33 @@ def winter_spans(request: Request, span: Span) -> tuple[Span, ...]:
     if latitudes:
         south_deg, north_deg = max(south_deg, min(latitudes)), min(north_deg, max(latitudes))
 
-    def year_from(month: int) -> Span:
+    def year_from(month: int, day: int, zone: tzinfo = UTC) -> Span:
         year = earth.moment(span.start_s).year
-        starts_s = (earth.seconds(datetime(year + k, month, 21, tzinfo=UTC)) for k in (0, 1))
-        return Span(next(one for one in starts_s if one >= span.start_s), span.length_s)
+        starts_s = (earth.seconds(datetime(year + k, month, day, tzinfo=zone)) for k in (0, 1, 2))
+        return Span(next(one for one in starts_s if one >= span.start_s), span.length_s, zone=zone)
 
+    if request.has_clouds:
+        farthest_deg = float(max(north_deg, south_deg, key=abs))
+        return (year_from(_clearest_month(request, farthest_deg), 1, span.zone),)
     halves = ((6, north_deg > 0 or south_deg >= 0), (12, south_deg < 0))
-    return tuple(year_from(month) for month, has_ground in halves if has_ground)
+    return tuple(year_from(month, 21) for month, has_ground in halves if has_ground)
+
+
+def _clearest_month(request: Request, farthest_deg: float) -> int:
+    """That which begins in the clearest weather; in summer, where winters are dark."""
+    usable, places = request.usable, request.ground.places
+    shares = np.array([usable.clear or (np.nan,)])
+    if usable.clouds and places:
+        shares = usable.clouds.at(places.latitude_deg, places.longitude_deg)
+    if places and places.clear is not None:
+        shares = np.where(np.isnan(places.clear), shares, places.clear)
+    clear = np.broadcast_to(np.nan_to_num(shares), (len(shares), 12))
+    # The time for which a month's start keeps the places waiting, on either side of it.
+    waits = 1 / (0.01 + np.minimum(clear, np.roll(clear, 1, axis=1)))
+    from_midsummer = (7, 6, 8, 5, 9, 4, 10, 3, 11, 2, 12, 1)
+    months = from_midsummer[: 4 if abs(farthest_deg) > _DARK_WINTERS_DEG else 12]
+    turned = [(month + 6 * (farthest_deg < 0) - 1) % 12 for month in months]
+    return 1 + turned[int(waits.sum(axis=0)[turned].argmin())]
 
 
 def revolutions_of(satellites: Sequence[Satellite], length_s: float) -> float:

@@ -3,17 +3,25 @@
 from typing import Unpack
 
 from isoroute.answers.revisit.findings import revisit_findings
+from isoroute.answers.revisit.losses import AfterLoss, Loss
 from isoroute.answers.revisit.request import RevisitRequest
 from isoroute.answers.revisit.result import Revisit, RevisitView
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.near_repeat import near_repeat_notes
 from isoroute.inputs.ground import GroundKeywords, PlaceKeywords
-from isoroute.inputs.parts import EngineKeywords, FleetKeywords, MeasureKeywords, TimeKeywords
+from isoroute.inputs.parts import (
+    EngineKeywords,
+    FleetKeywords,
+    MeasureKeywords,
+    ObjectiveKeywords,
+    TimeKeywords,
+)
 from isoroute.inputs.request import request_for
 from isoroute.inputs.sources import Source
+from isoroute.inputs.usable import ClockKeywords, CloudKeywords, LossKeywords, StationKeywords
 from isoroute.planning.plan import plan_of
 
-__all__ = ["Revisit", "revisit"]
+__all__ = ["AfterLoss", "Loss", "Revisit", "revisit"]
 
 
 class RevisitKeywords(
@@ -21,6 +29,11 @@ class RevisitKeywords(
     GroundKeywords,
     PlaceKeywords,
     TimeKeywords,
+    CloudKeywords,
+    ClockKeywords,
+    StationKeywords,
+    LossKeywords,
+    ObjectiveKeywords,
     MeasureKeywords,
     EngineKeywords,
     total=False,

@@ -1,12 +1,15 @@
 """Statistics of gaps in words, and as the cells of a table."""
 
 import math
+from functools import partial
 
 from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
 from isoroute.base.words import opening_of
 from isoroute.gaps.stats import OverallStats, PlaceStats, Stats, figure_of
 
 STATS_HEADER = ("seen", "mean", "effective", "median", "95%", "longest", "its share")
+#: Under clouds a percentile is the mean of its bin, whose top may be this many times as long.
+_BIN_WIDTH = 1 + 2**-10
 BRIEF_HEADER = ("seen", "mean", "effective", "longest")
 
 
@@ -16,11 +19,16 @@ def headline(
     looks_last: bool = False,
     dated: bool = False,
     whole: str = "the ground",
+    *,
+    is_cloudy: bool = False,
+    is_daylight: bool = False,
 ) -> list[str]:
     """Where looks last a while, the mean gap is not the time from one look to the next."""
+    about = partial(duration, is_daylight=is_daylight)
+    at_most = partial(upper_bound, is_daylight=is_daylight)
     ground = opening_of(ground)
     spacing = _spacing_text(stats)
-    not_seen = "not seen" if dated or spacing else "never seen"
+    not_seen = ("not seen" if dated or spacing else "never seen") + " clear" * is_cloudy
     sampled = f", as found on {spacing}" * bool(spacing)
     if stats.coverage == 0:
         return [f"{ground}: {not_seen}{sampled}."]
@@ -32,38 +40,42 @@ def headline(
     if stats.continuous_coverage == stats.coverage:
         return [f"{ground}: {apart}{sampled}."]
     opening = f"{ground}: {apart}; the rest is" if apart else f"{ground}:"
-    if stats.max_gap_s is None:
+    if stats.mean_gap_s is None or stats.p95_gap_s is None:
         return [f"{opening} seen, but with no whole gap between two looks{sampled}."]
-    mean, longest = duration(stats.mean_gap_s, 2), upper_bound(stats.max_gap_s)
-    if stats.max_open_gap_s and stats.max_open_gap_s > stats.max_gap_s:
-        cut = upper_bound(stats.max_open_gap_s)
+    mean, seen = about(stats.mean_gap_s, 2), "seen clear" if is_cloudy else "seen"
+    if stats.max_open_gap_s and stats.max_open_gap_s > (stats.max_gap_s or 0):
+        cut = at_most(stats.max_open_gap_s)
+        opening += " perhaps" * is_cloudy
         opening += f" unseen for as long as {cut} at the window's edge; otherwise"
-    usually = f"out of view for {mean} at a time" if looks_last else f"seen every {mean}"
-    if spacing:
-        bound = f". The longest gap found is {longest}, on {spacing}"
+    usually = f"{seen} every {mean}"
+    if looks_last:
+        usually = f"{'without a clear view' if is_cloudy else 'out of view'} for {mean} at a time"
+    if stats.max_gap_s is None:
+        bound = f"; 95% of the gaps last at most {at_most(stats.p95_gap_s * _BIN_WIDTH)}"
+    elif spacing:
+        bound = f". The longest gap found is {at_most(stats.max_gap_s)}, on {spacing}"
     elif looks_last:
-        bound = f", never for more than {longest}"
+        bound = f", never for more than {at_most(stats.max_gap_s)}"
     else:
-        bound = f", never more than {longest} apart"
+        bound = f", never more than {at_most(stats.max_gap_s)} apart"
     return [
         f"{opening} {usually} on average{bound}.",
-        f"The effective gap is {duration(stats.effective_gap_s, 2)}, and the mean wait for the "
-        f"next look {duration(stats.mean_wait_s, 2)}.",
+        f"The effective gap is {about(stats.effective_gap_s, 2)}, and the mean wait for the "
+        f"next {'clear ' * is_cloudy}look {about(stats.mean_wait_s, 2)}.",
     ]
 
 
-def stats_cells(stats: Stats) -> tuple[str, ...]:
+def stats_cells(stats: Stats, is_daylight: bool = False) -> tuple[str, ...]:
     """The last is the share of gaps within 1% of the longest, which would print the same."""
-    if stats.max_gap_s is None:
+    if stats.mean_gap_s is None:
         note = "continuous" if stats.continuous_coverage else "-"
         return (_seen(stats), note, *"-----")
     gaps_s = (stats.mean_gap_s, stats.effective_gap_s, stats.median_gap_s, stats.p95_gap_s)
+    cells = (_seen(stats), *(duration(one, 3, is_daylight) for one in (*gaps_s, stats.max_gap_s)))
+    if stats.max_gap_s is None:
+        return (*cells, "-")
     near_longest = sum(share for gap_s, share in stats.gaps if gap_s > 0.99 * stats.max_gap_s)
-    return (
-        _seen(stats),
-        *map(duration, (*gaps_s, stats.max_gap_s)),
-        percent(round(near_longest, 12) or near_longest),
-    )
+    return (*cells, percent(round(near_longest, 12) or near_longest or 1e-12))
 
 
 def verdict(stats: Stats, objective: str) -> str:

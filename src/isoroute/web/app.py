@@ -39,6 +39,9 @@ LIMITS = Limits(
     traces_per_latitude=1_000_000,
     traces=25_000_000,
     fragments=50_000_000,
+    stations=50,
+    place_months=50_000,
+    loss_us=1_000_000,
 )
 #: A slider waits no longer than this for the ground between the latitudes.
 SLIDER_SURVEY_US = 1_000_000

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from isoroute.answers.revisit.charts import LINES, gaps_by_latitude, histogram
+from isoroute.answers.revisit.charts import gaps_by_latitude, histogram, lines_of
 from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.table import revisit_headline
 from isoroute.base.arrays import with_nulls
@@ -31,9 +31,9 @@ def page_data(found: RevisitFindings, elements_name: str) -> dict[str, Any]:
     overall, chart, orbit = found.overall, gaps_by_latitude(found), found.orbits[:1]
     figures = [("coverage", "seen", overall.coverage, percent(overall.coverage))] + [
         (key, f"{label} gap", getattr(overall, key), duration(getattr(overall, key)))
-        for key, label in reversed(LINES.items())
+        for key, label in reversed(lines_of(found).items())
     ]
-    spread = histogram(overall) if overall.gaps else None
+    spread = histogram(found) if overall.gaps else None
     return {
         "headline": revisit_headline(found)[0],
         "figures": [
@@ -42,7 +42,7 @@ def page_data(found: RevisitFindings, elements_name: str) -> dict[str, Any]:
         "unit": chart.unit,
         "unit_s": chart.unit_s,
         "latitude_deg": chart.latitude_deg.tolist(),
-        "lines": {label: with_nulls(chart.gaps[key]) for key, label in LINES.items()},
+        "lines": {label: with_nulls(chart.gaps[key]) for key, label in lines_of(found).items()},
         "peak": chart.peak,
         "unseen": chart.unseen.tolist(),
         "spread": spread

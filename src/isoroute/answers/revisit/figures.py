@@ -8,7 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from isoroute.answers.revisit.charts import LINES, gaps_by_latitude, histogram
+from isoroute.answers.revisit.charts import (
+    SHOWN_UNDER_CLOUDS,
+    gaps_by_latitude,
+    histogram,
+    lines_of,
+)
 from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.table import revisit_headline
 from isoroute.model.ground import degrees_text
@@ -38,7 +43,9 @@ def by_latitude(found: RevisitFindings, axes: Axes) -> None:
     chart, overlaid = gaps_by_latitude(found, _unit_in(axes.get_ylabel())), axes.has_data()
     latitude_deg, top = chart.latitude_deg, axes.get_ylim()[1]
     marker = "o" if len(latitude_deg) < 30 else ""
-    for (name, label), (colour, dashes, width) in zip(LINES.items(), _STROKES, strict=True):
+    for (name, label), (colour, dashes, width) in zip(
+        lines_of(found).items(), _STROKES, strict=True
+    ):
         style: dict[str, Any] = {
             "color": colour,
             "ls": dashes,
@@ -68,7 +75,7 @@ def by_latitude(found: RevisitFindings, axes: Axes) -> None:
             axes.bar(*place, transform=axes.get_xaxis_transform(), zorder=0.8, **look)
             handles.append(Patch(label=label, **look))
 
-    longest = chart.peak[1] if chart.peak else np.fmax.reduce(chart.gaps["max_gap_s"])
+    longest = chart.peak[1] if chart.peak else np.fmax.reduce(list(chart.gaps.values()), None)
     if np.isnan(longest):
         say(axes, "no gaps")
     axes.set_ylim(0, np.fmax(1.08 * longest, top * overlaid) or 1)
@@ -77,18 +84,20 @@ def by_latitude(found: RevisitFindings, axes: Axes) -> None:
     axes.locator_params(axis="x", nbins=7, steps=[1, 2, 3, 5, 10])
     if len(latitude_deg) == 1:
         axes.set_xticks(latitude_deg)
-    axes.set(title="Gaps by latitude", xlabel="latitude", ylabel=f"gap ({chart.unit})")
+    axes.set(title="Gaps by latitude", xlabel="latitude", ylabel=gap_label(found, chart.unit))
     axes.grid()
     legend_below(axes, 3 if len(handles) < 4 else 2, handles)
 
 
 def spread(found: RevisitFindings, axes: Axes) -> None:
     axes.set_title("How common each gap is")
+    if found.overall.gaps and found.overall.max_gap_s is None:
+        axes.set_title(f"How common each gap is (the shortest {SHOWN_UNDER_CLOUDS:.1%})")
     if not found.overall.gaps:
         axes.set_xticks([])
         say(axes, "no gaps")
         return
-    chart = histogram(found.overall, _unit_in(axes.get_xlabel()))
+    chart = histogram(found, _unit_in(axes.get_xlabel()))
     bars = axes.bar(
         chart.middles, chart.shares, 0.9 * chart.width, color=SKY, label="of this length"
     )
@@ -96,13 +105,17 @@ def spread(found: RevisitFindings, axes: Axes) -> None:
         chart.gaps, chart.cumulative, where="post", color=INK, lw=1.3, label="this long or shorter"
     )
     mark = axes.axvline(chart.effective, color=GREY, ls=":", label="effective gap")
-    axes.set(xlabel=f"gap ({chart.unit})", ylabel="share of gaps", ylim=(0, 1.03))
+    axes.set(xlabel=gap_label(found, chart.unit), ylabel="share of gaps", ylim=(0, 1.03))
     axes.set_xlim(-chart.width / 2, chart.gaps[-1] + 1.5 * chart.width)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y")
     legend_below(axes, 2, [bars, curve, mark])
 
 
+def gap_label(found: RevisitFindings, unit: str) -> str:
+    return f"gap ({unit}{' of daylight' * found.is_daylight})"
+
+
 def _unit_in(label: str) -> str:
     """Axes that already show gaps keep their unit, so that two results can be overlaid."""
-    return label.removeprefix("gap (").removesuffix(")")
+    return label.removeprefix("gap (").removesuffix(")").removesuffix(" of daylight")

@@ -6,12 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from isoroute.base.arrays import with_nulls
+from isoroute.answers.revisit.losses import AfterLoss, after_loss_of, latency_of
+from isoroute.base.arrays import Ints, with_nulls
 from isoroute.base.work import progress
+from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.gaps import Evaluation
+from isoroute.evaluate.loss import losses
 from isoroute.evaluate.regions import Places, places_of
-from isoroute.gaps.stats import LatitudeStats, OverallStats, PlaceStats
-from isoroute.gaps.table import LOOKS, GapTable
+from isoroute.evaluate.sky import Sky, month_names
+from isoroute.evaluate.usable import judged
+from isoroute.gaps.stats import Latency, LatitudeStats, Month, OverallStats, PlaceStats
+from isoroute.gaps.table import CLEAR_LOOKS, LOOKS, GapTable
 from isoroute.model.ground import Parallels
 from isoroute.model.span import Window
 from isoroute.planning.assumptions import (
@@ -21,6 +26,7 @@ from isoroute.planning.assumptions import (
     ground_text,
     orbits_of,
 )
+from isoroute.planning.usable import delivery_lines
 from isoroute.render.view import Findings
 
 _PLACES_IN_A_PIECE = 2000
@@ -39,6 +45,10 @@ class RevisitFindings(Findings):
     by_latitude: GapTable
     by_place: Places | None
     evaluation: Evaluation
+    #: Under clouds, those of the window, as "2027-06".
+    months: tuple[str, ...]
+    latency: Latency | None
+    after_loss: AfterLoss | None
 
     # Every figure is computed already. Only the Python objects round them wait until they are read.
     @cached_property
@@ -61,6 +71,16 @@ class RevisitFindings(Findings):
         ground = self.request.ground
         return bool(ground.at or ground.by or len(ground.regions) > 1)
 
+    @property
+    def is_daylight(self) -> bool:
+        """Whether its gaps are on the daylight clock."""
+        return self.request.usable.clock == "daylight"
+
+    @cached_property
+    def is_cloudy(self) -> bool:
+        """Whether clouds take any of its looks."""
+        return self.request.has_clouds and not Sky(self.evaluation.plan.scenario).has_no_clouds
+
     def each_place(self, indices: Sequence[int] | None = None) -> Iterator[PlaceStats]:
         """A few at a time: all of them can take far more memory than the arrays."""
         if not self.by_place or not (sites := self.request.ground.places):
@@ -79,13 +99,41 @@ class RevisitFindings(Findings):
                     if self.parallels.are_points
                     else with_nulls(looks),
                     "latitude_resolution_deg": self.by_place.latitude_resolution_deg[own].tolist(),
+                    **self._usable(table, own),
                 }
             )
 
+    def _usable(self, table: GapTable, rows: Ints) -> dict[str, Sequence[object]]:
+        """The fields that places have under clouds, and with stations."""
+        assert self.by_place
+        extras, columns = self.by_place.extras, dict[str, Sequence[object]]()
+        if self.request.has_clouds:
+            # The long run of an orbit has no number of looks.
+            columns["clear_looks"] = with_nulls(table.figures[:, CLEAR_LOOKS])
+        if extras.months is not None:
+            kind = round if self.parallels.are_points else float
+            columns["months"] = [
+                tuple(
+                    Month(name, kind(looks), clear_looks, min(chance, 1.0))
+                    for name, (looks, clear_looks, chance) in zip(self.months, own, strict=True)
+                )
+                for own in extras.months[rows].round(12).tolist()
+            ]
+        if extras.latency is not None:
+            columns["latency"] = [latency_of(extras, row) for row in rows.tolist()]
+        return columns
 
-def revisit_findings(evaluation: Evaluation) -> RevisitFindings:
-    plan, scenario = evaluation.plan, evaluation.plan.scenario
-    by_place = places_of(evaluation)
+
+def revisit_findings(plain: Evaluation) -> RevisitFindings:
+    """From the evaluation of all the looks, whatever their use."""
+    plan, scenario, usable = plain.plan, plain.plan.scenario, plain.plan.scenario.request.usable
+    downlink = Downlink(scenario) if usable.station else None
+    together = judged(plain, downlink)
+    evaluation, by_place = together.evaluation, places_of(together, downlink)
+    lost = losses(plain, together, downlink) if usable.lose is not None else None
+    notes = evaluation.notes + plan.winter.notes
+    notes += tuple(note for one in (by_place, downlink, lost) if one for note in one.notes)
+    lines = delivery_lines(downlink.scenario, scenario) if downlink else ()
     ground = (
         scenario.request.ground.description
         if by_place
@@ -95,8 +143,8 @@ def revisit_findings(evaluation: Evaluation) -> RevisitFindings:
         caption=caption_of(scenario, ground, plan.winter),
         by_place=by_place,
         request=scenario.request,
-        notes=evaluation.notes + plan.winter.notes + (by_place.notes if by_place else ()),
-        assumptions=assumptions_of(scenario) + plan.winter.assumptions,
+        notes=notes,
+        assumptions=assumptions_of(scenario) + lines + plan.winter.assumptions,
         engine=plan.engine,
         engine_reason=plan.engine_reason,
         window=scenario.span.window,
@@ -106,4 +154,7 @@ def revisit_findings(evaluation: Evaluation) -> RevisitFindings:
         parallels=plan.parallels,
         by_latitude=evaluation.by_latitude,
         evaluation=evaluation,
+        months=month_names(Sky(scenario).months) if scenario.request.has_clouds else (),
+        latency=latency_of(together.extras),
+        after_loss=lost and after_loss_of(lost),
     )

@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
+from isoroute.answers.revisit.figures import gap_label
 from isoroute.answers.revisit.findings import RevisitFindings
-from isoroute.base.quantities import unit_for
+from isoroute.base.quantities import unit_for, without_days
 from isoroute.inputs.places.features import rings_of
 from isoroute.render import basemap
 from isoroute.render.style import GREY, INK, legend_below
@@ -22,10 +23,11 @@ def by_place(found: RevisitFindings, axes: Axes) -> None:
     ground = found.request.ground
     assert found.by_place and ground.places
     places, gap_s = ground.places, found.by_place.table.column("effective_gap_s")
-    unit, unit_s = unit_for(np.fmax.reduce(gap_s, initial=1.0))
+    top_s = np.fmax.reduce(gap_s, initial=1.0)
+    unit, unit_s = unit_for(top_s, without_days(top_s) * found.is_daylight)
     colours: dict[str, Any] = {
         "cmap": "viridis_r",
-        "norm": Normalize(0, np.fmax.reduce(gap_s, initial=1.0) / unit_s),
+        "norm": Normalize(0, top_s / unit_s),
     }
     box = basemap.extent_of(ground)
     extent = basemap.around(box, 0.1, 3.0 if len(places) == 1 and ground.at else 0.02)
@@ -60,7 +62,9 @@ def by_place(found: RevisitFindings, axes: Axes) -> None:
     axes.scatter(x[without], y[without], size, GREY, marker="x", lw=0.9, zorder=5)
     if not np.isnan(gap_s).all():
         axes.figure.colorbar(
-            dots, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=f"effective gap ({unit})"
+            dots,
+            cax=axes.inset_axes((1.03, 0, 0.035, 1)),
+            label=f"effective {gap_label(found, unit)}",
         )
     axes.set_title("Gaps by place")
     none = Line2D([], [], color=GREY, marker="x", ls="", label="no whole gap, or never seen")

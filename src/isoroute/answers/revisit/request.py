@@ -7,4 +7,5 @@ from isoroute.inputs.request import Request
 
 @dataclass(frozen=True, kw_only=True)
 class RevisitRequest(Request):
+    objective: str | None = None
     overall_row: bool | None = None

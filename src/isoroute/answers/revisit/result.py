@@ -7,9 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 from isoroute.answers.result import Result
 from isoroute.answers.revisit.findings import RevisitFindings
+from isoroute.answers.revisit.losses import AfterLoss
 from isoroute.answers.revisit.request import RevisitRequest
 from isoroute.answers.revisit.table import revisit_page
-from isoroute.gaps.stats import FIGURES, PLACE_FIELDS, LatitudeStats, OverallStats, PlaceStats
+from isoroute.gaps.stats import (
+    FIGURES,
+    PLACE_FIELDS,
+    Latency,
+    LatitudeStats,
+    OverallStats,
+    PlaceStats,
+    Stats,
+)
 from isoroute.model.span import Window, window_dict
 from isoroute.planning.assumptions import OrbitSummary
 from isoroute.render.page import Chart, Page
@@ -19,13 +28,22 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_LATENCY_COLUMNS = (
+    *("mean_latency_s", "median_latency_s", "p95_latency_s", "max_latency_s"),
+    "mean_response_s",
+)
+
 
 class RevisitView(View[RevisitFindings]):
     command = "revisit"
 
     def __init__(self, findings: RevisitFindings) -> None:
         super().__init__(findings)
-        self.columns = (*(PLACE_FIELDS if findings.is_by_place else ("latitude_deg",)), *FIGURES)
+        self._own = (*(PLACE_FIELDS if findings.is_by_place else ("latitude_deg",)), *FIGURES)
+        self._own += ("clear_looks",) * (findings.is_by_place and findings.request.has_clouds)
+        self.columns = self._own + _LATENCY_COLUMNS * bool(
+            findings.is_by_place and findings.latency
+        )
 
     def page(self) -> Page:
         return revisit_page(self.findings)
@@ -41,15 +59,22 @@ class RevisitView(View[RevisitFindings]):
             "overall": found.overall.to_dict(),
             "latitudes": [stats.to_dict() for stats in found.latitudes],
             "places": (stats.to_dict() for stats in found.each_place()),
+            **({"latency": found.latency.to_dict()} if found.latency else {}),
+            **({"after_loss": found.after_loss.to_dict()} if found.after_loss else {}),
             "assumptions": list(found.assumptions),
         }
 
     def rows(self) -> Iterator[list[Any]]:
         found = self.findings
+
+        def row(stats: Stats, latency: Latency | None) -> list[Any]:
+            cells = [getattr(stats, name, None) for name in self._own]
+            return [*cells, *(latency.to_dict().values() if latency else ())][: len(self.columns)]
+
         for stats in found.each_place() if found.is_by_place else found.latitudes:
-            yield [getattr(stats, name) for name in self.columns]
+            yield row(stats, getattr(stats, "latency", None))
         if isinstance(found.request, RevisitRequest) and found.request.overall_row:
-            yield ["all", *(getattr(found.overall, name, None) for name in self.columns[1:])]
+            yield ["all", *row(found.overall, found.latency)[1:]]
 
     def draw(self, figure: "Figure") -> None:
         from isoroute.answers.revisit import figures
@@ -57,18 +82,23 @@ class RevisitView(View[RevisitFindings]):
         figures.both(self.findings, figure, self.report_charts())
 
     def charts(self) -> dict[str, Chart]:
-        from isoroute.answers.revisit import figures, places
+        from isoroute.answers.revisit import figures, months, places
 
         found = self.findings
         charts = {
             "latitudes": figures.by_latitude,
             "distribution": figures.spread,
             "places": places.by_place,
+            "months": months.by_month,
         }
         if found.is_by_place:
             kinds = ["places", "distribution"] + ["latitudes"] * (not found.parallels.are_points)
         else:
             kinds = ["latitudes", "distribution"] + ["places"] * bool(found.by_place)
+        if found.months and found.by_place:
+            kinds.insert(0 if len(found.by_place.table.figures) == 1 else 1, "months")
+            if len(found.by_place.table.figures) == 1:
+                kinds.insert(1, kinds.pop(kinds.index("distribution")))
         return {kind: partial(charts[kind], found) for kind in kinds}
 
     def report_charts(self) -> list[Chart]:
@@ -89,6 +119,10 @@ class Revisit(Result):
     gap_resolution: float | None
     orbits: tuple[OrbitSummary, ...]
     assumptions: tuple[str, ...]
+    #: With `station`.
+    latency: Latency | None
+    #: With `lose`.
+    after_loss: AfterLoss | None
 
     @property
     def overall(self) -> OverallStats:
@@ -104,7 +138,10 @@ class Revisit(Result):
         return self._view.findings.places
 
     def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Axes":
-        """Draw the gaps by "latitudes" or "places", as in the table, or their "distribution"."""
+        """Draw the gaps by "latitudes" or "places", as in the table, or their "distribution".
+
+        Under clouds in a window, places also have their "months", which one place draws first.
+        """
         from isoroute.render.style import chosen_chart
 
         return chosen_chart(self._view.charts(), kind, ax, self._view.findings.caption)

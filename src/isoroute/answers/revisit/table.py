@@ -1,14 +1,16 @@
 """Revisit statistics in words and as a table."""
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
 from isoroute.answers.revisit.findings import RevisitFindings
+from isoroute.answers.revisit.usable import usable_sentences, usable_tables
 from isoroute.base.arrays import Flags
 from isoroute.base.quantities import days_text, duration, percent
 from isoroute.base.words import listed
-from isoroute.gaps.table import CONTINUOUS, COVERAGE, MAX
+from isoroute.gaps.table import CONTINUOUS, COVERAGE, MAX, P95
 from isoroute.model.ground import degrees_text
 from isoroute.planning.assumptions import subject_of, when_text
 from isoroute.render.page import Page, Table, clipped, thinned
@@ -21,18 +23,25 @@ def revisit_page(found: RevisitFindings) -> Page:
     overall = found.overall
     tables = [_by_place(found) if found.is_by_place else _by_latitude(found)]
     shares: dict[str, float] = defaultdict(float)
-    for gap_s, frequency in overall.gaps if len(found.parallels) == 1 else ():
-        shares[duration(gap_s, 2)] += frequency
+    for gap_s, frequency in (
+        overall.gaps if len(found.parallels) == 1 and not found.is_cloudy else ()
+    ):
+        shares[duration(gap_s, 2, found.is_daylight)] += frequency
     if 1 < len(shares) <= _MOST_ROWS:
         tables.append(Table(("gap", "share"), [(gap, percent(shares[gap])) for gap in shares]))
+    tables += usable_tables(found)
     engine = f"The {found.engine} engine ran, as {found.engine_reason}."
+    # These would make the headline false, and so stand directly under it.
     winter = [note.text for note in found.evaluation.plan.winter.notes]
+    edges = ("window-cuts-clouds", "window-too-short") * found.is_cloudy
+    winter += [note.text for note in found.notes if note.code in edges]
     first, *others = revisit_headline(found)
     sentences = [
         first,
         *winter,
         *others,
         *(_worst_places if found.is_by_place else _whereabouts)(found),
+        *usable_sentences(found),
     ]
     warnings = [text for text in found.warnings if text not in winter]
     return Page(sentences, tables, (*found.assumptions, engine), warnings)
@@ -42,21 +51,35 @@ def _by_latitude(found: RevisitFindings) -> Table:
     # Only the rows shown become objects: all of them can take far more memory than the arrays.
     table, latitudes = found.by_latitude, found.parallels.latitude_deg
     shown = thinned(range(len(latitudes)), _MOST_ROWS)
-    rows = [(degrees_text(latitudes[k]), *stats_cells(table.row(k).stats())) for k in shown]
+    cells = partial(stats_cells, is_daylight=found.is_daylight)
+    rows = [(degrees_text(latitudes[k]), *cells(table.row(k).stats())) for k in shown]
     is_all_ground = found.evaluation.plan.is_all_ground
     if len(latitudes) > 1 or is_all_ground:
-        rows.append(("all", *stats_cells(found.overall)))
+        rows.append(("all", *cells(found.overall)))
     footnote = f"{len(shown)} of {len(latitudes):,} latitudes; --format csv gives all."
     footnote *= len(shown) < len(latitudes)
     footnote += " The last row includes the ground between the latitudes." * is_all_ground
-    return Table(("latitude", *STATS_HEADER), rows, "", footnote.strip())
+    return _without_blanks(found, Table(("latitude", *STATS_HEADER), rows, "", footnote.strip()))
+
+
+def _without_blanks(found: RevisitFindings, table: Table) -> Table:
+    """Under clouds there may be no longest gap at all."""
+    kept = [
+        index
+        for index, heading in enumerate(table.header)
+        if not (found.is_cloudy and heading in STATS_HEADER[-2:])
+        or any(row[index] != "-" for row in table.rows)
+    ]
+    header, *rows = ([row[index] for index in kept] for row in (table.header, *table.rows))
+    return table._replace(header=header, rows=rows)
 
 
 def _by_place(found: RevisitFindings) -> Table:
     """Of many places, those with the longest gaps."""
     assert found.by_place
     figures = found.by_place.table.figures
-    count, worst_first = len(figures), np.lexsort((-figures[:, MAX].round(), figures[:, COVERAGE]))
+    worst_s, has_clouds = figures[:, P95 if found.is_cloudy else MAX], found.request.has_clouds
+    count, worst_first = len(figures), np.lexsort((-worst_s.round(), figures[:, COVERAGE]))
     shown = list(
         found.each_place(
             range(count) if count <= _MOST_PLACES else worst_first[:_MOST_ROWS].tolist()
@@ -68,11 +91,13 @@ def _by_place(found: RevisitFindings) -> Table:
             "-"
             if one.looks is None
             else f"{one.looks:,.{0 if found.parallels.are_points else 1}f}",
-            *stats_cells(one)[:-1],
+            *["-" if one.clear_looks is None else f"{one.clear_looks:,.1f}"] * has_clouds,
+            *stats_cells(one, found.is_daylight)[:-1],
         )
         for one in shown
     ]
-    rows += [("all", "", *stats_cells(found.overall)[:-1])] * (count > 1)
+    overall = stats_cells(found.overall, found.is_daylight)[:-1]
+    rows += [("all", "", *[""] * has_clouds, *overall)] * (count > 1)
     length_s = found.evaluation.plan.scenario.span.length_s
     footnotes = [
         f"The {len(shown)} worst served of {count:,} places; --format csv gives all."
@@ -81,9 +106,8 @@ def _by_place(found: RevisitFindings) -> Table:
         "~ marks a place whose longest gap was found on parallels, and is not proved."
         * any(one.latitude_resolution_deg and one.coverage == 1 for one in shown),
     ]
-    return Table(
-        ("place", "looks", *STATS_HEADER[:-1]), rows, "", " ".join(filter(None, footnotes)), (0,)
-    )
+    header = ("place", "looks", *["clear"] * has_clouds, *STATS_HEADER[:-1])
+    return _without_blanks(found, Table(header, rows, "", " ".join(filter(None, footnotes)), (0,)))
 
 
 def _worst_places(found: RevisitFindings) -> list[str]:
@@ -97,11 +121,14 @@ def _worst_places(found: RevisitFindings) -> list[str]:
             [clipped(names[index], 2 * _LONGEST_NAME) for index in np.flatnonzero(chosen)], 3
         )
 
-    longest = figures[:, MAX] > 0.99 * np.fmax.reduce(figures[:, MAX])
+    is_bounded = found.overall.max_gap_s is not None
+    worst_s = figures[:, MAX if is_bounded else P95]
+    longest = worst_s > 0.99 * np.fmax.reduce(worst_s)
+    what = "The longest gap occurs" if is_bounded else "The long gaps are longest"
     wholly = "wholly " * (not found.parallels.are_points)
-    once = (figures[:, COVERAGE] > figures[:, CONTINUOUS]) & np.isnan(figures[:, MAX])
+    once = (figures[:, COVERAGE] > figures[:, CONTINUOUS]) & np.isnan(figures[:, P95])
     sentences = [
-        f"The longest gap occurs at {named(longest)}." * bool(longest.any() and not longest.all()),
+        f"{what} at {named(longest)}." * bool(longest.any() and not longest.all()),
         f"Not {wholly}seen: {named(figures[:, COVERAGE] < 1)}."
         * bool(figures[:, COVERAGE].min() < 1),
         f"Seen only once, so with no gap: {named(once)}." * bool(once.any()),
@@ -115,7 +142,11 @@ def revisit_headline(found: RevisitFindings) -> list[str]:
     if found.is_by_place:
         subject = found.request.ground.description + when_text(plan.scenario, plan.winter)
         whole = "the sites" if found.parallels.are_points else whole
-    return headline(found.overall, subject, found.looks_last, found.window is not None, whole)
+    return headline(
+        *(found.overall, subject, found.looks_last, found.window is not None, whole),
+        is_cloudy=found.is_cloudy,
+        is_daylight=found.is_daylight,
+    )
 
 
 def _whereabouts(found: RevisitFindings) -> list[str]:
@@ -130,7 +161,7 @@ def _whereabouts(found: RevisitFindings) -> list[str]:
         else []
     )
     coverage = evaluation.worked[:, COVERAGE]
-    if coverage.min() < coverage.max():
+    if coverage.min() < coverage.max() and found.overall.coverage:
         where, seen = (
             degrees_text(evaluation.worked_deg[coverage.argmin()]),
             percent(coverage.min()),

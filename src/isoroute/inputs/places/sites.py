@@ -12,6 +12,7 @@ from isoroute.base.errors import FileError, Invalid
 from isoroute.base.limits import limits
 from isoroute.base.words import shown
 from isoroute.inputs import coordinates
+from isoroute.inputs.places.clear_column import clear_column
 from isoroute.inputs.places.columns import coordinate_columns
 from isoroute.inputs.places.features import Features
 from isoroute.inputs.places.memory import features_in, is_geometry
@@ -205,7 +206,8 @@ def _from_features(found: Features, name: str) -> Sites:
         for x, y in one.points
     ]
     others = [one for one in found.features if not one.points]
-    return replace(_of(rows), notes=found.notes + left_out_notes(printable(name), others, "point"))
+    notes = found.notes + left_out_notes(printable(name), others, "point")
+    return replace(_of(rows), notes=notes, clear=clear_column(own))
 
 
 def _of(rows: Sequence[tuple[str, float, float]]) -> Sites:

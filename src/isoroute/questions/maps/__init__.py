@@ -5,11 +5,14 @@ from typing import Unpack
 
 import numpy as np
 
-from isoroute.base.errors import MethodError
+from isoroute.base.arrays import Flags
+from isoroute.base.errors import MethodError, SettingError
 from isoroute.base.notes import distinct
 from isoroute.evaluate.cells import evaluate_cells
 from isoroute.evaluate.doubts import open_gap_notes
-from isoroute.gaps.cells import CellFigures
+from isoroute.evaluate.downlink import Downlink
+from isoroute.evaluate.sky import Sky
+from isoroute.evaluate.usable_cells import clear_cells, delivery_cells
 from isoroute.inputs.ground import GroundKeywords
 from isoroute.inputs.options import default_of
 from isoroute.inputs.parts import (
@@ -21,11 +24,13 @@ from isoroute.inputs.parts import (
 )
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
+from isoroute.inputs.usable import ClockKeywords, CloudKeywords, StationKeywords
 from isoroute.model.ground import extent_text
 from isoroute.model.region import Region
 from isoroute.planning.assumptions import assumptions_of, caption_of, when_text
 from isoroute.planning.ground import turning_latitude_notes, winter_on
-from isoroute.planning.scenario import Wanted, scenario_of
+from isoroute.planning.scenario import Scenario, Wanted, scenario_of
+from isoroute.planning.usable import delivery_lines
 from isoroute.questions.maps.findings import FIGURE_NAMES, MapFindings
 from isoroute.questions.maps.grid import Grid, grid_for
 from isoroute.questions.maps.result import MapView, RevisitMap
@@ -34,7 +39,15 @@ __all__ = ["RevisitMap", "revisit_map"]
 
 
 class MapKeywords(
-    FleetKeywords, GroundKeywords, TimeKeywords, MeasureKeywords, EngineKeywords, total=False
+    FleetKeywords,
+    GroundKeywords,
+    TimeKeywords,
+    CloudKeywords,
+    ClockKeywords,
+    StationKeywords,
+    MeasureKeywords,
+    EngineKeywords,
+    total=False,
 ):
     resolution_deg: Number
     figure: str | None
@@ -58,21 +71,31 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
     if request.measure.engine == "vector":
         raise MethodError("A map needs the longitude of each gap. Use --engine sweep.")
     scenario, region = scenario_of(request, Wanted.GAPS_BY_LONGITUDE), request.ground.area
+    _refuse_a_figure_that_it_lacks(request, scenario)
     grid = grid_for(scenario, region, request.resolution_deg)
     notes = scenario.notes + turning_latitude_notes(scenario, grid.latitude_deg)
 
     are_listed = isinstance(request.ground.latitudes_deg, tuple)
     along_deg = grid.latitudes_in(region) if region and not are_listed else grid.latitude_deg
-    cells = evaluate_cells(scenario, along_deg, grid.west_deg, grid.width_deg, grid.columns)
-    if region:
-        _blank_outside(region, grid, cells.figures)
-        notes += request.ground.notes
-    longest_s = np.fmax.reduce(cells.figures.max_gap_s, axis=None)
+    layout = along_deg, grid.west_deg, grid.width_deg, grid.columns
+    inside = _inside(region, grid)
+    cells, lines = evaluate_cells(scenario, *layout), tuple[str, ...]()
+    arrays, notes = cells.figures._asdict(), notes + request.ground.notes
+    longest_s = np.fmax.reduce(cells.figures.max_gap_s, axis=None, where=inside, initial=np.nan)
     notes += open_gap_notes(scenario, cells.open_gap_s, longest_s) + cells.notes
+    if request.has_clouds:
+        figures, arrays["clear_looks"], cloud_notes = clear_cells(scenario, layout, cells, inside)
+        arrays, notes = arrays | figures._asdict(), notes + cloud_notes
+    if request.usable.station:
+        downlink = Downlink(scenario, may_be_empty=True)
+        arrays["mean_latency_s"], arrays["mean_response_s"] = delivery_cells(downlink, layout)
+        notes, lines = notes + downlink.notes, delivery_lines(scenario, scenario)
     winter = winter_on(scenario, along_deg)
 
     longitude_deg = np.round(grid.wests_deg + grid.width_deg / 2, 10)
-    for array in (*cells.figures, grid.latitude_deg, longitude_deg):
+    for array in arrays.values():
+        array[~inside] = np.nan
+    for array in (*arrays.values(), grid.latitude_deg, longitude_deg):
         array.flags.writeable = False
     half_deg = grid.height_deg / 2
     edges_deg = max(-90, grid.latitude_deg[0] - half_deg), min(90, grid.latitude_deg[-1] + half_deg)
@@ -83,10 +106,10 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
         subject=ground + when_text(scenario, winter),
         figure=FIGURE_NAMES[request.figure or default_of("figure")],
         notes=distinct(notes + winter.notes),
-        assumptions=assumptions_of(scenario) + winter.assumptions,
+        assumptions=assumptions_of(scenario) + lines + winter.assumptions,
         latitude_deg=grid.latitude_deg,
         longitude_deg=longitude_deg,
-        **cells.figures._asdict(),
+        **arrays,
         span=scenario.span,
         southern_span=scenario.southern_span,
         region=region,
@@ -95,12 +118,29 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
     return RevisitMap(MapView(findings))
 
 
-def _blank_outside(region: Region, grid: Grid, figures: CellFigures) -> None:
-    wests_deg, half_deg = grid.wests_deg, grid.height_deg / 2
+def _refuse_a_figure_that_it_lacks(request: MapRequest, scenario: Scenario) -> None:
+    figure, rule = request.figure, ""
+    if figure == "clear" and not request.has_clouds:
+        rule = "needs clouds. Give --clear or --clouds too."
+    elif figure in ("latency", "response") and not request.usable.station:
+        rule = "needs a station. Give --station too."
+    elif figure == "max" and request.has_clouds and not Sky(scenario).has_sure_looks:
+        rule = "has no value under clouds, where no gap is the longest. Give effective or mean."
+    if rule:
+        raise SettingError("figure", figure, rule)
+
+
+def _inside(region: Region | None, grid: Grid) -> Flags:
+    """By row and column."""
+    inside, half_deg = (
+        np.ones((len(grid.latitude_deg), grid.columns), np.bool_),
+        grid.height_deg / 2,
+    )
+    if not region:
+        return inside
     for row, middle_deg in enumerate(grid.latitude_deg):
         band_deg = (middle_deg - half_deg, middle_deg + half_deg)
-        outside = ~region.touches(wests_deg, grid.width_deg, *band_deg)
-        for array in figures:
-            array[row, outside] = np.nan
-    if np.isnan(figures.coverage).all():
+        inside[row] = region.touches(grid.wests_deg, grid.width_deg, *band_deg)
+    if not inside.any():
         raise MethodError("None of the latitudes crosses the region. Leave out --lat.")
+    return inside

@@ -35,8 +35,12 @@ def dataset(found: MapFindings) -> "xarray.Dataset":
         attributes["time_coverage_start"] = earth.timestamp(min(span.start_s, south.start_s))
         attributes["time_coverage_end"] = earth.timestamp(max(span.end_s, south.end_s))
     variables = {
-        name: (axes, getattr(found, name), {"long_name": label, "units": unit})
-        for name, (label, unit) in VARIABLES.items()
+        name: (
+            axes,
+            getattr(found, name),
+            {"long_name": found.label(name), "units": VARIABLES[name][1]},
+        )
+        for name in found.variables
     }
     coordinates = {
         name: (name, values.copy(), {"standard_name": name, "units": unit, "axis": axis})

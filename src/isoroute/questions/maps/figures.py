@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from isoroute.base.arrays import Floats
-from isoroute.base.quantities import unit_for
+from isoroute.base.quantities import unit_for, without_days
 from isoroute.questions.maps.findings import VARIABLES, MapFindings
 from isoroute.render.basemap import basemap, outline_region
 from isoroute.render.style import PALE, legend_below
@@ -48,15 +48,18 @@ def grid(found: MapFindings, name: str, axes: Axes) -> None:
         return axes.pcolormesh(longitudes, latitudes, rows, rasterized=True, **look)
 
     handles: list[Any] = []
+    lack = "no whole gap" if found.clear_looks is None and name.endswith("_gap_s") else "no figure"
     for cells, colour, text in (
         (found.coverage == 0, PALE, "never seen"),
-        ((found.coverage > 0) & np.isnan(values), _NO_GAP, "seen, with no whole gap"),
+        ((found.coverage > 0) & np.isnan(values), _NO_GAP, f"seen, with {lack}"),
     ):
         if (cells := cells & np.isnan(values)).any():
             mesh(np.where(cells, 1.0, np.nan), cmap=ListedColormap([colour]))
             handles.append(Patch(facecolor=colour, label=text))
     if not np.isnan(values).all():
-        unit, size = unit_for(np.nanmax(values)) if unit == "s" else ("", 1.0)
+        top = np.nanmax(values)
+        wanted = without_days(top) * found.is_daylight(name)
+        unit, size = unit_for(top, wanted) if unit == "s" else ("", 1.0)
         coloured = mesh(values / size, cmap="viridis_r" if unit else "viridis", vmin=0)
         label_with_unit = f"{label} ({unit})" if unit else label
         axes.figure.colorbar(coloured, ax=axes, label=label_with_unit, pad=0.02, aspect=25)
@@ -74,7 +77,7 @@ def grid(found: MapFindings, name: str, axes: Axes) -> None:
     basemap(axes, extent, fills_land=found.region is not None)
     if found.region:
         outline_region(axes, found.region.parts)
-    axes.set_title(label.capitalize())
+    axes.set_title(found.label(name).capitalize())
     legend_below(axes, 2, handles)
 
 
@@ -87,7 +90,7 @@ def _thinned(found: MapFindings) -> MapFindings:
         latitude_deg=found.latitude_deg[rows],
         longitude_deg=found.longitude_deg[columns],
         cell_deg=(found.cell_deg[0] * down, found.cell_deg[1] * across),
-        **{name: getattr(found, name)[rows, columns] for name in VARIABLES},
+        **{name: getattr(found, name)[rows, columns] for name in found.variables},
     )
 
 

@@ -14,9 +14,18 @@ VARIABLES = {
     "max_gap_s": ("longest gap", "s"),
     "mean_gap_s": ("mean gap", "s"),
     "effective_gap_s": ("effective gap", "s"),
+    "clear_looks": ("clear looks to expect", "1"),
+    "mean_latency_s": ("mean latency", "s"),
+    "mean_response_s": ("mean response time", "s"),
 }
 #: The array that each value of `figure` stands for.
-FIGURE_NAMES = {name.removesuffix("_gap_s"): name for name in VARIABLES}
+FIGURE_NAMES = dict(
+    zip(
+        ("coverage", "looks", "max", "mean", "effective", "clear", "latency", "response"),
+        VARIABLES,
+        strict=True,
+    )
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +37,11 @@ class MapFindings(Findings):
     max_gap_s: Floats
     mean_gap_s: Floats
     effective_gap_s: Floats
+    #: Under clouds.
+    clear_looks: Floats | None = None
+    #: With stations.
+    mean_latency_s: Floats | None = None
+    mean_response_s: Floats | None = None
     span: Span
     #: The ground and the time, to open a headline.
     subject: str
@@ -38,6 +52,22 @@ class MapFindings(Findings):
     region: Region | None
     #: Height and width.
     cell_deg: tuple[float, float]
+
+    @property
+    def variables(self) -> list[str]:
+        """Those that it has."""
+        return [name for name in VARIABLES if getattr(self, name) is not None]
+
+    def is_daylight(self, name: str) -> bool:
+        return self.request.usable.clock == "daylight" and name.endswith("_gap_s")
+
+    def label(self, name: str) -> str:
+        is_cloudy = self.clear_looks is not None and name.endswith("_gap_s")
+        return (
+            VARIABLES[name][0]
+            + " between clear looks" * is_cloudy
+            + ", in daylight" * self.is_daylight(name)
+        )
 
     @property
     def window(self) -> Window | None:

@@ -14,7 +14,7 @@ from isoroute.base.errors import InputError
 from isoroute.base.words import shown
 from isoroute.model.span import Window, window_dict
 from isoroute.questions.maps.dataset import dataset, geotiff_of
-from isoroute.questions.maps.findings import FIGURE_NAMES, VARIABLES, MapFindings
+from isoroute.questions.maps.findings import FIGURE_NAMES, MapFindings
 from isoroute.questions.maps.table import map_page
 from isoroute.render.netcdf import netcdf_pieces
 from isoroute.render.page import Chart, Page
@@ -28,7 +28,10 @@ if TYPE_CHECKING:
 
 class MapView(View[MapFindings]):
     command = rerun = "map"
-    columns = ("latitude_deg", "longitude_deg", *VARIABLES)
+
+    def __init__(self, findings: MapFindings) -> None:
+        super().__init__(findings)
+        self.columns = ("latitude_deg", "longitude_deg", *findings.variables)
 
     def page(self) -> Page:
         return map_page(self.findings)
@@ -40,7 +43,7 @@ class MapView(View[MapFindings]):
             "window": window_dict(found.window),
             "latitude_deg": found.latitude_deg.tolist(),
             "longitude_deg": found.longitude_deg.tolist(),
-            **{name: map(with_nulls, getattr(found, name)) for name in VARIABLES},
+            **{name: map(with_nulls, getattr(found, name)) for name in found.variables},
             "assumptions": list(found.assumptions),
         }
 
@@ -48,7 +51,7 @@ class MapView(View[MapFindings]):
         found = self.findings
         for row, latitude_deg in enumerate(found.latitude_deg.tolist()):
             inside = ~np.isnan(found.coverage[row])
-            values = [found.longitude_deg, *(getattr(found, name)[row] for name in VARIABLES)]
+            values = [found.longitude_deg, *(getattr(found, name)[row] for name in found.variables)]
             yield from zip(repeat(latitude_deg), *(with_nulls(one[inside]) for one in values))
 
     def draw(self, figure: "Figure") -> None:
@@ -84,6 +87,11 @@ class RevisitMap(Result):
     max_gap_s: Floats
     mean_gap_s: Floats
     effective_gap_s: Floats
+    #: Under clouds, and the gaps are then those between clear looks.
+    clear_looks: Floats | None
+    #: With `station`.
+    mean_latency_s: Floats | None
+    mean_response_s: Floats | None
     assumptions: tuple[str, ...]
 
     def to_xarray(self) -> "xarray.Dataset":
@@ -97,6 +105,7 @@ class RevisitMap(Result):
 
         found = self._view.findings
         name = found.figure if kind is None else FIGURE_NAMES.get(kind, kind)
-        if name not in VARIABLES:
-            raise InputError(f"There is no {shown(kind)} map. Choose from {', '.join(VARIABLES)}.")
+        if name not in found.variables:
+            choices = ", ".join(found.variables)
+            raise InputError(f"There is no {shown(kind)} map. Choose from {choices}.")
         return on_axes(partial(figures.grid, found, name), ax, found.caption)

@@ -12,6 +12,7 @@ from isoroute.base.errors import InputError, MethodError
 from isoroute.base.notes import distinct
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
+from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.passes import Wanted as WantedPasses
 from isoroute.evaluate.passes import passes_at, passes_over
 from isoroute.evaluate.views import views_of
@@ -19,11 +20,13 @@ from isoroute.inputs.ground import AreaKeywords, PlaceKeywords
 from isoroute.inputs.parts import Duration, FleetKeywords, Time, TimeKeywords
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
+from isoroute.inputs.usable import CloudKeywords, StationKeywords
 from isoroute.model import earth
 from isoroute.model.span import Span
 from isoroute.planning.assumptions import assumptions_of, caption_of
 from isoroute.planning.scenario import Scenario, Wanted, scenario_of
 from isoroute.planning.spans import window_span
+from isoroute.planning.usable import delivery_lines
 from isoroute.questions.overpasses.findings import Overpass, OverpassFindings
 from isoroute.questions.overpasses.result import Overpasses, OverpassView
 from isoroute.questions.overpasses.together import groups_within, mission_numbers
@@ -31,7 +34,15 @@ from isoroute.questions.overpasses.together import groups_within, mission_number
 __all__ = ["Overpass", "Overpasses", "overpasses"]
 
 
-class OverpassKeywords(FleetKeywords, AreaKeywords, PlaceKeywords, TimeKeywords, total=False):
+class OverpassKeywords(
+    FleetKeywords,
+    AreaKeywords,
+    PlaceKeywords,
+    TimeKeywords,
+    CloudKeywords,
+    StationKeywords,
+    total=False,
+):
     together_s: Duration
 
 
@@ -75,10 +86,17 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         )
     if len(np.unique(windows_s, axis=0)) > 1:
         lines.append("Each place has the window in its own zone. The dates above are the first's.")
+    notes, delivery = scenario.notes + ground.notes + found.notes, None
+    if request.usable.station:
+        downlink = Downlink(scenario)
+        # All of an area's picture can come down only once it has been taken.
+        taken_s = found.passes.time_s if ground.at else found.passes.end_s
+        delivery = downlink.contacts.next(found.passes.satellite, taken_s)
+        notes, lines = notes + downlink.notes, [*lines, *delivery_lines(scenario, scenario)]
     shown = replace(scenario, span=span, request=request)
     findings = OverpassFindings(
         request=request,
-        notes=distinct(scenario.notes + ground.notes + found.notes),
+        notes=distinct(notes),
         assumptions=(*assumptions_of(shown), *lines),
         caption=caption_of(shown, ground.description),
         places=places,
@@ -86,6 +104,7 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         passes=found.passes,
         views=views_of(scenario.satellites, found.passes),
         span=span,
+        delivery=delivery,
     )
     return Overpasses(OverpassView(findings))
 
@@ -106,7 +125,8 @@ def _windows(request: Request, places: int) -> tuple[Span, Floats]:
 def _scenario(request: Request, windows_s: Floats) -> Scenario:
     """For all the places' windows together."""
     start, end = (earth.moment(float(one)) for one in (windows_s.min(), windows_s.max()))
-    scenario = scenario_of(replace(request, time=Time(start=start, end=end)), Wanted.LOOKS)
+    time = Time(start=start, end=end, tz=request.time.tz)
+    scenario = scenario_of(replace(request, time=time), Wanted.LOOKS)
     if nominal := [one.name for one in scenario.satellites if one.origin == "nominal"]:
         raise MethodError(
             f"{listed(nominal)} is known by its orbit alone, so its passes have no dates. "

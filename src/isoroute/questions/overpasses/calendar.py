@@ -61,6 +61,8 @@ def _detail(look: Overpass) -> str:
         look.start and look.covered is None and f"highest at {look.time:%H:%M:%S} UTC",
         look.track and f"track {look.track}",
         look.covered and f"covers {percent(look.covered)}",
+        look.chance_clear is not None and f"{percent(look.chance_clear)} chance of a clear sky",
+        look.downlink_time and f"down at {look.station} at {look.downlink_time:%Y-%m-%d %H:%M} UTC",
         look.local_time and f"{look.local_time:%H:%M} local time",
         f"view azimuth {look.view_azimuth_deg:.0f}°",
         f"Sun azimuth {look.sun_azimuth_deg:.0f}°",

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.base.arrays import Floats
+from isoroute.base.arrays import Floats, Ints, with_nulls
 from isoroute.base.work import progress
 from isoroute.evaluate.passes import Passes
 from isoroute.evaluate.views import Views, by_satellite
@@ -21,7 +21,7 @@ from isoroute.model.span import Span, Window
 from isoroute.render.view import Findings
 
 _ROWS_IN_A_PIECE = 20_000
-_TIMES = ("time", "start", "end", "local_time")
+_TIMES = ("time", "start", "end", "local_time", "downlink_time")
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,13 @@ class Overpass:
     #: The shares of a region that this pass sees, and that it and the earlier ones have seen.
     covered: float | None = None
     covered_so_far: float | None = None
+    #: Under clouds, the chance that it is clear, and that it or an earlier look at the place is.
+    #: For a region, the shares to expect: of what the pass sees, and of all the region.
+    chance_clear: float | None = None
+    chance_so_far: float | None = None
+    #: With stations: the first instant of contact from the look on, or from the end of a region's.
+    downlink_time: datetime | None = None
+    station: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         found = dict(vars(self))
@@ -80,6 +87,8 @@ class OverpassFindings(Findings):
     passes: Passes
     views: Views
     span: Span
+    #: With stations, each pass's time of delivery and station; infinity and -1 for none.
+    delivery: tuple[Floats, Ints] | None
 
     @property
     def window(self) -> Window | None:
@@ -125,22 +134,40 @@ class OverpassFindings(Findings):
             texts = iter(_timestamps(time_s[lasts]))
             return [next(texts) if one else None for one in lasts.tolist()]
 
-        return angles | {
-            "time": _timestamps(passes.time_s),
-            "satellite": [one.name for one in satellites],
-            "direction": [DIRECTIONS[side] for side in passes.side.tolist()],
-            "start": if_lasting(passes.start_s),
-            "end": if_lasting(passes.end_s),
-            "track": [number or None for number in views.track.tolist()],
-            "note": self._doubts(passes, views),
-            "place": [self.places.names[index] for index in passes.place.tolist()],
-            "latitude_deg": latitude_deg.tolist(),
-            "longitude_deg": longitude_deg.tolist(),
-            "mission": list(map(catalogue.mission_of, satellites)),
-            "local_time": self._local_times(passes) if self.request.time.tz else nothing,
-            "group": [number or None for number in passes.group.tolist()],
-            "covered": passes.covered.tolist() if self.are_regions else nothing,
-            "covered_so_far": passes.covered_so_far.tolist() if self.are_regions else nothing,
+        return (
+            angles
+            | self._deliveries(rows, nothing)
+            | {
+                "chance_clear": with_nulls(passes.chance_clear),
+                "chance_so_far": with_nulls(passes.chance_so_far),
+                "time": _timestamps(passes.time_s),
+                "satellite": [one.name for one in satellites],
+                "direction": [DIRECTIONS[side] for side in passes.side.tolist()],
+                "start": if_lasting(passes.start_s),
+                "end": if_lasting(passes.end_s),
+                "track": [number or None for number in views.track.tolist()],
+                "note": self._doubts(passes, views),
+                "place": [self.places.names[index] for index in passes.place.tolist()],
+                "latitude_deg": latitude_deg.tolist(),
+                "longitude_deg": longitude_deg.tolist(),
+                "mission": list(map(catalogue.mission_of, satellites)),
+                "local_time": self._local_times(passes) if self.request.time.tz else nothing,
+                "group": [number or None for number in passes.group.tolist()],
+                "covered": passes.covered.tolist() if self.are_regions else nothing,
+                "covered_so_far": passes.covered_so_far.tolist() if self.are_regions else nothing,
+            }
+        )
+
+    def _deliveries(self, rows: slice, nothing: list[None]) -> dict[str, list[Any]]:
+        if not self.delivery or not (stations := self.request.usable.station):
+            return {"downlink_time": nothing, "station": nothing}
+        time_s, station = self.delivery[0][rows], self.delivery[1][rows].tolist()
+        texts, names = _timestamps(np.nan_to_num(time_s, posinf=0)), (*stations.names, None)
+        return {
+            "downlink_time": [
+                text if k >= 0 else None for text, k in zip(texts, station, strict=True)
+            ],
+            "station": [names[k] for k in station],
         }
 
     def _local_times(self, passes: Passes) -> list[str]:

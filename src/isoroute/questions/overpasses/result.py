@@ -80,9 +80,9 @@ class Overpasses(Result):
         return self._view.findings.overpasses
 
     def to_pandas(self) -> "pandas.DataFrame":
-        times = dict.fromkeys(("time", "start", "end"), "datetime64[ns, UTC]")
+        times = dict.fromkeys(("time", "start", "end", "downlink_time"), "datetime64[ns, UTC]")
         others = dict.fromkeys(("track", "group"), "Int64") | dict.fromkeys(
-            ("note", "mission", "local_time"), "object"
+            ("note", "mission", "local_time", "station"), "object"
         )
         return super().to_pandas().astype(dict.fromkeys(times, object)).astype(times | others)
 

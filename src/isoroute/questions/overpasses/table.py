@@ -47,6 +47,7 @@ def overpasses_page(found: OverpassFindings) -> Page:
         return list(map(cell, looks)) if is_shown else []
 
     zone = "local" if found.request.time.tz else "UTC"
+    has_clouds, has_stations = found.request.has_clouds, len(found.request.usable.station or ()) > 1
     is_together = any(look.group for look in looks)
     words = {
         f"{'start' if lasting else 'time'} ({zone})": column(
@@ -68,8 +69,12 @@ def overpasses_page(found: OverpassFindings) -> Page:
         ),
         "Sun": column(lambda look: f"{look.sun_elevation_deg:.1f}°"),
         "since the last": _waits(looks, places)
-        * (is_one and not found.are_regions and not is_together),
+        * (is_one and not (found.are_regions or is_together or (has_clouds and found.delivery))),
         "lasts": column(_length, lasting),
+        "clear": column(lambda look: percent(look.chance_clear), has_clouds),
+        "clear so far": column(lambda look: percent(look.chance_so_far), has_clouds),
+        "down after": column(_latency, found.delivery),
+        "station": column(lambda look: clipped(look.station or "-", 16), has_stations),
         "group": column(lambda look: str(look.group), is_together),
         "note": column(lambda look: marks.get(look.note or "", ""), marks),
     }
@@ -84,7 +89,10 @@ def overpasses_page(found: OverpassFindings) -> Page:
         list(columns), list(zip(*columns.values(), strict=True)), "", footnote, range(len(words))
     )
     return Page(
-        [f"{summary(found)}.", *outcome(found)], [table] * bool(looks), found.assumptions, warnings
+        [f"{summary(found)}.", *outcome(found), *_chances(found)],
+        [table] * bool(looks),
+        found.assumptions,
+        warnings,
     )
 
 
@@ -112,6 +120,21 @@ def outcome(found: OverpassFindings) -> list[str]:
     return [f"All of it has been seen by {when}, after {last + 1} pass{'es' * bool(last)}."]
 
 
+def _chances(found: OverpassFindings) -> list[str]:
+    if not found.request.has_clouds or not len(found):
+        return []
+    so_far = np.zeros(len(found.places))
+    np.maximum.at(so_far, found.passes.place, found.passes.chance_so_far)
+    # Only an all-weather look makes it certain.
+    is_sure = np.bincount(found.passes.place, found.passes.chance_clear == 1, len(so_far)) > 0
+    worst = int(np.argmin(so_far := np.minimum(so_far, 1 - 1e-9 * ~is_sure)))
+    what = (
+        "share that is expected to be seen clear" if found.are_regions else "chance of a clear look"
+    )
+    where = f"lowest at {clipped(found.places.names[worst], 40)}: " * (len(so_far) > 1)
+    return [f"The {what} in that time is {where}{percent(so_far[worst])}."]
+
+
 def _in_zone(look: Overpass, moment: datetime) -> datetime:
     return moment.astimezone(look.local_time.tzinfo) if look.local_time else moment
 
@@ -126,6 +149,13 @@ def _clock(look: Overpass, moment: datetime | None) -> str:
     start, moment = _in_zone(look, look.start), _in_zone(look, moment)
     days = (moment.date() - start.date()).days
     return f"{moment:%H:%M:%S}" + f" +{days}d" * bool(days)
+
+
+def _latency(look: Overpass) -> str:
+    if not look.downlink_time:
+        return "never"
+    taken = look.end if look.end and look.covered is not None else look.time
+    return duration((look.downlink_time - taken).total_seconds())
 
 
 def _length(look: Overpass) -> str:

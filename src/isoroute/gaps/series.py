@@ -1,0 +1,83 @@
+"""Every look at each of some points, which together stand for rows of ground."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from isoroute.base.arrays import Flags, Floats, Ints, starts_of
+from isoroute.gaps.sites import seen_until_s
+
+#: The pieces of one satellite's look lie no further apart than this.
+_ONE_LOOK_S = 0.5
+
+
+class Points(NamedTuple):
+    latitude_deg: Floats
+    longitude_deg: Floats
+    #: The row that each belongs to, rising from 0, and its share of that row's ground.
+    row: Ints
+    share: Floats
+
+    def where(self, chosen: Flags | Ints | slice) -> "Points":
+        return Points._make(column[chosen] for column in self)
+
+
+class Series(NamedTuple):
+    """The looks of point k run from `starts[k]` to `starts[k + 1]`, in order of their starts."""
+
+    points: Points
+    rows: int
+    starts: Ints
+    satellite: Ints
+    start_s: Floats
+    end_s: Floats
+    #: After which they all come again. 0 in a window.
+    period_s: float
+    #: Where the points are sites of a request, their places in its list.
+    site: Ints | None = None
+
+    def of(self, is_flying: Flags) -> "Series":
+        """With the looks of some of the satellites."""
+        kept = is_flying[self.satellite]
+        return self._replace(
+            starts=np.append(0, np.cumsum(kept))[self.starts],
+            satellite=self.satellite[kept],
+            start_s=self.start_s[kept],
+            end_s=self.end_s[kept],
+        )
+
+    @property
+    def point(self) -> Ints:
+        """Of each look."""
+        return np.arange(len(self.points.row)).repeat(np.diff(self.starts))
+
+
+def series_of(
+    points: Points, rows: int, looks: tuple[Ints, Ints, Floats, Floats], period_s: float
+) -> Series:
+    """From the point, satellite, start and end of looks in any order, which may be in pieces."""
+    point, satellite, start_s, end_s = looks
+    if period_s:
+        moved_s = np.floor(start_s / period_s) * period_s
+        start_s, end_s = start_s - moved_s, end_s - moved_s
+    if np.any(end_s > start_s):
+        group = point * (satellite.max() + 1) + satellite
+        order = by_group_and_time(group, start_s)
+        start_s, end_s = start_s[order], end_s[order]
+        firsts = np.flatnonzero(start_s - seen_until_s(group[order], end_s) > _ONE_LOOK_S)
+        point, satellite = point[order[firsts]], satellite[order[firsts]]
+        start_s, end_s = start_s[firsts], np.maximum.reduceat(end_s, firsts)
+    order = by_group_and_time(point, start_s)
+    starts = starts_of(np.bincount(point, minlength=len(points.row)))
+    return Series(points, rows, starts, satellite[order], start_s[order], end_s[order], period_s)
+
+
+def by_group_and_time(group: Ints, time_s: Floats) -> Ints:
+    """One key sorts several times faster than two, where it still tells milliseconds apart."""
+    if not len(group):
+        return group
+    since_s = time_s - time_s.min()
+    room_s = 2 * since_s.max() + 1
+    if room_s * group.max() > 1e12:
+        return np.lexsort((time_s, group))
+    return np.argsort(group * room_s + since_s)
