@@ -11,7 +11,7 @@ from pytest import approx
 import isoroute
 from isoroute.gaps.chain import Rules, Weather
 from isoroute.gaps.series import Points, series_of
-from isoroute.gaps.weather import EXACT, counted_gaps
+from isoroute.gaps.weather import counted_gaps
 
 import oracle
 from support import DAY, HOUR, public_file, run
@@ -283,7 +283,7 @@ def real_and_modelled(dates, clear):
     points = Points(*np.zeros((2, count)), np.zeros(count, int), np.full(count, 1 / count))
     series = series_of(points, 1, (season, 0 * season, day * DAY, day * DAY), 0.0)
     weather = Weather(chance, chance < 0, 0 * month, series.start_s, series.end_s, 18 * HOUR)
-    table = counted_gaps(series, weather, Rules(1.0, 2.0, EXACT))[0]
+    table = counted_gaps(series, weather, Rules(1.0, 2.0))[0]
     gaps = np.diff(day[clear])[np.diff(season[clear]) == 0]
     model = [table.column(name)[0] / DAY for name in ("mean_gap_s", "p95_gap_s")]
     return (gaps.mean(), np.quantile(gaps, 0.95, method="inverted_cdf")), model

@@ -21,8 +21,8 @@ from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.gaps import Evaluation, evaluate
 from isoroute.evaluate.sky import Sky
 from isoroute.evaluate.usable import Judged, ground_of, judged, rules_for, with_latency
-from isoroute.gaps.criteria import effective_gap
-from isoroute.gaps.table import CONTINUOUS, COVERAGE, EFFECTIVE, GAPPED, MAX, MEAN, blank_figures
+from isoroute.gaps.rows import Rows
+from isoroute.gaps.table import CONTINUOUS, COVERAGE, EFFECTIVE, MAX, MEAN, stacked
 from isoroute.gaps.weather import counted_gaps
 from isoroute.inputs.options import default_of
 from isoroute.model.identity import identities
@@ -38,10 +38,11 @@ Rank = tuple[bool, float, float]
 #: longest gap, so for that objective there are more.
 _FEW, _FEW_BY_LONGEST = 6, 64
 #: At each end, up to so many whose figures lie this close to the first's are evaluated in full.
-_FINALISTS, _CLOSE = 3, 0.005
-_PARALLELS, _MOST_LISTED, _LEAST_TRIES = 48, 300_000, 40
+#: For points the ranking is exact, and in a large fleet near ties are many and matter little.
+_FINALISTS, _CLOSE, _LARGE_FLEET = 3, 0.005, 20
+_PARALLELS, _EFFORT, _MOST_LISTED, _LEAST_TRIES = 48, 0.1, 300_000, 40
 #: What it takes to rank a case, for each look and for each piece of the ground.
-_LOOK_US, _CLOUDY_LOOK_US, _PIECE_US = 0.03, 0.3, 200.0
+_LOOK_US, _CLOUDY_LOOK_US, _PIECE_US = 0.02, 0.05, 200.0
 _COLUMNS = {"effective": EFFECTIVE, "max": MAX, "mean": MEAN}
 
 
@@ -90,7 +91,8 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
         screen = _Screen(plain, owner, objective)
         is_exhaustive = bool(cases) and len(cases) <= screen.most_tries
         ranks = screen.ranks(cases) if is_exhaustive else _searched(screen, len(names), lost)
-        finalists, tried = _finalists(ranks, 1 if plain.points else _FINALISTS), len(ranks)
+        is_enough = plain.points or len(names) >= _LARGE_FLEET
+        finalists, tried = _finalists(ranks, 1 if is_enough else _FINALISTS), len(ranks)
 
     def ranked(case: Case) -> tuple[Rank, Case, Evaluation, Judged]:
         own = outcome(case)
@@ -158,16 +160,16 @@ class _Screen:
     """Ranks cases on the looks of the whole fleet, which are found once."""
 
     def __init__(self, plain: Evaluation, owner: Ints, objective: str) -> None:
-        scenario, (pieces, self._area) = plain.plan.scenario, ground_of(plain, _PARALLELS)
+        scenario, (pieces, self._area) = plain.plan.scenario, ground_of(plain, _PARALLELS, _EFFORT)
         self._owner, self._objective = owner, objective
-        self._rules = rules_for(scenario, False)._replace(wants_lists=False)
+        self._rules = rules_for(scenario).rougher(0.0, wants_lists=False)
         self._has_footprints = scenario.has_footprints
         sky, areas, self._parts = Sky(scenario), iter(self._area), []
         area, looks = [], 0
         with quietly():
             for series, lengths in (make() for make in pieces):
                 weather = sky.weather(series)
-                self._parts.append((series, weather._replace(month=0 * weather.month)))
+                self._parts.append((series, weather))
                 looks += len(series.satellite)
                 if lengths is None:
                     area += [next(areas) for _ in range(series.rows)]
@@ -187,21 +189,13 @@ class _Screen:
         return dict(zip(cases, in_parallel("Losses", rank, cases), strict=True))
 
     def _figures(self, case: Case) -> Floats:
-        is_flying, exponent = ~np.isin(self._owner, case), self._rules.exponent
-        rows = np.vstack(
-            [counted_gaps(*part, self._rules, is_flying)[0].figures for part in self._parts]
-        )
-        figures = blank_figures(np.array([(self._area @ rows[:, COVERAGE]).round(12)]))[0]
-        has_gaps = rows[:, GAPPED] > 0
-        if has_gaps.any():
-            rows, weight = rows[has_gaps], (self._area * rows[:, COVERAGE])[has_gaps]
-            waited_s, scale_s = weight * rows[:, MEAN], rows[:, EFFECTIVE].max()
-            loss = waited_s @ (rows[:, EFFECTIVE] / scale_s) ** (exponent - 1)
-            figures[EFFECTIVE] = scale_s * effective_gap(loss, waited_s.sum(), exponent)
-            figures[MEAN], figures[MAX] = waited_s.sum() / weight.sum(), rows[:, MAX].max()
-        elif self._has_footprints:
+        is_flying = ~np.isin(self._owner, case)
+        table = stacked([counted_gaps(*part, self._rules, is_flying)[0] for part in self._parts])
+        whole = Rows(table, np.empty((len(self._area), 0))).as_one(self._area, self._rules.exponent)
+        figures: Floats = whole.table.figures[0]
+        if self._has_footprints and np.isnan(figures[MEAN]):
             figures[CONTINUOUS] = figures[COVERAGE]
-        return np.asarray(figures)
+        return figures
 
 
 def _searched(screen: _Screen, count: int, lost: int) -> dict[Case, Rank]:

@@ -28,13 +28,13 @@ from isoroute.traces.whole import whole_traces
 
 _LOOKS_IN_A_PIECE = 300_000
 #: The looks for all the parallels of a question, and the least and the most for one.
-_LOOKS_ALONG, _LOOKS_IN_A_CELL = (6_000_000, 16_000, 2_000_000), (200_000, 1_000, 200_000)
+_LOOKS_ALONG, _LOOKS_IN_A_CELL = (3_000_000, 12_000, 2_000_000), (100_000, 800, 50_000)
 _LEAST_POINTS, _LEAST_IN_A_CELL, _LEAST_IN_THE_LONG_RUN = 64, 8, 2
 #: Clouds on a grid, and the time of a look, change even where the looks do not.
 _WIDEST_TURNS = 1 / 360
 #: The cycle that stands for the long run has at least so many revolutions, so many times those
 #: of the longest gap, and at most so many looks at a point.
-_LEAST_REVS, _LONGEST_GAPS, _MOST_LOOKS = 512, 16, 300_000
+_LEAST_REVS, _LONGEST_GAPS, _MOST_LOOKS = 256, 16, 300_000
 
 
 class Piece(NamedTuple):
@@ -78,15 +78,15 @@ def at_points(scenario: Scenario, points: Points) -> Pieces:
     return [partial(piece, first) for first in range(0, rows, size)]
 
 
-def on_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats) -> Pieces:
+def on_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Pieces:
     """For looks that are alike at every longitude, if the plan's are. Each has its longest gap."""
     if plan.by_longitude or plan.scenario.request.usable.clouds:
-        return along_parallels(plan.scenario, latitude_deg, plan.parallels.outline)
-    return _in_one_cell(plan, latitude_deg, longest_s)
+        return along_parallels(plan.scenario, latitude_deg, plan.parallels.outline, effort)
+    return _in_one_cell(plan, latitude_deg, longest_s, effort)
 
 
 def along_parallels(
-    scenario: Scenario, latitude_deg: Floats, outline: Outline | None, effort: float = 1.0
+    scenario: Scenario, latitude_deg: Floats, outline: Outline | None, effort: float
 ) -> Pieces:
     along = _Along(scenario, len(latitude_deg), effort)
 
@@ -125,6 +125,7 @@ class _Along:
         """The stretches are in turns from the origin, and their polygons are the rows."""
         span = self._scenario.span_at(latitude_deg)
         slices = self._sources[span].slices(Cut(latitude_deg))
+        slices = slices.where(np.argsort(slices.start_s))
         west, east = slices.west_turns - origin_deg / 360, slices.east_turns - origin_deg / 360
         ends, rows = ground.ends, int(ground.polygon.max()) + 1
         length, covered = np.diff(ends)[:, 0], np.diff(_covered_up_to(west, east, ends))[:, 0]
@@ -160,10 +161,10 @@ class _Along:
         return _looks_at(x[None], no_row, slices, satellites, _Cycle(1, 1, 0.0))
 
 
-def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats) -> Pieces:
+def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Pieces:
     """For a fleet on one orbit. If that never repeats, a long cycle close to it stands in."""
     orbit, satellites = plan.scenario.satellites[0].orbit, len(plan.scenario.satellites)
-    budget, slices_on = _budget(_LOOKS_IN_A_CELL, len(latitude_deg)), _one_revolution(plan)
+    budget, slices_on = _budget(_LOOKS_IN_A_CELL, len(latitude_deg) / effort), _one_revolution(plan)
     least = _LEAST_IN_A_CELL if orbit.repeat else _LEAST_IN_THE_LONG_RUN
 
     def cycle_for(covered_turns: float, gap_s: float) -> _Cycle:
@@ -292,7 +293,7 @@ def _cycle_near(turns_per_revolution: float, rough: int) -> tuple[int, int]:
     return int(revolutions[drift.argmin()]), int(days[drift.argmin()])
 
 
-def _budget(looks: tuple[int, int, int], parallels: int) -> float:
+def _budget(looks: tuple[int, int, int], parallels: float) -> float:
     return min(max(looks[0] / parallels, looks[1]), looks[2])
 
 

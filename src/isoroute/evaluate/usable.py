@@ -27,6 +27,7 @@ from isoroute.gaps.table import (
     LOOKS,
     MAX,
     MAX_FREQUENCY,
+    MEAN,
     NONE_CLEAR,
     OPEN,
     OVERCAST,
@@ -34,7 +35,7 @@ from isoroute.gaps.table import (
     GapTable,
     shortened,
 )
-from isoroute.gaps.weather import CLOSE, EXACT, counted_gaps
+from isoroute.gaps.weather import counted_gaps
 from isoroute.model.satellite import Satellite
 from isoroute.planning.plan import plan_with
 from isoroute.planning.scenario import Scenario
@@ -43,7 +44,7 @@ from isoroute.planning.scenario import Scenario
 MOST_PARALLELS, _LEAST_PARALLELS = 160, 24
 #: Lists that are longer than this in all are binned coarsely.
 _MOST_LISTED = 100_000
-_STEEPEST_LOSS = 6
+_STEEPEST_LOSS, _FEW_PARALLELS, _DENSE_EFFORT = 6, 20, 0.2
 
 
 class Extras(NamedTuple):
@@ -84,7 +85,7 @@ def judged_fields(
     table = grouped(Rows(fields.table, np.empty((len(fields.area), 0)))).table
     if scenario.request.has_clouds:
         sky = Sky(scenario)
-        measure = cloud_measure(sky, rules_for(scenario, False))
+        measure = cloud_measure(sky, rules_for(scenario).rougher(sky.memory_s))
         rows = grouped(measured(at_points(scenario, fields.points), measure, exponent))
         table = _all_clear(table) if sky.has_no_clouds else clear_figures(rows.table, table.figures)
         extras = Extras(months_in(rows, sky))
@@ -122,24 +123,24 @@ def worked_parallels(
     return plain.worked_deg[chosen], plain.worked[chosen, MAX], area
 
 
-def ground_of(plain: Evaluation, most: int = MOST_PARALLELS) -> tuple[Pieces, Floats]:
+def ground_of(plain: Evaluation, most: int, effort: float) -> tuple[Pieces, Floats]:
     """What stands for an evaluation's overall figures, and the area of each row."""
     if plain.points:
         return at_points(plain.plan.scenario, plain.points), plain.worked_area
     latitude_deg, longest_s, area = worked_parallels(plain, most)
-    return on_parallels(plain.plan, latitude_deg, longest_s), area
+    return on_parallels(plain.plan, latitude_deg, longest_s, effort), area
 
 
-def rules_for(scenario: Scenario, is_exact: bool) -> Rules:
+def rules_for(scenario: Scenario) -> Rules:
     exponent = scenario.loss_exponent
     if scenario.request.has_clouds and exponent > _STEEPEST_LOSS:
         rule = f"would weigh only the rarest gaps under clouds. Give at most {_STEEPEST_LOSS}."
         raise SettingError("loss_exponent", exponent, rule)
-    return Rules(scenario.min_gap_s, exponent, EXACT if is_exact or exponent > 2 else CLOSE)
+    return Rules(scenario.min_gap_s, exponent)
 
 
 def cloud_measure(sky: Sky, rules: Rules) -> Callable[[Series], Rows]:
-    rules = rules._replace(months=max(1, len(sky.months)))
+    rules = rules._replace(months=len(sky.months))
 
     def measure(series: Series) -> Rows:
         table, months = counted_gaps(series, sky.weather(series), rules)
@@ -186,13 +187,18 @@ def _under_clouds(plain: Evaluation, most: int) -> Judged:
         "months of places",
         way_out,
     )
-    measure = cloud_measure(sky, rules_for(scenario, len(plain.worked_deg) <= 20 or are_points))
+    rules, effort = rules_for(scenario), 1.0
+    # Many looks under one spell of weather keep many gaps open at once.
+    if is_dense := plain.overall.figures[0, MEAN] < sky.memory_s / 4:
+        effort = _DENSE_EFFORT
+    is_exact = are_points or (len(plain.worked_deg) <= _FEW_PARALLELS and not is_dense)
+    measure = cloud_measure(sky, rules if is_exact else rules.rougher(sky.memory_s))
 
-    pieces, area = ground_of(plain, most)
+    pieces, area = ground_of(plain, most, effort)
     rows = worked = measured(pieces, measure, exponent)
     if plan.is_all_ground:
         own_pieces = on_parallels(
-            plan, plan.parallels.latitude_deg, plain.by_latitude.figures[:, MAX]
+            plan, plan.parallels.latitude_deg, plain.by_latitude.figures[:, MAX], effort
         )
         rows = measured(own_pieces, measure, exponent)
     whole = worked.as_one(area, exponent)

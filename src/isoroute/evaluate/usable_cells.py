@@ -50,7 +50,7 @@ def clear_cells(scenario: Scenario, layout: Layout, plain: Cells, inside: Flags)
     sky, every = Sky(scenario, may_be_empty=True), plain.figures
     if sky.has_no_clouds:
         return ClearCells(every, every.looks.copy())
-    rules = rules_for(scenario, False)._replace(wants_lists=False)
+    rules = rules_for(scenario).rougher(sky.memory_s, wants_lists=False)
     radars = [one for one in scenario.satellites if one.is_all_weather]
     radar = evaluate_cells(replace(scenario, satellites=radars), *layout) if radars else None
 
@@ -62,7 +62,7 @@ def clear_cells(scenario: Scenario, layout: Layout, plain: Cells, inside: Flags)
     def cloudy(series: Series, row: int) -> Floats:
         weather = sky.weather(series)
         is_empty = np.isnan(weather.chance)
-        weather = weather._replace(chance=np.nan_to_num(weather.chance), month=0 * weather.month)
+        weather = weather._replace(chance=np.nan_to_num(weather.chance))
         table = counted_gaps(series, weather, rules)[0]
         figures = clear_figures(table, known(every, row), radar and known(radar.figures, row))[0]
         figures[series.points.row[series.point[is_empty]]] = np.nan

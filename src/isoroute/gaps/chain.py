@@ -15,8 +15,7 @@ from isoroute.base.compiled import helper, kernel
 from isoroute.gaps.bins import MEDIUM_BITS
 from isoroute.gaps.criteria import loss_of
 
-#: In a steady state, gaps are followed until no more than this weight is open.
-_DUST, _MOST_STEPS = 1e-12, 3_000_000
+_MOST_STEPS, _CLOSE_AGES = 3_000_000, 10
 #: Gaps that are rarer than this are listed in bins of an eighth of their length.
 _RARE, _RARE_BITS = 1e-7, 3
 #: Bins run from 2**-11 s to 2**53 s.
@@ -26,7 +25,9 @@ UNIT_S = 2.0**20
 
 #: A look, or several that overlap. `from_s` and `until_s` are its ends by the clock.
 LOOK = record_type(time_s=float, from_s=float, until_s=float, chance=float, is_sure=bool, month=int)
-OPEN_GAP = record_type(since_s=float, weight=float)
+#: Several that have become one have the variance `spread`, in `UNIT_S` squared.
+OPEN_GAP = record_type(since_s=float, weight=float, spread=float)
+BIN = record_type(weight=float, total_s=float)
 ENTRY = record_type(gap_s=float, weight=float, row=int)
 #: Over a row's points, each times its share.
 SUMS = record_type(
@@ -43,7 +44,7 @@ class Weather(NamedTuple):
     chance: Floats
     #: Whether it counts whatever the weather, which it then leaves as it is.
     is_sure: Flags
-    #: Numbered through the window. All are 0 where no months are wanted.
+    #: Numbered through the window.
     month: Ints
     #: Its ends by the clock that gaps are counted on.
     from_s: Floats
@@ -54,10 +55,29 @@ class Weather(NamedTuple):
 class Rules(NamedTuple):
     min_gap_s: float
     exponent: float
-    tolerance: float
+    #: Two open gaps become one if their distance times the root of their weight is under this share
+    #: of their age; or if their distance is under `close_s` and small beside their age. That
+    #: changes neither the mean gap nor, with an exponent of 2, the effective gap.
+    tolerance: float = 1e-6
+    close_s: float = 0.0
+    #: In a steady state, gaps are followed until no more than this share of them is open.
+    dust: float = 1e-12
     #: Otherwise the table has no lists and no percentiles.
     wants_lists: bool = True
-    months: int = 1
+    months: int = 0
+
+    def rougher(self, memory_s: float, wants_lists: bool = True) -> "Rules":
+        """For many points, whose percentiles may then be off by a percent or so."""
+        rules = self._replace(dust=1e-7 if self.exponent <= 2 else 1e-12, wants_lists=wants_lists)
+        if self.exponent != 2:
+            return rules._replace(tolerance=1e-4)
+        return rules._replace(tolerance=1e-3 if wants_lists else 1e9, close_s=memory_s)
+
+
+class Bins(NamedTuple):
+    #: Of the `BIN` type, for the row at hand; and the numbers of those that are in use.
+    sums: Records
+    touched: Ints
 
 
 @helper
@@ -82,23 +102,22 @@ def follow(
     rules: Rules,
     looks: Records,
     open_gaps: Records,
-    bins: Floats,
-    touched: Ints,
+    bins: Bins,
     sums: Records,
     months: Records,
     out: Records,
 ) -> int:
     """Add up each row, write the entries of its list that fit into `out`, and count them all.
 
-    `looks` and `open_gaps` are working room for a point. `bins` holds a row's weight and weighted
-    length in each bin, and `touched` the bins in use.
+    `looks` and `open_gaps` are working room for a point.
     """
     entries = in_use = 0
     for point in range(len(row)):
         own, first, stop = sums[row[point]], starts[point], starts[point + 1]
         count = _merge(first, stop, start_s, end_s, is_used, period_s, weather, rules, looks, own)
         if count and share[point] > 0:
-            _add_months(looks, count, weather.memory_s, share[point], months[row[point]])
+            if rules.months:
+                _add_months(looks, count, weather.memory_s, share[point], months[row[point]])
             in_use = _add_gaps(
                 looks,
                 count,
@@ -109,13 +128,12 @@ def follow(
                 own,
                 open_gaps,
                 bins,
-                touched,
                 in_use,
             )
         if point + 1 == len(row) or row[point + 1] != row[point]:
             for taken in range(in_use):
-                weight, total_s = bins[touched[taken], 0], bins[touched[taken], 1]
-                bins[touched[taken], 0] = bins[touched[taken], 1] = 0.0
+                full = bins.sums[bins.touched[taken]]
+                weight, total_s, full.weight, full.total_s = full.weight, full.total_s, 0.0, 0.0
                 if entries < len(out):
                     entry = out[entries]
                     entry.gap_s, entry.weight, entry.row = total_s / weight, weight, row[point]
@@ -188,8 +206,7 @@ def _add_gaps(
     share: float,
     sums: Record,
     open_gaps: Records,
-    bins: Floats,
-    touched: Ints,
+    bins: Bins,
     in_use: int,
 ) -> int:
     """Follow one point's weather, and return how many bins are then in use.
@@ -197,14 +214,13 @@ def _add_gaps(
     Only the newest open gap began at the last look. All the others have had cloud since. In a
     steady state gaps begin in one period, and are followed through as many as it takes.
     """
-    clear = last = gaps = waited_s = lead_s = trail_s = 0.0
+    clear = last = gaps = waited_s = loss = lead_s = later_s = 0.0
     last_s, bound_s, none, is_bounded, was_sure = -math.inf, math.inf, 1.0, False, False
     opened = index = step = 0
-    is_newest = False
-    later_s = 0.0
+    is_newest, is_square = False, rules.exponent == 2
     while True:
         look = looks[index]
-        time_s, from_s, is_first_period = look.time_s + later_s, look.from_s + later_s, not later_s
+        time_s, from_s = look.time_s + later_s, look.from_s + later_s
         after_cloud = after_newest = counts = 1.0
         if not look.is_sure:
             after_cloud = clear_after(0.0, last, look.chance, time_s - last_s, memory_s)
@@ -215,47 +231,41 @@ def _add_gaps(
 
         kept, still_open = 0, 0.0
         for place in range(opened):
-            since_s, weight = open_gaps[place].since_s, open_gaps[place].weight
+            since_s, weight, spread = (
+                open_gaps[place].since_s,
+                open_gaps[place].weight,
+                open_gaps[place].spread,
+            )
             ended = weight * (after_newest if is_newest and place == opened - 1 else after_cloud)
             gap_s, weight = from_s - since_s, weight - ended
             if gap_s >= rules.min_gap_s and ended * share > 0:
                 gaps, waited_s = gaps + ended, waited_s + ended * gap_s
-                sums.loss += share * ended * loss_of(gap_s / UNIT_S, rules.exponent)
+                loss += ended * (loss_of(gap_s / UNIT_S, rules.exponent) + is_square * spread)
                 if rules.wants_lists:
-                    bits = int(np.float64(gap_s).view(np.int64))
-                    number = (bits >> (52 - MEDIUM_BITS)) - _FIRST_BIN
-                    number &= -1 << (MEDIUM_BITS - _RARE_BITS) if ended < _RARE else -1
-                    number = min(max(number, 0), BINS - 1)
-                    touched[in_use] = number
-                    in_use += bins[number, 0] == 0
-                    bins[number, 0] += share * ended
-                    bins[number, 1] += share * ended * gap_s
-            if weight <= 0:
-                continue
-            still_open += weight
-            older = open_gaps[max(kept - 1, 0)]
-            apart_s, both = since_s - older.since_s, older.weight + weight
-            if kept and apart_s * apart_s * both <= (rules.tolerance * gap_s) ** 2:
-                older.since_s, older.weight = older.since_s + apart_s * weight / both, both
-            else:
-                open_gaps[kept].since_s, open_gaps[kept].weight = since_s, weight
-                kept += 1
-        opened, is_newest, was_sure = kept, is_first_period and counts > 0, look.is_sure
+                    in_use = _add_to_bin(bins, in_use, gap_s, share * ended, ended < _RARE)
+            if weight > 0:
+                still_open += weight
+                if not kept or not _joins(
+                    open_gaps[kept - 1], since_s, weight, spread, gap_s, rules
+                ):
+                    own = open_gaps[kept]
+                    own.since_s, own.weight, own.spread, kept = since_s, weight, spread, kept + 1
+        opened, is_newest, was_sure = kept, not later_s and counts > 0, look.is_sure
 
         if counts > 0:
             sums.longest_s = max(sums.longest_s, from_s - bound_s)
             if look.is_sure or bound_s == math.inf:
                 bound_s = look.until_s + later_s
-        if is_first_period:
+        if not later_s:
             lead_s += none * (from_s - looks[max(index - 1, 0)].from_s)
             none, is_bounded = none * (1 - after_cloud), is_bounded or look.is_sure
             sums.looks += share
             sums.clear_looks += share * look.chance
             sums.lasted_s += share * counts * (look.until_s - look.from_s)
         if is_newest:
-            open_gaps[opened].since_s, open_gaps[opened].weight = look.until_s, counts
-            opened += 1
-        elif later_s and still_open < _DUST and (look.is_sure or not is_bounded):
+            own = open_gaps[opened]
+            own.since_s, own.weight, own.spread, opened = look.until_s, counts, 0.0, opened + 1
+        elif later_s and still_open <= rules.dust * gaps and (look.is_sure or not is_bounded):
             break
         index, step = index + 1, step + 1
         if index == count:
@@ -266,21 +276,49 @@ def _add_gaps(
                 gaps = math.nan
                 break
 
-    if bound_s < math.inf:
-        sums.cleared += share
-        if not period_s:
-            for place in range(opened):
-                trail_s += open_gaps[place].weight * (look.until_s - open_gaps[place].since_s)
-            sums.none_clear += share * none
-            sums.edge_wait_s += share * max(lead_s, trail_s)
-    else:
-        sums.overcast += share
+    sums.cleared += share * (bound_s < math.inf)
+    sums.overcast += share * (bound_s == math.inf)
+    if bound_s < math.inf and not period_s:
+        trail_s = 0.0
+        for place in range(opened):
+            trail_s += open_gaps[place].weight * (look.until_s - open_gaps[place].since_s)
+        sums.none_clear += share * none
+        sums.edge_wait_s += share * max(lead_s, trail_s)
     sums.gaps += share * gaps
     sums.waited_s += share * waited_s
+    sums.loss += share * loss
     if gaps > 0:
         sums.gapped += share
         sums.point_mean_s += share * waited_s / gaps
         sums.longest_s = sums.longest_s if is_bounded else math.inf
+    return in_use
+
+
+@helper
+def _joins(
+    older: Record, since_s: float, weight: float, spread: float, age_s: float, rules: Rules
+) -> bool:
+    """Make an open gap one with the older, at their mean, if they are close or rare enough."""
+    apart_s, both = since_s - older.since_s, older.weight + weight
+    is_close = apart_s <= min(rules.close_s, age_s / _CLOSE_AGES)
+    if not is_close and apart_s * apart_s * both > (rules.tolerance * age_s) ** 2:
+        return False
+    own = weight / both
+    older.spread += own * (spread - older.spread + (1 - own) * (apart_s / UNIT_S) ** 2)
+    older.since_s, older.weight = older.since_s + apart_s * own, both
+    return True
+
+
+@helper
+def _add_to_bin(bins: Bins, in_use: int, gap_s: float, weight: float, is_rare: bool) -> int:
+    """The leading bits of a positive float rise with its logarithm."""
+    number = (int(np.float64(gap_s).view(np.int64)) >> (52 - MEDIUM_BITS)) - _FIRST_BIN
+    number &= -1 << (MEDIUM_BITS - _RARE_BITS) if is_rare else -1
+    number = min(max(number, 0), BINS - 1)
+    own, bins.touched[in_use] = bins.sums[number], number
+    in_use += int(own.weight == 0)
+    own.weight += weight
+    own.total_s += weight * gap_s
     return in_use
 
 

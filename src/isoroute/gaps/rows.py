@@ -7,7 +7,17 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, starts_of
 from isoroute.gaps.belt import pooled
-from isoroute.gaps.table import MAX, MAX_FREQUENCY, GapTable, stacked
+from isoroute.gaps.criteria import effective_gap
+from isoroute.gaps.table import (
+    COVERAGE,
+    EFFECTIVE,
+    MAX,
+    MAX_FREQUENCY,
+    MEAN,
+    WAIT,
+    GapTable,
+    stacked,
+)
 
 
 class Rows(NamedTuple):
@@ -19,13 +29,24 @@ class Rows(NamedTuple):
         return Rows(self.table.rows(indices), self.averages[indices])
 
     def as_one(self, area: Floats, exponent: float) -> "Rows":
-        """The longest gap is that of the rows' figures, which their lists need not reach."""
+        """The rows' own figures are better than those of their lists, and so they are pooled."""
         if len(area) == 1:
             return self
         table = pooled(self.table, area, exponent)
         longest_s = table.figures[0, MAX] = np.fmax.reduce(self.table.figures[:, MAX])
         if np.isinf(longest_s):
             table.figures[0, MAX_FREQUENCY] = np.nan
+        if (has_gaps := ~np.isnan((rows := self.table.figures)[:, MEAN]) & (area > 0)).any():
+            weight, rows = (area * rows[:, COVERAGE])[has_gaps], rows[has_gaps]
+            waited_s, scale_s, own = (
+                weight * rows[:, MEAN],
+                rows[:, EFFECTIVE].max(),
+                table.figures[0],
+            )
+            loss = waited_s @ (rows[:, EFFECTIVE] / scale_s) ** (exponent - 1)
+            effective_s = scale_s * effective_gap(loss, waited_s.sum(), exponent)
+            own[WAIT] *= effective_s / own[EFFECTIVE] if exponent == 2 else 1
+            own[MEAN], own[EFFECTIVE] = waited_s.sum() / weight.sum(), effective_s
         return Rows(table, (area / area.sum() @ self.averages)[None])
 
     def in_groups(self, counts: Ints, area: Floats, exponent: float) -> "Rows":

@@ -80,4 +80,9 @@ def by_group_and_time(group: Ints, time_s: Floats) -> Ints:
     room_s = 2 * since_s.max() + 1
     if room_s * group.max() > 1e12:
         return np.lexsort((time_s, group))
-    return np.argsort(group * room_s + since_s)
+    key = group * room_s + since_s
+    if group.max() < 2**16 and np.count_nonzero(since_s[1:] < since_s[:-1] - 120) < 100:
+        # Looks that come roughly in order of time need little more than dealing out.
+        order = np.argsort(group.astype(np.uint16), kind="stable")
+        return order[np.argsort(key[order], kind="stable")]
+    return np.argsort(key)

@@ -6,6 +6,7 @@ from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, starts_of
 from isoroute.base.errors import MethodError
 from isoroute.base.quantities import duration
 from isoroute.gaps.chain import (
+    BIN,
     BINS,
     ENTRY,
     LOOK,
@@ -13,6 +14,7 @@ from isoroute.gaps.chain import (
     OPEN_GAP,
     SUMS,
     UNIT_S,
+    Bins,
     Rules,
     Weather,
     first_clear,
@@ -32,16 +34,13 @@ from isoroute.gaps.table import (
     NONE_CLEAR,
     OVERCAST,
     POINT_MEAN,
+    WAIT,
     WAITING,
     GapTable,
     blank_figures,
     described,
 )
 
-#: Two open gaps become one, at their mean, if their distance times the root of their weight is
-#: under this share of their age. That keeps the mean gap, and moves the effective gap by about
-#: 1e-9 and 2e-4.
-EXACT, CLOSE = 1e-6, 1e-3
 #: One look has one sky, which will not do for a look much longer than this.
 _LONGEST_LOOK_S = 3 * 3600.0
 
@@ -55,17 +54,16 @@ def counted_gaps(
     """
     sums, months = np.empty(series.rows, SUMS), np.empty((series.rows, rules.months), MONTH)
     most = int(np.diff(series.starts).max(initial=0)) + 1
-    bins = BINS * rules.wants_lists
-    room = np.empty(most, LOOK), np.empty(most, OPEN_GAP), np.zeros((bins, 2))
+    bins = Bins(np.zeros(BINS * rules.wants_lists, BIN), np.empty(BINS + 1, np.int64))
+    room = np.empty(most, LOOK), np.empty(most, OPEN_GAP), bins
     is_used = np.ones(len(series.satellite), np.bool_)
     is_used = is_used if is_flying is None else is_flying[series.satellite]
 
     def fill(out: Records) -> int:
         sums[:], months[:] = 0, 0
         looks = series.starts, series.start_s, series.end_s, is_used, series.period_s
-        ground = series.points.row, series.points.share
-        touched = np.empty(bins, np.int64)
-        return follow(*looks, *ground, weather, rules, *room, touched, sums, months, out)
+        given = *looks, series.points.row, series.points.share, weather, rules, *room
+        return follow(*given, sums, months, out)
 
     guess = min(series.rows * 4096, 1000 + 60 * len(is_used)) * rules.wants_lists
     entries = filled(fill, guess, kind=ENTRY)
@@ -111,6 +109,9 @@ def _table(sums: Records, entries: Records, rules: Rules) -> GapTable:
         figures[:, MEAN] = waited_s / sums["gaps"]
         effective = effective_gap(sums["loss"], waited_s / UNIT_S, rules.exponent)
         figures[:, EFFECTIVE] = UNIT_S * effective
+        figures[:, WAIT] = np.where(
+            rules.exponent == 2, effective * UNIT_S / 2 * figures[:, WAITING], figures[:, WAIT]
+        )
         figures[:, POINT_MEAN] = sums["point_mean_s"] / sums["gapped"]
     figures[:, MAX] = np.where(sums["gaps"] > 0, sums["longest_s"], np.nan)
     figures[np.isinf(figures[:, MAX]), MAX_FREQUENCY] = np.nan
