@@ -513,3 +513,37 @@ def test_places_by_point_region_and_local_time(tmp_path):
     for answer, kinds in ((result, "places"), (passes, "strips coverage timeline"), (grid, "max")):
         for kind in kinds.split():
             pyplot.close(answer.plot(kind=kind).figure)
+
+
+def test_usable_looks(tmp_path):
+    sky = {"clear": [0.4] * 12, "cloud_memory_s": "1d", "all_weather": False}
+    down = {"station": "Home=48,11", "station_elevation_deg": 10, "start": "2026-06-01", "days": 40}
+    result = isoroute.revisit(
+        "landsat", at=(47, 8), **sky, **down, clock="daylight", lose=1, objective="mean"
+    )
+    latency = keys("mean_s median_s p95_s max_s mean_response_s")
+    month = keys("month looks clear_looks chance_of_clear_look")
+    loss = keys("satellites") | {"overall": STATS, "latency": latency}
+    shape = {
+        "latency": latency,
+        "places": [keys("clear_looks") | {"months": [month], "latency": latency}],
+        "after_loss": keys("cases exhaustive") | {"worst": loss, "best": loss},
+    }
+    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
+    assert isinstance(result.after_loss, isoroute.AfterLoss)
+    assert isinstance(result.after_loss.worst, isoroute.Loss)
+    assert isinstance(result.latency, isoroute.Latency)
+    assert isinstance(result.places[0].months[0], isoroute.Month)
+    assert {"clear_looks", "mean_latency_s", "mean_response_s"} <= set(result.to_pandas())
+    pyplot.close(result.plot(kind="months").figure)
+
+    looks = isoroute.overpasses("landsat", at=(47, 8), **sky, **down)
+    shape = {"overpasses": [keys("chance_clear chance_so_far downlink_time station")]}
+    assert missing(looks.to_dict(), shape, dict) == missing(looks, shape, attributes_of) == []
+    shape = keys("clear_looks mean_latency_s mean_response_s")
+    for figure in ("clear", "latency", "response"):
+        grid = isoroute.revisit_map(
+            "landsat", bbox_deg=(5, 45, 7, 47), resolution_deg=1, **sky, **down, figure=figure
+        )
+        assert missing(grid.to_dict(), shape, dict) == missing(grid, shape, attributes_of) == []
+        grid.save(tmp_path / "map.tif")

@@ -305,6 +305,6 @@ def real_and_modelled(dates, clear):
 def test_real_series_compare_as_the_manual_reports(site, real, model):
     found = real_and_modelled(*real_series()[site])
     assert np.ravel(found) == approx([*real, *model], abs=0.05)
-    # What the manual concludes: means within 4% where over 35% of the looks are clear.
-    if real_series()[site][1].mean() > 0.35:
-        assert found[1][0] == approx(found[0][0], rel=0.04)
+    # What the manual concludes: means within 5%, but at the cloudiest sites.
+    if real_series()[site][1].mean() > 0.2:
+        assert found[1][0] == approx(found[0][0], rel=0.05)

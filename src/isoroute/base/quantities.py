@@ -22,8 +22,8 @@ def without_days(seconds: float | None) -> str:
 
 
 def duration(seconds: float | None, digits: int = 3, is_daylight: bool = False) -> str:
-    if seconds is None:
-        return "-"
+    if not seconds:
+        return "-" if seconds is None else "0 s"
     name, size = unit_for(max(seconds, 0.0), without_days(seconds) * is_daylight)
     value = seconds / size
     decimals = max(0, digits - len(str(int(round(value, digits - 1)))))

@@ -29,8 +29,9 @@ def open_gap_notes(scenario: Scenario, open_s: float, longest_s: float) -> Notes
     """Either is NaN where there is none."""
     if not open_s >= scenario.min_gap_s or open_s <= longest_s:
         return ()
+    wait = duration(open_s, 3, scenario.clock_deg is not None)
     text = (
-        f"Some ground waits {duration(open_s)} at an edge of the window, longer than any "
+        f"Some ground waits {wait} at an edge of the window, longer than any "
         "whole gap, so the gap figures are too low. Give more --days."
     )
     return (Note("window-too-short", text),)

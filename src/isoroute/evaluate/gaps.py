@@ -9,7 +9,7 @@ from isoroute.base.notes import Notes, distinct
 from isoroute.evaluate.along import along_solver
 from isoroute.evaluate.doubts import figure_notes, survey_notes
 from isoroute.evaluate.fields import MANY, Fields, field_gaps, is_small
-from isoroute.evaluate.looks import Observer
+from isoroute.evaluate.looks import Looks, Observer
 from isoroute.evaluate.one_orbit import one_orbit_solver
 from isoroute.evaluate.survey import survey
 from isoroute.gaps.belt import Pool, pooled
@@ -21,6 +21,7 @@ from isoroute.planning.plan import Plan
 
 #: Rows are kept for the survey in its finer bins only if there are no more than this.
 _MOST_FINE_ROWS = 2000
+_MOST_KEPT_LOOKS = 200_000
 
 
 class Evaluation(NamedTuple):
@@ -41,6 +42,8 @@ class Evaluation(NamedTuple):
     work_us: float
     #: Where those are points or small fields instead, the points that stand for them.
     points: Points | None = None
+    #: Those at the sites, unless they are too many to keep.
+    looks: Looks | None = None
 
     def stats(self) -> OverallStats:
         has_longest = not np.isnan(self.overall.figures[0, MAX])
@@ -106,14 +109,16 @@ def _at_points(plan: Plan) -> Evaluation:
     scenario, sites = plan.scenario, plan.scenario.request.ground.at
     assert sites
     observer, weight = Observer(scenario), plan.parallels.weight
-    table = observer.gaps_at(sites.latitude_deg, sites.longitude_deg)
+    looks = observer.looks_at(sites.latitude_deg, sites.longitude_deg)[0]
+    table = observer.gaps_at(sites.latitude_deg, sites.longitude_deg, looks)
     whole = pooled(table, weight, scenario.loss_exponent)
     rows, overall = shortened(table, MEDIUM_BITS), shortened(whole, MEDIUM_BITS)
     resolution = None if rows is table and overall is whole else 2.0**-MEDIUM_BITS
     notes = distinct(plan.notes + figure_notes(scenario, overall) + observer.notes)
     points = Points(sites.latitude_deg, sites.longitude_deg, np.arange(len(sites)), weight)
+    kept = looks if len(looks.site) <= _MOST_KEPT_LOOKS else None
     worked = sites.latitude_deg, table.figures, weight
-    return Evaluation(plan, rows, overall, resolution, notes, *worked, 0.0, 0.0, points)
+    return Evaluation(plan, rows, overall, resolution, notes, *worked, 0.0, 0.0, points, kept)
 
 
 def _as_small_fields(plan: Plan) -> Fields | None:

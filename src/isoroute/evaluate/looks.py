@@ -124,8 +124,11 @@ class Observer:
         lit, dark = zip(*in_parallel("Looks", looks_in, pieces), strict=True)
         return joined_looks(lit), joined_looks(dark)
 
-    def gaps_at(self, latitude_deg: Floats, longitude_deg: Floats) -> GapTable:
-        scenario, looks = self._scenario, self.looks_at(latitude_deg, longitude_deg)[0]
+    def gaps_at(
+        self, latitude_deg: Floats, longitude_deg: Floats, looks: Looks | None = None
+    ) -> GapTable:
+        """From the looks that count there, if they are known already."""
+        scenario, looks = self._scenario, looks or self.looks_at(latitude_deg, longitude_deg)[0]
         first_s = np.where(latitude_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)
 
         def clock(site: Ints, from_s: Floats, to_s: Floats) -> Floats:

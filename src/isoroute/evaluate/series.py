@@ -15,7 +15,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, ranges
 from isoroute.base.work import in_parallel, quietly
-from isoroute.evaluate.looks import Observer
+from isoroute.evaluate.looks import Looks, Observer
 from isoroute.evaluate.waits import trace_source
 from isoroute.gaps.rows import Rows, joined_rows
 from isoroute.gaps.series import Points, Series, series_of
@@ -30,6 +30,7 @@ _LOOKS_IN_A_PIECE = 300_000
 #: The looks for all the parallels of a question, and the least and the most for one.
 _LOOKS_ALONG, _LOOKS_IN_A_CELL = (3_000_000, 12_000, 2_000_000), (100_000, 800, 50_000)
 _LEAST_POINTS, _LEAST_IN_A_CELL, _LEAST_IN_THE_LONG_RUN = 64, 8, 2
+_LEAST_IN_A_MAP_CELL = 3
 #: Clouds on a grid, and the time of a look, change even where the looks do not.
 _WIDEST_TURNS = 1 / 360
 #: The cycle that stands for the long run has at least so many revolutions, so many times those
@@ -64,13 +65,16 @@ def measured(pieces: Pieces, measure: Callable[[Series], Rows], exponent: float)
     return joined_rows(list(in_parallel("Usable looks", rows_of, pieces)))
 
 
-def at_points(scenario: Scenario, points: Points) -> Pieces:
+def at_points(scenario: Scenario, points: Points, known: Looks | None = None) -> Pieces:
+    """From their looks, if those are known already."""
     observer, rows = Observer(scenario), int(points.row[-1]) + 1
     size = max(1, int(_LOOKS_IN_A_PIECE * rows / (observer.expected_at(points.latitude_deg) + 1)))
 
+    size = rows if known else size
+
     def piece(first: int) -> Piece:
         own = points.where(slice(*np.searchsorted(points.row, (first, first + size))))
-        looks = observer.looks_at(own.latitude_deg, own.longitude_deg)[0]
+        looks = known or observer.looks_at(own.latitude_deg, own.longitude_deg)[0]
         own, count = own._replace(row=own.row - first), min(size, rows - first)
         series = series_of(own, count, looks[:4], _period_s(scenario.span))
         return Piece(series._replace(site=own.row + first if scenario.request.ground.at else None))
@@ -109,7 +113,7 @@ def in_map_cells(
     cells = Stretches(((column[:, None] + (0, 1)) * width_deg / 360).clip(0, 1), column)
 
     def piece(latitude: float) -> Piece:
-        return Piece(along.series(latitude, cells, west_deg, 4 * columns))
+        return Piece(along.series(latitude, cells, west_deg, _LEAST_IN_A_MAP_CELL * columns))
 
     return [partial(piece, one) for one in latitude_deg.tolist()]
 

@@ -80,7 +80,8 @@ class Sky:
         """
         shares, month = self._shares(place_deg, site), self._month(site, point, time_s)
         first = self.months[0] if self.months else 0
-        chance = shares[point, (first + month) % shares.shape[1]]
+        layers = shares.shape[1]
+        chance = shares.take(point if layers == 1 else layers * point + (first + month) % layers)
         is_sure = is_all_weather | (shares == 1).all(axis=1)[point]
         chance[is_sure] = 1.0
         if not self._may_be_empty and len(empty := np.flatnonzero(np.isnan(chance))):

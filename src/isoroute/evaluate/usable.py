@@ -126,7 +126,7 @@ def worked_parallels(
 def ground_of(plain: Evaluation, most: int, effort: float) -> tuple[Pieces, Floats]:
     """What stands for an evaluation's overall figures, and the area of each row."""
     if plain.points:
-        return at_points(plain.plan.scenario, plain.points), plain.worked_area
+        return at_points(plain.plan.scenario, plain.points, plain.looks), plain.worked_area
     latitude_deg, longest_s, area = worked_parallels(plain, most)
     return on_parallels(plain.plan, latitude_deg, longest_s, effort), area
 
@@ -219,11 +219,15 @@ def _under_clouds(plain: Evaluation, most: int) -> Judged:
     )
     is_bounded = np.isfinite(overall.figures[0, MAX])
     bounds = radar if radar and is_bounded else plain
+    notes = (note for note in plain.notes if note.code != "window-too-short")
+    unseen_s = plain.overall.figures[0, OPEN] * (
+        plain.overall.figures[0, OPEN] > plain.overall.figures[0, MAX]
+    )
     cloudy = plain._replace(
         by_latitude=by_latitude,
         overall=overall,
         resolution=2.0**-bits,
-        notes=plain.notes + window_notes(scenario, overall.figures[0], is_bounded),
+        notes=(*notes, *window_notes(scenario, overall.figures[0], is_bounded, unseen_s)),
         worked_deg=bounds.worked_deg,
         worked=bounds.worked,
         latitude_resolution_deg=bounds.latitude_resolution_deg,
@@ -237,18 +241,23 @@ def _all_clear(table: GapTable) -> GapTable:
     return table._replace(figures=figures)
 
 
-def window_notes(scenario: Scenario, figures: Floats, is_bounded: bool) -> Notes:
-    """A window shows no gap that is longer than itself, and few that come near."""
+def window_notes(
+    scenario: Scenario, figures: Floats, is_bounded: bool, unseen_s: float = 0.0
+) -> Notes:
+    """A window shows no gap that is longer than itself, and few that come near.
+
+    `unseen_s` is a time at its edge for which some ground has no look at all.
+    """
     span, none = scenario.span, figures[NONE_CLEAR]
     if span.periodic or not figures[COVERAGE]:
         return ()
     if none >= 0.01 or not figures[P95] < span.length_s / (3 if is_bounded else 6):
         chance = f", and the chance of no clear look at all is {percent(none)}" * bool(none > 0.001)
         fault, way_out = f"The window is short for such clouds{chance}", "Give more --days."
-    elif figures[EDGE_WAIT] > figures[P95]:
-        wait = duration(figures[EDGE_WAIT], 2, scenario.clock_deg is not None)
-        fault = f"An edge of the window cuts a cloudy spell, with an expected wait of {wait}"
-        way_out = "Start and end in a clearer season."
+    elif (wait_s := np.fmax(figures[EDGE_WAIT], unseen_s)) > figures[P95]:
+        wait = duration(wait_s, 2, scenario.clock_deg is not None)
+        fault = f"An edge of the window cuts a dark or cloudy spell, and a wait of about {wait}"
+        way_out = "Start and end in a brighter season."
     else:
         return ()
     text = f"{fault}. Only whole gaps count, so the gap figures are too low. {way_out}"
@@ -260,7 +269,8 @@ def _deliveries(plain: Evaluation, downlink: Downlink, most: int) -> tuple[Rows,
     scenario = downlink.scenario
     measure = partial(downlink.measure, is_flying=_flying(scenario, plain.plan.scenario.satellites))
     if plain.points:
-        return measured(at_points(scenario, plain.points), measure, 2.0), plain.worked_area
+        known = plain.looks if scenario is plain.plan.scenario else None
+        return measured(at_points(scenario, plain.points, known), measure, 2.0), plain.worked_area
     latitude_deg, _, area = worked_parallels(plain, most)
     effort = 0.1 if downlink.sky else 0.5
     pieces = along_parallels(scenario, latitude_deg, plain.plan.parallels.outline, effort)

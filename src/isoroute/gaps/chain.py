@@ -24,7 +24,9 @@ _FIRST_BIN, BINS = (1023 - 11) << MEDIUM_BITS, 64 << MEDIUM_BITS
 UNIT_S = 2.0**20
 
 #: A look, or several that overlap. `from_s` and `until_s` are its ends by the clock.
-LOOK = record_type(time_s=float, from_s=float, until_s=float, chance=float, is_sure=bool, month=int)
+LOOK = record_type(
+    time_s=float, from_s=float, until_s=float, chance=float, kept=float, is_sure=bool, month=int
+)
 #: Several that have become one have the variance `spread`, in `UNIT_S` squared.
 OPEN_GAP = record_type(since_s=float, weight=float, spread=float)
 BIN = record_type(weight=float, total_s=float)
@@ -81,12 +83,15 @@ class Bins(NamedTuple):
 
 
 @helper
-def clear_after(state: float, last: float, chance: float, apart_s: float, memory_s: float) -> float:
+def kept_over(apart_s: float, memory_s: float) -> float:
+    """The correlation of the weather at two looks."""
+    return math.exp(-apart_s / memory_s) if apart_s < 40 * memory_s else 0.0
+
+
+@helper
+def clear_after(state: float, last: float, chance: float, kept: float) -> float:
     """A look's chance, if the last had the chance `last` and was clear (`state` 1) or not (0)."""
-    if chance <= 0 or chance >= 1:
-        return chance
-    kept = math.exp(-apart_s / memory_s) if memory_s > 0 else 0.0
-    return min(1.0, max(0.0, chance + kept * (state - last)))
+    return min(1.0, max(0.0, chance + kept * (state - last))) if 0 < chance < 1 else chance
 
 
 @kernel
@@ -189,7 +194,7 @@ def _add_months(looks: Records, count: int, memory_s: float, share: float, month
         look, month = looks[index], months[looks[index].month]
         if index and look.month != looks[index - 1].month:
             none, last_s = 1.0, -math.inf
-        chance = clear_after(0.0, last, look.chance, look.time_s - last_s, memory_s)
+        chance = clear_after(0.0, last, look.chance, kept_over(look.time_s - last_s, memory_s))
         month.looks += share
         month.clear_looks += share * look.chance
         month.chance += share * none * chance
@@ -223,8 +228,11 @@ def _add_gaps(
         time_s, from_s = look.time_s + later_s, look.from_s + later_s
         after_cloud = after_newest = counts = 1.0
         if not look.is_sure:
-            after_cloud = clear_after(0.0, last, look.chance, time_s - last_s, memory_s)
-            after_clear = clear_after(1.0, last, look.chance, time_s - last_s, memory_s)
+            # From the second period on, every look follows the same one.
+            if step < 2 * count:
+                look.kept = kept_over(time_s - last_s, memory_s)
+            after_cloud = clear_after(0.0, last, look.chance, look.kept)
+            after_clear = clear_after(1.0, last, look.chance, look.kept)
             counts = clear = clear * after_clear + (1 - clear) * after_cloud
             after_newest = clear if was_sure else after_clear
             last, last_s = look.chance, time_s
@@ -330,5 +338,7 @@ def first_clear(
         none, last, last_s = 1.0, 0.0, -math.inf
         for look in range(starts[point], starts[point + 1]):
             own = 1.0 if is_sure[look] else chance[look]
-            first[look] = none * clear_after(0.0, last, own, time_s[look] - last_s, memory_s)
+            first[look] = none * clear_after(
+                0.0, last, own, kept_over(time_s[look] - last_s, memory_s)
+            )
             none, last, last_s = none - first[look], own, time_s[look]

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats, Ints, ranges, starts_of
 from isoroute.base.compiled import helper, kernel
-from isoroute.gaps.chain import Weather, clear_after
+from isoroute.gaps.chain import Weather, clear_after, kept_over
 from isoroute.gaps.series import Series, by_group_and_time
 from isoroute.gaps.sites import seen_until_s
 
@@ -196,5 +196,5 @@ def _still_cloudy(
     own = chance[begin + look % count]
     if last < 0:
         return float(1 - own)
-    apart_s = _at(times, look) - _at(times, last)
-    return 1 - clear_after(0.0, chance[begin + last % count], own, apart_s, memory_s)
+    kept = kept_over(_at(times, look) - _at(times, last), memory_s)
+    return 1 - clear_after(0.0, chance[begin + last % count], own, kept)

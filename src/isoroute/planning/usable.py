@@ -14,7 +14,7 @@ def sky_lines(scenario: Scenario) -> list[str]:
         return []
     memory_s = scenario.request.usable.cloud_memory_s
     lasts = f"Weather lasts about {duration(memory_s, 2)}" if memory_s else "Looks are independent"
-    lines = [f"Clouds: {sky_text(scenario)}. {lasts}; the time of day plays no part."]
+    lines = [f"The sky: {sky_text(scenario)}. {lasts}; the time of day plays no part."]
     if radars := list({one.name: None for one in scenario.satellites if one.is_all_weather}):
         is_all = all(one.is_all_weather for one in scenario.satellites)
         who = "Every satellite" if is_all else listed(radars)
@@ -27,7 +27,9 @@ def sky_text(scenario: Scenario) -> str:
     usable, sites = scenario.request.usable, scenario.request.ground.at
     sources = ["each site's own clear share"] * bool(sites and sites.clear is not None)
     if grid := usable.clouds:
-        sources.append(f"the {'monthly ' * grid.is_monthly}cover of {os.path.basename(grid.path)}")
+        sources.append(
+            f"{'monthly ' * grid.is_monthly}cloud cover from {os.path.basename(grid.path)}"
+        )
     elif shares := usable.clear:
         low, high = (percent(one).replace(".0%", "%") for one in (min(shares), max(shares)))
         sources.append(f"{low} clear" if low == high else f"{low} to {high} clear, by month")

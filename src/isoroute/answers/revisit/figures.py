@@ -92,7 +92,7 @@ def by_latitude(found: RevisitFindings, axes: Axes) -> None:
 def spread(found: RevisitFindings, axes: Axes) -> None:
     axes.set_title("How common each gap is")
     if found.overall.gaps and found.overall.max_gap_s is None:
-        axes.set_title(f"How common each gap is (the shortest {SHOWN_UNDER_CLOUDS:.1%})")
+        axes.set_title(f"The shortest {SHOWN_UNDER_CLOUDS:.1%} of the gaps")
     if not found.overall.gaps:
         axes.set_xticks([])
         say(axes, "no gaps")

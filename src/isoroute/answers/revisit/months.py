@@ -58,7 +58,9 @@ def _chances(found: RevisitFindings, chance: Floats, axes: Axes) -> None:
     shown = np.sort(np.argsort(chance.mean(axis=1), kind="stable")[:_MOST_PLACES])
     title += f", at the {len(shown)} worst places" * (len(shown) < len(names))
     cells = axes.imshow(chance[shown], cmap="cividis", vmin=0, vmax=1, aspect="auto")
-    axes.set_yticks(range(len(shown)), [clipped(names[index], 16) for index in shown])
+    axes.set_yticks(
+        range(len(shown)), [clipped(names[index].partition(",")[0], 16) for index in shown]
+    )
     axes.set_title(title)
     bar = axes.inset_axes((1.03, 0, 0.035, 1))
     axes.figure.colorbar(cells, cax=bar, format=PercentFormatter(1))

@@ -33,8 +33,7 @@ def revisit_page(found: RevisitFindings) -> Page:
     engine = f"The {found.engine} engine ran, as {found.engine_reason}."
     # These would make the headline false, and so stand directly under it.
     winter = [note.text for note in found.evaluation.plan.winter.notes]
-    edges = ("window-cuts-clouds", "window-too-short") * found.is_cloudy
-    winter += [note.text for note in found.notes if note.code in edges]
+    winter += [note.text for note in found.notes if note.code == "window-cuts-clouds"]
     first, *others = revisit_headline(found)
     sentences = [
         first,
