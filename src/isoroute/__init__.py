@@ -48,11 +48,13 @@ if TYPE_CHECKING:
     from isoroute.questions.orbits import Candidate, RepeatOrbits, repeat_orbits
     from isoroute.questions.overpasses import Overpass, Overpasses, overpasses
     from isoroute.questions.revisit import revisit
+    from isoroute.questions.trade import Case, Trade, trade
 
 __all__ = [
     "AfterLoss",
     "BestWalker",
     "Candidate",
+    "Case",
     "Catalogue",
     "Count",
     "Design",
@@ -82,6 +84,7 @@ __all__ = [
     "Stats",
     "StepVector",
     "SubModel",
+    "Trade",
     "Window",
     "Working",
     "design_constellation",
@@ -93,6 +96,7 @@ __all__ = [
     "repeat_orbits",
     "revisit",
     "revisit_map",
+    "trade",
 ]
 
 # The public names that belong to no one question.

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 PICTURES = ("png", "svg", "pdf")
+#: The forms of element sets. The last is OMM as JSON, which only an export tells from an answer.
+EXPORTS = ("tle", "xml", "kvn", "omm")
 
 
 class Command(NamedTuple):
@@ -20,6 +22,10 @@ class Command(NamedTuple):
     module: str = ""
     #: Whether the function takes an `executor`, which the command makes from --scheduler.
     uses_executor: bool = False
+
+    @property
+    def exports(self) -> bool:
+        return EXPORTS[0] in self.writes
 
     @property
     def formats(self) -> tuple[str, ...]:
@@ -41,7 +47,7 @@ COMMANDS = {
                 *(*_FLEET, *_GROUND, "places", "dates", *_USABLE),
                 *("loss", "objective", "measure", "engine", "rows"),
             ),
-            (*PICTURES, "report", "study"),
+            (*PICTURES, "report", "study", *EXPORTS[:-1]),
             (
                 "sentinel-2 --lat 45",
                 "landsat sentinel-2 --at 46.95,7.45",
@@ -91,10 +97,29 @@ COMMANDS = {
         Command(
             "design",
             "design_constellation",
-            "The phasing, or the fewest satellites, for short gaps.",
-            (*_FLEET, *_GROUND, "search", "ranking", "objective", "measure"),
+            "The phasing, the orbit, or the fewest satellites, for short gaps.",
+            (
+                *(*_FLEET, *_GROUND, "places", "dates", "clock", "loss"),
+                *("search", "ranking", "objective", "measure"),
+            ),
+            (*PICTURES, "report", "study", *EXPORTS[:-1]),
+            (
+                "sentinel-2 --add 1 --lat 45",
+                "--altitude 600 --swath 1500 --lat 50 --target 8h",
+                "--repeat 15/1 --off-nadir 30 --at Bern --max-gap 7h --export fleet.tle",
+            ),
+            uses_executor=True,
+        ),
+        Command(
+            "trade",
+            "trade",
+            "The gaps of every combination of some settings, and the Pareto front.",
+            (
+                *(*_FLEET, *_GROUND, "places", "dates", *_USABLE),
+                *("loss", "trade", "objective", "measure", "engine"),
+            ),
             (*PICTURES, "report", "study"),
-            ("sentinel-2 --add 1 --lat 45", "--altitude 600 --swath 1500 --lat 50 --target 8h"),
+            ("--off-nadir 30 --lat 35:60 --vary altitude=500:600:50 --vary walker=2,4",),
             uses_executor=True,
         ),
         Command(

@@ -26,6 +26,8 @@ class Limits:
     cycle_days: int = 10_000
     #: Repeat cycles in one search.
     cycles: int = 50_000
+    #: Of a trade.
+    cases: int = 10_000
     #: Also the features of a file.
     sites: int = 100_000
     regions: int = 20_000

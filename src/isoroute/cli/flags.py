@@ -3,7 +3,7 @@
 Values stay text here; the library parses them.
 """
 
-from isoroute.base.commands import PICTURES, Command
+from isoroute.base.commands import EXPORTS, PICTURES, Command
 from isoroute.inputs.options import OPTIONS, Option, by_key, options_of
 
 PRINTABLE = ("table", "json", "csv", "ics", "geojson", "kml")
@@ -16,16 +16,19 @@ OUTPUTS = by_key(
     Option("plot", "output", "FILE", str, "Draw a figure: PNG, SVG or PDF."),
     Option("report", "output", "FILE.html", str, "Write one self-contained page."),
     Option("save", "output", "FILE.toml", str, "Write a study that gives the same numbers."),
+    Option("export", "output", "FILE", str,
+           "Write the fleet as element sets: .tle, or OMM as .xml, .kvn or .json."),
 )
 # fmt: on
-SCHEDULER = Option("scheduler", "search", "ADDRESS", str, "Search on this Dask cluster.")
+SCHEDULER = Option("scheduler", "search", "ADDRESS", str, "Work on this Dask cluster.")
 FLAGS = OPTIONS | OUTPUTS | by_key(SCHEDULER)
 
 
 def file_kinds(command: Command) -> dict[str, tuple[str, ...]]:
     """The command's flags that name a file to write, with the formats that each may have."""
     kinds = {"output": command.formats, "plot": PICTURES, "report": ("report",), "save": ("study",)}
-    return {key: own for key, own in kinds.items() if set(own) <= set(command.formats)}
+    kinds = {key: own for key, own in kinds.items() if set(own) <= set(command.formats)}
+    return kinds | ({"export": EXPORTS} if command.exports else {})
 
 
 def flags_of(command: Command) -> list[Option]:

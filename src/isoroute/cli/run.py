@@ -9,7 +9,7 @@ from contextlib import ExitStack, nullcontext
 from typing import TYPE_CHECKING, Any
 
 import isoroute
-from isoroute.base.commands import Command
+from isoroute.base.commands import EXPORTS, Command
 from isoroute.base.errors import (
     FileError,
     InputError,
@@ -130,9 +130,13 @@ def _outputs(
 
 
 def _deliver(result: "Result", notes: Notes, printed: str | None, files: dict[str, str]) -> None:
+    from isoroute.answers.flown import FleetView
     from isoroute.answers.result import view_of
 
-    view = view_of(result).with_notes(notes)
+    view = view_of(result)
+    if isinstance(view, FleetView) and set(files.values()) & set(EXPORTS):
+        notes += view.export_notes()
+    view = view.with_notes(notes)
     # Files first, so that a closed pipe loses none of them.
     with progress_bar():
         view.save(files)

@@ -61,10 +61,15 @@ def _solved(
         # No ground, and so none unseen.
         return Solved(described_one(figures, np.empty(0), np.empty(0), 2.0), work_us)
     unseen = gaps = with_waits = waited_s = cut_off_s = point_sum_s = 0.0
-    for found, begin, share, work in sectors_on(scenario, source, cut, stretches.ends, known_s):
+    for found, begin, share, work, idle in sectors_on(
+        scenario, source, cut, stretches.ends, known_s
+    ):
         work_us += work
         west, width, gap_s, never, longest_open_s = sorted_out(found, span.start_s, span.end_s)
-        unseen, gaps = unseen + share * never, gaps + share * width.sum()
+        unseen, gaps = (
+            unseen + share * never,
+            gaps + share * (width.sum() + np.sum(idle.east - idle.west)),
+        )
         if longest_open_s >= 0:
             row[OPEN] = np.fmax(row[OPEN], longest_open_s)
         if scenario.has_footprints:

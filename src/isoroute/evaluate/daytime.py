@@ -28,8 +28,10 @@ def daylit_gaps_s(
 
 def daylit_waits(
     scenario: Scenario, cut: Cut, found: Rectangles, stretches_deg: Floats, least_s: float
-) -> Rectangles:
+) -> tuple[Rectangles, Rectangles]:
     """A parallel's waits, each made as short as its daylight, and without those under `least_s`.
+
+    And the gaps that this leaves too short to count, each of which still ends in a look.
 
     They are spread over 0..1 from these stretches. With a margin, none is shorter than it would be
     anywhere in the band, where the Sun stands at most that much higher.
@@ -65,7 +67,9 @@ def daylit_waits(
         np.where(np.isinf(end) & np.isfinite(start), span.end_s - lit_s, start),
         np.where(np.isfinite(end), from_s + lit_s, end),
     )
-    return timed.where(timed.end - timed.start >= least_s)
+    is_idle = (timed.end - timed.start < scenario.min_gap_s) & (end - start >= scenario.min_gap_s)
+    idle = Rectangles(west, east, start, start).where(is_idle)
+    return timed.where((timed.end - timed.start >= least_s) & ~is_idle), idle
 
 
 def running_time_s(scenario: Scenario, latitude_deg: float, stretches: Floats) -> float:

@@ -20,24 +20,49 @@ from isoroute.gaps.series import Series
 from isoroute.gaps.table import MAX, MEAN, MEDIAN, P95, blank_figures, described
 from isoroute.model.sensor import INCIDENCE_DEG, RoundSensor
 from isoroute.model.span import Span
-from isoroute.planning.scenario import Scenario, Wanted, scenario_of
+from isoroute.planning.scenario import Scenario
+from isoroute.planning.spans import revolutions_of, window_span
 
 #: After a window, a satellite is followed for the first of these times in which it has a contact.
 _FOLLOWED_S = (0.6 * DAY_S, 3 * DAY_S, 30 * DAY_S)
+_LEAST_DAYS, _GAPS_IN_A_WINDOW = 30, 40
 #: Latencies go through the tables of gaps, which hold neither 0 nor infinity.
 _LIFT_S, _NEVER_S = 1.0, 1e15
 
 
 class Downlink:
-    def __init__(self, scenario: Scenario, *, may_be_empty: bool = False) -> None:
-        """An orbit that never repeats meets its stations anew each day, and gets a window."""
+    def __init__(
+        self, scenario: Scenario, gap_s: float = 0.0, *, may_be_empty: bool = False
+    ) -> None:
+        """An orbit that never repeats meets its stations anew each day, and gets a window.
+
+        That holds many times the effective gap `gap_s`, or else no response time is given.
+        """
+        self._is_too_short = False
         if scenario.kind == "one orbit" and not scenario.satellites[0].orbit.repeat:
-            scenario = scenario_of(scenario.request, Wanted.GAPS_BY_LONGITUDE)
+            most = limits.get()
+            most_days = min(
+                most.days, most.revolutions / 20 / revolutions_of(scenario.satellites, DAY_S)
+            )
+            days = math.ceil(max(_LEAST_DAYS, min(_GAPS_IN_A_WINDOW * gap_s / DAY_S, most_days)))
+            self._is_too_short = days * DAY_S < _GAPS_IN_A_WINDOW / 3 * gap_s
+            # As in the long run, looks count at any hour and on any date.
+            satellites = [
+                replace(one, sun_limit=None, since_s=-math.inf, until_s=math.inf)
+                for one in scenario.satellites
+            ]
+            start_s = window_span(scenario.request, satellites).start_s
+            scenario = replace(
+                scenario, satellites=satellites, kind="window", span=Span(start_s, days * DAY_S)
+            )
         stations = scenario.request.usable.station
         assert stations
         refuse_past(limits.get().stations, len(stations), "stations", "Give fewer.")
         self.scenario, self.stations = scenario, stations
         self.contacts, self.notes = self._contacts()
+        if self._is_too_short:
+            text = "The gaps are too long to find a response time from a window, so it is null."
+            self.notes += (Note("window-too-short", text),)
         self.sky = Sky(scenario, may_be_empty=may_be_empty) if scenario.request.has_clouds else None
 
     def measure(self, series: Series, is_flying: Flags | None = None) -> Rows:
@@ -53,7 +78,7 @@ class Downlink:
         table = described(figures, starts, np.minimum(latency_s + _LIFT_S, _NEVER_S), weight, 0, 2)
 
         means_s = mean_responses_s(series, self.contacts, weather)
-        is_known = np.isfinite(means_s)
+        is_known = np.isfinite(means_s) & (not self._is_too_short)
         parts = np.where(is_known, means_s, 0.0), is_known, np.isinf(means_s)
         return Rows(
             table, np.column_stack([np.bincount(row, share * one, series.rows) for one in parts])

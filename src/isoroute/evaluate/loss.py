@@ -6,6 +6,7 @@ case's satellites are left out, and those at either end are then evaluated in fu
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -17,14 +18,14 @@ from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import counted, listed
 from isoroute.base.work import in_parallel, quietly
+from isoroute.evaluate.daytime import daylit_gaps_s
 from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.gaps import Evaluation, evaluate
 from isoroute.evaluate.sky import Sky
 from isoroute.evaluate.usable import Judged, ground_of, judged, rules_for, with_latency
 from isoroute.gaps.rows import Rows
-from isoroute.gaps.table import CONTINUOUS, COVERAGE, EFFECTIVE, MAX, MEAN, stacked
+from isoroute.gaps.table import CONTINUOUS, COVERAGE, EFFECTIVE, MAX, MEAN, OPEN, stacked
 from isoroute.gaps.weather import counted_gaps
-from isoroute.inputs.options import default_of
 from isoroute.model.identity import identities
 from isoroute.model.symmetry import symmetries
 from isoroute.planning.plan import plan_with
@@ -62,7 +63,7 @@ class Losses(NamedTuple):
 
 def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losses:
     scenario, whole_figures = plain.plan.scenario, whole.evaluation.overall.figures[0]
-    objective = getattr(scenario.request, "objective", None) or default_of("objective")
+    objective = scenario.request.ranked_by
     lost, satellites = scenario.request.usable.lose or 0, scenario.satellites
     numbers: dict[object, int] = {}
     owner = np.array([numbers.setdefault(one, len(numbers)) for one in identities(satellites)])
@@ -99,7 +100,13 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
         with quietly():
             found = judged(own)
         figures = found.evaluation.overall.figures[0]
-        rank = _rank(whole_figures[COVERAGE], figures, objective)
+        rank = _rank(
+            whole_figures[COVERAGE],
+            figures,
+            objective,
+            own.overall.figures[0, OPEN],
+            scenario.span.length_s,
+        )
         return rank, case, own, found
 
     results = list(in_parallel("Losses", ranked, finalists, 2))
@@ -113,17 +120,32 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
         f"There are too many ways to lose {lost:,} of {len(names):,} satellites to try them all. A "
         f"search tried {tried:,}, so the worst loss may be worse than found, and the best better."
     )
-    return Losses(
-        worst, best, tried, is_exhaustive, (Note("loss-searched", text),) * (not is_exhaustive)
-    )
+    notes = (Note("loss-searched", text),) * (not is_exhaustive)
+    known = {note.code for note in whole.evaluation.notes}
+    for name, end in (("worst", worst), ("best", best))[
+        : 1 + (worst.satellites != best.satellites)
+    ]:
+        notes += tuple(
+            replace(note, text=f"After the {name} loss: {note.text}")
+            for note in end.judged.evaluation.notes
+            if note.code.startswith("window-") and note.code not in known
+        )
+    return Losses(worst, best, tried, is_exhaustive, notes)
 
 
-def _rank(whole_coverage: float, figures: Floats, objective: str) -> Rank:
-    """Lost ground counts first, in steps of 0.1%, and then the gap."""
+def _rank(
+    whole_coverage: float, figures: Floats, objective: str, open_s: float, length_s: float
+) -> Rank:
+    """Lost ground counts first, in steps of 0.1%, and then the gap.
+
+    A wait `open_s` that a window of `length_s` cuts counts as the gap that it alone would make.
+    """
     unseen, gap_s = whole_coverage - figures[COVERAGE], figures[_COLUMNS[objective]]
     # Ground without a whole gap is either always in view, or waits past the window's edge.
     no_gap_s = 0.0 if figures[CONTINUOUS] >= figures[COVERAGE] > 0 else math.inf
     gap_s = no_gap_s if np.isnan(gap_s) else float(gap_s)
+    if objective == "max" or not open_s <= figures[MAX]:
+        gap_s = float(np.fmax(gap_s, open_s * (1 if objective == "max" else open_s / length_s)))
     return bool(whole_coverage == 1 and unseen > 0), round(unseen, 3) + 0.0, gap_s
 
 
@@ -163,7 +185,7 @@ class _Screen:
         scenario, (pieces, self._area) = plain.plan.scenario, ground_of(plain, _PARALLELS, _EFFORT)
         self._owner, self._objective = owner, objective
         self._rules = rules_for(scenario).rougher(0.0, wants_lists=False)
-        self._has_footprints = scenario.has_footprints
+        self._scenario = scenario
         sky, areas, self._parts = Sky(scenario), iter(self._area), []
         area, looks = [], 0
         with quietly():
@@ -184,16 +206,35 @@ class _Screen:
 
     def ranks(self, cases: Sequence[Case]) -> dict[Case, Rank]:
         def rank(case: Case) -> Rank:
-            return _rank(self._coverage, self._figures(case), self._objective)
+            figures, length_s = self._figures(case), self._scenario.span.length_s
+            return _rank(self._coverage, figures, self._objective, self._open_s(case), length_s)
 
         return dict(zip(cases, in_parallel("Losses", rank, cases), strict=True))
+
+    def _open_s(self, case: Case) -> float:
+        """The longest wait that an edge of the window cuts."""
+        scenario, longest_s = self._scenario, math.nan
+        for whole, _ in self._parts * (not scenario.span.periodic):
+            series = whole.of(~np.isin(self._owner, case))
+            seen = np.flatnonzero(np.diff(series.starts))
+            north_deg, east_deg = (np.tile(one[seen], 2) for one in series.points[:2])
+            first_s = np.where(north_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)[
+                : len(seen)
+            ]
+            from_s = np.append(first_s, series.end_s[series.starts[seen + 1] - 1])
+            to_s = np.append(series.start_s[series.starts[seen]], first_s + scenario.span.length_s)
+            waits_s = to_s - from_s
+            if scenario.clock_deg is not None:
+                waits_s = daylit_gaps_s(scenario, (north_deg, east_deg), from_s, to_s)
+            longest_s = np.fmax.reduce(waits_s, initial=longest_s)
+        return longest_s
 
     def _figures(self, case: Case) -> Floats:
         is_flying = ~np.isin(self._owner, case)
         table = stacked([counted_gaps(*part, self._rules, is_flying)[0] for part in self._parts])
         whole = Rows(table, np.empty((len(self._area), 0))).as_one(self._area, self._rules.exponent)
         figures: Floats = whole.table.figures[0]
-        if self._has_footprints and np.isnan(figures[MEAN]):
+        if self._scenario.has_footprints and np.isnan(figures[MEAN]):
             figures[CONTINUOUS] = figures[COVERAGE]
         return figures
 

@@ -6,18 +6,14 @@ from typing import Protocol
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.base.work import quietly
 from isoroute.engines.vector import CROSSING
-from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.working import whole_traces_of
+from isoroute.gaps.probes import Goal, Probes, costs_of, gap_s_of
 from isoroute.gaps.scores import scores
-from isoroute.gaps.stats import ranking
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
-from isoroute.model.sensor import sides
 from isoroute.planning.one_orbit import LatticeFleet
-from isoroute.planning.plan import Plan, plan_on
-from isoroute.planning.workload import USUAL_DEPTH_REVS
+from isoroute.planning.plan import Plan
 from isoroute.traces.layouts import WholeTraces
 
 #: The last axis of an array of places: right ascension of the node, and argument of latitude.
@@ -52,8 +48,7 @@ def scorer_for(plan: Plan, objective: str) -> Scorer:
     """
     plan = replace(plan, parallels=replace(plan.parallels, extent_deg=None))
     *flying, model = plan.scenario.satellites
-    if not plan.lattice:
-        return _SweepScorer(plan, objective)
+    assert plan.lattice
     return _VectorScorer(
         plan.lattice,
         whole_traces_of(plan),
@@ -117,30 +112,20 @@ class _VectorScorer:
 
 
 @dataclass(frozen=True, eq=False)
-class _SweepScorer:
-    """For what the vector method does not cover. It is a thousand times slower."""
+class ProbeScorer:
+    """For what the vector method does not cover. Unseen ground shows as a long gap."""
 
-    plan: Plan
+    probes: Probes
+    goal: Goal
     objective: str
 
     def __call__(
         self, places: Floats, origins: int | None = None, beaten_s: Floats | None = None
     ) -> Floats:
-        *flying, model = self.plan.scenario.satellites
-        found = []
-        for arrangement in places.tolist():
-            satellites = flying + [model.placed(*place) for place in arrangement]
-            scenario = replace(self.plan.scenario, satellites=satellites)
-            with quietly():
-                stats = evaluate(plan_on(scenario, self.plan.parallels)).stats()
-            found.append(ranking(stats, self.objective))
-        return np.array(found)
+        gaps_s = [
+            gap_s_of(costs_of(self.probes, self.goal, one[None])[0], self.goal) for one in places
+        ]
+        return np.column_stack([np.zeros(len(places)), np.maximum(gaps_s, 0.0)])
 
     def cost(self, count: int) -> float:
-        scenario, model = self.plan.scenario, self.plan.scenario.satellites[-1]
-        revs = USUAL_DEPTH_REVS
-        if self.plan.by_longitude:
-            revs = scenario.span.length_s / model.orbit.nodal_period_s
-        looks = revs * (60 if scenario.has_footprints else len(sides(model.passes)))
-        a_parallel = 15_000 + 10 * looks * (len(scenario.satellites) - 1 + count)
-        return len(self.plan.parallels) * a_parallel + 30_000
+        return float(self.probes.room(count).sum())

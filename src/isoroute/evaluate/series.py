@@ -99,7 +99,7 @@ def along_parallels(
         if not len(ends):
             ends, polygon = WHOLE_PARALLEL
         row = np.unique(polygon, return_inverse=True)[1]
-        series = along.series(latitude, Stretches(ends, row), -180.0)
+        series = along.series(latitude, Stretches(ends, row), -180.0, _LEAST_POINTS * effort**0.5)
         return Piece(series, np.bincount(row, np.diff(ends)[:, 0]).astype(float))
 
     return [partial(piece, one) for one in latitude_deg.tolist()]
@@ -124,7 +124,7 @@ class _Along:
         self._sources = {span: trace_source(scenario, span, parallels) for span in scenario.spans}
 
     def series(
-        self, latitude_deg: float, ground: Stretches, origin_deg: float, least: int = _LEAST_POINTS
+        self, latitude_deg: float, ground: Stretches, origin_deg: float, least: float
     ) -> Series:
         """The stretches are in turns from the origin, and their polygons are the rows."""
         span = self._scenario.span_at(latitude_deg)

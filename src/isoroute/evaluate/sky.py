@@ -7,6 +7,7 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import InputError, SettingError
+from isoroute.base.words import listed
 from isoroute.gaps.chain import Weather
 from isoroute.gaps.series import Series
 from isoroute.model import earth
@@ -140,5 +141,11 @@ class Sky:
                 f"{where} has no value in the clear column. Fill it in, or give --clear or "
                 "--clouds for the sites that have none."
             )
-        when = f" in {_MONTH_NAMES.split()[month % MONTHS]}" * (not np.isnan(shares).all())
+        when, names = "", _MONTH_NAMES.split()
+        if known := [names[one] for one in np.flatnonzero(~np.isnan(shares)).tolist()]:
+            when = f" in {names[month % MONTHS]}, but only in {listed(known, MONTHS)}"
+            way_out = (
+                "Keep to those months with --start and --end, or give a grid that has all, or "
+                "one layer."
+            )
         return SettingError("clouds", grid.path, f"has no value at {where}{when}. {way_out}")

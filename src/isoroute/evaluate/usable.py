@@ -24,6 +24,7 @@ from isoroute.gaps.table import (
     CLEAR_LOOKS,
     COVERAGE,
     EDGE_WAIT,
+    EFFECTIVE,
     LOOKS,
     MAX,
     MAX_FREQUENCY,
@@ -71,6 +72,15 @@ def judged(plain: Evaluation, downlink: Downlink | None = None, places: int = 1)
     return with_latency(
         _under_clouds(plain, most) if is_cloudy else Judged(plain), plain, downlink, most
     )
+
+
+def judged_with_stations(plain: Evaluation) -> tuple[Judged, Downlink | None]:
+    """For a whole request, whose stations then serve its places and losses too."""
+    found, scenario = judged(plain), plain.plan.scenario
+    if not scenario.request.usable.station:
+        return found, None
+    downlink = Downlink(scenario, np.nan_to_num(found.evaluation.overall.figures[0, EFFECTIVE]))
+    return with_latency(found, plain, downlink), downlink
 
 
 def judged_fields(
@@ -170,6 +180,8 @@ def clear_figures(cloudy: GapTable, plain: Floats, radar: Floats | None = None) 
         is_bounded &= radar[:, COVERAGE] >= plain[:, COVERAGE] * (
             1 - 1e-3 * (plain[:, COVERAGE] < 1)
         )
+        # Otherwise the longest is a wait at the window's edge, after the last of their looks.
+        is_bounded &= figures[:, MAX] <= 1.01 * radar[:, MAX]
         figures[radar[:, MAX] > 1.01 * figures[:, MAX], MAX_FREQUENCY] = 0.0
         figures[:, MAX], figures[:, OPEN] = np.fmax(figures[:, MAX], radar[:, MAX]), radar[:, OPEN]
     for column in (MAX, MAX_FREQUENCY, OPEN):
@@ -249,15 +261,16 @@ def window_notes(
     `unseen_s` is a time at its edge for which some ground has no look at all.
     """
     span, none = scenario.span, figures[NONE_CLEAR]
-    if span.periodic or not figures[COVERAGE]:
+    is_night = scenario.clock_deg is not None and np.isnan(figures[P95])
+    if span.periodic or not figures[COVERAGE] or is_night:
         return ()
     if none >= 0.01 or not figures[P95] < span.length_s / (3 if is_bounded else 6):
         chance = f", and the chance of no clear look at all is {percent(none)}" * bool(none > 0.001)
         fault, way_out = f"The window is short for such clouds{chance}", "Give more --days."
     elif (wait_s := np.fmax(figures[EDGE_WAIT], unseen_s)) > figures[P95]:
         wait = duration(wait_s, 2, scenario.clock_deg is not None)
-        fault = f"An edge of the window cuts a dark or cloudy spell, and a wait of about {wait}"
-        way_out = "Start and end in a brighter season."
+        fault = f"An edge of the window cuts a wait of about {wait}"
+        way_out = "Choose dates that begin and end with frequent clear looks."
     else:
         return ()
     text = f"{fault}. Only whole gaps count, so the gap figures are too low. {way_out}"
@@ -271,8 +284,8 @@ def _deliveries(plain: Evaluation, downlink: Downlink, most: int) -> tuple[Rows,
     if plain.points:
         known = plain.looks if scenario is plain.plan.scenario else None
         return measured(at_points(scenario, plain.points, known), measure, 2.0), plain.worked_area
-    latitude_deg, _, area = worked_parallels(plain, most)
-    effort = 0.1 if downlink.sky else 0.5
+    latitude_deg, _, area = worked_parallels(plain, _LEAST_PARALLELS if downlink.sky else most)
+    effort = 0.05 if downlink.sky else 0.5
     pieces = along_parallels(scenario, latitude_deg, plain.plan.parallels.outline, effort)
     return measured(pieces, measure, 2.0), area
 

@@ -26,6 +26,7 @@ _DAYLIGHT_SLICE_S = 15.0
 _SLICES_IN_A_SECTOR, _FINE_SLICES_IN_A_SECTOR = 1_000_000, 200_000
 #: Among so many slices, gaps fall on either side of the least gap alike, and need less care.
 _DENSE_SLICES, _DENSE_BEND_S = 100_000, 0.1
+_NO_WAITS = Rectangles(*np.empty((4, 0)))
 
 
 class Sector(NamedTuple):
@@ -36,6 +37,8 @@ class Sector(NamedTuple):
     begin: float
     share: float
     work_us: float
+    #: Waits between two looks during which the clock stands still.
+    idle: Rectangles
 
 
 def trace_source(
@@ -54,13 +57,17 @@ def waits_on(
     stretches: Floats | None,
     origin_deg: float = -180.0,
 ) -> Rectangles:
-    """All waits over the source's span. Longitude runs from the origin, along the stretches."""
+    """All waits over the source's span. Longitude runs from the origin, along the stretches.
+
+    One that the clock does not count has no length.
+    """
     stretches = np.array([[0.0, 1.0]]) if stretches is None else stretches
     parts = [
         Rectangles(begin + share * found.west, begin + share * found.east, found.start, found.end)
-        for found, begin, share, _ in sectors_on(
+        for own, begin, share, _, idle in sectors_on(
             scenario, source, Cut(latitude_deg), stretches, 0.0, origin_deg
         )
+        for found in (own, idle)
     ]
     return joined(*parts)
 
@@ -81,9 +88,11 @@ def sectors_on(
     is_timed = scenario.geometry != "paper" and not scenario.has_footprints
     sectors = _sectors(source, cut, stretches, origin_turns)
 
-    def on_the_clock(found: Rectangles, own: Floats, least_s: float) -> Rectangles:
+    def on_the_clock(
+        found: Rectangles, own: Floats, least_s: float
+    ) -> tuple[Rectangles, Rectangles]:
         if scenario.clock_deg is None:
-            return found
+            return found, _NO_WAITS
         return daylit_waits(scenario, cut, found, 360 * own + origin_deg, least_s)
 
     for slices, own, begin, share in sectors:
@@ -92,7 +101,7 @@ def sectors_on(
             bend_s = _DENSE_BEND_S
             break
         least_s = -1.0 if is_timed else min_gap_s
-        found = on_the_clock(_level_waits(slices, own, span, least_s), own, least_s)
+        found, idle = on_the_clock(_level_waits(slices, own, span, least_s), own, least_s)
         if is_timed:
             gap_s = found.end - found.start
             error_s = np.abs(slices.lean_s).max(initial=0.0, keepdims=True)
@@ -101,15 +110,17 @@ def sectors_on(
                 break
             if gap_s.min(initial=math.inf) < min_gap_s:
                 found = found.where(np.flatnonzero(gap_s >= min_gap_s))
-        yield Sector(found, begin, share, 250 + 0.1 * (len(slices.family) + len(found.west)))
+        yield Sector(found, begin, share, 250 + 0.1 * (len(slices.family) + len(found.west)), idle)
     else:
         return
     sectors = chain([(slices, own, begin, share)], sectors)
     if not (is_dense and source.is_straight(slices, cut._replace(bend_s=bend_s))):
         sectors = _sectors(source, cut._replace(bend_s=bend_s), stretches, origin_turns)
     for slices, own, begin, share in sectors:
-        found = on_the_clock(_sloped_waits(slices, own, span, min_gap_s), own, min_gap_s)
-        yield Sector(found, begin, share, 700 + 0.7 * len(slices.family) + 0.1 * len(found.west))
+        found, idle = on_the_clock(_sloped_waits(slices, own, span, min_gap_s), own, min_gap_s)
+        yield Sector(
+            found, begin, share, 700 + 0.7 * len(slices.family) + 0.1 * len(found.west), idle
+        )
 
 
 def _is_dense(slices: Slices, stretches: Floats, span: Span) -> bool:

@@ -12,7 +12,7 @@ from isoroute.engines.sweep import Rectangles
 from isoroute.gaps.criteria import effective_gap, loss_of
 
 #: Sums over a cell's waits, each times the share of the cell for which it holds.
-_SUMS = record_type(unseen=float, gaps=float, waited=float, loss=float, longest_s=float)
+_SUMS = record_type(unseen=float, idle=float, gaps=float, waited=float, loss=float, longest_s=float)
 
 
 class CellFigures(NamedTuple):
@@ -38,7 +38,7 @@ def by_cell(waits: Rectangles, cells: int, exponent: float, periodic: bool) -> C
         return CellFigures(
             coverage,
             # A window has one look more than gaps. So has ground that is never out of view.
-            np.maximum(gaps, coverage) if periodic else gaps + coverage,
+            np.maximum(gaps, coverage) if periodic else gaps + sums["idle"] + coverage,
             np.where(gaps > 0, sums["longest_s"], np.nan),
             scale_s * sums["waited"] / gaps,
             scale_s * effective_gap(sums["loss"], sums["waited"], exponent),
@@ -69,6 +69,8 @@ def _add_up(
             cell, share = sums[index], min(high, index + 1.0) - max(low, float(index))
             if never:
                 cell.unseen += share
+            elif gap_s == 0:
+                cell.idle += share
             elif share > SLIVER_TURNS * cells and not math.isinf(gap_s):
                 cell.gaps += share
                 cell.waited += share * gap_s / scale_s

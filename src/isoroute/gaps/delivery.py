@@ -12,7 +12,7 @@ from isoroute.gaps.series import Series, by_group_and_time
 from isoroute.gaps.sites import seen_until_s
 
 #: A request is followed until it is this unlikely to be unanswered still.
-_DUST = 1e-6
+_DUST = 1e-5
 
 
 class Contacts:

@@ -8,7 +8,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from isoroute.base.commands import COMMANDS
-from isoroute.inputs import values
+from isoroute.base.errors import Invalid
+from isoroute.inputs import orbit_values, values
 from isoroute.inputs.clouds.shares import clear_shares
 from isoroute.inputs.values import (
     DEGREES,
@@ -39,6 +40,7 @@ TOPICS = {
     "loss": "Usable looks",
     "search": "Search",
     "ranking": "Search",
+    "trade": "Search",
     "objective": "Method",
     "measure": "Method",
     "engine": "Method",
@@ -68,6 +70,8 @@ class Option(NamedTuple):
     gives: str = ""
     #: Whether it may be given beside its rivals, all the same.
     adds_up: bool = False
+    #: The key under which its parsed value is kept, if it is another way to give that.
+    becomes: str = ""
     #: The option that this one qualifies, and with which it goes when a rival overrides that.
     qualifies: str = ""
     #: Whether an answer means something else without it, so that ignoring it needs a note.
@@ -106,10 +110,26 @@ def _sites(value: object) -> object:
     return sites(value)
 
 
+def _stations(value: object) -> object:
+    try:
+        return _sites(value)
+    except Invalid as fault:
+        is_an_area = "--region" in str(fault)
+        raise (
+            Invalid("is an area. Give a town in it, or LAT,LON.") if is_an_area else fault
+        ) from None
+
+
 def _cloud_grid(value: object) -> object:
     from isoroute.inputs.clouds.grids import cloud_grid
 
     return cloud_grid(value)
+
+
+def _variations(value: object) -> object:
+    from isoroute.inputs.variations import variations
+
+    return variations(value)
 
 
 def _zone(value: object) -> object:
@@ -135,20 +155,25 @@ OPTIONS = by_key(
            "Compare the catalogue with these element sets, or with those of celestrak.",
            names_file=True),
 
-    Option("repeat", "orbit", "T/L", values.repeat,
+    Option("repeat", "orbit", "T/L", orbit_values.repeat,
            "A repeat orbit: revolutions/days. It holds element sets on that cycle; the word none "
            "turns detection off.", gives="orbit"),
-    Option("altitude_km", "orbit", "KM", values.Altitude(),
+    Option("altitude_km", "orbit", "KM", orbit_values.Altitude(),
            "A circular orbit that need not repeat. LOW:HIGH for orbits and design.", gives="orbit"),
-    Option("inclination_deg", "orbit", "DEG", Within(0, 180, DEGREES),
-           "The orbit's inclination.", default_words="sun-synchronous"),
-    Option("ltan", "orbit", "HH:MM", values.local_times,
-           "Mean local time of the first ascending node. FROM-TO for design.", "22:30"),
-    Option("walker", "orbit", "N/P/F", values.walker,
-           "A Walker delta pattern: satellites/planes/phasing.", gives="pattern"),
+    Option("inclination_deg", "orbit", "DEG", orbit_values.Inclination(),
+           "The orbit's inclination. For design, LOW:HIGH or a list such as 53,70,sso.",
+           default_words="sun-synchronous"),
+    Option("ltan", "orbit", "HH:MM", orbit_values.local_times,
+           "Mean local time of the first ascending node. For design, FROM-TO, or a list of the "
+           "only planes on offer.", "22:30", gives="node"),
+    Option("ltdn", "orbit", "HH:MM", orbit_values.opposite_local_times,
+           "The same for the descending node.", gives="node", becomes="ltan"),
+    Option("walker", "orbit", "N/P/F", orbit_values.walker,
+           "A Walker delta pattern: satellites/planes/phasing. N alone finds the best.",
+           gives="pattern"),
     Option("star", "orbit", "", values.yes_or_no,
            "Spread the pattern's planes over 180°.", qualifies="walker"),
-    Option("positions_deg", "orbit", "RAAN:PHASE", Several(values.position),
+    Option("positions_deg", "orbit", "RAAN:PHASE", Several(orbit_values.position),
            "A satellite's RAAN and argument of latitude at 2026-01-01T00:00Z.",
            spelt="--position", repeatable=True, gives="pattern"),
 
@@ -220,7 +245,7 @@ OPTIONS = by_key(
            "How long weather lasts. 0s makes looks independent.", "18h"),
     Option("clock", "clock", "NAME", OneOf("utc", "daylight"),
            "With daylight, gaps count only the time for which the Sun is above its limit.", "utc"),
-    Option("station", "stations", "PLACE", _sites,
+    Option("station", "stations", "PLACE", _stations,
            "A ground station, spelt as for --at. It adds the latency.",
            repeatable=True, names_place=True),
     Option("station_elevation_deg", "stations", "DEG", Within(0, 89, DEGREES),
@@ -233,11 +258,19 @@ OPTIONS = by_key(
     Option("add", "search", "N", values.designed_count,
            "Likewise, beside the source's satellites, which stay.", gives="count"),
     Option("target_s", "search", "DURATION", values.target_s,
-           "Find the fewest satellites that give this gap."),
+           "Find the fewest satellites that give this gap.", gives="target"),
+    Option("max_gap_s", "search", "DURATION", values.duration_s,
+           "A target for the longest gap. 0s asks for continuous cover.", gives="target"),
     Option("planes", "search", "P", values.designed_count,
            "At most this many orbital planes, counting those in use."),
     Option("seed", "search", "N", Whole(0, 2**32),
            "The same seed gives the same design on any number of workers.", "0"),
+    Option("effort", "search", "X", Within(0.01, 1000),
+           "Search this many times as hard, in as many more tasks.", "1"),
+    Option("time_limit_s", "search", "DURATION", values.time_limit_s,
+           "Stop searching then, and give the best so far."),
+    Option("vary", "trade", "FLAG=VALUES", _variations,
+           "A list, or LOW:HIGH:STEP. All combinations are tried.", repeatable=True),
     Option("max_days", "ranking", "N", Whole(1, 400),
            "The longest repeat cycle to try.", "30"),
 

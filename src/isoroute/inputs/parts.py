@@ -13,6 +13,7 @@ from typing import Any, Literal, Self, TypedDict
 
 from isoroute.inputs.options import default_of
 from isoroute.inputs.settings import Settings, overridden
+from isoroute.model.choices import Inclinations
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.earth import Geometry
 from isoroute.model.sensor import Passes
@@ -58,9 +59,10 @@ class FleetKeywords(TypedDict, total=False):
     elements: Elements
     repeat: Numbers | RepeatCycle | None
     altitude_km: Number | Numbers
-    inclination_deg: Number
+    inclination_deg: Number | Sequence[float | str]
     ltan: str | time | None
-    walker: Numbers | None
+    ltdn: str | time | None
+    walker: Numbers | int | None
     star: bool | None
     positions_deg: Iterable[Numbers] | None
     swath_km: Number
@@ -85,8 +87,9 @@ class FleetSettings(Part):
     repeat: RepeatCycle | Literal["none"] | None = None
     #: A range is for the searches, which replace it by each orbit in it.
     altitude_km: float | Pair | None = None
-    inclination_deg: float | None = None
-    #: One local time, or the two ends of a window.
+    #: The text is `SSO`. Choices, like a range of altitudes, are for a search.
+    inclination_deg: float | str | Inclinations | None = None
+    #: One local time, the two ends of a window, or `Rideshares`.
     ltan: tuple[time, ...] | None = None
     walker: Walker | None = None
     star: bool | None = None

@@ -4,22 +4,30 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import UTC, datetime, tzinfo
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.notes import Note, Notes
+from isoroute.base.quantities import duration
 from isoroute.base.words import listed
 from isoroute.inputs.ground import Ground
 from isoroute.inputs.groups import Group
 from isoroute.inputs.options import FLEET, OPTIONS, default_of, options_of
 from isoroute.inputs.parts import FleetSettings, Measure, Part, Time
-from isoroute.inputs.settings import Settings, parsed
+from isoroute.inputs.settings import Settings, overridden, parsed
 from isoroute.inputs.sources import Source, joined_study
 from isoroute.inputs.study import Study
 from isoroute.inputs.usable import Usable
 from isoroute.inputs.zones import LOCAL, zone_of, zones_at
 from isoroute.model import earth
+from isoroute.model.walker import Walker
+
+
+class Chosen(NamedTuple):
+    pattern: Walker
+    #: How it was chosen, for the assumptions.
+    remark: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +42,8 @@ class Request:
     #: The files that it was read from, which no output may replace.
     paths: tuple[str, ...] = ()
     notes: Notes = ()
+    #: The Walker patterns that were found for it, where it left them open.
+    chosen: tuple[Chosen, ...] = ()
 
     @property
     def needs_daylight(self) -> bool:
@@ -77,6 +87,11 @@ class Request:
             moment if moment.tzinfo else moment.replace(tzinfo=zone or self.zones[0])
         )
 
+    @property
+    def ranked_by(self) -> str:
+        """The gap by which losses and patterns are ranked."""
+        return str(getattr(self, "objective", None) or default_of("objective"))
+
     def with_fleet_settings(self, overrides: FleetSettings) -> Self:
         return replace(self, fleet=tuple(group.overridden(overrides) for group in self.fleet))
 
@@ -93,6 +108,27 @@ _WHY_NOT = {
 Kind = TypeVar("Kind", bound=Request)
 
 
+class Base(NamedTuple):
+    """Sources and options that are read and parsed once, for one request or for many."""
+
+    command: str
+    study: Study
+    given: Settings
+
+    def request(self, kind: type[Kind], overrides: Mapping[str, object] | None = None) -> Kind:
+        more = _given(self.command, overrides) if overrides else {}
+        return _request(kind, self.command, self.study, overridden(self.given, more))
+
+
+def base_of(command: str, sources: Sequence[Source | Study], options: Mapping[str, object]) -> Base:
+    given = _given(command, options)
+    study = joined_study(sources, given)
+    if "vary" in options_of(command):
+        elements = {"elements": given.pop("elements")} if "elements" in given else {}
+        study = study.overridden(elements).loaded()
+    return Base(command, study, given)
+
+
 def request_for(
     kind: type[Kind], command: str, sources: Sequence[Source | Study], options: Mapping[str, object]
 ) -> Kind:
@@ -100,16 +136,24 @@ def request_for(
 
     A study file may hold settings for other commands, which are dropped. An option may not.
     """
-    given, taken = parsed(options, OPTIONS), options_of(command)
+    return base_of(command, sources, options).request(kind)
+
+
+def _given(command: str, options: Mapping[str, object]) -> Settings:
+    given = parsed(options, OPTIONS)
     for key in given:
-        if key not in taken:
+        if key not in options_of(command):
             users = listed([name for name in COMMANDS if key in options_of(name)])
             rule = f"plays no part in {command}. It is for {users}. {_WHY_NOT.get(key, '')}"
             raise SettingError(key, options[key], rule.rstrip())
+    return given
 
+
+def _request(kind: type[Kind], command: str, study: Study, given: Settings) -> Kind:
+    taken = options_of(command)
     # A fleet option for which the request has a field of its own is kept from the fleet.
     own = {key: given.pop(key) for key in FLEET.keys() & kind.__dataclass_fields__ if key in given}
-    study = joined_study(sources, given).overridden(given).loaded()
+    study = study.overridden(given).loaded()
     study = _with_sun_limits_placed(study, _SUN in taken)
     if "clear" not in taken and (sites := study.question.get("at")):
         study = replace(study, question=study.question | {"at": replace(sites, clear=None)})
@@ -129,9 +173,18 @@ def request_for(
         ("cloud_memory_s", request.has_clouds, "clouds. Give --clear or --clouds too."),
         ("station_elevation_deg", request.usable.station, "a station. Give --station too."),
     ):
-        if key in given and not is_used:
-            raise SettingError(key, options[key], f"needs {needed}")
+        if key in given and not is_used and "vary" not in settings:
+            value = duration(given[key]) if key.endswith("_s") else given[key]
+            raise SettingError(key, value, f"needs {needed}")
     return request
+
+
+def split_off(
+    options: Mapping[str, object], keys: Sequence[str]
+) -> tuple[Mapping[str, object], FleetSettings]:
+    """The options without these keys of a fleet, and those as its settings."""
+    own = parsed({key: options[key] for key in keys if key in options}, FLEET)
+    return {key: one for key, one in options.items() if key not in keys}, FleetSettings.of(own)
 
 
 def _spare_ground(study: Study, given: Settings, command: str) -> list[str]:

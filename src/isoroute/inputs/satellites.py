@@ -15,6 +15,7 @@ from isoroute.inputs.parts import NO_SETTINGS, FleetSettings
 from isoroute.inputs.selection import refuse_unmatched
 from isoroute.inputs.sensors import check_horizon, sensor_of
 from isoroute.model import holding
+from isoroute.model.choices import Inclinations, Rideshares
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.drag import decay_notes
 from isoroute.model.elements import ElementSet
@@ -103,9 +104,13 @@ def _refuse_what_cannot_fly(group: Group) -> None:
     if isinstance(settings.altitude_km, tuple):
         rule = "is a range, which only orbits and design take. Give one altitude."
         raise SettingError("altitude_km", settings.altitude_km, rule)
+    if isinstance(settings.inclination_deg, Inclinations):
+        rule = "leaves a choice, which only design takes. Give one inclination, or use trade."
+        raise SettingError("inclination_deg", settings.inclination_deg, rule)
     if settings.ltan and len(settings.ltan) > 1:
-        rule = "is a window, which only design takes. Give one local time."
-        raise SettingError("ltan", "-".join(f"{end:%H:%M}" for end in settings.ltan), rule)
+        what, mark = ("list", ",") if isinstance(settings.ltan, Rideshares) else ("window", "-")
+        rule = f"is a {what}, which only design takes. Give one local time."
+        raise SettingError("ltan", mark.join(f"{end:%H:%M}" for end in settings.ltan), rule)
     if settings.star and not settings.walker:
         raise SettingError("star", "true", "needs a pattern to spread. Give --walker too.")
 
@@ -132,7 +137,7 @@ def _source_satellites(group: Group, settings: FleetSettings) -> tuple[list[Sate
     limit = _sun_limit(group, None)
     if group.reading:
         return [_from_elements(one, sensor, passes, held, limit) for one in sets], notes
-    orbit = _orbit_of(settings, settings.inclination_deg)
+    orbit = _orbit_of(settings, _inclination_deg(settings))
     if orbit is None:
         raise InputError(
             f"{group.place + ': ' if group.place else ''}There is no orbit. Name a mission, an "
@@ -192,6 +197,10 @@ def _from_elements(
     )
 
 
+def _inclination_deg(settings: FleetSettings) -> float | None:
+    return settings.inclination_deg if isinstance(settings.inclination_deg, float) else None
+
+
 def _orbit_of(settings: FleetSettings, inclination_deg: float | None) -> Orbit | None:
     if isinstance(settings.altitude_km, float):
         return at_altitude(settings.altitude_km, inclination_deg)
@@ -210,8 +219,8 @@ def _on_new_orbit(satellites: list[Satellite], settings: FleetSettings) -> list[
         return satellites
 
     def moved(satellite: Satellite) -> Satellite:
-        old, inclination_deg = satellite.orbit, settings.inclination_deg
-        if inclination_deg is None and not old.is_sun_synchronous:
+        old, inclination_deg = satellite.orbit, _inclination_deg(settings)
+        if settings.inclination_deg is None and not old.is_sun_synchronous:
             inclination_deg = old.inclination_deg
         orbit = _orbit_of(settings, inclination_deg) or (
             repeating(old.repeat, inclination_deg)

@@ -25,7 +25,7 @@ def parsed(given: Mapping[str, object], known: Mapping[str, Option], place: str 
             raise SettingError(key, value, str(fault), place) from None
     if len(settings) > 1:
         _refuse_rivals(settings, given, place)
-    return settings
+    return {_DECLARED[key].becomes or key: value for key, value in settings.items()}
 
 
 def overridden(base: Settings, overrides: Settings) -> Settings:

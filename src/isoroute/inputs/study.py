@@ -149,6 +149,8 @@ def _with_paths(table: Mapping[str, Any], place: str, folder: str | None) -> dic
     resolved = dict(table)
     for key, option in (SOURCES | OPTIONS).items():
         path = table.get(key)
+        if key == "vary" and folder is None and key in table:
+            raise SettingError(key, path, "is for trade, which takes no request.", place)
         if option.names_place and key in table:
             resolved[key] = _place_from(path, folder)
         if not option.names_file or not isinstance(path, str):

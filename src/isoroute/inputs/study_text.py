@@ -19,6 +19,7 @@ from isoroute.inputs.request import Request
 from isoroute.inputs.settings import Settings
 from isoroute.inputs.study import VERSION
 from isoroute.inputs.text import STANDARD_INPUT
+from isoroute.model.choices import Rideshares
 from isoroute.model.ground import point_text
 from isoroute.model.satellite import UNNAMED
 from isoroute.model.sites import Sites
@@ -29,7 +30,7 @@ _MOST_VERTICES_INLINE = 2000
 _POINT_KEYS = ("at", "station")
 _SUN = "min_sun_elevation_deg"
 #: Those of a question's own options that `revisit` either heeds or may ignore.
-_OWN_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall_row")
+_OWN_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall_row", "vary")
 
 
 def study_text(request: Request, folder: str = ".") -> str:
@@ -78,7 +79,8 @@ def command_text(request: Request, inline_name: str) -> str:
 def setting_text(value: object) -> str:
     """A parsed value as its flag takes it."""
     if isinstance(value, tuple) and isinstance(value[0], time):
-        return "-".join(f"{end:%H:%M:%S}".removesuffix(":00") for end in value)
+        mark = "," if isinstance(value, Rideshares) else "-"
+        return mark.join(f"{end:%H:%M:%S}".removesuffix(":00") for end in value)
     if isinstance(value, datetime):
         return value.isoformat().replace("+00:00", "Z").removesuffix("T00:00:00")
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -5,18 +5,16 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from numbers import Integral, Real
 from typing import Any
 
 from isoroute.base.errors import Invalid
-from isoroute.base.limits import HAIR_DEG, HIGHEST_KM, LOWEST_KM, MOST_LONGITUDE_DEG, limits
+from isoroute.base.limits import HAIR_DEG, MOST_LONGITUDE_DEG, limits
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import nearest, plain, shown
 from isoroute.inputs.dates import in_numbers
 from isoroute.model.belt import Belt, Latitudes
-from isoroute.model.cycle import RepeatCycle
-from isoroute.model.walker import Walker
 
 Parser = Callable[[Any], Any]
 
@@ -111,22 +109,6 @@ class Several:
         if len(items) > limits.get().satellites:
             raise Invalid(f"is past the limit of {limits.get().satellites:,} entries.")
         return tuple(map(self.each, [items] if isinstance(items[0], Real) else items))
-
-
-class Altitude:
-    """One altitude, or a range."""
-
-    _within = Within(LOWEST_KM, HIGHEST_KM, KILOMETRES)
-    allowed = _within.allowed
-
-    def __call__(self, value: object) -> float | tuple[float, float]:
-        ends = parts(value, ":")
-        return self._one(ends[0]) if len(ends) == 1 else RisingPair(self._one, "500:900")(ends)
-
-    def _one(self, value: object) -> float:
-        if number(value, KILOMETRES) <= 0:
-            raise Invalid(f"is at or below ground. Give {LOWEST_KM:.0f} to {HIGHEST_KM:,.0f} km.")
-        return self._within(value)
 
 
 def allowed_by(parser: Parser) -> str:
@@ -286,59 +268,6 @@ class SunElevation:
         return self._within(value)
 
 
-def local_times(value: object) -> tuple[time, ...]:
-    """One local time, or the two ends of a window."""
-    ends = [value] if isinstance(value, time) else parts(value, "-")
-    found = [re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", typed(e)) for e in ends]
-    if not all(found) or not 0 < len(found) <= 2:
-        raise Invalid("is not a local time. Write HH:MM, as in 22:30.")
-    return tuple(time(int(end[1]) % 24, int(end[2]), int(end[3] or 0)) for end in found if end)
-
-
-def _whole_numbers(value: object, count: int, rule: str) -> list[int]:
-    items = [typed(item) if isinstance(item, str) else item for item in parts(value, "/")]
-    try:
-        if len(items) == count:
-            return [Whole(0, 10**9)(item) for item in items]
-    except Invalid:
-        pass
-    raise Invalid(rule)
-
-
-def repeat(value: object) -> RepeatCycle | str:
-    if isinstance(value, str) and typed(value).casefold() == "none":
-        return "none"
-    if isinstance(value, RepeatCycle):
-        value = str(value)
-    rule = "is not a repeat cycle. Write whole revolutions/days, as in 143/10, or none."
-    cycle = RepeatCycle(*_whole_numbers(value, 2, rule))
-    if not cycle.revolutions or not cycle.days:
-        raise Invalid(rule)
-    if cycle.reduced().days > limits.get().cycle_days:
-        raise Invalid(f"is past the limit of {limits.get().cycle_days:,} days. Use --altitude.")
-    return cycle
-
-
-def walker(value: object) -> Walker:
-    rule = "is not a Walker pattern. Write satellites/planes/phasing, as in 24/6/1."
-    satellites, planes, phasing = _whole_numbers(value, 3, rule)
-    if satellites > limits.get().satellites:
-        raise Invalid(f"is past the limit of {limits.get().satellites:,} satellites.")
-    if not satellites or not planes or satellites % planes:
-        raise Invalid("does not fill its planes evenly. Give planes that divide the satellites.")
-    if phasing >= planes:
-        raise Invalid(f"has a phasing past its planes. Give one from 0 to {planes - 1}.")
-    return Walker(satellites, planes, phasing)
-
-
-def position(value: object) -> tuple[float, float]:
-    angles = parts(value, ":")
-    if len(angles) != 2:
-        raise Invalid("is not a position. Write RAAN:PHASE in degrees, as in 120:45.")
-    raan, phase = (math.fmod(Within(-1e6, 1e6, DEGREES)(angle), 360) for angle in angles)
-    return raan, phase
-
-
 def patterns(value: object) -> tuple[str, ...]:
     items = [value] if isinstance(value, str) else parts(value)
     if not items or not all(
@@ -369,5 +298,11 @@ def designed_count(value: object) -> int:
 
 def target_s(value: object) -> float:
     if (seconds := duration_s(value)) <= 0:
-        raise Invalid("leaves no time. Give a gap such as 2h.")
+        raise Invalid("leaves no time. Give one such as 2h; for no gap at all, --max-gap 0s.")
+    return seconds
+
+
+def time_limit_s(value: object) -> float:
+    if (seconds := duration_s(value)) <= 0:
+        raise Invalid("leaves no time. Give one such as 2min.")
     return seconds

@@ -8,16 +8,19 @@ class Walker:
     """N satellites in P planes; each plane leads its western neighbour by F x 360/N degrees."""
 
     satellites: int
+    #: 0 leaves the pattern open: the best for the question is to be found.
     planes: int
     phasing: int
     #: A star spreads its planes over 180 degrees, a delta over 360.
     star: bool = False
 
     def __str__(self) -> str:
-        return f"{self.satellites}/{self.planes}/{self.phasing}"
+        return f"{self.satellites}" + f"/{self.planes}/{self.phasing}" * bool(self.planes)
 
     def positions_deg(self) -> list[tuple[float, float]]:
         """Node and phase of each satellite. The first P are one from each plane."""
+        if not self.planes:
+            return Walker(self.satellites, 1, 0).positions_deg()
         spread_deg = 180 if self.star else 360
         return [
             (

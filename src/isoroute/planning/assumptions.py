@@ -76,6 +76,7 @@ def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) ->
     orbits = orbits_of(scenario.satellites)
     names = list({one.name: None for one in scenario.satellites})
     fleet = _who(names) if len(names) > 8 or names[0].startswith(UNNAMED) else listed(names, 8)
+    fleet += "".join(f" (Walker {one.pattern})" for one in scenario.request.chosen)
     if names[0].startswith(UNNAMED) and len(orbits) == 1:
         fleet += f" at {orbits[0].altitude_km:,.0f} km, inclined {orbits[0].inclination_deg:.1f}°"
     fleet += f", with {sensors.pop()}" if len(sensors) == 1 else ""
@@ -108,7 +109,8 @@ def ground_text(parallels: Parallels, is_all_ground: bool) -> str:
 
 def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
     request = scenario.request
-    lines = [*_orbit_lines(scenario), *_sensor_lines(scenario), _time_line(scenario)]
+    lines = [one.remark for one in request.chosen]
+    lines += [*_orbit_lines(scenario), *_sensor_lines(scenario), _time_line(scenario)]
     if scenario.kind == "window":
         lines += sun_limit_lines(scenario.satellites)
     lines += clock_lines(scenario) + sky_lines(scenario)

@@ -38,6 +38,9 @@ def clock_limit_deg(satellites: Sequence[Satellite]) -> float:
     """The lowest of their limits, so that the clock runs whenever any of them can look."""
     if limits_deg := [one.sun_limit.min_elevation_deg for one in satellites if one.sun_limit]:
         return min(limits_deg)
+    if all(one.is_all_weather for one in satellites):
+        rule = "has no meaning for radars alone, which look by night as by day. Leave it out."
+        raise SettingError("clock", "daylight", rule)
     raise SettingError(
         "clock",
         "daylight",

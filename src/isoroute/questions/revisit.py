@@ -1,5 +1,6 @@
 """How often a fleet sees the ground. The answer's own code is in `answers.revisit`."""
 
+import os
 from typing import Unpack
 
 from isoroute.answers.revisit.findings import revisit_findings
@@ -20,6 +21,7 @@ from isoroute.inputs.request import request_for
 from isoroute.inputs.sources import Source
 from isoroute.inputs.usable import ClockKeywords, CloudKeywords, LossKeywords, StationKeywords
 from isoroute.planning.plan import plan_of
+from isoroute.search.patterns import with_best_walkers
 
 __all__ = ["AfterLoss", "Loss", "Revisit", "revisit"]
 
@@ -41,7 +43,11 @@ class RevisitKeywords(
     overall_row: bool | None
 
 
-def revisit(*sources: Source, **options: Unpack[RevisitKeywords]) -> Revisit:
+def revisit(
+    *sources: Source,
+    export: str | os.PathLike[str] | None = None,
+    **options: Unpack[RevisitKeywords],
+) -> Revisit:
     """The distribution of gaps between looks, for each latitude or place and over all of them.
 
     Sources are fleets, mission names, element sets and study files; together they make one
@@ -52,9 +58,12 @@ def revisit(*sources: Source, **options: Unpack[RevisitKeywords]) -> Revisit:
     >>> round(result.overall.max_gap_s / 86400, 2)
     8.0
     """
-    return Revisit(answer(request_for(RevisitRequest, "revisit", sources, options)))
+    result = Revisit(answer(request_for(RevisitRequest, "revisit", sources, options)))
+    if export:
+        result.export(export)
+    return result
 
 
 def answer(request: RevisitRequest) -> RevisitView:
-    evaluation = evaluate(plan_of(request))
+    evaluation = evaluate(plan_of(with_best_walkers(request)))
     return RevisitView(revisit_findings(evaluation)).with_notes(near_repeat_notes(evaluation))

@@ -12,6 +12,7 @@ _SUFFIXES = {
     "study": ".toml",
     "netcdf": ".nc",
     "geotiff": ".tif",
+    "omm": ".json",
 }
 _SYNONYMS = {".htm": ".html", ".ical": ".ics", ".nc4": ".nc", ".tiff": ".tif"}
 

@@ -78,27 +78,33 @@ def stats_cells(stats: Stats, is_daylight: bool = False) -> tuple[str, ...]:
     return (*cells, percent(round(near_longest, 12) or near_longest or 1e-12))
 
 
-def verdict(stats: Stats, objective: str) -> str:
+def verdict(stats: Stats, objective: str, is_daylight: bool = False) -> str:
     """One sentence on the gap by which a search ranks, and on the longest."""
     spacing = _spacing_text(stats)
     sampled = f", on {spacing}" * bool(spacing)
     if stats.continuous_coverage == 1:
         return f"The cover is continuous{sampled}."
     if stats.coverage == 0 or stats.max_gap_s is None:
-        return "None of the ground is seen." if stats.coverage == 0 else "No gap was found."
-    found, longest = " found" * bool(spacing), upper_bound(stats.max_gap_s, 4)
+        return "None of the ground is seen." if stats.coverage == 0 else "No whole gap was found."
+    found, longest = " found" * bool(spacing), upper_bound(stats.max_gap_s, 4, is_daylight)
     gaps = f"he longest gap{found} is {longest}{sampled}"
     if objective != "max":
-        ranked = f"{GAP_NAMES[objective]} is {duration(figure_of(stats, objective), 4)}"
+        ranked = (
+            f"{GAP_NAMES[objective]} is {duration(figure_of(stats, objective), 4, is_daylight)}"
+        )
         gaps = f"he {ranked}, and the longest{found} {longest}{sampled}"
+    if (open_s := stats.max_open_gap_s or 0) > stats.max_gap_s:
+        gaps += (
+            f", but some ground waits {upper_bound(open_s, 4, is_daylight)} at the window's edge"
+        )
     if stats.coverage < 1:
         return f"{percent(1 - stats.coverage)} of the ground is never seen; elsewhere t{gaps}."
     return f"T{gaps}."
 
 
-def brief_cells(stats: Stats, digits: int) -> tuple[str, ...]:
+def brief_cells(stats: Stats, digits: int, is_daylight: bool = False) -> tuple[str, ...]:
     gaps_s = (stats.mean_gap_s, stats.effective_gap_s, stats.max_gap_s)
-    return (_seen(stats), *(duration(gap_s, digits) for gap_s in gaps_s))
+    return (_seen(stats), *(duration(gap_s, digits, is_daylight) for gap_s in gaps_s))
 
 
 def _seen(stats: Stats) -> str:

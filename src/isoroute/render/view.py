@@ -80,6 +80,11 @@ class View(ABC, Generic[Found]):
         return {
             "schema_version": SCHEMA_VERSION,
             **self.fields(),
+            **(
+                {"walker": str(chosen[0].pattern)}
+                if (chosen := self.findings.request.chosen)
+                else {}
+            ),
             "warnings": list(self.findings.warnings),
             "notes": [{"code": note.code, "text": note.text} for note in notes],
         }

@@ -32,7 +32,8 @@ def on_every_cycle(
         request.with_fleet_settings(FleetSettings(altitude_km=high_km)).fleet
     )
     first, given_deg = highest[0].orbit, request.fleet[0].settings.inclination_deg
-    inclination_deg = given_deg if first.is_sun_synchronous else first.inclination_deg
+    is_kept = isinstance(given_deg, float) or not first.is_sun_synchronous
+    inclination_deg = first.inclination_deg if is_kept else None
     cycles = cycles_between(low_km, high_km, max_days, inclination_deg)
     if not cycles:
         raise SettingError(
@@ -54,7 +55,7 @@ def on_common_ground(
 ) -> list[Request]:
     """Orbits are compared on the same ground: by default, what all of them reach."""
     ground = requests[0].ground
-    if ground.latitudes_deg or ground.area:
+    if ground.latitudes_deg or ground.area or ground.at:
         return list(requests)
     south_deg, north_deg = zip(*reaches_deg, strict=True)
     if max(south_deg) >= min(north_deg):

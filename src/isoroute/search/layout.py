@@ -13,6 +13,7 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.evaluate.scoring import PHASE_DEG, RAAN_DEG
 from isoroute.model.walker import Walker, every_walker
+from isoroute.search.walk import Bounds
 
 #: Nodes or phases this close are the same plane or place.
 SAME_DEG = 1.0
@@ -40,17 +41,23 @@ class Layout:
     #: New nodes lie up to `width_deg` east of `west_deg`.
     west_deg: float
     width_deg: float
+    #: If there are any, these RAANs are the only ones to be had.
+    rideshares_deg: tuple[float, ...] = ()
 
     @cached_property
     def _old_planes(self) -> list[float]:
         """Those that new satellites can join without using up a plane."""
         planes = planes_of(self.flying[:, RAAN_DEG])
+        if self.rideshares_deg:
+            return list(self.rideshares_deg)
         if self.planes is None or self.planes - len(planes) >= self.count:
             return []
         return [node for node in planes if self._allows(np.array([node]), SAME_DEG)]
 
     @cached_property
     def _new_planes(self) -> int:
+        if self.rideshares_deg:
+            return 0
         if self.planes is None:
             return self.count
         return min(self.count, self.planes - len(planes_of(self.flying[:, RAAN_DEG])))
@@ -58,6 +65,34 @@ class Layout:
     @property
     def is_possible(self) -> bool:
         return self._new_planes >= 0 and self._new_planes + len(self._old_planes) > 0
+
+    @property
+    def bounds(self) -> Bounds:
+        """The same, as the annealing on probes takes it."""
+        in_use = planes_of(self.flying[:, RAAN_DEG])
+        offered = [node for node in in_use if self._allows(np.array([node]), SAME_DEG)]
+        most = self.count
+        if self.rideshares_deg:
+            offered, most = self._old_planes, self.planes or self.count
+        offered_deg = np.round(offered, 3) % 360
+        return Bounds(offered_deg, self._new_planes, most, self.west_deg, self.width_deg)
+
+    def in_even_planes(self, rows: int, random: np.random.Generator) -> Floats:
+        """Places at random, but in a few planes, round each of which the satellites step evenly."""
+        bounds, places = self.bounds, np.empty((rows, self.count, 2))
+        most = min(bounds.planes, bounds.new_planes + len(bounds.offered_deg), self.count)
+        for row in places:
+            planes = int((most + 1) ** random.random())
+            new_deg = random.random(min(planes, bounds.new_planes))
+            if random.random() < 0.5:
+                new_deg = (new_deg[:1] + random.random() * np.arange(len(new_deg)) / planes) % 1
+            nodes_deg = np.append(self.west_deg + self.width_deg * new_deg, bounds.offered_deg)
+            slot, plane = np.divmod(np.arange(self.count), planes)
+            row[:, RAAN_DEG] = random.permutation(nodes_deg)[plane]
+            row[:, PHASE_DEG] = 360 * (
+                random.random(planes)[plane] + slot / np.bincount(plane)[plane]
+            )
+        return (places % 360).round(3)
 
     @property
     def genes(self) -> int:
@@ -139,5 +174,8 @@ class Layout:
         return None
 
     def _allows(self, nodes_deg: Floats, slack_deg: float = 1e-6) -> bool:
+        if self.rideshares_deg:
+            nearest_deg = apart_deg(nodes_deg[:, None], np.array(self.rideshares_deg)).min(axis=1)
+            return bool(np.all(nearest_deg <= max(slack_deg, 2e-3)))
         east_deg = (nodes_deg - self.west_deg + slack_deg) % 360
         return bool(np.all(east_deg <= self.width_deg + 2 * slack_deg))

@@ -5,23 +5,39 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import time
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.base.errors import InputError, MethodError, SettingError
+from isoroute.base.errors import SettingError
+from isoroute.base.quantities import DAY_S
 from isoroute.base.work import quietly
+from isoroute.evaluate.arcs import arcs_of
 from isoroute.evaluate.gaps import Evaluation, evaluate
-from isoroute.evaluate.scoring import RAAN_DEG, Scorer, places_of, scorer_for
+from isoroute.evaluate.probing import Draw, parallels_to_probe, probes_for
+from isoroute.evaluate.scoring import (
+    PHASE_DEG,
+    RAAN_DEG,
+    ProbeScorer,
+    Scorer,
+    places_of,
+    scorer_for,
+)
+from isoroute.gaps.probes import OBJECTIVES, Goal
 from isoroute.gaps.table import COVERAGE, MEAN, WAITING
+from isoroute.inputs.groups import Group
 from isoroute.inputs.request import Request
 from isoroute.inputs.satellites import current_ones, satellites_of
 from isoroute.inputs.study_text import setting_text
+from isoroute.model.choices import Rideshares
+from isoroute.model.cycle import RepeatCycle
 from isoroute.model.ground import Parallels
+from isoroute.model.identity import identities
 from isoroute.model.satellite import Satellite, raan_at_local_time_deg
-from isoroute.planning.ground import parallels_for
+from isoroute.planning.one_orbit import obstacle
 from isoroute.planning.plan import Plan, plan_of, plan_on
-from isoroute.planning.scenario import Scenario, scenario_of
+from isoroute.planning.scenario import Scenario
 from isoroute.search.layout import Layout, planes_of
 from isoroute.search.screen import spread_over, with_more
 
@@ -29,50 +45,71 @@ from isoroute.search.screen import spread_over, with_more
 _LEAST_SCREEN = 12
 #: A region that spans this many tracks has nearly the gaps of its whole parallels.
 _WIDE_CELLS = 20
+#: The days of probes on which patterns are screened, times the satellites.
+_SCREEN_DAYS = 40_000
+
+
+class Supply(NamedTuple):
+    """What one new satellite brings to each of some parallels."""
+
+    latitude_deg: Floats
+    #: At a point: on average, and where it is best placed.
+    looks_per_s: Floats
+    most_per_s: Floats
+    longest_look_s: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """New satellites get the orbit and sensor of the request's first source."""
-
+    #: Its fleet is the satellites that stay, if any.
     request: Request
-    objective: str
-    #: Whether the request's satellites stay. Otherwise the new ones replace them.
-    adding: bool
+    #: New satellites get its orbit and sensor.
+    model: Group
     #: The most planes, counting those in use.
     planes: int | None
-    #: One local time for the first new plane, or a window for all.
+    #: One local time for the first new plane, a window for all, or `Rideshares`.
     local_times: tuple[time, ...]
+
+    @property
+    def objective(self) -> str:
+        return self.request.ranked_by
+
+    @property
+    def cycle_days(self) -> float:
+        cycle = self.model.settings.repeat
+        return cycle.days if isinstance(cycle, RepeatCycle) else math.inf
 
     def with_new(self, places: Floats) -> Request:
         """The request with new satellites in these places."""
-        groups, positions_deg = self.request.fleet, tuple(map(tuple, places.tolist()))
-        if len(groups) > 1 and not self.adding:
-            raise InputError("There are several sources. Give one, or --add to keep them all.")
+        positions_deg = tuple(map(tuple, places.tolist()))
         placed = replace(
-            groups[0].settings, walker=None, star=None, ltan=None, positions_deg=positions_deg
+            self.model.settings, walker=None, star=None, ltan=None, positions_deg=positions_deg
         )
-        model = replace(groups[0], settings=placed, left_out=frozenset())
-        new = (model,) if positions_deg else ()
-        return replace(self.request, fleet=(groups if self.adding else ()) + new)
-
-    @cached_property
-    def scenario(self) -> Scenario:
-        """The satellites that stay, and last a model of the new ones."""
-        scenario = scenario_of(self.with_new(np.zeros((1, 2))))
-        if scenario.kind == "window":
-            raise MethodError(
-                f"A design needs a steady state, and {scenario.unsteady}. Give --repeat T/L."
-            )
-        return scenario
-
-    @property
-    def flying(self) -> list[Satellite]:
-        return list(self.scenario.satellites[:-1])
+        new = (replace(self.model, settings=placed, left_out=frozenset()),) if positions_deg else ()
+        return replace(self.request, fleet=self.request.fleet + new)
 
     @cached_property
     def plan(self) -> Plan:
-        return plan_on(self.scenario, *parallels_for(self.scenario, self.request.ground))
+        """Of the satellites that stay, and last a model of the new ones."""
+        return plan_of(self.with_new(np.zeros((1, 2))))
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.plan.scenario
+
+    @cached_property
+    def flying(self) -> list[Satellite]:
+        """Each once, whatever its sensors and periods of service."""
+        entries = self.scenario.satellites[:-1]
+        return list(dict(zip(identities(entries), entries, strict=True)).values())
+
+    @property
+    def extent_deg(self) -> tuple[float, float]:
+        """Of the ground that is judged."""
+        own = self.plan.parallels
+        if self.plan.is_all_ground and own.extent_deg:
+            return own.extent_deg
+        return float(own.latitude_deg.min()), float(own.latitude_deg.max())
 
     @cached_property
     def parallels(self) -> Parallels:
@@ -81,29 +118,84 @@ class Problem:
         return spread_over(own, _LEAST_SCREEN) if self.plan.is_all_ground else own
 
     @cached_property
-    def scorer(self) -> Scorer:
-        return scorer_for(plan_on(self.scenario, self.parallels), self.objective)
+    def is_by_vectors(self) -> bool:
+        """Whether the vector method can guide its search. Otherwise probes do."""
+        is_limited = isinstance(self.local_times, Rideshares) and self.planes
+        if self.plan.parallels.are_points or self.request.usable.lose or is_limited:
+            return False
+        return not obstacle(self.scenario) and (not self.is_local or self._is_wide)
 
     @property
     def is_local(self) -> bool:
-        """Whether it matters where in longitude the tracks lie."""
-        return self.parallels.outline is not None and self.plan.by_longitude
+        """Whether it matters where in longitude the tracks lie, or when."""
+        own, is_dated = self.plan.parallels, self.scenario.kind == "window"
+        return is_dated or own.are_points or (own.outline is not None and self.plan.by_longitude)
+
+    def scorer(self, count: int) -> Scorer:
+        """On which arrangements of so many new satellites are screened."""
+        if self.is_by_vectors:
+            return self._first_guide
+        draw = Draw(self.probe_length_s(count), _SCREEN_DAYS / count)
+        return ProbeScorer(probes_for(self.plan, draw), self.goal(count), self.objective)
+
+    @cached_property
+    def _first_guide(self) -> Scorer:
+        return self.guide([])
 
     def guide(self, more_deg: list[float]) -> Scorer:
-        """What the annealing follows. For a wide region, whole parallels are as good and faster."""
+        """By the vector method. A wide region has nearly the gaps of its whole parallels."""
         parallels = with_more(self.parallels, more_deg)
         if self._is_wide:
             parallels = replace(parallels, outline=None)
-        return scorer_for(plan_on(self.scenario, parallels), self.objective)
+        measure = replace(self.request.measure, engine="vector")
+        scenario = replace(self.scenario, request=replace(self.scenario.request, measure=measure))
+        return scorer_for(plan_on(scenario, parallels), self.objective)
+
+    @cached_property
+    def supply(self) -> Supply:
+        model, latitude_deg = self.scenario.satellites[-1], parallels_to_probe(self.plan)
+        latitude_deg = latitude_deg[
+            np.unique(np.linspace(0, len(latitude_deg) - 1, 12).astype(int))
+        ]
+        arcs = arcs_of(self.scenario, model, latitude_deg, 0.0)
+        usual, most, longest_s = arcs.supply(model.orbit.turns_per_revolution)
+        return Supply(
+            latitude_deg, usual / model.orbit.nodal_day_s, most / model.orbit.nodal_day_s, longest_s
+        )
+
+    def spacing_s(self, count: int) -> float:
+        """The usual time from one look to the next, where the looks are fewest."""
+        rates = self.supply.looks_per_s[self.supply.looks_per_s > 0]
+        rate = max(rates.min(), np.median(rates) / 3) if len(rates) else 1 / DAY_S
+        return float(1 / (rate * (count + len(self.flying))))
+
+    def probe_length_s(self, count: int, target_s: float | None = None) -> float:
+        """Long enough to hold the gaps that matter."""
+        gap_s = 2.5 * self.spacing_s(count) * (1 + (self.request.usable.lose or 0))
+        if self.scenario.heeds_the_sun and self.scenario.clock_deg is None:
+            gap_s = 2 * gap_s + DAY_S / 2
+        gap_s = gap_s if target_s is None or self.objective != "max" else target_s
+        period_s = self.scenario.satellites[-1].orbit.nodal_period_s
+        return max(gap_s * (3 if self.objective == "max" else 6), period_s)
+
+    def goal(self, count: int) -> Goal:
+        scenario, objective = self.scenario, OBJECTIVES.index(self.objective)
+        measure = scenario.min_gap_s, scenario.loss_exponent, self.request.usable.lose or 0
+        return Goal(objective, 0.0, *measure, self.probe_length_s(count))
 
     @cached_property
     def _is_wide(self) -> bool:
         outline, cycle = self.parallels.outline, self.scenario.satellites[-1].orbit.repeat
-        if not self.is_local or not outline or not cycle:
+        if not self.plan.by_longitude or not outline or not cycle:
             return False
         lengths = [outline.stretches(one).length_turns for one in self.parallels.latitude_deg]
         turns = np.average(lengths, weights=self.parallels.weight)
         return bool(turns * cycle.revolutions >= _WIDE_CELLS)
+
+    def in_order(self, places: Floats) -> Floats:
+        """By plane from the first, and by phase."""
+        east_deg = (places[:, RAAN_DEG] - self._raan_range_deg[0] + 1) % 360
+        return places[np.lexsort((places[:, PHASE_DEG], east_deg))]
 
     def evaluated(self, places: Floats) -> Evaluation:
         """On all the ground, and through the request that is saved, as `revisit` would."""
@@ -113,48 +205,61 @@ class Problem:
     @property
     def keeps_its_planes(self) -> bool:
         """A mission that looks on one side of its orbit does so for the light there."""
-        first, model = self.request.fleet[0], self.scenario.satellites[-1]
+        model = self.scenario.satellites[-1]
         unconstrained = not self.local_times and self.planes is None
         one_sided = model.passes != "both" and model.orbit.is_sun_synchronous
-        return unconstrained and one_sided and bool(first.candidates())
+        return (
+            unconstrained
+            and one_sided
+            and bool(self.model.candidates())
+            and (not self.flying or self.model in self.request.fleet)
+        )
 
     def layout(self, count: int) -> Layout:
         flying, planes = places_of(self.flying), self.planes
         if self.keeps_its_planes:
             planes = max(1, len(planes_of(flying[:, RAAN_DEG])))
-        layout = Layout(count, flying, planes, *self._raan_range_deg)
+        layout = Layout(count, flying, planes, *self._raan_range_deg, self._rideshares_deg)
         if not layout.is_possible:
             used = len(planes_of(flying[:, RAAN_DEG]))
             rule = f"leaves no plane for new satellites: {used} in use. Allow more planes."
             raise SettingError("planes", planes, rule)
         return layout
 
+    @property
+    def _rideshares_deg(self) -> tuple[float, ...]:
+        is_list = isinstance(self.local_times, Rideshares)
+        return tuple(round(raan_at_local_time_deg(one), 3) for one in self.local_times if is_list)
+
     @cached_property
     def _raan_range_deg(self) -> tuple[float, float]:
         """The RAAN from which new planes start, and how far east of it they may lie."""
         if not self.local_times:
-            satellites, _ = satellites_of(self.request.fleet)
+            satellites, _ = satellites_of(self.request.fleet or (self.model,))
             return round(current_ones(satellites)[0].raan_deg, 3), 360.0
         first, last = (raan_at_local_time_deg(self.local_times[end]) for end in (0, -1))
-        if len(self.local_times) == 1 and not self.flying:
+        is_kept = self.scenario.satellites[-1].orbit.is_sun_synchronous
+        is_for_light = is_kept and self.scenario.heeds_the_sun
+        is_first = not (self.flying or is_for_light or isinstance(self.local_times, Rideshares))
+        if len(self.local_times) == 1 and is_first:
             return round(first, 3), 360.0
-        if not self.scenario.satellites[-1].orbit.is_sun_synchronous:
+        if not is_kept:
             rule = "cannot be kept, as this orbit is not sun-synchronous. Leave out --inclination."
             raise SettingError("ltan", setting_text(self.local_times), rule)
-        return first, (last - first) % 360
+        return first, (last - first) % 360 * (not isinstance(self.local_times, Rideshares))
 
     def lower_bound_s(self, count: int) -> float:
         """No arrangement with full coverage does better; infinite if none has full coverage.
 
         Each satellite brings a fixed number of looks a day, so the mean gap has a floor. The
         effective gap is no shorter than the mean, and the longest no shorter than any parallel's.
-        A region can get more than its share of the looks, so it has no floor but 0.
+        A site, a region or a window can get more than its share of the looks, and has the floor 0.
         """
-        flying, one_new = self._supply
+        if self.is_local:
+            return 0.0
+        flying, one_new = self._shares
         seen, looks_per_s, in_view = flying + count * one_new
         waiting = np.maximum(1 - in_view, 0)
-        if self.is_local:
-            return 0.0 if seen.min() > 0 else math.inf
         if seen.min() < 1 - 1e-9 or np.any((looks_per_s == 0) & (waiting > 1e-9)):
             return math.inf
         floor_s = waiting / np.maximum(looks_per_s, 1e-300)
@@ -163,7 +268,7 @@ class Problem:
         return float(np.average(floor_s, weights=self._all_round.weight))
 
     @cached_property
-    def _supply(self) -> tuple[Floats, Floats]:
+    def _shares(self) -> tuple[Floats, Floats]:
         """By parallel, for those that stay and for one new: share seen, looks, share in view."""
         request = self.scenario.request
         every_gap = replace(request, measure=replace(request.measure, min_gap_s=0.0))
@@ -178,7 +283,9 @@ class Problem:
             return np.array([seen, np.nan_to_num(seen * waiting / mean_s), seen * (1 - waiting)])
 
         model = self.scenario.satellites[-1]
-        kinds = Counter((one.orbit, one.sensor, one.passes) for one in self.flying)
+        kinds = Counter(
+            (one.orbit, one.sensor, one.passes) for one in self.scenario.satellites[:-1]
+        )
         total = np.zeros((3, len(self._all_round)))
         for (orbit, sensor, passes), number in kinds.items():
             total += number * supply(replace(model, orbit=orbit, sensor=sensor, passes=passes))

@@ -41,7 +41,7 @@ def with_more(parallels: Parallels, more_deg: list[float]) -> Parallels:
 def witnesses_deg(evaluation: Evaluation, unseen: float, longest_s: float) -> list[float]:
     """Parallels that show what a screen missed, given its unseen share and longest gap."""
     latitude_deg, figures = evaluation.worked_deg, evaluation.worked
-    if not evaluation.plan.is_all_ground:
+    if not (evaluation.plan.is_all_ground or evaluation.plan.parallels.are_points):
         return []
     if unseen == 0 and figures[:, COVERAGE].min() < 1:
         return _middles_deg(latitude_deg, figures[:, COVERAGE] < 1, -figures[:, COVERAGE])

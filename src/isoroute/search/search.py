@@ -1,49 +1,49 @@
-"""The search for one number of satellites: every Walker pattern, then freely from the best.
+"""What every search shares: its workers, its clock, and the judging of what it finds.
 
 The work is cut into the same tasks, with the same seeds, however many workers there are.
 """
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from isoroute.base.arrays import Floats
+from isoroute.base.quantities import GAP_NAMES, duration
 from isoroute.base.words import counted
-from isoroute.base.work import in_parallel, progress, quietly
+from isoroute.base.work import progress, quietly
+from isoroute.evaluate.gaps import Evaluation
+from isoroute.evaluate.loss import losses
 from isoroute.evaluate.scoring import Scorer
-from isoroute.gaps.stats import ranking
+from isoroute.evaluate.usable import Judged
+from isoroute.gaps.stats import Stats, ranking
 from isoroute.model.walker import Walker
-from isoroute.search.annealing import Island, advance, settle
 from isoroute.search.problem import Problem
 from isoroute.search.screen import witnesses_deg
+from isoroute.search.workers import Executor, results_of
 
 Done = TypeVar("Done")
 Score = tuple[float, float]
 
-#: The work of one free search, in pairs of families: about 20 s of one core.
-_BUDGET = {"max": 500e6, "effective": 280e6, "mean": 280e6}
-_ISLANDS, _CHAINS, _ROUNDS = 16, 32, 8
 #: The work of one task that scores Walker patterns.
 _TASK = 2e6
-#: After each round so many islands' best are judged. While they fail, there are more rounds.
-_LEADERS, _EXTRA_ROUNDS = 4, 6
 #: On all the ground an arrangement may do better than on the screen, by up to about this factor.
 _HOPE = 0.99
 #: The work, in microseconds, that one stage may spend on judging; and the least that one costs.
-_JUDGING_US, _PLANNING_US = 3e6, 3000
+JUDGING_US, _PLANNING_US = 3e6, 3000
+#: So many evaluations are kept, of which the winner's is mostly one.
+_KEPT = 4
 
 
-class Executor(Protocol):
-    """A `concurrent.futures` executor or a Dask client."""
-
-    def submit(self, function: Callable[..., Any], /, *args: Any) -> Any: ...
+class OutOfTime(Exception):
+    pass
 
 
-class _Verdict(NamedTuple):
+class Verdict(NamedTuple):
     score: Score
     #: Parallels that show why it is worse than it seemed.
     witnesses_deg: list[float]
@@ -51,7 +51,7 @@ class _Verdict(NamedTuple):
 
 
 class Found(NamedTuple):
-    #: The unseen share, and the objective in seconds.
+    #: The unseen share, and the objective in seconds; after the worst loss, if one is asked for.
     score: Score
     problem: Problem
     places: Floats
@@ -61,23 +61,40 @@ class Found(NamedTuple):
 class Search:
     """Keeps the best found for each number of new satellites as it goes.
 
-    Arrangements are screened on parallels. Only those judged on all the ground are kept.
+    Arrangements are screened on parallels or probes. Only those judged on all the ground are kept.
     """
 
-    def __init__(self, seed: int, executor: Executor | None) -> None:
+    def __init__(
+        self,
+        seed: int = 0,
+        executor: Executor | None = None,
+        effort: float = 1.0,
+        time_limit_s: float | None = None,
+        target_s: float | None = None,
+    ) -> None:
         self.best: dict[int, Found] = {}
         self.best_walker: dict[int, Found] = {}
         self.searched_freely: set[int] = set()
-        self._seed, self._executor = seed, executor
-        self._judged: dict[tuple[Problem, bytes], _Verdict] = {}
+        #: The most promising, which may not be judged yet: for a search that is cut short.
+        self.leader: Found | None = None
+        self.seed, self.effort, self._executor = seed, effort, executor
+        self._deadline_s = time.monotonic() + (time_limit_s or math.inf)
+        self._judged: dict[tuple[Problem, bytes], Verdict] = {}
+        self._evaluations: dict[tuple[Problem, bytes], Evaluation] = {}
+        self._target_s, self._news = target_s, ""
 
     def as_flown(self, problem: Problem) -> Found:
         """Score the satellites that stay, with none added."""
         self.searched_freely.add(0)
-        return self._judge(Found((0.0, math.inf), problem, np.empty((0, 2))))[0]
+        return self.judge(Found((0.0, math.inf), problem, np.empty((0, 2))))[0]
 
     def patterns(
-        self, problems: Sequence[Problem], count: int, stars: bool, wanted_s: float = math.inf
+        self,
+        problems: Sequence[Problem],
+        count: int,
+        stars: bool,
+        wanted_s: float = math.inf,
+        deltas: bool = True,
     ) -> list[Found]:
         """Score the Walker patterns on each orbit. Returns them best first.
 
@@ -86,15 +103,18 @@ class Search:
         """
         tasks, owners = [], []
         for problem in problems:
-            cost, work = problem.scorer.cost(count), _TASK
+            scorer = problem.scorer(count)
+            cost, work = scorer.cost(count), _TASK
             for pattern, places in problem.layout(count).walkers(stars):
+                if not (deltas or pattern.star or pattern.planes == 1):
+                    continue
                 if work >= _TASK:
-                    tasks.append(partial(_score_patterns, problem.scorer, batch := []))
+                    tasks.append(partial(_score_patterns, scorer, batch := []))
                     work = 0.0
                 batch.append((places, pattern.planes if pattern.star else 1))
                 owners.append((problem, places, pattern))
-                work += cost * (pattern.planes if pattern.star else 1) / count
-        scores = chain.from_iterable(self._run(f"Walker patterns of {count}", tasks))
+                work += cost * (batch[-1][1] / count if problem.is_by_vectors else 1)
+        scores = chain.from_iterable(self.run(f"Walker patterns of {count}", tasks))
         screened = [Found(score, *owner) for score, owner in zip(scores, owners, strict=True)]
         screened.sort(key=lambda one: one.score)
 
@@ -104,116 +124,99 @@ class Search:
             if judged and (
                 hoped >= self.best_walker[count].score
                 or hoped[1] > wanted_s
-                or work_us > _JUDGING_US
+                or work_us > JUDGING_US
             ):
                 break
-            own, verdict = self._judge(found)
+            own, verdict = self.judge(found)
             judged.append(own)
             work_us += verdict.work_us
         return sorted(judged, key=lambda one: one.score) + screened[len(judged) :]
 
-    def freely(self, problem: Problem, count: int, starts: Sequence[Found], effort: float) -> Found:
-        """Anneal from these and from evenly stepped arrangements, with a share of the budget.
-
-        After each round the leaders are judged. Parallels on which they fail join the screen.
-        """
-        layout, more_deg = problem.layout(count), list[float]()
-        scorer = problem.guide(more_deg)
-
-        def tries() -> float:
-            return effort * min(_BUDGET[problem.objective] / scorer.cost(count), 14_000 * count**2)
-
-        islands = int(np.clip(tries() // 4000, 2, _ISLANDS))
-        chains = int(np.clip(tries() // islands // 60, 2, _CHAINS))
-        rounds = min(_ROUNDS, int(0.85 * tries() / islands / chains))
-        given = [layout.genes_of(one.places) for one in starts if one.problem is problem][:islands]
-        tasks: list[Callable[[], Island]] = [
-            partial(
-                settle,
-                scorer,
-                layout,
-                np.array(given[index : index + 1]).reshape(-1, layout.genes),
-                (self._seed, count, index),
-                int(0.15 * tries() / islands),
-                chains,
-            )
-            for index in range(islands)
-        ]
-        label, best = f"Placing {counted(count, 'satellite')}", dict[int, Found]()
-        for done in range(rounds + 1 + _EXTRA_ROUNDS * (rounds == _ROUNDS)):
-            reached = list(self._run(label, tasks, min(done, rounds), rounds + 1))
-            reached.sort(key=lambda island: island.best_score)
-            known, work_us = len(more_deg), 0.0
-            for island in reached[:_LEADERS]:
-                places = layout.places(island.best_genes[None])[0]
-                found, verdict = self._judge(Found(island.best_score, problem, places))
-                _keep_if_better(best, count, found)
-                more_deg += [one for one in verdict.witnesses_deg if one not in more_deg]
-                if (work_us := work_us + verdict.work_us) > _JUDGING_US / _ROUNDS:
-                    break
-            if len(more_deg) > known:
-                scorer = problem.guide(more_deg)
-            elif done >= rounds:
-                break
-            if done > rounds // 3:
-                reached[islands - islands // 4 :] = reached[: islands // 4]
-            # An extra round cools again as the last but one did.
-            stage = done if done < rounds else rounds - 2
-            cooling = (stage / max(rounds, 1), (stage + 1) / max(rounds, 1))
-            steps = max(1, int(0.85 * tries() / islands / chains) // max(rounds, 1))
-            tasks = [
-                partial(advance, scorer, layout, island, seed, cooling, steps)
-                for index, island in enumerate(reached)
-                for seed in [(self._seed, count, index, done + 1)]
-            ]
-        return best[count]
-
-    def _judge(self, screened: Found) -> tuple[Found, _Verdict]:
+    def judge(self, screened: Found) -> tuple[Found, Verdict]:
         """Score an arrangement on all the ground, and keep it if it is the best."""
         problem, places = screened.problem, screened.places
         if (key := (problem, places.tobytes())) not in self._judged:
-            evaluation, (unseen, gap_s) = problem.evaluated(places), screened.score
-            self._judged[key] = _Verdict(
-                ranking(evaluation.stats(), problem.objective),
-                witnesses_deg(
-                    evaluation, unseen, gap_s if problem.objective == "max" else math.inf
-                ),
-                evaluation.work_us + _PLANNING_US,
+            evaluation, (unseen, gap_s) = self.evaluated(problem, places), screened.score
+            worst, cases = after_worst_loss(evaluation)
+            self._judged[key] = Verdict(
+                score_of(worst.stats(), problem.objective),
+                witnesses_deg(worst, unseen, gap_s if problem.objective == "max" else math.inf),
+                (evaluation.work_us + _PLANNING_US) * cases,
             )
         found = screened._replace(score=self._judged[key].score)
-        _keep_if_better(self.best, len(places), found)
+        if self.leader and self.leader.places is places:
+            self.leader = None
+            for earlier in self.best.values():
+                self.offer(earlier)
+        keep_if_better(self.best, len(places), found)
         if found.pattern:
-            _keep_if_better(self.best_walker, len(places), found)
+            keep_if_better(self.best_walker, len(places), found)
+        self.offer(found)
         return found, self._judged[key]
 
-    def _run(
+    def judge_the_leader(self) -> None:
+        if self.leader:
+            self.judge(self.leader)
+
+    def evaluated(self, problem: Problem, places: Floats) -> Evaluation:
+        """With the satellites in the order in which they are printed."""
+        places = problem.in_order(places)
+        if (key := (problem, places.tobytes())) not in self._evaluations:
+            self._evaluations = dict(list(self._evaluations.items())[1 - _KEPT :])
+            self._evaluations[key] = problem.evaluated(places)
+        return self._evaluations[key]
+
+    def offer(self, screened: Found) -> None:
+        """Make it the leader if it meets the target with fewer, or else comes closer."""
+
+        def rank(found: Found) -> tuple[float, ...]:
+            is_met = self._target_s is not None and meets(found, self._target_s)
+            return (0, len(found.places), *found.score) if is_met else (1, *found.score)
+
+        if not self.leader or rank(screened) < rank(self.leader):
+            self.leader = screened
+            self._tell(screened)
+
+    def _tell(self, found: Found) -> None:
+        count, (unseen, gap_s) = len(found.places) + len(found.problem.flying), found.score
+        is_daylight = found.problem.scenario.clock_deg is not None
+        state = "with holes"
+        if not unseen and math.isfinite(gap_s):
+            state = (
+                f"{GAP_NAMES[found.problem.objective]} {duration(max(gap_s, 0), 3, is_daylight)}"
+            )
+        self._news = f" (best so far: {counted(count, 'satellite')}, {state})"
+
+    def run(
         self, label: str, tasks: Sequence[Callable[[], Done]], part: int = 0, parts: int = 1
     ) -> Iterator[Done]:
         """Results in order. These tasks are one of several equal parts of the labelled work."""
         report = progress.get()
-        if self._executor is None:
-            results = in_parallel("", _call, tasks)
-        else:
-            results = _submitted(self._executor, tasks)
-        for done, result in enumerate(results, start=1):
-            report(label, part * len(tasks) + done, parts * len(tasks))
+        for done, result in enumerate(results_of(tasks, self._executor), start=1):
             yield result
+            report(label + self._news, part * len(tasks) + done, parts * len(tasks))
+            if time.monotonic() > self._deadline_s and (self.best or self.leader):
+                raise OutOfTime
 
 
-def _call(task: Callable[[], Done]) -> Done:
+def meets(found: Found, target_s: float) -> bool:
+    return found.score <= (0.0, target_s)
+
+
+def after_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
+    """Itself, unless a loss is asked for; and how many evaluations that took."""
+    if not evaluation.plan.scenario.request.usable.lose:
+        return evaluation, 1
     with quietly():
-        return task()
+        found = losses(evaluation, Judged(evaluation), None)
+    return found.worst.judged.evaluation, 1 + min(found.cases, 8)
 
 
-def _submitted(executor: Executor, tasks: Sequence[Callable[[], Done]]) -> Iterator[Done]:
-    futures = [executor.submit(_call, task) for task in tasks]
-    try:
-        while futures:
-            yield futures[0].result()
-            del futures[0]
-    finally:
-        for future in futures:
-            future.cancel()
+def score_of(stats: Stats, objective: str) -> Score:
+    """A wait that a window cuts may be the longest all the same."""
+    unseen, gap_s = ranking(stats, objective)
+    is_cut = objective == "max" and stats.continuous_coverage < 1
+    return unseen, max(gap_s, (stats.max_open_gap_s or 0.0) * is_cut)
 
 
 def _score_patterns(scorer: Scorer, batch: list[tuple[Floats, int]]) -> list[Score]:
@@ -221,7 +224,7 @@ def _score_patterns(scorer: Scorer, batch: list[tuple[Floats, int]]) -> list[Sco
     return [(unseen, gap_s) for unseen, gap_s in rows]
 
 
-def _keep_if_better(best: dict[int, Found], count: int, found: Found) -> None:
+def keep_if_better(best: dict[int, Found], count: int, found: Found) -> None:
     """A gain that rounding could explain does not unseat the simpler one that came first."""
     unseen, gap_s = found.score
     if count not in best or (unseen, gap_s * (1 + 1e-9)) < best[count].score:

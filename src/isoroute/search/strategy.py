@@ -1,13 +1,12 @@
 """Which orbits and which numbers of satellites to search."""
 
-import math
 from collections.abc import Sequence
 
-from isoroute.base.errors import SearchError
-from isoroute.base.quantities import GAP_NAMES, duration
-from isoroute.base.words import counted
+from isoroute.base.errors import MethodError
+from isoroute.search import probed
 from isoroute.search.problem import Problem
-from isoroute.search.search import Found, Search
+from isoroute.search.search import Found, Search, meets
+from isoroute.search.vectors import by_vectors
 
 #: Of many orbits, this many pass the first screening, and this many are searched freely.
 _SHORTLIST, _FINALISTS = 12, 3
@@ -17,41 +16,37 @@ _HOPELESS = 2.0
 
 def place(search: Search, problems: Sequence[Problem], count: int) -> Found:
     """The best found for this many new satellites."""
+    if not all(one.is_by_vectors for one in problems):
+        return probed.place(search, problems, count)
     problems = _shortlist(search, problems, count)
     starts = search.patterns(problems, count, stars=True) or _glance(search, problems, count)
     finalists = list(dict.fromkeys(found.problem for found in starts))[:_FINALISTS]
     for problem in finalists:
         if count > 1 or problem.flying or problem.is_local:
-            search.freely(problem, count, starts, 1 / len(finalists))
+            by_vectors(search, problem, count, starts, 1 / len(finalists))
     search.searched_freely.add(count)
     return search.best[count]
 
 
-def fewest(search: Search, problems: Sequence[Problem], target_s: float, most: int) -> None:
+def best_pattern(search: Search, problems: Sequence[Problem], count: int) -> None:
+    """A Walker delta pattern, or a star if the source asks for one."""
+    if not all(one.is_by_vectors for one in problems):
+        problems = probed.spread(problems)
+    is_star = bool(problems[0].model.settings.star)
+    if not search.patterns(problems, count, stars=is_star, deltas=not is_star):
+        raise MethodError(f"No Walker pattern of {count} keeps to these planes. Give --satellites.")
+
+
+def fewest(
+    search: Search, problems: Sequence[Problem], target_s: float, least: int, most: int
+) -> None:
     """Add satellites until a Walker pattern meets the target, which is quick to find out.
 
     Then halve the range below that number, with a free search at each step.
     """
-
-    def bound_s(count: int) -> float:
-        return min(problem.lower_bound_s(count) for problem in problems)
-
-    if problems[0].flying and meets(search.as_flown(problems[0]), target_s):
+    if not all(one.is_by_vectors for one in problems):
+        probed.fewest(search, problems, target_s, least, most)
         return
-    least = next((count for count in range(1, most + 1) if bound_s(count) <= target_s), None)
-    if least is None:
-        fleet = counted(most, "new satellite" if problems[0].flying else "satellite")
-        name = GAP_NAMES[problems[0].objective]
-        cause = (
-            f"the {name} of {fleet} is at least {duration(bound_s(most))}"
-            if math.isfinite(bound_s(most))
-            else f"{fleet} cannot cover all of this ground"
-        )
-        raise SearchError(
-            f"The target of {duration(target_s)} is out of reach: {cause}. Allow more satellites, "
-            "widen the sensor, narrow the latitudes or relax the target."
-        )
-
     problems = _shortlist(search, problems, least)
     count = max(1, least - 3)
     while True:
@@ -71,10 +66,6 @@ def fewest(search: Search, problems: Sequence[Problem], target_s: float, most: i
         place(search, problems, enough)
 
 
-def meets(found: Found, target_s: float) -> bool:
-    return found.score <= (0.0, target_s)
-
-
 def _shortlist(search: Search, problems: Sequence[Problem], count: int) -> Sequence[Problem]:
     if len(problems) <= _SHORTLIST:
         return problems
@@ -84,5 +75,5 @@ def _shortlist(search: Search, problems: Sequence[Problem], count: int) -> Seque
 
 def _glance(search: Search, problems: Sequence[Problem], count: int) -> list[Found]:
     """A brief free search, for where no Walker pattern meets the constraints."""
-    found = (search.freely(problem, count, [], 0.02 / len(problems)) for problem in problems)
+    found = (by_vectors(search, problem, count, [], 0.02 / len(problems)) for problem in problems)
     return sorted(found, key=lambda one: one.score)

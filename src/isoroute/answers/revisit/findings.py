@@ -9,12 +9,11 @@ import numpy as np
 from isoroute.answers.revisit.losses import AfterLoss, after_loss_of, latency_of
 from isoroute.base.arrays import Ints, with_nulls
 from isoroute.base.work import progress
-from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.gaps import Evaluation
 from isoroute.evaluate.loss import losses
 from isoroute.evaluate.regions import Places, places_of
 from isoroute.evaluate.sky import Sky, month_names
-from isoroute.evaluate.usable import judged
+from isoroute.evaluate.usable import judged_with_stations
 from isoroute.gaps.stats import Latency, LatitudeStats, Month, OverallStats, PlaceStats
 from isoroute.gaps.table import CLEAR_LOOKS, LOOKS, GapTable
 from isoroute.model.ground import Parallels
@@ -127,8 +126,7 @@ class RevisitFindings(Findings):
 def revisit_findings(plain: Evaluation) -> RevisitFindings:
     """From the evaluation of all the looks, whatever their use."""
     plan, scenario, usable = plain.plan, plain.plan.scenario, plain.plan.scenario.request.usable
-    downlink = Downlink(scenario) if usable.station else None
-    together = judged(plain, downlink)
+    together, downlink = judged_with_stations(plain)
     evaluation, by_place = together.evaluation, places_of(together, downlink)
     lost = losses(plain, together, downlink) if usable.lose is not None else None
     notes = evaluation.notes + plan.winter.notes

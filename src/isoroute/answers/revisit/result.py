@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from isoroute.answers.result import Result
+from isoroute.answers.flown import FleetView, Flown
 from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.losses import AfterLoss
 from isoroute.answers.revisit.request import RevisitRequest
@@ -21,8 +21,8 @@ from isoroute.gaps.stats import (
 )
 from isoroute.model.span import Window, window_dict
 from isoroute.planning.assumptions import OrbitSummary
+from isoroute.planning.scenario import Scenario
 from isoroute.render.page import Chart, Page
-from isoroute.render.view import View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +34,7 @@ _LATENCY_COLUMNS = (
 )
 
 
-class RevisitView(View[RevisitFindings]):
+class RevisitView(FleetView[RevisitFindings]):
     command = "revisit"
 
     def __init__(self, findings: RevisitFindings) -> None:
@@ -44,6 +44,10 @@ class RevisitView(View[RevisitFindings]):
         self.columns = self._own + _LATENCY_COLUMNS * bool(
             findings.is_by_place and findings.latency
         )
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.findings.evaluation.plan.scenario
 
     def page(self) -> Page:
         return revisit_page(self.findings)
@@ -106,7 +110,7 @@ class RevisitView(View[RevisitFindings]):
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Revisit(Result):
+class Revisit(Flown):
     """Revisit statistics, `overall`, by `latitudes` and by `places`."""
 
     _view: RevisitView

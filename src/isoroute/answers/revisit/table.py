@@ -41,9 +41,12 @@ def revisit_page(found: RevisitFindings) -> Page:
         *others,
         *(_worst_places if found.is_by_place else _whereabouts)(found),
         *usable_sentences(found),
+        *(one.remark for one in found.request.chosen),
     ]
     warnings = [text for text in found.warnings if text not in winter]
-    return Page(sentences, tables, (*found.assumptions, engine), warnings)
+    return Page(
+        sentences, tables, [*found.assumptions[len(found.request.chosen) :], engine], warnings
+    )
 
 
 def _by_latitude(found: RevisitFindings) -> Table:
@@ -130,7 +133,8 @@ def _worst_places(found: RevisitFindings) -> list[str]:
         f"{what} at {named(longest)}." * bool(longest.any() and not longest.all()),
         f"Not {wholly}seen: {named(figures[:, COVERAGE] < 1)}."
         * bool(figures[:, COVERAGE].min() < 1),
-        f"Seen only once, so with no gap: {named(once)}." * bool(once.any()),
+        f"Seen{' only once' * (not found.is_daylight)}, with no whole gap: {named(once)}."
+        * bool(once.any()),
     ]
     return [text] if (text := " ".join(filter(None, sentences))) else []
 

@@ -9,7 +9,6 @@ from isoroute.answers.revisit.losses import Loss
 from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
 from isoroute.base.words import counted, listed
 from isoroute.gaps.stats import Latency, figure_of
-from isoroute.inputs.options import default_of
 from isoroute.model import earth
 from isoroute.render.page import Table, clipped
 from isoroute.render.stats import STATS_HEADER, stats_cells
@@ -38,7 +37,7 @@ def _worst_month(found: RevisitFindings) -> str:
     if len(months) < 2:
         return ""
     worst = min(months, key=lambda one: one.chance_of_clear_look)
-    return (
+    return (worst.chance_of_clear_look < 1) * (
         f"The chance of a clear look in a month is lowest in {worst.month}: "
         f"{percent(worst.chance_of_clear_look)}."
     )
@@ -83,6 +82,11 @@ def _delivery(found: RevisitFindings) -> str:
         return (
             f"Some looks never reach a station, so there is no mean or longest latency.{response}"
         )
+    if latency.max_s < 1e-3:
+        return (
+            f"Every look{' found' * (not found.parallels.are_points)} is made during a "
+            f"contact.{response}"
+        )
     longest = upper_bound(latency.max_s)
     bound = f", never after more than {longest}"
     if not found.parallels.are_points:
@@ -114,9 +118,9 @@ def _latency_table(found: RevisitFindings) -> list[Table]:
 
 
 def _losses(found: RevisitFindings) -> str:
-    if not (after := found.after_loss) or not after.worst.satellites:
+    if not (after := found.after_loss) or not (after.worst.satellites and found.overall.coverage):
         return ""
-    objective = getattr(found.request, "objective", None) or default_of("objective")
+    objective = found.request.ranked_by
 
     def outcome(loss: Loss, says_which: bool = True) -> str:
         stats, gap_s = loss.overall, figure_of(loss.overall, objective)
@@ -129,6 +133,9 @@ def _losses(found: RevisitFindings) -> str:
             text = "no gap"
         else:
             text = "no bound on the gaps" if stats.mean_gap_s else "no whole gap"
+        if (stats.max_open_gap_s or 0) > (stats.max_gap_s or 0):
+            cut = upper_bound(stats.max_open_gap_s or 0, 3, found.is_daylight)
+            text = f"a wait of {cut} at the window's edge, and otherwise {text}"
         if stats.coverage < found.overall.coverage - 1e-3 * (found.overall.coverage < 1):
             unseen = f"{percent(1 - stats.coverage)} unseen"
             text = f"{unseen}, and elsewhere {text}" if stats.coverage else "nothing seen"
@@ -145,7 +152,7 @@ def _losses(found: RevisitFindings) -> str:
 
 
 def _loss_table(found: RevisitFindings) -> list[Table]:
-    if not (after := found.after_loss) or not after.worst.satellites:
+    if not (after := found.after_loss) or not (after.worst.satellites and found.overall.coverage):
         return []
     cases = [("worst", after.worst), ("best", after.best)]
     cases = [("any", after.worst)] if after.cases == 1 and after.exhaustive else cases

@@ -19,6 +19,7 @@ _AXES = {
 #: The short names of ECMWF, CMIP, CM SAF, CRU, NCEP, MERRA-2 and ISCCP.
 _CLOUD_NAME = re.compile(r"[tlmh]cc|clt|cfc|cld|tcdc|cldtot|cldamt|clouds?|cloudiness")
 _CLOUD_WORDS = re.compile(r"cloud\w{0,12}(cover|frac|amount|freq)")
+_ONE_LAYER = re.compile(r"^[lmh]cc$|^(low|medium|mid|high)\w*cloud")
 _NOT_COVER = re.compile(r"std|standarddev|error|uncert|numberof|count|clear|free")
 #: ERA5 has its newest months as a second version, empty where the first is filled.
 _VERSIONS = "expver"
@@ -55,7 +56,7 @@ def _cover(data: Any, variable: str) -> Cover:
     others = [one for one in field.dims if one not in (*ground, _VERSIONS) and field.sizes[one] > 1]
     if len(others) > 1:
         raise Invalid(f"{shown(field.name)} runs over {listed(others)}. Keep only months or dates.")
-    months = _months(field, others[0]) if others else None
+    months = _months(_at_middles(data, field, others[0]), others[0]) if others else None
 
     def layer(index: int) -> Any:
         own = field.isel({others[0]: index}) if others else field
@@ -93,6 +94,15 @@ def _axis(data: Any, axis: str) -> Any:
 def _chosen(data: Any, ground: tuple[str, str], variable: str) -> Any:
     grids = {str(name): one for name, one in data.data_vars.items() if set(ground) <= set(one.dims)}
     clouds = [name for name, one in grids.items() if _is_cloud(one)]
+    if variable in grids and re.search("clear|free", " ".join(_labels(grids[variable]))):
+        raise Invalid(
+            f"{shown(variable)} is a share of clear sky. Give the cloud cover: 1 less that."
+        )
+    if len(clouds) == 1 and not variable and any(map(_ONE_LAYER.search, _labels(grids[clouds[0]]))):
+        raise Invalid(
+            f"{shown(clouds[0])} is the cover of one layer of cloud. Give the total cover, or use "
+            f"this all the same as FILE:{shown(clouds[0])}."
+        )
     if variable in grids or (len(clouds) == 1 and not variable):
         return grids[variable or clouds[0]]
     if len(clouds) > 1 and not variable:
@@ -107,9 +117,13 @@ def _chosen(data: Any, ground: tuple[str, str], variable: str) -> Any:
     )
 
 
-def _is_cloud(field: Any) -> bool:
+def _labels(field: Any) -> list[str]:
     keys = ("standard_name", "long_name")
-    labels = [folded(str(one)) for one in (field.name, *(field.attrs.get(k, "") for k in keys))]
+    return [folded(str(one)) for one in (field.name, *(field.attrs.get(key, "") for key in keys))]
+
+
+def _is_cloud(field: Any) -> bool:
+    labels = _labels(field)
     is_named = _CLOUD_NAME.fullmatch(labels[0]) or any(map(_CLOUD_WORDS.search, labels))
     return bool(is_named) and not any(map(_NOT_COVER.search, labels))
 
@@ -127,6 +141,19 @@ def _valid_only(values: Any, field: Any) -> Any:
     spare = 1e-3 * (high - low) if np.isfinite(high - low) else 1e-4
     values[(values < low - spare) | (values > high + spare) | (values > 9e36)] = np.nan
     return values
+
+
+def _at_middles(data: Any, field: Any, dimension: str) -> Any:
+    """Some makers date a month's mean at its end, which is already the next month."""
+    along = field[dimension]
+    bounds = data.get(along.attrs.get("bounds", along.encoding.get("bounds", "")))
+    if (
+        bounds is None
+        or bounds.shape != (along.size, 2)
+        or "since" not in str(along.attrs.get("units"))
+    ):
+        return field
+    return field.assign_coords({dimension: (dimension, bounds.values.mean(axis=1), along.attrs)})
 
 
 def _months(field: Any, dimension: str) -> list[int]:

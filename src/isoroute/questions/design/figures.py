@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from isoroute.base.quantities import GAP_NAMES, unit_for
+from isoroute.base.quantities import GAP_NAMES, unit_for, without_days
 from isoroute.gaps.stats import figure_of
 from isoroute.questions.design.findings import DesignFindings
 from isoroute.questions.design.table import design_headline
@@ -29,17 +29,18 @@ def counts(found: DesignFindings, axes: Axes) -> None:
     ).T
     walker_s = found.best_walker and figure_of(found.best_walker.overall, found.objective)
     highest_s = np.nanmax([*gap_s, found.target_s or 0, walker_s or 0, 1.0])
-    (unit, unit_s), full = unit_for(highest_s), coverage == 1
+    unit, unit_s = unit_for(highest_s, without_days(highest_s) * found.revisit.is_daylight)
+    full = coverage == 1
     if full.any():
         axes.plot(number[full], gap_s[full] / unit_s, "o-", color=BLUE, ms=5, label="best found")
     if not full.all():
         axes.plot(number[~full], gap_s[~full] / unit_s, "x", color=GREY, label="with holes")
-    if walker_s:
+    if walker_s and not found.after_loss:
         look: dict[str, Any] = {"mfc": "none", "mec": INK, "ms": 8, "label": "best Walker"}
         axes.plot(len(found.satellites), walker_s / unit_s, "D", **look)
     if not np.isnan(bound_s).all():
         axes.plot(number, bound_s / unit_s, "_--", color=GREY, ms=12, label="lower bound")
-    if found.target_s:
+    if found.target_s is not None:
         axes.axhline(found.target_s / unit_s, color=RED, lw=1.2, label="target")
     axes.set(xlim=(number[0] - 0.7, number[-1] + 0.7), ylim=(0, 1.1 * highest_s / unit_s))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

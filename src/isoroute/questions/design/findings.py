@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from isoroute.answers.revisit.findings import RevisitFindings
+from isoroute.answers.revisit.losses import AfterLoss
 from isoroute.gaps.stats import Stats
 from isoroute.render.view import Findings
 
@@ -56,3 +57,9 @@ class DesignFindings(Findings):
     finer_latitudes: Stats
     phase_errors: Stats
     revisit: RevisitFindings
+    #: Whether the design is the `best_walker` itself.
+    is_a_pattern: bool
+
+    @property
+    def after_loss(self) -> AfterLoss | None:
+        return self.revisit.after_loss

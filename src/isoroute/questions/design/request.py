@@ -3,25 +3,41 @@
 from dataclasses import dataclass, field
 from datetime import time
 
-from isoroute.inputs.ground import GroundKeywords
+from isoroute.inputs.ground import GroundKeywords, PlaceKeywords
 from isoroute.inputs.options import default_of
 from isoroute.inputs.parts import (
     Duration,
     FleetKeywords,
     MeasureKeywords,
+    Number,
     Ranking,
     RankingKeywords,
+    TimeKeywords,
     WholeNumber,
 )
 from isoroute.inputs.request import Request
+from isoroute.inputs.usable import ClockKeywords, LossKeywords
 
 
-class DesignKeywords(FleetKeywords, GroundKeywords, RankingKeywords, MeasureKeywords, total=False):
+class DesignKeywords(
+    FleetKeywords,
+    GroundKeywords,
+    PlaceKeywords,
+    TimeKeywords,
+    ClockKeywords,
+    LossKeywords,
+    RankingKeywords,
+    MeasureKeywords,
+    total=False,
+):
     satellites: WholeNumber
     add: WholeNumber
     target_s: Duration
+    max_gap_s: Duration
     planes: WholeNumber
     seed: WholeNumber
+    effort: Number
+    time_limit_s: Duration
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +46,24 @@ class DesignRequest(Request):
     satellites: int | None = None
     add: int | None = None
     target_s: float | None = None
+    max_gap_s: float | None = None
     planes: int | None = None
     seed: int = field(default=default_of("seed"))
+    effort: float = field(default=default_of("effort"))
+    time_limit_s: float | None = None
     #: As an option of `design`, it binds the new satellites and leaves those that stay alone.
     ltan: tuple[time, ...] = ()
+
+    @property
+    def ranked_by(self) -> str:
+        return self.ranking.objective if self.max_gap_s is None else "max"
+
+    @property
+    def objective(self) -> str | None:
+        """For its saved study, in which only a loss needs ranking."""
+        return self.ranked_by if self.usable.lose else None
+
+    @property
+    def wanted_s(self) -> float | None:
+        """The target, under either of its names."""
+        return self.target_s if self.max_gap_s is None else self.max_gap_s

@@ -4,22 +4,28 @@ from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from isoroute.answers.result import Result
+from isoroute.answers.flown import FleetView, Flown
+from isoroute.answers.revisit.losses import AfterLoss
 from isoroute.answers.revisit.result import Revisit, RevisitView
 from isoroute.gaps.stats import Stats
+from isoroute.model.span import window_dict
+from isoroute.planning.scenario import Scenario
 from isoroute.questions.design.findings import BestWalker, Count, DesignFindings, Placed
 from isoroute.questions.design.table import design_page
 from isoroute.render.page import Chart, Page
-from isoroute.render.view import View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-class DesignView(View[DesignFindings]):
+class DesignView(FleetView[DesignFindings]):
     command = "design"
     columns = tuple(column.name for column in fields(Placed))
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.findings.revisit.evaluation.plan.scenario
 
     def page(self) -> Page:
         return design_page(self.findings)
@@ -38,6 +44,8 @@ class DesignView(View[DesignFindings]):
             "counts": [dict(vars(count)) for count in found.counts],
             "finer_latitudes": found.finer_latitudes.to_dict(),
             "phase_errors": found.phase_errors.to_dict(),
+            "window": window_dict(found.revisit.window),
+            **({"after_loss": found.after_loss.to_dict()} if found.after_loss else {}),
             "assumptions": list(found.assumptions),
         }
 
@@ -63,7 +71,7 @@ class DesignView(View[DesignFindings]):
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Design(Result):
+class Design(Flown):
     """The best arrangement that a search found."""
 
     _view: DesignView
@@ -82,6 +90,8 @@ class Design(Result):
     finer_latitudes: Stats
     phase_errors: Stats
     assumptions: tuple[str, ...]
+    #: With `lose`. The target, the counts and the lower bound are then for its worst.
+    after_loss: AfterLoss | None
 
     @cached_property
     def revisit(self) -> Revisit:

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from isoroute.answers.revisit.findings import revisit_findings
+from isoroute.base.arrays import Floats
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import GAP_NAMES, duration, percent
 from isoroute.base.words import counted
-from isoroute.evaluate.gaps import Evaluation, evaluate
-from isoroute.evaluate.scoring import GAP_S, PHASE_DEG, RAAN_DEG, UNSEEN
+from isoroute.evaluate.gaps import evaluate
+from isoroute.evaluate.scoring import GAP_S, PHASE_DEG, UNSEEN
 from isoroute.gaps.stats import Stats, figure_of, ranking
 from isoroute.inputs.study_text import setting_text
 from isoroute.model.belt import Belt
@@ -28,9 +29,8 @@ from isoroute.questions.design.findings import (
     Placed,
 )
 from isoroute.questions.design.request import DesignRequest
-from isoroute.search import strategy
 from isoroute.search.problem import Problem
-from isoroute.search.search import Found, Search
+from isoroute.search.search import Found, Search, meets, score_of
 
 _FINER = 5
 #: How many draws of phase errors there are, and the work in microseconds that they may take.
@@ -40,29 +40,29 @@ _FRAGILE = 1.1
 
 
 def design_findings(
-    request: DesignRequest, search: Search, problems: Sequence[Problem], notes: Notes
+    request: DesignRequest, search: Search, problems: Sequence[Problem], orbits: int, notes: Notes
 ) -> DesignFindings:
     """The fewest satellites that meet the target, or else the most that were tried."""
-    objective, target_s, flying = (
-        request.ranking.objective,
-        request.target_s,
-        len(problems[0].flying),
-    )
-    meeting = [
-        n for n, found in search.best.items() if target_s and strategy.meets(found, target_s)
-    ]
+    objective, target_s, flying = request.ranked_by, request.wanted_s, len(problems[0].flying)
+    meeting = [n for n, one in search.best.items() if target_s is not None and meets(one, target_s)]
     count = min(meeting) if meeting else max(search.best)
 
     found, regular, best_walker = search.best[count], search.best_walker.get(count), None
-    evaluation = _evaluated(found)
+    evaluation = search.evaluated(found.problem, _turned(found))
     if regular and regular.pattern:
-        rival = _evaluated(regular)
+        rival = search.evaluated(regular.problem, regular.places)
         best_walker = BestWalker(str(regular.pattern), regular.pattern.star, rival.stats())
-        if ranking(rival.stats(), objective) < ranking(evaluation.stats(), objective):
+        is_plain = not request.usable.lose
+        if is_plain and score_of(rival.stats(), objective) < score_of(
+            evaluation.stats(), objective
+        ):
             found, evaluation = regular, rival
 
     def bound_s(new: int) -> float | None:
-        return _finite(min(problem.lower_bound_s(new) for problem in problems)) or None
+        some = problems if problems[0].is_by_vectors else [found.problem]
+        left = max(0, new - (request.usable.lose or 0))
+        is_known = not request.usable.lose or not flying
+        return (_finite(min(one.lower_bound_s(left) for one in some)) or None) if is_known else None
 
     counts = tuple(
         Count(new + flying, 1 - unseen, _finite(gap_s), bound_s(new), new in search.searched_freely)
@@ -71,7 +71,12 @@ def design_findings(
     )
     revisit = revisit_findings(evaluation)
     plan, perturbed = evaluation.plan, _with_phase_errors(found, request.seed)
-    finer = revisit.overall if plan.is_all_ground else _between_latitudes(plan)
+    finer = (
+        revisit.overall
+        if plan.is_all_ground or plan.parallels.are_points
+        else _between_latitudes(plan)
+    )
+    worst = revisit.after_loss.worst.overall if revisit.after_loss else revisit.overall
     notes += _fragility_notes(request, revisit.overall, finer, "between the latitudes")
     notes += _fragility_notes(request, revisit.overall, perturbed, "with small phase errors")
     return DesignFindings(
@@ -79,21 +84,22 @@ def design_findings(
         caption=revisit.caption,
         notes=notes + revisit.notes,
         assumptions=(
-            *_constraints(found.problem, len(problems), request.seed),
+            *_constraints(found.problem, orbits, request.seed),
             f"Ground: {ground_text(plan.parallels, plan.is_all_ground)}.",
             *revisit.assumptions,
         ),
-        satellites=_placed(evaluation.plan.scenario.satellites, flying),
+        satellites=_placed(found.problem, plan.scenario.satellites, count),
         overall=revisit.overall,
         objective=objective,
         best_walker=best_walker,
         lower_bound_s=bound_s(count),
         target_s=target_s,
-        target_met=ranking(revisit.overall, objective) <= (0.0, target_s) if target_s else None,
+        target_met=None if target_s is None else score_of(worst, objective) <= (0.0, target_s),
         counts=counts,
         finer_latitudes=finer,
         phase_errors=perturbed,
         revisit=revisit,
+        is_a_pattern=bool(found.pattern),
     )
 
 
@@ -101,26 +107,25 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _evaluated(found: Found) -> Evaluation:
+def _turned(found: Found) -> Floats:
+    """Where only the arrangement matters, it starts from the first RAAN and phase 0."""
     problem, layout, places = found.problem, found.problem.layout(1), found.places
-    # Where only the arrangement matters, it is turned to start from the first RAAN and phase 0.
-    if not (found.pattern or problem.flying or problem.is_local) and layout.width_deg == 360:
-        places = ((places - places[0] + (layout.west_deg, 0)) % 360).round(9)
-    east_deg = (places[:, RAAN_DEG] - layout.west_deg + 1) % 360
-    return problem.evaluated(places[np.lexsort((places[:, PHASE_DEG], east_deg))])
+    if found.pattern or problem.flying or problem.is_local or layout.width_deg < 360:
+        return places
+    return np.asarray(((places - places[0] + (layout.west_deg, 0)) % 360).round(9))
 
 
-def _placed(satellites: Sequence[Satellite], flying: int) -> tuple[Placed, ...]:
-    sun_synchronous = satellites[-1].orbit.is_sun_synchronous
+def _placed(problem: Problem, satellites: Sequence[Satellite], count: int) -> tuple[Placed, ...]:
+    """The new ones come last."""
     return tuple(
         Placed(
             one.name,
             round(one.raan_deg, 9) % 360,
             round(one.phase_deg, 9) % 360,
-            local_time_h(one.raan_deg) if sun_synchronous else None,
-            new=index >= flying,
+            local_time_h(one.raan_deg) if one.orbit.is_sun_synchronous else None,
+            new=index >= len(problem.flying),
         )
-        for index, one in enumerate(satellites)
+        for index, one in enumerate([*problem.flying, *satellites[len(satellites) - count :]])
     )
 
 
@@ -144,7 +149,7 @@ def _with_phase_errors(found: Found, seed: int) -> Stats:
     problem, drawn = found.problem, np.repeat(found.places[None], _DRAWS, axis=0)
     errors = np.random.default_rng(seed).uniform(-1, 1, drawn.shape[:2])
     drawn[..., PHASE_DEG] += PHASE_ERROR_DEG * errors
-    scores, judged, work_us = problem.scorer(drawn), [], 0.0
+    scores, judged, work_us = problem.scorer(max(1, drawn.shape[1]))(drawn), [], 0.0
     for places in drawn[np.lexsort((-scores[:, GAP_S], -scores[:, UNSEEN]))]:
         evaluation = problem.evaluated(places)
         judged.append(evaluation.stats())
@@ -154,14 +159,16 @@ def _with_phase_errors(found: Found, seed: int) -> Stats:
 
 
 def _fragility_notes(request: DesignRequest, designed: Stats, checked: Stats, how: str) -> Notes:
-    objective = request.ranking.objective
+    objective, target_s = request.ranked_by, request.wanted_s
     (unseen, gap_s), (now_unseen, now_s) = (ranking(one, objective) for one in (designed, checked))
-    misses = gap_s <= (request.target_s or 0) < now_s
-    if not (misses or now_s > _FRAGILE * gap_s or now_unseen > _FRAGILE * unseen):
+    misses = target_s is not None and gap_s <= target_s < now_s
+    is_longer = now_s > max(_FRAGILE * gap_s, target_s or 0)
+    if not (misses or is_longer or now_unseen > _FRAGILE * unseen):
         return ()
     text = (
         f"This design is fragile: {how}, the {GAP_NAMES[objective]} is "
-        f"{duration(figure_of(checked, objective), 4)}, with {percent(checked.coverage)} seen."
+        f"{duration(figure_of(checked, objective), 4, request.usable.clock == 'daylight')}, with "
+        f"{percent(checked.coverage)} seen."
     )
     return (Note("fragile-design", text),)
 
@@ -169,7 +176,7 @@ def _fragility_notes(request: DesignRequest, designed: Stats, checked: Stats, ho
 def _constraints(problem: Problem, orbits: int, seed: int) -> list[str]:
     lines = [f"Best found with seed {seed}; it is not proven that none is better."]
     if orbits > 1:
-        lines.append(f"The orbit is the best found of {orbits:,} repeat cycles.")
+        lines.append(f"The orbit is the best found of {orbits:,}.")
     if problem.keeps_its_planes:
         lines.append(
             "The sensor looks on one side of the orbit, so new satellites keep the mission's local "
@@ -177,6 +184,7 @@ def _constraints(problem: Problem, orbits: int, seed: int) -> list[str]:
         )
     if problem.planes:
         lines.append(f"At most {counted(problem.planes, 'plane')}.")
-    if len(problem.local_times) > 1:
-        lines.append(f"New ascending nodes lie within {setting_text(problem.local_times)}.")
+    if problem.local_times and problem.layout(1).width_deg < 360:
+        where = "within" if problem.layout(1).width_deg else "at"
+        lines.append(f"New ascending nodes lie {where} {setting_text(problem.local_times)}.")
     return lines

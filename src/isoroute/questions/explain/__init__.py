@@ -29,6 +29,7 @@ from isoroute.planning.plan import Plan, plan_on
 from isoroute.planning.scenario import scenario_of
 from isoroute.questions.explain.findings import ExplainFindings, Family, Node, SubModel, Working
 from isoroute.questions.explain.result import ExplainView, Explanation
+from isoroute.search.patterns import with_best_walkers
 
 __all__ = ["Explanation", "Family", "Node", "StepVector", "SubModel", "Working", "explain"]
 
@@ -74,7 +75,8 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
 def _plan(request: Request) -> Plan:
     if request.measure.engine == "sweep":
         raise MethodError("explain shows the vector method's working. Leave out --engine sweep.")
-    scenario = scenario_of(replace(request, measure=replace(request.measure, engine="vector")))
+    request = replace(request, measure=replace(request.measure, engine="vector"))
+    scenario = scenario_of(request)
     if reason := obstacle(scenario):
         raise MethodError(f"The vector method does not apply: {reason}. Use isoroute revisit.")
     ground = request.ground
@@ -82,6 +84,8 @@ def _plan(request: Request) -> Plan:
         north_deg = reachable_belt(scenario).north_deg
         usual_deg = _USUAL_LATITUDE_DEG if north_deg > _USUAL_LATITUDE_DEG else round(north_deg / 2)
         ground = Ground(latitudes_deg=(float(usual_deg),))
+    if (chosen := with_best_walkers(replace(request, ground=ground))).chosen:
+        scenario = scenario_of(replace(chosen, ground=request.ground))
     parallels, notes = parallels_for(scenario, ground)
     size, way_out = (
         2 * len(scenario.satellites) * len(parallels),

@@ -34,6 +34,7 @@ from isoroute.planning.usable import delivery_lines
 from isoroute.questions.maps.findings import FIGURE_NAMES, MapFindings
 from isoroute.questions.maps.grid import Grid, grid_for
 from isoroute.questions.maps.result import MapView, RevisitMap
+from isoroute.search.patterns import with_best_walkers
 
 __all__ = ["RevisitMap", "revisit_map"]
 
@@ -70,6 +71,7 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
     request = request_for(MapRequest, "map", sources, options)
     if request.measure.engine == "vector":
         raise MethodError("A map needs the longitude of each gap. Use --engine sweep.")
+    request = with_best_walkers(request)
     scenario, region = scenario_of(request, Wanted.GAPS_BY_LONGITUDE), request.ground.area
     _refuse_a_figure_that_it_lacks(request, scenario)
     grid = grid_for(scenario, region, request.resolution_deg)

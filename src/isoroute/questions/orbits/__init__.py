@@ -35,8 +35,12 @@ from isoroute.planning.scenario import scenario_of
 from isoroute.questions.orbits.findings import Candidate, OrbitFindings
 from isoroute.questions.orbits.result import OrbitView, RepeatOrbits
 from isoroute.search.candidates import altitude_range_km, on_common_ground, on_every_cycle
+from isoroute.search.patterns import is_open, with_best_walkers
 
 __all__ = ["Candidate", "RepeatOrbits", "repeat_orbits"]
+
+#: The work, in microseconds, for judging the open patterns of all the orbits.
+_PATTERNS_US = 10e6
 
 
 class OrbitKeywords(FleetKeywords, GroundKeywords, RankingKeywords, MeasureKeywords):
@@ -46,6 +50,10 @@ class OrbitKeywords(FleetKeywords, GroundKeywords, RankingKeywords, MeasureKeywo
 @dataclass(frozen=True, kw_only=True)
 class OrbitRequest(Request):
     ranking: Ranking
+
+    @property
+    def ranked_by(self) -> str:
+        return self.ranking.objective
 
 
 def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatOrbits:
@@ -67,7 +75,16 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
     parallels = plan.parallels
 
     def judged(index: int) -> tuple[Candidate, Notes]:
-        return _judged(moved[index], fleets[index], parallels)
+        own, fleet = moved[index], fleets[index]
+        if is_open(own):
+            if fleet[0].sensor is NO_SENSOR:
+                raise InputError(
+                    "The best Walker pattern depends on the sensor. Give one, or N/P/F."
+                )
+            with quietly():
+                own = with_best_walkers(own, _PATTERNS_US / len(moved))
+            fleet = current_ones(satellites_of(own.fleet)[0])
+        return _judged(own, fleet, parallels)
 
     judgements = in_parallel("Orbits", judged, range(len(moved)), most_threads=1)
     candidates, notes = zip(*judgements, strict=True)
@@ -106,6 +123,7 @@ def _judged(
         sub_cycle_days(lattice_of(orbit)),
         least_km,
         evaluation.stats(),
+        str(request.chosen[0].pattern) if request.chosen else None,
     )
     return candidate, evaluation.notes
 

@@ -21,6 +21,8 @@ class Candidate:
     #: For full coverage. None where no swath gives it.
     min_swath_km: float | None
     overall: Stats
+    #: The best pattern on it, where only the number of satellites is given.
+    walker: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {

@@ -15,7 +15,8 @@ def orbits_page(found: OrbitFindings) -> Page:
     sentence = (
         f"Best of {counted(len(found.candidates), 'repeat orbit')} for {found.ground}: "
         f"{best.repeat} at "
-        f"{best.altitude_km:,.0f} km. {verdict(best.overall, found.objective)}"
+        f"{best.altitude_km:,.0f} km{f', as Walker {best.walker}' * bool(best.walker)}. "
+        f"{verdict(best.overall, found.objective)}"
     )
     rows = [
         (
@@ -26,6 +27,7 @@ def orbits_page(found: OrbitFindings) -> Page:
             ", ".join(map(str, one.sub_cycle_days)) or "-",
             f"{math.ceil(one.min_swath_km):,} km" if one.min_swath_km else "-",
             *brief_cells(one.overall, 3),
+            *filter(None, [one.walker]),
         )
         for one in shown
     ]
@@ -35,7 +37,7 @@ def orbits_page(found: OrbitFindings) -> Page:
         footnote += f" These are the best {len(shown)}; --format csv gives all."
     return Page(
         [sentence],
-        [Table(header + BRIEF_HEADER, rows, "", footnote)],
+        [Table(header + BRIEF_HEADER + ("Walker",) * bool(best.walker), rows, "", footnote)],
         found.assumptions,
         found.warnings,
     )

@@ -30,6 +30,7 @@ from isoroute.planning.usable import delivery_lines
 from isoroute.questions.overpasses.findings import Overpass, OverpassFindings
 from isoroute.questions.overpasses.result import Overpasses, OverpassView
 from isoroute.questions.overpasses.together import groups_within, mission_numbers
+from isoroute.search.patterns import with_best_walkers
 
 __all__ = ["Overpass", "Overpasses", "overpasses"]
 
@@ -64,6 +65,7 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
     if not request.time.start:
         today = datetime.combine(datetime.now(request.zones[0]).date(), datetime.min.time())
         request = replace(request, time=replace(request.time, start=today))
+    request = with_best_walkers(request)
     span, windows_s = _windows(request, len(places))
     scenario, ground = _scenario(request, windows_s), request.ground
 

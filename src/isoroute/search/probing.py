@@ -1,0 +1,249 @@
+"""The free search for any brief, on probes.
+
+A pool of probes stands for the ground and the dates. What passes on it is tried on a fresh and
+larger pool, whose failures join the first.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from isoroute.base.arrays import Floats, Ints
+from isoroute.base.quantities import DAY_S
+from isoroute.base.words import counted
+from isoroute.evaluate.probing import Draw, probes_for
+from isoroute.gaps.probes import MAX, Probes, costs_of, total_cost
+from isoroute.search.problem import Problem
+from isoroute.search.runs import Reached, Setting, distinct, hardest, run_from, scored
+from isoroute.search.search import Found, Search
+
+#: The work of one search, in microseconds of one core; and of a try, for each look and probed day.
+_BUDGET_US, _LOOK_US, _DAY_US = 24e6, 0.005, 0.02
+_ISLANDS, _ROUNDS, _EXTRA_ROUNDS = 32, 3, 4
+#: The days of the pool and of a fresh one, times the satellites.
+_POOL_DAYS, _FRESH_DAYS = 60_000, 1_000_000
+#: The probes that are annealed on: at first, at most, and for a mean or effective gap.
+_FIRST_ACTIVE, _MOST_ACTIVE, _FOR_AVERAGES = 32, 160, 200
+_FIRST_MARGIN = 0.01
+#: The heats at the start and the end: times the usual gap, or for an average as a share of it.
+_HEATS, _AVERAGE_HEATS = (0.2, 0.002), (0.003, 0.00002)
+
+
+class Prober:
+    """For one orbit. It remembers the hard probes from one number of satellites to the next."""
+
+    def __init__(
+        self,
+        search: Search,
+        problem: Problem,
+        count: int,
+        target_s: float | None,
+        size: float = 1.0,
+    ) -> None:
+        """For about so many satellites. `size` scales its pool."""
+        self._search, self.problem, self._count = search, problem, count
+        self._target_s = target_s if problem.objective == "max" else None
+        length_s = problem.probe_length_s(count, self._target_s)
+        self._draw = Draw(length_s, size * _POOL_DAYS / count, search.seed, _FIRST_MARGIN)
+        self._goal, self._rounds, self._caution = problem.goal(count), 0, 1.0
+        self._look_s = float(problem.supply.longest_look_s.max(initial=0.0))
+        self._active: Ints
+        self._new_pool()
+
+    def learn(self, witnesses_deg: Sequence[float]) -> None:
+        """From a failure on all the ground: probe there too, and leave more to spare."""
+        more_deg = (*self._draw.more_deg, *witnesses_deg)
+        self._draw = self._draw._replace(margin=1.7 * self._draw.margin, more_deg=more_deg)
+        self._caution *= 2
+        self._new_pool()
+
+    def meets(self, reached: Reached, target_s: float) -> bool:
+        """As far as the probes tell."""
+        return reached.score[1] <= (self._enough_s if self._goal.objective == MAX else target_s)
+
+    def glance(self, count: int, given: Sequence[Floats] = ()) -> "partial[Reached]":
+        """One brief run, as a task."""
+        random, setting = self._random(count), self._setting(self._enough_s)
+        tries = self._tries(count, setting.active, 0.15e6)
+        return partial(
+            _glance, setting, self._starts(count, given, 150, random), self._heats(count), tries
+        )
+
+    def anneal(
+        self, count: int, given: Sequence[Floats], effort: float, polishes: bool = False
+    ) -> Reached:
+        """Until the target is met. Without one, or to polish, until the work is done."""
+        search, random = self._search, self._random(count)
+        enough_s = -math.inf if polishes else self._enough_s
+        budget_us = effort * search.effort * _BUDGET_US / _ROUNDS
+        islands = int(np.clip(budget_us // 0.25e6, 4, _ISLANDS * max(1.0, search.effort)))
+        starts = self._starts(count, given, 0 if polishes else 20 * islands, random)
+        starts = _best_first(self._setting(enough_s), starts, len(given))
+        label, (hot, cold) = f"Placing {counted(count, 'satellite')}", self._heats(count)
+        leader: Reached | None = None
+        for done in range(_ROUNDS + _EXTRA_ROUNDS):
+            setting = self._setting(enough_s, random)
+            tries = self._tries(count, setting.active, budget_us / islands)
+            # Some islands keep their pattern and only adjust it. The others melt it.
+            heats = (
+                hot * 0.4 ** min(done + polishes, _ROUNDS) * np.resize([1, 0.1, 0.3, 0.03], islands)
+            )
+            tasks = [
+                partial(
+                    run_from,
+                    setting,
+                    starts[index % len(starts)],
+                    (max(heat, cold), cold),
+                    tries,
+                    seed,
+                )
+                for index, (heat, seed) in enumerate(
+                    zip(heats.tolist(), random.integers(2**50, size=islands).tolist(), strict=True)
+                )
+            ]
+            reached = []
+            for own in search.run(label, tasks, min(done, _ROUNDS - 1), _ROUNDS):
+                reached.append(own)
+                self._offer(own)
+                if own.score[1] <= enough_s:
+                    break
+            reached.sort(key=lambda one: one.score)
+            hard = [one.hard for one in reached[: max(2, islands // 4)]]
+            self._active = distinct(np.concatenate([*hard, self._active]))[:_MOST_ACTIVE]
+            leader, is_last = reached[0], done >= _ROUNDS - 1
+            is_enough = leader.score[1] <= enough_s
+            if is_enough or (done and enough_s == -math.inf):
+                checked = self._checked(leader, enough_s)
+                is_last = checked is leader and (is_enough or is_last)
+                leader = checked
+            if is_last:
+                break
+            starts = [one.places for one in reached[: max(1, islands // 4)] for _ in range(2)]
+        assert leader
+        return leader
+
+    @property
+    def _enough_s(self) -> float:
+        """A little under the target, as probes are timed less well than the judge."""
+        if self._target_s is None:
+            return -math.inf
+        spare_s = 0.002 * self._target_s + 3.0 * bool(self._look_s)
+        if self._look_s and not self.problem.plan.parallels.are_points:
+            spare_s += 0.01 * self._look_s
+        return self._target_s - self._caution * spare_s
+
+    def _new_pool(self) -> None:
+        self._pool = probes_for(self.problem.plan, self._draw)
+        size = len(self._pool.probes)
+        self._active = np.random.default_rng(self._search.seed).permutation(size)[:_FIRST_ACTIVE]
+
+    def _setting(self, enough_s: float, random: np.random.Generator | None = None) -> Setting:
+        goal, active = self._goal, self._active
+        if goal.objective != MAX:
+            order = (random or np.random.default_rng(0)).permutation(len(self._pool.probes))
+            active = np.sort(order[:_FOR_AVERAGES])
+        elif self._target_s is not None:
+            goal = goal._replace(
+                allowed_s=self._enough_s - 0.02 * (self._target_s + 0.2 * self._look_s)
+            )
+        return Setting(self._pool, active, goal, self._bounds, enough_s, 0.2 * self._look_s)
+
+    def _random(self, count: int) -> np.random.Generator:
+        """For a new search, of so many satellites."""
+        self._rounds, self._bounds = self._rounds + 1, self.problem.layout(count).bounds
+        return np.random.default_rng((self._search.seed, count, self._rounds))
+
+    def _starts(
+        self, count: int, given: Sequence[Floats], more: int, random: np.random.Generator
+    ) -> list[Floats]:
+        """Those given, made up or cut down to the count; Walker patterns; and other even ones."""
+        layout = self.problem.layout(count)
+        starts = [self._resized(one, count, random) for one in given]
+        if more or not starts:
+            patterns = [places.round(3) for _, places in layout.walkers(count <= 40)]
+            starts += [patterns[k] for k in random.permutation(len(patterns))[:more]]
+            starts += list(layout.in_even_planes(max(more, 4), random))
+        return starts
+
+    def _resized(self, places: Floats, count: int, random: np.random.Generator) -> Floats:
+        setting = self._setting(-math.inf)
+        probes = setting.pool.at(setting.active)
+        while len(places) != count:
+            if len(places) > count:
+                options = np.array([np.delete(places, k, axis=0) for k in range(len(places))])
+            else:
+                added = places[random.integers(len(places), size=24)]
+                added[:, 1] = random.uniform(0, 360, len(added)).round(3)
+                options = np.array([np.vstack([places, one]) for one in added])
+            places = options[total_cost(costs_of(probes, setting.goal, options)).argmin()]
+        return places
+
+    def _heats(self, count: int) -> tuple[float, float]:
+        if self._goal.objective != MAX:
+            return _AVERAGE_HEATS
+        spacing_s = self.problem.spacing_s(count)
+        return _HEATS[0] * spacing_s, _HEATS[1] * spacing_s
+
+    def _tries(self, count: int, active: Ints, work_us: float) -> int:
+        """A small problem is solved long before the work runs out."""
+        probes = self._pool.probes[active]
+        days = float(np.sum(probes["to_s"] - probes["from_s"])) / DAY_S
+        looks = probes["length_s"].sum() / self.problem.spacing_s(count) * (1 + 2 * self._goal.lost)
+        each_us = 0.5 + _DAY_US * (days + 2 * len(probes)) + _LOOK_US * looks
+        return int(np.clip(work_us / each_us, 200, 1500 * count**2 + 2000))
+
+    def _checked(self, reached: Reached, enough_s: float) -> Reached:
+        """Itself if fresh probes show nothing worse, and otherwise with its score on those."""
+        if self._goal.objective != MAX or self._is_whole:
+            return reached
+        self._rounds += 1
+        days = _FRESH_DAYS / self._count
+        fresh = probes_for(
+            self.problem.plan, self._draw._replace(days=days, seed=self._draw.seed + self._rounds)
+        )
+        costs = costs_of(fresh, self._goal, reached.places[None])[0]
+        passing_s = (
+            enough_s if enough_s > -math.inf else reached.score[1] * 1.01 + 0.01 * self._look_s
+        )
+        if not len(failing := hardest(costs, passing_s, 400)):
+            return reached
+        first = len(self._pool.probes)
+        self._pool = self._pool.joined(fresh.at(failing))
+        taken_up = first + np.arange(min(len(failing), 16))
+        self._active = np.append(taken_up, self._active)[:_MOST_ACTIVE]
+        costs = costs_of(self._pool, self._goal, reached.places[None])[0]
+        return reached._replace(score=scored(costs, self._setting(enough_s)))
+
+    @property
+    def _is_whole(self) -> bool:
+        """Whether the pool holds all that there is: every site, through a whole period."""
+        parallels = self.problem.plan.parallels
+        is_periodic = self._pool.motion.revolutions > 0
+        return parallels.are_points and is_periodic and len(self._pool.probes) == len(parallels)
+
+    def _offer(self, reached: Reached) -> None:
+        self._search.offer(Found((0.0, reached.score[1]), self.problem, reached.places))
+
+
+def _best_first(setting: Setting, starts: list[Floats], given: int) -> list[Floats]:
+    """On the active probes. Those that were given stay in front, twice each."""
+    probes: Probes = setting.pool.at(setting.active)
+    goal, others = setting.goal, starts[given:]
+    if not others:
+        return starts
+    costs = costs_of(probes, goal, np.array(others))
+    if goal.objective == MAX and setting.enough_s == -math.inf:
+        goal = goal._replace(allowed_s=0.7 * float(costs["longest_s"].max(axis=1).min()))
+        costs = costs_of(probes, goal, np.array(others))
+    order = np.argsort(total_cost(costs), kind="stable").tolist()
+    return [one for one in starts[:given] for _ in range(2)] + [others[k] for k in order]
+
+
+def _glance(
+    setting: Setting, starts: list[Floats], heats: tuple[float, float], tries: int
+) -> Reached:
+    return run_from(
+        setting, _best_first(setting, starts, 0)[0], (heats[0] / 10, heats[1]), tries, 0
+    )
