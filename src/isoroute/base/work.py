@@ -22,6 +22,16 @@ progress: ContextVar[Callable[[str, int, int], None]] = ContextVar("progress", d
 
 
 @contextmanager
+def unreported() -> Iterator[None]:
+    """For a step of some larger work, whose own progress is the one to show."""
+    token = progress.set(_ignore)
+    try:
+        yield
+    finally:
+        progress.reset(token)
+
+
+@contextmanager
 def quietly() -> Iterator[None]:
     """For work inside a piece: it reports no progress, and starts no threads of its own."""
     tokens = progress.set(_ignore), _inside_a_piece.set(True)

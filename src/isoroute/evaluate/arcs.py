@@ -41,8 +41,7 @@ class Arcs(NamedTuple):
         return usual.astype(float), most.astype(float), longest_s
 
 
-def arcs_of(scenario: Scenario, model: Satellite, latitude_deg: Floats, margin: float) -> Arcs:
-    """A strip loses the share `margin` of each arc at either end, which widens its holes."""
+def arcs_of(scenario: Scenario, model: Satellite, latitude_deg: Floats) -> Arcs:
     at_node = replace(model.made_up(), node_time_s=0.0, node_longitude_deg=0.0, sun_limit=None)
     span = Span(0.0, model.orbit.nodal_period_s, periodic=True)
     source = TraceSource([at_node], span, scenario.geometry, SLICE_S)
@@ -54,9 +53,8 @@ def arcs_of(scenario: Scenario, model: Satellite, latitude_deg: Floats, margin: 
         for side in (0, 1):
             for run in _runs(slices.where(slices.family == side)):
                 west, east = run.west_turns[0], min(run.east_turns.max(), run.west_turns[0] + 1)
-                inward = (east - west) * margin * (not is_round and east - west < 1)
-                rows.append((parallel, side, west + inward, east - west - 2 * inward))
-                times_s.append(_along(run, west + inward + rows[-1][-1] * along))
+                rows.append((parallel, side, west, east - west))
+                times_s.append(_along(run, west + (east - west) * along))
     parallels, sides, wests, widths = np.reshape(rows, (-1, 4)).T
     arcs = np.empty(len(rows), ARC)
     arcs["west"], arcs["width"] = wests, widths

@@ -18,6 +18,7 @@ from isoroute.model.identity import identities
 from isoroute.model.outline import WHOLE_PARALLEL
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
+from isoroute.planning.scenario import Scenario
 from isoroute.traces.clock import daylight_s
 
 _PARALLELS, _MOST_SITES, _MOST_PROBES = 40, 300, 30_000
@@ -25,8 +26,8 @@ _PARALLELS, _MOST_SITES, _MOST_PROBES = 40, 300, 30_000
 _MOST_STAYING_LOOKS = 1_500_000
 #: This stands for the long run of an orbit that does not repeat, unless its probes need more.
 _LONG_RUN_S = 64 * DAY_S
-#: The Sun is taken as it stands at noon, so a look must clear its limit by this much.
-_SPARE_SUN_DEG = 0.15
+#: Where no dates are asked for, planes that turn against the Sun are probed in so many years.
+_YEARS = 5
 
 
 class Draw(NamedTuple):
@@ -37,10 +38,8 @@ class Draw(NamedTuple):
     #: They last about this many days in all, where there are so many to choose from.
     days: float
     seed: int = 0
-    #: As `arcs_of` takes it. Sites need none.
-    margin: float = 0.0
-    #: Parallels that are known to be hard.
-    more_deg: Sequence[float] = ()
+    #: If any are given, these are the only parallels.
+    only_deg: Sequence[float] = ()
 
 
 class _Points(NamedTuple):
@@ -49,14 +48,12 @@ class _Points(NamedTuple):
     weight: Floats
 
 
-def parallels_to_probe(plan: Plan, seed: int = 0, more_deg: Sequence[float] = ()) -> Floats:
+def parallels_to_probe(plan: Plan, seed: int = 0) -> Floats:
     """For sites, theirs. Otherwise some that cross the ground, and its edges."""
     own = plan.parallels
     if not plan.is_all_ground or not own.extent_deg:
         order = np.random.default_rng(seed).permutation(len(own))
-        is_wanted = np.isin(
-            own.latitude_deg, [*more_deg, own.latitude_deg.min(), own.latitude_deg.max()]
-        )
+        is_wanted = np.isin(own.latitude_deg, [own.latitude_deg.min(), own.latitude_deg.max()])
         is_wanted[order[:_MOST_SITES]] = True
         return np.unique(own.latitude_deg[is_wanted])
     south_deg, north_deg = own.extent_deg
@@ -64,7 +61,6 @@ def parallels_to_probe(plan: Plan, seed: int = 0, more_deg: Sequence[float] = ()
     wanted: list[Floats | Sequence[float]] = [
         south_deg + (north_deg - south_deg) * steps,
         [south_deg + 1e-6, north_deg - 1e-6],
-        more_deg,
     ]
     if own.outline:
         wanted.append(own.outline.extents_deg[:8].mean(axis=1))
@@ -77,8 +73,10 @@ def parallels_to_probe(plan: Plan, seed: int = 0, more_deg: Sequence[float] = ()
 def probes_for(plan: Plan, draw: Draw) -> Probes:
     scenario, model = plan.scenario, plan.scenario.satellites[-1]
     orbit, random = model.orbit, np.random.default_rng(draw.seed)
-    latitude_deg = parallels_to_probe(plan, draw.seed, draw.more_deg)
-    arcs = arcs_of(scenario, model, latitude_deg, draw.margin * (not plan.parallels.are_points))
+    latitude_deg = (
+        np.unique(draw.only_deg) if draw.only_deg else parallels_to_probe(plan, draw.seed)
+    )
+    arcs = arcs_of(scenario, model, latitude_deg)
     span, length_s = scenario.span, draw.length_s
     if scenario.kind == "one orbit" and not orbit.repeat:
         span = Span(0.0, max(_LONG_RUN_S, 4 * length_s))
@@ -90,13 +88,15 @@ def probes_for(plan: Plan, draw: Draw) -> Probes:
     north_deg = latitude_deg[points.parallel]
 
     # A site is probed all through the span, with each wait whole in some probe if there is room.
-    each = 1 if is_periodic else math.ceil(count / len(north_deg))
+    each = 1 if is_periodic else max(1, round(count / len(north_deg)))
     if plan.parallels.are_points and not is_periodic:
         each = min(each, math.ceil(3 * span.length_s / length_s) if length_s < span.length_s else 1)
     point = np.arange(len(north_deg)).repeat(each)
     offset = random.random(len(north_deg))[point] if len(north_deg) > 1 else 0.5
     along = (np.tile(np.arange(each), len(north_deg)) + offset) / each * (not is_periodic)
     first_s = np.where(north_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)[point]
+    if _is_for_any_year(scenario):
+        first_s += 365 * DAY_S * random.integers(_YEARS, size=len(point))
     probes = np.zeros(len(point), PROBE)
     probes["east_turns"], probes["weight"] = (
         points.east_deg[point] / 360,
@@ -119,6 +119,13 @@ def probes_for(plan: Plan, draw: Draw) -> Probes:
         round(span.length_s / orbit.nodal_period_s) * is_periodic,
     )
     return Probes(motion, arcs.arcs, arcs.times_s, probes, days, looks)
+
+
+def _is_for_any_year(scenario: Scenario) -> bool:
+    """Otherwise a search would time its planes to suit the one winter that is judged."""
+    time, (*flying, model) = scenario.request.time, scenario.satellites
+    is_undated = not (time.start or time.days or time.end or flying)
+    return is_undated and scenario.heeds_the_sun and not model.orbit.is_sun_synchronous
 
 
 def _points(
@@ -153,17 +160,19 @@ def _light(plan: Plan, probes: Records, north_deg: Floats, last_s: Floats) -> Re
     """The probes' days. On the daylight clock a probe is first drawn out, to hold as much time."""
     scenario, limit = plan.scenario, plan.scenario.satellites[-1].sun_limit
     east_deg, clock_deg = 360 * probes["east_turns"], scenario.clock_deg
-    for _ in range(12 if clock_deg is not None else 0):
+    lit_s, reached_s = np.zeros(len(probes)), probes["from_s"].copy()
+    for _ in range(20 if clock_deg is not None else 0):
         assert clock_deg is not None
-        lit_s = daylight_s(clock_deg, north_deg, east_deg, probes["from_s"], probes["to_s"])
-        growth = (probes["length_s"] / np.maximum(lit_s, 1.0)).clip(1, 3)
+        lit_s += daylight_s(clock_deg, north_deg, east_deg, reached_s, probes["to_s"])
+        reached_s = probes["to_s"].copy()
+        growth = (probes["length_s"] / np.maximum(lit_s, 1.0)).clip(1, 1.7)
         if not (is_short := (growth > 1.1) & (probes["to_s"] < last_s)).any():
             break
         drawn_s = probes["from_s"] + (probes["to_s"] - probes["from_s"]) * growth
         probes["to_s"] = np.where(is_short, np.minimum(drawn_s, last_s), probes["to_s"])
     if clock_deg is not None:
-        probes["length_s"] = daylight_s(
-            clock_deg, north_deg, east_deg, probes["from_s"], probes["to_s"]
+        probes["length_s"] = lit_s + daylight_s(
+            clock_deg, north_deg, east_deg, reached_s, probes["to_s"]
         )
 
     midnight_s = DAY_S * (
@@ -176,13 +185,19 @@ def _light(plan: Plan, probes: Records, north_deg: Floats, last_s: Floats) -> Re
     days["midnight_s"] = midnight_s[probe] + DAY_S * ranges(0 * probes["days"], probes["days"])
     declination, noon_turns = sun.subsolar_point(noon_s := days["midnight_s"] + DAY_S / 2)
     noon_s -= DAY_S * ((probes["east_turns"][probe] - noon_turns + 0.5) % 1 - 0.5)
-    least = math.radians(min(90, limit.min_elevation_deg + _SPARE_SUN_DEG) if limit else -90)
+    least = math.radians(limit.min_elevation_deg if limit else -90)
     latitude = np.radians(north_deg[probe])
     cosine = (math.sin(least) - np.sin(latitude) * np.sin(declination)) / (
         np.cos(latitude) * np.cos(declination)
     )
     half_s = np.where(cosine < -1, DAY_S, np.arccos(cosine.clip(-1, 1)) / math.tau * DAY_S - 1)
     days["dawn_s"], days["dusk_s"] = noon_s - half_s, noon_s + half_s
+    # The first run of days without light.
+    dark = np.flatnonzero(half_s < 0)
+    run = np.cumsum((np.diff(dark, prepend=-2) > 1) | (np.diff(probe[dark], prepend=-1) > 0))
+    owner, first = np.unique(probe[dark], return_index=True)
+    probes["dark_from_s"][owner] = days["midnight_s"][dark[first]]
+    probes["dark_to_s"][owner] = probes["dark_from_s"][owner] + DAY_S * np.bincount(run)[run[first]]
     days["lead_s"] = -probes["from_s"][probe]
     if clock_deg is not None:
         # The clock keeps step with the time all through a day's light, so any instant will do.

@@ -16,10 +16,11 @@ from isoroute.gaps.criteria import loss_of
 
 #: The longitudes that one side of a revolution sees, in turns from its ascending node.
 ARC = record_type(west=float, width=float)
-#: Its clock runs from 0 at `from_s` to `length_s` at `to_s`. The rest are its ranges in the other
-#: arrays, and the most looks that one satellite can make there.
+#: Its clock runs from 0 at `from_s` to `length_s` at `to_s`, and it may hold a polar night.
+#: The rest are its ranges in the other arrays, and the most looks that one satellite can make.
 PROBE = record_type(
     **dict.fromkeys(("east_turns", "from_s", "to_s", "length_s", "weight"), float),
+    **dict.fromkeys(("dark_from_s", "dark_to_s"), float),
     **dict.fromkeys(("first_arc", "arcs", "first_day", "days", "first_look", "looks"), int),
     most_looks=int,
 )
@@ -85,6 +86,9 @@ class Goal(NamedTuple):
     lost: int
     #: Gaps are raised to the exponent in this unit.
     unit_s: float
+    #: The shares of an arc and of a day's light that are left unused at either end.
+    narrowing: float = 0.0
+    twilight: float = 0.0
 
 
 def costs_of(probes: Probes, goal: Goal, places_deg: Floats) -> Records:
@@ -117,7 +121,7 @@ def _costs(probes: Probes, goal: Goal, places_deg: Floats, looks: Records, costs
             count = stay(probes, probe, looks, 0)
             for satellite in range(places_deg.shape[1]):
                 raan_deg, phase_deg = places_deg[row, satellite, 0], places_deg[row, satellite, 1]
-                count = add_looks(probes, probe, raan_deg, phase_deg, satellite, looks, count)
+                count = add_looks(probes, probe, goal, raan_deg, phase_deg, satellite, looks, count)
             sort_looks(looks, 0, count)
             price(probe, probes.motion.revolutions > 0, goal, looks, 0, count, costs[row, index])
 
@@ -134,6 +138,7 @@ def stay(probes: Probes, probe: Record, looks: Records, first: int) -> int:
 def add_looks(
     probes: Probes,
     probe: Record,
+    goal: Goal,
     raan_deg: float,
     phase_deg: float,
     satellite: int,
@@ -144,17 +149,22 @@ def add_looks(
     period_s, shift, node_turns, revolutions = probes.motion
     node_s, steps = -phase_deg / 360 * period_s, probes.times_s.shape[1] - 1
     from_node = probe.east_turns - node_turns - (raan_deg + shift * phase_deg) / 360
-    first, stop = 0.0, float(revolutions)
+    first, stop, laps_in_a_turn = 0.0, float(revolutions), 1 / shift
     if not revolutions:
         first = np.floor((probe.from_s - node_s) / period_s - 0.8)
         stop = (probe.to_s - node_s) / period_s + 0.3
+    dusk, dawn = (
+        (probe.dark_from_s - node_s) / period_s + 1,
+        (probe.dark_to_s - node_s) / period_s - 1,
+    )
     for arc in range(probe.first_arc, probe.first_arc + probe.arcs):
         west, width, lap = probes.arcs[arc].west, probes.arcs[arc].width, first
         while lap < stop:
+            lap = np.ceil(dawn) if dusk < lap < dawn else lap
             along = from_node + lap * shift - west
             along -= np.floor(along)
             if along >= width:
-                lap += max(1.0, np.ceil((1 - along) / shift))
+                lap += max(1.0, np.ceil((1 - along) * laps_in_a_turn))
                 continue
             step = min(int(along / width * steps), steps - 1)
             late, times_s = along / width * steps - step, probes.times_s
@@ -163,9 +173,10 @@ def add_looks(
             later_s, lap = node_s + lap * period_s, lap + 1
             if revolutions:
                 later_s -= np.floor((start_s + later_s) / probe.length_s) * probe.length_s
-            if start_s <= end_s:
+            is_inside = width >= 1 or goal.narrowing <= along / width <= 1 - goal.narrowing
+            if start_s <= end_s and is_inside:
                 count = _add_look(
-                    probes, probe, start_s + later_s, end_s + later_s, satellite, looks, count
+                    probes, probe, goal, start_s + later_s, end_s + later_s, satellite, looks, count
                 )
     return count
 
@@ -174,6 +185,7 @@ def add_looks(
 def _add_look(
     probes: Probes,
     probe: Record,
+    goal: Goal,
     start_s: float,
     end_s: float,
     satellite: int,
@@ -187,7 +199,8 @@ def _add_look(
     if probe.days:
         since_s = (start_s + end_s) / 2 - probes.days[probe.first_day].midnight_s
         day = probes.days[probe.first_day + min(max(int(since_s / 86400), 0), probe.days - 1)]
-        start_s, end_s, lead_s = max(start_s, day.dawn_s), min(end_s, day.dusk_s), day.lead_s
+        dusk_s, lead_s = goal.twilight * max(day.dusk_s - day.dawn_s, 0.0), day.lead_s
+        start_s, end_s = max(start_s, day.dawn_s + dusk_s), min(end_s, day.dusk_s - dusk_s)
     look = looks[count]
     look.start_s, look.end_s, look.satellite = start_s + lead_s, end_s + lead_s, satellite
     return count + (start_s <= end_s)

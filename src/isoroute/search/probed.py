@@ -30,7 +30,7 @@ def place(search: Search, problems: Sequence[Problem], count: int) -> Found:
     for _ in range(2):
         if problem.objective != "max" or found.score <= (0.0, max(0, 1.02 * own.score[1]) + 1):
             break
-        prober.learn(verdict.witnesses_deg)
+        prober.learn(own.places, verdict.witnesses_deg)
         own = prober.anneal(count, [own.places], _POLISH, polishes=True)
         found, verdict = _judged(search, problem, own)
     search.searched_freely.add(count)
@@ -72,7 +72,7 @@ def fewest(
     while count > least:
         fewer = max(least, count - step)
         starts = [tried[count], *([tried[fewer]] if fewer in tried else [])]
-        if passes(fewer, 1.0 if step == 1 else 0.5, starts):
+        if passes(fewer, 0.8 if step == 1 else 0.5, starts):
             count = fewer
         elif step == 1:
             break
@@ -81,13 +81,13 @@ def fewest(
 
     for attempt in range(_MOST_VERDICTS):
         own = tried[count]
-        if problem.objective == "max":
+        if problem.objective == "max" and not prober.is_sampled:
             polished = prober.anneal(count, [own.places], _POLISH, polishes=True)
             own = polished if prober.meets(polished, target_s) else own
         found, verdict = _judged(search, problem, own)
         if meets(found, target_s) or (count == most and attempt):
             break
-        prober.learn(verdict.witnesses_deg)
+        prober.learn(own.places, verdict.witnesses_deg)
         if problem.objective != "max" or not passes(count, 0.5, [own]):
             while count < most and not passes(count := count + 1, 0.5, [tried[count - 1]]):
                 pass
@@ -100,6 +100,8 @@ def likely_count(problem: Problem, target_s: float) -> int:
     """About how many new satellites a target will take."""
     look_s = 0.7 * problem.supply.longest_look_s.max(initial=0.0)
     one_s, lost = problem.spacing_s(1) * (1 + len(problem.flying)), problem.request.usable.lose or 0
+    # Looks cannot be spread as evenly over the daylight of every season as round the clock.
+    one_s *= 1.4 if problem.scenario.heeds_the_sun else 1.0
     needed = 1.35 * one_s / (target_s + look_s + 1e-9) * (1 + lost * (problem.objective == "max"))
     return max(1, math.ceil(min(needed, 1e6)) + lost - len(problem.flying))
 

@@ -12,7 +12,7 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import SettingError
 from isoroute.base.quantities import DAY_S
-from isoroute.base.work import quietly
+from isoroute.base.work import quietly, unreported
 from isoroute.evaluate.arcs import arcs_of
 from isoroute.evaluate.gaps import Evaluation, evaluate
 from isoroute.evaluate.probing import Draw, parallels_to_probe, probes_for
@@ -157,7 +157,7 @@ class Problem:
         latitude_deg = latitude_deg[
             np.unique(np.linspace(0, len(latitude_deg) - 1, 12).astype(int))
         ]
-        arcs = arcs_of(self.scenario, model, latitude_deg, 0.0)
+        arcs = arcs_of(self.scenario, model, latitude_deg)
         usual, most, longest_s = arcs.supply(model.orbit.turns_per_revolution)
         return Supply(
             latitude_deg, usual / model.orbit.nodal_day_s, most / model.orbit.nodal_day_s, longest_s
@@ -199,7 +199,7 @@ class Problem:
 
     def evaluated(self, places: Floats) -> Evaluation:
         """On all the ground, and through the request that is saved, as `revisit` would."""
-        with quietly():
+        with unreported():
             return evaluate(plan_of(self.with_new(places)))
 
     @property

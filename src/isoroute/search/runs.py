@@ -12,9 +12,9 @@ from isoroute.base.arrays import Floats, Ints, Records
 from isoroute.gaps.probes import MAX, Goal, Probes, costs_of, gap_s_of
 from isoroute.search.walk import Bounds, Cooling, walked
 
-#: A run is in so many stages, and may be checked on the pool so many more times.
-_STAGES, _MORE_CHECKS = 4, 6
-_TAKEN_UP = 12
+#: After each stage of a run it takes up at most so many probes.
+_STAGES, _TAKEN_UP = 4, 32
+_NEVER_S = 1e300
 
 
 class Setting(NamedTuple):
@@ -29,6 +29,8 @@ class Setting(NamedTuple):
     enough_s: float
     #: The gaps that cost anything lie within a share of this, added to the longest, of the longest.
     look_s: float
+    #: The share by which arcs are narrowed at the start.
+    spare: float
 
 
 class Reached(NamedTuple):
@@ -61,29 +63,39 @@ def distinct(indices: Ints) -> Ints:
 
 
 def run_from(
-    setting: Setting, places: Floats, heats: tuple[float, float], tries: int, seed: int
+    setting: Setting,
+    places: Floats,
+    heats: tuple[float, float],
+    tries: int,
+    seed: int,
+    is_even: bool = False,
 ) -> Reached:
-    pool, active, goal, bounds, enough_s, look_s = setting
+    pool, active, goal, bounds, enough_s, look_s, _ = setting
     costs = costs_of(pool, goal, places[None])[0]
     best = Reached(scored(costs, setting), places, active[:0])
-    hard, done, (hot, cold) = active[:0], 0, heats
-    for check in range(_STAGES + _MORE_CHECKS):
-        if done >= tries or best.score[1] <= enough_s:
+    hard, (hot, cold) = active[:0], heats
+    # What only just passes on a sample of the ground would fail on the rest, so it goes on.
+    stop_s = -_NEVER_S if setting.spare and enough_s > -math.inf else enough_s
+    for stage in range(_STAGES):
+        if best.score[1] <= stop_s:
             break
-        cooled = done / tries
+        cooled = stage / _STAGES
         if goal.objective == MAX and enough_s == -math.inf:
             longest_s = best.score[1]
             allowed_s = longest_s - (abs(longest_s) + look_s) * 0.15 * 0.2**cooled
             goal = goal._replace(allowed_s=allowed_s)
-        count = min(tries - done, -(-tries // _STAGES))
-        ends = (hot * (cold / hot) ** one for one in (cooled, cooled + count / tries))
-        cooling = Cooling(count, next(ends), next(ends), enough_s)
+        # Early on it must pass with some to spare, so that each probe stands for those around it.
+        spare = setting.spare * (1 - 0.8 * cooled)
+        harder = goal._replace(narrowing=goal.narrowing + spare, twilight=goal.twilight + spare / 2)
+        ends = (hot * (cold / hot) ** one for one in (cooled, cooled + 1 / _STAGES))
+        cooling = Cooling(
+            tries // _STAGES // (1 + is_even), next(ends), next(ends), stop_s, is_even
+        )
         probes = pool.at(distinct(np.append(hard, active)))
-        places, own_best, made = walked(probes, goal, bounds, places, cooling, seed * 64 + check)
-        costs, done = costs_of(pool, goal, own_best[None])[0], done + made
+        places, own_best = walked(probes, harder, bounds, places, cooling, seed * _STAGES + stage)
+        costs = costs_of(pool, goal, own_best[None])[0]
         if (score := scored(costs, setting)) < best.score:
             best = Reached(score, own_best, hard)
         if goal.objective == MAX:
-            known_s = costs["longest_s"][np.append(hard, active)].max()
-            hard = distinct(np.append(hardest(costs, max(known_s, enough_s), _TAKEN_UP), hard))
+            hard = distinct(np.append(hardest(costs, goal.allowed_s, _TAKEN_UP), hard))
     return best._replace(hard=hard)

@@ -15,7 +15,7 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.quantities import GAP_NAMES, duration
 from isoroute.base.words import counted
-from isoroute.base.work import progress, quietly
+from isoroute.base.work import progress, unreported
 from isoroute.evaluate.gaps import Evaluation
 from isoroute.evaluate.loss import losses
 from isoroute.evaluate.scoring import Scorer
@@ -207,7 +207,7 @@ def after_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
     """Itself, unless a loss is asked for; and how many evaluations that took."""
     if not evaluation.plan.scenario.request.usable.lose:
         return evaluation, 1
-    with quietly():
+    with unreported():
         found = losses(evaluation, Judged(evaluation), None)
     return found.worst.judged.evaluation, 1 + min(found.cases, 8)
 

@@ -40,6 +40,8 @@ class Cooling(NamedTuple):
     cold: float
     #: It stops once no gap is longer than this.
     enough_s: float
+    #: Whether each plane's satellites stay evenly spaced. Such a fleet serves all longitudes alike.
+    is_even: bool = False
 
 
 class _State(NamedTuple):
@@ -60,8 +62,8 @@ class _State(NamedTuple):
 
 def walked(
     probes: Probes, goal: Goal, bounds: Bounds, places_deg: Floats, cooling: Cooling, seed: int
-) -> tuple[Floats, Floats, int]:
-    """The places at the end, the best on the way, and the tries made."""
+) -> tuple[Floats, Floats]:
+    """The places at the end, and the best on the way."""
     count, room = len(places_deg), probes.room(len(places_deg)) + 1
     starts = starts_of(room.repeat(2))
     state = _State(
@@ -75,14 +77,14 @@ def walked(
         *(np.empty(len(starts), COST), np.empty(room.max(), LOOK), np.array([seed])),
     )
     best_deg = places_deg.copy()
-    tries = _walk(probes, goal, bounds, cooling, state, best_deg)
-    return state.places_deg, best_deg, tries
+    _walk(probes, goal, bounds, cooling, state, best_deg)
+    return state.places_deg, best_deg
 
 
 @kernel
 def _walk(
     probes: Probes, goal: Goal, bounds: Bounds, cooling: Cooling, state: _State, best_deg: Floats
-) -> int:
+) -> None:
     """The first try moves every satellite to where it is, and so lays out the looks."""
     places, count, present = state.places_deg, len(state.places_deg), 0
     for index in range(len(probes.probes)):
@@ -90,8 +92,9 @@ def _walk(
         state.counts[2 * index] = stay(probes, probes.probes[index], state.looks, first) - first
     cost = best = math.inf
     for step in range(cooling.tries + 1):
-        moved = _move(probes, bounds, state, step / max(cooling.tries, 1)) if step else _all(state)
-        heat = cooling.hot * (cooling.cold / cooling.hot) ** (step / max(cooling.tries, 1))
+        cooled = step / max(cooling.tries, 1)
+        moved = _move(probes, bounds, state, cooled, cooling.is_even) if step else _all(state)
+        heat = cooling.hot * (cooling.cold / cooling.hot) ** cooled
         most = cost - heat * math.log(_random(state)) * (1.0 if goal.objective == MAX else cost)
         tried, longest_s = math.inf, math.inf
         if moved and (not step or _is_allowed(bounds, state.places_deg)):
@@ -106,13 +109,14 @@ def _walk(
         if not is_taken:
             continue
         cost, present = tried, 1 - present
-        if (score := longest_s if goal.objective == MAX else cost) < best:
+        is_enough = goal.objective == MAX and longest_s <= cooling.enough_s
+        is_by_gap = goal.objective == MAX and cooling.enough_s == -math.inf
+        if (score := longest_s if is_by_gap else cost) < best or is_enough:
             best = score
             for own in range(count):
                 best_deg[own, 0], best_deg[own, 1] = places[own, 0], places[own, 1]
-            if goal.objective == MAX and longest_s <= cooling.enough_s:
+            if is_enough:
                 break
-    return step
 
 
 @helper
@@ -125,7 +129,7 @@ def _try(
     for index in range(len(probes.probes)):
         probe, count = probes.probes[index], 0
         for own in state.moved[:moved]:
-            count = add_looks(probes, probe, places[own, 0], places[own, 1], own, new, count)
+            count = add_looks(probes, probe, goal, places[own, 0], places[own, 1], own, new, count)
         sort_looks(new, 0, count)
         old, tried = 2 * index + present, 2 * index + 1 - present
         first = stop = state.starts[tried]
@@ -152,7 +156,7 @@ def _try(
 
 
 @helper
-def _move(probes: Probes, bounds: Bounds, state: _State, cooled: float) -> int:
+def _move(probes: Probes, bounds: Bounds, state: _State, cooled: float, is_even: bool) -> int:
     """Move some satellites, by anything from a hair to half a turn, and return how many."""
     places, kind = state.places_deg, _random(state)
     own, other = int(_random(state) * len(places)), int(_random(state) * len(places))
@@ -161,7 +165,9 @@ def _move(probes: Probes, bounds: Bounds, state: _State, cooled: float) -> int:
     # A satellite keeps its ground track if it goes this much ahead for each degree to the east.
     on_track, is_free = -1 / probes.motion.shift_turns, bounds.new_planes >= len(places)
     raan_deg, phase_deg = places[own, 0], places[own, 1]
-    if kind < 0.25:
+    if is_even and kind > 0.8:
+        return _change_plane(state, own, places[other, 0])
+    if kind < 0.25 or is_even:
         # A plane, or now and then the whole fleet.
         east_deg *= bounds.new_planes > 0 and _random(state) < 0.7
         ahead_deg = on_track * east_deg if east_deg and _random(state) < 0.3 else ahead_deg
@@ -193,6 +199,26 @@ def _move(probes: Probes, bounds: Bounds, state: _State, cooled: float) -> int:
         elif choice == len(bounds.offered_deg):
             raan_deg = places[other, 0]
     return _put(state, 0, own, raan_deg, phase_deg)
+
+
+@helper
+def _change_plane(state: _State, own: int, raan_deg: float) -> int:
+    """Move a satellite to another plane, and space both planes evenly again."""
+    places, moved, old_deg = state.places_deg, 0, state.places_deg[own, 0]
+    if raan_deg == old_deg:
+        return 0
+    places[own, 0] = raan_deg
+    for plane_deg in (raan_deg, old_deg):
+        count, first_deg = 0, 360 * _random(state)
+        for mate in range(len(places)):
+            count += places[mate, 0] == plane_deg
+        for mate in range(len(places)):
+            if places[mate, 0] == plane_deg:
+                moved, first_deg = (
+                    _put(state, moved, mate, plane_deg, first_deg),
+                    first_deg + 360 / count,
+                )
+    return moved
 
 
 @helper
