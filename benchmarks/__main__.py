@@ -17,6 +17,7 @@ CASES = {
     "places": places.run,
     "usable": usable.run,
     "search": search.run,
+    "briefs": search.briefs,
     "commands": start_up.commands,
     "explorer": start_up.explorer,
 }

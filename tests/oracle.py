@@ -264,3 +264,15 @@ def next_contacts(flight, stations, least, times, step=2.0, ahead=86400.0):
     t = np.arange(min(times), max(times) + ahead, step)
     touching = t[in_touch(flight, stations, least, t)]
     return np.append(touching, np.inf)[np.searchsorted(touching, times)]
+
+
+def lowest_of_the_highest(flights, t, points=40_000):
+    """Over all the Earth and these times: the least elevation of the highest satellite."""
+    index = np.arange(points) + 0.5
+    ground, up = _ground(np.arcsin(2 * index / points - 1), index * np.pi * (3 - np.sqrt(5)))
+    lowest = 1.0
+    for fleet in np.stack([_earth_fixed(one(t)[0], t) for one in flights], axis=1):
+        squares = _dot(fleet, fleet) - 2 * ground @ fleet.T + _dot(ground, ground)[:, None]
+        sines = (up @ fleet.T - _dot(up, ground)[:, None]) / np.sqrt(squares)
+        lowest = min(lowest, sines.max(axis=1).min())
+    return np.degrees(np.arcsin(lowest))

@@ -547,3 +547,27 @@ def test_usable_looks(tmp_path):
         )
         assert missing(grid.to_dict(), shape, dict) == missing(grid, shape, attributes_of) == []
         grid.save(tmp_path / "map.tif")
+
+
+def test_briefs_trades_and_exports(tmp_path):
+    brief = {"repeat": "29/2", "swath_km": 2000, "at": (47, 8), "ltdn": "10:30,13:30"}
+    found = isoroute.design_constellation(
+        **brief,
+        max_gap_s="20h",
+        lose=1,
+        effort=0.05,
+        time_limit_s="1min",
+        export=tmp_path / "a.tle",
+    )
+    assert found.target_met and isinstance(found.after_loss, isoroute.AfterLoss)
+    assert {"after_loss", "window"} <= found.to_dict().keys()
+    for suffix in ("tle", "xml", "kvn", "json"):
+        assert found.revisit.export(tmp_path / f"b.{suffix}") == ()
+    assert isoroute.revisit(**brief | {"ltdn": None}, walker=2).to_dict()["walker"].startswith("2/")
+
+    result = isoroute.trade(**brief | {"ltdn": None}, vary={"inclination_deg": [60, "sso"]})
+    assert isinstance(result, isoroute.Trade) and isinstance(result.cases[0], isoroute.Case)
+    case = keys("settings satellites pareto error walker after_loss latency")
+    shape = keys("objective assumptions") | {"cases": [case | {"overall": keys("max_gap_s")}]}
+    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
+    pyplot.close(result.plot().figure)

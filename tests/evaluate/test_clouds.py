@@ -308,3 +308,8 @@ def test_real_series_compare_as_the_manual_reports(site, real, model):
     # What the manual concludes: means within 5%, but at the cloudiest sites.
     if real_series()[site][1].mean() > 0.2:
         assert found[1][0] == approx(found[0][0], rel=0.05)
+
+
+def test_a_radar_that_retires_bounds_nothing():
+    options = {"at": (46.9, 7.4), "start": "2021-07-01", "days": 730, "clear": 0.2}
+    assert isoroute.revisit("sentinel-1b", "sentinel-2", **options).overall.max_gap_s is None

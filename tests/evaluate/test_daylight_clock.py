@@ -134,6 +134,18 @@ def test_the_headline_names_the_clock_and_counts_no_days():
 
 
 def test_the_clock_needs_a_limit_and_gaps_to_count():
-    assert "--min-sun-elevation" in run("revisit", "sentinel-1", "--clock", "daylight").err
+    assert "radars alone" in run("revisit", "sentinel-1", "--clock", "daylight").err
+    words = "revisit --altitude 500 --swath 90 --clock daylight"
+    assert "--min-sun-elevation" in run(*words.split()).err
     ran = run("overpasses", "landsat", "--at", "45,7", "--clock", "daylight")
     assert ran.status == 2 and "how gaps are counted" in ran.err
+
+
+def test_looks_in_one_night_are_all_counted():
+    options = {"start": "2027-01-01", "days": 90, "clock": "daylight"}
+    fleet, box = ("sentinel-2", "sentinel-1"), (179.97, -40.021, 179.972, -40.019)
+    looks = (
+        isoroute.revisit(*fleet, at=(-40.02, 179.971), **options | {"clock": None}).places[0].looks
+    )
+    assert isoroute.revisit(*fleet, bbox_deg=box, **options).places[0].looks == approx(looks)
+    assert isoroute.revisit_map(*fleet, bbox_deg=box, **options).looks[0, 0] == approx(looks)

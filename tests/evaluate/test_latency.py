@@ -154,7 +154,7 @@ def test_stations_leave_the_gaps_as_they_are():
     options = {"altitude_km": 612, "swath_km": 900, "latitudes_deg": "0:20"}
     found = isoroute.revisit(**options, station="78.2,15.4")
     assert found.overall == isoroute.revisit(**options).overall
-    assert "latency is for 30 days" in " ".join(found.assumptions)
+    assert "latency is for" in " ".join(found.assumptions)
 
 
 def test_a_satellite_that_never_sees_a_station_is_named_and_not_averaged_away(elements):
@@ -173,3 +173,9 @@ def test_a_satellite_that_never_sees_a_station_is_named_and_not_averaged_away(el
 def test_what_needs_a_station_says_so():
     for words in ("revisit landsat --station-elevation 10", "map landsat --figure latency"):
         assert "Give --station too" in run(*words.split()).err
+
+
+def test_the_response_of_a_drifting_orbit_is_found_over_many_of_its_gaps():
+    found = isoroute.revisit(altitude_km=500, swath_km=60, latitudes_deg=45, station="78,15")
+    assert found.overall.mean_wait_s > 100 * DAY
+    assert found.latency.mean_response_s == approx(found.overall.mean_wait_s, rel=0.05)

@@ -126,3 +126,13 @@ def test_what_is_left_has_its_own_latency():
 def test_a_loss_that_has_no_meaning_is_refused(words, message):
     ran = run(*words.split())
     assert ran.status == 2 and message in ran.err
+
+
+@pytest.mark.parametrize("others", [[], ["landsat", "metop"]])
+def test_a_wait_at_the_windows_edge_counts_against_a_loss(others):
+    # Sentinel-1B failed in December 2021.
+    window = {"at": (46.9, 7.4), "start": "2021-07-01", "days": 730, "objective": "max"}
+    found = isoroute.revisit("sentinel-1", *others, **window, lose=1 + 4 * bool(others))
+    assert "SENTINEL-1A" in found.after_loss.worst.satellites
+    assert found.after_loss.worst.overall.max_open_gap_s > 365 * 86400
+    assert "at the window's edge" in " ".join(str(found).split("\n\n")[0].split())

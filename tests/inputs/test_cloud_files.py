@@ -42,6 +42,11 @@ def with_attributes(data, name="tcc", **attributes):
     return data.tcc.assign_attrs(attributes).to_dataset(name=name)
 
 
+def at_ends(data):
+    data.time.attrs["bounds"] = "time_bnds"
+    return data.assign(time_bnds=(("time", "ends"), data.time.values[:, None] - [30, 0]))
+
+
 def packed(data):
     data.tcc.encoding = {"dtype": "i2", "scale_factor": 1e-4, "add_offset": 0.5, "_FillValue": -9}
     return data
@@ -60,6 +65,9 @@ FORMS = {
     "three years of dates": lambda: dated(grid(), 3),
     "360 days": lambda: dated(grid(), 2, units="days since 1850-01-16", calendar="360_day"),
     "months since": lambda: dated(grid(), 2, units="months since 1960-01-01"),
+    "dated at their ends": lambda: at_ends(
+        dated(grid(), units="days since 2000-02-01", calendar="360_day")
+    ),
     "dates as numbers": lambda: (
         grid().rename(month="date").assign_coords(date=20200001 + 100 * MONTH)
     ),
@@ -141,6 +149,7 @@ def test_a_guess_is_noted(tmp_path, data, code):
         (lambda: grid().sel(lat=slice(0, 30)), "no value at 47°N 8°E"),
         (lambda: dated(grid()).isel(time=slice(6)), "no value at 47°N 8°E in"),
         (lambda: grid().where(grid().lat < 80, -9999), "Declare its fill value"),
+        (lambda: grid().rename(tcc="lcc"), "one layer of cloud"),
         (lambda: grid() * np.nan, "empty everywhere"),
         (lambda: grid().rename(month="level"), "neither months nor dates"),
         (lambda: grid().expand_dims(hour=[0, 12]), "Keep only months or dates"),

@@ -25,9 +25,8 @@ def keywords_of(function):
 @pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
 def test_a_function_offers_its_own_options_and_no_others(command):
     offered = keywords_of(getattr(isoroute, command.function))
-    assert offered == options_of(command.name).keys() | (
-        {"executor"} if command.uses_executor else set()
-    )
+    others = ["executor"] * command.uses_executor + ["export"] * command.exports
+    assert offered == options_of(command.name).keys() | set(others)
 
 
 def test_fleets_offer_the_options_of_a_fleet():
@@ -42,17 +41,17 @@ class Asked(Exception):
 def test_a_commands_request_has_a_field_for_each_of_its_options(command, monkeypatch):
     """An option without one would be parsed, and then ignored."""
 
-    def stop(kind, *_):
+    def stop(_, kind):
         raise Asked(kind)
 
     function = getattr(isoroute, command.function)
-    monkeypatch.setitem(function.__globals__, "request_for", stop)
+    monkeypatch.setattr(request.Base, "request", stop)
     with pytest.raises(Asked) as asked:
         function()
     (kind,) = asked.value.args
     shared = [one.type for one in fields(kind) if one.type in parts.Part.__subclasses__()]
     held = {one.name for holder in (kind, parts.FleetSettings, *shared) for one in fields(holder)}
-    assert options_of(command.name).keys() <= held
+    assert {one.becomes or one.key for one in options_of(command.name).values()} <= held
 
 
 def test_every_field_of_a_request_is_an_option_and_takes_its_default_from_the_table():
@@ -79,6 +78,6 @@ def test_the_help_lists_a_commands_options_under_their_headings(command):
             found[line.split()[0]] = heading
         elif line.endswith(":") and not line.startswith(" "):
             heading = line[:-1]
-    for flag in ("--scheduler", "--format", "--output", "--plot", "--report", "--save"):
+    for flag in ("--scheduler", "--format", "--output", "--plot", "--report", "--save", "--export"):
         found.pop(flag, None)
     assert found == {one.flag: TOPICS[one.topic] for one in options_of(command).values()}

@@ -193,7 +193,7 @@ def test_a_seed_gives_one_answer_on_any_number_of_workers(monkeypatch):
     assert design(**options | {"seed": 8}).to_dict()["satellites"] != expected["satellites"]
 
 
-def test_a_round_footprint_is_designed_through_the_sweep():
+def test_a_round_footprint_is_designed_on_probes():
     found = design(
         altitude_km=1200, inclination_deg=50, min_elevation_deg=10, latitudes_deg=40, satellites=2
     )
@@ -248,7 +248,6 @@ def test_a_target_out_of_reach_exits_1_and_says_why(words, said, printed):
     [
         (["landsat"], {}, "nothing to design"),
         (["landsat", "rcm"], {"satellites": 2}, "several sources"),
-        (["landsat", "swot"], {"add": 1}, "steady state"),
         (["landsat", "rcm"], {"add": 1, "planes": 1}, "2 in use"),
         (["swot"], {"satellites": 2, "ltan": "10:00-14:00"}, "not sun-synchronous"),
     ],

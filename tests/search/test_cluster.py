@@ -93,6 +93,18 @@ def test_a_cluster_gives_the_local_answer_even_as_it_falls_apart(tmp_path):
         ran = run_apart(*WORDS, "--scheduler", address, "--format", "json")
         assert (ran.json, "Traceback" in ran.err) == (json.loads(json.dumps(expected)), False)
 
+        words = [
+            "trade",
+            "landsat",
+            "--region",
+            "Kenya",
+            "--vary",
+            "swath=200,400",
+            "--format",
+            "json",
+        ]
+        assert run_apart(*words, "--scheduler", address).json == run_apart(*words).json
+
         with Client(address, set_as_default=False) as client, killing_midway(worker):
             assert isoroute.design_constellation(**OPTIONS, executor=client).to_dict() == expected
         assert worker.poll() is not None

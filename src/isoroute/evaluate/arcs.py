@@ -16,7 +16,8 @@ from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.traces.layouts import Cut, Slices
 from isoroute.traces.source import TraceSource
 
-_STRIP_STEPS, _FOOTPRINT_STEPS = 8, 192
+_STRIP_STEPS, _FOOTPRINT_STEPS = 48, 192
+_BEND_S = 0.5
 
 
 class Arcs(NamedTuple):
@@ -49,7 +50,7 @@ def arcs_of(scenario: Scenario, model: Satellite, latitude_deg: Floats) -> Arcs:
     along = np.linspace(0, 1, 1 + (_FOOTPRINT_STEPS if is_round else _STRIP_STEPS))
     rows, times_s = [], []
     for parallel, latitude in enumerate(latitude_deg.tolist()):
-        slices = source.slices(Cut(latitude))
+        slices = source.slices(Cut(latitude, bend_s=_BEND_S))
         for side in (0, 1):
             for run in _runs(slices.where(slices.family == side)):
                 west, east = run.west_turns[0], min(run.east_turns.max(), run.west_turns[0] + 1)

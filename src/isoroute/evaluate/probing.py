@@ -28,6 +28,7 @@ _MOST_STAYING_LOOKS = 1_500_000
 _LONG_RUN_S = 64 * DAY_S
 #: Where no dates are asked for, planes that turn against the Sun are probed in so many years.
 _YEARS = 5
+_TILT_DEG = 23.44
 
 
 class Draw(NamedTuple):
@@ -62,6 +63,10 @@ def parallels_to_probe(plan: Plan, seed: int = 0) -> Floats:
         south_deg + (north_deg - south_deg) * steps,
         [south_deg + 1e-6, north_deg - 1e-6],
     ]
+    if (clock_deg := plan.scenario.clock_deg) is not None:
+        # Where the midwinter Sun only just rises, minutes of daylight add up for weeks.
+        grazed_deg = np.outer((-1, 1), 90 - _TILT_DEG - clock_deg - np.array([0.1, 0.3])).ravel()
+        wanted.append(grazed_deg[(south_deg < grazed_deg) & (grazed_deg < north_deg)])
     if own.outline:
         wanted.append(own.outline.extents_deg[:8].mean(axis=1))
     latitude_deg = np.unique(np.concatenate(wanted))

@@ -142,7 +142,7 @@ def _too_dark(problem: Problem, target_s: float | None) -> str:
         what = f"the nights alone make an effective gap of {duration(floor_s)}"
     if floor_s <= target_s:
         return ""
-    polar = ", in the polar night" * (floor_s > 2 * DAY_S)
+    polar = ", in the polar night" * bool(floor_s > 2 * DAY_S)
     return (
         f"{what}{polar}, whatever flies. Give --clock daylight, so that a night is no gap, or a "
         f"target above {upper_bound(floor_s)}."

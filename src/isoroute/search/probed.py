@@ -72,7 +72,7 @@ def fewest(
     while count > least:
         fewer = max(least, count - step)
         starts = [tried[count], *([tried[fewer]] if fewer in tried else [])]
-        if passes(fewer, 0.8 if step == 1 else 0.5, starts):
+        if passes(fewer, 0.6 if step == 1 else 0.4, starts):
             count = fewer
         elif step == 1:
             break

@@ -75,10 +75,10 @@ class Prober:
 
     def glance(self, count: int, given: Sequence[Floats] = ()) -> "partial[Reached]":
         """One brief run, as a task."""
-        random, setting = self._random(count), self._setting(self._enough_s)
+        random, setting = self._random(count), self.setting(self._enough_s)
         tries = self._tries(count, setting.active, 0.15e6)
         return partial(
-            _glance, setting, self._starts(count, given, 150, random), self._heats(count), tries
+            _glance, setting, self._starts(count, given, 150, random), self.heats(count), tries
         )
 
     def anneal(
@@ -90,11 +90,11 @@ class Prober:
         budget_us = effort * search.effort * _BUDGET_US / _ROUNDS
         islands = int(np.clip(budget_us // _ISLAND_US, 4, _ISLANDS * max(1.0, search.effort)))
         starts = self._starts(count, given, 0 if polishes else 20 * islands, random)
-        starts = _best_first(self._setting(enough_s), starts, len(given))
-        label, (hot, cold) = f"Placing {counted(count, 'satellite')}", self._heats(count)
+        starts = _best_first(self.setting(enough_s), starts, len(given))
+        label, (hot, cold) = f"Placing {counted(count, 'satellite')}", self.heats(count)
         leader: Reached | None = None
         for done in range(_ROUNDS + (1 if polishes else _EXTRA_ROUNDS)):
-            setting = self._setting(enough_s, random)
+            setting = self.setting(enough_s, random)
             tries = self._tries(count, setting.active, budget_us / islands)
             # Some islands keep their pattern and only adjust it. The others melt it.
             heats = (
@@ -159,7 +159,7 @@ class Prober:
             spare_s += 0.01 * self._look_s
         return self._target_s - self._caution * spare_s
 
-    def _setting(self, enough_s: float, random: np.random.Generator | None = None) -> Setting:
+    def setting(self, enough_s: float, random: np.random.Generator | None = None) -> Setting:
         goal, active = self._goal, self._active
         if goal.objective != MAX:
             order = (random or np.random.default_rng(0)).permutation(len(self._pool.probes))
@@ -189,7 +189,7 @@ class Prober:
         return starts
 
     def _resized(self, places: Floats, count: int, random: np.random.Generator) -> Floats:
-        setting = self._setting(-math.inf)
+        setting = self.setting(-math.inf)
         probes = setting.pool.at(setting.active)
         while len(places) != count:
             if len(places) > count:
@@ -201,7 +201,7 @@ class Prober:
             places = options[total_cost(costs_of(probes, setting.goal, options)).argmin()]
         return places
 
-    def _heats(self, count: int) -> tuple[float, float]:
+    def heats(self, count: int) -> tuple[float, float]:
         if self._goal.objective != MAX:
             return _AVERAGE_HEATS
         spacing_s = self.problem.spacing_s(count)
@@ -232,7 +232,7 @@ class Prober:
         if not self._take_up(reached.places, passing_s):
             return reached
         costs = costs_of(self._pool, self._goal, reached.places[None])[0]
-        return reached._replace(score=scored(costs, self._setting(enough_s)))
+        return reached._replace(score=scored(costs, self.setting(enough_s)))
 
     def _take_up(self, places: Floats, passing_s: float) -> bool:
         """Add to the pool the fresh probes that have a longer gap, and say if there are any."""

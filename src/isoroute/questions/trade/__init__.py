@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -29,7 +30,7 @@ from isoroute.questions.trade.cases import Worked, worked
 from isoroute.questions.trade.findings import Case, TradeFindings, with_front
 from isoroute.questions.trade.result import Trade, TradeView
 from isoroute.questions.trade.table import settings_text
-from isoroute.search.workers import Executor, results_of
+from isoroute.search.workers import Executor, results_in_processes, results_of
 
 __all__ = ["Case", "Trade", "trade"]
 
@@ -80,9 +81,13 @@ def trade(
         return Trade(TradeView(_findings(request, done, len(each), notes)))
 
     try:
-        for one in results_of([partial(worked, base, own) for own in each], executor):
-            done.append(one)
-            progress.get()("Cases", len(done), len(each))
+        tasks = [partial(worked, base, own) for own in each]
+        with closing(
+            results_of(tasks, executor) if executor else results_in_processes(tasks)
+        ) as results:
+            for one in results:
+                done.append(one)
+                progress.get()("Cases", len(done), len(each))
     except (KeyboardInterrupt, SearchError) as stop:
         text = f"The trade was cut short: {len(done):,} of its {len(each):,} cases are done."
         best = so_far(Note("search-cut-short", text)) if done else None
