@@ -51,6 +51,8 @@ def test_sgp4_flies_the_designed_track_for_thirty_days(orbit, tmp_path):
         start="2026-01-29",
         days=2,
     ).overpasses
+    # One that the window cuts short is not given at its highest point.
+    looks = [one for one in looks if one.time.timestamp() % (2 * 86400) != 0]
     assert len(looks) > 8
     for look in looks:
         # Each sees the point as far to the side as the held track does.

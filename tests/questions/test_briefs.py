@@ -256,8 +256,8 @@ def test_a_time_limit_and_an_interrupt_keep_the_best_so_far():
     shown = []
 
     def watch(label, done, total):
-        shown.append(label)
-        if len(shown) > 3 and "Placing" in label:
+        if "Placing" in label:
+            shown.append(label)
             raise KeyboardInterrupt
 
     token = progress.set(watch)

@@ -129,7 +129,7 @@ def _cloud_grid(value: object) -> object:
 def _variations(value: object) -> object:
     from isoroute.inputs.variations import variations
 
-    return variations(value)
+    return variations(value, options_of("trade").values())
 
 
 def _zone(value: object) -> object:

@@ -2,16 +2,15 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import timedelta
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Protocol
 
 from isoroute.base.errors import Invalid
 from isoroute.base.limits import limits
 from isoroute.base.words import nearest, shown
-from isoroute.inputs.options import Option, options_of
 from isoroute.inputs.values import NUMBER, duration_s, number, parts, typed
 
 #: By key, as users would give each value alone.
@@ -20,7 +19,22 @@ _FORM = "Write FLAG=VALUES, as in altitude=500:600:10 or walker=2,4,8."
 _FIXED = ("vary", "objective", "elements", "clouds", "by")
 
 
-def variations(value: object) -> Variations:
+class Option(Protocol):
+    """What is needed here of an option."""
+
+    @property
+    def key(self) -> str: ...
+    @property
+    def flag(self) -> str: ...
+    @property
+    def form(self) -> str: ...
+    @property
+    def separator(self) -> str: ...
+    @property
+    def names_place(self) -> bool: ...
+
+
+def variations(value: object, options: Collection[Option]) -> Variations:
     """From texts, or from a mapping of keys to lists or such texts."""
     if isinstance(value, Mapping):
         pairs = list(value.items())
@@ -31,7 +45,7 @@ def variations(value: object) -> Variations:
         pairs = [tuple(one.split("=", 1)) for one in texts]
     found: Variations = {}
     for name, given in pairs:
-        option = _option(str(name))
+        option = _option(str(name), options)
         found[option.key] = (*found.get(option.key, ()), *_values(option, given))
     if not found:
         raise Invalid(f"is empty. {_FORM}")
@@ -44,8 +58,8 @@ def _refuse_many(cases: int) -> None:
         raise Invalid(f"makes {cases:,} cases, past the limit of {most:,}. Take larger steps.")
 
 
-def _option(name: str) -> Option:
-    options = [one for one in options_of("trade").values() if one.key not in _FIXED]
+def _option(name: str, options: Collection[Option]) -> Option:
+    options = [one for one in options if one.key not in _FIXED]
     by_name = {own: one for one in options for own in (one.key, one.flag[2:])}
     name = typed(name).lstrip("-")
     if option := by_name.get(name) or by_name.get(name.replace("_", "-")):
