@@ -56,7 +56,7 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch):
 
 
 def headings_of(page):
-    return text_of(page).lower().replace("'", "")
+    return text_of(page).lower().replace("'", "").replace("?", "")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -24,6 +24,7 @@ ANSWERS = {
         altitude_km="300:900", max_days=2, swath_km=4500, inclination_deg=60, latitudes_deg=0
     ),
     "design": lambda: isoroute.design_constellation(**UNREDUCED, satellites=1, latitudes_deg=40),
+    "trade": lambda: isoroute.trade(**UNREDUCED, latitudes_deg=40, vary="walker=1,2"),
     "missions": lambda: isoroute.missions(DATA / "made-up.tle", DATA / "made-up.tle"),
 }
 

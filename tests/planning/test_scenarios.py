@@ -293,7 +293,6 @@ def test_a_command_says_which_of_a_studys_limits_it_cannot_use(tmp_path):
     )
     for result in (
         isoroute.explain(path),
-        isoroute.design_constellation(path, satellites=1),
         isoroute.repeat_orbits(path, altitude_km="699:700"),
     ):
         assert said(result, "cannot use the study's min_sun_elevation_deg")

@@ -120,6 +120,8 @@ def _outputs(
             if key != "output" or not asked:
                 raise
             kind = asked
+        if key == "output" and asked and kind in EXPORTS:
+            kind = asked
         if key == "output" and asked not in ("", kind):
             raise SettingError("format", asked, f"disagrees with {shown(path)}. Give one of them.")
         if any(os.path.realpath(path) == os.path.realpath(other) for other in files):

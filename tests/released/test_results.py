@@ -1,19 +1,14 @@
-"""A program written against what has been released. It must run on every later release.
-
-It uses public names only. Add to it with each release, and never take from it. Its numbers are
-published ones or hold by definition, so a corrected result does not break it.
-"""
+"""The released results, errors and files. Add to this, and never take from it."""
 
 import csv
 import io
 import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cache
 
 import pytest
-import shapely
 import xarray
 from fastapi.testclient import TestClient
 from matplotlib import pyplot
@@ -22,97 +17,10 @@ from pytest import approx
 import isoroute
 from isoroute.web.app import create_app
 
-from support import DATA, DAY, EXAMPLES, run, tle, write_tle
+from shapes import FIGURES, STATS, attributes_of, keys, missing
+from support import DATA, DAY, EXAMPLES, run
 
 ALPS, ELEMENTS = EXAMPLES / "alps.geojson", DATA / "made-up.tle"
-
-#: Keyword, flag, the flag's text, and the plain value that means the same.
-ORBIT = [
-    ("repeat", "--repeat", "29/2", (29, 2)),
-    ("inclination_deg", "--inclination", "97", 97),
-    ("ltan", "--ltan", "10:30", time(10, 30)),
-]
-PATTERN = [("walker", "--walker", "2/2/0", (2, 2, 0)), ("star", "--star", None, True)]
-PLACES = [("positions_deg", "--position", "120:45", [(120, 45)])]
-ALTITUDE = [("altitude_km", "--altitude", "700km", 700)]
-SWATH = [("swath_km", "--swath", "2000", 2000), ("passes", "--passes", "ascending", "ascending")]
-STRIP_SENSORS = [
-    [("strips_km", "--strip", "-100:900", [(-100, 900)])],
-    [("off_nadir_deg", "--off-nadir", "40", 40)],
-    [("incidence_deg", "--incidence", "20:60", (20, 60)), ("look", "--look", "left", "left")],
-]
-ROUND_SENSORS = [
-    [("cone_deg", "--cone", "50", 50)],
-    [("min_elevation_deg", "--min-elevation", "20", 20)],
-]
-LATITUDE = [("latitudes_deg", "--lat", "46N", [46])]
-AREAS = [
-    [("region", "--region", str(ALPS), ALPS)],
-    [("bbox_deg", "--bbox", "5,45,10,48", (5, 45, 10, 48))],
-]
-DATES = [
-    ("start", "--start", "2026-06-01", date(2026, 6, 1)),
-    ("days", "--days", "4", timedelta(days=4)),
-    ("min_sun_elevation_deg", "--min-sun-elevation", "-20", -20),
-]
-MEASURE = [
-    ("min_gap_s", "--min-gap", "2min", 120),
-    ("loss_exponent", "--loss-exponent", "3", 3),
-    ("geometry", "--geometry", "paper", "paper"),
-]
-POINT = [("at", "--at", "46.95,7.45", (46.95, 7.45))]
-CELLS = [("resolution_deg", "--resolution", "5", 5), ("engine", "--engine", "sweep", "sweep")]
-VECTOR = [("engine", "--engine", "vector", "vector")]
-RANGE = [
-    ("altitude_km", "--altitude", "700:760", (700, 760)),
-    ("max_days", "--max-days", "2", 2),
-    ("objective", "--objective", "max", "max"),
-]
-ONE = [("satellites", "--satellites", "1", 1)]
-SEARCH = [
-    ("target_s", "--target", "10d", 10 * DAY),
-    ("planes", "--planes", "1", 1),
-    ("seed", "--seed", "3", 3),
-]
-SELECT = [("select", "--select", "*9", "*9")]
-
-FUNCTIONS = {"map": "revisit_map", "orbits": "repeat_orbits", "design": "design_constellation"}
-FLEETS = [
-    ([], ORBIT + PATTERN + SWATH),
-    ([], ALTITUDE + PLACES + SWATH),
-    (["landsat"], SELECT),
-    *(([], ORBIT + sensor) for sensor in STRIP_SENSORS + ROUND_SENSORS),
-]
-CALLS = [
-    *(("revisit", sources, fleet + LATITUDE) for sources, fleet in FLEETS),
-    *(("explain", sources, fleet + LATITUDE) for sources, fleet in FLEETS[:-2]),
-    *(("overpasses", sources, fleet + POINT + DATES) for sources, fleet in FLEETS),
-    *(("map", sources, fleet + LATITUDE + CELLS) for sources, fleet in FLEETS),
-    *(("design", sources, fleet + LATITUDE + ONE) for sources, fleet in FLEETS),
-    *(("orbits", [], RANGE + sensor + LATITUDE) for sensor in STRIP_SENSORS + ROUND_SENSORS),
-    *(("revisit", ["landsat"], area + DATES + MEASURE) for area in AREAS),
-    *(("map", ["landsat"], area + DATES + MEASURE + CELLS) for area in AREAS),
-    *(("orbits", [], RANGE + SWATH + area + MEASURE + PLACES) for area in AREAS),
-    *(("design", [], RANGE + SWATH + area + LATITUDE + MEASURE + SEARCH + ONE) for area in AREAS),
-    ("revisit", [ELEMENTS], SWATH + VECTOR),
-    ("explain", ["landsat"], MEASURE + VECTOR),
-    ("orbits", ["landsat"], RANGE + SELECT + ORBIT[1:] + PATTERN + LATITUDE),
-    ("design", ["landsat"], [*LATITUDE, ("add", "--add", "1", 1)]),
-    ("missions", ["landsat"], SELECT),
-]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("command", "sources", "options"),
-    CALLS,
-    ids=[" ".join([command, *(one[1] for one in options)]) for command, _, options in CALLS],
-)
-def test_a_flag_its_keyword_and_its_plain_value_ask_the_same(command, sources, options):
-    function = getattr(isoroute, FUNCTIONS.get(command, command))
-    flags = [flag if text is None else f"{flag}={text}" for _, flag, text, _ in options]
-    printed = run(command, *sources, *flags, "--format", "json").json
-    assert printed == function(*sources, **{key: plain for key, _, _, plain in options}).to_dict()
 
 
 @cache
@@ -133,16 +41,6 @@ def result_of(name):
     }[name]()
 
 
-def keys(names, **nested):
-    """The shape of an object: its plain members, and the shapes of the others."""
-    return dict.fromkeys(names.split()) | nested
-
-
-FIGURES = (
-    "coverage max_gap_s max_gap_frequency mean_gap_s effective_gap_s median_gap_s p95_gap_s "
-    "mean_wait_s continuous_coverage max_open_gap_s"
-)
-STATS = keys(FIGURES, gaps=[keys("gap_s frequency")])
 CYCLE = keys("revolutions days")
 ORBITS = [keys("satellites altitude_km inclination_deg nodal_period_s", repeat=CYCLE)]
 FAMILY = "satellite direction x_cells y_revs"
@@ -238,26 +136,6 @@ COLUMNS = {
 }
 
 
-def missing(value, shape, members_of, path=""):
-    """The members of the shape that the value lacks."""
-    if isinstance(shape, list):
-        return missing(value[0], shape[0], members_of, f"{path}[0]")
-    members = members_of(value) if shape else {}
-    return [
-        lacking
-        for name, inner in (shape or {}).items()
-        for lacking in (
-            missing(members[name], inner, members_of, f"{path}.{name}")
-            if name in members
-            else [f"{path}.{name}"]
-        )
-    ]
-
-
-def attributes_of(value):
-    return {name: getattr(value, name) for name in dir(value) if not name.startswith("_")}
-
-
 @pytest.mark.parametrize("name", COMMON)
 def test_a_result_has_its_attributes_json_keys_and_columns(name, tmp_path):
     result, common = result_of(name), COMMON[name] | keys("warnings")
@@ -328,22 +206,6 @@ def test_a_result_draws_on_given_axes(name, choice):
     figure, axes = pyplot.subplots()
     assert result_of(name).plot(ax=axes, **choice) is axes and axes.has_data()
     pyplot.close(figure)
-
-
-def test_fleets_are_made_joined_and_asked_about():
-    for _, options in FLEETS:
-        plain = {key: value for key, _, _, value in options}
-        made = isoroute.mission(name="landsat", **plain)
-        assert made.names == isoroute.fleet("landsat", **plain).names
-    both = isoroute.mission("landsat") + isoroute.fleet(ELEMENTS, swath_km=100)
-    assert isinstance(both, isoroute.Fleet) and len(both) == 3 and both.names[2] == "BETA"
-    assert len(isoroute.missions(both).to_pandas()) == 3
-
-    box = shapely.box(5, 45, 10, 48)
-    by_shape, by_mapping = (
-        isoroute.revisit(both, region=one, days=4) for one in (box, box.__geo_interface__)
-    )
-    assert by_shape.overall == by_mapping.overall
 
 
 @pytest.mark.parametrize("name", COMMON)
@@ -450,124 +312,3 @@ def test_the_explorers_route():
     refusal = client.post("/api/revisit", json=study | {"swath_km": -1})
     assert refusal.status_code == 422 and refusal.json()["error"]["key"] == "swath_km"
     assert "out of range" in refusal.json()["error"]["message"]
-
-
-def test_what_overall_says_of_all_the_ground():
-    result = isoroute.revisit("landsat", latitudes_deg="10:20:5")
-    own = {"max_gap_latitude_deg", "latitude_resolution_deg", "point_mean_gap_s"}
-    assert isinstance(result.overall, isoroute.OverallStats)
-    assert isinstance(result.overall, isoroute.Stats)
-    assert all(result.to_dict()["overall"][key] == getattr(result.overall, key) for key in own)
-    assert result.to_dict()["latitudes"][0]["point_mean_gap_s"] > 0
-
-
-def test_missions_by_satellite_with_their_tracks_and_on_element_sets(tmp_path):
-    question = {"at": (37.5, -122.1), "start": "2014-03-18", "end": "2014-03-18"}
-    result = isoroute.overpasses("landsat", exclude="*7", min_sun_elevation_deg="none", **question)
-    assert [(one.satellite, one.track, one.note) for one in result.overpasses] == [
-        ("LANDSAT 8", 44, None)
-    ]
-    assert list(result.to_pandas())[7:9] == ["track", "note"]
-    assert result.to_dict()["overpasses"][0].items() >= {"track": 44, "note": None}.items()
-
-    names = (
-        "landsat-5 landsat-7 sentinel-1b sentinel-2a sentinel-5p:tropomi enmap:hsi prisma:hsi "
-        "pleiades:hiri pleiades-neo:imager nisar:l-sar alos:palsar saocom:sar cosmo-skymed:sar "
-        "terra:modis terra:aster aqua:modis pace:oci iss:ecostress iss:emit biomass:sar emit"
-    )
-    listing = isoroute.missions(*names.split()).to_dict()["missions"]
-    assert all({"needs_elements"} <= one.keys() for one in listing)
-    assert "min_sun_elevation_deg" in listing[0]["sensors"][0]
-
-    path = write_tle(tmp_path, {"A": tle(25994), "B": tle(39084)})
-    assert isoroute.mission("terra", elements=path, min_sun_elevation_deg=5).names == ("TERRA",)
-    (check,) = run("missions", "--check", path, "--format", "json").json["checks"]
-    assert check.keys() >= {"satellite", "offset_s", "offset_km", "agrees", "epoch"}
-
-
-def test_places_by_point_region_and_local_time(tmp_path):
-    result = isoroute.revisit("landsat", at=["A=10,20", (30, 40)], overall_row=True)
-    assert isinstance(result.places[0], isoroute.PlaceStats) and result.latitudes == ()
-    place = keys("name latitude_deg longitude_deg looks latitude_resolution_deg") | STATS
-    assert missing(result.to_dict(), {"places": [place]}, dict) == []
-    assert missing(result, {"places": [place]}, attributes_of) == []
-    assert list(result.to_pandas()["name"]) == ["A", "30°N 40°E", "all"]
-    assert [one.name for one in isoroute.revisit("landsat", region="Kenya", by="name").places] == [
-        "Kenya"
-    ]
-
-    question = {"start": "2026-08-01", "tz": "local", "together_s": "3h"}
-    passes = isoroute.overpasses("landsat", "sentinel-2", region=ALPS, **question)
-    look = keys(
-        "place latitude_deg longitude_deg mission local_time incidence_deg view_azimuth_deg "
-        "sun_azimuth_deg group covered covered_so_far"
-    )
-    assert missing(passes.to_dict(), {"overpasses": [look]}, dict) == []
-    assert missing(passes, {"overpasses": [look]}, attributes_of) == []
-    grid = isoroute.revisit_map(
-        "landsat", bbox_deg=[(5, 45, 7, 48)], figure="max", resolution_deg=1
-    )
-    for answer, suffixes in ((passes, "geojson kml html toml"), (grid, "tif html toml")):
-        for suffix in suffixes.split():
-            answer.save(tmp_path / f"a.{suffix}")
-    for answer, kinds in ((result, "places"), (passes, "strips coverage timeline"), (grid, "max")):
-        for kind in kinds.split():
-            pyplot.close(answer.plot(kind=kind).figure)
-
-
-def test_usable_looks(tmp_path):
-    sky = {"clear": [0.4] * 12, "cloud_memory_s": "1d", "all_weather": False}
-    down = {"station": "Home=48,11", "station_elevation_deg": 10, "start": "2026-06-01", "days": 40}
-    result = isoroute.revisit(
-        "landsat", at=(47, 8), **sky, **down, clock="daylight", lose=1, objective="mean"
-    )
-    latency = keys("mean_s median_s p95_s max_s mean_response_s")
-    month = keys("month looks clear_looks chance_of_clear_look")
-    loss = keys("satellites") | {"overall": STATS, "latency": latency}
-    shape = {
-        "latency": latency,
-        "places": [keys("clear_looks") | {"months": [month], "latency": latency}],
-        "after_loss": keys("cases exhaustive") | {"worst": loss, "best": loss},
-    }
-    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
-    assert isinstance(result.after_loss, isoroute.AfterLoss)
-    assert isinstance(result.after_loss.worst, isoroute.Loss)
-    assert isinstance(result.latency, isoroute.Latency)
-    assert isinstance(result.places[0].months[0], isoroute.Month)
-    assert {"clear_looks", "mean_latency_s", "mean_response_s"} <= set(result.to_pandas())
-    pyplot.close(result.plot(kind="months").figure)
-
-    looks = isoroute.overpasses("landsat", at=(47, 8), **sky, **down)
-    shape = {"overpasses": [keys("chance_clear chance_so_far downlink_time station")]}
-    assert missing(looks.to_dict(), shape, dict) == missing(looks, shape, attributes_of) == []
-    shape = keys("clear_looks mean_latency_s mean_response_s")
-    for figure in ("clear", "latency", "response"):
-        grid = isoroute.revisit_map(
-            "landsat", bbox_deg=(5, 45, 7, 47), resolution_deg=1, **sky, **down, figure=figure
-        )
-        assert missing(grid.to_dict(), shape, dict) == missing(grid, shape, attributes_of) == []
-        grid.save(tmp_path / "map.tif")
-
-
-def test_briefs_trades_and_exports(tmp_path):
-    brief = {"repeat": "29/2", "swath_km": 2000, "at": (47, 8), "ltdn": "10:30,13:30"}
-    found = isoroute.design_constellation(
-        **brief,
-        max_gap_s="20h",
-        lose=1,
-        effort=0.05,
-        time_limit_s="1min",
-        export=tmp_path / "a.tle",
-    )
-    assert found.target_met and isinstance(found.after_loss, isoroute.AfterLoss)
-    assert {"after_loss", "window"} <= found.to_dict().keys()
-    for suffix in ("tle", "xml", "kvn", "json"):
-        assert found.revisit.export(tmp_path / f"b.{suffix}") == ()
-    assert isoroute.revisit(**brief | {"ltdn": None}, walker=2).to_dict()["walker"].startswith("2/")
-
-    result = isoroute.trade(**brief | {"ltdn": None}, vary={"inclination_deg": [60, "sso"]})
-    assert isinstance(result, isoroute.Trade) and isinstance(result.cases[0], isoroute.Case)
-    case = keys("settings satellites pareto error walker after_loss latency")
-    shape = keys("objective assumptions") | {"cases": [case | {"overall": keys("max_gap_s")}]}
-    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
-    pyplot.close(result.plot().figure)

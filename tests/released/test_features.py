@@ -1,0 +1,131 @@
+"""The released places, usable looks and briefs. Add to this, and never take from it."""
+
+from matplotlib import pyplot
+
+import isoroute
+
+from shapes import STATS, attributes_of, keys, missing
+from support import DATA, EXAMPLES, run, tle, write_tle
+
+ALPS, ELEMENTS = EXAMPLES / "alps.geojson", DATA / "made-up.tle"
+
+
+def test_what_overall_says_of_all_the_ground():
+    result = isoroute.revisit("landsat", latitudes_deg="10:20:5")
+    own = {"max_gap_latitude_deg", "latitude_resolution_deg", "point_mean_gap_s"}
+    assert isinstance(result.overall, isoroute.OverallStats)
+    assert isinstance(result.overall, isoroute.Stats)
+    assert all(result.to_dict()["overall"][key] == getattr(result.overall, key) for key in own)
+    assert result.to_dict()["latitudes"][0]["point_mean_gap_s"] > 0
+
+
+def test_missions_by_satellite_with_their_tracks_and_on_element_sets(tmp_path):
+    question = {"at": (37.5, -122.1), "start": "2014-03-18", "end": "2014-03-18"}
+    result = isoroute.overpasses("landsat", exclude="*7", min_sun_elevation_deg="none", **question)
+    assert [(one.satellite, one.track, one.note) for one in result.overpasses] == [
+        ("LANDSAT 8", 44, None)
+    ]
+    assert list(result.to_pandas())[7:9] == ["track", "note"]
+    assert result.to_dict()["overpasses"][0].items() >= {"track": 44, "note": None}.items()
+
+    names = (
+        "landsat-5 landsat-7 sentinel-1b sentinel-2a sentinel-5p:tropomi enmap:hsi prisma:hsi "
+        "pleiades:hiri pleiades-neo:imager nisar:l-sar alos:palsar saocom:sar cosmo-skymed:sar "
+        "terra:modis terra:aster aqua:modis pace:oci iss:ecostress iss:emit biomass:sar emit"
+    )
+    listing = isoroute.missions(*names.split()).to_dict()["missions"]
+    assert all({"needs_elements"} <= one.keys() for one in listing)
+    assert "min_sun_elevation_deg" in listing[0]["sensors"][0]
+
+    path = write_tle(tmp_path, {"A": tle(25994), "B": tle(39084)})
+    assert isoroute.mission("terra", elements=path, min_sun_elevation_deg=5).names == ("TERRA",)
+    (check,) = run("missions", "--check", path, "--format", "json").json["checks"]
+    assert check.keys() >= {"satellite", "offset_s", "offset_km", "agrees", "epoch"}
+
+
+def test_places_by_point_region_and_local_time(tmp_path):
+    result = isoroute.revisit("landsat", at=["A=10,20", (30, 40)], overall_row=True)
+    assert isinstance(result.places[0], isoroute.PlaceStats) and result.latitudes == ()
+    place = keys("name latitude_deg longitude_deg looks latitude_resolution_deg") | STATS
+    assert missing(result.to_dict(), {"places": [place]}, dict) == []
+    assert missing(result, {"places": [place]}, attributes_of) == []
+    assert list(result.to_pandas()["name"]) == ["A", "30°N 40°E", "all"]
+    assert [one.name for one in isoroute.revisit("landsat", region="Kenya", by="name").places] == [
+        "Kenya"
+    ]
+
+    question = {"start": "2026-08-01", "tz": "local", "together_s": "3h"}
+    passes = isoroute.overpasses("landsat", "sentinel-2", region=ALPS, **question)
+    look = keys(
+        "place latitude_deg longitude_deg mission local_time incidence_deg view_azimuth_deg "
+        "sun_azimuth_deg group covered covered_so_far"
+    )
+    assert missing(passes.to_dict(), {"overpasses": [look]}, dict) == []
+    assert missing(passes, {"overpasses": [look]}, attributes_of) == []
+    grid = isoroute.revisit_map(
+        "landsat", bbox_deg=[(5, 45, 7, 48)], figure="max", resolution_deg=1
+    )
+    for answer, suffixes in ((passes, "geojson kml html toml"), (grid, "tif html toml")):
+        for suffix in suffixes.split():
+            answer.save(tmp_path / f"a.{suffix}")
+    for answer, kinds in ((result, "places"), (passes, "strips coverage timeline"), (grid, "max")):
+        for kind in kinds.split():
+            pyplot.close(answer.plot(kind=kind).figure)
+
+
+def test_usable_looks(tmp_path):
+    sky = {"clear": [0.4] * 12, "cloud_memory_s": "1d", "all_weather": False}
+    down = {"station": "Home=48,11", "station_elevation_deg": 10, "start": "2026-06-01", "days": 40}
+    result = isoroute.revisit(
+        "landsat", at=(47, 8), **sky, **down, clock="daylight", lose=1, objective="mean"
+    )
+    latency = keys("mean_s median_s p95_s max_s mean_response_s")
+    month = keys("month looks clear_looks chance_of_clear_look")
+    loss = keys("satellites") | {"overall": STATS, "latency": latency}
+    shape = {
+        "latency": latency,
+        "places": [keys("clear_looks") | {"months": [month], "latency": latency}],
+        "after_loss": keys("cases exhaustive") | {"worst": loss, "best": loss},
+    }
+    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
+    assert isinstance(result.after_loss, isoroute.AfterLoss)
+    assert isinstance(result.after_loss.worst, isoroute.Loss)
+    assert isinstance(result.latency, isoroute.Latency)
+    assert isinstance(result.places[0].months[0], isoroute.Month)
+    assert {"clear_looks", "mean_latency_s", "mean_response_s"} <= set(result.to_pandas())
+    pyplot.close(result.plot(kind="months").figure)
+
+    looks = isoroute.overpasses("landsat", at=(47, 8), **sky, **down)
+    shape = {"overpasses": [keys("chance_clear chance_so_far downlink_time station")]}
+    assert missing(looks.to_dict(), shape, dict) == missing(looks, shape, attributes_of) == []
+    shape = keys("clear_looks mean_latency_s mean_response_s")
+    for figure in ("clear", "latency", "response"):
+        grid = isoroute.revisit_map(
+            "landsat", bbox_deg=(5, 45, 7, 47), resolution_deg=1, **sky, **down, figure=figure
+        )
+        assert missing(grid.to_dict(), shape, dict) == missing(grid, shape, attributes_of) == []
+        grid.save(tmp_path / "map.tif")
+
+
+def test_briefs_trades_and_exports(tmp_path):
+    brief = {"repeat": "29/2", "swath_km": 2000, "at": (47, 8), "ltdn": "10:30,13:30"}
+    found = isoroute.design_constellation(
+        **brief,
+        max_gap_s="20h",
+        lose=1,
+        effort=0.05,
+        time_limit_s="1min",
+        export=tmp_path / "a.tle",
+    )
+    assert found.target_met and isinstance(found.after_loss, isoroute.AfterLoss)
+    assert {"after_loss", "window"} <= found.to_dict().keys()
+    for suffix in ("tle", "xml", "kvn", "json"):
+        assert found.revisit.export(tmp_path / f"b.{suffix}") == ()
+    assert isoroute.revisit(**brief | {"ltdn": None}, walker=2).to_dict()["walker"].startswith("2/")
+
+    result = isoroute.trade(**brief | {"ltdn": None}, vary={"inclination_deg": [60, "sso"]})
+    assert isinstance(result, isoroute.Trade) and isinstance(result.cases[0], isoroute.Case)
+    case = keys("settings satellites pareto error walker after_loss latency")
+    shape = keys("objective assumptions") | {"cases": [case | {"overall": keys("max_gap_s")}]}
+    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
+    pyplot.close(result.plot().figure)
