@@ -137,10 +137,11 @@ def types_within(value):
 
 
 def test_the_types_of_all_results_and_rows_are_exported_and_no_others():
+    usable = isoroute.revisit("landsat", at=(0, 0), clear=0.5, station=(70, 20), lose=1, days=60)
     found = set().union(
         *map(
             types_within,
-            [*map(answer, COMMANDS), isoroute.missions(), isoroute.revisit("landsat", at=(0, 0))],
+            [*map(answer, COMMANDS), isoroute.missions(), usable],
         )
     )
     exported = {getattr(isoroute, name) for name in isoroute.__all__ if name[0].isupper()}

@@ -70,7 +70,7 @@ def design_page(found: DesignFindings) -> Page:
         )
     note = (
         f"Phase errors: the worst of some draws of up to {PHASE_ERROR_DEG:g}°."
-        + " No Walker pattern meets the constraints." * (not walker)
+        + " No Walker pattern was compared." * (not walker)
     )
     rows = [(label, *brief_cells(stats, 4, is_daylight)) for label, stats in checks]
     tables = [Table(("", *BRIEF_HEADER), rows, "", note, (0,)), _satellites_table(found)]
