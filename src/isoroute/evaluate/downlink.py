@@ -18,6 +18,7 @@ from isoroute.gaps.delivery import Contacts, latencies_s, mean_responses_s
 from isoroute.gaps.rows import Rows
 from isoroute.gaps.series import Series
 from isoroute.gaps.table import MAX, MEAN, MEDIAN, P95, blank_figures, described
+from isoroute.model.identity import distinct_names
 from isoroute.model.sensor import INCIDENCE_DEG, RoundSensor
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
@@ -126,7 +127,7 @@ class Downlink:
         looks = joined_looks(parts)
         contacts = Contacts(looks.satellite, looks.site, looks.start_s, looks.end_s)
         if not len(looks.site):
-            names = listed(list({one.name: None for one in fleet}))
+            names = listed(distinct_names(fleet))
             rule = (
                 f"is never in touch with {names}, at {least_deg:g}° of elevation or more. Give a "
                 "station nearer the track, or a lower --station-elevation."
@@ -151,11 +152,7 @@ class Downlink:
                 "Add a --station, or --exclude it.",
             )
             for chosen, fault in faults
-            if (
-                names := list(
-                    {one.name: None for one in compress(self.scenario.satellites, chosen)}
-                )
-            )
+            if (names := distinct_names(compress(self.scenario.satellites, chosen)))
         )
 
 

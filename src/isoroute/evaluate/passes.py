@@ -15,6 +15,7 @@ from isoroute.evaluate.sky import Sky
 from isoroute.gaps.series import by_group_and_time
 from isoroute.gaps.sites import seen_until_s
 from isoroute.gaps.weather import first_clear_chances
+from isoroute.model.identity import distinct_names
 from isoroute.model.region import Region
 from isoroute.model.samples import Samples, samples_of
 from isoroute.model.satellite import Satellite
@@ -273,7 +274,7 @@ def _in_order(parts: Sequence[Passes]) -> Passes:
 
 
 def _dark_notes(satellites: Sequence[Satellite], passes: Ints) -> Notes:
-    names = list({satellites[index].name: None for index in np.flatnonzero(passes).tolist()})
+    names = distinct_names(satellites[index] for index in np.flatnonzero(passes).tolist())
     text = (
         f"The Sun is too low for {listed(names)} on {passes.sum():,} of the passes, "
         "which are left out. --min-sun-elevation none lists them."

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from isoroute.base.notes import Note, Notes
@@ -24,6 +24,11 @@ _SAME_INCLINATION_DEG, _SAME_PERIOD_SHARE = 0.5, 0.05
 def own_number(satellite: Satellite) -> int | None:
     """The catalogue number, unless it is one that many share."""
     return None if satellite.catalog_number in _PLACEHOLDER_NUMBERS else satellite.catalog_number
+
+
+def distinct_names(satellites: Iterable[Satellite]) -> list[str]:
+    """In order. A satellite may have several entries, for its sensors and periods of service."""
+    return list(dict.fromkeys(one.name for one in satellites))
 
 
 def once_each(

@@ -14,6 +14,7 @@ from isoroute.inputs.satellites import DEFAULT_LTAN
 from isoroute.model import earth
 from isoroute.model.cycle import RepeatCycle, cycle_dict
 from isoroute.model.ground import Parallels, degrees_text
+from isoroute.model.identity import distinct_names
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import UNNAMED, Satellite
 from isoroute.model.sensor import passes_text
@@ -74,7 +75,7 @@ def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) ->
     """The fleet, the ground and the dates, for a picture that travels without its table."""
     sensors = {one.sensor for one in scenario.satellites}
     orbits = orbits_of(scenario.satellites)
-    names = list({one.name: None for one in scenario.satellites})
+    names = distinct_names(scenario.satellites)
     fleet = _who(names) if len(names) > 8 or names[0].startswith(UNNAMED) else listed(names, 8)
     fleet += "".join(f" (Walker {one.pattern})" for one in scenario.request.chosen)
     if names[0].startswith(UNNAMED) and len(orbits) == 1:

@@ -12,6 +12,7 @@ from isoroute.base.words import listed
 from isoroute.inputs import catalogue
 from isoroute.inputs.groups import Group
 from isoroute.model.ground import degrees_text
+from isoroute.model.identity import distinct_names
 from isoroute.model.satellite import UNNAMED, Satellite
 from isoroute.model.winter import Darkness, darkness_of
 
@@ -85,7 +86,7 @@ def winter_of(satellites: Sequence[Satellite], south_deg: float, north_deg: floa
     optical = [one for one in satellites if one.sun_limit]
     if not optical:
         return Winter()
-    names = list({one.name: None for one in optical})
+    names = distinct_names(optical)
     who = "the sensor" if names[-1].startswith(UNNAMED) else listed(names)
     darks = [darkness_of(one) for one in optical if one.orbit.is_sun_synchronous]
     if len(darks) < len(optical) or any(dark.north_deg == 0 for dark in darks):

@@ -11,6 +11,7 @@ from isoroute.inputs import catalogue
 from isoroute.inputs.groups import Group
 from isoroute.inputs.satellites import current_ones
 from isoroute.model import earth
+from isoroute.model.identity import distinct_names
 from isoroute.model.satellite import Satellite
 from isoroute.model.service import periods_s, service_text
 from isoroute.model.span import Span, window_text
@@ -47,7 +48,7 @@ def missing_element_notes(groups: Sequence[Group], flying: Sequence[Satellite]) 
         if group.mission and group.reading:
             own = {one.catalog_number for one in group.places()}
             held = (one for one in flying if one.origin == "catalogue")
-            if names := list({one.name: None for one in held if one.catalog_number in own}):
+            if names := distinct_names(one for one in held if one.catalog_number in own):
                 text = (
                     f"There is no element set for {listed(names, 8)}, from that period of "
                     f"service, in {group.file or 'the elements'}. The catalogue's track is flown."

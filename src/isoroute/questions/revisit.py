@@ -5,41 +5,19 @@ from typing import Unpack
 
 from isoroute.answers.revisit.findings import revisit_findings
 from isoroute.answers.revisit.losses import AfterLoss, Loss
-from isoroute.answers.revisit.request import RevisitRequest
+from isoroute.answers.revisit.request import GapKeywords, RevisitRequest
 from isoroute.answers.revisit.result import Revisit, RevisitView
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.near_repeat import near_repeat_notes
-from isoroute.inputs.ground import GroundKeywords, PlaceKeywords
-from isoroute.inputs.parts import (
-    EngineKeywords,
-    FleetKeywords,
-    MeasureKeywords,
-    ObjectiveKeywords,
-    TimeKeywords,
-)
 from isoroute.inputs.request import request_for
 from isoroute.inputs.sources import Source
-from isoroute.inputs.usable import ClockKeywords, CloudKeywords, LossKeywords, StationKeywords
 from isoroute.planning.plan import plan_of
 from isoroute.search.patterns import with_best_walkers
 
 __all__ = ["AfterLoss", "Loss", "Revisit", "revisit"]
 
 
-class RevisitKeywords(
-    FleetKeywords,
-    GroundKeywords,
-    PlaceKeywords,
-    TimeKeywords,
-    CloudKeywords,
-    ClockKeywords,
-    StationKeywords,
-    LossKeywords,
-    ObjectiveKeywords,
-    MeasureKeywords,
-    EngineKeywords,
-    total=False,
-):
+class RevisitKeywords(GapKeywords, total=False):
     overall_row: bool | None
 
 

@@ -8,23 +8,15 @@ from functools import partial
 from itertools import product
 from typing import Any, Unpack
 
+from isoroute.answers.revisit.request import GapKeywords
 from isoroute.base.errors import InputError, SearchError, SearchInterrupted
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import GAP_NAMES
 from isoroute.base.words import counted
 from isoroute.base.work import progress
-from isoroute.inputs.ground import GroundKeywords, PlaceKeywords
 from isoroute.inputs.options import OPTIONS
-from isoroute.inputs.parts import (
-    EngineKeywords,
-    FleetKeywords,
-    MeasureKeywords,
-    ObjectiveKeywords,
-    TimeKeywords,
-)
 from isoroute.inputs.request import Request, base_of
 from isoroute.inputs.sources import Source
-from isoroute.inputs.usable import ClockKeywords, CloudKeywords, LossKeywords, StationKeywords
 from isoroute.inputs.variations import Variations
 from isoroute.questions.trade.cases import Worked, worked
 from isoroute.questions.trade.findings import Case, TradeFindings, with_front
@@ -35,20 +27,7 @@ from isoroute.search.workers import Executor, results_in_processes, results_of
 __all__ = ["Case", "Trade", "trade"]
 
 
-class TradeKeywords(
-    FleetKeywords,
-    GroundKeywords,
-    PlaceKeywords,
-    TimeKeywords,
-    CloudKeywords,
-    ClockKeywords,
-    StationKeywords,
-    LossKeywords,
-    ObjectiveKeywords,
-    MeasureKeywords,
-    EngineKeywords,
-    total=False,
-):
+class TradeKeywords(GapKeywords, total=False):
     vary: Mapping[str, Iterable[Any]] | Iterable[str] | None
 
 
