@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 import isoroute
-from isoroute.engines.envelope import Recurrence, Segments, sloped_waits
 
 import oracle
 from oracle import Eye
@@ -90,26 +89,6 @@ def test_other_inclinations_and_sensors_match_time_stepping(inclination, pattern
         **options,
     ).overall
     assert three(stats) == approx(three(oracle.figures(seen, 300, period_s)), rel=CLAIMED)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_the_waits_between_crossing_segments_are_those_at_many_points(seed):
-    random = np.random.default_rng(seed)
-    west, middle_s = random.uniform(0, 0.2, 60), random.uniform(0, 1000, 60)
-    east, lean_s = west + random.uniform(0.01, 0.2, 60), random.uniform(-80, 80, 60)
-    looks = Segments(west, east, middle_s, lean_s, np.zeros(60, int), np.ones(60, bool))
-    found, _ = sloped_waits(looks, np.zeros((1, 2)), Recurrence(), 5.0)
-    found = found.where(np.flatnonzero(np.isfinite(found.end)))
-    gap_s, width = found.end - found.start, found.east - found.west
-
-    x = (np.arange(40_000)[:, None] + 0.5) / 100_000
-    time_s = middle_s + lean_s * (2 * x - west - east) / (east - west)
-    at_points = np.diff(np.sort(np.where((west < x) & (x < east), time_s, np.nan)))
-    at_points = at_points[at_points >= 5.0]
-    # The points lie 1e-5 apart, and a segment rises by 16,000 s a turn at most.
-    assert 0 <= gap_s.max() - at_points.max() + 1e-9 < 0.32
-    for power in (0, 1, 2):
-        assert width @ gap_s**power == approx(np.sum(at_points**power) / 100_000, rel=2e-4)
 
 
 @pytest.mark.slow

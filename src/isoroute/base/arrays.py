@@ -19,7 +19,7 @@ Whole = TypeVar("Whole", int, Ints)
 
 def record_type(**fields: type) -> np.dtype[Any]:
     """Named numbers, which kernels and plain Python both read as attributes."""
-    return np.dtype((np.record, list(fields.items())))
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
 def filled(

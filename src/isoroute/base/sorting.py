@@ -1,30 +1,43 @@
-"""Sorting in linear time. With NumPy's `argsort`, sorting was half of a large sweep."""
+"""Quick sorting. With NumPy's `argsort`, sorting was half of a large sweep."""
 
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints
 from isoroute.base.compiled import helper, kernel
 
-_DIGIT_BITS, _DIGITS = 11, 4
+#: Values that differ by rounding alone should keep their order.
+_KEY_BITS = 42
+_LARGEST_WORD = 2**63 - 1
 
 
 def rising_order(values: Floats) -> Ints:
-    """Like `argsort`, for values that are finite and not negative.
+    """Like `argsort`, for finite values. NumPy sorts plain integers three times as fast.
 
-    Values share a word with their index, so those that agree to about 11 digits (9 digits among
-    millions of values) stay in the order in which they came.
+    Values share a word with their index, so those that differ by less than about 1e-12 of the range
+    of all stay in the order in which they came.
     """
     if len(values) < 400:
-        return np.argsort(values)
-    # The bits of a positive float rise with it.
-    bits = values.view(np.int64)
-    index_bits, lowest = len(values).bit_length(), int(bits.min())
-    key_bits = min(_DIGITS * _DIGIT_BITS, 63 - index_bits)
-    dropped_bits = max(0, (int(bits.max()) - lowest).bit_length() - key_bits)
-    order, room = np.empty_like(bits), np.empty_like(bits)
-    counts = np.zeros((_DIGITS, 1 << _DIGIT_BITS), np.int64)
-    _radix_sort(np.ascontiguousarray(bits), lowest, dropped_bits, index_bits, counts, order, room)
-    return order
+        return np.argsort(values, kind="stable")
+    words, index_bits = np.empty(len(values), np.int64), len(values).bit_length()
+    _pack(np.ascontiguousarray(values), index_bits, words)
+    words.sort()
+    words &= (1 << index_bits) - 1
+    return words
+
+
+def sort_long_pairs(key: Floats, other: Floats, least: float) -> None:
+    """Sort two arrays in place by the first, to about 11 digits, and not below `least`."""
+    words, index_bits = np.empty(len(key), np.int64), len(key).bit_length()
+    if not _pack_digits(key, least, index_bits, words):
+        words.sort()
+        _permute(words, index_bits, key, other, np.empty((len(key), 2)))
+
+
+@helper
+def bits_of(value: float) -> int:
+    """Those of a positive float rise with its logarithm. Any other value has none."""
+    word: int = np.float64(value).view(np.int64)  # type: ignore[assignment]
+    return max(word, 0)
 
 
 @helper
@@ -42,28 +55,34 @@ def sort_pairs(key: Floats, other: Floats, first: int, stop: int) -> None:
 
 
 @kernel
-def _radix_sort(
-    bits: Ints, lowest: int, dropped: int, index_bits: int, counts: Ints, words: Ints, room: Ints
-) -> None:
-    """Leave in `words` the indices that sort `bits`, least significant digit first.
+def _pack(values: Floats, index_bits: int, words: Ints) -> None:
+    lowest = highest = values[0]
+    for value in values:
+        lowest, highest = min(lowest, value), max(highest, value)
+    scale = (1 << min(_KEY_BITS, 62 - index_bits)) / max(highest - lowest, 1e-200)
+    for index in range(len(values)):
+        words[index] = int((values[index] - lowest) * scale) << index_bits | index
 
-    A word is a key above `index_bits` of index. The key is the distance from `lowest`, without
-    its `dropped` last bits. `counts` has a zeroed row for each digit, and `room` is working room.
-    """
-    mask = (1 << _DIGIT_BITS) - 1
-    for index in range(len(bits)):
-        key = (bits[index] - lowest) >> dropped
-        words[index] = key << index_bits | index
-        for digit in range(_DIGITS):
-            counts[digit, key >> digit * _DIGIT_BITS & mask] += 1
-    # An even number of digits brings the words back to where they started.
-    for digit in range(_DIGITS):
-        place, shift = 0, index_bits + digit * _DIGIT_BITS
-        for value in range(mask + 1):
-            counts[digit, value], place = place, place + counts[digit, value]
-        for word in words:
-            room[counts[digit, word >> shift & mask]] = word
-            counts[digit, word >> shift & mask] += 1
-        words, room = room, words
+
+@kernel
+def _pack_digits(values: Floats, least: float, index_bits: int, words: Ints) -> bool:
+    """Gives whether they rise already."""
+    lowest, highest, rises = _LARGEST_WORD, 0, True
+    for index in range(len(values)):
+        words[index] = word = bits_of(max(values[index], least))
+        lowest, highest, rises = min(lowest, word), max(highest, word), rises & (word >= highest)
+    dropped = 0
+    while (highest - lowest) >> dropped >> (63 - index_bits):
+        dropped += 1
+    for index in range(len(values)):
+        words[index] = (words[index] - lowest) >> dropped << index_bits | index
+    return rises
+
+
+@kernel
+def _permute(words: Ints, index_bits: int, key: Floats, other: Floats, room: Floats) -> None:
     for index in range(len(words)):
-        words[index] &= (1 << index_bits) - 1
+        source = words[index] & (1 << index_bits) - 1
+        room[index, 0], room[index, 1] = key[source], other[source]
+    for index in range(len(words)):
+        key[index], other[index] = room[index, 0], room[index, 1]

@@ -1,9 +1,7 @@
-"""The waits between looks that take time to sweep along the parallel.
+"""The waits between sloping looks of a fleet on one orbit, which come again further west.
 
-Each look is a straight segment in longitude and time, and segments may cross. The waits after one
-of them reach up to the lower envelope of the segments above it, so they are trapezoids. Each is
-handed on as three rectangles: its two ends and its middle, in widths of 1:4:1. By Simpson's rule
-those have the trapezoid's mean and mean square, and its longest gap is among them.
+Segments may cross. The waits after one of them reach up to the lower envelope of the segments
+above it. Each is found by itself, so a symmetric pattern needs those of one satellite only.
 """
 
 import math
@@ -16,12 +14,7 @@ from isoroute.base.compiled import helper, kernel
 from isoroute.base.sorting import rising_order
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.sweep import Rectangles
-
-#: Segments closer than this all along are one look.
-_TIE_S = 1e-6
-#: A trapezoid whose gap varies by less than this stays one rectangle.
-_LEVEL_S = 0.01
-_WEST, _EAST, _START, _END = range(len(Rectangles._fields))
+from isoroute.engines.trapezoids import TIE_S, write_thirds
 
 #: Its time is `west_s` at its west end, and rises by `slope` seconds a turn.
 _SEGMENT = record_type(
@@ -46,48 +39,46 @@ class Segments(NamedTuple):
 
 
 class Recurrence(NamedTuple):
-    """How all the looks come again. A period of 0 says that they do not."""
+    """How all the looks come again."""
 
-    period_s: float = 0.0
-    west_shift_turns: float = 0.0
+    period_s: float
+    west_shift_turns: float
     #: No wait is followed for more periods than this.
-    most: int = 0
+    most: int
 
 
-def sloped_waits(
-    looks: Segments, grounds: Floats, again: Recurrence, min_gap_s: float
+def recurring_waits(
+    looks: Segments, groups: int, again: Recurrence, min_gap_s: float
 ) -> tuple[Rectangles, Ints]:
     """The waits of at least `min_gap_s`, and where those of each group start.
 
-    `grounds` has a (west, east) row for each group, on which the waits before the first looks are
-    wanted too. These start at -inf, and waits that nothing ends last until +inf.
+    Waits that nothing ends last until +inf.
     """
     segments = _in_order(looks, again)
-    starts = starts_of(np.bincount(looks.group, minlength=len(grounds)))
+    starts = starts_of(np.bincount(looks.group, minlength=groups))
     out_starts = np.empty_like(starts)
 
     def fill(out: Floats) -> int:
         room = 256
         while True:
             pieces = np.empty((2, room), _PIECE)
-            count = _all_waits(segments, starts, grounds, again, min_gap_s, pieces, out_starts, out)
+            count = _all_waits(segments, starts, again, min_gap_s, pieces, out_starts, out)
             if count >= 0:
                 return count
             room *= 8
 
-    guess = 12 * (int(looks.is_floor.sum()) + len(grounds))
+    guess = 12 * (int(looks.is_floor.sum()) + groups)
     return Rectangles(*filled(fill, guess, rows=len(Rectangles._fields))), out_starts
 
 
 def _in_order(looks: Segments, again: Recurrence) -> Records:
     """By group, and then by their first instants, which are brought into one period."""
     west, width = looks.west_turns, looks.east_turns - looks.west_turns
-    first_s, moved_s = looks.middle_s - np.abs(looks.lean_s), np.zeros(len(west))
-    if again.period_s:
-        periods = np.floor(first_s / again.period_s)
-        west, moved_s = west + periods * again.west_shift_turns, periods * again.period_s
+    first_s = looks.middle_s - np.abs(looks.lean_s)
+    periods = np.floor(first_s / again.period_s)
+    west, moved_s = west + periods * again.west_shift_turns, periods * again.period_s
     first_s = first_s - moved_s
-    order = rising_order(first_s + (1 - first_s.min(initial=0.0)))
+    order = rising_order(first_s)
     small = np.min_scalar_type(int(looks.group.max(initial=0)))
     order = order[np.argsort(looks.group[order].astype(small), kind="stable")]
     segments = np.empty(len(order), _SEGMENT)
@@ -102,7 +93,6 @@ def _in_order(looks: Segments, again: Recurrence) -> Records:
 def _all_waits(
     segments: Records,
     starts: Ints,
-    grounds: Floats,
     again: Recurrence,
     min_gap_s: float,
     pieces: Records,
@@ -115,30 +105,21 @@ def _all_waits(
     on it in order of time, until none of those left can come below it.
     """
     count = 0
-    for group in range(len(grounds)):
+    for group in range(len(starts) - 1):
         out_starts[group], first, stop = count, starts[group], starts[group + 1]
         longest_s = 0.0
         for index in range(first, stop):
             longest_s = max(longest_s, abs(segments[index].slope) * segments[index].width)
 
-        # The ground itself is one more floor, just below all the others.
-        for floor in range(first - 1, stop):
-            west, width = grounds[group, 0], grounds[group, 1] - grounds[group, 0]
-            west_s, slope = segments[first].first_s - 1 if stop > first else 0.0, 0.0
-            index, period, last_period = first, 0, 0
-            if floor >= first:
-                own = segments[floor]
-                if not own.is_floor:
-                    continue
-                west, width, west_s, slope = own.west, own.width, own.west_s, own.slope
-                index, period = _first_rival(segments, first, stop, floor, longest_s, again)
-                last_period = again.most
-            if width <= SLIVER_TURNS:
+        for floor in range(first, stop):
+            own = segments[floor]
+            west, width, west_s, slope = own.west, own.width, own.west_s, own.slope
+            if not own.is_floor or width <= SLIVER_TURNS:
                 continue
-
+            index, period = _first_rival(segments, first, stop, floor, longest_s, again)
             row, size, highest_s = 0, _piece(pieces[0], 0, width, math.inf, 0.0), math.inf
             last_s = west_s + max(0.0, slope * width)
-            while index < stop and period <= last_period:
+            while period <= again.most:
                 other, later_s = segments[index], period * again.period_s
                 if other.first_s + later_s - last_s > highest_s:
                     break
@@ -162,9 +143,8 @@ def _all_waits(
                 if index == stop:
                     index, period = first, period + 1
 
-            from_s = west_s if floor >= first else -math.inf
-            count = _written(pieces[row], size, west, west_s, from_s, slope, min_gap_s, out, count)
-    out_starts[len(grounds)] = count
+            count = _written(pieces[row], size, west, west_s, slope, min_gap_s, out, count)
+    out_starts[len(starts) - 1] = count
     return count
 
 
@@ -173,8 +153,8 @@ def _first_rival(
     segments: Records, first: int, stop: int, floor: int, longest_s: float, again: Recurrence
 ) -> tuple[int, int]:
     """The index and the period of the first segment that may last until the floor begins."""
-    index, period, since_s = floor, 0, segments[floor].first_s - longest_s - _TIE_S
-    while index > first or again.period_s > 0:
+    index, period, since_s = floor, 0, segments[floor].first_s - longest_s - TIE_S
+    while True:
         before, earlier = (index - 1, period) if index > first else (stop - 1, period - 1)
         if segments[before].first_s + earlier * again.period_s < since_s:
             break
@@ -188,7 +168,7 @@ def _above(
 ) -> tuple[float, float]:
     """The part of low..high on which gap_s + slope * x is positive."""
     low_s, high_s = gap_s + slope * low, gap_s + slope * high
-    if abs(low_s) < _TIE_S and abs(high_s) < _TIE_S:
+    if abs(low_s) < TIE_S and abs(high_s) < TIE_S:
         return low, high if wins_tie else low
     if low_s < 0:
         return (-gap_s / slope if high_s > 0 else high), high
@@ -239,36 +219,22 @@ def _written(
     size: int,
     west: float,
     west_s: float,
-    from_s: float,
     slope: float,
     min_gap_s: float,
     out: Floats,
     count: int,
 ) -> int:
-    """Add the waits under an envelope to `out`. `from_s` is the floor's `west_s`, or -inf."""
+    """Add the waits between a floor and its envelope to `out`."""
     east = 0.0
     for index in range(size):
         piece, low = pieces[index], east
-        high = east = piece.east
-        if from_s > -math.inf:
-            # The cut end must stay a gap of `min_gap_s` or more, whatever the rounding.
-            low, high = _above(low, high, piece.gap_s - min_gap_s - _TIE_S, piece.slope, True)
-        width = high - low
-        if width <= SLIVER_TURNS:
-            continue
-        parts = (
-            3
-            if max(abs(piece.slope), abs(slope) * math.isinf(piece.gap_s)) * width > _LEVEL_S
-            else 1
-        )
-        for part in range(parts):
-            x = low + width * (0.5 if parts == 1 else 0.5 * part)
-            if count < out.shape[1]:
-                out[_WEST, count] = west + (low if part == 0 else low + width * (4 * part - 3) / 6)
-                out[_EAST, count] = west + (
-                    high if part == parts - 1 else low + width * (4 * part + 1) / 6
-                )
-                out[_START, count] = from_s + slope * x
-                out[_END, count] = west_s + piece.gap_s + (slope + piece.slope) * x
-            count += 1
+        east = piece.east
+        # The cut end must stay a gap of `min_gap_s` or more, whatever the rounding.
+        low, high = _above(low, east, piece.gap_s - min_gap_s - TIE_S, piece.slope, True)
+        if high - low > SLIVER_TURNS:
+            x, half, rise = (low + high) / 2, (high - low) / 2, slope + piece.slope
+            start_s, end_s = west_s + slope * x, west_s + piece.gap_s + rise * x
+            count = write_thirds(
+                out, count, west + low, west + high, start_s, end_s, slope * half, rise * half
+            )
     return count

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats, Ints, filled, ranges
+from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, ranges, record_type
 from isoroute.base.compiled import kernel
 from isoroute.base.sorting import rising_order
 from isoroute.engines import SLIVER_TURNS
@@ -24,6 +24,10 @@ class Rectangles(NamedTuple):
     start: Floats
     end: Floats
 
+    def contiguous(self) -> "Rectangles":
+        """A kernel would be compiled anew for arrays that are not."""
+        return Rectangles(*map(np.ascontiguousarray, self))
+
     def where(self, chosen: Flags | Ints) -> "Rectangles":
         return Rectangles(
             self.west[chosen], self.east[chosen], self.start[chosen], self.end[chosen]
@@ -31,6 +35,9 @@ class Rectangles(NamedTuple):
 
 
 _WEST, _EAST, _START, _END = range(len(Rectangles._fields))
+_LOOK = record_type(west=float, east=float, start=float, end=float, counts=bool)
+#: It runs from its edge to that of the following one, and was last seen at `seen`.
+_STRETCH = record_type(edge=float, seen=float, following=np.uint32)
 
 
 def joined(*parts: Rectangles) -> Rectangles:
@@ -80,33 +87,25 @@ def overlaps(west: Floats, east: Floats, stretches: Floats) -> tuple[Ints, Ints]
 def waits(
     looks: Rectangles, min_gap: float, rank: Floats | None = None, counted: Flags | None = None
 ) -> Rectangles:
-    """Every wait of at least `min_gap` among looks that lie in 0..1.
+    """Every wait of at least `min_gap` in 0..1, among looks no wider than a turn.
 
     A wait before the first look starts at -inf, and one after the last ends at +inf. `rank`
     orders the looks in place of their starts. Waits ended by looks not `counted` are left out.
     """
     size = len(looks.west)
-    if rank is None:
-        # Counted from one span before the first, all times are sorted with the same precision.
-        shift = looks.start.max() - 2 * looks.start.min() if size else 0.0
-        order = rising_order(np.maximum(looks.start + shift, 0.0))
-    else:
-        order = np.argsort(rank)
-    counted = np.ones(size, np.bool_) if counted is None else counted[order]
+    order = rising_order(looks.start) if rank is None else np.argsort(rank)
+    counted = np.ones(size, np.bool_) if counted is None else counted
+    pieces = np.empty(2 * size + 1, _LOOK)
+    count, covered = _line_up(*looks.contiguous(), counted, order, pieces)
     # Fixed posts, about four traces apart, are the entrances to the list of stretches.
-    posts = 1 << int(math.log2(1 + size / (4 * float(np.sum(looks.east - looks.west)) + 4)))
-    room = 2 * size + posts + 1
-    edge, seen, following = np.empty(room), np.empty(room), np.empty(room, np.int64)
-    west, east, start, end = looks.where(order)
-    return Rectangles(
-        *filled(
-            lambda out: _lay_down(
-                west, east, start, end, counted, min_gap, posts, edge, seen, following, out
-            ),
-            guess=4 * size + 2 * posts,
-            rows=len(Rectangles._fields),
-        )
+    posts = 1 << int(math.log2(1 + count / (4 * covered + 4)))
+    stretches = np.empty(2 * count + posts + 1, _STRETCH)
+    found = filled(
+        lambda out: _lay_down(pieces[:count], min_gap, posts, stretches, out),
+        guess=4 * count + 2 * posts,
+        rows=len(Rectangles._fields),
     )
+    return Rectangles(found[_WEST], found[_EAST], found[_START], found[_END])
 
 
 def closed(open_waits: Rectangles, period: float, min_gap: float) -> Rectangles:
@@ -132,65 +131,80 @@ def union_length(west: Floats, east: Floats) -> float:
 
 
 @kernel
-def _lay_down(
+def _line_up(
     west: Floats,
     east: Floats,
     start: Floats,
     end: Floats,
     counted: Flags,
-    min_gap: float,
-    posts: int,
-    edge: Floats,
-    seen: Floats,
-    following: Ints,
-    out: Floats,
-) -> int:
+    order: Ints,
+    out: Records,
+) -> tuple[int, float]:
+    """Write the looks in this order, brought into 0..1. Give their count and their total width.
+
+    One more look, over everything and at the end of time, will close the last waits.
+    """
+    count, covered = 0, 0.0
+    for look in order:
+        moved = np.floor(west[look])
+        covered += east[look] - west[look]
+        for lap in range(1 + (east[look] - moved > 1)):
+            piece, count = out[count], count + 1
+            piece.west = max(west[look] - (moved + lap), 0.0)
+            piece.east = min(east[look] - (moved + lap), 1.0)
+            piece.start, piece.end, piece.counts = start[look], end[look], counted[look]
+    piece = out[count]
+    piece.west, piece.east, piece.start, piece.end = 0.0, 1.0, math.inf, math.inf
+    piece.counts = True
+    return count + 1, covered
+
+
+@kernel
+def _lay_down(looks: Records, min_gap: float, posts: int, stretches: Records, out: Floats) -> int:
     """Write the waits that fit into `out`, whose rows are those of `Rectangles`, and count all.
 
-    The looks are in order of time, and lie within 0..1 turn. The parallel is a linked list:
-    stretch k runs from `edge[k]` to the edge of `following[k]`, and was last seen at `seen[k]`.
-    The first `posts` stretches start at even steps and are never merged away, so a look enters
-    the list near its own longitude.
+    The looks are in order of time, and lie within 0..1 turn. The parallel is a linked list of
+    `stretches`. The first `posts` of them start at even steps and are never merged away, so a look
+    enters the list near its own longitude.
     """
     for post in range(posts + 1):
-        edge[post], seen[post], following[post] = post / posts, -math.inf, post + 1
-    count, unused, freed = 0, posts + 1, -1
+        first = stretches[post]
+        first.edge, first.seen, first.following = post / posts, -math.inf, post + 1
+    count, unused, freed = 0, posts + 1, 0
 
-    for look in range(len(west) + 1):
-        # One more look, over everything and at the end of time, closes the last waits.
-        low, high, begins, ends, counts = 0.0, 1.0, math.inf, math.inf, True
-        if look < len(west):
-            low, high, begins, ends = west[look], east[look], start[look], end[look]
-            counts = counted[look]
+    for index in range(len(looks)):
+        look = looks[index]
+        low, high, begins, ends, counts = look.west, look.east, look.start, look.end, look.counts
         if high <= low:
             continue
         stretch, previous = int(low * posts), -1
-        while edge[following[stretch]] <= low:
-            stretch = following[stretch]
+        while stretches[stretches[stretch].following].edge <= low:
+            stretch = stretches[stretch].following
 
-        while edge[stretch] < high:
+        while stretches[stretch].edge < high:
+            own = stretches[stretch]
             # Split a stretch that reaches past either end of the look.
-            cut = low if edge[stretch] < low else high
-            if edge[following[stretch]] > cut:
-                if freed < 0:
-                    new, unused = unused, unused + 1
+            cut = low if own.edge < low else high
+            if stretches[own.following].edge > cut:
+                if freed:
+                    new, freed = freed, stretches[freed].following
                 else:
-                    new, freed = freed, following[freed]
-                edge[new], seen[new], following[new] = cut, seen[stretch], following[stretch]
-                following[stretch] = new
-            after = following[stretch]
-            if edge[stretch] >= low:
-                width = edge[after] - edge[stretch]
-                if counts and begins - seen[stretch] >= min_gap and width > SLIVER_TURNS:
+                    new, unused = unused, unused + 1
+                rest = stretches[new]
+                rest.edge, rest.seen, rest.following = cut, own.seen, own.following
+                own.following = new
+            after = own.following
+            if own.edge >= low:
+                east = stretches[after].edge
+                if counts and begins - own.seen >= min_gap and east - own.edge > SLIVER_TURNS:
                     if count < out.shape[1]:
-                        out[_WEST, count], out[_EAST, count] = edge[stretch], edge[after]
-                        out[_START, count], out[_END, count] = seen[stretch], begins
+                        out[_WEST, count], out[_EAST, count] = own.edge, east
+                        out[_START, count], out[_END, count] = own.seen, begins
                     count += 1
-                if ends > seen[stretch]:
-                    seen[stretch] = ends
+                own.seen = max(own.seen, ends)
                 # Neighbours last seen at the same time become one stretch.
-                if previous >= 0 and stretch > posts and seen[previous] == seen[stretch]:
-                    following[previous], following[stretch], freed = after, freed, stretch
+                if previous >= 0 and stretch > posts and stretches[previous].seen == own.seen:
+                    stretches[previous].following, own.following, freed = after, freed, stretch
                 else:
                     previous = stretch
             stretch = after

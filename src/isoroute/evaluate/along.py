@@ -9,7 +9,6 @@ from isoroute.evaluate.doubts import fault_notes
 from isoroute.evaluate.solver import Narrowed, Solved, Solver, share_without_dust
 from isoroute.evaluate.waits import cut_by_edges, sectors_on, trace_source
 from isoroute.gaps.bins import condensed
-from isoroute.gaps.points import point_means
 from isoroute.gaps.table import (
     CONTINUOUS,
     COVERAGE,
@@ -21,7 +20,7 @@ from isoroute.gaps.table import (
     blank_figures,
     described_one,
 )
-from isoroute.gaps.waits import sorted_out
+from isoroute.gaps.waits import Summary, summarised
 from isoroute.model.outline import WHOLE_PARALLEL, Stretches
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
@@ -60,42 +59,47 @@ def _solved(
     if not len(stretches.ends):
         # No ground, and so none unseen.
         return Solved(described_one(figures, np.empty(0), np.empty(0), 2.0), work_us)
-    unseen = gaps = with_waits = waited_s = cut_off_s = point_sum_s = 0.0
+    unseen = gaps = with_waits = waited_s = cut_off_s = gapped = point_sum_s = 0.0
+    open_s = -1.0
+    has_polygons = not cut.margin_deg and stretches is not WHOLE_PARALLEL
+    has_polygons = has_polygons and stretches.polygon.min() < stretches.polygon.max()
     for found, begin, share, work, idle in sectors_on(
-        scenario, source, cut, stretches.ends, known_s
+        scenario, source, cut, stretches.ends, known_s, may_summarise=not has_polygons
     ):
-        work_us += work
-        west, width, gap_s, never, longest_open_s = sorted_out(found, span.start_s, span.end_s)
-        unseen, gaps = (
-            unseen + share * never,
-            gaps + share * (width.sum() + np.sum(idle.east - idle.west)),
-        )
-        if longest_open_s >= 0:
-            row[OPEN] = np.fmax(row[OPEN], longest_open_s)
-        if scenario.has_footprints:
-            edge, open_s = cut_by_edges(found, span)
-            waiting = joined(_whole(found), edge.where(open_s >= min_gap_s))
+        if isinstance(found, Summary):
+            own = found
+        else:
+            own = summarised(found, span.start_s, span.end_s, with_points=not cut.margin_deg)
+        gap_s, width = own.gap_s, own.width
+        work_us, unseen = work_us + work, unseen + share * own.unseen
+        gaps += share * (width.sum() + (np.sum(idle.east - idle.west) if len(idle.west) else 0))
+        open_s = max(open_s, own.open_s)
+        gapped += share * own.gapped
+        point_sum_s += share * own.gapped * own.point_mean_s
+        if scenario.has_footprints and isinstance(found, Rectangles):
+            edge, edge_s = cut_by_edges(found, span)
+            waiting = joined(_whole(found), edge.where(edge_s >= min_gap_s))
             with_waits += share * union_length(waiting.west, waiting.east)
             waited_s += share * np.sum(width * gap_s)
-            cut_off_s += share * np.sum(open_s * (edge.east - edge.west))
-        if len(gap_s) and not cut.margin_deg:
-            gapped, mean_s = point_means(np.array([0, len(gap_s)]), west, width, gap_s, 0.0)
-            row[GAPPED] += share * gapped.item()
-            point_sum_s += share * (gapped * mean_s).item()
-            if stretches.polygon.min() < stretches.polygon.max():
+            cut_off_s += share * np.sum(edge_s * (edge.east - edge.west))
+        if isinstance(found, Rectangles):
+            if len(gap_s) and has_polygons:
                 gap_s, width = _weighed_by_polygon(found, stretches, begin, share)
-        lists.append(condensed(gap_s, share * width))
+            gap_s, width = condensed(gap_s, width)
+        lists.append((gap_s, width if share == 1 else share * width))
 
+    if open_s >= 0:
+        row[OPEN] = open_s
     row[COVERAGE] = coverage = share_without_dust(1 - unseen)
-    if row[GAPPED]:
-        row[POINT_MEAN] = point_sum_s / row[GAPPED]
+    if gapped:
+        row[GAPPED], row[POINT_MEAN] = gapped, point_sum_s / gapped
     if scenario.has_footprints and coverage:
         row[CONTINUOUS] = share_without_dust(coverage - with_waits)
         length_s = running_time_s(scenario, cut.latitude_deg, stretches.ends)
         row[WAITING] = waited_s / max(coverage * length_s - cut_off_s, waited_s, 1e-300)
     # A window has one look more than gaps. So has ground that is never out of view.
     row[LOOKS] = gaps + (row[CONTINUOUS] if span.periodic else coverage)
-    gap_s, weight = map(np.concatenate, zip(*lists, strict=True))
+    gap_s, weight = lists[0] if len(lists) == 1 else map(np.concatenate, zip(*lists, strict=True))
     return Solved(described_one(figures, gap_s, weight, scenario.loss_exponent), work_us)
 
 

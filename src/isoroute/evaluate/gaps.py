@@ -13,7 +13,7 @@ from isoroute.evaluate.looks import Looks, Observer
 from isoroute.evaluate.one_orbit import one_orbit_solver
 from isoroute.evaluate.survey import survey
 from isoroute.gaps.belt import Pool, pooled
-from isoroute.gaps.bins import COARSE_BITS, MEDIUM_BITS
+from isoroute.gaps.bins import COARSE_BITS, FINE_BITS, MEDIUM_BITS
 from isoroute.gaps.series import Points
 from isoroute.gaps.stats import OverallStats
 from isoroute.gaps.table import MAX, MAX_FREQUENCY, GapTable, shortened, stacked
@@ -63,7 +63,8 @@ def evaluate(plan: Plan) -> Evaluation:
     for piece in solver.pieces("Latitudes", parallels.latitude_deg):
         kept.append(shortened(piece.table, bits))
         if not plan.is_all_ground:
-            pool.add(piece.table, parallels.weight[done : done + len(piece.table.figures)])
+            area = parallels.weight[done : done + len(piece.table.figures)]
+            pool.add(shortened(piece.table, FINE_BITS), area)
         done, work_us = done + len(piece.table.figures), work_us + piece.work_us
         is_exact &= kept[-1] is piece.table
     by_latitude, ground_notes, points = stacked(kept), Notes(), None

@@ -10,7 +10,7 @@ from isoroute.base.arrays import Floats, Ints, starts_of
 from isoroute.base.errors import MethodError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.engines import SLIVER_TURNS
-from isoroute.engines.envelope import Recurrence, Segments, sloped_waits
+from isoroute.engines.envelope import Recurrence, Segments, recurring_waits
 from isoroute.engines.steady import steady_waits
 from isoroute.engines.sweep import Rectangles, joined, union_length
 from isoroute.engines.vector import sub_models
@@ -237,9 +237,7 @@ class _Fleet:
         looks = Segments(west, east, start_s, lean_s, np.arange(len(cuts)).repeat(sizes), is_floor)
         longest_revs = np.fmax.reduce(rough_figures[:, MAX], initial=0.0) / period_s
         again = Recurrence(period_s, self.orbit.turns_per_revolution, math.ceil(longest_revs) + 3)
-        found, starts = sloped_waits(
-            looks, np.zeros((len(cuts), 2)), again, self._scenario.min_gap_s
-        )
+        found, starts = recurring_waits(looks, len(cuts), again, self._scenario.min_gap_s)
 
         width, gap_s = found.east - found.west, found.end - found.start
         # Rounding can leave a sliver that nothing covers. It has no gap.

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, ranges
-from isoroute.engines import SLIVER_TURNS
-from isoroute.engines.envelope import Recurrence, Segments, sloped_waits
-from isoroute.engines.sweep import Rectangles, closed, joined, overlaps, waits, within, wrapped
+from isoroute.base.arrays import Floats
+from isoroute.engines.eastward import sloped_waits
+from isoroute.engines.sweep import Rectangles, closed, joined, waits, within, wrapped
+from isoroute.engines.trapezoids import as_rectangles
 from isoroute.evaluate.daytime import daylit_waits
-from isoroute.evaluate.timing import bends_needed_s
+from isoroute.evaluate.timing import LEAST_BEND_S, bend_needed_s
+from isoroute.gaps.tally import summary_of
+from isoroute.gaps.waits import Summary
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.planning.workload import refuse_too_much
@@ -22,23 +24,28 @@ from isoroute.traces.source import TraceSource
 #: The edge of daylight moves 7 km in this time.
 _DAYLIGHT_SLICE_S = 15.0
 #: A parallel with more slices than this is swept in sectors of longitude, to save memory. Finely
-#: timed slices leave several times as many waits.
-_SLICES_IN_A_SECTOR, _FINE_SLICES_IN_A_SECTOR = 1_000_000, 200_000
+#: timed slices leave several times as many waits, if those are kept.
+_SLICES_IN_A_SECTOR, _FEWER_SLICES = 1_000_000, 200_000
 #: Among so many slices, gaps fall on either side of the least gap alike, and need less care.
 _DENSE_SLICES, _DENSE_BEND_S = 100_000, 0.1
+#: So many satellites nearly always leave that many, and their traces are cut for it at once.
+_DENSE_FLEET = 3000
+#: The waits among so many are better summed up as they come than kept.
+_MANY_SLICES = 12_000
 _NO_WAITS = Rectangles(*np.empty((4, 0)))
 
 
 class Sector(NamedTuple):
     """Some of a parallel's stretches, laid end to end and spread over 0..1."""
 
-    waits: Rectangles
+    #: A summary only if one is allowed, and there are very many.
+    waits: Rectangles | Summary
     #: Where this part begins, and its length, as shares of all the stretches.
     begin: float
     share: float
     work_us: float
     #: Waits between two looks during which the clock stands still.
-    idle: Rectangles
+    idle: Rectangles = _NO_WAITS
 
 
 def trace_source(
@@ -62,13 +69,15 @@ def waits_on(
     One that the clock does not count has no length.
     """
     stretches = np.array([[0.0, 1.0]]) if stretches is None else stretches
-    parts = [
-        Rectangles(begin + share * found.west, begin + share * found.east, found.start, found.end)
-        for own, begin, share, _, idle in sectors_on(
-            scenario, source, Cut(latitude_deg), stretches, 0.0, origin_deg
-        )
-        for found in (own, idle)
-    ]
+    parts = []
+    for own, begin, share, _, idle in sectors_on(
+        scenario, source, Cut(latitude_deg), stretches, origin_deg=origin_deg
+    ):
+        assert isinstance(own, Rectangles)
+        parts += [
+            Rectangles(begin + share * west, begin + share * east, start, end)
+            for west, east, start, end in (own, idle)
+        ]
     return joined(*parts)
 
 
@@ -77,8 +86,9 @@ def sectors_on(
     source: TraceSource,
     cut: Cut,
     stretches: Floats,
-    known_s: float,
+    known_s: float = 0.0,
     origin_deg: float = -180.0,
+    may_summarise: bool = False,
 ) -> Iterator[Sector]:
     """The same a sector at a time. The first decides whether looks must be finely timed.
 
@@ -86,7 +96,11 @@ def sectors_on(
     """
     span, min_gap_s, origin_turns = source.span, scenario.min_gap_s, origin_deg / 360
     is_timed = scenario.geometry != "paper" and not scenario.has_footprints
-    sectors = _sectors(source, cut, stretches, origin_turns)
+    may_summarise &= scenario.clock_deg is None
+    if is_timed and len(scenario.satellites) >= _DENSE_FLEET:
+        cut = cut._replace(bend_s=_DENSE_BEND_S)
+    most = _SLICES_IN_A_SECTOR if may_summarise or math.isinf(cut.bend_s) else _FEWER_SLICES
+    sectors = _sectors(source, cut, stretches, origin_turns, most)
 
     def on_the_clock(
         found: Rectangles, own: Floats, least_s: float
@@ -96,39 +110,51 @@ def sectors_on(
         return daylit_waits(scenario, cut, found, 360 * own + origin_deg, least_s)
 
     for slices, own, begin, share in sectors:
-        is_dense = is_timed and begin == 0 and _is_dense(slices, own, span)
-        if is_dense:
-            bend_s = _DENSE_BEND_S
-            break
+        is_many = may_summarise and len(slices.family) > _MANY_SLICES
+        if is_timed and begin == 0:
+            if _is_dense(slices, own, span):
+                fine = cut._replace(bend_s=(bend_s := _DENSE_BEND_S))
+                is_straight = fine == cut or source.bent_share(slices, fine) < 1 / 20
+                break
+            # Fine timing then takes no longer than rough timing would.
+            if is_many and not source.bent_share(slices, cut._replace(bend_s=LEAST_BEND_S)):
+                is_straight = True
+                break
         least_s = -1.0 if is_timed else min_gap_s
         found, idle = on_the_clock(_level_waits(slices, own, span, least_s), own, least_s)
         if is_timed:
-            gap_s = found.end - found.start
-            error_s = np.abs(slices.lean_s).max(initial=0.0, keepdims=True)
-            rough = np.array([0, len(gap_s)]), found.east - found.west, gap_s, error_s
-            if begin == 0 and (bend_s := bends_needed_s(*rough, min_gap_s, known_s).item()) > 0:
+            bend_s, shortest_s = bend_needed_s(found, slices.lean_s, min_gap_s, known_s)
+            if begin == 0 and bend_s > 0:
+                is_straight = not source.bent_share(slices, cut._replace(bend_s=bend_s))
                 break
-            if gap_s.min(initial=math.inf) < min_gap_s:
-                found = found.where(np.flatnonzero(gap_s >= min_gap_s))
+            if shortest_s < min_gap_s:
+                found = found.where(np.flatnonzero(found.end - found.start >= min_gap_s))
         yield Sector(found, begin, share, 250 + 0.1 * (len(slices.family) + len(found.west)), idle)
     else:
         return
+
     sectors = chain([(slices, own, begin, share)], sectors)
-    if not (is_dense and source.is_straight(slices, cut._replace(bend_s=bend_s))):
-        sectors = _sectors(source, cut._replace(bend_s=bend_s), stretches, origin_turns)
+    if not is_straight:
+        most = _SLICES_IN_A_SECTOR if may_summarise else _FEWER_SLICES
+        sectors = _sectors(source, cut._replace(bend_s=bend_s), stretches, origin_turns, most)
     for slices, own, begin, share in sectors:
-        found, idle = on_the_clock(_sloped_waits(slices, own, span, min_gap_s), own, min_gap_s)
-        yield Sector(
-            found, begin, share, 700 + 0.7 * len(slices.family) + 0.1 * len(found.west), idle
-        )
+        looks = slices.west_turns, slices.east_turns, slices.start_s, slices.lean_s
+        batches = sloped_waits(*looks, own, span.length_s * span.periodic, min_gap_s)
+        work_us = 400 + 0.4 * len(slices.family)
+        if may_summarise and len(slices.family) * min(1, np.sum(np.diff(own))) > _MANY_SLICES / 4:
+            yield Sector(summary_of(batches, span.start_s, span.end_s), begin, share, work_us)
+        else:
+            found, idle = on_the_clock(joined(*map(as_rectangles, batches)), own, min_gap_s)
+            yield Sector(found, begin, share, work_us + 0.1 * len(found.west), idle)
 
 
 def _is_dense(slices: Slices, stretches: Floats, span: Span) -> bool:
     """Whether so many looks come so close together that rough timing is not worth a try."""
     if len(slices.family) < _DENSE_SLICES:
         return False
-    looks = np.sum(slices.east_turns - slices.west_turns) / (stretches[-1, 1] - stretches[0, 0])
-    return bool(np.abs(slices.lean_s).max() > 0.01 * span.length_s / looks)
+    covered = slices.east_turns.sum() - slices.west_turns.sum()
+    looks = covered / (stretches[-1, 1] - stretches[0, 0])
+    return bool(max(slices.lean_s.max(), -slices.lean_s.min()) > 0.01 * span.length_s / looks)
 
 
 def cut_by_edges(found: Rectangles, span: Span) -> tuple[Rectangles, Floats]:
@@ -138,14 +164,13 @@ def cut_by_edges(found: Rectangles, span: Span) -> tuple[Rectangles, Floats]:
 
 
 def _sectors(
-    source: TraceSource, cut: Cut, stretches: Floats, origin_turns: float
+    source: TraceSource, cut: Cut, stretches: Floats, origin_turns: float, most: int
 ) -> Iterator[tuple[Slices, Floats, float, float]]:
     """Each sector's slices, counted from the origin; its stretches; its beginning and share."""
     batches = source.batches(cut)
     for batch in batches:
         batch.west_turns[:] -= origin_turns
         batch.east_turns[:] -= origin_turns
-    most = _SLICES_IN_A_SECTOR if math.isinf(cut.bend_s) else _FINE_SLICES_IN_A_SECTOR
     count = sum(len(batch.family) for batch in batches) // most + 1
     if count == len(batches) == 1:
         yield batches[0], stretches, 0.0, 1.0
@@ -175,37 +200,8 @@ def _level_waits(slices: Slices, stretches: Floats, span: Span, min_gap_s: float
     if span.periodic:
         moved_s = np.floor(start / span.length_s) * span.length_s
         start, end = start - moved_s, end - moved_s
-    looks = wrapped(Rectangles(slices.west_turns, slices.east_turns, start, end))[0]
-    found = waits(within(looks, stretches), min_gap_s)
+    looks = Rectangles(slices.west_turns, slices.east_turns, start, end)
+    if stretches[0, 1] - stretches[0, 0] < 1:
+        looks = within(wrapped(looks)[0], stretches)
+    found = waits(looks, min_gap_s)
     return closed(found, span.length_s, min_gap_s) if span.periodic else found
-
-
-def _sloped_waits(slices: Slices, stretches: Floats, span: Span, min_gap_s: float) -> Rectangles:
-    """With time running along each slice. Grounds a few slices wide are worked one by one."""
-    slices = slices.where(np.flatnonzero(slices.east_turns - slices.west_turns > SLIVER_TURNS))
-    width = slices.east_turns - slices.west_turns
-    lengths = stretches[:, 1] - stretches[:, 0]
-    counts = np.ceil(lengths / np.clip(4 * width.sum() / (len(width) + 1), 1e-4, 0.125)).astype(int)
-    steps = ranges(np.zeros(len(counts), np.int64), counts)[:, None] + (0, 1)
-    grounds = (
-        stretches[:, 0].repeat(counts) + steps.T * (lengths / counts).repeat(counts)
-    ).T.copy()
-
-    level = Rectangles(slices.west_turns, slices.east_turns, slices.start_s, slices.end_s)
-    pieces, source, moved = wrapped(level)
-    piece, group = overlaps(pieces.west, pieces.east, grounds)
-    west = np.maximum(pieces.west[piece], grounds[group, 0])
-    east = np.minimum(pieces.east[piece], grounds[group, 1])
-    wide = np.flatnonzero(east - west > SLIVER_TURNS)
-    west, east, piece, group = west[wide], east[wide], piece[wide], group[wide]
-    source = source[piece]
-    rate_s = (slices.lean_s / width)[source]
-    shift = west + east + 2 * moved[piece] - (slices.west_turns + slices.east_turns)[source]
-    middle_s, lean_s = slices.start_s[source] + rate_s * shift, rate_s * (east - west)
-    looks = Segments(west, east, middle_s, lean_s, group, np.ones(len(west), np.bool_))
-
-    again = Recurrence(span.length_s, 0.0, 2) if span.periodic else Recurrence()
-    found = sloped_waits(looks, grounds, again, min_gap_s)[0]
-    if span.periodic:
-        found = found.where(np.flatnonzero(np.isinf(found.start) == np.isinf(found.end)))
-    return within(found, stretches)

@@ -10,10 +10,10 @@ COARSE_BITS = 7
 #: For the few long lists from whole traces, and for the parallels of a survey, which are all kept
 #: until their areas are known.
 MEDIUM_BITS = 10
-#: Lists of up to this length are left as they are.
-SHORT_ENOUGH = {COARSE_BITS: 16, MEDIUM_BITS: 1000}
 #: Merging at the mean keeps the mean gap, and moves the effective gap by under 1e-9.
 FINE_BITS = 14
+#: Lists of up to this length are left as they are.
+SHORT_ENOUGH = {COARSE_BITS: 16, MEDIUM_BITS: 1000, FINE_BITS: 1000}
 _LONG = 50_000
 _BIN = record_type(gap_s=float, weight=float, number=int)
 

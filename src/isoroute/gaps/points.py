@@ -10,7 +10,10 @@ from isoroute.base.sorting import sort_pairs
 _EDGES_IN_A_BUCKET = 4
 #: A list with more waits than this is read at so many points, which errs by about 0.02%. Their
 #: number is prime, so that they keep step with no pattern of tracks.
-_MOST_SORTED, _POINTS = 30_000, 65_521
+_MOST_SORTED, POINTS = 30_000, 65_521
+#: For sorting, a turn has so many steps, and their number shares a word with an index.
+_INDEX_BITS = (2 * _MOST_SORTED).bit_length()
+_STEPS, _WAIT_MASK = 1 << (62 - _INDEX_BITS), (1 << (_INDEX_BITS - 1)) - 1
 
 
 def point_means(
@@ -23,34 +26,84 @@ def point_means(
     """
     edges = 2 * int((starts[1:] - starts[:-1]).max(initial=0))
     if len(starts) == 2 and edges > 2 * _MOST_SORTED:
-        return _sampled_means(west, width, gap_s, min_gap_s)
+        share, mean_s = np.array([_sampled_mean(west, width, gap_s, min_gap_s)]).T
+        return share, mean_s
     room = np.empty(edges), np.empty(edges), np.empty(edges // _EDGES_IN_A_BUCKET + 2, np.int64)
     share, mean_s = np.empty((2, len(starts) - 1))
     _point_means(starts, west, width, gap_s, min_gap_s, *room, share, mean_s)
     return share, mean_s
 
 
-def _sampled_means(
+def point_mean(west: Floats, width: Floats, gap_s: Floats) -> tuple[float, float]:
+    """The same for one row, whose waits all count and lie within 0..1."""
+    if len(west) > _MOST_SORTED:
+        return _sampled_mean(west, width, gap_s, 0.0)
+    edges = np.empty(2 * len(west), np.int64)
+    _key_edges(west, width, edges)
+    edges.sort()
+    return _mean_along(edges, gap_s)
+
+
+def _sampled_mean(
     west: Floats, width: Floats, gap_s: Floats, min_gap_s: float
-) -> tuple[Floats, Floats]:
-    changes = np.zeros((_POINTS + 1, 2))
+) -> tuple[float, float]:
+    changes = no_changes()
     _add_changes(west, width, gap_s, min_gap_s, changes)
-    number, total_s = changes[:-1].cumsum(axis=0).T
-    means_s = total_s[number > 0] / number[number > 0]
-    return np.array([len(means_s) / _POINTS]), np.array([means_s.sum() / max(len(means_s), 1)])
+    return means_at_points(changes)
+
+
+@kernel
+def _key_edges(west: Floats, width: Floats, edges: Ints) -> None:
+    """A key is an edge's place, above twice the index of its wait, plus one for an east end."""
+    for wait in range(len(west)):
+        edges[2 * wait] = int(west[wait] * _STEPS) << _INDEX_BITS | 2 * wait
+        edges[2 * wait + 1] = int((west[wait] + width[wait]) * _STEPS) << _INDEX_BITS | 2 * wait + 1
+
+
+@kernel
+def _mean_along(edges: Ints, gap_s: Floats) -> tuple[float, float]:
+    reached = covered = number = 0
+    total_s = sum_s = 0.0
+    for edge in edges:
+        steps = (edge >> _INDEX_BITS) - reached if number > 0 else 0
+        covered, sum_s = covered + steps, sum_s + steps * total_s / max(number, 1)
+        gain, reached = 1 - 2 * (edge & 1), edge >> _INDEX_BITS
+        number, total_s = number + gain, total_s + gain * gap_s[edge >> 1 & _WAIT_MASK]
+    return covered / _STEPS, sum_s / max(covered, 1)
+
+
+@kernel
+def means_at_points(changes: Floats) -> tuple[float, float]:
+    """The same for one row, from `POINTS` points.
+
+    `changes` has, for each, how three sums over its gaps differ from those of the last: their
+    number, and the two terms of their length, which is a + b * longitude.
+    """
+    number = total_s = rise_s = sum_s = 0.0
+    gapped = 0
+    for point in range(POINTS):
+        number += changes[point, 0]
+        total_s, rise_s = total_s + changes[point, 1], rise_s + changes[point, 2]
+        if number > 0:
+            gapped += 1
+            sum_s += (total_s + rise_s * (point + 0.5) * (1 / POINTS)) / number
+    return gapped / POINTS, sum_s / max(gapped, 1)
+
+
+def no_changes() -> Floats:
+    return np.zeros((POINTS + 1, 3))
 
 
 @kernel
 def _add_changes(
     west: Floats, width: Floats, gap_s: Floats, min_gap_s: float, changes: Floats
 ) -> None:
-    """For each point, how the number and the sum of its gaps differ from those of the last."""
     for wait in range(len(west)):
         if gap_s[wait] >= min_gap_s:
             low, high, laps = _on_the_circle(west[wait], width[wait])
             for edge, gain in ((0.0, laps), (low, 1.0), (high, -1.0)):
                 if gain:
-                    point = int(edge * _POINTS + 0.5)
+                    point = int(edge * POINTS + 0.5)
                     changes[point, 0] += gain
                     changes[point, 1] += gain * gap_s[wait]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, ranges, starts_of, with_nulls
 from isoroute.base.compiled import kernel
-from isoroute.base.sorting import rising_order, sort_pairs
-from isoroute.gaps.bins import MEDIUM_BITS, SHORT_ENOUGH, binned
+from isoroute.base.sorting import bits_of, sort_long_pairs, sort_pairs
+from isoroute.gaps.bins import COARSE_BITS, SHORT_ENOUGH
 from isoroute.gaps.criteria import effective_gap, loss_of
 from isoroute.gaps.stats import FIGURES, Gap, LatitudeStats, OverallStats, PlaceStats, Stats
 
@@ -31,7 +31,7 @@ CLEAR_LOOKS, OVERCAST = LOOKS + 1, LOOKS + 2
 NONE_CLEAR, EDGE_WAIT = LOOKS + 3, LOOKS + 4
 
 #: Gaps closer than this differ by rounding alone.
-_SAME_GAP_S = 1e-4
+SAME_GAP_S = 1e-4
 #: The kernel sorts lists of up to this length itself.
 _SHORT_LIST = 400
 
@@ -107,41 +107,31 @@ def described(
     """Sort, merge and normalise each parallel's gaps, and fill in its figures, all in place."""
     for row in np.flatnonzero(starts[1:] - starts[:-1] > _SHORT_LIST):
         own = slice(*starts[row : row + 2])
-        order = rising_order(np.maximum(gap_s[own], min_gap_s / 2))
-        gap_s[own], weight[own] = gap_s[own][order], weight[own][order]
+        sort_long_pairs(gap_s[own], weight[own], min_gap_s / 2)
     _describe(figures, starts, gap_s, weight, min_gap_s, exponent)
     return GapTable(figures, starts, gap_s[: starts[-1]], weight[: starts[-1]])
 
 
 def described_one(figures: Floats, gap_s: Floats, weight: Floats, exponent: float) -> GapTable:
     """The same for one row, none of whose gaps is too short."""
-    return described(figures, np.array([0, len(gap_s)]), gap_s, weight, 0.0, exponent)
+    if len(gap_s) > _SHORT_LIST:
+        sort_long_pairs(gap_s, weight, 0.0)
+    starts = np.array([0, len(gap_s)])
+    _describe(figures, starts, gap_s, weight, 0.0, exponent)
+    return GapTable(figures, starts, gap_s[: starts[1]], weight[: starts[1]])
 
 
 def shortened(table: GapTable, bits: int) -> GapTable:
-    """The same figures with the long lists binned, or the table itself if it has none."""
-    longest = SHORT_ENOUGH[bits]
-    if not np.any(table.starts[1:] - table.starts[:-1] > longest):
+    """The same figures with the long lists binned, or the table itself if it has none.
+
+    The longest gap stays as it is. So do the median and the 95th percentile, except in coarse bins.
+    """
+    longest, size = SHORT_ENOUGH[bits], len(table.gap_s)
+    if size <= longest or (len(table.starts) > 2 and np.diff(table.starts).max() <= longest):
         return table
-    rows = [table.row(index) for index in range(len(table.figures))]
-    lists = [_binned_list(row, bits) if len(row.gap_s) > longest else row[2:] for row in rows]
-    gap_s, frequency = map(np.concatenate, zip(*lists, strict=True))
-    return GapTable(
-        table.figures, starts_of(np.array([len(one[0]) for one in lists])), gap_s, frequency
-    )
-
-
-def _binned_list(row: GapTable, bits: int) -> tuple[Floats, Floats]:
-    """Medium bins end at the median and the 95th percentile, so that these stay in the list."""
-    if bits != MEDIUM_BITS:
-        return binned(row.gap_s, row.frequency, bits)
-    ends = np.searchsorted(row.gap_s, row.figures[0, [MEDIAN, P95]], side="right").tolist()
-    parts = [
-        binned(row.gap_s[first:stop], row.frequency[first:stop], bits)
-        for first, stop in pairwise([0, *ends, None])
-    ]
-    gap_s, frequency = map(np.concatenate, zip(*parts, strict=True))
-    return gap_s, frequency
+    starts, gap_s, frequency = np.empty_like(table.starts), np.empty(size), np.empty(size)
+    size = _shorten(*table, bits, longest, starts, gap_s, frequency)
+    return GapTable(table.figures, starts, gap_s[:size].copy(), frequency[:size].copy())
 
 
 def no_rows() -> GapTable:
@@ -157,6 +147,45 @@ def stacked(tables: Sequence[GapTable]) -> GapTable:
         np.concatenate([table.gap_s for table in tables]),
         np.concatenate([table.frequency for table in tables]),
     )
+
+
+@kernel
+def _shorten(
+    figures: Floats,
+    starts: Ints,
+    gap_s: Floats,
+    frequency: Floats,
+    bits: int,
+    longest: int,
+    new_starts: Ints,
+    new_gap_s: Floats,
+    new_frequency: Floats,
+) -> int:
+    """Merge each run of rising gaps that share their leading bits, and count what is left."""
+    count = 0
+    for row in range(len(figures)):
+        new_starts[row], stop = count, starts[row + 1]
+        median_s, p95_s = figures[row, MEDIAN], figures[row, P95]
+        if bits == COARSE_BITS:
+            median_s = p95_s = math.inf
+        is_short, weight, sum_s = stop - starts[row] <= longest, 0.0, 0.0
+        last_bin = -1
+        for entry in range(starts[row], stop):
+            own_s, next_s = gap_s[entry], gap_s[min(entry + 1, stop - 1)]
+            own_bin = bits_of(own_s) >> (52 - bits)
+            stays = is_short | (entry == stop - 1)
+            stays |= (own_s <= median_s < next_s) | (own_s <= p95_s < next_s)
+            if (stays or own_bin != last_bin) and weight > 0:
+                new_gap_s[count], new_frequency[count] = sum_s / weight, weight
+                count, weight, sum_s = count + 1, 0.0, 0.0
+            if stays:
+                new_gap_s[count], new_frequency[count] = own_s, frequency[entry]
+                count += 1
+            else:
+                weight, sum_s = weight + frequency[entry], sum_s + frequency[entry] * own_s
+            last_bin = own_bin
+    new_starts[len(figures)] = count
+    return count
 
 
 @kernel
@@ -186,7 +215,7 @@ def _describe(
             if length < min_gap or share <= 0:
                 continue
             total += share
-            if length - anchor > _SAME_GAP_S:
+            if length - anchor > SAME_GAP_S:
                 anchor, gap[kept], weight[kept] = length, length, share
                 kept += 1
             else:

@@ -8,24 +8,30 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import kernel
 from isoroute.engines.sweep import Rectangles
+from isoroute.gaps.points import point_mean
 
 
-class SortedOut(NamedTuple):
-    #: Of the whole gaps.
-    west: Floats
-    width: Floats
+class Summary(NamedTuple):
+    """Of the waits on some ground, whose length is 1."""
+
+    #: The whole gaps, some of them merged.
     gap_s: Floats
+    width: Floats
     unseen: float
     #: The longest wait that an edge of the window cuts, or -inf.
     open_s: float
+    #: The share of the ground that has a whole gap, and the mean there of each point's mean gap.
+    gapped: float
+    point_mean_s: float
 
 
-def sorted_out(waits: Rectangles, first_s: float, last_s: float) -> SortedOut:
-    """The window runs from `first_s` to `last_s`."""
-    whole = np.empty((3, len(waits.west)))
-    west, east, start, end = map(np.ascontiguousarray, waits)
-    count, unseen, open_s = _sort_out(west, east, start, end, first_s, last_s, *whole)
-    return SortedOut(whole[0, :count], whole[1, :count], whole[2, :count], unseen, open_s)
+def summarised(waits: Rectangles, first_s: float, last_s: float, with_points: bool) -> Summary:
+    """The window runs from `first_s` to `last_s`. No gaps are merged."""
+    west, width, gap_s = (np.empty(len(waits.west)) for _ in range(3))
+    count, unseen, open_s = _sort_out(*waits.contiguous(), first_s, last_s, west, width, gap_s)
+    west, width, gap_s = west[:count], width[:count], gap_s[:count]
+    means = point_mean(west, width, gap_s) if with_points and count else (0.0, 0.0)
+    return Summary(gap_s, width, unseen, open_s, *means)
 
 
 @kernel

@@ -13,10 +13,12 @@ from isoroute.base.arrays import Floats
 from isoroute.base.compiled import helper
 from isoroute.model import earth
 from isoroute.model.sensor import ground_angle_rad
-from isoroute.traces.track import change_over, state_at
+from isoroute.traces.track import ROWS_PER_REVOLUTION, change_over, state_at
 
 #: The error left is a hundredth of the last step, or less.
 _SETTLED_RAD = 1e-4
+#: For a given point under a near-circular orbit it is a two-thousandth, or less.
+_SOON_SETTLED_RAD = 2e-3
 #: The most by which psi, below, can outpace the geodetic latitude.
 _PSI_PER_LATITUDE = 1.01
 
@@ -34,6 +36,17 @@ class Half(NamedTuple):
     prime_vertical_km: float
     #: A point counts only if the pass also sees the ground this far north and south of it.
     margin_rad: float
+
+
+class Point(NamedTuple):
+    """Of a parallel, as a scan line passes over it."""
+
+    #: Given as asin(sin(theta)).
+    theta: float
+    #: The satellite's argument of latitude.
+    phase: float
+    turns: float
+    time_s: float
 
 
 @helper
@@ -75,6 +88,17 @@ def edge_at(
 
 
 @helper
+def edge_from(
+    half: Half, measure: int, edge: float, sin_i: float, cos_i: float, height_km: float
+) -> tuple[float, float]:
+    """One step of the same without a margin, from an inclination and a height."""
+    sin_psi, cos_psi, radius_km = _sphere(half, height_km)
+    across = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
+    sine = _clipped_ratio(sin_psi * cos_i + across, cos_psi * sin_i)
+    return sine, _phase(half.side, sine, sin_i, cos_i, sin_psi, cos_psi)
+
+
+@helper
 def _clipped_ratio(above: float, below: float) -> float:
     return 1.0 if above >= below else -1.0 if above <= -below else above / below
 
@@ -82,10 +106,11 @@ def _clipped_ratio(above: float, below: float) -> float:
 @helper
 def phase_at(rows: Floats, half: Half, sine: float, phase: float) -> float:
     """The argument of latitude at which the scan line passes over a point."""
+    is_round = half.rows_per_revolution == ROWS_PER_REVOLUTION
     for _ in range(12):
         sin_i, cos_i, sin_psi, cos_psi, _, _ = _view(rows, half, phase)
         before, phase = phase, _phase(half.side, sine, sin_i, cos_i, sin_psi, cos_psi)
-        if abs(phase - before) < _SETTLED_RAD:
+        if abs(phase - before) < (_SOON_SETTLED_RAD if is_round else _SETTLED_RAD):
             break
     return phase
 
@@ -101,28 +126,39 @@ def right_of_edge(
 
 
 @helper
-def place_of(rows: Floats, half: Half, theta: float, phase: float) -> tuple[float, float]:
-    """Longitude (turns) and time (s) of the look at a point, given as asin(sin(theta))."""
+def point_at(rows: Floats, half: Half, theta: float, phase: float) -> Point:
     time_s, node, _, _, _ = state_at(rows, half.first_row, half.rows_per_revolution, phase)
-    return (node + (math.pi - theta if half.side else theta)) * (1 / math.tau), time_s
+    return Point(theta, phase, longitude_of(half, node, theta), time_s)
+
+
+@helper
+def longitude_of(half: Half, node: float, theta: float) -> float:
+    return (node + (math.pi - theta if half.side else theta)) * (1 / math.tau)
 
 
 @helper
 def _view(
     rows: Floats, half: Half, phase: float
 ) -> tuple[float, float, float, float, float, float]:
-    """The orbit's tilt, and a sphere that stands in for the ellipsoid at this parallel.
+    """The orbit's tilt, the `_sphere` and the height."""
+    _, _, sin_i, cos_i, height_km = state_at(rows, half.first_row, half.rows_per_revolution, phase)
+    sin_psi, cos_psi, radius_km = _sphere(half, height_km)
+    return sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km
+
+
+@helper
+def _sphere(half: Half, height_km: float) -> tuple[float, float, float]:
+    """sin(psi), cos(psi) and the radius of a sphere that stands in for the ellipsoid here.
 
     psi is the declination of the point at the satellite's height above the parallel. The radius
     makes a kilometre along the parallel the same angle on the sphere as on the ground.
     """
-    _, _, sin_i, cos_i, height_km = state_at(rows, half.first_row, half.rows_per_revolution, phase)
     normal_km = half.prime_vertical_km
     up = (normal_km * (1 - earth.ECCENTRICITY_SQUARED) + height_km) * half.sin_latitude
     out = (normal_km + height_km) * half.cos_latitude
     distance_km = math.sqrt(up * up + out * out)
     radius_km = normal_km * distance_km / (normal_km + height_km)
-    return sin_i, cos_i, up / distance_km, out / distance_km, radius_km, height_km
+    return up / distance_km, out / distance_km, radius_km
 
 
 @helper

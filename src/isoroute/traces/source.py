@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,22 +13,24 @@ from isoroute.base.work import progress
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
-from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides, widest_angle_rad
+from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides
 from isoroute.model.span import Span
 from isoroute.traces.daylight import Daylight
 from isoroute.traces.footprints import Footprint, tick_for_s
 from isoroute.traces.layouts import (
+    EAST,
     END,
     FAMILY,
     KERNEL_ROWS,
+    LEAN,
     START,
+    WEST,
     Cut,
     Slices,
     family_of,
-    side_and_satellite,
 )
-from isoroute.traces.strips import StripTracks, widest_slice_rad
-from isoroute.traces.track import HEIGHT_KM, SIN_I, Track, held_track, propagated_track
+from isoroute.traces.strips import Flight, StripTracks, widest_slice_rad
+from isoroute.traces.track import held_track, propagated_track
 from isoroute.traces.whole import whole_traces
 
 #: From a cut to the slices of some satellites, as the rows WEST to LEAN. A part holds no
@@ -49,6 +51,10 @@ class _Looks(NamedTuple):
 def least_sun_deg(satellite: Satellite, span: Span) -> float | None:
     limit = satellite.sun_limit
     return limit.min_elevation_deg if limit and not span.periodic else None
+
+
+def _shell_of(orbit: Orbit) -> tuple[float, float]:
+    return round(1000 * orbit.inclination_deg), orbit.semi_major_axis_km
 
 
 class TraceSource:
@@ -115,15 +121,24 @@ class TraceSource:
             size += rows.shape[1]
         return [*batches, self._joined(found, cut)]
 
-    def is_straight(self, slices: Slices, cut: Cut) -> bool:
-        """Whether nearly all the ground of these slices is as finely cut as `cut` asks."""
-        period_s = max(one.orbit.nodal_period_s for one in self._satellites)
-        width_rad = math.tau * (slices.east_turns - slices.west_turns)
-        return bool(
-            width_rad @ (width_rad > widest_slice_rad(cut, period_s)) < width_rad.sum() / 20
-        )
+    def bent_share(self, slices: Slices, cut: Cut) -> float:
+        """The share of the ground of these slices that is less finely cut than `cut` asks."""
+        widest_turns = widest_slice_rad(cut, self._longest_period_s) / math.tau
+        width = slices.east_turns - slices.west_turns
+        if width.max(initial=0.0) <= widest_turns:
+            return 0.0
+        return float(np.sum(width * (width > widest_turns)) / width.sum())
+
+    @cached_property
+    def _longest_period_s(self) -> float:
+        return max(one.orbit.nodal_period_s for one in self._satellites)
 
     def _joined(self, found: list[tuple[Floats, _Looks]], cut: Cut) -> Slices:
+        if len(found) == 1 and found[0][1] == _Looks(0.0, None):
+            rows = found[0][0]
+            return Slices(
+                rows[WEST], rows[EAST], rows[START], rows[FAMILY], rows[LEAN], rows[START]
+            )
         pieces = []
         for daylight in dict.fromkeys(looks.daylight for _, looks in found) or [None]:
             own = [(rows, looks.last_s) for rows, looks in found if looks.daylight is daylight]
@@ -173,7 +188,7 @@ class TraceSource:
         orbit, sensor, passes = satellite.orbit, satellite.sensor, satellite.passes
         size = len(self._satellites)
         if self._geometry != "paper":
-            tracks = StripTracks({0: held_track(orbit)}, size, sensor, passes)
+            tracks = StripTracks([Flight(held_track(orbit), 0)], size, sensor, passes)
             return partial(tracks.slices, slice_s=self._slice_s)
 
         def first_order(cut: Cut) -> Floats:
@@ -194,30 +209,17 @@ class TraceSource:
         return first_order
 
     def _propagated(self, owners: list[int]) -> Part:
-        slice_s, report = self._slice_s, progress.get()
-        tracks: dict[int, Track] = {}
-        reach_deg = np.empty(len(owners))
-        since_s, until_s = self._service_s.T
-        is_bounded = np.ptp(since_s[owners]) > 0 or np.ptp(until_s[owners]) > 0
-        for place, owner in enumerate(owners):
+        flights, report = [], progress.get()
+        # Satellites of one shell follow each other, and so share their tangent planes.
+        owners = sorted(owners, key=lambda owner: _shell_of(self._satellites[owner].orbit))
+        for owner, (since_s, until_s) in zip(owners, self._service_s[owners].tolist(), strict=True):
             satellite = self._satellites[owner]
-            track, fault = propagated_track(satellite, since_s[owner], until_s[owner])
+            track, fault = propagated_track(satellite, since_s, until_s)
             self._note(satellite, fault)
-            tracks[owner], highest = track, track.rows.max(axis=0, initial=0.0)
-            sin_i, height_km = highest[SIN_I], highest[HEIGHT_KM]
-            reach = math.asin(min(sin_i, 1)) + widest_angle_rad(satellite.sensor, height_km + 1)
-            reach_deg[place] = 1.01 * math.degrees(reach) + 0.5
-            report("Propagating", owner + 1, len(self._satellites))
-        table = StripTracks(tracks, len(self._satellites), satellite.sensor, satellite.passes)
-
-        def part(cut: Cut) -> Floats:
-            reaching = np.flatnonzero(reach_deg > abs(cut.latitude_deg))
-            traces = table.slices(cut, slice_s, reaching)
-            own = side_and_satellite(traces[FAMILY], len(since_s))[1] if is_bounded else owners[:1]
-            serving = (traces[START] >= since_s[own]) & (traces[START] < until_s[own])
-            return traces.compress(serving, axis=1)
-
-        return part
+            flights.append(Flight(track, owner, since_s, until_s))
+            report("Propagating", len(flights), len(owners))
+        table = StripTracks(flights, len(self._satellites), satellite.sensor, satellite.passes)
+        return partial(table.slices, slice_s=self._slice_s)
 
     def _add_footprints(self, owners: list[int]) -> None:
         span, report = self.span, progress.get()

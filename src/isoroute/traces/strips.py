@@ -1,31 +1,43 @@
 """The traces that strips leave on one parallel, cut into slices along which time runs evenly."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
+from isoroute.base.arrays import Floats, Ints, Records, filled, record_type, starts_of
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
-from isoroute.model.sensor import Passes, Sensor, sides
+from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
 from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
-from isoroute.traces.scan_line import Half, edge_at, phase_at, place_of, right_of_edge
-from isoroute.traces.track import MARGIN, ROWS_PER_REVOLUTION, TIME_S, Track
+from isoroute.traces.scan_line import Half, Point, phase_at, point_at, right_of_edge
+from isoroute.traces.tangents import TANGENT, exactly, on_plane
+from isoroute.traces.track import HEIGHT_KM, MARGIN, ROWS_PER_REVOLUTION, SIN_I, TIME_S, Track
 
 _WIDEST_SLICE_RAD = math.radians(20)
 _SEARCH_STEPS = 48
-#: Where a satellite's track lies in the table of all tracks.
-_TRACK = record_type(first_row=int, revolutions=int, rows_per_revolution=int, satellite=int)
-#: A strip's edges, in the sensor's measure.
-_STRIP = record_type(left=float, right=float)
+#: Where a flight lies in the table of all tracks. It sees no latitude beyond `reach_rad`.
+_TRACK = record_type(
+    first_row=int,
+    revolutions=int,
+    rows_per_revolution=int,
+    satellite=int,
+    since_s=float,
+    until_s=float,
+    reach_rad=float,
+)
 
 
-class _Largest(NamedTuple):
-    """The most that a slice may last, and that it may span of the parallel."""
+class _Rule(NamedTuple):
+    """How the traces of one family become slices."""
 
-    time_s: float
-    theta_rad: float
+    family: float
+    since_s: float
+    until_s: float
+    #: The fewest slices for each second that a trace lasts, and for each radian of theta.
+    per_second: float
+    per_radian: float
 
 
 def widest_slice_rad(cut: Cut, period_s: float) -> float:
@@ -35,47 +47,60 @@ def widest_slice_rad(cut: Cut, period_s: float) -> float:
     return min(_WIDEST_SLICE_RAD, math.sqrt(8 * cut.bend_s / curve_s))
 
 
+class Flight(NamedTuple):
+    track: Track
+    #: The index in the whole fleet.
+    satellite: int
+    #: Slices outside these times are left out.
+    since_s: float = -math.inf
+    until_s: float = math.inf
+
+
 class StripTracks:
     """The tracks of satellites that carry one sensor, end to end in one table."""
 
     def __init__(
-        self, tracks: dict[int, Track], fleet_size: int, sensor: Sensor, passes: Passes
+        self, flights: Sequence[Flight], fleet_size: int, sensor: Sensor, passes: Passes
     ) -> None:
-        """`tracks` are by the satellite's index in the whole fleet."""
-        self._rows = np.concatenate([track.rows for track in tracks.values()])
-        ends = np.cumsum([len(track.rows) for track in tracks.values()])
-        self._tracks = np.array(
-            [
-                (
-                    end - len(track.rows) + MARGIN,
-                    track.revolutions,
-                    track.rows_per_revolution,
-                    index,
-                )
-                for end, (index, track) in zip(ends, tracks.items(), strict=True)
-            ],
-            _TRACK,
-        )
-        self._fleet_size, self._sides = fleet_size, np.array(sides(passes))
-        self._measure, self._strips = sensor.measure, np.array(list(sensor.strips), _STRIP)
-        periods_s = (
-            np.ptp(track.rows[: track.rows_per_revolution + 1, TIME_S])
-            for track in tracks.values()
+        self._rows = rows = np.concatenate([one.track.rows for one in flights])
+        starts = starts_of(np.array([len(one.track.rows) for one in flights]))
+        tracks = [
+            (start + MARGIN, track.revolutions, track.rows_per_revolution, *others, 0.0)
+            for start, (track, *others) in zip(starts.tolist(), flights, strict=False)
             if track.revolutions
-        )
-        self._period_s = max(periods_s, default=1.0)
+        ]
+        self._tracks = np.array(tracks, _TRACK)
+        _find_reach(rows, self._tracks, sensor.measure, sensor.farthest)
+        first, per_revolution = self._tracks["first_row"], self._tracks["rows_per_revolution"]
+        periods_s = rows[first + per_revolution, TIME_S] - rows[first, TIME_S]
+        self._period_s = float(periods_s.max(initial=1.0))
 
-    def slices(self, cut: Cut, slice_s: float, reaching: Ints | None = None) -> Floats:
-        """The rows WEST to LEAN. `reaching` picks the tracks that are worth looking at."""
-        tracks = self._tracks if reaching is None else self._tracks.take(reaching)
-        fleet = (self._rows, tracks, self._fleet_size, self._measure, self._strips, self._sides)
-        latitude, margin = math.radians(cut.latitude_deg), math.radians(cut.margin_deg)
-        largest = _Largest(slice_s, widest_slice_rad(cut, self._period_s))
-        return filled(
-            lambda out: _cut_parallel(*fleet, latitude, margin, largest, out),
-            guess=64 + 3 * int(tracks["revolutions"].sum()) * len(self._sides) * len(self._strips),
-            rows=KERNEL_ROWS,
-        )
+        self._fleet_size, self._sides = fleet_size, np.array(sides(passes))
+        self._measure, self._strips = sensor.measure, np.array(list(sensor.strips), float)
+        self._traces = int(self._tracks["revolutions"].sum()) * len(self._sides) * len(self._strips)
+
+    def slices(self, cut: Cut, slice_s: float) -> Floats:
+        """The rows WEST to LEAN."""
+        fleet = self._fleet_size, self._measure, self._strips, self._sides
+        ground = math.radians(cut.latitude_deg), math.radians(cut.margin_deg)
+        largest = slice_s, widest_slice_rad(cut, self._period_s)
+
+        def fill(out: Floats) -> int:
+            planes = np.zeros((len(self._strips), 2, 2), TANGENT)
+            return _cut_parallel(self._rows, self._tracks, *fleet, *ground, *largest, planes, out)
+
+        return filled(fill, guess=64 + 3 * self._traces, rows=KERNEL_ROWS)
+
+
+@kernel
+def _find_reach(rows: Floats, tracks: Records, measure: int, farthest: float) -> None:
+    for index in range(len(tracks)):
+        track, sin_i, height_km = tracks[index], 0.0, 0.0
+        last = track.first_row + track.revolutions * track.rows_per_revolution
+        for row in range(track.first_row - MARGIN, last + MARGIN + 1):
+            sin_i, height_km = max(sin_i, rows[row, SIN_I]), max(height_km, rows[row, HEIGHT_KM])
+        beside = ground_angle_rad(measure, farthest, earth.MEAN_RADIUS_KM, height_km + 1)
+        track.reach_rad = 1.01 * (math.asin(min(sin_i, 1.0)) + beside) + math.radians(0.5)
 
 
 @kernel
@@ -84,43 +109,53 @@ def _cut_parallel(
     tracks: Records,
     fleet_size: int,
     measure: int,
-    strips: Records,
+    strips: Floats,
     used_sides: Ints,
     latitude: float,
     margin: float,
-    largest: _Largest,
+    slice_s: float,
+    slice_rad: float,
+    planes: Records,
     out: Floats,
 ) -> int:
     """Write the slices that fit into `out`, and count them all.
 
-    Each strip leaves one trace in each half of each revolution, between the points where its two
-    edges meet the parallel at `latitude` (rad). `rows` is the table into which `tracks` point.
-    Only near-circular tracks heed the `margin` (rad).
+    Each strip, a row of a left and a right edge in the sensor's measure, leaves one trace in each
+    half of each revolution, between the points where its edges meet the parallel at `latitude`
+    (rad). `rows` is the table into which `tracks` point. Only near-circular tracks heed the
+    `margin` (rad). `planes` is zeroed room, by strip, side and edge.
     """
     count, sine, cosine = 0, math.sin(latitude), math.cos(latitude)
     normal_km = earth.prime_vertical_km(sine)
+    for strip in range(len(strips)):
+        planes[strip, 1, 0].last_phase = planes[strip, 1, 1].last_phase = math.pi
     for index in range(len(tracks)):
         track = tracks[index]
+        if track.reach_rad < abs(latitude):
+            continue
         per_revolution = track.rows_per_revolution
+        # A margin depends on more of the track than a plane knows.
+        renews = margin == 0 and track.revolutions > 1
         for side in used_sides:
             family = float(family_of(side, track.satellite, fleet_size))
+            rule = _Rule(family, track.since_s, track.until_s, 1 / slice_s, 1 / slice_rad)
             for strip in range(len(strips)):
-                left, right = strips[strip].left, strips[strip].right
-                # Each revolution starts from the last one's answer, and seldom needs a second step.
-                first = last = side * math.pi
+                left, right = strips[strip, 0], strips[strip, 1]
+                on_left, on_right = planes[strip, side, 0], planes[strip, side, 1]
                 for revolution in range(track.revolutions):
                     first_row = track.first_row + revolution * per_revolution
                     half = Half(first_row, per_revolution, side, sine, cosine, normal_km, margin)
                     if per_revolution > ROWS_PER_REVOLUTION:
-                        count = _searched(
-                            rows, half, measure, left, right, largest, family, out, count
-                        )
+                        count = _searched(rows, half, measure, left, right, rule, out, count)
                         continue
-                    low, first = edge_at(rows, half, measure, left, 1.0, first)
-                    high, last = edge_at(rows, half, measure, right, -1.0, last)
-                    if high > low:
-                        ends = (math.asin(low), first, math.asin(high), last)
-                        count = _sliced(rows, half, ends, largest, family, out, count)
+                    has_low, low = on_plane(rows, half, on_left)
+                    has_high, high = on_plane(rows, half, on_right)
+                    if not has_low:
+                        low = exactly(rows, half, measure, left, 1.0, on_left, renews)
+                    if not has_high:
+                        high = exactly(rows, half, measure, right, -1.0, on_right, renews)
+                    if high.theta > low.theta:
+                        count = _sliced(rows, half, low, high, rule, out, count)
     return count
 
 
@@ -131,8 +166,7 @@ def _searched(
     measure: int,
     left: float,
     right: float,
-    largest: _Largest,
-    family: float,
+    rule: _Rule,
     out: Floats,
     count: int,
 ) -> int:
@@ -161,36 +195,31 @@ def _searched(
                 else:
                     low, first = middle, between
         if high > low:
-            count = _sliced(rows, half, (low, first, high, last), largest, family, out, count)
+            ends = point_at(rows, half, low, first), point_at(rows, half, high, last)
+            count = _sliced(rows, half, ends[0], ends[1], rule, out, count)
     return count
 
 
 @helper
 def _sliced(
-    rows: Floats,
-    half: Half,
-    ends: tuple[float, float, float, float],
-    largest: _Largest,
-    family: float,
-    out: Floats,
-    count: int,
+    rows: Floats, half: Half, first: Point, last: Point, rule: _Rule, out: Floats, count: int
 ) -> int:
-    """Write out the trace between two points, each given by theta and argument of latitude."""
-    low, phase, high, last_phase = ends
-    longitude, time_s = place_of(rows, half, low, phase)
-    last_longitude, last_s = place_of(rows, half, high, last_phase)
-    slices = 1 + int(max(abs(last_s - time_s) / largest.time_s, (high - low) / largest.theta_rad))
-    for piece in range(1, slices + 1):
-        next_longitude, next_s = last_longitude, last_s
-        if piece < slices:
-            theta = low + (high - low) * piece / slices
-            phase = phase_at(rows, half, math.sin(theta), phase)
-            next_longitude, next_s = place_of(rows, half, theta, phase)
-        if count < out.shape[1]:
-            out[WEST, count] = min(longitude, next_longitude)
-            out[EAST, count] = max(longitude, next_longitude)
-            out[START, count], out[FAMILY, count] = (time_s + next_s) / 2, family
-            out[LEAN, count] = (next_s - time_s) * (0.5 if next_longitude > longitude else -0.5)
-        count += 1
-        longitude, time_s = next_longitude, next_s
-    return count
+    """Write out the trace between two points."""
+    span_rad, lasts_s = last.theta - first.theta, abs(last.time_s - first.time_s)
+    slices, low = 1 + int(max(lasts_s * rule.per_second, span_rad * rule.per_radian)), first
+    for piece in range(1, slices):
+        theta = first.theta + span_rad * piece / slices
+        guess = low.phase + (last.phase - low.phase) / (slices - piece + 1)
+        high = point_at(rows, half, theta, phase_at(rows, half, math.sin(theta), guess))
+        count, low = _written(low, high, rule, out, count), high
+    return _written(low, last, rule, out, count)
+
+
+@helper
+def _written(low: Point, high: Point, rule: _Rule, out: Floats, count: int) -> int:
+    middle_s = (low.time_s + high.time_s) / 2
+    if count < out.shape[1]:
+        out[WEST, count], out[EAST, count] = min(low.turns, high.turns), max(low.turns, high.turns)
+        out[START, count], out[FAMILY, count] = middle_s, rule.family
+        out[LEAN, count] = (high.time_s - low.time_s) * (0.5 if high.turns > low.turns else -0.5)
+    return count + (rule.since_s <= middle_s < rule.until_s)

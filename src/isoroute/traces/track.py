@@ -86,7 +86,7 @@ def state_at(
     rows: Floats, first_row: int, per_revolution: int, phase: float
 ) -> tuple[float, float, float, float, float]:
     """The columns at an argument of latitude of the revolution that starts at `first_row`."""
-    place = (phase / math.tau + 0.25) * per_revolution
+    place = (phase * (1 / math.tau) + 0.25) * per_revolution
     whole = int(place)
     row, weights = first_row + whole, cubic_weights(place - whole)
     return (

@@ -11,7 +11,7 @@ from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import Sensor, widest_angle_rad
 from isoroute.traces.layouts import WHOLE_TRACE, WholeTraces
-from isoroute.traces.scan_line import Half, edge_at, phase_at, place_of
+from isoroute.traces.scan_line import Half, edge_at, phase_at, point_at
 from isoroute.traces.track import MARGIN, ROWS_PER_REVOLUTION, held_track
 
 #: A trace that takes longer than this, in revolutions, is timed along its length.
@@ -91,8 +91,8 @@ def _solve_edges(
         half = Half(MARGIN, ROWS_PER_REVOLUTION, 0, sine, cosine, normal_km, margin)
         low, first_phase = edge_at(rows, half, measure, left, 1.0, latitude)
         high, last_phase = edge_at(rows, half, measure, right, -1.0, first_phase)
-        west, west_s = place_of(rows, half, math.asin(low), first_phase)
-        east, east_s = place_of(rows, half, math.asin(high), last_phase)
+        _, _, west, west_s = point_at(rows, half, math.asin(low), first_phase)
+        _, _, east, east_s = point_at(rows, half, math.asin(high), last_phase)
         if high > low and east > west:
             trace, lasts_revs = traces[parallel, 0], (east_s - west_s) / period_s
             trace.length_turns = east - west
@@ -106,5 +106,5 @@ def _solve_edges(
             if low == -1 or high == 1 or abs(lasts_revs) > _BRIEF_REVS or east - west > _SHORT:
                 theta = (math.asin(low) + math.asin(high)) / 2
                 phase = phase_at(rows, half, math.sin(theta), first_phase)
-                middle_s = place_of(rows, half, theta, phase)[1]
+                middle_s = point_at(rows, half, theta, phase).time_s
                 trace.error_s += abs(middle_s - (west_s + east_s) / 2)

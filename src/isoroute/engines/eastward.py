@@ -1,0 +1,299 @@
+"""The waits between sloping looks in a window or a period, by walking east along the parallel.
+
+The looks over the present longitude are kept in a list, in order of time. A wait lies between two
+neighbours, and ends where a look begins between them, where one of them ends, or where they cross
+and change places. This is Bentley and Ottmann's sweep: its work follows the number of waits.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from isoroute.base.arrays import Floats, Ints, Record, Records, filled, record_type
+from isoroute.base.compiled import helper, kernel
+from isoroute.engines import SLIVER_TURNS
+from isoroute.engines.trapezoids import TIE_S, Trapezoids, part_above
+
+#: So many waits are handed on at a time, while they are still in the processor's cache.
+_BATCH = 12_000
+#: The time of a look at longitude x is `time_s + slope * x`.
+_PIECE = record_type(west=float, east=float, time_s=float, slope=float)
+#: A look in the list. The wait after it has been open from the longitude `since` on.
+_LOOK = record_type(
+    time_s=float, slope=float, east=float, since=float, earlier=np.uint32, later=np.uint32
+)
+_CROSSING = record_type(longitude=float, earlier=np.uint32, later=np.uint32)
+#: How far the walk has come. `crossings` is the size of their heap.
+_WALK = record_type(
+    begun=int,
+    ended=int,
+    crossings=int,
+    is_over=bool,
+    index_bits=int,
+    first_s=float,
+    hints_a_second=float,
+    period_s=float,
+    min_gap_s=float,
+)
+#: Two looks that are always in the list, before and after all time. Those of the fleet follow.
+_FIRST, _LAST, _ENDS = 0, 1, 2
+#: The `later` of a look that has left the list.
+_GONE = _FIRST
+
+
+def sloped_waits(
+    west: Floats,
+    east: Floats,
+    middle_s: Floats,
+    lean_s: Floats,
+    stretches: Floats,
+    period_s: float,
+    min_gap_s: float,
+) -> Iterator[Trapezoids]:
+    """The waits of at least `min_gap_s` on some (west, east) stretches, spread over 0..1.
+
+    Each batch overwrites the last. A look's east end is seen `lean_s` later than its middle. The
+    looks come again after `period_s`, unless that is 0: then the waits before the first look start
+    at -inf, and those after the last end at +inf. So does a wait on unseen ground.
+    """
+    reached = np.append(0, np.cumsum(stretches[:, 1] - stretches[:, 0]))
+    ground = np.ascontiguousarray(stretches), reached
+    pieces = filled(
+        lambda out: _cut_to_ground(west, east, middle_s, lean_s, *ground, period_s, out),
+        guess=100 + len(west) + len(west) // 4,
+        kind=_PIECE,
+    )
+    walk, size = np.zeros(1, _WALK), len(pieces)
+    walk["index_bits"] = index_bits = (size + _ENDS).bit_length()
+    walk["period_s"], walk["min_gap_s"] = period_s, min_gap_s
+    looks, order = np.empty(size + _ENDS + 1, _LOOK), np.empty(size, np.int64)
+    _key_by_west(pieces, index_bits, order)
+    order.sort()
+    looks_at_a_point = _line_up(pieces, order, looks, walk)
+    del pieces
+    order.sort()
+
+    hints = np.zeros(int(looks_at_a_point) + 2, np.int64)
+    heap, out = np.empty(256, _CROSSING), np.empty((len(Trapezoids._fields), _BATCH))
+    while not walk[0].is_over:
+        if 2 * walk[0].crossings > len(heap):
+            heap = np.concatenate([heap, heap], dtype=_CROSSING)
+        count = _walk_east(looks, order, hints, heap, walk, out)
+        yield Trapezoids(*(row[:count] for row in out))
+
+
+@kernel
+def _cut_to_ground(
+    west: Floats,
+    east: Floats,
+    middle_s: Floats,
+    lean_s: Floats,
+    stretches: Floats,
+    reached: Floats,
+    period_s: float,
+    out: Records,
+) -> int:
+    """Write the pieces of looks that lie in one stretch and one period, if they fit. Count all.
+
+    `reached` is the length of the stretches before each, and of all.
+    """
+    count, total = 0, reached[len(stretches)]
+    spread = 1 / total
+    for look in range(len(west)):
+        width = east[look] - west[look]
+        if width <= SLIVER_TURNS:
+            continue
+        slope, west_s = 2 * lean_s[look] / width, middle_s[look] - lean_s[look]
+        if period_s:
+            west_s -= period_s * np.floor((middle_s[look] - abs(lean_s[look])) / period_s)
+        low = west[look] - np.floor(west[look])
+        while low + width > 0:
+            stretch, stop = 0, len(stretches)
+            while stop - stretch > 1:
+                middle = (stretch + stop) // 2
+                stretch, stop = (middle, stop) if stretches[middle, 0] <= low else (stretch, middle)
+            while stretch < len(stretches) and stretches[stretch, 0] < low + width:
+                origin = (reached[stretch] + (low - stretches[stretch, 0])) * spread
+                begin = max(origin, reached[stretch] * spread)
+                end = min(origin + width * spread, reached[stretch + 1] * spread)
+                rate = slope * total
+                for lap in range(2 if period_s else 1):
+                    time_s, from_x, to_x = west_s - lap * period_s - rate * origin, begin, end
+                    if period_s:
+                        from_x, to_x = part_above(from_x, to_x, time_s, rate)
+                        from_x, to_x = part_above(from_x, to_x, period_s - time_s, -rate)
+                    if to_x - from_x > SLIVER_TURNS:
+                        if count < len(out):
+                            piece = out[count]
+                            piece.west, piece.east = from_x, to_x
+                            piece.time_s, piece.slope = time_s, rate
+                        count += 1
+                stretch += 1
+            low -= 1
+    return count
+
+
+@helper
+def _key(longitude: float, index: int, index_bits: int) -> int:
+    """Keys sort as their longitudes do, to far less than a sliver, and end in the index."""
+    return int(longitude * (1 << (62 - index_bits))) << index_bits | index
+
+
+@kernel
+def _key_by_west(pieces: Records, index_bits: int, keys: Ints) -> None:
+    for index in range(len(pieces)):
+        keys[index] = _key(pieces[index].west, index, index_bits)
+
+
+@kernel
+def _line_up(pieces: Records, keys: Ints, looks: Records, walks: Records) -> float:
+    """Make looks of the pieces in the order of `keys`, which become those of their east ends.
+
+    Gives the mean number of looks at a point. One more look, which never begins, ends the array.
+    """
+    walk = walks[0]
+    bits, covered, first_s, last_s = walk.index_bits, 0.0, math.inf, -math.inf
+    for index in range(len(pieces)):
+        piece, look = pieces[keys[index] & (1 << bits) - 1], looks[index + _ENDS]
+        look.time_s, look.slope = piece.time_s, piece.slope
+        look.since, look.east = piece.west, piece.east
+        keys[index] = _key(piece.east, index + _ENDS, bits)
+        time_s = piece.time_s + piece.slope * piece.west
+        first_s, last_s = min(first_s, time_s), max(last_s, time_s)
+        covered += piece.east - piece.west
+    for index, time_s in ((_FIRST, -math.inf), (_LAST, math.inf)):
+        look = looks[index]
+        look.time_s, look.slope, look.since, look.east = time_s, 0.0, 0.0, 1.0
+        look.earlier, look.later = _FIRST, _LAST
+    looks[len(pieces) + _ENDS].since = math.inf
+    walk.first_s, walk.hints_a_second = first_s, covered / (last_s - first_s + 1)
+    return covered
+
+
+@kernel
+def _walk_east(
+    looks: Records, ends: Ints, hints: Ints, heap: Records, walks: Records, out: Floats
+) -> int:
+    """Go on until `out` or `heap` is full, or the walk is over. Count the waits written.
+
+    `looks` are in order of their west ends, and `ends` are the sorted keys of their east ends.
+    `heap` holds the crossings of neighbours to come. `hints` has, for even steps of time, a look
+    that was lately near that time: the search for a place in the list starts there.
+    """
+    walk = walks[0]
+    begun, ended, crossings, mask = walk.begun, walk.ended, walk.crossings, 1 << walk.index_bits
+    count, period_s, least_s = 0, walk.period_s, walk.min_gap_s + TIE_S
+    while count + 3 <= out.shape[1] and crossings + 2 <= len(heap):
+        if ended == len(ends):
+            count = _close(looks, _FIRST, 1.0, period_s, least_s, out, count)
+            walk.is_over = True
+            break
+        coming, going = begun + _ENDS, ends[ended] & mask - 1
+        x = min(looks[coming].since, looks[going].east)
+        if crossings and heap[0].longitude < x:
+            x, one, other = heap[0].longitude, heap[0].earlier, heap[0].later
+            crossings = _pop(heap, crossings)
+            if looks[one].later == other:
+                before, after = looks[one].earlier, looks[other].later
+                count = _close(looks, before, x, period_s, least_s, out, count)
+                count = _close(looks, one, x, period_s, least_s, out, count)
+                count = _close(looks, other, x, period_s, least_s, out, count)
+                crossings = _join(looks, before, other, x, heap, crossings)
+                crossings = _join(looks, one, after, x, heap, crossings)
+                looks[other].later, looks[one].earlier = one, other
+        elif x < looks[going].east:
+            before = _place(looks, hints, walk, coming, x)
+            after = looks[before].later
+            count = _close(looks, before, x, period_s, least_s, out, count)
+            crossings = _join(looks, before, coming, x, heap, crossings)
+            crossings = _join(looks, coming, after, x, heap, crossings)
+            begun += 1
+        else:
+            before, after = looks[going].earlier, looks[going].later
+            count = _close(looks, before, x, period_s, least_s, out, count)
+            count = _close(looks, going, x, period_s, least_s, out, count)
+            crossings = _join(looks, before, after, x, heap, crossings)
+            hints[_step_of(_time_s(looks[going], x), walk, hints)] = before
+            looks[going].later = _GONE
+            ended += 1
+    walk.begun, walk.ended, walk.crossings = begun, ended, crossings
+    return count
+
+
+@helper
+def _time_s(look: Record, x: float) -> float:
+    time_s: float = look.time_s + look.slope * x
+    return time_s
+
+
+@helper
+def _step_of(time_s: float, walk: Record, hints: Ints) -> int:
+    return max(0, min(int((time_s - walk.first_s) * walk.hints_a_second), len(hints) - 1))
+
+
+@helper
+def _place(looks: Records, hints: Ints, walk: Record, new: int, x: float) -> int:
+    """The look in the list after which a new one belongs."""
+    time_s = _time_s(looks[new], x)
+    step = near = _step_of(time_s, walk, hints)
+    while near >= 0 and (hints[near] == _FIRST or looks[hints[near]].later == _GONE):
+        near -= 1
+    before: int = hints[near] if near >= 0 else _FIRST
+    hints[step] = new
+    while _time_s(looks[before], x) > time_s:
+        before = looks[before].earlier
+    while _time_s(looks[looks[before].later], x) <= time_s:
+        before = looks[before].later
+    return before
+
+
+@helper
+def _close(
+    looks: Records, index: int, x: float, period_s: float, least_s: float, out: Floats, count: int
+) -> int:
+    """Write out the wait after a look up to x, where the next one opens."""
+    floor, roof = looks[index], looks[looks[index].later]
+    west, later_s = floor.since, 0.0
+    floor.since = x
+    if period_s and (index == _FIRST) != (floor.later == _LAST):
+        # The waits after the last look and before the first are one.
+        west = west if index == _FIRST else looks[_FIRST].since
+        floor, roof = looks[looks[_LAST].earlier], looks[looks[_FIRST].later]
+        looks[_FIRST].since, later_s = x, period_s
+    end_s = roof.time_s + later_s
+    west, east = part_above(west, x, end_s - floor.time_s - least_s, roof.slope - floor.slope)
+    middle, half = (west + east) / 2, (east - west) / 2
+    out[0, count], out[1, count] = west, east
+    out[2, count], out[3, count] = _time_s(floor, middle), end_s + roof.slope * middle
+    out[4, count], out[5, count] = floor.slope * half, roof.slope * half
+    return count + (east - west > SLIVER_TURNS)
+
+
+@helper
+def _join(looks: Records, earlier: int, later: int, x: float, heap: Records, size: int) -> int:
+    """Make two looks neighbours at x, and put their crossing on the heap if they have one."""
+    floor, roof = looks[earlier], looks[later]
+    floor.later, roof.earlier = later, earlier
+    gap_s, rise = roof.time_s - floor.time_s, roof.slope - floor.slope
+    if max(gap_s + rise * min(floor.east, roof.east), rise) >= 0:
+        return size
+    longitude, place = max(x, -gap_s / rise), size
+    while place and heap[(place - 1) >> 1].longitude > longitude:
+        heap[place] = heap[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    heap[place].longitude, heap[place].earlier, heap[place].later = longitude, earlier, later
+    return size + 1
+
+
+@helper
+def _pop(heap: Records, size: int) -> int:
+    """Take the westernmost crossing off the heap."""
+    size, place = size - 1, 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1 + (heap[2 * place + 2].longitude < heap[2 * place + 1].longitude)
+        if heap[child].longitude >= heap[size].longitude:
+            break
+        heap[place], place = heap[child], child
+    heap[place] = heap[size]
+    return size
