@@ -1,10 +1,12 @@
 """Run the cases named, or all, and print a Markdown table. Exit 1 if a target is missed."""
 
+import compileall
 import os
 import platform
 import sys
 from importlib.metadata import version
 
+import isoroute
 from benchmarks import explorer, peers, places, scale, search, start_up, usable
 from benchmarks.measure import ELEMENTS
 
@@ -30,6 +32,8 @@ def main(names: list[str]) -> int:
         sys.exit(f"There is no case {unknown.pop()}. Choose from {', '.join(CASES)}.")
     if NEED_ELEMENTS & set(names) and not ELEMENTS.is_dir():
         sys.exit("Set ISOROUTE_TEST_DATA to the folder that docs/validation.md describes.")
+    # pip does this for every package but an editable one.
+    compileall.compile_dir(isoroute.__path__[0], quiet=1)
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
     print(f"Python {platform.python_version()}, {versions}; {os.cpu_count()} cores.\n")
     print("| job | measured | target |\n|---|---|---|")

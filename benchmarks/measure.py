@@ -3,15 +3,20 @@
 import os
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _DATA = os.environ.get("ISOROUTE_TEST_DATA") or Path(__file__).parents[2] / "shared"
 #: Holds CelesTrak's resource.tle, planet.tle and starlink.tle.
 ELEMENTS = Path(_DATA, "elements")
+_GAPS = "mean_gap_s", "effective_gap_s"
+_WITH_PEAK = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
 
 
 class Row(NamedTuple):
@@ -31,20 +36,35 @@ def seconds(work: Callable[[], object], runs: int = 5) -> float:
     return statistics.median(taken)
 
 
-def process(command: list[object], **variables: str) -> tuple[float, float, str]:
-    """A whole process: its seconds, its peak memory in GB, and its standard error."""
+def in_turn(one: Callable[[], object], other: Callable[[], object], runs: int) -> list[float]:
+    """The median of each. They alternate, so that the machine's changing speed affects both."""
+    pairs = [(seconds(one, 1), seconds(other, 1)) for _ in range(runs)]
+    return [statistics.median(taken_s) for taken_s in zip(*pairs, strict=True)]
+
+
+def agreement(one: Any, other: Any, limit: float, names: tuple[str, ...] = _GAPS) -> float:
+    """The share by which some figures of two answers differ, if it is small."""
+    worst = max(abs(getattr(one, name) / getattr(other, name) - 1) for name in names)
+    if not worst <= limit:
+        raise SystemExit(f"Two answers differ by {worst:.2%}, so their times mean nothing.")
+    return worst
+
+
+def process(command: list[object], **variables: str) -> str:
+    """Run a whole process, and give its standard error."""
+    words, output = list(map(str, command)), subprocess.DEVNULL
+    done = subprocess.run(
+        words, stdout=output, stderr=subprocess.PIPE, text=True, env=os.environ | variables
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stderr
+
+
+def time_and_memory(command: list[object]) -> tuple[float, float]:
+    """Seconds and peak GB. A child's peak starts at its parent's, so a small process starts it."""
     began = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, command)),
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        env=os.environ | variables,
-    ) as child:
-        said = child.stderr.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0, said
-    return time.perf_counter() - began, usage.ru_maxrss / 1e6, said
+    said = process([sys.executable, "-c", _WITH_PEAK, *command])
+    return time.perf_counter() - began, int(said.split()[-1]) * 1024 / 1e9
 
 
 @contextmanager

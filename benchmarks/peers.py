@@ -5,14 +5,15 @@ The peers find accesses to a cone, which is their fastest sensor, and are timed 
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
 from sgp4.api import Satrec
 
 import isoroute
-from benchmarks.measure import ELEMENTS, Row, brief, cores, seconds
+from benchmarks.measure import ELEMENTS, Row, agreement, at_most, brief, cores, in_turn, seconds
 
 START, DAYS = datetime(2026, 4, 27, 12, tzinfo=UTC), 10
 END = START + timedelta(days=DAYS)
@@ -30,43 +31,56 @@ def sentinel_2_sets() -> list[list[str]]:
     return [lines[k + 1 : k + 3] for k, line in enumerate(lines) if line.startswith("SENTINEL-2")]
 
 
+def steady(latitudes_deg: object = PARALLELS_DEG, **options: object) -> isoroute.Revisit:
+    return isoroute.revisit(isoroute.mission("sentinel-2"), latitudes_deg=latitudes_deg, **options)
+
+
+def window(latitudes_deg: object = PARALLELS_DEG) -> object:
+    return isoroute.revisit(FILE, swath_km=290, latitudes_deg=latitudes_deg, **WINDOW).latitudes
+
+
 def run() -> Iterator[Row]:
     sets = sentinel_2_sets()
-    tatc_s, agreement = _tatc(sets)
-    yield agreement
+    tatc = _tatc(sets)
+    yield _same_gaps(tatc())
+    yield _same_steady_state()
     points = [(latitude, longitude) for latitude in SAMPLE_DEG for longitude in range(3, 360, 60)]
-    others = {}
+    others_s = {}
     for name, peer in (("brahe", _brahe), ("Skyfield", _skyfield)):
         began = time.perf_counter()
         found = peer(sets, points)
-        others[name] = (time.perf_counter() - began) * POINTS / len(points)
+        others_s[name] = (time.perf_counter() - began) * POINTS / len(points)
         yield _same_looks(name, points, found)
 
-    def steady(latitudes_deg: object = PARALLELS_DEG) -> isoroute.Revisit:
-        return isoroute.revisit(isoroute.mission("sentinel-2"), latitudes_deg=latitudes_deg)
-
-    def window(latitudes_deg: object = PARALLELS_DEG) -> object:
-        return isoroute.revisit(FILE, swath_km=290, latitudes_deg=latitudes_deg, **WINDOW).latitudes
-
+    # The machine's speed wanders, so each of three runs times both tools one after the other.
+    runs_s = []
     with cores(1):
-        steady(), window()
-        jobs = (
-            ("10-day window from TLEs, both sides", seconds(window, 15), 2_000),
-            ("the same for all the ground", seconds(lambda: window("-80:80"), 3), 0),
-            ("steady state, 160 distributions", seconds(lambda: steady().overall, 2000), 200_000),
-            ("the same, read as 160 Python objects", seconds(lambda: steady().latitudes, 500), 0),
-            ("the same for all the ground", seconds(lambda: steady("-80:80").overall, 100), 0),
-        )
-    yield Row("TAT-C, scaled from 3,600 points", brief(tatc_s))
-    for name, peer_s in others.items():
+        window(), window("-80:80")
+        for _ in range(3):
+            tatc_s = seconds(tatc, 1) * POINTS / (360 * len(SAMPLE_DEG))
+            runs_s.append((tatc_s, seconds(window, 30), seconds(lambda: steady().overall, 3000)))
+        all_window_s = seconds(lambda: window("-80:80"), 5)
+        objects_s = seconds(lambda: steady().latitudes, 500)
+        all_s, rows_s = in_turn(lambda: steady("-80:80").overall, lambda: steady().overall, 300)
+    tatc_s, window_s, steady_s = np.array(runs_s).T
+    yield Row("TAT-C, scaled from 3,600 points", ", ".join(map(brief, tatc_s)))
+    for name, peer_s in others_s.items():
         yield Row(f"{name}, scaled from {len(points)} points", brief(peer_s))
-    for job, taken_s, target in jobs:
-        ratios = ", ".join(
-            f"{float(f'{peer_s / taken_s:.2g}'):,.0f}× {name}"
-            for name, peer_s in ({"TAT-C": tatc_s} | others).items()
-        )
-        wanted = f"≥ {target:,}× TAT-C" if target else ""
-        yield Row(job, f"{brief(taken_s)}: {ratios}", wanted, tatc_s / taken_s >= target)
+    for job, taken_s, target, judge, which in (
+        ("10-day window from TLEs, both sides", window_s, 5_000, np.median, ""),
+        ("steady state, 160 distributions", steady_s, 300_000, np.min, " in each"),
+    ):
+        median_s = float(np.median(taken_s))
+        measured = f"{brief(median_s)}: {', '.join(map(_times, tatc_s / taken_s))} TAT-C; "
+        measured += ", ".join(f"{_times(own / median_s)} {name}" for name, own in others_s.items())
+        yield Row(job, measured, f"≥ {target:,}× TAT-C{which}", judge(tatc_s / taken_s) >= target)
+    yield Row("the same, read as 160 Python objects", brief(objects_s))
+    yield at_most("all the ground, steady state, against those parallels", all_s, rows_s, 20)
+    yield Row("all the ground, 10-day window", brief(all_window_s))
+
+
+def _times(ratio: float) -> str:
+    return f"{float(f'{ratio:.2g}'):,.0f}×"
 
 
 def tatc_satellites(sets: list[list[str]]) -> list[object]:
@@ -81,17 +95,18 @@ def tatc_satellites(sets: list[list[str]]) -> list[object]:
     ]
 
 
-def _tatc(sets: list[list[str]]) -> tuple[float, Row]:
+def _tatc(sets: list[list[str]]) -> Callable[..., Any]:
+    """Gives a function that finds its looks at the sample of points."""
     from shapely import Point
     from tatc.analysis import aggregate_observations, collect_observations
 
-    satellites = tatc_satellites(sets)
     points = [Point(east, north) for north in SAMPLE_DEG for east in np.arange(-179.5, 180)]
-    aggregate_observations(collect_observations(points[:5], satellites, START, END))
-    began = time.perf_counter()
-    looks = aggregate_observations(collect_observations(points, satellites, START, END))
-    taken_s = (time.perf_counter() - began) * POINTS / len(points)
+    return lambda: aggregate_observations(
+        collect_observations(points, tatc_satellites(sets), START, END)
+    )
 
+
+def _same_gaps(looks: Any) -> Row:
     ours = isoroute.revisit(FILE, off_nadir_deg=HALF_ANGLE_DEG, latitudes_deg=SAMPLE_DEG, **WINDOW)
     worst = 0.0
     for stats in ours.latitudes:
@@ -100,8 +115,18 @@ def _tatc(sets: list[list[str]]) -> tuple[float, Row]:
         worst = max(worst, *np.abs(theirs / (stats.mean_gap_s, stats.effective_gap_s) - 1))
     if worst > 0.02:
         raise SystemExit(f"TAT-C's gaps differ by {worst:.1%}, so the times cannot be compared.")
-    return taken_s, Row(
-        "agreement with TAT-C: mean and effective gaps", f"within {worst:.1%}", "2%"
+    return Row("agreement with TAT-C: mean and effective gaps", f"within {worst:.1%}", "2%")
+
+
+def _same_steady_state() -> Row:
+    """No peer has one. The sweep checks the vector method, and close parallels all the ground."""
+    close = steady(np.arange(-79.99, 80, 0.02))
+    worst = max(
+        agreement(steady().overall, steady(engine="sweep").overall, 1e-9),
+        agreement(steady("-80:80").overall, close.overall, 0.001),
+    )
+    return Row(
+        "agreement of the steady state: engines; all the ground", f"within {worst:.3%}", "0.1%"
     )
 
 

@@ -1,18 +1,28 @@
 """Many sites and many small fields."""
 
 import json
-import statistics
 import tempfile
 import time
 import warnings
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import isoroute
-from benchmarks.measure import Row, at_most, brief, cores, process, seconds
+from benchmarks.measure import (
+    Row,
+    agreement,
+    at_most,
+    brief,
+    cores,
+    in_turn,
+    process,
+    seconds,
+    time_and_memory,
+)
 from benchmarks.peers import FILE, HALF_ANGLE_DEG, START, sentinel_2_sets, tatc_satellites
 from benchmarks.start_up import COMMAND
 
@@ -25,6 +35,7 @@ def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         yield from _growth(Path(folder))
         yield from _fields(Path(folder))
+        yield from _vertices(Path(folder))
 
 
 def spread_sites(count: int) -> np.ndarray:
@@ -63,17 +74,44 @@ def _beside_tatc() -> Iterator[Row]:
 def _growth(folder: Path) -> Iterator[Row]:
     sites = spread_sites(100_000)
 
-    def taken_s(count: int) -> float:
-        return seconds(lambda: isoroute.revisit(FILE, at=sites[:count], swath_km=290, **WINDOW), 3)
+    def ask(count: int) -> partial:
+        return partial(isoroute.revisit, FILE, at=sites[:count], swath_km=290, **WINDOW)
 
-    yield at_most("ten times the sites, 1,000 to 10,000", taken_s(10_000), taken_s(1000), 12)
-    yield at_most("ten times the sites, to 100,000", taken_s(100_000), taken_s(10_000), 12)
+    for count in (10_000, 100_000):
+        taken_s = in_turn(ask(count), ask(count // 10), 3)
+        yield at_most(f"ten times the sites, to {count:,}", *taken_s, 12)
     np.savetxt(path := folder / "sites.csv", sites, "%.5f", ",", header="lat,lon", comments="")
     words = [FILE, "--select", "SENTINEL-2*", "--swath", 290, "--start", START.date(), "--at", path]
     for command, kind in (("revisit", "json"), ("overpasses", "csv")):
-        whole_s, peak_gb, _ = process([COMMAND, command, *words, "--days", DAYS, "--format", kind])
+        whole_s, peak_gb = time_and_memory(
+            [COMMAND, command, *words, "--days", DAYS, "--format", kind]
+        )
         job = f"{command} at 100,000 sites as {kind.upper()}, whole process"
         yield Row(job, f"{brief(whole_s)}, {peak_gb:.2f} GB", "< 2 GB", peak_gb < 2)
+
+
+def _vertices(folder: Path) -> Iterator[Row]:
+    """One ragged outline, ten degrees across, read from its file each time."""
+
+    def outline(count: int) -> Path:
+        angle = np.linspace(0, 2 * np.pi, count, endpoint=False)
+        radius_deg = 5 + 0.5 * np.sin(17 * angle) + 0.05 * np.sin(331 * angle)
+        ring = np.column_stack([10 + radius_deg * np.cos(angle), 45 + radius_deg * np.sin(angle)])
+        polygon = {"type": "Polygon", "coordinates": [[*ring.tolist(), ring[0].tolist()]]}
+        (path := folder / f"{count}.geojson").write_text(json.dumps(polygon))
+        return path
+
+    few, many = outline(20_000), outline(200_000)
+    for name, ask in (
+        ("revisit", partial(isoroute.revisit, "sentinel-2")),
+        ("overpasses", partial(isoroute.overpasses, "sentinel-2", start="2026-06-01")),
+    ):
+        large, small = partial(ask, region=many), partial(ask, region=few)
+        if name == "revisit":
+            agreement(large().overall, small().overall, 0.001)
+        elif len(large().overpasses) != len(small().overpasses):
+            raise SystemExit("The two outlines have different overpasses.")
+        yield at_most(f"ten times the vertices, to 200,000: {name}", *in_turn(large, small, 3), 12)
 
 
 def _fields(folder: Path) -> Iterator[Row]:
@@ -99,6 +137,6 @@ def _fields(folder: Path) -> Iterator[Row]:
         ("their overpasses", [COMMAND, "overpasses", "sentinel-2", *window], []),
     ):
         both = [*job, "--region", path, *more], [*job, "--bbox", "5,44,10.01,49.01"]
-        pairs = [[process(one)[0] for one in both] for _ in range(6)][1:]
-        fields_s, box_s = (statistics.median(taken_s) for taken_s in zip(*pairs, strict=True))
+        process(both[0])
+        fields_s, box_s = in_turn(*(partial(process, one) for one in both), 5)
         yield at_most(f"2,000 small fields against their box, {name}", fields_s, box_s, 3)

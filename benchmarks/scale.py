@@ -1,21 +1,33 @@
 """The kernels, large fleets, growth with size, and two cores against one."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from sgp4.api import Satrec, SatrecArray
 
 import isoroute
-from benchmarks.measure import ELEMENTS, Row, at_most, brief, cores, process, seconds
+from benchmarks.measure import (
+    ELEMENTS,
+    Row,
+    agreement,
+    at_most,
+    brief,
+    cores,
+    in_turn,
+    process,
+    seconds,
+    time_and_memory,
+)
 from isoroute.engines.vector import sub_models
 from isoroute.evaluate.working import whole_traces_of
 from isoroute.inputs.request import Request, request_for
 from isoroute.planning.plan import plan_of
 
-#: Name, swath (km), days and runs.
-FLEETS = (("planet", 32, 16, 3), ("starlink", 100, 1, 1))
+#: Name, swath (km), days, and the target against sgp4.
+FLEETS = (("planet", 32, 16, 1.5), ("starlink", 100, 1, 1))
 DESIGN = {"repeat": "1200/79", "inclination_deg": 97.4, "swath_km": 2000, "geometry": "paper"}
 
 
@@ -38,36 +50,41 @@ def kernels() -> Iterator[Row]:
 
 
 def fleets() -> Iterator[Row]:
-    for name, swath_km, days, runs in FLEETS:
+    for name, swath_km, days, limit in FLEETS:
         path = ELEMENTS / f"{name}.tle"
-        command = [
-            sys.executable,
-            "-m",
-            "isoroute",
-            "revisit",
-            path,
-            "--swath",
-            swath_km,
-            f"--lat={','.join(map(str, middles_deg(90, 1)))}",
-        ]
-        process([*command, "--days", days / 20])
-        taken_s, peak_gb, _ = sorted(process([*command, "--days", days]) for _ in range(runs))[
-            runs // 2
-        ]
-        lines = path.read_text().splitlines()
-        records = [Satrec.twoline2rv(*lines[k + 1 : k + 3]) for k in range(0, len(lines), 3)]
-        fractions = np.arange(days * 1440) / 1440
-        whole_days = np.full(len(fractions), records[0].jdsatepoch)
-        base_s = sum(
-            seconds(partial(SatrecArray(records[k : k + 500]).sgp4, whole_days, fractions), runs)
-            for k in range(0, len(records), 500)
-        )
-        yield at_most(
-            f"{name}.tle, {days} d, whole process, against sgp4 alone", taken_s, base_s, 3
-        )
-        yield Row(f"{name}.tle, peak memory", f"{peak_gb:.2f} GB", "< 2 GB", peak_gb < 2)
-        taken_s, peak_gb, _ = process([*command[:-1], "--lat=-90:90", "--days", days])
-        yield Row(f"{name}.tle, all the ground", f"{brief(taken_s)}, {peak_gb:.2f} GB")
+        yield _same_at_points(path, swath_km, days)
+        command = [sys.executable, "-m", "isoroute", "revisit", path, "--swath", swath_km]
+        command += ["--days", days]
+        parallels = [*command, f"--lat={','.join(map(str, middles_deg(90, 1)))}"]
+        peak_gb = time_and_memory(parallels)[1]
+        taken_s = in_turn(partial(process, parallels), _propagation(path, days), 5)
+        yield at_most(f"{name}.tle, {days} d, whole process, against sgp4 alone", *taken_s, limit)
+        yield Row(f"{name}.tle, peak memory", f"{peak_gb:.2f} GB", "< 1 GB", peak_gb < 1)
+        whole_s, peak_gb = time_and_memory([*command, "--lat=-90:90"])
+        yield Row(f"{name}.tle, all the ground", f"{brief(whole_s)}, {peak_gb:.2f} GB")
+
+
+def _propagation(path: Path, days: int) -> Callable[[], None]:
+    lines = path.read_text().splitlines()
+    records = [Satrec.twoline2rv(*lines[k + 1 : k + 3]) for k in range(0, len(lines), 3)]
+    arrays = [SatrecArray(records[k : k + 500]) for k in range(0, len(records), 500)]
+    fractions = np.arange(days * 1440) / 1440
+    whole_days = np.full(len(fractions), records[0].jdsatepoch)
+
+    def propagate() -> None:
+        for array in arrays:
+            array.sgp4(whole_days, fractions)
+
+    return propagate
+
+
+def _same_at_points(path: Path, swath_km: float, days: int) -> Row:
+    """The looks at points are found by other code than the traces on a parallel."""
+    ask = partial(isoroute.revisit, path, swath_km=swath_km, days=days)
+    points = [(-48.5, east) for east in np.arange(-179.9, 180, 0.36)]
+    both = ask(latitudes_deg=-48.5).overall, ask(at=points).overall
+    worst = agreement(*both, 0.01, ("point_mean_gap_s",))
+    return Row(f"{path.name}, agreement of a parallel with 1,000 points", f"{worst:.2%}", "1%")
 
 
 def growth() -> Iterator[Row]:
@@ -95,10 +112,8 @@ def growth() -> Iterator[Row]:
             {"walker": "24/6/1", "latitudes_deg": middles_deg(54, 0.1)},
         ),
     ):
-        small_s, large_s = (
-            seconds(partial(isoroute.revisit, **orbit | size)) for size in (small, large)
-        )
-        yield at_most(f"ten times the {job}", large_s, small_s, 15)
+        asks = [partial(isoroute.revisit, **orbit | size) for size in (large, small)]
+        yield at_most(f"ten times the {job}", *in_turn(*asks, 5), 12)
 
 
 def two_cores() -> Iterator[Row]:

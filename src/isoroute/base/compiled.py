@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.extending import register_jitable
+from numba.core import cgutils, event
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,6 +30,27 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Let kernels call a function. It stays an ordinary function for everyone else."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        # For reading, into every level of the cache, and data rather than code.
+        values = [address, *map(cgutils.int32_t, (0, 3, 1))]
+        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [value.type for value in values])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch"), values)
+
+    return numba.void(array, numba.intp), generate
+
+
+def _no_prefetch(array: Any, index: int) -> None:
+    pass
+
+
+#: In a kernel: start to fetch `array.flat[index]` into the processor's cache. Any index will do.
+prefetch: Callable[[Any, int], None] = _no_prefetch if numba.config.DISABLE_JIT else _prefetch
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

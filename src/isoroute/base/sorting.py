@@ -7,7 +7,6 @@ from isoroute.base.compiled import helper, kernel
 
 #: Values that differ by rounding alone should keep their order.
 _KEY_BITS = 42
-_LARGEST_WORD = 2**63 - 1
 
 
 def rising_order(values: Floats) -> Ints:
@@ -25,12 +24,17 @@ def rising_order(values: Floats) -> Ints:
     return words
 
 
-def sort_long_pairs(key: Floats, other: Floats, least: float) -> None:
-    """Sort two arrays in place by the first, to about 11 digits, and not below `least`."""
-    words, index_bits = np.empty(len(key), np.int64), len(key).bit_length()
-    if not _pack_digits(key, least, index_bits, words):
-        words.sort()
-        _permute(words, index_bits, key, other, np.empty((len(key), 2)))
+def sort_long_pairs(key: Floats, other: Floats) -> None:
+    """Sort two arrays in place by the first, to 12 digits (9 among millions of entries).
+
+    Negative keys come first, in no order.
+    """
+    mask = (1 << len(key).bit_length()) - 1
+    order = key.view(np.int64) & ~mask
+    order |= np.arange(len(key))
+    order.sort()
+    order &= mask
+    key[:], other[:] = key.take(order), other.take(order)
 
 
 @helper
@@ -62,27 +66,3 @@ def _pack(values: Floats, index_bits: int, words: Ints) -> None:
     scale = (1 << min(_KEY_BITS, 62 - index_bits)) / max(highest - lowest, 1e-200)
     for index in range(len(values)):
         words[index] = int((values[index] - lowest) * scale) << index_bits | index
-
-
-@kernel
-def _pack_digits(values: Floats, least: float, index_bits: int, words: Ints) -> bool:
-    """Gives whether they rise already."""
-    lowest, highest, rises = _LARGEST_WORD, 0, True
-    for index in range(len(values)):
-        words[index] = word = bits_of(max(values[index], least))
-        lowest, highest, rises = min(lowest, word), max(highest, word), rises & (word >= highest)
-    dropped = 0
-    while (highest - lowest) >> dropped >> (63 - index_bits):
-        dropped += 1
-    for index in range(len(values)):
-        words[index] = (words[index] - lowest) >> dropped << index_bits | index
-    return rises
-
-
-@kernel
-def _permute(words: Ints, index_bits: int, key: Floats, other: Floats, room: Floats) -> None:
-    for index in range(len(words)):
-        source = words[index] & (1 << index_bits) - 1
-        room[index, 0], room[index, 1] = key[source], other[source]
-    for index in range(len(words)):
-        key[index], other[index] = room[index, 0], room[index, 1]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Record, Records, filled, record_type
-from isoroute.base.compiled import helper, kernel
+from isoroute.base.compiled import helper, kernel, prefetch
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.trapezoids import TIE_S, Trapezoids, part_above
 
@@ -76,8 +76,8 @@ def sloped_waits(
 
     hints = np.zeros(int(looks_at_a_point) + 2, np.int64)
     heap, out = np.empty(256, _CROSSING), np.empty((len(Trapezoids._fields), _BATCH))
-    while not walk[0].is_over:
-        if 2 * walk[0].crossings > len(heap):
+    while not walk["is_over"][0]:
+        if 2 * walk["crossings"][0] > len(heap):
             heap = np.concatenate([heap, heap], dtype=_CROSSING)
         count = _walk_east(looks, order, hints, heap, walk, out)
         yield Trapezoids(*(row[:count] for row in out))
@@ -99,7 +99,7 @@ def _cut_to_ground(
     `reached` is the length of the stretches before each, and of all.
     """
     count, total = 0, reached[len(stretches)]
-    spread = 1 / total
+    spread, is_plain = 1 / total, len(stretches) == 1 and total == 1 and not period_s
     for look in range(len(west)):
         width = east[look] - west[look]
         if width <= SLIVER_TURNS:
@@ -108,6 +108,9 @@ def _cut_to_ground(
         if period_s:
             west_s -= period_s * np.floor((middle_s[look] - abs(lean_s[look])) / period_s)
         low = west[look] - np.floor(west[look])
+        if is_plain and low + width <= 1:
+            count = _piece(out, count, low, low + width, west_s - slope * low, slope)
+            continue
         while low + width > 0:
             stretch, stop = 0, len(stretches)
             while stop - stretch > 1:
@@ -124,14 +127,18 @@ def _cut_to_ground(
                         from_x, to_x = part_above(from_x, to_x, time_s, rate)
                         from_x, to_x = part_above(from_x, to_x, period_s - time_s, -rate)
                     if to_x - from_x > SLIVER_TURNS:
-                        if count < len(out):
-                            piece = out[count]
-                            piece.west, piece.east = from_x, to_x
-                            piece.time_s, piece.slope = time_s, rate
-                        count += 1
+                        count = _piece(out, count, from_x, to_x, time_s, rate)
                 stretch += 1
             low -= 1
     return count
+
+
+@helper
+def _piece(out: Records, count: int, west: float, east: float, time_s: float, slope: float) -> int:
+    if count < len(out):
+        piece = out[count]
+        piece.west, piece.east, piece.time_s, piece.slope = west, east, time_s, slope
+    return count + 1
 
 
 @helper
@@ -155,6 +162,7 @@ def _line_up(pieces: Records, keys: Ints, looks: Records, walks: Records) -> flo
     walk = walks[0]
     bits, covered, first_s, last_s = walk.index_bits, 0.0, math.inf, -math.inf
     for index in range(len(pieces)):
+        prefetch(pieces, keys[min(index + 32, len(pieces) - 1)] & (1 << bits) - 1)
         piece, look = pieces[keys[index] & (1 << bits) - 1], looks[index + _ENDS]
         look.time_s, look.slope = piece.time_s, piece.slope
         look.since, look.east = piece.west, piece.east

@@ -225,10 +225,18 @@ def _written(
     count: int,
 ) -> int:
     """Add the waits between a floor and its envelope to `out`."""
-    east = 0.0
-    for index in range(size):
+    east, index = 0.0, 0
+    while index < size:
         piece, low = pieces[index], east
-        east = piece.east
+        east, index = piece.east, index + 1
+        # Slices in one line make one wait, whatever rounding has left between them.
+        while index < size:
+            then = pieces[index]
+            apart_s, rise = then.gap_s - piece.gap_s, then.slope - piece.slope
+            is_in_line = abs(apart_s + rise * east) + abs(apart_s + rise * then.east) < TIE_S
+            if not is_in_line and then.east - east > SLIVER_TURNS:
+                break
+            east, index = then.east, index + 1
         # The cut end must stay a gap of `min_gap_s` or more, whatever the rounding.
         low, high = _above(low, east, piece.gap_s - min_gap_s - TIE_S, piece.slope, True)
         if high - low > SLIVER_TURNS:

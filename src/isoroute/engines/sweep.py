@@ -24,10 +24,6 @@ class Rectangles(NamedTuple):
     start: Floats
     end: Floats
 
-    def contiguous(self) -> "Rectangles":
-        """A kernel would be compiled anew for arrays that are not."""
-        return Rectangles(*map(np.ascontiguousarray, self))
-
     def where(self, chosen: Flags | Ints) -> "Rectangles":
         return Rectangles(
             self.west[chosen], self.east[chosen], self.start[chosen], self.end[chosen]
@@ -35,6 +31,8 @@ class Rectangles(NamedTuple):
 
 
 _WEST, _EAST, _START, _END = range(len(Rectangles._fields))
+#: In place of a flag for each look.
+_ALL = np.empty(0, np.bool_)
 _LOOK = record_type(west=float, east=float, start=float, end=float, counts=bool)
 #: It runs from its edge to that of the following one, and was last seen at `seen`.
 _STRETCH = record_type(edge=float, seen=float, following=np.uint32)
@@ -94,9 +92,9 @@ def waits(
     """
     size = len(looks.west)
     order = rising_order(looks.start) if rank is None else np.argsort(rank)
-    counted = np.ones(size, np.bool_) if counted is None else counted
+    counted = _ALL if counted is None else counted
     pieces = np.empty(2 * size + 1, _LOOK)
-    count, covered = _line_up(*looks.contiguous(), counted, order, pieces)
+    count, covered = _line_up(*looks, counted, order, pieces)
     # Fixed posts, about four traces apart, are the entrances to the list of stretches.
     posts = 1 << int(math.log2(1 + count / (4 * covered + 4)))
     stretches = np.empty(2 * count + posts + 1, _STRETCH)
@@ -148,11 +146,12 @@ def _line_up(
     for look in order:
         moved = np.floor(west[look])
         covered += east[look] - west[look]
+        counts = counted[look] if len(counted) else True
         for lap in range(1 + (east[look] - moved > 1)):
             piece, count = out[count], count + 1
             piece.west = max(west[look] - (moved + lap), 0.0)
             piece.east = min(east[look] - (moved + lap), 1.0)
-            piece.start, piece.end, piece.counts = start[look], end[look], counted[look]
+            piece.start, piece.end, piece.counts = start[look], end[look], counts
     piece = out[count]
     piece.west, piece.east, piece.start, piece.end = 0.0, 1.0, math.inf, math.inf
     piece.counts = True

@@ -61,10 +61,11 @@ def evaluate(plan: Plan) -> Evaluation:
     bits = MEDIUM_BITS if plan.is_all_ground and len(parallels) <= _MOST_FINE_ROWS else shown_bits
     kept, pool, done, work_us, is_exact = [], Pool(), 0, 0.0, True
     for piece in solver.pieces("Latitudes", parallels.latitude_deg):
-        kept.append(shortened(piece.table, bits))
+        table = piece.table
         if not plan.is_all_ground:
-            area = parallels.weight[done : done + len(piece.table.figures)]
-            pool.add(shortened(piece.table, FINE_BITS), area)
+            table = shortened(table, FINE_BITS)
+            pool.add(table, parallels.weight[done : done + len(table.figures)])
+        kept.append(shortened(table, bits))
         done, work_us = done + len(piece.table.figures), work_us + piece.work_us
         is_exact &= kept[-1] is piece.table
     by_latitude, ground_notes, points = stacked(kept), Notes(), None
@@ -82,8 +83,10 @@ def evaluate(plan: Plan) -> Evaluation:
         is_exact, work_us = is_exact and found.is_exact, work_us + found.work_us
     else:
         latitude_deg, figures, area = parallels.latitude_deg, by_latitude.figures, parallels.weight
-        edges_deg = np.sort(np.append(latitude_deg, parallels.extent_deg or ()))
-        resolution_deg = float(np.diff(edges_deg).max()) if parallels.extent_deg else 0.0
+        resolution_deg = 0.0
+        if parallels.extent_deg:
+            edges_deg = np.sort(np.append(latitude_deg, parallels.extent_deg))
+            resolution_deg = float(np.diff(edges_deg).max())
     whole = pool.overall(figures, area, scenario.loss_exponent)
     overall = shortened(whole, shown_bits)
     if bits != shown_bits:
@@ -135,7 +138,7 @@ def _as_small_fields(plan: Plan) -> Fields | None:
 
 def _longest_at_deg(latitude_deg: Floats, figures: Floats) -> float:
     """Of the parallels that have the longest gap, that on which it is commonest."""
-    longest = np.flatnonzero(figures[:, MAX] >= np.fmax.reduce(figures[:, MAX]) - 1e-6)
+    longest = (figures[:, MAX] >= np.fmax.reduce(figures[:, MAX]) - 1e-6).nonzero()[0]
     if not len(longest):
         return np.nan
-    return float(latitude_deg[longest[figures[longest, MAX_FREQUENCY].round(9).argmax()]])
+    return float(latitude_deg[longest[np.rint(1e9 * figures[:, MAX_FREQUENCY][longest]).argmax()]])

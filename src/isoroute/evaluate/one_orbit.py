@@ -104,7 +104,7 @@ class _Fleet:
         bend_s = bends_needed_s(
             waits.starts, waits.width_turns, waits.gap_s, error_s, scenario.min_gap_s, known_s
         )
-        table, rough = self._described(waits, is_narrowed), np.flatnonzero(bend_s > 0)
+        table, rough = self._described(waits, is_narrowed), (bend_s > 0).nonzero()[0]
         if not len(rough):
             return Solved(table, waits.work_us)
         cuts = np.column_stack([latitude_deg, margins_deg, bend_s])[rough].tolist()

@@ -55,7 +55,7 @@ def bend_needed_s(
     waits: Rectangles, lean_s: Floats, min_gap_s: float, known_s: float
 ) -> tuple[float, float]:
     """The same for one parallel, from the leans of its slices; and its shortest gap."""
-    return _bend_needed(*waits.contiguous(), np.ascontiguousarray(lean_s), min_gap_s, known_s)
+    return _bend_needed(*waits, lean_s, min_gap_s, known_s)
 
 
 @kernel

@@ -169,8 +169,8 @@ def _sectors(
     """Each sector's slices, counted from the origin; its stretches; its beginning and share."""
     batches = source.batches(cut)
     for batch in batches:
-        batch.west_turns[:] -= origin_turns
-        batch.east_turns[:] -= origin_turns
+        for turns in batch[:2]:
+            turns -= origin_turns
     count = sum(len(batch.family) for batch in batches) // most + 1
     if count == len(batches) == 1:
         yield batches[0], stretches, 0.0, 1.0

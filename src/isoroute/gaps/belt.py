@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from isoroute.base.arrays import Floats
+from isoroute.base.compiled import kernel
 from isoroute.gaps.bins import FINE_BITS, binned, condensed
 from isoroute.gaps.table import (
-    CLEAR_LOOKS,
     CONTINUOUS,
     COVERAGE,
     EFFECTIVE,
@@ -16,7 +16,6 @@ from isoroute.gaps.table import (
     MEAN,
     NONE_CLEAR,
     OPEN,
-    OVERCAST,
     POINT_MEAN,
     WAITING,
     GapTable,
@@ -25,7 +24,6 @@ from isoroute.gaps.table import (
 )
 
 _LONGEST_EXACT_POOL = 1_000_000
-_AVERAGED = [LOOKS, CLEAR_LOOKS, OVERCAST]
 
 
 class Pool:
@@ -48,20 +46,47 @@ class Pool:
 
     def overall(self, figures: Floats, area: Floats, exponent: float) -> GapTable:
         """The belt as one row, given the figures and areas of all its parallels."""
-        seen, gapped = area * figures[:, COVERAGE], area * figures[:, GAPPED]
-        row = blank_figures(np.array([_share(figures[:, COVERAGE], area)]))
-        row[0, _AVERAGED] = area @ figures[:, _AVERAGED] / area.sum()
-        if seen.sum() > 0:
-            row[0, NONE_CLEAR:] = seen @ figures[:, NONE_CLEAR:] / seen.sum()
-            row[0, CONTINUOUS] = _share(figures[:, CONTINUOUS], area)
-            row[0, WAITING] = (seen * figures[:, WAITING]).sum() / seen.sum()
-            row[0, OPEN] = np.fmax.reduce(figures[:, OPEN])
-        if gapped.sum() > 0:
-            row[0, POINT_MEAN] = np.nansum(gapped * figures[:, POINT_MEAN]) / gapped.sum()
+        row = blank_figures(np.zeros(1))
+        _average(np.ascontiguousarray(figures), np.ascontiguousarray(area, float), row[0])
         return described_one(row, *condensed(*self._columns()), exponent)
 
     def _columns(self) -> tuple[Floats, Floats]:
         return np.concatenate(self._gap_s), np.concatenate(self._weight)
+
+
+@kernel
+def _average(figures: Floats, area: Floats, row: Floats) -> None:
+    """Fill in those figures of a blank row that do not follow from its list of gaps."""
+    total = seen = gapped = continuous = waiting = point_sum_s = 0.0
+    is_all_seen, is_all_continuous, open_s = True, True, -1.0
+    for column in range(LOOKS, len(row)):
+        row[column] = 0.0
+    for index in range(len(area)):
+        own, own_seen = figures[index], area[index] * figures[index, COVERAGE]
+        total, seen, gapped = (
+            total + area[index],
+            seen + own_seen,
+            gapped + area[index] * own[GAPPED],
+        )
+        continuous, waiting = (
+            continuous + area[index] * own[CONTINUOUS],
+            waiting + own_seen * own[WAITING],
+        )
+        is_all_seen &= own[COVERAGE] == 1
+        is_all_continuous &= own[CONTINUOUS] == 1
+        point_sum_s += area[index] * own[GAPPED] * own[POINT_MEAN] if own[POINT_MEAN] > 0 else 0.0
+        open_s = own[OPEN] if own[OPEN] > open_s else open_s
+        for column in range(LOOKS, len(row)):
+            row[column] += own[column] * (area[index] if column < NONE_CLEAR else own_seen)
+    for column in range(LOOKS, len(row)):
+        row[column] /= total if column < NONE_CLEAR else seen
+    # A mean of shares is 1 only if every one is.
+    row[COVERAGE] = 1.0 if is_all_seen else min(seen / total, 1 - 1e-12)
+    if seen > 0:
+        row[CONTINUOUS] = 1.0 if is_all_continuous else min(continuous / total, 1 - 1e-12)
+        row[WAITING], row[OPEN] = waiting / seen, open_s if open_s >= 0 else math.nan
+    if gapped > 0:
+        row[POINT_MEAN] = point_sum_s / gapped
 
 
 def pooled(
@@ -107,9 +132,3 @@ def averaging_errors(
     parts = np.zeros(len(latitude_deg))
     parts[1:-1] = np.abs(np.diff(slopes)).max(axis=0) * step_deg[:-1] * step_deg[1:] / 2
     return math.sqrt(parts @ parts), parts
-
-
-def _share(shares: Floats, area: Floats) -> float:
-    """The mean, which is 1 only if every one is."""
-    mean = float((shares * area).sum() / area.sum())
-    return 1.0 if shares.min() == 1 else min(mean, 1 - 1e-12)

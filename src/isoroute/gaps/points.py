@@ -13,7 +13,7 @@ _EDGES_IN_A_BUCKET = 4
 _MOST_SORTED, POINTS = 30_000, 65_521
 #: For sorting, a turn has so many steps, and their number shares a word with an index.
 _INDEX_BITS = (2 * _MOST_SORTED).bit_length()
-_STEPS, _WAIT_MASK = 1 << (62 - _INDEX_BITS), (1 << (_INDEX_BITS - 1)) - 1
+_STEPS = 1 << (60 - _INDEX_BITS)
 
 
 def point_means(
@@ -38,10 +38,10 @@ def point_mean(west: Floats, width: Floats, gap_s: Floats) -> tuple[float, float
     """The same for one row, whose waits all count and lie within 0..1."""
     if len(west) > _MOST_SORTED:
         return _sampled_mean(west, width, gap_s, 0.0)
-    edges = np.empty(2 * len(west), np.int64)
-    _key_edges(west, width, edges)
-    edges.sort()
-    return _mean_along(edges, gap_s)
+    keys, change_s = np.empty(2 * len(west), np.int64), np.empty(2 * len(west))
+    keys = keys[: _key_edges(west, width, gap_s, keys, change_s)]
+    keys.sort()
+    return _mean_along(keys, change_s)
 
 
 def _sampled_mean(
@@ -53,22 +53,33 @@ def _sampled_mean(
 
 
 @kernel
-def _key_edges(west: Floats, width: Floats, edges: Ints) -> None:
-    """A key is an edge's place, above twice the index of its wait, plus one for an east end."""
+def _key_edges(west: Floats, width: Floats, gap_s: Floats, keys: Ints, change_s: Floats) -> int:
+    """Write a key for each edge, with the change in the sum of the gaps there, and count them.
+
+    A key is the edge's place, its index, and one more than the change in the number of gaps. Where
+    a wait begins at the end of the last, as most do, one edge serves for both.
+    """
+    count, reached, last_s = 0, -2, 0.0
     for wait in range(len(west)):
-        edges[2 * wait] = int(west[wait] * _STEPS) << _INDEX_BITS | 2 * wait
-        edges[2 * wait + 1] = int((west[wait] + width[wait]) * _STEPS) << _INDEX_BITS | 2 * wait + 1
+        low, high = int(west[wait] * _STEPS), int((west[wait] + width[wait]) * _STEPS)
+        goes_on = int(abs(low - reached) <= 1)
+        count -= goes_on
+        keys[count] = (low << _INDEX_BITS | count) << 2 | 2 - goes_on
+        keys[count + 1] = (high << _INDEX_BITS | count + 1) << 2
+        change_s[count], change_s[count + 1] = gap_s[wait] - goes_on * last_s, -gap_s[wait]
+        count, reached, last_s = count + 2, high, gap_s[wait]
+    return count
 
 
 @kernel
-def _mean_along(edges: Ints, gap_s: Floats) -> tuple[float, float]:
+def _mean_along(keys: Ints, change_s: Floats) -> tuple[float, float]:
     reached = covered = number = 0
     total_s = sum_s = 0.0
-    for edge in edges:
-        steps = (edge >> _INDEX_BITS) - reached if number > 0 else 0
+    for key in keys:
+        place, index = key >> (_INDEX_BITS + 2), key >> 2 & (1 << _INDEX_BITS) - 1
+        steps = place - reached if number > 0 else 0
         covered, sum_s = covered + steps, sum_s + steps * total_s / max(number, 1)
-        gain, reached = 1 - 2 * (edge & 1), edge >> _INDEX_BITS
-        number, total_s = number + gain, total_s + gain * gap_s[edge >> 1 & _WAIT_MASK]
+        reached, number, total_s = place, number + (key & 3) - 1, total_s + change_s[index]
     return covered / _STEPS, sum_s / max(covered, 1)
 
 

@@ -30,6 +30,9 @@ CLEAR_LOOKS, OVERCAST = LOOKS + 1, LOOKS + 2
 #: from the first look to a clear one, and from a clear one to the last.
 NONE_CLEAR, EDGE_WAIT = LOOKS + 3, LOOKS + 4
 
+_BLANK = np.full((1, EDGE_WAIT + 1), np.nan)
+_BLANK[0, [CONTINUOUS, WAITING, GAPPED]] = 0.0, 1.0, 0.0
+
 #: Gaps closer than this differ by rounding alone.
 SAME_GAP_S = 1e-4
 #: The kernel sorts lists of up to this length itself.
@@ -66,8 +69,8 @@ class GapTable(NamedTuple):
     def overall_stats(self, max_gap_latitude_deg: float, resolution_deg: float) -> OverallStats:
         """Of a table with one row."""
         names = (*FIGURES, "max_gap_latitude_deg", "latitude_resolution_deg")
-        figures = np.append(self.figures[0, :WAITING], (max_gap_latitude_deg, resolution_deg))
-        return self._objects(OverallStats, names, figures[None])[0]
+        figures = [*self.figures[0, :WAITING].tolist(), max_gap_latitude_deg, resolution_deg]
+        return self._objects(OverallStats, names, np.array([figures]))[0]
 
     def latitude_stats(self, latitude_deg: Floats) -> tuple[LatitudeStats, ...]:
         figures = np.column_stack([self.figures[:, :WAITING], latitude_deg])
@@ -95,9 +98,8 @@ class GapTable(NamedTuple):
 
 def blank_figures(coverage: Floats) -> Floats:
     """Rows for `described` to fill in."""
-    figures = np.full((len(coverage), EDGE_WAIT + 1), np.nan)
-    figures[:, COVERAGE], figures[:, CONTINUOUS], figures[:, WAITING] = coverage, 0.0, 1.0
-    figures[:, GAPPED] = 0.0
+    figures = _BLANK.repeat(len(coverage), axis=0)
+    figures[:, COVERAGE] = coverage
     return figures
 
 
@@ -105,9 +107,9 @@ def described(
     figures: Floats, starts: Ints, gap_s: Floats, weight: Floats, min_gap_s: float, exponent: float
 ) -> GapTable:
     """Sort, merge and normalise each parallel's gaps, and fill in its figures, all in place."""
-    for row in np.flatnonzero(starts[1:] - starts[:-1] > _SHORT_LIST):
+    for row in (starts[1:] - starts[:-1] > _SHORT_LIST).nonzero()[0]:
         own = slice(*starts[row : row + 2])
-        sort_long_pairs(gap_s[own], weight[own], min_gap_s / 2)
+        sort_long_pairs(gap_s[own], weight[own])
     _describe(figures, starts, gap_s, weight, min_gap_s, exponent)
     return GapTable(figures, starts, gap_s[: starts[-1]], weight[: starts[-1]])
 
@@ -115,7 +117,7 @@ def described(
 def described_one(figures: Floats, gap_s: Floats, weight: Floats, exponent: float) -> GapTable:
     """The same for one row, none of whose gaps is too short."""
     if len(gap_s) > _SHORT_LIST:
-        sort_long_pairs(gap_s, weight, 0.0)
+        sort_long_pairs(gap_s, weight)
     starts = np.array([0, len(gap_s)])
     _describe(figures, starts, gap_s, weight, 0.0, exponent)
     return GapTable(figures, starts, gap_s[: starts[1]], weight[: starts[1]])
@@ -127,7 +129,8 @@ def shortened(table: GapTable, bits: int) -> GapTable:
     The longest gap stays as it is. So do the median and the 95th percentile, except in coarse bins.
     """
     longest, size = SHORT_ENOUGH[bits], len(table.gap_s)
-    if size <= longest or (len(table.starts) > 2 and np.diff(table.starts).max() <= longest):
+    first, stop = table.starts[:-1], table.starts[1:]
+    if size <= longest or (len(first) > 1 and not np.count_nonzero(stop - first > longest)):
         return table
     starts, gap_s, frequency = np.empty_like(table.starts), np.empty(size), np.empty(size)
     size = _shorten(*table, bits, longest, starts, gap_s, frequency)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from isoroute.base.arrays import Floats, Record, Records, record_type
-from isoroute.base.compiled import helper, kernel
+from isoroute.base.compiled import helper, kernel, prefetch
 from isoroute.base.sorting import bits_of
 from isoroute.engines.trapezoids import LEVEL_S, Trapezoids
 from isoroute.gaps.points import POINTS, means_at_points, no_changes
@@ -16,6 +16,8 @@ from isoroute.gaps.waits import Summary
 #: A bin is at most 1/2**_BITS of its gap plus `_PLUS_S` wide: 0.012% and 0.016 s. That is finer
 #: than the looks are timed, and keeps the bins in the processor's cache.
 _BITS, _PLUS_S = 13, 128.0
+#: A bin is fetched so many waits before it is needed.
+_AHEAD = 24
 _SUMS = record_type(unseen=float, open_s=float, longest_s=float, at_longest=float)
 
 
@@ -55,6 +57,8 @@ def _add(
     """
     sums = all_sums[0]
     for wait in range(len(west)):
+        ahead = min(wait + _AHEAD, len(west) - 1)
+        prefetch(bins, 2 * _bin_of(bins, end_s[ahead] - start_s[ahead]))
         width, gap_s = east[wait] - west[wait], end_s[wait] - start_s[wait]
         lean_s = abs(end_lean_s[wait] - start_lean_s[wait])
         lean_s *= 2 * lean_s > LEVEL_S
@@ -85,9 +89,14 @@ def _add(
 
 
 @helper
-def _to_bin(bins: Floats, gap_s: float, width: float) -> None:
+def _bin_of(bins: Floats, gap_s: float) -> int:
     word = bits_of(gap_s + _PLUS_S) - bits_of(_PLUS_S)
-    own = max(0, min(word >> (52 - _BITS), len(bins) - 1))
+    return max(0, min(word >> (52 - _BITS), len(bins) - 1))
+
+
+@helper
+def _to_bin(bins: Floats, gap_s: float, width: float) -> None:
+    own = _bin_of(bins, gap_s)
     bins[own, 0] += width
     bins[own, 1] += width * gap_s
 

@@ -27,8 +27,9 @@ class Summary(NamedTuple):
 
 def summarised(waits: Rectangles, first_s: float, last_s: float, with_points: bool) -> Summary:
     """The window runs from `first_s` to `last_s`. No gaps are merged."""
-    west, width, gap_s = (np.empty(len(waits.west)) for _ in range(3))
-    count, unseen, open_s = _sort_out(*waits.contiguous(), first_s, last_s, west, width, gap_s)
+    size = len(waits.west)
+    west, width, gap_s = np.empty(size), np.empty(size), np.empty(size)
+    count, unseen, open_s = _sort_out(*waits, first_s, last_s, west, width, gap_s)
     west, width, gap_s = west[:count], width[:count], gap_s[:count]
     means = point_mean(west, width, gap_s) if with_points and count else (0.0, 0.0)
     return Summary(gap_s, width, unseen, open_s, *means)

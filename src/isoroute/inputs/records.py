@@ -35,6 +35,8 @@ class Reading:
 def catalog_number(text: str) -> int | None:
     """Up to nine digits, or Alpha-5, in which A0000 follows 99999."""
     text = text.strip().upper()
+    if len(text) < 10 and text.isascii() and text.isdigit():
+        return int(text)
     if found := re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]0)?", text):
         return int(found[1])
     if re.fullmatch(f"[{_ALPHA_5}][0-9]{{4}}", text):

@@ -81,4 +81,4 @@ def _as_text(pattern: str) -> str:
 
 
 def _folded(name: str) -> str:
-    return re.sub("[ _-]", "~", name.casefold())
+    return name.casefold().replace(" ", "~").replace("_", "~").replace("-", "~")

@@ -169,14 +169,13 @@ def latitudes(value: object) -> Latitudes:
         if (north - south) / step > most:
             raise Invalid(f"is past the limit of {most:,} latitudes. Take a larger step.")
         return Belt(south, north, step)
-    listed = parts(value)
+    is_array = getattr(value, "ndim", 0) == 1 and hasattr(value, "tolist")
+    listed = value.tolist() if is_array else parts(value)  # type: ignore[attr-defined]
     if not 0 < len(listed) <= most:
         raise Invalid(f"has {len(listed):,} latitudes. Give from 1 to the limit of {most:,}.")
     # Many numbers from a program would take longer to parse than to answer for.
-    ready = [float(one) + 0.0 for one in listed if isinstance(one, float) and -90 <= one <= 90]
-    if len(ready) == len(listed):
-        return tuple(ready)
-    return tuple(map(latitude, listed))
+    ready = [one + 0.0 for one in listed if type(one) is float and -90.0 <= one <= 90.0]
+    return tuple(ready if len(ready) == len(listed) else map(latitude, listed))
 
 
 def box(value: object) -> tuple[float, float, float, float]:

@@ -38,8 +38,11 @@ def once_each(
 
     With the start of a window, their element sets make a history. Otherwise the newest counts.
     """
+    found = identities(satellites)
+    if len(set(found)) == len(found) and not any(one.history for one in satellites):
+        return list(satellites), ()
     entries: dict[Hashable, list[Satellite]] = defaultdict(list)
-    for identity, one in zip(identities(satellites), satellites, strict=True):
+    for identity, one in zip(found, satellites, strict=True):
         entries[identity, one.sensor, one.passes, _least_sun_deg(one)].append(one)
 
     kept, merged, followed = [], [], []

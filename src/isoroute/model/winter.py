@@ -31,7 +31,8 @@ class Darkness(NamedTuple):
     def days_without_looks(self, latitude_deg: float) -> int:
         """In a year, on this parallel or the nearest that is reached."""
         apart_deg = np.abs(self.latitude_deg - latitude_deg)
-        return int(self.is_dark[apart_deg <= apart_deg.min() + _NEAR_DEG].all(axis=0).sum())
+        near = (apart_deg <= apart_deg[apart_deg.argmin()] + _NEAR_DEG).nonzero()[0]
+        return int(np.count_nonzero(np.logical_and.reduce(self.is_dark.take(near, axis=0))))
 
 
 def darkness_of(satellite: Satellite) -> Darkness:

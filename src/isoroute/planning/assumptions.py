@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from isoroute.base.quantities import days_text, duration
@@ -74,12 +75,12 @@ def when_text(scenario: Scenario, winter: Winter) -> str:
 def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
     """The fleet, the ground and the dates, for a picture that travels without its table."""
     sensors = {one.sensor for one in scenario.satellites}
-    orbits = orbits_of(scenario.satellites)
     names = distinct_names(scenario.satellites)
     fleet = _who(names) if len(names) > 8 or names[0].startswith(UNNAMED) else listed(names, 8)
     fleet += "".join(f" (Walker {one.pattern})" for one in scenario.request.chosen)
-    if names[0].startswith(UNNAMED) and len(orbits) == 1:
-        fleet += f" at {orbits[0].altitude_km:,.0f} km, inclined {orbits[0].inclination_deg:.1f}°"
+    orbit = scenario.satellites[0].orbit
+    if names[0].startswith(UNNAMED) and all(one.orbit == orbit for one in scenario.satellites):
+        fleet += f" at {orbit.altitude_km:,.0f} km, inclined {orbit.inclination_deg:.1f}°"
     fleet += f", with {sensors.pop()}" if len(sensors) == 1 else ""
     if scenario.kind == "window":
         when = " and ".join(map(window_text, scenario.spans))
@@ -171,11 +172,13 @@ def _orbit_lines(scenario: Scenario) -> list[str]:
 
 def _sensor_lines(scenario: Scenario) -> list[str]:
     carriers: dict[str, dict[str, None]] = defaultdict(dict)
-    for satellite in scenario.satellites:
-        passes, limit = passes_text(satellite.passes), satellite.sun_limit
+    for (sensor, used, limit), alike in groupby(
+        scenario.satellites, lambda one: (one.sensor, one.passes, one.sun_limit)
+    ):
+        passes = passes_text(used)
         if limit and limit.adds_ascending and scenario.kind == "window":
             passes = "descending passes, and on ascending ones that are sunlit"
-        carriers[f"{satellite.sensor}, on {passes}"][satellite.name] = None
+        carriers[f"{sensor}, on {passes}"] |= dict.fromkeys(one.name for one in alike)
     if len(carriers) == 1:
         return [f"Sensor: {text}." for text in carriers]
     return [f"Sensor of {_who(list(names))}: {text}." for text, names in carriers.items()]

@@ -1,5 +1,6 @@
 """The parallels that a question is about."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 
 import numpy as np
@@ -39,8 +40,9 @@ def winter_on(
     if extent_deg:
         south_deg, north_deg = max(south_deg, extent_deg[0]), min(north_deg, extent_deg[1])
     else:
-        seen_deg = latitude_deg[(south_deg <= latitude_deg) & (latitude_deg <= north_deg)]
-        south_deg, north_deg = seen_deg.min(initial=90), seen_deg.max(initial=-90)
+        rising = sorted(latitude_deg.tolist())
+        seen_deg = rising[bisect_left(rising, south_deg) : bisect_right(rising, north_deg)]
+        south_deg, north_deg = (seen_deg[0], seen_deg[-1]) if seen_deg else (90, -90)
     if south_deg > north_deg:
         return Winter()
     return winter_of(scenario.satellites, float(south_deg), float(north_deg))

@@ -24,6 +24,8 @@ def observers_of(request: Request) -> tuple[list[Satellite], Notes]:
 
 def with_several_sensors(satellites: list[Satellite]) -> list[str]:
     current = [one for one in satellites if one.is_current]
+    if len({one.name for one in current}) == len(current):
+        return []
     carried = Counter(zip((one.name for one in current), identities(current), strict=True))
     return [name for (name, _), sensors in carried.items() if sensors > 1]
 

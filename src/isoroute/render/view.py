@@ -51,6 +51,8 @@ class View(ABC, Generic[Found]):
 
     def with_notes(self, notes: Notes) -> Self:
         """The same answer, with these notes before its own."""
+        if not notes:
+            return self
         return type(self)(replace(self.findings, notes=notes + self.findings.notes))
 
     @abstractmethod

@@ -30,7 +30,7 @@ from isoroute.traces.layouts import (
     family_of,
 )
 from isoroute.traces.strips import Flight, StripTracks, widest_slice_rad
-from isoroute.traces.track import held_track, propagated_track
+from isoroute.traces.track import ROWS_PER_REVOLUTION, held_track, propagated_track
 from isoroute.traces.whole import whole_traces
 
 #: From a cut to the slices of some satellites, as the rows WEST to LEAN. A part holds no
@@ -209,16 +209,21 @@ class TraceSource:
         return first_order
 
     def _propagated(self, owners: list[int]) -> Part:
-        flights, report = [], progress.get()
+        first, report = self._satellites[owners[0]], progress.get()
         # Satellites of one shell follow each other, and so share their tangent planes.
         owners = sorted(owners, key=lambda owner: _shell_of(self._satellites[owner].orbit))
-        for owner, (since_s, until_s) in zip(owners, self._service_s[owners].tolist(), strict=True):
-            satellite = self._satellites[owner]
-            track, fault = propagated_track(satellite, since_s, until_s)
-            self._note(satellite, fault)
-            flights.append(Flight(track, owner, since_s, until_s))
-            report("Propagating", len(flights), len(owners))
-        table = StripTracks(flights, len(self._satellites), satellite.sensor, satellite.passes)
+
+        def flights() -> Iterator[Flight]:
+            for done, owner in enumerate(owners, start=1):
+                satellite, (since_s, until_s) = self._satellites[owner], self._service_s[owner]
+                track, fault = propagated_track(satellite, since_s, until_s)
+                self._note(satellite, fault)
+                report("Propagating", done, len(owners))
+                yield Flight(track, owner, since_s, until_s)
+
+        revolutions = 1.1 * self.span.length_s / first.orbit.nodal_period_s + 3
+        rows = int(len(owners) * revolutions * ROWS_PER_REVOLUTION)
+        table = StripTracks(flights(), len(self._satellites), first.sensor, first.passes, rows)
         return partial(table.slices, slice_s=self._slice_s)
 
     def _add_footprints(self, owners: list[int]) -> None:

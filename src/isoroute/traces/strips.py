@@ -1,19 +1,27 @@
 """The traces that strips leave on one parallel, cut into slices along which time runs evenly."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, Records, filled, record_type, starts_of
-from isoroute.base.compiled import helper, kernel
+from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
+from isoroute.base.compiled import helper, kernel, prefetch
 from isoroute.model import earth
 from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
 from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
 from isoroute.traces.scan_line import Half, Point, phase_at, point_at, right_of_edge
 from isoroute.traces.tangents import TANGENT, exactly, on_plane
-from isoroute.traces.track import HEIGHT_KM, MARGIN, ROWS_PER_REVOLUTION, SIN_I, TIME_S, Track
+from isoroute.traces.track import (
+    COLUMNS,
+    HEIGHT_KM,
+    MARGIN,
+    ROWS_PER_REVOLUTION,
+    SIN_I,
+    TIME_S,
+    Track,
+)
 
 _WIDEST_SLICE_RAD = math.radians(20)
 _SEARCH_STEPS = 48
@@ -60,16 +68,24 @@ class StripTracks:
     """The tracks of satellites that carry one sensor, end to end in one table."""
 
     def __init__(
-        self, flights: Sequence[Flight], fleet_size: int, sensor: Sensor, passes: Passes
+        self,
+        flights: Iterable[Flight],
+        fleet_size: int,
+        sensor: Sensor,
+        passes: Passes,
+        likely_rows: int = 0,
     ) -> None:
-        self._rows = rows = np.concatenate([one.track.rows for one in flights])
-        starts = starts_of(np.array([len(one.track.rows) for one in flights]))
-        tracks = [
-            (start + MARGIN, track.revolutions, track.rows_per_revolution, *others, 0.0)
-            for start, (track, *others) in zip(starts.tolist(), flights, strict=False)
-            if track.revolutions
-        ]
-        self._tracks = np.array(tracks, _TRACK)
+        """Each track is copied as it comes. The table grows if `likely_rows` is too few."""
+        rows, size, tracks = np.empty((likely_rows, COLUMNS)), 0, []
+        for track, *others in flights:
+            if track.revolutions:
+                tracks.append(
+                    (size + MARGIN, track.revolutions, track.rows_per_revolution, *others, 0)
+                )
+                if (stop := size + len(track.rows)) > len(rows):
+                    rows = np.resize(rows, (max(stop, 3 * size // 2), COLUMNS))
+                rows[size:stop], size = track.rows, stop
+        self._rows, self._tracks = rows[:size], np.array(tracks, _TRACK)
         _find_reach(rows, self._tracks, sensor.measure, sensor.farthest)
         first, per_revolution = self._tracks["first_row"], self._tracks["rows_per_revolution"]
         periods_s = rows[first + per_revolution, TIME_S] - rows[first, TIME_S]
@@ -134,6 +150,7 @@ def _cut_parallel(
         if track.reach_rad < abs(latitude):
             continue
         per_revolution = track.rows_per_revolution
+        ahead = tracks[min(index + 1, len(tracks) - 1)].first_row - track.first_row
         # A margin depends on more of the track than a plane knows.
         renews = margin == 0 and track.revolutions > 1
         for side in used_sides:
@@ -148,6 +165,9 @@ def _cut_parallel(
                     if per_revolution > ROWS_PER_REVOLUTION:
                         count = _searched(rows, half, measure, left, right, rule, out, count)
                         continue
+                    # The next track will need the same rows of this revolution.
+                    for cell in range(-8, 24, 8):
+                        prefetch(rows, (first_row + ahead + on_left.row) * rows.shape[1] + cell)
                     has_low, low = on_plane(rows, half, on_left)
                     has_high, high = on_plane(rows, half, on_right)
                     if not has_low:

@@ -20,7 +20,7 @@ from isoroute.traces.seams import states_of
 #: The columns. The node's is its Earth-fixed longitude, not wrapped. Only SGP4's samples, from
 #: which a track is made, have the last: the argument of latitude.
 TIME_S, NODE_RAD, SIN_I, COS_I, HEIGHT_KM, PHASE_RAD = range(6)
-_COLUMNS = 5
+COLUMNS = 5
 #: Rows before the first revolution and after the last, for cubic interpolation.
 MARGIN = 2
 #: Enough for 100 m on a near-circular orbit.
@@ -44,7 +44,7 @@ class Track(NamedTuple):
 
 def held_track(orbit: Orbit) -> Track:
     """One revolution whose mean ascending node lies at time 0 and longitude 0."""
-    rows = np.empty((len(_PHASES), _COLUMNS))
+    rows = np.empty((len(_PHASES), COLUMNS))
     mean_phases = _PHASES + 2 * orbit.northward_eccentricity * _COSINES
     inclination = math.radians(orbit.inclination_deg)
     rows[:, TIME_S] = mean_phases * (orbit.nodal_period_s / math.tau)
@@ -64,18 +64,18 @@ def propagated_track(satellite: Satellite, start_s: float, end_s: float) -> tupl
     step_s = period_s / min(per_revolution, 32) / perigee_speedup(min(eccentricity, 0.95))
     times_s = np.arange(start_s - 1.4 * period_s, end_s + 1.4 * period_s, step_s)
     states = states_of(satellite, times_s)
-    samples = np.empty((len(states.time_s), _COLUMNS + 1))
+    samples = np.empty((len(states.time_s), COLUMNS + 1))
     sound = _osculating(states.time_s, states.position_km, states.velocity_km_s, samples)
     fault = states.fault
     if sound < len(samples):
         fault = f"from {earth.timestamp(states.time_s[sound])}: its orbit's plane is not defined"
     if sound < 8:
-        return Track(np.empty((0, _COLUMNS)), per_revolution), fault
+        return Track(np.empty((0, COLUMNS)), per_revolution), fault
 
     row_turns = 1 / per_revolution
     first = math.ceil(samples[1, PHASE_RAD] / math.tau + 0.25 + MARGIN * row_turns)
     last = math.floor(samples[sound - 2, PHASE_RAD] / math.tau + 0.25 - MARGIN * row_turns)
-    rows = np.empty((max(0, last - first) * per_revolution + 2 * MARGIN + 1, _COLUMNS))
+    rows = np.empty((max(0, last - first) * per_revolution + 2 * MARGIN + 1, COLUMNS))
     first_phase = math.tau * (first - 0.25 - MARGIN * row_turns)
     _resample(samples[:sound], first_phase, math.tau * row_turns, rows)
     return Track(rows, per_revolution), fault
@@ -188,7 +188,7 @@ def _resample(samples: Floats, first_phase: float, step: float, rows: Floats) ->
         phase = first_phase + row * step
         while first + 4 < len(samples) and samples[first + 2, PHASE_RAD] < phase:
             first += 1
-        for column in range(_COLUMNS):
+        for column in range(COLUMNS):
             rows[row, column] = 0.0
         for sample in range(first, first + 4):
             above = below = 1.0
@@ -196,5 +196,5 @@ def _resample(samples: Floats, first_phase: float, step: float, rows: Floats) ->
                 if other != sample:
                     above *= phase - samples[other, PHASE_RAD]
                     below *= samples[sample, PHASE_RAD] - samples[other, PHASE_RAD]
-            for column in range(_COLUMNS):
+            for column in range(COLUMNS):
                 rows[row, column] += above / below * samples[sample, column]
