@@ -2,7 +2,7 @@
 PYTHON ?= python3
 ARGS ?= revisit sentinel-2
 
-.PHONY: run test quick lint lint-page reference check-wheel benchmark clean
+.PHONY: run test quick lint lint-page reference docs check-wheel benchmark clean
 
 run: .venv/kernels
 	@.venv/bin/isoroute $(ARGS)
@@ -15,6 +15,10 @@ quick: .venv-test/ready
 
 reference: .venv-test/ready
 	.venv-test/bin/python docs/reference.py > docs/options.md
+
+# The manual as a site, in site/. A broken link fails it.
+docs: .venv-test/ready
+	.venv-test/bin/sphinx-build --quiet --fresh-env --fail-on-warning docs site
 
 lint: .venv-test/ready
 	.venv-test/bin/ruff check .
@@ -33,10 +37,10 @@ benchmark: .venv-benchmark/kernels
 	.venv-benchmark/bin/python -m benchmarks $(CASES)
 
 clean:
-	rm -rf .venv .venv-* .*_cache dist
+	rm -rf .venv .venv-* .*_cache dist site
 
 .venv/ready: EXTRAS = data,gis,web
-.venv-test/ready: EXTRAS = test,lint
+.venv-test/ready: EXTRAS = test,lint,docs
 .venv-benchmark/ready: EXTRAS = benchmark
 
 .PRECIOUS: %/ready

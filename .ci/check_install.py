@@ -2,7 +2,7 @@
 
 With no arguments it checks the wheel, built from the sdist, on this Python. To check more:
 
-    python .ci/check_install.py --python python3.13 wheel sdist git
+    python .ci/check_install.py --python python3.13 --extras wheel sdist git
 """
 
 import argparse
@@ -15,6 +15,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 JOB = ["revisit", "sentinel-2", "--lat", "0", "--format", "json"]
+NEED_EXTRAS = {
+    "data": "map sentinel-2 --bbox 5,45,6,46 --output map.nc",
+    "gis": "overpasses sentinel-2 --at Bern --tz local --start 2026-08-01",
+    "web": "serve --port 0",
+    "cluster": "design --altitude 600 --swath 900 --satellites 2 --scheduler tcp://127.0.0.1:1",
+}
 DATA_FILES = ["py.typed", "render/report.html", "inputs/places/countries.txt"]
 DATA_FILES += ["web/static/map/map.js", "web/static/leaflet/LICENSE"]
 
@@ -33,10 +39,14 @@ def finish(process: subprocess.Popen[str]) -> str:
     return err
 
 
-def check(python: str, requirement: str, folder: Path) -> None:
-    subprocess.run([python, "-m", "venv", folder / "env"], check=True)
+def install(requirement: str, folder: Path) -> None:
     pip = [folder / "env/bin/pip", "install", "--quiet", "--disable-pip-version-check"]
     subprocess.run([*pip, "--no-compile", requirement], check=True, cwd=folder)
+
+
+def check(python: str, requirement: str, folder: Path) -> None:
+    subprocess.run([python, "-m", "venv", folder / "env"], check=True)
+    install(requirement, folder)
     command = [folder / "env/bin/isoroute", *JOB]
     package = next(folder.glob("env/lib/*/site-packages/isoroute"))
     assert all((package / name).exists() for name in DATA_FILES)
@@ -55,9 +65,27 @@ def check(python: str, requirement: str, folder: Path) -> None:
     assert finish(start([*command, "--report", "report.html"], folder)).count("Compiling") == 0
 
 
+def check_extras(requirement: str, folder: Path) -> None:
+    """In the folder of `check`. Each job is refused, with the way out, until its extra is there."""
+    command = folder / "env/bin/isoroute"
+    for extra, words in NEED_EXTRAS.items():
+        job = start([command, *words.split()], folder)
+        said = job.communicate()[1]
+        assert job.returncode and f"[{extra}]" in said, said
+    install(f"isoroute[{','.join(NEED_EXTRAS)}] @ {requirement}", folder)
+    finish(start([command, *JOB], folder))
+    for extra in ("data", "gis"):
+        job = start([command, *NEED_EXTRAS[extra].split()], folder)
+        said = job.communicate()[1]
+        assert job.returncode == 0, said
+    modules = "import isoroute.web.server, distributed"
+    subprocess.run([folder / "env/bin/python", "-c", modules], check=True, cwd=folder)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--python", default=sys.executable)
+    parser.add_argument("--extras", action="store_true", help="then add all the extras")
     parser.add_argument("kinds", nargs="*", default=["wheel"])
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
@@ -65,14 +93,17 @@ def main() -> None:
         build = [sys.executable, "-m", "build", "--outdir", dist, ROOT]
         subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
         requirements = {
-            "wheel": str(next(dist.glob("*.whl"))),
-            "sdist": str(next(dist.glob("*.tar.gz"))),
+            "wheel": next(dist.glob("*.whl")).as_uri(),
+            "sdist": next(dist.glob("*.tar.gz")).as_uri(),
             "git": f"git+{ROOT.as_uri()}",
         }
         for kind in arguments.kinds:
             (folder := Path(temporary, kind)).mkdir()
             check(arguments.python, requirements[kind], folder)
             print(f"The {kind} install runs on {arguments.python}.")
+            if arguments.extras:
+                check_extras(requirements[kind], folder)
+                print("So it does with the extras.")
 
 
 if __name__ == "__main__":

@@ -8,11 +8,12 @@ import shlex
 
 import pytest
 
+import isoroute
 from isoroute.base.commands import COMMANDS
 
 from support import EXAMPLES, ROOT, real, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:`(\S+)`:\n\n)?```(console|pycon|toml)\n(.*?)```", re.DOTALL)
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -55,16 +56,17 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch):
                 )
 
 
-def headings_of(page):
-    return text_of(page).lower().replace("'", "").replace("?", "")
+def test_the_readme_leads_to_every_page():
+    """`make docs` checks all other links. The site has its own list of pages."""
+    linked = {ROOT / name for name in re.findall(r"\]\(([^)]*\.md)\)", text_of(ROOT / "README.md"))}
+    of_the_site = {ROOT / "README.md", ROOT / "docs/index.md", ROOT / "docs/changelog.md"}
+    assert linked == set(PAGES) - of_the_site
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
-        target = target or page.name
-        assert (page.parent / target).exists(), target
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in headings_of(page.parent / target)
+def test_the_citation_and_the_changelog_have_this_version():
+    version = isoroute.__version__
+    assert f"\nversion: {version}\n" in text_of(ROOT / "CITATION.cff")
+    assert re.search(r"^## (.*)", text_of(ROOT / "CHANGELOG.md"), re.MULTILINE)[1] == version
 
 
 def test_the_page_of_options_is_the_table_of_options():

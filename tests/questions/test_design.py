@@ -195,7 +195,12 @@ def test_a_seed_gives_one_answer_on_any_number_of_workers(monkeypatch):
 
 def test_a_round_footprint_is_designed_on_probes():
     found = design(
-        altitude_km=1200, inclination_deg=50, min_elevation_deg=10, latitudes_deg=40, satellites=2
+        altitude_km=1200,
+        inclination_deg=50,
+        min_elevation_deg=10,
+        latitudes_deg=40,
+        satellites=2,
+        effort=0.1,
     )
     assert found.revisit.engine == "sweep"
     assert (

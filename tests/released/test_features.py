@@ -1,8 +1,10 @@
 """The released places, usable looks and briefs. Add to this, and never take from it."""
 
+from fastapi.testclient import TestClient
 from matplotlib import pyplot
 
 import isoroute
+from isoroute.web.app import create_app
 
 from shapes import STATS, attributes_of, keys, missing
 from support import DATA, EXAMPLES, run, tle, write_tle
@@ -129,3 +131,24 @@ def test_briefs_trades_and_exports(tmp_path):
     shape = keys("objective assumptions") | {"cases": [case | {"overall": keys("max_gap_s")}]}
     assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
     pyplot.close(result.plot().figure)
+
+
+def test_the_routes_for_overpasses_maps_and_designs():
+    looks = {"mission": "landsat", "at": "47,8", "start": "2026-06-01"}
+    cells = {"mission": "landsat", "bbox_deg": [5, 45, 6, 46]}
+    brief = {"repeat": "29/2", "swath_km": 2000, "latitudes_deg": 45, "satellites": 1}
+    with TestClient(create_app(), base_url="http://127.0.0.1") as client:
+        for route, study, key, marks in (
+            (
+                "overpasses",
+                looks,
+                "overpasses",
+                {"ics": "VEVENT", "geojson": "Feature", "kml": "<kml"},
+            ),
+            ("map", cells, "max_gap_s", {"csv": "latitude_deg", "study": "bbox_deg"}),
+            ("revisit", brief | {"satellites": None}, "overall", {"tle": "1 90001"}),
+            ("design", brief, "satellites", {}),
+        ):
+            assert client.post(f"/api/{route}", json=study).json()[key]
+            for name, mark in marks.items():
+                assert mark in client.post(f"/api/{route}?format={name}", json=study).text

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 
 class StepVector(NamedTuple):
+    """A lattice node that comes closer to the time axis than any before it (formula 15)."""
+
     x_cells: float
     y_revs: int
     #: How many of this vector fit into the one before. The first and last have none.

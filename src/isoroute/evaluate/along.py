@@ -67,26 +67,24 @@ def _solved(
         scenario, source, cut, stretches.ends, known_s, may_summarise=not has_polygons
     ):
         if isinstance(found, Summary):
-            own = found
+            own, listed = found, (found.gap_s, found.width)
         else:
             own = summarised(found, span.start_s, span.end_s, with_points=not cut.margin_deg)
-        gap_s, width = own.gap_s, own.width
-        work_us, unseen = work_us + work, unseen + share * own.unseen
-        gaps += share * (width.sum() + (np.sum(idle.east - idle.west) if len(idle.west) else 0))
-        open_s = max(open_s, own.open_s)
+            by_polygon = has_polygons and len(own.gap_s)
+            weighed = _weighed_by_polygon(found, stretches, begin, share) if by_polygon else own[:2]
+            listed = condensed(*weighed)
+            if scenario.has_footprints:
+                edge, edge_s = cut_by_edges(found, span)
+                waiting = joined(_whole(found), edge.where(edge_s >= min_gap_s))
+                with_waits += share * union_length(waiting.west, waiting.east)
+                waited_s += share * np.sum(own.width * own.gap_s)
+                cut_off_s += share * np.sum(edge_s * (edge.east - edge.west))
+        lists.append(listed if share == 1 else (listed[0], share * listed[1]))
+        work_us, open_s = work_us + work, max(open_s, own.open_s)
+        gaps += share * (own.width.sum() + (np.sum(idle.east - idle.west) if len(idle.west) else 0))
+        unseen += share * own.unseen
         gapped += share * own.gapped
         point_sum_s += share * own.gapped * own.point_mean_s
-        if scenario.has_footprints and isinstance(found, Rectangles):
-            edge, edge_s = cut_by_edges(found, span)
-            waiting = joined(_whole(found), edge.where(edge_s >= min_gap_s))
-            with_waits += share * union_length(waiting.west, waiting.east)
-            waited_s += share * np.sum(width * gap_s)
-            cut_off_s += share * np.sum(edge_s * (edge.east - edge.west))
-        if isinstance(found, Rectangles):
-            if len(gap_s) and has_polygons:
-                gap_s, width = _weighed_by_polygon(found, stretches, begin, share)
-            gap_s, width = condensed(gap_s, width)
-        lists.append((gap_s, width if share == 1 else share * width))
 
     if open_s >= 0:
         row[OPEN] = open_s

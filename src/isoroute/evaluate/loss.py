@@ -136,7 +136,7 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
 def _rank(
     whole_coverage: float, figures: Floats, objective: str, open_s: float, length_s: float
 ) -> Rank:
-    """Lost ground counts first, in steps of 0.1%, and then the gap.
+    """Lost ground counts first, in steps of 0.1%, and then the gap, in milliseconds.
 
     A wait `open_s` that a window of `length_s` cuts counts as the gap that it alone would make.
     """
@@ -146,7 +146,7 @@ def _rank(
     gap_s = no_gap_s if np.isnan(gap_s) else float(gap_s)
     if objective == "max" or not open_s <= figures[MAX]:
         gap_s = float(np.fmax(gap_s, open_s * (1 if objective == "max" else open_s / length_s)))
-    return bool(whole_coverage == 1 and unseen > 0), round(unseen, 3) + 0.0, gap_s
+    return bool(whole_coverage == 1 and unseen > 0), round(unseen, 3) + 0.0, round(gap_s, 3)
 
 
 def _symmetries(plain: Evaluation, count: int) -> Ints:

@@ -11,7 +11,7 @@ from isoroute.gaps.table import GapTable
 
 class Solved(NamedTuple):
     table: GapTable
-    #: About the time that this took, in microseconds. It is reckoned from the size of the work, so
+    #: About the most that this took, in microseconds. It is reckoned from the size of the work, so
     #: that answers do not depend on the machine.
     work_us: float
 

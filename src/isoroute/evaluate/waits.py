@@ -30,7 +30,9 @@ _SLICES_IN_A_SECTOR, _FEWER_SLICES = 1_000_000, 200_000
 _DENSE_SLICES, _DENSE_BEND_S = 100_000, 0.1
 #: So many satellites nearly always leave that many, and their traces are cut for it at once.
 _DENSE_FLEET = 3000
-#: The waits among so many are better summed up as they come than kept.
+#: The finely timed waits among so many are better summed up as they come than kept.
+_SUMMARISED_SLICES = 3000
+#: Among so many, that takes no longer than rough timing would.
 _MANY_SLICES = 12_000
 _NO_WAITS = Rectangles(*np.empty((4, 0)))
 
@@ -94,13 +96,17 @@ def sectors_on(
 
     `known_s` is that of a narrowed sensor, or 0.
     """
-    span, min_gap_s, origin_turns = source.span, scenario.min_gap_s, origin_deg / 360
+    span, min_gap_s = source.span, scenario.min_gap_s
     is_timed = scenario.geometry != "paper" and not scenario.has_footprints
     may_summarise &= scenario.clock_deg is None
-    if is_timed and len(scenario.satellites) >= _DENSE_FLEET:
-        cut = cut._replace(bend_s=_DENSE_BEND_S)
-    most = _SLICES_IN_A_SECTOR if may_summarise or math.isinf(cut.bend_s) else _FEWER_SLICES
-    sectors = _sectors(source, cut, stretches, origin_turns, most)
+
+    def cut_to(bend_s: float) -> Iterator[tuple[Slices, Floats, float, float]]:
+        most = _SLICES_IN_A_SECTOR if may_summarise or math.isinf(bend_s) else _FEWER_SLICES
+        own = Cut(cut.latitude_deg, cut.margin_deg, bend_s)
+        return _sectors(source, own, stretches, origin_deg / 360, most)
+
+    def bent_share(slices: Slices, bend_s: float) -> float:
+        return source.bent_share(slices, cut._replace(bend_s=bend_s)) * (bend_s < first_bend_s)
 
     def on_the_clock(
         found: Rectangles, own: Floats, least_s: float
@@ -109,23 +115,22 @@ def sectors_on(
             return found, _NO_WAITS
         return daylit_waits(scenario, cut, found, 360 * own + origin_deg, least_s)
 
+    is_huge = is_timed and len(scenario.satellites) >= _DENSE_FLEET
+    sectors = cut_to(first_bend_s := _DENSE_BEND_S if is_huge else math.inf)
     for slices, own, begin, share in sectors:
+        decides = is_timed and begin == 0
+        if decides and _is_dense(slices, own, span):
+            bend_s, is_straight = _DENSE_BEND_S, bent_share(slices, _DENSE_BEND_S) < 1 / 20
+            break
         is_many = may_summarise and len(slices.family) > _MANY_SLICES
-        if is_timed and begin == 0:
-            if _is_dense(slices, own, span):
-                fine = cut._replace(bend_s=(bend_s := _DENSE_BEND_S))
-                is_straight = fine == cut or source.bent_share(slices, fine) < 1 / 20
-                break
-            # Fine timing then takes no longer than rough timing would.
-            if is_many and not source.bent_share(slices, cut._replace(bend_s=LEAST_BEND_S)):
-                is_straight = True
-                break
+        if is_straight := decides and is_many and not bent_share(slices, LEAST_BEND_S):
+            break
         least_s = -1.0 if is_timed else min_gap_s
         found, idle = on_the_clock(_level_waits(slices, own, span, least_s), own, least_s)
         if is_timed:
             bend_s, shortest_s = bend_needed_s(found, slices.lean_s, min_gap_s, known_s)
-            if begin == 0 and bend_s > 0:
-                is_straight = not source.bent_share(slices, cut._replace(bend_s=bend_s))
+            if decides and bend_s > 0:
+                is_straight = not bent_share(slices, bend_s)
                 break
             if shortest_s < min_gap_s:
                 found = found.where(np.flatnonzero(found.end - found.start >= min_gap_s))
@@ -133,15 +138,12 @@ def sectors_on(
     else:
         return
 
-    sectors = chain([(slices, own, begin, share)], sectors)
-    if not is_straight:
-        most = _SLICES_IN_A_SECTOR if may_summarise else _FEWER_SLICES
-        sectors = _sectors(source, cut._replace(bend_s=bend_s), stretches, origin_turns, most)
+    sectors = chain([(slices, own, begin, share)], sectors) if is_straight else cut_to(bend_s)
     for slices, own, begin, share in sectors:
         looks = slices.west_turns, slices.east_turns, slices.start_s, slices.lean_s
         batches = sloped_waits(*looks, own, span.length_s * span.periodic, min_gap_s)
         work_us = 400 + 0.4 * len(slices.family)
-        if may_summarise and len(slices.family) * min(1, np.sum(np.diff(own))) > _MANY_SLICES / 4:
+        if may_summarise and len(slices.family) * np.diff(own).sum() > _SUMMARISED_SLICES:
             yield Sector(summary_of(batches, span.start_s, span.end_s), begin, share, work_us)
         else:
             found, idle = on_the_clock(joined(*map(as_rectangles, batches)), own, min_gap_s)

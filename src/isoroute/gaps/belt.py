@@ -63,15 +63,11 @@ def _average(figures: Floats, area: Floats, row: Floats) -> None:
         row[column] = 0.0
     for index in range(len(area)):
         own, own_seen = figures[index], area[index] * figures[index, COVERAGE]
-        total, seen, gapped = (
-            total + area[index],
-            seen + own_seen,
-            gapped + area[index] * own[GAPPED],
-        )
-        continuous, waiting = (
-            continuous + area[index] * own[CONTINUOUS],
-            waiting + own_seen * own[WAITING],
-        )
+        total += area[index]
+        seen += own_seen
+        gapped += area[index] * own[GAPPED]
+        continuous += area[index] * own[CONTINUOUS]
+        waiting += own_seen * own[WAITING]
         is_all_seen &= own[COVERAGE] == 1
         is_all_continuous &= own[CONTINUOUS] == 1
         point_sum_s += area[index] * own[GAPPED] * own[POINT_MEAN] if own[POINT_MEAN] > 0 else 0.0

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 
 class Gap(NamedTuple):
+    """A length of gap, and its share of all the gaps."""
+
     gap_s: float
     frequency: float
 
@@ -71,6 +73,8 @@ class Stats:
 
 @dataclass(frozen=True)
 class LatitudeStats(Stats):
+    """Of one parallel, or of its stretches within a region."""
+
     latitude_deg: float
 
     def to_dict(self) -> dict[str, Any]:

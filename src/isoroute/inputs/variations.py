@@ -64,7 +64,8 @@ def _option(name: str, options: Collection[Option]) -> Option:
     name = typed(name).lstrip("-")
     if option := by_name.get(name) or by_name.get(name.replace("_", "-")):
         return option
-    raise Invalid(f"names {shown(name)}, which cannot be varied.{nearest(name, by_name)}")
+    hint = nearest(name, by_name) or " Name a flag without its dashes, as in altitude=500,600."
+    raise Invalid(f"names {shown(name)}, which cannot be varied.{hint}")
 
 
 def _values(option: Option, given: object) -> list[Any]:

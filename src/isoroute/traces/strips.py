@@ -25,6 +25,7 @@ from isoroute.traces.track import (
 
 _WIDEST_SLICE_RAD = math.radians(20)
 _SEARCH_STEPS = 48
+_SPARE_SLICES = 700_000
 #: Where a flight lies in the table of all tracks. It sees no latitude beyond `reach_rad`.
 _TRACK = record_type(
     first_row=int,
@@ -105,7 +106,9 @@ class StripTracks:
             planes = np.zeros((len(self._strips), 2, 2), TANGENT)
             return _cut_parallel(self._rows, self._tracks, *fleet, *ground, *largest, planes, out)
 
-        return filled(fill, guess=64 + 3 * self._traces, rows=KERNEL_ROWS)
+        # Room that is not written to costs nothing, and too little would double the work.
+        likely = min(_SPARE_SLICES, int(self._traces * math.pi / largest[1]))
+        return filled(fill, guess=64 + max(3 * self._traces, likely), rows=KERNEL_ROWS)
 
 
 @kernel

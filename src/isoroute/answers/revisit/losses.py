@@ -11,6 +11,8 @@ from isoroute.gaps.stats import Latency, OverallStats
 
 @dataclass(frozen=True)
 class Loss:
+    """The satellites that are lost, and what the others give."""
+
     #: Those that are lost.
     satellites: tuple[str, ...]
     #: Of the others, on the same ground and dates as the whole fleet's.
@@ -25,6 +27,8 @@ class Loss:
 
 @dataclass(frozen=True)
 class AfterLoss:
+    """The worst and the best of the ways to lose so many satellites."""
+
     worst: Loss
     best: Loss
     #: How many were ranked. Those that a pattern's symmetry makes alike count once.

@@ -130,10 +130,12 @@ class Revisit(Flown):
 
     @property
     def overall(self) -> OverallStats:
+        """Of all the ground that was asked about."""
         return self._view.findings.overall
 
     @property
     def latitudes(self) -> tuple[LatitudeStats, ...]:
+        """One for each parallel, and none for points."""
         return self._view.findings.latitudes
 
     @property
