@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, ranges, record_type
-from isoroute.base.compiled import kernel
+from isoroute.base.compiled import helper, kernel
 from isoroute.base.sorting import rising_order
 from isoroute.engines import SLIVER_TURNS
 
@@ -176,35 +176,42 @@ def _lay_down(looks: Records, min_gap: float, posts: int, stretches: Records, ou
         low, high, begins, ends, counts = look.west, look.east, look.start, look.end, look.counts
         if high <= low:
             continue
-        stretch, previous = int(low * posts), -1
+        stretch, previous, previous_seen = int(low * posts), 0, math.nan
         while stretches[stretches[stretch].following].edge <= low:
             stretch = stretches[stretch].following
 
-        while stretches[stretch].edge < high:
-            own = stretches[stretch]
-            # Split a stretch that reaches past either end of the look.
-            cut = low if own.edge < low else high
-            if stretches[own.following].edge > cut:
-                if freed:
-                    new, freed = freed, stretches[freed].following
-                else:
-                    new, unused = unused, unused + 1
-                rest = stretches[new]
-                rest.edge, rest.seen, rest.following = cut, own.seen, own.following
-                own.following = new
+        if stretches[stretch].edge < low:
+            unused, freed = _split(stretches, stretch, low, unused, freed)
+            stretch = stretches[stretch].following
+
+        east = low
+        while east < high:
+            own, west = stretches[stretch], east
+            east = stretches[own.following].edge
+            if east > high:
+                unused, freed = _split(stretches, stretch, high, unused, freed)
+                east = high
             after = own.following
-            if own.edge >= low:
-                east = stretches[after].edge
-                if counts and begins - own.seen >= min_gap and east - own.edge > SLIVER_TURNS:
-                    if count < out.shape[1]:
-                        out[_WEST, count], out[_EAST, count] = own.edge, east
-                        out[_START, count], out[_END, count] = own.seen, begins
-                    count += 1
-                own.seen = max(own.seen, ends)
-                # Neighbours last seen at the same time become one stretch.
-                if previous >= 0 and stretch > posts and stretches[previous].seen == own.seen:
-                    stretches[previous].following, own.following, freed = after, freed, stretch
-                else:
-                    previous = stretch
+            if count < out.shape[1]:
+                out[_WEST, count], out[_EAST, count] = west, east
+                out[_START, count], out[_END, count] = own.seen, begins
+            count += counts & (begins - own.seen >= min_gap) & (east - west > SLIVER_TURNS)
+            own.seen = max(own.seen, ends)
+            # Neighbours last seen at the same time become one stretch.
+            if own.seen == previous_seen and stretch > posts:
+                stretches[previous].following, own.following, freed = after, freed, stretch
+            else:
+                previous, previous_seen = stretch, own.seen
             stretch = after
     return count
+
+
+@helper
+def _split(stretches: Records, index: int, at: float, unused: int, freed: int) -> tuple[int, int]:
+    """Make two of a stretch. Gives the next `unused` one, and the first of the `freed`, or 0."""
+    new = freed if freed else unused
+    own, rest = stretches[index], stretches[new]
+    spare = (unused, rest.following + 0) if freed else (unused + 1, 0)
+    rest.edge, rest.seen, rest.following = at, own.seen, own.following
+    own.following = new
+    return spare
