@@ -42,6 +42,27 @@ def in_turn(one: Callable[[], object], other: Callable[[], object], runs: int) -
     return [statistics.median(taken_s) for taken_s in zip(*pairs, strict=True)]
 
 
+def beside(peer: Callable[[], object], *ours: Callable[[], object]) -> list[float]:
+    """One run of a slow peer, and the median of each of ours on one core, just before and after it.
+
+    The machine's speed wanders from second to second, so ours are repeated for some seconds too.
+    """
+    taken_s: list[list[float]] = [[] for _ in ours]
+
+    def repeat() -> None:
+        for _ in range(8):
+            for work, own_s in zip(ours, taken_s, strict=True):
+                until = time.perf_counter() + 0.25
+                while time.perf_counter() < until:
+                    own_s.append(seconds(work, 1))
+
+    with cores(1):
+        repeat()
+        peer_s = seconds(peer, 1)
+        repeat()
+    return [peer_s, *map(statistics.median, taken_s)]
+
+
 def agreement(one: Any, other: Any, limit: float, names: tuple[str, ...] = _GAPS) -> float:
     """The share by which some figures of two answers differ, if it is small."""
     worst = max(abs(getattr(one, name) / getattr(other, name) - 1) for name in names)

@@ -13,7 +13,17 @@ import numpy as np
 from sgp4.api import Satrec
 
 import isoroute
-from benchmarks.measure import ELEMENTS, Row, agreement, at_most, brief, cores, in_turn, seconds
+from benchmarks.measure import (
+    ELEMENTS,
+    Row,
+    agreement,
+    at_most,
+    beside,
+    brief,
+    cores,
+    in_turn,
+    seconds,
+)
 
 START, DAYS = datetime(2026, 4, 27, 12, tzinfo=UTC), 10
 END = START + timedelta(days=DAYS)
@@ -52,17 +62,13 @@ def run() -> Iterator[Row]:
         others_s[name] = (time.perf_counter() - began) * POINTS / len(points)
         yield _same_looks(name, points, found)
 
-    # The machine's speed wanders, so each of three runs times both tools one after the other.
-    runs_s = []
+    runs_s = [beside(tatc, window, lambda: steady().overall) for _ in range(3)]
     with cores(1):
-        window(), window("-80:80")
-        for _ in range(3):
-            tatc_s = seconds(tatc, 1) * POINTS / (360 * len(SAMPLE_DEG))
-            runs_s.append((tatc_s, seconds(window, 30), seconds(lambda: steady().overall, 3000)))
         all_window_s = seconds(lambda: window("-80:80"), 5)
         objects_s = seconds(lambda: steady().latitudes, 500)
         all_s, rows_s = in_turn(lambda: steady("-80:80").overall, lambda: steady().overall, 300)
     tatc_s, window_s, steady_s = np.array(runs_s).T
+    tatc_s *= POINTS / (360 * len(SAMPLE_DEG))
     yield Row("TAT-C, scaled from 3,600 points", ", ".join(map(brief, tatc_s)))
     for name, peer_s in others_s.items():
         yield Row(f"{name}, scaled from {len(points)} points", brief(peer_s))

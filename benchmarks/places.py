@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-import time
 import warnings
 from collections.abc import Iterator
 from datetime import timedelta
@@ -16,11 +15,10 @@ from benchmarks.measure import (
     Row,
     agreement,
     at_most,
+    beside,
     brief,
-    cores,
     in_turn,
     process,
-    seconds,
     time_and_memory,
 )
 from benchmarks.peers import FILE, HALF_ANGLE_DEG, START, sentinel_2_sets, tatc_satellites
@@ -51,22 +49,23 @@ def _beside_tatc() -> Iterator[Row]:
 
     sites, satellites = spread_sites(1000), tatc_satellites(sentinel_2_sets())
     points, end = [Point(east, north) for north, east in sites], START + timedelta(days=DAYS)
-    aggregate_observations(collect_observations(points[:5], satellites, START, end))
-    began = time.perf_counter()
-    theirs = aggregate_observations(collect_observations(points, satellites, START, end))
-    tatc_s = time.perf_counter() - began
 
-    def ours(**sensor: float) -> int:
-        return sum(one.looks for one in isoroute.revisit(FILE, at=sites, **sensor, **WINDOW).places)
+    def theirs() -> int:
+        return len(aggregate_observations(collect_observations(points, satellites, START, end)))
 
-    for name, sensor in (("a strip", "off_nadir_deg"), ("TAT-C's own cone", "cone_deg")):
-        with cores(1):
-            looks = ours(**{sensor: HALF_ANGLE_DEG})
-            taken_s = seconds(lambda sensor=sensor: ours(**{sensor: HALF_ANGLE_DEG}), 15)
-        if abs(looks / len(theirs) - 1) > 0.02:
-            raise SystemExit(f"TAT-C has {len(theirs):,} looks, and isoroute {looks:,}.")
+    def ours(sensor: str) -> int:
+        result = isoroute.revisit(FILE, at=sites, **{sensor: HALF_ANGLE_DEG}, **WINDOW)
+        return sum(one.looks for one in result.places)
+
+    sensors = {"a strip": "off_nadir_deg", "TAT-C's own cone": "cone_deg"}
+    asks = {name: partial(ours, sensor) for name, sensor in sensors.items()}
+    their_looks, looks = theirs(), [ask() for ask in asks.values()]
+    if any(abs(own / their_looks - 1) > 0.02 for own in looks):
+        raise SystemExit(f"TAT-C has {their_looks:,} looks, and isoroute {looks}.")
+    tatc_s, *ours_s = beside(theirs, *asks.values())
+    for name, own, taken_s in zip(asks, looks, ours_s, strict=True):
         measured = f"{tatc_s / taken_s:,.0f}× ({brief(taken_s)} / {brief(tatc_s)}); "
-        measured += f"{looks:,} looks against {len(theirs):,}"
+        measured += f"{own:,} looks against {their_looks:,}"
         job = f"1,000 sites, 30 days, {name}, against TAT-C"
         yield Row(job, measured, "≥ 100×", tatc_s / taken_s >= 100)
 

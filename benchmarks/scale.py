@@ -124,10 +124,12 @@ def two_cores() -> Iterator[Row]:
         ("planet.tle", partial(planet, days=16)),
         ("a design search", partial(design, satellites=5)),
     ):
-        taken_s = []
-        for count in (1, 2):
+
+        def on(count: int, work: Callable[[], object] = work) -> None:
             with cores(count):
-                taken_s.append(seconds(work, 3))
+                work()
+
+        taken_s = in_turn(partial(on, 1), partial(on, 2), 3)
         gain = taken_s[0] / taken_s[1]
         measured = f"{gain:.2f}× ({brief(taken_s[0])} / {brief(taken_s[1])})"
         yield Row(f"two cores against one, {job}", measured, "≥ 1.6×", gain >= 1.6)

@@ -1,15 +1,15 @@
 """What clouds and a loss add to a question, and latency beside TAT-C."""
 
-import time
 import warnings
 from collections.abc import Iterator
 from datetime import timedelta
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 import isoroute
-from benchmarks.measure import Row, at_most, brief, cores, seconds
+from benchmarks.measure import Row, at_most, beside, brief, in_turn, seconds
 from benchmarks.peers import FILE, HALF_ANGLE_DEG, START, sentinel_2_sets, tatc_satellites
 from benchmarks.places import DAYS, WINDOW, spread_sites
 
@@ -47,7 +47,7 @@ def run() -> Iterator[Row]:
 def _added(job: str, ask: partial, limit: float, **options: object) -> Row:
     ask(**options)
     runs = 3 if seconds(ask, 1) > 0.2 else 15
-    return at_most(job, seconds(partial(ask, **options), runs), seconds(ask, runs), limit)
+    return at_most(job, *in_turn(partial(ask, **options), ask, runs), limit)
 
 
 def _latency() -> Row:
@@ -63,21 +63,20 @@ def _latency() -> Row:
         GroundStation(name=str(k), latitude=north, longitude=east, min_elevation_angle=5)
         for k, (north, east) in enumerate(STATIONS)
     ]
-    collect_observations(points[:5], satellites, START, end)
-    began = time.perf_counter()
-    contacts = collect_downlinks(stations, satellites, START, end)
-    compute_latencies(collect_observations(points, satellites, START, end), contacts)
-    tatc_s = time.perf_counter() - began
 
+    def theirs() -> Any:
+        contacts = collect_downlinks(stations, satellites, START, end)
+        compute_latencies(collect_observations(points, satellites, START, end), contacts)
+        return contacts
+
+    contacts = theirs()
     ours = isoroute.overpasses(FILE, at=STATIONS, min_elevation_deg=5, **WINDOW).overpasses
     rises_s = np.array([one.start.timestamp() for one in ours])
     apart_s = [np.abs(rises_s - one.timestamp()).min() for one in contacts["start"]]
     if abs(len(ours) - len(contacts)) > 5 or np.quantile(apart_s, 0.995) > 10:
         raise SystemExit(f"TAT-C's {len(contacts):,} contacts differ from our {len(ours):,}.")
     ask = partial(isoroute.revisit, FILE, at=sites, station=STATIONS, cone_deg=HALF_ANGLE_DEG)
-    with cores(1):
-        ask(**WINDOW)
-        taken_s = seconds(lambda: ask(**WINDOW).places, 15)
+    tatc_s, taken_s = beside(theirs, lambda: ask(**WINDOW).places)
     measured = f"{tatc_s / taken_s:,.0f}× ({brief(taken_s)} / {brief(tatc_s)}); "
     measured += f"{len(ours):,} contacts against {len(contacts):,}"
     job = "Latency for 100 sites, 3 stations and 30 days, against TAT-C"

@@ -19,6 +19,7 @@ from isoroute.gaps.table import (
     WAITING,
     blank_figures,
     described_one,
+    stacked,
 )
 from isoroute.gaps.waits import Summary, summarised
 from isoroute.model.outline import WHOLE_PARALLEL, Stretches
@@ -28,14 +29,21 @@ from isoroute.planning.workload import sweeping_threads
 from isoroute.traces.layouts import Cut
 from isoroute.traces.source import TraceSource
 
+#: So many make one piece of work, if they are too small for threads.
+_SMALL_PARALLELS = 10
+
 
 def along_solver(plan: Plan) -> Solver:
     scenario, outline = plan.scenario, plan.parallels.outline
     sources = {span: trace_source(scenario, span, len(plan.parallels)) for span in scenario.spans}
 
     def solve(latitude_deg: Floats, narrowed: Narrowed | None) -> Solved:
-        cut = Cut(latitude_deg.item(), narrowed.margin_deg.item() if narrowed else 0.0)
-        known_s = narrowed.known_s if narrowed else 0.0
+        margins_deg, known_s = narrowed or (np.zeros(len(latitude_deg)), 0.0)
+        cuts = map(Cut, latitude_deg.tolist(), margins_deg.tolist())
+        tables, work_us = zip(*(solve_one(cut, known_s) for cut in cuts), strict=True)
+        return Solved(stacked(tables), sum(work_us))
+
+    def solve_one(cut: Cut, known_s: float) -> Solved:
         source = sources[scenario.span_at(cut.latitude_deg)]
         if outline is None:
             return _solved(scenario, source, cut, WHOLE_PARALLEL, known_s)
@@ -47,7 +55,8 @@ def along_solver(plan: Plan) -> Solver:
         return solved._replace(work_us=solved.work_us + 100 + 0.003 * len(outline))
 
     threads = sweeping_threads(scenario, scenario.span.length_s)
-    return Solver(solve, 1, threads, fault_notes(sources[scenario.span].faults))
+    size = _SMALL_PARALLELS if threads == 1 else 1
+    return Solver(solve, size, threads, fault_notes(sources[scenario.span].faults))
 
 
 def _solved(

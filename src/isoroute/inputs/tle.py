@@ -49,9 +49,8 @@ def read_tle(text: Text) -> Reading:
         number, line = lines[index]
         index += 1
         following = lines[index][1] if index < len(lines) else ""
-        found = ELEMENT_LINE.match(line)
-        if not found and not (line.startswith("1 ") and _is_second(following)):
-            above.append((number, printable(re.sub(r"^0 +", "", line))))
+        if not ELEMENT_LINE.match(line) and not (line.startswith("1 ") and _is_second(following)):
+            above.append((number, printable(line[1:].lstrip(" ") if line[:2] == "0 " else line)))
             continue
         pair = [(number, line)]
         if line[0] == "1" and (_is_second(following) or re.fullmatch(r"2( [ .\d]*)?", following)):

@@ -1,12 +1,13 @@
 """Where, and for how much of the year, it is too dark for a sun-synchronous satellite to look."""
 
 import math
-from functools import cache, lru_cache
+from bisect import bisect_left, bisect_right
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats
+from isoroute.base.arrays import Floats
 from isoroute.model import earth, sun
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite, local_time_h
@@ -21,18 +22,22 @@ _NEAR_DEG = 0.13
 class Darkness(NamedTuple):
     """At points along the edges of a strip, over the passes that its sensor uses."""
 
-    latitude_deg: Floats
-    #: By point and day of the year.
-    is_dark: Flags
+    #: Rising.
+    latitude_deg: list[float]
+    #: For each point, a bit for each day of the year.
+    dark_days: list[int]
     #: No look between these latitudes is ever too dark. Both are 0 if some at the equator are.
     south_deg: float
     north_deg: float
 
     def days_without_looks(self, latitude_deg: float) -> int:
         """In a year, on this parallel or the nearest that is reached."""
-        apart_deg = np.abs(self.latitude_deg - latitude_deg)
-        near = (apart_deg <= apart_deg[apart_deg.argmin()] + _NEAR_DEG).nonzero()[0]
-        return int(np.count_nonzero(np.logical_and.reduce(self.is_dark.take(near, axis=0))))
+        points_deg, above = self.latitude_deg, bisect_left(self.latitude_deg, latitude_deg)
+        nearest = (abs(one - latitude_deg) for one in points_deg[max(above - 1, 0) : above + 1])
+        apart_deg = min(nearest) + _NEAR_DEG
+        first = bisect_left(points_deg, latitude_deg - apart_deg)
+        stop = bisect_right(points_deg, latitude_deg + apart_deg)
+        return reduce(int.__and__, self.dark_days[first:stop]).bit_count()
 
 
 def darkness_of(satellite: Satellite) -> Darkness:
@@ -62,12 +67,13 @@ def _darkness(
     is_dark = up @ _sun_by_day() < math.sin(math.radians(least_deg))
     latitude_deg = np.degrees(np.arcsin(up[:, 2].clip(-1, 1)))
     dark_deg = latitude_deg[is_dark.any(axis=1)]
+    order = np.argsort(latitude_deg)
+    dark_days = [int.from_bytes(row.tobytes()) for row in np.packbits(is_dark[order], axis=1)]
+    points = latitude_deg[order].tolist(), dark_days
     if np.abs(dark_deg).min(initial=90) < 1:
-        return Darkness(latitude_deg, is_dark, 0.0, 0.0)
+        return Darkness(*points, 0.0, 0.0)
     south_deg, north_deg = dark_deg[dark_deg < 0], dark_deg[dark_deg > 0]
-    return Darkness(
-        latitude_deg, is_dark, float(south_deg.max(initial=-90)), float(north_deg.min(initial=90))
-    )
+    return Darkness(*points, float(south_deg.max(initial=-90)), float(north_deg.min(initial=90)))
 
 
 @cache

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,7 @@ class TraceSource:
         self._geometry, self._slice_s = geometry, slice_s
         #: By name, when and why SGP4 fails on a satellite.
         self.faults: dict[str, str] = {}
+        self._done = count(1)
         dates_s = np.reshape([(one.since_s, one.until_s) for one in satellites], (-1, 2))
         self._service_s = dates_s.clip(span.start_s, span.end_s)
         least_deg = [least_sun_deg(one, span) for one in satellites]
@@ -214,11 +216,11 @@ class TraceSource:
         owners = sorted(owners, key=lambda owner: _shell_of(self._satellites[owner].orbit))
 
         def flights() -> Iterator[Flight]:
-            for done, owner in enumerate(owners, start=1):
+            for owner in owners:
                 satellite, (since_s, until_s) = self._satellites[owner], self._service_s[owner]
                 track, fault = propagated_track(satellite, since_s, until_s)
                 self._note(satellite, fault)
-                report("Propagating", done, len(owners))
+                report("Propagating", next(self._done), len(self._satellites))
                 yield Flight(track, owner, since_s, until_s)
 
         revolutions = 1.1 * self.span.length_s / first.orbit.nodal_period_s + 3
@@ -248,7 +250,7 @@ class TraceSource:
 
             looks = _Looks(tick_s, self._daylights[owner])
             self._parts.append((footprint.slices if span.periodic else part, looks))
-            report("Propagating", done, len(owners))
+            report("Propagating", next(self._done), len(self._satellites))
 
     def _note(self, satellite: Satellite, fault: str) -> None:
         if fault:

@@ -32,19 +32,25 @@ def whole_traces(
     On WGS 84 each parallel may have a margin, as a `Cut` has.
     """
     traces = np.zeros((len(latitude_deg), 2), WHOLE_TRACE)
-    ascending, descending = traces[:, 0], traces[:, 1]
     if geometry == "paper":
-        _first_order(orbit, sensor, np.radians(latitude_deg), ascending)
+        _first_order(orbit, sensor, np.radians(latitude_deg), traces[:, 0])
     else:
         rows, (left, right) = held_track(orbit).rows, sensor.strips[0]
         ground = latitude_deg, np.zeros(len(traces)) if margin_deg is None else margin_deg
         _solve_edges(rows, sensor.measure, left, right, orbit.nodal_period_s, *ground, traces)
-    # The descending trace mirrors the ascending one about the northernmost point (28-31).
-    for same in ("length_turns", "slope_revs_per_turn", "error_s"):
-        descending[same] = ascending[same]
-    descending["east_turns"] = (1 - orbit.turns_per_revolution) / 2 - ascending["east_turns"]
-    descending["delay_revs"] = 0.5 - ascending["delay_revs"]
+    _mirror(traces, orbit.turns_per_revolution)
     return traces
+
+
+@kernel
+def _mirror(traces: WholeTraces, turns_per_revolution: float) -> None:
+    """The descending trace mirrors the ascending one about the northernmost point (28-31)."""
+    for parallel in range(len(traces)):
+        up, down = traces[parallel, 0], traces[parallel, 1]
+        down.length_turns, down.error_s = up.length_turns, up.error_s
+        down.slope_revs_per_turn = up.slope_revs_per_turn
+        down.east_turns = (1 - turns_per_revolution) / 2 - up.east_turns
+        down.delay_revs = 0.5 - up.delay_revs
 
 
 def _first_order(orbit: Orbit, sensor: Sensor, latitude: Floats, ascending: WholeTraces) -> None:
