@@ -32,6 +32,11 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def seldom(function: Function) -> Function:
+    """A `helper` that stays out of line, so that a loop which seldom calls it stays tight."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
-from isoroute.base.compiled import helper, kernel, prefetch
+from isoroute.base.compiled import helper, kernel, prefetch, seldom
 from isoroute.model import earth
 from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
 from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
@@ -178,11 +178,14 @@ def _cut_parallel(
                     if not has_high:
                         high = exactly(rows, half, measure, right, -1.0, on_right, renews)
                     if high.theta > low.theta:
-                        count = _sliced(rows, half, low, high, rule, out, count)
+                        if _slices_between(low, high, rule) < 1:
+                            count = _written(low, high, rule, out, count)
+                        else:
+                            count = _sliced(rows, half, low, high, rule, out, count)
     return count
 
 
-@helper
+@seldom
 def _searched(
     rows: Floats,
     half: Half,
@@ -223,19 +226,25 @@ def _searched(
     return count
 
 
-@helper
+@seldom
 def _sliced(
     rows: Floats, half: Half, first: Point, last: Point, rule: _Rule, out: Floats, count: int
 ) -> int:
     """Write out the trace between two points."""
-    span_rad, lasts_s = last.theta - first.theta, abs(last.time_s - first.time_s)
-    slices, low = 1 + int(max(lasts_s * rule.per_second, span_rad * rule.per_radian)), first
+    span_rad = last.theta - first.theta
+    slices, low = 1 + int(_slices_between(first, last, rule)), first
     for piece in range(1, slices):
         theta = first.theta + span_rad * piece / slices
         guess = low.phase + (last.phase - low.phase) / (slices - piece + 1)
         high = point_at(rows, half, theta, phase_at(rows, half, math.sin(theta), guess))
         count, low = _written(low, high, rule, out, count), high
     return _written(low, last, rule, out, count)
+
+
+@helper
+def _slices_between(first: Point, last: Point, rule: _Rule) -> float:
+    lasts_s, span_rad = abs(last.time_s - first.time_s), last.theta - first.theta
+    return max(lasts_s * rule.per_second, span_rad * rule.per_radian)
 
 
 @helper

@@ -8,7 +8,7 @@ tangent plane, which then serves as far as it stays within 0.6 m of the truth.
 import math
 
 from isoroute.base.arrays import Floats, Record, record_type
-from isoroute.base.compiled import helper
+from isoroute.base.compiled import helper, seldom
 from isoroute.traces.scan_line import Half, Point, edge_at, edge_from, longitude_of, point_at
 from isoroute.traces.track import (
     COS_I,
@@ -73,7 +73,7 @@ def on_plane(rows: Floats, half: Half, plane: Record) -> tuple[bool, Point]:
     return serves, Point(theta, plane.phase + later, longitude_of(half, node, theta), time_s)
 
 
-@helper
+@seldom
 def exactly(
     rows: Floats, half: Half, measure: int, edge: float, inward: float, plane: Record, renews: bool
 ) -> Point:
