@@ -19,7 +19,7 @@ FLIGHTS = [oracle.circular(oracle.A + 640, 88, *one) for one in PLACES]
 
 def window(first_day, days):
     return {
-        "start": str(np.datetime64("2026-01-01") + first_day),
+        "start": str(np.datetime64("2026-01-01") + np.timedelta64(first_day, "D")),
         "days": days,
         "clock": "daylight",
     }

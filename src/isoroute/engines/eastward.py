@@ -12,7 +12,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Record, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel, prefetch
-from isoroute.engines import SLIVER_TURNS
+from isoroute.engines import SLIVER_TURNS, sliver_of
 from isoroute.engines.trapezoids import TIE_S, Trapezoids, part_above
 
 #: So many waits are handed on at a time, while they are still in the processor's cache.
@@ -35,6 +35,7 @@ _WALK = record_type(
     hints_a_second=float,
     period_s=float,
     min_gap_s=float,
+    sliver=float,
 )
 #: Two looks that are always in the list, before and after all time. Those of the fleet follow.
 _FIRST, _LAST, _ENDS = 0, 1, 2
@@ -67,6 +68,7 @@ def sloped_waits(
     walk, size = np.zeros(1, _WALK), len(pieces)
     walk["index_bits"] = index_bits = (size + _ENDS).bit_length()
     walk["period_s"], walk["min_gap_s"] = period_s, min_gap_s
+    walk["sliver"] = sliver_of(reached[-1])
     looks, order = np.empty(size + _ENDS + 1, _LOOK), np.empty(size, np.int64)
     _key_by_west(pieces, index_bits, order)
     order.sort()
@@ -107,19 +109,20 @@ def _cut_to_ground(
         slope, west_s = 2 * lean_s[look] / width, middle_s[look] - lean_s[look]
         if period_s:
             west_s -= period_s * np.floor((middle_s[look] - abs(lean_s[look])) / period_s)
-        low = west[look] - np.floor(west[look])
-        if is_plain and low + width <= 1:
-            count = _piece(out, count, low, low + width, west_s - slope * low, slope)
+        low, high = west[look] - np.floor(west[look]), east[look] - np.floor(west[look])
+        if is_plain and high <= 1:
+            count = _piece(out, count, low, high, west_s - slope * low, slope)
             continue
-        while low + width > 0:
+        while high > 0:
             stretch, stop = 0, len(stretches)
             while stop - stretch > 1:
                 middle = (stretch + stop) // 2
                 stretch, stop = (middle, stop) if stretches[middle, 0] <= low else (stretch, middle)
-            while stretch < len(stretches) and stretches[stretch, 0] < low + width:
+            while stretch < len(stretches) and stretches[stretch, 0] < high:
                 origin = (reached[stretch] + (low - stretches[stretch, 0])) * spread
                 begin = max(origin, reached[stretch] * spread)
-                end = min(origin + width * spread, reached[stretch + 1] * spread)
+                end = min(reached[stretch] + (high - stretches[stretch, 0]), reached[stretch + 1])
+                end *= spread
                 rate = slope * total
                 for lap in range(2 if period_s else 1):
                     time_s, from_x, to_x = west_s - lap * period_s - rate * origin, begin, end
@@ -129,7 +132,7 @@ def _cut_to_ground(
                     if to_x - from_x > SLIVER_TURNS:
                         count = _piece(out, count, from_x, to_x, time_s, rate)
                 stretch += 1
-            low -= 1
+            low, high = low - 1, high - 1
     return count
 
 
@@ -191,10 +194,10 @@ def _walk_east(
     """
     walk = walks[0]
     begun, ended, crossings, mask = walk.begun, walk.ended, walk.crossings, 1 << walk.index_bits
-    count, period_s, least_s = 0, walk.period_s, walk.min_gap_s + TIE_S
+    count, rule = 0, (walk.period_s, walk.min_gap_s + TIE_S, walk.sliver)
     while count + 3 <= out.shape[1] and crossings + 2 <= len(heap):
         if ended == len(ends):
-            count = _close(looks, _FIRST, 1.0, period_s, least_s, out, count)
+            count = _close(looks, _FIRST, 1.0, rule, out, count)
             walk.is_over = True
             break
         coming, going = begun + _ENDS, ends[ended] & mask - 1
@@ -204,23 +207,23 @@ def _walk_east(
             crossings = _pop(heap, crossings)
             if looks[one].later == other:
                 before, after = looks[one].earlier, looks[other].later
-                count = _close(looks, before, x, period_s, least_s, out, count)
-                count = _close(looks, one, x, period_s, least_s, out, count)
-                count = _close(looks, other, x, period_s, least_s, out, count)
+                count = _close(looks, before, x, rule, out, count)
+                count = _close(looks, one, x, rule, out, count)
+                count = _close(looks, other, x, rule, out, count)
                 crossings = _join(looks, before, other, x, heap, crossings)
                 crossings = _join(looks, one, after, x, heap, crossings)
                 looks[other].later, looks[one].earlier = one, other
         elif x < looks[going].east:
             before = _place(looks, hints, walk, coming, x)
             after = looks[before].later
-            count = _close(looks, before, x, period_s, least_s, out, count)
+            count = _close(looks, before, x, rule, out, count)
             crossings = _join(looks, before, coming, x, heap, crossings)
             crossings = _join(looks, coming, after, x, heap, crossings)
             begun += 1
         else:
             before, after = looks[going].earlier, looks[going].later
-            count = _close(looks, before, x, period_s, least_s, out, count)
-            count = _close(looks, going, x, period_s, least_s, out, count)
+            count = _close(looks, before, x, rule, out, count)
+            count = _close(looks, going, x, rule, out, count)
             crossings = _join(looks, before, after, x, heap, crossings)
             hints[_step_of(_time_s(looks[going], x), walk, hints)] = before
             looks[going].later = _GONE
@@ -258,9 +261,10 @@ def _place(looks: Records, hints: Ints, walk: Record, new: int, x: float) -> int
 
 @helper
 def _close(
-    looks: Records, index: int, x: float, period_s: float, least_s: float, out: Floats, count: int
+    looks: Records, index: int, x: float, rule: tuple[float, float, float], out: Floats, count: int
 ) -> int:
     """Write out the wait after a look up to x, where the next one opens."""
+    period_s, least_s, sliver = rule
     floor, roof = looks[index], looks[looks[index].later]
     west, later_s = floor.since, 0.0
     floor.since = x
@@ -275,7 +279,7 @@ def _close(
     out[0, count], out[1, count] = west, east
     out[2, count], out[3, count] = _time_s(floor, middle), end_s + roof.slope * middle
     out[4, count], out[5, count] = floor.slope * half, roof.slope * half
-    return count + (east - west > SLIVER_TURNS)
+    return count + (east - west > sliver)
 
 
 @helper

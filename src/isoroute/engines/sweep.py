@@ -83,12 +83,17 @@ def overlaps(west: Floats, east: Floats, stretches: Floats) -> tuple[Ints, Ints]
 
 
 def waits(
-    looks: Rectangles, min_gap: float, rank: Floats | None = None, counted: Flags | None = None
+    looks: Rectangles,
+    min_gap: float,
+    rank: Floats | None = None,
+    counted: Flags | None = None,
+    sliver: float = SLIVER_TURNS,
 ) -> Rectangles:
     """Every wait of at least `min_gap` in 0..1, among looks no wider than a turn.
 
     A wait before the first look starts at -inf, and one after the last ends at +inf. `rank`
-    orders the looks in place of their starts. Waits ended by looks not `counted` are left out.
+    orders the looks in place of their starts. Waits ended by looks not `counted` are left out, and
+    so are those no wider than `sliver`.
     """
     size = len(looks.west)
     order = rising_order(looks.start) if rank is None else np.argsort(rank)
@@ -99,7 +104,7 @@ def waits(
     posts = 1 << int(math.log2(1 + count / (4 * covered + 4)))
     stretches = np.empty(2 * count + posts + 1, _STRETCH)
     found = filled(
-        lambda out: _lay_down(pieces[:count], min_gap, posts, stretches, out),
+        lambda out: _lay_down(pieces[:count], min_gap, sliver, posts, stretches, out),
         guess=4 * count + 2 * posts,
         rows=len(Rectangles._fields),
     )
@@ -159,7 +164,9 @@ def _line_up(
 
 
 @kernel
-def _lay_down(looks: Records, min_gap: float, posts: int, stretches: Records, out: Floats) -> int:
+def _lay_down(
+    looks: Records, min_gap: float, sliver: float, posts: int, stretches: Records, out: Floats
+) -> int:
     """Write the waits that fit into `out`, whose rows are those of `Rectangles`, and count all.
 
     The looks are in order of time, and lie within 0..1 turn. The parallel is a linked list of
@@ -195,7 +202,7 @@ def _lay_down(looks: Records, min_gap: float, posts: int, stretches: Records, ou
             if count < out.shape[1]:
                 out[_WEST, count], out[_EAST, count] = west, east
                 out[_START, count], out[_END, count] = own.seen, begins
-            count += counts & (begins - own.seen >= min_gap) & (east - west > SLIVER_TURNS)
+            count += counts & (begins - own.seen >= min_gap) & (east - west > sliver)
             own.seen = max(own.seen, ends)
             # Neighbours last seen at the same time become one stretch.
             if own.seen == previous_seen and stretch > posts:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats
+from isoroute.engines import sliver_of
 from isoroute.engines.eastward import sloped_waits
 from isoroute.engines.sweep import Rectangles, closed, joined, waits, within, wrapped
 from isoroute.engines.trapezoids import as_rectangles
@@ -205,5 +206,7 @@ def _level_waits(slices: Slices, stretches: Floats, span: Span, min_gap_s: float
     looks = Rectangles(slices.west_turns, slices.east_turns, start, end)
     if stretches[0, 1] - stretches[0, 0] < 1:
         looks = within(wrapped(looks)[0], stretches)
-    found = waits(looks, min_gap_s)
+        found = waits(looks, min_gap_s, sliver=sliver_of(np.diff(stretches).sum()))
+    else:
+        found = waits(looks, min_gap_s)
     return closed(found, span.length_s, min_gap_s) if span.periodic else found

@@ -197,10 +197,11 @@ def _searched(
     count: int,
 ) -> int:
     """On an eccentric orbit an edge can cross the parallel many times: walk along and bisect."""
-    step, phase = math.pi / _SEARCH_STEPS, half.side * math.pi
+    step, phase = math.pi / _SEARCH_STEPS, phase_at(rows, half, -1.0, half.side * math.pi)
     for piece in range(_SEARCH_STEPS):
         low, high = piece * step - math.pi / 2, (piece + 1) * step - math.pi / 2
-        first = phase_at(rows, half, math.sin(low), phase)
+        # Pieces share their ends, so that no crack opens between them.
+        first = phase
         last = phase = phase_at(rows, half, math.sin(high), first)
         for edge, inside in ((left, True), (right, False)):
             low_in = right_of_edge(rows, half, measure, edge, math.sin(low), first) == inside
