@@ -95,7 +95,8 @@ def main() -> None:
         requirements = {
             "wheel": next(dist.glob("*.whl")).as_uri(),
             "sdist": next(dist.glob("*.tar.gz")).as_uri(),
-            "git": f"git+{ROOT.as_uri()}",
+            # Older pips take extras only with an address that has a host.
+            "git": f"git+file://localhost{ROOT}",
         }
         for kind in arguments.kinds:
             (folder := Path(temporary, kind)).mkdir()
