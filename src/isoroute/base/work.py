@@ -1,5 +1,6 @@
 """Long work: spread over the cores, a few pieces at a time, with progress for whoever listens."""
 
+import gc
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -46,6 +47,18 @@ def quietly() -> Iterator[None]:
     finally:
         progress.reset(tokens[0])
         _inside_a_piece.reset(tokens[1])
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """For making many objects and no garbage. Looking for some would take most of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def thread_count() -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from isoroute.base.arrays import Floats, Ints, ranges, starts_of, with_nulls
 from isoroute.base.compiled import kernel
 from isoroute.base.sorting import bits_of, sort_long_pairs, sort_pairs
+from isoroute.base.work import uncollected
 from isoroute.gaps.bins import COARSE_BITS, SHORT_ENOUGH
 from isoroute.gaps.criteria import effective_gap, loss_of
 from isoroute.gaps.stats import FIGURES, Gap, LatitudeStats, OverallStats, PlaceStats, Stats
@@ -82,6 +83,7 @@ class GapTable(NamedTuple):
             PlaceStats, (*FIGURES, *columns), self.figures[:, :WAITING], *columns.values()
         )
 
+    @uncollected()
     def _objects(
         self, kind: type[Kind], names: tuple[str, ...], figures: Floats, *others: Sequence[object]
     ) -> tuple[Kind, ...]:

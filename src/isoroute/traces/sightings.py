@@ -175,9 +175,11 @@ def _fly(
             laps.later_s + number * laps.each_s,
             laps.east_rad + number * laps.each_rad,
         )
+        last, reached = frame_at(rows, lap, _FIRST_PHASE), 0
         for step in steps:
             low, high = _FIRST_PHASE + step * step_rad, _FIRST_PHASE + (step + 1) * step_rad
-            first, last = frame_at(rows, lap, low), frame_at(rows, lap, high)
+            first = last if step == reached else frame_at(rows, lap, low)
+            last, reached = frame_at(rows, lap, high), step + 1
             latitude, longitude, radius, half_width = _cap(first, last, eye.reach_rad)
             south = max(0, int(((latitude - radius) / math.pi + 0.5) * _BANDS))
             north = min(_BANDS - 1, int(((latitude + radius) / math.pi + 0.5) * _BANDS))
