@@ -2,8 +2,10 @@
 
 import asyncio
 import json
+import os
 import pickle
 import secrets
+import signal
 import sys
 from collections.abc import AsyncGenerator
 from contextlib import suppress
@@ -82,8 +84,10 @@ class Searches:
 
 
 def _end(process: asyncio.subprocess.Process) -> None:
-    with suppress(ProcessLookupError):
-        process.kill()
+    # `process.kill` reaps one that has just ended, and asyncio then complains on standard error.
+    if process.returncode is None:
+        with suppress(OSError):
+            os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 async def _talk(process: asyncio.subprocess.Process, job: bytes, stop: asyncio.Event) -> None:
