@@ -16,4 +16,5 @@ python_use_unqualified_type_names = True
 
 html_theme = "furo"
 html_title = f"isoroute {release}"
+html_static_path = html_css_files = ["site.css"]
 html_show_copyright = html_show_sphinx = html_copy_source = False
