@@ -107,7 +107,9 @@ def sectors_on(
         return _sectors(source, own, stretches, origin_deg / 360, most)
 
     def bent_share(slices: Slices, bend_s: float) -> float:
-        return source.bent_share(slices, cut._replace(bend_s=bend_s)) * (bend_s < first_bend_s)
+        if bend_s >= first_bend_s:
+            return 0.0
+        return source.bent_share(slices, cut._replace(bend_s=bend_s))
 
     def on_the_clock(
         found: Rectangles, own: Floats, least_s: float

@@ -8,10 +8,9 @@ look, so there is no random draw.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from isoroute.base.arrays import Flags, Floats, Ints, Record, Records, record_type
 from isoroute.base.compiled import helper, kernel
+from isoroute.base.sorting import bits_of
 from isoroute.gaps.bins import MEDIUM_BITS
 from isoroute.gaps.criteria import loss_of
 
@@ -319,8 +318,7 @@ def _joins(
 
 @helper
 def _add_to_bin(bins: Bins, in_use: int, gap_s: float, weight: float, is_rare: bool) -> int:
-    """The leading bits of a positive float rise with its logarithm."""
-    number = (int(np.float64(gap_s).view(np.int64)) >> (52 - MEDIUM_BITS)) - _FIRST_BIN
+    number = (bits_of(gap_s) >> (52 - MEDIUM_BITS)) - _FIRST_BIN
     number &= -1 << (MEDIUM_BITS - _RARE_BITS) if is_rare else -1
     number = min(max(number, 0), BINS - 1)
     own, bins.touched[in_use] = bins.sums[number], number
