@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from isoroute import InputError
 from isoroute.base.errors import Invalid
+from isoroute.ground.region import Region
 from isoroute.inputs.element_files import read_elements
 from isoroute.inputs.options import OPTIONS
 from isoroute.inputs.places.files import text_features
@@ -16,7 +17,6 @@ from isoroute.inputs.satellites import satellites_of
 from isoroute.inputs.settings import parsed
 from isoroute.inputs.study import read_study
 from isoroute.inputs.text import decoded
-from isoroute.model.region import Region
 
 from samples import FIELDS, PLACES, TEXTS
 from support import DATA, EXAMPLES

@@ -8,9 +8,9 @@ from pytest import approx
 
 import isoroute
 from isoroute import InputError
+from isoroute.ground.region import box_region
 from isoroute.inputs import values
 from isoroute.inputs.places.areas import areas
-from isoroute.model.region import box_region
 
 from support import figures
 

@@ -5,9 +5,9 @@ import pytest
 
 import isoroute
 from isoroute import InputError
+from isoroute.ground.belt import Belt
 from isoroute.inputs.options import OPTIONS
 from isoroute.inputs.settings import parsed
-from isoroute.model.belt import Belt
 
 from support import tle, write_tle
 

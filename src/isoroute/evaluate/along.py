@@ -22,7 +22,7 @@ from isoroute.gaps.table import (
     stacked,
 )
 from isoroute.gaps.waits import Summary, summarised
-from isoroute.model.outline import WHOLE_PARALLEL, Stretches
+from isoroute.ground.outline import WHOLE_PARALLEL, Stretches
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.workload import sweeping_threads

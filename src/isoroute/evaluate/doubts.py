@@ -6,7 +6,7 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
 from isoroute.gaps.table import COVERAGE, MAX, OPEN, GapTable
-from isoroute.model.ground import degrees_text
+from isoroute.ground.parallels import degrees_text
 from isoroute.planning.scenario import Scenario
 
 #: Past this estimated error, averages may miss the 0.1% that the manual promises.

@@ -16,9 +16,9 @@ from isoroute.base.quantities import DAY_S, percent
 from isoroute.base.work import quietly
 from isoroute.evaluate.gaps import Evaluation, evaluate
 from isoroute.gaps.stats import Stats
+from isoroute.ground.parallels import degrees_text, parallels_of
 from isoroute.inputs.parts import Time
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.ground import degrees_text, parallels_of
 from isoroute.model.orbit import Orbit
 from isoroute.model.span import Span
 from isoroute.model.upkeep import LONGEST_CYCLE_DAYS

@@ -32,7 +32,7 @@ from isoroute.gaps.table import (
     described,
     stacked,
 )
-from isoroute.model.ground import degrees_text
+from isoroute.ground.parallels import degrees_text
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan, without_twins
 from isoroute.planning.workload import USUAL_DEPTH_REVS, sweeping_threads

@@ -15,11 +15,11 @@ from isoroute.evaluate.sky import Sky
 from isoroute.gaps.series import by_group_and_time
 from isoroute.gaps.sites import seen_until_s
 from isoroute.gaps.weather import first_clear_chances
+from isoroute.ground.region import Region
+from isoroute.ground.samples import Samples, samples_of
+from isoroute.ground.sites import Sites
 from isoroute.model.identity import distinct_names
-from isoroute.model.region import Region
-from isoroute.model.samples import Samples, samples_of
 from isoroute.model.satellite import Satellite
-from isoroute.model.sites import Sites
 from isoroute.planning.scenario import Scenario
 
 #: Pieces of an access, and the looks of one satellite's several sensors, lie this close.

@@ -13,9 +13,9 @@ from isoroute.evaluate.arcs import Arcs, arcs_of
 from isoroute.evaluate.looks import Observer
 from isoroute.gaps.probes import DAY, LOOK, PROBE, Motion, Probes
 from isoroute.gaps.series import by_group_and_time
+from isoroute.ground.outline import WHOLE_PARALLEL
 from isoroute.model import earth, sun
 from isoroute.model.identity import identities
-from isoroute.model.outline import WHOLE_PARALLEL
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario

@@ -17,8 +17,8 @@ from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.usable import Extras, Judged, judged, judged_fields
 from isoroute.gaps.bins import COARSE_BITS
 from isoroute.gaps.table import GapTable, no_rows, shortened, stacked
-from isoroute.model.ground import parallels_of
-from isoroute.model.region import Region
+from isoroute.ground.parallels import parallels_of
+from isoroute.ground.region import Region
 from isoroute.planning.plan import Plan, plan_on
 
 #: The regions together get this many times the work of one, and each at least this share of it.

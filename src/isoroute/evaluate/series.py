@@ -19,7 +19,7 @@ from isoroute.evaluate.looks import Looks, Observer
 from isoroute.evaluate.waits import trace_source
 from isoroute.gaps.rows import Rows, joined_rows
 from isoroute.gaps.series import Points, Series, series_of
-from isoroute.model.outline import WHOLE_PARALLEL, Outline, Stretches
+from isoroute.ground.outline import WHOLE_PARALLEL, Outline, Stretches
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario

@@ -10,9 +10,9 @@ from isoroute.base.errors import InputError, SettingError
 from isoroute.base.words import listed
 from isoroute.gaps.chain import Weather
 from isoroute.gaps.series import Series
+from isoroute.ground.cloud_grid import MONTHS
+from isoroute.ground.parallels import point_text
 from isoroute.model import earth
-from isoroute.model.clouds import MONTHS
-from isoroute.model.ground import point_text
 from isoroute.planning.scenario import Scenario
 from isoroute.traces.clock import daylight_s
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats
 from isoroute.engines.vector import covers
+from isoroute.ground.parallels import Parallels
 from isoroute.model.earth import Geometry
-from isoroute.model.ground import Parallels
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import GROUND_KM, StripSensor, horizon
 from isoroute.planning.one_orbit import lattice_fleet, sensor_obstacle

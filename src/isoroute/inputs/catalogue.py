@@ -16,8 +16,8 @@ from isoroute.inputs.parts import FleetSettings
 from isoroute.inputs.sensors import sensor_of
 from isoroute.inputs.settings import parsed
 from isoroute.model import earth
+from isoroute.model.caveat import Doubt
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.doubt import Doubt
 from isoroute.model.orbit import Orbit, at_altitude, repeating
 from isoroute.model.satellite import Satellite, SunLimit, raan_at_local_time_deg
 from isoroute.model.track_grid import TrackGrid

@@ -12,11 +12,11 @@ from isoroute.base.errors import SettingError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
 from isoroute.base.words import counted, listed
+from isoroute.ground.belt import Latitudes
+from isoroute.ground.region import Region, box_region
+from isoroute.ground.sites import Sites
 from isoroute.inputs.parts import Number, Numbers, Part
 from isoroute.inputs.places.areas import Area
-from isoroute.model.belt import Latitudes
-from isoroute.model.region import Region, box_region
-from isoroute.model.sites import Sites
 
 Box = tuple[float, float, float, float]
 #: A file, a name, WKT, GeoJSON, or an object such as a Shapely polygon or a GeoDataFrame.

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
 
+from isoroute.ground.parallels import point_text
+from isoroute.ground.sites import Sites
 from isoroute.inputs.element_sources import is_celestrak
 from isoroute.inputs.groups import Group, first_numbers
 from isoroute.inputs.omm import fields_of
@@ -18,9 +20,7 @@ from isoroute.inputs.settings import Settings
 from isoroute.inputs.study import VERSION
 from isoroute.inputs.text import STANDARD_INPUT
 from isoroute.model.choices import Rideshares
-from isoroute.model.ground import point_text
 from isoroute.model.satellite import UNNAMED
-from isoroute.model.sites import Sites
 
 #: Up to these sizes, a study carries its element sets and its region, and needs no other file.
 _MOST_SETS_INLINE = 200

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, TypedDict
 
+from isoroute.ground.cloud_grid import CloudGrid
+from isoroute.ground.sites import Sites
 from isoroute.inputs.ground import Place
 from isoroute.inputs.options import default_of
 from isoroute.inputs.parts import Duration, Number, Numbers, Part, WholeNumber
-from isoroute.model.clouds import CloudGrid
-from isoroute.model.sites import Sites
 
 
 class CloudKeywords(TypedDict, total=False):

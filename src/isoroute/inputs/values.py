@@ -13,8 +13,8 @@ from isoroute.base.errors import Invalid
 from isoroute.base.limits import HAIR_DEG, MOST_LONGITUDE_DEG, limits
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import nearest, plain, shown
+from isoroute.ground.belt import Belt, Latitudes
 from isoroute.inputs.dates import in_numbers
-from isoroute.model.belt import Belt, Latitudes
 
 Parser = Callable[[Any], Any]
 

@@ -1,1 +1,1 @@
-"""Orbits, sensors, satellites and ground, as frozen data."""
+"""Orbits, sensors, spacecraft, the Earth and the Sun, as frozen data."""

@@ -6,8 +6,8 @@ from datetime import time
 from typing import Literal, NamedTuple
 
 from isoroute.model import earth
+from isoroute.model.caveat import Doubt
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.doubt import Doubt
 from isoroute.model.elements import ElementSet
 from isoroute.model.history import nearest_set
 from isoroute.model.orbit import Orbit

@@ -8,13 +8,13 @@ from typing import Any
 
 from isoroute.base.quantities import days_text, duration
 from isoroute.base.words import counted, listed
+from isoroute.ground.parallels import Parallels, degrees_text
 from isoroute.inputs import catalogue
 from isoroute.inputs.groups import Group
 from isoroute.inputs.options import default_of
 from isoroute.inputs.satellites import DEFAULT_LTAN
 from isoroute.model import earth
 from isoroute.model.cycle import RepeatCycle, cycle_dict
-from isoroute.model.ground import Parallels, degrees_text
 from isoroute.model.identity import distinct_names
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import UNNAMED, Satellite

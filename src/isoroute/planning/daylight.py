@@ -9,9 +9,9 @@ from typing import NamedTuple
 from isoroute.base.errors import SettingError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
+from isoroute.ground.parallels import degrees_text
 from isoroute.inputs import catalogue
 from isoroute.inputs.groups import Group
-from isoroute.model.ground import degrees_text
 from isoroute.model.identity import distinct_names
 from isoroute.model.satellite import UNNAMED, Satellite
 from isoroute.model.winter import Darkness, darkness_of

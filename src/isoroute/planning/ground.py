@@ -8,9 +8,9 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
+from isoroute.ground.belt import Belt, belt_inside, belt_within
+from isoroute.ground.parallels import Parallels, degrees_text, extent_text, parallels_of
 from isoroute.inputs.ground import Ground
-from isoroute.model.belt import Belt, belt_inside, belt_within
-from isoroute.model.ground import Parallels, degrees_text, extent_text, parallels_of
 from isoroute.model.sensor import reach_deg
 from isoroute.planning.daylight import Winter, winter_of
 from isoroute.planning.scenario import Scenario

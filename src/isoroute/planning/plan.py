@@ -10,10 +10,10 @@ import numpy as np
 from isoroute.base.errors import MethodError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
+from isoroute.ground.parallels import Parallels
+from isoroute.ground.sites import Sites
 from isoroute.inputs.request import Request
-from isoroute.model.ground import Parallels
 from isoroute.model.satellite import Satellite
-from isoroute.model.sites import Sites
 from isoroute.planning.daylight import Winter
 from isoroute.planning.ground import parallels_for, winter_on
 from isoroute.planning.one_orbit import LatticeFleet, lattice_fleet, obstacle

@@ -10,11 +10,11 @@ import numpy as np
 from isoroute.base.errors import InputError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.words import listed
+from isoroute.ground.belt import Belt
 from isoroute.inputs import catalogue
 from isoroute.inputs.options import default_of
 from isoroute.inputs.request import Request
 from isoroute.model import earth
-from isoroute.model.belt import Belt
 from isoroute.model.earth import DAY_S
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite

@@ -9,8 +9,8 @@ from isoroute.base.arrays import Floats
 from isoroute.base.errors import MethodError, SearchError
 from isoroute.base.quantities import DAY_S, GAP_NAMES, duration, lower_bound, upper_bound
 from isoroute.base.words import counted
+from isoroute.ground.parallels import degrees_text, extent_text
 from isoroute.model import sun
-from isoroute.model.ground import degrees_text, extent_text
 from isoroute.model.sensor import widest_angle_rad
 from isoroute.planning.ground import reached_deg
 from isoroute.search.probed import spread

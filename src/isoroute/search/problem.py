@@ -26,13 +26,13 @@ from isoroute.evaluate.scoring import (
 )
 from isoroute.gaps.probes import OBJECTIVES, Goal
 from isoroute.gaps.table import COVERAGE, MEAN, WAITING
+from isoroute.ground.parallels import Parallels
 from isoroute.inputs.groups import Group
 from isoroute.inputs.request import Request
 from isoroute.inputs.satellites import current_ones, satellites_of
 from isoroute.inputs.study_text import setting_text
 from isoroute.model.choices import Rideshares
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.ground import Parallels
 from isoroute.model.identity import identities
 from isoroute.model.satellite import Satellite, raan_at_local_time_deg
 from isoroute.planning.one_orbit import obstacle

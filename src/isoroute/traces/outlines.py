@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from isoroute.base.arrays import Floats
+from isoroute.ground.rings import enclosed
 from isoroute.model import earth
-from isoroute.model.rings import enclosed
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, ground_angle_rad
 from isoroute.traces.path import earth_fixed_km, up_at

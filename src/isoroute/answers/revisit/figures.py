@@ -16,7 +16,7 @@ from isoroute.answers.revisit.charts import (
 )
 from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.table import revisit_headline
-from isoroute.model.ground import degrees_text
+from isoroute.ground.parallels import degrees_text
 from isoroute.render.colours import BLUE, GREEN, RED, SKY
 from isoroute.render.page import Chart
 from isoroute.render.style import GREY, INK, heading, legend_below, say

@@ -16,7 +16,7 @@ from isoroute.evaluate.sky import Sky, month_names
 from isoroute.evaluate.usable import judged_with_stations
 from isoroute.gaps.stats import Latency, LatitudeStats, Month, OverallStats, PlaceStats
 from isoroute.gaps.table import CLEAR_LOOKS, LOOKS, GapTable
-from isoroute.model.ground import Parallels
+from isoroute.ground.parallels import Parallels
 from isoroute.model.span import Window
 from isoroute.planning.assumptions import (
     OrbitSummary,

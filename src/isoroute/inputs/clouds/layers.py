@@ -11,7 +11,7 @@ from isoroute.base.arrays import Floats
 from isoroute.base.errors import Invalid
 from isoroute.base.limits import limits
 from isoroute.base.work import progress
-from isoroute.model.clouds import MONTHS
+from isoroute.ground.cloud_grid import MONTHS
 
 
 class Cover(NamedTuple):

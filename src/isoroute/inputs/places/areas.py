@@ -8,12 +8,12 @@ from typing import Any
 from isoroute.base.errors import FileError, Invalid, SettingError
 from isoroute.base.notes import Notes
 from isoroute.base.words import folded, listed, nearest, shown
+from isoroute.ground.region import Region
 from isoroute.inputs.places.features import Feature, Features, Polygon
 from isoroute.inputs.places.memory import features_in
 from isoroute.inputs.places.spelling import field_text, file_named, left_out_notes, names_of
 from isoroute.inputs.places.wkt import WKT_START, wkt_features
 from isoroute.inputs.text import STANDARD_INPUT, printable
-from isoroute.model.region import Region
 
 UNNAMED_REGION = "the region"
 

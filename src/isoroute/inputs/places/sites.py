@@ -11,6 +11,8 @@ import numpy as np
 from isoroute.base.errors import FileError, Invalid
 from isoroute.base.limits import limits
 from isoroute.base.words import shown
+from isoroute.ground.parallels import point_text
+from isoroute.ground.sites import Sites, joined_sites
 from isoroute.inputs import coordinates
 from isoroute.inputs.places.clear_column import clear_column
 from isoroute.inputs.places.columns import coordinate_columns
@@ -20,8 +22,6 @@ from isoroute.inputs.places.spelling import field_text, file_named, left_out_not
 from isoroute.inputs.places.tables import rows_features
 from isoroute.inputs.places.wkt import WKT_START, wkt_features
 from isoroute.inputs.text import printable
-from isoroute.model.ground import point_text
-from isoroute.model.sites import Sites, joined_sites
 
 
 def sites(value: Any) -> Sites:

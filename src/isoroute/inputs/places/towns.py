@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from isoroute.base.errors import Invalid, MissingExtraError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import folded, listed, nearest
+from isoroute.ground.parallels import point_text
 from isoroute.inputs.places.countries import countries_named, country_name, land_named
-from isoroute.model.ground import point_text
 
 #: GeoNames' lists, by their least population. Each is read only if the last has no such town.
 _LARGE = 15_000

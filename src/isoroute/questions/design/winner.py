@@ -15,9 +15,9 @@ from isoroute.base.words import counted
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.scoring import GAP_S, PHASE_DEG, UNSEEN
 from isoroute.gaps.stats import Stats, figure_of, ranking
+from isoroute.ground.belt import Belt
+from isoroute.ground.parallels import parallels_of
 from isoroute.inputs.study_text import setting_text
-from isoroute.model.belt import Belt
-from isoroute.model.ground import parallels_of
 from isoroute.model.satellite import Satellite, local_time_h
 from isoroute.planning.assumptions import ground_text
 from isoroute.planning.plan import Plan, plan_on

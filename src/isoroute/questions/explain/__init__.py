@@ -10,11 +10,11 @@ from isoroute.engines.lattice import StepVector, stage_of, three_gaps
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.working import VectorWorking, finely_timed, working_of
 from isoroute.gaps.stats import LatitudeStats
+from isoroute.ground.parallels import degrees_text
 from isoroute.inputs.ground import Ground, LatitudeKeywords
 from isoroute.inputs.parts import EngineKeywords, FleetKeywords, MeasureKeywords
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
-from isoroute.model.ground import degrees_text
 from isoroute.model.sensor import DIRECTIONS
 from isoroute.planning.assumptions import (
     assumptions_of,

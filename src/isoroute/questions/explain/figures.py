@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from isoroute.base.quantities import duration, percent
-from isoroute.model.ground import degrees_text
+from isoroute.ground.parallels import degrees_text
 from isoroute.questions.explain.findings import ExplainFindings, SubModel, Working
 from isoroute.render.colours import GREEN, SKY
 from isoroute.render.style import GREY, INK, NAVY, heading, legend_below, say

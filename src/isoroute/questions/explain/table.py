@@ -1,7 +1,7 @@
 """The vector method's working as tables."""
 
 from isoroute.base.quantities import duration
-from isoroute.model.ground import degrees_text
+from isoroute.ground.parallels import degrees_text
 from isoroute.questions.explain.findings import ExplainFindings, Working
 from isoroute.render.page import Page, Table
 from isoroute.render.stats import headline

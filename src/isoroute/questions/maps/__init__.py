@@ -13,6 +13,8 @@ from isoroute.evaluate.doubts import open_gap_notes
 from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.sky import Sky
 from isoroute.evaluate.usable_cells import clear_cells, delivery_cells
+from isoroute.ground.parallels import extent_text
+from isoroute.ground.region import Region
 from isoroute.inputs.ground import GroundKeywords
 from isoroute.inputs.options import default_of
 from isoroute.inputs.parts import (
@@ -25,8 +27,6 @@ from isoroute.inputs.parts import (
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
 from isoroute.inputs.usable import ClockKeywords, CloudKeywords, StationKeywords
-from isoroute.model.ground import extent_text
-from isoroute.model.region import Region
 from isoroute.planning.assumptions import assumptions_of, caption_of, when_text
 from isoroute.planning.ground import turning_latitude_notes, winter_on
 from isoroute.planning.scenario import Scenario, Wanted, scenario_of

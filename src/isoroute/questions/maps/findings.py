@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from isoroute.base.arrays import Floats
-from isoroute.model.region import Region
+from isoroute.ground.region import Region
 from isoroute.model.span import Span, Window
 from isoroute.render.view import Findings
 

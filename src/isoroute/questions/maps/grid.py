@@ -8,9 +8,9 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.limits import limits, refuse_past
-from isoroute.model.belt import Belt
-from isoroute.model.ground import parallels_of
-from isoroute.model.region import Region
+from isoroute.ground.belt import Belt
+from isoroute.ground.parallels import parallels_of
+from isoroute.ground.region import Region
 from isoroute.planning.ground import reachable_belt
 from isoroute.planning.scenario import Scenario
 

@@ -13,6 +13,7 @@ from isoroute.engines.lattice import sub_cycle_days
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.swaths import least_swath_km
 from isoroute.gaps.stats import ranking
+from isoroute.ground.parallels import Parallels
 from isoroute.inputs.ground import GroundKeywords
 from isoroute.inputs.parts import (
     FleetKeywords,
@@ -25,7 +26,6 @@ from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.satellites import current_ones, satellites_of
 from isoroute.inputs.sources import Source
 from isoroute.model import earth
-from isoroute.model.ground import Parallels
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import NO_SENSOR, passes_text, reach_deg
 from isoroute.planning.assumptions import ground_text

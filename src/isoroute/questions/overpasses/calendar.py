@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
 from isoroute.base.quantities import percent
-from isoroute.model.ground import point_text
+from isoroute.ground.parallels import point_text
 from isoroute.model.identity import own_number
 from isoroute.model.satellite import Satellite
 from isoroute.questions.overpasses.findings import Overpass, OverpassFindings

@@ -12,11 +12,11 @@ from isoroute.base.arrays import Floats, Ints, with_nulls
 from isoroute.base.work import progress
 from isoroute.evaluate.passes import Passes
 from isoroute.evaluate.views import Views, by_satellite
+from isoroute.ground.sites import Sites
 from isoroute.inputs import catalogue
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import DIRECTIONS
-from isoroute.model.sites import Sites
 from isoroute.model.span import Span, Window
 from isoroute.render.view import Findings
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.model.belt import Belt, Latitudes
-from isoroute.model.outline import Outline
+from isoroute.ground.belt import Belt, Latitudes
+from isoroute.ground.outline import Outline
 
 
 @dataclass(frozen=True, eq=False)

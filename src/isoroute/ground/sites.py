@@ -8,7 +8,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes
-from isoroute.model.ground import point_text
+from isoroute.ground.parallels import point_text
 
 
 @dataclass(frozen=True, eq=False)

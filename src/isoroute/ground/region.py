@@ -15,9 +15,9 @@ import numpy as np
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import MethodError
 from isoroute.base.notes import Note, Notes
-from isoroute.model.ground import Parallels
-from isoroute.model.outline import Outline
-from isoroute.model.rings import enclosed, goes_the_short_way, plain_polygons
+from isoroute.ground.outline import Outline
+from isoroute.ground.parallels import Parallels
+from isoroute.ground.rings import enclosed, goes_the_short_way, plain_polygons
 
 _BANDS_IN_A_SMALL_PART = 24
 #: Of separate ranges of latitude, at most so many get bands.

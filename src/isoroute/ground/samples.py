@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats, ranges
-from isoroute.model.region import Region
+from isoroute.ground.region import Region
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 #: A thin, slanting polygon fills little of its box. No more points than this are tried for one.

@@ -1,0 +1,1 @@
+"""The ground that a request covers: belts, regions, sites and cloud grids, as frozen data."""
