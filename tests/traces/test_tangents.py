@@ -7,9 +7,9 @@ import pytest
 
 from isoroute.inputs.request import Request, request_for
 from isoroute.planning.scenario import scenario_of
+from isoroute.propagation.track import MARGIN, Track, propagated_track
 from isoroute.traces.layouts import EAST, START, WEST, Cut
 from isoroute.traces.strips import Flight, StripTracks
-from isoroute.traces.track import MARGIN, Track, propagated_track
 
 from support import tle
 

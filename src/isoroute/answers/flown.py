@@ -15,10 +15,10 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
-from isoroute.model.fitting import FITTED_S, fitted, lateness, miss_km
 from isoroute.model.identity import identities
 from isoroute.model.satellite import Satellite
 from isoroute.planning.scenario import Scenario
+from isoroute.propagation.fitting import FITTED_S, fitted, lateness, miss_km
 from isoroute.render.formats import format_for
 from isoroute.render.view import Found, View
 

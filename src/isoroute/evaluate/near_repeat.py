@@ -21,9 +21,9 @@ from isoroute.inputs.parts import Time
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.orbit import Orbit
 from isoroute.model.span import Span
-from isoroute.model.upkeep import LONGEST_CYCLE_DAYS
 from isoroute.planning.plan import plan_on
 from isoroute.planning.scenario import Scenario
+from isoroute.propagation.station_keeping import LONGEST_CYCLE_DAYS
 
 #: A wait needs a reason if it is this many times both the mean gap and the cycle.
 _STRIKING = 10

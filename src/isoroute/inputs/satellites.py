@@ -14,16 +14,16 @@ from isoroute.inputs.options import default_of
 from isoroute.inputs.parts import NO_SETTINGS, FleetSettings
 from isoroute.inputs.selection import refuse_unmatched
 from isoroute.inputs.sensors import check_horizon, sensor_of
-from isoroute.model import holding
 from isoroute.model.choices import Inclinations, Rideshares
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.drag import decay_notes
 from isoroute.model.elements import ElementSet
 from isoroute.model.identity import once_each
 from isoroute.model.orbit import Orbit, at_altitude, repeating
 from isoroute.model.satellite import UNNAMED, Holding, Satellite, SunLimit, raan_at_local_time_deg
 from isoroute.model.sensor import NO_SENSOR, Passes, Sensor
 from isoroute.model.service import service_text
+from isoroute.propagation import holding
+from isoroute.propagation.drag import decay_notes
 
 DEFAULT_LTAN: time = default_of("ltan")[0]
 

@@ -14,7 +14,7 @@ from isoroute.inputs import catalogue
 from isoroute.inputs.groups import Group
 from isoroute.model.identity import distinct_names
 from isoroute.model.satellite import UNNAMED, Satellite
-from isoroute.model.winter import Darkness, darkness_of
+from isoroute.planning.winter import Darkness, darkness_of
 
 
 class Winter(NamedTuple):

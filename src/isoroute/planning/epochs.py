@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S, duration
 from isoroute.base.words import listed
-from isoroute.model.drag import likely_error_s
 from isoroute.model.elements import ElementSet
 from isoroute.model.history import nearest_set, seams_s
 from isoroute.model.satellite import Satellite
 from isoroute.model.span import Span
+from isoroute.propagation.drag import likely_error_s
 
 _STALE_DAYS = 14
 #: The usual window of 30 days starts at the newest epoch, and the epochs of one file differ by up

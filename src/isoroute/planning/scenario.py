@@ -14,14 +14,11 @@ from isoroute.inputs.groups import Group
 from isoroute.inputs.options import default_of
 from isoroute.inputs.request import Request
 from isoroute.inputs.satellites import current_ones
-from isoroute.model import holding
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.drag import decay_notes, decay_s
 from isoroute.model.earth import DAY_S, Geometry
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, StripSensor
 from isoroute.model.span import Span
-from isoroute.model.upkeep import cycle_near
 from isoroute.planning.daylight import clock_limit_deg, radar_notes, with_lit_passes
 from isoroute.planning.epochs import far_epoch_notes
 from isoroute.planning.observers import nominal_place_notes, observers_of, with_several_sensors
@@ -32,6 +29,9 @@ from isoroute.planning.service import (
     past_service_notes,
 )
 from isoroute.planning.spans import steady_span, window_span, winter_spans
+from isoroute.propagation import holding
+from isoroute.propagation.drag import decay_notes, decay_s
+from isoroute.propagation.station_keeping import cycle_near
 
 #: The longest that a slice of a trace lasts.
 SLICE_S = 60.0

@@ -19,7 +19,7 @@ from isoroute.model.earth import DAY_S
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
 from isoroute.model.span import Span
-from isoroute.model.upkeep import NEAR_CIRCULAR
+from isoroute.propagation.station_keeping import NEAR_CIRCULAR
 
 _DEFAULT_DAYS: float = default_of("days")
 _YEAR_DAYS, _DARK_WINTERS_DEG = 365.0, 50.0

@@ -13,10 +13,10 @@ from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import OFF_NADIR_DEG, sides, widest_angle_rad
+from isoroute.propagation.path import earth_fixed_km
+from isoroute.propagation.sgp4_states import perigee_speedup
+from isoroute.propagation.track import cubic_weights, interpolated
 from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
-from isoroute.traces.path import earth_fixed_km
-from isoroute.traces.propagation import perigee_speedup
-from isoroute.traces.track import cubic_weights, interpolated
 
 #: What the kernel writes in the rows that become a slice's start and family.
 _TICK, _SIDE = START, FAMILY

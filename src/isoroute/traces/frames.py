@@ -7,7 +7,7 @@ from isoroute.base.arrays import Floats, Record
 from isoroute.base.compiled import helper
 from isoroute.model import earth
 from isoroute.model.sensor import GROUND_KM, OFF_NADIR_DEG
-from isoroute.traces.track import climb_at, state_at
+from isoroute.propagation.track import climb_at, state_at
 
 Vector = tuple[float, float, float]
 

@@ -10,7 +10,7 @@ from isoroute.ground.rings import enclosed
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, ground_angle_rad
-from isoroute.traces.path import earth_fixed_km, up_at
+from isoroute.propagation.path import earth_fixed_km, up_at
 
 #: An outline has so many points for a revolution, and so many across a strip or round a footprint.
 _ALONG, _ACROSS, _ROUND = 1200, 17, 97

@@ -13,7 +13,7 @@ from isoroute.base.arrays import Floats
 from isoroute.base.compiled import helper
 from isoroute.model import earth
 from isoroute.model.sensor import ground_angle_rad
-from isoroute.traces.track import ROWS_PER_REVOLUTION, change_over, state_at
+from isoroute.propagation.track import ROWS_PER_REVOLUTION, change_over, state_at
 
 #: The error left is a hundredth of the last step, or less.
 _SETTLED_RAD = 1e-4

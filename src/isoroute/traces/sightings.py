@@ -15,6 +15,7 @@ from isoroute.model import earth
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, sides, widest_angle_rad
 from isoroute.model.span import Span
+from isoroute.propagation.track import HEIGHT_KM, MARGIN, SIN_I, held_track, propagated_track
 from isoroute.traces.encounters import Eye, access, crossing
 from isoroute.traces.frames import (
     Frame,
@@ -22,7 +23,6 @@ from isoroute.traces.frames import (
     dot,
     frame_at,
 )
-from isoroute.traces.track import HEIGHT_KM, MARGIN, SIN_I, held_track, propagated_track
 
 #: A strip's look, or the part of a footprint's access that lies in one step. `time_s` is when the
 #: satellite stands highest, at the sine of elevation `rise`; `half` counts half revolutions, of

@@ -16,6 +16,7 @@ from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides
 from isoroute.model.span import Span
+from isoroute.propagation.track import ROWS_PER_REVOLUTION, held_track, propagated_track
 from isoroute.traces.daylight import Daylight
 from isoroute.traces.footprints import Footprint, tick_for_s
 from isoroute.traces.layouts import (
@@ -31,7 +32,6 @@ from isoroute.traces.layouts import (
     family_of,
 )
 from isoroute.traces.strips import Flight, StripTracks, widest_slice_rad
-from isoroute.traces.track import ROWS_PER_REVOLUTION, held_track, propagated_track
 from isoroute.traces.whole import whole_traces
 
 #: From a cut to the slices of some satellites, as the rows WEST to LEAN. A part holds no

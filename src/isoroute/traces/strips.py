@@ -10,10 +10,7 @@ from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel, prefetch, seldom
 from isoroute.model import earth
 from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
-from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
-from isoroute.traces.scan_line import Half, Point, phase_at, point_at, right_of_edge
-from isoroute.traces.tangents import TANGENT, exactly, on_plane
-from isoroute.traces.track import (
+from isoroute.propagation.track import (
     COLUMNS,
     HEIGHT_KM,
     MARGIN,
@@ -22,6 +19,9 @@ from isoroute.traces.track import (
     TIME_S,
     Track,
 )
+from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
+from isoroute.traces.scan_line import Half, Point, phase_at, point_at, right_of_edge
+from isoroute.traces.tangents import TANGENT, exactly, on_plane
 
 _WIDEST_SLICE_RAD = math.radians(20)
 _SEARCH_STEPS = 48

@@ -9,8 +9,7 @@ import math
 
 from isoroute.base.arrays import Floats, Record, record_type
 from isoroute.base.compiled import helper, seldom
-from isoroute.traces.scan_line import Half, Point, edge_at, edge_from, longitude_of, point_at
-from isoroute.traces.track import (
+from isoroute.propagation.track import (
     COS_I,
     HEIGHT_KM,
     NODE_RAD,
@@ -21,6 +20,7 @@ from isoroute.traces.track import (
     interpolated,
     state_at,
 )
+from isoroute.traces.scan_line import Half, Point, edge_at, edge_from, longitude_of, point_at
 
 #: The most by which a plane may err at the corners of its box, in theta and in phase.
 _ERROR_RAD = 1e-7

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from isoroute.inputs.catalogue import Mission
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.holding import cycle_to_hold
 from isoroute.model.satellite import Satellite
+from isoroute.propagation.holding import cycle_to_hold
 from isoroute.questions.missions.checks import Check
 from isoroute.render.view import Findings
 

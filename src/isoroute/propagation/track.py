@@ -14,8 +14,8 @@ from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
-from isoroute.traces.propagation import perigee_speedup
-from isoroute.traces.seams import states_of
+from isoroute.propagation.seams import states_of
+from isoroute.propagation.sgp4_states import perigee_speedup
 
 #: The columns. The node's is its Earth-fixed longitude, not wrapped. Only SGP4's samples, from
 #: which a track is made, have the last: the argument of latitude.

@@ -7,7 +7,7 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite
-from isoroute.traces.seams import states_of
+from isoroute.propagation.seams import states_of
 
 
 def earth_fixed_km(satellite: Satellite, time_s: Floats) -> tuple[Floats, Floats, str]:

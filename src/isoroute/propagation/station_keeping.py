@@ -8,9 +8,9 @@ import math
 from fractions import Fraction
 
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.drag import sinking_m_day
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
+from isoroute.propagation.drag import sinking_m_day
 
 #: Maintained missions stay this close to their cycle, in revolutions a day. That is 90 m of height.
 CYCLE_TOLERANCE = 0.0003

@@ -11,7 +11,7 @@ from isoroute.base.words import listed
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
-from isoroute.model.upkeep import cycle_near, is_kept_on
+from isoroute.propagation.station_keeping import cycle_near, is_kept_on
 
 MOST_ECCENTRIC_HELD = 0.02
 _SAME_INCLINATION_DEG = 0.05

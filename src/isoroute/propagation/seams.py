@@ -16,7 +16,7 @@ from isoroute.model.earth import DAY_S, EPOCH_JULIAN_DATE
 from isoroute.model.elements import ElementSet
 from isoroute.model.history import seams_s
 from isoroute.model.satellite import Satellite
-from isoroute.traces.propagation import States, propagate
+from isoroute.propagation.sgp4_states import States, propagate
 
 
 def states_of(satellite: Satellite, time_s: Floats) -> States:

@@ -1,0 +1,1 @@
+"""Orbit propagation: the ephemerides, and the tables of states that kernels read."""
