@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.layouts import WholeTraces, family_of
 from isoroute.base.arrays import Flags, Floats, Ints, Record, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.lattice import StepVector
-from isoroute.traces.layouts import WholeTraces, family_of
 
 #: A satellite, by the longitude and the time of any one of its northward equator crossings.
 CROSSING = record_type(longitude_turns=float, time_revs=float)

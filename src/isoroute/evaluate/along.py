@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from isoroute.access.layouts import Cut
+from isoroute.access.parallels.source import TraceSource
 from isoroute.base.arrays import Floats, Ints
 from isoroute.engines.sweep import Rectangles, joined, overlaps, union_length
 from isoroute.evaluate.daytime import running_time_s
@@ -26,8 +28,6 @@ from isoroute.ground.outline import WHOLE_PARALLEL, Stretches
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.workload import sweeping_threads
-from isoroute.traces.layouts import Cut
-from isoroute.traces.source import TraceSource
 
 #: So many make one piece of work, if they are too small for threads.
 _SMALL_PARALLELS = 10

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.layouts import Cut, Slices
+from isoroute.access.parallels.source import TraceSource
 from isoroute.base.arrays import Floats, Ints, Records, starts_of
 from isoroute.engines import SLIVER_TURNS
 from isoroute.evaluate.looks import Observer
@@ -13,8 +15,6 @@ from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
-from isoroute.traces.layouts import Cut, Slices
-from isoroute.traces.source import TraceSource
 
 _STRIP_STEPS, _FOOTPRINT_STEPS = 48, 192
 _BEND_S = 0.5

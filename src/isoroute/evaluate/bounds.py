@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
+from isoroute.access.layouts import Cut
+from isoroute.access.parallels.footprints import tick_for_s
+from isoroute.access.parallels.source import TraceSource
 from isoroute.base.arrays import Floats
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, ground_angle_rad, reach_deg, widest_angle_rad
 from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.propagation.track import ECCENTRIC
-from isoroute.traces.footprints import tick_for_s
-from isoroute.traces.layouts import Cut
-from isoroute.traces.source import TraceSource
 
 #: The formula for a sensor's reach is good to the first. SGP4's orbit can add up to the second.
 _REACH_DEG, _SGP4_REACH_DEG = 0.25, 0.75

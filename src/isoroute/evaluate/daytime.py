@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from isoroute.access.daylight_clock import daylight_s
+from isoroute.access.layouts import Cut
+from isoroute.access.parallels.footprints import tick_for_s
 from isoroute.base.arrays import Floats, ranges
 from isoroute.engines.sweep import Rectangles
 from isoroute.model import sun
 from isoroute.model.sensor import RoundSensor
 from isoroute.planning.scenario import Scenario
-from isoroute.traces.clock import daylight_s
-from isoroute.traces.footprints import tick_for_s
-from isoroute.traces.layouts import Cut
 
 #: At a point, a footprint's look is cut at dusk and at dawn to within this time in all.
 _DUSK_S = 5.0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.points.sightings import Flight, SiteIndex, site_index
 from isoroute.base.arrays import Flags, Floats, Ints, Records
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
@@ -20,7 +21,6 @@ from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.spans import revolutions_of
 from isoroute.planning.workload import expected_looks
-from isoroute.traces.sightings import Flight, SiteIndex, site_index
 
 #: Flights are kept for the next sites if they have no more revolutions than this in all.
 _MOST_KEPT_REVOLUTIONS = 200_000

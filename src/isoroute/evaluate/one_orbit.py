@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.layouts import Cut, Slices, WholeTraces, family_of, side_and_satellite
+from isoroute.access.parallels.source import TraceSource
+from isoroute.access.parallels.whole import whole_traces
 from isoroute.base.arrays import Floats, Ints, starts_of
 from isoroute.base.errors import MethodError
 from isoroute.base.limits import limits, refuse_past
@@ -36,9 +39,6 @@ from isoroute.ground.parallels import degrees_text
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan, without_twins
 from isoroute.planning.workload import USUAL_DEPTH_REVS, sweeping_threads
-from isoroute.traces.layouts import Cut, Slices, WholeTraces, family_of, side_and_satellite
-from isoroute.traces.source import TraceSource
-from isoroute.traces.whole import whole_traces
 
 #: A piece of work with this many pairs of families takes about 10 ms.
 _PAIRS_IN_A_PIECE, _MOST_ROWS_IN_A_PIECE = 200_000, 1000

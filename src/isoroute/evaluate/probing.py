@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.daylight_clock import daylight_s
 from isoroute.base.arrays import Floats, Ints, Records, ranges, starts_of
 from isoroute.base.quantities import DAY_S
 from isoroute.evaluate.arcs import Arcs, arcs_of
@@ -19,7 +20,6 @@ from isoroute.model.identity import identities
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
-from isoroute.traces.clock import daylight_s
 
 _PARALLELS, _MOST_SITES, _MOST_PROBES = 40, 300, 30_000
 #: The looks of the satellites that stay are found at no more points than make so many.

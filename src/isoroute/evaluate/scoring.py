@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from isoroute.access.layouts import WholeTraces
 from isoroute.base.arrays import Floats
 from isoroute.engines.vector import CROSSING
 from isoroute.evaluate.working import whole_traces_of
@@ -14,7 +15,6 @@ from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
 from isoroute.planning.one_orbit import LatticeFleet
 from isoroute.planning.plan import Plan
-from isoroute.traces.layouts import WholeTraces
 
 #: The last axis of an array of places: right ascension of the node, and argument of latitude.
 RAAN_DEG, PHASE_DEG = range(2)

@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.layouts import Cut, Slices, side_and_satellite
+from isoroute.access.parallels.whole import whole_traces
 from isoroute.base.arrays import Floats, Ints, ranges
 from isoroute.base.work import in_parallel, quietly
 from isoroute.evaluate.looks import Looks, Observer
@@ -23,8 +25,6 @@ from isoroute.ground.outline import WHOLE_PARALLEL, Outline, Stretches
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
-from isoroute.traces.layouts import Cut, Slices, side_and_satellite
-from isoroute.traces.whole import whole_traces
 
 _LOOKS_IN_A_PIECE = 300_000
 #: The looks for all the parallels of a question, and the least and the most for one.

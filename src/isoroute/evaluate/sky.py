@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from isoroute.access.daylight_clock import daylight_s
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.words import listed
@@ -14,7 +15,6 @@ from isoroute.ground.cloud_grid import MONTHS
 from isoroute.ground.parallels import point_text
 from isoroute.model import earth
 from isoroute.planning.scenario import Scenario
-from isoroute.traces.clock import daylight_s
 
 _MONTH_NAMES = (
     "January February March April May June July August September October November December"

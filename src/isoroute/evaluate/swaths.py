@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from isoroute.access.parallels.whole import whole_traces
 from isoroute.base.arrays import Flags, Floats
 from isoroute.engines.vector import covers
 from isoroute.ground.parallels import Parallels
@@ -13,7 +14,6 @@ from isoroute.model.earth import Geometry
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import GROUND_KM, StripSensor, horizon
 from isoroute.planning.one_orbit import lattice_fleet, sensor_obstacle
-from isoroute.traces.whole import whole_traces
 
 _STEP_KM = 0.01
 #: A band that is not cleared is cut into so many. One under a tenth of a step tall hides nothing.

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from isoroute.access.points.outlines import swept_ground
 from isoroute.base.arrays import Floats, Ints
 from isoroute.evaluate.passes import Passes
 from isoroute.inputs import catalogue
@@ -13,7 +14,6 @@ from isoroute.model.history import seams_s
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor
 from isoroute.propagation.path import angle_deg, azimuth_deg, earth_fixed_km, last_nodes_deg, up_at
-from isoroute.traces.outlines import swept_ground
 
 #: A strip is drawn for this long either side of a point, and of a region with a share of its pass.
 _BESIDE_A_POINT_S, _BESIDE_A_REGION_S, _BESIDE_SHARE = 20.0, 3.0, 0.04

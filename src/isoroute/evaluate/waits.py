@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.layouts import Cut, Slices
+from isoroute.access.parallels.source import TraceSource
 from isoroute.base.arrays import Floats
 from isoroute.engines import sliver_of
 from isoroute.engines.eastward import sloped_waits
@@ -19,8 +21,6 @@ from isoroute.gaps.waits import Summary
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.planning.workload import refuse_too_much
-from isoroute.traces.layouts import Cut, Slices
-from isoroute.traces.source import TraceSource
 
 #: The edge of daylight moves 7 km in this time.
 _DAYLIGHT_SLICE_S = 15.0

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
+from isoroute.access.layouts import WholeTraces, side_and_satellite
+from isoroute.access.parallels.whole import whole_traces
 from isoroute.base.arrays import Flags, Records
 from isoroute.engines.vector import SubModels, node_after, node_before, steps_of, sub_models
 from isoroute.evaluate.timing import bends_needed_s
 from isoroute.planning.one_orbit import LatticeFleet
 from isoroute.planning.plan import Plan
-from isoroute.traces.layouts import WholeTraces, side_and_satellite
-from isoroute.traces.whole import whole_traces
 
 
 class Shift(NamedTuple):

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from isoroute.access.layouts import WholeTraces
 from isoroute.base.arrays import Floats, Ints, Records, record_type
 from isoroute.base.compiled import kernel
 from isoroute.engines.lattice import StepVector
@@ -19,7 +20,6 @@ from isoroute.engines.vector import (
     sub_model,
 )
 from isoroute.gaps.criteria import effective_gap, loss_of
-from isoroute.traces.layouts import WholeTraces
 
 #: The share of the belt that is never seen, and a field for each objective.
 SCORE = record_type(unseen=float, effective_revs=float, max_revs=float, mean_revs=float)

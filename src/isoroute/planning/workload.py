@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from isoroute.access.parallels.footprints import traces_a_second
 from isoroute.base.arrays import Floats
 from isoroute.base.limits import limits, refuse_past
 from isoroute.model import earth
@@ -12,7 +13,6 @@ from isoroute.model.sensor import RoundSensor, ground_angle_rad, sides
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.planning.spans import revolutions_of
-from isoroute.traces.footprints import traces_a_second
 
 #: About how many revolutions the sweep lays down for a fleet on one orbit.
 USUAL_DEPTH_REVS = 12.0

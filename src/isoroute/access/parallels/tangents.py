@@ -7,6 +7,14 @@ tangent plane, which then serves as far as it stays within 0.6 m of the truth.
 
 import math
 
+from isoroute.access.parallels.scan_line import (
+    Half,
+    Point,
+    edge_at,
+    edge_from,
+    longitude_of,
+    point_at,
+)
 from isoroute.base.arrays import Floats, Record, record_type
 from isoroute.base.compiled import helper, seldom
 from isoroute.propagation.track import (
@@ -20,7 +28,6 @@ from isoroute.propagation.track import (
     interpolated,
     state_at,
 )
-from isoroute.traces.scan_line import Half, Point, edge_at, edge_from, longitude_of, point_at
 
 #: The most by which a plane may err at the corners of its box, in theta and in phase.
 _ERROR_RAD = 1e-7

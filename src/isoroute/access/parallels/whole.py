@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from isoroute.access.layouts import WHOLE_TRACE, WholeTraces
+from isoroute.access.parallels.scan_line import Half, edge_at, phase_at, point_at
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import kernel
 from isoroute.model import earth
@@ -11,8 +13,6 @@ from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import Sensor, widest_angle_rad
 from isoroute.propagation.track import MARGIN, ROWS_PER_REVOLUTION, held_track
-from isoroute.traces.layouts import WHOLE_TRACE, WholeTraces
-from isoroute.traces.scan_line import Half, edge_at, phase_at, point_at
 
 #: A trace that takes longer than this, in revolutions, is timed along its length.
 _BRIEF_REVS = 0.02

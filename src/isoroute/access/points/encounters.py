@@ -3,10 +3,7 @@
 import math
 from typing import NamedTuple
 
-from isoroute.base.arrays import Floats, Record, Records
-from isoroute.base.compiled import helper
-from isoroute.model.sensor import OFF_NADIR_DEG
-from isoroute.traces.frames import (
+from isoroute.access.points.frames import (
     Frame,
     Lap,
     distance_from_nadir,
@@ -15,6 +12,9 @@ from isoroute.traces.frames import (
     from_satellite_km,
     sine_of_elevation,
 )
+from isoroute.base.arrays import Floats, Record, Records
+from isoroute.base.compiled import helper
+from isoroute.model.sensor import OFF_NADIR_DEG
 
 
 class Eye(NamedTuple):

@@ -9,6 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.points.encounters import Eye, access, crossing
+from isoroute.access.points.frames import (
+    Frame,
+    Lap,
+    dot,
+    frame_at,
+)
 from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
@@ -16,13 +23,6 @@ from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, sides, widest_angle_rad
 from isoroute.model.span import Span
 from isoroute.propagation.track import HEIGHT_KM, MARGIN, SIN_I, held_track, propagated_track
-from isoroute.traces.encounters import Eye, access, crossing
-from isoroute.traces.frames import (
-    Frame,
-    Lap,
-    dot,
-    frame_at,
-)
 
 #: A strip's look, or the part of a footprint's access that lies in one step. `time_s` is when the
 #: satellite stands highest, at the sine of elevation `rise`; `half` counts half revolutions, of

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
+from isoroute.access.parallels.scan_line import Half, Point, phase_at, point_at, right_of_edge
+from isoroute.access.parallels.tangents import TANGENT, exactly, on_plane
 from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel, prefetch, seldom
 from isoroute.model import earth
@@ -19,9 +22,6 @@ from isoroute.propagation.track import (
     TIME_S,
     Track,
 )
-from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
-from isoroute.traces.scan_line import Half, Point, phase_at, point_at, right_of_edge
-from isoroute.traces.tangents import TANGENT, exactly, on_plane
 
 _WIDEST_SLICE_RAD = math.radians(20)
 _SEARCH_STEPS = 48

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 
+from isoroute.access.layouts import EAST, START, WEST, Cut
+from isoroute.access.parallels.strips import Flight, StripTracks
 from isoroute.inputs.request import Request, request_for
 from isoroute.planning.scenario import scenario_of
 from isoroute.propagation.track import MARGIN, Track, propagated_track
-from isoroute.traces.layouts import EAST, START, WEST, Cut
-from isoroute.traces.strips import Flight, StripTracks
 
 from support import tle
 

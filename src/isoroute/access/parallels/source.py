@@ -9,17 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats
-from isoroute.base.work import progress
-from isoroute.model.earth import Geometry
-from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
-from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides
-from isoroute.model.span import Span
-from isoroute.propagation.track import ROWS_PER_REVOLUTION, held_track, propagated_track
-from isoroute.traces.daylight import Daylight
-from isoroute.traces.footprints import Footprint, tick_for_s
-from isoroute.traces.layouts import (
+from isoroute.access.constraints.sun_elevation import Daylight
+from isoroute.access.layouts import (
     EAST,
     END,
     FAMILY,
@@ -31,8 +22,17 @@ from isoroute.traces.layouts import (
     Slices,
     family_of,
 )
-from isoroute.traces.strips import Flight, StripTracks, widest_slice_rad
-from isoroute.traces.whole import whole_traces
+from isoroute.access.parallels.footprints import Footprint, tick_for_s
+from isoroute.access.parallels.strips import Flight, StripTracks, widest_slice_rad
+from isoroute.access.parallels.whole import whole_traces
+from isoroute.base.arrays import Floats
+from isoroute.base.work import progress
+from isoroute.model.earth import Geometry
+from isoroute.model.orbit import Orbit
+from isoroute.model.satellite import Satellite
+from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides
+from isoroute.model.span import Span
+from isoroute.propagation.track import ROWS_PER_REVOLUTION, held_track, propagated_track
 
 #: From a cut to the slices of some satellites, as the rows WEST to LEAN. A part holds no
 #: reference to its source, so that a source's large arrays are freed as soon as it is dropped.

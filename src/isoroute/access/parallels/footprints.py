@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from isoroute.access.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
 from isoroute.base.arrays import Floats, Ints, filled
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
@@ -16,7 +17,6 @@ from isoroute.model.sensor import OFF_NADIR_DEG, sides, widest_angle_rad
 from isoroute.propagation.path import earth_fixed_km
 from isoroute.propagation.sgp4_states import perigee_speedup
 from isoroute.propagation.track import cubic_weights, interpolated
-from isoroute.traces.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
 
 #: What the kernel writes in the rows that become a slice's start and family.
 _TICK, _SIDE = START, FAMILY

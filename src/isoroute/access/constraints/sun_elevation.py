@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from isoroute.access.layouts import EAST, END, LEAN, START, WEST, Cut
 from isoroute.base.arrays import Floats
 from isoroute.model.sun import subsolar_point
-from isoroute.traces.layouts import EAST, END, LEAN, START, WEST, Cut
 
 _STEP_S = 6 * 3600.0
 #: A degree further north, the Sun is up to a degree lower, and a look comes a little later.

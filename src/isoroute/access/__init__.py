@@ -1,0 +1,1 @@
+"""Access geometry: when and where an instrument can see the ground."""

@@ -1,0 +1,1 @@
+"""Constraints: the conditions that an access must meet to count as a look."""

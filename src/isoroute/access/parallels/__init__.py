@@ -1,0 +1,1 @@
+"""Accesses along parallels of latitude, as the traces that the engines read."""

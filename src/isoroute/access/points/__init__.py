@@ -1,0 +1,1 @@
+"""Accesses at individual ground points."""

@@ -1,1 +1,0 @@
-"""Where and when a sensor cuts a parallel."""
