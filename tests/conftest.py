@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 # Numba notices a change in a kernel's own file only, not in the helpers that it calls. A cache
 # for each state of the compiled layers keeps the tests from running stale machine code.
 _PACKAGE = Path(__file__).parents[1] / "src" / "isoroute"
-_LAYERS = ("base", "model", "ground", "propagation", "access", "engines", "gaps")
+_LAYERS = ("base", "model", "ground", "propagation", "access", "engines", "statistics")
 _SOURCE = sorted(path for layer in _LAYERS for path in (_PACKAGE / layer).rglob("*.py"))
 _STATE = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCE)).hexdigest()[:16]
 os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".kernel_cache" / _STATE)

@@ -20,15 +20,6 @@ if TYPE_CHECKING:
     from isoroute.answers.revisit.losses import AfterLoss, Loss
     from isoroute.answers.revisit.result import Revisit
     from isoroute.base.notes import Note
-    from isoroute.gaps.stats import (
-        Gap,
-        Latency,
-        LatitudeStats,
-        Month,
-        OverallStats,
-        PlaceStats,
-        Stats,
-    )
     from isoroute.inputs.sources import Fleet, fleet, mission
     from isoroute.model.cycle import RepeatCycle
     from isoroute.model.span import Window
@@ -49,6 +40,15 @@ if TYPE_CHECKING:
     from isoroute.questions.overpasses import Overpass, Overpasses, overpasses
     from isoroute.questions.revisit import revisit
     from isoroute.questions.trade import Case, Trade, trade
+    from isoroute.statistics.stats import (
+        Gap,
+        Latency,
+        LatitudeStats,
+        Month,
+        OverallStats,
+        PlaceStats,
+        Stats,
+    )
 
 __all__ = [
     "AfterLoss",
@@ -105,7 +105,7 @@ _SHARED = (
     "base.notes",
     "model.cycle",
     "model.span",
-    "gaps.stats",
+    "statistics.stats",
     "planning.assumptions",
     "answers.result",
 )

@@ -8,7 +8,7 @@ from isoroute.engines.eastward import sloped_waits
 from isoroute.engines.envelope import Recurrence, Segments, recurring_waits
 from isoroute.engines.sweep import joined
 from isoroute.engines.trapezoids import as_rectangles
-from isoroute.gaps.tally import summary_of
+from isoroute.statistics.trapezoid_summary import summary_of
 
 WHOLE = np.array([[0.0, 1.0]])
 #: The last two lie on either side of the end of the parallel.

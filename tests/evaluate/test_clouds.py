@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 import isoroute
-from isoroute.gaps.chain import Rules, Weather
-from isoroute.gaps.series import Points, series_of
-from isoroute.gaps.weather import counted_gaps
+from isoroute.statistics.looks.clear_gaps import counted_gaps
+from isoroute.statistics.looks.look_table import Points, series_of
+from isoroute.statistics.looks.weather_chain import Rules, Weather
 
 import oracle
 from support import DAY, HOUR, public_file, run

@@ -11,8 +11,8 @@ from pytest import approx
 import isoroute
 from isoroute.base.work import progress
 from isoroute.evaluate.probing import Draw, probes_for
-from isoroute.gaps.probes import costs_of, gap_s_of
 from isoroute.questions.design.brief import brief_of
+from isoroute.statistics.screening.probe_costs import costs_of, gap_s_of
 
 import oracle
 from support import DAY, HOUR, run

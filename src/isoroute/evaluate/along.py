@@ -10,8 +10,12 @@ from isoroute.evaluate.daytime import running_time_s
 from isoroute.evaluate.doubts import fault_notes
 from isoroute.evaluate.solver import Narrowed, Solved, Solver, share_without_dust
 from isoroute.evaluate.waits import cut_by_edges, sectors_on, trace_source
-from isoroute.gaps.bins import condensed
-from isoroute.gaps.table import (
+from isoroute.ground.outline import WHOLE_PARALLEL, Stretches
+from isoroute.planning.plan import Plan
+from isoroute.planning.scenario import Scenario
+from isoroute.planning.workload import sweeping_threads
+from isoroute.statistics.bins import condensed
+from isoroute.statistics.gap_table import (
     CONTINUOUS,
     COVERAGE,
     GAPPED,
@@ -23,11 +27,7 @@ from isoroute.gaps.table import (
     described_one,
     stacked,
 )
-from isoroute.gaps.waits import Summary, summarised
-from isoroute.ground.outline import WHOLE_PARALLEL, Stretches
-from isoroute.planning.plan import Plan
-from isoroute.planning.scenario import Scenario
-from isoroute.planning.workload import sweeping_threads
+from isoroute.statistics.wait_summary import Summary, summarised
 
 #: So many make one piece of work, if they are too small for threads.
 _SMALL_PARALLELS = 10

@@ -10,11 +10,11 @@ from isoroute.access.parallels.source import TraceSource
 from isoroute.base.arrays import Floats, Ints, Records, starts_of
 from isoroute.engines import SLIVER_TURNS
 from isoroute.evaluate.looks import Observer
-from isoroute.gaps.probes import ARC
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
+from isoroute.statistics.screening.probe_costs import ARC
 
 _STRIP_STEPS, _FOOTPRINT_STEPS = 48, 192
 _BEND_S = 0.5

@@ -9,9 +9,9 @@ from isoroute.base.notes import Notes
 from isoroute.base.work import in_parallel
 from isoroute.evaluate.doubts import fault_notes
 from isoroute.evaluate.waits import cut_by_edges, trace_source, waits_on
-from isoroute.gaps.cells import CellFigures, by_cell
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.workload import sweeping_threads
+from isoroute.statistics.map_cells import CellFigures, by_cell
 
 
 class Cells(NamedTuple):

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
-from isoroute.gaps.table import COVERAGE, MAX, OPEN, GapTable
 from isoroute.ground.parallels import degrees_text
 from isoroute.planning.scenario import Scenario
+from isoroute.statistics.gap_table import COVERAGE, MAX, OPEN, GapTable
 
 #: Past this estimated error, averages may miss the 0.1% that the manual promises.
 _ROUGH = 1e-3

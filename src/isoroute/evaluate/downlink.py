@@ -14,15 +14,15 @@ from isoroute.base.quantities import DAY_S
 from isoroute.base.words import listed
 from isoroute.evaluate.looks import Looks, Observer, joined_looks
 from isoroute.evaluate.sky import Sky
-from isoroute.gaps.delivery import Contacts, latencies_s, mean_responses_s
-from isoroute.gaps.rows import Rows
-from isoroute.gaps.series import Series
-from isoroute.gaps.table import MAX, MEAN, MEDIAN, P95, blank_figures, described
 from isoroute.model.identity import distinct_names
 from isoroute.model.sensor import INCIDENCE_DEG, RoundSensor
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.spans import revolutions_of, window_span
+from isoroute.statistics.gap_table import MAX, MEAN, MEDIAN, P95, blank_figures, described
+from isoroute.statistics.looks.latency import Contacts, latencies_s, mean_responses_s
+from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.row_statistics import Rows
 
 #: After a window, a satellite is followed for the first of these times in which it has a contact.
 _FOLLOWED_S = (0.6 * DAY_S, 3 * DAY_S, 30 * DAY_S)

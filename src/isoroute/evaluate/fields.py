@@ -14,12 +14,20 @@ import numpy as np
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.work import in_parallel, quietly
 from isoroute.evaluate.looks import Looks, Observer
-from isoroute.gaps.belt import pooled
-from isoroute.gaps.series import Points
-from isoroute.gaps.table import CONTINUOUS, COVERAGE, GAPPED, LOOKS, MAX, GapTable, stacked
 from isoroute.model import earth
 from isoroute.model.sensor import ground_angle_rad
 from isoroute.planning.scenario import Scenario
+from isoroute.statistics.gap_table import (
+    CONTINUOUS,
+    COVERAGE,
+    GAPPED,
+    LOOKS,
+    MAX,
+    GapTable,
+    stacked,
+)
+from isoroute.statistics.looks.look_table import Points
+from isoroute.statistics.pooling import pooled
 
 #: For fewer polygons than this, parallels are quick enough.
 MANY = 20

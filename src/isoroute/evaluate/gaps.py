@@ -12,12 +12,12 @@ from isoroute.evaluate.fields import MANY, Fields, field_gaps, is_small
 from isoroute.evaluate.looks import Looks, Observer
 from isoroute.evaluate.one_orbit import one_orbit_solver
 from isoroute.evaluate.survey import survey
-from isoroute.gaps.belt import Pool, pooled
-from isoroute.gaps.bins import COARSE_BITS, FINE_BITS, MEDIUM_BITS
-from isoroute.gaps.series import Points
-from isoroute.gaps.stats import OverallStats
-from isoroute.gaps.table import MAX, MAX_FREQUENCY, GapTable, shortened, stacked
 from isoroute.planning.plan import Plan
+from isoroute.statistics.bins import COARSE_BITS, FINE_BITS, MEDIUM_BITS
+from isoroute.statistics.gap_table import MAX, MAX_FREQUENCY, GapTable, shortened, stacked
+from isoroute.statistics.looks.look_table import Points
+from isoroute.statistics.pooling import Pool, pooled
+from isoroute.statistics.stats import OverallStats
 
 #: Rows are kept for the survey in its finer bins only if there are no more than this.
 _MOST_FINE_ROWS = 2000

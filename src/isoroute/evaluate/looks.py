@@ -13,14 +13,14 @@ from isoroute.base.notes import Notes
 from isoroute.base.work import in_parallel
 from isoroute.evaluate.daytime import daylit_gaps_s
 from isoroute.evaluate.doubts import fault_notes
-from isoroute.gaps.sites import site_gaps
-from isoroute.gaps.table import GapTable
 from isoroute.model import sun
 from isoroute.model.satellite import Satellite
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.spans import revolutions_of
 from isoroute.planning.workload import expected_looks
+from isoroute.statistics.gap_table import GapTable
+from isoroute.statistics.looks.point_gaps import site_gaps
 
 #: Flights are kept for the next sites if they have no more revolutions than this in all.
 _MOST_KEPT_REVOLUTIONS = 200_000

@@ -23,12 +23,12 @@ from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.gaps import Evaluation, evaluate
 from isoroute.evaluate.sky import Sky
 from isoroute.evaluate.usable import Judged, ground_of, judged, rules_for, with_latency
-from isoroute.gaps.rows import Rows
-from isoroute.gaps.table import CONTINUOUS, COVERAGE, EFFECTIVE, MAX, MEAN, OPEN, stacked
-from isoroute.gaps.weather import counted_gaps
 from isoroute.model.identity import identities
 from isoroute.model.symmetry import symmetries
 from isoroute.planning.plan import plan_with
+from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, EFFECTIVE, MAX, MEAN, OPEN, stacked
+from isoroute.statistics.looks.clear_gaps import counted_gaps
+from isoroute.statistics.row_statistics import Rows
 
 #: The satellites that are lost, by their rising numbers.
 Case = tuple[int, ...]

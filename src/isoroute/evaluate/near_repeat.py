@@ -15,7 +15,6 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S, percent
 from isoroute.base.work import quietly
 from isoroute.evaluate.gaps import Evaluation, evaluate
-from isoroute.gaps.stats import Stats
 from isoroute.ground.parallels import degrees_text, parallels_of
 from isoroute.inputs.parts import Time
 from isoroute.model.cycle import RepeatCycle
@@ -24,6 +23,7 @@ from isoroute.model.span import Span
 from isoroute.planning.plan import plan_on
 from isoroute.planning.scenario import Scenario
 from isoroute.propagation.station_keeping import LONGEST_CYCLE_DAYS
+from isoroute.statistics.stats import Stats
 
 #: A wait needs a reason if it is this many times both the mean gap and the cycle.
 _STRIKING = 10

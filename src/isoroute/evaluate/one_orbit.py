@@ -21,8 +21,11 @@ from isoroute.evaluate.doubts import fault_notes
 from isoroute.evaluate.solver import Narrowed, Solved, Solver, share_without_dust
 from isoroute.evaluate.timing import bends_needed_s
 from isoroute.evaluate.waits import trace_source
-from isoroute.gaps.points import point_means
-from isoroute.gaps.table import (
+from isoroute.ground.parallels import degrees_text
+from isoroute.model.span import Span
+from isoroute.planning.plan import Plan, without_twins
+from isoroute.planning.workload import USUAL_DEPTH_REVS, sweeping_threads
+from isoroute.statistics.gap_table import (
     CONTINUOUS,
     COVERAGE,
     GAPPED,
@@ -35,10 +38,7 @@ from isoroute.gaps.table import (
     described,
     stacked,
 )
-from isoroute.ground.parallels import degrees_text
-from isoroute.model.span import Span
-from isoroute.planning.plan import Plan, without_twins
-from isoroute.planning.workload import USUAL_DEPTH_REVS, sweeping_threads
+from isoroute.statistics.point_means import point_means
 
 #: A piece of work with this many pairs of families takes about 10 ms.
 _PAIRS_IN_A_PIECE, _MOST_ROWS_IN_A_PIECE = 200_000, 1000

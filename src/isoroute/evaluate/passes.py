@@ -12,15 +12,15 @@ from isoroute.base.words import listed
 from isoroute.base.work import in_parallel, quietly
 from isoroute.evaluate.looks import Looks, Observer, joined_looks
 from isoroute.evaluate.sky import Sky
-from isoroute.gaps.series import by_group_and_time
-from isoroute.gaps.sites import seen_until_s
-from isoroute.gaps.weather import first_clear_chances
 from isoroute.ground.region import Region
 from isoroute.ground.samples import Samples, samples_of
 from isoroute.ground.sites import Sites
 from isoroute.model.identity import distinct_names
 from isoroute.model.satellite import Satellite
 from isoroute.planning.scenario import Scenario
+from isoroute.statistics.looks.clear_gaps import first_clear_chances
+from isoroute.statistics.looks.look_table import by_group_and_time
+from isoroute.statistics.looks.point_gaps import seen_until_s
 
 #: Pieces of an access, and the looks of one satellite's several sensors, lie this close.
 _ONE_LOOK_S = 0.5

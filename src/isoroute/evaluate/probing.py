@@ -12,14 +12,14 @@ from isoroute.base.arrays import Floats, Ints, Records, ranges, starts_of
 from isoroute.base.quantities import DAY_S
 from isoroute.evaluate.arcs import Arcs, arcs_of
 from isoroute.evaluate.looks import Observer
-from isoroute.gaps.probes import DAY, LOOK, PROBE, Motion, Probes
-from isoroute.gaps.series import by_group_and_time
 from isoroute.ground.outline import WHOLE_PARALLEL
 from isoroute.model import earth, sun
 from isoroute.model.identity import identities
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
+from isoroute.statistics.looks.look_table import by_group_and_time
+from isoroute.statistics.screening.probe_costs import DAY, LOOK, PROBE, Motion, Probes
 
 _PARALLELS, _MOST_SITES, _MOST_PROBES = 40, 300, 30_000
 #: The looks of the satellites that stay are found at no more points than make so many.

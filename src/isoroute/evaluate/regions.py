@@ -15,11 +15,11 @@ from isoroute.evaluate.downlink import Downlink
 from isoroute.evaluate.fields import MANY, field_gaps, is_small
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.usable import Extras, Judged, judged, judged_fields
-from isoroute.gaps.bins import COARSE_BITS
-from isoroute.gaps.table import GapTable, no_rows, shortened, stacked
 from isoroute.ground.parallels import parallels_of
 from isoroute.ground.region import Region
 from isoroute.planning.plan import Plan, plan_on
+from isoroute.statistics.bins import COARSE_BITS
+from isoroute.statistics.gap_table import GapTable, no_rows, shortened, stacked
 
 #: The regions together get this many times the work of one, and each at least this share of it.
 _SURVEYS, _LEAST_SHARE = 4, 0.03

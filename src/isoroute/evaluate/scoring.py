@@ -9,12 +9,12 @@ from isoroute.access.layouts import WholeTraces
 from isoroute.base.arrays import Floats
 from isoroute.engines.vector import CROSSING
 from isoroute.evaluate.working import whole_traces_of
-from isoroute.gaps.probes import Goal, Probes, costs_of, gap_s_of
-from isoroute.gaps.scores import scores
 from isoroute.model.orbit import Orbit
 from isoroute.model.satellite import Satellite
 from isoroute.planning.one_orbit import LatticeFleet
 from isoroute.planning.plan import Plan
+from isoroute.statistics.screening.probe_costs import Goal, Probes, costs_of, gap_s_of
+from isoroute.statistics.screening.vector_scores import scores
 
 #: The last axis of an array of places: right ascension of the node, and argument of latitude.
 RAAN_DEG, PHASE_DEG = range(2)

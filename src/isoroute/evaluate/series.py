@@ -19,12 +19,12 @@ from isoroute.base.arrays import Floats, Ints, ranges
 from isoroute.base.work import in_parallel, quietly
 from isoroute.evaluate.looks import Looks, Observer
 from isoroute.evaluate.waits import trace_source
-from isoroute.gaps.rows import Rows, joined_rows
-from isoroute.gaps.series import Points, Series, series_of
 from isoroute.ground.outline import WHOLE_PARALLEL, Outline, Stretches
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
+from isoroute.statistics.looks.look_table import Points, Series, series_of
+from isoroute.statistics.row_statistics import Rows, joined_rows
 
 _LOOKS_IN_A_PIECE = 300_000
 #: The looks for all the parallels of a question, and the least and the most for one.

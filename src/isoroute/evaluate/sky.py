@@ -9,12 +9,12 @@ from isoroute.access.daylight_clock import daylight_s
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.words import listed
-from isoroute.gaps.chain import Weather
-from isoroute.gaps.series import Series
 from isoroute.ground.cloud_grid import MONTHS
 from isoroute.ground.parallels import point_text
 from isoroute.model import earth
 from isoroute.planning.scenario import Scenario
+from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.looks.weather_chain import Weather
 
 _MONTH_NAMES = (
     "January February March April May June July August September October November December"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes
 from isoroute.base.work import in_parallel
-from isoroute.gaps.table import GapTable
+from isoroute.statistics.gap_table import GapTable
 
 
 class Solved(NamedTuple):

@@ -15,10 +15,10 @@ from isoroute.base.arrays import Flags, Floats, Ints, ranges, record_type
 from isoroute.base.limits import limits
 from isoroute.evaluate.bounds import Bounds
 from isoroute.evaluate.solver import Narrowed, Solver
-from isoroute.gaps.belt import averaging_errors, trapezoid_weights
-from isoroute.gaps.bins import MEDIUM_BITS
-from isoroute.gaps.table import COVERAGE, MAX, OPEN, GapTable, shortened, stacked
 from isoroute.planning.plan import Plan
+from isoroute.statistics.bins import MEDIUM_BITS
+from isoroute.statistics.gap_table import COVERAGE, MAX, OPEN, GapTable, shortened, stacked
+from isoroute.statistics.pooling import averaging_errors, trapezoid_weights
 
 #: The longest gap is proved to within the larger of these, or a footprint's tick.
 _PROVED_S, _PROVED_SHARE = 1.0, 2e-4

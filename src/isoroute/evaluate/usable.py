@@ -16,11 +16,11 @@ from isoroute.evaluate.fields import Fields
 from isoroute.evaluate.gaps import Evaluation, evaluate
 from isoroute.evaluate.series import Pieces, along_parallels, at_points, measured, on_parallels
 from isoroute.evaluate.sky import Sky
-from isoroute.gaps.bins import COARSE_BITS, MEDIUM_BITS
-from isoroute.gaps.chain import MONTH, Rules
-from isoroute.gaps.rows import Rows
-from isoroute.gaps.series import Series
-from isoroute.gaps.table import (
+from isoroute.model.satellite import Satellite
+from isoroute.planning.plan import plan_with
+from isoroute.planning.scenario import Scenario
+from isoroute.statistics.bins import COARSE_BITS, MEDIUM_BITS
+from isoroute.statistics.gap_table import (
     CLEAR_LOOKS,
     COVERAGE,
     EDGE_WAIT,
@@ -36,10 +36,10 @@ from isoroute.gaps.table import (
     GapTable,
     shortened,
 )
-from isoroute.gaps.weather import counted_gaps
-from isoroute.model.satellite import Satellite
-from isoroute.planning.plan import plan_with
-from isoroute.planning.scenario import Scenario
+from isoroute.statistics.looks.clear_gaps import counted_gaps
+from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.looks.weather_chain import MONTH, Rules
+from isoroute.statistics.row_statistics import Rows
 
 #: All the ground stands on no more parallels than this; and one of many places on so few.
 MOST_PARALLELS, _LEAST_PARALLELS = 160, 24

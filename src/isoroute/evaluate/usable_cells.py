@@ -16,9 +16,8 @@ from isoroute.evaluate.downlink import Downlink, latency_figures
 from isoroute.evaluate.series import in_map_cells
 from isoroute.evaluate.sky import Sky
 from isoroute.evaluate.usable import clear_figures, rules_for, window_notes
-from isoroute.gaps.cells import CellFigures
-from isoroute.gaps.series import Series
-from isoroute.gaps.table import (
+from isoroute.planning.scenario import Scenario
+from isoroute.statistics.gap_table import (
     CLEAR_LOOKS,
     COVERAGE,
     EDGE_WAIT,
@@ -30,8 +29,9 @@ from isoroute.gaps.table import (
     P95,
     blank_figures,
 )
-from isoroute.gaps.weather import counted_gaps
-from isoroute.planning.scenario import Scenario
+from isoroute.statistics.looks.clear_gaps import counted_gaps
+from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.map_cells import CellFigures
 
 #: The middles of the rows, the west edge, a cell's width and the number of columns.
 Layout = tuple[Floats, float, float, int]

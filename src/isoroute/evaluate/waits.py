@@ -16,11 +16,11 @@ from isoroute.engines.sweep import Rectangles, closed, joined, waits, within, wr
 from isoroute.engines.trapezoids import as_rectangles
 from isoroute.evaluate.daytime import daylit_waits
 from isoroute.evaluate.timing import LEAST_BEND_S, bend_needed_s
-from isoroute.gaps.tally import summary_of
-from isoroute.gaps.waits import Summary
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.planning.workload import refuse_too_much
+from isoroute.statistics.trapezoid_summary import summary_of
+from isoroute.statistics.wait_summary import Summary
 
 #: The edge of daylight moves 7 km in this time.
 _DAYLIGHT_SLICE_S = 15.0

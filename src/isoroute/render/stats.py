@@ -5,7 +5,7 @@ from functools import partial
 
 from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
 from isoroute.base.words import opening_of
-from isoroute.gaps.stats import OverallStats, PlaceStats, Stats, figure_of
+from isoroute.statistics.stats import OverallStats, PlaceStats, Stats, figure_of
 
 STATS_HEADER = ("seen", "mean", "effective", "median", "95%", "longest", "its share")
 #: Under clouds a percentile is the mean of its bin, whose top may be this many times as long.

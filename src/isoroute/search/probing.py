@@ -15,10 +15,10 @@ from isoroute.base.quantities import DAY_S
 from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
 from isoroute.evaluate.probing import Draw, probes_for
-from isoroute.gaps.probes import MAX, Probes, costs_of, gap_s_of, total_cost
 from isoroute.search.problem import Problem
 from isoroute.search.runs import Reached, Setting, distinct, hardest, run_from, scored
 from isoroute.search.search import Found, Search
+from isoroute.statistics.screening.probe_costs import MAX, Probes, costs_of, gap_s_of, total_cost
 
 #: The work of one search, in microseconds of one core; and of a try, for each look and probed day.
 _BUDGET_US, _LOOK_US, _DAY_US = 16e6, 0.005, 0.02

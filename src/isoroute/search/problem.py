@@ -24,8 +24,6 @@ from isoroute.evaluate.scoring import (
     places_of,
     scorer_for,
 )
-from isoroute.gaps.probes import OBJECTIVES, Goal
-from isoroute.gaps.table import COVERAGE, MEAN, WAITING
 from isoroute.ground.parallels import Parallels
 from isoroute.inputs.groups import Group
 from isoroute.inputs.request import Request
@@ -40,6 +38,8 @@ from isoroute.planning.plan import Plan, plan_of, plan_on
 from isoroute.planning.scenario import Scenario
 from isoroute.search.layout import Layout, planes_of
 from isoroute.search.screen import spread_over, with_more
+from isoroute.statistics.gap_table import COVERAGE, MEAN, WAITING
+from isoroute.statistics.screening.probe_costs import OBJECTIVES, Goal
 
 #: On fewer parallels than this, a search finds what suits them rather than the ground.
 _LEAST_SCREEN = 12

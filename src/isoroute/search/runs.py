@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Records
-from isoroute.gaps.probes import MAX, Goal, Probes, costs_of, gap_s_of
 from isoroute.search.walk import Bounds, Cooling, walked
+from isoroute.statistics.screening.probe_costs import MAX, Goal, Probes, costs_of, gap_s_of
 
 #: After each stage of a run it takes up at most so many probes.
 _STAGES, _TAKEN_UP = 4, 32

@@ -6,9 +6,9 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats
 from isoroute.evaluate.gaps import Evaluation
-from isoroute.gaps.table import COVERAGE, MAX
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import Parallels, parallels_of
+from isoroute.statistics.gap_table import COVERAGE, MAX
 
 #: A parallel that is there to catch a long gap or a hole has this share of the usual weight.
 _SLIGHT = 1e-3

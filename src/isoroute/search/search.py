@@ -21,11 +21,11 @@ from isoroute.evaluate.gaps import Evaluation
 from isoroute.evaluate.loss import losses
 from isoroute.evaluate.scoring import Scorer
 from isoroute.evaluate.usable import Judged
-from isoroute.gaps.stats import Stats, ranking
 from isoroute.model.walker import Walker
 from isoroute.search.problem import Problem
 from isoroute.search.screen import witnesses_deg
 from isoroute.search.workers import Executor, results_of
+from isoroute.statistics.stats import Stats, ranking
 
 Done = TypeVar("Done")
 Score = tuple[float, float]

@@ -7,7 +7,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Records, starts_of
 from isoroute.base.compiled import helper, kernel
-from isoroute.gaps.probes import (
+from isoroute.statistics.screening.probe_costs import (
     COST,
     LOOK,
     MAX,

@@ -14,8 +14,6 @@ from isoroute.evaluate.loss import losses
 from isoroute.evaluate.regions import Places, places_of
 from isoroute.evaluate.sky import Sky, month_names
 from isoroute.evaluate.usable import judged_with_stations
-from isoroute.gaps.stats import Latency, LatitudeStats, Month, OverallStats, PlaceStats
-from isoroute.gaps.table import CLEAR_LOOKS, LOOKS, GapTable
 from isoroute.ground.parallels import Parallels
 from isoroute.model.span import Window
 from isoroute.planning.assumptions import (
@@ -27,6 +25,8 @@ from isoroute.planning.assumptions import (
 )
 from isoroute.planning.usable import delivery_lines
 from isoroute.render.view import Findings
+from isoroute.statistics.gap_table import CLEAR_LOOKS, LOOKS, GapTable
+from isoroute.statistics.stats import Latency, LatitudeStats, Month, OverallStats, PlaceStats
 
 _PLACES_IN_A_PIECE = 2000
 

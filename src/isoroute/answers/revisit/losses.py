@@ -6,7 +6,7 @@ from typing import Any
 from isoroute.base.arrays import with_nulls
 from isoroute.evaluate.loss import Losses, Outcome
 from isoroute.evaluate.usable import Extras
-from isoroute.gaps.stats import Latency, OverallStats
+from isoroute.statistics.stats import Latency, OverallStats
 
 
 @dataclass(frozen=True)

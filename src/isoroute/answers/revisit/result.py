@@ -10,7 +10,11 @@ from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.losses import AfterLoss
 from isoroute.answers.revisit.request import RevisitRequest
 from isoroute.answers.revisit.table import revisit_page
-from isoroute.gaps.stats import (
+from isoroute.model.span import Window, window_dict
+from isoroute.planning.assumptions import OrbitSummary
+from isoroute.planning.scenario import Scenario
+from isoroute.render.page import Chart, Page
+from isoroute.statistics.stats import (
     FIGURES,
     PLACE_FIELDS,
     Latency,
@@ -19,10 +23,6 @@ from isoroute.gaps.stats import (
     PlaceStats,
     Stats,
 )
-from isoroute.model.span import Window, window_dict
-from isoroute.planning.assumptions import OrbitSummary
-from isoroute.planning.scenario import Scenario
-from isoroute.render.page import Chart, Page
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

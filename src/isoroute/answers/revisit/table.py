@@ -10,11 +10,11 @@ from isoroute.answers.revisit.usable import usable_sentences, usable_tables
 from isoroute.base.arrays import Flags
 from isoroute.base.quantities import days_text, duration, percent
 from isoroute.base.words import listed
-from isoroute.gaps.table import CONTINUOUS, COVERAGE, MAX, P95
 from isoroute.ground.parallels import degrees_text
 from isoroute.planning.assumptions import subject_of, when_text
 from isoroute.render.page import Page, Table, clipped, thinned
 from isoroute.render.stats import STATS_HEADER, headline, stats_cells
+from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, MAX, P95
 
 _MOST_ROWS, _MOST_PLACES, _LONGEST_NAME = 19, 30, 24
 

@@ -8,10 +8,10 @@ from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.losses import Loss
 from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
 from isoroute.base.words import counted, listed
-from isoroute.gaps.stats import Latency, figure_of
 from isoroute.model import earth
 from isoroute.render.page import Table, clipped
 from isoroute.render.stats import STATS_HEADER, stats_cells
+from isoroute.statistics.stats import Latency, figure_of
 
 _MOST_MONTHS, _MOST_PLACES = 24, 20
 _LATENCY_HEADER = ("mean", "median", "95%", "longest", "response")

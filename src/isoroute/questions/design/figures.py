@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from isoroute.base.quantities import GAP_NAMES, unit_for, without_days
-from isoroute.gaps.stats import figure_of
 from isoroute.questions.design.findings import DesignFindings
 from isoroute.questions.design.table import design_headline
 from isoroute.render.colours import BLUE, ORANGE, RED
 from isoroute.render.style import GREY, INK, heading, legend_below
+from isoroute.statistics.stats import figure_of
 
 
 def both(found: DesignFindings, figure: Figure) -> None:

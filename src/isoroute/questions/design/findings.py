@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.losses import AfterLoss
-from isoroute.gaps.stats import Stats
 from isoroute.render.view import Findings
+from isoroute.statistics.stats import Stats
 
 #: The largest error of phase with which a design is tried again.
 PHASE_ERROR_DEG = 0.5

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from isoroute.answers.flown import FleetView, Flown
 from isoroute.answers.revisit.losses import AfterLoss
 from isoroute.answers.revisit.result import Revisit, RevisitView
-from isoroute.gaps.stats import Stats
 from isoroute.model.span import window_dict
 from isoroute.planning.scenario import Scenario
 from isoroute.questions.design.findings import BestWalker, Count, DesignFindings, Placed
 from isoroute.questions.design.table import design_page
 from isoroute.render.page import Chart, Page
+from isoroute.statistics.stats import Stats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

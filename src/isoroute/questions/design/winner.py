@@ -14,7 +14,6 @@ from isoroute.base.quantities import GAP_NAMES, duration, percent
 from isoroute.base.words import counted
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.scoring import GAP_S, PHASE_DEG, UNSEEN
-from isoroute.gaps.stats import Stats, figure_of, ranking
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import parallels_of
 from isoroute.inputs.study_text import setting_text
@@ -31,6 +30,7 @@ from isoroute.questions.design.findings import (
 from isoroute.questions.design.request import DesignRequest
 from isoroute.search.problem import Problem
 from isoroute.search.search import Found, Search, meets, score_of
+from isoroute.statistics.stats import Stats, figure_of, ranking
 
 _FINER = 5
 #: How many draws of phase errors there are, and the work in microseconds that they may take.

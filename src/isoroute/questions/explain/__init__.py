@@ -9,7 +9,6 @@ from isoroute.base.words import listed
 from isoroute.engines.lattice import StepVector, stage_of, three_gaps
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.working import VectorWorking, finely_timed, working_of
-from isoroute.gaps.stats import LatitudeStats
 from isoroute.ground.parallels import degrees_text
 from isoroute.inputs.ground import Ground, LatitudeKeywords
 from isoroute.inputs.parts import EngineKeywords, FleetKeywords, MeasureKeywords
@@ -30,6 +29,7 @@ from isoroute.planning.scenario import scenario_of
 from isoroute.questions.explain.findings import ExplainFindings, Family, Node, SubModel, Working
 from isoroute.questions.explain.result import ExplainView, Explanation
 from isoroute.search.patterns import with_best_walkers
+from isoroute.statistics.stats import LatitudeStats
 
 __all__ = ["Explanation", "Family", "Node", "StepVector", "SubModel", "Working", "explain"]
 

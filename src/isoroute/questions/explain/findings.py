@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from isoroute.engines.lattice import StepVector
-from isoroute.gaps.stats import LatitudeStats, Stats
 from isoroute.planning.assumptions import OrbitSummary
 from isoroute.render.view import Findings
+from isoroute.statistics.stats import LatitudeStats, Stats
 
 
 class Family(NamedTuple):

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from isoroute.answers.result import Result
 from isoroute.base.errors import InputError
 from isoroute.engines.lattice import StepVector
-from isoroute.gaps.stats import Stats
 from isoroute.planning.assumptions import OrbitSummary
 from isoroute.questions.explain.findings import ExplainFindings, Node, Working
 from isoroute.questions.explain.table import explanation_page
 from isoroute.render.page import Page
 from isoroute.render.view import View
+from isoroute.statistics.stats import Stats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

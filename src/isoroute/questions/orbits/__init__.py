@@ -12,7 +12,6 @@ from isoroute.base.work import in_parallel, quietly
 from isoroute.engines.lattice import sub_cycle_days
 from isoroute.evaluate.gaps import evaluate
 from isoroute.evaluate.swaths import least_swath_km
-from isoroute.gaps.stats import ranking
 from isoroute.ground.parallels import Parallels
 from isoroute.inputs.ground import GroundKeywords
 from isoroute.inputs.parts import (
@@ -36,6 +35,7 @@ from isoroute.questions.orbits.findings import Candidate, OrbitFindings
 from isoroute.questions.orbits.result import OrbitView, RepeatOrbits
 from isoroute.search.candidates import altitude_range_km, on_common_ground, on_every_cycle
 from isoroute.search.patterns import is_open, with_best_walkers
+from isoroute.statistics.stats import ranking
 
 __all__ = ["Candidate", "RepeatOrbits", "repeat_orbits"]
 

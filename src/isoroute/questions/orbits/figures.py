@@ -6,10 +6,10 @@ from matplotlib.ticker import MaxNLocator
 
 from isoroute.base.quantities import GAP_NAMES, unit_for
 from isoroute.base.words import counted
-from isoroute.gaps.stats import figure_of
 from isoroute.questions.orbits.findings import OrbitFindings
 from isoroute.render.colours import RED
 from isoroute.render.style import GREY, legend_below, say
+from isoroute.statistics.stats import figure_of
 
 
 def candidates(found: OrbitFindings, axes: Axes) -> None:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from isoroute.gaps.stats import Stats
 from isoroute.model.cycle import RepeatCycle, cycle_dict
 from isoroute.render.view import Findings
+from isoroute.statistics.stats import Stats
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from isoroute.answers.result import Result
-from isoroute.gaps.stats import FIGURES
 from isoroute.questions.orbits.findings import Candidate, OrbitFindings
 from isoroute.questions.orbits.table import orbits_page
 from isoroute.render.page import Page
 from isoroute.render.view import View, flattened
+from isoroute.statistics.stats import FIGURES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

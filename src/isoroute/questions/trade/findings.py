@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from isoroute.gaps.stats import Latency, OverallStats, figure_of, ranking
 from isoroute.render.view import Findings
+from isoroute.statistics.stats import Latency, OverallStats, figure_of, ranking
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from isoroute.answers.result import Result
-from isoroute.gaps.stats import FIGURES
 from isoroute.questions.trade.findings import Case, TradeFindings
 from isoroute.questions.trade.table import trade_page
 from isoroute.render.page import Chart, Page
 from isoroute.render.view import View
+from isoroute.statistics.stats import FIGURES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

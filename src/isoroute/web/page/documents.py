@@ -11,7 +11,6 @@ from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.answers.revisit.result import RevisitView
 from isoroute.base.arrays import Floats, with_nulls
 from isoroute.base.quantities import duration, percent
-from isoroute.gaps.table import LOOKS
 from isoroute.model.span import window_text
 from isoroute.planning.assumptions import OrbitSummary, orbits_of
 from isoroute.questions.design.result import DesignView
@@ -19,6 +18,7 @@ from isoroute.questions.maps.findings import FIGURE_NAMES, MapFindings
 from isoroute.questions.maps.result import MapView
 from isoroute.render.page import Table
 from isoroute.render.view import View
+from isoroute.statistics.gap_table import LOOKS
 from isoroute.web.asking import content_of
 from isoroute.web.page.looks import looks_document
 

@@ -19,7 +19,7 @@ from isoroute.engines.vector import (
     steps_of,
     sub_model,
 )
-from isoroute.gaps.criteria import effective_gap, loss_of
+from isoroute.statistics.effective_gap import effective_gap, loss_of
 
 #: The share of the belt that is never seen, and a field for each objective.
 SCORE = record_type(unseen=float, effective_revs=float, max_revs=float, mean_revs=float)

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, starts_of
-from isoroute.gaps.belt import pooled
-from isoroute.gaps.criteria import effective_gap
-from isoroute.gaps.table import (
+from isoroute.statistics.effective_gap import effective_gap
+from isoroute.statistics.gap_table import (
     COVERAGE,
     EFFECTIVE,
     MAX,
@@ -18,6 +17,7 @@ from isoroute.gaps.table import (
     GapTable,
     stacked,
 )
+from isoroute.statistics.pooling import pooled
 
 
 class Rows(NamedTuple):

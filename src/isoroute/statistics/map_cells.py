@@ -9,7 +9,7 @@ from isoroute.base.arrays import Floats, Records, record_type
 from isoroute.base.compiled import kernel
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.sweep import Rectangles
-from isoroute.gaps.criteria import effective_gap, loss_of
+from isoroute.statistics.effective_gap import effective_gap, loss_of
 
 #: Sums over a cell's waits, each times the share of the cell for which it holds.
 _SUMS = record_type(unseen=float, idle=float, gaps=float, waited=float, loss=float, longest_s=float)

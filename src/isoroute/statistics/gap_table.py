@@ -11,9 +11,9 @@ from isoroute.base.arrays import Floats, Ints, ranges, starts_of, with_nulls
 from isoroute.base.compiled import kernel
 from isoroute.base.sorting import bits_of, sort_long_pairs, sort_pairs
 from isoroute.base.work import uncollected
-from isoroute.gaps.bins import COARSE_BITS, SHORT_ENOUGH
-from isoroute.gaps.criteria import effective_gap, loss_of
-from isoroute.gaps.stats import FIGURES, Gap, LatitudeStats, OverallStats, PlaceStats, Stats
+from isoroute.statistics.bins import COARSE_BITS, SHORT_ENOUGH
+from isoroute.statistics.effective_gap import effective_gap, loss_of
+from isoroute.statistics.stats import FIGURES, Gap, LatitudeStats, OverallStats, PlaceStats, Stats
 
 Kind = TypeVar("Kind", bound=Stats)
 

@@ -9,9 +9,9 @@ from isoroute.base.arrays import Floats, Record, Records, record_type
 from isoroute.base.compiled import helper, kernel, prefetch
 from isoroute.base.sorting import bits_of
 from isoroute.engines.trapezoids import LEVEL_S, Trapezoids
-from isoroute.gaps.points import POINTS, means_at_points, no_changes
-from isoroute.gaps.table import SAME_GAP_S
-from isoroute.gaps.waits import Summary
+from isoroute.statistics.gap_table import SAME_GAP_S
+from isoroute.statistics.point_means import POINTS, means_at_points, no_changes
+from isoroute.statistics.wait_summary import Summary
 
 #: A bin is at most 1/2**_BITS of its gap plus `_PLUS_S` wide: 0.012% and 0.016 s. That is finer
 #: than the looks are timed, and keeps the bins in the processor's cache.

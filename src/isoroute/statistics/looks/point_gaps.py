@@ -7,7 +7,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, starts_of
 from isoroute.base.compiled import kernel
-from isoroute.gaps.table import (
+from isoroute.statistics.gap_table import (
     CONTINUOUS,
     GAPPED,
     LOOKS,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Flags, Floats, Ints, starts_of
-from isoroute.gaps.sites import seen_until_s
+from isoroute.statistics.looks.point_gaps import seen_until_s
 
 #: The pieces of one satellite's look lie no further apart than this.
 _ONE_LOOK_S = 0.5

@@ -8,7 +8,7 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import kernel
 from isoroute.engines.sweep import Rectangles
-from isoroute.gaps.points import point_mean
+from isoroute.statistics.point_means import point_mean
 
 
 class Summary(NamedTuple):

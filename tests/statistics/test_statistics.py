@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from isoroute.gaps.belt import Pool
-from isoroute.gaps.bins import condensed
-from isoroute.gaps.table import EFFECTIVE, MEAN, MEDIAN, P95, blank_figures, described_one
+from isoroute.statistics.bins import condensed
+from isoroute.statistics.gap_table import EFFECTIVE, MEAN, MEDIAN, P95, blank_figures, described_one
+from isoroute.statistics.pooling import Pool
 
 
 def test_the_effective_gap_is_stks_time_average_gap_over_the_time_in_gaps():

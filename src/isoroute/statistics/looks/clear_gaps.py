@@ -5,24 +5,8 @@ import numpy as np
 from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, starts_of
 from isoroute.base.errors import MethodError
 from isoroute.base.quantities import duration
-from isoroute.gaps.chain import (
-    BIN,
-    BINS,
-    ENTRY,
-    LOOK,
-    MONTH,
-    OPEN_GAP,
-    SUMS,
-    UNIT_S,
-    Bins,
-    Rules,
-    Weather,
-    first_clear,
-    follow,
-)
-from isoroute.gaps.criteria import effective_gap
-from isoroute.gaps.series import Series
-from isoroute.gaps.table import (
+from isoroute.statistics.effective_gap import effective_gap
+from isoroute.statistics.gap_table import (
     CLEAR_LOOKS,
     EDGE_WAIT,
     EFFECTIVE,
@@ -39,6 +23,22 @@ from isoroute.gaps.table import (
     GapTable,
     blank_figures,
     described,
+)
+from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.looks.weather_chain import (
+    BIN,
+    BINS,
+    ENTRY,
+    LOOK,
+    MONTH,
+    OPEN_GAP,
+    SUMS,
+    UNIT_S,
+    Bins,
+    Rules,
+    Weather,
+    first_clear,
+    follow,
 )
 
 #: One look has one sky, which will not do for a look much longer than this.

@@ -7,9 +7,9 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats, Ints, ranges, starts_of
 from isoroute.base.compiled import helper, kernel
-from isoroute.gaps.chain import Weather, clear_after, kept_over
-from isoroute.gaps.series import Series, by_group_and_time
-from isoroute.gaps.sites import seen_until_s
+from isoroute.statistics.looks.look_table import Series, by_group_and_time
+from isoroute.statistics.looks.point_gaps import seen_until_s
+from isoroute.statistics.looks.weather_chain import Weather, clear_after, kept_over
 
 #: A request is followed until it is this unlikely to be unanswered still.
 _DUST = 1e-5

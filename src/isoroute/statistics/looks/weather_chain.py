@@ -11,8 +11,8 @@ from typing import NamedTuple
 from isoroute.base.arrays import Flags, Floats, Ints, Record, Records, record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.base.sorting import bits_of
-from isoroute.gaps.bins import MEDIUM_BITS
-from isoroute.gaps.criteria import loss_of
+from isoroute.statistics.bins import MEDIUM_BITS
+from isoroute.statistics.effective_gap import loss_of
 
 _MOST_STEPS, _CLOSE_AGES = 3_000_000, 10
 #: Gaps that are rarer than this are listed in bins of an eighth of their length.

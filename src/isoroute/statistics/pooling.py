@@ -6,8 +6,8 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import kernel
-from isoroute.gaps.bins import FINE_BITS, binned, condensed
-from isoroute.gaps.table import (
+from isoroute.statistics.bins import FINE_BITS, binned, condensed
+from isoroute.statistics.gap_table import (
     CONTINUOUS,
     COVERAGE,
     EFFECTIVE,

@@ -12,7 +12,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Record, Records, ranges, record_type, starts_of
 from isoroute.base.compiled import helper, kernel
-from isoroute.gaps.criteria import loss_of
+from isoroute.statistics.effective_gap import loss_of
 
 #: The longitudes that one side of a revolution sees, in turns from its ascending node.
 ARC = record_type(west=float, width=float)

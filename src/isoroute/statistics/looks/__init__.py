@@ -1,0 +1,1 @@
+"""Statistics of look tables: gaps at points, cloud-free gaps and latency."""

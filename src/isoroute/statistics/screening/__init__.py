@@ -1,0 +1,1 @@
+"""Compiled versions of the gap statistics, which the search uses to screen candidates."""
