@@ -21,8 +21,8 @@ from benchmarks.measure import (
     seconds,
     time_and_memory,
 )
+from isoroute.analysis.parallels.vector_working import whole_traces_of
 from isoroute.engines.vector import sub_models
-from isoroute.evaluate.working import whole_traces_of
 from isoroute.inputs.request import Request, request_for
 from isoroute.planning.plan import plan_of
 

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import isoroute
+from isoroute.analysis.screening.probe_tables import Draw, probes_for
 from isoroute.base.work import progress
-from isoroute.evaluate.probing import Draw, probes_for
 from isoroute.questions.design.brief import brief_of
 from isoroute.statistics.screening.probe_costs import costs_of, gap_s_of
 

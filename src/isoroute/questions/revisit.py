@@ -3,12 +3,12 @@
 import os
 from typing import Unpack
 
+from isoroute.analysis.evaluation import evaluate
+from isoroute.analysis.near_repeat import near_repeat_notes
 from isoroute.answers.revisit.findings import revisit_findings
 from isoroute.answers.revisit.losses import AfterLoss, Loss
 from isoroute.answers.revisit.request import GapKeywords, RevisitRequest
 from isoroute.answers.revisit.result import Revisit, RevisitView
-from isoroute.evaluate.gaps import evaluate
-from isoroute.evaluate.near_repeat import near_repeat_notes
 from isoroute.inputs.request import request_for
 from isoroute.inputs.sources import Source
 from isoroute.planning.plan import plan_of

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.analysis.screening.vector_scoring import GAP_S, UNSEEN, Scorer
 from isoroute.base.arrays import Floats, Ints
-from isoroute.evaluate.scoring import GAP_S, UNSEEN, Scorer
 from isoroute.search.layout import Layout
 
 #: The share by which a step may worsen the objective, on average, at the start and at the end.

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from isoroute.analysis.screening.vector_scoring import PHASE_DEG, RAAN_DEG
 from isoroute.base.arrays import Floats
-from isoroute.evaluate.scoring import PHASE_DEG, RAAN_DEG
 from isoroute.model.walker import Walker, every_walker
 from isoroute.search.walk import Bounds
 

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats
 from isoroute.base.quantities import GAP_NAMES
 from isoroute.base.work import in_parallel, quietly
-from isoroute.evaluate.gaps import evaluate
 from isoroute.inputs.request import Chosen, Request
 from isoroute.inputs.satellites import satellites_of
 from isoroute.model.walker import Walker, every_walker

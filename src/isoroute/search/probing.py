@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
+from isoroute.analysis.screening.probe_tables import Draw, probes_for
 from isoroute.base.arrays import Floats, Ints
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
-from isoroute.evaluate.probing import Draw, probes_for
 from isoroute.search.problem import Problem
 from isoroute.search.runs import Reached, Setting, distinct, hardest, run_from, scored
 from isoroute.search.search import Found, Search

@@ -9,14 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats
-from isoroute.base.errors import SettingError
-from isoroute.base.quantities import DAY_S
-from isoroute.base.work import quietly, unreported
-from isoroute.evaluate.arcs import arcs_of
-from isoroute.evaluate.gaps import Evaluation, evaluate
-from isoroute.evaluate.probing import Draw, parallels_to_probe, probes_for
-from isoroute.evaluate.scoring import (
+from isoroute.analysis.evaluation import Evaluation, evaluate
+from isoroute.analysis.screening.arcs import arcs_of
+from isoroute.analysis.screening.probe_tables import Draw, parallels_to_probe, probes_for
+from isoroute.analysis.screening.vector_scoring import (
     PHASE_DEG,
     RAAN_DEG,
     ProbeScorer,
@@ -24,6 +20,10 @@ from isoroute.evaluate.scoring import (
     places_of,
     scorer_for,
 )
+from isoroute.base.arrays import Floats
+from isoroute.base.errors import SettingError
+from isoroute.base.quantities import DAY_S
+from isoroute.base.work import quietly, unreported
 from isoroute.ground.parallels import Parallels
 from isoroute.inputs.groups import Group
 from isoroute.inputs.request import Request

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from isoroute.analysis.evaluation import Evaluation
 from isoroute.base.arrays import Flags, Floats
-from isoroute.evaluate.gaps import Evaluation
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import Parallels, parallels_of
 from isoroute.statistics.gap_table import COVERAGE, MAX

@@ -13,14 +13,14 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from isoroute.analysis.effects.driver import Judged
+from isoroute.analysis.effects.loss import losses
+from isoroute.analysis.evaluation import Evaluation
+from isoroute.analysis.screening.vector_scoring import Scorer
 from isoroute.base.arrays import Floats
 from isoroute.base.quantities import GAP_NAMES, duration
 from isoroute.base.words import counted
 from isoroute.base.work import progress, unreported
-from isoroute.evaluate.gaps import Evaluation
-from isoroute.evaluate.loss import losses
-from isoroute.evaluate.scoring import Scorer
-from isoroute.evaluate.usable import Judged
 from isoroute.model.walker import Walker
 from isoroute.search.problem import Problem
 from isoroute.search.screen import witnesses_deg

@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from isoroute.analysis.effects.driver import judged_with_stations
+from isoroute.analysis.effects.loss import losses
+from isoroute.analysis.effects.sky import Sky, month_names
+from isoroute.analysis.evaluation import Evaluation
+from isoroute.analysis.places import Places, places_of
 from isoroute.answers.revisit.losses import AfterLoss, after_loss_of, latency_of
 from isoroute.base.arrays import Ints, with_nulls
 from isoroute.base.work import progress
-from isoroute.evaluate.gaps import Evaluation
-from isoroute.evaluate.loss import losses
-from isoroute.evaluate.regions import Places, places_of
-from isoroute.evaluate.sky import Sky, month_names
-from isoroute.evaluate.usable import judged_with_stations
 from isoroute.ground.parallels import Parallels
 from isoroute.model.span import Window
 from isoroute.planning.assumptions import (

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from isoroute.analysis.effects.driver import Extras
+from isoroute.analysis.effects.loss import Losses, Outcome
 from isoroute.base.arrays import with_nulls
-from isoroute.evaluate.loss import Losses, Outcome
-from isoroute.evaluate.usable import Extras
 from isoroute.statistics.stats import Latency, OverallStats
 
 

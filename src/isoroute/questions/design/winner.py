@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from isoroute.analysis.evaluation import evaluate
+from isoroute.analysis.screening.vector_scoring import GAP_S, PHASE_DEG, UNSEEN
 from isoroute.answers.revisit.findings import revisit_findings
 from isoroute.base.arrays import Floats
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import GAP_NAMES, duration, percent
 from isoroute.base.words import counted
-from isoroute.evaluate.gaps import evaluate
-from isoroute.evaluate.scoring import GAP_S, PHASE_DEG, UNSEEN
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import parallels_of
 from isoroute.inputs.study_text import setting_text

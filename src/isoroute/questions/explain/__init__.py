@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Unpack
 
+from isoroute.analysis.evaluation import evaluate
+from isoroute.analysis.parallels.vector_working import VectorWorking, finely_timed, working_of
 from isoroute.base.errors import MethodError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.words import listed
 from isoroute.engines.lattice import StepVector, stage_of, three_gaps
-from isoroute.evaluate.gaps import evaluate
-from isoroute.evaluate.working import VectorWorking, finely_timed, working_of
 from isoroute.ground.parallels import degrees_text
 from isoroute.inputs.ground import Ground, LatitudeKeywords
 from isoroute.inputs.parts import EngineKeywords, FleetKeywords, MeasureKeywords

@@ -5,14 +5,14 @@ from typing import Unpack
 
 import numpy as np
 
+from isoroute.analysis.effects.downlink import Downlink
+from isoroute.analysis.effects.map_cells import clear_cells, delivery_cells
+from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.notes import open_gap_notes
+from isoroute.analysis.parallels.map_cells import evaluate_cells
 from isoroute.base.arrays import Flags
 from isoroute.base.errors import MethodError, SettingError
 from isoroute.base.notes import distinct
-from isoroute.evaluate.cells import evaluate_cells
-from isoroute.evaluate.doubts import open_gap_notes
-from isoroute.evaluate.downlink import Downlink
-from isoroute.evaluate.sky import Sky
-from isoroute.evaluate.usable_cells import clear_cells, delivery_cells
 from isoroute.ground.parallels import extent_text
 from isoroute.ground.region import Region
 from isoroute.inputs.ground import GroundKeywords

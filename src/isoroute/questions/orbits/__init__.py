@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Unpack
 
+from isoroute.analysis.evaluation import evaluate
+from isoroute.analysis.parallels.minimum_swath import least_swath_km
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.notes import Notes, distinct
 from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
 from isoroute.engines.lattice import sub_cycle_days
-from isoroute.evaluate.gaps import evaluate
-from isoroute.evaluate.swaths import least_swath_km
 from isoroute.ground.parallels import Parallels
 from isoroute.inputs.ground import GroundKeywords
 from isoroute.inputs.parts import (

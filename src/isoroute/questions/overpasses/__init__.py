@@ -7,15 +7,15 @@ from typing import Unpack
 
 import numpy as np
 
+from isoroute.analysis.effects.downlink import Downlink
+from isoroute.analysis.overpasses.geometry import views_of
+from isoroute.analysis.overpasses.passes import Wanted as WantedPasses
+from isoroute.analysis.overpasses.passes import passes_at, passes_over
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.notes import distinct
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
-from isoroute.evaluate.downlink import Downlink
-from isoroute.evaluate.passes import Wanted as WantedPasses
-from isoroute.evaluate.passes import passes_at, passes_over
-from isoroute.evaluate.views import views_of
 from isoroute.inputs.ground import AreaKeywords, PlaceKeywords
 from isoroute.inputs.options import default_of
 from isoroute.inputs.parts import Duration, FleetKeywords, Time, TimeKeywords

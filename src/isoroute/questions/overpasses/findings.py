@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from isoroute.analysis.overpasses.geometry import Views, by_satellite
+from isoroute.analysis.overpasses.passes import Passes
 from isoroute.base.arrays import Floats, Ints, with_nulls
 from isoroute.base.work import progress
-from isoroute.evaluate.passes import Passes
-from isoroute.evaluate.views import Views, by_satellite
 from isoroute.ground.sites import Sites
 from isoroute.inputs import catalogue
 from isoroute.model import earth

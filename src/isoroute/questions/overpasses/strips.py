@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from isoroute.analysis.overpasses.geometry import strip_of
+from isoroute.analysis.overpasses.passes import first_listed
 from isoroute.base.limits import limits, refuse_past
-from isoroute.evaluate.passes import first_listed
-from isoroute.evaluate.views import strip_of
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import Sensor
 from isoroute.questions.overpasses.findings import COLUMNS, OverpassFindings

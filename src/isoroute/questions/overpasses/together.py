@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from isoroute.analysis.overpasses.passes import Passes
 from isoroute.base.arrays import Ints
 from isoroute.base.errors import InputError
-from isoroute.evaluate.passes import Passes
 from isoroute.inputs import catalogue
 from isoroute.model.satellite import Satellite
 

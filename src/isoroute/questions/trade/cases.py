@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from isoroute.analysis.effects.driver import judged_with_stations
+from isoroute.analysis.effects.loss import losses
+from isoroute.analysis.evaluation import evaluate
+from isoroute.analysis.near_repeat import near_repeat_notes
 from isoroute.answers.revisit.losses import latency_of
 from isoroute.answers.revisit.request import RevisitRequest
 from isoroute.base.errors import InputError
 from isoroute.base.notes import Notes
-from isoroute.evaluate.gaps import evaluate
-from isoroute.evaluate.loss import losses
-from isoroute.evaluate.near_repeat import near_repeat_notes
-from isoroute.evaluate.usable import judged_with_stations
 from isoroute.inputs.request import Base
 from isoroute.model.identity import identities
 from isoroute.planning.assumptions import assumptions_of, subject_of

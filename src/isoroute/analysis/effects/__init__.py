@@ -1,0 +1,1 @@
+"""Effects on a table of looks: clouds, downlink latency and the loss of spacecraft."""

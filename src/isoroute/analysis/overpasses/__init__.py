@@ -1,0 +1,1 @@
+"""Dated passes over points and areas, with their viewing geometry."""

@@ -1,0 +1,1 @@
+"""Exact gap distributions along parallels of latitude."""

@@ -1,0 +1,1 @@
+"""Look tables at ground points, and the ways of sampling an area with points."""

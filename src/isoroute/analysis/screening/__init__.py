@@ -1,0 +1,1 @@
+"""Fast scoring of many candidate constellations, for the search."""

@@ -1,1 +1,0 @@
-"""From a plan to figures. Every question, and the search, gets them here."""
