@@ -1,13 +1,13 @@
 """Print options.md from the table of options. `make reference` writes it."""
 
 from isoroute.base.commands import COMMANDS
-from isoroute.inputs.options import OPTIONS, TOPICS, Option, options_of
-from isoroute.inputs.values import allowed_by
+from isoroute.inputs.options.table import OPTIONS, TOPICS, Option, options_of
+from isoroute.inputs.parsing.values import allowed_by
 
 OPENING = """\
 # Options
 
-<!-- Written by `make reference` from src/isoroute/inputs/options.py. -->
+<!-- Written by `make reference` from src/isoroute/inputs/options/table.py. -->
 
 Each option is a flag of the command, and under its key a keyword of the library and a line of a
 [study file](studies.md). Values may carry their unit (`290km`, `45°`, `45N`); durations must

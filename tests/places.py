@@ -5,8 +5,8 @@ import zipfile
 
 import numpy as np
 
-from isoroute.inputs.options import OPTIONS
-from isoroute.inputs.settings import parsed
+from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.table import OPTIONS
 
 from samples import SITES
 

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from isoroute import InputError
 from isoroute.base.errors import Invalid
 from isoroute.ground.region import Region
-from isoroute.inputs.element_files import read_elements
-from isoroute.inputs.options import OPTIONS
-from isoroute.inputs.places.files import text_features
-from isoroute.inputs.satellites import satellites_of
-from isoroute.inputs.settings import parsed
-from isoroute.inputs.study import read_study
-from isoroute.inputs.text import decoded
+from isoroute.inputs.fleet.satellites import satellites_of
+from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.table import OPTIONS
+from isoroute.inputs.orbits.element_files import read_elements
+from isoroute.inputs.parsing.text import decoded
+from isoroute.inputs.places.formats.files import text_features
+from isoroute.inputs.study.reader import read_study
 
 from samples import FIELDS, PLACES, TEXTS
 from support import DATA, EXAMPLES

@@ -7,9 +7,9 @@ import pytest
 
 import isoroute
 from isoroute import InputError
-from isoroute.inputs import values
-from isoroute.inputs.element_files import read_elements
-from isoroute.inputs.text import decoded
+from isoroute.inputs.orbits.element_files import read_elements
+from isoroute.inputs.parsing import values
+from isoroute.inputs.parsing.text import decoded
 
 from samples import FIELDS, LINES, TEXTS
 from support import run, tle, write_tle

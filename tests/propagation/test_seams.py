@@ -102,7 +102,7 @@ def test_sentinel_6a_keeps_its_cycle_through_665_real_sets():
 
 @pytest.mark.slow
 def test_the_likely_error_bounds_most_real_errors():
-    from isoroute.inputs.element_sources import named_reading
+    from isoroute.inputs.orbits.element_sources import named_reading
     from isoroute.propagation.drag import likely_error_s
 
     def position(elements, time_s):

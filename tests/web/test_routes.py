@@ -25,10 +25,10 @@ def client():
 
 @pytest.fixture
 def nothing_is_read(monkeypatch):
-    for module in ("places.files", "text"):
+    for module in ("places.formats.files", "parsing.text"):
         monkeypatch.setattr(f"isoroute.inputs.{module}.read_bytes", pytest.fail)
     monkeypatch.setattr("isoroute.inputs.clouds.grids.open", pytest.fail, raising=False)
-    monkeypatch.setattr("isoroute.inputs.celestrak.read_celestrak", pytest.fail)
+    monkeypatch.setattr("isoroute.inputs.orbits.celestrak.read_celestrak", pytest.fail)
 
 
 def test_a_request_is_a_study_and_the_answer_is_the_librarys(client, tmp_path):

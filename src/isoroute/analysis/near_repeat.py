@@ -16,7 +16,7 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S, percent
 from isoroute.base.work import quietly
 from isoroute.ground.parallels import degrees_text, parallels_of
-from isoroute.inputs.parts import Time
+from isoroute.inputs.options.parts import Time
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.orbit import Orbit
 from isoroute.model.span import Span

@@ -4,7 +4,7 @@ Values stay text here; the library parses them.
 """
 
 from isoroute.base.commands import EXPORTS, PICTURES, Command
-from isoroute.inputs.options import OPTIONS, Option, by_key, options_of
+from isoroute.inputs.options.table import OPTIONS, Option, by_key, options_of
 
 PRINTABLE = ("table", "json", "csv", "ics", "geojson", "kml")
 

@@ -6,8 +6,8 @@ from typer.core import TyperCommand
 
 from isoroute.base.commands import COMMANDS
 from isoroute.cli.flags import flags_of
-from isoroute.inputs.options import TOPICS, Option
-from isoroute.inputs.values import OneOf
+from isoroute.inputs.options.table import TOPICS, Option
+from isoroute.inputs.parsing.values import OneOf
 
 _SOURCES = "Missions, element files (- for standard input) and study files. Several make one fleet."
 

@@ -9,7 +9,7 @@ import typer
 from isoroute.base.commands import Command
 from isoroute.cli.flags import flags_of
 from isoroute.cli.help import GroupedHelp
-from isoroute.inputs.options import OPTIONS, TOPICS
+from isoroute.inputs.options.table import OPTIONS, TOPICS
 
 _EXPECTED = [one for one in OPTIONS.values() if TOPICS[one.topic] == "Usable looks"]
 

@@ -6,7 +6,7 @@ from isoroute.base.errors import Invalid
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed, shown
 from isoroute.cli.flags import FLAGS
-from isoroute.inputs.options import Option
+from isoroute.inputs.options.table import Option
 
 
 def last_values(flags: dict[str, Any]) -> tuple[dict[str, Any], Notes]:

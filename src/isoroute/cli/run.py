@@ -24,7 +24,7 @@ from isoroute.base.words import nearest, shown
 from isoroute.cli.flags import FLAGS, PRINTABLE, file_kinds
 from isoroute.cli.progress import progress_bar
 from isoroute.cli.repeats import last_values
-from isoroute.inputs.options import OPTIONS
+from isoroute.inputs.options.table import OPTIONS
 from isoroute.render.formats import format_for
 
 if TYPE_CHECKING:

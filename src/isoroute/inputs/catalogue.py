@@ -11,10 +11,10 @@ from typing import Any
 
 from isoroute.base.errors import InputError
 from isoroute.base.words import folded, listed, nearest, shown
-from isoroute.inputs.options import FLEET
-from isoroute.inputs.parts import FleetSettings
-from isoroute.inputs.sensors import sensor_of
-from isoroute.inputs.settings import parsed
+from isoroute.inputs.options.parts import FleetSettings
+from isoroute.inputs.options.sensors import sensor_of
+from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.table import FLEET
 from isoroute.model import earth
 from isoroute.model.caveat import Doubt
 from isoroute.model.cycle import RepeatCycle

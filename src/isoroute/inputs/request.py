@@ -11,15 +11,15 @@ from isoroute.base.errors import InputError, SettingError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
-from isoroute.inputs.ground import Ground
-from isoroute.inputs.groups import Group
-from isoroute.inputs.options import FLEET, OPTIONS, default_of, options_of
-from isoroute.inputs.parts import FleetSettings, Measure, Part, Time
-from isoroute.inputs.settings import Settings, overridden, parsed
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.options.ground import Ground
+from isoroute.inputs.options.parts import FleetSettings, Measure, Part, Time
+from isoroute.inputs.options.settings import Settings, overridden, parsed
+from isoroute.inputs.options.table import FLEET, OPTIONS, default_of, options_of
+from isoroute.inputs.options.usable import Usable
+from isoroute.inputs.parsing.zones import LOCAL, zone_of, zones_at
 from isoroute.inputs.sources import Source, joined_study
-from isoroute.inputs.study import Study
-from isoroute.inputs.usable import Usable
-from isoroute.inputs.zones import LOCAL, zone_of, zones_at
+from isoroute.inputs.study.reader import Study
 from isoroute.model import earth
 from isoroute.model.walker import Walker
 

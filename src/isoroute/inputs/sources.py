@@ -8,15 +8,15 @@ from typing import TypeAlias, Unpack
 from isoroute.base.errors import FileError, InputError
 from isoroute.base.words import folded, listed, nearest, shown
 from isoroute.inputs import catalogue
-from isoroute.inputs.element_files import read_elements, read_inline
-from isoroute.inputs.element_sources import is_celestrak, is_inline, named_reading
-from isoroute.inputs.groups import Group
-from isoroute.inputs.options import FLEET
-from isoroute.inputs.parts import GroupKeywords
-from isoroute.inputs.satellites import satellites_of
-from isoroute.inputs.settings import Settings, parsed
-from isoroute.inputs.study import Study, is_study, read_study
-from isoroute.inputs.text import STANDARD_INPUT, Text, read_text
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.satellites import satellites_of
+from isoroute.inputs.options.parts import GroupKeywords
+from isoroute.inputs.options.settings import Settings, parsed
+from isoroute.inputs.options.table import FLEET
+from isoroute.inputs.orbits.element_files import read_elements, read_inline
+from isoroute.inputs.orbits.element_sources import is_celestrak, is_inline, named_reading
+from isoroute.inputs.parsing.text import STANDARD_INPUT, Text, read_text
+from isoroute.inputs.study.reader import Study, is_study, read_study
 
 #: These mean the mission even beside a file of that name. A later name gives way to a file, which
 #: it meant before.

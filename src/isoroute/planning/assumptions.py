@@ -10,9 +10,9 @@ from isoroute.base.quantities import days_text, duration
 from isoroute.base.words import counted, listed
 from isoroute.ground.parallels import Parallels, degrees_text
 from isoroute.inputs import catalogue
-from isoroute.inputs.groups import Group
-from isoroute.inputs.options import default_of
-from isoroute.inputs.satellites import DEFAULT_LTAN
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.satellites import DEFAULT_LTAN
+from isoroute.inputs.options.table import default_of
 from isoroute.model import earth
 from isoroute.model.cycle import RepeatCycle, cycle_dict
 from isoroute.model.identity import distinct_names

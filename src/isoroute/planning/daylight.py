@@ -11,7 +11,7 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.ground.parallels import degrees_text
 from isoroute.inputs import catalogue
-from isoroute.inputs.groups import Group
+from isoroute.inputs.fleet.groups import Group
 from isoroute.model.identity import distinct_names
 from isoroute.model.satellite import UNNAMED, Satellite
 from isoroute.planning.winter import Darkness, darkness_of

@@ -10,7 +10,7 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.ground.belt import Belt, belt_inside, belt_within
 from isoroute.ground.parallels import Parallels, degrees_text, extent_text, parallels_of
-from isoroute.inputs.ground import Ground
+from isoroute.inputs.options.ground import Ground
 from isoroute.model.sensor import reach_deg
 from isoroute.planning.daylight import Winter, winter_of
 from isoroute.planning.scenario import Scenario

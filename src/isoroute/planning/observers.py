@@ -6,8 +6,8 @@ from dataclasses import replace
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
+from isoroute.inputs.fleet.satellites import satellites_of
 from isoroute.inputs.request import Request
-from isoroute.inputs.satellites import satellites_of
 from isoroute.model.identity import identities, once_each
 from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import NO_SENSOR, StripSensor

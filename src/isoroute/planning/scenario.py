@@ -10,10 +10,10 @@ from isoroute.base.errors import MethodError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
-from isoroute.inputs.groups import Group
-from isoroute.inputs.options import default_of
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.satellites import current_ones
+from isoroute.inputs.options.table import default_of
 from isoroute.inputs.request import Request
-from isoroute.inputs.satellites import current_ones
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.earth import DAY_S, Geometry
 from isoroute.model.satellite import Satellite

@@ -8,8 +8,8 @@ from isoroute.base.errors import InputError
 from isoroute.base.notes import Note, Notes, distinct
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
-from isoroute.inputs.groups import Group
-from isoroute.inputs.satellites import current_ones
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.satellites import current_ones
 from isoroute.model import earth
 from isoroute.model.identity import distinct_names
 from isoroute.model.satellite import Satellite

@@ -12,7 +12,7 @@ from isoroute.base.limits import limits, refuse_past
 from isoroute.base.words import listed
 from isoroute.ground.belt import Belt
 from isoroute.inputs import catalogue
-from isoroute.inputs.options import default_of
+from isoroute.inputs.options.table import default_of
 from isoroute.inputs.request import Request
 from isoroute.model import earth
 from isoroute.model.earth import DAY_S

@@ -16,7 +16,7 @@ from isoroute.base.arrays import Floats
 from isoroute.base.errors import MissingExtraError
 from isoroute.ground.parallels import degrees_text, longitude_text
 from isoroute.inputs.places.countries import countries
-from isoroute.inputs.places.features import Polygon, rings_of
+from isoroute.inputs.places.formats.features import Polygon, rings_of
 from isoroute.inputs.places.towns import towns
 from isoroute.render.colours import RED
 from isoroute.render.style import INK

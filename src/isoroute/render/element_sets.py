@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 from xml.sax.saxutils import escape
 
-from isoroute.inputs.omm import UNITS, fields_of
+from isoroute.inputs.orbits.omm import UNITS, fields_of
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 

@@ -98,7 +98,7 @@ class View(ABC, Generic[Found]):
         if kind in ("json", "csv"):
             return b"".join(self.pieces(kind)).decode()
         if kind == "study":
-            from isoroute.inputs.study_text import study_text
+            from isoroute.inputs.study_writer import study_text
 
             return study_text(self.findings.request, folder)
         if kind == "report":

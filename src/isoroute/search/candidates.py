@@ -8,9 +8,9 @@ from isoroute.base.errors import InputError, MethodError, SettingError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.ground.belt import belt_inside
-from isoroute.inputs.parts import FleetSettings
+from isoroute.inputs.fleet.satellites import satellites_of
+from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.request import Request
-from isoroute.inputs.satellites import satellites_of
 from isoroute.model.orbit import cycles_between
 
 

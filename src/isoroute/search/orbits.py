@@ -9,8 +9,8 @@ import numpy as np
 
 from isoroute.base.errors import SettingError
 from isoroute.base.notes import Notes
-from isoroute.inputs.groups import Group
-from isoroute.inputs.parts import FleetSettings
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.request import Request
 from isoroute.model.choices import SSO, Inclinations
 from isoroute.model.sensor import reach_deg

@@ -9,8 +9,8 @@ from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats
 from isoroute.base.quantities import GAP_NAMES
 from isoroute.base.work import in_parallel, quietly
+from isoroute.inputs.fleet.satellites import satellites_of
 from isoroute.inputs.request import Chosen, Request
-from isoroute.inputs.satellites import satellites_of
 from isoroute.model.walker import Walker, every_walker
 from isoroute.planning.plan import plan_of
 from isoroute.search.problem import Problem

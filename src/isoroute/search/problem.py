@@ -25,10 +25,10 @@ from isoroute.base.errors import SettingError
 from isoroute.base.quantities import DAY_S
 from isoroute.base.work import quietly, unreported
 from isoroute.ground.parallels import Parallels
-from isoroute.inputs.groups import Group
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.satellites import current_ones, satellites_of
 from isoroute.inputs.request import Request
-from isoroute.inputs.satellites import current_ones, satellites_of
-from isoroute.inputs.study_text import setting_text
+from isoroute.inputs.study_writer import setting_text
 from isoroute.model.choices import Rideshares
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.identity import identities

@@ -7,7 +7,7 @@ import isoroute
 from isoroute.answers.result import view_of
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import SettingError
-from isoroute.inputs.study import Study, study_of
+from isoroute.inputs.study.reader import Study, study_of
 from isoroute.render.view import View
 
 QUESTIONS = ("revisit", "overpasses", "map", "design")

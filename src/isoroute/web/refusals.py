@@ -13,7 +13,7 @@ from isoroute.base.errors import (
     SearchError,
     SettingError,
 )
-from isoroute.inputs.options import OPTIONS
+from isoroute.inputs.options.table import OPTIONS
 
 #: What a request can run into through no fault of the server.
 REFUSED = (InputError, SearchError, MissingExtraError)

@@ -12,7 +12,7 @@ from starlette.requests import ClientDisconnect, Request
 from isoroute.base.errors import InputError
 from isoroute.base.limits import limits
 from isoroute.base.work import checkpoint
-from isoroute.inputs.text import decoded, json_documents
+from isoroute.inputs.parsing.text import decoded, json_documents
 from isoroute.web import limits as most
 from isoroute.web.refusals import CLOSED, Refused
 

@@ -13,8 +13,8 @@ from typing import Any
 
 from isoroute.base.errors import SettingError
 from isoroute.base.quantities import duration
-from isoroute.inputs.options import OPTIONS
-from isoroute.inputs.settings import parsed
+from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.table import OPTIONS
 from isoroute.web import limits as most
 from isoroute.web.asking import Question
 from isoroute.web.refusals import CLOSED, Refusal, Refused

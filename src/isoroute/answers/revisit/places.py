@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from isoroute.answers.revisit.figures import gap_label
 from isoroute.answers.revisit.findings import RevisitFindings
 from isoroute.base.quantities import unit_for, without_days
-from isoroute.inputs.places.features import rings_of
+from isoroute.inputs.places.formats.features import rings_of
 from isoroute.render import basemap
 from isoroute.render.style import GREY, INK, legend_below
 

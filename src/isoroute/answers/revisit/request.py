@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass
 
-from isoroute.inputs.ground import GroundKeywords, PlaceKeywords
-from isoroute.inputs.parts import (
+from isoroute.inputs.options.ground import GroundKeywords, PlaceKeywords
+from isoroute.inputs.options.parts import (
     EngineKeywords,
     FleetKeywords,
     MeasureKeywords,
     ObjectiveKeywords,
     TimeKeywords,
 )
+from isoroute.inputs.options.usable import (
+    ClockKeywords,
+    CloudKeywords,
+    LossKeywords,
+    StationKeywords,
+)
 from isoroute.inputs.request import Request
-from isoroute.inputs.usable import ClockKeywords, CloudKeywords, LossKeywords, StationKeywords
 
 
 class GapKeywords(

@@ -9,7 +9,7 @@ import numpy as np
 from isoroute.base.errors import Invalid, MissingExtraError
 from isoroute.base.words import listed, shown
 from isoroute.inputs.clouds.layers import Cover, month_named, monthly_means
-from isoroute.inputs.text import read_bytes
+from isoroute.inputs.parsing.text import read_bytes
 
 
 def geotiff_cover(path: str, variable: str) -> Cover:

@@ -12,7 +12,7 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.words import folded, shown
 from isoroute.ground.cloud_grid import CloudGrid
 from isoroute.inputs.clouds.layers import Cover
-from isoroute.inputs.text import printable
+from isoroute.inputs.parsing.text import printable
 
 _NETCDF, _HDF5 = (b"CDF\x01", b"CDF\x02"), b"\x89HDF"
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

@@ -3,7 +3,7 @@
 import re
 
 from isoroute.base.errors import Invalid
-from isoroute.inputs.values import number, parts, typed
+from isoroute.inputs.parsing.values import number, parts, typed
 
 _FORMS = "Give a share from 0 to 1, such as 0.4, or a percentage with its sign, such as 40%."
 

@@ -9,11 +9,11 @@ from isoroute.base.errors import FileError, Invalid, SettingError
 from isoroute.base.notes import Notes
 from isoroute.base.words import folded, listed, nearest, shown
 from isoroute.ground.region import Region
-from isoroute.inputs.places.features import Feature, Features, Polygon
-from isoroute.inputs.places.memory import features_in
+from isoroute.inputs.parsing.text import STANDARD_INPUT, printable
+from isoroute.inputs.places.formats.features import Feature, Features, Polygon
+from isoroute.inputs.places.formats.memory import features_in
+from isoroute.inputs.places.formats.wkt import WKT_START, wkt_features
 from isoroute.inputs.places.spelling import field_text, file_named, left_out_notes, names_of
-from isoroute.inputs.places.wkt import WKT_START, wkt_features
-from isoroute.inputs.text import STANDARD_INPUT, printable
 
 UNNAMED_REGION = "the region"
 
@@ -92,7 +92,7 @@ def _area(value: Any) -> Area:
 
 
 def _from_file(path: str) -> Area:
-    from isoroute.inputs.places.files import read_places
+    from isoroute.inputs.places.formats.files import read_places
 
     found = read_places(path)
     name = "standard input" if path == STANDARD_INPUT else printable(os.path.basename(path))

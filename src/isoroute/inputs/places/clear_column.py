@@ -9,7 +9,7 @@ from isoroute.base.arrays import Floats
 from isoroute.base.errors import Invalid
 from isoroute.base.words import folded, shown
 from isoroute.inputs.clouds.shares import clear_shares
-from isoroute.inputs.places.features import Feature
+from isoroute.inputs.places.formats.features import Feature
 
 _MISSING = ("", "na", "nan", "none", "null")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from isoroute.base.errors import Invalid
 from isoroute.base.words import folded, listed
-from isoroute.inputs.places.features import Polygon, rings_of
+from isoroute.inputs.places.formats.features import Polygon, rings_of
 
 _CONTINENTS = {
     "AF": "Africa",

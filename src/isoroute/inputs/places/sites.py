@@ -13,15 +13,15 @@ from isoroute.base.limits import limits
 from isoroute.base.words import shown
 from isoroute.ground.parallels import point_text
 from isoroute.ground.sites import Sites, joined_sites
-from isoroute.inputs import coordinates
+from isoroute.inputs.parsing import coordinates
+from isoroute.inputs.parsing.text import printable
 from isoroute.inputs.places.clear_column import clear_column
-from isoroute.inputs.places.columns import coordinate_columns
-from isoroute.inputs.places.features import Features
-from isoroute.inputs.places.memory import features_in, is_geometry
+from isoroute.inputs.places.formats.columns import coordinate_columns
+from isoroute.inputs.places.formats.features import Features
+from isoroute.inputs.places.formats.memory import features_in, is_geometry
+from isoroute.inputs.places.formats.tables import rows_features
+from isoroute.inputs.places.formats.wkt import WKT_START, wkt_features
 from isoroute.inputs.places.spelling import field_text, file_named, left_out_notes, names_of
-from isoroute.inputs.places.tables import rows_features
-from isoroute.inputs.places.wkt import WKT_START, wkt_features
-from isoroute.inputs.text import printable
 
 
 def sites(value: Any) -> Sites:
@@ -187,7 +187,7 @@ def _in_memory(read: Any) -> Sites:
 
 
 def _from_file(path: str) -> Sites:
-    from isoroute.inputs.places.files import read_places
+    from isoroute.inputs.places.formats.files import read_places
 
     found = read_places(path)
     try:

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from isoroute.base.errors import FileError, Invalid
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed, nearest, shown
-from isoroute.inputs.places.columns import name_field
-from isoroute.inputs.places.features import Feature
-from isoroute.inputs.text import STANDARD_INPUT, printable
+from isoroute.inputs.parsing.text import STANDARD_INPUT, printable
+from isoroute.inputs.places.formats.columns import name_field
+from isoroute.inputs.places.formats.features import Feature
 
 _LONGEST_NAME = 200
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from isoroute.base.errors import InputError, SettingError
-from isoroute.inputs.options import FLEET
-from isoroute.inputs.parts import FleetSettings
+from isoroute.inputs.options.parts import FleetSettings
+from isoroute.inputs.options.table import FLEET
 from isoroute.inputs.request import request_for, split_off
 from isoroute.inputs.sources import Source
 from isoroute.questions.design.request import DesignRequest

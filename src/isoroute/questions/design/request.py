@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import time
 
-from isoroute.inputs.ground import GroundKeywords, PlaceKeywords
-from isoroute.inputs.options import default_of
-from isoroute.inputs.parts import (
+from isoroute.inputs.options.ground import GroundKeywords, PlaceKeywords
+from isoroute.inputs.options.parts import (
     Duration,
     FleetKeywords,
     MeasureKeywords,
@@ -15,8 +14,9 @@ from isoroute.inputs.parts import (
     TimeKeywords,
     WholeNumber,
 )
+from isoroute.inputs.options.table import default_of
+from isoroute.inputs.options.usable import ClockKeywords, LossKeywords
 from isoroute.inputs.request import Request
-from isoroute.inputs.usable import ClockKeywords, LossKeywords
 
 
 class DesignKeywords(

@@ -16,7 +16,7 @@ from isoroute.base.quantities import GAP_NAMES, duration, percent
 from isoroute.base.words import counted
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import parallels_of
-from isoroute.inputs.study_text import setting_text
+from isoroute.inputs.study_writer import setting_text
 from isoroute.model.satellite import Satellite, local_time_h
 from isoroute.planning.assumptions import ground_text
 from isoroute.planning.plan import Plan, plan_on

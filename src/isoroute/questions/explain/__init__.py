@@ -10,8 +10,8 @@ from isoroute.base.limits import limits, refuse_past
 from isoroute.base.words import listed
 from isoroute.engines.lattice import StepVector, stage_of, three_gaps
 from isoroute.ground.parallels import degrees_text
-from isoroute.inputs.ground import Ground, LatitudeKeywords
-from isoroute.inputs.parts import EngineKeywords, FleetKeywords, MeasureKeywords
+from isoroute.inputs.options.ground import Ground, LatitudeKeywords
+from isoroute.inputs.options.parts import EngineKeywords, FleetKeywords, MeasureKeywords
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
 from isoroute.model.sensor import DIRECTIONS

@@ -15,18 +15,18 @@ from isoroute.base.errors import MethodError, SettingError
 from isoroute.base.notes import distinct
 from isoroute.ground.parallels import extent_text
 from isoroute.ground.region import Region
-from isoroute.inputs.ground import GroundKeywords
-from isoroute.inputs.options import default_of
-from isoroute.inputs.parts import (
+from isoroute.inputs.options.ground import GroundKeywords
+from isoroute.inputs.options.parts import (
     EngineKeywords,
     FleetKeywords,
     MeasureKeywords,
     Number,
     TimeKeywords,
 )
+from isoroute.inputs.options.table import default_of
+from isoroute.inputs.options.usable import ClockKeywords, CloudKeywords, StationKeywords
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
-from isoroute.inputs.usable import ClockKeywords, CloudKeywords, StationKeywords
 from isoroute.planning.assumptions import assumptions_of, caption_of, when_text
 from isoroute.planning.ground import turning_latitude_notes, winter_on
 from isoroute.planning.scenario import Scenario, Wanted, scenario_of

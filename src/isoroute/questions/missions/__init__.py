@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from isoroute.inputs import catalogue
-from isoroute.inputs.parts import NO_SETTINGS, Elements, ElementSource, Selection
+from isoroute.inputs.fleet.satellites import current_ones, satellites_of
+from isoroute.inputs.options.parts import NO_SETTINGS, Elements, ElementSource, Selection
 from isoroute.inputs.request import Request, request_for
-from isoroute.inputs.satellites import current_ones, satellites_of
 from isoroute.inputs.sources import Source, whole_catalogue
 from isoroute.model.identity import once_each
 from isoroute.questions.missions.checks import checks_of

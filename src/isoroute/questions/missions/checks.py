@@ -8,9 +8,9 @@ from isoroute.base.errors import InputError
 from isoroute.base.notes import Note, Notes, distinct
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
-from isoroute.inputs.groups import Group
-from isoroute.inputs.mission_elements import loaded, with_elements
-from isoroute.inputs.parts import ElementSource
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.mission_elements import loaded, with_elements
+from isoroute.inputs.options.parts import ElementSource
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 from isoroute.model.satellite import Satellite

@@ -13,8 +13,9 @@ from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
 from isoroute.engines.lattice import sub_cycle_days
 from isoroute.ground.parallels import Parallels
-from isoroute.inputs.ground import GroundKeywords
-from isoroute.inputs.parts import (
+from isoroute.inputs.fleet.satellites import current_ones, satellites_of
+from isoroute.inputs.options.ground import GroundKeywords
+from isoroute.inputs.options.parts import (
     FleetKeywords,
     FleetSettings,
     MeasureKeywords,
@@ -22,7 +23,6 @@ from isoroute.inputs.parts import (
     RankingKeywords,
 )
 from isoroute.inputs.request import Request, request_for
-from isoroute.inputs.satellites import current_ones, satellites_of
 from isoroute.inputs.sources import Source
 from isoroute.model import earth
 from isoroute.model.satellite import Satellite

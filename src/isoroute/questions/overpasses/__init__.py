@@ -16,12 +16,12 @@ from isoroute.base.errors import InputError, MethodError
 from isoroute.base.notes import distinct
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
-from isoroute.inputs.ground import AreaKeywords, PlaceKeywords
-from isoroute.inputs.options import default_of
-from isoroute.inputs.parts import Duration, FleetKeywords, Time, TimeKeywords
+from isoroute.inputs.options.ground import AreaKeywords, PlaceKeywords
+from isoroute.inputs.options.parts import Duration, FleetKeywords, Time, TimeKeywords
+from isoroute.inputs.options.table import default_of
+from isoroute.inputs.options.usable import CloudKeywords, StationKeywords
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
-from isoroute.inputs.usable import CloudKeywords, StationKeywords
 from isoroute.model import earth
 from isoroute.model.span import Span
 from isoroute.planning.assumptions import assumptions_of, caption_of

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from isoroute.base.arrays import Floats, Ints
-from isoroute.inputs.places.features import rings_of
+from isoroute.inputs.places.formats.features import rings_of
 from isoroute.model import earth
 from isoroute.questions.overpasses.findings import OverpassFindings
 from isoroute.questions.overpasses.strips import colours_of, geometries, labels_of

@@ -14,10 +14,10 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import GAP_NAMES
 from isoroute.base.words import counted
 from isoroute.base.work import progress
-from isoroute.inputs.options import OPTIONS
+from isoroute.inputs.options.table import OPTIONS
+from isoroute.inputs.parsing.variations import Variations
 from isoroute.inputs.request import Request, base_of
 from isoroute.inputs.sources import Source
-from isoroute.inputs.variations import Variations
 from isoroute.questions.trade.cases import Worked, worked
 from isoroute.questions.trade.findings import Case, TradeFindings, with_front
 from isoroute.questions.trade.result import Trade, TradeView

@@ -2,7 +2,7 @@
 
 from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
 from isoroute.base.words import counted, opening_of, shown
-from isoroute.inputs.options import OPTIONS
+from isoroute.inputs.options.table import OPTIONS
 from isoroute.questions.trade.findings import Case, TradeFindings, rank_of
 from isoroute.render.page import Page, Table, clipped
 from isoroute.render.stats import BRIEF_HEADER, brief_cells

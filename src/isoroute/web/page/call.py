@@ -15,10 +15,10 @@ from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import InputError
-from isoroute.inputs.options import OPTIONS
-from isoroute.inputs.settings import parsed
-from isoroute.inputs.study import Study, study_of, without_files
-from isoroute.inputs.text import printable
+from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.table import OPTIONS
+from isoroute.inputs.parsing.text import printable
+from isoroute.inputs.study.reader import Study, study_of, without_files
 from isoroute.web.asking import Question
 
 #: The options that the page has, with their labels.

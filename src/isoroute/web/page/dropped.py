@@ -6,18 +6,18 @@ from contextlib import suppress
 from typing import Any
 
 from isoroute.base.errors import FileError, Invalid
-from isoroute.inputs.element_files import read_elements
-from isoroute.inputs.groups import Group
-from isoroute.inputs.omm import fields_of
-from isoroute.inputs.places import gdal
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.orbits.element_files import read_elements
+from isoroute.inputs.orbits.omm import fields_of
+from isoroute.inputs.orbits.tle import ELEMENT_LINE
+from isoroute.inputs.parsing.text import Text, decoded, printable
 from isoroute.inputs.places.areas import area_of
-from isoroute.inputs.places.files import places_in
-from isoroute.inputs.places.geojson import geometry_of
+from isoroute.inputs.places.formats import gdal
+from isoroute.inputs.places.formats.files import places_in
+from isoroute.inputs.places.formats.geojson import geometry_of
 from isoroute.inputs.places.sites import sites_of
-from isoroute.inputs.study import is_study
-from isoroute.inputs.study_text import site_values
-from isoroute.inputs.text import Text, decoded, printable
-from isoroute.inputs.tle import ELEMENT_LINE
+from isoroute.inputs.study.reader import is_study
+from isoroute.inputs.study_writer import site_values
 from isoroute.model.elements import ElementSet
 
 _MEAN_MOTION = re.compile(r"mean[ _]?motion", re.IGNORECASE)

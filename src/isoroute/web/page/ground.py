@@ -6,12 +6,12 @@ from functools import cache
 from typing import Any
 
 from isoroute.base.errors import Invalid, MissingExtraError
-from isoroute.inputs.ground import Ground
-from isoroute.inputs.options import OPTIONS
+from isoroute.inputs.options.ground import Ground
+from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.places.countries import countries, land_named, land_names
 from isoroute.inputs.places.towns import towns, towns_starting
-from isoroute.inputs.settings import parsed
-from isoroute.inputs.study import without_files
+from isoroute.inputs.study.reader import without_files
 from isoroute.web.asking import Question
 
 _LABELLED_TOWNS, _SUGGESTIONS = 8000, 8

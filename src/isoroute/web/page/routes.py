@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse, StreamingResponse
 
 from isoroute.base.limits import limits
-from isoroute.inputs.values import duration_s
+from isoroute.inputs.parsing.values import duration_s
 from isoroute.web.asking import MEDIA, QUESTIONS, content_of, refuse_other_format
 from isoroute.web.limits import DRAFT_SURVEY_US, LIMITS
 from isoroute.web.page.call import Call

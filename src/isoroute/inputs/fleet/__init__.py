@@ -1,0 +1,1 @@
+"""Builds the spacecraft of a request from its sources and settings."""

@@ -1,0 +1,1 @@
+"""The table of options, and the typed settings that are built from it."""

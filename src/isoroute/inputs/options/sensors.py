@@ -1,0 +1,79 @@
+"""From sensor settings to a sensor."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from isoroute.base.errors import SettingError
+from isoroute.base.notes import Note, Notes
+from isoroute.base.words import listed
+from isoroute.inputs.options.parts import FleetSettings
+from isoroute.inputs.options.table import FLEET, default_of
+from isoroute.model.satellite import UNNAMED, Satellite
+from isoroute.model.sensor import (
+    GROUND_KM,
+    INCIDENCE_DEG,
+    NO_SENSOR,
+    OFF_NADIR_DEG,
+    RoundSensor,
+    Sensor,
+    StripSensor,
+    horizon,
+)
+
+
+def sensor_of(settings: FleetSettings) -> Sensor:
+    if settings.look and not settings.incidence_deg:
+        rule = "is for a side-looking radar. Give --incidence too, or place a --strip by its sign."
+        raise SettingError("look", settings.look, rule)
+    if width_km := settings.swath_km:
+        return StripSensor(GROUND_KM, ((-width_km / 2, width_km / 2),))
+    if settings.strips_km:
+        return StripSensor(GROUND_KM, _merged(settings.strips_km))
+    if roll_deg := settings.off_nadir_deg:
+        return StripSensor(OFF_NADIR_DEG, ((-roll_deg, roll_deg),))
+    if settings.incidence_deg:
+        near, far = settings.incidence_deg
+        right, left = [(near, far)], [(-far, -near)]
+        looks = {"right": right, "left": left, "both": left + right}
+        return StripSensor(INCIDENCE_DEG, _merged(looks[settings.look or default_of("look")]))
+    if settings.cone_deg:
+        return RoundSensor(OFF_NADIR_DEG, settings.cone_deg)
+    if settings.min_elevation_deg is not None:
+        return RoundSensor(INCIDENCE_DEG, 90 - settings.min_elevation_deg)
+    return NO_SENSOR
+
+
+def check_horizon(settings: FleetSettings, satellites: Sequence[Satellite]) -> Notes:
+    """Refuse a sensor that always looks past the horizon. Warn of one that does so at times."""
+    sensor = satellites[0].sensor
+    heights_km = {
+        orbit: (orbit.apogee_km, max(1.0, 2 * orbit.altitude_km - orbit.apogee_km))
+        for orbit in {satellite.orbit: None for satellite in satellites}
+    }
+    limit, height_km = max((horizon(sensor.measure, h), h) for h in chain(*heights_km.values()))
+    if sensor.farthest > limit:
+        given = settings.as_settings()
+        key = next(key for key in given if FLEET[key].gives == "sensor")
+        limit *= 2 if settings.swath_km else 1
+        rule = (
+            f"looks past the horizon from {height_km:,.0f} km (limit {limit:,.1f}). "
+            "Give a smaller value, or --min-elevation 0 for all that is in sight."
+        )
+        raise SettingError(key, given[key], rule)
+    cut = [
+        satellite.name or UNNAMED
+        for satellite in satellites
+        if any(sensor.farthest > horizon(sensor.measure, h) for h in heights_km[satellite.orbit])
+    ]
+    text = f"The sensor looks past the horizon from {listed(cut)}, and is cut there."
+    return (Note("past-horizon", text),) if cut else ()
+
+
+def _merged(strips: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    merged: list[tuple[float, float]] = []
+    for left, right in sorted(strips):
+        if merged and left <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(right, merged[-1][1]))
+        else:
+            merged.append((left, right))
+    return tuple(merged)

@@ -1,0 +1,1 @@
+"""Readers for orbit files and for CelesTrak downloads."""

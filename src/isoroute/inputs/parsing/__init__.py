@@ -1,0 +1,1 @@
+"""Parsers for text and for values as users type them. They load without NumPy."""

@@ -1,0 +1,1 @@
+"""Readers that turn each geometry format into features in longitude and latitude."""

@@ -1,0 +1,35 @@
+"""Features from objects in memory: GeoJSON mappings, Shapely geometries and GeoDataFrames."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from isoroute.inputs.places.formats.features import Features, features_of, refuse_many_features
+from isoroute.inputs.places.formats.geojson import geojson_features
+from isoroute.inputs.places.formats.projection import in_degrees
+
+
+def is_geometry(value: object) -> bool:
+    if isinstance(value, Mapping):
+        return "type" in value and not {
+            "coordinates",
+            "geometry",
+            "features",
+            "geometries",
+        }.isdisjoint(value)
+    return hasattr(type(value), "__geo_interface__") or "__geo_interface__" in dir(value)
+
+
+def features_in(value: Any) -> Features:
+    if not hasattr(type(value), "to_crs"):
+        return Features(geojson_features([getattr(value, "__geo_interface__", value)]))
+    # A GeoDataFrame's own GeoJSON would leave out its coordinate system.
+    refuse_many_features(len(value))
+    frame = value if hasattr(value, "columns") else value.to_frame("geometry")
+    table = frame.drop(columns=frame.geometry.name)
+    if table.index.name or table.index.dtype.kind not in "iu":
+        table = table.reset_index(allow_duplicates=True)
+    fields = table.to_dict("records") or [{}] * len(frame)
+    features = features_of(np.asarray(frame.geometry.array, object), fields)
+    return Features(in_degrees(features, frame.crs and frame.crs.to_string()))
