@@ -10,9 +10,9 @@ import isoroute
 from benchmarks.measure import Row, brief, seconds
 from benchmarks.scale import DESIGN
 from isoroute.questions.design.brief import brief_of
-from isoroute.search.probing import Prober
+from isoroute.search.probe_annealing import Cooling, walked
+from isoroute.search.probe_search import Prober
 from isoroute.search.search import Search
-from isoroute.search.walk import Cooling, walked
 
 CASE = DESIGN | {"latitudes_deg": "42.5:67.5:5"}
 TARGETS_H = ((3, "max", 4.35), (4, "max", 3.27), (6, "max", 2.18), (6, "effective", 1.75))

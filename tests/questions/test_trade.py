@@ -69,7 +69,7 @@ def test_workers_and_processes_give_the_same_cases(monkeypatch):
     expected = isoroute.trade("landsat", at=(45, 7), vary={"swath_km": "200:900:100"}).to_dict()
     with ThreadPoolExecutor(3) as executor:
         found = isoroute.trade("landsat", at=(45, 7), vary=["swath=200:900:100"], executor=executor)
-    monkeypatch.setattr("isoroute.search.workers._WORTH_PROCESSES_S", 0)
+    monkeypatch.setattr("isoroute.search.execution.workers._WORTH_PROCESSES_S", 0)
     monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
     apart = isoroute.trade("landsat", at=(45, 7), vary={"swath_km": range(200, 901, 100)})
     assert found.to_dict() == apart.to_dict() == expected

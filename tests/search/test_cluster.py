@@ -11,7 +11,7 @@ from distributed import Client
 
 import isoroute
 from isoroute.base.work import progress
-from isoroute.search.cluster import cluster
+from isoroute.search.execution.cluster import cluster
 
 from support import run_apart
 
@@ -126,7 +126,7 @@ def test_a_cluster_gives_the_local_answer_even_as_it_falls_apart(tmp_path):
 
 
 def test_a_scheduler_without_workers_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("isoroute.search.cluster._PATIENCE_S", 1)
+    monkeypatch.setattr("isoroute.search.execution.cluster._PATIENCE_S", 1)
     with (
         dask_cluster(tmp_path, workers=0) as (address, _),
         cluster(address) as executor,

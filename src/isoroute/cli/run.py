@@ -41,7 +41,7 @@ def run(command: Command, sources: list[str], typed: dict[str, Any]) -> int:
         try:
             with ExitStack() as stack:
                 if "scheduler" in flags:
-                    from isoroute.search.cluster import cluster
+                    from isoroute.search.execution.cluster import cluster
 
                     flags["executor"] = stack.enter_context(cluster(flags.pop("scheduler")))
                 stack.enter_context(progress_bar())

@@ -13,7 +13,7 @@ from isoroute.ground.parallels import degrees_text, extent_text
 from isoroute.model import sun
 from isoroute.model.sensor import widest_angle_rad
 from isoroute.planning.ground import reached_deg
-from isoroute.search.probed import spread
+from isoroute.search.probe_strategy import spread
 from isoroute.search.problem import Problem
 
 _MOST_SUGGESTED = 100_000

@@ -13,7 +13,7 @@ import numpy as np
 from isoroute.analysis.screening.vector_scoring import PHASE_DEG, RAAN_DEG
 from isoroute.base.arrays import Floats
 from isoroute.model.walker import Walker, every_walker
-from isoroute.search.walk import Bounds
+from isoroute.search.probe_annealing import Bounds
 
 #: Nodes or phases this close are the same plane or place.
 SAME_DEG = 1.0

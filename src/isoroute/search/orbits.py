@@ -15,7 +15,7 @@ from isoroute.inputs.request import Request
 from isoroute.model.choices import SSO, Inclinations
 from isoroute.model.sensor import reach_deg
 from isoroute.search.candidates import on_common_ground, on_every_cycle
-from isoroute.search.probed import glanced, likely_count, spread
+from isoroute.search.probe_strategy import glanced, likely_count, spread
 from isoroute.search.problem import Problem
 from isoroute.search.search import Search
 

@@ -37,7 +37,7 @@ from isoroute.planning.one_orbit import obstacle
 from isoroute.planning.plan import Plan, plan_of, plan_on
 from isoroute.planning.scenario import Scenario
 from isoroute.search.layout import Layout, planes_of
-from isoroute.search.screen import spread_over, with_more
+from isoroute.search.screening_parallels import spread_over, with_more
 from isoroute.statistics.gap_table import COVERAGE, MEAN, WAITING
 from isoroute.statistics.screening.probe_costs import OBJECTIVES, Goal
 

@@ -22,9 +22,9 @@ from isoroute.base.quantities import GAP_NAMES, duration
 from isoroute.base.words import counted
 from isoroute.base.work import progress, unreported
 from isoroute.model.walker import Walker
+from isoroute.search.execution.workers import Executor, results_of
 from isoroute.search.problem import Problem
-from isoroute.search.screen import witnesses_deg
-from isoroute.search.workers import Executor, results_of
+from isoroute.search.screening_parallels import witnesses_deg
 from isoroute.statistics.stats import Stats, ranking
 
 Done = TypeVar("Done")

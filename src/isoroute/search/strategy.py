@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from isoroute.base.errors import MethodError
-from isoroute.search import probed
+from isoroute.search import probe_strategy
 from isoroute.search.problem import Problem
 from isoroute.search.search import Found, Search, meets
-from isoroute.search.vectors import by_vectors
+from isoroute.search.vector_search import by_vectors
 
 #: Of many orbits, this many pass the first screening, and this many are searched freely.
 _SHORTLIST, _FINALISTS = 12, 3
@@ -17,7 +17,7 @@ _HOPELESS = 2.0
 def place(search: Search, problems: Sequence[Problem], count: int) -> Found:
     """The best found for this many new satellites."""
     if not all(one.is_by_vectors for one in problems):
-        return probed.place(search, problems, count)
+        return probe_strategy.place(search, problems, count)
     problems = _shortlist(search, problems, count)
     starts = search.patterns(problems, count, stars=True) or _glance(search, problems, count)
     finalists = list(dict.fromkeys(found.problem for found in starts))[:_FINALISTS]
@@ -31,7 +31,7 @@ def place(search: Search, problems: Sequence[Problem], count: int) -> Found:
 def best_pattern(search: Search, problems: Sequence[Problem], count: int) -> None:
     """A Walker delta pattern, or a star if the source asks for one."""
     if not all(one.is_by_vectors for one in problems):
-        problems = probed.spread(problems)
+        problems = probe_strategy.spread(problems)
     is_star = bool(problems[0].model.settings.star)
     if not search.patterns(problems, count, stars=is_star, deltas=not is_star):
         raise MethodError(f"No Walker pattern of {count} keeps to these planes. Give --satellites.")
@@ -45,7 +45,7 @@ def fewest(
     Then halve the range below that number, with a free search at each step.
     """
     if not all(one.is_by_vectors for one in problems):
-        probed.fewest(search, problems, target_s, least, most)
+        probe_strategy.fewest(search, problems, target_s, least, most)
         return
     problems = _shortlist(search, problems, least)
     count = max(1, least - 3)

@@ -14,9 +14,9 @@ from isoroute.questions.design.request import DesignKeywords
 from isoroute.questions.design.result import Design, DesignView
 from isoroute.questions.design.winner import design_findings
 from isoroute.search import strategy
+from isoroute.search.execution.workers import Executor
 from isoroute.search.feasibility import least_count, refuse_the_impossible
 from isoroute.search.search import OutOfTime, Search, meets
-from isoroute.search.workers import Executor
 
 __all__ = ["BestWalker", "Count", "Design", "Placed", "design_constellation"]
 

@@ -22,7 +22,7 @@ from isoroute.questions.trade.cases import Worked, worked
 from isoroute.questions.trade.findings import Case, TradeFindings, with_front
 from isoroute.questions.trade.result import Trade, TradeView
 from isoroute.questions.trade.table import settings_text
-from isoroute.search.workers import Executor, results_in_processes, results_of
+from isoroute.search.execution.workers import Executor, results_in_processes, results_of
 
 __all__ = ["Case", "Trade", "trade"]
 

@@ -15,8 +15,8 @@ from isoroute.base.arrays import Floats, Ints
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
+from isoroute.search.probe_runs import Reached, Setting, distinct, hardest, run_from, scored
 from isoroute.search.problem import Problem
-from isoroute.search.runs import Reached, Setting, distinct, hardest, run_from, scored
 from isoroute.search.search import Found, Search
 from isoroute.statistics.screening.probe_costs import MAX, Probes, costs_of, gap_s_of, total_cost
 

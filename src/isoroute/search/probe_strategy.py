@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isoroute.search.probing import Prober
+from isoroute.search.probe_runs import Reached
+from isoroute.search.probe_search import Prober
 from isoroute.search.problem import Problem
-from isoroute.search.runs import Reached
 from isoroute.search.search import JUDGING_US, Found, Search, Verdict, meets
 
 #: Of many orbits so many get a glance, and so many of those a second and longer look.

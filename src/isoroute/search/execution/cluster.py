@@ -62,7 +62,7 @@ class _Cluster:
         """A worker that lacks isoroute would crash on its first task, and say why to nobody."""
         try:
             answers = self.client.run(
-                resolve_name, f"{__package__}.search:__name__", on_error="return"
+                resolve_name, "isoroute.search.search:__name__", on_error="return"
             )
         except OSError:
             raise self.lost() from None

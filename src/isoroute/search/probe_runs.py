@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Records
-from isoroute.search.walk import Bounds, Cooling, walked
+from isoroute.search.probe_annealing import Bounds, Cooling, walked
 from isoroute.statistics.screening.probe_costs import MAX, Goal, Probes, costs_of, gap_s_of
 
 #: After each stage of a run it takes up at most so many probes.

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from isoroute.base.words import counted
-from isoroute.search.annealing import Island, advance, settle
 from isoroute.search.problem import Problem
 from isoroute.search.search import JUDGING_US, Found, Search, keep_if_better
+from isoroute.search.vector_annealing import Island, advance, settle
 
 #: The work of one free search, in pairs of families: about 20 s of one core.
 _BUDGET = {"max": 500e6, "effective": 280e6, "mean": 280e6}
