@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import isoroute
 from benchmarks.measure import Row, brief, seconds
 from benchmarks.scale import DESIGN
-from isoroute.questions.design.brief import brief_of
+from isoroute.commands.design.brief import brief_of
 from isoroute.search.probe_annealing import Cooling, walked
 from isoroute.search.probe_search import Prober
 from isoroute.search.search import Search

@@ -16,16 +16,9 @@ from isoroute.base.errors import InputError
 from isoroute.base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from isoroute.answers.result import Result
-    from isoroute.answers.revisit.losses import AfterLoss, Loss
-    from isoroute.answers.revisit.result import Revisit
     from isoroute.base.notes import Note
-    from isoroute.inputs.sources import Fleet, fleet, mission
-    from isoroute.model.cycle import RepeatCycle
-    from isoroute.model.span import Window
-    from isoroute.planning.assumptions import OrbitSummary
-    from isoroute.questions.design import BestWalker, Count, Design, Placed, design_constellation
-    from isoroute.questions.explain import (
+    from isoroute.commands.design import BestWalker, Count, Design, Placed, design_constellation
+    from isoroute.commands.explain import (
         Explanation,
         Family,
         Node,
@@ -34,12 +27,19 @@ if TYPE_CHECKING:
         Working,
         explain,
     )
-    from isoroute.questions.maps import RevisitMap, revisit_map
-    from isoroute.questions.missions import Catalogue, Satellites, missions
-    from isoroute.questions.orbits import Candidate, RepeatOrbits, repeat_orbits
-    from isoroute.questions.overpasses import Overpass, Overpasses, overpasses
-    from isoroute.questions.revisit import revisit
-    from isoroute.questions.trade import Case, Trade, trade
+    from isoroute.commands.maps import RevisitMap, revisit_map
+    from isoroute.commands.missions import Catalogue, Satellites, missions
+    from isoroute.commands.orbits import Candidate, RepeatOrbits, repeat_orbits
+    from isoroute.commands.overpasses import Overpass, Overpasses, overpasses
+    from isoroute.commands.result import Result
+    from isoroute.commands.revisit import revisit
+    from isoroute.commands.revisit.losses import AfterLoss, Loss
+    from isoroute.commands.revisit.result import Revisit
+    from isoroute.commands.trade import Case, Trade, trade
+    from isoroute.inputs.sources import Fleet, fleet, mission
+    from isoroute.model.cycle import RepeatCycle
+    from isoroute.model.span import Window
+    from isoroute.planning.assumptions import OrbitSummary
     from isoroute.statistics.stats import (
         Gap,
         Latency,
@@ -107,7 +107,7 @@ _SHARED = (
     "model.span",
     "statistics.stats",
     "planning.assumptions",
-    "answers.result",
+    "commands.result",
 )
 
 if not TYPE_CHECKING:
@@ -115,7 +115,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         """Import each name when first used, so that the command starts without NumPy and Numba."""
         questions = {
-            one.function: f"questions.{one.module or one.name}" for one in COMMANDS.values()
+            one.function: f"commands.{one.module or one.name}" for one in COMMANDS.values()
         }
         if name in __all__:
             for home in [questions[name]] if name in questions else [*_SHARED, *questions.values()]:

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 from pytest import approx
 
 import isoroute
-from isoroute.answers.result import view_of
+from isoroute.commands.result import view_of
 from isoroute.render.style import drawn_figure
 
 from support import EXAMPLES, HOSTILE_NAMES, tle, write_tle

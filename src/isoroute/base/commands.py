@@ -8,7 +8,7 @@ EXPORTS = ("tle", "xml", "kvn", "omm")
 
 
 class Command(NamedTuple):
-    #: The command's name, and that of its module in `isoroute.questions` unless `module` is given.
+    #: The command's name, and that of its module in `isoroute.commands` unless `module` is given.
     name: str
     #: The library's function.
     function: str

@@ -28,7 +28,7 @@ from isoroute.inputs.options.table import OPTIONS
 from isoroute.render.formats import format_for
 
 if TYPE_CHECKING:
-    from isoroute.answers.result import Result
+    from isoroute.commands.result import Result
 
 _INTERRUPTED = 130
 
@@ -132,8 +132,8 @@ def _outputs(
 
 
 def _deliver(result: "Result", notes: Notes, printed: str | None, files: dict[str, str]) -> None:
-    from isoroute.answers.flown import FleetView
-    from isoroute.answers.result import view_of
+    from isoroute.commands.export import FleetView
+    from isoroute.commands.result import view_of
 
     view = view_of(result)
     if isinstance(view, FleetView) and set(files.values()) & set(EXPORTS):

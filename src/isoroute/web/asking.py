@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import isoroute
-from isoroute.answers.result import view_of
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import SettingError
+from isoroute.commands.result import view_of
 from isoroute.inputs.study.reader import Study, study_of
 from isoroute.render.view import View
 

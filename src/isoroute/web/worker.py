@@ -14,10 +14,10 @@ import threading
 import time
 from typing import Any
 
-from isoroute.answers.result import view_of
 from isoroute.base.errors import SearchError, SearchInterrupted
 from isoroute.base.limits import limits
 from isoroute.base.work import progress
+from isoroute.commands.result import view_of
 from isoroute.search.search import Watcher, watcher
 from isoroute.web.asking import Question, content_of
 from isoroute.web.limits import LIMITS

@@ -9,7 +9,7 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 import isoroute
 from isoroute.analysis.effects.downlink import Downlink
-from isoroute.answers.result import view_of
+from isoroute.commands.result import view_of
 
 import oracle
 from support import DAY, HOUR, run, tle, write_tle

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.answers.revisit.charts import gaps_by_latitude, histogram, lines_of
-from isoroute.answers.revisit.findings import RevisitFindings
-from isoroute.answers.revisit.result import RevisitView
 from isoroute.base.arrays import Floats, with_nulls
 from isoroute.base.quantities import duration, percent
+from isoroute.commands.design.result import DesignView
+from isoroute.commands.maps.findings import FIGURE_NAMES, MapFindings
+from isoroute.commands.maps.result import MapView
+from isoroute.commands.revisit.charts import gaps_by_latitude, histogram, lines_of
+from isoroute.commands.revisit.findings import RevisitFindings
+from isoroute.commands.revisit.result import RevisitView
 from isoroute.model.span import window_text
 from isoroute.planning.assumptions import OrbitSummary, orbits_of
-from isoroute.questions.design.result import DesignView
-from isoroute.questions.maps.findings import FIGURE_NAMES, MapFindings
-from isoroute.questions.maps.result import MapView
 from isoroute.render.page import Table
 from isoroute.render.view import View
 from isoroute.statistics.gap_table import LOOKS

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import Any
 
 from isoroute.base.quantities import DAY_S, percent
-from isoroute.questions.overpasses.findings import Overpass, OverpassFindings
-from isoroute.questions.overpasses.strips import colours_of, geometries, labels_of
+from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
+from isoroute.commands.overpasses.strips import colours_of, geometries, labels_of
 from isoroute.web.page.ground import outlines_of
 
 _MOST_LOOKS = 200

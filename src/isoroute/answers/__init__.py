@@ -1,1 +1,0 @@
-"""What more than one question returns: the base of all results, and the gaps by latitude."""

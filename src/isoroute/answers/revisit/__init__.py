@@ -1,1 +1,0 @@
-"""The gaps by latitude: the answer of `revisit`, which a design carries too."""

@@ -1,0 +1,1 @@
+"""One package per command, each with its request, its result and its views."""

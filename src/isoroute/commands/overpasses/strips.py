@@ -1,0 +1,59 @@
+"""The strips that the passes sweep on the ground."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from isoroute.analysis.overpasses.geometry import strip_of
+from isoroute.analysis.overpasses.passes import first_listed
+from isoroute.base.limits import limits, refuse_past
+from isoroute.commands.overpasses.findings import COLUMNS, OverpassFindings
+from isoroute.commands.overpasses.together import mission_label
+from isoroute.model.satellite import Satellite
+from isoroute.model.sensor import Sensor
+from isoroute.render.colours import DISTINCT
+from isoroute.render.vectors import Shape
+
+
+def labels_of(found: OverpassFindings) -> list[str]:
+    """What each satellite's colour stands for: its mission, or itself if there is but one."""
+    missions = list(map(mission_label, found.satellites))
+    labels = missions if len(set(missions)) > 1 else [one.name for one in found.satellites]
+    return labels if len(set(labels)) <= len(DISTINCT) else ["the fleet"] * len(labels)
+
+
+def colours_of(labels: list[str]) -> dict[str, str]:
+    return dict(zip(dict.fromkeys(labels), DISTINCT, strict=False))
+
+
+def geometries(found: OverpassFindings) -> Iterator[Any]:
+    """One for each pass, in order."""
+    carriers: dict[int, dict[Sensor, Satellite]] = defaultdict(dict)
+    for index, one in zip(first_listed(found.satellites), found.satellites, strict=True):
+        carriers[index][one.sensor] = one
+    passes = found.passes
+    for index, start_s, end_s in zip(
+        passes.satellite, passes.start_s.tolist(), passes.end_s.tolist(), strict=True
+    ):
+        yield strip_of(list(carriers[index].values()), start_s, end_s, found.are_regions)
+
+
+def shapes(found: OverpassFindings) -> Iterator[Shape]:
+    refuse_past(
+        limits.get().strips, len(found), "strips", "Ask for fewer places or days, or for CSV."
+    )
+    labels = labels_of(found)
+    colours = colours_of(labels)
+    rows = (dict(zip(COLUMNS, row, strict=True)) for row in found.rows())
+    return (
+        Shape(
+            f"{row['time'][:16].replace('T', ' ')} {row['satellite']}",
+            geometry,
+            row,
+            row["time"],
+            colours[labels[index]],
+        )
+        for row, geometry, index in zip(
+            rows, geometries(found), found.passes.satellite, strict=True
+        )
+    )

@@ -1,0 +1,49 @@
+"""One case of a trade, as a task that depends on its arguments alone."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from isoroute.analysis.effects.driver import judged_with_stations
+from isoroute.analysis.effects.loss import losses
+from isoroute.analysis.evaluation import evaluate
+from isoroute.analysis.near_repeat import near_repeat_notes
+from isoroute.base.errors import InputError
+from isoroute.base.notes import Notes
+from isoroute.commands.revisit.losses import latency_of
+from isoroute.commands.revisit.request import RevisitRequest
+from isoroute.commands.trade.findings import Case
+from isoroute.inputs.request import Base
+from isoroute.model.identity import identities
+from isoroute.planning.assumptions import assumptions_of, subject_of
+from isoroute.planning.plan import plan_of
+from isoroute.search.patterns import with_best_walkers
+
+
+class Worked(NamedTuple):
+    case: Case
+    notes: Notes = ()
+    assumptions: tuple[str, ...] = ()
+    subject: str = ""
+
+
+def worked(base: Base, settings: Mapping[str, Any]) -> Worked:
+    """By the code of `revisit`."""
+    try:
+        request = with_best_walkers(base.request(RevisitRequest, settings))
+        plain = evaluate(plan := plan_of(request))
+        together, downlink = judged_with_stations(plain)
+        lost = losses(plain, together, None) if request.usable.lose else None
+    except InputError as error:
+        return Worked(Case(settings, error=str(error)))
+    case = Case(
+        settings,
+        len(set(identities(plan.scenario.satellites))),
+        replace(together.evaluation.stats(), gaps=()),
+        walker=str(request.chosen[0].pattern) if request.chosen else None,
+        after_loss=lost and replace(lost.worst.judged.evaluation.stats(), gaps=()),
+        latency=latency_of(together.extras),
+    )
+    notes = together.evaluation.notes + plan.winter.notes + near_repeat_notes(plain)
+    notes += tuple(note for one in (downlink, lost) if one for note in one.notes)
+    return Worked(case, notes, assumptions_of(plan.scenario), subject_of(plan))

@@ -1,1 +1,0 @@
-"""The questions that users ask. `base.commands` lists them, and none imports another."""
