@@ -25,6 +25,9 @@ WholeTraces = Records
 WEST, EAST, START, FAMILY, LEAN, END = range(6)
 KERNEL_ROWS = END
 
+#: The columns of an array of stretches: intervals of longitude in turns, in order from the west.
+STRETCH_WEST, STRETCH_EAST = range(2)
+
 
 class Cut(NamedTuple):
     """Where and how finely traces are cut from the tracks."""

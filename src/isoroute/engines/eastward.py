@@ -10,10 +10,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST
 from isoroute.base.arrays import Floats, Ints, Record, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel, prefetch
 from isoroute.engines import SLIVER_TURNS, sliver_of
-from isoroute.engines.trapezoids import TIE_S, Trapezoids, part_above
+from isoroute.engines.trapezoids import (
+    EAST,
+    END,
+    END_LEAN,
+    START,
+    START_LEAN,
+    TIE_S,
+    WEST,
+    Trapezoids,
+    part_above,
+)
 
 #: So many waits are handed on at a time, while they are still in the processor's cache.
 _BATCH = 12_000
@@ -41,6 +52,8 @@ _WALK = record_type(
 _FIRST, _LAST, _ENDS = 0, 1, 2
 #: The `later` of a look that has left the list.
 _GONE = _FIRST
+#: The root of the binary min-heap of crossings, which holds the westernmost one.
+_HEAP_ROOT = 0
 
 
 def sloped_waits(
@@ -58,30 +71,32 @@ def sloped_waits(
     looks come again after `period_s`, unless that is 0: then the waits before the first look start
     at -inf, and those after the last end at +inf. So does a wait on unseen ground.
     """
-    reached = np.append(0, np.cumsum(stretches[:, 1] - stretches[:, 0]))
+    reached = np.append(0, np.cumsum(stretches[:, STRETCH_EAST] - stretches[:, STRETCH_WEST]))
     ground = np.ascontiguousarray(stretches), reached
     pieces = filled(
         lambda out: _cut_to_ground(west, east, middle_s, lean_s, *ground, period_s, out),
         guess=100 + len(west) + len(west) // 4,
         kind=_PIECE,
     )
-    walk, size = np.zeros(1, _WALK), len(pieces)
+    # Kernels take the state in an array of one record. `walk` is a view of that record.
+    walks, size = np.zeros(1, _WALK), len(pieces)
+    walk = walks[0]
     walk["index_bits"] = index_bits = (size + _ENDS).bit_length()
     walk["period_s"], walk["min_gap_s"] = period_s, min_gap_s
     walk["sliver"] = sliver_of(reached[-1])
     looks, order = np.empty(size + _ENDS + 1, _LOOK), np.empty(size, np.int64)
     _key_by_west(pieces, index_bits, order)
     order.sort()
-    looks_at_a_point = _line_up(pieces, order, looks, walk)
+    looks_at_a_point = _line_up(pieces, order, looks, walks)
     del pieces
     order.sort()
 
     hints = np.zeros(int(looks_at_a_point) + 2, np.int64)
     heap, out = np.empty(256, _CROSSING), np.empty((len(Trapezoids._fields), _BATCH))
-    while not walk["is_over"][0]:
-        if 2 * walk["crossings"][0] > len(heap):
+    while not walk["is_over"]:
+        if 2 * walk["crossings"] > len(heap):
             heap = np.concatenate([heap, heap], dtype=_CROSSING)
-        count = _walk_east(looks, order, hints, heap, walk, out)
+        count = _walk_east(looks, order, hints, heap, walks, out)
         yield Trapezoids(*(row[:count] for row in out))
 
 
@@ -96,9 +111,20 @@ def _cut_to_ground(
     period_s: float,
     out: Records,
 ) -> int:
-    """Write the pieces of looks that lie in one stretch and one period, if they fit. Count all.
+    """Clip the looks to the stretches and to one period, and return the number of pieces.
 
-    `reached` is the length of the stretches before each, and of all.
+    The stretches are laid end to end and scaled to 0..1. A binary search finds the first stretch
+    that a look overlaps, and the look leaves a piece in each such stretch. The part of a look past
+    longitude 1, or past the end of the period, wraps to the start. Slivers are dropped.
+
+    Args:
+        west, east: Ends of each look in turns, not wrapped.
+        middle_s, lean_s: Time of each look's middle, and how much later its east end is seen.
+        stretches: Columns STRETCH_WEST and STRETCH_EAST, in turns.
+        reached: Total length in turns of the stretches before each one, and lastly of all.
+        period_s: Repeat period of the looks, or 0 for a window.
+        out: `_PIECE` records in scaled longitude, with slopes in seconds per unit of it. Pieces
+            that do not fit are counted but not written.
     """
     count, total = 0, reached[len(stretches)]
     spread, is_plain = 1 / total, len(stretches) == 1 and total == 1 and not period_s
@@ -117,11 +143,15 @@ def _cut_to_ground(
             stretch, stop = 0, len(stretches)
             while stop - stretch > 1:
                 middle = (stretch + stop) // 2
-                stretch, stop = (middle, stop) if stretches[middle, 0] <= low else (stretch, middle)
-            while stretch < len(stretches) and stretches[stretch, 0] < high:
-                origin = (reached[stretch] + (low - stretches[stretch, 0])) * spread
+                if stretches[middle, STRETCH_WEST] <= low:
+                    stretch = middle
+                else:
+                    stop = middle
+            while stretch < len(stretches) and stretches[stretch, STRETCH_WEST] < high:
+                stretch_west = stretches[stretch, STRETCH_WEST]
+                origin = (reached[stretch] + (low - stretch_west)) * spread
                 begin = max(origin, reached[stretch] * spread)
-                end = min(reached[stretch] + (high - stretches[stretch, 0]), reached[stretch + 1])
+                end = min(reached[stretch] + (high - stretch_west), reached[stretch + 1])
                 end *= spread
                 rate = slope * total
                 for lap in range(2 if period_s else 1):
@@ -138,6 +168,7 @@ def _cut_to_ground(
 
 @helper
 def _piece(out: Records, count: int, west: float, east: float, time_s: float, slope: float) -> int:
+    """Append a piece to `out` if it fits, and return the new count either way."""
     if count < len(out):
         piece = out[count]
         piece.west, piece.east, piece.time_s, piece.slope = west, east, time_s, slope
@@ -146,21 +177,33 @@ def _piece(out: Records, count: int, west: float, east: float, time_s: float, sl
 
 @helper
 def _key(longitude: float, index: int, index_bits: int) -> int:
-    """Keys sort as their longitudes do, to far less than a sliver, and end in the index."""
+    """Pack a longitude in 0..1 and an index into one integer that sorts by longitude.
+
+    The index takes the low `index_bits`. The longitude is rounded by far less than a sliver.
+    """
     return int(longitude * (1 << (62 - index_bits))) << index_bits | index
 
 
 @kernel
 def _key_by_west(pieces: Records, index_bits: int, keys: Ints) -> None:
+    """Fill `keys` with the sort key of each `_PIECE`: its west end in 0..1, then its index."""
     for index in range(len(pieces)):
         keys[index] = _key(pieces[index].west, index, index_bits)
 
 
 @kernel
 def _line_up(pieces: Records, keys: Ints, looks: Records, walks: Records) -> float:
-    """Make looks of the pieces in the order of `keys`, which become those of their east ends.
+    """Copy the pieces into `looks` from west to east, and return the mean looks per point.
 
-    Gives the mean number of looks at a point. One more look, which never begins, ends the array.
+    The same pass finds the range of the looks' times, which sets the scale of the hint table.
+
+    Args:
+        pieces: `_PIECE` records, in scaled longitude (0..1) and seconds.
+        keys: On entry, the sorted keys of the pieces' west ends. On return, the unsorted keys of
+            the looks' east ends, with indices into `looks`.
+        looks: `_LOOK` records to fill: the sentinels `_FIRST` and `_LAST`, a look for each piece,
+            and a final sentinel that never begins. Until a look begins, `since` is its west end.
+        walks: One `_WALK` record, whose `first_s` and `hints_a_second` are set here.
     """
     walk = walks[0]
     bits, covered, first_s, last_s = walk.index_bits, 0.0, math.inf, -math.inf
@@ -186,11 +229,23 @@ def _line_up(pieces: Records, keys: Ints, looks: Records, walks: Records) -> flo
 def _walk_east(
     looks: Records, ends: Ints, hints: Ints, heap: Records, walks: Records, out: Floats
 ) -> int:
-    """Go on until `out` or `heap` is full, or the walk is over. Count the waits written.
+    """Advance the Bentley-Ottmann sweep eastwards, and return the number of waits written.
 
-    `looks` are in order of their west ends, and `ends` are the sorted keys of their east ends.
-    `heap` holds the crossings of neighbours to come. `hints` has, for even steps of time, a look
-    that was lately near that time: the search for a place in the list starts there.
+    The looks over the current longitude form a doubly linked list in order of time. Each step takes
+    the westernmost event: a look begins, a look ends, or two neighbours cross. It writes the waits
+    that the event ends, relinks the list, and queues the crossings of the new neighbours. A queued
+    crossing is skipped if its looks are no longer neighbours. The kernel returns when `out` or
+    `heap` is full or the sweep is over, and the next call resumes from there.
+
+    Longitudes are scaled to 0..1, and times are in seconds.
+
+    Args:
+        looks: `_LOOK` records in order of their west ends, as `_line_up` leaves them.
+        ends: Sorted keys of the looks' east ends.
+        hints: For equal steps of time, the index of a look that was recently near that time.
+        heap: `_CROSSING` records, as a binary min-heap by longitude.
+        walks: One `_WALK` record, which keeps the state between calls.
+        out: Rows WEST to END_LEAN, with a column for each wait.
     """
     walk = walks[0]
     begun, ended, crossings, mask = walk.begun, walk.ended, walk.crossings, 1 << walk.index_bits
@@ -202,17 +257,18 @@ def _walk_east(
             break
         coming, going = begun + _ENDS, ends[ended] & mask - 1
         x = min(looks[coming].since, looks[going].east)
-        if crossings and heap[0].longitude < x:
-            x, one, other = heap[0].longitude, heap[0].earlier, heap[0].later
+        if crossings and heap[_HEAP_ROOT].longitude < x:
+            crossing = heap[_HEAP_ROOT]
+            x, earlier, later = crossing.longitude, crossing.earlier, crossing.later
             crossings = _pop(heap, crossings)
-            if looks[one].later == other:
-                before, after = looks[one].earlier, looks[other].later
+            if looks[earlier].later == later:
+                before, after = looks[earlier].earlier, looks[later].later
                 count = _close(looks, before, x, rule, out, count)
-                count = _close(looks, one, x, rule, out, count)
-                count = _close(looks, other, x, rule, out, count)
-                crossings = _join(looks, before, other, x, heap, crossings)
-                crossings = _join(looks, one, after, x, heap, crossings)
-                looks[other].later, looks[one].earlier = one, other
+                count = _close(looks, earlier, x, rule, out, count)
+                count = _close(looks, later, x, rule, out, count)
+                crossings = _join(looks, before, later, x, heap, crossings)
+                crossings = _join(looks, earlier, after, x, heap, crossings)
+                looks[later].later, looks[earlier].earlier = earlier, later
         elif x < looks[going].east:
             before = _place(looks, hints, walk, coming, x)
             after = looks[before].later
@@ -234,18 +290,24 @@ def _walk_east(
 
 @helper
 def _time_s(look: Record, x: float) -> float:
+    """Return the time at which a look sees longitude x."""
     time_s: float = look.time_s + look.slope * x
     return time_s
 
 
 @helper
 def _step_of(time_s: float, walk: Record, hints: Ints) -> int:
+    """Return the index of the entry of `hints` that covers a time."""
     return max(0, min(int((time_s - walk.first_s) * walk.hints_a_second), len(hints) - 1))
 
 
 @helper
 def _place(looks: Records, hints: Ints, walk: Record, new: int, x: float) -> int:
-    """The look in the list after which a new one belongs."""
+    """Return the index of the listed look after which the look `new` belongs at longitude x.
+
+    The search follows the list from the nearest valid hint at or before the new look's time. The
+    new look then becomes the hint for its time.
+    """
     time_s = _time_s(looks[new], x)
     step = near = _step_of(time_s, walk, hints)
     while near >= 0 and (hints[near] == _FIRST or looks[hints[near]].later == _GONE):
@@ -263,7 +325,12 @@ def _place(looks: Records, hints: Ints, walk: Record, new: int, x: float) -> int
 def _close(
     looks: Records, index: int, x: float, rule: tuple[float, float, float], out: Floats, count: int
 ) -> int:
-    """Write out the wait after a look up to x, where the next one opens."""
+    """End the wait after a look at longitude x, open the next, and return the new count.
+
+    Only the part of the wait that reaches the minimum gap is appended to `out`, and a sliver is not
+    counted. `rule` holds the period (0 for a window) and the minimum gap in seconds, and the width
+    of a sliver in scaled longitude.
+    """
     period_s, least_s, sliver = rule
     floor, roof = looks[index], looks[looks[index].later]
     west, later_s = floor.since, 0.0
@@ -276,15 +343,18 @@ def _close(
     end_s = roof.time_s + later_s
     west, east = part_above(west, x, end_s - floor.time_s - least_s, roof.slope - floor.slope)
     middle, half = (west + east) / 2, (east - west) / 2
-    out[0, count], out[1, count] = west, east
-    out[2, count], out[3, count] = _time_s(floor, middle), end_s + roof.slope * middle
-    out[4, count], out[5, count] = floor.slope * half, roof.slope * half
+    out[WEST, count], out[EAST, count] = west, east
+    out[START, count], out[END, count] = _time_s(floor, middle), end_s + roof.slope * middle
+    out[START_LEAN, count], out[END_LEAN, count] = floor.slope * half, roof.slope * half
     return count + (east - west > sliver)
 
 
 @helper
 def _join(looks: Records, earlier: int, later: int, x: float, heap: Records, size: int) -> int:
-    """Make two looks neighbours at x, and put their crossing on the heap if they have one."""
+    """Link two looks as neighbours at longitude x, and return the new size of the heap.
+
+    If they cross before either one ends, their crossing is pushed onto the heap.
+    """
     floor, roof = looks[earlier], looks[later]
     floor.later, roof.earlier = later, earlier
     gap_s, rise = roof.time_s - floor.time_s, roof.slope - floor.slope
@@ -300,8 +370,8 @@ def _join(looks: Records, earlier: int, later: int, x: float, heap: Records, siz
 
 @helper
 def _pop(heap: Records, size: int) -> int:
-    """Take the westernmost crossing off the heap."""
-    size, place = size - 1, 0
+    """Remove the westernmost crossing from the heap, and return the heap's new size."""
+    size, place = size - 1, _HEAP_ROOT
     while 2 * place + 1 < size:
         child = 2 * place + 1 + (heap[2 * place + 2].longitude < heap[2 * place + 1].longitude)
         if heap[child].longitude >= heap[size].longitude:

@@ -112,12 +112,13 @@ def _all_waits(
             longest_s = max(longest_s, abs(segments[index].slope) * segments[index].width)
 
         for floor in range(first, stop):
-            own = segments[floor]
-            west, width, west_s, slope = own.west, own.width, own.west_s, own.slope
-            if not own.is_floor or width <= SLIVER_TURNS:
+            look = segments[floor]
+            west, width, west_s, slope = look.west, look.width, look.west_s, look.slope
+            if not look.is_floor or width <= SLIVER_TURNS:
                 continue
             index, period = _first_rival(segments, first, stop, floor, longest_s, again)
-            row, size, highest_s = 0, _piece(pieces[0], 0, width, math.inf, 0.0), math.inf
+            row, highest_s = 0, math.inf
+            size = _piece(pieces[row], 0, width, math.inf, 0.0)
             last_s = west_s + max(0.0, slope * width)
             while period <= again.most:
                 other, later_s = segments[index], period * again.period_s

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints
+from isoroute.base.arrays import Floats, Ints, Records, record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.base.sorting import sort_pairs
 
@@ -14,6 +14,9 @@ _MOST_SORTED, POINTS = 30_000, 65_521
 #: For sorting, a turn has so many steps, and their number shares a word with an index.
 _INDEX_BITS = (2 * _MOST_SORTED).bit_length()
 _STEPS = 1 << (60 - _INDEX_BITS)
+#: How the sums over a point's gaps differ from those of the point to its west. `gaps` is their
+#: number, and their total length is `base_s + rise_s * longitude`.
+_CHANGE = record_type(gaps=float, base_s=float, rise_s=float)
 
 
 def point_means(
@@ -84,39 +87,40 @@ def _mean_along(keys: Ints, change_s: Floats) -> tuple[float, float]:
 
 
 @kernel
-def means_at_points(changes: Floats) -> tuple[float, float]:
-    """The same for one row, from `POINTS` points.
+def means_at_points(changes: Records) -> tuple[float, float]:
+    """Return the share of `POINTS` points that have a gap, and the mean of their mean gaps.
 
-    `changes` has, for each, how three sums over its gaps differ from those of the last: their
-    number, and the two terms of their length, which is a + b * longitude.
+    A running sum of the `_CHANGE` records gives the number and total length of each point's gaps.
     """
     number = total_s = rise_s = sum_s = 0.0
     gapped = 0
     for point in range(POINTS):
-        number += changes[point, 0]
-        total_s, rise_s = total_s + changes[point, 1], rise_s + changes[point, 2]
+        change = changes[point]
+        number += change.gaps
+        total_s, rise_s = total_s + change.base_s, rise_s + change.rise_s
         if number > 0:
             gapped += 1
             sum_s += (total_s + rise_s * (point + 0.5) * (1 / POINTS)) / number
     return gapped / POINTS, sum_s / max(gapped, 1)
 
 
-def no_changes() -> Floats:
-    return np.zeros((POINTS + 1, 3))
+def no_changes() -> Records:
+    """Return zeroed `_CHANGE` records: one for each point, and one for the east end of the row."""
+    return np.zeros(POINTS + 1, _CHANGE)
 
 
 @kernel
 def _add_changes(
-    west: Floats, width: Floats, gap_s: Floats, min_gap_s: float, changes: Floats
+    west: Floats, width: Floats, gap_s: Floats, min_gap_s: float, changes: Records
 ) -> None:
     for wait in range(len(west)):
         if gap_s[wait] >= min_gap_s:
             low, high, laps = _on_the_circle(west[wait], width[wait])
             for edge, gain in ((0.0, laps), (low, 1.0), (high, -1.0)):
                 if gain:
-                    point = int(edge * POINTS + 0.5)
-                    changes[point, 0] += gain
-                    changes[point, 1] += gain * gap_s[wait]
+                    change = changes[int(edge * POINTS + 0.5)]
+                    change.gaps += gain
+                    change.base_s += gain * gap_s[wait]
 
 
 @kernel

@@ -18,21 +18,25 @@ from isoroute.statistics.wait_summary import Summary
 _BITS, _PLUS_S = 13, 128.0
 #: A bin is fetched so many waits before it is needed.
 _AHEAD = 24
+#: A bin of the gap histogram: the sum of its waits' widths, and of their gaps times their widths.
+_BIN = record_type(width=float, weighted_gap_s=float)
 _SUMS = record_type(unseen=float, open_s=float, longest_s=float, at_longest=float)
 
 
 def summary_of(batches: Iterable[Trapezoids], first_s: float, last_s: float) -> Summary:
     """Of a window or a period between these times."""
     octaves = math.ceil(math.log2(1.001 + (last_s - first_s) / _PLUS_S))
-    bins, changes = np.zeros((octaves << _BITS, 2)), no_changes()
-    sums = np.array([(0.0, -math.inf, 0.0, 0.0)], _SUMS)
+    bins, changes = np.zeros(octaves << _BITS, _BIN), no_changes()
+    sums = np.zeros(1, _SUMS)
+    sums["open_s"] = -math.inf
     for waits in batches:
         _add(*waits, first_s, last_s, bins, changes, sums)
-    unseen, open_s, longest_s, at_longest = sums.item()
     gap_s, width = np.empty((2, len(bins) + 1))
     count = _listed(bins, gap_s, width)
-    gap_s[count], width[count] = longest_s, at_longest
-    count += at_longest > 0
+    if (at_longest := sums["at_longest"].item()) > 0:
+        gap_s[count], width[count] = sums["longest_s"].item(), at_longest
+        count += 1
+    unseen, open_s = sums["unseen"].item(), sums["open_s"].item()
     return Summary(gap_s[:count], width[:count], unseen, open_s, *means_at_points(changes))
 
 
@@ -46,19 +50,18 @@ def _add(
     end_lean_s: Floats,
     first_s: float,
     last_s: float,
-    bins: Floats,
-    changes: Floats,
+    bins: Records,
+    changes: Records,
     all_sums: Records,
 ) -> None:
     """Each whole gap counts at its two ends and its middle, by Simpson's rule.
 
-    A bin has the sums of its widths, and of its gaps times their widths. The longest gap so far is
-    kept out of them. `changes` is that of `means_at_points`.
+    The longest gap so far is kept out of the bins. `changes` is that of `means_at_points`.
     """
     sums = all_sums[0]
     for wait in range(len(west)):
         ahead = min(wait + _AHEAD, len(west) - 1)
-        prefetch(bins, 2 * _bin_of(bins, end_s[ahead] - start_s[ahead]))
+        prefetch(bins, _bin_of(bins, end_s[ahead] - start_s[ahead]))
         width, gap_s = east[wait] - west[wait], end_s[wait] - start_s[wait]
         lean_s = abs(end_lean_s[wait] - start_lean_s[wait])
         lean_s *= 2 * lean_s > LEVEL_S
@@ -67,9 +70,13 @@ def _add(
             if high > low:
                 rise_s = 2 * (end_lean_s[wait] - start_lean_s[wait]) / width
                 base_s = gap_s - rise_s * (west[wait] + width / 2)
-                for term, value in enumerate((1.0, base_s, rise_s)):
-                    changes[low, term] += value
-                    changes[high, term] -= value
+                at_west, at_east = changes[low], changes[high]
+                at_west.gaps += 1.0
+                at_west.base_s += base_s
+                at_west.rise_s += rise_s
+                at_east.gaps -= 1.0
+                at_east.base_s -= base_s
+                at_east.rise_s -= rise_s
             end, longer_s = width * (1 / 6), gap_s + lean_s
             if longer_s < sums.longest_s - SAME_GAP_S:
                 _to_bin(bins, gap_s - lean_s, end)
@@ -89,20 +96,20 @@ def _add(
 
 
 @helper
-def _bin_of(bins: Floats, gap_s: float) -> int:
+def _bin_of(bins: Records, gap_s: float) -> int:
     word = bits_of(gap_s + _PLUS_S) - bits_of(_PLUS_S)
     return max(0, min(word >> (52 - _BITS), len(bins) - 1))
 
 
 @helper
-def _to_bin(bins: Floats, gap_s: float, width: float) -> None:
-    own = _bin_of(bins, gap_s)
-    bins[own, 0] += width
-    bins[own, 1] += width * gap_s
+def _to_bin(bins: Records, gap_s: float, width: float) -> None:
+    gap_bin = bins[_bin_of(bins, gap_s)]
+    gap_bin.width += width
+    gap_bin.weighted_gap_s += width * gap_s
 
 
 @helper
-def _to_longest(bins: Floats, sums: Record, gap_s: float, width: float) -> None:
+def _to_longest(bins: Records, sums: Record, gap_s: float, width: float) -> None:
     if gap_s > sums.longest_s + SAME_GAP_S:
         _to_bin(bins, sums.longest_s, sums.at_longest)
         sums.longest_s, sums.at_longest = gap_s, 0.0
@@ -110,12 +117,13 @@ def _to_longest(bins: Floats, sums: Record, gap_s: float, width: float) -> None:
 
 
 @kernel
-def _listed(bins: Floats, gap_s: Floats, width: Floats) -> int:
+def _listed(bins: Records, gap_s: Floats, width: Floats) -> int:
     """Write the mean and the width of each bin in use, and count them."""
     count = 0
-    for own in range(len(bins)):
-        gap_s[count], width[count] = bins[own, 1], bins[own, 0]
-        count += bins[own, 0] > 0
+    for index in range(len(bins)):
+        gap_bin = bins[index]
+        gap_s[count], width[count] = gap_bin.weighted_gap_s, gap_bin.width
+        count += gap_bin.width > 0
     for entry in range(count):
         gap_s[entry] /= width[entry]
     return count
