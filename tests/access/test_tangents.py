@@ -26,8 +26,10 @@ def test_a_shell_has_the_traces_of_its_revolutions_alone(inclination, eccentrici
     ]
     text = "\n".join(line for lines in sets for line in lines)
     scenario = scenario_of(request_for(Request, "revisit", [text], sensor | {"days": 3}))
-    span, first = scenario.span, scenario.satellites[0]
-    tracks = [propagated_track(one, span.start_s, span.end_s)[0] for one in scenario.satellites]
+    span, first = scenario.span, scenario.observers[0]
+    tracks = [
+        propagated_track(one.ephemeris, span.start_s, span.end_s)[0] for one in scenario.observers
+    ]
     lone = [
         Track(track.rows[16 * k : 16 * (k + 1) + 2 * MARGIN + 1], 16)
         for track in tracks

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import isoroute
+from isoroute.analysis.screening.design_plan import split_design_plan
 from isoroute.analysis.screening.vector_scoring import scorer_for
 from isoroute.inputs.request import Request, request_for
 from isoroute.planning.plan import plan_of
@@ -30,7 +31,9 @@ def test_the_searchs_scores_are_revisits_figures(seed, objective):
     options, places = random_case(seed)
     # The first satellite stays, and the second is the model for the three that are placed.
     request = request_for(Request, "revisit", [], options | {"positions_deg": places[:2]})
-    ((unseen, gap_s),) = scorer_for(plan_of(request), objective)(places[None, 1:])
+    plan = plan_of(request)
+    design = split_design_plan(plan, plan.scenario.spacecraft[1].id)
+    ((unseen, gap_s),) = scorer_for(design, objective)(places[None, 1:])
     stats = isoroute.revisit(**options, positions_deg=places).overall
     assert unseen == approx(1 - stats.coverage, abs=1e-9)
     assert gap_s == approx(getattr(stats, f"{objective}_gap_s"), rel=1e-9)

@@ -110,7 +110,7 @@ def test_ballards_patterns_just_cover_the_earth(
 def test_probes_find_the_longest_gap_that_revisit_does(sources, brief):
     count = {"add": 7} if sources else {"satellites": 7}
     problem = brief_of(sources, brief | count | {"objective": "max"}).orbits.first[0]
-    probes = probes_for(problem.plan, Draw(400 * DAY, 1))
+    probes = probes_for(problem.design, Draw(400 * DAY, 1))
     for places in np.random.default_rng(2).uniform(0, 360, (3, 7, 2)):
         found = problem.evaluated(places).stats()
         if "lose" in brief:

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 from isoroute import InputError
 from isoroute.base.errors import Invalid
 from isoroute.ground.region import Region
-from isoroute.inputs.fleet.satellites import satellites_of
+from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.settings import parsed
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.orbits.element_files import read_elements
 from isoroute.inputs.parsing.text import decoded
 from isoroute.inputs.places.formats.files import text_features
 from isoroute.inputs.study.reader import read_study
+from isoroute.model.spacecraft import list_observers
 
 from samples import FIELDS, PLACES, TEXTS
 from support import DATA, EXAMPLES
@@ -53,8 +54,8 @@ def elements(data):
 
 
 def study(data):
-    satellites, _ = satellites_of(read_study(decoded(data, "f"), str(DATA)).groups)
-    assert all(one.name and one.orbit.nodal_period_s > 0 for one in satellites)
+    fleet, _ = read_fleet(read_study(decoded(data, "f"), str(DATA)).groups)
+    assert all(one.name and one.orbit.nodal_period_s > 0 for one in list_observers(fleet))
 
 
 def region(data):

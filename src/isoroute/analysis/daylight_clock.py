@@ -9,6 +9,7 @@ from isoroute.base.arrays import Floats, ranges
 from isoroute.engines.sweep import Rectangles
 from isoroute.model import sun
 from isoroute.model.sensor import RoundSensor
+from isoroute.planning.daylight import needs_light
 from isoroute.planning.scenario import Scenario
 
 #: At a point, a footprint's look is cut at dusk and at dawn to within this time in all.
@@ -46,7 +47,7 @@ def daylit_waits(
 
     # Further east both ends of a wait lie later in the day alike, unless just one is in the dark.
     is_uneven = np.isinf(found.start) ^ np.isinf(found.end)
-    if not all(one.sun_limit for one in scenario.satellites):
+    if not all(map(needs_light, scenario.observers)):
         for along in found[:2]:
             for time_s in found[2:]:
                 when_s = time_s.clip(span.start_s, span.end_s)
@@ -59,7 +60,7 @@ def daylit_waits(
     to_s = np.where(np.isinf(start) & np.isinf(end), from_s, to_s)
     place_deg = np.full(len(west), cut.latitude_deg), longitudes_deg((west + east) / 2)
     lit_s = daylight_s(max(least_deg, -90), *place_deg, from_s, to_s)
-    round_ones = (one for one in scenario.satellites if isinstance(one.sensor, RoundSensor))
+    round_ones = (one for one in scenario.observers if isinstance(one.sensor, RoundSensor))
     lit_s = _without_dusk(lit_s, to_s - from_s, 2 * max(map(tick_for_s, round_ones), default=0.0))
     timed = Rectangles(
         west,

@@ -9,7 +9,8 @@ from isoroute.analysis.area.survey import survey
 from isoroute.analysis.notes import figure_notes, survey_notes
 from isoroute.analysis.parallels.by_longitude import along_solver
 from isoroute.analysis.parallels.single_orbit import one_orbit_solver
-from isoroute.analysis.points.look_finder import Looks, Observer
+from isoroute.analysis.points.look_finder import LookFinder
+from isoroute.analysis.points.looks import Looks
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes, distinct
 from isoroute.planning.plan import Plan
@@ -112,13 +113,13 @@ def _at_points(plan: Plan) -> Evaluation:
     """Its rows are the points, which weigh alike."""
     scenario, sites = plan.scenario, plan.scenario.request.ground.at
     assert sites
-    observer, weight = Observer(scenario), plan.parallels.weight
-    looks = observer.looks_at(sites.latitude_deg, sites.longitude_deg)[0]
-    table = observer.gaps_at(sites.latitude_deg, sites.longitude_deg, looks)
+    finder, weight = LookFinder(scenario), plan.parallels.weight
+    looks = finder.looks_at(sites.latitude_deg, sites.longitude_deg)
+    table = finder.gaps_at(sites.latitude_deg, sites.longitude_deg, looks)
     whole = pooled(table, weight, scenario.loss_exponent)
     rows, overall = shortened(table, MEDIUM_BITS), shortened(whole, MEDIUM_BITS)
     resolution = None if rows is table and overall is whole else 2.0**-MEDIUM_BITS
-    notes = distinct(plan.notes + figure_notes(scenario, overall) + observer.notes)
+    notes = distinct(plan.notes + figure_notes(scenario, overall) + finder.notes)
     points = Points(sites.latitude_deg, sites.longitude_deg, np.arange(len(sites)), weight)
     kept = looks if len(looks.site) <= _MOST_KEPT_LOOKS else None
     worked = sites.latitude_deg, table.figures, weight

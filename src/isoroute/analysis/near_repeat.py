@@ -19,9 +19,11 @@ from isoroute.ground.parallels import degrees_text, parallels_of
 from isoroute.inputs.options.parts import Time
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.orbit import Orbit
+from isoroute.model.spacecraft import ServicePeriod, map_periods
 from isoroute.model.span import Span
 from isoroute.planning.plan import plan_on
 from isoroute.planning.scenario import Scenario
+from isoroute.propagation.mean_elements import MeanElements
 from isoroute.propagation.station_keeping import LONGEST_CYCLE_DAYS
 from isoroute.statistics.stats import Stats
 
@@ -33,7 +35,7 @@ _MOSTLY_SEEN = 0.9
 def near_repeat_notes(evaluation: Evaluation) -> Notes:
     """For a fleet on one orbit. It costs one parallel more, and only where a wait is striking."""
     scenario = evaluation.plan.scenario
-    orbits = {satellite.orbit for satellite in scenario.satellites}
+    orbits = {row.orbit for row in scenario.observers}
     if len(orbits) != 1 or evaluation.plan.parallels.are_points:
         return ()
     (orbit,) = orbits
@@ -85,10 +87,14 @@ def _cycles_near(orbit: Orbit) -> list[RepeatCycle]:
 
 def _held_on(cycle: RepeatCycle, scenario: Scenario, latitude_deg: float) -> Stats | None:
     """The steady state of the same fleet on the cycle, unless that is past the limits."""
-    orbit, request = scenario.satellites[0].orbit.held_on(cycle), scenario.request
+    orbit, request = scenario.observers[0].orbit.held_on(cycle), scenario.request
+
+    def hold_period(period: ServicePeriod) -> ServicePeriod:
+        return period._replace(ephemeris=MeanElements.from_node_of(period.ephemeris, orbit))
+
     held = Scenario(
         replace(request, time=Time(), measure=replace(request.measure, engine="auto")),
-        [replace(one, orbit=orbit, elements=None) for one in scenario.satellites],
+        map_periods(scenario.spacecraft, hold_period),
         "one orbit",
         Span(0.0, cycle.revolutions * orbit.nodal_period_s, periodic=True),
         (),
@@ -108,10 +114,10 @@ def _text(
     unseen: float,
 ) -> str:
     # By Kepler's third law.
-    axis_km = scenario.satellites[0].orbit.semi_major_axis_km
+    axis_km = scenario.observers[0].orbit.semi_major_axis_km
     rise_km = 2 / 3 * axis_km * drift_revs_day / cycle.revolutions_per_day
     apart = f"{abs(rise_km):.1f} km" if abs(rise_km) >= 0.1 else f"{1000 * abs(rise_km):.0f} m"
-    at_any_hour = " even with no limit on the Sun" * scenario.heeds_the_sun
+    at_any_hour = " even with no limit on the Sun" * scenario.has_sun_limit
     share = f"{unseen:.0%}" if 0.01 <= unseen <= 0.99 else percent(unseen)
     return (
         f"The orbit nearly repeats: {cycle} is {apart} {'higher' if rise_km > 0 else 'lower'}, and "

@@ -1,11 +1,12 @@
 """Notes that only the figures can give rise to."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
 from isoroute.ground.parallels import degrees_text
+from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.gap_table import COVERAGE, MAX, OPEN, GapTable
 
@@ -18,10 +19,9 @@ def figure_notes(scenario: Scenario, overall: GapTable) -> Notes:
     if figures[COVERAGE] > 0:
         return open_gap_notes(scenario, figures[OPEN], figures[MAX])
     text = "None of this ground is ever seen."
-    if scenario.request.needs_daylight:
-        text += " The passes may be at night: see --passes and --ltan, the ascending node's time."
-    elif scenario.heeds_the_sun:
-        text += " It may be too dark: --min-sun-elevation none counts looks at any hour."
+    # A requested constraint is a likelier cause than a default.
+    if suspects := scenario.request.constraints or scenario.constraints:
+        text = " ".join([text, *dict.fromkeys(item.explain_no_looks() for item in suspects)])
     return (Note("never-seen", text),)
 
 
@@ -55,8 +55,11 @@ def survey_notes(averaging_error: float, unbounded_deg: Sequence[float]) -> Note
     return tuple(notes)
 
 
-def fault_notes(faults: Mapping[str, str]) -> Notes:
-    """From when and why SGP4 fails on satellites, by their names."""
-    failed = listed([f"{name} ({fault})" for name, fault in faults.items()], 50)
+def fault_notes(faults: Iterable[tuple[Spacecraft, str]]) -> Notes:
+    """Report the spacecraft on which propagation fails, each with the time and the cause."""
+    by_id = {spacecraft.id: f"{spacecraft.name} ({fault})" for spacecraft, fault in faults}
+    if not by_id:
+        return ()
+    failed = listed(list(by_id.values()), 50)
     text = f"SGP4 fails on these, which are left out for that time: {failed}."
-    return (Note("sgp4-failed", text),) if faults else ()
+    return (Note("sgp4-failed", text),)

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from isoroute.base.commands import EXPORTS
 from isoroute.base.errors import MethodError
@@ -15,10 +15,9 @@ from isoroute.base.words import listed
 from isoroute.commands.result import Result
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
-from isoroute.model.identity import identities
-from isoroute.model.satellite import Satellite
+from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.scenario import Scenario
-from isoroute.propagation.fitting import FITTED_S, fitted, lateness, miss_km
+from isoroute.propagation.fitting import FITTED_S, lateness, miss_km, to_element_set
 from isoroute.render.formats import format_for
 from isoroute.render.view import Found, View
 
@@ -27,6 +26,13 @@ _FIRST_NUMBER, _FIRST_OF_MANY, _LAST_NUMBER = 90_001, 80_001, 99_998
 _CLOSE_KM, _ON_TIME_S, _MOST_CHECKED = 5.0, 1.0, 200
 #: A TLE has two digits for the year.
 _END_OF_TLES_S = earth.seconds(datetime(2057, 1, 1, tzinfo=UTC))
+
+
+class _Exported(NamedTuple):
+    spacecraft: Spacecraft
+    elements: ElementSet
+    #: Whether the element set was fitted to the trajectory, rather than read from a source.
+    is_fitted: bool
 
 
 class FleetView(View[Found]):
@@ -39,20 +45,25 @@ class FleetView(View[Found]):
             return super().rendered(kind, folder)
         from isoroute.render.element_sets import element_text
 
-        sets = [elements for _, elements in self._exported]
+        sets = [exported.elements for exported in self._exported]
         if kind == "tle" and max(one.epoch_s for one in sets) >= _END_OF_TLES_S:
             raise MethodError("A TLE cannot hold an epoch after 2056. Export OMM instead.")
         return element_text(sets, kind)
 
     def export_notes(self) -> Notes:
         """Where SGP4 cannot fly the held track."""
-        checked = [pair for pair in self._exported if not pair[0].elements][:_MOST_CHECKED]
-        off = {one.name: miss_km(one, elements) for one, elements in checked}
-        late_s = max((abs(FITTED_S * lateness(one.orbit)) for one, _ in checked), default=0.0)
+        checked = [exported for exported in self._exported if exported.is_fitted][:_MOST_CHECKED]
+        misses_km = [miss_km(item.spacecraft.latest_ephemeris, item.elements) for item in checked]
+        orbits = (item.spacecraft.latest_ephemeris.orbit for item in checked)
+        late_s = max((abs(FITTED_S * lateness(orbit)) for orbit in orbits), default=0.0)
         days = f"{FITTED_S / earth.DAY_S:g} days"
-        if names := [name for name, km in off.items() if not km <= _CLOSE_KM]:
+        if names := [
+            item.spacecraft.name
+            for item, km in zip(checked, misses_km, strict=True)
+            if not km <= _CLOSE_KM
+        ]:
             text = (
-                f"SGP4 flies the exported {listed(names, 3)} up to {max(off.values()):,.0f} km off "
+                f"SGP4 flies the exported {listed(names, 3)} up to {max(misses_km):,.0f} km off "
                 f"in {days}, as it has forces that the held track leaves out."
             )
         elif late_s > _ON_TIME_S:
@@ -65,18 +76,20 @@ class FleetView(View[Found]):
         return (Note("export-off-track", text),)
 
     @cached_property
-    def _exported(self) -> list[tuple[Satellite, ElementSet]]:
+    def _exported(self) -> list[_Exported]:
         """Each satellite once. Real ones too get numbers that no real satellite has."""
-        span, entries = self.scenario.span, self.scenario.satellites
-        fleet = list(dict(zip(identities(entries), entries, strict=True)).values())
+        fleet, epoch_s = self.scenario.spacecraft, float(round(self.scenario.span.start_s))
         way_out = "Use --select."
         refuse_past(_LAST_NUMBER - _FIRST_OF_MANY + 1, len(fleet), "exported satellites", way_out)
         first = _FIRST_NUMBER if len(fleet) <= _LAST_NUMBER - _FIRST_NUMBER else _FIRST_OF_MANY
-        sets = (one.elements or fitted(one, float(round(span.start_s))) for one in fleet)
-        return [
-            (one, replace(own, name=f"{one.name} (isoroute)", catalog_number=number))
-            for number, (one, own) in enumerate(zip(fleet, sets, strict=True), start=first)
-        ]
+        exported = []
+        for number, spacecraft in enumerate(fleet, start=first):
+            elements, is_fitted = to_element_set(spacecraft.latest_ephemeris, epoch_s)
+            elements = replace(
+                elements, name=f"{spacecraft.name} (isoroute)", catalog_number=number
+            )
+            exported.append(_Exported(spacecraft, elements, is_fitted))
+        return exported
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

@@ -2,7 +2,8 @@
 
 import math
 import tomllib
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
@@ -11,16 +12,20 @@ from typing import Any
 
 from isoroute.base.errors import InputError
 from isoroute.base.words import folded, listed, nearest, shown
+from isoroute.inputs.options.constraints import build_constraints
 from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.options.sensors import sensor_of
 from isoroute.inputs.options.settings import parsed
 from isoroute.inputs.options.table import FLEET
 from isoroute.model import earth
-from isoroute.model.caveat import Doubt
+from isoroute.model.caveat import Caveat
 from isoroute.model.cycle import RepeatCycle
+from isoroute.model.ephemeris import raan_at_local_time_deg
+from isoroute.model.identity import identify_catalogue_entry
 from isoroute.model.orbit import Orbit, at_altitude, repeating
-from isoroute.model.satellite import Satellite, SunLimit, raan_at_local_time_deg
+from isoroute.model.spacecraft import Instrument, ServicePeriod, Spacecraft, SpacecraftId
 from isoroute.model.track_grid import TrackGrid
+from isoroute.propagation.mean_elements import MeanElements
 
 #: Nothing is known of a satellite this long after the catalogue's date.
 _FORESEEN_DAYS = 731
@@ -28,14 +33,15 @@ _MOST_SUGGESTED = 3
 
 
 @dataclass(frozen=True)
-class Instrument:
+class MissionSensor:
+    """One of a mission's sensors, with the spacecraft that carry it."""
+
     name: str
-    #: Of its geometry and passes.
+    #: The options that give its geometry and passes.
     settings: FleetSettings
     note: str
-    is_radar: bool
-    #: The mission's satellites, carrying it: one entry for each period of service.
-    satellites: tuple[Satellite, ...]
+    instrument: Instrument
+    fleet: tuple[Spacecraft, ...]
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Mission:
     #: Without a cycle it is nominal, and the mission flies only on element sets.
     orbit: Orbit
     #: The first is the default.
-    instruments: tuple[Instrument, ...]
+    sensors: tuple[MissionSensor, ...]
     #: Whether it changes its orbit on purpose, so that no element set shows its long run.
     moves_its_track: bool
 
@@ -73,7 +79,7 @@ def is_mission(text: str) -> bool:
 
 
 @cache
-def find(text: str) -> tuple[Mission, Instrument]:
+def find(text: str) -> tuple[Mission, MissionSensor]:
     """A mission and its sensor, from "sentinel-3" or "Sentinel 3:SLSTR".
 
     A satellite's name, such as "sentinel-3a", gives the mission with that satellite alone.
@@ -86,10 +92,10 @@ def find(text: str) -> tuple[Mission, Instrument]:
         )
     name, satellite, own_sensor = meaning
     mission, sensor = _mission(name, satellite), sensor or own_sensor
-    for instrument in mission.instruments:
-        if not sensor or folded(instrument.name) == folded(sensor):
-            return mission, instrument
-    known = [instrument.name for instrument in mission.instruments]
+    for candidate in mission.sensors:
+        if not sensor or folded(candidate.name) == folded(sensor):
+            return mission, candidate
+    known = [candidate.name for candidate in mission.sensors]
     raise InputError(
         f"{name} has no sensor {shown(sensor)}; it has {', '.join(known)}.{nearest(sensor, known)}"
     )
@@ -118,12 +124,40 @@ def nearest_names(word: str) -> str:
     return f" Did you mean {' or '.join(listed(found).rsplit(' and ', 1))}?" * bool(found)
 
 
-def flying_on(day_s: float, entries: Sequence[Satellite]) -> list[Satellite]:
-    """Those in service then. If there is none, each satellite in its nearest period of service."""
-    if serving := [one for one in entries if one.since_s <= day_s < one.until_s]:
-        return serving
-    farthest_first = sorted(entries, key=lambda one: min(day_s - one.since_s, one.until_s - day_s))
-    return list({one.name: one for one in farthest_first}.values())
+def find_periods_on(day_s: float, fleet: Sequence[Spacecraft]) -> dict[SpacecraftId, ServicePeriod]:
+    """Find the periods in service on a day. If there are none, find each spacecraft's nearest."""
+    in_service = {
+        spacecraft.id: period
+        for spacecraft in fleet
+        for period in spacecraft.periods
+        if period.since_s <= day_s < period.until_s
+    }
+    return in_service or {
+        spacecraft.id: find_nearest_period(day_s, spacecraft) for spacecraft in fleet
+    }
+
+
+def find_nearest_period(day_s: float, spacecraft: Spacecraft) -> ServicePeriod:
+    """Find the period that contains a day, or else the nearest. The later one wins a tie."""
+    return max(
+        reversed(spacecraft.periods),
+        key=lambda period: min(day_s - period.since_s, period.until_s - day_s),
+    )
+
+
+def mark_current(
+    fleet: Sequence[Spacecraft], current: Mapping[SpacecraftId, ServicePeriod]
+) -> list[Spacecraft]:
+    """Flag the given periods as current, and all others as not current."""
+    return [
+        spacecraft._replace(
+            periods=tuple(
+                period._replace(is_current=period is current.get(spacecraft.id))
+                for period in spacecraft.periods
+            )
+        )
+        for spacecraft in fleet
+    ]
 
 
 @cache
@@ -137,9 +171,9 @@ def cycles_by_number() -> dict[int | None, RepeatCycle]:
     }
 
 
-def mission_of(satellite: Satellite) -> str | None:
+def mission_of(spacecraft: Spacecraft) -> str | None:
     """Its name in the catalogue, whatever the source that it came from."""
-    return _missions_by_number().get(satellite.catalog_number)
+    return _missions_by_number().get(spacecraft.catalog_number)
 
 
 @cache
@@ -201,55 +235,68 @@ def _mission(name: str, satellite: str) -> Mission:
     if "northward_eccentricity" in entry:
         orbit = orbit.as_flown(entry["northward_eccentricity"])
     rows = [row for row in entry["satellites"] if satellite in ("", row["name"])]
-    instruments = tuple(_instrument(name, sensor, rows, orbit) for sensor in entry["sensors"])
+    sensors = tuple(_build_sensor(name, sensor, rows, orbit) for sensor in entry["sensors"])
     as_of, sources = entry.get("as_of", _table()["as_of"]), tuple(entry["sources"])
     cautions = tuple({one["text"]: None for row in rows for one in _doubts_of(entry, row)})
     about = (sources, entry.get("note", ""), cautions)
-    return Mission(
-        name, entry["title"], as_of, *about, orbit, instruments, "moves_its_track" in entry
-    )
+    return Mission(name, entry["title"], as_of, *about, orbit, sensors, "moves_its_track" in entry)
 
 
-def _instrument(mission: str, name: str, rows: list[dict[str, Any]], orbit: Orbit) -> Instrument:
+def _build_sensor(
+    mission: str, name: str, rows: list[dict[str, Any]], orbit: Orbit
+) -> MissionSensor:
+    """Build a sensor from the catalogue's rows, each of which is one period of one spacecraft."""
     entry = _entries()[mission]
     table = entry["sensors"][name]
-    given = parsed({key: table[key] for key in table if key in FLEET}, FLEET, mission)
-    least_deg, settings = given.pop("min_sun_elevation_deg", None), FleetSettings.of(given)
+    settings = FleetSettings.of(
+        parsed({key: table[key] for key in table if key in FLEET}, FLEET, mission)
+    )
     assert settings.passes
-    carried = Satellite("", orbit, sensor_of(settings), settings.passes, 0.0, 0.0, "nominal")
-    carried = replace(carried, is_all_weather="radar" in table)
-    satellites = []
-    for row in rows:
+    defaults = build_constraints(settings, is_default=True)
+    instrument = Instrument(sensor_of(settings), settings.passes, defaults, "radar" in table)
+
+    def build_period(row: dict[str, Any]) -> ServicePeriod:
         since_s, until_s = _period_s(row)
-        limit = None if least_deg is None else SunLimit(least_deg, True, "adds_ascending" in row)
-        one = replace(
-            _placed(carried, row),
-            sun_limit=limit,
-            since_s=max(since_s, _period_s(table)[0]),
-            until_s=until_s,
-            doubts=_doubts(entry, row),
+        adds_ascending = bool(defaults) and "adds_ascending" in row
+        return ServicePeriod(
+            _build_ephemeris(orbit, row),
+            (instrument._replace(adds_sunlit_ascending=adds_ascending),),
+            max(since_s, _period_s(table)[0]),
+            until_s,
+            caveats=_doubts(entry, row),
         )
-        satellites.append(one)
-    current = flying_on(as_of_s(), satellites)
-    marked = tuple(replace(one, is_current=one in current) for one in satellites)
-    return Instrument(name, settings, table["note"], "radar" in table, marked)
+
+    rows_by_spacecraft: dict[tuple[str, int | None], list[dict[str, Any]]] = defaultdict(list)
+    for row in rows:
+        rows_by_spacecraft[row["name"], row.get("catalog_number")].append(row)
+    fleet = [
+        Spacecraft(
+            identify_catalogue_entry(spacecraft_name, number),
+            spacecraft_name,
+            tuple(map(build_period, spacecraft_rows)),
+            number,
+        )
+        for (spacecraft_name, number), spacecraft_rows in rows_by_spacecraft.items()
+    ]
+    fleet = mark_current(fleet, find_periods_on(as_of_s(), fleet))
+    geometry = replace(settings, constraints=())
+    return MissionSensor(name, geometry, table["note"], instrument, tuple(fleet))
 
 
-def _placed(carried: Satellite, row: dict[str, Any]) -> Satellite:
-    named = replace(carried, name=row["name"], catalog_number=row.get("catalog_number"))
+def _build_ephemeris(orbit: Orbit, row: dict[str, Any]) -> MeanElements:
     if "ltan" in row:
-        return named.placed(raan_at_local_time_deg(row["ltan"]), 0.0)
+        return MeanElements.at_position(orbit, raan_at_local_time_deg(row["ltan"]), 0.0, "nominal")
     if "node_time" not in row:
-        return named
-    time_s, longitude_deg = earth.seconds(row["node_time"]), row["node_longitude_deg"]
-    return replace(named, origin="catalogue", node_time_s=time_s, node_longitude_deg=longitude_deg)
+        return MeanElements(orbit, 0.0, 0.0, "nominal")
+    node_time_s = earth.seconds(row["node_time"])
+    return MeanElements(orbit, node_time_s, row["node_longitude_deg"], "catalogue")
 
 
-def _doubts(entry: dict[str, Any], row: dict[str, Any]) -> tuple[Doubt, ...]:
+def _doubts(entry: dict[str, Any], row: dict[str, Any]) -> tuple[Caveat, ...]:
     if "catalog_number" not in row:
         return ()
     doubts = [
-        Doubt(
+        Caveat(
             one["text"],
             "of_place" in one,
             *_period_s(one),
@@ -263,7 +310,7 @@ def _doubts(entry: dict[str, Any], row: dict[str, Any]) -> tuple[Doubt, ...]:
         f"This is over two years past the catalogue's date, {_table()['as_of']}, and takes the "
         "satellites to fly on as they did then."
     )
-    return (*doubts, Doubt(far, since_s=as_of_s() + _FORESEEN_DAYS * earth.DAY_S))
+    return (*doubts, Caveat(far, since_s=as_of_s() + _FORESEEN_DAYS * earth.DAY_S))
 
 
 def _doubts_of(entry: dict[str, Any], row: dict[str, Any]) -> list[dict[str, Any]]:

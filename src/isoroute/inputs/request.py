@@ -12,15 +12,17 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
 from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.options.constraints import build_constraints
 from isoroute.inputs.options.ground import Ground
 from isoroute.inputs.options.parts import FleetSettings, Measure, Part, Time
 from isoroute.inputs.options.settings import Settings, overridden, parsed
-from isoroute.inputs.options.table import FLEET, OPTIONS, default_of, options_of
+from isoroute.inputs.options.table import CONSTRAINTS, FLEET, OPTIONS, default_of, options_of
 from isoroute.inputs.options.usable import Usable
 from isoroute.inputs.parsing.zones import LOCAL, zone_of, zones_at
 from isoroute.inputs.sources import Source, joined_study
 from isoroute.inputs.study.reader import Study
 from isoroute.model import earth
+from isoroute.model.constraint import Constraint, Stage
 from isoroute.model.walker import Walker
 
 
@@ -45,10 +47,15 @@ class Request:
     #: The Walker patterns that were found for it, where it left them open.
     chosen: tuple[Chosen, ...] = ()
 
+    @cached_property
+    def constraints(self) -> list[Constraint]:
+        """The constraints that are requested for any group. Catalogue defaults are not included."""
+        return [item for group in self.fleet for item in build_constraints(group.settings)]
+
     @property
-    def needs_daylight(self) -> bool:
-        """Whether a limit on the Sun is asked for. A sensor's own does not count."""
-        return any(isinstance(one.settings.min_sun_elevation_deg, float) for one in self.fleet)
+    def needs_dates(self) -> bool:
+        """Whether a requested constraint depends on the date."""
+        return any(constraint.stage is Stage.GROUND_AND_TIME for constraint in self.constraints)
 
     @cached_property
     def has_clouds(self) -> bool:
@@ -60,7 +67,7 @@ class Request:
         """Whether the light or the clouds that it asks about change through the year."""
         usable, own = self.usable, self.ground.at.clear if self.ground.at else None
         return (
-            self.needs_daylight
+            self.needs_dates
             or usable.clock == "daylight"
             or len(usable.clear or ()) > 1
             or bool(usable.clouds and usable.clouds.is_monthly)
@@ -97,7 +104,6 @@ class Request:
 
 
 _PARTS = frozenset(Part.__subclasses__())
-_SUN = "min_sun_elevation_deg"
 _AREA_KEYS = ("latitudes_deg", "region", "bbox_deg", "by")
 _NOTED = ("clouds", "station")
 _WHY_NOT = {
@@ -154,7 +160,8 @@ def _request(kind: type[Kind], command: str, study: Study, given: Settings) -> K
     # A fleet option for which the request has a field of its own is kept from the fleet.
     own = {key: given.pop(key) for key in FLEET.keys() & kind.__dataclass_fields__ if key in given}
     study = study.overridden(given).loaded()
-    study = _with_sun_limits_placed(study, _SUN in taken)
+    for key in CONSTRAINTS:
+        study = _distribute_constraint(study, key, key in taken)
     if "clear" not in taken and (sites := study.question.get("at")):
         study = replace(study, question=study.question | {"at": replace(sites, clear=None)})
     used = taken.keys() - _spare_ground(study, given, command)
@@ -201,23 +208,22 @@ def _spare_ground(study: Study, given: Settings, command: str) -> list[str]:
     return others if is_for_points else ["at"]
 
 
-def _with_sun_limits_placed(study: Study, is_taken: bool) -> Study:
-    """In each group; or, for a command without dates, in the question, where it is ignored."""
-    limits = [
-        study.question.get(_SUN) if own is None else own
-        for own in (group.settings.min_sun_elevation_deg for group in study.groups)
-    ]
-    if limits.count(None) == len(limits):
+def _distribute_constraint(study: Study, key: str, is_taken: bool) -> Study:
+    """Give each group its own value of a constraint option, or else that of the whole study.
+
+    If the command does not take the option, it moves to the question, to be reported as ignored.
+    """
+    given = (group.settings.get_constraint(key) for group in study.groups)
+    values = [study.question.get(key) if value is None else value for value in given]
+    if values.count(None) == len(values):
         return study
     groups = tuple(
-        replace(
-            one, settings=replace(one.settings, min_sun_elevation_deg=limit if is_taken else None)
-        )
-        for one, limit in zip(study.groups, limits, strict=True)
+        replace(group, settings=group.settings.with_constraint(key, value if is_taken else None))
+        for group, value in zip(study.groups, values, strict=True)
     )
-    question = {key: value for key, value in study.question.items() if key != _SUN}
-    if asked := [limit for limit in limits if isinstance(limit, float)]:
-        question = study.question | {_SUN: asked[0]}
+    question = {name: value for name, value in study.question.items() if name != key}
+    if limits := [value for value in values if isinstance(value, float)]:
+        question = study.question | {key: limits[0]}
     return Study(groups, question, study.paths)
 
 

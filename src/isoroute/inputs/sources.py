@@ -9,7 +9,7 @@ from isoroute.base.errors import FileError, InputError
 from isoroute.base.words import folded, listed, nearest, shown
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import Group
-from isoroute.inputs.fleet.satellites import satellites_of
+from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.parts import GroupKeywords
 from isoroute.inputs.options.settings import Settings, parsed
 from isoroute.inputs.options.table import FLEET
@@ -32,9 +32,8 @@ class Fleet:
 
     def __init__(self, study: Study) -> None:
         self._study = Study(study.groups, {}, study.paths).loaded()
-        satellites = satellites_of(self._study.groups)[0]
-        current = {(one.name, one.catalog_number): None for one in satellites if one.is_current}
-        self._names = tuple(name for name, _ in current)
+        members, _ = read_fleet(self._study.groups)
+        self._names = tuple(spacecraft.name for spacecraft in members if spacecraft.is_current)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from isoroute.ground.parallels import point_text
 from isoroute.ground.sites import Sites
 from isoroute.inputs.fleet.groups import Group, first_numbers
 from isoroute.inputs.options.settings import Settings
+from isoroute.inputs.options.table import CONSTRAINTS
 from isoroute.inputs.orbits.element_sources import is_celestrak
 from isoroute.inputs.orbits.omm import fields_of
 from isoroute.inputs.parsing.text import STANDARD_INPUT
@@ -20,13 +21,12 @@ from isoroute.inputs.places.formats.geojson import geometry_of
 from isoroute.inputs.request import Request
 from isoroute.inputs.study.reader import VERSION
 from isoroute.model.choices import Rideshares
-from isoroute.model.satellite import UNNAMED
+from isoroute.model.spacecraft import UNNAMED
 
 #: Up to these sizes, a study carries its element sets and its region, and needs no other file.
 _MOST_SETS_INLINE = 200
 _MOST_VERTICES_INLINE = 2000
 _POINT_KEYS = ("at", "station")
-_SUN = "min_sun_elevation_deg"
 #: Those of a question's own options that `revisit` either heeds or may ignore.
 _OWN_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall_row", "vary")
 
@@ -37,8 +37,8 @@ def study_text(request: Request, folder: str = ".") -> str:
     lines = [f"version = {VERSION}", *_assignments(_with_places(question, folder), folder)]
     for group, first in zip(request.fleet, first_numbers(request.fleet), strict=True):
         settings = _self_contained(group)
-        if _SUN in question:
-            del settings[_SUN]
+        for key in question.keys() & CONSTRAINTS:
+            del settings[key]
         if left_out := tuple(f"{UNNAMED} {first + index}" for index in sorted(group.left_out)):
             settings["exclude"] = (*settings.get("exclude", ()), *left_out)
         lines += ["", "[[fleet]]", *_assignments(settings, folder)]
@@ -56,13 +56,13 @@ def setting_text(value: object) -> str:
 
 
 def _question_of(request: Request) -> Settings:
-    """With the limit on the Sun, if all the groups have the same."""
+    """Collect the top-level settings, with the constraints that all groups share."""
     time = request.time.as_settings()
     if end := request.time.end:
         # A date alone would include that day.
         time["end"] = end.isoformat().replace("+00:00", "Z")
-    limit, *others = {group.settings.min_sun_elevation_deg for group in request.fleet}
-    daylight = {} if others or limit is None else {_SUN: limit}
+    first, *others = (group.settings.constraints for group in request.fleet)
+    shared = dict(pair for pair in first if all(pair in other for other in others))
     own = {
         key: getattr(request, key)
         for key in _OWN_KEYS
@@ -74,7 +74,7 @@ def _question_of(request: Request) -> Settings:
     if grid := request.usable.clouds:
         usable["clouds"] = ":".join(filter(None, [grid.path, grid.variable]))
     measure = request.measure.as_settings()
-    return request.ground.as_settings() | time | daylight | usable | measure | own
+    return request.ground.as_settings() | time | shared | usable | measure | own
 
 
 def _with_places(question: Settings, folder: str) -> Settings:

@@ -8,7 +8,7 @@ from isoroute.model.sensor import DIRECTIONS
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Caveat:
     text: str
     #: Whether it is about where the satellite is, which element sets settle.
     is_of_place: bool = False

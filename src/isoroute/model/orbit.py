@@ -84,6 +84,11 @@ class Orbit:
         )
 
 
+def perigee_speedup(eccentricity: float) -> float:
+    """Return the angular rate at perigee, as a multiple of the mean rate."""
+    return math.sqrt((1 + eccentricity) / (1 - eccentricity) ** 3)
+
+
 def at_altitude(altitude_km: float, inclination_deg: float | None = None) -> Orbit:
     """A circular orbit that need not repeat; sun-synchronous unless an inclination is given."""
     axis_km = EQUATORIAL_RADIUS_KM + altitude_km

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from itertools import starmap
 
 from isoroute.base.words import listed
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
+from isoroute.model.spacecraft import Spacecraft
 
 
-def periods_s(satellites: Sequence[Satellite]) -> dict[str, list[tuple[float, float]]]:
-    """By name, in order of time."""
-    found: dict[str, set[tuple[float, float]]] = {}
-    for one in satellites:
-        found.setdefault(one.name, set()).add((one.since_s, one.until_s))
-    return {name: sorted(periods) for name, periods in found.items()}
+def list_service_intervals(spacecraft: Spacecraft) -> list[tuple[float, float]]:
+    """List the start and end of each period of service, in order of time."""
+    return sorted({(period.since_s, period.until_s) for period in spacecraft.periods})
 
 
 def period_text(since_s: float, until_s: float) -> str:
@@ -23,10 +21,11 @@ def period_text(since_s: float, until_s: float) -> str:
     return f"{earth.day_text(since_s)} to {earth.day_text(until_s - 1)}"
 
 
-def service_text(satellites: Sequence[Satellite]) -> str:
+def service_text(fleet: Sequence[Spacecraft]) -> str:
     """Such as "A (from 2021-11-18) and B (1984-03-16 to 2011-11-18)"."""
     each = [
-        f"{name} ({', and '.join(period_text(*period) for period in periods)})"
-        for name, periods in periods_s(satellites).items()
+        f"{spacecraft.name} "
+        f"({', and '.join(starmap(period_text, list_service_intervals(spacecraft)))})"
+        for spacecraft in fleet
     ]
     return listed(each, 8)

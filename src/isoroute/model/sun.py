@@ -36,6 +36,30 @@ def elevation_deg(
     return np.asarray(np.degrees(np.arcsin(sine)))
 
 
+def hour_angle_cosine(
+    latitude_deg: Floats | float, declination: Floats, elevation_deg: float
+) -> Floats:
+    """Solve the sunrise equation: the cosine of the hour angle at which the Sun has an elevation.
+
+    The result is above 1 where the Sun stays lower all day, and below -1 where it stays higher.
+    """
+    latitude = np.radians(latitude_deg)
+    lift = np.sin(np.radians(elevation_deg)) - np.sin(latitude) * np.sin(declination)
+    return np.asarray(lift / (np.cos(latitude) * np.cos(declination)))
+
+
+def half_day_turns(cosine: Floats) -> Floats:
+    """Convert an `hour_angle_cosine` to half the fraction of the day with the Sun higher."""
+    return np.asarray(np.arccos(np.clip(cosine, -1, 1)) / (2 * np.pi))
+
+
+def local_noon(east_turns: Floats, midnight_s: Floats) -> tuple[Floats, Floats]:
+    """Find the time of apparent noon after each mean local midnight, and the Sun's declination."""
+    mean_noon_s = midnight_s + earth.DAY_S / 2
+    declination, noon_turns = subsolar_point(mean_noon_s)
+    return mean_noon_s - earth.DAY_S * ((east_turns - noon_turns + 0.5) % 1 - 0.5), declination
+
+
 def direction(time_s: Floats) -> Floats:
     """Rows of Earth-fixed unit vectors towards the Sun."""
     declination, noon_turns = subsolar_point(time_s)

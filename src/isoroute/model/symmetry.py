@@ -5,23 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from isoroute.base.arrays import Ints
-from isoroute.model.satellite import Satellite
+from isoroute.model.spacecraft import Observer
 
 #: Places are compared in this many steps of a turn. They are rounded where no pattern falls.
 _STEPS, _ROUNDING = 10**8, 0.381966
 _MOST_SATELLITES = 4000
 
 
-def symmetries(satellites: Sequence[Satellite]) -> Ints:
+def symmetries(observers: Sequence[Observer]) -> Ints:
     """A row for each, with the satellite that takes each one's place. The first changes nothing.
 
     They move the whole pattern in RAAN and in phase, which changes no figure of whole parallels in
     a steady state.
     """
-    count = len(satellites)
+    count = len(observers)
     rows = [np.arange(count)]
-    turns = np.array([(one.raan_deg, one.phase_deg) for one in satellites]) / 360
-    kinds = [(one.orbit, one.sensor, one.passes, one.is_all_weather) for one in satellites]
+    turns = np.array([(row.ephemeris.raan_deg, row.ephemeris.phase_deg) for row in observers]) / 360
+    kinds = [
+        (row.orbit, row.sensor, row.passes, row.instrument.is_all_weather) for row in observers
+    ]
     numbers: dict[object, int] = {}
     kind = np.array([numbers.setdefault(one, len(numbers)) for one in kinds])
 

@@ -11,16 +11,22 @@ from isoroute.base.words import counted, listed
 from isoroute.ground.parallels import Parallels, degrees_text
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import Group
-from isoroute.inputs.fleet.satellites import DEFAULT_LTAN
-from isoroute.inputs.options.table import default_of
+from isoroute.inputs.fleet.placement import DEFAULT_LTAN
+from isoroute.inputs.options.table import OPTIONS, default_of
 from isoroute.model import earth
 from isoroute.model.cycle import RepeatCycle, cycle_dict
-from isoroute.model.identity import distinct_names
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import UNNAMED, Satellite
 from isoroute.model.sensor import passes_text
+from isoroute.model.spacecraft import (
+    UNNAMED,
+    Observer,
+    Spacecraft,
+    SpacecraftId,
+    list_epochs_s,
+    list_names,
+)
 from isoroute.model.span import window_text
-from isoroute.planning.daylight import Winter, sun_limit_lines
+from isoroute.planning.daylight import Winter
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.usable import clock_lines, sky_lines, sky_text
@@ -40,13 +46,14 @@ class OrbitSummary:
         return vars(self) | {"satellites": list(self.satellites), "repeat": cycle_dict(self.repeat)}
 
 
-def orbits_of(satellites: Sequence[Satellite]) -> tuple[OrbitSummary, ...]:
-    names: dict[Orbit, dict[tuple[str, int | None], None]] = defaultdict(dict)
-    for satellite in satellites:
-        names[satellite.orbit][satellite.name, satellite.catalog_number] = None
+def orbits_of(fleet: Sequence[Spacecraft]) -> tuple[OrbitSummary, ...]:
+    names: dict[Orbit, dict[SpacecraftId, str]] = defaultdict(dict)
+    for spacecraft in fleet:
+        for period in spacecraft.periods:
+            names[period.ephemeris.orbit][spacecraft.id] = spacecraft.name
     return tuple(
         OrbitSummary(
-            tuple(name for name, _ in members),
+            tuple(members.values()),
             orbit.repeat,
             orbit.altitude_km,
             orbit.inclination_deg,
@@ -74,12 +81,12 @@ def when_text(scenario: Scenario, winter: Winter) -> str:
 
 def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
     """The fleet, the ground and the dates, for a picture that travels without its table."""
-    sensors = {one.sensor for one in scenario.satellites}
-    names = distinct_names(scenario.satellites)
+    sensors = {one.sensor for one in scenario.observers}
+    names = [spacecraft.name for spacecraft in scenario.spacecraft]
     fleet = _who(names) if len(names) > 8 or names[0].startswith(UNNAMED) else listed(names, 8)
     fleet += "".join(f" (Walker {one.pattern})" for one in scenario.request.chosen)
-    orbit = scenario.satellites[0].orbit
-    if names[0].startswith(UNNAMED) and all(one.orbit == orbit for one in scenario.satellites):
+    orbit = scenario.observers[0].orbit
+    if names[0].startswith(UNNAMED) and all(one.orbit == orbit for one in scenario.observers):
         fleet += f" at {orbit.altitude_km:,.0f} km, inclined {orbit.inclination_deg:.1f}°"
     fleet += f", with {sensors.pop()}" if len(sensors) == 1 else ""
     if scenario.kind == "window":
@@ -113,9 +120,7 @@ def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
     request = scenario.request
     lines = [one.remark for one in request.chosen]
     lines += [*_orbit_lines(scenario), *_sensor_lines(scenario), _time_line(scenario)]
-    if scenario.kind == "window":
-        lines += sun_limit_lines(scenario.satellites)
-    lines += clock_lines(scenario) + sky_lines(scenario)
+    lines += _constraint_lines(scenario) + clock_lines(scenario) + sky_lines(scenario)
     if request.measure.min_gap_s is not None:
         lines.append(f"Gaps shorter than {duration(scenario.min_gap_s)} are left out.")
     if scenario.loss_exponent != default_of("loss_exponent"):
@@ -139,11 +144,10 @@ def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
 def _mission_line(group: Group, scenario: Scenario) -> str:
     assert group.mission
     mission, time = catalogue.find(group.mission)[0], scenario.request.time
-    has_dates = time.start or time.end or any(one.elements for one in scenario.satellites)
+    has_dates = time.start or time.end or list_epochs_s(scenario.spacecraft)
     # On another orbit they are made-up satellites, which have no history.
-    numbers = {one.catalog_number for one in group.candidates()} - {None}
-    is_as_flown = any(one.catalog_number in numbers for one in scenario.satellites)
-    is_as_flown |= not any(one.origin == "settings" for one in scenario.satellites)
+    mission_ids = {spacecraft.id for spacecraft in catalogue.find(group.mission)[1].fleet}
+    is_as_flown = any(spacecraft.id in mission_ids for spacecraft in scenario.spacecraft)
     if group.reading:
         fleet = f"flown on the element sets of {group.file or 'the study'}"
     elif scenario.kind == "window" and has_dates and is_as_flown:
@@ -154,7 +158,7 @@ def _mission_line(group: Group, scenario: Scenario) -> str:
 
 
 def _orbit_lines(scenario: Scenario) -> list[str]:
-    orbits = orbits_of(scenario.satellites)
+    orbits = orbits_of(scenario.spacecraft)
     if len(orbits) > 6:
         low_km, *_, high_km = sorted(orbit.altitude_km for orbit in orbits)
         low_deg, *_, high_deg = sorted(orbit.inclination_deg for orbit in orbits)
@@ -171,22 +175,34 @@ def _orbit_lines(scenario: Scenario) -> list[str]:
 
 
 def _sensor_lines(scenario: Scenario) -> list[str]:
-    carriers: dict[str, dict[str, None]] = defaultdict(dict)
-    for (sensor, used, limit), alike in groupby(
-        scenario.satellites, lambda one: (one.sensor, one.passes, one.sun_limit)
-    ):
-        passes = passes_text(used)
-        if limit and limit.adds_ascending and scenario.kind == "window":
+    carriers: dict[str, list[Observer]] = defaultdict(list)
+    for instrument, rows in groupby(scenario.observers, lambda row: row.instrument):
+        passes = passes_text(instrument.passes)
+        if instrument.adds_sunlit_ascending and scenario.kind == "window":
             passes = "descending passes, and on ascending ones that are sunlit"
-        carriers[f"{sensor}, on {passes}"] |= dict.fromkeys(one.name for one in alike)
+        carriers[f"{instrument.sensor}, on {passes}"] += rows
     if len(carriers) == 1:
         return [f"Sensor: {text}." for text in carriers]
-    return [f"Sensor of {_who(list(names))}: {text}." for text, names in carriers.items()]
+    return [f"Sensor of {_who(list_names(rows))}: {text}." for text, rows in carriers.items()]
+
+
+def _constraint_lines(scenario: Scenario) -> list[str]:
+    lines = []
+    for constraint in scenario.constraints:
+        rows = [row for row in scenario.observers if constraint in row.instrument.constraints]
+        whose = "" if len(rows) == len(scenario.observers) else f" of {listed(list_names(rows))}"
+        line = f"Looks{whose} count {constraint.describe()}"
+        if constraint.is_default:
+            line += (
+                f", the sensor's own limit ({OPTIONS[constraint.key].flag} sets another, or none)"
+            )
+        lines.append(f"{line}.")
+    return lines
 
 
 def _time_line(scenario: Scenario) -> str:
     if scenario.kind == "window":
-        propagated = any(satellite.elements for satellite in scenario.satellites)
+        propagated = not all(row.ephemeris.has_identical_revolutions for row in scenario.observers)
         motion = (
             "element sets propagated by SGP4" if propagated else "tracks held at their mean rates"
         )
@@ -194,7 +210,7 @@ def _time_line(scenario: Scenario) -> str:
         if scenario.southern_span:
             when += f" in the north and {window_text(scenario.southern_span)} in the south"
         return f"A window of {when}, with {motion}."
-    if not scenario.satellites[0].orbit.repeat:
+    if not scenario.observers[0].orbit.repeat:
         return "The long run of an orbit that does not repeat."
     return f"The steady state, which repeats after {days_text(scenario.span.length_s)}."
 

@@ -1,19 +1,25 @@
 """Sensors that need light: their passes in a window, and the winter that a steady state omits."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
+from isoroute.access.constraints.sun_elevation import MinSunElevation
 from isoroute.base.errors import SettingError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.ground.parallels import degrees_text
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import Group
-from isoroute.model.identity import distinct_names
-from isoroute.model.satellite import UNNAMED, Satellite
+from isoroute.model.spacecraft import (
+    UNNAMED,
+    Instrument,
+    Observer,
+    ServicePeriod,
+    Spacecraft,
+    list_names,
+    map_periods,
+)
 from isoroute.planning.winter import Darkness, darkness_of
 
 
@@ -27,19 +33,39 @@ class Winter(NamedTuple):
     proviso: str = ""
 
 
-def with_lit_passes(satellites: Sequence[Satellite]) -> list[Satellite]:
-    """For a window, in which the Sun's height is known."""
-    return [
-        replace(one, passes="both") if one.sun_limit and one.sun_limit.adds_ascending else one
-        for one in satellites
-    ]
+def get_sun_limit_deg(instrument: Instrument) -> float | None:
+    """Return the minimum Sun elevation at which the instrument can look, if it needs light."""
+    for constraint in instrument.constraints:
+        if isinstance(constraint, MinSunElevation):
+            return constraint.limit
+    return None
 
 
-def clock_limit_deg(satellites: Sequence[Satellite]) -> float:
+def needs_light(observer: Observer) -> bool:
+    return get_sun_limit_deg(observer.instrument) is not None
+
+
+def add_sunlit_ascending_passes(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
+    """Use both pass directions where a mission does. Its constraints then remove the dark ones."""
+
+    def widen(period: ServicePeriod) -> ServicePeriod:
+        if not any(instrument.adds_sunlit_ascending for instrument in period.instruments):
+            return period
+        instruments = (
+            instrument._replace(passes="both") if instrument.adds_sunlit_ascending else instrument
+            for instrument in period.instruments
+        )
+        return period._replace(instruments=tuple(instruments))
+
+    return map_periods(fleet, widen)
+
+
+def clock_limit_deg(observers: Sequence[Observer]) -> float:
     """The lowest of their limits, so that the clock runs whenever any of them can look."""
-    if limits_deg := [one.sun_limit.min_elevation_deg for one in satellites if one.sun_limit]:
-        return min(limits_deg)
-    if all(one.is_all_weather for one in satellites):
+    limits_deg = (get_sun_limit_deg(row.instrument) for row in observers)
+    if known_deg := [limit_deg for limit_deg in limits_deg if limit_deg is not None]:
+        return min(known_deg)
+    if all(row.instrument.is_all_weather for row in observers):
         rule = "has no meaning for radars alone, which look by night as by day. Leave it out."
         raise SettingError("clock", "daylight", rule)
     raise SettingError(
@@ -52,9 +78,13 @@ def clock_limit_deg(satellites: Sequence[Satellite]) -> float:
 
 def radar_notes(groups: Sequence[Group]) -> Notes:
     """A limit that is asked for the whole fleet binds its radars too, which is seldom meant."""
-    limited = [one for one in groups if isinstance(one.settings.min_sun_elevation_deg, float)]
+    limited = [
+        one for one in groups if isinstance(one.settings.get_constraint(MinSunElevation.key), float)
+    ]
     radars = [
-        one.label for one in limited if one.mission and catalogue.find(one.mission)[1].is_radar
+        one.label
+        for one in limited
+        if one.mission and catalogue.find(one.mission)[1].instrument.is_all_weather
     ]
     if not radars or len(radars) == len(groups) or len(limited) < len(groups):
         return ()
@@ -65,30 +95,19 @@ def radar_notes(groups: Sequence[Group]) -> Notes:
     return (Note("radar-in-daylight", text),)
 
 
-def sun_limit_lines(satellites: Sequence[Satellite]) -> list[str]:
-    """For a window."""
-    names: dict[tuple[float, bool], dict[str, None]] = defaultdict(dict)
-    for one in satellites:
-        if one.sun_limit:
-            names[one.sun_limit[:2]][one.name] = None
-    of_all = len(names) == 1 and all(one.sun_limit for one in satellites)
-    return [
-        f"Looks{'' if of_all else f' of {listed(list(who))}'} count with the Sun at least "
-        f"{least_deg:g}° high"
-        + ", the sensor's own limit (--min-sun-elevation sets another, or none)" * is_own
-        + "."
-        for (least_deg, is_own), who in names.items()
-    ]
-
-
-def winter_of(satellites: Sequence[Satellite], south_deg: float, north_deg: float) -> Winter:
+def winter_of(observers: Sequence[Observer], south_deg: float, north_deg: float) -> Winter:
     """For a steady state, on the ground between these latitudes."""
-    optical = [one for one in satellites if one.sun_limit]
+    optical = list(filter(needs_light, observers))
     if not optical:
         return Winter()
-    names = distinct_names(optical)
+    names = list_names(optical)
     who = "the sensor" if names[-1].startswith(UNNAMED) else listed(names)
-    darks = [darkness_of(one) for one in optical if one.orbit.is_sun_synchronous]
+    darks = [
+        darkness_of(row, limit_deg)
+        for row in optical
+        if row.orbit.is_sun_synchronous
+        and (limit_deg := get_sun_limit_deg(row.instrument)) is not None
+    ]
     if len(darks) < len(optical) or any(dark.north_deg == 0 for dark in darks):
         text = (
             f"The figures count passes at any hour, but some are too dark for {who}. revisit "

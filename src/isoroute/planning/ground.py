@@ -12,7 +12,7 @@ from isoroute.ground.belt import Belt, belt_inside, belt_within
 from isoroute.ground.parallels import Parallels, degrees_text, extent_text, parallels_of
 from isoroute.inputs.options.ground import Ground
 from isoroute.model.sensor import reach_deg
-from isoroute.planning.daylight import Winter, winter_of
+from isoroute.planning.daylight import Winter, needs_light, winter_of
 from isoroute.planning.scenario import Scenario
 
 
@@ -22,7 +22,7 @@ def reachable_belt(scenario: Scenario) -> Belt:
 
 def reached_deg(scenario: Scenario) -> tuple[float, float]:
     """The southernmost and northernmost latitudes that any satellite sees."""
-    kinds = {(satellite.orbit, satellite.sensor) for satellite in scenario.satellites}
+    kinds = {(row.orbit, row.sensor) for row in scenario.observers}
     if scenario.geometry == "paper":
         turning_deg = max(orbit.turning_latitude_deg for orbit, _ in kinds)
         return -turning_deg, turning_deg
@@ -34,7 +34,7 @@ def winter_on(
     scenario: Scenario, latitude_deg: Floats, extent_deg: tuple[float, float] | None = None
 ) -> Winter:
     """On these parallels, or on all the ground of the extent. A window has the Sun itself."""
-    if scenario.kind == "window" or not any(one.sun_limit for one in scenario.satellites):
+    if scenario.kind == "window" or not any(map(needs_light, scenario.observers)):
         return Winter()
     south_deg, north_deg = reached_deg(scenario)
     if extent_deg:
@@ -45,7 +45,7 @@ def winter_on(
         south_deg, north_deg = (seen_deg[0], seen_deg[-1]) if seen_deg else (90, -90)
     if south_deg > north_deg:
         return Winter()
-    return winter_of(scenario.satellites, float(south_deg), float(north_deg))
+    return winter_of(scenario.observers, float(south_deg), float(north_deg))
 
 
 def parallels_for(scenario: Scenario, ground: Ground) -> tuple[Parallels, Notes]:
@@ -75,7 +75,7 @@ def _reached_parallels(scenario: Scenario) -> Parallels:
 def turning_latitude_notes(scenario: Scenario, latitude_deg: Floats) -> Notes:
     if scenario.geometry != "paper":
         return ()
-    turning_deg = min(satellite.orbit.turning_latitude_deg for satellite in scenario.satellites)
+    turning_deg = min(row.orbit.turning_latitude_deg for row in scenario.observers)
     if not len(beyond := latitude_deg[np.abs(latitude_deg) >= turning_deg]):
         return ()
     text = (

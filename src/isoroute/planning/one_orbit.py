@@ -12,8 +12,8 @@ from isoroute.engines.lattice import StepVector, step_vectors
 from isoroute.engines.vector import CROSSING
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, sides, widest_angle_rad
+from isoroute.model.spacecraft import Observer
 from isoroute.planning.scenario import Scenario
 
 _WIDEST_RAD = math.radians(30)
@@ -34,9 +34,9 @@ class LatticeFleet(NamedTuple):
         return self.origins * len(self.crossings) * len(self.sides) ** 2
 
 
-def lattice_fleet(satellites: Sequence[Satellite]) -> LatticeFleet:
-    first = satellites[0]
-    crossings = np.array([satellite.first_node() for satellite in satellites], CROSSING)
+def lattice_fleet(observers: Sequence[Observer]) -> LatticeFleet:
+    first = observers[0]
+    crossings = np.array([observer.ephemeris.first_node() for observer in observers], CROSSING)
     origins = _origins_needed(crossings, first.orbit)
     return LatticeFleet(lattice_of(first.orbit), crossings, origins, np.array(sides(first.passes)))
 
@@ -45,29 +45,32 @@ def obstacle(scenario: Scenario) -> str:
     """Why the vector method does not apply, or nothing if it does."""
     if scenario.kind == "window":
         return scenario.unsteady or "a window is not a steady state"
-    first, *others = scenario.satellites
+    first, *others = scenario.observers
     if scenario.kind == "common period":
         elsewhere = (one for one in others if one.orbit != first.orbit)
-        other = max(elsewhere, key=lambda one: one.name != first.name)
+        other = max(elsewhere, key=lambda one: one.spacecraft.id != first.spacecraft.id)
         return f"{listed([first.name, other.name])} are on different orbits"
     for other in others:
         if other.sensor != first.sensor or other.passes != first.passes:
             return f"{listed([first.name, other.name])} have different sensors or passes"
+    for constraint in scenario.request.constraints:
+        if "vector" not in constraint.engines:
+            return f"looks count only {constraint.describe()}"
     return sensor_obstacle(first, scenario.geometry)
 
 
-def sensor_obstacle(satellite: Satellite, geometry: Geometry) -> str:
-    orbit, sensor = satellite.orbit, satellite.sensor
+def sensor_obstacle(observer: Observer, geometry: Geometry) -> str:
+    orbit, sensor = observer.orbit, observer.sensor
     if isinstance(sensor, RoundSensor):
-        return f"the round footprint of {satellite.name} keeps a point in view for a time"
+        return f"the round footprint of {observer.name} keeps a point in view for a time"
     if len(sensor.strips) > 1:
-        return f"the sensor of {satellite.name} has several strips"
+        return f"the sensor of {observer.name} has several strips"
     # Beyond these, a trace can double back on itself, or be far from simultaneous.
     angle = widest_angle_rad(sensor, orbit.apogee_km)
     if geometry != "paper" and (
         angle > _WIDEST_RAD or orbit.turns_per_revolution > 0.75 * (1 - math.sin(angle))
     ):
-        return f"{satellite.name} flies too high or sees too far for a trace to be one segment"
+        return f"{observer.name} flies too high or sees too far for a trace to be one segment"
     return ""
 
 

@@ -1,6 +1,5 @@
 """A scenario, its parallels and the engine for them: all that `evaluate` needs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -13,12 +12,10 @@ from isoroute.base.notes import Notes
 from isoroute.ground.parallels import Parallels
 from isoroute.ground.sites import Sites
 from isoroute.inputs.request import Request
-from isoroute.model.satellite import Satellite
 from isoroute.planning.daylight import Winter
 from isoroute.planning.ground import parallels_for, winter_on
 from isoroute.planning.one_orbit import LatticeFleet, lattice_fleet, obstacle
 from isoroute.planning.scenario import Scenario, Wanted, scenario_of
-from isoroute.planning.spans import steady_span
 
 #: The vector method compares every pair of families. Past this many pairs the sweep is faster.
 _MOST_PAIRS = 256**2
@@ -72,14 +69,14 @@ def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) 
     """For parallels that are chosen already."""
     asked, notes = scenario.request.measure.engine, scenario.notes + ground_notes
     by_longitude = scenario.kind != "one orbit" or bool(
-        parallels.outline and scenario.satellites[0].orbit.repeat
+        parallels.outline and scenario.observers[0].orbit.repeat
     )
     if reason := obstacle(scenario) or "a region needs the longitude of each gap" * by_longitude:
         if asked == "vector":
             raise MethodError(f"The vector method does not apply: {reason}. Use --engine sweep.")
         return Plan(scenario, parallels, notes, "sweep", reason, by_longitude)
 
-    lattice = lattice_fleet(scenario.satellites)
+    lattice = lattice_fleet(scenario.observers)
     if asked == "sweep" or (asked == "auto" and lattice.pairs > _MOST_PAIRS):
         reason = "it was asked for" if asked == "sweep" else "it is faster for so many satellites"
         return Plan(scenario, parallels, notes, "sweep", reason, lattice=lattice)
@@ -89,25 +86,19 @@ def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) 
     return Plan(scenario, parallels, notes, "vector", reason, lattice=lattice)
 
 
-def plan_with(plan: Plan, satellites: Sequence[Satellite]) -> Plan:
-    """For some of its satellites, on the same ground and in the same window."""
-    scenario = replace(plan.scenario, satellites=satellites)
+def plan_for_subset(plan: Plan, subset: Scenario) -> Plan:
+    """Plan a subset of the plan's scenario on the same ground."""
     if plan.parallels.are_points:
-        return replace(plan, scenario=scenario)
-    if scenario.kind == "common period":
-        steady = steady_span(list(satellites), needs_period=True)
-        assert not isinstance(steady, str)
-        scenario = replace(scenario, kind=steady[0], span=steady[1])
-    return plan_on(scenario, plan.parallels)
+        return replace(plan, scenario=subset)
+    return plan_on(subset, plan.parallels)
 
 
 def without_twins(plan: Plan) -> Plan:
     """Satellites in one place are one. Left as two, their gap of 0 would call for fine timing."""
     if not plan.lattice:
         return plan
-    by_place = dict(zip(plan.lattice.crossings.tolist(), plan.scenario.satellites, strict=True))
-    if len(by_place) == len(plan.scenario.satellites):
+    by_place = dict(zip(plan.lattice.crossings.tolist(), plan.scenario.observers, strict=True))
+    if len(by_place) == len(plan.scenario.observers):
         return plan
-    satellites = list(by_place.values())
-    scenario = replace(plan.scenario, satellites=satellites)
-    return replace(plan, scenario=scenario, lattice=lattice_fleet(satellites))
+    scenario = plan.scenario.with_observers(by_place.values())
+    return replace(plan, scenario=scenario, lattice=lattice_fleet(scenario.observers))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import UTC, datetime, tzinfo
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,15 @@ from isoroute.inputs.options.table import default_of
 from isoroute.inputs.request import Request
 from isoroute.model import earth
 from isoroute.model.earth import DAY_S
-from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
+from isoroute.model.spacecraft import (
+    Observer,
+    Spacecraft,
+    list_ephemerides,
+    list_epochs_s,
+    list_names,
+    list_observers,
+)
 from isoroute.model.span import Span
-from isoroute.propagation.station_keeping import NEAR_CIRCULAR
 
 _DEFAULT_DAYS: float = default_of("days")
 _YEAR_DAYS, _DARK_WINTERS_DEG = 365.0, 50.0
@@ -27,42 +32,47 @@ _YEAR_DAYS, _DARK_WINTERS_DEG = 365.0, 50.0
 _MOST_PERIODIC_REVOLUTIONS = 500_000
 
 
-def steady_span(
-    satellites: list[Satellite], needs_period: bool
-) -> tuple[Literal["one orbit", "common period"], Span] | str:
-    """The span that stands for all time, or why there is none."""
-    orbits: dict[Orbit, str] = {satellite.orbit: satellite.name for satellite in satellites}
-    first = satellites[0].orbit
-    drifting = [satellite.name for satellite in satellites if not satellite.orbit.repeat]
-    if satellites[0].elements and first.eccentricity > NEAR_CIRCULAR:
-        return f"the orbit of {satellites[0].name} is eccentric"
+class SteadySpan(NamedTuple):
+    kind: Literal["one orbit", "common period"]
+    span: Span
+
+
+def steady_span(fleet: Sequence[Spacecraft], needs_period: bool) -> SteadySpan | str:
+    """Find the span that stands for all time, or explain why there is none."""
+    observers = list_observers(fleet)
+    orbits = {row.orbit: row.name for row in observers}
+    first = observers[0].orbit
+    if not observers[0].ephemeris.follows_mean_orbit:
+        return f"the orbit of {observers[0].name} is eccentric"
     if first.is_geosynchronous and not first.repeat:
-        return f"{satellites[0].name} drifts slowly round the Earth"
+        return f"{observers[0].name} drifts slowly round the Earth"
     if len(orbits) == 1 and (first.repeat or not needs_period):
         revolutions = first.repeat.revolutions if first.repeat else 1
-        return "one orbit", Span(0.0, revolutions * first.nodal_period_s, periodic=True)
-    if drifting:
+        return SteadySpan("one orbit", Span(0.0, revolutions * first.nodal_period_s, periodic=True))
+    if drifting := list_names(row for row in observers if not row.ephemeris.repeat_cycle):
         return f"{listed(drifting)} keep{'s' * (len(drifting) == 1)} no repeat cycle"
     if any(orbit.nodal_day_s != first.nodal_day_s for orbit in orbits):
         return f"the planes of {listed(list(orbits.values()))} turn at different rates"
     days = math.lcm(*(orbit.repeat.days for orbit in orbits if orbit.repeat))
     if days > limits.get().cycle_days or (
-        revolutions_of(satellites, days * first.nodal_day_s) > _MOST_PERIODIC_REVOLUTIONS
+        revolutions_of(observers, days * first.nodal_day_s) > _MOST_PERIODIC_REVOLUTIONS
     ):
         return f"the common period of the cycles is too long to sweep ({days:,} days)"
-    return "common period", Span(0.0, days * first.nodal_day_s, periodic=True)
+    return SteadySpan("common period", Span(0.0, days * first.nodal_day_s, periodic=True))
 
 
-def window_span(request: Request, satellites: Sequence[Satellite]) -> Span:
+def window_span(request: Request, fleet: Sequence[Spacecraft]) -> Span:
     """The window asked for, with what is not given taken from the satellites."""
     time = request.time
-    epochs_s = [satellite.elements.epoch_s for satellite in satellites if satellite.elements]
+    epochs_s = list_epochs_s(fleet)
     if time.start:
         start_s = request.seconds_of(time.start)
     elif epochs_s:
         start_s = float(round(max(epochs_s)))
+    elif any(ephemeris.is_from_catalogue for ephemeris in list_ephemerides(fleet)):
+        start_s = catalogue.as_of_s()
     else:
-        start_s = catalogue.as_of_s() * any(one.origin == "catalogue" for one in satellites)
+        start_s = 0.0
     if time.end:
         return Span(
             start_s, _length_s(start_s, request.seconds_of(time.end)), zone=request.zones[0]
@@ -128,5 +138,5 @@ def _clearest_month(request: Request, farthest_deg: float) -> int:
     return 1 + turned[int(waits.sum(axis=0)[turned].argmin())]
 
 
-def revolutions_of(satellites: Sequence[Satellite], length_s: float) -> float:
-    return sum(length_s / satellite.orbit.nodal_period_s for satellite in satellites)
+def revolutions_of(observers: Sequence[Observer], length_s: float) -> float:
+    return sum(length_s / row.orbit.nodal_period_s for row in observers)

@@ -4,8 +4,7 @@ import os
 
 from isoroute.base.quantities import duration, percent
 from isoroute.base.words import listed
-from isoroute.model.identity import distinct_names
-from isoroute.model.satellite import UNNAMED
+from isoroute.model.spacecraft import UNNAMED, list_names
 from isoroute.model.span import window_text
 from isoroute.planning.scenario import Scenario
 
@@ -16,8 +15,8 @@ def sky_lines(scenario: Scenario) -> list[str]:
     memory_s = scenario.request.usable.cloud_memory_s
     lasts = f"Weather lasts about {duration(memory_s, 2)}" if memory_s else "Looks are independent"
     lines = [f"The sky: {sky_text(scenario)}. {lasts}; the time of day plays no part."]
-    if radars := distinct_names(one for one in scenario.satellites if one.is_all_weather):
-        is_all = all(one.is_all_weather for one in scenario.satellites)
+    if radars := list_names(row for row in scenario.observers if row.instrument.is_all_weather):
+        is_all = all(row.instrument.is_all_weather for row in scenario.observers)
         who = "Every satellite" if is_all else listed(radars)
         who = f"{len(radars):,} satellites" if len(radars) > 4 and UNNAMED in who else who
         lines.append(f"{who}: all-weather, so every look counts as clear.")

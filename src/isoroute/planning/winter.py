@@ -9,9 +9,10 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.model import earth, sun
+from isoroute.model.ephemeris import local_time_h
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite, local_time_h
 from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
+from isoroute.model.spacecraft import Observer
 
 #: The arguments of latitude that are tried on the ascending side.
 _PHASES = np.radians(np.arange(-90, 90.1, 0.25))
@@ -40,11 +41,9 @@ class Darkness(NamedTuple):
         return reduce(int.__and__, self.dark_days[first:stop]).bit_count()
 
 
-def darkness_of(satellite: Satellite) -> Darkness:
-    assert satellite.sun_limit
-    node_min = round(60 * local_time_h(satellite.raan_deg))
-    least_deg = satellite.sun_limit.min_elevation_deg
-    return _darkness(satellite.orbit, satellite.sensor, satellite.passes, node_min, least_deg)
+def darkness_of(observer: Observer, sun_limit_deg: float) -> Darkness:
+    node_min = round(60 * local_time_h(observer.ephemeris.raan_deg))
+    return _darkness(observer.orbit, observer.sensor, observer.passes, node_min, sun_limit_deg)
 
 
 @lru_cache(maxsize=64)

@@ -8,8 +8,8 @@ from isoroute.access.parallels.footprints import traces_a_second
 from isoroute.base.arrays import Floats
 from isoroute.base.limits import limits, refuse_past
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, ground_angle_rad, sides
+from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.planning.spans import revolutions_of
@@ -23,17 +23,17 @@ def refuse_too_much(
 ) -> None:
     wider = ", or a wider footprint" * scenario.has_footprints
     way_out = f"Ask for fewer days, satellites or latitudes{wider}."
-    most, revolutions = limits.get(), revolutions_of(scenario.satellites, span.length_s)
+    most, revolutions = limits.get(), revolutions_of(scenario.observers, span.length_s)
     refuse_past(most.revolutions, revolutions, "revolutions of all satellites", way_out)
     busiest, usual = _traces_on_a_parallel(scenario, span.length_s, slice_s)
     refuse_past(most.traces_per_latitude, busiest, "traces on a parallel", way_out)
     refuse_past(most.traces, usual * parallels, "traces", way_out)
 
 
-def expected_looks(satellite: Satellite, span: Span, latitude_deg: Floats) -> float:
+def expected_looks(observer: Observer, span: Span, latitude_deg: Floats) -> float:
     """About how many a satellite makes at sites of these latitudes, all together."""
-    orbit, sensor = satellite.orbit, satellite.sensor
-    length_s = min(span.end_s, satellite.until_s) - max(span.start_s, satellite.since_s)
+    orbit, sensor = observer.orbit, observer.sensor
+    length_s = min(span.end_s, observer.until_s) - max(span.start_s, observer.since_s)
     revolutions = max(0.0, span.length_s if span.periodic else length_s) / orbit.nodal_period_s
     edges = [
         [
@@ -50,7 +50,7 @@ def expected_looks(satellite: Satellite, span: Span, latitude_deg: Floats) -> fl
     pieces = 1.0
     if isinstance(sensor, RoundSensor):
         pieces += edges[0][1] / math.pi * max(32, orbit.nodal_period_s / 300)
-    return revolutions * share * len(sides(satellite.passes)) * pieces
+    return revolutions * share * len(sides(observer.passes)) * pieces
 
 
 def sweeping_threads(scenario: Scenario, length_s: float) -> int:
@@ -67,7 +67,7 @@ def _traces_on_a_parallel(
         traces_a_second(one, slice_s)
         if isinstance(one.sensor, RoundSensor)
         else (2 * len(one.sensor.strips) / one.orbit.nodal_period_s,) * 2
-        for one in scenario.satellites
+        for one in scenario.observers
     ]
     busiest, usual = (length_s * sum(rate[k] for rate in rates) for k in (0, 1))
     return busiest, usual

@@ -1,6 +1,6 @@
 """What drag does to an element set, as SGP4 has it: how fast it sinks, and when it decays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from isoroute.base.words import listed
 from isoroute.model import earth
 from isoroute.model.earth import DAY_S
 from isoroute.model.elements import ElementSet
-from isoroute.model.satellite import Satellite
+from isoroute.model.spacecraft import Spacecraft
 
 #: The B* of a very dense satellite. A set that gives less was fitted across a manoeuvre, or none.
 _LEAST_BSTAR = 1e-5
@@ -59,15 +59,18 @@ def decay_s(elements: ElementSet) -> float | None:
     return first_failure_s(max(epoch_s, down_s - 5 * DAY_S), down_s, 300.0)
 
 
-def decay_notes(satellites: Sequence[Satellite], until_s: float = np.inf) -> Notes:
-    """For an answer that would keep these satellites on their present orbits until then."""
-    falling = {
-        f"{one.name} decays by {earth.timestamp(down_s)[:10]}": None
-        for one in satellites
-        if one.elements and (down_s := decay_s(one.elements)) is not None and down_s < until_s
-    }
+def decay_notes(fleet: Iterable[Spacecraft], until_s: float = np.inf) -> Notes:
+    """Warn of re-entry, for an answer that keeps the fleet on its present orbits until then."""
+    falling = [
+        f"{spacecraft.name} decays by {earth.day_text(down_s)}"
+        for spacecraft in fleet
+        for period in spacecraft.periods
+        if (down_s := period.ephemeris.predict_decay_s()) is not None and down_s < until_s
+    ]
+    if not falling:
+        return ()
     text = (
-        f"{listed(list(falling))}, if drag stays as at the epoch and nothing raises the orbit. "
+        f"{listed(falling)}, if drag stays as at the epoch and nothing raises the orbit. "
         "The answer does not hold past then."
     )
-    return (Note("decays", text),) if falling else ()
+    return (Note("decays", text),)

@@ -10,8 +10,9 @@ from isoroute.base.arrays import Floats
 from isoroute.model import earth
 from isoroute.model.earth import DAY_S
 from isoroute.model.elements import ElementSet
+from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
+from isoroute.propagation.sgp4_ephemeris import Sgp4Ephemeris
 
 #: The time over which a set is fitted and checked.
 FITTED_S = 30 * DAY_S
@@ -21,19 +22,25 @@ _MOST_TILT_DEG = 0.025
 _DEEP_SPACE_S = 225 * 60.0
 
 
-def fitted(satellite: Satellite, epoch_s: float) -> ElementSet:
+def to_element_set(ephemeris: Ephemeris, epoch_s: float) -> tuple[ElementSet, bool]:
+    """Return the ephemeris's own element set or fit one at `epoch_s`, and say if it was fitted."""
+    if isinstance(ephemeris, Sgp4Ephemeris):
+        return ephemeris.elements, False
+    return _fit_element_set(ephemeris, epoch_s), True
+
+
+def _fit_element_set(ephemeris: Ephemeris, epoch_s: float) -> ElementSet:
     """With no drag. Its eccentricity is 0, to which SGP4 adds the frozen one that J3 causes."""
-    orbit, shape = satellite.orbit, _shape(satellite.orbit)
-    phase_deg = 360 * (epoch_s - satellite.node_time_s) / orbit.nodal_period_s
+    orbit, shape = ephemeris.orbit, _shape(ephemeris.orbit)
+    phase_deg = 360 * (epoch_s - ephemeris.node_time_s) / orbit.nodal_period_s
     elements = replace(
         shape,
-        name=satellite.name,
         epoch_s=epoch_s,
-        raan_deg=(satellite.raan_deg + _turned_deg(orbit, epoch_s)) % 360,
+        raan_deg=(ephemeris.raan_deg + _turned_deg(orbit, epoch_s)) % 360,
         mean_anomaly_deg=phase_deg % 360,
     )
     for _ in range(3 * (orbit.nodal_period_s >= _DEEP_SPACE_S)):
-        time_s, ahead_km, _ = _errors_km(satellite, elements)
+        time_s, ahead_km, _ = _errors_km(ephemeris, elements)
         rate, start = np.polyfit(time_s, np.degrees(ahead_km / earth.MEAN_RADIUS_KM), 1)
         elements = replace(
             elements,
@@ -43,9 +50,9 @@ def fitted(satellite: Satellite, epoch_s: float) -> ElementSet:
     return elements
 
 
-def miss_km(satellite: Satellite, elements: ElementSet) -> float:
+def miss_km(ephemeris: Ephemeris, elements: ElementSet) -> float:
     """On the ground, over `FITTED_S`: the most to either side, or the drift along the track."""
-    _, ahead_km, aside_km = _errors_km(satellite, elements)
+    _, ahead_km, aside_km = _errors_km(ephemeris, elements)
     drifts_km = [abs(part.mean()) for part in np.array_split(ahead_km, 6)]
     return float(np.max([np.abs(aside_km).max(), *drifts_km]))
 
@@ -84,16 +91,16 @@ def _shape(orbit: Orbit) -> ElementSet:
     return shape
 
 
-def _errors_km(satellite: Satellite, elements: ElementSet) -> tuple[Floats, Floats, Floats]:
+def _errors_km(ephemeris: Ephemeris, elements: ElementSet) -> tuple[Floats, Floats, Floats]:
     """Times from the epoch, and how far SGP4 then is ahead of the held track and beside it."""
-    orbit, since_s = satellite.orbit, np.linspace(0, FITTED_S, 2003)
+    orbit, since_s = ephemeris.orbit, np.linspace(0, FITTED_S, 2003)
     time_s = elements.epoch_s + since_s
     dates = np.full(len(time_s), earth.EPOCH_JULIAN_DATE), time_s / DAY_S
     x, y, z = elements.propagator().sgp4_array(*dates)[1].T
     late_s = since_s * lateness(orbit)
-    node = np.radians(satellite.raan_deg + _turned_deg(orbit, 1.0) * time_s)
+    node = np.radians(ephemeris.raan_deg + _turned_deg(orbit, 1.0) * time_s)
     node += math.tau * late_s / orbit.nodal_day_s
-    phase = math.tau * (time_s - late_s - satellite.node_time_s) / orbit.nodal_period_s
+    phase = math.tau * (time_s - late_s - ephemeris.node_time_s) / orbit.nodal_period_s
     tilt = math.radians(orbit.inclination_deg)
     x, y = x * np.cos(node) + y * np.sin(node), y * np.cos(node) - x * np.sin(node)
     y, z = y * math.cos(tilt) + z * math.sin(tilt), z * math.cos(tilt) - y * math.sin(tilt)

@@ -1,75 +1,72 @@
-"""From element sets to held orbits."""
+"""Replaces element sets by mean orbits that are held on a repeat cycle."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from statistics import fmean
+from typing import NamedTuple
 
 from isoroute.base.errors import SettingError
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.model.cycle import RepeatCycle
+from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
-from isoroute.propagation.station_keeping import cycle_near, is_kept_on
+from isoroute.model.spacecraft import ServicePeriod, Spacecraft, map_periods
+from isoroute.propagation.mean_elements import MeanElements
 
-MOST_ECCENTRIC_HELD = 0.02
+#: Spacecraft on one cycle share a mean orbit if their inclinations differ by no more than this.
 _SAME_INCLINATION_DEG = 0.05
+#: An orbit cannot be held on a cycle whose revolutions per day differ by more than this fraction.
+_MAX_RATE_DIFFERENCE = 0.02
 _EQUATOR_KM = 40075.0
 
 
-def cycle_to_hold(satellite: Satellite) -> RepeatCycle | None:
-    if isinstance(satellite.holding, RepeatCycle):
-        return satellite.holding
-    cycle = cycle_near(satellite)
-    return cycle if cycle and is_kept_on(satellite, cycle) else None
+class _Candidate(NamedTuple):
+    name: str
+    ephemeris: Ephemeris
 
 
-def hold(satellites: Sequence[Satellite], detect: bool) -> tuple[list[Satellite], Notes]:
-    """Put satellites on the cycles asked for and, if `detect`, on those that they seem to keep."""
-    by_cycle: dict[RepeatCycle, list[int]] = defaultdict(list)
-    for index, satellite in enumerate(satellites):
-        wanted = satellite.elements and (detect or isinstance(satellite.holding, RepeatCycle))
-        if wanted and (cycle := cycle_to_hold(satellite)):
-            by_cycle[cycle].append(index)
+def hold(fleet: Sequence[Spacecraft], detect: bool) -> tuple[Sequence[Spacecraft], Notes]:
+    """Hold spacecraft on the cycles requested and, if `detect`, on those they seem to keep."""
+    by_cycle: dict[RepeatCycle, list[_Candidate]] = defaultdict(list)
+    for spacecraft in fleet:
+        for period in spacecraft.periods:
+            ephemeris = period.ephemeris
+            if cycle := ephemeris.find_cycle_to_hold() if detect else ephemeris.requested_cycle:
+                by_cycle[cycle].append(_Candidate(spacecraft.name, ephemeris))
+    if not by_cycle:
+        return fleet, ()
 
-    held, notes = list(satellites), []
-    for cycle, indices in by_cycle.items():
-        for alike in _by_inclination(indices, satellites):
-            members = [satellites[index] for index in alike]
-            orbit = _common_orbit(members, cycle)
-            for index in alike:
-                held[index] = replace(satellites[index], orbit=orbit, elements=None)
-            notes.append(Note("held-on-cycle", _what_was_assumed(members, orbit, cycle)))
-    return held, tuple(notes)
+    held: dict[Ephemeris, Ephemeris] = {}
+    notes = []
+    for cycle, candidates in by_cycle.items():
+        for members in _group_by_inclination(candidates):
+            orbit = _average_orbit(members, cycle)
+            for member in members:
+                held[member.ephemeris] = MeanElements.from_node_of(member.ephemeris, orbit)
+            notes.append(Note("held-on-cycle", _describe_holding(members, orbit, cycle)))
 
+    def hold_period(period: ServicePeriod) -> ServicePeriod:
+        return period._replace(ephemeris=held.get(period.ephemeris, period.ephemeris))
 
-def _by_inclination(indices: list[int], satellites: Sequence[Satellite]) -> list[list[int]]:
-    groups: list[list[int]] = []
-    lowest_deg = -1.0
-    for index in sorted(indices, key=lambda index: satellites[index].orbit.inclination_deg):
-        inclination_deg = satellites[index].orbit.inclination_deg
-        if inclination_deg - lowest_deg > _SAME_INCLINATION_DEG:
-            groups.append([])
-            lowest_deg = inclination_deg
-        groups[-1].append(index)
-    return [sorted(group) for group in groups]
+    return map_periods(fleet, hold_period), tuple(notes)
 
 
-def _common_orbit(members: list[Satellite], cycle: RepeatCycle) -> Orbit:
+def _group_by_inclination(candidates: list[_Candidate]) -> Iterator[list[_Candidate]]:
+    """Yield groups from the lowest inclination up. Each keeps the order of the fleet."""
+    while candidates:
+        degrees = [candidate.ephemeris.orbit.inclination_deg for candidate in candidates]
+        lowest_deg = min(degrees)
+        is_member = [value - lowest_deg <= _SAME_INCLINATION_DEG for value in degrees]
+        yield list(compress(candidates, is_member))
+        candidates = list(compress(candidates, (not flag for flag in is_member)))
+
+
+def _average_orbit(members: list[_Candidate], cycle: RepeatCycle) -> Orbit:
     for member in members:
-        rate = 1 / member.orbit.turns_per_revolution
-        if member.orbit.eccentricity > MOST_ECCENTRIC_HELD:
-            fault = (
-                f"its eccentricity is {member.orbit.eccentricity:.3f}, and held orbits are round"
-            )
-        elif abs(rate / cycle.revolutions_per_day - 1) > 0.02:
-            fault = f"it makes {rate:.3f} revolutions a day, more than 2% from that cycle"
-        else:
-            continue
-        rule = f"cannot hold {member.name}: {fault}. Leave out --repeat, or use --select."
-        raise SettingError("repeat", cycle, rule)
-    orbits = [member.orbit for member in members]
+        _check_can_hold(member, cycle)
+    orbits = [member.ephemeris.orbit for member in members]
     mean = Orbit(
         fmean(orbit.semi_major_axis_km for orbit in orbits),
         fmean(orbit.inclination_deg for orbit in orbits),
@@ -79,15 +76,31 @@ def _common_orbit(members: list[Satellite], cycle: RepeatCycle) -> Orbit:
     return mean.as_flown(fmean(orbit.northward_eccentricity for orbit in orbits)).held_on(cycle)
 
 
-def _what_was_assumed(members: list[Satellite], orbit: Orbit, cycle: RepeatCycle) -> str:
+def _check_can_hold(candidate: _Candidate, cycle: RepeatCycle) -> None:
+    orbit = candidate.ephemeris.orbit
+    rate = 1 / orbit.turns_per_revolution
+    if not candidate.ephemeris.is_near_circular:
+        fault = f"its eccentricity is {orbit.eccentricity:.3f}, and held orbits are round"
+    elif abs(rate / cycle.revolutions_per_day - 1) > _MAX_RATE_DIFFERENCE:
+        fault = (
+            f"it makes {rate:.3f} revolutions a day, more than {_MAX_RATE_DIFFERENCE:.0%} from "
+            "that cycle"
+        )
+    else:
+        return
+    rule = f"cannot hold {candidate.name}: {fault}. Leave out --repeat, or use --select."
+    raise SettingError("repeat", cycle, rule)
+
+
+def _describe_holding(members: list[_Candidate], orbit: Orbit, cycle: RepeatCycle) -> str:
     rate = cycle.revolutions_per_day
-    drift = max(abs(1 / member.orbit.turns_per_revolution - rate) for member in members)
+    drift = max(abs(1 / member.ephemeris.orbit.turns_per_revolution - rate) for member in members)
     text = (
         f"{listed([member.name for member in members])}: held on the {cycle} repeat cycle at "
         f"{orbit.inclination_deg:.2f}°, which leaves out a drift of {drift:.5f} revolutions a day "
         f"({drift / rate * _EQUATOR_KM:.2f} km a day at the equator)."
     )
-    if any(member.holding == "detect" for member in members):
+    if not all(member.ephemeris.requested_cycle for member in members):
         text += (
             " One element set cannot prove that an orbit is maintained;"
             " --repeat none turns this off."

@@ -8,31 +8,22 @@ import math
 from fractions import Fraction
 
 from isoroute.model.cycle import RepeatCycle
+from isoroute.model.elements import ElementSet
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
 from isoroute.propagation.drag import sinking_m_day
 
 #: Maintained missions stay this close to their cycle, in revolutions a day. That is 90 m of height.
 CYCLE_TOLERANCE = 0.0003
 #: A match with a longer cycle would mean nothing.
 LONGEST_CYCLE_DAYS = 35
-#: Up to this eccentricity a mean circular orbit stands in for the element set.
-NEAR_CIRCULAR = 0.004
 #: An element set leaves out the frozen eccentricity, so a frozen orbit shows almost none.
 _FROZEN_ECCENTRICITY = 0.0003
 #: A match is rare if no more than this share of all orbits has as good a one.
 _RARE_SHARE = 0.02
 
 
-def cycle_near(satellite: Satellite) -> RepeatCycle | None:
-    """The cycle that an element set might keep, if it is to be looked for."""
-    orbit = satellite.orbit
-    if (
-        not satellite.elements
-        or satellite.holding != "detect"
-        or orbit.eccentricity > NEAR_CIRCULAR
-    ):
-        return None
+def cycle_near(orbit: Orbit) -> RepeatCycle | None:
+    """Find a repeat cycle that is close enough for the orbit to be maintained on it."""
     rate = 1 / orbit.turns_per_revolution
     closest = Fraction(rate).limit_denominator(LONGEST_CYCLE_DAYS)
     if closest > 0 and abs(rate - closest) <= CYCLE_TOLERANCE:
@@ -40,14 +31,9 @@ def cycle_near(satellite: Satellite) -> RepeatCycle | None:
     return None
 
 
-def is_kept_on(satellite: Satellite, cycle: RepeatCycle) -> bool:
-    assert satellite.elements
-    if cycle == satellite.known_cycle:
-        return True
-    is_frozen = satellite.elements.eccentricity <= _FROZEN_ECCENTRICITY
-    return sinking_m_day(satellite.elements) <= _most_sinking_m_day(
-        satellite.orbit, cycle, is_frozen
-    )
+def is_kept_on(elements: ElementSet, orbit: Orbit, cycle: RepeatCycle) -> bool:
+    is_frozen = elements.eccentricity <= _FROZEN_ECCENTRICITY
+    return sinking_m_day(elements) <= _most_sinking_m_day(orbit, cycle, is_frozen)
 
 
 def _most_sinking_m_day(orbit: Orbit, cycle: RepeatCycle, is_frozen: bool) -> float:

@@ -1,7 +1,7 @@
 """A track: the orbit's plane and the satellite's height, tabulated by argument of latitude.
 
 Each revolution starts at its southernmost point, so that its first half ascends and its second
-descends. Held orbits and SGP4 fill the same table, and one kernel reads it.
+descends. Every ephemeris fills the same table, and one kernel reads it.
 """
 
 import math
@@ -12,12 +12,10 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
-from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
-from isoroute.propagation.seams import states_of
-from isoroute.propagation.sgp4_states import perigee_speedup
+from isoroute.model.ephemeris import Ephemeris
+from isoroute.model.orbit import Orbit, perigee_speedup
 
-#: The columns. The node's is its Earth-fixed longitude, not wrapped. Only SGP4's samples, from
+#: The columns. The node's is its Earth-fixed longitude, not wrapped. Only the samples, from
 #: which a track is made, have the last: the argument of latitude.
 TIME_S, NODE_RAD, SIN_I, COS_I, HEIGHT_KM, PHASE_RAD = range(6)
 COLUMNS = 5
@@ -25,8 +23,6 @@ COLUMNS = 5
 MARGIN = 2
 #: Enough for 100 m on a near-circular orbit.
 ROWS_PER_REVOLUTION = 16
-#: Above this, the height changes too fast for the closed form of a trace.
-ECCENTRIC = 0.02
 
 _PHASES = np.arange(-MARGIN, ROWS_PER_REVOLUTION + MARGIN + 1) * math.tau / ROWS_PER_REVOLUTION
 _PHASES -= math.pi / 2
@@ -54,16 +50,15 @@ def held_track(orbit: Orbit) -> Track:
     return Track(rows, ROWS_PER_REVOLUTION)
 
 
-def propagated_track(satellite: Satellite, start_s: float, end_s: float) -> tuple[Track, str]:
-    """Whole revolutions from SGP4 that span the times, and what cut them short, if anything."""
-    assert satellite.elements
-    eccentricity, period_s = satellite.orbit.eccentricity, satellite.orbit.nodal_period_s
+def propagated_track(ephemeris: Ephemeris, start_s: float, end_s: float) -> tuple[Track, str]:
+    """Tabulate the whole revolutions that span an interval, and report any failure."""
+    eccentricity, period_s = ephemeris.orbit.eccentricity, ephemeris.orbit.nodal_period_s
     per_revolution = ROWS_PER_REVOLUTION * (
-        1 if eccentricity <= ECCENTRIC else 4 if eccentricity < 0.3 else 16
+        1 if ephemeris.is_near_circular else 4 if eccentricity < 0.3 else 16
     )
     step_s = period_s / min(per_revolution, 32) / perigee_speedup(min(eccentricity, 0.95))
     times_s = np.arange(start_s - 1.4 * period_s, end_s + 1.4 * period_s, step_s)
-    states = states_of(satellite, times_s)
+    states = ephemeris.inertial_states(times_s)
     samples = np.empty((len(states.time_s), COLUMNS + 1))
     sound = _osculating(states.time_s, states.position_km, states.velocity_km_s, samples)
     fault = states.fault

@@ -8,7 +8,7 @@ from isoroute.base.errors import InputError, MethodError, SettingError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.ground.belt import belt_inside
-from isoroute.inputs.fleet.satellites import satellites_of
+from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.request import Request
 from isoroute.model.orbit import cycles_between
@@ -28,10 +28,8 @@ def on_every_cycle(
             "Element sets have their own orbits. To search altitudes, give a mission or flags."
         )
     # At the top of the range, impossible orbits and sensors show themselves.
-    highest, _ = satellites_of(
-        request.with_fleet_settings(FleetSettings(altitude_km=high_km)).fleet
-    )
-    first, given_deg = highest[0].orbit, request.fleet[0].settings.inclination_deg
+    highest, _ = read_fleet(request.with_fleet_settings(FleetSettings(altitude_km=high_km)).fleet)
+    first, given_deg = highest[0].latest_ephemeris.orbit, request.fleet[0].settings.inclination_deg
     is_kept = isinstance(given_deg, float) or not first.is_sun_synchronous
     inclination_deg = first.inclination_deg if is_kept else None
     cycles = cycles_between(low_km, high_km, max_days, inclination_deg)
@@ -68,7 +66,7 @@ def _too_low(requests: Sequence[Request]) -> int:
     """How many come before the first that can fly. If none can, the last says why."""
     for count, request in enumerate(requests[:-1]):
         with suppress(SettingError):
-            satellites_of(request.fleet)
+            read_fleet(request.fleet)
             return count
-    satellites_of(requests[-1].fleet)
+    read_fleet(requests[-1].fleet)
     return len(requests) - 1

@@ -12,6 +12,7 @@ from isoroute.base.words import counted
 from isoroute.ground.parallels import degrees_text, extent_text
 from isoroute.model import sun
 from isoroute.model.sensor import widest_angle_rad
+from isoroute.planning.daylight import clock_limit_deg, needs_light
 from isoroute.planning.ground import reached_deg
 from isoroute.search.probe_strategy import spread
 from isoroute.search.problem import Problem
@@ -93,7 +94,7 @@ def _out_of_reach(problems: Sequence[Problem], wants_all: bool) -> str:
     is_all_seen = south_deg <= low_deg and high_deg <= north_deg
     if is_all_seen or (not wants_all and low_deg <= north_deg and south_deg <= high_deg):
         return ""
-    model, farthest_deg = best.scenario.satellites[-1], max(low_deg, high_deg, key=abs)
+    model, farthest_deg = best.template, max(low_deg, high_deg, key=abs)
     beside_deg = math.degrees(widest_angle_rad(model.sensor, model.orbit.altitude_km))
     needed_deg = math.ceil(min(90, abs(farthest_deg) - 0.9 * beside_deg))
     inclinations = f"from {needed_deg}° to {180 - needed_deg}°" if needed_deg < 90 else "of 90°"
@@ -108,10 +109,9 @@ def _out_of_reach(problems: Sequence[Problem], wants_all: bool) -> str:
 
 def _too_dark(problem: Problem, target_s: float | None) -> str:
     scenario = problem.scenario
-    limits = [one.sun_limit for one in scenario.satellites]
-    if not scenario.heeds_the_sun or not all(limits):
+    if not scenario.has_sun_limit or not all(map(needs_light, scenario.observers)):
         return ""
-    least_deg = min(one.min_elevation_deg for one in limits if one)
+    least_deg = clock_limit_deg(scenario.observers)
     low_deg, high_deg = problem.extent_deg
     latitudes = [
         low_deg,
@@ -153,11 +153,7 @@ def _lit_shares(problem: Problem, latitude_deg: float, least_deg: float) -> Floa
     """Of each day of the window."""
     span = problem.scenario.span_at(latitude_deg)
     declination = sun.subsolar_point(np.arange(span.start_s, span.end_s, DAY_S) + DAY_S / 2)[0]
-    latitude = math.radians(latitude_deg)
-    lift = math.sin(math.radians(least_deg)) - math.sin(latitude) * np.sin(declination)
-    return np.asarray(
-        np.arccos((lift / (math.cos(latitude) * np.cos(declination))).clip(-1, 1)) / math.pi
-    )
+    return 2 * sun.half_day_turns(sun.hour_angle_cosine(latitude_deg, declination, least_deg))
 
 
 def _nights_s(lit_shares: Floats) -> Floats:

@@ -120,7 +120,7 @@ class Orbits:
     def _degrees(self, inclination: float | str | None) -> float:
         if isinstance(inclination, float):
             return inclination
-        return self._highest(inclination).scenario.satellites[-1].orbit.inclination_deg
+        return self._highest(inclination).template.orbit.inclination_deg
 
     def _flyable(self, wanted: Sequence[float | str | None]) -> list[float | str | None]:
         """Some inclinations may have no cycle in the range. If none has, the first says why."""
@@ -175,7 +175,7 @@ class Orbits:
 
 
 def _reach_deg(problem: Problem) -> tuple[float, float]:
-    model = problem.scenario.satellites[-1]
+    model = problem.template
     if problem.scenario.geometry == "paper":
         return -model.orbit.turning_latitude_deg, model.orbit.turning_latitude_deg
     return reach_deg(model.orbit, model.sensor)

@@ -9,7 +9,7 @@ from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats
 from isoroute.base.quantities import GAP_NAMES
 from isoroute.base.work import in_parallel, quietly
-from isoroute.inputs.fleet.satellites import satellites_of
+from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.request import Chosen, Request
 from isoroute.model.walker import Walker, every_walker
 from isoroute.planning.plan import plan_of
@@ -81,7 +81,8 @@ def _screened(request: Request, index: int, patterns: list[Walker]) -> Floats:
     group, others = request.fleet[index], request.fleet[:index] + request.fleet[index + 1 :]
     usable = replace(request.usable, clear=None, clouds=None)
     problem = Problem(replace(request, fleet=others, usable=usable), group, None, ())
-    first = satellites_of((replace(group, left_out=frozenset()),))[0][0]
+    fleet, _ = read_fleet((replace(group, left_out=frozenset()),))
+    first = fleet[0].latest_ephemeris
     scorer, is_star = problem.scorer(patterns[0].satellites), bool(group.settings.star)
 
     def score(pattern: Walker) -> Floats:

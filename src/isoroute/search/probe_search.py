@@ -56,7 +56,10 @@ class Prober:
         if problem.objective == "max" and not problem.plan.parallels.are_points:
             narrowing = _NARROWING / (5 if self._look_s else 1)
             self._goal = self._goal._replace(narrowing=narrowing, twilight=_TWILIGHT)
-        self._pool, self._witnesses_deg = probes_for(problem.plan, self._draw), tuple[float, ...]()
+        self._pool, self._witnesses_deg = (
+            probes_for(problem.design, self._draw),
+            tuple[float, ...](),
+        )
         order = np.random.default_rng(search.seed).permutation(len(self._pool.probes))
         self._active: Ints = order[:_FIRST_ACTIVE]
 
@@ -244,7 +247,7 @@ class Prober:
 
         def failures(draw: Draw) -> Probes:
             with quietly():
-                probes = probes_for(self.problem.plan, draw)
+                probes = probes_for(self.problem.design, draw)
             return probes.at(hardest(costs_of(probes, self._goal, places[None])[0], passing_s, 300))
 
         size = len(self._pool.probes)

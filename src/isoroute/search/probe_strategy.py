@@ -101,7 +101,7 @@ def likely_count(problem: Problem, target_s: float) -> int:
     look_s = 0.7 * problem.supply.longest_look_s.max(initial=0.0)
     one_s, lost = problem.spacing_s(1) * (1 + len(problem.flying)), problem.request.usable.lose or 0
     # Looks cannot be spread as evenly over the daylight of every season as round the clock.
-    one_s *= 1.4 if problem.scenario.heeds_the_sun else 1.0
+    one_s *= 1.4 if problem.scenario.has_sun_limit else 1.0
     needed = 1.35 * one_s / (target_s + look_s + 1e-9) * (1 + lost * (problem.objective == "max"))
     return max(1, math.ceil(min(needed, 1e6)) + lost - len(problem.flying))
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.analysis.screening.arcs import arcs_of
+from isoroute.analysis.screening.design_plan import DesignPlan, split_design_plan
 from isoroute.analysis.screening.probe_tables import Draw, parallels_to_probe, probes_for
 from isoroute.analysis.screening.vector_scoring import (
     PHASE_DEG,
@@ -25,17 +26,20 @@ from isoroute.base.errors import SettingError
 from isoroute.base.quantities import DAY_S
 from isoroute.base.work import quietly, unreported
 from isoroute.ground.parallels import Parallels
-from isoroute.inputs.fleet.groups import Group
-from isoroute.inputs.fleet.satellites import current_ones, satellites_of
+from isoroute.inputs.fleet.current import select_current
+from isoroute.inputs.fleet.groups import Group, first_numbers
+from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.request import Request
 from isoroute.inputs.study_writer import setting_text
 from isoroute.model.choices import Rideshares
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.identity import identities
-from isoroute.model.satellite import Satellite, raan_at_local_time_deg
+from isoroute.model.ephemeris import raan_at_local_time_deg
+from isoroute.model.identity import identify_hypothetical
+from isoroute.model.spacecraft import Instrument, Observer, Spacecraft, group_observers
 from isoroute.planning.one_orbit import obstacle
 from isoroute.planning.plan import Plan, plan_of, plan_on
 from isoroute.planning.scenario import Scenario
+from isoroute.propagation.mean_elements import MeanElements
 from isoroute.search.layout import Layout, planes_of
 from isoroute.search.screening_parallels import spread_over, with_more
 from isoroute.statistics.gap_table import COVERAGE, MEAN, WAITING
@@ -89,19 +93,27 @@ class Problem:
         return replace(self.request, fleet=self.request.fleet + new)
 
     @cached_property
+    def design(self) -> DesignPlan:
+        request = self.with_new(np.zeros((1, 2)))
+        template_id = identify_hypothetical(first_numbers(request.fleet)[-1])
+        return split_design_plan(plan_of(request), template_id)
+
+    @property
     def plan(self) -> Plan:
-        """Of the satellites that stay, and last a model of the new ones."""
-        return plan_of(self.with_new(np.zeros((1, 2))))
+        return self.design.plan
+
+    @property
+    def template(self) -> Observer:
+        return self.design.template
 
     @property
     def scenario(self) -> Scenario:
         return self.plan.scenario
 
     @cached_property
-    def flying(self) -> list[Satellite]:
-        """Each once, whatever its sensors and periods of service."""
-        entries = self.scenario.satellites[:-1]
-        return list(dict(zip(identities(entries), entries, strict=True)).values())
+    def flying(self) -> list[Spacecraft]:
+        """The existing spacecraft, which stay where they are."""
+        return group_observers(self.design.existing)
 
     @property
     def extent_deg(self) -> tuple[float, float]:
@@ -136,7 +148,7 @@ class Problem:
         if self.is_by_vectors:
             return self._first_guide
         draw = Draw(self.probe_length_s(count), _SCREEN_DAYS / count)
-        return ProbeScorer(probes_for(self.plan, draw), self.goal(count), self.objective)
+        return ProbeScorer(probes_for(self.design, draw), self.goal(count), self.objective)
 
     @cached_property
     def _first_guide(self) -> Scorer:
@@ -149,11 +161,11 @@ class Problem:
             parallels = replace(parallels, outline=None)
         measure = replace(self.request.measure, engine="vector")
         scenario = replace(self.scenario, request=replace(self.scenario.request, measure=measure))
-        return scorer_for(plan_on(scenario, parallels), self.objective)
+        return scorer_for(self.design._replace(plan=plan_on(scenario, parallels)), self.objective)
 
     @cached_property
     def supply(self) -> Supply:
-        model, latitude_deg = self.scenario.satellites[-1], parallels_to_probe(self.plan)
+        model, latitude_deg = self.template, parallels_to_probe(self.plan)
         latitude_deg = latitude_deg[
             np.unique(np.linspace(0, len(latitude_deg) - 1, 12).astype(int))
         ]
@@ -172,10 +184,10 @@ class Problem:
     def probe_length_s(self, count: int, target_s: float | None = None) -> float:
         """Long enough to hold the gaps that matter."""
         gap_s = 2.5 * self.spacing_s(count) * (1 + (self.request.usable.lose or 0))
-        if self.scenario.heeds_the_sun and self.scenario.clock_deg is None:
+        if self.scenario.has_sun_limit and self.scenario.clock_deg is None:
             gap_s = 2 * gap_s + DAY_S / 2
         gap_s = gap_s if target_s is None or self.objective != "max" else target_s
-        period_s = self.scenario.satellites[-1].orbit.nodal_period_s
+        period_s = self.template.orbit.nodal_period_s
         return max(gap_s * (3 if self.objective == "max" else 6), period_s)
 
     def goal(self, count: int) -> Goal:
@@ -185,7 +197,7 @@ class Problem:
 
     @cached_property
     def _is_wide(self) -> bool:
-        outline, cycle = self.parallels.outline, self.scenario.satellites[-1].orbit.repeat
+        outline, cycle = self.parallels.outline, self.template.orbit.repeat
         if not self.plan.by_longitude or not outline or not cycle:
             return False
         lengths = [outline.stretches(one).length_turns for one in self.parallels.latitude_deg]
@@ -205,7 +217,7 @@ class Problem:
     @property
     def keeps_its_planes(self) -> bool:
         """A mission that looks on one side of its orbit does so for the light there."""
-        model = self.scenario.satellites[-1]
+        model = self.template
         unconstrained = not self.local_times and self.planes is None
         one_sided = model.passes != "both" and model.orbit.is_sun_synchronous
         return (
@@ -216,7 +228,7 @@ class Problem:
         )
 
     def layout(self, count: int) -> Layout:
-        flying, planes = places_of(self.flying), self.planes
+        flying, planes = places_of(member.latest_ephemeris for member in self.flying), self.planes
         if self.keeps_its_planes:
             planes = max(1, len(planes_of(flying[:, RAAN_DEG])))
         layout = Layout(count, flying, planes, *self._raan_range_deg, self._rideshares_deg)
@@ -235,11 +247,11 @@ class Problem:
     def _raan_range_deg(self) -> tuple[float, float]:
         """The RAAN from which new planes start, and how far east of it they may lie."""
         if not self.local_times:
-            satellites, _ = satellites_of(self.request.fleet or (self.model,))
-            return round(current_ones(satellites)[0].raan_deg, 3), 360.0
+            fleet, _ = read_fleet(self.request.fleet or (self.model,))
+            return round(select_current(fleet)[0].latest_ephemeris.raan_deg, 3), 360.0
         first, last = (raan_at_local_time_deg(self.local_times[end]) for end in (0, -1))
-        is_kept = self.scenario.satellites[-1].orbit.is_sun_synchronous
-        is_for_light = is_kept and self.scenario.heeds_the_sun
+        is_kept = self.template.orbit.is_sun_synchronous
+        is_for_light = is_kept and self.scenario.constraints
         is_first = not (self.flying or is_for_light or isinstance(self.local_times, Rideshares))
         if len(self.local_times) == 1 and is_first:
             return round(first, 3), 360.0
@@ -273,22 +285,26 @@ class Problem:
         request = self.scenario.request
         every_gap = replace(request, measure=replace(request.measure, min_gap_s=0.0))
 
-        def supply(satellite: Satellite) -> Floats:
+        def supply(observer: Observer) -> Floats:
             alone = replace(
-                self.scenario, request=every_gap, kind="one orbit", satellites=[satellite]
+                self.scenario.with_observers([observer]), request=every_gap, kind="one orbit"
             )
             with quietly():
                 figures = evaluate(plan_on(alone, self._all_round)).by_latitude.figures
             seen, mean_s, waiting = figures[:, (COVERAGE, MEAN, WAITING)].T
             return np.array([seen, np.nan_to_num(seen * waiting / mean_s), seen * (1 - waiting)])
 
-        model = self.scenario.satellites[-1]
-        kinds = Counter(
-            (one.orbit, one.sensor, one.passes) for one in self.scenario.satellites[:-1]
-        )
+        model = self.template
+        kinds = Counter((one.orbit, one.sensor, one.passes) for one in self.design.existing)
         total = np.zeros((3, len(self._all_round)))
         for (orbit, sensor, passes), number in kinds.items():
-            total += number * supply(replace(model, orbit=orbit, sensor=sensor, passes=passes))
+            total += number * supply(
+                Observer(
+                    model.spacecraft,
+                    MeanElements.from_node_of(model.ephemeris, orbit),
+                    Instrument(sensor, passes),
+                )
+            )
         return total, supply(model)
 
     @cached_property

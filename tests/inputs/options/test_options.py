@@ -10,7 +10,14 @@ import isoroute
 from isoroute.base.commands import COMMANDS
 from isoroute.inputs import request
 from isoroute.inputs.options import parts
-from isoroute.inputs.options.table import FLEET, OPTIONS, TOPICS, default_of, options_of
+from isoroute.inputs.options.table import (
+    CONSTRAINTS,
+    FLEET,
+    OPTIONS,
+    TOPICS,
+    default_of,
+    options_of,
+)
 
 from support import run
 
@@ -52,6 +59,8 @@ def test_a_commands_request_has_a_field_for_each_of_its_options(command, monkeyp
     (kind,) = asked.value.args
     shared = [one.type for one in fields(kind) if one.type in parts.Part.__subclasses__()]
     held = {one.name for holder in (kind, parts.FleetSettings, *shared) for one in fields(holder)}
+    # Constraint options share one field.
+    held |= CONSTRAINTS.keys()
     assert {one.becomes or one.key for one in options_of(command.name).values()} <= held
 
 
@@ -61,7 +70,7 @@ def test_every_field_of_a_request_is_an_option_and_takes_its_default_from_the_ta
     for holder in [*parts.Part.__subclasses__(), *request.Request.__subclasses__()]:
         for field in fields(holder)[len(fields(holder.__base__)) :]:
             if field.type not in parts.Part.__subclasses__():
-                assert field.name in OPTIONS
+                assert field.name in OPTIONS or field.name == "constraints"
                 assert field.default in (None, ()) or field.default == default_of(field.name)
 
 

@@ -1,48 +1,80 @@
-"""The part of each trace on which the Sun stands high enough."""
+"""The minimum Sun elevation at the ground point."""
 
-import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import EAST, END, LEAN, START, WEST, Cut
 from isoroute.base.arrays import Floats
-from isoroute.model.sun import subsolar_point
+from isoroute.base.notes import Note
+from isoroute.base.quantities import DAY_S
+from isoroute.model import sun
+from isoroute.model.constraint import AllowedArc, AllowedInterval, Constraint, Stage
+from isoroute.model.span import Span
 
-_STEP_S = 6 * 3600.0
-#: A degree further north, the Sun is up to a degree lower, and a look comes a little later.
-_FALL_PER_LATITUDE = 1.2
+#: The Sun's position is interpolated in a table with this step, which is good to 0.001 degrees.
+_TABLE_STEP_S = 6 * 3600.0
+#: One degree of latitude away the Sun is up to a degree lower, and the look comes a little later.
+_ELEVATION_PER_MARGIN = 1.2
+#: Daily intervals are shortened by this at both ends, so that a day without light has none.
+_INTERVAL_TRIM_S = 1.0
 
 
-class Daylight:
-    def __init__(self, min_elevation_deg: float, start_s: float, end_s: float) -> None:
-        self._min_elevation_deg = min_elevation_deg
-        self._time_s = np.arange(start_s - _STEP_S, end_s + 2 * _STEP_S, _STEP_S)
-        self._declination, self._noon_turns = subsolar_point(self._time_s)
+class MinSunElevation(Constraint):
+    """The Sun is at least `limit` degrees above the horizon, without refraction."""
 
-    def clipped(self, slices: Floats, cut: Cut) -> Floats:
-        """Cut an array of slices to the sunlit arc."""
-        latitude, time_s = math.radians(cut.latitude_deg), (slices[START] + slices[END]) / 2
-        least_deg = min(90.0, self._min_elevation_deg + _FALL_PER_LATITUDE * cut.margin_deg)
-        lift = math.sin(math.radians(least_deg)) - math.sin(latitude) * np.sin(self._declination)
-        cosine = np.interp(
-            time_s, self._time_s, lift / (math.cos(latitude) * np.cos(self._declination))
+    key = "min_sun_elevation_deg"
+    stage = Stage.GROUND_AND_TIME
+    engines = frozenset({"sweep"})
+
+    def describe(self) -> str:
+        return f"with the Sun at least {self.limit:g}° high"
+
+    def compute_clearance(
+        self, latitude_deg: Floats, longitude_deg: Floats, time_s: Floats
+    ) -> Floats:
+        return sun.elevation_deg(latitude_deg, longitude_deg, time_s) - self.limit
+
+    def find_allowed_arc(
+        self, latitude_deg: float, margin_deg: float, time_s: Floats, span: Span
+    ) -> AllowedArc:
+        elevation_deg = min(90.0, self.limit + _ELEVATION_PER_MARGIN * margin_deg)
+        table = _tabulate_sun(span)
+        cosine = sun.hour_angle_cosine(latitude_deg, table.declination, elevation_deg)
+        half_turns = sun.half_day_turns(np.interp(time_s, table.time_s, cosine))
+        noon_turns = np.interp(time_s, table.time_s, table.noon_turns)
+        return AllowedArc(noon_turns - half_turns, 2 * half_turns)
+
+    def find_allowed_intervals(
+        self, latitude_deg: Floats, east_turns: Floats, midnight_s: Floats
+    ) -> list[AllowedInterval]:
+        noon_s, declination = sun.local_noon(east_turns, midnight_s)
+        cosine = sun.hour_angle_cosine(latitude_deg, declination, self.limit)
+        half_s = sun.half_day_turns(cosine) * DAY_S - _INTERVAL_TRIM_S
+        # Under the midnight Sun, the interval runs on into the neighbouring days.
+        half_s[cosine < -1] = DAY_S
+        return [AllowedInterval(noon_s - half_s, noon_s + half_s)]
+
+    def explain_no_looks(self) -> str:
+        if self.is_default:
+            return "It may be too dark: --min-sun-elevation none counts looks at any hour."
+        return "The passes may be at night: see --passes and --ltan, the ascending node's time."
+
+    def report_rejected_passes(self, names: str, count: int) -> Note:
+        text = (
+            f"The Sun is too low for {names} on {count:,} of the passes, "
+            "which are left out. --min-sun-elevation none lists them."
         )
-        half_turns = np.arccos(np.clip(cosine, -1, 1)) / math.tau
-        dawn = np.interp(time_s, self._time_s, self._noon_turns) - half_turns
-        dawn += np.floor(slices[WEST] - dawn)
-        # A trace can reach across the night into the arc of the next turn.
-        parts = []
-        for turn in (dawn, dawn + 1):
-            west, east = (
-                np.maximum(slices[WEST], turn),
-                np.minimum(slices[EAST], turn + 2 * half_turns),
-            )
-            lit = east > west
-            part, west, east = slices.compress(lit, axis=1), west[lit], east[lit]
-            rate = part[LEAN] / (part[EAST] - part[WEST])
-            later_s = rate * ((west - part[WEST]) + (east - part[EAST]))
-            part[WEST], part[EAST], part[LEAN] = west, east, rate * (east - west)
-            part[START] += later_s
-            part[END] += later_s
-            parts.append(part)
-        return np.hstack(parts)
+        return Note("too-dark", text)
+
+
+class _SunTable(NamedTuple):
+    time_s: Floats
+    declination: Floats
+    noon_turns: Floats
+
+
+@lru_cache(maxsize=8)
+def _tabulate_sun(span: Span) -> _SunTable:
+    time_s = np.arange(span.start_s - _TABLE_STEP_S, span.end_s + 2 * _TABLE_STEP_S, _TABLE_STEP_S)
+    return _SunTable(time_s, *sun.subsolar_point(time_s))

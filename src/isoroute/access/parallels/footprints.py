@@ -12,10 +12,9 @@ from isoroute.access.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST
 from isoroute.base.arrays import Floats, Ints, filled
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
+from isoroute.model.orbit import perigee_speedup
 from isoroute.model.sensor import OFF_NADIR_DEG, sides, widest_angle_rad
-from isoroute.propagation.path import earth_fixed_km
-from isoroute.propagation.sgp4_states import perigee_speedup
+from isoroute.model.spacecraft import Observer
 from isoroute.propagation.track import cubic_weights, interpolated
 
 #: What the kernel writes in the rows that become a slice's start and family.
@@ -23,18 +22,18 @@ _TICK, _SIDE = START, FAMILY
 _X, _Y, _Z = range(3)
 
 
-def tick_for_s(satellite: Satellite) -> float:
+def tick_for_s(observer: Observer) -> float:
     """At least 600 ticks a revolution, and 32 for a pass overhead."""
-    turns = widest_angle_rad(satellite.sensor, satellite.orbit.altitude_km) / math.pi
-    return min(satellite.orbit.nodal_period_s * min(1 / 600, turns / 32), 60.0)
+    turns = widest_angle_rad(observer.sensor, observer.orbit.altitude_km) / math.pi
+    return min(observer.orbit.nodal_period_s * min(1 / 600, turns / 32), 60.0)
 
 
-def traces_a_second(satellite: Satellite, longest_tick_s: float) -> tuple[float, float]:
+def traces_a_second(observer: Observer, longest_tick_s: float) -> tuple[float, float]:
     """About how many a footprint leaves on its busiest parallel, and on an average one."""
-    orbit = satellite.orbit
-    width = 2 * widest_angle_rad(satellite.sensor, orbit.apogee_km)
+    orbit = observer.orbit
+    width = 2 * widest_angle_rad(observer.sensor, orbit.apogee_km)
     swing = math.radians(orbit.turning_latitude_deg) + 1e-9
-    tick_s = max(min(tick_for_s(satellite), longest_tick_s), 1e-300)
+    tick_s = max(min(tick_for_s(observer), longest_tick_s), 1e-300)
     busiest = math.acos(max(-1.0, 1 - width / swing)) / math.pi
     # Ticks near a parallel cost work even where the footprint misses it.
     return max(busiest, 0.02) / tick_s, min(1.0, (width + 0.05) / math.pi) / tick_s
@@ -45,21 +44,21 @@ class Footprint:
 
     def __init__(
         self,
-        satellite: Satellite,
+        observer: Observer,
         index: int,
         fleet_size: int,
         start_s: float,
         tick_s: float,
         ticks: int,
     ) -> None:
-        orbit = satellite.orbit
+        orbit = observer.orbit
         fastest_s = min(orbit.nodal_period_s, earth.DAY_S) / perigee_speedup(orbit.eccentricity)
         self._stride = max(1, int(fastest_s / 48 / tick_s))
         step_s = self._stride * tick_s
         times_s = start_s + step_s * np.arange(-1, ticks // self._stride + 3)
-        times_s, self._path, self.fault = earth_fixed_km(satellite, times_s)
+        times_s, self._path, self.fault = observer.ephemeris.earth_fixed_km(times_s)
         self._first_tick = round((times_s[0] - start_s) / tick_s) if len(times_s) else 0
-        self._satellite = satellite
+        self._observer = observer
         self._families = np.array([family_of(side, index, fleet_size) for side in (0, 1)], float)
         self._start_s, self._tick_s, self._ticks = start_s, tick_s, ticks
 
@@ -67,15 +66,15 @@ class Footprint:
         radius_km = np.linalg.norm(self._path, axis=1)
         declination = np.arcsin(self._path[:, _Z] / radius_km)
         highest_km = float(radius_km.max(initial=7000)) - earth.MEAN_RADIUS_KM + 30
-        margin = widest_angle_rad(satellite.sensor, highest_km) + 0.07
+        margin = widest_angle_rad(observer.sensor, highest_km) + 0.07
         self._south = np.minimum(declination[:-1], declination[1:]) - margin
         self._north = np.maximum(declination[:-1], declination[1:]) + margin
 
     def slices(self, cut: Cut) -> Floats:
         """The rows WEST to LEAN, with a slice for each tick."""
-        latitude, sensor = math.radians(cut.latitude_deg), self._satellite.sensor
+        latitude, sensor = math.radians(cut.latitude_deg), self._observer.sensor
         near = np.flatnonzero((self._south[1:-1] < latitude) & (latitude < self._north[1:-1])) + 1
-        used = sides(self._satellite.passes)
+        used = sides(self._observer.passes)
         found = filled(
             lambda out: _covered(
                 self._path,

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.constraints.sun_elevation import Daylight
 from isoroute.access.layouts import (
     EAST,
     END,
@@ -22,15 +21,17 @@ from isoroute.access.layouts import (
     Slices,
     family_of,
 )
+from isoroute.access.parallels.clipping import clip_slices
 from isoroute.access.parallels.footprints import Footprint, tick_for_s
 from isoroute.access.parallels.strips import Flight, StripTracks, widest_slice_rad
 from isoroute.access.parallels.whole import whole_traces
 from isoroute.base.arrays import Floats
 from isoroute.base.work import progress
+from isoroute.model.constraint import Constraint
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides
+from isoroute.model.spacecraft import Observer, Spacecraft
 from isoroute.model.span import Span
 from isoroute.propagation.track import ROWS_PER_REVOLUTION, held_track, propagated_track
 
@@ -46,12 +47,12 @@ class _Looks(NamedTuple):
     """What the looks of one part have in common."""
 
     last_s: float
-    daylight: Daylight | None
+    constraints: tuple[Constraint, ...]
 
 
-def least_sun_deg(satellite: Satellite, span: Span) -> float | None:
-    limit = satellite.sun_limit
-    return limit.min_elevation_deg if limit and not span.periodic else None
+#: Observers share a part if they have the same sensor, passes and constraints, and either the same
+#: orbit or, with None, any that are propagated.
+_Kind = tuple[Orbit | None, Sensor, Passes, tuple[Constraint, ...]]
 
 
 def _shell_of(orbit: Orbit) -> tuple[float, float]:
@@ -61,48 +62,50 @@ def _shell_of(orbit: Orbit) -> tuple[float, float]:
 class TraceSource:
     def __init__(
         self,
-        satellites: Sequence[Satellite],
+        observers: Sequence[Observer],
         span: Span,
         geometry: Geometry,
         slice_s: float,
     ) -> None:
-        self._satellites, self.span = satellites, span
+        self._observers, self.span = observers, span
         self._geometry, self._slice_s = geometry, slice_s
-        #: By name, when and why SGP4 fails on a satellite.
-        self.faults: dict[str, str] = {}
+        #: When and why propagation fails, by the index of the observer.
+        self._faults: dict[int, str] = {}
         self._done = count(1)
-        dates_s = np.reshape([(one.since_s, one.until_s) for one in satellites], (-1, 2))
+        dates_s = np.reshape([(row.since_s, row.until_s) for row in observers], (-1, 2))
         self._service_s = dates_s.clip(span.start_s, span.end_s)
-        least_deg = [least_sun_deg(one, span) for one in satellites]
-        lit = {
-            deg: Daylight(deg, span.start_s, span.end_s)
-            for deg in set(least_deg)
-            if deg is not None
-        }
-        self._daylights = [None if deg is None else lit[deg] for deg in least_deg]
+        # A steady state has no dates at which to evaluate a constraint.
+        self._constraints = [
+            () if span.periodic else row.instrument.constraints for row in observers
+        ]
 
-        alike: dict[tuple[Orbit | None, Sensor, Passes, float | None], list[int]] = defaultdict(
-            list
-        )
+        alike: dict[_Kind, list[int]] = defaultdict(list)
         with_footprints = []
-        for owner, satellite in enumerate(satellites):
-            if not span.periodic and not satellite.serves_in(span.start_s, span.end_s):
+        for owner, observer in enumerate(observers):
+            if not span.periodic and not observer.serves_in(span.start_s, span.end_s):
                 continue
-            if isinstance(satellite.sensor, RoundSensor):
+            if isinstance(observer.sensor, RoundSensor):
                 with_footprints.append(owner)
             else:
-                orbit = None if satellite.elements else satellite.orbit
-                alike[orbit, satellite.sensor, satellite.passes, least_deg[owner]].append(owner)
+                orbit = observer.orbit if observer.ephemeris.has_identical_revolutions else None
+                alike[orbit, observer.sensor, observer.passes, self._constraints[owner]].append(
+                    owner
+                )
         self._parts = [
             (
                 self._held(some) if orbit else self._propagated(some),
-                _Looks(0.0, self._daylights[some[0]]),
+                _Looks(0.0, self._constraints[some[0]]),
             )
             for (orbit, *_), owners in alike.items()
             for some in self._in_parts(owners)
         ]
         if with_footprints:
             self._add_footprints(with_footprints)
+
+    @property
+    def faults(self) -> list[tuple[Spacecraft, str]]:
+        """The spacecraft on which propagation fails, each with the time and the cause."""
+        return [(self._observers[owner].spacecraft, text) for owner, text in self._faults.items()]
 
     @property
     def mixing_us(self) -> float:
@@ -133,39 +136,43 @@ class TraceSource:
 
     @cached_property
     def _longest_period_s(self) -> float:
-        return max(one.orbit.nodal_period_s for one in self._satellites)
+        return max(one.orbit.nodal_period_s for one in self._observers)
 
     def _joined(self, found: list[tuple[Floats, _Looks]], cut: Cut) -> Slices:
-        if len(found) == 1 and found[0][1] == _Looks(0.0, None):
+        if len(found) == 1 and found[0][1] == _Looks(0.0, ()):
             rows = found[0][0]
             return Slices(
                 rows[WEST], rows[EAST], rows[START], rows[FAMILY], rows[LEAN], rows[START]
             )
         pieces = []
-        for daylight in dict.fromkeys(looks.daylight for _, looks in found) or [None]:
-            own = [(rows, looks.last_s) for rows, looks in found if looks.daylight is daylight]
+        for constraints in dict.fromkeys(looks.constraints for _, looks in found) or [()]:
+            own = [
+                (rows, looks.last_s) for rows, looks in found if looks.constraints == constraints
+            ]
             slices = np.empty((len(Slices._fields), sum(rows.shape[1] for rows, _ in own)))
             first = 0
             for rows, last_s in own:
                 columns = slice(first, first := first + rows.shape[1])
                 slices[:KERNEL_ROWS, columns], slices[END, columns] = rows, rows[START] + last_s
-            pieces.append(daylight.clipped(slices, cut) if daylight else slices)
+            for constraint in constraints:
+                slices = clip_slices(slices, constraint, cut, self.span)
+            pieces.append(slices)
         return Slices(*(pieces[0] if len(pieces) == 1 else np.hstack(pieces)))
 
     def _in_parts(self, owners: list[int]) -> Iterator[list[int]]:
-        revolutions = self.span.length_s / self._satellites[owners[0]].orbit.nodal_period_s
+        revolutions = self.span.length_s / self._observers[owners[0]].orbit.nodal_period_s
         size = max(1, int(_PART_REVOLUTIONS / (revolutions + 3)))
         return (owners[first : first + size] for first in range(0, len(owners), size))
 
     def _held(self, owners: list[int]) -> Part:
         """One revolution's traces, laid down at every node."""
-        span, first = self.span, self._satellites[owners[0]]
+        span, first = self.span, self._observers[owners[0]]
         orbit, period_s = first.orbit, first.orbit.nodal_period_s
         if span.periodic:
             revs = np.arange(round(span.length_s / period_s))
         else:
             revs = np.arange(-1, math.ceil(span.length_s / period_s) + 1)
-        firsts = [self._satellites[owner].first_node(span.start_s) for owner in owners]
+        firsts = [self._observers[owner].ephemeris.first_node(span.start_s) for owner in owners]
         first_turns, first_revs = np.array(firsts).T[:, :, None]
         node_turns = ((first_turns - revs * orbit.turns_per_revolution) % 1).ravel()
         node_s = (span.start_s + (first_revs + revs) * period_s).ravel()
@@ -186,9 +193,9 @@ class TraceSource:
 
         return part
 
-    def _one_revolution(self, satellite: Satellite) -> Part:
-        orbit, sensor, passes = satellite.orbit, satellite.sensor, satellite.passes
-        size = len(self._satellites)
+    def _one_revolution(self, observer: Observer) -> Part:
+        orbit, sensor, passes = observer.orbit, observer.sensor, observer.passes
+        size = len(self._observers)
         if self._geometry != "paper":
             tracks = StripTracks([Flight(held_track(orbit), 0)], size, sensor, passes)
             return partial(tracks.slices, slice_s=self._slice_s)
@@ -211,47 +218,47 @@ class TraceSource:
         return first_order
 
     def _propagated(self, owners: list[int]) -> Part:
-        first, report = self._satellites[owners[0]], progress.get()
+        first, report = self._observers[owners[0]], progress.get()
         # Satellites of one shell follow each other, and so share their tangent planes.
-        owners = sorted(owners, key=lambda owner: _shell_of(self._satellites[owner].orbit))
+        owners = sorted(owners, key=lambda owner: _shell_of(self._observers[owner].orbit))
 
         def flights() -> Iterator[Flight]:
             for owner in owners:
-                satellite, (since_s, until_s) = self._satellites[owner], self._service_s[owner]
-                track, fault = propagated_track(satellite, since_s, until_s)
-                self._note(satellite, fault)
-                report("Propagating", next(self._done), len(self._satellites))
+                observer, (since_s, until_s) = self._observers[owner], self._service_s[owner]
+                track, fault = propagated_track(observer.ephemeris, since_s, until_s)
+                self._record_fault(owner, fault)
+                report("Propagating", next(self._done), len(self._observers))
                 yield Flight(track, owner, since_s, until_s)
 
         revolutions = 1.1 * self.span.length_s / first.orbit.nodal_period_s + 3
         rows = int(len(owners) * revolutions * ROWS_PER_REVOLUTION)
-        table = StripTracks(flights(), len(self._satellites), first.sensor, first.passes, rows)
+        table = StripTracks(flights(), len(self._observers), first.sensor, first.passes, rows)
         return partial(table.slices, slice_s=self._slice_s)
 
     def _add_footprints(self, owners: list[int]) -> None:
         span, report = self.span, progress.get()
-        wanted_s = [min(tick_for_s(self._satellites[owner]), self._slice_s) for owner in owners]
+        wanted_s = [min(tick_for_s(self._observers[owner]), self._slice_s) for owner in owners]
         multiples = 2 ** np.log2(np.divide(wanted_s, min(wanted_s))).astype(np.int64)
         finest = math.ceil(span.length_s / min(wanted_s) / multiples.max()) * int(multiples.max())
         for done, owner in enumerate(owners, start=1):
             ticks = finest // int(multiples[done - 1])
             tick_s = span.length_s / ticks
-            satellite = self._satellites[owner]
+            observer = self._observers[owner]
             footprint = Footprint(
-                satellite, owner, len(self._satellites), span.start_s, tick_s, ticks
+                observer, owner, len(self._observers), span.start_s, tick_s, ticks
             )
-            self._note(satellite, footprint.fault)
+            self._record_fault(owner, footprint.fault)
 
             def part(
-                cut: Cut, footprint: Footprint = footprint, own: Satellite = satellite
+                cut: Cut, footprint: Footprint = footprint, own: Observer = observer
             ) -> Floats:
                 traces = footprint.slices(cut)
                 return traces[:, (traces[START] >= own.since_s) & (traces[START] < own.until_s)]
 
-            looks = _Looks(tick_s, self._daylights[owner])
+            looks = _Looks(tick_s, self._constraints[owner])
             self._parts.append((footprint.slices if span.periodic else part, looks))
-            report("Propagating", next(self._done), len(self._satellites))
+            report("Propagating", next(self._done), len(self._observers))
 
-    def _note(self, satellite: Satellite, fault: str) -> None:
+    def _record_fault(self, owner: int, fault: str) -> None:
         if fault:
-            self.faults[satellite.name] = fault
+            self._faults[owner] = fault

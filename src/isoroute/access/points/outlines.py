@@ -8,9 +8,9 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.ground.rings import enclosed
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, ground_angle_rad
-from isoroute.propagation.path import earth_fixed_km, up_at
+from isoroute.model.spacecraft import Observer
+from isoroute.propagation.geometry import up_at
 
 #: An outline has so many points for a revolution, and so many across a strip or round a footprint.
 _ALONG, _ACROSS, _ROUND = 1200, 17, 97
@@ -20,14 +20,16 @@ _IN_A_PIECE = 100
 _POLAR_DEG, _POLAR_POINTS = 80.0, 8
 
 
-def swept_ground(satellite: Satellite, start_s: float, end_s: float) -> Any:
+def swept_ground(observer: Observer, start_s: float, end_s: float) -> Any:
     """A Shapely geometry with longitudes from -180 to 180."""
     import shapely
 
-    period_s, sensor = satellite.orbit.nodal_period_s, satellite.sensor
+    period_s, sensor = observer.orbit.nodal_period_s, observer.sensor
     end_s = min(end_s, start_s + period_s)
     time_s = np.linspace(start_s, end_s, 2 + int(_ALONG * (end_s - start_s) / period_s))
-    now_km, soon_km = (earth_fixed_km(satellite, time_s + later_s)[1] for later_s in (0.0, 0.1))
+    now_km, soon_km = (
+        observer.ephemeris.earth_fixed_km(time_s + later_s).position_km for later_s in (0.0, 0.1)
+    )
     if not len(now_km) == len(soon_km) == len(time_s):
         return shapely.Polygon()
     up, radius_km = up_at(now_km), np.linalg.norm(now_km, axis=1)

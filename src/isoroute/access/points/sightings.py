@@ -19,8 +19,8 @@ from isoroute.access.points.frames import (
 from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, sides, widest_angle_rad
+from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
 from isoroute.propagation.track import HEIGHT_KM, MARGIN, SIN_I, held_track, propagated_track
 
@@ -79,17 +79,17 @@ def site_index(latitude_deg: Floats, longitude_deg: Floats, numbers: Ints) -> Si
 class Flight:
     """One satellite's revolutions that cover a span, or make up its period."""
 
-    def __init__(self, satellite: Satellite, span: Span) -> None:
-        orbit, self.fault = satellite.orbit, ""
-        self._satellite, period_s = satellite, orbit.nodal_period_s
-        start_s, end_s = max(span.start_s, satellite.since_s), min(span.end_s, satellite.until_s)
+    def __init__(self, observer: Observer, span: Span) -> None:
+        orbit, self.fault = observer.orbit, ""
+        self._observer, period_s = observer, orbit.nodal_period_s
+        start_s, end_s = max(span.start_s, observer.since_s), min(span.end_s, observer.until_s)
         shifts: tuple[int, float, float, float, float]
-        if satellite.elements:
-            track, self.fault = propagated_track(satellite, start_s, end_s)
+        if not observer.ephemeris.has_identical_revolutions:
+            track, self.fault = propagated_track(observer.ephemeris, start_s, end_s)
             laps, shifts = (0, track.revolutions), (track.rows_per_revolution, 0.0, 0.0, 0.0, 0.0)
         else:
             track = held_track(orbit)
-            turns, delay_revs = satellite.first_node(span.start_s)
+            turns, delay_revs = observer.ephemeris.first_node(span.start_s)
             first_s = span.start_s + delay_revs * period_s
             laps = (0, round(span.length_s / period_s))
             if not span.periodic:
@@ -110,13 +110,13 @@ class Flight:
             _Laps(laps[0], laps[1], track.rows_per_revolution, steps, *shifts),
         )
         highest_km = float(track.rows[:, HEIGHT_KM].max(initial=1.0)) + 1
-        self._reach_rad = 1.01 * widest_angle_rad(satellite.sensor, highest_km) + 0.001
+        self._reach_rad = 1.01 * widest_angle_rad(observer.sensor, highest_km) + 0.001
 
     def sightings(
         self, index: SiteIndex, expected: float, part: int = 0, parts: int = 1
     ) -> Records:
         """In one of several equal parts of the flight. They may lie a little outside the span."""
-        laps, sensor = self._laps, self._satellite.sensor
+        laps, sensor = self._laps, self._observer.sensor
         first, stop = (laps.first + (laps.stop - laps.first) * k // parts for k in (part, part + 1))
         if first >= stop:
             return np.empty(0, SIGHTING)
@@ -150,7 +150,7 @@ class Flight:
             both.max(axis=0) + reach > index.south_rad
         )
         return np.flatnonzero(
-            is_near & np.isin(np.arange(steps) // (steps // 2), sides(self._satellite.passes))
+            is_near & np.isin(np.arange(steps) // (steps // 2), sides(self._observer.passes))
         )
 
 

@@ -11,10 +11,9 @@ from isoroute.access.parallels.footprints import tick_for_s
 from isoroute.access.parallels.source import TraceSource
 from isoroute.base.arrays import Floats
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor, ground_angle_rad, reach_deg, widest_angle_rad
+from isoroute.model.spacecraft import Observer
 from isoroute.planning.scenario import SLICE_S, Scenario
-from isoroute.propagation.track import ECCENTRIC
 
 #: The formula for a sensor's reach is good to the first. SGP4's orbit can add up to the second.
 _REACH_DEG, _SGP4_REACH_DEG = 0.25, 0.75
@@ -25,7 +24,7 @@ _SAME_TRACK_CELLS = 1e-8
 class Bounds:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        kinds = {(one.orbit, one.sensor, bool(one.elements)): one for one in scenario.satellites}
+        kinds = {(one.orbit, one.sensor, type(one.ephemeris)): one for one in scenario.observers}
         self._kinds = list(kinds.values())
 
     @cached_property
@@ -33,10 +32,10 @@ class Bounds:
         """No ground is seen south of the first or north of the second."""
         south_deg, north_deg = 90.0, -90.0
         for one in self._kinds:
-            if one.elements and one.orbit.eccentricity > ECCENTRIC:
+            if not one.ephemeris.is_near_circular:
                 return -90.0, 90.0
             low_deg, high_deg = reach_deg(one.orbit, one.sensor)
-            spare_deg = _SGP4_REACH_DEG if one.elements else _REACH_DEG
+            spare_deg = _REACH_DEG if one.ephemeris.has_identical_revolutions else _SGP4_REACH_DEG
             south_deg = min(south_deg, low_deg - spare_deg)
             north_deg = max(north_deg, high_deg + spare_deg)
         return south_deg, north_deg
@@ -71,7 +70,7 @@ class Bounds:
     @cached_property
     def _one_revolution(self) -> TraceSource:
         scenario = self._scenario
-        kinds = {(one.sensor, one.passes): one for one in scenario.satellites}
+        kinds = {(one.sensor, one.passes): one for one in scenario.observers}
         return TraceSource(list(kinds.values()), scenario.span, scenario.geometry, SLICE_S)
 
     @cached_property
@@ -79,10 +78,7 @@ class Bounds:
         """Whether a `Cut`'s margin holds: a strip must be swept from a low, near-circular orbit."""
         return all(
             isinstance(one.sensor, RoundSensor)
-            or (
-                one.orbit.turns_per_revolution < 0.5
-                and not (one.elements and one.orbit.eccentricity > ECCENTRIC)
-            )
+            or (one.orbit.turns_per_revolution < 0.5 and one.ephemeris.is_near_circular)
             for one in self._kinds
         )
 
@@ -101,10 +97,10 @@ class Bounds:
         scenario = self._scenario
         if scenario.kind == "window":
             return scenario.span.length_s
-        if not scenario.satellites[0].orbit.repeat:
+        if not scenario.observers[0].orbit.repeat:
             return math.inf
         alike = defaultdict(list)
-        for one in scenario.satellites:
+        for one in scenario.observers:
             alike[one.orbit, one.sensor, one.passes].append(one)
         return max(map(_longest_on_a_track_s, alike.values()))
 
@@ -136,9 +132,9 @@ class Bounds:
 
     def ripple_deg(self, latitude_deg: Floats) -> Floats:
         """The change of latitude in which tracks that cross slide apart by the narrowest strip."""
-        satellites = self._scenario.satellites
-        headings = {(one.orbit.inclination_deg, one.passes) for one in satellites}
-        if len(headings) == 1 and satellites[0].passes != "both":
+        observers = self._scenario.observers
+        headings = {(one.orbit.inclination_deg, one.passes) for one in observers}
+        if len(headings) == 1 and observers[0].passes != "both":
             return np.full(len(latitude_deg), np.inf)
         narrowest = min(
             _angle_rad(one, right) - _angle_rad(one, left)
@@ -151,22 +147,22 @@ class Bounds:
         return np.asarray(math.degrees(narrowest) / (2 * aslant))
 
 
-def _angle_rad(satellite: Satellite, edge: float) -> float:
-    measure, height_km = satellite.sensor.measure, satellite.orbit.altitude_km
+def _angle_rad(observer: Observer, edge: float) -> float:
+    measure, height_km = observer.sensor.measure, observer.orbit.altitude_km
     return ground_angle_rad(measure, edge, earth.MEAN_RADIUS_KM, height_km)
 
 
-def _longest_on_a_track_s(satellites: list[Satellite]) -> float:
+def _longest_on_a_track_s(observers: list[Observer]) -> float:
     """Of satellites on one repeat orbit: the longest that any of their tracks waits for a pass."""
-    orbit = satellites[0].orbit
+    orbit = observers[0].orbit
     assert orbit.repeat
     revolutions, back = (
         orbit.repeat.revolutions,
         pow(orbit.repeat.days, -1, orbit.repeat.revolutions),
     )
     tracks: dict[int, list[float]] = defaultdict(list)
-    first_turns = satellites[0].first_node()[0]
-    for turns, delay_revs in (one.first_node() for one in satellites):
+    first_turns = observers[0].ephemeris.first_node()[0]
+    for turns, delay_revs in (one.ephemeris.first_node() for one in observers):
         cells = round((turns - first_turns) * revolutions / _SAME_TRACK_CELLS)
         whole, track = divmod(cells, round(1 / _SAME_TRACK_CELLS))
         # Each revolution takes it L cells west, so this many bring it to the first cell.

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.points.look_finder import Looks, Observer
+from isoroute.analysis.points.look_finder import LookFinder
+from isoroute.analysis.points.looks import Looks
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.work import in_parallel, quietly
 from isoroute.model import earth
@@ -58,7 +59,7 @@ def is_small(scenario: Scenario, polygons: Any) -> Flags:
     """No strip may slip between the corners of its box, and no edge bend across it."""
     import shapely
 
-    kinds = {(one.sensor, one.orbit.altitude_km) for one in scenario.satellites}
+    kinds = {(one.sensor, one.orbit.altitude_km) for one in scenario.observers}
     narrowest_km = earth.MEAN_RADIUS_KM * min(
         np.ptp(
             [
@@ -80,21 +81,21 @@ def is_small(scenario: Scenario, polygons: Any) -> Flags:
 def field_gaps(scenario: Scenario, polygons: Any) -> Fields:
     import shapely
 
-    observer, boxes = Observer(scenario), shapely.bounds(polygons)
+    finder, boxes = LookFinder(scenario), shapely.bounds(polygons)
     latitude_deg = boxes[:, 1::2].mean(axis=1)
-    size = max(1, int(_LOOKS_IN_A_PIECE * len(boxes) / (observer.expected_at(latitude_deg) + 1)))
+    size = max(1, int(_LOOKS_IN_A_PIECE * len(boxes) / (finder.expected_at(latitude_deg) + 1)))
 
     def piece(first: int) -> tuple[GapTable, Flags, Points]:
         own = slice(first, first + size)
         with quietly():
-            table, few_edges, points = _piece(scenario, observer, polygons[own], boxes[own])
+            table, few_edges, points = _piece(scenario, finder, polygons[own], boxes[own])
         return table, few_edges, points._replace(row=points.row + first)
 
     pieces = in_parallel("Fields", piece, range(0, len(boxes), size))
     tables, few_edges, points = zip(*pieces, strict=True)
     table = stacked(tables)
     # Two passes that cross part by the time in which each flies across the polygon.
-    period_s = max(one.orbit.nodal_period_s for one in scenario.satellites)
+    period_s = max(one.orbit.nodal_period_s for one in scenario.observers)
     varies_s = _diagonals_km(boxes) * period_s / (360 * _KM_IN_A_DEGREE)
     is_level = ~(varies_s > np.maximum(1.0, 2e-4 * table.figures[:, MAX]))
     area = shapely.area(polygons) * np.cos(np.radians(latitude_deg))
@@ -103,18 +104,18 @@ def field_gaps(scenario: Scenario, polygons: Any) -> Fields:
 
 
 def _piece(
-    scenario: Scenario, observer: Observer, polygons: Any, boxes: Floats
+    scenario: Scenario, finder: LookFinder, polygons: Any, boxes: Floats
 ) -> tuple[GapTable, Flags, Points]:
     import shapely
 
-    owner, ends_deg, few_edges = _edges(observer, boxes)
+    owner, ends_deg, few_edges = _edges(finder, boxes)
     cells = {
         field: _cells(polygons[field], boxes[field], ends_deg[list(own)])
         for field, own in groupby(range(len(owner)), key=owner.tolist().__getitem__)
     }
     shapes = np.concatenate([polygons, *cells.values()])
     longitude_deg, latitude_deg = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
-    table = observer.gaps_at(latitude_deg, longitude_deg)
+    table = finder.gaps_at(latitude_deg, longitude_deg)
 
     rows, tables, first = np.arange(len(polygons)), [table], len(polygons)
     for field, own in cells.items():
@@ -129,12 +130,12 @@ def _piece(
     return stacked(tables).rows(rows), few_edges, points.where(order[area[order] > 0])
 
 
-def _edges(observer: Observer, boxes: Floats) -> tuple[Ints, Floats, Flags]:
+def _edges(finder: LookFinder, boxes: Floats) -> tuple[Ints, Floats, Flags]:
     """The box and the two ends of each edge that crosses one; and which boxes have few enough."""
 
     def looks_at(box: Ints, unit: Floats) -> Looks:
         longitude_deg, latitude_deg = _placed(boxes[box], unit).T
-        return observer.looks_at(latitude_deg, longitude_deg)[0]
+        return finder.looks_at(latitude_deg, longitude_deg)
 
     looks = looks_at(np.arange(len(boxes)).repeat(4), np.tile(_CORNERS, (len(boxes), 1)))
     passes, index = np.unique(_pass_of(looks), return_inverse=True)
@@ -201,7 +202,7 @@ def _areas_in_bands(cells: Any) -> Floats:
 
 
 def _pass_of(looks: Looks) -> Ints:
-    return looks.satellite * 2**32 + looks.half
+    return looks.observer * 2**32 + looks.half
 
 
 def _placed(boxes: Floats, unit: Floats) -> Floats:

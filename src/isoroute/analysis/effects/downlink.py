@@ -7,15 +7,16 @@ from itertools import compress
 import numpy as np
 
 from isoroute.analysis.effects.sky import Sky
-from isoroute.analysis.points.look_finder import Looks, Observer, joined_looks
+from isoroute.analysis.points.look_finder import LookFinder
+from isoroute.analysis.points.looks import Looks, joined_looks
 from isoroute.base.arrays import Flags, Floats, starts_of
 from isoroute.base.errors import SettingError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import listed
-from isoroute.model.identity import distinct_names
 from isoroute.model.sensor import INCIDENCE_DEG, RoundSensor
+from isoroute.model.spacecraft import Instrument, list_names
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.spans import revolutions_of, window_span
@@ -40,22 +41,17 @@ class Downlink:
         That holds many times the effective gap `gap_s`, or else no response time is given.
         """
         self._is_too_short = False
-        if scenario.kind == "one orbit" and not scenario.satellites[0].orbit.repeat:
+        if scenario.kind == "one orbit" and not scenario.observers[0].orbit.repeat:
             most = limits.get()
             most_days = min(
-                most.days, most.revolutions / 20 / revolutions_of(scenario.satellites, DAY_S)
+                most.days, most.revolutions / 20 / revolutions_of(scenario.observers, DAY_S)
             )
             days = math.ceil(max(_LEAST_DAYS, min(_GAPS_IN_A_WINDOW * gap_s / DAY_S, most_days)))
             self._is_too_short = days * DAY_S < _GAPS_IN_A_WINDOW / 3 * gap_s
             # As in the long run, looks count at any hour and on any date.
-            satellites = [
-                replace(one, sun_limit=None, since_s=-math.inf, until_s=math.inf)
-                for one in scenario.satellites
-            ]
-            start_s = window_span(scenario.request, satellites).start_s
-            scenario = replace(
-                scenario, satellites=satellites, kind="window", span=Span(start_s, days * DAY_S)
-            )
+            lasting = scenario.with_observers(row.for_all_time() for row in scenario.observers)
+            start_s = window_span(scenario.request, lasting.spacecraft).start_s
+            scenario = replace(lasting, kind="window", span=Span(start_s, days * DAY_S))
         stations = scenario.request.usable.station
         assert stations
         refuse_past(limits.get().stations, len(stations), "stations", "Give fewer.")
@@ -88,22 +84,20 @@ class Downlink:
     def _contacts(self) -> tuple[Contacts, Notes]:
         scenario, stations = self.scenario, self.stations
         least_deg = scenario.request.usable.station_elevation_deg
-        antenna = RoundSensor(INCIDENCE_DEG, 90 - least_deg)
+        antenna = Instrument(RoundSensor(INCIDENCE_DEG, 90 - least_deg), "both")
         # One that retires still sends down its last looks.
         fleet = [
-            replace(
-                one, sensor=antenna, passes="both", sun_limit=None, until_s=one.until_s + 3 * DAY_S
-            )
-            for one in scenario.satellites
+            row._replace(instrument=antenna, until_s=row.until_s + 3 * DAY_S)
+            for row in scenario.observers
         ]
 
         def found_in(span: Span, wanted: Flags) -> Looks:
             own = np.flatnonzero(wanted)
             part = replace(
-                scenario, satellites=[fleet[k] for k in own], span=span, southern_span=None
+                scenario.with_observers(fleet[k] for k in own), span=span, southern_span=None
             )
-            looks = Observer(part).looks_at(stations.latitude_deg, stations.longitude_deg)[0]
-            return looks._replace(satellite=own[looks.satellite])
+            looks = LookFinder(part).looks_at(stations.latitude_deg, stations.longitude_deg)
+            return looks._replace(observer=own[looks.observer])
 
         first_s = min(span.start_s for span in scenario.spans)
         last_s, is_wanted = (
@@ -116,24 +110,24 @@ class Downlink:
                 once._replace(start_s=once.start_s + k * period_s, end_s=once.end_s + k * period_s)
                 for k in range(-2, 4)
             ]
-            is_wanted[once.satellite] = False
+            is_wanted[once.observer] = False
         else:
-            parts, ends_s = [], np.minimum(last_s, [one.until_s for one in scenario.satellites])
+            parts, ends_s = [], np.minimum(last_s, [one.until_s for one in scenario.observers])
             for followed_s in _FOLLOWED_S:
                 if is_wanted.any():
                     parts.append(found_in(Span(first_s, last_s + followed_s - first_s), is_wanted))
-                    first_s, own = last_s + followed_s, parts[-1].satellite
+                    first_s, own = last_s + followed_s, parts[-1].observer
                     is_wanted[own[parts[-1].end_s >= ends_s[own]]] = False
         looks = joined_looks(parts)
-        contacts = Contacts(looks.satellite, looks.site, looks.start_s, looks.end_s)
+        contacts = Contacts(looks.observer, looks.site, looks.start_s, looks.end_s)
         if not len(looks.site):
-            names = listed(distinct_names(fleet))
+            names = listed(list_names(fleet))
             rule = (
                 f"is never in touch with {names}, at {least_deg:g}° of elevation or more. Give a "
                 "station nearer the track, or a lower --station-elevation."
             )
             raise SettingError("station", stations.description, rule)
-        has_any = np.bincount(looks.satellite, minlength=len(fleet)) > 0
+        has_any = np.bincount(looks.observer, minlength=len(fleet)) > 0
         return contacts, self._notes(is_wanted & ~has_any, is_wanted & has_any)
 
     def _notes(self, never: Flags, no_more: Flags) -> Notes:
@@ -152,7 +146,7 @@ class Downlink:
                 "Add a --station, or --exclude it.",
             )
             for chosen, fault in faults
-            if (names := distinct_names(compress(self.scenario.satellites, chosen)))
+            if (names := list_names(compress(self.scenario.observers, chosen)))
         )
 
 

@@ -22,8 +22,8 @@ from isoroute.base.errors import SettingError
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration, percent
-from isoroute.model.satellite import Satellite
-from isoroute.planning.plan import plan_with
+from isoroute.model.spacecraft import Spacecraft
+from isoroute.planning.plan import plan_for_subset
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.bins import COARSE_BITS, MEDIUM_BITS
 from isoroute.statistics.gap_table import (
@@ -225,8 +225,8 @@ def _under_clouds(plain: Evaluation, most: int) -> Judged:
         by_latitude, overall = (_all_clear(one) for one in (plain.by_latitude, plain.overall))
         return Judged(plain._replace(by_latitude=by_latitude, overall=overall), *extras)
 
-    radars = [one for one in scenario.satellites if one.is_all_weather]
-    radar = evaluate(plan_with(plan, radars)) if radars else None
+    radars = scenario.subset(instruments=lambda instrument: instrument.is_all_weather)
+    radar = evaluate(plan_for_subset(plan, radars)) if radars.spacecraft else None
     bits = COARSE_BITS if len(rows.table.gap_s) > _MOST_LISTED else MEDIUM_BITS
     by_latitude, overall = (
         clear_figures(shortened(table, bits), own.figures, bound.figures if bound else None)
@@ -286,7 +286,7 @@ def window_notes(
 def _deliveries(plain: Evaluation, downlink: Downlink, most: int) -> tuple[Rows, Floats]:
     """Latency differs with longitude even where gaps do not."""
     scenario = downlink.scenario
-    measure = partial(downlink.measure, is_flying=_flying(scenario, plain.plan.scenario.satellites))
+    measure = partial(downlink.measure, is_flying=_flying(scenario, plain.plan.scenario.spacecraft))
     if plain.points:
         known = plain.looks if scenario is plain.plan.scenario else None
         return measured(at_points(scenario, plain.points, known), measure, 2.0), plain.worked_area
@@ -296,8 +296,8 @@ def _deliveries(plain: Evaluation, downlink: Downlink, most: int) -> tuple[Rows,
     return measured(pieces, measure, 2.0), area
 
 
-def _flying(scenario: Scenario, satellites: Sequence[Satellite]) -> Flags | None:
+def _flying(scenario: Scenario, remaining: Sequence[Spacecraft]) -> Flags | None:
     """Which of a whole fleet are left in a part of it, if not all."""
-    names = {one.name for one in satellites}
-    is_flying = np.array([one.name in names for one in scenario.satellites])
+    ids = {spacecraft.id for spacecraft in remaining}
+    is_flying = np.array([row.spacecraft.id in ids for row in scenario.observers])
     return None if is_flying.all() else is_flying

@@ -23,9 +23,9 @@ from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import counted, listed
 from isoroute.base.work import in_parallel, quietly
-from isoroute.model.identity import identities
+from isoroute.model.spacecraft import index_spacecraft
 from isoroute.model.symmetry import symmetries
-from isoroute.planning.plan import plan_with
+from isoroute.planning.plan import plan_for_subset
 from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, EFFECTIVE, MAX, MEAN, OPEN, stacked
 from isoroute.statistics.looks.clear_gaps import counted_gaps
 from isoroute.statistics.row_statistics import Rows
@@ -64,14 +64,13 @@ class Losses(NamedTuple):
 def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losses:
     scenario, whole_figures = plain.plan.scenario, whole.evaluation.overall.figures[0]
     objective = scenario.request.ranked_by
-    lost, satellites = scenario.request.usable.lose or 0, scenario.satellites
-    numbers: dict[object, int] = {}
-    owner = np.array([numbers.setdefault(one, len(numbers)) for one in identities(satellites)])
-    names = [satellites[index].name for index in np.unique(owner, return_index=True)[1]]
+    lost, fleet = scenario.request.usable.lose or 0, scenario.spacecraft
+    owner = np.array(index_spacecraft(scenario.observers))
+    names = [spacecraft.name for spacecraft in fleet]
     if lost >= len(names):
         way_out = f"Give at most {len(names) - 1}." if len(names) > 1 else "Add satellites."
-        fleet = f"{counted(len(names), 'satellite')}, {listed(names)}"
-        raise SettingError("lose", lost, f"leaves nothing of a fleet of {fleet}. {way_out}")
+        size = f"{counted(len(names), 'satellite')}, {listed(names)}"
+        raise SettingError("lose", lost, f"leaves nothing of a fleet of {size}. {way_out}")
     is_cloudy = scenario.request.has_clouds and not Sky(scenario).has_no_clouds
     if is_cloudy and objective == "max" and np.isnan(whole_figures[MAX]):
         rule = (
@@ -80,9 +79,9 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
         raise SettingError("objective", objective, rule)
 
     def outcome(case: Case) -> Evaluation:
-        left = [one for one, own in zip(satellites, owner, strict=True) if own not in case]
+        left = {spacecraft.id for index, spacecraft in enumerate(fleet) if index not in case}
         with quietly():
-            return evaluate(plan_with(plain.plan, left))
+            return evaluate(plan_for_subset(plain.plan, scenario.subset(left)))
 
     cases = _distinct_cases(_symmetries(plain, len(names)), lost)
     is_sampled = not plain.points and objective == "max"
@@ -150,7 +149,7 @@ def _rank(
 
 
 def _symmetries(plain: Evaluation, count: int) -> Ints:
-    plan, satellites = plain.plan, plain.plan.scenario.satellites
+    plan, satellites = plain.plan, plain.plan.scenario.observers
     is_alike = not plan.by_longitude and not plan.scenario.request.usable.clouds
     return (
         symmetries(satellites) if is_alike and len(satellites) == count else np.arange(count)[None]
@@ -192,7 +191,7 @@ class _Screen:
             for series, lengths in (make() for make in pieces):
                 weather = sky.weather(series)
                 self._parts.append((series, weather))
-                looks += len(series.satellite)
+                looks += len(series.observer)
                 if lengths is None:
                     area += [next(areas) for _ in range(series.rows)]
                 else:

@@ -1,7 +1,6 @@
 """Clear looks and their delivery, in the cells of a grid."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,8 +50,8 @@ def clear_cells(scenario: Scenario, layout: Layout, plain: Cells, inside: Flags)
     if sky.has_no_clouds:
         return ClearCells(every, every.looks.copy())
     rules = rules_for(scenario).rougher(sky.memory_s, wants_lists=False)
-    radars = [one for one in scenario.satellites if one.is_all_weather]
-    radar = evaluate_cells(replace(scenario, satellites=radars), *layout) if radars else None
+    radars = scenario.subset(instruments=lambda instrument: instrument.is_all_weather)
+    radar = evaluate_cells(radars, *layout) if radars.spacecraft else None
 
     def known(cells: CellFigures, row: int) -> Floats:
         figures = blank_figures(cells.coverage[row])
@@ -80,7 +79,7 @@ def clear_cells(scenario: Scenario, layout: Layout, plain: Cells, inside: Flags)
         usual = blank_figures(np.ones(1))[0]
         usual[[NONE_CLEAR, EDGE_WAIT]] = none[is_seen].mean(), edge_s[is_seen].mean()
         usual[P95] = _P95_OVER_EFFECTIVE * np.nan_to_num(gaps_s[2][is_seen]).mean()
-        notes += window_notes(scenario, usual, bool(radars))
+        notes += window_notes(scenario, usual, bool(radar))
     coverage = np.where(np.isnan(coverage), every.coverage, coverage)
     return ClearCells(CellFigures(coverage, every.looks, *gaps_s), clear_looks, notes)
 

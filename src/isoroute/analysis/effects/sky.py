@@ -31,7 +31,9 @@ class Sky:
     def __init__(self, scenario: Scenario, *, may_be_empty: bool = False) -> None:
         self._scenario, self._may_be_empty = scenario, may_be_empty
         self._request, self.memory_s = scenario.request, scenario.request.usable.cloud_memory_s
-        self._is_all_weather = np.array([one.is_all_weather for one in scenario.satellites])
+        self._is_all_weather = np.array(
+            [row.instrument.is_all_weather for row in scenario.observers]
+        )
 
     @cached_property
     def months(self) -> list[int]:
@@ -56,7 +58,7 @@ class Sky:
     def weather(self, series: Series) -> Weather:
         points, point = series.points, series.point
         place_deg = points.latitude_deg, points.longitude_deg
-        looks = point, self._is_all_weather[series.satellite], series.start_s
+        looks = point, self._is_all_weather[series.observer], series.start_s
         chance, is_sure, month = self.chances(place_deg, series.site, *looks)
         from_s, until_s = series.start_s, series.end_s
         if (least_deg := self._scenario.clock_deg) is not None:

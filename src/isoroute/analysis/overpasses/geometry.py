@@ -10,10 +10,9 @@ from isoroute.analysis.overpasses.passes import Passes
 from isoroute.base.arrays import Floats, Ints
 from isoroute.inputs import catalogue
 from isoroute.model import earth, sun
-from isoroute.model.history import seams_s
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor
-from isoroute.propagation.path import angle_deg, azimuth_deg, earth_fixed_km, last_nodes_deg, up_at
+from isoroute.model.spacecraft import Observer
+from isoroute.propagation.geometry import angle_deg, azimuth_deg, last_nodes_deg, up_at
 
 #: A strip is drawn for this long either side of a point, and of a region with a share of its pass.
 _BESIDE_A_POINT_S, _BESIDE_A_REGION_S, _BESIDE_SHARE = 20.0, 3.0, 0.04
@@ -35,18 +34,18 @@ class Views(NamedTuple):
 
 def by_satellite(passes: Passes) -> dict[int, Ints]:
     """The indices of each satellite's passes, in their order."""
-    order = np.argsort(passes.satellite, kind="stable")
-    satellites, firsts = np.unique(passes.satellite[order], return_index=True)
+    order = np.argsort(passes.observer, kind="stable")
+    satellites, firsts = np.unique(passes.observer[order], return_index=True)
     return dict(zip(satellites.tolist(), np.split(order, firsts[1:]), strict=False))
 
 
-def views_of(satellites: Sequence[Satellite], passes: Passes) -> Views:
+def views_of(observers: Sequence[Observer], passes: Passes) -> Views:
     """For passes in order of time."""
     up, ground_km = earth.ground_vectors(passes.latitude_deg, passes.longitude_deg)
     position_km, track = np.empty(up.shape), np.zeros(len(up), np.int64)
     for index, own in by_satellite(passes).items():
-        position_km[own] = earth_fixed_km(satellites[index], passes.time_s[own])[1]
-        track[own] = _track_numbers(satellites[index], passes.time_s[own])
+        position_km[own] = observers[index].ephemeris.earth_fixed_km(passes.time_s[own]).position_km
+        track[own] = _track_numbers(observers[index], passes.time_s[own])
     sight, sunwards = position_km - ground_km, sun.direction(passes.time_s)
     return Views(
         *(angle_deg(sight, up_at(position_km)), angle_deg(sight, up), azimuth_deg(up, sight)),
@@ -54,7 +53,7 @@ def views_of(satellites: Sequence[Satellite], passes: Passes) -> Views:
     )
 
 
-def strip_of(carriers: Sequence[Satellite], start_s: float, end_s: float, is_region: bool) -> Any:
+def strip_of(carriers: Sequence[Observer], start_s: float, end_s: float, is_region: bool) -> Any:
     """The ground that one satellite's sensors sweep in a pass, as a Shapely geometry."""
     import shapely
 
@@ -70,12 +69,11 @@ def strip_of(carriers: Sequence[Satellite], start_s: float, end_s: float, is_reg
     )
 
 
-def _track_numbers(satellite: Satellite, time_s: Floats) -> Ints:
+def _track_numbers(observer: Observer, time_s: Floats) -> Ints:
     numbers = np.zeros(len(time_s), np.int64)
-    if grids := catalogue.track_grids(satellite.catalog_number):
-        node_deg, phase_deg = last_nodes_deg(satellite, time_s)
-        orbits = [one.mean_orbit() for one in satellite.history] or [satellite.orbit]
-        flown = np.searchsorted(seams_s(satellite.history), time_s)
+    if grids := catalogue.track_grids(observer.spacecraft.catalog_number):
+        node_deg, phase_deg = last_nodes_deg(observer.ephemeris, time_s)
+        orbits, flown = observer.ephemeris.mean_orbits_at(time_s)
         for grid in grids * bool(np.isfinite(node_deg).all()):
             numbers += (
                 grid.numbers(node_deg, phase_deg)

@@ -1,22 +1,25 @@
 """A window's looks at places, as one row for each pass of a satellite."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from isoroute.analysis.effects.sky import Sky
-from isoroute.analysis.points.look_finder import Looks, Observer, joined_looks
+from isoroute.analysis.points.look_finder import LookFinder
+from isoroute.analysis.points.looks import Looks, joined_looks
 from isoroute.base.arrays import Flags, Floats, Ints, starts_of
 from isoroute.base.limits import limits, refuse_past
-from isoroute.base.notes import Note, Notes
+from isoroute.base.notes import Notes
 from isoroute.base.words import listed
 from isoroute.base.work import in_parallel, quietly
 from isoroute.ground.region import Region
 from isoroute.ground.samples import Samples, samples_of
 from isoroute.ground.sites import Sites
-from isoroute.model.identity import distinct_names
-from isoroute.model.satellite import Satellite
+from isoroute.model.constraint import Constraint
+from isoroute.model.spacecraft import Observer, SpacecraftId, list_names
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.looks.clear_gaps import first_clear_chances
 from isoroute.statistics.looks.look_table import by_group_and_time
@@ -31,8 +34,8 @@ _LOOKS_IN_ALL, _LOOKS_IN_A_PIECE = 1_200_000, 1_000_000
 
 class Passes(NamedTuple):
     place: Ints
-    #: Its index in the scenario. One with several sensors has its first.
-    satellite: Ints
+    #: The index in `Scenario.observers`. A spacecraft with several instruments has its first.
+    observer: Ints
     time_s: Floats
     #: From when to when any of the place is in view.
     start_s: Floats
@@ -57,6 +60,10 @@ class Passes(NamedTuple):
         return Passes._make(column[chosen] for column in self)
 
 
+#: For each default constraint and observer, the number of whole passes that it removed.
+_Rejections = dict[Constraint, Ints]
+
+
 class Wanted(NamedTuple):
     #: For each place, the start and end of its own window.
     windows_s: Floats
@@ -73,60 +80,61 @@ class Found(NamedTuple):
 
 
 def passes_at(scenario: Scenario, sites: Sites, wanted: Wanted) -> Found:
-    observer, count = Observer(scenario), len(sites)
+    finder, count = LookFinder(scenario), len(sites)
     samples = Samples(sites.latitude_deg, sites.longitude_deg, np.ones(count))
-    passes, dark = _passes(scenario, observer, samples, np.arange(count), wanted, False)
-    return Found(_in_order([passes]), observer.notes + _dark_notes(scenario.satellites, dark))
+    passes, rejections = _passes(scenario, finder, samples, np.arange(count), wanted, False)
+    return Found(_in_order([passes]), finder.notes + _rejection_notes(scenario, [rejections]))
 
 
 def passes_over(scenario: Scenario, regions: Sequence[Region], wanted: Wanted) -> Found:
-    observer = Observer(scenario)
-    looks_each = observer.expected_at(np.array([one.inner_point_deg[0] for one in regions])) + 1
+    finder = LookFinder(scenario)
+    looks_each = finder.expected_at(np.array([one.inner_point_deg[0] for one in regions])) + 1
     count = int(np.clip(_LOOKS_IN_ALL / looks_each, _LEAST_SAMPLES, _MOST_SAMPLES))
     size = max(
         1, int(_LOOKS_IN_A_PIECE * len(regions) / (count * looks_each + count * len(regions)))
     )
 
-    def piece(first: int) -> tuple[Passes, Ints]:
+    def piece(first: int) -> tuple[Passes, _Rejections]:
         each = [samples_of(one, count) for one in regions[first : first + size]]
         place = np.arange(first, first + len(each)).repeat([len(one.share) for one in each])
         samples = Samples(*map(np.concatenate, zip(*each, strict=True)))
         with quietly():
-            return _passes(scenario, observer, samples, place, wanted, True)
+            return _passes(scenario, finder, samples, place, wanted, True)
 
-    passes, dark = zip(*in_parallel("Places", piece, range(0, len(regions), size)), strict=True)
-    notes = observer.notes + _dark_notes(scenario.satellites, np.sum(dark, axis=0))
+    passes, rejections = zip(
+        *in_parallel("Places", piece, range(0, len(regions), size)), strict=True
+    )
+    notes = finder.notes + _rejection_notes(scenario, rejections)
     return Found(_in_order(passes), notes, count)
 
 
 def _passes(
     scenario: Scenario,
-    observer: Observer,
+    finder: LookFinder,
     samples: Samples,
     place: Ints,
     wanted: Wanted,
     are_areas: bool,
-) -> tuple[Passes, Ints]:
-    """And by satellite, how many passes its own limit on the Sun takes away altogether."""
-    satellites = scenario.satellites
-    lit, dark = (
-        _within(
-            one._replace(satellite=first_listed(satellites)[one.satellite]),
-            wanted.windows_s[place[one.site]],
-        )
-        for one in observer.looks_at(samples.latitude_deg, samples.longitude_deg)
-    )
-    period_s = np.array([one.orbit.nodal_period_s for one in satellites])
+) -> tuple[Passes, _Rejections]:
+    """Group the looks at some points into passes, and count those that defaults removed."""
+    observers, first_row = scenario.observers, first_listed(scenario.observers)
+    period_s = np.array([row.orbit.nodal_period_s for row in observers])
 
-    def counted(looks: Looks) -> Ints:
+    def select(looks: Looks) -> Looks:
+        by_spacecraft = looks._replace(observer=first_row[looks.observer])
+        return _within(by_spacecraft, wanted.windows_s[place[looks.site]])
+
+    def count_passes(looks: Looks) -> Ints:
         looks, firsts = _sorted_out(looks, place, period_s, True)
-        return np.bincount(looks.satellite[firsts], minlength=len(satellites))
+        return np.bincount(looks.observer[firsts], minlength=len(observers))
 
-    too_dark = (
-        counted(joined_looks([lit, dark])) - counted(lit)
-        if len(dark.site)
-        else 0 * period_s.astype(np.int64)
-    )
+    found = finder.find_with_rejections(samples.latitude_deg, samples.longitude_deg)
+    lit = select(found.accepted)
+    rejections = {
+        constraint: count_passes(joined_looks([lit, select(looks)])) - count_passes(lit)
+        for constraint, looks in found.rejected.items()
+        if len(looks.site)
+    }
     looks, firsts = _sorted_out(lit, place, period_s, are_areas)
     refuse_past(limits.get().overpasses, len(firsts), "overpasses", "Ask for fewer places or days.")
     number = np.cumsum(np.bincount(firsts, minlength=len(looks.site))) - 1
@@ -139,7 +147,7 @@ def _passes(
     best = looks.where(np.lexsort((middle, number))[firsts])
     passes = Passes(
         place=place[best.site],
-        satellite=best.satellite,
+        observer=best.observer,
         time_s=best.time_s,
         start_s=looks.start_s[firsts],
         end_s=_largest(looks.end_s, firsts),
@@ -171,25 +179,25 @@ def _passes(
         pairs = number * len(place) + looks.site
         is_radar = np.isin(pairs[once], pairs[looks.is_all_weather])
         passes = _with_chances(scenario, passes, *seen, is_radar, samples)
-    return passes.where(is_kept), too_dark
+    return passes.where(is_kept), rejections
 
 
 def _within(looks: Looks, windows_s: Floats) -> Looks:
     return looks.where((looks.end_s >= windows_s[:, 0]) & (looks.start_s < windows_s[:, 1]))
 
 
-def first_listed(satellites: Sequence[Satellite]) -> Ints:
-    """A satellite is listed once for each of its sensors, but passes only once."""
-    firsts: dict[tuple[object, ...], int] = {}
-    keys = ((one.name, one.catalog_number, one.node_time_s, one.raan_deg) for one in satellites)
+def first_listed(observers: Sequence[Observer]) -> Ints:
+    """Map each row to the first of the same spacecraft and period, to list each pass once."""
+    firsts: dict[tuple[SpacecraftId, float], int] = {}
+    keys = ((row.spacecraft.id, row.ephemeris.node_time_s) for row in observers)
     return np.array([firsts.setdefault(key, index) for index, key in enumerate(keys)])
 
 
 def _sorted_out(looks: Looks, place: Ints, period_s: Floats, by_pass: bool) -> tuple[Looks, Ints]:
     """Sorted so that each access, or each pass, stands together; and where each begins."""
-    key = place[looks.site] * len(period_s) + looks.satellite
+    key = place[looks.site] * len(period_s) + looks.observer
     order = np.lexsort((looks.start_s, key))
-    looks, own_s = looks.where(order), period_s[looks.satellite[order]]
+    looks, own_s = looks.where(order), period_s[looks.observer[order]]
     apart_s = looks.start_s - seen_until_s(key[order], looks.end_s)
     begins = apart_s > (own_s / 4 if by_pass else _ONE_LOOK_S)
     if by_pass and len(firsts := np.flatnonzero(begins)):
@@ -276,10 +284,15 @@ def _in_order(parts: Sequence[Passes]) -> Passes:
     return passes._replace(group=np.argsort(np.argsort(firsts))[index] + 1)
 
 
-def _dark_notes(satellites: Sequence[Satellite], passes: Ints) -> Notes:
-    names = distinct_names(satellites[index] for index in np.flatnonzero(passes).tolist())
-    text = (
-        f"The Sun is too low for {listed(names)} on {passes.sum():,} of the passes, "
-        "which are left out. --min-sun-elevation none lists them."
-    )
-    return (Note("too-dark", text),) if names else ()
+def _rejection_notes(scenario: Scenario, pieces: Sequence[_Rejections]) -> Notes:
+    """Make one note for each kind of constraint, whatever limits the instruments have."""
+    by_key: dict[str, list[tuple[Constraint, Ints]]] = defaultdict(list)
+    for rejections in pieces:
+        for constraint, counts in rejections.items():
+            by_key[constraint.key].append((constraint, counts))
+    notes = []
+    for (constraint, first_counts), *others in by_key.values():
+        counts = sum((more for _, more in others), first_counts)
+        if names := list_names(compress(scenario.observers, counts)):
+            notes.append(constraint.report_rejected_passes(listed(names), int(counts.sum())))
+    return tuple(notes)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from isoroute.base.arrays import Flags, Floats
 from isoroute.engines.vector import covers
 from isoroute.ground.parallels import Parallels
 from isoroute.model.earth import Geometry
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import GROUND_KM, StripSensor, horizon
+from isoroute.model.spacecraft import Observer
 from isoroute.planning.one_orbit import lattice_fleet, sensor_obstacle
 
 _STEP_KM = 0.01
@@ -21,7 +20,7 @@ _PARTS, _LEAST_MARGIN_DEG = 4, 5e-6
 
 
 def least_swath_km(
-    fleet: Sequence[Satellite], parallels: Parallels, geometry: Geometry
+    fleet: Sequence[Observer], parallels: Parallels, geometry: Geometry
 ) -> float | None:
     """To 10 m, from above. None where no swath within the horizon and the method suffices.
 
@@ -37,7 +36,7 @@ def least_swath_km(
         return covers(cycle.revolutions, lattice.crossings, lattice.sides, traces)
 
     most_km = 2 * horizon(GROUND_KM, first.orbit.altitude_km)
-    while most_km > 1 and sensor_obstacle(replace(first, sensor=_swath(most_km)), geometry):
+    while most_km > 1 and sensor_obstacle(first.with_sensor(_swath(most_km)), geometry):
         most_km *= 0.9
 
     def widened_km(width_km: float, latitude_deg: Floats) -> float:

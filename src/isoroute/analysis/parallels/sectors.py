@@ -94,9 +94,9 @@ def trace_source(
     scenario: Scenario, span: Span, parallels: int, slice_s: float = SLICE_S
 ) -> TraceSource:
     """For so many parallels, unless that is past the limits."""
-    slice_s = min(slice_s, _DAYLIGHT_SLICE_S) if scenario.heeds_the_sun else slice_s
+    slice_s = min(slice_s, _DAYLIGHT_SLICE_S) if scenario.has_sun_limit else slice_s
     refuse_too_much(scenario, span, parallels, slice_s)
-    return TraceSource(scenario.satellites, span, scenario.geometry, slice_s)
+    return TraceSource(scenario.observers, span, scenario.geometry, slice_s)
 
 
 def waits_on(
@@ -143,7 +143,7 @@ def sectors_on(
         may_summarise: Whether a sector with very many waits may hold a `Summary` of them instead.
     """
     has_sloping_looks = scenario.geometry != "paper" and not scenario.has_footprints
-    is_dense_fleet = has_sloping_looks and len(scenario.satellites) >= _DENSE_FLEET
+    is_dense_fleet = has_sloping_looks and len(scenario.observers) >= _DENSE_FLEET
     request = _SweepRequest(
         scenario,
         source,

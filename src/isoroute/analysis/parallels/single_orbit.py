@@ -75,7 +75,7 @@ def one_orbit_solver(plan: Plan) -> Solver:
         return Solver(
             fleet.solve, min(_PAIRS_IN_A_PIECE // plan.lattice.pairs + 1, _MOST_ROWS_IN_A_PIECE)
         )
-    work = 2 * USUAL_DEPTH_REVS * len(scenario.satellites) * len(plan.parallels)
+    work = 2 * USUAL_DEPTH_REVS * len(scenario.observers) * len(plan.parallels)
     refuse_past(limits.get().traces, work, "traces", "Ask for fewer satellites or latitudes.")
     threads = sweeping_threads(scenario, USUAL_DEPTH_REVS * fleet.orbit.nodal_period_s)
     notes = () if plan.lattice else fault_notes(fleet.source.faults)
@@ -85,7 +85,7 @@ def one_orbit_solver(plan: Plan) -> Solver:
 class _Fleet:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._scenario, self._lattice = plan, plan.scenario, plan.lattice
-        self.orbit = plan.scenario.satellites[0].orbit
+        self.orbit = plan.scenario.observers[0].orbit
         self._cycle_revs = self.orbit.repeat.revolutions if self.orbit.repeat else 0
         self._has_footprints = plan.scenario.has_footprints
 
@@ -134,7 +134,7 @@ class _Fleet:
         if not self._lattice:
             cuts = map(Cut, latitude_deg.tolist(), margin_deg.tolist())
             return self._swept(latitude_deg, margin_deg, [self._sliced(cut) for cut in cuts])
-        sensor, geometry = self._scenario.satellites[0].sensor, self._scenario.geometry
+        sensor, geometry = self._scenario.observers[0].sensor, self._scenario.geometry
         traces = whole_traces(self.orbit, sensor, latitude_deg, geometry, margin_deg)
         if self._plan.engine == "sweep":
             return self._swept(latitude_deg, margin_deg, [self._whole(both) for both in traces])
@@ -228,7 +228,7 @@ class _Fleet:
         return float(len(ground.west) > 0)
 
     def _finely_timed(self, cuts: list[Cut], rough_figures: Floats) -> _Waits:
-        period_s, satellites = self.orbit.nodal_period_s, len(self._scenario.satellites)
+        period_s, satellites = self.orbit.nodal_period_s, len(self._scenario.observers)
         origins = self._lattice.origins if self._lattice else satellites
         by_parallel = [self._slices(cut) for cut in cuts]
         sizes = np.array([len(slices.family) for slices in by_parallel])

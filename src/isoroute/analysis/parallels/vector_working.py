@@ -65,11 +65,11 @@ def working_of(plan: Plan) -> VectorWorking:
 def finely_timed(plan: Plan, working: VectorWorking) -> Flags:
     """The parallels whose gaps do not come straight from their sub-models."""
     scenario, models = plan.scenario, working.models
-    gap_s = models.columns["y_revs"] * scenario.satellites[0].orbit.nodal_period_s
+    gap_s = models.columns["y_revs"] * scenario.observers[0].orbit.nodal_period_s
     rough = models.starts, models.columns["width_cells"], gap_s, working.traces["error_s"][:, 0]
     return bends_needed_s(*rough, scenario.min_gap_s) > 0
 
 
 def whole_traces_of(plan: Plan) -> WholeTraces:
-    first, latitude_deg = plan.scenario.satellites[0], plan.parallels.latitude_deg
+    first, latitude_deg = plan.scenario.observers[0], plan.parallels.latitude_deg
     return whole_traces(first.orbit, first.sensor, latitude_deg, plan.scenario.geometry)

@@ -1,7 +1,7 @@
 """A scenario's looks at any sites."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +9,13 @@ import numpy as np
 from isoroute.access.points.sightings import Flight, SiteIndex, site_index
 from isoroute.analysis.daylight_clock import daylit_gaps_s
 from isoroute.analysis.notes import fault_notes
-from isoroute.base.arrays import Flags, Floats, Ints, Records
+from isoroute.analysis.points.looks import NO_LOOKS, Looks, apply_constraint, joined_looks
+from isoroute.base.arrays import Floats, Ints, Records
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
 from isoroute.base.work import in_parallel
-from isoroute.model import sun
-from isoroute.model.satellite import Satellite
+from isoroute.model.constraint import Constraint
+from isoroute.model.spacecraft import Instrument, Observer
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.spans import revolutions_of
@@ -29,36 +30,14 @@ _LOOKS_IN_A_PIECE, _REVOLUTIONS_IN_A_PIECE = 300_000, 100_000
 _SAMPLE = 64
 
 
-class Looks(NamedTuple):
-    """A strip's look is an instant. A footprint's access comes in pieces that touch."""
-
-    site: Ints
-    #: Its index in the scenario.
-    satellite: Ints
-    start_s: Floats
-    end_s: Floats
-    #: When the satellite stands highest, and the sine of its elevation then.
-    time_s: Floats
-    rise: Floats
-    #: Counts the satellite's half revolutions, of which the even ones ascend.
-    half: Ints
-    is_all_weather: Flags
-
-    def where(self, chosen: Flags | Ints) -> "Looks":
-        return Looks._make(column[chosen] for column in self)
-
-
-def joined_looks(parts: Sequence[Looks]) -> Looks:
-    return Looks(*map(np.concatenate, zip(_NO_LOOKS, *parts, strict=True)))
-
-
-_NO_LOOKS = Looks(
-    *(np.empty(0, kind) for kind in (int, int, float, float, float, float, int, bool))
-)
+class FoundLooks(NamedTuple):
+    accepted: Looks
+    #: The accesses that each default constraint removed, which the user may not expect.
+    rejected: dict[Constraint, Looks]
 
 
 class _Piece(NamedTuple):
-    satellite: int
+    observer: int
     span: Span
     sites: SiteIndex
     expected: float
@@ -66,12 +45,12 @@ class _Piece(NamedTuple):
     parts: int
 
 
-class Observer:
+class LookFinder:
     """A fleet in flight, which can be asked about one set of sites after another."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._faults = scenario, dict[int, str]()
-        revolutions = revolutions_of(scenario.satellites, scenario.span.length_s)
+        revolutions = revolutions_of(scenario.observers, scenario.span.length_s)
         way_out = "Ask for fewer days or satellites."
         refuse_past(limits.get().revolutions, revolutions, "revolutions of all satellites", way_out)
         self._keeps_flights = revolutions <= _MOST_KEPT_REVOLUTIONS
@@ -79,56 +58,62 @@ class Observer:
 
     @property
     def notes(self) -> Notes:
-        satellites = self._scenario.satellites
-        return fault_notes({satellites[k].name: self._faults[k] for k in sorted(self._faults)})
+        observers, faults = self._scenario.observers, sorted(self._faults.items())
+        return fault_notes((observers[index].spacecraft, fault) for index, fault in faults)
 
     def expected_at(self, latitude_deg: Floats) -> float:
         """About how many looks sites of these latitudes have in all."""
         return sum(self._expected(self._scenario.span, latitude_deg))
 
-    def looks_at(self, latitude_deg: Floats, longitude_deg: Floats) -> tuple[Looks, Looks]:
-        """Those that count, and those that a sensor's own limit on the Sun takes away."""
+    def looks_at(self, latitude_deg: Floats, longitude_deg: Floats) -> Looks:
+        """Find the accesses at some sites that meet every constraint."""
+        return self.find_with_rejections(latitude_deg, longitude_deg).accepted
+
+    def find_with_rejections(self, latitude_deg: Floats, longitude_deg: Floats) -> FoundLooks:
         scenario, pieces, total = self._scenario, [], 0.0
         is_south = (latitude_deg < 0) * (len(scenario.spans) - 1)
         for side, span in enumerate(scenario.spans):
             if not len(own := np.flatnonzero(is_south == side)):
                 continue
             index = site_index(latitude_deg[own], longitude_deg[own], own)
-            for satellite, expected in enumerate(self._expected(span, latitude_deg[own])):
+            for observer, expected in enumerate(self._expected(span, latitude_deg[own])):
                 revolutions = revolutions_of(
-                    scenario.satellites[satellite : satellite + 1], span.length_s
+                    scenario.observers[observer : observer + 1], span.length_s
                 )
                 parts = math.ceil(
                     max(expected / _LOOKS_IN_A_PIECE, revolutions / _REVOLUTIONS_IN_A_PIECE)
                 )
-                pieces += [_Piece(satellite, span, index, expected, k, parts) for k in range(parts)]
+                pieces += [_Piece(observer, span, index, expected, k, parts) for k in range(parts)]
                 total += expected
         refuse_past(limits.get().looks, total, "looks", "Ask for fewer places, days or satellites.")
 
-        def looks_in(piece: _Piece) -> tuple[Looks, Looks]:
-            satellite = scenario.satellites[piece.satellite]
-            if not piece.span.periodic and not satellite.serves_in(
-                piece.span.start_s, piece.span.end_s
-            ):
-                return _NO_LOOKS, _NO_LOOKS
-            found = self._flight(piece).sightings(
+        def find_in_piece(piece: _Piece) -> FoundLooks:
+            observer, span = scenario.observers[piece.observer], piece.span
+            if not span.periodic and not observer.serves_in(span.start_s, span.end_s):
+                return FoundLooks(NO_LOOKS, {})
+            sightings = self._flight(piece).sightings(
                 piece.sites, piece.expected, piece.part, piece.parts
             )
-            looks = _as_looks(found, piece.satellite, satellite.is_all_weather)
-            if piece.span.periodic:
-                return looks, _NO_LOOKS
-            return _in_daylight(
-                _in_service(looks, satellite, piece.span), satellite, latitude_deg, longitude_deg
-            )
+            looks = _as_looks(sightings, piece.observer, observer.instrument.is_all_weather)
+            if span.periodic:
+                return FoundLooks(looks, {})
+            looks = _in_service(looks, observer, span)
+            return _apply_constraints(looks, observer.instrument, latitude_deg, longitude_deg)
 
-        lit, dark = zip(*in_parallel("Looks", looks_in, pieces), strict=True)
-        return joined_looks(lit), joined_looks(dark)
+        accepted, rejected = [], defaultdict[Constraint, list[Looks]](list)
+        for result in in_parallel("Looks", find_in_piece, pieces):
+            accepted.append(result.accepted)
+            for constraint, looks in result.rejected.items():
+                rejected[constraint].append(looks)
+        return FoundLooks(
+            joined_looks(accepted), {key: joined_looks(tables) for key, tables in rejected.items()}
+        )
 
     def gaps_at(
         self, latitude_deg: Floats, longitude_deg: Floats, looks: Looks | None = None
     ) -> GapTable:
         """From the looks that count there, if they are known already."""
-        scenario, looks = self._scenario, looks or self.looks_at(latitude_deg, longitude_deg)[0]
+        scenario, looks = self._scenario, looks or self.looks_at(latitude_deg, longitude_deg)
         first_s = np.where(latitude_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)
 
         def clock(site: Ints, from_s: Floats, to_s: Floats) -> Floats:
@@ -149,52 +134,41 @@ class Observer:
         """By satellite."""
         sample_deg = np.sort(latitude_deg)[:: math.ceil(len(latitude_deg) / _SAMPLE)]
         scale = len(latitude_deg) / len(sample_deg)
-        return [scale * expected_looks(one, span, sample_deg) for one in self._scenario.satellites]
+        return [scale * expected_looks(one, span, sample_deg) for one in self._scenario.observers]
 
     def _flight(self, piece: _Piece) -> Flight:
-        if not (flight := self._flights.get((piece.satellite, piece.span))):
-            flight = Flight(self._scenario.satellites[piece.satellite], piece.span)
+        if not (flight := self._flights.get((piece.observer, piece.span))):
+            flight = Flight(self._scenario.observers[piece.observer], piece.span)
             if self._keeps_flights:
-                self._flights[piece.satellite, piece.span] = flight
+                self._flights[piece.observer, piece.span] = flight
             if flight.fault:
-                self._faults[piece.satellite] = flight.fault
+                self._faults[piece.observer] = flight.fault
         return flight
 
 
-def _as_looks(found: Records, satellite: int, is_all_weather: bool) -> Looks:
+def _as_looks(found: Records, observer: int, is_all_weather: bool) -> Looks:
     return Looks(
-        satellite=np.full(len(found), satellite),
+        observer=np.full(len(found), observer),
         is_all_weather=np.full(len(found), is_all_weather),
         **{name: found[name].copy() for name in found.dtype.names or ()},
     )
 
 
-def _in_service(looks: Looks, satellite: Satellite, span: Span) -> Looks:
-    since_s, until_s = max(span.start_s, satellite.since_s), min(span.end_s, satellite.until_s)
+def _in_service(looks: Looks, observer: Observer, span: Span) -> Looks:
+    since_s, until_s = max(span.start_s, observer.since_s), min(span.end_s, observer.until_s)
     looks = looks.where((looks.end_s >= since_s) & (looks.start_s < until_s))
-    return _cut_to(looks, np.maximum(looks.start_s, since_s), np.minimum(looks.end_s, until_s))
+    return looks.cut_to(np.maximum(looks.start_s, since_s), np.minimum(looks.end_s, until_s))
 
 
-def _in_daylight(
-    looks: Looks, satellite: Satellite, latitude_deg: Floats, longitude_deg: Floats
-) -> tuple[Looks, Looks]:
-    if not (limit := satellite.sun_limit):
-        return looks, _NO_LOOKS
-    place_deg = latitude_deg[looks.site], longitude_deg[looks.site]
-    first = last = sun.elevation_deg(*place_deg, looks.start_s) - limit.min_elevation_deg
-    if np.any(looks.end_s > looks.start_s):
-        last = sun.elevation_deg(*place_deg, looks.end_s) - limit.min_elevation_deg
-    is_lit = np.maximum(first, last) >= 0
-    share = np.divide(first, first - last, np.zeros(len(first)), where=first != last)
-    edge_s = looks.start_s + share * (looks.end_s - looks.start_s)
-    lit = _cut_to(
-        looks, np.where(first < 0, edge_s, looks.start_s), np.where(last < 0, edge_s, looks.end_s)
-    )
-    is_usual = (looks.half % 2 == 1) | (not limit.adds_ascending)
-    return lit.where(is_lit), looks.where(~is_lit & is_usual & limit.is_own)
-
-
-def _cut_to(looks: Looks, start_s: Floats, end_s: Floats) -> Looks:
-    return looks._replace(
-        start_s=start_s, end_s=end_s, time_s=np.minimum(np.maximum(looks.time_s, start_s), end_s)
-    )
+def _apply_constraints(
+    looks: Looks, instrument: Instrument, latitude_deg: Floats, longitude_deg: Floats
+) -> FoundLooks:
+    rejected = {}
+    # Requested constraints come first, so that a default is not blamed for what they remove.
+    for constraint in sorted(instrument.constraints, key=lambda item: item.is_default):
+        looks, failed = apply_constraint(looks, constraint, latitude_deg, longitude_deg)
+        if constraint.is_default:
+            # Nobody expects the ascending passes that a mission adds only when they are sunlit.
+            is_expected = (failed.half % 2 == 1) | (not instrument.adds_sunlit_ascending)
+            rejected[constraint] = failed.where(is_expected)
+    return FoundLooks(looks, rejected)

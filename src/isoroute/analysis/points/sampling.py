@@ -16,7 +16,8 @@ import numpy as np
 from isoroute.access.layouts import Cut, Slices, side_and_satellite
 from isoroute.access.parallels.whole import whole_traces
 from isoroute.analysis.parallels.sectors import trace_source
-from isoroute.analysis.points.look_finder import Looks, Observer
+from isoroute.analysis.points.look_finder import LookFinder
+from isoroute.analysis.points.looks import Looks
 from isoroute.base.arrays import Floats, Ints, ranges
 from isoroute.base.work import in_parallel, quietly
 from isoroute.ground.outline import WHOLE_PARALLEL, Outline, Stretches
@@ -67,14 +68,14 @@ def measured(pieces: Pieces, measure: Callable[[Series], Rows], exponent: float)
 
 def at_points(scenario: Scenario, points: Points, known: Looks | None = None) -> Pieces:
     """From their looks, if those are known already."""
-    observer, rows = Observer(scenario), int(points.row[-1]) + 1
-    size = max(1, int(_LOOKS_IN_A_PIECE * rows / (observer.expected_at(points.latitude_deg) + 1)))
+    finder, rows = LookFinder(scenario), int(points.row[-1]) + 1
+    size = max(1, int(_LOOKS_IN_A_PIECE * rows / (finder.expected_at(points.latitude_deg) + 1)))
 
     size = rows if known else size
 
     def piece(first: int) -> Piece:
         own = points.where(slice(*np.searchsorted(points.row, (first, first + size))))
-        looks = known or observer.looks_at(own.latitude_deg, own.longitude_deg)[0]
+        looks = known or finder.looks_at(own.latitude_deg, own.longitude_deg)
         own, count = own._replace(row=own.row - first), min(size, rows - first)
         series = series_of(own, count, looks[:4], _period_s(scenario.span))
         return Piece(series._replace(site=own.row + first if scenario.request.ground.at else None))
@@ -161,13 +162,13 @@ class _Along:
         return series_of(points.where(order), rows, looks, _period_s(span))
 
     def _looks_at(self, x: Floats, slices: Slices) -> tuple[Ints, Ints, Floats, Floats]:
-        no_row, satellites = np.zeros(len(slices.family), np.int64), len(self._scenario.satellites)
+        no_row, satellites = np.zeros(len(slices.family), np.int64), len(self._scenario.observers)
         return _looks_at(x[None], no_row, slices, satellites, _Cycle(1, 1, 0.0))
 
 
 def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Pieces:
     """For a fleet on one orbit. If that never repeats, a long cycle close to it stands in."""
-    orbit, satellites = plan.scenario.satellites[0].orbit, len(plan.scenario.satellites)
+    orbit, satellites = plan.scenario.observers[0].orbit, len(plan.scenario.observers)
     budget, slices_on = _budget(_LOOKS_IN_A_CELL, len(latitude_deg) / effort), _one_revolution(plan)
     least = _LEAST_IN_A_CELL if orbit.repeat else _LEAST_IN_THE_LONG_RUN
 
@@ -209,7 +210,7 @@ def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: fl
     gaps_s = np.nan_to_num(longest_s).tolist()
     if not plan.lattice:
         return [partial(sliced_piece, index) for index in range(len(latitude_deg))]
-    first = plan.scenario.satellites[0]
+    first = plan.scenario.observers[0]
     traces = whole_traces(orbit, first.sensor, latitude_deg, plan.scenario.geometry)
     covered_turns = traces["length_turns"][:, 0] * satellites * len(plan.lattice.sides)
     cycles, pieces = list(map(cycle_for, covered_turns.tolist(), gaps_s)), []
@@ -222,7 +223,7 @@ def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: fl
 
 def _one_revolution(plan: Plan) -> Callable[[Floats], Slices]:
     """Gives the traces of one parallel; or where they are whole, as many on each of several."""
-    scenario, lattice, first = plan.scenario, plan.lattice, plan.scenario.satellites[0]
+    scenario, lattice, first = plan.scenario, plan.lattice, plan.scenario.observers[0]
     period_s = first.orbit.nodal_period_s
     if not lattice:
         source = trace_source(scenario, Span(0.0, period_s, periodic=True), len(plan.parallels))

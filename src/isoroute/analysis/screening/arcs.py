@@ -7,13 +7,14 @@ import numpy as np
 
 from isoroute.access.layouts import Cut, Slices
 from isoroute.access.parallels.source import TraceSource
-from isoroute.analysis.points.look_finder import Observer
+from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.base.arrays import Floats, Ints, Records, starts_of
 from isoroute.engines import SLIVER_TURNS
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import RoundSensor
+from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
+from isoroute.propagation.mean_elements import MeanElements
 from isoroute.statistics.screening.probe_costs import ARC
 
 _STRIP_STEPS, _FOOTPRINT_STEPS = 48, 192
@@ -42,11 +43,11 @@ class Arcs(NamedTuple):
         return usual.astype(float), most.astype(float), longest_s
 
 
-def arcs_of(scenario: Scenario, model: Satellite, latitude_deg: Floats) -> Arcs:
-    at_node = replace(model.made_up(), node_time_s=0.0, node_longitude_deg=0.0, sun_limit=None)
-    span = Span(0.0, model.orbit.nodal_period_s, periodic=True)
+def arcs_of(scenario: Scenario, template: Observer, latitude_deg: Floats) -> Arcs:
+    at_node = template.for_all_time()._replace(ephemeris=MeanElements(template.orbit, 0.0, 0.0))
+    span = Span(0.0, template.orbit.nodal_period_s, periodic=True)
     source = TraceSource([at_node], span, scenario.geometry, SLICE_S)
-    is_round = isinstance(model.sensor, RoundSensor)
+    is_round = isinstance(template.sensor, RoundSensor)
     along = np.linspace(0, 1, 1 + (_FOOTPRINT_STEPS if is_round else _STRIP_STEPS))
     rows, times_s = [], []
     for parallel, latitude in enumerate(latitude_deg.tolist()):
@@ -61,7 +62,7 @@ def arcs_of(scenario: Scenario, model: Satellite, latitude_deg: Floats) -> Arcs:
     arcs["west"], arcs["width"] = wests, widths
     table_s = np.reshape(times_s, (-1, len(along), 1)).repeat(2, axis=2)
     if is_round and rows:
-        alone = replace(scenario, satellites=[at_node], span=span, southern_span=None)
+        alone = replace(scenario.with_observers([at_node]), span=span, southern_span=None)
         north_deg = latitude_deg[parallels.astype(np.int64)].repeat(len(along))
         east_deg = 360 * (wests[:, None] + widths[:, None] * along).ravel()
         table_s = _accesses_s(alone, north_deg, east_deg, sides.repeat(len(along))).reshape(
@@ -89,7 +90,7 @@ def _along(run: Slices, turns: Floats) -> Floats:
 
 def _accesses_s(alone: Scenario, north_deg: Floats, east_deg: Floats, side: Floats) -> Floats:
     """The start and end at each point on its side, with the other side's part if that runs on."""
-    looks = Observer(alone).looks_at(north_deg, east_deg)[0]
+    looks = LookFinder(alone).looks_at(north_deg, east_deg)
     start_s, end_s = np.full((2, 2, len(side)), np.nan)
     np.fmin.at(start_s, (looks.half % 2, looks.site), looks.start_s)
     np.fmax.at(end_s, (looks.half % 2, looks.site), looks.end_s)

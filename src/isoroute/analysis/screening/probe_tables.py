@@ -1,4 +1,4 @@
-"""Probes for a plan whose last satellite is the model for new ones, and whose others stay."""
+"""Draws the probes on which the search scores arrangements of new spacecraft."""
 
 import math
 from collections.abc import Sequence
@@ -8,16 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.access.daylight_clock import daylight_s
-from isoroute.analysis.points.look_finder import Observer
+from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.screening.arcs import Arcs, arcs_of
+from isoroute.analysis.screening.design_plan import DesignPlan
+from isoroute.analysis.screening.probe_days import tabulate_days
 from isoroute.base.arrays import Floats, Ints, Records, ranges, starts_of
 from isoroute.base.quantities import DAY_S
 from isoroute.ground.outline import WHOLE_PARALLEL
-from isoroute.model import earth, sun
-from isoroute.model.identity import identities
+from isoroute.model import earth
+from isoroute.model.orbit import Orbit
+from isoroute.model.spacecraft import index_spacecraft
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
-from isoroute.planning.scenario import Scenario
 from isoroute.statistics.looks.look_table import by_group_and_time
 from isoroute.statistics.screening.probe_costs import DAY, LOOK, PROBE, Motion, Probes
 
@@ -75,13 +77,13 @@ def parallels_to_probe(plan: Plan, seed: int = 0) -> Floats:
     return latitude_deg
 
 
-def probes_for(plan: Plan, draw: Draw) -> Probes:
-    scenario, model = plan.scenario, plan.scenario.satellites[-1]
-    orbit, random = model.orbit, np.random.default_rng(draw.seed)
+def probes_for(design: DesignPlan, draw: Draw) -> Probes:
+    plan, scenario, template = design.plan, design.plan.scenario, design.template
+    orbit, random = template.orbit, np.random.default_rng(draw.seed)
     latitude_deg = (
         np.unique(draw.only_deg) if draw.only_deg else parallels_to_probe(plan, draw.seed)
     )
-    arcs = arcs_of(scenario, model, latitude_deg)
+    arcs = arcs_of(scenario, template, latitude_deg)
     span, length_s = scenario.span, draw.length_s
     if scenario.kind == "one orbit" and not orbit.repeat:
         span = Span(0.0, max(_LONG_RUN_S, 4 * length_s))
@@ -89,7 +91,7 @@ def probes_for(plan: Plan, draw: Draw) -> Probes:
     is_periodic = span.periodic and (is_few or span.length_s < 2 * length_s)
     length_s = span.length_s if is_periodic else min(length_s, span.length_s)
     count = int(min(max(draw.days * DAY_S / length_s, 2 * len(latitude_deg)), _MOST_PROBES))
-    points = _points(plan, latitude_deg, count, span, random)
+    points = _points(design, latitude_deg, count, span, random)
     north_deg = latitude_deg[points.parallel]
 
     # A site is probed all through the span, with each wait whole in some probe if there is room.
@@ -100,7 +102,7 @@ def probes_for(plan: Plan, draw: Draw) -> Probes:
     offset = random.random(len(north_deg))[point] if len(north_deg) > 1 else 0.5
     along = (np.tile(np.arange(each), len(north_deg)) + offset) / each * (not is_periodic)
     first_s = np.where(north_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)[point]
-    if _is_for_any_year(scenario):
+    if _is_for_any_year(design):
         first_s += 365 * DAY_S * random.integers(_YEARS, size=len(point))
     probes = np.zeros(len(point), PROBE)
     probes["east_turns"], probes["weight"] = (
@@ -112,11 +114,17 @@ def probes_for(plan: Plan, draw: Draw) -> Probes:
         from_s = (from_s - length_s / 2).clip(0, span.length_s - length_s)
     probes["from_s"], probes["length_s"] = first_s + from_s, length_s
     probes["to_s"] = probes["from_s"] + length_s
-    days = np.empty(0, DAY)
-    if scenario.heeds_the_sun:
-        days = _light(plan, probes, north_deg[point], first_s + span.length_s)
-    _give_arcs(probes, arcs, points.parallel[point], plan)
-    looks = _staying_looks(plan, span, (north_deg, points.east_deg), point, probes, is_periodic)
+    days = np.empty((0, 1), DAY)
+    if scenario.constraints:
+        days = tabulate_days(
+            template.instrument,
+            scenario.clock_deg,
+            probes,
+            north_deg[point],
+            first_s + span.length_s,
+        )
+    _give_arcs(probes, arcs, points.parallel[point], orbit)
+    looks = _staying_looks(design, span, (north_deg, points.east_deg), point, probes, is_periodic)
     motion = Motion(
         orbit.nodal_period_s,
         orbit.turns_per_revolution,
@@ -126,23 +134,25 @@ def probes_for(plan: Plan, draw: Draw) -> Probes:
     return Probes(motion, arcs.arcs, arcs.times_s, probes, days, looks)
 
 
-def _is_for_any_year(scenario: Scenario) -> bool:
+def _is_for_any_year(design: DesignPlan) -> bool:
     """Otherwise a search would time its planes to suit the one winter that is judged."""
-    time, (*flying, model) = scenario.request.time, scenario.satellites
-    is_undated = not (time.start or time.days or time.end or flying)
-    return is_undated and scenario.heeds_the_sun and not model.orbit.is_sun_synchronous
+    scenario, time = design.plan.scenario, design.plan.scenario.request.time
+    is_undated = not (time.start or time.days or time.end or design.existing)
+    return (
+        is_undated and bool(scenario.constraints) and not design.template.orbit.is_sun_synchronous
+    )
 
 
 def _points(
-    plan: Plan, latitude_deg: Floats, count: int, span: Span, random: np.random.Generator
+    design: DesignPlan, latitude_deg: Floats, count: int, span: Span, random: np.random.Generator
 ) -> _Points:
-    scenario, outline = plan.scenario, plan.parallels.outline
+    scenario, outline = design.plan.scenario, design.plan.parallels.outline
     if sites := scenario.request.ground.at:
         own = np.flatnonzero(np.isin(sites.latitude_deg, latitude_deg))
         parallel = np.searchsorted(latitude_deg, sites.latitude_deg[own])
         return _Points(parallel, sites.longitude_deg[own], np.full(len(own), 1 / len(own)))
-    if flying := list(scenario.satellites[:-1]):
-        staying = Observer(replace(scenario, satellites=flying, span=span))
+    if design.existing:
+        staying = LookFinder(replace(scenario.with_observers(design.existing), span=span))
         count = min(
             count,
             int(_MOST_STAYING_LOOKS * len(latitude_deg) / (staying.expected_at(latitude_deg) + 1)),
@@ -161,63 +171,7 @@ def _points(
     )
 
 
-def _light(plan: Plan, probes: Records, north_deg: Floats, last_s: Floats) -> Records:
-    """The probes' days. On the daylight clock a probe is first drawn out, to hold as much time."""
-    scenario, limit = plan.scenario, plan.scenario.satellites[-1].sun_limit
-    east_deg, clock_deg = 360 * probes["east_turns"], scenario.clock_deg
-    lit_s, reached_s = np.zeros(len(probes)), probes["from_s"].copy()
-    for _ in range(20 if clock_deg is not None else 0):
-        assert clock_deg is not None
-        lit_s += daylight_s(clock_deg, north_deg, east_deg, reached_s, probes["to_s"])
-        reached_s = probes["to_s"].copy()
-        growth = (probes["length_s"] / np.maximum(lit_s, 1.0)).clip(1, 1.7)
-        if not (is_short := (growth > 1.1) & (probes["to_s"] < last_s)).any():
-            break
-        drawn_s = probes["from_s"] + (probes["to_s"] - probes["from_s"]) * growth
-        probes["to_s"] = np.where(is_short, np.minimum(drawn_s, last_s), probes["to_s"])
-    if clock_deg is not None:
-        probes["length_s"] = lit_s + daylight_s(
-            clock_deg, north_deg, east_deg, reached_s, probes["to_s"]
-        )
-
-    midnight_s = DAY_S * (
-        np.floor(probes["from_s"] / DAY_S + probes["east_turns"]) - probes["east_turns"]
-    )
-    probes["days"] = np.ceil((probes["to_s"] - midnight_s) / DAY_S)
-    probes["first_day"] = starts_of(probes["days"])[:-1]
-    probe = np.arange(len(probes)).repeat(probes["days"])
-    days = np.empty(len(probe), DAY)
-    days["midnight_s"] = midnight_s[probe] + DAY_S * ranges(0 * probes["days"], probes["days"])
-    declination, noon_turns = sun.subsolar_point(noon_s := days["midnight_s"] + DAY_S / 2)
-    noon_s -= DAY_S * ((probes["east_turns"][probe] - noon_turns + 0.5) % 1 - 0.5)
-    least = math.radians(limit.min_elevation_deg if limit else -90)
-    latitude = np.radians(north_deg[probe])
-    cosine = (math.sin(least) - np.sin(latitude) * np.sin(declination)) / (
-        np.cos(latitude) * np.cos(declination)
-    )
-    half_s = np.where(cosine < -1, DAY_S, np.arccos(cosine.clip(-1, 1)) / math.tau * DAY_S - 1)
-    days["dawn_s"], days["dusk_s"] = noon_s - half_s, noon_s + half_s
-    # The first run of days without light.
-    dark = np.flatnonzero(half_s < 0)
-    run = np.cumsum((np.diff(dark, prepend=-2) > 1) | (np.diff(probe[dark], prepend=-1) > 0))
-    owner, first = np.unique(probe[dark], return_index=True)
-    probes["dark_from_s"][owner] = days["midnight_s"][dark[first]]
-    probes["dark_to_s"][owner] = probes["dark_from_s"][owner] + DAY_S * np.bincount(run)[run[first]]
-    days["lead_s"] = -probes["from_s"][probe]
-    if clock_deg is not None:
-        # The clock keeps step with the time all through a day's light, so any instant will do.
-        when_s = noon_s.clip(probes["from_s"][probe], probes["to_s"][probe])
-        since_s = np.where(
-            np.diff(probe, prepend=-1) > 0, probes["from_s"][probe], np.roll(when_s, 1)
-        )
-        steps_s = daylight_s(clock_deg, north_deg[probe], east_deg[probe], since_s, when_s)
-        clock_s = np.cumsum(steps_s)
-        days["lead_s"] = clock_s - (clock_s - steps_s)[probes["first_day"]][probe] - when_s
-    return days
-
-
-def _give_arcs(probes: Records, arcs: Arcs, parallel: Ints, plan: Plan) -> None:
-    orbit = plan.scenario.satellites[-1].orbit
+def _give_arcs(probes: Records, arcs: Arcs, parallel: Ints, orbit: Orbit) -> None:
     probes["first_arc"], probes["arcs"] = arcs.starts[parallel], np.diff(arcs.starts)[parallel]
     revolutions = np.ceil((probes["to_s"] - probes["from_s"]) / orbit.nodal_period_s) + 3
     turns = np.ceil(revolutions * orbit.turns_per_revolution) + 1
@@ -226,7 +180,7 @@ def _give_arcs(probes: Records, arcs: Arcs, parallel: Ints, plan: Plan) -> None:
 
 
 def _staying_looks(
-    plan: Plan,
+    design: DesignPlan,
     span: Span,
     place_deg: tuple[Floats, Floats],
     point: Ints,
@@ -234,16 +188,14 @@ def _staying_looks(
     is_periodic: bool,
 ) -> Records:
     """They may be on any orbits, with any sensors."""
-    scenario, flying = plan.scenario, list(plan.scenario.satellites[:-1])
+    scenario, flying = design.plan.scenario, design.existing
     if not flying:
         return np.empty(0, LOOK)
     if scenario.kind != "window":
-        flying = [
-            replace(one, sun_limit=None, since_s=-math.inf, until_s=math.inf) for one in flying
-        ]
+        flying = [row.for_all_time() for row in flying]
         scenario = replace(scenario, span=span)
-    found = Observer(replace(scenario, satellites=flying)).looks_at(*place_deg)[0]
-    site, satellite, start_s, end_s = found[:4]
+    found = LookFinder(scenario.with_observers(flying)).looks_at(*place_deg)
+    site, satellite, start_s, end_s = found.site, found.observer, found.start_s, found.end_s
     if span.periodic:
         moved_s = np.floor(start_s / span.length_s) * span.length_s
         laps = np.arange(1 if is_periodic else 2)[:, None] * span.length_s
@@ -259,8 +211,7 @@ def _staying_looks(
     )
     own, probe = order[ranges(first, stop - first)], np.arange(len(probes)).repeat(stop - first)
     probes["looks"], probes["first_look"] = stop - first, starts_of(stop - first)[:-1]
-    numbers: dict[object, int] = {}
-    owner = np.array([numbers.setdefault(one, len(numbers)) for one in identities(flying)])
+    owner = np.array(index_spacecraft(flying))
     looks, from_s = np.empty(len(own), LOOK), probes["from_s"][probe]
     looks["satellite"] = -1 - owner[satellite[own]]
     for name, time_s in (("start_s", start_s[own]), ("end_s", end_s[own])):

@@ -1,5 +1,6 @@
 """Judging many arrangements of new satellites at once."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -7,12 +8,12 @@ import numpy as np
 
 from isoroute.access.layouts import WholeTraces
 from isoroute.analysis.parallels.vector_working import whole_traces_of
+from isoroute.analysis.screening.design_plan import DesignPlan
 from isoroute.base.arrays import Floats
 from isoroute.engines.vector import CROSSING
+from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
-from isoroute.model.satellite import Satellite
 from isoroute.planning.one_orbit import LatticeFleet
-from isoroute.planning.plan import Plan
 from isoroute.statistics.screening.probe_costs import Goal, Probes, costs_of, gap_s_of
 from isoroute.statistics.screening.vector_scores import scores
 
@@ -41,28 +42,27 @@ class Scorer(Protocol):
         ...
 
 
-def scorer_for(plan: Plan, objective: str) -> Scorer:
-    """The plan's last satellite is the model for the new ones; the others stay.
+def scorer_for(design: DesignPlan, objective: str) -> Scorer:
+    """Make a scorer that uses the vector method.
 
     Only the plan's own parallels are judged, and whole traces are not timed along their length.
     """
-    plan = replace(plan, parallels=replace(plan.parallels, extent_deg=None))
-    *flying, model = plan.scenario.satellites
+    plan = replace(design.plan, parallels=replace(design.plan.parallels, extent_deg=None))
     assert plan.lattice
     return _VectorScorer(
         plan.lattice,
         whole_traces_of(plan),
         plan.parallels.weight,
-        places_of(flying),
-        model.orbit,
+        places_of(row.ephemeris for row in design.existing),
+        design.template.orbit,
         objective,
         plan.scenario.loss_exponent,
         plan.scenario.min_gap_s,
     )
 
 
-def places_of(satellites: list[Satellite]) -> Floats:
-    return np.array([(one.raan_deg, one.phase_deg) for one in satellites]).reshape(-1, 2)
+def places_of(ephemerides: Iterable[Ephemeris]) -> Floats:
+    return np.array([(item.raan_deg, item.phase_deg) for item in ephemerides]).reshape(-1, 2)
 
 
 @dataclass(frozen=True, eq=False)

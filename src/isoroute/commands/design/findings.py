@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.losses import AfterLoss
+from isoroute.model.orbit import Orbit
 from isoroute.render.view import Findings
 from isoroute.statistics.stats import Stats
 
@@ -59,6 +60,8 @@ class DesignFindings(Findings):
     revisit: RevisitFindings
     #: Whether the design is the `best_walker` itself.
     is_a_pattern: bool
+    #: The orbit of the new satellites, if there are any.
+    new_orbit: Orbit | None
 
     @property
     def after_loss(self) -> AfterLoss | None:

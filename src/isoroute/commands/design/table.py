@@ -47,8 +47,7 @@ def design_page(found: DesignFindings) -> Page:
     name, walker = GAP_NAMES[found.objective], found.best_walker
     fleet, headline = counted(len(found.satellites), "satellite"), [design_headline(found)]
     plan, is_daylight = found.revisit.evaluation.plan, found.revisit.is_daylight
-    new = plan.scenario.satellites[-1].orbit
-    if found.satellites[-1].new:
+    if new := found.new_orbit:
         headline.append(
             f"{'They fly' if found.satellites[0].new else 'The new ones fly'} at "
             f"{new.altitude_km:,.0f} km, inclined {new.inclination_deg:.2f}°"

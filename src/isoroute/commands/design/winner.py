@@ -25,7 +25,8 @@ from isoroute.commands.revisit.findings import revisit_findings
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import parallels_of
 from isoroute.inputs.study_writer import setting_text
-from isoroute.model.satellite import Satellite, local_time_h
+from isoroute.model.ephemeris import local_time_h
+from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.assumptions import ground_text
 from isoroute.planning.plan import Plan, plan_on
 from isoroute.search.problem import Problem
@@ -88,7 +89,7 @@ def design_findings(
             f"Ground: {ground_text(plan.parallels, plan.is_all_ground)}.",
             *revisit.assumptions,
         ),
-        satellites=_placed(found.problem, plan.scenario.satellites, count),
+        satellites=_placed(found.problem, plan.scenario.spacecraft),
         overall=revisit.overall,
         objective=objective,
         best_walker=best_walker,
@@ -99,6 +100,7 @@ def design_findings(
         finer_latitudes=finer,
         phase_errors=perturbed,
         revisit=revisit,
+        new_orbit=found.problem.template.orbit if count else None,
         is_a_pattern=bool(found.pattern),
     )
 
@@ -115,18 +117,20 @@ def _turned(found: Found) -> Floats:
     return np.asarray(((places - places[0] + (layout.west_deg, 0)) % 360).round(9))
 
 
-def _placed(problem: Problem, satellites: Sequence[Satellite], count: int) -> tuple[Placed, ...]:
-    """The new ones come last."""
-    return tuple(
-        Placed(
-            one.name,
-            round(one.raan_deg, 9) % 360,
-            round(one.phase_deg, 9) % 360,
-            local_time_h(one.raan_deg) if one.orbit.is_sun_synchronous else None,
-            new=index >= len(problem.flying),
+def _placed(problem: Problem, fleet: Sequence[Spacecraft]) -> tuple[Placed, ...]:
+    existing_ids = {spacecraft.id for spacecraft in problem.flying}
+
+    def describe(spacecraft: Spacecraft) -> Placed:
+        ephemeris = spacecraft.latest_ephemeris
+        return Placed(
+            spacecraft.name,
+            round(ephemeris.raan_deg, 9) % 360,
+            round(ephemeris.phase_deg, 9) % 360,
+            local_time_h(ephemeris.raan_deg) if ephemeris.orbit.is_sun_synchronous else None,
+            new=spacecraft.id not in existing_ids,
         )
-        for index, one in enumerate([*problem.flying, *satellites[len(satellites) - count :]])
-    )
+
+    return tuple(map(describe, fleet))
 
 
 def _between_latitudes(plan: Plan) -> Stats:

@@ -50,10 +50,10 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
     plan = _plan(request_for(Request, "explain", sources, options))
     evaluation, working = evaluate(plan), working_of(plan)
     scenario, vectors = plan.scenario, working.lattice.vectors
-    names = [satellite.name for satellite in scenario.satellites]
+    names = [row.name for row in scenario.observers]
     rows = evaluation.by_latitude.latitude_stats(plan.parallels.latitude_deg)
     latitudes = tuple(_at_latitude(working, k, stats, names) for k, stats in enumerate(rows))
-    if not scenario.satellites[0].orbit.repeat:
+    if not scenario.observers[0].orbit.repeat:
         # Its step vectors go on until the digits of a float run out.
         vectors = vectors[: max(one.stage or 2 for one in latitudes) + 2]
     findings = ExplainFindings(
@@ -63,7 +63,7 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
         assumptions=assumptions_of(scenario)
         + plan.winter.assumptions
         + _timing_lines(plan, working),
-        orbit=orbits_of(scenario.satellites)[0],
+        orbit=orbits_of(scenario.spacecraft)[0],
         step_vectors=vectors,
         latitudes=latitudes,
         subject=subject_of(plan),
@@ -88,7 +88,7 @@ def _plan(request: Request) -> Plan:
         scenario = scenario_of(replace(chosen, ground=request.ground))
     parallels, notes = parallels_for(scenario, ground)
     size, way_out = (
-        2 * len(scenario.satellites) * len(parallels),
+        2 * len(scenario.observers) * len(parallels),
         "Explain fewer latitudes or satellites.",
     )
     refuse_past(limits.get().latitudes, size, "sub-models", way_out)

@@ -12,11 +12,11 @@ from isoroute.commands.missions.result import (
     SatelliteView,
 )
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.satellites import current_ones, satellites_of
+from isoroute.inputs.fleet.current import select_current
+from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.parts import NO_SETTINGS, Elements, ElementSource, Selection
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source, whole_catalogue
-from isoroute.model.identity import once_each
 
 __all__ = ["Catalogue", "Satellites", "missions"]
 
@@ -53,9 +53,6 @@ def missions(
         return Catalogue(
             CatalogueView(CatalogueFindings(request=request, notes=(), missions=found))
         )
-    satellites, source_notes = satellites_of(request.fleet)
-    satellites, epoch_notes = once_each(current_ones(satellites), None)
-    listing = SatelliteFindings(
-        request=request, notes=source_notes + epoch_notes, satellites=tuple(satellites)
-    )
+    fleet, notes = read_fleet(request.fleet)
+    listing = SatelliteFindings(request=request, notes=notes, fleet=tuple(select_current(fleet)))
     return Satellites(SatelliteView(listing))

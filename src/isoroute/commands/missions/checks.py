@@ -13,7 +13,8 @@ from isoroute.inputs.fleet.mission_elements import loaded, with_elements
 from isoroute.inputs.options.parts import ElementSource
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
-from isoroute.model.satellite import Satellite
+from isoroute.model.ephemeris import Ephemeris
+from isoroute.propagation.sgp4_ephemeris import Sgp4Ephemeris
 
 #: Landsat's local time wanders by a minute or two, and JPSS's tracks by up to 20 km.
 AGREES_S, AGREES_KM = 120.0, 20.0
@@ -43,15 +44,15 @@ def checks_of(groups: Sequence[Group], source: ElementSource) -> tuple[tuple[Che
     for group in loaded(with_elements(held, source)):
         sets, set_notes = group.element_sets()
         newest = {one.catalog_number: one for one in sorted(sets, key=lambda one: one.epoch_s)}
-        places = [one for one in group.places() if one.origin == "catalogue"]
-        for elements in newest.values():
-            own = [one for one in places if one.catalog_number == elements.catalog_number]
-            if any(elements.epoch_s < one.until_s for one in own):
-                (place,) = catalogue.flying_on(elements.epoch_s, own)
-                checks[place.name] = _check(place, elements)
-        absent += [
-            one.name for one in places if one.is_current and one.catalog_number not in newest
-        ]
+        for spacecraft in group.select_mission_fleet():
+            if not spacecraft.latest_ephemeris.is_from_catalogue:
+                continue
+            elements = newest.get(spacecraft.catalog_number)
+            if elements is None and spacecraft.is_current:
+                absent.append(spacecraft.name)
+            if elements and any(elements.epoch_s < period.until_s for period in spacecraft.periods):
+                period = catalogue.find_nearest_period(elements.epoch_s, spacecraft)
+                checks[spacecraft.id] = _check(spacecraft.name, period.ephemeris, elements)
         notes += set_notes
     if not checks:
         raise InputError(
@@ -60,11 +61,11 @@ def checks_of(groups: Sequence[Group], source: ElementSource) -> tuple[tuple[Che
     if absent:
         text = f"Not checked, as there is no element set: {listed(absent, len(absent))}."
         notes.append(Note("elements-missing", text))
-    return tuple(checks[name] for name in sorted(checks)), distinct(notes)
+    return tuple(sorted(checks.values())), distinct(notes)
 
 
-def _check(place: Satellite, elements: ElementSet) -> Check:
-    flown, orbit = place.on_elements(elements), place.orbit
+def _check(name: str, place: Ephemeris, elements: ElementSet) -> Check:
+    flown, orbit = Sgp4Ephemeris.from_elements(elements), place.orbit
     revolutions = round((flown.node_time_s - place.node_time_s) / orbit.nodal_period_s)
     offset_s = flown.node_time_s - place.node_time_s - revolutions * orbit.nodal_period_s
     held_deg = place.node_longitude_deg - 360 * revolutions * orbit.turns_per_revolution
@@ -77,4 +78,4 @@ def _check(place: Satellite, elements: ElementSet) -> Check:
     )
     agrees = is_alike and abs(offset_s) <= AGREES_S and abs(offset_km) <= AGREES_KM
     epoch = earth.timestamp(elements.epoch_s)
-    return Check(place.name, round(offset_s, 1) + 0.0, round(offset_km, 2) + 0.0, agrees, epoch)
+    return Check(name, round(offset_s, 1) + 0.0, round(offset_km, 2) + 0.0, agrees, epoch)

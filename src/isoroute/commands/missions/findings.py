@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from isoroute.commands.missions.checks import Check
 from isoroute.inputs.catalogue import Mission
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.satellite import Satellite
-from isoroute.propagation.holding import cycle_to_hold
+from isoroute.model.ephemeris import Ephemeris
+from isoroute.model.spacecraft import Spacecraft
 from isoroute.render.view import Findings
 
 
@@ -18,13 +18,14 @@ class CatalogueFindings(Findings):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SatelliteFindings(Findings):
-    satellites: tuple[Satellite, ...]
+    fleet: tuple[Spacecraft, ...]
+
+    @property
+    def entries(self) -> list[tuple[Spacecraft, Ephemeris]]:
+        """One row of the listing for each spacecraft and trajectory."""
+        return [(member, period.ephemeris) for member in self.fleet for period in member.periods]
 
 
-def epoch_s(satellite: Satellite) -> float:
-    return satellite.elements.epoch_s if satellite.elements else satellite.node_time_s
-
-
-def cycle_of(satellite: Satellite) -> RepeatCycle | None:
+def cycle_of(ephemeris: Ephemeris) -> RepeatCycle | None:
     """The one that it keeps, or on which its element set would be held."""
-    return satellite.orbit.repeat or cycle_to_hold(satellite)
+    return ephemeris.repeat_cycle or ephemeris.find_cycle_to_hold()

@@ -5,18 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from isoroute.commands.missions.checks import Check
-from isoroute.commands.missions.findings import (
-    CatalogueFindings,
-    SatelliteFindings,
-    cycle_of,
-    epoch_s,
-)
+from isoroute.commands.missions.findings import CatalogueFindings, SatelliteFindings, cycle_of
 from isoroute.commands.missions.table import catalogue_page, checks_page, satellites_page
 from isoroute.commands.result import Result
 from isoroute.inputs.catalogue import Mission
 from isoroute.model import earth
 from isoroute.model.cycle import cycle_dict
-from isoroute.model.satellite import Satellite
+from isoroute.model.ephemeris import Ephemeris
+from isoroute.model.spacecraft import Observer, Spacecraft, list_observers
+from isoroute.planning.daylight import get_sun_limit_deg
 from isoroute.render.page import Page
 from isoroute.render.view import View, flattened
 
@@ -65,9 +62,7 @@ class SatelliteView(View[SatelliteFindings]):
     )
 
     def fields(self) -> dict[str, Any]:
-        return {
-            "satellites": [_satellite_dict(satellite) for satellite in self.findings.satellites]
-        }
+        return {"satellites": [_satellite_dict(*entry) for entry in self.findings.entries]}
 
     def rows(self) -> list[tuple[Any, ...]]:
         return [flattened(row, self.columns) for row in self.fields()["satellites"]]
@@ -86,23 +81,34 @@ class Satellites(Result):
     """The satellites of files and fleets. Read them with `to_dict` or `to_pandas`."""
 
 
-def _satellite_dict(satellite: Satellite) -> dict[str, Any]:
+def _satellite_dict(spacecraft: Spacecraft, ephemeris: Ephemeris) -> dict[str, Any]:
     return {
-        "name": satellite.name,
-        "catalog_number": satellite.catalog_number,
-        "epoch": earth.timestamp(epoch_s(satellite)),
-        "altitude_km": satellite.orbit.altitude_km,
-        "inclination_deg": satellite.orbit.inclination_deg,
-        "eccentricity": satellite.orbit.eccentricity,
-        "repeat": cycle_dict(cycle_of(satellite)),
-        "node_time": earth.timestamp(satellite.node_time_s),
-        "node_longitude_deg": math.remainder(satellite.node_longitude_deg, 360),
+        "name": spacecraft.name,
+        "catalog_number": spacecraft.catalog_number,
+        "epoch": earth.timestamp(ephemeris.reference_time_s),
+        "altitude_km": ephemeris.orbit.altitude_km,
+        "inclination_deg": ephemeris.orbit.inclination_deg,
+        "eccentricity": ephemeris.orbit.eccentricity,
+        "repeat": cycle_dict(cycle_of(ephemeris)),
+        "node_time": earth.timestamp(ephemeris.node_time_s),
+        "node_longitude_deg": math.remainder(ephemeris.node_longitude_deg, 360),
     }
 
 
 def _mission_dict(mission: Mission) -> dict[str, Any]:
     def day(time_s: float) -> str | None:
         return earth.day_text(time_s) if math.isfinite(time_s) else None
+
+    def describe_period(row: Observer) -> dict[str, Any]:
+        ephemeris, has_node = row.ephemeris, row.ephemeris.is_from_catalogue
+        return {
+            "name": row.name,
+            "catalog_number": row.spacecraft.catalog_number,
+            "node_time": earth.timestamp(ephemeris.node_time_s) if has_node else None,
+            "node_longitude_deg": ephemeris.node_longitude_deg if has_node else None,
+            "since": day(row.since_s),
+            "until": day(row.until_s),
+        }
 
     return {
         "name": mission.name,
@@ -114,27 +120,15 @@ def _mission_dict(mission: Mission) -> dict[str, Any]:
         "needs_elements": mission.needs_elements,
         "sensors": [
             {
-                "name": instrument.name,
-                "description": str(instrument.satellites[0].sensor),
-                "passes": instrument.satellites[0].passes,
-                "min_sun_elevation_deg": limit.min_elevation_deg if limit else None,
-                "note": instrument.note,
+                "name": sensor.name,
+                "description": str(sensor.instrument.sensor),
+                "passes": sensor.instrument.passes,
+                "min_sun_elevation_deg": get_sun_limit_deg(sensor.instrument),
+                "note": sensor.note,
             }
-            for instrument in mission.instruments
-            for limit in [instrument.satellites[0].sun_limit]
+            for sensor in mission.sensors
         ],
-        "satellites": [
-            {
-                "name": one.name,
-                "catalog_number": one.catalog_number,
-                "node_time": earth.timestamp(one.node_time_s) if flies else None,
-                "node_longitude_deg": one.node_longitude_deg if flies else None,
-                "since": day(one.since_s),
-                "until": day(one.until_s),
-            }
-            for one in mission.instruments[0].satellites
-            for flies in [one.origin == "catalogue"]
-        ],
+        "satellites": list(map(describe_period, list_observers(mission.sensors[0].fleet))),
         "sources": list(mission.sources),
         "note": " ".join([mission.note, *mission.cautions]).strip(),
     }

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 
 from isoroute.base.words import counted, listed
 from isoroute.commands.missions.checks import AGREES_KM, AGREES_S
-from isoroute.commands.missions.findings import (
-    CatalogueFindings,
-    SatelliteFindings,
-    cycle_of,
-    epoch_s,
-)
+from isoroute.commands.missions.findings import CatalogueFindings, SatelliteFindings, cycle_of
 from isoroute.inputs.catalogue import Mission
 from isoroute.model import earth
 from isoroute.model.service import period_text
+from isoroute.model.spacecraft import list_observers
+from isoroute.planning.daylight import get_sun_limit_deg
 from isoroute.render.page import Page, Table
 
 
@@ -25,7 +22,7 @@ def catalogue_page(missions: Sequence[Mission]) -> Page:
             mission.title,
             str(mission.orbit.repeat or "-"),
             f"{mission.orbit.altitude_km:.0f} km",
-            ", ".join(instrument.name for instrument in mission.instruments),
+            ", ".join(sensor.name for sensor in mission.sensors),
         )
         for mission in missions
     ]
@@ -51,24 +48,32 @@ def _mission_page(mission: Mission) -> Page:
         f"Sources: {'; '.join(mission.sources)}.",
     ]
     sensors = [
-        (one.name, str(first.sensor), first.passes, f"{limit[0]:g}°" if limit else "-")
-        for one in mission.instruments
-        for first in one.satellites[:1]
-        for limit in [first.sun_limit]
+        (
+            sensor.name,
+            str(sensor.instrument.sensor),
+            sensor.instrument.passes,
+            "-"
+            if (limit_deg := get_sun_limit_deg(sensor.instrument)) is None
+            else f"{limit_deg:g}°",
+        )
+        for sensor in mission.sensors
     ]
-    notes = " ".join(f"{one.name}: {one.note}." for one in mission.instruments)
+    notes = " ".join(f"{one.name}: {one.note}." for one in mission.sensors)
     satellites = [
         (
             one.name,
-            str(one.catalog_number),
+            str(one.spacecraft.catalog_number),
             period_text(one.since_s, one.until_s),
-            *(earth.timestamp(one.node_time_s), f"{one.node_longitude_deg:.3f}°")
+            *(
+                earth.timestamp(one.ephemeris.node_time_s),
+                f"{one.ephemeris.node_longitude_deg:.3f}°",
+            )
             * (not mission.needs_elements),
         )
         for one in sorted(
-            mission.instruments[0].satellites, key=lambda one: (one.name, one.since_s)
+            list_observers(mission.sensors[0].fleet), key=lambda one: (one.name, one.since_s)
         )
-        if one.catalog_number
+        if one.spacecraft.catalog_number
     ]
     header = ("satellite", "number", "in service", "reference node", "longitude")
     tables = [Table(("sensor", "sees", "passes", "least Sun"), sensors, "", notes, (0, 1, 2))]
@@ -105,15 +110,15 @@ def checks_page(found: CatalogueFindings) -> Page:
 def satellites_page(found: SatelliteFindings) -> Page:
     rows = [
         (
-            one.name,
-            str(one.catalog_number or "-"),
-            earth.timestamp(epoch_s(one)),
-            f"{one.orbit.altitude_km:,.0f} km",
-            f"{one.orbit.inclination_deg:.2f}°",
-            f"{one.orbit.eccentricity:.4f}",
-            str(cycle_of(one) or "-"),
+            spacecraft.name,
+            str(spacecraft.catalog_number or "-"),
+            earth.timestamp(ephemeris.reference_time_s),
+            f"{ephemeris.orbit.altitude_km:,.0f} km",
+            f"{ephemeris.orbit.inclination_deg:.2f}°",
+            f"{ephemeris.orbit.eccentricity:.4f}",
+            str(cycle_of(ephemeris) or "-"),
         )
-        for one in found.satellites
+        for spacecraft, ephemeris in found.entries
     ]
     header = ("name", "number", "epoch", "altitude", "inclination", "eccentricity", "cycle")
     footnote = "A cycle is shown where the orbit and its drag make it likely that one is kept."

@@ -15,7 +15,8 @@ from isoroute.commands.orbits.findings import Candidate, OrbitFindings
 from isoroute.commands.orbits.result import OrbitView, RepeatOrbits
 from isoroute.engines.lattice import sub_cycle_days
 from isoroute.ground.parallels import Parallels
-from isoroute.inputs.fleet.satellites import current_ones, satellites_of
+from isoroute.inputs.fleet.current import select_current
+from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.ground import GroundKeywords
 from isoroute.inputs.options.parts import (
     FleetKeywords,
@@ -27,8 +28,8 @@ from isoroute.inputs.options.parts import (
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import NO_SENSOR, passes_text, reach_deg
+from isoroute.model.spacecraft import Observer, list_names, list_observers
 from isoroute.planning.assumptions import ground_text
 from isoroute.planning.one_orbit import lattice_of
 from isoroute.planning.plan import plan_of, plan_on
@@ -67,7 +68,7 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
     if not (range_km := altitude_range_km(request)):
         raise InputError("There is no range of altitudes. Give --altitude LOW:HIGH, as in 500:900.")
     moved, orbit_notes = on_every_cycle(request, *range_km, request.ranking.max_days)
-    fleets = [current_ones(satellites_of(one.fleet)[0]) for one in moved]
+    fleets = [_read_observers(one) for one in moved]
     moved = on_common_ground(moved, [_track_reach_deg(fleet[0]) for fleet in fleets])
     # Only the ground is wanted here, and it is the same for every orbit and sensor.
     lowest = _with_swath(moved[0], 1.0) if fleets[0][0].sensor is NO_SENSOR else moved[0]
@@ -83,7 +84,7 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
                 )
             with quietly():
                 own = with_best_walkers(own, _PATTERNS_US / len(moved))
-            fleet = current_ones(satellites_of(own.fleet)[0])
+            fleet = _read_observers(own)
         return _judged(own, fleet, parallels)
 
     judgements = in_parallel("Orbits", judged, range(len(moved)), most_threads=1)
@@ -102,8 +103,13 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
     return RepeatOrbits(OrbitView(findings))
 
 
+def _read_observers(request: Request) -> list[Observer]:
+    fleet, _ = read_fleet(request.fleet)
+    return list_observers(select_current(fleet))
+
+
 def _judged(
-    request: Request, fleet: list[Satellite], parallels: Parallels
+    request: Request, fleet: list[Observer], parallels: Parallels
 ) -> tuple[Candidate, Notes]:
     """Without a sensor, an orbit is judged with its own least swath."""
     orbit = fleet[0].orbit
@@ -132,17 +138,17 @@ def _with_swath(request: Request, swath_km: float) -> Request:
     return request.with_fleet_settings(FleetSettings(swath_km=swath_km))
 
 
-def _track_reach_deg(satellite: Satellite) -> tuple[float, float]:
+def _track_reach_deg(observer: Observer) -> tuple[float, float]:
     """An equatorial track spans no latitudes, so there the sensor's reach stands in."""
-    turning_deg = satellite.orbit.turning_latitude_deg
+    turning_deg = observer.orbit.turning_latitude_deg
     return (
         (-turning_deg, turning_deg)
         if turning_deg >= 1
-        else reach_deg(satellite.orbit, satellite.sensor)
+        else reach_deg(observer.orbit, observer.sensor)
     )
 
 
-def _assumptions(request: OrbitRequest, fleet: list[Satellite], ground: str) -> tuple[str, ...]:
+def _assumptions(request: OrbitRequest, fleet: list[Observer], ground: str) -> tuple[str, ...]:
     return (
         f"Ground: {ground}. Cycles of up to {request.ranking.max_days} days.",
         f"On each orbit: {_fleet_text(fleet)}.",
@@ -151,7 +157,7 @@ def _assumptions(request: OrbitRequest, fleet: list[Satellite], ground: str) -> 
     )
 
 
-def _fleet_text(fleet: list[Satellite]) -> str:
+def _fleet_text(fleet: list[Observer]) -> str:
     least = "its own least swath" * (fleet[0].sensor is NO_SENSOR)
     sensors = {f"{least or one.sensor} on {passes_text(one.passes)}": None for one in fleet}
-    return f"{counted(len(fleet), 'satellite')} with {' or '.join(sensors)}"
+    return f"{counted(len(list_names(fleet)), 'satellite')} with {' or '.join(sensors)}"

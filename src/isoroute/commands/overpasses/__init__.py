@@ -28,6 +28,7 @@ from isoroute.inputs.sources import Source
 from isoroute.model import earth
 from isoroute.model.span import Span
 from isoroute.planning.assumptions import assumptions_of, caption_of
+from isoroute.planning.fleet import list_nominal_names
 from isoroute.planning.scenario import Scenario, Wanted, scenario_of
 from isoroute.planning.spans import window_span
 from isoroute.planning.usable import delivery_lines
@@ -66,7 +67,7 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
     if not request.time.start:
         today = datetime.combine(datetime.now(request.zones[0]).date(), datetime.min.time())
         request = replace(request, time=replace(request.time, start=today))
-    if request.has_clouds and not (request.time.days or request.time.end or request.needs_daylight):
+    if request.has_clouds and not (request.time.days or request.time.end or request.needs_dates):
         # Gaps under clouds get a year. A list of looks does not.
         request = replace(request, time=replace(request.time, days=default_of("days")))
     request = with_best_walkers(request)
@@ -75,7 +76,7 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
 
     grouping, lines = None, []
     if (within_s := request.together_s) is not None:
-        grouping = partial(groups_within, within_s, mission_numbers(scenario.satellites))
+        grouping = partial(groups_within, within_s, mission_numbers(scenario.observers))
         lines.append(
             f"Only looks that another mission matches within {duration(within_s)} are listed."
         )
@@ -97,7 +98,7 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         downlink = Downlink(scenario)
         # All of an area's picture can come down only once it has been taken.
         taken_s = found.passes.time_s if ground.at else found.passes.end_s
-        delivery = downlink.contacts.next(found.passes.satellite, taken_s)
+        delivery = downlink.contacts.next(found.passes.observer, taken_s)
         notes, lines = notes + downlink.notes, [*lines, *delivery_lines(scenario, scenario)]
     shown = replace(scenario, span=span, request=request)
     findings = OverpassFindings(
@@ -106,9 +107,9 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         assumptions=(*assumptions_of(shown), *lines),
         caption=caption_of(shown, ground.description),
         places=places,
-        satellites=scenario.satellites,
+        observers=scenario.observers,
         passes=found.passes,
-        views=views_of(scenario.satellites, found.passes),
+        views=views_of(scenario.observers, found.passes),
         span=span,
         delivery=delivery,
     )
@@ -133,7 +134,7 @@ def _scenario(request: Request, windows_s: Floats) -> Scenario:
     start, end = (earth.moment(float(one)) for one in (windows_s.min(), windows_s.max()))
     time = Time(start=start, end=end, tz=request.time.tz)
     scenario = scenario_of(replace(request, time=time), Wanted.LOOKS)
-    if nominal := [one.name for one in scenario.satellites if one.origin == "nominal"]:
+    if nominal := list_nominal_names(scenario.spacecraft):
         raise MethodError(
             f"{listed(nominal)} is known by its orbit alone, so its passes have no dates. "
             "Give an element file."

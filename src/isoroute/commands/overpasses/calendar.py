@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta
 from isoroute.base.quantities import percent
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.ground.parallels import point_text
-from isoroute.model.identity import own_number
-from isoroute.model.satellite import Satellite
+from isoroute.model.ephemeris import Ephemeris
+from isoroute.model.identity import get_unique_number
 from isoroute.render.ical import escaped, ical_pieces, instant
 
 #: Successive passes lie more than this share of a revolution apart.
@@ -27,12 +27,14 @@ def _events(found: OverpassFindings) -> Iterator[list[str]]:
     made, seen = instant(datetime.now(UTC)), Counter[bytes]()
     passes, places = found.passes, found.places.rows()
     for look, place, index, time_s in zip(
-        found.objects(), passes.place, passes.satellite, passes.time_s.tolist(), strict=True
+        found.objects(), passes.place, passes.observer, passes.time_s.tolist(), strict=True
     ):
-        (name, *point_deg), satellite = places[place], found.satellites[index]
+        (name, *point_deg), observer = places[place], found.observers[index]
         # The same whatever the window, and whether the look comes a little early or late.
-        label = _pass_label(satellite.near(time_s), time_s, *point_deg)
-        key = f"{own_number(satellite) or satellite.name} {point_text(*point_deg)} {label}".encode()
+        label = _pass_label(observer.ephemeris.near(time_s), time_s, *point_deg)
+        # A spacecraft's ID would change with its element set, if it has no catalogue number.
+        lasting_name = get_unique_number(observer.spacecraft) or observer.name
+        key = f"{lasting_name} {point_text(*point_deg)} {label}".encode()
         # Two strips, or a break in the light, can make several looks of one pass.
         seen[key] += 1
         start, others = (
@@ -71,7 +73,7 @@ def _detail(look: Overpass) -> str:
 
 
 def _pass_label(
-    satellite: Satellite, time_s: float, latitude_deg: float, longitude_deg: float
+    ephemeris: Ephemeris, time_s: float, latitude_deg: float, longitude_deg: float
 ) -> tuple[int, int, int]:
     """The nearest time that the point crosses the orbit's plane, and the passes from then.
 
@@ -79,14 +81,14 @@ def _pass_label(
     satellite along its orbit but hardly turn the plane, so the crossing stays, and the pass nearest
     to it has 40 minutes of room either way.
     """
-    orbit = satellite.orbit
+    orbit = ephemeris.orbit
     tilt = math.tan(math.radians(orbit.inclination_deg))
     sine = math.tan(math.radians(latitude_deg)) / tilt if tilt else 1.0
     # Beyond the turning latitude, the two crossings are one nearest approach.
     rising_turns = math.asin(max(-1.0, min(1.0, sine))) / math.tau
     crossings_turns = [rising_turns, 0.5 - rising_turns] if abs(sine) < 1 else [rising_turns]
-    from_node_turns = (longitude_deg - satellite.node_longitude_deg) / 360 + (
-        time_s - satellite.node_time_s
+    from_node_turns = (longitude_deg - ephemeris.node_longitude_deg) / 360 + (
+        time_s - ephemeris.node_time_s
     ) / orbit.nodal_day_s
     after_s = [
         math.remainder(from_node_turns - one, 1) * orbit.nodal_day_s for one in crossings_turns

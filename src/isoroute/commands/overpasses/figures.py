@@ -44,8 +44,8 @@ def timeline(found: OverpassFindings, axes: Axes) -> None:
     """A row for each place, or for each satellite if there is one place."""
     if len(found.places) > 1:
         return _by_place(found, axes)
-    names, row = np.unique([one.name for one in found.satellites], return_inverse=True)
-    row = row[found.passes.satellite]
+    names, row = np.unique([one.name for one in found.observers], return_inverse=True)
+    row = row[found.passes.observer]
     looks = np.bincount(row, minlength=len(names))
     most = _MOST_SATELLITES - (np.count_nonzero(looks) > _MOST_SATELLITES)
     shown = np.sort(np.argsort(-looks, kind="stable")[: min(most, np.count_nonzero(looks))])
@@ -83,7 +83,7 @@ def strips(found: OverpassFindings, axes: Axes) -> None:
         count = min(count, int((passes.covered_so_far == 1).argmax()) + 1)
     labels = labels_of(found)
     colours = colours_of(labels)
-    for index, geometry in zip(passes.satellite, islice(geometries(found), count), strict=False):
+    for index, geometry in zip(passes.observer, islice(geometries(found), count), strict=False):
         polygons, colour = rings_of(shapely.get_parts(geometry)), colours[labels[index]]
         basemap.fill(axes, polygons, color=colour, alpha=0.2, zorder=1)
         basemap.fill(axes, polygons, facecolor="none", edgecolor=colour, lw=0.6, zorder=1.5)
@@ -93,14 +93,14 @@ def strips(found: OverpassFindings, axes: Axes) -> None:
         axes.plot(basemap.onto(axes, places.longitude_deg), places.latitude_deg, "k+", zorder=5)
     first = "pass" if count == 1 else f"{count} passes"
     axes.set_title("The strips" if count == len(found) else f"The strips of the first {first}")
-    legend_below(axes, 3, _key(found, passes.satellite[:count], "s"))
+    legend_below(axes, 3, _key(found, passes.observer[:count], "s"))
 
 
 def coverage(found: OverpassFindings, axes: Axes) -> None:
     """Of one region."""
     passes, labels = found.passes, labels_of(found)
     days, colours = _days(passes.time_s), colours_of(labels)
-    own = [colours[labels[index]] for index in passes.satellite]
+    own = [colours[labels[index]] for index in passes.observer]
     axes.vlines(days, 0, passes.covered, own, lw=2)
     ends = _days(np.array([found.span.start_s, found.span.end_s]))
     totals = [0, *passes.covered_so_far, passes.covered_so_far.max(initial=0)]
@@ -110,13 +110,13 @@ def coverage(found: OverpassFindings, axes: Axes) -> None:
     _along_the_calendar(found, axes, None)
     axes.set(title="The share that each pass sees", ylim=(0, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    legend_below(axes, 3, [line, *_key(found, passes.satellite, "s")])
+    legend_below(axes, 3, [line, *_key(found, passes.observer, "s")])
 
 
 def _by_place(found: OverpassFindings, axes: Axes) -> None:
     passes, names = found.passes.where(found.passes.place < _MOST_PLACES), found.places.names
     labels = labels_of(found)
-    colours, own = colours_of(labels), np.array(labels)[passes.satellite]
+    colours, own = colours_of(labels), np.array(labels)[passes.observer]
     # Each colour has a lane of its own in a place's row.
     for lane, (label, colour) in enumerate(colours.items()):
         row = passes.place[own == label] + 0.6 * ((lane + 0.5) / len(colours) - 0.5)
@@ -124,7 +124,7 @@ def _by_place(found: OverpassFindings, axes: Axes) -> None:
     _along_the_calendar(found, axes, list(names[:_MOST_PLACES]))
     some = f" at the first {_MOST_PLACES} of {len(names):,} places" * (len(names) > _MOST_PLACES)
     axes.set_title(f"Looks{some or ' by place'}")
-    legend_below(axes, 4, _key(found, passes.satellite, "o"))
+    legend_below(axes, 4, _key(found, passes.observer, "o"))
 
 
 def _key(found: OverpassFindings, satellites: Ints, marker: str) -> list[Any]:

@@ -15,8 +15,8 @@ from isoroute.base.work import progress
 from isoroute.ground.sites import Sites
 from isoroute.inputs import catalogue
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import DIRECTIONS
+from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span, Window
 from isoroute.render.view import Findings
 
@@ -83,7 +83,7 @@ COLUMNS = tuple(Overpass.__dataclass_fields__)
 class OverpassFindings(Findings):
     #: The points, or one inside each region.
     places: Sites
-    satellites: Sequence[Satellite]
+    observers: Sequence[Observer]
     passes: Passes
     views: Views
     span: Span
@@ -123,7 +123,7 @@ class OverpassFindings(Findings):
         passes, views = self.passes.where(rows), self.views.where(rows)
         nothing = [None] * len(passes.place)
         lasts = (passes.end_s > passes.start_s) | self.are_regions
-        satellites = [self.satellites[index] for index in passes.satellite.tolist()]
+        satellites = [self.observers[index].spacecraft for index in passes.observer.tolist()]
         angles = {
             key: getattr(views, key).round(2).tolist() for key in Views._fields if key != "track"
         }
@@ -181,7 +181,7 @@ class OverpassFindings(Findings):
         texts = np.full(len(passes.place), "", object)
         for index, own in by_satellite(passes).items():
             point_deg = passes.latitude_deg[own], passes.longitude_deg[own]
-            for doubt in self.satellites[index].doubts:
+            for doubt in self.observers[index].caveats:
                 concerned = doubt.concerns(
                     passes.time_s[own], point_deg, views.sun_elevation_deg[own], passes.side[own]
                 )

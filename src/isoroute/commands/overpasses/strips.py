@@ -9,16 +9,16 @@ from isoroute.analysis.overpasses.passes import first_listed
 from isoroute.base.limits import limits, refuse_past
 from isoroute.commands.overpasses.findings import COLUMNS, OverpassFindings
 from isoroute.commands.overpasses.together import mission_label
-from isoroute.model.satellite import Satellite
 from isoroute.model.sensor import Sensor
+from isoroute.model.spacecraft import Observer
 from isoroute.render.colours import DISTINCT
 from isoroute.render.vectors import Shape
 
 
 def labels_of(found: OverpassFindings) -> list[str]:
     """What each satellite's colour stands for: its mission, or itself if there is but one."""
-    missions = list(map(mission_label, found.satellites))
-    labels = missions if len(set(missions)) > 1 else [one.name for one in found.satellites]
+    missions = list(map(mission_label, found.observers))
+    labels = missions if len(set(missions)) > 1 else [one.name for one in found.observers]
     return labels if len(set(labels)) <= len(DISTINCT) else ["the fleet"] * len(labels)
 
 
@@ -28,12 +28,12 @@ def colours_of(labels: list[str]) -> dict[str, str]:
 
 def geometries(found: OverpassFindings) -> Iterator[Any]:
     """One for each pass, in order."""
-    carriers: dict[int, dict[Sensor, Satellite]] = defaultdict(dict)
-    for index, one in zip(first_listed(found.satellites), found.satellites, strict=True):
+    carriers: dict[int, dict[Sensor, Observer]] = defaultdict(dict)
+    for index, one in zip(first_listed(found.observers), found.observers, strict=True):
         carriers[index][one.sensor] = one
     passes = found.passes
     for index, start_s, end_s in zip(
-        passes.satellite, passes.start_s.tolist(), passes.end_s.tolist(), strict=True
+        passes.observer, passes.start_s.tolist(), passes.end_s.tolist(), strict=True
     ):
         yield strip_of(list(carriers[index].values()), start_s, end_s, found.are_regions)
 
@@ -53,7 +53,5 @@ def shapes(found: OverpassFindings) -> Iterator[Shape]:
             row["time"],
             colours[labels[index]],
         )
-        for row, geometry, index in zip(
-            rows, geometries(found), found.passes.satellite, strict=True
-        )
+        for row, geometry, index in zip(rows, geometries(found), found.passes.observer, strict=True)
     )

@@ -8,18 +8,18 @@ from isoroute.analysis.overpasses.passes import Passes
 from isoroute.base.arrays import Ints
 from isoroute.base.errors import InputError
 from isoroute.inputs import catalogue
-from isoroute.model.satellite import Satellite
+from isoroute.model.spacecraft import Observer
 
 
-def mission_label(satellite: Satellite) -> str:
+def mission_label(observer: Observer) -> str:
     """A real satellite that the catalogue lacks is its own mission. Made-up ones are all one."""
-    return catalogue.mission_of(satellite) or (
-        "the design" if satellite.origin == "settings" else satellite.name
+    return catalogue.mission_of(observer.spacecraft) or (
+        "the design" if observer.spacecraft.is_hypothetical else observer.name
     )
 
 
-def mission_numbers(satellites: Sequence[Satellite]) -> Ints:
-    labels, numbers = np.unique(list(map(mission_label, satellites)), return_inverse=True)
+def mission_numbers(observers: Sequence[Observer]) -> Ints:
+    labels, numbers = np.unique(list(map(mission_label, observers)), return_inverse=True)
     if len(labels) < 2:
         raise InputError(
             f"--together needs two missions, and only {labels[0]} flies. Name another."
@@ -30,7 +30,7 @@ def mission_numbers(satellites: Sequence[Satellite]) -> Ints:
 def groups_within(within_s: float, mission: Ints, passes: Passes) -> Ints:
     """0 for a pass that no other mission matches. The rest are grouped by their matches."""
     order = np.lexsort((passes.time_s, passes.place))
-    place, time_s, own = passes.place[order], passes.time_s[order], mission[passes.satellite[order]]
+    place, time_s, own = passes.place[order], passes.time_s[order], mission[passes.observer[order]]
     # In a run of one mission's passes, each has its nearest matches just outside the run.
     begins = np.flatnonzero(np.diff(place * len(mission) + own, prepend=-1))
     lengths = np.diff(begins, append=len(order))

@@ -147,7 +147,7 @@ def revisit_findings(plain: Evaluation) -> RevisitFindings:
         engine_reason=plan.engine_reason,
         window=scenario.span.window,
         gap_resolution=evaluation.resolution,
-        orbits=orbits_of(scenario.satellites),
+        orbits=orbits_of(scenario.spacecraft),
         looks_last=scenario.has_footprints,
         parallels=plan.parallels,
         by_latitude=evaluation.by_latitude,

@@ -14,7 +14,6 @@ from isoroute.commands.revisit.losses import latency_of
 from isoroute.commands.revisit.request import RevisitRequest
 from isoroute.commands.trade.findings import Case
 from isoroute.inputs.request import Base
-from isoroute.model.identity import identities
 from isoroute.planning.assumptions import assumptions_of, subject_of
 from isoroute.planning.plan import plan_of
 from isoroute.search.patterns import with_best_walkers
@@ -38,7 +37,7 @@ def worked(base: Base, settings: Mapping[str, Any]) -> Worked:
         return Worked(Case(settings, error=str(error)))
     case = Case(
         settings,
-        len(set(identities(plan.scenario.satellites))),
+        len(plan.scenario.spacecraft),
         replace(together.evaluation.stats(), gaps=()),
         walker=str(request.chosen[0].pattern) if request.chosen else None,
         after_loss=lost and replace(lost.worst.judged.evaluation.stats(), gaps=()),

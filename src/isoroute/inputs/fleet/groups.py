@@ -11,7 +11,7 @@ from isoroute.inputs.fleet.selection import Entry, Named, matching, not_matching
 from isoroute.inputs.options.parts import NO_SETTINGS, FleetSettings
 from isoroute.inputs.orbits.records import Reading
 from isoroute.model.elements import ElementSet
-from isoroute.model.satellite import Satellite
+from isoroute.model.spacecraft import ServicePeriod, Spacecraft, SpacecraftId
 
 #: A file with more bad sets than this share is broken, not blemished.
 _TOLERATED_SHARE = 0.1
@@ -49,29 +49,33 @@ class Group:
     def candidates(self) -> list[Named]:
         """The real satellites that `select` can pick from."""
         if self.mission:
-            return list(catalogue.find(self.mission)[1].satellites)
+            return list(catalogue.find(self.mission)[1].fleet)
         return [*self.reading.sets, *self.reading.bad] if self.reading else []
 
     def chosen(self, entries: Sequence[Entry]) -> list[Entry]:
         select, exclude = self.settings.select, self.settings.exclude
         return not_matching(exclude or (), matching(select, entries) if select else entries)
 
-    def places(self) -> list[Satellite]:
-        """A mission's chosen satellites, once for each period of service.
+    def select_mission_fleet(self) -> list[Spacecraft]:
+        """List the selected spacecraft of the group's mission, with all their service periods.
 
-        They are current if in service at the epoch of their element sets, or else on the
-        catalogue's date. A pattern that picks only others brings those back.
+        A period is current if it contains the newest epoch of the group's element sets, or else the
+        catalogue's date. A pattern that matches only retired spacecraft makes those current.
         """
         assert self.mission
-        entries = list(catalogue.find(self.mission)[1].satellites)
-        chosen, day_s = self.chosen(entries), catalogue.as_of_s()
+        fleet = catalogue.find(self.mission)[1].fleet
+        selected, day_s = self.chosen(fleet), catalogue.as_of_s()
         if self.reading:
-            numbers = {one.catalog_number for one in chosen}
-            own = (one.epoch_s for one in self.reading.sets if one.catalog_number in numbers)
-            day_s = max(own, default=day_s)
-        picks = [matching([pattern], entries) for pattern in self.settings.select or ()]
-        current = [one for pick in picks or [entries] for one in catalogue.flying_on(day_s, pick)]
-        return [replace(one, is_current=one in current) for one in chosen]
+            numbers = {spacecraft.catalog_number for spacecraft in selected}
+            sets = (
+                elements for elements in self.reading.sets if elements.catalog_number in numbers
+            )
+            day_s = max((elements.epoch_s for elements in sets), default=day_s)
+        matches = [matching([pattern], fleet) for pattern in self.settings.select or ()]
+        current: dict[SpacecraftId, ServicePeriod] = {}
+        for matched in matches or [list(fleet)]:
+            current |= catalogue.find_periods_on(day_s, matched)
+        return catalogue.mark_current(selected, current)
 
     def element_sets(self) -> tuple[list[ElementSet], Notes]:
         """The chosen sets. A bad one is an error if it is wanted, and otherwise gets a note."""
@@ -110,5 +114,5 @@ def _size(group: Group) -> int:
     if group.made_up_count:
         return group.made_up_count
     if group.mission:
-        return sum(one.is_current for one in group.places())
+        return sum(spacecraft.is_current for spacecraft in group.select_mission_fleet())
     return len(group.chosen(group.reading.sets)) if group.reading else 0

@@ -42,26 +42,26 @@ def loaded(groups: Sequence[Group]) -> tuple[Group, ...]:
 
 def refuse_without_elements(group: Group) -> None:
     assert group.mission
-    mission, instrument = catalogue.find(group.mission)
+    mission, sensor = catalogue.find(group.mission)
     if mission.needs_elements and not (group.reading and group.element_sets()[0]):
         lacks = f", and {group.file or 'the elements'} has none" * bool(group.reading)
-        name = f"{mission.name}:{instrument.name}".removesuffix(f":{mission.instruments[0].name}")
+        name = f"{mission.name}:{sensor.name}".removesuffix(f":{mission.sensors[0].name}")
         raise InputError(
             f"{name} holds no repeat cycle, so it needs element sets of catalogue number "
-            f"{instrument.satellites[0].catalog_number}{lacks}. Add --elements FILE, or download "
+            f"{sensor.fleet[0].catalog_number}{lacks}. Add --elements FILE, or download "
             f"them: isoroute revisit {name} --elements celestrak"
         )
 
 
 def _loaded(groups: list[Group], source: ElementSource) -> list[Group]:
-    places = [one for group in groups if group.mission for one in group.places()]
-    numbers = [one.catalog_number for one in places if one.is_current and one.catalog_number]
+    fleet = [one for group in groups if group.mission for one in group.select_mission_fleet()]
+    numbers = [one.catalog_number for one in fleet if one.is_current and one.catalog_number]
     reading = reading_of(source, groups[0].place, numbers)
     file = source if isinstance(source, str) and not is_inline(source) else None
     held = {one.catalog_number for one in Group(reading=reading).candidates()} - {None}
-    if places and held.isdisjoint(one.catalog_number for one in places):
+    if fleet and held.isdisjoint(one.catalog_number for one in fleet):
         wanted = [
-            f"{one.name} ({one.catalog_number or 'no number'})" for one in places if one.is_current
+            f"{one.name} ({one.catalog_number or 'no number'})" for one in fleet if one.is_current
         ]
         raise InputError(
             f"{file or 'The elements'}: there is no element set for {listed(wanted, 8)}. They are "

@@ -12,7 +12,7 @@ from isoroute.base.errors import SettingError
 from isoroute.inputs.fleet.groups import Group, first_numbers
 from isoroute.inputs.fleet.selection import Named, matching, refuse_unmatched
 from isoroute.inputs.options.parts import FleetSettings
-from isoroute.model.satellite import UNNAMED
+from isoroute.model.spacecraft import UNNAMED
 
 Patterns = tuple[str, ...]
 

@@ -7,12 +7,12 @@ options.
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any, Literal, Self, TypedDict
 
 from isoroute.inputs.options.settings import Settings, overridden
-from isoroute.inputs.options.table import default_of
+from isoroute.inputs.options.table import CONSTRAINTS, default_of
 from isoroute.model.choices import Inclinations
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.earth import Geometry
@@ -25,6 +25,8 @@ Numbers = Sequence[float] | str
 Duration = float | str | timedelta | None
 Selection = str | int | Iterable[str | int] | None
 Pair = tuple[float, float]
+#: A constraint's limit. "none" removes an instrument's default.
+ConstraintValue = float | Literal["none"]
 #: A path, a CelesTrak query, the text of an element file, or OMM records.
 ElementSource = str | list[Mapping[str, Any]]
 Elements = ElementSource | os.PathLike[str] | None
@@ -45,9 +47,16 @@ class Part:
 
     def as_settings(self) -> Settings:
         """What was given, and what has been changed since."""
-        values = vars(self)
-        changed = (one.name for one in fields(self)[1:] if values[one.name] != one.default)
-        return {key: values[key] for key in (*self.given, *changed) if values[key] is not None}
+        values, declared = self._get_values(), self.__dataclass_fields__
+        changed = (
+            key for key in values if key not in declared or values[key] != declared[key].default
+        )
+        return {key: values[key] for key in (*self.given, *changed) if values.get(key) is not None}
+
+    def _get_values(self) -> Settings:
+        return {
+            item.name: getattr(self, item.name) for item in fields(self) if item.name != "given"
+        }
 
     def overridden(self, overrides: Self) -> Self:
         return self.of(overridden(self.as_settings(), overrides.as_settings()))
@@ -103,22 +112,45 @@ class FleetSettings(Part):
     min_elevation_deg: float | None = None
     passes: Passes | None = None
     all_weather: bool | None = None
-    #: Its own, or else the question's.
-    min_sun_elevation_deg: float | Literal["none"] | None = None
+    #: The key and value of each constraint option, given for this group or for the whole request.
+    constraints: tuple[tuple[str, ConstraintValue], ...] = ()
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        given = [key for key in settings if key in cls.__dataclass_fields__ or key in CONSTRAINTS]
+        return cls(
+            **{key: settings[key] for key in given if key not in CONSTRAINTS},
+            constraints=tuple((key, settings[key]) for key in CONSTRAINTS if key in settings),
+            given=tuple(given),
+        )
+
+    def _get_values(self) -> Settings:
+        values = super()._get_values()
+        del values["constraints"]
+        return values | dict(self.constraints)
+
+    def get_constraint(self, key: str) -> ConstraintValue | None:
+        return dict(self.constraints).get(key)
+
+    def with_constraint(self, key: str, value: ConstraintValue | None) -> Self:
+        """Set a constraint option, or remove it with None."""
+        values = dict(self.constraints) | {key: value}
+        kept = ((name, values.get(name)) for name in CONSTRAINTS)
+        return replace(self, constraints=tuple((name, v) for name, v in kept if v is not None))
 
 
 NO_SETTINGS = FleetSettings()
 
 
-class DaylightKeywords(TypedDict, total=False):
+class ConstraintKeywords(TypedDict, total=False):
     min_sun_elevation_deg: Number
 
 
-class GroupKeywords(FleetKeywords, DaylightKeywords):
+class GroupKeywords(FleetKeywords, ConstraintKeywords):
     pass
 
 
-class TimeKeywords(DaylightKeywords, total=False):
+class TimeKeywords(ConstraintKeywords, total=False):
     start: str | date | None
     days: Duration
     end: str | date | None

@@ -8,7 +8,6 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.options.table import FLEET, default_of
-from isoroute.model.satellite import UNNAMED, Satellite
 from isoroute.model.sensor import (
     GROUND_KM,
     INCIDENCE_DEG,
@@ -19,6 +18,7 @@ from isoroute.model.sensor import (
     StripSensor,
     horizon,
 )
+from isoroute.model.spacecraft import Spacecraft, list_ephemerides
 
 
 def sensor_of(settings: FleetSettings) -> Sensor:
@@ -43,12 +43,14 @@ def sensor_of(settings: FleetSettings) -> Sensor:
     return NO_SENSOR
 
 
-def check_horizon(settings: FleetSettings, satellites: Sequence[Satellite]) -> Notes:
+def check_horizon(settings: FleetSettings, fleet: Sequence[Spacecraft]) -> Notes:
     """Refuse a sensor that always looks past the horizon. Warn of one that does so at times."""
-    sensor = satellites[0].sensor
+    sensor = fleet[0].periods[0].instruments[0].sensor
+    if sensor is NO_SENSOR:
+        return ()
     heights_km = {
         orbit: (orbit.apogee_km, max(1.0, 2 * orbit.altitude_km - orbit.apogee_km))
-        for orbit in {satellite.orbit: None for satellite in satellites}
+        for orbit in {ephemeris.orbit: None for ephemeris in list_ephemerides(fleet)}
     }
     limit, height_km = max((horizon(sensor.measure, h), h) for h in chain(*heights_km.values()))
     if sensor.farthest > limit:
@@ -60,13 +62,20 @@ def check_horizon(settings: FleetSettings, satellites: Sequence[Satellite]) -> N
             "Give a smaller value, or --min-elevation 0 for all that is in sight."
         )
         raise SettingError(key, given[key], rule)
+    cut_orbits = {
+        orbit
+        for orbit, extremes_km in heights_km.items()
+        if sensor.farthest > horizon(sensor.measure, min(extremes_km))
+    }
+    if not cut_orbits:
+        return ()
     cut = [
-        satellite.name or UNNAMED
-        for satellite in satellites
-        if any(sensor.farthest > horizon(sensor.measure, h) for h in heights_km[satellite.orbit])
+        spacecraft.name
+        for spacecraft in fleet
+        if any(period.ephemeris.orbit in cut_orbits for period in spacecraft.periods)
     ]
     text = f"The sensor looks past the horizon from {listed(cut)}, and is cut there."
-    return (Note("past-horizon", text),) if cut else ()
+    return (Note("past-horizon", text),)
 
 
 def _merged(strips: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:

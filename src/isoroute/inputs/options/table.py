@@ -82,6 +82,9 @@ class Option(NamedTuple):
     names_place: bool = False
     #: Whether, besides the whole question, one group of satellites may have it for itself.
     per_fleet: bool = False
+    #: Registers a `Constraint`, as "module:Class" within `access.constraints`. The class is named
+    #: rather than imported because it needs NumPy.
+    constraint: str = ""
 
     @property
     def flag(self) -> str:
@@ -233,7 +236,8 @@ OPTIONS = by_key(
            "Keep the looks that another mission matches within this time."),
     Option("min_sun_elevation_deg", "dates", "DEG", values.SunElevation(),
            "Count only looks with the Sun this high; none counts all.",
-           default_words="an optical mission's own, in a window", narrows=True, per_fleet=True),
+           default_words="an optical mission's own, in a window", narrows=True, per_fleet=True,
+           constraint="sun_elevation:MinSunElevation"),
 
     Option("clear", "clouds", "SHARE", clear_shares,
            "The chance that a look is cloud-free: 0.4, 40%, or twelve values from January.",
@@ -306,6 +310,7 @@ QUESTION = by_key(
     *(one for one in OPTIONS.values() if TOPICS[one.topic] not in ("Fleet", "Sensor"))
 )
 FLEET = by_key(*(one for one in OPTIONS.values() if one.key not in QUESTION or one.per_fleet))
+CONSTRAINTS = by_key(*(option for option in OPTIONS.values() if option.constraint))
 
 
 @cache

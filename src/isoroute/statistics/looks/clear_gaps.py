@@ -56,8 +56,8 @@ def counted_gaps(
     most = int(np.diff(series.starts).max(initial=0)) + 1
     bins = Bins(np.zeros(BINS * rules.wants_lists, BIN), np.empty(BINS + 1, np.int64))
     room = np.empty(most, LOOK), np.empty(most, OPEN_GAP), bins
-    is_used = np.ones(len(series.satellite), np.bool_)
-    is_used = is_used if is_flying is None else is_flying[series.satellite]
+    is_used = np.ones(len(series.observer), np.bool_)
+    is_used = is_used if is_flying is None else is_flying[series.observer]
 
     def fill(out: Records) -> int:
         sums[:], months[:] = 0, 0

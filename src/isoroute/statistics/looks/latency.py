@@ -60,7 +60,7 @@ class _Offers(NamedTuple):
 def latencies_s(series: Series, contacts: Contacts) -> Floats:
     """Of each look, from its middle. Infinite if it is never delivered."""
     middle_s = (series.start_s + series.end_s) / 2
-    return contacts.next(series.satellite, middle_s)[0] - middle_s
+    return contacts.next(series.observer, middle_s)[0] - middle_s
 
 
 def mean_responses_s(series: Series, contacts: Contacts, weather: Weather | None) -> Floats:
@@ -72,7 +72,7 @@ def mean_responses_s(series: Series, contacts: Contacts, weather: Weather | None
     if weather:
         middle_s = (series.start_s + series.end_s) / 2
         order = by_group_and_time(point, middle_s)
-        arrives_s = contacts.next(series.satellite, middle_s)[0]
+        arrives_s = contacts.next(series.observer, middle_s)[0]
         offers = _Offers(point, middle_s[order], middle_s[order], arrives_s[order])
         first_s, answered = np.zeros((2, len(point)))
         sky = weather.chance[order], weather.is_sure[order], weather.memory_s
@@ -101,7 +101,7 @@ def mean_responses_s(series: Series, contacts: Contacts, weather: Weather | None
 
 def _offers(series: Series, contacts: Contacts) -> _Offers:
     """A look that lasts offers its two ends, and whatever of it lies in a contact."""
-    point, satellite, start_s, end_s = series.point, series.satellite, series.start_s, series.end_s
+    point, satellite, start_s, end_s = series.point, series.observer, series.start_s, series.end_s
     parts = [(point, start_s, start_s, contacts.next(satellite, start_s)[0])]
     if not np.any(end_s > start_s):
         return _Offers(*parts[0])

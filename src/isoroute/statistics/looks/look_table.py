@@ -28,7 +28,7 @@ class Series(NamedTuple):
     points: Points
     rows: int
     starts: Ints
-    satellite: Ints
+    observer: Ints
     start_s: Floats
     end_s: Floats
     #: After which they all come again. 0 in a window.
@@ -38,10 +38,10 @@ class Series(NamedTuple):
 
     def of(self, is_flying: Flags) -> "Series":
         """With the looks of some of the satellites."""
-        kept = is_flying[self.satellite]
+        kept = is_flying[self.observer]
         return self._replace(
             starts=np.append(0, np.cumsum(kept))[self.starts],
-            satellite=self.satellite[kept],
+            observer=self.observer[kept],
             start_s=self.start_s[kept],
             end_s=self.end_s[kept],
         )
@@ -56,20 +56,20 @@ def series_of(
     points: Points, rows: int, looks: tuple[Ints, Ints, Floats, Floats], period_s: float
 ) -> Series:
     """From the point, satellite, start and end of looks in any order, which may be in pieces."""
-    point, satellite, start_s, end_s = looks
+    point, observer, start_s, end_s = looks
     if period_s:
         moved_s = np.floor(start_s / period_s) * period_s
         start_s, end_s = start_s - moved_s, end_s - moved_s
     if np.any(end_s > start_s):
-        group = point * (satellite.max() + 1) + satellite
+        group = point * (observer.max() + 1) + observer
         order = by_group_and_time(group, start_s)
         start_s, end_s = start_s[order], end_s[order]
         firsts = np.flatnonzero(start_s - seen_until_s(group[order], end_s) > _ONE_LOOK_S)
-        point, satellite = point[order[firsts]], satellite[order[firsts]]
+        point, observer = point[order[firsts]], observer[order[firsts]]
         start_s, end_s = start_s[firsts], np.maximum.reduceat(end_s, firsts)
     order = by_group_and_time(point, start_s)
     starts = starts_of(np.bincount(point, minlength=len(points.row)))
-    return Series(points, rows, starts, satellite[order], start_s[order], end_s[order], period_s)
+    return Series(points, rows, starts, observer[order], start_s[order], end_s[order], period_s)
 
 
 def by_group_and_time(group: Ints, time_s: Floats) -> Ints:

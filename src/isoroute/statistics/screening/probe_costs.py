@@ -24,8 +24,9 @@ PROBE = record_type(
     **dict.fromkeys(("first_arc", "arcs", "first_day", "days", "first_look", "looks"), int),
     most_looks=int,
 )
-#: From a midnight at the probe: when looks count, and the clock's lead on the time meanwhile.
-DAY = record_type(midnight_s=float, dawn_s=float, dusk_s=float, lead_s=float)
+#: One of the intervals in which looks count, on the day that starts at a local midnight, and the
+#: clock's lead on UTC meanwhile. The table is indexed by day and interval.
+DAY = record_type(midnight_s=float, start_s=float, end_s=float, lead_s=float)
 #: By the probe's clock. Satellites that stay have negative numbers.
 LOOK = record_type(start_s=float, end_s=float, satellite=int)
 #: At one probe. The cost of all is the sum of `loss` over that of `waited`, if that is not 0.
@@ -192,15 +193,26 @@ def _add_look(
     looks: Records,
     count: int,
 ) -> int:
-    """What of it lies in the probe's time and in daylight, by the probe's clock."""
+    """What of it lies in the probe's time and in an allowed interval, by the probe's clock."""
     if end_s < probe.from_s or start_s > probe.to_s:
         return count
     lead_s = -probe.from_s
     if probe.days:
-        since_s = (start_s + end_s) / 2 - probes.days[probe.first_day].midnight_s
-        day = probes.days[probe.first_day + min(max(int(since_s / 86400), 0), probe.days - 1)]
-        dusk_s, lead_s = goal.twilight * max(day.dusk_s - day.dawn_s, 0.0), day.lead_s
-        start_s, end_s = max(start_s, day.dawn_s + dusk_s), min(end_s, day.dusk_s - dusk_s)
+        since_s = (start_s + end_s) / 2 - probes.days[probe.first_day, 0].midnight_s
+        day = probe.first_day + min(max(int(since_s / 86400), 0), probe.days - 1)
+        # Of a look that spans several intervals, only the part in the first counts.
+        index = 0
+        while index + 1 < probes.days.shape[1] and (
+            probes.days[day, index].end_s < max(start_s, probes.days[day, index].start_s)
+            or probes.days[day, index].start_s > end_s
+        ):
+            index += 1
+        allowed = probes.days[day, index]
+        spare_s, lead_s = goal.twilight * max(allowed.end_s - allowed.start_s, 0.0), allowed.lead_s
+        start_s, end_s = (
+            max(start_s, allowed.start_s + spare_s),
+            min(end_s, allowed.end_s - spare_s),
+        )
     look = looks[count]
     look.start_s, look.end_s, look.satellite = start_s + lead_s, end_s + lead_s, satellite
     return count + (start_s <= end_s)

@@ -14,10 +14,10 @@ from isoroute.web.limits import LIMITS
 def choices() -> dict[str, Any]:
     missions = []
     for name in catalogue.mission_names():
-        mission, instrument = catalogue.find(name)
+        mission, default_sensor = catalogue.find(name)
         if mission.needs_elements:
             continue
-        sensor = instrument.satellites[0].sensor
+        sensor = default_sensor.instrument.sensor
         width_km = sum(right - left for left, right in sensor.strips)
         swath_km = width_km if sensor.measure == GROUND_KM else None
         missions.append({"name": name, "title": mission.title, "swath_km": swath_km})

@@ -14,8 +14,10 @@ from isoroute.commands.maps.result import MapView
 from isoroute.commands.revisit.charts import gaps_by_latitude, histogram, lines_of
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.result import RevisitView
+from isoroute.model.spacecraft import group_observers
 from isoroute.model.span import window_text
 from isoroute.planning.assumptions import OrbitSummary, orbits_of
+from isoroute.planning.daylight import needs_light
 from isoroute.render.page import Table
 from isoroute.render.view import View
 from isoroute.statistics.gap_table import LOOKS
@@ -36,7 +38,11 @@ def document_of(view: View[Any]) -> dict[str, Any]:
         return words | _gaps(view.findings) | {"tables": list(map(_table, tables))}
     if isinstance(view, DesignView):
         return words | _design(view) | {"tables": list(map(_table, page.tables))}
-    return words | looks_document(view.findings) | _fleet(orbits_of(view.findings.satellites))
+    return (
+        words
+        | looks_document(view.findings)
+        | _fleet(orbits_of(group_observers(view.findings.observers)))
+    )
 
 
 def _table(table: Table) -> dict[str, Any]:
@@ -80,8 +86,8 @@ def _gaps(found: RevisitFindings) -> dict[str, Any]:
 def _is_long_run(found: RevisitFindings) -> bool:
     """Whether it has no dates and no period, and leaves out a winter. Its map will have dates."""
     scenario = found.evaluation.plan.scenario
-    is_optical = any(one.sun_limit for one in scenario.satellites)
-    return is_optical and scenario.kind == "one orbit" and not scenario.satellites[0].orbit.repeat
+    is_optical = any(map(needs_light, scenario.observers))
+    return is_optical and scenario.kind == "one orbit" and not scenario.observers[0].orbit.repeat
 
 
 def _fleet(orbits: Sequence[OrbitSummary]) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def looks_document(found: OverpassFindings) -> dict[str, Any]:
         "looks": [
             {"time": look.time.isoformat(), "label": labels[index], "strip": outlines_of(strip)}
             for look, index, strip in zip(
-                looks, found.passes.satellite.tolist(), geometries(found), strict=False
+                looks, found.passes.observer.tolist(), geometries(found), strict=False
             )
         ],
     }

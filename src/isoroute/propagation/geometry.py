@@ -1,4 +1,4 @@
-"""A satellite's position over the turning Earth."""
+"""Directions and angles derived from Earth-fixed positions."""
 
 import math
 
@@ -6,34 +6,14 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.model import earth
-from isoroute.model.satellite import Satellite
-from isoroute.propagation.seams import states_of
+from isoroute.model.ephemeris import Ephemeris
 
 
-def earth_fixed_km(satellite: Satellite, time_s: Floats) -> tuple[Floats, Floats, str]:
-    """Those of the rising times that have a position, the positions, and why any are missing."""
-    fault = ""
-    if satellite.elements:
-        time_s, position, _, fault = states_of(satellite, time_s)
-        x, y, z = position.T
-        turned = -earth.SIDEREAL_AT_EPOCH_RAD - earth.ROTATION_RAD_S * time_s
-    else:
-        orbit, inclination = satellite.orbit, math.radians(satellite.orbit.inclination_deg)
-        mean_phase = math.tau * (time_s - satellite.node_time_s) / orbit.nodal_period_s
-        phase = mean_phase - 2 * orbit.northward_eccentricity * np.cos(mean_phase)
-        radius_km = orbit.radius_km(np.sin(phase))
-        x, ahead = radius_km * np.cos(phase), radius_km * np.sin(phase)
-        y, z = ahead * math.cos(inclination), ahead * math.sin(inclination)
-        turned = (
-            math.radians(satellite.node_longitude_deg) - orbit.turns_per_revolution * mean_phase
-        )
-    cosine, sine = np.cos(turned), np.sin(turned)
-    return time_s, np.column_stack([x * cosine - y * sine, x * sine + y * cosine, z]), fault
-
-
-def last_nodes_deg(satellite: Satellite, time_s: Floats) -> tuple[Floats, Floats]:
+def last_nodes_deg(ephemeris: Ephemeris, time_s: Floats) -> tuple[Floats, Floats]:
     """At rising times: the longitude of the last ascending node, and the angle flown since."""
-    now_km, soon_km = (earth_fixed_km(satellite, time_s + later_s)[1] for later_s in (0.0, 1.0))
+    now_km, soon_km = (
+        ephemeris.earth_fixed_km(time_s + later_s).position_km for later_s in (0.0, 1.0)
+    )
     if not len(now_km) == len(soon_km) == len(time_s):
         return np.full(len(time_s), np.nan), np.full(len(time_s), np.nan)
     moved_km = soon_km - now_km + np.cross([0, 0, earth.ROTATION_RAD_S], now_km)
@@ -42,7 +22,7 @@ def last_nodes_deg(satellite: Satellite, time_s: Floats) -> tuple[Floats, Floats
     to_node = np.column_stack([np.cos(node), np.sin(node), np.zeros(len(node))])
     ahead = np.cross(pole / np.linalg.norm(pole, axis=1, keepdims=True), to_node)
     phase = np.arctan2(np.sum(now_km * ahead, axis=1), np.sum(now_km * to_node, axis=1)) % math.tau
-    return np.degrees(node + phase * satellite.orbit.turns_per_revolution), np.degrees(phase)
+    return np.degrees(node + phase * ephemeris.orbit.turns_per_revolution), np.degrees(phase)
 
 
 def up_at(position_km: Floats) -> Floats:

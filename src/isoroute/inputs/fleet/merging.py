@@ -1,0 +1,128 @@
+"""Merges the entries of a fleet that describe the same spacecraft."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+from isoroute.base.notes import Note, Notes
+from isoroute.base.words import listed
+from isoroute.model import earth
+from isoroute.model.identity import unify_namesakes
+from isoroute.model.spacecraft import (
+    Instrument,
+    Observer,
+    Spacecraft,
+    SpacecraftId,
+    group_observers,
+    list_observers,
+)
+from isoroute.propagation.element_history import ElementSetHistory, join_element_sets
+from isoroute.propagation.sgp4_ephemeris import Sgp4Ephemeris
+
+
+def merge_duplicates(
+    fleet: Sequence[Spacecraft], start_s: float | None
+) -> tuple[Sequence[Spacecraft], Notes]:
+    """Return one spacecraft for each ID, with all its instruments and service periods.
+
+    Args:
+        start_s: The start of the window, if one is given. The element sets of a spacecraft then
+            form a history. Otherwise only the newest is used.
+    """
+    fleet = unify_namesakes(fleet)
+    if len({spacecraft.id for spacecraft in fleet}) == len(fleet):
+        return fleet, ()
+    entries: dict[tuple[SpacecraftId, Hashable], list[Observer]] = defaultdict(list)
+    for row in list_observers(fleet):
+        entries[row.spacecraft.id, _make_instrument_key(row.instrument)].append(row)
+
+    rows_by_id: dict[SpacecraftId, list[Observer]] = defaultdict(list)
+    merged, followed = [], []
+    for (spacecraft_id, _), duplicates in entries.items():
+        kept = [_merge_period(rows, start_s) for rows in _group_by_period(duplicates)]
+        rows_by_id[spacecraft_id] += kept
+        if description := _describe_history(kept):
+            followed.append(description)
+        elif len(kept) < len(duplicates):
+            merged.append(_describe_merge(kept[0], len(duplicates) // len(kept)))
+
+    rule = "at the newest epoch" if start_s is None else "at the epoch nearest the start"
+    outcomes = ((rule, merged), ("with each sound set flown around its own epoch", followed))
+    notes = tuple(
+        Note(
+            "satellite-repeated",
+            f"A satellite given more than once counts once, {how}: {listed(names)}.",
+        )
+        for how, names in outcomes
+        if names
+    )
+    rows = (
+        row for spacecraft_rows in rows_by_id.values() for row in _gather_periods(spacecraft_rows)
+    )
+    return group_observers(rows), notes
+
+
+def _make_instrument_key(instrument: Instrument) -> Hashable:
+    """Make a key that is equal for two listings of one instrument. Defaults play no part."""
+    requested = tuple(item for item in instrument.constraints if not item.is_default)
+    return instrument.sensor, instrument.passes, requested
+
+
+def _group_by_period(duplicates: list[Observer]) -> list[list[Observer]]:
+    """Group by the start of service. A file's element sets have none, and replace all periods."""
+    by_start: dict[float, list[Observer]] = defaultdict(list)
+    for row in duplicates:
+        by_start[row.since_s].append(row)
+    return [duplicates] if -math.inf in by_start else list(by_start.values())
+
+
+def _merge_period(rows: list[Observer], start_s: float | None) -> Observer:
+    """Choose among the entries for one service period. Element sets prevail over the catalogue."""
+    if len(rows) == 1:
+        return rows[0]
+    ephemerides = [row.ephemeris for row in rows if isinstance(row.ephemeris, Sgp4Ephemeris)]
+    if not ephemerides:
+        return max(rows, key=lambda row: row.is_current)
+    if start_s is None:
+        ephemeris = max(ephemerides, key=lambda candidate: candidate.epoch_s)
+    elif ephemerides[0].requested_cycle:
+        ephemeris = min(ephemerides, key=lambda candidate: abs(candidate.epoch_s - start_s))
+    else:
+        ephemeris = join_element_sets(ephemerides, start_s)
+    # The last source that lists the chosen element set gives the name and the instrument.
+    source = next(
+        row
+        for row in reversed(rows)
+        if isinstance(row.ephemeris, Sgp4Ephemeris) and row.ephemeris.elements == ephemeris.elements
+    )
+    merged = (
+        source._replace(ephemeris=ephemeris) if isinstance(ephemeris, ElementSetHistory) else source
+    )
+    if merged.since_s == min(row.since_s for row in rows):
+        return merged
+    return merged._replace(since_s=-math.inf, until_s=math.inf, is_current=True)
+
+
+def _gather_periods(rows: list[Observer]) -> list[Observer]:
+    """Put the instruments of each service period of one spacecraft next to each other."""
+    by_period: dict[Hashable, list[Observer]] = defaultdict(list)
+    for row in rows:
+        by_period[row.ephemeris, row.since_s, row.is_current].append(row)
+    return [row for period_rows in by_period.values() for row in period_rows]
+
+
+def _describe_history(rows: list[Observer]) -> str:
+    """Describe the longest history of element sets, if there is one."""
+    histories = [
+        row.ephemeris.history for row in rows if isinstance(row.ephemeris, ElementSetHistory)
+    ]
+    if not histories:
+        return ""
+    history = max(histories, key=len)
+    first, last = earth.day_text(history[0].epoch_s), earth.day_text(history[-1].epoch_s)
+    return f"{rows[0].name} ({len(history):,} sets, {first} to {last})"
+
+
+def _describe_merge(kept: Observer, entry_count: int) -> str:
+    epoch = earth.timestamp(kept.ephemeris.reference_time_s)
+    return f"{kept.name} ({entry_count} entries, kept {epoch})"

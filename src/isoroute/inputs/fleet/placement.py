@@ -1,0 +1,149 @@
+"""Places hypothetical spacecraft: on another orbit, in a pattern, or at a local time."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import time
+
+from isoroute.base.errors import InputError, SettingError
+from isoroute.base.notes import Notes
+from isoroute.inputs.fleet.current import select_current
+from isoroute.inputs.fleet.merging import merge_duplicates
+from isoroute.inputs.options.parts import FleetSettings
+from isoroute.inputs.options.table import default_of
+from isoroute.model.cycle import RepeatCycle
+from isoroute.model.ephemeris import Ephemeris, raan_at_local_time_deg
+from isoroute.model.identity import identify_hypothetical, identify_moved_copy
+from isoroute.model.orbit import Orbit, at_altitude, repeating
+from isoroute.model.spacecraft import (
+    UNNAMED,
+    Instrument,
+    ServicePeriod,
+    Spacecraft,
+    list_ephemerides,
+    list_epochs_s,
+)
+from isoroute.propagation.drag import decay_notes
+from isoroute.propagation.holding import hold
+from isoroute.propagation.mean_elements import MeanElements
+
+DEFAULT_LTAN: time = default_of("ltan")[0]
+
+
+def get_inclination_deg(settings: FleetSettings) -> float | None:
+    """Return the inclination, or None for a sun-synchronous or unspecified one."""
+    return settings.inclination_deg if isinstance(settings.inclination_deg, float) else None
+
+
+def build_orbit(settings: FleetSettings, inclination_deg: float | None) -> Orbit | None:
+    if isinstance(settings.altitude_km, float):
+        return at_altitude(settings.altitude_km, inclination_deg)
+    if isinstance(settings.repeat, RepeatCycle):
+        return repeating(settings.repeat, inclination_deg)
+    return None
+
+
+def make_hypothetical(
+    number_in_fleet: int, ephemeris: Ephemeris, instruments: tuple[Instrument, ...]
+) -> Spacecraft:
+    return Spacecraft(
+        identify_hypothetical(number_in_fleet),
+        f"{UNNAMED} {number_in_fleet}",
+        (ServicePeriod(ephemeris, instruments),),
+        is_hypothetical=True,
+    )
+
+
+def move_to_new_orbit(fleet: Sequence[Spacecraft], settings: FleetSettings) -> Sequence[Spacecraft]:
+    """Move a source's spacecraft to the orbit that settings give, keeping RAANs and phases."""
+    ephemerides = list_ephemerides(fleet)
+    # For element sets, a repeat cycle means "hold them on it", which is done later.
+    has_element_sets = bool(list_epochs_s(fleet))
+    is_same_cycle = settings.repeat in (None, "none", ephemerides[0].repeat_cycle)
+    is_new_cycle = not has_element_sets and not is_same_cycle
+    is_new_orbit = is_new_cycle or settings.altitude_km or settings.inclination_deg is not None
+    if fleet[0].is_hypothetical or not is_new_orbit:
+        return fleet
+
+    def move(spacecraft: Spacecraft) -> Spacecraft:
+        old, inclination_deg = spacecraft.latest_ephemeris, get_inclination_deg(settings)
+        if settings.inclination_deg is None and not old.orbit.is_sun_synchronous:
+            inclination_deg = old.orbit.inclination_deg
+        orbit = build_orbit(settings, inclination_deg)
+        if orbit is None and old.repeat_cycle:
+            orbit = repeating(old.repeat_cycle, inclination_deg)
+        orbit = orbit or at_altitude(old.orbit.altitude_km, inclination_deg)
+        return _copy_onto(spacecraft, MeanElements.at_position(orbit, old.raan_deg, old.phase_deg))
+
+    return list(map(move, _select_current_once(fleet)))
+
+
+def arrange_fleet(
+    fleet: Sequence[Spacecraft], settings: FleetSettings, first_number: int
+) -> tuple[Sequence[Spacecraft], Notes]:
+    """Lay out a pattern on the fleet's orbit, and turn the planes to a local time."""
+    pattern = settings.walker or settings.positions_deg
+    if not pattern and not settings.ltan:
+        return fleet, ()
+    current = _select_current_once(fleet)
+    fleet, holding_notes = hold(current, detect=True)
+    ephemerides = [spacecraft.latest_ephemeris for spacecraft in fleet]
+    orbit = ephemerides[0].orbit
+    if pattern and any(ephemeris.orbit != orbit for ephemeris in ephemerides):
+        rule = (
+            "needs one orbit, and the source has several. Keep one mission, or pick a "
+            "satellite with --select."
+        )
+        raise SettingError("walker" if settings.walker else "positions_deg", pattern, rule)
+    for spacecraft in fleet:
+        if not spacecraft.latest_ephemeris.is_near_circular:
+            raise InputError(
+                f"{spacecraft.name} is eccentric, and patterns and --ltan need round orbits."
+            )
+
+    positions_deg = _list_positions_deg(ephemerides, settings)
+    if pattern:
+        instruments = _copy_instruments(fleet[0])
+        arranged = [
+            make_hypothetical(number, MeanElements.at_position(orbit, *position), instruments)
+            for number, position in enumerate(positions_deg, start=first_number)
+        ]
+    else:
+        arranged = [
+            _copy_onto(spacecraft, MeanElements.at_position(ephemeris.orbit, *position))
+            for spacecraft, ephemeris, position in zip(
+                fleet, ephemerides, positions_deg, strict=True
+            )
+        ]
+    return arranged, holding_notes + decay_notes(current)
+
+
+def _list_positions_deg(
+    ephemerides: list[Ephemeris], settings: FleetSettings
+) -> list[tuple[float, float]]:
+    """List each spacecraft's RAAN and phase. A Walker pattern starts from the first spacecraft."""
+    positions = settings.positions_deg or [(item.raan_deg, item.phase_deg) for item in ephemerides]
+    if settings.walker:
+        first_raan_deg, first_phase_deg = ephemerides[0].raan_deg, ephemerides[0].phase_deg
+        offsets = replace(settings.walker, star=bool(settings.star)).positions_deg()
+        positions = [(first_raan_deg + raan, first_phase_deg + phase) for raan, phase in offsets]
+    turn_deg = raan_at_local_time_deg(settings.ltan[0]) - positions[0][0] if settings.ltan else 0
+    return [(raan_deg + turn_deg, phase_deg) for raan_deg, phase_deg in positions]
+
+
+def _copy_onto(original: Spacecraft, ephemeris: Ephemeris) -> Spacecraft:
+    """Make a hypothetical copy, which keeps the name but not the number or the dates of service."""
+    period = ServicePeriod(ephemeris, _copy_instruments(original))
+    copy_id = identify_moved_copy(original, ephemeris)
+    return Spacecraft(copy_id, original.name, (period,), is_hypothetical=True)
+
+
+def _copy_instruments(original: Spacecraft) -> tuple[Instrument, ...]:
+    """Copy the instruments, without the real mission's practice of adding ascending passes."""
+    instruments = original.periods[-1].instruments
+    return tuple(instrument._replace(adds_sunlit_ascending=False) for instrument in instruments)
+
+
+def _select_current_once(fleet: Sequence[Spacecraft]) -> Sequence[Spacecraft]:
+    """List each spacecraft once, in its current slot and at its newest epoch."""
+    merged, _ = merge_duplicates(fleet, None)
+    return select_current(merged)

@@ -1,0 +1,188 @@
+"""Reads the spacecraft of a request from its groups: catalogue, element sets or settings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from isoroute.base.errors import InputError, SettingError
+from isoroute.base.limits import limits, refuse_past
+from isoroute.base.notes import Note, Notes
+from isoroute.inputs import catalogue
+from isoroute.inputs.fleet.groups import Group, first_numbers
+from isoroute.inputs.fleet.merging import merge_duplicates
+from isoroute.inputs.fleet.mission_elements import refuse_without_elements
+from isoroute.inputs.fleet.placement import (
+    DEFAULT_LTAN,
+    arrange_fleet,
+    build_orbit,
+    get_inclination_deg,
+    make_hypothetical,
+    move_to_new_orbit,
+)
+from isoroute.inputs.fleet.selection import refuse_unmatched
+from isoroute.inputs.options.constraints import build_constraints
+from isoroute.inputs.options.parts import NO_SETTINGS, FleetSettings
+from isoroute.inputs.options.sensors import check_horizon, sensor_of
+from isoroute.inputs.options.table import default_of
+from isoroute.model.choices import Inclinations, Rideshares
+from isoroute.model.cycle import RepeatCycle
+from isoroute.model.elements import ElementSet
+from isoroute.model.ephemeris import raan_at_local_time_deg
+from isoroute.model.identity import identify_element_set
+from isoroute.model.spacecraft import Instrument, ServicePeriod, Spacecraft, map_periods
+from isoroute.propagation.mean_elements import MeanElements
+from isoroute.propagation.sgp4_ephemeris import Holding, Sgp4Ephemeris
+
+
+def read_fleet(
+    groups: Sequence[Group], start_s: float | None = None
+) -> tuple[Sequence[Spacecraft], Notes]:
+    """Read every group, and merge the entries that describe the same spacecraft.
+
+    Args:
+        start_s: The start of the window, if one is given. See `merge_duplicates`.
+    """
+    fleet: list[Spacecraft] = []
+    notes: Notes = ()
+    for group, first_number in zip(groups, first_numbers(groups), strict=False):
+        try:
+            members, group_notes = _read_group(group, first_number)
+        except SettingError as error:
+            raise error.at(group.place) from None
+        fleet += (member for index, member in enumerate(members) if index not in group.left_out)
+        notes += group_notes
+        refuse_past(limits.get().satellites, len(fleet), "satellites", "Use --select.")
+    merged, merge_notes = merge_duplicates(fleet, start_s)
+    return merged, notes + merge_notes
+
+
+def _read_group(group: Group, first_number: int) -> tuple[Sequence[Spacecraft], Notes]:
+    """Read one group. Its hypothetical spacecraft are numbered from `first_number`."""
+    if group.mission:
+        refuse_without_elements(group)
+        if group.settings == NO_SETTINGS and not group.reading:
+            return catalogue.find(group.mission)[1].fleet, ()
+    _refuse_what_cannot_fly(group)
+    settings, cycle_notes = _with_cycle_reduced(group.settings)
+    if group.mission:
+        settings = catalogue.find(group.mission)[1].settings.overridden(settings)
+    fleet, source_notes = _read_source(group, settings, first_number)
+    fleet, pattern_notes = arrange_fleet(move_to_new_orbit(fleet, settings), settings, first_number)
+    return fleet, cycle_notes + source_notes + pattern_notes + check_horizon(settings, fleet)
+
+
+def _refuse_what_cannot_fly(group: Group) -> None:
+    settings = group.settings
+    if settings.select or settings.exclude:
+        candidates = group.candidates()
+        refuse_unmatched("select", settings.select or (), candidates, group.label)
+        refuse_unmatched("exclude", settings.exclude or (), candidates, group.label)
+        if settings.exclude and not group.chosen(candidates):
+            rule = "leaves no satellite. Exclude fewer."
+            raise SettingError("exclude", list(settings.exclude), rule)
+    if isinstance(settings.altitude_km, tuple):
+        rule = "is a range, which only orbits and design take. Give one altitude."
+        raise SettingError("altitude_km", settings.altitude_km, rule)
+    if isinstance(settings.inclination_deg, Inclinations):
+        rule = "leaves a choice, which only design takes. Give one inclination, or use trade."
+        raise SettingError("inclination_deg", settings.inclination_deg, rule)
+    if settings.ltan and len(settings.ltan) > 1:
+        what, mark = ("list", ",") if isinstance(settings.ltan, Rideshares) else ("window", "-")
+        rule = f"is a {what}, which only design takes. Give one local time."
+        raise SettingError("ltan", mark.join(f"{end:%H:%M}" for end in settings.ltan), rule)
+    if settings.star and not settings.walker:
+        raise SettingError("star", "true", "needs a pattern to spread. Give --walker too.")
+
+
+def _with_cycle_reduced(settings: FleetSettings) -> tuple[FleetSettings, Notes]:
+    cycle = settings.repeat
+    if not isinstance(cycle, RepeatCycle) or cycle == cycle.reduced():
+        return settings, ()
+    text = f"The cycle {cycle} is not in lowest terms; reduced to {cycle.reduced()}."
+    return replace(settings, repeat=cycle.reduced()), (Note("cycle-reduced", text),)
+
+
+def _read_source(
+    group: Group, settings: FleetSettings, first_number: int
+) -> tuple[Sequence[Spacecraft], Notes]:
+    """Read the source's spacecraft, or make one on the orbit that the settings give."""
+    instrument = Instrument(
+        sensor_of(settings),
+        settings.passes or default_of("passes"),
+        build_constraints(settings),
+        is_all_weather=bool(settings.all_weather or settings.incidence_deg),
+    )
+    holding: Holding = settings.repeat or "detect"
+    sets, notes = group.element_sets() if group.reading else ([], ())
+    if group.mission:
+
+        def equip(period: ServicePeriod) -> ServicePeriod:
+            combined = _apply_mission_defaults(instrument, period.instruments[0], group.settings)
+            return period._replace(instruments=(combined,))
+
+        fleet = map_periods(group.select_mission_fleet(), equip)
+        return [entry for member in fleet for entry in _assign_sets(member, sets, holding)], notes
+    if group.reading:
+        return [_read_element_set(elements, instrument, holding) for elements in sets], notes
+    orbit = build_orbit(settings, get_inclination_deg(settings))
+    if orbit is None:
+        raise InputError(
+            f"{group.place + ': ' if group.place else ''}There is no orbit. Name a mission, an "
+            "element file or a study, or give --altitude or --repeat."
+        )
+    ephemeris = MeanElements.at_position(orbit, raan_at_local_time_deg(DEFAULT_LTAN), 0.0)
+    return [make_hypothetical(first_number, ephemeris, (instrument,))], ()
+
+
+def _apply_mission_defaults(
+    requested: Instrument, default: Instrument, given: FleetSettings
+) -> Instrument:
+    """Add the catalogue's default constraints, except those for which a value is given.
+
+    An incidence range makes any sensor a radar, to which no default applies.
+    """
+    defaults = tuple(
+        constraint
+        for constraint in default.constraints
+        if given.get_constraint(constraint.key) is None and not given.incidence_deg
+    )
+    is_as_flown = defaults == default.constraints and not given.passes
+    return requested._replace(
+        constraints=defaults + requested.constraints,
+        is_all_weather=requested.is_all_weather or default.is_all_weather,
+        adds_sunlit_ascending=default.adds_sunlit_ascending and is_as_flown,
+    )
+
+
+def _assign_sets(
+    spacecraft: Spacecraft, sets: list[ElementSet], holding: Holding
+) -> list[Spacecraft]:
+    """Fly a catalogue spacecraft on its element sets, with one entry for each set and period.
+
+    A set from before a change of slot says nothing about the new slot, so it belongs to the period
+    nearest its epoch. A period without a set keeps the catalogue's track.
+    """
+    sets = [elements for elements in sets if elements.catalog_number == spacecraft.catalog_number]
+    if not sets:
+        return [spacecraft]
+    periods: list[ServicePeriod] = []
+    for period in spacecraft.periods:
+        caveats = tuple(caveat for caveat in period.caveats if not caveat.is_of_place)
+        cycle = period.ephemeris.repeat_cycle
+        periods += [
+            period._replace(
+                ephemeris=Sgp4Ephemeris.from_elements(elements, holding, cycle), caveats=caveats
+            )
+            for elements in sets
+            if catalogue.find_nearest_period(elements.epoch_s, spacecraft) is period
+        ] or [period]
+    return [spacecraft._replace(periods=(period,)) for period in periods]
+
+
+def _read_element_set(elements: ElementSet, instrument: Instrument, holding: Holding) -> Spacecraft:
+    known_cycle = catalogue.cycles_by_number().get(elements.catalog_number)
+    period = ServicePeriod(
+        Sgp4Ephemeris.from_elements(elements, holding, known_cycle), (instrument,)
+    )
+    return Spacecraft(
+        identify_element_set(elements), elements.name, (period,), elements.catalog_number
+    )

@@ -1,0 +1,101 @@
+"""The interface of a constraint: a condition that an access must meet to count as a look."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import ClassVar, NamedTuple
+
+from isoroute.base.arrays import Floats
+from isoroute.base.notes import Note
+from isoroute.model.span import Span
+
+
+class Stage(Enum):
+    """The step of the pipeline at which a constraint is applied."""
+
+    #: The condition depends on the ground point and the time, but not on the spacecraft. It clips
+    #: whole traces. It needs dates, so requesting it makes the question a window.
+    GROUND_AND_TIME = auto()
+
+
+class AllowedArc(NamedTuple):
+    """For each of several times, the arc of a parallel on which a constraint is met."""
+
+    #: The longitude need not be wrapped.
+    west_turns: Floats
+    #: From 0 to 1.
+    width_turns: Floats
+
+
+class AllowedInterval(NamedTuple):
+    """For each of several days, an interval in which a constraint is met.
+
+    An interval that ends before it starts is empty.
+    """
+
+    start_s: Floats
+    end_s: Floats
+
+
+@dataclass(frozen=True)
+class Constraint(ABC):
+    """A condition on a look. To register a subclass, name it in a row of the options table.
+
+    The three numerical methods state the same condition for the point tables, the sweep and the
+    search's probes. The conformance test checks that they agree.
+    """
+
+    #: The value of the constraint's option, in the unit of its key.
+    limit: float
+    #: Whether it comes from the mission catalogue rather than from the user. A steady state has no
+    #: dates, and ignores a default.
+    is_default: bool = False
+
+    #: The key of the constraint's option.
+    key: ClassVar[str]
+    stage: ClassVar[Stage]
+    #: The engines that can apply it.
+    engines: ClassVar[frozenset[str]]
+
+    @abstractmethod
+    def describe(self) -> str:
+        """Complete the sentence "Looks count ...", for the assumptions."""
+
+    @abstractmethod
+    def compute_clearance(
+        self, latitude_deg: Floats, longitude_deg: Floats, time_s: Floats
+    ) -> Floats:
+        """Compute by how much each point meets the condition. It is negative where it fails.
+
+        The unit is free, but the value must be nearly linear in time over five minutes.
+        """
+
+    @abstractmethod
+    def find_allowed_arc(
+        self, latitude_deg: float, margin_deg: float, time_s: Floats, span: Span
+    ) -> AllowedArc:
+        """Find where on a parallel the condition is met, at times in or next to `span`.
+
+        Args:
+            margin_deg: The arc must be conservative by this margin: the condition must hold at its
+                longitudes for all the ground this far north and south. The proof of the longest
+                gap relies on that.
+        """
+
+    @abstractmethod
+    def find_allowed_intervals(
+        self, latitude_deg: Floats, east_turns: Floats, midnight_s: Floats
+    ) -> list[AllowedInterval]:
+        """Find when each point meets the condition, in the day that starts at its local midnight.
+
+        An interval that continues into another day may run past the day's ends.
+        """
+
+    def explain_no_looks(self) -> str:
+        """Suggest why no ground is seen, in a sentence."""
+        return f"Looks count only {self.describe()}."
+
+    def report_rejected_passes(self, names: str, count: int) -> Note:
+        """Warn that this constraint, as a default, removed whole passes of the named spacecraft."""
+        text = f"Looks of {names} count only {self.describe()}, so {count:,} passes are left out."
+        return Note("passes-left-out", text)

@@ -1,0 +1,190 @@
+"""The interface through which the rest of the package learns where a spacecraft is."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from datetime import time
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from isoroute.base.arrays import Floats, Ints
+from isoroute.model import earth
+from isoroute.model.cycle import RepeatCycle
+from isoroute.model.orbit import Orbit
+
+#: Above this eccentricity, the altitude changes too fast for the closed form of a trace.
+MAX_NEAR_CIRCULAR_ECCENTRICITY = 0.02
+#: The time step for differentiating positions. Its truncation error is 0.02 mm/s in low orbit.
+_VELOCITY_STEP_S = 0.1
+
+_SIDEREAL_AT_EPOCH_DEG = math.degrees(earth.SIDEREAL_AT_EPOCH_RAD)
+
+
+class Positions(NamedTuple):
+    """Earth-fixed positions at those of the requested times for which there is one."""
+
+    time_s: Floats
+    position_km: Floats
+    #: When and why propagation failed, if some of the requested times are missing.
+    fault: str = ""
+
+
+class States(NamedTuple):
+    """Positions and velocities in the true equator, mean equinox (TEME) frame."""
+
+    time_s: Floats
+    position_km: Floats
+    velocity_km_s: Floats
+    #: When and why propagation failed, if some of the requested times are missing.
+    fault: str
+
+
+class Extrapolation(NamedTuple):
+    """How far an ephemeris is used from the epoch of its data, and the timing error to expect."""
+
+    days: float
+    error_s: float
+    error_revs: float
+
+
+@dataclass(frozen=True)
+class Ephemeris(ABC):
+    """A spacecraft's trajectory, with a mean orbit that summarises it.
+
+    A subclass must implement `earth_fixed_km`. The other members are capabilities, whose defaults
+    describe a trajectory about which nothing more is known.
+    """
+
+    orbit: Orbit
+    #: One ascending node, which ties the mean orbit to the ground and to the calendar.
+    node_time_s: float
+    node_longitude_deg: float
+
+    #: If true, the engines compute one revolution and shift it, instead of propagating them all.
+    has_identical_revolutions: ClassVar[bool] = False
+
+    @abstractmethod
+    def earth_fixed_km(self, time_s: Floats) -> Positions:
+        """Compute Earth-fixed positions at increasing times, up to the first failure."""
+
+    def inertial_states(self, time_s: Floats) -> States:
+        """Compute TEME states at increasing times, up to the first failure."""
+        time_s, position_km, fault = self.earth_fixed_km(time_s)
+        before_km, after_km = (
+            to_inertial(self.earth_fixed_km(shifted_s).position_km, shifted_s)
+            for shifted_s in (time_s - _VELOCITY_STEP_S, time_s + _VELOCITY_STEP_S)
+        )
+        velocity_km_s = (after_km - before_km) / (2 * _VELOCITY_STEP_S)
+        return States(time_s, to_inertial(position_km, time_s), velocity_km_s, fault)
+
+    @property
+    def validity_s(self) -> tuple[float, float]:
+        """The interval outside which the spacecraft is treated as out of service."""
+        return -math.inf, math.inf
+
+    @property
+    def is_near_circular(self) -> bool:
+        return self.orbit.eccentricity <= MAX_NEAR_CIRCULAR_ECCENTRICITY
+
+    @property
+    def follows_mean_orbit(self) -> bool:
+        """Whether the mean orbit may replace the trajectory, as a steady state requires."""
+        return self.is_near_circular
+
+    @property
+    def repeat_cycle(self) -> RepeatCycle | None:
+        """The cycle on which the ground track repeats exactly."""
+        return self.orbit.repeat
+
+    @property
+    def epoch_s(self) -> float | None:
+        """The epoch of the orbit data, if the trajectory is accurate only near one."""
+        return None
+
+    @property
+    def reference_time_s(self) -> float:
+        """The epoch if there is one, and otherwise the time of the node."""
+        return self.node_time_s if self.epoch_s is None else self.epoch_s
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether the node is a placeholder, because only the shape of the orbit is known."""
+        return False
+
+    @property
+    def is_from_catalogue(self) -> bool:
+        """Whether the node is one of the mission catalogue's reference nodes."""
+        return False
+
+    @property
+    def requested_cycle(self) -> RepeatCycle | None:
+        """The repeat cycle on which the user asked to hold this trajectory."""
+        return None
+
+    def find_nearby_cycle(self) -> RepeatCycle | None:
+        """Find a repeat cycle that the orbit is close to, whether or not it is kept there."""
+        return None
+
+    def find_cycle_to_hold(self) -> RepeatCycle | None:
+        """Find the repeat cycle that was requested, or on which the orbit seems to be kept."""
+        return None
+
+    def predict_decay_s(self) -> float | None:
+        """Predict the time of re-entry, if that is near enough to foresee."""
+        return None
+
+    def assess_extrapolation(self, start_s: float, end_s: float) -> Extrapolation | None:
+        """Estimate the timing error in an interval, if that lies far from the orbit data."""
+        return None
+
+    def near(self, time_s: float) -> "Ephemeris":
+        """Return the ephemeris whose mean orbit and node best describe the given time."""
+        return self
+
+    def mean_orbits_at(self, time_s: Floats) -> tuple[list[Orbit], Ints]:
+        """List the mean orbits of the trajectory, with the index of the one in use at each time."""
+        return [self.orbit], np.zeros(len(time_s), np.int64)
+
+    @property
+    def phase_deg(self) -> float:
+        """The mean argument of latitude at `earth.EPOCH`."""
+        return -360 * self.node_time_s / self.orbit.nodal_period_s % 360
+
+    @property
+    def raan_deg(self) -> float:
+        """The right ascension of the ascending node at `earth.EPOCH`."""
+        turned_deg = 360 * self.node_time_s / self.orbit.nodal_day_s
+        return (self.node_longitude_deg + turned_deg + _SIDEREAL_AT_EPOCH_DEG) % 360
+
+    def first_node(self, after_s: float = 0.0) -> tuple[float, float]:
+        """Return the longitude (turns) and delay (revolutions) of the next ascending node."""
+        skipped, delay_revs = divmod((self.node_time_s - after_s) / self.orbit.nodal_period_s, 1)
+        turns = self.node_longitude_deg / 360 + skipped * self.orbit.turns_per_revolution
+        return turns % 1, delay_revs
+
+
+def rotate_about_pole(vectors: Floats, angle_rad: Floats) -> Floats:
+    """Rotate each row of x, y and z eastwards by its angle."""
+    (x, y, z), cosine, sine = vectors.T, np.cos(angle_rad), np.sin(angle_rad)
+    return np.column_stack([x * cosine - y * sine, x * sine + y * cosine, z])
+
+
+def to_inertial(position_km: Floats, time_s: Floats) -> Floats:
+    sidereal_rad = earth.SIDEREAL_AT_EPOCH_RAD + earth.ROTATION_RAD_S * time_s
+    return rotate_about_pole(position_km, sidereal_rad)
+
+
+def to_earth_fixed(position_km: Floats, time_s: Floats) -> Floats:
+    sidereal_rad = earth.SIDEREAL_AT_EPOCH_RAD + earth.ROTATION_RAD_S * time_s
+    return rotate_about_pole(position_km, -sidereal_rad)
+
+
+def raan_at_local_time_deg(ltan: time) -> float:
+    """Return the right ascension, at `earth.EPOCH`, of a node with this mean local time."""
+    hours = ltan.hour + ltan.minute / 60 + ltan.second / 3600
+    return (15 * hours + _SIDEREAL_AT_EPOCH_DEG) % 360
+
+
+def local_time_h(raan_deg: float) -> float:
+    return (raan_deg - _SIDEREAL_AT_EPOCH_DEG) / 15 % 24

@@ -1,0 +1,182 @@
+"""Spacecraft, with their instruments and their periods of service."""
+
+import math
+from collections.abc import Callable, Iterable
+from itertools import groupby
+from typing import NamedTuple, NewType
+
+from isoroute.model.caveat import Caveat
+from isoroute.model.constraint import Constraint
+from isoroute.model.ephemeris import Ephemeris
+from isoroute.model.orbit import Orbit
+from isoroute.model.sensor import Passes, Sensor
+
+#: Tells spacecraft apart, which names and catalogue numbers cannot always do. It is assigned when a
+#: fleet is read (see `model.identity`) and never changes afterwards.
+SpacecraftId = NewType("SpacecraftId", str)
+
+#: Spacecraft that are defined by settings are called this, followed by a number.
+UNNAMED = "satellite"
+
+
+class Instrument(NamedTuple):
+    """A sensor's geometry, and the conditions under which its accesses count as looks."""
+
+    sensor: Sensor
+    passes: Passes
+    constraints: tuple[Constraint, ...] = ()
+    #: Whether its looks count under cloud.
+    is_all_weather: bool = False
+    #: Whether, in a window, a descending-pass imager also uses the ascending passes that meet its
+    #: default constraints. Landsat 8 and 9 do so in the polar summer.
+    adds_sunlit_ascending: bool = False
+
+
+class ServicePeriod(NamedTuple):
+    """An interval in which a spacecraft follows one ephemeris and operates the same instruments."""
+
+    ephemeris: Ephemeris
+    instruments: tuple[Instrument, ...]
+    since_s: float = -math.inf
+    until_s: float = math.inf
+    #: Whether this period is the one used for a request without dates.
+    is_current: bool = True
+    caveats: tuple[Caveat, ...] = ()
+
+    def overlaps(self, start_s: float, end_s: float) -> bool:
+        return self.since_s < end_s and self.until_s > start_s
+
+
+class Spacecraft(NamedTuple):
+    id: SpacecraftId
+    name: str
+    #: There is at least one.
+    periods: tuple[ServicePeriod, ...]
+    catalog_number: int | None = None
+    #: Whether settings define its orbit, so that it is not a real spacecraft as flown.
+    is_hypothetical: bool = False
+
+    @property
+    def instruments(self) -> tuple[Instrument, ...]:
+        """Every instrument that it operates in any period."""
+        carried = (instrument for period in self.periods for instrument in period.instruments)
+        return tuple(dict.fromkeys(carried))
+
+    @property
+    def is_current(self) -> bool:
+        """Whether it takes part in a request without dates."""
+        return any(period.is_current for period in self.periods)
+
+    @property
+    def latest_ephemeris(self) -> Ephemeris:
+        """The ephemeris of its last listed period, which stands for it in lists and exports."""
+        return self.periods[-1].ephemeris
+
+
+class Observer(NamedTuple):
+    """One instrument of one spacecraft in one service period: the flat row that kernels work on."""
+
+    spacecraft: Spacecraft
+    ephemeris: Ephemeris
+    instrument: Instrument
+    since_s: float = -math.inf
+    until_s: float = math.inf
+    is_current: bool = True
+    caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.spacecraft.name
+
+    @property
+    def orbit(self) -> Orbit:
+        return self.ephemeris.orbit
+
+    @property
+    def sensor(self) -> Sensor:
+        return self.instrument.sensor
+
+    @property
+    def passes(self) -> Passes:
+        return self.instrument.passes
+
+    def serves_in(self, start_s: float, end_s: float) -> bool:
+        return self.since_s < end_s and self.until_s > start_s
+
+    def with_sensor(self, sensor: Sensor) -> "Observer":
+        return self._replace(instrument=self.instrument._replace(sensor=sensor))
+
+    def for_all_time(self) -> "Observer":
+        """Drop the dates of service and the constraints, as a steady state does."""
+        unconstrained = self.instrument._replace(constraints=())
+        return self._replace(instrument=unconstrained, since_s=-math.inf, until_s=math.inf)
+
+
+def list_observers(fleet: Iterable[Spacecraft]) -> list[Observer]:
+    """Flatten a fleet into a row for each spacecraft, service period and instrument."""
+    return [
+        Observer(spacecraft, ephemeris, instrument, since_s, until_s, is_current, caveats)
+        for spacecraft in fleet
+        for ephemeris, instruments, since_s, until_s, is_current, caveats in spacecraft.periods
+        for instrument in instruments
+    ]
+
+
+def group_observers(observers: Iterable[Observer]) -> list[Spacecraft]:
+    """Reverse `list_observers`. The rows of each spacecraft must be adjacent."""
+
+    def period_of(row: Observer) -> ServicePeriod:
+        return ServicePeriod(
+            row.ephemeris, (), row.since_s, row.until_s, row.is_current, row.caveats
+        )
+
+    fleet = []
+    for _, group in groupby(observers, lambda row: row.spacecraft.id):
+        rows = list(group)
+        periods = tuple(
+            period._replace(instruments=tuple(row.instrument for row in period_rows))
+            for period, period_rows in groupby(rows, period_of)
+        )
+        fleet.append(rows[0].spacecraft._replace(periods=periods))
+    return fleet
+
+
+def map_periods(
+    fleet: Iterable[Spacecraft], change: Callable[[ServicePeriod], ServicePeriod | None]
+) -> list[Spacecraft]:
+    """Replace each service period, or remove it with None. Drop spacecraft with none left."""
+    changed = []
+    for spacecraft in fleet:
+        periods = tuple(filter(None, map(change, spacecraft.periods)))
+        if periods == spacecraft.periods:
+            changed.append(spacecraft)
+        elif periods:
+            changed.append(spacecraft._replace(periods=periods))
+    return changed
+
+
+def filter_periods(
+    fleet: Iterable[Spacecraft], keep: Callable[[ServicePeriod], bool]
+) -> list[Spacecraft]:
+    return map_periods(fleet, lambda period: period if keep(period) else None)
+
+
+def list_ephemerides(fleet: Iterable[Spacecraft]) -> list[Ephemeris]:
+    return [period.ephemeris for spacecraft in fleet for period in spacecraft.periods]
+
+
+def list_epochs_s(fleet: Iterable[Spacecraft]) -> list[float]:
+    """List the epochs of those ephemerides that have one."""
+    epochs_s = (ephemeris.epoch_s for ephemeris in list_ephemerides(fleet))
+    return [epoch_s for epoch_s in epochs_s if epoch_s is not None]
+
+
+def list_names(observers: Iterable[Observer]) -> list[str]:
+    """Name each of the observers' spacecraft once. Two spacecraft may have the same name."""
+    return list({row.spacecraft.id: row.spacecraft.name for row in observers}.values())
+
+
+def index_spacecraft(observers: Iterable[Observer]) -> list[int]:
+    """Number the observers' spacecraft from 0, and return the number of each row's."""
+    numbers: dict[SpacecraftId, int] = {}
+    return [numbers.setdefault(row.spacecraft.id, len(numbers)) for row in observers]
