@@ -7,6 +7,7 @@ from pytest import approx
 import isoroute
 from isoroute.analysis.screening.design_plan import split_design_plan
 from isoroute.analysis.screening.vector_scoring import scorer_for
+from isoroute.base.figures_of_merit import OBJECTIVES
 from isoroute.inputs.request import Request, request_for
 from isoroute.planning.plan import plan_of
 
@@ -33,7 +34,7 @@ def test_the_searchs_scores_are_revisits_figures(seed, objective):
     request = request_for(Request, "revisit", [], options | {"positions_deg": places[:2]})
     plan = plan_of(request)
     design = split_design_plan(plan, plan.scenario.spacecraft[1].id)
-    ((unseen, gap_s),) = scorer_for(design, objective)(places[None, 1:])
+    ((unseen, gap_s),) = scorer_for(design, OBJECTIVES[objective].guide)(places[None, 1:])
     stats = isoroute.revisit(**options, positions_deg=places).overall
     assert unseen == approx(1 - stats.coverage, abs=1e-9)
     assert gap_s == approx(getattr(stats, f"{objective}_gap_s"), rel=1e-9)

@@ -4,8 +4,6 @@ import math
 
 DAY_S = 86400.0
 
-GAP_NAMES = {"effective": "effective gap", "max": "longest gap", "mean": "mean gap"}
-
 _UNITS = (("days", DAY_S, 1.5), ("h", 3600.0, 1.5), ("min", 60.0, 1.5), ("s", 1.0, 0.0))
 
 

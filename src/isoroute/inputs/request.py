@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import InputError, SettingError
+from isoroute.base.figures_of_merit import OBJECTIVES, FigureOfMerit
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
@@ -95,9 +96,9 @@ class Request:
         )
 
     @property
-    def ranked_by(self) -> str:
+    def ranked_by(self) -> FigureOfMerit:
         """The gap by which losses and patterns are ranked."""
-        return str(getattr(self, "objective", None) or default_of("objective"))
+        return OBJECTIVES[getattr(self, "objective", None) or default_of("objective")]
 
     def with_fleet_settings(self, overrides: FleetSettings) -> Self:
         return replace(self, fleet=tuple(group.overridden(overrides) for group in self.fleet))

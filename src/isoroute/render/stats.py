@@ -3,9 +3,10 @@
 import math
 from functools import partial
 
-from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
+from isoroute.base.figures_of_merit import FigureOfMerit
+from isoroute.base.quantities import duration, percent, upper_bound
 from isoroute.base.words import opening_of
-from isoroute.statistics.stats import OverallStats, PlaceStats, Stats, figure_of
+from isoroute.statistics.stats import OverallStats, PlaceStats, Stats
 
 STATS_HEADER = ("seen", "mean", "effective", "median", "95%", "longest", "its share")
 #: Under clouds a percentile is the mean of its bin, whose top may be this many times as long.
@@ -78,7 +79,7 @@ def stats_cells(stats: Stats, is_daylight: bool = False) -> tuple[str, ...]:
     return (*cells, percent(round(near_longest, 12) or near_longest or 1e-12))
 
 
-def verdict(stats: Stats, objective: str, is_daylight: bool = False) -> str:
+def verdict(stats: Stats, objective: FigureOfMerit, is_daylight: bool = False) -> str:
     """One sentence on the gap by which a search ranks, and on the longest."""
     spacing = _spacing_text(stats)
     sampled = f", on {spacing}" * bool(spacing)
@@ -88,10 +89,8 @@ def verdict(stats: Stats, objective: str, is_daylight: bool = False) -> str:
         return "None of the ground is seen." if stats.coverage == 0 else "No whole gap was found."
     found, longest = " found" * bool(spacing), upper_bound(stats.max_gap_s, 4, is_daylight)
     gaps = f"he longest gap{found} is {longest}{sampled}"
-    if objective != "max":
-        ranked = (
-            f"{GAP_NAMES[objective]} is {duration(figure_of(stats, objective), 4, is_daylight)}"
-        )
+    if not objective.is_worst_case:
+        ranked = f"{objective.label} is {duration(objective.get_value(stats), 4, is_daylight)}"
         gaps = f"he {ranked}, and the longest{found} {longest}{sampled}"
     if (open_s := stats.max_open_gap_s or 0) > stats.max_gap_s:
         gaps += (
@@ -100,6 +99,12 @@ def verdict(stats: Stats, objective: str, is_daylight: bool = False) -> str:
     if stats.coverage < 1:
         return f"{percent(1 - stats.coverage)} of the ground is never seen; elsewhere t{gaps}."
     return f"T{gaps}."
+
+
+def format_figure(figure: FigureOfMerit, value: float, is_daylight: bool = False) -> str:
+    if figure.unit == "s":
+        return duration(value, is_daylight=is_daylight)
+    return percent(value) if figure.unit == "%" else f"{value:,.1f}"
 
 
 def brief_cells(stats: Stats, digits: int, is_daylight: bool = False) -> tuple[str, ...]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import MethodError, SearchError
-from isoroute.base.quantities import DAY_S, GAP_NAMES, duration, lower_bound, upper_bound
+from isoroute.base.figures_of_merit import Guide
+from isoroute.base.quantities import DAY_S, duration, lower_bound, upper_bound
 from isoroute.base.words import counted
 from isoroute.ground.parallels import degrees_text, extent_text
 from isoroute.model import sun
@@ -42,7 +43,7 @@ def least_count(problems: Sequence[Problem], target_s: float, most: int) -> int:
     if least := next(counts, 0):
         return least
     fleet = counted(most, "new satellite" if problems[0].flying else "satellite")
-    name = GAP_NAMES[problems[0].objective]
+    name = problems[0].objective.label
     cause = f"{fleet} cannot cover all of this ground"
     if math.isfinite(floor_s := bound_s(most)):
         cause = f"the {name} of {fleet} is at least {lower_bound(floor_s, 3)}"
@@ -64,7 +65,7 @@ def least_count(problems: Sequence[Problem], target_s: float, most: int) -> int:
 
 def _floor_s(problem: Problem, count: int) -> float:
     """Even where the looks can be aimed, a satellite passes a point only so often a day."""
-    if not problem.is_local:
+    if not problem.is_local or not problem.objective.is_at_least_mean:
         return problem.lower_bound_s(count)
     supply, scenario = problem.supply, problem.scenario
     if problem.flying or not count:
@@ -83,7 +84,9 @@ def _floor_s(problem: Problem, count: int) -> float:
         )
     floor_s = floor_s[rate > 0]
     return float(
-        floor_s.max(initial=0) if problem.objective == "max" or not len(floor_s) else floor_s.min()
+        floor_s.max(initial=0)
+        if problem.objective.is_worst_case or not len(floor_s)
+        else floor_s.min()
     )
 
 
@@ -130,15 +133,17 @@ def _too_dark(problem: Problem, target_s: float | None) -> str:
     if target_s is None or scenario.clock_deg is not None:
         return ""
     nights_s = [_nights_s(one) for one in shares]
-    if problem.objective == "max":
+    if problem.objective.is_worst_case:
         floor_s, latitude_deg = max(zip((one.max() for one in nights_s), latitudes, strict=True))
         what = (
             f"at {degrees_text(round(latitude_deg, 2))} it is too dark for {duration(floor_s)} on "
             "end"
         )
     else:
+        is_effective_gap = problem.guide is Guide.EFFECTIVE and problem.objective.is_at_least_mean
+        if not is_effective_gap or scenario.loss_exponent < 2:
+            return ""
         floor_s = min(float(one @ one) for one in nights_s) / scenario.span.length_s
-        floor_s *= problem.objective == "effective" and scenario.loss_exponent >= 2
         what = f"the nights alone make an effective gap of {duration(floor_s)}"
     if floor_s <= target_s:
         return ""

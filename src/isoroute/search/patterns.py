@@ -7,14 +7,14 @@ import numpy as np
 
 from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats
-from isoroute.base.quantities import GAP_NAMES
+from isoroute.base.figures_of_merit import rank
 from isoroute.base.work import in_parallel, quietly
 from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.request import Chosen, Request
 from isoroute.model.walker import Walker, every_walker
 from isoroute.planning.plan import plan_of
 from isoroute.search.problem import Problem
-from isoroute.search.search import JUDGING_US, Score, after_worst_loss, score_of
+from isoroute.search.search import JUDGING_US, Score, after_worst_loss
 
 Kind = TypeVar("Kind", bound=Request)
 #: However slow they are, so many of those that screen best are evaluated in full.
@@ -54,7 +54,7 @@ def _with_best(request: Kind, index: int, count: int, allowed_us: float) -> Kind
             + 3000
             + 0.5 * (len(evaluation.looks.site) if evaluation.looks else 0)
         )
-        return score_of(worst.stats(), objective), work_us * cases
+        return rank(worst.stats(), objective), work_us * cases
 
     affordable = max(_LEAST_JUDGED, int(allowed_us / judged(patterns[-1])[1]))
     chosen = patterns
@@ -72,7 +72,7 @@ def _with_best(request: Kind, index: int, count: int, allowed_us: float) -> Kind
     remark = (
         f"Walker {'star' if is_star else 'delta'} {best} is the best"
         f"{' found' * (chosen is not patterns)} of the {len(patterns):,} patterns of {count:,}, by "
-        f"the {GAP_NAMES[objective]}" + " after the worst loss" * bool(request.usable.lose)
+        f"the {objective.label}" + " after the worst loss" * bool(request.usable.lose)
     )
     return replace(with_pattern(best), chosen=(*request.chosen, Chosen(best, f"{remark}.")))
 

@@ -48,12 +48,12 @@ class Prober:
     ) -> None:
         """For about so many satellites. `size` scales its pool."""
         self._search, self.problem, self._count = search, problem, count
-        self._target_s = target_s if problem.objective == "max" else None
+        self._target_s = target_s if problem.objective.is_worst_case else None
         length_s = problem.probe_length_s(count, self._target_s)
         self._draw = Draw(length_s, size * _POOL_DAYS / count, search.seed)
         self._goal, self._rounds, self._caution = problem.goal(count), 0, 1.0
         self._look_s = float(problem.supply.longest_look_s.max(initial=0.0))
-        if problem.objective == "max" and not problem.plan.parallels.are_points:
+        if problem.objective.is_worst_case and not problem.plan.parallels.are_points:
             narrowing = _NARROWING / (5 if self._look_s else 1)
             self._goal = self._goal._replace(narrowing=narrowing, twilight=_TWILIGHT)
         self._pool, self._witnesses_deg = (

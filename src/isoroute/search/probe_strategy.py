@@ -28,7 +28,10 @@ def place(search: Search, problems: Sequence[Problem], count: int) -> Found:
     own = prober.anneal(count, starts, 1.0)
     found, verdict = _judged(search, problem, own)
     for _ in range(2):
-        if problem.objective != "max" or found.score <= (0.0, max(0, 1.02 * own.score[1]) + 1):
+        if not problem.objective.is_worst_case or found.score <= (
+            0.0,
+            max(0, 1.02 * own.score[1]) + 1,
+        ):
             break
         prober.learn(own.places, verdict.witnesses_deg)
         own = prober.anneal(count, [own.places], _POLISH, polishes=True)
@@ -48,7 +51,7 @@ def fewest(
     def passes(count: int, effort: float, starts: Sequence[Reached]) -> bool:
         tried[count] = prober.anneal(count, [one.places for one in starts], effort)
         search.searched_freely.add(count)
-        if problem.objective == "max":
+        if problem.objective.is_worst_case:
             return prober.meets(tried[count], target_s)
         # Probes tell an average only roughly.
         is_near = 0.8 * target_s < tried[count].score[1] < 1.25 * target_s
@@ -81,14 +84,14 @@ def fewest(
 
     for attempt in range(_MOST_VERDICTS):
         own = tried[count]
-        if problem.objective == "max" and not prober.is_sampled:
+        if problem.objective.is_worst_case and not prober.is_sampled:
             polished = prober.anneal(count, [own.places], _POLISH, polishes=True)
             own = polished if prober.meets(polished, target_s) else own
         found, verdict = _judged(search, problem, own)
         if meets(found, target_s) or (count == most and attempt):
             break
         prober.learn(own.places, verdict.witnesses_deg)
-        if problem.objective != "max" or not passes(count, 0.5, [own]):
+        if not problem.objective.is_worst_case or not passes(count, 0.5, [own]):
             while count < most and not passes(count := count + 1, 0.5, [tried[count - 1]]):
                 pass
     if count - 1 in tried and verdict.work_us < JUDGING_US / 3:
@@ -102,7 +105,9 @@ def likely_count(problem: Problem, target_s: float) -> int:
     one_s, lost = problem.spacing_s(1) * (1 + len(problem.flying)), problem.request.usable.lose or 0
     # Looks cannot be spread as evenly over the daylight of every season as round the clock.
     one_s *= 1.4 if problem.scenario.has_sun_limit else 1.0
-    needed = 1.35 * one_s / (target_s + look_s + 1e-9) * (1 + lost * (problem.objective == "max"))
+    needed = (
+        1.35 * one_s / (target_s + look_s + 1e-9) * (1 + lost * (problem.objective.is_worst_case))
+    )
     return max(1, math.ceil(min(needed, 1e6)) + lost - len(problem.flying))
 
 

@@ -23,6 +23,7 @@ from isoroute.analysis.screening.vector_scoring import (
 )
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import SettingError
+from isoroute.base.figures_of_merit import FigureOfMerit, Guide
 from isoroute.base.quantities import DAY_S
 from isoroute.base.work import quietly, unreported
 from isoroute.ground.parallels import Parallels
@@ -43,7 +44,7 @@ from isoroute.propagation.mean_elements import MeanElements
 from isoroute.search.layout import Layout, planes_of
 from isoroute.search.screening_parallels import spread_over, with_more
 from isoroute.statistics.gap_table import COVERAGE, MEAN, WAITING
-from isoroute.statistics.screening.probe_costs import OBJECTIVES, Goal
+from isoroute.statistics.screening.probe_costs import Goal
 
 #: On fewer parallels than this, a search finds what suits them rather than the ground.
 _LEAST_SCREEN = 12
@@ -75,8 +76,13 @@ class Problem:
     local_times: tuple[time, ...]
 
     @property
-    def objective(self) -> str:
+    def objective(self) -> FigureOfMerit:
         return self.request.ranked_by
+
+    @property
+    def guide(self) -> Guide:
+        assert self.objective.guide is not None
+        return self.objective.guide
 
     @property
     def cycle_days(self) -> float:
@@ -146,22 +152,22 @@ class Problem:
     def scorer(self, count: int) -> Scorer:
         """On which arrangements of so many new satellites are screened."""
         if self.is_by_vectors:
-            return self._first_guide
+            return self._first_vector_scorer
         draw = Draw(self.probe_length_s(count), _SCREEN_DAYS / count)
-        return ProbeScorer(probes_for(self.design, draw), self.goal(count), self.objective)
+        return ProbeScorer(probes_for(self.design, draw), self.goal(count), self.guide)
 
     @cached_property
-    def _first_guide(self) -> Scorer:
-        return self.guide([])
+    def _first_vector_scorer(self) -> Scorer:
+        return self.make_vector_scorer([])
 
-    def guide(self, more_deg: list[float]) -> Scorer:
+    def make_vector_scorer(self, more_deg: list[float]) -> Scorer:
         """By the vector method. A wide region has nearly the gaps of its whole parallels."""
         parallels = with_more(self.parallels, more_deg)
         if self._is_wide:
             parallels = replace(parallels, outline=None)
         measure = replace(self.request.measure, engine="vector")
         scenario = replace(self.scenario, request=replace(self.scenario.request, measure=measure))
-        return scorer_for(self.design._replace(plan=plan_on(scenario, parallels)), self.objective)
+        return scorer_for(self.design._replace(plan=plan_on(scenario, parallels)), self.guide)
 
     @cached_property
     def supply(self) -> Supply:
@@ -186,12 +192,12 @@ class Problem:
         gap_s = 2.5 * self.spacing_s(count) * (1 + (self.request.usable.lose or 0))
         if self.scenario.has_sun_limit and self.scenario.clock_deg is None:
             gap_s = 2 * gap_s + DAY_S / 2
-        gap_s = gap_s if target_s is None or self.objective != "max" else target_s
+        gap_s = gap_s if target_s is None or not self.objective.is_worst_case else target_s
         period_s = self.template.orbit.nodal_period_s
-        return max(gap_s * (3 if self.objective == "max" else 6), period_s)
+        return max(gap_s * (3 if self.objective.is_worst_case else 6), period_s)
 
     def goal(self, count: int) -> Goal:
-        scenario, objective = self.scenario, OBJECTIVES.index(self.objective)
+        scenario, objective = self.scenario, int(self.guide)
         measure = scenario.min_gap_s, scenario.loss_exponent, self.request.usable.lose or 0
         return Goal(objective, 0.0, *measure, self.probe_length_s(count))
 
@@ -267,7 +273,7 @@ class Problem:
         effective gap is no shorter than the mean, and the longest no shorter than any parallel's.
         A site, a region or a window can get more than its share of the looks, and has the floor 0.
         """
-        if self.is_local:
+        if self.is_local or not self.objective.is_at_least_mean:
             return 0.0
         flying, one_new = self._shares
         seen, looks_per_s, in_view = flying + count * one_new
@@ -275,7 +281,7 @@ class Problem:
         if seen.min() < 1 - 1e-9 or np.any((looks_per_s == 0) & (waiting > 1e-9)):
             return math.inf
         floor_s = waiting / np.maximum(looks_per_s, 1e-300)
-        if self.objective == "max":
+        if self.objective.is_worst_case:
             return float(floor_s.max())
         return float(np.average(floor_s, weights=self._all_round.weight))
 

@@ -18,14 +18,14 @@ from isoroute.analysis.effects.loss import losses
 from isoroute.analysis.evaluation import Evaluation
 from isoroute.analysis.screening.vector_scoring import Scorer
 from isoroute.base.arrays import Floats
-from isoroute.base.quantities import GAP_NAMES, duration
+from isoroute.base.figures_of_merit import rank
+from isoroute.base.quantities import duration
 from isoroute.base.words import counted
 from isoroute.base.work import progress, unreported
 from isoroute.model.walker import Walker
 from isoroute.search.execution.workers import Executor, results_of
 from isoroute.search.problem import Problem
 from isoroute.search.screening_parallels import witnesses_deg
-from isoroute.statistics.stats import Stats, ranking
 
 Done = TypeVar("Done")
 Score = tuple[float, float]
@@ -158,8 +158,10 @@ class Search:
             evaluation, (unseen, gap_s) = self.evaluated(problem, places), screened.score
             worst, cases = after_worst_loss(evaluation)
             self._judged[key] = Verdict(
-                score_of(worst.stats(), problem.objective),
-                witnesses_deg(worst, unseen, gap_s if problem.objective == "max" else math.inf),
+                rank(worst.stats(), problem.objective),
+                witnesses_deg(
+                    worst, unseen, gap_s if problem.objective.is_worst_case else math.inf
+                ),
                 (evaluation.work_us + _PLANNING_US) * cases,
             )
         found = screened._replace(score=self._judged[key].score)
@@ -188,11 +190,11 @@ class Search:
     def offer(self, screened: Found) -> None:
         """Make it the leader if it meets the target with fewer, or else comes closer."""
 
-        def rank(found: Found) -> tuple[float, ...]:
+        def sort_key(found: Found) -> tuple[float, ...]:
             is_met = self._target_s is not None and meets(found, self._target_s)
             return (0, len(found.places), *found.score) if is_met else (1, *found.score)
 
-        if not self.leader or rank(screened) < rank(self.leader):
+        if not self.leader or sort_key(screened) < sort_key(self.leader):
             self.leader = screened
             self._tell(screened)
 
@@ -201,9 +203,7 @@ class Search:
         is_daylight = found.problem.scenario.clock_deg is not None
         state, is_whole = "with holes", not unseen and math.isfinite(gap_s)
         if is_whole:
-            state = (
-                f"{GAP_NAMES[found.problem.objective]} {duration(max(gap_s, 0), 3, is_daylight)}"
-            )
+            state = f"{found.problem.objective.label} {duration(max(gap_s, 0), 3, is_daylight)}"
         text = f"{counted(count, 'satellite')}, {state}"
         self._news = f" (best so far: {text})"
         watcher.get().tell(Leader(count, max(gap_s, 0) if is_whole else None, text))
@@ -233,13 +233,6 @@ def after_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
     with unreported():
         found = losses(evaluation, Judged(evaluation), None)
     return found.worst.judged.evaluation, 1 + min(found.cases, 8)
-
-
-def score_of(stats: Stats, objective: str) -> Score:
-    """A wait that a window cuts may be the longest all the same."""
-    unseen, gap_s = ranking(stats, objective)
-    is_cut = objective == "max" and stats.continuous_coverage < 1
-    return unseen, max(gap_s, (stats.max_open_gap_s or 0.0) * is_cut)
 
 
 def _score_patterns(scorer: Scorer, batch: list[tuple[Floats, int]]) -> list[Score]:

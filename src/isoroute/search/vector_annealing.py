@@ -10,10 +10,15 @@ import numpy as np
 
 from isoroute.analysis.screening.vector_scoring import GAP_S, UNSEEN, Scorer
 from isoroute.base.arrays import Floats, Ints
+from isoroute.base.figures_of_merit import Guide
 from isoroute.search.layout import Layout
 
 #: The share by which a step may worsen the objective, on average, at the start and at the end.
-_TEMPERATURES = {"max": (0.015, 0.0002), "effective": (0.003, 0.00002), "mean": (0.003, 0.00002)}
+_TEMPERATURES = {
+    Guide.LONGEST: (0.015, 0.0002),
+    Guide.EFFECTIVE: (0.003, 0.00002),
+    Guide.MEAN: (0.003, 0.00002),
+}
 _STEPS_BETWEEN_COPIES = 40
 
 
@@ -46,7 +51,7 @@ def advance(
     steps: int,
 ) -> Island:
     """Take some steps, from one point of the cooling (0 to 1) to another."""
-    random, (hot, cold) = np.random.default_rng(seed), _TEMPERATURES[scorer.objective]
+    random, (hot, cold) = np.random.default_rng(seed), _TEMPERATURES[scorer.guide]
     # The screen may have gained parallels since these were scored.
     genes, best_genes = island.genes.copy(), island.best_genes
     scores = scorer(layout.places(np.vstack([genes, best_genes])))

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from isoroute.base.figures_of_merit import Guide
 from isoroute.base.words import counted
 from isoroute.search.problem import Problem
 from isoroute.search.search import JUDGING_US, Found, Search, keep_if_better
 from isoroute.search.vector_annealing import Island, advance, settle
 
 #: The work of one free search, in pairs of families: about 20 s of one core.
-_BUDGET = {"max": 500e6, "effective": 280e6, "mean": 280e6}
+_BUDGET = {Guide.LONGEST: 500e6, Guide.EFFECTIVE: 280e6, Guide.MEAN: 280e6}
 _ISLANDS, _CHAINS, _ROUNDS = 32, 24, 8
 #: After each round so many islands' best are judged. While they fail, there are more rounds.
 _LEADERS, _EXTRA_ROUNDS = 4, 6
@@ -25,13 +26,13 @@ def by_vectors(
     After each round the leaders are judged. Parallels on which they fail join the screen.
     """
     layout, more_deg = problem.layout(count), list[float]()
-    scorer = problem.guide(more_deg)
+    scorer = problem.make_vector_scorer(more_deg)
 
     def tries() -> float:
         return (
             search.effort
             * effort
-            * min(_BUDGET[problem.objective] / scorer.cost(count), 14_000 * count**2)
+            * min(_BUDGET[problem.guide] / scorer.cost(count), 14_000 * count**2)
         )
 
     islands = int(np.clip(tries() // 4000, 2, _ISLANDS * max(1.0, search.effort)))
@@ -63,7 +64,7 @@ def by_vectors(
             if (work_us := work_us + verdict.work_us) > JUDGING_US / _ROUNDS:
                 break
         if len(more_deg) > known:
-            scorer = problem.guide(more_deg)
+            scorer = problem.make_vector_scorer(more_deg)
         elif done >= rounds:
             break
         if done > rounds // 3:

@@ -17,21 +17,55 @@ from isoroute.statistics.stats import FIGURES, Gap, LatitudeStats, OverallStats,
 
 Kind = TypeVar("Kind", bound=Stats)
 
-COVERAGE, MAX, MAX_FREQUENCY, MEAN, EFFECTIVE, MEDIAN, P95, WAIT, CONTINUOUS, OPEN = range(10)
-POINT_MEAN = OPEN + 1
-#: Two more columns: the share of the time for which seen ground waits, which only footprints
-#: lower, and the share of the ground that has a whole gap.
-WAITING, GAPPED = len(FIGURES), len(FIGURES) + 1
-#: And the looks at a point, on average, where the span is a window or a period.
-LOOKS = GAPPED + 1
-#: Under clouds: how many of those to expect clear, and the share of the ground that has looks but
-#: no chance of a clear one.
-CLEAR_LOOKS, OVERCAST = LOOKS + 1, LOOKS + 2
-#: In a window: the chance that seen ground has no clear look, and the longer of its expected waits
-#: from the first look to a clear one, and from a clear one to the last.
-NONE_CLEAR, EDGE_WAIT = LOOKS + 3, LOOKS + 4
+#: The columns of `GapTable.figures`, as plain integers because kernels index with them. Their order
+#: has no meaning. `_COLUMN_OF_FIELD` ties them to the fields of the results.
+(
+    COVERAGE,
+    MAX,
+    MAX_FREQUENCY,
+    MEAN,
+    EFFECTIVE,
+    MEDIAN,
+    P95,
+    WAIT,
+    CONTINUOUS,
+    OPEN,
+    POINT_MEAN,
+    # The fraction of the time for which seen ground is out of view. Only footprints lower it.
+    WAITING,
+    # The fraction of the ground that has a complete gap.
+    GAPPED,
+    # The mean number of looks at a point, where the span is a window or a period.
+    LOOKS,
+    # Under clouds: the expected number of those looks that are clear.
+    CLEAR_LOOKS,
+    # Under clouds: the fraction of the ground that has looks, but no chance of a clear one.
+    OVERCAST,
+    # Under clouds in a window: the chance that seen ground has no clear look.
+    NONE_CLEAR,
+    # Under clouds in a window: the longer of the expected waits from the first look to a clear
+    # one, and from a clear one to the last look.
+    EDGE_WAIT,
+) = _COLUMNS = range(18)
 
-_BLANK = np.full((1, EDGE_WAIT + 1), np.nan)
+_COLUMN_OF_FIELD = {
+    "coverage": COVERAGE,
+    "max_gap_s": MAX,
+    "max_gap_frequency": MAX_FREQUENCY,
+    "mean_gap_s": MEAN,
+    "effective_gap_s": EFFECTIVE,
+    "median_gap_s": MEDIAN,
+    "p95_gap_s": P95,
+    "mean_wait_s": WAIT,
+    "continuous_coverage": CONTINUOUS,
+    "max_open_gap_s": OPEN,
+    "point_mean_gap_s": POINT_MEAN,
+    "looks": LOOKS,
+    "clear_looks": CLEAR_LOOKS,
+}
+_STATS_COLUMNS = np.array([_COLUMN_OF_FIELD[name] for name in FIGURES])
+
+_BLANK = np.full((1, len(_COLUMNS)), np.nan)
 _BLANK[0, [CONTINUOUS, WAITING, GAPPED]] = 0.0, 1.0, 0.0
 
 #: Gaps closer than this differ by rounding alone.
@@ -49,7 +83,7 @@ class GapTable(NamedTuple):
     frequency: Floats
 
     def column(self, name: str) -> Floats:
-        return self.figures[:, FIGURES.index(name)]
+        return self.figures[:, _COLUMN_OF_FIELD[name]]
 
     def row(self, index: int) -> "GapTable":
         first, stop = self.starts[index : index + 2]
@@ -65,22 +99,22 @@ class GapTable(NamedTuple):
 
     def stats(self) -> Stats:
         """Of a table with one row."""
-        return self._objects(Stats, FIGURES, self.figures[:, :WAITING])[0]
+        return self._objects(Stats, FIGURES, self.figures[:, _STATS_COLUMNS])[0]
 
     def overall_stats(self, max_gap_latitude_deg: float, resolution_deg: float) -> OverallStats:
         """Of a table with one row."""
         names = (*FIGURES, "max_gap_latitude_deg", "latitude_resolution_deg")
-        figures = [*self.figures[0, :WAITING].tolist(), max_gap_latitude_deg, resolution_deg]
+        figures = [*self.figures[0, _STATS_COLUMNS].tolist(), max_gap_latitude_deg, resolution_deg]
         return self._objects(OverallStats, names, np.array([figures]))[0]
 
     def latitude_stats(self, latitude_deg: Floats) -> tuple[LatitudeStats, ...]:
-        figures = np.column_stack([self.figures[:, :WAITING], latitude_deg])
+        figures = np.column_stack([self.figures[:, _STATS_COLUMNS], latitude_deg])
         return self._objects(LatitudeStats, (*FIGURES, "latitude_deg"), figures)
 
     def place_stats(self, columns: Mapping[str, Sequence[object]]) -> tuple[PlaceStats, ...]:
         """With the fields that a place has beside its figures."""
         return self._objects(
-            PlaceStats, (*FIGURES, *columns), self.figures[:, :WAITING], *columns.values()
+            PlaceStats, (*FIGURES, *columns), self.figures[:, _STATS_COLUMNS], *columns.values()
         )
 
     @uncollected()
@@ -96,6 +130,11 @@ class GapTable(NamedTuple):
         for stats, fields in zip(objects, map(zip, repeat((*names, "gaps")), rows), strict=True):
             object.__setattr__(stats, "__dict__", dict(fields))
         return objects
+
+
+def summarize_row(figures: Floats) -> Stats:
+    """Convert one row of figures to statistics, without a list of gaps."""
+    return Stats(**dict(zip(FIGURES, with_nulls(figures[_STATS_COLUMNS]), strict=True)), gaps=())
 
 
 def blank_figures(coverage: Floats) -> Floats:

@@ -8,14 +8,17 @@ from isoroute.base.arrays import Floats
 from isoroute.base.compiled import kernel
 from isoroute.statistics.bins import FINE_BITS, binned, condensed
 from isoroute.statistics.gap_table import (
+    CLEAR_LOOKS,
     CONTINUOUS,
     COVERAGE,
+    EDGE_WAIT,
     EFFECTIVE,
     GAPPED,
     LOOKS,
     MEAN,
     NONE_CLEAR,
     OPEN,
+    OVERCAST,
     POINT_MEAN,
     WAITING,
     GapTable,
@@ -24,6 +27,10 @@ from isoroute.statistics.gap_table import (
 )
 
 _LONGEST_EXACT_POOL = 1_000_000
+#: The columns that are averaged over all the ground.
+_AVERAGED_OVER_GROUND = (LOOKS, CLEAR_LOOKS, OVERCAST)
+#: The columns that are averaged over the ground that is seen.
+_AVERAGED_OVER_SEEN = (NONE_CLEAR, EDGE_WAIT)
 
 
 class Pool:
@@ -59,7 +66,7 @@ def _average(figures: Floats, area: Floats, row: Floats) -> None:
     """Fill in those figures of a blank row that do not follow from its list of gaps."""
     total = seen = gapped = continuous = waiting = point_sum_s = 0.0
     is_all_seen, is_all_continuous, open_s = True, True, -1.0
-    for column in range(LOOKS, len(row)):
+    for column in _AVERAGED_OVER_GROUND + _AVERAGED_OVER_SEEN:
         row[column] = 0.0
     for index in range(len(area)):
         own, own_seen = figures[index], area[index] * figures[index, COVERAGE]
@@ -72,10 +79,14 @@ def _average(figures: Floats, area: Floats, row: Floats) -> None:
         is_all_continuous &= own[CONTINUOUS] == 1
         point_sum_s += area[index] * own[GAPPED] * own[POINT_MEAN] if own[POINT_MEAN] > 0 else 0.0
         open_s = own[OPEN] if own[OPEN] > open_s else open_s
-        for column in range(LOOKS, len(row)):
-            row[column] += own[column] * (area[index] if column < NONE_CLEAR else own_seen)
-    for column in range(LOOKS, len(row)):
-        row[column] /= total if column < NONE_CLEAR else seen
+        for column in _AVERAGED_OVER_GROUND:
+            row[column] += own[column] * area[index]
+        for column in _AVERAGED_OVER_SEEN:
+            row[column] += own[column] * own_seen
+    for column in _AVERAGED_OVER_GROUND:
+        row[column] /= total
+    for column in _AVERAGED_OVER_SEEN:
+        row[column] /= seen
     # A mean of shares is 1 only if every one is.
     row[COVERAGE] = 1.0 if is_all_seen else min(seen / total, 1 - 1e-12)
     if seen > 0:

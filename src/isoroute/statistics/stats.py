@@ -1,6 +1,5 @@
 """The statistics that users see."""
 
-import math
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -131,16 +130,5 @@ class OverallStats(Stats):
         }
 
 
+#: The numerical fields of `Stats`, in the order of its JSON keys and CSV columns.
 FIGURES = tuple(column.name for column in fields(Stats) if column.name != "gaps")
-
-
-def figure_of(stats: Stats, objective: str) -> float | None:
-    """The "max", "mean" or "effective" gap."""
-    value: float | None = getattr(stats, f"{objective}_gap_s")
-    return value
-
-
-def ranking(stats: Stats, objective: str) -> tuple[float, float]:
-    """Lower is better: the unseen share first, then the gap. Continuous cover has a gap of 0."""
-    no_gap = 0.0 if stats.continuous_coverage else math.inf
-    return round(1 - stats.coverage, 9), figure_of(stats, objective) or no_gap

@@ -19,6 +19,7 @@ from isoroute.analysis.effects.sky import Sky
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.arrays import Floats, Ints
 from isoroute.base.errors import SettingError
+from isoroute.base.figures_of_merit import COVERAGE_STEP, FigureOfMerit, Rank, rank
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import counted, listed
@@ -26,14 +27,20 @@ from isoroute.base.work import in_parallel, quietly
 from isoroute.model.spacecraft import index_spacecraft
 from isoroute.model.symmetry import symmetries
 from isoroute.planning.plan import plan_for_subset
-from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, EFFECTIVE, MAX, MEAN, OPEN, stacked
+from isoroute.statistics.gap_table import (
+    CONTINUOUS,
+    COVERAGE,
+    MAX,
+    MEAN,
+    OPEN,
+    stacked,
+    summarize_row,
+)
 from isoroute.statistics.looks.clear_gaps import counted_gaps
 from isoroute.statistics.row_statistics import Rows
 
 #: The satellites that are lost, by their rising numbers.
 Case = tuple[int, ...]
-#: Lower is better.
-Rank = tuple[bool, float, float]
 
 #: Up to so many cases are all evaluated in full. Sampled ground can miss the sliver that has the
 #: longest gap, so for that objective there are more.
@@ -44,7 +51,6 @@ _FINALISTS, _CLOSE, _LARGE_FLEET = 3, 0.005, 20
 _PARALLELS, _EFFORT, _MOST_LISTED, _LEAST_TRIES = 48, 0.1, 300_000, 40
 #: What it takes to rank a case, for each look and for each piece of the ground.
 _LOOK_US, _CLOUDY_LOOK_US, _PIECE_US = 0.02, 0.05, 200.0
-_COLUMNS = {"effective": EFFECTIVE, "max": MAX, "mean": MEAN}
 
 
 class Outcome(NamedTuple):
@@ -72,11 +78,11 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
         size = f"{counted(len(names), 'satellite')}, {listed(names)}"
         raise SettingError("lose", lost, f"leaves nothing of a fleet of {size}. {way_out}")
     is_cloudy = scenario.request.has_clouds and not Sky(scenario).has_no_clouds
-    if is_cloudy and objective == "max" and np.isnan(whole_figures[MAX]):
+    if is_cloudy and objective.is_worst_case and np.isnan(whole_figures[MAX]):
         rule = (
             "cannot rank losses under clouds, where no gap is the longest. Give effective or mean."
         )
-        raise SettingError("objective", objective, rule)
+        raise SettingError("objective", objective.key, rule)
 
     def outcome(case: Case) -> Evaluation:
         left = {spacecraft.id for index, spacecraft in enumerate(fleet) if index not in case}
@@ -84,7 +90,7 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
             return evaluate(plan_for_subset(plain.plan, scenario.subset(left)))
 
     cases = _distinct_cases(_symmetries(plain, len(names)), lost)
-    is_sampled = not plain.points and objective == "max"
+    is_sampled = not plain.points and objective.is_worst_case
     if cases and len(cases) <= (_FEW_BY_LONGEST if is_sampled else _FEW):
         finalists, tried, is_exhaustive = cases, len(cases), True
     else:
@@ -99,14 +105,14 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
         with quietly():
             found = judged(own)
         figures = found.evaluation.overall.figures[0]
-        rank = _rank(
+        case_rank = _rank(
             whole_figures[COVERAGE],
             figures,
             objective,
             own.overall.figures[0, OPEN],
             scenario.span.length_s,
         )
-        return rank, case, own, found
+        return case_rank, case, own, found
 
     results = list(in_parallel("Losses", ranked, finalists, 2))
     ends = max(results, key=lambda one: one[0]), min(results, key=lambda one: one[0])
@@ -133,19 +139,17 @@ def losses(plain: Evaluation, whole: Judged, downlink: Downlink | None) -> Losse
 
 
 def _rank(
-    whole_coverage: float, figures: Floats, objective: str, open_s: float, length_s: float
+    whole_coverage: float, figures: Floats, objective: FigureOfMerit, open_s: float, length_s: float
 ) -> Rank:
-    """Lost ground counts first, in steps of 0.1%, and then the gap, in milliseconds.
-
-    A wait `open_s` that a window of `length_s` cuts counts as the gap that it alone would make.
-    """
-    unseen, gap_s = whole_coverage - figures[COVERAGE], figures[_COLUMNS[objective]]
-    # Ground without a whole gap is either always in view, or waits past the window's edge.
-    no_gap_s = 0.0 if figures[CONTINUOUS] >= figures[COVERAGE] > 0 else math.inf
-    gap_s = no_gap_s if np.isnan(gap_s) else float(gap_s)
-    if objective == "max" or not open_s <= figures[MAX]:
-        gap_s = float(np.fmax(gap_s, open_s * (1 if objective == "max" else open_s / length_s)))
-    return bool(whole_coverage == 1 and unseen > 0), round(unseen, 3) + 0.0, round(gap_s, 3)
+    stats = replace(summarize_row(figures), max_open_gap_s=None if math.isnan(open_s) else open_s)
+    unseen, value = rank(
+        stats,
+        objective,
+        coverage_step=COVERAGE_STEP,
+        full_coverage=whole_coverage,
+        window_s=length_s,
+    )
+    return Rank(unseen, round(value, 3))
 
 
 def _symmetries(plain: Evaluation, count: int) -> Ints:
@@ -180,7 +184,7 @@ def _distinct_cases(moves: Ints, lost: int) -> list[Case]:
 class _Screen:
     """Ranks cases on the looks of the whole fleet, which are found once."""
 
-    def __init__(self, plain: Evaluation, owner: Ints, objective: str) -> None:
+    def __init__(self, plain: Evaluation, owner: Ints, objective: FigureOfMerit) -> None:
         scenario, (pieces, self._area) = plain.plan.scenario, ground_of(plain, _PARALLELS, _EFFORT)
         self._owner, self._objective = owner, objective
         self._rules = rules_for(scenario).rougher(0.0, wants_lists=False)
@@ -204,11 +208,11 @@ class _Screen:
         self._coverage = self._figures(())[COVERAGE]
 
     def ranks(self, cases: Sequence[Case]) -> dict[Case, Rank]:
-        def rank(case: Case) -> Rank:
+        def rank_case(case: Case) -> Rank:
             figures, length_s = self._figures(case), self._scenario.span.length_s
             return _rank(self._coverage, figures, self._objective, self._open_s(case), length_s)
 
-        return dict(zip(cases, in_parallel("Losses", rank, cases), strict=True))
+        return dict(zip(cases, in_parallel("Losses", rank_case, cases), strict=True))
 
     def _open_s(self, case: Case) -> float:
         """The longest wait that an edge of the window cuts."""
@@ -274,10 +278,10 @@ def _searched(screen: _Screen, count: int, lost: int) -> dict[Case, Rank]:
 def _finalists(ranks: dict[Case, Rank], most: int) -> list[Case]:
     rising, chosen = sorted(ranks, key=ranks.__getitem__), []
     for end in (rising[::-1][:most], rising[:most]):
-        *ground, gap_s = ranks[end[0]]
+        unseen, gap_s = ranks[end[0]]
         chosen += [
             one
             for one in end
-            if list(ranks[one][:2]) != ground or math.isclose(ranks[one][2], gap_s, rel_tol=_CLOSE)
+            if ranks[one].unseen != unseen or math.isclose(ranks[one].value, gap_s, rel_tol=_CLOSE)
         ]
     return list(dict.fromkeys(chosen))

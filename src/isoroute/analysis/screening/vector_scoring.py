@@ -10,12 +10,13 @@ from isoroute.access.layouts import WholeTraces
 from isoroute.analysis.parallels.vector_working import whole_traces_of
 from isoroute.analysis.screening.design_plan import DesignPlan
 from isoroute.base.arrays import Floats
+from isoroute.base.figures_of_merit import Guide
 from isoroute.engines.vector import CROSSING
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
 from isoroute.planning.one_orbit import LatticeFleet
 from isoroute.statistics.screening.probe_costs import Goal, Probes, costs_of, gap_s_of
-from isoroute.statistics.screening.vector_scores import scores
+from isoroute.statistics.screening.vector_scores import SCORE_FIELDS, scores
 
 #: The last axis of an array of places: right ascension of the node, and argument of latitude.
 RAAN_DEG, PHASE_DEG = range(2)
@@ -25,7 +26,7 @@ UNSEEN, GAP_S = range(2)
 
 class Scorer(Protocol):
     @property
-    def objective(self) -> str: ...
+    def guide(self) -> Guide: ...
 
     def __call__(
         self, places: Floats, origins: int | None = None, beaten_s: Floats | None = None
@@ -42,7 +43,7 @@ class Scorer(Protocol):
         ...
 
 
-def scorer_for(design: DesignPlan, objective: str) -> Scorer:
+def scorer_for(design: DesignPlan, guide: Guide) -> Scorer:
     """Make a scorer that uses the vector method.
 
     Only the plan's own parallels are judged, and whole traces are not timed along their length.
@@ -55,7 +56,7 @@ def scorer_for(design: DesignPlan, objective: str) -> Scorer:
         plan.parallels.weight,
         places_of(row.ephemeris for row in design.existing),
         design.template.orbit,
-        objective,
+        guide,
         plan.scenario.loss_exponent,
         plan.scenario.min_gap_s,
     )
@@ -72,7 +73,7 @@ class _VectorScorer:
     area: Floats
     flying: Floats
     orbit: Orbit
-    objective: str
+    guide: Guide
     loss_exponent: float
     min_gap_s: float
 
@@ -88,7 +89,7 @@ class _VectorScorer:
         longitude_deg = raan_deg + self.orbit.turns_per_revolution * phase_deg
         fleets["longitude_turns"] = longitude_deg * (1 / 360)
         fleets["time_revs"] = phase_deg * (-1 / 360)
-        if beaten_s is None or self.objective != "max":
+        if beaten_s is None or self.guide is not Guide.LONGEST:
             beaten_s = np.full(len(places), np.inf)
         found = scores(
             self.lattice.vectors,
@@ -103,7 +104,7 @@ class _VectorScorer:
         )
         rows = np.empty((len(found), 2))
         rows[:, UNSEEN] = found["unseen"].round(9)
-        rows[:, GAP_S] = found[f"{self.objective}_revs"] * period_s
+        rows[:, GAP_S] = found[SCORE_FIELDS[self.guide]] * period_s
         return rows
 
     def cost(self, count: int) -> float:
@@ -117,7 +118,7 @@ class ProbeScorer:
 
     probes: Probes
     goal: Goal
-    objective: str
+    guide: Guide
 
     def __call__(
         self, places: Floats, origins: int | None = None, beaten_s: Floats | None = None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from isoroute.base.errors import InputError, SettingError
+from isoroute.base.figures_of_merit import LONGEST_GAP
 from isoroute.commands.design.request import DesignRequest
 from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.options.table import FLEET
@@ -30,7 +31,7 @@ def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Brief:
     if (
         request.max_gap_s is not None
         and options.get("objective")
-        and request.ranking.objective != "max"
+        and request.ranking.objective != LONGEST_GAP.key
     ):
         rule = "cannot go with --max-gap, which is for the longest gap. Give --target instead."
         raise SettingError("objective", request.ranking.objective, rule)

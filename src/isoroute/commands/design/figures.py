@@ -7,12 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from isoroute.base.quantities import GAP_NAMES, unit_for, without_days
+from isoroute.base.quantities import unit_for, without_days
 from isoroute.commands.design.findings import DesignFindings
 from isoroute.commands.design.table import design_headline
 from isoroute.render.colours import BLUE, ORANGE, RED
 from isoroute.render.style import GREY, INK, heading, legend_below
-from isoroute.statistics.stats import figure_of
 
 
 def both(found: DesignFindings, figure: Figure) -> None:
@@ -27,7 +26,7 @@ def counts(found: DesignFindings, axes: Axes) -> None:
     number, coverage, gap_s, bound_s, _ = np.array(
         [tuple(vars(count).values()) for count in found.counts], dtype=float
     ).T
-    walker_s = found.best_walker and figure_of(found.best_walker.overall, found.objective)
+    walker_s = found.best_walker and found.ranked_by.get_value(found.best_walker.overall)
     highest_s = np.nanmax([*gap_s, found.target_s or 0, walker_s or 0, 1.0])
     unit, unit_s = unit_for(highest_s, without_days(highest_s) * found.revisit.is_daylight)
     full = coverage == 1
@@ -44,7 +43,7 @@ def counts(found: DesignFindings, axes: Axes) -> None:
         axes.axhline(found.target_s / unit_s, color=RED, lw=1.2, label="target")
     axes.set(xlim=(number[0] - 0.7, number[-1] + 0.7), ylim=(0, 1.1 * highest_s / unit_s))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    name = GAP_NAMES[found.objective]
+    name = found.ranked_by.label
     axes.set(title="What each count gives", xlabel="satellites", ylabel=f"{name} ({unit})")
     axes.grid()
     legend_below(axes, 3)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from isoroute.base.figures_of_merit import FigureOfMerit
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.losses import AfterLoss
 from isoroute.model.orbit import Orbit
@@ -49,7 +50,7 @@ class Count:
 class DesignFindings(Findings):
     satellites: tuple[Placed, ...]
     overall: Stats
-    objective: str
+    ranked_by: FigureOfMerit
     best_walker: BestWalker | None
     lower_bound_s: float | None
     target_s: float | None
@@ -66,3 +67,7 @@ class DesignFindings(Findings):
     @property
     def after_loss(self) -> AfterLoss | None:
         return self.revisit.after_loss
+
+    @property
+    def objective(self) -> str:
+        return self.ranked_by.key

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import time
 
+from isoroute.base.figures_of_merit import LONGEST_GAP, OBJECTIVES, FigureOfMerit
 from isoroute.inputs.options.ground import GroundKeywords, PlaceKeywords
 from isoroute.inputs.options.parts import (
     Duration,
@@ -55,13 +56,13 @@ class DesignRequest(Request):
     ltan: tuple[time, ...] = ()
 
     @property
-    def ranked_by(self) -> str:
-        return self.ranking.objective if self.max_gap_s is None else "max"
+    def ranked_by(self) -> FigureOfMerit:
+        return OBJECTIVES[self.ranking.objective] if self.max_gap_s is None else LONGEST_GAP
 
     @property
     def objective(self) -> str | None:
         """For its saved study, in which only a loss needs ranking."""
-        return self.ranked_by if self.usable.lose else None
+        return self.ranked_by.key if self.usable.lose else None
 
     @property
     def wanted_s(self) -> float | None:

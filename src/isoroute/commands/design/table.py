@@ -1,6 +1,6 @@
 """A designed constellation, in words and as tables."""
 
-from isoroute.base.quantities import GAP_NAMES, duration, lower_bound, percent, upper_bound
+from isoroute.base.quantities import duration, lower_bound, percent, upper_bound
 from isoroute.base.words import counted
 from isoroute.commands.design.findings import PHASE_ERROR_DEG, DesignFindings
 from isoroute.planning.assumptions import subject_of
@@ -33,9 +33,9 @@ def design_headline(found: DesignFindings) -> str:
             else met
         )
         opening = met if found.target_met else f"With {fleet}, the best found misses {target}."
-    text = f"{opening} {verdict(found.overall, found.objective, is_daylight)}"
+    text = f"{opening} {verdict(found.overall, found.ranked_by, is_daylight)}"
     if after and after.worst.satellites:
-        worst = verdict(after.worst.overall, found.objective, is_daylight)
+        worst = verdict(after.worst.overall, found.ranked_by, is_daylight)
         text += (
             f" After the worst loss{' found' * (not after.exhaustive)}, "
             f"{worst[0].lower()}{worst[1:]}"
@@ -44,7 +44,7 @@ def design_headline(found: DesignFindings) -> str:
 
 
 def design_page(found: DesignFindings) -> Page:
-    name, walker = GAP_NAMES[found.objective], found.best_walker
+    name, walker = found.ranked_by.label, found.best_walker
     fleet, headline = counted(len(found.satellites), "satellite"), [design_headline(found)]
     plan, is_daylight = found.revisit.evaluation.plan, found.revisit.is_daylight
     if new := found.new_orbit:

@@ -9,9 +9,10 @@ import numpy as np
 from isoroute.analysis.evaluation import evaluate
 from isoroute.analysis.screening.vector_scoring import GAP_S, PHASE_DEG, UNSEEN
 from isoroute.base.arrays import Floats
+from isoroute.base.figures_of_merit import rank
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import GAP_NAMES, duration, percent
+from isoroute.base.quantities import duration, percent
 from isoroute.base.words import counted
 from isoroute.commands.design.findings import (
     PHASE_ERROR_DEG,
@@ -30,8 +31,8 @@ from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.assumptions import ground_text
 from isoroute.planning.plan import Plan, plan_on
 from isoroute.search.problem import Problem
-from isoroute.search.search import Found, Search, meets, score_of
-from isoroute.statistics.stats import Stats, figure_of, ranking
+from isoroute.search.search import Found, Search, meets
+from isoroute.statistics.stats import Stats
 
 _FINER = 5
 #: How many draws of phase errors there are, and the work in microseconds that they may take.
@@ -54,9 +55,7 @@ def design_findings(
         rival = search.evaluated(regular.problem, regular.places)
         best_walker = BestWalker(str(regular.pattern), regular.pattern.star, rival.stats())
         is_plain = not request.usable.lose
-        if is_plain and score_of(rival.stats(), objective) < score_of(
-            evaluation.stats(), objective
-        ):
+        if is_plain and rank(rival.stats(), objective) < rank(evaluation.stats(), objective):
             found, evaluation = regular, rival
 
     def bound_s(new: int) -> float | None:
@@ -91,11 +90,11 @@ def design_findings(
         ),
         satellites=_placed(found.problem, plan.scenario.spacecraft),
         overall=revisit.overall,
-        objective=objective,
+        ranked_by=objective,
         best_walker=best_walker,
         lower_bound_s=bound_s(count),
         target_s=target_s,
-        target_met=None if target_s is None else score_of(worst, objective) <= (0.0, target_s),
+        target_met=None if target_s is None else rank(worst, objective) <= (0.0, target_s),
         counts=counts,
         finer_latitudes=finer,
         phase_errors=perturbed,
@@ -159,19 +158,19 @@ def _with_phase_errors(found: Found, seed: int) -> Stats:
         judged.append(evaluation.stats())
         if (work_us := work_us + evaluation.work_us) > _DRAWS_US:
             break
-    return max(judged, key=lambda stats: ranking(stats, problem.objective))
+    return max(judged, key=lambda stats: rank(stats, problem.objective))
 
 
 def _fragility_notes(request: DesignRequest, designed: Stats, checked: Stats, how: str) -> Notes:
     objective, target_s = request.ranked_by, request.wanted_s
-    (unseen, gap_s), (now_unseen, now_s) = (ranking(one, objective) for one in (designed, checked))
+    (unseen, gap_s), (now_unseen, now_s) = (rank(one, objective) for one in (designed, checked))
     misses = target_s is not None and gap_s <= target_s < now_s
     is_longer = now_s > max(_FRAGILE * gap_s, target_s or 0)
     if not (misses or is_longer or now_unseen > _FRAGILE * unseen):
         return ()
     text = (
-        f"This design is fragile: {how}, the {GAP_NAMES[objective]} is "
-        f"{duration(figure_of(checked, objective), 4, request.usable.clock == 'daylight')}, with "
+        f"This design is fragile: {how}, the {objective.label} is "
+        f"{duration(objective.get_value(checked), 4, request.usable.clock == 'daylight')}, with "
         f"{percent(checked.coverage)} seen."
     )
     return (Note("fragile-design", text),)

@@ -12,8 +12,9 @@ from isoroute.analysis.notes import open_gap_notes
 from isoroute.analysis.parallels.map_cells import evaluate_cells
 from isoroute.base.arrays import Flags
 from isoroute.base.errors import MethodError, SettingError
+from isoroute.base.figures_of_merit import MAP_FIGURES, FigureOfMerit
 from isoroute.base.notes import distinct
-from isoroute.commands.maps.findings import FIGURE_NAMES, MapFindings
+from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.grid import Grid, grid_for
 from isoroute.commands.maps.result import MapView, RevisitMap
 from isoroute.ground.parallels import extent_text
@@ -58,6 +59,10 @@ class MapKeywords(
 class MapRequest(Request):
     resolution_deg: float | None = None
     figure: str | None = None
+
+    @property
+    def shown_figure(self) -> FigureOfMerit:
+        return MAP_FIGURES[self.figure or default_of("figure")]
 
 
 def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
@@ -106,7 +111,7 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
         request=request,
         caption=caption_of(scenario, ground, winter),
         subject=ground + when_text(scenario, winter),
-        figure=FIGURE_NAMES[request.figure or default_of("figure")],
+        figure=request.shown_figure,
         notes=distinct(notes + winter.notes),
         assumptions=assumptions_of(scenario) + lines + winter.assumptions,
         latitude_deg=grid.latitude_deg,
@@ -121,15 +126,15 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
 
 
 def _refuse_a_figure_that_it_lacks(request: MapRequest, scenario: Scenario) -> None:
-    figure, rule = request.figure, ""
-    if figure == "clear" and not request.has_clouds:
+    figure, rule = request.shown_figure, ""
+    if figure.needs == "clouds" and not request.has_clouds:
         rule = "needs clouds. Give --clear or --clouds too."
-    elif figure in ("latency", "response") and not request.usable.station:
+    elif figure.needs == "stations" and not request.usable.station:
         rule = "needs a station. Give --station too."
-    elif figure == "max" and request.has_clouds and not Sky(scenario).has_sure_looks:
+    elif figure.is_worst_case and request.has_clouds and not Sky(scenario).has_sure_looks:
         rule = "has no value under clouds, where no gap is the longest. Give effective or mean."
     if rule:
-        raise SettingError("figure", figure, rule)
+        raise SettingError("figure", figure.key, rule)
 
 
 def _inside(region: Region | None, grid: Grid) -> Flags:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from isoroute.base.errors import MethodError, MissingExtraError
-from isoroute.commands.maps.findings import VARIABLES, MapFindings
+from isoroute.base.figures_of_merit import FigureOfMerit
+from isoroute.commands.maps.findings import MapFindings
 from isoroute.model import earth
 from isoroute.render.geotiff import geotiff
 from isoroute.render.view import SCHEMA_VERSION
@@ -35,12 +36,8 @@ def dataset(found: MapFindings) -> "xarray.Dataset":
         attributes["time_coverage_start"] = earth.timestamp(min(span.start_s, south.start_s))
         attributes["time_coverage_end"] = earth.timestamp(max(span.end_s, south.end_s))
     variables = {
-        name: (
-            axes,
-            getattr(found, name),
-            {"long_name": found.label(name), "units": VARIABLES[name][1]},
-        )
-        for name in found.variables
+        figure.field: (axes, values, {"long_name": found.label(figure), "units": _cf_unit(figure)})
+        for figure, values in found.arrays.items()
     }
     coordinates = {
         name: (name, values.copy(), {"standard_name": name, "units": unit, "axis": axis})
@@ -63,8 +60,13 @@ def geotiff_of(found: MapFindings) -> bytes:
                 "--resolution, or write NetCDF."
             )
     corner_deg = found.longitude_deg[0] - width_deg / 2, found.latitude_deg[-1] + height_deg / 2
-    band = {"description": found.figure, "unittype": VARIABLES[found.figure][1]}
+    band = {"description": found.figure.field, "unittype": _cf_unit(found.figure)}
     about = {"title": found.caption, "comment": " ".join((*found.assumptions, *found.warnings))}
     return geotiff(
-        getattr(found, found.figure)[::-1], corner_deg, (width_deg, height_deg), band, about
+        found.arrays[found.figure][::-1], corner_deg, (width_deg, height_deg), band, about
     )
+
+
+def _cf_unit(figure: FigureOfMerit) -> str:
+    """Return the CF unit. Fractions and counts are dimensionless."""
+    return "s" if figure.unit == "s" else "1"

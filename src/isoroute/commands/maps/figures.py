@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from isoroute.base.arrays import Floats
+from isoroute.base.figures_of_merit import GROUND_SEEN, FigureOfMerit
 from isoroute.base.quantities import unit_for, without_days
-from isoroute.commands.maps.findings import VARIABLES, MapFindings
+from isoroute.commands.maps.findings import MapFindings
 from isoroute.render.basemap import basemap, outline_region
 from isoroute.render.style import PALE, legend_below
 
@@ -31,10 +32,9 @@ def fitted(found: MapFindings, figure: Figure) -> None:
     figure.set_size_inches(width_in + 2.0, min(6.0, width_in * shape) + 1.8)
 
 
-def grid(found: MapFindings, name: str, axes: Axes) -> None:
+def grid(found: MapFindings, shown: FigureOfMerit, axes: Axes) -> None:
     found = _thinned(found)
-    label, unit = VARIABLES[name]
-    values = getattr(found, name)
+    values = found.arrays[shown]
     height_deg, width_deg = found.cell_deg
     longitudes = np.append(found.longitude_deg, found.longitude_deg[-1] + width_deg) - width_deg / 2
     # Rows need not touch, so each has its own two edges, with a blank row between.
@@ -48,7 +48,7 @@ def grid(found: MapFindings, name: str, axes: Axes) -> None:
         return axes.pcolormesh(longitudes, latitudes, rows, rasterized=True, **look)
 
     handles: list[Any] = []
-    lack = "no whole gap" if found.clear_looks is None and name.endswith("_gap_s") else "no figure"
+    lack = "no whole gap" if found.clear_looks is None and shown.is_gap else "no figure"
     for cells, colour, text in (
         (found.coverage == 0, PALE, "never seen"),
         ((found.coverage > 0) & np.isnan(values), _NO_GAP, f"seen, with {lack}"),
@@ -58,12 +58,17 @@ def grid(found: MapFindings, name: str, axes: Axes) -> None:
             handles.append(Patch(facecolor=colour, label=text))
     if not np.isnan(values).all():
         top = np.nanmax(values)
-        wanted = without_days(top) * found.is_daylight(name)
-        unit, size = unit_for(top, wanted) if unit == "s" else ("", 1.0)
-        coloured = mesh(values / size, cmap="viridis_r" if unit else "viridis", vmin=0)
-        label_with_unit = f"{label} ({unit})" if unit else label
+        wanted = without_days(top) * found.is_daylight(shown)
+        unit, size = unit_for(top, wanted) if shown.unit == "s" else ("", 1.0)
+        coloured = mesh(
+            values / size, cmap="viridis" if shown.is_higher_better else "viridis_r", vmin=0
+        )
+        label_with_unit = f"{shown.label} ({unit})" if unit else shown.label
         axes.figure.colorbar(coloured, ax=axes, label=label_with_unit, pad=0.02, aspect=25)
-    if name != "coverage" and (partly := (found.coverage > 0) & (found.coverage < 1 - 1e-6)).any():
+    if (
+        shown is not GROUND_SEEN
+        and (partly := (found.coverage > 0) & (found.coverage < 1 - 1e-6)).any()
+    ):
         # The paler a cell, the less of it is seen.
         mesh(np.where(partly, 1 - found.coverage, np.nan), cmap=_FADE, vmin=0, vmax=1)
         handles.append(Patch(facecolor=PALE, alpha=0.5, label="greyed by the share never seen"))
@@ -77,7 +82,7 @@ def grid(found: MapFindings, name: str, axes: Axes) -> None:
     basemap(axes, extent, fills_land=found.region is not None)
     if found.region:
         outline_region(axes, found.region.parts)
-    axes.set_title(found.label(name).capitalize())
+    axes.set_title(found.label(shown).capitalize())
     legend_below(axes, 2, handles)
 
 
@@ -85,12 +90,15 @@ def _thinned(found: MapFindings) -> MapFindings:
     """Evenly spaced rows and columns, each drawn as large as those that it stands for."""
     down, across = (math.ceil(cells / _MOST_CELLS) for cells in found.coverage.shape)
     rows, columns = slice(down // 2, None, down), slice(across // 2, None, across)
+    arrays: dict[str, Any] = {
+        figure.field: values[rows, columns] for figure, values in found.arrays.items()
+    }
     return replace(
         found,
         latitude_deg=found.latitude_deg[rows],
         longitude_deg=found.longitude_deg[columns],
         cell_deg=(found.cell_deg[0] * down, found.cell_deg[1] * across),
-        **{name: getattr(found, name)[rows, columns] for name in found.variables},
+        **arrays,
     )
 
 

@@ -3,29 +3,10 @@
 from dataclasses import dataclass
 
 from isoroute.base.arrays import Floats
+from isoroute.base.figures_of_merit import MAP_FIGURES, FigureOfMerit
 from isoroute.ground.region import Region
 from isoroute.model.span import Span, Window
 from isoroute.render.view import Findings
-
-#: Each array's name in words, and its unit.
-VARIABLES = {
-    "coverage": ("share seen", "1"),
-    "looks": ("number of looks", "1"),
-    "max_gap_s": ("longest gap", "s"),
-    "mean_gap_s": ("mean gap", "s"),
-    "effective_gap_s": ("effective gap", "s"),
-    "clear_looks": ("clear looks to expect", "1"),
-    "mean_latency_s": ("mean latency", "s"),
-    "mean_response_s": ("mean response time", "s"),
-}
-#: The array that each value of `figure` stands for.
-FIGURE_NAMES = dict(
-    zip(
-        ("coverage", "looks", "max", "mean", "effective", "clear", "latency", "response"),
-        VARIABLES,
-        strict=True,
-    )
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,7 +27,7 @@ class MapFindings(Findings):
     #: The ground and the time, to open a headline.
     subject: str
     #: The array that a picture or a GeoTIFF shows.
-    figure: str
+    figure: FigureOfMerit
     #: Where the south has a window of its own.
     southern_span: Span | None
     region: Region | None
@@ -54,20 +35,19 @@ class MapFindings(Findings):
     cell_deg: tuple[float, float]
 
     @property
-    def variables(self) -> list[str]:
-        """Those that it has."""
-        return [name for name in VARIABLES if getattr(self, name) is not None]
+    def arrays(self) -> dict[FigureOfMerit, Floats]:
+        """The arrays that this map has, in the order of the registry."""
+        arrays = ((figure, getattr(self, figure.field)) for figure in MAP_FIGURES.values())
+        return {figure: values for figure, values in arrays if values is not None}
 
-    def is_daylight(self, name: str) -> bool:
-        return self.request.usable.clock == "daylight" and name.endswith("_gap_s")
+    def is_daylight(self, figure: FigureOfMerit) -> bool:
+        return figure.is_gap and self.request.usable.clock == "daylight"
 
-    def label(self, name: str) -> str:
-        is_cloudy = self.clear_looks is not None and name.endswith("_gap_s")
-        return (
-            VARIABLES[name][0]
-            + " between clear looks" * is_cloudy
-            + ", in daylight" * self.is_daylight(name)
-        )
+    def label(self, figure: FigureOfMerit) -> str:
+        label = figure.label
+        if figure.is_gap and self.clear_looks is not None:
+            label += " between clear looks"
+        return f"{label}, in daylight" if self.is_daylight(figure) else label
 
     @property
     def window(self) -> Window | None:

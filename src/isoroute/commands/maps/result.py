@@ -12,7 +12,7 @@ from isoroute.base.arrays import Floats, with_nulls
 from isoroute.base.errors import InputError
 from isoroute.base.words import shown
 from isoroute.commands.maps.dataset import dataset, geotiff_of
-from isoroute.commands.maps.findings import FIGURE_NAMES, MapFindings
+from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.table import map_page
 from isoroute.commands.result import Result
 from isoroute.model.span import Window, window_dict
@@ -31,7 +31,11 @@ class MapView(View[MapFindings]):
 
     def __init__(self, findings: MapFindings) -> None:
         super().__init__(findings)
-        self.columns = ("latitude_deg", "longitude_deg", *findings.variables)
+        self.columns = (
+            "latitude_deg",
+            "longitude_deg",
+            *(figure.field for figure in findings.arrays),
+        )
 
     def page(self) -> Page:
         return map_page(self.findings)
@@ -43,7 +47,7 @@ class MapView(View[MapFindings]):
             "window": window_dict(found.window),
             "latitude_deg": found.latitude_deg.tolist(),
             "longitude_deg": found.longitude_deg.tolist(),
-            **{name: map(with_nulls, getattr(found, name)) for name in found.variables},
+            **{figure.field: map(with_nulls, values) for figure, values in found.arrays.items()},
             "assumptions": list(found.assumptions),
         }
 
@@ -51,7 +55,7 @@ class MapView(View[MapFindings]):
         found = self.findings
         for row, latitude_deg in enumerate(found.latitude_deg.tolist()):
             inside = ~np.isnan(found.coverage[row])
-            values = [found.longitude_deg, *(getattr(found, name)[row] for name in found.variables)]
+            values = [found.longitude_deg, *(array[row] for array in found.arrays.values())]
             yield from zip(repeat(latitude_deg), *(with_nulls(one[inside]) for one in values))
 
     def draw(self, figure: "Figure") -> None:
@@ -104,8 +108,9 @@ class RevisitMap(Result):
         from isoroute.render.style import on_axes
 
         found = self._view.findings
-        name = found.figure if kind is None else FIGURE_NAMES.get(kind, kind)
-        if name not in found.variables:
-            choices = ", ".join(found.variables)
+        wanted = found.figure.key if kind is None else kind
+        matches = [figure for figure in found.arrays if wanted in (figure.key, figure.field)]
+        if not matches:
+            choices = ", ".join(figure.field for figure in found.arrays)
             raise InputError(f"There is no {shown(kind)} map. Choose from {choices}.")
-        return on_axes(partial(figures.grid, found, name), ax, found.caption)
+        return on_axes(partial(figures.grid, found, matches[0]), ax, found.caption)

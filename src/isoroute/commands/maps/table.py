@@ -1,14 +1,12 @@
 """A map in words."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
-from isoroute.base.quantities import days_text, duration, percent
+from isoroute.base.quantities import days_text, percent
 from isoroute.base.words import counted, opening_of
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.render.page import Page, Table
+from isoroute.render.stats import format_figure
 
 
 def map_page(found: MapFindings) -> Page:
@@ -27,13 +25,14 @@ def map_page(found: MapFindings) -> Page:
         + f" in {days_text(found.span.length_s)}" * found.span.periodic
         + (f"; {percent(unseen)} of the ground is {never} seen." if unseen else ".")
     )
-    words: dict[str, Callable[[float], str]] = {"coverage": percent, "looks": "{:,.1f}".format}
-    words["clear_looks"], rows = words["looks"], []
-    for name in found.variables:
-        if len(values := getattr(found, name)[~np.isnan(getattr(found, name))]):
+    rows = []
+    for figure, array in found.arrays.items():
+        if len(values := array[~np.isnan(array)]):
             spread = np.quantile(values, (0, 0.5, 1), overwrite_input=True)
-            text = words.get(name, partial(duration, is_daylight=found.is_daylight(name)))
-            rows.append((found.label(name), *map(text, spread)))
+            cells_text = (
+                format_figure(figure, value, found.is_daylight(figure)) for value in spread
+            )
+            rows.append((found.label(figure), *cells_text))
     footnote = "--output FILE.nc, .tif or .csv writes the grid, and --plot FILE.png draws it."
     table = Table(("by cell", "least", "median", "most"), rows, "", footnote, (0,))
     return Page([sentence], [table], found.assumptions, found.warnings)

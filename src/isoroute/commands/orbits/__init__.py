@@ -8,6 +8,7 @@ from typing import Unpack
 from isoroute.analysis.evaluation import evaluate
 from isoroute.analysis.parallels.minimum_swath import least_swath_km
 from isoroute.base.errors import InputError, MethodError
+from isoroute.base.figures_of_merit import OBJECTIVES, FigureOfMerit, rank
 from isoroute.base.notes import Notes, distinct
 from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
@@ -36,7 +37,6 @@ from isoroute.planning.plan import plan_of, plan_on
 from isoroute.planning.scenario import scenario_of
 from isoroute.search.candidates import altitude_range_km, on_common_ground, on_every_cycle
 from isoroute.search.patterns import is_open, with_best_walkers
-from isoroute.statistics.stats import ranking
 
 __all__ = ["Candidate", "RepeatOrbits", "repeat_orbits"]
 
@@ -53,8 +53,8 @@ class OrbitRequest(Request):
     ranking: Ranking
 
     @property
-    def ranked_by(self) -> str:
-        return self.ranking.objective
+    def ranked_by(self) -> FigureOfMerit:
+        return OBJECTIVES[self.ranking.objective]
 
 
 def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatOrbits:
@@ -89,7 +89,7 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
 
     judgements = in_parallel("Orbits", judged, range(len(moved)), most_threads=1)
     candidates, notes = zip(*judgements, strict=True)
-    objective = request.ranking.objective
+    objective = request.ranked_by
     ground = ground_text(parallels, plan.is_all_ground)
     findings = OrbitFindings(
         request=request,
@@ -97,8 +97,8 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
         assumptions=_assumptions(request, fleets[0], ground),
         ground=ground,
         caption=f"{_fleet_text(fleets[0])} · {ground} · steady state",
-        candidates=tuple(sorted(candidates, key=lambda one: ranking(one.overall, objective))),
-        objective=objective,
+        candidates=tuple(sorted(candidates, key=lambda one: rank(one.overall, objective))),
+        ranked_by=objective,
     )
     return RepeatOrbits(OrbitView(findings))
 

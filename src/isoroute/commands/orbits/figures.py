@@ -4,21 +4,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from isoroute.base.quantities import GAP_NAMES, unit_for
+from isoroute.base.quantities import unit_for
 from isoroute.base.words import counted
 from isoroute.commands.orbits.findings import OrbitFindings
 from isoroute.render.colours import RED
 from isoroute.render.style import GREY, legend_below, say
-from isoroute.statistics.stats import figure_of
 
 
 def candidates(found: OrbitFindings, axes: Axes) -> None:
-    name, best = GAP_NAMES[found.objective], found.candidates[0]
+    name, best = found.ranked_by.label, found.candidates[0]
     altitude_km, gap_s, days, coverage = np.array(
         [
             (
                 one.altitude_km,
-                figure_of(one.overall, found.objective),
+                found.ranked_by.get_value(one.overall),
                 one.repeat.days,
                 one.overall.coverage,
             )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from isoroute.base.figures_of_merit import FigureOfMerit
 from isoroute.model.cycle import RepeatCycle, cycle_dict
 from isoroute.render.view import Findings
 from isoroute.statistics.stats import Stats
@@ -35,6 +36,10 @@ class Candidate:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OrbitFindings(Findings):
     candidates: tuple[Candidate, ...]
-    objective: str
+    ranked_by: FigureOfMerit
     #: That which the figures describe, in words.
     ground: str
+
+    @property
+    def objective(self) -> str:
+        return self.ranked_by.key

@@ -16,7 +16,7 @@ def orbits_page(found: OrbitFindings) -> Page:
         f"Best of {counted(len(found.candidates), 'repeat orbit')} for {found.ground}: "
         f"{best.repeat} at "
         f"{best.altitude_km:,.0f} km{f', as Walker {best.walker}' * bool(best.walker)}. "
-        f"{verdict(best.overall, found.objective)}"
+        f"{verdict(best.overall, found.ranked_by)}"
     )
     rows = [
         (

@@ -4,14 +4,14 @@ from datetime import timedelta
 
 import numpy as np
 
-from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
+from isoroute.base.quantities import duration, percent, upper_bound
 from isoroute.base.words import counted, listed
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.losses import Loss
 from isoroute.model import earth
 from isoroute.render.page import Table, clipped
 from isoroute.render.stats import STATS_HEADER, stats_cells
-from isoroute.statistics.stats import Latency, figure_of
+from isoroute.statistics.stats import Latency
 
 _MOST_MONTHS, _MOST_PLACES = 24, 20
 _LATENCY_HEADER = ("mean", "median", "95%", "longest", "response")
@@ -123,11 +123,13 @@ def _losses(found: RevisitFindings) -> str:
     objective = found.request.ranked_by
 
     def outcome(loss: Loss, says_which: bool = True) -> str:
-        stats, gap_s = loss.overall, figure_of(loss.overall, objective)
-        is_sampled = objective == "max" and stats.latitude_resolution_deg
-        name = GAP_NAMES[objective] + " found" * bool(is_sampled)
+        stats, gap_s = loss.overall, objective.get_value(loss.overall)
+        is_sampled = objective.is_worst_case and stats.latitude_resolution_deg
+        name = objective.label + " found" * bool(is_sampled)
         if gap_s is not None:
-            text = (upper_bound if objective == "max" else duration)(gap_s, 3, found.is_daylight)
+            text = (upper_bound if objective.is_worst_case else duration)(
+                gap_s, 3, found.is_daylight
+            )
             text = f"{'an' if name[0] == 'e' else 'a'} {name} of {text}"
         elif stats.continuous_coverage:
             text = "no gap"

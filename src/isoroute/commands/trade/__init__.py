@@ -10,7 +10,6 @@ from typing import Any, Unpack
 
 from isoroute.base.errors import InputError, SearchError, SearchInterrupted
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import GAP_NAMES
 from isoroute.base.words import counted
 from isoroute.base.work import progress
 from isoroute.commands.revisit.request import GapKeywords
@@ -98,7 +97,7 @@ def _findings(
     varied = ", ".join(OPTIONS[key].flag for key in request.vary or ())
     front = (
         "The front has the cases that no other beats in satellites and in the "
-        f"{GAP_NAMES[objective]}"
+        f"{objective.label}"
         f"{' after the worst loss' * any(one.case.after_loss for one in done)}. Unseen ground "
         "counts before any gap."
     )
@@ -108,7 +107,7 @@ def _findings(
         assumptions=(front, *shared),
         caption=" · ".join(filter(None, [f"{counted(len(done), 'case')} of {varied}", subject])),
         cases=with_front([one.case for one in done], objective),
-        objective=objective,
+        ranked_by=objective,
         subject=subject,
         planned=planned,
     )

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from isoroute.base.quantities import GAP_NAMES, unit_for, without_days
+from isoroute.base.quantities import unit_for, without_days
 from isoroute.base.words import shown
 from isoroute.commands.trade.findings import TradeFindings
 from isoroute.commands.trade.table import trade_headline
@@ -86,7 +86,7 @@ def front(found: TradeFindings, axes: Axes) -> None:
         axes.set_ylim(0, 1.08 * gap.max() or 1)
     axes.margins(x=0.1, y=0.1)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    name = GAP_NAMES[found.objective] + " after the worst loss" * bool(cases[0].after_loss)
+    name = found.ranked_by.label + " after the worst loss" * bool(cases[0].after_loss)
     axes.set_ylabel(f"{name} ({unit}{' of daylight' * is_daylight})")
     axes.grid()
     legend_below(axes, 3)

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from isoroute.base.figures_of_merit import COVERAGE_STEP, WORST_RANK, FigureOfMerit, Rank, rank
 from isoroute.render.view import Findings
-from isoroute.statistics.stats import Latency, OverallStats, figure_of, ranking
+from isoroute.statistics.stats import Latency, OverallStats
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,15 @@ class Case:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TradeFindings(Findings):
     cases: tuple[Case, ...]
-    objective: str
+    ranked_by: FigureOfMerit
     #: The ground and the time, to open a headline. Empty if they differ between the cases.
     subject: str
     #: Of all the combinations, which is more than `cases` if it was cut short.
     planned: int
+
+    @property
+    def objective(self) -> str:
+        return self.ranked_by.key
 
     def is_daylight(self, case: Case) -> bool:
         return bool(case.settings.get("clock", self.request.usable.clock) == "daylight")
@@ -56,25 +61,21 @@ class TradeFindings(Findings):
         """By which it is ranked."""
         if not (stats := case.after_loss or case.overall):
             return None
-        return figure_of(stats, self.objective) or (0.0 if stats.continuous_coverage else None)
+        return self.ranked_by.get_value(stats) or (0.0 if stats.continuous_coverage else None)
 
 
-def rank_of(case: Case, objective: str) -> tuple[float, float]:
-    """Unseen ground counts first, in steps of 0.1%."""
-    if not (stats := case.after_loss or case.overall):
-        return math.inf, math.inf
-    unseen, gap_s = ranking(stats, objective)
-    if objective == "max" and stats.continuous_coverage < 1:
-        gap_s = max(gap_s, stats.max_open_gap_s or 0.0)
-    return math.ceil(1000 * unseen), gap_s
+def rank_of(case: Case, objective: FigureOfMerit) -> Rank:
+    stats = case.after_loss or case.overall
+    return rank(stats, objective, coverage_step=COVERAGE_STEP) if stats else WORST_RANK
 
 
-def with_front(cases: Sequence[Case], objective: str) -> tuple[Case, ...]:
-    best: dict[int, tuple[float, float]] = {}
+def with_front(cases: Sequence[Case], objective: FigureOfMerit) -> tuple[Case, ...]:
+    best: dict[int, Rank] = {}
     for case in sorted(cases, key=lambda one: (one.satellites or 0, rank_of(one, objective))):
-        rank = rank_of(case, objective)
-        if case.satellites and math.isfinite(rank[1]) and all(rank < one for one in best.values()):
-            best.setdefault(case.satellites, rank)
+        case_rank = rank_of(case, objective)
+        is_better = all(case_rank < smaller for smaller in best.values())
+        if case.satellites and math.isfinite(case_rank.value) and is_better:
+            best.setdefault(case.satellites, case_rank)
     return tuple(
         replace(one, pareto=best.get(one.satellites or 0) == rank_of(one, objective))
         for one in cases

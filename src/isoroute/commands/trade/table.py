@@ -1,6 +1,6 @@
 """A trade in words and as a table."""
 
-from isoroute.base.quantities import GAP_NAMES, duration, percent, upper_bound
+from isoroute.base.quantities import duration, percent, upper_bound
 from isoroute.base.words import counted, opening_of, shown
 from isoroute.commands.trade.findings import Case, TradeFindings, rank_of
 from isoroute.inputs.options.table import OPTIONS
@@ -25,20 +25,20 @@ def trade_headline(found: TradeFindings) -> str:
         else f"{cases}, each on its own ground or dates"
     )
     if not front:
-        return f"{opening}, and none has a {GAP_NAMES[found.objective]}."
+        return f"{opening}, and none has a {found.ranked_by.label}."
 
     def best(case: Case) -> str:
         stats, gap_s = case.after_loss or case.overall, found.gap_s(case)
         assert stats and gap_s is not None
-        text = (upper_bound if found.objective == "max" else duration)(
+        text = (upper_bound if found.ranked_by.is_worst_case else duration)(
             gap_s, 3, found.is_daylight(case)
         )
         holes = f" (but {percent(1 - stats.coverage)} unseen)" * (stats.coverage < 1)
         return f"{text} with {counted(case.satellites or 0, 'satellite')}{holes}"
 
-    name = GAP_NAMES[found.objective] + " after the worst loss" * bool(front[0].after_loss)
+    name = found.ranked_by.label + " after the worst loss" * bool(front[0].after_loss)
     is_sampled = any(one.overall and one.overall.latitude_resolution_deg for one in front)
-    name += " found" * (is_sampled and found.objective == "max")
+    name += " found" * (is_sampled and found.ranked_by.is_worst_case)
     if front[0].satellites == front[-1].satellites:
         return f"{opening}. The best {name} is {best(front[0])}, for {settings_text(front[0])}."
     return f"{opening}. The best {name} runs from {best(front[0])} to {best(front[-1])}."
@@ -50,7 +50,7 @@ def trade_page(found: TradeFindings) -> Page:
     shown_ones = cases
     if len(cases) > _MOST_ROWS:
         place, counts = {}, dict[int | None, int]()
-        for one in sorted(cases, key=lambda one: rank_of(one, found.objective)):
+        for one in sorted(cases, key=lambda one: rank_of(one, found.ranked_by)):
             counts[one.satellites] = place[id(one)] = counts.get(one.satellites, 0) + 1
         shown_ones = sorted(cases, key=lambda one: (not one.pareto, place[id(one)]))[:_MOST_ROWS]
         shown_ones.sort(key=lambda one: (one.satellites, place[id(one)]))

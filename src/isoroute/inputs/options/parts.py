@@ -197,4 +197,5 @@ class Ranking(Part):
     """Which orbits a search tries, and by which gap it ranks what it finds."""
 
     max_days: int = field(default=default_of("max_days"))
-    objective: Literal["effective", "max", "mean"] = field(default=default_of("objective"))
+    #: A key of `OBJECTIVES`.
+    objective: str = field(default=default_of("objective"))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import Invalid
+from isoroute.base.figures_of_merit import MAP_FIGURES, OBJECTIVES
 from isoroute.inputs.clouds.shares import clear_shares
 from isoroute.inputs.parsing import orbit_values, values
 from isoroute.inputs.parsing.values import (
@@ -278,7 +279,7 @@ OPTIONS = by_key(
     Option("max_days", "ranking", "N", Whole(1, 400),
            "The longest repeat cycle to try.", "30"),
 
-    Option("objective", "objective", "GAP", OneOf("effective", "max", "mean"),
+    Option("objective", "objective", "GAP", OneOf(*OBJECTIVES),
            "The gap by which orbits, designs and losses are ranked.", "effective"),
     Option("min_gap_s", "measure", "DURATION", values.duration_s,
            "Shorter gaps belong to one look.", "1s", "{}, more where a satellite has two sensors"),
@@ -291,8 +292,7 @@ OPTIONS = by_key(
 
     Option("overall_row", "rows", "", values.yes_or_no,
            "End CSV with a row for all the ground."),
-    Option("figure", "figure", "KEY",
-           OneOf("effective", "mean", "max", "looks", "coverage", "clear", "latency", "response"),
+    Option("figure", "figure", "KEY", OneOf(*MAP_FIGURES),
            "What a picture or a GeoTIFF shows.", "effective"),
 )
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Record, Records, ranges, record_type, starts_of
 from isoroute.base.compiled import helper, kernel
+from isoroute.base.figures_of_merit import Guide
 from isoroute.statistics.effective_gap import loss_of
 
 #: The longitudes that one side of a revolution sees, in turns from its ascending node.
@@ -31,8 +32,8 @@ DAY = record_type(midnight_s=float, start_s=float, end_s=float, lead_s=float)
 LOOK = record_type(start_s=float, end_s=float, satellite=int)
 #: At one probe. The cost of all is the sum of `loss` over that of `waited`, if that is not 0.
 COST = record_type(loss=float, waited=float, longest_s=float)
-OBJECTIVES = ("max", "mean", "effective")
-MAX, MEAN, EFFECTIVE = range(len(OBJECTIVES))
+#: The values of `Guide` that the kernels test for.
+MAX, MEAN = int(Guide.LONGEST), int(Guide.MEAN)
 #: A point that a steady state never sees counts as a gap of so many periods.
 _UNSEEN_PERIODS = 3.0
 
@@ -78,6 +79,7 @@ class Probes(NamedTuple):
 
 
 class Goal(NamedTuple):
+    #: The value of a `Guide`.
     objective: int
     #: For the longest gap, the cost is the sum of what the gaps have in excess of this.
     allowed_s: float

@@ -1,4 +1,4 @@
-"""A belt's figures for many fleets in one compiled call: the search's twin of `table` and `belt`.
+"""A belt's figures for many fleets in one compiled call: the search's twin of `gap_table`.
 
 It adds up the vector method's columns as they come, and keeps no list of gaps.
 """
@@ -10,6 +10,7 @@ import numpy as np
 from isoroute.access.layouts import WholeTraces
 from isoroute.base.arrays import Floats, Ints, Records, record_type
 from isoroute.base.compiled import kernel
+from isoroute.base.figures_of_merit import Guide
 from isoroute.engines.lattice import StepVector
 from isoroute.engines.vector import (
     NODE,
@@ -23,6 +24,11 @@ from isoroute.statistics.effective_gap import effective_gap, loss_of
 
 #: The share of the belt that is never seen, and a field for each objective.
 SCORE = record_type(unseen=float, effective_revs=float, max_revs=float, mean_revs=float)
+SCORE_FIELDS = {
+    Guide.LONGEST: "max_revs",
+    Guide.MEAN: "mean_revs",
+    Guide.EFFECTIVE: "effective_revs",
+}
 
 
 def scores(

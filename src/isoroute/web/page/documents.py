@@ -9,7 +9,7 @@ import numpy as np
 from isoroute.base.arrays import Floats, with_nulls
 from isoroute.base.quantities import duration, percent
 from isoroute.commands.design.result import DesignView
-from isoroute.commands.maps.findings import FIGURE_NAMES, MapFindings
+from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.result import MapView
 from isoroute.commands.revisit.charts import gaps_by_latitude, histogram, lines_of
 from isoroute.commands.revisit.findings import RevisitFindings
@@ -20,8 +20,8 @@ from isoroute.planning.assumptions import OrbitSummary, orbits_of
 from isoroute.planning.daylight import needs_light
 from isoroute.render.page import Table
 from isoroute.render.view import View
-from isoroute.statistics.gap_table import LOOKS
 from isoroute.web.asking import content_of
+from isoroute.web.page.choices import PAGE_FIGURES
 from isoroute.web.page.looks import looks_document
 
 #: The format of these documents.
@@ -99,11 +99,7 @@ def _fleet(orbits: Sequence[OrbitSummary]) -> dict[str, Any]:
 def _by_site(found: RevisitFindings) -> dict[str, Any]:
     assert found.by_place
     table = found.by_place.table
-    keys = ("coverage", "max", "mean", "effective")
-    columns = {key: table.column(FIGURE_NAMES[key]) for key in keys}
-    return {
-        key: with_nulls(one) for key, one in (columns | {"looks": table.figures[:, LOOKS]}).items()
-    }
+    return {figure.key: with_nulls(table.column(figure.field)) for figure in PAGE_FIGURES}
 
 
 def _cells(found: MapFindings) -> dict[str, Any]:
@@ -121,7 +117,7 @@ def _cells(found: MapFindings) -> dict[str, Any]:
         "width_deg": width_deg,
         "height_deg": height_deg,
         "columns": len(found.longitude_deg),
-        "values": packed(getattr(found, found.figure)),
+        "values": packed(found.arrays[found.figure]),
         "coverage": packed(found.coverage),
     }
 

@@ -89,7 +89,7 @@ export function impliedDays(command) {
   return isLarge && command !== "overpasses" ? "3" : "";
 }
 
-export const figure = () => setting("figure") || "effective";
+export const figure = () => setting("figure") || choices.default_figure;
 
 export const hasSource = () => state.settings.has("mission") || hasSets(state.files.elements);
 

@@ -48,6 +48,16 @@ const FIELDS = Object.assign({}, ...Object.values(GROUPS));
 /** Those that index.html holds. */
 const PLAIN = ["objective", "target", "most", "most_planes", "time_limit_s", "afresh", "figure"];
 
+// The default of each list has an empty value, which keeps it out of the address.
+for (const { key, label } of choices.figures) {
+  const value = key === choices.default_figure ? "" : key;
+  byId("figure").append(element("option", { value }, label));
+}
+for (const { key, label } of choices.objectives) {
+  const value = key === choices.default_objective ? "" : key;
+  byId("objective").append(element("option", { value }, `the ${label}`));
+}
+
 let answered = {};
 
 const valueIn = (box) => (box.type === "checkbox" ? (box.checked ? "yes" : "") : box.value.trim());

@@ -1,6 +1,7 @@
 // The colours of a figure, and their legend. Viridis: its lightness alone tells the order.
 
 import { byId, colour, element, keyEntry } from "../dom.js";
+import { choices } from "../server.js";
 import { duration, percent, unitFor } from "../words.js";
 
 const VIRIDIS = [
@@ -41,10 +42,11 @@ function topOf(values) {
 export function scaleFor(figure, isDaylight, sets) {
   const tops = sets.map(({ values }) => topOf(values));
   const [top, most] = ["top", "most"].map((key) => Math.max(...tops.map((one) => one[key])));
-  const isGap = !["looks", "coverage"].includes(figure);
-  const other = figure === "coverage" ? { name: "%", size: 0.01 } : { name: "", size: 1 };
+  const symbol = choices.figures.find(({ key }) => key === figure)?.unit;
+  const isGap = symbol === "s";
+  const other = symbol === "%" ? { name: "%", size: 0.01 } : { name: "", size: 1 };
   const unit = isGap ? unitFor(top, isDaylight) : other;
-  const wanted = figure === "coverage" ? 100 : top / unit.size || 1;
+  const wanted = symbol === "%" ? 100 : top / unit.size || 1;
   const power = 10 ** Math.floor(Math.log10(wanted / 5));
   const step = power * [1, 2, 5, 10].find((times) => wanted / (times * power) <= 6.05);
   const steps = Math.ceil(wanted / step - 0.05);
@@ -63,7 +65,7 @@ export function scaleFor(figure, isDaylight, sets) {
 
   function text(value, coverage) {
     if (coverage === 0) return "never seen";
-    if (figure === "coverage") return `${percent(value)} seen`;
+    if (symbol === "%") return `${percent(value)} seen`;
     const seen = coverage < WHOLE ? `, ${percent(coverage)} seen` : "";
     if (Number.isNaN(value)) return `no whole gap${seen}`;
     return (isGap ? duration(value, isDaylight) : `${value.toFixed(1)} looks`) + seen;

@@ -1,0 +1,148 @@
+"""The registry of figures of merit, and the one rule by which results are ranked.
+
+It holds metadata only, and loads without NumPy. The options table, the tables of results, maps,
+trades, the search and the explorer all read it.
+"""
+
+import math
+from enum import IntEnum
+from typing import Literal, NamedTuple, Protocol
+
+
+class Guide(IntEnum):
+    """A gap statistic that the search's compiled kernels can compute while screening candidates."""
+
+    LONGEST = 0
+    MEAN = 1
+    EFFECTIVE = 2
+
+
+class FigureOfMerit(NamedTuple):
+    #: The value of `--objective` and `--figure` that selects it.
+    key: str
+    #: Its name as an attribute of results, and as a JSON key.
+    field: str
+    label: str
+    #: "s" for a duration, "%" for a fraction of the ground, or "" for a count.
+    unit: Literal["s", "%", ""]
+    is_higher_better: bool = False
+    #: Whether it is a statistic of the gaps. These follow the daylight clock, and clouds.
+    is_gap: bool = False
+    #: The input without which it has no value.
+    needs: Literal["clouds", "stations"] | None = None
+    #: Whether maps compute it for each cell.
+    is_mapped: bool = False
+    #: Setting this makes it an objective. The search screens candidates by the guide, and then
+    #: ranks the best of them by the figure itself.
+    guide: Guide | None = None
+    #: Whether it is never below the mean gap, so that the design's lower bounds hold for it.
+    is_at_least_mean: bool = False
+
+    @property
+    def is_worst_case(self) -> bool:
+        """Whether one gap decides it. It is then rounded up, and clouds leave it unbounded."""
+        return self.guide is Guide.LONGEST
+
+    def get_value(self, stats: object) -> float | None:
+        value: float | None = getattr(stats, self.field)
+        return value
+
+
+# fmt: off
+GROUND_SEEN = FigureOfMerit(
+    "coverage", "coverage", "share seen", "%", is_higher_better=True, is_mapped=True)
+LONGEST_GAP = FigureOfMerit(
+    "max", "max_gap_s", "longest gap", "s",
+    is_gap=True, is_mapped=True, guide=Guide.LONGEST, is_at_least_mean=True)
+
+#: By key. Maps list their arrays in this order.
+FIGURES_OF_MERIT = {figure.key: figure for figure in (
+    GROUND_SEEN,
+    FigureOfMerit("looks", "looks", "number of looks", "", is_higher_better=True, is_mapped=True),
+    LONGEST_GAP,
+    FigureOfMerit("mean", "mean_gap_s", "mean gap", "s",
+                  is_gap=True, is_mapped=True, guide=Guide.MEAN, is_at_least_mean=True),
+    FigureOfMerit("effective", "effective_gap_s", "effective gap", "s",
+                  is_gap=True, is_mapped=True, guide=Guide.EFFECTIVE, is_at_least_mean=True),
+    FigureOfMerit("clear", "clear_looks", "clear looks to expect", "",
+                  is_higher_better=True, needs="clouds", is_mapped=True),
+    FigureOfMerit("latency", "mean_latency_s", "mean latency", "s",
+                  needs="stations", is_mapped=True),
+    FigureOfMerit("response", "mean_response_s", "mean response time", "s",
+                  needs="stations", is_mapped=True),
+)}
+# fmt: on
+
+OBJECTIVES = {key: figure for key, figure in FIGURES_OF_MERIT.items() if figure.guide is not None}
+MAP_FIGURES = {key: figure for key, figure in FIGURES_OF_MERIT.items() if figure.is_mapped}
+
+#: The step in which unseen ground is ranked when results come from different samples of the
+#: ground. It is the accuracy that the manual promises for coverage.
+COVERAGE_STEP = 1e-3
+#: Without a step, coverage is compared to this many decimals, which removes rounding error.
+_COVERAGE_DECIMALS = 9
+
+
+class RankedStats(Protocol):
+    """The statistics that ranking reads, besides the objective's own field."""
+
+    @property
+    def coverage(self) -> float: ...
+    @property
+    def continuous_coverage(self) -> float: ...
+    @property
+    def max_gap_s(self) -> float | None: ...
+    @property
+    def max_open_gap_s(self) -> float | None: ...
+
+
+class Rank(NamedTuple):
+    """A sort key for results. Lower is better."""
+
+    #: The fraction of the ground that is not seen.
+    unseen: float
+    #: The objective, negated if higher is better.
+    value: float
+
+
+WORST_RANK = Rank(math.inf, math.inf)
+
+
+def rank(
+    stats: RankedStats,
+    objective: FigureOfMerit,
+    *,
+    coverage_step: float = 0.0,
+    full_coverage: float = 1.0,
+    window_s: float | None = None,
+) -> Rank:
+    """Rank a result by its unseen ground first, and then by the objective.
+
+    Ground without a complete gap has a gap of 0 if it is covered continuously, and otherwise an
+    infinite one. A wait that the window's edge cuts is a lower bound on the longest gap.
+
+    Args:
+        coverage_step: Unseen ground is rounded to this. A hole in full coverage is never rounded
+            away.
+        full_coverage: The coverage from which unseen ground is counted.
+        window_s: If the window's length is given, a cut wait that exceeds every complete gap also
+            bounds an average, by the effective gap that it alone would cause. Give it only when
+            comparing parts of one fleet: otherwise a polar night would decide every ranking.
+    """
+    unseen = round(full_coverage - stats.coverage, _COVERAGE_DECIMALS)
+    if coverage_step:
+        steps = round(unseen / coverage_step)
+        is_new_hole = full_coverage == 1 and stats.coverage < 1
+        unseen = coverage_step * (max(steps, 1) if is_new_hole else steps)
+
+    value = objective.get_value(stats)
+    if objective.is_higher_better:
+        return Rank(unseen, -(value or 0.0))
+    if value is None:
+        value = 0.0 if stats.continuous_coverage else math.inf
+    cut_wait_s = stats.max_open_gap_s or 0.0
+    if objective.is_worst_case and stats.continuous_coverage < 1:
+        value = max(value, cut_wait_s)
+    elif objective.is_gap and window_s and cut_wait_s > (stats.max_gap_s or 0.0):
+        value = max(value, cut_wait_s**2 / window_s)
+    return Rank(unseen, value)
