@@ -45,6 +45,8 @@ class Evaluation(NamedTuple):
     points: Points | None = None
     #: Those at the sites, unless they are too many to keep.
     looks: Looks | None = None
+    #: For a survey, `overall` before its list of gaps was shortened for display.
+    unshortened: GapTable | None = None
 
     def stats(self) -> OverallStats:
         has_longest = not np.isnan(self.overall.figures[0, MAX])
@@ -106,6 +108,7 @@ def evaluate(plan: Plan) -> Evaluation:
         resolution_deg,
         work_us,
         points,
+        unshortened=whole if plan.is_all_ground else None,
     )
 
 

@@ -8,7 +8,12 @@ import numpy as np
 
 from isoroute.analysis.area.small_polygons import MANY, field_gaps, is_small
 from isoroute.analysis.effects.downlink import Downlink
-from isoroute.analysis.effects.driver import Extras, Judged, judged, judged_fields
+from isoroute.analysis.effects.usable import (
+    Extras,
+    UsableEvaluation,
+    apply_clouds_and_latency,
+    apply_effects_to_polygons,
+)
 from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats, Ints
 from isoroute.base.limits import limits
@@ -36,7 +41,7 @@ class Places(NamedTuple):
     notes: Notes = ()
 
 
-def places_of(together: Judged, downlink: Downlink | None) -> Places | None:
+def places_of(together: UsableEvaluation, downlink: Downlink | None) -> Places | None:
     """The points or regions of a request, given the evaluation of them all together."""
     whole = together.evaluation
     plan, ground = whole.plan, whole.plan.scenario.request.ground
@@ -53,7 +58,7 @@ def places_of(together: Judged, downlink: Downlink | None) -> Places | None:
         limits.get().survey_us * min(1.0, max(_SURVEYS / (len(others) or 1), _LEAST_SHARE))
     )
 
-    def surveyed(index: int) -> Judged:
+    def surveyed(index: int) -> UsableEvaluation:
         region, latitudes = regions[index], ground.latitudes_deg
         parallels = (
             region.cut(parallels_of(latitudes)) if latitudes else region.parallels(_FIRST_BANDS)
@@ -61,7 +66,9 @@ def places_of(together: Judged, downlink: Downlink | None) -> Places | None:
         token = limits.set(replace(limits.get(), survey_us=survey_us))
         try:
             with quietly():
-                return judged(evaluate(plan_on(plan.scenario, parallels)), downlink, len(others))
+                return apply_clouds_and_latency(
+                    evaluate(plan_on(plan.scenario, parallels)), downlink, len(others)
+                )
         finally:
             limits.reset(token)
 
@@ -97,5 +104,5 @@ def _small_ones(
     is_fit &= np.bincount(owner, ~found.is_sound, len(regions)) == 0
     numbers, counts = np.unique(owner, return_counts=True)
     row_of[numbers] = np.where(is_fit[numbers], np.arange(len(numbers)), -1)
-    table, extras = judged_fields(scenario, found, counts, downlink)
+    table, extras = apply_effects_to_polygons(scenario, found, counts, downlink)
     return shortened(table, COARSE_BITS), [extras], row_of

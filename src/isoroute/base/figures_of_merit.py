@@ -35,8 +35,8 @@ class FigureOfMerit(NamedTuple):
     #: Setting this makes it an objective. The search screens candidates by the guide, and then
     #: ranks the best of them by the figure itself.
     guide: Guide | None = None
-    #: Whether it is never below the mean gap, so that the design's lower bounds hold for it.
-    is_at_least_mean: bool = False
+    #: Whether the guide is the figure itself. The design's lower bounds hold only then.
+    equals_guide: bool = False
 
     @property
     def is_worst_case(self) -> bool:
@@ -53,7 +53,7 @@ GROUND_SEEN = FigureOfMerit(
     "coverage", "coverage", "share seen", "%", is_higher_better=True, is_mapped=True)
 LONGEST_GAP = FigureOfMerit(
     "max", "max_gap_s", "longest gap", "s",
-    is_gap=True, is_mapped=True, guide=Guide.LONGEST, is_at_least_mean=True)
+    is_gap=True, is_mapped=True, guide=Guide.LONGEST, equals_guide=True)
 
 #: By key. Maps list their arrays in this order.
 FIGURES_OF_MERIT = {figure.key: figure for figure in (
@@ -61,9 +61,9 @@ FIGURES_OF_MERIT = {figure.key: figure for figure in (
     FigureOfMerit("looks", "looks", "number of looks", "", is_higher_better=True, is_mapped=True),
     LONGEST_GAP,
     FigureOfMerit("mean", "mean_gap_s", "mean gap", "s",
-                  is_gap=True, is_mapped=True, guide=Guide.MEAN, is_at_least_mean=True),
+                  is_gap=True, is_mapped=True, guide=Guide.MEAN, equals_guide=True),
     FigureOfMerit("effective", "effective_gap_s", "effective gap", "s",
-                  is_gap=True, is_mapped=True, guide=Guide.EFFECTIVE, is_at_least_mean=True),
+                  is_gap=True, is_mapped=True, guide=Guide.EFFECTIVE, equals_guide=True),
     FigureOfMerit("clear", "clear_looks", "clear looks to expect", "",
                   is_higher_better=True, needs="clouds", is_mapped=True),
     FigureOfMerit("latency", "mean_latency_s", "mean latency", "s",

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import ClassVar, NamedTuple
 
 from isoroute.base.arrays import Floats
-from isoroute.base.notes import Note
+from isoroute.base.notes import Notes
 from isoroute.model.span import Span
 
 
@@ -95,7 +95,6 @@ class Constraint(ABC):
         """Suggest why no ground is seen, in a sentence."""
         return f"Looks count only {self.describe()}."
 
-    def report_rejected_passes(self, names: str, count: int) -> Note:
-        """Warn that this constraint, as a default, removed whole passes of the named spacecraft."""
-        text = f"Looks of {names} count only {self.describe()}, so {count:,} passes are left out."
-        return Note("passes-left-out", text)
+    def report_rejected_passes(self, names: str, count: int) -> Notes:
+        """Warn, if that helps, that this default removed whole passes of the named spacecraft."""
+        return ()

@@ -65,7 +65,7 @@ def least_count(problems: Sequence[Problem], target_s: float, most: int) -> int:
 
 def _floor_s(problem: Problem, count: int) -> float:
     """Even where the looks can be aimed, a satellite passes a point only so often a day."""
-    if not problem.is_local or not problem.objective.is_at_least_mean:
+    if not problem.is_local or not problem.objective.equals_guide:
         return problem.lower_bound_s(count)
     supply, scenario = problem.supply, problem.scenario
     if problem.flying or not count:
@@ -140,7 +140,7 @@ def _too_dark(problem: Problem, target_s: float | None) -> str:
             "end"
         )
     else:
-        is_effective_gap = problem.guide is Guide.EFFECTIVE and problem.objective.is_at_least_mean
+        is_effective_gap = problem.guide is Guide.EFFECTIVE and problem.objective.equals_guide
         if not is_effective_gap or scenario.loss_exponent < 2:
             return ""
         floor_s = min(float(one @ one) for one in nights_s) / scenario.span.length_s

@@ -273,7 +273,7 @@ class Problem:
         effective gap is no shorter than the mean, and the longest no shorter than any parallel's.
         A site, a region or a window can get more than its share of the looks, and has the floor 0.
         """
-        if self.is_local or not self.objective.is_at_least_mean:
+        if self.is_local or not self.objective.equals_guide:
             return 0.0
         flying, one_new = self._shares
         seen, looks_per_s, in_view = flying + count * one_new

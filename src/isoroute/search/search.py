@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from isoroute.analysis.effects.driver import Judged
-from isoroute.analysis.effects.loss import losses
+from isoroute.analysis.effects.loss import evaluate_losses
+from isoroute.analysis.effects.usable import UsableEvaluation
 from isoroute.analysis.evaluation import Evaluation
 from isoroute.analysis.screening.vector_scoring import Scorer
 from isoroute.base.arrays import Floats
@@ -231,8 +231,8 @@ def after_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
     if not evaluation.plan.scenario.request.usable.lose:
         return evaluation, 1
     with unreported():
-        found = losses(evaluation, Judged(evaluation), None)
-    return found.worst.judged.evaluation, 1 + min(found.cases, 8)
+        found = evaluate_losses(evaluation, UsableEvaluation(evaluation), None)
+    return found.worst.usable.evaluation, 1 + min(found.cases, 8)
 
 
 def _score_patterns(scorer: Scorer, batch: list[tuple[Floats, int]]) -> list[Score]:

@@ -93,7 +93,7 @@ def _average(figures: Floats, area: Floats, row: Floats) -> None:
         row[CONTINUOUS] = 1.0 if is_all_continuous else min(continuous / total, 1 - 1e-12)
         row[WAITING], row[OPEN] = waiting / seen, open_s if open_s >= 0 else math.nan
     if gapped > 0:
-        row[POINT_MEAN] = point_sum_s / gapped
+        row[GAPPED], row[POINT_MEAN] = gapped / total, point_sum_s / gapped
 
 
 def pooled(

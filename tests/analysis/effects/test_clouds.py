@@ -10,7 +10,7 @@ from pytest import approx
 
 import isoroute
 from isoroute.statistics.looks.clear_gaps import counted_gaps
-from isoroute.statistics.looks.look_table import Points, series_of
+from isoroute.statistics.looks.look_table import Points, build_look_table
 from isoroute.statistics.looks.weather_chain import Rules, Weather
 
 import oracle
@@ -281,7 +281,7 @@ def real_and_modelled(dates, clear):
     ]
     count = season[-1] + 1
     points = Points(*np.zeros((2, count)), np.zeros(count, int), np.full(count, 1 / count))
-    series = series_of(points, 1, (season, 0 * season, day * DAY, day * DAY), 0.0)
+    series = build_look_table(points, 1, (season, 0 * season, day * DAY, day * DAY), 0.0)
     weather = Weather(chance, chance < 0, 0 * month, series.start_s, series.end_s, 18 * HOUR)
     table = counted_gaps(series, weather, Rules(1.0, 2.0))[0]
     gaps = np.diff(day[clear])[np.diff(season[clear]) == 0]

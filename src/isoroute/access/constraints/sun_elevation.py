@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.base.notes import Note
+from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S
 from isoroute.model import sun
 from isoroute.model.constraint import AllowedArc, AllowedInterval, Constraint, Stage
@@ -60,12 +60,12 @@ class MinSunElevation(Constraint):
             return "It may be too dark: --min-sun-elevation none counts looks at any hour."
         return "The passes may be at night: see --passes and --ltan, the ascending node's time."
 
-    def report_rejected_passes(self, names: str, count: int) -> Note:
+    def report_rejected_passes(self, names: str, count: int) -> Notes:
         text = (
             f"The Sun is too low for {names} on {count:,} of the passes, "
             "which are left out. --min-sun-elevation none lists them."
         )
-        return Note("too-dark", text)
+        return (Note("too-dark", text),)
 
 
 class _SunTable(NamedTuple):

@@ -6,6 +6,7 @@ from itertools import compress
 
 import numpy as np
 
+from isoroute.analysis.effects.driver import BoundEffect, Effect
 from isoroute.analysis.effects.sky import Sky
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks, joined_looks
@@ -22,7 +23,7 @@ from isoroute.planning.scenario import Scenario
 from isoroute.planning.spans import revolutions_of, window_span
 from isoroute.statistics.gap_table import MAX, MEAN, MEDIAN, P95, blank_figures, described
 from isoroute.statistics.looks.latency import Contacts, latencies_s, mean_responses_s
-from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.looks.look_table import LookTable
 from isoroute.statistics.row_statistics import Rows
 
 #: After a window, a satellite is followed for the first of these times in which it has a contact.
@@ -32,7 +33,12 @@ _LEAST_DAYS, _GAPS_IN_A_WINDOW = 30, 40
 _LIFT_S, _NEVER_S = 1.0, 1e15
 
 
-class Downlink:
+class Downlink(Effect):
+    """Computes latencies and response times. Read its rows with `latency_figures`."""
+
+    # Latencies are pooled as gaps are, but their effective value is never used.
+    loss_exponent = 2.0
+
     def __init__(
         self, scenario: Scenario, gap_s: float = 0.0, *, may_be_empty: bool = False
     ) -> None:
@@ -60,25 +66,31 @@ class Downlink:
         if self._is_too_short:
             text = "The gaps are too long to find a response time from a window, so it is null."
             self.notes += (Note("window-too-short", text),)
-        self.sky = Sky(scenario, may_be_empty=may_be_empty) if scenario.request.has_clouds else None
+        self._sky = (
+            Sky(scenario, may_be_empty=may_be_empty) if scenario.request.has_clouds else None
+        )
 
-    def measure(self, series: Series, is_flying: Flags | None = None) -> Rows:
-        """Latencies as the table, to be pooled and then read by `latency_figures`."""
-        series = series if is_flying is None else series.of(is_flying)
-        weather, (_, _, row, share) = self.sky.weather(series) if self.sky else None, series.points
-        point, latency_s = series.point, latencies_s(series, self.contacts)
+    def bind(self, table: LookTable) -> BoundEffect:
+        return lambda remaining: self._measure(
+            table if remaining is None else table.keep_observers(remaining)
+        )
+
+    def _measure(self, looks: LookTable) -> Rows:
+        weather = self._sky.weather(looks) if self._sky else None
+        row, share = looks.points.row, looks.points.share
+        point, latency_s = looks.point, latencies_s(looks, self.contacts)
         weather = weather and weather._replace(chance=np.nan_to_num(weather.chance))
         weight = share[point] * (weather.chance if weather else 1.0)
         has_looks = np.bincount(point, weight, len(row)) > 0
-        figures = blank_figures(np.bincount(row, share * has_looks, series.rows).astype(float))
-        starts = starts_of(np.bincount(row[point], minlength=series.rows))
+        figures = blank_figures(np.bincount(row, share * has_looks, looks.rows).astype(float))
+        starts = starts_of(np.bincount(row[point], minlength=looks.rows))
         table = described(figures, starts, np.minimum(latency_s + _LIFT_S, _NEVER_S), weight, 0, 2)
 
-        means_s = mean_responses_s(series, self.contacts, weather)
+        means_s = mean_responses_s(looks, self.contacts, weather)
         is_known = np.isfinite(means_s) & (not self._is_too_short)
         parts = np.where(is_known, means_s, 0.0), is_known, np.isinf(means_s)
         return Rows(
-            table, np.column_stack([np.bincount(row, share * one, series.rows) for one in parts])
+            table, np.column_stack([np.bincount(row, share * one, looks.rows) for one in parts])
         )
 
     def _contacts(self) -> tuple[Contacts, Notes]:
@@ -148,6 +160,10 @@ class Downlink:
             for chosen, fault in faults
             if (names := list_names(compress(self.scenario.observers, chosen)))
         )
+
+
+#: The columns of `latency_figures` that maps show.
+MEAN_LATENCY, MEAN_RESPONSE = 0, 4
 
 
 def latency_figures(rows: Rows) -> Floats:

@@ -13,7 +13,7 @@ from isoroute.ground.cloud_grid import MONTHS
 from isoroute.ground.parallels import point_text
 from isoroute.model import earth
 from isoroute.planning.scenario import Scenario
-from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.looks.look_table import LookTable
 from isoroute.statistics.looks.weather_chain import Weather
 
 _MONTH_NAMES = (
@@ -55,21 +55,28 @@ class Sky:
     def has_sure_looks(self) -> bool:
         return self.has_no_clouds or bool(self._is_all_weather.any())
 
-    def weather(self, series: Series) -> Weather:
-        points, point = series.points, series.point
-        place_deg = points.latitude_deg, points.longitude_deg
-        looks = point, self._is_all_weather[series.observer], series.start_s
-        chance, is_sure, month = self.chances(place_deg, series.site, *looks)
-        from_s, until_s = series.start_s, series.end_s
+    def weather(self, table: LookTable, is_all_weather: Flags | None = None) -> Weather:
+        """Look up the weather of each look.
+
+        Args:
+            is_all_weather: For each look, if that does not follow from its observer.
+        """
+        point, place_deg = table.point, (table.points.latitude_deg, table.points.longitude_deg)
+        if is_all_weather is None:
+            is_all_weather = self._is_all_weather[table.observer]
+        chance, is_sure, month = self._chances(
+            place_deg, table.site, point, is_all_weather, table.start_s
+        )
+        from_s, until_s = table.start_s, table.end_s
         if (least_deg := self._scenario.clock_deg) is not None:
             place_deg = place_deg[0][point], place_deg[1][point]
             last_s = np.minimum(np.roll(from_s, 1), from_s)
             last_s = np.where(np.diff(point, prepend=-1) > 0, from_s, last_s)
             from_s = np.cumsum(daylight_s(least_deg, *place_deg, last_s, from_s))
-            until_s = from_s + daylight_s(least_deg, *place_deg, series.start_s, until_s)
+            until_s = from_s + daylight_s(least_deg, *place_deg, table.start_s, until_s)
         return Weather(chance, is_sure, month, from_s, until_s, self.memory_s)
 
-    def chances(
+    def _chances(
         self,
         place_deg: tuple[Floats, Floats],
         site: Ints | None,

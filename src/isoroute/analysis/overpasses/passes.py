@@ -12,7 +12,7 @@ from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks, joined_looks
 from isoroute.base.arrays import Flags, Floats, Ints, starts_of
 from isoroute.base.limits import limits, refuse_past
-from isoroute.base.notes import Notes
+from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.base.work import in_parallel, quietly
 from isoroute.ground.region import Region
@@ -22,7 +22,7 @@ from isoroute.model.constraint import Constraint
 from isoroute.model.spacecraft import Observer, SpacecraftId, list_names
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.looks.clear_gaps import first_clear_chances
-from isoroute.statistics.looks.look_table import by_group_and_time
+from isoroute.statistics.looks.look_table import LookTable, Points, by_group_and_time
 from isoroute.statistics.looks.point_gaps import seen_until_s
 
 #: Pieces of an access, and the looks of one satellite's several sensors, lie this close.
@@ -257,9 +257,14 @@ def _with_chances(
     number, sample, sky = number[order], sample[order], Sky(scenario)
     time_s, count, share = passes.time_s[number], len(passes.place), samples.share[sample]
     sites = np.arange(len(samples.share)) if scenario.request.ground.at else None
-    chance, is_sure, _ = sky.chances(samples[:2], sites, sample, is_radar[order], time_s)
-    starts = starts_of(np.bincount(sample))
-    gains = share * first_clear_chances(starts, time_s, chance, is_sure, sky.memory_s)
+    size = len(samples.share)
+    points = Points(
+        samples.latitude_deg, samples.longitude_deg, np.zeros(size, np.int64), samples.share
+    )
+    starts = starts_of(np.bincount(sample, minlength=size))
+    table = LookTable(points, 1, starts, passes.observer[number], time_s, time_s, 0.0, sites)
+    weather = sky.weather(table, is_radar[order])
+    chance, gains = weather.chance, share * first_clear_chances(table, weather)
     order = by_group_and_time(passes.place, passes.time_s)
     running = np.append(0, np.cumsum(np.bincount(number, gains, count)[order]))
     so_far = running[1:] - running[np.searchsorted(passes.place[order], passes.place[order])]
@@ -290,9 +295,9 @@ def _rejection_notes(scenario: Scenario, pieces: Sequence[_Rejections]) -> Notes
     for rejections in pieces:
         for constraint, counts in rejections.items():
             by_key[constraint.key].append((constraint, counts))
-    notes = []
+    notes: list[Note] = []
     for (constraint, first_counts), *others in by_key.values():
         counts = sum((more for _, more in others), first_counts)
         if names := list_names(compress(scenario.observers, counts)):
-            notes.append(constraint.report_rejected_passes(listed(names), int(counts.sum())))
+            notes += constraint.report_rejected_passes(listed(names), int(counts.sum()))
     return tuple(notes)

@@ -1,8 +1,14 @@
-"""Any ground as points, each with all its looks.
+"""The strategies that turn ground into weighted points, each with all its looks.
 
-The edges of the traces cut a parallel into stretches within which all the ground has the same
-looks. Where these are few enough, a point stands for each, and the result is exact along the
-parallel. Otherwise they are spread evenly, and weighed so as to have the true number of looks.
+`at_points` is exact, for sites and for the cells of small polygons.
+
+`along_parallels` and `in_map_cells` cut a parallel at the edges of the traces, into stretches in
+which all the ground has the same looks. If these are few enough, one point stands for each, and the
+result is exact along the parallel. Otherwise points are spread evenly, and weighted to have the
+true number of looks. One parallel may then be off by 1%.
+
+`on_parallels` does the same within one cell of the repeat cycle, where the gaps do not depend
+on longitude. A long cycle stands in for an orbit that does not repeat.
 """
 
 import math
@@ -19,13 +25,11 @@ from isoroute.analysis.parallels.sectors import trace_source
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks
 from isoroute.base.arrays import Floats, Ints, ranges
-from isoroute.base.work import in_parallel, quietly
 from isoroute.ground.outline import WHOLE_PARALLEL, Outline, Stretches
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
-from isoroute.statistics.looks.look_table import Points, Series, series_of
-from isoroute.statistics.row_statistics import Rows, joined_rows
+from isoroute.statistics.looks.look_table import LookTable, Points, build_look_table
 
 _LOOKS_IN_A_PIECE = 300_000
 #: The looks for all the parallels of a question, and the least and the most for one.
@@ -39,13 +43,22 @@ _WIDEST_TURNS = 1 / 360
 _LEAST_REVS, _LONGEST_GAPS, _MOST_LOOKS = 256, 16, 300_000
 
 
-class Piece(NamedTuple):
-    series: Series
-    #: If its rows are the polygons on one parallel, and so make one row: the length of each.
-    lengths: Floats | None = None
+class Chunk(NamedTuple):
+    table: LookTable
+    #: If the table's rows are the polygons on one parallel, to be pooled: the length of each.
+    polygon_lengths: Floats | None = None
 
 
-Pieces = Sequence[Callable[[], Piece]]
+#: Each call computes one chunk, so that only a few need to be in memory at a time.
+Chunks = Sequence[Callable[[], Chunk]]
+
+
+class GroundSample(NamedTuple):
+    """Weighted ground points and their looks, which stand for some rows of ground."""
+
+    chunks: Chunks
+    #: The area of each row, in any unit.
+    area: Floats
 
 
 class _Cycle(NamedTuple):
@@ -56,34 +69,29 @@ class _Cycle(NamedTuple):
     each_s: float
 
 
-def measured(pieces: Pieces, measure: Callable[[Series], Rows], exponent: float) -> Rows:
-    def rows_of(make: Callable[[], Piece]) -> Rows:
-        with quietly():
-            series, lengths = make()
-        rows = measure(series)
-        return rows if lengths is None else rows.as_one(lengths, exponent)
-
-    return joined_rows(list(in_parallel("Usable looks", rows_of, pieces)))
-
-
-def at_points(scenario: Scenario, points: Points, known: Looks | None = None) -> Pieces:
+def at_points(scenario: Scenario, points: Points, known: Looks | None = None) -> Chunks:
     """From their looks, if those are known already."""
     finder, rows = LookFinder(scenario), int(points.row[-1]) + 1
     size = max(1, int(_LOOKS_IN_A_PIECE * rows / (finder.expected_at(points.latitude_deg) + 1)))
 
     size = rows if known else size
 
-    def piece(first: int) -> Piece:
+    def piece(first: int) -> Chunk:
         own = points.where(slice(*np.searchsorted(points.row, (first, first + size))))
         looks = known or finder.looks_at(own.latitude_deg, own.longitude_deg)
         own, count = own._replace(row=own.row - first), min(size, rows - first)
-        series = series_of(own, count, looks[:4], _period_s(scenario.span))
-        return Piece(series._replace(site=own.row + first if scenario.request.ground.at else None))
+        table = build_look_table(
+            own,
+            count,
+            (looks.site, looks.observer, looks.start_s, looks.end_s),
+            _period_s(scenario.span),
+        )
+        return Chunk(table._replace(site=own.row + first if scenario.request.ground.at else None))
 
     return [partial(piece, first) for first in range(0, rows, size)]
 
 
-def on_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Pieces:
+def on_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:
     """For looks that are alike at every longitude, if the plan's are. Each has its longest gap."""
     if plan.by_longitude or plan.scenario.request.usable.clouds:
         return along_parallels(plan.scenario, latitude_deg, plan.parallels.outline, effort)
@@ -92,29 +100,31 @@ def on_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: fl
 
 def along_parallels(
     scenario: Scenario, latitude_deg: Floats, outline: Outline | None, effort: float
-) -> Pieces:
+) -> Chunks:
     along = _Along(scenario, len(latitude_deg), effort)
 
-    def piece(latitude: float) -> Piece:
+    def piece(latitude: float) -> Chunk:
         ends, polygon = outline.stretches(latitude) if outline else WHOLE_PARALLEL
         if not len(ends):
             ends, polygon = WHOLE_PARALLEL
         row = np.unique(polygon, return_inverse=True)[1]
-        series = along.series(latitude, Stretches(ends, row), -180.0, _LEAST_POINTS * effort**0.5)
-        return Piece(series, np.bincount(row, np.diff(ends)[:, 0]).astype(float))
+        table = along.build_table(
+            latitude, Stretches(ends, row), -180.0, _LEAST_POINTS * effort**0.5
+        )
+        return Chunk(table, np.bincount(row, np.diff(ends)[:, 0]).astype(float))
 
     return [partial(piece, one) for one in latitude_deg.tolist()]
 
 
 def in_map_cells(
     scenario: Scenario, latitude_deg: Floats, west_deg: float, width_deg: float, columns: int
-) -> Pieces:
+) -> Chunks:
     """A piece for each row of a map, with a row for each of its cells."""
     along, column = _Along(scenario, len(latitude_deg), 1.0), np.arange(columns)
     cells = Stretches(((column[:, None] + (0, 1)) * width_deg / 360).clip(0, 1), column)
 
-    def piece(latitude: float) -> Piece:
-        return Piece(along.series(latitude, cells, west_deg, _LEAST_IN_A_MAP_CELL * columns))
+    def piece(latitude: float) -> Chunk:
+        return Chunk(along.build_table(latitude, cells, west_deg, _LEAST_IN_A_MAP_CELL * columns))
 
     return [partial(piece, one) for one in latitude_deg.tolist()]
 
@@ -124,9 +134,9 @@ class _Along:
         self._scenario, self._looks = scenario, effort * _budget(_LOOKS_ALONG, parallels)
         self._sources = {span: trace_source(scenario, span, parallels) for span in scenario.spans}
 
-    def series(
+    def build_table(
         self, latitude_deg: float, ground: Stretches, origin_deg: float, least: float
-    ) -> Series:
+    ) -> LookTable:
         """The stretches are in turns from the origin, and their polygons are the rows."""
         span = self._scenario.span_at(latitude_deg)
         slices = self._sources[span].slices(Cut(latitude_deg))
@@ -159,14 +169,14 @@ class _Along:
         order = np.argsort(row, kind="stable")
         points = Points(np.full(len(x), latitude_deg), origin_deg + 360 * x, row, share)
         looks = np.argsort(order)[point], satellite, start_s, end_s
-        return series_of(points.where(order), rows, looks, _period_s(span))
+        return build_look_table(points.where(order), rows, looks, _period_s(span))
 
     def _looks_at(self, x: Floats, slices: Slices) -> tuple[Ints, Ints, Floats, Floats]:
         no_row, satellites = np.zeros(len(slices.family), np.int64), len(self._scenario.observers)
         return _looks_at(x[None], no_row, slices, satellites, _Cycle(1, 1, 0.0))
 
 
-def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Pieces:
+def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:
     """For a fleet on one orbit. If that never repeats, a long cycle close to it stands in."""
     orbit, satellites = plan.scenario.observers[0].orbit, len(plan.scenario.observers)
     budget, slices_on = _budget(_LOOKS_IN_A_CELL, len(latitude_deg) / effort), _one_revolution(plan)
@@ -180,7 +190,7 @@ def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: fl
         rough = 2 ** round(math.log2(min(max(revs, 16), 2**26)))
         return _Cycle(*_cycle_near(orbit.turns_per_revolution, rough), orbit.nodal_period_s)
 
-    def piece(cycle: _Cycle, own: slice, row: Ints, slices: Slices) -> Piece:
+    def piece(cycle: _Cycle, own: slice, row: Ints, slices: Slices) -> Chunk:
         rows, ends = own.stop - own.start, np.array(slices[:2]) * cycle.revolutions
         true_looks = np.bincount(row, ends[1] - ends[0], rows).astype(float)
         count = max(least, int(budget / max(true_looks.max(), 1.0)))
@@ -196,14 +206,14 @@ def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: fl
             share = _calibrated(share, row, np.bincount(looks[0], minlength=len(row)), true_looks)
         share[share < 1e-9] = 0.0
         points = Points(latitude_deg[own][row], 360 * x.ravel() / cycle.revolutions, row, share)
-        return Piece(series_of(points, rows, looks, cycle.revolutions * cycle.each_s))
+        return Chunk(build_look_table(points, rows, looks, cycle.revolutions * cycle.each_s))
 
-    def sliced_piece(index: int) -> Piece:
+    def sliced_piece(index: int) -> Chunk:
         slices = slices_on(latitude_deg[index : index + 1])
         cycle = cycle_for(np.sum(slices.east_turns - slices.west_turns), gaps_s[index])
         return piece(cycle, slice(index, index + 1), np.zeros(len(slices[0]), np.int64), slices)
 
-    def whole_piece(cycle: _Cycle, own: slice) -> Piece:
+    def whole_piece(cycle: _Cycle, own: slice) -> Chunk:
         slices, rows = slices_on(latitude_deg[own]), own.stop - own.start
         return piece(cycle, own, np.arange(rows).repeat(len(slices[0]) // rows), slices)
 

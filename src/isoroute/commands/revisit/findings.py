@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from isoroute.analysis.effects.driver import judged_with_stations
-from isoroute.analysis.effects.loss import losses
+from isoroute.analysis.effects.loss import evaluate_losses
 from isoroute.analysis.effects.sky import Sky, month_names
+from isoroute.analysis.effects.usable import apply_request_effects
 from isoroute.analysis.evaluation import Evaluation
 from isoroute.analysis.places import Places, places_of
 from isoroute.base.arrays import Ints, with_nulls
@@ -126,9 +126,9 @@ class RevisitFindings(Findings):
 def revisit_findings(plain: Evaluation) -> RevisitFindings:
     """From the evaluation of all the looks, whatever their use."""
     plan, scenario, usable = plain.plan, plain.plan.scenario, plain.plan.scenario.request.usable
-    together, downlink = judged_with_stations(plain)
+    together, downlink = apply_request_effects(plain)
     evaluation, by_place = together.evaluation, places_of(together, downlink)
-    lost = losses(plain, together, downlink) if usable.lose is not None else None
+    lost = evaluate_losses(plain, together, downlink) if usable.lose is not None else None
     notes = evaluation.notes + plan.winter.notes
     notes += tuple(note for one in (by_place, downlink, lost) if one for note in one.notes)
     lines = delivery_lines(downlink.scenario, scenario) if downlink else ()

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from isoroute.analysis.effects.driver import Extras
 from isoroute.analysis.effects.loss import Losses, Outcome
+from isoroute.analysis.effects.usable import Extras
 from isoroute.base.arrays import with_nulls
 from isoroute.statistics.stats import Latency, OverallStats
 
@@ -42,7 +42,7 @@ class AfterLoss:
 
 def after_loss_of(found: Losses) -> AfterLoss:
     def loss(outcome: Outcome) -> Loss:
-        evaluation, extras, _ = outcome.judged
+        evaluation, extras, _ = outcome.usable
         return Loss(outcome.satellites, evaluation.stats(), latency_of(extras))
 
     return AfterLoss(loss(found.worst), loss(found.best), found.cases, found.is_exhaustive)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from isoroute.analysis.effects.driver import judged_with_stations
-from isoroute.analysis.effects.loss import losses
+from isoroute.analysis.effects.loss import evaluate_losses
+from isoroute.analysis.effects.usable import apply_request_effects
 from isoroute.analysis.evaluation import evaluate
 from isoroute.analysis.near_repeat import near_repeat_notes
 from isoroute.base.errors import InputError
@@ -31,8 +31,8 @@ def worked(base: Base, settings: Mapping[str, Any]) -> Worked:
     try:
         request = with_best_walkers(base.request(RevisitRequest, settings))
         plain = evaluate(plan := plan_of(request))
-        together, downlink = judged_with_stations(plain)
-        lost = losses(plain, together, None) if request.usable.lose else None
+        together, downlink = apply_request_effects(plain)
+        lost = evaluate_losses(plain, together, None) if request.usable.lose else None
     except InputError as error:
         return Worked(Case(settings, error=str(error)))
     case = Case(
@@ -40,7 +40,7 @@ def worked(base: Base, settings: Mapping[str, Any]) -> Worked:
         len(plan.scenario.spacecraft),
         replace(together.evaluation.stats(), gaps=()),
         walker=str(request.chosen[0].pattern) if request.chosen else None,
-        after_loss=lost and replace(lost.worst.judged.evaluation.stats(), gaps=()),
+        after_loss=lost and replace(lost.worst.usable.evaluation.stats(), gaps=()),
         latency=latency_of(together.extras),
     )
     notes = together.evaluation.notes + plan.winter.notes + near_repeat_notes(plain)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, starts_of
+from isoroute.base.arrays import Flags, Floats, Records, filled, starts_of
 from isoroute.base.errors import MethodError
 from isoroute.base.quantities import duration
 from isoroute.statistics.effective_gap import effective_gap
@@ -24,7 +24,7 @@ from isoroute.statistics.gap_table import (
     blank_figures,
     described,
 )
-from isoroute.statistics.looks.look_table import Series
+from isoroute.statistics.looks.look_table import LookTable
 from isoroute.statistics.looks.weather_chain import (
     BIN,
     BINS,
@@ -46,37 +46,37 @@ _LONGEST_LOOK_S = 3 * 3600.0
 
 
 def counted_gaps(
-    series: Series, weather: Weather, rules: Rules, is_flying: Flags | None = None
+    table: LookTable, weather: Weather, rules: Rules, remaining: Flags | None = None
 ) -> tuple[GapTable, Records]:
-    """A row of figures for each of the series, and its `MONTH`s.
+    """A row of figures for each row of a look table, and its `MONTH`s.
 
-    The longest gap is infinite where no sure look bounds it. `is_flying` is by satellite.
+    The longest gap is infinite where no sure look bounds it. `remaining` is by observer.
     """
-    sums, months = np.empty(series.rows, SUMS), np.empty((series.rows, rules.months), MONTH)
-    most = int(np.diff(series.starts).max(initial=0)) + 1
+    sums, months = np.empty(table.rows, SUMS), np.empty((table.rows, rules.months), MONTH)
+    most = int(np.diff(table.starts).max(initial=0)) + 1
     bins = Bins(np.zeros(BINS * rules.wants_lists, BIN), np.empty(BINS + 1, np.int64))
     room = np.empty(most, LOOK), np.empty(most, OPEN_GAP), bins
-    is_used = np.ones(len(series.observer), np.bool_)
-    is_used = is_used if is_flying is None else is_flying[series.observer]
+    is_used = np.ones(len(table.observer), np.bool_)
+    is_used = is_used if remaining is None else remaining[table.observer]
 
     def fill(out: Records) -> int:
         sums[:], months[:] = 0, 0
-        looks = series.starts, series.start_s, series.end_s, is_used, series.period_s
-        given = *looks, series.points.row, series.points.share, weather, rules, *room
+        looks = table.starts, table.start_s, table.end_s, is_used, table.period_s
+        given = *looks, table.points.row, table.points.share, weather, rules, *room
         return follow(*given, sums, months, out)
 
-    guess = min(series.rows * 4096, 1000 + 60 * len(is_used)) * rules.wants_lists
+    guess = min(table.rows * 4096, 1000 + 60 * len(is_used)) * rules.wants_lists
     entries = filled(fill, guess, kind=ENTRY)
     _refuse_what_is_not_covered(sums)
     return _table(sums, entries, rules), months
 
 
-def first_clear_chances(
-    starts: Ints, time_s: Floats, chance: Floats, is_sure: Flags, memory_s: float
-) -> Floats:
-    """For each look of each point, in order: the chance that it is the first to count."""
-    first = np.empty(len(time_s))
-    first_clear(starts, time_s, chance, is_sure, memory_s, first)
+def first_clear_chances(table: LookTable, weather: Weather) -> Floats:
+    """Compute the chance that each look is the first clear one at its point."""
+    first = np.empty(len(table.start_s))
+    first_clear(
+        table.starts, table.start_s, weather.chance, weather.is_sure, weather.memory_s, first
+    )
     return first
 
 
@@ -105,7 +105,7 @@ def _table(sums: Records, entries: Records, rules: Rules) -> GapTable:
         figures[:, WAITING] = np.nan_to_num(waited_s / (waited_s + sums["lasted_s"]), nan=1.0)
         starts = starts_of(np.bincount(entries["row"], minlength=len(sums)))
         lists = entries["gap_s"].copy(), entries["weight"].copy()
-        table = described(figures, starts, *lists, 0.0, rules.exponent)
+        gaps = described(figures, starts, *lists, 0.0, rules.exponent)
         figures[:, MEAN] = waited_s / sums["gaps"]
         effective = effective_gap(sums["loss"], waited_s / UNIT_S, rules.exponent)
         figures[:, EFFECTIVE] = UNIT_S * effective
@@ -115,4 +115,4 @@ def _table(sums: Records, entries: Records, rules: Rules) -> GapTable:
         figures[:, POINT_MEAN] = sums["point_mean_s"] / sums["gapped"]
     figures[:, MAX] = np.where(sums["gaps"] > 0, sums["longest_s"], np.nan)
     figures[np.isinf(figures[:, MAX]), MAX_FREQUENCY] = np.nan
-    return table
+    return gaps

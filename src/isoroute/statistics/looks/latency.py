@@ -7,7 +7,7 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats, Ints, ranges, starts_of
 from isoroute.base.compiled import helper, kernel
-from isoroute.statistics.looks.look_table import Series, by_group_and_time
+from isoroute.statistics.looks.look_table import LookTable, by_group_and_time
 from isoroute.statistics.looks.point_gaps import seen_until_s
 from isoroute.statistics.looks.weather_chain import Weather, clear_after, kept_over
 
@@ -57,29 +57,29 @@ class _Offers(NamedTuple):
     arrives_s: Floats
 
 
-def latencies_s(series: Series, contacts: Contacts) -> Floats:
+def latencies_s(looks: LookTable, contacts: Contacts) -> Floats:
     """Of each look, from its middle. Infinite if it is never delivered."""
-    middle_s = (series.start_s + series.end_s) / 2
-    return contacts.next(series.observer, middle_s)[0] - middle_s
+    middle_s = (looks.start_s + looks.end_s) / 2
+    return contacts.next(looks.observer, middle_s)[0] - middle_s
 
 
-def mean_responses_s(series: Series, contacts: Contacts, weather: Weather | None) -> Floats:
+def mean_responses_s(looks: LookTable, contacts: Contacts, weather: Weather | None) -> Floats:
     """For each point, over requests from its first look to its last that some look answers.
 
     NaN where there is no such time, and infinite where no look is ever delivered.
     """
-    point, count, period_s = series.point, len(series.points.row), series.period_s
+    point, count, period_s = looks.point, len(looks.points.row), looks.period_s
     if weather:
-        middle_s = (series.start_s + series.end_s) / 2
+        middle_s = (looks.start_s + looks.end_s) / 2
         order = by_group_and_time(point, middle_s)
-        arrives_s = contacts.next(series.observer, middle_s)[0]
+        arrives_s = contacts.next(looks.observer, middle_s)[0]
         offers = _Offers(point, middle_s[order], middle_s[order], arrives_s[order])
         first_s, answered = np.zeros((2, len(point)))
         sky = weather.chance[order], weather.is_sure[order], weather.memory_s
-        given = series.starts, offers.start_s, offers.arrives_s, *sky
+        given = looks.starts, offers.start_s, offers.arrives_s, *sky
         _first_clear_arrivals(*given, period_s, first_s, answered)
     else:
-        offers = _offers(series, contacts)
+        offers = _offers(looks, contacts)
         first_s = _first_arrivals_s(offers, count, period_s)
         answered = np.isfinite(first_s).astype(float)
 
@@ -99,9 +99,9 @@ def mean_responses_s(series: Series, contacts: Contacts, weather: Weather | None
     return np.where(is_cut_off, np.inf, means_s)
 
 
-def _offers(series: Series, contacts: Contacts) -> _Offers:
+def _offers(looks: LookTable, contacts: Contacts) -> _Offers:
     """A look that lasts offers its two ends, and whatever of it lies in a contact."""
-    point, satellite, start_s, end_s = series.point, series.observer, series.start_s, series.end_s
+    point, satellite, start_s, end_s = looks.point, looks.observer, looks.start_s, looks.end_s
     parts = [(point, start_s, start_s, contacts.next(satellite, start_s)[0])]
     if not np.any(end_s > start_s):
         return _Offers(*parts[0])
@@ -109,7 +109,7 @@ def _offers(series: Series, contacts: Contacts) -> _Offers:
     parts.append((point, end_s, end_s, contacts.next(satellite, end_s)[0]))
     parts.append((point[look], from_s, to_s, from_s))
     point, *times_s = map(np.concatenate, zip(*parts, strict=True))
-    moved_s = series.period_s * (times_s[0] >= series.period_s)
+    moved_s = looks.period_s * (times_s[0] >= looks.period_s)
     order = by_group_and_time(point, times_s[0] - moved_s)
     return _Offers(point[order], *((one - moved_s)[order] for one in times_s))
 

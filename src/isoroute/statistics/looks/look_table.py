@@ -22,7 +22,7 @@ class Points(NamedTuple):
         return Points._make(column[chosen] for column in self)
 
 
-class Series(NamedTuple):
+class LookTable(NamedTuple):
     """The looks of point k run from `starts[k]` to `starts[k + 1]`, in order of their starts."""
 
     points: Points
@@ -36,9 +36,9 @@ class Series(NamedTuple):
     #: Where the points are sites of a request, their places in its list.
     site: Ints | None = None
 
-    def of(self, is_flying: Flags) -> "Series":
-        """With the looks of some of the satellites."""
-        kept = is_flying[self.observer]
+    def keep_observers(self, remaining: Flags) -> "LookTable":
+        """Keep the looks of the flagged observers."""
+        kept = remaining[self.observer]
         return self._replace(
             starts=np.append(0, np.cumsum(kept))[self.starts],
             observer=self.observer[kept],
@@ -52,9 +52,9 @@ class Series(NamedTuple):
         return np.arange(len(self.points.row)).repeat(np.diff(self.starts))
 
 
-def series_of(
+def build_look_table(
     points: Points, rows: int, looks: tuple[Ints, Ints, Floats, Floats], period_s: float
-) -> Series:
+) -> LookTable:
     """From the point, satellite, start and end of looks in any order, which may be in pieces."""
     point, observer, start_s, end_s = looks
     if period_s:
@@ -69,7 +69,7 @@ def series_of(
         start_s, end_s = start_s[firsts], np.maximum.reduceat(end_s, firsts)
     order = by_group_and_time(point, start_s)
     starts = starts_of(np.bincount(point, minlength=len(points.row)))
-    return Series(points, rows, starts, observer[order], start_s[order], end_s[order], period_s)
+    return LookTable(points, rows, starts, observer[order], start_s[order], end_s[order], period_s)
 
 
 def by_group_and_time(group: Ints, time_s: Floats) -> Ints:

@@ -1,0 +1,267 @@
+"""The effect of clouds: the gaps between clear looks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from isoroute.analysis.effects.driver import BoundEffect, Effect, apply_effect
+from isoroute.analysis.effects.samples import sample_for_gaps, sample_listed_parallels
+from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.evaluation import Evaluation, evaluate
+from isoroute.base.arrays import Flags, Floats
+from isoroute.base.errors import SettingError
+from isoroute.base.limits import limits, refuse_past
+from isoroute.base.notes import Note, Notes
+from isoroute.base.quantities import duration, percent
+from isoroute.planning.plan import plan_for_subset
+from isoroute.planning.scenario import Scenario
+from isoroute.statistics.bins import COARSE_BITS, MEDIUM_BITS
+from isoroute.statistics.control_variate import correct_sampling_error
+from isoroute.statistics.gap_table import (
+    CLEAR_LOOKS,
+    COVERAGE,
+    EDGE_WAIT,
+    LOOKS,
+    MAX,
+    MAX_FREQUENCY,
+    MEAN,
+    NONE_CLEAR,
+    OPEN,
+    OVERCAST,
+    P95,
+    GapTable,
+    shortened,
+)
+from isoroute.statistics.looks.clear_gaps import counted_gaps
+from isoroute.statistics.looks.look_table import LookTable
+from isoroute.statistics.looks.weather_chain import MONTH, Rules, Weather
+from isoroute.statistics.row_statistics import Rows
+
+#: With a larger loss exponent, gaps that are too rare to follow would decide the effective gap.
+_MAX_LOSS_EXPONENT = 6
+#: Up to this many parallels are followed with the exact rules. More use the faster, rougher ones.
+_MAX_EXACT_PARALLELS = 20
+#: A fleet is dense if its mean gap is under this fraction of the cloud memory. Many gaps are then
+#: open at once, and each look costs several times as much.
+_DENSE_GAP_FRACTION = 0.25
+#: So a dense fleet gets this fraction of the usual budget of looks.
+_DENSE_EFFORT = 0.2
+#: Above this fraction of clear looks, the cloud-free gaps correct the sample's error, with a
+#: strength that rises to 1. Below it clouds smooth that error out, and the second pass is saved.
+_MIN_CONTROLLED_SHARE = 0.6
+#: Gap lists with more entries than this in all are binned coarsely, to keep the JSON readable.
+_MAX_LISTED_GAPS = 100_000
+#: Partial coverage is known to this fraction, so a radar that comes this close sees all of it.
+_COVERAGE_TOLERANCE = 1e-3
+#: Two estimates of a longest gap that differ by less than this factor describe the same gap.
+_SAME_GAP_FACTOR = 1.01
+#: A coverage below this is rounding error.
+_MIN_COVERAGE = 1e-9
+
+
+class ClearGaps(Effect):
+    """Computes the gaps between clear looks. Its averages are the fields of `MONTH`, by month."""
+
+    def __init__(self, sky: Sky, rules: Rules) -> None:
+        self._sky, self._rules, self.loss_exponent = sky, rules, rules.exponent
+
+    def _get_weather(self, table: LookTable) -> Weather:
+        return self._sky.weather(table)
+
+    def bind(self, table: LookTable) -> BoundEffect:
+        weather = self._get_weather(table)
+        is_unknown = np.isnan(weather.chance)
+        unknown_rows = np.empty(0, np.int64)
+        if is_unknown.any():
+            # Only maps get this far with ground for which the cloud grid has no value.
+            unknown_rows = table.points.row[table.point[is_unknown]]
+            weather = weather._replace(chance=np.nan_to_num(weather.chance))
+
+        def apply(remaining: Flags | None) -> Rows:
+            gaps, months = counted_gaps(table, weather, self._rules, remaining)
+            gaps.figures[unknown_rows] = np.nan
+            return Rows(gaps, months.view(float).reshape(table.rows, -1))
+
+        return apply
+
+
+class _CloudFreeGaps(ClearGaps):
+    """Computes the gaps of the same looks as if all were clear."""
+
+    def _get_weather(self, table: LookTable) -> Weather:
+        weather = super()._get_weather(table)
+        return weather._replace(is_sure=np.ones_like(weather.is_sure))
+
+
+class CloudyEvaluation(NamedTuple):
+    evaluation: Evaluation
+    #: By row, month and field of `MONTH`: for all the ground, and for each row. None without dates.
+    overall_months: Floats | None
+    row_months: Floats | None
+
+
+def make_rules(scenario: Scenario) -> Rules:
+    exponent = scenario.loss_exponent
+    if scenario.request.has_clouds and exponent > _MAX_LOSS_EXPONENT:
+        rule = f"would weigh only the rarest gaps under clouds. Give at most {_MAX_LOSS_EXPONENT}."
+        raise SettingError("loss_exponent", exponent, rule)
+    return Rules(scenario.min_gap_s, exponent)
+
+
+def extract_months(rows: Rows) -> Floats | None:
+    """Reshape the averages of `ClearGaps` by row, month and field, if there are any months."""
+    if not rows.averages.size:
+        return None
+    return rows.averages.reshape(len(rows.averages), -1, len(MONTH.names or ()))
+
+
+def select_all_weather(scenario: Scenario) -> Scenario | None:
+    """Select the instruments that see through cloud. Their gaps bound those between clear looks."""
+    subset = scenario.subset(instruments=lambda instrument: instrument.is_all_weather)
+    return subset if subset.spacecraft else None
+
+
+def apply_clouds(all_looks: Evaluation, max_parallels: int) -> CloudyEvaluation:
+    """Recompute an evaluation's gaps for the clear looks only."""
+    plan, scenario = all_looks.plan, all_looks.plan.scenario
+    sky = Sky(scenario)
+    place_months = len(sky.months) * len(plan.parallels)
+    refuse_past(
+        limits.get().place_months, place_months, "months of places", "Ask for fewer days or places."
+    )
+    by_row, overall = _follow_weather(all_looks, sky, max_parallels)
+    if sky.has_no_clouds:
+        evaluation = all_looks._replace(
+            by_latitude=count_all_as_clear(all_looks.by_latitude),
+            overall=count_all_as_clear(all_looks.overall),
+        )
+    else:
+        evaluation = _combine_evaluations(all_looks, by_row.table, overall.table)
+    return CloudyEvaluation(evaluation, extract_months(overall), extract_months(by_row))
+
+
+def _follow_weather(all_looks: Evaluation, sky: Sky, max_parallels: int) -> tuple[Rows, Rows]:
+    """Compute the clear gaps of each row of the result's table, and those of all the ground."""
+    plan = all_looks.plan
+    is_dense = all_looks.overall.figures[0, MEAN] < _DENSE_GAP_FRACTION * sky.memory_s
+    effort = _DENSE_EFFORT if is_dense else 1.0
+    rules = make_rules(plan.scenario)._replace(months=len(sky.months))
+    is_small = len(all_looks.worked_deg) <= _MAX_EXACT_PARALLELS and not is_dense
+    if not (plan.parallels.are_points or is_small):
+        rules = rules.rougher(sky.memory_s)
+    effect = ClearGaps(sky, rules)
+
+    sample = sample_for_gaps(all_looks, max_parallels, effort)
+    by_row = apply_effect(effect, sample)
+    overall = by_row.as_one(sample.area, rules.exponent)
+    clear_looks, looks = overall.table.figures[0, (CLEAR_LOOKS, LOOKS)]
+    if (
+        all_looks.unshortened
+        and clear_looks > _MIN_CONTROLLED_SHARE * looks
+        and not sky.has_no_clouds
+    ):
+        strength = (clear_looks / looks - _MIN_CONTROLLED_SHARE) / (1 - _MIN_CONTROLLED_SHARE)
+        control = apply_effect(_CloudFreeGaps(sky, rules), sample).as_one(
+            sample.area, rules.exponent
+        )
+        corrected = correct_sampling_error(
+            overall.table, control.table, all_looks.unshortened, strength
+        )
+        overall = overall._replace(table=corrected)
+    if plan.is_all_ground:
+        by_row = apply_effect(effect, sample_listed_parallels(all_looks, effort))
+    return by_row, overall
+
+
+def _combine_evaluations(all_looks: Evaluation, by_row: GapTable, overall: GapTable) -> Evaluation:
+    """Complete the sampled clear gaps with the figures that the exact engines know better."""
+    plan, all_weather = all_looks.plan, select_all_weather(all_looks.plan.scenario)
+    radar = evaluate(plan_for_subset(plan, all_weather)) if all_weather else None
+    bits = COARSE_BITS if len(by_row.gap_s) > _MAX_LISTED_GAPS else MEDIUM_BITS
+    by_row = merge_exact_figures(
+        shortened(by_row, bits),
+        all_looks.by_latitude.figures,
+        radar.by_latitude.figures if radar else None,
+    )
+    overall = merge_exact_figures(
+        shortened(overall, bits),
+        all_looks.overall.figures,
+        radar.overall.figures if radar else None,
+    )
+    is_bounded = bool(np.isfinite(overall.figures[0, MAX]))
+    longest_gap_source = radar if radar and is_bounded else all_looks
+    cut_wait_s, longest_s = all_looks.overall.figures[0, (OPEN, MAX)]
+    notes = tuple(note for note in all_looks.notes if note.code != "window-too-short")
+    notes += window_notes(
+        plan.scenario, overall.figures[0], is_bounded, cut_wait_s if cut_wait_s > longest_s else 0.0
+    )
+    return all_looks._replace(
+        by_latitude=by_row,
+        overall=overall,
+        resolution=2.0**-bits,
+        notes=notes,
+        worked_deg=longest_gap_source.worked_deg,
+        worked=longest_gap_source.worked,
+        latitude_resolution_deg=longest_gap_source.latitude_resolution_deg,
+    )
+
+
+def merge_exact_figures(
+    cloudy: GapTable, all_looks: Floats, radar: Floats | None = None
+) -> GapTable:
+    """Take coverage, the number of looks and any bound on the gaps from the exact engines.
+
+    Args:
+        all_looks: The figures of the same rows without clouds.
+        radar: Those of the all-weather instruments alone, if there are any.
+    """
+    figures = cloudy.figures.copy()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        clear_share = np.where(
+            figures[:, LOOKS] > 0, figures[:, CLEAR_LOOKS] / figures[:, LOOKS], 0.0
+        )
+    figures[:, LOOKS] = all_looks[:, LOOKS]
+    figures[:, CLEAR_LOOKS] = all_looks[:, LOOKS] * clear_share
+    figures[:, COVERAGE] = (all_looks[:, COVERAGE] - figures[:, OVERCAST]).clip(0)
+    figures[figures[:, COVERAGE] < _MIN_COVERAGE, COVERAGE] = 0.0
+    is_bounded = np.isfinite(figures[:, MAX])
+    if radar is not None:
+        tolerance = np.where(all_looks[:, COVERAGE] < 1, _COVERAGE_TOLERANCE, 0.0)
+        is_bounded &= radar[:, COVERAGE] >= all_looks[:, COVERAGE] * (1 - tolerance)
+        # A longer gap than the radars' is a wait at the window's edge, after their last look.
+        is_bounded &= figures[:, MAX] <= _SAME_GAP_FACTOR * radar[:, MAX]
+        figures[radar[:, MAX] > _SAME_GAP_FACTOR * figures[:, MAX], MAX_FREQUENCY] = 0.0
+        figures[:, MAX], figures[:, OPEN] = np.fmax(figures[:, MAX], radar[:, MAX]), radar[:, OPEN]
+    for column in (MAX, MAX_FREQUENCY, OPEN):
+        figures[~is_bounded, column] = np.nan
+    return cloudy._replace(figures=figures)
+
+
+def count_all_as_clear(table: GapTable) -> GapTable:
+    figures = table.figures.copy()
+    figures[:, CLEAR_LOOKS] = figures[:, LOOKS]
+    return table._replace(figures=figures)
+
+
+def window_notes(
+    scenario: Scenario, figures: Floats, is_bounded: bool, unseen_s: float = 0.0
+) -> Notes:
+    """A window shows no gap that is longer than itself, and few that come near.
+
+    `unseen_s` is a time at its edge for which some ground has no look at all.
+    """
+    span, none = scenario.span, figures[NONE_CLEAR]
+    is_night = scenario.clock_deg is not None and np.isnan(figures[P95])
+    if span.periodic or not figures[COVERAGE] or is_night:
+        return ()
+    if none >= 0.01 or not figures[P95] < span.length_s / (3 if is_bounded else 6):
+        chance = f", and the chance of no clear look at all is {percent(none)}" * bool(none > 0.001)
+        fault, way_out = f"The window is short for such clouds{chance}", "Give more --days."
+    elif (wait_s := np.fmax(figures[EDGE_WAIT], unseen_s)) > figures[P95]:
+        wait = duration(wait_s, 2, scenario.clock_deg is not None)
+        fault = f"An edge of the window cuts a wait of about {wait}"
+        way_out = "Choose dates that begin and end with frequent clear looks."
+    else:
+        return ()
+    text = f"{fault}. Only whole gaps count, so the gap figures are too low. {way_out}"
+    return (Note("window-cuts-clouds", text),)

@@ -1,0 +1,129 @@
+"""Applies a request's clouds and ground stations to an evaluation of all the looks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from isoroute.analysis.area.small_polygons import Fields
+from isoroute.analysis.effects.clouds import (
+    ClearGaps,
+    apply_clouds,
+    count_all_as_clear,
+    extract_months,
+    make_rules,
+    merge_exact_figures,
+)
+from isoroute.analysis.effects.downlink import Downlink, latency_figures
+from isoroute.analysis.effects.driver import Effect, apply_effect
+from isoroute.analysis.effects.samples import MAX_PARALLELS, MIN_PARALLELS, sample_for_latency
+from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.evaluation import Evaluation
+from isoroute.analysis.points.sampling import GroundSample, at_points
+from isoroute.base.arrays import Floats, Ints
+from isoroute.planning.scenario import Scenario
+from isoroute.statistics.gap_table import EFFECTIVE, GapTable
+from isoroute.statistics.row_statistics import Rows
+
+#: Several places together get this many times the parallels of one.
+_PLACE_BUDGET_FACTOR = 4
+
+
+class Extras(NamedTuple):
+    """The figures that clouds and stations add to some rows of ground."""
+
+    #: By row, month and field of `MONTH`; under clouds in a window.
+    months: Floats | None = None
+    #: By row and field of `Latency`; with stations.
+    latency: Floats | None = None
+
+
+class UsableEvaluation(NamedTuple):
+    #: Under clouds, its gaps are those between clear looks.
+    evaluation: Evaluation
+    extras: Extras = Extras()
+    #: For each point, where the ground is points.
+    point_extras: Extras = Extras()
+
+
+def apply_clouds_and_latency(
+    all_looks: Evaluation, downlink: Downlink | None = None, place_count: int = 1
+) -> UsableEvaluation:
+    """Recompute the gaps for clear looks only, and add the downlink latency.
+
+    Args:
+        place_count: The number of places in the request. They share one budget of parallels.
+    """
+    shared_parallels = _PLACE_BUDGET_FACTOR * MAX_PARALLELS // place_count
+    max_parallels = max(MIN_PARALLELS, min(MAX_PARALLELS, shared_parallels))
+    usable = UsableEvaluation(all_looks)
+    if all_looks.plan.scenario.request.has_clouds:
+        evaluation, overall_months, row_months = apply_clouds(all_looks, max_parallels)
+        point_months = row_months if all_looks.plan.parallels.are_points else None
+        usable = UsableEvaluation(evaluation, Extras(overall_months), Extras(point_months))
+    return add_latency(usable, all_looks, downlink, max_parallels)
+
+
+def apply_request_effects(all_looks: Evaluation) -> tuple[UsableEvaluation, Downlink | None]:
+    """Apply clouds and stations to a whole request. Its places and losses reuse the downlink."""
+    usable, scenario = apply_clouds_and_latency(all_looks), all_looks.plan.scenario
+    if not scenario.request.usable.station:
+        return usable, None
+    downlink = Downlink(scenario, np.nan_to_num(usable.evaluation.overall.figures[0, EFFECTIVE]))
+    return add_latency(usable, all_looks, downlink), downlink
+
+
+def add_latency(
+    usable: UsableEvaluation,
+    all_looks: Evaluation,
+    downlink: Downlink | None,
+    max_parallels: int = MAX_PARALLELS,
+) -> UsableEvaluation:
+    """Add the latency of the spacecraft of `all_looks`, which may be a part of the downlink's."""
+    if not downlink:
+        return usable
+    remaining_ids = {spacecraft.id for spacecraft in all_looks.plan.scenario.spacecraft}
+    remaining = np.array(
+        [row.spacecraft.id in remaining_ids for row in downlink.scenario.observers]
+    )
+    sample = sample_for_latency(all_looks, downlink.scenario, max_parallels)
+    rows = apply_effect(downlink, sample, None if remaining.all() else remaining)
+    overall = latency_figures(rows.as_one(sample.area, downlink.loss_exponent))
+    by_point = latency_figures(rows) if all_looks.plan.parallels.are_points else None
+    return UsableEvaluation(
+        usable.evaluation,
+        usable.extras._replace(latency=overall),
+        usable.point_extras._replace(latency=by_point),
+    )
+
+
+def apply_effects_to_polygons(
+    scenario: Scenario, fields: Fields, counts: Ints, downlink: Downlink | None
+) -> tuple[GapTable, Extras]:
+    """Apply clouds and stations to places that consist of small polygons.
+
+    Args:
+        counts: For each place, the number of consecutive polygons that belong to it.
+    """
+
+    def pool_by_place(rows: Rows) -> Rows:
+        return rows.in_groups(counts, fields.area, scenario.loss_exponent)
+
+    def apply_by_place(effect: Effect, effect_scenario: Scenario) -> Rows:
+        sample = GroundSample(at_points(effect_scenario, fields.points), fields.area)
+        return pool_by_place(apply_effect(effect, sample))
+
+    table = pool_by_place(Rows(fields.table, np.empty((len(fields.area), 0)))).table
+    months = latency = None
+    if scenario.request.has_clouds:
+        sky = Sky(scenario)
+        rules = make_rules(scenario).rougher(sky.memory_s)._replace(months=len(sky.months))
+        rows = apply_by_place(ClearGaps(sky, rules), scenario)
+        months = extract_months(rows)
+        table = (
+            count_all_as_clear(table)
+            if sky.has_no_clouds
+            else merge_exact_figures(rows.table, table.figures)
+        )
+    if downlink:
+        latency = latency_figures(apply_by_place(downlink, downlink.scenario))
+    return table, Extras(months, latency)

@@ -1,0 +1,68 @@
+"""Removes sampling error from the gaps between clear looks, with the cloud-free gaps as a control.
+
+The cloud-free gaps of an area are known exactly. The same sample of the ground that gives the gaps
+between clear looks also gives an estimate of them. Where most looks are clear, the two estimates
+share most of their error, so the known error of one corrects the other.
+"""
+
+import numpy as np
+
+from isoroute.base.arrays import Floats
+from isoroute.statistics.bins import MEDIUM_BITS
+from isoroute.statistics.gap_table import (
+    EFFECTIVE,
+    MEAN,
+    MEDIAN,
+    P95,
+    POINT_MEAN,
+    WAIT,
+    GapTable,
+    blank_figures,
+    described_one,
+)
+
+#: The bits of a float's mantissa, of which a bin keeps the leading `MEDIUM_BITS`.
+_MANTISSA_BITS = 52
+
+
+def correct_sampling_error(
+    cloudy: GapTable, sampled_control: GapTable, exact_control: GapTable, strength: float
+) -> GapTable:
+    """Correct the means, the effective gap and the distribution. Each table has one row.
+
+    Args:
+        strength: From 0 to 1. It must not exceed the fraction of the gaps between clear looks that
+            are cloud-free gaps too, because that part of the distribution is replaced.
+    """
+    figures, sampled, exact = (
+        cloudy.figures.copy(),
+        sampled_control.figures[0],
+        exact_control.figures[0],
+    )
+    if np.isnan([figures[0, MEAN], sampled[MEAN], exact[MEAN]]).any():
+        return cloudy
+    # Clouds multiply the mean gap, and add to the effective gap.
+    for column in (MEAN, POINT_MEAN):
+        figures[0, column] *= (exact[column] / sampled[column]) ** strength
+    for column in (EFFECTIVE, WAIT):
+        figures[0, column] += strength * (exact[column] - sampled[column])
+
+    gap_s, remainder = _subtract_distribution(cloudy, sampled_control, strength)
+    corrected = described_one(
+        blank_figures(np.ones(1)),
+        np.append(gap_s, exact_control.gap_s),
+        np.append(remainder, strength * exact_control.frequency),
+        exponent=2.0,
+    )
+    figures[0, (MEDIAN, P95)] = corrected.figures[0, (MEDIAN, P95)]
+    return corrected._replace(figures=figures)
+
+
+def _subtract_distribution(table: GapTable, part: GapTable, weight: float) -> tuple[Floats, Floats]:
+    """Subtract `weight` times one distribution from another, bin by bin, without going below 0."""
+    gap_s = np.append(table.gap_s, part.gap_s)
+    _, bins = np.unique(gap_s.view(np.int64) >> (_MANTISSA_BITS - MEDIUM_BITS), return_inverse=True)
+    table_bins, part_bins = np.split(bins, [len(table.gap_s)])
+    present = np.bincount(table_bins, table.frequency, len(bins))[table_bins]
+    removed = weight * np.bincount(part_bins, part.frequency, len(bins))[table_bins]
+    return table.gap_s, table.frequency * (1 - removed / present).clip(0)
