@@ -4,6 +4,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from isoroute.base.errors import LimitError
+from isoroute.base.hints import Hint
 
 #: The altitudes of the orbits that settings can give.
 LOWEST_KM, HIGHEST_KM = 100.0, 100_000.0
@@ -59,6 +60,7 @@ class Limits:
 limits: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039
 
 
-def refuse_past(limit: int, amount: float, what: str, way_out: str) -> None:
+def refuse_past(limit: int, amount: float, what: str, remedy: str | Hint) -> None:
     if amount > limit:
-        raise LimitError(f"{amount:,.0f} {what} is past the limit of {limit:,}.", way_out)
+        fact = f"{amount:,.0f} {what} is past the limit of {limit:,}."
+        raise LimitError(f"{fact} {remedy}" if isinstance(remedy, str) else fact + remedy)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import isoroute
 from isoroute.base.commands import EXPORTS, Command
 from isoroute.base.errors import (
+    ExplainedError,
     FileError,
     InputError,
     MissingExtraError,
@@ -19,11 +20,13 @@ from isoroute.base.errors import (
     SettingError,
 )
 from isoroute.base.files import refuse_to_write
+from isoroute.base.hints import Message
 from isoroute.base.notes import Notes
 from isoroute.base.words import nearest, shown
 from isoroute.cli.flags import FLAGS, PRINTABLE, file_kinds
 from isoroute.cli.progress import progress_bar
 from isoroute.cli.repeats import last_values
+from isoroute.inputs.options.spelling import spell_as_flag
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.render.formats import format_for
 
@@ -68,7 +71,7 @@ def guarded(work: Callable[[], int], flags_given: set[str] | None = None) -> int
         return work()
     except SettingError as error:
         typed = error.key in FLAGS and (not error.place or error.key in (flags_given or ()))
-        _say(f"{FLAGS[error.key].flag} {error.value} {error.rule}" if typed else error)
+        _say(f"{FLAGS[error.key].flag} {error.value} " + error.rule if typed else error)
         return 2
     except InputError as error:
         _say(error)
@@ -90,6 +93,10 @@ def guarded(work: Callable[[], int], flags_given: set[str] | None = None) -> int
 
 
 def _say(message: object) -> None:
+    if isinstance(message, ExplainedError):
+        message = message.message
+    if isinstance(message, Message):
+        message = message.spell(spell_as_flag)
     print(f"isoroute: {message}", file=sys.stderr)
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from isoroute.base.commands import EXPORTS
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
@@ -79,7 +80,7 @@ class FleetView(View[Found]):
     def _exported(self) -> list[_Exported]:
         """Each satellite once. Real ones too get numbers that no real satellite has."""
         fleet, epoch_s = self.scenario.spacecraft, float(round(self.scenario.span.start_s))
-        way_out = "Use --select."
+        way_out = Hint("Use {select}.")
         refuse_past(_LAST_NUMBER - _FIRST_OF_MANY + 1, len(fleet), "exported satellites", way_out)
         first = _FIRST_NUMBER if len(fleet) <= _LAST_NUMBER - _FIRST_NUMBER else _FIRST_OF_MANY
         exported = []

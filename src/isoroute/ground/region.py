@@ -14,6 +14,7 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.ground.outline import Outline
 from isoroute.ground.parallels import Parallels
@@ -157,7 +158,9 @@ class Region:
         lengths = np.array([outline.stretches(one).length_turns for one in latitude_deg])
         kept = np.flatnonzero((lengths > 0) & (weight > 0))
         if not len(kept):
-            raise MethodError(f"None of the latitudes crosses {self.name}. Leave out --lat.")
+            raise MethodError(
+                f"None of the latitudes crosses {self.name}." + Hint("Leave out {latitudes_deg}.")
+            )
         if extent_deg := parallels.extent_deg:
             south_deg, north_deg = outline.extents_deg.min(), outline.extents_deg.max()
             extent_deg = max(extent_deg[0], south_deg), min(extent_deg[1], north_deg)

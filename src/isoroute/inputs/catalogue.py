@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from isoroute.base.errors import InputError
+from isoroute.base.hints import Hint
 from isoroute.base.words import folded, listed, nearest, shown
 from isoroute.inputs.options.constraints import build_constraints
 from isoroute.inputs.options.parts import FleetSettings
@@ -87,8 +88,8 @@ def find(text: str) -> tuple[Mission, MissionSensor]:
     wanted, _, sensor = text.partition(":")
     if not (meaning := _meanings().get(folded(wanted))):
         raise InputError(
-            f"{shown(text)} is not a mission in the catalogue.{nearest_names(wanted)} "
-            "isoroute missions lists them."
+            f"{shown(text)} is not a mission in the catalogue.{nearest_names(wanted)}"
+            + Hint("{command:missions} lists them.")
         )
     name, satellite, own_sensor = meaning
     mission, sensor = _mission(name, satellite), sensor or own_sensor

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.figures_of_merit import OBJECTIVES, FigureOfMerit
+from isoroute.base.hints import Hint, Message, mention
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
@@ -85,7 +86,9 @@ class Request:
         if self.time.tz != LOCAL:
             return [zone_of(self.time.tz) if self.time.tz else UTC]
         if not (places := self.ground.places):
-            raise SettingError("tz", LOCAL, "needs a place. Give --at or --region, or name a zone.")
+            raise SettingError(
+                "tz", LOCAL, "needs a place." + Hint("Give {at}[ or {region}], or name a zone.")
+            )
         names = zones_at(places.latitude_deg.tolist(), places.longitude_deg.tolist())
         return list(map(zone_of, names))
 
@@ -107,10 +110,10 @@ class Request:
 _PARTS = frozenset(Part.__subclasses__())
 _AREA_KEYS = ("latitudes_deg", "region", "bbox_deg", "by")
 _NOTED = ("clouds", "station")
-_WHY_NOT = {
-    "lose": "A loss is ranked by the gaps of all the ground. Give the satellites that revisit "
-    "--lose names to --exclude here.",
-    "clock": "It changes how gaps are counted, and not when looks are made.",
+_WHY_NOT: dict[str, str | Message] = {
+    "lose": " A loss is ranked by the gaps of all the ground."
+    + Hint("Give the satellites that {command:revisit} names with {lose} to {exclude} here."),
+    "clock": " It changes how gaps are counted, and not when looks are made.",
 }
 Kind = TypeVar("Kind", bound=Request)
 
@@ -151,8 +154,8 @@ def _given(command: str, options: Mapping[str, object]) -> Settings:
     for key in given:
         if key not in options_of(command):
             users = listed([name for name in COMMANDS if key in options_of(name)])
-            rule = f"plays no part in {command}. It is for {users}. {_WHY_NOT.get(key, '')}"
-            raise SettingError(key, options[key], rule.rstrip())
+            rule = f"plays no part in {command}. It is for {users}."
+            raise SettingError(key, options[key], rule + _WHY_NOT.get(key, ""))
     return given
 
 
@@ -178,12 +181,16 @@ def _request(kind: type[Kind], command: str, study: Study, given: Settings) -> K
         **{key: value for key, value in settings.items() if key in kind.__dataclass_fields__},
     )
     for key, is_used, needed in (
-        ("cloud_memory_s", request.has_clouds, "clouds. Give --clear or --clouds too."),
-        ("station_elevation_deg", request.usable.station, "a station. Give --station too."),
+        ("cloud_memory_s", request.has_clouds, "clouds." + Hint("Give {clear}[ or {clouds}] too.")),
+        (
+            "station_elevation_deg",
+            request.usable.station,
+            "a station." + Hint("Give {station} too."),
+        ),
     ):
         if key in given and not is_used and "vary" not in settings:
             value = duration(given[key]) if key.endswith("_s") else given[key]
-            raise SettingError(key, value, f"needs {needed}")
+            raise SettingError(key, value, "needs " + needed)
     return request
 
 
@@ -202,8 +209,10 @@ def _spare_ground(study: Study, given: Settings, command: str) -> list[str]:
         return []
     if "at" in given and (rivals := [key for key in others if key in given]):
         raise InputError(
-            f"--at cannot go with {OPTIONS[rivals[0]].flag}: points and areas have no common "
-            "weight. Ask for them one after the other."
+            mention("at")
+            + " cannot go with "
+            + mention(rivals[0])
+            + ": points and areas have no common weight. Ask for them one after the other."
         )
     is_for_points = "at" in given or (command == "overpasses" and given.keys().isdisjoint(others))
     return others if is_for_points else ["at"]

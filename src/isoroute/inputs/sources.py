@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TypeAlias, Unpack
 
 from isoroute.base.errors import FileError, InputError
+from isoroute.base.hints import Hint
 from isoroute.base.words import folded, listed, nearest, shown
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import Group
@@ -146,5 +147,6 @@ def _not_found(path: str) -> FileError:
         return FileError(f"{shown(path)}: there is no such file.{nearest(name, beside)}")
     hint = catalogue.nearest_names(name.partition(":")[0]) or nearest(name, beside)
     return FileError(
-        f"{shown(path)} is neither a mission nor a file.{hint} isoroute missions lists them."
+        f"{shown(path)} is neither a mission nor a file.{hint}"
+        + Hint("{command:missions} lists them.")
     )

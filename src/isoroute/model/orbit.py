@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from isoroute.base.arrays import Real
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import HIGHEST_KM, LOWEST_KM
 from isoroute.model import earth
 from isoroute.model.cycle import RepeatCycle
@@ -128,8 +129,8 @@ def repeating(cycle: RepeatCycle, inclination_deg: float | None = None) -> Orbit
         )
         raise SettingError("repeat", cycle, rule)
     if inclination_deg is None and _sun_synchronous_cosine(axis_km) < -1:
-        rule = f"flies at {altitude_km:,.0f} km and {_NOT_SUN_SYNCHRONOUS}"
-        raise SettingError("repeat", cycle, rule)
+        rule = f"flies at {altitude_km:,.0f} km and "
+        raise SettingError("repeat", cycle, rule + _NOT_SUN_SYNCHRONOUS)
     return at_altitude(altitude_km, inclination_deg).held_on(cycle.reduced())
 
 
@@ -149,8 +150,8 @@ def cycles_between(
     ]
 
 
-_NOT_SUN_SYNCHRONOUS = (
-    "has no sun-synchronous solution (there is none above 5,980 km). Give --inclination."
+_NOT_SUN_SYNCHRONOUS = "has no sun-synchronous solution (there is none above 5,980 km)." + Hint(
+    "Give {inclination_deg}."
 )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from isoroute.access.constraints.sun_elevation import MinSunElevation
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.ground.parallels import degrees_text
@@ -71,8 +72,8 @@ def clock_limit_deg(observers: Sequence[Observer]) -> float:
     raise SettingError(
         "clock",
         "daylight",
-        "needs a limit on the Sun, and no sensor here has one: each looks at night too. Give "
-        "--min-sun-elevation, such as 0 for sunrise to sunset.",
+        "needs a limit on the Sun, and no sensor here has one: each looks at night too."
+        + Hint("Give {min_sun_elevation_deg}, such as 0 for sunrise to sunset."),
     )
 
 

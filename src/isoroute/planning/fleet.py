@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from isoroute.base.errors import InputError, MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.inputs.fleet.reader import read_fleet
+from isoroute.inputs.options.spelling import spell_as_flag
 from isoroute.inputs.request import Request
 from isoroute.model.sensor import NO_SENSOR, StripSensor
 from isoroute.model.spacecraft import (
@@ -67,8 +69,11 @@ def _drop_hovering_strips(fleet: list[Spacecraft]) -> tuple[list[Spacecraft], No
     observers = list_observers(fleet)
     if blind := list_names(row for row in observers if row.sensor is NO_SENSOR):
         raise InputError(
-            f"No sensor is given for {listed(blind)}. Give --swath, --strip, --off-nadir, "
-            "--incidence, --cone or --min-elevation."
+            f"No sensor is given for {listed(blind)}."
+            + Hint(
+                "Give {swath_km}[, {strips_km}][, {off_nadir_deg}][, {incidence_deg}][, "
+                "{cone_deg}][ or {min_elevation_deg}]."
+            )
         )
 
     def hovers(row: Observer) -> bool:
@@ -76,10 +81,12 @@ def _drop_hovering_strips(fleet: list[Spacecraft]) -> tuple[list[Spacecraft], No
 
     if not (hovering := list_names(filter(hovers, observers))):
         return fleet, ()
-    text = (
+    fact = (
         f"{listed(hovering)}: a geostationary or geosynchronous satellite hovers and sweeps no "
-        "strip, so the method does not apply. Give --cone or --min-elevation for a footprint."
+        "strip, so the method does not apply."
     )
+    message = fact + Hint("Give [{cone_deg} or ]{min_elevation_deg} for a footprint.")
     if not (sweeping := [row for row in observers if not hovers(row)]):
-        raise MethodError(text)
-    return group_observers(sweeping), (Note("geosynchronous-left-out", f"Left out {text}"),)
+        raise MethodError(message)
+    note = Note("geosynchronous-left-out", f"Left out {message.spell(spell_as_flag)}")
+    return group_observers(sweeping), (note,)

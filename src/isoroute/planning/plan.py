@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
 from isoroute.ground.parallels import Parallels
@@ -57,9 +58,13 @@ def plan_of(request: Request) -> Plan:
 def _plan_for_points(request: Request, sites: Sites) -> Plan:
     reason = "each point has its own looks"
     if request.measure.engine == "vector":
-        raise MethodError(f"The vector method does not apply: {reason}. Use --engine sweep.")
+        raise MethodError(
+            f"The vector method does not apply: {reason}." + Hint("Use {engine=sweep}.")
+        )
     if request.measure.geometry == "paper":
-        raise MethodError("The paper's geometry is for whole parallels. Use --geometry wgs84.")
+        raise MethodError(
+            "The paper's geometry is for whole parallels." + Hint("Use {geometry=wgs84}.")
+        )
     scenario = scenario_of(request, Wanted.GAPS_BY_LONGITUDE)
     points = Parallels(sites.latitude_deg, np.ones(len(sites)), sites.description, are_points=True)
     return Plan(scenario, points, scenario.notes + request.ground.notes, "sweep", reason, True)
@@ -73,14 +78,16 @@ def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) 
     )
     if reason := obstacle(scenario) or "a region needs the longitude of each gap" * by_longitude:
         if asked == "vector":
-            raise MethodError(f"The vector method does not apply: {reason}. Use --engine sweep.")
+            raise MethodError(
+                f"The vector method does not apply: {reason}." + Hint("Use {engine=sweep}.")
+            )
         return Plan(scenario, parallels, notes, "sweep", reason, by_longitude)
 
     lattice = lattice_fleet(scenario.observers)
     if asked == "sweep" or (asked == "auto" and lattice.pairs > _MOST_PAIRS):
         reason = "it was asked for" if asked == "sweep" else "it is faster for so many satellites"
         return Plan(scenario, parallels, notes, "sweep", reason, lattice=lattice)
-    pairs, way_out = lattice.pairs * len(parallels), "Use --engine sweep, or fewer latitudes."
+    pairs, way_out = lattice.pairs * len(parallels), Hint("Use {engine=sweep}, or fewer latitudes.")
     refuse_past(limits.get().fragments, pairs, "pairs of families", way_out)
     reason = "all satellites share one orbit and one strip"
     return Plan(scenario, parallels, notes, "vector", reason, lattice=lattice)

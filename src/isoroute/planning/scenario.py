@@ -8,6 +8,7 @@ from typing import Literal
 
 from isoroute.access.constraints.sun_elevation import MinSunElevation
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
@@ -280,4 +281,6 @@ def _refuse_beyond_paper(scenario: Scenario) -> None:
             fault = f"formula 5 is for low orbits, not {observer.orbit.altitude_km:,.0f} km"
         else:
             continue
-        raise MethodError(f"The paper's geometry does not apply: {fault}. Use --geometry wgs84.")
+        raise MethodError(
+            f"The paper's geometry does not apply: {fault}." + Hint("Use {geometry=wgs84}.")
+        )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from isoroute.base.errors import InputError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes, distinct
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
@@ -21,8 +22,8 @@ def in_service(span: Span, fleet: Sequence[Spacecraft]) -> tuple[list[Spacecraft
     flying = filter_periods(fleet, lambda period: period.overlaps(span.start_s, span.end_s))
     if not flying:
         raise InputError(
-            f"No satellite is in service in the {window_text(span)}. The periods of service are: "
-            f"{service_text(fleet)}. Give another --start."
+            f"No satellite is in service in the {window_text(span)}. The periods of service "
+            f"are: {service_text(fleet)}." + Hint("Give another {start}.")
         )
     return flying, _change_notes(span, fleet) + _caveat_notes(flying, span.start_s, span.end_s)
 

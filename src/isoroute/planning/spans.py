@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from isoroute.base.errors import InputError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.words import listed
 from isoroute.ground.belt import Belt
@@ -86,9 +87,11 @@ def _length_s(start_s: float, end_s: float) -> float:
     if end_s - start_s < 1:
         raise InputError(
             f"The window would end at {earth.timestamp(end_s)}, and starts only at "
-            f"{earth.timestamp(start_s)}. Give an earlier --start, or a later --end."
+            f"{earth.timestamp(start_s)}." + Hint("Give an earlier {start}[, or a later {end}].")
         )
-    refuse_past(limits.get().days, (end_s - start_s) / DAY_S, "days", "Give an earlier --end.")
+    refuse_past(
+        limits.get().days, (end_s - start_s) / DAY_S, "days", Hint("Give an earlier {end}.")
+    )
     return end_s - start_s
 
 

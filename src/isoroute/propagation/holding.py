@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.model.cycle import RepeatCycle
@@ -88,7 +89,9 @@ def _check_can_hold(candidate: _Candidate, cycle: RepeatCycle) -> None:
         )
     else:
         return
-    rule = f"cannot hold {candidate.name}: {fault}. Leave out --repeat, or use --select."
+    rule = f"cannot hold {candidate.name}: {fault}." + Hint(
+        "Leave out {repeat}[, or use {select}]."
+    )
     raise SettingError("repeat", cycle, rule)
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from isoroute.base.errors import InputError, MethodError, SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.ground.belt import belt_inside
@@ -37,9 +38,10 @@ def on_every_cycle(
         raise SettingError(
             "altitude_km",
             f"{low_km:g}:{high_km:g}",
-            f"holds no repeat cycle of up to {max_days} days. Widen it, or raise --max-days.",
+            f"holds no repeat cycle of up to {max_days} days."
+            + Hint("Widen it[, or raise {max_days}]."),
         )
-    way_out = "Narrow --altitude, or lower --max-days."
+    way_out = Hint("Narrow {altitude_km}[, or lower {max_days}].")
     refuse_past(limits.get().cycles, len(cycles), "repeat cycles", way_out)
     cycles.sort(key=lambda cycle: -cycle.revolutions_per_day)
     moved = [request.with_fleet_settings(FleetSettings(repeat=cycle)) for cycle in cycles]
@@ -57,7 +59,9 @@ def on_common_ground(
         return list(requests)
     south_deg, north_deg = zip(*reaches_deg, strict=True)
     if max(south_deg) >= min(north_deg):
-        raise MethodError("These orbits have no latitudes in common. Give --lat.")
+        raise MethodError(
+            "These orbits have no latitudes in common." + Hint("Give {latitudes_deg}.")
+        )
     ground = replace(ground, latitudes_deg=belt_inside(max(south_deg), min(north_deg), 1.0))
     return [replace(one, ground=ground) for one in requests]
 

@@ -8,6 +8,7 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import MethodError, SearchError
 from isoroute.base.figures_of_merit import Guide
+from isoroute.base.hints import Hint, Message
 from isoroute.base.quantities import DAY_S, duration, lower_bound, upper_bound
 from isoroute.base.words import counted
 from isoroute.ground.parallels import degrees_text, extent_text
@@ -25,9 +26,9 @@ def refuse_the_impossible(problems: Sequence[Problem], target_s: float | None) -
     """Without a target, only if none of the ground can be seen."""
     reason = _out_of_reach(problems, target_s is not None) or _too_dark(problems[0], target_s)
     if reason and target_s is None:
-        raise MethodError(f"There is nothing to design for: {reason}")
+        raise MethodError("There is nothing to design for: " + reason)
     if reason:
-        raise SearchError(f"The target of {duration(target_s)} is out of reach: {reason}")
+        raise SearchError(f"The target of {duration(target_s)} is out of reach: " + reason)
 
 
 def least_count(problems: Sequence[Problem], target_s: float, most: int) -> int:
@@ -51,15 +52,14 @@ def least_count(problems: Sequence[Problem], target_s: float, most: int) -> int:
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if bound_s(middle) <= target_s else (middle, high)
-    needs = f"It would take at least {high:,}. " if high < _MOST_SUGGESTED else ""
+    needs = Message(f" It would take at least {high:,}." if high < _MOST_SUGGESTED else "")
     if not target_s and not problems[0].scenario.has_footprints:
-        cause, needs = (
-            "a strip sees a point only for an instant",
-            "Give --cone or --min-elevation. ",
-        )
+        cause = "a strip sees a point only for an instant"
+        needs = Hint("Give [{cone_deg} or ]{min_elevation_deg}.")
     raise SearchError(
-        f"The target of {duration(target_s)} is out of reach: {cause}. {needs}Allow more "
-        "satellites, widen the sensor, narrow the ground or relax the target."
+        f"The target of {duration(target_s)} is out of reach: {cause}."
+        + needs
+        + " Allow more satellites, widen the sensor, narrow the ground or relax the target."
     )
 
 
@@ -90,30 +90,33 @@ def _floor_s(problem: Problem, count: int) -> float:
     )
 
 
-def _out_of_reach(problems: Sequence[Problem], wants_all: bool) -> str:
+def _out_of_reach(problems: Sequence[Problem], wants_all: bool) -> Message | None:
     tops = {one.model.settings.inclination_deg: one for one in problems}.values()
     best = max((*tops, problems[0]), key=lambda one: reached_deg(one.scenario)[1])
     (south_deg, north_deg), (low_deg, high_deg) = reached_deg(best.scenario), best.extent_deg
     is_all_seen = south_deg <= low_deg and high_deg <= north_deg
     if is_all_seen or (not wants_all and low_deg <= north_deg and south_deg <= high_deg):
-        return ""
+        return None
     model, farthest_deg = best.template, max(low_deg, high_deg, key=abs)
     beside_deg = math.degrees(widest_angle_rad(model.sensor, model.orbit.altitude_km))
     needed_deg = math.ceil(min(90, abs(farthest_deg) - 0.9 * beside_deg))
     inclinations = f"from {needed_deg}° to {180 - needed_deg}°" if needed_deg < 90 else "of 90°"
     reach = extent_text(math.ceil(10 * south_deg) / 10, math.floor(10 * north_deg) / 10)
     return (
-        f"the satellites cannot cover {degrees_text(round(farthest_deg, 2))}, as they see only "
-        f"{reach}. "
-        "Keep the ground within that, with --lat if it is a region, or give an --inclination "
-        f"{inclinations}."
+        f"the satellites cannot cover {degrees_text(round(farthest_deg, 2))}, as they "
+        f"see only {reach}."
+        + Hint(
+            "Keep the ground within that[, with {latitudes_deg} if it is a region]"
+            "[, or give an {inclination_deg} $inclinations].",
+            inclinations=inclinations,
+        )
     )
 
 
-def _too_dark(problem: Problem, target_s: float | None) -> str:
+def _too_dark(problem: Problem, target_s: float | None) -> Message | None:
     scenario = problem.scenario
     if not scenario.has_sun_limit or not all(map(needs_light, scenario.observers)):
-        return ""
+        return None
     least_deg = clock_limit_deg(scenario.observers)
     low_deg, high_deg = problem.extent_deg
     latitudes = [
@@ -125,13 +128,15 @@ def _too_dark(problem: Problem, target_s: float | None) -> str:
     never = [one for one, own in zip(latitudes, shares, strict=True) if not own.any()]
     if never and (target_s is not None or len(never) == len(latitudes)):
         return (
-            f"at {degrees_text(round(never[0], 2))} the Sun never reaches {least_deg:g}° on these "
-            "dates, in the "
-            "polar night. Choose other dates, a lower --min-sun-elevation, or ground nearer the "
-            "equator."
+            f"at {degrees_text(round(never[0], 2))} the Sun never reaches {least_deg:g}° on "
+            "these dates, in the polar night."
+            + Hint(
+                "Choose other dates[, a lower {min_sun_elevation_deg}], or ground nearer the "
+                "equator."
+            )
         )
     if target_s is None or scenario.clock_deg is not None:
-        return ""
+        return None
     nights_s = [_nights_s(one) for one in shares]
     if problem.objective.is_worst_case:
         floor_s, latitude_deg = max(zip((one.max() for one in nights_s), latitudes, strict=True))
@@ -142,15 +147,15 @@ def _too_dark(problem: Problem, target_s: float | None) -> str:
     else:
         is_effective_gap = problem.guide is Guide.EFFECTIVE and problem.objective.equals_guide
         if not is_effective_gap or scenario.loss_exponent < 2:
-            return ""
+            return None
         floor_s = min(float(one @ one) for one in nights_s) / scenario.span.length_s
         what = f"the nights alone make an effective gap of {duration(floor_s)}"
     if floor_s <= target_s:
-        return ""
+        return None
     polar = ", in the polar night" * bool(floor_s > 2 * DAY_S)
-    return (
-        f"{what}{polar}, whatever flies. Give --clock daylight, so that a night is no gap, or a "
-        f"target above {upper_bound(floor_s)}."
+    return f"{what}{polar}, whatever flies." + Hint(
+        "Give {clock=daylight}, so that a night is no gap, or a target above $floor.",
+        floor=upper_bound(floor_s),
     )
 
 

@@ -24,6 +24,7 @@ from isoroute.analysis.screening.vector_scoring import (
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import SettingError
 from isoroute.base.figures_of_merit import FigureOfMerit, Guide
+from isoroute.base.hints import Hint
 from isoroute.base.quantities import DAY_S
 from isoroute.base.work import quietly, unreported
 from isoroute.ground.parallels import Parallels
@@ -262,7 +263,9 @@ class Problem:
         if len(self.local_times) == 1 and is_first:
             return round(first, 3), 360.0
         if not is_kept:
-            rule = "cannot be kept, as this orbit is not sun-synchronous. Leave out --inclination."
+            rule = "cannot be kept, as this orbit is not sun-synchronous." + Hint(
+                "Leave out {inclination_deg}."
+            )
             raise SettingError("ltan", setting_text(self.local_times), rule)
         return first, (last - first) % 360 * (not isinstance(self.local_times, Rideshares))
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.search import probe_strategy
 from isoroute.search.problem import Problem
 from isoroute.search.search import Found, Search, meets
@@ -34,7 +35,9 @@ def best_pattern(search: Search, problems: Sequence[Problem], count: int) -> Non
         problems = probe_strategy.spread(problems)
     is_star = bool(problems[0].model.settings.star)
     if not search.patterns(problems, count, stars=is_star, deltas=not is_star):
-        raise MethodError(f"No Walker pattern of {count} keeps to these planes. Give --satellites.")
+        raise MethodError(
+            f"No Walker pattern of {count} keeps to these planes." + Hint("Give {satellites}.")
+        )
 
 
 def fewest(

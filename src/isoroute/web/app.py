@@ -10,9 +10,9 @@ from starlette.requests import ClientDisconnect
 
 from isoroute.web.api import api_routes
 from isoroute.web.guards import Guards
-from isoroute.web.page.call import PAGE_NAMES
+from isoroute.web.page.call import spell_for_page
 from isoroute.web.page.routes import page_routes
-from isoroute.web.refusals import REFUSED, STUDY_NAMES, Refused, refusal_for
+from isoroute.web.refusals import REFUSED, Refused, refusal_for, spell_for_study
 from isoroute.web.running import Threads
 from isoroute.web.searches import Searches
 
@@ -34,7 +34,8 @@ def create_app() -> FastAPI:
 
 async def _refused(request: Request, error: Exception) -> Response:
     is_for_page = request.url.path.startswith("/page/")
-    return refusal_for(error, PAGE_NAMES if is_for_page else STUDY_NAMES).response(is_for_page)
+    spelling = spell_for_page if is_for_page else spell_for_study
+    return refusal_for(error, spelling).response(is_for_page)
 
 
 async def _unheard(request: Request, error: Exception) -> Response:

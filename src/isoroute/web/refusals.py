@@ -1,33 +1,37 @@
 """The library's errors for those who have no flags: in the words of the page, or of a study."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from starlette.responses import JSONResponse, Response
 
 from isoroute.base.errors import (
+    ExplainedError,
     InputError,
     LimitError,
     MissingExtraError,
     SearchError,
     SettingError,
 )
+from isoroute.base.hints import CommandReference, OptionReference, Reference, Spelling
 from isoroute.inputs.options.table import OPTIONS
 
 #: What a request can run into through no fault of the server.
 REFUSED = (InputError, SearchError, MissingExtraError)
-#: What to call each option that the reader can give, by its key.
-Names = Mapping[str, str]
-STUDY_NAMES = {key: f"`{key}`" for key in OPTIONS}
 
-_KEYS = {one.flag: key for key, one in OPTIONS.items()} | {
-    key: key for key in OPTIONS if "_" in key
-}
-_MENTION = re.compile(rf"(?<![\w-])({'|'.join(_KEYS)})(?![\w-])")
-_ADVISES_A_COMMAND = re.compile(r"\bisoroute (missions|revisit)\b")
-_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z-]|isoroute)")
-_BEFORE_AN_ALTERNATIVE = re.compile(r"(?=, | or )")
+
+def spell_by_names(names: Mapping[str, str]) -> Spelling:
+    """Make the spelling of a front end that has these options, by key, and no commands."""
+
+    def spell(reference: Reference) -> str | None:
+        if isinstance(reference, CommandReference) or reference.key not in names:
+            return None
+        return f"{names[reference.key]} {reference.value}".rstrip()
+
+    return spell
+
+
+spell_for_study = spell_by_names({key: f"`{key}`" for key in OPTIONS})
 
 
 class Refusal(NamedTuple):
@@ -53,37 +57,14 @@ class Refused(Exception):
         self.refusal = Refusal(message, key, status)
 
 
-def refusal_for(error: Exception, names: Names) -> Refusal:
+def refusal_for(error: Exception, spelling: Spelling) -> Refusal:
     if isinstance(error, Refused):
         return error.refusal
+    assert isinstance(error, ExplainedError)
     if isinstance(error, SettingError):
-        return Refusal(f"{error.value} {in_words(error.rule, names)}", error.key)
+        return Refusal(f"{error.value} {error.rule.spell(spelling)}", error.key)
+    text = error.message.spell(spelling)
     if isinstance(error, LimitError):
-        return Refusal(in_words(str(error), names), "select")
-    mentioned = (_KEYS[word] for word in _MENTION.findall(str(error)))
-    return Refusal(in_words(str(error), names), next(filter(names.__contains__, mentioned), None))
-
-
-def in_words(text: str, names: Names) -> str:
-    """Flags get their names. Advice that the reader cannot follow is left out.
-
-    >>> in_words("It is dark. Give --days, or --clouds. Use --engine sweep.", {"days": "Days"})
-    'It is dark. Give Days.'
-    """
-
-    def can_follow(part: str) -> bool:
-        keys = (_KEYS[word] for word in _MENTION.findall(part))
-        return all(key in names for key in keys) and not _ADVISES_A_COMMAND.search(part)
-
-    def name_of(mention: re.Match[str]) -> str:
-        key = _KEYS[mention[0]]
-        return names.get(key) or OPTIONS[key].flag[2:].replace("-", " ")
-
-    fact, *others = _SENTENCE_END.split(text)
-    kept = [fact]
-    for sentence in others:
-        first, *alternatives = _BEFORE_AN_ALTERNATIVE.split(sentence)
-        if can_follow(first):
-            advice = "".join([first, *filter(can_follow, alternatives)]).rstrip(",")
-            kept.append(advice if advice.endswith((".", "?")) else f"{advice}.")
-    return _MENTION.sub(name_of, " ".join(kept))
+        return Refusal(text, "select")
+    available = (key for key in error.message.list_option_keys() if spelling(OptionReference(key)))
+    return Refusal(text, next(available, None))

@@ -21,9 +21,9 @@ from isoroute.commands.result import view_of
 from isoroute.search.search import Watcher, watcher
 from isoroute.web.asking import Question, content_of
 from isoroute.web.limits import LIMITS
-from isoroute.web.page.call import PAGE_NAMES
+from isoroute.web.page.call import spell_for_page
 from isoroute.web.page.documents import PAGE, document_of
-from isoroute.web.refusals import REFUSED, STUDY_NAMES, Refusal, in_words, refusal_for
+from isoroute.web.refusals import REFUSED, Refusal, refusal_for, spell_for_study
 
 _NICENESS, _BETWEEN_REPORTS_S = 15, 0.25
 
@@ -48,21 +48,22 @@ def main() -> None:
 
 
 def _outcome(question: Question, kind: str) -> dict[str, Any]:
-    names, shortfall = PAGE_NAMES if kind == PAGE else STUDY_NAMES, None
+    spelling, shortfall = spell_for_page if kind == PAGE else spell_for_study, None
     try:
         try:
             view = question.view()
         except (SearchError, SearchInterrupted) as stop:
             if not stop.best:
                 raise
-            view, shortfall = view_of(stop.best), in_words(str(stop), names)
+            view = view_of(stop.best)
+            shortfall = stop.message.spell(spelling) if isinstance(stop, SearchError) else ""
         if kind == PAGE:
             return {"answer": document_of(view) | {"shortfall": shortfall}}
         return {"answer": content_of(view, kind).decode()}
     except SearchInterrupted:
         return Refusal("The search was stopped before it had found anything.").document()
     except REFUSED as error:
-        return refusal_for(error, names).document()
+        return refusal_for(error, spelling).document()
 
 
 def _listen(source: Any, stopped: threading.Event) -> None:

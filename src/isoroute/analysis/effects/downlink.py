@@ -12,6 +12,7 @@ from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks, joined_looks
 from isoroute.base.arrays import Flags, Floats, starts_of
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S
@@ -135,8 +136,8 @@ class Downlink(Effect):
         if not len(looks.site):
             names = listed(list_names(fleet))
             rule = (
-                f"is never in touch with {names}, at {least_deg:g}° of elevation or more. Give a "
-                "station nearer the track, or a lower --station-elevation."
+                f"is never in touch with {names}, at {least_deg:g}° of elevation or more."
+                + Hint("Give a station nearer the track[, or a lower {station_elevation_deg}].")
             )
             raise SettingError("station", stations.description, rule)
         has_any = np.bincount(looks.observer, minlength=len(fleet)) > 0

@@ -24,6 +24,7 @@ from isoroute.analysis.parallels.map_cells import Cells, evaluate_cells
 from isoroute.analysis.points.sampling import GroundSample, in_map_cells
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import counted
 from isoroute.planning.scenario import Scenario
@@ -75,7 +76,9 @@ def clear_cells(scenario: Scenario, layout: Layout, plain: Cells, inside: Flags)
     notes, is_empty = Notes(), np.isnan(coverage) & inside
     if (grid := scenario.request.usable.clouds) and is_empty.any():
         if not (coverage[inside] > 0).any():
-            rule = "has no value on this ground and these dates. Give another grid, or --clear."
+            rule = "has no value on this ground and these dates." + Hint(
+                "Give another grid[, or {clear}]."
+            )
             raise SettingError("clouds", grid.path, rule)
         text = f"{grid.path} has no value in {counted(int(is_empty.sum()), 'cell')}, left blank."
         notes = (Note("clouds-missing", text),)

@@ -8,6 +8,7 @@ import numpy as np
 from isoroute.access.daylight_clock import daylight_s
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import InputError, SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.words import listed
 from isoroute.ground.cloud_grid import MONTHS
 from isoroute.ground.parallels import point_text
@@ -141,20 +142,22 @@ class Sky:
     ) -> InputError:
         sites, grid = self._request.ground.at, self._request.usable.clouds
         where = point_text(place_deg[0][point].round(2), place_deg[1][point].round(2))
-        way_out = "Give a grid that covers all the ground, less ground, or --clear instead."
+        hint = Hint("Give a grid that covers all the ground, less ground[, or {clear} instead].")
         if sites and site is not None:
             where = sites.names[site[point]]
-            way_out = "Give that site a clear column, a grid that covers it, or --clear instead."
+            hint = Hint(
+                "Give that site a clear column, a grid that covers it[, or {clear} instead]."
+            )
         if not grid:
             return InputError(
-                f"{where} has no value in the clear column. Fill it in, or give --clear or "
-                "--clouds for the sites that have none."
+                f"{where} has no value in the clear column."
+                + Hint("Fill it in[, or give {clear} or {clouds} for the sites that have none].")
             )
         when, names = "", _MONTH_NAMES.split()
         if known := [names[one] for one in np.flatnonzero(~np.isnan(shares)).tolist()]:
             when = f" in {names[month % MONTHS]}, but only in {listed(known, MONTHS)}"
-            way_out = (
-                "Keep to those months with --start and --end, or give a grid that has all, or "
+            hint = Hint(
+                "Keep to those months with {start} and {end}, or give a grid that has all, or "
                 "one layer."
             )
-        return SettingError("clouds", grid.path, f"has no value at {where}{when}. {way_out}")
+        return SettingError("clouds", grid.path, f"has no value at {where}{when}." + hint)

@@ -80,7 +80,11 @@ def _solved(
         else:
             own = summarised(found, span.start_s, span.end_s, with_points=not cut.margin_deg)
             by_polygon = has_polygons and len(own.gap_s)
-            weighed = _weighed_by_polygon(found, stretches, begin, share) if by_polygon else own[:2]
+            weighed = (
+                _weighed_by_polygon(found, stretches, begin, share)
+                if by_polygon
+                else (own.gap_s, own.width)
+            )
             listed = condensed(*weighed)
             if scenario.has_footprints:
                 edge, edge_s = cut_by_edges(found, span)

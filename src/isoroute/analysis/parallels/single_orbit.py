@@ -15,6 +15,7 @@ from isoroute.analysis.parallels.sectors import trace_source
 from isoroute.analysis.parallels.solver import Narrowed, Solved, Solver, share_without_dust
 from isoroute.base.arrays import Floats, Ints, starts_of
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.envelope import Recurrence, Segments, recurring_waits
@@ -206,7 +207,8 @@ class _Fleet:
             if found is None and not margin_deg[row]:
                 raise MethodError(
                     f"At {degrees_text(latitude_deg[row])} the gaps are too long to sweep: the "
-                    "track nearly repeats, or the sensor is very narrow. Give --repeat, or --days."
+                    "track nearly repeats, or the sensor is very narrow."
+                    + Hint("Give {repeat}[, or {days}].")
                 )
             rows.append(looks.where(np.zeros(0, np.int64)) if found is None else found)
             if found is None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.model.spacecraft import Observer, SpacecraftId
 from isoroute.planning.plan import Plan
 
@@ -20,8 +21,8 @@ def split_design_plan(plan: Plan, template_id: SpacecraftId) -> DesignPlan:
     existing = [row for row in observers if row.spacecraft.id != template_id]
     if len(existing) == len(observers):
         raise MethodError(
-            "The new satellites would be geosynchronous, and would sweep no strip. "
-            "Give --cone or --min-elevation for a footprint."
+            "The new satellites would be geosynchronous, and would sweep no strip."
+            + Hint("Give [{cone_deg} or ]{min_elevation_deg} for a footprint.")
         )
     (template,) = (row for row in observers if row.spacecraft.id == template_id)
     return DesignPlan(plan, template, existing)

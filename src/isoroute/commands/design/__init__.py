@@ -4,6 +4,7 @@ import os
 from typing import Unpack
 
 from isoroute.base.errors import SearchError, SearchInterrupted
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import duration
 from isoroute.base.words import counted
@@ -80,15 +81,15 @@ def design_constellation(
         search.judge_the_leader()
         best = best_so_far(_CUT_SHORT) if any(search.best) else None
         if isinstance(stop, SearchError):
-            raise SearchError(str(stop), best) from None
+            raise SearchError(stop.message, best) from None
         raise SearchInterrupted(best) from None
 
     design = best_so_far(*notes)
     if design.target_met is False:
         fleet = counted(len(design.satellites), "satellite")
         raise SearchError(
-            f"The target of {duration(target_s)} was not met in the time. Give a longer "
-            "--time-limit."
+            f"The target of {duration(target_s)} was not met in the time."
+            + Hint("Give a longer {time_limit_s}.")
             if notes
             else f"The target of {duration(target_s)} is out of reach: no arrangement of up to "
             f"{fleet} was found to meet it. Allow more satellites or planes, or relax the target.",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.figures_of_merit import LONGEST_GAP
+from isoroute.base.hints import Hint, mention
 from isoroute.commands.design.request import DesignRequest
 from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.options.table import FLEET
@@ -33,7 +34,12 @@ def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Brief:
         and options.get("objective")
         and request.ranking.objective != LONGEST_GAP.key
     ):
-        rule = "cannot go with --max-gap, which is for the longest gap. Give --target instead."
+        rule = (
+            "cannot go with "
+            + mention("max_gap_s")
+            + ", which is for the longest gap."
+            + Hint("Give {target_s} instead.")
+        )
         raise SettingError("objective", request.ranking.objective, rule)
 
     # Local times in a study that leave a choice are a constraint too, and no satellite's place.
@@ -49,22 +55,27 @@ def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Brief:
     if only_patterns:
         pattern = next(one.settings.walker for one in groups if one.settings.walker)
         if count not in (None, pattern.satellites):
-            raise SettingError("satellites", count, f"disagrees with --walker {pattern}. Give one.")
+            raise SettingError(
+                "satellites", count, "disagrees with " + mention("walker", pattern) + ". Give one."
+            )
         count = pattern.satellites
     if not count and request.wanted_s is None:
         raise InputError(
-            "There is nothing to design. Give --satellites N, --add N or --max-gap 2h."
+            "There is nothing to design."
+            + Hint("Give {satellites=N}[, {add=N}][ or {max_gap_s=2h}].")
         )
     if len(groups) > 1 and not request.add:
-        raise InputError("There are several sources. Give one, or --add to keep them all.")
+        raise InputError(
+            "There are several sources." + Hint("Give one[, or {add} to keep them all].")
+        )
     staying = with_best_walkers(request) if request.add else replace(request, fleet=())
     model = (staying.fleet or groups)[0]
     model = model.overridden(own) if own.given else model
     orbits = Orbits(staying, model, request.ranking.max_days, request.planes, local_times)
     lost, flying = request.usable.lose or 0, len(orbits.first[0].flying)
     if count and lost >= count + flying:
-        rule = f"leaves none of the {count + flying} satellites. Give more, or lose fewer."
-        raise SettingError("lose", lost, rule)
+        fault = f"leaves none of the {count + flying} satellites. Give more, or lose fewer."
+        raise SettingError("lose", lost, fault)
     return Brief(request, orbits, count, only_patterns)
 
 

@@ -6,6 +6,7 @@ from typing import Unpack
 from isoroute.analysis.evaluation import evaluate
 from isoroute.analysis.parallels.vector_working import VectorWorking, finely_timed, working_of
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.words import listed
 from isoroute.commands.explain.findings import ExplainFindings, Family, Node, SubModel, Working
@@ -74,11 +75,15 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
 
 def _plan(request: Request) -> Plan:
     if request.measure.engine == "sweep":
-        raise MethodError("explain shows the vector method's working. Leave out --engine sweep.")
+        raise MethodError(
+            "explain shows the vector method's working." + Hint("Leave out {engine=sweep}.")
+        )
     request = replace(request, measure=replace(request.measure, engine="vector"))
     scenario = scenario_of(request)
     if reason := obstacle(scenario):
-        raise MethodError(f"The vector method does not apply: {reason}. Use isoroute revisit.")
+        raise MethodError(
+            f"The vector method does not apply: {reason}." + Hint("Use {command:revisit}.")
+        )
     ground = request.ground
     if not ground.latitudes_deg:
         north_deg = reachable_belt(scenario).north_deg

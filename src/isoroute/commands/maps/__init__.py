@@ -13,6 +13,7 @@ from isoroute.analysis.parallels.map_cells import evaluate_cells
 from isoroute.base.arrays import Flags
 from isoroute.base.errors import MethodError, SettingError
 from isoroute.base.figures_of_merit import MAP_FIGURES, FigureOfMerit
+from isoroute.base.hints import Hint, Message
 from isoroute.base.notes import distinct
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.grid import Grid, grid_for
@@ -75,7 +76,7 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
     """
     request = request_for(MapRequest, "map", sources, options)
     if request.measure.engine == "vector":
-        raise MethodError("A map needs the longitude of each gap. Use --engine sweep.")
+        raise MethodError("A map needs the longitude of each gap." + Hint("Use {engine=sweep}."))
     request = with_best_walkers(request)
     scenario, region = scenario_of(request, Wanted.GAPS_BY_LONGITUDE), request.ground.area
     _refuse_a_figure_that_it_lacks(request, scenario)
@@ -126,11 +127,12 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
 
 
 def _refuse_a_figure_that_it_lacks(request: MapRequest, scenario: Scenario) -> None:
-    figure, rule = request.shown_figure, ""
+    figure = request.shown_figure
+    rule: str | Message = ""
     if figure.needs == "clouds" and not request.has_clouds:
-        rule = "needs clouds. Give --clear or --clouds too."
+        rule = "needs clouds." + Hint("Give {clear}[ or {clouds}] too.")
     elif figure.needs == "stations" and not request.usable.station:
-        rule = "needs a station. Give --station too."
+        rule = "needs a station." + Hint("Give {station} too.")
     elif figure.is_worst_case and request.has_clouds and not Sky(scenario).has_sure_looks:
         rule = "has no value under clouds, where no gap is the longest. Give effective or mean."
     if rule:
@@ -149,5 +151,7 @@ def _inside(region: Region | None, grid: Grid) -> Flags:
         band_deg = (middle_deg - half_deg, middle_deg + half_deg)
         inside[row] = region.touches(grid.wests_deg, grid.width_deg, *band_deg)
     if not inside.any():
-        raise MethodError("None of the latitudes crosses the region. Leave out --lat.")
+        raise MethodError(
+            "None of the latitudes crosses the region." + Hint("Leave out {latitudes_deg}.")
+        )
     return inside

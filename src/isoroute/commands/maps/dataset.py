@@ -6,6 +6,7 @@ import numpy as np
 
 from isoroute.base.errors import MethodError, MissingExtraError
 from isoroute.base.figures_of_merit import FigureOfMerit
+from isoroute.base.hints import Hint
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.model import earth
 from isoroute.render.geotiff import geotiff
@@ -56,8 +57,10 @@ def geotiff_of(found: MapFindings) -> bytes:
         steps_deg = np.diff(found.latitude_deg)
         if np.abs(steps_deg - height_deg).max() > 1e-6 * height_deg + 1e-9:
             raise MethodError(
-                "A GeoTIFF needs evenly spaced rows. Give a belt whose height is a multiple of "
-                "--resolution, or write NetCDF."
+                "A GeoTIFF needs evenly spaced rows."
+                + Hint(
+                    "Give a belt whose height is a multiple of {resolution_deg}, or write NetCDF."
+                )
             )
     corner_deg = found.longitude_deg[0] - width_deg / 2, found.latitude_deg[-1] + height_deg / 2
     band = {"description": found.figure.field, "unittype": _cf_unit(found.figure)}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import parallels_of
@@ -66,6 +67,8 @@ def grid_for(scenario: Scenario, region: Region | None, step_deg: float | None) 
         west, width_deg = -180.0, 360 / cells
 
     rows, most = latitudes.bands if isinstance(latitudes, Belt) else len(latitudes), limits.get()
-    refuse_past(most.grid_cells, rows * cells, "grid cells", "Give a larger --resolution.")
-    refuse_past(most.latitudes, rows, "latitudes", "Give a larger --resolution.")
+    refuse_past(
+        most.grid_cells, rows * cells, "grid cells", Hint("Give a larger {resolution_deg}.")
+    )
+    refuse_past(most.latitudes, rows, "latitudes", Hint("Give a larger {resolution_deg}."))
     return Grid(np.unique(parallels_of(latitudes).latitude_deg), step_deg, west, width_deg, cells)

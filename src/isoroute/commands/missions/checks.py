@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from isoroute.base.errors import InputError
+from isoroute.base.hints import mention
 from isoroute.base.notes import Note, Notes, distinct
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
@@ -33,7 +34,7 @@ def checks_of(groups: Sequence[Group], source: ElementSource) -> tuple[tuple[Che
     """At each satellite's newest epoch, unless its service had ended by then."""
     if not all(group.mission for group in groups):
         raise InputError(
-            "--check compares the catalogue with element sets. Name missions, or none."
+            mention("check") + " compares the catalogue with element sets. Name missions, or none."
         )
     held = [
         one for one in groups if one.mission and not catalogue.find(one.mission)[0].needs_elements

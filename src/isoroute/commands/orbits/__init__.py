@@ -9,6 +9,7 @@ from isoroute.analysis.evaluation import evaluate
 from isoroute.analysis.parallels.minimum_swath import least_swath_km
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.figures_of_merit import OBJECTIVES, FigureOfMerit, rank
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Notes, distinct
 from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
@@ -66,7 +67,9 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
     """
     request = request_for(OrbitRequest, "orbits", sources, options)
     if not (range_km := altitude_range_km(request)):
-        raise InputError("There is no range of altitudes. Give --altitude LOW:HIGH, as in 500:900.")
+        raise InputError(
+            "There is no range of altitudes." + Hint("Give {altitude_km=LOW:HIGH}, as in 500:900.")
+        )
     moved, orbit_notes = on_every_cycle(request, *range_km, request.ranking.max_days)
     fleets = [_read_observers(one) for one in moved]
     moved = on_common_ground(moved, [_track_reach_deg(fleet[0]) for fleet in fleets])
@@ -117,7 +120,9 @@ def _judged(
     least_km = least_swath_km(fleet, parallels, request.measure.geometry)
     if fleet[0].sensor is NO_SENSOR:
         if least_km is None:
-            raise MethodError(f"No swath covers this ground from {orbit.repeat}. Give --swath.")
+            raise MethodError(
+                f"No swath covers this ground from {orbit.repeat}." + Hint("Give {swath_km}.")
+            )
         request = _with_swath(request, least_km)
     with quietly():
         evaluation = evaluate(plan_on(scenario_of(request), parallels))

@@ -13,6 +13,7 @@ from isoroute.analysis.overpasses.passes import Wanted as WantedPasses
 from isoroute.analysis.overpasses.passes import passes_at, passes_over
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import InputError, MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import distinct
 from isoroute.base.quantities import duration
 from isoroute.base.words import listed
@@ -63,7 +64,9 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
     """
     request = request_for(OverpassRequest, "overpasses", sources, options)
     if not (places := request.ground.places):
-        raise InputError("There is no point to look at. Give --at LATITUDE,LONGITUDE, or --region.")
+        raise InputError(
+            "There is no point to look at." + Hint("Give {at=LATITUDE,LONGITUDE}[, or {region}].")
+        )
     if not request.time.start:
         today = datetime.combine(datetime.now(request.zones[0]).date(), datetime.min.time())
         request = replace(request, time=replace(request.time, start=today))

@@ -7,6 +7,7 @@ import numpy as np
 from isoroute.analysis.overpasses.passes import Passes
 from isoroute.base.arrays import Ints
 from isoroute.base.errors import InputError
+from isoroute.base.hints import mention
 from isoroute.inputs import catalogue
 from isoroute.model.spacecraft import Observer
 
@@ -22,7 +23,8 @@ def mission_numbers(observers: Sequence[Observer]) -> Ints:
     labels, numbers = np.unique(list(map(mission_label, observers)), return_inverse=True)
     if len(labels) < 2:
         raise InputError(
-            f"--together needs two missions, and only {labels[0]} flies. Name another."
+            mention("together_s")
+            + f" needs two missions, and only {labels[0]} flies. Name another."
         )
     return numbers
 

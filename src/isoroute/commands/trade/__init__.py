@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any, Unpack
 
 from isoroute.base.errors import InputError, SearchError, SearchInterrupted
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import counted
 from isoroute.base.work import progress
@@ -51,7 +52,9 @@ def trade(
     base = base_of("trade", sources, options)
     request = base.request(TradeRequest)
     if not request.vary:
-        raise InputError("There is nothing to vary. Give --vary FLAG=VALUES, as in walker=2,4,8.")
+        raise InputError(
+            "There is nothing to vary." + Hint("Give {vary=FLAG=VALUES}, as in walker=2,4,8.")
+        )
     each = [dict(zip(request.vary, one, strict=True)) for one in product(*request.vary.values())]
     done: list[Worked] = []
 
@@ -70,10 +73,10 @@ def trade(
         text = f"The trade was cut short: {len(done):,} of its {len(each):,} cases are done."
         best = so_far(Note("search-cut-short", text)) if done else None
         if isinstance(stop, SearchError):
-            raise SearchError(str(stop), best) from None
+            raise SearchError(stop.message, best) from None
         raise SearchInterrupted(best) from None
-    if len(done) > 1 and len({one.case.error for one in done}) == 1 and done[0].case.error:
-        raise InputError(done[0].case.error)
+    if len(done) > 1 and len({one.case.error for one in done}) == 1 and done[0].refusal:
+        raise InputError(done[0].refusal)
     return so_far()
 
 

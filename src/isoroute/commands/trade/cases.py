@@ -9,10 +9,12 @@ from isoroute.analysis.effects.usable import apply_request_effects
 from isoroute.analysis.evaluation import evaluate
 from isoroute.analysis.near_repeat import near_repeat_notes
 from isoroute.base.errors import InputError
+from isoroute.base.hints import Message
 from isoroute.base.notes import Notes
 from isoroute.commands.revisit.losses import latency_of
 from isoroute.commands.revisit.request import RevisitRequest
 from isoroute.commands.trade.findings import Case
+from isoroute.inputs.options.spelling import spell_as_flag
 from isoroute.inputs.request import Base
 from isoroute.planning.assumptions import assumptions_of, subject_of
 from isoroute.planning.plan import plan_of
@@ -24,6 +26,7 @@ class Worked(NamedTuple):
     notes: Notes = ()
     assumptions: tuple[str, ...] = ()
     subject: str = ""
+    refusal: Message | None = None
 
 
 def worked(base: Base, settings: Mapping[str, Any]) -> Worked:
@@ -34,7 +37,9 @@ def worked(base: Base, settings: Mapping[str, Any]) -> Worked:
         together, downlink = apply_request_effects(plain)
         lost = evaluate_losses(plain, together, None) if request.usable.lose else None
     except InputError as error:
-        return Worked(Case(settings, error=str(error)))
+        # Like the rest of a result's text, a case's error names options by their flags.
+        text = error.message.spell(spell_as_flag)
+        return Worked(Case(settings, error=text), refusal=error.message)
     case = Case(
         settings,
         len(plan.scenario.spacecraft),

@@ -7,6 +7,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import FileError, Invalid
+from isoroute.base.hints import Hint, Message
 from isoroute.base.limits import HAIR_DEG
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import folded, shown
@@ -23,7 +24,9 @@ _SPARE = 0.02
 def cloud_grid(value: object) -> CloudGrid:
     """From FILE, or FILE:VARIABLE."""
     if not isinstance(value, str | os.PathLike):
-        raise Invalid("is not a file name. Give a NetCDF or GeoTIFF file, or use --clear.")
+        raise Invalid(
+            "is not a file name." + Hint("Give a NetCDF or GeoTIFF file[, or use {clear}].")
+        )
     path, variable = str(os.fspath(value)), ""
     if not os.path.exists(path) and os.path.isfile(path.rpartition(":")[0]):
         path, _, variable = path.rpartition(":")
@@ -35,8 +38,9 @@ def cloud_grid(value: object) -> CloudGrid:
 
 def _cover(path: str, variable: str) -> Cover:
     if not os.path.isfile(path):
-        hint = " For one share, use --clear." * bool(re.fullmatch(r"[\d.,% ]+", path))
-        raise Invalid(f"there is no such file.{hint}")
+        fact = "there is no such file."
+        is_share = re.fullmatch(r"[\d.,% ]+", path)
+        raise Invalid(fact + Hint("For one share, use {clear}.") if is_share else fact)
     try:
         with open(path, "rb") as file:
             start = file.read(4)
@@ -50,17 +54,23 @@ def _cover(path: str, variable: str) -> Cover:
         from isoroute.inputs.clouds.geotiff import geotiff_cover
 
         return geotiff_cover(path, variable)
-    known = {
+    known: dict[bytes, str | Message] = {
         b"GRIB": "this is GRIB. Download the NetCDF form.",
         b"PK\x03\x04": "this is a zip archive. Unpack it, and give the grid in it.",
         b"CDF\x05": "this is CDF-5, which is not read. Convert it: nccopy -k nc4 IN OUT.",
     }
-    raise Invalid(known.get(start, "this is neither NetCDF nor GeoTIFF. Give one, or use --clear."))
+    raise Invalid(
+        known.get(
+            start, "this is neither NetCDF nor GeoTIFF." + Hint("Give one[, or use {clear}].")
+        )
+    )
 
 
 def _grid(cover: Cover, path: str, variable: str) -> CloudGrid:
     if np.isnan(cover.values).all():
-        raise Invalid(f"{cover.name} is empty everywhere. Give another file, or use --clear.")
+        raise Invalid(
+            f"{cover.name} is empty everywhere." + Hint("Give another file[, or use {clear}].")
+        )
     overcast, notes = _overcast_value(cover, printable(path))
     rows, latitude_deg = _in_order(cover.latitude_deg, "latitudes")
     if np.abs(latitude_deg).max() > 90 + HAIR_DEG or np.abs(cover.longitude_deg).max() > 720:
@@ -110,5 +120,7 @@ def _in_order(middles_deg: Floats, what: str) -> tuple[list[int], Floats]:
     """The indices of the distinct values as they rise, and those."""
     distinct_deg, first = np.unique(middles_deg, return_index=True)
     if len(distinct_deg) < 2 or not np.isfinite(distinct_deg).all():
-        raise Invalid(f"it needs at least two {what}, and none missing. For one site, use --clear.")
+        raise Invalid(
+            f"it needs at least two {what}, and none missing." + Hint("For one site, use {clear}.")
+        )
     return first.tolist(), distinct_deg

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from isoroute.base.errors import Invalid, MissingExtraError
+from isoroute.base.hints import Hint
 from isoroute.base.words import folded, listed, shown
 from isoroute.inputs.clouds.layers import Cover, month_named, monthly_means
 
@@ -51,7 +52,9 @@ def _cover(data: Any, variable: str) -> Cover:
     north, east = (_axis(data, axis) for axis in _AXES)
     ground = north.dims[0], east.dims[0]
     if ground[0] == ground[1]:
-        raise Invalid("it holds a list of points, and no grid. Use a file of sites with --at.")
+        raise Invalid(
+            "it holds a list of points, and no grid." + Hint("Use a file of sites with {at}.")
+        )
     field = _chosen(data, ground, variable)
     others = [one for one in field.dims if one not in (*ground, _VERSIONS) and field.sizes[one] > 1]
     if len(others) > 1:

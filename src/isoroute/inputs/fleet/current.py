@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from isoroute.base.errors import InputError
+from isoroute.base.hints import Hint
 from isoroute.inputs import catalogue
 from isoroute.model.service import service_text
 from isoroute.model.spacecraft import ServicePeriod, Spacecraft, filter_periods
@@ -17,8 +18,8 @@ def select_current(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
     current = filter_periods(fleet, lambda period: period.is_current)
     if not current:
         raise InputError(
-            f"None of the satellites that are left is in service: {service_text(fleet)}. "
-            "Give --start, or name them with --select."
+            f"None of the satellites that are left is in service: {service_text(fleet)}."
+            + Hint("Give {start}[, or name them with {select}].")
         )
     today_s = catalogue.as_of_s()
     retired = filter_periods(

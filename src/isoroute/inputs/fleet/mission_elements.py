@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from isoroute.base.errors import InputError, SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.words import listed
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import Group
@@ -48,8 +49,8 @@ def refuse_without_elements(group: Group) -> None:
         name = f"{mission.name}:{sensor.name}".removesuffix(f":{mission.sensors[0].name}")
         raise InputError(
             f"{name} holds no repeat cycle, so it needs element sets of catalogue number "
-            f"{sensor.fleet[0].catalog_number}{lacks}. Add --elements FILE, or download "
-            f"them: isoroute revisit {name} --elements celestrak"
+            f"{sensor.fleet[0].catalog_number}{lacks}."
+            + Hint("Add {elements=FILE}, or download them with {elements=celestrak}.")
         )
 
 
@@ -64,8 +65,9 @@ def _loaded(groups: list[Group], source: ElementSource) -> list[Group]:
             f"{one.name} ({one.catalog_number or 'no number'})" for one in fleet if one.is_current
         ]
         raise InputError(
-            f"{file or 'The elements'}: there is no element set for {listed(wanted, 8)}. They are "
-            "matched by catalogue number. Give another file, or --elements celestrak."
+            f"{file or 'The elements'}: there is no element set for {listed(wanted, 8)}. "
+            "They are matched by catalogue number."
+            + Hint("Give another file[, or {elements=celestrak}].")
         )
     return [
         replace(one, settings=replace(one.settings, elements=None), file=file, reading=reading)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import time
 
 from isoroute.base.errors import InputError, SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Notes
 from isoroute.inputs.fleet.current import select_current
 from isoroute.inputs.fleet.merging import merge_duplicates
@@ -89,9 +90,8 @@ def arrange_fleet(
     ephemerides = [spacecraft.latest_ephemeris for spacecraft in fleet]
     orbit = ephemerides[0].orbit
     if pattern and any(ephemeris.orbit != orbit for ephemeris in ephemerides):
-        rule = (
-            "needs one orbit, and the source has several. Keep one mission, or pick a "
-            "satellite with --select."
+        rule = "needs one orbit, and the source has several." + Hint(
+            "Keep one mission[, or pick a satellite with {select}]."
         )
         raise SettingError("walker" if settings.walker else "positions_deg", pattern, rule)
     for spacecraft in fleet:

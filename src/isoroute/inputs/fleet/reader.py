@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from isoroute.base.errors import InputError, SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
 from isoroute.inputs import catalogue
@@ -50,7 +51,7 @@ def read_fleet(
             raise error.at(group.place) from None
         fleet += (member for index, member in enumerate(members) if index not in group.left_out)
         notes += group_notes
-        refuse_past(limits.get().satellites, len(fleet), "satellites", "Use --select.")
+        refuse_past(limits.get().satellites, len(fleet), "satellites", Hint("Use {select}."))
     merged, merge_notes = merge_duplicates(fleet, start_s)
     return merged, notes + merge_notes
 
@@ -90,7 +91,9 @@ def _refuse_what_cannot_fly(group: Group) -> None:
         rule = f"is a {what}, which only design takes. Give one local time."
         raise SettingError("ltan", mark.join(f"{end:%H:%M}" for end in settings.ltan), rule)
     if settings.star and not settings.walker:
-        raise SettingError("star", "true", "needs a pattern to spread. Give --walker too.")
+        raise SettingError(
+            "star", "true", "needs a pattern to spread." + Hint("Give {walker} too.")
+        )
 
 
 def _with_cycle_reduced(settings: FleetSettings) -> tuple[FleetSettings, Notes]:
@@ -126,8 +129,10 @@ def _read_source(
     orbit = build_orbit(settings, get_inclination_deg(settings))
     if orbit is None:
         raise InputError(
-            f"{group.place + ': ' if group.place else ''}There is no orbit. Name a mission, an "
-            "element file or a study, or give --altitude or --repeat."
+            f"{(group.place + ': ' if group.place else '')}There is no orbit."
+            + Hint(
+                "Name a mission, an element file or a study[, or give {altitude_km}][ or {repeat}]."
+            )
         )
     ephemeris = MeanElements.at_position(orbit, raan_at_local_time_deg(DEFAULT_LTAN), 0.0)
     return [make_hypothetical(first_number, ephemeris, (instrument,))], ()

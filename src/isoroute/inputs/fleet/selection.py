@@ -6,6 +6,7 @@ from fnmatch import translate
 from typing import Protocol, TypeVar
 
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.words import listed, nearest
 from isoroute.inputs.orbits.records import catalog_number
 
@@ -47,7 +48,9 @@ def refuse_unmatched(
                 hint = f' A pattern must match the whole name: try "*{pattern}*".'
             else:
                 hint = nearest(pattern.strip("*"), names) or f" There are {listed(names)}."
-            rule = f"{key}s nothing in {where}.{hint} isoroute missions FILE lists the names."
+            rule = f"{key}s nothing in {where}.{hint}" + Hint(
+                "{command:missions=FILE} lists the names."
+            )
             raise SettingError(key, pattern, rule)
 
 

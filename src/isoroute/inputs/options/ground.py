@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Notes
 from isoroute.base.words import counted, listed
@@ -53,7 +54,9 @@ class Ground(Part):
     def regions(self) -> list[Region]:
         """One for each region and box, or for each value of `by`."""
         if self.by and not self.region:
-            raise SettingError("by", self.by, "needs polygons to part. Give --region FILE too.")
+            raise SettingError(
+                "by", self.by, "needs polygons to part." + Hint("Give {region=FILE} too.")
+            )
         own = [
             one
             for area in self.region or ()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from isoroute.base.errors import SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import listed
 from isoroute.inputs.options.parts import FleetSettings
@@ -23,7 +24,9 @@ from isoroute.model.spacecraft import Spacecraft, list_ephemerides
 
 def sensor_of(settings: FleetSettings) -> Sensor:
     if settings.look and not settings.incidence_deg:
-        rule = "is for a side-looking radar. Give --incidence too, or place a --strip by its sign."
+        rule = "is for a side-looking radar." + Hint(
+            "Give {incidence_deg} too[, or place a {strips_km} by its sign]."
+        )
         raise SettingError("look", settings.look, rule)
     if width_km := settings.swath_km:
         return StripSensor(GROUND_KM, ((-width_km / 2, width_km / 2),))
@@ -57,9 +60,8 @@ def check_horizon(settings: FleetSettings, fleet: Sequence[Spacecraft]) -> Notes
         given = settings.as_settings()
         key = next(key for key in given if FLEET[key].gives == "sensor")
         limit *= 2 if settings.swath_km else 1
-        rule = (
-            f"looks past the horizon from {height_km:,.0f} km (limit {limit:,.1f}). "
-            "Give a smaller value, or --min-elevation 0 for all that is in sight."
+        rule = f"looks past the horizon from {height_km:,.0f} km (limit {limit:,.1f})." + Hint(
+            "Give a smaller value[, or {min_elevation_deg=0} for all that is in sight]."
         )
         raise SettingError(key, given[key], rule)
     cut_orbits = {

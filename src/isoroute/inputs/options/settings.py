@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from isoroute.base.errors import InputError, Invalid, SettingError
+from isoroute.base.hints import mention
 from isoroute.base.words import nearest, shown
 from isoroute.inputs.options.table import OPTIONS, SOURCES, Option, flag_for
 
@@ -22,7 +23,7 @@ def parsed(given: Mapping[str, object], known: Mapping[str, Option], place: str 
             if value is not None:
                 settings[key] = known[key].parse(value)
         except Invalid as fault:
-            raise SettingError(key, value, str(fault), place) from None
+            raise SettingError(key, value, fault.message, place) from None
     if len(settings) > 1:
         _refuse_rivals(settings, given, place)
     return {_DECLARED[key].becomes or key: value for key, value in settings.items()}
@@ -44,7 +45,9 @@ def _refuse_rivals(settings: Settings, given: Mapping[str, object], place: str) 
     for key in _DECLARED:
         if key in settings and (thing := _given_by(key, settings)):
             if thing in givers and not _DECLARED[key].adds_up:
-                rule = f"cannot go with {givers[thing]}. Give one of them."
+                # In a file, the other setting is called by its key.
+                rival = givers[thing] if place or thing == "source" else mention(givers[thing])
+                rule = "cannot go with " + rival + ". Give one of them."
                 raise SettingError(key, given[key], rule, place)
             givers[thing] = key
 

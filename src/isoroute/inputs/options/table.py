@@ -118,7 +118,7 @@ def _stations(value: object) -> object:
     try:
         return _sites(value)
     except Invalid as fault:
-        is_an_area = "--region" in str(fault)
+        is_an_area = "region" in fault.message.list_option_keys()
         raise (
             Invalid("is an area. Give a town in it, or LAT,LON.") if is_an_area else fault
         ) from None

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from isoroute.base.errors import DownloadError, FileError, InputError
 from isoroute.base.files import write_whole
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note
 from isoroute.base.quantities import DAY_S, duration
@@ -74,8 +75,11 @@ def _queries(name: str, numbers: Sequence[int]) -> list[str]:
     if ":" not in name and numbers:
         return [f"CATNR={number}" for number in dict.fromkeys(numbers)]
     raise InputError(
-        f"{shown(name)} names no satellite or group. Write celestrak:25544 or celestrak:resource, "
-        "or name a mission in service with --elements celestrak."
+        f"{shown(name)} names no satellite or group."
+        + Hint(
+            "Write celestrak:25544 or celestrak:resource[, or name a mission in service "
+            "with {elements=celestrak}]."
+        )
     )
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits
 from isoroute.inputs.orbits.omm import BROKEN, UNITS, Record, keyword
 from isoroute.inputs.parsing.text import Text, json_documents
@@ -25,7 +26,7 @@ def json_records(text: Text) -> Iterator[Record]:
         objects += document if isinstance(document, list) else [document]
     for index, fields in enumerate(objects, start=1):
         if isinstance(fields, dict) and {"coordinates", "geometry", "features"} & fields.keys():
-            raise text.error("this is GeoJSON, not element sets. Give it with --region.")
+            raise text.error("this is GeoJSON, not element sets." + Hint("Give it with {region}."))
         usable = isinstance(fields, dict)
         if usable and isinstance(fields.get("EPOCH"), dict | list):
             raise text.error(

@@ -5,6 +5,7 @@ import re
 from datetime import time
 
 from isoroute.base.errors import Invalid
+from isoroute.base.hints import Hint
 from isoroute.base.limits import HIGHEST_KM, LOWEST_KM, limits
 from isoroute.inputs.parsing.values import (
     DEGREES,
@@ -102,7 +103,9 @@ def repeat(value: object) -> RepeatCycle | str:
     if not cycle.revolutions or not cycle.days:
         raise Invalid(rule)
     if cycle.reduced().days > limits.get().cycle_days:
-        raise Invalid(f"is past the limit of {limits.get().cycle_days:,} days. Use --altitude.")
+        raise Invalid(
+            f"is past the limit of {limits.get().cycle_days:,} days." + Hint("Use {altitude_km}.")
+        )
     return cycle
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from isoroute.base.errors import FileError
+from isoroute.base.hints import Message
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import plain, shown
@@ -37,8 +38,8 @@ class Text:
     content: str
     notes: Notes = ()
 
-    def error(self, cause: str, line: int | None = None) -> FileError:
-        return FileError(f"{self.name}{f', line {line}' if line else ''}: {cause}")
+    def error(self, cause: str | Message, line: int | None = None) -> FileError:
+        return FileError(f"{self.name}{f', line {line}' if line else ''}: " + cause)
 
     def line_at(self, offset: int) -> int:
         return self.content.count("\n", 0, offset) + 1

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from isoroute.base.errors import Invalid
+from isoroute.base.hints import Hint
 from isoroute.base.limits import HAIR_DEG, MOST_LONGITUDE_DEG, limits
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import nearest, plain, shown
@@ -297,7 +298,9 @@ def designed_count(value: object) -> int:
 
 def target_s(value: object) -> float:
     if (seconds := duration_s(value)) <= 0:
-        raise Invalid("leaves no time. Give one such as 2h; for no gap at all, --max-gap 0s.")
+        raise Invalid(
+            "leaves no time." + Hint("Give one such as 2h[; for no gap at all, {max_gap_s=0s}].")
+        )
     return seconds
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from isoroute.base.errors import Invalid, MissingExtraError
+from isoroute.base.hints import mention
 from isoroute.base.words import nearest
 from isoroute.inputs.parsing.values import typed
 
@@ -42,7 +43,7 @@ def zones_at(latitudes_deg: Sequence[float], longitudes_deg: Sequence[float]) ->
     try:
         from tzfpy import get_tz
     except ImportError:
-        raise MissingExtraError("--tz local", "gis") from None
+        raise MissingExtraError(mention("tz", LOCAL), "gis") from None
 
     def zone(latitude_deg: float, longitude_deg: float) -> str:
         east_deg = (longitude_deg + 180) % 360 - 180

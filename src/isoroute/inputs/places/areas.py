@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from isoroute.base.errors import FileError, Invalid, SettingError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Notes
 from isoroute.base.words import folded, listed, nearest, shown
 from isoroute.ground.region import Region
@@ -70,9 +71,8 @@ def areas(value: Any) -> tuple[Area, ...]:
         try:
             found.append(_area(item))
         except Invalid as fault:
-            raise Invalid(
-                f"has {shown(item)}, which {fault}" if len(items) > 1 else str(fault)
-            ) from None
+            which = f"has {shown(item)}, which " if len(items) > 1 else ""
+            raise Invalid(which + fault.message) from None
     return tuple(found)
 
 
@@ -104,10 +104,11 @@ def _from_file(path: str) -> Area:
 
 def area_of(found: Features, name: str, paths: tuple[str, ...]) -> Area:
     if not (own := [one for one in found.features if one.polygons]):
-        has_points = any(one.points for one in found.features)
-        hint = "For its points, give --at." if has_points else "A line has no area."
-        has_any = has_points or any(one.has_lines for one in found.features)
-        raise Invalid(f"there is no polygon in it.{f' {hint}' * has_any}")
+        fact = "there is no polygon in it."
+        if any(feature.points for feature in found.features):
+            raise Invalid(fact + Hint("For its points, give {at}."))
+        has_lines = any(feature.has_lines for feature in found.features)
+        raise Invalid(f"{fact} A line has no area." if has_lines else fact)
     others = [one for one in found.features if not one.polygons]
     if name == UNNAMED_REGION and len(own) == 1:
         name = names_of(own)[0] or name
@@ -121,6 +122,6 @@ def _from_name(text: str) -> Area:
         feature = Feature(1, {"name": land.name}, land.polygons)
         return Area(land.name, [feature], remarks=(land.remark,), is_named=True)
     raise Invalid(
-        f"is neither a file, WKT, a known country nor a continent.{nearest(text, land_names())} "
-        "For a town, give --at."
+        f"is neither a file, WKT, a known country nor a continent.{nearest(text, land_names())}"
+        + Hint("For a town, give {at}.")
     )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from isoroute.base.errors import FileError, Invalid
+from isoroute.base.hints import Hint
 from isoroute.base.limits import limits
 from isoroute.base.words import shown
 from isoroute.ground.parallels import point_text
@@ -198,8 +199,9 @@ def _from_file(path: str) -> Sites:
 
 def sites_of(found: Features, name: str) -> Sites:
     if not (own := [one for one in found.features if one.points]):
-        has_areas = any(one.polygons for one in found.features)
-        raise Invalid("there is no point in it." + " For its polygons, give --region." * has_areas)
+        fact = "there is no point in it."
+        has_areas = any(feature.polygons for feature in found.features)
+        raise Invalid(fact + Hint("For its polygons, give {region}.") if has_areas else fact)
     rows = [
         (label, min(max(y, -90.0), 90.0), x)
         for one, label in zip(own, names_of(own), strict=True)

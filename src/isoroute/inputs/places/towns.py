@@ -9,6 +9,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from isoroute.base.errors import Invalid, MissingExtraError
+from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.base.words import folded, listed, nearest
 from isoroute.ground.parallels import point_text
@@ -61,7 +62,10 @@ def town_named(text: str) -> tuple[Town, Notes]:
             if folded(one.name) == folded(name) and country_name(one.country) == land.name
         ]
     ):
-        raise Invalid(f"is an area, not a point. Give --region {land.name!r}, or a town in it.")
+        raise Invalid(
+            "is an area, not a point."
+            + Hint("Give {region=$name}, or a town in it.", name=land.name)
+        )
     if not found:
         large = (one.name for one in towns() if one.name[:1].lower() == name[:1].lower())
         namesakes = [one.full_name for one in _matching(_LARGE, name, [])]
@@ -70,8 +74,9 @@ def town_named(text: str) -> tuple[Town, Notes]:
     first, *others = found
     if not qualifiers and first.population < _WITH_OTHER_NAMES and _states_named(name):
         raise Invalid(
-            f"is an area, not a point. Give a town in it, or a file of its outline to --region. "
-            f'The town of that name is "{first.full_name}".'
+            "is an area, not a point."
+            + Hint("Give a town in it[, or a file of its outline to {region}].")
+            + f' The town of that name is "{first.full_name}".'
         )
     if others and others[0].population > _AS_LIKELY * first.population:
         raise Invalid(

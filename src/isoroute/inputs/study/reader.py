@@ -176,7 +176,7 @@ def _group(settings: Settings, place: str) -> Group:
         try:
             catalogue.find(mission)
         except InputError as error:
-            raise InputError(f"{place}: {error}" if place else str(error)) from None
+            raise InputError(f"{place}: " + error.message if place else error.message) from None
         return Group(settings=FleetSettings.of(settings), mission=mission, place=place)
     own = {key: value for key, value in settings.items() if key != "elements"}
     group = Group(settings=FleetSettings.of(own), place=place)

@@ -4,6 +4,7 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats, Records, filled, starts_of
 from isoroute.base.errors import MethodError
+from isoroute.base.hints import Hint
 from isoroute.base.quantities import duration
 from isoroute.statistics.effective_gap import effective_gap
 from isoroute.statistics.gap_table import (
@@ -89,8 +90,8 @@ def _refuse_what_is_not_covered(sums: Records) -> None:
         )
     if np.isnan(sums["gaps"]).any():
         raise MethodError(
-            "Clear looks are too rare to follow for ever. Give a window with --days, a larger "
-            "--clear or a shorter --cloud-memory."
+            "Clear looks are too rare to follow for ever."
+            + Hint("Give a window with {days}[, a larger {clear}][ or a shorter {cloud_memory_s}].")
         )
 
 

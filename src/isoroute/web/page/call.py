@@ -20,6 +20,7 @@ from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.parsing.text import printable
 from isoroute.inputs.study.reader import Study, study_of, without_files
 from isoroute.web.asking import Question
+from isoroute.web.refusals import spell_by_names
 
 #: The options that the page has, with their labels.
 _LABELS = {
@@ -52,7 +53,7 @@ _LABELS = {
     "planes": "Planes",
     "time_limit_s": "Time limit",
 }
-PAGE_NAMES = {key: f"“{label}”" for key, label in _LABELS.items()}
+spell_for_page = spell_by_names({key: f"“{label}”" for key, label in _LABELS.items()})
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
 _WIDEST_LINE = 88
 

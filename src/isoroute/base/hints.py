@@ -1,0 +1,123 @@
+"""Error messages that hold the options they name as data, so each front end can spell them.
+
+>>> message = "It is too dark." + Hint("Give more {days}[, or {clock=daylight}].")
+>>> print(message)
+It is too dark. Give more `days`, or `clock="daylight"`.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from string import Template
+from typing import NamedTuple
+
+from isoroute.base.commands import COMMANDS
+
+_TOKEN = re.compile(r"(\{[^{}]+\}|[\[\]])")
+#: Numbers, and placeholders such as FILE, are written without quotes in Python.
+_UNQUOTED = re.compile(r"-?[0-9.]+|[A-Z]+")
+
+
+class OptionReference(NamedTuple):
+    key: str
+    #: As it would be typed, or empty.
+    value: str = ""
+
+
+class CommandReference(NamedTuple):
+    name: str
+    argument: str = ""
+
+
+Reference = OptionReference | CommandReference
+#: Gives a front end's name for an option or a command, or None if its users cannot give that.
+Spelling = Callable[[Reference], str | None]
+
+
+def spell_for_python(reference: Reference) -> str:
+    if isinstance(reference, CommandReference):
+        return f"isoroute.{COMMANDS[reference.name].function}({reference.argument})"
+    key, value = reference
+    if not value:
+        return f"`{key}`"
+    return f"`{key}={value}`" if _UNQUOTED.fullmatch(value) else f'`{key}="{value}"`'
+
+
+class Message:
+    """Text with references and hints in it. Build one by adding them to strings."""
+
+    def __init__(self, *parts: "str | Reference | Message") -> None:
+        self._parts = parts
+
+    def __add__(self, other: "str | Message") -> "Message":
+        return Message(self, other)
+
+    def __radd__(self, other: str) -> "Message":
+        return Message(other, self)
+
+    def __str__(self) -> str:
+        return self.spell(spell_for_python)
+
+    def __repr__(self) -> str:
+        return repr(str(self))
+
+    def spell(self, spelling: Spelling) -> str:
+        """Write the message for one front end, without the advice that its users cannot follow."""
+        pieces = []
+        for part in self._parts:
+            if isinstance(part, str):
+                pieces.append(part)
+            elif isinstance(part, Message):
+                pieces.append(part.spell(spelling))
+            else:
+                pieces.append(spelling(part) or spell_for_python(part))
+        return "".join(pieces)
+
+    def list_option_keys(self) -> Iterator[str]:
+        for part in self._parts:
+            if isinstance(part, Message):
+                yield from part.list_option_keys()
+            elif isinstance(part, OptionReference):
+                yield part.key
+
+
+class _Advice(Message):
+    """Text that is left out if the front end lacks an option or a command that it names."""
+
+    def spell(self, spelling: Spelling) -> str:
+        references = (part for part in self._parts if isinstance(part, Reference))
+        return super().spell(spelling) if all(map(spelling, references)) else ""
+
+
+class Hint(_Advice):
+    """A sentence that says how to correct an error, to be added after the statement of the fault.
+
+    In the template, `{key}` and `{key=value}` name an option, and `{command:name}` a command. A
+    clause in square brackets is an alternative that can be left out by itself. `$name` stands for
+    one of the keyword arguments, which is how text from the user must be passed.
+    """
+
+    def __init__(self, template: str, **values: object) -> None:
+        sentence: list[str | Reference | Message] = [" "]
+        parts = sentence
+        for token in _TOKEN.split(template):
+            if token == "[":
+                parts = []
+            elif token == "]":
+                sentence.append(_Advice(*parts))
+                parts = sentence
+            elif token.startswith("{"):
+                name, _, value = token[1:-1].partition("=")
+                parts.append(_make_reference(name, Template(value).substitute(values)))
+            else:
+                parts.append(Template(token).substitute(values))
+        super().__init__(*sentence)
+
+
+def mention(key: str, value: object = "") -> Message:
+    """Name an option in the statement of a fault, which is never left out."""
+    return Message(OptionReference(key, str(value)))
+
+
+def _make_reference(name: str, value: str) -> Reference:
+    kind, _, command = name.partition(":")
+    return CommandReference(command, value) if kind == "command" else OptionReference(name, value)

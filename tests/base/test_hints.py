@@ -1,0 +1,76 @@
+"""An error names options in the spelling of the interface that the user is in."""
+
+import ast
+import pickle
+import re
+
+import pytest
+from fastapi.testclient import TestClient
+
+import isoroute
+from isoroute.base.commands import COMMANDS
+from isoroute.base.hints import Hint
+from isoroute.inputs.options.spelling import spell_as_flag
+from isoroute.inputs.options.table import OPTIONS
+from isoroute.web.app import create_app
+from isoroute.web.refusals import spell_by_names
+
+from support import ROOT, run
+
+
+def test_each_front_end_spells_a_hint_its_own_way():
+    command = run("revisit", "--altitude", 500).err
+    assert "Give --swath, --strip, --off-nadir, --incidence, --cone or --min-elevation." in command
+
+    with pytest.raises(isoroute.InputError) as refused:
+        isoroute.revisit(altitude_km=500)
+    assert "Give `swath_km`, `strips_km`, `off_nadir_deg`," in str(refused.value)
+
+    with TestClient(create_app(), base_url="http://127.0.0.1") as client:
+        page = client.post("/page/revisit", json={"options": {"altitude_km": "500"}}).json()
+    assert page["error"]["message"].endswith("Give “Swath”, “Roll” or “Least elevation”.")
+    assert page["error"]["key"] == "swath_km"
+
+
+def test_a_hint_with_a_value_can_be_pasted():
+    message = "No." + Hint("Give {region=$name}[, or {days=30}].", name="Costa Rica")
+    assert message.spell(spell_as_flag) == "No. Give --region 'Costa Rica', or --days 30."
+    assert str(message) == 'No. Give `region="Costa Rica"`, or `days=30`.'
+
+
+def test_advice_that_a_front_end_cannot_follow_is_left_out():
+    message = "It is dark." + Hint("Give {days}[, or {clouds}].") + Hint("Use {engine=sweep}.")
+    message += Hint("See {command:missions}.")
+    assert message.spell(spell_by_names({"days": "Days"})) == "It is dark. Give Days."
+
+
+def test_the_users_own_text_is_never_rewritten():
+    odd = "--days {start} [x] $y"
+    assert odd in run("revisit", "sentinel-2", f"--region={odd}").err
+    with TestClient(create_app(), base_url="http://127.0.0.1") as client:
+        body = {"missions": ["sentinel-2"], "options": {"select": "x --days y"}}
+        assert "x --days y" in client.post("/page/revisit", json=body).json()["error"]["message"]
+
+
+@pytest.mark.parametrize("options", [{"altitude_km": 500}, {"altitude_km": 9000}, {"at": "Kenya"}])
+def test_a_hint_survives_the_way_back_from_a_worker_process(options):
+    with pytest.raises(isoroute.InputError) as refused:
+        isoroute.revisit(**options)
+    copy = pickle.loads(pickle.dumps(refused.value))
+    assert type(copy) is type(refused.value) and str(copy) == str(refused.value)
+    assert "--" in copy.message.spell(spell_as_flag) and "--" not in str(copy)
+
+
+def test_every_hint_in_the_source_names_options_and_commands_that_exist():
+    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "src").rglob("*.py"))
+    templates = [
+        node.args[0]
+        for source in sources
+        if "Hint(" in source
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Hint"
+    ]
+    # A formatted template could take the user's text for markup.
+    assert len(templates) > 50 and all(isinstance(node, ast.Constant) for node in templates)
+    named = {name for node in templates for name in re.findall(r"\{([^=}]+)", node.value)}
+    assert named <= OPTIONS.keys() | {f"command:{name}" for name in COMMANDS}
