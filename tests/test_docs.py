@@ -66,7 +66,7 @@ def test_the_readme_leads_to_every_page():
 def test_the_citation_and_the_changelog_have_this_version():
     version = isoroute.__version__
     assert f"\nversion: {version}\n" in text_of(ROOT / "CITATION.cff")
-    assert re.search(r"^## (.*)", text_of(ROOT / "CHANGELOG.md"), re.MULTILINE)[1] == version
+    assert re.search(r"^## (\d.*)", text_of(ROOT / "CHANGELOG.md"), re.MULTILINE)[1] == version
 
 
 def test_the_page_of_options_is_the_table_of_options():

@@ -10,6 +10,7 @@ from isoroute.access.parallels.source import TraceSource
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.base.arrays import Floats, Ints, Records, starts_of
 from isoroute.engines import SLIVER_TURNS
+from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import RoundSensor
 from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
@@ -52,6 +53,8 @@ def arcs_of(scenario: Scenario, template: Observer, latitude_deg: Floats) -> Arc
     rows, times_s = [], []
     for parallel, latitude in enumerate(latitude_deg.tolist()):
         slices = source.slices(Cut(latitude, bend_s=_BEND_S))
+        if is_round:
+            slices = _start_at_southernmost_point(slices, template.orbit)
         for side in (0, 1):
             for run in _runs(slices.where(slices.family == side)):
                 west, east = run.west_turns[0], min(run.east_turns.max(), run.west_turns[0] + 1)
@@ -70,6 +73,22 @@ def arcs_of(scenario: Scenario, template: Observer, latitude_deg: Floats) -> Arc
         )
     counts = np.bincount(parallels.astype(np.int64), minlength=len(latitude_deg))
     return Arcs(starts_of(counts), arcs, table_s)
+
+
+def _start_at_southernmost_point(slices: Slices, orbit: Orbit) -> Slices:
+    """Move a footprint's last quarter of a revolution to before the ascending node.
+
+    Its ticks run from node to node, but the point tables that time the arcs count a revolution
+    from its southernmost point.
+    """
+    revs_back = np.where(slices.start_s >= 0.75 * orbit.nodal_period_s, 1.0, 0.0)
+    east_turns, earlier_s = revs_back * orbit.turns_per_revolution, revs_back * orbit.nodal_period_s
+    return slices._replace(
+        west_turns=slices.west_turns + east_turns,
+        east_turns=slices.east_turns + east_turns,
+        start_s=slices.start_s - earlier_s,
+        end_s=slices.end_s - earlier_s,
+    )
 
 
 def _runs(slices: Slices) -> list[Slices]:

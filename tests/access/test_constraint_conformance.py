@@ -1,0 +1,171 @@
+"""Runs every registered constraint through the point tables, the engines and the search's probes.
+
+The reference is the list of unconstrained overpasses, filtered by the constraint's own clearance.
+That the clearance is right is for each constraint's own test, against the oracle.
+"""
+
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import isoroute
+from isoroute.analysis.screening.probe_tables import Draw, probes_for
+from isoroute.base.errors import Invalid
+from isoroute.commands.design.brief import brief_of
+from isoroute.inputs.options.constraints import get_constraint_class
+from isoroute.inputs.options.table import CONSTRAINTS
+from isoroute.model import earth
+from isoroute.model.span import Span
+from isoroute.statistics.screening.probe_costs import costs_of, gap_s_of
+
+from support import CLAIMED, DAY, run
+
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("key", CONSTRAINTS)]
+
+ORBIT = {"repeat": "59/4", "inclination_deg": 70}
+FLEET = ORBIT | {"walker": "3/3/1"}
+WINDOW = {"start": "2026-05-01", "days": 12}
+SPAN = Span(120 * DAY, 12 * DAY)
+STRIP, FOOTPRINT = {"off_nadir_deg": 40}, {"cone_deg": 40}
+SITES = [(48.0, 11.0), (-34.0, 151.0), (69.0, -50.0), (2.0, -78.0)]
+#: Limits from which one is chosen for each constraint. They cover angles, hours and distances.
+CANDIDATE_LIMITS = [*range(-90, 91, 5), 200, 500, 1000]
+
+
+def list_looks(result):
+    """Return the latitude, longitude and time of each overpass, as arrays."""
+    rows = [(look.latitude_deg, look.longitude_deg, earth.seconds(look.time)) for look in result]
+    return np.array(rows).T
+
+
+@cache
+def list_unconstrained_looks():
+    return list_looks(isoroute.overpasses(**FLEET, **STRIP, **WINDOW, at=SITES).overpasses)
+
+
+@cache
+def choose_constraint(key):
+    """Choose the limit that comes nearest to removing a third of the looks."""
+    shares = {}
+    for candidate in CANDIDATE_LIMITS:
+        with suppress(Invalid):
+            constraint = get_constraint_class(key)(CONSTRAINTS[key].parse(candidate))
+            shares[constraint] = np.mean(
+                constraint.compute_clearance(*list_unconstrained_looks()) < 0
+            )
+    chosen = min(shares, key=lambda constraint: abs(shares[constraint] - 1 / 3))
+    assert 0.2 < shares[chosen] < 0.5
+    return chosen
+
+
+def ask(function, key, **options):
+    return function(**FLEET, **WINDOW, **options, **{key: choose_constraint(key).limit})
+
+
+def test_the_class_and_its_option_agree(key):
+    assert get_constraint_class(key).key == key
+    assert CONSTRAINTS[key].per_fleet and CONSTRAINTS[key].narrows
+
+
+def test_point_tables_keep_exactly_the_looks_that_meet_it(key):
+    looks = list_unconstrained_looks()
+    expected = looks[:, choose_constraint(key).compute_clearance(*looks) >= 0]
+    result = ask(isoroute.overpasses, key, **STRIP, at=SITES)
+    assert list_looks(result.overpasses).tolist() == expected.tolist()
+    assert any(choose_constraint(key).describe() in line for line in result.assumptions)
+
+
+def test_a_footprints_looks_are_cut_where_it_stops_being_met(key):
+    constraint, wide = choose_constraint(key), {"min_elevation_deg": 0, "at": SITES}
+    looks = ask(isoroute.overpasses, key, **wide).overpasses
+    latitude_deg, longitude_deg, _ = list_looks(looks)
+    for end, inwards_s in (("start", 2), ("end", -2)):
+        # Times are rounded to the second, and the edge is interpolated to about a second.
+        time_s = np.array([earth.seconds(getattr(look, end)) + inwards_s for look in looks])
+        assert constraint.compute_clearance(latitude_deg, longitude_deg, time_s).min() >= 0
+    whole = {
+        (look.start, look.end) for look in isoroute.overpasses(**FLEET, **WINDOW, **wide).overpasses
+    }
+    assert any((look.start, look.end) not in whole for look in looks)
+
+
+@pytest.mark.parametrize("sensor", [STRIP, FOOTPRINT], ids=["strip", "footprint"])
+@pytest.mark.parametrize("latitude_deg", [-40, 5, 66])
+def test_the_sweep_agrees_with_the_point_tables(key, sensor, latitude_deg):
+    sites = [(latitude_deg, east_deg) for east_deg in np.linspace(-180, 180, 1440, endpoint=False)]
+    by_site = ask(isoroute.revisit, key, **sensor, at=sites).overall
+    swept = ask(isoroute.revisit, key, **sensor, latitudes_deg=latitude_deg, engine="sweep").overall
+    assert swept.coverage == approx(by_site.coverage, abs=0.002)
+    assert swept.point_mean_gap_s == approx(by_site.point_mean_gap_s, rel=CLAIMED)
+    unconstrained = isoroute.revisit(**FLEET, **WINDOW, **sensor, at=sites).overall
+    if latitude_deg == 5:
+        assert swept.point_mean_gap_s > 1.1 * unconstrained.point_mean_gap_s
+
+
+def test_a_map_counts_the_looks_of_the_point_tables(key):
+    cells = ask(isoroute.revisit_map, key, **STRIP, bbox_deg=(0, 40, 40, 60), resolution_deg=20)
+    sites = [(50, east_deg) for east_deg in np.linspace(0.05, 39.95, 400)]
+    places = ask(isoroute.revisit, key, **STRIP, at=sites).places
+    assert cells.looks.mean() == approx(np.mean([place.looks for place in places]), rel=CLAIMED)
+
+
+def test_the_vector_method_agrees_with_the_sweep_or_is_refused(key):
+    options = FLEET | STRIP | {"latitudes_deg": 40, key: choose_constraint(key).limit}
+    if "vector" not in get_constraint_class(key).engines:
+        with pytest.raises(isoroute.InputError, match="vector method does not apply"):
+            isoroute.revisit(**options, engine="vector")
+        return
+    vector, sweep = (
+        isoroute.revisit(**options, engine=name).overall for name in ("vector", "sweep")
+    )
+    assert vector.effective_gap_s == approx(sweep.effective_gap_s)
+
+
+@pytest.mark.parametrize("margin_deg", [0, 0.05, 1])
+def test_an_arc_holds_for_all_the_ground_within_its_margin(key, margin_deg):
+    constraint, random = choose_constraint(key), np.random.default_rng(0)
+    time_s = random.uniform(SPAN.start_s, SPAN.end_s, 2000)
+    for latitude_deg in (-80, -50, 0, 35, 70, 85):
+        arc = constraint.find_allowed_arc(latitude_deg, margin_deg, time_s, SPAN)
+        east_turns = random.random(len(time_s))
+        along_turns = (east_turns - arc.west_turns) % 1
+        # An arc is interpolated in time, which may move its ends by 40 m at the equator.
+        is_clear_of_ends = np.minimum(along_turns, np.abs(along_turns - arc.width_turns)) > 1e-6
+        is_inside = along_turns < arc.width_turns
+        for offset_deg in (-margin_deg, margin_deg):
+            north_deg = np.full(len(time_s), latitude_deg + offset_deg, float)
+            is_met = constraint.compute_clearance(north_deg, 360 * east_turns, time_s) >= 0
+            assert is_met[is_inside & is_clear_of_ends].all()
+            if not margin_deg:
+                assert not is_met[~is_inside & is_clear_of_ends].any()
+
+
+def test_no_parallel_of_a_belt_has_a_longer_gap_than_the_one_proved(key):
+    proved = ask(isoroute.revisit, key, **STRIP, latitudes_deg="40:44").overall
+    parallels = ask(isoroute.revisit, key, **STRIP, latitudes_deg=np.linspace(40, 44, 401))
+    # The manual promises the longest gap to 0.02%.
+    assert parallels.overall.max_gap_s <= proved.max_gap_s * 1.0002
+
+
+@pytest.mark.parametrize("sensor", [STRIP, FOOTPRINT], ids=["strip", "footprint"])
+@pytest.mark.parametrize("site", SITES)
+def test_probes_find_the_longest_gap_of_the_point_tables(key, sensor, site):
+    options = ORBIT | sensor | WINDOW | {"at": site, key: choose_constraint(key).limit}
+    problem = brief_of([], options | {"satellites": 5, "objective": "max"}).orbits.first[0]
+    probes, goal = probes_for(problem.design, Draw(400 * DAY, 1)), problem.goal(5)
+    for places in np.random.default_rng(2).uniform(0, 360, (3, 5, 2)):
+        stats = isoroute.revisit(**options, positions_deg=places).overall
+        probed_s = gap_s_of(costs_of(probes, goal, places[None])[0], goal)
+        # The manual's claim for probes.
+        assert probed_s == approx(max(stats.max_gap_s, stats.max_open_gap_s), abs=3)
+
+
+def test_the_flag_and_a_saved_study_give_the_same_answer(key, tmp_path):
+    study, limit = tmp_path / "study.toml", choose_constraint(key).limit
+    words = ["--repeat", "59/4", "--swath", 900, "--lat", 40, "--days", 4, "--format", "json"]
+    typed = run("revisit", *words, f"{CONSTRAINTS[key].flag}={limit}", "--save", study).json
+    assert run("revisit", study, "--format", "json").json["overall"] == typed["overall"]
+    assert run("revisit", *words).json["overall"] != typed["overall"]
