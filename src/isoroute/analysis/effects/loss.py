@@ -18,6 +18,7 @@ from isoroute.analysis.effects.driver import RepeatedEffect
 from isoroute.analysis.effects.loss_cases import LossCase, list_distinct_cases, search_cases
 from isoroute.analysis.effects.samples import sample_for_losses
 from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.effects.symmetry import symmetries
 from isoroute.analysis.effects.usable import UsableEvaluation, add_latency, apply_clouds_and_latency
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.arrays import Flags, Floats, Ints
@@ -28,7 +29,6 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.words import counted, listed
 from isoroute.base.work import in_parallel, quietly
 from isoroute.model.spacecraft import index_spacecraft
-from isoroute.model.symmetry import symmetries
 from isoroute.planning.plan import Plan, plan_for_subset
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, MAX, MEAN, OPEN, summarize_row
