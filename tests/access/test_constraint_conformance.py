@@ -33,6 +33,9 @@ STRIP, FOOTPRINT = {"off_nadir_deg": 40}, {"cone_deg": 40}
 SITES = [(48.0, 11.0), (-34.0, 151.0), (69.0, -50.0), (2.0, -78.0)]
 #: Limits from which one is chosen for each constraint. They cover angles, hours and distances.
 CANDIDATE_LIMITS = [*range(-90, 91, 5), 200, 500, 1000]
+#: Probes evaluate a constraint once a day, at noon. By dawn or dusk the Sun's declination differs
+#: by up to this many degrees, so a look that close to the limit may fall on either side of it.
+PROBE_LIMIT_ERROR = 0.15
 
 
 def list_looks(result):
@@ -157,10 +160,16 @@ def test_probes_find_the_longest_gap_of_the_point_tables(key, sensor, site):
     problem = brief_of([], options | {"satellites": 5, "objective": "max"}).orbits.first[0]
     probes, goal = probes_for(problem.design, Draw(400 * DAY, 1)), problem.goal(5)
     for places in np.random.default_rng(2).uniform(0, 360, (3, 5, 2)):
-        stats = isoroute.revisit(**options, positions_deg=places).overall
+        limits = options[key] + np.array([-PROBE_LIMIT_ERROR, PROBE_LIMIT_ERROR])
+        results = (
+            isoroute.revisit(**options | {key: limit}, positions_deg=places) for limit in limits
+        )
+        longest_s = [
+            max(result.overall.max_gap_s, result.overall.max_open_gap_s) for result in results
+        ]
         probed_s = gap_s_of(costs_of(probes, goal, places[None])[0], goal)
-        # The manual's claim for probes.
-        assert probed_s == approx(max(stats.max_gap_s, stats.max_open_gap_s), abs=3)
+        # The manual claims 3 s for probes.
+        assert min(longest_s) - 3 <= probed_s <= max(longest_s) + 3
 
 
 def test_the_flag_and_a_saved_study_give_the_same_answer(key, tmp_path):

@@ -15,7 +15,7 @@ from isoroute.inputs.options.table import OPTIONS
 from isoroute.web.app import create_app
 from isoroute.web.refusals import spell_by_names
 
-from support import ROOT, run
+from support import EXAMPLES, ROOT, run
 
 
 def test_each_front_end_spells_a_hint_its_own_way():
@@ -36,6 +36,30 @@ def test_a_hint_with_a_value_can_be_pasted():
     message = "No." + Hint("Give {region=$name}[, or {days=30}].", name="Costa Rica")
     assert message.spell(spell_as_flag) == "No. Give --region 'Costa Rica', or --days 30."
     assert str(message) == 'No. Give `region="Costa Rica"`, or `days=30`.'
+
+
+def test_a_hint_can_give_a_whole_call():
+    hint = Hint("Run {command:map=$name days=3}.", name="terra")
+    assert hint.spell(spell_as_flag) == " Run isoroute map terra --days 3."
+    assert str(hint) == ' Run isoroute.revisit_map("terra", days=3).'
+
+
+@pytest.mark.parametrize(
+    ("words", "flag"),
+    [
+        (["--region", EXAMPLES / "plots.csv"], "--at"),
+        (["--region", "Kenya", "--region", "Bern"], "--at"),
+        (["--region", "POINT (7 46)"], "--at"),
+        (["--at", EXAMPLES / "alps.geojson"], "--region"),
+        (["--at", "45,7", "--at", "Kenya"], "--region Kenya"),
+        (["--clouds", "0.4"], "--clear"),
+        (["--vary", "repeat=300001/20000"], "--altitude"),
+    ],
+)
+def test_a_hint_keeps_its_spelling_inside_another_error(words, flag):
+    refused = run("trade" if "--vary" in words else "revisit", "landsat", *words)
+    said = refused.err + refused.out
+    assert flag in said and "`" not in said
 
 
 def test_advice_that_a_front_end_cannot_follow_is_left_out():

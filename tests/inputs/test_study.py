@@ -154,7 +154,7 @@ def test_a_region_across_the_antimeridian_is_the_same_however_it_is_written():
             {"type": "Polygon", "coordinates": [[[40, 120], [41, 120], [41, 121]]]},
             "longitude first",
         ),
-        ({"type": "Point", "coordinates": [7, 46]}, "For its points, give --at"),
+        ({"type": "Point", "coordinates": [7, 46]}, "For its points, give `at`"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [1, 1], [2, 2]]]}, "encloses no area"),
         ({"type": "Polygon", "coordinates": [RING, [[0, 0], [1, 0], [1, 1]]]}, "MultiPolygon"),
         ({"type": "FeatureCollection", "features": []}, "no polygon"),

@@ -6,7 +6,7 @@ It is too dark. Give more `days`, or `clock="daylight"`.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from string import Template
 from typing import NamedTuple
 
@@ -25,7 +25,8 @@ class OptionReference(NamedTuple):
 
 class CommandReference(NamedTuple):
     name: str
-    argument: str = ""
+    source: str = ""
+    options: tuple[OptionReference, ...] = ()
 
 
 Reference = OptionReference | CommandReference
@@ -34,12 +35,19 @@ Spelling = Callable[[Reference], str | None]
 
 
 def spell_for_python(reference: Reference) -> str:
-    if isinstance(reference, CommandReference):
-        return f"isoroute.{COMMANDS[reference.name].function}({reference.argument})"
-    key, value = reference
-    if not value:
-        return f"`{key}`"
-    return f"`{key}={value}`" if _UNQUOTED.fullmatch(value) else f'`{key}="{value}"`'
+    if isinstance(reference, OptionReference):
+        return f"`{_write_keyword(reference)}`"
+    arguments = [_write_literal(reference.source)] if reference.source else []
+    arguments += map(_write_keyword, reference.options)
+    return f"isoroute.{COMMANDS[reference.name].function}({', '.join(arguments)})"
+
+
+def _write_keyword(option: OptionReference) -> str:
+    return f"{option.key}={_write_literal(option.value)}" if option.value else option.key
+
+
+def _write_literal(value: str) -> str:
+    return value if _UNQUOTED.fullmatch(value) else f'"{value}"'
 
 
 class Message:
@@ -91,9 +99,10 @@ class _Advice(Message):
 class Hint(_Advice):
     """A sentence that says how to correct an error, to be added after the statement of the fault.
 
-    In the template, `{key}` and `{key=value}` name an option, and `{command:name}` a command. A
-    clause in square brackets is an alternative that can be left out by itself. `$name` stands for
-    one of the keyword arguments, which is how text from the user must be passed.
+    In the template, `{key}` and `{key=value}` name an option. `{command:name}` names a command, and
+    `{command:name=source key=value}` a whole call. A clause in square brackets is an alternative
+    that can be left out by itself. `$name` stands for one of the keyword arguments, which is how
+    text from the user must be passed.
     """
 
     def __init__(self, template: str, **values: object) -> None:
@@ -106,8 +115,7 @@ class Hint(_Advice):
                 sentence.append(_Advice(*parts))
                 parts = sentence
             elif token.startswith("{"):
-                name, _, value = token[1:-1].partition("=")
-                parts.append(_make_reference(name, Template(value).substitute(values)))
+                parts.append(_parse_reference(token[1:-1], values))
             else:
                 parts.append(Template(token).substitute(values))
         super().__init__(*sentence)
@@ -118,6 +126,12 @@ def mention(key: str, value: object = "") -> Message:
     return Message(OptionReference(key, str(value)))
 
 
-def _make_reference(name: str, value: str) -> Reference:
-    kind, _, command = name.partition(":")
-    return CommandReference(command, value) if kind == "command" else OptionReference(name, value)
+def _parse_reference(text: str, values: Mapping[str, object]) -> Reference:
+    def parse_pair(pair: str) -> OptionReference:
+        key, _, value = pair.partition("=")
+        return OptionReference(key, Template(value).substitute(values))
+
+    if not text.startswith("command:"):
+        return parse_pair(text)
+    (name, source), *options = map(parse_pair, text.removeprefix("command:").split())
+    return CommandReference(name, source, tuple(options))

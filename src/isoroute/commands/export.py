@@ -54,8 +54,10 @@ class FleetView(View[Found]):
     def export_notes(self) -> Notes:
         """Where SGP4 cannot fly the held track."""
         checked = [exported for exported in self._exported if exported.is_fitted][:_MOST_CHECKED]
-        misses_km = [miss_km(item.spacecraft.latest_ephemeris, item.elements) for item in checked]
-        orbits = (item.spacecraft.latest_ephemeris.orbit for item in checked)
+        misses_km = [
+            miss_km(item.spacecraft.reference_ephemeris, item.elements) for item in checked
+        ]
+        orbits = (item.spacecraft.reference_ephemeris.orbit for item in checked)
         late_s = max((abs(FITTED_S * lateness(orbit)) for orbit in orbits), default=0.0)
         days = f"{FITTED_S / earth.DAY_S:g} days"
         if names := [
@@ -85,7 +87,7 @@ class FleetView(View[Found]):
         first = _FIRST_NUMBER if len(fleet) <= _LAST_NUMBER - _FIRST_NUMBER else _FIRST_OF_MANY
         exported = []
         for number, spacecraft in enumerate(fleet, start=first):
-            elements, is_fitted = to_element_set(spacecraft.latest_ephemeris, epoch_s)
+            elements, is_fitted = to_element_set(spacecraft.reference_ephemeris, epoch_s)
             elements = replace(
                 elements, name=f"{spacecraft.name} (isoroute)", catalog_number=number
             )

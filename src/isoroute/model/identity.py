@@ -53,7 +53,7 @@ def unify_namesakes(fleet: Sequence[Spacecraft]) -> Sequence[Spacecraft]:
     """Give one ID to real spacecraft that have the same name and could be the same object."""
     by_name: dict[str, list[int]] = defaultdict(list)
     for index, spacecraft in enumerate(fleet):
-        if get_unique_number(spacecraft) or spacecraft.latest_ephemeris.epoch_s is not None:
+        if get_unique_number(spacecraft) or spacecraft.reference_ephemeris.epoch_s is not None:
             by_name[" ".join(spacecraft.name.casefold().split())].append(index)
     unified = list(fleet)
     for name, indices in by_name.items():

@@ -11,8 +11,8 @@ from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import Passes, Sensor
 
-#: Tells spacecraft apart, which names and catalogue numbers cannot always do. It is assigned when a
-#: fleet is read (see `model.identity`) and never changes afterwards.
+#: Tells spacecraft apart, which names and catalogue numbers cannot always do. It is settled while a
+#: fleet is read (see `model.identity`), and never changes afterwards.
 SpacecraftId = NewType("SpacecraftId", str)
 
 #: Spacecraft that are defined by settings are called this, followed by a number.
@@ -68,7 +68,7 @@ class Spacecraft(NamedTuple):
         return any(period.is_current for period in self.periods)
 
     @property
-    def latest_ephemeris(self) -> Ephemeris:
+    def reference_ephemeris(self) -> Ephemeris:
         """The ephemeris of its last listed period, which stands for it in lists and exports."""
         return self.periods[-1].ephemeris
 
@@ -172,8 +172,8 @@ def list_epochs_s(fleet: Iterable[Spacecraft]) -> list[float]:
 
 
 def list_names(observers: Iterable[Observer]) -> list[str]:
-    """Name each of the observers' spacecraft once. Two spacecraft may have the same name."""
-    return list({row.spacecraft.id: row.spacecraft.name for row in observers}.values())
+    """List the distinct names, for a sentence. Two spacecraft may share one."""
+    return list(dict.fromkeys(row.spacecraft.name for row in observers))
 
 
 def index_spacecraft(observers: Iterable[Observer]) -> list[int]:

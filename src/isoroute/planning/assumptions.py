@@ -82,7 +82,7 @@ def when_text(scenario: Scenario, winter: Winter) -> str:
 def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
     """The fleet, the ground and the dates, for a picture that travels without its table."""
     sensors = {one.sensor for one in scenario.observers}
-    names = [spacecraft.name for spacecraft in scenario.spacecraft]
+    names = list_names(scenario.observers)
     fleet = _who(names) if len(names) > 8 or names[0].startswith(UNNAMED) else listed(names, 8)
     fleet += "".join(f" (Walker {one.pattern})" for one in scenario.request.chosen)
     orbit = scenario.observers[0].orbit

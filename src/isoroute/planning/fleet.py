@@ -38,7 +38,7 @@ def list_multi_instrument_names(fleet: Sequence[Spacecraft]) -> list[str]:
 
 
 def list_nominal_names(fleet: Sequence[Spacecraft]) -> list[str]:
-    return [spacecraft.name for spacecraft in fleet if spacecraft.latest_ephemeris.is_nominal]
+    return [spacecraft.name for spacecraft in fleet if spacecraft.reference_ephemeris.is_nominal]
 
 
 def nominal_place_notes(fleet: Sequence[Spacecraft], is_dated: bool) -> Notes:

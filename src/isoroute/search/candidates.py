@@ -30,7 +30,10 @@ def on_every_cycle(
         )
     # At the top of the range, impossible orbits and sensors show themselves.
     highest, _ = read_fleet(request.with_fleet_settings(FleetSettings(altitude_km=high_km)).fleet)
-    first, given_deg = highest[0].latest_ephemeris.orbit, request.fleet[0].settings.inclination_deg
+    first, given_deg = (
+        highest[0].reference_ephemeris.orbit,
+        request.fleet[0].settings.inclination_deg,
+    )
     is_kept = isinstance(given_deg, float) or not first.is_sun_synchronous
     inclination_deg = first.inclination_deg if is_kept else None
     cycles = cycles_between(low_km, high_km, max_days, inclination_deg)

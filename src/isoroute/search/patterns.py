@@ -82,7 +82,7 @@ def _screened(request: Request, index: int, patterns: list[Walker]) -> Floats:
     usable = replace(request.usable, clear=None, clouds=None)
     problem = Problem(replace(request, fleet=others, usable=usable), group, None, ())
     fleet, _ = read_fleet((replace(group, left_out=frozenset()),))
-    first = fleet[0].latest_ephemeris
+    first = fleet[0].reference_ephemeris
     scorer, is_star = problem.scorer(patterns[0].satellites), bool(group.settings.star)
 
     def score(pattern: Walker) -> Floats:

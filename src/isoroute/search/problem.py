@@ -235,7 +235,10 @@ class Problem:
         )
 
     def layout(self, count: int) -> Layout:
-        flying, planes = places_of(member.latest_ephemeris for member in self.flying), self.planes
+        flying, planes = (
+            places_of(member.reference_ephemeris for member in self.flying),
+            self.planes,
+        )
         if self.keeps_its_planes:
             planes = max(1, len(planes_of(flying[:, RAAN_DEG])))
         layout = Layout(count, flying, planes, *self._raan_range_deg, self._rideshares_deg)
@@ -255,7 +258,7 @@ class Problem:
         """The RAAN from which new planes start, and how far east of it they may lie."""
         if not self.local_times:
             fleet, _ = read_fleet(self.request.fleet or (self.model,))
-            return round(select_current(fleet)[0].latest_ephemeris.raan_deg, 3), 360.0
+            return round(select_current(fleet)[0].reference_ephemeris.raan_deg, 3), 360.0
         first, last = (raan_at_local_time_deg(self.local_times[end]) for end in (0, -1))
         is_kept = self.template.orbit.is_sun_synchronous
         is_for_light = is_kept and self.scenario.constraints

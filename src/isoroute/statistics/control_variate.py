@@ -48,6 +48,7 @@ def correct_sampling_error(
         figures[0, column] += strength * (exact[column] - sampled[column])
 
     gap_s, remainder = _subtract_distribution(cloudy, sampled_control, strength)
+    # Only the list and its percentiles are taken from this, so the exponent plays no part.
     corrected = described_one(
         blank_figures(np.ones(1)),
         np.append(gap_s, exact_control.gap_s),

@@ -72,6 +72,16 @@ def test_a_mission_that_is_moved_keeps_its_instruments_together():
     assert result.after_loss.cases == 2
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_moved_mission_keeps_instruments_that_differ_only_in_their_limits(order):
+    by_day = isoroute.mission("sentinel-2", ltan="22:00")
+    any_hour = isoroute.mission("sentinel-2", ltan="22:00", min_sun_elevation_deg="none")
+    polar_night = {"at": (70, 10), "start": "2026-12-01", "days": 20}
+    together = isoroute.revisit(*[by_day, any_hour][::order], **polar_night)
+    assert together.places[0].looks == isoroute.revisit(any_hour, **polar_night).places[0].looks > 0
+    assert len(by_day + any_hour) == 3
+
+
 def test_spacecraft_given_by_settings_are_never_merged():
     narrow, wide = (isoroute.fleet(repeat="15/1", swath_km=swath_km) for swath_km in (100, 900))
     assert (narrow + wide).names == ("satellite 1", "satellite 2")

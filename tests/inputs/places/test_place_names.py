@@ -60,7 +60,7 @@ def test_a_point_in_any_usual_spelling(text):
         ("46.9", "is not a point"),
         ("2600000,1200000", "projected"),
         ("Bernn", "Did you mean Bern"),
-        ("Kenya", "--region"),
+        ("Kenya", 'region="Kenya"'),
         ("Alaska", "is an area"),
         ("Wales", "is an area"),
         ("Springfield", "Springfield, MO.*Springfield, MA"),
@@ -130,7 +130,7 @@ def test_a_country_or_continent_without_its_far_territories(name, inside, outsid
     [
         ("Congo", "Democratic Republic.* or Republic"),
         ("Kenia", "Did you mean Kenya"),
-        ("Bern", "--at"),
+        ("Bern", "give `at`"),
     ],
 )
 def test_a_name_that_is_no_one_area_is_refused(name, words):

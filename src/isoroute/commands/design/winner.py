@@ -120,7 +120,7 @@ def _placed(problem: Problem, fleet: Sequence[Spacecraft]) -> tuple[Placed, ...]
     existing_ids = {spacecraft.id for spacecraft in problem.flying}
 
     def describe(spacecraft: Spacecraft) -> Placed:
-        ephemeris = spacecraft.latest_ephemeris
+        ephemeris = spacecraft.reference_ephemeris
         return Placed(
             spacecraft.name,
             round(ephemeris.raan_deg, 9) % 360,

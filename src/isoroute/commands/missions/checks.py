@@ -46,7 +46,7 @@ def checks_of(groups: Sequence[Group], source: ElementSource) -> tuple[tuple[Che
         sets, set_notes = group.element_sets()
         newest = {one.catalog_number: one for one in sorted(sets, key=lambda one: one.epoch_s)}
         for spacecraft in group.select_mission_fleet():
-            if not spacecraft.latest_ephemeris.is_from_catalogue:
+            if not spacecraft.reference_ephemeris.is_from_catalogue:
                 continue
             elements = newest.get(spacecraft.catalog_number)
             if elements is None and spacecraft.is_current:

@@ -123,4 +123,4 @@ def satellites_page(found: SatelliteFindings) -> Page:
     header = ("name", "number", "epoch", "altitude", "inclination", "eccentricity", "cycle")
     footnote = "A cycle is shown where the orbit and its drag make it likely that one is kept."
     table = Table(header, rows, "", footnote, (0,))
-    return Page([f"{counted(len(rows), 'satellite')}."], [table], (), found.warnings)
+    return Page([f"{counted(len(found.fleet), 'satellite')}."], [table], (), found.warnings)

@@ -31,7 +31,7 @@ from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
 from isoroute.model import earth
 from isoroute.model.sensor import NO_SENSOR, passes_text, reach_deg
-from isoroute.model.spacecraft import Observer, list_names, list_observers
+from isoroute.model.spacecraft import Observer, group_observers, list_observers
 from isoroute.planning.assumptions import ground_text
 from isoroute.planning.one_orbit import lattice_of
 from isoroute.planning.plan import plan_of, plan_on
@@ -165,4 +165,4 @@ def _assumptions(request: OrbitRequest, fleet: list[Observer], ground: str) -> t
 def _fleet_text(fleet: list[Observer]) -> str:
     least = "its own least swath" * (fleet[0].sensor is NO_SENSOR)
     sensors = {f"{least or one.sensor} on {passes_text(one.passes)}": None for one in fleet}
-    return f"{counted(len(list_names(fleet)), 'satellite')} with {' or '.join(sensors)}"
+    return f"{counted(len(group_observers(fleet)), 'satellite')} with {' or '.join(sensors)}"

@@ -33,7 +33,7 @@ def cloud_grid(value: object) -> CloudGrid:
     try:
         return _grid(_cover(path, variable), path, variable)
     except Invalid as fault:
-        raise FileError(f"{printable(path)}: {fault}") from None
+        raise FileError(f"{printable(path)}: " + fault.message) from None
 
 
 def _cover(path: str, variable: str) -> Cover:

@@ -9,7 +9,6 @@ from isoroute.base.words import listed
 from isoroute.model import earth
 from isoroute.model.identity import unify_namesakes
 from isoroute.model.spacecraft import (
-    Instrument,
     Observer,
     Spacecraft,
     SpacecraftId,
@@ -34,7 +33,7 @@ def merge_duplicates(
         return fleet, ()
     entries: dict[tuple[SpacecraftId, Hashable], list[Observer]] = defaultdict(list)
     for row in list_observers(fleet):
-        entries[row.spacecraft.id, _make_instrument_key(row.instrument)].append(row)
+        entries[row.spacecraft.id, _make_instrument_key(row)].append(row)
 
     rows_by_id: dict[SpacecraftId, list[Observer]] = defaultdict(list)
     merged, followed = [], []
@@ -62,8 +61,15 @@ def merge_duplicates(
     return group_observers(rows), notes
 
 
-def _make_instrument_key(instrument: Instrument) -> Hashable:
-    """Make a key that is equal for two listings of one instrument. Defaults play no part."""
+def _make_instrument_key(row: Observer) -> Hashable:
+    """Make a key that is equal for two listings of one instrument.
+
+    An element file does not know a real instrument's default constraints, or that it is a radar.
+    Those are left out, so that the file's entry matches the catalogue's.
+    """
+    instrument = row.instrument
+    if row.spacecraft.is_hypothetical:
+        return instrument
     requested = tuple(item for item in instrument.constraints if not item.is_default)
     return instrument.sensor, instrument.passes, requested
 

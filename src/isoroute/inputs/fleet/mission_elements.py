@@ -50,7 +50,11 @@ def refuse_without_elements(group: Group) -> None:
         raise InputError(
             f"{name} holds no repeat cycle, so it needs element sets of catalogue number "
             f"{sensor.fleet[0].catalog_number}{lacks}."
-            + Hint("Add {elements=FILE}, or download them with {elements=celestrak}.")
+            + Hint(
+                "Add {elements=FILE}"
+                "[, or download them: {command:revisit=$name elements=celestrak}]",
+                name=name,
+            )
         )
 
 

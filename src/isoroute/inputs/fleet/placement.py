@@ -66,7 +66,7 @@ def move_to_new_orbit(fleet: Sequence[Spacecraft], settings: FleetSettings) -> S
         return fleet
 
     def move(spacecraft: Spacecraft) -> Spacecraft:
-        old, inclination_deg = spacecraft.latest_ephemeris, get_inclination_deg(settings)
+        old, inclination_deg = spacecraft.reference_ephemeris, get_inclination_deg(settings)
         if settings.inclination_deg is None and not old.orbit.is_sun_synchronous:
             inclination_deg = old.orbit.inclination_deg
         orbit = build_orbit(settings, inclination_deg)
@@ -87,7 +87,7 @@ def arrange_fleet(
         return fleet, ()
     current = _select_current_once(fleet)
     fleet, holding_notes = hold(current, detect=True)
-    ephemerides = [spacecraft.latest_ephemeris for spacecraft in fleet]
+    ephemerides = [spacecraft.reference_ephemeris for spacecraft in fleet]
     orbit = ephemerides[0].orbit
     if pattern and any(ephemeris.orbit != orbit for ephemeris in ephemerides):
         rule = "needs one orbit, and the source has several." + Hint(
@@ -95,7 +95,7 @@ def arrange_fleet(
         )
         raise SettingError("walker" if settings.walker else "positions_deg", pattern, rule)
     for spacecraft in fleet:
-        if not spacecraft.latest_ephemeris.is_near_circular:
+        if not spacecraft.reference_ephemeris.is_near_circular:
             raise InputError(
                 f"{spacecraft.name} is eccentric, and patterns and --ltan need round orbits."
             )

@@ -88,7 +88,7 @@ def _area(value: Any) -> Area:
         own = value.get("name") if isinstance(value, Mapping) else None
         return area_of(found, field_text(own) or UNNAMED_REGION, ())
     except Invalid as fault:
-        raise Invalid(f"cannot be used: {fault}") from None
+        raise Invalid("cannot be used: " + fault.message) from None
 
 
 def _from_file(path: str) -> Area:
@@ -99,7 +99,7 @@ def _from_file(path: str) -> Area:
     try:
         return area_of(found, name, (path, *found.paths))
     except Invalid as fault:
-        raise FileError(f"{printable(path)}: {fault}") from None
+        raise FileError(f"{printable(path)}: " + fault.message) from None
 
 
 def area_of(found: Features, name: str, paths: tuple[str, ...]) -> Area:

@@ -80,7 +80,9 @@ def _from_items(items: list[Any], depth: int) -> Sites:
         except Invalid as fault:
             if len(items) == 1:
                 raise
-            raise Invalid(f"has {shown(item)} as its entry {number}, which {fault}") from None
+            raise Invalid(
+                f"has {shown(item)} as its entry {number}, which " + fault.message
+            ) from None
     return joined_sites([*found, *[_of(rows)] * bool(rows)])
 
 
@@ -184,7 +186,7 @@ def _in_memory(read: Any) -> Sites:
     try:
         return sites_of(read(), "the sites")
     except Invalid as fault:
-        raise Invalid(f"cannot be used: {fault}") from None
+        raise Invalid("cannot be used: " + fault.message) from None
 
 
 def _from_file(path: str) -> Sites:
@@ -194,7 +196,7 @@ def _from_file(path: str) -> Sites:
     try:
         return replace(sites_of(found, path), source=path, paths=(path, *found.paths))
     except Invalid as fault:
-        raise FileError(f"{printable(path)}: {fault}") from None
+        raise FileError(f"{printable(path)}: " + fault.message) from None
 
 
 def sites_of(found: Features, name: str) -> Sites:

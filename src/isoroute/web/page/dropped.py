@@ -65,6 +65,6 @@ def _places(content: bytes, name: str) -> dict[str, Any]:
             return {"key": "at", "content": site_values(sites), "notes": notes}
         area = area_of(found, name, ())
     except Invalid as fault:
-        raise FileError(f"{name}: {fault}") from None
+        raise FileError(f"{name}: " + fault.message) from None
     outline = geometry_of(area.polygons) | {"name": name}
     return {"key": "region", "content": outline, "notes": [one.text for one in area.notes]}
