@@ -8,10 +8,8 @@ import pytest
 from fastapi.testclient import TestClient
 
 import isoroute
-from isoroute.base.commands import COMMANDS
 from isoroute.base.hints import Hint
 from isoroute.inputs.options.spelling import spell_as_flag
-from isoroute.inputs.options.table import OPTIONS
 from isoroute.web.app import create_app
 from isoroute.web.refusals import spell_by_names
 
@@ -96,5 +94,7 @@ def test_every_hint_in_the_source_names_options_and_commands_that_exist():
     ]
     # A formatted template could take the user's text for markup.
     assert len(templates) > 50 and all(isinstance(node, ast.Constant) for node in templates)
-    named = {name for node in templates for name in re.findall(r"\{([^=}]+)", node.value)}
-    assert named <= OPTIONS.keys() | {f"command:{name}" for name in COMMANDS}
+    for template in (node.value for node in templates):
+        hint = Hint(template, **dict.fromkeys(re.findall(r"\$(\w+)", template), "x"))
+        # Either spelling fails on a name that is not in its table.
+        assert not set("{}[]$") & set(hint.spell(spell_as_flag) + str(hint))

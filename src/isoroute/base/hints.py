@@ -6,7 +6,7 @@ It is too dark. Give more `days`, or `clock="daylight"`.
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from string import Template
 from typing import NamedTuple
 
@@ -56,6 +56,9 @@ class Message:
     def __init__(self, *parts: "str | Reference | Message") -> None:
         self._parts = parts
 
+    def _get_parts(self) -> "Sequence[str | Reference | Message]":
+        return self._parts
+
     def __add__(self, other: "str | Message") -> "Message":
         return Message(self, other)
 
@@ -71,7 +74,7 @@ class Message:
     def spell(self, spelling: Spelling) -> str:
         """Write the message for one front end, without the advice that its users cannot follow."""
         pieces = []
-        for part in self._parts:
+        for part in self._get_parts():
             if isinstance(part, str):
                 pieces.append(part)
             elif isinstance(part, Message):
@@ -81,7 +84,7 @@ class Message:
         return "".join(pieces)
 
     def list_option_keys(self) -> Iterator[str]:
-        for part in self._parts:
+        for part in self._get_parts():
             if isinstance(part, Message):
                 yield from part.list_option_keys()
             elif isinstance(part, OptionReference):
@@ -92,7 +95,7 @@ class _Advice(Message):
     """Text that is left out if the front end lacks an option or a command that it names."""
 
     def spell(self, spelling: Spelling) -> str:
-        references = (part for part in self._parts if isinstance(part, Reference))
+        references = (part for part in self._get_parts() if isinstance(part, Reference))
         return super().spell(spelling) if all(map(spelling, references)) else ""
 
 
@@ -106,19 +109,23 @@ class Hint(_Advice):
     """
 
     def __init__(self, template: str, **values: object) -> None:
+        # Many hints are made in case of an error that never comes, so parsing waits until then.
+        self._template, self._values = template, values
+
+    def _get_parts(self) -> list[str | Reference | Message]:
         sentence: list[str | Reference | Message] = [" "]
         parts = sentence
-        for token in _TOKEN.split(template):
+        for token in _TOKEN.split(self._template):
             if token == "[":
                 parts = []
             elif token == "]":
                 sentence.append(_Advice(*parts))
                 parts = sentence
             elif token.startswith("{"):
-                parts.append(_parse_reference(token[1:-1], values))
+                parts.append(_parse_reference(token[1:-1], self._values))
             else:
-                parts.append(Template(token).substitute(values))
-        super().__init__(*sentence)
+                parts.append(Template(token).substitute(self._values))
+        return sentence
 
 
 def mention(key: str, value: object = "") -> Message:

@@ -23,11 +23,16 @@ def sample_for_gaps(all_looks: Evaluation, max_parallels: int, effort: float) ->
     """Sample the ground so that the overall gap figures are reproduced."""
     if all_looks.points:
         return _sample_points(all_looks, all_looks.plan.scenario)
+    scenario, surveyed = all_looks.plan.scenario, len(all_looks.worked_deg)
+    if surveyed > max_parallels and not scenario.request.usable.clouds:
+        # With one sky everywhere, calibration makes up for the parallels left out, and more than
+        # half of them would add little. It knows nothing of a cloud grid.
+        max_parallels = min(max_parallels, surveyed // 2)
     choice = choose_by_gaps(
         all_looks.worked,
         all_looks.worked_area,
         _limit_parallels(all_looks, max_parallels),
-        all_looks.plan.scenario.loss_exponent,
+        scenario.loss_exponent,
     )
     return _sample_parallels(all_looks, choice, effort)
 
