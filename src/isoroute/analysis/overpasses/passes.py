@@ -135,6 +135,8 @@ def _passes(
         for constraint, looks in found.rejected.items()
         if len(looks.site)
     }
+    # With millions of looks, this copy is a tenth of the peak memory.
+    del found
     looks, firsts = _sorted_out(lit, place, period_s, are_areas)
     refuse_past(limits.get().overpasses, len(firsts), "overpasses", "Ask for fewer places or days.")
     number = np.cumsum(np.bincount(firsts, minlength=len(looks.site))) - 1
