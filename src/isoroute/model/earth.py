@@ -35,6 +35,7 @@ EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
 EPOCH_JULIAN_DATE = 2461041.5
 #: Greenwich mean sidereal time at the epoch (IAU 1982).
 SIDEREAL_AT_EPOCH_RAD = math.radians(100.66085854)
+SIDEREAL_AT_EPOCH_DEG = math.degrees(SIDEREAL_AT_EPOCH_RAD)
 
 
 def seconds(moment: datetime) -> float:
@@ -52,6 +53,11 @@ def timestamp(time_s: float) -> str:
 
 def day_text(time_s: float) -> str:
     return timestamp(time_s)[:10]
+
+
+def sidereal_angle_rad(time_s: Real) -> Real:
+    """Return Greenwich mean sidereal time as an angle, which is not wrapped."""
+    return SIDEREAL_AT_EPOCH_RAD + ROTATION_RAD_S * time_s
 
 
 def prime_vertical_km(sin_latitude: float) -> float:

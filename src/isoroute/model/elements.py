@@ -70,6 +70,6 @@ class ElementSet:
         """Time (s) and longitude (degrees) of the mean ascending node nearest the epoch."""
         past_node_turns = math.remainder(self.perigee_deg + self.mean_anomaly_deg, 360) / 360
         past_node_s = past_node_turns * orbit.nodal_period_s
-        sidereal_deg = math.degrees(earth.SIDEREAL_AT_EPOCH_RAD + ROTATION_RAD_S * self.epoch_s)
+        sidereal_deg = math.degrees(earth.sidereal_angle_rad(self.epoch_s))
         longitude_deg = self.raan_deg - sidereal_deg + 360 * past_node_s / orbit.nodal_day_s
         return self.epoch_s - past_node_s, math.remainder(longitude_deg, 360)

@@ -18,8 +18,6 @@ MAX_NEAR_CIRCULAR_ECCENTRICITY = 0.02
 #: The time step for differentiating positions. Its truncation error is 0.02 mm/s in low orbit.
 _VELOCITY_STEP_S = 0.1
 
-_SIDEREAL_AT_EPOCH_DEG = math.degrees(earth.SIDEREAL_AT_EPOCH_RAD)
-
 
 class Positions(NamedTuple):
     """Earth-fixed positions at those of the requested times for which there is one."""
@@ -155,7 +153,7 @@ class Ephemeris(ABC):
     def raan_deg(self) -> float:
         """The right ascension of the ascending node at `earth.EPOCH`."""
         turned_deg = 360 * self.node_time_s / self.orbit.nodal_day_s
-        return (self.node_longitude_deg + turned_deg + _SIDEREAL_AT_EPOCH_DEG) % 360
+        return (self.node_longitude_deg + turned_deg + earth.SIDEREAL_AT_EPOCH_DEG) % 360
 
     def first_node(self, after_s: float = 0.0) -> tuple[float, float]:
         """Return the longitude (turns) and delay (revolutions) of the next ascending node."""
@@ -171,20 +169,18 @@ def rotate_about_pole(vectors: Floats, angle_rad: Floats) -> Floats:
 
 
 def to_inertial(position_km: Floats, time_s: Floats) -> Floats:
-    sidereal_rad = earth.SIDEREAL_AT_EPOCH_RAD + earth.ROTATION_RAD_S * time_s
-    return rotate_about_pole(position_km, sidereal_rad)
+    return rotate_about_pole(position_km, earth.sidereal_angle_rad(time_s))
 
 
 def to_earth_fixed(position_km: Floats, time_s: Floats) -> Floats:
-    sidereal_rad = earth.SIDEREAL_AT_EPOCH_RAD + earth.ROTATION_RAD_S * time_s
-    return rotate_about_pole(position_km, -sidereal_rad)
+    return rotate_about_pole(position_km, -earth.sidereal_angle_rad(time_s))
 
 
 def raan_at_local_time_deg(ltan: time) -> float:
     """Return the right ascension, at `earth.EPOCH`, of a node with this mean local time."""
     hours = ltan.hour + ltan.minute / 60 + ltan.second / 3600
-    return (15 * hours + _SIDEREAL_AT_EPOCH_DEG) % 360
+    return (15 * hours + earth.SIDEREAL_AT_EPOCH_DEG) % 360
 
 
 def local_time_h(raan_deg: float) -> float:
-    return (raan_deg - _SIDEREAL_AT_EPOCH_DEG) / 15 % 24
+    return (raan_deg - earth.SIDEREAL_AT_EPOCH_DEG) / 15 % 24

@@ -22,7 +22,7 @@ def subsolar_point(time_s: Floats) -> tuple[Floats, Floats]:
     obliquity = np.radians(23.439291 - 0.0130042 * centuries)
     ascension = np.arctan2(np.cos(obliquity) * np.sin(longitude), np.cos(longitude))
     ascension += np.round((longitude - ascension) / (2 * np.pi)) * 2 * np.pi
-    sidereal = earth.SIDEREAL_AT_EPOCH_RAD + earth.ROTATION_RAD_S * time_s
+    sidereal = earth.sidereal_angle_rad(time_s)
     return np.arcsin(np.sin(obliquity) * np.sin(longitude)), (ascension - sidereal) / (2 * np.pi)
 
 

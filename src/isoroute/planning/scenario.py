@@ -6,7 +6,10 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from isoroute.access.constraints.sun_elevation import MinSunElevation
+from isoroute.base.arrays import Floats
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
@@ -130,6 +133,10 @@ class Scenario:
 
     def span_at(self, latitude_deg: float) -> Span:
         return self.spans[-1 if latitude_deg < 0 else 0]
+
+    def find_starts_s(self, latitude_deg: Floats) -> Floats:
+        """Find when the span of each latitude starts, since the south may have its own."""
+        return np.where(latitude_deg < 0, self.spans[-1].start_s, self.span.start_s)
 
     @property
     def geometry(self) -> Geometry:

@@ -29,8 +29,7 @@ class MeanElements(Ephemeris):
     ) -> Self:
         """Place a spacecraft by its RAAN and argument of latitude at `earth.EPOCH`."""
         time_s = -phase_deg / 360 * orbit.nodal_period_s
-        sidereal_deg = math.degrees(earth.SIDEREAL_AT_EPOCH_RAD)
-        longitude_deg = raan_deg - sidereal_deg - 360 * time_s / orbit.nodal_day_s
+        longitude_deg = raan_deg - earth.SIDEREAL_AT_EPOCH_DEG - 360 * time_s / orbit.nodal_day_s
         return cls(orbit, time_s, longitude_deg, node_source)
 
     @classmethod

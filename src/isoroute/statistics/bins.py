@@ -33,7 +33,7 @@ def condensed(gap_s: Floats, weight: Floats) -> tuple[Floats, Floats]:
     means_s, totals, bins = _bins(gap_s, weight, FINE_BITS)
     below = np.cumsum(totals)
     median, p95 = bins[np.searchsorted(below, below[-1] * (np.array([0.5, 0.95]) - 1e-9))]
-    own = _bin_of(gap_s, FINE_BITS)
+    own = find_bins(gap_s, FINE_BITS)
     kept, merged = np.flatnonzero((own == median) | (own == p95)), (bins != median) & (bins != p95)
     return np.append(means_s[merged], gap_s[kept]), np.append(totals[merged], weight[kept])
 
@@ -41,14 +41,14 @@ def condensed(gap_s: Floats, weight: Floats) -> tuple[Floats, Floats]:
 def _bins(gap_s: Floats, weight: Floats, bits: int) -> tuple[Floats, Floats, Ints]:
     """Mean, weight and number of each bin in use. A mean can round into the next bin."""
     longest_s = gap_s.max()
-    lowest, highest = _bin_of(np.array([gap_s.min(), longest_s]), bits).tolist()
+    lowest, highest = find_bins(np.array([gap_s.min(), longest_s]), bits).tolist()
     bins = np.zeros(highest - lowest + 2, _BIN)
     count = _add_up(gap_s, gap_s.view(np.int64), weight, 52 - bits, lowest, longest_s, bins)
     return bins["gap_s"][:count].copy(), bins["weight"][:count].copy(), bins["number"][:count]
 
 
-def _bin_of(gap_s: Floats, bits: int) -> Ints:
-    """The leading bits of a positive float rise with its logarithm."""
+def find_bins(gap_s: Floats, bits: int) -> Ints:
+    """Find each gap's bin number: the float's leading bits, which rise with its logarithm."""
     return gap_s.view(np.int64) >> (52 - bits)
 
 

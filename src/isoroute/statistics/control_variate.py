@@ -8,7 +8,7 @@ share most of their error, so the known error of one corrects the other.
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.statistics.bins import MEDIUM_BITS
+from isoroute.statistics.bins import MEDIUM_BITS, find_bins
 from isoroute.statistics.gap_table import (
     EFFECTIVE,
     MEAN,
@@ -20,9 +20,6 @@ from isoroute.statistics.gap_table import (
     blank_figures,
     described_one,
 )
-
-#: The bits of a float's mantissa, of which a bin keeps the leading `MEDIUM_BITS`.
-_MANTISSA_BITS = 52
 
 
 def correct_sampling_error(
@@ -62,7 +59,7 @@ def correct_sampling_error(
 def _subtract_distribution(table: GapTable, part: GapTable, weight: float) -> tuple[Floats, Floats]:
     """Subtract `weight` times one distribution from another, bin by bin, without going below 0."""
     gap_s = np.append(table.gap_s, part.gap_s)
-    _, bins = np.unique(gap_s.view(np.int64) >> (_MANTISSA_BITS - MEDIUM_BITS), return_inverse=True)
+    _, bins = np.unique(find_bins(gap_s, MEDIUM_BITS), return_inverse=True)
     table_bins, part_bins = np.split(bins, [len(table.gap_s)])
     present = np.bincount(table_bins, table.frequency, len(bins))[table_bins]
     removed = weight * np.bincount(part_bins, part.frequency, len(bins))[table_bins]

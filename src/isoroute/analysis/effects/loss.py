@@ -249,7 +249,7 @@ class _LossScreen:
             table = chunk.table.keep_observers(remaining)
             seen = np.flatnonzero(np.diff(table.starts))
             north_deg, east_deg = table.points.latitude_deg[seen], table.points.longitude_deg[seen]
-            opening_s = np.where(north_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)
+            opening_s = scenario.find_starts_s(north_deg)
             from_s = np.append(opening_s, table.end_s[table.starts[seen + 1] - 1])
             to_s = np.append(table.start_s[table.starts[seen]], opening_s + scenario.span.length_s)
             waits_s = to_s - from_s

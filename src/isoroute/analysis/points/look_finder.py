@@ -114,7 +114,7 @@ class LookFinder:
     ) -> GapTable:
         """From the looks that count there, if they are known already."""
         scenario, looks = self._scenario, looks or self.looks_at(latitude_deg, longitude_deg)
-        first_s = np.where(latitude_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)
+        first_s = scenario.find_starts_s(latitude_deg)
 
         def clock(site: Ints, from_s: Floats, to_s: Floats) -> Floats:
             place_deg = latitude_deg[site], longitude_deg[site]

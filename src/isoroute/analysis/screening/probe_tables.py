@@ -101,7 +101,7 @@ def probes_for(design: DesignPlan, draw: Draw) -> Probes:
     point = np.arange(len(north_deg)).repeat(each)
     offset = random.random(len(north_deg))[point] if len(north_deg) > 1 else 0.5
     along = (np.tile(np.arange(each), len(north_deg)) + offset) / each * (not is_periodic)
-    first_s = np.where(north_deg < 0, scenario.spans[-1].start_s, scenario.span.start_s)[point]
+    first_s = scenario.find_starts_s(north_deg)[point]
     if _is_for_any_year(design):
         first_s += 365 * DAY_S * random.integers(_YEARS, size=len(point))
     probes = np.zeros(len(point), PROBE)
