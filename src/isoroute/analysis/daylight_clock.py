@@ -60,7 +60,9 @@ def daylit_waits(
     to_s = np.where(np.isinf(start) & np.isinf(end), from_s, to_s)
     place_deg = np.full(len(west), cut.latitude_deg), longitudes_deg((west + east) / 2)
     lit_s = daylight_s(max(least_deg, -90), *place_deg, from_s, to_s)
-    round_ones = (one for one in scenario.observers if isinstance(one.sensor, RoundSensor))
+    round_ones = (
+        observer for observer in scenario.observers if isinstance(observer.sensor, RoundSensor)
+    )
     lit_s = _without_dusk(lit_s, to_s - from_s, 2 * max(map(tick_for_s, round_ones), default=0.0))
     timed = Rectangles(
         west,

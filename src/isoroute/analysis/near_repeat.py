@@ -117,7 +117,7 @@ def _text(
     axis_km = scenario.observers[0].orbit.semi_major_axis_km
     rise_km = 2 / 3 * axis_km * drift_revs_day / cycle.revolutions_per_day
     apart = f"{abs(rise_km):.1f} km" if abs(rise_km) >= 0.1 else f"{1000 * abs(rise_km):.0f} m"
-    at_any_hour = " even with no limit on the Sun" * scenario.has_sun_limit
+    at_any_hour = " even with no limit on the Sun" if scenario.has_sun_limit else ""
     share = f"{unseen:.0%}" if 0.01 <= unseen <= 0.99 else percent(unseen)
     return (
         f"The orbit nearly repeats: {cycle} is {apart} {'higher' if rise_km > 0 else 'lower'}, and "

@@ -223,8 +223,8 @@ def _distribute_constraint(study: Study, key: str, is_taken: bool) -> Study:
 
     If the command does not take the option, it moves to the question, to be reported as ignored.
     """
-    given = (group.settings.get_constraint(key) for group in study.groups)
-    values = [study.question.get(key) if value is None else value for value in given]
+    group_values = (group.settings.get_constraint(key) for group in study.groups)
+    values = [study.question.get(key) if value is None else value for value in group_values]
     if values.count(None) == len(values):
         return study
     groups = tuple(

@@ -31,7 +31,7 @@ class Span:
         return self.start_s + self.length_s
 
     def contains(self, other: "Span") -> bool:
-        """Whether both are windows, and `other` lies within this one."""
+        """Check that both are windows, and `other` lies within this one."""
         are_windows = not (self.periodic or other.periodic)
         return are_windows and self.start_s <= other.start_s and other.end_s <= self.end_s
 

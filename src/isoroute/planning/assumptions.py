@@ -81,12 +81,14 @@ def when_text(scenario: Scenario, winter: Winter) -> str:
 
 def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
     """The fleet, the ground and the dates, for a picture that travels without its table."""
-    sensors = {one.sensor for one in scenario.observers}
+    sensors = {observer.sensor for observer in scenario.observers}
     names = list_names(scenario.observers)
     fleet = _who(names) if len(names) > 8 or names[0].startswith(UNNAMED) else listed(names, 8)
     fleet += "".join(f" (Walker {one.pattern})" for one in scenario.request.chosen)
     orbit = scenario.observers[0].orbit
-    if names[0].startswith(UNNAMED) and all(one.orbit == orbit for one in scenario.observers):
+    if names[0].startswith(UNNAMED) and all(
+        observer.orbit == orbit for observer in scenario.observers
+    ):
         fleet += f" at {orbit.altitude_km:,.0f} km, inclined {orbit.inclination_deg:.1f}°"
     fleet += f", with {sensors.pop()}" if len(sensors) == 1 else ""
     if scenario.kind == "window":

@@ -80,12 +80,14 @@ def clock_limit_deg(observers: Sequence[Observer]) -> float:
 def radar_notes(groups: Sequence[Group]) -> Notes:
     """A limit that is asked for the whole fleet binds its radars too, which is seldom meant."""
     limited = [
-        one for one in groups if isinstance(one.settings.get_constraint(MinSunElevation.key), float)
+        group
+        for group in groups
+        if isinstance(group.settings.get_constraint(MinSunElevation.key), float)
     ]
     radars = [
-        one.label
-        for one in limited
-        if one.mission and catalogue.find(one.mission)[1].instrument.is_all_weather
+        group.label
+        for group in limited
+        if group.mission and catalogue.find(group.mission)[1].instrument.is_all_weather
     ]
     if not radars or len(radars) == len(groups) or len(limited) < len(groups):
         return ()

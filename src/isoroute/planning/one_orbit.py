@@ -47,8 +47,8 @@ def obstacle(scenario: Scenario) -> str:
         return scenario.unsteady or "a window is not a steady state"
     first, *others = scenario.observers
     if scenario.kind == "common period":
-        elsewhere = (one for one in others if one.orbit != first.orbit)
-        other = max(elsewhere, key=lambda one: one.spacecraft.id != first.spacecraft.id)
+        elsewhere = (observer for observer in others if observer.orbit != first.orbit)
+        other = max(elsewhere, key=lambda observer: observer.spacecraft.id != first.spacecraft.id)
         return f"{listed([first.name, other.name])} are on different orbits"
     for other in others:
         if other.sensor != first.sensor or other.passes != first.passes:

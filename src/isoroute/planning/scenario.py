@@ -112,7 +112,7 @@ class Scenario:
         if instruments:
             rows = [row for row in rows if instruments(row.instrument)]
         if span:
-            if not any(whole.contains(span) for whole in self.spans):
+            if not any(window.contains(span) for window in self.spans):
                 raise ValueError("A subset's interval must lie within the scenario's window.")
             rows = [row for row in rows if row.serves_in(span.start_s, span.end_s)]
             return replace(self.with_observers(rows), span=span, southern_span=None)

@@ -64,10 +64,10 @@ def _traces_on_a_parallel(
 ) -> tuple[float, float]:
     """An estimate, for the busiest parallel and for a usual one."""
     rates = [
-        traces_a_second(one, slice_s)
-        if isinstance(one.sensor, RoundSensor)
-        else (2 * len(one.sensor.strips) / one.orbit.nodal_period_s,) * 2
-        for one in scenario.observers
+        traces_a_second(observer, slice_s)
+        if isinstance(observer.sensor, RoundSensor)
+        else (2 * len(observer.sensor.strips) / observer.orbit.nodal_period_s,) * 2
+        for observer in scenario.observers
     ]
     busiest, usual = (length_s * sum(rate[k] for rate in rates) for k in (0, 1))
     return busiest, usual

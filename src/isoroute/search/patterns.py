@@ -72,8 +72,10 @@ def _with_best(request: Kind, index: int, count: int, allowed_us: float) -> Kind
     remark = (
         f"Walker {'star' if is_star else 'delta'} {best} is the best"
         f"{' found' * (chosen is not patterns)} of the {len(patterns):,} patterns of {count:,}, by "
-        f"the {objective.label}" + " after the worst loss" * bool(request.usable.lose)
+        f"the {objective.label}"
     )
+    if request.usable.lose:
+        remark += " after the worst loss"
     return replace(with_pattern(best), chosen=(*request.chosen, Chosen(best, f"{remark}.")))
 
 

@@ -307,7 +307,9 @@ class Problem:
             return np.array([seen, np.nan_to_num(seen * waiting / mean_s), seen * (1 - waiting)])
 
         model = self.template
-        kinds = Counter((one.orbit, one.sensor, one.passes) for one in self.design.existing)
+        kinds = Counter(
+            (observer.orbit, observer.sensor, observer.passes) for observer in self.design.existing
+        )
         total = np.zeros((3, len(self._all_round)))
         for (orbit, sensor, passes), number in kinds.items():
             total += number * supply(

@@ -231,8 +231,8 @@ def after_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
     if not evaluation.plan.scenario.request.usable.lose:
         return evaluation, 1
     with unreported():
-        found = evaluate_losses(evaluation, UsableEvaluation(evaluation), None)
-    return found.worst.usable.evaluation, 1 + min(found.cases, 8)
+        losses = evaluate_losses(evaluation, UsableEvaluation(evaluation), None)
+    return losses.worst.usable.evaluation, 1 + min(losses.cases, 8)
 
 
 def _score_patterns(scorer: Scorer, batch: list[tuple[Floats, int]]) -> list[Score]:

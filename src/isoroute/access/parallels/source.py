@@ -136,7 +136,7 @@ class TraceSource:
 
     @cached_property
     def _longest_period_s(self) -> float:
-        return max(one.orbit.nodal_period_s for one in self._observers)
+        return max(observer.orbit.nodal_period_s for observer in self._observers)
 
     def _joined(self, found: list[tuple[Floats, _Looks]], cut: Cut) -> Slices:
         if len(found) == 1 and found[0][1] == _Looks(0.0, ()):

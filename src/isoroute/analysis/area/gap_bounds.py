@@ -24,7 +24,10 @@ _SAME_TRACK_CELLS = 1e-8
 class Bounds:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        kinds = {(one.orbit, one.sensor, type(one.ephemeris)): one for one in scenario.observers}
+        kinds = {
+            (observer.orbit, observer.sensor, type(observer.ephemeris)): observer
+            for observer in scenario.observers
+        }
         self._kinds = list(kinds.values())
 
     @cached_property
@@ -70,7 +73,7 @@ class Bounds:
     @cached_property
     def _one_revolution(self) -> TraceSource:
         scenario = self._scenario
-        kinds = {(one.sensor, one.passes): one for one in scenario.observers}
+        kinds = {(observer.sensor, observer.passes): observer for observer in scenario.observers}
         return TraceSource(list(kinds.values()), scenario.span, scenario.geometry, SLICE_S)
 
     @cached_property
@@ -100,8 +103,8 @@ class Bounds:
         if not scenario.observers[0].orbit.repeat:
             return math.inf
         alike = defaultdict(list)
-        for one in scenario.observers:
-            alike[one.orbit, one.sensor, one.passes].append(one)
+        for observer in scenario.observers:
+            alike[observer.orbit, observer.sensor, observer.passes].append(observer)
         return max(map(_longest_on_a_track_s, alike.values()))
 
     def drift_s_per_deg(self, latitude_deg: Floats) -> Floats:
@@ -133,7 +136,7 @@ class Bounds:
     def ripple_deg(self, latitude_deg: Floats) -> Floats:
         """The change of latitude in which tracks that cross slide apart by the narrowest strip."""
         observers = self._scenario.observers
-        headings = {(one.orbit.inclination_deg, one.passes) for one in observers}
+        headings = {(observer.orbit.inclination_deg, observer.passes) for observer in observers}
         if len(headings) == 1 and observers[0].passes != "both":
             return np.full(len(latitude_deg), np.inf)
         narrowest = min(
@@ -162,7 +165,7 @@ def _longest_on_a_track_s(observers: list[Observer]) -> float:
     )
     tracks: dict[int, list[float]] = defaultdict(list)
     first_turns = observers[0].ephemeris.first_node()[0]
-    for turns, delay_revs in (one.ephemeris.first_node() for one in observers):
+    for turns, delay_revs in (observer.ephemeris.first_node() for observer in observers):
         cells = round((turns - first_turns) * revolutions / _SAME_TRACK_CELLS)
         whole, track = divmod(cells, round(1 / _SAME_TRACK_CELLS))
         # Each revolution takes it L cells west, so this many bring it to the first cell.

@@ -59,7 +59,7 @@ def is_small(scenario: Scenario, polygons: Any) -> Flags:
     """No strip may slip between the corners of its box, and no edge bend across it."""
     import shapely
 
-    kinds = {(one.sensor, one.orbit.altitude_km) for one in scenario.observers}
+    kinds = {(observer.sensor, observer.orbit.altitude_km) for observer in scenario.observers}
     narrowest_km = earth.MEAN_RADIUS_KM * min(
         np.ptp(
             [
@@ -95,7 +95,7 @@ def field_gaps(scenario: Scenario, polygons: Any) -> Fields:
     tables, few_edges, points = zip(*pieces, strict=True)
     table = stacked(tables)
     # Two passes that cross part by the time in which each flies across the polygon.
-    period_s = max(one.orbit.nodal_period_s for one in scenario.observers)
+    period_s = max(observer.orbit.nodal_period_s for observer in scenario.observers)
     varies_s = _diagonals_km(boxes) * period_s / (360 * _KM_IN_A_DEGREE)
     is_level = ~(varies_s > np.maximum(1.0, 2e-4 * table.figures[:, MAX]))
     area = shapely.area(polygons) * np.cos(np.radians(latitude_deg))

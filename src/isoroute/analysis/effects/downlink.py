@@ -125,7 +125,10 @@ class Downlink(Effect):
             ]
             is_wanted[once.observer] = False
         else:
-            parts, ends_s = [], np.minimum(last_s, [one.until_s for one in scenario.observers])
+            parts, ends_s = (
+                [],
+                np.minimum(last_s, [observer.until_s for observer in scenario.observers]),
+            )
             for followed_s in _FOLLOWED_S:
                 if is_wanted.any():
                     parts.append(found_in(Span(first_s, last_s + followed_s - first_s), is_wanted))

@@ -80,8 +80,8 @@ def search_cases(
             case = pick_extreme(pick, extend(case, run_length, choices))
         unchanged = position = 0
         while unchanged < lost_count and len(ranks) + choices <= allowed:
-            kept = case[:position] + case[position + 1 :]
-            swapped = pick_extreme(pick, [case, *extend(kept, 1, choices)])
+            other_losses = case[:position] + case[position + 1 :]
+            swapped = pick_extreme(pick, [case, *extend(other_losses, 1, choices)])
             unchanged = unchanged + 1 if swapped == case else 0
             case, position = swapped, (position + 1) % lost_count
     return {case: value for case, value in ranks.items() if len(case) == lost_count}

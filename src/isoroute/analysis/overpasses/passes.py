@@ -128,15 +128,15 @@ def _passes(
         looks, firsts = _sorted_out(looks, place, period_s, True)
         return np.bincount(looks.observer[firsts], minlength=len(observers))
 
-    found = finder.find_with_rejections(samples.latitude_deg, samples.longitude_deg)
-    lit = select(found.accepted)
+    all_accesses = finder.find_with_rejections(samples.latitude_deg, samples.longitude_deg)
+    lit = select(all_accesses.accepted)
     rejections = {
         constraint: count_passes(joined_looks([lit, select(looks)])) - count_passes(lit)
-        for constraint, looks in found.rejected.items()
+        for constraint, looks in all_accesses.rejected.items()
         if len(looks.site)
     }
     # With millions of looks, this copy is a tenth of the peak memory.
-    del found
+    del all_accesses
     looks, firsts = _sorted_out(lit, place, period_s, are_areas)
     refuse_past(limits.get().overpasses, len(firsts), "overpasses", "Ask for fewer places or days.")
     number = np.cumsum(np.bincount(firsts, minlength=len(looks.site))) - 1

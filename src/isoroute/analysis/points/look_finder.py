@@ -134,7 +134,10 @@ class LookFinder:
         """By satellite."""
         sample_deg = np.sort(latitude_deg)[:: math.ceil(len(latitude_deg) / _SAMPLE)]
         scale = len(latitude_deg) / len(sample_deg)
-        return [scale * expected_looks(one, span, sample_deg) for one in self._scenario.observers]
+        return [
+            scale * expected_looks(observer, span, sample_deg)
+            for observer in self._scenario.observers
+        ]
 
     def _flight(self, piece: _Piece) -> Flight:
         if not (flight := self._flights.get((piece.observer, piece.span))):

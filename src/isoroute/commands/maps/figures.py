@@ -58,8 +58,8 @@ def grid(found: MapFindings, shown: FigureOfMerit, axes: Axes) -> None:
             handles.append(Patch(facecolor=colour, label=text))
     if not np.isnan(values).all():
         top = np.nanmax(values)
-        wanted = without_days(top) * found.is_daylight(shown)
-        unit, size = unit_for(top, wanted) if shown.unit == "s" else ("", 1.0)
+        preferred_unit = without_days(top) if found.is_daylight(shown) else ""
+        unit, size = unit_for(top, preferred_unit) if shown.unit == "s" else ("", 1.0)
         coloured = mesh(
             values / size, cmap="viridis" if shown.is_higher_better else "viridis_r", vmin=0
         )

@@ -108,8 +108,8 @@ class RevisitMap(Result):
         from isoroute.render.style import on_axes
 
         found = self._view.findings
-        wanted = found.figure.key if kind is None else kind
-        matches = [figure for figure in found.arrays if wanted in (figure.key, figure.field)]
+        requested_key = found.figure.key if kind is None else kind
+        matches = [figure for figure in found.arrays if requested_key in (figure.key, figure.field)]
         if not matches:
             choices = ", ".join(figure.field for figure in found.arrays)
             raise InputError(f"There is no {shown(kind)} map. Choose from {choices}.")

@@ -58,7 +58,7 @@ def _mission_page(mission: Mission) -> Page:
         )
         for sensor in mission.sensors
     ]
-    notes = " ".join(f"{one.name}: {one.note}." for one in mission.sensors)
+    notes = " ".join(f"{sensor.name}: {sensor.note}." for sensor in mission.sensors)
     satellites = [
         (
             one.name,
@@ -71,7 +71,8 @@ def _mission_page(mission: Mission) -> Page:
             * (not mission.needs_elements),
         )
         for one in sorted(
-            list_observers(mission.sensors[0].fleet), key=lambda one: (one.name, one.since_s)
+            list_observers(mission.sensors[0].fleet),
+            key=lambda observer: (observer.name, observer.since_s),
         )
         if one.spacecraft.catalog_number
     ]

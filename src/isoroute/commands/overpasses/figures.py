@@ -44,7 +44,7 @@ def timeline(found: OverpassFindings, axes: Axes) -> None:
     """A row for each place, or for each satellite if there is one place."""
     if len(found.places) > 1:
         return _by_place(found, axes)
-    names, row = np.unique([one.name for one in found.observers], return_inverse=True)
+    names, row = np.unique([observer.name for observer in found.observers], return_inverse=True)
     row = row[found.passes.observer]
     looks = np.bincount(row, minlength=len(names))
     most = _MOST_SATELLITES - (np.count_nonzero(looks) > _MOST_SATELLITES)

@@ -18,7 +18,7 @@ from isoroute.render.vectors import Shape
 def labels_of(found: OverpassFindings) -> list[str]:
     """What each satellite's colour stands for: its mission, or itself if there is but one."""
     missions = list(map(mission_label, found.observers))
-    labels = missions if len(set(missions)) > 1 else [one.name for one in found.observers]
+    labels = missions if len(set(missions)) > 1 else [observer.name for observer in found.observers]
     return labels if len(set(labels)) <= len(DISTINCT) else ["the fleet"] * len(labels)
 
 
@@ -29,8 +29,8 @@ def colours_of(labels: list[str]) -> dict[str, str]:
 def geometries(found: OverpassFindings) -> Iterator[Any]:
     """One for each pass, in order."""
     carriers: dict[int, dict[Sensor, Observer]] = defaultdict(dict)
-    for index, one in zip(first_listed(found.observers), found.observers, strict=True):
-        carriers[index][one.sensor] = one
+    for index, observer in zip(first_listed(found.observers), found.observers, strict=True):
+        carriers[index][observer.sensor] = observer
     passes = found.passes
     for index, start_s, end_s in zip(
         passes.observer, passes.start_s.tolist(), passes.end_s.tolist(), strict=True

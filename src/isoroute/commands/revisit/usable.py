@@ -125,7 +125,7 @@ def _losses(found: RevisitFindings) -> str:
     def outcome(loss: Loss, says_which: bool = True) -> str:
         stats, gap_s = loss.overall, objective.get_value(loss.overall)
         is_sampled = objective.is_worst_case and stats.latitude_resolution_deg
-        name = objective.label + " found" * bool(is_sampled)
+        name = f"{objective.label} found" if is_sampled else objective.label
         if gap_s is not None:
             text = (upper_bound if objective.is_worst_case else duration)(
                 gap_s, 3, found.is_daylight

@@ -86,7 +86,7 @@ def front(found: TradeFindings, axes: Axes) -> None:
         axes.set_ylim(0, 1.08 * gap.max() or 1)
     axes.margins(x=0.1, y=0.1)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    name = found.ranked_by.label + " after the worst loss" * bool(cases[0].after_loss)
+    name = found.ranked_by.label + (" after the worst loss" if cases[0].after_loss else "")
     axes.set_ylabel(f"{name} ({unit}{' of daylight' * is_daylight})")
     axes.grid()
     legend_below(axes, 3)

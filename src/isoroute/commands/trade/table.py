@@ -36,9 +36,10 @@ def trade_headline(found: TradeFindings) -> str:
         holes = f" (but {percent(1 - stats.coverage)} unseen)" * (stats.coverage < 1)
         return f"{text} with {counted(case.satellites or 0, 'satellite')}{holes}"
 
-    name = found.ranked_by.label + " after the worst loss" * bool(front[0].after_loss)
+    name = found.ranked_by.label + (" after the worst loss" if front[0].after_loss else "")
     is_sampled = any(one.overall and one.overall.latitude_resolution_deg for one in front)
-    name += " found" * (is_sampled and found.ranked_by.is_worst_case)
+    if is_sampled and found.ranked_by.is_worst_case:
+        name += " found"
     if front[0].satellites == front[-1].satellites:
         return f"{opening}. The best {name} is {best(front[0])}, for {settings_text(front[0])}."
     return f"{opening}. The best {name} runs from {best(front[0])} to {best(front[-1])}."

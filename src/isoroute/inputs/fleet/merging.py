@@ -38,12 +38,12 @@ def merge_duplicates(
     rows_by_id: dict[SpacecraftId, list[Observer]] = defaultdict(list)
     merged, followed = [], []
     for (spacecraft_id, _), duplicates in entries.items():
-        kept = [_merge_period(rows, start_s) for rows in _group_by_period(duplicates)]
-        rows_by_id[spacecraft_id] += kept
-        if description := _describe_history(kept):
+        merged_rows = [_merge_period(rows, start_s) for rows in _group_by_period(duplicates)]
+        rows_by_id[spacecraft_id] += merged_rows
+        if description := _describe_history(merged_rows):
             followed.append(description)
-        elif len(kept) < len(duplicates):
-            merged.append(_describe_merge(kept[0], len(duplicates) // len(kept)))
+        elif len(merged_rows) < len(duplicates):
+            merged.append(_describe_merge(merged_rows[0], len(duplicates) // len(merged_rows)))
 
     rule = "at the newest epoch" if start_s is None else "at the epoch nearest the start"
     outcomes = ((rule, merged), ("with each sound set flown around its own epoch", followed))
@@ -129,6 +129,6 @@ def _describe_history(rows: list[Observer]) -> str:
     return f"{rows[0].name} ({len(history):,} sets, {first} to {last})"
 
 
-def _describe_merge(kept: Observer, entry_count: int) -> str:
-    epoch = earth.timestamp(kept.ephemeris.reference_time_s)
-    return f"{kept.name} ({entry_count} entries, kept {epoch})"
+def _describe_merge(chosen_row: Observer, entry_count: int) -> str:
+    epoch = earth.timestamp(chosen_row.ephemeris.reference_time_s)
+    return f"{chosen_row.name} ({entry_count} entries, kept {epoch})"

@@ -59,14 +59,25 @@ def refuse_without_elements(group: Group) -> None:
 
 
 def _loaded(groups: list[Group], source: ElementSource) -> list[Group]:
-    fleet = [one for group in groups if group.mission for one in group.select_mission_fleet()]
-    numbers = [one.catalog_number for one in fleet if one.is_current and one.catalog_number]
+    fleet = [
+        spacecraft
+        for group in groups
+        if group.mission
+        for spacecraft in group.select_mission_fleet()
+    ]
+    numbers = [
+        spacecraft.catalog_number
+        for spacecraft in fleet
+        if spacecraft.is_current and spacecraft.catalog_number
+    ]
     reading = reading_of(source, groups[0].place, numbers)
     file = source if isinstance(source, str) and not is_inline(source) else None
     held = {one.catalog_number for one in Group(reading=reading).candidates()} - {None}
-    if fleet and held.isdisjoint(one.catalog_number for one in fleet):
+    if fleet and held.isdisjoint(spacecraft.catalog_number for spacecraft in fleet):
         wanted = [
-            f"{one.name} ({one.catalog_number or 'no number'})" for one in fleet if one.is_current
+            f"{spacecraft.name} ({spacecraft.catalog_number or 'no number'})"
+            for spacecraft in fleet
+            if spacecraft.is_current
         ]
         raise InputError(
             f"{file or 'The elements'}: there is no element set for {listed(wanted, 8)}. "

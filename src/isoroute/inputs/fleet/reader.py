@@ -139,7 +139,7 @@ def _read_source(
 
 
 def _apply_mission_defaults(
-    requested: Instrument, default: Instrument, given: FleetSettings
+    requested: Instrument, default: Instrument, user_settings: FleetSettings
 ) -> Instrument:
     """Add the catalogue's default constraints, except those for which a value is given.
 
@@ -148,9 +148,9 @@ def _apply_mission_defaults(
     defaults = tuple(
         constraint
         for constraint in default.constraints
-        if given.get_constraint(constraint.key) is None and not given.incidence_deg
+        if user_settings.get_constraint(constraint.key) is None and not user_settings.incidence_deg
     )
-    is_as_flown = defaults == default.constraints and not given.passes
+    is_as_flown = defaults == default.constraints and not user_settings.passes
     return requested._replace(
         constraints=defaults + requested.constraints,
         is_all_weather=requested.is_all_weather or default.is_all_weather,

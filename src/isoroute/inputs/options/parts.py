@@ -117,11 +117,13 @@ class FleetSettings(Part):
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        given = [key for key in settings if key in cls.__dataclass_fields__ or key in CONSTRAINTS]
+        given_keys = [
+            key for key in settings if key in cls.__dataclass_fields__ or key in CONSTRAINTS
+        ]
         return cls(
-            **{key: settings[key] for key in given if key not in CONSTRAINTS},
+            **{key: settings[key] for key in given_keys if key not in CONSTRAINTS},
             constraints=tuple((key, settings[key]) for key in CONSTRAINTS if key in settings),
-            given=tuple(given),
+            given=tuple(given_keys),
         )
 
     def _get_values(self) -> Settings:
@@ -135,8 +137,10 @@ class FleetSettings(Part):
     def with_constraint(self, key: str, value: ConstraintValue | None) -> Self:
         """Set a constraint option, or remove it with None."""
         values = dict(self.constraints) | {key: value}
-        kept = ((name, values.get(name)) for name in CONSTRAINTS)
-        return replace(self, constraints=tuple((name, v) for name, v in kept if v is not None))
+        ordered_pairs = ((name, values.get(name)) for name in CONSTRAINTS)
+        return replace(
+            self, constraints=tuple((name, v) for name, v in ordered_pairs if v is not None)
+        )
 
 
 NO_SETTINGS = FleetSettings()

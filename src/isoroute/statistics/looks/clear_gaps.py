@@ -49,7 +49,7 @@ _LONGEST_LOOK_S = 3 * 3600.0
 def counted_gaps(
     table: LookTable, weather: Weather, rules: Rules, remaining: Flags | None = None
 ) -> tuple[GapTable, Records]:
-    """A row of figures for each row of a look table, and its `MONTH`s.
+    """Compute a row of figures for each row of a look table, and its `MONTH`s.
 
     The longest gap is infinite where no sure look bounds it. `remaining` is by observer.
     """

@@ -38,12 +38,12 @@ class LookTable(NamedTuple):
 
     def keep_observers(self, remaining: Flags) -> "LookTable":
         """Keep the looks of the flagged observers."""
-        kept = remaining[self.observer]
+        is_kept = remaining[self.observer]
         return self._replace(
-            starts=np.append(0, np.cumsum(kept))[self.starts],
-            observer=self.observer[kept],
-            start_s=self.start_s[kept],
-            end_s=self.end_s[kept],
+            starts=np.append(0, np.cumsum(is_kept))[self.starts],
+            observer=self.observer[is_kept],
+            start_s=self.start_s[is_kept],
+            end_s=self.end_s[is_kept],
         )
 
     @property
