@@ -98,3 +98,20 @@ def test_every_hint_in_the_source_names_options_and_commands_that_exist():
         hint = Hint(template, **dict.fromkeys(re.findall(r"\$(\w+)", template), "x"))
         # Either spelling fails on a name that is not in its table.
         assert not set("{}[]$") & set(hint.spell(spell_as_flag) + str(hint))
+
+
+def test_the_refusal_of_an_eccentric_orbit_is_spelled_for_each_front_end():
+    molniya = {
+        "OBJECT_NAME": "MOLNIYA",
+        "EPOCH": "2026-01-01T00:00:00",
+        "MEAN_MOTION": 2.006,
+        "ECCENTRICITY": 0.7,
+        "INCLINATION": 63.4,
+        "RA_OF_ASC_NODE": 0,
+        "ARG_OF_PERICENTER": 270,
+        "MEAN_ANOMALY": 0,
+        "BSTAR": 0,
+    }
+    with pytest.raises(isoroute.InputError, match="`ltan` need round") as refused:
+        isoroute.revisit(elements=[molniya], swath_km=100, ltan="10:30")
+    assert "--ltan need round" in refused.value.message.spell(spell_as_flag)

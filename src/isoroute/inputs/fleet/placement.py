@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import time
 
 from isoroute.base.errors import InputError, SettingError
-from isoroute.base.hints import Hint
+from isoroute.base.hints import Hint, mention
 from isoroute.base.notes import Notes
 from isoroute.inputs.fleet.current import select_current
 from isoroute.inputs.fleet.merging import merge_duplicates
@@ -97,7 +97,9 @@ def arrange_fleet(
     for spacecraft in fleet:
         if not spacecraft.reference_ephemeris.is_near_circular:
             raise InputError(
-                f"{spacecraft.name} is eccentric, and patterns and --ltan need round orbits."
+                f"{spacecraft.name} is eccentric, and patterns and "
+                + mention("ltan")
+                + " need round orbits."
             )
 
     positions_deg = _list_positions_deg(ephemerides, settings)
