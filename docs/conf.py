@@ -3,7 +3,7 @@
 import isoroute
 
 project, release = "isoroute", isoroute.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
 
 # In docstrings, `name` is code.
