@@ -99,8 +99,8 @@ __all__ = [
     "trade",
 ]
 
-# The public names that belong to no one question.
-_SHARED = (
+#: Modules with the public names that belong to no single command.
+_SHARED_MODULES = (
     "inputs.sources",
     "base.notes",
     "model.cycle",
@@ -114,14 +114,19 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         """Import each name when first used, so that the command starts without NumPy and Numba."""
-        questions = {
-            one.function: f"commands.{one.module or one.name}" for one in COMMANDS.values()
+        command_modules = {
+            command.function: f"commands.{command.module or command.name}"
+            for command in COMMANDS.values()
         }
+        if name in command_modules:
+            modules = [command_modules[name]]
+        else:
+            modules = [*_SHARED_MODULES, *command_modules.values()]
         if name in __all__:
-            for home in [questions[name]] if name in questions else [*_SHARED, *questions.values()]:
-                if found := getattr(import_module(f"isoroute.{home}"), name, None):
-                    globals()[name] = found
-                    return found
+            for module in modules:
+                if definition := getattr(import_module(f"isoroute.{module}"), name, None):
+                    globals()[name] = definition
+                    return definition
         raise AttributeError(f"module 'isoroute' has no attribute {name!r}")
 
 

@@ -1,63 +1,90 @@
-"""Quantities as a person would say them."""
+"""Formatting of durations and fractions for people to read."""
 
 import math
 
 DAY_S = 86400.0
 
-_UNITS = (("days", DAY_S, 1.5), ("h", 3600.0, 1.5), ("min", 60.0, 1.5), ("s", 1.0, 0.0))
+#: Seconds in each unit of time, largest first.
+_UNIT_LENGTHS_S = {"days": DAY_S, "h": 3600.0, "min": 60.0, "s": 1.0}
+#: A unit is used from this value upwards, so that 80 minutes is not printed as 1.33 h.
+_MIN_VALUE_IN_UNIT = 1.5
+#: Relative floating-point error to ignore when rounding a bound, so that 5 days does not become
+#: 5.01 days.
+_ROUNDING_TOLERANCE = 1e-9
 
 
-def unit_for(seconds: float, wanted: str = "") -> tuple[str, float]:
-    """The unit wanted, or else a fitting one, and the seconds in it."""
-    named = [(name, size) for name, size, _ in _UNITS if name == wanted]
-    fitting = [(name, size) for name, size, least in _UNITS if seconds >= least * size]
-    return (named or fitting)[0]
+def unit_for(seconds: float, preferred_unit: str = "") -> tuple[str, float]:
+    """Return the name and length in seconds of the preferred unit, or else of one that fits."""
+    if preferred_unit in _UNIT_LENGTHS_S:
+        return preferred_unit, _UNIT_LENGTHS_S[preferred_unit]
+    for unit, unit_s in _UNIT_LENGTHS_S.items():
+        if seconds >= _MIN_VALUE_IN_UNIT * unit_s:
+            return unit, unit_s
+    return "s", 1.0
 
 
 def without_days(seconds: float | None) -> str:
-    """The unit to want for a time of daylight, of which 24 hours are not a day."""
-    return "h" * (unit_for(max(seconds or 0.0, 0.0))[0] == "days")
+    """Return "h" if a duration of daylight would be printed in days, and otherwise "".
+
+    Twenty-four hours of daylight take longer than a day, so "days" would mislead.
+    """
+    return "h" if unit_for(seconds or 0.0)[0] == "days" else ""
 
 
-def duration(seconds: float | None, digits: int = 3, is_daylight: bool = False) -> str:
+def choose_gap_unit(seconds: float, is_daylight: bool, unit: str = "") -> tuple[str, float]:
+    """Return a unit's name and length in seconds: `unit` if set, and never days for daylight."""
+    if is_daylight and not unit:
+        unit = without_days(seconds)
+    return unit_for(seconds, unit)
+
+
+def duration(
+    seconds: float | None, digits: int = 3, is_daylight: bool = False, unit: str = ""
+) -> str:
+    """Format a duration to so many significant digits, such as "2.23 days". None gives "-"."""
     if not seconds:
-        return "-" if seconds is None else "0 s"
-    name, size = unit_for(max(seconds, 0.0), without_days(seconds) * is_daylight)
-    value = seconds / size
-    decimals = max(0, digits - len(str(int(round(value, digits - 1)))))
-    return f"{value:,.{decimals}f} {name}"
+        return "-" if seconds is None else f"0 {unit or 's'}"
+    unit, unit_s = choose_gap_unit(seconds, is_daylight, unit)
+    value = seconds / unit_s
+    return f"{value:,.{_count_decimals(round(value, digits - 1) or value, digits)}f} {unit}"
 
 
-def upper_bound(seconds: float, digits: int = 3, is_daylight: bool = False) -> str:
-    """Rounded up, so that "never more than" stays true. It has a digit less if that is exact."""
-    name, size = unit_for(seconds, without_days(seconds) * is_daylight)
-    # A few parts in 1e9 come from the arithmetic.
-    value = seconds / size * (1 - 1e-9)
-    decimals = max(0, digits - len(str(int(value))))
-    steps = math.ceil(value * 10**decimals)
-    shown = decimals - (decimals > 0 and steps % 10 == 0)
-    return f"{steps / 10**decimals:,.{shown}f} {name}"
+def upper_bound(seconds: float, digits: int = 3, is_daylight: bool = False, unit: str = "") -> str:
+    """Format a duration rounded up, so that "never more than" stays true."""
+    unit, unit_s = choose_gap_unit(seconds, is_daylight, unit)
+    value = seconds / unit_s * (1 - _ROUNDING_TOLERANCE)
+    decimals = _count_decimals(seconds / unit_s * (1 + _ROUNDING_TOLERANCE), digits)
+    return f"{math.ceil(value * 10**decimals) / 10**decimals:,.{decimals}f} {unit}"
 
 
 def lower_bound(seconds: float, digits: int = 4) -> str:
-    """Rounded down."""
-    name, size = unit_for(seconds)
-    value = seconds / size * (1 + 1e-9)
-    decimals = max(0, digits - len(str(int(value))))
-    return f"{math.floor(value * 10**decimals) / 10**decimals:,.{decimals}f} {name}"
+    """Format a duration rounded down, so that "at least" stays true."""
+    unit, unit_s = unit_for(seconds)
+    value = seconds / unit_s * (1 + _ROUNDING_TOLERANCE)
+    decimals = _count_decimals(value, digits)
+    return f"{math.floor(value * 10**decimals) / 10**decimals:,.{decimals}f} {unit}"
 
 
-def percent(share: float | None) -> str:
-    """Never rounds to none or to all what is neither."""
-    if share is None:
+def _count_decimals(value: float, digits: int) -> int:
+    """Return the decimal places that show `digits` digits, and at least two of a value below 1."""
+    if 0 < value < 1:
+        # Beyond six places a value is rounding noise.
+        return min(max(digits - 1, 1 - math.floor(math.log10(value))), 6)
+    return max(0, digits - len(str(int(value))))
+
+
+def percent(fraction: float | None) -> str:
+    """Format a fraction as a percentage, giving "0%" and "100%" only for exactly 0 and 1."""
+    if fraction is None:
         return "-"
-    if share in (0, 1):
-        return f"{share:.0%}"
-    if not 0.0005 <= share < 0.9995:
-        return "<0.1%" if share < 0.5 else ">99.9%"
-    return f"{share:.1%}"
+    if fraction in (0, 1):
+        return f"{fraction:.0%}"
+    if not 0.0005 <= fraction < 0.9995:
+        return "<0.1%" if fraction < 0.5 else ">99.9%"
+    return f"{fraction:.1%}"
 
 
 def days_text(seconds: float) -> str:
+    """Format a duration in days, such as "1 day" or "15.5 days"."""
     number = f"{seconds / DAY_S:,.5g}"
-    return f"{number} day{'s' * (number != '1')}"
+    return f"{number} day" if number == "1" else f"{number} days"

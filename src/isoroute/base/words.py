@@ -1,36 +1,46 @@
-"""The wording that all messages share."""
+"""Text normalisation, and the formatting of names and values in messages."""
 
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-_PLAIN = {"\r\n": "\n", "\r": "\n", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
-_PLAIN |= dict.fromkeys("\xa0\u2007\u2009\u202f", " ")
-#: Letters that Unicode does not take for a plain one with an accent.
+#: Line endings, minus signs, invisible marks and spaces that editors and spreadsheets write.
+_CHARACTER_REPLACEMENTS = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\u2212": "-",
+    **dict.fromkeys("\ufeff\u200b\x1a", ""),
+    **dict.fromkeys("\xa0\u2007\u2009\u202f", " "),
+}
+#: Letters that Unicode does not decompose into a base letter and an accent.
 _UNACCENTED = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
 )
-_NOT_A_LETTER = re.compile(r"[\W_]")
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]")
+#: A value quoted in a message is cut to this many characters, so that it fits on a line.
+_MAX_VALUE_LENGTH = 80
+#: Similarity above which a known word is suggested in preference to one with the same prefix.
+_CLOSE_MATCH_RATIO = 0.7
 
 
 def plain(text: str) -> str:
-    """With ordinary spaces, minus signs and line ends."""
+    """Replace unusual spaces, minus signs and line endings with their ASCII equivalents."""
     if text.isascii() and text.isprintable():
         return text
-    for odd, usual in _PLAIN.items():
-        text = text.replace(odd, usual)
+    for character, replacement in _CHARACTER_REPLACEMENTS.items():
+        text = text.replace(character, replacement)
     return text
 
 
 def folded(name: str) -> str:
-    """For comparing names: without letter case, accents, spaces or punctuation."""
+    """Reduce a name to a comparison key without letter case, accents, spaces or punctuation."""
     if not name.isascii():
         name = unicodedata.normalize("NFKD", name.casefold().translate(_UNACCENTED))
-    return _NOT_A_LETTER.sub("", name.lower())
+    return _NOT_ALPHANUMERIC.sub("", name.lower())
 
 
 def shown(value: object) -> str:
-    """A value as it may stand in a message: short, on one line, and safe for a terminal."""
+    """Format a user's value for a message: short, on one line, and safe for a terminal."""
     if isinstance(value, float):
         return f"{value:.10g}"
     if isinstance(value, int) and abs(value) > 10**30:
@@ -40,33 +50,38 @@ def shown(value: object) -> str:
     if isinstance(value, tuple | list):
         text = "[" + ", ".join(shown(part) for part in value[:8]) + "]"
     else:
-        text = "".join(c if c.isprintable() else " " for c in str(value)[:81])
-    return (text if len(text) <= 80 else text[:77] + "...") or '""'
+        text = "".join(c if c.isprintable() else " " for c in str(value)[: _MAX_VALUE_LENGTH + 1])
+    if len(text) > _MAX_VALUE_LENGTH:
+        return text[: _MAX_VALUE_LENGTH - 3] + "..."
+    return text or '""'
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that suggests the known word most like a mistyped one, or nothing."""
+def nearest(word: str, known_words: Iterable[str]) -> str:
+    """Return " Did you mean X?" for the known word closest to a mistyped one, or else ""."""
     from difflib import get_close_matches
 
-    by_folded = {name.casefold(): name for name in known}
-    word = word[:80].casefold()
-    matches = get_close_matches(word, by_folded, n=1, cutoff=0.7)
-    matches = matches or [name for name in by_folded if len(word) > 2 and name.startswith(word)]
-    matches = matches or get_close_matches(word, by_folded, n=1)
-    return f" Did you mean {by_folded[matches[0]]}?" if matches else ""
+    spellings = {name.casefold(): name for name in known_words}
+    word = word[:_MAX_VALUE_LENGTH].casefold()
+    matches = get_close_matches(word, spellings, n=1, cutoff=_CLOSE_MATCH_RATIO)
+    if not matches and len(word) > 2:
+        matches = [name for name in spellings if name.startswith(word)]
+    if not matches:
+        matches = get_close_matches(word, spellings, n=1)
+    return f" Did you mean {spellings[matches[0]]}?" if matches else ""
 
 
-def listed(names: Sequence[str], most: int = 4) -> str:
-    """Names for a sentence: "A, B and C", or "A, B, C, D and 12 more"."""
-    if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+def listed(names: Sequence[str], max_names: int = 4) -> str:
+    """Join names for a sentence: "A, B and C", or "A, B, C, D and 12 more"."""
+    if len(names) > max_names:
+        return f"{', '.join(names[:max_names])} and {len(names) - max_names:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def opening_of(subject: str) -> str:
-    """For the start of a sentence. A file's name keeps its letters."""
+    """Capitalise a leading "the". Any other subject, such as a file name, keeps its case."""
     return f"T{subject[1:]}" if subject.startswith("the ") else subject
 
 
 def counted(number: int, noun: str) -> str:
+    """Format a number with its noun, such as "1 satellite" or "1,200 satellites"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

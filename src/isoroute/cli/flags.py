@@ -1,38 +1,50 @@
-"""A command's flags: those of the table of options, and those that say where the answer goes.
+"""The flags of each command: the library's options, plus flags that control the output.
 
-Values stay text here; the library parses them.
+Values stay as text here. The library parses them.
 """
 
 from isoroute.base.commands import EXPORTS, PICTURES, Command
 from isoroute.inputs.options.table import OPTIONS, Option, by_key, options_of
 
+#: Formats that can be written to standard output.
 PRINTABLE = ("table", "json", "csv", "ics", "geojson", "kml")
 
 # fmt: off
-#: These belong to the command alone. They are neither keywords nor keys of a study.
+#: Flags of the command line only. They are neither library keywords nor keys of a study.
 OUTPUTS = by_key(
-    Option("format", "output", "NAME", str, "What is printed.", "table"),
-    Option("output", "output", "FILE", str, "Write the result here; the suffix sets the format."),
-    Option("plot", "output", "FILE", str, "Draw a figure: PNG, SVG or PDF."),
-    Option("report", "output", "FILE.html", str, "Write one self-contained page."),
-    Option("save", "output", "FILE.toml", str, "Write a study that gives the same numbers."),
+    Option("format", "output", "NAME", str, "Format of the printed result.", "table"),
+    Option("output", "output", "FILE", str,
+           "Write the result to a file. The suffix sets the format."),
+    Option("plot", "output", "FILE", str, "Save a chart of the result as PNG, SVG or PDF."),
+    Option("report", "output", "FILE.html", str, "Write a self-contained HTML report."),
+    Option("save", "output", "FILE.toml", str, "Write a study file that reproduces the result."),
     Option("export", "output", "FILE", str,
            "Write the fleet as element sets: .tle, or OMM as .xml, .kvn or .json."),
+    Option("verbose", "output", "", str,
+           "Print all the assumptions: every orbit, sensor and catalogue note."),
 )
 # fmt: on
-SCHEDULER = Option("scheduler", "search", "ADDRESS", str, "Work on this Dask cluster.")
+SCHEDULER = Option(
+    "scheduler", "search", "ADDRESS", str, "Address of a Dask scheduler to run the work on."
+)
 FLAGS = OPTIONS | OUTPUTS | by_key(SCHEDULER)
 
 
-def file_kinds(command: Command) -> dict[str, tuple[str, ...]]:
-    """The command's flags that name a file to write, with the formats that each may have."""
+def list_file_flags(command: Command) -> dict[str, tuple[str, ...]]:
+    """Return the key of each flag that names an output file, with the formats that it allows."""
     kinds = {"output": command.formats, "plot": PICTURES, "report": ("report",), "save": ("study",)}
-    kinds = {key: own for key, own in kinds.items() if set(own) <= set(command.formats)}
+    kinds = {key: formats for key, formats in kinds.items() if set(formats) <= set(command.formats)}
     return kinds | ({"export": EXPORTS} if command.exports else {})
 
 
-def flags_of(command: Command) -> list[Option]:
+def list_flags(command: Command) -> list[Option]:
+    """Return all the flags that a command takes, in the order of its help."""
     printable = ", ".join(kind for kind in command.formats if kind in PRINTABLE)
-    outputs = [OUTPUTS["format"]._replace(help=f"One of {printable}.")]
-    outputs += [OUTPUTS[key] for key in file_kinds(command)]
-    return [*options_of(command.name).values(), *[SCHEDULER] * command.uses_executor, *outputs]
+    outputs = [OUTPUTS["format"]._replace(help=f"Format of the printed result: {printable}.")]
+    outputs += [OUTPUTS[key] for key in list_file_flags(command)]
+    if "sensor" in command.topics:
+        # Only a command that models sensors has assumptions to print.
+        outputs.append(OUTPUTS["verbose"])
+    if command.uses_executor:
+        outputs.insert(0, SCHEDULER)
+    return [*options_of(command.name).values(), *outputs]

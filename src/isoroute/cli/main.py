@@ -1,4 +1,4 @@
-"""The commands. Nothing heavy is imported until one of them runs."""
+"""The entry point of the `isoroute` command. Nothing heavy is imported until a command runs."""
 
 import gc
 from typing import Any
@@ -10,20 +10,20 @@ from isoroute.base.commands import COMMANDS
 from isoroute.base.version import __version__
 
 
-class _Commands(TyperGroup):
-    """Commands are listed by name alone. Only the one that is asked for gets its flags."""
+class _LazyCommandGroup(TyperGroup):
+    """A Typer group that builds the flags of a command only when that command is invoked."""
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if args[0] in COMMANDS:
-            from isoroute.cli.question import command_for
+            from isoroute.cli.question import build_subcommand
 
-            self.add_command(command_for(COMMANDS[args[0]]))
+            self.add_command(build_subcommand(COMMANDS[args[0]]))
         return super().resolve_command(ctx, args)
 
 
 app = typer.Typer(
-    cls=_Commands,
-    help="How often satellites see the ground. Try: isoroute revisit sentinel-2",
+    cls=_LazyCommandGroup,
+    help="Satellite revisit and coverage analysis. Try: isoroute revisit sentinel-2",
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     no_args_is_help=True,
@@ -36,27 +36,32 @@ for _command in COMMANDS.values():
 
 
 @app.command()
-def serve(port: int = typer.Option(8000, min=0, max=65535, help="0 picks a free one.")) -> None:
-    """A live explorer in the browser, on this computer only."""
-    from isoroute.cli.run import guarded
+def serve(
+    port: int = typer.Option(
+        8000, min=0, max=65535, help="Port to listen on. 0 picks a free port."
+    ),
+) -> None:
+    """Serve the interactive explorer to a browser on this computer."""
+    from isoroute.cli.run import run_reporting_errors
 
-    def start() -> int:
+    def start_server() -> int:
         from isoroute.web.server import serve
 
         serve(port)
         return 0
 
-    raise typer.Exit(guarded(start))
+    raise typer.Exit(run_reporting_errors(start_server))
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
+def _print_version(is_requested: bool) -> None:
+    """Print the version and exit if `--version` was given."""
+    if is_requested:
         print(f"isoroute {__version__}")
         raise typer.Exit
 
 
 @app.callback()
-def _options(
+def _declare_global_flags(
     version: bool = typer.Option(
         False, "--version", callback=_print_version, is_eager=True, help="Show the version."
     ),
@@ -65,6 +70,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line with the arguments of the process."""
     # Importing Numba makes many objects and no garbage; collecting as often as usual costs 15%.
     gc.set_threshold(200_000)
     try:

@@ -1,4 +1,4 @@
-"""A progress bar on standard error, for a terminal and for work that has lasted a while."""
+"""A progress bar on standard error for long computations."""
 
 import sys
 import time
@@ -8,30 +8,33 @@ from typing import Any
 
 from isoroute.base.work import progress
 
-_QUIET_S = 2.0
+#: The bar appears only after this time, so that quick commands do not flicker.
+_DELAY_S = 2.0
 
 
 @contextmanager
-def progress_bar() -> Iterator[None]:
+def show_progress_bar() -> Iterator[None]:
+    """Show the progress of the enclosed work, if it is slow and standard error is a terminal."""
     if not sys.stderr.isatty():
         yield
         return
-    began, bar = time.monotonic(), None
+    start_s, bar = time.monotonic(), None
 
-    def report(label: str, done: int, total: int) -> None:
+    def update_bar(label: str, done: int, total: int) -> None:
         nonlocal bar
-        if bar is None and time.monotonic() - began > _QUIET_S:
-            bar = stack.enter_context(_new_bar())
+        if bar is None and time.monotonic() - start_s > _DELAY_S:
+            bar = stack.enter_context(_create_bar())
             bar.add_task(label)
         if bar is not None:
             bar.update(bar.task_ids[0], description=label, completed=done, total=total)
 
     with ExitStack() as stack:
-        stack.callback(progress.reset, progress.set(report))
+        stack.callback(progress.reset, progress.set(update_bar))
         yield
 
 
-def _new_bar() -> Any:
+def _create_bar() -> Any:
+    """Create a Rich progress display that erases itself when the work ends."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 

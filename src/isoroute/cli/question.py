@@ -1,4 +1,4 @@
-"""A question of the registry as a command."""
+"""Construction of a Typer subcommand from an entry in the command registry."""
 
 import inspect
 from collections.abc import Callable
@@ -7,42 +7,46 @@ from typing import Any
 import typer
 
 from isoroute.base.commands import Command
-from isoroute.cli.flags import flags_of
-from isoroute.cli.help import GroupedHelp
+from isoroute.cli.flags import list_flags
+from isoroute.cli.help import GroupedHelpCommand
 from isoroute.inputs.options.table import OPTIONS, TOPICS
 
-_EXPECTED = [one for one in OPTIONS.values() if TOPICS[one.topic] == "Usable looks"]
+#: Every command parses these flags, so that one that does not support them can explain why.
+_ALWAYS_PARSED = [option for option in OPTIONS.values() if TOPICS[option.topic] == "Usable looks"]
 
 
-def command_for(command: Command) -> Any:
-    def call(sources: list[str] | None, **flags: Any) -> None:
-        from isoroute.cli.run import run
+def build_subcommand(command: Command) -> Any:
+    """Build the Typer command that parses a registered command's flags and runs it."""
 
-        given = {key: value for key, value in flags.items() if value not in (None, False, [])}
-        raise typer.Exit(run(command, sources or [], given))
+    def invoke(sources: list[str] | None, **flags: Any) -> None:
+        from isoroute.cli.run import run_command
 
-    alone = typer.Typer(add_completion=False, rich_markup_mode=None)
-    alone.command(command.name, cls=GroupedHelp, help=command.summary)(_with_flags(call, command))
-    return typer.main.get_command(alone)
+        set_flags = {key: value for key, value in flags.items() if value not in (None, False, [])}
+        raise typer.Exit(run_command(command, sources or [], set_flags))
+
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app.command(command.name, cls=GroupedHelpCommand, help=command.summary)(
+        _set_signature(invoke, command)
+    )
+    return typer.main.get_command(app)
 
 
-def _with_flags(run: Callable[..., None], command: Command) -> Callable[..., None]:
-    """Give a function the signature from which Typer makes the sources and the flags."""
+def _set_signature(function: Callable[..., None], command: Command) -> Callable[..., None]:
+    """Set a function's signature to the command's sources and flags, and return the function."""
     sources = typer.Argument(None, metavar="SOURCE")
     declared: dict[str, tuple[Any, Any]] = {"sources": (list[str] | None, sources)}
-    own = flags_of(command)
-    # Those that one might expect here are taken, so that the refusal can say why.
-    for option in (*own, *(one for one in _EXPECTED if one not in own)):
-        # Every value is kept, so that none is dropped unsaid.
+    supported = list_flags(command)
+    for option in (*supported, *(option for option in _ALWAYS_PARSED if option not in supported)):
+        # Values are collected in a list, so that a repeated flag can be reported.
         kind = list[str] | None if option.form else bool
-        default, is_hidden = None if option.form else False, option not in own
+        default, is_hidden = None if option.form else False, option not in supported
         flag = typer.Option(default, option.flag, help=option.help, hidden=is_hidden)
         declared[option.key] = (kind, flag)
-    run.__annotations__ = {key: kind for key, (kind, _) in declared.items()}
-    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+    function.__annotations__ = {key: kind for key, (kind, _) in declared.items()}
+    function.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [
             inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
             for key, (kind, default) in declared.items()
         ]
     )
-    return run
+    return function

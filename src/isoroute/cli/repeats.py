@@ -1,4 +1,4 @@
-"""Flags that take one value, and are given several."""
+"""Handling of flags that take one value but are given more than once."""
 
 from typing import Any
 
@@ -9,23 +9,28 @@ from isoroute.cli.flags import FLAGS
 from isoroute.inputs.options.table import Option
 
 
-def last_values(flags: dict[str, Any]) -> tuple[dict[str, Any], Notes]:
-    """From the lists of all that was typed. The last value wins, and a note names the others."""
-    kept, notes = dict(flags), []
-    for key, typed in flags.items():
+def resolve_repeated_flags(flags: dict[str, Any]) -> tuple[dict[str, Any], Notes]:
+    """Keep the last value of each single-valued flag, and return notes on the ignored values."""
+    resolved_flags, notes = dict(flags), []
+    for key, values in flags.items():
         option = FLAGS[key]
         if option.repeatable or not option.form:
             continue
-        *earlier, last = typed
-        kept[key] = last
-        if lost := [shown(one) for one in dict.fromkeys(earlier) if not _same(option, one, last)]:
-            text = f"{option.flag} takes one value: {shown(last)} is used, and not {listed(lost)}."
+        *earlier, last = values
+        resolved_flags[key] = last
+        ignored = [
+            shown(value)
+            for value in dict.fromkeys(earlier)
+            if not _is_same_value(option, value, last)
+        ]
+        if ignored:
+            text = f"{option.flag} takes one value: {shown(last)} is used, not {listed(ignored)}."
             notes.append(Note("flag-repeated", text))
-    return kept, tuple(notes)
+    return resolved_flags, tuple(notes)
 
 
-def _same(option: Option, first: str, second: str) -> bool:
-    """50 and 50.0 are one value. A file is not read to find out."""
+def _is_same_value(option: Option, first: str, second: str) -> bool:
+    """Return whether two texts parse to one value, as 50 and 50.0 do. Files are not read."""
     if first == second or option.names_file:
         return first == second
     try:

@@ -1,4 +1,4 @@
-"""Running a command: one library call, its outputs, and the exit status."""
+"""Execution of a command: the library call, the output and the exit status."""
 
 import io
 import logging
@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import isoroute
 from isoroute.base.commands import EXPORTS, Command
@@ -23,44 +23,57 @@ from isoroute.base.files import refuse_to_write
 from isoroute.base.hints import Message
 from isoroute.base.notes import Notes
 from isoroute.base.words import nearest, shown
-from isoroute.cli.flags import FLAGS, PRINTABLE, file_kinds
-from isoroute.cli.progress import progress_bar
-from isoroute.cli.repeats import last_values
+from isoroute.cli.flags import FLAGS, PRINTABLE, list_file_flags
+from isoroute.cli.progress import show_progress_bar
+from isoroute.cli.repeats import resolve_repeated_flags
 from isoroute.inputs.options.spelling import spell_as_flag
 from isoroute.inputs.options.table import OPTIONS
-from isoroute.render.formats import format_for
+from isoroute.render.formats import choose_format
+from isoroute.render.page import format_page_as_text
 
 if TYPE_CHECKING:
     from isoroute.commands.result import Result
 
-_INTERRUPTED = 130
+_DETAILS_POINTER = "Add --verbose for the details."
+#: The shell convention for a process ended by Ctrl-C: 128 plus SIGINT.
+_INTERRUPTED_STATUS = 130
 
 
-def run(command: Command, sources: list[str], typed: dict[str, Any]) -> int:
-    flags, notes = last_values(typed)
+class _OutputPlan(NamedTuple):
+    """What a command prints and which files it writes."""
 
-    def work() -> int:
-        printed, files = _outputs(command, sources, flags)
+    #: The format for standard output, or None to print nothing.
+    printed_format: str | None
+    formats_by_path: dict[str, str]
+    is_verbose: bool
+
+
+def run_command(command: Command, sources: list[str], raw_flags: dict[str, Any]) -> int:
+    """Run a command with its unparsed flags, write its output and return the exit status."""
+    flags, notes = resolve_repeated_flags(raw_flags)
+
+    def compute_and_write() -> int:
+        output_plan = _pop_output_flags(command, sources, flags)
         try:
             with ExitStack() as stack:
                 if "scheduler" in flags:
                     from isoroute.search.execution.cluster import cluster
 
                     flags["executor"] = stack.enter_context(cluster(flags.pop("scheduler")))
-                stack.enter_context(progress_bar())
+                stack.enter_context(show_progress_bar())
                 result = getattr(isoroute, command.function)(*sources, **flags)
         except (SearchError, SearchInterrupted) as stop:
             if stop.best:
-                _deliver(stop.best, notes, printed, files)
+                _write_output(stop.best, notes, output_plan)
             raise
-        _deliver(result, notes, printed, files)
+        _write_output(result, notes, output_plan)
         return 0
 
-    return guarded(work, flags_given=set(flags))
+    return run_reporting_errors(compute_and_write, flags_given=set(flags))
 
 
-def guarded(work: Callable[[], int], flags_given: set[str] | None = None) -> int:
-    """Turn what can go wrong into one message and an exit status."""
+def run_reporting_errors(work: Callable[[], int], flags_given: set[str] | None = None) -> int:
+    """Run a function and return its exit status, printing any expected error as one message."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
@@ -70,29 +83,30 @@ def guarded(work: Callable[[], int], flags_given: set[str] | None = None) -> int
     try:
         return work()
     except SettingError as error:
-        typed = error.key in FLAGS and (not error.place or error.key in (flags_given or ()))
-        _say(f"{FLAGS[error.key].flag} {error.value} " + error.rule if typed else error)
+        is_flag = error.key in FLAGS and (not error.place or error.key in (flags_given or ()))
+        _print_error(f"{FLAGS[error.key].flag} {error.value} " + error.rule if is_flag else error)
         return 2
     except InputError as error:
-        _say(error)
+        _print_error(error)
         return 2
     except BrokenPipeError:
-        # Keeps the interpreter's own last flush from complaining too.
+        # Redirect the output, so that the interpreter's final flush does not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (SearchError, MissingExtraError, OSError) as error:
-        _say(error)
+        _print_error(error)
         return 1
     except MemoryError:
-        _say("Out of memory. Ask for fewer days, satellites or cells.")
+        _print_error("Out of memory. Request fewer days, satellites or cells.")
         return 1
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return _INTERRUPTED_STATUS
     finally:
         log.removeHandler(handler)
 
 
-def _say(message: object) -> None:
+def _print_error(message: object) -> None:
+    """Print a message on standard error, with the options that it names spelled as flags."""
     if isinstance(message, ExplainedError):
         message = message.message
     if isinstance(message, Message):
@@ -100,61 +114,69 @@ def _say(message: object) -> None:
     print(f"isoroute: {message}", file=sys.stderr)
 
 
-def _outputs(
-    command: Command, sources: list[str], flags: dict[str, Any]
-) -> tuple[str | None, dict[str, str]]:
-    """Take the output flags, and check them before any work: the format to print, and the files."""
+def _pop_output_flags(command: Command, sources: list[str], flags: dict[str, Any]) -> _OutputPlan:
+    """Remove the output flags from `flags`, and validate them before any computation starts."""
     printable = [kind for kind in command.formats if kind in PRINTABLE]
-    asked = flags.pop("format", "").lower()
-    asked = "ics" if asked in ("ical", "icalendar") else asked
-    if asked and asked not in printable:
-        rule = f"is not one of {', '.join(printable)}.{nearest(asked, printable)}"
-        raise SettingError("format", asked, rule)
+    requested_format = flags.pop("format", "").lower()
+    requested_format = "ics" if requested_format in ("ical", "icalendar") else requested_format
+    if requested_format and requested_format not in printable:
+        rule = f"is not one of {', '.join(printable)}.{nearest(requested_format, printable)}"
+        raise SettingError("format", requested_format, rule)
 
-    printed = None if "output" in flags else asked or "table"
+    printed_format = None if "output" in flags else requested_format or "table"
     files: dict[str, str] = {}
-    allowed = file_kinds(command)
-    inputs = [
+    allowed_formats = list_file_flags(command)
+    input_paths = [
         *sources,
         *(flags[key] for key in OPTIONS if OPTIONS[key].names_file and key in flags),
-        *(one for key in OPTIONS if OPTIONS[key].names_place for one in flags.get(key, ())),
+        *(place for key in OPTIONS if OPTIONS[key].names_place for place in flags.get(key, ())),
     ]
-    for key in [key for key in allowed if key in flags]:
+    for key in [key for key in allowed_formats if key in flags]:
         path = flags.pop(key)
         try:
-            kind = format_for(path, allowed[key])
+            kind = choose_format(path, allowed_formats[key])
         except FileError:
-            if key != "output" or not asked:
+            if key != "output" or not requested_format:
                 raise
-            kind = asked
-        if key == "output" and asked and kind in EXPORTS:
-            kind = asked
-        if key == "output" and asked not in ("", kind):
-            raise SettingError("format", asked, f"disagrees with {shown(path)}. Give one of them.")
+            kind = requested_format
+        if key == "output" and requested_format and kind in EXPORTS:
+            kind = requested_format
+        if key == "output" and requested_format not in ("", kind):
+            raise SettingError(
+                "format",
+                requested_format,
+                f"disagrees with {shown(path)}. Specify only one of them.",
+            )
         if any(os.path.realpath(path) == os.path.realpath(other) for other in files):
             raise FileError(f"{shown(path)} is named for two outputs. Give each its own file.")
-        refuse_to_write(path, inputs)
+        refuse_to_write(path, input_paths)
         files[path] = kind
-    return printed, files
+    return _OutputPlan(printed_format, files, flags.pop("verbose", False))
 
 
-def _deliver(result: "Result", notes: Notes, printed: str | None, files: dict[str, str]) -> None:
+def _write_output(result: "Result", notes: Notes, output_plan: _OutputPlan) -> None:
+    """Write a result's files and print it, with the command line's notes added."""
     from isoroute.commands.export import FleetView
     from isoroute.commands.result import view_of
 
-    view = view_of(result)
+    view, printed_format, files = (
+        view_of(result),
+        output_plan.printed_format,
+        output_plan.formats_by_path,
+    )
     if isinstance(view, FleetView) and set(files.values()) & set(EXPORTS):
         notes += view.export_notes()
     view = view.with_notes(notes)
-    # Files first, so that a closed pipe loses none of them.
-    with progress_bar():
+    # Write the files first, so that a closed pipe loses none of them.
+    with show_progress_bar():
         view.save(files)
-    if printed not in ("table", "json"):
+    if printed_format not in ("table", "json"):
         for warning in view.findings.warnings:
-            _say(f"warning: {warning}")
-    if printed == "table":
-        print(view.rendered("table"), end="", flush=True)
-    elif printed:
-        with nullcontext() if sys.stdout.isatty() else progress_bar():
-            sys.stdout.buffer.writelines(view.pieces(printed))
+            _print_error(f"warning: {warning}")
+    if printed_format == "table":
+        page = view.page() if output_plan.is_verbose else view.build_short_page(_DETAILS_POINTER)
+        print(format_page_as_text(page), flush=True)
+    elif printed_format:
+        with nullcontext() if sys.stdout.isatty() else show_progress_bar():
+            sys.stdout.buffer.writelines(view.pieces(printed_format))
         sys.stdout.buffer.flush()

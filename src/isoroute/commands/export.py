@@ -1,4 +1,4 @@
-"""Answers whose fleet can be handed on as element sets."""
+"""Export of a result's fleet as element sets."""
 
 import os
 from abc import abstractmethod
@@ -19,17 +19,28 @@ from isoroute.model.elements import ElementSet
 from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.scenario import Scenario
 from isoroute.propagation.fitting import FITTED_S, lateness, miss_km, to_element_set
-from isoroute.render.formats import format_for
+from isoroute.render.formats import choose_format
 from isoroute.render.view import Found, View
 
-#: The public catalogue leaves 80000 to 99999 unused. Many tools write the last for no number.
-_FIRST_NUMBER, _FIRST_OF_MANY, _LAST_NUMBER = 90_001, 80_001, 99_998
-_CLOSE_KM, _ON_TIME_S, _MOST_CHECKED = 5.0, 1.0, 200
+#: The first exported catalogue number. The public catalogue leaves 80000 to 99999 unused.
+_FIRST_NUMBER = 90_001
+#: The first number for a fleet that is too large to start at `_FIRST_NUMBER`.
+_LARGE_FLEET_FIRST_NUMBER = 80_001
+#: The last number that is used, because many tools write 99999 for "no number".
+_LAST_NUMBER = 99_998
+#: A larger distance between SGP4 and the modelled track gets a note. It matters to narrow swaths.
+_MAX_TRACK_ERROR_KM = 5.0
+#: A larger timing error gets a note. A low satellite moves about 7 km in this time.
+_MAX_TIMING_ERROR_S = 1.0
+#: Only this many satellites are checked, because each check propagates an orbit for days.
+_MAX_CHECKED_SATELLITES = 200
 #: A TLE has two digits for the year.
 _END_OF_TLES_S = earth.seconds(datetime(2057, 1, 1, tzinfo=UTC))
 
 
-class _Exported(NamedTuple):
+class _ExportedSatellite(NamedTuple):
+    """A spacecraft and the element set that is exported for it."""
+
     spacecraft: Spacecraft
     elements: ElementSet
     #: Whether the element set was fitted to the trajectory, rather than read from a source.
@@ -37,73 +48,90 @@ class _Exported(NamedTuple):
 
 
 class FleetView(View[Found]):
+    """A view that can also render its scenario's fleet as TLE or OMM element sets."""
+
     @property
     @abstractmethod
-    def scenario(self) -> Scenario: ...
+    def scenario(self) -> Scenario:
+        """The scenario whose spacecraft are exported."""
 
     def rendered(self, kind: str, folder: str = ".") -> str | bytes:
         if kind not in EXPORTS:
             return super().rendered(kind, folder)
-        from isoroute.render.element_sets import element_text
+        from isoroute.render.element_sets import format_element_sets
 
-        sets = [exported.elements for exported in self._exported]
-        if kind == "tle" and max(one.epoch_s for one in sets) >= _END_OF_TLES_S:
+        sets = [exported.elements for exported in self._exported_satellites]
+        if kind == "tle" and max(elements.epoch_s for elements in sets) >= _END_OF_TLES_S:
             raise MethodError("A TLE cannot hold an epoch after 2056. Export OMM instead.")
-        return element_text(sets, kind)
+        return format_element_sets(sets, kind)
 
     def export_notes(self) -> Notes:
-        """Where SGP4 cannot fly the held track."""
-        checked = [exported for exported in self._exported if exported.is_fitted][:_MOST_CHECKED]
-        misses_km = [
-            miss_km(item.spacecraft.reference_ephemeris, item.elements) for item in checked
+        """Return a note if SGP4 cannot reproduce the modelled track from the exported sets."""
+        checked = [exported for exported in self._exported_satellites if exported.is_fitted][
+            :_MAX_CHECKED_SATELLITES
         ]
-        orbits = (item.spacecraft.reference_ephemeris.orbit for item in checked)
-        late_s = max((abs(FITTED_S * lateness(orbit)) for orbit in orbits), default=0.0)
+        track_errors_km = [
+            miss_km(exported.spacecraft.reference_ephemeris, exported.elements)
+            for exported in checked
+        ]
+        orbits = (exported.spacecraft.reference_ephemeris.orbit for exported in checked)
+        timing_error_s = max((abs(FITTED_S * lateness(orbit)) for orbit in orbits), default=0.0)
         days = f"{FITTED_S / earth.DAY_S:g} days"
         if names := [
-            item.spacecraft.name
-            for item, km in zip(checked, misses_km, strict=True)
-            if not km <= _CLOSE_KM
+            exported.spacecraft.name
+            for exported, error_km in zip(checked, track_errors_km, strict=True)
+            if not error_km <= _MAX_TRACK_ERROR_KM
         ]:
             text = (
-                f"SGP4 flies the exported {listed(names, 3)} up to {max(misses_km):,.0f} km off "
-                f"in {days}, as it has forces that the held track leaves out."
+                f"With SGP4, the exported {listed(names, 3)} will be up to "
+                f"{max(track_errors_km):,.0f} km off track within {days}. SGP4 includes forces "
+                "that the mean orbit leaves out."
             )
-        elif late_s > _ON_TIME_S:
+        elif timing_error_s > _MAX_TIMING_ERROR_S:
             text = (
-                f"The exported sets fly the designed track, but are {late_s:.0f} s off in time "
-                f"after {days}, as the inclination is not quite sun-synchronous. The gaps stay."
+                f"The exported element sets follow the designed ground track, but are "
+                f"{timing_error_s:.0f} s off in time after {days}, because the inclination is "
+                "not exactly sun-synchronous. The gaps are unaffected."
             )
         else:
             return ()
         return (Note("export-off-track", text),)
 
     @cached_property
-    def _exported(self) -> list[_Exported]:
-        """Each satellite once. Real ones too get numbers that no real satellite has."""
+    def _exported_satellites(self) -> list[_ExportedSatellite]:
+        """One element set per spacecraft, with a catalogue number that no real satellite has."""
         fleet, epoch_s = self.scenario.spacecraft, float(round(self.scenario.span.start_s))
-        way_out = Hint("Use {select}.")
-        refuse_past(_LAST_NUMBER - _FIRST_OF_MANY + 1, len(fleet), "exported satellites", way_out)
-        first = _FIRST_NUMBER if len(fleet) <= _LAST_NUMBER - _FIRST_NUMBER else _FIRST_OF_MANY
+        max_satellites = _LAST_NUMBER - _LARGE_FLEET_FIRST_NUMBER + 1
+        refuse_past(max_satellites, len(fleet), "exported satellites", Hint("Use {select}."))
+        is_large_fleet = len(fleet) > _LAST_NUMBER - _FIRST_NUMBER
+        first_number = _LARGE_FLEET_FIRST_NUMBER if is_large_fleet else _FIRST_NUMBER
         exported = []
-        for number, spacecraft in enumerate(fleet, start=first):
+        for number, spacecraft in enumerate(fleet, start=first_number):
             elements, is_fitted = to_element_set(spacecraft.reference_ephemeris, epoch_s)
             elements = replace(
                 elements, name=f"{spacecraft.name} (isoroute)", catalog_number=number
             )
-            exported.append(_Exported(spacecraft, elements, is_fitted))
+            exported.append(_ExportedSatellite(spacecraft, elements, is_fitted))
         return exported
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Flown(Result):
+    """A result whose fleet can be exported as element sets."""
+
     _view: FleetView[Any]
 
     def export(self, path: str | os.PathLike[str]) -> tuple[Note, ...]:
         """Write the fleet as element sets: TLE for `.tle`, and OMM for `.xml`, `.kvn` or `.json`.
 
-        Returns a note if SGP4 cannot keep to the track.
+        Returns:
+            A note if SGP4 cannot reproduce the modelled track from the exported sets, or else
+            an empty tuple.
+
+        Raises:
+            InputError: The suffix is unknown, the path is one of the inputs, or the orbit cannot
+                be written in that format.
         """
         name = os.fspath(path)
-        self._view.save({name: format_for(name, EXPORTS)})
+        self._view.save({name: choose_format(name, EXPORTS)})
         return self._view.export_notes()

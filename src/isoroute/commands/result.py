@@ -1,4 +1,4 @@
-"""What all results share."""
+"""The base class of all public results."""
 
 import os
 from dataclasses import dataclass, fields
@@ -7,37 +7,50 @@ from typing import TYPE_CHECKING, Any
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import MissingExtraError
 from isoroute.base.notes import Note
-from isoroute.render.formats import format_for
-from isoroute.render.page import as_html, as_text
+from isoroute.render.formats import choose_format
+from isoroute.render.page import format_page_as_html, format_page_as_text
 from isoroute.render.view import View
 
 if TYPE_CHECKING:
     import pandas
 
+_DETAILS_POINTER = "The `assumptions` attribute lists the details."
+
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Result:
-    """An immutable answer. It prints as the command's table, and shows as one in a notebook."""
+    """The base class of the immutable results that isoroute's functions return.
+
+    A result prints as the command's table, and displays as an HTML table in a notebook.
+
+    Example:
+        >>> import isoroute
+        >>> result = isoroute.revisit("sentinel-2", latitudes_deg=70)
+        >>> [note.code for note in result.notes]
+        ['winter']
+        >>> result.to_dict()["schema_version"]
+        1
+    """
 
     _view: View[Any]
-    #: What qualifies the answer, each with a code that scripts can rely on.
+    #: Warnings that qualify the result, each with a code that scripts can rely on.
     notes: tuple[Note, ...]
     #: The texts of the notes.
     warnings: tuple[str, ...]
 
     def __init__(self, view: View[Any]) -> None:
-        # A result's fields say which of the findings are public, and promised for good.
+        # A subclass's fields select the findings that are public and must stay compatible.
         for name in (field.name for field in fields(self)):
             object.__setattr__(
                 self, name, view if name == "_view" else getattr(view.findings, name)
             )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
+        """Return the result as a dictionary, with the keys that `--format json` prints."""
         return self._view.document()
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """The rows that `--format csv` prints. Needs the "data" extra."""
+        """Return the rows that `--format csv` prints as a DataFrame. Needs the "data" extra."""
         try:
             import pandas
         except ImportError:
@@ -46,20 +59,26 @@ class Result:
         return frame.astype({name: float for name in frame if frame[name].isna().all()})
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the file that the suffix names: data, a figure, a report or the study.
+        """Write the result to a file in the format that the path's suffix names.
 
-        The file is written whole or not at all, and never over one of the inputs.
+        Every result supports `.txt`, `.json` and `.csv`. Depending on the command, it may also
+        support figures (`.png`, `.svg`, `.pdf`), a report (`.html`), a study (`.toml`) and
+        GIS formats. The file is written completely or not at all.
+
+        Raises:
+            InputError: The result has no format with that suffix, or the path is one of the
+                inputs.
         """
         name = os.fspath(path)
-        self._view.save({name: format_for(name, COMMANDS[self._view.command].formats)})
+        self._view.save({name: choose_format(name, COMMANDS[self._view.command].formats)})
 
     def __repr__(self) -> str:
-        return as_text(self._view.page())
+        return format_page_as_text(self._view.build_short_page(_DETAILS_POINTER))
 
     def _repr_html_(self) -> str:
-        return as_html(self._view.page())
+        return format_page_as_html(self._view.build_short_page(_DETAILS_POINTER))
 
 
 def view_of(result: Result) -> View[Any]:
-    """For the command and the explorer, which need more of a result than is promised to users."""
+    """Return a result's private view, which the command line and the explorer render."""
     return result._view  # noqa: SLF001 (hidden from users, not from its own module)

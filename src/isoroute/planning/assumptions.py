@@ -1,4 +1,4 @@
-"""What an answer rests on, in words."""
+"""The assumptions behind a result, and the phrases that state its ground and dates."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from isoroute.inputs.fleet.groups import Group
 from isoroute.inputs.fleet.placement import DEFAULT_LTAN
 from isoroute.inputs.options.table import OPTIONS, default_of
 from isoroute.model import earth
+from isoroute.model.constraint import Constraint
 from isoroute.model.cycle import RepeatCycle, cycle_dict
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import passes_text
@@ -31,22 +32,45 @@ from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.usable import clock_lines, sky_lines, sky_text
 
+#: By default, more lines of one kind than this are replaced by a summary.
+_MAX_LINES_OF_A_KIND = 3
+#: More orbits than this are summarised even in the full assumptions. A fleet can have thousands.
+_MAX_LISTED_ORBITS = 30
+#: A caption names at most this many satellites, so that it fits under a chart.
+_MAX_CAPTION_NAMES = 8
+#: A headline names at most this many parallels. For more it gives their number and range.
+_MAX_NAMED_PARALLELS = 5
+
 
 @dataclass(frozen=True)
 class OrbitSummary:
-    """An orbit, and the names of the satellites that share it."""
+    """An orbit's size, inclination and repeat cycle, with the satellites that share it.
 
+    Example:
+        >>> import isoroute
+        >>> (orbit,) = isoroute.revisit("landsat", latitudes_deg=0).orbits
+        >>> orbit.satellites, str(orbit.repeat), round(orbit.altitude_km)
+        (('LANDSAT 8', 'LANDSAT 9'), '233/16', 700)
+    """
+
+    #: Names of the satellites on this orbit.
     satellites: tuple[str, ...]
+    #: The repeat cycle of the ground track, or None if the track does not repeat.
     repeat: RepeatCycle | None
+    #: The mean semi-major axis minus the equatorial radius of 6378.137 km.
     altitude_km: float
+    #: The mean inclination.
     inclination_deg: float
+    #: The time from one ascending node to the next.
     nodal_period_s: float
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields as they appear in JSON output."""
         return vars(self) | {"satellites": list(self.satellites), "repeat": cycle_dict(self.repeat)}
 
 
 def orbits_of(fleet: Sequence[Spacecraft]) -> tuple[OrbitSummary, ...]:
+    """Group a fleet's spacecraft by mean orbit, and return one summary for each orbit."""
     names: dict[Orbit, dict[SpacecraftId, str]] = defaultdict(dict)
     for spacecraft in fleet:
         for period in spacecraft.periods:
@@ -64,159 +88,239 @@ def orbits_of(fleet: Sequence[Spacecraft]) -> tuple[OrbitSummary, ...]:
 
 
 def subject_of(plan: Plan) -> str:
-    """The ground and the time for which an answer's overall figures hold, to open a headline."""
+    """Write the opening of a headline: the ground and the dates for which a result holds."""
     return ground_text(plan.parallels, plan.is_all_ground) + when_text(plan.scenario, plan.winter)
 
 
 def when_text(scenario: Scenario, winter: Winter) -> str:
-    """What follows the ground in a headline."""
+    """Write the phrase that follows the ground in a headline, such as ", in 30 days from ..."."""
     if scenario.kind != "window":
         return winter.proviso
-    clock = ", counting daylight only" * (scenario.clock_deg is not None)
+    clock = "" if scenario.clock_deg is None else ", counting daylight only"
     if scenario.southern_span:
         return f", over a year{clock}"
     start = earth.moment(round(scenario.span.start_s)).astimezone(scenario.span.zone)
     return f", in {days_text(scenario.span.length_s)} from {start:%Y-%m-%d}{clock}"
 
 
-def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
-    """The fleet, the ground and the dates, for a picture that travels without its table."""
-    sensors = {observer.sensor for observer in scenario.observers}
-    names = list_names(scenario.observers)
-    fleet = _who(names) if len(names) > 8 or names[0].startswith(UNNAMED) else listed(names, 8)
-    fleet += "".join(f" (Walker {one.pattern})" for one in scenario.request.chosen)
-    orbit = scenario.observers[0].orbit
-    if names[0].startswith(UNNAMED) and all(
-        observer.orbit == orbit for observer in scenario.observers
-    ):
-        fleet += f" at {orbit.altitude_km:,.0f} km, inclined {orbit.inclination_deg:.1f}°"
-    fleet += f", with {sensors.pop()}" if len(sensors) == 1 else ""
-    if scenario.kind == "window":
-        when = " and ".join(map(window_text, scenario.spans))
-    else:
-        days = [
-            catalogue.find(one.mission)[0].as_of
-            for one in scenario.request.fleet
-            if one.mission and not one.reading
-        ]
-        when = (
-            "steady state"
-            + f" as of {max(days, default='')}" * bool(days)
-            + (winter or Winter()).proviso
-        )
-    when += " · daylight clock" * (scenario.clock_deg is not None)
-    when += f" · {sky_text(scenario)}" if scenario.request.has_clouds else ""
-    return f"{fleet} · {ground} · {when}"
-
-
 def ground_text(parallels: Parallels, is_all_ground: bool) -> str:
+    """Name the ground that a result covers: an area, sites, or only certain parallels."""
     if is_all_ground or parallels.are_points:
         return parallels.description
-    within = f" within {parallels.description}" * bool(parallels.outline or parallels.extent_deg)
-    if len(parallels) == 1:
-        return f"the parallel {degrees_text(parallels.latitude_deg[0])}{within}"
-    return f"{len(parallels):,} parallels alone{within and ','}{within}"
+    is_within_area = parallels.outline or parallels.extent_deg
+    within = f" within {parallels.description}" if is_within_area else ""
+    if len(parallels) <= _MAX_NAMED_PARALLELS:
+        names = [degrees_text(latitude_deg) for latitude_deg in parallels.latitude_deg]
+        noun = "parallel" if len(names) == 1 else "parallels"
+        return f"the {noun} {listed(names, _MAX_NAMED_PARALLELS)}{within}"
+    south, north = parallels.latitude_deg.min(), parallels.latitude_deg.max()
+    extent = within or f" from {degrees_text(south)} to {degrees_text(north)}"
+    return f"{len(parallels):,} individual parallels{extent}"
+
+
+def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
+    """Write a chart's caption: the fleet, the ground, the dates and any cloud assumption."""
+    parts = [_describe_fleet(scenario), ground, _describe_period(scenario, winter or Winter())]
+    if scenario.clock_deg is not None:
+        parts.append("daylight clock")
+    if scenario.request.has_clouds:
+        parts.append(sky_text(scenario))
+    return " · ".join(parts)
+
+
+def _describe_fleet(scenario: Scenario) -> str:
+    """Name a fleet for a caption, with its orbit and its sensor if all satellites share them."""
+    names = list_names(scenario.observers)
+    is_unnamed = names[0].startswith(UNNAMED)
+    if is_unnamed or len(names) > _MAX_CAPTION_NAMES:
+        text = _name_satellites(names)
+    else:
+        text = listed(names, _MAX_CAPTION_NAMES)
+    text += "".join(f" (Walker {choice.pattern})" for choice in scenario.request.chosen)
+    orbit = scenario.observers[0].orbit
+    if is_unnamed and all(observer.orbit == orbit for observer in scenario.observers):
+        text += f" at {orbit.altitude_km:,.0f} km, inclined {orbit.inclination_deg:.1f}°"
+    sensors = {observer.sensor for observer in scenario.observers}
+    if len(sensors) == 1:
+        text += f", with {sensors.pop()}"
+    return text
+
+
+def _describe_period(scenario: Scenario, winter: Winter) -> str:
+    """State the window for a caption, or else the steady state with the catalogue's date."""
+    if scenario.kind == "window":
+        return " and ".join(map(window_text, scenario.spans))
+    catalogue_dates = [
+        catalogue.find(group.mission)[0].as_of
+        for group in scenario.request.fleet
+        if group.mission and not group.reading
+    ]
+    as_of = f" as of {max(catalogue_dates)}" if catalogue_dates else ""
+    return f"steady state{as_of}{winter.proviso}"
 
 
 def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
+    """List all the assumptions of a scenario as sentences, from its orbits to the Earth model."""
     request = scenario.request
-    lines = [one.remark for one in request.chosen]
-    lines += [*_orbit_lines(scenario), *_sensor_lines(scenario), _time_line(scenario)]
-    lines += _constraint_lines(scenario) + clock_lines(scenario) + sky_lines(scenario)
+    lines = [choice.remark for choice in request.chosen]
+    lines += _describe_orbits(orbits_of(scenario.spacecraft))
+    lines += _describe_sensors(scenario)
+    lines.append(_describe_interval(scenario))
+    lines += [_describe_constraint(constraint, scenario) for constraint in scenario.constraints]
+    lines += clock_lines(scenario) + sky_lines(scenario)
     if request.measure.min_gap_s is not None:
-        lines.append(f"Gaps shorter than {duration(scenario.min_gap_s)} are left out.")
+        lines.append(f"Gaps shorter than {duration(scenario.min_gap_s)} are ignored.")
     if scenario.loss_exponent != default_of("loss_exponent"):
-        lines.append(f"The effective gap has a loss exponent of {scenario.loss_exponent:g}.")
-    for group in request.fleet:
-        if group.mission:
-            lines.append(_mission_line(group, scenario))
-        elif scenario.kind != "one orbit" and not (
-            group.reading or group.settings.ltan or group.settings.positions_deg
-        ):
-            lines.append(
-                f"No --ltan is given: the first node lies at {DEFAULT_LTAN:%H:%M} local time on "
-                "2026-01-01."
-            )
+        lines.append(f"The effective gap uses a loss exponent of {scenario.loss_exponent:g}.")
+    lines += _describe_missions(scenario) + _list_mission_notes(scenario)
+    if scenario.kind != "one orbit" and any(map(_has_default_ltan, request.fleet)):
+        lines.append(
+            f"No --ltan is given, so the first ascending node is at {DEFAULT_LTAN:%H:%M} local "
+            "time on 2026-01-01."
+        )
     lines += request.ground.remarks
-    earth_shape = "The paper's sphere and formula 5" if scenario.geometry == "paper" else "WGS 84"
-    lines.append(f"{earth_shape}; no {'clouds, ' * (not request.has_clouds)}terrain or duty cycle.")
+    earth_model = "the paper's sphere (formula 5)" if scenario.geometry == "paper" else "WGS 84"
+    omissions = "Terrain" if request.has_clouds else "Clouds, terrain"
+    lines.append(
+        f"Geometric access on {earth_model}. {omissions}, duty cycle and tasking are not modelled."
+    )
     return tuple(dict.fromkeys(line.strip() for line in lines))
 
 
-def _mission_line(group: Group, scenario: Scenario) -> str:
-    assert group.mission
-    mission, time = catalogue.find(group.mission)[0], scenario.request.time
-    has_dates = time.start or time.end or list_epochs_s(scenario.spacecraft)
-    # On another orbit they are made-up satellites, which have no history.
-    mission_ids = {spacecraft.id for spacecraft in catalogue.find(group.mission)[1].fleet}
-    is_as_flown = any(spacecraft.id in mission_ids for spacecraft in scenario.spacecraft)
-    if group.reading:
-        fleet = f"flown on the element sets of {group.file or 'the study'}"
-    elif scenario.kind == "window" and has_dates and is_as_flown:
-        fleet = f"with the satellites in service in the window, as known on {mission.as_of}"
-    else:
-        fleet = f"with the fleet as of {mission.as_of}"
-    return f"Catalogue entry {mission.name}, {fleet}. {mission.note}"
+def summarise_assumptions(scenario: Scenario) -> dict[str, str]:
+    """Map each assumption that belongs to a long list to the summary that replaces the list."""
+    summaries: dict[str, str] = {}
+    default_constraints = [c for c in scenario.constraints if c.is_default]
+    if len(default_constraints) > 1:
+        flags = dict.fromkeys(OPTIONS[constraint.key].flag for constraint in default_constraints)
+        summary = f"Sensors use their catalogue defaults for {listed(list(flags))}."
+        for constraint in default_constraints:
+            summaries[_describe_constraint(constraint, scenario)] = summary
+    if len(scenario.observers) <= _MAX_LINES_OF_A_KIND:
+        return summaries
 
-
-def _orbit_lines(scenario: Scenario) -> list[str]:
     orbits = orbits_of(scenario.spacecraft)
-    if len(orbits) > 6:
-        low_km, *_, high_km = sorted(orbit.altitude_km for orbit in orbits)
-        low_deg, *_, high_deg = sorted(orbit.inclination_deg for orbit in orbits)
-        return [
-            f"{len(orbits):,} orbits at {low_km:,.0f} to {high_km:,.0f} km, inclined "
-            f"{low_deg:.1f} to {high_deg:.1f}°."
-        ]
+    if _MAX_LINES_OF_A_KIND < len(orbits) <= _MAX_LISTED_ORBITS:
+        summaries |= dict.fromkeys(_describe_orbits(orbits), _describe_orbit_range(orbits))
+    if len(sensors := _describe_sensors(scenario)) > _MAX_LINES_OF_A_KIND:
+        satellites = counted(len(scenario.spacecraft), "satellite")
+        summaries |= dict.fromkeys(sensors, f"{len(sensors)} different sensors on {satellites}.")
+    if len(notes := _list_mission_notes(scenario)) > _MAX_LINES_OF_A_KIND:
+        summaries |= dict.fromkeys(
+            notes, f"The catalogue has {len(notes)} notes on these missions."
+        )
+    return summaries
+
+
+def _has_default_ltan(group: Group) -> bool:
+    """Return whether nothing in a group of satellites says where its orbital plane lies."""
+    settings = group.settings
+    return not (group.mission or group.reading or settings.ltan or settings.positions_deg)
+
+
+def _describe_missions(scenario: Scenario) -> list[str]:
+    """List the catalogue missions, in one sentence for each way of choosing their satellites."""
+    names_by_basis: dict[str, dict[str, None]] = defaultdict(dict)
+    for group in scenario.request.fleet:
+        if group.mission:
+            name = catalogue.find(group.mission)[0].name
+            names_by_basis[_describe_mission_basis(group, scenario)][name] = None
     return [
-        f"{_who(orbit.satellites)}: {orbit.altitude_km:,.0f} km, inclined "
+        f"From the catalogue: {listed(list(names), len(names))}, {basis}."
+        for basis, names in names_by_basis.items()
+    ]
+
+
+def _describe_mission_basis(group: Group, scenario: Scenario) -> str:
+    """Say which satellites and orbits of a catalogue mission are used, such as "as of <date>"."""
+    assert group.mission
+    mission, mission_sensor = catalogue.find(group.mission)
+    if group.reading:
+        return f"propagated from the element sets in {group.file or 'the study'}"
+    time = scenario.request.time
+    has_dates = time.start or time.end or list_epochs_s(scenario.spacecraft)
+    # A mission that is moved to another orbit is only a template, and has no history.
+    mission_ids = {spacecraft.id for spacecraft in mission_sensor.fleet}
+    is_real = any(spacecraft.id in mission_ids for spacecraft in scenario.spacecraft)
+    if scenario.kind == "window" and has_dates and is_real:
+        return f"with the satellites operational in the window, as known on {mission.as_of}"
+    return f"with the fleet as of {mission.as_of}"
+
+
+def _list_mission_notes(scenario: Scenario) -> list[str]:
+    """List the catalogue's notes, each once, after the names of the missions that share it."""
+    names_by_note: dict[str, dict[str, None]] = defaultdict(dict)
+    for group in scenario.request.fleet:
+        if group.mission and (mission := catalogue.find(group.mission)[0]).note:
+            names_by_note[mission.note.strip()][mission.name] = None
+    return [f"{listed(list(names), len(names))}: {note}" for note, names in names_by_note.items()]
+
+
+def _describe_orbits(orbits: Sequence[OrbitSummary]) -> list[str]:
+    """Write one sentence for each orbit, or a single sentence for very many orbits."""
+    if len(orbits) > _MAX_LISTED_ORBITS:
+        return [_describe_orbit_range(orbits)]
+    return [
+        f"{_name_satellites(orbit.satellites)}: {orbit.altitude_km:,.0f} km, inclined "
         f"{orbit.inclination_deg:.2f}°"
         + (f", repeat cycle {orbit.repeat}." if orbit.repeat else ".")
         for orbit in orbits
     ]
 
 
-def _sensor_lines(scenario: Scenario) -> list[str]:
+def _describe_orbit_range(orbits: Sequence[OrbitSummary]) -> str:
+    """State the number of orbits and the range of their altitudes and inclinations."""
+    low_km, *_, high_km = sorted(orbit.altitude_km for orbit in orbits)
+    low_deg, *_, high_deg = sorted(orbit.inclination_deg for orbit in orbits)
+    return (
+        f"{len(orbits):,} orbits at {low_km:,.0f} to {high_km:,.0f} km, inclined "
+        f"{low_deg:.1f} to {high_deg:.1f}°."
+    )
+
+
+def _describe_sensors(scenario: Scenario) -> list[str]:
+    """Write one sentence for each distinct sensor, naming the satellites that carry it."""
     carriers: dict[str, list[Observer]] = defaultdict(list)
-    for instrument, rows in groupby(scenario.observers, lambda row: row.instrument):
+    for instrument, observers in groupby(scenario.observers, lambda row: row.instrument):
         passes = passes_text(instrument.passes)
         if instrument.adds_sunlit_ascending and scenario.kind == "window":
-            passes = "descending passes, and on ascending ones that are sunlit"
-        carriers[f"{instrument.sensor}, on {passes}"] += rows
+            passes = "descending and sunlit ascending passes"
+        carriers[f"{instrument.sensor}, on {passes}"] += observers
     if len(carriers) == 1:
-        return [f"Sensor: {text}." for text in carriers]
-    return [f"Sensor of {_who(list_names(rows))}: {text}." for text, rows in carriers.items()]
+        return [f"Sensor: {sensor}." for sensor in carriers]
+    return [
+        f"Sensor of {_name_satellites(list_names(observers))}: {sensor}."
+        for sensor, observers in carriers.items()
+    ]
 
 
-def _constraint_lines(scenario: Scenario) -> list[str]:
-    lines = []
-    for constraint in scenario.constraints:
-        rows = [row for row in scenario.observers if constraint in row.instrument.constraints]
-        whose = "" if len(rows) == len(scenario.observers) else f" of {listed(list_names(rows))}"
-        line = f"Looks{whose} count {constraint.describe()}"
-        if constraint.is_default:
-            line += (
-                f", the sensor's own limit ({OPTIONS[constraint.key].flag} sets another, or none)"
-            )
-        lines.append(f"{line}.")
-    return lines
+def _describe_constraint(constraint: Constraint, scenario: Scenario) -> str:
+    """Write the sentence that states a constraint and the satellites to which it applies."""
+    observers = [row for row in scenario.observers if constraint in row.instrument.constraints]
+    applies_to_all = len(observers) == len(scenario.observers)
+    satellites = "" if applies_to_all else f" by {listed(list_names(observers))}"
+    sentence = f"Looks{satellites} count {constraint.describe()}."
+    if constraint.is_default:
+        sentence += f" This is the sensor's default; {OPTIONS[constraint.key].flag} overrides it."
+    return sentence
 
 
-def _time_line(scenario: Scenario) -> str:
+def _describe_interval(scenario: Scenario) -> str:
+    """Write the sentence that states the analysis window and propagator, or the steady state."""
     if scenario.kind == "window":
-        propagated = not all(row.ephemeris.has_identical_revolutions for row in scenario.observers)
-        motion = (
-            "element sets propagated by SGP4" if propagated else "tracks held at their mean rates"
-        )
-        when = window_text(scenario.span)
+        uses_sgp4 = not all(row.ephemeris.has_identical_revolutions for row in scenario.observers)
+        motion = "element sets propagated by SGP4" if uses_sgp4 else "station-kept mean orbits"
+        window = window_text(scenario.span)
         if scenario.southern_span:
-            when += f" in the north and {window_text(scenario.southern_span)} in the south"
-        return f"A window of {when}, with {motion}."
+            window += f" in the north and {window_text(scenario.southern_span)} in the south"
+        return f"A window of {window}, with {motion}."
     if not scenario.observers[0].orbit.repeat:
-        return "The long run of an orbit that does not repeat."
-    return f"The steady state, which repeats after {days_text(scenario.span.length_s)}."
+        return "Long-run statistics of an orbit whose ground track does not repeat."
+    return f"Steady state: the pattern of looks repeats after {days_text(scenario.span.length_s)}."
 
 
-def _who(names: Sequence[str]) -> str:
-    unnamed = all(name.startswith(UNNAMED) for name in names)
-    return counted(len(names), "satellite") if unnamed else listed(names)
+def _name_satellites(names: Sequence[str]) -> str:
+    """Join satellites' names for a sentence, or count the satellites if they are unnamed."""
+    if all(name.startswith(UNNAMED) for name in names):
+        return counted(len(names), "satellite")
+    return listed(names)

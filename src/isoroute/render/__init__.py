@@ -1,1 +1,1 @@
-"""Pages, file formats and the style of figures. Nothing here knows a question."""
+"""Text pages, file formats and plot style, shared by all commands."""

@@ -1,4 +1,4 @@
-"""Axes in plain longitude and latitude, with coasts, borders and a few towns."""
+"""Base maps in longitude and latitude, with coastlines, borders and a few towns."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -21,29 +21,39 @@ from isoroute.inputs.places.towns import towns
 from isoroute.render.colours import RED
 from isoroute.render.style import INK
 
-#: West, south, east and north. East may pass 180.
+#: West, south, east and north edges in degrees. East may exceed 180.
 Extent = tuple[float, float, float, float]
 
-_LAND, _BORDER = "#F1EEE6", "#555555"
-_MOST_TOWNS, _WIDEST_WITH_TOWNS_DEG = 7, 120
-#: Labels keep this share of the map's width and height apart.
-_LABEL_WIDTH, _LABEL_HEIGHT = 0.24, 0.09
+_LAND_COLOUR = "#F1EEE6"
+_BORDER_COLOUR = "#555555"
+#: Enough towns to orient the reader without hiding the data.
+_MAX_TOWNS = 7
+#: On a wider map the coastlines are enough for orientation.
+_MAX_WIDTH_WITH_TOWNS_DEG = 120
+#: The room that a label needs, as a fraction of the map's width.
+_LABEL_WIDTH = 0.24
+#: The room that a label needs, as a fraction of the map's height.
+_LABEL_HEIGHT = 0.09
+#: Floor on cos(latitude) in the aspect ratio, so that polar maps are not stretched without limit.
+_MIN_LONGITUDE_SCALE = 0.3
+#: Collections with more vertices are rasterised, to keep SVG and PDF files small.
+_MAX_VECTOR_VERTICES = 20_000
 
 
-def around(extent: Extent, share: float, least_deg: float = 0.0) -> Extent:
-    """With a margin, and from one to two times as wide as it is high."""
+def around(extent: Extent, margin: float, min_size_deg: float = 0.0) -> Extent:
+    """Enlarge a map extent by a fractional margin, to an aspect ratio between 1:1 and 2:1."""
     west, south, east, north = extent
-    narrowing = max(0.3, math.cos(math.radians((south + north) / 2)))
-    size_deg = max((east - west) * narrowing, north - south, least_deg)
-    width_deg = (1 + 2 * share) * size_deg
-    height_deg = max(north - south, size_deg / 2, least_deg) + 2 * share * size_deg
-    x, y, half_deg = (west + east) / 2, (south + north) / 2, width_deg / narrowing / 2
+    longitude_scale = max(_MIN_LONGITUDE_SCALE, math.cos(math.radians((south + north) / 2)))
+    size_deg = max((east - west) * longitude_scale, north - south, min_size_deg)
+    width_deg = (1 + 2 * margin) * size_deg
+    height_deg = max(north - south, size_deg / 2, min_size_deg) + 2 * margin * size_deg
+    x, y, half_deg = (west + east) / 2, (south + north) / 2, width_deg / longitude_scale / 2
     west, east = (x - half_deg, x + half_deg) if half_deg < 150 else (-180, 180)
     return west, max(-90, y - height_deg / 2), east, min(90, y + height_deg / 2)
 
 
 def onto(axes: Axes, longitude_deg: Floats) -> Floats:
-    """The same longitudes in the map's own turn."""
+    """Shift longitudes by multiples of 360° into the range that starts at the map's west edge."""
     west = axes.get_xlim()[0]
     return (longitude_deg - west) % 360 + west
 
@@ -51,123 +61,143 @@ def onto(axes: Axes, longitude_deg: Floats) -> Floats:
 def basemap(
     axes: Axes, extent: Extent, *, fills_land: bool, labelled: Iterable[tuple[float, float]] = ()
 ) -> None:
-    """Towns keep clear of the longitudes and latitudes that are `labelled` already."""
+    """Set the axes to an extent, and draw borders and towns.
+
+    Args:
+        labelled: Longitudes and latitudes of existing labels, which town labels avoid.
+    """
     west, south, east, north = extent
     axes.set(xlim=(west, east), ylim=(south, north))
-    true_shape = 1 / max(0.3, math.cos(math.radians((south + north) / 2)))
-    axes.set_aspect(max(true_shape, 0.2 * (east - west) / (north - south)))
+    true_aspect = 1 / max(_MIN_LONGITUDE_SCALE, math.cos(math.radians((south + north) / 2)))
+    axes.set_aspect(max(true_aspect, 0.2 * (east - west) / (north - south)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: longitude_text(value)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: degrees_text(value)))
     axes.locator_params(nbins=5, steps=[1, 2, 3, 5, 6, 10])
     axes.spines[:].set_visible(True)
     if fills_land:
-        fill(axes, _land(), color=_LAND, zorder=0.5)
-    outline(axes, _land(), color=_BORDER, lw=0.5 if east - west < 100 else 0.3)
-    if east - west < _WIDEST_WITH_TOWNS_DEG:
+        fill(axes, _load_land_polygons(), color=_LAND_COLOUR, zorder=0.5)
+    _outline_polygons(
+        axes, _load_land_polygons(), color=_BORDER_COLOUR, lw=0.5 if east - west < 100 else 0.3
+    )
+    if east - west < _MAX_WIDTH_WITH_TOWNS_DEG:
         _label_towns(axes, extent, list(labelled))
 
 
 def outline_region(axes: Axes, parts: Any) -> None:
-    outline(axes, rings_of(parts), color=RED, lw=1.3 if len(parts) < 20 else 0.6)
+    """Draw the boundary of a region's Shapely polygons in red."""
+    _outline_polygons(axes, rings_of(parts), color=RED, lw=1.3 if len(parts) < 20 else 0.6)
 
 
-def outline(axes: Axes, polygons: Sequence[Polygon], color: str, lw: float) -> None:
+def _outline_polygons(axes: Axes, polygons: Sequence[Polygon], color: str, lw: float) -> None:
+    """Draw the boundaries of the visible polygons, with a white halo for contrast."""
     lines = [
         part
-        for _, rings in _in_view(axes, polygons)
+        for _, rings in _select_visible_polygons(axes, polygons)
         for ring in rings
-        for part in _off_the_seam(ring)
+        for part in _remove_antimeridian_edges(ring)
     ]
     halo = LineCollection(lines, color="white", lw=lw + 0.9, alpha=0.5, zorder=3)
     for collection in (halo, LineCollection(lines, color=color, lw=lw, zorder=3)):
-        collection.set_rasterized(sum(map(len, lines)) > 20_000)
+        collection.set_rasterized(sum(map(len, lines)) > _MAX_VECTOR_VERTICES)
         axes.add_collection(collection, autolim=False)
 
 
-def fill(axes: Axes, polygons: Sequence[Polygon], values: Floats | None = None, **look: Any) -> Any:
-    """In one colour, or in those of a value for each polygon."""
-    shown = _in_view(axes, polygons)
+def fill(
+    axes: Axes, polygons: Sequence[Polygon], values: Floats | None = None, **style: Any
+) -> Any:
+    """Fill polygons in one colour, or by a value for each. Return the Matplotlib collection."""
+    visible = _select_visible_polygons(axes, polygons)
     paths = [
         Path.make_compound_path(
-            *(Path(_turned(ring, k == 0), closed=True) for k, ring in enumerate(rings))
+            *(Path(_orient_ring(ring, k == 0), closed=True) for k, ring in enumerate(rings))
         )
-        for _, rings in shown
+        for _, rings in visible
     ]
-    collection = PathCollection(paths, **{"lw": 0} | look)
+    collection = PathCollection(paths, **{"lw": 0} | style)
     if values is not None:
-        collection.set_array(values[[index for index, _ in shown]])
-    collection.set_rasterized(sum(map(len, paths)) > 20_000)
+        collection.set_array(values[[index for index, _ in visible]])
+    collection.set_rasterized(sum(map(len, paths)) > _MAX_VECTOR_VERTICES)
     return axes.add_collection(collection, autolim=False)
 
 
 def label(
-    axes: Axes, text: str, place: tuple[float, float], size: float, weight: str = "normal"
+    axes: Axes, text: str, position: tuple[float, float], size: float, weight: str = "normal"
 ) -> None:
-    """On the side that has room."""
-    side = 1 if place[0] < np.dot(axes.get_xlim(), (0.25, 0.75)) else -1
+    """Write text beside a map position, on the side that has room for it."""
+    side = 1 if position[0] < np.dot(axes.get_xlim(), (0.25, 0.75)) else -1
     halo = [patheffects.withStroke(linewidth=2.2, foreground="white", alpha=0.85)]
-    look: dict[str, Any] = {"size": size, "weight": weight, "path_effects": halo, "zorder": 6}
-    written = axes.annotate(
+    style: dict[str, Any] = {"size": size, "weight": weight, "path_effects": halo, "zorder": 6}
+    annotation = axes.annotate(
         text,
-        place,
+        position,
         (5 * side, 3),
         textcoords="offset points",
         ha="left" if side > 0 else "right",
-        **look,
+        **style,
     )
-    written.set_in_layout(False)
+    annotation.set_in_layout(False)
 
 
-def is_clear(axes: Axes, place: tuple[float, float], others: Iterable[tuple[float, float]]) -> bool:
-    """Whether a label there has room."""
+def has_room_for_label(
+    axes: Axes, position: tuple[float, float], other_labels: Iterable[tuple[float, float]]
+) -> bool:
+    """Return whether a label at a map position would avoid the other labels."""
     width_deg, height_deg = (
         _LABEL_WIDTH * np.ptp(axes.get_xlim()),
         _LABEL_HEIGHT * np.ptp(axes.get_ylim()),
     )
-    return all(abs(place[0] - x) > width_deg or abs(place[1] - y) > height_deg for x, y in others)
+    return all(
+        abs(position[0] - x) > width_deg or abs(position[1] - y) > height_deg
+        for x, y in other_labels
+    )
 
 
 def _label_towns(axes: Axes, extent: Extent, labelled: list[tuple[float, float]]) -> None:
+    """Mark and name the largest towns on the map, and append their positions to `labelled`."""
     try:
         largest_first = towns()
     except MissingExtraError:
         return
     (west, south, east, north), count = extent, 0
     for town in largest_first:
-        place = ((town.longitude_deg - west) % 360 + west, town.latitude_deg)
-        shares = (place[0] - west) / (east - west), (place[1] - south) / (north - south)
-        if all(0.03 < share < 0.94 for share in shares) and is_clear(axes, place, labelled):
-            axes.plot(*place, "o", ms=3, color=INK, mec="white", mew=0.5, zorder=4)
-            label(axes, town.name, place, 7.5)
-            labelled.append(place)
-            if (count := count + 1) == _MOST_TOWNS:
+        position = ((town.longitude_deg - west) % 360 + west, town.latitude_deg)
+        fractions = (position[0] - west) / (east - west), (position[1] - south) / (north - south)
+        if all(0.03 < fraction < 0.94 for fraction in fractions) and has_room_for_label(
+            axes, position, labelled
+        ):
+            axes.plot(*position, "o", ms=3, color=INK, mec="white", mew=0.5, zorder=4)
+            label(axes, town.name, position, 7.5)
+            labelled.append(position)
+            if (count := count + 1) == _MAX_TOWNS:
                 return
 
 
 @cache
-def _land() -> list[Polygon]:
-    return [polygon for one in countries() for polygon in one.polygons]
+def _load_land_polygons() -> list[Polygon]:
+    return [polygon for country in countries() for polygon in country.polygons]
 
 
-def _in_view(axes: Axes, polygons: Sequence[Polygon]) -> list[tuple[int, Polygon]]:
-    """With their indices, each moved by as many turns as bring it onto the map."""
+def _select_visible_polygons(axes: Axes, polygons: Sequence[Polygon]) -> list[tuple[int, Polygon]]:
+    """Return the index and rings of each polygon on the map, shifted by 360° where needed."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-    found = []
+    visible = []
     for index, rings in enumerate(polygons):
         (low_x, low_y), (high_x, high_y) = rings[0].min(axis=0), rings[0].max(axis=0)
-        for turn_deg in (-360, 0, 360) if low_y < north and high_y > south else ():
-            if low_x + turn_deg < east and high_x + turn_deg > west:
-                found.append((index, tuple(ring + np.array([turn_deg, 0]) for ring in rings)))
-    return found
+        if not (low_y < north and high_y > south):
+            continue
+        for shift_deg in (-360, 0, 360):
+            if low_x + shift_deg < east and high_x + shift_deg > west:
+                visible.append((index, tuple(ring + np.array([shift_deg, 0]) for ring in rings)))
+    return visible
 
 
-def _turned(ring: Floats, anticlockwise: bool) -> Floats:
-    """A hole shows only if it runs against its outline."""
+def _orient_ring(ring: Floats, anticlockwise: bool) -> Floats:
+    """Return a ring in the requested winding order. Matplotlib needs holes wound oppositely."""
     twice_area = ring[:-1, 0] @ ring[1:, 1] - ring[1:, 0] @ ring[:-1, 1]
     return ring if (twice_area > 0) == anticlockwise else ring[::-1]
 
 
-def _off_the_seam(ring: Floats) -> list[Floats]:
-    """Without the edges along which it was cut at the antimeridian."""
+def _remove_antimeridian_edges(ring: Floats) -> list[Floats]:
+    """Split a ring into lines, leaving out the edges that run along the antimeridian."""
     on_seam = ring[:, 0] % 360 == 180
     return np.split(ring, np.flatnonzero(on_seam[1:] & on_seam[:-1]) + 1)

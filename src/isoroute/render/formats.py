@@ -1,4 +1,4 @@
-"""The suffixes that name the kinds of file."""
+"""The file suffix of each output format."""
 
 import os
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from isoroute.base.errors import FileError
 from isoroute.base.words import shown
 
+#: Formats whose suffix differs from their name.
 _SUFFIXES = {
     "table": ".txt",
     "report": ".html",
@@ -17,9 +18,11 @@ _SUFFIXES = {
 _SYNONYMS = {".htm": ".html", ".ical": ".ics", ".nc4": ".nc", ".tiff": ".tif"}
 
 
-def format_for(path: str, kinds: Sequence[str]) -> str:
-    by_suffix = {_SUFFIXES.get(kind, f".{kind}"): kind for kind in kinds}
+def choose_format(path: str, kinds: Sequence[str]) -> str:
+    """Return the format among `kinds` that a path's suffix names, or raise `FileError`."""
+    kinds_by_suffix = {_SUFFIXES.get(kind, f".{kind}"): kind for kind in kinds}
     suffix = os.path.splitext(path)[1].lower()
-    if kind := by_suffix.get(_SYNONYMS.get(suffix, suffix)):
+    if kind := kinds_by_suffix.get(_SYNONYMS.get(suffix, suffix)):
         return kind
-    raise FileError(f"{shown(path)}: the suffix sets the format. Use {', '.join(by_suffix)}.")
+    suffixes = ", ".join(kinds_by_suffix)
+    raise FileError(f"{shown(path)}: the suffix sets the format. Use {suffixes}.")

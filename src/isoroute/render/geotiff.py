@@ -1,4 +1,4 @@
-"""One band of a latitude-longitude grid as GeoTIFF 1.0."""
+"""Output of a latitude-longitude grid as a single-band GeoTIFF 1.0."""
 
 import io
 from collections.abc import Mapping
@@ -9,28 +9,32 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import MissingExtraError
 
-_PIXEL_SCALE, _TIE_POINT, _GEO_KEYS, _GDAL_METADATA, _GDAL_NO_DATA = (
-    33550,
-    33922,
-    34735,
-    42112,
-    42113,
-)
+# TIFF tag numbers, from the GeoTIFF specification and from GDAL.
+_PIXEL_SCALE = 33550
+_TIE_POINT = 33922
+_GEO_KEYS = 34735
+_GDAL_METADATA = 42112
+_GDAL_NO_DATA = 42113
 #: Version 1.1.0 with three keys: the model is geographic, a pixel is an area, and the system is
 #: EPSG:4326.
 _WGS_84 = (1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 1, 2048, 0, 1, 4326)
 
 
 def geotiff(
-    north_first: Floats,
+    grid: Floats,
     corner_deg: tuple[float, float],
     cell_deg: tuple[float, float],
     band: Mapping[str, str],
-    about: Mapping[str, str],
+    metadata: Mapping[str, str],
 ) -> bytes:
-    """From the west and north edges, and a cell's width and height. NaN is no data.
+    """Encode a grid as the content of a single-band GeoTIFF file on WGS 84.
 
-    `band` has its `description` and its `unittype`.
+    Args:
+        grid: Values by row and column, with the northern row first. NaN marks missing data.
+        corner_deg: The west and north edges.
+        cell_deg: A cell's width and height.
+        band: The band's "description" and "unittype".
+        metadata: Items of GDAL metadata for the whole file.
     """
     try:
         import tifffile
@@ -42,7 +46,7 @@ def geotiff(
         for key, text in band.items()
     ]
     # GDAL unescapes a value twice.
-    items += [f'<Item name="{key}">{escape(escape(text))}</Item>' for key, text in about.items()]
+    items += [f'<Item name="{key}">{escape(escape(text))}</Item>' for key, text in metadata.items()]
     tags = [
         (_PIXEL_SCALE, "d", 3, (*cell_deg, 0.0), True),
         (_TIE_POINT, "d", 6, (0.0, 0.0, 0.0, *corner_deg, 0.0), True),
@@ -53,7 +57,7 @@ def geotiff(
     buffer = io.BytesIO()
     tifffile.imwrite(
         buffer,
-        north_first.astype(np.float32),
+        grid.astype(np.float32),
         photometric="minisblack",
         compression="zlib",
         metadata=None,

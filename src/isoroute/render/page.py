@@ -1,96 +1,152 @@
-"""A result laid out once, then shown as terminal text or as HTML."""
+"""The layout of a result as a headline, tables and lists, rendered as terminal text or HTML."""
 
 import html
 import textwrap
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from isoroute.base.quantities import choose_gap_unit, duration, upper_bound
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+#: A function that draws a whole Matplotlib figure.
 Drawing = Callable[["Figure"], object]
+#: A function that draws one chart on Matplotlib axes.
 Chart = Callable[["Axes"], object]
 Row = TypeVar("Row")
 
-_WIDTH = 100
+#: Text is wrapped at this many characters, whatever the terminal, so that output is reproducible.
+_LINE_WIDTH = 100
+
+
+class DurationCell(NamedTuple):
+    """A duration in a table, to be printed in the unit that is chosen for its whole column."""
+
+    #: None is printed as "-".
+    seconds: float | None
+    digits: int = 3
+    #: Whether it is measured on the daylight clock, which is never printed in days.
+    is_daylight: bool = False
+    #: Whether it is rounded up, as a longest gap is.
+    is_upper_bound: bool = False
+
+    def format(self, unit: str = "") -> str:
+        """Format the duration in a unit, by default the one that suits it."""
+        if self.is_upper_bound and self.seconds:
+            return upper_bound(self.seconds, self.digits, self.is_daylight, unit)
+        return duration(self.seconds, self.digits, self.is_daylight, unit)
+
+
+Cell = str | DurationCell
 
 
 class Table(NamedTuple):
+    """A table of results with its header, title and footnote."""
+
     header: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[Cell]]
     title: str = ""
     footnote: str = ""
-    #: Columns that hold words, and so stand to the left.
+    #: Indices of the columns that hold words, which are aligned to the left.
     text_columns: Sequence[int] = ()
+    #: Index of the row that the headline quotes. Its values set the units, so that the two agree.
+    headline_row: int | None = None
+
+    def format_rows(self) -> list[list[str]]:
+        """Return the cells as text, with one unit of time in each column."""
+        units = [self._choose_unit(column) for column in zip(*self.rows, strict=True)]
+        return [
+            [
+                cell if isinstance(cell, str) else cell.format(unit)
+                for cell, unit in zip(row, units, strict=True)
+            ]
+            for row in self.rows
+        ]
+
+    def _choose_unit(self, column: Sequence[Cell]) -> str:
+        """Return the unit that suits a column's headline row, or else its median duration."""
+        headline_cells = [] if self.headline_row is None else [column[self.headline_row]]
+        for cells in (headline_cells, column):
+            durations = [cell for cell in cells if isinstance(cell, DurationCell) and cell.seconds]
+            if durations:
+                typical_s = sorted(cell.seconds or 0.0 for cell in durations)[len(durations) // 2]
+                return choose_gap_unit(typical_s, durations[0].is_daylight)[0]
+        return ""
 
 
 class Page(NamedTuple):
-    #: The answer in a sentence, then what goes with it.
+    """Everything that a result prints: headline sentences, tables, assumptions and warnings."""
+
+    #: The answer in one sentence, followed by supporting sentences.
     headline: Sequence[str]
     tables: Sequence[Table]
     assumptions: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
 
-def thinned(rows: Sequence[Row], most: int) -> list[Row]:
-    """Evenly spaced rows, with the first and the last."""
-    if len(rows) <= most:
+def thinned(rows: Sequence[Row], max_rows: int) -> list[Row]:
+    """Select at most `max_rows` evenly spaced rows, including the first and the last."""
+    if len(rows) <= max_rows:
         return list(rows)
-    stride = -(-(len(rows) - 1) // (most - 1))
+    stride = -(-(len(rows) - 1) // (max_rows - 1))
     return [*rows[:-1:stride], rows[-1]]
 
 
-def clipped(name: str, most: int) -> str:
-    return name if len(name) <= most else f"{name[:most]}…"
+def clipped(name: str, max_length: int) -> str:
+    """Cut a name to `max_length` characters, adding an ellipsis if it was longer."""
+    return name if len(name) <= max_length else f"{name[:max_length]}…"
 
 
-def as_text(page: Page) -> str:
-    blocks = ["\n".join(_wrapped(line) for line in page.headline)]
-    blocks += [_text_table(table) for table in page.tables]
+def format_page_as_text(page: Page) -> str:
+    blocks = ["\n".join(_wrap_text(line) for line in page.headline)]
+    blocks += [_format_table_as_text(table) for table in page.tables]
     for title, lines in (("Assumptions", page.assumptions), ("Warnings", page.warnings)):
         if lines:
-            blocks.append("\n".join([title, *(_wrapped(line, "- ") for line in lines)]))
+            blocks.append("\n".join([title, *(_wrap_text(line, "- ") for line in lines)]))
     return "\n\n".join(blocks)
 
 
-def as_html(page: Page) -> str:
-    first, *rest = map(html.escape, page.headline)
-    parts = [f"<p><strong>{first}</strong> {' '.join(rest)}</p>"]
-    parts += [html_table(table) for table in page.tables]
+def format_page_as_html(page: Page) -> str:
+    """Format a page as an HTML fragment for a notebook."""
+    headline, *sentences = map(html.escape, page.headline)
+    parts = [f"<p><strong>{headline}</strong> {' '.join(sentences)}</p>"]
+    parts += [format_table_as_html(table) for table in page.tables]
     for title, lines in (("Assumptions", page.assumptions), ("Warnings", page.warnings)):
         if lines:
             items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
             parts.append(f"<p>{title}</p><ul>{items}</ul>")
-    # The classes keep a notebook from setting names between dollar signs as mathematics.
+    # The classes stop a notebook from typesetting text between dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def html_table(table: Table) -> str:
-    def row(cells: Sequence[str], tag: str) -> str:
-        sides = ("left" if k in table.text_columns else "right" for k in range(len(cells)))
-        inner = (
-            f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
-            for side, cell in zip(sides, cells, strict=True)
+def format_table_as_html(table: Table) -> str:
+    def format_row(cells: Sequence[str], tag: str) -> str:
+        alignments = ("left" if k in table.text_columns else "right" for k in range(len(cells)))
+        elements = (
+            f'<{tag} style="text-align:{alignment}">{html.escape(cell)}</{tag}>'
+            for alignment, cell in zip(alignments, cells, strict=True)
         )
-        return f"<tr>{''.join(inner)}</tr>"
+        return f"<tr>{''.join(elements)}</tr>"
 
     caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""
-    body = "".join(row(cells, "td") for cells in table.rows)
+    body = "".join(format_row(cells, "td") for cells in table.format_rows())
     footnote = f"<p><small>{html.escape(table.footnote)}</small></p>" if table.footnote else ""
-    head = row(table.header, "th")
+    head = format_row(table.header, "th")
     return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>{footnote}"
 
 
-def _wrapped(text: str, bullet: str = "") -> str:
+def _wrap_text(text: str, bullet: str = "") -> str:
+    """Wrap text to the line width, with a hanging indent after the bullet."""
     lines = textwrap.wrap(
-        text, _WIDTH - len(bullet), break_on_hyphens=False, break_long_words=False
+        text, _LINE_WIDTH - len(bullet), break_on_hyphens=False, break_long_words=False
     )
     return bullet + ("\n" + " " * len(bullet)).join(lines)
 
 
-def _text_table(table: Table) -> str:
-    rows = [table.header, *table.rows]
+def _format_table_as_text(table: Table) -> str:
+    rows = [table.header, *table.format_rows()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     lines = [
@@ -100,4 +156,4 @@ def _text_table(table: Table) -> str:
         ).rstrip()
         for cells in rows
     ]
-    return "\n".join(filter(None, [_wrapped(table.title), *lines, _wrapped(table.footnote)]))
+    return "\n".join(filter(None, [_wrap_text(table.title), *lines, _wrap_text(table.footnote)]))

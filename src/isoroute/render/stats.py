@@ -1,126 +1,180 @@
-"""Statistics of gaps in words, and as the cells of a table."""
+"""Gap statistics as headline sentences and as table cells."""
 
 import math
-from functools import partial
 
 from isoroute.base.figures_of_merit import FigureOfMerit
 from isoroute.base.quantities import duration, percent, upper_bound
 from isoroute.base.words import opening_of
+from isoroute.render.page import Cell, DurationCell
 from isoroute.statistics.stats import OverallStats, PlaceStats, Stats
 
-STATS_HEADER = ("seen", "mean", "effective", "median", "95%", "longest", "its share")
-#: Under clouds a percentile is the mean of its bin, whose top may be this many times as long.
-_BIN_WIDTH = 1 + 2**-10
-BRIEF_HEADER = ("seen", "mean", "effective", "longest")
+STATS_HEADER = ("coverage", "mean gap", "effective gap", "median gap", "p95 gap", "longest gap")
+BRIEF_HEADER = ("coverage", "mean gap", "effective gap", "longest gap")
+#: Gaps above this fraction of the longest count as the longest. They print almost the same.
+NEAR_LONGEST_FRACTION = 0.99
+#: Under clouds a percentile is the mean of its bin, whose upper edge is at most this many times
+#: as long.
+_BIN_RATIO = 1 + 2**-10
 
 
 def headline(
     stats: Stats,
-    ground: str,
-    looks_last: bool = False,
-    dated: bool = False,
-    whole: str = "the ground",
+    subject: str,
     *,
+    looks_have_duration: bool = False,
+    is_window: bool = False,
+    ground_noun: str = "the ground",
     is_cloudy: bool = False,
     is_daylight: bool = False,
 ) -> list[str]:
-    """Where looks last a while, the mean gap is not the time from one look to the next."""
-    about = partial(duration, is_daylight=is_daylight)
-    at_most = partial(upper_bound, is_daylight=is_daylight)
-    ground = opening_of(ground)
-    spacing = _spacing_text(stats)
-    not_seen = ("not seen" if dated or spacing else "never seen") + " clear" * is_cloudy
-    sampled = f", as found on {spacing}" * bool(spacing)
+    """Write the one or two sentences that state the coverage and the gaps of a result.
+
+    Args:
+        subject: The ground and the dates, which open the first sentence.
+        looks_have_duration: True for footprints. The mean gap is then the time out of view, and
+            not the time from one look to the next.
+        ground_noun: What the coverage is a fraction of, such as "the sites".
+    """
+    subject, spacing = opening_of(subject), _describe_sampling(stats)
+    caveat = f", as sampled on {spacing}" if spacing else ""
+    not_seen = "not seen" if is_window or spacing else "never seen"
+    if is_cloudy:
+        not_seen += " cloud-free"
     if stats.coverage == 0:
-        return [f"{ground}: {not_seen}{sampled}."]
-    unseen = f"{percent(1 - stats.coverage)} of {whole} is {not_seen}" * (stats.coverage < 1)
-    always = f"{percent(stats.continuous_coverage)} is under continuous cover"
-    apart = " and ".join(filter(None, [unseen, always * (stats.continuous_coverage > 0)]))
+        return [f"{subject}: {not_seen}{caveat}."]
     if stats.continuous_coverage == 1:
-        return [f"{ground}: continuous cover, with no gaps{sampled}."]
+        return [f"{subject}: continuous coverage, with no gaps{caveat}."]
+
+    gapless_parts = []
+    if stats.coverage < 1:
+        gapless_parts.append(f"{percent(1 - stats.coverage)} of {ground_noun} is {not_seen}")
+    if stats.continuous_coverage > 0:
+        gapless_parts.append(f"{percent(stats.continuous_coverage)} has continuous coverage")
+    gapless = " and ".join(gapless_parts)
     if stats.continuous_coverage == stats.coverage:
-        return [f"{ground}: {apart}{sampled}."]
-    opening = f"{ground}: {apart}; the rest is" if apart else f"{ground}:"
+        return [f"{subject}: {gapless}{caveat}."]
+    opening = f"{subject}: {gapless}; the rest is" if gapless else f"{subject}:"
     if stats.mean_gap_s is None or stats.p95_gap_s is None:
-        return [f"{opening} seen, but with no whole gap between two looks{sampled}."]
-    mean, seen = about(stats.mean_gap_s, 2), "seen clear" if is_cloudy else "seen"
+        return [f"{opening} seen, but with no complete gap between two looks{caveat}."]
     if stats.max_open_gap_s and stats.max_open_gap_s > (stats.max_gap_s or 0):
-        cut = at_most(stats.max_open_gap_s)
-        opening += " perhaps" * is_cloudy
-        opening += f" unseen for as long as {cut} at the window's edge; otherwise"
-    usually = f"{seen} every {mean}"
-    if looks_last:
-        usually = f"{'without a clear view' if is_cloudy else 'out of view'} for {mean} at a time"
-    if stats.max_gap_s is None:
-        bound = f"; 95% of the gaps last at most {at_most(stats.p95_gap_s * _BIN_WIDTH)}"
-    elif spacing:
-        bound = f". The longest gap found is {at_most(stats.max_gap_s)}, on {spacing}"
-    elif looks_last:
-        bound = f", never for more than {at_most(stats.max_gap_s)}"
+        unseen = "possibly unseen" if is_cloudy else "unseen"
+        open_gap = upper_bound(stats.max_open_gap_s, 3, is_daylight)
+        opening += f" {unseen} for as long as {open_gap} at the window's edge; otherwise"
+
+    mean, effective, wait = (
+        duration(seconds, 3, is_daylight)
+        for seconds in (stats.mean_gap_s, stats.effective_gap_s, stats.mean_wait_s)
+    )
+    if looks_have_duration:
+        state = "without a cloud-free view" if is_cloudy else "out of view"
+        typical = f"{state} for {mean} at a time"
     else:
-        bound = f", never more than {at_most(stats.max_gap_s)} apart"
+        typical = f"{'seen cloud-free' if is_cloudy else 'seen'} every {mean}"
+    bound = _describe_gap_bound(stats, looks_have_duration, is_daylight)
+    look = "cloud-free look" if is_cloudy else "look"
     return [
-        f"{opening} {usually} on average{bound}.",
-        f"The effective gap is {about(stats.effective_gap_s, 2)}, and the mean wait for the "
-        f"next {'clear ' * is_cloudy}look {about(stats.mean_wait_s, 2)}.",
+        f"{opening} {typical} on average{bound}.",
+        f"The effective gap is {effective}, and the mean wait for the next {look} is {wait}.",
     ]
 
 
-def stats_cells(stats: Stats, is_daylight: bool = False) -> tuple[str, ...]:
-    """The last is the share of gaps within 1% of the longest, which would print the same."""
-    if stats.mean_gap_s is None:
-        note = "continuous" if stats.continuous_coverage else "-"
-        return (_seen(stats), note, *"-----")
-    gaps_s = (stats.mean_gap_s, stats.effective_gap_s, stats.median_gap_s, stats.p95_gap_s)
-    cells = (_seen(stats), *(duration(one, 3, is_daylight) for one in (*gaps_s, stats.max_gap_s)))
+def _describe_gap_bound(stats: Stats, looks_have_duration: bool, is_daylight: bool) -> str:
+    """Write the end of a headline: the longest gap, or the 95th percentile if there is none."""
     if stats.max_gap_s is None:
-        return (*cells, "-")
-    near_longest = sum(share for gap_s, share in stats.gaps if gap_s > 0.99 * stats.max_gap_s)
-    return (*cells, percent(round(near_longest, 12) or near_longest or 1e-12))
+        return f"; 95% of the gaps last at most {_build_p95_cell(stats, is_daylight).format()}"
+    longest = upper_bound(stats.max_gap_s, 3, is_daylight)
+    if spacing := _describe_sampling(stats):
+        return f". The longest gap found is {longest}, on {spacing}"
+    if looks_have_duration:
+        return f", never for more than {longest}"
+    return f", never more than {longest} apart"
+
+
+def _build_p95_cell(stats: Stats, is_daylight: bool) -> DurationCell:
+    """Make the cell of the 95th-percentile gap, rounded up if it replaces the longest gap."""
+    if stats.max_gap_s is None and stats.p95_gap_s is not None:
+        return DurationCell(stats.p95_gap_s * _BIN_RATIO, 3, is_daylight, is_upper_bound=True)
+    return DurationCell(stats.p95_gap_s, 3, is_daylight)
+
+
+def build_stats_cells(stats: Stats, is_daylight: bool = False) -> tuple[Cell, ...]:
+    """Return the table cells of the coverage and the gap statistics, as in `STATS_HEADER`."""
+    if stats.mean_gap_s is None:
+        mean = "continuous" if stats.continuous_coverage else "-"
+        return (_format_coverage(stats), mean, "-", "-", "-", "-")
+    longest = DurationCell(stats.max_gap_s, 3, is_daylight, is_upper_bound=True)
+    return (
+        _format_coverage(stats),
+        DurationCell(stats.mean_gap_s, 3, is_daylight),
+        DurationCell(stats.effective_gap_s, 3, is_daylight),
+        DurationCell(stats.median_gap_s, 3, is_daylight),
+        _build_p95_cell(stats, is_daylight),
+        "-" if stats.max_gap_s is None else longest,
+    )
+
+
+def format_longest_gap_frequency(stats: Stats) -> str:
+    """Format the percentage of gaps that are within 1% of the longest gap."""
+    if stats.max_gap_s is None:
+        return "-"
+    threshold_s = NEAR_LONGEST_FRACTION * stats.max_gap_s
+    frequency = sum(frequency for gap_s, frequency in stats.gaps if gap_s > threshold_s)
+    # Rounding lets a sum print as 100%. The floor stops a gap that does occur from printing as 0%.
+    return percent(max(round(frequency, 12), 1e-12))
+
+
+def brief_cells(stats: Stats, digits: int, is_daylight: bool = False) -> tuple[Cell, ...]:
+    """Return the table cells of the coverage and the mean, effective and longest gaps."""
+    return (
+        _format_coverage(stats),
+        DurationCell(stats.mean_gap_s, digits, is_daylight),
+        DurationCell(stats.effective_gap_s, digits, is_daylight),
+        DurationCell(stats.max_gap_s, digits, is_daylight, is_upper_bound=True),
+    )
 
 
 def verdict(stats: Stats, objective: FigureOfMerit, is_daylight: bool = False) -> str:
-    """One sentence on the gap by which a search ranks, and on the longest."""
-    spacing = _spacing_text(stats)
-    sampled = f", on {spacing}" * bool(spacing)
+    """Write one sentence that states the value of a search's objective and the longest gap."""
+    spacing = _describe_sampling(stats)
+    caveat = f", on {spacing}" if spacing else ""
     if stats.continuous_coverage == 1:
-        return f"The cover is continuous{sampled}."
-    if stats.coverage == 0 or stats.max_gap_s is None:
-        return "None of the ground is seen." if stats.coverage == 0 else "No whole gap was found."
-    found, longest = " found" * bool(spacing), upper_bound(stats.max_gap_s, 4, is_daylight)
-    gaps = f"he longest gap{found} is {longest}{sampled}"
+        return f"Coverage is continuous{caveat}."
+    if stats.coverage == 0:
+        return "None of the ground is seen."
+    if stats.max_gap_s is None:
+        return "No complete gap was found."
+    label = "longest gap found" if spacing else "longest gap"
+    sentence = f"the {label} is {upper_bound(stats.max_gap_s, 4, is_daylight)}{caveat}"
     if not objective.is_worst_case:
-        ranked = f"{objective.label} is {duration(objective.get_value(stats), 4, is_daylight)}"
-        gaps = f"he {ranked}, and the longest{found} {longest}{sampled}"
-    if (open_s := stats.max_open_gap_s or 0) > stats.max_gap_s:
-        gaps += (
-            f", but some ground waits {upper_bound(open_s, 4, is_daylight)} at the window's edge"
-        )
+        value = duration(objective.get_value(stats), 4, is_daylight)
+        sentence = f"the {objective.label} is {value}, and {sentence}"
+    if stats.max_open_gap_s and stats.max_open_gap_s > stats.max_gap_s:
+        open_gap = upper_bound(stats.max_open_gap_s, 4, is_daylight)
+        sentence += f", but some ground waits {open_gap} at the window's edge"
     if stats.coverage < 1:
-        return f"{percent(1 - stats.coverage)} of the ground is never seen; elsewhere t{gaps}."
-    return f"T{gaps}."
+        return f"{percent(1 - stats.coverage)} of the ground is never seen; elsewhere {sentence}."
+    return f"{opening_of(sentence)}."
 
 
 def format_figure(figure: FigureOfMerit, value: float, is_daylight: bool = False) -> str:
+    """Format the value of a figure of merit as a duration, a percentage or a count."""
     if figure.unit == "s":
         return duration(value, is_daylight=is_daylight)
     return percent(value) if figure.unit == "%" else f"{value:,.1f}"
 
 
-def brief_cells(stats: Stats, digits: int, is_daylight: bool = False) -> tuple[str, ...]:
-    gaps_s = (stats.mean_gap_s, stats.effective_gap_s, stats.max_gap_s)
-    return (_seen(stats), *(duration(gap_s, digits, is_daylight) for gap_s in gaps_s))
+def _format_coverage(stats: Stats) -> str:
+    """Format the coverage, as "~100%" if unseen ground may lie between the sampled parallels."""
+    if stats.coverage == 1 and _describe_sampling(stats):
+        return "~100%"
+    return percent(stats.coverage)
 
 
-def _seen(stats: Stats) -> str:
-    """Where a hole may lie between the parallels, all of the ground is not known to be seen."""
-    return "~" * (stats.coverage == 1 and bool(_spacing_text(stats))) + percent(stats.coverage)
-
-
-def _spacing_text(stats: Stats) -> str:
-    """Nothing, unless a longer gap or unseen ground may lie between the parallels."""
+def _describe_sampling(stats: Stats) -> str:
+    """Return "parallels up to X° apart" if a longer gap may lie between them, and otherwise ""."""
     if not isinstance(stats, OverallStats | PlaceStats) or not stats.latitude_resolution_deg:
         return ""
+    # Round up to two significant digits, ignoring floating-point error.
     step_deg = 10.0 ** (math.floor(math.log10(stats.latitude_resolution_deg)) - 1)
-    apart_deg = math.ceil(stats.latitude_resolution_deg / step_deg - 1e-6) * step_deg
-    return f"parallels up to {apart_deg:.9f}".rstrip("0").rstrip(".") + "° apart"
+    spacing_deg = math.ceil(stats.latitude_resolution_deg / step_deg - 1e-6) * step_deg
+    return f"parallels up to {spacing_deg:.9f}".rstrip("0").rstrip(".") + "° apart"

@@ -1,4 +1,4 @@
-"""The one look of all figures, and their rendering without a display."""
+"""The Matplotlib style of all figures, and their rendering to files without a display."""
 
 import io
 import textwrap
@@ -34,16 +34,25 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "isoroute",
     "text.color": INK,
-    # A name between dollar signs is a name.
+    # Dollar signs in a satellite's name must not start mathematical text.
     "text.parse_math": False,
 }
-_CAPTION = "#555555"
+_CAPTION_COLOUR = "#555555"
+#: Default figure size, which suits a report page or a notebook.
 _SIZE_IN = (8.0, 4.8)
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+#: Caption characters that fit in an inch of figure width.
+_CAPTION_CHARACTERS_PER_IN = 15
+#: Heading characters that fit in an inch of figure width.
+_HEADING_CHARACTERS_PER_IN = 11.2
+#: Leaves the date out of a file, so that the same result gives the same bytes.
+_UNDATED_METADATA: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
 
 
 def on_axes(draw: Chart, axes: Axes | None, caption: str) -> Axes:
-    """Draw on the axes given, or on a new figure with the caption."""
+    """Draw a chart on `axes`, or on a new captioned figure if that is None. Return the axes."""
     if not isinstance(axes, Axes | None):
         raise InputError(f"{shown(axes)} is not Matplotlib axes. Name a chart with kind=.")
     with matplotlib.rc_context(_STYLE):
@@ -60,13 +69,14 @@ def on_axes(draw: Chart, axes: Axes | None, caption: str) -> Axes:
 def chosen_chart(
     charts: Mapping[str, Chart], kind: str | None, axes: Axes | None, caption: str
 ) -> Axes:
-    """By default the first."""
+    """Draw the chart named `kind`, by default the first, and return its axes."""
     if kind is not None and kind not in charts:
         raise InputError(f"There is no {shown(kind)} chart. Choose from {', '.join(charts)}.")
     return on_axes(charts[kind or next(iter(charts))], axes, caption)
 
 
 def drawn_figure(drawing: Drawing, caption: str = "") -> Figure:
+    """Create a styled figure, run a drawing function on it, and add the caption."""
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=_SIZE_IN, layout="constrained")
         drawing(figure)
@@ -74,31 +84,34 @@ def drawn_figure(drawing: Drawing, caption: str = "") -> Figure:
     return figure
 
 
-def rendered(drawing: Drawing, kind: str, caption: str) -> bytes:
+def render_figure(drawing: Drawing, kind: str, caption: str) -> bytes:
+    """Draw a figure and return it as the content of a PNG, SVG or PDF file."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = drawn_figure(drawing, caption)
-        figure.savefig(buffer, format=kind, dpi=150, metadata=_UNDATED.get(kind))
+        figure.savefig(buffer, format=kind, dpi=150, metadata=_UNDATED_METADATA.get(kind))
     return buffer.getvalue()
 
 
 def _add_caption(figure: Figure, caption: str) -> None:
     if caption:
-        text = textwrap.fill(caption, int(15 * figure.get_figwidth()), max_lines=4)
-        figure.supxlabel(text, x=0.012, ha="left", fontsize=8.5, color=_CAPTION)
-        # The layout makes room for both, but would put a figure's legend on the caption.
+        width = int(_CAPTION_CHARACTERS_PER_IN * figure.get_figwidth())
+        text = textwrap.fill(caption, width, max_lines=4)
+        figure.supxlabel(text, x=0.012, ha="left", fontsize=8.5, color=_CAPTION_COLOUR)
+        # Constrained layout would place a figure's legend on top of the caption.
         for legend in figure.legends:
             legend.borderaxespad += 1.3 * len(text.splitlines())
 
 
 def heading(figure: Figure, text: str) -> None:
-    width = int(11.2 * figure.get_figwidth())
+    """Add a left-aligned, wrapped title to the top of a figure."""
+    width = int(_HEADING_CHARACTERS_PER_IN * figure.get_figwidth())
     figure.suptitle(textwrap.fill(text, width), x=0.012, ha="left")
 
 
 def legend_below(axes: Axes, columns: int, handles: list[Any] | None = None) -> None:
-    """Under the axis label, where it covers no data."""
+    """Add a legend below the x-axis label, where it covers no data."""
     handles = axes.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
         axes.legend(
@@ -112,7 +125,7 @@ def legend_below(axes: Axes, columns: int, handles: list[Any] | None = None) -> 
 
 
 def say(axes: Axes, text: str) -> None:
-    """In place of a chart that has nothing to show."""
-    plate = {"facecolor": "white", "edgecolor": "none"}
-    axes.text(0.5, 0.5, text, ha="center", color=GREY, transform=axes.transAxes, bbox=plate)
+    """Write a message in the middle of axes that have no data to show."""
+    background = {"facecolor": "white", "edgecolor": "none"}
+    axes.text(0.5, 0.5, text, ha="center", color=GREY, transform=axes.transAxes, bbox=background)
     axes.set_yticks([])

@@ -1,4 +1,4 @@
-"""Polygons with their fields, as GeoJSON (RFC 7946) and KML 2.2."""
+"""Output of polygon features as GeoJSON (RFC 7946) and KML 2.2."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -6,29 +6,35 @@ from xml.sax.saxutils import escape, quoteattr
 
 from isoroute.render.json import json_pieces
 
-#: About a metre.
+#: Decimal places of a degree in coordinates, which resolves about a metre.
 _DECIMALS = 5
 
 
 class Shape(NamedTuple):
+    """A named, dated polygon with its attributes and colour, to be written as GeoJSON or KML."""
+
     name: str
     #: A Shapely geometry with longitudes from -180 to 180.
     geometry: Any
     fields: Mapping[str, object]
-    #: In ISO 8601.
+    #: A timestamp in ISO 8601.
     time: str
-    #: As #rrggbb.
+    #: A colour written as #rrggbb.
     colour: str
 
 
 def geojson_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -> Iterator[str]:
+    """Yield a GeoJSON feature collection of the shapes, in chunks."""
     features = (
         {
             "type": "Feature",
-            "properties": one.fields,
-            "geometry": {"type": "MultiPolygon", "coordinates": _polygons(one.geometry)},
+            "properties": shape.fields,
+            "geometry": {
+                "type": "MultiPolygon",
+                "coordinates": _extract_coordinates(shape.geometry),
+            },
         }
-        for one in shapes
+        for shape in shapes
     )
     return json_pieces(
         {
@@ -41,17 +47,19 @@ def geojson_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -
 
 
 def kml_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -> Iterator[str]:
+    """Yield a KML document with a placemark for each shape, in chunks."""
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n'
     yield f"<Document><name>{escape(name)}</name>"
-    yield f"<description>{_as_html(' '.join(remarks))}</description>\n"
+    yield f"<description>{_escape_balloon_text(' '.join(remarks))}</description>\n"
     for shape in shapes:
+        # KML orders a colour's channels blue, green, red.
         colour = shape.colour[5:7] + shape.colour[3:5] + shape.colour[1:3]
         data = "".join(
-            f"<Data name={quoteattr(key)}><value>{_as_html(str(value))}</value></Data>"
+            f"<Data name={quoteattr(key)}><value>{_escape_balloon_text(str(value))}</value></Data>"
             for key, value in shape.fields.items()
             if value is not None
         )
-        polygons = "".join(map(_kml_polygon, _polygons(shape.geometry)))
+        polygons = "".join(map(_format_kml_polygon, _extract_coordinates(shape.geometry)))
         yield (
             f"<Placemark><name>{escape(shape.name)}</name>"
             f"<TimeStamp><when>{shape.time}</when></TimeStamp>"
@@ -64,23 +72,27 @@ def kml_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -> It
     yield "</Document>\n</kml>\n"
 
 
-def _as_html(text: str) -> str:
-    """Google Earth shows a balloon's text as HTML, so its angle brackets are escaped twice."""
+def _escape_balloon_text(text: str) -> str:
+    """Escape text for XML, and its angle brackets twice because Google Earth shows it as HTML."""
     return escape(text.replace("<", "&lt;").replace(">", "&gt;"))
 
 
-def _kml_polygon(rings: list[list[list[float]]]) -> str:
-    def boundary(kind: str, ring: list[list[float]]) -> str:
+def _format_kml_polygon(rings: list[list[list[float]]]) -> str:
+    """Format an exterior ring and its holes as a KML `<Polygon>`."""
+
+    def format_boundary(kind: str, ring: list[list[float]]) -> str:
         text = " ".join(f"{x:.{_DECIMALS}f},{y:.{_DECIMALS}f}" for x, y in ring)
         line = f"<LinearRing><coordinates>{text}</coordinates></LinearRing>"
         return f"<{kind}BoundaryIs>{line}</{kind}BoundaryIs>"
 
-    holes = "".join(boundary("inner", ring) for ring in rings[1:])
-    return f"<Polygon><tessellate>1</tessellate>{boundary('outer', rings[0])}{holes}</Polygon>"
+    holes = "".join(format_boundary("inner", ring) for ring in rings[1:])
+    return (
+        f"<Polygon><tessellate>1</tessellate>{format_boundary('outer', rings[0])}{holes}</Polygon>"
+    )
 
 
-def _polygons(geometry: Any) -> list[list[list[list[float]]]]:
-    """Outlines run anticlockwise, as both formats ask."""
+def _extract_coordinates(geometry: Any) -> list[list[list[list[float]]]]:
+    """Return a geometry's coordinates by polygon and ring, with exterior rings anticlockwise."""
     import shapely
 
     parts = shapely.get_parts(

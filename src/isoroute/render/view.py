@@ -1,9 +1,9 @@
-"""What a question finds, and the ways in which that is shown and saved."""
+"""Base classes for a command's findings, and for the view that renders and saves them."""
 
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 from isoroute.base import files
@@ -11,7 +11,7 @@ from isoroute.base.notes import Notes
 from isoroute.inputs.request import Request
 from isoroute.render.csv import csv_pieces
 from isoroute.render.json import json_pieces
-from isoroute.render.page import Chart, Page, as_text
+from isoroute.render.page import Chart, Page, format_page_as_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,12 +21,14 @@ SCHEMA_VERSION = 1
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
-    """Plain, frozen data. Each question adds its own."""
+    """The frozen results of a command. Each command's subclass adds its own fields."""
 
     request: Request
     notes: Notes
     assumptions: tuple[str, ...] = ()
-    #: The fleet, the ground and the dates, which every picture carries.
+    #: The summary that replaces an assumption in the default output. Several may share one.
+    assumption_summaries: Mapping[str, str] = field(default_factory=dict)
+    #: The fleet, the ground and the dates, printed under every chart.
     caption: str = ""
 
     @property
@@ -38,63 +40,82 @@ Found = TypeVar("Found", bound=Findings)
 
 
 class View(ABC, Generic[Found]):
-    """A question supplies a page, JSON fields, rows and figures. The formats follow from those."""
+    """A renderer of findings in every output format.
 
-    #: Its name in the registry, which lists its formats.
+    Each command's subclass supplies a page, JSON fields, rows and charts. The formats are built
+    from those.
+    """
+
+    #: The command's name in the registry, which lists its formats.
     command: ClassVar[str]
+    #: The CSV header.
     columns: tuple[str, ...]
-    #: The command that runs its study.
+    #: The command that reruns a study saved from this view.
     rerun: ClassVar[str] = "revisit"
 
     def __init__(self, findings: Found) -> None:
         self.findings = findings
 
     def with_notes(self, notes: Notes) -> Self:
-        """The same answer, with these notes before its own."""
+        """Return a copy of the view with these notes inserted before its existing notes."""
         if not notes:
             return self
         return type(self)(replace(self.findings, notes=notes + self.findings.notes))
 
     @abstractmethod
-    def page(self) -> Page: ...
+    def page(self) -> Page:
+        """Lay out the headline, the tables, the full assumptions and the warnings."""
+
+    def build_short_page(self, pointer: str) -> Page:
+        """Lay out the page with long lists of assumptions replaced by their summaries.
+
+        Args:
+            pointer: A sentence that says how to see the details. It is added if any are left out.
+        """
+        page, summaries = self.page(), self.findings.assumption_summaries
+        if not any(line in summaries for line in page.assumptions):
+            return page
+        lines = dict.fromkeys(summaries.get(line, line) for line in page.assumptions)
+        return page._replace(assumptions=[*lines, pointer])
 
     @abstractmethod
     def fields(self) -> dict[str, Any]:
-        """Its own keys of the JSON document. A long list may be given as an iterator."""
+        """Return the command's keys of the JSON document. A long list may be an iterator."""
 
     @abstractmethod
     def rows(self) -> Iterable[Sequence[Any]]:
-        """Under `columns`, for CSV and pandas."""
+        """Return the data rows for CSV and pandas, with values in the order of `columns`."""
 
     def draw(self, figure: "Figure") -> None:
-        """What `--plot` writes."""
+        """Draw the figure that `--plot` saves."""
         raise NotImplementedError
 
     def report_charts(self) -> list[Chart]:
+        """Return the charts to embed in the HTML report."""
         raise NotImplementedError
 
     def document(self) -> dict[str, Any]:
-        members = self._lazy_document().items()
-        return {key: list(one) if isinstance(one, Iterator) else one for key, one in members}
+        """Return the JSON document as a dictionary, with every list in memory."""
+        members = self._build_lazy_document().items()
+        return {
+            key: list(member) if isinstance(member, Iterator) else member for key, member in members
+        }
 
-    def _lazy_document(self) -> dict[str, Any]:
-        notes = self.findings.notes
+    def _build_lazy_document(self) -> dict[str, Any]:
+        """Return the JSON document as a dictionary in which long lists are iterators."""
+        notes, chosen_walkers = self.findings.notes, self.findings.request.chosen
         return {
             "schema_version": SCHEMA_VERSION,
             **self.fields(),
-            **(
-                {"walker": str(chosen[0].pattern)}
-                if (chosen := self.findings.request.chosen)
-                else {}
-            ),
+            **({"walker": str(chosen_walkers[0].pattern)} if chosen_walkers else {}),
             "warnings": list(self.findings.warnings),
             "notes": [{"code": note.code, "text": note.text} for note in notes],
         }
 
     def rendered(self, kind: str, folder: str = ".") -> str | bytes:
-        """In one of its formats, with paths as seen from `folder`."""
+        """Render the findings in the format `kind`, with file paths relative to `folder`."""
         if kind == "table":
-            return as_text(self.page()) + "\n"
+            return format_page_as_text(self.page()) + "\n"
         if kind in ("json", "csv"):
             return b"".join(self.pieces(kind)).decode()
         if kind == "study":
@@ -102,30 +123,30 @@ class View(ABC, Generic[Found]):
 
             return study_text(self.findings.request, folder)
         if kind == "report":
-            from isoroute.render.report import report
+            from isoroute.render.report import render_report
 
-            return report(
+            return render_report(
                 self.page(),
                 self.report_charts(),
                 str(self.rendered("study", folder)),
                 self.findings.caption,
                 self.rerun,
             )
-        from isoroute.render.style import rendered
+        from isoroute.render.style import render_figure
 
-        return rendered(self.draw, kind, self.findings.caption)
+        return render_figure(self.draw, kind, self.findings.caption)
 
     def pieces(self, kind: str, folder: str = ".") -> Iterator[bytes]:
-        """The same as bytes. An answer that can be huge gives them a few at a time."""
+        """Render the findings in the format `kind` as chunks of bytes, to limit memory use."""
         if kind == "csv":
             return map(str.encode, csv_pieces(self.columns, self.rows()))
         if kind == "json":
-            return map(str.encode, json_pieces(self._lazy_document()))
+            return map(str.encode, json_pieces(self._build_lazy_document()))
         content = self.rendered(kind, folder)
         return iter([content.encode() if isinstance(content, str) else content])
 
     def save(self, kinds_by_path: Mapping[str, str]) -> None:
-        """If any of the files is refused, none is written."""
+        """Write each path in its format. If any path is refused, no file is written."""
         for path in kinds_by_path:
             files.refuse_to_write(path, self.findings.request.paths)
         for path, kind in kinds_by_path.items():
@@ -133,6 +154,6 @@ class View(ABC, Generic[Found]):
 
 
 def flattened(row: dict[str, Any], columns: tuple[str, ...]) -> tuple[Any, ...]:
-    """A JSON object as a CSV row: its cycle in two columns, and its overall figures beside it."""
+    """Convert a JSON object to a CSV row, expanding its "repeat" and "overall" objects."""
     cycle = {f"repeat_{key}": value for key, value in (row.get("repeat") or {}).items()}
     return tuple((row.get("overall", {}) | row | cycle).get(name) for name in columns)

@@ -1,4 +1,4 @@
-"""The `revisit` command: how often a fleet sees the ground. A design returns its result too."""
+"""The `revisit` command: the gaps between looks by latitude or by place."""
 
 import os
 from typing import Unpack
@@ -18,6 +18,8 @@ __all__ = ["AfterLoss", "Loss", "Revisit", "revisit"]
 
 
 class RevisitKeywords(GapKeywords, total=False):
+    """The keyword arguments of `revisit`."""
+
     overall_row: bool | None
 
 
@@ -26,15 +28,28 @@ def revisit(
     export: str | os.PathLike[str] | None = None,
     **options: Unpack[RevisitKeywords],
 ) -> Revisit:
-    """The distribution of gaps between looks, for each latitude or place and over all of them.
+    """Compute the distribution of revisit gaps, overall and for each latitude or place.
 
-    Sources are fleets, mission names, element sets and study files; together they make one
-    fleet. Options, such as `swath_km`, `latitudes_deg` or `days`, override what they say. They are
-    the flags of `isoroute revisit --help`, with units in their names.
+    Without dates, the result is the steady state if the fleet has one. With `start`, `end` or
+    `days`, it is for that window.
 
-    >>> result = revisit("landsat", latitudes_deg=0)
-    >>> round(result.overall.max_gap_s / 86400, 2)
-    8.0
+    Args:
+        *sources: Mission names, `Fleet` objects, element sets (files or text) and study files.
+            Together they form one fleet. With no source, the options define the orbit.
+        export: A file to which the fleet is also written as element sets. See `Revisit.export`.
+        **options: The flags of `isoroute revisit --help`, with units in their names, such as
+            `swath_km`, `latitudes_deg` or `days`. They override the settings of the sources.
+
+    Returns:
+        The gap statistics, with their assumptions and warnings.
+
+    Raises:
+        InputError: An input is invalid, or the method does not cover the case.
+
+    Example:
+        >>> result = revisit("landsat", latitudes_deg=0)
+        >>> round(result.overall.max_gap_s / 86400, 2)
+        8.0
     """
     result = Revisit(answer(request_for(RevisitRequest, "revisit", sources, options)))
     if export:
@@ -43,5 +58,6 @@ def revisit(
 
 
 def answer(request: RevisitRequest) -> RevisitView:
+    """Plan and evaluate a parsed revisit request, and return the view of its findings."""
     evaluation = evaluate(plan_of(with_best_walkers(request)))
     return RevisitView(revisit_findings(evaluation)).with_notes(near_repeat_notes(evaluation))

@@ -1,80 +1,100 @@
-"""The numbers behind the charts of gaps, in human units. Figures and the explorer share them."""
+"""The data of the gap charts in display units, shared by Matplotlib figures and the explorer."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.base.quantities import unit_for, without_days
+from isoroute.base.quantities import choose_gap_unit
 from isoroute.commands.revisit.findings import RevisitFindings
 
-_VISIBLY_HIGHER = 1.01
-#: Clouds leave no longest gap, so only this share of the gaps is drawn.
-SHOWN_UNDER_CLOUDS = 0.995
-_BARS = 40
-_CURVE_POINTS = 2000
+#: A longest gap between the latitudes is marked only if it exceeds the curve by this factor.
+_MIN_PEAK_RATIO = 1.01
+#: Under clouds the gaps have no maximum, so only this fraction of them is drawn.
+PLOTTED_FRACTION_UNDER_CLOUDS = 0.995
+#: The number of histogram bars, which stay distinct at the width of half a page.
+_BAR_COUNT = 40
+#: The cumulative curve has at most this many steps, about one for each pixel.
+_MAX_CURVE_STEPS = 2000
 
 
-class ByLatitude(NamedTuple):
+class LatitudeChart(NamedTuple):
+    """The series of the chart of gaps against latitude, with gaps in `unit`."""
+
     latitude_deg: Floats
-    #: By the keys of `lines_of`; NaN where there is no gap.
+    #: The gaps at each latitude, by the key of the statistic. NaN where there is no gap.
     gaps: dict[str, Floats]
+    #: The fraction of each parallel that is never seen.
     unseen: Floats
+    #: The fraction of each parallel that is always in view.
     continuous: Floats
-    #: The latitude and length of the longest gap, if it lies between the rows and tops them all.
+    #: The latitude and length of the longest gap, if it lies between the rows and exceeds theirs.
     peak: tuple[float, float] | None
     unit: str
     unit_s: float
 
 
 class Histogram(NamedTuple):
+    """The bars and the cumulative curve of a gap distribution, with gaps in `unit`."""
+
+    #: The gap at the centre of each bar.
     middles: Floats
+    #: The fraction of the gaps in each bar.
     shares: Floats
     width: float
-    #: The corners of the cumulative curve.
+    #: The gaps at which the cumulative curve steps.
     gaps: Floats
     cumulative: Floats
     effective: float
     unit: str
 
 
-def lines_of(found: RevisitFindings) -> dict[str, str]:
-    """The figures that are drawn, the highest first, with their labels."""
-    is_unbounded = found.is_cloudy and found.overall.max_gap_s is None
+def lines_of(findings: RevisitFindings) -> dict[str, str]:
+    """Return the key and label of each statistic drawn against latitude, the largest first."""
+    is_unbounded = findings.is_cloudy and findings.overall.max_gap_s is None
     top = {"p95_gap_s": "95th percentile"} if is_unbounded else {"max_gap_s": "longest"}
     return top | {"effective_gap_s": "effective", "mean_gap_s": "mean"}
 
 
-def gaps_by_latitude(found: RevisitFindings, unit: str = "") -> ByLatitude:
-    top_s = found.overall.max_gap_s or found.overall.p95_gap_s or 3 * 3600
-    unit, unit_s = unit_for(top_s, unit or without_days(top_s) * found.is_daylight)
-    order = np.argsort(found.parallels.latitude_deg)
+def gaps_by_latitude(findings: RevisitFindings, unit: str = "") -> LatitudeChart:
+    """Collect the gap statistics and coverage of each latitude, sorted from south to north."""
+    top_s = findings.overall.max_gap_s or findings.overall.p95_gap_s or 3 * 3600
+    unit, unit_s = choose_gap_unit(top_s, findings.is_daylight, unit)
+    order = np.argsort(findings.parallels.latitude_deg)
 
-    def column(name: str) -> Floats:
-        return found.by_latitude.column(name)[order]
+    def get_column(name: str) -> Floats:
+        return findings.by_latitude.column(name)[order]
 
-    gaps = {name: column(name) / unit_s for name in lines_of(found)}
-    shares = 1 - column("coverage"), column("continuous_coverage")
-    peak_deg, longest = found.overall.max_gap_latitude_deg, (found.overall.max_gap_s or 0) / unit_s
-    is_higher = longest > _VISIBLY_HIGHER * np.fmax.reduce(
-        column("max_gap_s") / unit_s, initial=0.0
+    gaps = {name: get_column(name) / unit_s for name in lines_of(findings)}
+    ground_fractions = 1 - get_column("coverage"), get_column("continuous_coverage")
+    peak_deg, longest = (
+        findings.overall.max_gap_latitude_deg,
+        (findings.overall.max_gap_s or 0) / unit_s,
+    )
+    is_higher = longest > _MIN_PEAK_RATIO * np.fmax.reduce(
+        get_column("max_gap_s") / unit_s, initial=0.0
     )
     peak = (peak_deg, longest) if is_higher and peak_deg is not None else None
-    return ByLatitude(found.parallels.latitude_deg[order], gaps, *shares, peak, unit, unit_s)
+    return LatitudeChart(
+        findings.parallels.latitude_deg[order], gaps, *ground_fractions, peak, unit, unit_s
+    )
 
 
-def histogram(found: RevisitFindings, unit: str = "") -> Histogram:
-    """For an answer that has gaps. Bars are centred on 0 and on the longest gap that is shown."""
-    stats = found.overall
+def histogram(findings: RevisitFindings, unit: str = "") -> Histogram:
+    """Bin the overall gaps, of which there must be some, and compute their cumulative curve.
+
+    The first bar is centred on zero, and the last on the longest gap that is drawn.
+    """
+    stats = findings.overall
     gap_s, frequency = np.array(stats.gaps).T
     if stats.max_gap_s is None:
-        shown = slice(np.searchsorted(np.cumsum(frequency), SHOWN_UNDER_CLOUDS) + 1)
-        gap_s, frequency = gap_s[shown], frequency[shown]
-    unit, unit_s = unit_for(gap_s[-1], unit or without_days(gap_s[-1]) * found.is_daylight)
-    gaps, width = gap_s / unit_s, gap_s[-1] / unit_s / _BARS
+        plotted = slice(np.searchsorted(np.cumsum(frequency), PLOTTED_FRACTION_UNDER_CLOUDS) + 1)
+        gap_s, frequency = gap_s[plotted], frequency[plotted]
+    unit, unit_s = choose_gap_unit(gap_s[-1], findings.is_daylight, unit)
+    gaps, width = gap_s / unit_s, gap_s[-1] / unit_s / _BAR_COUNT
     shares = np.bincount(np.round(gaps / width).astype(np.int64), frequency).astype(float)
-    # One corner for each sliver of the axis is as many as can be seen.
-    corner = np.append(np.diff(np.floor(gaps / gaps[-1] * _CURVE_POINTS)) > 0, True)
-    curve = np.append(0, gaps[corner]), np.append(0, np.cumsum(frequency)[corner])
+    # Keep one step for each small interval of the axis. More would not be visible.
+    is_step = np.append(np.diff(np.floor(gaps / gaps[-1] * _MAX_CURVE_STEPS)) > 0, True)
+    curve = np.append(0, gaps[is_step]), np.append(0, np.cumsum(frequency)[is_step])
     effective = (stats.effective_gap_s or 0) / unit_s
     return Histogram(width * np.arange(len(shares)), shares, width, *curve, effective, unit)

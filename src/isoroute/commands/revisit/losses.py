@@ -1,4 +1,4 @@
-"""What is left after a loss, as users get it."""
+"""The public results of a satellite-loss analysis."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,42 +11,65 @@ from isoroute.statistics.stats import Latency, OverallStats
 
 @dataclass(frozen=True)
 class Loss:
-    """The satellites that are lost, and what the others give."""
+    """One case of satellite loss, with the gap statistics of the remaining fleet.
 
-    #: Those that are lost.
+    Example:
+        >>> import isoroute
+        >>> loss = isoroute.revisit("landsat", latitudes_deg=0, lose=1).after_loss.worst
+        >>> len(loss.satellites), round(loss.overall.max_gap_s / 86400)
+        (1, 16)
+    """
+
+    #: Names of the satellites that are lost.
     satellites: tuple[str, ...]
-    #: Of the others, on the same ground and dates as the whole fleet's.
+    #: Statistics of the remaining satellites, for the same ground and dates as the full fleet.
     overall: OverallStats
-    #: With stations.
+    #: Downlink latency of the remaining satellites, or None without `station`.
     latency: Latency | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        own = {"satellites": list(self.satellites), "overall": self.overall.to_dict()}
-        return own | ({"latency": self.latency.to_dict()} if self.latency else {})
+        """Return the fields as they appear in JSON output."""
+        fields = {"satellites": list(self.satellites), "overall": self.overall.to_dict()}
+        return fields | ({"latency": self.latency.to_dict()} if self.latency else {})
 
 
 @dataclass(frozen=True)
 class AfterLoss:
-    """The worst and the best of the ways to lose so many satellites."""
+    """The worst and the best case of losing `lose` satellites from a fleet.
 
+    Example:
+        >>> import isoroute
+        >>> losses = isoroute.revisit("sentinel-2", latitudes_deg=45, lose=1).after_loss
+        >>> losses.worst.satellites, losses.exhaustive
+        (('SENTINEL-2B',), True)
+    """
+
+    #: The loss that degrades the objective most.
     worst: Loss
+    #: The loss that degrades the objective least.
     best: Loss
-    #: How many were ranked. Those that a pattern's symmetry makes alike count once.
+    #: The number of cases ranked. Cases that are equivalent by symmetry count once.
     cases: int
-    #: Otherwise they were too many, and a search chose among them.
+    #: Whether all cases were ranked. If there are too many, a search selects some.
     exhaustive: bool
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields as they appear in JSON output."""
         return vars(self) | {"worst": self.worst.to_dict(), "best": self.best.to_dict()}
 
 
-def after_loss_of(found: Losses) -> AfterLoss:
-    def loss(outcome: Outcome) -> Loss:
-        evaluation, extras, _ = outcome.usable
+def summarise_losses(losses: Losses) -> AfterLoss:
+    """Convert the evaluated worst and best losses to the public `AfterLoss` result."""
+
+    def convert(outcome: Outcome) -> Loss:
+        evaluation, extras = outcome.usable.evaluation, outcome.usable.extras
         return Loss(outcome.satellites, evaluation.stats(), latency_of(extras))
 
-    return AfterLoss(loss(found.worst), loss(found.best), found.cases, found.is_exhaustive)
+    return AfterLoss(
+        convert(losses.worst), convert(losses.best), losses.cases, losses.is_exhaustive
+    )
 
 
 def latency_of(extras: Extras, row: int = 0) -> Latency | None:
+    """Return the latency statistics of one row of results, or None without ground stations."""
     return None if extras.latency is None else Latency(*with_nulls(extras.latency[row]))

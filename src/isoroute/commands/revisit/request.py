@@ -1,4 +1,4 @@
-"""What `revisit` is asked."""
+"""The keywords and the parsed request of the `revisit` command."""
 
 from dataclasses import dataclass
 
@@ -32,10 +32,14 @@ class GapKeywords(
     MeasureKeywords,
     EngineKeywords,
 ):
-    """Those of `revisit` that each case of a trade takes too."""
+    """The keyword arguments that `revisit` and `trade` have in common."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class RevisitRequest(Request):
+    """The parsed options of the `revisit` command."""
+
+    #: The figure of merit that ranks Walker patterns and losses.
     objective: str | None = None
+    #: Whether CSV output ends with a row of overall statistics.
     overall_row: bool | None = None

@@ -1,4 +1,4 @@
-"""The gaps by latitude as users get them."""
+"""The public `Revisit` result and its view."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from isoroute.commands.export import FleetView, Flown
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.losses import AfterLoss
 from isoroute.commands.revisit.request import RevisitRequest
-from isoroute.commands.revisit.table import revisit_page
+from isoroute.commands.revisit.table import build_revisit_page
 from isoroute.model.span import Window, window_dict
 from isoroute.planning.assumptions import OrbitSummary
 from isoroute.planning.scenario import Scenario
@@ -35,50 +35,54 @@ _LATENCY_COLUMNS = (
 
 
 class RevisitView(FleetView[RevisitFindings]):
+    """The renderer of revisit findings as a page, JSON, CSV rows and charts."""
+
     command = "revisit"
 
     def __init__(self, findings: RevisitFindings) -> None:
         super().__init__(findings)
-        self._own = (*(PLACE_FIELDS if findings.is_by_place else ("latitude_deg",)), *FIGURES)
-        self._own += ("clear_looks",) * (findings.is_by_place and findings.request.has_clouds)
-        self.columns = self._own + _LATENCY_COLUMNS * bool(
-            findings.is_by_place and findings.latency
-        )
+        label_columns = PLACE_FIELDS if findings.is_by_place else ("latitude_deg",)
+        self._stats_columns = (*label_columns, *FIGURES)
+        if findings.is_by_place and findings.request.has_clouds:
+            self._stats_columns += ("clear_looks",)
+        self.columns = self._stats_columns
+        if findings.is_by_place and findings.latency:
+            self.columns += _LATENCY_COLUMNS
 
     @property
     def scenario(self) -> Scenario:
         return self.findings.evaluation.plan.scenario
 
     def page(self) -> Page:
-        return revisit_page(self.findings)
+        return build_revisit_page(self.findings)
 
     def fields(self) -> dict[str, Any]:
-        found = self.findings
+        findings = self.findings
         return {
-            "engine": found.engine,
-            "engine_reason": found.engine_reason,
-            "window": window_dict(found.window),
-            "gap_resolution": found.gap_resolution,
-            "orbits": [orbit.to_dict() for orbit in found.orbits],
-            "overall": found.overall.to_dict(),
-            "latitudes": [stats.to_dict() for stats in found.latitudes],
-            "places": (stats.to_dict() for stats in found.each_place()),
-            **({"latency": found.latency.to_dict()} if found.latency else {}),
-            **({"after_loss": found.after_loss.to_dict()} if found.after_loss else {}),
-            "assumptions": list(found.assumptions),
+            "engine": findings.engine,
+            "engine_reason": findings.engine_reason,
+            "window": window_dict(findings.window),
+            "gap_resolution": findings.gap_resolution,
+            "orbits": [orbit.to_dict() for orbit in findings.orbits],
+            "overall": findings.overall.to_dict(),
+            "latitudes": [stats.to_dict() for stats in findings.latitudes],
+            "places": (stats.to_dict() for stats in findings.each_place()),
+            **({"latency": findings.latency.to_dict()} if findings.latency else {}),
+            **({"after_loss": findings.after_loss.to_dict()} if findings.after_loss else {}),
+            "assumptions": list(findings.assumptions),
         }
 
     def rows(self) -> Iterator[list[Any]]:
-        found = self.findings
+        findings = self.findings
 
-        def row(stats: Stats, latency: Latency | None) -> list[Any]:
-            cells = [getattr(stats, name, None) for name in self._own]
+        def build_row(stats: Stats, latency: Latency | None) -> list[Any]:
+            cells = [getattr(stats, name, None) for name in self._stats_columns]
             return [*cells, *(latency.to_dict().values() if latency else ())][: len(self.columns)]
 
-        for stats in found.each_place() if found.is_by_place else found.latitudes:
-            yield row(stats, getattr(stats, "latency", None))
-        if isinstance(found.request, RevisitRequest) and found.request.overall_row:
-            yield ["all", *row(found.overall, found.latency)[1:]]
+        for stats in findings.each_place() if findings.is_by_place else findings.latitudes:
+            yield build_row(stats, getattr(stats, "latency", None))
+        if isinstance(findings.request, RevisitRequest) and findings.request.overall_row:
+            yield ["all", *build_row(findings.overall, findings.latency)[1:]]
 
     def draw(self, figure: "Figure") -> None:
         from isoroute.commands.revisit import figures
@@ -86,24 +90,31 @@ class RevisitView(FleetView[RevisitFindings]):
         figures.both(self.findings, figure, self.report_charts())
 
     def charts(self) -> dict[str, Chart]:
+        """Return the charts that apply to these findings by name, the most useful first."""
         from isoroute.commands.revisit import figures, months, places
 
-        found = self.findings
+        findings = self.findings
         charts = {
             "latitudes": figures.by_latitude,
-            "distribution": figures.spread,
-            "places": places.by_place,
-            "months": months.by_month,
+            "distribution": figures.draw_gap_distribution,
+            "places": places.draw_gaps_by_place,
+            "months": months.draw_looks_by_month,
         }
-        if found.is_by_place:
-            kinds = ["places", "distribution"] + ["latitudes"] * (not found.parallels.are_points)
+        if findings.is_by_place:
+            kinds = ["places", "distribution"]
+            if not findings.parallels.are_points:
+                kinds.append("latitudes")
         else:
-            kinds = ["latitudes", "distribution"] + ["places"] * bool(found.by_place)
-        if found.months and found.by_place:
-            kinds.insert(0 if len(found.by_place.table.figures) == 1 else 1, "months")
-            if len(found.by_place.table.figures) == 1:
-                kinds.insert(1, kinds.pop(kinds.index("distribution")))
-        return {kind: partial(charts[kind], found) for kind in kinds}
+            kinds = ["latitudes", "distribution"]
+            if findings.by_place:
+                kinds.append("places")
+        if findings.months and findings.by_place:
+            if len(findings.by_place.table.figures) == 1:
+                kinds.remove("distribution")
+                kinds = ["months", "distribution", *kinds]
+            else:
+                kinds.insert(1, "months")
+        return {kind: partial(charts[kind], findings) for kind in kinds}
 
     def report_charts(self) -> list[Chart]:
         return list(self.charts().values())[:2]
@@ -111,42 +122,57 @@ class RevisitView(FleetView[RevisitFindings]):
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Revisit(Flown):
-    """Revisit statistics, `overall`, by `latitudes` and by `places`."""
+    """The result of `revisit`: gap statistics `overall`, by `latitudes` and by `places`.
+
+    Example:
+        >>> import isoroute
+        >>> result = isoroute.revisit("sentinel-2", latitudes_deg=[0, 45])
+        >>> [round(row.mean_gap_s / 86400, 1) for row in result.latitudes]
+        [3.2, 2.2]
+        >>> result.engine, result.window
+        ('vector', None)
+    """
 
     _view: RevisitView
-    #: "vector" or "sweep", and why.
+    #: The engine that computed the gaps: "vector" or "sweep".
     engine: str
+    #: Why that engine was used.
     engine_reason: str
-    #: None in a steady state.
+    #: The analysis window, or None for a steady state.
     window: Window | None
-    #: If the lists of gaps are binned, the widest that a bin may be, as a share of its gap.
+    #: The maximum relative width of a bin in the lists of gaps, or None if they are exact.
     gap_resolution: float | None
+    #: The distinct orbits of the fleet.
     orbits: tuple[OrbitSummary, ...]
+    #: All the assumptions, as sentences.
     assumptions: tuple[str, ...]
-    #: With `station`.
+    #: Downlink latency and response time, or None without `station`.
     latency: Latency | None
-    #: With `lose`.
+    #: The worst and best loss of satellites, or None without `lose`.
     after_loss: AfterLoss | None
 
     @property
     def overall(self) -> OverallStats:
-        """Of all the ground that was asked about."""
+        """The gap statistics pooled over all the requested ground."""
         return self._view.findings.overall
 
     @property
     def latitudes(self) -> tuple[LatitudeStats, ...]:
-        """One for each parallel, and none for points."""
+        """The gap statistics of each parallel. Empty if the ground is a set of points."""
         return self._view.findings.latitudes
 
     @property
     def places(self) -> tuple[PlaceStats, ...]:
-        """One for each point or region, in the order given."""
+        """The gap statistics of each point or region, in the order given."""
         return self._view.findings.places
 
     def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Axes":
-        """Draw the gaps by "latitudes" or "places", as in the table, or their "distribution".
+        """Draw a chart of the gaps with Matplotlib, and return its axes.
 
-        Under clouds in a window, places also have their "months", which one place draws first.
+        Args:
+            ax: The axes to draw on. By default a new figure is created.
+            kind: "latitudes", "places", "distribution", or "months" for places under clouds in a
+                window. The default matches the table, but is "months" for one place with clouds.
         """
         from isoroute.render.style import chosen_chart
 

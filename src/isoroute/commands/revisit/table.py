@@ -1,173 +1,225 @@
-"""Revisit statistics in words and as a table."""
+"""The printed page of a revisit result: its headline sentences and its main table."""
 
 from collections import defaultdict
-from functools import partial
 
 import numpy as np
 
 from isoroute.base.arrays import Flags
-from isoroute.base.quantities import days_text, duration, percent
+from isoroute.base.quantities import choose_gap_unit, days_text, duration, percent
 from isoroute.base.words import listed
 from isoroute.commands.revisit.findings import RevisitFindings
-from isoroute.commands.revisit.usable import usable_sentences, usable_tables
+from isoroute.commands.revisit.usable import build_effect_tables, describe_effects
 from isoroute.ground.parallels import degrees_text
 from isoroute.planning.assumptions import subject_of, when_text
-from isoroute.render.page import Page, Table, clipped, thinned
-from isoroute.render.stats import STATS_HEADER, headline, stats_cells
+from isoroute.render.page import Cell, Page, Table, clipped, thinned
+from isoroute.render.stats import (
+    NEAR_LONGEST_FRACTION,
+    STATS_HEADER,
+    build_stats_cells,
+    format_longest_gap_frequency,
+    headline,
+)
 from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, MAX, P95
+from isoroute.statistics.stats import PlaceStats, Stats
 
-_MOST_ROWS, _MOST_PLACES, _LONGEST_NAME = 19, 30, 24
+#: With the "all" row, a table of this many rows fits on one screen.
+_MAX_ROWS = 19
+#: Up to this many places are all listed. Of more, only the worst `_MAX_ROWS` are.
+_MAX_LISTED_PLACES = 30
+#: Longer place names are cut, to keep the table narrow.
+_MAX_NAME_LENGTH = 24
 
 
-def revisit_page(found: RevisitFindings) -> Page:
-    overall = found.overall
-    tables = [_by_place(found) if found.is_by_place else _by_latitude(found)]
-    shares: dict[str, float] = defaultdict(float)
-    for gap_s, frequency in (
-        overall.gaps if len(found.parallels) == 1 and not found.is_cloudy else ()
-    ):
-        shares[duration(gap_s, 2, found.is_daylight)] += frequency
-    if 1 < len(shares) <= _MOST_ROWS:
-        tables.append(Table(("gap", "share"), [(gap, percent(shares[gap])) for gap in shares]))
-    tables += usable_tables(found)
-    engine = f"The {found.engine} engine ran, as {found.engine_reason}."
-    # These would make the headline false, and so stand directly under it.
-    winter = [note.text for note in found.evaluation.plan.winter.notes]
-    winter += [note.text for note in found.notes if note.code == "window-cuts-clouds"]
-    first, *others = revisit_headline(found)
-    sentences = [
-        first,
-        *winter,
-        *others,
-        *(_worst_places if found.is_by_place else _whereabouts)(found),
-        *usable_sentences(found),
-        *(one.remark for one in found.request.chosen),
-    ]
-    warnings = [text for text in found.warnings if text not in winter]
+def build_revisit_page(findings: RevisitFindings) -> Page:
+    """Lay out the headline, tables, assumptions and warnings of a revisit result."""
+    # The headline would mislead without these warnings, so they are printed directly under it.
+    caveats = [note.text for note in findings.evaluation.plan.winter.notes]
+    caveats += [note.text for note in findings.notes if note.code == "window-cuts-clouds"]
+    if findings.is_by_place:
+        main_table, extremes = _build_place_table(findings), _describe_worst_places(findings)
+    else:
+        main_table, extremes = _build_latitude_table(findings), _describe_worst_latitudes(findings)
+    first_sentence, *later_sentences = format_revisit_headline(findings)
+    walker_remarks = [choice.remark for choice in findings.request.chosen]
     return Page(
-        sentences, tables, [*found.assumptions[len(found.request.chosen) :], engine], warnings
+        headline=[
+            first_sentence,
+            *caveats,
+            *later_sentences,
+            *extremes,
+            *describe_effects(findings),
+            *walker_remarks,
+        ],
+        tables=[main_table, *_build_frequency_table(findings), *build_effect_tables(findings)],
+        assumptions=[
+            *findings.assumptions[len(walker_remarks) :],
+            f"The {findings.engine} engine was used, because {findings.engine_reason}.",
+        ],
+        warnings=[text for text in findings.warnings if text not in caveats],
     )
 
 
-def _by_latitude(found: RevisitFindings) -> Table:
-    # Only the rows shown become objects: all of them can take far more memory than the arrays.
-    table, latitudes = found.by_latitude, found.parallels.latitude_deg
-    shown = thinned(range(len(latitudes)), _MOST_ROWS)
-    cells = partial(stats_cells, is_daylight=found.is_daylight)
-    rows = [(degrees_text(latitudes[k]), *cells(table.row(k).stats())) for k in shown]
-    is_all_ground = found.evaluation.plan.is_all_ground
-    if len(latitudes) > 1 or is_all_ground:
-        rows.append(("all", *cells(found.overall)))
-    footnote = f"{len(shown)} of {len(latitudes):,} latitudes; --format csv gives all."
-    footnote *= len(shown) < len(latitudes)
-    footnote += " The last row includes the ground between the latitudes." * is_all_ground
-    return _without_blanks(found, Table(("latitude", *STATS_HEADER), rows, "", footnote.strip()))
+def format_revisit_headline(findings: RevisitFindings) -> list[str]:
+    """Write the one or two sentences that state the overall coverage and gaps."""
+    plan = findings.evaluation.plan
+    if findings.is_by_place:
+        subject = findings.request.ground.description + when_text(plan.scenario, plan.winter)
+    else:
+        subject = subject_of(plan)
+    is_about_sites = findings.is_by_place and findings.parallels.are_points
+    return headline(
+        findings.overall,
+        subject,
+        looks_have_duration=findings.looks_last,
+        is_window=findings.window is not None,
+        ground_noun="the sites" if is_about_sites else "the ground",
+        is_cloudy=findings.is_cloudy,
+        is_daylight=findings.is_daylight,
+    )
 
 
-def _without_blanks(found: RevisitFindings, table: Table) -> Table:
-    """Under clouds there may be no longest gap at all."""
-    kept = [
-        index
-        for index, heading in enumerate(table.header)
-        if not (found.is_cloudy and heading in STATS_HEADER[-2:])
-        or any(row[index] != "-" for row in table.rows)
+def _build_latitude_table(findings: RevisitFindings) -> Table:
+    """Tabulate the gap statistics of evenly spaced latitudes, followed by the overall row."""
+
+    def build_row(label: str, stats: Stats) -> tuple[Cell, ...]:
+        cells = build_stats_cells(stats, findings.is_daylight)
+        return (label, *cells, format_longest_gap_frequency(stats))
+
+    # Only the printed rows become objects, which take far more memory than the arrays.
+    latitudes_deg = findings.parallels.latitude_deg
+    indices = thinned(range(len(latitudes_deg)), _MAX_ROWS)
+    rows = [
+        build_row(degrees_text(latitudes_deg[k]), findings.by_latitude.row(k).stats())
+        for k in indices
     ]
-    header, *rows = ([row[index] for index in kept] for row in (table.header, *table.rows))
-    return table._replace(header=header, rows=rows)
-
-
-def _by_place(found: RevisitFindings) -> Table:
-    """Of many places, those with the longest gaps."""
-    assert found.by_place
-    figures = found.by_place.table.figures
-    worst_s, has_clouds = figures[:, P95 if found.is_cloudy else MAX], found.request.has_clouds
-    count, worst_first = len(figures), np.lexsort((-worst_s.round(), figures[:, COVERAGE]))
-    shown = list(
-        found.each_place(
-            range(count) if count <= _MOST_PLACES else worst_first[:_MOST_ROWS].tolist()
+    is_all_ground = findings.evaluation.plan.is_all_ground
+    if len(latitudes_deg) > 1 or is_all_ground:
+        rows.append(build_row("all", findings.overall))
+    footnotes = []
+    if len(indices) < len(latitudes_deg):
+        footnotes.append(
+            f"{len(indices)} of {len(latitudes_deg):,} latitudes; --format csv gives all."
         )
-    )
+    if is_all_ground:
+        footnotes.append("The last row includes the ground between the latitudes.")
+    if any(row[-1] != "-" for row in rows):
+        footnotes.append("Frequency is the percentage of gaps within 1% of the longest.")
+    header = ("latitude", *STATS_HEADER, "frequency")
+    table = Table(header, rows, footnote=" ".join(footnotes), headline_row=-1)
+    return _drop_empty_columns(findings, table)
+
+
+def _build_frequency_table(findings: RevisitFindings) -> list[Table]:
+    """Tabulate each gap length's frequency for a single parallel. Return [] if that is too long."""
+    stats = findings.overall
+    if len(findings.parallels) != 1 or findings.is_cloudy or not stats.gaps:
+        return []
+    unit, _ = choose_gap_unit(stats.gaps[-1][0], findings.is_daylight)
+    frequencies: dict[str, float] = defaultdict(float)
+    for gap_s, frequency in stats.gaps:
+        frequencies[duration(gap_s, 2, unit=unit)] += frequency
+    if not 1 < len(frequencies) <= _MAX_ROWS:
+        return []
+    rows = [(gap, percent(frequency)) for gap, frequency in frequencies.items()]
+    return [Table(("gap (rounded)", "frequency"), rows)]
+
+
+def _drop_empty_columns(findings: RevisitFindings, table: Table) -> Table:
+    """Remove the columns about the longest gap if clouds leave no row with a longest gap."""
+    column = table.header.index("longest gap")
+    if not findings.is_cloudy or any(row[column] != "-" for row in table.rows):
+        return table
+    return table._replace(header=table.header[:column], rows=[row[:column] for row in table.rows])
+
+
+def _build_place_table(findings: RevisitFindings) -> Table:
+    """Tabulate the looks and gaps of each place, or of the worst places if there are many."""
+    assert findings.by_place
+    figures, has_clouds = findings.by_place.table.figures, findings.request.has_clouds
+    place_count = len(figures)
+    if place_count <= _MAX_LISTED_PLACES:
+        places = list(findings.each_place())
+    else:
+        long_gap_s = figures[:, P95 if findings.is_cloudy else MAX]
+        worst_first = np.lexsort((-long_gap_s.round(), figures[:, COVERAGE]))
+        places = list(findings.each_place(worst_first[:_MAX_ROWS].tolist()))
+
+    def format_look_counts(place: PlaceStats) -> list[str]:
+        decimals = 0 if findings.parallels.are_points else 1
+        cells = ["-" if place.looks is None else f"{place.looks:,.{decimals}f}"]
+        if has_clouds:
+            cells.append("-" if place.clear_looks is None else f"{place.clear_looks:,.1f}")
+        return cells
+
+    count_header = ("looks", "cloud-free") if has_clouds else ("looks",)
     rows = [
         (
-            clipped(one.name, _LONGEST_NAME),
-            "-"
-            if one.looks is None
-            else f"{one.looks:,.{0 if found.parallels.are_points else 1}f}",
-            *["-" if one.clear_looks is None else f"{one.clear_looks:,.1f}"] * has_clouds,
-            *stats_cells(one, found.is_daylight)[:-1],
+            clipped(place.name, _MAX_NAME_LENGTH),
+            *format_look_counts(place),
+            *build_stats_cells(place, findings.is_daylight),
         )
-        for one in shown
+        for place in places
     ]
-    overall = stats_cells(found.overall, found.is_daylight)[:-1]
-    rows += [("all", "", *[""] * has_clouds, *overall)] * (count > 1)
-    length_s = found.evaluation.plan.scenario.span.length_s
-    footnotes = [
-        f"The {len(shown)} worst served of {count:,} places; --format csv gives all."
-        * (len(shown) < count),
-        f"Looks are at a point, in {days_text(length_s)}." * (shown[0].looks is not None),
-        "~ marks a place whose longest gap was found on parallels, and is not proved."
-        * any(one.latitude_resolution_deg and one.coverage == 1 for one in shown),
-    ]
-    header = ("place", "looks", *["clear"] * has_clouds, *STATS_HEADER[:-1])
-    return _without_blanks(found, Table(header, rows, "", " ".join(filter(None, footnotes)), (0,)))
+    if place_count > 1:
+        blanks = [""] * len(count_header)
+        rows.append(("all", *blanks, *build_stats_cells(findings.overall, findings.is_daylight)))
+    footnotes = []
+    if len(places) < place_count:
+        footnotes.append(
+            f"The {len(places)} worst served of {place_count:,} places; --format csv gives all."
+        )
+    if places[0].looks is not None:
+        length_s = findings.evaluation.plan.scenario.span.length_s
+        footnotes.append(f"Looks are counted per ground point, over {days_text(length_s)}.")
+    if any(place.latitude_resolution_deg and place.coverage == 1 for place in places):
+        footnotes.append("~ marks a place whose longest gap is sampled, not proved.")
+    header = ("place", *count_header, *STATS_HEADER)
+    table = Table(header, rows, footnote=" ".join(footnotes), text_columns=(0,), headline_row=-1)
+    return _drop_empty_columns(findings, table)
 
 
-def _worst_places(found: RevisitFindings) -> list[str]:
-    assert found.by_place and found.request.ground.places
-    figures, names = found.by_place.table.figures, found.request.ground.places.names
+def _describe_worst_places(findings: RevisitFindings) -> list[str]:
+    """Write a line that names the places with the longest gaps or without coverage, if any."""
+    assert findings.by_place and findings.request.ground.places
+    figures, names = findings.by_place.table.figures, findings.request.ground.places.names
     if len(names) == 1:
         return []
 
-    def named(chosen: Flags) -> str:
-        return listed(
-            [clipped(names[index], 2 * _LONGEST_NAME) for index in np.flatnonzero(chosen)], 3
-        )
+    def name_places(is_selected: Flags) -> str:
+        indices = np.flatnonzero(is_selected)
+        return listed([clipped(names[index], 2 * _MAX_NAME_LENGTH) for index in indices], 3)
 
-    is_bounded = found.overall.max_gap_s is not None
-    worst_s = figures[:, MAX if is_bounded else P95]
-    longest = worst_s > 0.99 * np.fmax.reduce(worst_s)
-    what = "The longest gap occurs" if is_bounded else "The long gaps are longest"
-    wholly = "wholly " * (not found.parallels.are_points)
-    once = (figures[:, COVERAGE] > figures[:, CONTINUOUS]) & np.isnan(figures[:, P95])
-    sentences = [
-        f"{what} at {named(longest)}." * bool(longest.any() and not longest.all()),
-        f"Not {wholly}seen: {named(figures[:, COVERAGE] < 1)}."
-        * bool(figures[:, COVERAGE].min() < 1),
-        f"Seen{' only once' * (not found.is_daylight)}, with no whole gap: {named(once)}."
-        * bool(once.any()),
-    ]
-    return [text] if (text := " ".join(filter(None, sentences))) else []
-
-
-def revisit_headline(found: RevisitFindings) -> list[str]:
-    plan = found.evaluation.plan
-    subject, whole = subject_of(plan), "the ground"
-    if found.is_by_place:
-        subject = found.request.ground.description + when_text(plan.scenario, plan.winter)
-        whole = "the sites" if found.parallels.are_points else whole
-    return headline(
-        *(found.overall, subject, found.looks_last, found.window is not None, whole),
-        is_cloudy=found.is_cloudy,
-        is_daylight=found.is_daylight,
-    )
+    sentences = []
+    is_bounded = findings.overall.max_gap_s is not None
+    long_gap_s = figures[:, MAX if is_bounded else P95]
+    is_longest = long_gap_s > NEAR_LONGEST_FRACTION * np.fmax.reduce(long_gap_s)
+    if is_longest.any() and not is_longest.all():
+        opening = "The longest gap occurs" if is_bounded else "The p95 gap is longest"
+        sentences.append(f"{opening} at {name_places(is_longest)}.")
+    if (is_uncovered := figures[:, COVERAGE] < 1).any():
+        opening = "Not seen" if findings.parallels.are_points else "Not fully covered"
+        sentences.append(f"{opening}: {name_places(is_uncovered)}.")
+    has_no_gap = (figures[:, COVERAGE] > figures[:, CONTINUOUS]) & np.isnan(figures[:, P95])
+    if has_no_gap.any():
+        opening = "Seen" if findings.is_daylight else "Seen only once"
+        sentences.append(f"{opening}, with no complete gap: {name_places(has_no_gap)}.")
+    return [" ".join(sentences)] if sentences else []
 
 
-def _whereabouts(found: RevisitFindings) -> list[str]:
-    """Of the longest gap and the least coverage, which may lie between the rows."""
-    evaluation, longest_deg = found.evaluation, found.overall.max_gap_latitude_deg
-    if len(found.parallels) == 1 and not evaluation.plan.is_all_ground:
+def _describe_worst_latitudes(findings: RevisitFindings) -> list[str]:
+    """Write a line that gives the latitudes of the longest gap and of the lowest coverage."""
+    evaluation, longest_deg = findings.evaluation, findings.overall.max_gap_latitude_deg
+    if len(findings.parallels) == 1 and not evaluation.plan.is_all_ground:
         return []
-    at = "near" if evaluation.plan.is_all_ground else "at"
-    sentences = (
-        [f"The longest gap occurs {at} {degrees_text(longest_deg)}."]
-        if longest_deg is not None
-        else []
-    )
+    # In a belt or region, both may lie between the table's rows.
+    preposition = "near" if evaluation.plan.is_all_ground else "at"
+    sentences = []
+    if longest_deg is not None:
+        sentences.append(f"The longest gap occurs {preposition} {degrees_text(longest_deg)}.")
     coverage = evaluation.worked[:, COVERAGE]
-    if coverage.min() < coverage.max() and found.overall.coverage:
-        where, seen = (
-            degrees_text(evaluation.worked_deg[coverage.argmin()]),
-            percent(coverage.min()),
+    if coverage.min() < coverage.max() and findings.overall.coverage:
+        latitude = degrees_text(evaluation.worked_deg[coverage.argmin()])
+        sentences.append(
+            f"Coverage is lowest {preposition} {latitude}, where it is {percent(coverage.min())}."
         )
-        sentences.append(f"Coverage is lowest {at} {where}, where {seen} is seen.")
     return [" ".join(sentences)] if sentences else []

@@ -1,4 +1,4 @@
-"""Months, latency and losses, in words and as tables."""
+"""Sentences and tables on cloud-free looks by month, downlink latency and satellite loss."""
 
 from datetime import timedelta
 
@@ -9,163 +9,210 @@ from isoroute.base.words import counted, listed
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.losses import Loss
 from isoroute.model import earth
-from isoroute.render.page import Table, clipped
-from isoroute.render.stats import STATS_HEADER, stats_cells
+from isoroute.render.page import Cell, DurationCell, Table, clipped
+from isoroute.render.stats import STATS_HEADER, build_stats_cells
 from isoroute.statistics.stats import Latency
 
-_MOST_MONTHS, _MOST_PLACES = 24, 20
-_LATENCY_HEADER = ("mean", "median", "95%", "longest", "response")
+#: Two years of months fit on one screen.
+_MAX_LISTED_MONTHS = 24
+#: The latency table lists at most this many places, to fit on one screen.
+_MAX_LISTED_PLACES = 20
+#: A latency below this is zero apart from rounding: the look is made during a contact.
+_NEGLIGIBLE_LATENCY_S = 1e-3
+#: Partial coverage is computed to 0.1%, so a smaller drop after a loss is not reported.
+_COVERAGE_TOLERANCE = 1e-3
+_LATENCY_HEADER = ("place", "mean latency", "median", "p95", "longest", "mean response time")
 
 
-def usable_sentences(found: RevisitFindings) -> list[str]:
-    return [text for text in (_worst_month(found), _delivery(found), _losses(found)) if text]
+def describe_effects(findings: RevisitFindings) -> list[str]:
+    """Write the sentences on the cloudiest month, latency and satellite loss, where they apply."""
+    sentences = (
+        _describe_cloudiest_month(findings),
+        _describe_latency(findings),
+        _describe_losses(findings),
+    )
+    return [sentence for sentence in sentences if sentence]
 
 
-def usable_tables(found: RevisitFindings) -> list[Table]:
-    return [*_month_table(found), *_latency_table(found), *_loss_table(found)]
+def build_effect_tables(findings: RevisitFindings) -> list[Table]:
+    """Build the tables of months, latency and satellite loss, where they apply."""
+    tables = []
+    if _has_months_for_one_place(findings):
+        tables.append(_build_month_table(findings))
+    if findings.latency and findings.overall.coverage:
+        tables.append(_build_latency_table(findings))
+    if _has_losses(findings):
+        tables.append(_build_loss_table(findings))
+    return tables
 
 
-def _only_place_months(found: RevisitFindings) -> bool:
-    return bool(found.months and found.by_place and len(found.by_place.table.figures) == 1)
+def _has_months_for_one_place(findings: RevisitFindings) -> bool:
+    """Return whether the result is for a single place and has monthly cloud statistics."""
+    places = findings.by_place
+    return bool(findings.months and places and len(places.table.figures) == 1)
 
 
-def _worst_month(found: RevisitFindings) -> str:
-    """Of those that the window holds whole."""
-    if not _only_place_months(found) or not found.is_cloudy or not found.overall.coverage:
+def _has_losses(findings: RevisitFindings) -> bool:
+    """Return whether satellites were removed from a fleet that sees some of the ground."""
+    losses = findings.after_loss
+    return bool(losses and losses.worst.satellites and findings.overall.coverage)
+
+
+def find_complete_months(findings: RevisitFindings) -> slice:
+    """Return the slice of `findings.months` that leaves out a partial first and last month."""
+    span = findings.evaluation.plan.scenario.span
+    start, end = (earth.moment(t_s).astimezone(span.zone) for t_s in (span.start_s, span.end_s))
+    # A window of 365 days in a leap year ends one day early, and its last month still counts.
+    is_last_complete = end.day == 1 or (end + timedelta(days=1)).day == 1
+    first_index = 0 if start.day == 1 else 1
+    return slice(first_index, len(findings.months) - (0 if is_last_complete else 1))
+
+
+def _describe_cloudiest_month(findings: RevisitFindings) -> str:
+    """Name the complete month that is least likely to have a cloud-free look, or return ""."""
+    if not (_has_months_for_one_place(findings) and findings.is_cloudy):
         return ""
-    months = found.places[0].months[whole_months(found)]
-    if len(months) < 2:
+    months = findings.places[0].months[find_complete_months(findings)]
+    if len(months) < 2 or not findings.overall.coverage:
         return ""
-    worst = min(months, key=lambda one: one.chance_of_clear_look)
-    return (worst.chance_of_clear_look < 1) * (
-        f"The chance of a clear look in a month is lowest in {worst.month}: "
+    worst = min(months, key=lambda month: month.chance_of_clear_look)
+    if worst.chance_of_clear_look >= 1:
+        return ""
+    return (
+        f"The monthly probability of a cloud-free look is lowest in {worst.month}: "
         f"{percent(worst.chance_of_clear_look)}."
     )
 
 
-def whole_months(found: RevisitFindings) -> slice:
-    """The window may cut its first and its last."""
-    span = found.evaluation.plan.scenario.span
-    start, end = (earth.moment(one).astimezone(span.zone) for one in (span.start_s, span.end_s))
-    # A day may be missing from a leap year.
-    is_whole = end.day == 1 or (end + timedelta(days=1)).day == 1
-    return slice(int(start.day > 1), len(found.months) - (not is_whole))
-
-
-def _month_table(found: RevisitFindings) -> list[Table]:
-    if not _only_place_months(found):
-        return []
-    months, decimals = found.places[0].months, int(not found.parallels.are_points)
-    whole = months[whole_months(found)]
+def _build_month_table(findings: RevisitFindings) -> Table:
+    """Tabulate one place's looks, expected cloud-free looks and their probability by month."""
+    months = findings.places[0].months
+    complete_months = months[find_complete_months(findings)]
+    decimals = 0 if findings.parallels.are_points else 1
     rows = [
         (
-            one.month + " (part)" * (one not in whole),
-            f"{one.looks:,.{decimals}f}",
-            f"{one.clear_looks:,.1f}",
-            percent(one.chance_of_clear_look),
+            month.month if month in complete_months else f"{month.month} (partial)",
+            f"{month.looks:,.{decimals}f}",
+            f"{month.clear_looks:,.1f}",
+            percent(month.chance_of_clear_look),
         )
-        for one in months[:_MOST_MONTHS]
+        for month in months[:_MAX_LISTED_MONTHS]
     ]
-    footnote = f"The first {len(rows)} of {len(months):,} months; --format json gives all."
-    header = ("month", "looks", "clear", "at least one")
-    return [Table(header, rows, "", footnote * (len(rows) < len(months)), (0,))]
+    footnote = ""
+    if len(rows) < len(months):
+        footnote = f"The first {len(rows)} of {len(months):,} months; --format json gives all."
+    header = ("month", "looks", "expected cloud-free", "probability of at least one")
+    return Table(header, rows, footnote=footnote, text_columns=(0,))
 
 
-def _delivery(found: RevisitFindings) -> str:
-    if not (latency := found.latency) or not found.overall.coverage:
+def _describe_latency(findings: RevisitFindings) -> str:
+    """Write the sentences on downlink latency and response time, or "" without stations."""
+    if not (latency := findings.latency) or not findings.overall.coverage:
         return ""
-    response = (
-        f" From a request to its first {'clear ' * found.is_cloudy}picture takes "
-        f"{duration(latency.mean_response_s, 2)} on average."
-    ) * (latency.mean_response_s is not None)
+    response = ""
+    if latency.mean_response_s is not None:
+        image = "cloud-free image" if findings.is_cloudy else "image"
+        response = (
+            f" The mean response time, from a request to the downlink of its first {image}, is "
+            f"{duration(latency.mean_response_s)}."
+        )
     if latency.max_s is None:
-        return (
-            f"Some looks never reach a station, so there is no mean or longest latency.{response}"
-        )
-    if latency.max_s < 1e-3:
-        return (
-            f"Every look{' found' * (not found.parallels.are_points)} is made during a "
-            f"contact.{response}"
-        )
-    longest = upper_bound(latency.max_s)
-    bound = f", never after more than {longest}"
-    if not found.parallels.are_points:
-        bound = f"; the longest latency found is {longest}"
+        return f"Some looks are never downlinked, so there is no mean or longest latency.{response}"
+    is_exact = findings.parallels.are_points
+    if latency.max_s < _NEGLIGIBLE_LATENCY_S:
+        look = "look" if is_exact else "sampled look"
+        return f"Every {look} is made during a ground station contact.{response}"
+    longest = "the longest" if is_exact else "the longest found"
     return (
-        f"A look reaches a station after {duration(latency.mean_s, 2)} on average{bound}.{response}"
+        f"The mean latency from look to downlink is {duration(latency.mean_s)}, and {longest} is "
+        f"{upper_bound(latency.max_s)}.{response}"
     )
 
 
-def _latency_cells(latency: Latency | None) -> list[str]:
+def _build_latency_cells(latency: Latency | None) -> list[Cell]:
+    """Return the table cells of the mean, median, p95 and longest latency and the response time."""
     assert latency
-    return list(map(duration, latency.to_dict().values()))
+    return [
+        DurationCell(latency.mean_s),
+        DurationCell(latency.median_s),
+        DurationCell(latency.p95_s),
+        DurationCell(latency.max_s, is_upper_bound=True),
+        DurationCell(latency.mean_response_s),
+    ]
 
 
-def _latency_table(found: RevisitFindings) -> list[Table]:
-    if not found.latency or not found.overall.coverage:
-        return []
-    rows, footnote = [("all", *_latency_cells(found.latency))], ""
-    if found.by_place and found.by_place.extras.latency is not None and found.is_by_place:
-        means_s = found.by_place.extras.latency[:, 0]
-        shown = np.arange(len(means_s))
-        if len(shown) > _MOST_PLACES:
-            shown = np.argsort(-means_s, kind="stable")[:_MOST_PLACES]
-            footnote = f"The {len(shown)} slowest of {len(means_s):,} places."
-        places = found.each_place(shown.tolist())
-        own = [(clipped(one.name, 24), *_latency_cells(one.latency)) for one in places]
-        rows = own + rows * (len(means_s) > 1)
-    return [Table(("latency", *_LATENCY_HEADER), rows, "", footnote, (0,))]
+def _build_latency_table(findings: RevisitFindings) -> Table:
+    """Tabulate the latency overall and by place, keeping the slowest places if there are many."""
+    rows, footnote = [("all", *_build_latency_cells(findings.latency))], ""
+    if findings.by_place and findings.by_place.extras.latency is not None and findings.is_by_place:
+        means_s = findings.by_place.extras.latency[:, 0]
+        indices = np.arange(len(means_s))
+        if len(indices) > _MAX_LISTED_PLACES:
+            indices = np.argsort(-means_s, kind="stable")[:_MAX_LISTED_PLACES]
+            footnote = f"The {len(indices)} slowest of {len(means_s):,} places."
+        place_rows = [
+            (clipped(place.name, 24), *_build_latency_cells(place.latency))
+            for place in findings.each_place(indices.tolist())
+        ]
+        rows = place_rows + rows if len(means_s) > 1 else place_rows
+    return Table(_LATENCY_HEADER, rows, footnote=footnote, text_columns=(0,), headline_row=-1)
 
 
-def _losses(found: RevisitFindings) -> str:
-    if not (after := found.after_loss) or not (after.worst.satellites and found.overall.coverage):
+def _describe_losses(findings: RevisitFindings) -> str:
+    """Write the sentence on the worst and best loss of satellites, or "" without `lose`."""
+    if not (losses := findings.after_loss) or not _has_losses(findings):
         return ""
-    objective = found.request.ranked_by
+    count = counted(len(losses.worst.satellites), "satellite")
+    worst, best = (_describe_loss_outcome(loss, findings) for loss in (losses.worst, losses.best))
+    if losses.cases == 1 and losses.exhaustive:
+        return f"Any loss of {count} leaves {worst}."
+    qualifier = "" if losses.exhaustive else " found"
+    return (
+        f"The worst loss of {count}{qualifier} ({listed(losses.worst.satellites, 3)}) leaves "
+        f"{worst}; the best{qualifier} ({listed(losses.best.satellites, 3)}) leaves {best}."
+    )
 
-    def outcome(loss: Loss, says_which: bool = True) -> str:
-        stats, gap_s = loss.overall, objective.get_value(loss.overall)
+
+def _describe_loss_outcome(loss: Loss, findings: RevisitFindings) -> str:
+    """Describe the objective and the coverage after a loss, such as "a mean gap of 3.00 days"."""
+    stats, objective = loss.overall, findings.request.ranked_by
+    if (gap_s := objective.get_value(stats)) is not None:
         is_sampled = objective.is_worst_case and stats.latitude_resolution_deg
         name = f"{objective.label} found" if is_sampled else objective.label
-        if gap_s is not None:
-            text = (upper_bound if objective.is_worst_case else duration)(
-                gap_s, 3, found.is_daylight
-            )
-            text = f"{'an' if name[0] == 'e' else 'a'} {name} of {text}"
-        elif stats.continuous_coverage:
-            text = "no gap"
-        else:
-            text = "no bound on the gaps" if stats.mean_gap_s else "no whole gap"
-        if (stats.max_open_gap_s or 0) > (stats.max_gap_s or 0):
-            cut = upper_bound(stats.max_open_gap_s or 0, 3, found.is_daylight)
-            text = f"a wait of {cut} at the window's edge, and otherwise {text}"
-        if stats.coverage < found.overall.coverage - 1e-3 * (found.overall.coverage < 1):
-            unseen = f"{percent(1 - stats.coverage)} unseen"
-            text = f"{unseen}, and elsewhere {text}" if stats.coverage else "nothing seen"
-        return f"({listed(loss.satellites, 3)}) " * says_which + f"leaves {text}"
-
-    count = counted(len(after.worst.satellites), "satellite")
-    if after.cases == 1 and after.exhaustive:
-        return f"Any loss of {count} {outcome(after.worst, False)}."
-    among = " found" * (not after.exhaustive)
-    return (
-        f"The worst loss of {count}{among} {outcome(after.worst)}; the best{among} "
-        f"{outcome(after.best)}."
-    )
+        value = DurationCell(gap_s, 3, findings.is_daylight, objective.is_worst_case).format()
+        text = f"{'an' if name[0] == 'e' else 'a'} {name} of {value}"
+    elif stats.continuous_coverage:
+        text = "no gap"
+    else:
+        text = "no bound on the gaps" if stats.mean_gap_s else "no complete gap"
+    if stats.max_open_gap_s and stats.max_open_gap_s > (stats.max_gap_s or 0):
+        open_gap = upper_bound(stats.max_open_gap_s, 3, findings.is_daylight)
+        text = f"a wait of {open_gap} at the window's edge, and otherwise {text}"
+    tolerance = _COVERAGE_TOLERANCE if findings.overall.coverage < 1 else 0.0
+    if stats.coverage >= findings.overall.coverage - tolerance:
+        return text
+    if not stats.coverage:
+        return "no coverage"
+    return f"{percent(1 - stats.coverage)} unseen, and elsewhere {text}"
 
 
-def _loss_table(found: RevisitFindings) -> list[Table]:
-    if not (after := found.after_loss) or not (after.worst.satellites and found.overall.coverage):
-        return []
-    cases = [("worst", after.worst), ("best", after.best)]
-    cases = [("any", after.worst)] if after.cases == 1 and after.exhaustive else cases
-    cases.insert(0, ("none", Loss((), found.overall, found.latency)))
+def _build_loss_table(findings: RevisitFindings) -> Table:
+    """Tabulate the gap statistics of the full fleet and after the worst and the best loss."""
+    losses = findings.after_loss
+    assert losses
+    cases = [("none", Loss((), findings.overall, findings.latency))]
+    if losses.cases == 1 and losses.exhaustive:
+        cases.append(("any", losses.worst))
+    else:
+        for rank, loss in (("worst", losses.worst), ("best", losses.best)):
+            cases.append((f"{rank}: {clipped(listed(loss.satellites, 2), 28)}", loss))
     rows = [
         (
-            label + f": {clipped(listed(loss.satellites, 2), 28)}" * (label in ("worst", "best")),
-            *stats_cells(loss.overall, found.is_daylight)[:-1],
-            *([duration(loss.latency.mean_response_s)] if loss.latency else []),
+            label,
+            *build_stats_cells(loss.overall, findings.is_daylight),
+            *([DurationCell(loss.latency.mean_response_s)] if loss.latency else []),
         )
         for label, loss in cases
     ]
-    header = ("loss", *STATS_HEADER[:-1], *["response"] * bool(found.latency))
-    return [Table(header, rows, "", "", (0,))]
+    header = ("loss", *STATS_HEADER, *(["response time"] if findings.latency else []))
+    return Table(header, rows, text_columns=(0,), headline_row=1)
