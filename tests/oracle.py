@@ -1,8 +1,11 @@
-"""A slow, obvious simulator that shares no code with the product.
+"""A slow, simple reference simulator that shares no code with the product.
 
-Satellites move in steps of time over points of the WGS 84 ellipsoid. A strip sees a point as the
-point crosses the vertical plane square to the satellite's flight; a footprint sees it for as long
-as it is inside. Times are seconds from 2026-01-01T00:00Z.
+Satellites move in time steps over points of the WGS 84 ellipsoid. A strip sees a point when the
+point crosses the vertical plane perpendicular to the satellite's velocity. A footprint sees a point
+for as long as it is inside.
+
+A flight is a function from an array of times to inertial positions (km) and velocities. Times are
+seconds from 2026-01-01T00:00Z, and angles are in degrees unless stated otherwise.
 """
 
 from typing import NamedTuple
@@ -11,12 +14,22 @@ import numpy as np
 from sgp4.api import Satrec
 from sgp4.propagation import gstime
 
-A, E2, MU, J2 = 6378.137, 0.00669437999014, 398600.4418, 1.08262668e-3
+#: The equatorial radius of WGS 84, in km.
+A = 6378.137
+#: The squared eccentricity of WGS 84.
+E2 = 0.00669437999014
+#: The Earth's gravitational parameter, in km³/s².
+MU = 398600.4418
+#: The Earth's second zonal harmonic.
+J2 = 1.08262668e-3
+#: The Earth's rotation rate, in rad/s.
 SPIN = 7.2921158553e-5
+#: The Julian date of time 0.
 JULIAN = 2461041.5
 
 
 def from_tle(lines):
+    """Return the SGP4 flight of two TLE lines."""
     record = Satrec.twoline2rv(*lines)
 
     def flight(t):
@@ -28,7 +41,7 @@ def from_tle(lines):
 
 
 def mean_rates(axis, inclination):
-    """Of the argument of latitude and of the node, to first order in J2."""
+    """Return the rates (rad/s) of the argument of latitude and the node, to first order in J2."""
     k, n, cosine = (
         1.5 * J2 * (A / axis) ** 2,
         np.sqrt(MU / axis**3),
@@ -38,6 +51,7 @@ def mean_rates(axis, inclination):
 
 
 def circular(axis, inclination, node=0.0, phase=0.0, rates=None):
+    """Return the flight of a circular orbit of radius `axis` (km), whose velocity has length 1."""
     phase_rate, node_rate = rates or mean_rates(axis, inclination)
     sin_i, cos_i = np.sin(np.radians(inclination)), np.cos(np.radians(inclination))
 
@@ -52,7 +66,7 @@ def circular(axis, inclination, node=0.0, phase=0.0, rates=None):
 
 
 def repeating(revolutions, days, inclination, places):
-    """Flights on a repeat orbit from (node, phase) pairs, and the length of its cycle."""
+    """Return flights on a repeat orbit for (node, phase) pairs, and the cycle length (s)."""
     low, high = 6000.0, 40000.0
     for _ in range(60):
         axis = (low + high) / 2
@@ -64,7 +78,7 @@ def repeating(revolutions, days, inclination, places):
 
 
 class Eye(NamedTuple):
-    """A sensor: "km", "off nadir" or "incidence" strips, or a "cone" or "elevation" limit."""
+    """A sensor: strips in "km", "off nadir" or "incidence", or a "cone" or "elevation" limit."""
 
     kind: str
     limits: object
@@ -72,23 +86,31 @@ class Eye(NamedTuple):
 
 
 def looks(flight, eye, latitudes, longitudes, start, end, step=20.0, min_sun=None):
-    """Rows of point index, start and end."""
+    """Return a row of point index, start time and end time for each look at the points."""
     t = np.arange(start, end, step)
     position, velocity = (_earth_fixed(vectors, t) for vectors in flight(t))
     points, normals = _ground(*np.broadcast_arrays(np.radians(latitudes), np.radians(longitudes)))
-    foot, up = _foot(position)
+    foot, up = _find_subsatellite_points(position)
     rising = np.gradient(position[:, 2] / np.linalg.norm(position, axis=1)) > 0
     if eye.kind in ("cone", "elevation"):
-        allowed = {"both": rising | True, "ascending": rising, "descending": ~rising}[eye.passes]
-        return _accesses(eye, t, position, up, points, normals, allowed, min_sun)
+        allowed = {"both": np.ones_like(rising), "ascending": rising, "descending": ~rising}[
+            eye.passes
+        ]
+        return _find_accesses(eye, t, position, up, points, normals, allowed, min_sun)
 
     forward = _unit(velocity - _dot(velocity, up)[:, None] * up)
     ahead = forward @ points.T - _dot(forward, foot)[:, None]
     near = up @ normals.T > 0.05
-    when, which = np.nonzero(((ahead[:-1] > 0) != (ahead[1:] > 0)) & near[:-1])
-    time = t[when] + step * ahead[when, which] / (ahead[when, which] - ahead[when + 1, which])
+    time_index, point_index = np.nonzero(((ahead[:-1] > 0) != (ahead[1:] > 0)) & near[:-1])
+    time = t[time_index] + step * ahead[time_index, point_index] / (
+        ahead[time_index, point_index] - ahead[time_index + 1, point_index]
+    )
     position, velocity = (_earth_fixed(vectors, time) for vectors in flight(time))
-    (foot, up), point, normal = _foot(position), points[which], normals[which]
+    (foot, up), point, normal = (
+        _find_subsatellite_points(position),
+        points[point_index],
+        normals[point_index],
+    )
     sight, right = position - point, np.sign(_dot(point - foot, np.cross(velocity, up)))
     chord = np.linalg.norm(point - foot, axis=1)
     offset = {
@@ -103,11 +125,12 @@ def looks(flight, eye, latitudes, longitudes, start, end, step=20.0, min_sun=Non
         seen &= northward == (eye.passes == "ascending")
     if min_sun is not None:
         seen &= 90 - _angle(sun(time), normal) >= min_sun
-    return np.column_stack([which, time, time])[seen]
+    return np.column_stack([point_index, time, time])[seen]
 
 
-def _accesses(eye, t, position, up, points, normals, allowed, min_sun):
-    found, step = [], t[1] - t[0]
+def _find_accesses(eye, t, position, up, points, normals, allowed, min_sun):
+    """Return a row of point index, start time and end time for each access of a footprint."""
+    accesses, step = [], t[1] - t[0]
     towards_sun = sun(t)
     for index, (point, normal) in enumerate(zip(points, normals, strict=True)):
         near = np.flatnonzero(allowed & (position @ normal > point @ normal))
@@ -119,11 +142,14 @@ def _accesses(eye, t, position, up, points, normals, allowed, min_sun):
         if min_sun is not None:
             near = near[90 - _angle(towards_sun[near], normal) >= min_sun]
         for run in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1):
-            found += [(index, t[run[0]] - step / 2, t[run[-1]] + step / 2)] if len(run) else []
-    return np.array(found).reshape(-1, 3)
+            if len(run):
+                accesses.append((index, t[run[0]] - step / 2, t[run[-1]] + step / 2))
+    return np.array(accesses).reshape(-1, 3)
 
 
 class Figures(NamedTuple):
+    """The gap statistics of a set of points."""
+
     coverage: float
     max_gap_s: float
     mean_gap_s: float
@@ -134,41 +160,45 @@ class Figures(NamedTuple):
 
 
 def figures(all_looks, points, period=None, min_gap=1.0):
-    """Over points of equal weight. With a period, the last look wraps round to the first."""
-    rows, gaps, seen, watched = np.vstack(all_looks), [], 0, 0.0
+    """Compute gap statistics over `points` equally weighted points, from arrays of looks.
+
+    With a period, the last look wraps round to the first.
+    """
+    rows, gaps, seen_count, observed_s = np.vstack(all_looks), [], 0, 0.0
     for index in range(points):
         _, start, end = rows[rows[:, 0] == index].T
         if len(start):
             order = np.argsort(start)
             start, end = start[order], np.maximum.accumulate(end[order])
             gaps += [start[1:] - end[:-1], [start[0] + period - end[-1]] if period else []]
-            seen, watched = seen + 1, watched + (period or end[-1] - start[0])
+            seen_count, observed_s = seen_count + 1, observed_s + (period or end[-1] - start[0])
     gaps = np.concatenate(gaps)
     gaps = gaps[gaps >= min_gap]
     squares = np.sum(gaps**2)
     return Figures(
-        seen / points,
+        seen_count / points,
         gaps.max(),
         gaps.mean(),
         squares / gaps.sum(),
         len(rows) / points,
-        squares / watched / 2,
+        squares / observed_s / 2,
     )
 
 
 def round_the_parallel(fleet, latitude, end, *, periodic=False, points=601, start=0.0, **options):
-    """The figures of a fleet of (flight, eye) pairs."""
+    """Compute the gap statistics of (flight, sensor) pairs at equal steps round a parallel."""
     longitudes = 360 * (np.arange(points) + 0.5) / points
     step = options.pop("step", 20.0)
     step = (end - start) / round((end - start) / step)
-    found = [
-        looks(*one, latitude, longitudes, start, end + step / 2, step, **options) for one in fleet
+    all_looks = [
+        looks(*satellite, latitude, longitudes, start, end + step / 2, step, **options)
+        for satellite in fleet
     ]
-    return figures(found, points, end - start if periodic else None)
+    return figures(all_looks, points, end - start if periodic else None)
 
 
 def sun(t):
-    """Earth-fixed direction, by the Astronomical Almanac's short formulas."""
+    """Return the Sun's Earth-fixed direction, by the Astronomical Almanac's short formulas."""
     days = JULIAN - 2451545.0 + t / 86400
     anomaly = np.radians(357.528 + 0.9856003 * days)
     mean = 280.460 + 0.9856474 * days
@@ -179,18 +209,22 @@ def sun(t):
 
 
 def in_the_sky(flight, latitude, longitude, t):
-    """Rows of zenith angle and azimuth: for the satellite, and for the Sun."""
+    """Return rows of zenith angle and azimuth at a site, for the satellite and for the Sun."""
     (point,), (up,) = _ground(np.radians([latitude]), np.radians([longitude]))
     east = np.cross([0, 0, 1], up) / np.cos(np.radians(latitude))
     return [
         np.column_stack(
-            [_angle(one, up), np.degrees(np.arctan2(one @ east, one @ np.cross(up, east))) % 360]
+            [
+                _angle(direction, up),
+                np.degrees(np.arctan2(direction @ east, direction @ np.cross(up, east))) % 360,
+            ]
         )
-        for one in (_earth_fixed(flight(t)[0], t) - point, sun(t))
+        for direction in (_earth_fixed(flight(t)[0], t) - point, sun(t))
     ]
 
 
 def _earth_fixed(vectors, t):
+    """Rotate inertial vectors into Earth-fixed axes."""
     angle = gstime(JULIAN) + SPIN * t
     x, y, z = vectors.T
     cosine, sine = np.cos(angle), np.sin(angle)
@@ -198,6 +232,7 @@ def _earth_fixed(vectors, t):
 
 
 def _ground(latitude, longitude):
+    """Return the positions (km) and unit normals at geodetic coordinates in radians."""
     normal = np.column_stack(
         [
             np.cos(latitude) * np.cos(longitude),
@@ -209,7 +244,8 @@ def _ground(latitude, longitude):
     return radius[:, None] * normal * (1, 1, 1 - E2), normal
 
 
-def _foot(position):
+def _find_subsatellite_points(position):
+    """Return the positions (km) and unit normals of the ground below Earth-fixed positions."""
     x, y, z = position.T
     latitude = np.arctan2(z, np.hypot(x, y))
     for _ in range(5):
@@ -230,48 +266,57 @@ def _angle(first, second):
     return np.degrees(np.arccos(np.clip(_dot(_unit(first), _unit(second)), -1, 1)))
 
 
-def lit_seconds(latitude, longitude, least, times, step=5.0):
-    """From the first of some rising times to each: for how long the Sun is at least this high."""
+def lit_seconds(latitude, longitude, min_elevation, times, step=5.0):
+    """Return the cumulative seconds of daylight from the first of increasing times to each."""
     t = np.arange(times[0], times[-1] + 2 * step, step)
     (_,), (up,) = _ground(np.radians([latitude]), np.radians([longitude]))
-    lit = sun(t[:-1] + step / 2) @ up >= np.sin(np.radians(least))
+    lit = sun(t[:-1] + step / 2) @ up >= np.sin(np.radians(min_elevation))
     return np.interp(times, t, np.append(0, np.cumsum(lit)) * step)
 
 
-def random_skies(times, chances, sure, memory, draws, seed=0):
-    """Whether each look counts, in each of so many draws of the weather."""
+def random_skies(times, probabilities, is_all_weather, memory, draws, seed=0):
+    """Draw the weather, and return whether each look counts, with shape (draws, looks).
+
+    `memory` is the weather's correlation time in seconds, or 0 for independent looks.
+    """
     random, counts = np.random.default_rng(seed), np.ones((len(times), draws), bool)
-    clear, last, last_time = 0.0, 0.0, -np.inf
-    for look in np.flatnonzero(~np.asarray(sure)):
-        kept = np.exp((last_time - times[look]) / memory) if memory else 0.0
-        clear = counts[look] = random.random(draws) < chances[look] + kept * (clear - last)
-        last, last_time = chances[look], times[look]
+    clear, last_probability, last_time = 0.0, 0.0, -np.inf
+    for look in np.flatnonzero(~np.asarray(is_all_weather)):
+        correlation = np.exp((last_time - times[look]) / memory) if memory else 0.0
+        clear = counts[look] = random.random(draws) < probabilities[look] + correlation * (
+            clear - last_probability
+        )
+        last_probability, last_time = probabilities[look], times[look]
     return counts.T
 
 
 def gaps_between(times, counts):
-    """Of all the draws together."""
+    """Return the gaps between the looks that count, pooled over all draws of the weather."""
     draw, look = np.nonzero(counts)
     return np.diff(np.asarray(times)[look])[draw[1:] == draw[:-1]]
 
 
-def in_touch(flight, stations, least, t):
-    """Whether any station has the satellite this high, at each time."""
-    return np.any([in_the_sky(flight, *one, t)[0][:, 0] <= 90 - least for one in stations], axis=0)
+def in_touch(flight, stations, min_elevation, t):
+    """Return, for each time, whether any station sees the satellite above the minimum elevation."""
+    return np.any(
+        [in_the_sky(flight, *station, t)[0][:, 0] <= 90 - min_elevation for station in stations],
+        axis=0,
+    )
 
 
-def next_contacts(flight, stations, least, times, step=2.0, ahead=86400.0):
+def next_contacts(flight, stations, min_elevation, times, step=2.0, ahead=86400.0):
+    """Return the first time of station contact at or after each time, or infinity if none."""
     t = np.arange(min(times), max(times) + ahead, step)
-    touching = t[in_touch(flight, stations, least, t)]
-    return np.append(touching, np.inf)[np.searchsorted(touching, times)]
+    contact_times = t[in_touch(flight, stations, min_elevation, t)]
+    return np.append(contact_times, np.inf)[np.searchsorted(contact_times, times)]
 
 
 def lowest_of_the_highest(flights, t, points=40_000):
-    """Over all the Earth and these times: the least elevation of the highest satellite."""
+    """Return the minimum, over the Earth and the times, of the highest satellite's elevation."""
     index = np.arange(points) + 0.5
     ground, up = _ground(np.arcsin(2 * index / points - 1), index * np.pi * (3 - np.sqrt(5)))
     lowest = 1.0
-    for fleet in np.stack([_earth_fixed(one(t)[0], t) for one in flights], axis=1):
+    for fleet in np.stack([_earth_fixed(flight(t)[0], t) for flight in flights], axis=1):
         squares = _dot(fleet, fleet) - 2 * ground @ fleet.T + _dot(ground, ground)[:, None]
         sines = (up @ fleet.T - _dot(up, ground)[:, None]) / np.sqrt(squares)
         lowest = min(lowest, sines.max(axis=1).min())

@@ -1,7 +1,7 @@
-"""Runs every registered constraint through the point tables, the engines and the search's probes.
+"""Tests of every registered constraint in the point tables, the engines and the search's probes.
 
-The reference is the list of unconstrained overpasses, filtered by the constraint's own clearance.
-That the clearance is right is for each constraint's own test, against the oracle.
+The reference is the list of unconstrained overpasses, filtered by the constraint's clearance. The
+clearance itself is checked against the oracle in each constraint's own test.
 """
 
 from contextlib import suppress
@@ -52,19 +52,21 @@ def list_unconstrained_looks():
 @cache
 def choose_constraint(key):
     """Choose the limit that comes nearest to removing a third of the looks."""
-    shares = {}
+    rejected_fractions = {}
     for candidate in CANDIDATE_LIMITS:
         with suppress(Invalid):
             constraint = get_constraint_class(key)(CONSTRAINTS[key].parse(candidate))
-            shares[constraint] = np.mean(
+            rejected_fractions[constraint] = np.mean(
                 constraint.compute_clearance(*list_unconstrained_looks()) < 0
             )
-    chosen = min(shares, key=lambda constraint: abs(shares[constraint] - 1 / 3))
-    assert 0.2 < shares[chosen] < 0.5
+    chosen = min(
+        rejected_fractions, key=lambda constraint: abs(rejected_fractions[constraint] - 1 / 3)
+    )
+    assert 0.2 < rejected_fractions[chosen] < 0.5
     return chosen
 
 
-def ask(function, key, **options):
+def run_constrained(function, key, **options):
     return function(**FLEET, **WINDOW, **options, **{key: choose_constraint(key).limit})
 
 
@@ -73,34 +75,36 @@ def test_the_class_and_its_option_agree(key):
     assert CONSTRAINTS[key].per_fleet and CONSTRAINTS[key].narrows
 
 
-def test_point_tables_keep_exactly_the_looks_that_meet_it(key):
+def test_point_tables_keep_exactly_the_looks_that_meet_the_constraint(key):
     looks = list_unconstrained_looks()
     expected = looks[:, choose_constraint(key).compute_clearance(*looks) >= 0]
-    result = ask(isoroute.overpasses, key, **STRIP, at=SITES)
+    result = run_constrained(isoroute.overpasses, key, **STRIP, at=SITES)
     assert list_looks(result.overpasses).tolist() == expected.tolist()
     assert any(choose_constraint(key).describe() in line for line in result.assumptions)
 
 
-def test_a_footprints_looks_are_cut_where_it_stops_being_met(key):
+def test_footprint_looks_are_clipped_where_the_constraint_fails(key):
     constraint, wide = choose_constraint(key), {"min_elevation_deg": 0, "at": SITES}
-    looks = ask(isoroute.overpasses, key, **wide).overpasses
+    looks = run_constrained(isoroute.overpasses, key, **wide).overpasses
     latitude_deg, longitude_deg, _ = list_looks(looks)
     for end, inwards_s in (("start", 2), ("end", -2)):
         # Times are rounded to the second, and the edge is interpolated to about a second.
         time_s = np.array([earth.seconds(getattr(look, end)) + inwards_s for look in looks])
         assert constraint.compute_clearance(latitude_deg, longitude_deg, time_s).min() >= 0
-    whole = {
+    unclipped = {
         (look.start, look.end) for look in isoroute.overpasses(**FLEET, **WINDOW, **wide).overpasses
     }
-    assert any((look.start, look.end) not in whole for look in looks)
+    assert any((look.start, look.end) not in unclipped for look in looks)
 
 
 @pytest.mark.parametrize("sensor", [STRIP, FOOTPRINT], ids=["strip", "footprint"])
 @pytest.mark.parametrize("latitude_deg", [-40, 5, 66])
 def test_the_sweep_agrees_with_the_point_tables(key, sensor, latitude_deg):
     sites = [(latitude_deg, east_deg) for east_deg in np.linspace(-180, 180, 1440, endpoint=False)]
-    by_site = ask(isoroute.revisit, key, **sensor, at=sites).overall
-    swept = ask(isoroute.revisit, key, **sensor, latitudes_deg=latitude_deg, engine="sweep").overall
+    by_site = run_constrained(isoroute.revisit, key, **sensor, at=sites).overall
+    swept = run_constrained(
+        isoroute.revisit, key, **sensor, latitudes_deg=latitude_deg, engine="sweep"
+    ).overall
     assert swept.coverage == approx(by_site.coverage, abs=0.002)
     assert swept.point_mean_gap_s == approx(by_site.point_mean_gap_s, rel=CLAIMED)
     unconstrained = isoroute.revisit(**FLEET, **WINDOW, **sensor, at=sites).overall
@@ -109,9 +113,11 @@ def test_the_sweep_agrees_with_the_point_tables(key, sensor, latitude_deg):
 
 
 def test_a_map_counts_the_looks_of_the_point_tables(key):
-    cells = ask(isoroute.revisit_map, key, **STRIP, bbox_deg=(0, 40, 40, 60), resolution_deg=20)
+    cells = run_constrained(
+        isoroute.revisit_map, key, **STRIP, bbox_deg=(0, 40, 40, 60), resolution_deg=20
+    )
     sites = [(50, east_deg) for east_deg in np.linspace(0.05, 39.95, 400)]
-    places = ask(isoroute.revisit, key, **STRIP, at=sites).places
+    places = run_constrained(isoroute.revisit, key, **STRIP, at=sites).places
     assert cells.looks.mean() == approx(np.mean([place.looks for place in places]), rel=CLAIMED)
 
 
@@ -147,8 +153,10 @@ def test_an_arc_holds_for_all_the_ground_within_its_margin(key, margin_deg):
 
 
 def test_no_parallel_of_a_belt_has_a_longer_gap_than_the_one_proved(key):
-    proved = ask(isoroute.revisit, key, **STRIP, latitudes_deg="40:44").overall
-    parallels = ask(isoroute.revisit, key, **STRIP, latitudes_deg=np.linspace(40, 44, 401))
+    proved = run_constrained(isoroute.revisit, key, **STRIP, latitudes_deg="40:44").overall
+    parallels = run_constrained(
+        isoroute.revisit, key, **STRIP, latitudes_deg=np.linspace(40, 44, 401)
+    )
     # The manual promises the longest gap to 0.02%.
     assert parallels.overall.max_gap_s <= proved.max_gap_s * 1.0002
 
@@ -172,9 +180,11 @@ def test_probes_find_the_longest_gap_of_the_point_tables(key, sensor, site):
         assert min(longest_s) - 3 <= probed_s <= max(longest_s) + 3
 
 
-def test_the_flag_and_a_saved_study_give_the_same_answer(key, tmp_path):
+def test_the_flag_and_a_saved_study_give_the_same_result(key, tmp_path):
     study, limit = tmp_path / "study.toml", choose_constraint(key).limit
-    words = ["--repeat", "59/4", "--swath", 900, "--lat", 40, "--days", 4, "--format", "json"]
-    typed = run("revisit", *words, f"{CONSTRAINTS[key].flag}={limit}", "--save", study).json
-    assert run("revisit", study, "--format", "json").json["overall"] == typed["overall"]
-    assert run("revisit", *words).json["overall"] != typed["overall"]
+    arguments = ["--repeat", "59/4", "--swath", 900, "--lat", 40, "--days", 4, "--format", "json"]
+    from_flags = run(
+        "revisit", *arguments, f"{CONSTRAINTS[key].flag}={limit}", "--save", study
+    ).json
+    assert run("revisit", study, "--format", "json").json["overall"] == from_flags["overall"]
+    assert run("revisit", *arguments).json["overall"] != from_flags["overall"]

@@ -1,4 +1,4 @@
-"""Edges that are read from a tangent plane, against those that are worked out one by one."""
+"""Strip edges from a tangent plane, compared with edges that are solved individually."""
 
 import math
 
@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from isoroute.access.layouts import EAST, START, WEST, Cut
-from isoroute.access.parallels.strips import Flight, StripTracks
+from isoroute.access.parallels.strips import SatelliteTrack, StripTracks
 from isoroute.inputs.request import Request, request_for
 from isoroute.planning.scenario import scenario_of
-from isoroute.propagation.track import MARGIN, Track, propagated_track
+from isoroute.propagation.track import PADDING_ROWS, Track, propagate_track
 
 from support import tle
 
@@ -19,32 +19,39 @@ ORBITS = [(98.2, 0.001), (53.0, 0.0002), (20.0, 0.018)]
 
 @pytest.mark.parametrize("sensor", SENSORS, ids=str)
 @pytest.mark.parametrize(("inclination", "eccentricity"), ORBITS)
-def test_a_shell_has_the_traces_of_its_revolutions_alone(inclination, eccentricity, sensor):
+def test_tangent_planes_give_the_same_traces_as_exact_edges(inclination, eccentricity, sensor):
     sets = [
         tle(number=k + 1, inclination=inclination + 0.003 * k, eccentricity=eccentricity, motion=m)
         for k, m in enumerate((14.7, 14.71, 14.75))
     ]
     text = "\n".join(line for lines in sets for line in lines)
     scenario = scenario_of(request_for(Request, "revisit", [text], sensor | {"days": 3}))
-    span, first = scenario.span, scenario.observers[0]
+    span, first_observer = scenario.span, scenario.observers[0]
     tracks = [
-        propagated_track(one.ephemeris, span.start_s, span.end_s)[0] for one in scenario.observers
+        propagate_track(observer.ephemeris, span.start_s, span.end_s)[0]
+        for observer in scenario.observers
     ]
-    lone = [
-        Track(track.rows[16 * k : 16 * (k + 1) + 2 * MARGIN + 1], 16)
+    single_revolutions = [
+        Track(track.rows[16 * k : 16 * (k + 1) + 2 * PADDING_ROWS + 1], 16)
         for track in tracks
         for k in range(track.revolutions)
     ]
-    shared, alone = (
-        StripTracks([Flight(one, 0) for one in some], 1, first.sensor, "ascending")
-        for some in (tracks, lone)
+    shared, separate = (
+        StripTracks(
+            [SatelliteTrack(track, 0) for track in group], 1, first_observer.sensor, "ascending"
+        )
+        for group in (tracks, single_revolutions)
     )
     turning_deg = min(inclination, 180 - inclination)
     for latitude_deg in turning_deg * np.array([-0.99, -0.9, -0.4, 0, 0.7, 0.97]):
-        # A slice's length in time is then left to follow from its width.
-        found, exact = (one.slices(Cut(latitude_deg), math.inf) for one in (shared, alone))
-        assert found.shape == exact.shape
+        # With no limit on its duration, a slice is limited only by its width.
+        approximate, exact = (
+            table.compute_slices(Cut(latitude_deg), math.inf) for table in (shared, separate)
+        )
+        assert approximate.shape == exact.shape
         # The exact edges are themselves iterated to 1e-6 rad, which is 6 m and a millisecond.
-        along_rad = math.tau * math.cos(math.radians(latitude_deg)) * (found - exact)[[WEST, EAST]]
+        along_rad = (
+            math.tau * math.cos(math.radians(latitude_deg)) * (approximate - exact)[[WEST, EAST]]
+        )
         assert np.abs(along_rad).max(initial=0) < 1e-6
-        assert np.abs(found - exact)[START].max(initial=0) < 0.002
+        assert np.abs(approximate - exact)[START].max(initial=0) < 0.002

@@ -9,7 +9,7 @@ import isoroute
 
 from support import EXAMPLES
 
-# The paper rounds gaps to whole revolutions. Its frequencies are shares of all the ground.
+# The paper rounds gaps to whole revolutions. Its frequencies are fractions of all the ground.
 FREQUENCIES = {
     "kanopus-roll": {
         61: [0.28, 0.16, 0.03, 0, 0, 0.11],
@@ -61,7 +61,7 @@ TRACE_CELLS = {
 }
 
 
-def explained(case):
+def explain_case(case):
     return isoroute.explain(EXAMPLES / f"{case}.toml")
 
 
@@ -69,12 +69,12 @@ def assert_matches_table(result, case):
     # Tables 6 and 9 have three decimals and the others two, all from rounded inputs.
     tolerance = 0.002 if case in ("kanopus-ik", "meteor-radar") else 0.01
     for column, stats in enumerate([*result.latitudes, result.overall]):
-        found = Counter({"never": 1 - stats.coverage})
+        computed = Counter({"never": 1 - stats.coverage})
         for gap_s, frequency in stats.gaps:
-            found[round(gap_s / result.orbits[0].nodal_period_s)] += frequency * stats.coverage
+            computed[round(gap_s / result.orbits[0].nodal_period_s)] += frequency * stats.coverage
         printed = Counter({gap: row[column] for gap, row in FREQUENCIES[case].items()})
-        for gap in found | printed:
-            assert found[gap] == approx(printed[gap], abs=tolerance), (column, gap)
+        for gap in computed | printed:
+            assert computed[gap] == approx(printed[gap], abs=tolerance), (column, gap)
 
 
 @pytest.mark.parametrize("engine", ["vector", "sweep"])
@@ -130,12 +130,12 @@ def test_the_belts_criteria_match(case, longest, mean, effective):
 )
 def test_step_vectors_match_tables_1_and_7(case, x, y, multipliers):
     expected = zip(x, y, [None, *multipliers, None], strict=True)
-    assert explained(case).step_vectors == tuple(expected)
+    assert explain_case(case).step_vectors == tuple(expected)
 
 
 @pytest.mark.parametrize("case", TRACE_CELLS)
 def test_trace_lengths_match(case):
-    lengths = [working.trace_cells for working in explained(case).latitudes]
+    lengths = [working.trace_cells for working in explain_case(case).latitudes]
     assert lengths == approx(TRACE_CELLS[case], abs=0.01)
 
 
@@ -148,7 +148,7 @@ def test_trace_lengths_match(case):
     ],
 )
 def test_stages_and_the_closed_form_match(case, stages):
-    for column, working in enumerate(explained(case).latitudes):
+    for column, working in enumerate(explain_case(case).latitudes):
         assert (working.stage, working.sub_stage) == stages[column]
         for gap, frequency in working.three_gaps:
             printed = FREQUENCIES[case].get(gap, [0] * 5)[column]
@@ -171,9 +171,11 @@ def test_stages_and_the_closed_form_match(case, stages):
     ],
 )
 def test_transition_vectors_match_tables_5_and_8(case, x, y):
-    found_x, found_y = zip(*(one.transition for one in explained(case).latitudes), strict=True)
-    assert found_x == approx(x, abs=0.05)
-    assert found_y == approx(y, abs=0.001)
+    computed_x, computed_y = zip(
+        *(working.transition for working in explain_case(case).latitudes), strict=True
+    )
+    assert computed_x == approx(x, abs=0.05)
+    assert computed_y == approx(y, abs=0.001)
 
 
 def test_the_sub_models_have_the_nodes_of_figures_1_and_2():
@@ -183,7 +185,11 @@ def test_the_sub_models_have_the_nodes_of_figures_1_and_2():
         [(2.427, 8.16, 0.616), (-5.573, 37.16, 0.12), (-5, 43, 0.09), (-2.573, 51.16, 0.174)],
         [(0.573, 5.84, 0.91), (-5, 43, 0.09)],
     ]
-    models = [model for one in explained("meteor-radar").latitudes[2:4] for model in one.sub_models]
+    models = [
+        model
+        for working in explain_case("meteor-radar").latitudes[2:4]
+        for model in working.sub_models
+    ]
     for model, nodes in zip(models, printed, strict=True):
         assert [node[2:] for node in model.nodes] == [approx(node, abs=0.003) for node in nodes]
 
@@ -196,7 +202,7 @@ def test_a_roll_of_40_degrees_from_510_km_is_882_km():
     )
 
 
-def test_the_papers_geometry_says_where_it_has_no_trace():
+def test_the_papers_geometry_warns_beyond_the_turning_latitude():
     result = isoroute.revisit("meteor-m", latitudes_deg=83, geometry="paper")
     assert result.overall.coverage == 0
     assert "turning latitude" in result.warnings[0]

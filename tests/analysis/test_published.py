@@ -1,4 +1,4 @@
-"""Real missions against published figures and against an outside SGP4 simulation."""
+"""Real missions, compared with published figures and with an external SGP4 simulation."""
 
 from datetime import datetime
 
@@ -36,22 +36,22 @@ SIMULATED = {
 }
 
 
-def assert_simulated(source, options, expected):
+def assert_matches_simulation(source, options, expected):
     for stats in isoroute.revisit(source, latitudes_deg=list(expected), **options).latitudes:
         assert stats.coverage == 1
-        found = (stats.mean_gap_s, stats.effective_gap_s)
-        assert found == approx(expected[stats.latitude_deg], rel=CLAIMED)
+        gaps_s = (stats.mean_gap_s, stats.effective_gap_s)
+        assert gaps_s == approx(expected[stats.latitude_deg], rel=CLAIMED)
 
 
 @pytest.mark.parametrize("case", SIMULATED)
 def test_element_files_match_the_simulation(case):
-    file, *rest = SIMULATED[case]
-    assert_simulated(real(file), *rest)
+    file, options, expected = SIMULATED[case]
+    assert_matches_simulation(real(file), options, expected)
 
 
 @pytest.mark.parametrize("mission", ["sentinel-2", "rcm"])
 def test_the_catalogue_matches_the_simulation(mission):
-    assert_simulated(mission, {}, SIMULATED[mission][-1])
+    assert_matches_simulation(mission, {}, SIMULATED[mission][-1])
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_the_catalogue_matches_the_simulation(mission):
         ("sentinel-2", "*2B", 10),
     ],
 )
-def test_the_agencies_revisit_at_the_equator(mission, select, days):
+def test_revisit_at_the_equator_matches_the_agencies_figures(mission, select, days):
     stats = isoroute.revisit(mission, select=select, latitudes_deg=0).overall
     assert stats.coverage == 1
     # Real satellites stand up to a minute from their nominal places.
@@ -116,12 +116,14 @@ def test_landsat_8_passes_on_the_dates_of_real_scenes(at, day):
     ]
 
 
-def test_the_held_landsat_8_is_where_its_2019_elements_put_it():
-    question = {"at": (60, 25), "start": "2019-06-25", "days": 12, "passes": "descending"}
-    flown = isoroute.overpasses(
-        real("spacetrack-landsat8.xml"), swath_km=185, **question
+def test_the_catalogues_landsat_8_matches_its_2019_element_set():
+    options = {"at": (60, 25), "start": "2019-06-25", "days": 12, "passes": "descending"}
+    propagated = isoroute.overpasses(
+        real("spacetrack-landsat8.xml"), swath_km=185, **options
     ).overpasses
-    held = isoroute.overpasses("landsat-8", **question).overpasses
-    assert len(held) == len(flown) > 0
+    held = isoroute.overpasses("landsat-8", **options).overpasses
+    assert len(held) == len(propagated) > 0
     # The mission keeps its local time within a few minutes.
-    assert all(abs(a.time - b.time).total_seconds() < 120 for a, b in zip(held, flown, strict=True))
+    assert all(
+        abs(a.time - b.time).total_seconds() < 120 for a, b in zip(held, propagated, strict=True)
+    )

@@ -1,4 +1,4 @@
-"""Runs every kind of ephemeris through the sweep and the point tables."""
+"""Tests of every kind of ephemeris in the sweep and the point tables."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ every_sensor = pytest.mark.parametrize("sensor", SENSORS)
 
 @dataclass(frozen=True)
 class PositionsOnly(Ephemeris):
-    """The least that an ephemeris must implement. It takes its positions from another."""
+    """A minimal ephemeris, which implements only positions and takes them from another."""
 
     source: Ephemeris
     valid_s: tuple[float, float] = (-np.inf, np.inf)

@@ -1,4 +1,4 @@
-"""For how long the Sun stands high enough at a point, between two instants."""
+"""The duration of daylight at a point: the time for which the Sun is above a minimum elevation."""
 
 import math
 from functools import lru_cache
@@ -11,103 +11,172 @@ from isoroute.base.compiled import helper, kernel
 from isoroute.model.earth import DAY_S
 from isoroute.model.sun import subsolar_point
 
-_STEP_S = 3 * 3600.0
-#: The columns of the Sun's table.
-_SINE, _COSINE, _NOON = range(3)
+#: The step of the Sun's table, which is interpolated linearly. The declination changes by at most
+#: 0.05 degrees in a step.
+_TABLE_STEP_S = 3 * 3600.0
+#: The columns of the Sun's table. The last is the longitude at which it is noon, not wrapped.
+_SIN_DECLINATION, _COS_DECLINATION, _NOON_TURNS = range(3)
+#: An hour angle within this many half-turns before noon or midnight counts as having reached it,
+#: so that rounding cannot stall the stepping.
+_MIN_STEP_HALF_TURNS = 0.002
+#: Sunrise and sunset are solved to this precision, which is far finer than the timing of a look.
+_CROSSING_TOLERANCE_S = 0.01
+#: A cap on the root finder, which normally stops on the tolerance much sooner.
+_MAX_ITERATIONS = 60
 
 
-class _Sky(NamedTuple):
-    """A point, and the sine of the Sun's least elevation there."""
+class _DaylightSite(NamedTuple):
+    """A ground point, with the sine of the minimum Sun elevation that counts as daylight there."""
 
-    sine: float
-    cosine: float
+    sin_latitude: float
+    cos_latitude: float
     east_turns: float
-    least: float
+    sin_min_elevation: float
 
 
 def daylight_s(
-    least_deg: float, latitude_deg: Floats, longitude_deg: Floats, from_s: Floats, to_s: Floats
+    min_elevation_deg: float,
+    latitude_deg: Floats,
+    longitude_deg: Floats,
+    from_s: Floats,
+    to_s: Floats,
 ) -> Floats:
-    """For arrays of one length."""
+    """Return, for each point and interval, the seconds with the Sun at or above an elevation.
+
+    The four arrays have the same length.
+    """
     lit_s = np.zeros(len(from_s))
     if len(lit_s):
-        first = math.floor(from_s.min() / DAY_S) - 1
-        table = _sun_table(first, max(first + 3, math.ceil(to_s.max() / DAY_S) + 1))
-        north, east, start, end = map(
+        first_day = math.floor(from_s.min() / DAY_S) - 1
+        table = _tabulate_sun(first_day, max(first_day + 3, math.ceil(to_s.max() / DAY_S) + 1))
+        latitudes, longitudes, starts_s, ends_s = map(
             np.ascontiguousarray, (latitude_deg, longitude_deg, from_s, to_s)
         )
-        least = math.sin(math.radians(least_deg))
-        _daylight(table, first * DAY_S, least, north, east, start, end, lit_s)
+        sin_min_elevation = math.sin(math.radians(min_elevation_deg))
+        _integrate_daylight(
+            table,
+            first_day * DAY_S,
+            sin_min_elevation,
+            latitudes,
+            longitudes,
+            starts_s,
+            ends_s,
+            lit_s,
+        )
     return lit_s
 
 
 @lru_cache(maxsize=8)
-def _sun_table(first_day: int, last_day: int) -> Floats:
+def _tabulate_sun(first_day: int, last_day: int) -> Floats:
+    """Tabulate the sine and cosine of the Sun's declination, and its longitude in turns."""
     declination, noon_turns = subsolar_point(
-        np.arange(first_day, last_day, _STEP_S / DAY_S) * DAY_S
+        np.arange(first_day, last_day, _TABLE_STEP_S / DAY_S) * DAY_S
     )
     return np.column_stack([np.sin(declination), np.cos(declination), noon_turns])
 
 
 @kernel
-def _daylight(
+def _integrate_daylight(
     table: Floats,
-    first_s: float,
-    least: float,
+    table_start_s: float,
+    sin_min_elevation: float,
     latitude_deg: Floats,
     longitude_deg: Floats,
     from_s: Floats,
     to_s: Floats,
     lit_s: Floats,
 ) -> None:
-    """Go from each noon to midnight and on. In between, the Sun passes a height once at most.
+    """Write to `lit_s` the seconds of daylight at each point between `from_s` and `to_s`.
 
-    `table` has a row every `_STEP_S` from `first_s`. Within 0.1° of a pole the season moves the
-    Sun as fast as the day does, and on the day that it rises or sets this can err by hours.
+    Each interval is split at local noon and midnight. In between, the Sun crosses the minimum
+    elevation at most once, and a root finder locates that crossing. This assumption fails within
+    0.1° of a pole, where the season moves the Sun as fast as the day does. On the day that the Sun
+    rises or sets there, the error can be hours.
+
+    Args:
+        table: The Sun's table, with a row every `_TABLE_STEP_S` from `table_start_s`.
+        latitude_deg, longitude_deg, from_s, to_s: One entry for each entry of the output `lit_s`.
     """
     for index in range(len(lit_s)):
         latitude = math.radians(latitude_deg[index])
-        sky = _Sky(math.sin(latitude), math.cos(latitude), longitude_deg[index] / 360, least)
-        now_s, end_s, total_s = from_s[index] - first_s, to_s[index] - first_s, 0.0
-        height, past_noon_turns = _sun_at(table, sky, now_s)
+        site = _DaylightSite(
+            math.sin(latitude), math.cos(latitude), longitude_deg[index] / 360, sin_min_elevation
+        )
+        now_s, end_s, total_s = from_s[index] - table_start_s, to_s[index] - table_start_s, 0.0
+        clearance, hour_angle_turns = _compute_sun_clearance(table, site, now_s)
         while now_s < end_s:
-            to_go_turns = np.ceil(2 * past_noon_turns + 0.002) / 2 - past_noon_turns
-            next_s = min(end_s, now_s + to_go_turns * DAY_S)
-            then, past_noon_turns = _sun_at(table, sky, next_s)
-            if (height >= 0) != (then >= 0):
-                edge_s = _edge_s(table, sky, now_s, next_s, height, then)
-                total_s += edge_s - now_s if height >= 0 else next_s - edge_s
-            elif height >= 0:
+            culmination_turns = np.ceil(2 * hour_angle_turns + _MIN_STEP_HALF_TURNS) / 2
+            step_turns = culmination_turns - hour_angle_turns
+            next_s = min(end_s, now_s + step_turns * DAY_S)
+            next_clearance, hour_angle_turns = _compute_sun_clearance(table, site, next_s)
+            if (clearance >= 0) != (next_clearance >= 0):
+                crossing_s = _solve_sun_crossing_s(
+                    table, site, now_s, next_s, clearance, next_clearance
+                )
+                total_s += crossing_s - now_s if clearance >= 0 else next_s - crossing_s
+            elif clearance >= 0:
                 total_s += next_s - now_s
-            now_s, height = next_s, then
+            now_s, clearance = next_s, next_clearance
         lit_s[index] = total_s
 
 
 @helper
-def _sun_at(table: Floats, sky: _Sky, time_s: float) -> tuple[float, float]:
-    """The sine of its elevation less that of the limit, and its hour angle in turns."""
-    row = int(time_s / _STEP_S)
-    late = time_s / _STEP_S - row
-    sine = table[row, _SINE] + late * (table[row + 1, _SINE] - table[row, _SINE])
-    cosine = table[row, _COSINE] + late * (table[row + 1, _COSINE] - table[row, _COSINE])
-    turns = sky.east_turns - table[row, _NOON] - late * (table[row + 1, _NOON] - table[row, _NOON])
-    daily = math.cos(math.tau * (turns - np.floor(turns)))
-    return sky.sine * sine + sky.cosine * cosine * daily - sky.least, turns
+def _compute_sun_clearance(
+    table: Floats, site: _DaylightSite, time_s: float
+) -> tuple[float, float]:
+    """Return sin(Sun elevation) minus sin(minimum elevation), and the hour angle in turns.
+
+    `time_s` is measured from the start of the table.
+    """
+    row = int(time_s / _TABLE_STEP_S)
+    fraction = time_s / _TABLE_STEP_S - row
+    sin_declination = table[row, _SIN_DECLINATION] + fraction * (
+        table[row + 1, _SIN_DECLINATION] - table[row, _SIN_DECLINATION]
+    )
+    cos_declination = table[row, _COS_DECLINATION] + fraction * (
+        table[row + 1, _COS_DECLINATION] - table[row, _COS_DECLINATION]
+    )
+    hour_angle_turns = (
+        site.east_turns
+        - table[row, _NOON_TURNS]
+        - fraction * (table[row + 1, _NOON_TURNS] - table[row, _NOON_TURNS])
+    )
+    cos_hour_angle = math.cos(math.tau * (hour_angle_turns - np.floor(hour_angle_turns)))
+    return (
+        site.sin_latitude * sin_declination
+        + site.cos_latitude * cos_declination * cos_hour_angle
+        - site.sin_min_elevation,
+        hour_angle_turns,
+    )
 
 
 @helper
-def _edge_s(
-    table: Floats, sky: _Sky, early_s: float, late_s: float, early: float, late: float
+def _solve_sun_crossing_s(
+    table: Floats,
+    site: _DaylightSite,
+    early_s: float,
+    late_s: float,
+    early_clearance: float,
+    late_clearance: float,
 ) -> float:
-    """When the Sun is at its limit, to 0.01 s, by false position (Illinois)."""
-    time_s, moved = math.inf, 0
-    for _ in range(60):
-        last_s, time_s = time_s, early_s + (late_s - early_s) * early / (early - late)
-        if abs(time_s - last_s) < 0.01:
+    """Return the time at which the Sun crosses its minimum elevation between two bracketing times.
+
+    This is the Illinois variant of false position: if one end of the bracket moves twice running,
+    the clearance at the other end is halved.
+    """
+    time_s, last_moved_end = math.inf, 0
+    for _ in range(_MAX_ITERATIONS):
+        previous_s = time_s
+        time_s = early_s + (late_s - early_s) * early_clearance / (early_clearance - late_clearance)
+        if abs(time_s - previous_s) < _CROSSING_TOLERANCE_S:
             break
-        height = _sun_at(table, sky, time_s)[0]
-        if (height >= 0) == (early >= 0):
-            early_s, early, late, moved = time_s, height, late / (1 + (moved > 0)), 1
+        clearance, _ = _compute_sun_clearance(table, site, time_s)
+        if (clearance >= 0) == (early_clearance >= 0):
+            if last_moved_end > 0:
+                late_clearance /= 2
+            early_s, early_clearance, last_moved_end = time_s, clearance, 1
         else:
-            late_s, late, early, moved = time_s, height, early / (1 + (moved < 0)), -1
+            if last_moved_end < 0:
+                early_clearance /= 2
+            late_s, late_clearance, last_moved_end = time_s, clearance, -1
     return time_s

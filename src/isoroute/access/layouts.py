@@ -1,4 +1,8 @@
-"""The arrays in which traces go to the engines."""
+"""The layouts of the arrays in which traces are passed to the engines.
+
+A trace is the interval of a parallel that one pass sees. A slice is a piece of a trace that is
+short enough for time to vary linearly along it.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,21 +12,23 @@ import numpy as np
 from isoroute.base.arrays import Flags, Floats, Ints, Records, Whole, record_type
 from isoroute.base.compiled import helper
 
-#: A trace in one piece, for a fleet on one orbit. An array of them is indexed [parallel, side].
+#: An unsliced trace, for a fleet on one orbit.
 WHOLE_TRACE = record_type(
     length_turns=float,
-    # How time runs along it, eastwards. It is 0 where the trace is brief.
+    # The rate at which time increases eastwards. It is 0 for a brief trace.
     slope_revs_per_turn=float,
-    # Its middle, from the satellite's ascending node.
+    # The middle of the trace, relative to the satellite's ascending node.
     east_turns=float,
     delay_revs=float,
-    # How far the true time of a look can lie from the time that these give it.
+    # The maximum difference between the true time of a look and the time that these fields give.
     error_s=float,
 )
+#: An array of `WHOLE_TRACE` records, indexed by parallel and pass direction (0 is ascending).
 WholeTraces = Records
 
-#: The rows of an array of `Slices`. Kernels write all but the last.
+#: The rows of an array of `TraceSlices`.
 WEST, EAST, START, FAMILY, LEAN, END = range(6)
+#: The number of rows that kernels write, which is all but `END`.
 KERNEL_ROWS = END
 
 #: The columns of an array of stretches: intervals of longitude in turns, in order from the west.
@@ -30,42 +36,45 @@ STRETCH_WEST, STRETCH_EAST = range(2)
 
 
 class Cut(NamedTuple):
-    """Where and how finely traces are cut from the tracks."""
+    """The parallel on which traces are computed, and how finely they are sliced."""
 
     latitude_deg: float
-    #: Keep only the longitudes at which a pass sees all the ground this far north and south too.
+    #: Only longitudes at which a pass also sees the ground this far north and south are kept.
     margin_deg: float = 0.0
-    #: The most by which the time along a slice may depart from a straight line.
+    #: The maximum departure of the time along a slice from a straight line.
     bend_s: float = math.inf
 
 
 class Slices(NamedTuple):
-    """Traces on one parallel, cut so short that time runs evenly along each piece."""
+    """The traces on one parallel, cut into slices along which time varies linearly."""
 
     #: Longitudes are not wrapped.
     west_turns: Floats
     east_turns: Floats
-    #: At the slice's middle.
+    #: The time at the slice's middle longitude.
     start_s: Floats
+    #: The satellite and pass direction, as `encode_family` numbers them.
     family: Floats
     #: How much later than the middle its east end is seen.
     lean_s: Floats
-    #: Later than the start only for a round footprint.
+    #: The end of the look. It is later than the start only for a round footprint.
     end_s: Floats
 
-    def where(self, chosen: Flags | Ints) -> "Slices":
-        return Slices(*(column[chosen] for column in self))
+    def where(self, selection: Flags | Ints) -> "Slices":
+        """Return the slices that a mask or an array of indices selects."""
+        return Slices(*(column[selection] for column in self))
 
 
 @helper
 def family_of(side: Whole, satellite: Whole, fleet_size: int) -> Whole:
-    """A family is one satellite on one side of its orbit: side 0 ascends, and side 1 descends.
+    """Return the family index of a satellite in one pass direction (0 ascending, 1 descending).
 
-    All the ascending families come first. Simultaneous looks are taken in this order, which
-    treats every satellite of a symmetric pattern alike.
+    All the ascending families come first. Simultaneous looks are taken in this order, which treats
+    every satellite of a symmetric pattern alike.
     """
     return side * fleet_size + satellite
 
 
 def side_and_satellite(family: Floats | Ints, fleet_size: int) -> tuple[Ints, Ints]:
+    """Split family indices into pass directions (0 is ascending) and satellite indices."""
     return np.divmod(family.astype(np.int64), fleet_size)

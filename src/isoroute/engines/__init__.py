@@ -1,9 +1,16 @@
-"""From traces to gaps. Engines take and return plain arrays."""
+"""The engines, which compute gaps from traces. They take and return plain arrays.
 
-#: Stretches of a parallel shorter than this (4 mm at the equator) are rounding error.
+A look covers an interval of longitude on a parallel. A wait is a gap between two looks, together
+with the interval of longitude over which it holds. Longitudes are in turns of 360 degrees.
+"""
+
+#: An interval of longitude shorter than this (4 mm at the equator) is a sliver. It is treated as
+#: rounding error and dropped.
 SLIVER_TURNS = 1e-10
+#: The cap on a sliver as a fraction of the ground, so that a tiny region keeps its real waits.
+_MAX_SLIVER_FRACTION = 1e-5
 
 
 def sliver_of(ground_turns: float) -> float:
-    """The same as a share of some ground, but never so large a share as to matter."""
-    return min(SLIVER_TURNS / max(ground_turns, SLIVER_TURNS), 1e-5)
+    """Return the width of a sliver as a fraction of ground that is `ground_turns` long."""
+    return min(SLIVER_TURNS / max(ground_turns, SLIVER_TURNS), _MAX_SLIVER_FRACTION)

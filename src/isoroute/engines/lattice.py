@@ -1,7 +1,7 @@
-"""The lattice of one satellite's crossings of a parallel, and its three gaps.
+"""The lattice of one satellite's crossings of a parallel, and the closed form of its three gaps.
 
-Across, the unit is the cell: 1/T of a turn. Up, it is the revolution. Numbers in brackets are
-the paper's formulas.
+Longitude (x) is in cells of 1/T turn, where T is the number of revolutions in the repeat cycle.
+Time (y) is in revolutions. Formula numbers are those of the paper.
 """
 
 from typing import NamedTuple
@@ -12,55 +12,67 @@ class StepVector(NamedTuple):
 
     x_cells: float
     y_revs: int
-    #: How many of this vector fit into the one before. The first and last have none.
+    #: How many times this vector's x fits into that of the previous one. It is None for the first
+    #: and the last vector.
     multiplier: int | None
 
 
 def step_vectors(revolutions: float, days: int) -> tuple[StepVector, ...]:
-    """Lattice vectors that close in on the time axis from alternate sides (15).
+    """Compute the lattice vectors that approach the time axis from alternate sides (formula 15).
 
-    This is Euclid's algorithm, in whole numbers even where `revolutions` is a real number.
+    This is Euclid's algorithm. It runs on integers even if `revolutions` is not a whole number.
     """
-    numerator, scale = revolutions.as_integer_ratio()
-    before, now = (numerator, 0), (-days * scale, 1)
+    numerator, denominator = revolutions.as_integer_ratio()
+    previous_x, previous_y = numerator, 0
+    x, y = -days * denominator, 1
     vectors = [StepVector(revolutions, 0, None)]
-    while now[0]:
-        multiplier = abs(before[0]) // abs(now[0])
-        vectors.append(StepVector(now[0] / scale, now[1], multiplier))
-        before, now = now, (before[0] + multiplier * now[0], before[1] + multiplier * now[1])
-    return (*vectors, StepVector(0.0, now[1], None))
+    while x:
+        multiplier = abs(previous_x) // abs(x)
+        vectors.append(StepVector(x / denominator, y, multiplier))
+        previous_x, x = x, previous_x + multiplier * x
+        previous_y, y = y, previous_y + multiplier * y
+    return (*vectors, StepVector(0.0, y, None))
 
 
 def sub_cycle_days(vectors: tuple[StepVector, ...]) -> tuple[int, ...]:
-    """The days after which the track comes closer to itself than before, short of repeating."""
+    """Return the sub-cycles: the days after which the ground track is closer than ever before.
+
+    The repeat cycle itself is not included.
+    """
     revolutions, days = vectors[0].x_cells, -vectors[1].x_cells
-    near = {round(step.y_revs * days / revolutions) for step in vectors[2:-1]}
-    return tuple(sorted(near - {0, round(days)}))
+    approach_days = {round(step.y_revs * days / revolutions) for step in vectors[2:-1]}
+    return tuple(sorted(approach_days - {0, round(days)}))
 
 
 def stage_of(vectors: tuple[StepVector, ...], trace_cells: float) -> tuple[int, int]:
-    """Stage and sub-stage (18). A trace shorter than a cell belongs to the very last."""
+    """Return the paper's stage and sub-stage for a trace of this length (formula 18).
+
+    A trace shorter than a cell belongs to the last sub-stage of the last stage.
+    """
     for stage in range(1, len(vectors) - 1):
-        before, now = abs(vectors[stage - 1].x_cells), abs(vectors[stage].x_cells)
-        if now + abs(vectors[stage + 1].x_cells) <= trace_cells:
-            return stage, max(1, 1 - int((trace_cells - before) // now))
+        previous_cells, step_cells = abs(vectors[stage - 1].x_cells), abs(vectors[stage].x_cells)
+        if step_cells + abs(vectors[stage + 1].x_cells) <= trace_cells:
+            return stage, max(1, 1 - int((trace_cells - previous_cells) // step_cells))
     return len(vectors) - 2, vectors[-2].multiplier or 1
 
 
 def three_gaps(vectors: tuple[StepVector, ...], trace_cells: float) -> dict[int, float]:
-    """Frequency by gap, in revolutions, for one satellite on one side of its orbit (21-23)."""
+    """Return the frequency of each gap (revolutions) for one satellite and one pass direction.
+
+    There are at most three different gaps (formulas 21-23).
+    """
     if trace_cells <= abs(vectors[-2].x_cells):
         return {vectors[-1].y_revs: 1.0}
     stage, sub_stage = stage_of(vectors, trace_cells)
-    before, step = vectors[stage - 1], vectors[stage]
-    near_cells = abs(before.x_cells) - (sub_stage - 1) * abs(step.x_cells)
-    near_revs = before.y_revs + (sub_stage - 1) * step.y_revs
-    gaps: dict[int, float] = {}
-    for revs, frequency in (
+    previous, step = vectors[stage - 1], vectors[stage]
+    near_cells = abs(previous.x_cells) - (sub_stage - 1) * abs(step.x_cells)
+    near_revs = previous.y_revs + (sub_stage - 1) * step.y_revs
+    frequency_by_gap: dict[int, float] = {}
+    for gap_revs, frequency in (
         (step.y_revs, 1 - abs(step.x_cells) / trace_cells),
         (near_revs, 1 - near_cells / trace_cells),
         (near_revs + step.y_revs, (near_cells + abs(step.x_cells)) / trace_cells - 1),
     ):
         if frequency > 0:
-            gaps[revs] = gaps.get(revs, 0.0) + frequency
-    return dict(sorted(gaps.items()))
+            frequency_by_gap[gap_revs] = frequency_by_gap.get(gap_revs, 0.0) + frequency
+    return dict(sorted(frequency_by_gap.items()))

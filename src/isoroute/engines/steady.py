@@ -1,7 +1,7 @@
-"""The sweep for a fleet on one orbit, whose looks are the same in every revolution, further west.
+"""The steady-state sweep for a fleet on one orbit, whose looks recur westward every revolution.
 
-The waits that end within one revolution then stand for all. The work grows with the number of
-satellites, where the vector method's grows with its square.
+The waits that end within one revolution then represent all the others. The cost is linear in the
+number of satellites, whereas that of the vector method is quadratic.
 """
 
 import math
@@ -11,8 +11,9 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.engines.sweep import Rectangles, waits, wrapped
 
-#: The most, in revolutions, by which a look is put off to settle a tie.
-_TIE_REVS = 2e-8
+#: The maximum delay, in revolutions, that orders simultaneous looks by family. It must exceed the
+#: rounding error of a time, and is about 0.1 ms in low orbit.
+_MAX_TIE_DELAY_REVS = 2e-8
 
 
 def steady_waits(
@@ -25,37 +26,50 @@ def steady_waits(
     min_gap: float,
     most_looks: int,
 ) -> tuple[Rectangles | None, int]:
-    """The waits ended by the looks of one revolution, or None if that takes too many looks;
-    and how many looks were laid down.
+    """Return the waits that end at one revolution's looks, and the number of looks swept.
 
-    Time is in revolutions, and `looks` begin between -1 and 2. Time runs along a trace at `slope`
-    revolutions a turn.
+    The looks are repeated over earlier revolutions, going further back until every wait has found
+    its start. The waits are None if that would take more than `max_looks` looks.
+
+    Args:
+        looks: One revolution's looks, in turns and revolutions. They begin between -1 and 2.
+        family: The family of each look, which orders simultaneous looks.
+        shift_turns: The westward shift of the ground track in one revolution.
+        cycle_revs: The length of the repeat cycle, or None if the track does not repeat.
+        slope: The rate at which time runs along a trace, in revolutions per turn.
+        min_gap: The shortest wait to keep, in revolutions.
     """
     covered_turns = float(np.sum(looks.east - looks.west))
     if covered_turns == 0:
         return looks.where(np.zeros(len(family), np.bool_)), 0
-    # Simultaneous looks must fall in the same order in every revolution, whatever the rounding.
-    delay = family * (_TIE_REVS / (1 + family.max()))
+    # Simultaneous looks must have the same order in every revolution, despite rounding.
+    tie_delay_revs = family * (_MAX_TIE_DELAY_REVS / (1 + family.max()))
     earliest, latest = looks.start.min(), looks.start.max()
-    overlap = math.ceil(latest - earliest + abs(slope) * np.max(looks.east - looks.west))
-    depth, laid = math.ceil(4 / covered_turns), 0
+    overlap_revs = math.ceil(latest - earliest + abs(slope) * np.max(looks.east - looks.west))
+    depth_revs, swept_count = math.ceil(4 / covered_turns), 0
     while True:
-        depth = min(depth, cycle_revs or depth)
-        if (depth + 2 * overlap + 1) * len(family) > most_looks:
-            return None, laid
-        revs = np.arange(-depth - overlap, overlap + 1.0)[:, None]
-        moved_turns = revs * shift_turns % 1
-        west, east = (looks.west - moved_turns).ravel(), (looks.east - moved_turns).ravel()
+        depth_revs = min(depth_revs, cycle_revs or depth_revs)
+        if (depth_revs + 2 * overlap_revs + 1) * len(family) > most_looks:
+            return None, swept_count
+        revs = np.arange(-depth_revs - overlap_revs, overlap_revs + 1.0)[:, None]
+        west_shift_turns = revs * shift_turns % 1
+        west = (looks.west - west_shift_turns).ravel()
+        east = (looks.east - west_shift_turns).ravel()
         repeated = Rectangles(west, east, (looks.start + revs).ravel(), (looks.end + revs).ravel())
-        pieces, source, turns = wrapped(repeated)
-        laid += len(source)
+        pieces, source, wrap_turns = wrapped(repeated)
+        swept_count += len(source)
         if slope:
-            lean = slope * ((west + east)[source] / 2 - turns)
-            pieces = pieces._replace(start=pieces.start - lean, end=pieces.end - lean)
+            lean_revs = slope * ((west + east)[source] / 2 - wrap_turns)
+            pieces = pieces._replace(start=pieces.start - lean_revs, end=pieces.end - lean_revs)
         revolution, look = np.divmod(source, len(family))
-        found = waits(pieces, min_gap, pieces.start + delay[look], revolution == depth + overlap)
-        found = found.where(np.isfinite(found.end))
-        # A wait longer than the depth may have been cut short by a look that is not yet here.
-        if depth == cycle_revs or np.all(found.end - found.start <= depth):
-            return found.where(np.isfinite(found.start)), laid
-        depth *= 4
+        ended_waits = waits(
+            pieces,
+            min_gap,
+            pieces.start + tie_delay_revs[look],
+            revolution == depth_revs + overlap_revs,
+        )
+        ended_waits = ended_waits.where(np.isfinite(ended_waits.end))
+        # A wait longer than the depth may start at a look that has not been swept yet.
+        if depth_revs == cycle_revs or np.all(ended_waits.end - ended_waits.start <= depth_revs):
+            return ended_waits.where(np.isfinite(ended_waits.start)), swept_count
+        depth_revs *= 4

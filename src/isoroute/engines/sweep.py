@@ -1,8 +1,8 @@
-"""The sweep: the gaps between any traces on a parallel, exact in longitude.
+"""The sweep engine, which finds the gaps between any traces on a parallel, exactly in longitude.
 
-Traces are laid down in order of time over a list of stretches that remember their last look.
-Whatever a trace covers up is a wait: a rectangle in longitude and time. Few stretches are alive
-at once, so after sorting the work is linear in the number of traces.
+The parallel is a list of stretches, each with the time of its last look. Traces are applied in
+order of time. Each stretch that a trace covers yields a wait, which is a rectangle in longitude and
+time. Few stretches exist at once, so after sorting the cost is linear in the number of traces.
 """
 
 import math
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST
 from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, ranges, record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.base.sorting import rising_order
@@ -17,25 +18,33 @@ from isoroute.engines import SLIVER_TURNS
 
 
 class Rectangles(NamedTuple):
-    """Looks, or the waits between them. Longitudes are in turns; time is in any one unit."""
+    """Looks or waits as rectangles in longitude (turns) and time (any one unit)."""
 
     west: Floats
     east: Floats
     start: Floats
     end: Floats
 
-    def where(self, chosen: Flags | Ints) -> "Rectangles":
+    def where(self, selection: Flags | Ints) -> "Rectangles":
+        """Return the rectangles that a mask or an array of indices selects."""
         return Rectangles(
-            self.west[chosen], self.east[chosen], self.start[chosen], self.end[chosen]
+            self.west[selection], self.east[selection], self.start[selection], self.end[selection]
         )
 
 
+#: The rows of an array of `Rectangles`.
 _WEST, _EAST, _START, _END = range(len(Rectangles._fields))
-#: In place of a flag for each look.
-_ALL = np.empty(0, np.bool_)
-_LOOK = record_type(west=float, east=float, start=float, end=float, counts=bool)
-#: It runs from its edge to that of the following one, and was last seen at `seen`.
-_STRETCH = record_type(edge=float, seen=float, following=np.uint32)
+#: An empty array of flags, which tells the kernel that every look is counted.
+_COUNT_ALL_LOOKS = np.empty(0, np.bool_)
+#: A look within 0..1 turn. A wait is reported only if the look that ends it `is_counted`.
+_LOOK = record_type(west=float, east=float, start=float, end=float, is_counted=bool)
+#: A node of the linked list. It runs from its `edge` to the edge of the stretch at `next_index`.
+_STRETCH = record_type(edge=float, last_seen=float, next_index=np.uint32)
+#: Anchors are about this many trace widths apart. More of them shorten the search for a longitude,
+#: but split more waits in two.
+_TRACES_PER_ANCHOR = 4
+#: In a union of intervals, a hole no wider than this is rounding error between abutting intervals.
+_HOLE_TOLERANCE_TURNS = 10 * SLIVER_TURNS
 
 
 def joined(*parts: Rectangles) -> Rectangles:
@@ -43,42 +52,46 @@ def joined(*parts: Rectangles) -> Rectangles:
 
 
 def wrapped(looks: Rectangles) -> tuple[Rectangles, Ints, Floats]:
-    """Bring looks into 0..1, cutting those that cross the end.
+    """Wrap looks into 0..1 turn, and return the pieces, their source indices and their shifts.
 
-    Also returns the look that each piece came from, and the turns by which it moved west.
+    A look that crosses longitude 1 is split in two. A piece's shift is the whole number of turns by
+    which it moved west.
     """
-    moved = np.floor(looks.west)
-    source = np.concatenate([np.arange(len(moved)), (looks.east - moved > 1).nonzero()[0]])
-    size, moved = len(moved), moved[source]
-    moved[size:] += 1
+    shift_turns = np.floor(looks.west)
+    (split_looks,) = (looks.east - shift_turns > 1).nonzero()
+    source = np.concatenate([np.arange(len(shift_turns)), split_looks])
+    look_count, shift_turns = len(shift_turns), shift_turns[source]
+    shift_turns[look_count:] += 1
     west, east, start, end = looks.where(source)
-    return (
-        Rectangles(np.maximum(west - moved, 0), np.minimum(east - moved, 1), start, end),
-        source,
-        moved,
-    )
+    west, east = np.maximum(west - shift_turns, 0), np.minimum(east - shift_turns, 1)
+    return Rectangles(west, east, start, end), source, shift_turns
 
 
 def within(looks: Rectangles, stretches: Floats) -> Rectangles:
-    """Cut out all but some (west, east) stretches, and spread what is left over 0..1."""
-    lengths = stretches[:, 1:] - stretches[:, :1]
-    if lengths[0, 0] == 1:
+    """Clip looks to sorted (west, east) stretches, and rescale the remaining ground to 0..1."""
+    lengths = stretches[:, STRETCH_EAST] - stretches[:, STRETCH_WEST]
+    if lengths[0] == 1:
         return looks
-    reached = np.cumsum(np.hstack([np.zeros_like(lengths), lengths]))
+    # The length of ground to the west of each edge, in the order of `stretches.ravel()`.
+    cumulative_turns = np.cumsum(np.column_stack([np.zeros_like(lengths), lengths]))
     west, east = (
-        np.interp(edge, stretches.ravel(), reached / reached[-1])
+        np.interp(edge, stretches.ravel(), cumulative_turns / cumulative_turns[-1])
         if len(stretches) > 1
-        else ((edge - stretches[0, 0]) / reached[-1]).clip(0, 1)
+        else ((edge - stretches[0, STRETCH_WEST]) / cumulative_turns[-1]).clip(0, 1)
         for edge in (looks.west, looks.east)
     )
-    spread = Rectangles(west, east, looks.start, looks.end)
-    return spread if (inside := east > west).all() else spread.where(inside)
+    scaled = Rectangles(west, east, looks.start, looks.end)
+    is_inside = east > west
+    return scaled if is_inside.all() else scaled.where(is_inside)
 
 
 def overlaps(west: Floats, east: Floats, stretches: Floats) -> tuple[Ints, Ints]:
-    """The indices of each interval and sorted (west, east) stretch that share some longitudes."""
-    first = np.searchsorted(stretches[:, 1], west, "right")
-    counts = np.maximum(np.searchsorted(stretches[:, 0], east) - first, 0)
+    """Return the interval index and the stretch index of every pair that overlaps in longitude.
+
+    The (west, east) `stretches` must be sorted.
+    """
+    first = np.searchsorted(stretches[:, STRETCH_EAST], west, "right")
+    counts = np.maximum(np.searchsorted(stretches[:, STRETCH_WEST], east) - first, 0)
     return np.arange(len(west)).repeat(counts), ranges(first, counts)
 
 
@@ -86,139 +99,189 @@ def waits(
     looks: Rectangles,
     min_gap: float,
     rank: Floats | None = None,
-    counted: Flags | None = None,
+    is_counted: Flags | None = None,
     sliver: float = SLIVER_TURNS,
 ) -> Rectangles:
-    """Every wait of at least `min_gap` in 0..1, among looks no wider than a turn.
+    """Find every wait of at least `min_gap` between the looks on a parallel, in 0..1 turn.
 
-    A wait before the first look starts at -inf, and one after the last ends at +inf. `rank`
-    orders the looks in place of their starts. Waits ended by looks not `counted` are left out, and
-    so are those no wider than `sliver`.
+    A wait before the first look starts at -inf, and a wait after the last look ends at +inf.
+
+    Args:
+        looks: The looks, each at most one turn wide. They need not be wrapped or sorted.
+        rank: The sort key of each look, if that is not its start.
+        is_counted: For each look, whether to report the waits that it ends. The default is all.
+        sliver: Waits no wider than this are dropped.
     """
-    size = len(looks.west)
+    look_count = len(looks.west)
     order = rising_order(looks.start) if rank is None else np.argsort(rank)
-    counted = _ALL if counted is None else counted
-    pieces = np.empty(2 * size + 1, _LOOK)
-    count, covered = _line_up(*looks, counted, order, pieces)
-    # Fixed posts, about four traces apart, are the entrances to the list of stretches.
-    posts = 1 << int(math.log2(1 + count / (4 * covered + 4)))
-    stretches = np.empty(2 * count + posts + 1, _STRETCH)
-    found = filled(
-        lambda out: _lay_down(pieces[:count], min_gap, sliver, posts, stretches, out),
-        guess=4 * count + 2 * posts,
+    is_counted = _COUNT_ALL_LOOKS if is_counted is None else is_counted
+    pieces = np.empty(2 * look_count + 1, _LOOK)
+    count, total_width = _arrange_looks(*looks, is_counted, order, pieces)
+    # Anchors are evenly spaced, permanent entry points into the list of stretches.
+    anchor_count = 1 << int(math.log2(1 + count / (_TRACES_PER_ANCHOR * (total_width + 1))))
+    stretches = np.empty(2 * count + anchor_count + 1, _STRETCH)
+    rows = filled(
+        lambda out: _sweep_looks(pieces[:count], min_gap, sliver, anchor_count, stretches, out),
+        guess=4 * count + 2 * anchor_count,
         rows=len(Rectangles._fields),
     )
-    return Rectangles(found[_WEST], found[_EAST], found[_START], found[_END])
+    return Rectangles(rows[_WEST], rows[_EAST], rows[_START], rows[_END])
 
 
 def closed(open_waits: Rectangles, period: float, min_gap: float) -> Rectangles:
-    """Join the waits after the last looks to those before the first, one period later."""
-    first, last = np.isinf(open_waits.start), np.isinf(open_waits.end)
-    west, east, start, end = open_waits.where(first ^ last)
+    """Join each wait after the last look to the wait before the first look, one period later.
+
+    Complete waits and waits on unseen ground are returned unchanged.
+    """
+    is_before_first, is_after_last = np.isinf(open_waits.start), np.isinf(open_waits.end)
+    west, east, start, end = open_waits.where(is_before_first ^ is_after_last)
     time = np.where(np.isinf(start), end + period, start)
-    across = waits(Rectangles(west, east, time, time), min_gap, np.isinf(start).astype(float))
-    whole = np.isfinite(across.start) & np.isfinite(across.end)
-    return joined(open_waits.where(first == last), across.where(whole))
+    # Each open wait becomes the look that bounds it, with all last looks ranked before all first.
+    rank = np.isinf(start).astype(float)
+    wrapped_waits = waits(Rectangles(west, east, time, time), min_gap, rank)
+    is_complete = np.isfinite(wrapped_waits.start) & np.isfinite(wrapped_waits.end)
+    return joined(
+        open_waits.where(is_before_first == is_after_last), wrapped_waits.where(is_complete)
+    )
 
 
 def union_length(west: Floats, east: Floats) -> float:
-    """How much of a circle of length 1 the intervals cover."""
+    """Return the fraction of a circle of length 1 that the union of the intervals covers."""
     if not len(west):
         return 0.0
     if np.max(east - west) >= 1:
         return 1.0
-    pieces = wrapped(Rectangles(west, east, west, west))[0]
+    pieces, _, _ = wrapped(Rectangles(west, east, west, west))
     west, east = np.sort(pieces.west), np.sort(pieces.east)
     holes = np.append(west, 1) - np.append(0, east)
-    return 1 - float(np.sum(holes[holes > 10 * SLIVER_TURNS]))
+    return 1 - float(np.sum(holes[holes > _HOLE_TOLERANCE_TURNS]))
 
 
 @kernel
-def _line_up(
+def _arrange_looks(
     west: Floats,
     east: Floats,
     start: Floats,
     end: Floats,
-    counted: Flags,
+    is_counted: Flags,
     order: Ints,
     out: Records,
 ) -> tuple[int, float]:
-    """Write the looks in this order, brought into 0..1. Give their count and their total width.
+    """Copy the looks to `out` in order, wrapped into 0..1; return their count and total width.
 
-    One more look, over everything and at the end of time, will close the last waits.
+    A look that crosses longitude 1 becomes two records. A final sentinel look, which covers the
+    whole parallel at time +inf, is appended to close the last waits.
+
+    Args:
+        west, east, start, end: The fields of `Rectangles`, with longitudes in turns.
+        is_counted: A flag for each look, or an empty array if all are counted.
+        order: Indices of the looks in order of time.
+        out: Output `_LOOK` records. It needs two for each look, and one more.
     """
-    count, covered = 0, 0.0
+    count, total_width = 0, 0.0
     for look in order:
-        moved = np.floor(west[look])
-        covered += east[look] - west[look]
-        counts = counted[look] if len(counted) else True
-        for lap in range(1 + (east[look] - moved > 1)):
+        shift_turns = np.floor(west[look])
+        total_width += east[look] - west[look]
+        is_look_counted = is_counted[look] if len(is_counted) else True
+        for lap in range(2 if east[look] - shift_turns > 1 else 1):
             piece, count = out[count], count + 1
-            piece.west = max(west[look] - (moved + lap), 0.0)
-            piece.east = min(east[look] - (moved + lap), 1.0)
-            piece.start, piece.end, piece.counts = start[look], end[look], counts
+            piece.west = max(west[look] - (shift_turns + lap), 0.0)
+            piece.east = min(east[look] - (shift_turns + lap), 1.0)
+            piece.start, piece.end, piece.is_counted = start[look], end[look], is_look_counted
     piece = out[count]
     piece.west, piece.east, piece.start, piece.end = 0.0, 1.0, math.inf, math.inf
-    piece.counts = True
-    return count + 1, covered
+    piece.is_counted = True
+    return count + 1, total_width
 
 
 @kernel
-def _lay_down(
-    looks: Records, min_gap: float, sliver: float, posts: int, stretches: Records, out: Floats
+def _sweep_looks(
+    looks: Records,
+    min_gap: float,
+    sliver: float,
+    anchor_count: int,
+    stretches: Records,
+    out: Floats,
 ) -> int:
-    """Write the waits that fit into `out`, whose rows are those of `Rectangles`, and count all.
+    """Apply looks to the parallel in order, write the waits to `out`, and return their count.
 
-    The looks are in order of time, and lie within 0..1 turn. The parallel is a linked list of
-    `stretches`. The first `posts` of them start at even steps and are never merged away, so a look
-    enters the list near its own longitude.
+    The parallel is a linked list of stretches, each with the time at which it was last seen. A look
+    enters the list at the nearest anchor to its west, and splits the stretches at its two ends.
+    Each stretch in between yields a wait and takes the look's time. Neighbours with equal times are
+    then merged.
+
+    Args:
+        looks: `_LOOK` records in order of time, within 0..1 turn.
+        min_gap: The shortest wait to keep, in the unit of the looks' times.
+        sliver: Waits no wider than this, in turns, are dropped.
+        anchor_count: Number of evenly spaced stretches that are never merged away.
+        stretches: Workspace of `_STRETCH` records: the anchors, an end marker and two per look.
+        out: Output, with the rows of `Rectangles`. Waits that do not fit are counted but not
+            written.
     """
-    for post in range(posts + 1):
-        first = stretches[post]
-        first.edge, first.seen, first.following = post / posts, -math.inf, post + 1
-    count, unused, freed = 0, posts + 1, 0
+    for anchor in range(anchor_count + 1):
+        anchor_stretch = stretches[anchor]
+        anchor_stretch.edge = anchor / anchor_count
+        anchor_stretch.last_seen = -math.inf
+        anchor_stretch.next_index = anchor + 1
+    count, next_unused, free_head = 0, anchor_count + 1, 0
 
     for index in range(len(looks)):
         look = looks[index]
-        low, high, begins, ends, counts = look.west, look.east, look.start, look.end, look.counts
+        low, high, start, end = look.west, look.east, look.start, look.end
+        is_counted = look.is_counted
         if high <= low:
             continue
-        stretch, previous, previous_seen = int(low * posts), 0, math.nan
-        while stretches[stretches[stretch].following].edge <= low:
-            stretch = stretches[stretch].following
+        stretch, previous, previous_seen = int(low * anchor_count), 0, math.nan
+        while stretches[stretches[stretch].next_index].edge <= low:
+            stretch = stretches[stretch].next_index
 
         if stretches[stretch].edge < low:
-            unused, freed = _split(stretches, stretch, low, unused, freed)
-            stretch = stretches[stretch].following
+            next_unused, free_head = _split_stretch(stretches, stretch, low, next_unused, free_head)
+            stretch = stretches[stretch].next_index
 
         east = low
         while east < high:
-            own, west = stretches[stretch], east
-            east = stretches[own.following].edge
+            current, west = stretches[stretch], east
+            east = stretches[current.next_index].edge
             if east > high:
-                unused, freed = _split(stretches, stretch, high, unused, freed)
+                next_unused, free_head = _split_stretch(
+                    stretches, stretch, high, next_unused, free_head
+                )
                 east = high
-            after = own.following
+            next_stretch = current.next_index
             if count < out.shape[1]:
                 out[_WEST, count], out[_EAST, count] = west, east
-                out[_START, count], out[_END, count] = own.seen, begins
-            count += counts & (begins - own.seen >= min_gap) & (east - west > sliver)
-            own.seen = max(own.seen, ends)
+                out[_START, count], out[_END, count] = current.last_seen, start
+            # This inner loop avoids a branch: a wait that is not counted is overwritten later.
+            count += is_counted & (start - current.last_seen >= min_gap) & (east - west > sliver)
+            current.last_seen = max(current.last_seen, end)
             # Neighbours last seen at the same time become one stretch.
-            if own.seen == previous_seen and stretch > posts:
-                stretches[previous].following, own.following, freed = after, freed, stretch
+            if current.last_seen == previous_seen and stretch > anchor_count:
+                stretches[previous].next_index = next_stretch
+                current.next_index = free_head
+                free_head = stretch
             else:
-                previous, previous_seen = stretch, own.seen
-            stretch = after
+                previous, previous_seen = stretch, current.last_seen
+            stretch = next_stretch
     return count
 
 
 @helper
-def _split(stretches: Records, index: int, at: float, unused: int, freed: int) -> tuple[int, int]:
-    """Make two of a stretch. Gives the next `unused` one, and the first of the `freed`, or 0."""
-    new = freed if freed else unused
-    own, rest = stretches[index], stretches[new]
-    spare = (unused, rest.following + 0) if freed else (unused + 1, 0)
-    rest.edge, rest.seen, rest.following = at, own.seen, own.following
-    own.following = new
-    return spare
+def _split_stretch(
+    stretches: Records, index: int, longitude: float, next_unused: int, free_head: int
+) -> tuple[int, int]:
+    """Split a stretch at a longitude, and return the updated `next_unused` and `free_head`.
+
+    The new record comes from the free list, whose head is 0 if it is empty, or else from the
+    records that have never been used.
+    """
+    new_index = free_head if free_head else next_unused
+    west_part, east_part = stretches[index], stretches[new_index]
+    # Adding 0 widens the uint32 link, so that both tuples have the same type in Numba.
+    allocator_state = (next_unused, east_part.next_index + 0) if free_head else (next_unused + 1, 0)
+    east_part.edge = longitude
+    east_part.last_seen = west_part.last_seen
+    east_part.next_index = west_part.next_index
+    west_part.next_index = new_index
+    return allocator_state

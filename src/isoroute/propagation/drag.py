@@ -1,4 +1,4 @@
-"""What drag does to an element set, as SGP4 has it: how fast it sinks, and when it decays."""
+"""The effects of drag on an element set under SGP4: its decay rate and its re-entry time."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,65 +12,81 @@ from isoroute.model.earth import DAY_S
 from isoroute.model.elements import ElementSet
 from isoroute.model.spacecraft import Spacecraft
 
-#: The B* of a very dense satellite. A set that gives less was fitted across a manoeuvre, or none.
-_LEAST_BSTAR = 1e-5
-#: What a maintained orbit gains or loses as its height wanders by some tens of metres.
+#: The minimum drag term B*, which is that of a very dense satellite. An element set with a smaller
+#: value was fitted across a manoeuvre, or without drag.
+_MIN_BSTAR = 1e-5
+#: The timing error that a maintained orbit accumulates per day, because its altitude wanders by
+#: some tens of metres.
 _PERIOD_ERROR_S_DAY = 0.3
-#: Drag changes with the Sun's activity, so a later date would mean little.
-_FORESEEN_DAYS = 365
+#: Re-entry is predicted at most this far ahead. Drag changes with solar activity, so a later date
+#: would mean little.
+_DECAY_HORIZON_DAYS = 365
+#: The fine search for re-entry starts this long before the failure that half-day steps found.
+_FINE_SEARCH_SPAN_S = 5 * DAY_S
+#: The step of the fine search, which is short enough to sample each perigee.
+_FINE_SEARCH_STEP_S = 300.0
 
 
-def sinking_m_day(elements: ElementSet) -> float:
-    """How much the semi-major axis loses in a day, at the epoch."""
-    record = replace(elements, bstar=max(abs(elements.bstar), _LEAST_BSTAR)).propagator()
+def compute_decay_rate_m_day(elements: ElementSet) -> float:
+    """Return the loss of semi-major axis at the epoch, in metres per day."""
+    record = replace(elements, bstar=max(abs(elements.bstar), _MIN_BSTAR)).propagator()
     record.sgp4_tsince(0.0)
-    before = record.am
+    initial_axis = record.am
     record.sgp4_tsince(60.0)
-    return float(24_000 * (before - record.am) * record.radiusearthkm)
+    # The factor converts kilometres per hour to metres per day.
+    return float(24_000 * (initial_axis - record.am) * record.radiusearthkm)
 
 
-def likely_error_s(elements: ElementSet, days: float) -> float:
-    """How early or late SGP4 is likely to be, so many days from the epoch.
+def estimate_timing_error_s(elements: ElementSet, days: float) -> float:
+    """Estimate the along-track timing error of SGP4 at this many days from the epoch.
 
-    Manoeuvres undo the drag, and a changing atmosphere can double it, so all of its effect is in
-    doubt. docs/validation.md compares this with later element sets.
+    Manoeuvres cancel the drag and a changing atmosphere can double it, so its whole effect counts
+    as uncertain. docs/validation.md compares this estimate with later element sets.
     """
     axis_m = 1000 * elements.mean_orbit().semi_major_axis_km
-    return _PERIOD_ERROR_S_DAY * days + 0.75 * sinking_m_day(elements) / axis_m * DAY_S * days**2
+    # The mean motion grows at 3/2 of the relative decay rate, and integrating it halves that.
+    drag_error_s = 0.75 * compute_decay_rate_m_day(elements) / axis_m * DAY_S * days**2
+    return _PERIOD_ERROR_S_DAY * days + drag_error_s
 
 
-def decay_s(elements: ElementSet) -> float | None:
-    """When SGP4 brings the satellite down, if it does within a year of the epoch."""
+def predict_reentry_s(elements: ElementSet) -> float | None:
+    """Return the time at which SGP4 predicts re-entry, or None if it is over a year away."""
     if elements.bstar <= 0:
         return None
     record = elements.propagator()
 
-    def first_failure_s(start_s: float, end_s: float, step_s: float) -> float | None:
+    def find_first_failure_s(start_s: float, end_s: float, step_s: float) -> float | None:
+        """Return the first sampled time at which SGP4 fails, or None if it never does."""
         time_s = np.append(np.arange(start_s, end_s, step_s), end_s)
         days = np.full(len(time_s), earth.EPOCH_JULIAN_DATE)
-        failed = np.flatnonzero(record.sgp4_array(days, time_s / DAY_S)[0])
+        error_codes, _, _ = record.sgp4_array(days, time_s / DAY_S)
+        failed = np.flatnonzero(error_codes)
         return float(time_s[failed[0]]) if len(failed) else None
 
     epoch_s = elements.epoch_s
-    down_s = first_failure_s(epoch_s, epoch_s + _FORESEEN_DAYS * DAY_S, DAY_S / 2)
-    if down_s is None:
+    coarse_reentry_s = find_first_failure_s(
+        epoch_s, epoch_s + _DECAY_HORIZON_DAYS * DAY_S, DAY_S / 2
+    )
+    if coarse_reentry_s is None:
         return None
     # At first only the perigee lies below ground, which long steps miss.
-    return first_failure_s(max(epoch_s, down_s - 5 * DAY_S), down_s, 300.0)
+    return find_first_failure_s(
+        max(epoch_s, coarse_reentry_s - _FINE_SEARCH_SPAN_S), coarse_reentry_s, _FINE_SEARCH_STEP_S
+    )
 
 
 def decay_notes(fleet: Iterable[Spacecraft], until_s: float = np.inf) -> Notes:
-    """Warn of re-entry, for an answer that keeps the fleet on its present orbits until then."""
-    falling = [
-        f"{spacecraft.name} decays by {earth.day_text(down_s)}"
+    """Return a warning that names the spacecraft predicted to re-enter before `until_s`, if any."""
+    predictions = [
+        f"{spacecraft.name} decays by {earth.day_text(reentry_s)}"
         for spacecraft in fleet
         for period in spacecraft.periods
-        if (down_s := period.ephemeris.predict_decay_s()) is not None and down_s < until_s
+        if (reentry_s := period.ephemeris.predict_decay_s()) is not None and reentry_s < until_s
     ]
-    if not falling:
+    if not predictions:
         return ()
     text = (
-        f"{listed(falling)}, if drag stays as at the epoch and nothing raises the orbit. "
-        "The answer does not hold past then."
+        f"{listed(predictions)}, if drag stays at its epoch value and the orbit is not raised. "
+        "The results are not valid after that date."
     )
     return (Note("decays", text),)

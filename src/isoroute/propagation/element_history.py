@@ -1,8 +1,8 @@
 """An ephemeris from a history of element sets, each propagated around its own epoch.
 
-Two sets disagree a little on where the satellite is. A plain switch from one to the other would
-skip a piece of the track or fly it twice, and so lose or double a look. Around a seam the satellite
-therefore moves over from one to the other, with both taken at the same place along the orbit.
+Two sets disagree slightly on the satellite's position. An abrupt switch between them would skip or
+repeat a piece of the track, and so lose or double a look. Around each handover, or seam, the states
+are therefore blended, with both sets evaluated at the same position along the orbit.
 """
 
 import math
@@ -23,26 +23,34 @@ from isoroute.propagation.sgp4_ephemeris import (
     STALE_DAYS,
     Sgp4Ephemeris,
     estimate_extrapolation,
-    propagate,
+    propagate_element_set,
 )
+
+#: An element set is superseded by one less than this many revolutions later. It is a little below
+#: 1, so that sets from consecutive revolutions are both kept.
+_MIN_EPOCH_SPACING_REVS = 0.9
+#: The number of times at which an element set is checked for failure within its interval.
+_CHECK_SAMPLES = 48
 
 
 @dataclass(frozen=True)
 class ElementSetHistory(Sgp4Ephemeris):
-    """The mean orbit and the node are those of `elements`, which is one set of the history."""
+    """An ephemeris that uses, at each time, the element set with the nearest epoch.
 
-    #: At least two, in order of epoch.
+    The mean orbit and the node are those of `elements`, which is one set of the history.
+    """
+
+    #: At least two element sets, in order of epoch.
     history: tuple[ElementSet, ...]
 
     def inertial_states(self, time_s: Floats) -> States:
         history, seams_s = self.history, _find_seams_s(self.history)
         first, last = (bisect_left(seams_s, end_s) for end_s in (time_s[0], time_s[-1]))
         parts: list[States] = []
-        for index, part_s in enumerate(
-            np.split(time_s, np.searchsorted(time_s, seams_s[first:last]))
-        ):
+        times_by_set_s = np.split(time_s, np.searchsorted(time_s, seams_s[first:last]))
+        for index, part_s in enumerate(times_by_set_s):
             if len(part_s):
-                parts.append(propagate(history[first + index], part_s))
+                parts.append(propagate_element_set(history[first + index], part_s))
                 if parts[-1].fault:
                     break
         fault = parts[-1].fault
@@ -84,9 +92,10 @@ class ElementSetHistory(Sgp4Ephemeris):
 
 
 def join_element_sets(ephemerides: Iterable[Sgp4Ephemeris], start_s: float) -> Sgp4Ephemeris:
-    """Join the element sets of one spacecraft, taking the mean orbit from the set nearest a start.
+    """Join one spacecraft's element sets into an ephemeris that switches between them.
 
-    If only one set is usable, its own ephemeris is returned.
+    The mean orbit comes from the set nearest to `start_s`. If only one set is usable, its own
+    ephemeris is returned.
     """
     by_set = {ephemeris.elements: ephemeris for ephemeris in ephemerides}
     history = _select_usable_sets(by_set)
@@ -98,7 +107,7 @@ def _select_usable_sets(sets: Iterable[ElementSet]) -> tuple[ElementSet, ...]:
     """Sort by epoch, and drop sets that fail or that a later one supersedes within a revolution."""
     newest_first: list[ElementSet] = []
     for elements in sorted(sets, key=lambda elements: -elements.epoch_s):
-        min_spacing_s = 0.9 * DAY_S / elements.mean_motion_rev_day
+        min_spacing_s = _MIN_EPOCH_SPACING_REVS * DAY_S / elements.mean_motion_rev_day
         if not newest_first or newest_first[-1].epoch_s - elements.epoch_s >= min_spacing_s:
             newest_first.append(elements)
     history = newest_first[::-1]
@@ -106,15 +115,20 @@ def _select_usable_sets(sets: Iterable[ElementSet]) -> tuple[ElementSet, ...]:
     usable = tuple(
         elements
         for elements, interval_s in zip(history, pairwise(ends_s), strict=True)
-        if _propagates_throughout(elements, *interval_s)
+        if _is_valid_throughout(elements, *interval_s)
     )
     return usable or (history[-1],)
 
 
-def _propagates_throughout(elements: ElementSet, start_s: float, end_s: float) -> bool:
-    """Check a set on its own interval. One that decays there is wrong, as the next set shows."""
-    days = np.linspace(start_s, end_s, 48) / DAY_S
-    return not elements.propagator().sgp4_array(np.full(48, EPOCH_JULIAN_DATE), days)[0].any()
+def _is_valid_throughout(elements: ElementSet, start_s: float, end_s: float) -> bool:
+    """Return whether SGP4 propagates an element set through an interval without an error.
+
+    A set that decays within its own interval is wrong, because a later set exists.
+    """
+    days = np.linspace(start_s, end_s, _CHECK_SAMPLES) / DAY_S
+    julian_dates = np.full(_CHECK_SAMPLES, EPOCH_JULIAN_DATE)
+    error_codes, _, _ = elements.propagator().sgp4_array(julian_dates, days)
+    return not error_codes.any()
 
 
 def _find_seams_s(history: Sequence[ElementSet]) -> list[float]:
@@ -129,32 +143,41 @@ def _find_nearest_set(history: Sequence[ElementSet], time_s: float) -> ElementSe
 
 
 def _blend_across_seam(states: States, pair: Sequence[ElementSet], seam_s: float) -> None:
-    """Rewrite the states around one seam."""
-    period_s, room_s = DAY_S / pair[0].mean_motion_rev_day, seam_s - pair[0].epoch_s
+    """Overwrite the states near a seam with a smooth blend of the two element sets in `pair`."""
+    period_s, half_interval_s = DAY_S / pair[0].mean_motion_rev_day, seam_s - pair[0].epoch_s
     low, high = np.searchsorted(states.time_s, (seam_s - period_s, seam_s + period_s))
     if low == high:
         return
-    records = [one.propagator() for one in pair]
+    records = [elements.propagator() for elements in pair]
 
-    def state(index: int, time_s: Floats) -> Floats:
+    def compute_states(index: int, time_s: Floats) -> Floats:
+        """Return rows of TEME position (km) and velocity (km/s) from one set of the pair."""
         days = np.full(len(time_s), EPOCH_JULIAN_DATE)
-        return np.hstack(records[index].sgp4_array(days, time_s / DAY_S)[1:])
+        _, position_km, velocity_km_s = records[index].sgp4_array(days, time_s / DAY_S)
+        return np.hstack((position_km, velocity_km_s))
 
-    # How long the earlier set takes to get to where the later one is at the seam.
-    lead_s, target_km = 0.0, state(1, np.array([seam_s]))[0, :3]
+    # Newton's method finds how long the earlier set takes to reach the later set's position at the
+    # seam.
+    lead_s, target_km = 0.0, compute_states(1, np.array([seam_s]))[0, :3]
     for _ in range(3):
-        position_km, velocity_km_s = state(0, np.array([seam_s + lead_s])).reshape(2, 3)
-        pole = np.cross(position_km, velocity_km_s)
-        turn = np.cross(position_km, target_km) @ pole / np.linalg.norm(pole)
-        behind = math.atan2(turn, position_km @ target_km)
-        lead_s += float(behind * (position_km @ position_km) / np.linalg.norm(pole))
+        position_km, velocity_km_s = compute_states(0, np.array([seam_s + lead_s])).reshape(2, 3)
+        angular_momentum = np.cross(position_km, velocity_km_s)
+        cross_km2 = (
+            np.cross(position_km, target_km) @ angular_momentum / np.linalg.norm(angular_momentum)
+        )
+        lag_rad = math.atan2(cross_km2, position_km @ target_km)
+        lead_s += float(lag_rad * (position_km @ position_km) / np.linalg.norm(angular_momentum))
     if not math.isfinite(lead_s):
         return
-    half_s = min(max(2 * abs(lead_s), period_s / 8), period_s, room_s)
-    near = slice(*np.searchsorted(states.time_s, (seam_s - half_s, seam_s + half_s)))
-    time_s = states.time_s[near]
-    share = (1 + np.sin(math.pi / 2 * (time_s - seam_s) / half_s)) / 2
-    earlier, later = state(0, time_s + share * lead_s), state(1, time_s - (1 - share) * lead_s)
-    mixed = earlier + share[:, None] * (later - earlier)
-    if np.isfinite(mixed).all():
-        states.position_km[near], states.velocity_km_s[near] = mixed[:, :3], mixed[:, 3:]
+    half_blend_s = min(max(2 * abs(lead_s), period_s / 8), period_s, half_interval_s)
+    blend_rows = slice(
+        *np.searchsorted(states.time_s, (seam_s - half_blend_s, seam_s + half_blend_s))
+    )
+    time_s = states.time_s[blend_rows]
+    later_weight = (1 + np.sin(math.pi / 2 * (time_s - seam_s) / half_blend_s)) / 2
+    earlier = compute_states(0, time_s + later_weight * lead_s)
+    later = compute_states(1, time_s - (1 - later_weight) * lead_s)
+    blended = earlier + later_weight[:, None] * (later - earlier)
+    if np.isfinite(blended).all():
+        states.position_km[blend_rows] = blended[:, :3]
+        states.velocity_km_s[blend_rows] = blended[:, 3:]

@@ -34,7 +34,7 @@ class MeanElements(Ephemeris):
 
     @classmethod
     def from_node_of(cls, ephemeris: Ephemeris, orbit: Orbit) -> Self:
-        """Fly `orbit` through the reference node of another ephemeris."""
+        """Build an ephemeris on `orbit` that passes through another ephemeris's reference node."""
         return cls(orbit, ephemeris.node_time_s, ephemeris.node_longitude_deg)
 
     def earth_fixed_km(self, time_s: Floats) -> Positions:

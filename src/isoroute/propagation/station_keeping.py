@@ -1,7 +1,7 @@
-"""Whether an element set is kept on the repeat cycle that it is near, or only passes it.
+"""Tests of whether an element set is station-kept on a repeat cycle, or is near it by chance.
 
-Fractions are dense: a fifth of all orbits lie near some cycle. So nearness must come with other
-signs, and the more drag there is to make up for, the stronger they must be.
+Fractions are dense: a fifth of all orbits lie near some cycle. Proximity must therefore come with
+other evidence, and the more drag there is to compensate, the stronger that evidence must be.
 """
 
 import math
@@ -10,47 +10,57 @@ from fractions import Fraction
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.elements import ElementSet
 from isoroute.model.orbit import Orbit
-from isoroute.propagation.drag import sinking_m_day
+from isoroute.propagation.drag import compute_decay_rate_m_day
 
-#: Maintained missions stay this close to their cycle, in revolutions a day. That is 90 m of height.
+#: Maintained missions stay this close to their cycle, in revolutions a day, or 90 m of altitude.
 CYCLE_TOLERANCE = 0.0003
-#: A match with a longer cycle would mean nothing.
+#: The longest cycle that is detected. Longer cycles lie so close together that a match with one
+#: would mean nothing.
 LONGEST_CYCLE_DAYS = 35
-#: An element set leaves out the frozen eccentricity, so a frozen orbit shows almost none.
-_FROZEN_ECCENTRICITY = 0.0003
-#: A match is rare if no more than this share of all orbits has as good a one.
-_RARE_SHARE = 0.02
+#: An orbit counts as frozen up to this eccentricity. An element set omits the frozen eccentricity,
+#: so a frozen orbit shows almost none.
+_MAX_FROZEN_ECCENTRICITY = 0.0003
+#: A match with a cycle is rare if at most this fraction of all orbits match one as closely.
+_RARE_MATCH_FRACTION = 0.02
 
 
-def cycle_near(orbit: Orbit) -> RepeatCycle | None:
-    """Find a repeat cycle that is close enough for the orbit to be maintained on it."""
-    rate = 1 / orbit.turns_per_revolution
-    closest = Fraction(rate).limit_denominator(LONGEST_CYCLE_DAYS)
-    if closest > 0 and abs(rate - closest) <= CYCLE_TOLERANCE:
+def find_cycle_near(orbit: Orbit) -> RepeatCycle | None:
+    """Return a repeat cycle within station-keeping tolerance of the orbit, or None."""
+    revolutions_per_day = 1 / orbit.turns_per_revolution
+    closest = Fraction(revolutions_per_day).limit_denominator(LONGEST_CYCLE_DAYS)
+    if closest > 0 and abs(revolutions_per_day - closest) <= CYCLE_TOLERANCE:
         return RepeatCycle(closest.numerator, closest.denominator)
     return None
 
 
-def is_kept_on(elements: ElementSet, orbit: Orbit, cycle: RepeatCycle) -> bool:
-    is_frozen = elements.eccentricity <= _FROZEN_ECCENTRICITY
-    return sinking_m_day(elements) <= _most_sinking_m_day(orbit, cycle, is_frozen)
+def is_station_kept(elements: ElementSet, orbit: Orbit, cycle: RepeatCycle) -> bool:
+    """Return whether the orbit decays slowly enough to be plausibly maintained on the cycle."""
+    is_frozen = elements.eccentricity <= _MAX_FROZEN_ECCENTRICITY
+    return compute_decay_rate_m_day(elements) <= _choose_max_decay_rate_m_day(
+        orbit, cycle, is_frozen
+    )
 
 
-def _most_sinking_m_day(orbit: Orbit, cycle: RepeatCycle, is_frozen: bool) -> float:
-    """The limits part the known missions of CelesTrak's active satellites from the cubesats."""
-    is_rare = _share_as_near(orbit, cycle) <= _RARE_SHARE
+def _choose_max_decay_rate_m_day(orbit: Orbit, cycle: RepeatCycle, is_frozen: bool) -> float:
+    """Return the fastest decay at which the evidence still suggests station-keeping.
+
+    The limits separate the known missions from the cubesats among CelesTrak's active satellites.
+    """
+    is_rare = _estimate_chance_match_fraction(orbit, cycle) <= _RARE_MATCH_FRACTION
     if is_frozen and is_rare:
-        # Small radars keep a daily track, against far more drag than large missions meet.
+        # Small radar satellites keep a daily track against far more drag than large missions meet.
         return 100.0 if cycle.days == 1 else 20.0
     if is_frozen and orbit.is_sun_synchronous:
         return 10.0
-    # Without any sign, the satellite must stay near the cycle for a year by itself.
+    # Without any evidence, the satellite must stay near the cycle for a year with no manoeuvre.
     return 2.0 if is_rare else 0.25
 
 
-def _share_as_near(orbit: Orbit, cycle: RepeatCycle) -> float:
-    """The share of all orbits that lie as near to a cycle of no more days."""
-    cycles = sum(
-        math.gcd(extra, days) == 1 for days in range(1, cycle.days + 1) for extra in range(days)
+def _estimate_chance_match_fraction(orbit: Orbit, cycle: RepeatCycle) -> float:
+    """Return the fraction of all orbits that lie this close to a cycle of at most as many days."""
+    cycle_count = sum(
+        math.gcd(numerator, days) == 1
+        for days in range(1, cycle.days + 1)
+        for numerator in range(days)
     )
-    return 2 * cycles * abs(1 / orbit.turns_per_revolution - cycle.revolutions_per_day)
+    return 2 * cycle_count * abs(1 / orbit.turns_per_revolution - cycle.revolutions_per_day)

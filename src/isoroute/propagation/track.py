@@ -1,7 +1,8 @@
-"""A track: the orbit's plane and the satellite's height, tabulated by argument of latitude.
+"""Tracks: tables of the orbital plane and the satellite's height, by argument of latitude.
 
-Each revolution starts at its southernmost point, so that its first half ascends and its second
-descends. Every ephemeris fills the same table, and one kernel reads it.
+Each revolution starts at its southernmost point, so that its first half ascends and its second half
+descends. Every kind of ephemeris fills the same table, so the kernels need only one format. The
+argument of latitude is called the phase, and runs from -pi/2 to 3 pi/2 in each revolution.
 """
 
 import math
@@ -15,32 +16,50 @@ from isoroute.model import earth
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit, perigee_speedup
 
-#: The columns. The node's is its Earth-fixed longitude, not wrapped. Only the samples, from
-#: which a track is made, have the last: the argument of latitude.
+#: The columns of a track. `NODE_RAD` is the Earth-fixed longitude of the ascending node, not
+#: wrapped. Only the samples from which a track is built have the column `PHASE_RAD`.
 TIME_S, NODE_RAD, SIN_I, COS_I, HEIGHT_KM, PHASE_RAD = range(6)
-COLUMNS = 5
-#: Rows before the first revolution and after the last, for cubic interpolation.
-MARGIN = 2
-#: Enough for 100 m on a near-circular orbit.
+#: The number of columns in a track, which excludes `PHASE_RAD`.
+TRACK_COLUMNS = 5
+#: The number of extra rows before the first revolution and after the last, which cubic
+#: interpolation needs.
+PADDING_ROWS = 2
+#: The row count for a near-circular orbit, which it interpolates to 100 m.
 ROWS_PER_REVOLUTION = 16
+#: An orbit at least this eccentric gets 16 times as many rows. Other eccentric orbits get 4 times.
+_HIGH_ECCENTRICITY = 0.3
+#: States are sampled this many revolutions beyond each end of an interval, which completes the end
+#: revolutions and their padding rows.
+_EXTRA_REVOLUTIONS = 1.4
+#: With fewer valid samples than this, the track is left empty.
+_MIN_SAMPLES = 8
+#: Below this sine of inclination the node is undefined, and is put on the x axis.
+_MIN_SIN_INCLINATION = 1e-12
 
-_PHASES = np.arange(-MARGIN, ROWS_PER_REVOLUTION + MARGIN + 1) * math.tau / ROWS_PER_REVOLUTION
+#: The argument of latitude of each row in a track of one revolution.
+_PHASES = (
+    np.arange(-PADDING_ROWS, ROWS_PER_REVOLUTION + PADDING_ROWS + 1)
+    * math.tau
+    / ROWS_PER_REVOLUTION
+)
 _PHASES -= math.pi / 2
 _SINES, _COSINES = np.sin(_PHASES), np.cos(_PHASES)
 
 
 class Track(NamedTuple):
+    """A table of time, orbital plane and height at equal steps of the argument of latitude."""
+
     rows: Floats
     rows_per_revolution: int
 
     @property
     def revolutions(self) -> int:
-        return max(0, (len(self.rows) - 2 * MARGIN - 1) // self.rows_per_revolution)
+        return max(0, (len(self.rows) - 2 * PADDING_ROWS - 1) // self.rows_per_revolution)
 
 
-def held_track(orbit: Orbit) -> Track:
-    """One revolution whose mean ascending node lies at time 0 and longitude 0."""
-    rows = np.empty((len(_PHASES), COLUMNS))
+def build_mean_track(orbit: Orbit) -> Track:
+    """Tabulate one revolution of a mean orbit, whose ascending node is at time and longitude 0."""
+    rows = np.empty((len(_PHASES), TRACK_COLUMNS))
     mean_phases = _PHASES + 2 * orbit.northward_eccentricity * _COSINES
     inclination = math.radians(orbit.inclination_deg)
     rows[:, TIME_S] = mean_phases * (orbit.nodal_period_s / math.tau)
@@ -50,76 +69,102 @@ def held_track(orbit: Orbit) -> Track:
     return Track(rows, ROWS_PER_REVOLUTION)
 
 
-def propagated_track(ephemeris: Ephemeris, start_s: float, end_s: float) -> tuple[Track, str]:
-    """Tabulate the whole revolutions that span an interval, and report any failure."""
+def propagate_track(ephemeris: Ephemeris, start_s: float, end_s: float) -> tuple[Track, str]:
+    """Return a track of the whole revolutions that span an interval, and any failure message.
+
+    The message is empty if propagation succeeds.
+    """
     eccentricity, period_s = ephemeris.orbit.eccentricity, ephemeris.orbit.nodal_period_s
-    per_revolution = ROWS_PER_REVOLUTION * (
-        1 if ephemeris.is_near_circular else 4 if eccentricity < 0.3 else 16
-    )
-    step_s = period_s / min(per_revolution, 32) / perigee_speedup(min(eccentricity, 0.95))
-    times_s = np.arange(start_s - 1.4 * period_s, end_s + 1.4 * period_s, step_s)
+    if ephemeris.is_near_circular:
+        rows_per_revolution = ROWS_PER_REVOLUTION
+    elif eccentricity < _HIGH_ECCENTRICITY:
+        rows_per_revolution = 4 * ROWS_PER_REVOLUTION
+    else:
+        rows_per_revolution = 16 * ROWS_PER_REVOLUTION
+    step_s = period_s / min(rows_per_revolution, 32) / perigee_speedup(min(eccentricity, 0.95))
+    extra_s = _EXTRA_REVOLUTIONS * period_s
+    times_s = np.arange(start_s - extra_s, end_s + extra_s, step_s)
     states = ephemeris.inertial_states(times_s)
-    samples = np.empty((len(states.time_s), COLUMNS + 1))
-    sound = _osculating(states.time_s, states.position_km, states.velocity_km_s, samples)
+    samples = np.empty((len(states.time_s), TRACK_COLUMNS + 1))
+    valid_count = _write_osculating_samples(
+        states.time_s, states.position_km, states.velocity_km_s, samples
+    )
     fault = states.fault
-    if sound < len(samples):
-        fault = f"from {earth.timestamp(states.time_s[sound])}: its orbit's plane is not defined"
-    if sound < 8:
-        return Track(np.empty((0, COLUMNS)), per_revolution), fault
+    if valid_count < len(samples):
+        failure_time = earth.timestamp(states.time_s[valid_count])
+        fault = f"from {failure_time}: its orbital plane is undefined"
+    if valid_count < _MIN_SAMPLES:
+        return Track(np.empty((0, TRACK_COLUMNS)), rows_per_revolution), fault
 
-    row_turns = 1 / per_revolution
-    first = math.ceil(samples[1, PHASE_RAD] / math.tau + 0.25 + MARGIN * row_turns)
-    last = math.floor(samples[sound - 2, PHASE_RAD] / math.tau + 0.25 - MARGIN * row_turns)
-    rows = np.empty((max(0, last - first) * per_revolution + 2 * MARGIN + 1, COLUMNS))
-    first_phase = math.tau * (first - 0.25 - MARGIN * row_turns)
-    _resample(samples[:sound], first_phase, math.tau * row_turns, rows)
-    return Track(rows, per_revolution), fault
+    row_turns = 1 / rows_per_revolution
+    first_revolution = math.ceil(samples[1, PHASE_RAD] / math.tau + 0.25 + PADDING_ROWS * row_turns)
+    stop_revolution = math.floor(
+        samples[valid_count - 2, PHASE_RAD] / math.tau + 0.25 - PADDING_ROWS * row_turns
+    )
+    rows = np.empty(
+        (
+            max(0, stop_revolution - first_revolution) * rows_per_revolution + 2 * PADDING_ROWS + 1,
+            TRACK_COLUMNS,
+        )
+    )
+    first_phase = math.tau * (first_revolution - 0.25 - PADDING_ROWS * row_turns)
+    _resample_by_phase(samples[:valid_count], first_phase, math.tau * row_turns, rows)
+    return Track(rows, rows_per_revolution), fault
 
 
 @helper
-def state_at(
-    rows: Floats, first_row: int, per_revolution: int, phase: float
+def interpolate_state(
+    rows: Floats, first_row: int, rows_per_revolution: int, phase: float
 ) -> tuple[float, float, float, float, float]:
-    """The columns at an argument of latitude of the revolution that starts at `first_row`."""
-    place = (phase * (1 / math.tau) + 0.25) * per_revolution
-    whole = int(place)
-    row, weights = first_row + whole, cubic_weights(place - whole)
+    """Return time (s), node longitude (rad), sin i, cos i and height (km) at a phase of a track.
+
+    `phase` is the argument of latitude (rad) in the revolution that starts at `first_row`.
+    """
+    position = (phase * (1 / math.tau) + 0.25) * rows_per_revolution
+    row_offset = int(position)
+    row, weights = first_row + row_offset, compute_cubic_weights(position - row_offset)
     return (
-        interpolated(rows, row, TIME_S, weights),
-        interpolated(rows, row, NODE_RAD, weights),
-        interpolated(rows, row, SIN_I, weights),
-        interpolated(rows, row, COS_I, weights),
-        interpolated(rows, row, HEIGHT_KM, weights),
+        interpolate_column(rows, row, TIME_S, weights),
+        interpolate_column(rows, row, NODE_RAD, weights),
+        interpolate_column(rows, row, SIN_I, weights),
+        interpolate_column(rows, row, COS_I, weights),
+        interpolate_column(rows, row, HEIGHT_KM, weights),
     )
 
 
 @helper
-def climb_at(rows: Floats, first_row: int, per_revolution: int, phase: float) -> float:
-    """The height gained (km) for each radian of flight, roughly."""
-    row = first_row + int((phase / math.tau + 0.25) * per_revolution)
+def estimate_climb_rate(
+    rows: Floats, first_row: int, rows_per_revolution: int, phase: float
+) -> float:
+    """Estimate the height gained, in km per radian of argument of latitude, at a phase."""
+    row = first_row + int((phase / math.tau + 0.25) * rows_per_revolution)
     gained_km: float = rows[row + 1, HEIGHT_KM] - rows[row, HEIGHT_KM]
-    return gained_km * per_revolution / math.tau
+    return gained_km * rows_per_revolution / math.tau
 
 
 @helper
-def change_over(
-    rows: Floats, first_row: int, per_revolution: int, phase: float, step: float
+def bound_node_and_height_change(
+    rows: Floats, first_row: int, rows_per_revolution: int, phase: float, step_rad: float
 ) -> tuple[float, float]:
-    """Bounds on how far the node (rad) and the height (km) move within `step` (rad) of a phase."""
-    row = first_row + int((phase / math.tau + 0.25) * per_revolution)
-    turned = climbed_km = 0.0
-    for near in range(row - 1, row + 2):
-        turned = max(turned, abs(rows[near + 1, NODE_RAD] - rows[near, NODE_RAD]))
-        climbed_km = max(climbed_km, abs(rows[near + 1, HEIGHT_KM] - rows[near, HEIGHT_KM]))
-    rows_passed = step / math.tau * per_revolution
-    return turned * rows_passed, climbed_km * rows_passed
+    """Return upper bounds on the change of node (rad) and height (km) within a step of a phase."""
+    row = first_row + int((phase / math.tau + 0.25) * rows_per_revolution)
+    node_change_rad = height_change_km = 0.0
+    for nearby_row in range(row - 1, row + 2):
+        node_change_rad = max(
+            node_change_rad, abs(rows[nearby_row + 1, NODE_RAD] - rows[nearby_row, NODE_RAD])
+        )
+        height_change_km = max(
+            height_change_km, abs(rows[nearby_row + 1, HEIGHT_KM] - rows[nearby_row, HEIGHT_KM])
+        )
+    rows_passed = step_rad / math.tau * rows_per_revolution
+    return node_change_rad * rows_passed, height_change_km * rows_passed
 
 
 @helper
-def interpolated(
+def interpolate_column(
     rows: Floats, row: int, column: int, weights: tuple[float, float, float, float]
 ) -> float:
-    """A column's value between `row` and the next, by the `cubic_weights` of that place."""
+    """Interpolate one column between `row` and the next, using four cubic Lagrange weights."""
     a, b, c, d = weights
     value: float = (
         a * rows[row - 1, column]
@@ -131,8 +176,8 @@ def interpolated(
 
 
 @helper
-def cubic_weights(x: float) -> tuple[float, float, float, float]:
-    """Lagrange weights of the points at -1, 0, 1 and 2."""
+def compute_cubic_weights(x: float) -> tuple[float, float, float, float]:
+    """Return the Lagrange weights at x for the four points -1, 0, 1 and 2."""
     inner, outer = x * (x - 1) * (1 / 6), (x + 1) * (x - 2) * 0.5
     return inner * (2 - x), outer * (x - 1), -outer * x, inner * (x + 1)
 
@@ -142,31 +187,43 @@ helper(earth.prime_vertical_km)
 
 
 @kernel
-def _osculating(time_s: Floats, position: Floats, velocity: Floats, out: Floats) -> int:
-    """Write a sample for each state for as long as the argument of latitude rises, and count them.
+def _write_osculating_samples(
+    time_s: Floats, position_km: Floats, velocity_km_s: Floats, out: Floats
+) -> int:
+    """Convert inertial states to track samples in `out`, and return the number of valid samples.
 
-    Positions (km) and velocities (km/s) are rows of x, y and z in SGP4's frame. Their cross product
-    is the pole of the orbit, which gives its inclination and its node.
+    The angular momentum gives the osculating inclination and node, from which the argument of
+    latitude follows. Both angles are unwrapped. The conversion stops at the first state whose
+    argument of latitude does not increase.
+
+    Args:
+        position_km, velocity_km_s: TEME states with shape (times, 3).
+        out: Output with shape (times, 6) and the columns TIME_S to PHASE_RAD.
     """
     node = phase = 0.0
     for row in range(len(time_s)):
-        x, y, z = position[row, 0], position[row, 1], position[row, 2]
-        speed_x, speed_y, speed_z = velocity[row, 0], velocity[row, 1], velocity[row, 2]
+        x, y, z = position_km[row, 0], position_km[row, 1], position_km[row, 2]
+        speed_x = velocity_km_s[row, 0]
+        speed_y = velocity_km_s[row, 1]
+        speed_z = velocity_km_s[row, 2]
         pole_x = y * speed_z - z * speed_y
         pole_y = z * speed_x - x * speed_z
         pole_z = x * speed_y - y * speed_x
-        tilt = math.sqrt(pole_x * pole_x + pole_y * pole_y)
-        size = math.sqrt(tilt * tilt + pole_z * pole_z)
-        sin_i, cos_i = tilt / size, pole_z / size
-        sin_node, cos_node = (pole_x / tilt, -pole_y / tilt) if sin_i > 1e-12 else (0.0, 1.0)
-        ahead = (y * cos_node - x * sin_node) * cos_i + z * sin_i
-        turned = math.atan2(sin_node, cos_node) - node
-        moved = math.atan2(ahead, x * cos_node + y * sin_node) - phase
-        moved -= math.tau * np.floor(moved / math.tau + 0.5)
-        if row > 0 and not moved > 0:
+        pole_xy = math.sqrt(pole_x * pole_x + pole_y * pole_y)
+        pole_norm = math.sqrt(pole_xy * pole_xy + pole_z * pole_z)
+        sin_i, cos_i = pole_xy / pole_norm, pole_z / pole_norm
+        if sin_i > _MIN_SIN_INCLINATION:
+            sin_node, cos_node = pole_x / pole_xy, -pole_y / pole_xy
+        else:
+            sin_node, cos_node = 0.0, 1.0
+        in_plane_km = (y * cos_node - x * sin_node) * cos_i + z * sin_i
+        node_step = math.atan2(sin_node, cos_node) - node
+        phase_step = math.atan2(in_plane_km, x * cos_node + y * sin_node) - phase
+        phase_step -= math.tau * np.floor(phase_step / math.tau + 0.5)
+        if row > 0 and not phase_step > 0:
             return row
-        node += turned - math.tau * np.floor(turned / math.tau + 0.5)
-        phase += moved
+        node += node_step - math.tau * np.floor(node_step / math.tau + 0.5)
+        phase += phase_step
         radius_km = math.sqrt(x * x + y * y + z * z)
         out[row, TIME_S] = time_s[row]
         out[row, NODE_RAD] = node - earth.SIDEREAL_AT_EPOCH_RAD - earth.ROTATION_RAD_S * time_s[row]
@@ -176,20 +233,28 @@ def _osculating(time_s: Floats, position: Floats, velocity: Floats, out: Floats)
 
 
 @kernel
-def _resample(samples: Floats, first_phase: float, step: float, rows: Floats) -> None:
-    """Fill `rows` at even steps of the argument of latitude (rad), by cubics through 4 samples."""
+def _resample_by_phase(samples: Floats, first_phase: float, step_rad: float, rows: Floats) -> None:
+    """Fill `rows` at equal steps of the argument of latitude, by interpolating the samples.
+
+    Each row comes from the Lagrange cubic through the four samples around it.
+
+    Args:
+        samples: The columns TIME_S to PHASE_RAD, in order of increasing phase.
+        first_phase: The argument of latitude of the first row, in radians.
+        rows: Output with the columns TIME_S to HEIGHT_KM.
+    """
     first = 0
     for row in range(len(rows)):
-        phase = first_phase + row * step
+        phase = first_phase + row * step_rad
         while first + 4 < len(samples) and samples[first + 2, PHASE_RAD] < phase:
             first += 1
-        for column in range(COLUMNS):
+        for column in range(TRACK_COLUMNS):
             rows[row, column] = 0.0
         for sample in range(first, first + 4):
-            above = below = 1.0
+            numerator = denominator = 1.0
             for other in range(first, first + 4):
                 if other != sample:
-                    above *= phase - samples[other, PHASE_RAD]
-                    below *= samples[sample, PHASE_RAD] - samples[other, PHASE_RAD]
-            for column in range(COLUMNS):
-                rows[row, column] += above / below * samples[sample, column]
+                    numerator *= phase - samples[other, PHASE_RAD]
+                    denominator *= samples[sample, PHASE_RAD] - samples[other, PHASE_RAD]
+            for column in range(TRACK_COLUMNS):
+                rows[row, column] += numerator / denominator * samples[sample, column]

@@ -14,21 +14,22 @@ from isoroute.model.span import Span
 
 #: The Sun's position is interpolated in a table with this step, which is good to 0.001 degrees.
 _TABLE_STEP_S = 6 * 3600.0
-#: One degree of latitude away the Sun is up to a degree lower, and the look comes a little later.
+#: The degrees of elevation added for each degree of margin. One degree of latitude away, the Sun is
+#: up to a degree lower, and the look also comes a little later.
 _ELEVATION_PER_MARGIN = 1.2
 #: Daily intervals are shortened by this at both ends, so that a day without light has none.
 _INTERVAL_TRIM_S = 1.0
 
 
 class MinSunElevation(Constraint):
-    """The Sun is at least `limit` degrees above the horizon, without refraction."""
+    """A constraint that the Sun is at least `limit` degrees above the horizon (no refraction)."""
 
     key = "min_sun_elevation_deg"
     stage = Stage.GROUND_AND_TIME
     engines = frozenset({"sweep"})
 
     def describe(self) -> str:
-        return f"with the Sun at least {self.limit:g}° high"
+        return f"with a Sun elevation of at least {self.limit:g}°"
 
     def compute_clearance(
         self, latitude_deg: Floats, longitude_deg: Floats, time_s: Floats
@@ -57,18 +58,23 @@ class MinSunElevation(Constraint):
 
     def explain_no_looks(self) -> str:
         if self.is_default:
-            return "It may be too dark: --min-sun-elevation none counts looks at any hour."
-        return "The passes may be at night: see --passes and --ltan, the ascending node's time."
+            return "It may be too dark. Use --min-sun-elevation none to count looks at any hour."
+        return (
+            "The passes may be at night. "
+            "Check --passes and --ltan (the local time of the ascending node)."
+        )
 
     def report_rejected_passes(self, names: str, count: int) -> Notes:
         text = (
             f"The Sun is too low for {names} on {count:,} of the passes, "
-            "which are left out. --min-sun-elevation none lists them."
+            "which are left out. Use --min-sun-elevation none to list them."
         )
         return (Note("too-dark", text),)
 
 
 class _SunTable(NamedTuple):
+    """The Sun's declination (rad) and the longitude of noon (turns) at equal steps of time."""
+
     time_s: Floats
     declination: Floats
     noon_turns: Floats

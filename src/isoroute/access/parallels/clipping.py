@@ -1,4 +1,4 @@
-"""Clips the traces on a parallel to the longitudes at which a constraint is met."""
+"""The clipping of the traces on a parallel to the longitudes at which a constraint is met."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from isoroute.model.span import Span
 
 
 def clip_slices(slices: Floats, constraint: Constraint, cut: Cut, span: Span) -> Floats:
-    """Keep the allowed part of each slice. The array has the rows `WEST` to `END`."""
+    """Return the parts of the slices that meet a constraint, in the same rows `WEST` to `END`."""
     middle_s = (slices[START] + slices[END]) / 2
     arc = constraint.find_allowed_arc(cut.latitude_deg, cut.margin_deg, middle_s, span)
     first_west = arc.west_turns + np.floor(slices[WEST] - arc.west_turns)
@@ -21,9 +21,9 @@ def clip_slices(slices: Floats, constraint: Constraint, cut: Cut, span: Span) ->
         overlaps = east > west
         part, west, east = slices.compress(overlaps, axis=1), west[overlaps], east[overlaps]
         lean_s_per_turn = part[LEAN] / (part[EAST] - part[WEST])
-        later_s = lean_s_per_turn * ((west - part[WEST]) + (east - part[EAST]))
+        time_shift_s = lean_s_per_turn * ((west - part[WEST]) + (east - part[EAST]))
         part[WEST], part[EAST], part[LEAN] = west, east, lean_s_per_turn * (east - west)
-        part[START] += later_s
-        part[END] += later_s
+        part[START] += time_shift_s
+        part[END] += time_shift_s
         parts.append(part)
     return np.hstack(parts)

@@ -1,7 +1,7 @@
-"""The traces of round footprints: what each one covers of a parallel in each tick of a clock.
+"""The traces of round footprints: the part of a parallel that each covers in each time step.
 
-All satellites' ticks are halves, quarters and so on of one tick, so that an access handed from one
-to the next has no seam.
+A time step is called a tick. The ticks of all satellites are power-of-two fractions of one common
+tick, so that no false gap opens when an access passes from one satellite to the next.
 """
 
 import math
@@ -15,146 +15,210 @@ from isoroute.model import earth
 from isoroute.model.orbit import perigee_speedup
 from isoroute.model.sensor import OFF_NADIR_DEG, sides, widest_angle_rad
 from isoroute.model.spacecraft import Observer
-from isoroute.propagation.track import cubic_weights, interpolated
+from isoroute.propagation.track import compute_cubic_weights, interpolate_column
 
-#: What the kernel writes in the rows that become a slice's start and family.
+#: The kernel writes the tick and the pass direction in the rows that become start and family.
 _TICK, _SIDE = START, FAMILY
+#: The columns of an array of positions.
 _X, _Y, _Z = range(3)
+
+#: The minimum number of ticks in a revolution. Looks are timed to half a tick, and the cost is
+#: proportional to the number of ticks.
+_MIN_TICKS_PER_REVOLUTION = 600
+#: The minimum number of ticks in an overhead pass, so that a narrow footprint is resolved too.
+_MIN_TICKS_PER_PASS = 32
+#: The longest tick, which bounds the timing error on slow orbits.
+_MAX_TICK_S = 60.0
+#: Positions are propagated about this often in a revolution, and interpolated for the other ticks.
+_POSITIONS_PER_REVOLUTION = 48
+#: The altitude added when a footprint's reach is bounded, which covers the Earth's flattening.
+_ALTITUDE_ALLOWANCE_KM = 30
+#: The latitude added to that bound, because the track can turn between two positions. It exceeds
+#: half the step between them.
+_REACH_ALLOWANCE_RAD = 0.07
+#: The lower bound on the fraction of ticks that cost work on a satellite's busiest parallel.
+_MIN_BUSY_FRACTION = 0.02
+#: The width added to a footprint in the estimate of work, for ticks that only come near a parallel.
+_NEAR_MISS_RAD = 0.05
+#: The factor 2 in the derivative of the squared range, with 1% added to keep a margin conservative.
+_MARGIN_FACTOR = 2.02
 
 
 def tick_for_s(observer: Observer) -> float:
-    """At least 600 ticks a revolution, and 32 for a pass overhead."""
-    turns = widest_angle_rad(observer.sensor, observer.orbit.altitude_km) / math.pi
-    return min(observer.orbit.nodal_period_s * min(1 / 600, turns / 32), 60.0)
+    """Choose the time step for a footprint, which resolves both a revolution and a single pass."""
+    pass_revs = widest_angle_rad(observer.sensor, observer.orbit.altitude_km) / math.pi
+    tick_revs = min(1 / _MIN_TICKS_PER_REVOLUTION, pass_revs / _MIN_TICKS_PER_PASS)
+    return min(observer.orbit.nodal_period_s * tick_revs, _MAX_TICK_S)
 
 
-def traces_a_second(observer: Observer, longest_tick_s: float) -> tuple[float, float]:
-    """About how many a footprint leaves on its busiest parallel, and on an average one."""
+def traces_a_second(observer: Observer, max_tick_s: float) -> tuple[float, float]:
+    """Estimate a footprint's traces per second on its busiest parallel and on an average one."""
     orbit = observer.orbit
-    width = 2 * widest_angle_rad(observer.sensor, orbit.apogee_km)
-    swing = math.radians(orbit.turning_latitude_deg) + 1e-9
-    tick_s = max(min(tick_for_s(observer), longest_tick_s), 1e-300)
-    busiest = math.acos(max(-1.0, 1 - width / swing)) / math.pi
+    width_rad = 2 * widest_angle_rad(observer.sensor, orbit.apogee_km)
+    # The two tiny terms below only prevent division by zero.
+    turning_latitude_rad = math.radians(orbit.turning_latitude_deg) + 1e-9
+    tick_s = max(min(tick_for_s(observer), max_tick_s), 1e-300)
+    busiest_fraction = math.acos(max(-1.0, 1 - width_rad / turning_latitude_rad)) / math.pi
     # Ticks near a parallel cost work even where the footprint misses it.
-    return max(busiest, 0.02) / tick_s, min(1.0, (width + 0.05) / math.pi) / tick_s
+    busiest_fraction = max(busiest_fraction, _MIN_BUSY_FRACTION)
+    average_fraction = min(1.0, (width_rad + _NEAR_MISS_RAD) / math.pi)
+    return busiest_fraction / tick_s, average_fraction / tick_s
 
 
 class Footprint:
-    """One satellite's round footprint during `ticks` ticks from `start_s`."""
+    """One satellite's round footprint, sampled at `tick_count` equal time steps from `start_s`."""
 
     def __init__(
         self,
         observer: Observer,
-        index: int,
+        satellite: int,
         fleet_size: int,
         start_s: float,
         tick_s: float,
-        ticks: int,
+        tick_count: int,
     ) -> None:
         orbit = observer.orbit
-        fastest_s = min(orbit.nodal_period_s, earth.DAY_S) / perigee_speedup(orbit.eccentricity)
-        self._stride = max(1, int(fastest_s / 48 / tick_s))
-        step_s = self._stride * tick_s
-        times_s = start_s + step_s * np.arange(-1, ticks // self._stride + 3)
-        times_s, self._path, self.fault = observer.ephemeris.earth_fixed_km(times_s)
+        fastest_period_s = min(orbit.nodal_period_s, earth.DAY_S) / perigee_speedup(
+            orbit.eccentricity
+        )
+        self._ticks_per_row = max(1, int(fastest_period_s / _POSITIONS_PER_REVOLUTION / tick_s))
+        step_s = self._ticks_per_row * tick_s
+        times_s = start_s + step_s * np.arange(-1, tick_count // self._ticks_per_row + 3)
+        times_s, self._position_km, self.fault = observer.ephemeris.earth_fixed_km(times_s)
         self._first_tick = round((times_s[0] - start_s) / tick_s) if len(times_s) else 0
         self._observer = observer
-        self._families = np.array([family_of(side, index, fleet_size) for side in (0, 1)], float)
-        self._start_s, self._tick_s, self._ticks = start_s, tick_s, ticks
+        self._families = np.array(
+            [family_of(side, satellite, fleet_size) for side in (0, 1)], float
+        )
+        self._start_s, self._tick_s, self._tick_count = start_s, tick_s, tick_count
 
         # The latitudes that the footprint may touch between each row and the next.
-        radius_km = np.linalg.norm(self._path, axis=1)
-        declination = np.arcsin(self._path[:, _Z] / radius_km)
-        highest_km = float(radius_km.max(initial=7000)) - earth.MEAN_RADIUS_KM + 30
-        margin = widest_angle_rad(observer.sensor, highest_km) + 0.07
-        self._south = np.minimum(declination[:-1], declination[1:]) - margin
-        self._north = np.maximum(declination[:-1], declination[1:]) + margin
+        radius_km = np.linalg.norm(self._position_km, axis=1)
+        declination = np.arcsin(self._position_km[:, _Z] / radius_km)
+        max_radius_km = float(radius_km.max(initial=7000))
+        max_altitude_km = max_radius_km - earth.MEAN_RADIUS_KM + _ALTITUDE_ALLOWANCE_KM
+        reach_rad = widest_angle_rad(observer.sensor, max_altitude_km) + _REACH_ALLOWANCE_RAD
+        self._south_rad = np.minimum(declination[:-1], declination[1:]) - reach_rad
+        self._north_rad = np.maximum(declination[:-1], declination[1:]) + reach_rad
 
-    def slices(self, cut: Cut) -> Floats:
-        """The rows WEST to LEAN, with a slice for each tick."""
+    def compute_slices(self, cut: Cut) -> Floats:
+        """Return the rows WEST to LEAN, with a slice for each tick that touches the parallel."""
         latitude, sensor = math.radians(cut.latitude_deg), self._observer.sensor
-        near = np.flatnonzero((self._south[1:-1] < latitude) & (latitude < self._north[1:-1])) + 1
-        used = sides(self._observer.passes)
-        found = filled(
-            lambda out: _covered(
-                self._path,
-                near,
-                self._stride,
+        near_rows = (
+            np.flatnonzero((self._south_rad[1:-1] < latitude) & (latitude < self._north_rad[1:-1]))
+            + 1
+        )
+        used_sides = sides(self._observer.passes)
+        compute_slices = filled(
+            lambda out: _write_footprint_slices(
+                self._position_km,
+                near_rows,
+                self._ticks_per_row,
                 sensor.measure == OFF_NADIR_DEG,
                 math.radians(sensor.farthest),
                 latitude,
                 math.radians(cut.margin_deg),
                 out,
             ),
-            guess=len(near) * min(self._stride, 64),
+            guess=len(near_rows) * min(self._ticks_per_row, 64),
             rows=KERNEL_ROWS,
         )
-        tick, side = found[_TICK] + self._first_tick, found[_SIDE]
-        kept = (tick < self._ticks) & (side >= used[0]) & (side <= used[-1])
-        found[START] = self._start_s + tick * self._tick_s
-        found[FAMILY] = np.where(side, self._families[1], self._families[0])
-        found[LEAN] = 0.0
-        return found[:, kept]
+        tick, side = compute_slices[_TICK] + self._first_tick, compute_slices[_SIDE]
+        is_kept = (tick < self._tick_count) & (side >= used_sides[0]) & (side <= used_sides[-1])
+        compute_slices[START] = self._start_s + tick * self._tick_s
+        compute_slices[FAMILY] = np.where(side, self._families[1], self._families[0])
+        compute_slices[LEAN] = 0.0
+        return compute_slices[:, is_kept]
 
 
 @kernel
-def _covered(
-    path: Floats,
-    near: Ints,
-    stride: int,
+def _write_footprint_slices(
+    position_km: Floats,
+    near_rows: Ints,
+    ticks_per_row: int,
     is_cone: bool,
-    angle: float,
-    lat: float,
+    rim_angle: float,
+    latitude: float,
     margin: float,
     out: Floats,
 ) -> int:
-    """Write what the footprint covers in each tick into `out`, as far as it fits, and count all.
+    """Write the longitudes that a footprint covers in each tick to `out`, and return their count.
 
-    `path` has Earth-fixed positions (km), one for every `stride` ticks, and `near` picks the rows
-    after which the parallel at `lat` (rad) may be in reach. The footprint's rim lies at `angle`
-    (rad): off nadir for a cone, and otherwise from the zenith at the ground. It is drawn in by
-    `margin`, an angle at the Earth's centre (rad).
+    The position is interpolated at the middle of each tick. A point of the parallel is on the rim
+    when its slant range solves a quadratic. The law of cosines then gives the cosine of its
+    longitude offset from the satellite, which is half the width of the slice.
+
+    Args:
+        position_km: Earth-fixed positions with shape (rows, 3), one every `ticks_per_row` ticks.
+        near_rows: The rows after which the parallel may be within reach.
+        rim_angle: In radians, off nadir if `is_cone`, and otherwise from the zenith at the ground.
+        latitude: The geodetic latitude of the parallel, in radians.
+        margin: The Earth central angle by which the footprint is shrunk, in radians.
+        out: Output with the rows WEST and EAST in turns, `_TICK`, and `_SIDE` (1 is descending).
+            Slices that do not fit are counted but not written.
     """
-    count, sine, cosine = 0, math.sin(lat), math.cos(lat)
-    normal_km = earth.prime_vertical_km(sine)
-    out_km, up_km = normal_km * cosine, normal_km * (1 - earth.ECCENTRICITY_SQUARED) * sine
-    sin_angle = math.sin(angle)
-    for row in near:
-        for tick in range(stride):
-            x, y, z = _position(path, row, (tick + 0.5) / stride)
-            axis_km = math.sqrt(x * x + y * y)
-            radius_km = math.sqrt(axis_km * axis_km + z * z)
+    count, sin_latitude, cos_latitude = 0, math.sin(latitude), math.cos(latitude)
+    normal_km = earth.prime_vertical_km(sin_latitude)
+    parallel_radius_km = normal_km * cos_latitude
+    parallel_z_km = normal_km * (1 - earth.ECCENTRICITY_SQUARED) * sin_latitude
+    sin_angle = math.sin(rim_angle)
+    for row in near_rows:
+        for tick in range(ticks_per_row):
+            x, y, z = _interpolate_position(position_km, row, (tick + 0.5) / ticks_per_row)
+            axis_distance_km = math.sqrt(x * x + y * y)
+            radius_km = math.sqrt(axis_distance_km * axis_distance_km + z * z)
             sin_incidence = sin_angle
             if is_cone:
                 sin_incidence *= 1 + earth.height_km(radius_km, z / radius_km) / normal_km
             sin_elevation = math.sqrt(max(0.0, 1 - sin_incidence * sin_incidence))
 
-            # At the footprint's rim, the range solves a quadratic, and gives the longitude.
-            squares = radius_km * radius_km + out_km * out_km + up_km * (up_km - 2 * z)
-            lift = (z - up_km) * sine - out_km * cosine + squares / (2 * normal_km)
-            root = math.sqrt(max(0.0, sin_elevation * sin_elevation + 2 * lift / normal_km))
+            # The slant range at the rim solves a quadratic, and gives the longitude offset.
+            squares_km2 = (
+                radius_km * radius_km
+                + parallel_radius_km * parallel_radius_km
+                + parallel_z_km * (parallel_z_km - 2 * z)
+            )
+            lift_km = (
+                (z - parallel_z_km) * sin_latitude
+                - parallel_radius_km * cos_latitude
+                + squares_km2 / (2 * normal_km)
+            )
+            root = math.sqrt(max(0.0, sin_elevation * sin_elevation + 2 * lift_km / normal_km))
             range_km = normal_km * (root - sin_elevation)
-            above, below = squares - range_km * range_km, 2 * axis_km * out_km
+            numerator = squares_km2 - range_km * range_km
+            denominator = 2 * axis_distance_km * parallel_radius_km
             # A step away from the satellite lengthens the range by its size times sin(incidence).
-            above += 2.02 * range_km * normal_km * margin * min(sin_incidence, 1.0)
-            if above >= below or range_km <= 0:
+            numerator += _MARGIN_FACTOR * range_km * normal_km * margin * min(sin_incidence, 1.0)
+            if numerator >= denominator or range_km <= 0:
                 continue
             if count < out.shape[1]:
                 middle = math.atan2(y, x) / math.tau
-                half = 0.5 if above <= -below else math.acos(above / below) / math.tau
-                x, y, later_z = _position(path, row, (tick + 0.6) / stride)
-                falling = later_z / math.sqrt(x * x + y * y + later_z * later_z) < z / radius_km
-                out[WEST, count], out[EAST, count] = middle - half, middle + half
-                out[_TICK, count], out[_SIDE, count] = row * stride + tick, 1.0 if falling else 0.0
+                half_width = (
+                    0.5
+                    if numerator <= -denominator
+                    else math.acos(numerator / denominator) / math.tau
+                )
+                x, y, later_z = _interpolate_position(
+                    position_km, row, (tick + 0.6) / ticks_per_row
+                )
+                is_descending = (
+                    later_z / math.sqrt(x * x + y * y + later_z * later_z) < z / radius_km
+                )
+                out[WEST, count], out[EAST, count] = middle - half_width, middle + half_width
+                out[_TICK, count] = row * ticks_per_row + tick
+                out[_SIDE, count] = 1.0 if is_descending else 0.0
             count += 1
     return count
 
 
 @helper
-def _position(path: Floats, row: int, part: float) -> tuple[float, float, float]:
-    weights = cubic_weights(part)
+def _interpolate_position(
+    position_km: Floats, row: int, fraction: float
+) -> tuple[float, float, float]:
+    """Interpolate the position (km) at a fraction of the way from `row` to the next row."""
+    weights = compute_cubic_weights(fraction)
     return (
-        interpolated(path, row, _X, weights),
-        interpolated(path, row, _Y, weights),
-        interpolated(path, row, _Z, weights),
+        interpolate_column(position_km, row, _X, weights),
+        interpolate_column(position_km, row, _Y, weights),
+        interpolate_column(position_km, row, _Z, weights),
     )

@@ -1,9 +1,12 @@
-"""Where a scan line meets a parallel of the WGS 84 ellipsoid.
+"""The intersection of a scan line with a parallel of the WGS 84 ellipsoid.
 
-A point of the parallel is named by theta, its longitude from the ascending node in the orbit's
-own frame. The scan line passes over it once a revolution, at a cross-track angle whose sine is
-linear in sin(theta). Functions here take sin(theta) and the side of the orbit (0 ascending).
-The plane and the height depend a little on where the satellite then is, so they iterate.
+A point of the parallel is identified by theta, its inertial longitude from the ascending node. The
+scan line passes over it once a revolution, at a cross-track angle whose sine is linear in
+sin(theta). The functions here take sin(theta) and the pass direction (`side`, 0 for ascending).
+They iterate, because the orbital plane and the height depend slightly on where the satellite is.
+
+Throughout, `rows` is a track's table, `phase` is the argument of latitude in radians, and a
+sensor's `edge` is in the unit that its `measure` specifies.
 """
 
 import math
@@ -13,20 +16,30 @@ from isoroute.base.arrays import Floats
 from isoroute.base.compiled import helper
 from isoroute.model import earth
 from isoroute.model.sensor import ground_angle_rad
-from isoroute.propagation.track import ROWS_PER_REVOLUTION, change_over, state_at
+from isoroute.propagation.track import (
+    ROWS_PER_REVOLUTION,
+    bound_node_and_height_change,
+    interpolate_state,
+)
 
-#: The error left is a hundredth of the last step, or less.
-_SETTLED_RAD = 1e-4
-#: For a given point under a near-circular orbit it is a two-thousandth, or less.
-_SOON_SETTLED_RAD = 2e-3
-#: The most by which psi, below, can outpace the geodetic latitude.
+#: Iteration stops when the phase changes by less than this. The remaining error is at most a
+#: hundredth of the last step.
+_PHASE_TOLERANCE_RAD = 1e-4
+#: The looser tolerance for a fixed point under a near-circular orbit, where the remaining error is
+#: at most a two-thousandth of the last step.
+_NEAR_CIRCULAR_PHASE_TOLERANCE_RAD = 2e-3
+#: An upper bound on the derivative of psi (see `_fit_local_sphere`) by geodetic latitude.
 _PSI_PER_LATITUDE = 1.01
+#: A safety factor on the movement of an edge as the height changes within a margin.
+_HEIGHT_SAFETY_FACTOR = 1.5
+#: A cap on the iterations, which normally stop on the tolerance much sooner.
+_MAX_ITERATIONS = 12
 
 helper(ground_angle_rad)
 
 
-class Half(NamedTuple):
-    """Half a revolution of a track, and a parallel."""
+class ParallelCrossing(NamedTuple):
+    """The ascending or descending half of one revolution of a track, with a parallel to cross."""
 
     first_row: int
     rows_per_revolution: int
@@ -38,133 +51,178 @@ class Half(NamedTuple):
     margin_rad: float
 
 
-class Point(NamedTuple):
-    """Of a parallel, as a scan line passes over it."""
+class ScanPoint(NamedTuple):
+    """A point of a parallel, with the time and phase at which a scan line passes over it."""
 
-    #: Given as asin(sin(theta)).
+    #: The arcsine of sin(theta), in radians.
     theta: float
     #: The satellite's argument of latitude.
     phase: float
+    #: The Earth-fixed longitude, not wrapped.
     turns: float
     time_s: float
 
 
 @helper
-def edge_at(
-    rows: Floats, half: Half, measure: int, edge: float, inward: float, phase: float
+def solve_edge(
+    rows: Floats, crossing: ParallelCrossing, measure: int, edge: float, inward: float, phase: float
 ) -> tuple[float, float]:
-    """sin(theta) under a sensor's edge, clipped to the parallel, and the argument of latitude.
+    """Return sin(theta) and the phase at which a sensor's edge meets the parallel.
 
-    `inward` is 1 for a strip's left edge and -1 for its right. With a margin, the edge is the
-    innermost of those on the parallels at either end of the margin.
+    Starting from the guess `phase`, each iteration reads the inclination and the height, solves
+    sin(theta) = (sin(psi) cos(i) + sin(alpha)) / (cos(psi) sin(i)) for the edge's central angle
+    alpha (positive to the right), and updates the phase. The sine is clipped to -1..1.
+
+    `inward` is 1 for a strip's left edge and -1 for its right. With a margin, the result is the
+    innermost of the edges on the parallels at the two ends of the margin.
     """
-    sine = 0.0
-    for _ in range(12):
-        sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _view(rows, half, phase)
-        across = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
-        if half.margin_rad == 0:
-            sine = _clipped_ratio(sin_psi * cos_i + across, cos_psi * sin_i)
+    sin_theta = 0.0
+    for _ in range(_MAX_ITERATIONS):
+        sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _interpolate_scan_geometry(
+            rows, crossing, phase
+        )
+        sin_cross_track = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
+        if crossing.margin_rad == 0:
+            sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
         else:
-            # The scan line reaches the margin's end up to this much of a revolution (rad) later.
-            # By then the Earth has turned and the height has changed.
-            north = _PSI_PER_LATITUDE * half.margin_rad
-            later = north / math.sqrt(1 - across * across)
-            turned, climbed_km = change_over(
-                rows, half.first_row, half.rows_per_revolution, phase, later
+            # The scan line reaches the end of the margin up to `phase_delay` later. By then the
+            # Earth has turned and the height has changed.
+            psi_margin = _PSI_PER_LATITUDE * crossing.margin_rad
+            phase_delay = psi_margin / math.sqrt(1 - sin_cross_track * sin_cross_track)
+            node_change, height_change_km = bound_node_and_height_change(
+                rows, crossing.first_row, crossing.rows_per_revolution, phase, phase_delay
             )
-            higher = math.sin(ground_angle_rad(measure, edge, radius_km, height_km + climbed_km))
-            slack = turned * cos_psi * sin_i + 1.5 * abs(higher - across) + later * later
-            above, below = sin_psi * cos_i + across + inward * slack, cos_psi * sin_i
-            rise, fall = north * cos_psi * cos_i, min(north * sin_psi * sin_i, below)
-            fall = max(fall, -below)
-            sine = inward * max(
-                inward * _clipped_ratio(above + rise, below - fall),
-                inward * _clipped_ratio(above - rise, below + fall),
+            sin_raised_cross_track = math.sin(
+                ground_angle_rad(measure, edge, radius_km, height_km + height_change_km)
             )
-        before, phase = phase, _phase(half.side, sine, sin_i, cos_i, sin_psi, cos_psi)
-        if abs(phase - before) < _SETTLED_RAD:
+            height_slack = _HEIGHT_SAFETY_FACTOR * abs(sin_raised_cross_track - sin_cross_track)
+            slack = node_change * cos_psi * sin_i + height_slack + phase_delay * phase_delay
+            numerator = sin_psi * cos_i + sin_cross_track + inward * slack
+            denominator = cos_psi * sin_i
+            numerator_change = psi_margin * cos_psi * cos_i
+            denominator_change = max(min(psi_margin * sin_psi * sin_i, denominator), -denominator)
+            at_north = _divide_and_clip(
+                numerator + numerator_change, denominator - denominator_change
+            )
+            at_south = _divide_and_clip(
+                numerator - numerator_change, denominator + denominator_change
+            )
+            sin_theta = inward * max(inward * at_north, inward * at_south)
+        previous_phase = phase
+        phase = _compute_phase(crossing.side, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
+        if abs(phase - previous_phase) < _PHASE_TOLERANCE_RAD:
             break
-    return sine, phase
+    return sin_theta, phase
 
 
 @helper
-def edge_from(
-    half: Half, measure: int, edge: float, sin_i: float, cos_i: float, height_km: float
+def evaluate_edge(
+    crossing: ParallelCrossing,
+    measure: int,
+    edge: float,
+    sin_i: float,
+    cos_i: float,
+    height_km: float,
 ) -> tuple[float, float]:
-    """One step of the same without a margin, from an inclination and a height."""
-    sin_psi, cos_psi, radius_km = _sphere(half, height_km)
-    across = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
-    sine = _clipped_ratio(sin_psi * cos_i + across, cos_psi * sin_i)
-    return sine, _phase(half.side, sine, sin_i, cos_i, sin_psi, cos_psi)
+    """Return sin(theta) and the phase of an edge for a fixed inclination and height (no margin)."""
+    sin_psi, cos_psi, radius_km = _fit_local_sphere(crossing, height_km)
+    sin_cross_track = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
+    sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
+    return sin_theta, _compute_phase(crossing.side, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
 
 
 @helper
-def _clipped_ratio(above: float, below: float) -> float:
-    return 1.0 if above >= below else -1.0 if above <= -below else above / below
+def _divide_and_clip(numerator: float, denominator: float) -> float:
+    """Divide by a non-negative denominator, and clip the quotient to -1..1."""
+    if numerator >= denominator:
+        return 1.0
+    if numerator <= -denominator:
+        return -1.0
+    return numerator / denominator
 
 
 @helper
-def phase_at(rows: Floats, half: Half, sine: float, phase: float) -> float:
-    """The argument of latitude at which the scan line passes over a point."""
-    is_round = half.rows_per_revolution == ROWS_PER_REVOLUTION
-    for _ in range(12):
-        sin_i, cos_i, sin_psi, cos_psi, _, _ = _view(rows, half, phase)
-        before, phase = phase, _phase(half.side, sine, sin_i, cos_i, sin_psi, cos_psi)
-        if abs(phase - before) < (_SOON_SETTLED_RAD if is_round else _SETTLED_RAD):
+def solve_phase(rows: Floats, crossing: ParallelCrossing, sin_theta: float, phase: float) -> float:
+    """Return the phase at which the scan line passes over a point, iterating from a guess."""
+    is_near_circular = crossing.rows_per_revolution == ROWS_PER_REVOLUTION
+    tolerance_rad = _NEAR_CIRCULAR_PHASE_TOLERANCE_RAD if is_near_circular else _PHASE_TOLERANCE_RAD
+    for _ in range(_MAX_ITERATIONS):
+        sin_i, cos_i, sin_psi, cos_psi, _, _ = _interpolate_scan_geometry(rows, crossing, phase)
+        previous_phase = phase
+        phase = _compute_phase(crossing.side, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
+        if abs(phase - previous_phase) < tolerance_rad:
             break
     return phase
 
 
 @helper
-def right_of_edge(
-    rows: Floats, half: Half, measure: int, edge: float, sine: float, phase: float
+def is_right_of_edge(
+    rows: Floats,
+    crossing: ParallelCrossing,
+    measure: int,
+    edge: float,
+    sin_theta: float,
+    phase: float,
 ) -> bool:
-    """Whether a point lies to the right of a sensor's edge as the scan line passes."""
-    sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _view(rows, half, phase)
-    across = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
-    return cos_psi * sin_i * sine - sin_psi * cos_i > across
+    """Return whether a point lies right of a sensor's edge as the scan line passes over it."""
+    sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _interpolate_scan_geometry(
+        rows, crossing, phase
+    )
+    sin_cross_track = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
+    return cos_psi * sin_i * sin_theta - sin_psi * cos_i > sin_cross_track
 
 
 @helper
-def point_at(rows: Floats, half: Half, theta: float, phase: float) -> Point:
-    time_s, node, _, _, _ = state_at(rows, half.first_row, half.rows_per_revolution, phase)
-    return Point(theta, phase, longitude_of(half, node, theta), time_s)
+def locate_scan_point(
+    rows: Floats, crossing: ParallelCrossing, theta: float, phase: float
+) -> ScanPoint:
+    """Return the point at `theta` with its Earth-fixed longitude and time, given its phase."""
+    time_s, node, _, _, _ = interpolate_state(
+        rows, crossing.first_row, crossing.rows_per_revolution, phase
+    )
+    return ScanPoint(theta, phase, compute_longitude_turns(crossing, node, theta), time_s)
 
 
 @helper
-def longitude_of(half: Half, node: float, theta: float) -> float:
-    return (node + (math.pi - theta if half.side else theta)) * (1 / math.tau)
+def compute_longitude_turns(crossing: ParallelCrossing, node_rad: float, theta: float) -> float:
+    """Return the Earth-fixed longitude of the point at `theta`, given that of the node."""
+    return (node_rad + (math.pi - theta if crossing.side else theta)) * (1 / math.tau)
 
 
 @helper
-def _view(
-    rows: Floats, half: Half, phase: float
+def _interpolate_scan_geometry(
+    rows: Floats, crossing: ParallelCrossing, phase: float
 ) -> tuple[float, float, float, float, float, float]:
-    """The orbit's tilt, the `_sphere` and the height."""
-    _, _, sin_i, cos_i, height_km = state_at(rows, half.first_row, half.rows_per_revolution, phase)
-    sin_psi, cos_psi, radius_km = _sphere(half, height_km)
+    """Return sin i, cos i, sin psi, cos psi, local radius (km) and height (km) at a phase."""
+    _, _, sin_i, cos_i, height_km = interpolate_state(
+        rows, crossing.first_row, crossing.rows_per_revolution, phase
+    )
+    sin_psi, cos_psi, radius_km = _fit_local_sphere(crossing, height_km)
     return sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km
 
 
 @helper
-def _sphere(half: Half, height_km: float) -> tuple[float, float, float]:
-    """sin(psi), cos(psi) and the radius of a sphere that stands in for the ellipsoid here.
+def _fit_local_sphere(crossing: ParallelCrossing, height_km: float) -> tuple[float, float, float]:
+    """Return sin(psi), cos(psi) and the radius (km) of a sphere that replaces the ellipsoid here.
 
     psi is the declination of the point at the satellite's height above the parallel. The radius
-    makes a kilometre along the parallel the same angle on the sphere as on the ground.
+    makes a kilometre along the parallel subtend the same angle on the sphere as on the ground.
     """
-    normal_km = half.prime_vertical_km
-    up = (normal_km * (1 - earth.ECCENTRICITY_SQUARED) + height_km) * half.sin_latitude
-    out = (normal_km + height_km) * half.cos_latitude
-    distance_km = math.sqrt(up * up + out * out)
+    normal_km = crossing.prime_vertical_km
+    z_km = (normal_km * (1 - earth.ECCENTRICITY_SQUARED) + height_km) * crossing.sin_latitude
+    axis_distance_km = (normal_km + height_km) * crossing.cos_latitude
+    distance_km = math.sqrt(z_km * z_km + axis_distance_km * axis_distance_km)
     radius_km = normal_km * distance_km / (normal_km + height_km)
-    return up / distance_km, out / distance_km, radius_km
+    return z_km / distance_km, axis_distance_km / distance_km, radius_km
 
 
 @helper
-def _phase(
-    side: int, sine: float, sin_i: float, cos_i: float, sin_psi: float, cos_psi: float
+def _compute_phase(
+    side: int, sin_theta: float, sin_i: float, cos_i: float, sin_psi: float, cos_psi: float
 ) -> float:
-    ahead, along = cos_psi * sine * cos_i + sin_psi * sin_i, cos_psi * math.sqrt(1 - sine * sine)
-    phase = math.atan(ahead / (along + 1e-300))
+    """Return the argument of latitude at which the scan line meets a point, for a fixed plane."""
+    in_plane = cos_psi * sin_theta * cos_i + sin_psi * sin_i
+    towards_node = cos_psi * math.sqrt(1 - sin_theta * sin_theta)
+    # The tiny term prevents division by zero where the track turns.
+    phase = math.atan(in_plane / (towards_node + 1e-300))
     return math.pi - phase if side else phase

@@ -1,4 +1,4 @@
-"""All the traces of a fleet over a span of time, one parallel at a time."""
+"""The source of all the traces of a fleet over a span of time, one parallel at a time."""
 
 import math
 from collections import defaultdict
@@ -23,7 +23,7 @@ from isoroute.access.layouts import (
 )
 from isoroute.access.parallels.clipping import clip_slices
 from isoroute.access.parallels.footprints import Footprint, tick_for_s
-from isoroute.access.parallels.strips import Flight, StripTracks, widest_slice_rad
+from isoroute.access.parallels.strips import SatelliteTrack, StripTracks, compute_max_slice_rad
 from isoroute.access.parallels.whole import whole_traces
 from isoroute.base.arrays import Floats
 from isoroute.base.work import progress
@@ -33,33 +33,49 @@ from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides
 from isoroute.model.spacecraft import Observer, Spacecraft
 from isoroute.model.span import Span
-from isoroute.propagation.track import ROWS_PER_REVOLUTION, held_track, propagated_track
+from isoroute.propagation.track import ROWS_PER_REVOLUTION, build_mean_track, propagate_track
 
-#: From a cut to the slices of some satellites, as the rows WEST to LEAN. A part holds no
-#: reference to its source, so that a source's large arrays are freed as soon as it is dropped.
-Part = Callable[[Cut], Floats]
+#: A function that returns the slices of a group of satellites, as the rows WEST to LEAN. It holds
+#: no reference to its `TraceSource`, so the source's large arrays are freed as soon as it is
+#: dropped.
+SliceGenerator = Callable[[Cut], Floats]
 
-#: Long windows are made in batches of about these sizes, so that no copy of the whole is needed.
-_PART_REVOLUTIONS, _BATCH_SLICES = 200_000, 300_000
+#: The satellites of one group make about this many revolutions in all, at most. Splitting a long
+#: window into groups avoids a copy of all its slices at once.
+_MAX_GROUP_REVOLUTIONS = 200_000
+#: A batch is closed once it has more slices than this, for the same reason.
+_BATCH_SLICES = 300_000
+#: The estimated cost of merging one more footprint into a parallel's slices, in microseconds.
+_FOOTPRINT_MERGE_US = 600
+#: The estimated cost of merging one more group of strips, in microseconds.
+_STRIP_MERGE_US = 120
 
 
-class _Looks(NamedTuple):
-    """What the looks of one part have in common."""
+class _LookSettings(NamedTuple):
+    """The duration and the constraints that all the looks of one group of satellites share."""
 
-    last_s: float
+    #: The length of each look: one tick for a footprint, and 0 for a strip.
+    duration_s: float
     constraints: tuple[Constraint, ...]
 
 
-#: Observers share a part if they have the same sensor, passes and constraints, and either the same
-#: orbit or, with None, any that are propagated.
-_Kind = tuple[Orbit | None, Sensor, Passes, tuple[Constraint, ...]]
+#: Observers form a group if they have the same orbit, sensor, passes and constraints. The orbit is
+#: None for all those that are propagated.
+_GroupKey = tuple[Orbit | None, Sensor, Passes, tuple[Constraint, ...]]
 
 
-def _shell_of(orbit: Orbit) -> tuple[float, float]:
+def _get_shell_sort_key(orbit: Orbit) -> tuple[float, float]:
+    """Return the rounded inclination and the semi-major axis, which sort orbits by shell."""
     return round(1000 * orbit.inclination_deg), orbit.semi_major_axis_km
 
 
 class TraceSource:
+    """A fleet's tracks over a span, from which the traces on any parallel can be computed.
+
+    The satellites are propagated once, on construction. `slice_s` is the longest time that one
+    slice may take.
+    """
+
     def __init__(
         self,
         observers: Sequence[Observer],
@@ -71,33 +87,36 @@ class TraceSource:
         self._geometry, self._slice_s = geometry, slice_s
         #: When and why propagation fails, by the index of the observer.
         self._faults: dict[int, str] = {}
-        self._done = count(1)
-        dates_s = np.reshape([(row.since_s, row.until_s) for row in observers], (-1, 2))
+        self._progress_counter = count(1)
+        dates_s = np.reshape(
+            [(observer.since_s, observer.until_s) for observer in observers], (-1, 2)
+        )
         self._service_s = dates_s.clip(span.start_s, span.end_s)
         # A steady state has no dates at which to evaluate a constraint.
         self._constraints = [
-            () if span.periodic else row.instrument.constraints for row in observers
+            () if span.periodic else observer.instrument.constraints for observer in observers
         ]
 
-        alike: dict[_Kind, list[int]] = defaultdict(list)
+        groups: dict[_GroupKey, list[int]] = defaultdict(list)
         with_footprints = []
-        for owner, observer in enumerate(observers):
+        for observer_index, observer in enumerate(observers):
             if not span.periodic and not observer.serves_in(span.start_s, span.end_s):
                 continue
             if isinstance(observer.sensor, RoundSensor):
-                with_footprints.append(owner)
+                with_footprints.append(observer_index)
             else:
                 orbit = observer.orbit if observer.ephemeris.has_identical_revolutions else None
-                alike[orbit, observer.sensor, observer.passes, self._constraints[owner]].append(
-                    owner
-                )
-        self._parts = [
+                key = orbit, observer.sensor, observer.passes, self._constraints[observer_index]
+                groups[key].append(observer_index)
+        self._generators = [
             (
-                self._held(some) if orbit else self._propagated(some),
-                _Looks(0.0, self._constraints[some[0]]),
+                self._build_mean_orbit_generator(group)
+                if orbit
+                else self._build_propagated_generator(group),
+                _LookSettings(0.0, self._constraints[group[0]]),
             )
-            for (orbit, *_), owners in alike.items()
-            for some in self._in_parts(owners)
+            for (orbit, *_), observer_indices in groups.items()
+            for group in self._split_group(observer_indices)
         ]
         if with_footprints:
             self._add_footprints(with_footprints)
@@ -105,160 +124,217 @@ class TraceSource:
     @property
     def faults(self) -> list[tuple[Spacecraft, str]]:
         """The spacecraft on which propagation fails, each with the time and the cause."""
-        return [(self._observers[owner].spacecraft, text) for owner, text in self._faults.items()]
+        return [
+            (self._observers[observer_index].spacecraft, text)
+            for observer_index, text in self._faults.items()
+        ]
 
     @property
     def mixing_us(self) -> float:
-        """About what a parallel takes for there being several kinds of satellite."""
-        return sum(600 if looks.last_s else 120 for _, looks in self._parts[1:])
+        """The estimated extra time per parallel, in microseconds, for merging several groups."""
+        return sum(
+            _FOOTPRINT_MERGE_US if settings.duration_s else _STRIP_MERGE_US
+            for _, settings in self._generators[1:]
+        )
 
     def slices(self, cut: Cut) -> Slices:
-        return self._joined([(part(cut), looks) for part, looks in self._parts], cut)
+        """Compute the slices of the whole fleet on one parallel, clipped to the constraints."""
+        return self._merge_groups(
+            [(generate_slices(cut), settings) for generate_slices, settings in self._generators],
+            cut,
+        )
 
     def batches(self, cut: Cut) -> list[Slices]:
-        """The same slices, in at least one batch."""
-        batches, found, size = [], list[tuple[Floats, _Looks]](), 0
-        for part, looks in self._parts:
-            if size > _BATCH_SLICES:
-                batches.append(self._joined(found, cut))
-                found, size = [], 0
-            found.append((rows := part(cut), looks))
-            size += rows.shape[1]
-        return [*batches, self._joined(found, cut)]
+        """Compute the fleet's slices on one parallel, as one or more batches of limited size."""
+        batches, pending, pending_count = [], list[tuple[Floats, _LookSettings]](), 0
+        for generate_slices, settings in self._generators:
+            if pending_count > _BATCH_SLICES:
+                batches.append(self._merge_groups(pending, cut))
+                pending, pending_count = [], 0
+            rows = generate_slices(cut)
+            pending.append((rows, settings))
+            pending_count += rows.shape[1]
+        return [*batches, self._merge_groups(pending, cut)]
 
     def bent_share(self, slices: Slices, cut: Cut) -> float:
-        """The share of the ground of these slices that is less finely cut than `cut` asks."""
-        widest_turns = widest_slice_rad(cut, self._longest_period_s) / math.tau
+        """Return the fraction of the slices, by width, that are coarser than `cut` allows."""
+        max_width_turns = compute_max_slice_rad(cut, self._longest_period_s) / math.tau
         width = slices.east_turns - slices.west_turns
-        if width.max(initial=0.0) <= widest_turns:
+        if width.max(initial=0.0) <= max_width_turns:
             return 0.0
-        return float(np.sum(width * (width > widest_turns)) / width.sum())
+        return float(np.sum(width * (width > max_width_turns)) / width.sum())
 
     @cached_property
     def _longest_period_s(self) -> float:
         return max(observer.orbit.nodal_period_s for observer in self._observers)
 
-    def _joined(self, found: list[tuple[Floats, _Looks]], cut: Cut) -> Slices:
-        if len(found) == 1 and found[0][1] == _Looks(0.0, ()):
-            rows = found[0][0]
-            return Slices(
-                rows[WEST], rows[EAST], rows[START], rows[FAMILY], rows[LEAN], rows[START]
-            )
+    def _merge_groups(self, group_slices: list[tuple[Floats, _LookSettings]], cut: Cut) -> Slices:
+        """Concatenate the slices of several groups, add their end times and apply constraints."""
+        if len(group_slices) == 1:
+            rows, settings = group_slices[0]
+            if settings == _LookSettings(0.0, ()):
+                # Unconstrained strips need no copy, because each look ends when it starts.
+                return Slices(
+                    rows[WEST], rows[EAST], rows[START], rows[FAMILY], rows[LEAN], rows[START]
+                )
+        constraint_sets = dict.fromkeys(settings.constraints for _, settings in group_slices)
+        if not constraint_sets:
+            return Slices(*np.empty((len(Slices._fields), 0)))
         pieces = []
-        for constraints in dict.fromkeys(looks.constraints for _, looks in found) or [()]:
-            own = [
-                (rows, looks.last_s) for rows, looks in found if looks.constraints == constraints
+        for constraints in constraint_sets:
+            members = [
+                (rows, settings.duration_s)
+                for rows, settings in group_slices
+                if settings.constraints == constraints
             ]
-            slices = np.empty((len(Slices._fields), sum(rows.shape[1] for rows, _ in own)))
+            slices = np.empty((len(Slices._fields), sum(rows.shape[1] for rows, _ in members)))
             first = 0
-            for rows, last_s in own:
-                columns = slice(first, first := first + rows.shape[1])
-                slices[:KERNEL_ROWS, columns], slices[END, columns] = rows, rows[START] + last_s
+            for rows, duration_s in members:
+                columns = slice(first, first + rows.shape[1])
+                slices[:KERNEL_ROWS, columns] = rows
+                slices[END, columns] = rows[START] + duration_s
+                first = columns.stop
             for constraint in constraints:
                 slices = clip_slices(slices, constraint, cut, self.span)
             pieces.append(slices)
         return Slices(*(pieces[0] if len(pieces) == 1 else np.hstack(pieces)))
 
-    def _in_parts(self, owners: list[int]) -> Iterator[list[int]]:
-        revolutions = self.span.length_s / self._observers[owners[0]].orbit.nodal_period_s
-        size = max(1, int(_PART_REVOLUTIONS / (revolutions + 3)))
-        return (owners[first : first + size] for first in range(0, len(owners), size))
+    def _split_group(self, observer_indices: list[int]) -> Iterator[list[int]]:
+        """Split observers into groups that stay within `_MAX_GROUP_REVOLUTIONS` over the span."""
+        revolutions = self.span.length_s / self._observers[observer_indices[0]].orbit.nodal_period_s
+        group_size = max(1, int(_MAX_GROUP_REVOLUTIONS / (revolutions + 3)))
+        return (
+            observer_indices[first : first + group_size]
+            for first in range(0, len(observer_indices), group_size)
+        )
 
-    def _held(self, owners: list[int]) -> Part:
-        """One revolution's traces, laid down at every node."""
-        span, first = self.span, self._observers[owners[0]]
-        orbit, period_s = first.orbit, first.orbit.nodal_period_s
+    def _build_mean_orbit_generator(self, observer_indices: list[int]) -> SliceGenerator:
+        """Build a slice generator that repeats one revolution's traces at every ascending node."""
+        span, first_observer = self.span, self._observers[observer_indices[0]]
+        orbit, period_s = first_observer.orbit, first_observer.orbit.nodal_period_s
         if span.periodic:
             revs = np.arange(round(span.length_s / period_s))
         else:
             revs = np.arange(-1, math.ceil(span.length_s / period_s) + 1)
-        firsts = [self._observers[owner].ephemeris.first_node(span.start_s) for owner in owners]
-        first_turns, first_revs = np.array(firsts).T[:, :, None]
+        first_nodes = [
+            self._observers[observer_index].ephemeris.first_node(span.start_s)
+            for observer_index in observer_indices
+        ]
+        first_turns, first_revs = np.array(first_nodes).T[:, :, None]
         node_turns = ((first_turns - revs * orbit.turns_per_revolution) % 1).ravel()
         node_s = (span.start_s + (first_revs + revs) * period_s).ravel()
-        # The one revolution is that of satellite 0, so its families move up by each one's index.
-        families = np.repeat(owners, len(revs))
+        # The single revolution has the families of satellite 0, so each satellite adds its index.
+        families = np.repeat(observer_indices, len(revs))
         offsets = np.array([node_turns, node_turns, node_s, families, np.zeros(len(node_s))])
-        since_s, until_s = np.repeat(self._service_s[owners], len(revs), 0).T
-        revolution = self._one_revolution(first)
+        since_s, until_s = np.repeat(self._service_s[observer_indices], len(revs), 0).T
+        slice_one_revolution = self._build_revolution_generator(first_observer)
 
-        def part(cut: Cut) -> Floats:
-            traces: Floats = revolution(cut)[:, :, None] + offsets[:, None, :]
+        def generate_slices(cut: Cut) -> Floats:
+            traces: Floats = slice_one_revolution(cut)[:, :, None] + offsets[:, None, :]
             if span.periodic:
                 return traces.reshape(KERNEL_ROWS, -1)
-            # Within the margin a look comes up to about this much sooner or later.
-            spare_s = 2 * cut.margin_deg / 360 * period_s
-            flying = (traces[START] >= since_s + spare_s) & (traces[START] < until_s - spare_s)
-            return traces.reshape(KERNEL_ROWS, -1).compress(flying.ravel(), axis=1)
+            # Within the margin, a look comes up to about this much earlier or later.
+            time_margin_s = 2 * cut.margin_deg / 360 * period_s
+            has_begun = traces[START] >= since_s + time_margin_s
+            is_operational = has_begun & (traces[START] < until_s - time_margin_s)
+            return traces.reshape(KERNEL_ROWS, -1).compress(is_operational.ravel(), axis=1)
 
-        return part
+        return generate_slices
 
-    def _one_revolution(self, observer: Observer) -> Part:
+    def _build_revolution_generator(self, observer: Observer) -> SliceGenerator:
+        """Build a slice generator for one revolution, whose node is at time 0 and longitude 0."""
         orbit, sensor, passes = observer.orbit, observer.sensor, observer.passes
-        size = len(self._observers)
+        fleet_size = len(self._observers)
         if self._geometry != "paper":
-            tracks = StripTracks([Flight(held_track(orbit), 0)], size, sensor, passes)
-            return partial(tracks.slices, slice_s=self._slice_s)
+            tracks = StripTracks(
+                [SatelliteTrack(build_mean_track(orbit), 0)], fleet_size, sensor, passes
+            )
+            return partial(tracks.compute_slices, slice_s=self._slice_s)
 
-        def first_order(cut: Cut) -> Floats:
-            both = whole_traces(orbit, sensor, np.array([cut.latitude_deg]), "paper")[0]
+        def generate_first_order_slices(cut: Cut) -> Floats:
+            traces = whole_traces(orbit, sensor, np.array([cut.latitude_deg]), "paper")[0]
             columns = [
                 (
                     trace.east_turns - trace.length_turns / 2,
                     trace.east_turns + trace.length_turns / 2,
                     trace.delay_revs * orbit.nodal_period_s,
-                    family_of(side, 0, size),
+                    family_of(side, 0, fleet_size),
                     0.0,
                 )
-                for side, trace in enumerate(both)
+                for side, trace in enumerate(traces)
                 if side in sides(passes) and trace.length_turns
             ]
             return np.array(columns).reshape(-1, KERNEL_ROWS).T
 
-        return first_order
+        return generate_first_order_slices
 
-    def _propagated(self, owners: list[int]) -> Part:
-        first, report = self._observers[owners[0]], progress.get()
-        # Satellites of one shell follow each other, and so share their tangent planes.
-        owners = sorted(owners, key=lambda owner: _shell_of(self._observers[owner].orbit))
+    def _build_propagated_generator(self, observer_indices: list[int]) -> SliceGenerator:
+        """Propagate observers that share a strip sensor, and return their slice generator."""
+        first_observer, report_progress = self._observers[observer_indices[0]], progress.get()
+        # Satellites of one shell are made adjacent, so that they share their tangent planes.
+        observer_indices = sorted(
+            observer_indices,
+            key=lambda observer_index: _get_shell_sort_key(self._observers[observer_index].orbit),
+        )
 
-        def flights() -> Iterator[Flight]:
-            for owner in owners:
-                observer, (since_s, until_s) = self._observers[owner], self._service_s[owner]
-                track, fault = propagated_track(observer.ephemeris, since_s, until_s)
-                self._record_fault(owner, fault)
-                report("Propagating", next(self._done), len(self._observers))
-                yield Flight(track, owner, since_s, until_s)
+        def propagate_tracks() -> Iterator[SatelliteTrack]:
+            for observer_index in observer_indices:
+                observer = self._observers[observer_index]
+                since_s, until_s = self._service_s[observer_index]
+                track, fault = propagate_track(observer.ephemeris, since_s, until_s)
+                self._record_fault(observer_index, fault)
+                report_progress("Propagating", next(self._progress_counter), len(self._observers))
+                yield SatelliteTrack(track, observer_index, since_s, until_s)
 
-        revolutions = 1.1 * self.span.length_s / first.orbit.nodal_period_s + 3
-        rows = int(len(owners) * revolutions * ROWS_PER_REVOLUTION)
-        table = StripTracks(flights(), len(self._observers), first.sensor, first.passes, rows)
-        return partial(table.slices, slice_s=self._slice_s)
+        # A generous estimate of the table's size avoids copying it as it grows.
+        revolutions = 1.1 * self.span.length_s / first_observer.orbit.nodal_period_s + 3
+        expected_rows = int(len(observer_indices) * revolutions * ROWS_PER_REVOLUTION)
+        table = StripTracks(
+            propagate_tracks(),
+            len(self._observers),
+            first_observer.sensor,
+            first_observer.passes,
+            expected_rows,
+        )
+        return partial(table.compute_slices, slice_s=self._slice_s)
 
-    def _add_footprints(self, owners: list[int]) -> None:
-        span, report = self.span, progress.get()
-        wanted_s = [min(tick_for_s(self._observers[owner]), self._slice_s) for owner in owners]
-        multiples = 2 ** np.log2(np.divide(wanted_s, min(wanted_s))).astype(np.int64)
-        finest = math.ceil(span.length_s / min(wanted_s) / multiples.max()) * int(multiples.max())
-        for done, owner in enumerate(owners, start=1):
-            ticks = finest // int(multiples[done - 1])
-            tick_s = span.length_s / ticks
-            observer = self._observers[owner]
+    def _add_footprints(self, observer_indices: list[int]) -> None:
+        """Propagate observers with round footprints, and add a slice generator for each.
+
+        Each tick is a power-of-two multiple of the shortest, and divides the span exactly.
+        """
+        span, report_progress = self.span, progress.get()
+        max_ticks_s = [
+            min(tick_for_s(self._observers[observer_index]), self._slice_s)
+            for observer_index in observer_indices
+        ]
+        multiples = 2 ** np.log2(np.divide(max_ticks_s, min(max_ticks_s))).astype(np.int64)
+        finest_tick_count = math.ceil(span.length_s / min(max_ticks_s) / multiples.max()) * int(
+            multiples.max()
+        )
+        for observer_index, multiple in zip(observer_indices, multiples, strict=True):
+            tick_count = finest_tick_count // int(multiple)
+            tick_s = span.length_s / tick_count
+            observer = self._observers[observer_index]
             footprint = Footprint(
-                observer, owner, len(self._observers), span.start_s, tick_s, ticks
+                observer, observer_index, len(self._observers), span.start_s, tick_s, tick_count
             )
-            self._record_fault(owner, footprint.fault)
+            self._record_fault(observer_index, footprint.fault)
 
-            def part(
-                cut: Cut, footprint: Footprint = footprint, own: Observer = observer
+            def generate_slices(
+                cut: Cut, footprint: Footprint = footprint, observer: Observer = observer
             ) -> Floats:
-                traces = footprint.slices(cut)
-                return traces[:, (traces[START] >= own.since_s) & (traces[START] < own.until_s)]
+                traces = footprint.compute_slices(cut)
+                return traces[
+                    :, (traces[START] >= observer.since_s) & (traces[START] < observer.until_s)
+                ]
 
-            looks = _Looks(tick_s, self._constraints[owner])
-            self._parts.append((footprint.slices if span.periodic else part, looks))
-            report("Propagating", next(self._done), len(self._observers))
+            settings = _LookSettings(tick_s, self._constraints[observer_index])
+            self._generators.append(
+                (footprint.compute_slices if span.periodic else generate_slices, settings)
+            )
+            report_progress("Propagating", next(self._progress_counter), len(self._observers))
 
-    def _record_fault(self, owner: int, fault: str) -> None:
+    def _record_fault(self, observer_index: int, fault: str) -> None:
         if fault:
-            self._faults[owner] = fault
+            self._faults[observer_index] = fault

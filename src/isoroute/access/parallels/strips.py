@@ -1,4 +1,4 @@
-"""The traces that strips leave on one parallel, cut into slices along which time runs evenly."""
+"""The traces that strips leave on one parallel, cut into slices along which time is linear."""
 
 import math
 from collections.abc import Iterable
@@ -7,26 +7,55 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.access.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
-from isoroute.access.parallels.scan_line import Half, Point, phase_at, point_at, right_of_edge
-from isoroute.access.parallels.tangents import TANGENT, exactly, on_plane
+from isoroute.access.parallels.scan_line import (
+    ParallelCrossing,
+    ScanPoint,
+    is_right_of_edge,
+    locate_scan_point,
+    solve_phase,
+)
+from isoroute.access.parallels.tangents import (
+    TANGENT_PLANE,
+    approximate_edge_point,
+    solve_edge_point,
+)
 from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel, prefetch, seldom
 from isoroute.model import earth
 from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
 from isoroute.propagation.track import (
-    COLUMNS,
     HEIGHT_KM,
-    MARGIN,
+    PADDING_ROWS,
     ROWS_PER_REVOLUTION,
     SIN_I,
     TIME_S,
+    TRACK_COLUMNS,
     Track,
 )
 
-_WIDEST_SLICE_RAD = math.radians(20)
+#: The maximum extent of a slice in theta, even if no timing accuracy is requested.
+_MAX_SLICE_RAD = math.radians(20)
+#: The second derivative of the argument of latitude by theta stays below about this factor times
+#: the cosine of the latitude.
+_CURVATURE_FACTOR = 0.7
+#: On an eccentric orbit, half a parallel is searched for edges in this many steps. More steps cost
+#: time, but find an edge that enters and leaves within a shorter distance.
 _SEARCH_STEPS = 48
-_SPARE_SLICES = 700_000
-#: Where a flight lies in the table of all tracks. It sees no latitude beyond `reach_rad`.
+#: The bisections of one such step, which locate an edge to about 0.1 m.
+_BISECTIONS = 22
+#: The cap on the output capacity that is reserved for fine slicing. More slices take a second run.
+_MAX_RESERVED_SLICES = 700_000
+#: A track's reach in latitude is enlarged by this factor. The reach only serves to skip tracks, so
+#: it must err on the large side.
+_REACH_SAFETY_FACTOR = 1.01
+#: The reach is then enlarged by this angle, which exceeds geodetic minus geocentric latitude.
+_REACH_ALLOWANCE_RAD = math.radians(0.5)
+#: The columns of an array of strips, and the last axis of the array of tangent planes.
+_LEFT, _RIGHT = range(2)
+#: The index of the descending pass direction.
+_DESCENDING = 1
+#: The place of one satellite's track in the table of all tracks. The satellite sees no latitude
+#: beyond `reach_rad`.
 _TRACK = record_type(
     first_row=int,
     revolutions=int,
@@ -38,27 +67,30 @@ _TRACK = record_type(
 )
 
 
-class _Rule(NamedTuple):
-    """How the traces of one family become slices."""
+class _SlicingRule(NamedTuple):
+    """The family, operational interval and slice density with which one track's traces are cut."""
 
     family: float
     since_s: float
     until_s: float
-    #: The fewest slices for each second that a trace lasts, and for each radian of theta.
-    per_second: float
-    per_radian: float
+    #: The minimum number of slices for each second that a trace lasts.
+    slices_per_second: float
+    #: The minimum number of slices for each radian of theta.
+    slices_per_radian: float
 
 
-def widest_slice_rad(cut: Cut, period_s: float) -> float:
+def compute_max_slice_rad(cut: Cut, period_s: float) -> float:
+    """Return the largest extent in theta for which a slice's time is linear to `cut.bend_s`."""
     # A chord across d(theta) misses a curve by its second derivative times d(theta)**2 / 8.
-    # That of the argument of latitude by theta stays under about 0.7 cos(latitude).
-    curve_s = 0.7 * math.cos(math.radians(cut.latitude_deg)) * period_s / math.tau
-    return min(_WIDEST_SLICE_RAD, math.sqrt(8 * cut.bend_s / curve_s))
+    curvature_s = _CURVATURE_FACTOR * math.cos(math.radians(cut.latitude_deg)) * period_s / math.tau
+    return min(_MAX_SLICE_RAD, math.sqrt(8 * cut.bend_s / curvature_s))
 
 
-class Flight(NamedTuple):
+class SatelliteTrack(NamedTuple):
+    """One satellite's track, with its index in the fleet and its operational interval."""
+
     track: Track
-    #: The index in the whole fleet.
+    #: The satellite's index in the whole fleet.
     satellite: int
     #: Slices outside these times are left out.
     since_s: float = -math.inf
@@ -66,64 +98,83 @@ class Flight(NamedTuple):
 
 
 class StripTracks:
-    """The tracks of satellites that carry one sensor, end to end in one table."""
+    """The tracks of satellites that carry the same strip sensor, concatenated in one table."""
 
     def __init__(
         self,
-        flights: Iterable[Flight],
+        satellite_tracks: Iterable[SatelliteTrack],
         fleet_size: int,
         sensor: Sensor,
         passes: Passes,
-        likely_rows: int = 0,
+        expected_rows: int = 0,
     ) -> None:
-        """Each track is copied as it comes. The table grows if `likely_rows` is too few."""
-        rows, size, tracks = np.empty((likely_rows, COLUMNS)), 0, []
-        for track, *others in flights:
+        """Copy each track into the table, which grows if `expected_rows` is too small."""
+        rows, row_count, tracks = np.empty((expected_rows, TRACK_COLUMNS)), 0, []
+        for track, satellite, since_s, until_s in satellite_tracks:
             if track.revolutions:
-                tracks.append(
-                    (size + MARGIN, track.revolutions, track.rows_per_revolution, *others, 0)
-                )
-                if (stop := size + len(track.rows)) > len(rows):
-                    rows = np.resize(rows, (max(stop, 3 * size // 2), COLUMNS))
-                rows[size:stop], size = track.rows, stop
-        self._rows, self._tracks = rows[:size], np.array(tracks, _TRACK)
-        _find_reach(rows, self._tracks, sensor.measure, sensor.farthest)
-        first, per_revolution = self._tracks["first_row"], self._tracks["rows_per_revolution"]
-        periods_s = rows[first + per_revolution, TIME_S] - rows[first, TIME_S]
+                layout = row_count + PADDING_ROWS, track.revolutions, track.rows_per_revolution
+                tracks.append((*layout, satellite, since_s, until_s, 0))
+                stop = row_count + len(track.rows)
+                if stop > len(rows):
+                    rows = np.resize(rows, (max(stop, 3 * row_count // 2), TRACK_COLUMNS))
+                rows[row_count:stop] = track.rows
+                row_count = stop
+        self._rows, self._tracks = rows[:row_count], np.array(tracks, _TRACK)
+        _set_latitude_reach(rows, self._tracks, sensor.measure, sensor.farthest)
+        first_rows = self._tracks["first_row"]
+        rows_per_revolution = self._tracks["rows_per_revolution"]
+        periods_s = rows[first_rows + rows_per_revolution, TIME_S] - rows[first_rows, TIME_S]
         self._period_s = float(periods_s.max(initial=1.0))
 
         self._fleet_size, self._sides = fleet_size, np.array(sides(passes))
         self._measure, self._strips = sensor.measure, np.array(list(sensor.strips), float)
-        self._traces = int(self._tracks["revolutions"].sum()) * len(self._sides) * len(self._strips)
+        self._trace_count = (
+            int(self._tracks["revolutions"].sum()) * len(self._sides) * len(self._strips)
+        )
 
-    def slices(self, cut: Cut, slice_s: float) -> Floats:
-        """The rows WEST to LEAN."""
-        fleet = self._fleet_size, self._measure, self._strips, self._sides
-        ground = math.radians(cut.latitude_deg), math.radians(cut.margin_deg)
-        largest = slice_s, widest_slice_rad(cut, self._period_s)
+    def compute_slices(self, cut: Cut, slice_s: float) -> Floats:
+        """Return one parallel's slices as the rows WEST to LEAN, each at most `slice_s` long."""
+        fleet_arguments = self._fleet_size, self._measure, self._strips, self._sides
+        parallel_arguments = math.radians(cut.latitude_deg), math.radians(cut.margin_deg)
+        slice_rad = compute_max_slice_rad(cut, self._period_s)
 
         def fill(out: Floats) -> int:
-            planes = np.zeros((len(self._strips), 2, 2), TANGENT)
-            return _cut_parallel(self._rows, self._tracks, *fleet, *ground, *largest, planes, out)
+            planes = np.zeros((len(self._strips), 2, 2), TANGENT_PLANE)
+            return _write_strip_slices(
+                self._rows,
+                self._tracks,
+                *fleet_arguments,
+                *parallel_arguments,
+                slice_s,
+                slice_rad,
+                planes,
+                out,
+            )
 
-        # Room that is not written to costs nothing, and too little would double the work.
-        likely = min(_SPARE_SLICES, int(self._traces * math.pi / largest[1]))
-        return filled(fill, guess=64 + max(3 * self._traces, likely), rows=KERNEL_ROWS)
+        # Unused capacity costs nothing, whereas too little would double the work.
+        expected_count = min(_MAX_RESERVED_SLICES, int(self._trace_count * math.pi / slice_rad))
+        return filled(fill, guess=64 + max(3 * self._trace_count, expected_count), rows=KERNEL_ROWS)
 
 
 @kernel
-def _find_reach(rows: Floats, tracks: Records, measure: int, farthest: float) -> None:
+def _set_latitude_reach(rows: Floats, tracks: Records, measure: int, farthest_edge: float) -> None:
+    """Set each track's `reach_rad` to an upper bound on the latitude that its sensor sees.
+
+    The bound is the track's maximum inclination plus the central angle of the sensor's farthest
+    edge from its maximum height. `tracks` are `_TRACK` records that point into the table `rows`.
+    """
     for index in range(len(tracks)):
         track, sin_i, height_km = tracks[index], 0.0, 0.0
-        last = track.first_row + track.revolutions * track.rows_per_revolution
-        for row in range(track.first_row - MARGIN, last + MARGIN + 1):
+        last_row = track.first_row + track.revolutions * track.rows_per_revolution
+        for row in range(track.first_row - PADDING_ROWS, last_row + PADDING_ROWS + 1):
             sin_i, height_km = max(sin_i, rows[row, SIN_I]), max(height_km, rows[row, HEIGHT_KM])
-        beside = ground_angle_rad(measure, farthest, earth.MEAN_RADIUS_KM, height_km + 1)
-        track.reach_rad = 1.01 * (math.asin(min(sin_i, 1.0)) + beside) + math.radians(0.5)
+        swath_angle = ground_angle_rad(measure, farthest_edge, earth.MEAN_RADIUS_KM, height_km + 1)
+        reach_rad = math.asin(min(sin_i, 1.0)) + swath_angle
+        track.reach_rad = _REACH_SAFETY_FACTOR * reach_rad + _REACH_ALLOWANCE_RAD
 
 
 @kernel
-def _cut_parallel(
+def _write_strip_slices(
     rows: Floats,
     tracks: Records,
     fleet_size: int,
@@ -137,122 +188,182 @@ def _cut_parallel(
     planes: Records,
     out: Floats,
 ) -> int:
-    """Write the slices that fit into `out`, and count them all.
+    """Write the slices that all tracks leave on one parallel to `out`, and return their count.
 
-    Each strip, a row of a left and a right edge in the sensor's measure, leaves one trace in each
-    half of each revolution, between the points where its edges meet the parallel at `latitude`
-    (rad). `rows` is the table into which `tracks` point. Only near-circular tracks heed the
-    `margin` (rad). `planes` is zeroed room, by strip, side and edge.
+    In each half revolution, a strip leaves one trace between the points where its edges meet the
+    parallel. On a near-circular track those points come from a tangent plane if one applies, and
+    otherwise from an exact solution. On an eccentric track they are searched for. A long trace is
+    then cut into slices.
+
+    Args:
+        rows, tracks: The table of all tracks, and the `_TRACK` records that point into it.
+        strips: The left and right edges, with shape (strips, 2), in the sensor's `measure`.
+        used_sides: The pass directions in use.
+        latitude, margin: In radians. Only near-circular tracks apply the margin.
+        slice_s, slice_rad: The maximum duration of a slice, and its maximum extent in theta.
+        planes: Zeroed workspace of `TANGENT_PLANE` records, by strip, pass direction and edge.
+        out: Output with the rows WEST to LEAN, in turns and seconds. Slices that do not fit are
+            counted but not written.
     """
-    count, sine, cosine = 0, math.sin(latitude), math.cos(latitude)
-    normal_km = earth.prime_vertical_km(sine)
+    count, sin_latitude, cos_latitude = 0, math.sin(latitude), math.cos(latitude)
+    normal_km = earth.prime_vertical_km(sin_latitude)
     for strip in range(len(strips)):
-        planes[strip, 1, 0].last_phase = planes[strip, 1, 1].last_phase = math.pi
+        planes[strip, _DESCENDING, _LEFT].last_phase = math.pi
+        planes[strip, _DESCENDING, _RIGHT].last_phase = math.pi
     for index in range(len(tracks)):
         track = tracks[index]
         if track.reach_rad < abs(latitude):
             continue
         per_revolution = track.rows_per_revolution
-        ahead = tracks[min(index + 1, len(tracks) - 1)].first_row - track.first_row
-        # A margin depends on more of the track than a plane knows.
-        renews = margin == 0 and track.revolutions > 1
+        rows_to_next_track = tracks[min(index + 1, len(tracks) - 1)].first_row - track.first_row
+        # A margin depends on more of the track than a tangent plane represents.
+        may_refit = margin == 0 and track.revolutions > 1
         for side in used_sides:
             family = float(family_of(side, track.satellite, fleet_size))
-            rule = _Rule(family, track.since_s, track.until_s, 1 / slice_s, 1 / slice_rad)
+            rule = _SlicingRule(family, track.since_s, track.until_s, 1 / slice_s, 1 / slice_rad)
             for strip in range(len(strips)):
-                left, right = strips[strip, 0], strips[strip, 1]
-                on_left, on_right = planes[strip, side, 0], planes[strip, side, 1]
+                left, right = strips[strip, _LEFT], strips[strip, _RIGHT]
+                left_plane = planes[strip, side, _LEFT]
+                right_plane = planes[strip, side, _RIGHT]
                 for revolution in range(track.revolutions):
                     first_row = track.first_row + revolution * per_revolution
-                    half = Half(first_row, per_revolution, side, sine, cosine, normal_km, margin)
+                    crossing = ParallelCrossing(
+                        first_row,
+                        per_revolution,
+                        side,
+                        sin_latitude,
+                        cos_latitude,
+                        normal_km,
+                        margin,
+                    )
                     if per_revolution > ROWS_PER_REVOLUTION:
-                        count = _searched(rows, half, measure, left, right, rule, out, count)
+                        count = _append_eccentric_traces(
+                            rows, crossing, measure, left, right, rule, out, count
+                        )
                         continue
-                    # The next track will need the same rows of this revolution.
+                    # Prefetch the four cache lines that the next track will need here.
+                    next_row = first_row + rows_to_next_track + left_plane.row
                     for cell in range(-8, 24, 8):
-                        prefetch(rows, (first_row + ahead + on_left.row) * rows.shape[1] + cell)
-                    has_low, low = on_plane(rows, half, on_left)
-                    has_high, high = on_plane(rows, half, on_right)
+                        prefetch(rows, next_row * rows.shape[1] + cell)
+                    has_low, low = approximate_edge_point(rows, crossing, left_plane)
+                    has_high, high = approximate_edge_point(rows, crossing, right_plane)
                     if not has_low:
-                        low = exactly(rows, half, measure, left, 1.0, on_left, renews)
+                        low = solve_edge_point(
+                            rows, crossing, measure, left, 1.0, left_plane, may_refit
+                        )
                     if not has_high:
-                        high = exactly(rows, half, measure, right, -1.0, on_right, renews)
+                        high = solve_edge_point(
+                            rows, crossing, measure, right, -1.0, right_plane, may_refit
+                        )
                     if high.theta > low.theta:
-                        if _slices_between(low, high, rule) < 1:
-                            count = _written(low, high, rule, out, count)
+                        if _measure_in_slices(low, high, rule) < 1:
+                            count = _append_slice(low, high, rule, out, count)
                         else:
-                            count = _sliced(rows, half, low, high, rule, out, count)
+                            count = _append_sliced_trace(
+                                rows, crossing, low, high, rule, out, count
+                            )
     return count
 
 
 @seldom
-def _searched(
+def _append_eccentric_traces(
     rows: Floats,
-    half: Half,
+    crossing: ParallelCrossing,
     measure: int,
     left: float,
     right: float,
-    rule: _Rule,
+    rule: _SlicingRule,
     out: Floats,
     count: int,
 ) -> int:
-    """On an eccentric orbit an edge can cross the parallel many times: walk along and bisect."""
-    step, phase = math.pi / _SEARCH_STEPS, phase_at(rows, half, -1.0, half.side * math.pi)
+    """Append the slices of half a revolution of an eccentric orbit, and return the new count.
+
+    An edge can cross the parallel many times on such an orbit. The search therefore steps along the
+    parallel in theta, and bisects each step whose ends lie on opposite sides of an edge.
+    """
+    step = math.pi / _SEARCH_STEPS
+    phase = solve_phase(rows, crossing, -1.0, crossing.side * math.pi)
     for piece in range(_SEARCH_STEPS):
         low, high = piece * step - math.pi / 2, (piece + 1) * step - math.pi / 2
-        # Pieces share their ends, so that no crack opens between them.
-        first = phase
-        last = phase = phase_at(rows, half, math.sin(high), first)
-        for edge, inside in ((left, True), (right, False)):
-            low_in = right_of_edge(rows, half, measure, edge, math.sin(low), first) == inside
-            high_in = right_of_edge(rows, half, measure, edge, math.sin(high), last) == inside
-            if not low_in and not high_in:
+        # Adjacent steps share their ends, so that no false hole opens between them.
+        low_phase = phase
+        high_phase = phase = solve_phase(rows, crossing, math.sin(high), low_phase)
+        for edge, inside_is_right in ((left, True), (right, False)):
+            is_low_inside = (
+                is_right_of_edge(rows, crossing, measure, edge, math.sin(low), low_phase)
+                == inside_is_right
+            )
+            is_high_inside = (
+                is_right_of_edge(rows, crossing, measure, edge, math.sin(high), high_phase)
+                == inside_is_right
+            )
+            if not is_low_inside and not is_high_inside:
                 high = low
                 break
-            if low_in != high_in:
-                near, far, middle, between = low, high, low, first
-                for _ in range(22):
-                    middle = (near + far) / 2
-                    sine = math.sin(middle)
-                    between = phase_at(rows, half, sine, between)
-                    now_in = right_of_edge(rows, half, measure, edge, sine, between) == inside
-                    near, far = (middle, far) if now_in == low_in else (near, middle)
-                if low_in:
-                    high, last = middle, between
+            if is_low_inside != is_high_inside:
+                bracket_low, bracket_high, middle, middle_phase = low, high, low, low_phase
+                for _ in range(_BISECTIONS):
+                    middle = (bracket_low + bracket_high) / 2
+                    sin_theta = math.sin(middle)
+                    middle_phase = solve_phase(rows, crossing, sin_theta, middle_phase)
+                    is_middle_inside = (
+                        is_right_of_edge(rows, crossing, measure, edge, sin_theta, middle_phase)
+                        == inside_is_right
+                    )
+                    if is_middle_inside == is_low_inside:
+                        bracket_low = middle
+                    else:
+                        bracket_high = middle
+                if is_low_inside:
+                    high, high_phase = middle, middle_phase
                 else:
-                    low, first = middle, between
+                    low, low_phase = middle, middle_phase
         if high > low:
-            ends = point_at(rows, half, low, first), point_at(rows, half, high, last)
-            count = _sliced(rows, half, ends[0], ends[1], rule, out, count)
+            low_point = locate_scan_point(rows, crossing, low, low_phase)
+            high_point = locate_scan_point(rows, crossing, high, high_phase)
+            count = _append_sliced_trace(rows, crossing, low_point, high_point, rule, out, count)
     return count
 
 
 @seldom
-def _sliced(
-    rows: Floats, half: Half, first: Point, last: Point, rule: _Rule, out: Floats, count: int
+def _append_sliced_trace(
+    rows: Floats,
+    crossing: ParallelCrossing,
+    first: ScanPoint,
+    last: ScanPoint,
+    rule: _SlicingRule,
+    out: Floats,
+    count: int,
 ) -> int:
-    """Write out the trace between two points."""
+    """Cut the trace between two points into equal slices, append them, and return the new count."""
     span_rad = last.theta - first.theta
-    slices, low = 1 + int(_slices_between(first, last, rule)), first
-    for piece in range(1, slices):
-        theta = first.theta + span_rad * piece / slices
-        guess = low.phase + (last.phase - low.phase) / (slices - piece + 1)
-        high = point_at(rows, half, theta, phase_at(rows, half, math.sin(theta), guess))
-        count, low = _written(low, high, rule, out, count), high
-    return _written(low, last, rule, out, count)
+    slice_count, low = 1 + int(_measure_in_slices(first, last, rule)), first
+    for piece in range(1, slice_count):
+        theta = first.theta + span_rad * piece / slice_count
+        phase_guess = low.phase + (last.phase - low.phase) / (slice_count - piece + 1)
+        phase = solve_phase(rows, crossing, math.sin(theta), phase_guess)
+        high = locate_scan_point(rows, crossing, theta, phase)
+        count = _append_slice(low, high, rule, out, count)
+        low = high
+    return _append_slice(low, last, rule, out, count)
 
 
 @helper
-def _slices_between(first: Point, last: Point, rule: _Rule) -> float:
-    lasts_s, span_rad = abs(last.time_s - first.time_s), last.theta - first.theta
-    return max(lasts_s * rule.per_second, span_rad * rule.per_radian)
+def _measure_in_slices(first: ScanPoint, last: ScanPoint, rule: _SlicingRule) -> float:
+    """Return the length of the trace between two points, in units of the largest allowed slice."""
+    duration_s, span_rad = abs(last.time_s - first.time_s), last.theta - first.theta
+    return max(duration_s * rule.slices_per_second, span_rad * rule.slices_per_radian)
 
 
 @helper
-def _written(low: Point, high: Point, rule: _Rule, out: Floats, count: int) -> int:
+def _append_slice(
+    low: ScanPoint, high: ScanPoint, rule: _SlicingRule, out: Floats, count: int
+) -> int:
+    """Append the slice between two points, if within the rule's times; return the new count."""
     middle_s = (low.time_s + high.time_s) / 2
     if count < out.shape[1]:
         out[WEST, count], out[EAST, count] = min(low.turns, high.turns), max(low.turns, high.turns)
         out[START, count], out[FAMILY, count] = middle_s, rule.family
         out[LEAN, count] = (high.time_s - low.time_s) * (0.5 if high.turns > low.turns else -0.5)
+    # Adding the comparison avoids a branch in the inner loop. A dropped slice is overwritten.
     return count + (rule.since_s <= middle_s < rule.until_s)

@@ -1,19 +1,20 @@
-"""Where a strip's edge meets a parallel, in revolution after revolution of a fleet.
+"""A linear approximation of where a strip's edge meets a parallel, reused across revolutions.
 
-The answer depends on the satellite only through its inclination and its height, and those hardly
-differ between revolutions, or between satellites in one shell. So it is worked out once, with its
-tangent plane, which then serves as far as it stays within 0.6 m of the truth.
+The intersection depends on the satellite only through its inclination and its height. Those hardly
+differ between revolutions, or between the satellites of one shell. It is therefore solved once with
+its tangent plane, which is used for as long as it stays within 0.6 m of the exact solution. The box
+is the range of inclination and height in which that holds.
 """
 
 import math
 
 from isoroute.access.parallels.scan_line import (
-    Half,
-    Point,
-    edge_at,
-    edge_from,
-    longitude_of,
-    point_at,
+    ParallelCrossing,
+    ScanPoint,
+    compute_longitude_turns,
+    evaluate_edge,
+    locate_scan_point,
+    solve_edge,
 )
 from isoroute.base.arrays import Floats, Record, record_type
 from isoroute.base.compiled import helper, seldom
@@ -24,118 +25,159 @@ from isoroute.propagation.track import (
     ROWS_PER_REVOLUTION,
     SIN_I,
     TIME_S,
-    cubic_weights,
-    interpolated,
-    state_at,
+    compute_cubic_weights,
+    interpolate_column,
+    interpolate_state,
 )
 
-#: The most by which a plane may err at the corners of its box, in theta and in phase.
-_ERROR_RAD = 1e-7
-#: Half the sides of the largest box, and how many are tried, each smaller than the last.
-_TILT_RAD, _RISE_KM, _BOXES = 2e-4, 6.0, 4
-#: A plane takes as long to make as several exact answers, so this many lie between two.
-_REST = 8
+#: The maximum error of theta and of the phase at the corners of a box. It is 0.6 m on the ground.
+_MAX_ERROR_RAD = 1e-7
+#: The half-width of the largest box in inclination. It is tried first, and shrunk if necessary.
+_MAX_TILT_RAD = 2e-4
+#: The half-width of the largest box in height.
+_MAX_RISE_KM = 6.0
+#: The number of ever smaller boxes that are tried. A still smaller one would seldom apply.
+_MAX_BOX_TRIALS = 4
+#: A fit costs as much as several exact solutions, so this many are made between two fits.
+_SOLUTIONS_BETWEEN_FITS = 8
 
-#: Zeroed, it serves nowhere.
-TANGENT = record_type(
-    # The middle of the box, and half its sides.
+#: The tangent plane of one edge. A zeroed record has an empty box, and so never applies.
+TANGENT_PLANE = record_type(
+    # The centre of the box, and its half-widths. A tilt is a change of inclination, in radians.
     sin_i=float,
     cos_i=float,
     height_km=float,
-    tilt=float,
-    rise_km=float,
+    max_tilt=float,
+    max_rise_km=float,
+    # The solution at the centre (rad), and its derivatives by inclination and by height.
     theta=float,
     theta_by_tilt=float,
     theta_by_km=float,
     phase=float,
     phase_by_tilt=float,
     phase_by_km=float,
-    # Where that phase lies in a revolution: past this row, with these `cubic_weights`.
+    # The row of a revolution that precedes that phase, and the interpolation weights there.
     row=int,
-    a=float,
-    b=float,
-    c=float,
-    d=float,
-    # The phase of the last exact answer, and how many more are due before a new plane.
+    weight_0=float,
+    weight_1=float,
+    weight_2=float,
+    weight_3=float,
+    # The phase of the last exact solution, which is the first guess for the next.
     last_phase=float,
-    rest=int,
+    solutions_until_refit=int,
 )
 
 
 @helper
-def on_plane(rows: Floats, half: Half, plane: Record) -> tuple[bool, Point]:
-    """Whether the plane serves a near-circular track, and if so the point under the edge."""
-    row, weights = max(half.first_row + plane.row, 1), (plane.a, plane.b, plane.c, plane.d)
-    tilt = interpolated(rows, row, SIN_I, weights) * plane.cos_i
-    tilt -= interpolated(rows, row, COS_I, weights) * plane.sin_i
-    rise_km = interpolated(rows, row, HEIGHT_KM, weights) - plane.height_km
-    # The satellite gets there a little sooner or later, and has climbed by then.
-    later = plane.phase_by_tilt * tilt + plane.phase_by_km * rise_km
-    rise_km += later * _rate(rows, row, HEIGHT_KM)
-    later = plane.phase_by_tilt * tilt + plane.phase_by_km * rise_km
+def approximate_edge_point(
+    rows: Floats, crossing: ParallelCrossing, plane: Record
+) -> tuple[bool, ScanPoint]:
+    """Return whether a tangent plane applies to this revolution, and the edge point that it gives.
+
+    The track must be near-circular. Its inclination and height are interpolated at the plane's
+    phase, and their offsets from the centre of the box correct theta and the phase linearly.
+    """
+    row = max(crossing.first_row + plane.row, 1)
+    weights = (plane.weight_0, plane.weight_1, plane.weight_2, plane.weight_3)
+    tilt = interpolate_column(rows, row, SIN_I, weights) * plane.cos_i
+    tilt -= interpolate_column(rows, row, COS_I, weights) * plane.sin_i
+    rise_km = interpolate_column(rows, row, HEIGHT_KM, weights) - plane.height_km
+    # The satellite arrives slightly earlier or later, and its height has changed by then.
+    phase_shift = plane.phase_by_tilt * tilt + plane.phase_by_km * rise_km
+    rise_km += phase_shift * _estimate_rate(rows, row, HEIGHT_KM)
+    phase_shift = plane.phase_by_tilt * tilt + plane.phase_by_km * rise_km
     theta = plane.theta + plane.theta_by_tilt * tilt + plane.theta_by_km * rise_km
-    time_s = interpolated(rows, row, TIME_S, weights) + later * _rate(rows, row, TIME_S)
-    node = interpolated(rows, row, NODE_RAD, weights) + later * _rate(rows, row, NODE_RAD)
-    serves = (abs(tilt) < plane.tilt) & (abs(rise_km) < plane.rise_km)
-    return serves, Point(theta, plane.phase + later, longitude_of(half, node, theta), time_s)
+    time_s = interpolate_column(rows, row, TIME_S, weights) + phase_shift * _estimate_rate(
+        rows, row, TIME_S
+    )
+    node = interpolate_column(rows, row, NODE_RAD, weights) + phase_shift * _estimate_rate(
+        rows, row, NODE_RAD
+    )
+    is_in_box = (abs(tilt) < plane.max_tilt) & (abs(rise_km) < plane.max_rise_km)
+    return is_in_box, ScanPoint(
+        theta, plane.phase + phase_shift, compute_longitude_turns(crossing, node, theta), time_s
+    )
 
 
 @seldom
-def exactly(
-    rows: Floats, half: Half, measure: int, edge: float, inward: float, plane: Record, renews: bool
-) -> Point:
-    """The point under the edge, by `edge_at`. Now and then the plane is made anew there."""
-    sine, plane.last_phase = edge_at(rows, half, measure, edge, inward, plane.last_phase)
-    plane.rest -= 1
-    if renews and plane.rest < 0:
-        _lay(plane, rows, half, measure, edge)
-    return point_at(rows, half, math.asin(sine), plane.last_phase)
+def solve_edge_point(
+    rows: Floats,
+    crossing: ParallelCrossing,
+    measure: int,
+    edge: float,
+    inward: float,
+    plane: Record,
+    may_refit: bool,
+) -> ScanPoint:
+    """Solve exactly for the point where an edge meets the parallel, refitting `plane` if due."""
+    sin_theta, plane.last_phase = solve_edge(
+        rows, crossing, measure, edge, inward, plane.last_phase
+    )
+    plane.solutions_until_refit -= 1
+    if may_refit and plane.solutions_until_refit < 0:
+        _fit_plane(plane, rows, crossing, measure, edge)
+    return locate_scan_point(rows, crossing, math.asin(sin_theta), plane.last_phase)
 
 
 @helper
-def _rate(rows: Floats, row: int, column: int) -> float:
-    """For each radian of phase."""
+def _estimate_rate(rows: Floats, row: int, column: int) -> float:
+    """Return the change of a track's column per radian of phase, between `row` and the next."""
     step: float = rows[row + 1, column] - rows[row, column]
     return step * (ROWS_PER_REVOLUTION / math.tau)
 
 
 @helper
-def _lay(plane: Record, rows: Floats, half: Half, measure: int, edge: float) -> None:
-    """Make the plane anew at its last phase. An edge that leaves the parallel spoils a box."""
-    _, _, sin_i, cos_i, height_km = state_at(
-        rows, half.first_row, half.rows_per_revolution, plane.last_phase
+def _fit_plane(
+    plane: Record, rows: Floats, crossing: ParallelCrossing, measure: int, edge: float
+) -> None:
+    """Refit a tangent plane in place, around the inclination and height at its last phase.
+
+    The edge is solved at the four corners of a box. Central differences give the derivatives, and
+    the mean of two opposite corners gives the error. The box shrinks until that error is small
+    enough. If it never is, as when the edge leaves the parallel, the box is made empty.
+    """
+    _, _, sin_i, cos_i, height_km = interpolate_state(
+        rows, crossing.first_row, crossing.rows_per_revolution, plane.last_phase
     )
-    plane.sin_i, plane.cos_i, plane.height_km, plane.rest = sin_i, cos_i, height_km, _REST
-    sine, plane.phase = edge_from(half, measure, edge, sin_i, cos_i, height_km)
-    plane.theta, tilt, rise_km = math.asin(sine), _TILT_RAD, _RISE_KM
-    place = (plane.phase / math.tau + 0.25) * ROWS_PER_REVOLUTION
-    plane.row = int(place)
-    plane.a, plane.b, plane.c, plane.d = cubic_weights(place - plane.row)
-    for _ in range(_BOXES):
-        plane.tilt, plane.rise_km, error = tilt, rise_km, 0.0
+    plane.sin_i, plane.cos_i, plane.height_km = sin_i, cos_i, height_km
+    plane.solutions_until_refit = _SOLUTIONS_BETWEEN_FITS
+    sin_theta, plane.phase = evaluate_edge(crossing, measure, edge, sin_i, cos_i, height_km)
+    plane.theta = math.asin(sin_theta)
+    tilt, rise_km = _MAX_TILT_RAD, _MAX_RISE_KM
+    position = (plane.phase / math.tau + 0.25) * ROWS_PER_REVOLUTION
+    plane.row = int(position)
+    weights = compute_cubic_weights(position - plane.row)
+    plane.weight_0, plane.weight_1, plane.weight_2, plane.weight_3 = weights
+    for _ in range(_MAX_BOX_TRIALS):
+        plane.max_tilt, plane.max_rise_km, error = tilt, rise_km, 0.0
         plane.theta_by_tilt = plane.theta_by_km = plane.phase_by_tilt = plane.phase_by_km = 0.0
         for diagonal in (-1.0, 1.0):
-            theta_bend = phase_bend = 0.0
-            for way in (-1.0, 1.0):
-                turn, level = way * tilt, 1 - tilt * tilt / 2
-                sine, phase = edge_from(
-                    half,
+            theta_error = phase_error = 0.0
+            for sign in (-1.0, 1.0):
+                sin_tilt, cos_tilt = sign * tilt, 1 - tilt * tilt / 2
+                sin_theta, phase = evaluate_edge(
+                    crossing,
                     measure,
                     edge,
-                    sin_i * level + cos_i * turn,
-                    cos_i * level - sin_i * turn,
-                    height_km + way * diagonal * rise_km,
+                    sin_i * cos_tilt + cos_i * sin_tilt,
+                    cos_i * cos_tilt - sin_i * sin_tilt,
+                    height_km + sign * diagonal * rise_km,
                 )
-                theta, phase = math.asin(sine) - plane.theta, phase - plane.phase
-                theta_bend, phase_bend = theta_bend + theta / 2, phase_bend + phase / 2
-                plane.theta_by_tilt += way * theta / (4 * tilt)
-                plane.phase_by_tilt += way * phase / (4 * tilt)
-                plane.theta_by_km += way * diagonal * theta / (4 * rise_km)
-                plane.phase_by_km += way * diagonal * phase / (4 * rise_km)
-            error = max(error, abs(theta_bend), abs(phase_bend))
-        if error < _ERROR_RAD:
+                theta, phase = math.asin(sin_theta) - plane.theta, phase - plane.phase
+                theta_error += theta / 2
+                phase_error += phase / 2
+                plane.theta_by_tilt += sign * theta / (4 * tilt)
+                plane.phase_by_tilt += sign * phase / (4 * tilt)
+                plane.theta_by_km += sign * diagonal * theta / (4 * rise_km)
+                plane.phase_by_km += sign * diagonal * phase / (4 * rise_km)
+            error = max(error, abs(theta_error), abs(phase_error))
+        if error < _MAX_ERROR_RAD:
             return
-        by_tilt, by_rise = abs(plane.theta_by_tilt) * tilt, abs(plane.theta_by_km) * rise_km
-        tilt /= 1 if by_rise > 4 * by_tilt else 4
-        rise_km /= 1 if by_tilt > 4 * by_rise else 4
-    plane.tilt = 0.0
+        # Shrink each side of the box, unless its effect is much smaller than the other's.
+        tilt_effect = abs(plane.theta_by_tilt) * tilt
+        rise_effect = abs(plane.theta_by_km) * rise_km
+        if not rise_effect > 4 * tilt_effect:
+            tilt /= 4
+        if not tilt_effect > 4 * rise_effect:
+            rise_km /= 4
+    plane.max_tilt = 0.0

@@ -1,23 +1,33 @@
-"""One whole trace for each parallel and side, as the vector method needs it."""
+"""Unsliced traces, one for each parallel and pass direction, as the vector method needs them."""
 
 import math
 
 import numpy as np
 
 from isoroute.access.layouts import WHOLE_TRACE, WholeTraces
-from isoroute.access.parallels.scan_line import Half, edge_at, phase_at, point_at
+from isoroute.access.parallels.scan_line import (
+    ParallelCrossing,
+    locate_scan_point,
+    solve_edge,
+    solve_phase,
+)
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import kernel
 from isoroute.model import earth
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import Sensor, widest_angle_rad
-from isoroute.propagation.track import MARGIN, ROWS_PER_REVOLUTION, held_track
+from isoroute.propagation.track import PADDING_ROWS, ROWS_PER_REVOLUTION, build_mean_track
 
-#: A trace that takes longer than this, in revolutions, is timed along its length.
-_BRIEF_REVS = 0.02
-#: Along a shorter trace than this, in turns, time bends by less than a second.
-_SHORT = 0.02
+#: A trace that takes longer than this (2 minutes in low orbit) gets a slope in time. A briefer one
+#: gets a single time.
+_BRIEF_TRACE_REVS = 0.02
+#: Along a trace shorter than this, time departs from a straight line by less than a second.
+_SHORT_TRACE_TURNS = 0.02
+#: Formula 5 divides by zero at the turning latitude, so a parallel this close to it has no trace.
+_TURNING_TOLERANCE_RAD = 1e-12
+#: The pass directions, which index the second axis of an array of traces.
+_ASCENDING, _DESCENDING = range(2)
 
 
 def whole_traces(
@@ -27,51 +37,67 @@ def whole_traces(
     geometry: Geometry,
     margin_deg: Floats | None = None,
 ) -> WholeTraces:
-    """For a sensor with one strip, on both sides of the orbit. Out of reach, the length is 0.
+    """Compute a one-strip sensor's ascending and descending trace on each parallel.
 
-    On WGS 84 each parallel may have a margin, as a `Cut` has.
+    A trace has length 0 on a parallel that is out of reach. On WGS 84, each parallel may have a
+    margin, with the meaning of `SlicingSpec.margin_deg`.
     """
     traces = np.zeros((len(latitude_deg), 2), WHOLE_TRACE)
     if geometry == "paper":
-        _first_order(orbit, sensor, np.radians(latitude_deg), traces[:, 0])
+        _fill_first_order_traces(orbit, sensor, np.radians(latitude_deg), traces[:, _ASCENDING])
     else:
-        rows, (left, right) = held_track(orbit).rows, sensor.strips[0]
-        ground = latitude_deg, np.zeros(len(traces)) if margin_deg is None else margin_deg
-        _solve_edges(rows, sensor.measure, left, right, orbit.nodal_period_s, *ground, traces)
-    _mirror(traces, orbit.turns_per_revolution)
+        rows = build_mean_track(orbit).rows
+        left, right = sensor.strips[0]
+        if margin_deg is None:
+            margin_deg = np.zeros(len(traces))
+        period_s = orbit.nodal_period_s
+        _solve_ascending_traces(
+            rows, sensor.measure, left, right, period_s, latitude_deg, margin_deg, traces
+        )
+    _fill_descending_traces(traces, orbit.turns_per_revolution)
     return traces
 
 
 @kernel
-def _mirror(traces: WholeTraces, turns_per_revolution: float) -> None:
-    """The descending trace mirrors the ascending one about the northernmost point (28-31)."""
+def _fill_descending_traces(traces: WholeTraces, turns_per_revolution: float) -> None:
+    """Fill in each descending trace by mirroring the ascending one (formulas 28-31).
+
+    The mirror is the northernmost point of the track. `traces` holds `WHOLE_TRACE` records, indexed
+    by parallel and pass direction.
+    """
     for parallel in range(len(traces)):
-        up, down = traces[parallel, 0], traces[parallel, 1]
-        down.length_turns, down.error_s = up.length_turns, up.error_s
-        down.slope_revs_per_turn = up.slope_revs_per_turn
-        down.east_turns = (1 - turns_per_revolution) / 2 - up.east_turns
-        down.delay_revs = 0.5 - up.delay_revs
+        ascending, descending = traces[parallel, _ASCENDING], traces[parallel, _DESCENDING]
+        descending.length_turns, descending.error_s = ascending.length_turns, ascending.error_s
+        descending.slope_revs_per_turn = ascending.slope_revs_per_turn
+        descending.east_turns = (1 - turns_per_revolution) / 2 - ascending.east_turns
+        descending.delay_revs = 0.5 - ascending.delay_revs
 
 
-def _first_order(orbit: Orbit, sensor: Sensor, latitude: Floats, ascending: WholeTraces) -> None:
-    """Formula 5, on a sphere. It has no value from the track's turning latitude on."""
-    inclination, shift = math.radians(orbit.inclination_deg), orbit.turns_per_revolution
-    inside = np.abs(latitude) < math.radians(orbit.turning_latitude_deg) - 1e-12
-    latitude = latitude[inside]
+def _fill_first_order_traces(
+    orbit: Orbit, sensor: Sensor, latitude: Floats, ascending: WholeTraces
+) -> None:
+    """Fill in the ascending traces at these latitudes (rad) by the paper's formula 5, on a sphere.
+
+    The formula is undefined at and beyond the track's turning latitude, where traces are left
+    empty.
+    """
+    inclination, shift_turns = math.radians(orbit.inclination_deg), orbit.turns_per_revolution
+    has_trace = np.abs(latitude) < math.radians(orbit.turning_latitude_deg) - _TURNING_TOLERANCE_RAD
+    latitude = latitude[has_trace]
     # The paper takes the height of a repeat orbit over its own sphere: 510 km for Kanopus-V.
     over_sphere_km = orbit.semi_major_axis_km - earth.MEAN_RADIUS_KM
     height_km = over_sphere_km if orbit.repeat else orbit.altitude_km
-    swath = 2 * widest_angle_rad(sensor, height_km) * (1 - shift * math.cos(inclination))
+    swath = 2 * widest_angle_rad(sensor, height_km) * (1 - shift_turns * math.cos(inclination))
     length = swath / np.sqrt(math.sin(inclination) ** 2 - np.sin(latitude) ** 2)
     phase = np.arcsin(np.sin(latitude) / math.sin(inclination))
     theta = np.arctan2(np.sin(phase) * math.cos(inclination), np.cos(phase))
-    ascending["length_turns"][inside] = np.minimum(length / math.tau, 1)
-    ascending["east_turns"][inside] = (theta - shift * phase) / math.tau
-    ascending["delay_revs"][inside] = phase / math.tau
+    ascending["length_turns"][has_trace] = np.minimum(length / math.tau, 1)
+    ascending["east_turns"][has_trace] = (theta - shift_turns * phase) / math.tau
+    ascending["delay_revs"][has_trace] = phase / math.tau
 
 
 @kernel
-def _solve_edges(
+def _solve_ascending_traces(
     rows: Floats,
     measure: int,
     left: float,
@@ -81,36 +107,49 @@ def _solve_edges(
     margin_deg: Floats,
     traces: WholeTraces,
 ) -> None:
-    """Fill in the ascending traces, which run between the points where two edges meet a parallel.
+    """Fill in the ascending trace on each parallel, between the points where two edges meet it.
 
-    `rows` is one revolution of a held track, and `left` and `right` are the strip's edges in the
-    sensor's `measure`. An edge at the central angle alpha, left of flight, meets the parallel at
+    In the notation of `scan_line`, an edge at the central angle alpha to the left of the flight
+    direction meets the parallel at sin(theta) = (sin(psi) cos(i) - sin(alpha)) / (cos(psi) sin(i)).
+    This replaces the paper's formula 5.
 
-        sin(theta) = (sin(psi) cos(i) - sin(alpha)) / (cos(psi) sin(i)),
-
-    in the terms of `scan_line`. This takes the place of the paper's formula 5.
+    Args:
+        rows: One revolution of a mean orbit's track.
+        left, right: The strip's edges, in the sensor's `measure`.
+        latitude_deg, margin_deg: One entry for each parallel.
+        traces: Output. Zeroed `WHOLE_TRACE` records, indexed by parallel and pass direction.
     """
     for parallel in range(len(latitude_deg)):
         latitude = math.radians(latitude_deg[parallel])
-        sine, cosine = math.sin(latitude), math.cos(latitude)
-        normal_km, margin = earth.prime_vertical_km(sine), math.radians(margin_deg[parallel])
-        half = Half(MARGIN, ROWS_PER_REVOLUTION, 0, sine, cosine, normal_km, margin)
-        low, first_phase = edge_at(rows, half, measure, left, 1.0, latitude)
-        high, last_phase = edge_at(rows, half, measure, right, -1.0, first_phase)
-        _, _, west, west_s = point_at(rows, half, math.asin(low), first_phase)
-        _, _, east, east_s = point_at(rows, half, math.asin(high), last_phase)
-        if high > low and east > west:
-            trace, lasts_revs = traces[parallel, 0], (east_s - west_s) / period_s
+        sin_latitude, cos_latitude = math.sin(latitude), math.cos(latitude)
+        normal_km = earth.prime_vertical_km(sin_latitude)
+        margin = math.radians(margin_deg[parallel])
+        crossing = ParallelCrossing(
+            PADDING_ROWS, ROWS_PER_REVOLUTION, 0, sin_latitude, cos_latitude, normal_km, margin
+        )
+        west_sin_theta, first_phase = solve_edge(rows, crossing, measure, left, 1.0, latitude)
+        east_sin_theta, last_phase = solve_edge(rows, crossing, measure, right, -1.0, first_phase)
+        west_point = locate_scan_point(rows, crossing, math.asin(west_sin_theta), first_phase)
+        east_point = locate_scan_point(rows, crossing, math.asin(east_sin_theta), last_phase)
+        west, west_s = west_point.turns, west_point.time_s
+        east, east_s = east_point.turns, east_point.time_s
+        if east_sin_theta > west_sin_theta and east > west:
+            trace, duration_revs = traces[parallel, _ASCENDING], (east_s - west_s) / period_s
             trace.length_turns = east - west
             trace.east_turns = (west + east) / 2
             trace.delay_revs = (west_s + east_s) / 2 / period_s
-            if abs(lasts_revs) > _BRIEF_REVS:
-                trace.slope_revs_per_turn = lasts_revs / (east - west)
+            if abs(duration_revs) > _BRIEF_TRACE_REVS:
+                trace.slope_revs_per_turn = duration_revs / (east - west)
             else:
                 trace.error_s = abs(east_s - west_s) / 2
-            # A trace that is long, or cut where the track turns, is bent in time too.
-            if low == -1 or high == 1 or abs(lasts_revs) > _BRIEF_REVS or east - west > _SHORT:
-                theta = (math.asin(low) + math.asin(high)) / 2
-                phase = phase_at(rows, half, math.sin(theta), first_phase)
-                middle_s = point_at(rows, half, theta, phase).time_s
+            # Time is not linear along a trace that is long, or clipped where the track turns.
+            is_clipped = west_sin_theta == -1 or east_sin_theta == 1
+            if (
+                is_clipped
+                or abs(duration_revs) > _BRIEF_TRACE_REVS
+                or east - west > _SHORT_TRACE_TURNS
+            ):
+                theta = (math.asin(west_sin_theta) + math.asin(east_sin_theta)) / 2
+                phase = solve_phase(rows, crossing, math.sin(theta), first_phase)
+                middle_s = locate_scan_point(rows, crossing, theta, phase).time_s
                 trace.error_s += abs(middle_s - (west_s + east_s) / 2)

@@ -1,153 +1,217 @@
-"""When, within one step of its flight, a satellite sees one site."""
+"""The time at which a satellite sees one site, within one step along its track.
+
+A step runs between two arguments of latitude, `start_phase` and `end_phase` (rad), at which the
+satellite has the frames `start_frame` and `end_frame`. `rows` is the table of its track.
+"""
 
 import math
 from typing import NamedTuple
 
 from isoroute.access.points.frames import (
-    Frame,
-    Lap,
-    distance_from_nadir,
+    SatelliteFrame,
+    TrackRevolution,
+    compute_frame,
+    compute_line_of_sight_km,
+    compute_sin_elevation,
     dot,
-    frame_at,
-    from_satellite_km,
-    sine_of_elevation,
+    measure_nadir_offset,
 )
 from isoroute.base.arrays import Floats, Record, Records
 from isoroute.base.compiled import helper
 from isoroute.model.sensor import OFF_NADIR_DEG
 
+#: The result for a step without a look. Its end precedes its start.
+_NO_LOOK = (1.0, 0.0, 0.0, 0.0)
+#: A site counts as on the scan line within this distance, which a low satellite covers in 13 µs.
+_SCAN_TOLERANCE_KM = 1e-4
+#: The start and end of an access are solved to this precision. Overpasses are reported to 1 s.
+_RIM_TOLERANCE_S = 0.01
+#: A brief access is looked for if the site is abeam within this fraction of a step beyond its ends.
+#: The allowance covers the Earth's rotation, which shifts the point of highest elevation.
+_ABEAM_ALLOWANCE = 0.2
+#: A cap on the searches for the scan line and the peak, which normally converge much sooner.
+_MAX_ITERATIONS = 20
+#: The corresponding cap on the search for a footprint's rim.
+_MAX_RIM_ITERATIONS = 40
 
-class Eye(NamedTuple):
+
+class SensorGeometry(NamedTuple):
+    """The parameters of a sensor that the point kernels need."""
+
     measure: int
     is_round: bool
-    #: The widest angle at the Earth's centre from the track to what is seen.
+    #: The maximum Earth central angle between the ground track and a visible point.
     reach_rad: float
-    #: Of a footprint's widest angle.
+    #: The cosine of a footprint's limiting off-nadir or incidence angle.
     cos_rim: float
 
 
 @helper
-def crossing(
+def find_strip_look(
     rows: Floats,
-    lap: Lap,
-    low: float,
-    high: float,
-    first: Frame,
-    last: Frame,
+    revolution: TrackRevolution,
+    start_phase: float,
+    end_phase: float,
+    start_frame: SatelliteFrame,
+    end_frame: SatelliteFrame,
     site: Record,
     measure: int,
     strips: Records,
 ) -> tuple[float, float, float, float]:
-    """Where the scan line passes over a site in a strip. If it does not, the end comes first."""
-    before = dot(from_satellite_km(first, site), first.forward)
-    after = dot(from_satellite_km(last, site), last.forward)
-    if (before > 0) == (after > 0):
-        return 1.0, 0.0, 0.0, 0.0
-    frame = first
-    for _ in range(20):
-        phase = low + (high - low) * before / (before - after)
-        frame = frame_at(rows, lap, phase)
-        ahead_km = dot(from_satellite_km(frame, site), frame.forward)
-        if abs(ahead_km) < 1e-4:
+    """Return a strip's look at a site in one step: start, end and peak times, and sin(elevation).
+
+    False position finds the instant at which the site crosses the scan plane, and all three times
+    (s) equal it. The look counts if the site then lies in one of the `strips`, whose edges are in
+    the sensor's `measure`. Without a look, the end precedes the start.
+    """
+    start_ahead_km = dot(compute_line_of_sight_km(start_frame, site), start_frame.forward)
+    end_ahead_km = dot(compute_line_of_sight_km(end_frame, site), end_frame.forward)
+    if (start_ahead_km > 0) == (end_ahead_km > 0):
+        return _NO_LOOK
+    frame = start_frame
+    for _ in range(_MAX_ITERATIONS):
+        bracket_rad = end_phase - start_phase
+        phase = start_phase + bracket_rad * start_ahead_km / (start_ahead_km - end_ahead_km)
+        frame = compute_frame(rows, revolution, phase)
+        ahead_km = dot(compute_line_of_sight_km(frame, site), frame.forward)
+        if abs(ahead_km) < _SCAN_TOLERANCE_KM:
             break
-        if (ahead_km > 0) == (before > 0):
-            low, before = phase, ahead_km
+        if (ahead_km > 0) == (start_ahead_km > 0):
+            start_phase, start_ahead_km = phase, ahead_km
         else:
-            high, after = phase, ahead_km
-    side = dot(from_satellite_km(frame, site), frame.right)
-    offset = math.copysign(distance_from_nadir(frame, site, measure), side)
+            end_phase, end_ahead_km = phase, ahead_km
+    right_km = dot(compute_line_of_sight_km(frame, site), frame.right)
+    offset = math.copysign(measure_nadir_offset(frame, site, measure), right_km)
     for strip in range(len(strips)):
         if strips[strip].left <= offset <= strips[strip].right:
-            return frame.time_s, frame.time_s, frame.time_s, sine_of_elevation(frame, site)
-    return 1.0, 0.0, 0.0, 0.0
+            return frame.time_s, frame.time_s, frame.time_s, compute_sin_elevation(frame, site)
+    return _NO_LOOK
 
 
 @helper
-def access(
+def find_footprint_look(
     rows: Floats,
-    lap: Lap,
-    low: float,
-    high: float,
-    first: Frame,
-    last: Frame,
+    revolution: TrackRevolution,
+    start_phase: float,
+    end_phase: float,
+    start_frame: SatelliteFrame,
+    end_frame: SatelliteFrame,
     site: Record,
-    eye: Eye,
+    sensor: SensorGeometry,
 ) -> tuple[float, float, float, float]:
-    """The part of a step for which a footprint holds a site, with its highest point."""
-    at_first, at_last = _depth(first, site, eye), _depth(last, site, eye)
-    before = dot(from_satellite_km(first, site), first.forward)
-    after = dot(from_satellite_km(last, site), last.forward)
-    # A brief access lies near where the site is abreast, give or take the Earth's turning.
-    abreast = before / (before - after)
-    if max(at_first, at_last) < 0 and not -0.2 < abreast < 1.2:
-        return 1.0, 0.0, 0.0, 0.0
-    peak = _highest(rows, lap, low, high, min(abreast, 1.0) if abreast > 0 else 0.0, site)
-    top = frame_at(rows, lap, peak)
-    at_peak = _depth(top, site, eye)
-    if max(at_peak, at_first, at_last) < 0:
-        return 1.0, 0.0, 0.0, 0.0
-    if at_peak < 0:
-        peak, top, at_peak = (low, first, at_first) if at_first >= 0 else (high, last, at_last)
-    start_s, end_s = first.time_s, last.time_s
-    if at_first < 0:
-        start_s = _rim_s(rows, lap, peak, low, at_peak, at_first, site, eye)
-    if at_last < 0:
-        end_s = _rim_s(rows, lap, peak, high, at_peak, at_last, site, eye)
-    return start_s, max(start_s, end_s), top.time_s, sine_of_elevation(top, site)
+    """Return a footprint's access in one step: start, end and peak times, and peak sin(elevation).
 
-
-@helper
-def _depth(frame: Frame, site: Record, eye: Eye) -> float:
-    """Positive inside a footprint: by how much the cosine of the site's angle exceeds the rim's."""
-    rise = sine_of_elevation(frame, site)
-    if eye.measure != OFF_NADIR_DEG:
-        return rise - eye.cos_rim
-    sight = from_satellite_km(frame, site)
-    return min(rise, -dot(sight, frame.up) / math.sqrt(dot(sight, sight)) - eye.cos_rim)
-
-
-@helper
-def _highest(rows: Floats, lap: Lap, low: float, high: float, guess: float, site: Record) -> float:
-    """The phase at which the satellite stands highest, from a guess as a share of the step.
-
-    Each try goes to the top of a parabola if that lies in what is left, and otherwise halves it.
+    The point of highest elevation is found first. If the site is inside the footprint there or at
+    an end of the step, the crossings of the rim are solved on either side. Times are in seconds.
+    Without an access, the end precedes the start.
     """
-    phase, near = low + guess * (high - low), (high - low) / 100
-    for _ in range(20):
-        slope = bend = 0.0
+    start_depth = _measure_footprint_depth(start_frame, site, sensor)
+    end_depth = _measure_footprint_depth(end_frame, site, sensor)
+    start_ahead_km = dot(compute_line_of_sight_km(start_frame, site), start_frame.forward)
+    end_ahead_km = dot(compute_line_of_sight_km(end_frame, site), end_frame.forward)
+    # A brief access lies near the point at which the site is abeam.
+    abeam_fraction = start_ahead_km / (start_ahead_km - end_ahead_km)
+    is_near_abeam = -_ABEAM_ALLOWANCE < abeam_fraction < 1 + _ABEAM_ALLOWANCE
+    if max(start_depth, end_depth) < 0 and not is_near_abeam:
+        return _NO_LOOK
+    guess = min(abeam_fraction, 1.0) if abeam_fraction > 0 else 0.0
+    peak_phase = _find_peak_phase(rows, revolution, start_phase, end_phase, guess, site)
+    peak_frame = compute_frame(rows, revolution, peak_phase)
+    peak_depth = _measure_footprint_depth(peak_frame, site, sensor)
+    if max(peak_depth, start_depth, end_depth) < 0:
+        return _NO_LOOK
+    if peak_depth < 0:
+        if start_depth >= 0:
+            peak_phase, peak_frame, peak_depth = start_phase, start_frame, start_depth
+        else:
+            peak_phase, peak_frame, peak_depth = end_phase, end_frame, end_depth
+    start_s, end_s = start_frame.time_s, end_frame.time_s
+    if start_depth < 0:
+        start_s = _solve_rim_crossing_s(
+            rows, revolution, peak_phase, start_phase, peak_depth, start_depth, site, sensor
+        )
+    if end_depth < 0:
+        end_s = _solve_rim_crossing_s(
+            rows, revolution, peak_phase, end_phase, peak_depth, end_depth, site, sensor
+        )
+    return start_s, max(start_s, end_s), peak_frame.time_s, compute_sin_elevation(peak_frame, site)
+
+
+@helper
+def _measure_footprint_depth(frame: SatelliteFrame, site: Record, sensor: SensorGeometry) -> float:
+    """Return the cosine of a site's viewing angle minus the rim's: positive inside a footprint."""
+    sin_elevation = compute_sin_elevation(frame, site)
+    if sensor.measure != OFF_NADIR_DEG:
+        return sin_elevation - sensor.cos_rim
+    sight_km = compute_line_of_sight_km(frame, site)
+    cos_off_nadir = -dot(sight_km, frame.up) / math.sqrt(dot(sight_km, sight_km))
+    return min(sin_elevation, cos_off_nadir - sensor.cos_rim)
+
+
+@helper
+def _find_peak_phase(
+    rows: Floats,
+    revolution: TrackRevolution,
+    start_phase: float,
+    end_phase: float,
+    guess_fraction: float,
+    site: Record,
+) -> float:
+    """Return the phase in a step at which the satellite's elevation from a site is highest.
+
+    Each iteration fits a parabola through three nearby samples. It moves to the vertex if that lies
+    in the remaining bracket, and otherwise bisects. The first guess is a fraction of the step.
+    """
+    phase = start_phase + guess_fraction * (end_phase - start_phase)
+    spacing = (end_phase - start_phase) / 100
+    for _ in range(_MAX_ITERATIONS):
+        slope = curvature = 0.0
         for offset in range(-1, 2):
-            rise = sine_of_elevation(frame_at(rows, lap, phase + offset * near), site)
-            slope, bend = slope + offset * rise / 2, bend + (rise if offset else -2 * rise)
-        low, high = (phase, high) if slope > 0 else (low, phase)
-        top = phase - near * slope / bend
-        is_inside = bend < 0 and low <= top <= high
-        last, phase = phase, top if is_inside else (low + high) / 2
-        if abs(phase - last) <= (2 * near if is_inside else near / 20):
+            frame = compute_frame(rows, revolution, phase + offset * spacing)
+            sin_elevation = compute_sin_elevation(frame, site)
+            slope += offset * sin_elevation / 2
+            curvature += sin_elevation if offset else -2 * sin_elevation
+        start_phase, end_phase = (phase, end_phase) if slope > 0 else (start_phase, phase)
+        vertex = phase - spacing * slope / curvature
+        is_inside = curvature < 0 and start_phase <= vertex <= end_phase
+        previous_phase = phase
+        phase = vertex if is_inside else (start_phase + end_phase) / 2
+        if abs(phase - previous_phase) <= (2 * spacing if is_inside else spacing / 20):
             break
     return phase
 
 
 @helper
-def _rim_s(
+def _solve_rim_crossing_s(
     rows: Floats,
-    lap: Lap,
-    peak: float,
-    outside: float,
-    at_inner: float,
-    at_outer: float,
+    revolution: TrackRevolution,
+    peak_phase: float,
+    outside_phase: float,
+    inner_depth: float,
+    outer_depth: float,
     site: Record,
-    eye: Eye,
+    sensor: SensorGeometry,
 ) -> float:
-    """When the site is on the rim, by false position (Illinois) in the square of the way there."""
-    inner, outer, time_s, moved = 0.0, 1.0, math.inf, 0
-    for _ in range(40):
-        square = inner + (outer - inner) * at_inner / (at_inner - at_outer)
-        frame = frame_at(rows, lap, peak + math.sqrt(square) * (outside - peak))
-        last_s, time_s, depth = time_s, frame.time_s, _depth(frame, site, eye)
-        if abs(time_s - last_s) < 0.01:
+    """Return the time at which a site crosses a footprint's rim, between the peak and outside.
+
+    This is the Illinois variant of false position. Its variable is the squared fraction of the way
+    from the peak, in which the depth is nearly linear.
+    """
+    inner, outer, time_s, last_moved_end = 0.0, 1.0, math.inf, 0
+    for _ in range(_MAX_RIM_ITERATIONS):
+        squared_fraction = inner + (outer - inner) * inner_depth / (inner_depth - outer_depth)
+        phase = peak_phase + math.sqrt(squared_fraction) * (outside_phase - peak_phase)
+        frame = compute_frame(rows, revolution, phase)
+        previous_s, time_s = time_s, frame.time_s
+        depth = _measure_footprint_depth(frame, site, sensor)
+        if abs(time_s - previous_s) < _RIM_TOLERANCE_S:
             break
         if depth >= 0:
-            inner, at_inner, at_outer, moved = square, depth, at_outer / (1 + (moved > 0)), 1
+            if last_moved_end > 0:
+                outer_depth /= 2
+            inner, inner_depth, last_moved_end = squared_fraction, depth, 1
         else:
-            outer, at_outer, at_inner, moved = square, depth, at_inner / (1 + (moved < 0)), -1
+            if last_moved_end < 0:
+                inner_depth /= 2
+            outer, outer_depth, last_moved_end = squared_fraction, depth, -1
     return time_s

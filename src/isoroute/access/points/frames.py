@@ -1,4 +1,4 @@
-"""Where a satellite is and which way it faces, from its track, and how it sees a point."""
+"""A satellite's position and orientation along its track, and its view of a ground site."""
 
 import math
 from typing import NamedTuple
@@ -7,22 +7,28 @@ from isoroute.base.arrays import Floats, Record
 from isoroute.base.compiled import helper
 from isoroute.model import earth
 from isoroute.model.sensor import GROUND_KM, OFF_NADIR_DEG
-from isoroute.propagation.track import climb_at, state_at
+from isoroute.propagation.track import estimate_climb_rate, interpolate_state
 
 Vector = tuple[float, float, float]
 
 
-class Lap(NamedTuple):
-    """One revolution of a track. A held track has one, which is shifted to give the others."""
+class TrackRevolution(NamedTuple):
+    """One revolution of a track: its rows, and the offsets to add to their times and longitudes.
+
+    A mean orbit's track has a single revolution, which the offsets turn into all the others.
+    """
 
     first_row: int
     rows_per_revolution: int
-    later_s: float
-    east_rad: float
+    time_offset_s: float
+    longitude_offset_rad: float
 
 
-class Frame(NamedTuple):
-    """In Earth-fixed axes. The scan line lies in the plane of `up` and `right`."""
+class SatelliteFrame(NamedTuple):
+    """A satellite's position and its local unit vectors at one time, in Earth-fixed axes.
+
+    The scan line lies in the plane of `up` and `right`.
+    """
 
     time_s: float
     height_km: float
@@ -33,60 +39,72 @@ class Frame(NamedTuple):
 
 
 @helper
-def frame_at(rows: Floats, lap: Lap, phase: float) -> Frame:
-    """At an argument of latitude (rad). `up` is the ellipsoid's normal below the satellite."""
-    time_s, node, sin_i, cos_i, height_km = state_at(
-        rows, lap.first_row, lap.rows_per_revolution, phase
+def compute_frame(rows: Floats, revolution: TrackRevolution, phase: float) -> SatelliteFrame:
+    """Compute the satellite's position and axes at an argument of latitude (rad) of a revolution.
+
+    The track gives the orbital plane and the height. `up` is the ellipsoid's normal below the
+    satellite, and `right` is perpendicular to it and to the inertial velocity.
+    """
+    time_s, node, sin_i, cos_i, height_km = interpolate_state(
+        rows, revolution.first_row, revolution.rows_per_revolution, phase
     )
     sin_u, cos_u = math.sin(phase), math.cos(phase)
-    sin_n, cos_n = math.sin(node + lap.east_rad), math.cos(node + lap.east_rad)
-    x, y, z = (
-        cos_u * cos_n - sin_u * cos_i * sin_n,
-        cos_u * sin_n + sin_u * cos_i * cos_n,
-        sin_u * sin_i,
-    )
-    ahead = (
-        -sin_u * cos_n - cos_u * cos_i * sin_n,
-        cos_u * cos_i * cos_n - sin_u * sin_n,
+    sin_node = math.sin(node + revolution.longitude_offset_rad)
+    cos_node = math.cos(node + revolution.longitude_offset_rad)
+    x = cos_u * cos_node - sin_u * cos_i * sin_node
+    y = cos_u * sin_node + sin_u * cos_i * cos_node
+    z = sin_u * sin_i
+    transverse = (
+        -sin_u * cos_node - cos_u * cos_i * sin_node,
+        cos_u * cos_i * cos_node - sin_u * sin_node,
         cos_u * sin_i,
     )
     radius_km = height_km - earth.height_km(0.0, z)
-    up = _unit((x, y, z / (1 - earth.ECCENTRICITY_SQUARED * earth.MEAN_RADIUS_KM / radius_km)))
-    # The climb is not quite along `up`, and so turns the line of flight a little.
-    climb = climb_at(rows, lap.first_row, lap.rows_per_revolution, phase) / radius_km
-    right = _unit(_cross((ahead[0] + climb * x, ahead[1] + climb * y, ahead[2] + climb * z), up))
+    polar_scale = 1 - earth.ECCENTRICITY_SQUARED * earth.MEAN_RADIUS_KM / radius_km
+    up = _normalise((x, y, z / polar_scale))
+    # The radial velocity is not exactly along `up`, so it turns the flight direction slightly.
+    climb = (
+        estimate_climb_rate(rows, revolution.first_row, revolution.rows_per_revolution, phase)
+        / radius_km
+    )
+    heading = (transverse[0] + climb * x, transverse[1] + climb * y, transverse[2] + climb * z)
+    right = _normalise(_cross(heading, up))
     position_km = (radius_km * x, radius_km * y, radius_km * z)
-    return Frame(time_s + lap.later_s, height_km, position_km, up, _cross(up, right), right)
+    return SatelliteFrame(
+        time_s + revolution.time_offset_s, height_km, position_km, up, _cross(up, right), right
+    )
 
 
 @helper
-def from_satellite_km(frame: Frame, site: Record) -> Vector:
+def compute_line_of_sight_km(frame: SatelliteFrame, site: Record) -> Vector:
+    """Return the Earth-fixed vector from the satellite to a site."""
     x, y, z = frame.position_km
     return site.x_km - x, site.y_km - y, site.z_km - z
 
 
 @helper
-def sine_of_elevation(frame: Frame, site: Record) -> float:
-    """Of the satellite, in the site's sky."""
-    sight = from_satellite_km(frame, site)
-    return -dot(sight, (site.up_x, site.up_y, site.up_z)) / math.sqrt(dot(sight, sight))
+def compute_sin_elevation(frame: SatelliteFrame, site: Record) -> float:
+    """Return the sine of the satellite's elevation as seen from a site."""
+    sight_km = compute_line_of_sight_km(frame, site)
+    return -dot(sight_km, (site.up_x, site.up_y, site.up_z)) / math.sqrt(dot(sight_km, sight_km))
 
 
 @helper
-def distance_from_nadir(frame: Frame, site: Record, measure: int) -> float:
-    """In a sensor's measure, and infinite for a site past the horizon."""
-    sight, rise = from_satellite_km(frame, site), sine_of_elevation(frame, site)
-    if rise <= 0:
+def measure_nadir_offset(frame: SatelliteFrame, site: Record, measure: int) -> float:
+    """Return a site's offset from nadir in a sensor's measure, or infinity beyond the horizon.
+
+    The offset is a ground distance in km, or an off-nadir or incidence angle in degrees.
+    """
+    sight_km = compute_line_of_sight_km(frame, site)
+    sin_elevation = compute_sin_elevation(frame, site)
+    if sin_elevation <= 0:
         return math.inf
-    squared, below_km = dot(sight, sight), -dot(sight, frame.up)
+    range_km2, below_km = dot(sight_km, sight_km), -dot(sight_km, frame.up)
     if measure == GROUND_KM:
-        chord = max(0.0, squared + frame.height_km * (frame.height_km - 2 * below_km))
-        return (
-            2
-            * earth.MEAN_RADIUS_KM
-            * math.asin(min(1.0, math.sqrt(chord) / (2 * earth.MEAN_RADIUS_KM)))
-        )
-    cosine = below_km / math.sqrt(squared) if measure == OFF_NADIR_DEG else rise
+        chord_km2 = max(0.0, range_km2 + frame.height_km * (frame.height_km - 2 * below_km))
+        diameter_km = 2 * earth.MEAN_RADIUS_KM
+        return diameter_km * math.asin(min(1.0, math.sqrt(chord_km2) / diameter_km))
+    cosine = below_km / math.sqrt(range_km2) if measure == OFF_NADIR_DEG else sin_elevation
     return math.degrees(math.acos(min(cosine, 1.0)))
 
 
@@ -101,6 +119,6 @@ def _cross(a: Vector, b: Vector) -> Vector:
 
 
 @helper
-def _unit(vector: Vector) -> Vector:
+def _normalise(vector: Vector) -> Vector:
     scale = 1 / math.sqrt(dot(vector, vector))
     return vector[0] * scale, vector[1] * scale, vector[2] * scale

@@ -1,7 +1,8 @@
-"""When a satellite sees each of many sites.
+"""The times at which a satellite sees each of many sites.
 
-The satellite flies in steps. At each, only the sites in a cap below it are tried, and these are
-found by bisection in bands of latitude. So the work grows with the looks alone.
+The satellite advances in steps. In each step, only the sites in a spherical cap below it are
+tested, and those are found by bisection within bands of latitude. The cost therefore follows the
+number of looks, not the number of sites.
 """
 
 import math
@@ -9,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.points.encounters import Eye, access, crossing
+from isoroute.access.points.encounters import SensorGeometry, find_footprint_look, find_strip_look
 from isoroute.access.points.frames import (
-    Frame,
-    Lap,
+    SatelliteFrame,
+    TrackRevolution,
+    compute_frame,
     dot,
-    frame_at,
 )
 from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
 from isoroute.base.compiled import helper, kernel
@@ -22,62 +23,98 @@ from isoroute.model import earth
 from isoroute.model.sensor import RoundSensor, sides, widest_angle_rad
 from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
-from isoroute.propagation.track import HEIGHT_KM, MARGIN, SIN_I, held_track, propagated_track
+from isoroute.propagation.track import (
+    HEIGHT_KM,
+    PADDING_ROWS,
+    SIN_I,
+    build_mean_track,
+    propagate_track,
+)
 
-#: A strip's look, or the part of a footprint's access that lies in one step. `time_s` is when the
-#: satellite stands highest, at the sine of elevation `rise`; `half` counts half revolutions, of
-#: which the even ones ascend.
+#: A strip's look, or the part of a footprint's access that lies in one step. `time_s` is the time
+#: of highest elevation, and `rise` is the sine of that elevation. `half` numbers the half
+#: revolutions, of which the even ones ascend.
 SIGHTING = record_type(start_s=float, end_s=float, time_s=float, rise=float, site=int, half=int)
+#: A site's longitude, Earth-fixed position and unit normal, and the caller's number for it.
 _SITE = record_type(
     **dict.fromkeys(("longitude_rad", "x_km", "y_km", "z_km", "up_x", "up_y", "up_z"), float),
     number=int,
 )
+#: The edges of a strip, in the sensor's measure.
 _STRIP = record_type(left=float, right=float)
-_BANDS = 45
-#: The edge of daylight is interpolated within a step, which is good to a second over this time.
-_LONGEST_STEP_S = 300.0
-#: Steps begin a hair late, as a pole lies exactly on the scan line where a half revolution ends.
+#: The number of latitude bands in the index, each 4° high. Narrower bands would fit a cap more
+#: closely, but each costs a bisection.
+_LATITUDE_BANDS = 45
+#: The longest step. The edge of daylight is interpolated within a step, which is accurate to a
+#: second over this time.
+_MAX_STEP_S = 300.0
+#: The phase at which the first step begins. It is slightly late, because a pole lies exactly on the
+#: scan line at the end of a half revolution.
 _FIRST_PHASE = -math.pi / 2 + 1e-7
-_SPARE_RAD = 0.02
+
+# The allowances below widen the tests that skip steps and sites, so that no look is lost to the
+# flattening of the Earth or the curvature of the track. A larger allowance only costs time.
+
+#: The allowance in the latitudes that a step can reach.
+_STEP_LATITUDE_ALLOWANCE_RAD = 0.02
+#: The factor on the sensor's reach, which is computed on a sphere.
+_REACH_SAFETY_FACTOR = 1.01
+#: The angle that is then added to the sensor's reach.
+_REACH_ALLOWANCE_RAD = 0.001
+#: The allowance in the radius of the cap below a step.
+_CAP_ALLOWANCE_RAD = 0.005
+#: The allowance in a site's cross-track angle.
+_CROSS_TRACK_ALLOWANCE_RAD = 0.004
+#: From this reach upwards the cross-track test is skipped, because the sine peaks at pi/2.
+_MAX_TESTED_REACH_RAD = 1.5
 
 
 class SiteIndex(NamedTuple):
-    #: By band of latitude, and from west to east in each; and where each band starts.
+    """A spatial index of ground sites, in bands of latitude sorted by longitude."""
+
+    #: `_SITE` records, sorted by band of latitude and from west to east within each band.
     sites: Records
+    #: The index at which each band starts, and lastly the number of sites.
     starts: Ints
     south_rad: float
     north_rad: float
 
 
-class _Laps(NamedTuple):
+class _RevolutionRange(NamedTuple):
+    """A range of revolutions of one track, with the offsets that place each in time and space."""
+
     first: int
     stop: int
     rows_per_revolution: int
-    steps: int
-    #: What each revolution adds to the row, the time and the longitude, and what the first has.
-    rows_each: int
-    each_s: float
-    each_rad: float
-    later_s: float
-    east_rad: float
+    step_count: int
+    #: What each revolution adds to the first row, the time and the longitude.
+    row_stride: int
+    time_stride_s: float
+    longitude_stride_rad: float
+    #: The offsets of revolution 0.
+    time_offset_s: float
+    longitude_offset_rad: float
 
 
 def site_index(latitude_deg: Floats, longitude_deg: Floats, numbers: Ints) -> SiteIndex:
+    """Build the spatial index of sites, which their sightings identify by `numbers`."""
     latitude = np.radians(latitude_deg)
     longitude = np.radians((longitude_deg + 180) % 360 - 180)
-    band = np.minimum((latitude / math.pi + 0.5) * _BANDS, _BANDS - 1).astype(np.int64)
+    band_position = (latitude / math.pi + 0.5) * _LATITUDE_BANDS
+    band = np.minimum(band_position, _LATITUDE_BANDS - 1).astype(np.int64)
+    # The factor 7 exceeds the range of longitude, so the sort is by band first.
     order = np.argsort(longitude + 7 * band)
     up, position_km = earth.ground_vectors(latitude_deg[order], longitude_deg[order])
     sites = np.empty(len(order), _SITE)
     sites["longitude_rad"], sites["number"] = longitude[order], numbers[order]
     sites["x_km"], sites["y_km"], sites["z_km"] = position_km.T
     sites["up_x"], sites["up_y"], sites["up_z"] = up.T
-    starts = np.searchsorted(band[order], np.arange(_BANDS + 1))
+    starts = np.searchsorted(band[order], np.arange(_LATITUDE_BANDS + 1))
     return SiteIndex(sites, starts, float(latitude.min()), float(latitude.max()))
 
 
 class Flight:
-    """One satellite's revolutions that cover a span, or make up its period."""
+    """A finder of one satellite's looks at any indexed set of sites, over a span of time."""
 
     def __init__(self, observer: Observer, span: Span) -> None:
         orbit, self.fault = observer.orbit, ""
@@ -85,147 +122,204 @@ class Flight:
         start_s, end_s = max(span.start_s, observer.since_s), min(span.end_s, observer.until_s)
         shifts: tuple[int, float, float, float, float]
         if not observer.ephemeris.has_identical_revolutions:
-            track, self.fault = propagated_track(observer.ephemeris, start_s, end_s)
-            laps, shifts = (0, track.revolutions), (track.rows_per_revolution, 0.0, 0.0, 0.0, 0.0)
+            track, self.fault = propagate_track(observer.ephemeris, start_s, end_s)
+            first, stop = 0, track.revolutions
+            shifts = (track.rows_per_revolution, 0.0, 0.0, 0.0, 0.0)
         else:
-            track = held_track(orbit)
+            track = build_mean_track(orbit)
             turns, delay_revs = observer.ephemeris.first_node(span.start_s)
-            first_s = span.start_s + delay_revs * period_s
-            laps = (0, round(span.length_s / period_s))
-            if not span.periodic:
-                laps = (
-                    math.floor((start_s - first_s) / period_s) - 1,
-                    math.ceil((end_s - first_s) / period_s) + 1,
-                )
+            first_node_s = span.start_s + delay_revs * period_s
+            if span.periodic:
+                first, stop = 0, round(span.length_s / period_s)
+            else:
+                first = math.floor((start_s - first_node_s) / period_s) - 1
+                stop = math.ceil((end_s - first_node_s) / period_s) + 1
             shifts = (
                 0,
                 period_s,
                 -math.tau * orbit.turns_per_revolution,
-                first_s,
+                first_node_s,
                 math.tau * turns,
             )
-        steps = 2 * max(track.rows_per_revolution, math.ceil(period_s / _LONGEST_STEP_S / 2))
-        self._rows, self._laps = (
-            track.rows,
-            _Laps(laps[0], laps[1], track.rows_per_revolution, steps, *shifts),
+        step_count = 2 * max(track.rows_per_revolution, math.ceil(period_s / _MAX_STEP_S / 2))
+        self._rows = track.rows
+        self._revolutions = _RevolutionRange(
+            first, stop, track.rows_per_revolution, step_count, *shifts
         )
-        highest_km = float(track.rows[:, HEIGHT_KM].max(initial=1.0)) + 1
-        self._reach_rad = 1.01 * widest_angle_rad(observer.sensor, highest_km) + 0.001
+        max_height_km = float(track.rows[:, HEIGHT_KM].max(initial=1.0)) + 1
+        reach_rad = widest_angle_rad(observer.sensor, max_height_km)
+        self._reach_rad = _REACH_SAFETY_FACTOR * reach_rad + _REACH_ALLOWANCE_RAD
 
     def sightings(
-        self, index: SiteIndex, expected: float, part: int = 0, parts: int = 1
+        self, index: SiteIndex, expected_count: float, part: int = 0, parts: int = 1
     ) -> Records:
-        """In one of several equal parts of the flight. They may lie a little outside the span."""
-        laps, sensor = self._laps, self._observer.sensor
-        first, stop = (laps.first + (laps.stop - laps.first) * k // parts for k in (part, part + 1))
+        """Return `SIGHTING` records for one of `parts` equal parts of the revolutions.
+
+        Some may lie slightly outside the span. `expected_count` is an estimate for all the parts
+        together, and only sizes the output.
+        """
+        revolutions, sensor = self._revolutions, self._observer.sensor
+        revolution_count = revolutions.stop - revolutions.first
+        first = revolutions.first + revolution_count * part // parts
+        stop = revolutions.first + revolution_count * (part + 1) // parts
         if first >= stop:
             return np.empty(0, SIGHTING)
-        eye = Eye(
+        geometry = SensorGeometry(
             sensor.measure,
             isinstance(sensor, RoundSensor),
             self._reach_rad,
             math.cos(math.radians(sensor.farthest)),
         )
         strips = np.array(list(sensor.strips), _STRIP)
-        given = (
-            self._rows,
-            laps._replace(first=first, stop=stop),
-            self._steps_near(index),
-            eye,
-            strips,
-        )
+        revolutions = revolutions._replace(first=first, stop=stop)
+        steps = self._select_steps(index)
         return filled(
-            lambda out: _fly(*given, index.sites, index.starts, out),
-            guess=64 + int(1.2 * expected / parts),
+            lambda out: _write_sightings(
+                self._rows, revolutions, steps, geometry, strips, index.sites, index.starts, out
+            ),
+            guess=64 + int(1.2 * expected_count / parts),
             kind=SIGHTING,
         )
 
-    def _steps_near(self, index: SiteIndex) -> Ints:
-        """Those of a revolution that are on a side in use, and can reach the sites' latitudes."""
-        steps, sin_i = self._laps.steps, self._rows[:, SIN_I]
-        sine = np.sin(_FIRST_PHASE + math.tau / steps * np.arange(steps + 1))
-        ends = np.arcsin(np.outer([sin_i.min(), min(sin_i.max(), 1.0)], sine))
-        both, reach = np.vstack([ends[:, :-1], ends[:, 1:]]), self._reach_rad + _SPARE_RAD
-        is_near = (both.min(axis=0) - reach < index.north_rad) & (
-            both.max(axis=0) + reach > index.south_rad
-        )
-        return np.flatnonzero(
-            is_near & np.isin(np.arange(steps) // (steps // 2), sides(self._observer.passes))
-        )
+    def _select_steps(self, index: SiteIndex) -> Ints:
+        """Return the steps of a revolution that are in a used direction and can reach the sites."""
+        step_count, sin_i = self._revolutions.step_count, self._rows[:, SIN_I]
+        sin_phase = np.sin(_FIRST_PHASE + math.tau / step_count * np.arange(step_count + 1))
+        end_latitudes = np.arcsin(np.outer([sin_i.min(), min(sin_i.max(), 1.0)], sin_phase))
+        step_latitudes = np.vstack([end_latitudes[:, :-1], end_latitudes[:, 1:]])
+        reach_rad = self._reach_rad + _STEP_LATITUDE_ALLOWANCE_RAD
+        south_rad = step_latitudes.min(axis=0) - reach_rad
+        north_rad = step_latitudes.max(axis=0) + reach_rad
+        is_near = (south_rad < index.north_rad) & (north_rad > index.south_rad)
+        is_used = np.isin(np.arange(step_count) // (step_count // 2), sides(self._observer.passes))
+        return np.flatnonzero(is_near & is_used)
 
 
 @kernel
-def _fly(
+def _write_sightings(
     rows: Floats,
-    laps: _Laps,
+    revolutions: _RevolutionRange,
     steps: Ints,
-    eye: Eye,
+    sensor: SensorGeometry,
     strips: Records,
     sites: Records,
     starts: Ints,
     out: Records,
 ) -> int:
-    """Write the sightings that fit into `out`, and count them all."""
-    count, step_rad = 0, math.tau / laps.steps
-    beyond = math.sin(eye.reach_rad + 0.004) if eye.reach_rad < 1.5 else 2.0
-    for number in range(laps.first, laps.stop):
-        lap = Lap(
-            MARGIN + number * laps.rows_each,
-            laps.rows_per_revolution,
-            laps.later_s + number * laps.each_s,
-            laps.east_rad + number * laps.each_rad,
+    """Write a satellite's looks at the indexed sites to `out`, and return their count.
+
+    Each step is enclosed in a spherical cap. In each band of latitude that the cap touches, a
+    bisection finds the first site within its longitudes. Sites too far to one side of the track are
+    skipped, and the others are solved exactly.
+
+    Args:
+        rows: The table of the satellite's track.
+        steps: The indices of the steps to search in each revolution, in increasing order.
+        strips: `_STRIP` records. A round footprint does not use them.
+        sites, starts: The fields of a `SiteIndex`.
+        out: Output `SIGHTING` records. Those that do not fit are counted but not written.
+    """
+    count, step_rad = 0, math.tau / revolutions.step_count
+    if sensor.reach_rad < _MAX_TESTED_REACH_RAD:
+        max_sin_cross_track = math.sin(sensor.reach_rad + _CROSS_TRACK_ALLOWANCE_RAD)
+    else:
+        max_sin_cross_track = 2.0
+    for revolution_index in range(revolutions.first, revolutions.stop):
+        revolution = TrackRevolution(
+            PADDING_ROWS + revolution_index * revolutions.row_stride,
+            revolutions.rows_per_revolution,
+            revolutions.time_offset_s + revolution_index * revolutions.time_stride_s,
+            revolutions.longitude_offset_rad + revolution_index * revolutions.longitude_stride_rad,
         )
-        last, reached = frame_at(rows, lap, _FIRST_PHASE), 0
+        end_frame, next_step = compute_frame(rows, revolution, _FIRST_PHASE), 0
         for step in steps:
-            low, high = _FIRST_PHASE + step * step_rad, _FIRST_PHASE + (step + 1) * step_rad
-            first = last if step == reached else frame_at(rows, lap, low)
-            last, reached = frame_at(rows, lap, high), step + 1
-            latitude, longitude, radius, half_width = _cap(first, last, eye.reach_rad)
-            south = max(0, int(((latitude - radius) / math.pi + 0.5) * _BANDS))
-            north = min(_BANDS - 1, int(((latitude + radius) / math.pi + 0.5) * _BANDS))
+            start_phase = _FIRST_PHASE + step * step_rad
+            end_phase = _FIRST_PHASE + (step + 1) * step_rad
+            start_frame = (
+                end_frame if step == next_step else compute_frame(rows, revolution, start_phase)
+            )
+            end_frame, next_step = compute_frame(rows, revolution, end_phase), step + 1
+            latitude, longitude, radius, half_width = _bound_step_view(
+                start_frame, end_frame, sensor.reach_rad
+            )
+            south_band = max(0, int(((latitude - radius) / math.pi + 0.5) * _LATITUDE_BANDS))
+            north_band = min(
+                _LATITUDE_BANDS - 1, int(((latitude + radius) / math.pi + 0.5) * _LATITUDE_BANDS)
+            )
             west = longitude - half_width
             west -= math.tau * np.floor(west / math.tau + 0.5)
-            for band in range(south, north + 1):
-                begin, size = starts[band], starts[band + 1] - starts[band]
-                offset = _first_east_of(sites, begin, begin + size, west) - begin
-                for taken in range(offset, offset + size):
-                    wraps = taken >= size
-                    site = sites[begin + taken - size * wraps]
+            for band in range(south_band, north_band + 1):
+                band_start, band_size = starts[band], starts[band + 1] - starts[band]
+                band_stop = band_start + band_size
+                offset = _find_first_site_east_of(sites, band_start, band_stop, west) - band_start
+                for position in range(offset, offset + band_size):
+                    # Multiplying by `wraps` crosses the antimeridian without a branch in this loop.
+                    wraps = position >= band_size
+                    site = sites[band_start + position - band_size * wraps]
                     if site.longitude_rad + math.tau * wraps - west > 2 * half_width:
                         break
                     up = (site.up_x, site.up_y, site.up_z)
-                    before, after = dot(up, first.right), dot(up, last.right)
-                    if min(before, after) > beyond or max(before, after) < -beyond:
+                    start_cross_track = dot(up, start_frame.right)
+                    end_cross_track = dot(up, end_frame.right)
+                    if (
+                        min(start_cross_track, end_cross_track) > max_sin_cross_track
+                        or max(start_cross_track, end_cross_track) < -max_sin_cross_track
+                    ):
                         continue
-                    if eye.is_round:
-                        found = access(rows, lap, low, high, first, last, site, eye)
-                    else:
-                        found = crossing(
-                            rows, lap, low, high, first, last, site, eye.measure, strips
+                    if sensor.is_round:
+                        look = find_footprint_look(
+                            rows,
+                            revolution,
+                            start_phase,
+                            end_phase,
+                            start_frame,
+                            end_frame,
+                            site,
+                            sensor,
                         )
-                    if found[1] >= found[0]:
+                    else:
+                        look = find_strip_look(
+                            rows,
+                            revolution,
+                            start_phase,
+                            end_phase,
+                            start_frame,
+                            end_frame,
+                            site,
+                            sensor.measure,
+                            strips,
+                        )
+                    start_s, end_s, peak_s, sin_elevation = look
+                    if end_s >= start_s:
                         if count < len(out):
-                            own = out[count]
-                            own.start_s, own.end_s, own.time_s, own.rise = found
-                            own.site, own.half = site.number, 2 * number + (2 * step >= laps.steps)
+                            sighting = out[count]
+                            sighting.start_s, sighting.end_s = start_s, end_s
+                            sighting.time_s, sighting.rise = peak_s, sin_elevation
+                            side = 1 if 2 * step >= revolutions.step_count else 0
+                            sighting.site, sighting.half = site.number, 2 * revolution_index + side
                         count += 1
     return count
 
 
 @helper
-def _cap(first: Frame, last: Frame, reach_rad: float) -> tuple[float, float, float, float]:
-    """The centre, radius and half-width in longitude (rad) of a cap that holds a step's view."""
-    x, y, z = first.up[0] + last.up[0], first.up[1] + last.up[1], first.up[2] + last.up[2]
+def _bound_step_view(
+    start_frame: SatelliteFrame, end_frame: SatelliteFrame, reach_rad: float
+) -> tuple[float, float, float, float]:
+    """Return a step's bounding cap: latitude, longitude, radius and longitude half-width (rad)."""
+    x = start_frame.up[0] + end_frame.up[0]
+    y = start_frame.up[1] + end_frame.up[1]
+    z = start_frame.up[2] + end_frame.up[2]
     length = math.sqrt(x * x + y * y + z * z)
     latitude = math.asin(z / length)
-    radius = math.acos(min(length / 2, 1.0)) + reach_rad + 0.005
+    radius = math.acos(min(length / 2, 1.0)) + reach_rad + _CAP_ALLOWANCE_RAD
     if abs(latitude) + radius >= math.pi / 2:
         return latitude, 0.0, radius, math.pi
     return latitude, math.atan2(y, x), radius, math.asin(math.sin(radius) / math.cos(latitude))
 
 
 @helper
-def _first_east_of(sites: Records, low: int, high: int, longitude_rad: float) -> int:
+def _find_first_site_east_of(sites: Records, low: int, high: int, longitude_rad: float) -> int:
+    """Return the first index in low..high whose site is not west of a longitude, by bisection."""
     while low < high:
         middle = (low + high) // 2
         if sites[middle].longitude_rad < longitude_rad:
