@@ -1,4 +1,4 @@
-"""What the tests of places share."""
+"""Utilities shared by the tests of sites and regions."""
 
 import io
 import zipfile
@@ -12,26 +12,32 @@ from samples import SITES
 
 
 def sites(value):
+    """Parse a value of the `at` option into `Sites`."""
     return parsed({"at": value}, OPTIONS)["at"]
 
 
 def area(value):
+    """Parse a value of the `region` option, and return its first entry."""
     return parsed({"region": value}, OPTIONS)["region"][0]
 
 
-def are_the_sites(found):
+def are_the_sites(parsed_sites):
+    """Return whether parsed sites have the names and coordinates of `samples.SITES`."""
     names, *degrees = zip(*SITES, strict=True)
-    return found.names == names and np.allclose(
-        [found.latitude_deg, found.longitude_deg], degrees, 0, 1e-6
+    return parsed_sites.names == names and np.allclose(
+        [parsed_sites.latitude_deg, parsed_sites.longitude_deg], degrees, 0, 1e-6
     )
 
 
 def saved(folder, content, name="sites.csv"):
-    (path := folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    """Write text or bytes to a file in a folder, and return its path."""
+    path = folder / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
 
 
 def zipped(members):
+    """Return the bytes of a ZIP archive made from a mapping of file names to contents."""
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in members.items():
             archive.writestr(name, content)

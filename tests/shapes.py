@@ -1,8 +1,8 @@
-"""The shapes of results: which members they have, and what lies within each."""
+"""Expected shapes of results: their member names, and the shapes of nested members."""
 
 
 def keys(names, **nested):
-    """The shape of an object: its plain members, and the shapes of the others."""
+    """Make a shape from the space-separated names of scalar members and the nested shapes."""
     return dict.fromkeys(names.split()) | nested
 
 
@@ -13,16 +13,16 @@ FIGURES = (
 STATS = keys(FIGURES, gaps=[keys("gap_s frequency")])
 
 
-def missing(value, shape, members_of, path=""):
-    """The members of the shape that the value lacks."""
+def missing(value, shape, get_members, path=""):
+    """List the paths of the members that the shape has and the value lacks."""
     if isinstance(shape, list):
-        return missing(value[0], shape[0], members_of, f"{path}[0]")
-    members = members_of(value) if shape else {}
+        return missing(value[0], shape[0], get_members, f"{path}[0]")
+    members = get_members(value) if shape else {}
     return [
-        lacking
-        for name, inner in (shape or {}).items()
-        for lacking in (
-            missing(members[name], inner, members_of, f"{path}.{name}")
+        missing_path
+        for name, nested_shape in (shape or {}).items()
+        for missing_path in (
+            missing(members[name], nested_shape, get_members, f"{path}.{name}")
             if name in members
             else [f"{path}.{name}"]
         )
@@ -30,4 +30,5 @@ def missing(value, shape, members_of, path=""):
 
 
 def attributes_of(value):
+    """Return an object's public attributes as a dictionary."""
     return {name: getattr(value, name) for name in dir(value) if not name.startswith("_")}

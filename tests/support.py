@@ -1,4 +1,4 @@
-"""What many tests share: made-up element sets, real ones if they are there, and the command."""
+"""Shared test utilities: synthetic and real element sets, and ways to run the command."""
 
 import json
 import os
@@ -16,11 +16,13 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 DAY, HOUR = 86400.0, 3600.0
-#: How close the manual says that mean and effective gaps come to time stepping.
+#: The relative accuracy of mean and effective gaps against time stepping that the manual claims.
 CLAIMED = 0.006
 COMMAND = [sys.executable, "-m", "isoroute"]
+#: Names that HTML, spreadsheets, Rich and Matplotlib would interpret if they were not escaped.
 HOSTILE_NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]x", "$a_b$"]
 
+#: The options of the paper's fire-monitoring example.
 FIRE_WATCH = {
     "repeat": "1200/79",
     "inclination_deg": 97.4,
@@ -31,21 +33,22 @@ FIRE_WATCH = {
 
 
 def public_file(name):
-    """A file of public data, from the folder that docs/validation.md describes."""
-    if named := os.environ.get("ISOROUTE_TEST_DATA"):
-        assert Path(named).is_dir(), f"ISOROUTE_TEST_DATA = {named} is not a folder."
-    path = (Path(named) if named else ROOT.parent / "shared") / name
+    """Return the path of a public data file (see docs/validation.md), or skip the test."""
+    if folder := os.environ.get("ISOROUTE_TEST_DATA"):
+        assert Path(folder).is_dir(), f"ISOROUTE_TEST_DATA = {folder} is not a folder."
+    path = (Path(folder) if folder else ROOT.parent / "shared") / name
     if not path.exists():
         pytest.skip(f"needs {name} in ISOROUTE_TEST_DATA")
     return path.resolve()
 
 
 def real(name=""):
-    """A file of real element sets."""
+    """Return the path of a file of real element sets, or skip the test if it is missing."""
     return public_file(f"elements/{name}")
 
 
 def signed(line):
+    """Return the first 68 characters of a TLE line, followed by their checksum."""
     total = sum(int(c) if c.isdigit() else c == "-" for c in line[:68])
     return f"{line[:68]}{total % 10}"
 
@@ -62,43 +65,47 @@ def tle(
     drag=" 10000-4",
     epoch="26001.00000000",
 ):
-    """The two lines of a made-up satellite."""
+    """Make the two TLE lines of a synthetic satellite, from degrees and revolutions per day."""
     first = f"1 {number:>5}U 26001A   {epoch}  .00000100  00000+0 {drag} 0  999"
     angles = f"{inclination:8.4f} {node:8.4f} {round(eccentricity * 1e7):07d} {perigee:8.4f}"
     return signed(first), signed(f"2 {number:>5} {angles} {anomaly:8.4f} {motion:11.8f}  123")
 
 
 def write_tle(folder, satellites, name="fleet.tle"):
-    """From a mapping of names to pairs of lines."""
+    """Write a TLE file from a mapping of satellite names to pairs of lines, and return its path."""
     path = folder / name
-    text = "".join(f"{name}\n{one}\n{two}\n" for name, (one, two) in satellites.items())
+    text = "".join(f"{name}\n{line1}\n{line2}\n" for name, (line1, line2) in satellites.items())
     path.write_text(text, encoding="utf-8")
     return path
 
 
-class Ran(NamedTuple):
+class CommandOutput(NamedTuple):
+    """The exit status, standard output and standard error of one run of the command."""
+
     status: int
     out: str
     err: str
 
     @property
     def json(self):
+        """The output parsed as JSON. A failed run, NaN or infinity fails the test."""
         assert self.status == 0, self.err
         return json.loads(self.out, parse_constant=pytest.fail)
 
 
-def run(*words, stdin=None):
-    """The command, in this process."""
-    result = CliRunner().invoke(app, list(map(str, words)), input=stdin, catch_exceptions=False)
-    return Ran(result.exit_code, result.stdout, result.stderr)
+def run(*arguments, stdin=None):
+    """Run the command in this process, and return its status and output."""
+    result = CliRunner().invoke(app, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+    return CommandOutput(result.exit_code, result.stdout, result.stderr)
 
 
-def run_apart(*words, **options):
-    """The command, in a process of its own."""
-    command = [*COMMAND, *map(str, words)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=200, **options)
-    return Ran(done.returncode, done.stdout, done.stderr)
+def run_apart(*arguments, **options):
+    """Run the command in a subprocess, and return its status and output."""
+    command = [*COMMAND, *map(str, arguments)]
+    process = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=200, **options)
+    return CommandOutput(process.returncode, process.stdout, process.stderr)
 
 
 def figures(stats):
+    """Return the coverage and the longest, mean and effective gaps, for comparing results."""
     return (stats.coverage, stats.max_gap_s, stats.mean_gap_s, stats.effective_gap_s)

@@ -33,7 +33,7 @@ def make_stats(gap_s=100.0, coverage=1.0, continuous=0.0, cut_wait_s=None):
     )
 
 
-def test_unseen_ground_counts_before_any_gap():
+def test_coverage_ranks_before_the_objective():
     assert rank(make_stats(1e6), LONGEST_GAP) < rank(make_stats(1, coverage=0.99999), LONGEST_GAP)
 
 
@@ -52,15 +52,15 @@ def test_ground_without_a_gap_is_best_if_always_in_view_and_otherwise_worst():
     assert rank(make_stats(None), EFFECTIVE_GAP).value == math.inf
 
 
-def test_a_wait_that_the_window_cuts_bounds_the_longest_gap_and_if_asked_an_average():
+def test_a_cut_wait_bounds_the_longest_gap_and_optionally_the_effective_gap():
     stats = make_stats(100.0, cut_wait_s=500.0)
     assert rank(stats, LONGEST_GAP).value == 500
     assert rank(stats, EFFECTIVE_GAP).value == 100
     assert rank(stats, EFFECTIVE_GAP, window_s=1000.0).value == 250
 
 
-def test_a_figure_for_which_higher_is_better_sorts_the_other_way():
-    low, high = (rank(make_stats(coverage=share), GROUND_SEEN).value for share in (0.2, 0.8))
+def test_a_figure_for_which_higher_is_better_sorts_in_descending_order():
+    low, high = (rank(make_stats(coverage=coverage), GROUND_SEEN).value for coverage in (0.2, 0.8))
     assert high < low
 
 
@@ -90,18 +90,18 @@ def test_a_trades_front_has_the_best_case(objective):
 @pytest.mark.slow
 @every_objective
 def test_the_worst_and_best_loss_are_those_of_leaving_out_each_satellite(objective):
-    places = np.random.default_rng(4).uniform(0, 360, (8, 2))
+    positions_deg = np.random.default_rng(4).uniform(0, 360, (8, 2))
     options = {"repeat": "15/1", "off_nadir_deg": 50, "at": [(50, 10), (20, 80)], "days": 5}
-    remaining = (np.delete(places, index, axis=0) for index in range(len(places)))
+    remaining = (np.delete(positions_deg, index, axis=0) for index in range(len(positions_deg)))
     values = [
-        objective.get_value(isoroute.revisit(**options, positions_deg=left).overall)
-        for left in remaining
+        objective.get_value(isoroute.revisit(**options, positions_deg=positions).overall)
+        for positions in remaining
     ]
-    after = isoroute.revisit(
-        **options, positions_deg=places, lose=1, objective=objective.key
+    after_loss = isoroute.revisit(
+        **options, positions_deg=positions_deg, lose=1, objective=objective.key
     ).after_loss
-    assert objective.get_value(after.worst.overall) == approx(max(values))
-    assert objective.get_value(after.best.overall) == approx(min(values))
+    assert objective.get_value(after_loss.worst.overall) == approx(max(values))
+    assert objective.get_value(after_loss.best.overall) == approx(min(values))
 
 
 @pytest.mark.slow

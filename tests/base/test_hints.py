@@ -16,7 +16,7 @@ from isoroute.web.refusals import spell_by_names
 from support import EXAMPLES, ROOT, run
 
 
-def test_each_front_end_spells_a_hint_its_own_way():
+def test_each_front_end_uses_its_own_option_names_in_a_hint():
     command = run("revisit", "--altitude", 500).err
     assert "Give --swath, --strip, --off-nadir, --incidence, --cone or --min-elevation." in command
 
@@ -43,7 +43,7 @@ def test_a_hint_can_give_a_whole_call():
 
 
 @pytest.mark.parametrize(
-    ("words", "flag"),
+    ("arguments", "flag"),
     [
         (["--region", EXAMPLES / "plots.csv"], "--at"),
         (["--region", "Kenya", "--region", "Bern"], "--at"),
@@ -54,10 +54,10 @@ def test_a_hint_can_give_a_whole_call():
         (["--vary", "repeat=300001/20000"], "--altitude"),
     ],
 )
-def test_a_hint_keeps_its_spelling_inside_another_error(words, flag):
-    refused = run("trade" if "--vary" in words else "revisit", "landsat", *words)
-    said = refused.err + refused.out
-    assert flag in said and "`" not in said
+def test_a_hint_keeps_its_spelling_inside_another_error(arguments, flag):
+    refused = run("trade" if "--vary" in arguments else "revisit", "landsat", *arguments)
+    output = refused.err + refused.out
+    assert flag in output and "`" not in output
 
 
 def test_advice_that_a_front_end_cannot_follow_is_left_out():
@@ -67,15 +67,15 @@ def test_advice_that_a_front_end_cannot_follow_is_left_out():
 
 
 def test_the_users_own_text_is_never_rewritten():
-    odd = "--days {start} [x] $y"
-    assert odd in run("revisit", "sentinel-2", f"--region={odd}").err
+    markup_like_text = "--days {start} [x] $y"
+    assert markup_like_text in run("revisit", "sentinel-2", f"--region={markup_like_text}").err
     with TestClient(create_app(), base_url="http://127.0.0.1") as client:
         body = {"missions": ["sentinel-2"], "options": {"select": "x --days y"}}
         assert "x --days y" in client.post("/page/revisit", json=body).json()["error"]["message"]
 
 
 @pytest.mark.parametrize("options", [{"altitude_km": 500}, {"altitude_km": 9000}, {"at": "Kenya"}])
-def test_a_hint_survives_the_way_back_from_a_worker_process(options):
+def test_a_hint_survives_pickling_for_a_worker_process(options):
     with pytest.raises(isoroute.InputError) as refused:
         isoroute.revisit(**options)
     copy = pickle.loads(pickle.dumps(refused.value))

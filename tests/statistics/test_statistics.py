@@ -13,31 +13,32 @@ def test_the_effective_gap_is_stks_time_average_gap_over_the_time_in_gaps():
     assert table.figures[0, EFFECTIVE] * 30 / 100 == approx(3.5)
 
 
-def test_a_belt_too_large_to_keep_whole_keeps_its_figures():
+def test_binning_a_large_pool_preserves_its_statistics():
     random, pool, gaps = np.random.default_rng(1), Pool(), []
     for _ in range(4):
         gaps.append(random.lognormal(9, 1, 400_000))
         row = described_one(blank_figures(np.ones(1)), gaps[-1].copy(), np.ones(400_000), 2.0)
         pool.add(row, np.ones(1))
-    belt, every = (
-        pool.overall(blank_figures(np.ones(4)), np.ones(4), 2.0),
-        np.concatenate(gaps),
-    )
+    belt = pool.overall(blank_figures(np.ones(4)), np.ones(4), 2.0)
+    all_gaps_s = np.concatenate(gaps)
     assert len(belt.gap_s) < 700_000
     assert belt.figures[0, [MEAN, EFFECTIVE]] == approx(
-        [every.mean(), every @ every / every.sum()], 1e-9
+        [all_gaps_s.mean(), all_gaps_s @ all_gaps_s / all_gaps_s.sum()], 1e-9
     )
-    assert belt.figures[0, [MEDIAN, P95]] == approx(np.quantile(every, [0.5, 0.95]), rel=2**-14)
+    assert belt.figures[0, [MEDIAN, P95]] == approx(
+        np.quantile(all_gaps_s, [0.5, 0.95]), rel=2**-14
+    )
 
 
 @pytest.mark.parametrize("repeated_s", [None, 8192.0, np.nextafter(8192.0, 0), 1e5])
-def test_a_condensed_list_has_the_figures_of_the_whole_one(repeated_s):
+def test_condensing_a_gap_list_preserves_its_statistics(repeated_s):
     gap_s, weight = np.random.default_rng(2).lognormal(9, 0.3, (2, 300_000))
     if repeated_s:
         gap_s[:16_000] = repeated_s
-    short = condensed(gap_s, weight)
-    whole, brief = (
-        described_one(blank_figures(np.ones(1)), *one, 2.0) for one in ((gap_s, weight), short)
+    condensed_list = condensed(gap_s, weight)
+    full_table, condensed_table = (
+        described_one(blank_figures(np.ones(1)), *gap_list, 2.0)
+        for gap_list in ((gap_s, weight), condensed_list)
     )
-    assert len(short[0]) < 70_000
-    assert brief.figures == approx(whole.figures, rel=1e-9, nan_ok=True)
+    assert len(condensed_list[0]) < 70_000
+    assert condensed_table.figures == approx(full_table.figures, rel=1e-9, nan_ok=True)

@@ -1,1 +1,1 @@
-"""What every layer may use: errors, notes, words, limits, progress and compiling."""
+"""Utilities for every layer: errors, notes, formatting, limits, progress and compilation."""

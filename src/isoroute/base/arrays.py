@@ -1,4 +1,4 @@
-"""Array types, and the ways of working with arrays that several layers share."""
+"""Array type aliases, and array utilities that several layers share."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,26 +9,27 @@ from numpy.typing import DTypeLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-#: An array of a `record_type`. In a kernel, `rows[k].name` costs no more than `rows[k, 2]`.
+#: A record array (see `make_record_type`). In a kernel, `rows[k].name` is as fast as `rows[k, 2]`.
 Records = NDArray[Any]
-#: One element of such an array.
+#: One element of a record array.
 Record = Any
 Real = TypeVar("Real", float, Floats)
 Whole = TypeVar("Whole", int, Ints)
 
 
 def record_type(**fields: type) -> np.dtype[Any]:
-    """Named numbers, which kernels and plain Python both read as attributes."""
+    """Make a NumPy record dtype whose fields both kernels and Python can read as attributes."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
 def filled(
     fill: Callable[[Any], int], guess: int, *, rows: int = 0, kind: DTypeLike = float
 ) -> NDArray[Any]:
-    """Run `fill` on an array of `guess` entries, and again on a larger one if that was too small.
+    """Return the entries that `fill` writes, retrying with a larger array if they do not all fit.
 
-    `fill` writes the entries that fit and returns how many it has in all. With `rows`, an entry
-    is a column of that height.
+    Args:
+        fill: Writes as many entries as fit into its argument, and returns the total number.
+        rows: If not 0, the array has shape (rows, entries), and each entry is a column.
     """
     height = (rows,) if rows else ()
     out = np.empty((*height, guess), kind)
@@ -39,19 +40,19 @@ def filled(
 
 
 def ranges(first: Ints, counts: Ints) -> Ints:
-    """The `counts[k]` whole numbers from each `first[k]` on, end to end."""
+    """Concatenate the integer ranges that start at `first[k]` and have `counts[k]` elements."""
     return np.asarray(np.arange(counts.sum()) + (first + counts - counts.cumsum()).repeat(counts))
 
 
 def starts_of(counts: Ints) -> Ints:
-    """Where each of some lists starts when they are laid end to end, and where the last ends."""
+    """Compute the start index of each concatenated list from its length, and append the total."""
     starts = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, out=starts[1:])
     return starts
 
 
 def with_nulls(values: Floats) -> Any:
-    """As lists, with None for NaN."""
+    """Convert an array to (nested) lists, with None in place of NaN."""
     objects = values.astype(object)
     objects[np.isnan(values)] = None
     return objects.tolist()

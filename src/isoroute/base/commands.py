@@ -1,40 +1,50 @@
-"""The registry of questions. It holds names only: a question is imported when it is asked."""
+"""The registry of commands.
+
+It holds only names and help text, so that a command is not imported until it runs.
+"""
 
 from typing import NamedTuple
 
 PICTURES = ("png", "svg", "pdf")
-#: The forms of element sets. The last is OMM as JSON, which only an export tells from an answer.
+#: The formats in which element sets are exported. The last is OMM as JSON, which only `--export`
+#: offers, because elsewhere a JSON file is the result itself.
 EXPORTS = ("tle", "xml", "kvn", "omm")
 
 
 class Command(NamedTuple):
-    #: The command's name, and that of its module in `isoroute.commands` unless `module` is given.
+    """A command's name, library function, help text, option topics and output formats."""
+
+    #: The name on the command line.
     name: str
-    #: The library's function.
+    #: The name of the public library function that implements the command.
     function: str
+    #: The one-line description in `--help`.
     summary: str
-    #: The topics of the table of options that it takes.
+    #: The topics of the options table whose options the command accepts.
     topics: tuple[str, ...]
-    #: What it writes besides a table, JSON and CSV.
+    #: The output formats besides table, JSON and CSV.
     writes: tuple[str, ...]
-    #: What follows the command's name in the examples that open its help.
+    #: The arguments of each example at the top of the command's help.
     examples: tuple[str, ...]
+    #: The module in `isoroute.commands`, if its name differs from that of the command.
     module: str = ""
-    #: Whether the function takes an `executor`, which the command makes from --scheduler.
+    #: Whether the function takes an `executor`, which the command line builds from --scheduler.
     uses_executor: bool = False
 
     @property
     def exports(self) -> bool:
+        """Whether the command can export its satellites as element sets."""
         return EXPORTS[0] in self.writes
 
     @property
     def formats(self) -> tuple[str, ...]:
+        """All the output formats of the command."""
         return ("table", "json", "csv", *self.writes)
 
 
-_FLEET = ("select", "orbit", "sensor")
-_GROUND = ("latitudes", "area")
-_USABLE = ("clouds", "clock", "stations")
+_FLEET_TOPICS = ("select", "orbit", "sensor")
+_GROUND_TOPICS = ("latitudes", "area")
+_EFFECT_TOPICS = ("clouds", "clock", "stations")
 
 COMMANDS = {
     command.name: command
@@ -42,9 +52,9 @@ COMMANDS = {
         Command(
             "revisit",
             "revisit",
-            "The gaps between looks, by latitude or by place.",
+            "Compute revisit gaps by latitude or by place.",
             (
-                *(*_FLEET, *_GROUND, "places", "dates", *_USABLE),
+                *(*_FLEET_TOPICS, *_GROUND_TOPICS, "places", "dates", *_EFFECT_TOPICS),
                 *("loss", "objective", "measure", "engine", "rows"),
             ),
             (*PICTURES, "report", "study", *EXPORTS[:-1]),
@@ -58,16 +68,16 @@ COMMANDS = {
         Command(
             "explain",
             "explain",
-            "The vector method's working.",
-            (*_FLEET, "latitudes", "measure", "engine"),
+            "Show the intermediate steps of the vector method.",
+            (*_FLEET_TOPICS, "latitudes", "measure", "engine"),
             PICTURES,
             ("meteor-m --lat 55 --geometry paper",),
         ),
         Command(
             "overpasses",
             "overpasses",
-            "The dated looks at points, or the passes over areas.",
-            (*_FLEET, "area", "places", "dates", "field", "clouds", "stations"),
+            "List the times of overpasses of points or areas.",
+            (*_FLEET_TOPICS, "area", "places", "dates", "field", "clouds", "stations"),
             ("ics", "geojson", "kml", *PICTURES, "report", "study"),
             (
                 "landsat sentinel-2 --at 46.95,7.45",
@@ -77,8 +87,17 @@ COMMANDS = {
         Command(
             "map",
             "revisit_map",
-            "Coverage, looks and gaps on a grid.",
-            (*_FLEET, *_GROUND, "grid", "dates", *_USABLE, "measure", "engine", "figure"),
+            "Map coverage, number of looks and revisit gaps on a grid.",
+            (
+                *_FLEET_TOPICS,
+                *_GROUND_TOPICS,
+                "grid",
+                "dates",
+                *_EFFECT_TOPICS,
+                "measure",
+                "engine",
+                "figure",
+            ),
             ("netcdf", "geotiff", *PICTURES, "report", "study"),
             (
                 "sentinel-2 --bbox 5,43,17,49 --plot alps.png",
@@ -89,17 +108,17 @@ COMMANDS = {
         Command(
             "orbits",
             "repeat_orbits",
-            "The repeat orbits in a range of altitudes, ranked.",
-            (*_FLEET, *_GROUND, "ranking", "objective", "measure"),
+            "Rank the repeat ground track orbits in an altitude range.",
+            (*_FLEET_TOPICS, *_GROUND_TOPICS, "ranking", "objective", "measure"),
             PICTURES,
             ("--altitude 600:800 --max-days 16 --swath 200",),
         ),
         Command(
             "design",
             "design_constellation",
-            "The phasing, the orbit, or the fewest satellites, for short gaps.",
+            "Find the phasing, orbit or smallest constellation for short gaps.",
             (
-                *(*_FLEET, *_GROUND, "places", "dates", "clock", "loss"),
+                *(*_FLEET_TOPICS, *_GROUND_TOPICS, "places", "dates", "clock", "loss"),
                 *("search", "ranking", "objective", "measure"),
             ),
             (*PICTURES, "report", "study", *EXPORTS[:-1]),
@@ -113,9 +132,9 @@ COMMANDS = {
         Command(
             "trade",
             "trade",
-            "The gaps of every combination of some settings, and the Pareto front.",
+            "Compare every combination of settings and find the Pareto front.",
             (
-                *(*_FLEET, *_GROUND, "places", "dates", *_USABLE),
+                *(*_FLEET_TOPICS, *_GROUND_TOPICS, "places", "dates", *_EFFECT_TOPICS),
                 *("loss", "trade", "objective", "measure", "engine"),
             ),
             (*PICTURES, "report", "study"),
@@ -125,7 +144,7 @@ COMMANDS = {
         Command(
             "missions",
             "missions",
-            "The catalogue, or the satellites in a file.",
+            "List the mission catalogue, or the satellites in a file.",
             ("select", "check"),
             (),
             ("", "sentinel-2"),

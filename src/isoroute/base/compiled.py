@@ -1,6 +1,6 @@
-"""How kernels are compiled.
+"""Decorators that compile kernels with Numba.
 
-Kernels release the GIL and allocate nothing: their callers hand them every array. That keeps
+Kernels release the GIL and allocate nothing: their callers pass in every array. This keeps
 reference counting out of the inner loops and the first compilation short.
 """
 
@@ -18,63 +18,71 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function on first use, and keep the machine code on disk where that is possible."""
+    """Compile a function with Numba on first use, and cache it on disk if possible."""
     options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
-        # No writable cache folder. A shared temporary folder will not do: the cache is pickled.
+        # No cache folder is writable. A shared temporary folder would be unsafe, because the cache
+        # is pickled.
         return cast(Function, numba.njit(**options)(function))
 
 
 def helper(function: Function) -> Function:
-    """Let kernels call a function. It stays an ordinary function for everyone else."""
+    """Let kernels call a function inline, while Python callers still run it uncompiled."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def seldom(function: Function) -> Function:
-    """A `helper` that stays out of line, so that a loop which seldom calls it stays tight."""
+    """Let kernels call a function without forced inlining, so a rare call keeps a loop small."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Return the Numba signature and code generator of an LLVM prefetch of one array element."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        # For reading, into every level of the cache, and data rather than code.
-        values = [address, *map(cgutils.int32_t, (0, 3, 1))]
-        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [value.type for value in values])
-        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch"), values)
+        # The three constants mean: for reading, into every cache level, and data (not code).
+        operands = [address, *map(cgutils.int32_t, (0, 3, 1))]
+        function_type = cgutils.ir.FunctionType(
+            cgutils.ir.VoidType(), [value.type for value in operands]
+        )
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch"), operands
+        )
 
     return numba.void(array, numba.intp), generate
 
 
 def _no_prefetch(array: Any, index: int) -> None:
-    pass
+    """Do nothing, in place of `prefetch` when compilation is disabled."""
 
 
-#: In a kernel: start to fetch `array.flat[index]` into the processor's cache. Any index will do.
+#: In a kernel, starts loading `array.flat[index]` into the CPU cache. Any index is safe.
 prefetch: Callable[[Any, int], None] = _no_prefetch if numba.config.DISABLE_JIT else _prefetch
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Logs, once a process, why the answer is slower than it will be next time."""
+    """A Numba listener that logs, once per process, that kernels are being compiled."""
 
-    told = False
+    has_logged = False
 
-    def on_start(self, started: Any) -> None:
-        dispatcher = started.data["dispatcher"]
-        if self.told or not dispatcher.py_func.__module__.startswith("isoroute"):
+    def on_start(self, start_event: Any) -> None:
+        dispatcher = start_event.data["dispatcher"]
+        if self.has_logged or not dispatcher.py_func.__module__.startswith("isoroute"):
             return
-        self.told = True
+        self.has_logged = True
         logging.getLogger("isoroute").info(
             "Compiling the kernels. This happens once and takes a few seconds."
             if dispatcher.stats.cache_path
-            else "Compiling the kernels. Set NUMBA_CACHE_DIR to a writable folder to do it once."
+            else "Compiling the kernels. To avoid this on every run, set NUMBA_CACHE_DIR to a "
+            "writable folder."
         )
 
-    def on_end(self, ended: Any) -> None:
+    def on_end(self, end_event: Any) -> None:
         pass
 
 

@@ -1,4 +1,4 @@
-"""What can go wrong."""
+"""The exceptions that isoroute raises."""
 
 from typing import Any
 
@@ -7,7 +7,10 @@ from isoroute.base.words import shown
 
 
 class ExplainedError(Exception):
-    """An error whose message each front end spells its own way. `str` spells it for Python."""
+    """An error whose message names options as flags, keywords or labels, to suit the front end.
+
+    `str` gives the spelling for Python. Other front ends call `message.spell`.
+    """
 
     def __init__(self, message: str | Message) -> None:
         super().__init__(str(message))
@@ -15,15 +18,34 @@ class ExplainedError(Exception):
 
 
 class InputError(ExplainedError, ValueError):
-    """The input is wrong, or asks for something that the methods do not cover."""
+    """An error raised when the input is invalid, or requests something that isoroute cannot do.
+
+    It is a `ValueError`. Every public function raises it, or a subclass, for an invalid option, an
+    unreadable file, a request that exceeds a size limit, or a case to which no method applies. The
+    message states the fault and usually a remedy. Its wording may change between releases.
+
+    Example:
+        >>> import isoroute
+        >>> try:
+        ...     isoroute.revisit(altitude_km=700, swath_km=-100)
+        ... except isoroute.InputError as error:
+        ...     print("swath_km" in str(error))
+        True
+    """
 
 
 class Invalid(ExplainedError):
-    """The rule that a value breaks, as the rest of a sentence that starts with the value."""
+    """A parser's error that states the rule a value breaks, for the caller to put in context.
+
+    The message is the rest of a sentence that starts with the value, such as "is not a number."
+    """
 
 
 class SettingError(InputError):
-    """One setting breaks a rule. It is kept in parts so that each front end can name it its way."""
+    """An error in one setting, which holds the key, the value, the broken rule and the place.
+
+    The parts are kept separate so that each front end can name the setting in its own way.
+    """
 
     def __init__(self, key: str, value: object, rule: str | Message, place: str = "") -> None:
         self.key, self.value, self.rule, self.place = key, shown(value), Message(rule), place
@@ -34,27 +56,31 @@ class SettingError(InputError):
         return SettingError, (self.key, self.value, self.rule, self.place)
 
     def at(self, place: str) -> "SettingError":
+        """Return a copy that names where the setting came from, unless it already names a place."""
         return SettingError(self.key, self.value, self.rule, self.place or place)
 
 
 class FileError(InputError):
-    """A file cannot be read or written, or does not hold what it should."""
+    """An error for a file that cannot be read or written, or whose content is invalid."""
 
 
 class MethodError(InputError):
-    """The input is well formed, but the method does not apply to it."""
+    """An error for well-formed input to which the method does not apply."""
 
 
 class LimitError(InputError):
-    """The work asked for is past a limit."""
+    """An error for a request that exceeds a size limit."""
 
 
 class DownloadError(OSError):
-    """Element sets could not be downloaded, through no fault of the input."""
+    """A failure to download element sets that is not caused by the input."""
 
 
 class SearchError(ExplainedError, RuntimeError):
-    """A search cannot reach its target or its cluster. `best` is the best design so far, if any."""
+    """An error for a design search that cannot meet its target or connect to its cluster.
+
+    `best` is the best design found so far, or None.
+    """
 
     def __init__(self, message: str | Message, best: Any = None) -> None:
         super().__init__(message)
@@ -62,7 +88,7 @@ class SearchError(ExplainedError, RuntimeError):
 
 
 class SearchInterrupted(KeyboardInterrupt):
-    """Ctrl-C during a search. `best` is the best design so far."""
+    """A Ctrl-C during a design search, with the best design found so far in `best`."""
 
     def __init__(self, best: Any) -> None:
         super().__init__()
@@ -70,7 +96,7 @@ class SearchInterrupted(KeyboardInterrupt):
 
 
 class MissingExtraError(ExplainedError, ImportError):
-    """An optional dependency is not installed."""
+    """An error for an optional dependency that is not installed, with the command to install it."""
 
     def __init__(self, purpose: str | Message, extra: str) -> None:
         super().__init__(

@@ -18,15 +18,18 @@ class Guide(IntEnum):
 
 
 class FigureOfMerit(NamedTuple):
+    """The metadata of a statistic by which results can be ranked or mapped."""
+
     #: The value of `--objective` and `--figure` that selects it.
     key: str
     #: Its name as an attribute of results, and as a JSON key.
     field: str
+    #: Its name in tables, charts and messages.
     label: str
     #: "s" for a duration, "%" for a fraction of the ground, or "" for a count.
     unit: Literal["s", "%", ""]
     is_higher_better: bool = False
-    #: Whether it is a statistic of the gaps. These follow the daylight clock, and clouds.
+    #: Whether it is a statistic of the gaps. The daylight clock and clouds affect these.
     is_gap: bool = False
     #: The input without which it has no value.
     needs: Literal["clouds", "stations"] | None = None
@@ -40,22 +43,26 @@ class FigureOfMerit(NamedTuple):
 
     @property
     def is_worst_case(self) -> bool:
-        """Whether one gap decides it. It is then rounded up, and clouds leave it unbounded."""
+        """Whether one gap decides the figure, which is then rounded up.
+
+        Clouds leave such a figure unbounded.
+        """
         return self.guide is Guide.LONGEST
 
     def get_value(self, stats: object) -> float | None:
+        """Read this figure from a statistics object, or return None if it is undefined there."""
         value: float | None = getattr(stats, self.field)
         return value
 
 
 # fmt: off
 GROUND_SEEN = FigureOfMerit(
-    "coverage", "coverage", "share seen", "%", is_higher_better=True, is_mapped=True)
+    "coverage", "coverage", "coverage", "%", is_higher_better=True, is_mapped=True)
 LONGEST_GAP = FigureOfMerit(
     "max", "max_gap_s", "longest gap", "s",
     is_gap=True, is_mapped=True, guide=Guide.LONGEST, equals_guide=True)
 
-#: By key. Maps list their arrays in this order.
+#: All figures of merit, by key. Maps list their arrays in this order.
 FIGURES_OF_MERIT = {figure.key: figure for figure in (
     GROUND_SEEN,
     FigureOfMerit("looks", "looks", "number of looks", "", is_higher_better=True, is_mapped=True),
@@ -64,7 +71,7 @@ FIGURES_OF_MERIT = {figure.key: figure for figure in (
                   is_gap=True, is_mapped=True, guide=Guide.MEAN, equals_guide=True),
     FigureOfMerit("effective", "effective_gap_s", "effective gap", "s",
                   is_gap=True, is_mapped=True, guide=Guide.EFFECTIVE, equals_guide=True),
-    FigureOfMerit("clear", "clear_looks", "clear looks to expect", "",
+    FigureOfMerit("clear", "clear_looks", "expected clear looks", "",
                   is_higher_better=True, needs="clouds", is_mapped=True),
     FigureOfMerit("latency", "mean_latency_s", "mean latency", "s",
                   needs="stations", is_mapped=True),
@@ -116,7 +123,7 @@ def rank(
     full_coverage: float = 1.0,
     window_s: float | None = None,
 ) -> Rank:
-    """Rank a result by its unseen ground first, and then by the objective.
+    """Compute a sort key that orders results by unseen ground first, and then by the objective.
 
     Ground without a complete gap has a gap of 0 if it is covered continuously, and otherwise an
     infinite one. A wait that the window's edge cuts is a lower bound on the longest gap.
@@ -126,7 +133,7 @@ def rank(
             away.
         full_coverage: The coverage from which unseen ground is counted.
         window_s: If the window's length is given, a cut wait that exceeds every complete gap also
-            bounds an average, by the effective gap that it alone would cause. Give it only when
+            bounds an average, by the effective gap that it alone would cause. Pass it only when
             comparing parts of one fleet: otherwise a polar night would decide every ranking.
     """
     unseen = round(full_coverage - stats.coverage, _COVERAGE_DECIMALS)

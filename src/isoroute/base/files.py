@@ -1,4 +1,4 @@
-"""Writing files safely."""
+"""Checks on output paths, and atomic writing of files."""
 
 import contextlib
 import os
@@ -10,34 +10,47 @@ from isoroute.base.words import shown
 
 
 def refuse_to_write(path: str, inputs: Iterable[str]) -> None:
-    """Raise what writing would, so that no long work is done for nothing."""
+    """Raise `FileError` if a path cannot be written, or is one of the input files.
+
+    Call this before a long computation, so that its result is not lost to a bad path.
+    """
     folder = os.path.dirname(path) or "."
     if not os.path.isdir(folder):
         raise FileError(f"{shown(path)}: there is no folder {shown(folder)}. Create it first.")
     if os.path.isdir(path):
         raise FileError(f"{shown(path)} is a folder. Give a file name.")
     if not os.access(path if os.path.exists(path) else folder, os.W_OK):
-        raise FileError(f"{shown(path)} may not be written. Choose another place.")
-    for source in inputs:
-        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-            raise FileError(f"{shown(path)} is an input, and would be lost. Choose another name.")
+        raise FileError(f"{shown(path)} is not writable. Choose another location.")
+    for input_path in inputs:
+        if (
+            os.path.exists(path)
+            and os.path.exists(input_path)
+            and os.path.samefile(path, input_path)
+        ):
+            raise FileError(
+                f"{shown(path)} is an input file and would be overwritten. Choose another name."
+            )
 
 
 def write_whole(path: str, pieces: Iterable[bytes]) -> None:
-    """A reader finds the old file or the new one, never a part."""
+    """Write a file atomically, so that a reader sees either the old content or all of the new.
+
+    The pieces go to a temporary file, which then replaces the target and takes its permissions.
+    A device or a pipe is written directly.
+    """
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".isoroute-{os.urandom(6).hex()}")
+    temporary_path = os.path.join(os.path.dirname(target), f".isoroute-{os.urandom(6).hex()}")
     try:
         mode = os.stat(path).st_mode if os.path.exists(path) else None
         is_device = mode is not None and not stat.S_ISREG(mode)
-        with open(path if is_device else draft, "wb") as file:
+        with open(path if is_device else temporary_path, "wb") as file:
             file.writelines(pieces)
         if not is_device:
             if mode is not None:
-                os.chmod(draft, stat.S_IMODE(mode))
-            os.replace(draft, target)
+                os.chmod(temporary_path, stat.S_IMODE(mode))
+            os.replace(temporary_path, target)
     except OSError as error:
         raise FileError(f"{shown(path)} cannot be written: {error.strerror}.") from None
     finally:
         with contextlib.suppress(OSError):
-            os.remove(draft)
+            os.remove(temporary_path)

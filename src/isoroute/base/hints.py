@@ -18,45 +18,53 @@ _UNQUOTED = re.compile(r"-?[0-9.]+|[A-Z]+")
 
 
 class OptionReference(NamedTuple):
+    """An option that a message names, optionally with a value."""
+
     key: str
-    #: As it would be typed, or empty.
+    #: The value as the user would type it, or empty.
     value: str = ""
 
 
 class CommandReference(NamedTuple):
+    """A command that a message names, optionally with a mission or file and some options."""
+
     name: str
     source: str = ""
     options: tuple[OptionReference, ...] = ()
 
 
 Reference = OptionReference | CommandReference
-#: Gives a front end's name for an option or a command, or None if its users cannot give that.
+#: Returns a front end's name for an option or a command, or None if that front end lacks it.
 Spelling = Callable[[Reference], str | None]
 
 
 def spell_for_python(reference: Reference) -> str:
+    """Format an option as a Python keyword argument, or a command as a library call."""
     if isinstance(reference, OptionReference):
-        return f"`{_write_keyword(reference)}`"
-    arguments = [_write_literal(reference.source)] if reference.source else []
-    arguments += map(_write_keyword, reference.options)
+        return f"`{_format_keyword(reference)}`"
+    arguments = [_format_literal(reference.source)] if reference.source else []
+    arguments += map(_format_keyword, reference.options)
     return f"isoroute.{COMMANDS[reference.name].function}({', '.join(arguments)})"
 
 
-def _write_keyword(option: OptionReference) -> str:
-    return f"{option.key}={_write_literal(option.value)}" if option.value else option.key
+def _format_keyword(option: OptionReference) -> str:
+    """Format an option as `key=value` in Python syntax, or as the key alone if it has no value."""
+    return f"{option.key}={_format_literal(option.value)}" if option.value else option.key
 
 
-def _write_literal(value: str) -> str:
+def _format_literal(value: str) -> str:
+    """Put a value in double quotes, unless it is a number or a placeholder such as FILE."""
     return value if _UNQUOTED.fullmatch(value) else f'"{value}"'
 
 
 class Message:
-    """Text with references and hints in it. Build one by adding them to strings."""
+    """Message text that contains references to options and commands, built by adding to strings."""
 
     def __init__(self, *parts: "str | Reference | Message") -> None:
         self._parts = parts
 
     def _get_parts(self) -> "Sequence[str | Reference | Message]":
+        """Return the strings, references and nested messages that make up the text, in order."""
         return self._parts
 
     def __add__(self, other: "str | Message") -> "Message":
@@ -72,7 +80,7 @@ class Message:
         return repr(str(self))
 
     def spell(self, spelling: Spelling) -> str:
-        """Write the message for one front end, without the advice that its users cannot follow."""
+        """Format the message for one front end, without the advice that its users cannot follow."""
         pieces = []
         for part in self._get_parts():
             if isinstance(part, str):
@@ -84,6 +92,7 @@ class Message:
         return "".join(pieces)
 
     def list_option_keys(self) -> Iterator[str]:
+        """Yield the key of each option that the message names, in order."""
         for part in self._get_parts():
             if isinstance(part, Message):
                 yield from part.list_option_keys()
@@ -95,6 +104,7 @@ class _Advice(Message):
     """Text that is left out if the front end lacks an option or a command that it names."""
 
     def spell(self, spelling: Spelling) -> str:
+        """Format the advice, or return "" if the front end lacks anything that it names."""
         references = (part for part in self._get_parts() if isinstance(part, Reference))
         return super().spell(spelling) if all(map(spelling, references)) else ""
 
@@ -109,10 +119,11 @@ class Hint(_Advice):
     """
 
     def __init__(self, template: str, **values: object) -> None:
-        # Many hints are made in case of an error that never comes, so parsing waits until then.
+        # Most hints are created for an error that is never raised, so parsing is deferred.
         self._template, self._values = template, values
 
     def _get_parts(self) -> list[str | Reference | Message]:
+        """Parse the template into text, references and optional clauses, after a leading space."""
         sentence: list[str | Reference | Message] = [" "]
         parts = sentence
         for token in _TOKEN.split(self._template):
@@ -129,11 +140,13 @@ class Hint(_Advice):
 
 
 def mention(key: str, value: object = "") -> Message:
-    """Name an option in the statement of a fault, which is never left out."""
+    """Return a message part that names an option and, unlike a hint, is never left out."""
     return Message(OptionReference(key, str(value)))
 
 
 def _parse_reference(text: str, values: Mapping[str, object]) -> Reference:
+    """Parse the text between the braces of a hint template as an option or a command."""
+
     def parse_pair(pair: str) -> OptionReference:
         key, _, value = pair.partition("=")
         return OptionReference(key, Template(value).substitute(values))

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused before anything is allocated."""
+"""Limits on the size of a request, which are checked before any memory is allocated."""
 
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -6,53 +6,75 @@ from dataclasses import dataclass
 from isoroute.base.errors import LimitError
 from isoroute.base.hints import Hint
 
-#: The altitudes of the orbits that settings can give.
-LOWEST_KM, HIGHEST_KM = 100.0, 100_000.0
-#: How far rounding, even to single precision, puts a position past ±180° or a pole: 11 m.
+#: The minimum altitude of an orbit specified by settings: the conventional edge of the atmosphere.
+LOWEST_KM = 100.0
+#: The maximum altitude of such an orbit, which is well above the geostationary altitude.
+HIGHEST_KM = 100_000.0
+#: How far a coordinate may lie beyond ±180° or a pole. This is 11 m, which covers rounding even to
+#: single precision.
 HAIR_DEG = 1e-4
-#: A web map's longitudes run on as it is panned round the globe. This is ten turns.
+#: The maximum magnitude of a longitude. It allows ten turns, because a web map's longitudes keep
+#: growing as the map is panned round the globe.
 MOST_LONGITUDE_DEG = 3600.0
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The maximum sizes of inputs and computations, which bound memory use and run time."""
+
+    #: The size of an input file.
     file_bytes: int = 200_000_000
+    #: The size of one download of element sets.
     download_bytes: int = 30_000_000
+    #: The depth of nested brackets or tags in a file.
     nesting: int = 64
+    #: The satellites in a fleet.
     satellites: int = 100_000
+    #: The satellites that a design search places.
     designed_satellites: int = 200
+    #: The length of a window or other duration: 100 years.
     days: int = 36_525
+    #: The parallels of a belt, or the rows of a map.
     latitudes: int = 20_000
+    #: The cells of a map.
     grid_cells: int = 30_000_000
+    #: The length of a repeat cycle.
     cycle_days: int = 10_000
-    #: Repeat cycles in one search.
+    #: The repeat cycles in one search.
     cycles: int = 50_000
-    #: Of a trade.
+    #: The cases of a trade study.
     cases: int = 10_000
-    #: Also the features of a file.
+    #: The sites of a request, and also the features of a file.
     sites: int = 100_000
+    #: The regions of a request.
     regions: int = 20_000
-    #: At all the sites together; and those that are listed as overpasses.
+    #: The looks at all the sites together.
     looks: int = 20_000_000
+    #: The overpasses that are listed.
     overpasses: int = 3_000_000
-    #: In one GeoJSON or KML file.
+    #: The strips in one GeoJSON or KML file.
     strips: int = 50_000
+    #: The polygon vertices in a file of regions.
     region_vertices: int = 2_000_000
-    #: The cells of a grid of clouds, times its months.
+    #: The cells of a cloud grid, times its months.
     cloud_values: int = 100_000_000
+    #: The ground stations of a request.
     stations: int = 1_000
-    #: Places times the months of a window, under clouds.
+    #: The places times the months of a window, when clouds are modelled.
     place_months: int = 5_000_000
-    #: Revolutions of all satellites in one window.
+    #: The revolutions of all satellites in one window.
     revolutions: int = 5_000_000
+    #: The traces on one parallel.
     traces_per_latitude: int = 30_000_000
+    #: The traces on all parallels together.
     traces: int = 5_000_000_000
-    #: Pairs of families, over all latitudes, for the vector method.
+    #: The pairs of families in the vector method, summed over all latitudes.
     fragments: int = 10_000_000_000
-    #: The work, in microseconds of one core, for the parallels between those of the table. Past it
-    #: nothing is refused: the answer states the resolution that it reached.
+    #: The work budget, in microseconds of one core, for the parallels between those of the table.
+    #: Exceeding it is not an error: the result states the resolution that was reached.
     survey_us: int = 10_000_000
-    #: Likewise for the cases of a loss. Past it the worst and the best are searched for.
+    #: The work budget for evaluating every case of satellite loss. Beyond it, a search finds the
+    #: worst and the best case.
     loss_us: int = 10_000_000
 
 
@@ -60,7 +82,8 @@ class Limits:
 limits: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039
 
 
-def refuse_past(limit: int, amount: float, what: str, remedy: str | Hint) -> None:
+def refuse_past(limit: int, amount: float, plural_noun: str, remedy: str | Hint) -> None:
+    """Raise `LimitError`, with a remedy in its message, if an amount exceeds a limit."""
     if amount > limit:
-        fact = f"{amount:,.0f} {what} is past the limit of {limit:,}."
-        raise LimitError(f"{fact} {remedy}" if isinstance(remedy, str) else fact + remedy)
+        fault = f"A total of {amount:,.0f} {plural_noun} exceeds the limit of {limit:,}."
+        raise LimitError(f"{fault} {remedy}" if isinstance(remedy, str) else fault + remedy)

@@ -1,4 +1,4 @@
-"""Long work: spread over the cores, a few pieces at a time, with progress for whoever listens."""
+"""Parallel execution of long computations on threads, with progress reports and cancellation."""
 
 import gc
 import os
@@ -9,29 +9,31 @@ from contextvars import ContextVar, copy_context
 from itertools import islice
 from typing import TypeVar
 
-Piece = TypeVar("Piece")
-Done = TypeVar("Done")
+Task = TypeVar("Task")
+TaskResult = TypeVar("TaskResult")
 
 
-def _ignore(label: str, done: int, total: int) -> None:
-    pass
+def _ignore_progress(label: str, done: int, total: int) -> None:
+    """Discard a progress report, as the default when no front end is listening."""
 
 
-def _go_on() -> None:
-    pass
+def _never_cancel() -> None:
+    """Do nothing, as the default checkpoint, so that the computation always continues."""
 
 
-_inside_a_piece = ContextVar("inside_a_piece", default=False)
-#: Called with what is being done, the pieces finished and their total.
-progress: ContextVar[Callable[[str, int, int], None]] = ContextVar("progress", default=_ignore)
-#: Called before each piece, at any depth. It abandons the work by raising an exception.
-checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=_go_on)
+_is_subtask = ContextVar("is_subtask", default=False)
+#: The progress callback. It receives a label, the number of finished tasks and their total.
+progress: ContextVar[Callable[[str, int, int], None]] = ContextVar(
+    "progress", default=_ignore_progress
+)
+#: A callback that runs before each task, at any depth. It cancels the work by raising an exception.
+checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=_never_cancel)
 
 
 @contextmanager
 def unreported() -> Iterator[None]:
-    """For a step of some larger work, whose own progress is the one to show."""
-    token = progress.set(_ignore)
+    """Suppress progress reports in a block, because the enclosing work reports its own."""
+    token = progress.set(_ignore_progress)
     try:
         yield
     finally:
@@ -40,18 +42,22 @@ def unreported() -> Iterator[None]:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """For work inside a piece: it reports no progress, and starts no threads of its own."""
-    tokens = progress.set(_ignore), _inside_a_piece.set(True)
+    """Run a block as part of a parallel task, so that it starts no threads and reports nothing."""
+    progress_token = progress.set(_ignore_progress)
+    subtask_token = _is_subtask.set(True)
     try:
         yield
     finally:
-        progress.reset(tokens[0])
-        _inside_a_piece.reset(tokens[1])
+        progress.reset(progress_token)
+        _is_subtask.reset(subtask_token)
 
 
 @contextmanager
-def uncollected() -> Iterator[None]:
-    """For making many objects and no garbage. Looking for some would take most of the time."""
+def pause_garbage_collection() -> Iterator[None]:
+    """Disable the garbage collector in a block that creates many objects and no garbage.
+
+    Collections would otherwise take most of the time of such a block.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -62,43 +68,50 @@ def uncollected() -> Iterator[None]:
 
 
 def thread_count() -> int:
-    """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
+    """Return NUMBA_NUM_THREADS if it is set, and otherwise the cores available to this process."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    asked = os.environ.get("NUMBA_NUM_THREADS", "")
-    return max(1, int(asked) if asked.isdecimal() else cores or 1)
+    requested = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, int(requested) if requested.isdecimal() else cores or 1)
 
 
 def in_parallel(
-    label: str, function: Callable[[Piece], Done], pieces: Sequence[Piece], most_threads: int = 64
-) -> Iterator[Done]:
-    """Yield `function(piece)` in order. Only a few results wait in memory at any time."""
-    alone = len(pieces) < 2 or _inside_a_piece.get()
-    threads = 1 if alone else min(thread_count(), len(pieces), most_threads)
-    check = checkpoint.get()
+    label: str,
+    function: Callable[[Task], TaskResult],
+    tasks: Sequence[Task],
+    most_threads: int = 64,
+) -> Iterator[TaskResult]:
+    """Yield `function(task)` for each task in order, computed on threads, and report progress.
 
-    def checked(piece: Piece) -> Done:
-        check()
-        return function(piece)
+    Only a few results wait in memory at any time. An empty `label` turns off progress reports.
+    """
+    is_serial = len(tasks) < 2 or _is_subtask.get()
+    threads = 1 if is_serial else min(thread_count(), len(tasks), most_threads)
+    raise_if_cancelled = checkpoint.get()
 
-    results = _threaded(checked, pieces, threads) if threads > 1 else map(checked, pieces)
-    report = progress.get() if label else _ignore
+    def run_task(task: Task) -> TaskResult:
+        raise_if_cancelled()
+        return function(task)
+
+    results = _map_on_threads(run_task, tasks, threads) if threads > 1 else map(run_task, tasks)
+    report = progress.get() if label else _ignore_progress
     for done, result in enumerate(results, start=1):
-        report(label, done, len(pieces))
+        report(label, done, len(tasks))
         yield result
 
 
-def _threaded(
-    function: Callable[[Piece], Done], pieces: Sequence[Piece], threads: int
-) -> Iterator[Done]:
+def _map_on_threads(
+    function: Callable[[Task], TaskResult], tasks: Sequence[Task], threads: int
+) -> Iterator[TaskResult]:
+    """Yield `function(task)` in order from a thread pool, with two tasks queued per thread."""
     from concurrent.futures import ThreadPoolExecutor
 
     pool = ThreadPoolExecutor(threads, thread_name_prefix="isoroute")
-    submitted = (pool.submit(copy_context().run, function, piece) for piece in pieces)
+    futures = (pool.submit(copy_context().run, function, task) for task in tasks)
     try:
-        waiting = deque(islice(submitted, 2 * threads))
-        while waiting:
-            result = waiting.popleft().result()
-            waiting.extend(islice(submitted, 1))
+        pending = deque(islice(futures, 2 * threads))
+        while pending:
+            result = pending.popleft().result()
+            pending.extend(islice(futures, 1))
             yield result
     finally:
         pool.shutdown(cancel_futures=True)

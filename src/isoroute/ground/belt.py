@@ -1,26 +1,37 @@
-"""A range of latitudes."""
+"""Belts: ranges of latitude that are divided into bands."""
 
 import math
 from dataclasses import dataclass
 
-#: At the very limit of a sensor's reach its traces shrink to nothing, and leave holes.
-_CLEAR_DEG = 0.03
+#: The margin between an inset belt and the limit of a sensor's reach. At the limit itself the
+#: traces shrink to nothing and leave holes in the coverage.
+_EDGE_MARGIN_DEG = 0.03
+#: A range narrower than this would have too few bands of 1°, and gets `_NARROW_RANGE_BANDS`
+#: instead.
+_NARROW_RANGE_DEG = 10
+#: The number of bands in a narrow range. It is enough to show a trend and keeps the table short.
+_NARROW_RANGE_BANDS = 20
+#: A quotient this close to an integer is rounded to it, because it differs only by rounding error.
+_ROUNDING_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
 class Belt:
-    """A range of latitudes, cut into bands that are each evaluated at their middle."""
+    """A range of latitudes, divided into bands that are each evaluated at their centre."""
 
     south_deg: float
     north_deg: float
     step_deg: float = 1.0
 
     def __str__(self) -> str:
-        return ":".join(f"{v:.12g}" for v in (self.south_deg, self.north_deg, self.step_deg))
+        fields_deg = self.south_deg, self.north_deg, self.step_deg
+        return ":".join(f"{degrees:.12g}" for degrees in fields_deg)
 
     @property
     def bands(self) -> int:
-        return max(1, math.ceil((self.north_deg - self.south_deg) / self.step_deg - 1e-9))
+        """The number of bands, including a narrower last one."""
+        steps = (self.north_deg - self.south_deg) / self.step_deg
+        return max(1, math.ceil(steps - _ROUNDING_TOLERANCE))
 
 
 #: A belt, or a list of parallels.
@@ -28,22 +39,32 @@ Latitudes = Belt | tuple[float, ...]
 
 
 def belt_within(south_deg: float, north_deg: float) -> Belt:
-    """The whole-degree bands whose middles lie in a range, or 20 bands of a narrow range."""
-    if north_deg - south_deg < 10:
+    """Make a belt of the 1° bands centred inside a range, or of 20 bands if the range is narrow."""
+    if north_deg - south_deg < _NARROW_RANGE_DEG:
+        # The edges are rounded inwards to six decimals.
         south_deg, north_deg = math.ceil(south_deg * 1e6) / 1e6, math.floor(north_deg * 1e6) / 1e6
-        return Belt(south_deg, north_deg, (north_deg - south_deg) / 20)
+        return Belt(south_deg, north_deg, (north_deg - south_deg) / _NARROW_RANGE_BANDS)
     return Belt(math.floor(south_deg + 0.5), math.ceil(north_deg - 0.5))
 
 
 def belt_inside(south_deg: float, north_deg: float, round_to_deg: float) -> Belt:
-    """With round edges that keep clear of those of a range, unless they are the poles."""
+    """Make a belt whose edges are round numbers slightly inside a range of latitudes.
+
+    An edge at a pole needs no margin. The edges of a narrow range are rounded more finely.
+    """
     height_deg = north_deg - south_deg
-    if height_deg < 10:
-        round_to_deg = min(round_to_deg, 10.0 ** math.floor(math.log10(height_deg / 20)))
+    is_narrow = height_deg < _NARROW_RANGE_DEG
+    if is_narrow:
+        band_deg = height_deg / _NARROW_RANGE_BANDS
+        round_to_deg = min(round_to_deg, 10.0 ** math.floor(math.log10(band_deg)))
 
-    def edge_deg(outer_deg: float) -> float:
-        clear_deg = 0.0 if outer_deg >= 90 else min(_CLEAR_DEG, round_to_deg / 2)
-        return round(math.floor((outer_deg - clear_deg) / round_to_deg + 1e-9) * round_to_deg, 12)
+    def inset_north_edge(edge_deg: float) -> float:
+        """Move a northern edge south by the margin, and round it down."""
+        margin_deg = 0.0 if edge_deg >= 90 else min(_EDGE_MARGIN_DEG, round_to_deg / 2)
+        steps = math.floor((edge_deg - margin_deg) / round_to_deg + _ROUNDING_TOLERANCE)
+        return round(steps * round_to_deg, 12)
 
-    south_deg, north_deg = 0.0 - edge_deg(-south_deg), edge_deg(north_deg)
-    return Belt(south_deg, north_deg, 1.0 if height_deg >= 10 else (north_deg - south_deg) / 20)
+    # Subtracting from 0.0 avoids a negative zero.
+    south_deg, north_deg = 0.0 - inset_north_edge(-south_deg), inset_north_edge(north_deg)
+    step_deg = (north_deg - south_deg) / _NARROW_RANGE_BANDS if is_narrow else 1.0
+    return Belt(south_deg, north_deg, step_deg)

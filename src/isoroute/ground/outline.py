@@ -1,4 +1,4 @@
-"""A region's edges, and where they cross the parallels."""
+"""The edges of a region, and the longitudes at which they cross a parallel."""
 
 from typing import Any, NamedTuple
 
@@ -8,15 +8,16 @@ from isoroute.base.arrays import Floats, Ints
 
 
 class Stretches(NamedTuple):
-    """The parts of a parallel that lie in a region."""
+    """The intervals of longitude in which a parallel lies inside a region."""
 
     #: Sorted (west, east) rows, in turns from 180°W.
     ends: Floats
-    #: The polygon to which each belongs.
+    #: The index of the polygon to which each interval belongs.
     polygon: Ints
 
     @property
     def length_turns(self) -> float:
+        """The total length of the intervals, as a fraction of the parallel."""
         return float(np.sum(self.ends[:, 1] - self.ends[:, 0]))
 
 
@@ -24,86 +25,102 @@ WHOLE_PARALLEL = Stretches(np.array([[0.0, 1.0]]), np.zeros(1, np.int64))
 
 
 class Outline:
+    """The edges of a region's polygons, stored as arrays for fast intersection with parallels."""
+
     def __init__(self, shape: Any) -> None:
-        """From Shapely polygons that do not overlap, with longitudes from -180 to 180."""
+        """Extract the edges of non-overlapping Shapely polygons with longitudes within ±180°."""
         import shapely
 
         polygons = shapely.get_parts(shape)
         polygons = polygons[shapely.area(polygons) > 0]
         self.polygons = polygons
-        rings, owner = shapely.get_rings(polygons, return_index=True)
-        points, ring = shapely.get_coordinates(rings, return_index=True)
-        first = np.flatnonzero(ring[:-1] == ring[1:])
-        falls = points[first + 1, 1] < points[first, 1]
-        (south_x, self._south_deg), (north_x, self._north_deg) = (
-            points[first + falls].T.copy(),
-            points[first + ~falls].T.copy(),
-        )
-        self._south_turns, self._north_turns = south_x / 360 + 0.5, north_x / 360 + 0.5
-        self._polygon = owner[ring[first]]
+        rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
+        vertices, ring_of_vertex = shapely.get_coordinates(rings, return_index=True)
+        # An edge joins consecutive vertices of one ring. It is stored from south to north.
+        edge_start = np.flatnonzero(ring_of_vertex[:-1] == ring_of_vertex[1:])
+        runs_south = vertices[edge_start + 1, 1] < vertices[edge_start, 1]
+        south_longitude_deg, self._south_deg = vertices[edge_start + runs_south].T.copy()
+        north_longitude_deg, self._north_deg = vertices[edge_start + ~runs_south].T.copy()
+        self._south_turns = south_longitude_deg / 360 + 0.5
+        self._north_turns = north_longitude_deg / 360 + 0.5
+        self._polygon = polygon_of_ring[ring_of_vertex[edge_start]]
         self._join_across_the_antimeridian()
-        #: The south and north ends of each polygon, the largest first.
-        self.extents_deg: Floats = shapely.bounds(polygons)[
-            np.argsort(-shapely.area(polygons)), 1::2
-        ]
+        largest_first = np.argsort(-shapely.area(polygons))
+        #: The (south, north) latitudes of each polygon, with the largest polygon first.
+        self.extents_deg: Floats = shapely.bounds(polygons)[largest_first, 1::2]
 
     def __len__(self) -> int:
+        """Return the number of edges."""
         return len(self._polygon)
 
     def stretches(self, latitude_deg: float) -> Stretches:
+        """Find the intervals of longitude in which a parallel lies inside the region."""
         south, north = self._south_deg, self._north_deg
         edges = np.flatnonzero((south <= latitude_deg) & (latitude_deg < north))
-        found = self._between(edges, latitude_deg)
-        if len(found.ends):
-            return found
-        # The parallel may run along the region's northern side.
+        intervals = self._pair_crossings(edges, latitude_deg)
+        if len(intervals.ends):
+            return intervals
+        # The parallel may run along the region's northern boundary.
         edges = np.flatnonzero((south < latitude_deg) & (latitude_deg <= north))
-        return self._between(edges, latitude_deg)
+        return self._pair_crossings(edges, latitude_deg)
 
     def shadow(self, latitude_deg: float, margin_deg: float) -> Stretches:
-        """The longitudes that the region has anywhere within a margin of a parallel.
+        """Find the longitudes that the region occupies anywhere within a margin of a parallel.
 
-        From any point of the region, a meridian leads to the parallel or to an edge.
+        From any point of the region in that band, a meridian leads either to the parallel or to an
+        edge. The result is therefore the union of the parallel's intervals and the edges' spans.
+        All its intervals have polygon index 0.
         """
         south_deg, north_deg = latitude_deg - margin_deg, latitude_deg + margin_deg
         edges = np.flatnonzero((self._south_deg < north_deg) & (self._north_deg > south_deg))
-        low = self._longitude_turns(edges, south_deg, 0.0)
-        high = self._longitude_turns(edges, north_deg, 1.0)
-        on_it = self.stretches(latitude_deg).ends
-        west = np.sort(np.append(np.minimum(low, high), on_it[:, 0]))
-        east = np.sort(np.append(np.maximum(low, high), on_it[:, 1]))
-        apart = np.flatnonzero(west[1:] > east[:-1])
+        south_turns = self._interpolate_longitudes(edges, south_deg, 0.0)
+        north_turns = self._interpolate_longitudes(edges, north_deg, 1.0)
+        on_parallel = self.stretches(latitude_deg).ends
+        west = np.sort(np.append(np.minimum(south_turns, north_turns), on_parallel[:, 0]))
+        east = np.sort(np.append(np.maximum(south_turns, north_turns), on_parallel[:, 1]))
+        breaks = np.flatnonzero(west[1:] > east[:-1])
         ends = np.column_stack(
-            [np.append(west[:1], west[apart + 1]), np.append(east[apart], east[-1:])]
+            [np.append(west[:1], west[breaks + 1]), np.append(east[breaks], east[-1:])]
         )
         ends = ends[ends[:, 1] > ends[:, 0]]
         return Stretches(ends, np.zeros(len(ends), np.int64))
 
-    def _between(self, edges: Ints, latitude_deg: float) -> Stretches:
-        turns = self._longitude_turns(edges, latitude_deg, 0.0)
+    def _pair_crossings(self, edges: Ints, latitude_deg: float) -> Stretches:
+        """Pair the crossings of a parallel by some edges, from west to east, into intervals."""
+        turns = self._interpolate_longitudes(edges, latitude_deg, 0.0)
         order = np.argsort(turns)
         ends = turns[order].reshape(-1, 2)
-        wide = ends[:, 1] > ends[:, 0]
-        return Stretches(ends[wide], self._polygon[edges[order[::2]]][wide])
+        has_width = ends[:, 1] > ends[:, 0]
+        west_edges = edges[order[::2]]
+        return Stretches(ends[has_width], self._polygon[west_edges][has_width])
 
-    def _longitude_turns(self, edges: Ints, latitude_deg: float, if_level: float) -> Floats:
-        """Of the point of each edge that is nearest to a parallel."""
-        south, rise = self._south_deg[edges], self._north_deg[edges] - self._south_deg[edges]
-        along = np.divide(latitude_deg - south, rise, np.full(len(edges), if_level), where=rise > 0)
-        first = self._south_turns[edges]
-        return np.asarray(first + along.clip(0, 1) * (self._north_turns[edges] - first))
+    def _interpolate_longitudes(
+        self, edges: Ints, latitude_deg: float, level_fraction: float
+    ) -> Floats:
+        """Compute the longitude, in turns, of the point of each edge that is nearest a parallel.
+
+        Args:
+            level_fraction: Which end to use for an edge of constant latitude: 0 or 1.
+        """
+        south_deg = self._south_deg[edges]
+        rise_deg = self._north_deg[edges] - south_deg
+        fraction = np.full(len(edges), level_fraction)
+        np.divide(latitude_deg - south_deg, rise_deg, fraction, where=rise_deg > 0)
+        south_turns = self._south_turns[edges]
+        span_turns = self._north_turns[edges] - south_turns
+        return np.asarray(south_turns + fraction.clip(0, 1) * span_turns)
 
     def _join_across_the_antimeridian(self) -> None:
-        """A polygon that was cut there is still one."""
-        left, right = (
-            np.flatnonzero((self._south_turns == side) & (self._north_turns == side))
-            for side in (0.0, 1.0)
+        """Give one polygon index to all the parts of a polygon that was cut at the antimeridian."""
+        west_edges, east_edges = (
+            np.flatnonzero((self._south_turns == border) & (self._north_turns == border))
+            for border in (0.0, 1.0)
         )
-        for edge in left:
-            facing = right[
-                (self._south_deg[right] < self._north_deg[edge])
-                & (self._north_deg[right] > self._south_deg[edge])
+        for edge in west_edges:
+            facing_edges = east_edges[
+                (self._south_deg[east_edges] < self._north_deg[edge])
+                & (self._north_deg[east_edges] > self._south_deg[edge])
             ]
-            others = np.setdiff1d(self._polygon[facing], self._polygon[edge])
-            if len(others):
-                self._polygon[np.isin(self._polygon, others)] = self._polygon[edge]
+            facing_polygons = np.setdiff1d(self._polygon[facing_edges], self._polygon[edge])
+            if len(facing_polygons):
+                self._polygon[np.isin(self._polygon, facing_polygons)] = self._polygon[edge]

@@ -1,8 +1,8 @@
-"""What a ring of (longitude, latitude) positions encloses.
+"""The area enclosed by a ring of (longitude, latitude) positions, in degrees.
 
-Edges are straight in longitude and latitude, as RFC 7946 says. Many programs do not cut a ring at
-the antimeridian, though, so an edge of over 180° may be meant the short way round. `_longitudes`
-decides, for the whole ring at once.
+Edges are straight in longitude and latitude, as RFC 7946 specifies. However, many programs do not
+cut a ring at the antimeridian, so an edge that spans over 180° may be meant to go the short way
+round the globe. `_resolve_longitudes` decides this for the whole ring at once.
 """
 
 import math
@@ -15,64 +15,84 @@ from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import MethodError
 from isoroute.base.limits import HAIR_DEG
 
-#: How near the antimeridian both ends of an edge lie, if it is meant to cross it.
-_NEAR_DEG = 30.0
-#: The same for Greenwich, where longitudes that run from 0 to 360 start again.
+#: A long edge is assumed to cross the antimeridian if both its ends are this close to it. A larger
+#: value would misread more polygons that really are wide.
+_NEAR_ANTIMERIDIAN_DEG = 30.0
+#: The same distance for the Greenwich meridian, where longitudes from 0 to 360 wrap round.
 _NEAR_GREENWICH_DEG = 10.0
-#: A ring wholly beyond this latitude that steps round the globe is a polar cap.
+#: A ring that circles the globe entirely poleward of this latitude is read as a polar cap.
 _POLAR_DEG = 60.0
+#: A ring circles the globe only if no edge spans more longitude than this. A triangle with a long
+#: base also winds round once if that base goes the short way, but it has a longer edge.
+_MAX_CIRCLING_STEP_DEG = 90
+#: A ring that spans more longitude than these three turns is rejected as a mistake in the input.
+_MAX_SPAN_DEG = 1080
+#: A ring is a sliver if it is narrower than this, and also `_SLIVER_ASPECT_RATIO` times as tall as
+#: it is wide. A box from -179.9 to 179.9 means the world, not a sliver from pole to pole.
+_SLIVER_WIDTH_DEG = 1
+#: The ratio of height to width above which a narrow ring is unlikely to be intended.
+_SLIVER_ASPECT_RATIO = 20
 
 
-def goes_the_short_way(ring: Floats) -> bool:
-    """Whether any edge is taken otherwise than it is written."""
+def has_wrapped_edge(ring: Floats) -> bool:
+    """Return whether any edge is read as going the short way round, and not as it is written."""
     if np.ptp(ring[:, 0]) <= 180:
         return False
-    ring = _trimmed(ring)
-    return bool(np.any(_longitudes(ring) != ring[:, 0]))
+    ring = _snap_to_map_edges(ring)
+    return bool(np.any(_resolve_longitudes(ring) != ring[:, 0]))
 
 
-def plain_polygons(polygons: Sequence[Sequence[Floats]]) -> Any:
-    """Shapely polygons, perhaps invalid, with None for each that needs `enclosed`."""
+def build_unambiguous_polygons(polygons: Sequence[Sequence[Floats]]) -> Any:
+    """Build an array of Shapely polygons, with None for each that may wrap round or is degenerate.
+
+    The polygons may be invalid. Those that are None or invalid need `build_enclosed_shape`.
+    """
     import shapely
 
-    found = np.full(len(polygons), None)
+    shapes = np.full(len(polygons), None)
     for index, (outline, *holes) in enumerate(polygons):
         (west, south), (east, north) = outline.min(axis=0).tolist(), outline.max(axis=0).tolist()
         is_on_the_map = west >= -180 and east <= 180 and south >= -90 and north <= 90
         if is_on_the_map and east - west <= 180 and min(map(len, [outline, *holes])) > 3:
-            found[index] = shapely.Polygon(outline, holes) if holes else shapely.polygons(outline)
-    return found
+            shapes[index] = shapely.Polygon(outline, holes) if holes else shapely.polygons(outline)
+    return shapes
 
 
 def enclosed(ring: Floats) -> Any:
-    """A Shapely geometry from -180 to 180. A ring round the globe encloses the nearer pole."""
+    """Build the valid Shapely geometry that a ring encloses, cut at the antimeridian.
+
+    A ring that circles the globe encloses the nearer pole.
+    """
     import shapely
 
-    ring = _trimmed(ring)
-    points = np.column_stack([_longitudes(ring), ring[:, 1]])
-    if _winds(points[:, 0]):
+    ring = _snap_to_map_edges(ring)
+    points = np.column_stack([_resolve_longitudes(ring), ring[:, 1]])
+    if _is_circling_globe(points[:, 0]):
         pole = math.copysign(90, ring[:, 1].mean())
         points = np.vstack([points, [(points[-1, 0], pole), (points[0, 0], pole)]])
-    if np.ptp(points[:, 0]) > 1080:
-        raise MethodError("A ring winds round the globe several times. Check its longitudes.")
+    if np.ptp(points[:, 0]) > _MAX_SPAN_DEG:
+        raise MethodError(
+            "A polygon ring winds round the globe several times. Check its longitudes."
+        )
     area = shapely.make_valid(shapely.Polygon(points)).buffer(0)
     first, last = (math.floor((end + 180) / 360) for end in np.sort(points[:, 0])[[0, -1]])
-    turns = [
+    shifted_copies = [
         shapely.transform(area, lambda xy, turn=turn: xy - (360 * turn, 0))
         for turn in range(first, last + 1)
     ]
-    inside = shapely.intersection(shapely.make_valid(turns), shapely.box(-180, -90, 180, 90))
-    return shapely.union_all(shapely.buffer(inside, 0))
+    world = shapely.box(-180, -90, 180, 90)
+    pieces = shapely.intersection(shapely.make_valid(shifted_copies), world)
+    return shapely.union_all(shapely.buffer(pieces, 0))
 
 
-def _trimmed(ring: Floats) -> Floats:
-    """With what rounding has put a hair past the antimeridian or a pole back on it."""
+def _snap_to_map_edges(ring: Floats) -> Floats:
+    """Return the ring with coordinates just beyond ±180° or a pole moved back onto that limit."""
     edge = np.array([180.0, 90.0])
     return np.where(np.abs(ring) <= edge + HAIR_DEG, np.clip(ring, -edge, edge), ring)
 
 
-def _longitudes(ring: Floats) -> Floats:
-    """As written, or running on past 180° where the long edges are meant the short way."""
+def _resolve_longitudes(ring: Floats) -> Floats:
+    """Return a ring's longitudes, unwrapped past ±180° if its long edges go the short way round."""
     written = ring[:, 0]
     steps, rises = np.diff(written), np.diff(ring[:, 1])
     along_meridian = (steps == 0) & (rises != 0)
@@ -81,28 +101,32 @@ def _longitudes(ring: Floats) -> Floats:
     is_long = (np.abs(steps) > 180) & ~along_pole & ~((np.abs(steps) >= 360) & from_corner)
     if not is_long.any():
         return written
-    short = written - 360 * np.append(0, np.cumsum(np.where(is_long, np.round(steps / 360), 0)))
-    at_seam = bool(_cross_seam(written)[is_long].all())
+    turns = np.append(0, np.cumsum(np.where(is_long, np.round(steps / 360), 0)))
+    unwrapped = written - 360 * turns
+    is_at_seam = bool(_flag_seam_crossings(written)[is_long].all())
 
-    if _winds(short):
-        # A triangle on a long base winds too, if that base is taken the short way.
-        steps_round = np.abs(np.diff(short)).max() <= 90 and not from_corner[is_long].any()
+    if _is_circling_globe(unwrapped):
+        has_short_steps = np.abs(np.diff(unwrapped)).max() <= _MAX_CIRCLING_STEP_DEG
+        is_circuit = has_short_steps and not from_corner[is_long].any()
         is_polar = ring[:, 1].min() >= _POLAR_DEG or ring[:, 1].max() <= -_POLAR_DEG
-        is_short = (steps_round and (at_seam or is_polar)) or not _is_simple(ring)
-    elif (is_simple := _is_simple(ring)) != _is_simple(np.column_stack([short, ring[:, 1]])):
-        is_short = not is_simple
+        goes_short_way = (is_circuit and (is_at_seam or is_polar)) or not _is_simple(ring)
+    elif (is_simple := _is_simple(ring)) != _is_simple(np.column_stack([unwrapped, ring[:, 1]])):
+        goes_short_way = not is_simple
     else:
-        # A box from -179.9 to 179.9 means the world, not a sliver from pole to pole.
-        is_sliver = np.ptp(short) < min(1, np.ptp(ring[:, 1]) / 20)
-        is_short = at_seam and not is_sliver
-    return short if is_short else written
+        sliver_deg = min(_SLIVER_WIDTH_DEG, np.ptp(ring[:, 1]) / _SLIVER_ASPECT_RATIO)
+        is_sliver = np.ptp(unwrapped) < sliver_deg
+        goes_short_way = is_at_seam and not is_sliver
+    return unwrapped if goes_short_way else written
 
 
-def _cross_seam(longitude_deg: Floats) -> Flags:
-    """Which edges have an end near each side of the map."""
+def _flag_seam_crossings(longitude_deg: Floats) -> Flags:
+    """Flag the edges whose ends lie near opposite sides of the map: ±180°, or 0° and 360°."""
     west, east = np.sort([longitude_deg[:-1], longitude_deg[1:]], axis=0)
     antimeridian = (
-        (west >= -180) & (west <= _NEAR_DEG - 180) & (east >= 180 - _NEAR_DEG) & (east <= 180)
+        (west >= -180)
+        & (west <= _NEAR_ANTIMERIDIAN_DEG - 180)
+        & (east >= 180 - _NEAR_ANTIMERIDIAN_DEG)
+        & (east <= 180)
     )
     greenwich = (
         (west >= 0)
@@ -113,12 +137,13 @@ def _cross_seam(longitude_deg: Floats) -> Flags:
     return np.asarray((antimeridian | greenwich) & (east - west < 360))
 
 
-def _winds(longitude_deg: Floats) -> bool:
+def _is_circling_globe(longitude_deg: Floats) -> bool:
+    """Return whether a ring's unwrapped longitudes end one or more turns from where they start."""
     return bool(abs(longitude_deg[-1] - longitude_deg[0]) > 180)
 
 
 def _is_simple(ring: Floats) -> bool:
-    """Whether it has an inside, and neither crosses nor retraces itself."""
+    """Return whether a ring has an interior, and neither crosses nor retraces itself."""
     import shapely
 
     return len(ring) > 3 and bool(shapely.Polygon(ring).is_valid)

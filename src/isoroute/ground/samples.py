@@ -1,4 +1,4 @@
-"""Points that stand for a region's area."""
+"""Weighted sample points that represent the area of a region."""
 
 import math
 from typing import NamedTuple
@@ -8,60 +8,71 @@ import numpy as np
 from isoroute.base.arrays import Floats, ranges
 from isoroute.ground.region import Region
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
-#: A thin, slanting polygon fills little of its box. No more points than this are tried for one.
-_MOST_TRIED_FOR_ONE = 100
-#: Points on the outline catch a pass that only grazes it. Each counts for this share of another.
+#: The step of a Fibonacci lattice, which spreads any number of points evenly.
+_INVERSE_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+#: The maximum number of candidate points per sample. It bounds the work for a thin, slanting
+#: polygon, which fills little of its bounding box.
+_MAX_CANDIDATES_PER_SAMPLE = 100
+#: The weight of a point on the outline, relative to an interior point. Outline points detect a pass
+#: that only grazes the region, and the weight is small so that they barely bias the area.
 _OUTLINE_WEIGHT = 0.01
+#: Edges are split into segments of this length before the equal-area projection, which bends them.
+_SEGMENT_DEG = 0.5
 
 
 class Samples(NamedTuple):
+    """Sample points of a region, each with the fraction of the area that it represents."""
+
     latitude_deg: Floats
     longitude_deg: Floats
-    #: They add up to 1.
+    #: The fractions add up to 1.
     share: Floats
 
 
 def samples_of(region: Region, count: int) -> Samples:
-    """About so many. Each polygon gets a Fibonacci lattice that is even in area."""
+    """Spread about `count` weighted points evenly over a region's area, and some on its outline.
+
+    Each polygon gets a Fibonacci lattice over its bounding box, in an equal-area projection.
+    """
     import shapely
 
-    def equal_area(rows: Floats) -> Floats:
-        return np.column_stack([rows[:, 0], np.sin(np.radians(rows[:, 1]))])
+    def project_equal_area(coordinates: Floats) -> Floats:
+        """Convert (longitude, latitude) rows to (longitude, sine of latitude) rows."""
+        return np.column_stack([coordinates[:, 0], np.sin(np.radians(coordinates[:, 1]))])
 
     parts = region.parts
     west, south, east, north = shapely.bounds(parts).T
-    low, high = np.sin(np.radians([south, north]))
-    area = shapely.area(shapely.transform(shapely.segmentize(parts, 0.5), equal_area))
-    wanted = count * area / area.sum()
-    tried = np.minimum((east - west) * (high - low) / np.maximum(area, 1e-300), _MOST_TRIED_FOR_ONE)
-    tried = np.round(wanted * tried).astype(np.int64)
+    sin_south, sin_north = np.sin(np.radians([south, north]))
+    width, height = east - west, sin_north - sin_south
+    projected = shapely.transform(shapely.segmentize(parts, _SEGMENT_DEG), project_equal_area)
+    area = shapely.area(projected)
+    sample_counts = count * area / area.sum()
+    box_ratio = np.minimum(width * height / np.maximum(area, 1e-300), _MAX_CANDIDATES_PER_SAMPLE)
+    candidate_counts = np.round(sample_counts * box_ratio).astype(np.int64)
 
-    owner, index = (
-        np.arange(len(parts)).repeat(tried),
-        ranges(np.zeros(len(parts), np.int64), tried),
-    )
-    longitude_deg = west[owner] + (east - west)[owner] * (index + 0.5) / tried[owner]
-    sine = low[owner] + (high - low)[owner] * ((index * _GOLDEN + 0.5) % 1)
+    polygon = np.arange(len(parts)).repeat(candidate_counts)
+    index = ranges(np.zeros(len(parts), np.int64), candidate_counts)
+    longitude_deg = west[polygon] + width[polygon] * (index + 0.5) / candidate_counts[polygon]
+    sine = sin_south[polygon] + height[polygon] * ((index * _INVERSE_GOLDEN_RATIO + 0.5) % 1)
     latitude_deg = np.degrees(np.arcsin(sine))
     shapely.prepare(parts)
-    inside = shapely.contains_xy(parts[owner], longitude_deg, latitude_deg)
-    # A polygon that no point falls in gets one of its own.
-    empty = np.setdiff1d(np.arange(len(parts)), owner[inside])
-    rows = np.vstack(
+    is_inside = shapely.contains_xy(parts[polygon], longitude_deg, latitude_deg)
+    # A polygon that contains no lattice point gets one interior point.
+    missed_polygons = np.setdiff1d(np.arange(len(parts)), polygon[is_inside])
+    interior = np.vstack(
         [
-            np.column_stack([longitude_deg, latitude_deg])[inside],
-            shapely.get_coordinates(shapely.point_on_surface(parts[empty])),
+            np.column_stack([longitude_deg, latitude_deg])[is_inside],
+            shapely.get_coordinates(shapely.point_on_surface(parts[missed_polygons])),
         ]
     )
-    owner = np.append(owner[inside], empty)
-    share = (area / np.bincount(owner))[owner] / area.sum()
+    polygon = np.append(polygon[is_inside], missed_polygons)
+    weight = (area / np.bincount(polygon))[polygon] / area.sum()
 
+    # The outline gets at least a tenth as many points as the interior, and at most about a quarter.
     rings = shapely.get_exterior_ring(parts)
-    outline = shapely.get_coordinates(
-        shapely.segmentize(rings, 10 * shapely.length(rings).sum() / count)
-    )
+    spacing_deg = 10 * shapely.length(rings).sum() / count
+    outline = shapely.get_coordinates(shapely.segmentize(rings, spacing_deg))
     outline = outline[:: math.ceil(4 * len(outline) / count)]
-    share = np.append(share, np.full(len(outline), _OUTLINE_WEIGHT / count))
-    longitude_deg, latitude_deg = np.vstack([rows, outline]).T.copy()
-    return Samples(latitude_deg, longitude_deg, share / share.sum())
+    weight = np.append(weight, np.full(len(outline), _OUTLINE_WEIGHT / count))
+    longitude_deg, latitude_deg = np.vstack([interior, outline]).T.copy()
+    return Samples(latitude_deg, longitude_deg, weight / weight.sum())

@@ -1,4 +1,4 @@
-"""Points of the ground, with their names."""
+"""Sites: named points on the ground."""
 
 import os
 from collections.abc import Sequence
@@ -13,17 +13,21 @@ from isoroute.ground.parallels import point_text
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    #: One that was given no name has its coordinates for one.
+    """A list of named points on the ground, stored as columns."""
+
+    #: An unnamed site has its formatted coordinates as its name.
     names: tuple[str, ...]
     latitude_deg: Floats
     longitude_deg: Floats
     notes: Notes = ()
-    #: Which place each name was taken for.
+    #: Lines for the assumptions, which say how each place name was resolved.
     remarks: tuple[str, ...] = ()
-    #: The file that holds just these, if any, and all the files that were read.
+    #: The file that holds exactly these sites, or empty.
     source: str = ""
+    #: All the files that were read.
     paths: tuple[str, ...] = ()
-    #: Their own chances of a clear look, in one column or in twelve. NaN where a site has none.
+    #: Each site's clear-sky probability, in one annual column or twelve monthly ones. It is NaN for
+    #: a site without a value, and None if no site has one.
     clear: Floats | None = None
 
     def __len__(self) -> int:
@@ -36,12 +40,15 @@ class Sites:
         return hash(self.names)
 
     def rows(self) -> list[tuple[str, float, float]]:
+        """Return a (name, latitude, longitude) tuple for each site, in degrees."""
         columns = self.latitude_deg.tolist(), self.longitude_deg.tolist()
         return list(zip(self.names, *columns, strict=True))
 
     def extent_deg(self) -> tuple[float, float, float, float]:
-        """West, south, east and north of the least box round them. East may pass 180."""
+        """Compute the smallest bounding box as (west, south, east, north). East may exceed 180."""
         east_deg = np.sort((self.longitude_deg + 180) % 360 - 180)
+        # The widest interval of longitude without a site lies outside the box. The 1e-9 makes the
+        # interval across the antimeridian win a tie.
         widest = int(np.diff(east_deg, append=east_deg[0] + 360 + 1e-9).argmax())
         west = east_deg[(widest + 1) % len(east_deg)]
         east = west + (east_deg[widest] - west) % 360
@@ -49,32 +56,40 @@ class Sites:
 
     @property
     def description(self) -> str:
+        """The name of the sites in headlines: their count and file, or the one site's name."""
         if len(self) > 1:
-            return f"{len(self):,} sites" + f" of {os.path.basename(self.source)}" * bool(
-                self.source
-            )
-        place = point_text(self.latitude_deg[0], self.longitude_deg[0])
-        return place if self.names[0] == place else f"{self.names[0]} ({place})"
+            origin = f" of {os.path.basename(self.source)}" if self.source else ""
+            return f"{len(self):,} sites{origin}"
+        coordinates = point_text(self.latitude_deg[0], self.longitude_deg[0])
+        return coordinates if self.names[0] == coordinates else f"{self.names[0]} ({coordinates})"
 
 
 def joined_sites(parts: Sequence[Sites]) -> Sites:
+    """Concatenate lists of sites, together with their notes and clear-sky probabilities."""
     if len(parts) == 1:
         return parts[0]
     return Sites(
-        tuple(name for one in parts for name in one.names),
-        np.concatenate([one.latitude_deg for one in parts]),
-        np.concatenate([one.longitude_deg for one in parts]),
-        tuple(note for one in parts for note in one.notes),
-        tuple(remark for one in parts for remark in one.remarks),
-        paths=tuple(path for one in parts for path in one.paths),
-        clear=_joined_chances(parts),
+        tuple(name for sites in parts for name in sites.names),
+        np.concatenate([sites.latitude_deg for sites in parts]),
+        np.concatenate([sites.longitude_deg for sites in parts]),
+        tuple(note for sites in parts for note in sites.notes),
+        tuple(remark for sites in parts for remark in sites.remarks),
+        paths=tuple(path for sites in parts for path in sites.paths),
+        clear=_concatenate_clear_probabilities(parts),
     )
 
 
-def _joined_chances(parts: Sequence[Sites]) -> Floats | None:
-    if not (columns := max(0 if one.clear is None else one.clear.shape[1] for one in parts)):
+def _concatenate_clear_probabilities(parts: Sequence[Sites]) -> Floats | None:
+    """Stack the sites' clear-sky probabilities, with NaN where absent, or return None if all are.
+
+    If any list has monthly probabilities, annual ones are repeated for each month.
+    """
+    columns = max(0 if sites.clear is None else sites.clear.shape[1] for sites in parts)
+    if not columns:
         return None
-    own = (np.nan if one.clear is None else one.clear for one in parts)
     return np.vstack(
-        [np.full((len(one), columns), clear) for one, clear in zip(parts, own, strict=True)]
+        [
+            np.full((len(sites), columns), np.nan if sites.clear is None else sites.clear)
+            for sites in parts
+        ]
     )

@@ -1,4 +1,4 @@
-"""Removes sampling error from the gaps between clear looks, with the cloud-free gaps as a control.
+"""A control variate that removes sampling error from the gaps between clear looks.
 
 The cloud-free gaps of an area are known exactly. The same sample of the ground that gives the gaps
 between clear looks also gives an estimate of them. Where most looks are clear, the two estimates
@@ -12,10 +12,10 @@ from isoroute.statistics.bins import MEDIUM_BITS, find_bins
 from isoroute.statistics.gap_table import (
     EFFECTIVE,
     MEAN,
+    MEAN_WAIT,
     MEDIAN,
     P95,
     POINT_MEAN,
-    WAIT,
     GapTable,
     blank_figures,
     described_one,
@@ -25,23 +25,22 @@ from isoroute.statistics.gap_table import (
 def correct_sampling_error(
     cloudy: GapTable, sampled_control: GapTable, exact_control: GapTable, strength: float
 ) -> GapTable:
-    """Correct the means, the effective gap and the distribution. Each table has one row.
+    """Return the cloudy statistics, corrected by the known sampling error of the cloud-free ones.
+
+    The means, the effective gap and the distribution are corrected. Each table has one row.
 
     Args:
         strength: From 0 to 1. It must not exceed the fraction of the gaps between clear looks that
             are cloud-free gaps too, because that part of the distribution is replaced.
     """
-    figures, sampled, exact = (
-        cloudy.figures.copy(),
-        sampled_control.figures[0],
-        exact_control.figures[0],
-    )
+    figures = cloudy.figures.copy()
+    sampled, exact = sampled_control.figures[0], exact_control.figures[0]
     if np.isnan([figures[0, MEAN], sampled[MEAN], exact[MEAN]]).any():
         return cloudy
     # Clouds multiply the mean gap, and add to the effective gap.
     for column in (MEAN, POINT_MEAN):
         figures[0, column] *= (exact[column] / sampled[column]) ** strength
-    for column in (EFFECTIVE, WAIT):
+    for column in (EFFECTIVE, MEAN_WAIT):
         figures[0, column] += strength * (exact[column] - sampled[column])
 
     gap_s, remainder = _subtract_distribution(cloudy, sampled_control, strength)
@@ -57,7 +56,10 @@ def correct_sampling_error(
 
 
 def _subtract_distribution(table: GapTable, part: GapTable, weight: float) -> tuple[Floats, Floats]:
-    """Subtract `weight` times one distribution from another, bin by bin, without going below 0."""
+    """Return the gaps of `table`, and its frequencies minus `weight` times those of `part`.
+
+    The subtraction is made bin by bin, and no frequency goes below 0.
+    """
     gap_s = np.append(table.gap_s, part.gap_s)
     _, bins = np.unique(find_bins(gap_s, MEDIUM_BITS), return_inverse=True)
     table_bins, part_bins = np.split(bins, [len(table.gap_s)])

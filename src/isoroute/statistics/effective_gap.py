@@ -1,20 +1,23 @@
-"""The effective gap (formulas 54 and 56), for parallels, belts, maps and searches alike."""
+"""The effective gap (formulas 54 and 56), shared by parallels, belts, maps and searches."""
 
 from isoroute.base.arrays import Real
 from isoroute.base.compiled import helper
 
 
 @helper
-def loss_of(gap: float, exponent: float) -> float:
-    """What one gap costs."""
+def compute_gap_loss(gap: float, exponent: float) -> float:
+    """Compute the loss that one gap causes, which is its length raised to the loss exponent."""
     return gap * gap if exponent == 2 else float(gap**exponent)
 
 
 @helper
-def effective_gap(loss: Real, waited: Real, exponent: float) -> Real:
-    """The steady period that costs as much, in the unit of the gaps.
+def compute_effective_gap(loss_sum: Real, gap_sum: Real, exponent: float) -> Real:
+    """Compute the constant revisit time that would cause the same loss as the actual gaps.
 
-    `loss` is the sum of frequency times `loss_of` each gap, and `waited` that of frequency times
-    gap. The frequencies need not add up to 1.
+    The result has the unit of the gaps. The frequencies in the two sums need not add up to 1.
+
+    Args:
+        loss_sum: The sum of frequency times `compute_gap_loss` over the gaps.
+        gap_sum: The sum of frequency times gap.
     """
-    return (loss / waited) ** (1 / (exponent - 1))  # type: ignore[no-any-return]
+    return (loss_sum / gap_sum) ** (1 / (exponent - 1))  # type: ignore[no-any-return]

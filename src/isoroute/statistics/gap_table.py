@@ -1,4 +1,4 @@
-"""Distributions of many parallels, held as columns, and the kernel that describes them."""
+"""The columnar table of gap distributions, and the kernel that computes their statistics."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,13 +9,18 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, ranges, starts_of, with_nulls
 from isoroute.base.compiled import kernel
-from isoroute.base.sorting import bits_of, sort_long_pairs, sort_pairs
-from isoroute.base.work import uncollected
-from isoroute.statistics.bins import COARSE_BITS, SHORT_ENOUGH
-from isoroute.statistics.effective_gap import effective_gap, loss_of
+from isoroute.base.sorting import get_float_bits, sort_long_pairs, sort_pairs
+from isoroute.base.work import pause_garbage_collection
+from isoroute.statistics.bins import (
+    COARSE_BITS,
+    MANTISSA_BITS,
+    MAX_UNBINNED_LENGTH,
+    PERCENTILE_TOLERANCE,
+)
+from isoroute.statistics.effective_gap import compute_effective_gap, compute_gap_loss
 from isoroute.statistics.stats import FIGURES, Gap, LatitudeStats, OverallStats, PlaceStats, Stats
 
-Kind = TypeVar("Kind", bound=Stats)
+StatsType = TypeVar("StatsType", bound=Stats)
 
 #: The columns of `GapTable.figures`, as plain integers because kernels index with them. Their order
 #: has no meaning. `_COLUMN_OF_FIELD` ties them to the fields of the results.
@@ -27,7 +32,7 @@ Kind = TypeVar("Kind", bound=Stats)
     EFFECTIVE,
     MEDIAN,
     P95,
-    WAIT,
+    MEAN_WAIT,
     CONTINUOUS,
     OPEN,
     POINT_MEAN,
@@ -39,9 +44,9 @@ Kind = TypeVar("Kind", bound=Stats)
     LOOKS,
     # Under clouds: the expected number of those looks that are clear.
     CLEAR_LOOKS,
-    # Under clouds: the fraction of the ground that has looks, but no chance of a clear one.
+    # Under clouds: the fraction of the ground that has looks, but never a clear one.
     OVERCAST,
-    # Under clouds in a window: the chance that seen ground has no clear look.
+    # Under clouds in a window: the probability that seen ground has no clear look.
     NONE_CLEAR,
     # Under clouds in a window: the longer of the expected waits from the first look to a clear
     # one, and from a clear one to the last look.
@@ -56,7 +61,7 @@ _COLUMN_OF_FIELD = {
     "effective_gap_s": EFFECTIVE,
     "median_gap_s": MEDIAN,
     "p95_gap_s": P95,
-    "mean_wait_s": WAIT,
+    "mean_wait_s": MEAN_WAIT,
     "continuous_coverage": CONTINUOUS,
     "max_open_gap_s": OPEN,
     "point_mean_gap_s": POINT_MEAN,
@@ -65,32 +70,41 @@ _COLUMN_OF_FIELD = {
 }
 _STATS_COLUMNS = np.array([_COLUMN_OF_FIELD[name] for name in FIGURES])
 
-_BLANK = np.full((1, len(_COLUMNS)), np.nan)
-_BLANK[0, [CONTINUOUS, WAITING, GAPPED]] = 0.0, 1.0, 0.0
+_BLANK_ROW = np.full((1, len(_COLUMNS)), np.nan)
+_BLANK_ROW[0, [CONTINUOUS, WAITING, GAPPED]] = 0.0, 1.0, 0.0
 
-#: Gaps closer than this differ by rounding alone.
+#: Gaps closer than this are merged, because they differ only by rounding error. It is a tenth of
+#: the smallest minimum gap that a request may set.
 SAME_GAP_S = 1e-4
-#: The kernel sorts lists of up to this length itself.
-_SHORT_LIST = 400
+#: The kernel sorts lists of up to this length itself. NumPy sorts longer ones faster, despite the
+#: overhead of a call for each row.
+_MAX_KERNEL_SORT_LENGTH = 400
 
 
 class GapTable(NamedTuple):
-    """A row of figures for each parallel; its list runs from `starts[k]` to `starts[k + 1]`."""
+    """The statistics and gap distributions of many rows of ground, such as parallels or sites."""
 
+    #: Shape (rows, columns), indexed by the column constants of this module. NaN is undefined.
     figures: Floats
+    #: The distribution of row k is the entries from `starts[k]` to `starts[k + 1]`.
     starts: Ints
+    #: The gaps of all rows, ascending within each row.
     gap_s: Floats
+    #: The frequency of each gap. Those of one row add up to 1.
     frequency: Floats
 
     def column(self, name: str) -> Floats:
+        """Return one statistic for every row, selected by its field name in the results."""
         return self.figures[:, _COLUMN_OF_FIELD[name]]
 
     def row(self, index: int) -> "GapTable":
+        """Return a table of one row, whose figures and gaps are views of this table's."""
         first, stop = self.starts[index : index + 2]
         lists = self.gap_s[first:stop], self.frequency[first:stop]
         return GapTable(self.figures[index : index + 1], np.array([0, stop - first]), *lists)
 
     def rows(self, indices: Ints) -> "GapTable":
+        """Return a table with copies of the given rows, in the given order."""
         first = self.starts[indices]
         counts = self.starts[indices + 1] - first
         entries = ranges(first, counts)
@@ -98,38 +112,49 @@ class GapTable(NamedTuple):
         return GapTable(self.figures[indices], starts_of(counts), *lists)
 
     def stats(self) -> Stats:
-        """Of a table with one row."""
-        return self._objects(Stats, FIGURES, self.figures[:, _STATS_COLUMNS])[0]
+        """Convert a table of one row to `Stats`."""
+        return self._build_stats(Stats, FIGURES, self.figures[:, _STATS_COLUMNS])[0]
 
     def overall_stats(self, max_gap_latitude_deg: float, resolution_deg: float) -> OverallStats:
-        """Of a table with one row."""
+        """Convert a table of one row to `OverallStats`."""
         names = (*FIGURES, "max_gap_latitude_deg", "latitude_resolution_deg")
         figures = [*self.figures[0, _STATS_COLUMNS].tolist(), max_gap_latitude_deg, resolution_deg]
-        return self._objects(OverallStats, names, np.array([figures]))[0]
+        return self._build_stats(OverallStats, names, np.array([figures]))[0]
 
     def latitude_stats(self, latitude_deg: Floats) -> tuple[LatitudeStats, ...]:
+        """Convert each row to `LatitudeStats`, given the latitude of each."""
         figures = np.column_stack([self.figures[:, _STATS_COLUMNS], latitude_deg])
-        return self._objects(LatitudeStats, (*FIGURES, "latitude_deg"), figures)
+        return self._build_stats(LatitudeStats, (*FIGURES, "latitude_deg"), figures)
 
     def place_stats(self, columns: Mapping[str, Sequence[object]]) -> tuple[PlaceStats, ...]:
-        """With the fields that a place has beside its figures."""
-        return self._objects(
+        """Convert each row to `PlaceStats`, given a column for each field that the table lacks."""
+        return self._build_stats(
             PlaceStats, (*FIGURES, *columns), self.figures[:, _STATS_COLUMNS], *columns.values()
         )
 
-    @uncollected()
-    def _objects(
-        self, kind: type[Kind], names: tuple[str, ...], figures: Floats, *others: Sequence[object]
-    ) -> tuple[Kind, ...]:
-        # The constructors are bypassed, since they would take longer than all the mathematics.
+    @pause_garbage_collection()
+    def _build_stats(
+        self,
+        stats_class: type[StatsType],
+        names: tuple[str, ...],
+        figures: Floats,
+        *extra_columns: Sequence[object],
+    ) -> tuple[StatsType, ...]:
+        """Build one statistics object per row, with its gap list and with None in place of NaN.
+
+        Args:
+            names: The field names of the columns of `figures`, and then of `extra_columns`.
+        """
+        # The constructors are bypassed, because they would take longer than all the mathematics.
         pairs = zip(self.gap_s.tolist(), self.frequency.tolist(), strict=True)
-        gaps, starts = tuple(map(tuple.__new__, repeat(Gap), pairs)), self.starts.tolist()
-        lists = [gaps[first:stop] for first, stop in pairwise(starts)]
-        rows = zip(*with_nulls(figures.T), *others, lists, strict=True)
-        objects = tuple(map(object.__new__, repeat(kind, len(figures))))
-        for stats, fields in zip(objects, map(zip, repeat((*names, "gaps")), rows), strict=True):
+        gaps = tuple(map(tuple.__new__, repeat(Gap), pairs))
+        gap_lists = [gaps[first:stop] for first, stop in pairwise(self.starts.tolist())]
+        rows = zip(*with_nulls(figures.T), *extra_columns, gap_lists, strict=True)
+        fields_by_row = map(zip, repeat((*names, "gaps")), rows)
+        instances = tuple(map(object.__new__, repeat(stats_class, len(figures))))
+        for stats, fields in zip(instances, fields_by_row, strict=True):
             object.__setattr__(stats, "__dict__", dict(fields))
-        return objects
+        return instances
 
 
 def summarize_row(figures: Floats) -> Stats:
@@ -138,8 +163,8 @@ def summarize_row(figures: Floats) -> Stats:
 
 
 def blank_figures(coverage: Floats) -> Floats:
-    """Rows for `described` to fill in."""
-    figures = _BLANK.repeat(len(coverage), axis=0)
+    """Make a row of figures for each coverage value, with its gap statistics still NaN."""
+    figures = _BLANK_ROW.repeat(len(coverage), axis=0)
     figures[:, COVERAGE] = coverage
     return figures
 
@@ -147,34 +172,39 @@ def blank_figures(coverage: Floats) -> Floats:
 def described(
     figures: Floats, starts: Ints, gap_s: Floats, weight: Floats, min_gap_s: float, exponent: float
 ) -> GapTable:
-    """Sort, merge and normalise each parallel's gaps, and fill in its figures, all in place."""
-    for row in (starts[1:] - starts[:-1] > _SHORT_LIST).nonzero()[0]:
-        own = slice(*starts[row : row + 2])
-        sort_long_pairs(gap_s[own], weight[own])
-    _describe(figures, starts, gap_s, weight, min_gap_s, exponent)
+    """Compute each row's gap distribution and statistics from weighted gaps, reusing the arrays.
+
+    The gaps of row k run from `starts[k]` to `starts[k + 1]`. They are sorted, merged and
+    normalised in place, and the statistics are written into `figures`.
+    """
+    for row in (starts[1:] - starts[:-1] > _MAX_KERNEL_SORT_LENGTH).nonzero()[0]:
+        row_slice = slice(*starts[row : row + 2])
+        sort_long_pairs(gap_s[row_slice], weight[row_slice])
+    _compute_row_figures(figures, starts, gap_s, weight, min_gap_s, exponent)
     return GapTable(figures, starts, gap_s[: starts[-1]], weight[: starts[-1]])
 
 
 def described_one(figures: Floats, gap_s: Floats, weight: Floats, exponent: float) -> GapTable:
-    """The same for one row, none of whose gaps is too short."""
-    if len(gap_s) > _SHORT_LIST:
+    """Compute one row's gap distribution and statistics in place, with no minimum gap."""
+    if len(gap_s) > _MAX_KERNEL_SORT_LENGTH:
         sort_long_pairs(gap_s, weight)
     starts = np.array([0, len(gap_s)])
-    _describe(figures, starts, gap_s, weight, 0.0, exponent)
+    _compute_row_figures(figures, starts, gap_s, weight, 0.0, exponent)
     return GapTable(figures, starts, gap_s[: starts[1]], weight[: starts[1]])
 
 
 def shortened(table: GapTable, bits: int) -> GapTable:
-    """The same figures with the long lists binned, or the table itself if it has none.
+    """Return a table with the same figures and its long gap lists binned, or itself if it has none.
 
-    The longest gap stays as it is. So do the median and the 95th percentile, except in coarse bins.
+    The longest gap is never merged. Nor are the median and the 95th percentile, except in coarse
+    bins.
     """
-    longest, size = SHORT_ENOUGH[bits], len(table.gap_s)
+    max_length, size = MAX_UNBINNED_LENGTH[bits], len(table.gap_s)
     first, stop = table.starts[:-1], table.starts[1:]
-    if size <= longest or (len(first) > 1 and not np.count_nonzero(stop - first > longest)):
+    if size <= max_length or (len(first) > 1 and not np.count_nonzero(stop - first > max_length)):
         return table
     starts, gap_s, frequency = np.empty_like(table.starts), np.empty(size), np.empty(size)
-    size = _shorten(*table, bits, longest, starts, gap_s, frequency)
+    size = _bin_sorted_rows(*table, bits, max_length, starts, gap_s, frequency)
     return GapTable(table.figures, starts, gap_s[:size].copy(), frequency[:size].copy())
 
 
@@ -183,6 +213,7 @@ def no_rows() -> GapTable:
 
 
 def stacked(tables: Sequence[GapTable]) -> GapTable:
+    """Concatenate the rows of several tables into one table."""
     if len(tables) == 1:
         return tables[0]
     return GapTable(
@@ -194,98 +225,112 @@ def stacked(tables: Sequence[GapTable]) -> GapTable:
 
 
 @kernel
-def _shorten(
+def _bin_sorted_rows(
     figures: Floats,
     starts: Ints,
     gap_s: Floats,
     frequency: Floats,
     bits: int,
-    longest: int,
+    max_length: int,
     new_starts: Ints,
     new_gap_s: Floats,
     new_frequency: Floats,
 ) -> int:
-    """Merge each run of rising gaps that share their leading bits, and count what is left."""
+    """Bin the sorted gaps of each row longer than `max_length`, and return the entries written.
+
+    Consecutive gaps that share their leading bits are merged at their weighted mean. The longest
+    gap is copied unchanged, and so are the median and the 95th percentile, except in coarse bins.
+
+    The first four arrays are those of a `GapTable`. The three `new_` arrays are the outputs, and
+    have the same sizes as their counterparts.
+    """
     count = 0
     for row in range(len(figures)):
         new_starts[row], stop = count, starts[row + 1]
         median_s, p95_s = figures[row, MEDIAN], figures[row, P95]
         if bits == COARSE_BITS:
             median_s = p95_s = math.inf
-        is_short, weight, sum_s = stop - starts[row] <= longest, 0.0, 0.0
+        is_short, weight, sum_s = stop - starts[row] <= max_length, 0.0, 0.0
         last_bin = -1
         for entry in range(starts[row], stop):
-            own_s, next_s = gap_s[entry], gap_s[min(entry + 1, stop - 1)]
-            own_bin = bits_of(own_s) >> (52 - bits)
-            stays = is_short | (entry == stop - 1)
-            stays |= (own_s <= median_s < next_s) | (own_s <= p95_s < next_s)
-            if (stays or own_bin != last_bin) and weight > 0:
+            entry_s, next_s = gap_s[entry], gap_s[min(entry + 1, stop - 1)]
+            entry_bin = get_float_bits(entry_s) >> (MANTISSA_BITS - bits)
+            is_preserved = is_short | (entry == stop - 1)
+            is_preserved |= (entry_s <= median_s < next_s) | (entry_s <= p95_s < next_s)
+            if (is_preserved or entry_bin != last_bin) and weight > 0:
                 new_gap_s[count], new_frequency[count] = sum_s / weight, weight
                 count, weight, sum_s = count + 1, 0.0, 0.0
-            if stays:
-                new_gap_s[count], new_frequency[count] = own_s, frequency[entry]
+            if is_preserved:
+                new_gap_s[count], new_frequency[count] = entry_s, frequency[entry]
                 count += 1
             else:
-                weight, sum_s = weight + frequency[entry], sum_s + frequency[entry] * own_s
-            last_bin = own_bin
+                weight, sum_s = weight + frequency[entry], sum_s + frequency[entry] * entry_s
+            last_bin = entry_bin
     new_starts[len(figures)] = count
     return count
 
 
 @kernel
-def _describe(
+def _compute_row_figures(
     figures: Floats,
     starts: Ints,
-    gap: Floats,
+    gap_s: Floats,
     weight: Floats,
-    min_gap: float,
+    min_gap_s: float,
     exponent: float,
 ) -> None:
-    """Turn each row's gaps (s) and weights into a distribution, and give its figures (54-56).
+    """Turn each row's weighted gaps into a distribution in place, and write its statistics.
 
-    Row k comes as the entries from `starts[k]` to `starts[k + 1]`, with weights in any unit, and
-    sorted if it is long. It leaves as rising, distinct gaps of at least `min_gap`, whose weights
-    add up to 1. The rows close up as they shrink, and `starts` follows them.
+    The first pass drops gaps shorter than `min_gap_s` and merges those within `SAME_GAP_S`. The
+    second normalises the weights (formulas 49 and 50) and sums the moments (formulas 54 to 56).
+
+    Args:
+        figures: Shape (rows, columns). The gap statistics are written for each row that has a gap.
+        starts: Row k is the entries from `starts[k]` to `starts[k + 1]`. It is updated, because
+            the rows move towards the front as they shrink.
+        gap_s: On entry, each row longer than `_MAX_KERNEL_SORT_LENGTH` must be sorted. On return,
+            each row's gaps are ascending and distinct.
+        weight: On entry, in any unit. On return, each row's weights add up to 1.
     """
-    kept = 0
+    count = 0
     for row in range(len(figures)):
         first, stop = starts[row], starts[row + 1]
-        if stop - first <= _SHORT_LIST:
-            sort_pairs(gap, weight, first, stop)
-        starts[row] = begin = kept
-        total, anchor = 0.0, -math.inf
+        if stop - first <= _MAX_KERNEL_SORT_LENGTH:
+            sort_pairs(gap_s, weight, first, stop)
+        starts[row] = row_start = count
+        total_weight, group_first_s = 0.0, -math.inf
         for entry in range(first, stop):
-            length, share = gap[entry], weight[entry]
-            if length < min_gap or share <= 0:
+            entry_s, entry_weight = gap_s[entry], weight[entry]
+            if entry_s < min_gap_s or entry_weight <= 0:
                 continue
-            total += share
-            if length - anchor > SAME_GAP_S:
-                anchor, gap[kept], weight[kept] = length, length, share
-                kept += 1
+            total_weight += entry_weight
+            if entry_s - group_first_s > SAME_GAP_S:
+                group_first_s, gap_s[count], weight[count] = entry_s, entry_s, entry_weight
+                count += 1
             else:
-                weight[kept - 1] += share
-                gap[kept - 1] += (length - gap[kept - 1]) * share / weight[kept - 1]
-        if kept == begin:
+                weight[count - 1] += entry_weight
+                gap_s[count - 1] += (entry_s - gap_s[count - 1]) * entry_weight / weight[count - 1]
+        if count == row_start:
             continue
 
-        # Powers are taken of gap / longest, so that no exponent overflows.
-        longest = gap[kept - 1]
-        below = mean = square = loss = 0.0
-        for entry in range(begin, kept):
-            weight[entry] /= total
-            if below < 0.5 - 1e-9:
-                figures[row, MEDIAN] = gap[entry]
-            if below < 0.95 - 1e-9:
-                figures[row, P95] = gap[entry]
-            ratio = gap[entry] / longest
-            below += weight[entry]
+        # Powers are taken of gap / longest, so that no exponent causes an overflow.
+        longest_s = gap_s[count - 1]
+        cumulative = mean = mean_square = loss = 0.0
+        for entry in range(row_start, count):
+            weight[entry] /= total_weight
+            if cumulative < 0.5 - PERCENTILE_TOLERANCE:
+                figures[row, MEDIAN] = gap_s[entry]
+            if cumulative < 0.95 - PERCENTILE_TOLERANCE:
+                figures[row, P95] = gap_s[entry]
+            ratio = gap_s[entry] / longest_s
+            cumulative += weight[entry]
             mean += weight[entry] * ratio
-            square += weight[entry] * ratio * ratio
-            loss += weight[entry] * loss_of(ratio, exponent)
-        figures[row, MAX] = longest
-        figures[row, MAX_FREQUENCY] = weight[kept - 1]
-        figures[row, MEAN] = longest * mean
-        figures[row, EFFECTIVE] = longest * effective_gap(loss, mean, exponent)
-        # A random instant falls in a gap by its length, and on average halfway through it.
-        figures[row, WAIT] = longest * square / mean / 2 * figures[row, WAITING]
-    starts[len(figures)] = kept
+            mean_square += weight[entry] * ratio * ratio
+            loss += weight[entry] * compute_gap_loss(ratio, exponent)
+        figures[row, MAX] = longest_s
+        figures[row, MAX_FREQUENCY] = weight[count - 1]
+        figures[row, MEAN] = longest_s * mean
+        figures[row, EFFECTIVE] = longest_s * compute_effective_gap(loss, mean, exponent)
+        # A random instant falls in a gap in proportion to its length, and on average halfway in.
+        figures[row, MEAN_WAIT] = longest_s * mean_square / mean / 2 * figures[row, WAITING]
+    starts[len(figures)] = count

@@ -1,4 +1,4 @@
-"""Waits added up by cell of longitude, for maps."""
+"""Coverage and gap statistics for the cells in one row of a map, from the waits on a parallel."""
 
 import math
 from typing import NamedTuple
@@ -9,17 +9,20 @@ from isoroute.base.arrays import Floats, Records, record_type
 from isoroute.base.compiled import kernel
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.sweep import Rectangles
-from isoroute.statistics.effective_gap import effective_gap, loss_of
+from isoroute.statistics.effective_gap import compute_effective_gap, compute_gap_loss
 
-#: Sums over a cell's waits, each times the share of the cell for which it holds.
-_SUMS = record_type(unseen=float, idle=float, gaps=float, waited=float, loss=float, longest_s=float)
+#: Sums over a cell's waits, each weighted by the fraction of the cell in which it occurs. `idle`
+#: counts waits of zero length, such as those with no daylight in them on the daylight clock.
+_SUMS = record_type(
+    unseen=float, idle=float, gaps=float, gap_sum=float, loss=float, longest_s=float
+)
 
 
 class CellFigures(NamedTuple):
-    """An array for each figure, with NaN where there is no gap."""
+    """Coverage, looks and gap statistics with one value per map cell, NaN where there is no gap."""
 
     coverage: Floats
-    #: At a point, on average.
+    #: The mean number of looks at a point of the cell.
     looks: Floats
     max_gap_s: Floats
     mean_gap_s: Floats
@@ -27,26 +30,30 @@ class CellFigures(NamedTuple):
 
 
 def by_cell(waits: Rectangles, cells: int, exponent: float, periodic: bool) -> CellFigures:
-    """For equal cells of the longitudes 0 to 1. Time is in seconds."""
+    """Compute the statistics of equal cells of longitude from the waits on one parallel.
+
+    The waits have longitudes from 0 to 1, and times in seconds.
+    """
     sums, lengths_s = np.zeros(cells, _SUMS), waits.end - waits.start
     scale_s = float(np.max(lengths_s, where=np.isfinite(lengths_s), initial=1.0))
     west, east, start, end = map(np.ascontiguousarray, waits)
-    _add_up(west, east, start, end, scale_s, exponent, sums)
+    _accumulate_cell_sums(west, east, start, end, scale_s, exponent, sums)
     unseen, gaps = sums["unseen"], sums["gaps"]
     coverage = np.where(unseen > 1 - 2 * SLIVER_TURNS * cells, 0.0, 1 - unseen)
+    # A window has one more look than gaps, and so does ground that is always in view.
+    looks = np.maximum(gaps, coverage) if periodic else gaps + sums["idle"] + coverage
     with np.errstate(invalid="ignore"):
         return CellFigures(
             coverage,
-            # A window has one look more than gaps. So has ground that is never out of view.
-            np.maximum(gaps, coverage) if periodic else gaps + sums["idle"] + coverage,
+            looks,
             np.where(gaps > 0, sums["longest_s"], np.nan),
-            scale_s * sums["waited"] / gaps,
-            scale_s * effective_gap(sums["loss"], sums["waited"], exponent),
+            scale_s * sums["gap_sum"] / gaps,
+            scale_s * compute_effective_gap(sums["loss"], sums["gap_sum"], exponent),
         )
 
 
 @kernel
-def _add_up(
+def _accumulate_cell_sums(
     west_turns: Floats,
     east_turns: Floats,
     start_s: Floats,
@@ -55,24 +62,30 @@ def _add_up(
     exponent: float,
     sums: Records,
 ) -> None:
-    """Add each wait to the cells under it, in units of `scale_s` so that no loss overflows.
+    """Add each wait to the sums of the map cells that it overlaps, weighted by the overlap.
 
-    A wait with neither start nor end is unseen ground. One that lacks only one of them is no gap.
+    A wait with neither a finite start nor a finite end is unseen ground. A wait with only one is
+    cut by the window, and is not a gap.
+
+    Args:
+        scale_s: The unit in which gaps are summed, so that no loss overflows.
+        sums: Output, zeroed by the caller: a `_SUMS` record for each equal cell from 0 to 1 turn.
     """
     cells = len(sums)
     for wait in range(len(west_turns)):
         low, high = west_turns[wait] * cells, east_turns[wait] * cells
         gap_s = end_s[wait] - start_s[wait]
-        never = math.isinf(start_s[wait]) and math.isinf(end_s[wait])
-        loss = loss_of(gap_s / scale_s, exponent)
+        is_unseen = math.isinf(start_s[wait]) and math.isinf(end_s[wait])
+        loss = compute_gap_loss(gap_s / scale_s, exponent)
         for index in range(int(low), min(cells, int(high) + 1)):
-            cell, share = sums[index], min(high, index + 1.0) - max(low, float(index))
-            if never:
-                cell.unseen += share
+            cell = sums[index]
+            overlap = min(high, index + 1.0) - max(low, float(index))
+            if is_unseen:
+                cell.unseen += overlap
             elif gap_s == 0:
-                cell.idle += share
-            elif share > SLIVER_TURNS * cells and not math.isinf(gap_s):
-                cell.gaps += share
-                cell.waited += share * gap_s / scale_s
-                cell.loss += share * loss
+                cell.idle += overlap
+            elif overlap > SLIVER_TURNS * cells and not math.isinf(gap_s):
+                cell.gaps += overlap
+                cell.gap_sum += overlap * gap_s / scale_s
+                cell.loss += overlap * loss
                 cell.longest_s = max(cell.longest_s, gap_s)

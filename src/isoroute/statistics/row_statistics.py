@@ -1,4 +1,4 @@
-"""Distributions for rows of ground, with other figures that are simply averaged over it."""
+"""Gap distributions for rows of ground, with further quantities that are averaged by area."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, starts_of
-from isoroute.statistics.effective_gap import effective_gap
+from isoroute.statistics.effective_gap import compute_effective_gap
 from isoroute.statistics.gap_table import (
     COVERAGE,
     EFFECTIVE,
     MAX,
     MAX_FREQUENCY,
     MEAN,
-    WAIT,
+    MEAN_WAIT,
     GapTable,
     stacked,
 )
@@ -21,45 +21,54 @@ from isoroute.statistics.pooling import pooled
 
 
 class Rows(NamedTuple):
+    """A gap table, and for each of its rows some extra quantities that pool as area averages."""
+
     table: GapTable
-    #: A row of them for each of the table's.
+    #: Shape (rows, quantities). The effect that computes the rows defines the quantities.
     averages: Floats
 
     def at(self, indices: Ints) -> "Rows":
         return Rows(self.table.rows(indices), self.averages[indices])
 
     def as_one(self, area: Floats, exponent: float) -> "Rows":
-        """The rows' own figures are better than those of their lists, and so they are pooled."""
+        """Pool all rows into a single row, weighted by area.
+
+        The longest, mean and effective gaps are pooled from the rows' figures, because those are
+        more accurate than the rows' binned lists.
+        """
         if len(area) == 1:
             return self
         table = pooled(self.table, area, exponent)
-        longest_s = table.figures[0, MAX] = np.fmax.reduce(self.table.figures[:, MAX])
-        if np.isinf(longest_s):
-            table.figures[0, MAX_FREQUENCY] = np.nan
-        if (has_gaps := ~np.isnan((rows := self.table.figures)[:, MEAN]) & (area > 0)).any():
-            weight, rows = (area * rows[:, COVERAGE])[has_gaps], rows[has_gaps]
-            waited_s, scale_s, own = (
-                weight * rows[:, MEAN],
-                rows[:, EFFECTIVE].max(),
-                table.figures[0],
-            )
-            loss = waited_s @ (rows[:, EFFECTIVE] / scale_s) ** (exponent - 1)
-            effective_s = scale_s * effective_gap(loss, waited_s.sum(), exponent)
-            own[WAIT] *= effective_s / own[EFFECTIVE] if exponent == 2 else 1
-            own[MEAN], own[EFFECTIVE] = waited_s.sum() / weight.sum(), effective_s
+        overall, figures = table.figures[0], self.table.figures
+        overall[MAX] = np.fmax.reduce(figures[:, MAX])
+        if np.isinf(overall[MAX]):
+            overall[MAX_FREQUENCY] = np.nan
+        has_gaps = ~np.isnan(figures[:, MEAN]) & (area > 0)
+        if has_gaps.any():
+            weight = (area * figures[:, COVERAGE])[has_gaps]
+            gap_sums_s = weight * figures[has_gaps, MEAN]
+            row_effective_s = figures[has_gaps, EFFECTIVE]
+            # Scaling by the largest value keeps the power from overflowing.
+            scale_s = row_effective_s.max()
+            loss = gap_sums_s @ (row_effective_s / scale_s) ** (exponent - 1)
+            effective_s = scale_s * compute_effective_gap(loss, gap_sums_s.sum(), exponent)
+            if exponent == 2:
+                overall[MEAN_WAIT] *= effective_s / overall[EFFECTIVE]
+            overall[MEAN], overall[EFFECTIVE] = gap_sums_s.sum() / weight.sum(), effective_s
         return Rows(table, (area / area.sum() @ self.averages)[None])
 
     def in_groups(self, counts: Ints, area: Floats, exponent: float) -> "Rows":
-        """One row for each run of so many."""
+        """Pool each group of `counts[k]` consecutive rows into one row, weighted by area."""
         starts, parts = starts_of(counts), [self]
-        row_of = starts[:-1].copy()
+        # A group of one keeps its row. Larger groups get new rows after the existing ones.
+        row_of_group = starts[:-1].copy()
         for group in np.flatnonzero(counts > 1):
-            own = np.arange(starts[group], starts[group + 1])
-            row_of[group] = len(area) + len(parts) - 1
-            parts.append(self.at(own).as_one(area[own], exponent))
-        return joined_rows(parts).at(row_of)
+            members = np.arange(starts[group], starts[group + 1])
+            row_of_group[group] = len(area) + len(parts) - 1
+            parts.append(self.at(members).as_one(area[members], exponent))
+        return joined_rows(parts).at(row_of_group)
 
 
 def joined_rows(parts: Sequence[Rows]) -> Rows:
-    averages = np.concatenate([one.averages for one in parts])
-    return Rows(stacked([one.table for one in parts]), averages)
+    averages = np.concatenate([part.averages for part in parts])
+    return Rows(stacked([part.table for part in parts]), averages)

@@ -1,4 +1,4 @@
-"""A running account of a parallel's trapezoids, where they are too many to keep."""
+"""A streaming summary of a parallel's trapezoidal waits, for when they are too many to store."""
 
 import math
 from collections.abc import Iterable
@@ -7,41 +7,47 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Record, Records, record_type
 from isoroute.base.compiled import helper, kernel, prefetch
-from isoroute.base.sorting import bits_of
+from isoroute.base.sorting import get_float_bits
 from isoroute.engines.trapezoids import LEVEL_S, Trapezoids
+from isoroute.statistics.bins import MANTISSA_BITS
 from isoroute.statistics.gap_table import SAME_GAP_S
-from isoroute.statistics.point_means import POINTS, means_at_points, no_changes
+from isoroute.statistics.point_means import SAMPLE_POINTS, allocate_changes, average_sample_points
 from isoroute.statistics.wait_summary import Summary
 
-#: A bin is at most 1/2**_BITS of its gap plus `_PLUS_S` wide: 0.012% and 0.016 s. That is finer
-#: than the looks are timed, and keeps the bins in the processor's cache.
-_BITS, _PLUS_S = 13, 128.0
-#: A bin is fetched so many waits before it is needed.
-_AHEAD = 24
+#: The width of a bin is at most 1/2**_BIN_BITS of its gap plus `_BIN_OFFSET_S`: 0.012% plus 0.016
+#: s. That is finer than the timing of the looks, and coarse enough to keep the bins in the CPU
+#: cache.
+_BIN_BITS = 13
+#: This is added to a gap before binning, so that short gaps do not need ever narrower bins.
+_BIN_OFFSET_S = 128.0
+#: A wait's bin is prefetched this many waits ahead, which gives the memory time to respond.
+_PREFETCH_DISTANCE = 24
 #: A bin of the gap histogram: the sum of its waits' widths, and of their gaps times their widths.
 _BIN = record_type(width=float, weighted_gap_s=float)
-_SUMS = record_type(unseen=float, open_s=float, longest_s=float, at_longest=float)
+#: The unseen width, the longest wait that the window cuts, and the longest gap with its width.
+_SUMS = record_type(unseen=float, open_s=float, longest_s=float, longest_width=float)
 
 
 def summary_of(batches: Iterable[Trapezoids], first_s: float, last_s: float) -> Summary:
-    """Of a window or a period between these times."""
-    octaves = math.ceil(math.log2(1.001 + (last_s - first_s) / _PLUS_S))
-    bins, changes = np.zeros(octaves << _BITS, _BIN), no_changes()
+    """Summarise batches of trapezoidal waits in a window or period, with the gaps finely binned."""
+    # The extra 0.001 leaves room for a gap as long as the whole span.
+    octaves = math.ceil(math.log2(1.001 + (last_s - first_s) / _BIN_OFFSET_S))
+    bins, changes = np.zeros(octaves << _BIN_BITS, _BIN), allocate_changes()
     sums = np.zeros(1, _SUMS)
     sums["open_s"] = -math.inf
     for waits in batches:
-        _add(*waits, first_s, last_s, bins, changes, sums)
+        _accumulate_trapezoids(*waits, first_s, last_s, bins, changes, sums)
     gap_s, width = np.empty((2, len(bins) + 1))
-    count = _listed(bins, gap_s, width)
-    if (at_longest := sums["at_longest"].item()) > 0:
-        gap_s[count], width[count] = sums["longest_s"].item(), at_longest
+    count = _extract_nonempty_bins(bins, gap_s, width)
+    if (longest_width := sums["longest_width"].item()) > 0:
+        gap_s[count], width[count] = sums["longest_s"].item(), longest_width
         count += 1
     unseen, open_s = sums["unseen"].item(), sums["open_s"].item()
-    return Summary(gap_s[:count], width[:count], unseen, open_s, *means_at_points(changes))
+    return Summary(gap_s[:count], width[:count], unseen, open_s, *average_sample_points(changes))
 
 
 @kernel
-def _add(
+def _accumulate_trapezoids(
     west: Floats,
     east: Floats,
     start_s: Floats,
@@ -54,19 +60,27 @@ def _add(
     changes: Records,
     all_sums: Records,
 ) -> None:
-    """Each whole gap counts at its two ends and its middle, by Simpson's rule.
+    """Add a batch of trapezoidal waits to the gap histogram, the sample points and the totals.
 
-    The longest gap so far is kept out of the bins. `changes` is that of `means_at_points`.
+    A complete gap varies linearly across its trapezoid. It is counted at its two ends and its
+    middle, with the weights of Simpson's rule. The longest gap so far is kept out of the bins. The
+    first six arrays are those of `Trapezoids`, and the window runs from `first_s` to `last_s`.
+
+    Args:
+        bins: Updated: the histogram of `_BIN` records.
+        changes: Updated: the records that `average_sample_points` reads.
+        all_sums: Updated: a single `_SUMS` record.
     """
     sums = all_sums[0]
     for wait in range(len(west)):
-        ahead = min(wait + _AHEAD, len(west) - 1)
-        prefetch(bins, _bin_of(bins, end_s[ahead] - start_s[ahead]))
+        ahead = min(wait + _PREFETCH_DISTANCE, len(west) - 1)
+        prefetch(bins, _find_bin(bins, end_s[ahead] - start_s[ahead]))
         width, gap_s = east[wait] - west[wait], end_s[wait] - start_s[wait]
         lean_s = abs(end_lean_s[wait] - start_lean_s[wait])
+        # A nearly constant gap gets a lean of 0. Multiplying avoids a branch in this inner loop.
         lean_s *= 2 * lean_s > LEVEL_S
         if gap_s < math.inf:
-            low, high = int(west[wait] * POINTS + 0.5), int(east[wait] * POINTS + 0.5)
+            low, high = int(west[wait] * SAMPLE_POINTS + 0.5), int(east[wait] * SAMPLE_POINTS + 0.5)
             if high > low:
                 rise_s = 2 * (end_lean_s[wait] - start_lean_s[wait]) / width
                 base_s = gap_s - rise_s * (west[wait] + width / 2)
@@ -77,17 +91,17 @@ def _add(
                 at_east.gaps -= 1.0
                 at_east.base_s -= base_s
                 at_east.rise_s -= rise_s
-            end, longer_s = width * (1 / 6), gap_s + lean_s
+            end_weight, longer_s = width * (1 / 6), gap_s + lean_s
             if longer_s < sums.longest_s - SAME_GAP_S:
-                _to_bin(bins, gap_s - lean_s, end)
-                _to_bin(bins, gap_s, 4 * end)
-                _to_bin(bins, longer_s, end)
+                _add_to_bin(bins, gap_s - lean_s, end_weight)
+                _add_to_bin(bins, gap_s, 4 * end_weight)
+                _add_to_bin(bins, longer_s, end_weight)
             elif lean_s:
-                _to_bin(bins, gap_s - lean_s, end)
-                _to_bin(bins, gap_s, 4 * end)
-                _to_longest(bins, sums, longer_s, end)
+                _add_to_bin(bins, gap_s - lean_s, end_weight)
+                _add_to_bin(bins, gap_s, 4 * end_weight)
+                _add_to_longest(bins, sums, longer_s, end_weight)
             else:
-                _to_longest(bins, sums, gap_s, width)
+                _add_to_longest(bins, sums, gap_s, width)
         elif start_s[wait] == -math.inf and end_s[wait] == math.inf:
             sums.unseen += width
         else:
@@ -96,33 +110,40 @@ def _add(
 
 
 @helper
-def _bin_of(bins: Records, gap_s: float) -> int:
-    word = bits_of(gap_s + _PLUS_S) - bits_of(_PLUS_S)
-    return max(0, min(word >> (52 - _BITS), len(bins) - 1))
+def _find_bin(bins: Records, gap_s: float) -> int:
+    """Find the index of the histogram bin for a gap, clipped to the range of `bins`."""
+    word = get_float_bits(gap_s + _BIN_OFFSET_S) - get_float_bits(_BIN_OFFSET_S)
+    return max(0, min(word >> (MANTISSA_BITS - _BIN_BITS), len(bins) - 1))
 
 
 @helper
-def _to_bin(bins: Records, gap_s: float, width: float) -> None:
-    gap_bin = bins[_bin_of(bins, gap_s)]
+def _add_to_bin(bins: Records, gap_s: float, width: float) -> None:
+    """Add a gap to its histogram bin, weighted by its width in longitude."""
+    gap_bin = bins[_find_bin(bins, gap_s)]
     gap_bin.width += width
     gap_bin.weighted_gap_s += width * gap_s
 
 
 @helper
-def _to_longest(bins: Records, sums: Record, gap_s: float, width: float) -> None:
+def _add_to_longest(bins: Records, sums: Record, gap_s: float, width: float) -> None:
+    """Add width to the longest gap, first moving the old one into its bin if `gap_s` is longer."""
     if gap_s > sums.longest_s + SAME_GAP_S:
-        _to_bin(bins, sums.longest_s, sums.at_longest)
-        sums.longest_s, sums.at_longest = gap_s, 0.0
-    sums.at_longest += width
+        _add_to_bin(bins, sums.longest_s, sums.longest_width)
+        sums.longest_s, sums.longest_width = gap_s, 0.0
+    sums.longest_width += width
 
 
 @kernel
-def _listed(bins: Records, gap_s: Floats, width: Floats) -> int:
-    """Write the mean and the width of each bin in use, and count them."""
+def _extract_nonempty_bins(bins: Records, gap_s: Floats, width: Floats) -> int:
+    """Write the mean gap and total width of each non-empty bin, and return how many there are.
+
+    The outputs `gap_s` and `width` must be at least as long as `bins`.
+    """
     count = 0
     for index in range(len(bins)):
         gap_bin = bins[index]
         gap_s[count], width[count] = gap_bin.weighted_gap_s, gap_bin.width
+        # The next bin overwrites an empty one, which avoids a branch.
         count += gap_bin.width > 0
     for entry in range(count):
         gap_s[entry] /= width[entry]

@@ -1,1 +1,1 @@
-"""Statistics of look tables: gaps at points, cloud-free gaps and latency."""
+"""Statistics of look tables: gaps at points, gaps between clear looks and latency."""

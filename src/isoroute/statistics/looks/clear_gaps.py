@@ -1,4 +1,4 @@
-"""The gaps between the looks that count, when each is clear only by chance."""
+"""The statistics of the gaps between clear looks, when each look has a clear-sky probability."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from isoroute.base.arrays import Flags, Floats, Records, filled, starts_of
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
 from isoroute.base.quantities import duration
-from isoroute.statistics.effective_gap import effective_gap
+from isoroute.statistics.effective_gap import compute_effective_gap
 from isoroute.statistics.gap_table import (
     CLEAR_LOOKS,
     EDGE_WAIT,
@@ -16,10 +16,10 @@ from isoroute.statistics.gap_table import (
     MAX,
     MAX_FREQUENCY,
     MEAN,
+    MEAN_WAIT,
     NONE_CLEAR,
     OVERCAST,
     POINT_MEAN,
-    WAIT,
     WAITING,
     GapTable,
     blank_figures,
@@ -28,92 +28,107 @@ from isoroute.statistics.gap_table import (
 from isoroute.statistics.looks.look_table import LookTable
 from isoroute.statistics.looks.weather_chain import (
     BIN,
-    BINS,
-    ENTRY,
-    LOOK,
+    BIN_COUNT,
+    GAP_ENTRY,
+    LOSS_UNIT_S,
+    MERGED_LOOK,
     MONTH,
     OPEN_GAP,
-    SUMS,
-    UNIT_S,
-    Bins,
+    ROW_SUMS,
+    GapHistogram,
     Rules,
     Weather,
-    first_clear,
-    follow,
+    accumulate_clear_gaps,
+    write_first_clear_probabilities,
 )
 
-#: One look has one sky, which will not do for a look much longer than this.
-_LONGEST_LOOK_S = 3 * 3600.0
+#: The maximum duration of a look that can be cloudy. The model gives a look one state of the sky,
+#: which is unrealistic for much longer than this.
+_MAX_LOOK_S = 3 * 3600.0
 
 
 def counted_gaps(
     table: LookTable, weather: Weather, rules: Rules, remaining: Flags | None = None
 ) -> tuple[GapTable, Records]:
-    """Compute a row of figures for each row of a look table, and its `MONTH`s.
+    """Compute the gaps between clear looks for each row of a look table, and its monthly sums.
 
-    The longest gap is infinite where no sure look bounds it. `remaining` is by observer.
+    The longest gap is infinite unless looks that are certain to count bound it. The monthly sums
+    have shape (rows, months).
+
+    Args:
+        remaining: Flags the observers whose looks are used. By default all are.
     """
-    sums, months = np.empty(table.rows, SUMS), np.empty((table.rows, rules.months), MONTH)
-    most = int(np.diff(table.starts).max(initial=0)) + 1
-    bins = Bins(np.zeros(BINS * rules.wants_lists, BIN), np.empty(BINS + 1, np.int64))
-    room = np.empty(most, LOOK), np.empty(most, OPEN_GAP), bins
-    is_used = np.ones(len(table.observer), np.bool_)
-    is_used = is_used if remaining is None else remaining[table.observer]
+    sums, months = np.empty(table.rows, ROW_SUMS), np.empty((table.rows, rules.months), MONTH)
+    max_looks = int(np.diff(table.starts).max(initial=0)) + 1
+    bins = np.zeros(BIN_COUNT if rules.wants_lists else 0, BIN)
+    histogram = GapHistogram(bins, np.empty(BIN_COUNT + 1, np.int64))
+    workspace = np.empty(max_looks, MERGED_LOOK), np.empty(max_looks, OPEN_GAP), histogram
+    if remaining is None:
+        is_used = np.ones(len(table.observer), np.bool_)
+    else:
+        is_used = remaining[table.observer]
 
-    def fill(out: Records) -> int:
+    def write_entries(entries: Records) -> int:
+        """Recompute the sums, write the gap entries that fit, and return their total number."""
         sums[:], months[:] = 0, 0
         looks = table.starts, table.start_s, table.end_s, is_used, table.period_s
-        given = *looks, table.points.row, table.points.share, weather, rules, *room
-        return follow(*given, sums, months, out)
+        inputs = *looks, table.points.row, table.points.share, weather, rules, *workspace
+        return accumulate_clear_gaps(*inputs, sums, months, entries)
 
-    guess = min(table.rows * 4096, 1000 + 60 * len(is_used)) * rules.wants_lists
-    entries = filled(fill, guess, kind=ENTRY)
-    _refuse_what_is_not_covered(sums)
-    return _table(sums, entries, rules), months
+    # This estimate affects only speed: if it is too small, the kernel runs a second time.
+    entry_estimate = min(table.rows * 4096, 1000 + 60 * len(is_used)) if rules.wants_lists else 0
+    entries = filled(write_entries, entry_estimate, kind=GAP_ENTRY)
+    _require_model_applies(sums)
+    return _build_gap_table(sums, entries, rules), months
 
 
 def first_clear_chances(table: LookTable, weather: Weather) -> Floats:
-    """Compute the chance that each look is the first clear one at its point."""
-    first = np.empty(len(table.start_s))
-    first_clear(
-        table.starts, table.start_s, weather.chance, weather.is_sure, weather.memory_s, first
+    """Compute the probability that each look is the first clear one at its point."""
+    probability = np.empty(len(table.start_s))
+    write_first_clear_probabilities(
+        table.starts, table.start_s, weather.chance, weather.is_sure, weather.memory_s, probability
     )
-    return first
+    return probability
 
 
-def _refuse_what_is_not_covered(sums: Records) -> None:
-    if (length_s := sums["longest_look_s"].max(initial=0.0)) > _LONGEST_LOOK_S:
+def _require_model_applies(sums: Records) -> None:
+    """Raise `MethodError` if a look is too long for the cloud model, or clear looks too rare."""
+    if (length_s := sums["longest_look_s"].max(initial=0.0)) > _MAX_LOOK_S:
         raise MethodError(
-            f"A point stays in view for {duration(length_s)} on end, and its weather would change "
-            "meanwhile. Clouds are counted for separate looks: leave them out, or give a narrower "
-            "sensor."
+            f"A point stays in view for {duration(length_s)}, and its weather would change in that "
+            "time. The cloud model needs separate, short looks. Leave out the clouds, or use a "
+            "narrower sensor."
         )
     if np.isnan(sums["gaps"]).any():
         raise MethodError(
-            "Clear looks are too rare to follow for ever."
+            "Clear looks are too rare to compute a steady state."
             + Hint("Give a window with {days}[, a larger {clear}][ or a shorter {cloud_memory_s}].")
         )
 
 
-def _table(sums: Records, entries: Records, rules: Rules) -> GapTable:
-    figures = blank_figures(sums["cleared"].round(12).clip(0, 1))
-    figures[:, GAPPED], figures[:, LOOKS] = sums["gapped"], sums["looks"]
+def _build_gap_table(sums: Records, entries: Records, rules: Rules) -> GapTable:
+    """Build a gap table from the weather chain's row sums and binned gap entries.
+
+    The means, the effective gap and the longest gap come from the sums, which are not binned.
+    """
+    # Rounding makes the fractions of a fully covered row add up to exactly 1.
+    figures = blank_figures(sums["coverage"].round(12).clip(0, 1))
+    figures[:, GAPPED], figures[:, LOOKS] = sums["with_gaps"], sums["looks"]
     figures[:, CLEAR_LOOKS], figures[:, OVERCAST] = sums["clear_looks"], sums["overcast"]
     with np.errstate(invalid="ignore"):
-        figures[:, NONE_CLEAR] = np.nan_to_num(sums["none_clear"] / sums["cleared"])
-        figures[:, EDGE_WAIT] = np.nan_to_num(sums["edge_wait_s"] / sums["cleared"])
-        waited_s = sums["waited_s"]
-        figures[:, WAITING] = np.nan_to_num(waited_s / (waited_s + sums["lasted_s"]), nan=1.0)
+        figures[:, NONE_CLEAR] = np.nan_to_num(sums["none_clear"] / sums["coverage"])
+        figures[:, EDGE_WAIT] = np.nan_to_num(sums["edge_wait_s"] / sums["coverage"])
+        gap_sum_s = sums["gap_sum_s"]
+        figures[:, WAITING] = np.nan_to_num(gap_sum_s / (gap_sum_s + sums["in_view_s"]), nan=1.0)
         starts = starts_of(np.bincount(entries["row"], minlength=len(sums)))
         lists = entries["gap_s"].copy(), entries["weight"].copy()
-        gaps = described(figures, starts, *lists, 0.0, rules.exponent)
-        figures[:, MEAN] = waited_s / sums["gaps"]
-        effective = effective_gap(sums["loss"], waited_s / UNIT_S, rules.exponent)
-        figures[:, EFFECTIVE] = UNIT_S * effective
-        figures[:, WAIT] = np.where(
-            rules.exponent == 2, effective * UNIT_S / 2 * figures[:, WAITING], figures[:, WAIT]
-        )
-        figures[:, POINT_MEAN] = sums["point_mean_s"] / sums["gapped"]
+        table = described(figures, starts, *lists, 0.0, rules.exponent)
+        figures[:, MEAN] = gap_sum_s / sums["gaps"]
+        effective = compute_effective_gap(sums["loss"], gap_sum_s / LOSS_UNIT_S, rules.exponent)
+        figures[:, EFFECTIVE] = LOSS_UNIT_S * effective
+        if rules.exponent == 2:
+            figures[:, MEAN_WAIT] = effective * LOSS_UNIT_S / 2 * figures[:, WAITING]
+        figures[:, POINT_MEAN] = sums["point_mean_s"] / sums["with_gaps"]
     figures[:, MAX] = np.where(sums["gaps"] > 0, sums["longest_s"], np.nan)
     figures[np.isinf(figures[:, MAX]), MAX_FREQUENCY] = np.nan
-    return gaps
+    return table

@@ -1,4 +1,4 @@
-"""When looks reach the ground: their latency, and the time from a request to its answer."""
+"""Downlink latency of looks, and the response time from an imaging request to its delivery."""
 
 import math
 from typing import NamedTuple
@@ -9,192 +9,250 @@ from isoroute.base.arrays import Flags, Floats, Ints, ranges, starts_of
 from isoroute.base.compiled import helper, kernel
 from isoroute.statistics.looks.look_table import LookTable, by_group_and_time
 from isoroute.statistics.looks.point_gaps import seen_until_s
-from isoroute.statistics.looks.weather_chain import Weather, clear_after, kept_over
+from isoroute.statistics.looks.weather_chain import (
+    Weather,
+    compute_conditional_clear,
+    compute_correlation,
+)
 
-#: A request is followed until it is this unlikely to be unanswered still.
-_DUST = 1e-5
+#: An imaging request is followed until the probability that it is still unserved falls to this. A
+#: smaller value would follow more looks, for a negligible change in the mean.
+_UNSERVED_CUTOFF = 1e-5
+
+#: One point's times: the array for all points, the point's first index and number of looks, and the
+#: period (0 in a window).
+_TimeSeries = tuple[Floats, int, int, float]
 
 
 class Contacts:
-    """The times at which each satellite is in touch with a station."""
+    """The intervals in which each satellite is in contact with a ground station."""
 
     def __init__(self, satellite: Ints, station: Ints, start_s: Floats, end_s: Floats) -> None:
         order = by_group_and_time(satellite, start_s)
+        # Dropping contacts that lie inside an earlier one leaves the ends sorted too.
         order = order[end_s[order] > seen_until_s(satellite[order], end_s[order])]
-        # Ends now rise too. One more contact, of no satellite, closes the list.
-        self.satellite, self._station = (np.append(one[order], -1) for one in (satellite, station))
-        self._start_s, self._end_s = (np.append(one[order], np.inf) for one in (start_s, end_s))
+        # A sentinel contact, which belongs to no satellite, ends the list.
+        self.satellite = np.append(satellite[order], -1)
+        self._station = np.append(station[order], -1)
+        self._start_s = np.append(start_s[order], np.inf)
+        self._end_s = np.append(end_s[order], np.inf)
         self._limits_s = start_s.min(initial=0.0) - 1, end_s.max(initial=0.0) + 1
-        self._starts, self._ends = (
-            self._key(satellite[order], one[order]) for one in (start_s, end_s)
-        )
+        self._start_keys = self._make_search_keys(satellite[order], start_s[order])
+        self._end_keys = self._make_search_keys(satellite[order], end_s[order])
 
     def next(self, satellite: Ints, time_s: Floats) -> tuple[Floats, Ints]:
-        """The first instant of contact from each time on, and its station; or infinity and -1."""
-        index = np.searchsorted(self._ends, self._key(satellite, time_s))
+        """Find the first instant of contact at or after each time, and the station's index.
+
+        They are infinity and -1 if the satellite has no further contact.
+        """
+        index = np.searchsorted(self._end_keys, self._make_search_keys(satellite, time_s))
         index[self.satellite[index] != satellite] = -1
         return np.maximum(time_s, self._start_s[index]), self._station[index]
 
     def during(self, satellite: Ints, from_s: Floats, to_s: Floats) -> tuple[Ints, Floats, Floats]:
-        """The parts of some spans that are in contact: each one's span, start and end."""
-        first = np.searchsorted(self._ends, self._key(satellite, from_s))
-        counts = (np.searchsorted(self._starts, self._key(satellite, to_s)) - first).clip(0)
-        span, own = np.arange(len(first)).repeat(counts), ranges(first, counts)
-        start_s = np.maximum(from_s[span], self._start_s[own])
-        return span, start_s, np.minimum(to_s[span], self._end_s[own])
+        """Find the parts of some intervals that are in contact, as (interval index, start, end)."""
+        first = np.searchsorted(self._end_keys, self._make_search_keys(satellite, from_s))
+        stop = np.searchsorted(self._start_keys, self._make_search_keys(satellite, to_s))
+        counts = (stop - first).clip(0)
+        interval, contact = np.arange(len(first)).repeat(counts), ranges(first, counts)
+        start_s = np.maximum(from_s[interval], self._start_s[contact])
+        return interval, start_s, np.minimum(to_s[interval], self._end_s[contact])
 
-    def _key(self, satellite: Ints, time_s: Floats) -> Floats:
+    def _make_search_keys(self, satellite: Ints, time_s: Floats) -> Floats:
+        """Combine satellite and time into one number that sorts by satellite and then by time."""
         low_s, high_s = self._limits_s
         return np.asarray(satellite * (high_s - low_s + 1) + time_s.clip(low_s, high_s) - low_s)
 
 
-class _Offers(NamedTuple):
-    """Looks that could answer a request, by point and in order. One that lasts is sent live."""
+class _Opportunities(NamedTuple):
+    """Imaging opportunities with their delivery times, sorted by point and start time.
+
+    An opportunity with a duration lies within a contact, and is delivered in real time.
+    """
 
     point: Ints
     start_s: Floats
     end_s: Floats
-    arrives_s: Floats
+    delivery_s: Floats
 
 
 def latencies_s(looks: LookTable, contacts: Contacts) -> Floats:
-    """Of each look, from its middle. Infinite if it is never delivered."""
+    """Compute the time from the middle of each look to the next contact, or infinity if none."""
     middle_s = (looks.start_s + looks.end_s) / 2
-    return contacts.next(looks.observer, middle_s)[0] - middle_s
+    delivery_s, _ = contacts.next(looks.observer, middle_s)
+    return delivery_s - middle_s
 
 
 def mean_responses_s(looks: LookTable, contacts: Contacts, weather: Weather | None) -> Floats:
-    """For each point, over requests from its first look to its last that some look answers.
+    """Compute each point's mean time from a random imaging request to the delivery of a look.
 
-    NaN where there is no such time, and infinite where no look is ever delivered.
+    The mean is over the requests between the point's first and last looks that some look serves.
+    With `weather`, only a clear look serves a request. The mean is NaN if there are no such
+    requests, and infinite if none of the point's looks is ever delivered.
     """
-    point, count, period_s = looks.point, len(looks.points.row), looks.period_s
+    point, point_count, period_s = looks.point, len(looks.points.row), looks.period_s
     if weather:
         middle_s = (looks.start_s + looks.end_s) / 2
         order = by_group_and_time(point, middle_s)
-        arrives_s = contacts.next(looks.observer, middle_s)[0]
-        offers = _Offers(point, middle_s[order], middle_s[order], arrives_s[order])
-        first_s, answered = np.zeros((2, len(point)))
+        delivery_s, _ = contacts.next(looks.observer, middle_s)
+        opportunities = _Opportunities(point, middle_s[order], middle_s[order], delivery_s[order])
+        first_delivery_s, served_probability = np.zeros((2, len(point)))
         sky = weather.chance[order], weather.is_sure[order], weather.memory_s
-        given = looks.starts, offers.start_s, offers.arrives_s, *sky
-        _first_clear_arrivals(*given, period_s, first_s, answered)
+        inputs = looks.starts, opportunities.start_s, opportunities.delivery_s, *sky
+        _write_first_clear_deliveries(*inputs, period_s, first_delivery_s, served_probability)
     else:
-        offers = _offers(looks, contacts)
-        first_s = _first_arrivals_s(offers, count, period_s)
-        answered = np.isfinite(first_s).astype(float)
+        opportunities = _list_opportunities(looks, contacts)
+        first_delivery_s = _find_first_deliveries_s(opportunities, point_count, period_s)
+        served_probability = np.isfinite(first_delivery_s).astype(float)
 
-    point, start_s, end_s, arrives_s = offers
-    last_s = np.full(count, -np.inf)
-    np.maximum.at(last_s, point, end_s)
-    until_s = seen_until_s(point, end_s)
+    point, start_s, end_s, delivery_s = opportunities
+    last_end_s = np.full(point_count, -np.inf)
+    np.maximum.at(last_end_s, point, end_s)
+    previous_end_s = seen_until_s(point, end_s)
     if period_s:
-        until_s = np.maximum(until_s, last_s[point] - period_s)
-    until_s = np.where(np.isinf(until_s), start_s, until_s)
-    waits_s = (start_s - until_s).clip(0) * answered
-    waited = waits_s * (np.where(answered > 0, first_s, 0.0) - (start_s + until_s) / 2)
-    live_s = (end_s - np.maximum(start_s, until_s)).clip(0)
+        previous_end_s = np.maximum(previous_end_s, last_end_s[point] - period_s)
+    previous_end_s = np.where(np.isinf(previous_end_s), start_s, previous_end_s)
+    # All requests in the gap before an opportunity have the same delivery time, and on average they
+    # are made in the middle of the gap. Requests during a real-time opportunity wait for nothing.
+    gap_s = (start_s - previous_end_s).clip(0) * served_probability
+    mean_request_s = (start_s + previous_end_s) / 2
+    response_s = np.where(served_probability > 0, first_delivery_s, 0.0) - mean_request_s
+    real_time_s = (end_s - np.maximum(start_s, previous_end_s)).clip(0)
+    response_integral = np.bincount(point, gap_s * response_s, point_count)
     with np.errstate(invalid="ignore"):
-        means_s = np.bincount(point, waited, count) / np.bincount(point, waits_s + live_s, count)
-    is_cut_off = np.isfinite(last_s) & (np.bincount(point, np.isfinite(arrives_s), count) == 0)
-    return np.where(is_cut_off, np.inf, means_s)
+        means_s = response_integral / np.bincount(point, gap_s + real_time_s, point_count)
+    delivery_counts = np.bincount(point, np.isfinite(delivery_s), point_count)
+    is_never_delivered = np.isfinite(last_end_s) & (delivery_counts == 0)
+    return np.where(is_never_delivered, np.inf, means_s)
 
 
-def _offers(looks: LookTable, contacts: Contacts) -> _Offers:
-    """A look that lasts offers its two ends, and whatever of it lies in a contact."""
+def _list_opportunities(looks: LookTable, contacts: Contacts) -> _Opportunities:
+    """List the imaging opportunities: each look's start and end, and its parts during a contact."""
     point, satellite, start_s, end_s = looks.point, looks.observer, looks.start_s, looks.end_s
-    parts = [(point, start_s, start_s, contacts.next(satellite, start_s)[0])]
+    at_starts = _Opportunities(point, start_s, start_s, contacts.next(satellite, start_s)[0])
     if not np.any(end_s > start_s):
-        return _Offers(*parts[0])
+        return at_starts
+    at_ends = _Opportunities(point, end_s, end_s, contacts.next(satellite, end_s)[0])
     look, from_s, to_s = contacts.during(satellite, start_s, end_s)
-    parts.append((point, end_s, end_s, contacts.next(satellite, end_s)[0]))
-    parts.append((point[look], from_s, to_s, from_s))
-    point, *times_s = map(np.concatenate, zip(*parts, strict=True))
-    moved_s = looks.period_s * (times_s[0] >= looks.period_s)
-    order = by_group_and_time(point, times_s[0] - moved_s)
-    return _Offers(point[order], *((one - moved_s)[order] for one in times_s))
+    in_contact = _Opportunities(point[look], from_s, to_s, from_s)
+    columns = zip(at_starts, at_ends, in_contact, strict=True)
+    point, start_s, end_s, delivery_s = map(np.concatenate, columns)
+    # An opportunity beyond the end of the period moves to its beginning.
+    shift_s = looks.period_s * (start_s >= looks.period_s)
+    order = by_group_and_time(point, start_s - shift_s)
+    shifted = ((time_s - shift_s)[order] for time_s in (start_s, end_s, delivery_s))
+    return _Opportunities(point[order], *shifted)
 
 
-def _first_arrivals_s(offers: _Offers, count: int, period_s: float) -> Floats:
-    """For a request just before each."""
-    later_s = -seen_until_s(offers.point[::-1], -offers.arrives_s[::-1])[::-1]
-    first_s = np.minimum(offers.arrives_s, later_s)
+def _find_first_deliveries_s(
+    opportunities: _Opportunities, point_count: int, period_s: float
+) -> Floats:
+    """Find the earliest delivery time for a request made just before each opportunity."""
+    point, delivery_s = opportunities.point, opportunities.delivery_s
+    # A running maximum of the reversed, negated times is the minimum over later opportunities.
+    later_s = -seen_until_s(point[::-1], -delivery_s[::-1])[::-1]
+    first_s = np.minimum(delivery_s, later_s)
     if not period_s:
         return first_s
-    starts = starts_of(np.bincount(offers.point, minlength=count))
-    return np.minimum(first_s, first_s[starts[offers.point]] + period_s)
+    starts = starts_of(np.bincount(point, minlength=point_count))
+    return np.minimum(first_s, first_s[starts[point]] + period_s)
 
 
 @kernel
-def _first_clear_arrivals(
+def _write_first_clear_deliveries(
     starts: Ints,
     time_s: Floats,
-    arrives_s: Floats,
-    chance: Floats,
-    is_sure: Flags,
+    delivery_s: Floats,
+    clear_probability: Floats,
+    is_certain: Flags,
     memory_s: float,
     period_s: float,
-    first_s: Floats,
-    answered: Floats,
+    first_delivery_s: Floats,
+    served_probability: Floats,
 ) -> None:
-    """For a request just before each look: the chance of an answer, and when to expect it if so.
+    """Write the expected first delivery of a clear look, for a request just before each look.
 
-    The later looks are taken as they arrive. `none` is the chance that all those so far were
-    cloudy, a product over neighbours in time, into which each is inserted. Looks are numbered on
-    through the periods of a steady state, and each `pending` is the first that has not arrived.
+    The later looks are taken in order of delivery, which may differ from their order in time. The
+    probability that all those delivered so far were cloudy is a product over neighbours in time,
+    and each new look is inserted into it. In a steady state, look numbers continue through the
+    following periods.
+
+    Args:
+        starts: The looks at point k run from `starts[k]` to `starts[k + 1]`, sorted by `time_s`.
+            Every other array has one element per look.
+        first_delivery_s: Output: the expected time of delivery, given that there is one.
+        served_probability: Output, zeroed by the caller: the probability that there is one.
     """
     for point in range(len(starts) - 1):
         begin, count = starts[point], starts[point + 1] - starts[point]
-        stop, is_useful = 2**62 if period_s else count, False
-        for own in range(begin, begin + count):
-            is_useful |= arrives_s[own] < math.inf and (is_sure[own] or chance[own] > 0)
+        stop = 2**62 if period_s else count
+        can_be_served = False
+        for index in range(begin, begin + count):
+            can_be_served |= delivery_s[index] < math.inf and (
+                is_certain[index] or clear_probability[index] > 0
+            )
+        if not can_be_served:
+            continue
         times = (time_s, begin, count, period_s)
-        arrivals = (arrives_s, begin, count, period_s)
-        for origin in range(count * is_useful):
-            none, total_s, pending, taken, now_s = 1.0, 0.0, origin, -1, -math.inf
-            while none > _DUST:
-                new, new_s, look = -1, math.inf, pending
-                while look < stop and _at(times, look) <= new_s:
-                    own_s = _at(arrivals, look)
-                    if own_s == math.inf or (own_s, look) <= (now_s, taken):
-                        pending += look == pending
-                    elif own_s < new_s:
-                        new, new_s = look, own_s
+        deliveries = (delivery_s, begin, count, period_s)
+        for origin in range(count):
+            all_cloudy, weighted_sum_s = 1.0, 0.0
+            first_pending, latest, latest_s = origin, -1, -math.inf
+            while all_cloudy > _UNSERVED_CUTOFF:
+                # Find the next look to be delivered. No look made after that delivery can beat it.
+                new, new_s, look = -1, math.inf, first_pending
+                while look < stop and _get_time_s(times, look) <= new_s:
+                    look_delivery_s = _get_time_s(deliveries, look)
+                    if look_delivery_s == math.inf or (look_delivery_s, look) <= (latest_s, latest):
+                        first_pending += look == first_pending
+                    elif look_delivery_s < new_s:
+                        new, new_s = look, look_delivery_s
                     look += 1
                 if new < 0:
                     break
+                # Find its nearest neighbours in time among the looks that are already delivered.
                 before, after = new - 1, new + 1
-                while before >= origin and _at(arrivals, before) > new_s:
+                while before >= origin and _get_time_s(deliveries, before) > new_s:
                     before -= 1
-                while after < look and _at(arrivals, after) >= new_s:
+                while after < look and _get_time_s(deliveries, after) >= new_s:
                     after += 1
                 before = before if before >= origin else -1
-                left = 0.0
-                if not is_sure[begin + new % count]:
-                    left = none * _still_cloudy(times, chance, memory_s, before, new)
+                still_cloudy = 0.0
+                if not is_certain[begin + new % count]:
+                    still_cloudy = all_cloudy * _compute_conditional_cloud(
+                        times, clear_probability, memory_s, before, new
+                    )
                     if after < look:
-                        left *= _still_cloudy(times, chance, memory_s, new, after)
-                        left /= _still_cloudy(times, chance, memory_s, before, after)
-                total_s += (none - left) * new_s
-                none, taken, now_s = left, new, new_s
-            answered[begin + origin] = 1 - none
-            first_s[begin + origin] = total_s / (1 - none)
+                        still_cloudy *= _compute_conditional_cloud(
+                            times, clear_probability, memory_s, new, after
+                        )
+                        still_cloudy /= _compute_conditional_cloud(
+                            times, clear_probability, memory_s, before, after
+                        )
+                weighted_sum_s += (all_cloudy - still_cloudy) * new_s
+                all_cloudy, latest, latest_s = still_cloudy, new, new_s
+            served_probability[begin + origin] = 1 - all_cloudy
+            first_delivery_s[begin + origin] = weighted_sum_s / (1 - all_cloudy)
 
 
 @helper
-def _at(times: tuple[Floats, int, int, float], look: int) -> float:
+def _get_time_s(times: _TimeSeries, look: int) -> float:
+    """Return the time of a point's look, where numbers past the last continue in later periods."""
     time_s, begin, count, period_s = times
-    lap = 0 if look < count else look // count
-    return float(time_s[begin + look - lap * count] + lap * period_s)
+    periods = 0 if look < count else look // count
+    return float(time_s[begin + look - periods * count] + periods * period_s)
 
 
 @helper
-def _still_cloudy(
-    times: tuple[Floats, int, int, float], chance: Floats, memory_s: float, last: int, look: int
+def _compute_conditional_cloud(
+    times: _TimeSeries, clear_probability: Floats, memory_s: float, earlier: int, look: int
 ) -> float:
-    """The chance of cloud at a look, given cloud at an earlier one, or at none (-1)."""
-    begin, count = times[1], times[2]
-    own = chance[begin + look % count]
-    if last < 0:
-        return float(1 - own)
-    kept = kept_over(_at(times, look) - _at(times, last), memory_s)
-    return 1 - clear_after(0.0, chance[begin + last % count], own, kept)
+    """Compute the probability of cloud at a look, given cloud at an earlier look (-1 for none)."""
+    _, begin, count, _ = times
+    probability = clear_probability[begin + look % count]
+    if earlier < 0:
+        return float(1 - probability)
+    elapsed_s = _get_time_s(times, look) - _get_time_s(times, earlier)
+    correlation = compute_correlation(elapsed_s, memory_s)
+    earlier_probability = clear_probability[begin + earlier % count]
+    return 1 - compute_conditional_clear(0.0, earlier_probability, probability, correlation)

@@ -1,4 +1,4 @@
-"""Every look at each of some points, which together stand for rows of ground."""
+"""The table of all looks at weighted points that represent rows of ground."""
 
 from typing import NamedTuple
 
@@ -7,37 +7,51 @@ import numpy as np
 from isoroute.base.arrays import Flags, Floats, Ints, starts_of
 from isoroute.statistics.looks.point_gaps import seen_until_s
 
-#: The pieces of one satellite's look lie no further apart than this.
-_ONE_LOOK_S = 0.5
+#: Pieces of one observer's look at a point are joined if they are at most this far apart. It is
+#: less than the 1 s to which looks at points are timed.
+_MAX_PIECE_SEPARATION_S = 0.5
+#: The largest combined sort key, in seconds, at which a float still resolves milliseconds.
+_MAX_SORT_KEY_S = 1e12
+#: Looks count as roughly in time order if few of them precede the previous look by more than this.
+#: It affects only speed.
+_BACKWARD_STEP_S = 120
+#: The number of such backward steps from which a general sort is used. It too affects only speed.
+_MAX_BACKWARD_STEPS = 100
 
 
 class Points(NamedTuple):
+    """Weighted points that represent rows of ground, such as parallels, sites or map cells."""
+
     latitude_deg: Floats
     longitude_deg: Floats
-    #: The row that each belongs to, rising from 0, and its share of that row's ground.
+    #: The row to which each point belongs, ascending from 0.
     row: Ints
+    #: The fraction of its row's area that each point represents.
     share: Floats
 
-    def where(self, chosen: Flags | Ints | slice) -> "Points":
-        return Points._make(column[chosen] for column in self)
+    def where(self, selection: Flags | Ints | slice) -> "Points":
+        """Return the points that a mask, an index array or a slice selects."""
+        return Points._make(column[selection] for column in self)
 
 
 class LookTable(NamedTuple):
-    """The looks of point k run from `starts[k]` to `starts[k + 1]`, in order of their starts."""
+    """A columnar table of the looks at some ground points, ordered by point and start time."""
 
     points: Points
+    #: The number of rows of ground that the points represent.
     rows: int
+    #: The looks at point k run from `starts[k]` to `starts[k + 1]`.
     starts: Ints
     observer: Ints
     start_s: Floats
     end_s: Floats
-    #: After which they all come again. 0 in a window.
+    #: The period after which all the looks repeat, or 0 in a window.
     period_s: float
-    #: Where the points are sites of a request, their places in its list.
+    #: If the points are sites of a request, their indices in its list.
     site: Ints | None = None
 
     def keep_observers(self, remaining: Flags) -> "LookTable":
-        """Keep the looks of the flagged observers."""
+        """Return a table with only the looks of the flagged observers."""
         is_kept = remaining[self.observer]
         return self._replace(
             starts=np.append(0, np.cumsum(is_kept))[self.starts],
@@ -48,41 +62,53 @@ class LookTable(NamedTuple):
 
     @property
     def point(self) -> Ints:
-        """Of each look."""
+        """The index of the point of each look."""
         return np.arange(len(self.points.row)).repeat(np.diff(self.starts))
 
 
 def build_look_table(
     points: Points, rows: int, looks: tuple[Ints, Ints, Floats, Floats], period_s: float
 ) -> LookTable:
-    """From the point, satellite, start and end of looks in any order, which may be in pieces."""
+    """Build a look table from unordered looks, joining the pieces of each look.
+
+    Args:
+        looks: The point index, observer index, start and end of each look or piece.
+        period_s: If it is not 0, each look is shifted to start in the first period.
+    """
     point, observer, start_s, end_s = looks
     if period_s:
-        moved_s = np.floor(start_s / period_s) * period_s
-        start_s, end_s = start_s - moved_s, end_s - moved_s
+        shift_s = np.floor(start_s / period_s) * period_s
+        start_s, end_s = start_s - shift_s, end_s - shift_s
     if np.any(end_s > start_s):
         group = point * (observer.max() + 1) + observer
         order = by_group_and_time(group, start_s)
         start_s, end_s = start_s[order], end_s[order]
-        firsts = np.flatnonzero(start_s - seen_until_s(group[order], end_s) > _ONE_LOOK_S)
-        point, observer = point[order[firsts]], observer[order[firsts]]
-        start_s, end_s = start_s[firsts], np.maximum.reduceat(end_s, firsts)
+        first_pieces = np.flatnonzero(
+            start_s - seen_until_s(group[order], end_s) > _MAX_PIECE_SEPARATION_S
+        )
+        point, observer = point[order[first_pieces]], observer[order[first_pieces]]
+        start_s, end_s = start_s[first_pieces], np.maximum.reduceat(end_s, first_pieces)
     order = by_group_and_time(point, start_s)
     starts = starts_of(np.bincount(point, minlength=len(points.row)))
     return LookTable(points, rows, starts, observer[order], start_s[order], end_s[order], period_s)
 
 
 def by_group_and_time(group: Ints, time_s: Floats) -> Ints:
-    """One key sorts several times faster than two, where it still tells milliseconds apart."""
+    """Return the indices that sort looks by group, and by time within each group.
+
+    One combined key sorts several times faster than two, and is used if it resolves milliseconds.
+    """
     if not len(group):
         return group
-    since_s = time_s - time_s.min()
-    room_s = 2 * since_s.max() + 1
-    if room_s * group.max() > 1e12:
+    elapsed_s = time_s - time_s.min()
+    group_stride_s = 2 * elapsed_s.max() + 1
+    if group_stride_s * group.max() > _MAX_SORT_KEY_S:
         return np.lexsort((time_s, group))
-    key = group * room_s + since_s
-    if group.max() < 2**16 and np.count_nonzero(since_s[1:] < since_s[:-1] - 120) < 100:
-        # Looks that come roughly in order of time need little more than dealing out.
+    key = group * group_stride_s + elapsed_s
+    if group.max() < 2**16 and (
+        np.count_nonzero(elapsed_s[1:] < elapsed_s[:-1] - _BACKWARD_STEP_S) < _MAX_BACKWARD_STEPS
+    ):
+        # A radix sort by group leaves such looks almost sorted, so the second sort is quick.
         order = np.argsort(group.astype(np.uint16), kind="stable")
         return order[np.argsort(key[order], kind="stable")]
     return np.argsort(key)

@@ -1,4 +1,4 @@
-"""The gaps at single points, from each one's own looks."""
+"""The gap statistics of individual sites, computed directly from their looks."""
 
 import math
 from collections.abc import Callable
@@ -20,15 +20,18 @@ from isoroute.statistics.gap_table import (
     described,
 )
 
-#: The time that counts at each of these sites, from one instant to another.
+#: Given site indices, start times and end times, returns the seconds that count in each interval.
 Clock = Callable[[Ints, Floats, Floats], Floats]
 
 
 def seen_until_s(group: Ints, end_s: Floats) -> Floats:
-    """For looks in order of group and start: when all the earlier ones of its group have ended."""
-    until_s = np.empty(len(group))
-    _seen_until(np.ascontiguousarray(group), np.ascontiguousarray(end_s), until_s)
-    return until_s
+    """Find, for each look, the latest end of the earlier looks in its group, or -inf if none.
+
+    The looks must be sorted by group and start time.
+    """
+    previous_end_s = np.empty(len(group))
+    _write_previous_ends(np.ascontiguousarray(group), np.ascontiguousarray(end_s), previous_end_s)
+    return previous_end_s
 
 
 def site_gaps(
@@ -40,66 +43,75 @@ def site_gaps(
     exponent: float,
     clock: Clock | None = None,
 ) -> GapTable:
-    """A row for each site. A look is a site, a start and an end, counted from the span's start.
+    """Compute a gap table with one row per site, from the looks in a window or one period.
 
-    Only a window can have a clock of its own.
+    Args:
+        looks: The site index, start and end of each look, in seconds from the start of the span.
+        length_s: The length of the window or the period.
+        clock: Measures gaps in daylight time, for example. It applies only to a window.
     """
-    site, start_s, end_s = _within_a_period(*looks, length_s) if is_periodic else looks
+    site, start_s, end_s = _wrap_into_period(*looks, length_s) if is_periodic else looks
     order = np.lexsort((start_s, site))
     site, start_s, end_s = site[order], start_s[order], end_s[order]
     gap_s = start_s - seen_until_s(site, end_s)
-    firsts = np.flatnonzero(np.isinf(gap_s))
-    seen, last_s = site[firsts], np.maximum.reduceat(end_s, firsts) if len(firsts) else end_s
-    before_s, after_s = start_s[firsts], length_s - last_s
-    gap_s[firsts] = before_s + after_s if is_periodic else 0.0
+    first_looks = np.flatnonzero(np.isinf(gap_s))
+    seen_sites = site[first_looks]
+    last_s = np.maximum.reduceat(end_s, first_looks) if len(first_looks) else end_s
+    # These are the waits before each site's first look and after its last. In a steady state they
+    # join into one gap.
+    before_s, after_s = start_s[first_looks], length_s - last_s
+    gap_s[first_looks] = before_s + after_s if is_periodic else 0.0
     between_s = length_s if is_periodic else last_s - before_s
     is_gap = gap_s >= min_gap_s
     site, gap_s = site[is_gap], gap_s[is_gap]
-    gaps = apart = np.bincount(site, minlength=sites)
+    gap_counts = separations = np.bincount(site, minlength=sites)
     if clock:
         gap_s = clock(site, start_s[is_gap] - gap_s, start_s[is_gap])
-        between_s, after_s = clock(seen, before_s, last_s), clock(seen, last_s, last_s + after_s)
-        before_s = clock(seen, 0 * before_s, before_s)
+        between_s = clock(seen_sites, before_s, last_s)
+        after_s = clock(seen_sites, last_s, last_s + after_s)
+        before_s = clock(seen_sites, 0 * before_s, before_s)
         site, gap_s = site[gap_s >= min_gap_s], gap_s[gap_s >= min_gap_s]
-        gaps = np.bincount(site, minlength=sites)
+        gap_counts = np.bincount(site, minlength=sites)
 
-    figures = blank_figures(np.bincount(seen, minlength=sites).astype(float))
-    figures[:, GAPPED], figures[:, LOOKS] = gaps > 0, apart
-    is_cut = np.zeros(len(seen), np.bool_)
+    figures = blank_figures(np.bincount(seen_sites, minlength=sites).astype(float))
+    figures[:, GAPPED], figures[:, LOOKS] = gap_counts > 0, separations
+    is_cut = np.zeros(len(seen_sites), np.bool_)
     if is_periodic:
-        figures[seen, LOOKS] += gaps[seen] == 0
+        figures[seen_sites, LOOKS] += gap_counts[seen_sites] == 0
     else:
-        figures[seen, OPEN] = np.maximum(before_s, after_s).clip(0)
-        figures[seen, LOOKS] += 1
-        is_cut = figures[seen, OPEN] >= min_gap_s
+        figures[seen_sites, OPEN] = np.maximum(before_s, after_s).clip(0)
+        figures[seen_sites, LOOKS] += 1
+        is_cut = figures[seen_sites, OPEN] >= min_gap_s
     if np.any(end_s > start_s):
-        waited_s = np.bincount(site, gap_s, sites)[seen]
-        figures[seen, WAITING] = waited_s / np.maximum(between_s, 1e-300)
-        figures[seen, CONTINUOUS] = (gaps[seen] == 0) & ~is_cut
-    table = described(figures, starts_of(gaps), gap_s, np.ones(len(gap_s)), 0.0, exponent)
+        gap_sum_s = np.bincount(site, gap_s, sites)[seen_sites]
+        # The floor on the divisor turns 0 / 0 into 0.
+        figures[seen_sites, WAITING] = gap_sum_s / np.maximum(between_s, 1e-300)
+        figures[seen_sites, CONTINUOUS] = (gap_counts[seen_sites] == 0) & ~is_cut
+    table = described(figures, starts_of(gap_counts), gap_s, np.ones(len(gap_s)), 0.0, exponent)
     figures[:, POINT_MEAN] = figures[:, MEAN]
     return table
 
 
-def _within_a_period(
+def _wrap_into_period(
     site: Ints, start_s: Floats, end_s: Floats, period_s: float
 ) -> tuple[Ints, Floats, Floats]:
-    """A look that runs past the period's end goes on at its start."""
-    moved_s = np.floor(start_s / period_s) * period_s
-    start_s, end_s = start_s - moved_s, end_s - moved_s
-    past = end_s > period_s
+    """Shift looks into one period, splitting any that cross its end, as (site, start, end)."""
+    shift_s = np.floor(start_s / period_s) * period_s
+    start_s, end_s = start_s - shift_s, end_s - shift_s
+    crosses_end = end_s > period_s
     return (
-        np.append(site, site[past]),
-        np.append(start_s, np.zeros(past.sum())),
-        np.append(np.minimum(end_s, period_s), end_s[past] - period_s),
+        np.append(site, site[crosses_end]),
+        np.append(start_s, np.zeros(crosses_end.sum())),
+        np.append(np.minimum(end_s, period_s), end_s[crosses_end] - period_s),
     )
 
 
 @kernel
-def _seen_until(group: Ints, end_s: Floats, until_s: Floats) -> None:
+def _write_previous_ends(group: Ints, end_s: Floats, previous_end_s: Floats) -> None:
+    """Write into `previous_end_s` the running maximum of the earlier ends in each group."""
     latest_s = -math.inf
     for look in range(len(group)):
         if look and group[look] != group[look - 1]:
             latest_s = -math.inf
-        until_s[look] = latest_s
+        previous_end_s[look] = latest_s
         latest_s = max(latest_s, end_s[look])

@@ -1,8 +1,8 @@
-"""The gaps that an arrangement of satellites leaves at probes, with no geometry.
+"""The cost of the gaps that an arrangement of satellites leaves at probes, from tabulated looks.
 
-Every satellite on one orbit makes the same looks, shifted in longitude and time (formulas 25 and
-26). So one revolution's looks on a parallel are tabled once, as arcs, and any satellite's follow by
-a shift. A probe is one point over a stretch of time.
+A probe is one ground point over an interval of time. All satellites on one orbit make the same
+looks, shifted in longitude and time (formulas 25 and 26). One revolution's looks on a parallel are
+therefore tabulated once, as arcs, and any satellite's looks follow by a shift, with no geometry.
 """
 
 import math
@@ -13,117 +13,163 @@ import numpy as np
 from isoroute.base.arrays import Floats, Ints, Record, Records, ranges, record_type, starts_of
 from isoroute.base.compiled import helper, kernel
 from isoroute.base.figures_of_merit import Guide
-from isoroute.statistics.effective_gap import loss_of
+from isoroute.statistics.effective_gap import compute_gap_loss
 
-#: The longitudes that one side of a revolution sees, in turns from its ascending node.
+#: The longitudes that the ascending or descending pass of a revolution sees, in turns from its
+#: ascending node.
 ARC = record_type(west=float, width=float)
-#: Its clock runs from 0 at `from_s` to `length_s` at `to_s`, and it may hold a polar night.
-#: The rest are its ranges in the other arrays, and the most looks that one satellite can make.
+#: A probe. Its clock runs from 0 at `from_s` to `length_s` at `to_s`, and `dark_from_s` to
+#: `dark_to_s` is a polar night, if it has one. The integer pairs are its ranges in the arrays of
+#: arcs, days and fixed looks. `most_looks` is the maximum number of looks by one satellite.
 PROBE = record_type(
     **dict.fromkeys(("east_turns", "from_s", "to_s", "length_s", "weight"), float),
     **dict.fromkeys(("dark_from_s", "dark_to_s"), float),
     **dict.fromkeys(("first_arc", "arcs", "first_day", "days", "first_look", "looks"), int),
     most_looks=int,
 )
-#: One of the intervals in which looks count, on the day that starts at a local midnight, and the
-#: clock's lead on UTC meanwhile. The table is indexed by day and interval.
+#: An interval in which looks count, on the day that starts at the local midnight `midnight_s`.
+#: `lead_s` converts a time in it to the probe's clock. The table is indexed by day and interval.
 DAY = record_type(midnight_s=float, start_s=float, end_s=float, lead_s=float)
-#: By the probe's clock. Satellites that stay have negative numbers.
+#: A look, timed by the probe's clock. Fixed satellites, which the search does not move, have
+#: negative numbers.
 LOOK = record_type(start_s=float, end_s=float, satellite=int)
-#: At one probe. The cost of all is the sum of `loss` over that of `waited`, if that is not 0.
+#: The cost at one probe. The total cost is the sum of `loss`, divided by that of `waited` unless
+#: that is 0.
 COST = record_type(loss=float, waited=float, longest_s=float)
-#: The values of `Guide` that the kernels test for.
-MAX, MEAN = int(Guide.LONGEST), int(Guide.MEAN)
-#: A point that a steady state never sees counts as a gap of so many periods.
+#: `Guide.LONGEST` as a plain integer, for kernels.
+MAX = int(Guide.LONGEST)
+#: `Guide.MEAN` as a plain integer, for kernels.
+_MEAN_GAP_OBJECTIVE = int(Guide.MEAN)
+#: A point that a steady state never sees counts as a gap of this many periods. That is worse than
+#: any real gap, but finite, so that arrangements can still be compared.
 _UNSEEN_PERIODS = 3.0
+#: A revolution's looks can come this many revolutions after its ascending node. The descending pass
+#: ends at 0.75, and the remainder is a margin.
+_MAX_LOOK_LAG_REVS = 0.8
+#: They can come this many revolutions before the node, because the ascending pass starts at -0.25.
+_MAX_LOOK_LEAD_REVS = 0.3
+#: The number of bits in a signed integer that are available to record which satellites have looked.
+_SATELLITE_BITS = 63
 
 
 class Motion(NamedTuple):
-    """Of the orbit. A satellite of RAAN 0 and phase 0 is at its node at time 0, at `node_turns`."""
+    """The timing and westward shift of an orbit's ascending nodes, from which looks are placed."""
 
+    #: The nodal period.
     period_s: float
+    #: The westward shift of the ground track in one revolution.
     shift_turns: float
+    #: The longitude at which a satellite of RAAN 0 and phase 0 crosses its node, at time 0.
     node_turns: float
-    #: If the probes are periodic, their revolutions; otherwise 0.
+    #: The revolutions in one period if the probes are periodic, and otherwise 0.
     revolutions: int
 
 
 class Probes(NamedTuple):
+    """A set of probes, with the tables from which any satellite's looks at them are computed."""
+
     motion: Motion
     arcs: Records
-    #: By arc, even step along it, and start or end: the time from the node. NaN is no look.
+    #: The time of a look from the ascending node, with shape (arcs, equal steps along the arc,
+    #: start and end). NaN means no look.
     times_s: Floats
     probes: Records
     days: Records
-    #: Of the satellites that stay, in order.
+    #: The looks of the fixed satellites, by probe and in time order.
     looks: Records
 
     def at(self, indices: Ints) -> "Probes":
-        own = self.probes[indices]
-        days = self.days[ranges(own["first_day"], own["days"])]
-        looks = self.looks[ranges(own["first_look"], own["looks"])]
-        own["first_day"], own["first_look"] = (starts_of(own[k])[:-1] for k in ("days", "looks"))
-        return self._replace(probes=own, days=days, looks=looks)
+        """Return the probes at the given indices, with only their own days and fixed looks."""
+        probes = self.probes[indices]
+        days = self.days[ranges(probes["first_day"], probes["days"])]
+        looks = self.looks[ranges(probes["first_look"], probes["looks"])]
+        probes["first_day"] = starts_of(probes["days"])[:-1]
+        probes["first_look"] = starts_of(probes["looks"])[:-1]
+        return self._replace(probes=probes, days=days, looks=looks)
 
     def joined(self, other: "Probes") -> "Probes":
-        own = other.probes.copy()
-        own["first_arc"] += len(self.arcs)
-        own["first_day"] += len(self.days)
-        own["first_look"] += len(self.looks)
-        pairs = zip(self[1:], other._replace(probes=own)[1:], strict=True)
-        return Probes(self.motion, *(np.concatenate(two, dtype=two[0].dtype) for two in pairs))
+        """Return these probes followed by those of another set for the same orbit."""
+        appended = other.probes.copy()
+        appended["first_arc"] += len(self.arcs)
+        appended["first_day"] += len(self.days)
+        appended["first_look"] += len(self.looks)
+        pairs = (
+            (self.arcs, other.arcs),
+            (self.times_s, other.times_s),
+            (self.probes, appended),
+            (self.days, other.days),
+            (self.looks, other.looks),
+        )
+        return Probes(self.motion, *(np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs))
 
     def room(self, satellites: int) -> Ints:
-        """For the looks at each."""
+        """Count the maximum looks at each probe, from the fixed satellites and this many more."""
         return np.asarray(self.probes["looks"] + satellites * self.probes["most_looks"])
 
 
 class Goal(NamedTuple):
+    """The objective and the settings that turn the gaps at a probe into a cost."""
+
     #: The value of a `Guide`.
     objective: int
-    #: For the longest gap, the cost is the sum of what the gaps have in excess of this.
+    #: For the longest gap, the cost is the total excess of the gaps over this length.
     allowed_s: float
     min_gap_s: float
     exponent: float
-    #: A gap lasts until more satellites than this have looked.
+    #: The number of satellites that may fail. A gap lasts until more than this many have looked.
     lost: int
-    #: Gaps are raised to the exponent in this unit.
+    #: The unit in which gaps are raised to the exponent, so that the power does not overflow.
     unit_s: float
-    #: The shares of an arc and of a day's light that are left unused at either end.
+    #: The fraction of an arc that is left unused at each end, as a safety margin.
     narrowing: float = 0.0
+    #: The same margin for each interval of a day in which looks count, such as its daylight.
     twilight: float = 0.0
 
 
-def costs_of(probes: Probes, goal: Goal, places_deg: Floats) -> Records:
-    """A `COST` for each arrangement and probe. A place is a RAAN and a phase."""
-    costs = np.empty((len(places_deg), len(probes.probes)), COST)
-    room = np.empty(int(probes.room(places_deg.shape[1]).max(initial=0)) + 1, LOOK)
-    _costs(probes, goal, np.ascontiguousarray(places_deg), room, costs)
+def costs_of(probes: Probes, goal: Goal, positions_deg: Floats) -> Records:
+    """Compute a `COST` record for each arrangement of satellites at each probe.
+
+    Args:
+        positions_deg: Shape (arrangements, satellites, 2): the RAAN and phase of each satellite.
+    """
+    costs = np.empty((len(positions_deg), len(probes.probes)), COST)
+    workspace = np.empty(int(probes.room(positions_deg.shape[1]).max(initial=0)) + 1, LOOK)
+    _write_all_costs(probes, goal, np.ascontiguousarray(positions_deg), workspace, costs)
     return costs
 
 
 def total_cost(costs: Records) -> Floats:
-    """Over the last axis."""
-    waited = costs["waited"].sum(axis=-1)
-    return np.asarray(costs["loss"].sum(axis=-1) / np.where(waited > 0, waited, 1))
+    """Combine `COST` records over the probes (the last axis) into one cost per arrangement."""
+    divisor = costs["waited"].sum(axis=-1)
+    return np.asarray(costs["loss"].sum(axis=-1) / np.where(divisor > 0, divisor, 1))
 
 
 def gap_s_of(costs: Records, goal: Goal) -> float:
-    """The objective, from one arrangement's costs."""
+    """Compute the objective (longest, mean or effective gap) from one arrangement's probe costs."""
     if goal.objective == MAX:
         return float(costs["longest_s"].max(initial=-math.inf))
-    power = 1 if goal.objective == MEAN else 1 / (goal.exponent - 1)
+    power = 1 if goal.objective == _MEAN_GAP_OBJECTIVE else 1 / (goal.exponent - 1)
     return float(goal.unit_s * total_cost(costs) ** power)
 
 
 @kernel
-def _costs(probes: Probes, goal: Goal, places_deg: Floats, looks: Records, costs: Records) -> None:
-    for row in range(len(places_deg)):
+def _write_all_costs(
+    probes: Probes, goal: Goal, positions_deg: Floats, looks: Records, costs: Records
+) -> None:
+    """Write the cost of each arrangement at each probe, by collecting and sorting its looks.
+
+    Args:
+        positions_deg: Shape (arrangements, satellites, 2): the RAAN and phase of each satellite.
+        looks: Workspace for the looks at one probe, plus one record.
+        costs: Output of shape (arrangements, probes).
+    """
+    for row in range(len(positions_deg)):
         for index in range(len(probes.probes)):
             probe = probes.probes[index]
             count = stay(probes, probe, looks, 0)
-            for satellite in range(places_deg.shape[1]):
-                raan_deg, phase_deg = places_deg[row, satellite, 0], places_deg[row, satellite, 1]
+            for satellite in range(positions_deg.shape[1]):
+                raan_deg = positions_deg[row, satellite, 0]
+                phase_deg = positions_deg[row, satellite, 1]
                 count = add_looks(probes, probe, goal, raan_deg, phase_deg, satellite, looks, count)
             sort_looks(looks, 0, count)
             price(probe, probes.motion.revolutions > 0, goal, looks, 0, count, costs[row, index])
@@ -131,7 +177,7 @@ def _costs(probes: Probes, goal: Goal, places_deg: Floats, looks: Records, costs
 
 @helper
 def stay(probes: Probes, probe: Record, looks: Records, first: int) -> int:
-    """Copy the looks of the satellites that stay, and return where they end."""
+    """Copy the fixed satellites' looks at a probe to `looks[first:]`, and return the end index."""
     for index in range(probe.looks):
         looks[first + index] = probes.looks[probe.first_look + index]
     return int(first + probe.looks)
@@ -148,44 +194,49 @@ def add_looks(
     looks: Records,
     count: int,
 ) -> int:
-    """Append one satellite's looks at a probe. Revolutions that miss an arc are leapt over."""
-    period_s, shift, node_turns, revolutions = probes.motion
+    """Append one satellite's looks at a probe to `looks[count:]`, and return the new count.
+
+    Each revolution moves the probe east relative to the ascending node. If the probe falls on an
+    arc, the look's times are interpolated from the table. Otherwise the loop jumps to the next
+    revolution that can reach the arc. A polar night is skipped too.
+    """
+    period_s, shift_turns, node_turns, revolutions = probes.motion
     node_s, steps = -phase_deg / 360 * period_s, probes.times_s.shape[1] - 1
-    from_node = probe.east_turns - node_turns - (raan_deg + shift * phase_deg) / 360
-    first, stop, laps_in_a_turn = 0.0, float(revolutions), 1 / shift
+    from_node_turns = probe.east_turns - node_turns - (raan_deg + shift_turns * phase_deg) / 360
+    first_rev, stop_rev, revs_per_turn = 0.0, float(revolutions), 1 / shift_turns
     if not revolutions:
-        first = np.floor((probe.from_s - node_s) / period_s - 0.8)
-        stop = (probe.to_s - node_s) / period_s + 0.3
-    dusk, dawn = (
-        (probe.dark_from_s - node_s) / period_s + 1,
-        (probe.dark_to_s - node_s) / period_s - 1,
-    )
+        first_rev = np.floor((probe.from_s - node_s) / period_s - _MAX_LOOK_LAG_REVS)
+        stop_rev = (probe.to_s - node_s) / period_s + _MAX_LOOK_LEAD_REVS
+    dusk_rev = (probe.dark_from_s - node_s) / period_s + 1
+    dawn_rev = (probe.dark_to_s - node_s) / period_s - 1
     for arc in range(probe.first_arc, probe.first_arc + probe.arcs):
-        west, width, lap = probes.arcs[arc].west, probes.arcs[arc].width, first
-        while lap < stop:
-            lap = np.ceil(dawn) if dusk < lap < dawn else lap
-            along = from_node + lap * shift - west
-            along -= np.floor(along)
-            if along >= width:
-                lap += max(1.0, np.ceil((1 - along) * laps_in_a_turn))
+        west, width, rev = probes.arcs[arc].west, probes.arcs[arc].width, first_rev
+        while rev < stop_rev:
+            rev = np.ceil(dawn_rev) if dusk_rev < rev < dawn_rev else rev
+            along_turns = from_node_turns + rev * shift_turns - west
+            along_turns -= np.floor(along_turns)
+            if along_turns >= width:
+                rev += max(1.0, np.ceil((1 - along_turns) * revs_per_turn))
                 continue
-            step = min(int(along / width * steps), steps - 1)
-            late, times_s = along / width * steps - step, probes.times_s
-            start_s = (1 - late) * times_s[arc, step, 0] + late * times_s[arc, step + 1, 0]
-            end_s = (1 - late) * times_s[arc, step, 1] + late * times_s[arc, step + 1, 1]
-            later_s, lap = node_s + lap * period_s, lap + 1
+            step = min(int(along_turns / width * steps), steps - 1)
+            fraction, times_s = along_turns / width * steps - step, probes.times_s
+            start_s = (1 - fraction) * times_s[arc, step, 0] + fraction * times_s[arc, step + 1, 0]
+            end_s = (1 - fraction) * times_s[arc, step, 1] + fraction * times_s[arc, step + 1, 1]
+            offset_s = node_s + rev * period_s
+            rev += 1
             if revolutions:
-                later_s -= np.floor((start_s + later_s) / probe.length_s) * probe.length_s
-            is_inside = width >= 1 or goal.narrowing <= along / width <= 1 - goal.narrowing
+                offset_s -= np.floor((start_s + offset_s) / probe.length_s) * probe.length_s
+            is_inside = width >= 1 or goal.narrowing <= along_turns / width <= 1 - goal.narrowing
             if start_s <= end_s and is_inside:
-                count = _add_look(
-                    probes, probe, goal, start_s + later_s, end_s + later_s, satellite, looks, count
+                start_s, end_s = start_s + offset_s, end_s + offset_s
+                count = _add_clipped_look(
+                    probes, probe, goal, start_s, end_s, satellite, looks, count
                 )
     return count
 
 
 @helper
-def _add_look(
+def _add_clipped_look(
     probes: Probes,
     probe: Record,
     goal: Goal,
@@ -195,26 +246,29 @@ def _add_look(
     looks: Records,
     count: int,
 ) -> int:
-    """What of it lies in the probe's time and in an allowed interval, by the probe's clock."""
+    """Append the part of a look in which looks count at a probe, if any, and return the new count.
+
+    A look outside the probe's time is dropped. The look is stored on the probe's clock.
+    """
     if end_s < probe.from_s or start_s > probe.to_s:
         return count
     lead_s = -probe.from_s
     if probe.days:
-        since_s = (start_s + end_s) / 2 - probes.days[probe.first_day, 0].midnight_s
-        day = probe.first_day + min(max(int(since_s / 86400), 0), probe.days - 1)
-        # Of a look that spans several intervals, only the part in the first counts.
+        elapsed_s = (start_s + end_s) / 2 - probes.days[probe.first_day, 0].midnight_s
+        day = probe.first_day + min(max(int(elapsed_s / 86400), 0), probe.days - 1)
+        # If a look spans several intervals, only its part in the first one counts.
         index = 0
         while index + 1 < probes.days.shape[1] and (
             probes.days[day, index].end_s < max(start_s, probes.days[day, index].start_s)
             or probes.days[day, index].start_s > end_s
         ):
             index += 1
-        allowed = probes.days[day, index]
-        spare_s, lead_s = goal.twilight * max(allowed.end_s - allowed.start_s, 0.0), allowed.lead_s
-        start_s, end_s = (
-            max(start_s, allowed.start_s + spare_s),
-            min(end_s, allowed.end_s - spare_s),
-        )
+        interval = probes.days[day, index]
+        margin_s = goal.twilight * max(interval.end_s - interval.start_s, 0.0)
+        lead_s = interval.lead_s
+        start_s = max(start_s, interval.start_s + margin_s)
+        end_s = min(end_s, interval.end_s - margin_s)
+    # The record is always written, but counted only if the look is not empty. This avoids a branch.
     look = looks[count]
     look.start_s, look.end_s, look.satellite = start_s + lead_s, end_s + lead_s, satellite
     return count + (start_s <= end_s)
@@ -222,18 +276,18 @@ def _add_look(
 
 @helper
 def sort_looks(looks: Records, first: int, stop: int) -> None:
-    """Shell sort by their starts."""
+    """Sort `looks[first:stop]` in place by start time, with a Shell sort."""
     stride = stop - first
     while stride > 1:
         stride = stride // 3 | 1 if stride > 12 else 1
         for index in range(first + stride, stop):
-            own, place = looks[index], index
-            start_s, end_s, satellite = own.start_s, own.end_s, own.satellite
-            while place - stride >= first and looks[place - stride].start_s > start_s:
-                looks[place] = looks[place - stride]
-                place -= stride
-            own = looks[place]
-            own.start_s, own.end_s, own.satellite = start_s, end_s, satellite
+            look, slot = looks[index], index
+            start_s, end_s, satellite = look.start_s, look.end_s, look.satellite
+            while slot - stride >= first and looks[slot - stride].start_s > start_s:
+                looks[slot] = looks[slot - stride]
+                slot -= stride
+            look = looks[slot]
+            look.start_s, look.end_s, look.satellite = start_s, end_s, satellite
 
 
 @helper
@@ -246,61 +300,83 @@ def price(
     stop: int,
     cost: Record,
 ) -> None:
-    """From looks in order. A wait that an end of the probe cuts counts as a gap of that length.
+    """Write into `cost` the cost of the gaps between a probe's sorted looks, `looks[first:stop]`.
 
-    Where looks overlap the gap is negative, so that the longest shows what there is to spare.
+    For the longest gap, the loss is the gaps' total excess over the allowed length. Otherwise it is
+    the numerator of the mean or effective gap, and `cost.waited` is the denominator.
+
+    A wait that an end of the probe cuts counts as a gap of that length. Overlapping looks have a
+    negative gap, so that the longest gap shows the margin of continuous coverage.
     """
-    loss = waited = gaps = 0.0
-    longest_s, until_s = -math.inf, -math.inf if is_periodic and stop > first else 0.0
-    for index in range(first, stop if is_periodic else first):
-        until_s = max(until_s, looks[index].end_s - probe.length_s)
-    for index in range(first, stop + (not is_periodic or stop == first)):
+    loss = gap_sum = gap_count = 0.0
+    longest_s = -math.inf
+    latest_end_s = -math.inf if is_periodic and stop > first else 0.0
+    if is_periodic:
+        for index in range(first, stop):
+            latest_end_s = max(latest_end_s, looks[index].end_s - probe.length_s)
+    # The extra index `stop` stands for the wait at an end of the probe, or for unseen ground.
+    has_end_wait = not is_periodic or stop == first
+    for index in range(first, stop + 1 if has_end_wait else stop):
         if goal.lost and stop > first:
-            gap_s = _wait_after_loss(probe, is_periodic, goal.lost, looks, first, stop, index)
+            gap_s = _compute_gap_after_loss_s(
+                probe, is_periodic, goal.lost, looks, first, stop, index
+            )
         elif index < stop:
-            gap_s, until_s = looks[index].start_s - until_s, max(until_s, looks[index].end_s)
+            gap_s = looks[index].start_s - latest_end_s
+            latest_end_s = max(latest_end_s, looks[index].end_s)
         else:
-            gap_s = (probe.length_s - until_s) * (_UNSEEN_PERIODS if is_periodic else 1.0)
+            gap_s = (probe.length_s - latest_end_s) * (_UNSEEN_PERIODS if is_periodic else 1.0)
         if gap_s <= 0 and not is_periodic and (index == stop or (index == first and not goal.lost)):
             continue
         longest_s = max(longest_s, gap_s)
         if goal.objective == MAX:
             loss += max(0.0, gap_s - goal.allowed_s)
         elif gap_s >= goal.min_gap_s:
-            gaps, waited = gaps + 1, waited + gap_s / goal.unit_s
-            loss += loss_of(gap_s / goal.unit_s, goal.exponent)
+            gap_count += 1
+            gap_sum += gap_s / goal.unit_s
+            loss += compute_gap_loss(gap_s / goal.unit_s, goal.exponent)
     cost.loss, cost.waited, cost.longest_s = loss, 0.0, longest_s
-    if goal.objective != MAX and gaps:
-        is_mean, weight = goal.objective == MEAN, probe.weight / gaps
-        cost.loss, cost.waited = (
-            weight * (waited if is_mean else loss),
-            weight * (gaps if is_mean else waited),
-        )
+    if goal.objective != MAX and gap_count:
+        weight = probe.weight / gap_count
+        if goal.objective == _MEAN_GAP_OBJECTIVE:
+            cost.loss, cost.waited = weight * gap_sum, weight * gap_count
+        else:
+            cost.loss, cost.waited = weight * loss, weight * gap_sum
 
 
 @helper
-def _wait_after_loss(
-    probe: Record, is_periodic: bool, lost: int, looks: Records, first: int, stop: int, index: int
+def _compute_gap_after_loss_s(
+    probe: Record,
+    is_periodic: bool,
+    lost_count: int,
+    looks: Records,
+    first: int,
+    stop: int,
+    index: int,
 ) -> float:
-    """From the end of a look, or from the probe's start if that is `stop`, if any so many fail.
+    """Compute the longest gap that can follow look `index` if any `lost_count` satellites fail.
 
-    Satellites are told apart by one of 63 bits, so a few may be taken for one, which is cautious.
+    The gap lasts until `lost_count + 1` different satellites have looked. If `index` is `stop`, it
+    begins at the start of the probe. Satellites are identified by one of 63 bits, so two may be
+    taken for one, which can only overestimate the gap.
     """
-    count, since_s = stop - first, looks[index].end_s if index < stop else 0.0
+    count = stop - first
+    since_s = looks[index].end_s if index < stop else 0.0
     if since_s >= probe.length_s and not is_periodic:
         return -math.inf
-    seen = found = 0
-    # Looks that began earlier may last yet.
-    begin = index - first - min(count - 1, 4 * lost + 4) if index < stop else 0
-    for step in range(
-        begin if is_periodic else max(begin, 0), begin + 2 * count if is_periodic else count
-    ):
-        look, later_s = looks[first + step % count], step // count * probe.length_s
-        is_later = look.end_s + later_s > since_s or (
-            look.end_s + later_s == since_s and first + step > index
+    satellite_mask = satellite_count = 0
+    # The scan starts a few looks back, because looks that began earlier may not have ended yet.
+    begin = index - first - min(count - 1, 4 * lost_count + 4) if index < stop else 0
+    first_step = begin if is_periodic else max(begin, 0)
+    stop_step = begin + 2 * count if is_periodic else count
+    for step in range(first_step, stop_step):
+        look, offset_s = looks[first + step % count], step // count * probe.length_s
+        is_later = look.end_s + offset_s > since_s or (
+            look.end_s + offset_s == since_s and first + step > index
         )
-        if is_later and not seen >> (look.satellite % 63) & 1:
-            seen, found = seen | 1 << (look.satellite % 63), found + 1
-            if found > lost:
-                return float(look.start_s + later_s - since_s)
+        if is_later and not (satellite_mask >> (look.satellite % _SATELLITE_BITS)) & 1:
+            satellite_mask |= 1 << (look.satellite % _SATELLITE_BITS)
+            satellite_count += 1
+            if satellite_count > lost_count:
+                return float(look.start_s + offset_s - since_s)
     return float(_UNSEEN_PERIODS * probe.length_s if is_periodic else probe.length_s - since_s)

@@ -1,6 +1,7 @@
-"""A belt's figures for many fleets in one compiled call: the search's twin of `gap_table`.
+"""The gap statistics of a belt for many candidate fleets, in one compiled call.
 
-It adds up the vector method's columns as they come, and keeps no list of gaps.
+This is the search's counterpart of `gap_table`. It sums the vector method's columns as they are
+computed, and stores no list of gaps.
 """
 
 import math
@@ -20,10 +21,11 @@ from isoroute.engines.vector import (
     steps_of,
     sub_model,
 )
-from isoroute.statistics.effective_gap import effective_gap, loss_of
+from isoroute.statistics.effective_gap import compute_effective_gap, compute_gap_loss
 
-#: The share of the belt that is never seen, and a field for each objective.
+#: The fraction of the belt that is never seen, and each objective in revolutions.
 SCORE = record_type(unseen=float, effective_revs=float, max_revs=float, mean_revs=float)
+#: The field of `SCORE` that holds each objective.
 SCORE_FIELDS = {
     Guide.LONGEST: "max_revs",
     Guide.MEAN: "mean_revs",
@@ -43,15 +45,20 @@ def scores(
     min_gap_revs: float,
     give_up_revs: Floats,
 ) -> Records:
-    """A SCORE for each row of `fleets`, which holds the crossings that `sub_models` takes.
+    """Compute each fleet's unseen fraction and gaps over a belt, as `SCORE` records.
 
-    `area` is that of each parallel's band. A fleet is dropped, with infinite scores, as soon as it
-    shows a gap longer than its `give_up_revs`.
+    Args:
+        fleets: Shape (fleets, satellites): the node crossings that the vector method takes.
+        origins: How many of a fleet's first satellites are put at the origin of a sub-model. One
+            is enough for a symmetric pattern.
+        area: The area of each parallel's band.
+        give_up_revs: For each fleet, the gap beyond which it is abandoned with infinite scores.
     """
     steps, count = steps_of(vectors), fleets.shape[1] * len(sides)
     geometry = (steps, fleets, origins, sides, traces, area)
-    room, out = (np.empty(count, NODE), *room_for(steps, count)), np.empty(len(fleets), SCORE)
-    _score_fleets(*geometry, loss_exponent, min_gap_revs, give_up_revs, *room, out)
+    workspace = np.empty(count, NODE), *room_for(steps, count)
+    out = np.empty(len(fleets), SCORE)
+    _score_fleets(*geometry, loss_exponent, min_gap_revs, give_up_revs, *workspace, out)
     return out
 
 
@@ -71,41 +78,51 @@ def _score_fleets(
     columns: Records,
     out: Records,
 ) -> None:
-    """Average each parallel's columns (49, 50), then the parallels by the area seen (53-56).
+    """Write a `SCORE` record for each fleet into `out`, by the vector method.
 
-    `families`, `nodes` and `columns` are working room for one sub-model.
+    The columns of each parallel's sub-models are averaged (formulas 49 and 50). The parallels are
+    then averaged by the area that is seen (formulas 53 to 56). Gaps are in revolutions, and widths
+    in cells.
+
+    Args:
+        fleets: Shape (fleets, satellites): the node crossings.
+        traces: Shape (parallels, pass directions).
+        families: Workspace for one sub-model, as are `nodes` and `columns`.
     """
-    turn, satellites = steps[0].across_cells, fleets.shape[1]
+    cells_per_turn, satellites = steps[0].across_cells, fleets.shape[1]
     for fleet in range(len(fleets)):
-        unseen = seen = longest = belt_waited = belt_loss = 0.0
+        unseen_area = seen_area = longest_revs = belt_gap_sum = belt_loss = 0.0
         for parallel in range(len(traces)):
             trace = traces[parallel, 0]
-            length, slope = trace.length_turns * turn, trace.slope_revs_per_turn / turn
-            place_families(fleets[fleet], sides, traces[parallel], turn, families)
-            area = width = waited = loss = 0.0
+            length = trace.length_turns * cells_per_turn
+            slope = trace.slope_revs_per_turn / cells_per_turn
+            place_families(fleets[fleet], sides, traces[parallel], cells_per_turn, families)
+            lattice_area = width = gap_sum = loss = 0.0
             for first in range(0, len(families), satellites):
                 for origin in range(first, first + origins):
-                    if longest > give_up_revs[fleet]:
+                    if longest_revs > give_up_revs[fleet]:
                         break
-                    taken, own = sub_model(steps, families, origin, length, slope, nodes, columns)
-                    area += own
-                    for column in range(taken):
+                    column_count, sub_model_area = sub_model(
+                        steps, families, origin, length, slope, nodes, columns
+                    )
+                    lattice_area += sub_model_area
+                    for column in range(column_count):
                         gap, cells = columns[column].y_revs, columns[column].width_cells
                         if gap >= min_gap_revs:
-                            longest = gap if gap > longest else longest
+                            longest_revs = gap if gap > longest_revs else longest_revs
                             width += cells
-                            waited += cells * gap
-                            loss += cells * loss_of(gap, exponent)
-            coverage = coverage_of(steps, length, area * satellites / origins)
-            unseen += band_area[parallel] * (1 - coverage)
+                            gap_sum += cells * gap
+                            loss += cells * compute_gap_loss(gap, exponent)
+            coverage = coverage_of(steps, length, lattice_area * satellites / origins)
+            unseen_area += band_area[parallel] * (1 - coverage)
             if width > 0:
-                seen += band_area[parallel] * coverage
-                belt_waited += band_area[parallel] * coverage * waited / width
+                seen_area += band_area[parallel] * coverage
+                belt_gap_sum += band_area[parallel] * coverage * gap_sum / width
                 belt_loss += band_area[parallel] * coverage * loss / width
 
-        score, dropped = out[fleet], longest > give_up_revs[fleet]
-        score.unseen = math.inf if dropped else unseen / (unseen + seen)
+        score, is_abandoned = out[fleet], longest_revs > give_up_revs[fleet]
+        score.unseen = math.inf if is_abandoned else unseen_area / (unseen_area + seen_area)
         score.effective_revs = score.max_revs = score.mean_revs = math.inf
-        if seen > 0 and not dropped:
-            score.effective_revs = effective_gap(belt_loss, belt_waited, exponent)
-            score.max_revs, score.mean_revs = longest, belt_waited / seen
+        if seen_area > 0 and not is_abandoned:
+            score.effective_revs = compute_effective_gap(belt_loss, belt_gap_sum, exponent)
+            score.max_revs, score.mean_revs = longest_revs, belt_gap_sum / seen_area
