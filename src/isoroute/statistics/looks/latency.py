@@ -135,8 +135,8 @@ def _list_opportunities(looks: LookTable, contacts: Contacts) -> _Opportunities:
     at_ends = _Opportunities(point, end_s, end_s, contacts.next(satellite, end_s)[0])
     look, from_s, to_s = contacts.during(satellite, start_s, end_s)
     in_contact = _Opportunities(point[look], from_s, to_s, from_s)
-    columns = zip(at_starts, at_ends, in_contact, strict=True)
-    point, start_s, end_s, delivery_s = map(np.concatenate, columns)
+    parts = [at_starts, at_ends, in_contact]
+    point, start_s, end_s, delivery_s = map(np.concatenate, zip(*parts, strict=True))
     # An opportunity beyond the end of the period moves to its beginning.
     shift_s = looks.period_s * (start_s >= looks.period_s)
     order = by_group_and_time(point, start_s - shift_s)
