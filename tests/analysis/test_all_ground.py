@@ -15,15 +15,15 @@ from oracle import Eye
 from support import DAY, HOUR, figures
 
 #: What the manual claims for the coverage, the means and the effective gap.
-CLAIMED = 0.001
+CLAIMED_TOLERANCE = 0.001
 AVERAGES = ("coverage", "mean_gap_s", "effective_gap_s", "point_mean_gap_s")
 
 
-def headline(result):
+def get_headline(result):
     return " ".join(str(result).split("\n\n")[0].split())
 
 
-def codes(result):
+def get_note_codes(result):
     return [note.code for note in result.notes]
 
 
@@ -43,7 +43,7 @@ def test_a_longest_gap_that_no_row_has(mission, belt, longest_h, at_deg, engine)
     overall = result.overall
     assert overall.max_gap_s / HOUR == approx(longest_h, abs=0.005)
     assert overall.max_gap_s > 1.05 * max(row.max_gap_s for row in result.latitudes)
-    assert overall.latitude_resolution_deg == 0 and "never more than" in headline(result)
+    assert overall.latitude_resolution_deg == 0 and "never more than" in get_headline(result)
     assert overall.max_gap_latitude_deg == approx(at_deg, abs=0.1)
     there = isoroute.revisit(mission, latitudes_deg=overall.max_gap_latitude_deg).overall
     assert there.max_gap_s == approx(overall.max_gap_s, rel=1e-9)
@@ -51,11 +51,11 @@ def test_a_longest_gap_that_no_row_has(mission, belt, longest_h, at_deg, engine)
 
 def test_averages_that_ripple_with_latitude():
     south, north = (isoroute.revisit("swot", latitudes_deg=belt) for belt in ("35:60", "60:70"))
-    assert south.overall.coverage == approx(0.9516, rel=CLAIMED)
-    assert north.overall.effective_gap_s / HOUR == approx(212.7, rel=CLAIMED)
+    assert south.overall.coverage == approx(0.9516, rel=CLAIMED_TOLERANCE)
+    assert north.overall.effective_gap_s / HOUR == approx(212.7, rel=CLAIMED_TOLERANCE)
 
 
-def random_question(seed, kind):
+def make_random_request(seed, kind):
     random = np.random.default_rng(seed)
     days, inclination = int(random.integers(1, 20)), random.uniform(30, 110)
     options = {"repeat": (int(days * random.uniform(13.5, 15.2)) + 1, days)}
@@ -86,19 +86,21 @@ KINDS |= {"daylight": 3, "footprint": 2}
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [
-        pytest.param(kind, 100 * place + seed, marks=[pytest.mark.slow] * (seed > 0 or count < 5))
+        pytest.param(
+            kind, 100 * place + seed, marks=[pytest.mark.slow] if seed > 0 or count < 5 else []
+        )
         for place, (kind, count) in enumerate(KINDS.items())
         for seed in range(count)
     ],
 )
 def test_a_random_fleet_against_fine_parallels(kind, seed):
-    options, south, height = random_question(seed, kind)
+    options, south, height = make_random_request(seed, kind)
     overall = isoroute.revisit(**options, latitudes_deg=f"{south}:{south + height}").overall
     count = math.ceil(height / 0.005)
     parallels = south + height * (np.arange(count) + 0.5) / count
     fine = isoroute.revisit(**options, latitudes_deg=parallels).overall
     for name in AVERAGES:
-        assert getattr(overall, name) == approx(getattr(fine, name), rel=CLAIMED), name
+        assert getattr(overall, name) == approx(getattr(fine, name), rel=CLAIMED_TOLERANCE), name
     assert overall.coverage < 1 or fine.coverage == 1
     # No parallel has a longer gap, and the one that is named has this one.
     assert overall.max_gap_s >= fine.max_gap_s - 1
@@ -121,16 +123,16 @@ def test_time_stepping_finds_the_gap_between_the_rows():
 
     def stepped_s(latitude):
         span = (7, period_s + 8, period_s / 6000)
-        seen = [oracle.looks(one, eye, latitude, longitudes, *span) for one in flights]
+        seen = [oracle.looks(flight, eye, latitude, longitudes, *span) for flight in flights]
         return oracle.figures(seen, 600, period_s).max_gap_s
 
     assert max(map(stepped_s, aside)) == approx(longest_s, rel=0.002)
 
 
 def test_the_step_of_the_rows_does_not_matter():
-    one, other = (isoroute.revisit("rcm", latitudes_deg=f"35:60:{step}") for step in (25, 0.5))
-    assert figures(one.overall) == approx(figures(other.overall), rel=CLAIMED)
-    assert (len(one.latitudes), len(other.latitudes)) == (1, 50)
+    coarse, fine = (isoroute.revisit("rcm", latitudes_deg=f"35:60:{step}") for step in (25, 0.5))
+    assert figures(coarse.overall) == approx(figures(fine.overall), rel=CLAIMED_TOLERANCE)
+    assert (len(coarse.latitudes), len(fine.latitudes)) == (1, 50)
 
 
 def test_a_hole_between_the_rows_is_not_printed_as_all_seen():
@@ -138,35 +140,37 @@ def test_a_hole_between_the_rows_is_not_printed_as_all_seen():
     options = {"repeat": "143/10", "swath_km": 270, "passes": "descending"}
     result = isoroute.revisit(**options, latitudes_deg="-30:30:30")
     assert [row.coverage for row in result.latitudes] == [1, 1]
-    assert 0.99 < result.overall.coverage < 1 and "never seen" in headline(result)
+    assert 0.99 < result.overall.coverage < 1 and "never seen" in get_headline(result)
     last_row = next(line for line in str(result).splitlines() if line.strip().startswith("all"))
     assert "100%" not in last_row.split()[1]
 
 
-def test_listed_parallels_stand_for_themselves_alone():
+def test_listed_parallels_represent_no_other_ground():
     result = isoroute.revisit("rcm", latitudes_deg=[35.5, 45.5, 55.5])
     assert result.overall.max_gap_s == max(row.max_gap_s for row in result.latitudes)
-    assert headline(result).startswith("3 parallels alone:")
+    assert get_headline(result).startswith("3 parallels alone:")
     paper = isoroute.revisit("meteor-m", latitudes_deg="35:60:5", geometry="paper")
     assert paper.overall.max_gap_s == max(row.max_gap_s for row in paper.latitudes)
-    assert "5 parallels alone" in headline(paper) and paper.overall.latitude_resolution_deg == 5
+    assert "5 parallels alone" in get_headline(paper) and paper.overall.latitude_resolution_deg == 5
 
 
-def test_what_is_not_proved_is_called_found():
+def test_an_unproved_longest_gap_is_reported_as_found():
     token = limits.set(Limits(survey_us=0))
     try:
         result = isoroute.revisit("swot", latitudes_deg="35:60", days=60)
     finally:
         limits.reset(token)
     assert 0 < result.overall.latitude_resolution_deg <= 1
-    assert "longest gap found" in headline(result) and "never" not in headline(result)
-    assert codes(result) == ["rough-averages"]
+    assert "longest gap found" in get_headline(result) and "never" not in get_headline(result)
+    assert get_note_codes(result) == ["rough-averages"]
 
 
 def test_gaps_that_grow_towards_the_edge_of_the_reach_have_no_bound():
     options = {"altitude_km": 700, "inclination_deg": 50, "swath_km": 2000}
     result = isoroute.revisit(**options, latitudes_deg="55:62")
-    assert codes(result) == ["unbounded-gaps"] and "longest gap found" in headline(result)
+    assert get_note_codes(result) == ["unbounded-gaps"] and "longest gap found" in get_headline(
+        result
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

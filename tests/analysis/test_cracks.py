@@ -27,5 +27,5 @@ def test_the_longest_gap_in_a_narrow_box_belongs_to_real_ground(min_gap_s):
 def test_finely_timed_pieces_of_a_look_may_miss_each_other_by_rounding():
     west, east = np.array([[0.3, 0.305 + 5e-12, 0.3, 0.3], [0.305, 0.31, 0.31, 0.31]])
     looks = west, east, np.array([100.0, 100.0, 0.0, 200.0]), np.zeros(4)
-    (found,) = sloped_waits(*looks, np.array([[0.3, 0.31]]), 0.0, 1.0)
-    assert set(found.end_s - found.start_s) == {100.0, np.inf}
+    (batch,) = sloped_waits(*looks, np.array([[0.3, 0.31]]), 0.0, 1.0)
+    assert set(batch.end_s - batch.start_s) == {100.0, np.inf}

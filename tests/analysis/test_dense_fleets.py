@@ -10,16 +10,16 @@ import oracle
 from oracle import Eye
 
 #: What the manual claims for the mean, effective and longest gaps of a dense fleet.
-CLAIMED = 0.005
+CLAIMED_TOLERANCE = 0.005
 FLEET = {"repeat": "29/2", "inclination_deg": 98.2, "walker": "24/6/1", "swath_km": 2000}
 #: Mean, effective and longest gaps in seconds, by time stepping in a program outside this project.
-STEPPED = {
+TIME_STEPPED_GAPS_S = {
     0: (2437.4, 8262.8, 10961.8),
     60: (1161.9, 1344.1, 1484.5),
     75: (492.2, 1280.9, 1410.0),
     80: (465.4, 1040.2, 1272.8),
 }
-WAYS = {
+METHODS = {
     "vector": {"engine": "vector"},
     "sweep": {"engine": "sweep"},
     "by longitude": {"bbox_deg": (-180, -90, 180, 90)},
@@ -27,18 +27,20 @@ WAYS = {
 }
 
 
-def three(stats):
+def get_gap_statistics(stats):
     return stats.mean_gap_s, stats.effective_gap_s, stats.max_gap_s
 
 
-@pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("latitude", STEPPED)
+@pytest.mark.parametrize("way", METHODS)
+@pytest.mark.parametrize("latitude", TIME_STEPPED_GAPS_S)
 def test_a_walker_pattern_up_to_its_turning_latitude(latitude, way):
-    result = isoroute.revisit(**FLEET, **WAYS[way], latitudes_deg=latitude)
-    mean_s, *others = STEPPED[latitude]
-    assert three(result.overall)[1:] == approx(others, rel=CLAIMED)
+    result = isoroute.revisit(**FLEET, **METHODS[way], latitudes_deg=latitude)
+    mean_s, *others = TIME_STEPPED_GAPS_S[latitude]
+    assert get_gap_statistics(result.overall)[1:] == approx(others, rel=CLAIMED_TOLERANCE)
     # At 75°, 5% of the gaps last about the 1 s below which gaps are left out.
-    assert result.overall.mean_gap_s == approx(mean_s, rel=0.02 if latitude == 75 else CLAIMED)
+    assert result.overall.mean_gap_s == approx(
+        mean_s, rel=0.02 if latitude == 75 else CLAIMED_TOLERANCE
+    )
     assert not result.notes
 
 
@@ -78,8 +80,8 @@ def test_other_inclinations_and_sensors_match_time_stepping(inclination, pattern
     # The tracks are alike in every 29th of the parallel, so the points may crowd into one.
     longitudes = 360 / 29 * (np.arange(300) + 0.5) / 300
     seen = [
-        oracle.looks(one, eye, latitude, longitudes, 7, period_s + 8, period_s / 4000)
-        for one in flights
+        oracle.looks(flight, eye, latitude, longitudes, 7, period_s + 8, period_s / 4000)
+        for flight in flights
     ]
     stats = isoroute.revisit(
         repeat="29/2",
@@ -88,14 +90,16 @@ def test_other_inclinations_and_sensors_match_time_stepping(inclination, pattern
         latitudes_deg=latitude,
         **options,
     ).overall
-    assert three(stats) == approx(three(oracle.figures(seen, 300, period_s)), rel=CLAIMED)
+    assert get_gap_statistics(stats) == approx(
+        get_gap_statistics(oracle.figures(seen, 300, period_s)), rel=CLAIMED_TOLERANCE
+    )
 
 
 @pytest.mark.slow
 def test_a_thousand_satellites_swept_over_a_whole_cycle_have_the_gaps_of_one_revolution():
     options = {"repeat": "44/3", "inclination_deg": 53, "walker": "1200/24/5", "swath_km": 300}
     options["latitudes_deg"] = [-20, 52]
-    steady, swept = (isoroute.revisit(**options, **way) for way in ({}, WAYS["by longitude"]))
-    for one, other in zip(steady.latitudes, swept.latitudes, strict=True):
-        assert three(other) == approx(three(one), rel=0.001)
-        assert other.point_mean_gap_s == approx(one.point_mean_gap_s, rel=0.001)
+    steady, swept = (isoroute.revisit(**options, **way) for way in ({}, METHODS["by longitude"]))
+    for steady_row, swept_row in zip(steady.latitudes, swept.latitudes, strict=True):
+        assert get_gap_statistics(swept_row) == approx(get_gap_statistics(steady_row), rel=0.001)
+        assert swept_row.point_mean_gap_s == approx(steady_row.point_mean_gap_s, rel=0.001)

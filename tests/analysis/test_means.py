@@ -27,21 +27,25 @@ def test_the_point_mean_is_that_of_time_stepping(swath_km, latitude, way):
     longitudes = 360 * np.arange(points) / points
     looks = np.vstack(
         [
-            oracle.looks(one, eye, latitude, longitudes, 0, end_s + 1, end_s / 7000)
-            for one in flights
+            oracle.looks(flight, eye, latitude, longitudes, 0, end_s + 1, end_s / 7000)
+            for flight in flights
         ]
     )
     times = [looks[looks[:, 0] == point, 1] for point in range(points)]
     if "days" in way:
-        means = [np.ptp(own) / (len(own) - 1) for own in times if len(own) > 1]
+        means = [
+            np.ptp(point_times) / (len(point_times) - 1)
+            for point_times in times
+            if len(point_times) > 1
+        ]
     else:
-        means = [period_s / len(own) for own in times if len(own)]
+        means = [period_s / len(point_times) for point_times in times if len(point_times)]
     options = {"repeat": "43/3", "inclination_deg": 98.5, "positions_deg": places}
     stats = isoroute.revisit(**options, **way, swath_km=swath_km, latitudes_deg=latitude).overall
     assert stats.point_mean_gap_s == approx(np.mean(means), rel=CLAIMED)
 
 
-def test_on_a_track_that_never_repeats_the_two_means_are_one():
+def test_on_a_track_that_never_repeats_the_two_means_are_equal():
     stats = isoroute.revisit(altitude_km=640, swath_km=900, latitudes_deg=30).overall
     assert stats.point_mean_gap_s == approx(stats.mean_gap_s)
 
@@ -56,6 +60,8 @@ def test_separate_pieces_weigh_by_their_area(north_deg):
         region = {"type": "MultiPolygon", "coordinates": boxes}
         return isoroute.revisit("sentinel-2", region=region).overall.mean_gap_s / DAY
 
-    one, other = box(-60.5, -33.2), box(-57.5, -33.2 + north_deg)
-    assert mean_days(one, other) == approx((mean_days(one) + mean_days(other)) / 2, rel=1e-3)
-    assert mean_days(one, other) == approx(2.50, abs=0.005)
+    west_box, east_box = box(-60.5, -33.2), box(-57.5, -33.2 + north_deg)
+    assert mean_days(west_box, east_box) == approx(
+        (mean_days(west_box) + mean_days(east_box)) / 2, rel=1e-3
+    )
+    assert mean_days(west_box, east_box) == approx(2.50, abs=0.005)

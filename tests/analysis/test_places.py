@@ -25,20 +25,20 @@ POINTS = np.vstack(
 )
 
 
-def text_of(*sets):
+def format_element_sets(*sets):
     return "\n".join(line for lines in sets for line in lines)
 
 
-def stepped(sets, eye, points, days, **options):
-    """Rows of point, start and end, in that order."""
-    found = np.vstack(
+def simulate_looks(sets, eye, points, days, **options):
+    """Return rows of point, start and end by time stepping, sorted in that order."""
+    looks = np.vstack(
         [
-            oracle.looks(oracle.from_tle(one), eye, *points.T, -60, days * DAY + 60, **options)
-            for one in sets
+            oracle.looks(oracle.from_tle(lines), eye, *points.T, -60, days * DAY + 60, **options)
+            for lines in sets
         ]
     )
-    found = found[(found[:, 2] >= 0) & (found[:, 1] < days * DAY)]
-    return found[np.lexsort((found[:, 1], found[:, 0]))].clip(0, max(days * DAY, len(points)))
+    looks = looks[(looks[:, 2] >= 0) & (looks[:, 1] < days * DAY)]
+    return looks[np.lexsort((looks[:, 1], looks[:, 0]))].clip(0, max(days * DAY, len(points)))
 
 
 @pytest.mark.parametrize(
@@ -63,12 +63,12 @@ def stepped(sets, eye, points, days, **options):
     ],
 )
 def test_each_point_has_the_oracles_looks_and_gaps(sets, sensor, eye, sun_deg):
-    question = {"at": POINTS, "start": EPOCH, "days": 4, "min_sun_elevation_deg": sun_deg} | sensor
+    options = {"at": POINTS, "start": EPOCH, "days": 4, "min_sun_elevation_deg": sun_deg} | sensor
     result, seen = (
-        isoroute.revisit(text_of(*sets), **question),
-        stepped(sets, eye, POINTS, 4, step=10, min_sun=sun_deg),
+        isoroute.revisit(format_element_sets(*sets), **options),
+        simulate_looks(sets, eye, POINTS, 4, step=10, min_sun=sun_deg),
     )
-    assert [one.looks for one in result.places] == np.bincount(
+    assert [place.looks for place in result.places] == np.bincount(
         seen[:, 0].astype(int), minlength=len(POINTS)
     ).tolist()
     for index, place in enumerate(result.places):
@@ -78,11 +78,11 @@ def test_each_point_has_the_oracles_looks_and_gaps(sets, sensor, eye, sun_deg):
             expected = (gaps_s.max(), gaps_s.mean(), gaps_s @ gaps_s / gaps_s.sum())
             assert figures(place)[1:] == approx(expected, abs=2)
             assert place.max_open_gap_s == approx(max(times_s[0], 4 * DAY - times_s[-1]), abs=2)
-    listed = isoroute.overpasses(text_of(*sets), **question).overpasses
+    listed = isoroute.overpasses(format_element_sets(*sets), **options).overpasses
     assert [(look.time - EPOCH).total_seconds() for look in listed] == approx(
         np.sort(seen[:, 1]), abs=2
     )
-    means_s = [one.mean_gap_s for one in result.places if one.gaps]
+    means_s = [place.mean_gap_s for place in result.places if place.gaps]
     assert result.overall.mean_gap_s == approx(np.mean(means_s)) == result.overall.point_mean_gap_s
 
 
@@ -103,10 +103,10 @@ def test_each_point_has_the_oracles_looks_and_gaps(sets, sensor, eye, sun_deg):
 )
 def test_a_footprints_accesses_are_the_oracles(lines, sensor, eye, sun_deg):
     points = POINTS[-40:]
-    question = {"at": points, "start": EPOCH, "days": 1, "min_sun_elevation_deg": sun_deg} | sensor
+    options = {"at": points, "start": EPOCH, "days": 1, "min_sun_elevation_deg": sun_deg} | sensor
     result, seen = (
-        isoroute.revisit(text_of(lines), **question),
-        stepped([lines], eye, points, 1, step=0.25, min_sun=sun_deg),
+        isoroute.revisit(format_element_sets(lines), **options),
+        simulate_looks([lines], eye, points, 1, step=0.25, min_sun=sun_deg),
     )
     for index, place in enumerate(result.places):
         _, start_s, end_s = seen[seen[:, 0] == index].T
@@ -121,7 +121,7 @@ def test_a_points_steady_state_wraps_round_as_the_oracles_does():
     places = [(0, 0), (130, 77)]
     flights, period_s = oracle.repeating(29, 2, 70, places)
     eye, points = Eye("km", [(-600, 600)]), POINTS[:60]
-    seen = np.vstack([oracle.looks(one, eye, *points.T, 0, period_s + 20) for one in flights])
+    seen = np.vstack([oracle.looks(flight, eye, *points.T, 0, period_s + 20) for flight in flights])
     seen = seen[seen[:, 1] < period_s]
     result = isoroute.revisit(
         repeat="29/2", inclination_deg=70, positions_deg=places, swath_km=1200, at=points
@@ -144,16 +144,16 @@ def test_a_pole_is_seen_once_a_revolution(latitude_deg):
 
 
 def test_a_geostationary_footprint_holds_its_point_and_no_other():
-    question = {"repeat": "1/1", "inclination_deg": 0, "min_elevation_deg": 10}
-    places = isoroute.revisit(at=[(0, east) for east in range(0, 360, 90)], **question).places
-    assert {(one.coverage, one.continuous_coverage, one.looks) for one in places} == {
+    options = {"repeat": "1/1", "inclination_deg": 0, "min_elevation_deg": 10}
+    places = isoroute.revisit(at=[(0, east) for east in range(0, 360, 90)], **options).places
+    assert {(place.coverage, place.continuous_coverage, place.looks) for place in places} == {
         (1, 1, 1),
         (0, 0, 0),
     }
 
 
-def lattice_in(shape, count):
-    """Latitudes and longitudes, even in area."""
+def spread_points_in(shape, count):
+    """Return latitudes and longitudes that are spread evenly over a shape's area."""
     west, south, east, north = shape.bounds
     step = np.arange(count)
     x = west + (east - west) * (step + 0.5) / count
@@ -163,7 +163,7 @@ def lattice_in(shape, count):
     return np.column_stack([y, x])[shapely.contains_xy(shape, x, y)]
 
 
-def fields_near_edges(count=60):
+def make_fields_near_edges(count=60):
     """Slanting quadrilaterals of about 8 km, in a row across several tracks."""
     shape = np.array([(0, 0), (0.09, 0.01), (0.08, 0.06), (0.02, 0.05), (0, 0)])
     return [
@@ -171,42 +171,48 @@ def fields_near_edges(count=60):
     ]
 
 
-def collection(polygons, names=None):
+def make_feature_collection(polygons, names=None):
     features = [
-        {"type": "Feature", "properties": {"id": name}, "geometry": one.__geo_interface__}
-        for name, one in zip(names or range(len(polygons)), polygons, strict=True)
+        {"type": "Feature", "properties": {"id": name}, "geometry": polygon.__geo_interface__}
+        for name, polygon in zip(names or range(len(polygons)), polygons, strict=True)
     ]
     return {"type": "FeatureCollection", "features": features}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "question",
+    "options",
     [{}, {"start": "2026-06-01", "days": 40, "min_sun_elevation_deg": 21}, {"swath_km": 120}],
     ids=["steady", "in daylight", "with holes"],
 )
-def test_many_small_fields_have_the_figures_that_each_has_alone(question):
-    polygons = fields_near_edges()
-    result = isoroute.revisit("sentinel-2", region=collection(polygons), by="id", **question)
-    alone = [isoroute.revisit("sentinel-2", region=one, **question).places[0] for one in polygons]
-    assert sum(one.looks % 1 > 1e-6 for one in alone) >= 3
+def test_many_small_fields_have_the_figures_that_each_has_alone(options):
+    polygons = make_fields_near_edges()
+    result = isoroute.revisit(
+        "sentinel-2", region=make_feature_collection(polygons), by="id", **options
+    )
+    alone = [
+        isoroute.revisit("sentinel-2", region=polygon, **options).places[0] for polygon in polygons
+    ]
+    assert sum(place.looks % 1 > 1e-6 for place in alone) >= 3
     for ours, theirs, polygon in zip(result.places, alone, polygons, strict=True):
         assert ours.coverage == approx(theirs.coverage, abs=CLAIMED)
         assert (ours.max_gap_s or 0) == approx(theirs.max_gap_s or 0, rel=2e-4)
         if ours.looks % 1 > 1e-6:
-            points = isoroute.revisit("sentinel-2", at=lattice_in(polygon, 28_657), **question)
-            assert ours.looks == approx(np.mean([one.looks for one in points.places]), abs=2e-3)
+            points = isoroute.revisit("sentinel-2", at=spread_points_in(polygon, 28_657), **options)
+            assert ours.looks == approx(np.mean([place.looks for place in points.places]), abs=2e-3)
             assert ours.point_mean_gap_s == approx(points.overall.mean_gap_s, rel=1e-3)
         # Along parallels the edge of daylight is placed too roughly for a field of this size.
-        if ours.gaps and "start" not in question:
+        if ours.gaps and "start" not in options:
             assert figures(ours)[2:] == approx(figures(theirs)[2:], rel=CLAIMED)
     seen = [
-        one.coverage * shape.area * np.cos(np.radians(shape.centroid.y))
-        for one, shape in zip(alone, polygons, strict=True)
+        place.coverage * shape.area * np.cos(np.radians(shape.centroid.y))
+        for place, shape in zip(alone, polygons, strict=True)
     ]
-    mean_s = np.average([one.mean_gap_s or 0 for one in alone], weights=seen)
+    mean_s = np.average([place.mean_gap_s or 0 for place in alone], weights=seen)
     assert result.overall.mean_gap_s == approx(mean_s, rel=1e-3)
-    assert result.overall.max_gap_s == approx(max(one.max_gap_s or 0 for one in alone), rel=2e-4)
+    assert result.overall.max_gap_s == approx(
+        max(place.max_gap_s or 0 for place in alone), rel=2e-4
+    )
 
 
 def test_regions_have_their_own_rows_and_weigh_by_their_union():
@@ -219,7 +225,7 @@ def test_regions_have_their_own_rows_and_weigh_by_their_union():
         assert shapely.box(*box).contains(shapely.Point(place.longitude_deg, place.latitude_deg))
     union = isoroute.revisit("landsat", bbox_deg=[(0, 40, 6, 44), boxes[2]]).overall
     assert figures(result.overall) == approx(figures(union), rel=1e-3)
-    assert list(result.to_pandas()["name"]) == [one.name for one in result.places]
+    assert list(result.to_pandas()["name"]) == [place.name for place in result.places]
     cells = isoroute.revisit_map("landsat", bbox_deg=boxes[2], resolution_deg=0.02)
     assert result.places[2].looks == approx(np.nanmean(cells.looks), rel=2e-3)
 
@@ -245,19 +251,26 @@ def test_regions_have_their_own_rows_and_weigh_by_their_union():
     ],
     ids=["dart", "antimeridian", "polar twilight", "cone"],
 )
-def test_shares_of_an_area_are_within_a_hundredth_of_time_stepping(
+def test_covered_fractions_are_within_a_hundredth_of_time_stepping(
     shape, sensor, eye, sun_deg, tmp_path
 ):
-    points = lattice_in(shape, 2584)
-    seen = stepped([LOW], eye, points, 2, step=4 if eye.kind == "cone" else 30, min_sun=sun_deg)
+    points = spread_points_in(shape, 2584)
+    seen = simulate_looks(
+        [LOW], eye, points, 2, step=4 if eye.kind == "cone" else 30, min_sun=sun_deg
+    )
     result = isoroute.overpasses(
-        text_of(LOW), region=shape, start=EPOCH, days=2, min_sun_elevation_deg=sun_deg, **sensor
+        format_element_sets(LOW),
+        region=shape,
+        start=EPOCH,
+        days=2,
+        min_sun_elevation_deg=sun_deg,
+        **sensor,
     )
     so_far, matched = set(), 0
     for look in result.overpasses:
-        own = seen[np.abs(seen[:, 1] - (look.time - EPOCH).total_seconds()) < 1500, 0]
-        so_far, matched = so_far | set(own), matched + len(own)
-        expected = len(set(own)) / len(points), len(so_far) / len(points)
+        pass_points = seen[np.abs(seen[:, 1] - (look.time - EPOCH).total_seconds()) < 1500, 0]
+        so_far, matched = so_far | set(pass_points), matched + len(pass_points)
+        expected = len(set(pass_points)) / len(points), len(so_far) / len(points)
         assert (look.covered, look.covered_so_far) == approx(expected, abs=0.01)
     assert matched == len(seen) > 0
 
@@ -268,27 +281,30 @@ def test_shares_of_an_area_are_within_a_hundredth_of_time_stepping(
             result.save(path := tmp_path / f"strips.{suffix}")
             strips = geopandas.read_file(path).geometry
             inside = [
-                shapely.contains_xy(one, (points[:, 1] + 180) % 360 - 180, points[:, 0]).mean()
-                for one in strips
+                shapely.contains_xy(outline, (points[:, 1] + 180) % 360 - 180, points[:, 0]).mean()
+                for outline in strips
             ]
             assert inside == approx([look.covered for look in result.overpasses], abs=0.01)
             assert strips.is_valid.all()
 
 
 def test_an_area_is_all_seen_only_when_no_sliver_is_left():
-    question = {"bbox_deg": (30, -1, 34, 1), "start": "2026-08-01", "days": 16, "select": "*8"}
-    whole, holed = (isoroute.overpasses("landsat", swath_km=km, **question) for km in (172, 167))
-    assert whole.overpasses[-1].covered_so_far == 1 and "All of it has been seen by" in str(whole)
+    options = {"bbox_deg": (30, -1, 34, 1), "start": "2026-08-01", "days": 16, "select": "*8"}
+    complete, holed = (isoroute.overpasses("landsat", swath_km=km, **options) for km in (172, 167))
+    assert complete.overpasses[-1].covered_so_far == 1 and "All of it has been seen by" in str(
+        complete
+    )
     assert 0.98 < holed.overpasses[-1].covered_so_far < 1 and "All of it" not in str(holed)
 
 
 @pytest.mark.slow
 def test_an_area_is_all_seen_when_its_last_corner_is_and_not_before():
-    question = {"swath_km": 2900, "select": "*8", "start": "2026-08-01", "days": 3}
-    over = str(isoroute.overpasses("landsat", bbox_deg=(30, -25, 31, 5), **question))
-    said = datetime.fromisoformat(over.partition("seen by ")[2][:16]).replace(tzinfo=UTC)
+    options = {"swath_km": 2900, "select": "*8", "start": "2026-08-01", "days": 3}
+    over = str(isoroute.overpasses("landsat", bbox_deg=(30, -25, 31, 5), **options))
+    reported = datetime.fromisoformat(over.partition("seen by ")[2][:16]).replace(tzinfo=UTC)
     corners = [(north, east) for north in (-25, 5) for east in (30, 31)]
     last = max(
-        isoroute.overpasses("landsat", at=one, **question).overpasses[0].time for one in corners
+        isoroute.overpasses("landsat", at=corner, **options).overpasses[0].time
+        for corner in corners
     )
-    assert -2 <= (said - last).total_seconds() <= 60
+    assert -2 <= (reported - last).total_seconds() <= 60

@@ -45,12 +45,12 @@ def random_fleet(seed):
 
 
 def assert_same(first, second):
-    for one, other in zip(
+    for first_row, second_row in zip(
         [first.overall, *first.latitudes], [second.overall, *second.latitudes], strict=True
     ):
-        for mine, theirs in zip(figures(one), figures(other), strict=True):
+        for mine, theirs in zip(figures(first_row), figures(second_row), strict=True):
             assert mine is theirs or mine == approx(theirs, rel=1e-9)
-        assert np.array(one.gaps) == approx(np.array(other.gaps), rel=1e-9, abs=1e-9)
+        assert np.array(first_row.gaps) == approx(np.array(second_row.gaps), rel=1e-9, abs=1e-9)
 
 
 # In fleet 818, two traces coincide to within a sliver.
@@ -146,14 +146,14 @@ def test_the_closed_form_is_one_familys_sub_model(seed):
     )
     for working in result.latitudes:
         nodes = [node for model in working.sub_models for node in model.nodes]
-        found = {}
+        frequencies = {}
         for node in nodes:
             revs = round(node.y_revs + working.slope_revs_per_cell * node.x_cells)
-            found[revs] = found.get(revs, 0) + node.frequency
-        assert found == approx(dict(working.three_gaps), abs=1e-9)
+            frequencies[revs] = frequencies.get(revs, 0) + node.frequency
+        assert frequencies == approx(dict(working.three_gaps), abs=1e-9)
 
 
-def test_two_satellites_in_one_place_are_one():
+def test_two_satellites_in_one_slot_count_as_one():
     options = {"repeat": "143/10", "swath_km": 200, "latitudes_deg": [0, 60]}
     twins = isoroute.revisit(**options, positions_deg=[(5, 5), (5, 5)])
     assert_same(twins, isoroute.revisit(**options))
@@ -162,6 +162,6 @@ def test_two_satellites_in_one_place_are_one():
 def test_the_papers_belt_weighs_its_bands_by_area_seen():
     result = isoroute.revisit("kanopus-v:mss", latitudes_deg="0:70:10", geometry="paper")
     area = np.cos(np.radians(np.arange(5, 70, 10)))
-    coverage, mean_s = np.array([(one.coverage, one.mean_gap_s) for one in result.latitudes]).T
+    coverage, mean_s = np.array([(row.coverage, row.mean_gap_s) for row in result.latitudes]).T
     assert result.overall.coverage == approx(np.average(coverage, weights=area))
     assert result.overall.mean_gap_s == approx(np.average(mean_s, weights=area * coverage))

@@ -45,10 +45,10 @@ def test_explain_shows_the_papers_shift_vectors_and_revisits_gaps(seed):
     options, places = random_case(seed)
     options |= {"positions_deg": places, "min_gap_s": 0}
     explanation, result = isoroute.explain(**options), isoroute.revisit(**options)
-    assert tuple(one.stats for one in explanation.latitudes) == result.latitudes
+    assert tuple(parallel.stats for parallel in explanation.latitudes) == result.latitudes
     cycle, period_s = explanation.orbit.repeat, explanation.orbit.nodal_period_s
 
-    for working in [one for one in explanation.latitudes if one.families]:
+    for working in [parallel for parallel in explanation.latitudes if parallel.families]:
         # Formulas 25 and 26, from how far east each plane lies and how far each satellite leads.
         for family, (east, lead) in zip(
             working.families[1:], (places[1:] - places[0]) / 360 % 1, strict=False

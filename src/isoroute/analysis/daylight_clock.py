@@ -1,4 +1,4 @@
-"""Gaps on the daylight clock, which stands still while the Sun is below its limit."""
+"""Gaps measured on the daylight clock, which stops while the Sun is below a minimum elevation."""
 
 import numpy as np
 
@@ -12,88 +12,118 @@ from isoroute.model.sensor import RoundSensor
 from isoroute.planning.daylight import needs_light
 from isoroute.planning.scenario import Scenario
 
-#: At a point, a footprint's look is cut at dusk and at dawn to within this time in all.
-_DUSK_S = 5.0
-#: The Sun moves by a minute in this many turns of longitude.
-_MINUTE_TURNS, _MOST_PIECES = 1 / 1440, 64
+#: The combined error with which a footprint's looks at a point are cut at dusk and at dawn. A night
+#: with less daylight than this between its two looks is not a gap.
+_DUSK_TOLERANCE_S = 5.0
+#: The longitude that the Sun crosses in one minute. Waits are split into pieces of about this
+#: width, so that one daylight duration is accurate for a whole piece.
+_MINUTE_TURNS = 1 / 1440
+#: The maximum number of pieces in one wait, which limits the cost of very wide waits.
+_MAX_PIECES = 64
+#: The number of longitudes over which a span's daylight is averaged: one per hour of local time on
+#: a whole parallel.
+_CLOCK_SAMPLE_COUNT = 24
 
 
-def daylit_gaps_s(
+def measure_daylight_gaps_s(
     scenario: Scenario, place_deg: tuple[Floats, Floats], from_s: Floats, to_s: Floats
 ) -> Floats:
-    """At points, each with its latitude and longitude."""
+    """Measure the daylight in each gap at points that are given as (latitudes, longitudes)."""
     assert scenario.clock_deg is not None
     lit_s = daylight_s(scenario.clock_deg, *place_deg, from_s, to_s)
-    return _without_dusk(lit_s, to_s - from_s, _DUSK_S * scenario.has_footprints)
+    tolerance_s = _DUSK_TOLERANCE_S if scenario.has_footprints else 0.0
+    return _zero_night_gaps(lit_s, to_s - from_s, tolerance_s)
 
 
-def daylit_waits(
-    scenario: Scenario, cut: Cut, found: Rectangles, stretches_deg: Floats, least_s: float
+def shorten_waits_to_daylight(
+    scenario: Scenario, cut: Cut, waits: Rectangles, stretches_deg: Floats, min_wait_s: float
 ) -> tuple[Rectangles, Rectangles]:
-    """A parallel's waits, each made as short as its daylight, and without those under `least_s`.
+    """Shorten a parallel's waits to their daylight, and return the counted and the idle waits.
 
-    And the gaps that this leaves too short to count, each of which still ends in a look.
+    Counted waits last at least `min_wait_s`. Idle waits are gaps whose daylight is below the
+    minimum gap. They have no length, but are returned because each still ends in a look.
 
-    They are spread over 0..1 from these stretches. With a margin, none is shorter than it would be
-    anywhere in the band, where the Sun stands at most that much higher.
+    If the cut has a margin, the minimum Sun elevation is lowered by that margin. No wait is then
+    shorter than it would be anywhere in the band.
+
+    Args:
+        waits: Their longitudes run from 0 to 1 along the stretches, which are laid end to end.
     """
     assert scenario.clock_deg is not None
-    span, least_deg = scenario.span_at(cut.latitude_deg), scenario.clock_deg - cut.margin_deg
-    reached = np.append(0, np.cumsum(np.diff(stretches_deg)))
-    spread = np.column_stack([reached[:-1], reached[1:]]).ravel() / reached[-1]
+    span, min_sun_deg = scenario.span_at(cut.latitude_deg), scenario.clock_deg - cut.margin_deg
+    cumulative_deg = np.append(0, np.cumsum(np.diff(stretches_deg)))
+    stretch_fractions = (
+        np.column_stack([cumulative_deg[:-1], cumulative_deg[1:]]).ravel() / cumulative_deg[-1]
+    )
 
-    def longitudes_deg(along: Floats) -> Floats:
-        return np.asarray(np.interp(along, spread, stretches_deg.ravel()))
+    def convert_to_longitude_deg(fraction: Floats) -> Floats:
+        return np.asarray(np.interp(fraction, stretch_fractions, stretches_deg.ravel()))
 
-    # Further east both ends of a wait lie later in the day alike, unless just one is in the dark.
-    is_uneven = np.isinf(found.start) ^ np.isinf(found.end)
+    # A wait's daylight does not vary with longitude, unless an end is in the dark or is cut by the
+    # window. Only such uneven waits need to be split.
+    is_uneven = np.isinf(waits.start) ^ np.isinf(waits.end)
     if not all(map(needs_light, scenario.observers)):
-        for along in found[:2]:
-            for time_s in found[2:]:
-                when_s = time_s.clip(span.start_s, span.end_s)
-                high_deg = sun.elevation_deg(cut.latitude_deg, longitudes_deg(along), when_s)
-                is_uneven |= high_deg < least_deg
-    width_turns = (longitudes_deg(found.east) - longitudes_deg(found.west)) / 360
-    west, east, start, end = _in_pieces(found, width_turns * is_uneven)
+        for fraction in (waits.west, waits.east):
+            for time_s in (waits.start, waits.end):
+                clipped_s = time_s.clip(span.start_s, span.end_s)
+                sun_deg = sun.elevation_deg(
+                    cut.latitude_deg, convert_to_longitude_deg(fraction), clipped_s
+                )
+                is_uneven |= sun_deg < min_sun_deg
+    width_turns = (
+        convert_to_longitude_deg(waits.east) - convert_to_longitude_deg(waits.west)
+    ) / 360
+    west, east, start, end = _split_waits(waits, width_turns * is_uneven)
 
     from_s, to_s = start.clip(span.start_s, span.end_s), end.clip(span.start_s, span.end_s)
     to_s = np.where(np.isinf(start) & np.isinf(end), from_s, to_s)
-    place_deg = np.full(len(west), cut.latitude_deg), longitudes_deg((west + east) / 2)
-    lit_s = daylight_s(max(least_deg, -90), *place_deg, from_s, to_s)
-    round_ones = (
+    place_deg = np.full(len(west), cut.latitude_deg), convert_to_longitude_deg((west + east) / 2)
+    lit_s = daylight_s(max(min_sun_deg, -90), *place_deg, from_s, to_s)
+    footprint_observers = (
         observer for observer in scenario.observers if isinstance(observer.sensor, RoundSensor)
     )
-    lit_s = _without_dusk(lit_s, to_s - from_s, 2 * max(map(tick_for_s, round_ones), default=0.0))
-    timed = Rectangles(
+    tick_s = max(map(tick_for_s, footprint_observers), default=0.0)
+    lit_s = _zero_night_gaps(lit_s, to_s - from_s, 2 * tick_s)
+    daylight_waits = Rectangles(
         west,
         east,
         np.where(np.isinf(end) & np.isfinite(start), span.end_s - lit_s, start),
         np.where(np.isfinite(end), from_s + lit_s, end),
     )
-    is_idle = (timed.end - timed.start < scenario.min_gap_s) & (end - start >= scenario.min_gap_s)
+    daylight_length_s = daylight_waits.end - daylight_waits.start
+    is_idle = (daylight_length_s < scenario.min_gap_s) & (end - start >= scenario.min_gap_s)
     idle = Rectangles(west, east, start, start).where(is_idle)
-    return timed.where((timed.end - timed.start >= least_s) & ~is_idle), idle
+    return daylight_waits.where((daylight_length_s >= min_wait_s) & ~is_idle), idle
 
 
-def running_time_s(scenario: Scenario, latitude_deg: float, stretches: Floats) -> float:
-    """How long the span is by its clock, on average over these stretches of a parallel."""
+def measure_clock_length_s(scenario: Scenario, latitude_deg: float, stretches: Floats) -> float:
+    """Measure the span's length on the scenario's clock, averaged over stretches of a parallel."""
     span = scenario.span_at(latitude_deg)
     if scenario.clock_deg is None:
         return span.length_s
-    longitude_deg = 360 * np.linspace(stretches[0, 0], stretches[-1, 1], 24, endpoint=False) - 180
-    north_deg, from_s, to_s = np.full((24, 3), (latitude_deg, span.start_s, span.end_s)).T
+    turns = np.linspace(stretches[0, 0], stretches[-1, 1], _CLOCK_SAMPLE_COUNT, endpoint=False)
+    longitude_deg = 360 * turns - 180
+    north_deg, from_s, to_s = np.full(
+        (_CLOCK_SAMPLE_COUNT, 3), (latitude_deg, span.start_s, span.end_s)
+    ).T
     return float(daylight_s(scenario.clock_deg, north_deg, longitude_deg, from_s, to_s).mean())
 
 
-def _in_pieces(found: Rectangles, width_turns: Floats) -> Rectangles:
-    """Pieces about a minute wide. They crowd to a wait's ends, where it is longest or shortest."""
-    counts = np.ceil(width_turns / _MINUTE_TURNS).clip(1, _MOST_PIECES).astype(np.int64)
+def _split_waits(waits: Rectangles, width_turns: Floats) -> Rectangles:
+    """Split each wait by longitude into pieces that span about one minute of local time.
+
+    The pieces are narrowest at the two ends of a wait, where its daylight is longest or shortest.
+    """
+    counts = np.ceil(width_turns / _MINUTE_TURNS).clip(1, _MAX_PIECES).astype(np.int64)
     wait, step = np.arange(len(counts)).repeat(counts), ranges(0 * counts, counts)
-    west, east, start, end = found.where(wait)
+    west, east, start, end = waits.where(wait)
     low, high = (np.sin(np.pi / 2 * (step + k) / counts[wait]) ** 2 for k in (0, 1))
     return Rectangles(west + low * (east - west), east - (1 - high) * (east - west), start, end)
 
 
-def _without_dusk(lit_s: Floats, length_s: Floats, dusk_s: float) -> Floats:
-    """A night between two looks is no gap, though their ends miss dusk and dawn by a little."""
-    return np.where((lit_s < dusk_s) & (length_s > lit_s + dusk_s), 0.0, lit_s)
+def _zero_night_gaps(lit_s: Floats, length_s: Floats, tolerance_s: float) -> Floats:
+    """Return the daylight of each gap, with 0 for gaps that are night to within a tolerance.
+
+    The looks on either side of a night miss dusk and dawn slightly, which must not create a gap.
+    """
+    return np.where((lit_s < tolerance_s) & (length_s > lit_s + tolerance_s), 0.0, lit_s)

@@ -1,14 +1,19 @@
-"""A plan's gaps, by parallel and over all of them."""
+"""The evaluation of a plan: its gap statistics by parallel, and over all the ground."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.area.small_polygons import MANY, Fields, field_gaps, is_small
-from isoroute.analysis.area.survey import survey
-from isoroute.analysis.notes import figure_notes, survey_notes
-from isoroute.analysis.parallels.by_longitude import along_solver
-from isoroute.analysis.parallels.single_orbit import one_orbit_solver
+from isoroute.analysis.area.small_polygons import (
+    MIN_POLYGON_COUNT,
+    PolygonGaps,
+    compute_polygon_gaps,
+    is_small,
+)
+from isoroute.analysis.area.survey import survey_area
+from isoroute.analysis.notes import make_result_notes, make_survey_notes
+from isoroute.analysis.parallels.by_longitude import make_longitude_solver
+from isoroute.analysis.parallels.single_orbit import make_single_orbit_solver
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks
 from isoroute.base.arrays import Floats
@@ -20,87 +25,111 @@ from isoroute.statistics.looks.look_table import Points
 from isoroute.statistics.pooling import Pool, pooled
 from isoroute.statistics.stats import OverallStats
 
-#: Rows are kept for the survey in its finer bins only if there are no more than this.
-_MOST_FINE_ROWS = 2000
-_MOST_KEPT_LOOKS = 200_000
+#: Up to this many rows are passed to the survey in its finer bins. More rows are binned as they are
+#: displayed, to limit memory.
+_MAX_FINE_ROWS = 2000
+#: Up to this many looks at sites are stored for clouds and latency to reuse. More are computed
+#: again in chunks, to limit memory.
+_MAX_STORED_LOOKS = 200_000
+#: Parallels whose longest gaps differ by less than this differ only by rounding error.
+_LONGEST_GAP_TOLERANCE_S = 1e-6
+#: Frequencies are compared in this many steps, so that rounding error cannot break a tie.
+_FREQUENCY_STEPS = 1e9
 
 
 class Evaluation(NamedTuple):
+    """The gap distributions and statistics of a plan, by parallel or site and overall."""
+
     plan: Plan
     by_latitude: GapTable
-    #: One row.
+    #: A single row for all the ground.
     overall: GapTable
-    #: The widest that a bin of the lists may be, as a share of its gap. None if they are exact.
+    #: The maximum width of a bin in the gap lists, as a fraction of its gap. None if the lists are
+    #: exact.
     resolution: float | None
-    #: The plan's, and those that the figures give rise to.
+    #: The plan's notes, and those that arise from the results.
     notes: Notes
-    #: Every parallel that went into `overall`, and its row of figures.
+    #: The latitude, the statistics and the area weight of every row that was pooled into `overall`.
     worked_deg: Floats
     worked: Floats
     worked_area: Floats
+    #: The height of the tallest band that could hide a longer gap or unseen ground. 0 if none can.
     latitude_resolution_deg: float
-    #: As a `Solved` has it.
+    #: The estimated computing time, as in `SolvedParallels`.
     work_us: float
-    #: Where those are points or small fields instead, the points that stand for them.
+    #: If the pooled rows are sites or small polygons, the points that represent them.
     points: Points | None = None
-    #: Those at the sites, unless they are too many to keep.
+    #: The looks at the sites, unless there are too many to store.
     looks: Looks | None = None
     #: For a survey, `overall` before its list of gaps was shortened for display.
     unshortened: GapTable | None = None
 
     def stats(self) -> OverallStats:
+        """Return the overall statistics, with the latitude at which the longest gap occurs."""
         has_longest = not np.isnan(self.overall.figures[0, MAX])
-        longest_at_deg = _longest_at_deg(self.worked_deg, self.worked) if has_longest else np.nan
-        return self.overall.overall_stats(longest_at_deg, self.latitude_resolution_deg)
+        longest_gap_deg = (
+            _locate_longest_gap_deg(self.worked_deg, self.worked) if has_longest else np.nan
+        )
+        return self.overall.overall_stats(longest_gap_deg, self.latitude_resolution_deg)
 
 
 def evaluate(plan: Plan) -> Evaluation:
-    """Whole traces give exact lists of gaps, mostly short. Slices give long ones, to be binned."""
+    """Compute a plan's gap distributions and statistics, by parallel or site and overall.
+
+    Whole traces give exact gap lists, which are usually short. Slices give long lists, which are
+    binned.
+    """
     scenario, parallels = plan.scenario, plan.parallels
     if parallels.are_points:
-        return _at_points(plan)
-    solver = along_solver(plan) if plan.by_longitude else one_orbit_solver(plan)
+        return _evaluate_sites(plan)
+    solver = make_longitude_solver(plan) if plan.by_longitude else make_single_orbit_solver(plan)
     shown_bits = MEDIUM_BITS if plan.lattice else COARSE_BITS
-    bits = MEDIUM_BITS if plan.is_all_ground and len(parallels) <= _MOST_FINE_ROWS else shown_bits
-    kept, pool, done, work_us, is_exact = [], Pool(), 0, 0.0, True
-    for piece in solver.pieces("Latitudes", parallels.latitude_deg):
-        table = piece.table
+    bits = MEDIUM_BITS if plan.is_all_ground and len(parallels) <= _MAX_FINE_ROWS else shown_bits
+    tables, pool, solved_count, work_us, is_exact = [], Pool(), 0, 0.0, True
+    for chunk in solver.solve_in_chunks("Latitudes", parallels.latitude_deg):
+        table = chunk.table
         if not plan.is_all_ground:
             table = shortened(table, FINE_BITS)
-            pool.add(table, parallels.weight[done : done + len(table.figures)])
-        kept.append(shortened(table, bits))
-        done, work_us = done + len(piece.table.figures), work_us + piece.work_us
-        is_exact &= kept[-1] is piece.table
-    by_latitude, ground_notes, points = stacked(kept), Notes(), None
+            pool.add(table, parallels.weight[solved_count : solved_count + len(table.figures)])
+        tables.append(shortened(table, bits))
+        solved_count, work_us = solved_count + len(chunk.table.figures), work_us + chunk.work_us
+        is_exact &= tables[-1] is chunk.table
+    by_latitude, ground_notes, points = stacked(tables), Notes(), None
 
-    if fields := _as_small_fields(plan):
-        table, latitude_deg, area, _, points = fields
+    if polygon_gaps := _try_small_polygons(plan):
+        table, latitude_deg = polygon_gaps.table, polygon_gaps.latitude_deg
+        area, points = polygon_gaps.area, polygon_gaps.points
         figures, resolution_deg, is_exact = table.figures, 0.0, False
         pool.add(table, area)
     elif plan.is_all_ground:
-        found = survey(plan, solver, by_latitude, work_us)
-        latitude_deg, figures, area = found.latitude_deg, found.table.figures, found.area
-        pool.add(found.table, area)
-        resolution_deg = found.resolution_deg
-        ground_notes = survey_notes(found.averaging_error, found.unbounded_deg)
-        is_exact, work_us = is_exact and found.is_exact, work_us + found.work_us
+        area_survey = survey_area(plan, solver, by_latitude, work_us)
+        latitude_deg = area_survey.latitude_deg
+        figures = area_survey.table.figures
+        area = area_survey.area
+        pool.add(area_survey.table, area)
+        resolution_deg = area_survey.resolution_deg
+        ground_notes = make_survey_notes(area_survey.averaging_error, area_survey.unbounded_deg)
+        is_exact, work_us = is_exact and area_survey.is_exact, work_us + area_survey.work_us
     else:
         latitude_deg, figures, area = parallels.latitude_deg, by_latitude.figures, parallels.weight
         resolution_deg = 0.0
         if parallels.extent_deg:
             edges_deg = np.sort(np.append(latitude_deg, parallels.extent_deg))
             resolution_deg = float(np.diff(edges_deg).max())
-    whole = pool.overall(figures, area, scenario.loss_exponent)
-    overall = shortened(whole, shown_bits)
+    unshortened = pool.overall(figures, area, scenario.loss_exponent)
+    overall = shortened(unshortened, shown_bits)
     if bits != shown_bits:
         by_latitude = shortened(by_latitude, shown_bits)
 
-    notes = distinct(plan.notes + ground_notes + figure_notes(scenario, overall) + solver.notes)
+    notes = distinct(
+        plan.notes + ground_notes + make_result_notes(scenario, overall) + solver.notes
+    )
+    is_exact = bool(plan.lattice) and is_exact and overall is unshortened
     return Evaluation(
         plan,
         by_latitude,
         overall,
-        None if plan.lattice and is_exact and overall is whole else 2.0**-shown_bits,
+        None if is_exact else 2.0**-shown_bits,
         notes,
         latitude_deg,
         figures,
@@ -108,41 +137,57 @@ def evaluate(plan: Plan) -> Evaluation:
         resolution_deg,
         work_us,
         points,
-        unshortened=whole if plan.is_all_ground else None,
+        unshortened=unshortened if plan.is_all_ground else None,
     )
 
 
-def _at_points(plan: Plan) -> Evaluation:
-    """Its rows are the points, which weigh alike."""
+def _evaluate_sites(plan: Plan) -> Evaluation:
+    """Evaluate a plan whose ground is a list of sites, with one equally weighted row per site."""
     scenario, sites = plan.scenario, plan.scenario.request.ground.at
     assert sites
     finder, weight = LookFinder(scenario), plan.parallels.weight
     looks = finder.looks_at(sites.latitude_deg, sites.longitude_deg)
-    table = finder.gaps_at(sites.latitude_deg, sites.longitude_deg, looks)
-    whole = pooled(table, weight, scenario.loss_exponent)
-    rows, overall = shortened(table, MEDIUM_BITS), shortened(whole, MEDIUM_BITS)
-    resolution = None if rows is table and overall is whole else 2.0**-MEDIUM_BITS
-    notes = distinct(plan.notes + figure_notes(scenario, overall) + finder.notes)
+    table = finder.compute_gaps(sites.latitude_deg, sites.longitude_deg, looks)
+    unshortened = pooled(table, weight, scenario.loss_exponent)
+    rows, overall = shortened(table, MEDIUM_BITS), shortened(unshortened, MEDIUM_BITS)
+    resolution = None if rows is table and overall is unshortened else 2.0**-MEDIUM_BITS
+    notes = distinct(plan.notes + make_result_notes(scenario, overall) + finder.notes)
     points = Points(sites.latitude_deg, sites.longitude_deg, np.arange(len(sites)), weight)
-    kept = looks if len(looks.site) <= _MOST_KEPT_LOOKS else None
-    worked = sites.latitude_deg, table.figures, weight
-    return Evaluation(plan, rows, overall, resolution, notes, *worked, 0.0, 0.0, points, kept)
+    return Evaluation(
+        plan,
+        rows,
+        overall,
+        resolution,
+        notes,
+        sites.latitude_deg,
+        table.figures,
+        weight,
+        latitude_resolution_deg=0.0,
+        work_us=0.0,
+        points=points,
+        looks=looks if len(looks.site) <= _MAX_STORED_LOOKS else None,
+    )
 
 
-def _as_small_fields(plan: Plan) -> Fields | None:
-    """For a region of many small polygons."""
-    outline, is_cut = plan.parallels.outline, plan.scenario.request.ground.latitudes_deg
-    if not outline or is_cut or not (plan.is_all_ground and plan.by_longitude):
+def _try_small_polygons(plan: Plan) -> PolygonGaps | None:
+    """Compute the gaps of a region of many small polygons, or return None for other ground."""
+    outline, listed_latitudes = plan.parallels.outline, plan.scenario.request.ground.latitudes_deg
+    if not outline or listed_latitudes or not (plan.is_all_ground and plan.by_longitude):
         return None
-    if len(outline.polygons) < MANY or not is_small(plan.scenario, outline.polygons).all():
+    if (
+        len(outline.polygons) < MIN_POLYGON_COUNT
+        or not is_small(plan.scenario, outline.polygons).all()
+    ):
         return None
-    found = field_gaps(plan.scenario, outline.polygons)
-    return found if found.is_sound.all() else None
+    polygon_gaps = compute_polygon_gaps(plan.scenario, outline.polygons)
+    return polygon_gaps if polygon_gaps.is_accurate.all() else None
 
 
-def _longest_at_deg(latitude_deg: Floats, figures: Floats) -> float:
-    """Of the parallels that have the longest gap, that on which it is commonest."""
-    longest = (figures[:, MAX] >= np.fmax.reduce(figures[:, MAX]) - 1e-6).nonzero()[0]
-    if not len(longest):
+def _locate_longest_gap_deg(latitude_deg: Floats, figures: Floats) -> float:
+    """Return the latitude at which the longest gap is most frequent, or NaN if there is no gap."""
+    threshold_s = np.fmax.reduce(figures[:, MAX]) - _LONGEST_GAP_TOLERANCE_S
+    candidates = (figures[:, MAX] >= threshold_s).nonzero()[0]
+    if not len(candidates):
         return np.nan
-    return float(latitude_deg[longest[np.rint(1e9 * figures[:, MAX_FREQUENCY][longest]).argmax()]])
+    frequency_steps = np.rint(_FREQUENCY_STEPS * figures[:, MAX_FREQUENCY][candidates])
+    return float(latitude_deg[candidates[frequency_steps.argmax()]])

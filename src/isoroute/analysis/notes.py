@@ -1,4 +1,4 @@
-"""Notes that only the figures can give rise to."""
+"""The notes that arise from computed results, rather than from the request."""
 
 from collections.abc import Iterable, Sequence
 
@@ -10,56 +10,65 @@ from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.gap_table import COVERAGE, MAX, OPEN, GapTable
 
-#: Past this estimated error, averages may miss the 0.1% that the manual promises.
-_ROUGH = 1e-3
+#: A larger estimated error gets a note, because the manual promises averages within 0.1%.
+_MAX_AVERAGING_ERROR = 1e-3
 
 
-def figure_notes(scenario: Scenario, overall: GapTable) -> Notes:
+def make_result_notes(scenario: Scenario, overall: GapTable) -> Notes:
+    """Return a note if no ground is ever seen, or if the window is too short for the gaps."""
     figures = overall.figures[0]
     if figures[COVERAGE] > 0:
         return open_gap_notes(scenario, figures[OPEN], figures[MAX])
     text = "None of this ground is ever seen."
     # A requested constraint is a likelier cause than a default.
     if suspects := scenario.request.constraints or scenario.constraints:
-        text = " ".join([text, *dict.fromkeys(item.explain_no_looks() for item in suspects)])
+        text = " ".join(
+            [text, *dict.fromkeys(constraint.explain_no_looks() for constraint in suspects)]
+        )
     return (Note("never-seen", text),)
 
 
 def open_gap_notes(scenario: Scenario, open_s: float, longest_s: float) -> Notes:
-    """Either is NaN where there is none."""
+    """Return a note if a wait cut by the window's edge is longer than every complete gap.
+
+    Either duration is NaN if there is no such wait or gap.
+    """
     if not open_s >= scenario.min_gap_s or open_s <= longest_s:
         return ()
     wait = duration(open_s, 3, scenario.clock_deg is not None)
     text = (
-        f"Some ground waits {wait} at an edge of the window, longer than any "
-        "whole gap, so the gap figures are too low. Give more --days."
+        f"Some ground waits {wait} at an edge of the window. That is longer than any "
+        "complete gap, so the gap statistics are too low. Increase --days."
     )
     return (Note("window-too-short", text),)
 
 
-def survey_notes(averaging_error: float, unbounded_deg: Sequence[float]) -> Notes:
+def make_survey_notes(averaging_error: float, unbounded_deg: Sequence[float]) -> Notes:
+    """Return notes on a survey's unbounded gaps and on any large error in its averages."""
     notes = []
     if unbounded_deg:
+        limits = listed([degrees_text(limit_deg) for limit_deg in unbounded_deg])
         text = (
-            f"The sensor's reach ends at {listed([degrees_text(one) for one in unbounded_deg])}. "
-            "As the track does not repeat, gaps grow without bound towards there, so the last "
-            "hundredth of a degree or less counts as the parallel before it. Give a narrower --lat."
+            f"The sensor's reach ends at {limits}. Gaps grow without bound towards that limit, "
+            "because the ground track does not repeat. The last 0.01° or less is given the values "
+            "of the parallel before it. Specify a narrower --lat."
         )
         notes.append(Note("unbounded-gaps", text))
-    if averaging_error > _ROUGH:
+    if averaging_error > _MAX_AVERAGING_ERROR:
         text = (
-            f"The coverage, mean and effective gap may be off by about {averaging_error:.1%}, as "
-            "there was not the time for more parallels. Give --lat with a finer step."
+            f"The coverage, mean gap and effective gap may be in error by about "
+            f"{averaging_error:.1%}, because latitude sampling was limited. "
+            "Specify --lat with a finer step."
         )
         notes.append(Note("rough-averages", text))
     return tuple(notes)
 
 
-def fault_notes(faults: Iterable[tuple[Spacecraft, str]]) -> Notes:
-    """Report the spacecraft on which propagation fails, each with the time and the cause."""
+def make_propagation_notes(faults: Iterable[tuple[Spacecraft, str]]) -> Notes:
+    """Return a note that lists the spacecraft on which SGP4 fails, with the time and the cause."""
     by_id = {spacecraft.id: f"{spacecraft.name} ({fault})" for spacecraft, fault in faults}
     if not by_id:
         return ()
     failed = listed(list(by_id.values()), 50)
-    text = f"SGP4 fails on these, which are left out for that time: {failed}."
+    text = f"SGP4 fails for these satellites, which are left out while it fails: {failed}."
     return (Note("sgp4-failed", text),)

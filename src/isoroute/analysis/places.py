@@ -1,4 +1,4 @@
-"""The gaps of each of several regions."""
+"""The gap statistics of each site or region of a request."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.area.small_polygons import MANY, field_gaps, is_small
+from isoroute.analysis.area.small_polygons import MIN_POLYGON_COUNT, compute_polygon_gaps, is_small
 from isoroute.analysis.effects.downlink import Downlink
 from isoroute.analysis.effects.usable import (
     Extras,
@@ -26,14 +26,18 @@ from isoroute.planning.plan import Plan, plan_on
 from isoroute.statistics.bins import COARSE_BITS
 from isoroute.statistics.gap_table import GapTable, no_rows, shortened, stacked
 
-#: The regions together get this many times the work of one, and each at least this share of it.
-_SURVEYS, _LEAST_SHARE = 4, 0.03
-#: A region's own rows are not shown, so a few will do to start its survey from.
+#: All the regions together get this many times the work budget of one survey, so that the run time
+#: grows slowly with their number.
+_SURVEY_BUDGET_FACTOR = 4
+#: Each region gets at least this fraction of one survey's budget, however many regions there are.
+_MIN_BUDGET_FRACTION = 0.03
+#: The number of bands from which a region's survey starts. Its rows are not displayed, so a few are
+#: enough.
 _FIRST_BANDS = 8
 
 
 class Places(NamedTuple):
-    """A row for each."""
+    """The statistics of a request's places, with one row for each site or region."""
 
     table: GapTable
     latitude_resolution_deg: Floats
@@ -41,24 +45,31 @@ class Places(NamedTuple):
     notes: Notes = ()
 
 
-def places_of(together: UsableEvaluation, downlink: Downlink | None) -> Places | None:
-    """The points or regions of a request, given the evaluation of them all together."""
-    whole = together.evaluation
-    plan, ground = whole.plan, whole.plan.scenario.request.ground
+def places_of(combined: UsableEvaluation, downlink: Downlink | None) -> Places | None:
+    """Compute the statistics of each site or region, or return None if the request has neither.
+
+    Args:
+        combined: The evaluation of all the places together.
+    """
+    evaluation = combined.evaluation
+    plan, ground = evaluation.plan, evaluation.plan.scenario.request.ground
     if ground.at:
-        return Places(whole.by_latitude, np.zeros(len(ground.at)), together.point_extras)
+        return Places(evaluation.by_latitude, np.zeros(len(ground.at)), combined.point_extras)
     if len(ground.regions) < 2:
-        own = Places(whole.overall, np.array([whole.latitude_resolution_deg]), together.extras)
-        return own if ground.regions else None
+        single_region = Places(
+            evaluation.overall, np.array([evaluation.latitude_resolution_deg]), combined.extras
+        )
+        return single_region if ground.regions else None
 
     regions, resolution_deg = ground.regions, np.zeros(len(ground.regions))
-    table, extras, row_of = _small_ones(plan, regions, downlink)
-    others, tables, rough = np.flatnonzero(row_of < 0).tolist(), [table], []
-    survey_us = int(
-        limits.get().survey_us * min(1.0, max(_SURVEYS / (len(others) or 1), _LEAST_SHARE))
+    table, extras, table_row = _evaluate_small_regions(plan, regions, downlink)
+    surveyed_regions, tables, inaccurate_names = np.flatnonzero(table_row < 0).tolist(), [table], []
+    budget_fraction = max(
+        _SURVEY_BUDGET_FACTOR / max(len(surveyed_regions), 1), _MIN_BUDGET_FRACTION
     )
+    survey_us = int(limits.get().survey_us * min(1.0, budget_fraction))
 
-    def surveyed(index: int) -> UsableEvaluation:
+    def survey_region(index: int) -> UsableEvaluation:
         region, latitudes = regions[index], ground.latitudes_deg
         parallels = (
             region.cut(parallels_of(latitudes)) if latitudes else region.parallels(_FIRST_BANDS)
@@ -67,42 +78,58 @@ def places_of(together: UsableEvaluation, downlink: Downlink | None) -> Places |
         try:
             with quietly():
                 return apply_clouds_and_latency(
-                    evaluate(plan_on(plan.scenario, parallels)), downlink, len(others)
+                    evaluate(plan_on(plan.scenario, parallels)), downlink, len(surveyed_regions)
                 )
         finally:
             limits.reset(token)
 
-    each = in_parallel("Places", surveyed, others, 1)
-    for index, (found, own_extras, _) in zip(others, each, strict=True):
-        extras.append(own_extras)
-        row_of[index] = len(table.figures) + len(tables) - 1
-        resolution_deg[index] = found.latitude_resolution_deg
-        tables.append(found.overall)
-        rough += [regions[index].name for note in found.notes if note.code == "rough-averages"]
-    text = (
-        f"The coverage, mean and effective gap of {listed(rough)} may be off by over 0.1%, as "
-        "there was not the time for more parallels. Ask for fewer places."
+    results = in_parallel("Places", survey_region, surveyed_regions, 1)
+    for index, (region_evaluation, region_extras, _) in zip(surveyed_regions, results, strict=True):
+        extras.append(region_extras)
+        table_row[index] = len(table.figures) + len(tables) - 1
+        resolution_deg[index] = region_evaluation.latitude_resolution_deg
+        tables.append(region_evaluation.overall)
+        inaccurate_names += [
+            regions[index].name for note in region_evaluation.notes if note.code == "rough-averages"
+        ]
+    notes: Notes = ()
+    if inaccurate_names:
+        text = (
+            f"The coverage, mean gap and effective gap of {listed(inaccurate_names)} may be in "
+            "error by more than 0.1%, because latitude sampling was limited. Request fewer places."
+        )
+        notes = (Note("rough-averages", text),)
+    parts_by_field = (
+        [part for part in field if part is not None] for field in zip(*extras, strict=True)
     )
-    columns = ([one for one in own if one is not None] for own in zip(*extras, strict=True))
-    joined = Extras(*(np.concatenate(own)[row_of] if own else None for own in columns))
-    notes = (Note("rough-averages", text),) * bool(rough)
-    return Places(stacked(tables).rows(row_of), resolution_deg, joined, notes)
+    joined = Extras(
+        *(np.concatenate(parts)[table_row] if parts else None for parts in parts_by_field)
+    )
+    return Places(stacked(tables).rows(table_row), resolution_deg, joined, notes)
 
 
-def _small_ones(
+def _evaluate_small_regions(
     plan: Plan, regions: Sequence[Region], downlink: Downlink | None
 ) -> tuple[GapTable, list[Extras], Ints]:
-    """The rows of the regions that are made of small polygons, and each region's row or -1."""
-    scenario, row_of = plan.scenario, np.full(len(regions), -1)
-    polygons = np.concatenate([one.parts for one in regions])
-    owner = np.arange(len(regions)).repeat([len(one.parts) for one in regions])
-    is_fit = np.bincount(owner, ~is_small(scenario, polygons)) == 0
+    """Evaluate the regions that consist only of small polygons, if there are enough of them.
+
+    Returns:
+        Their gap table, their cloud and latency figures, and each region's row in the table. The
+        row is -1 for a region that needs a survey instead.
+    """
+    scenario, table_row = plan.scenario, np.full(len(regions), -1)
+    polygons = np.concatenate([region.parts for region in regions])
+    polygon_region = np.arange(len(regions)).repeat([len(region.parts) for region in regions])
+    is_eligible = np.bincount(polygon_region, ~is_small(scenario, polygons)) == 0
     applies = plan.is_all_ground and plan.by_longitude and not scenario.request.ground.latitudes_deg
-    if not applies or is_fit.sum() < MANY:
-        return no_rows(), [], row_of
-    found, owner = field_gaps(scenario, polygons[is_fit[owner]]), owner[is_fit[owner]]
-    is_fit &= np.bincount(owner, ~found.is_sound, len(regions)) == 0
-    numbers, counts = np.unique(owner, return_counts=True)
-    row_of[numbers] = np.where(is_fit[numbers], np.arange(len(numbers)), -1)
-    table, extras = apply_effects_to_polygons(scenario, found, counts, downlink)
-    return shortened(table, COARSE_BITS), [extras], row_of
+    if not applies or is_eligible.sum() < MIN_POLYGON_COUNT:
+        return no_rows(), [], table_row
+    polygon_gaps = compute_polygon_gaps(scenario, polygons[is_eligible[polygon_region]])
+    polygon_region = polygon_region[is_eligible[polygon_region]]
+    is_eligible &= np.bincount(polygon_region, ~polygon_gaps.is_accurate, len(regions)) == 0
+    region_indices, polygon_counts = np.unique(polygon_region, return_counts=True)
+    table_row[region_indices] = np.where(
+        is_eligible[region_indices], np.arange(len(region_indices)), -1
+    )
+    table, extras = apply_effects_to_polygons(scenario, polygon_gaps, polygon_counts, downlink)
+    return shortened(table, COARSE_BITS), [extras], table_row

@@ -22,23 +22,23 @@ MONSOON = [0.8, 0.8, 0.7, 0.6, 0.4, 0.15, 0.05, 0.1, 0.3, 0.5, 0.7, 0.8]
 YEAR = {"start": "2026-01-01", "days": 365}
 #: Landsat 9 sees this point from one path only.
 ONE_PATH = (0.0, 20.2)
-#: The manual's claim against random weather.
-RANDOM = 0.02
+#: The agreement with randomly drawn weather that the manual claims.
+MONTE_CARLO_TOLERANCE = 0.02
 
 
-def of(stats):
+def get_mean_and_effective(stats):
     return stats.mean_gap_s, stats.effective_gap_s
 
 
-def drawn(gaps):
+def compute_mean_and_effective(gaps):
     return gaps.mean(), np.sum(gaps**2) / gaps.sum()
 
 
-def listed_looks(*sources, **options):
+def list_looks(*sources, **options):
     looks = isoroute.overpasses(*sources, **options).overpasses
-    times = np.array([(one.time - EPOCH).total_seconds() for one in looks])
-    radar = [one.mission == "sentinel-1" for one in looks]
-    return times, np.array([one.time.month - 1 for one in looks]), radar
+    times = np.array([(look.time - EPOCH).total_seconds() for look in looks])
+    radar = [look.mission == "sentinel-1" for look in looks]
+    return times, np.array([look.time.month - 1 for look in looks]), radar
 
 
 @pytest.mark.parametrize("clear", [0.05, 0.4, 0.9])
@@ -46,21 +46,25 @@ def test_even_independent_looks_have_the_closed_forms(clear):
     every_s = isoroute.revisit("landsat-9", at=ONE_PATH).overall.max_gap_s
     assert every_s == approx(16 * DAY)
     (place,) = isoroute.revisit("landsat-9", at=ONE_PATH, clear=clear, cloud_memory_s=0).places
-    assert of(place) == approx((every_s / clear, every_s * (2 - clear) / clear), rel=1e-6)
-    assert [one.frequency for one in place.gaps[:3]] == approx(
+    assert get_mean_and_effective(place) == approx(
+        (every_s / clear, every_s * (2 - clear) / clear), rel=1e-6
+    )
+    assert [gap.frequency for gap in place.gaps[:3]] == approx(
         [clear * (1 - clear) ** k for k in range(3)], rel=1e-6
     )
     assert place.p95_gap_s == approx(every_s * np.ceil(np.log(0.05) / np.log(1 - clear)))
     assert (place.looks, place.clear_looks, place.max_gap_s) == (1, approx(clear), None)
 
 
-def test_weather_that_lasts_has_its_closed_form():
+def test_persistent_weather_has_its_closed_form():
     # After a first step that fails, the wait is geometric in the chance of clearing.
-    clear, kept, every_s = 0.3, np.exp(-16 / 20), 16 * DAY
-    stays, clears = clear + kept * (1 - clear), clear * (1 - kept)
+    clear, correlation, every_s = 0.3, np.exp(-16 / 20), 16 * DAY
+    stays, clears = clear + correlation * (1 - clear), clear * (1 - correlation)
     square = stays + (1 - stays) * (1 + 2 / clears + (2 - clears) / clears**2)
-    found = isoroute.revisit("landsat-9", at=ONE_PATH, clear=clear, cloud_memory_s="20d").overall
-    assert of(found) == approx((every_s / clear, every_s * square * clear), rel=1e-6)
+    stats = isoroute.revisit("landsat-9", at=ONE_PATH, clear=clear, cloud_memory_s="20d").overall
+    assert get_mean_and_effective(stats) == approx(
+        (every_s / clear, every_s * square * clear), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -79,12 +83,16 @@ def test_weather_that_lasts_has_its_closed_form():
         ),
     ],
 )
-def test_in_a_steady_state_the_mean_gap_grows_by_the_share_of_cloud(sources, options, within):
-    plain, cloudy = (isoroute.revisit(*sources, **options, clear=one) for one in (None, 0.25))
-    assert cloudy.overall.coverage == approx(plain.overall.coverage)
-    assert cloudy.overall.mean_gap_s == approx(4 * plain.overall.mean_gap_s, rel=within)
-    assert [one.mean_gap_s for one in cloudy.places] == approx(
-        [4 * one.mean_gap_s for one in plain.places], rel=within
+def test_the_steady_state_mean_gap_is_divided_by_the_clear_sky_probability(
+    sources, options, within
+):
+    cloud_free, cloudy = (
+        isoroute.revisit(*sources, **options, clear=clear) for clear in (None, 0.25)
+    )
+    assert cloudy.overall.coverage == approx(cloud_free.overall.coverage)
+    assert cloudy.overall.mean_gap_s == approx(4 * cloud_free.overall.mean_gap_s, rel=within)
+    assert [place.mean_gap_s for place in cloudy.places] == approx(
+        [4 * place.mean_gap_s for place in cloud_free.places], rel=within
     )
 
 
@@ -96,24 +104,30 @@ def test_a_site_agrees_with_random_weather(at, radar, memory_s):
         ["sentinel-2", "landsat", *radar],
         {"at": at, "start": "2026-05-01", "days": 365},
     )
-    times, month, is_radar = listed_looks(*sources, **options)
+    times, month, is_radar = list_looks(*sources, **options)
     counts = oracle.random_skies(times, np.take(MONSOON, month), is_radar, memory_s, 6000)
     gaps = oracle.gaps_between(times, counts)
     (place,) = isoroute.revisit(*sources, **options, clear=MONSOON, cloud_memory_s=memory_s).places
-    assert of(place) == approx(drawn(gaps), rel=RANDOM)
+    assert get_mean_and_effective(place) == approx(
+        compute_mean_and_effective(gaps), rel=MONTE_CARLO_TOLERANCE
+    )
     assert np.mean(gaps <= place.p95_gap_s * 1.001) > 0.945
     assert np.mean(gaps < place.p95_gap_s * 0.999) < 0.955
-    assert place.clear_looks == approx(counts.sum(axis=1).mean(), rel=RANDOM)
-    assert [one.month for one in place.months][::11] == ["2026-05", "2027-04"]
-    for one in place.months:
-        looks = np.flatnonzero(month == int(one.month[5:]) - 1)
+    assert place.clear_looks == approx(counts.sum(axis=1).mean(), rel=MONTE_CARLO_TOLERANCE)
+    assert [monthly.month for monthly in place.months][::11] == ["2026-05", "2027-04"]
+    for monthly in place.months:
+        looks = np.flatnonzero(month == int(monthly.month[5:]) - 1)
         chances = np.take(MONSOON, month[looks])
-        own = oracle.random_skies(times[looks], chances, np.take(is_radar, looks), memory_s, 6000)
-        assert one.looks == own.shape[1]
-        assert one.chance_of_clear_look == approx(own.any(axis=1).mean(), abs=RANDOM)
+        month_skies = oracle.random_skies(
+            times[looks], chances, np.take(is_radar, looks), memory_s, 6000
+        )
+        assert monthly.looks == month_skies.shape[1]
+        assert monthly.chance_of_clear_look == approx(
+            month_skies.any(axis=1).mean(), abs=MONTE_CARLO_TOLERANCE
+        )
     looks = isoroute.overpasses(*sources, **options, clear=MONSOON, cloud_memory_s=memory_s)
-    assert [one.chance_so_far for one in looks.overpasses] == approx(
-        np.maximum.accumulate(counts, axis=1).mean(axis=0), abs=RANDOM
+    assert [look.chance_so_far for look in looks.overpasses] == approx(
+        np.maximum.accumulate(counts, axis=1).mean(axis=0), abs=MONTE_CARLO_TOLERANCE
     )
     if radar:
         assert place.max_gap_s == approx(np.diff(times[is_radar]).max(), abs=1)
@@ -126,19 +140,22 @@ def test_a_site_agrees_with_random_weather(at, radar, memory_s):
 )
 def test_a_parallel_agrees_with_random_weather_on_the_oracles_looks(orbit, latitude_deg):
     places, eye = [(0, 0), (70, 150)], oracle.Eye("km", [(-400, 400)])
-    flights = [oracle.circular(oracle.A + 612, 70, *one) for one in places]
+    flights = [oracle.circular(oracle.A + 612, 70, *slot) for slot in places]
     if "repeat" in orbit:
         flights = oracle.repeating(44, 3, 70, places)[0]
     longitudes = np.arange(47) * 360 / 47
     rows = np.vstack(
-        [oracle.looks(one, eye, latitude_deg, longitudes, 0, 365 * DAY, 240) for one in flights]
+        [
+            oracle.looks(flight, eye, latitude_deg, longitudes, 0, 365 * DAY, 240)
+            for flight in flights
+        ]
     )
     gaps = []
     for point in range(47):
         times = np.sort(rows[rows[:, 0] == point, 1])
         counts = oracle.random_skies(times, 0 * times + 0.35, times < 0, 18 * HOUR, 200, point)
         gaps.append(oracle.gaps_between(times, counts))
-    found = isoroute.revisit(
+    stats = isoroute.revisit(
         **orbit,
         inclination_deg=70,
         positions_deg=places,
@@ -147,7 +164,9 @@ def test_a_parallel_agrees_with_random_weather_on_the_oracles_looks(orbit, latit
         clear=0.35,
     )
     # The oracle's year loses its last, long gaps, which is 1% of the effective gap.
-    assert of(found.overall) == approx(drawn(np.concatenate(gaps)), rel=RANDOM)
+    assert get_mean_and_effective(stats.overall) == approx(
+        compute_mean_and_effective(np.concatenate(gaps)), rel=MONTE_CARLO_TOLERANCE
+    )
 
 
 def test_maps_regions_and_small_fields_agree_with_their_sites():
@@ -157,22 +176,22 @@ def test_maps_regions_and_small_fields_agree_with_their_sites():
     )
     sites = [(-20.5, 10 + (k + 0.5) / 100) for k in range(400)]
     places = isoroute.revisit("sentinel-2", at=sites, **options).places
-    clear = np.reshape([one.clear_looks for one in places], (4, 100))
+    clear = np.reshape([place.clear_looks for place in places], (4, 100))
     assert np.ptp(clear) > 10
     assert grid.clear_looks[0] == approx(clear.mean(axis=1), rel=0.01)
     assert np.isnan(grid.max_gap_s).all()
     strip = isoroute.revisit("sentinel-2", bbox_deg=(10, -20.501, 14, -20.499), **options)
     assert strip.places[0].clear_looks == approx(clear.mean(), rel=0.005)
     assert strip.overall.point_mean_gap_s == approx(
-        np.mean([one.mean_gap_s for one in places]), rel=0.005
+        np.mean([place.mean_gap_s for place in places]), rel=0.005
     )
     assert strip.places[0].months[3].chance_of_clear_look == approx(
-        np.mean([one.months[3].chance_of_clear_look for one in places]), rel=0.005
+        np.mean([place.months[3].chance_of_clear_look for place in places]), rel=0.005
     )
     boxes = [(x - 1e-5, y - 1e-5, x + 1e-5, y + 1e-5) for y, x in sites[::10]]
     fields = isoroute.revisit("sentinel-2", bbox_deg=boxes, **options).places
-    assert [one.effective_gap_s for one in fields] == approx(
-        [one.effective_gap_s for one in places[::10]], rel=0.001
+    assert [place.effective_gap_s for place in fields] == approx(
+        [place.effective_gap_s for place in places[::10]], rel=0.001
     )
 
 
@@ -184,32 +203,34 @@ def test_only_a_radar_that_sees_all_the_ground_bounds_the_gap():
     assert "never more than" in repr(both).replace("\n", " ")
     assert isoroute.revisit("sentinel-1", **belt).overall == radar
     for sources in (["sentinel-2"], ["sentinel-2", "swot"]):
-        found = isoroute.revisit(*sources, **belt | {"latitudes_deg": "0:20"})
-        assert found.overall.max_gap_s is found.overall.max_gap_latitude_deg is None
-        assert "95% of the gaps" in repr(found) and "never more" not in repr(found)
+        result = isoroute.revisit(*sources, **belt | {"latitudes_deg": "0:20"})
+        assert result.overall.max_gap_s is result.overall.max_gap_latitude_deg is None
+        assert "95% of the gaps" in repr(result) and "never more" not in repr(result)
 
 
-def test_a_fleet_sees_through_cloud_if_it_is_said_to_or_has_a_radars_geometry():
+def test_a_sensor_is_all_weather_if_declared_or_if_it_has_radar_geometry():
     orbit = {"repeat": "29/2", "latitudes_deg": 40}
     for sensor in ({"swath_km": 900, "all_weather": True}, {"incidence_deg": (20, 50)}):
-        plain = isoroute.revisit(**orbit, **sensor)
-        assert isoroute.revisit(**orbit, **sensor, clear=0.1).overall == plain.overall
+        cloud_free = isoroute.revisit(**orbit, **sensor)
+        assert isoroute.revisit(**orbit, **sensor, clear=0.1).overall == cloud_free.overall
 
 
 def test_a_sky_that_is_always_or_never_clear():
-    plain = isoroute.revisit("landsat", at=(45, 7))
-    assert isoroute.revisit("landsat", at=(45, 7), clear="100%").overall == plain.overall
+    cloud_free = isoroute.revisit("landsat", at=(45, 7))
+    assert isoroute.revisit("landsat", at=(45, 7), clear="100%").overall == cloud_free.overall
     for ground in ({"at": (45, 7)}, {"latitudes_deg": "0:10"}):
         never = isoroute.revisit("landsat", **ground, clear=0)
         assert (never.overall.coverage, never.overall.mean_gap_s) == (0, None)
         assert "never seen clear" in repr(never)
 
 
-def test_the_year_that_is_chosen_cuts_no_monsoon_and_one_that_does_is_noted():
+def test_the_default_year_cuts_no_monsoon_and_a_window_that_does_gets_a_note():
     site = {"at": (19.1, 72.9), "clear": MONSOON}
-    chosen, cut = (isoroute.revisit("landsat", **site, start=one) for one in (None, "2027-07-01"))
+    chosen, cut = (
+        isoroute.revisit("landsat", **site, start=start) for start in (None, "2027-07-01")
+    )
     assert chosen.window.start.month in (1, 2)
-    assert [one.code for one in cut.notes] == ["window-cuts-clouds"]
+    assert [note.code for note in cut.notes] == ["window-cuts-clouds"]
     assert not chosen.notes
     assert cut.overall.effective_gap_s < 0.9 * chosen.overall.effective_gap_s
 
@@ -218,15 +239,17 @@ def test_months_are_those_of_each_sites_own_zone():
     # Landsat passes over New Zealand at about 22:00 UTC, which is the next morning there.
     options = {"at": [(-41.3, 174.8), (40.0, -105.0)], "tz": "local", **YEAR}
     looks = isoroute.overpasses("landsat", "sentinel-2", **options, clear=MONSOON).overpasses
-    assert any(one.time.month != one.local_time.month for one in looks)
-    assert all(one.chance_clear == MONSOON[one.local_time.month - 1] for one in looks)
+    assert any(look.time.month != look.local_time.month for look in looks)
+    assert all(look.chance_clear == MONSOON[look.local_time.month - 1] for look in looks)
 
 
-def test_an_areas_passes_give_the_share_to_expect_clear():
+def test_passes_over_an_area_give_the_expected_clear_fraction():
     options = {"bbox_deg": (7, 46, 7.001, 46.001), "clear": 0.3, "cloud_memory_s": 0}
     passes = isoroute.overpasses("landsat", start="2026-06-01", **options).overpasses
-    assert {one.covered for one in passes} == {1}
-    assert [one.chance_so_far for one in passes] == approx(1 - 0.7 ** np.arange(1, len(passes) + 1))
+    assert {overpass.covered for overpass in passes} == {1}
+    assert [overpass.chance_so_far for overpass in passes] == approx(
+        1 - 0.7 ** np.arange(1, len(passes) + 1)
+    )
 
 
 @pytest.mark.parametrize(
@@ -240,7 +263,7 @@ def test_an_areas_passes_give_the_share_to_expect_clear():
         ("revisit landsat --clouds 0.4", "use --clear"),
         ("revisit landsat --clear 0.4 --loss-exponent 20", "at most 6"),
         ("revisit landsat --at 0,20.2 --clear 1e-9", "too rare"),
-        ("revisit landsat --clear 0.4 --lose 1 --objective max", "no gap is the longest"),
+        ("revisit landsat --clear 0.4 --lose 1 --objective max", "gaps have no upper bound"),
         ("map landsat --clear 0.4 --figure max", "no gap is the longest"),
         ("map landsat --figure clear", "needs clouds"),
         ("explain landsat --clear 0.4", "plays no part"),
@@ -250,12 +273,12 @@ def test_an_areas_passes_give_the_share_to_expect_clear():
         ),
     ],
 )
-def test_what_has_no_meaning_is_refused_with_the_way_out(words, message):
+def test_invalid_cloud_options_are_rejected_with_a_hint(words, message):
     ran = run(*words.split())
     assert ran.status == 2 and message in ran.err
 
 
-def real_series():
+def read_real_series():
     """By site: its place, and the times and outcomes of its looks, at most one a day."""
     sites = defaultdict(dict)
     with public_file("field/cloud-series.csv").open() as file:
@@ -267,12 +290,15 @@ def real_series():
             )
             sites[row["site"]].setdefault(np.datetime64(row["time_utc"][:10]), clear)
     return {
-        name: (np.array(sorted(own)), np.array([own[one] for one in sorted(own)]))
-        for name, own in sites.items()
+        name: (
+            np.array(sorted(clear_by_date)),
+            np.array([clear_by_date[date] for date in sorted(clear_by_date)]),
+        )
+        for name, clear_by_date in sites.items()
     }
 
 
-def real_and_modelled(dates, clear):
+def compare_real_and_modelled(dates, clear):
     """Mean and 95th percentile in days. A series that has only summers is cut at each winter."""
     day, month = dates.astype(float), dates.astype("datetime64[M]").astype(int) % 12
     season = np.append(0, np.cumsum(np.diff(day) > 120))
@@ -303,11 +329,11 @@ def real_and_modelled(dates, clear):
     ],
 )
 def test_real_series_compare_as_the_manual_reports(site, real, model):
-    found = real_and_modelled(*real_series()[site])
-    assert np.ravel(found) == approx([*real, *model], abs=0.05)
+    comparison = compare_real_and_modelled(*read_real_series()[site])
+    assert np.ravel(comparison) == approx([*real, *model], abs=0.05)
     # What the manual concludes: means within 5%, but at the cloudiest sites.
-    if real_series()[site][1].mean() > 0.2:
-        assert found[1][0] == approx(found[0][0], rel=0.05)
+    if read_real_series()[site][1].mean() > 0.2:
+        assert comparison[1][0] == approx(comparison[0][0], rel=0.05)
 
 
 def test_a_radar_that_retires_bounds_nothing():

@@ -18,7 +18,7 @@ ORBIT = {"repeat": "44/3", "inclination_deg": 70, "swath_km": 1400}
 UNEVEN = ORBIT | {"positions_deg": PLACES}
 
 
-def each_loss(count, lost, objective, options):
+def evaluate_every_loss(count, lost, objective, options):
     return {
         tuple(f"satellite {k}" for k in case): getattr(
             isoroute.revisit(**options, exclude=case).overall, f"{objective}_gap_s"
@@ -43,26 +43,26 @@ def each_loss(count, lost, objective, options):
         ),
     ],
 )
-def test_the_ends_are_those_of_all_the_cases(objective, lost, ground):
-    every = each_loss(8, lost, objective, UNEVEN | ground)
-    found = isoroute.revisit(**UNEVEN, **ground, lose=lost, objective=objective)
-    after = found.after_loss
+def test_the_worst_and_best_loss_match_an_exhaustive_evaluation(objective, lost, ground):
+    every = evaluate_every_loss(8, lost, objective, UNEVEN | ground)
+    result = isoroute.revisit(**UNEVEN, **ground, lose=lost, objective=objective)
+    after = result.after_loss
     assert (after.cases, after.exhaustive) == (len(every), True)
     for loss, pick in ((after.worst, max), (after.best, min)):
         assert getattr(loss.overall, f"{objective}_gap_s") == approx(pick(every.values()))
         assert every[loss.satellites] == approx(pick(every.values()))
-    assert found.overall == isoroute.revisit(**UNEVEN, **ground).overall
+    assert result.overall == isoroute.revisit(**UNEVEN, **ground).overall
 
 
 @pytest.mark.parametrize(
     ("pattern", "lost", "cases"),
     [({}, 1, 1), ({}, 2, 3), ({"star": True}, 1, 3)],
 )
-def test_cases_that_a_pattern_makes_alike_count_once(pattern, lost, cases):
+def test_symmetric_cases_count_once(pattern, lost, cases):
     options = ORBIT | pattern | {"walker": "6/3/1", "latitudes_deg": 35}
     # Six satellites in a ring have pairs 1, 2 or 3 apart; the star has three unlike planes.
     after = isoroute.revisit(**options, lose=lost).after_loss
-    every = each_loss(6, lost, "effective", options).values()
+    every = evaluate_every_loss(6, lost, "effective", options).values()
     assert (after.cases, after.exhaustive) == (cases, True)
     assert (after.worst.overall.effective_gap_s, after.best.overall.effective_gap_s) == approx(
         (max(every), min(every))
@@ -75,22 +75,22 @@ def test_a_site_breaks_the_symmetry():
     assert after.worst.overall.effective_gap_s > 1.01 * after.best.overall.effective_gap_s
 
 
-def test_too_many_cases_are_searched_and_the_answer_says_so():
+def test_too_many_cases_are_searched_with_a_note():
     options = ORBIT | {"walker": "16/4/1", "at": (35, 3), "lose": 5}
     every = isoroute.revisit(**options).after_loss
     token = limits.set(replace(limits.get(), loss_us=80_000))
     try:
-        found = isoroute.revisit(**options)
+        result = isoroute.revisit(**options)
     finally:
         limits.reset(token)
-    after = found.after_loss
+    after = result.after_loss
     assert every.exhaustive and not after.exhaustive and after.cases < every.cases / 10
-    assert "loss-searched" in [one.code for one in found.notes] and "satellites found" in repr(
-        found
+    assert "loss-searched" in [note.code for note in result.notes] and "satellites found" in repr(
+        result
     )
     for end in ("worst", "best"):
-        own, true = (getattr(one, end).overall.effective_gap_s for one in (after, every))
-        assert own == approx(true, rel=0.1)
+        searched, true = (getattr(losses, end).overall.effective_gap_s for losses in (after, every))
+        assert searched == approx(true, rel=0.1)
 
 
 def test_lost_ground_is_worse_than_any_gap():
@@ -106,7 +106,7 @@ def test_a_satellite_is_lost_with_all_its_sensors_and_periods():
     assert (sensors.after_loss.cases, periods.after_loss.cases) == (2, 3)
 
 
-def test_what_is_left_has_its_own_latency():
+def test_the_remaining_fleet_has_its_own_latency():
     options = {"at": (45, 7), "station": (78, 15)}
     worst = isoroute.revisit("sentinel-2", **options, lose=1).after_loss.worst
     left = isoroute.revisit("sentinel-2", **options, exclude=worst.satellites)
@@ -116,14 +116,14 @@ def test_what_is_left_has_its_own_latency():
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("revisit landsat --lose 2", "Give at most 1"),
+        ("revisit landsat --lose 2", "Specify at most 1"),
         ("revisit landsat-9 --lose 1", "Add satellites"),
         ("revisit landsat --lose=-1", "out of range"),
         ("map landsat --lose 1", "--exclude"),
         ("overpasses landsat --at 1,1 --lose 1", "--exclude"),
     ],
 )
-def test_a_loss_that_has_no_meaning_is_refused(words, message):
+def test_an_invalid_loss_is_rejected(words, message):
     ran = run(*words.split())
     assert ran.status == 2 and message in ran.err
 
@@ -132,7 +132,7 @@ def test_a_loss_that_has_no_meaning_is_refused(words, message):
 def test_a_wait_at_the_windows_edge_counts_against_a_loss(others):
     # Sentinel-1B failed in December 2021.
     window = {"at": (46.9, 7.4), "start": "2021-07-01", "days": 730, "objective": "max"}
-    found = isoroute.revisit("sentinel-1", *others, **window, lose=1 + 4 * bool(others))
-    assert "SENTINEL-1A" in found.after_loss.worst.satellites
-    assert found.after_loss.worst.overall.max_open_gap_s > 365 * 86400
-    assert "at the window's edge" in " ".join(str(found).split("\n\n")[0].split())
+    result = isoroute.revisit("sentinel-1", *others, **window, lose=1 + 4 * bool(others))
+    assert "SENTINEL-1A" in result.after_loss.worst.satellites
+    assert result.after_loss.worst.overall.max_open_gap_s > 365 * 86400
+    assert "at the window's edge" in " ".join(str(result).split("\n\n")[0].split())

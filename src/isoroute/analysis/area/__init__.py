@@ -1,1 +1,1 @@
-"""Figures over an area, from an adaptive survey of its parallels."""
+"""Gap statistics over an area, from an adaptive survey of its parallels."""

@@ -1,4 +1,4 @@
-"""What is known of a fleet's gaps between the parallels, before any is worked out."""
+"""Bounds on a fleet's gaps that hold between parallels, and need no parallel to be solved."""
 
 import math
 from collections import defaultdict
@@ -15,162 +15,211 @@ from isoroute.model.sensor import RoundSensor, ground_angle_rad, reach_deg, wide
 from isoroute.model.spacecraft import Observer
 from isoroute.planning.scenario import SLICE_S, Scenario
 
-#: The formula for a sensor's reach is good to the first. SGP4's orbit can add up to the second.
-_REACH_DEG, _SGP4_REACH_DEG = 0.25, 0.75
-#: Satellites whose tracks lie within this many cells of each other fly one track.
+#: The allowance for error in the formula for the latitudes that a sensor reaches.
+_REACH_ERROR_DEG = 0.25
+#: The allowance under SGP4, which is larger because that orbit departs from the mean orbit.
+_SGP4_REACH_ERROR_DEG = 0.75
+#: Satellites share a ground track if their tracks agree to this many cells. It allows only for
+#: rounding error.
 _SAME_TRACK_CELLS = 1e-8
+#: This many bisections narrow the 0.5° bracket round a limit of reach to about 5 cm.
+_REACH_BISECTIONS = 20
+#: This term keeps the rate along the track finite at the turning latitude.
+_TURNING_SOFTENING = 1e-9
+#: The margin on the estimated motion along the orbit for each degree of latitude.
+_DRIFT_SAFETY_FACTOR = 1.1
+#: Near the turning latitude, where that motion diverges, it is capped at this multiple of its base
+#: value.
+_MAX_DRIFT_FACTOR = 4
+#: The Earth's rotation slants a low orbit's ground track by about this much, which is 1/14 of a
+#: turn per revolution.
+_EARTH_ROTATION_SLANT = 0.07
 
 
-class Bounds:
+class GapBounds:
+    """Analytical bounds on a fleet's reach, its longest gap and how gaps vary with latitude."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        kinds = {
+        observer_types = {
             (observer.orbit, observer.sensor, type(observer.ephemeris)): observer
             for observer in scenario.observers
         }
-        self._kinds = list(kinds.values())
+        self._observer_types = list(observer_types.values())
 
     @cached_property
     def reach_deg(self) -> tuple[float, float]:
-        """No ground is seen south of the first or north of the second."""
+        """The southern and northern latitudes beyond which no ground is seen."""
         south_deg, north_deg = 90.0, -90.0
-        for one in self._kinds:
-            if not one.ephemeris.is_near_circular:
+        for observer in self._observer_types:
+            if not observer.ephemeris.is_near_circular:
                 return -90.0, 90.0
-            low_deg, high_deg = reach_deg(one.orbit, one.sensor)
-            spare_deg = _REACH_DEG if one.ephemeris.has_identical_revolutions else _SGP4_REACH_DEG
-            south_deg = min(south_deg, low_deg - spare_deg)
-            north_deg = max(north_deg, high_deg + spare_deg)
+            low_deg, high_deg = reach_deg(observer.orbit, observer.sensor)
+            allowance_deg = (
+                _REACH_ERROR_DEG
+                if observer.ephemeris.has_identical_revolutions
+                else _SGP4_REACH_ERROR_DEG
+            )
+            south_deg = min(south_deg, low_deg - allowance_deg)
+            north_deg = max(north_deg, high_deg + allowance_deg)
         return south_deg, north_deg
 
-    def unbounded_deg(self, south_deg: float, north_deg: float) -> list[tuple[float, int]]:
-        """The latitudes near a range towards which gaps grow for ever, each with the way out.
+    def find_unbounded_limits(self, south_deg: float, north_deg: float) -> list[tuple[float, int]]:
+        """Find the limits of reach, near a latitude range, towards which gaps grow without bound.
 
-        They are the limits of the reach of a track that never repeats, where traces shrink to
-        nothing.
+        Traces shrink to nothing at such a limit. This only matters for a track that never repeats.
+
+        Returns:
+            The latitude of each limit, and its outward direction: -1 for south, or 1 for north.
         """
         if math.isfinite(self.longest_s):
             return []
-        found = []
+        limits = []
         for reached_deg, outward in zip(self.reach_deg, (-1, 1), strict=True):
-            inner_deg = reached_deg - outward * 2 * _REACH_DEG
+            inner_deg = reached_deg - outward * 2 * _REACH_ERROR_DEG
             outer_deg = min(max(reached_deg, -90), 90)
             low_deg, high_deg = sorted((inner_deg, outer_deg))
-            if low_deg > north_deg or high_deg < south_deg or self._reaches(outer_deg):
+            if low_deg > north_deg or high_deg < south_deg or self._is_reached(outer_deg):
                 continue
-            for _ in range(20):
+            for _ in range(_REACH_BISECTIONS):
                 middle_deg = (inner_deg + outer_deg) / 2
-                if self._reaches(middle_deg):
+                if self._is_reached(middle_deg):
                     inner_deg = middle_deg
                 else:
                     outer_deg = middle_deg
-            found.append((outer_deg, outward))
-        return found
+            limits.append((outer_deg, outward))
+        return limits
 
-    def _reaches(self, latitude_deg: float) -> bool:
+    def _is_reached(self, latitude_deg: float) -> bool:
+        """Return whether any sensor leaves a trace on a parallel."""
         return len(self._one_revolution.slices(Cut(latitude_deg)).family) > 0
 
     @cached_property
     def _one_revolution(self) -> TraceSource:
+        """A source of traces with one observer for each distinct sensor and pass direction."""
         scenario = self._scenario
-        kinds = {(observer.sensor, observer.passes): observer for observer in scenario.observers}
-        return TraceSource(list(kinds.values()), scenario.span, scenario.geometry, SLICE_S)
+        observer_types = {
+            (observer.sensor, observer.passes): observer for observer in scenario.observers
+        }
+        return TraceSource(list(observer_types.values()), scenario.span, scenario.geometry, SLICE_S)
 
     @cached_property
     def has_margins(self) -> bool:
-        """Whether a `Cut`'s margin holds: a strip must be swept from a low, near-circular orbit."""
+        """Whether a narrowed sensor can bound the gaps of a band.
+
+        That holds for footprints, and for strips that are swept from a low, near-circular orbit.
+        """
         return all(
-            isinstance(one.sensor, RoundSensor)
-            or (one.orbit.turns_per_revolution < 0.5 and one.ephemeris.is_near_circular)
-            for one in self._kinds
+            isinstance(observer.sensor, RoundSensor)
+            or (observer.orbit.turns_per_revolution < 0.5 and observer.ephemeris.is_near_circular)
+            for observer in self._observer_types
         )
 
     @cached_property
     def tick_s(self) -> float:
-        """The step in which gaps between round footprints come, or 0."""
-        round_ones = (one for one in self._kinds if isinstance(one.sensor, RoundSensor))
-        return max(map(tick_for_s, round_ones), default=0.0)
+        """The longest time step with which footprints are sampled, or 0 if there are none."""
+        footprint_observers = (
+            observer
+            for observer in self._observer_types
+            if isinstance(observer.sensor, RoundSensor)
+        )
+        return max(map(tick_for_s, footprint_observers), default=0.0)
 
     @cached_property
     def longest_s(self) -> float:
-        """No gap can be longer, wherever it lies.
+        """An upper bound on every gap at any latitude, which is infinite if there is none.
 
-        Ground that a repeating track sees is seen by every satellite that flies that track.
+        Ground that a repeating track sees is seen by every satellite on that track.
         """
         scenario = self._scenario
         if scenario.kind == "window":
             return scenario.span.length_s
         if not scenario.observers[0].orbit.repeat:
             return math.inf
-        alike = defaultdict(list)
+        groups = defaultdict(list)
         for observer in scenario.observers:
-            alike[observer.orbit, observer.sensor, observer.passes].append(observer)
-        return max(map(_longest_on_a_track_s, alike.values()))
+            groups[observer.orbit, observer.sensor, observer.passes].append(observer)
+        return max(map(_compute_longest_track_wait_s, groups.values()))
 
-    def drift_s_per_deg(self, latitude_deg: Floats) -> Floats:
-        """How fast a gap between two given passes can change with latitude.
+    def bound_drift_s_per_deg(self, latitude_deg: Floats) -> Floats:
+        """Bound the rate at which the gap between two given passes changes with latitude.
 
-        Each look moves by the time that its scan line takes to get there. A footprint's margin
-        keeps its ticks, so its looks do not move.
+        Each look moves by the time that its scan line takes to reach the new latitude. A narrowed
+        footprint keeps its time steps, so its looks do not move.
         """
-        strips = [one for one in self._kinds if not isinstance(one.sensor, RoundSensor)]
+        strips = [
+            observer
+            for observer in self._observer_types
+            if not isinstance(observer.sensor, RoundSensor)
+        ]
         if not strips:
             return np.zeros(len(latitude_deg))
-        period_s, least, sin_i = self._slowest
+        period_s, base_rate, sin_i = self._drift_parameters
         latitude = np.radians(latitude_deg)
         # The middle of a trace, which gives a whole trace its time, runs along the track.
-        along = np.cos(latitude) / np.sqrt(np.abs(sin_i**2 - np.sin(latitude) ** 2) + 1e-9)
-        return np.asarray(2 * period_s / 360 * along.clip(least, 4 * least))
+        along_track_rate = np.cos(latitude) / np.sqrt(
+            np.abs(sin_i**2 - np.sin(latitude) ** 2) + _TURNING_SOFTENING
+        )
+        return np.asarray(
+            2 * period_s / 360 * along_track_rate.clip(base_rate, _MAX_DRIFT_FACTOR * base_rate)
+        )
 
     @cached_property
-    def _slowest(self) -> tuple[float, float, float]:
-        """The longest period, the most flight for each degree of latitude, and the least sin(i)."""
-        orbits = [one.orbit for one in self._kinds]
-        widest = max(widest_angle_rad(one.sensor, one.orbit.apogee_km) for one in self._kinds)
+    def _drift_parameters(self) -> tuple[float, float, float]:
+        """The longest period (s), the base rate of phase with latitude, and the lowest sin i."""
+        orbits = [observer.orbit for observer in self._observer_types]
+        widest_rad = max(
+            widest_angle_rad(observer.sensor, observer.orbit.apogee_km)
+            for observer in self._observer_types
+        )
         return (
             max(orbit.nodal_period_s for orbit in orbits),
-            1.1 / math.cos(widest),
+            _DRIFT_SAFETY_FACTOR / math.cos(widest_rad),
             min(math.sin(math.radians(orbit.inclination_deg)) for orbit in orbits),
         )
 
-    def ripple_deg(self, latitude_deg: Floats) -> Floats:
-        """The change of latitude in which tracks that cross slide apart by the narrowest strip."""
+    def compute_ripple_deg(self, latitude_deg: Floats) -> Floats:
+        """Compute the period, in latitude, with which crossing tracks make the statistics ripple.
+
+        It is the change of latitude over which the tracks slide apart by the width of the narrowest
+        strip. It is infinite if no tracks cross.
+        """
         observers = self._scenario.observers
         headings = {(observer.orbit.inclination_deg, observer.passes) for observer in observers}
         if len(headings) == 1 and observers[0].passes != "both":
             return np.full(len(latitude_deg), np.inf)
-        narrowest = min(
-            _angle_rad(one, right) - _angle_rad(one, left)
-            for one in self._kinds
-            for left, right in one.sensor.strips
+        narrowest_rad = min(
+            _compute_edge_angle_rad(observer, right) - _compute_edge_angle_rad(observer, left)
+            for observer in self._observer_types
+            for left, right in observer.sensor.strips
         )
         cos_i = max(abs(math.cos(math.radians(inclination))) for inclination, _ in headings)
         cosine = np.cos(np.radians(latitude_deg))
-        aslant = np.minimum(cos_i / cosine + 0.07 * cosine, 1.0)
-        return np.asarray(math.degrees(narrowest) / (2 * aslant))
+        slant = np.minimum(cos_i / cosine + _EARTH_ROTATION_SLANT * cosine, 1.0)
+        return np.asarray(math.degrees(narrowest_rad) / (2 * slant))
 
 
-def _angle_rad(observer: Observer, edge: float) -> float:
+def _compute_edge_angle_rad(observer: Observer, edge: float) -> float:
+    """Compute the Earth central angle from the ground track to one edge of a strip."""
     measure, height_km = observer.sensor.measure, observer.orbit.altitude_km
     return ground_angle_rad(measure, edge, earth.MEAN_RADIUS_KM, height_km)
 
 
-def _longest_on_a_track_s(observers: list[Observer]) -> float:
-    """Of satellites on one repeat orbit: the longest that any of their tracks waits for a pass."""
+def _compute_longest_track_wait_s(observers: list[Observer]) -> float:
+    """Compute the longest time between passes along any ground track of one repeat orbit."""
     orbit = observers[0].orbit
     assert orbit.repeat
-    revolutions, back = (
-        orbit.repeat.revolutions,
-        pow(orbit.repeat.days, -1, orbit.repeat.revolutions),
-    )
-    tracks: dict[int, list[float]] = defaultdict(list)
+    revolutions = orbit.repeat.revolutions
+    revs_per_cell = pow(orbit.repeat.days, -1, revolutions)
+    times_by_track: dict[int, list[float]] = defaultdict(list)
     first_turns = observers[0].ephemeris.first_node()[0]
     for turns, delay_revs in (observer.ephemeris.first_node() for observer in observers):
         cells = round((turns - first_turns) * revolutions / _SAME_TRACK_CELLS)
-        whole, track = divmod(cells, round(1 / _SAME_TRACK_CELLS))
-        # Each revolution takes it L cells west, so this many bring it to the first cell.
-        tracks[track].append((delay_revs + whole * back % revolutions) % revolutions)
+        whole_cells, track = divmod(cells, round(1 / _SAME_TRACK_CELLS))
+        # Each revolution moves the track L cells west, so this many bring it to the first cell.
+        revs_to_first_cell = whole_cells * revs_per_cell % revolutions
+        times_by_track[track].append((delay_revs + revs_to_first_cell) % revolutions)
     waits_revs = (
-        np.diff(sorted(times), append=min(times) + revolutions) for times in tracks.values()
+        np.diff(sorted(times), append=min(times) + revolutions) for times in times_by_track.values()
     )
     return float(max(waits.max() for waits in waits_revs)) * orbit.nodal_period_s

@@ -44,11 +44,11 @@ _MAX_EXACT_PARALLELS = 20
 #: A fleet is dense if its mean gap is under this fraction of the cloud memory. Many gaps are then
 #: open at once, and each look costs several times as much.
 _DENSE_GAP_FRACTION = 0.25
-#: So a dense fleet gets this fraction of the usual budget of looks.
+#: A dense fleet gets this fraction of the usual budget of looks, to offset that cost.
 _DENSE_EFFORT = 0.2
 #: Above this fraction of clear looks, the cloud-free gaps correct the sample's error, with a
 #: strength that rises to 1. Below it clouds smooth that error out, and the second pass is saved.
-_MIN_CONTROLLED_SHARE = 0.6
+_MIN_CONTROLLED_FRACTION = 0.6
 #: Gap lists with more entries than this in all are binned coarsely, to keep the JSON readable.
 _MAX_LISTED_GAPS = 100_000
 #: Partial coverage is known to this fraction, so a radar that comes this close sees all of it.
@@ -57,16 +57,26 @@ _COVERAGE_TOLERANCE = 1e-3
 _SAME_GAP_FACTOR = 1.01
 #: A coverage below this is rounding error.
 _MIN_COVERAGE = 1e-9
+#: A window is too short if a point has this probability of no clear look, because the longest gaps
+#: are then missing.
+_MAX_NONE_CLEAR = 0.01
+#: The note quotes that probability only above this value, below which it is negligible.
+_MIN_REPORTED_NONE_CLEAR = 0.001
+#: A window must be this many times the p95 gap if a radar bounds the gaps, so that it holds the
+#: long ones.
+_BOUNDED_WINDOW_FACTOR = 3
+#: Without such a bound the gaps have a long tail, so the window must be longer.
+_UNBOUNDED_WINDOW_FACTOR = 6
 
 
 class ClearGaps(Effect):
-    """Computes the gaps between clear looks. Its averages are the fields of `MONTH`, by month."""
+    """The effect that computes the gaps between clear looks, and their monthly figures."""
 
     def __init__(self, sky: Sky, rules: Rules) -> None:
         self._sky, self._rules, self.loss_exponent = sky, rules, rules.exponent
 
     def _get_weather(self, table: LookTable) -> Weather:
-        return self._sky.weather(table)
+        return self._sky.look_up_weather(table)
 
     def bind(self, table: LookTable) -> BoundEffect:
         weather = self._get_weather(table)
@@ -86,7 +96,7 @@ class ClearGaps(Effect):
 
 
 class _CloudFreeGaps(ClearGaps):
-    """Computes the gaps of the same looks as if all were clear."""
+    """The effect that computes the gaps of the same looks as if all were clear."""
 
     def _get_weather(self, table: LookTable) -> Weather:
         weather = super()._get_weather(table)
@@ -94,16 +104,20 @@ class _CloudFreeGaps(ClearGaps):
 
 
 class CloudyEvaluation(NamedTuple):
+    """An evaluation of the gaps between clear looks, with its monthly figures."""
+
     evaluation: Evaluation
-    #: By row, month and field of `MONTH`: for all the ground, and for each row. None without dates.
+    #: The monthly figures by row, month and field: for all the ground, and for each row. None
+    #: without dates.
     overall_months: Floats | None
     row_months: Floats | None
 
 
-def make_rules(scenario: Scenario) -> Rules:
+def make_cloud_rules(scenario: Scenario) -> Rules:
+    """Make the rules for counting clear gaps, and reject a loss exponent too large for clouds."""
     exponent = scenario.loss_exponent
     if scenario.request.has_clouds and exponent > _MAX_LOSS_EXPONENT:
-        rule = f"would weigh only the rarest gaps under clouds. Give at most {_MAX_LOSS_EXPONENT}."
+        rule = f"would weight only the rarest gaps under clouds. Use at most {_MAX_LOSS_EXPONENT}."
         raise SettingError("loss_exponent", exponent, rule)
     return Rules(scenario.min_gap_s, exponent)
 
@@ -116,7 +130,10 @@ def extract_months(rows: Rows) -> Floats | None:
 
 
 def select_all_weather(scenario: Scenario) -> Scenario | None:
-    """Select the instruments that see through cloud. Their gaps bound those between clear looks."""
+    """Return the scenario with only its all-weather instruments, or None if it has none.
+
+    Their gaps bound the gaps between clear looks.
+    """
     subset = scenario.subset(instruments=lambda instrument: instrument.is_all_weather)
     return subset if subset.spacecraft else None
 
@@ -127,9 +144,9 @@ def apply_clouds(all_looks: Evaluation, max_parallels: int) -> CloudyEvaluation:
     sky = Sky(scenario)
     place_months = len(sky.months) * len(plan.parallels)
     refuse_past(
-        limits.get().place_months, place_months, "months of places", "Ask for fewer days or places."
+        limits.get().place_months, place_months, "place-months", "Request fewer days or places."
     )
-    by_row, overall = _follow_weather(all_looks, sky, max_parallels)
+    by_row, overall = _compute_clear_gaps(all_looks, sky, max_parallels)
     if sky.has_no_clouds:
         evaluation = all_looks._replace(
             by_latitude=count_all_as_clear(all_looks.by_latitude),
@@ -140,12 +157,12 @@ def apply_clouds(all_looks: Evaluation, max_parallels: int) -> CloudyEvaluation:
     return CloudyEvaluation(evaluation, extract_months(overall), extract_months(by_row))
 
 
-def _follow_weather(all_looks: Evaluation, sky: Sky, max_parallels: int) -> tuple[Rows, Rows]:
+def _compute_clear_gaps(all_looks: Evaluation, sky: Sky, max_parallels: int) -> tuple[Rows, Rows]:
     """Compute the clear gaps of each row of the result's table, and those of all the ground."""
     plan = all_looks.plan
     is_dense = all_looks.overall.figures[0, MEAN] < _DENSE_GAP_FRACTION * sky.memory_s
     effort = _DENSE_EFFORT if is_dense else 1.0
-    rules = make_rules(plan.scenario)._replace(months=len(sky.months))
+    rules = make_cloud_rules(plan.scenario)._replace(months=len(sky.months))
     is_small = len(all_looks.worked_deg) <= _MAX_EXACT_PARALLELS and not is_dense
     if not (plan.parallels.are_points or is_small):
         rules = rules.rougher(sky.memory_s)
@@ -157,10 +174,10 @@ def _follow_weather(all_looks: Evaluation, sky: Sky, max_parallels: int) -> tupl
     clear_looks, looks = overall.table.figures[0, (CLEAR_LOOKS, LOOKS)]
     if (
         all_looks.unshortened
-        and clear_looks > _MIN_CONTROLLED_SHARE * looks
+        and clear_looks > _MIN_CONTROLLED_FRACTION * looks
         and not sky.has_no_clouds
     ):
-        strength = (clear_looks / looks - _MIN_CONTROLLED_SHARE) / (1 - _MIN_CONTROLLED_SHARE)
+        strength = (clear_looks / looks - _MIN_CONTROLLED_FRACTION) / (1 - _MIN_CONTROLLED_FRACTION)
         control = apply_effect(_CloudFreeGaps(sky, rules), sample).as_one(
             sample.area, rules.exponent
         )
@@ -192,7 +209,7 @@ def _combine_evaluations(all_looks: Evaluation, by_row: GapTable, overall: GapTa
     longest_gap_source = radar if radar and is_bounded else all_looks
     cut_wait_s, longest_s = all_looks.overall.figures[0, (OPEN, MAX)]
     notes = tuple(note for note in all_looks.notes if note.code != "window-too-short")
-    notes += window_notes(
+    notes += make_cloud_window_notes(
         plan.scenario, overall.figures[0], is_bounded, cut_wait_s if cut_wait_s > longest_s else 0.0
     )
     return all_looks._replace(
@@ -213,15 +230,15 @@ def merge_exact_figures(
 
     Args:
         all_looks: The figures of the same rows without clouds.
-        radar: Those of the all-weather instruments alone, if there are any.
+        radar: The figures of the all-weather instruments alone, if there are any.
     """
     figures = cloudy.figures.copy()
     with np.errstate(invalid="ignore", divide="ignore"):
-        clear_share = np.where(
+        clear_fraction = np.where(
             figures[:, LOOKS] > 0, figures[:, CLEAR_LOOKS] / figures[:, LOOKS], 0.0
         )
     figures[:, LOOKS] = all_looks[:, LOOKS]
-    figures[:, CLEAR_LOOKS] = all_looks[:, LOOKS] * clear_share
+    figures[:, CLEAR_LOOKS] = all_looks[:, LOOKS] * clear_fraction
     figures[:, COVERAGE] = (all_looks[:, COVERAGE] - figures[:, OVERCAST]).clip(0)
     figures[figures[:, COVERAGE] < _MIN_COVERAGE, COVERAGE] = 0.0
     is_bounded = np.isfinite(figures[:, MAX])
@@ -238,30 +255,37 @@ def merge_exact_figures(
 
 
 def count_all_as_clear(table: GapTable) -> GapTable:
+    """Return a copy of a gap table in which every look is counted as clear."""
     figures = table.figures.copy()
     figures[:, CLEAR_LOOKS] = figures[:, LOOKS]
     return table._replace(figures=figures)
 
 
-def window_notes(
+def make_cloud_window_notes(
     scenario: Scenario, figures: Floats, is_bounded: bool, unseen_s: float = 0.0
 ) -> Notes:
-    """A window shows no gap that is longer than itself, and few that come near.
+    """Return a note if the window is too short for the gaps between clear looks, or cuts one.
 
-    `unseen_s` is a time at its edge for which some ground has no look at all.
+    A window shows no gap that is longer than itself, and few that come near its length.
+
+    Args:
+        is_bounded: Whether an all-weather instrument bounds the gaps.
+        unseen_s: The time at an edge of the window for which some ground has no look at all.
     """
-    span, none = scenario.span, figures[NONE_CLEAR]
+    span, none_clear = scenario.span, figures[NONE_CLEAR]
     is_night = scenario.clock_deg is not None and np.isnan(figures[P95])
     if span.periodic or not figures[COVERAGE] or is_night:
         return ()
-    if none >= 0.01 or not figures[P95] < span.length_s / (3 if is_bounded else 6):
-        chance = f", and the chance of no clear look at all is {percent(none)}" * bool(none > 0.001)
-        fault, way_out = f"The window is short for such clouds{chance}", "Give more --days."
+    window_factor = _BOUNDED_WINDOW_FACTOR if is_bounded else _UNBOUNDED_WINDOW_FACTOR
+    if none_clear >= _MAX_NONE_CLEAR or not figures[P95] < span.length_s / window_factor:
+        fault, hint = "The window is short for this cloud cover", "Increase --days."
+        if none_clear > _MIN_REPORTED_NONE_CLEAR:
+            fault += f", and the probability of no clear look at all is {percent(none_clear)}"
     elif (wait_s := np.fmax(figures[EDGE_WAIT], unseen_s)) > figures[P95]:
         wait = duration(wait_s, 2, scenario.clock_deg is not None)
         fault = f"An edge of the window cuts a wait of about {wait}"
-        way_out = "Choose dates that begin and end with frequent clear looks."
+        hint = "Choose dates that begin and end with frequent clear looks."
     else:
         return ()
-    text = f"{fault}. Only whole gaps count, so the gap figures are too low. {way_out}"
+    text = f"{fault}. Only complete gaps count, so the gap statistics are too low. {hint}"
     return (Note("window-cuts-clouds", text),)

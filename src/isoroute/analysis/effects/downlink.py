@@ -1,4 +1,4 @@
-"""A fleet's contacts with its ground stations, and how soon they deliver its looks."""
+"""A fleet's contacts with its ground stations, and the latency of delivering its looks."""
 
 import math
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from isoroute.analysis.effects.driver import BoundEffect, Effect
 from isoroute.analysis.effects.sky import Sky
 from isoroute.analysis.points.look_finder import LookFinder
-from isoroute.analysis.points.looks import Looks, joined_looks
+from isoroute.analysis.points.looks import Looks, concatenate_looks
 from isoroute.base.arrays import Flags, Floats, starts_of
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
@@ -27,15 +27,29 @@ from isoroute.statistics.looks.latency import Contacts, latencies_s, mean_respon
 from isoroute.statistics.looks.look_table import LookTable
 from isoroute.statistics.row_statistics import Rows
 
-#: After a window, a satellite is followed for the first of these times in which it has a contact.
-_FOLLOWED_S = (0.6 * DAY_S, 3 * DAY_S, 30 * DAY_S)
-_LEAST_DAYS, _GAPS_IN_A_WINDOW = 30, 40
-#: Latencies go through the tables of gaps, which hold neither 0 nor infinity.
-_LIFT_S, _NEVER_S = 1.0, 1e15
+#: After a window, each satellite is propagated for the first of these times that contains a
+#: contact. Most need only the shortest.
+_EXTENSIONS_S = (0.6 * DAY_S, 3 * DAY_S, 30 * DAY_S)
+#: The minimum length of the window for an orbit that never repeats. It equals the default window.
+_MIN_WINDOW_DAYS = 30
+#: That window should hold this many effective gaps, so that its edges hardly bias the response
+#: time. With under a third of them, no response time is reported.
+_GAPS_PER_WINDOW = 40
+#: The window may use the limit on revolutions divided by this, because the user did not request it.
+_REVOLUTION_LIMIT_DIVISOR = 20
+#: A retired satellite keeps its contacts for this long, so that it delivers its last looks.
+_RETIREMENT_GRACE_S = 3 * DAY_S
+#: Latencies are stored in gap tables, which cannot hold 0, so they are offset by this time.
+_OFFSET_S = 1.0
+#: Gap tables cannot hold infinity either, so this time marks a look that is never delivered.
+_NEVER_S = 1e15
 
 
 class Downlink(Effect):
-    """Computes latencies and response times. Read its rows with `latency_figures`."""
+    """The effect that computes latencies and response times from a fleet's station contacts.
+
+    Read its rows with `extract_latency_figures`.
+    """
 
     # Latencies are pooled as gaps are, but their effective value is never used.
     loss_exponent = 2.0
@@ -43,139 +57,165 @@ class Downlink(Effect):
     def __init__(
         self, scenario: Scenario, gap_s: float = 0.0, *, may_be_empty: bool = False
     ) -> None:
-        """An orbit that never repeats meets its stations anew each day, and gets a window.
+        """Find the fleet's contacts with the request's ground stations.
 
-        That holds many times the effective gap `gap_s`, or else no response time is given.
+        An orbit that never repeats has different contacts each day, so it is evaluated in a window.
+        That window must hold many times the effective gap `gap_s`, or no response time is reported.
         """
         self._is_too_short = False
         if scenario.kind == "one orbit" and not scenario.observers[0].orbit.repeat:
-            most = limits.get()
-            most_days = min(
-                most.days, most.revolutions / 20 / revolutions_of(scenario.observers, DAY_S)
+            current_limits = limits.get()
+            max_revolutions = current_limits.revolutions / _REVOLUTION_LIMIT_DIVISOR
+            max_days = min(
+                current_limits.days, max_revolutions / revolutions_of(scenario.observers, DAY_S)
             )
-            days = math.ceil(max(_LEAST_DAYS, min(_GAPS_IN_A_WINDOW * gap_s / DAY_S, most_days)))
-            self._is_too_short = days * DAY_S < _GAPS_IN_A_WINDOW / 3 * gap_s
+            days = math.ceil(max(_MIN_WINDOW_DAYS, min(_GAPS_PER_WINDOW * gap_s / DAY_S, max_days)))
+            self._is_too_short = days * DAY_S < _GAPS_PER_WINDOW / 3 * gap_s
             # As in the long run, looks count at any hour and on any date.
-            lasting = scenario.with_observers(row.for_all_time() for row in scenario.observers)
-            start_s = window_span(scenario.request, lasting.spacecraft).start_s
-            scenario = replace(lasting, kind="window", span=Span(start_s, days * DAY_S))
+            unconstrained = scenario.with_observers(
+                observer.for_all_time() for observer in scenario.observers
+            )
+            start_s = window_span(scenario.request, unconstrained.spacecraft).start_s
+            scenario = replace(unconstrained, kind="window", span=Span(start_s, days * DAY_S))
         stations = scenario.request.usable.station
         assert stations
-        refuse_past(limits.get().stations, len(stations), "stations", "Give fewer.")
+        refuse_past(limits.get().stations, len(stations), "stations", "Specify fewer stations.")
         self.scenario, self.stations = scenario, stations
-        self.contacts, self.notes = self._contacts()
+        self.contacts, self.notes = self._find_contacts()
         if self._is_too_short:
-            text = "The gaps are too long to find a response time from a window, so it is null."
+            text = "No response time is reported, because the gaps are too long for the window."
             self.notes += (Note("window-too-short", text),)
         self._sky = (
             Sky(scenario, may_be_empty=may_be_empty) if scenario.request.has_clouds else None
         )
 
     def bind(self, table: LookTable) -> BoundEffect:
-        return lambda remaining: self._measure(
+        return lambda remaining: self._compute_rows(
             table if remaining is None else table.keep_observers(remaining)
         )
 
-    def _measure(self, looks: LookTable) -> Rows:
-        weather = self._sky.weather(looks) if self._sky else None
-        row, share = looks.points.row, looks.points.share
+    def _compute_rows(self, looks: LookTable) -> Rows:
+        """Compute each row's latency distribution, and the sums that give its response time."""
+        weather = self._sky.look_up_weather(looks) if self._sky else None
+        row, point_weight = looks.points.row, looks.points.share
         point, latency_s = looks.point, latencies_s(looks, self.contacts)
-        weather = weather and weather._replace(chance=np.nan_to_num(weather.chance))
-        weight = share[point] * (weather.chance if weather else 1.0)
+        if weather:
+            weather = weather._replace(chance=np.nan_to_num(weather.chance))
+        weight = point_weight[point] * (weather.chance if weather else 1.0)
         has_looks = np.bincount(point, weight, len(row)) > 0
-        figures = blank_figures(np.bincount(row, share * has_looks, looks.rows).astype(float))
+        figures = blank_figures(
+            np.bincount(row, point_weight * has_looks, looks.rows).astype(float)
+        )
         starts = starts_of(np.bincount(row[point], minlength=looks.rows))
-        table = described(figures, starts, np.minimum(latency_s + _LIFT_S, _NEVER_S), weight, 0, 2)
+        table = described(
+            figures, starts, np.minimum(latency_s + _OFFSET_S, _NEVER_S), weight, 0, 2
+        )
 
         means_s = mean_responses_s(looks, self.contacts, weather)
         is_known = np.isfinite(means_s) & (not self._is_too_short)
-        parts = np.where(is_known, means_s, 0.0), is_known, np.isinf(means_s)
+        terms = np.where(is_known, means_s, 0.0), is_known, np.isinf(means_s)
         return Rows(
-            table, np.column_stack([np.bincount(row, share * one, looks.rows) for one in parts])
+            table,
+            np.column_stack([np.bincount(row, point_weight * term, looks.rows) for term in terms]),
         )
 
-    def _contacts(self) -> tuple[Contacts, Notes]:
+    def _find_contacts(self) -> tuple[Contacts, Notes]:
+        """Find every station contact, and make notes on the satellites that lack one.
+
+        Raises:
+            SettingError: If no satellite has any contact.
+        """
         scenario, stations = self.scenario, self.stations
-        least_deg = scenario.request.usable.station_elevation_deg
-        antenna = Instrument(RoundSensor(INCIDENCE_DEG, 90 - least_deg), "both")
-        # One that retires still sends down its last looks.
+        min_elevation_deg = scenario.request.usable.station_elevation_deg
+        antenna = Instrument(RoundSensor(INCIDENCE_DEG, 90 - min_elevation_deg), "both")
         fleet = [
-            row._replace(instrument=antenna, until_s=row.until_s + 3 * DAY_S)
-            for row in scenario.observers
+            observer._replace(instrument=antenna, until_s=observer.until_s + _RETIREMENT_GRACE_S)
+            for observer in scenario.observers
         ]
 
-        def found_in(span: Span, wanted: Flags) -> Looks:
-            own = np.flatnonzero(wanted)
-            part = replace(
-                scenario.with_observers(fleet[k] for k in own), span=span, southern_span=None
+        def find_contacts_in(span: Span, is_included: Flags) -> Looks:
+            indices = np.flatnonzero(is_included)
+            subset = replace(
+                scenario.with_observers(fleet[k] for k in indices), span=span, southern_span=None
             )
-            looks = LookFinder(part).looks_at(stations.latitude_deg, stations.longitude_deg)
-            return looks._replace(observer=own[looks.observer])
+            looks = LookFinder(subset).looks_at(stations.latitude_deg, stations.longitude_deg)
+            return looks._replace(observer=indices[looks.observer])
 
         first_s = min(span.start_s for span in scenario.spans)
-        last_s, is_wanted = (
-            max(span.end_s for span in scenario.spans),
-            np.ones(len(fleet), np.bool_),
-        )
+        last_s = max(span.end_s for span in scenario.spans)
+        needs_contact = np.ones(len(fleet), np.bool_)
         if scenario.span.periodic:
-            once, period_s = found_in(scenario.span, is_wanted), scenario.span.length_s
+            period_contacts = find_contacts_in(scenario.span, needs_contact)
+            period_s = scenario.span.length_s
+            # Copies in the neighbouring periods serve the looks near either end of the period.
             parts = [
-                once._replace(start_s=once.start_s + k * period_s, end_s=once.end_s + k * period_s)
+                period_contacts._replace(
+                    start_s=period_contacts.start_s + k * period_s,
+                    end_s=period_contacts.end_s + k * period_s,
+                )
                 for k in range(-2, 4)
             ]
-            is_wanted[once.observer] = False
+            needs_contact[period_contacts.observer] = False
         else:
-            parts, ends_s = (
-                [],
-                np.minimum(last_s, [observer.until_s for observer in scenario.observers]),
-            )
-            for followed_s in _FOLLOWED_S:
-                if is_wanted.any():
-                    parts.append(found_in(Span(first_s, last_s + followed_s - first_s), is_wanted))
-                    first_s, own = last_s + followed_s, parts[-1].observer
-                    is_wanted[own[parts[-1].end_s >= ends_s[own]]] = False
-        looks = joined_looks(parts)
+            parts = []
+            ends_s = np.minimum(last_s, [observer.until_s for observer in scenario.observers])
+            for extension_s in _EXTENSIONS_S:
+                if needs_contact.any():
+                    extension = Span(first_s, last_s + extension_s - first_s)
+                    parts.append(find_contacts_in(extension, needs_contact))
+                    first_s, indices = last_s + extension_s, parts[-1].observer
+                    needs_contact[indices[parts[-1].end_s >= ends_s[indices]]] = False
+        looks = concatenate_looks(parts)
         contacts = Contacts(looks.observer, looks.site, looks.start_s, looks.end_s)
         if not len(looks.site):
             names = listed(list_names(fleet))
             rule = (
-                f"is never in touch with {names}, at {least_deg:g}° of elevation or more."
-                + Hint("Give a station nearer the track[, or a lower {station_elevation_deg}].")
+                f"has no contact with {names} at {min_elevation_deg:g}° elevation or more."
+                + Hint("Specify a station nearer the track[, or a lower {station_elevation_deg}].")
             )
             raise SettingError("station", stations.description, rule)
-        has_any = np.bincount(looks.observer, minlength=len(fleet)) > 0
-        return contacts, self._notes(is_wanted & ~has_any, is_wanted & has_any)
+        has_contact = np.bincount(looks.observer, minlength=len(fleet)) > 0
+        return contacts, self._make_contact_notes(
+            needs_contact & ~has_contact, needs_contact & has_contact
+        )
 
-    def _notes(self, never: Flags, no_more: Flags) -> Notes:
+    def _make_contact_notes(self, has_no_contact: Flags, has_no_final_contact: Flags) -> Notes:
+        """Make notes on the satellites that have no contact at all, or none after the window."""
         faults = (
-            (never, "never in touch with a station, so its looks are not delivered"),
+            (has_no_contact, "no contact with any station, so its looks are not delivered"),
             (
-                no_more,
-                f"no contact in the {_FOLLOWED_S[-1] / DAY_S:g} days after the window, so "
+                has_no_final_contact,
+                f"no contact in the {_EXTENSIONS_S[-1] / DAY_S:g} days after the window, so "
                 "its last looks may not be delivered",
             ),
         )
         return tuple(
             Note(
                 "no-contact",
-                f"{listed(names, 8)}: {fault}. Figures of latency that depend on them are null. "
-                "Add a --station, or --exclude it.",
+                f"{listed(names, 8)}: {fault}. Latency statistics that depend on those looks are "
+                "not reported. Add a --station, or --exclude the satellite.",
             )
-            for chosen, fault in faults
-            if (names := list_names(compress(self.scenario.observers, chosen)))
+            for is_affected, fault in faults
+            if (names := list_names(compress(self.scenario.observers, is_affected)))
         )
 
 
-#: The columns of `latency_figures` that maps show.
+#: The columns of `extract_latency_figures` that maps show.
 MEAN_LATENCY, MEAN_RESPONSE = 0, 4
 
 
-def latency_figures(rows: Rows) -> Floats:
-    """A row of the fields of a `Latency` for each. NaN where some look is never delivered."""
+def extract_latency_figures(rows: Rows) -> Floats:
+    """Return the fields of `Latency` for each row, with NaN for those that are undefined.
+
+    A statistic is undefined if it depends on a look that is never delivered.
+    """
     figures = rows.table.figures[:, [MEAN, MEDIAN, P95, MAX]]
-    is_lost = figures > _NEVER_S / 2
-    is_lost[:, 0] = is_lost[:, -1]
-    total_s, known, cut_off = rows.averages.T
+    is_undelivered = figures > _NEVER_S / 2
+    # The mean is undefined whenever the maximum is.
+    is_undelivered[:, 0] = is_undelivered[:, -1]
+    total_s, known_weight, undelivered_weight = rows.averages.T
     with np.errstate(invalid="ignore"):
-        response_s = np.where(cut_off > 0, np.nan, total_s / known)
-    return np.column_stack([np.where(is_lost, math.nan, (figures - _LIFT_S).clip(0)), response_s])
+        response_s = np.where(undelivered_weight > 0, np.nan, total_s / known_weight)
+    return np.column_stack(
+        [np.where(is_undelivered, math.nan, (figures - _OFFSET_S).clip(0)), response_s]
+    )

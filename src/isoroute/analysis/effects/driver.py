@@ -69,6 +69,7 @@ class RepeatedEffect:
 
 
 def _pool_polygons(rows: Rows, chunk: Chunk, effect: Effect) -> Rows:
+    """Pool a chunk's rows into one if they are the polygons on a single parallel."""
     if chunk.polygon_lengths is None:
         return rows
     return rows.as_one(chunk.polygon_lengths, effect.loss_exponent)

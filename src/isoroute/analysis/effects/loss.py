@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.daylight_clock import daylit_gaps_s
-from isoroute.analysis.effects.clouds import ClearGaps, make_rules
+from isoroute.analysis.daylight_clock import measure_daylight_gaps_s
+from isoroute.analysis.effects.clouds import ClearGaps, make_cloud_rules
 from isoroute.analysis.effects.downlink import Downlink
 from isoroute.analysis.effects.driver import RepeatedEffect
 from isoroute.analysis.effects.loss_cases import LossCase, list_distinct_cases, search_cases
 from isoroute.analysis.effects.samples import sample_for_losses
 from isoroute.analysis.effects.sky import Sky
-from isoroute.analysis.effects.symmetry import symmetries
+from isoroute.analysis.effects.symmetry import find_fleet_symmetries
 from isoroute.analysis.effects.usable import UsableEvaluation, add_latency, apply_clouds_and_latency
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.arrays import Flags, Floats, Ints
@@ -40,36 +40,44 @@ _MAX_FULL_CASES_FOR_LONGEST = 64
 #: After screening, up to this many cases at each extreme are evaluated in full.
 _FINALIST_COUNT = 3
 #: A finalist's figure lies within this fraction of the extreme, which is the screen's accuracy.
-_NEAR_TIE = 0.005
+_NEAR_TIE_FRACTION = 0.005
 #: From this many spacecraft on, near ties are many and matter little, so one finalist is enough.
 _LARGE_FLEET_SIZE = 20
-#: However slow the screen is, a search gets this many tries.
+#: A search gets this many tries however slow the screen is, so that it can still compare some
+#: cases.
 _MIN_TRIES = 40
-#: The measured cost of screening a case, in microseconds: per look, per look under clouds, and per
-#: chunk of the ground.
+#: The measured cost of screening a case, in microseconds per look.
 _LOOK_US = 0.02
+#: The same cost under clouds.
 _CLOUDY_LOOK_US = 0.05
+#: The fixed cost of each chunk of the ground, in microseconds per case.
 _CHUNK_US = 200.0
 #: Figures are compared to a millisecond, so that rounding cannot separate equivalent cases.
 _RANK_DECIMALS = 3
 
 
 class Outcome(NamedTuple):
+    """One case of spacecraft loss, with the evaluation of the fleet that remains."""
+
     #: The names of the spacecraft that are lost.
     satellites: tuple[str, ...]
     usable: UsableEvaluation
 
 
 class Losses(NamedTuple):
+    """The worst and the best case of spacecraft loss, and how thoroughly they were searched for."""
+
     worst: Outcome
     best: Outcome
-    #: How many were ranked. Those that a symmetry makes alike count once.
+    #: The number of cases that were ranked. Symmetric cases count once.
     cases: int
     is_exhaustive: bool
     notes: Notes
 
 
 class _EvaluatedCase(NamedTuple):
+    """A loss case with its rank and its full evaluations, without and with clouds."""
+
     rank: Rank
     case: LossCase
     all_looks: Evaluation
@@ -82,7 +90,7 @@ def evaluate_losses(
     """Find the worst and the best loss of the number of spacecraft that the request gives."""
     scenario, intact_figures = all_looks.plan.scenario, intact.evaluation.overall.figures[0]
     fleet, lost_count = scenario.spacecraft, scenario.request.usable.lose or 0
-    _check_can_rank(scenario, lost_count, intact_figures)
+    _require_rankable_losses(scenario, lost_count, intact_figures)
     finalists, tried_count, is_exhaustive = _choose_finalists(all_looks, lost_count)
 
     def evaluate_case(case: LossCase) -> _EvaluatedCase:
@@ -90,52 +98,52 @@ def evaluate_losses(
         with quietly():
             evaluation = evaluate(plan_for_subset(all_looks.plan, scenario.subset(remaining)))
             usable = apply_clouds_and_latency(evaluation)
-        figures, cut_wait_s = (
-            usable.evaluation.overall.figures[0],
-            evaluation.overall.figures[0, OPEN],
-        )
+        figures = usable.evaluation.overall.figures[0]
+        cut_wait_s = evaluation.overall.figures[0, OPEN]
         case_rank = _rank_loss(scenario, figures, cut_wait_s, intact_figures[COVERAGE])
         return _EvaluatedCase(case_rank, case, evaluation, usable)
 
-    def describe(result: _EvaluatedCase) -> Outcome:
+    def build_outcome(result: _EvaluatedCase) -> Outcome:
         names = tuple(fleet[index].name for index in result.case)
         return Outcome(names, add_latency(result.usable, result.all_looks, downlink))
 
     results = list(in_parallel("Losses", evaluate_case, finalists, 2))
     worst_result = max(results, key=lambda result: result.rank)
     best_result = min(results, key=lambda result: result.rank)
-    worst = best = describe(worst_result)
-    notes = _window_notes("worst", worst, intact)
+    worst = best = build_outcome(worst_result)
+    notes = _make_loss_window_notes("worst", worst, intact)
     if best_result is not worst_result:
-        best = describe(best_result)
-        notes += _window_notes("best", best, intact)
+        best = build_outcome(best_result)
+        notes += _make_loss_window_notes("best", best, intact)
     if not is_exhaustive:
         text = (
             f"There are too many ways to lose {lost_count:,} of {len(fleet):,} satellites to try "
-            f"them all. A search tried {tried_count:,}, so the worst loss may be worse than found, "
-            "and the best better."
+            f"them all. A search tried {tried_count:,}, so the true worst case may be worse, and "
+            "the true best case better."
         )
         notes = (Note("loss-searched", text), *notes)
     return Losses(worst, best, tried_count, is_exhaustive, notes)
 
 
-def _check_can_rank(scenario: Scenario, lost_count: int, intact_figures: Floats) -> None:
+def _require_rankable_losses(scenario: Scenario, lost_count: int, intact_figures: Floats) -> None:
+    """Raise `SettingError` if no satellite would remain, or the objective cannot rank losses."""
     names = [spacecraft.name for spacecraft in scenario.spacecraft]
     if lost_count >= len(names):
-        remedy = f"Give at most {len(names) - 1}." if len(names) > 1 else "Add satellites."
+        remedy = f"Specify at most {len(names) - 1}." if len(names) > 1 else "Add satellites."
         fleet = f"{counted(len(names), 'satellite')}, {listed(names)}"
         raise SettingError("lose", lost_count, f"leaves nothing of a fleet of {fleet}. {remedy}")
     objective = scenario.request.ranked_by
     is_cloudy = scenario.request.has_clouds and not Sky(scenario).has_no_clouds
     if is_cloudy and objective.is_worst_case and np.isnan(intact_figures[MAX]):
         rule = (
-            "cannot rank losses under clouds, where no gap is the longest. Give effective or mean."
+            "cannot rank losses under clouds, where gaps have no upper bound. "
+            "Use effective or mean."
         )
         raise SettingError("objective", objective.key, rule)
 
 
 def _choose_finalists(all_looks: Evaluation, lost_count: int) -> tuple[list[LossCase], int, bool]:
-    """Choose the cases to evaluate in full. Also return how many were ranked, and if all were."""
+    """Return the cases to evaluate in full, how many were ranked, and whether that was all."""
     scenario = all_looks.plan.scenario
     fleet_size, is_exact = len(scenario.spacecraft), bool(all_looks.points)
     cases = list_distinct_cases(_find_symmetries(all_looks.plan), lost_count)
@@ -163,7 +171,7 @@ def _pick_extremes(ranks: dict[LossCase, Rank], count: int) -> list[LossCase]:
             case
             for case in end
             if ranks[case].unseen != extreme.unseen
-            or math.isclose(ranks[case].value, extreme.value, rel_tol=_NEAR_TIE)
+            or math.isclose(ranks[case].value, extreme.value, rel_tol=_NEAR_TIE_FRACTION)
         ]
     return list(dict.fromkeys(chosen))
 
@@ -173,44 +181,45 @@ def _find_symmetries(plan: Plan) -> Ints:
     scenario = plan.scenario
     is_uniform = not plan.by_longitude and not scenario.request.usable.clouds
     if is_uniform and len(scenario.observers) == len(scenario.spacecraft):
-        return symmetries(scenario.observers)
+        return find_fleet_symmetries(scenario.observers)
     return np.arange(len(scenario.spacecraft))[None]
 
 
 def _rank_loss(
     scenario: Scenario, figures: Floats, cut_wait_s: float, intact_coverage: float
 ) -> Rank:
+    """Rank a loss by the ground that it leaves unseen, and then by the request's objective."""
     stats = replace(
         summarize_row(figures), max_open_gap_s=None if math.isnan(cut_wait_s) else cut_wait_s
     )
-    unseen, value = rank(
+    unseen, objective_value = rank(
         stats,
         scenario.request.ranked_by,
         coverage_step=COVERAGE_STEP,
         full_coverage=intact_coverage,
         window_s=scenario.span.length_s,
     )
-    return Rank(unseen, round(value, _RANK_DECIMALS))
+    return Rank(unseen, round(objective_value, _RANK_DECIMALS))
 
 
-def _window_notes(which: str, outcome: Outcome, intact: UsableEvaluation) -> Notes:
-    """Pass on the warnings about the window's length that only the loss gives rise to."""
+def _make_loss_window_notes(extreme_name: str, outcome: Outcome, intact: UsableEvaluation) -> Notes:
+    """Return the notes on the window's length that a loss has but the intact fleet does not."""
     known_codes = {note.code for note in intact.evaluation.notes}
     return tuple(
-        replace(note, text=f"After the {which} loss: {note.text}")
+        replace(note, text=f"After the {extreme_name} loss: {note.text}")
         for note in outcome.usable.evaluation.notes
         if note.code.startswith("window-") and note.code not in known_codes
     )
 
 
 class _LossScreen:
-    """Ranks cases on a sample of the whole fleet's looks, which is computed once."""
+    """A fast ranking of loss cases on one sample of the whole fleet's looks."""
 
     def __init__(self, all_looks: Evaluation) -> None:
         self._scenario = scenario = all_looks.plan.scenario
         self._spacecraft_index = np.array(index_spacecraft(scenario.observers))
         # Without clouds every look is clear, and the same effect gives the ordinary gaps.
-        rules = make_rules(scenario).rougher(0.0, wants_lists=self._needs_lists)
+        rules = make_cloud_rules(scenario).rougher(0.0, wants_lists=self._needs_lists)
         self._effect = RepeatedEffect(ClearGaps(Sky(scenario), rules), sample_for_losses(all_looks))
         chunks = self._effect.chunks
         look_us = _CLOUDY_LOOK_US if scenario.request.has_clouds else _LOOK_US
@@ -232,9 +241,11 @@ class _LossScreen:
         return not self._scenario.request.ranked_by.equals_guide
 
     def _flag_remaining(self, case: LossCase) -> Flags:
+        """Flag the observers whose spacecraft are not lost in a case."""
         return ~np.isin(self._spacecraft_index, case)
 
     def _compute_figures(self, remaining: Flags) -> Floats:
+        """Compute the overall gap statistics of the remaining observers on the sample."""
         figures: Floats = self._effect.apply_overall(remaining).table.figures[0]
         if self._scenario.has_footprints and np.isnan(figures[MEAN]):
             figures[CONTINUOUS] = figures[COVERAGE]
@@ -255,6 +266,6 @@ class _LossScreen:
             waits_s = to_s - from_s
             if scenario.clock_deg is not None:
                 place_deg = np.tile(north_deg, 2), np.tile(east_deg, 2)
-                waits_s = daylit_gaps_s(scenario, place_deg, from_s, to_s)
+                waits_s = measure_daylight_gaps_s(scenario, place_deg, from_s, to_s)
             longest_s = np.fmax.reduce(waits_s, initial=longest_s)
         return longest_s

@@ -1,4 +1,4 @@
-"""Lists the ways to lose some of a fleet's spacecraft, or searches them if there are too many."""
+"""The cases of spacecraft loss: a full list, or a search if there are too many to list."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -21,7 +21,7 @@ _MIN_TRIES_PER_ROUND = 16
 
 
 def list_distinct_cases(symmetries: Ints, lost_count: int) -> list[LossCase]:
-    """List one of each set of cases that symmetry makes alike, or none if there are too many.
+    """List one loss case from each set of symmetric cases, or none if there are too many.
 
     Args:
         symmetries: A row for each symmetry, with the index that each spacecraft is moved to.
@@ -31,10 +31,10 @@ def list_distinct_cases(symmetries: Ints, lost_count: int) -> list[LossCase]:
     fleet_size = symmetries.shape[1]
     # If any spacecraft can be moved to the first's place, only cases with the first are needed.
     fixed: LossCase = (0,) if len(np.unique(symmetries[:, 0])) == fleet_size else ()
-    others, free_count = range(len(fixed), fleet_size), lost_count - len(fixed)
-    if math.comb(len(others), free_count) > _MAX_LISTED_CASES:
+    free_indices, free_count = range(len(fixed), fleet_size), lost_count - len(fixed)
+    if math.comb(len(free_indices), free_count) > _MAX_LISTED_CASES:
         return []
-    cases = [fixed + combination for combination in combinations(others, free_count)]
+    cases = [fixed + combination for combination in combinations(free_indices, free_count)]
     if len(symmetries) == 1:
         return cases
     distinct, seen = [], set[LossCase]()
@@ -65,23 +65,25 @@ def search_cases(
 
     def extend(case: LossCase, run_length: int, count: int) -> list[LossCase]:
         """Make `count` cases, each of which also loses a run of neighbours in the fleet's list."""
-        left = np.setdiff1d(np.arange(fleet_size), case)
-        firsts = random.permutation(len(left))[:count, None]
-        runs = left[(firsts + np.arange(run_length)) % len(left)].tolist()
+        remaining = np.setdiff1d(np.arange(fleet_size), case)
+        firsts = random.permutation(len(remaining))[:count, None]
+        runs = remaining[(firsts + np.arange(run_length)) % len(remaining)].tolist()
         return [tuple(sorted((*case, *run))) for run in runs]
 
     tries_per_extreme = max_tries // 2
     rounds = max(1, min(lost_count, tries_per_extreme // _MIN_TRIES_PER_ROUND))
-    choices = max(2, tries_per_extreme // (2 * rounds) if lost_count > 1 else tries_per_extreme)
+    choice_count = max(
+        2, tries_per_extreme // (2 * rounds) if lost_count > 1 else tries_per_extreme
+    )
     for pick in (max, min):
         case: LossCase = ()
-        allowed = len(ranks) + tries_per_extreme
+        max_ranked = len(ranks) + tries_per_extreme
         for run_length in np.diff(np.arange(rounds + 1) * lost_count // rounds).tolist():
-            case = pick_extreme(pick, extend(case, run_length, choices))
-        unchanged = position = 0
-        while unchanged < lost_count and len(ranks) + choices <= allowed:
+            case = pick_extreme(pick, extend(case, run_length, choice_count))
+        unchanged_count = position = 0
+        while unchanged_count < lost_count and len(ranks) + choice_count <= max_ranked:
             other_losses = case[:position] + case[position + 1 :]
-            swapped = pick_extreme(pick, [case, *extend(other_losses, 1, choices)])
-            unchanged = unchanged + 1 if swapped == case else 0
+            swapped = pick_extreme(pick, [case, *extend(other_losses, 1, choice_count)])
+            unchanged_count = unchanged_count + 1 if swapped == case else 0
             case, position = swapped, (position + 1) % lost_count
-    return {case: value for case, value in ranks.items() if len(case) == lost_count}
+    return {case: rank for case, rank in ranks.items() if len(case) == lost_count}

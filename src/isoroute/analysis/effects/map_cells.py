@@ -1,4 +1,4 @@
-"""Clear looks and their delivery, in the cells of a grid."""
+"""The effects of clouds and downlink latency in the cells of a map."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,21 +7,21 @@ import numpy as np
 
 from isoroute.analysis.effects.clouds import (
     ClearGaps,
-    make_rules,
+    make_cloud_rules,
+    make_cloud_window_notes,
     merge_exact_figures,
     select_all_weather,
-    window_notes,
 )
 from isoroute.analysis.effects.downlink import (
     MEAN_LATENCY,
     MEAN_RESPONSE,
     Downlink,
-    latency_figures,
+    extract_latency_figures,
 )
 from isoroute.analysis.effects.driver import Effect, stream_effect
 from isoroute.analysis.effects.sky import Sky
-from isoroute.analysis.parallels.map_cells import Cells, evaluate_cells
-from isoroute.analysis.points.sampling import GroundSample, in_map_cells
+from isoroute.analysis.parallels.map_cells import MapGaps, evaluate_cells
+from isoroute.analysis.points.sampling import GroundSample, sample_map_cells
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
@@ -43,62 +43,72 @@ from isoroute.statistics.gap_table import (
 from isoroute.statistics.map_cells import CellFigures
 from isoroute.statistics.row_statistics import Rows
 
-#: The middles of the rows, the west edge, a cell's width and the number of columns.
-Layout = tuple[Floats, float, float, int]
-#: A gap of random length has its 95th percentile at this many times its effective length.
+#: The latitudes of a map's rows, its west edge and cell width in degrees, and its number of
+#: columns.
+MapLayout = tuple[Floats, float, float, int]
+#: The ratio of the 95th percentile to the effective gap for exponentially distributed gaps. Maps
+#: keep no gap lists, so it estimates the percentile.
 _P95_OVER_EFFECTIVE = 1.5
+#: The statistics that are kept for each cell under clouds.
 _CLEAR_COLUMNS = (COVERAGE, MAX, MEAN, EFFECTIVE, CLEAR_LOOKS, NONE_CLEAR, EDGE_WAIT)
 
 
 class ClearCells(NamedTuple):
+    """A map's statistics for the gaps between clear looks, and each cell's expected clear looks."""
+
     figures: CellFigures
     clear_looks: Floats
     notes: Notes = ()
 
 
-def clear_cells(scenario: Scenario, layout: Layout, plain: Cells, inside: Flags) -> ClearCells:
-    """Cells for which a grid of clouds is empty keep only their looks."""
-    sky, every = Sky(scenario, may_be_empty=True), plain.figures
+def clear_cells(
+    scenario: Scenario, layout: MapLayout, cloud_free: MapGaps, inside: Flags
+) -> ClearCells:
+    """Compute the gaps between clear looks in each cell of a map.
+
+    A cell for which the cloud grid has no value keeps only its coverage and number of looks.
+    """
+    sky, all_looks = Sky(scenario, may_be_empty=True), cloud_free.figures
     if sky.has_no_clouds:
-        return ClearCells(every, every.looks.copy())
-    effect = ClearGaps(sky, make_rules(scenario).rougher(sky.memory_s, wants_lists=False))
+        return ClearCells(all_looks, all_looks.looks.copy())
+    effect = ClearGaps(sky, make_cloud_rules(scenario).rougher(sky.memory_s, wants_lists=False))
     all_weather = select_all_weather(scenario)
     radar = evaluate_cells(all_weather, *layout).figures if all_weather else None
 
     def extract(rows: Rows, row: int) -> Floats:
         radar_row = _get_exact_row(radar, row) if radar else None
-        figures = merge_exact_figures(rows.table, _get_exact_row(every, row), radar_row).figures
+        figures = merge_exact_figures(rows.table, _get_exact_row(all_looks, row), radar_row).figures
         figures[np.isnan(rows.table.figures[:, COVERAGE])] = np.nan
         return figures[:, _CLEAR_COLUMNS]
 
     grids = _apply_by_cell(effect, scenario, layout, extract, len(_CLEAR_COLUMNS))
-    coverage, max_s, mean_s, effective_s, clear_looks, none, edge_s = grids
-    notes, is_empty = Notes(), np.isnan(coverage) & inside
-    if (grid := scenario.request.usable.clouds) and is_empty.any():
+    coverage, max_s, mean_s, effective_s, clear_looks, none_clear, edge_s = grids
+    notes, is_missing = Notes(), np.isnan(coverage) & inside
+    if (grid := scenario.request.usable.clouds) and is_missing.any():
         if not (coverage[inside] > 0).any():
-            rule = "has no value on this ground and these dates." + Hint(
-                "Give another grid[, or {clear}]."
-            )
+            hint = Hint("Specify another grid[, or {clear}].")
+            rule = "has no value for this area and these dates." + hint
             raise SettingError("clouds", grid.path, rule)
-        text = f"{grid.path} has no value in {counted(int(is_empty.sum()), 'cell')}, left blank."
+        cells = counted(int(is_missing.sum()), "cell")
+        text = f"{grid.path} has no value in {cells}. The map is blank there."
         notes = (Note("clouds-missing", text),)
     if (is_seen := inside & (coverage > 0)).any():
-        usual = blank_figures(np.ones(1))[0]
-        usual[[NONE_CLEAR, EDGE_WAIT]] = none[is_seen].mean(), edge_s[is_seen].mean()
-        usual[P95] = _P95_OVER_EFFECTIVE * np.nan_to_num(effective_s[is_seen]).mean()
-        notes += window_notes(scenario, usual, bool(radar))
-    coverage = np.where(np.isnan(coverage), every.coverage, coverage)
+        typical = blank_figures(np.ones(1))[0]
+        typical[[NONE_CLEAR, EDGE_WAIT]] = none_clear[is_seen].mean(), edge_s[is_seen].mean()
+        typical[P95] = _P95_OVER_EFFECTIVE * np.nan_to_num(effective_s[is_seen]).mean()
+        notes += make_cloud_window_notes(scenario, typical, bool(radar))
+    coverage = np.where(np.isnan(coverage), all_looks.coverage, coverage)
     return ClearCells(
-        CellFigures(coverage, every.looks, max_s, mean_s, effective_s), clear_looks, notes
+        CellFigures(coverage, all_looks.looks, max_s, mean_s, effective_s), clear_looks, notes
     )
 
 
-def delivery_cells(downlink: Downlink, layout: Layout) -> Floats:
+def delivery_cells(downlink: Downlink, layout: MapLayout) -> Floats:
     """Compute the grids of the mean latency and the mean response time."""
     columns = MEAN_LATENCY, MEAN_RESPONSE
 
     def extract(rows: Rows, _: int) -> Floats:
-        return latency_figures(rows)[:, columns]
+        return extract_latency_figures(rows)[:, columns]
 
     return _apply_by_cell(downlink, downlink.scenario, layout, extract, len(columns))
 
@@ -113,7 +123,7 @@ def _get_exact_row(cells: CellFigures, row: int) -> Floats:
 def _apply_by_cell(
     effect: Effect,
     scenario: Scenario,
-    layout: Layout,
+    layout: MapLayout,
     extract: Callable[[Rows, int], Floats],
     figure_count: int,
 ) -> Floats:
@@ -123,7 +133,7 @@ def _apply_by_cell(
         extract: Picks the figures, by column of the map, from the result for one of its rows.
     """
     latitude_deg, _, _, column_count = layout
-    sample = GroundSample(in_map_cells(scenario, *layout), np.cos(np.radians(latitude_deg)))
+    sample = GroundSample(sample_map_cells(scenario, *layout), np.cos(np.radians(latitude_deg)))
     grids = np.empty((figure_count, len(latitude_deg), column_count))
     for row, rows in enumerate(stream_effect(effect, sample)):
         grids[:, row] = extract(rows, row).T

@@ -1,4 +1,4 @@
-"""The chance that each look is clear, and its calendar month."""
+"""The clear-sky probability and the calendar month of each look."""
 
 from datetime import datetime, tzinfo
 from functools import cached_property
@@ -17,67 +17,77 @@ from isoroute.planning.scenario import Scenario
 from isoroute.statistics.looks.look_table import LookTable
 from isoroute.statistics.looks.weather_chain import Weather
 
+#: English month names, which do not depend on the locale.
 _MONTH_NAMES = (
     "January February March April May June July August September October November December"
 )
 
 
 def month_names(months: list[int]) -> tuple[str, ...]:
-    return tuple(f"{one // MONTHS}-{one % MONTHS + 1:02d}" for one in months)
+    """Format months, counted from January of the year 0, as YYYY-MM."""
+    return tuple(f"{month // MONTHS}-{month % MONTHS + 1:02d}" for month in months)
 
 
 class Sky:
-    """Months are those of the window's zone, or of each site's own."""
+    """A request's cloud data, which gives the clear-sky probability of any look.
+
+    Months are those of the window's time zone, or of each site's own zone. With `may_be_empty`,
+    ground that has no cloud data gets NaN instead of raising an error.
+    """
 
     def __init__(self, scenario: Scenario, *, may_be_empty: bool = False) -> None:
-        self._scenario, self._may_be_empty = scenario, may_be_empty
+        self._scenario, self._allows_missing = scenario, may_be_empty
         self._request, self.memory_s = scenario.request, scenario.request.usable.cloud_memory_s
         self._is_all_weather = np.array(
-            [row.instrument.is_all_weather for row in scenario.observers]
+            [observer.instrument.is_all_weather for observer in scenario.observers]
         )
 
     @cached_property
     def months(self) -> list[int]:
-        """Those that a window touches, counted from January of the year 0."""
+        """The months that a window touches, counted from January of year 0. Empty if periodic."""
         span = self._scenario.span
         if span.periodic:
             return []
-        ends = (earth.moment(one).astimezone(span.zone) for one in (span.start_s, span.end_s - 1))
-        first, last = (MONTHS * one.year + one.month - 1 for one in ends)
+        ends = (
+            earth.moment(time_s).astimezone(span.zone) for time_s in (span.start_s, span.end_s - 1)
+        )
+        first, last = (MONTHS * end.year + end.month - 1 for end in ends)
         return list(range(first, max(first, last) + 1))
 
     @property
     def has_no_clouds(self) -> bool:
-        """Whether every look counts."""
-        is_clear = not self._has_own_shares and set(self._request.usable.clear or [0]) == {1}
+        """Whether every look counts, because the sky is always clear or all sensors are radars."""
+        is_always_clear = set(self._request.usable.clear or [0]) == {1}
+        is_clear = is_always_clear and not self._has_site_probabilities
         return is_clear or bool(self._is_all_weather.all())
 
     @property
     def has_sure_looks(self) -> bool:
+        """Whether the looks of at least one instrument count in any weather."""
         return self.has_no_clouds or bool(self._is_all_weather.any())
 
-    def weather(self, table: LookTable, is_all_weather: Flags | None = None) -> Weather:
-        """Look up the weather of each look.
+    def look_up_weather(self, table: LookTable, is_all_weather: Flags | None = None) -> Weather:
+        """Look up each look's clear-sky probability and month, and its times on the gap clock.
 
         Args:
-            is_all_weather: For each look, if that does not follow from its observer.
+            is_all_weather: A flag for each look, if that does not follow from its observer.
         """
         point, place_deg = table.point, (table.points.latitude_deg, table.points.longitude_deg)
         if is_all_weather is None:
             is_all_weather = self._is_all_weather[table.observer]
-        chance, is_sure, month = self._chances(
+        probability, is_certain, month = self._look_up_probabilities(
             place_deg, table.site, point, is_all_weather, table.start_s
         )
         from_s, until_s = table.start_s, table.end_s
-        if (least_deg := self._scenario.clock_deg) is not None:
+        if (min_sun_deg := self._scenario.clock_deg) is not None:
             place_deg = place_deg[0][point], place_deg[1][point]
-            last_s = np.minimum(np.roll(from_s, 1), from_s)
-            last_s = np.where(np.diff(point, prepend=-1) > 0, from_s, last_s)
-            from_s = np.cumsum(daylight_s(least_deg, *place_deg, last_s, from_s))
-            until_s = from_s + daylight_s(least_deg, *place_deg, table.start_s, until_s)
-        return Weather(chance, is_sure, month, from_s, until_s, self.memory_s)
+            previous_s = np.minimum(np.roll(from_s, 1), from_s)
+            previous_s = np.where(np.diff(point, prepend=-1) > 0, from_s, previous_s)
+            from_s = np.cumsum(daylight_s(min_sun_deg, *place_deg, previous_s, from_s))
+            until_s = from_s + daylight_s(min_sun_deg, *place_deg, table.start_s, until_s)
+        return Weather(probability, is_certain, month, from_s, until_s, self.memory_s)
 
-    def _chances(
+    def _look_up_probabilities(
         self,
         place_deg: tuple[Floats, Floats],
         site: Ints | None,
@@ -85,79 +95,104 @@ class Sky:
         is_all_weather: Flags,
         time_s: Floats,
     ) -> tuple[Floats, Flags, Ints]:
-        """For looks at some points, which may be these sites of the request.
+        """Return each look's clear-sky probability, whether it is certain, and its month's index.
 
-        Each one's chance, whether it is sure, and its place among the `months`.
+        Args:
+            site: The index of each point among the request's sites, or None if the points are not
+                sites.
+            point: The point of each look.
         """
-        shares, month = self._shares(place_deg, site), self._month(site, point, time_s)
-        first = self.months[0] if self.months else 0
-        layers = shares.shape[1]
-        chance = shares.take(point if layers == 1 else layers * point + (first + month) % layers)
-        is_sure = is_all_weather | (shares == 1).all(axis=1)[point]
-        chance[is_sure] = 1.0
-        if not self._may_be_empty and len(empty := np.flatnonzero(np.isnan(chance))):
-            own = empty[0]
-            raise self._empty(place_deg, site, point[own], shares[point[own]], first + month[own])
-        return chance, is_sure, month
+        probabilities = self._tabulate_probabilities(place_deg, site)
+        month = self._find_month_indices(site, point, time_s)
+        first_month = self.months[0] if self.months else 0
+        layer_count = probabilities.shape[1]
+        probability = probabilities.take(
+            point if layer_count == 1 else layer_count * point + (first_month + month) % layer_count
+        )
+        is_certain = is_all_weather | (probabilities == 1).all(axis=1)[point]
+        probability[is_certain] = 1.0
+        if not self._allows_missing and len(missing := np.flatnonzero(np.isnan(probability))):
+            look = missing[0]
+            raise self._make_missing_value_error(
+                place_deg, site, point[look], probabilities[point[look]], first_month + month[look]
+            )
+        return probability, is_certain, month
 
     @property
-    def _has_own_shares(self) -> bool:
+    def _has_site_probabilities(self) -> bool:
+        """Whether the sites have their own clear-sky probabilities, from a column of their file."""
         return bool((sites := self._request.ground.at) and sites.clear is not None)
 
-    def _shares(self, place_deg: tuple[Floats, Floats], site: Ints | None) -> Floats:
-        """A row for each point, of one or twelve."""
+    def _tabulate_probabilities(
+        self, place_deg: tuple[Floats, Floats], site: Ints | None
+    ) -> Floats:
+        """Return a row of clear-sky probabilities for each point: one value, or one per month."""
         usable, sites = self._request.usable, self._request.ground.at
         if usable.clouds:
-            shares = usable.clouds.at(*place_deg)
+            probabilities = usable.clouds.at(*place_deg)
         else:
-            given = usable.clear or (np.nan if self._has_own_shares else 1.0,)
-            shares = np.tile(given, (len(place_deg[0]), 1))
+            requested = usable.clear or (np.nan if self._has_site_probabilities else 1.0,)
+            probabilities = np.tile(requested, (len(place_deg[0]), 1))
         if sites and sites.clear is not None:
-            return np.where(np.isnan(sites.clear[site]), shares, sites.clear[site])
-        return shares
+            return np.where(np.isnan(sites.clear[site]), probabilities, sites.clear[site])
+        return probabilities
 
-    def _month(self, site: Ints | None, point: Ints, time_s: Floats) -> Ints:
+    def _find_month_indices(self, site: Ints | None, point: Ints, time_s: Floats) -> Ints:
+        """Find the index in `months` of each look, in the time zone of its site."""
         month, zones = np.zeros(len(time_s), np.int64), self._request.zones
         if len(self.months) < 2:
             return month
         if site is None or len(zones) == 1:
-            return np.searchsorted(self._month_starts_s(self._scenario.span.zone), time_s, "right")
-        own = [zones[index] for index in site.tolist()]
-        for zone in set(own):
-            looks = np.array([one == zone for one in own])[point]
-            month[looks] = np.searchsorted(self._month_starts_s(zone), time_s[looks], "right")
+            return np.searchsorted(
+                self._list_month_starts_s(self._scenario.span.zone), time_s, "right"
+            )
+        point_zones = [zones[index] for index in site.tolist()]
+        for zone in set(point_zones):
+            is_in_zone = np.array([point_zone == zone for point_zone in point_zones])[point]
+            month[is_in_zone] = np.searchsorted(
+                self._list_month_starts_s(zone), time_s[is_in_zone], "right"
+            )
         return month
 
-    def _month_starts_s(self, zone: tzinfo) -> list[float]:
+    def _list_month_starts_s(self, zone: tzinfo) -> list[float]:
+        """List the times at which the window's second and later months start in a time zone."""
         starts = (datetime(k // MONTHS, k % MONTHS + 1, 1, tzinfo=zone) for k in self.months[1:])
         return list(map(earth.seconds, starts))
 
-    def _empty(
+    def _make_missing_value_error(
         self,
         place_deg: tuple[Floats, Floats],
         site: Ints | None,
         point: int,
-        shares: Floats,
+        probabilities: Floats,
         month: int,
     ) -> InputError:
+        """Make the error for a point that has no clear-sky probability in some month."""
         sites, grid = self._request.ground.at, self._request.usable.clouds
-        where = point_text(place_deg[0][point].round(2), place_deg[1][point].round(2))
-        hint = Hint("Give a grid that covers all the ground, less ground[, or {clear} instead].")
+        location = point_text(place_deg[0][point].round(2), place_deg[1][point].round(2))
+        hint = Hint(
+            "Use a grid that covers all the ground, or a smaller area[, or {clear} instead]."
+        )
         if sites and site is not None:
-            where = sites.names[site[point]]
+            location = sites.names[site[point]]
             hint = Hint(
-                "Give that site a clear column, a grid that covers it[, or {clear} instead]."
+                "Set that site's clear column, or use a grid that covers it[, or {clear} instead]."
             )
         if not grid:
             return InputError(
-                f"{where} has no value in the clear column."
-                + Hint("Fill it in[, or give {clear} or {clouds} for the sites that have none].")
+                f"{location} has no value in the clear column."
+                + Hint("Fill it in[, or specify {clear} or {clouds} for the sites that have none].")
             )
-        when, names = "", _MONTH_NAMES.split()
-        if known := [names[one] for one in np.flatnonzero(~np.isnan(shares)).tolist()]:
-            when = f" in {names[month % MONTHS]}, but only in {listed(known, MONTHS)}"
+        month_clause, names = "", _MONTH_NAMES.split()
+        known_months = [names[index] for index in np.flatnonzero(~np.isnan(probabilities)).tolist()]
+        if known_months:
+            month_clause = (
+                f" in {names[month % MONTHS]}, but only in {listed(known_months, MONTHS)}"
+            )
             hint = Hint(
-                "Keep to those months with {start} and {end}, or give a grid that has all, or "
-                "one layer."
+                "Limit the window to those months with {start} and {end}, or use a grid that has "
+                "all twelve months or a single layer."
             )
-        return SettingError("clouds", grid.path, f"has no value at {where}{when}." + hint)
+        return SettingError(
+            "clouds", grid.path, f"has no value at {location}{month_clause}." + hint
+        )

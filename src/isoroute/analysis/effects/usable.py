@@ -1,47 +1,50 @@
-"""Applies a request's clouds and ground stations to an evaluation of all the looks."""
+"""The application of a request's clouds and ground stations to a cloud-free evaluation."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.area.small_polygons import Fields
+from isoroute.analysis.area.small_polygons import PolygonGaps
 from isoroute.analysis.effects.clouds import (
     ClearGaps,
     apply_clouds,
     count_all_as_clear,
     extract_months,
-    make_rules,
+    make_cloud_rules,
     merge_exact_figures,
 )
-from isoroute.analysis.effects.downlink import Downlink, latency_figures
+from isoroute.analysis.effects.downlink import Downlink, extract_latency_figures
 from isoroute.analysis.effects.driver import Effect, apply_effect
 from isoroute.analysis.effects.samples import MAX_PARALLELS, MIN_PARALLELS, sample_for_latency
 from isoroute.analysis.effects.sky import Sky
 from isoroute.analysis.evaluation import Evaluation
-from isoroute.analysis.points.sampling import GroundSample, at_points
+from isoroute.analysis.points.sampling import GroundSample, sample_points
 from isoroute.base.arrays import Floats, Ints
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.gap_table import EFFECTIVE, GapTable
 from isoroute.statistics.row_statistics import Rows
 
-#: Several places together get this many times the parallels of one.
+#: Several places together get this many times the parallels of one, so that the run time grows
+#: slowly with their number.
 _PLACE_BUDGET_FACTOR = 4
 
 
 class Extras(NamedTuple):
-    """The figures that clouds and stations add to some rows of ground."""
+    """The monthly look counts and the latencies that clouds and stations add to rows of ground."""
 
-    #: By row, month and field of `MONTH`; under clouds in a window.
+    #: The monthly figures, by row, month and field. None except under clouds in a window.
     months: Floats | None = None
-    #: By row and field of `Latency`; with stations.
+    #: The latency statistics, by row and field of `Latency`. None without ground stations.
     latency: Floats | None = None
 
 
 class UsableEvaluation(NamedTuple):
+    """An evaluation with the request's clouds and ground stations applied."""
+
     #: Under clouds, its gaps are those between clear looks.
     evaluation: Evaluation
     extras: Extras = Extras()
-    #: For each point, where the ground is points.
+    #: The same figures for each site, if the ground is a list of sites.
     point_extras: Extras = Extras()
 
 
@@ -64,7 +67,7 @@ def apply_clouds_and_latency(
 
 
 def apply_request_effects(all_looks: Evaluation) -> tuple[UsableEvaluation, Downlink | None]:
-    """Apply clouds and stations to a whole request. Its places and losses reuse the downlink."""
+    """Apply a request's clouds and stations, and also return the downlink for reuse, if any."""
     usable, scenario = apply_clouds_and_latency(all_looks), all_looks.plan.scenario
     if not scenario.request.usable.station:
         return usable, None
@@ -83,12 +86,12 @@ def add_latency(
         return usable
     remaining_ids = {spacecraft.id for spacecraft in all_looks.plan.scenario.spacecraft}
     remaining = np.array(
-        [row.spacecraft.id in remaining_ids for row in downlink.scenario.observers]
+        [observer.spacecraft.id in remaining_ids for observer in downlink.scenario.observers]
     )
     sample = sample_for_latency(all_looks, downlink.scenario, max_parallels)
     rows = apply_effect(downlink, sample, None if remaining.all() else remaining)
-    overall = latency_figures(rows.as_one(sample.area, downlink.loss_exponent))
-    by_point = latency_figures(rows) if all_looks.plan.parallels.are_points else None
+    overall = extract_latency_figures(rows.as_one(sample.area, downlink.loss_exponent))
+    by_point = extract_latency_figures(rows) if all_looks.plan.parallels.are_points else None
     return UsableEvaluation(
         usable.evaluation,
         usable.extras._replace(latency=overall),
@@ -97,7 +100,7 @@ def add_latency(
 
 
 def apply_effects_to_polygons(
-    scenario: Scenario, fields: Fields, counts: Ints, downlink: Downlink | None
+    scenario: Scenario, polygon_gaps: PolygonGaps, counts: Ints, downlink: Downlink | None
 ) -> tuple[GapTable, Extras]:
     """Apply clouds and stations to places that consist of small polygons.
 
@@ -106,17 +109,19 @@ def apply_effects_to_polygons(
     """
 
     def pool_by_place(rows: Rows) -> Rows:
-        return rows.in_groups(counts, fields.area, scenario.loss_exponent)
+        return rows.in_groups(counts, polygon_gaps.area, scenario.loss_exponent)
 
     def apply_by_place(effect: Effect, effect_scenario: Scenario) -> Rows:
-        sample = GroundSample(at_points(effect_scenario, fields.points), fields.area)
+        sample = GroundSample(
+            sample_points(effect_scenario, polygon_gaps.points), polygon_gaps.area
+        )
         return pool_by_place(apply_effect(effect, sample))
 
-    table = pool_by_place(Rows(fields.table, np.empty((len(fields.area), 0)))).table
+    table = pool_by_place(Rows(polygon_gaps.table, np.empty((len(polygon_gaps.area), 0)))).table
     months = latency = None
     if scenario.request.has_clouds:
         sky = Sky(scenario)
-        rules = make_rules(scenario).rougher(sky.memory_s)._replace(months=len(sky.months))
+        rules = make_cloud_rules(scenario).rougher(sky.memory_s)._replace(months=len(sky.months))
         rows = apply_by_place(ClearGaps(sky, rules), scenario)
         months = extract_months(rows)
         table = (
@@ -125,5 +130,5 @@ def apply_effects_to_polygons(
             else merge_exact_figures(rows.table, table.figures)
         )
     if downlink:
-        latency = latency_figures(apply_by_place(downlink, downlink.scenario))
+        latency = extract_latency_figures(apply_by_place(downlink, downlink.scenario))
     return table, Extras(months, latency)

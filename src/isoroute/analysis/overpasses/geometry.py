@@ -1,4 +1,4 @@
-"""How things stand at each pass: its angles, its track's number and its strip on the ground."""
+"""The geometry of each pass: its viewing and Sun angles, its track number and its outline."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -14,69 +14,87 @@ from isoroute.model.sensor import RoundSensor
 from isoroute.model.spacecraft import Observer
 from isoroute.propagation.geometry import angle_deg, azimuth_deg, last_nodes_deg, up_at
 
-#: A strip is drawn for this long either side of a point, and of a region with a share of its pass.
-_BESIDE_A_POINT_S, _BESIDE_A_REGION_S, _BESIDE_SHARE = 20.0, 3.0, 0.04
+#: A strip is drawn for this time before and after its look at a point, which itself has no
+#: duration.
+_POINT_PADDING_S = 20.0
+#: A strip over a region is extended by this time at each end, so that it visibly clears the
+#: outline.
+_REGION_PADDING_S = 3.0
+#: It is also extended by this fraction of the pass, so that the padding scales with the map.
+_REGION_PADDING_FRACTION = 0.04
 
 
 class Views(NamedTuple):
+    """The viewing angles, Sun angles and track number of each pass, as one array per column."""
+
     off_nadir_deg: Floats
     incidence_deg: Floats
-    #: From the ground, clockwise from north.
+    #: The direction from the ground to the satellite, clockwise from north.
     view_azimuth_deg: Floats
     sun_elevation_deg: Floats
     sun_azimuth_deg: Floats
-    #: The mission's own number, or 0.
+    #: The mission's own track number, such as a WRS-2 path, or 0 if it has none.
     track: Ints
 
     def where(self, rows: slice) -> "Views":
+        """Select a range of passes."""
         return Views._make(column[rows] for column in self)
 
 
 def by_satellite(passes: Passes) -> dict[int, Ints]:
-    """The indices of each satellite's passes, in their order."""
+    """Map each observer's index to the indices of its passes, in their original order."""
     order = np.argsort(passes.observer, kind="stable")
     satellites, firsts = np.unique(passes.observer[order], return_index=True)
     return dict(zip(satellites.tolist(), np.split(order, firsts[1:]), strict=False))
 
 
 def views_of(observers: Sequence[Observer], passes: Passes) -> Views:
-    """For passes in order of time."""
+    """Compute the viewing angles, Sun angles and track numbers of passes that are in time order."""
     up, ground_km = earth.ground_vectors(passes.latitude_deg, passes.longitude_deg)
     position_km, track = np.empty(up.shape), np.zeros(len(up), np.int64)
-    for index, own in by_satellite(passes).items():
-        position_km[own] = observers[index].ephemeris.earth_fixed_km(passes.time_s[own]).position_km
-        track[own] = _track_numbers(observers[index], passes.time_s[own])
-    sight, sunwards = position_km - ground_km, sun.direction(passes.time_s)
+    for index, rows in by_satellite(passes).items():
+        position_km[rows] = (
+            observers[index].ephemeris.earth_fixed_km(passes.time_s[rows]).position_km
+        )
+        track[rows] = _compute_track_numbers(observers[index], passes.time_s[rows])
+    line_of_sight_km, sun_direction = position_km - ground_km, sun.direction(passes.time_s)
     return Views(
-        *(angle_deg(sight, up_at(position_km)), angle_deg(sight, up), azimuth_deg(up, sight)),
-        *(90 - angle_deg(sunwards, up), azimuth_deg(up, sunwards), track),
+        off_nadir_deg=angle_deg(line_of_sight_km, up_at(position_km)),
+        incidence_deg=angle_deg(line_of_sight_km, up),
+        view_azimuth_deg=azimuth_deg(up, line_of_sight_km),
+        sun_elevation_deg=90 - angle_deg(sun_direction, up),
+        sun_azimuth_deg=azimuth_deg(up, sun_direction),
+        track=track,
     )
 
 
-def strip_of(carriers: Sequence[Observer], start_s: float, end_s: float, is_region: bool) -> Any:
-    """The ground that one satellite's sensors sweep in a pass, as a Shapely geometry."""
+def strip_of(observers: Sequence[Observer], start_s: float, end_s: float, is_region: bool) -> Any:
+    """Compute the ground that one satellite's sensors sweep in a pass, as a Shapely geometry."""
     import shapely
 
-    beside_s = (
-        _BESIDE_A_REGION_S + _BESIDE_SHARE * (end_s - start_s) if is_region else _BESIDE_A_POINT_S
-    )
-    spares_s = [0.0 if isinstance(one.sensor, RoundSensor) else beside_s for one in carriers]
+    strip_padding_s = _POINT_PADDING_S
+    if is_region:
+        strip_padding_s = _REGION_PADDING_S + _REGION_PADDING_FRACTION * (end_s - start_s)
+    paddings_s = [
+        0.0 if isinstance(observer.sensor, RoundSensor) else strip_padding_s
+        for observer in observers
+    ]
     return shapely.union_all(
         [
-            swept_ground(one, start_s - spare_s, end_s + spare_s)
-            for one, spare_s in zip(carriers, spares_s, strict=True)
+            swept_ground(observer, start_s - padding_s, end_s + padding_s)
+            for observer, padding_s in zip(observers, paddings_s, strict=True)
         ]
     )
 
 
-def _track_numbers(observer: Observer, time_s: Floats) -> Ints:
+def _compute_track_numbers(observer: Observer, time_s: Floats) -> Ints:
+    """Compute the mission's track number at each time, or 0 where the satellite is on no track."""
     numbers = np.zeros(len(time_s), np.int64)
     if grids := catalogue.track_grids(observer.spacecraft.catalog_number):
         node_deg, phase_deg = last_nodes_deg(observer.ephemeris, time_s)
-        orbits, flown = observer.ephemeris.mean_orbits_at(time_s)
-        for grid in grids * bool(np.isfinite(node_deg).all()):
-            numbers += (
-                grid.numbers(node_deg, phase_deg)
-                * np.array(list(map(grid.is_flown_by, orbits)))[flown]
-            )
+        orbits, orbit_index = observer.ephemeris.mean_orbits_at(time_s)
+        if np.isfinite(node_deg).all():
+            for grid in grids:
+                is_on_grid = np.array(list(map(grid.is_flown_by, orbits)))[orbit_index]
+                numbers += grid.numbers(node_deg, phase_deg) * is_on_grid
     return numbers

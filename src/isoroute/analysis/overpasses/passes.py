@@ -1,4 +1,4 @@
-"""A window's looks at places, as one row for each pass of a satellite."""
+"""The overpasses of sites and regions in a window, with one row for each pass of a satellite."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from isoroute.analysis.effects.sky import Sky
 from isoroute.analysis.points.look_finder import LookFinder
-from isoroute.analysis.points.looks import Looks, joined_looks
+from isoroute.analysis.points.looks import Looks, concatenate_looks
 from isoroute.base.arrays import Flags, Floats, Ints, starts_of
 from isoroute.base.limits import limits, refuse_past
 from isoroute.base.notes import Note, Notes
@@ -25,39 +25,70 @@ from isoroute.statistics.looks.clear_gaps import first_clear_chances
 from isoroute.statistics.looks.look_table import LookTable, Points, by_group_and_time
 from isoroute.statistics.looks.point_gaps import seen_until_s
 
-#: Pieces of an access, and the looks of one satellite's several sensors, lie this close.
-_ONE_LOOK_S = 0.5
-#: A region stands for so many points, unless they would have too many looks.
-_MOST_SAMPLES, _LEAST_SAMPLES = 20_000, 1_500
-_LOOKS_IN_ALL, _LOOKS_IN_A_PIECE = 1_200_000, 1_000_000
+#: Looks this close in time are one look. It joins the pieces of an access, and the looks of one
+#: satellite's several sensors.
+_SAME_LOOK_S = 0.5
+#: A region is sampled with this many points if the budget of looks allows. More points miss fewer
+#: slivers.
+_MAX_SAMPLES = 20_000
+#: A region always gets this many points, so that covered fractions stay accurate to about 0.01.
+_MIN_SAMPLES = 1_500
+#: The number of looks that the samples of all regions should produce, which limits the run time.
+_LOOK_BUDGET = 1_200_000
+#: Regions are processed in chunks of about this many looks and points, to limit memory.
+_LOOKS_PER_CHUNK = 1_000_000
+#: Long passes are split by half revolution only on orbits with a shorter period. Higher satellites
+#: really do dwell over a region.
+_MAX_SPLIT_PERIOD_S = 20_000
+#: The weight of elevation in choosing a pass's central look. It is so small that it only breaks
+#: ties.
+_ELEVATION_TIE_WEIGHT = 1e-15
+#: Covered fractions are rounded to this many decimals, which is about one sample point.
+_COVERAGE_DECIMALS = 4
+#: A partial coverage stays one such step away from 0 and 1, so that it never reads as none or all.
+_COVERAGE_STEP = 1e-4
+#: Probabilities are rounded to this many decimals, to remove the rounding error of their sums.
+_PROBABILITY_DECIMALS = 9
+#: A probability that is not certain stays one such step below 1.
+_MAX_UNCERTAIN_PROBABILITY = 1 - 1e-9
+#: A floor for divisors that may be zero, far below any real value.
+_TINY = 1e-300
 
 
 class Passes(NamedTuple):
+    """A table of passes over places, with one array for each column."""
+
     place: Ints
     #: The index in `Scenario.observers`. A spacecraft with several instruments has its first.
     observer: Ints
     time_s: Floats
-    #: From when to when any of the place is in view.
+    #: The interval in which any part of the place is in view.
     start_s: Floats
     end_s: Floats
+    #: The pass direction: 0 for ascending, or 1 for descending.
     side: Ints
-    #: The point that is seen at `time_s`: for a region, one in the middle of what the pass sees.
+    #: The point that is seen at `time_s`. For a region, it is central in the part that the pass
+    #: sees.
     latitude_deg: Floats
     longitude_deg: Floats
-    #: Shares of a region, and 1 for a point.
+    #: The fraction of a region that this pass sees, and that all passes up to it have seen. Both
+    #: are 1 for a site.
     covered: Floats
     covered_so_far: Floats
-    #: When the last of its place first comes into view, in any pass. Infinite if some never does.
+    #: The time by which all of the place has been seen, over all passes. Infinite if some of it
+    #: never is.
     all_seen_s: Floats
-    #: Numbers the sets of passes that a filter has kept together, or 0.
+    #: The number of the group of passes that a filter kept together, or 0 without a filter.
     group: Ints
-    #: Under clouds, for a point of what the pass sees; and that a point of the place has been seen
-    #: clear by its end. Otherwise NaN.
+    #: The clear-sky probability at a point that the pass sees. NaN without clouds.
     chance_clear: Floats
+    #: The probability that a point of the place has been seen cloud-free by the end of this pass.
+    #: NaN without clouds.
     chance_so_far: Floats
 
-    def where(self, chosen: Flags | Ints | slice) -> "Passes":
-        return Passes._make(column[chosen] for column in self)
+    def where(self, selection: Flags | Ints | slice) -> "Passes":
+        """Select passes by a mask, indices or a slice."""
+        return Passes._make(column[selection] for column in self)
 
 
 #: For each default constraint and observer, the number of whole passes that it removed.
@@ -65,223 +96,287 @@ _Rejections = dict[Constraint, Ints]
 
 
 class Wanted(NamedTuple):
+    """The criteria that select which passes are listed."""
+
     #: For each place, the start and end of its own window.
     windows_s: Floats
-    #: Gives the passes their groups, and 0 to those that are to be left out.
+    #: Returns a group number for each pass, with 0 for the passes to leave out.
     grouping: Callable[[Passes], Ints] | None
 
 
 class Found(NamedTuple):
-    #: In order of time.
+    """The passes that were found, with the notes that arose in finding them."""
+
+    #: The passes in order of time.
     passes: Passes
     notes: Notes
-    #: The fewest points that stood for a region.
+    #: The number of points with which each region was sampled, or 0 for sites.
     samples: int = 0
 
 
-def passes_at(scenario: Scenario, sites: Sites, wanted: Wanted) -> Found:
+def passes_at(scenario: Scenario, sites: Sites, pass_filter: Wanted) -> Found:
+    """Find the passes over some sites that meet a filter."""
     finder, count = LookFinder(scenario), len(sites)
     samples = Samples(sites.latitude_deg, sites.longitude_deg, np.ones(count))
-    passes, rejections = _passes(scenario, finder, samples, np.arange(count), wanted, False)
-    return Found(_in_order([passes]), finder.notes + _rejection_notes(scenario, [rejections]))
-
-
-def passes_over(scenario: Scenario, regions: Sequence[Region], wanted: Wanted) -> Found:
-    finder = LookFinder(scenario)
-    looks_each = finder.expected_at(np.array([one.inner_point_deg[0] for one in regions])) + 1
-    count = int(np.clip(_LOOKS_IN_ALL / looks_each, _LEAST_SAMPLES, _MOST_SAMPLES))
-    size = max(
-        1, int(_LOOKS_IN_A_PIECE * len(regions) / (count * looks_each + count * len(regions)))
+    passes, rejections = _find_passes(
+        scenario, finder, samples, np.arange(count), pass_filter, are_areas=False
+    )
+    return Found(
+        _merge_in_time_order([passes]), finder.notes + _make_rejection_notes(scenario, [rejections])
     )
 
-    def piece(first: int) -> tuple[Passes, _Rejections]:
-        each = [samples_of(one, count) for one in regions[first : first + size]]
-        place = np.arange(first, first + len(each)).repeat([len(one.share) for one in each])
-        samples = Samples(*map(np.concatenate, zip(*each, strict=True)))
+
+def passes_over(scenario: Scenario, regions: Sequence[Region], pass_filter: Wanted) -> Found:
+    """Find the passes over some regions that meet a filter, by sampling each region with points."""
+    finder = LookFinder(scenario)
+    looks_per_sample = (
+        finder.estimate_look_count(np.array([region.inner_point_deg[0] for region in regions])) + 1
+    )
+    sample_count = int(np.clip(_LOOK_BUDGET / looks_per_sample, _MIN_SAMPLES, _MAX_SAMPLES))
+    total_size = sample_count * looks_per_sample + sample_count * len(regions)
+    chunk_size = max(1, int(_LOOKS_PER_CHUNK * len(regions) / total_size))
+
+    def find_in_chunk(first: int) -> tuple[Passes, _Rejections]:
+        region_samples = [
+            samples_of(region, sample_count) for region in regions[first : first + chunk_size]
+        ]
+        place = np.arange(first, first + len(region_samples)).repeat(
+            [len(points.share) for points in region_samples]
+        )
+        samples = Samples(*map(np.concatenate, zip(*region_samples, strict=True)))
         with quietly():
-            return _passes(scenario, finder, samples, place, wanted, True)
+            return _find_passes(scenario, finder, samples, place, pass_filter, are_areas=True)
 
     passes, rejections = zip(
-        *in_parallel("Places", piece, range(0, len(regions), size)), strict=True
+        *in_parallel("Places", find_in_chunk, range(0, len(regions), chunk_size)), strict=True
     )
-    notes = finder.notes + _rejection_notes(scenario, rejections)
-    return Found(_in_order(passes), notes, count)
+    notes = finder.notes + _make_rejection_notes(scenario, rejections)
+    return Found(_merge_in_time_order(passes), notes, sample_count)
 
 
-def _passes(
+def _find_passes(
     scenario: Scenario,
     finder: LookFinder,
     samples: Samples,
     place: Ints,
-    wanted: Wanted,
+    pass_filter: Wanted,
     are_areas: bool,
 ) -> tuple[Passes, _Rejections]:
-    """Group the looks at some points into passes, and count those that defaults removed."""
-    observers, first_row = scenario.observers, first_listed(scenario.observers)
-    period_s = np.array([row.orbit.nodal_period_s for row in observers])
+    """Group the looks at sample points into passes, and count those that defaults removed.
 
-    def select(looks: Looks) -> Looks:
-        by_spacecraft = looks._replace(observer=first_row[looks.observer])
-        return _within(by_spacecraft, wanted.windows_s[place[looks.site]])
+    Args:
+        place: The index of the site or region to which each sample point belongs.
+    """
+    observers, primary_observer = scenario.observers, first_listed(scenario.observers)
+    period_s = np.array([observer.orbit.nodal_period_s for observer in observers])
+
+    def select_in_window(looks: Looks) -> Looks:
+        by_spacecraft = looks._replace(observer=primary_observer[looks.observer])
+        return _select_within_windows(by_spacecraft, pass_filter.windows_s[place[looks.site]])
 
     def count_passes(looks: Looks) -> Ints:
-        looks, firsts = _sorted_out(looks, place, period_s, True)
+        looks, firsts = _sort_into_passes(looks, place, period_s, by_pass=True)
         return np.bincount(looks.observer[firsts], minlength=len(observers))
 
     all_accesses = finder.find_with_rejections(samples.latitude_deg, samples.longitude_deg)
-    lit = select(all_accesses.accepted)
+    accepted = select_in_window(all_accesses.accepted)
     rejections = {
-        constraint: count_passes(joined_looks([lit, select(looks)])) - count_passes(lit)
+        constraint: count_passes(concatenate_looks([accepted, select_in_window(looks)]))
+        - count_passes(accepted)
         for constraint, looks in all_accesses.rejected.items()
         if len(looks.site)
     }
     # With millions of looks, this copy is a tenth of the peak memory.
     del all_accesses
-    looks, firsts = _sorted_out(lit, place, period_s, are_areas)
-    refuse_past(limits.get().overpasses, len(firsts), "overpasses", "Ask for fewer places or days.")
-    number = np.cumsum(np.bincount(firsts, minlength=len(looks.site))) - 1
-    # Each point counts once in a pass, whatever its pieces.
-    once = (
-        np.unique(number * len(place) + looks.site, return_index=True)[1] if are_areas else firsts
+    looks, firsts = _sort_into_passes(accepted, place, period_s, are_areas)
+    refuse_past(limits.get().overpasses, len(firsts), "overpasses", "Request fewer places or days.")
+    pass_index = np.cumsum(np.bincount(firsts, minlength=len(looks.site))) - 1
+    # Each point counts once in a pass, however many pieces its access has.
+    distinct_looks = (
+        np.unique(pass_index * len(place) + looks.site, return_index=True)[1]
+        if are_areas
+        else firsts
     )
-    covered = np.bincount(number[once], samples.share[looks.site[once]], len(firsts)).astype(float)
-    middle = _middles(looks, number, samples) if are_areas else -looks.rise
-    best = looks.where(np.lexsort((middle, number))[firsts])
+    covered = np.bincount(
+        pass_index[distinct_looks], samples.share[looks.site[distinct_looks]], len(firsts)
+    ).astype(float)
+    centrality = _rank_by_centrality(looks, pass_index, samples) if are_areas else -looks.rise
+    central_looks = looks.where(np.lexsort((centrality, pass_index))[firsts])
     passes = Passes(
-        place=place[best.site],
-        observer=best.observer,
-        time_s=best.time_s,
+        place=place[central_looks.site],
+        observer=central_looks.observer,
+        time_s=central_looks.time_s,
         start_s=looks.start_s[firsts],
-        end_s=_largest(looks.end_s, firsts),
-        side=best.half % 2,
-        latitude_deg=samples.latitude_deg[best.site],
-        longitude_deg=samples.longitude_deg[best.site],
+        end_s=_reduce_max(looks.end_s, firsts),
+        side=central_looks.half % 2,
+        latitude_deg=samples.latitude_deg[central_looks.site],
+        longitude_deg=samples.longitude_deg[central_looks.site],
         covered=covered,
         covered_so_far=covered,
-        all_seen_s=best.time_s,
+        all_seen_s=central_looks.time_s,
         group=np.zeros(len(firsts), np.int64),
         chance_clear=np.full(len(firsts), np.nan),
         chance_so_far=np.full(len(firsts), np.nan),
     )
     is_kept = np.ones(len(firsts), np.bool_)
-    if wanted.grouping:
-        passes = passes._replace(group=wanted.grouping(passes))
+    if pass_filter.grouping:
+        passes = passes._replace(group=pass_filter.grouping(passes))
         is_kept = passes.group > 0
     first_s = np.full(len(place), np.inf)
-    np.minimum.at(first_s, looks.site[is_kept[number]], looks.start_s[is_kept[number]])
+    np.minimum.at(first_s, looks.site[is_kept[pass_index]], looks.start_s[is_kept[pass_index]])
     all_seen_s = np.full(place.max() + 1, -np.inf)
     np.maximum.at(all_seen_s, place, first_s)
     passes = passes._replace(all_seen_s=all_seen_s[passes.place])
-    once = once[is_kept[number[once]]]
+    distinct_looks = distinct_looks[is_kept[pass_index[distinct_looks]]]
     if are_areas:
-        passes = _with_totals(passes, number[once], looks.site[once], samples.share, place)
+        passes = _add_cumulative_coverage(
+            passes, pass_index[distinct_looks], looks.site[distinct_looks], samples.share, place
+        )
     if scenario.request.has_clouds:
-        seen = number[once], looks.site[once]
-        # Of a satellite with several sensors, only some may see through cloud.
-        pairs = number * len(place) + looks.site
-        is_radar = np.isin(pairs[once], pairs[looks.is_all_weather])
-        passes = _with_chances(scenario, passes, *seen, is_radar, samples)
+        # On a satellite with several sensors, only some may see through cloud.
+        pairs = pass_index * len(place) + looks.site
+        is_radar = np.isin(pairs[distinct_looks], pairs[looks.is_all_weather])
+        passes = _add_clear_probabilities(
+            scenario,
+            passes,
+            pass_index[distinct_looks],
+            looks.site[distinct_looks],
+            is_radar,
+            samples,
+        )
     return passes.where(is_kept), rejections
 
 
-def _within(looks: Looks, windows_s: Floats) -> Looks:
+def _select_within_windows(looks: Looks, windows_s: Floats) -> Looks:
+    """Select the looks that overlap their windows, given as a (start, end) row for each look."""
     return looks.where((looks.end_s >= windows_s[:, 0]) & (looks.start_s < windows_s[:, 1]))
 
 
 def first_listed(observers: Sequence[Observer]) -> Ints:
-    """Map each row to the first of the same spacecraft and period, to list each pass once."""
+    """Map each observer to the index of the first with the same spacecraft and service period.
+
+    A pass is listed once under that observer, however many instruments the spacecraft has.
+    """
     firsts: dict[tuple[SpacecraftId, float], int] = {}
-    keys = ((row.spacecraft.id, row.ephemeris.node_time_s) for row in observers)
+    keys = ((observer.spacecraft.id, observer.ephemeris.node_time_s) for observer in observers)
     return np.array([firsts.setdefault(key, index) for index, key in enumerate(keys)])
 
 
-def _sorted_out(looks: Looks, place: Ints, period_s: Floats, by_pass: bool) -> tuple[Looks, Ints]:
-    """Sorted so that each access, or each pass, stands together; and where each begins."""
+def _sort_into_passes(
+    looks: Looks, place: Ints, period_s: Floats, by_pass: bool
+) -> tuple[Looks, Ints]:
+    """Sort looks into passes, or else accesses, and return them with the first index of each."""
     key = place[looks.site] * len(period_s) + looks.observer
     order = np.lexsort((looks.start_s, key))
-    looks, own_s = looks.where(order), period_s[looks.observer[order]]
-    apart_s = looks.start_s - seen_until_s(key[order], looks.end_s)
-    begins = apart_s > (own_s / 4 if by_pass else _ONE_LOOK_S)
-    if by_pass and len(firsts := np.flatnonzero(begins)):
+    looks, look_period_s = looks.where(order), period_s[looks.observer[order]]
+    separation_s = looks.start_s - seen_until_s(key[order], looks.end_s)
+    is_first = separation_s > (look_period_s / 4 if by_pass else _SAME_LOOK_S)
+    if by_pass and len(firsts := np.flatnonzero(is_first)):
         # Over ground so large that the satellite hardly leaves it, a pass is half a revolution.
-        is_long = _largest(looks.end_s, firsts) - looks.start_s[firsts] > own_s[firsts] / 2
-        is_low = own_s < 20_000
-        begins[1:] |= (is_long[np.cumsum(begins) - 1] & is_low)[1:] & (np.diff(looks.half) != 0)
-    return looks, np.flatnonzero(begins)
+        is_long = (
+            _reduce_max(looks.end_s, firsts) - looks.start_s[firsts] > look_period_s[firsts] / 2
+        )
+        is_low = look_period_s < _MAX_SPLIT_PERIOD_S
+        is_splittable = is_long[np.cumsum(is_first) - 1] & is_low
+        is_first[1:] |= is_splittable[1:] & (np.diff(looks.half) != 0)
+    return looks, np.flatnonzero(is_first)
 
 
-def _largest(values: Floats, firsts: Ints) -> Floats:
+def _reduce_max(values: Floats, firsts: Ints) -> Floats:
+    """Return the maximum of each run of values, given the index at which each run starts."""
     return np.maximum.reduceat(values, firsts) if len(firsts) else values
 
 
-def _middles(looks: Looks, number: Ints, samples: Samples) -> Floats:
-    """Lowest for the look nearest the middle of its pass, and then for the highest satellite."""
-    latitude, longitude = (np.radians(one[looks.site]) for one in samples[:2])
+def _rank_by_centrality(looks: Looks, pass_index: Ints, samples: Samples) -> Floats:
+    """Score each look so that the one nearest the centroid of its pass has the lowest score.
+
+    Ties go to the look with the highest satellite elevation.
+    """
+    latitude = np.radians(samples.latitude_deg[looks.site])
+    longitude = np.radians(samples.longitude_deg[looks.site])
     axes = (
         np.cos(latitude) * np.cos(longitude),
         np.cos(latitude) * np.sin(longitude),
         np.sin(latitude),
     )
-    share = samples.share[looks.site]
-    total = np.bincount(number, share)
-    apart = sum((axis - (np.bincount(number, share * axis) / total)[number]) ** 2 for axis in axes)
-    return np.asarray(apart - 1e-15 * looks.rise)
+    weight = samples.share[looks.site]
+    pass_weight = np.bincount(pass_index, weight)
+    squared_distance = sum(
+        (axis - (np.bincount(pass_index, weight * axis) / pass_weight)[pass_index]) ** 2
+        for axis in axes
+    )
+    return np.asarray(squared_distance - _ELEVATION_TIE_WEIGHT * looks.rise)
 
 
-def _with_totals(passes: Passes, number: Ints, sample: Ints, share: Floats, place: Ints) -> Passes:
-    """Pass `number[k]` sees `sample[k]`. A share is 1 only if every one of the points is seen."""
+def _add_cumulative_coverage(
+    passes: Passes, pass_index: Ints, sample: Ints, sample_weight: Floats, place: Ints
+) -> Passes:
+    """Fill in the fraction of its region that each pass sees, alone and cumulatively.
+
+    Pass `pass_index[k]` sees point `sample[k]`. A fraction is 1 only if every point is seen.
+    """
     order = np.lexsort((passes.time_s, passes.place))
-    rank, first_rank = np.argsort(order), np.full(len(share), len(order))
-    np.minimum.at(first_rank, sample, rank[number])
-    points, own = np.bincount(place), passes.place[order]
+    rank, first_rank = np.argsort(order), np.full(len(sample_weight), len(order))
+    np.minimum.at(first_rank, sample, rank[pass_index])
+    point_counts, sorted_place = np.bincount(place), passes.place[order]
     totals = []
-    for weight in (share, np.ones(len(share))):
+    for weight in (sample_weight, np.ones(len(sample_weight))):
         running = np.append(0, np.cumsum(np.bincount(first_rank, weight, len(order) + 1)[:-1]))
-        totals.append((running[1:] - running[np.searchsorted(own, own)])[rank])
+        totals.append((running[1:] - running[np.searchsorted(sorted_place, sorted_place)])[rank])
 
-    def shown(shares: Floats, seen: Floats | Ints) -> Floats:
-        return np.where(seen >= points[passes.place], 1.0, shares.round(4).clip(1e-4, 1 - 1e-4))
+    def round_coverage(fractions: Floats, seen_counts: Floats | Ints) -> Floats:
+        partial = fractions.round(_COVERAGE_DECIMALS).clip(_COVERAGE_STEP, 1 - _COVERAGE_STEP)
+        return np.where(seen_counts >= point_counts[passes.place], 1.0, partial)
 
-    covered = shown(passes.covered, np.bincount(number, minlength=len(order)))
-    return passes._replace(covered=covered, covered_so_far=shown(*totals))
+    covered = round_coverage(passes.covered, np.bincount(pass_index, minlength=len(order)))
+    return passes._replace(covered=covered, covered_so_far=round_coverage(*totals))
 
 
-def _with_chances(
+def _add_clear_probabilities(
     scenario: Scenario,
     passes: Passes,
-    number: Ints,
+    pass_index: Ints,
     sample: Ints,
     is_radar: Flags,
     samples: Samples,
 ) -> Passes:
-    """Pass `number[k]` sees `sample[k]`, and each sample has its own weather."""
-    order = by_group_and_time(sample, passes.time_s[number])
-    number, sample, sky = number[order], sample[order], Sky(scenario)
-    time_s, count, share = passes.time_s[number], len(passes.place), samples.share[sample]
+    """Fill in each pass's clear-sky probability, alone and cumulatively.
+
+    Pass `pass_index[k]` sees point `sample[k]`. Each point has its own weather.
+    """
+    order = by_group_and_time(sample, passes.time_s[pass_index])
+    pass_index, sample, sky = pass_index[order], sample[order], Sky(scenario)
+    time_s, pass_count, weight = passes.time_s[pass_index], len(passes.place), samples.share[sample]
     sites = np.arange(len(samples.share)) if scenario.request.ground.at else None
-    size = len(samples.share)
+    sample_count = len(samples.share)
     points = Points(
-        samples.latitude_deg, samples.longitude_deg, np.zeros(size, np.int64), samples.share
+        samples.latitude_deg, samples.longitude_deg, np.zeros(sample_count, np.int64), samples.share
     )
-    starts = starts_of(np.bincount(sample, minlength=size))
-    table = LookTable(points, 1, starts, passes.observer[number], time_s, time_s, 0.0, sites)
-    weather = sky.weather(table, is_radar[order])
-    chance, gains = weather.chance, share * first_clear_chances(table, weather)
+    starts = starts_of(np.bincount(sample, minlength=sample_count))
+    table = LookTable(points, 1, starts, passes.observer[pass_index], time_s, time_s, 0.0, sites)
+    weather = sky.look_up_weather(table, is_radar[order])
+    probability, gains = weather.chance, weight * first_clear_chances(table, weather)
     order = by_group_and_time(passes.place, passes.time_s)
-    running = np.append(0, np.cumsum(np.bincount(number, gains, count)[order]))
-    so_far = running[1:] - running[np.searchsorted(passes.place[order], passes.place[order])]
-    seen = np.maximum(np.bincount(number, share, count), 1e-300)
-    # Rounding must not make certain what only a sure look can.
-    has_sure = np.bincount(passes.place[number], chance >= 1, passes.place.max(initial=0) + 1) > 0
-    most = np.where(has_sure[passes.place], 1, 1 - 1e-9)
+    running = np.append(0, np.cumsum(np.bincount(pass_index, gains, pass_count)[order]))
+    cumulative = running[1:] - running[np.searchsorted(passes.place[order], passes.place[order])]
+    seen_weight = np.maximum(np.bincount(pass_index, weight, pass_count), _TINY)
+    # Rounding must not give a probability of 1 unless some look is certain to be clear.
+    has_certain_look = (
+        np.bincount(passes.place[pass_index], probability >= 1, passes.place.max(initial=0) + 1) > 0
+    )
+    max_probability = np.where(has_certain_look[passes.place], 1, _MAX_UNCERTAIN_PROBABILITY)
     return passes._replace(
-        chance_clear=(np.bincount(number, share * chance, count) / seen).round(9),
-        chance_so_far=so_far[np.argsort(order)].round(9).clip(0, most),
+        chance_clear=(
+            np.bincount(pass_index, weight * probability, pass_count) / seen_weight
+        ).round(_PROBABILITY_DECIMALS),
+        chance_so_far=cumulative[np.argsort(order)]
+        .round(_PROBABILITY_DECIMALS)
+        .clip(0, max_probability),
     )
 
 
-def _in_order(parts: Sequence[Passes]) -> Passes:
-    """With the groups numbered from 1 as they come."""
+def _merge_in_time_order(parts: Sequence[Passes]) -> Passes:
+    """Merge tables of passes in order of time, and renumber their groups from 1 in that order."""
     passes = Passes(*map(np.concatenate, zip(*parts, strict=True)))
     passes = passes.where(np.lexsort((passes.place, passes.time_s)))
     if not passes.group.any():
@@ -291,15 +386,15 @@ def _in_order(parts: Sequence[Passes]) -> Passes:
     return passes._replace(group=np.argsort(np.argsort(firsts))[index] + 1)
 
 
-def _rejection_notes(scenario: Scenario, pieces: Sequence[_Rejections]) -> Notes:
-    """Make one note for each kind of constraint, whatever limits the instruments have."""
+def _make_rejection_notes(scenario: Scenario, chunks: Sequence[_Rejections]) -> Notes:
+    """Make one note for each kind of default constraint that removed passes."""
     by_key: dict[str, list[tuple[Constraint, Ints]]] = defaultdict(list)
-    for rejections in pieces:
+    for rejections in chunks:
         for constraint, counts in rejections.items():
             by_key[constraint.key].append((constraint, counts))
     notes: list[Note] = []
-    for (constraint, first_counts), *others in by_key.values():
-        counts = sum((more for _, more in others), first_counts)
+    for (constraint, first_counts), *later_entries in by_key.values():
+        counts = sum((later_counts for _, later_counts in later_entries), first_counts)
         if names := list_names(compress(scenario.observers, counts)):
             notes += constraint.report_rejected_passes(listed(names), int(counts.sum()))
     return tuple(notes)

@@ -1,4 +1,4 @@
-"""The least swath with which a fleet on one repeat orbit covers some ground."""
+"""The minimum swath with which a fleet on one repeat orbit covers a belt or some parallels."""
 
 import math
 from collections.abc import Sequence
@@ -14,62 +14,76 @@ from isoroute.model.sensor import GROUND_KM, StripSensor, horizon
 from isoroute.model.spacecraft import Observer
 from isoroute.planning.one_orbit import lattice_fleet, sensor_obstacle
 
+#: The swath is rounded up to this step, which is finer than any sensor's specification.
 _STEP_KM = 0.01
-#: A band that is not cleared is cut into so many. One under a tenth of a step tall hides nothing.
-_PARTS, _LEAST_MARGIN_DEG = 4, 5e-6
+#: A band that is not proved to be covered is cut into this many. It takes fewer rounds than
+#: halving.
+_BAND_PARTS = 4
+#: A band with this half-height is about a tenth of a step tall, so it cannot change the result.
+_MIN_MARGIN_DEG = 5e-6
+#: The widest swath is reduced by this factor until the vector method applies to it. The step is
+#: coarse because the result is only an upper bracket.
+_SHRINK_FACTOR = 0.9
 
 
 def least_swath_km(
     fleet: Sequence[Observer], parallels: Parallels, geometry: Geometry
 ) -> float | None:
-    """To 10 m, from above. None where no swath within the horizon and the method suffices.
+    """Find the narrowest swath that gives full coverage, rounded up to 10 m.
 
-    Between the parallels, bands are cleared by a narrowed swath, as in a survey. A band that one
-    swath clears stays clear as the swath grows.
+    The result is None if no swath within the horizon and the limits of the vector method is enough.
+    As in a survey, the bands between parallels are proved with a narrowed swath. A band that one
+    swath covers stays covered as the swath grows.
     """
-    first, lattice, cycle = fleet[0], lattice_fleet(fleet), fleet[0].orbit.repeat
+    observer, lattice, cycle = fleet[0], lattice_fleet(fleet), fleet[0].orbit.repeat
     assert cycle
 
-    def covered(width_km: float, latitude_deg: Floats, margin_deg: float = 0.0) -> Flags:
+    def flag_covered(width_km: float, latitude_deg: Floats, margin_deg: float = 0.0) -> Flags:
         margins_deg = np.full(len(latitude_deg), margin_deg)
-        traces = whole_traces(first.orbit, _swath(width_km), latitude_deg, geometry, margins_deg)
+        traces = whole_traces(
+            observer.orbit, _make_swath_sensor(width_km), latitude_deg, geometry, margins_deg
+        )
         return covers(cycle.revolutions, lattice.crossings, lattice.sides, traces)
 
-    most_km = 2 * horizon(GROUND_KM, first.orbit.altitude_km)
-    while most_km > 1 and sensor_obstacle(first.with_sensor(_swath(most_km)), geometry):
-        most_km *= 0.9
+    max_km = 2 * horizon(GROUND_KM, observer.orbit.altitude_km)
+    while max_km > 1 and sensor_obstacle(
+        observer.with_sensor(_make_swath_sensor(max_km)), geometry
+    ):
+        max_km *= _SHRINK_FACTOR
 
-    def widened_km(width_km: float, latitude_deg: Floats) -> float:
-        """Enough for these parallels, with half a step to spare; or infinity."""
-        high_km, low_km = most_km, max(0.0, width_km - _STEP_KM / 2)
-        if low_km and not len(latitude_deg := latitude_deg[~covered(low_km, latitude_deg)]):
-            return width_km
-        if most_km <= 1 or not covered(most_km, latitude_deg).all():
+    def widen_to_cover_km(width_km: float, latitude_deg: Floats) -> float:
+        """Widen a swath to cover some parallels with half a step to spare, or return infinity."""
+        high_km, low_km = max_km, max(0.0, width_km - _STEP_KM / 2)
+        if low_km:
+            latitude_deg = latitude_deg[~flag_covered(low_km, latitude_deg)]
+            if not len(latitude_deg):
+                return width_km
+        if max_km <= 1 or not flag_covered(max_km, latitude_deg).all():
             return math.inf
         while high_km - low_km > _STEP_KM / 10:
             middle_km = (low_km + high_km) / 2
-            if (enough := covered(middle_km, latitude_deg)).all():
+            if (is_covered := flag_covered(middle_km, latitude_deg)).all():
                 high_km = middle_km
             else:
-                low_km, latitude_deg = middle_km, latitude_deg[~enough]
+                low_km, latitude_deg = middle_km, latitude_deg[~is_covered]
         return math.ceil(high_km / _STEP_KM + 0.5) / round(1 / _STEP_KM)
 
     if not parallels.extent_deg or geometry == "paper":
-        width_km = widened_km(0.0, parallels.latitude_deg)
+        width_km = widen_to_cover_km(0.0, parallels.latitude_deg)
         return width_km if math.isfinite(width_km) else None
     south_deg, north_deg = parallels.extent_deg
     edges_deg = np.linspace(south_deg, north_deg, math.ceil(north_deg - south_deg) + 1)
-    width_km, margin_deg = widened_km(0.0, edges_deg), (edges_deg[1] - south_deg) / 2
+    width_km, margin_deg = widen_to_cover_km(0.0, edges_deg), (edges_deg[1] - south_deg) / 2
     middle_deg = edges_deg[:-1] + margin_deg
-    while len(middle_deg) and margin_deg > _LEAST_MARGIN_DEG and math.isfinite(width_km):
-        if math.isfinite(width_km := widened_km(width_km, middle_deg)):
-            middle_deg = middle_deg[~covered(width_km, middle_deg, margin_deg)]
-            margin_deg /= _PARTS
-            middle_deg = (
-                middle_deg[:, None] + margin_deg * np.arange(1 - _PARTS, _PARTS, 2)
-            ).ravel()
+    while len(middle_deg) and margin_deg > _MIN_MARGIN_DEG and math.isfinite(width_km):
+        if math.isfinite(width_km := widen_to_cover_km(width_km, middle_deg)):
+            middle_deg = middle_deg[~flag_covered(width_km, middle_deg, margin_deg)]
+            margin_deg /= _BAND_PARTS
+            offsets_deg = margin_deg * np.arange(1 - _BAND_PARTS, _BAND_PARTS, 2)
+            middle_deg = (middle_deg[:, None] + offsets_deg).ravel()
     return width_km if math.isfinite(width_km) else None
 
 
-def _swath(width_km: float) -> StripSensor:
+def _make_swath_sensor(width_km: float) -> StripSensor:
+    """Make a sensor with one strip of the given width, centred on the ground track."""
     return StripSensor(GROUND_KM, ((-width_km / 2, width_km / 2),))

@@ -1,4 +1,4 @@
-"""A scenario's slices, and the waits between them along one parallel."""
+"""The sweep of one parallel, which finds the waits between its slices in sectors of longitude."""
 
 import math
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ import numpy as np
 
 from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST, Cut, Slices
 from isoroute.access.parallels.source import TraceSource
-from isoroute.analysis.daylight_clock import daylit_waits
-from isoroute.analysis.parallels.fine_timing import LEAST_BEND_S, bend_needed_s
+from isoroute.analysis.daylight_clock import shorten_waits_to_daylight
+from isoroute.analysis.parallels.fine_timing import MIN_BEND_S, choose_parallel_bend_limit_s
 from isoroute.base.arrays import Floats
 from isoroute.engines import sliver_of
 from isoroute.engines.eastward import sloped_waits
@@ -22,53 +22,61 @@ from isoroute.planning.workload import refuse_too_much
 from isoroute.statistics.trapezoid_summary import summary_of
 from isoroute.statistics.wait_summary import Summary
 
-#: The edge of daylight moves 7 km in this time.
+#: The maximum duration of a slice under a Sun elevation limit. The terminator moves 7 km in this
+#: time.
 _DAYLIGHT_SLICE_S = 15.0
 #: A parallel with more slices than this is swept in sectors of longitude, to save memory.
-_SLICES_IN_A_SECTOR = 1_000_000
+_SLICES_PER_SECTOR = 1_000_000
 #: Finely timed slices leave several times as many waits, so sectors are smaller if those are kept.
-_SLICES_IN_A_FINE_SECTOR = 200_000
-#: Among so many slices, gaps fall on either side of the minimum gap alike, and need less care.
+_SLICES_PER_FINE_SECTOR = 200_000
+#: From this many slices on, timing errors move equally many gaps to either side of the minimum gap,
+#: so timing can be coarser.
 _DENSE_SLICES = 100_000
-#: Timing errors mostly cancel among dense slices, so they may bend more than `LEAST_BEND_S`.
+#: The bend limit of dense slices. It exceeds `MIN_BEND_S` because their timing errors mostly
+#: cancel.
 _DENSE_BEND_S = 0.1
-#: Dense slices are cut again only if at least this share bends too much: a second cut is costly.
-_DENSE_BENT_SHARE = 1 / 20
-#: So many satellites nearly always leave dense slices, so their traces are finely cut at once.
+#: Dense slices are cut again only if this fraction bends too much, because a second cut is costly.
+_DENSE_BENT_FRACTION = 1 / 20
+#: Rough timing is skipped for dense slices whose lean exceeds this fraction of the mean time
+#: between looks, because it would fail its error limits.
+_DENSE_LEAN_FRACTION = 0.01
+#: This many satellites nearly always leave dense slices, so their traces are cut finely at once.
 _DENSE_FLEET = 3000
-#: The finely timed waits among so many are better summed up as they come than kept.
+#: Above this many slices, finely timed waits are summarised as they are found, which is cheaper
+#: than storing them.
 _SUMMARISED_SLICES = 3000
-#: Among so many, that takes no longer than rough timing would.
+#: Above this many slices, summarised fine timing takes no longer than rough timing.
 _MANY_SLICES = 12_000
+#: An empty set of waits.
 _NO_WAITS = Rectangles(*np.empty((4, 0)))
 
 
 class Sector(NamedTuple):
-    """Some of a parallel's stretches, laid end to end and spread over 0..1."""
+    """The waits in one sector, whose stretches are laid end to end and scaled to span 0 to 1."""
 
-    #: A summary only if one is allowed, and there are very many.
+    #: A summary replaces the waits only if the caller allows it and there are very many.
     waits: Rectangles | Summary
-    #: Where this part begins, and its length, as shares of all the stretches.
+    #: The sector's start and length, as fractions of the total length of the parallel's stretches.
     begin: float
-    share: float
+    fraction: float
     work_us: float
-    #: Waits between two looks during which the clock stands still.
+    #: The waits between two looks during which the daylight clock is stopped.
     idle: Rectangles = _NO_WAITS
 
 
 class _SweepRequest(NamedTuple):
-    """The arguments of `sectors_on`, which all the sectors of a parallel share."""
+    """The arguments of `sweep_sectors`, which all the sectors of a parallel share."""
 
     scenario: Scenario
     source: TraceSource
     cut: Cut
     stretches: Floats
-    known_s: float
+    known_longest_s: float
     origin_deg: float
     may_summarise: bool
     #: Whether looks are scan lines that take time to cross the parallel, and can be finely timed.
     has_sloping_looks: bool
-    #: The `Cut.bend_s` with which the traces are first cut.
+    #: The bend limit with which the traces are first cut.
     first_bend_s: float
 
 
@@ -79,7 +87,7 @@ class _SectorSlices(NamedTuple):
     stretches: Floats
     #: As in `Sector`.
     begin: float
-    share: float
+    fraction: float
 
 
 class _FineTiming(NamedTuple):
@@ -90,45 +98,46 @@ class _FineTiming(NamedTuple):
     reuses_slices: bool
 
 
-def trace_source(
-    scenario: Scenario, span: Span, parallels: int, slice_s: float = SLICE_S
+def make_trace_source(
+    scenario: Scenario, span: Span, parallel_count: int, slice_s: float = SLICE_S
 ) -> TraceSource:
-    """For so many parallels, unless that is past the limits."""
+    """Make the source of a scenario's traces, or raise `LimitError` if the work is too large."""
     slice_s = min(slice_s, _DAYLIGHT_SLICE_S) if scenario.has_sun_limit else slice_s
-    refuse_too_much(scenario, span, parallels, slice_s)
+    refuse_too_much(scenario, span, parallel_count, slice_s)
     return TraceSource(scenario.observers, span, scenario.geometry, slice_s)
 
 
-def waits_on(
+def find_parallel_waits(
     scenario: Scenario,
     source: TraceSource,
     latitude_deg: float,
     stretches: Floats | None,
     origin_deg: float = -180.0,
 ) -> Rectangles:
-    """All waits over the source's span. Longitude runs from the origin, along the stretches.
+    """Find all the waits along a parallel during the source's span.
 
-    One that the clock does not count has no length.
+    Longitude runs from 0 to 1 along the stretches, which are in turns from `origin_deg`. None means
+    the whole parallel. A wait that the daylight clock does not count has no length.
     """
     stretches = np.array([[0.0, 1.0]]) if stretches is None else stretches
     parts = []
-    for counted, begin, share, _, idle in sectors_on(
+    for counted, begin, fraction, _, idle in sweep_sectors(
         scenario, source, Cut(latitude_deg), stretches, origin_deg=origin_deg
     ):
         assert isinstance(counted, Rectangles)
         parts += [
-            Rectangles(begin + share * west, begin + share * east, start, end)
+            Rectangles(begin + fraction * west, begin + fraction * east, start, end)
             for west, east, start, end in (counted, idle)
         ]
     return joined(*parts)
 
 
-def sectors_on(
+def sweep_sectors(
     scenario: Scenario,
     source: TraceSource,
     cut: Cut,
     stretches: Floats,
-    known_s: float = 0.0,
+    known_longest_s: float = 0.0,
     origin_deg: float = -180.0,
     may_summarise: bool = False,
 ) -> Iterator[Sector]:
@@ -138,8 +147,8 @@ def sectors_on(
     the slice, and costs more. The first sector decides which of them the whole parallel uses.
 
     Args:
-        known_s: A parallel whose gaps are all surely shorter than this needs no fine timing. It is
-            0 unless the sensor is narrowed.
+        known_longest_s: A parallel whose gaps are all certainly shorter than this needs no fine
+            timing. It is 0 unless the sensor is narrowed.
         may_summarise: Whether a sector with very many waits may hold a `Summary` of them instead.
     """
     has_sloping_looks = scenario.geometry != "paper" and not scenario.has_footprints
@@ -149,7 +158,7 @@ def sectors_on(
         source,
         cut,
         stretches,
-        known_s,
+        known_longest_s,
         origin_deg,
         may_summarise=may_summarise and scenario.clock_deg is None,
         has_sloping_looks=has_sloping_looks,
@@ -184,9 +193,11 @@ def _try_rough_timing(request: _SweepRequest, sector: _SectorSlices) -> Sector |
         return timing
     # The error estimate needs the waits below the minimum gap too, even those of no length.
     counted, idle = _find_rough_waits(request, sector, min_gap_s=-1.0)
-    bend_s, shortest_s = bend_needed_s(counted, sector.slices.lean_s, min_gap_s, request.known_s)
+    bend_s, shortest_s = choose_parallel_bend_limit_s(
+        counted, sector.slices.lean_s, min_gap_s, request.known_longest_s
+    )
     if is_first and bend_s > 0:
-        return _FineTiming(bend_s, _measure_bent_share(request, sector.slices, bend_s) == 0)
+        return _FineTiming(bend_s, _measure_bent_fraction(request, sector.slices, bend_s) == 0)
     if shortest_s < min_gap_s:
         counted = counted.where(np.flatnonzero(counted.end - counted.start >= min_gap_s))
     return _build_rough_sector(sector, counted, idle)
@@ -196,16 +207,16 @@ def _choose_timing_from_slices(request: _SweepRequest, sector: _SectorSlices) ->
     """Choose fine timing if the slices alone show that a rough sweep would be wasted."""
     slices = sector.slices
     if _is_dense(slices, sector.stretches, request.source.span):
-        bent_share = _measure_bent_share(request, slices, _DENSE_BEND_S)
-        return _FineTiming(_DENSE_BEND_S, reuses_slices=bent_share < _DENSE_BENT_SHARE)
+        bent_fraction = _measure_bent_fraction(request, slices, _DENSE_BEND_S)
+        return _FineTiming(_DENSE_BEND_S, reuses_slices=bent_fraction < _DENSE_BENT_FRACTION)
     is_as_fast = request.may_summarise and len(slices.family) > _MANY_SLICES
-    if is_as_fast and _measure_bent_share(request, slices, LEAST_BEND_S) == 0:
-        return _FineTiming(LEAST_BEND_S, reuses_slices=True)
+    if is_as_fast and _measure_bent_fraction(request, slices, MIN_BEND_S) == 0:
+        return _FineTiming(MIN_BEND_S, reuses_slices=True)
     return None
 
 
-def _measure_bent_share(request: _SweepRequest, slices: Slices, bend_s: float) -> float:
-    """Return the share of the first cut's slices, by width, that may bend by more than `bend_s`."""
+def _measure_bent_fraction(request: _SweepRequest, slices: Slices, bend_s: float) -> float:
+    """Measure the fraction of the first cut's slices, by width, that may bend beyond `bend_s`."""
     if bend_s >= request.first_bend_s:
         return 0.0
     return request.source.bent_share(slices, request.cut._replace(bend_s=bend_s))
@@ -215,29 +226,33 @@ def _find_rough_waits(
     request: _SweepRequest, sector: _SectorSlices, min_gap_s: float
 ) -> tuple[Rectangles, Rectangles]:
     """Return a sector's counted and idle waits, with each slice at the time of its middle."""
-    all_waits = _level_waits(sector.slices, sector.stretches, request.source.span, min_gap_s)
+    all_waits = _sweep_with_rough_timing(
+        sector.slices, sector.stretches, request.source.span, min_gap_s
+    )
     return _apply_daylight_clock(request, sector, all_waits, min_gap_s)
 
 
 def _build_rough_sector(sector: _SectorSlices, counted: Rectangles, idle: Rectangles) -> Sector:
     """Combine roughly timed waits with an estimate of the work that they took."""
+    # This and the other work estimates are linear models of the run time.
     work_us = 250 + 0.1 * (len(sector.slices.family) + len(counted.west))
-    return Sector(counted, sector.begin, sector.share, work_us, idle)
+    return Sector(counted, sector.begin, sector.fraction, work_us, idle)
 
 
 def _sweep_with_fine_timing(request: _SweepRequest, sector: _SectorSlices) -> Sector:
     """Find the waits between a sector's sloping looks, and summarise them if they are many."""
-    slices, stretches, begin, share = sector
+    slices, stretches = sector.slices, sector.stretches
+    begin, fraction = sector.begin, sector.fraction
     span, min_gap_s = request.source.span, request.scenario.min_gap_s
     looks = slices.west_turns, slices.east_turns, slices.start_s, slices.lean_s
     batches = sloped_waits(*looks, stretches, span.length_s if span.periodic else 0.0, min_gap_s)
     slice_count = len(slices.family)
     work_us = 400 + 0.4 * slice_count
     if request.may_summarise and slice_count * np.diff(stretches).sum() > _SUMMARISED_SLICES:
-        return Sector(summary_of(batches, span.start_s, span.end_s), begin, share, work_us)
+        return Sector(summary_of(batches, span.start_s, span.end_s), begin, fraction, work_us)
     all_waits = joined(*map(as_rectangles, batches))
     counted, idle = _apply_daylight_clock(request, sector, all_waits, min_gap_s)
-    return Sector(counted, begin, share, work_us + 0.1 * len(counted.west), idle)
+    return Sector(counted, begin, fraction, work_us + 0.1 * len(counted.west), idle)
 
 
 def _apply_daylight_clock(
@@ -251,22 +266,27 @@ def _apply_daylight_clock(
     if scenario.clock_deg is None:
         return all_waits, _NO_WAITS
     stretches_deg = 360 * sector.stretches + request.origin_deg
-    return daylit_waits(scenario, request.cut, all_waits, stretches_deg, min_gap_s)
+    return shorten_waits_to_daylight(scenario, request.cut, all_waits, stretches_deg, min_gap_s)
 
 
 def _is_dense(slices: Slices, stretches: Floats, span: Span) -> bool:
-    """Whether so many looks come so close together that rough timing is not worth a try."""
+    """Return whether looks are so many and so frequent that rough timing is not worth trying."""
     if len(slices.family) < _DENSE_SLICES:
         return False
-    covered = slices.east_turns.sum() - slices.west_turns.sum()
-    looks = covered / (stretches[-1, STRETCH_EAST] - stretches[0, STRETCH_WEST])
-    return bool(max(slices.lean_s.max(), -slices.lean_s.min()) > 0.01 * span.length_s / looks)
+    covered_turns = slices.east_turns.sum() - slices.west_turns.sum()
+    looks_per_point = covered_turns / (stretches[-1, STRETCH_EAST] - stretches[0, STRETCH_WEST])
+    max_lean_s = max(slices.lean_s.max(), -slices.lean_s.min())
+    return bool(max_lean_s > _DENSE_LEAN_FRACTION * span.length_s / looks_per_point)
 
 
-def cut_by_edges(found: Rectangles, span: Span) -> tuple[Rectangles, Floats]:
-    """The waits of seen ground that a window's start or end cuts, and how long they last in it."""
-    edge = found.where(np.flatnonzero(np.isinf(found.start) ^ np.isinf(found.end)))
-    return edge, np.minimum(edge.end, span.end_s) - np.maximum(edge.start, span.start_s)
+def find_edge_waits(all_waits: Rectangles, span: Span) -> tuple[Rectangles, Floats]:
+    """Return the waits that one edge of the window cuts, and their lengths (s) inside it."""
+    edge_waits = all_waits.where(
+        np.flatnonzero(np.isinf(all_waits.start) ^ np.isinf(all_waits.end))
+    )
+    return edge_waits, np.minimum(edge_waits.end, span.end_s) - np.maximum(
+        edge_waits.start, span.start_s
+    )
 
 
 def _cut_into_sectors(request: _SweepRequest, bend_s: float) -> Iterator[_SectorSlices]:
@@ -276,7 +296,7 @@ def _cut_into_sectors(request: _SweepRequest, bend_s: float) -> Iterator[_Sector
         for turns in (batch.west_turns, batch.east_turns):
             turns -= request.origin_deg / 360
     keeps_fine_waits = not request.may_summarise and not math.isinf(bend_s)
-    max_slices = _SLICES_IN_A_FINE_SECTOR if keeps_fine_waits else _SLICES_IN_A_SECTOR
+    max_slices = _SLICES_PER_FINE_SECTOR if keeps_fine_waits else _SLICES_PER_SECTOR
     count = sum(len(batch.family) for batch in batches) // max_slices + 1
     yield from _split_by_longitude(batches, request.stretches, count)
 
@@ -294,24 +314,29 @@ def _split_by_longitude(
         inside = inside[inside[:, STRETCH_EAST] > inside[:, STRETCH_WEST]]
         if len(inside):
             west, east = inside[0, STRETCH_WEST], inside[-1, STRETCH_EAST]
-            parts = zip(*(_reaching(batch, west, east) for batch in batches), strict=True)
-            share = float(np.sum(np.diff(inside))) / total_turns
-            yield _SectorSlices(Slices(*map(np.concatenate, parts)), inside, begin, share)
-            begin += share
+            parts = zip(*(_select_overlapping(batch, west, east) for batch in batches), strict=True)
+            fraction = float(np.sum(np.diff(inside))) / total_turns
+            yield _SectorSlices(Slices(*map(np.concatenate, parts)), inside, begin, fraction)
+            begin += fraction
 
 
-def _reaching(slices: Slices, west: float, east: float) -> Slices:
-    past = slices.east_turns - west
-    past -= np.floor(past)
-    return slices.where(np.flatnonzero(past < east - west + slices.east_turns - slices.west_turns))
+def _select_overlapping(slices: Slices, west: float, east: float) -> Slices:
+    """Select the slices that overlap an interval of longitude in turns, with wrap-around."""
+    offset_turns = slices.east_turns - west
+    offset_turns -= np.floor(offset_turns)
+    return slices.where(
+        np.flatnonzero(offset_turns < east - west + slices.east_turns - slices.west_turns)
+    )
 
 
-def _level_waits(slices: Slices, stretches: Floats, span: Span, min_gap_s: float) -> Rectangles:
-    """With each slice at the time of its middle."""
+def _sweep_with_rough_timing(
+    slices: Slices, stretches: Floats, span: Span, min_gap_s: float
+) -> Rectangles:
+    """Find the waits between slices, with each slice at the time of its middle."""
     start, end = slices.start_s, slices.end_s
     if span.periodic:
-        moved_s = np.floor(start / span.length_s) * span.length_s
-        start, end = start - moved_s, end - moved_s
+        shift_s = np.floor(start / span.length_s) * span.length_s
+        start, end = start - shift_s, end - shift_s
     looks = Rectangles(slices.west_turns, slices.east_turns, start, end)
     if stretches[0, STRETCH_EAST] - stretches[0, STRETCH_WEST] < 1:
         looks = within(wrapped(looks)[0], stretches)

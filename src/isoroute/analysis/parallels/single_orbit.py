@@ -1,4 +1,4 @@
-"""The gaps of a fleet on one orbit. Those of one revolution stand for all, at every longitude."""
+"""The gap solver for a fleet on one orbit, where one revolution represents every longitude."""
 
 import math
 from functools import cached_property
@@ -9,10 +9,15 @@ import numpy as np
 from isoroute.access.layouts import Cut, Slices, WholeTraces, family_of, side_and_satellite
 from isoroute.access.parallels.source import TraceSource
 from isoroute.access.parallels.whole import whole_traces
-from isoroute.analysis.notes import fault_notes
-from isoroute.analysis.parallels.fine_timing import bends_needed_s
-from isoroute.analysis.parallels.sectors import trace_source
-from isoroute.analysis.parallels.solver import Narrowed, Solved, Solver, share_without_dust
+from isoroute.analysis.notes import make_propagation_notes
+from isoroute.analysis.parallels.fine_timing import choose_bend_limits_s
+from isoroute.analysis.parallels.sectors import make_trace_source
+from isoroute.analysis.parallels.solver import (
+    Narrowing,
+    ParallelSolver,
+    SolvedParallels,
+    snap_fraction,
+)
 from isoroute.base.arrays import Floats, Ints, starts_of
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
@@ -41,49 +46,70 @@ from isoroute.statistics.gap_table import (
 )
 from isoroute.statistics.point_means import point_means
 
-#: A piece of work with this many pairs of families takes about 10 ms.
-_PAIRS_IN_A_PIECE, _MOST_ROWS_IN_A_PIECE = 200_000, 1000
-#: A sensor that is narrowed by a margin may leave very long gaps, which are not worth following.
-_MOST_NARROWED_LOOKS = 300_000
+#: A chunk of the vector method compares this many pairs of families, which takes about 10 ms.
+_PAIRS_PER_CHUNK = 200_000
+#: The maximum number of parallels in such a chunk, which limits memory for small fleets.
+_MAX_ROWS_PER_CHUNK = 1000
+#: Sweeps that are too small for threads take this many parallels in a chunk, to share its overhead.
+_SERIAL_SWEEP_ROWS = 16
+#: The sweep of a narrowed sensor stops after this many looks. Such a sensor may leave very long
+#: gaps, and halving the band is cheaper than following them.
+_MAX_NARROWED_LOOKS = 300_000
+#: The looks of this many revolutions are allowed in addition, so that the limit grows with the
+#: fleet.
+_NARROWED_REVOLUTIONS = 20
+#: Fine timing searches this many revolutions beyond the longest roughly timed gap, to allow for its
+#: error.
+_SPARE_REVOLUTIONS = 3
 
 
-class _Waits(NamedTuple):
-    """Those of several parallels, and the figures that do not come from their lengths."""
+class _ParallelWaits(NamedTuple):
+    """The waits on several parallels, and the statistics that do not follow from their lengths."""
 
     figures: Floats
+    #: The waits of parallel k run from `starts[k]` to `starts[k + 1]`.
     starts: Ints
     west_turns: Floats
     width_turns: Floats
     gap_s: Floats
-    #: How many equal parts of a turn are alike, as far as these waits tell.
-    repeats: int
+    #: How many times the pattern of these waits repeats round a parallel. 0 if the track never
+    #: repeats.
+    repeats_per_turn: int
     work_us: float
 
 
 class _Revolution(NamedTuple):
-    """A parallel's looks in one revolution, timed in revolutions."""
+    """The looks on a parallel during one revolution, with times in revolutions."""
 
     looks: Rectangles
     family: Floats
     slope_revs_per_turn: float
+    #: The maximum timing error of a look.
     error_s: float
 
 
-def one_orbit_solver(plan: Plan) -> Solver:
+def make_single_orbit_solver(plan: Plan) -> ParallelSolver:
+    """Make the solver for the steady state of a fleet on one orbit, by vector method or sweep."""
     plan = without_twins(plan)
-    scenario, fleet = plan.scenario, _Fleet(plan)
+    scenario, fleet = plan.scenario, _SingleOrbitFleet(plan)
     if plan.lattice and plan.engine == "vector":
-        return Solver(
-            fleet.solve, min(_PAIRS_IN_A_PIECE // plan.lattice.pairs + 1, _MOST_ROWS_IN_A_PIECE)
-        )
-    work = 2 * USUAL_DEPTH_REVS * len(scenario.observers) * len(plan.parallels)
-    refuse_past(limits.get().traces, work, "traces", "Ask for fewer satellites or latitudes.")
+        chunk_size = min(_PAIRS_PER_CHUNK // plan.lattice.pairs + 1, _MAX_ROWS_PER_CHUNK)
+        return ParallelSolver(fleet.solve, chunk_size)
+    trace_count = 2 * USUAL_DEPTH_REVS * len(scenario.observers) * len(plan.parallels)
+    refuse_past(
+        limits.get().traces, trace_count, "traces", "Request fewer satellites or latitudes."
+    )
     threads = sweeping_threads(scenario, USUAL_DEPTH_REVS * fleet.orbit.nodal_period_s)
-    notes = () if plan.lattice else fault_notes(fleet.source.faults)
-    return Solver(fleet.solve, 16 if threads == 1 else 1, threads, notes)
+    notes = () if plan.lattice else make_propagation_notes(fleet.source.faults)
+    return ParallelSolver(fleet.solve, _SERIAL_SWEEP_ROWS if threads == 1 else 1, threads, notes)
 
 
-class _Fleet:
+class _SingleOrbitFleet:
+    """A fleet on one orbit, which computes its steady-state gaps on any parallel.
+
+    The estimates of `work_us` in its methods are linear models of the run time in microseconds.
+    """
+
     def __init__(self, plan: Plan) -> None:
         self._plan, self._scenario, self._lattice = plan, plan.scenario, plan.lattice
         self.orbit = plan.scenario.observers[0].orbit
@@ -92,160 +118,205 @@ class _Fleet:
 
     @cached_property
     def source(self) -> TraceSource:
+        """The source of the fleet's traces during one revolution."""
         revolution = Span(0.0, self.orbit.nodal_period_s, periodic=True)
-        return trace_source(self._scenario, revolution, len(self._plan.parallels))
+        return make_trace_source(self._scenario, revolution, len(self._plan.parallels))
 
-    def solve(self, latitude_deg: Floats, narrowed: Narrowed | None) -> Solved:
+    def solve(self, latitude_deg: Floats, narrowed: Narrowing | None) -> SolvedParallels:
+        """Compute the gaps on some parallels, with fine timing where rough timing is inaccurate."""
         scenario, is_narrowed = self._scenario, narrowed is not None
-        margins_deg, known_s = narrowed or (np.zeros(len(latitude_deg)), 0.0)
-        waits, error_s = self._roughly_timed(latitude_deg, margins_deg)
+        margins_deg, known_longest_s = narrowed or (np.zeros(len(latitude_deg)), 0.0)
+        waits, error_s = self._find_rough_waits(latitude_deg, margins_deg)
         if scenario.geometry == "paper" or self._has_footprints:
-            return Solved(self._described(waits, is_narrowed), waits.work_us)
+            return SolvedParallels(self._build_gap_table(waits, is_narrowed), waits.work_us)
 
-        bend_s = bends_needed_s(
-            waits.starts, waits.width_turns, waits.gap_s, error_s, scenario.min_gap_s, known_s
+        bend_s = choose_bend_limits_s(
+            waits.starts,
+            waits.width_turns,
+            waits.gap_s,
+            error_s,
+            scenario.min_gap_s,
+            known_longest_s,
         )
-        table, rough = self._described(waits, is_narrowed), (bend_s > 0).nonzero()[0]
-        if not len(rough):
-            return Solved(table, waits.work_us)
-        cuts = np.column_stack([latitude_deg, margins_deg, bend_s])[rough].tolist()
-        finer = self._finely_timed([Cut(*cut) for cut in cuts], table.figures[rough])
+        table, inaccurate = self._build_gap_table(waits, is_narrowed), (bend_s > 0).nonzero()[0]
+        if not len(inaccurate):
+            return SolvedParallels(table, waits.work_us)
+        cuts = np.column_stack([latitude_deg, margins_deg, bend_s])[inaccurate].tolist()
+        fine_waits = self._find_fine_waits([Cut(*cut) for cut in cuts], table.figures[inaccurate])
         rows = np.arange(len(latitude_deg))
-        rows[rough] = len(rows) + np.arange(len(rough))
-        table = stacked([table, self._described(finer, is_narrowed)]).rows(rows)
-        return Solved(table, waits.work_us + finer.work_us)
+        rows[inaccurate] = len(rows) + np.arange(len(inaccurate))
+        table = stacked([table, self._build_gap_table(fine_waits, is_narrowed)]).rows(rows)
+        return SolvedParallels(table, waits.work_us + fine_waits.work_us)
 
-    def _described(self, waits: _Waits, is_narrowed: bool) -> GapTable:
-        figures, starts, west_turns, width_turns, gap_s, repeats, _ = waits
+    def _build_gap_table(self, waits: _ParallelWaits, is_narrowed: bool) -> GapTable:
+        """Build the gap table of some waits. Point means are skipped for a narrowed sensor."""
+        figures, starts, gap_s = waits.figures, waits.starts, waits.gap_s
+        west_turns = waits.west_turns
+        width_turns = waits.width_turns
+        repeats_per_turn = waits.repeats_per_turn
         min_gap_s = self._scenario.min_gap_s
-        if repeats and not is_narrowed:
-            west, width = west_turns * repeats, width_turns * repeats
+        if repeats_per_turn and not is_narrowed:
+            west, width = west_turns * repeats_per_turn, width_turns * repeats_per_turn
             figures[:, GAPPED], figures[:, POINT_MEAN] = point_means(
                 starts, west, width, gap_s, min_gap_s
             )
         exponent = self._scenario.loss_exponent
         table = described(figures, starts, gap_s, width_turns, min_gap_s, exponent)
-        if not repeats:
+        if not repeats_per_turn:
             # In the long run of an orbit that does not repeat, every point has the same gaps.
             figures[:, GAPPED], figures[:, POINT_MEAN] = figures[:, MEAN] > 0, figures[:, MEAN]
         return table
 
-    def _roughly_timed(self, latitude_deg: Floats, margin_deg: Floats) -> tuple[_Waits, Floats]:
-        """The waits, and how far each parallel's looks may be mistimed."""
+    def _find_rough_waits(
+        self, latitude_deg: Floats, margin_deg: Floats
+    ) -> tuple[_ParallelWaits, Floats]:
+        """Return the roughly timed waits, and each parallel's maximum timing error in seconds."""
         if not self._lattice:
             cuts = map(Cut, latitude_deg.tolist(), margin_deg.tolist())
-            return self._swept(latitude_deg, margin_deg, [self._sliced(cut) for cut in cuts])
+            return self._sweep_revolutions(
+                latitude_deg, margin_deg, [self._arrange_slices(cut) for cut in cuts]
+            )
         sensor, geometry = self._scenario.observers[0].sensor, self._scenario.geometry
         traces = whole_traces(self.orbit, sensor, latitude_deg, geometry, margin_deg)
         if self._plan.engine == "sweep":
-            return self._swept(latitude_deg, margin_deg, [self._whole(both) for both in traces])
-        models, turn_cells = sub_models(*self._lattice, traces), self._lattice.vectors[0].x_cells
+            return self._sweep_revolutions(
+                latitude_deg, margin_deg, [self._arrange_whole_traces(pair) for pair in traces]
+            )
+        models = sub_models(*self._lattice, traces)
+        cells_per_turn = self._lattice.vectors[0].x_cells
         columns = models.columns
-        waits = _Waits(
+        waits = _ParallelWaits(
             blank_figures(models.coverage),
             models.starts,
-            columns["west_cells"] / turn_cells,
-            columns["width_cells"] / turn_cells,
+            columns["west_cells"] / cells_per_turn,
+            columns["width_cells"] / cells_per_turn,
             columns["y_revs"] * self.orbit.nodal_period_s,
-            self._repeats,
+            self._repeats_per_turn,
             100 + len(traces) * (2 + 0.05 * self._lattice.pairs) + 0.2 * len(columns),
         )
         return waits, traces["error_s"][:, 0]
 
     @cached_property
-    def _repeats(self) -> int:
-        """Where one satellite stands for a whole pattern, the tracks of the rest divide a cell."""
+    def _repeats_per_turn(self) -> int:
+        """The number of times that the pattern of waits repeats round a parallel.
+
+        If one satellite represents a symmetric pattern, the other tracks subdivide each cell.
+        """
         if not self._lattice or self._lattice.origins == len(self._lattice.crossings):
             return self._cycle_revs
         turns = self._lattice.crossings["longitude_turns"]
         steps = np.round((turns - turns[0]) * self._cycle_revs * len(turns)).astype(np.int64)
         return self._cycle_revs * len(turns) // math.gcd(len(turns), int(np.gcd.reduce(steps)))
 
-    def _whole(self, traces: WholeTraces) -> _Revolution:
-        """From a parallel's trace on each side."""
+    def _arrange_whole_traces(self, traces: WholeTraces) -> _Revolution:
+        """Arrange a parallel's ascending and descending traces as one revolution of the fleet."""
         assert self._lattice
         crossings, sides, trace = self._lattice.crossings, self._lattice.sides, traces[0]
         family = family_of(sides[:, None], np.arange(len(crossings)), len(crossings)).ravel()
-        middle = (traces["east_turns"][sides, None] + crossings["longitude_turns"]).ravel()
-        time = (traces["delay_revs"][sides, None] + crossings["time_revs"]).ravel()
-        half = trace.length_turns / 2
-        kept = np.arange(len(time) if trace.length_turns > SLIVER_TURNS else 0)
-        looks = Rectangles(middle - half, middle + half, time, time).where(kept)
+        middle_turns = (traces["east_turns"][sides, None] + crossings["longitude_turns"]).ravel()
+        time_revs = (traces["delay_revs"][sides, None] + crossings["time_revs"]).ravel()
+        half_turns = trace.length_turns / 2
+        indices = np.arange(len(time_revs) if trace.length_turns > SLIVER_TURNS else 0)
+        looks = Rectangles(
+            middle_turns - half_turns, middle_turns + half_turns, time_revs, time_revs
+        ).where(indices)
         return _Revolution(
-            looks, family[kept].astype(float), trace.slope_revs_per_turn, trace.error_s
+            looks, family[indices].astype(float), trace.slope_revs_per_turn, trace.error_s
         )
 
-    def _sliced(self, cut: Cut) -> _Revolution:
-        west, east, start_s, family, lean_s, end_s = self._slices(cut)
-        period_s = self.orbit.nodal_period_s
-        looks = Rectangles(west, east, start_s / period_s, end_s / period_s)
-        return _Revolution(looks, family, 0.0, np.abs(lean_s).max(initial=0.0))
+    def _arrange_slices(self, cut: Cut) -> _Revolution:
+        """Arrange the slices on a parallel as one revolution of the fleet."""
+        slices, period_s = self._cut_slices(cut), self.orbit.nodal_period_s
+        start_revs, end_revs = slices.start_s / period_s, slices.end_s / period_s
+        looks = Rectangles(slices.west_turns, slices.east_turns, start_revs, end_revs)
+        return _Revolution(looks, slices.family, 0.0, np.abs(slices.lean_s).max(initial=0.0))
 
-    def _slices(self, cut: Cut) -> Slices:
+    def _cut_slices(self, cut: Cut) -> Slices:
+        """Cut one revolution's traces on a parallel into slices, and drop the slivers."""
         slices = self.source.slices(cut)
         return slices.where(slices.east_turns - slices.west_turns > SLIVER_TURNS)
 
-    def _swept(
+    def _sweep_revolutions(
         self, latitude_deg: Floats, margin_deg: Floats, revolutions: list[_Revolution]
-    ) -> tuple[_Waits, Floats]:
-        period_s, most = self.orbit.nodal_period_s, limits.get()
-        most_looks = min(most.traces_per_latitude, most.traces // len(self._plan.parallels))
+    ) -> tuple[_ParallelWaits, Floats]:
+        """Sweep each parallel's revolution, and return the waits and the timing errors in seconds.
+
+        Raises:
+            MethodError: If the gaps of the real sensor are too long to sweep. A narrowed sensor
+                gets a coverage of 0 instead.
+        """
+        period_s, current_limits = self.orbit.nodal_period_s, limits.get()
+        max_looks = min(
+            current_limits.traces_per_latitude, current_limits.traces // len(self._plan.parallels)
+        )
         figures, rows, work_us = blank_figures(np.zeros(len(revolutions))), [], 0.0
         for row, (looks, family, slope, _) in enumerate(revolutions):
-            found, laid = steady_waits(
+            max_narrowed_looks = _MAX_NARROWED_LOOKS + _NARROWED_REVOLUTIONS * len(family)
+            waits, swept_count = steady_waits(
                 looks,
                 family,
                 shift_turns=self.orbit.turns_per_revolution,
                 cycle_revs=self._cycle_revs or None,
                 slope=slope,
                 min_gap=self._scenario.min_gap_s / period_s if self._has_footprints else -1.0,
-                most_looks=_MOST_NARROWED_LOOKS + 20 * len(family)
-                if margin_deg[row]
-                else most_looks,
+                most_looks=max_narrowed_looks if margin_deg[row] else max_looks,
             )
-            work_us += 250 + 0.15 * laid
-            if found is None and not margin_deg[row]:
+            work_us += 250 + 0.15 * swept_count
+            if waits is None and not margin_deg[row]:
                 raise MethodError(
                     f"At {degrees_text(latitude_deg[row])} the gaps are too long to sweep: the "
                     "track nearly repeats, or the sensor is very narrow."
-                    + Hint("Give {repeat}[, or {days}].")
+                    + Hint("Specify {repeat}[, or {days}].")
                 )
-            rows.append(looks.where(np.zeros(0, np.int64)) if found is None else found)
-            if found is None:
+            rows.append(looks.where(np.zeros(0, np.int64)) if waits is None else waits)
+            if waits is None:
                 continue
-            figures[row, COVERAGE] = coverage = share_without_dust(self._share_of(looks))
+            figures[row, COVERAGE] = coverage = snap_fraction(self._measure_covered_fraction(looks))
             if self._has_footprints and coverage:
-                figures[row, CONTINUOUS] = share_without_dust(coverage - self._share_of(found))
-                waited = np.sum((found.east - found.west) * (found.end - found.start))
+                figures[row, CONTINUOUS] = snap_fraction(
+                    coverage - self._measure_covered_fraction(waits)
+                )
+                waited = np.sum((waits.east - waits.west) * (waits.end - waits.start))
                 figures[row, WAITING] = waited / coverage
         west, east, start, end = joined(*rows)
-        starts = starts_of(np.array([len(found.west) for found in rows]))
-        gap_s, error_s = (end - start) * period_s, np.array([one.error_s for one in revolutions])
-        return _Waits(figures, starts, west, east - west, gap_s, self._cycle_revs, work_us), error_s
+        starts = starts_of(np.array([len(waits.west) for waits in rows]))
+        gap_s = (end - start) * period_s
+        error_s = np.array([revolution.error_s for revolution in revolutions])
+        all_waits = _ParallelWaits(
+            figures, starts, west, east - west, gap_s, self._cycle_revs, work_us
+        )
+        return all_waits, error_s
 
-    def _share_of(self, ground: Rectangles) -> float:
-        """How much of the parallel these pieces reach, as they come round again and again."""
+    def _measure_covered_fraction(self, rectangles: Rectangles) -> float:
+        """Measure the fraction of the parallel that some rectangles cover over all revolutions."""
         if self._cycle_revs:
-            return union_length(ground.west * self._cycle_revs, ground.east * self._cycle_revs)
-        return float(len(ground.west) > 0)
+            return union_length(
+                rectangles.west * self._cycle_revs, rectangles.east * self._cycle_revs
+            )
+        return float(len(rectangles.west) > 0)
 
-    def _finely_timed(self, cuts: list[Cut], rough_figures: Floats) -> _Waits:
+    def _find_fine_waits(self, cuts: list[Cut], rough_figures: Floats) -> _ParallelWaits:
+        """Find the waits on some parallels with time running linearly along each slice."""
         period_s, satellites = self.orbit.nodal_period_s, len(self._scenario.observers)
         origins = self._lattice.origins if self._lattice else satellites
-        by_parallel = [self._slices(cut) for cut in cuts]
+        by_parallel = [self._cut_slices(cut) for cut in cuts]
         sizes = np.array([len(slices.family) for slices in by_parallel])
         west, east, start_s, family, lean_s, _ = map(np.concatenate, zip(*by_parallel, strict=True))
         is_floor = side_and_satellite(family, satellites)[1] < origins
         looks = Segments(west, east, start_s, lean_s, np.arange(len(cuts)).repeat(sizes), is_floor)
         longest_revs = np.fmax.reduce(rough_figures[:, MAX], initial=0.0) / period_s
-        again = Recurrence(period_s, self.orbit.turns_per_revolution, math.ceil(longest_revs) + 3)
-        found, starts = recurring_waits(looks, len(cuts), again, self._scenario.min_gap_s)
+        recurrence = Recurrence(
+            period_s, self.orbit.turns_per_revolution, math.ceil(longest_revs) + _SPARE_REVOLUTIONS
+        )
+        waits, starts = recurring_waits(looks, len(cuts), recurrence, self._scenario.min_gap_s)
 
-        width, gap_s = found.east - found.west, found.end - found.start
+        width, gap_s = waits.east - waits.west, waits.end - waits.start
         # Rounding can leave a sliver that nothing covers. It has no gap.
         gap_s[np.isinf(gap_s)] = 0.0
-        passed = sizes * sizes * (np.nan_to_num(rough_figures[:, MEAN]) / period_s + 0.03)
+        comparisons = sizes * sizes * (np.nan_to_num(rough_figures[:, MEAN]) / period_s + 0.03)
         work_us = 300 + 60 * len(cuts) + 0.2 * (len(west) + len(width))
-        work_us += 0.004 * origins / satellites * float(passed.sum())
+        work_us += 0.004 * origins / satellites * float(comparisons.sum())
         figures = blank_figures(rough_figures[:, COVERAGE])
-        return _Waits(figures, starts, found.west, width, gap_s, self._repeats, work_us)
+        return _ParallelWaits(
+            figures, starts, waits.west, width, gap_s, self._repeats_per_turn, work_us
+        )

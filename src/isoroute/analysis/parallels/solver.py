@@ -1,4 +1,4 @@
-"""What every way of finding gaps offers: the distributions of any parallels of a plan's ground."""
+"""The interface of the gap solvers, which compute the gap distributions of a plan's parallels."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -8,44 +8,59 @@ from isoroute.base.notes import Notes
 from isoroute.base.work import in_parallel
 from isoroute.statistics.gap_table import GapTable
 
+#: Fractions of a parallel below this are 0. Slivers that the engines drop leave such small errors.
+_ZERO_TOLERANCE = 1e-8
+#: Fractions within this of 1 are 1. It is the tighter tolerance, so that no real hole is hidden.
+_ONE_TOLERANCE = 1e-9
 
-class Solved(NamedTuple):
+
+class SolvedParallels(NamedTuple):
+    """The gap table of some parallels, and the estimated work of computing it."""
+
     table: GapTable
-    #: About the most that this took, in microseconds. It is reckoned from the size of the work, so
-    #: that answers do not depend on the machine.
+    #: An upper estimate of the computing time, in microseconds. It is derived from the size of the
+    #: problem instead of being timed, so that results do not depend on the machine.
     work_us: float
 
 
-class Narrowed(NamedTuple):
-    """Asks for a narrowed sensor. Only the coverage and the longest gaps then have a meaning."""
+class Narrowing(NamedTuple):
+    """A request to solve with a narrowed sensor. Only coverage and longest gaps are then valid."""
 
-    #: For each parallel, as a `Cut` has it.
+    #: The latitude margin by which the sensor is narrowed, for each parallel.
     margin_deg: Floats
-    #: Gaps that are surely shorter than this need no fine timing.
-    known_s: float
+    #: The longest gap known so far. Gaps that are certainly shorter need no fine timing.
+    known_longest_s: float
 
 
-class Solver(NamedTuple):
-    #: From latitudes.
-    solve: Callable[[Floats, Narrowed | None], Solved]
-    #: How many parallels make one piece of work.
-    size: int
-    most_threads: int = 64
+class ParallelSolver(NamedTuple):
+    """A function that computes the gaps on parallels, with its chunk size and thread limit."""
+
+    #: Computes the gaps at an array of latitudes in degrees.
+    solve: Callable[[Floats, Narrowing | None], SolvedParallels]
+    #: The number of parallels in one chunk of work.
+    chunk_size: int
+    max_threads: int = 64
     notes: Notes = ()
 
-    def pieces(
-        self, label: str, latitude_deg: Floats, narrowed: Narrowed | None = None
-    ) -> Iterator[Solved]:
-        """A few parallels at a time, so that memory does not grow with their number."""
+    def solve_in_chunks(
+        self, label: str, latitude_deg: Floats, narrowed: Narrowing | None = None
+    ) -> Iterator[SolvedParallels]:
+        """Yield the solutions of a few parallels at a time, in order, to limit memory."""
 
-        def piece(first: int) -> Solved:
-            rows = slice(first, first + self.size)
-            own = narrowed and narrowed._replace(margin_deg=narrowed.margin_deg[rows])
-            return self.solve(latitude_deg[rows], own)
+        def solve_chunk(first: int) -> SolvedParallels:
+            rows = slice(first, first + self.chunk_size)
+            chunk_narrowing = (
+                narrowed._replace(margin_deg=narrowed.margin_deg[rows]) if narrowed else None
+            )
+            return self.solve(latitude_deg[rows], chunk_narrowing)
 
-        return in_parallel(label, piece, range(0, len(latitude_deg), self.size), self.most_threads)
+        return in_parallel(
+            label, solve_chunk, range(0, len(latitude_deg), self.chunk_size), self.max_threads
+        )
 
 
-def share_without_dust(value: float) -> float:
-    """Dropped slivers leave a share a little off 0 or 1."""
-    return 0.0 if value < 1e-8 else 1.0 if value > 1 - 1e-9 else value
+def snap_fraction(fraction: float) -> float:
+    """Round a fraction of a parallel to 0 or 1 if it is within numerical error of either."""
+    if fraction < _ZERO_TOLERANCE:
+        return 0.0
+    return 1.0 if fraction > 1 - _ONE_TOLERANCE else fraction

@@ -1,18 +1,21 @@
-"""The vector method's arrays, read in the paper's terms. Nothing is worked out again here."""
+"""The vector method's intermediate arrays, presented in the paper's terms."""
 
 from typing import NamedTuple
 
 from isoroute.access.layouts import WholeTraces, side_and_satellite
 from isoroute.access.parallels.whole import whole_traces
-from isoroute.analysis.parallels.fine_timing import bends_needed_s
+from isoroute.analysis.parallels.fine_timing import choose_bend_limits_s
 from isoroute.base.arrays import Flags, Records
 from isoroute.engines.vector import SubModels, node_after, node_before, steps_of, sub_models
 from isoroute.planning.one_orbit import LatticeFleet
 from isoroute.planning.plan import Plan
 
 
-class Shift(NamedTuple):
+class FamilyShift(NamedTuple):
+    """The offset of one family's lattice from that of the first family."""
+
     family: int
+    #: The pass direction: 0 for ascending, or 1 for descending.
     side: int
     satellite: int
     x_cells: float
@@ -20,56 +23,64 @@ class Shift(NamedTuple):
 
 
 class VectorWorking(NamedTuple):
-    """What went into the vector method, and what came out. Methods take a parallel's index."""
+    """The inputs and sub-models of the vector method. Its methods take the index of a parallel."""
 
     lattice: LatticeFleet
     traces: WholeTraces
     models: SubModels
 
     def trace_cells(self, parallel: int) -> float:
+        """Return the length of a trace on a parallel, in cells."""
         return float(self.models.trace_cells[parallel])
 
     def slope_revs_per_cell(self, parallel: int) -> float:
+        """Compute the rate at which time runs eastwards along a parallel's ascending trace."""
         return float(self.traces[parallel, 0].slope_revs_per_turn / self.lattice.vectors[0].x_cells)
 
     def transition(self, parallel: int) -> tuple[float, float]:
-        """From the ascending trace to the descending one, in cells and revolutions (27-31)."""
+        """Compute the vector from the ascending to the descending trace, in cells and revolutions.
+
+        This is the paper's transition vector (formulas 27-31).
+        """
         ascending, descending = self.traces[parallel]
-        east_cells = (descending.east_turns - ascending.east_turns) * self.lattice.vectors[
-            0
-        ].x_cells
+        cells_per_turn = self.lattice.vectors[0].x_cells
+        east_cells = (descending.east_turns - ascending.east_turns) * cells_per_turn
         return float(east_cells), float(descending.delay_revs - ascending.delay_revs)
 
-    def shifts(self, parallel: int) -> list[Shift]:
-        """Each family's first node from the origin on, with the first family there (32, 33)."""
+    def shifts(self, parallel: int) -> list[FamilyShift]:
+        """List each family's first node after the first family's origin (formulas 32 and 33)."""
         nodes, steps = self.models.families[parallel], steps_of(self.lattice.vectors)
         sides, satellites = side_and_satellite(nodes["family"], len(self.lattice.crossings))
         shifts = []
         for node, side, satellite in zip(nodes, sides.tolist(), satellites.tolist(), strict=True):
             x_cells, y_revs = node_after(steps, *node_before(steps, nodes[0], node))
-            shifts.append(Shift(int(node.family), side, satellite, float(x_cells), float(y_revs)))
+            shifts.append(
+                FamilyShift(int(node.family), side, satellite, float(x_cells), float(y_revs))
+            )
         return shifts
 
     def columns(self, parallel: int) -> Records:
+        """Return the columns of a parallel's sub-models, each with a gap and its width."""
         first, stop = self.models.starts[parallel : parallel + 2]
         return self.models.columns[first:stop]
 
 
 def working_of(plan: Plan) -> VectorWorking:
-    """For a small plan of the vector engine, with all its sub-models kept."""
+    """Run the vector method on a small plan, and keep its traces and all its sub-models."""
     assert plan.lattice and plan.engine == "vector"
     traces = whole_traces_of(plan)
     return VectorWorking(plan.lattice, traces, sub_models(*plan.lattice, traces))
 
 
-def finely_timed(plan: Plan, working: VectorWorking) -> Flags:
-    """The parallels whose gaps do not come straight from their sub-models."""
-    scenario, models = plan.scenario, working.models
+def finely_timed(plan: Plan, intermediates: VectorWorking) -> Flags:
+    """Flag the parallels whose gaps come from fine timing, rather than from their sub-models."""
+    scenario, models = plan.scenario, intermediates.models
     gap_s = models.columns["y_revs"] * scenario.observers[0].orbit.nodal_period_s
-    rough = models.starts, models.columns["width_cells"], gap_s, working.traces["error_s"][:, 0]
-    return bends_needed_s(*rough, scenario.min_gap_s) > 0
+    width_cells, error_s = models.columns["width_cells"], intermediates.traces["error_s"][:, 0]
+    return choose_bend_limits_s(models.starts, width_cells, gap_s, error_s, scenario.min_gap_s) > 0
 
 
 def whole_traces_of(plan: Plan) -> WholeTraces:
-    first, latitude_deg = plan.scenario.observers[0], plan.parallels.latitude_deg
-    return whole_traces(first.orbit, first.sensor, latitude_deg, plan.scenario.geometry)
+    """Compute the whole traces of a plan's single orbit and sensor, by parallel and direction."""
+    observer, latitude_deg = plan.scenario.observers[0], plan.parallels.latitude_deg
+    return whole_traces(observer.orbit, observer.sensor, latitude_deg, plan.scenario.geometry)

@@ -1,4 +1,4 @@
-"""Chooses a few of a survey's parallels, with weights, to stand for all of its ground."""
+"""The choice of a few of a survey's parallels, with weights, to represent all of its ground."""
 
 from typing import NamedTuple
 
@@ -19,9 +19,11 @@ _MAX_LOG_ADJUSTMENT = 1.5
 
 
 class ParallelChoice(NamedTuple):
-    #: Into the survey's parallels.
+    """A weighted subset of a survey's parallels."""
+
+    #: The indices of the chosen parallels in the survey.
     indices: Ints
-    #: The area that each stands for, in any unit.
+    #: The area that each chosen parallel represents, in an arbitrary unit.
     area: Floats
 
 
@@ -54,15 +56,15 @@ def choose_by_gaps(
     is_certain = np.zeros(len(area), np.bool_)
     while True:
         step_count = max_count - int(is_certain.sum())
-        rest = np.where(is_certain, 0.0, importance)
-        step = rest.sum() / step_count
-        if not (rest > step).any():
+        remaining_importance = np.where(is_certain, 0.0, importance)
+        step = remaining_importance.sum() / step_count
+        if not (remaining_importance > step).any():
             break
-        is_certain |= rest > step
+        is_certain |= remaining_importance > step
     multiplier = is_certain.astype(float)
     if step > 0:
-        drawn = _sample_evenly(rest, step_count)
-        np.add.at(multiplier, drawn, step / rest[drawn])
+        drawn = _sample_evenly(remaining_importance, step_count)
+        np.add.at(multiplier, drawn, step / remaining_importance[drawn])
 
     indices = np.flatnonzero(multiplier)
     multiplier = multiplier[indices]

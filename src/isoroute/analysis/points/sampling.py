@@ -1,14 +1,14 @@
-"""The strategies that turn ground into weighted points, each with all its looks.
+"""The strategies that sample the ground as weighted points, each with all its looks.
 
-`at_points` is exact, for sites and for the cells of small polygons.
+`sample_points` is exact. It is used for sites and for the cells of small polygons.
 
-`along_parallels` and `in_map_cells` cut a parallel at the edges of the traces, into stretches in
-which all the ground has the same looks. If these are few enough, one point stands for each, and the
-result is exact along the parallel. Otherwise points are spread evenly, and weighted to have the
-true number of looks. One parallel may then be off by 1%.
+`sample_along_parallels` and `sample_map_cells` cut a parallel at the edges of the traces, into
+stretches in which all the ground has the same looks. If these are few enough, one point represents
+each, and the result is exact along the parallel. Otherwise points are spread evenly, and weighted
+to have the true number of looks. One parallel may then be in error by 1%.
 
-`on_parallels` does the same within one cell of the repeat cycle, where the gaps do not depend
-on longitude. A long cycle stands in for an orbit that does not repeat.
+`sample_parallels` does the same within one cell of the repeat cycle, if the gaps do not depend on
+longitude. A long cycle approximates an orbit that does not repeat.
 """
 
 import math
@@ -21,7 +21,7 @@ import numpy as np
 
 from isoroute.access.layouts import Cut, Slices, side_and_satellite
 from isoroute.access.parallels.whole import whole_traces
-from isoroute.analysis.parallels.sectors import trace_source
+from isoroute.analysis.parallels.sectors import make_trace_source
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks
 from isoroute.base.arrays import Floats, Ints, ranges
@@ -31,21 +31,67 @@ from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.looks.look_table import LookTable, Points, build_look_table
 
-_LOOKS_IN_A_PIECE = 300_000
-#: The looks for all the parallels of a question, and the least and the most for one.
-_LOOKS_ALONG, _LOOKS_IN_A_CELL = (3_000_000, 12_000, 2_000_000), (100_000, 800, 50_000)
-_LEAST_POINTS, _LEAST_IN_A_CELL, _LEAST_IN_THE_LONG_RUN = 64, 8, 2
-_LEAST_IN_A_MAP_CELL = 3
-#: Clouds on a grid, and the time of a look, change even where the looks do not.
-_WIDEST_TURNS = 1 / 360
-#: The cycle that stands for the long run has at least so many revolutions, so many times those
-#: of the longest gap, and at most so many looks at a point.
-_LEAST_REVS, _LONGEST_GAPS, _MOST_LOOKS = 256, 16, 300_000
+
+class _LookBudget(NamedTuple):
+    """The number of looks to sample: for a whole request, and the limits for one parallel."""
+
+    total: int
+    minimum: int
+    maximum: int
+
+
+#: A chunk holds about this many looks, which limits memory while keeping its overhead small.
+_LOOKS_PER_CHUNK = 300_000
+#: The budget for sampling whole parallels. It trades run time against a sampling error of up to 1%
+#: on one parallel.
+_PARALLEL_BUDGET = _LookBudget(total=3_000_000, minimum=12_000, maximum=2_000_000)
+#: The budget for sampling one cell of a repeat cycle, which has far fewer distinct stretches.
+_CELL_BUDGET = _LookBudget(total=100_000, minimum=800, maximum=50_000)
+#: A whole parallel gets at least this many points at full effort, so that dense fleets are still
+#: sampled in longitude.
+_MIN_PARALLEL_POINTS = 64
+#: The same minimum for one cell of a repeat cycle, across which the looks vary less.
+_MIN_CELL_POINTS = 8
+#: The same minimum without a repeat cycle. In the long run every point has the same gaps, so few
+#: are needed.
+_MIN_LONG_RUN_POINTS = 2
+#: The same minimum for each cell of a map. It is small because a map has many cells.
+_MIN_MAP_CELL_POINTS = 3
+#: Exact samples have a point at least every degree, because gridded clouds and the time of a look
+#: vary even within a stretch.
+_MAX_SPACING_TURNS = 1 / 360
+#: The cycle that approximates a non-repeating orbit has at least this many revolutions, so that its
+#: tracks are dense.
+_MIN_LONG_RUN_REVS = 256
+#: It also lasts this many times the longest gap, so that its repetition does not distort the gaps.
+_LONGEST_GAPS_PER_CYCLE = 16
+#: It is shortened if a point would have more looks than this, so that one point fits in a chunk.
+_MAX_LOOKS_PER_POINT = 300_000
+#: It never has fewer revolutions than this, which is about one day in low orbit.
+_MIN_CYCLE_REVS = 16
+#: It never has more than this, so that products of cell numbers fit in 64-bit integers.
+_MAX_CYCLE_REVS = 2**26
+#: At most this many cycle lengths are tried, which bounds the search for very long cycles.
+_MAX_CYCLE_CANDIDATES = 20_000
+#: Edges of traces that agree to this many decimals of a turn, about 4 cm, are one edge.
+_EDGE_DECIMALS = 9
+#: This keeps rounding error from adding a point to a stretch that is a whole number of steps long.
+_STEP_COUNT_TOLERANCE = 1e-6
+#: Weights, lengths in turns and variances below this are rounding error.
+_NEGLIGIBLE = 1e-9
+#: Calibration scales a weight by a factor in this range, so that it stays positive and no point
+#: dominates.
+_WEIGHT_FACTOR_RANGE = (0.2, 1.8)
+#: A floor for divisors that may be zero, far below any real value.
+_TINY = 1e-300
 
 
 class Chunk(NamedTuple):
+    """The look table of some consecutive rows of a ground sample."""
+
     table: LookTable
-    #: If the table's rows are the polygons on one parallel, to be pooled: the length of each.
+    #: If the table's rows are the polygons on one parallel, the length of each, by which they are
+    #: pooled.
     polygon_lengths: Floats | None = None
 
 
@@ -54,7 +100,7 @@ Chunks = Sequence[Callable[[], Chunk]]
 
 
 class GroundSample(NamedTuple):
-    """Weighted ground points and their looks, which stand for some rows of ground."""
+    """Weighted ground points and their looks, which represent some rows of ground."""
 
     chunks: Chunks
     #: The area of each row, in any unit.
@@ -62,222 +108,301 @@ class GroundSample(NamedTuple):
 
 
 class _Cycle(NamedTuple):
-    """A turn has a cell for each revolution, and each lays its traces `days` cells further west."""
+    """A repeat cycle, which divides a parallel into one cell for each of its revolutions.
+
+    Each revolution lays its traces `days` cells further west.
+    """
 
     revolutions: int
     days: int
-    each_s: float
+    nodal_period_s: float
 
 
-def at_points(scenario: Scenario, points: Points, known: Looks | None = None) -> Chunks:
-    """From their looks, if those are known already."""
-    finder, rows = LookFinder(scenario), int(points.row[-1]) + 1
-    size = max(1, int(_LOOKS_IN_A_PIECE * rows / (finder.expected_at(points.latitude_deg) + 1)))
+def sample_points(scenario: Scenario, points: Points, known_looks: Looks | None = None) -> Chunks:
+    """Make the chunks of looks at given points, from `known_looks` if they are already computed."""
+    finder, row_count = LookFinder(scenario), int(points.row[-1]) + 1
+    chunk_size = max(
+        1, int(_LOOKS_PER_CHUNK * row_count / (finder.estimate_look_count(points.latitude_deg) + 1))
+    )
+    if known_looks:
+        chunk_size = row_count
 
-    size = rows if known else size
-
-    def piece(first: int) -> Chunk:
-        own = points.where(slice(*np.searchsorted(points.row, (first, first + size))))
-        looks = known or finder.looks_at(own.latitude_deg, own.longitude_deg)
-        own, count = own._replace(row=own.row - first), min(size, rows - first)
-        table = build_look_table(
-            own,
-            count,
-            (looks.site, looks.observer, looks.start_s, looks.end_s),
-            _period_s(scenario.span),
+    def make_chunk(first: int) -> Chunk:
+        chunk_points = points.where(
+            slice(*np.searchsorted(points.row, (first, first + chunk_size)))
         )
-        return Chunk(table._replace(site=own.row + first if scenario.request.ground.at else None))
+        looks = known_looks or finder.looks_at(
+            chunk_points.latitude_deg, chunk_points.longitude_deg
+        )
+        chunk_points = chunk_points._replace(row=chunk_points.row - first)
+        chunk_rows = min(chunk_size, row_count - first)
+        table = build_look_table(
+            chunk_points,
+            chunk_rows,
+            (looks.site, looks.observer, looks.start_s, looks.end_s),
+            _get_period_s(scenario.span),
+        )
+        return Chunk(
+            table._replace(site=chunk_points.row + first if scenario.request.ground.at else None)
+        )
 
-    return [partial(piece, first) for first in range(0, rows, size)]
+    return [partial(make_chunk, first) for first in range(0, row_count, chunk_size)]
 
 
-def on_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:
-    """For looks that are alike at every longitude, if the plan's are. Each has its longest gap."""
+def sample_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:
+    """Make the chunks of looks on parallels, within one cell if longitude does not matter.
+
+    Args:
+        longest_s: The longest cloud-free gap on each parallel.
+        effort: The fraction of the usual budget of looks.
+    """
     if plan.by_longitude or plan.scenario.request.usable.clouds:
-        return along_parallels(plan.scenario, latitude_deg, plan.parallels.outline, effort)
-    return _in_one_cell(plan, latitude_deg, longest_s, effort)
+        return sample_along_parallels(plan.scenario, latitude_deg, plan.parallels.outline, effort)
+    return _sample_one_cell(plan, latitude_deg, longest_s, effort)
 
 
-def along_parallels(
+def sample_along_parallels(
     scenario: Scenario, latitude_deg: Floats, outline: Outline | None, effort: float
 ) -> Chunks:
-    along = _Along(scenario, len(latitude_deg), effort)
+    """Make one chunk of looks for each parallel, sampled along its length within an outline."""
+    sampler = _ParallelSampler(scenario, len(latitude_deg), effort)
 
-    def piece(latitude: float) -> Chunk:
+    def make_chunk(latitude: float) -> Chunk:
         ends, polygon = outline.stretches(latitude) if outline else WHOLE_PARALLEL
         if not len(ends):
             ends, polygon = WHOLE_PARALLEL
         row = np.unique(polygon, return_inverse=True)[1]
-        table = along.build_table(
-            latitude, Stretches(ends, row), -180.0, _LEAST_POINTS * effort**0.5
+        table = sampler.build_table(
+            latitude, Stretches(ends, row), -180.0, _MIN_PARALLEL_POINTS * effort**0.5
         )
         return Chunk(table, np.bincount(row, np.diff(ends)[:, 0]).astype(float))
 
-    return [partial(piece, one) for one in latitude_deg.tolist()]
+    return [partial(make_chunk, latitude) for latitude in latitude_deg.tolist()]
 
 
-def in_map_cells(
+def sample_map_cells(
     scenario: Scenario, latitude_deg: Floats, west_deg: float, width_deg: float, columns: int
 ) -> Chunks:
-    """A piece for each row of a map, with a row for each of its cells."""
-    along, column = _Along(scenario, len(latitude_deg), 1.0), np.arange(columns)
+    """Make one chunk of looks for each row of a map, with a table row for each cell."""
+    sampler, column = _ParallelSampler(scenario, len(latitude_deg), 1.0), np.arange(columns)
     cells = Stretches(((column[:, None] + (0, 1)) * width_deg / 360).clip(0, 1), column)
 
-    def piece(latitude: float) -> Chunk:
-        return Chunk(along.build_table(latitude, cells, west_deg, _LEAST_IN_A_MAP_CELL * columns))
+    def make_chunk(latitude: float) -> Chunk:
+        return Chunk(sampler.build_table(latitude, cells, west_deg, _MIN_MAP_CELL_POINTS * columns))
 
-    return [partial(piece, one) for one in latitude_deg.tolist()]
+    return [partial(make_chunk, latitude) for latitude in latitude_deg.tolist()]
 
 
-class _Along:
-    def __init__(self, scenario: Scenario, parallels: int, effort: float) -> None:
-        self._scenario, self._looks = scenario, effort * _budget(_LOOKS_ALONG, parallels)
-        self._sources = {span: trace_source(scenario, span, parallels) for span in scenario.spans}
+class _ParallelSampler:
+    """A sampler that places weighted points along parallels, within a budget of looks."""
+
+    def __init__(self, scenario: Scenario, parallel_count: int, effort: float) -> None:
+        self._scenario = scenario
+        self._look_budget = effort * _allot_looks(_PARALLEL_BUDGET, parallel_count)
+        self._sources = {
+            span: make_trace_source(scenario, span, parallel_count) for span in scenario.spans
+        }
 
     def build_table(
-        self, latitude_deg: float, ground: Stretches, origin_deg: float, least: float
+        self, latitude_deg: float, ground: Stretches, origin_deg: float, min_points: float
     ) -> LookTable:
-        """The stretches are in turns from the origin, and their polygons are the rows."""
+        """Sample stretches of a parallel, and build a look table with a row for each polygon.
+
+        The stretches are in turns from `origin_deg`.
+        """
         span = self._scenario.span_at(latitude_deg)
         slices = self._sources[span].slices(Cut(latitude_deg))
         slices = slices.where(np.argsort(slices.start_s))
         west, east = slices.west_turns - origin_deg / 360, slices.east_turns - origin_deg / 360
-        ends, rows = ground.ends, int(ground.polygon.max()) + 1
-        length, covered = np.diff(ends)[:, 0], np.diff(_covered_up_to(west, east, ends))[:, 0]
-        allowed = max(least, self._looks * length.sum() / max(covered.sum(), 1e-9))
+        ends, row_count = ground.ends, int(ground.polygon.max()) + 1
+        length = np.diff(ends)[:, 0]
+        trace_length = np.diff(_accumulate_trace_length(west, east, ends))[:, 0]
+        max_points = max(
+            min_points, self._look_budget * length.sum() / max(trace_length.sum(), _NEGLIGIBLE)
+        )
 
-        edges = np.unique(np.append(west % 1, east % 1).round(9))
+        edges = np.unique(np.append(west % 1, east % 1).round(_EDGE_DECIMALS))
         edges = edges[np.searchsorted(ends.ravel(), edges) % 2 == 1]
-        is_exact = len(edges) + len(ends) <= allowed
-        step = max(_WIDEST_TURNS, length.sum() / allowed) if is_exact else length.sum() / allowed
-        parts = np.ceil(length / step - 1e-6).clip(1).astype(np.int64)
+        is_exact = len(edges) + len(ends) <= max_points
+        step = length.sum() / max_points
+        if is_exact:
+            step = max(_MAX_SPACING_TURNS, step)
+        parts = np.ceil(length / step - _STEP_COUNT_TOLERANCE).clip(1).astype(np.int64)
         steps = ranges(0 * parts, parts) * (length / parts).repeat(parts)
         cuts = np.append(ends[:, 0].repeat(parts) + steps, ends[:, 1])
         cuts = np.unique(np.append(cuts, edges) if is_exact else cuts)
-        x = cuts[:-1] + np.diff(cuts) * (0.5 if is_exact else _jitter(len(cuts) - 1, latitude_deg))
+        offsets = 0.5 if is_exact else _make_jitter(len(cuts) - 1, latitude_deg)
+        x = cuts[:-1] + np.diff(cuts) * offsets
         stretch, is_inside = np.divmod(np.searchsorted(ends.ravel(), x), 2)
-        x, share = x[is_inside == 1], np.diff(cuts)[is_inside == 1]
+        x, weight = x[is_inside == 1], np.diff(cuts)[is_inside == 1]
         row = ground.polygon[stretch[is_inside == 1]]
 
         slices = slices._replace(west_turns=west, east_turns=east)
-        point, satellite, start_s, end_s = self._looks_at(x, slices)
+        point, observer, start_s, end_s = self._find_looks(x, slices)
         row_length = np.bincount(ground.polygon, length)
-        share = share / row_length[row]
+        weight = weight / row_length[row]
         if not is_exact:
-            true_looks = np.bincount(ground.polygon, covered) / row_length
-            share = _calibrated(share, row, np.bincount(point, minlength=len(x)), true_looks)
+            true_looks = np.bincount(ground.polygon, trace_length) / row_length
+            weight = _calibrate_weights(
+                weight, row, np.bincount(point, minlength=len(x)), true_looks
+            )
         order = np.argsort(row, kind="stable")
-        points = Points(np.full(len(x), latitude_deg), origin_deg + 360 * x, row, share)
-        looks = np.argsort(order)[point], satellite, start_s, end_s
-        return build_look_table(points.where(order), rows, looks, _period_s(span))
+        points = Points(np.full(len(x), latitude_deg), origin_deg + 360 * x, row, weight)
+        looks = np.argsort(order)[point], observer, start_s, end_s
+        return build_look_table(points.where(order), row_count, looks, _get_period_s(span))
 
-    def _looks_at(self, x: Floats, slices: Slices) -> tuple[Ints, Ints, Floats, Floats]:
+    def _find_looks(self, x: Floats, slices: Slices) -> tuple[Ints, Ints, Floats, Floats]:
+        """Return the point, observer, start and end of each look at sorted longitudes in turns."""
         no_row, satellites = np.zeros(len(slices.family), np.int64), len(self._scenario.observers)
-        return _looks_at(x[None], no_row, slices, satellites, _Cycle(1, 1, 0.0))
+        return _find_slice_looks(x[None], no_row, slices, satellites, _Cycle(1, 1, 0.0))
 
 
-def _in_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:
-    """For a fleet on one orbit. If that never repeats, a long cycle close to it stands in."""
+def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:
+    """Make the chunks of looks within one cell of the repeat cycle, for a fleet on one orbit.
+
+    If the orbit never repeats, a long cycle close to it is used.
+    """
     orbit, satellites = plan.scenario.observers[0].orbit, len(plan.scenario.observers)
-    budget, slices_on = _budget(_LOOKS_IN_A_CELL, len(latitude_deg) / effort), _one_revolution(plan)
-    least = _LEAST_IN_A_CELL if orbit.repeat else _LEAST_IN_THE_LONG_RUN
+    budget = _allot_looks(_CELL_BUDGET, len(latitude_deg) / effort)
+    cut_slices = _make_revolution_slicer(plan)
+    min_points = _MIN_CELL_POINTS if orbit.repeat else _MIN_LONG_RUN_POINTS
 
-    def cycle_for(covered_turns: float, gap_s: float) -> _Cycle:
+    def choose_cycle(covered_turns: float, gap_s: float) -> _Cycle:
+        """Choose a parallel's cycle from its trace length per revolution and its longest gap."""
         if orbit.repeat:
             return _Cycle(orbit.repeat.revolutions, orbit.repeat.days, orbit.nodal_period_s)
-        revs = max(_LEAST_REVS, _LONGEST_GAPS * gap_s / orbit.nodal_period_s)
-        revs = np.clip(revs * covered_turns, budget / least, _MOST_LOOKS) / (covered_turns or 1e9)
-        rough = 2 ** round(math.log2(min(max(revs, 16), 2**26)))
-        return _Cycle(*_cycle_near(orbit.turns_per_revolution, rough), orbit.nodal_period_s)
+        revs = max(_MIN_LONG_RUN_REVS, _LONGEST_GAPS_PER_CYCLE * gap_s / orbit.nodal_period_s)
+        looks_per_point = np.clip(revs * covered_turns, budget / min_points, _MAX_LOOKS_PER_POINT)
+        # A parallel without traces gets the shortest cycle.
+        revs = looks_per_point / covered_turns if covered_turns else 0.0
+        # Rounding to a power of two lets neighbouring parallels share a cycle and a chunk.
+        approximate_revs = 2 ** round(math.log2(min(max(revs, _MIN_CYCLE_REVS), _MAX_CYCLE_REVS)))
+        return _Cycle(
+            *_find_nearest_cycle(orbit.turns_per_revolution, approximate_revs), orbit.nodal_period_s
+        )
 
-    def piece(cycle: _Cycle, own: slice, row: Ints, slices: Slices) -> Chunk:
-        rows, ends = own.stop - own.start, np.array(slices[:2]) * cycle.revolutions
-        true_looks = np.bincount(row, ends[1] - ends[0], rows).astype(float)
-        count = max(least, int(budget / max(true_looks.max(), 1.0)))
-        if is_exact := 2 * len(row) <= max(count, 8) * rows:
-            cuts = np.sort(np.hstack(ends.reshape(2, rows, -1) % 1))
-            cuts = np.column_stack([np.zeros(rows), cuts, np.ones(rows)])
+    def make_chunk(cycle: _Cycle, row_slice: slice, row: Ints, slices: Slices) -> Chunk:
+        """Sample one cell of some parallels. `row` is the parallel of each slice."""
+        row_count = row_slice.stop - row_slice.start
+        ends = np.array([slices.west_turns, slices.east_turns]) * cycle.revolutions
+        true_looks = np.bincount(row, ends[1] - ends[0], row_count).astype(float)
+        point_count = max(min_points, int(budget / max(true_looks.max(), 1.0)))
+        is_exact = 2 * len(row) <= max(point_count, _MIN_CELL_POINTS) * row_count
+        if is_exact:
+            west_edges, east_edges = ends.reshape(2, row_count, -1) % 1
+            cuts = np.sort(np.hstack([west_edges, east_edges]))
+            cuts = np.column_stack([np.zeros(row_count), cuts, np.ones(row_count)])
         else:
-            cuts = np.tile(np.linspace(0, 1, count + 1), (rows, 1))
-        x, share = (cuts[:, :-1] + cuts[:, 1:]) / 2, np.diff(cuts).ravel()
-        looks = _looks_at(x, row, slices, satellites, cycle)
-        row = np.arange(rows).repeat(x.shape[1])
+            cuts = np.tile(np.linspace(0, 1, point_count + 1), (row_count, 1))
+        x, weight = (cuts[:, :-1] + cuts[:, 1:]) / 2, np.diff(cuts).ravel()
+        looks = _find_slice_looks(x, row, slices, satellites, cycle)
+        row = np.arange(row_count).repeat(x.shape[1])
         if not is_exact:
-            share = _calibrated(share, row, np.bincount(looks[0], minlength=len(row)), true_looks)
-        share[share < 1e-9] = 0.0
-        points = Points(latitude_deg[own][row], 360 * x.ravel() / cycle.revolutions, row, share)
-        return Chunk(build_look_table(points, rows, looks, cycle.revolutions * cycle.each_s))
+            weight = _calibrate_weights(
+                weight, row, np.bincount(looks[0], minlength=len(row)), true_looks
+            )
+        weight[weight < _NEGLIGIBLE] = 0.0
+        points = Points(
+            latitude_deg[row_slice][row], 360 * x.ravel() / cycle.revolutions, row, weight
+        )
+        return Chunk(
+            build_look_table(points, row_count, looks, cycle.revolutions * cycle.nodal_period_s)
+        )
 
-    def sliced_piece(index: int) -> Chunk:
-        slices = slices_on(latitude_deg[index : index + 1])
-        cycle = cycle_for(np.sum(slices.east_turns - slices.west_turns), gaps_s[index])
-        return piece(cycle, slice(index, index + 1), np.zeros(len(slices[0]), np.int64), slices)
+    def make_sliced_chunk(index: int) -> Chunk:
+        slices = cut_slices(latitude_deg[index : index + 1])
+        cycle = choose_cycle(np.sum(slices.east_turns - slices.west_turns), gaps_s[index])
+        return make_chunk(
+            cycle, slice(index, index + 1), np.zeros(len(slices.family), np.int64), slices
+        )
 
-    def whole_piece(cycle: _Cycle, own: slice) -> Chunk:
-        slices, rows = slices_on(latitude_deg[own]), own.stop - own.start
-        return piece(cycle, own, np.arange(rows).repeat(len(slices[0]) // rows), slices)
+    def make_whole_trace_chunk(cycle: _Cycle, row_slice: slice) -> Chunk:
+        slices, row_count = cut_slices(latitude_deg[row_slice]), row_slice.stop - row_slice.start
+        return make_chunk(
+            cycle, row_slice, np.arange(row_count).repeat(len(slices.family) // row_count), slices
+        )
 
     gaps_s = np.nan_to_num(longest_s).tolist()
     if not plan.lattice:
-        return [partial(sliced_piece, index) for index in range(len(latitude_deg))]
-    first = plan.scenario.observers[0]
-    traces = whole_traces(orbit, first.sensor, latitude_deg, plan.scenario.geometry)
+        return [partial(make_sliced_chunk, index) for index in range(len(latitude_deg))]
+    observer = plan.scenario.observers[0]
+    traces = whole_traces(orbit, observer.sensor, latitude_deg, plan.scenario.geometry)
     covered_turns = traces["length_turns"][:, 0] * satellites * len(plan.lattice.sides)
-    cycles, pieces = list(map(cycle_for, covered_turns.tolist(), gaps_s)), []
-    size = max(1, int(_LOOKS_IN_A_PIECE / (budget + 2 * satellites)))
-    for (cycle, _), run in groupby(range(len(cycles)), lambda k: (cycles[k], k // size)):
+    cycles, chunks = list(map(choose_cycle, covered_turns.tolist(), gaps_s)), []
+    chunk_size = max(1, int(_LOOKS_PER_CHUNK / (budget + 2 * satellites)))
+    for (cycle, _), run in groupby(range(len(cycles)), lambda k: (cycles[k], k // chunk_size)):
         indices = list(run)
-        pieces.append(partial(whole_piece, cycle, slice(indices[0], indices[-1] + 1)))
-    return pieces
+        chunks.append(partial(make_whole_trace_chunk, cycle, slice(indices[0], indices[-1] + 1)))
+    return chunks
 
 
-def _one_revolution(plan: Plan) -> Callable[[Floats], Slices]:
-    """Gives the traces of one parallel; or where they are whole, as many on each of several."""
-    scenario, lattice, first = plan.scenario, plan.lattice, plan.scenario.observers[0]
-    period_s = first.orbit.nodal_period_s
+def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], Slices]:
+    """Make a function that returns one revolution's slices at an array of latitudes.
+
+    With whole traces, it returns equally many for each latitude. Otherwise it takes one latitude.
+    """
+    scenario, lattice, observer = plan.scenario, plan.lattice, plan.scenario.observers[0]
+    period_s = observer.orbit.nodal_period_s
     if not lattice:
-        source = trace_source(scenario, Span(0.0, period_s, periodic=True), len(plan.parallels))
+        source = make_trace_source(
+            scenario, Span(0.0, period_s, periodic=True), len(plan.parallels)
+        )
         return lambda latitude_deg: source.slices(Cut(latitude_deg.item()))
 
-    def whole(latitude_deg: Floats) -> Slices:
-        traces = whole_traces(first.orbit, first.sensor, latitude_deg, scenario.geometry)
+    def lay_whole_traces(latitude_deg: Floats) -> Slices:
+        traces = whole_traces(observer.orbit, observer.sensor, latitude_deg, scenario.geometry)
         traces, nodes = traces[:, lattice.sides, None], lattice.crossings
-        middle, half = traces["east_turns"] + nodes["longitude_turns"], traces["length_turns"] / 2
+        middle_turns = traces["east_turns"] + nodes["longitude_turns"]
+        half_turns = traces["length_turns"] / 2
         time_s = (traces["delay_revs"] + nodes["time_revs"]) * period_s
-        lean_s, family = traces["slope_revs_per_turn"] * half * period_s, np.arange(len(nodes))
-        columns = np.broadcast_arrays(middle - half, middle + half, time_s, family, lean_s, time_s)
-        return Slices(*(one.astype(float).ravel() for one in columns))
+        lean_s = traces["slope_revs_per_turn"] * half_turns * period_s
+        family = np.arange(len(nodes))
+        columns = np.broadcast_arrays(
+            middle_turns - half_turns, middle_turns + half_turns, time_s, family, lean_s, time_s
+        )
+        return Slices(*(column.astype(float).ravel() for column in columns))
 
-    return whole
+    return lay_whole_traces
 
 
-def _looks_at(
-    x: Floats, row: Ints, slices: Slices, satellites: int, cycle: _Cycle
+def _find_slice_looks(
+    x: Floats, row: Ints, slices: Slices, satellite_count: int, cycle: _Cycle
 ) -> tuple[Ints, Ints, Floats, Floats]:
-    """`x` has a row of rising places within a cell for each parallel, and `row` is each slice's.
+    """Return the point, observer, start and end (s) of each look at sample points in a cell.
 
-    A place stands in every cell of a trace, and each cell is that of one revolution of the cycle.
+    A point recurs in every cell that a trace spans, and each cell corresponds to one revolution of
+    the cycle.
+
+    Args:
+        x: (parallels, points) Increasing positions within a cell, from 0 to 1.
+        row: The parallel of each slice.
     """
-    count, keys = x.shape[1], (x + 2 * np.arange(len(x))[:, None]).ravel()
+    point_count, keys = x.shape[1], (x + 2 * np.arange(len(x))[:, None]).ravel()
     west, east = slices.west_turns * cycle.revolutions, slices.east_turns * cycle.revolutions
     first, stop = (
-        (np.floor(edge).astype(np.int64) - row) * count + np.searchsorted(keys, 2 * row + edge % 1)
+        (np.floor(edge).astype(np.int64) - row) * point_count
+        + np.searchsorted(keys, 2 * row + edge % 1)
         for edge in (west, east)
     )
-    own = np.arange(len(row)).repeat(stop - first)
-    cell, point = np.divmod(ranges(first, stop - first), count)
-    point += (row * count)[own]
-    rate_s = 2 * slices.lean_s / np.maximum(east - west, 1e-300)
-    later_s = (cell + x.ravel()[point] - ((west + east) / 2)[own]) * rate_s[own]
+    look_slice = np.arange(len(row)).repeat(stop - first)
+    cell, point = np.divmod(ranges(first, stop - first), point_count)
+    point += (row * point_count)[look_slice]
+    rate_s = 2 * slices.lean_s / np.maximum(east - west, _TINY)
+    delay_s = (cell + x.ravel()[point] - ((west + east) / 2)[look_slice]) * rate_s[look_slice]
     if cycle.revolutions > 1:
-        back = pow(cycle.days, -1, cycle.revolutions)
-        later_s += cell * back % cycle.revolutions * cycle.each_s
-    satellite = side_and_satellite(slices.family, satellites)[1][own]
-    return point, satellite, slices.start_s[own] + later_s, slices.end_s[own] + later_s
+        revs_per_cell = pow(cycle.days, -1, cycle.revolutions)
+        delay_s += cell * revs_per_cell % cycle.revolutions * cycle.nodal_period_s
+    satellite = side_and_satellite(slices.family, satellite_count)[1][look_slice]
+    return (
+        point,
+        satellite,
+        slices.start_s[look_slice] + delay_s,
+        slices.end_s[look_slice] + delay_s,
+    )
 
 
-def _covered_up_to(west: Floats, east: Floats, x: Floats) -> Floats:
-    """The length of all the traces together between 0 and each place of a turn."""
+def _accumulate_trace_length(west: Floats, east: Floats, x: Floats) -> Floats:
+    """Sum the lengths of all the traces between longitude 0 and each `x`, in turns."""
     total = x * np.sum(np.floor(east) - np.floor(west))
     for edges, sign in ((np.sort(west % 1), 1), (np.sort(east % 1), -1)):
         passed = np.searchsorted(edges, x)
@@ -285,32 +410,38 @@ def _covered_up_to(west: Floats, east: Floats, x: Floats) -> Floats:
     return np.asarray(total)
 
 
-def _calibrated(share: Floats, row: Ints, looks: Ints, true_looks: Floats) -> Floats:
-    """Shares tilted so that each row's points have, on average, the true number of looks."""
-    mean = np.bincount(row, share * looks)
+def _calibrate_weights(weight: Floats, row: Ints, looks: Ints, true_looks: Floats) -> Floats:
+    """Adjust the weights so that each row's points have the true mean number of looks."""
+    mean = np.bincount(row, weight * looks)
     excess = looks - mean[row]
-    slope = (true_looks - mean) / np.maximum(np.bincount(row, share * excess**2), 1e-9)
-    share = share * (1 + slope[row] * excess).clip(0.2, 1.8)
-    return np.asarray(share / np.bincount(row, share)[row])
+    slope = (true_looks - mean) / np.maximum(np.bincount(row, weight * excess**2), _NEGLIGIBLE)
+    weight = weight * (1 + slope[row] * excess).clip(*_WEIGHT_FACTOR_RANGE)
+    return np.asarray(weight / np.bincount(row, weight)[row])
 
 
-def _jitter(count: int, latitude_deg: float) -> Floats:
-    """Places within even steps that keep time with no pattern of tracks."""
+def _make_jitter(count: int, latitude_deg: float) -> Floats:
+    """Make quasi-random offsets, between 0 and 1, that cannot alias with a pattern of tracks."""
+    # An irrational stride never repeats, and the latitude term decorrelates the parallels.
     return np.asarray(0.01 + 0.98 * ((np.arange(count) * math.sqrt(2) + 137 * latitude_deg) % 1))
 
 
 @lru_cache(maxsize=256)
-def _cycle_near(turns_per_revolution: float, rough: int) -> tuple[int, int]:
-    """Of the cycles with about so many revolutions, the one whose tracks drift least from these."""
-    revolutions = np.arange(int(0.7 * rough), min(int(1.4 * rough), int(0.7 * rough) + 20_000))
+def _find_nearest_cycle(turns_per_revolution: float, approximate_revs: int) -> tuple[int, int]:
+    """Return the revolutions and days of the cycle of about this length that best fits an orbit."""
+    # The range spans a factor of two, which is the spacing of the lengths that are requested.
+    first, stop = int(0.7 * approximate_revs), int(1.4 * approximate_revs)
+    revolutions = np.arange(first, min(stop, first + _MAX_CYCLE_CANDIDATES))
     days = np.round(revolutions * turns_per_revolution).astype(np.int64)
+    # Adding 1 rules out the cycles that reduce to shorter ones.
     drift = np.abs(days / revolutions - turns_per_revolution) + (np.gcd(revolutions, days) > 1)
     return int(revolutions[drift.argmin()]), int(days[drift.argmin()])
 
 
-def _budget(looks: tuple[int, int, int], parallels: float) -> float:
-    return min(max(looks[0] / parallels, looks[1]), looks[2])
+def _allot_looks(budget: _LookBudget, parallel_count: float) -> float:
+    """Return the number of looks that each parallel gets from a budget."""
+    return min(max(budget.total / parallel_count, budget.minimum), budget.maximum)
 
 
-def _period_s(span: Span) -> float:
-    return span.length_s * span.periodic
+def _get_period_s(span: Span) -> float:
+    """Return the length of a periodic span, or 0 for a window."""
+    return span.length_s if span.periodic else 0.0

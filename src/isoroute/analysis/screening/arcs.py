@@ -1,4 +1,4 @@
-"""One revolution's looks on some parallels, as tables from which any satellite's follow."""
+"""Tables of one revolution's looks on some parallels, from which any satellite's looks follow."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,59 +18,73 @@ from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.propagation.mean_elements import MeanElements
 from isoroute.statistics.screening.probe_costs import ARC
 
-_STRIP_STEPS, _FOOTPRINT_STEPS = 48, 192
+#: The number of steps at which time is tabulated along a strip's arc, where it is nearly linear.
+_STRIP_STEPS = 48
+#: A footprint needs more steps, because its access time changes steeply near the ends of an arc.
+_FOOTPRINT_STEPS = 192
+#: The bend limit of the slices. It is coarser than fine timing, because arcs only screen designs.
 _BEND_S = 0.5
+#: Slices this close, about 4 m, belong to one arc. It absorbs the error in their ends.
+_TOUCH_TOLERANCE_TURNS = 1e-7
+#: An ascending and a descending access this close in time are two pieces of one access.
+_SAME_ACCESS_S = 0.5
 
 
 class Arcs(NamedTuple):
-    """Those of parallel k run from `starts[k]` to `starts[k + 1]`."""
+    """The arcs of longitude that one revolution sees on each parallel, with their look times."""
 
+    #: The arcs of parallel k run from `starts[k]` to `starts[k + 1]`.
     starts: Ints
     arcs: Records
-    #: As `Probes` has them.
+    #: The time from the ascending node, by arc, step along the arc, and start or end. NaN means no
+    #: look.
     times_s: Floats
 
     def supply(self, shift_turns: float) -> tuple[Floats, Floats, Floats]:
-        """At a point of each parallel, for each turn of the Earth under the orbit.
+        """Return each parallel's mean and maximum looks per nodal day, and its longest look (s).
 
-        The looks on average, the most that there can be, and the longest that one lasts.
+        Args:
+            shift_turns: The westward shift of the ground track in one revolution.
         """
         parallel = np.arange(len(self.starts) - 1).repeat(np.diff(self.starts))
         looks, longest_s = self.arcs["width"] / shift_turns, np.zeros(len(self.starts) - 1)
         np.maximum.at(longest_s, parallel, np.nan_to_num(np.diff(self.times_s)).max(axis=(1, 2)))
-        usual, most = (
-            np.bincount(parallel, one, len(longest_s)) for one in (looks, np.ceil(looks))
+        mean_looks, max_looks = (
+            np.bincount(parallel, counts, len(longest_s)) for counts in (looks, np.ceil(looks))
         )
-        return usual.astype(float), most.astype(float), longest_s
+        return mean_looks.astype(float), max_looks.astype(float), longest_s
 
 
 def arcs_of(scenario: Scenario, template: Observer, latitude_deg: Floats) -> Arcs:
+    """Tabulate the arcs that the template sees on some parallels during one revolution."""
     at_node = template.for_all_time()._replace(ephemeris=MeanElements(template.orbit, 0.0, 0.0))
     span = Span(0.0, template.orbit.nodal_period_s, periodic=True)
     source = TraceSource([at_node], span, scenario.geometry, SLICE_S)
-    is_round = isinstance(template.sensor, RoundSensor)
-    along = np.linspace(0, 1, 1 + (_FOOTPRINT_STEPS if is_round else _STRIP_STEPS))
+    has_footprint = isinstance(template.sensor, RoundSensor)
+    fractions = np.linspace(0, 1, 1 + (_FOOTPRINT_STEPS if has_footprint else _STRIP_STEPS))
     rows, times_s = [], []
     for parallel, latitude in enumerate(latitude_deg.tolist()):
         slices = source.slices(Cut(latitude, bend_s=_BEND_S))
-        if is_round:
+        if has_footprint:
             slices = _start_at_southernmost_point(slices, template.orbit)
-        for side in (0, 1):
-            for run in _runs(slices.where(slices.family == side)):
+        for direction in (0, 1):
+            for run in _group_touching_slices(slices.where(slices.family == direction)):
                 west, east = run.west_turns[0], min(run.east_turns.max(), run.west_turns[0] + 1)
-                rows.append((parallel, side, west, east - west))
-                times_s.append(_along(run, west + (east - west) * along))
-    parallels, sides, wests, widths = np.reshape(rows, (-1, 4)).T
+                rows.append((parallel, direction, west, east - west))
+                times_s.append(_interpolate_times_s(run, west + (east - west) * fractions))
+    parallels, directions, wests, widths = np.reshape(rows, (-1, 4)).T
     arcs = np.empty(len(rows), ARC)
     arcs["west"], arcs["width"] = wests, widths
-    table_s = np.reshape(times_s, (-1, len(along), 1)).repeat(2, axis=2)
-    if is_round and rows:
-        alone = replace(scenario.with_observers([at_node]), span=span, southern_span=None)
-        north_deg = latitude_deg[parallels.astype(np.int64)].repeat(len(along))
-        east_deg = 360 * (wests[:, None] + widths[:, None] * along).ravel()
-        table_s = _accesses_s(alone, north_deg, east_deg, sides.repeat(len(along))).reshape(
-            table_s.shape
+    table_s = np.reshape(times_s, (-1, len(fractions), 1)).repeat(2, axis=2)
+    if has_footprint and rows:
+        template_scenario = replace(
+            scenario.with_observers([at_node]), span=span, southern_span=None
         )
+        north_deg = latitude_deg[parallels.astype(np.int64)].repeat(len(fractions))
+        east_deg = 360 * (wests[:, None] + widths[:, None] * fractions).ravel()
+        table_s = _find_access_intervals_s(
+            template_scenario, north_deg, east_deg, directions.repeat(len(fractions))
+        ).reshape(table_s.shape)
     counts = np.bincount(parallels.astype(np.int64), minlength=len(latitude_deg))
     return Arcs(starts_of(counts), arcs, table_s)
 
@@ -91,29 +105,41 @@ def _start_at_southernmost_point(slices: Slices, orbit: Orbit) -> Slices:
     )
 
 
-def _runs(slices: Slices) -> list[Slices]:
-    """Sets of slices that touch, each from west to east."""
+def _group_touching_slices(slices: Slices) -> list[Slices]:
+    """Group slices into runs that touch, each sorted from west to east."""
     slices = slices.where(np.argsort(slices.west_turns))
     slices = slices.where(slices.east_turns - slices.west_turns > SLIVER_TURNS)
-    is_apart = slices.west_turns[1:] > np.maximum.accumulate(slices.east_turns)[:-1] + 1e-7
+    is_apart = (
+        slices.west_turns[1:]
+        > np.maximum.accumulate(slices.east_turns)[:-1] + _TOUCH_TOLERANCE_TURNS
+    )
     runs = np.split(np.arange(len(slices.family)), np.flatnonzero(is_apart) + 1)
     return [slices.where(run) for run in runs if len(run)]
 
 
-def _along(run: Slices, turns: Floats) -> Floats:
+def _interpolate_times_s(run: Slices, turns: Floats) -> Floats:
+    """Interpolate the time of the look at some longitudes along a run of slices."""
     ends = np.append(run.west_turns, run.east_turns)
     order = np.argsort(ends)
     times_s = np.append(run.start_s - run.lean_s, run.start_s + run.lean_s)
     return np.asarray(np.interp(turns, ends[order], times_s[order]))
 
 
-def _accesses_s(alone: Scenario, north_deg: Floats, east_deg: Floats, side: Floats) -> Floats:
-    """The start and end at each point on its side, with the other side's part if that runs on."""
-    looks = LookFinder(alone).looks_at(north_deg, east_deg)
-    start_s, end_s = np.full((2, 2, len(side)), np.nan)
+def _find_access_intervals_s(
+    scenario: Scenario, north_deg: Floats, east_deg: Floats, direction: Floats
+) -> Floats:
+    """Return a (start, end) row for each point's access in its pass direction, or NaN for none.
+
+    An access that continues from the ascending into the descending half is returned whole.
+    """
+    looks = LookFinder(scenario).looks_at(north_deg, east_deg)
+    start_s, end_s = np.full((2, 2, len(direction)), np.nan)
     np.fmin.at(start_s, (looks.half % 2, looks.site), looks.start_s)
     np.fmax.at(end_s, (looks.half % 2, looks.site), looks.end_s)
-    is_one = start_s[1] - end_s[0] < 0.5
-    start_s[1, is_one], end_s[0, is_one] = start_s[0, is_one], end_s[1, is_one]
-    own = side.astype(np.int64), np.arange(len(side))
-    return np.column_stack([start_s[own], end_s[own]])
+    is_continuous = start_s[1] - end_s[0] < _SAME_ACCESS_S
+    start_s[1, is_continuous], end_s[0, is_continuous] = (
+        start_s[0, is_continuous],
+        end_s[1, is_continuous],
+    )
+    indices = direction.astype(np.int64), np.arange(len(direction))
+    return np.column_stack([start_s[indices], end_s[indices]])

@@ -1,4 +1,4 @@
-"""The plan of a design: the spacecraft that stay, and a template for the new ones."""
+"""The plan of a constellation design: the existing spacecraft, and a template for new ones."""
 
 from typing import NamedTuple
 
@@ -9,20 +9,28 @@ from isoroute.planning.plan import Plan
 
 
 class DesignPlan(NamedTuple):
-    #: Its scenario holds the existing spacecraft and the template.
+    """A plan whose observers are split into the existing ones and a template for new spacecraft."""
+
+    #: The plan, whose scenario holds the existing spacecraft and the template.
     plan: Plan
-    #: New spacecraft get its orbit and instrument. Its position is arbitrary.
+    #: The orbit and instrument of the new spacecraft. Its orbital slot is arbitrary.
     template: Observer
     existing: list[Observer]
 
 
 def split_design_plan(plan: Plan, template_id: SpacecraftId) -> DesignPlan:
+    """Separate a plan's template spacecraft from its existing spacecraft.
+
+    Raises:
+        MethodError: If the plan has dropped the template, because a geosynchronous orbit sweeps no
+            strip.
+    """
     observers = plan.scenario.observers
-    existing = [row for row in observers if row.spacecraft.id != template_id]
+    existing = [observer for observer in observers if observer.spacecraft.id != template_id]
     if len(existing) == len(observers):
         raise MethodError(
             "The new satellites would be geosynchronous, and would sweep no strip."
-            + Hint("Give [{cone_deg} or ]{min_elevation_deg} for a footprint.")
+            + Hint("Specify [{cone_deg} or ]{min_elevation_deg} for a footprint.")
         )
-    (template,) = (row for row in observers if row.spacecraft.id == template_id)
+    (template,) = (observer for observer in observers if observer.spacecraft.id == template_id)
     return DesignPlan(plan, template, existing)

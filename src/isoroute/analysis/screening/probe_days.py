@@ -1,4 +1,4 @@
-"""Tabulates, for each day of each probe, when looks meet the instrument's constraints."""
+"""The tables of when looks meet the instrument's constraints, for each day of each probe."""
 
 from itertools import product
 
@@ -55,9 +55,8 @@ def tabulate_days(
     if clock_deg is None:
         days["lead_s"] = -probes["from_s"][probe, None]
     else:
-        days["lead_s"] = _compute_clock_leads_s(probes, probe, clock_deg, latitude_deg, midnight_s)[
-            :, None
-        ]
+        leads_s = _compute_clock_leads_s(probes, probe, clock_deg, latitude_deg, midnight_s)
+        days["lead_s"] = leads_s[:, None]
     return days
 
 
@@ -84,9 +83,11 @@ def _mark_first_closed_days(
     closed = np.flatnonzero(is_closed)
     starts_run = (np.diff(closed, prepend=-2) > 1) | (np.diff(probe[closed], prepend=-1) > 0)
     run = np.cumsum(starts_run)
-    owner, first = np.unique(probe[closed], return_index=True)
-    probes["dark_from_s"][owner] = midnight_s[closed[first]]
-    probes["dark_to_s"][owner] = probes["dark_from_s"][owner] + DAY_S * np.bincount(run)[run[first]]
+    closed_probes, first = np.unique(probe[closed], return_index=True)
+    probes["dark_from_s"][closed_probes] = midnight_s[closed[first]]
+    probes["dark_to_s"][closed_probes] = (
+        probes["dark_from_s"][closed_probes] + DAY_S * np.bincount(run)[run[first]]
+    )
 
 
 def _lengthen_for_daylight_clock(

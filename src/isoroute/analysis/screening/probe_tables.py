@@ -1,4 +1,7 @@
-"""Draws the probes on which the search scores arrangements of new spacecraft."""
+"""The probes on which the search scores arrangements of new spacecraft.
+
+A probe is one ground point over an interval of time.
+"""
 
 import math
 from collections.abc import Sequence
@@ -23,93 +26,140 @@ from isoroute.planning.plan import Plan
 from isoroute.statistics.looks.look_table import by_group_and_time
 from isoroute.statistics.screening.probe_costs import DAY, LOOK, PROBE, Motion, Probes
 
-_PARALLELS, _MOST_SITES, _MOST_PROBES = 40, 300, 30_000
-#: The looks of the satellites that stay are found at no more points than make so many.
-_MOST_STAYING_LOOKS = 1_500_000
-#: This stands for the long run of an orbit that does not repeat, unless its probes need more.
+#: The number of evenly spaced parallels across an area. Each needs its own table of arcs.
+_PARALLEL_COUNT = 40
+#: At most this many sites are drawn, besides the northernmost and southernmost, for the same
+#: reason.
+_MAX_SITES = 300
+#: The target number of probes is capped at this, which bounds the time to score one arrangement.
+_MAX_PROBES = 30_000
+#: The number of points is reduced so that existing satellites have about this many looks at most,
+#: to limit memory.
+_MAX_EXISTING_LOOKS = 1_500_000
+#: This span approximates the long run of an orbit that does not repeat. It is extended if the
+#: probes are long.
 _LONG_RUN_S = 64 * DAY_S
-#: Where no dates are asked for, planes that turn against the Sun are probed in so many years.
-_YEARS = 5
-_TILT_DEG = 23.44
+#: Without dates, planes that precess relative to the Sun are probed over this many years, so that
+#: they meet winter at different local times.
+_PROBED_YEARS = 5
+#: The obliquity of the ecliptic, which sets the Sun's elevation at midwinter.
+_OBLIQUITY_DEG = 23.44
+#: Each seed shifts the parallels by this fraction of a step. The golden section spreads successive
+#: shifts evenly.
+_GOLDEN_STEP = 0.381966
+#: The edges of an area are probed this far inside it, so that the parallels still cross it.
+_EDGE_INSET_DEG = 1e-6
+#: On the daylight clock, parallels are added this far short of the polar night, where gaps peak
+#: sharply.
+_POLAR_NIGHT_OFFSETS_DEG = (0.1, 0.3)
+#: Up to this many polygons get a parallel through their middle, in case the even ones miss them.
+_MAX_PROBED_POLYGONS = 8
+#: Sites are probed over their whole period if that takes fewer site-days than this, which is cheap.
+_MAX_UNSAMPLED_SITE_DAYS = 50
+#: This is added to each parallel's area, so that the weights are defined even at a pole.
+_MIN_AREA = 1e-12
+#: A piece of a look lasts at most this long, so one that overlaps a probe starts no earlier before
+#: it.
+_MAX_LOOK_PIECE_S = 300
 
 
 class Draw(NamedTuple):
-    """How probes are drawn."""
+    """The settings with which probes are drawn at random."""
 
-    #: Each lasts at least this long by the clock.
+    #: The minimum duration of a probe on the scenario's clock.
     length_s: float
-    #: They last about this many days in all, where there are so many to choose from.
+    #: The approximate total duration of the probes, if the span has that many days to choose from.
     days: float
     seed: int = 0
-    #: If any are given, these are the only parallels.
+    #: If not empty, the only latitudes to probe.
     only_deg: Sequence[float] = ()
 
 
-class _Points(NamedTuple):
+class _ProbePoints(NamedTuple):
+    """The points to probe: the index of each one's parallel, its longitude and its weight."""
+
     parallel: Ints
     east_deg: Floats
     weight: Floats
 
 
 def parallels_to_probe(plan: Plan, seed: int = 0) -> Floats:
-    """For sites, theirs. Otherwise some that cross the ground, and its edges."""
-    own = plan.parallels
-    if not plan.is_all_ground or not own.extent_deg:
-        order = np.random.default_rng(seed).permutation(len(own))
-        is_wanted = np.isin(own.latitude_deg, [own.latitude_deg.min(), own.latitude_deg.max()])
-        is_wanted[order[:_MOST_SITES]] = True
-        return np.unique(own.latitude_deg[is_wanted])
-    south_deg, north_deg = own.extent_deg
-    steps = (np.arange(_PARALLELS) + (0.5 + 0.381966 * seed) % 1) / _PARALLELS
-    wanted: list[Floats | Sequence[float]] = [
+    """Choose the latitudes to probe: those of the sites, or a spread across the area."""
+    parallels = plan.parallels
+    if not plan.is_all_ground or not parallels.extent_deg:
+        order = np.random.default_rng(seed).permutation(len(parallels))
+        is_chosen = np.isin(
+            parallels.latitude_deg, [parallels.latitude_deg.min(), parallels.latitude_deg.max()]
+        )
+        is_chosen[order[:_MAX_SITES]] = True
+        return np.unique(parallels.latitude_deg[is_chosen])
+    south_deg, north_deg = parallels.extent_deg
+    steps = (np.arange(_PARALLEL_COUNT) + (0.5 + _GOLDEN_STEP * seed) % 1) / _PARALLEL_COUNT
+    candidates_deg: list[Floats | Sequence[float]] = [
         south_deg + (north_deg - south_deg) * steps,
-        [south_deg + 1e-6, north_deg - 1e-6],
+        [south_deg + _EDGE_INSET_DEG, north_deg - _EDGE_INSET_DEG],
     ]
     if (clock_deg := plan.scenario.clock_deg) is not None:
         # Where the midwinter Sun only just rises, minutes of daylight add up for weeks.
-        grazed_deg = np.outer((-1, 1), 90 - _TILT_DEG - clock_deg - np.array([0.1, 0.3])).ravel()
-        wanted.append(grazed_deg[(south_deg < grazed_deg) & (grazed_deg < north_deg)])
-    if own.outline:
-        wanted.append(own.outline.extents_deg[:8].mean(axis=1))
-    latitude_deg = np.unique(np.concatenate(wanted))
-    if outline := own.outline:
-        return latitude_deg[[len(outline.stretches(one).ends) > 0 for one in latitude_deg.tolist()]]
+        polar_night_deg = 90 - _OBLIQUITY_DEG - clock_deg
+        grazing_deg = np.outer(
+            (-1, 1), polar_night_deg - np.array(_POLAR_NIGHT_OFFSETS_DEG)
+        ).ravel()
+        candidates_deg.append(grazing_deg[(south_deg < grazing_deg) & (grazing_deg < north_deg)])
+    if parallels.outline:
+        candidates_deg.append(parallels.outline.extents_deg[:_MAX_PROBED_POLYGONS].mean(axis=1))
+    latitude_deg = np.unique(np.concatenate(candidates_deg))
+    if outline := parallels.outline:
+        return latitude_deg[
+            [len(outline.stretches(latitude).ends) > 0 for latitude in latitude_deg.tolist()]
+        ]
     return latitude_deg
 
 
-def probes_for(design: DesignPlan, draw: Draw) -> Probes:
+def probes_for(design: DesignPlan, sampling: Draw) -> Probes:
+    """Draw random probes for a design, with their tables of arcs, days and existing looks."""
     plan, scenario, template = design.plan, design.plan.scenario, design.template
-    orbit, random = template.orbit, np.random.default_rng(draw.seed)
+    orbit, random = template.orbit, np.random.default_rng(sampling.seed)
     latitude_deg = (
-        np.unique(draw.only_deg) if draw.only_deg else parallels_to_probe(plan, draw.seed)
+        np.unique(sampling.only_deg)
+        if sampling.only_deg
+        else parallels_to_probe(plan, sampling.seed)
     )
     arcs = arcs_of(scenario, template, latitude_deg)
-    span, length_s = scenario.span, draw.length_s
+    span, length_s = scenario.span, sampling.length_s
     if scenario.kind == "one orbit" and not orbit.repeat:
         span = Span(0.0, max(_LONG_RUN_S, 4 * length_s))
-    is_few = plan.parallels.are_points and len(plan.parallels) * span.length_s < 50 * DAY_S
-    is_periodic = span.periodic and (is_few or span.length_s < 2 * length_s)
+    total_s = len(plan.parallels) * span.length_s
+    is_cheap = plan.parallels.are_points and total_s < _MAX_UNSAMPLED_SITE_DAYS * DAY_S
+    is_periodic = span.periodic and (is_cheap or span.length_s < 2 * length_s)
     length_s = span.length_s if is_periodic else min(length_s, span.length_s)
-    count = int(min(max(draw.days * DAY_S / length_s, 2 * len(latitude_deg)), _MOST_PROBES))
-    points = _points(design, latitude_deg, count, span, random)
+    probe_count = int(
+        min(max(sampling.days * DAY_S / length_s, 2 * len(latitude_deg)), _MAX_PROBES)
+    )
+    points = _place_points(design, latitude_deg, probe_count, span, random)
     north_deg = latitude_deg[points.parallel]
 
-    # A site is probed all through the span, with each wait whole in some probe if there is room.
-    each = 1 if is_periodic else max(1, round(count / len(north_deg)))
+    # A site's probes overlap throughout the span, so that each wait fits in one if it is short
+    # enough.
+    probes_per_point = 1 if is_periodic else max(1, round(probe_count / len(north_deg)))
     if plan.parallels.are_points and not is_periodic:
-        each = min(each, math.ceil(3 * span.length_s / length_s) if length_s < span.length_s else 1)
-    point = np.arange(len(north_deg)).repeat(each)
+        probes_per_point = min(
+            probes_per_point,
+            math.ceil(3 * span.length_s / length_s) if length_s < span.length_s else 1,
+        )
+    point = np.arange(len(north_deg)).repeat(probes_per_point)
     offset = random.random(len(north_deg))[point] if len(north_deg) > 1 else 0.5
-    along = (np.tile(np.arange(each), len(north_deg)) + offset) / each * (not is_periodic)
-    first_s = scenario.find_starts_s(north_deg)[point]
-    if _is_for_any_year(design):
-        first_s += 365 * DAY_S * random.integers(_YEARS, size=len(point))
-    probes = np.zeros(len(point), PROBE)
-    probes["east_turns"], probes["weight"] = (
-        points.east_deg[point] / 360,
-        points.weight[point] / each,
+    probe_number = np.tile(np.arange(probes_per_point), len(north_deg))
+    span_fraction = (
+        np.zeros(len(point)) if is_periodic else (probe_number + offset) / probes_per_point
     )
-    from_s = along * span.length_s
+    first_s = scenario.find_starts_s(north_deg)[point]
+    if _needs_several_years(design):
+        first_s += 365 * DAY_S * random.integers(_PROBED_YEARS, size=len(point))
+    probes = np.zeros(len(point), PROBE)
+    probes["east_turns"] = points.east_deg[point] / 360
+    probes["weight"] = points.weight[point] / probes_per_point
+    from_s = span_fraction * span.length_s
     if not span.periodic:
         from_s = (from_s - length_s / 2).clip(0, span.length_s - length_s)
     probes["from_s"], probes["length_s"] = first_s + from_s, length_s
@@ -123,19 +173,24 @@ def probes_for(design: DesignPlan, draw: Draw) -> Probes:
             north_deg[point],
             first_s + span.length_s,
         )
-    _give_arcs(probes, arcs, points.parallel[point], orbit)
-    looks = _staying_looks(design, span, (north_deg, points.east_deg), point, probes, is_periodic)
+    _assign_arcs(probes, arcs, points.parallel[point], orbit)
+    looks = _tabulate_existing_looks(
+        design, span, (north_deg, points.east_deg), point, probes, is_periodic
+    )
     motion = Motion(
         orbit.nodal_period_s,
         orbit.turns_per_revolution,
         -earth.SIDEREAL_AT_EPOCH_RAD / math.tau,
-        round(span.length_s / orbit.nodal_period_s) * is_periodic,
+        round(span.length_s / orbit.nodal_period_s) if is_periodic else 0,
     )
     return Probes(motion, arcs.arcs, arcs.times_s, probes, days, looks)
 
 
-def _is_for_any_year(design: DesignPlan) -> bool:
-    """Otherwise a search would time its planes to suit the one winter that is judged."""
+def _needs_several_years(design: DesignPlan) -> bool:
+    """Return whether probes must span several years, because the planes precess against the Sun.
+
+    Otherwise a search would time its planes to suit the one winter that is evaluated.
+    """
     scenario, time = design.plan.scenario, design.plan.scenario.request.time
     is_undated = not (time.start or time.days or time.end or design.existing)
     return (
@@ -143,43 +198,55 @@ def _is_for_any_year(design: DesignPlan) -> bool:
     )
 
 
-def _points(
+def _place_points(
     design: DesignPlan, latitude_deg: Floats, count: int, span: Span, random: np.random.Generator
-) -> _Points:
+) -> _ProbePoints:
+    """Place about `count` weighted random points on the parallels, or return the sites on them."""
     scenario, outline = design.plan.scenario, design.plan.parallels.outline
     if sites := scenario.request.ground.at:
-        own = np.flatnonzero(np.isin(sites.latitude_deg, latitude_deg))
-        parallel = np.searchsorted(latitude_deg, sites.latitude_deg[own])
-        return _Points(parallel, sites.longitude_deg[own], np.full(len(own), 1 / len(own)))
-    if design.existing:
-        staying = LookFinder(replace(scenario.with_observers(design.existing), span=span))
-        count = min(
-            count,
-            int(_MOST_STAYING_LOOKS * len(latitude_deg) / (staying.expected_at(latitude_deg) + 1)),
+        site_indices = np.flatnonzero(np.isin(sites.latitude_deg, latitude_deg))
+        parallel = np.searchsorted(latitude_deg, sites.latitude_deg[site_indices])
+        return _ProbePoints(
+            parallel,
+            sites.longitude_deg[site_indices],
+            np.full(len(site_indices), 1 / len(site_indices)),
         )
-    each, east_deg, area = max(2, count // len(latitude_deg)), [], []
+    if design.existing:
+        finder = LookFinder(replace(scenario.with_observers(design.existing), span=span))
+        looks_per_set = finder.estimate_look_count(latitude_deg) + 1
+        count = min(count, int(_MAX_EXISTING_LOOKS * len(latitude_deg) / looks_per_set))
+    points_per_parallel, east_deg, area = max(2, count // len(latitude_deg)), [], []
     for latitude in latitude_deg.tolist():
         ends = (outline.stretches(latitude) if outline else WHOLE_PARALLEL).ends
-        reached = np.append(0, np.cumsum(np.diff(ends)))
-        along = reached[-1] * (np.arange(each) + random.random(each)) / each
-        spread = np.column_stack([reached[:-1], reached[1:]]).ravel()
-        east_deg.append(360 * np.interp(along, spread, ends.ravel()) - 180)
-        area.append(reached[-1] * math.cos(math.radians(latitude)) + 1e-12)
-    parallel = np.arange(len(latitude_deg)).repeat(each)
-    return _Points(
-        parallel, np.concatenate(east_deg), (np.array(area) / sum(area) / each)[parallel]
+        cumulative_turns = np.append(0, np.cumsum(np.diff(ends)))
+        distance_turns = (
+            cumulative_turns[-1]
+            * (np.arange(points_per_parallel) + random.random(points_per_parallel))
+            / points_per_parallel
+        )
+        stretch_distances = np.column_stack([cumulative_turns[:-1], cumulative_turns[1:]]).ravel()
+        east_deg.append(360 * np.interp(distance_turns, stretch_distances, ends.ravel()) - 180)
+        area.append(cumulative_turns[-1] * math.cos(math.radians(latitude)) + _MIN_AREA)
+    parallel = np.arange(len(latitude_deg)).repeat(points_per_parallel)
+    return _ProbePoints(
+        parallel,
+        np.concatenate(east_deg),
+        (np.array(area) / sum(area) / points_per_parallel)[parallel],
     )
 
 
-def _give_arcs(probes: Records, arcs: Arcs, parallel: Ints, orbit: Orbit) -> None:
+def _assign_arcs(probes: Records, arcs: Arcs, parallel: Ints, orbit: Orbit) -> None:
+    """Write into each probe its range of arcs, and the most looks that one satellite can make."""
     probes["first_arc"], probes["arcs"] = arcs.starts[parallel], np.diff(arcs.starts)[parallel]
+    # Spare revolutions and turns cover the partial ones at the ends of a probe.
     revolutions = np.ceil((probes["to_s"] - probes["from_s"]) / orbit.nodal_period_s) + 3
     turns = np.ceil(revolutions * orbit.turns_per_revolution) + 1
-    in_each_turn = arcs.supply(orbit.turns_per_revolution)[1][parallel] + probes["arcs"]
-    probes["most_looks"] = np.minimum(turns * in_each_turn, revolutions * probes["arcs"])
+    _, max_looks, _ = arcs.supply(orbit.turns_per_revolution)
+    max_looks_per_turn = max_looks[parallel] + probes["arcs"]
+    probes["most_looks"] = np.minimum(turns * max_looks_per_turn, revolutions * probes["arcs"])
 
 
-def _staying_looks(
+def _tabulate_existing_looks(
     design: DesignPlan,
     span: Span,
     place_deg: tuple[Floats, Floats],
@@ -187,36 +254,43 @@ def _staying_looks(
     probes: Records,
     is_periodic: bool,
 ) -> Records:
-    """They may be on any orbits, with any sensors."""
-    scenario, flying = design.plan.scenario, design.existing
-    if not flying:
+    """Tabulate the existing satellites' looks in each probe, and write their ranges into `probes`.
+
+    These satellites may have any orbits and sensors. Times are on each probe's own clock.
+    """
+    scenario, existing = design.plan.scenario, design.existing
+    if not existing:
         return np.empty(0, LOOK)
     if scenario.kind != "window":
-        flying = [row.for_all_time() for row in flying]
+        existing = [observer.for_all_time() for observer in existing]
         scenario = replace(scenario, span=span)
-    found = LookFinder(scenario.with_observers(flying)).looks_at(*place_deg)
-    site, satellite, start_s, end_s = found.site, found.observer, found.start_s, found.end_s
+    site_looks = LookFinder(scenario.with_observers(existing)).looks_at(*place_deg)
+    site = site_looks.site
+    satellite = site_looks.observer
+    start_s = site_looks.start_s
+    end_s = site_looks.end_s
     if span.periodic:
-        moved_s = np.floor(start_s / span.length_s) * span.length_s
-        laps = np.arange(1 if is_periodic else 2)[:, None] * span.length_s
-        start_s, end_s = ((one - moved_s + laps).ravel() for one in (start_s, end_s))
-        site, satellite = (np.tile(one, len(laps)) for one in (site, satellite))
+        shift_s = np.floor(start_s / span.length_s) * span.length_s
+        lap_offsets_s = np.arange(1 if is_periodic else 2)[:, None] * span.length_s
+        start_s, end_s = ((time_s - shift_s + lap_offsets_s).ravel() for time_s in (start_s, end_s))
+        site, satellite = (np.tile(column, len(lap_offsets_s)) for column in (site, satellite))
     order = by_group_and_time(site, start_s)
     low_s, high_s = probes["from_s"].min() - DAY_S, probes["to_s"].max() + DAY_S
     keys = site[order] * (high_s - low_s) + start_s[order].clip(low_s, high_s - 1)
-    # A piece of a look lasts five minutes at most.
+    lead_s = 0 if is_periodic else _MAX_LOOK_PIECE_S
     first, stop = (
-        np.searchsorted(keys, point * (high_s - low_s) + one)
-        for one in (probes["from_s"] - 300 * (not is_periodic), probes["to_s"])
+        np.searchsorted(keys, point * (high_s - low_s) + bound_s)
+        for bound_s in (probes["from_s"] - lead_s, probes["to_s"])
     )
-    own, probe = order[ranges(first, stop - first)], np.arange(len(probes)).repeat(stop - first)
+    look_indices = order[ranges(first, stop - first)]
+    probe = np.arange(len(probes)).repeat(stop - first)
     probes["looks"], probes["first_look"] = stop - first, starts_of(stop - first)[:-1]
-    owner = np.array(index_spacecraft(flying))
-    looks, from_s = np.empty(len(own), LOOK), probes["from_s"][probe]
-    looks["satellite"] = -1 - owner[satellite[own]]
-    for name, time_s in (("start_s", start_s[own]), ("end_s", end_s[own])):
+    spacecraft_index = np.array(index_spacecraft(existing))
+    looks, from_s = np.empty(len(look_indices), LOOK), probes["from_s"][probe]
+    looks["satellite"] = -1 - spacecraft_index[satellite[look_indices]]
+    for name, time_s in (("start_s", start_s[look_indices]), ("end_s", end_s[look_indices])):
         looks[name] = time_s - from_s
         if scenario.clock_deg is not None:
-            north_deg, east_deg = (one[point[probe]] for one in place_deg)
+            north_deg, east_deg = (angle_deg[point[probe]] for angle_deg in place_deg)
             looks[name] = daylight_s(scenario.clock_deg, north_deg, east_deg, from_s, time_s)
     return looks

@@ -1,4 +1,4 @@
-"""Judging many arrangements of new satellites at once."""
+"""The scorers, which rate many arrangements of new satellites at once for the search."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -18,35 +18,44 @@ from isoroute.planning.one_orbit import LatticeFleet
 from isoroute.statistics.screening.probe_costs import Goal, Probes, costs_of, gap_s_of
 from isoroute.statistics.screening.vector_scores import SCORE_FIELDS, scores
 
-#: The last axis of an array of places: right ascension of the node, and argument of latitude.
+#: The last axis of an array of orbital slots: the RAAN, and the argument of latitude.
 RAAN_DEG, PHASE_DEG = range(2)
-#: The columns of an array of scores: the share of the ground never seen, and the objective.
+#: The columns of an array of scores: the fraction of the ground never seen, and the objective.
 UNSEEN, GAP_S = range(2)
+#: Unseen fractions are rounded to this many decimals, so that rounding error cannot outrank a gap.
+_UNSEEN_DECIMALS = 9
 
 
 class Scorer(Protocol):
+    """A function that scores arrangements of new satellites by unseen ground and gap length."""
+
     @property
-    def guide(self) -> Guide: ...
+    def guide(self) -> Guide:
+        """The gap statistic that the scores hold."""
+        ...
 
     def __call__(
-        self, places: Floats, origins: int | None = None, beaten_s: Floats | None = None
+        self, slots: Floats, origins: int | None = None, beaten_s: Floats | None = None
     ) -> Floats:
-        """A row of scores for each arrangement of places.
+        """Return a row of scores, with the columns `UNSEEN` and `GAP_S`, for each arrangement.
 
-        By symmetry, the first `origins` satellites stand for all. An arrangement that is sure to
-        be worse than its `beaten_s` may be given infinite scores.
+        Args:
+            slots: (arrangements, satellites, 2) The RAAN and argument of latitude, in degrees.
+            origins: The number of leading satellites that represent all the others by symmetry.
+            cutoff_s: An arrangement that is certainly worse than its cutoff may get infinite
+                scores.
         """
         ...
 
     def cost(self, count: int) -> float:
-        """The work of one arrangement of `count` new satellites, in pairs of families."""
+        """Estimate the work of scoring one arrangement of `count` satellites, in family pairs."""
         ...
 
 
 def scorer_for(design: DesignPlan, guide: Guide) -> Scorer:
     """Make a scorer that uses the vector method.
 
-    Only the plan's own parallels are judged, and whole traces are not timed along their length.
+    It evaluates only the plan's own parallels, and gives each whole trace a single time.
     """
     plan = replace(design.plan, parallels=replace(design.plan.parallels, extent_deg=None))
     assert plan.lattice
@@ -54,7 +63,7 @@ def scorer_for(design: DesignPlan, guide: Guide) -> Scorer:
         plan.lattice,
         whole_traces_of(plan),
         plan.parallels.weight,
-        places_of(row.ephemeris for row in design.existing),
+        places_of(observer.ephemeris for observer in design.existing),
         design.template.orbit,
         guide,
         plan.scenario.loss_exponent,
@@ -63,38 +72,44 @@ def scorer_for(design: DesignPlan, guide: Guide) -> Scorer:
 
 
 def places_of(ephemerides: Iterable[Ephemeris]) -> Floats:
-    return np.array([(item.raan_deg, item.phase_deg) for item in ephemerides]).reshape(-1, 2)
+    """Return a row of RAAN and argument of latitude, in degrees, for each ephemeris."""
+    return np.array(
+        [(ephemeris.raan_deg, ephemeris.phase_deg) for ephemeris in ephemerides]
+    ).reshape(-1, 2)
 
 
 @dataclass(frozen=True, eq=False)
 class _VectorScorer:
+    """A scorer that applies the vector method to whole parallels, for a fleet on one orbit."""
+
     lattice: LatticeFleet
     traces: WholeTraces
     area: Floats
-    flying: Floats
+    existing_slots: Floats
     orbit: Orbit
     guide: Guide
     loss_exponent: float
     min_gap_s: float
 
     def __call__(
-        self, places: Floats, origins: int | None = None, beaten_s: Floats | None = None
+        self, slots: Floats, origins: int | None = None, beaten_s: Floats | None = None
     ) -> Floats:
-        staying, period_s = len(self.flying), self.orbit.nodal_period_s
-        every = np.empty((len(places), staying + places.shape[1], 2))
-        every[:, :staying], every[:, staying:] = self.flying, places
-        raan_deg, phase_deg = every[..., RAAN_DEG], every[..., PHASE_DEG]
-        # One that leads crossed the equator earlier, and so further east (formulas 25 and 26).
+        """Score each arrangement together with the existing satellites. See `Scorer`."""
+        existing_count, period_s = len(self.existing_slots), self.orbit.nodal_period_s
+        all_slots = np.empty((len(slots), existing_count + slots.shape[1], 2))
+        all_slots[:, :existing_count], all_slots[:, existing_count:] = self.existing_slots, slots
+        raan_deg, phase_deg = all_slots[..., RAAN_DEG], all_slots[..., PHASE_DEG]
+        # A leading satellite crossed the equator earlier, and so further east (formulas 25, 26).
         fleets = np.empty(raan_deg.shape, CROSSING)
         longitude_deg = raan_deg + self.orbit.turns_per_revolution * phase_deg
         fleets["longitude_turns"] = longitude_deg * (1 / 360)
         fleets["time_revs"] = phase_deg * (-1 / 360)
         if beaten_s is None or self.guide is not Guide.LONGEST:
-            beaten_s = np.full(len(places), np.inf)
-        found = scores(
+            beaten_s = np.full(len(slots), np.inf)
+        records = scores(
             self.lattice.vectors,
             fleets,
-            fleets.shape[1] if origins is None or staying else origins,
+            fleets.shape[1] if origins is None or existing_count else origins,
             self.lattice.sides,
             self.traces,
             self.area,
@@ -102,31 +117,38 @@ class _VectorScorer:
             min_gap_revs=self.min_gap_s / period_s,
             give_up_revs=beaten_s / period_s,
         )
-        rows = np.empty((len(found), 2))
-        rows[:, UNSEEN] = found["unseen"].round(9)
-        rows[:, GAP_S] = found[SCORE_FIELDS[self.guide]] * period_s
+        rows = np.empty((len(records), 2))
+        rows[:, UNSEEN] = records["unseen"].round(_UNSEEN_DECIMALS)
+        rows[:, GAP_S] = records[SCORE_FIELDS[self.guide]] * period_s
         return rows
 
     def cost(self, count: int) -> float:
-        families = (len(self.flying) + count) * len(self.lattice.sides)
+        """Estimate the work of scoring one arrangement of `count` satellites, in family pairs."""
+        families = (len(self.existing_slots) + count) * len(self.lattice.sides)
         return float(len(self.traces) * (families + 2) * families + 20)
 
 
 @dataclass(frozen=True, eq=False)
 class ProbeScorer:
-    """For what the vector method does not cover. Unseen ground shows as a long gap."""
+    """A scorer that uses probes where the vector method does not apply.
+
+    Unseen ground appears as a long gap, so the unseen fraction is always 0.
+    """
 
     probes: Probes
     goal: Goal
     guide: Guide
 
     def __call__(
-        self, places: Floats, origins: int | None = None, beaten_s: Floats | None = None
+        self, slots: Floats, origins: int | None = None, beaten_s: Floats | None = None
     ) -> Floats:
+        """Score each arrangement on the probes, ignoring symmetry and cutoffs. See `Scorer`."""
         gaps_s = [
-            gap_s_of(costs_of(self.probes, self.goal, one[None])[0], self.goal) for one in places
+            gap_s_of(costs_of(self.probes, self.goal, arrangement[None])[0], self.goal)
+            for arrangement in slots
         ]
-        return np.column_stack([np.zeros(len(places)), np.maximum(gaps_s, 0.0)])
+        return np.column_stack([np.zeros(len(slots)), np.maximum(gaps_s, 0.0)])
 
     def cost(self, count: int) -> float:
+        """Estimate the work of scoring one arrangement, as the maximum number of its looks."""
         return float(self.probes.room(count).sum())
