@@ -279,7 +279,7 @@ def test_invalid_cloud_options_are_rejected_with_a_hint(words, message):
 
 
 def read_real_series():
-    """By site: its place, and the times and outcomes of its looks, at most one a day."""
+    """Return, for each site, the dates of its looks and whether each was clear, one a day."""
     sites = defaultdict(dict)
     with public_file("field/cloud-series.csv").open() as file:
         for row in csv.DictReader(file):
