@@ -1,13 +1,15 @@
-"""Two made-up satellites, and a few places, in every format."""
+"""Two fictitious satellites and a few places, written in every supported format."""
 
 import json
 
 from support import tle
 
+#: The two TLE lines of each satellite, by name.
 LINES = {
     "ALPHA": tle(90001),
     "BETA 2": tle(5, inclination=51.6, node=7.5, motion=2.5, drag="-25000-3"),
 }
+#: The same satellites as OMM fields.
 FIELDS = [
     {
         "OBJECT_NAME": name,
@@ -29,40 +31,44 @@ FIELDS = [
 ]
 
 
-def _xml(fields):
+def _format_xml(fields):
     tags = "".join(f"<{key}>{value}</{key}>\n" for key, value in fields.items())
     return f"<omm><body><segment><data>\n{tags}</data></segment></body></omm>\n"
 
 
-def _kvn(fields):
+def _format_kvn(fields):
     return "CCSDS_OMM_VERS = 2.0\n" + "".join(f"{key} = {value}\n" for key, value in fields.items())
 
 
+_XML_MESSAGES = "".join(map(_format_xml, FIELDS))
+#: The text of an element file that holds both satellites, by format.
 TEXTS = {
-    "tle": "".join(f"{name}\n{one}\n{two}\n" for name, (one, two) in LINES.items()),
+    "tle": "".join(f"{name}\n{line_1}\n{line_2}\n" for name, (line_1, line_2) in LINES.items()),
     "json": json.dumps(FIELDS, indent=1),
     "csv": "".join(
         ",".join(map(str, row)) + "\n" for row in [FIELDS[0], *(f.values() for f in FIELDS)]
     )
     .replace("14.7,", "14.7000,")
     .replace("2.5,", "2.5000,"),
-    "kvn": "".join(map(_kvn, FIELDS)),
-    "xml": f'<?xml version="1.0" encoding="UTF-8"?>\n<ndm>\n{"".join(map(_xml, FIELDS))}</ndm>\n',
+    "kvn": "".join(map(_format_kvn, FIELDS)),
+    "xml": f'<?xml version="1.0" encoding="UTF-8"?>\n<ndm>\n{_XML_MESSAGES}</ndm>\n',
 }
 
 
-#: Name, latitude and longitude.
+#: The name, latitude and longitude of three sites.
 SITES = [("Plot 1", 46.81, 9.86), ("Côte sud", -33.925, 18.425), ("West", 4.5, -74.125)]
+#: A closed ring of (longitude, latitude).
 SQUARE = [(7.0, 46.0), (8.5, 46.0), (8.5, 47.25), (7.0, 47.25), (7.0, 46.0)]
-_MARKS = "".join(
+_PLACEMARKS = "".join(
     f"<Placemark><name>{name}</name><Point><coordinates>{x},{y},0</coordinates></Point></Placemark>\n"
     for name, y, x in SITES
 )
 _RING = " ".join(f"{x},{y}" for x, y in SQUARE)
+#: The text of a file of places, by format. CSV and GPX hold the sites, WKT the square, KML both.
 PLACES = {
     "csv": "name,lat,lon\n" + "".join(f"{name},{y},{x}\n" for name, y, x in SITES),
     "kml": '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n'
-    f"<Document><Folder>\n{_MARKS}</Folder><Placemark><name>Square</name><Polygon><outerBoundaryIs>"
+    f"<Document><Folder>\n{_PLACEMARKS}</Folder><Placemark><name>Square</name><Polygon><outerBoundaryIs>"
     f"<LinearRing><coordinates>{_RING}</coordinates></LinearRing></outerBoundaryIs></Polygon>"
     "</Placemark></Document></kml>\n",
     "gpx": '<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1">\n'

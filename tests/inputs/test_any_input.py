@@ -1,4 +1,4 @@
-"""Whatever it is given, each parser returns or raises InputError."""
+"""Tests that every parser either returns or raises InputError, whatever its input."""
 
 import json
 from contextlib import suppress
@@ -24,8 +24,8 @@ from support import DATA, EXAMPLES
 
 pytestmark = pytest.mark.slow
 
-TYPED = st.text("0123456789.,:/-+eE °NSWhdkmin\u2212", max_size=14)
-SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | TYPED
+TYPED_TEXT = st.text("0123456789.,:/-+eE °NSWhdkmin\u2212", max_size=14)
+SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | TYPED_TEXT
 VALUES = st.recursive(
     SCALARS | st.dates() | st.times(),
     lambda inner: (
@@ -36,59 +36,62 @@ VALUES = st.recursive(
 
 
 @st.composite
-def damaged(draw, clean):
-    data = bytearray(clean.encode())
+def damaged_bytes(draw, clean):
+    """Draw a copy of the text's bytes with up to four random edits."""
+    content = bytearray(clean.encode())
     for _ in range(draw(st.integers(0, 4))):
-        place, length = (
-            draw(st.integers(0, len(data))),
+        offset, length = (
+            draw(st.integers(0, len(content))),
             draw(st.sampled_from([0, 1, 1, 3, 40, 9999])),
         )
-        data[place : place + length] = draw(st.binary(max_size=3) | TYPED.map(str.encode))
-    return bytes(data)
+        content[offset : offset + length] = draw(st.binary(max_size=3) | TYPED_TEXT.map(str.encode))
+    return bytes(content)
 
 
-def elements(data):
-    reading = read_elements(decoded(data, "f"))
+def check_elements(content):
+    reading = read_elements(decoded(content, "f"))
     assert reading.sets or reading.bad
-    assert all(one.mean_orbit().nodal_period_s > 0 for one in reading.sets)
+    assert all(element_set.mean_orbit().nodal_period_s > 0 for element_set in reading.sets)
 
 
-def study(data):
-    fleet, _ = read_fleet(read_study(decoded(data, "f"), str(DATA)).groups)
-    assert all(one.name and one.orbit.nodal_period_s > 0 for one in list_observers(fleet))
+def check_study(content):
+    fleet, _ = read_fleet(read_study(decoded(content, "f"), str(DATA)).groups)
+    assert all(
+        observer.name and observer.orbit.nodal_period_s > 0 for observer in list_observers(fleet)
+    )
 
 
-def region(data):
+def check_places(content):
     with suppress(Invalid):
-        found = text_features(decoded(data, "f")).features
-        polygons = tuple(polygon for one in found for polygon in one.polygons)
+        features = text_features(decoded(content, "f")).features
+        polygons = tuple(polygon for feature in features for polygon in feature.polygons)
         assert not polygons or len(Region("f", polygons).parallels()) > 0
-        assert all(abs(y) < 90.001 for one in found for _, y in one.points)
+        assert all(abs(y) < 90.001 for feature in features for _, y in feature.points)
 
 
 @pytest.mark.parametrize(
     ("parser", "clean"),
     [
-        *(pytest.param(elements, text, id=kind) for kind, text in TEXTS.items()),
-        pytest.param(study, (DATA / "study-version-1.toml").read_text(), id="study"),
-        pytest.param(region, (EXAMPLES / "alps.geojson").read_text(), id="geojson"),
-        *(pytest.param(region, text, id=kind) for kind, text in PLACES.items()),
+        *(pytest.param(check_elements, text, id=kind) for kind, text in TEXTS.items()),
+        pytest.param(check_study, (DATA / "study-version-1.toml").read_text(), id="study"),
+        pytest.param(check_places, (EXAMPLES / "alps.geojson").read_text(), id="geojson"),
+        *(pytest.param(check_places, text, id=kind) for kind, text in PLACES.items()),
     ],
 )
 @given(data=st.data())
-def test_a_damaged_file(parser, clean, data):
+def test_a_damaged_file_is_read_or_refused(parser, clean, data):
     with suppress(InputError):
-        parser(data.draw(damaged(clean) | st.binary(max_size=40)))
+        parser(data.draw(damaged_bytes(clean) | st.binary(max_size=40)))
 
 
 @given(st.sampled_from(list(FIELDS[0])), SCALARS | st.lists(SCALARS, max_size=2))
-def test_any_value_of_an_omm_field(key, value):
+def test_any_value_of_an_omm_field_is_read_or_refused(key, value):
     with suppress(InputError):
-        elements(json.dumps(FIELDS[0] | {key: value}).encode())
+        check_elements(json.dumps(FIELDS[0] | {key: value}).encode())
 
 
 @pytest.mark.parametrize("key", [key for key in OPTIONS if key != "region"])
 @given(value=VALUES)
-def test_any_value_of_an_option(key, value):
+def test_any_value_of_an_option_is_parsed_or_refused(key, value):
     with suppress(InputError):
         assert (key in parsed({key: value}, OPTIONS)) == (value is not None)

@@ -1,4 +1,4 @@
-"""Text that could be read as something else is read rightly, or refused with its place."""
+"""Tests that ambiguous text is read correctly, or refused with its location."""
 
 import json
 from datetime import datetime
@@ -15,7 +15,7 @@ from samples import FIELDS, LINES, TEXTS
 from support import run, tle, write_tle
 
 ALPHA, DAY = FIELDS[0], 86400
-ONE, TWO = LINES["ALPHA"]
+LINE_1, LINE_2 = LINES["ALPHA"]
 HEADER, *ROWS = TEXTS["csv"].splitlines(keepends=True)
 SQUARE = {"type": "Polygon", "coordinates": [[[5, 44], [12, 44], [12, 48], [5, 48], [5, 44]]]}
 
@@ -24,21 +24,23 @@ def read(text):
     return read_elements(decoded(text.encode(), "f"))
 
 
-def omm(**fields):
+def format_omm(**fields):
+    """Return the first sample satellite as OMM JSON, with some fields replaced."""
     return json.dumps(ALPHA | fields)
 
 
-def refusal(text):
+def capture_error(text):
+    """Return the message of the error that reading the text as element sets raises."""
     with pytest.raises(InputError) as caught:
         isoroute.fleet(elements=text)
     return str(caught.value)
 
 
-def codes(result):
+def list_note_codes(result):
     return [note.code for note in result.notes]
 
 
-def study(folder, text):
+def write_study(folder, text):
     (path := folder / "s.toml").write_text(text, encoding="utf-8")
     return path
 
@@ -56,18 +58,20 @@ def study(folder, text):
 )
 def test_a_perigee_too_low_for_an_orbit_is_refused(motion, eccentricity, words):
     as_tle = "\n".join(tle(motion=motion, eccentricity=eccentricity))
-    for text in (omm(MEAN_MOTION=motion, ECCENTRICITY=eccentricity), as_tle):
-        assert words in refusal(text)
+    for text in (format_omm(MEAN_MOTION=motion, ECCENTRICITY=eccentricity), as_tle):
+        assert words in capture_error(text)
 
 
 def test_a_last_orbit_above_100_km_is_read():
-    assert len(read(omm(MEAN_MOTION=16.6)).sets) == 1
+    assert len(read(format_omm(MEAN_MOTION=16.6)).sets) == 1
 
 
-def test_one_sunken_set_among_many_is_left_out_unless_it_was_selected(tmp_path):
+def test_one_set_below_ground_among_many_is_ignored_unless_it_was_selected(tmp_path):
     path = write_tle(tmp_path, {f"S{k}": tle(k) for k in range(1, 20)} | {"X": tle(motion=17.05)})
     listing = isoroute.missions(path)
-    assert len(listing.to_dict()["satellites"]) == 19 and codes(listing) == ["bad-element-set"]
+    assert len(listing.to_dict()["satellites"]) == 19 and list_note_codes(listing) == [
+        "bad-element-set"
+    ]
     with pytest.raises(InputError, match=r"line 59: X: .* below ground"):
         isoroute.missions(path, select="X")
 
@@ -84,7 +88,7 @@ def test_one_sunken_set_among_many_is_left_out_unless_it_was_selected(tmp_path):
         ("2026-03-10T12:00:60.5", "no second 60.5"),
         ("2026-03-10T23:59:61", "no second 61"),
         ("2026-03-10 25:00:00 PM", "does not exist"),
-        ("2026-03-10 13:00:00 AM", "before noon"),
+        ("2026-03-10 13:00:00 AM", "marked AM"),
         ("2026-03-10T12:00:00+25:00", "not a time"),
         ("2026-03-10T12:00:00+02:75", "not a time"),
         ("10-Mai-2026 12:00:00", "not a time"),
@@ -92,19 +96,19 @@ def test_one_sunken_set_among_many_is_left_out_unless_it_was_selected(tmp_path):
     ],
 )
 def test_an_omm_epoch_that_does_not_exist_is_refused(epoch, words):
-    message = refusal(omm(EPOCH=epoch))
+    message = capture_error(format_omm(EPOCH=epoch))
     assert epoch in message and words in message
 
 
 @pytest.mark.parametrize("epoch", ["23367.5", "23366.5", "24367.0", "26000.5", "26400.0"])
 def test_a_tle_epoch_that_does_not_exist_is_refused(epoch):
-    message = refusal("\n".join(tle(epoch=epoch + "0" * 7)))
+    message = capture_error("\n".join(tle(epoch=epoch + "0" * 7)))
     assert f"is day {int(epoch[2:5])} of 20{epoch[:2]}" in message
 
 
 def test_a_leap_year_has_a_day_366():
     # Noon on 31 December 2024 is a year and half a day before 2026.
-    for text in (omm(EPOCH="2024-366T12:00:00"), "\n".join(tle(epoch="24366.50000000"))):
+    for text in (format_omm(EPOCH="2024-366T12:00:00"), "\n".join(tle(epoch="24366.50000000"))):
         assert read(text).sets[0].epoch_s == -365.5 * DAY
 
 
@@ -122,7 +126,7 @@ def test_a_leap_year_has_a_day_366():
     ],
 )
 def test_a_month_by_its_name_is_read_in_epochs_and_options(text):
-    assert read(omm(EPOCH=text)).sets[0].epoch_s == (31 + 28 + 9.5) * DAY
+    assert read(format_omm(EPOCH=text)).sets[0].epoch_s == (31 + 28 + 9.5) * DAY
     assert values.instant(text).replace(tzinfo=None) == datetime(2026, 3, 10, 12)
 
 
@@ -130,7 +134,7 @@ def test_a_month_by_its_name_is_read_in_epochs_and_options(text):
     "text", ["Tue, 10 Mar 2026 12:00:00 GMT", "March 10, 2026 12:00:00 PM", "2026-03-10T11:59:60.0"]
 )
 def test_more_ways_to_write_an_epoch(text):
-    assert read(omm(EPOCH=text)).sets[0].epoch_s == (31 + 28 + 9.5) * DAY
+    assert read(format_omm(EPOCH=text)).sets[0].epoch_s == (31 + 28 + 9.5) * DAY
 
 
 @pytest.mark.parametrize(
@@ -144,7 +148,7 @@ def test_more_ways_to_write_an_epoch(text):
         TEXTS["csv"].replace("INCLINATION", "Inclination (deg)"),
         "".join([HEADER, "-,UTC,[rev/day],-,deg,deg,(deg),deg,-,-,1/ER\n", *ROWS]),
         *(f"```{kind}\n{text}\n```\n" for kind, text in TEXTS.items()),
-        "".join(f"\x1e{json.dumps(one)}\n" for one in FIELDS),
+        "".join(f"\x1e{json.dumps(fields)}\n" for fields in FIELDS),
     ],
     ids=range(13),
 )
@@ -162,25 +166,31 @@ def test_units_and_wrappings_change_nothing(text):
     ids=range(3),
 )
 def test_other_units_are_refused(text):
-    assert "where the standard has" in refusal(text)
+    assert "but the OMM standard requires" in capture_error(text)
 
 
 @pytest.mark.parametrize(
     ("text", "line"),
     [
         pytest.param(ROWS[0] + HEADER + ROWS[1], 1, id="a sorted spreadsheet"),
-        pytest.param(f"{omm()[40:]}\n{omm()}", 1, id="a cut record"),
-        pytest.param(f"Title\n{omm().replace(chr(34), chr(39))}\n{omm()}", 2, id="single quotes"),
+        pytest.param(f"{format_omm()[40:]}\n{format_omm()}", 1, id="a cut record"),
+        pytest.param(
+            f"Title\n{format_omm().replace(chr(34), chr(39))}\n{format_omm()}",
+            2,
+            id="single quotes",
+        ),
         pytest.param(f"{ROWS[0]}{TEXTS['xml']}", 1, id="a row above XML"),
         pytest.param("TIME_SYSTEM: TAI\n" + TEXTS["kvn"], 1, id="a colon in KVN"),
         pytest.param(TEXTS["kvn"].replace("BSTAR =", "BSTAR"), 12, id="no sign in KVN"),
-        pytest.param(f'A\n"{ONE}"\n"{TWO}"\n{TEXTS["tle"]}', 2, id="quoted element lines"),
-        pytest.param(f"{omm()}\n{ONE}\n{TWO}\n{ONE}\n{TWO}", 1, id="JSON above a TLE"),
+        pytest.param(f'A\n"{LINE_1}"\n"{LINE_2}"\n{TEXTS["tle"]}', 2, id="quoted element lines"),
+        pytest.param(
+            f"{format_omm()}\n{LINE_1}\n{LINE_2}\n{LINE_1}\n{LINE_2}", 1, id="JSON above a TLE"
+        ),
         pytest.param(TEXTS["tle"] + ROWS[0], 7, id="a row below a TLE"),
     ],
 )
-def test_data_is_never_passed_over_as_a_title(text, line):
-    message = refusal(text)
+def test_data_is_never_skipped_as_a_title(text, line):
+    message = capture_error(text)
     assert f"line {line}" in message and "looks like data" in message
 
 
@@ -205,7 +215,7 @@ def test_a_region_loses_no_feature_to_a_title(tmp_path):
 
 def test_a_bad_position_is_named():
     ring = [[5, 44], [12, None], [12, 48]]
-    with pytest.raises(InputError, match=r"it has \[12, None\]"):
+    with pytest.raises(InputError, match=r"the GeoJSON has \[12, None\]"):
         isoroute.revisit("landsat", region={"type": "Polygon", "coordinates": [ring]})
 
 
@@ -231,11 +241,13 @@ def test_a_bad_position_is_named():
         "star",
         "fleet]]",
         "45, 50",
-        ONE,
+        LINE_1,
     ],
 )
 def test_a_setting_is_never_a_studys_title(tmp_path, line):
-    ran = run("revisit", study(tmp_path, f'\n{line}\nmission = "landsat"\nlatitudes_deg = [65]\n'))
+    ran = run(
+        "revisit", write_study(tmp_path, f'\n{line}\nmission = "landsat"\nlatitudes_deg = [65]\n')
+    )
     assert ran.status == 2 and "s.toml, line 2" in ran.err and "key = value" in ran.err
     assert ran.err.count("s.toml") == 1
 
@@ -254,7 +266,7 @@ def test_a_setting_is_never_a_studys_title(tmp_path, line):
     ],
 )
 def test_a_study_may_have_a_title(tmp_path, title):
-    path = study(tmp_path, f'{title}\nmission = "landsat"\nlatitudes_deg = [65]\n')
+    path = write_study(tmp_path, f'{title}\nmission = "landsat"\nlatitudes_deg = [65]\n')
     assert isoroute.revisit(path).overall == isoroute.revisit("landsat", latitudes_deg=65).overall
 
 
@@ -277,11 +289,11 @@ NAMES = ["IS-901 [PM]", "IS-902 [PM]", "IS-901 P", "IS-903 [GLONASS-M]", "S-2A",
         ("*[[]PM]", [0, 1]),
     ],
 )
-def test_brackets_are_part_of_a_name_before_they_are_a_set(tmp_path, pattern, picked):
+def test_brackets_are_part_of_a_name_before_they_are_a_character_class(tmp_path, pattern, picked):
     sets = [(name, tle(number)) for number, name in enumerate(NAMES, start=1)]
-    whole = [write_tle(tmp_path, dict(sets))]
-    halves = [write_tle(tmp_path, dict(sets[:2]), "a"), write_tle(tmp_path, dict(sets[2:]), "b")]
-    for sources in (whole, halves):
+    one_file = [write_tle(tmp_path, dict(sets))]
+    two_files = [write_tle(tmp_path, dict(sets[:2]), "a"), write_tle(tmp_path, dict(sets[2:]), "b")]
+    for sources in (one_file, two_files):
         assert isoroute.fleet(*sources, select=pattern).names == tuple(NAMES[k] for k in picked)
 
 
@@ -307,17 +319,19 @@ POINT = {"at": (46, 7), "start": "2026-05-01", "days": 1}
         ("missions", {}, "days = 3", False),
     ],
 )
-def test_a_setting_that_would_change_the_answer_is_not_ignored_quietly(
+def test_a_setting_that_would_change_the_result_is_not_ignored_silently(
     tmp_path, function, options, line, is_noted
 ):
     (tmp_path / "area.json").write_text(json.dumps(SQUARE))
-    path = study(tmp_path, f'mission = "landsat"\n{line}\n')
+    path = write_study(tmp_path, f'mission = "landsat"\n{line}\n')
     notes = getattr(isoroute, function)(path, **options).notes
     texts = [note.text for note in notes if note.code == "setting-ignored"]
     assert [f"study's {line.split()[0]}," in text for text in texts] == [True] * is_noted
 
 
-def test_a_search_of_orbits_says_that_it_took_an_edge_the_short_way():
+def test_a_search_of_orbits_notes_an_edge_across_the_antimeridian():
     across = {"type": "Polygon", "coordinates": [[[175, -20], [-178, -20], [-178, -10]]]}
-    found = isoroute.repeat_orbits(altitude_km=(780, 790), max_days=10, swath_km=290, region=across)
-    assert "antimeridian" in codes(found)
+    result = isoroute.repeat_orbits(
+        altitude_km=(780, 790), max_days=10, swath_km=290, region=across
+    )
+    assert "antimeridian" in list_note_codes(result)

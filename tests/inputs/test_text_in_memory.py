@@ -8,8 +8,8 @@ from isoroute import InputError
 from samples import FIELDS, LINES, TEXTS
 from support import run
 
-QUESTION = {"latitudes_deg": 30, "days": 2}
-ONE, TWO = LINES["ALPHA"]
+OPTIONS = {"latitudes_deg": 30, "days": 2}
+LINE_1, LINE_2 = LINES["ALPHA"]
 FORMS = TEXTS | {
     "json on one line": json.dumps(FIELDS),
     "xml on one line": TEXTS["xml"].replace("\n", ""),
@@ -21,18 +21,18 @@ FORMS = TEXTS | {
 @pytest.mark.parametrize("form", FORMS)
 def test_text_is_the_same_fleet_as_a_file_that_holds_it(form, tmp_path):
     (path := tmp_path / "sets").write_text(TEXTS["tle"])
-    expected = isoroute.revisit(path, swath_km=900, **QUESTION).to_dict()
-    for made in (
+    expected = isoroute.revisit(path, swath_km=900, **OPTIONS).to_dict()
+    for fleet in (
         isoroute.fleet(FORMS[form], swath_km=900),
         isoroute.fleet(elements=FORMS[form], swath_km=900),
     ):
-        assert isoroute.revisit(made, **QUESTION).to_dict() == expected
+        assert isoroute.revisit(fleet, **OPTIONS).to_dict() == expected
 
 
 def test_omm_records_are_selected_joined_and_saved(tmp_path):
-    mine = isoroute.fleet(elements=FIELDS, select="ALPHA", swath_km=900)
-    assert (isoroute.mission("swot") + mine).names == ("SWOT", "ALPHA")
-    result = isoroute.revisit(mine, **QUESTION)
+    fleet = isoroute.fleet(elements=FIELDS, select="ALPHA", swath_km=900)
+    assert (isoroute.mission("swot") + fleet).names == ("SWOT", "ALPHA")
+    result = isoroute.revisit(fleet, **OPTIONS)
     result.save(tmp_path / "study.toml")
     assert run("revisit", tmp_path / "study.toml", "--format", "json").json == result.to_dict()
 
@@ -40,15 +40,19 @@ def test_omm_records_are_selected_joined_and_saved(tmp_path):
 @pytest.mark.parametrize(
     ("sources", "elements", "words"),
     [
-        ([f"A\n{ONE}\n{TWO.replace('98.0', '97.0')}"], None, "elements, line 3: A: wrong checksum"),
-        ([ONE], None, "element line 2 is missing"),
-        ([ONE, TWO], None, "element line 2 is missing"),
+        (
+            [f"A\n{LINE_1}\n{LINE_2.replace('98.0', '97.0')}"],
+            None,
+            "elements, line 3: A: wrong checksum",
+        ),
+        ([LINE_1], None, "element line 2 is missing"),
+        ([LINE_1, LINE_2], None, "element line 2 is missing"),
         (['mission = "landsat"\ndays = 3'], None, "a study. Save it"),
         (["<!DOCTYPE html><title>403</title>"], None, "HTML page"),
         (["fleet.tle\n"], None, "no such file"),
         ([], "fleet.tle", "fleet.tle: cannot be read"),
         ([], " \n", "empty"),
-        ([], [ONE, TWO], "neither an element file, its text, nor a list of OMM tables"),
+        ([], [LINE_1, LINE_2], "neither an element file, its text, nor a list of OMM tables"),
         ([], [FIELDS[0] | {"EPOCH": None}], "^elements 1: ALPHA: EPOCH missing"),
         (["landsat"], TEXTS["tle"], "no element set for LANDSAT 8 .39084"),
     ],

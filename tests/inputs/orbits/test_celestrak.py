@@ -1,4 +1,4 @@
-"""Downloads, against a server on loopback that behaves as CelesTrak is said to."""
+"""Tests of downloads, against a loopback server that follows CelesTrak's published behaviour."""
 
 import gzip
 import json
@@ -21,14 +21,14 @@ from samples import FIELDS
 from support import run
 
 NUMBERS = (25544, 25994, 39084, 49260, 100123)
-SETS = [FIELDS[0] | {"OBJECT_NAME": f"SAT {one}", "NORAD_CAT_ID": one} for one in NUMBERS]
+SETS = [FIELDS[0] | {"OBJECT_NAME": f"SAT {number}", "NORAD_CAT_ID": number} for number in NUMBERS]
 
 
-class Service(BaseHTTPRequestHandler):
+class MockCelestrak(BaseHTTPRequestHandler):
     def do_GET(self):
         address = urlsplit(self.path)
         query = dict(parse_qsl(address.query))
-        self.server.asked.append(query.get("CATNR") or query.get("GROUP"))
+        self.server.queries.append(query.get("CATNR") or query.get("GROUP"))
         if self.server.fault:
             with suppress(OSError):
                 self.server.fault(self)
@@ -38,8 +38,10 @@ class Service(BaseHTTPRequestHandler):
             self.reply(
                 200, json.dumps(SETS) if query["GROUP"] == "resource" else "Invalid query: x"
             )
-        elif own := [one for one in SETS if str(one["NORAD_CAT_ID"]) == query["CATNR"]]:
-            self.reply(200, json.dumps(own))
+        elif matches := [
+            fields for fields in SETS if str(fields["NORAD_CAT_ID"]) == query["CATNR"]
+        ]:
+            self.reply(200, json.dumps(matches))
         else:
             self.reply(404, "No GP data found")
 
@@ -57,8 +59,8 @@ class Service(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:
-        server.asked, server.fault, server.cache = [], None, tmp_path / "cache"
+    with ThreadingHTTPServer(("127.0.0.1", 0), MockCelestrak) as server:
+        server.queries, server.fault, server.cache = [], None, tmp_path / "cache"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         monkeypatch.setenv("ISOROUTE_CELESTRAK_URL", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -67,12 +69,12 @@ def server(tmp_path, monkeypatch):
         server.shutdown()
 
 
-def age(server, hours):
+def age_cache(server, hours):
     for path in server.cache.rglob("*.*"):
         os.utime(path, (path.stat().st_mtime - hours * 3600,) * 2)
 
 
-def trickle(handler):
+def send_slowly(handler):
     handler.reply(200, "[", Content_Length=999)
     for _ in range(300):
         handler.wfile.write(b" ")
@@ -80,28 +82,30 @@ def trickle(handler):
 
 
 FAULTS = {
-    "answered 403": lambda one: one.reply(403, "GP data has not updated"),
-    "in the last two hours": lambda one: one.reply(200, "GP data has not updated since"),
-    "redirect": lambda one: one.reply(301, "", Location="/moved"),
-    "answered 503": lambda one: one.reply(503, "<html>busy</html>", Retry_After=0),
-    "cut short": lambda one: one.reply(200, json.dumps(SETS)[:90], Content_Length=999),
-    "not valid JSON": lambda one: one.reply(200, json.dumps(SETS)[:90]),
-    "HTML page": lambda one: one.reply(200, "<html><title>Sign in</title></html>"),
-    "empty": lambda one: one.reply(200, ""),
-    "past the limit": lambda one: one.reply(200, "[", Content_Length=10**9),
-    "limit of 0.1 MB": lambda one: one.reply(
+    "answered 403": lambda handler: handler.reply(403, "GP data has not updated"),
+    "in the last two hours": lambda handler: handler.reply(200, "GP data has not updated since"),
+    "redirect": lambda handler: handler.reply(301, "", Location="/moved"),
+    "answered 503": lambda handler: handler.reply(503, "<html>busy</html>", Retry_After=0),
+    "cut short": lambda handler: handler.reply(200, json.dumps(SETS)[:90], Content_Length=999),
+    "not valid JSON": lambda handler: handler.reply(200, json.dumps(SETS)[:90]),
+    "HTML page": lambda handler: handler.reply(200, "<html><title>Sign in</title></html>"),
+    "empty": lambda handler: handler.reply(200, ""),
+    "exceeds the limit": lambda handler: handler.reply(200, "[", Content_Length=10**9),
+    "limit of 0.1 MB": lambda handler: handler.reply(
         200, gzip.compress(b" " * 10**6), Content_Encoding="gzip"
     ),
     "was silent": lambda _: time.sleep(0.6),
-    "timed out after": trickle,
-    "after 0.5 s": lambda one: [(one.wfile.write(b"H"), time.sleep(0.01)) for _ in range(90)],
-    "no connection": lambda one: one.connection.close(),
+    "timed out after": send_slowly,
+    "after 0.5 s": lambda handler: [
+        (handler.wfile.write(b"H"), time.sleep(0.01)) for _ in range(90)
+    ],
+    "no connection": lambda handler: handler.connection.close(),
 }
 
 
 @pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setattr("isoroute.inputs.orbits.download.SILENCE_S", 0.4)
+def tight_limits(monkeypatch):
+    monkeypatch.setattr("isoroute.inputs.orbits.download.READ_TIMEOUT_S", 0.4)
     monkeypatch.setattr("isoroute.inputs.orbits.download.LONGEST_S", 0.5)
     token = limits.set(replace(limits.get(), download_bytes=100_000))
     yield
@@ -114,63 +118,61 @@ def test_a_number_a_group_and_missions_are_each_fetched_once_in_two_hours(server
         assert len(isoroute.fleet("celestrak:Resource")) == len(SETS)
         result = isoroute.revisit("landsat", elements="celestrak", latitudes_deg=0, days=1)
         assert result.window.start.isoformat().startswith("2026-01-01")
-        age(server, 0.99)
-    assert server.asked == ["100123", "resource", "39084", "49260"]
-    age(server, 0.03)
+        age_cache(server, 0.99)
+    assert server.queries == ["100123", "resource", "39084", "49260"]
+    age_cache(server, 0.03)
     isoroute.mission("landsat", elements="celestrak", exclude="*8")
-    assert server.asked[4:] == ["49260"]
+    assert server.queries[4:] == ["49260"]
 
 
 def test_nothing_is_fetched_unless_celestrak_is_named(server):
     assert run("revisit", "terra").status == 2 and run("revisit", "landsat", "--lat", 0).status == 0
-    assert not server.asked and not server.cache.exists()
+    assert not server.queries and not server.cache.exists()
 
 
 @pytest.mark.parametrize("name", ["terra:aster", "emit"])
 def test_the_command_that_a_mission_without_a_cycle_suggests_works(server, name):
     suggested = run("overpasses", name, "--at", "0,0").err.rpartition(": isoroute ")[2]
-    assert run(*shlex.split(suggested), "--lat", 40).status == 0 and len(server.asked) == 1
+    assert run(*shlex.split(suggested), "--lat", 40).status == 0 and len(server.queries) == 1
 
 
 def test_a_saved_study_holds_what_was_downloaded(server, tmp_path):
     result = isoroute.revisit("terra", elements="celestrak", latitudes_deg=0, days=2)
     result.save(tmp_path / "a.toml")
-    age(server, 3)
+    age_cache(server, 3)
     assert isoroute.revisit(tmp_path / "a.toml").overall == result.overall
-    assert len(server.asked) == 1
+    assert len(server.queries) == 1
 
 
-def test_programs_that_start_together_ask_once(server):
+def test_programs_that_start_together_send_one_request(server):
     with ThreadPoolExecutor(6) as pool:
-        assert {len(one) for one in pool.map(isoroute.fleet, ["celestrak:resource"] * 6)} == {5}
-    assert server.asked == ["resource"]
+        assert {len(fleet) for fleet in pool.map(isoroute.fleet, ["celestrak:resource"] * 6)} == {5}
+    assert server.queries == ["resource"]
 
 
 @pytest.mark.parametrize("cause", FAULTS)
-def test_a_failure_names_its_cause_and_the_way_by_file_and_ends_the_asking(
-    server, cause, impatient
-):
+def test_a_failure_names_its_cause_suggests_a_file_and_stops_requests(server, cause, tight_limits):
     server.fault = FAULTS[cause]
     ran = run("revisit", "landsat", "--elements", "celestrak")
     assert ran.status == 1 and cause in ran.err and "element file" in ran.err
-    assert server.asked == ["39084"] and not list(server.cache.rglob("*.json"))
+    assert server.queries == ["39084"] and not list(server.cache.rglob("*.json"))
 
 
 @pytest.mark.parametrize("cause", ["answered 403", "cut short", "HTML page"])
 def test_a_stale_copy_survives_a_failure_and_is_used_with_a_note(server, cause):
     fresh = isoroute.missions("landsat", elements="celestrak").to_dict()
-    age(server, 72)
+    age_cache(server, 72)
     server.fault = FAULTS[cause]
     stale = isoroute.missions("landsat", elements="celestrak").to_dict()
     assert stale["satellites"] == fresh["satellites"] and not fresh["notes"]
     assert [note["code"] for note in stale["notes"]] == ["stale-cache"] * 2
     assert all(cause in text and "3.0 days ago" in text for text in stale["warnings"])
-    assert len(server.asked) == 3
+    assert len(server.queries) == 3
 
 
 def test_a_fleet_keeps_the_note_of_its_stale_copy(server):
     isoroute.fleet("celestrak:25544")
-    age(server, 3)
+    age_cache(server, 3)
     server.fault = FAULTS["answered 403"]
     fleet = isoroute.fleet("celestrak:25544", swath_km=100)
     assert isoroute.revisit(fleet, latitudes_deg=0).notes[0].code == "stale-cache"
@@ -179,42 +181,42 @@ def test_a_fleet_keeps_the_note_of_its_stale_copy(server):
 def test_a_damaged_cache_is_fetched_again(server):
     isoroute.fleet("celestrak:25544")
     next(server.cache.rglob("*.json")).write_text('[{"OBJ')
-    assert isoroute.fleet("celestrak:25544").names == ("SAT 25544",) and len(server.asked) == 2
+    assert isoroute.fleet("celestrak:25544").names == ("SAT 25544",) and len(server.queries) == 2
 
 
 def test_a_script_in_a_loop_cannot_reach_the_services_fifty_refusals(server):
     for _ in range(5):
         ran = run("missions", "celestrak:1")
         assert ran.status == 2 and "404" in ran.err
-    assert server.asked == ["1"]
+    assert server.queries == ["1"]
     errors = [run("missions", f"celestrak:{number}").err for number in range(2, 62)]
-    assert len(server.asked) == 15 and "blocked" in errors[-1]
-    age(server, 2.01)
+    assert len(server.queries) == 15 and "blocked" in errors[-1]
+    age_cache(server, 2.01)
     assert run("missions", "celestrak:25544").status == 0
 
 
 def test_other_failures_count_towards_the_limit_too(server):
     server.fault = FAULTS["answered 503"]
     assert {run("missions", "celestrak:25544").status for _ in range(20)} == {1}
-    assert len(server.asked) == 15
+    assert len(server.queries) == 15
 
 
-def test_a_satellite_that_is_gone_does_not_block_the_others_for_good(server):
+def test_a_satellite_that_is_no_longer_listed_does_not_block_the_others(server):
     words = ["missions", "sentinel-1c", "landsat", "--elements", "celestrak"]
-    assert "Run this again" in run(*words).err and server.asked == ["62261"]
-    assert run(*words).status == 0 and server.asked == ["62261", "39084", "49260"]
+    assert "Run this again" in run(*words).err and server.queries == ["62261"]
+    assert run(*words).status == 0 and server.queries == ["62261", "39084", "49260"]
 
 
 def test_a_days_downloads_stop_short_of_the_services_limit(server, monkeypatch):
-    monkeypatch.setattr("isoroute.inputs.orbits.celestrak._MOST_BYTES_A_DAY", 1000)
+    monkeypatch.setattr("isoroute.inputs.orbits.celestrak._MAX_BYTES_PER_DAY", 1000)
     isoroute.fleet("celestrak:resource")
     assert "downloaded in a day" in run("missions", "celestrak:25544").err
-    age(server, 24.1)
-    assert run("missions", "celestrak:25544").status == 0 and len(server.asked) == 2
+    age_cache(server, 24.1)
+    assert run("missions", "celestrak:25544").status == 0 and len(server.queries) == 2
 
 
 @pytest.mark.parametrize(
-    ("source", "words", "asked"),
+    ("source", "message", "query_count"),
     [
         ("celestrak:resorce", "no such satellite or group", 1),
         ("celestrak", "Write celestrak:25544", 0),
@@ -222,12 +224,12 @@ def test_a_days_downloads_stop_short_of_the_services_limit(server, monkeypatch):
         ("celestrak:a&FORMAT=x", "Write celestrak:25544", 0),
     ],
 )
-def test_a_wrong_query_is_bad_input(server, source, words, asked):
+def test_a_wrong_query_is_bad_input(server, source, message, query_count):
     ran = run("missions", source)
-    assert ran.status == 2 and words in ran.err and len(server.asked) == asked
+    assert ran.status == 2 and message in ran.err and len(server.queries) == query_count
 
 
-def test_without_a_cache_nothing_is_asked(server):
+def test_without_a_cache_nothing_is_requested(server):
     server.cache.write_text("a file is in the way")
     ran = run("missions", "celestrak:25544")
-    assert ran.status == 1 and "cannot be used" in ran.err and not server.asked
+    assert ran.status == 1 and "cannot be used" in ran.err and not server.queries

@@ -19,14 +19,15 @@ from support import figures, real, signed, tle, write_tle
 
 ALPHA = ElementSet("ALPHA", 90001, 0.0, 14.7, 0.0002, 98.0, 40.0, 90.0, 10.0, 1e-5)
 BETA = ElementSet("BETA 2", 5, 0.0, 2.5, 0.0002, 51.6, 7.5, 90.0, 10.0, -2.5e-4)
-ONE, TWO = LINES["ALPHA"]
+LINE_1, LINE_2 = LINES["ALPHA"]
 
 
 def read(content):
     return read_elements(decoded(content.encode() if isinstance(content, str) else content, "f"))
 
 
-def refusal(tmp_path, content, **options):
+def capture_error(tmp_path, content, **options):
+    """Save the content, and return the message of the error that reading it raises."""
     path = tmp_path / "data"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     with pytest.raises(InputError) as caught:
@@ -35,7 +36,7 @@ def refusal(tmp_path, content, **options):
     return str(caught.value)
 
 
-SAVED = {
+SAVE_VARIANTS = {
     "clean": str.encode,
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
@@ -52,9 +53,9 @@ SAVED = {
 
 
 @pytest.mark.parametrize("kind", TEXTS)
-@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize("saved", SAVE_VARIANTS)
 def test_any_way_of_saving_any_format_reads_the_same(kind, saved):
-    reading = read(SAVED[saved](TEXTS[kind]))
+    reading = read(SAVE_VARIANTS[saved](TEXTS[kind]))
     assert (reading.sets, reading.bad, reading.notes) == ([ALPHA, BETA], [], ())
 
 
@@ -68,59 +69,62 @@ def test_names_in_a_windows_code_page_are_read_with_a_warning(kind, name, encodi
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (f"{ONE}\n{TWO}", replace(ALPHA, name="90001")),
-        (f"0 ALPHA\n{ONE}\n{TWO}", ALPHA),
-        (f"2023-193D\n{ONE}\n{TWO}", replace(ALPHA, name="2023-193D")),
-        (f"1 HOPSAT\n{ONE}\n{TWO}", replace(ALPHA, name="1 HOPSAT")),
-        (f"2 12345\n{ONE}\n{TWO}", replace(ALPHA, name="2 12345")),
-        (f"ALPHA\n{ONE[:68]}\n{TWO[:68]}", ALPHA),
-        (f"ALPHA\n{ONE.replace('1U', '1C')}\n{TWO}", ALPHA),
-        (f"ALPHA\n{signed(ONE.replace('26001A', '      '))}\n{TWO}", ALPHA),
+        (f"{LINE_1}\n{LINE_2}", replace(ALPHA, name="90001")),
+        (f"0 ALPHA\n{LINE_1}\n{LINE_2}", ALPHA),
+        (f"2023-193D\n{LINE_1}\n{LINE_2}", replace(ALPHA, name="2023-193D")),
+        (f"1 HOPSAT\n{LINE_1}\n{LINE_2}", replace(ALPHA, name="1 HOPSAT")),
+        (f"2 12345\n{LINE_1}\n{LINE_2}", replace(ALPHA, name="2 12345")),
+        (f"ALPHA\n{LINE_1[:68]}\n{LINE_2[:68]}", ALPHA),
+        (f"ALPHA\n{LINE_1.replace('1U', '1C')}\n{LINE_2}", ALPHA),
+        (f"ALPHA\n{signed(LINE_1.replace('26001A', '      '))}\n{LINE_2}", ALPHA),
         (
-            f"ALPHA\n{ONE[:32] + ONE[32:61].replace('  ', ' +') + ONE[61:]}\n{TWO}",
+            f"ALPHA\n{LINE_1[:32] + LINE_1[32:61].replace('  ', ' +') + LINE_1[61:]}\n{LINE_2}",
             ALPHA,
         ),
-        (f"ALPHA\n{ONE}\n{TWO.replace('  98', ' 098').replace('  40', ' +40')}", ALPHA),
-        (f"ALPHA\n{ONE.replace('26001.', '26  1.')}\n{TWO.replace('0002000', '   2000')}", ALPHA),
+        (f"ALPHA\n{LINE_1}\n{LINE_2.replace('  98', ' 098').replace('  40', ' +40')}", ALPHA),
+        (
+            f"ALPHA\n{LINE_1.replace('26001.', '26  1.')}\n{LINE_2.replace('0002000', '   2000')}",
+            ALPHA,
+        ),
         ("ALPHA\n" + "\n".join(tle("A0001")), replace(ALPHA, catalog_number=100001)),
         ("ALPHA\n" + "\n".join(tle("Z9999")), replace(ALPHA, catalog_number=339999)),
     ],
 )
-def test_tle_as_it_is_found(text, expected):
+def test_common_tle_variants_are_read(text, expected):
     assert read(text).sets == [expected]
 
 
 def test_two_and_three_line_sets_mix():
-    text = "\n".join([ONE, TWO, "BETA 2", *LINES["BETA 2"], *tle(77)])
-    assert [one.name for one in read(text).sets] == ["90001", "BETA 2", "77"]
+    text = "\n".join([LINE_1, LINE_2, "BETA 2", *LINES["BETA 2"], *tle(77)])
+    assert [elements.name for elements in read(text).sets] == ["90001", "BETA 2", "77"]
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (f"A\n{ONE}\n{TWO.replace('98.0', '97.0')}", "line 3: A: wrong checksum"),
-        (f"A\n{ONE[:50]}\n{TWO}", "line 2: A: the line is cut short"),
-        (f"A\n{ONE[:12]}\n{TWO}", "line 2: A: the line is cut short"),
-        (f"A\n{ONE}\n{TWO[:6]}", "line 3: A: the line is cut short"),
-        (f"A\n{ONE}\n{re.sub(' +', ' ', TWO)}", "lost spaces"),
-        (f"A\n{ONE}\n{TWO.replace('  98', ' 98')}", "not in the columns"),
-        (f"A\n{ONE}\n", "element line 2 is missing"),
-        (f"A\n{TWO}\n", "element line 1 is missing"),
-        (f"A\n{ONE}\n{tle(3)[1]}", "catalogue numbers"),
-        (f"A\n{signed(ONE[:62] + '4' + ONE[63:])}\n{TWO}", "SGP4-XP"),
+        (f"A\n{LINE_1}\n{LINE_2.replace('98.0', '97.0')}", "line 3: A: wrong checksum"),
+        (f"A\n{LINE_1[:50]}\n{LINE_2}", "line 2: A: the line is cut short"),
+        (f"A\n{LINE_1[:12]}\n{LINE_2}", "line 2: A: the line is cut short"),
+        (f"A\n{LINE_1}\n{LINE_2[:6]}", "line 3: A: the line is cut short"),
+        (f"A\n{LINE_1}\n{re.sub(' +', ' ', LINE_2)}", "lost spaces"),
+        (f"A\n{LINE_1}\n{LINE_2.replace('  98', ' 98')}", "not in the columns"),
+        (f"A\n{LINE_1}\n", "element line 2 is missing"),
+        (f"A\n{LINE_2}\n", "element line 1 is missing"),
+        (f"A\n{LINE_1}\n{tle(3)[1]}", "catalogue numbers"),
+        (f"A\n{signed(LINE_1[:62] + '4' + LINE_1[63:])}\n{LINE_2}", "SGP4-XP"),
         ("\n".join(tle(eccentricity=0.5)), "below ground"),
         ("No GP data found", "query matched nothing"),
         ("<!DOCTYPE html>\n<html><title>403</title></html>", "HTML page"),
         ("", "empty"),
         ("[]", "no element sets"),
         ('{"EPOCH": {"0": "2026-01-01"}}', "orient="),
-        ("hello", "neither a TLE file"),
+        ("hello", "not the start of a TLE file"),
         (gzip.compress(b"x", mtime=0), "gzip"),
         (bytes(range(256)), "text"),
         (TEXTS["json"][:200], "not valid JSON"),
-        ("[" * 100_000, "nested past the limit"),
+        ("[" * 100_000, "nested beyond the limit"),
         (TEXTS["xml"][:300], "not valid XML"),
-        ("<ndm>" + "<a>" * 1000, "nested past the limit"),
+        ("<ndm>" + "<a>" * 1000, "nested beyond the limit"),
         ('<!DOCTYPE ndm [<!ENTITY a "b">]><ndm>&a;</ndm>', "entities"),
         (TEXTS["kvn"].replace("EPOCH", "MEAN_ELEMENT_THEORY = DSST\nEPOCH"), "DSST"),
         (TEXTS["kvn"].replace("EPOCH", "REF_FRAME = EME2000\nEPOCH"), "EME2000"),
@@ -135,7 +139,7 @@ def test_two_and_three_line_sets_mix():
     ids=lambda value: repr(value)[:30],
 )
 def test_a_broken_file_is_refused_with_its_cause(tmp_path, content, words):
-    assert words in refusal(tmp_path, content)
+    assert words in capture_error(tmp_path, content)
 
 
 def test_one_bad_set_among_many_is_a_warning_unless_it_was_selected(tmp_path):
@@ -144,7 +148,7 @@ def test_one_bad_set_among_many_is_a_warning_unless_it_was_selected(tmp_path):
     listing = isoroute.missions(path).to_dict()
     assert len(listing["satellites"]) == 39 and "line 120: BAD" in listing["warnings"][0]
     for select in ("bad", 77, "*"):
-        assert "cut short" in refusal(tmp_path, path.read_text(), select=select)
+        assert "cut short" in capture_error(tmp_path, path.read_text(), select=select)
 
 
 @pytest.mark.parametrize(
@@ -160,7 +164,7 @@ def test_one_bad_set_among_many_is_a_warning_unless_it_was_selected(tmp_path):
         ("31/01/2026 23:59:59", -1),
     ],
 )
-def test_omm_epochs(epoch, seconds):
+def test_omm_epochs_are_read_in_any_usual_format(epoch, seconds):
     reading = read(json.dumps(FIELDS[0] | {"EPOCH": epoch}))
     assert (reading.sets[0].epoch_s, reading.notes) == (31 * 86400 + seconds, ())
 
@@ -169,7 +173,7 @@ def test_an_epoch_that_lost_its_seconds_gets_a_warning():
     reading = read(TEXTS["csv"].replace("T00:00:00.000000", " 00:00"))
     assert (
         reading.sets == [ALPHA, BETA]
-        and "line 2: an epoch without seconds" in reading.notes[0].text
+        and "line 2: the epoch has no seconds" in reading.notes[0].text
     )
 
 
@@ -178,8 +182,8 @@ def test_an_epoch_that_lost_its_seconds_gets_a_warning():
     [
         json.dumps(
             [
-                {key: str(value) for key, value in one.items()} | {"DECAY_DATE": None}
-                for one in FIELDS
+                {key: str(value) for key, value in fields.items()} | {"DECAY_DATE": None}
+                for fields in FIELDS
             ]
         ),
         "\n".join(map(json.dumps, FIELDS)),
@@ -196,7 +200,7 @@ def test_an_epoch_that_lost_its_seconds_gets_a_warning():
         TEXTS["xml"].replace("<INCLINATION", '<INCLINATION units="deg"'),
     ],
 )
-def test_omm_as_it_is_found(text):
+def test_common_omm_variants_are_read(text):
     assert read(text).sets == [ALPHA, BETA]
 
 
@@ -206,11 +210,11 @@ def test_long_catalogue_numbers_are_selected_and_propagated(tmp_path, number):
         json.dumps([FIELDS[0] | {"NORAD_CAT_ID": number}, FIELDS[1]])
     )
     options = {"swath_km": 2000, "latitudes_deg": 30, "days": 3}
-    expected = isoroute.revisit(write_tle(tmp_path, {"A": (ONE, TWO)}), **options).overall
+    expected = isoroute.revisit(write_tle(tmp_path, {"A": (LINE_1, LINE_2)}), **options).overall
     assert isoroute.revisit(path, select=number, **options).overall == expected
 
 
-def test_one_satellite_at_many_epochs_or_in_two_files_is_one(tmp_path):
+def test_one_satellite_at_many_epochs_or_in_two_files_is_counted_once(tmp_path):
     days = (10, 200, 100)
     paths = [
         write_tle(tmp_path, {"S": tle(epoch=f"26{day:03}.00000000")}, f"{day}.tle") for day in days
@@ -222,7 +226,7 @@ def test_one_satellite_at_many_epochs_or_in_two_files_is_one(tmp_path):
         assert rule in result.warnings[0]
 
 
-def test_every_real_file_loads_whole():
+def test_every_real_file_loads_completely():
     marks = rb'^1 \d{5}|^1 [ \d]{5}U|"NORAD_CAT_ID"|<NORAD_CAT_ID>|^NORAD_CAT_ID|,U,'
     for path in [path for path in real().iterdir() if path.suffix != ".md"]:
         reading = read(path.read_bytes())
@@ -230,15 +234,17 @@ def test_every_real_file_loads_whole():
         assert len(reading.sets) == len(re.findall(marks, path.read_bytes(), re.MULTILINE)), path
 
 
-def test_real_sets_propagate_as_sgp4s_own_reader_has_them():
+def test_real_sets_propagate_as_with_the_sgp4_library_reader():
     lines = real("weather.tle").read_text().splitlines()
     for index, elements in enumerate(read("\n".join(lines)).sets):
-        theirs = Satrec.twoline2rv(*lines[3 * index + 1 : 3 * index + 3])
-        positions = [record.sgp4(2461165.5, 0.25)[1] for record in (theirs, elements.propagator())]
+        reference = Satrec.twoline2rv(*lines[3 * index + 1 : 3 * index + 3])
+        positions = [
+            record.sgp4(2461165.5, 0.25)[1] for record in (reference, elements.propagator())
+        ]
         assert np.linalg.norm(np.subtract(*positions)) < 1e-3
 
 
-def test_the_same_objects_as_tle_and_json_give_the_same_answers():
+def test_the_same_objects_as_tle_and_json_give_the_same_results():
     options = {"swath_km": 100, "latitudes_deg": [-60, 20], "days": 2}
     by_tle, by_json = (
         isoroute.revisit(real(f"resource.{kind}"), **options) for kind in ("tle", "json")
@@ -248,9 +254,12 @@ def test_the_same_objects_as_tle_and_json_give_the_same_answers():
 
 
 def test_a_mean_motion_that_a_spreadsheet_rounded_gets_a_warning():
-    assert "line 2: a mean motion" in read(TEXTS["csv"].replace("14.7000", "14.70")).notes[0].text
+    assert "line 2: the mean motion" in read(TEXTS["csv"].replace("14.7000", "14.70")).notes[0].text
 
 
 @pytest.mark.parametrize("title", ["My sets\n\n", "Element sets downloaded on 1 January\n"])
 def test_a_title_above_sets_without_names_names_none_of_them(title):
-    assert [one.name for one in read(title + "\n".join(tle(1) + tle(2))).sets] == ["1", "2"]
+    assert [elements.name for elements in read(title + "\n".join(tle(1) + tle(2))).sets] == [
+        "1",
+        "2",
+    ]

@@ -1,4 +1,4 @@
-"""Points and areas as people type them."""
+"""Tests of points and areas that are typed as coordinates or names."""
 
 import pytest
 import shapely
@@ -43,7 +43,7 @@ from places import area, sites
         *("33d55m30S,70d30m0W", "33D55M30S 70D30M0W", "-33.925,7.05e1W"),
     ],
 )
-def test_a_point_in_any_usual_spelling(text):
+def test_a_point_is_read_in_any_usual_notation(text):
     assert sites(text).rows() == [("33.925°S 70.5°W", approx(-33.925), approx(-70.5))]
     assert sites(f"Plot 7 = {text}").names == ("Plot 7",)
 
@@ -54,7 +54,7 @@ def test_a_point_in_any_usual_spelling(text):
     [
         ("120,45", "Latitude comes first"),
         ("46 57 7 26", "several ways"),
-        ("46°75'N 7°E", "past 60"),
+        ("46°75'N 7°E", "above 60"),
         ("46N,7N", "has N in its longitude"),
         ("5,45,10,48", "is not a point"),
         ("46.9", "is not a point"),
@@ -68,7 +68,7 @@ def test_a_point_in_any_usual_spelling(text):
         ("plots.cvs.csv", "no such file"),
     ],
 )
-def test_what_is_no_point_is_refused_with_the_way_out(text, words):
+def test_an_invalid_point_is_refused_with_a_hint(text, words):
     with pytest.raises(InputError, match=words):
         sites(text)
 
@@ -88,19 +88,19 @@ def test_what_is_no_point_is_refused_with_the_way_out(text, words):
         ("Singapore", "Singapore, Singapore", 1.3),
     ],
 )
-def test_a_town_by_its_name(text, name, latitude_deg):
-    found = sites(text)
-    assert found.names == (name,) and found.latitude_deg[0] == approx(latitude_deg, abs=0.1)
-    assert name in found.remarks[0]
+def test_a_town_is_found_by_name(text, name, latitude_deg):
+    town = sites(text)
+    assert town.names == (name,) and town.latitude_deg[0] == approx(latitude_deg, abs=0.1)
+    assert name in town.remarks[0]
 
 
-def test_a_town_with_a_lesser_namesake_names_it():
+def test_a_town_with_a_smaller_namesake_gets_a_note():
     (note,) = isoroute.revisit("sentinel-1", at="London").notes
     assert note.code == "place-ambiguous" and "London, Canada" in note.text
 
 
 @pytest.mark.parametrize(
-    ("name", "inside", "outside", "said"),
+    ("name", "inside", "outside", "remark"),
     [
         ("france", [(2.3, 48.9), (9, 42.2)], [(-53, 4), (55.5, -21.1)], "French Guiana"),
         (
@@ -117,12 +117,12 @@ def test_a_town_with_a_lesser_namesake_names_it():
         ("Antarctica", [(0, -89.9), (100, -75)], [(0, -65)], "Natural Earth"),
     ],
 )
-def test_a_country_or_continent_without_its_far_territories(name, inside, outside, said):
-    shape = (found := area(name)).whole().shape
-    assert [shape.contains(shapely.Point(one)) for one in inside + outside] == [True] * len(
+def test_a_country_or_continent_excludes_its_remote_territories(name, inside, outside, remark):
+    shape = (land := area(name)).whole().shape
+    assert [shape.contains(shapely.Point(point)) for point in inside + outside] == [True] * len(
         inside
     ) + [False] * len(outside)
-    assert said in found.remarks[0]
+    assert remark in land.remarks[0]
 
 
 @pytest.mark.parametrize(
@@ -133,13 +133,13 @@ def test_a_country_or_continent_without_its_far_territories(name, inside, outsid
         ("Bern", "give `at`"),
     ],
 )
-def test_a_name_that_is_no_one_area_is_refused(name, words):
+def test_an_ambiguous_or_unknown_area_is_refused(name, words):
     with pytest.raises(InputError, match=words):
         area(name)
 
 
 @pytest.mark.slow
-def test_a_towns_own_name_goes_before_a_hemisphere_or_an_airports_code():
+def test_a_towns_main_name_takes_precedence_over_a_hemisphere_or_an_airport_code():
     assert sites("Essen").names == ("Essen, Germany",)
     assert sites("Goa").names[0].startswith("Goa")
     assert sites("Cambridge, England").names == ("Cambridge, United Kingdom",)

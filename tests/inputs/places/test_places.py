@@ -1,4 +1,4 @@
-"""Points and areas as people save them."""
+"""Tests of points and areas that are read from files and from objects in memory."""
 
 import json
 import sqlite3
@@ -21,7 +21,7 @@ from samples import PLACES, SITES, SQUARE
 from support import public_file, run
 
 FRAME = geopandas.GeoDataFrame(
-    {"Site name": [one[0] for one in SITES]},
+    {"Site name": [name for name, _, _ in SITES]},
     geometry=[shapely.Point(x, y) for _, y, x in SITES],
     crs=4326,
 )
@@ -121,7 +121,7 @@ def test_points_in_whole_degrees_do_not_merge():
     assert sites(pandas.Series({"lon": 7.4, "lat": 46.9})).rows()[0][1:] == (46.9, 7.4)
 
 
-def test_what_a_workbook_or_an_archive_holds_besides_is_named(tmp_path):
+def test_ignored_sheets_and_archive_members_get_a_note(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["lat", "lon"])
     book.active.append([1, 2])
@@ -164,13 +164,13 @@ def test_pairs_and_arrays_have_latitude_first():
         ("name,lat,lon\nA,46,5,7,5\n", "line 2: .*more cells"),
         ('name,lat,lon\n"A,1,2\nB,3,4\nC",5,6\n', "line 2 has a quote"),
         ("name,lat,lon\nA,120.5,45\n", "line 2: lat = 120.5 .*may be swapped"),
-        ("A,46.8,9.8\nB,46.5,8.1\n", 'could be swapped. Head one column "latitude"'),
+        ("A,46.8,9.8\nB,46.5,8.1\n", 'could be swapped. Name one column "latitude"'),
         ("A,46.8,9.8\nname,lat,lon\nB,46.5,8.1\n", "line 1 looks like a site"),
-        ("lat_start,lat_end,lon\n1,2,3\n", "could each be meant"),
-        ("lat_deg,lat_min,lon_deg,lon_min\n46,57,7,27\n", "share one angle"),
+        ("lat_start,lat_end,lon\n1,2,3\n", "could each be the coordinate"),
+        ("lat_deg,lat_min,lon_deg,lon_min\n46,57,7,27\n", "split one angle"),
         ("x,y\n2600000,1200000\n", "line 2: .*projected"),
         ("name,easting,northing\nA,500000,5200000\n", "projected"),
-        ("name,lat,lon\n", "no point in it"),
+        ("name,lat,lon\n", "contains no points"),
         (PLACES["kml"].replace("9.86,", "9.8b,"), "placemark 1 has 9.8b"),
         (PLACES["gpx"].replace('"4.5"', '"4,5"'), 'waypoint 3 has lat="4,5"'),
         ("lat,lon\n" + "1,2\n" * 100_001, "limit of 100,000 sites"),
@@ -194,9 +194,14 @@ def test_areas_in_any_system_that_the_file_declares(system, tmp_path):
     projected = AREAS.set_geometry(AREAS.segmentize(0.01)).to_crs(system)
     for suffix in ("shp", "gpkg", "geojson"):
         projected.to_file(tmp_path / f"a.{suffix}")
-    parts = {f"deep/A{one.suffix.upper()}": one.read_bytes() for one in tmp_path.glob("a.[sdp]*")}
+    parts = {
+        f"deep/A{path.suffix.upper()}": path.read_bytes() for path in tmp_path.glob("a.[sdp]*")
+    }
     saved(tmp_path, zipped(parts | {"__MACOSX/._A.shp": b"junk"}), "a.zip")
-    for value in (*(tmp_path / f"a.{one}" for one in ("shp", "gpkg", "geojson", "zip")), projected):
+    for value in (
+        *(tmp_path / f"a.{suffix}" for suffix in ("shp", "gpkg", "geojson", "zip")),
+        projected,
+    ):
         west, east = area(value).by("name")
         assert (west.name, east.name) == ("west", "east")
         assert west.shape.bounds == approx(
@@ -224,7 +229,7 @@ def test_a_shapefile_without_a_system_is_degrees_or_is_refused(tmp_path):
         area(AREAS.to_crs(32632).geometry[0].wkt)
 
 
-def test_an_unknown_field_gets_those_there_are(tmp_path):
+def test_an_unknown_field_gets_a_suggestion(tmp_path):
     with pytest.raises(
         InputError, match=r"by = NAM is not a field of the region\. Did you mean NAME"
     ):
@@ -234,7 +239,7 @@ def test_an_unknown_field_gets_those_there_are(tmp_path):
     assert isoroute.revisit(tmp_path / "a.toml").to_dict() == result.to_dict()
 
 
-def test_a_file_makes_no_other_file_be_opened(tmp_path):
+def test_a_file_cannot_cause_another_file_to_be_opened(tmp_path):
     other = saved(tmp_path, PLACES["kml"], "other.kml")
     layer = f'<OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>'
     virtual = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
@@ -254,7 +259,7 @@ def test_a_file_makes_no_other_file_be_opened(tmp_path):
         ("a.kml", entity, "DOCTYPE"),
         ("a.geojson", json.dumps(grid), "refers to another file"),
         ("a.gpkg", (tmp_path / "view.gpkg").read_bytes(), "view or virtual table b"),
-        ("a.zip", zipped({"a.kml": b" " * 200_000_001}), "unpacked, it is past the limit"),
+        ("a.zip", zipped({"a.kml": b" " * 200_000_001}), "unpacked archive exceeds the limit"),
     ):
         with pytest.raises(InputError, match=words):
             area(saved(tmp_path, content, name))
@@ -266,7 +271,7 @@ def test_a_study_finds_its_places_in_its_own_folder_and_its_names_anywhere(tmp_p
     saved(tmp_path, PLACES["csv"], "Bern")
     monkeypatch.chdir(tmp_path)
     path = saved(folder, 'mission = "rcm"\nat = ["sites.csv", "Bern", [1, 2]]', "a.toml")
-    assert [one.name for one in isoroute.revisit(path).places][2:] == [
+    assert [place.name for place in isoroute.revisit(path).places][2:] == [
         "West",
         "Bern, Switzerland",
         "1°N 2°E",
@@ -278,7 +283,7 @@ def test_text_geojson_and_countries_need_no_extra(tmp_path, monkeypatch):
     for name in ("pyogrio", "pyproj", "openpyxl", "tzfpy", "tifffile"):
         monkeypatch.setitem(sys.modules, name, None)
     assert are_the_sites(sites(saved(tmp_path, PLACES["csv"])))
-    assert all(area(one).polygons for one in ("Kenya", PLACES["wkt"], geojson))
+    assert all(area(value).polygons for value in ("Kenya", PLACES["wkt"], geojson))
     for words in (["--at", saved(tmp_path, PLACES["gpx"])], ["--at", "1,2", "--tz", "local"]):
         ran = run("overpasses", "rcm", *words)
         assert ran.status == 1 and '".[gis]"' in ran.err
@@ -306,12 +311,12 @@ def test_real_areas(name, bounds):
 @pytest.mark.slow
 def test_all_the_countries_and_their_towns():
     towns = public_file("field/areas/ne_110m_populated_places_simple.json")
-    assert [one.name for one in isoroute.revisit("landsat", at=towns).places][:1] == [
+    assert [place.name for place in isoroute.revisit("landsat", at=towns).places][:1] == [
         "Vatican City"
     ]
     path = public_file("field/areas/naturalearth_lowres.shp")
     places = {
-        one.name: one for one in isoroute.revisit("sentinel-2", region=path, by="NAME").places
+        place.name: place for place in isoroute.revisit("sentinel-2", region=path, by="NAME").places
     }
     kenya = geopandas.read_file(path).set_index("name").geometry["Kenya"]
     alone = isoroute.revisit("sentinel-2", region=kenya).overall

@@ -1,4 +1,4 @@
-"""Areas are in square degrees of the map, worked out by hand."""
+"""Tests of what polygons enclose. Expected areas are in square degrees, from plane geometry."""
 
 import math
 
@@ -14,10 +14,10 @@ from isoroute.inputs.places.areas import areas
 
 from support import figures
 
-HAIR = 180.0000000001
+JUST_OVER_180 = 180.0000000001
 
 
-def region(value):
+def read_region(value):
     (area,) = areas(value)
     return area.whole()
 
@@ -30,7 +30,7 @@ def polygon(ring, **members):
     return {"type": "Polygon", "coordinates": [[*ring, ring[0]]], **members}
 
 
-def wavy(longitudes, middle):
+def make_wavy_ring(longitudes, middle):
     return [[x, middle + 3 * math.cos(math.radians(x))] for x in longitudes]
 
 
@@ -44,11 +44,15 @@ AS_WRITTEN = {
     "arctic triangle": ([[-120, 65], [120, 65], [0, 80]], 120 * 15, (0, 70)),
     "trapezium": ([[-180, 0], [180, 0], [170, 40], [-170, 40]], 350 * 40, (0, 20)),
     "belt": (box(-180, -50, 180, -35), 360 * 15, (0, -40)),
-    "a hair past": (box(-HAIR, -50, HAIR, -35), 360 * 15, (0, -40)),
-    "a hair past on one side": (box(-180, -50, 180.00002, -35), 360 * 15, (0, -40)),
-    "a hair short": (box(-179.999, -50, 179.999, -35), 359.998 * 15, (0, -40)),
+    "slightly past": (box(-JUST_OVER_180, -50, JUST_OVER_180, -35), 360 * 15, (0, -40)),
+    "slightly past on one side": (box(-180, -50, 180.00002, -35), 360 * 15, (0, -40)),
+    "slightly short": (box(-179.999, -50, 179.999, -35), 359.998 * 15, (0, -40)),
     "half a cell past": (box(-180.125, -50, 180.125, -35), 360 * 15, (0, -40)),
-    "a hair past the poles": (box(-HAIR, -90.0000001, HAIR, 90.0000001), 360 * 180, (0, 0)),
+    "slightly past the poles": (
+        box(-JUST_OVER_180, -90.0000001, JUST_OVER_180, 90.0000001),
+        360 * 180,
+        (0, 0),
+    ),
     "zoomed out": (box(-250, 0, 260, 10), 3600, (0, 5)),
     "0 to 360": (box(0, 0, 360, 10), 3600, (-90, 5)),
     "panned east": (box(368, 58, 372, 61), 12, (10, 60)),
@@ -79,28 +83,28 @@ SHORT_WAY = {
     "cap": ([[x, 75] for x in (0, 90, 180, -90)], 360 * 15, (0, 89)),
     "cap of three points": ([[x, -70] for x in (-120, 0, 120)], 360 * 20, (0, -89)),
     "cap with both ends": ([[x, 75] for x in range(-180, 181, 30)], 360 * 15, (0, 89)),
-    "cap off the pole": (wavy(range(-180, 181, 10), 75), 360 * 15, (0, 89)),
-    "cap with a wide seam": (wavy((-135, -45, 45, 135), -75), 360 * 15, (0, -89)),
-    "large cap": (wavy(range(-175, 180, 10), 40), 360 * 50, (0, 89)),
+    "cap off the pole": (make_wavy_ring(range(-180, 181, 10), 75), 360 * 15, (0, 89)),
+    "cap with a wide seam": (make_wavy_ring((-135, -45, 45, 135), -75), 360 * 15, (0, -89)),
+    "large cap": (make_wavy_ring(range(-175, 180, 10), 40), 360 * 50, (0, 89)),
 }
 
 
-@pytest.mark.parametrize("turned", [1, -1], ids=["as listed", "reversed"])
+@pytest.mark.parametrize("direction", [1, -1], ids=["as listed", "reversed"])
 @pytest.mark.parametrize("case", AS_WRITTEN | {f"short way: {k}": v for k, v in SHORT_WAY.items()})
-def test_what_a_ring_encloses(case, turned):
+def test_a_ring_encloses_the_expected_area(case, direction):
     ring, area, inside = AS_WRITTEN.get(case) or SHORT_WAY[case.removeprefix("short way: ")]
-    found = region(polygon(ring[::turned]))
-    assert found.shape.area == approx(area, rel=1e-9)
-    assert found.shape.contains(shapely.Point(inside))
-    assert [note.code for note in found.notes] == ["antimeridian"] * (case not in AS_WRITTEN)
+    enclosed = read_region(polygon(ring[::direction]))
+    assert enclosed.shape.area == approx(area, rel=1e-9)
+    assert enclosed.shape.contains(shapely.Point(inside))
+    assert [note.code for note in enclosed.notes] == ["antimeridian"] * (case not in AS_WRITTEN)
 
 
 @pytest.mark.parametrize(
     "edges",
     [
         (-120, -40, 100, -10),
-        (-HAIR, -50, HAIR, -35),
-        (-HAIR, -90.0000001, HAIR, 90.0000001),
+        (-JUST_OVER_180, -50, JUST_OVER_180, -35),
+        (-JUST_OVER_180, -90.0000001, JUST_OVER_180, 90.0000001),
         (-250, 0, 260, 10),
         (368, 58, 372, 61),
         (-434, 40, -432, 42),
@@ -109,19 +113,23 @@ def test_what_a_ring_encloses(case, turned):
     ],
 )
 def test_a_box_is_its_four_corners(edges):
-    corners = region(polygon(box(*edges))).shape
+    corners = read_region(polygon(box(*edges))).shape
     assert box_region(values.box(edges)).shape.symmetric_difference(corners).area < 1e-9
 
 
-@pytest.mark.parametrize("edges", ["180,0,-180,9", f"{HAIR},0,-{HAIR},9", "725,0,5,9", "5,0,5,9"])
+@pytest.mark.parametrize(
+    "edges", ["180,0,-180,9", f"{JUST_OVER_180},0,-{JUST_OVER_180},9", "725,0,5,9", "5,0,5,9"]
+)
 def test_a_box_from_a_meridian_back_to_itself_is_refused(edges):
     with pytest.raises(InputError, match="encloses no area"):
         isoroute.revisit("landsat", bbox_deg=edges)
 
 
-def test_a_belt_drawn_a_hair_too_wide_has_the_figures_of_the_belt():
+def test_a_belt_drawn_slightly_too_wide_has_the_statistics_of_the_belt():
     belt = isoroute.revisit("sentinel-2", latitudes_deg="-50:-35").overall
-    drawn = isoroute.revisit("sentinel-2", region=polygon(box(-HAIR, -50, HAIR, -35))).overall
+    drawn = isoroute.revisit(
+        "sentinel-2", region=polygon(box(-JUST_OVER_180, -50, JUST_OVER_180, -35))
+    ).overall
     # The two are summed over different bands of latitude.
     assert figures(drawn) == approx(figures(belt), rel=2e-3)
 
@@ -134,26 +142,26 @@ def test_a_panned_point_is_the_same_point():
     assert here and panned == here
 
 
-def named(name):
+def make_named_crs(name):
     return {"type": "name", "properties": {"name": name}}
 
 
 @pytest.mark.parametrize(
     "crs",
     [
-        named("urn:ogc:def:crs:EPSG::4674"),  # SIRGAS 2000
-        named("urn:ogc:def:crs:EPSG:6.6:4490"),  # CGCS2000
-        named("http://www.opengis.net/def/crs/EPSG/0/6668"),  # JGD2011
-        named("http://www.opengis.net/gml/srs/epsg.xml#4167"),  # NZGD2000
-        named("epsg:4267"),  # NAD27
-        named("EPSG:6318"),  # NAD83(2011)
-        named("EPSG:4326+5773"),
-        named("ESRI:104199"),
-        named("urn:ogc:def:crs:OGC::CRS27"),
-        named("urn:ogc:def:crs:OGC:0:CRS84h"),
-        named("WGS 84"),
-        named("+proj=longlat +datum=WGS84 +no_defs"),
-        named('GEOGCS["SIRGAS 2000",PRIMEM["Greenwich",0],UNIT["degree",0.01745]]'),
+        make_named_crs("urn:ogc:def:crs:EPSG::4674"),  # SIRGAS 2000
+        make_named_crs("urn:ogc:def:crs:EPSG:6.6:4490"),  # CGCS2000
+        make_named_crs("http://www.opengis.net/def/crs/EPSG/0/6668"),  # JGD2011
+        make_named_crs("http://www.opengis.net/gml/srs/epsg.xml#4167"),  # NZGD2000
+        make_named_crs("epsg:4267"),  # NAD27
+        make_named_crs("EPSG:6318"),  # NAD83(2011)
+        make_named_crs("EPSG:4326+5773"),
+        make_named_crs("ESRI:104199"),
+        make_named_crs("urn:ogc:def:crs:OGC::CRS27"),
+        make_named_crs("urn:ogc:def:crs:OGC:0:CRS84h"),
+        make_named_crs("WGS 84"),
+        make_named_crs("+proj=longlat +datum=WGS84 +no_defs"),
+        make_named_crs('GEOGCS["SIRGAS 2000",PRIMEM["Greenwich",0],UNIT["degree",0.01745]]'),
         {"type": "EPSG", "properties": {"code": 4612}},
         {"type": "link", "properties": {"href": "http://example.org/ref/epsg/4617/", "type": "x"}},
         "EPSG:4258",
@@ -161,7 +169,12 @@ def named(name):
     ids=str,
 )
 def test_any_geographic_system_is_read(crs):
-    assert region(polygon(box(-50, -20, -48, -17), crs=crs)).shape.bounds == (-50, -20, -48, -17)
+    assert read_region(polygon(box(-50, -20, -48, -17), crs=crs)).shape.bounds == (
+        -50,
+        -20,
+        -48,
+        -17,
+    )
 
 
 @pytest.mark.parametrize(
@@ -181,11 +194,11 @@ def test_any_geographic_system_is_read(crs):
 )
 def test_any_other_system_is_refused_where_its_numbers_look_like_degrees(name):
     with pytest.raises(InputError, match="EPSG:4326"):
-        isoroute.revisit("landsat", region=polygon(box(5, 44, 12, 48), crs=named(name)))
+        isoroute.revisit("landsat", region=polygon(box(5, 44, 12, 48), crs=make_named_crs(name)))
 
 
 def test_grads_from_paris_become_degrees_from_greenwich():
-    bounds = region(polygon(box(0, 50, 1, 51), crs=named("EPSG:4807"))).shape.bounds
+    bounds = read_region(polygon(box(0, 50, 1, 51), crs=make_named_crs("EPSG:4807"))).shape.bounds
     assert bounds == approx((2.337, 45, 3.237, 45.9), abs=0.002)
 
 

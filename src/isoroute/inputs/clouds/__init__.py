@@ -1,1 +1,1 @@
-"""The chance of a clear look, as users give it: shares, and grids of cloud cover."""
+"""Readers for the clear-sky probability, given as numbers or as a grid of cloud cover."""

@@ -1,8 +1,9 @@
-"""Current element sets from CelesTrak, within the rules of that service.
+"""Cached downloads of current element sets from CelesTrak, within that service's usage rules.
 
-It renews its data every two hours. It blocks an address after fifty answers of 301, 403 or 404 in
-two hours, and may after 100 MB in a day. So no answer is asked for twice in two hours, whether it
-was data or a refusal; nothing is retried or followed; and the cache counts refusals and bytes.
+CelesTrak renews its data every two hours. It blocks an IP address after fifty responses of 301, 403
+or 404 in two hours, and may block one after 100 MB in a day. This module therefore never repeats a
+query within two hours, whether it returned data or was refused. It does not retry or follow
+redirects, and it counts refusals and bytes in the cache folder.
 """
 
 import hashlib
@@ -25,206 +26,243 @@ from isoroute.inputs.orbits.element_files import read_elements
 from isoroute.inputs.orbits.records import Reading, catalog_number
 from isoroute.inputs.parsing.text import decoded
 
-_SERVER, _PATH = "https://celestrak.org", "/NORAD/elements/gp.php"
-_FRESH_S = 2 * 3600.0
-#: Well under the service's limits, as other programs may share the address.
-_MOST_REFUSALS, _MOST_BYTES_A_DAY = 15, 50_000_000
-_UNKNOWN = re.compile(rb"\s*(No GP data found|Invalid query)", re.IGNORECASE)
+_SERVER = "https://celestrak.org"
+_PATH = "/NORAD/elements/gp.php"
+#: How long a response or a refusal is reused. CelesTrak renews its data at this interval.
+_CACHE_LIFETIME_S = 2 * 3600.0
+#: Failed requests allowed in two hours. This is well under CelesTrak's 50, because other programs
+#: may share the IP address.
+_MAX_REFUSALS = 15
+#: The daily download allowance. It is half of CelesTrak's, for the same reason.
+_MAX_BYTES_PER_DAY = 50_000_000
+_UNKNOWN_QUERY = re.compile(rb"\s*(No GP data found|Invalid query)", re.IGNORECASE)
 _NOT_UPDATED = re.compile(rb"\s*GP data has not updated", re.IGNORECASE)
 
 
-class _Failure(Exception):
-    """Why there is no fresh answer."""
+class _FetchFailure(Exception):
+    """A failure to get fresh data. `is_unknown` means that no such satellite or group exists."""
 
     def __init__(self, cause: str, is_unknown: bool = False) -> None:
         self.cause, self.is_unknown = cause, is_unknown
 
 
 def read_celestrak(name: str, numbers: Sequence[int]) -> Reading:
-    """For "celestrak:25544" or "celestrak:resource"; the bare word stands for the `numbers`."""
+    """Read the element sets for "celestrak:25544" or "celestrak:resource", using the cache.
+
+    The bare name "celestrak" requests the catalogue numbers in `numbers`.
+    """
     from filelock import FileLock, Timeout
     from platformdirs import user_cache_path
 
-    queries, folder = _queries(name, numbers), user_cache_path("isoroute") / "celestrak"
+    queries, folder = _build_queries(name, numbers), user_cache_path("isoroute") / "celestrak"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # Programs that start together would otherwise all find the cache empty.
         with FileLock(folder / "lock", timeout=2 * LONGEST_S):
-            readings = _readings(queries, folder)
+            readings = _load_queries(queries, folder)
     except DownloadError:
         raise
     except OSError as error:
-        cause = "another program holds it" if isinstance(error, Timeout) else error.strerror
+        cause = "another program has locked it" if isinstance(error, Timeout) else error.strerror
         raise DownloadError(
-            f"{shown(name)}: the cache {folder} cannot be used: {cause}. Without it the "
-            f"service's limits cannot be kept. {_by_file(queries[0])}"
+            f"{shown(name)}: the cache {folder} cannot be used: {cause}. The cache is needed "
+            f"to stay within CelesTrak's limits. {_suggest_manual_download(queries[0])}"
         ) from None
     return Reading(
-        [one for reading in readings for one in reading.sets],
-        [one for reading in readings for one in reading.bad],
+        [element_set for reading in readings for element_set in reading.sets],
+        [invalid for reading in readings for invalid in reading.bad],
         tuple(note for reading in readings for note in reading.notes),
     )
 
 
-def _queries(name: str, numbers: Sequence[int]) -> list[str]:
-    wanted = name.partition(":")[2].strip()
-    if number := catalog_number(wanted):
+def _build_queries(name: str, numbers: Sequence[int]) -> list[str]:
+    """Build the CelesTrak queries for a source name, such as CATNR=25544 or GROUP=resource."""
+    target = name.partition(":")[2].strip()
+    if number := catalog_number(target):
         return [f"CATNR={number}"]
-    if re.fullmatch(r"(?!\d+$)[A-Za-z0-9][A-Za-z0-9-]{0,39}", wanted):
-        return [f"GROUP={wanted.lower()}"]
+    if re.fullmatch(r"(?!\d+$)[A-Za-z0-9][A-Za-z0-9-]{0,39}", target):
+        return [f"GROUP={target.lower()}"]
     if ":" not in name and numbers:
         return [f"CATNR={number}" for number in dict.fromkeys(numbers)]
     raise InputError(
         f"{shown(name)} names no satellite or group."
         + Hint(
-            "Write celestrak:25544 or celestrak:resource[, or name a mission in service "
+            "Write celestrak:25544 or celestrak:resource[, or name an operational mission "
             "with {elements=celestrak}]."
         )
     )
 
 
-def _readings(queries: list[str], folder: Path) -> list[Reading]:
-    """After one failure the service is asked nothing more."""
+def _load_queries(queries: list[str], folder: Path) -> list[Reading]:
+    """Load each query's element sets from the cache, and download those that are missing or old.
+
+    After one download fails, no more requests are sent and old cached copies are used instead.
+    """
     readings, failure = [], None
     for query in queries:
-        kept = folder / f"{hashlib.sha256(_url(query).encode()).hexdigest()[:24]}.json"
-        reading, age_s = _cached(kept, query), _age_s(kept)
-        if not reading and len(queries) > 1 and _held_status(kept) == 404:
-            # One satellite that is gone must not keep the others from being fetched for ever.
+        cache_file = folder / f"{hashlib.sha256(_build_url(query).encode()).hexdigest()[:24]}.json"
+        reading, age_s = _read_cache(cache_file, query), _get_file_age_s(cache_file)
+        if not reading and len(queries) > 1 and _read_recent_refusal(cache_file) == 404:
+            # Skip a satellite that CelesTrak no longer lists, so that it cannot block the others.
             continue
-        if not reading or age_s >= _FRESH_S:
+        if not reading or age_s >= _CACHE_LIFETIME_S:
             try:
                 if failure:
-                    raise _Failure(f"an earlier request failed, as {failure.cause}")
-                reading = _fetched(query, kept)
-            except _Failure as new:
-                failure = failure or new
-                again = ". Run this again to go on without it" * (
-                    len(queries) > 1 and _held_status(kept) == 404 and not reading
+                    raise _FetchFailure(f"an earlier request failed because {failure.cause}")
+                reading = _download_and_cache(query, cache_file)
+            except _FetchFailure as error:
+                failure = failure or error
+                cause = error.cause
+                if len(queries) > 1 and _read_recent_refusal(cache_file) == 404 and not reading:
+                    cause += ". Run this again to continue without it"
+                reading = _use_stale_copy_or_raise(
+                    reading, age_s, query, _FetchFailure(cause, error.is_unknown)
                 )
-                reading = _stale(reading, age_s, query, _Failure(new.cause + again, new.is_unknown))
         readings.append(reading)
     return readings
 
 
-def _held_status(kept: Path) -> int | None:
-    """With which this query was refused in the last two hours."""
-    refusal = kept.with_suffix(".refused")
-    return _number_in(refusal) if _age_s(refusal) < _FRESH_S else None
+def _read_recent_refusal(cache_file: Path) -> int | None:
+    """Return the HTTP status with which a query was refused in the last two hours, or None."""
+    refusal = cache_file.with_suffix(".refused")
+    return _read_integer(refusal) if _get_file_age_s(refusal) < _CACHE_LIFETIME_S else None
 
 
-def _stale(reading: Reading | None, age_s: float, query: str, failure: _Failure) -> Reading:
-    opening = f"{_name(query)} could not be downloaded: {failure.cause}."
+def _use_stale_copy_or_raise(
+    reading: Reading | None, age_s: float, query: str, failure: _FetchFailure
+) -> Reading:
+    """Return the old cached element sets with a note on the failure, or raise if none exist."""
+    message = f"{_format_source_name(query)} could not be downloaded: {failure.cause}."
     if not reading:
-        kind = FileError if failure.is_unknown else DownloadError
-        raise kind(f"{opening} {_by_file(query)}") from None
-    note = Note("stale-cache", f"{opening} The copy from {duration(age_s, 2)} ago is used.")
+        error_type = FileError if failure.is_unknown else DownloadError
+        raise error_type(f"{message} {_suggest_manual_download(query)}") from None
+    note = Note("stale-cache", f"{message} The copy from {duration(age_s, 2)} ago is used.")
     return replace(reading, notes=(note, *reading.notes))
 
 
-def _cached(kept: Path, query: str) -> Reading | None:
+def _read_cache(cache_file: Path, query: str) -> Reading | None:
+    """Read a query's cached element sets, or return None if the file is missing or damaged."""
     try:
-        return _read(kept.read_bytes(), query)
+        return _parse_response(cache_file.read_bytes(), query)
     except (FileNotFoundError, FileError):
         return None
 
 
-def _fetched(query: str, kept: Path) -> Reading:
-    _refuse_past_the_rules(kept)
-    reply = download(_url(query), limits.get().download_bytes)
-    write_whole(str(kept.with_name(f"{os.urandom(8).hex()}.bytes")), [b"%d" % reply.size_bytes])
+def _download_and_cache(query: str, cache_file: Path) -> Reading:
+    """Download a query's element sets into the cache, or record the failure and raise it."""
+    _enforce_usage_limits(cache_file)
+    reply = download(_build_url(query), limits.get().download_bytes)
+    size_file = cache_file.with_name(f"{os.urandom(8).hex()}.bytes")
+    write_whole(str(size_file), [b"%d" % reply.size_bytes])
     if reply.status == 200 and _NOT_UPDATED.match(reply.body):
         reply = reply._replace(status=403)
     if 300 <= reply.status < 500:
-        write_whole(str(kept.with_suffix(".refused")), [b"%d" % reply.status])
-    cause = _fault(reply)
+        write_whole(str(cache_file.with_suffix(".refused")), [b"%d" % reply.status])
+    cause = _describe_failure(reply)
     try:
-        reading = None if cause else _read(reply.body, query)
+        reading = None if cause else _parse_response(reply.body, query)
     except FileError as error:
-        reading, cause = None, f"the answer cannot be read ({str(error).rstrip('.')})"
+        reading, cause = None, f"the response cannot be read ({str(error).rstrip('.')})"
     if not reading:
-        if reply.status and not _held_status(kept):
-            # It may be a passing fault, and can be asked again, but it counts like a refusal.
-            write_whole(str(kept.with_name(f"{os.urandom(8).hex()}.refused")), [b""])
-        raise _Failure(cause, reply.status == 404 or bool(_UNKNOWN.match(reply.body)))
-    write_whole(str(kept), [reply.body])
+        if reply.status and not _read_recent_refusal(cache_file):
+            # The fault may be temporary, so a repeat is allowed. It still counts as a refusal.
+            write_whole(str(cache_file.with_name(f"{os.urandom(8).hex()}.refused")), [b""])
+        raise _FetchFailure(cause, reply.status == 404 or bool(_UNKNOWN_QUERY.match(reply.body)))
+    write_whole(str(cache_file), [reply.body])
     return reading
 
 
-def _refuse_past_the_rules(kept: Path) -> None:
-    if status := _held_status(kept):
-        age_s = _age_s(kept.with_suffix(".refused"))
-        wait = f"it is not asked again for {duration(_FRESH_S - age_s, 2)}"
-        cause = f"{_status_text(status)}. So that this address is not blocked, {wait}"
-        raise _Failure(cause, status == 404)
-    if len(_recent(kept.parent, "*.refused", _FRESH_S)) >= _MOST_REFUSALS:
-        raise _Failure(
-            f"{_MOST_REFUSALS} requests have failed in two hours, and more could get "
-            "this address blocked"
+def _enforce_usage_limits(cache_file: Path) -> None:
+    """Raise a failure if this query was refused recently, or a usage allowance is exhausted."""
+    if status := _read_recent_refusal(cache_file):
+        age_s = _get_file_age_s(cache_file.with_suffix(".refused"))
+        wait = f"the request is not repeated for {duration(_CACHE_LIFETIME_S - age_s, 2)}"
+        cause = f"{_describe_status(status)}. To keep this IP address from being blocked, {wait}"
+        raise _FetchFailure(cause, status == 404)
+    refusals = _delete_expired_and_list(cache_file.parent, "*.refused", _CACHE_LIFETIME_S)
+    if len(refusals) >= _MAX_REFUSALS:
+        raise _FetchFailure(
+            f"{_MAX_REFUSALS} requests have failed in two hours, and more could get "
+            "this IP address blocked"
         )
-    if sum(map(_number_in, _recent(kept.parent, "*.bytes", DAY_S))) >= _MOST_BYTES_A_DAY:
-        raise _Failure(
-            f"{_MOST_BYTES_A_DAY / 1e6:g} MB have been downloaded in a day, and more could get "
-            "this address blocked"
+    size_files = _delete_expired_and_list(cache_file.parent, "*.bytes", DAY_S)
+    if sum(map(_read_integer, size_files)) >= _MAX_BYTES_PER_DAY:
+        raise _FetchFailure(
+            f"{_MAX_BYTES_PER_DAY / 1e6:g} MB have been downloaded in a day, and more could get "
+            "this IP address blocked"
         )
 
 
-def _fault(reply: Reply) -> str:
-    said = shown(reply.body[:200].decode(errors="replace").strip().partition("\n")[0])
-    quoted = f' ("{said}")' if reply.body.strip() and not said.startswith("<") else ""
+def _describe_failure(reply: Reply) -> str:
+    """Describe why an HTTP response is unusable, or return "" if it looks usable."""
+    first_line = shown(reply.body[:200].decode(errors="replace").strip().partition("\n")[0])
+    quoted = f' ("{first_line}")' if reply.body.strip() and not first_line.startswith("<") else ""
     if reply.status not in (0, 200):
-        return _status_text(reply.status) + quoted
-    if _UNKNOWN.match(reply.body):
+        return _describe_status(reply.status) + quoted
+    if _UNKNOWN_QUERY.match(reply.body):
         return f"the server knows no such satellite or group{quoted}"
     return reply.fault
 
 
-def _status_text(status: int) -> str:
+def _describe_status(status: int) -> str:
+    """Describe an HTTP status in words, with its usual meaning at CelesTrak."""
     meanings = {
         403: ", as it does for data fetched in the last two hours, or for a blocked address",
         404: ", as it does for an unknown satellite",
     }
-    redirect = ", a redirect, which is not followed" * (300 <= status < 400)
+    redirect = ", a redirect, which is not followed" if 300 <= status < 400 else ""
     return f"the server answered {status}{meanings.get(status, redirect)}"
 
 
-def _read(body: bytes, query: str) -> Reading:
-    reading = read_elements(decoded(body, _name(query)))
-    key, _, value = query.partition("=")
-    sets = [one for one in reading.sets if key == "GROUP" or one.catalog_number == int(value)]
+def _parse_response(body: bytes, query: str) -> Reading:
+    """Parse a response into the element sets that match the query, or raise `FileError`."""
+    reading = read_elements(decoded(body, _format_source_name(query)))
+    key, _, target = query.partition("=")
+    sets = [
+        elements
+        for elements in reading.sets
+        if key == "GROUP" or elements.catalog_number == int(target)
+    ]
     if not sets:
-        fault = reading.bad[0].message if reading.bad else f"it has no satellite {value}"
+        fault = reading.bad[0].message if reading.bad else f"it has no satellite {target}"
         raise FileError(fault)
     return replace(reading, sets=sets)
 
 
-def _recent(folder: Path, pattern: str, within_s: float) -> list[Path]:
-    """Older ones are deleted."""
+def _delete_expired_and_list(folder: Path, pattern: str, max_age_s: float) -> list[Path]:
+    """Delete the matching files that have reached a maximum age, and list the remaining ones."""
     for path in folder.glob(pattern):
-        if _age_s(path) >= within_s:
+        if _get_file_age_s(path) >= max_age_s:
             path.unlink(missing_ok=True)
     return list(folder.glob(pattern))
 
 
-def _age_s(path: Path) -> float:
-    """A file from the future, after the clock was set back, ages too."""
+def _get_file_age_s(path: Path) -> float:
+    """Return the time since a file was modified, or infinity if it does not exist.
+
+    The difference is absolute, so a file still expires after the clock has been set back.
+    """
     return abs(time.time() - path.stat().st_mtime) if path.exists() else float("inf")
 
 
-def _number_in(path: Path) -> int:
+def _read_integer(path: Path) -> int:
+    """Read the integer that a file holds, or return 0 if it holds anything else."""
     return int(content) if (content := path.read_bytes()).isdigit() else 0
 
 
-def _url(query: str) -> str:
+def _build_url(query: str) -> str:
+    """Build the URL for a query, on the server in ISOROUTE_CELESTRAK_URL if that is set."""
     server = (os.environ.get("ISOROUTE_CELESTRAK_URL") or _SERVER).strip().rstrip("/")
     page = server if server.endswith(".php") else server.removesuffix("/NORAD/elements") + _PATH
-    # JSON, as the TLE format leaves out catalogue numbers from 100000.
+    # JSON is requested because the TLE output omits catalogue numbers of 100000 and above.
     return f"{page}?{query}&FORMAT=JSON"
 
 
-def _name(query: str) -> str:
+def _format_source_name(query: str) -> str:
+    """Format a query as a user would name it, such as "celestrak:25544"."""
     return f"celestrak:{query.partition('=')[2]}"
 
 
-def _by_file(query: str) -> str:
-    return f"Save {_url(query)} or another element file, and give its path instead."
+def _suggest_manual_download(query: str) -> str:
+    """Return a sentence that tells the user to save the data to a file instead."""
+    return f"Save {_build_url(query)} or another element file, and give its path instead."

@@ -1,4 +1,4 @@
-"""One HTTP request, within a time and a size. It is not retried, and no redirect is followed."""
+"""A single HTTP request with time and size limits, without retries or redirects."""
 
 import threading
 import time
@@ -7,73 +7,92 @@ from typing import NamedTuple
 from isoroute.base.version import __version__
 from isoroute.base.words import shown
 
-#: For the connection or the next piece, and for the whole answer.
-SILENCE_S, LONGEST_S = 15.0, 90.0
-#: Of a refusal, only the opening is wanted.
+#: How long to wait for the connection or the next chunk. It ends a dead connection early.
+READ_TIMEOUT_S = 15.0
+#: How long the whole response may take. It leaves time for a large group on a slow connection.
+LONGEST_S = 90.0
+#: The thread gets this multiple of the total timeout, so that it can report its own timeout first.
+_THREAD_TIMEOUT_FACTOR = 1.1
+#: How much of an error response is read. Only its first line is quoted.
 _REFUSAL_BYTES = 1024
 
 
 class Reply(NamedTuple):
-    #: 0 if the server did not answer.
+    """The outcome of an HTTP request, whether it succeeded or failed."""
+
+    #: The HTTP status, or 0 if the server did not respond.
     status: int
     body: bytes
-    #: What was received, even if it is of no use.
+    #: The number of bytes received, even if they were discarded.
     size_bytes: int
-    #: Why the body is not whole, if it is not.
+    #: Why the body is incomplete, or empty if it is complete.
     fault: str = ""
 
 
-def download(url: str, most_bytes: int) -> Reply:
-    """In a thread that can be left behind, as nothing else cuts headers that only trickle in."""
+def download(url: str, max_bytes: int) -> Reply:
+    """Fetch a URL within the time and size limits, and report any failure in the reply.
+
+    The request runs in a thread that can be abandoned, because no other timeout interrupts headers
+    that arrive very slowly.
+    """
     replies: list[Reply] = []
-    thread = threading.Thread(target=lambda: replies.append(_reply(url, most_bytes)), daemon=True)
+    thread = threading.Thread(
+        target=lambda: replies.append(_send_request(url, max_bytes)), daemon=True
+    )
     thread.start()
-    thread.join(1.1 * LONGEST_S)
-    return replies[0] if replies else Reply(0, b"", 0, f"it timed out after {LONGEST_S:g} s")
+    thread.join(_THREAD_TIMEOUT_FACTOR * LONGEST_S)
+    return (
+        replies[0] if replies else Reply(0, b"", 0, f"the request timed out after {LONGEST_S:g} s")
+    )
 
 
-def _reply(url: str, most_bytes: int) -> Reply:
+def _send_request(url: str, max_bytes: int) -> Reply:
+    """Send one GET request and stream its body, and report any failure in the reply."""
     import requests
     import urllib3
 
     status, body, deadline_s = 0, bytearray(), time.monotonic() + LONGEST_S
 
-    def failed(fault: str) -> Reply:
+    def make_failure(fault: str) -> Reply:
         return Reply(status, b"", len(body), fault)
 
-    too_large = f"the answer is past the limit of {most_bytes / 1e6:g} MB"
+    too_large = f"the response exceeds the limit of {max_bytes / 1e6:g} MB"
     headers = {"User-Agent": f"isoroute/{__version__}"}
     try:
         with requests.Session() as session:
-            # Otherwise it would read a redirect's whole body, to prepare the next request.
+            # Otherwise Requests would read a redirect's whole body, to prepare the next request.
             session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
             response = session.get(
-                url, headers=headers, timeout=SILENCE_S, allow_redirects=False, stream=True
+                url, headers=headers, timeout=READ_TIMEOUT_S, allow_redirects=False, stream=True
             )
             with response:
                 if (status := response.status_code) != 200:
-                    opening = response.raw.read1(_REFUSAL_BYTES, decode_content=True)
-                    return Reply(status, opening, len(opening))
-                if (response.raw.length_remaining or 0) > most_bytes:
-                    return failed(too_large)
-                # `read1` returns what has come, so a trickle cannot outlast the deadline.
-                while piece := response.raw.read1(65_536, decode_content=True):
-                    body += piece
-                    if len(body) > most_bytes:
-                        return failed(too_large)
+                    body_start = response.raw.read1(_REFUSAL_BYTES, decode_content=True)
+                    return Reply(status, body_start, len(body_start))
+                if (response.raw.length_remaining or 0) > max_bytes:
+                    return make_failure(too_large)
+                # `read1` returns whatever has arrived, so a slow stream cannot outlast the
+                # deadline.
+                while chunk := response.raw.read1(65_536, decode_content=True):
+                    body += chunk
+                    if len(body) > max_bytes:
+                        return make_failure(too_large)
                     if time.monotonic() > deadline_s:
-                        return failed(f"it timed out after {LONGEST_S:g} s")
+                        return make_failure(f"the request timed out after {LONGEST_S:g} s")
     except (requests.Timeout, urllib3.exceptions.ReadTimeoutError):
-        return failed(f"it timed out, as the server was silent for {SILENCE_S:g} s")
+        return make_failure(
+            f"the request timed out because the server was silent for {READ_TIMEOUT_S:g} s"
+        )
     except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-        cause = _first_cause(error)
-        return failed(
-            f"the answer was cut short ({cause})" if status else f"no connection ({cause})"
+        cause = _describe_root_cause(error)
+        return make_failure(
+            f"the response was cut short ({cause})" if status else f"no connection ({cause})"
         )
     return Reply(status, bytes(body), len(body))
 
 
-def _first_cause(error: BaseException) -> str:
+def _describe_root_cause(error: BaseException) -> str:
+    """Return the message of the innermost exception in a chain."""
     while inner := error.__cause__ or error.__context__:
         error = inner
     return shown(getattr(error, "strerror", None) or error)

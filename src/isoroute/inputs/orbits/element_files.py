@@ -1,4 +1,4 @@
-"""Element files of any format, told apart by their content."""
+"""Reading of element files in any supported format, which is recognised from the content."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,43 +12,55 @@ from isoroute.inputs.orbits.records import Reading
 from isoroute.inputs.orbits.tle import ELEMENT_LINE, read_tle
 from isoroute.inputs.parsing.text import Text, decoded, json_start
 
+#: The format is recognised from this many characters, which leaves room for title lines.
+_HEAD_LENGTH = 8192
+
 
 def read_elements(text: Text) -> Reading:
-    """The good and the bad sets of a file. There is at least one of either."""
-    reading = _by_format(text)
+    """Read the valid and the invalid element sets of a file, or raise if it has neither."""
+    reading = _detect_format_and_read(text)
     if not reading.sets and not reading.bad:
-        raise text.error("there are no element sets in it.")
+        raise text.error("the file contains no element sets.")
     return replace(reading, notes=text.notes + reading.notes)
 
 
-def read_inline(elements: str | Sequence[Mapping[str, Any]], place: str) -> Reading:
-    """Element sets in memory: the text of a file, or tables with OMM's keywords."""
+def read_inline(elements: str | Sequence[Mapping[str, Any]], location: str) -> Reading:
+    """Read element sets from the text of a file, or from mappings with OMM keywords.
+
+    `location` says where they were specified, for messages.
+    """
     if isinstance(elements, str):
-        name = f"{place}, elements" if place else "elements"
+        name = f"{location}, elements" if location else "elements"
         return read_elements(decoded(elements.encode(errors="replace"), name))
-    return read_records(((f"elements {k}", one) for k, one in enumerate(elements, 1)), place)
+    return read_records(
+        ((f"elements {k}", fields) for k, fields in enumerate(elements, 1)), location
+    )
 
 
-def _by_format(text: Text) -> Reading:
-    head = text.content[:8192]
+def _detect_format_and_read(text: Text) -> Reading:
+    """Recognise the text as TLE or as one of the OMM syntaxes, and read its element sets."""
+    head = text.content[:_HEAD_LENGTH]
     if ELEMENT_LINE.search(head):
         return read_tle(text)
     if re.search(r"<(!doctype html|html|head|title)\b", head, re.IGNORECASE):
         raise text.error("this is an HTML page, perhaps a saved error. Download the data again.")
-    if found := omm_syntax.XML_START.search(head):
-        return read_records(omm_syntax.xml_records(text, found.start()), text.name)
+    if match := omm_syntax.XML_START.search(head):
+        return read_records(omm_syntax.xml_records(text, match.start()), text.name)
     if json_start(text) is not None:
         return read_records(omm_syntax.json_records(text), text.name)
     if omm_syntax.KVN_LINE.search(head):
         return read_records(omm_syntax.kvn_records(text), text.name)
-    if found := omm_syntax.CSV_HEADER.search(head):
-        return read_records(omm_syntax.csv_records(text, found), text.name, spreadsheet=True)
+    if match := omm_syntax.CSV_HEADER.search(head):
+        return read_records(omm_syntax.csv_records(text, match), text.name, spreadsheet=True)
     if re.search("No (Sup)?GP data found", head, re.IGNORECASE):
-        raise text.error('it says "No GP data found": the query matched nothing. Check the query.')
+        raise text.error(
+            'the file says "No GP data found", so the query matched nothing. Check the query.'
+        )
     if ELEMENT_LINE.search(text.content):
         return read_tle(text)
-    first = head.strip().partition("\n")[0]
+    first_line = head.strip().partition("\n")[0]
     raise text.error(
-        f'"{shown(first)}" starts neither a TLE file, an OMM (JSON, CSV, XML, KVN) nor a study.',
-        text.line_at(head.find(first)),
+        f'"{shown(first_line)}" is not the start of a TLE file, an OMM (JSON, CSV, XML, KVN) or a '
+        "study.",
+        text.line_at(head.find(first_line)),
     )

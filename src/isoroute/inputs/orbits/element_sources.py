@@ -1,4 +1,4 @@
-"""Element sets from a file's name, from a CelesTrak query, or given inline."""
+"""Loading of element sets from a file, a CelesTrak query or inline content."""
 
 import re
 from collections.abc import Sequence
@@ -9,29 +9,36 @@ from isoroute.inputs.orbits.records import Reading
 from isoroute.inputs.orbits.tle import ELEMENT_LINE
 from isoroute.inputs.parsing.text import read_text
 
-#: Several lines, or the opening of JSON or XML: no name of a mission or a file looks like this.
-_CONTENT = re.compile(r'[\s\ufeff]*+(\S.*[\r\n]\s*\S|[\[\s]*\{\s*"|<[?!\w])')
+#: Several lines, or the start of JSON or XML. No mission name or file name looks like this.
+_INLINE_CONTENT = re.compile(r'[\s\ufeff]*+(\S.*[\r\n]\s*\S|[\[\s]*\{\s*"|<[?!\w])')
 _CELESTRAK = re.compile(r"celestrak(:.*)?", re.IGNORECASE)
 
 
 def is_inline(source: object) -> bool:
+    """Return whether a source holds the element sets themselves, rather than naming them."""
     if not isinstance(source, str):
         return isinstance(source, list)
-    return source.isspace() or bool(_CONTENT.match(source) or ELEMENT_LINE.search(source))
+    return source.isspace() or bool(_INLINE_CONTENT.match(source) or ELEMENT_LINE.search(source))
 
 
 def is_celestrak(source: object) -> bool:
+    """Return whether a source is "celestrak" or a query such as "celestrak:25544"."""
     return isinstance(source, str) and bool(_CELESTRAK.fullmatch(source))
 
 
-def reading_of(source: ElementSource, place: str = "", numbers: Sequence[int] = ()) -> Reading:
-    """The word "celestrak" alone stands for the satellites with these catalogue numbers."""
+def reading_of(source: ElementSource, location: str = "", numbers: Sequence[int] = ()) -> Reading:
+    """Load element sets from inline content, a file or CelesTrak.
+
+    `location` says where inline content was specified, for messages. The bare name "celestrak"
+    requests the catalogue numbers in `numbers`.
+    """
     if not isinstance(source, str) or is_inline(source):
-        return read_inline(source, place)
+        return read_inline(source, location)
     return named_reading(source, numbers)
 
 
 def named_reading(name: str, numbers: Sequence[int] = ()) -> Reading:
+    """Load element sets from a file path or a CelesTrak query."""
     if is_celestrak(name):
         from isoroute.inputs.orbits.celestrak import read_celestrak
 

@@ -1,4 +1,4 @@
-"""The fields of a CCSDS Orbit Mean-Elements Message, whichever syntax they came in."""
+"""Conversion between element sets and the fields of a CCSDS Orbit Mean-Elements Message (OMM)."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -21,12 +21,12 @@ from isoroute.inputs.parsing.text import printable
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
-#: Where a message stands in its file, and its fields.
+#: The location of a message in its file, such as "line 3", and its fields.
 Record = tuple[str, Mapping[str, Any]]
-#: A field that a reader sets where it has found the message to be broken.
+#: The key under which a syntax reader stores its error text for a malformed message.
 BROKEN = "\0"
 
-#: The numbers, in the order of `ElementSet`, with their units.
+#: The numeric fields, in the order of `ElementSet`, with their units.
 UNITS = {
     "MEAN_MOTION": "rev/day",
     "ECCENTRICITY": "",
@@ -36,22 +36,23 @@ UNITS = {
     "MEAN_ANOMALY": "deg",
     "BSTAR": "1/er",
 }
-_REQUIRED = {
+#: The values that mean SGP4 elements. An absent keyword is taken to have the first.
+_ALLOWED_METADATA = {
     "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"),
     "REF_FRAME": ("TEME", "TEME OF DATE"),
     "TIME_SYSTEM": ("UTC",),
     "CENTER_NAME": ("EARTH",),
 }
-_ROUNDED = Note(
+_ROUNDED_MEAN_MOTION = Note(
     "mean-motion-rounded",
-    "a mean motion with under four decimals, which misplaces the track within days",
+    "the mean motion has fewer than four decimals, which misplaces the ground track within days",
 )
-_COARSE = Note(
-    "epoch-rounded", "an epoch without seconds, which can misplace a satellite by 450 km or more"
+_EPOCH_WITHOUT_SECONDS = Note(
+    "epoch-rounded", "the epoch has no seconds, which can misplace a satellite by 450 km or more"
 )
-_DRAGLESS = Note("drag-missing", "no BSTAR, so drag is taken as zero")
-#: Other ways to write those units, in small letters and without spaces or brackets.
-_SPELLINGS = {
+_MISSING_DRAG = Note("drag-missing", "BSTAR is missing, so drag is taken as zero")
+#: The accepted spellings of each unit, in lower case and without spaces or brackets.
+_UNIT_PATTERNS = {
     "rev/day": r"(rev(olution)?s?|orbits?|1)(/|per)d(ay)?",
     "deg": r"deg(ree)?s?|°",
     "1/er": r"1/(er|re|earth_?radi(i|us))|(er|earth_?radi(i|us))(\*\*|\^)-1",
@@ -60,96 +61,113 @@ _SPELLINGS = {
 
 
 def keyword(name: object) -> str:
+    """Convert a field name to OMM form: upper case, with underscores for spaces and hyphens."""
     return re.sub(r"[ -]+", "_", str(name).strip().upper())
 
 
 def read_records(records: Iterable[Record], source: str, *, spreadsheet: bool = False) -> Reading:
-    """A spreadsheet saves numbers as it shows them, so there few digits mean lost ones."""
-    messages = [(place, _texts(fields)) for place, fields in records]
+    """Convert OMM records to element sets, and collect the invalid ones and notes on precision.
+
+    With `spreadsheet`, a mean motion with few decimals gets a note, because a spreadsheet saves
+    numbers as it displays them.
+    """
+    messages = [(location, _normalise_fields(fields)) for location, fields in records]
     prefix = f"{source}, " if source else ""
     day_first = day_comes_first(fields.get("EPOCH", "") for _, fields in messages)
-    sets, bad, coarse, dragless, rounded = [], [], [], [], []
-    for place, fields in messages:
+    sets, invalid_sets, without_seconds, without_drag, rounded = [], [], [], [], []
+    for location, fields in messages:
         number = catalog_number(fields.get("NORAD_CAT_ID", ""))
-        name = printable(fields.get("OBJECT_NAME") or str(number or fields.get("OBJECT_ID", place)))
+        name = printable(
+            fields.get("OBJECT_NAME") or str(number or fields.get("OBJECT_ID", location))
+        )
         try:
-            elements, has_seconds = _element_set(name, number, fields, day_first)
+            elements, has_seconds = _build_element_set(name, number, fields, day_first)
         except Invalid as fault:
-            bad.append(BadSet(name, number, f"{prefix}{place}: {name}: {fault}"))
+            invalid_sets.append(BadSet(name, number, f"{prefix}{location}: {name}: {fault}"))
             continue
         sets.append(elements)
-        coarse += [] if has_seconds else [place]
-        dragless += [] if "BSTAR" in fields else [place]
+        if not has_seconds:
+            without_seconds.append(location)
+        if "BSTAR" not in fields:
+            without_drag.append(location)
         if spreadsheet and not re.search(r"[.,]\d{4}", fields["MEAN_MOTION"]):
-            rounded.append(place)
+            rounded.append(location)
     notes = tuple(
         replace(
-            doubt,
-            text=f"{prefix}{places[0]}: {doubt.text} ({counted(len(places), 'element set')}).",
+            note,
+            text=f"{prefix}{locations[0]}: {note.text} ({counted(len(locations), 'element set')}).",
         )
-        for doubt, places in ((_ROUNDED, rounded), (_COARSE, coarse), (_DRAGLESS, dragless))
-        if places
+        for note, locations in (
+            (_ROUNDED_MEAN_MOTION, rounded),
+            (_EPOCH_WITHOUT_SECONDS, without_seconds),
+            (_MISSING_DRAG, without_drag),
+        )
+        if locations
     )
-    return Reading(sets, bad, notes)
+    return Reading(sets, invalid_sets, notes)
 
 
 def fields_of(elements: ElementSet) -> dict[str, Any]:
-    """The message that `read_records` turns back into these elements."""
+    """Convert an element set to OMM fields that read back as the same element set."""
     name, number, epoch_s, *numbers = vars(elements).values()
     identity = {"OBJECT_NAME": name} | ({} if number is None else {"NORAD_CAT_ID": number})
     epoch = f"{earth.moment(epoch_s):%Y-%m-%dT%H:%M:%S.%f}"
     return identity | {"EPOCH": epoch} | dict(zip(UNITS, numbers, strict=True))
 
 
-def _texts(fields: Mapping[str, Any]) -> dict[str, str]:
+def _normalise_fields(fields: Mapping[str, Any]) -> dict[str, str]:
+    """Return the non-empty fields as text under OMM keywords, with any unit in brackets."""
     texts = (
         (keyword(key), shown(value) if isinstance(value, int) else str(value).strip())
         for key, value in fields.items()
     )
-    given = {key: text for key, text in texts if text not in ("", "None", "null", "NULL")}
+    filled = {key: text for key, text in texts if text not in ("", "None", "null", "NULL")}
     # A heading may carry the unit, as in "INCLINATION (deg)".
-    for heading in [key for key in given if key.endswith(("]", ")"))]:
+    for heading in [key for key in filled if key.endswith(("]", ")"))]:
         key, *unit = re.split(r"_?[\[(]", heading[:-1], maxsplit=1)
         if unit and key in UNITS:
-            given.setdefault(key, f"{given[heading]} [{unit[0].replace('_', ' ').lower()}]")
+            filled.setdefault(key, f"{filled[heading]} [{unit[0].replace('_', ' ').lower()}]")
         elif unit == ["UTC"]:
-            given.setdefault(key, given[heading])
-    return given
+            filled.setdefault(key, filled[heading])
+    return filled
 
 
-def _element_set(
+def _build_element_set(
     name: str, number: int | None, fields: dict[str, str], day_first: bool | None
 ) -> tuple[ElementSet, bool]:
+    """Return a validated element set built from OMM fields, and whether its epoch had seconds."""
     if BROKEN in fields:
         raise Invalid(fields[BROKEN])
-    for key, allowed in _REQUIRED.items():
+    for key, allowed in _ALLOWED_METADATA.items():
         if fields.get(key, allowed[0]).upper() not in allowed:
             raise Invalid(
                 f"{key} is {shown(fields[key])}, not {allowed[0]}. Only SGP4 elements can be used."
             )
     refuse_other_theory(re.sub(r"[.,]0*$", "", fields.get("EPHEMERIS_TYPE", "")))
     if missing := [key for key in ("EPOCH", *UNITS) if key not in fields and key != "BSTAR"]:
-        raise Invalid(f"{', '.join(missing)} missing; SGP4 elements need every one.")
+        raise Invalid(f"{', '.join(missing)} missing. SGP4 needs the epoch and all six elements.")
     if number is None and "NORAD_CAT_ID" in fields:
-        raise Invalid(f"NORAD_CAT_ID = {shown(fields['NORAD_CAT_ID'])} is no catalogue number.")
-    epoch_s, has_seconds = _epoch_s(fields["EPOCH"], day_first)
-    numbers = [_number(key, fields.get(key, "0")) for key in UNITS]
+        raise Invalid(f"NORAD_CAT_ID = {shown(fields['NORAD_CAT_ID'])} is not a catalogue number.")
+    epoch_s, has_seconds = _parse_epoch_s(fields["EPOCH"], day_first)
+    numbers = [_parse_numeric_field(key, fields.get(key, "0")) for key in UNITS]
     return checked(ElementSet(name, number, epoch_s, *numbers)), has_seconds
 
 
-def _number(key: str, text: str) -> float:
+def _parse_numeric_field(key: str, text: str) -> float:
+    """Parse the number in an OMM field, and refuse a bracketed unit that is not standard."""
     digits, _, unit = text.removesuffix("]").partition("[")
     spelling = re.sub(r"[\s\[\]()]", "", unit.lower())
-    if not re.fullmatch(f"|n/a|{_SPELLINGS[UNITS[key]]}", spelling):
-        raise Invalid(f"{key} is in [{shown(unit)}], where the standard has [{UNITS[key]}].")
+    if not re.fullmatch(f"|n/a|{_UNIT_PATTERNS[UNITS[key]]}", spelling):
+        raise Invalid(f"{key} is in [{shown(unit)}], but the OMM standard requires [{UNITS[key]}].")
     try:
-        # None of these numbers reaches 1,000, so a comma can only be a decimal one.
+        # None of these numbers reaches 1,000, so a comma can only be a decimal mark.
         return values.number(digits.replace(",", "."))
     except Invalid:
         raise Invalid(f"{key} = {shown(text)} is not a number.") from None
 
 
-def _epoch_s(text: str, day_first: bool | None) -> tuple[float, bool]:
+def _parse_epoch_s(text: str, day_first: bool | None) -> tuple[float, bool]:
+    """Return an OMM epoch in seconds from the reference epoch, and whether the text had seconds."""
     try:
         minute, second_s = minute_and_seconds(text, day_first)
     except Invalid as fault:

@@ -1,4 +1,4 @@
-"""The four syntaxes of OMM: JSON, CSV, XML and keyword = value (KVN)."""
+"""Parsers for the four syntaxes of OMM: JSON, CSV, XML and keyword = value notation (KVN)."""
 
 import csv
 import io
@@ -21,23 +21,26 @@ _WITHOUT_EQUALS = re.compile(rf"\s*(({OMM_KEYWORD})\s+\S|(?i:{OMM_KEYWORD})\s*:)
 
 
 def json_records(text: Text) -> Iterator[Record]:
+    """Yield the location and the OMM fields of each object in a JSON text."""
     objects: list[Any] = []
     for document in json_documents(text):
         objects += document if isinstance(document, list) else [document]
     for index, fields in enumerate(objects, start=1):
         if isinstance(fields, dict) and {"coordinates", "geometry", "features"} & fields.keys():
             raise text.error("this is GeoJSON, not element sets." + Hint("Give it with {region}."))
-        usable = isinstance(fields, dict)
-        if usable and isinstance(fields.get("EPOCH"), dict | list):
+        is_object = isinstance(fields, dict)
+        if is_object and isinstance(fields.get("EPOCH"), dict | list):
             raise text.error(
-                'it lists columns. Give one object a satellite (pandas: orient="records").'
+                "the JSON is arranged by column. Write one object per satellite (pandas: "
+                'orient="records").'
             )
-        yield f"object {index}", fields if usable else {BROKEN: "this is not a JSON object."}
+        yield f"object {index}", fields if is_object else {BROKEN: "this is not a JSON object."}
 
 
 def csv_records(text: Text, header: re.Match[str]) -> Iterator[Record]:
+    """Yield the location and the OMM fields of each CSV row below the matched header line."""
     text.refuse_data_above(header.start(), "the header")
-    above = text.line_at(header.start()) - 1
+    lines_above = text.line_at(header.start()) - 1
     delimiter = max(",;\t|", key=header[0].count)
     body = io.StringIO(text.content[header.start() :])
     rows = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
@@ -46,36 +49,39 @@ def csv_records(text: Text, header: re.Match[str]) -> Iterator[Record]:
         keys = [keyword(cell) for cell in next(rows)]
         while keys and not keys[-1]:
             keys.pop()
-        if twice := sorted({key for key in keys if key and keys.count(key) > 1}):
-            raise text.error(f"the column {twice[0]!r} comes twice. Remove one.", above + 1)
+        if duplicates := sorted({key for key in keys if key and keys.count(key) > 1}):
+            raise text.error(
+                f"the column {duplicates[0]!r} appears twice. Remove one.", lines_above + 1
+            )
         for index, row in enumerate(rows):
             cells = [cell.strip() for cell in row]
             if not any(cells) or [keyword(cell) for cell in cells[: len(keys)]] == keys:
                 continue
             fields = dict(zip(keys, cells, strict=False))
-            if index == 0 and _holds_units(fields):
+            if index == 0 and _is_units_row(fields):
                 units = {key: re.sub(r"^[\[(](.*)[\])]$", r"\1", fields[key]) for key in fields}
                 continue
             for key in units.keys() & UNITS.keys():
                 if fields.get(key) and units[key] not in ("", "-"):
                     fields[key] += f" [{units[key]}]"
             if len(cells) < len(keys) or any(cells[len(keys) :]):
-                fields[BROKEN] = f"the row has {len(cells)} cells, and the header {len(keys)}."
-            yield f"line {above + rows.line_num}", fields
+                fields[BROKEN] = f"the row has {len(cells)} cells, but the header has {len(keys)}."
+            yield f"line {lines_above + rows.line_num}", fields
     except csv.Error as error:
-        raise text.error(f"this is not valid CSV: {error}.", above + rows.line_num) from None
+        raise text.error(f"this is not valid CSV: {error}.", lines_above + rows.line_num) from None
 
 
-def _holds_units(row: dict[str, str]) -> bool:
-    """A row of units under the header has text, but no angle and no epoch in digits."""
+def _is_units_row(row: dict[str, str]) -> bool:
+    """Return whether a CSV row gives units: it has text but no digits for the epoch and angles."""
     cells = [row.get(key, "") for key in ("EPOCH", "INCLINATION", "MEAN_ANOMALY")]
     return any(cells) and not re.search(r"\d", "".join(cells))
 
 
 def kvn_records(text: Text) -> Iterator[Record]:
+    """Yield the location and the OMM fields of each message in a keyword = value text."""
     fields: dict[str, str] = {}
-    first = 1
-    for number, line in enumerate(text.content.split("\n"), start=1):
+    first_line = 1
+    for line_number, line in enumerate(text.content.split("\n"), start=1):
         name, equals, value = line.partition("=")
         key = keyword(name)
         if key.startswith(("COMMENT", "#")):
@@ -83,40 +89,43 @@ def kvn_records(text: Text) -> Iterator[Record]:
         if not equals:
             if key and (holds_data(line) or _WITHOUT_EQUALS.match(line)):
                 fault = not_a_title(line, "looks like data, but has no =. Write KEYWORD = value")
-                first = first if fields else number
-                fields.setdefault(BROKEN, f"in line {number}, {fault}")
+                first_line = first_line if fields else line_number
+                fields.setdefault(BROKEN, f"in line {line_number}, {fault}")
             continue
         if re.fullmatch(r"CCSDS_(?!OMM)[A-Z]{3}_VERS", key):
             raise text.error(
-                f"this is an {key[6:9]}. Only OMM, with SGP4 elements, is read.", number
+                f"this is an {key[6:9]}. Only OMM, with SGP4 elements, is supported.", line_number
             )
-        # A keyword that comes again starts the next message, whether or not that has a header.
+        # A repeated keyword starts the next message, whether or not that message has a header.
         if key in fields:
-            yield f"line {first}", fields
+            yield f"line {first_line}", fields
             fields = {}
-        first = first if fields else number
+        first_line = first_line if fields else line_number
         fields[key] = value
-    yield f"line {first}", fields
+    yield f"line {first_line}", fields
 
 
 def xml_records(text: Text, start: int) -> list[Record]:
+    """Return the location and the OMM fields of each segment of the XML at offset `start`."""
     from xml.sax import ContentHandler, SAXParseException
 
     from defusedxml import DefusedXmlException, sax
 
     text.refuse_data_above(start, "the XML")
-    above = text.line_at(start) - 1
+    lines_above = text.line_at(start) - 1
     records: list[tuple[str, dict[str, str]]] = []
 
-    class Handler(ContentHandler):
+    class SegmentHandler(ContentHandler):
+        """A SAX handler that adds a record for each segment, and a field for each element in it."""
+
         depth, unit, pieces = 0, "", [""]
 
         def startElement(self, name: str, attrs: Any) -> None:
             self.depth, self.unit, self.pieces = self.depth + 1, attrs.get("units", ""), []
-            line = above + self._locator.getLineNumber()  # type: ignore[attr-defined]
+            line = lines_above + self._locator.getLineNumber()  # type: ignore[attr-defined]
             if self.depth > limits.get().nesting:
                 raise text.error(
-                    f"tags are nested past the limit of {self.depth - 1} levels.", line
+                    f"tags are nested beyond the limit of {self.depth - 1} levels.", line
                 )
             if keyword(name.rpartition(":")[2]) == "SEGMENT":
                 records.append((f"line {line}", {}))
@@ -130,13 +139,13 @@ def xml_records(text: Text, start: int) -> list[Record]:
                 records[-1][1][keyword(name.rpartition(":")[2])] = value
             self.depth, self.unit, self.pieces = self.depth - 1, "", []
 
-    # The text is decoded already, so the encoding that it declares no longer holds.
+    # The text is decoded already, so the encoding that it declares no longer applies.
     body = re.sub(r"\A<\?xml[^>\n]*\?>", "", text.content[start:].lstrip(" \t"))
     try:
-        sax.parseString(body.encode(errors="replace"), Handler(), forbid_dtd=True)
+        sax.parseString(body.encode(errors="replace"), SegmentHandler(), forbid_dtd=True)
     except DefusedXmlException:
         raise text.error("XML with a DOCTYPE or entities is refused. Remove them.") from None
     except SAXParseException as error:
-        line = above + (error.getLineNumber() or 1)
+        line = lines_above + (error.getLineNumber() or 1)
         raise text.error(f"this is not valid XML: {error.getMessage()}.", line) from None
     return list(records)

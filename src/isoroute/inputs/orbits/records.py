@@ -1,4 +1,4 @@
-"""What reading element sets gives, and the checks that every format shares."""
+"""The result of reading element sets, and the validation that all formats share."""
 
 import math
 import re
@@ -11,14 +11,15 @@ from isoroute.base.notes import Notes
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
-_ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+#: The leading letters of Alpha-5 catalogue numbers, worth 10 upwards. I and O are not used.
+_ALPHA_5_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 #: Ephemeris types that mean SGP4 or SDP4.
 _SGP4_TYPES = ("", "0", "2", "3")
 
 
 @dataclass(frozen=True)
 class BadSet:
-    """An element set that cannot be used. It matters only if it is wanted."""
+    """An element set that cannot be used, with the error to report if it is selected."""
 
     name: str
     catalog_number: int | None
@@ -27,24 +28,30 @@ class BadSet:
 
 @dataclass(frozen=True)
 class Reading:
+    """The valid and invalid element sets read from one source, with any notes about them."""
+
     sets: Sequence[ElementSet]
     bad: Sequence[BadSet]
     notes: Notes
 
 
 def catalog_number(text: str) -> int | None:
-    """Up to nine digits, or Alpha-5, in which A0000 follows 99999."""
+    """Parse a NORAD catalogue number, or return None if the text is not one.
+
+    It may have up to nine digits, or be in Alpha-5 form, in which A0000 follows 99999.
+    """
     text = text.strip().upper()
     if len(text) < 10 and text.isascii() and text.isdigit():
         return int(text)
-    if found := re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]0)?", text):
-        return int(found[1])
-    if re.fullmatch(f"[{_ALPHA_5}][0-9]{{4}}", text):
-        return (10 + _ALPHA_5.index(text[0])) * 10_000 + int(text[1:])
+    if match := re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]0)?", text):
+        return int(match[1])
+    if re.fullmatch(f"[{_ALPHA_5_LETTERS}][0-9]{{4}}", text):
+        return (10 + _ALPHA_5_LETTERS.index(text[0])) * 10_000 + int(text[1:])
     return None
 
 
 def refuse_other_theory(ephemeris_type: str) -> None:
+    """Raise `Invalid` unless a TLE or OMM ephemeris type means SGP4 or SDP4."""
     if ephemeris_type not in _SGP4_TYPES:
         theory = {"1": "SGP", "4": "SGP4-XP", "6": "SP"}.get(ephemeris_type, "another theory")
         raise Invalid(
@@ -54,6 +61,7 @@ def refuse_other_theory(ephemeris_type: str) -> None:
 
 
 def checked(elements: ElementSet) -> ElementSet:
+    """Return the elements, or raise `Invalid` if one is out of range or the perigee is too low."""
     for name, value, low, high in (
         ("mean motion", elements.mean_motion_rev_day, 0.01, 100),
         ("eccentricity", elements.eccentricity, 0, 0.99),
@@ -69,11 +77,11 @@ def checked(elements: ElementSet) -> ElementSet:
     axis_km = math.cbrt(earth.MU_KM3_S2 / rate_rad_s**2)
     perigee_km = axis_km * (1 - elements.eccentricity) - earth.EQUATORIAL_RADIUS_KM
     if perigee_km < LOWEST_KM:
-        side = "below" if perigee_km < 0 else "above"
+        above_or_below = "below" if perigee_km < 0 else "above"
         raise Invalid(
             f"a mean motion of {elements.mean_motion_rev_day:g} and an eccentricity of "
             f"{elements.eccentricity:g} put the perigee {abs(math.floor(perigee_km)):,} km "
-            f"{side} ground, and no orbit lasts under {LOWEST_KM:g} km. Correct them, or take an "
-            "earlier set."
+            f"{above_or_below} ground. The minimum is {LOWEST_KM:g} km. Correct them, or use an "
+            "earlier element set."
         )
     return elements

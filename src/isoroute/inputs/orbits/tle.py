@@ -1,4 +1,4 @@
-"""Two-line element sets, with or without name lines."""
+"""A reader for two-line element sets (TLE), with or without name lines."""
 
 import re
 from itertools import groupby
@@ -18,20 +18,24 @@ from isoroute.inputs.parsing.titles import holds_data, not_a_title
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
-#: Names have 24 characters at most, so this tells an element line from a name that starts alike.
+#: The start of an element line. It is too long to match a name that begins in the same way.
 ELEMENT_LINE = re.compile(
     r"^[ \t]*([12]) +([0-9A-Z][0-9]{0,4})[A-Z]?[ \t](?=.*\.[0-9]{4}).{17}", re.MULTILINE
 )
-_NAME_LENGTH = 24
-#: Past this many, names without element lines are not listed.
-_MOST_STRAY_NAMES = 10
+#: The width of the name line in the TLE format.
+_MAX_NAME_LENGTH = 24
+#: A line with more digits than this is taken for damaged data. Few names have so many.
+_MAX_DIGITS_IN_NAME = 12
+#: The maximum number of notes about names without element lines, to keep the output readable.
+_MAX_STRAY_NAME_NOTES = 10
 
 _ANGLE = r"([ +\d]{2}[ \d]\.[ \d]{4})"
-_POWER = r"[ +-][ \d]{5}[ +\-\d][ \d]"
+_EXPONENTIAL = r"[ +-][ \d]{5}[ +\-\d][ \d]"
+#: The first 68 columns of lines 1 and 2, with a group for each field that is used.
 _LAYOUTS = {
     "1": re.compile(
         r"1 (.{5})[A-Z ] .{8} ([ \d]\d)([ \d]{2}\d\.[ \d]{8}) [ +\-0]\.[ \d]{8} "
-        rf"{_POWER} ({_POWER}) (.) [ \d]{{4}}",
+        rf"{_EXPONENTIAL} ({_EXPONENTIAL}) (.) [ \d]{{4}}",
         re.ASCII,
     ),
     "2": re.compile(
@@ -40,74 +44,96 @@ _LAYOUTS = {
         re.ASCII,
     ),
 }
+#: What each byte adds to the checksum: a digit its value, a minus sign 1, and any other 0.
 _CHECKSUM_VALUES = bytes(int(chr(c)) if 48 <= c <= 57 else c == ord("-") for c in range(256))
 
 
 def read_tle(text: Text) -> Reading:
+    """Read the valid and the invalid element sets of a TLE file, with notes about stray names."""
     stripped = enumerate((line.strip() for line in text.content.split("\n")), start=1)
-    lines = [(number, line) for number, line in stripped if line and not line.startswith("#")]
-    found_sets: list[ElementSet | BadSet] = []
+    lines = [
+        (line_number, line) for line_number, line in stripped if line and not line.startswith("#")
+    ]
+    parsed_sets: list[ElementSet | BadSet] = []
     notes: list[Note] = []
-    # The lines since the last set. The last of them names the next.
-    above: list[tuple[int, str]] = []
-    index = int(_has_title(lines))
+    # The lines since the previous element set. The last of them is the name of the next set.
+    pending_lines: list[tuple[int, str]] = []
+    index = 1 if _has_title(lines) else 0
     while index < len(lines):
-        number, line = lines[index]
+        line_number, line = lines[index]
         index += 1
-        following = lines[index][1] if index < len(lines) else ""
-        if not ELEMENT_LINE.match(line) and not (line.startswith("1 ") and _is_second(following)):
-            above.append((number, printable(line[1:].lstrip(" ") if line[:2] == "0 " else line)))
+        next_line = lines[index][1] if index < len(lines) else ""
+        if not ELEMENT_LINE.match(line) and not (line.startswith("1 ") and _is_line_two(next_line)):
+            # Three-line files may start a name line with "0 ".
+            name = line[1:].lstrip(" ") if line.startswith("0 ") else line
+            pending_lines.append((line_number, printable(name)))
             continue
-        pair = [(number, line)]
-        if line[0] == "1" and (_is_second(following) or re.fullmatch(r"2( [ .\d]*)?", following)):
+        pair = [(line_number, line)]
+        if line[0] == "1" and (_is_line_two(next_line) or re.fullmatch(r"2( [ .\d]*)?", next_line)):
             pair.append(lines[index])
             index += 1
-        is_named = above and (line[0] == "2" or not _is_damaged(above[-1][1]))
-        name = above.pop()[1] if is_named else ""
-        if damaged := _damaged_sets(text, above):
-            found_sets += damaged
-        elif above and found_sets:
-            cause = f"{above[0][1][:40]!r} has no element lines below it, and is left out."
-            notes.append(Note("bad-element-set", str(text.error(cause, above[0][0]))))
-        found_sets.append(_set_from(text, name, pair))
-        above = []
-    if damaged := _damaged_sets(text, above):
-        found_sets += damaged
-    elif above:
-        number, name = above[-1]
+        is_named = pending_lines and (line[0] == "2" or not _is_damaged_data(pending_lines[-1][1]))
+        name = pending_lines.pop()[1] if is_named else ""
+        if damaged := _list_damaged_sets(text, pending_lines):
+            parsed_sets += damaged
+        elif pending_lines and parsed_sets:
+            stray_number, stray_name = pending_lines[0]
+            cause = f"{stray_name[:40]!r} has no element lines below it, so it is ignored."
+            notes.append(Note("bad-element-set", str(text.error(cause, stray_number))))
+        parsed_sets.append(_parse_line_pair(text, name, pair))
+        pending_lines = []
+    if damaged := _list_damaged_sets(text, pending_lines):
+        parsed_sets += damaged
+    elif pending_lines:
+        line_number, name = pending_lines[-1]
         cause = f"{name[:40]!r} has no element lines below it. The file may have been cut short."
-        notes.append(Note("file-cut-short", str(text.error(cause, number))))
+        notes.append(Note("file-cut-short", str(text.error(cause, line_number))))
     return Reading(
-        [one for one in found_sets if isinstance(one, ElementSet)],
-        [one for one in found_sets if isinstance(one, BadSet)],
-        tuple(notes[-_MOST_STRAY_NAMES:]),
+        [parsed for parsed in parsed_sets if isinstance(parsed, ElementSet)],
+        [parsed for parsed in parsed_sets if isinstance(parsed, BadSet)],
+        tuple(notes[-_MAX_STRAY_NAME_NOTES:]),
     )
 
 
-def _is_damaged(line: str) -> bool:
-    """Markup alone does not show it, since a name may hold any character."""
-    return len(line) > _NAME_LENGTH and holds_data(line) and len(re.findall(r"\d", line)) > 12
+def _is_damaged_data(line: str) -> bool:
+    """Return whether a line above an element set is damaged data rather than a satellite name.
+
+    Markup alone does not decide it, because a name may contain any character.
+    """
+    return (
+        len(line) > _MAX_NAME_LENGTH
+        and holds_data(line)
+        and len(re.findall(r"\d", line)) > _MAX_DIGITS_IN_NAME
+    )
 
 
-def _damaged_sets(text: Text, lines: list[tuple[int, str]]) -> list[BadSet]:
-    """Among lines that belong to no set, one for each run of those that hold data."""
+def _list_damaged_sets(text: Text, lines: list[tuple[int, str]]) -> list[BadSet]:
+    """Return an invalid element set for each run of data-like lines among lines outside any set."""
     sets, name = [], "unnamed"
     for is_data, run in groupby(lines, key=lambda line: holds_data(line[1])):
-        (number, line), *rest = run
+        run_lines = list(run)
+        line_number, line = run_lines[0]
         if is_data:
-            cause = not_a_title(line, "looks like data, but is no element line. Mend it")
-            sets.append(BadSet(name, None, str(text.error(f"{name}: {cause}", number))))
+            cause = not_a_title(
+                line, "looks like data, but is not a valid element line. Correct it"
+            )
+            sets.append(BadSet(name, None, str(text.error(f"{name}: {cause}", line_number))))
         else:
-            name = rest[-1][1] if rest else line
+            _, name = run_lines[-1]
     return sets
 
 
 def _has_title(lines: list[tuple[int, str]]) -> bool:
-    """Above sets without names, a first line that is too long for one, or set apart, is a title."""
+    """Return whether the first line is a title above unnamed element sets, rather than a name.
+
+    It is a title if it is too long for a name, or is set apart by blank lines.
+    """
     if len(lines) < 5 or ELEMENT_LINE.match(lines[0][1]) or lines[0][1].startswith(("0 ", "1 ")):
         return False
-    (first, title), (second, _), (third, _) = lines[:3]
-    stands_out = len(title) > _NAME_LENGTH or second - first > third - second
+    (first_number, title), (second_number, _), (third_number, _) = lines[:3]
+    stands_out = (
+        len(title) > _MAX_NAME_LENGTH or second_number - first_number > third_number - second_number
+    )
     return (
         stands_out
         and not holds_data(title)
@@ -115,62 +141,73 @@ def _has_title(lines: list[tuple[int, str]]) -> bool:
     )
 
 
-def _is_second(line: str) -> bool:
+def _is_line_two(line: str) -> bool:
+    """Return whether a line looks like line 2 of an element set."""
     return line.startswith("2 ") and bool(ELEMENT_LINE.match(line))
 
 
-def _set_from(text: Text, name: str, pair: list[tuple[int, str]]) -> ElementSet | BadSet:
+def _parse_line_pair(text: Text, name: str, pair: list[tuple[int, str]]) -> ElementSet | BadSet:
+    """Parse one or two numbered lines into an element set, or an invalid set with its error."""
     numbers = (catalog_number(line[2:7]) for _, line in reversed(pair) if len(line) > 6)
     number = next((number for number in numbers if number is not None), None)
     name = name or str(number or "unnamed")
-    at = pair[0][0]
+    line_number = pair[0][0]
     try:
         fields = []
-        for at, line in pair:  # noqa: B007
-            fields += _fields(line)
+        for line_number, line in pair:  # noqa: B007
+            fields += _split_fields(line)
         if len(pair) == 1:
-            raise Invalid(f"element line {'2' if pair[0][1][0] == '1' else '1'} is missing.")
-        at = pair[0][0]
-        return _element_set(name, fields)
+            _, only_line = pair[0]
+            missing = "2" if only_line[0] == "1" else "1"
+            raise Invalid(f"element line {missing} is missing.")
+        line_number = pair[0][0]
+        return _build_element_set(name, fields)
     except Invalid as fault:
-        return BadSet(name, number, str(text.error(f"{name}: {fault}", at)))
+        return BadSet(name, number, str(text.error(f"{name}: {fault}", line_number)))
 
 
-def _fields(line: str) -> list[str]:
+def _split_fields(line: str) -> list[str]:
+    """Check an element line's layout and checksum, and return the text of the fields in use."""
     if len(line) < 68:
         raise Invalid(
             f"the line is cut short or has lost spaces: it has {len(line)} characters, not 69."
         )
-    found = _LAYOUTS[line[0]].fullmatch(line[:68])
-    if not found or line[69:70].strip():
+    match = _LAYOUTS[line[0]].fullmatch(line[:68])
+    if not match or line[69:70].strip():
         raise Invalid("the fields are not in the columns of a two-line element set.")
     checksum = sum(line[:68].encode(errors="replace").translate(_CHECKSUM_VALUES)) % 10
     if line[68:69].strip() not in ("", str(checksum)):
         raise Invalid(
             f"wrong checksum: the line ends in {line[68]!r} but adds up to {checksum}. "
-            "Fetch the set again."
+            "Download the element set again."
         )
-    return list(found.groups())
+    return list(match.groups())
 
 
-def _element_set(name: str, fields: list[str]) -> ElementSet:
-    first, year, day, drag, theory, second, inclination, node, eccentricity, *rest = fields
-    number = catalog_number(first)
-    if number is None or number != catalog_number(second):
-        raise Invalid(f"the two lines have catalogue numbers {first!r} and {second!r}.")
+def _build_element_set(name: str, fields: list[str]) -> ElementSet:
+    """Build a validated element set from the fields of line 1 followed by those of line 2."""
+    first_number, year, day, drag, theory = fields[:5]
+    second_number, inclination, node, eccentricity_digits, *remaining_fields = fields[5:]
+    number = catalog_number(first_number)
+    if number is None or number != catalog_number(second_number):
+        raise Invalid(
+            f"the two lines have catalogue numbers {first_number!r} and {second_number!r}."
+        )
     refuse_other_theory(theory.strip())
     try:
-        perigee, anomaly, motion = map(float, rest)
+        perigee, anomaly, motion = map(float, remaining_fields)
         angles = float(inclination), float(node), perigee, anomaly
         whole_days, day_fraction = divmod(float(day), 1)
         digits = drag[1:].replace(" ", "0")
         bstar = float(f"{drag[0]}.{digits[:5]}e{digits[5:]}")
     except ValueError:
         raise Invalid("a number has a space or a sign inside it.") from None
+    # By the TLE convention, two-digit years run from 1957 to 2056.
+    century = 2000 if int(year) < 57 else 1900
     try:
-        midnight = day_of_year(int(year) + (2000 if int(year) < 57 else 1900), int(whole_days))
+        midnight = day_of_year(int(year) + century, int(whole_days))
     except Invalid as fault:
-        raise Invalid(f"the epoch {year}{day} {fault} Its checksum changes too.") from None
+        raise Invalid(f"the epoch {year}{day} {fault} Then update the line's checksum.") from None
     epoch_s = round(earth.seconds(midnight) + day_fraction * earth.DAY_S, 6)
-    shape = float("." + eccentricity.replace(" ", "0"))
-    return checked(ElementSet(name, number, epoch_s, motion, shape, *angles, bstar))
+    eccentricity = float("." + eccentricity_digits.replace(" ", "0"))
+    return checked(ElementSet(name, number, epoch_s, motion, eccentricity, *angles, bstar))

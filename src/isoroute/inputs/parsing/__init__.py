@@ -1,1 +1,1 @@
-"""Parsers for text and for values as users type them. They load without NumPy."""
+"""Parsers for text files and for option values. The value parsers load without NumPy."""

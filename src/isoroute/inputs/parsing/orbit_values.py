@@ -1,4 +1,4 @@
-"""Orbits and patterns as people type them, with the choices that a design may be left."""
+"""Parsers for orbit and Walker options, including the ranges and lists that a search accepts."""
 
 import math
 import re
@@ -21,114 +21,142 @@ from isoroute.model.choices import SSO, Inclinations, Rideshares
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.walker import Walker
 
-_MOST_CHOICES = 100
+#: The maximum length of a list of inclinations or local times. It bounds the size of a search.
+_MAX_CHOICES = 100
 
 
 class Inclination:
-    """One, a range, or a list. From a program, a tuple of two is a range, as for altitudes."""
+    """A parser for one inclination in degrees, a range of them, or a list.
 
-    _within = Within(0, 180, DEGREES)
-    allowed = f"{_within.allowed}, or {SSO}"
+    A tuple of two numbers is a range, as it is for altitudes.
+    """
+
+    _bounds = Within(0, 180, DEGREES)
+    allowed = f"{_bounds.allowed}, or {SSO}"
 
     def __call__(self, value: object) -> float | str | Inclinations:
         if isinstance(value, Inclinations):
             return value
         is_pair = isinstance(value, tuple) and len(value) == 2 and SSO not in value
         if is_pair or (isinstance(value, str) and ":" in value):
-            return Inclinations(RisingPair(self._within, "45:100")(value), is_range=True)
-        if not 0 < len(items := parts(value)) <= _MOST_CHOICES:
-            raise Invalid(f"has {len(items):,} values. Give from 1 to {_MOST_CHOICES}.")
-        # 97,4 is a decimal comma, and no list.
+            return Inclinations(RisingPair(self._bounds, "45:100")(value), is_range=True)
+        if not 0 < len(entries := parts(value)) <= _MAX_CHOICES:
+            raise Invalid(f"has {len(entries):,} values. Give from 1 to {_MAX_CHOICES}.")
+        # "97,4" has a decimal comma and is not a list. Parsing it as a number raises that error.
         if isinstance(value, str) and re.fullmatch(r"\d+,\d", typed(value)):
             number(value)
-        choices = tuple(dict.fromkeys(map(self._one, items)))
+        choices = tuple(dict.fromkeys(map(self._parse_single, entries)))
         return choices[0] if len(choices) == 1 else Inclinations(choices)
 
-    def _one(self, value: object) -> float | str:
+    def _parse_single(self, value: object) -> float | str:
+        """Parse one inclination in degrees, or a word for Sun-synchronous, which gives `SSO`."""
         is_sso = isinstance(value, str) and typed(value).casefold() in (SSO, "sun-synchronous")
-        return SSO if is_sso else self._within(value)
+        return SSO if is_sso else self._bounds(value)
 
 
 class Altitude:
-    """One altitude, or a range."""
+    """A parser for one altitude in km, or a (low, high) range."""
 
-    _within = Within(LOWEST_KM, HIGHEST_KM, KILOMETRES)
-    allowed = _within.allowed
+    _bounds = Within(LOWEST_KM, HIGHEST_KM, KILOMETRES)
+    allowed = _bounds.allowed
 
     def __call__(self, value: object) -> float | tuple[float, float]:
         ends = parts(value, ":")
-        return self._one(ends[0]) if len(ends) == 1 else RisingPair(self._one, "500:900")(ends)
+        return (
+            self._parse_single(ends[0])
+            if len(ends) == 1
+            else RisingPair(self._parse_single, "500:900")(ends)
+        )
 
-    def _one(self, value: object) -> float:
+    def _parse_single(self, value: object) -> float:
+        """Parse one altitude in km, and refuse it if it is outside the supported range."""
         if number(value, KILOMETRES) <= 0:
             raise Invalid(f"is at or below ground. Give {LOWEST_KM:.0f} to {HIGHEST_KM:,.0f} km.")
-        return self._within(value)
+        return self._bounds(value)
 
 
 def local_times(value: object) -> tuple[time, ...]:
-    """One local time, the two ends of a window, or the `Rideshares` of a list."""
+    """Parse one local time, the two ends of a range, or a list, which gives `Rideshares`."""
     is_list = isinstance(value, Rideshares) or (isinstance(value, str) and "," in value)
-    ends = [value] if isinstance(value, time) else parts(value, "," if is_list else "-")
-    found = [re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", typed(e)) for e in ends]
-    is_list |= len(found) > 2 and not isinstance(value, str)
-    if not all(found) or not 0 < len(found) <= (_MOST_CHOICES if is_list else 2):
+    entries = [value] if isinstance(value, time) else parts(value, "," if is_list else "-")
+    matches = [
+        re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", typed(entry))
+        for entry in entries
+    ]
+    is_list |= len(matches) > 2 and not isinstance(value, str)
+    if not all(matches) or not 0 < len(matches) <= (_MAX_CHOICES if is_list else 2):
         raise Invalid("is not a local time. Write HH:MM, as in 22:30.")
-    times = tuple(time(int(end[1]) % 24, int(end[2]), int(end[3] or 0)) for end in found if end)
+    times = tuple(
+        time(int(match[1]) % 24, int(match[2]), int(match[3] or 0)) for match in matches if match
+    )
     return Rideshares(dict.fromkeys(times)) if is_list else times
 
 
 def opposite_local_times(value: object) -> tuple[time, ...]:
-    """Of the ascending node, from those of the descending one."""
+    """Parse local times of the descending node, and return those of the ascending node."""
     times = local_times(value)
-    return type(times)(one.replace(hour=(one.hour + 12) % 24) for one in times)
+    return type(times)(descending.replace(hour=(descending.hour + 12) % 24) for descending in times)
 
 
-def _whole_numbers(value: object, count: int, rule: str) -> list[int]:
-    items = [typed(item) if isinstance(item, str) else item for item in parts(value, "/")]
+def _parse_integers(value: object, count: int, rule: str) -> list[int]:
+    """Parse `count` integers separated by slashes, or raise `Invalid` with the message `rule`."""
+    fields = [typed(field) if isinstance(field, str) else field for field in parts(value, "/")]
     try:
-        if len(items) == count:
-            return [Whole(0, 10**9)(item) for item in items]
+        if len(fields) == count:
+            return [Whole(0, 10**9)(field) for field in fields]
     except Invalid:
         pass
     raise Invalid(rule)
 
 
 def repeat(value: object) -> RepeatCycle | str:
+    """Parse a repeat cycle written as revolutions/days, or the word "none", which is returned."""
     if isinstance(value, str) and typed(value).casefold() == "none":
         return "none"
     if isinstance(value, RepeatCycle):
         value = str(value)
     rule = "is not a repeat cycle. Write whole revolutions/days, as in 143/10, or none."
-    cycle = RepeatCycle(*_whole_numbers(value, 2, rule))
+    cycle = RepeatCycle(*_parse_integers(value, 2, rule))
     if not cycle.revolutions or not cycle.days:
         raise Invalid(rule)
     if cycle.reduced().days > limits.get().cycle_days:
         raise Invalid(
-            f"is past the limit of {limits.get().cycle_days:,} days." + Hint("Use {altitude_km}.")
+            f"exceeds the limit of {limits.get().cycle_days:,} days." + Hint("Use {altitude_km}.")
         )
     return cycle
 
 
 def walker(value: object) -> Walker:
+    """Parse a Walker pattern N/P/F, or a bare N, which leaves planes and phasing 0 for a search."""
     rule = "is not a Walker pattern. Write satellites/planes/phasing, as in 24/6/1, or 24 alone."
     if isinstance(value, Walker):
         return value
     if len(parts(value, "/")) == 1:
-        if not 0 < (count := _whole_numbers(value, 1, rule)[0]) <= limits.get().designed_satellites:
-            most = limits.get().designed_satellites
-            raise Invalid(f"cannot be searched. Give from 1 to {most} satellites, or N/P/F.")
+        (count,) = _parse_integers(value, 1, rule)
+        max_satellites = limits.get().designed_satellites
+        if not 0 < count <= max_satellites:
+            raise Invalid(
+                f"cannot be searched. Give from 1 to {max_satellites} satellites, or N/P/F."
+            )
         return Walker(count, 0, 0)
-    satellites, planes, phasing = _whole_numbers(value, 3, rule)
+    satellites, planes, phasing = _parse_integers(value, 3, rule)
     if satellites > limits.get().satellites:
-        raise Invalid(f"is past the limit of {limits.get().satellites:,} satellites.")
+        raise Invalid(f"exceeds the limit of {limits.get().satellites:,} satellites.")
     if not satellites or not planes or satellites % planes:
-        raise Invalid("does not fill its planes evenly. Give planes that divide the satellites.")
+        raise Invalid(
+            "does not fill its planes evenly. The number of satellites must be a multiple of the "
+            "number of planes."
+        )
     if phasing >= planes:
-        raise Invalid(f"has a phasing past its planes. Give one from 0 to {planes - 1}.")
+        raise Invalid(
+            "has a phasing that is too large for its number of planes. Use one from 0 to "
+            f"{planes - 1}."
+        )
     return Walker(satellites, planes, phasing)
 
 
 def position(value: object) -> tuple[float, float]:
+    """Parse RAAN:PHASE into two angles in degrees, with whole turns removed."""
     angles = parts(value, ":")
     if len(angles) != 2:
         raise Invalid("is not a position. Write RAAN:PHASE in degrees, as in 120:45.")

@@ -1,29 +1,38 @@
-"""Telling a title, which is passed over, from a damaged line of data, which must not be."""
+"""Checks that tell a title line, which readers skip, from a damaged line of data."""
 
 import re
 
 from isoroute.base.words import shown
 
-#: The keywords of OMM that decide an orbit, or whether it can be used.
+#: The OMM keywords that define an orbit, or decide whether it can be used.
 OMM_KEYWORD = (
     r"OBJECT_NAME|NORAD_CAT_ID|CENTER_NAME|REF_FRAME|TIME_SYSTEM|MEAN_ELEMENT_THEORY|EPOCH|"
     r"MEAN_MOTION|ECCENTRICITY|INCLINATION|RA_OF_ASC_NODE|ARG_OF_PERICENTER|MEAN_ANOMALY|"
     r"EPHEMERIS_TYPE|BSTAR"
 )
-_SYNTAX = re.compile(
+_DATA_SYNTAX = re.compile(
     rf"""\w["']\s*:\s*["'\[{{\d.-]|^\[?\s*\{{|^<\w+[^<>]*>[^<>]+</|^({OMM_KEYWORD})\s*[=:]""",
 )
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+#: A line with this many numbers is data. A title with a date and a count has fewer.
+_MIN_NUMBERS_IN_DATA = 6
+#: Only this many characters of a line are examined, which bounds the time for a huge line.
+_MAX_EXAMINED_LENGTH = 1000
 
 
 def holds_data(line: str) -> bool:
-    """Whether it has the syntax of JSON, XML or KVN, or more numbers than a title would."""
-    line = line.strip()[:1000]
+    """Return whether a line has JSON, XML or KVN syntax, or more numbers than a title would."""
+    line = line.strip()[:_MAX_EXAMINED_LENGTH]
     if line.startswith(("#", "//", "COMMENT")):
         return False
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in re.split(r"""[\s,;|"'()\[\]]+""", line))
-    return bool(_SYNTAX.search(line)) or numbers >= 6 or len(re.findall(r"\.\d{5}", line)) >= 2
+    cells = re.split(r"""[\s,;|"'()\[\]]+""", line)
+    number_count = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    if _DATA_SYNTAX.search(line) or number_count >= _MIN_NUMBERS_IN_DATA:
+        return True
+    long_decimals = re.findall(r"\.\d{5}", line)
+    return len(long_decimals) >= 2
 
 
 def not_a_title(line: str, rule: str) -> str:
+    """Build an error message that quotes a line, states the rule and says how to mark a title."""
     return f"{shown(line.strip())!r} {rule}, or start it with # if it is a title."

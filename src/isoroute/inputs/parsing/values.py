@@ -1,4 +1,7 @@
-"""Values as people type them. Each parser takes text, or the Python or TOML value that it means."""
+"""Parsers for option values. Each accepts text, or the equivalent Python or TOML value.
+
+A parser raises `Invalid` with the rest of a sentence that starts with the value.
+"""
 
 import math
 import os
@@ -15,13 +18,17 @@ from isoroute.base.limits import HAIR_DEG, MOST_LONGITUDE_DEG, limits
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import nearest, plain, shown
 from isoroute.ground.belt import Belt, Latitudes
-from isoroute.inputs.parsing.dates import in_numbers
+from isoroute.inputs.parsing.dates import MAX_YEAR, MIN_YEAR, YEAR_OUT_OF_RANGE, to_numeric_date
 
 Parser = Callable[[Any], Any]
 
+#: A regular expression for a decimal number, with an optional sign and exponent.
 NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-DEGREES, KILOMETRES = "°|º|deg|degrees?", "km"
-_SECONDS_IN = {
+#: Regular expressions for the units that may follow a number.
+DEGREES = "°|º|deg|degrees?"
+KILOMETRES = "km"
+#: The length of each unit of time, keyed by a regular expression for its spellings.
+_SECONDS_PER_UNIT = {
     "s|secs?|seconds?": 1.0,
     "m|mins?|minutes?": 60.0,
     "h|hrs?|hours?": 3600.0,
@@ -31,16 +38,18 @@ _SECONDS_IN = {
 
 
 def typed(value: object) -> str:
+    """Convert a value to stripped text with ordinary spaces and minus signs."""
     return plain(str(value)).replace("\u2013", "-").strip()
 
 
 def number(value: object, unit: str = "") -> float:
+    """Parse a finite number, which may be followed by a unit that matches the pattern `unit`."""
     if isinstance(value, str):
-        found = re.fullmatch(rf"({NUMBER})\s*(?:{unit})?", typed(value), re.IGNORECASE)
-        if not found:
+        match = re.fullmatch(rf"({NUMBER})\s*(?:{unit})?", typed(value), re.IGNORECASE)
+        if not match:
             hint = " Write decimals with a point." if "," in value else ""
             raise Invalid(f"is not a finite number. Give one such as 12.5.{hint}")
-        value = float(found[1])
+        value = float(match[1])
     with suppress(OverflowError, TypeError):
         if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
             return float(value)
@@ -48,16 +57,17 @@ def number(value: object, unit: str = "") -> float:
 
 
 class Within:
-    """A number from `low`, or from just above it, to `high`."""
+    """A parser for a number from `low` to `high`. With `above`, `low` itself is refused."""
 
     def __init__(self, low: float, high: float, unit: str = "", *, above: bool = False) -> None:
         self.low, self.high, self.unit, self.above = low, high, unit, above
 
     @property
     def allowed(self) -> str:
+        """The allowed range in words, such as "from 0 to 90°"."""
         start = f"above {self.low:,g}, up" if self.above else f"from {self.low:,g}"
-        sign = {DEGREES: "°", KILOMETRES: " km"}.get(self.unit, "")
-        return f"{start} to {self.high:,.10g}{sign}"
+        unit_suffix = {DEGREES: "°", KILOMETRES: " km"}.get(self.unit, "")
+        return f"{start} to {self.high:,.10g}{unit_suffix}"
 
     def __call__(self, value: object) -> float:
         parsed = number(value, self.unit)
@@ -67,6 +77,8 @@ class Within:
 
 
 class Whole(Within):
+    """A parser for a whole number from `low` to `high`."""
+
     def __call__(self, value: object) -> int:
         if (parsed := super().__call__(value)) % 1:
             raise Invalid("is not a whole number. Round it.")
@@ -74,6 +86,8 @@ class Whole(Within):
 
 
 class OneOf:
+    """A parser for one of a fixed set of words, in any letter case."""
+
     def __init__(self, *choices: str) -> None:
         self.choices, self.allowed = choices, ", ".join(choices)
 
@@ -84,47 +98,52 @@ class OneOf:
 
 
 class RisingPair:
-    def __init__(self, each: Parser, example: str) -> None:
-        self.each, self.example, self.allowed = each, example, allowed_by(each)
+    """A parser for a range LOW:HIGH, or a pair, whose first value is the smaller."""
+
+    def __init__(self, parse_end: Parser, example: str) -> None:
+        self.parse_end, self.example, self.allowed = parse_end, example, allowed_by(parse_end)
 
     def __call__(self, value: object) -> tuple[float, float]:
         ends = parts(value, ":")
         if len(ends) != 2:
             raise Invalid(f"is not a range. Write {self.example}.")
-        low, high = self.each(ends[0]), self.each(ends[1])
+        low, high = self.parse_end(ends[0]), self.parse_end(ends[1])
         if low >= high:
-            raise Invalid(f"does not rise. Put the smaller value first, as in {self.example}.")
+            raise Invalid(
+                f"is not an increasing range. Put the smaller value first, as in {self.example}."
+            )
         return low, high
 
 
 class Several:
-    """A list of pairs, or one pair alone."""
+    """A parser for a list of pairs, or for one pair alone, that returns a tuple of parsed pairs."""
 
-    def __init__(self, each: Parser) -> None:
-        self.each, self.allowed = each, allowed_by(each)
+    def __init__(self, parse_pair: Parser) -> None:
+        self.parse_pair, self.allowed = parse_pair, allowed_by(parse_pair)
 
     def __call__(self, value: object) -> tuple[Any, ...]:
-        items = parts(value)
-        if not items:
+        entries = parts(value)
+        if not entries:
             raise Invalid("is empty. Give at least one.")
-        if len(items) > limits.get().satellites:
-            raise Invalid(f"is past the limit of {limits.get().satellites:,} entries.")
-        return tuple(map(self.each, [items] if isinstance(items[0], Real) else items))
+        if len(entries) > limits.get().satellites:
+            raise Invalid(f"exceeds the limit of {limits.get().satellites:,} entries.")
+        return tuple(map(self.parse_pair, [entries] if isinstance(entries[0], Real) else entries))
 
 
 def allowed_by(parser: Parser) -> str:
-    """A parser's range in words, where it has a simple one."""
+    """Return the values that a parser allows in words, or "" if it has no simple description."""
     return getattr(parser, "allowed", "")
 
 
 def yes_or_no(value: object) -> bool:
+    """Parse a boolean, or the text "true" or "false" in any letter case."""
     if value not in (True, False) and typed(value).casefold() not in ("true", "false"):
         raise Invalid("is neither true nor false.")
     return typed(value).casefold() in ("true", "1")
 
 
 def parts(value: object, separators: str = ",") -> list[Any]:
-    """The items of a list, or of a text that separates them."""
+    """Split text at any of the separators, list an iterable, or wrap a single value in a list."""
     if isinstance(value, str):
         return re.split(f"[{separators}]", typed(value))
     if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes):
@@ -132,32 +151,47 @@ def parts(value: object, separators: str = ",") -> list[Any]:
     return [value]
 
 
-def _coordinate(value: object, hemispheres: str, limit: float, name: str) -> float:
+def _parse_coordinate_deg(
+    value: object, hemispheres: str, limit_deg: float, axis_name: str
+) -> float:
+    """Parse decimal degrees with an optional hemisphere letter, and require them within a limit.
+
+    `hemispheres` is the positive letter and then the negative one. A value that exceeds the limit
+    only by rounding is clamped to it.
+    """
     sign = 1
     if isinstance(value, str) and (text := typed(value).upper()):
         letter = next((end for end in (text[-1], text[0]) if end in hemispheres), "")
         if letter and text != "NAN":
-            value, sign = text.strip(letter + " "), 1 - 2 * hemispheres.index(letter)
+            value = text.strip(letter + " ")
+            sign = 1 if letter == hemispheres[0] else -1
             if value.startswith("-"):
-                raise Invalid("has both a minus sign and a hemisphere. Give one of them.")
+                raise Invalid("has both a minus sign and a hemisphere. Use only one of them.")
     degrees = sign * number(value, DEGREES)
-    if abs(degrees) > limit + HAIR_DEG:
-        usual = min(limit, 180)
-        raise Invalid(f"has a {name} of {degrees:g}. Give one from -{usual:g} to {usual:g}°.")
-    return min(max(degrees, -float(limit)), float(limit)) + 0.0
+    if abs(degrees) > limit_deg + HAIR_DEG:
+        usual_limit_deg = min(limit_deg, 180)
+        raise Invalid(
+            f"has a {axis_name} of {degrees:g}. Give one from -{usual_limit_deg:g} to "
+            f"{usual_limit_deg:g}°."
+        )
+    # Adding zero turns -0.0 into 0.0.
+    return min(max(degrees, -float(limit_deg)), float(limit_deg)) + 0.0
 
 
 def latitude(value: object) -> float:
-    return _coordinate(value, "NS", 90, "latitude")
+    """Parse a latitude in decimal degrees, with an optional N or S."""
+    return _parse_coordinate_deg(value, "NS", 90, "latitude")
 
 
 def longitude(value: object) -> float:
-    return _coordinate(value, "EW", MOST_LONGITUDE_DEG, "longitude")
+    """Parse a longitude in decimal degrees, with an optional E or W, without wrapping it."""
+    return _parse_coordinate_deg(value, "EW", MOST_LONGITUDE_DEG, "longitude")
 
 
 def latitudes(value: object) -> Latitudes:
-    most = limits.get().latitudes
-    if isinstance(value, list) and value and all(isinstance(item, str) for item in value):
+    """Parse a belt written as SOUTH:NORTH[:STEP], or a list of latitudes in degrees."""
+    max_latitudes = limits.get().latitudes
+    if isinstance(value, list) and value and all(isinstance(entry, str) for entry in value):
         value = ",".join(value)
     if isinstance(value, str) and ":" in value:
         ends = parts(value, ":")
@@ -167,144 +201,165 @@ def latitudes(value: object) -> Latitudes:
         step = number(ends[2], DEGREES) if len(ends) == 3 else Belt.step_deg
         if not step > 0:
             raise Invalid("has a step that is not positive. Give one such as 0.5.")
-        if (north - south) / step > most:
-            raise Invalid(f"is past the limit of {most:,} latitudes. Take a larger step.")
+        if (north - south) / step > max_latitudes:
+            raise Invalid(f"exceeds the limit of {max_latitudes:,} latitudes. Use a larger step.")
         return Belt(south, north, step)
     is_array = getattr(value, "ndim", 0) == 1 and hasattr(value, "tolist")
-    listed = value.tolist() if is_array else parts(value)  # type: ignore[attr-defined]
-    if not 0 < len(listed) <= most:
-        raise Invalid(f"has {len(listed):,} latitudes. Give from 1 to the limit of {most:,}.")
-    # Many numbers from a program would take longer to parse than to answer for.
-    ready = [one + 0.0 for one in listed if type(one) is float and -90.0 <= one <= 90.0]
-    return tuple(ready if len(ready) == len(listed) else map(latitude, listed))
+    entries = value.tolist() if is_array else parts(value)  # type: ignore[attr-defined]
+    if not 0 < len(entries) <= max_latitudes:
+        raise Invalid(
+            f"has {len(entries):,} latitudes. Give from 1 to the limit of {max_latitudes:,}."
+        )
+    # Valid floats skip the parser, which would take longer than the analysis for a long list.
+    valid_floats = [
+        entry + 0.0 for entry in entries if type(entry) is float and -90.0 <= entry <= 90.0
+    ]
+    return tuple(valid_floats if len(valid_floats) == len(entries) else map(latitude, entries))
 
 
 def box(value: object) -> tuple[float, float, float, float]:
+    """Parse a bounding box into (west, south, east, north) in degrees."""
     edges = parts(value)
     if len(edges) != 4:
         raise Invalid("is not a box. Write WEST,SOUTH,EAST,NORTH, as in 5.9,45.8,10.5,47.8.")
     west, south, east, north = (
         parse(edge) for parse, edge in zip((longitude, latitude) * 2, edges, strict=True)
     )
-    # From 180 to -180 is no way at all, nor is it with both a hair past.
-    past_turns_deg = (west - east) % 360 if west - east >= 360 else math.inf
-    if south >= north or west == east or past_turns_deg <= 2 * HAIR_DEG:
+    # A box from 180 to -180 has no width, even if rounding has pushed both edges slightly further.
+    beyond_full_turns_deg = (west - east) % 360 if west - east >= 360 else math.inf
+    if south >= north or west == east or beyond_full_turns_deg <= 2 * HAIR_DEG:
         raise Invalid("encloses no area. Write WEST,SOUTH,EAST,NORTH with south below north.")
     return west, south, east, north
 
 
 def boxes(value: object) -> tuple[tuple[float, float, float, float], ...]:
-    items = [value] if isinstance(value, str) else parts(value)
-    is_one = all(
-        isinstance(one, Real) or (isinstance(one, str) and "," not in one) for one in items
+    """Parse one bounding box or several into a tuple of (west, south, east, north) in degrees."""
+    entries = [value] if isinstance(value, str) else parts(value)
+    is_single_box = all(
+        isinstance(entry, Real) or (isinstance(entry, str) and "," not in entry)
+        for entry in entries
     )
-    return (box(items),) if is_one else tuple(map(box, items))
+    return (box(entries),) if is_single_box else tuple(map(box, entries))
 
 
 def duration_s(value: Any, bare_s: float | None = None) -> float:
-    """Text needs a unit, unless `bare_s` says what a bare number stands for."""
-    # By name, because this module must load without NumPy.
+    """Parse a non-negative duration, such as "90min" or a timedelta, into seconds.
+
+    `bare_s` is the unit, in seconds, of a number without one. If it is None, text other than "0"
+    needs a unit, and a Python number is in seconds.
+    """
+    # The type is checked by name, because this module must load without NumPy.
     if type(value).__name__ == "timedelta64":
         value = value.astype("timedelta64[us]").item()
     if isinstance(value, timedelta):
         value = f"{value.total_seconds()}s"
     if isinstance(value, str):
-        for unit, unit_s in _SECONDS_IN.items():
-            if found := re.fullmatch(rf"({NUMBER})\s*(?:{unit})", typed(value), re.IGNORECASE):
-                value, bare_s = found[1], unit_s
+        for unit, unit_s in _SECONDS_PER_UNIT.items():
+            if match := re.fullmatch(rf"({NUMBER})\s*(?:{unit})", typed(value), re.IGNORECASE):
+                value, bare_s = match[1], unit_s
                 break
         else:
             if not re.fullmatch(NUMBER if bare_s else "0", typed(value)):
                 raise Invalid("is not a duration with a unit. Write 30s, 90min, 2h or 1.5d.")
     seconds = number(value) * (bare_s or 1.0)
     if seconds < 0:
-        raise Invalid("is negative. Give a length of time.")
+        raise Invalid("is negative. Give a duration of zero or more.")
     if seconds > limits.get().days * DAY_S:
-        raise Invalid(f"is past the limit of {limits.get().days:,} days. Give a shorter time.")
+        raise Invalid(f"exceeds the limit of {limits.get().days:,} days. Give a shorter time.")
     return seconds
 
 
 def days(value: object) -> float:
+    """Parse the length of the analysis window into days, which is also the default unit."""
     seconds = duration_s(value, DAY_S)
     if seconds < 1:
-        raise Invalid("leaves no window. Give a positive number of days.")
+        raise Invalid("is too short for an analysis window. Give a positive number of days.")
     return seconds / DAY_S
 
 
 def instant(value: object) -> datetime:
-    """In UTC, or without a zone if none is given."""
+    """Parse a date or time, and convert it to UTC if it has a zone. Otherwise it stays naive."""
     try:
         moment = datetime.fromisoformat(
-            value.isoformat() if isinstance(value, date) else in_numbers(typed(value))
+            value.isoformat() if isinstance(value, date) else to_numeric_date(typed(value))
         )
         moment = moment.astimezone(UTC) if moment.tzinfo else moment
     except (ValueError, OverflowError):
         raise Invalid("is not a date. Write 2026-08-01 or 2026-08-01T10:30Z.") from None
-    if not 1957 <= moment.year <= 2200:
-        raise Invalid("is out of range. Give a date from 1957 to 2200.")
+    if not MIN_YEAR <= moment.year <= MAX_YEAR:
+        raise Invalid(YEAR_OUT_OF_RANGE)
     return moment
 
 
 def end_instant(value: object) -> datetime:
-    """A date without a time includes that day."""
+    """Parse the end of an interval, where a date without a time means the end of that day."""
     moment = instant(value)
     with suppress(ValueError):
         date.fromisoformat(
-            value.isoformat() if isinstance(value, date) else in_numbers(typed(value))
+            value.isoformat() if isinstance(value, date) else to_numeric_date(typed(value))
         )
         return moment + timedelta(days=1)
     return moment
 
 
 class SunElevation:
-    _within = Within(-90, 90, DEGREES)
-    allowed = f"{_within.allowed}, or none"
+    """A parser for a Sun elevation in degrees, or the word "none"."""
+
+    _bounds = Within(-90, 90, DEGREES)
+    allowed = f"{_bounds.allowed}, or none"
 
     def __call__(self, value: object) -> float | str:
         if isinstance(value, str) and (word := typed(value).casefold()).isalpha():
             if word != "none":
                 raise Invalid("is neither a finite number nor the word none. Give one such as 10.")
             return word
-        return self._within(value)
+        return self._bounds(value)
 
 
 def patterns(value: object) -> tuple[str, ...]:
-    items = [value] if isinstance(value, str) else parts(value)
-    if not items or not all(
-        isinstance(item, str | Integral) and shown(item) != '""' for item in items
+    """Parse one or more satellite names, glob patterns or catalogue numbers into strings."""
+    entries = [value] if isinstance(value, str) else parts(value)
+    if not entries or not all(
+        isinstance(entry, str | Integral) and shown(entry) != '""' for entry in entries
     ):
         raise Invalid("is not a name, a glob or a catalogue number, nor a list of them.")
-    return tuple(typed(item) if isinstance(item, str) else shown(item) for item in items)
+    return tuple(typed(entry) if isinstance(entry, str) else shown(entry) for entry in entries)
 
 
 def name(value: object) -> str:
+    """Return a string or a path as a string, and refuse any other type."""
     if not isinstance(value, str | os.PathLike):
         raise Invalid("is not a name. Put it in quotes.")
     return str(value)
 
 
 def element_source(value: object) -> object:
+    """Accept a path, the text of an element file or a list of OMM mappings, without reading it."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    tables = isinstance(value, list) and all(isinstance(item, Mapping) for item in value)
-    if not value or not (tables or isinstance(value, str)):
+    is_omm_list = isinstance(value, list) and all(isinstance(entry, Mapping) for entry in value)
+    if not value or not (is_omm_list or isinstance(value, str)):
         raise Invalid("is neither an element file, its text, nor a list of OMM tables.")
     return value
 
 
 def designed_count(value: object) -> int:
+    """Parse a number of satellites, up to the limit for a constellation search."""
     return Whole(1, limits.get().designed_satellites)(value)
 
 
 def target_s(value: object) -> float:
+    """Parse the target revisit time of a search into seconds, and refuse zero."""
     if (seconds := duration_s(value)) <= 0:
         raise Invalid(
-            "leaves no time." + Hint("Give one such as 2h[; for no gap at all, {max_gap_s=0s}].")
+            "is not a positive duration."
+            + Hint("Give one such as 2h[; for continuous coverage, use {max_gap_s=0s}].")
         )
     return seconds
 
 
 def time_limit_s(value: object) -> float:
+    """Parse a time limit into seconds, and refuse zero."""
     if (seconds := duration_s(value)) <= 0:
-        raise Invalid("leaves no time. Give one such as 2min.")
+        raise Invalid("is not a positive duration. Give one such as 2min.")
     return seconds

@@ -1,4 +1,4 @@
-"""The settings that a trade varies, and their values."""
+"""The parser for the options that a trade study varies, and for their lists of values."""
 
 import math
 import re
@@ -13,14 +13,15 @@ from isoroute.base.limits import limits
 from isoroute.base.words import nearest, shown
 from isoroute.inputs.parsing.values import NUMBER, duration_s, number, parts, typed
 
-#: By key, as users would give each value alone.
+#: The values for each option key. Each is in the form in which a user would give it alone.
 Variations = dict[str, tuple[Any, ...]]
-_FORM = "Write FLAG=VALUES, as in altitude=500:600:10 or walker=2,4,8."
-_FIXED = ("vary", "objective", "elements", "clouds", "by")
+_SYNTAX_HINT = "Write FLAG=VALUES, as in altitude=500:600:10 or walker=2,4,8."
+#: The options that cannot be varied.
+_FIXED_KEYS = ("vary", "objective", "elements", "clouds", "by")
 
 
-class Option(Protocol):
-    """What is needed here of an option."""
+class VariableOption(Protocol):
+    """The attributes of a declared option that this module reads."""
 
     @property
     def key(self) -> str: ...
@@ -34,33 +35,44 @@ class Option(Protocol):
     def names_place(self) -> bool: ...
 
 
-def variations(value: object, options: Collection[Option]) -> Variations:
-    """From texts, or from a mapping of keys to lists or such texts."""
+def variations(value: object, options: Collection[VariableOption]) -> Variations:
+    """Parse FLAG=VALUES texts, or a mapping of names to values, into the values of each option."""
     if isinstance(value, Mapping):
         pairs = list(value.items())
     else:
         texts = [value] if isinstance(value, str) else parts(value)
-        if not all(isinstance(one, str) and "=" in one for one in texts):
-            raise Invalid(f"has no values. {_FORM}")
-        pairs = [tuple(one.split("=", 1)) for one in texts]
-    found: Variations = {}
-    for name, given in pairs:
-        option = _option(str(name), options)
-        found[option.key] = (*found.get(option.key, ()), *_values(option, given))
-    if not found:
-        raise Invalid(f"is empty. {_FORM}")
-    _refuse_many(math.prod(map(len, found.values())))
-    return found
+        if not all(isinstance(text, str) and "=" in text for text in texts):
+            raise Invalid(f"has no values. {_SYNTAX_HINT}")
+        pairs = [tuple(text.split("=", 1)) for text in texts]
+    values_by_key: Variations = {}
+    for name, raw_values in pairs:
+        option = _find_option(str(name), options)
+        values_by_key[option.key] = (
+            *values_by_key.get(option.key, ()),
+            *_list_values(option, raw_values),
+        )
+    if not values_by_key:
+        raise Invalid(f"is empty. {_SYNTAX_HINT}")
+    _refuse_too_many_cases(math.prod(map(len, values_by_key.values())))
+    return values_by_key
 
 
-def _refuse_many(cases: int) -> None:
-    if cases > (most := limits.get().cases):
-        raise Invalid(f"makes {cases:,} cases, past the limit of {most:,}. Take larger steps.")
+def _refuse_too_many_cases(case_count: int) -> None:
+    if case_count > (max_cases := limits.get().cases):
+        raise Invalid(
+            f"makes {case_count:,} cases, which exceeds the limit of {max_cases:,}. Use larger "
+            "steps."
+        )
 
 
-def _option(name: str, options: Collection[Option]) -> Option:
-    options = [one for one in options if one.key not in _FIXED]
-    by_name = {own: one for one in options for own in (one.key, one.flag[2:])}
+def _find_option(name: str, options: Collection[VariableOption]) -> VariableOption:
+    """Find the option with this key or flag, or raise `Invalid` if it cannot be varied."""
+    options = [candidate for candidate in options if candidate.key not in _FIXED_KEYS]
+    by_name = {
+        spelling: candidate
+        for candidate in options
+        for spelling in (candidate.key, candidate.flag[2:])
+    }
     name = typed(name).lstrip("-")
     if option := by_name.get(name) or by_name.get(name.replace("_", "-")):
         return option
@@ -68,24 +80,30 @@ def _option(name: str, options: Collection[Option]) -> Option:
     raise Invalid(f"names {shown(name)}, which cannot be varied.{hint}")
 
 
-def _values(option: Option, given: object) -> list[Any]:
-    """A value that is wrong in itself is left to its case, which is then refused alone."""
-    if isinstance(given, str):
-        is_listed = option.separator == "," or option.names_place or ";" in given
-        is_listed &= option.key not in ("latitudes_deg", "clear") or ";" in given
-        items = [
-            own for one in parts(given, ";" if is_listed else ",") for own in _steps(option, one)
+def _list_values(option: VariableOption, raw_values: object) -> list[Any]:
+    """List the values to try for one option, with ranges expanded.
+
+    The values are not validated here. An invalid one fails only its own case of the trade.
+    """
+    if isinstance(raw_values, str):
+        # Semicolons separate values that may contain commas themselves.
+        uses_semicolons = option.separator == "," or option.names_place or ";" in raw_values
+        uses_semicolons &= option.key not in ("latitudes_deg", "clear") or ";" in raw_values
+        entries = [
+            step_value
+            for entry in parts(raw_values, ";" if uses_semicolons else ",")
+            for step_value in _expand_range(option, entry)
         ]
     else:
-        items = parts(given)
-    if not items or any(isinstance(one, str) and not one.strip() for one in items):
-        raise Invalid(f"has an empty value for {option.flag}. {_FORM}")
-    return [_plain(one) for one in items]
+        entries = parts(raw_values)
+    if not entries or any(isinstance(entry, str) and not entry.strip() for entry in entries):
+        raise Invalid(f"has an empty value for {option.flag}. {_SYNTAX_HINT}")
+    return [_to_json_value(entry) for entry in entries]
 
 
-def _steps(option: Option, text: str) -> list[Any]:
-    """The range LOW:HIGH:STEP, which includes its end, or else the text as one value."""
-    ends, is_time = parts(text, ":"), option.form == "DURATION"
+def _expand_range(option: VariableOption, text: str) -> list[Any]:
+    """Expand LOW:HIGH:STEP, with HIGH included, or return any other text as a single value."""
+    ends, is_duration = parts(text, ":"), option.form == "DURATION"
     if len(ends) != 3 or option.form in ("HH:MM", "DATE", "LATITUDES", "PLACE"):
         is_number = re.fullmatch(NUMBER, text.strip()) and option.form not in (
             "PATTERN",
@@ -93,24 +111,25 @@ def _steps(option: Option, text: str) -> list[Any]:
         )
         return [number(text) if is_number else text.strip()]
     low, high, step = (
-        Decimal(repr(duration_s(one) if is_time else number(one, "km|°|deg|d"))) for one in ends
+        Decimal(repr(duration_s(end) if is_duration else number(end, "km|°|deg|d"))) for end in ends
     )
     if step <= 0 or high < low:
-        raise Invalid(f"has the range {shown(text)}, which does not rise. {_FORM}")
-    _refuse_many(count := int((high - low) / step) + 1)
+        raise Invalid(f"has the range {shown(text)}, which does not increase. {_SYNTAX_HINT}")
+    count = int((high - low) / step) + 1
+    _refuse_too_many_cases(count)
     return [float(low + step * index) for index in range(count)]
 
 
-def _plain(value: Any) -> Any:
-    """As JSON can hold it."""
+def _to_json_value(value: Any) -> Any:
+    """Convert a value to the types that JSON can hold."""
     if isinstance(value, bool | str) or value is None:
         return value
     if isinstance(value, Real):
         if not math.isfinite(value):
-            raise Invalid(f"has the value {value}, which is no finite number.")
+            raise Invalid(f"has the value {value}, which is not a finite number.")
         return int(float(value)) if isinstance(value, Integral) or not value % 1 else float(value)
     if isinstance(value, timedelta):
         return f"{value.total_seconds():.10g}s"
     if isinstance(value, list | tuple) or getattr(value, "ndim", None):
-        return [_plain(one) for one in value]
+        return [_to_json_value(element) for element in value]
     return str(value)

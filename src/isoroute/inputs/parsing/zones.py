@@ -1,4 +1,4 @@
-"""Time zones, by name and by place."""
+"""Time zones, looked up by name or by location."""
 
 import re
 from collections.abc import Sequence
@@ -16,12 +16,12 @@ _OFFSET = re.compile(r"(?:UTC|GMT)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNO
 
 
 def zone_name(value: object) -> str:
-    """An IANA name in any letter case, a fixed offset such as UTC+02:00, or the word local."""
+    """Return the canonical name for an IANA zone in any letter case, a UTC offset, or "local"."""
     text = typed(value)
     if text.casefold() == LOCAL:
         return LOCAL
-    if found := _OFFSET.fullmatch(text):
-        return f"UTC{found[1]}{int(found[2]):02}:{found[3] or '00'}"
+    if match := _OFFSET.fullmatch(text):
+        return f"UTC{match[1]}{int(match[2]):02}:{match[3] or '00'}"
     names = {name.casefold(): name for name in available_timezones() - {"localtime"}}
     if name := names.get(text.casefold().replace(" ", "_")):
         return name
@@ -32,21 +32,22 @@ def zone_name(value: object) -> str:
 
 @cache
 def zone_of(name: str) -> tzinfo:
-    if found := _OFFSET.fullmatch(name):
-        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
-        return timezone(-offset if found[1] == "-" else offset)
+    """Return the time zone for an IANA name or a fixed offset such as UTC+02:00."""
+    if match := _OFFSET.fullmatch(name):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(-offset if match[1] == "-" else offset)
     return ZoneInfo(name)
 
 
 def zones_at(latitudes_deg: Sequence[float], longitudes_deg: Sequence[float]) -> list[str]:
-    """At sea, the nautical zone."""
+    """Look up the name of the time zone at each point, using the nautical zone at sea."""
     try:
         from tzfpy import get_tz
     except ImportError:
         raise MissingExtraError(mention("tz", LOCAL), "gis") from None
 
-    def zone(latitude_deg: float, longitude_deg: float) -> str:
+    def find_zone_name(latitude_deg: float, longitude_deg: float) -> str:
         east_deg = (longitude_deg + 180) % 360 - 180
         return get_tz(east_deg, latitude_deg) or f"UTC{round(east_deg / 15):+03}:00"
 
-    return list(map(zone, latitudes_deg, longitudes_deg))
+    return list(map(find_zone_name, latitudes_deg, longitudes_deg))

@@ -1,1 +1,1 @@
-"""The users' own ground: sites and areas, from text, names and files."""
+"""Readers for the sites and regions that users specify as text, names or files."""

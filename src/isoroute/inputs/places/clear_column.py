@@ -1,4 +1,4 @@
-"""The `clear` column of a list of sites."""
+"""A reader for the `clear` column of a list of sites, which holds clear-sky probabilities."""
 
 import re
 from collections.abc import Sequence
@@ -15,25 +15,30 @@ _MISSING = ("", "na", "nan", "none", "null")
 
 
 def clear_column(features: Sequence[Feature]) -> Floats | None:
-    """A row for each of their points. A column of words, such as yes and no, is something else."""
-    keys = {key: None for one in features for key in one.fields if isinstance(key, str)}
-    if not (key := next((one for one in keys if folded(one) == "clear"), "")):
+    """Return the clear-sky probabilities of the features' points, or None if they have none.
+
+    The shape is (points, 1 or 12), with NaN for an empty cell. A `clear` column of words, such as
+    yes and no, is taken to mean something else and is ignored.
+    """
+    keys = {key: None for feature in features for key in feature.fields if isinstance(key, str)}
+    if not (key := next((name for name in keys if folded(name) == "clear"), "")):
         return None
-    cells = [str(one.fields.get(key)).strip() for one in features]
+    cells = [str(feature.fields.get(key)).strip() for feature in features]
     if not any(re.search(r"\d", cell) for cell in cells):
         return None
     rows: list[tuple[float, ...]] = []
-    for one, cell in zip(features, cells, strict=True):
+    for feature, cell in zip(features, cells, strict=True):
         # A table with semicolons between its cells may have decimal commas.
         text = cell.replace(",", ".") if cell.count(",") == 1 else cell.strip("[]()")
-        text += "%" * ("%" in key and "%" not in text)
+        if "%" in key and "%" not in text:
+            text += "%"
         try:
-            own = (np.nan,) if folded(cell) in _MISSING else clear_shares(text)
+            probabilities = (np.nan,) if folded(cell) in _MISSING else clear_shares(text)
         except Invalid as fault:
             raise Invalid(
-                f"in entry {one.number}, {shown(key)} = {shown(cell)} {fault} If the column is "
-                "not the chance of a clear look, rename it."
+                f"in entry {feature.number}, {shown(key)} = {shown(cell)} {fault} If the column is "
+                "not a clear-sky probability, rename it."
             ) from None
-        rows += [own] * len(one.points)
-    columns = max(map(len, rows))
-    return np.array([row * (columns // len(row)) for row in rows])
+        rows += [probabilities] * len(feature.points)
+    column_count = max(map(len, rows))
+    return np.array([row * (column_count // len(row)) for row in rows])

@@ -1,4 +1,4 @@
-"""Countries and continents by name, and the outlines that maps draw."""
+"""The built-in outlines of countries and continents, for regions and for maps."""
 
 from functools import cache
 from pathlib import Path
@@ -18,8 +18,12 @@ _CONTINENTS = {
     "OC": "Oceania",
     "SA": "South America",
 }
-#: Europe ends at the Urals, taken as a meridian, and short of the Arctic islands.
-_EUROPE_DEG, _SIBERIA_DEG = (-25, 34, 60, 71.5), ((60, 0, 180, 90), (-180, 0, -160, 90))
+#: The (west, south, east, north) limits of Europe. It ends at the Urals, taken as the 60°E
+#: meridian, and south of the Arctic islands.
+_EUROPE_DEG = (-25, 34, 60, 71.5)
+#: The boxes that contain the Asian part of Russia, on each side of the antimeridian.
+_SIBERIA_DEG = ((60, 0, 180, 90), (-180, 0, -160, 90))
+#: What a name includes, where that is not obvious. The text goes into the assumptions.
 _EXTENTS = {
     "Europe": "with Iceland, Cyprus and Russia west of 60°E, and without Türkiye, the Arctic "
     "islands, the Azores, Madeira, the Canaries and overseas territories such as French Guiana",
@@ -31,20 +35,26 @@ _EXTENTS = {
     "United States": "with Alaska and Hawaii, and without Puerto Rico and the other territories",
     "Denmark": "without Greenland and the Faroe Islands",
     "United Kingdom": "without its overseas territories",
-    "Georgia": "the country",
+    "Georgia": "meaning the country rather than the US state",
 }
 
 
 class Country(NamedTuple):
+    """One row of countries.txt: a country or a remote territory."""
+
+    #: The display name, followed by alternative names.
     names: list[str]
+    #: The ISO 3166 codes, with the two-letter code first.
     codes: list[str]
     continent: str
-    #: The country of which it is a far territory.
+    #: For a remote territory, the name of its country. Otherwise it is empty.
     parent: str
+    #: The polygons as text, delta-encoded in thousandths of a degree.
     outlines: str
 
     @property
     def polygons(self) -> list[Polygon]:
+        """The decoded polygons, as rings of (longitude, latitude) in degrees."""
         return [
             tuple(
                 np.array(ring.split(), np.int64).reshape(-1, 2).cumsum(axis=0) / 1000
@@ -55,70 +65,105 @@ class Country(NamedTuple):
 
 
 class Land(NamedTuple):
+    """The outline of a country or continent that was looked up by name."""
+
     name: str
     polygons: list[Polygon]
-    #: What was taken, in a sentence.
+    #: A sentence that gives the outline's source and says what it includes.
     remark: str
 
 
 @cache
 def countries() -> list[Country]:
+    """Load the built-in table of countries and remote territories."""
     lines = Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()
     rows = (line.split("|") for line in lines if line[0] != "#")
-    return [Country(names.split(";"), codes.split(";"), *rest) for names, codes, *rest in rows]
+    return [
+        Country(names.split(";"), codes.split(";"), *other_columns)
+        for names, codes, *other_columns in rows
+    ]
 
 
 def countries_named(text: str) -> list[Country]:
-    """By a name or an ISO code."""
-    wanted = _key(text)
-    return [one for one in countries() if wanted and wanted in map(_key, (*one.names, *one.codes))]
+    """Return the countries that have this name or ISO code."""
+    key = _normalise_country_name(text)
+    return [
+        country
+        for country in countries()
+        if key and key in map(_normalise_country_name, (*country.names, *country.codes))
+    ]
 
 
 def country_name(code: str) -> str:
-    return next((one.names[0] for one in countries() if one.codes[0] == code), code)
+    """Return the name for a two-letter ISO code, or the code itself if it is unknown."""
+    return next((country.names[0] for country in countries() if country.codes[0] == code), code)
 
 
 def land_names() -> list[str]:
-    return [*_CONTINENTS.values(), *(one.names[0] for one in countries())]
+    """List the display names of all continents and countries."""
+    return [*_CONTINENTS.values(), *(country.names[0] for country in countries())]
 
 
 def land_named(text: str) -> Land | None:
+    """Look up a country or continent by name, or return None. An ambiguous name raises."""
     for code, name in _CONTINENTS.items():
         if folded(text) == folded(name):
-            return Land(name, _continent(code), _remark(name, _EXTENTS[name]))
-    if not (found := countries_named(text)):
+            return Land(
+                name, _build_continent_polygons(code), _describe_outline(name, _EXTENTS[name])
+            )
+    if not (matches := countries_named(text)):
         return None
-    if len(found) > 1:
-        raise Invalid(f"could be {' or '.join(one.names[0] for one in found)}. Give one of those.")
-    name = found[0].names[0]
-    far = [one.names[0] for one in countries() if one.parent == name]
-    extent = f"without {listed(far, 9)}, for which --region can be given again" if far else ""
-    return Land(name, found[0].polygons, _remark(name, extent or _EXTENTS.get(name, "")))
+    if len(matches) > 1:
+        raise Invalid(
+            f"could be {' or '.join(country.names[0] for country in matches)}. Specify one of them."
+        )
+    name = matches[0].names[0]
+    territories = [country.names[0] for country in countries() if country.parent == name]
+    extent = (
+        f"without {listed(territories, 9)}, which can be added with another --region"
+        if territories
+        else ""
+    )
+    return Land(
+        name, matches[0].polygons, _describe_outline(name, extent or _EXTENTS.get(name, ""))
+    )
 
 
-def _remark(name: str, extent: str) -> str:
-    return f"{name} is as Natural Earth draws it at 1:50m{', ' * bool(extent)}{extent}."
+def _describe_outline(name: str, extent: str) -> str:
+    """Return a sentence that gives the source of an outline and, if specified, its extent."""
+    source = f"{name} uses the Natural Earth outline at 1:50m"
+    return f"{source}, {extent}." if extent else f"{source}."
 
 
-def _key(name: str) -> str:
+def _normalise_country_name(name: str) -> str:
+    """Reduce a country's name to a search key that ignores case, accents, "the" and "St"."""
     words = name.casefold().replace("&", " and ").replace("st.", "saint ").split()
     return folded("".join("saint" if word == "st" else word for word in words if word != "the"))
 
 
-def _continent(code: str) -> list[Polygon]:
+def _build_continent_polygons(code: str) -> list[Polygon]:
+    """Merge the countries of a continent into polygons, with Russia split at 60°E."""
     import shapely
 
-    def shapes(members: list[Country]) -> list[object]:
-        return [shapely.Polygon(rings[0], rings[1:]) for one in members for rings in one.polygons]
+    def to_shapes(members: list[Country]) -> list[object]:
+        return [
+            shapely.Polygon(rings[0], rings[1:])
+            for country in members
+            for rings in country.polygons
+        ]
 
-    land = shapely.union_all(shapes([one for one in countries() if one.continent == code]))
+    land = shapely.union_all(
+        to_shapes([country for country in countries() if country.continent == code])
+    )
     if code == "EU":
         land = land.intersection(shapely.box(*_EUROPE_DEG))
         # The box cuts the tip off Novaya Zemlya.
         parts = shapely.get_parts(land)
-        land = shapely.union_all(parts[shapely.bounds(parts)[:, 3] < _EUROPE_DEG[3]])
+        *_, north_deg = _EUROPE_DEG
+        land = shapely.union_all(parts[shapely.bounds(parts)[:, 3] < north_deg])
     elif code == "AS":
-        east = shapely.union_all([shapely.box(*box) for box in _SIBERIA_DEG])
-        land = land.union(shapely.union_all(shapes(countries_named("RU"))).intersection(east))
+        siberia = shapely.union_all([shapely.box(*box) for box in _SIBERIA_DEG])
+        russia = shapely.union_all(to_shapes(countries_named("RU")))
+        land = land.union(russia.intersection(siberia))
     parts = shapely.get_parts(land)
     return rings_of(parts[shapely.area(parts) > 0])

@@ -1,4 +1,4 @@
-"""Points, from whatever `at` is given: text, files, pairs, arrays and data frames."""
+"""Reading of the `at` option from text, files, coordinate pairs, arrays and data frames."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,199 +24,237 @@ from isoroute.inputs.places.formats.tables import rows_features
 from isoroute.inputs.places.formats.wkt import WKT_START, wkt_features
 from isoroute.inputs.places.spelling import field_text, file_named, left_out_notes, names_of
 
+#: How deeply lists and mappings of sites may nest. The limit also ends a self-containing list.
+_MAX_NESTING_DEPTH = 2
+#: Longer text cannot be a point or a town, so it is truncated to keep parsing fast.
+_MAX_PLACE_LENGTH = 200
+#: A Series this long is a list of values and not one record, so its labels are not examined.
+_MAX_RECORD_FIELDS = 1000
+
 
 def sites(value: Any) -> Sites:
-    found = _sites(value, 0)
-    _refuse_many(len(found))
-    return found
+    """Read the value of the `at` option, in any of its forms, as sites."""
+    parsed_sites = _read_value(value, 0)
+    _refuse_too_many_sites(len(parsed_sites))
+    return parsed_sites
 
 
-def _refuse_many(count: int) -> None:
-    if count > (most := limits.get().sites):
-        raise Invalid(f"is past the limit of {most:,} sites. Split it.")
+def _refuse_too_many_sites(count: int) -> None:
+    if count > (max_sites := limits.get().sites):
+        raise Invalid(f"exceeds the limit of {max_sites:,} sites. Split it.")
 
 
-def _sites(value: Any, depth: int) -> Sites:
+def _read_value(value: Any, depth: int) -> Sites:
+    """Read sites from a value of any supported type, nested `depth` containers deep."""
     if isinstance(value, Sites):
         return value
     if path := file_named(value):
-        return _from_file(path)
+        return _read_sites_file(path)
     if isinstance(value, str):
-        return _from_text(value)
+        return _parse_sites_text(value)
     if is_geometry(value):
-        return _in_memory(lambda: features_in(value))
+        return _read_in_memory(lambda: features_in(value))
     if hasattr(value, "columns") and hasattr(value, "itertuples"):
-        return _in_memory(lambda: _frame_features(value))
-    if isinstance(value := _labelled(value), Mapping):
-        return _from_mapping(value, depth)
+        return _read_in_memory(lambda: _convert_data_frame(value))
+    if isinstance(value := _to_mapping_if_labelled(value), Mapping):
+        return _read_mapping(value, depth)
     if (
         not isinstance(value, Iterable)
         or isinstance(value, bytes)
-        or depth > 2
+        or depth > _MAX_NESTING_DEPTH
         or getattr(value, "ndim", 1) == 0
     ):
         raise Invalid(coordinates.NOT_A_POINT)
-    return _from_items(list(value.tolist() if hasattr(value, "tolist") else value), depth)
+    return _read_list(list(value.tolist() if hasattr(value, "tolist") else value), depth)
 
 
-def _from_items(items: list[Any], depth: int) -> Sites:
-    if not items:
+def _read_list(entries: list[Any], depth: int) -> Sites:
+    """Read sites from a list that is one point, a list of records, or a list of places."""
+    if not entries:
         raise Invalid("is empty. Give at least one point.")
-    _refuse_many(len(items))
-    if type(items[0]) not in (list, tuple):
-        items = list(map(_labelled, items))
-    if point := _row(items):
-        return _of([point])
-    if all(isinstance(one, Mapping) and not is_geometry(one) for one in items):
-        return _in_memory(lambda: _records_features(items))
-    found, rows = [], []
-    for number, item in enumerate(items, start=1):
+    _refuse_too_many_sites(len(entries))
+    if type(entries[0]) not in (list, tuple):
+        entries = list(map(_to_mapping_if_labelled, entries))
+    if point := _parse_point_row(entries):
+        return _rows_to_sites([point])
+    if all(isinstance(entry, Mapping) and not is_geometry(entry) for entry in entries):
+        return _read_in_memory(lambda: _convert_records(entries))
+    site_groups, rows = [], []
+    for number, entry in enumerate(entries, start=1):
         try:
-            if isinstance(item, list | tuple) and (point := _row(item)):
+            if isinstance(entry, list | tuple) and (point := _parse_point_row(entry)):
                 rows.append(point)
                 continue
-            found += [*[_of(rows)] * bool(rows), _sites(item, depth + 1)]
+            if rows:
+                site_groups.append(_rows_to_sites(rows))
+            site_groups.append(_read_value(entry, depth + 1))
             rows = []
         except Invalid as fault:
-            if len(items) == 1:
+            if len(entries) == 1:
                 raise
-            raise Invalid(
-                f"has {shown(item)} as its entry {number}, which " + fault.message
-            ) from None
-    return joined_sites([*found, *[_of(rows)] * bool(rows)])
+            raise Invalid(f"has {shown(entry)} as entry {number}, which " + fault.message) from None
+    if rows:
+        site_groups.append(_rows_to_sites(rows))
+    return joined_sites(site_groups)
 
 
-def _row(cells: Sequence[Any]) -> tuple[str, float, float] | None:
-    """A latitude and a longitude, with or without a name before them."""
+def _parse_point_row(cells: Sequence[Any]) -> tuple[str, float, float] | None:
+    """Parse cells as (name, latitude, longitude), or return None if they are not one point.
+
+    The name is optional, and is returned as an empty string if it is absent.
+    """
     if len(cells) == 2 and all(
-        type(one) is float and abs(one) <= most for one, most in zip(cells, (90, 180), strict=True)
+        type(cell) is float and abs(cell) <= limit_deg
+        for cell, limit_deg in zip(cells, (90, 180), strict=True)
     ):
-        # Many numbers from a program would take longer to parse than to answer for.
+        # Valid floats skip the parser, which would take longer than the analysis for a long list.
         return "", cells[0] + 0.0, cells[1] + 0.0
     is_named = len(cells) == 3 and isinstance(cells[0], str)
-    if len(cells) != 2 + is_named or not all(map(coordinates.is_angle, cells[-2:])):
+    if len(cells) != (3 if is_named else 2) or not all(map(coordinates.is_angle, cells[-2:])):
         return None
-    if _are_points(*cells[-2:]):
+    if _are_separate_points(*cells[-2:]):
         return None
     name = field_text(cells[0]) if is_named else ""
     return name, coordinates.latitude_deg(cells[-2]), coordinates.longitude_deg(cells[-1])
 
 
-def _are_points(first: object, second: object) -> bool:
-    """The texts "46,7" and "47,8" are two points, and not one with decimal commas."""
+def _are_separate_points(first: object, second: object) -> bool:
+    """Return whether two cells are points of their own, rather than one point's coordinates.
+
+    The texts "46,7" and "47,8" are two points, not one point with decimal commas.
+    """
     if re.search("[NS]", str(first).upper()) and re.search("[EW]", str(second).upper()):
         return False
     with suppress(Invalid):
-        return any(isinstance(one, str) and coordinates.point_deg(one) for one in (first, second))
+        return any(
+            isinstance(cell, str) and coordinates.parse_point_deg(cell) for cell in (first, second)
+        )
     return False
 
 
-def _labelled(value: Any) -> Any:
-    """A record or a Series whose labels name the coordinates, as a mapping."""
+def _to_mapping_if_labelled(value: Any) -> Any:
+    """Convert a record or Series with coordinate labels to a dict, and return others unchanged."""
     if names := getattr(getattr(value, "dtype", None), "names", None):
         table = {name: value[name].tolist() for name in names}
     elif hasattr(value, "_asdict"):
         table = value._asdict()
-    elif hasattr(value, "to_dict") and getattr(value, "ndim", 0) == 1 and len(value) < 1000:
+    elif (
+        hasattr(value, "to_dict")
+        and getattr(value, "ndim", 0) == 1
+        and len(value) < _MAX_RECORD_FIELDS
+    ):
         table = value.to_dict()
     else:
         return value
     return table if coordinate_columns(list(table)) else value
 
 
-def _from_text(text: str) -> Sites:
+def _parse_sites_text(text: str) -> Sites:
+    """Parse WKT, a pair of coordinates, NAME=PLACE or the name of a town as sites."""
     if WKT_START.match(text):
-        return _in_memory(lambda: Features(wkt_features(text)))
+        return _read_in_memory(lambda: Features(wkt_features(text)))
     if re.fullmatch(r"\s*[EN]?\s*\d{5,8}(\.\d*)?[EN,; ]+\d{5,8}(\.\d*)?\s*[EN]?\s*", text):
         raise Invalid("looks like projected coordinates. Give latitude and longitude in degrees.")
-    if point := coordinates.point_deg(text):
-        return _of([("", *point)])
+    if point := coordinates.parse_point_deg(text):
+        return _rows_to_sites([("", *point)])
     if "=" in text:
-        # A name may hold the sign itself, and so may a place with labels.
-        labelled = re.search(r"=(?=\s*(lat|lon|lng)\w*\s*=)", text, re.IGNORECASE)
-        cut = labelled.start() if labelled else text.rindex("=")
-        found, name = _from_text(text[cut + 1 :][:200]), field_text(text[:cut])
-        return replace(found, names=(name,) * len(found)) if name else found
-    letter = r"[^\W\d_NSEWnsew]" if re.search(r"\d", text) else r"[^\W_]{2}|[^\W_a-zA-Z]"
-    if not re.search(letter, text) or re.match(r"\s*[-+(]?[\d.]+[\s,;°]*[-+\d.,]", text):
+        # Both the name and a labelled point, such as lat=46 lon=7, may contain an equals sign.
+        label_match = re.search(r"=(?=\s*(lat|lon|lng)\w*\s*=)", text, re.IGNORECASE)
+        split_index = label_match.start() if label_match else text.rindex("=")
+        parsed_sites = _parse_sites_text(text[split_index + 1 :][:_MAX_PLACE_LENGTH])
+        name = field_text(text[:split_index])
+        return replace(parsed_sites, names=(name,) * len(parsed_sites)) if name else parsed_sites
+    # Text without the letters of a name, or that starts like two numbers, is a malformed point.
+    name_pattern = r"[^\W\d_NSEWnsew]" if re.search(r"\d", text) else r"[^\W_]{2}|[^\W_a-zA-Z]"
+    if not re.search(name_pattern, text) or re.match(r"\s*[-+(]?[\d.]+[\s,;°]*[-+\d.,]", text):
         raise Invalid(coordinates.NOT_A_POINT)
 
     from isoroute.inputs.places.towns import town_named
 
-    town, notes = town_named(text[:200])
+    town, notes = town_named(text[:_MAX_PLACE_LENGTH])
     remark = f"{town.name} is {town.description}, from GeoNames."
-    found = _of([(town.full_name, town.latitude_deg, town.longitude_deg)])
-    return replace(found, notes=notes, remarks=(remark,))
+    parsed_sites = _rows_to_sites([(town.full_name, town.latitude_deg, town.longitude_deg)])
+    return replace(parsed_sites, notes=notes, remarks=(remark,))
 
 
-def _from_mapping(table: Mapping[Any, Any], depth: int) -> Sites:
-    """One record, columns by their names, or places by theirs."""
+def _read_mapping(table: Mapping[Any, Any], depth: int) -> Sites:
+    """Read sites from one record, a mapping of columns, or a mapping of names to places."""
     if coordinate_columns(list(table)):
         columns = list(table.values())
-        if all(isinstance(one, Iterable) and not isinstance(one, str) for one in columns):
-            columns = [list(one) for one in columns]
+        if all(isinstance(column, Iterable) and not isinstance(column, str) for column in columns):
+            columns = [list(column) for column in columns]
             if len(set(map(len, columns))) > 1:
                 raise Invalid("has columns of different lengths.")
             rows = [list(table), *zip(*columns, strict=True)]
-            return _in_memory(lambda: rows_features(enumerate(rows), "row", "the sites"))
-        return _in_memory(lambda: _records_features([table]))
-    named = [(name, _sites(place, depth + 1)) for name, place in table.items()]
+            return _read_in_memory(lambda: rows_features(enumerate(rows), "row", "the sites"))
+        return _read_in_memory(lambda: _convert_records([table]))
+    named = [(name, _read_value(place, depth + 1)) for name, place in table.items()]
     if not named:
         raise Invalid("is empty. Give at least one point.")
-    return joined_sites([replace(one, names=(field_text(name),) * len(one)) for name, one in named])
+    return joined_sites(
+        [replace(group, names=(field_text(name),) * len(group)) for name, group in named]
+    )
 
 
-def _records_features(records: list[Mapping[Any, Any]]) -> Features:
-    keys = list({key: None for one in records for key in one})
-    rows = [keys, *([one.get(key) for key in keys] for one in records)]
+def _convert_records(records: list[Mapping[Any, Any]]) -> Features:
+    """Convert mappings with coordinate keys, one for each site, to features."""
+    keys = list({key: None for record in records for key in record})
+    rows = [keys, *([record.get(key) for key in keys] for record in records)]
     return rows_features(enumerate(rows), "entry", "the sites")
 
 
-def _frame_features(frame: Any) -> Features:
-    """An index that is not just a count gives the names."""
-    if (
-        type(frame.index).__name__ != "RangeIndex" and frame.index.dtype.kind not in "iu"
-    ) or frame.index.name:
+def _convert_data_frame(frame: Any) -> Features:
+    """Convert a pandas DataFrame to features, with a named or non-integer index as a column."""
+    is_row_count = type(frame.index).__name__ == "RangeIndex" or frame.index.dtype.kind in "iu"
+    if not is_row_count or frame.index.name:
         frame = frame.reset_index(allow_duplicates=True)
     rows = [list(frame.columns), *frame.itertuples(index=False, name=None)]
     return rows_features(enumerate(rows), "row", "the sites")
 
 
-def _in_memory(read: Any) -> Sites:
+def _read_in_memory(read_features: Any) -> Sites:
+    """Build sites from the features that a callable returns, and reword errors for an option."""
     try:
-        return sites_of(read(), "the sites")
+        return sites_of(read_features(), "the sites")
     except Invalid as fault:
         raise Invalid("cannot be used: " + fault.message) from None
 
 
-def _from_file(path: str) -> Sites:
+def _read_sites_file(path: str) -> Sites:
+    """Read the points of a file as sites that record the file as their source."""
     from isoroute.inputs.places.formats.files import read_places
 
-    found = read_places(path)
+    collection = read_places(path)
     try:
-        return replace(sites_of(found, path), source=path, paths=(path, *found.paths))
+        return replace(sites_of(collection, path), source=path, paths=(path, *collection.paths))
     except Invalid as fault:
         raise FileError(f"{printable(path)}: " + fault.message) from None
 
 
-def sites_of(found: Features, name: str) -> Sites:
-    if not (own := [one for one in found.features if one.points]):
-        fact = "there is no point in it."
-        has_areas = any(feature.polygons for feature in found.features)
-        raise Invalid(fact + Hint("For its polygons, give {region}.") if has_areas else fact)
+def sites_of(collection: Features, name: str) -> Sites:
+    """Build sites from the features that have points, with a note about any others."""
+    if not (with_points := [feature for feature in collection.features if feature.points]):
+        cause = "it contains no points."
+        has_areas = any(feature.polygons for feature in collection.features)
+        raise Invalid(cause + Hint("For its polygons, use {region}.") if has_areas else cause)
     rows = [
         (label, min(max(y, -90.0), 90.0), x)
-        for one, label in zip(own, names_of(own), strict=True)
-        for x, y in one.points
+        for feature, label in zip(with_points, names_of(with_points), strict=True)
+        for x, y in feature.points
     ]
-    others = [one for one in found.features if not one.points]
-    notes = found.notes + left_out_notes(printable(name), others, "point")
-    return replace(_of(rows), notes=notes, clear=clear_column(own))
+    without_points = [feature for feature in collection.features if not feature.points]
+    notes = collection.notes + left_out_notes(printable(name), without_points, "point")
+    return replace(_rows_to_sites(rows), notes=notes, clear=clear_column(with_points))
 
 
-def _of(rows: Sequence[tuple[str, float, float]]) -> Sites:
+def _rows_to_sites(rows: Sequence[tuple[str, float, float]]) -> Sites:
+    """Build sites from (name, latitude, longitude) rows, with longitudes wrapped to ±180°.
+
+    A site without a name is named by its coordinates.
+    """
     names = tuple(name or point_text(north, east) for name, north, east in rows)
     latitude_deg, longitude_deg = np.array([row[1:] for row in rows], float).reshape(-1, 2).T.copy()
+    # Rounding removes the floating-point error that wrapping adds.
     wrapped_deg = ((longitude_deg + 180) % 360 - 180).round(10)
     return Sites(
         names, latitude_deg, np.where(np.abs(longitude_deg) > 180, wrapped_deg, longitude_deg)

@@ -1,4 +1,4 @@
-"""Whether the text for a place is a file, and names for what a file holds."""
+"""Recognition of file paths among place values, and the naming of features from their fields."""
 
 import math
 import os
@@ -12,23 +12,27 @@ from isoroute.inputs.parsing.text import STANDARD_INPUT, printable
 from isoroute.inputs.places.formats.columns import name_field
 from isoroute.inputs.places.formats.features import Feature
 
-_LONGEST_NAME = 200
+#: Names are truncated to this length, so that a long text field cannot flood the output.
+_MAX_NAME_LENGTH = 200
 
 
 class NeverAFile(str):
-    """Text for a place that is not to be looked for among the files."""
+    """Text for a place that must never be looked up in the file system."""
 
 
 def looks_like_a_path(text: str) -> bool:
-    """Rather than like a point, a name or WKT."""
-    ends = r"\.(csv|tsv|txt|dat|xlsx?|ods|(geo)?json|km[lz]|gpx|shp|zip|gpkg|wkt)$"
+    """Return whether text looks like a file path or URL, rather than a point, a name or WKT."""
+    suffix_pattern = r"\.(csv|tsv|txt|dat|xlsx?|ods|(geo)?json|km[lz]|gpx|shp|zip|gpkg|wkt)$"
     return "=" not in text and bool(
-        re.search(rf"{ends}|^(\.{{0,2}}|~|\w:)[/\\]|://", text, re.IGNORECASE)
+        re.search(rf"{suffix_pattern}|^(\.{{0,2}}|~|\w:)[/\\]|://", text, re.IGNORECASE)
     )
 
 
 def file_named(value: object) -> str | None:
-    """The path, if the value is one. Text that could only be a path must exist."""
+    """Return the path that a value names, or None if it is not a file.
+
+    Text that can only be a path raises an error if the file does not exist.
+    """
     if isinstance(value, os.PathLike):
         return str(os.fspath(value))
     if not isinstance(value, str):
@@ -40,49 +44,57 @@ def file_named(value: object) -> str | None:
     if isinstance(value, NeverAFile):
         raise Invalid("names a file. Send its content instead.")
     folder, name = os.path.split(value)
-    beside = (
+    sibling_names = (
         os.listdir(folder or ".") if "\0" not in folder and os.path.isdir(folder or ".") else []
     )
-    raise FileError(f"{printable(value)}: there is no such file.{nearest(name, beside)}")
+    raise FileError(f"{printable(value)}: there is no such file.{nearest(name, sibling_names)}")
 
 
 def is_file(path: str) -> bool:
+    """Return whether a path exists and is not a folder, so that pipes count as files."""
     return os.path.exists(path) and not os.path.isdir(path)
 
 
 def field_text(value: object) -> str:
-    """As a name: on one line, and empty where the value is missing."""
+    """Format a field's value as a short one-line name, which is empty for a missing value."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     text = str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-    return printable(text[:_LONGEST_NAME]).strip()
+    return printable(text[:_MAX_NAME_LENGTH]).strip()
 
 
 def names_of(features: Sequence[Feature]) -> list[str]:
-    """From the likeliest field that is filled in, or else the first that holds words."""
-    fields = list({key: None for one in features for key in one.fields if isinstance(key, str)})
-    worded = (
+    """Return a name for each feature, or empty strings if no field is suitable.
+
+    The names come from the likeliest name field that is filled in, or else from the first field
+    that holds words.
+    """
+    fields = list(
+        {key: None for feature in features for key in feature.fields if isinstance(key, str)}
+    )
+    text_fields = (
         key
         for key in fields
         if isinstance(first := features[0].fields.get(key), str)
         and re.search(r"[^\W\dNSEW]", first)
     )
-    for key in (*name_field(fields), *worded):
-        if any(names := [field_text(one.fields.get(key)) for one in features]):
+    for key in (*name_field(fields), *text_fields):
+        if any(names := [field_text(feature.fields.get(key)) for feature in features]):
             return names
     return [""] * len(features)
 
 
-def left_out_notes(name: str, others: Sequence[Feature], kind: str) -> Notes:
-    """Of the features that are not of the kind wanted."""
-    if not others:
+def left_out_notes(source_name: str, ignored: Sequence[Feature], kind: str) -> Notes:
+    """Return a note that lists the features ignored for having no `kind` of geometry, if any."""
+    if not ignored:
         return ()
     names = [
-        f"{one.number} ({shown(own)})" if own else str(one.number)
-        for one, own in zip(others, names_of(others), strict=True)
+        f"{feature.number} ({shown(label)})" if label else str(feature.number)
+        for feature, label in zip(ignored, names_of(ignored), strict=True)
     ]
-    which = (
+    description = (
         f"feature {names[0]}" if len(names) == 1 else f"{len(names):,} features: {listed(names)}"
     )
-    text = f"{name} has no {kind} in {which}. That is left out."
+    outcome = "It is ignored." if len(names) == 1 else "They are ignored."
+    text = f"{source_name} has no {kind} in {description}. {outcome}"
     return (Note("features-left-out", text),)

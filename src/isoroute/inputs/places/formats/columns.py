@@ -1,4 +1,4 @@
-"""Finding a table's coordinates and names by its headings."""
+"""Recognition of a table's coordinate, geometry and name columns from their headings."""
 
 import re
 from collections.abc import Sequence
@@ -7,17 +7,18 @@ from typing import NamedTuple
 from isoroute.base.errors import Invalid
 from isoroute.base.words import folded, listed, shown
 
-HOW_TO_NAME = 'Head one column "latitude" and one "longitude".'
+HOW_TO_NAME = 'Name one column "latitude" and one "longitude".'
 _LATITUDE = re.compile(r"lat(dd|deg|wgs)?|\w*latitud\w*|(site|gps|dec|dd)lat|breite(ngrad)?|широта")
 _LONGITUDE = re.compile(
     r"(lon|long|lng)(dd|deg|wgs)?|\w*longitud\w*|(site|gps|dec|dd)long?|la?e?nge(ngrad)?|lange(ngrad)?|долгота"
 )
-#: Words that say how a coordinate is written, or whose it is, and so make it no other quantity.
-_PLAIN = {
+#: Words that give a coordinate's format or owner, without making it a different quantity.
+_QUALIFIER_WORDS = {
     *("deg", "degree", "degrees", "dd", "dms", "dec", "decimal", "wgs", "wgs84", "84", "gps", "in"),
     *("n", "s", "e", "w", "north", "south", "east", "west", "x", "y", "coord", "coordinate"),
     *("site", "plot", "station", "point", "location", "center", "centre", "centroid"),
 }
+#: Words that mark a column as something other than a coordinate, as in "lat_error".
 _NOT_A_POSITION = {
     "error",
     "err",
@@ -34,9 +35,9 @@ _HEMISPHERE = re.compile(
     r"|(gps)?(lat|lon|lng)(g|g?itude)?(ref|dir|direction)"
 )
 _MINUTES = re.compile(r"(lat|lon|lng)?(g|g?itude)?(m|mm|min|mins|minutes?)?")
-_GEOMETRY = {"wkt", "geometry", "geom", "thegeom", "wktgeom", "geomwkt"}
-#: In order of preference.
-_NAMES = (
+_GEOMETRY_HEADINGS = {"wkt", "geometry", "geom", "thegeom", "wktgeom", "geomwkt"}
+#: Words that mark a column of names, in order of preference.
+_NAME_WORDS = (
     "name",
     "nom",
     "nombre",
@@ -51,100 +52,134 @@ _NAMES = (
     "id",
     "code",
 )
-_PLACES = {"site", "plot", "station"}
+_PLACE_WORDS = {"site", "plot", "station"}
 
 
 class Columns(NamedTuple):
+    """The indices of a table's latitude and longitude columns, and how to interpret them."""
+
     latitude: int
     longitude: int
-    #: 1, or -1 for a heading that counts south or west.
+    #: For latitude and longitude: 1, or -1 if the heading says that south or west is positive.
     signs: tuple[int, int] = (1, 1)
-    #: Whether they are only known as X and Y.
+    #: Whether the columns are headed only X and Y.
     is_guessed: bool = False
     #: The columns that may hold N, S, E or W.
     hemispheres: tuple[int, ...] = ()
 
+    @property
+    def indices(self) -> tuple[int, int]:
+        """The indices of the latitude column and the longitude column."""
+        return self.latitude, self.longitude
+
 
 def words_of(heading: object) -> list[str]:
+    """Split a heading into normalised words at punctuation, camel case and digits."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", str(heading)[:80])
     spaced = re.sub(r"(?<=\w)['’]s\b", "", spaced)
     return [folded(word) for word in re.findall(r"[^\W_]+", spaced)]
 
 
 def coordinate_columns(header: Sequence[object]) -> Columns | None:
-    words = [words_of(one) for one in header]
-    latitudes, longitudes = (_candidates(words, one) for one in (_LATITUDE, _LONGITUDE))
-    # A title, or one column for both, names the two together.
+    """Find the latitude and longitude columns in a header, or failing that Y and X, or None."""
+    words = [words_of(heading) for heading in header]
+    latitudes, longitudes = (
+        _find_axis_candidates(words, pattern) for pattern in (_LATITUDE, _LONGITUDE)
+    )
+    # A heading that names both coordinates is a title or a combined column, so it is skipped.
     both = set(latitudes) & set(longitudes)
-    latitudes, longitudes = ([k for k in own if k not in both] for own in (latitudes, longitudes))
+    latitudes, longitudes = (
+        [k for k in indices if k not in both] for indices in (latitudes, longitudes)
+    )
     if latitudes and longitudes:
-        north, east = (_only(header, words, own) for own in (latitudes, longitudes))
+        latitude_column, longitude_column = (
+            _choose_column(header, words, indices) for indices in (latitudes, longitudes)
+        )
         signs = [
-            -1 if minus & set(words[k]) and not plus & set(words[k]) else 1
-            for k, plus, minus in (
-                (north, {"n", "north"}, {"s", "south"}),
-                (east, {"e", "east"}, {"w", "west"}),
+            -1 if negative_words & set(words[k]) and not positive_words & set(words[k]) else 1
+            for k, positive_words, negative_words in (
+                (latitude_column, {"n", "north"}, {"s", "south"}),
+                (longitude_column, {"e", "east"}, {"w", "west"}),
             )
         ]
         hemispheres = [
             k
-            for k, own in enumerate(words)
-            if _HEMISPHERE.fullmatch("".join(own)) or (not own and k - 1 in (north, east))
+            for k, heading_words in enumerate(words)
+            if _HEMISPHERE.fullmatch("".join(heading_words))
+            or (not heading_words and k - 1 in (latitude_column, longitude_column))
         ]
-        return Columns(north, east, (signs[0], signs[1]), hemispheres=tuple(hemispheres))
+        return Columns(
+            latitude_column, longitude_column, (signs[0], signs[1]), hemispheres=tuple(hemispheres)
+        )
     ys, xs = (
         [
             k
-            for k, own in enumerate(words)
-            if {axis, f"{axis}coord"} & set(own) and set(own) <= _PLAIN | {f"{axis}coord"}
+            for k, heading_words in enumerate(words)
+            if {axis, f"{axis}coord"} & set(heading_words)
+            and set(heading_words) <= _QUALIFIER_WORDS | {f"{axis}coord"}
         ]
         for axis in "yx"
     )
-    return Columns(ys[0], xs[0], is_guessed=True) if len(xs) == len(ys) == 1 and xs != ys else None
+    if len(xs) == len(ys) == 1 and xs != ys:
+        return Columns(ys[0], xs[0], is_guessed=True)
+    return None
 
 
 def may_hold_minutes(header: Sequence[object], columns: Columns) -> bool:
-    """Whether the column after each coordinate is headed as its minutes, or not at all."""
+    """Return whether the column after each coordinate is headed as minutes, or has no heading."""
     return all(
         k + 1 < len(header) and _MINUTES.fullmatch("".join(words_of(header[k + 1])))
-        for k in columns[:2]
+        for k in columns.indices
     ) and (abs(columns.latitude - columns.longitude) > 1)
 
 
 def geometry_column(header: Sequence[object]) -> int | None:
-    return next((k for k, one in enumerate(header) if "".join(words_of(one)) in _GEOMETRY), None)
+    """Return the index of the first column headed as WKT geometry, or None."""
+    return next(
+        (k for k, heading in enumerate(header) if "".join(words_of(heading)) in _GEOMETRY_HEADINGS),
+        None,
+    )
 
 
 def name_field(fields: Sequence[str]) -> list[str]:
-    """Those that may hold a place's name, the likeliest first."""
-    words = {one: words_of(one) for one in fields}
-    named = (
+    """Return the fields that may hold a place's name, the likeliest first."""
+    words = {field: words_of(field) for field in fields}
+    groups = (
         sorted(
             (
-                one
-                for one in fields
-                if word in words[one] or ("".join(words[one]).endswith(word) and word == "name")
+                field
+                for field in fields
+                if word in words[field] or ("".join(words[field]).endswith(word) and word == "name")
             ),
-            key=lambda one: len(words[one]),
+            key=lambda field: len(words[field]),
         )
-        for word in _NAMES
+        for word in _NAME_WORDS
     )
     is_position = re.compile(f"{_LATITUDE.pattern}|{_LONGITUDE.pattern}|[xy]").fullmatch
-    found = [one for own in named for one in own if not any(map(is_position, words[one]))]
-    # site_id goes before species_name.
-    is_placed = any(set(words[one]) & _PLACES for one in found)
-    return sorted(found, key=lambda one: is_placed and not set(words[one]) <= {*_NAMES, *_PLACES})
+    candidates = [
+        field for group in groups for field in group if not any(map(is_position, words[field]))
+    ]
+    # If a field refers to the place, fields about other things go last: site_id beats species_name.
+    has_place_field = any(set(words[field]) & _PLACE_WORDS for field in candidates)
+    return sorted(
+        candidates,
+        key=lambda field: (
+            has_place_field and not set(words[field]) <= {*_NAME_WORDS, *_PLACE_WORDS}
+        ),
+    )
 
 
-def _candidates(words: list[list[str]], axis: re.Pattern[str]) -> list[int]:
+def _find_axis_candidates(words: list[list[str]], axis: re.Pattern[str]) -> list[int]:
+    """Return the indices of the headings that have a word for the axis and could be positions."""
     return [
         k
-        for k, own in enumerate(words)
-        if any(map(axis.fullmatch, own)) and _NOT_A_POSITION.isdisjoint(own)
+        for k, heading_words in enumerate(words)
+        if any(map(axis.fullmatch, heading_words)) and _NOT_A_POSITION.isdisjoint(heading_words)
     ]
 
 
-def _only(header: Sequence[object], words: list[list[str]], candidates: list[int]) -> int:
+def _choose_column(header: Sequence[object], words: list[list[str]], candidates: list[int]) -> int:
+    """Choose the index of the one coordinate column among the candidates, or raise `Invalid`."""
     names = listed([f'"{shown(header[k])}"' for k in candidates])
     all_words = {word for k in candidates for word in words[k]}
     if all_words & {"rad", "radians"}:
@@ -154,10 +189,14 @@ def _only(header: Sequence[object], words: list[list[str]], candidates: list[int
         and all_words & {"min", "minutes", "sec", "seconds", "m"}
         and "max" not in all_words
     ):
-        raise Invalid(f"{names} share one angle. Give it in one column, as 46.95 or 46 57 08.")
-    plain = [k for k in candidates if len(set(words[k]) - _PLAIN) == 1]
-    # The same angle may stand both in decimals and in degrees, minutes and seconds.
-    plain = [k for k in plain if "dms" not in words[k]] or plain or candidates
-    if len(plain) > 1:
-        raise Invalid(f"{names} could each be meant. {HOW_TO_NAME} Rename the others.")
-    return plain[0]
+        raise Invalid(
+            f"{names} split one angle over several columns. Put it in one column, as 46.95 or 46 "
+            "57 08."
+        )
+    unqualified = [k for k in candidates if len(set(words[k]) - _QUALIFIER_WORDS) == 1]
+    # The same angle may appear both in decimal degrees and in degrees, minutes and seconds.
+    decimal = [k for k in unqualified if "dms" not in words[k]]
+    preferred = decimal or unqualified or candidates
+    if len(preferred) > 1:
+        raise Invalid(f"{names} could each be the coordinate. {HOW_TO_NAME} Rename the others.")
+    return preferred[0]

@@ -1,14 +1,15 @@
-"""Whether the `crs` of older GeoJSON means longitude and latitude, in degrees from Greenwich.
+"""A check of whether the `crs` member of older GeoJSON means degrees from Greenwich.
 
-The datum is not looked at: a modern one lies within metres of WGS 84, and an old one within about
-a kilometre, which no figure of a region shows.
+The datum is ignored. A modern datum lies within metres of WGS 84, and an old one within about a
+kilometre, which does not show in a region's statistics.
 """
 
 import re
 from collections.abc import Mapping
 
-#: The geographic systems of the Earth that are in degrees from Greenwich, alone or with a height,
-#: in IOGP's EPSG dataset 11.022. No range of codes will do: 4087 is projected, and 4807 in grads.
+#: The codes of the Earth's geographic systems in degrees from Greenwich, with or without a height,
+#: in IOGP's EPSG dataset 11.022. No single range is enough: 4087 is projected, and 4807 is in
+#: grads.
 _EPSG = """
     3819-3821 3823-3824 3888-3889 3906 4001-4025 4027-4036 4040-4047 4052-4055 4074-4075
     4080-4081 4120-4216 4218-4327 4329 4339 4341 4343 4345 4347 4349 4351 4353 4355 4357 4359
@@ -39,12 +40,12 @@ _EPSG = """
     10486-10488 10507 10545 10553-10556 10570-10571 10605-10606 10623 10628 10651-10659
     10670-10673 10679-10686 20001 20033 20037-20038 20040-20041 20043 20045-20046
 """
-#: The same among Esri's own codes, as of ArcGIS Pro 3.4.
+#: The equivalent Esri codes, as of ArcGIS Pro 3.4.
 _ESRI = """
     37001-37008 37201-37224 37226-37260 104000-104024 104027-104050 104100-104138 104141-104145
     104179-104305 104602-104613 104644-104871 104896 104990-104992
 """
-#: In "EPSG:4674", "urn:ogc:def:crs:EPSG:6.6:4674" or ".../EPSG/0/4674", after any version.
+#: The code in "EPSG:4674", "urn:ogc:def:crs:EPSG:6.6:4674" or ".../EPSG/0/4674", after a version.
 _CODE = re.compile(r"(?:^|(?:EPSG|ESRI)[:/ ]*(?:[\d.]+[:/]|\.XML#)?)(\d{4,6})\b(?!\.)")
 _NAME = re.compile(
     r"CRS:?(84H?|83|27)\b|^GCS_|^(WGS|NAD|ETRS|GDA|NZGD|JGD|CGCS|SIRGAS|ITRF)[ _-]?\d+$"
@@ -53,7 +54,7 @@ _OTHER_MERIDIAN_OR_UNIT = re.compile(r'\+PM=(?!GREENWICH|0\b)|PRIMEM\["(?!GREENW
 
 
 def system_to_leave(system: object) -> str | None:
-    """Its name, unless it is in degrees already."""
+    """Return the name of a GeoJSON `crs` that needs reprojection, or None if it is in degrees."""
     properties = system.get("properties") if isinstance(system, Mapping) else None
     name = " ".join(map(str, properties.values())) if isinstance(properties, Mapping) else system
     text = str(name).strip()
@@ -63,11 +64,12 @@ def system_to_leave(system: object) -> str | None:
 
 
 def _is_geographic(name: str) -> bool:
-    # A projected system's definition names the geographic one that it starts from.
+    """Return whether an upper-case CRS name, code or definition means degrees from Greenwich."""
+    # A projected system's definition names the geographic one on which it is based.
     if re.match(r"[A-Z_]+\[|.*\+PROJ=", name):
         is_angular = re.match(r"GEOG(CS|CRS)\[|.*\+PROJ=(LONGLAT|LATLONG)", name)
         return bool(is_angular) and not _OTHER_MERIDIAN_OR_UNIT.search(name)
-    if found := _CODE.search(name):
-        runs = (run.split("-") for run in (_EPSG + _ESRI).split())
-        return any(int(ends[0]) <= int(found[1]) <= int(ends[-1]) for ends in runs)
+    if match := _CODE.search(name):
+        code_ranges = (code_range.split("-") for code_range in (_EPSG + _ESRI).split())
+        return any(int(ends[0]) <= int(match[1]) <= int(ends[-1]) for ends in code_ranges)
     return bool(_NAME.search(name))

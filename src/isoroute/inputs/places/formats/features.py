@@ -1,4 +1,4 @@
-"""What every reader of geometry gives: features in longitude and latitude, with their fields."""
+"""The features that every geometry reader returns, and the checks that the readers share."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -13,11 +13,16 @@ from isoroute.base.words import listed, shown
 
 #: An outline and then its holes, as closed rings of (x, y) rows.
 Polygon = tuple[Floats, ...]
-_POINT, _POLYGON, _FIRST_COLLECTION = 0, 3, 4
+#: Shapely's geometry type IDs. Lines lie between points and polygons, and collections follow.
+_POINT = 0
+_POLYGON = 3
+_FIRST_COLLECTION = 4
 
 
 class Feature(NamedTuple):
-    #: Its place in the file, from 1.
+    """One feature of a file: its attribute fields, its polygons and its (x, y) points."""
+
+    #: The feature's position in the file, from 1.
     number: int
     fields: Mapping[str, Any]
     polygons: Sequence[Polygon] = ()
@@ -26,43 +31,51 @@ class Feature(NamedTuple):
 
 
 class Features(NamedTuple):
+    """The features read from one source, with any notes about them."""
+
     features: Sequence[Feature]
     notes: Notes = ()
-    #: Other files that were read for them.
+    #: Additional files that were read, such as a shapefile's sidecars.
     paths: tuple[str, ...] = ()
 
 
 def features_of(
-    geometries: Any, fields: Sequence[Mapping[str, Any]], first: int = 1
+    geometries: Any, fields: Sequence[Mapping[str, Any]], first_number: int = 1
 ) -> list[Feature]:
-    """From an array of Shapely geometries, or None for each that is missing."""
+    """Convert an array of Shapely geometries, with None for missing ones, to numbered features."""
     import shapely
 
     parts, owner = shapely.get_parts(geometries, return_index=True)
     while (shapely.get_type_id(parts) >= _FIRST_COLLECTION).any():
         parts, index = shapely.get_parts(parts, return_index=True)
         owner = owner[index]
-    kind = np.where(shapely.is_empty(parts), -1, shapely.get_type_id(parts))
-    refuse_many_vertices(int(shapely.get_num_coordinates(parts[kind == _POLYGON]).sum()))
+    type_id = np.where(shapely.is_empty(parts), -1, shapely.get_type_id(parts))
+    refuse_many_vertices(int(shapely.get_num_coordinates(parts[type_id == _POLYGON]).sum()))
 
     points: list[list[tuple[float, float]]] = [[] for _ in fields]
-    places = shapely.get_coordinates(parts[kind == _POINT]).tolist()
-    for index, (x, y) in zip(owner[kind == _POINT].tolist(), places, strict=True):
+    point_rows = shapely.get_coordinates(parts[type_id == _POINT]).tolist()
+    for index, (x, y) in zip(owner[type_id == _POINT].tolist(), point_rows, strict=True):
         points[index].append((x, y))
     polygons: list[list[Polygon]] = [[] for _ in fields]
     for index, polygon in zip(
-        owner[kind == _POLYGON].tolist(), rings_of(parts[kind == _POLYGON]), strict=True
+        owner[type_id == _POLYGON].tolist(), rings_of(parts[type_id == _POLYGON]), strict=True
     ):
         polygons[index].append(polygon)
-    with_lines = set(owner[(kind > _POINT) & (kind < _POLYGON)].tolist())
+    with_lines = set(owner[(type_id > _POINT) & (type_id < _POLYGON)].tolist())
     return [
-        Feature(first + index, own, polygons[index], points[index], index in with_lines)
-        for index, own in enumerate(fields)
+        Feature(
+            first_number + index,
+            feature_fields,
+            polygons[index],
+            points[index],
+            index in with_lines,
+        )
+        for index, feature_fields in enumerate(fields)
     ]
 
 
 def rings_of(polygons: Any) -> list[Polygon]:
-    """Of an array of Shapely polygons."""
+    """Convert an array of Shapely polygons to tuples of ring coordinates, the outline first."""
     import shapely
 
     rings, owner = shapely.get_rings(polygons, return_index=True)
@@ -72,36 +85,44 @@ def rings_of(polygons: Any) -> list[Polygon]:
 
 
 def coordinates_of(features: Sequence[Feature]) -> Floats:
-    """All the rings' rows in order, and then all the points."""
-    rings = [ring for one in features for polygon in one.polygons for ring in polygon]
-    points = np.reshape([point for one in features for point in one.points], (-1, 2))
+    """Stack the features' ring vertices, followed by their points, into (x, y) rows."""
+    rings = [ring for feature in features for polygon in feature.polygons for ring in polygon]
+    points = np.reshape([point for feature in features for point in feature.points], (-1, 2))
     return np.vstack([*rings, points])
 
 
 def refuse_other_than_degrees(features: Sequence[Feature]) -> None:
-    """For coordinates that are taken to be longitudes and latitudes."""
+    """Raise `Invalid` unless every coordinate is a plausible longitude and latitude in degrees."""
     rows = coordinates_of(features)
-    if len(far := rows[~np.isfinite(rows).all(axis=1)]):
-        raise Invalid(f"{shown(far[0].tolist())} is no place on the Earth. Correct it.")
-    if len(far := rows[(np.abs(rows) > (MOST_LONGITUDE_DEG, 360)).any(axis=1)]):
+    if len(invalid := rows[~np.isfinite(rows).all(axis=1)]):
+        raise Invalid(f"{shown(invalid[0].tolist())} is not a valid position. Correct it.")
+    if len(invalid := rows[(np.abs(rows) > (MOST_LONGITUDE_DEG, 360)).any(axis=1)]):
         raise Invalid(
-            f"{shown(far[0].tolist())} is in projected coordinates, and no coordinate system is "
-            "given for them. Reproject it to longitude and latitude (EPSG:4326), or declare one."
+            f"{shown(invalid[0].tolist())} is in projected coordinates, and no coordinate system "
+            "is declared. Reproject the data to longitude and latitude (EPSG:4326), or declare "
+            "the system."
         )
-    if len(far := rows[np.abs(rows[:, 1]) > 90 + HAIR_DEG]):
-        raise Invalid(f"{shown(far[0].tolist())} has a latitude past 90°. Put longitude first.")
+    if len(invalid := rows[np.abs(rows[:, 1]) > 90 + HAIR_DEG]):
+        raise Invalid(
+            f"{shown(invalid[0].tolist())} has a latitude beyond 90°. Put longitude first."
+        )
 
 
 def layers_note(name: str, layers: Sequence[str]) -> Note:
+    """Return a note that all the layers or sheets of a file were read."""
     names = listed(list(map(shown, layers)), 6)
-    return Note("several-layers", f"{name} has {len(layers)} layers or sheets, all read: {names}.")
+    return Note(
+        "several-layers", f"{name} has {len(layers)} layers or sheets, and all were read: {names}."
+    )
 
 
 def refuse_many_vertices(count: int) -> None:
-    if count > (most := limits.get().region_vertices):
-        raise Invalid(f"its {count:,} vertices are past the limit of {most:,}. Simplify it.")
+    if count > (max_vertices := limits.get().region_vertices):
+        raise Invalid(
+            f"{count:,} vertices exceed the limit of {max_vertices:,}. Simplify the polygons."
+        )
 
 
 def refuse_many_features(count: int) -> None:
-    if count > (most := limits.get().sites):
-        raise Invalid(f"its {count:,} features are past the limit of {most:,}. Split it.")
+    if count > (max_features := limits.get().sites):
+        raise Invalid(f"{count:,} features exceed the limit of {max_features:,}. Split the data.")

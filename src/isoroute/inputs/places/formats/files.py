@@ -1,4 +1,4 @@
-"""A file of places, of any kind, told apart by its content."""
+"""Reading of a file of places in any supported format, which is recognised from the content."""
 
 import io
 import os
@@ -28,57 +28,71 @@ from isoroute.inputs.places.formats.tables import table_features
 from isoroute.inputs.places.formats.wkt import WKT_START, wkt_features
 from isoroute.inputs.places.formats.workbooks import workbook_features
 
-_MOST_MEMBERS = 10_000
-#: What is looked for in a zip archive, in this order.
-_PACKED_SUFFIXES = (".shp", ".kml", ".gpkg", ".geojson", ".json", ".gpx", ".csv", ".tsv")
+#: The format of a text is recognised from this many characters, which leaves room for titles.
+_HEAD_LENGTH = 8192
+#: The maximum number of files in a zip archive. It bounds the time spent on tiny files.
+_MAX_ARCHIVE_MEMBERS = 10_000
+#: The file types to look for in a zip archive. Only the first type that is present is read.
+_ARCHIVE_SUFFIXES = (".shp", ".kml", ".gpkg", ".geojson", ".json", ".gpx", ".csv", ".tsv")
 
 
 def read_places(path: str) -> Features:
+    """Read the features of a file in any supported format, with a shapefile's sidecar files."""
     content, name = read_bytes(path), "standard input" if path == "-" else printable(path)
     try:
         if content.startswith(gdal.SHAPEFILE_START) and not path.lower().endswith(".shx"):
-            beside = _sidecars(path)
-            parts = {suffix: read_bytes(beside[suffix]) for suffix in beside} | {".shp": content}
-            return gdal.shapefile_features(parts, name)._replace(paths=tuple(beside.values()))
+            sidecars = _find_sidecars(path)
+            parts = {suffix: read_bytes(sidecars[suffix]) for suffix in sidecars} | {
+                ".shp": content
+            }
+            return gdal.shapefile_features(parts, name)._replace(paths=tuple(sidecars.values()))
         if os.path.splitext(path)[1].lower() in gdal.SIDECARS:
-            raise Invalid("this is a part of a shapefile. Give the .shp file beside it.")
+            raise Invalid("this is only one part of a shapefile. Specify its .shp file instead.")
     except Invalid as fault:
         raise FileError(f"{name}: {fault}") from None
     return places_in(content, name)
 
 
 def places_in(content: bytes, name: str) -> Features:
-    """Of a file that needs no other beside it."""
+    """Read the features in the bytes of a self-contained file, which may be a zip archive."""
     try:
-        return (_unpacked if content.startswith(b"PK\x03\x04") else _by_content)(content, name)
+        if content.startswith(b"PK\x03\x04"):
+            return _read_zip(content, name)
+        return _read_single_file(content, name)
     except Invalid as fault:
         raise FileError(f"{name}: {fault}") from None
 
 
 def text_features(text: Text) -> Features:
-    head = text.content[:8192]
+    """Recognise a text as KML, GPX, GeoJSON, WKT or a table, and read its features."""
+    head = text.content[:_HEAD_LENGTH]
     if re.search(r"<(!doctype html|html)\b", head[:300], re.IGNORECASE):
         raise Invalid("this is an HTML page, perhaps a saved error. Download the file again.")
     if XML_START.search(head):
-        found = gdal.markup_features(text)
+        collection = gdal.markup_features(text)
     elif json_start(text) is not None:
-        found = Features(geojson_features(json_documents(text)))
+        collection = Features(geojson_features(json_documents(text)))
     elif (
-        WKT_START.search(head)
-        and not re.search(r"""\)["']?[ ]*[,;\t][ ]*[^\s(A-Z]""", head)
-        and not _has_header(head)
+        WKT_START.search(head) and not _has_cells_after_wkt(head) and not _has_geometry_header(head)
     ):
-        found = Features(wkt_features(text.content))
+        collection = Features(wkt_features(text.content))
     else:
-        found = table_features(text)
-    return found._replace(notes=text.notes + found.notes)
+        collection = table_features(text)
+    return collection._replace(notes=text.notes + collection.notes)
 
 
-def _has_header(head: str) -> bool:
+def _has_cells_after_wkt(head: str) -> bool:
+    """Return whether a WKT geometry is followed by another cell, as in a row of a table."""
+    return bool(re.search(r"""\)["']?[ ]*[,;\t][ ]*[^\s(A-Z]""", head))
+
+
+def _has_geometry_header(head: str) -> bool:
+    """Return whether a line starts with the heading of a WKT column, as a table's header does."""
     return bool(re.search(r"""^["']?(wkt|geom\w*|the_geom)["']?[ ]*[,;\t]""", head, re.I | re.M))
 
 
-def _by_content(content: bytes, name: str) -> Features:
+def _read_single_file(content: bytes, name: str) -> Features:
+    """Read the features in the bytes of a GeoPackage or a text file."""
     if content.startswith(gdal.SQLITE_START):
         return gdal.geopackage_features(content, name)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -86,56 +100,82 @@ def _by_content(content: bytes, name: str) -> Features:
     return text_features(decoded(content, name))
 
 
-def _sidecars(path: str) -> dict[str, str]:
+def _find_sidecars(path: str) -> dict[str, str]:
+    """Return the paths of a shapefile's existing sidecar files, keyed by lower-case suffix."""
     stem = os.path.splitext(path)[0]
-    spelt = {one: (stem + one, stem + one.upper()) for one in gdal.SIDECARS}
-    return {one: found for one in spelt for found in spelt[one] if os.path.isfile(found)}
+    spellings = {suffix: (stem + suffix, stem + suffix.upper()) for suffix in gdal.SIDECARS}
+    return {
+        suffix: candidate
+        for suffix in spellings
+        for candidate in spellings[suffix]
+        if os.path.isfile(candidate)
+    }
 
 
-def _unpacked(content: bytes, name: str) -> Features:
-    """Nothing is written under a member's own name, and no member yields more than it declares."""
+def _read_zip(content: bytes, name: str) -> Features:
+    """Read the features in a zip archive or an Excel workbook, within the size limits.
+
+    Nothing is written under a member's own name, and no member yields more bytes than it declares.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members, most = archive.infolist(), limits.get().file_bytes
-            if len(members) > _MOST_MEMBERS or sum(one.file_size for one in members) > most:
+            members, max_bytes = archive.infolist(), limits.get().file_bytes
+            if (
+                len(members) > _MAX_ARCHIVE_MEMBERS
+                or sum(member.file_size for member in members) > max_bytes
+            ):
                 raise Invalid(
-                    f"unpacked, it is past the limit of {most / 1e6:g} MB or {_MOST_MEMBERS:,} "
-                    "files. Pack only the places."
+                    f"the unpacked archive exceeds the limit of {max_bytes / 1e6:g} MB or "
+                    f"{_MAX_ARCHIVE_MEMBERS:,} files. Include only the files of places."
                 )
             if "xl/workbook.xml" in archive.namelist():
                 return workbook_features(content, name)
-            shown_ones = [
-                one.filename
-                for one in members
-                if not re.search(r"(^|/)(\._|__MACOSX)", one.filename)
+            visible_names = [
+                member.filename
+                for member in members
+                if not re.search(r"(^|/)(\._|__MACOSX)", member.filename)
             ]
-            return _members(shown_ones, archive.read, name)
+            return _read_archive_members(visible_names, archive.read, name)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise Invalid(f"this zip archive cannot be unpacked: {shown(error)}.") from None
 
 
-def _members(members: Sequence[str], read: Callable[[str], bytes], name: str) -> Features:
-    by_folded = {one.lower(): one for one in members}
-    kinds = ([one for one in members if one.lower().endswith(end)] for end in _PACKED_SUFFIXES)
-    if not (wanted := next(filter(None, kinds), None)):
+def _read_archive_members(
+    members: Sequence[str], read: Callable[[str], bytes], name: str
+) -> Features:
+    """Read and combine the features of the archive members that have the preferred file type."""
+    by_lower_case = {candidate.lower(): candidate for candidate in members}
+    members_by_type = (
+        [candidate for candidate in members if candidate.lower().endswith(extension)]
+        for extension in _ARCHIVE_SUFFIXES
+    )
+    if not (selected := next(filter(None, members_by_type), None)):
         raise Invalid("there is no shapefile, KML or other file of places in this zip archive.")
     features, notes = list[Feature](), list[Note]()
-    for member in wanted:
+    for member in selected:
         stem, suffix = os.path.splitext(member.lower())
-        inner = f"{name}, {printable(PurePosixPath(member).name)}"
+        member_label = f"{name}, {printable(PurePosixPath(member).name)}"
         if suffix == ".shp":
-            beside = [one for one in (".shp", *gdal.SIDECARS) if stem + one in by_folded]
-            found = gdal.shapefile_features(
-                {one: read(by_folded[stem + one]) for one in beside}, inner
+            suffixes = [part for part in (".shp", *gdal.SIDECARS) if stem + part in by_lower_case]
+            collection = gdal.shapefile_features(
+                {part: read(by_lower_case[stem + part]) for part in suffixes}, member_label
             )
         else:
-            found = _by_content(read(member), inner)
-        features += [one._replace(number=len(features) + one.number) for one in found.features]
-        notes += found.notes
-    if len(wanted) > 1:
-        notes.append(layers_note(name, wanted))
-    others = [one for one in members if one.lower().endswith(_PACKED_SUFFIXES)]
-    if others := [shown(one) for one in others if one not in wanted]:
-        text = f"{name} also holds {listed(others)}. That is left out; unpack it to use it."
+            collection = _read_single_file(read(member), member_label)
+        features += [
+            feature._replace(number=len(features) + feature.number)
+            for feature in collection.features
+        ]
+        notes += collection.notes
+    if len(selected) > 1:
+        notes.append(layers_note(name, selected))
+    supported = [
+        candidate for candidate in members if candidate.lower().endswith(_ARCHIVE_SUFFIXES)
+    ]
+    if ignored := [shown(candidate) for candidate in supported if candidate not in selected]:
+        text = (
+            f"{name} also contains {listed(ignored)}, which isoroute ignored. Unpack the archive "
+            "to use other files."
+        )
         notes.append(Note("features-left-out", text))
     return Features(features, tuple(notes))

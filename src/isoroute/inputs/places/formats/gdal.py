@@ -1,7 +1,8 @@
-"""KML, GPX, shapefiles and GeoPackages, read by GDAL.
+"""Readers for KML, GPX, shapefiles and GeoPackages, which use GDAL.
 
-GDAL knows a hundred formats, some of which can name other files and addresses. So it gets only a
-copy, in a folder of its own, of content that has been recognised here as one of these four.
+GDAL supports about a hundred formats, some of which can refer to other files and URLs. It is
+therefore given only a copy, in a temporary folder, of content that has already been recognised as
+one of these four formats.
 """
 
 import sqlite3
@@ -26,39 +27,43 @@ from isoroute.inputs.places.formats.features import (
 from isoroute.inputs.places.formats.markup import rewritten
 from isoroute.inputs.places.formats.projection import in_degrees
 
-SHAPEFILE_START, SQLITE_START = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
-#: The files that go with a .shp.
+SHAPEFILE_START = b"\x00\x00\x27\x0a"
+SQLITE_START = b"SQLite format 3\x00"
+#: The suffixes of the files that accompany a .shp file.
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
-#: GDAL gives every placemark these fields.
+#: GDAL adds these fields to every placemark, so they are dropped.
 _KML_FIELDS = "timestamp begin end altitudeMode tessellate extrude visibility drawOrder icon"
 
 
 def markup_features(text: Text) -> Features:
+    """Read the features of a KML or GPX text, and raise `Invalid` if GDAL skips any."""
     suffix, content, count, notes = rewritten(text)
-    features = _read({suffix: content}, suffix, text.name).features if count else []
+    features = _read_temporary_copy({suffix: content}, suffix, text.name).features if count else []
     if len(features) != count:
         raise Invalid(
-            f"only {len(features):,} of its {count:,} places can be read. Check the others."
+            f"only {len(features):,} of the file's {count:,} places can be read. Check the others."
         )
     return Features(features, notes)
 
 
 def shapefile_features(parts: Mapping[str, bytes], name: str) -> Features:
-    """From its files' content, by suffix."""
+    """Read a shapefile's features from the content of its files, keyed by suffix."""
     if not parts[".shp"].startswith(SHAPEFILE_START):
         raise Invalid("this is not a shapefile.")
     if ".shx" not in parts:
-        raise Invalid("its .shx file is missing. Keep all the files of a shapefile together.")
-    return _read(parts, ".shp", name)
+        raise Invalid("the .shx file is missing. Keep all the files of a shapefile together.")
+    return _read_temporary_copy(parts, ".shp", name)
 
 
 def geopackage_features(content: bytes, name: str) -> Features:
+    """Read the features of all the layers in the bytes of a GeoPackage."""
     if content[68:70] != b"GP":
         raise Invalid("this SQLite database is not a GeoPackage. Export it as one.")
-    return _read({".gpkg": content}, ".gpkg", name)
+    return _read_temporary_copy({".gpkg": content}, ".gpkg", name)
 
 
-def _read(parts: Mapping[str, bytes], suffix: str, name: str) -> Features:
+def _read_temporary_copy(parts: Mapping[str, bytes], suffix: str, name: str) -> Features:
+    """Write file contents to a temporary folder, and read the one with `suffix` through GDAL."""
     try:
         import pyogrio
     except ImportError:
@@ -66,22 +71,25 @@ def _read(parts: Mapping[str, bytes], suffix: str, name: str) -> Features:
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for own, content in parts.items():
-            Path(folder, f"places{own}").write_bytes(content)
+        for part_suffix, content in parts.items():
+            Path(folder, f"places{part_suffix}").write_bytes(content)
         path = str(Path(folder, f"places{suffix}"))
         try:
             if suffix == ".gpkg":
                 _refuse_computed_tables(path)
             layers = [layer for layer, kind in pyogrio.list_layers(path) if kind]
-            return _layers(path, ["waypoints"] if suffix == ".gpx" else layers, name)
+            return _read_layers(path, ["waypoints"] if suffix == ".gpx" else layers, name)
         except (RuntimeError, sqlite3.Error, UnicodeError, LookupError, ValueError) as error:
             cause = str(error).replace(path, name).replace(folder, "").split(";")[0].rstrip(".")
-            raise Invalid(f"it is damaged: {shown(cause)}.") from None
+            raise Invalid(f"the file is damaged: {shown(cause)}.") from None
 
 
 def _refuse_computed_tables(path: str) -> None:
-    """A view can run for ever, and a virtual table can read another file."""
-    index = 'CREATE VIRTUAL TABLE "rtree_*" USING rtree(id, minx, maxx, miny, maxy)'
+    """Raise `Invalid` if a GeoPackage has views or virtual tables beyond the standard ones.
+
+    A view can run for ever, and a virtual table can read another file.
+    """
+    spatial_index_sql = 'CREATE VIRTUAL TABLE "rtree_*" USING rtree(id, minx, maxx, miny, maxy)'
     query = (
         "SELECT name FROM sqlite_master WHERE sql LIKE '%USING Virtual%' "
         "OR type = 'table' AND rootpage = 0 AND sql NOT GLOB ? "
@@ -89,18 +97,20 @@ def _refuse_computed_tables(path: str) -> None:
         "('spatial_ref_sys', 'st_spatial_ref_sys', 'geometry_columns', 'st_geometry_columns')"
     )
     with closing(sqlite3.connect(path)) as database:
-        if found := database.execute(query, [index]).fetchone():
+        if row := database.execute(query, [spatial_index_sql]).fetchone():
             raise Invalid(
-                f"it has the view or virtual table {shown(found[0])}. Export plain layers."
+                f"the GeoPackage has the view or virtual table {shown(row[0])}. Export ordinary "
+                "layers instead."
             )
 
 
-def _layers(path: str, layers: list[str], name: str) -> Features:
+def _read_layers(path: str, layers: list[str], name: str) -> Features:
+    """Read the named layers of a file into one list of features in longitude and latitude."""
     import shapely
     from pyogrio import raw, read_info
 
     refuse_many_features(
-        sum(read_info(path, layer=one, force_feature_count=True)["features"] for one in layers)
+        sum(read_info(path, layer=layer, force_feature_count=True)["features"] for layer in layers)
     )
     features, notes = list[Feature](), []
     for layer in layers:
@@ -108,18 +118,21 @@ def _layers(path: str, layers: list[str], name: str) -> Features:
             path, layer=layer, force_2d=True, datetime_as_string=True
         )
         dropped = _KML_FIELDS.split() if path.endswith(".kml") else ()
-        kept = {
-            key: one.tolist()
-            for key, one in zip(meta["fields"], columns, strict=True)
+        columns_by_field = {
+            key: column.tolist()
+            for key, column in zip(meta["fields"], columns, strict=True)
             if key not in dropped
         }
-        own: dict[str, Any] = {"layer": layer} if len(layers) > 1 else {}
-        fields = [own | {key: kept[key][row] for key in kept} for row in range(len(geometries))]
-        found = features_of(
+        layer_field: dict[str, Any] = {"layer": layer} if len(layers) > 1 else {}
+        fields = [
+            layer_field | {key: columns_by_field[key][row] for key in columns_by_field}
+            for row in range(len(geometries))
+        ]
+        layer_features = features_of(
             shapely.from_wkb(geometries, on_invalid="fix"), fields, len(features) + 1
         )
         system = None if "Undefined" in (meta["crs"] or "")[:30] else meta["crs"]
-        features += in_degrees(found, system)
+        features += in_degrees(layer_features, system)
         if not system:
             text = f"{name} declares no coordinate system. It is read as longitude and latitude."
             notes.append(Note("crs-assumed", text))

@@ -1,4 +1,4 @@
-"""Features from GeoJSON: a geometry, a feature or a collection of either."""
+"""A reader for GeoJSON geometries, features and collections, and a writer for polygons."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,39 +23,44 @@ _LINES = ("linestring", "multilinestring")
 
 
 def geojson_features(documents: Sequence[object]) -> list[Feature]:
+    """Convert parsed GeoJSON documents to features in longitude and latitude, in file order."""
     by_system: dict[str | None, list[Feature]] = {}
     number = 0
     for document in documents:
-        for node, fields, system in _members(document, None, 0):
-            refuse_many_features(number := number + 1)
-            by_system.setdefault(system, []).append(_feature(number, node, fields))
+        for node, fields, system in _walk_features(document, None, 0):
+            number += 1
+            refuse_many_features(number)
+            by_system.setdefault(system, []).append(_build_feature(number, node, fields))
     rings = (
         ring
-        for own in by_system.values()
-        for one in own
-        for polygon in one.polygons
+        for group in by_system.values()
+        for feature in group
+        for polygon in feature.polygons
         for ring in polygon
     )
     refuse_many_vertices(sum(map(len, rings)))
-    features = [one for system, own in by_system.items() for one in in_degrees(own, system)]
-    return sorted(features, key=lambda one: one.number)
+    features = [
+        feature for system, group in by_system.items() for feature in in_degrees(group, system)
+    ]
+    return sorted(features, key=lambda feature: feature.number)
 
 
 def geometry_of(polygons: Sequence[Polygon]) -> dict[str, Any]:
+    """Convert polygons to a GeoJSON MultiPolygon."""
     coordinates = [[ring.tolist() for ring in polygon] for polygon in polygons]
     return {"type": "MultiPolygon", "coordinates": coordinates}
 
 
-def _members(
+def _walk_features(
     node: object, system: str | None, depth: int
 ) -> Iterator[tuple[object, Mapping[str, Any], str | None]]:
-    """Each feature's geometry and fields, and the system from which it must be reprojected."""
-    kind = _kind(node, depth)
+    """Yield each feature's geometry, its fields, and the CRS to reproject it from, if any."""
+    kind = _read_object_type(node, depth)
     assert isinstance(node, Mapping)
     system = system_to_leave(node["crs"]) if node.get("crs") else system
     if kind == "featurecollection":
-        for member in _list(node.get("features")):
-            yield from _members(member, system, depth + 1)
+        for member in _require_list(node.get("features")):
+            yield from _walk_features(member, system, depth + 1)
     elif kind == "feature":
         fields, geometry = node.get("properties"), node.get("geometry")
         fields = fields if isinstance(fields, Mapping) else {}
@@ -66,66 +71,87 @@ def _members(
         yield node, {}, system
 
 
-def _feature(number: int, geometry: object, fields: Mapping[str, Any]) -> Feature:
+def _build_feature(number: int, geometry: object, fields: Mapping[str, Any]) -> Feature:
+    """Build a numbered feature from a GeoJSON geometry, which may be None or a collection."""
     polygons, points, has_lines = list[Polygon](), list[tuple[float, float]](), False
-    for kind, node in _geometries(geometry, 0) if geometry is not None else ():
-        coordinates = _list(node.get("coordinates"))
+    for kind, node in _walk_geometries(geometry, 0) if geometry is not None else ():
+        coordinates = _require_list(node.get("coordinates"))
         members = coordinates if kind.startswith("multi") else [coordinates]
         if kind.endswith("polygon"):
-            polygons += [tuple(map(_ring, rings)) for rings in members if _list(rings)]
+            polygons += [
+                tuple(map(_parse_ring, rings)) for rings in members if _require_list(rings)
+            ]
         elif kind.endswith("point"):
-            points += [_position(one, number) for one in members if one not in ([], ())]
+            points += [
+                _parse_position(position, number)
+                for position in members
+                if position not in ([], ())
+            ]
         has_lines |= kind in _LINES
     return Feature(number, fields, polygons, points, has_lines)
 
 
-def _geometries(node: Any, depth: int) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    kind = _kind(node, depth)
+def _walk_geometries(node: Any, depth: int) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """Yield the lower-case type and the object of each geometry, with collections flattened."""
+    kind = _read_object_type(node, depth)
     if kind == "geometrycollection":
-        for member in _list(node.get("geometries")):
-            yield from _geometries(member, depth + 1)
+        for member in _require_list(node.get("geometries")):
+            yield from _walk_geometries(member, depth + 1)
     elif kind in ("polygon", "multipolygon", "point", "multipoint", *_LINES):
         yield kind, node
     else:
-        raise Invalid(f"it has an object of type {shown(node.get('type'))}, which is no geometry.")
+        raise Invalid(
+            f"the GeoJSON has an object of type {shown(node.get('type'))}, which is not a geometry."
+        )
 
 
-def _kind(node: object, depth: int) -> str:
+def _read_object_type(node: object, depth: int) -> str:
+    """Return a GeoJSON object's type in lower case, or raise if it is invalid or too deep."""
     if not isinstance(node, Mapping) or depth > limits.get().nesting:
         raise Invalid("this is not GeoJSON. Give a geometry, a feature or a collection.")
     return str(node.get("type")).strip().casefold()
 
 
-def _list(value: Any) -> Any:
+def _require_list(value: Any) -> Any:
+    """Return the value if it is a list or a tuple, and otherwise raise `Invalid`."""
     if not isinstance(value, list | tuple):
-        raise Invalid(f"it has {shown(value)} where GeoJSON has a list.")
+        raise Invalid(f"the GeoJSON has {shown(value)} where a list is required.")
     return value
 
 
-def _position(position: Any, number: int) -> tuple[float, float]:
+def _parse_position(position: Any, feature_number: int) -> tuple[float, float]:
+    """Convert a GeoJSON position to (x, y), or raise an error that names the feature."""
     if not _is_position(position):
         raise Invalid(
-            f"feature {number} has {shown(position)}, which is not [longitude, latitude]."
+            f"feature {feature_number} has {shown(position)}, which is not [longitude, latitude]."
         )
     return float(position[0]), float(position[1])
 
 
-def _ring(positions: object) -> Floats:
+def _parse_ring(positions: object) -> Floats:
+    """Convert GeoJSON positions to a closed ring of (x, y) rows, or raise `Invalid`."""
     try:
-        ring = np.array([_list(position)[:2] for position in _list(positions)], dtype=float)
+        ring = np.array(
+            [_require_list(position)[:2] for position in _require_list(positions)], dtype=float
+        )
     except (ValueError, TypeError, OverflowError):
         ring = np.empty(0)
     if ring.ndim != 2 or ring.shape[1] != 2 or len(ring) < 3 or not np.isfinite(ring).all():
-        odd = next((one for one in _list(positions) if not _is_position(one)), positions)
+        invalid = next(
+            (position for position in _require_list(positions) if not _is_position(position)),
+            positions,
+        )
         raise Invalid(
-            f"it has {shown(odd)}, but a ring is three or more [longitude, latitude] positions."
+            f"the GeoJSON has {shown(invalid)}, but a ring needs three or more [longitude, "
+            "latitude] positions."
         )
     return ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]])
 
 
 def _is_position(position: Any) -> bool:
+    """Return whether a value is a list or tuple that starts with two finite numbers."""
     try:
         is_pair = isinstance(position, list | tuple) and len(position) >= 2
-        return is_pair and all(math.isfinite(float(one)) for one in position[:2])
+        return is_pair and all(math.isfinite(float(coordinate)) for coordinate in position[:2])
     except (ValueError, TypeError, OverflowError):
         return False

@@ -1,7 +1,7 @@
-"""KML and GPX, rewritten for GDAL with nothing in them but their own places.
+"""Sanitising of KML and GPX for GDAL, which keeps only the file's own places.
 
-That leaves out every link to another file or address. It also catches coordinates that GDAL would
-quietly read as zero, or skip.
+This removes every link to another file or URL. It also catches coordinates that GDAL would silently
+skip or read as zero.
 """
 
 import re
@@ -24,13 +24,16 @@ _KML_TAGS = (
     "Placemark name description ExtendedData Data value SchemaData SimpleData MultiGeometry Point "
     "LineString LinearRing Polygon outerBoundaryIs innerBoundaryIs coordinates"
 )
-_KEPT = {tag.casefold(): tag for tag in (*_KML_TAGS.split(), "wpt", "desc")}
+#: The elements that are copied, with their standard spelling keyed by their lower-case name.
+_ALLOWED_TAGS = {tag.casefold(): tag for tag in (*_KML_TAGS.split(), "wpt", "desc")}
 _POSITION = re.compile(rf"{NUMBER},{NUMBER}(,({NUMBER})?)?")
-#: GDAL picks its driver by a file's opening, which must therefore hold nothing of the user's.
+#: GDAL chooses its driver from the start of a file, so this keeps user content out of that part.
 _PADDING = " " * 20_000
 
 
 class Rewritten(NamedTuple):
+    """A sanitised KML or GPX document, with notes on what was removed."""
+
     suffix: str
     content: bytes
     #: How many features GDAL should find.
@@ -39,107 +42,122 @@ class Rewritten(NamedTuple):
 
 
 def rewritten(text: Text) -> Rewritten:
-    start = found.start() if (found := XML_START.search(text.content)) else 0
+    """Parse KML or GPX, and rebuild it with only its placemarks or waypoints."""
+    start = match.start() if (match := XML_START.search(text.content)) else 0
     text.refuse_data_above(start, "the XML")
-    # The text is decoded already, whatever its declaration says.
-    content = "\n" * text.content.count("\n", 0, start) + re.sub(
-        r"^\s*<\?xml[^>]*>", "", text.content[start:]
-    )
+    # The text is decoded already, so its XML declaration is removed. Blank lines replace any title
+    # lines, to keep the line numbers in error messages.
+    blank_lines = "\n" * text.content.count("\n", 0, start)
+    content = blank_lines + re.sub(r"^\s*<\?xml[^>]*>", "", text.content[start:])
     try:
         root = fromstring(content, forbid_dtd=True)
     except DefusedXmlException:
-        raise Invalid("it has a DOCTYPE or entities, which are not read. Remove them.") from None
+        raise Invalid(
+            "the XML has a DOCTYPE or entities, which are not supported. Remove them."
+        ) from None
     except ParseError as error:
         raise Invalid(f"this is not valid XML: {error}.") from None
-    if _tag(root) == "gpx":
-        return _gpx(root, text.name)
-    if _tag(root) in ("kml", "document", "folder", "placemark"):
-        return _kml(root, text.name)
-    raise Invalid(f"this XML is <{shown(_tag(root))}>, and neither KML nor GPX.")
+    if _get_local_tag(root) == "gpx":
+        return _sanitise_gpx(root, text.name)
+    if _get_local_tag(root) in ("kml", "document", "folder", "placemark"):
+        return _sanitise_kml(root, text.name)
+    raise Invalid(f"the XML root is <{shown(_get_local_tag(root))}>, which is neither KML nor GPX.")
 
 
-def _kml(root: Element, name: str) -> Rewritten:
-    marks = [one for one in root.iter() if _tag(one) == "placemark"]
-    refuse_many_features(len(marks))
+def _sanitise_kml(root: Element, name: str) -> Rewritten:
+    """Rebuild a KML document from its placemarks, with a note if it links to other files."""
+    placemarks = [element for element in root.iter() if _get_local_tag(element) == "placemark"]
+    refuse_many_features(len(placemarks))
     body = "".join(
-        tostring(_copy(one, number, 0), "unicode") for number, one in enumerate(marks, 1)
+        tostring(_copy_allowed_elements(element, number, 0), "unicode")
+        for number, element in enumerate(placemarks, 1)
     )
-    links = sum(_tag(one) == "networklink" for one in root.iter())
-    text = f"{name} has {counted(links, 'link')} to other files, which are not opened."
-    if links and not marks:
-        raise Invalid("it only links to other files, which are not opened. Save their content.")
+    link_count = sum(_get_local_tag(element) == "networklink" for element in root.iter())
+    text = f"{name} has {counted(link_count, 'link')} to other files, which are not opened."
+    if link_count and not placemarks:
+        raise Invalid(
+            "the KML only links to other files, which are not opened. Save their content as KML."
+        )
     opening = f'<kml xmlns="http://www.opengis.net/kml/2.2">{_PADDING}'
     content = f"{opening}<Document><name>places</name>{body}</Document></kml>"
-    return Rewritten(
-        ".kml", content.encode(), len(marks), (Note("features-left-out", text),) * bool(links)
-    )
+    notes = (Note("features-left-out", text),) if link_count else ()
+    return Rewritten(".kml", content.encode(), len(placemarks), notes)
 
 
-def _gpx(root: Element, name: str) -> Rewritten:
-    waypoints = [one for one in root if _tag(one) == "wpt"]
+def _sanitise_gpx(root: Element, name: str) -> Rewritten:
+    """Rebuild a GPX document from its waypoints, with a note if it has tracks or routes."""
+    waypoints = [element for element in root if _get_local_tag(element) == "wpt"]
     refuse_many_features(len(waypoints))
     if not waypoints:
-        raise Invalid("there is no waypoint in it. Tracks and routes are not sites.")
+        raise Invalid("the file has no waypoints. Tracks and routes cannot be used as sites.")
     body = []
     for number, waypoint in enumerate(waypoints, start=1):
-        copy = _copy(waypoint, number, 0)
+        copy = _copy_allowed_elements(waypoint, number, 0)
         for key in ("lat", "lon"):
             if not re.fullmatch(NUMBER, value := waypoint.get(key, "").strip()):
-                raise Invalid(f'waypoint {number} has {key}="{shown(value)}", which is no number.')
+                raise Invalid(
+                    f'waypoint {number} has {key}="{shown(value)}", which is not a number.'
+                )
             copy.set(key, value)
         body.append(tostring(copy, "unicode"))
-    lines = sum(_tag(one) in ("trk", "rte") for one in root)
-    text = f"{name}: only its waypoints are sites, not its {counted(lines, 'track')}."
+    track_count = sum(_get_local_tag(element) in ("trk", "rte") for element in root)
+    text = f"{name}: only the waypoints are used as sites, not the {counted(track_count, 'track')}."
     content = f'<gpx version="1.1" creator="">{_PADDING}{"".join(body)}</gpx>'
-    return Rewritten(
-        ".gpx", content.encode(), len(body), (Note("features-left-out", text),) * bool(lines)
-    )
+    notes = (Note("features-left-out", text),) if track_count else ()
+    return Rewritten(".gpx", content.encode(), len(body), notes)
 
 
-def _copy(element: Element, number: int, depth: int) -> Element:
-    if depth > (most := limits.get().nesting):
-        raise Invalid(f"it is nested past the limit of {most} levels.")
-    tag = _KEPT[_tag(element)]
-    copy = Element(
-        tag,
-        {"name": element.get("name", "")}
-        if tag.endswith("Data") and "name" in element.attrib
-        else {},
-    )
+def _copy_allowed_elements(element: Element, feature_number: int, depth: int) -> Element:
+    """Copy an element recursively with only the allowed tags, and validate its coordinates."""
+    if depth > (max_depth := limits.get().nesting):
+        raise Invalid(f"the XML is nested beyond the limit of {max_depth} levels.")
+    tag = _ALLOWED_TAGS[_get_local_tag(element)]
+    keeps_name = tag.endswith("Data") and "name" in element.attrib
+    copy = Element(tag, {"name": element.get("name", "")} if keeps_name else {})
     copy.text = (
-        _positions(element.text or "", number)
+        _normalise_positions(element.text or "", feature_number)
         if tag == "coordinates"
         else (element.text or "").strip()
     )
     for child in element:
-        if _tag(child) == "schemadata":
-            copy.extend(_as_data(one) for one in child if _tag(one) == "simpledata")
-        elif _tag(child) in ("track", "multitrack"):
+        if _get_local_tag(child) == "schemadata":
+            copy.extend(
+                _convert_simple_data(entry)
+                for entry in child
+                if _get_local_tag(entry) == "simpledata"
+            )
+        elif _get_local_tag(child) in ("track", "multitrack"):
+            # A placeholder line stands for the track, because only its presence matters.
             copy.append(fromstring("<LineString><coordinates>0,0 0,1</coordinates></LineString>"))
-        elif _tag(child) in _KEPT and _tag(child) != "placemark":
-            copy.append(_copy(child, number, depth + 1))
+        elif _get_local_tag(child) in _ALLOWED_TAGS and _get_local_tag(child) != "placemark":
+            copy.append(_copy_allowed_elements(child, feature_number, depth + 1))
     if tag == "Point" and len(" ".join(copy.itertext()).split()) > 1:
-        raise Invalid(f"placemark {number} is one point with several positions. Correct it.")
+        raise Invalid(
+            f"placemark {feature_number} is one point with several positions. Correct it."
+        )
     return copy
 
 
-def _as_data(simple: Element) -> Element:
-    """Which needs no schema."""
+def _convert_simple_data(simple: Element) -> Element:
+    """Convert a KML SimpleData element to a Data element, which needs no schema."""
     data, value = Element("Data", name=simple.get("name", "")), Element("value")
     value.text = (simple.text or "").strip()
     data.append(value)
     return data
 
 
-def _positions(text: str, number: int) -> str:
+def _normalise_positions(text: str, feature_number: int) -> str:
+    """Validate the text of a KML coordinates element, and return it without altitudes."""
     positions = re.sub(r" ?, ?", ",", " ".join(text.split())).split()
     for position in positions:
         if not _POSITION.fullmatch(position):
             raise Invalid(
-                f"placemark {number} has {shown(position)}, which is not longitude,latitude."
+                f"placemark {feature_number} has {shown(position)}, which is not "
+                "longitude,latitude."
             )
     return " ".join(",".join(position.split(",")[:2]) for position in positions)
 
 
-def _tag(element: Element) -> str:
+def _get_local_tag(element: Element) -> str:
+    """Return an element's tag in lower case, without its namespace."""
     return element.tag.rpartition("}")[2].casefold()

@@ -1,4 +1,4 @@
-"""Features from objects in memory: GeoJSON mappings, Shapely geometries and GeoDataFrames."""
+"""Conversion of GeoJSON mappings, Shapely geometries and GeoDataFrames to features."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,17 +11,15 @@ from isoroute.inputs.places.formats.projection import in_degrees
 
 
 def is_geometry(value: object) -> bool:
+    """Return whether a value is a GeoJSON mapping, or has a `__geo_interface__`."""
     if isinstance(value, Mapping):
-        return "type" in value and not {
-            "coordinates",
-            "geometry",
-            "features",
-            "geometries",
-        }.isdisjoint(value)
+        content_keys = {"coordinates", "geometry", "features", "geometries"}
+        return "type" in value and not content_keys.isdisjoint(value)
     return hasattr(type(value), "__geo_interface__") or "__geo_interface__" in dir(value)
 
 
 def features_in(value: Any) -> Features:
+    """Convert a geometry, GeoJSON mapping or GeoPandas object to features in degrees."""
     if not hasattr(type(value), "to_crs"):
         return Features(geojson_features([getattr(value, "__geo_interface__", value)]))
     # A GeoDataFrame's own GeoJSON would leave out its coordinate system.
@@ -32,4 +30,5 @@ def features_in(value: Any) -> Features:
         table = table.reset_index(allow_duplicates=True)
     fields = table.to_dict("records") or [{}] * len(frame)
     features = features_of(np.asarray(frame.geometry.array, object), fields)
-    return Features(in_degrees(features, frame.crs and frame.crs.to_string()))
+    system = frame.crs.to_string() if frame.crs else None
+    return Features(in_degrees(features, system))

@@ -1,4 +1,4 @@
-"""From a declared coordinate system to longitude and latitude on WGS 84."""
+"""Reprojection from a declared coordinate system to longitude and latitude on WGS 84."""
 
 import re
 from collections.abc import Sequence
@@ -16,85 +16,110 @@ from isoroute.inputs.places.formats.features import (
 )
 
 _WGS_84 = ("EPSG:4326", "EPSG:4979", "OGC:CRS84")
-#: The ways in which a definition can name a file or an address for PROJ to read.
-_NAMES_A_FILE = re.compile(
+#: The ways in which a definition can name a file or a URL for PROJ to read.
+_FILE_REFERENCE = re.compile(
     r"grids\s*=(?!@null\b)|PARAMETERFILE|PROJ4_GRIDS|(init|file|model)\s*=", re.I
 )
-#: An edge that is straight on a map is curved on the globe. Over this length that is 5 m or so.
-_LONGEST_EDGE_M = 10_000.0
+#: Longer edges are subdivided before reprojection, because an edge that is straight on a map is
+#: curved on the globe. Over this length the difference is about 5 m.
+_MAX_EDGE_M = 10_000.0
+#: The maximum number of pieces for one edge. At 10 km each, they would circle the Earth.
+_MAX_PIECES_PER_EDGE = 4000
+#: An unwrapped ring closes if its ends are this near. One round a pole ends 360° from its start.
+_CLOSURE_TOLERANCE_DEG = 1
+#: A ring with a longitude step this large is too coarse, or too near a pole, to unwrap safely.
+_MAX_UNWRAP_STEP_DEG = 10
 
 
 def in_degrees(features: Sequence[Feature], system: str | None) -> Sequence[Feature]:
-    """Without a system, the coordinates must be degrees already."""
+    """Reproject features from a coordinate system to longitude and latitude, and validate them.
+
+    If `system` is None, the coordinates must be in degrees already.
+    """
     if system and system not in _WGS_84:
-        features = _reprojected(features, system)
+        features = _reproject(features, system)
     refuse_other_than_degrees(features)
     return features
 
 
-def _reprojected(features: Sequence[Feature], system: str) -> list[Feature]:
+def _reproject(features: Sequence[Feature], system: str) -> list[Feature]:
+    """Transform features from a named coordinate system to WGS 84, subdividing long edges."""
     try:
         import pyproj
     except ImportError:
         raise MissingExtraError(f"The coordinate system {shown(system)}", "gis") from None
 
-    way_out = "Reproject it to longitude and latitude (EPSG:4326)."
-    if _NAMES_A_FILE.search(system):
-        raise Invalid(f"its coordinate system refers to another file, which is not read. {way_out}")
+    hint = "Reproject the data to longitude and latitude (EPSG:4326)."
+    if _FILE_REFERENCE.search(system):
+        raise Invalid(f"the coordinate system refers to another file, which is not read. {hint}")
     try:
-        known = pyproj.CRS.from_user_input(system)
-        transformer = pyproj.Transformer.from_crs(known, "EPSG:4326", always_xy=True)
+        crs = pyproj.CRS.from_user_input(system)
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except (pyproj.exceptions.ProjError, ValueError):
-        known = None
-    # PROJ takes a bare word for any name that has those letters in it.
-    is_meant = known and (
-        re.search(r"[:\[=]", system) or known.name.casefold() == system.casefold()
+        crs = None
+    # PROJ matches a bare word to any name that contains it, so such a match must be exact.
+    is_exact_match = crs and (
+        re.search(r"[:\[=]", system) or crs.name.casefold() == system.casefold()
     )
-    if not known or not is_meant or not (known.is_projected or known.is_geographic):
-        raise Invalid(f"its coordinate system, {shown(system)}, is not a known one. {way_out}")
-    if known.is_projected:
+    if not crs or not is_exact_match or not (crs.is_projected or crs.is_geographic):
+        raise Invalid(f"the coordinate system {shown(system)} is not recognised. {hint}")
+    if crs.is_projected:
         if (rows := coordinates_of(features)).size and (np.abs(rows) <= (360, 90)).all():
             raise Invalid(
-                f"it is said to be projected, in {shown(system)}, but its numbers look like "
-                "degrees. Declare the right system, such as EPSG:4326."
+                f"the declared system, {shown(system)}, is projected, but the coordinates look "
+                "like degrees. Declare the correct system, such as EPSG:4326."
             )
-        features = _densified(features, _LONGEST_EDGE_M / known.axis_info[0].unit_conversion_factor)
-    given = coordinates_of(features)
-    rows = np.column_stack(transformer.transform(*given.T))
-    if len(outside := given[~np.isfinite(rows).all(axis=1)]):
-        raise Invalid(f"{shown(outside[0].tolist())} lies outside {known.name}. Check the system.")
+        features = _densify(features, _MAX_EDGE_M / crs.axis_info[0].unit_conversion_factor)
+    source_rows = coordinates_of(features)
+    rows = np.column_stack(transformer.transform(*source_rows.T))
+    if len(outside := source_rows[~np.isfinite(rows).all(axis=1)]):
+        raise Invalid(
+            f"{shown(outside[0].tolist())} lies outside {crs.name}. Check the coordinate system."
+        )
 
-    lengths = [len(ring) for one in features for polygon in one.polygons for ring in polygon]
+    lengths = [
+        len(ring) for feature in features for polygon in feature.polygons for ring in polygon
+    ]
     *all_rings, all_points = np.split(rows, np.cumsum(lengths, dtype=np.int64))
     rings, points = iter(all_rings), iter(all_points.tolist())
     return [
-        one._replace(
-            polygons=[tuple(_unbroken(next(rings)) for _ in polygon) for polygon in one.polygons],
-            points=[tuple(next(points)) for _ in one.points],
+        feature._replace(
+            polygons=[
+                tuple(_unwrap_ring(next(rings)) for _ in polygon) for polygon in feature.polygons
+            ],
+            points=[tuple(next(points)) for _ in feature.points],
         )
-        for one in features
+        for feature in features
     ]
 
 
-def _densified(features: Sequence[Feature], step: float) -> list[Feature]:
-    vertices = 0
+def _densify(features: Sequence[Feature], step: float) -> list[Feature]:
+    """Subdivide polygon edges into pieces of at most `step`, in the unit of the coordinates."""
+    vertex_count = 0
 
-    def dense(ring: Floats) -> Floats:
-        nonlocal vertices
-        pieces = np.ceil(np.hypot(*np.diff(ring, axis=0).T) / step).clip(1, 4000).astype(np.int64)
-        refuse_many_vertices(vertices := vertices + int(pieces.sum()))
+    def densify_ring(ring: Floats) -> Floats:
+        nonlocal vertex_count
+        pieces = (
+            np.ceil(np.hypot(*np.diff(ring, axis=0).T) / step)
+            .clip(1, _MAX_PIECES_PER_EDGE)
+            .astype(np.int64)
+        )
+        vertex_count += int(pieces.sum())
+        refuse_many_vertices(vertex_count)
         ends = np.append(0, pieces.cumsum())
-        return np.column_stack([np.interp(np.arange(ends[-1] + 1), ends, one) for one in ring.T])
+        return np.column_stack([np.interp(np.arange(ends[-1] + 1), ends, axis) for axis in ring.T])
 
     return [
-        one._replace(polygons=[tuple(map(dense, polygon)) for polygon in one.polygons])
-        for one in features
+        feature._replace(
+            polygons=[tuple(map(densify_ring, polygon)) for polygon in feature.polygons]
+        )
+        for feature in features
     ]
 
 
-def _unbroken(ring: Floats) -> Floats:
-    """Its longitudes run on past 180°, unless it goes round a pole."""
-    running_deg = np.unwrap(ring[:, 0], period=360)
-    is_closed = abs(running_deg[-1] - running_deg[0]) < 1
-    is_dense = np.abs(np.diff(running_deg)).max() < 10
-    return np.column_stack([running_deg, ring[:, 1]]) if is_closed and is_dense else ring
+def _unwrap_ring(ring: Floats) -> Floats:
+    """Make a ring's longitudes continuous across ±180°, unless it circles a pole or is coarse."""
+    unwrapped_deg = np.unwrap(ring[:, 0], period=360)
+    is_closed = abs(unwrapped_deg[-1] - unwrapped_deg[0]) < _CLOSURE_TOLERANCE_DEG
+    is_dense = np.abs(np.diff(unwrapped_deg)).max() < _MAX_UNWRAP_STEP_DEG
+    return np.column_stack([unwrapped_deg, ring[:, 1]]) if is_closed and is_dense else ring

@@ -1,4 +1,4 @@
-"""Features from rows and columns: CSV, a sheet, or a table in memory."""
+"""A reader for tables of places: CSV text, a worksheet, or rows in memory."""
 
 import csv
 import io
@@ -28,87 +28,109 @@ from isoroute.inputs.places.formats.wkt import wkt_features
 #: A row's number, and its cells.
 Row = tuple[int, Sequence[Any]]
 
-#: The header must be among this many rows.
-_OPENING_ROWS = 60
-_MOST_NAMED, _MOST_COLUMNS = 3, 1000
+#: The header must be among this many non-empty rows, which leaves room for a long preamble.
+_HEADER_SEARCH_ROWS = 60
+#: An error describes this many bad rows and only counts the others, to stay readable.
+_MAX_REPORTED_ROWS = 3
+#: Only this many cells of a row are examined as headings, which bounds the time for a huge row.
+_MAX_COLUMNS = 1000
+#: A separator is tried only if it occurs in this many characters, which should cover the header.
+_SEPARATOR_SEARCH_LENGTH = 100_000
 _UNIT = re.compile(
     r"[\[(]?\s*(°|deg|(decimal[ _])?degrees?|dd|wgs ?84)[ _]?(n|e|north|east)?\s*[\])]?", re.I
 )
-_LETTERS = {key: word[0] for word in ("NORTH", "SOUTH", "EAST", "WEST") for key in (word, word[0])}
+_HEMISPHERE_LETTERS = {
+    key: word[0] for word in ("NORTH", "SOUTH", "EAST", "WEST") for key in (word, word[0])
+}
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean|итого|всего):?", re.I)
 
 
 class NoHeader(Invalid):
-    pass
+    """The error for a table in which no header names coordinate or geometry columns."""
 
 
 def table_features(text: Text) -> Features:
-    """The separator is the one under which there is a header."""
+    """Parse delimited text into features, with the first separator that reveals a header."""
     content = re.sub(r"""^\s*["']?sep=.["']?[ ]*(?=\n)""", "", text.content)
     for separator in ",;\t| ":
-        if separator not in content[:100_000] and separator != ",":
+        if separator not in content[:_SEPARATOR_SEARCH_LENGTH] and separator != ",":
             continue
         with suppress(NoHeader):
-            return rows_features(_csv_rows(content, separator), "line", text.name)
-    raise _no_header(content)
+            return rows_features(_read_csv_rows(content, separator), "line", text.name)
+    raise _make_missing_header_error(content)
 
 
-def rows_features(all_rows: Iterable[Row], unit: str, name: str) -> Features:
-    """`unit` is what a row's number counts, for messages."""
+def rows_features(all_rows: Iterable[Row], row_label: str, name: str) -> Features:
+    """Find the header among numbered rows, and convert each row below it to a feature.
+
+    `row_label` is what messages call a row, such as "line". A row that cannot be read raises
+    `Invalid`, and is never dropped.
+    """
     rows = ((number, cells) for number, cells in all_rows if any(map(_is_filled, cells)))
-    above = []
-    for number, cells in itertools.islice(rows, _OPENING_ROWS):
-        header = ["" if one is None else str(one).strip() for one in cells[:_MOST_COLUMNS]]
+    rows_above = []
+    for number, cells in itertools.islice(rows, _HEADER_SEARCH_ROWS):
+        header = ["" if cell is None else str(cell).strip() for cell in cells[:_MAX_COLUMNS]]
         columns, geometry = coordinate_columns(header), geometry_column(header)
         if geometry is not None or columns:
             break
-        above.append((number, cells))
+        rows_above.append((number, cells))
     else:
-        raise NoHeader(f"no header names its coordinates. {HOW_TO_NAME}")
-    for number, cells in above if columns else ():
-        if columns and _holds_a_point(cells, columns):
+        raise NoHeader(f"no header names the coordinates. {HOW_TO_NAME}")
+    for number, cells in rows_above:
+        if columns and _has_coordinates(cells, columns):
             raise Invalid(
-                f"{unit} {number} looks like a site, but stands above the header. Move it."
+                f"{row_label} {number} looks like a site, but is above the header. Move it below "
+                "the header."
             )
 
-    most = limits.get().sites
-    body = list(itertools.islice(rows, 2 * most))
-    body = [row for row in body if not _is_no_site(row[1], header, columns)]
-    if len(body) > most:
-        raise Invalid(f"it is past the limit of {most:,} sites. Split it.")
+    max_sites = limits.get().sites
+    # Twice the limit is read, because comments and repeated headers are removed afterwards.
+    body = list(itertools.islice(rows, 2 * max_sites))
+    body = [
+        (number, cells) for number, cells in body if not _is_non_data_row(cells, header, columns)
+    ]
+    if len(body) > max_sites:
+        raise Invalid(f"the table exceeds the limit of {max_sites:,} sites. Split it.")
     if columns and body and may_hold_minutes(header, columns):
         number, cells = body[0]
-        if all(k + 1 < len(cells) and coordinates.is_angle(cells[k + 1]) for k in columns[:2]):
+        if all(k + 1 < len(cells) and coordinates.is_angle(cells[k + 1]) for k in columns.indices):
             raise Invalid(
-                f"{unit} {number} seems to have its minutes in columns of their own. Give each "
+                f"{row_label} {number} seems to have its minutes in separate columns. Put each "
                 "angle in one column, as 46.95 or 46 57 08."
             )
-    features, faults, keys = [], [], [one or f"column {k + 1}" for k, one in enumerate(header)]
+    keys = [heading or f"column {k + 1}" for k, heading in enumerate(header)]
+    features, faults = [], []
     for number, cells in body:
         fields = dict(zip(keys, cells, strict=False))
         try:
             if any(map(_is_filled, cells[len(header) :])):
                 raise Invalid(
-                    f"{shown(list(cells))} has more cells than the header. Quote what holds a "
-                    "separator, and write decimals with a point."
+                    f"{shown(list(cells))} has more cells than the header. Quote cells that "
+                    "contain a separator, and write decimals with a point."
                 )
-            if number == body[-1][0] and len(body) > 1 and (word := _summary_word(cells)):
+            if number == body[-1][0] and len(body) > 1 and (word := _find_summary_word(cells)):
                 raise Invalid(f'"{word}" looks like a summary, not a site. Delete or rename it.')
             if columns and (geometry is None or not columns.is_guessed):
-                features.append(Feature(number, fields, (), (_point(header, cells, columns),)))
+                features.append(
+                    Feature(number, fields, (), (_parse_row_point(header, cells, columns),))
+                )
             else:
-                features.append(_from_wkt(number, fields, keys[geometry or 0]))
+                features.append(_parse_wkt_row(number, fields, keys[geometry or 0]))
         except Invalid as fault:
-            faults.append(f"{unit} {number}: {fault}")
+            faults.append(f"{row_label} {number}: {fault}")
     if faults:
-        more = f" ({counted(len(faults) - _MOST_NAMED, 'more row')} cannot be read.)"
-        raise Invalid(" ".join(faults[:_MOST_NAMED]) + more * (len(faults) > _MOST_NAMED))
-    text = f"{name}: X is taken as the longitude and Y as the latitude. {HOW_TO_NAME}"
-    is_guessed = columns is not None and columns.is_guessed and geometry is None
-    return Features(features, (Note("columns-guessed", text),) * is_guessed)
+        message = " ".join(faults[:_MAX_REPORTED_ROWS])
+        if len(faults) > _MAX_REPORTED_ROWS:
+            message += f" ({counted(len(faults) - _MAX_REPORTED_ROWS, 'more row')} cannot be read.)"
+        raise Invalid(message)
+    if columns is not None and columns.is_guessed and geometry is None:
+        text = f"{name}: X is taken as the longitude and Y as the latitude. {HOW_TO_NAME}"
+        return Features(features, (Note("columns-guessed", text),))
+    return Features(features)
 
 
-def _csv_rows(content: str, separator: str) -> Iterator[Row]:
+def _read_csv_rows(content: str, separator: str) -> Iterator[Row]:
+    """Yield the line number and the cells of each CSV row, and refuse an unclosed quote."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.get().file_bytes))
     reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
     line = 1
@@ -117,17 +139,24 @@ def _csv_rows(content: str, separator: str) -> Iterator[Row]:
             cell.count(separator) > 1 and "\n" in cell for cell in cells
         ):
             # An unclosed quote would swallow the rows after it.
-            swallowed = (one for cell in cells for one in cell.split("\n")[1:])
-            if any(sum(map(coordinates.is_angle, one.split(separator))) > 1 for one in swallowed):
-                raise Invalid(f"line {line} has a quote that is not closed on it. Close it.")
+            swallowed = (inner_line for cell in cells for inner_line in cell.split("\n")[1:])
+            if any(
+                sum(map(coordinates.is_angle, inner_line.split(separator))) > 1
+                for inner_line in swallowed
+            ):
+                raise Invalid(
+                    f"line {line} has a quote that is not closed on the same line. Close it."
+                )
         yield line, cells
         line = reader.line_num + 1
 
 
-def _point(header: Sequence[str], cells: Sequence[Any], columns: Columns) -> tuple[float, float]:
-    """Longitude and latitude."""
-    found, letters = [], _hemispheres(header, cells, columns)
-    for column, sign, (plus, minus), parse, limit in (
+def _parse_row_point(
+    header: Sequence[str], cells: Sequence[Any], columns: Columns
+) -> tuple[float, float]:
+    """Parse a row's (longitude, latitude) in degrees, with any hemisphere columns applied."""
+    angles_deg, letters = [], _read_hemisphere_letters(header, cells, columns)
+    for column, sign, (positive_letter, negative_letter), parse, limit_deg in (
         (columns.latitude, columns.signs[0], "NS", coordinates.latitude_deg, 90),
         (columns.longitude, columns.signs[1], "EW", coordinates.longitude_deg, 360),
     ):
@@ -135,58 +164,70 @@ def _point(header: Sequence[str], cells: Sequence[Any], columns: Columns) -> tup
         try:
             if not _is_filled(cell):
                 raise Invalid("is empty. Fill it in, or delete the row.")
-            degrees = _degrees(cell, parse, limit)
+            degrees = _parse_cell_deg(cell, parse, limit_deg)
             if sign < 0 and degrees < 0 and "-" in str(cell):
-                raise Invalid("is negative, in a column that counts south or west. Rename it.")
-            if plus in letters and degrees < 0:
-                raise Invalid(f"is negative, but its hemisphere is {plus}. Correct one of them.")
+                raise Invalid(
+                    "is negative, but its heading says that south or west is positive. Rename "
+                    "the column."
+                )
+            if positive_letter in letters and degrees < 0:
+                raise Invalid(
+                    f"is negative, but its hemisphere is {positive_letter}. Correct one of them."
+                )
         except Invalid as fault:
             value = "" if cell is None else cell
             raise Invalid(
-                f"{header[column]} = {shown(value)} {_cause(fault, cells, columns)}"
+                f"{header[column]} = {shown(value)} "
+                f"{_explain_bad_coordinate(fault, cells, columns)}"
             ) from None
         is_marked = isinstance(cell, str) and bool(re.search("[NE]$|^[NE]", cell.strip().upper()))
-        found.append(-abs(degrees) if (sign < 0 or minus in letters) and not is_marked else degrees)
-    return found[1], found[0]
+        is_south_or_west = (sign < 0 or negative_letter in letters) and not is_marked
+        angles_deg.append(-abs(degrees) if is_south_or_west else degrees)
+    latitude_deg, longitude_deg = angles_deg
+    return longitude_deg, latitude_deg
 
 
-def _hemispheres(header: Sequence[str], cells: Sequence[Any], columns: Columns) -> set[str]:
-    """The letters in a row's columns for them."""
+def _read_hemisphere_letters(
+    header: Sequence[str], cells: Sequence[Any], columns: Columns
+) -> set[str]:
+    """Return the letters N, S, E or W that a row has in its hemisphere columns."""
     letters = set()
     for k in columns.hemispheres:
         if k < len(cells) and _is_filled(cells[k]):
-            if letter := _LETTERS.get(str(cells[k]).strip(" .").upper()):
+            if letter := _HEMISPHERE_LETTERS.get(str(cells[k]).strip(" .").upper()):
                 letters.add(letter)
             elif header[k] and not coordinates.is_angle(cells[k]):
                 raise Invalid(f"{header[k]} = {shown(cells[k])} is not N, S, E or W.")
     return letters
 
 
-def _degrees(cell: Any, parse: Any, limit: float) -> float:
-    """Plain numbers, which are nearly all, are spared the parser."""
+def _parse_cell_deg(cell: Any, parse: Any, limit_deg: float) -> float:
+    """Convert a cell to degrees within a limit, calling `parse` only if it is not a number."""
     with suppress(ValueError, TypeError, OverflowError):
-        if not isinstance(cell, bool) and "_" not in str(cell) and abs(float(cell)) <= limit:
+        if not isinstance(cell, bool) and "_" not in str(cell) and abs(float(cell)) <= limit_deg:
             return float(cell)
     degrees: float = parse(cell.strip().removeprefix("'") if isinstance(cell, str) else cell)
-    if abs(degrees) > limit:
-        raise Invalid(f"is past {limit}°. Correct it.")
+    if abs(degrees) > limit_deg:
+        raise Invalid(f"is beyond {limit_deg}°. Correct it.")
     return degrees
 
 
-def _cause(fault: Invalid, cells: Sequence[Any], columns: Columns) -> str:
+def _explain_bad_coordinate(fault: Invalid, cells: Sequence[Any], columns: Columns) -> str:
+    """Return the fault's text, or a better one if the row looks projected or swapped."""
     with suppress(ValueError, TypeError, IndexError):
-        north, east = (abs(float(str(cells[k]).replace(",", "."))) for k in columns[:2])
+        north, east = (abs(float(str(cells[k]).replace(",", "."))) for k in columns.indices)
         if 360 < min(north, east) < math.inf:
             return (
                 "looks like projected coordinates, and a table has no coordinate system. Convert "
                 "them to degrees, or save a GeoPackage."
             )
         if east <= 90 < north <= 360:
-            return f"is past 90°, so the columns may be swapped. {HOW_TO_NAME}"
+            return f"is beyond 90°, so the columns may be swapped. {HOW_TO_NAME}"
     return str(fault)
 
 
-def _from_wkt(number: int, fields: dict[str, Any], key: str) -> Feature:
+def _parse_wkt_row(number: int, fields: dict[str, Any], key: str) -> Feature:
+    """Build a feature from the WKT in a row's field `key`, which is removed from `fields`."""
     try:
         first, *_ = wkt_features(str(fields.pop(key, None) or "(nothing)").strip())
     except Invalid as fault:
@@ -194,44 +235,48 @@ def _from_wkt(number: int, fields: dict[str, Any], key: str) -> Feature:
     return first._replace(number=number, fields=fields)
 
 
-def _is_no_site(cells: Sequence[Any], header: Sequence[str], columns: Columns | None) -> bool:
-    """A comment, a row of units, a rule, or the header again."""
+def _is_non_data_row(cells: Sequence[Any], header: Sequence[str], columns: Columns | None) -> bool:
+    """Return whether a row is a comment, a row of units, a separator line or a repeated header."""
     if not columns:
         return False
-    pair = [cells[k] if k < len(cells) else None for k in columns[:2]]
+    pair = [cells[k] if k < len(cells) else None for k in columns.indices]
     if isinstance(cells[0], str) and re.match(r"#(?!\d)", cells[0]):
         return not any(map(coordinates.is_angle, pair))
-    if all(one is None or (isinstance(one, str) and not one.strip(" -:")) for one in cells):
+    if all(cell is None or (isinstance(cell, str) and not cell.strip(" -:")) for cell in cells):
         return True
-    is_text = all(isinstance(one, str) and not one[-1:].isdigit() for one in pair)
+    is_text = all(isinstance(cell, str) and not cell[-1:].isdigit() for cell in pair)
     return is_text and all(
-        str(one).strip() == header[k] or _UNIT.fullmatch(str(one).strip())
-        for one, k in zip(pair, columns[:2], strict=True)
+        str(cell).strip() == header[k] or _UNIT.fullmatch(str(cell).strip())
+        for cell, k in zip(pair, columns.indices, strict=True)
     )
 
 
-def _summary_word(cells: Sequence[Any]) -> str | None:
-    texts = (one.strip() for one in cells[:2] if isinstance(one, str))
+def _find_summary_word(cells: Sequence[Any]) -> str | None:
+    """Return a word such as "Total" from a row's first two cells, or None if there is none."""
+    texts = (cell.strip() for cell in cells[:2] if isinstance(cell, str))
     return next(filter(_SUMMARY.fullmatch, texts), None)
 
 
-def _holds_a_point(cells: Sequence[Any], columns: Columns) -> bool:
-    is_long = len(cells) > max(columns[:2]) and not str(cells[0]).startswith("#")
-    return is_long and all(coordinates.is_angle(cells[k]) for k in columns[:2])
+def _has_coordinates(cells: Sequence[Any], columns: Columns) -> bool:
+    """Return whether a row is not a comment and has angles in both coordinate columns."""
+    is_candidate = len(cells) > max(columns.indices) and not str(cells[0]).startswith("#")
+    return is_candidate and all(coordinates.is_angle(cells[k]) for k in columns.indices)
 
 
 def _is_filled(cell: object) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else cell is not None
 
 
-def _no_header(content: str) -> NoHeader:
-    first = shown(content.strip().partition("\n")[0])
+def _make_missing_header_error(content: str) -> NoHeader:
+    """Build the error for text that has no recognisable header, with the likeliest remedy."""
+    first_line = shown(content.strip().partition("\n")[0])
     if re.search(r"easting|northing|utm", content[:2000], re.IGNORECASE):
         return NoHeader(
-            "its coordinates are projected, and a table has no coordinate system. Convert them to "
+            "the coordinates are projected, and a table has no coordinate system. Convert them to "
             f"degrees. {HOW_TO_NAME}"
         )
     return NoHeader(
-        f'it starts with "{first}", and no header names its coordinates, so they could be swapped. '
-        f"{HOW_TO_NAME} Or give GeoJSON, KML, GPX, WKT, a shapefile or a GeoPackage."
+        f'the file starts with "{first_line}", and no header names the coordinates, so they could '
+        f"be swapped. {HOW_TO_NAME} Alternatively, use GeoJSON, KML, GPX, WKT, a shapefile or a "
+        "GeoPackage."
     )

@@ -1,4 +1,4 @@
-"""Features from well-known text, with or without PostGIS's SRID in front."""
+"""A reader for well-known text (WKT), with or without a PostGIS SRID prefix."""
 
 import re
 from collections.abc import Sequence
@@ -19,21 +19,28 @@ WKT_START = re.compile(
 
 
 def wkt_features(text: str) -> Sequence[Feature]:
-    """Several geometries each start a line. Title lines above them are passed over."""
+    """Parse WKT into features in longitude and latitude, skipping any title lines above it.
+
+    If there are several geometries, each must start a line.
+    """
     import shapely
 
     codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
     depth = np.cumsum((codes == ord("(")).astype(np.int8) - (codes == ord(")")), dtype=np.int32)
-    if depth.max(initial=0) > (most := limits.get().nesting):
-        raise Invalid(f"brackets are nested past the limit of {most} levels.")
+    if depth.max(initial=0) > (max_depth := limits.get().nesting):
+        raise Invalid(f"brackets are nested beyond the limit of {max_depth} levels.")
     starts = [
-        one for one in WKT_START.finditer(text) if not one.start() or depth[one.start() - 1] <= 0
+        match
+        for match in WKT_START.finditer(text)
+        if not match.start() or depth[match.start() - 1] <= 0
     ]
     refuse_many_features(len(starts))
     if not starts or any(map(holds_data, text[: starts[0].start()].splitlines())):
         raise Invalid("this is not WKT. Write POLYGON((longitude latitude, …)).")
     geometries = []
-    for start, stop in zip(starts, [*(one.start() for one in starts[1:]), len(text)], strict=True):
+    for start, stop in zip(
+        starts, [*(match.start() for match in starts[1:]), len(text)], strict=True
+    ):
         body = text[start.end() : stop].strip().rstrip("\"';")
         try:
             with np.errstate(all="ignore"):
@@ -45,8 +52,8 @@ def wkt_features(text: str) -> Sequence[Feature]:
             raise Invalid(
                 f"the WKT from line {line} cannot be read: {shown(cause.strip())}."
             ) from None
-    system, *others = {start[1] for start in starts}
-    if others:
-        raise Invalid("its geometries have different SRIDs. Give them all the same.")
+    srid, *other_srids = {start[1] for start in starts}
+    if other_srids:
+        raise Invalid("the geometries have different SRIDs. Use the same SRID for all of them.")
     features = features_of(np.array(geometries), [{}] * len(geometries))
-    return in_degrees(features, system and f"EPSG:{system}")
+    return in_degrees(features, f"EPSG:{srid}" if srid else None)

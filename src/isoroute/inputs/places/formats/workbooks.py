@@ -1,4 +1,4 @@
-"""Features from the sheets of an Excel workbook."""
+"""A reader for tables of places in the sheets of an Excel workbook."""
 
 import io
 import itertools
@@ -16,10 +16,15 @@ from isoroute.inputs.places.formats.columns import HOW_TO_NAME
 from isoroute.inputs.places.formats.features import Features, layers_note
 from isoroute.inputs.places.formats.tables import NoHeader, rows_features
 
-_MOST_ROWS, _OPENING_ROWS = 2**20, 60
+#: The maximum number of rows in an Excel worksheet.
+_MAX_ROWS = 2**20
+#: A sheet without a header gets a note if it has numbers in this many rows. The search for a header
+#: covers the same number.
+_PREVIEW_ROWS = 60
 
 
 def workbook_features(content: bytes, name: str) -> Features:
+    """Read the features of every sheet whose header names coordinates, from .xlsx bytes."""
     try:
         import openpyxl
     except ImportError:
@@ -30,38 +35,53 @@ def workbook_features(content: bytes, name: str) -> Features:
         warnings.simplefilter("ignore")
         try:
             book = openpyxl.load_workbook(
-                io.BytesIO(content), True, data_only=_was_calculated(content), keep_links=False
+                io.BytesIO(content),
+                True,
+                data_only=_has_cached_formula_values(content),
+                keep_links=False,
             )
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                title, rows = shown(sheet.title), enumerate(_rows(sheet, _MOST_ROWS), start=1)
+                title, rows = (
+                    shown(sheet.title),
+                    enumerate(_iterate_rows(sheet, _MAX_ROWS), start=1),
+                )
                 try:
                     sheets[title] = rows_features(rows, f'sheet "{title}", row', name)
                 except NoHeader:
-                    if any(map(_has_two_numbers, _rows(sheet, _OPENING_ROWS))):
-                        text = f'{name}: sheet "{title}" names no coordinates, and is left out.'
+                    if any(map(_has_two_numbers, _iterate_rows(sheet, _PREVIEW_ROWS))):
+                        text = (
+                            f'{name}: sheet "{title}" has no coordinate headings, so it is ignored.'
+                        )
                         notes.append(Note("features-left-out", text))
         except (KeyError, ValueError, TypeError, SyntaxError, OSError, IndexError) as error:
             raise Invalid(f"this workbook is damaged: {shown(error)}.") from None
     if not sheets:
         raise NoHeader(f"no sheet has a header that names the coordinates. {HOW_TO_NAME}")
-    notes += [note for found in sheets.values() for note in found.notes]
+    notes += [note for collection in sheets.values() for note in collection.notes]
     if len(sheets) > 1:
         notes.append(layers_note(name, list(sheets)))
-    return Features([one for found in sheets.values() for one in found.features], tuple(notes))
+    return Features(
+        [feature for collection in sheets.values() for feature in collection.features], tuple(notes)
+    )
 
 
-def _was_calculated(content: bytes) -> bool:
-    """Otherwise its formulas have no values, and a row of them would pass for an empty one."""
+def _has_cached_formula_values(content: bytes) -> bool:
+    """Return whether a workbook stores the results of its formulas.
+
+    If it does not, a row of formulas that is read by value would look empty.
+    """
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sheets = (one for one in archive.namelist() if one.startswith("xl/worksheets/"))
+        sheets = (member for member in archive.namelist() if member.startswith("xl/worksheets/"))
         has_value = re.compile(rb'f>\s*<(\w+:)?v>[^<]|t="str"')
-        return any(has_value.search(archive.read(one)) for one in sheets)
+        return any(has_value.search(archive.read(member)) for member in sheets)
 
 
-def _rows(sheet: Any, most: int) -> Iterator[Sequence[Any]]:
-    return itertools.islice(sheet.iter_rows(values_only=True), most)
+def _iterate_rows(sheet: Any, max_rows: int) -> Iterator[Sequence[Any]]:
+    """Iterate over the cell values of a worksheet's first rows."""
+    return itertools.islice(sheet.iter_rows(values_only=True), max_rows)
 
 
 def _has_two_numbers(cells: Sequence[Any]) -> bool:
+    """Return whether at least two cells are numbers or angles, and so could be coordinates."""
     return sum(map(coordinates.is_angle, cells)) > 1
