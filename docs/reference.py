@@ -1,4 +1,4 @@
-"""Print options.md from the table of options. `make reference` writes it."""
+"""The generator of options.md, which `make reference` runs on the table of options."""
 
 from isoroute.base.commands import COMMANDS
 from isoroute.inputs.options.table import OPTIONS, TOPICS, Option, options_of
@@ -9,39 +9,48 @@ OPENING = """\
 
 <!-- Written by `make reference` from src/isoroute/inputs/options/table.py. -->
 
-Each option is a flag of the command, and under its key a keyword of the library and a line of a
-[study file](studies.md). Values may carry their unit (`290km`, `45°`, `45N`); durations must
-(`90min`, `2h`, `1.5d`). [Commands](commands.md#output) has the flags for output.
+Each option has a flag for the command line. Its key is the name of the same option as a Python
+keyword argument and in a [study file](studies.md). A value may include its unit (`290km`, `45°`,
+`45N`), and a duration must include one (`90min`, `2h`, `1.5d`). The flags for output files and
+formats are listed under [Commands](commands.md#output).
 """
 HEADER = "| flag | key | meaning | default | commands |\n|---|---|---|---|---|"
 
 
-def commands_text(option: Option) -> str:
-    users = [name for name in COMMANDS if option.key in options_of(name)]
-    others = [name for name in COMMANDS if name not in users]
-    if len(others) > 2:
-        return ", ".join(users)
-    return f"all but {' and '.join(others)}" if others else "all"
+def format_commands(option: Option) -> str:
+    """List the commands that accept an option, or the exceptions if there are at most two."""
+    accepting = [name for name in COMMANDS if option.key in options_of(name)]
+    rejecting = [name for name in COMMANDS if name not in accepting]
+    if len(rejecting) > 2:
+        return ", ".join(accepting)
+    return f"all but {' and '.join(rejecting)}" if rejecting else "all"
 
 
-def row(option: Option) -> str:
-    allowed = allowed_by(option.parse)
-    meaning = option.help + f" Values: {allowed}." * bool(allowed)
+def format_row(option: Option) -> str:
+    """Format one option as a row of a Markdown table."""
+    meaning = option.help
+    if allowed := allowed_by(option.parse):
+        meaning += f" Values: {allowed}."
+    if option.repeatable:
+        meaning += " Repeatable."
     flag = f"{option.flag} {option.form}".strip()
     cells = (
         f"`{flag}`",
         f"`{option.key}`",
-        meaning + " Repeatable." * option.repeatable,
+        meaning,
         option.default_text,
-        commands_text(option),
+        format_commands(option),
     )
     return f"| {' | '.join(cells)} |"
 
 
 def page() -> str:
+    """Format the whole page as Markdown, with one table for each heading of the help."""
     sections = [OPENING]
     for heading in dict.fromkeys(TOPICS.values()):
-        rows = [row(one) for one in OPTIONS.values() if TOPICS[one.topic] == heading]
+        rows = [
+            format_row(option) for option in OPTIONS.values() if TOPICS[option.topic] == heading
+        ]
         sections.append("\n".join([f"## {heading}", "", HEADER, *rows, ""]))
     return "\n".join(sections)
 

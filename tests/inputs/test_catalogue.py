@@ -1,5 +1,7 @@
-"""The catalogue against what it was not made from: the agencies' figures, element sets of other
-dates, and real acquisitions."""
+"""Tests of the catalogue against independent data.
+
+The data are the agencies' figures, element sets of other dates, and real acquisitions.
+"""
 
 import csv
 from datetime import datetime, timedelta
@@ -13,7 +15,7 @@ import isoroute
 from support import DAY, public_file, real, tle, write_tle
 
 
-def test_every_sensor_of_every_mission_answers():
+def test_every_sensor_of_every_mission_gives_a_result():
     for mission in isoroute.missions().to_dict()["missions"]:
         assert mission["sources"] and mission["as_of"]
         for sensor in mission["sensors"]:
@@ -23,7 +25,7 @@ def test_every_sensor_of_every_mission_answers():
             assert isoroute.revisit(name, latitudes_deg=70, elements=elements).overall.gaps
 
 
-def looks(mission, start="2026-07-01", days=32, at=(0, 30), **options):
+def list_looks(mission, start="2026-07-01", days=32, at=(0, 30), **options):
     return isoroute.overpasses(mission, at=at, start=start, days=days, **options).overpasses
 
 
@@ -50,9 +52,9 @@ def test_every_satellite_crosses_the_equator_at_the_published_local_time(
 ):
     published = datetime.fromisoformat(f"2026-01-01T{local_time}Z")
     for name in isoroute.mission(mission).names:
-        seen = looks(mission, select=name, swath_km=290, passes=direction)
+        seen = list_looks(mission, select=name, swath_km=290, passes=direction)
         local = [look.time + timedelta(hours=30 / 15) for look in seen]
-        off_min = [((one - published).total_seconds() / 60 + 720) % 1440 - 720 for one in local]
+        off_min = [((time - published).total_seconds() / 60 + 720) % 1440 - 720 for time in local]
         # The swath's half-width is 5.2 minutes, and missions keep their local time to about 5 more.
         assert off_min and off_min == approx([0] * len(off_min), abs=10.2), name
 
@@ -95,7 +97,7 @@ def test_satellites_take_turns_on_one_track_as_published(mission, pair, days):
         ("saocom", "omm-visual.txt", 6),
         ("pleiades", "omm-resource.csv", 30),
         ("pleiades-neo", "omm-resource.csv", 6),
-        # These three carry a caution that their satellites drift along the orbit.
+        # These three carry a caveat that their satellites drift along the orbit.
         ("sentinel-5p", "omm-resource.csv", 60),
         ("jpss", "active.tle", 120),
         ("metop", "active.tle", 120),
@@ -106,20 +108,21 @@ def test_satellites_take_turns_on_one_track_as_published(mission, pair, days):
     ],
 )
 @pytest.mark.slow
-def test_held_tracks_pass_when_element_sets_do(mission, file, within_s):
+def test_catalogue_overpass_times_match_those_from_element_sets(mission, file, within_s):
     (entry,) = isoroute.missions(mission).to_dict()["missions"]
-    numbers = {one["catalog_number"] for one in entry["satellites"]}
+    numbers = {satellite["catalog_number"] for satellite in entry["satellites"]}
     rows = isoroute.missions(real(file)).to_dict()["satellites"]
     rows = [row for row in rows if row["catalog_number"] in numbers]
     assert rows
     for row in rows:
-        question = {"select": row["catalog_number"], "swath_km": 1500, "passes": "both"}
-        question["min_sun_elevation_deg"] = "none"
-        held, flown = (
-            looks(source, row["epoch"], 2, (65, 20), **question) for source in (mission, real(file))
+        options = {"select": row["catalog_number"], "swath_km": 1500, "passes": "both"}
+        options["min_sun_elevation_deg"] = "none"
+        held, propagated = (
+            list_looks(source, row["epoch"], 2, (65, 20), **options)
+            for source in (mission, real(file))
         )
         assert len(held) > 3
-        for ours, theirs in zip(held, flown, strict=True):
+        for ours, theirs in zip(held, propagated, strict=True):
             assert abs(ours.time - theirs.time).total_seconds() <= within_s
             # A second late, the Earth has turned by about 0.015° as the satellite sees it.
             within_deg = max(0.5, 0.015 * within_s)
@@ -140,9 +143,10 @@ def test_real_acquisitions_are_listed_with_their_tracks():
         mission = "landsat" if name.startswith("LANDSAT") else name[:-1]
         within = timedelta(minutes=45 if name in ("LANDSAT 5", "LANDSAT 7") else 3)
         start = datetime.fromisoformat(scene["time_utc"]) - within
-        listed = looks(mission + ":slstr" * (scene["kind"] == "slstr"), start, 2 * within, at)
-        if own := [(look.track, look.direction) for look in listed if look.satellite == name]:
-            assert own == [(int(scene["track"]), scene["direction"])], scene
+        source = f"{mission}:slstr" if scene["kind"] == "slstr" else mission
+        listed = list_looks(source, start, 2 * within, at)
+        if tracks := [(look.track, look.direction) for look in listed if look.satellite == name]:
+            assert tracks == [(int(scene["track"]), scene["direction"])], scene
         else:
             missed.append(scene["time_utc"])
     assert len(scenes) == 374 and missed == MISSES
@@ -161,37 +165,41 @@ def test_real_acquisitions_are_listed_with_their_tracks():
 )
 def test_known_acquisitions_are_listed(satellite, at, time, track, within_min):
     within = timedelta(minutes=within_min)
-    (look,) = looks(satellite, datetime.fromisoformat(time) - within, 2 * within, at)
+    (look,) = list_looks(satellite, datetime.fromisoformat(time) - within, 2 * within, at)
     assert look.track == track
 
 
 @pytest.mark.parametrize(("satellite", "tracks"), [("sentinel-1d", 175), ("sentinel-3b", 385)])
 def test_relative_orbits_count_up_by_one_a_revolution(satellite, tracks):
     every_pass = {"swath_km": 4000, "passes": "both", "min_sun_elevation_deg": "none"}
-    numbers = [look.track for look in looks(satellite, days=28, at=(-89, 0), **every_pass)]
+    numbers = [look.track for look in list_looks(satellite, days=28, at=(-89, 0), **every_pass)]
     assert set(numbers) == set(range(1, tracks + 1))
-    assert {(later - one) % tracks for one, later in pairwise(numbers)} == {1}
+    assert {(later - earlier) % tracks for earlier, later in pairwise(numbers)} == {1}
 
 
 def test_element_sets_give_the_same_tracks_and_none_off_the_cycle():
-    question = {"start": "2026-04-25", "days": 5, "at": (-40, 170), "passes": "both"}
+    options = {"start": "2026-04-25", "days": 5, "at": (-40, 170), "passes": "both"}
     for mission in ("landsat", "sentinel-2", "sentinel-3:slstr"):
-        held = looks(mission, swath_km=900, **question)
-        flown = looks(mission, swath_km=900, elements=real("resource.tle"), **question)
-        assert [one.track for one in held] == [one.track for one in flown]
-        assert held and all(one.track for one in held)
+        held = list_looks(mission, swath_km=900, **options)
+        propagated = list_looks(mission, swath_km=900, elements=real("resource.tle"), **options)
+        assert [look.track for look in held] == [look.track for look in propagated]
+        assert held and all(look.track for look in held)
 
 
 def test_a_satellite_off_its_missions_tracks_has_no_track():
-    elsewhere = looks("landsat-8", "2026-01-01", 10, elements="\n".join(tle(39084)), swath_km=2000)
+    elsewhere = list_looks(
+        "landsat-8", "2026-01-01", 10, elements="\n".join(tle(39084)), swath_km=2000
+    )
     assert elsewhere and {look.track for look in elsewhere} == {None}
-    assert {look.track for look in looks("landsat", walker="2/1/0")} == {None}
+    assert {look.track for look in list_looks("landsat", walker="2/1/0")} == {None}
 
 
 def test_slstr_sees_all_that_olci_does():
-    olci, slstr = ({look.time for look in looks(f"sentinel-3:{one}")} for one in ("olci", "slstr"))
+    olci, slstr = (
+        {look.time for look in list_looks(f"sentinel-3:{sensor}")} for sensor in ("olci", "slstr")
+    )
     assert len(olci) > 20
-    assert all(min(abs(one - other) for other in slstr).seconds <= 2 for one in olci)
+    assert all(min(abs(time - other) for other in slstr).seconds <= 2 for time in olci)
 
 
 @pytest.mark.parametrize(

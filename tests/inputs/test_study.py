@@ -58,19 +58,19 @@ def test_a_saved_study_runs_to_the_same_numbers_from_anywhere(tmp_path):
 
 def test_a_saved_study_names_a_large_file_and_keeps_odd_names(tmp_path):
     (tmp_path / "out").mkdir()
-    many = write_tle(tmp_path, {f"S{k}": tle(k, node=k) for k in range(1, 250)})
+    large_file = write_tle(tmp_path, {f"S{k}": tle(k, node=k) for k in range(1, 250)})
     names = [*HOSTILE_NAMES, 'a "b" \\ МЕТЕОР']
-    few = write_tle(
+    small_file = write_tle(
         tmp_path, {name: tle(900 + k, node=9 * k) for k, name in enumerate(names)}, "few"
     )
-    result = isoroute.revisit(many, few, swath_km=50, latitudes_deg=0, days=1)
+    result = isoroute.revisit(large_file, small_file, swath_km=50, latitudes_deg=0, days=1)
     result.save(saved := tmp_path / "out" / "saved.toml")
     assert 'file = "../fleet.tle"' in saved.read_text(encoding="utf-8")
     assert isoroute.revisit(saved).to_dict() == result.to_dict()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_study_is_told_by_its_content_and_needs_no_version(tmp_path, encoding):
+def test_a_study_is_recognised_by_its_content_and_needs_no_version(tmp_path, encoding):
     (path := tmp_path / "notes.txt").write_text(
         'My study\r\nmission = "landsat"\r\nlatitudes_deg = \u221230\r\n', encoding
     )
@@ -125,11 +125,11 @@ FEATURE = {"type": "Feature", "properties": {}, "geometry": POLYGON}
 )
 def test_geojson_in_any_wrapping_is_the_same_region(tmp_path, document):
     (path := tmp_path / "area").write_text(json.dumps(document), "utf-16")
-    found, box = (
-        isoroute.revisit("landsat", **o).overall
-        for o in ({"region": path}, {"bbox_deg": "5,44,12,48"})
+    region, box = (
+        isoroute.revisit("landsat", **options).overall
+        for options in ({"region": path}, {"bbox_deg": "5,44,12,48"})
     )
-    assert found.effective_gap_s == pytest.approx(box.effective_gap_s, rel=1e-12)
+    assert region.effective_gap_s == pytest.approx(box.effective_gap_s, rel=1e-12)
 
 
 def test_a_region_across_the_antimeridian_is_the_same_however_it_is_written():

@@ -27,15 +27,15 @@ def test_jason_has_avisos_cycle_and_altitude():
 
 
 @pytest.mark.parametrize("inclination_deg", [None, 0, 51.6, 90, 130])
-def test_every_cycle_in_a_range_lies_in_it(inclination_deg):
-    found = cycles_between(600, 700, 9, inclination_deg)
-    every = {
+def test_the_listed_cycles_are_exactly_those_in_the_altitude_range(inclination_deg):
+    cycles = cycles_between(600, 700, 9, inclination_deg)
+    candidates = {
         RepeatCycle(revs, days).reduced()
         for days in range(1, 10)
         for revs in range(13 * days, 16 * days)
     }
-    assert set(found) == {
-        c for c in every if 600 <= repeating(c, inclination_deg).altitude_km <= 700
+    assert set(cycles) == {
+        cycle for cycle in candidates if 600 <= repeating(cycle, inclination_deg).altitude_km <= 700
     }
 
 
@@ -44,8 +44,8 @@ def test_a_sun_synchronous_orbit_has_a_nodal_day_of_24_hours():
 
 
 def test_galileos_pattern_has_three_planes_that_lead_by_15_degrees():
-    places = Walker(24, 3, 1).positions_deg()
-    assert places[:4] == [(0, 0), (120, 15), (240, 30), (0, 45)]
+    positions_deg = Walker(24, 3, 1).positions_deg()
+    assert positions_deg[:4] == [(0, 0), (120, 15), (240, 30), (0, 45)]
     assert Walker(6, 3, 0, star=True).positions_deg()[:3] == [(0, 0), (60, 0), (120, 0)]
 
 

@@ -1,1 +1,1 @@
-"""From files, typed values and the catalogue to satellites and questions."""
+"""Reading of files, option values and the mission catalogue into fleets and requests."""

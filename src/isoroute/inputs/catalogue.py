@@ -1,4 +1,4 @@
-"""The missions that are known by name."""
+"""The catalogue of missions that can be requested by name, read from catalogue.toml."""
 
 import math
 import tomllib
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from isoroute.base.errors import InputError
 from isoroute.base.hints import Hint
@@ -28,9 +28,27 @@ from isoroute.model.spacecraft import Instrument, ServicePeriod, Spacecraft, Spa
 from isoroute.model.track_grid import TrackGrid
 from isoroute.propagation.mean_elements import MeanElements
 
-#: Nothing is known of a satellite this long after the catalogue's date.
-_FORESEEN_DAYS = 731
-_MOST_SUGGESTED = 3
+#: Looks more than this long (two years) after the catalogue's date get a caveat, because the
+#: catalogue cannot tell whether its satellites will still be operating.
+_FORECAST_HORIZON_DAYS = 731
+#: At most this many names are suggested for a misspelt mission, which keeps the error short.
+_MAX_SUGGESTIONS = 3
+#: A name is suggested only if its similarity to the typed word (0 to 1) is at least this. A lower
+#: value would suggest unrelated missions.
+_MIN_SIMILARITY = 0.65
+#: The similarity of a name that starts with the typed word. It is above `_MIN_SIMILARITY`, so that
+#: an abbreviation gets suggestions.
+_PREFIX_SIMILARITY = 0.75
+#: Only names this close to the best similarity are suggested, so that a clear match stands alone.
+_SIMILARITY_MARGIN = 0.08
+
+
+class _NameTarget(NamedTuple):
+    """The mission that a catalogue name refers to, and any single satellite or sensor of it."""
+
+    mission: str
+    satellite: str = ""
+    sensor: str = ""
 
 
 @dataclass(frozen=True)
@@ -38,7 +56,7 @@ class MissionSensor:
     """One of a mission's sensors, with the spacecraft that carry it."""
 
     name: str
-    #: The options that give its geometry and passes.
+    #: The options that define the sensor's geometry and pass directions.
     settings: FleetSettings
     note: str
     instrument: Instrument
@@ -47,86 +65,101 @@ class MissionSensor:
 
 @dataclass(frozen=True)
 class Mission:
+    """A catalogue entry: a mission's orbit, sensors, satellites and sources."""
+
     name: str
     title: str
     as_of: date
     sources: tuple[str, ...]
     note: str
-    #: All that is doubted about some of its looks.
+    #: The text of every caveat that applies to some of the mission's looks.
     cautions: tuple[str, ...]
-    #: Without a cycle it is nominal, and the mission flies only on element sets.
+    #: An orbit without a repeat cycle is only nominal, and the mission then needs element sets.
     orbit: Orbit
-    #: The first is the default.
+    #: The first sensor is the default.
     sensors: tuple[MissionSensor, ...]
-    #: Whether it changes its orbit on purpose, so that no element set shows its long run.
+    #: Whether the orbit is changed deliberately, so that no element set gives a steady state.
     moves_its_track: bool
 
     @property
     def needs_elements(self) -> bool:
+        """Whether the mission has no repeat cycle, and so must be propagated from element sets."""
         return self.orbit.repeat is None
 
 
 def mission_names() -> list[str]:
-    return list(_entries())
+    return list(_get_entries())
 
 
 def as_of_s() -> float:
-    """The day whose fleet an undated question flies."""
-    return _day_s(_table()["as_of"])
+    """Return the catalogue's date, whose fleet an undated request uses, in seconds from EPOCH."""
+    return _date_to_seconds(_read_catalogue()["as_of"])
 
 
 def is_mission(text: str) -> bool:
-    return folded(text.partition(":")[0]) in _meanings()
+    """Return whether the text before any ":" is a name that the catalogue knows."""
+    return folded(text.partition(":")[0]) in _index_folded_names()
 
 
 @cache
 def find(text: str) -> tuple[Mission, MissionSensor]:
-    """A mission and its sensor, from "sentinel-3" or "Sentinel 3:SLSTR".
+    """Look up a mission and one of its sensors by a name such as "Sentinel 3:SLSTR".
 
-    A satellite's name, such as "sentinel-3a", gives the mission with that satellite alone.
+    Without a sensor's name, the default sensor is returned. A satellite's name, such as
+    "sentinel-3a", gives the mission with that satellite alone.
+
+    Raises:
+        InputError: If the catalogue has no such mission or sensor.
     """
-    wanted, _, sensor = text.partition(":")
-    if not (meaning := _meanings().get(folded(wanted))):
+    typed_name, _, sensor_name = text.partition(":")
+    if not (target := _index_folded_names().get(folded(typed_name))):
         raise InputError(
-            f"{shown(text)} is not a mission in the catalogue.{nearest_names(wanted)}"
+            f"{shown(text)} is not a mission in the catalogue.{nearest_names(typed_name)}"
             + Hint("{command:missions} lists them.")
         )
-    name, satellite, own_sensor = meaning
-    mission, sensor = _mission(name, satellite), sensor or own_sensor
+    mission = _build_mission(target.mission, target.satellite)
+    sensor_name = sensor_name or target.sensor
     for candidate in mission.sensors:
-        if not sensor or folded(candidate.name) == folded(sensor):
+        if not sensor_name or folded(candidate.name) == folded(sensor_name):
             return mission, candidate
-    known = [candidate.name for candidate in mission.sensors]
+    sensor_names = [candidate.name for candidate in mission.sensors]
     raise InputError(
-        f"{name} has no sensor {shown(sensor)}; it has {', '.join(known)}.{nearest(sensor, known)}"
+        f"{mission.name} has no sensor {shown(sensor_name)}; it has {', '.join(sensor_names)}."
+        f"{nearest(sensor_name, sensor_names)}"
     )
 
 
 def nearest_names(word: str) -> str:
-    """A sentence that suggests the missions and satellites most like a word, or nothing."""
+    """Return " Did you mean ...?" with the catalogue names most like a word, or else ""."""
     from difflib import SequenceMatcher
 
     word = folded(word[:80])
-    names = {folded(name): name for name in _spelt_names()}
-    carriers = [
+    names = {folded(name): name for name in _index_source_names()}
+    sensor_matches = [
         f"{name}:{sensor}"
-        for name, entry in _entries().items()
+        for name, entry in _get_entries().items()
         for sensor in entry["sensors"]
         if folded(sensor) == word
     ]
-    likeness = {
-        name: max(SequenceMatcher(None, word, key).ratio(), 0.75 * key.startswith(word))
+    similarity = {
+        name: max(
+            SequenceMatcher(None, word, key).ratio(),
+            _PREFIX_SIMILARITY if key.startswith(word) else 0.0,
+        )
         for key, name in names.items()
         if len(word) > 2
     }
-    least = max(0.65, max(likeness.values(), default=0) - 0.08)
-    alike = [name for name in likeness if likeness[name] >= least]
-    found = (carriers or sorted(alike, key=lambda name: -likeness[name]))[:_MOST_SUGGESTED]
-    return f" Did you mean {' or '.join(listed(found).rsplit(' and ', 1))}?" * bool(found)
+    threshold = max(_MIN_SIMILARITY, max(similarity.values(), default=0) - _SIMILARITY_MARGIN)
+    similar_names = [name for name in similarity if similarity[name] >= threshold]
+    similar_names.sort(key=lambda name: -similarity[name])
+    suggestions = (sensor_matches or similar_names)[:_MAX_SUGGESTIONS]
+    if not suggestions:
+        return ""
+    return f" Did you mean {' or '.join(listed(suggestions).rsplit(' and ', 1))}?"
 
 
 def find_periods_on(day_s: float, fleet: Sequence[Spacecraft]) -> dict[SpacecraftId, ServicePeriod]:
-    """Find the periods in service on a day. If there are none, find each spacecraft's nearest."""
+    """Find the service periods that contain a day or, if none does, each spacecraft's nearest."""
     in_service = {
         spacecraft.id: period
         for spacecraft in fleet
@@ -149,7 +182,7 @@ def find_nearest_period(day_s: float, spacecraft: Spacecraft) -> ServicePeriod:
 def mark_current(
     fleet: Sequence[Spacecraft], current: Mapping[SpacecraftId, ServicePeriod]
 ) -> list[Spacecraft]:
-    """Flag the given periods as current, and all others as not current."""
+    """Return the fleet with the given periods flagged as current, and all others as not."""
     return [
         spacecraft._replace(
             periods=tuple(
@@ -163,36 +196,37 @@ def mark_current(
 
 @cache
 def cycles_by_number() -> dict[int | None, RepeatCycle]:
-    """The cycle that each satellite keeps, by its catalogue number."""
+    """Return the repeat cycle of each station-kept satellite, by catalogue number."""
     return {
         row["catalog_number"]: RepeatCycle(*map(int, entry["repeat"].split("/")))
-        for entry in _entries().values()
+        for entry in _get_entries().values()
         for row in entry["satellites"]
         if "node_time" in row
     }
 
 
 def mission_of(spacecraft: Spacecraft) -> str | None:
-    """Its name in the catalogue, whatever the source that it came from."""
-    return _missions_by_number().get(spacecraft.catalog_number)
+    """Return the name of the catalogue mission with a spacecraft's number, or None."""
+    return _index_missions_by_number().get(spacecraft.catalog_number)
 
 
 @cache
-def _missions_by_number() -> dict[int | None, str]:
-    rows = ((name, row) for name, entry in _entries().items() for row in entry["satellites"])
+def _index_missions_by_number() -> dict[int | None, str]:
+    """Map each satellite's catalogue number to the name of its mission."""
+    rows = ((name, row) for name, entry in _get_entries().items() for row in entry["satellites"])
     return {row["catalog_number"]: name for name, row in rows if "catalog_number" in row}
 
 
 @cache
 def track_grids(catalog_number: int | None) -> tuple[TrackGrid, ...]:
-    """Those that the satellite has flown on."""
+    """List the grids of numbered ground tracks that a satellite has followed."""
     grids = (
         TrackGrid(
             cycles_by_number()[catalog_number],
             entry["tracks"]["numbering"],
             (entry["tracks"] | row)["first_longitude_deg"],
         )
-        for entry in _entries().values()
+        for entry in _get_entries().values()
         for row in entry["satellites"]
         if "tracks" in entry and row["catalog_number"] == catalog_number
     )
@@ -200,54 +234,70 @@ def track_grids(catalog_number: int | None) -> tuple[TrackGrid, ...]:
 
 
 @cache
-def _spelt_names() -> dict[str, tuple[str, str, str]]:
-    """Each name that is a source, with the mission, satellite and sensor that it means."""
-    names = {name: (name, "", "") for name in _entries()}
-    for name, entry in _entries().items():
+def _index_source_names() -> dict[str, _NameTarget]:
+    """Map each mission, satellite and sensor name that is a valid source to what it refers to."""
+    names = {name: _NameTarget(name) for name in _get_entries()}
+    for name, entry in _get_entries().items():
         for row in entry["satellites"]:
-            names.setdefault(row["name"].lower().replace(" ", "-"), (name, row["name"], ""))
-        names |= {key: (name, "", key) for key, one in entry["sensors"].items() if "by_name" in one}
+            names.setdefault(row["name"].lower().replace(" ", "-"), _NameTarget(name, row["name"]))
+        names |= {
+            sensor: _NameTarget(name, sensor=sensor)
+            for sensor, table in entry["sensors"].items()
+            if "by_name" in table
+        }
     return names
 
 
 @cache
-def _meanings() -> dict[str, tuple[str, str, str]]:
-    return {folded(name): meaning for name, meaning in reversed(_spelt_names().items())}
+def _index_folded_names() -> dict[str, _NameTarget]:
+    """Map each source name, without case or punctuation, to what it refers to."""
+    return {folded(name): target for name, target in reversed(_index_source_names().items())}
 
 
 @cache
-def _table() -> dict[str, Any]:
+def _read_catalogue() -> dict[str, Any]:
+    """Read catalogue.toml, once, and return its decoded content."""
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
 @cache
-def _entries() -> dict[str, Any]:
-    return {name: entry for name, entry in _table().items() if name != "as_of"}
+def _get_entries() -> dict[str, Any]:
+    """Return the raw TOML table of each mission, by name."""
+    return {name: entry for name, entry in _read_catalogue().items() if name != "as_of"}
 
 
 @cache
-def _mission(name: str, satellite: str) -> Mission:
-    entry = _entries()[name]
+def _build_mission(name: str, satellite: str) -> Mission:
+    """Build a mission from its catalogue entry, with one named satellite or, for "", all."""
+    entry = _get_entries()[name]
     if "repeat" in entry:
-        given = parsed({key: entry[key] for key in ("repeat", "inclination_deg")}, FLEET, name)
-        orbit = repeating(given["repeat"], given["inclination_deg"])
+        settings = parsed({key: entry[key] for key in ("repeat", "inclination_deg")}, FLEET, name)
+        orbit = repeating(settings["repeat"], settings["inclination_deg"])
     else:
         orbit = at_altitude(entry["altitude_km"], entry["inclination_deg"])
     if "northward_eccentricity" in entry:
         orbit = orbit.as_flown(entry["northward_eccentricity"])
     rows = [row for row in entry["satellites"] if satellite in ("", row["name"])]
     sensors = tuple(_build_sensor(name, sensor, rows, orbit) for sensor in entry["sensors"])
-    as_of, sources = entry.get("as_of", _table()["as_of"]), tuple(entry["sources"])
-    cautions = tuple({one["text"]: None for row in rows for one in _doubts_of(entry, row)})
-    about = (sources, entry.get("note", ""), cautions)
-    return Mission(name, entry["title"], as_of, *about, orbit, sensors, "moves_its_track" in entry)
+    caveat_texts = (caveat["text"] for row in rows for caveat in _list_caveat_tables(entry, row))
+    return Mission(
+        name=name,
+        title=entry["title"],
+        as_of=entry.get("as_of", _read_catalogue()["as_of"]),
+        sources=tuple(entry["sources"]),
+        note=entry.get("note", ""),
+        cautions=tuple(dict.fromkeys(caveat_texts)),
+        orbit=orbit,
+        sensors=sensors,
+        moves_its_track="moves_its_track" in entry,
+    )
 
 
 def _build_sensor(
     mission: str, name: str, rows: list[dict[str, Any]], orbit: Orbit
 ) -> MissionSensor:
     """Build a sensor from the catalogue's rows, each of which is one period of one spacecraft."""
-    entry = _entries()[mission]
+    entry = _get_entries()[mission]
     table = entry["sensors"][name]
     settings = FleetSettings.of(
         parsed({key: table[key] for key in table if key in FLEET}, FLEET, mission)
@@ -257,14 +307,14 @@ def _build_sensor(
     instrument = Instrument(sensor_of(settings), settings.passes, defaults, "radar" in table)
 
     def build_period(row: dict[str, Any]) -> ServicePeriod:
-        since_s, until_s = _period_s(row)
+        since_s, until_s = _parse_period_s(row)
         adds_ascending = bool(defaults) and "adds_ascending" in row
         return ServicePeriod(
             _build_ephemeris(orbit, row),
             (instrument._replace(adds_sunlit_ascending=adds_ascending),),
-            max(since_s, _period_s(table)[0]),
+            max(since_s, _parse_period_s(table)[0]),
             until_s,
-            caveats=_doubts(entry, row),
+            caveats=_build_caveats(entry, row),
         )
 
     rows_by_spacecraft: dict[tuple[str, int | None], list[dict[str, Any]]] = defaultdict(list)
@@ -285,6 +335,7 @@ def _build_sensor(
 
 
 def _build_ephemeris(orbit: Orbit, row: dict[str, Any]) -> MeanElements:
+    """Build a satellite row's ephemeris from its reference node, or else a nominal one."""
     if "ltan" in row:
         return MeanElements.at_position(orbit, raan_at_local_time_deg(row["ltan"]), 0.0, "nominal")
     if "node_time" not in row:
@@ -293,39 +344,48 @@ def _build_ephemeris(orbit: Orbit, row: dict[str, Any]) -> MeanElements:
     return MeanElements(orbit, node_time_s, row["node_longitude_deg"], "catalogue")
 
 
-def _doubts(entry: dict[str, Any], row: dict[str, Any]) -> tuple[Caveat, ...]:
+def _build_caveats(entry: dict[str, Any], row: dict[str, Any]) -> tuple[Caveat, ...]:
+    """Build the caveats of one satellite row, including the one for dates far in the future."""
     if "catalog_number" not in row:
         return ()
-    doubts = [
+    caveats = [
         Caveat(
-            one["text"],
-            "of_place" in one,
-            *_period_s(one),
-            tuple(one["outside_deg"]) if "outside_deg" in one else None,
-            one.get("sun_below_deg"),
-            one.get("direction"),
+            table["text"],
+            "of_place" in table,
+            *_parse_period_s(table),
+            tuple(table["outside_deg"]) if "outside_deg" in table else None,
+            table.get("sun_below_deg"),
+            table.get("direction"),
         )
-        for one in _doubts_of(entry, row)
+        for table in _list_caveat_tables(entry, row)
     ]
-    far = (
-        f"This is over two years past the catalogue's date, {_table()['as_of']}, and takes the "
-        "satellites to fly on as they did then."
+    far_future_text = (
+        "These dates are over two years past the catalogue's date, "
+        f"{_read_catalogue()['as_of']}. The satellites are assumed to operate as they did then."
     )
-    return (*doubts, Caveat(far, since_s=as_of_s() + _FORESEEN_DAYS * earth.DAY_S))
-
-
-def _doubts_of(entry: dict[str, Any], row: dict[str, Any]) -> list[dict[str, Any]]:
-    name = row["name"]
-    return [one for one in entry.get("doubts", ()) if name in one.get("satellites", [name])]
-
-
-def _period_s(table: dict[str, Any]) -> tuple[float, float]:
     return (
-        _day_s(table["since"]) if "since" in table else -math.inf,
-        _day_s(table["last_day"] + timedelta(days=1)) if "last_day" in table else math.inf,
+        *caveats,
+        Caveat(far_future_text, since_s=as_of_s() + _FORECAST_HORIZON_DAYS * earth.DAY_S),
+    )
+
+
+def _list_caveat_tables(entry: dict[str, Any], row: dict[str, Any]) -> list[dict[str, Any]]:
+    """List the raw caveat tables of a mission entry that apply to one satellite row."""
+    name = row["name"]
+    return [table for table in entry.get("doubts", ()) if name in table.get("satellites", [name])]
+
+
+def _parse_period_s(table: dict[str, Any]) -> tuple[float, float]:
+    """Convert a table's `since` and `last_day` to start and end times, infinite if absent."""
+    return (
+        _date_to_seconds(table["since"]) if "since" in table else -math.inf,
+        _date_to_seconds(table["last_day"] + timedelta(days=1))
+        if "last_day" in table
+        else math.inf,
     )
 
 
 @cache
-def _day_s(day: date) -> float:
+def _date_to_seconds(day: date) -> float:
+    """Convert a date to the time of its UTC midnight, in seconds from `earth.EPOCH`."""
     return earth.seconds(datetime.combine(day, time(), UTC))

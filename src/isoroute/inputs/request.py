@@ -1,4 +1,4 @@
-"""The edge: sources and options become one frozen, typed request."""
+"""Conversion of a user's sources and options into one immutable, typed request."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -29,30 +29,37 @@ from isoroute.model.walker import Walker
 
 
 class Chosen(NamedTuple):
+    """A Walker pattern that a search chose because the request specified only its size."""
+
     pattern: Walker
-    #: How it was chosen, for the assumptions.
+    #: A sentence for the assumptions that says how the pattern was chosen.
     remark: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """A question with options of its own adds a field for each, under the option's key."""
+    """The parsed inputs of one analysis: the fleet, the ground, the dates and other settings.
+
+    A command with options of its own subclasses this, and adds a field under each option's key.
+    """
 
     fleet: tuple[Group, ...]
     ground: Ground
     time: Time
     measure: Measure
     usable: Usable
-    #: The files that it was read from, which no output may replace.
+    #: The input files, which no output may overwrite.
     paths: tuple[str, ...] = ()
     notes: Notes = ()
-    #: The Walker patterns that were found for it, where it left them open.
+    #: The Walker patterns that were chosen for groups that specified only a number of satellites.
     chosen: tuple[Chosen, ...] = ()
 
     @cached_property
     def constraints(self) -> list[Constraint]:
         """The constraints that are requested for any group. Catalogue defaults are not included."""
-        return [item for group in self.fleet for item in build_constraints(group.settings)]
+        return [
+            constraint for group in self.fleet for constraint in build_constraints(group.settings)
+        ]
 
     @property
     def needs_dates(self) -> bool:
@@ -61,201 +68,254 @@ class Request:
 
     @cached_property
     def has_clouds(self) -> bool:
+        """Whether the request specifies cloud cover, by an option or in its file of sites."""
         usable, sites = self.usable, self.ground.at
         return bool(usable.clear or usable.clouds or (sites and sites.clear is not None))
 
     @cached_property
     def has_seasons(self) -> bool:
-        """Whether the light or the clouds that it asks about change through the year."""
-        usable, own = self.usable, self.ground.at.clear if self.ground.at else None
+        """Whether the request depends on sunlight or on clouds that vary through the year."""
+        usable = self.usable
+        site_clear = self.ground.at.clear if self.ground.at else None
         return (
             self.needs_dates
             or usable.clock == "daylight"
             or len(usable.clear or ()) > 1
             or bool(usable.clouds and usable.clouds.is_monthly)
-            or (own is not None and own.shape[1] > 1)
+            or (site_clear is not None and site_clear.shape[1] > 1)
         )
 
     @property
     def is_dated(self) -> bool:
+        """Whether the request specifies dates or depends on the season, and so needs a window."""
         return bool(self.time.start or self.time.days or self.time.end) or self.has_seasons
 
     @cached_property
     def zones(self) -> list[tzinfo]:
-        """One for each place if they have their own, and otherwise one for all."""
+        """The time zone of each place if `tz` is "local", and otherwise one zone for all."""
         if self.time.tz != LOCAL:
             return [zone_of(self.time.tz) if self.time.tz else UTC]
         if not (places := self.ground.places):
             raise SettingError(
-                "tz", LOCAL, "needs a place." + Hint("Give {at}[ or {region}], or name a zone.")
+                "tz", LOCAL, "needs a place." + Hint("Specify {at}[ or {region}], or name a zone.")
             )
         names = zones_at(places.latitude_deg.tolist(), places.longitude_deg.tolist())
         return list(map(zone_of, names))
 
-    def seconds_of(self, moment: datetime, zone: tzinfo | None = None) -> float:
-        """A date without a zone is read in this one, or else in that of the first place."""
+    def seconds_of(self, instant: datetime, zone: tzinfo | None = None) -> float:
+        """Convert a datetime to seconds from `earth.EPOCH`.
+
+        A naive datetime is read in `zone`, which defaults to the first of the request's zones.
+        """
         return earth.seconds(
-            moment if moment.tzinfo else moment.replace(tzinfo=zone or self.zones[0])
+            instant if instant.tzinfo else instant.replace(tzinfo=zone or self.zones[0])
         )
 
     @property
     def ranked_by(self) -> FigureOfMerit:
-        """The gap by which losses and patterns are ranked."""
+        """The figure of merit by which satellite losses and Walker patterns are ranked."""
         return OBJECTIVES[getattr(self, "objective", None) or default_of("objective")]
 
     def with_fleet_settings(self, overrides: FleetSettings) -> Self:
+        """Return a copy with these settings overriding those of every group of satellites."""
         return replace(self, fleet=tuple(group.overridden(overrides) for group in self.fleet))
 
 
-_PARTS = frozenset(Part.__subclasses__())
+_PART_TYPES = frozenset(Part.__subclasses__())
+#: The options that describe ground other than sites.
 _AREA_KEYS = ("latitudes_deg", "region", "bbox_deg", "by")
-_NOTED = ("clouds", "station")
-_WHY_NOT: dict[str, str | Message] = {
-    "lose": " A loss is ranked by the gaps of all the ground."
-    + Hint("Give the satellites that {command:revisit} names with {lose} to {exclude} here."),
+#: The options whose parsed values carry warnings that the request must pass on.
+_KEYS_WITH_NOTES = ("clouds", "station")
+#: Further explanation for options that users may expect a command to accept, but which it does not.
+_REJECTION_REASONS: dict[str, str | Message] = {
+    "lose": " Satellite losses are ranked by the gaps of the whole area."
+    + Hint("Run {command:revisit} with {lose}, then pass the satellites it names to {exclude}."),
     "clock": " It changes how gaps are counted, and not when looks are made.",
 }
-Kind = TypeVar("Kind", bound=Request)
+RequestT = TypeVar("RequestT", bound=Request)
 
 
 class Base(NamedTuple):
-    """Sources and options that are read and parsed once, for one request or for many."""
+    """A command's sources and options, parsed once so that many requests can be built from them."""
 
     command: str
     study: Study
     given: Settings
 
-    def request(self, kind: type[Kind], overrides: Mapping[str, object] | None = None) -> Kind:
-        more = _given(self.command, overrides) if overrides else {}
-        return _request(kind, self.command, self.study, overridden(self.given, more))
+    def request(
+        self, request_type: type[RequestT], overrides: Mapping[str, object] | None = None
+    ) -> RequestT:
+        """Build a request from these inputs, with any further raw options overriding them."""
+        parsed_overrides = _parse_command_options(self.command, overrides) if overrides else {}
+        return _build_request(
+            request_type, self.command, self.study, overridden(self.given, parsed_overrides)
+        )
 
 
 def base_of(command: str, sources: Sequence[Source | Study], options: Mapping[str, object]) -> Base:
-    given = _given(command, options)
-    study = joined_study(sources, given)
+    """Read a command's sources and parse its options, without yet building a request."""
+    settings = _parse_command_options(command, options)
+    study = joined_study(sources, settings)
     if "vary" in options_of(command):
-        elements = {"elements": given.pop("elements")} if "elements" in given else {}
+        # A trade study builds many requests, so its element sets are loaded once, here.
+        elements = {"elements": settings.pop("elements")} if "elements" in settings else {}
         study = study.overridden(elements).loaded()
-    return Base(command, study, given)
+    return Base(command, study, settings)
 
 
 def request_for(
-    kind: type[Kind], command: str, sources: Sequence[Source | Study], options: Mapping[str, object]
-) -> Kind:
-    """All the sources as one fleet, with the options in the place of what they say.
+    request_type: type[RequestT],
+    command: str,
+    sources: Sequence[Source | Study],
+    options: Mapping[str, object],
+) -> RequestT:
+    """Build a command's request from its sources and raw options.
 
-    A study file may hold settings for other commands, which are dropped. An option may not.
+    The sources form one fleet, and the options override what they specify. A study file may hold
+    settings for other commands, which are dropped. An option for another command is an error.
     """
-    return base_of(command, sources, options).request(kind)
+    return base_of(command, sources, options).request(request_type)
 
 
-def _given(command: str, options: Mapping[str, object]) -> Settings:
-    given = parsed(options, OPTIONS)
-    for key in given:
+def _parse_command_options(command: str, options: Mapping[str, object]) -> Settings:
+    """Parse raw options, and raise a SettingError for any that the command does not accept."""
+    settings = parsed(options, OPTIONS)
+    for key in settings:
         if key not in options_of(command):
-            users = listed([name for name in COMMANDS if key in options_of(name)])
-            rule = f"plays no part in {command}. It is for {users}."
-            raise SettingError(key, options[key], rule + _WHY_NOT.get(key, ""))
-    return given
+            commands = listed([name for name in COMMANDS if key in options_of(name)])
+            rule = f"does not apply to {command}. It is for {commands}."
+            raise SettingError(key, options[key], rule + _REJECTION_REASONS.get(key, ""))
+    return settings
 
 
-def _request(kind: type[Kind], command: str, study: Study, given: Settings) -> Kind:
-    taken = options_of(command)
-    # A fleet option for which the request has a field of its own is kept from the fleet.
-    own = {key: given.pop(key) for key in FLEET.keys() & kind.__dataclass_fields__ if key in given}
-    study = study.overridden(given).loaded()
+def _build_request(
+    request_type: type[RequestT], command: str, study: Study, options: Settings
+) -> RequestT:
+    """Build a typed request from a study and the parsed options that override it.
+
+    Fleet options for which the request type has a field are removed from `options`.
+    """
+    accepted_options = options_of(command)
+    # A fleet option for which the request has a field of its own is not applied to the fleet.
+    withheld_options = {
+        key: options.pop(key)
+        for key in FLEET.keys() & request_type.__dataclass_fields__
+        if key in options
+    }
+    study = study.overridden(options).loaded()
     for key in CONSTRAINTS:
-        study = _distribute_constraint(study, key, key in taken)
-    if "clear" not in taken and (sites := study.question.get("at")):
+        study = _distribute_constraint(study, key, key in accepted_options)
+    if "clear" not in accepted_options and (sites := study.question.get("at")):
         study = replace(study, question=study.question | {"at": replace(sites, clear=None)})
-    used = taken.keys() - _spare_ground(study, given, command)
-    settings = {key: value for key, value in study.question.items() if key in used} | own
-    types: dict[str, Any] = {one.name: one.type for one in fields(kind)}
-    parts = {name: part.of(settings) for name, part in types.items() if part in _PARTS}
-    request = kind(
-        fleet=study.groups,
-        paths=study.paths,
-        notes=_ignored_setting_notes(study, command, used)
-        + tuple(note for key in _NOTED if key in settings for note in settings[key].notes),
-        **parts,
-        **{key: value for key, value in settings.items() if key in kind.__dataclass_fields__},
+    used_keys = accepted_options.keys() - _list_unused_ground_keys(study, options, command)
+    settings = {key: value for key, value in study.question.items() if key in used_keys}
+    settings |= withheld_options
+    field_types: dict[str, Any] = {field.name: field.type for field in fields(request_type)}
+    parts = {name: part.of(settings) for name, part in field_types.items() if part in _PART_TYPES}
+    command_fields = {
+        key: value for key, value in settings.items() if key in request_type.__dataclass_fields__
+    }
+    notes = _report_ignored_settings(study, command, used_keys)
+    for key in _KEYS_WITH_NOTES:
+        if key in settings:
+            notes += tuple(settings[key].notes)
+    request = request_type(
+        fleet=study.groups, paths=study.paths, notes=notes, **parts, **command_fields
     )
-    for key, is_used, needed in (
-        ("cloud_memory_s", request.has_clouds, "clouds." + Hint("Give {clear}[ or {clouds}] too.")),
+    # These options only qualify another one, and would have no effect without it.
+    for key, is_used, rule in (
+        (
+            "cloud_memory_s",
+            request.has_clouds,
+            "needs clouds." + Hint("Specify {clear}[ or {clouds}] too."),
+        ),
         (
             "station_elevation_deg",
             request.usable.station,
-            "a station." + Hint("Give {station} too."),
+            "needs a station." + Hint("Specify {station} too."),
         ),
     ):
-        if key in given and not is_used and "vary" not in settings:
-            value = duration(given[key]) if key.endswith("_s") else given[key]
-            raise SettingError(key, value, "needs " + needed)
+        if key in options and not is_used and "vary" not in settings:
+            value = duration(options[key]) if key.endswith("_s") else options[key]
+            raise SettingError(key, value, rule)
     return request
 
 
 def split_off(
     options: Mapping[str, object], keys: Sequence[str]
 ) -> tuple[Mapping[str, object], FleetSettings]:
-    """The options without these keys of a fleet, and those as its settings."""
-    own = parsed({key: options[key] for key in keys if key in options}, FLEET)
-    return {key: one for key, one in options.items() if key not in keys}, FleetSettings.of(own)
+    """Split raw options into those without these keys, and the keys' parsed fleet settings."""
+    fleet_settings = parsed({key: options[key] for key in keys if key in options}, FLEET)
+    other_options = {key: value for key, value in options.items() if key not in keys}
+    return other_options, FleetSettings.of(fleet_settings)
 
 
-def _spare_ground(study: Study, given: Settings, command: str) -> list[str]:
-    """A study may hold points for `overpasses` beside other ground. Options say which is meant."""
-    others = [key for key in _AREA_KEYS if key in study.question]
-    if "at" not in study.question or not others:
+def _list_unused_ground_keys(study: Study, options: Settings, command: str) -> list[str]:
+    """List the ground keys to ignore when a study has both sites and areas.
+
+    A study may hold sites for `overpasses` as well as an area for other commands. The options, or
+    else the command, decide which is used. Specifying both as options is an error.
+    """
+    area_keys = [key for key in _AREA_KEYS if key in study.question]
+    if "at" not in study.question or not area_keys:
         return []
-    if "at" in given and (rivals := [key for key in others if key in given]):
+    if "at" in options and (conflicting_keys := [key for key in area_keys if key in options]):
         raise InputError(
             mention("at")
-            + " cannot go with "
-            + mention(rivals[0])
-            + ": points and areas have no common weight. Ask for them one after the other."
+            + " cannot be combined with "
+            + mention(conflicting_keys[0])
+            + ", because sites and areas have no common weighting. Run them separately."
         )
-    is_for_points = "at" in given or (command == "overpasses" and given.keys().isdisjoint(others))
-    return others if is_for_points else ["at"]
+    uses_sites = "at" in options or (
+        command == "overpasses" and options.keys().isdisjoint(area_keys)
+    )
+    return area_keys if uses_sites else ["at"]
 
 
-def _distribute_constraint(study: Study, key: str, is_taken: bool) -> Study:
+def _distribute_constraint(study: Study, key: str, is_accepted: bool) -> Study:
     """Give each group its own value of a constraint option, or else that of the whole study.
 
-    If the command does not take the option, it moves to the question, to be reported as ignored.
+    If the command does not accept the option, it is left in the request-wide settings only,
+    where it is reported as ignored.
     """
     group_values = (group.settings.get_constraint(key) for group in study.groups)
     values = [study.question.get(key) if value is None else value for value in group_values]
     if values.count(None) == len(values):
         return study
     groups = tuple(
-        replace(group, settings=group.settings.with_constraint(key, value if is_taken else None))
+        replace(group, settings=group.settings.with_constraint(key, value if is_accepted else None))
         for group, value in zip(study.groups, values, strict=True)
     )
-    question = {name: value for name, value in study.question.items() if name != key}
+    request_settings = {name: value for name, value in study.question.items() if name != key}
     if limits := [value for value in values if isinstance(value, float)]:
-        question = study.question | {key: limits[0]}
-    return Study(groups, question, study.paths)
+        request_settings = study.question | {key: limits[0]}
+    return Study(groups, request_settings, study.paths)
 
 
-def _ignored_setting_notes(study: Study, command: str, used: set[str]) -> Notes:
-    # A list of satellites depends on nothing that a study asks.
+def _report_ignored_settings(study: Study, command: str, used_keys: set[str]) -> Notes:
+    """Return a warning about the study's significant settings that the command ignores."""
+    # A list of satellites does not depend on any of a study's analysis settings.
     if command == "missions":
         return ()
-    ignored = [key for key in study.question if key not in used and _matters(key, study, used)]
-    text = f"{command} cannot use the study's {listed(ignored, len(ignored))}, and answers without."
+    ignored = [
+        key
+        for key in study.question
+        if key not in used_keys and _is_misleading_to_ignore(key, study, used_keys)
+    ]
+    text = f"{command} does not use the study's {listed(ignored, len(ignored))}."
     return (Note("setting-ignored", text),) if ignored else ()
 
 
-def _matters(key: str, study: Study, used: set[str]) -> bool:
-    """Whether an answer without this setting could be mistaken for one with it."""
+def _is_misleading_to_ignore(key: str, study: Study, used_keys: set[str]) -> bool:
+    """Return whether a result that ignores this setting could be mistaken for one that uses it."""
     match key:
         case "at":
-            # Beside other ground, the point is plainly there for overpasses.
-            return (used & study.question.keys()).isdisjoint(_AREA_KEYS)
+            # If the study also has an area, its sites are clearly meant for overpasses.
+            return (used_keys & study.question.keys()).isdisjoint(_AREA_KEYS)
         case "satellites":
-            # Without a pattern, it reads as the size of the fleet.
+            # Without a pattern, a reader would take this value for the size of the fleet.
             return not any(
-                one.settings.walker or one.settings.positions_deg for one in study.groups
+                group.settings.walker or group.settings.positions_deg for group in study.groups
             )
         case "geometry" | "min_gap_s" | "clock":
             return bool(study.question[key] != default_of(key))

@@ -1,4 +1,4 @@
-"""Sources as users name them: fleets, missions, element sets and studies."""
+"""Sources of satellites as users specify them: fleets, missions, element sets and studies."""
 
 import os
 import re
@@ -19,15 +19,25 @@ from isoroute.inputs.orbits.element_sources import is_celestrak, is_inline, name
 from isoroute.inputs.parsing.text import STANDARD_INPUT, Text, read_text
 from isoroute.inputs.study.reader import Study, is_study, read_study
 
-#: These mean the mission even beside a file of that name. A later name gives way to a file, which
-#: it meant before.
-_BEFORE_FILES = re.compile(
+#: These names refer to the mission even if a file of the same name exists. For names that were
+#: added to the catalogue later the file wins, so that existing commands keep their meaning.
+_NAMES_THAT_OVERRIDE_FILES = re.compile(
     r"landsat|sentinel[123]|jpss|metop|rcm|terrasarx|swot|kanopusv(ik)?|meteorm", re.IGNORECASE
 )
 
 
 class Fleet:
-    """Satellites with their sensors. Make one with `mission` or `fleet`, and join them with +."""
+    """A set of satellites with their sensors, which any analysis function accepts as a source.
+
+    Create one with `mission` or `fleet` instead of calling this class. Fleets are immutable, and
+    `+` combines two of them, each keeping its own orbit and sensor settings. `len` gives the
+    number of satellites in `names`.
+
+    Example:
+        >>> combined = mission("landsat") + mission("sentinel-2c")
+        >>> len(combined), combined.names
+        (3, ('LANDSAT 8', 'LANDSAT 9', 'SENTINEL-2C'))
+    """
 
     __slots__ = ("_names", "_study")
 
@@ -38,6 +48,10 @@ class Fleet:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the satellites that a request without dates uses.
+
+        A request with dates uses the satellites that were operational then, which may differ.
+        """
         return self._names
 
     def __len__(self) -> int:
@@ -56,67 +70,110 @@ Source: TypeAlias = Fleet | str | os.PathLike[str]
 
 
 def mission(name: str, **options: Unpack[GroupKeywords]) -> Fleet:
-    """A mission of the catalogue, one satellite such as "landsat-9", or "sentinel-3:slstr"."""
+    """Create a fleet from a mission in the built-in catalogue.
+
+    The catalogue supplies the orbit, the satellites and the sensor, and `missions` lists its
+    entries. Letter case, spaces and punctuation in the name are ignored.
+
+    Args:
+        name: A mission such as `"landsat"`, one satellite such as `"landsat-9"`, or either with a
+            sensor, such as `"sentinel-3:slstr"`.
+        **options: Fleet and sensor options that override the catalogue, such as `select`,
+            `swath_km`, `passes` or `min_sun_elevation_deg`. With `elements`, the satellites are
+            propagated from those element sets.
+
+    Returns:
+        The mission's satellites with their sensor.
+
+    Raises:
+        InputError: If the name is not in the catalogue, if an option is invalid, or if the mission
+            has no repeat cycle and `elements` is not specified.
+
+    Example:
+        >>> mission("sentinel-2", exclude="*2A")
+        <Fleet of SENTINEL-2B and SENTINEL-2C>
+    """
     catalogue.find(str(name))
     return Fleet(Study((Group(mission=str(name)),)).overridden(parsed(options, FLEET)))
 
 
 def fleet(*sources: Source, **options: Unpack[GroupKeywords]) -> Fleet:
-    """A fleet from missions, element sets and studies, or from the options alone.
+    """Create a fleet from missions, element sets and studies, or from options alone.
 
-    `elements` is a file, its text or a list of OMM records. Missions fly on them; without a source,
-    they are the source.
+    Without a source, the options define the orbit, the pattern and the sensor of hypothetical
+    satellites. With sources, the options override what every source specifies. Only the satellites
+    of a study file are used, and not its ground or dates.
 
-    >>> fleet(altitude_km=550, walker="4/2/1", off_nadir_deg=30)
-    <Fleet of satellite 1, satellite 2, satellite 3 and satellite 4>
+    Args:
+        *sources: Other fleets, mission names, paths of element files or study files, CelesTrak
+            queries such as `"celestrak:25544"`, or element sets as text.
+        **options: Fleet and sensor options, such as `altitude_km`, `walker` or `swath_km`.
+            `elements` is a path, the text of an element file, or a list of OMM records. Missions
+            are propagated from those element sets, and without a source they are the fleet.
+
+    Returns:
+        The satellites of all the sources, with their sensors.
+
+    Raises:
+        InputError: If a source cannot be found or read, if an option is invalid, or if there is
+            neither a source nor an orbit.
+
+    Example:
+        >>> fleet(altitude_km=550, walker="4/2/1", off_nadir_deg=30)
+        <Fleet of satellite 1, satellite 2, satellite 3 and satellite 4>
     """
     settings = parsed(options, FLEET)
     return Fleet(joined_study(sources, {}).overridden(settings))
 
 
 def whole_catalogue(only_with_cycles: bool) -> Study:
+    """Build a study with every catalogue mission, or only those that have a repeat cycle."""
     names = catalogue.mission_names()
-    kept = (
-        one for one in names if not (only_with_cycles and catalogue.find(one)[0].needs_elements)
-    )
-    return Study(tuple(Group(mission=name) for name in kept))
+    if only_with_cycles:
+        names = [name for name in names if not catalogue.find(name)[0].needs_elements]
+    return Study(tuple(Group(mission=name) for name in names))
 
 
 def joined_study(sources: Sequence[Source | Study], overrides: Settings) -> Study:
-    """Studies may disagree only on what is overridden."""
-    studies = [_study(source) for source in sources]
-    question: Settings = {}
+    """Read all the sources and combine them into one study.
+
+    The overrides are not applied here. They only excuse conflicts: it is an error for two study
+    files to disagree on a setting that is not overridden.
+    """
+    studies = [_read_source(source) for source in sources]
+    settings: Settings = {}
     for study in studies:
         for key, value in study.question.items():
-            if question.setdefault(key, value) != value and key not in overrides:
+            if settings.setdefault(key, value) != value and key not in overrides:
                 raise InputError(
-                    f"The studies disagree on {key}. Give it as an option to settle it."
+                    f"The studies disagree on {key}. Specify it as an option to override both."
                 )
-    if {"days", "end"} <= question.keys() and overrides.keys().isdisjoint({"days", "end"}):
-        raise InputError("The studies give both days and end. Give one as an option to settle it.")
+    if {"days", "end"} <= settings.keys() and overrides.keys().isdisjoint({"days", "end"}):
+        raise InputError("The studies set both days and end. Specify one of them as an option.")
     groups = tuple(group for study in studies for group in study.groups)
-    return Study(groups, question, tuple(path for study in studies for path in study.paths))
+    return Study(groups, settings, tuple(path for study in studies for path in study.paths))
 
 
-def _study(source: Source | Study) -> Study:
+def _read_source(source: Source | Study) -> Study:
+    """Read one source of any kind as a study, which may involve a file or a download."""
     if isinstance(source, Study):
         return source
     if isinstance(source, Fleet):
         return source._study  # noqa: SLF001 (hidden from users, not from its own module)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"{shown(source)} is not a source. Give fleets, names or paths, each on its own."
+            f"{shown(source)} is not a source. Pass each fleet, name or path separately."
         )
     if isinstance(source, str) and is_celestrak(source) and not os.path.exists(source):
         return Study((Group(file=source, reading=named_reading(source)),))
-    if isinstance(source, str) and _names_a_mission(source):
+    if isinstance(source, str) and _is_mission_source(source):
         catalogue.find(source)
         return Study((Group(mission=source),))
     path = os.fspath(source)
     if path != STANDARD_INPUT and not os.path.exists(path):
         if isinstance(source, str) and is_inline(source):
-            return _study_of_text(source)
-        raise _not_found(path)
+            return _read_inline_source(source)
+        raise _build_not_found_error(path)
     text = read_text(path)
     if is_study(text):
         study = read_study(text, os.path.dirname(path))
@@ -124,29 +181,32 @@ def _study(source: Source | Study) -> Study:
     return Study((Group(file=path, reading=read_elements(text)),), {}, (path,))
 
 
-def _names_a_mission(source: str) -> bool:
+def _is_mission_source(source: str) -> bool:
+    """Return whether a source string refers to a catalogue mission and not to a file."""
     if re.search(r"[/\\]", source) or not catalogue.is_mission(source):
         return False
     name = folded(source.partition(":")[0])
-    return bool(_BEFORE_FILES.fullmatch(name)) or not os.path.isfile(source)
+    return bool(_NAMES_THAT_OVERRIDE_FILES.fullmatch(name)) or not os.path.isfile(source)
 
 
-def _study_of_text(text: str) -> Study:
+def _read_inline_source(text: str) -> Study:
+    """Build a study from element sets passed as text. The text of a study file is rejected."""
     if is_study(Text("", text)):
-        raise InputError("This text is a study. Save it as a file, and give its path.")
+        raise InputError("This text is a study. Save it as a file, and pass its path.")
     return Study((Group(reading=read_inline(text, "")),))
 
 
-def _not_found(path: str) -> FileError:
+def _build_not_found_error(path: str) -> FileError:
+    """Build the error for a source that does not exist, suggesting a similar file or mission."""
     folder, name = os.path.split(path)
     try:
-        beside = os.listdir(folder or ".")
+        folder_entries = os.listdir(folder or ".")
     except (OSError, ValueError):
-        beside = []
+        folder_entries = []
     if folder or "." in name:
-        return FileError(f"{shown(path)}: there is no such file.{nearest(name, beside)}")
-    hint = catalogue.nearest_names(name.partition(":")[0]) or nearest(name, beside)
+        return FileError(f"{shown(path)}: there is no such file.{nearest(name, folder_entries)}")
+    suggestion = catalogue.nearest_names(name.partition(":")[0]) or nearest(name, folder_entries)
     return FileError(
-        f"{shown(path)} is neither a mission nor a file.{hint}"
+        f"{shown(path)} is neither a mission nor a file.{suggestion}"
         + Hint("{command:missions} lists them.")
     )

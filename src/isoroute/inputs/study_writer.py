@@ -1,4 +1,4 @@
-"""A request written back, as a study file that asks the same."""
+"""Writing of a request as a TOML study file that reproduces it."""
 
 import json
 import math
@@ -23,49 +23,59 @@ from isoroute.inputs.study.reader import VERSION
 from isoroute.model.choices import Rideshares
 from isoroute.model.spacecraft import UNNAMED
 
-#: Up to these sizes, a study carries its element sets and its region, and needs no other file.
-_MOST_SETS_INLINE = 200
-_MOST_VERTICES_INLINE = 2000
-_POINT_KEYS = ("at", "station")
-#: Those of a question's own options that `revisit` either heeds or may ignore.
-_OWN_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall_row", "vary")
+#: A study embeds up to this many element sets, so that it needs no other file. Beyond that it
+#: refers to their file, which keeps the study readable.
+_MAX_INLINE_SETS = 200
+#: A study embeds up to this many polygon vertices or sites, for the same reasons.
+_MAX_INLINE_VERTICES = 2000
+#: The options whose values are sites.
+_SITE_KEYS = ("at", "station")
+#: The command-specific options that are saved, which `revisit` either uses or can safely ignore.
+_COMMAND_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall_row", "vary")
 
 
 def study_text(request: Request, folder: str = ".") -> str:
-    """Paths are written as seen from `folder`."""
-    question = _question_of(request)
-    lines = [f"version = {VERSION}", *_assignments(_with_places(question, folder), folder)]
-    for group, first in zip(request.fleet, first_numbers(request.fleet), strict=True):
-        settings = _self_contained(group)
-        for key in question.keys() & CONSTRAINTS:
+    """Format a request as the text of a study file, with paths relative to `folder`."""
+    top_level = _collect_top_level_settings(request)
+    lines = [
+        f"version = {VERSION}",
+        *_format_assignments(_serialise_places(top_level, folder), folder),
+    ]
+    for group, first_number in zip(request.fleet, first_numbers(request.fleet), strict=True):
+        settings = _collect_group_settings(group)
+        for key in top_level.keys() & CONSTRAINTS:
             del settings[key]
-        if left_out := tuple(f"{UNNAMED} {first + index}" for index in sorted(group.left_out)):
-            settings["exclude"] = (*settings.get("exclude", ()), *left_out)
-        lines += ["", "[[fleet]]", *_assignments(settings, folder)]
+        if excluded_names := tuple(
+            f"{UNNAMED} {first_number + index}" for index in sorted(group.left_out)
+        ):
+            settings["exclude"] = (*settings.get("exclude", ()), *excluded_names)
+        lines += ["", "[[fleet]]", *_format_assignments(settings, folder)]
     return "\n".join(lines) + "\n"
 
 
 def setting_text(value: object) -> str:
-    """A parsed value as its flag takes it."""
+    """Format a parsed option value as the text that its flag accepts."""
     if isinstance(value, tuple) and isinstance(value[0], time):
-        mark = "," if isinstance(value, Rideshares) else "-"
-        return mark.join(f"{end:%H:%M:%S}".removesuffix(":00") for end in value)
+        separator = "," if isinstance(value, Rideshares) else "-"
+        return separator.join(f"{local_time:%H:%M:%S}".removesuffix(":00") for local_time in value)
     if isinstance(value, datetime):
         return value.isoformat().replace("+00:00", "Z").removesuffix("T00:00:00")
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _question_of(request: Request) -> Settings:
+def _collect_top_level_settings(request: Request) -> Settings:
     """Collect the top-level settings, with the constraints that all groups share."""
-    time = request.time.as_settings()
+    time_settings = request.time.as_settings()
     if end := request.time.end:
-        # A date alone would include that day.
-        time["end"] = end.isoformat().replace("+00:00", "Z")
-    first, *others = (group.settings.constraints for group in request.fleet)
-    shared = dict(pair for pair in first if all(pair in other for other in others))
-    own = {
+        # The time is always written, because a date alone would include that whole day.
+        time_settings["end"] = end.isoformat().replace("+00:00", "Z")
+    first_constraints, *other_constraints = (group.settings.constraints for group in request.fleet)
+    shared = dict(
+        pair for pair in first_constraints if all(pair in other for other in other_constraints)
+    )
+    command_settings = {
         key: getattr(request, key)
-        for key in _OWN_KEYS
+        for key in _COMMAND_KEYS
         if getattr(request, key, None) not in (None, False)
     }
     usable = request.usable.as_settings()
@@ -74,58 +84,79 @@ def _question_of(request: Request) -> Settings:
     if grid := request.usable.clouds:
         usable["clouds"] = ":".join(filter(None, [grid.path, grid.variable]))
     measure = request.measure.as_settings()
-    return request.ground.as_settings() | time | shared | usable | measure | own
+    return (
+        request.ground.as_settings() | time_settings | shared | usable | measure | command_settings
+    )
 
 
-def _with_places(question: Settings, folder: str) -> Settings:
-    """In the forms in which a study holds them. One of a kind stands alone, and not in a list."""
-    written = {
+def _serialise_places(settings: Settings, folder: str) -> Settings:
+    """Replace the parsed regions, boxes and sites in settings by the forms that a study holds.
+
+    A single place is written by itself, and not as a list of one.
+    """
+    places_by_key = {
         "region": [
-            _area_value(one, question.get("by"), folder) for one in question.get("region", ())
+            _serialise_area(area, settings.get("by"), folder) for area in settings.get("region", ())
         ],
-        "bbox_deg": question.get("bbox_deg", ()),
-        **{key: site_values(question[key], folder) for key in _POINT_KEYS if key in question},
+        "bbox_deg": settings.get("bbox_deg", ()),
+        **{key: site_values(settings[key], folder) for key in _SITE_KEYS if key in settings},
     }
-    return question | {key: own[0] if len(own) == 1 else own for key, own in written.items() if own}
+    return settings | {
+        key: places[0] if len(places) == 1 else places
+        for key, places in places_by_key.items()
+        if places
+    }
 
 
-def _area_value(area: Area, by: str | None, folder: str) -> object:
+def _serialise_area(area: Area, split_field: str | None, folder: str) -> object:
+    """Convert an area to a study value: its name, its file's path if large, or else GeoJSON."""
     if area.is_named:
         return area.name
-    vertices = sum(len(ring) for polygon in area.polygons for ring in polygon)
-    if vertices > _MOST_VERTICES_INLINE and area.paths[:1] not in ((), (STANDARD_INPUT,)):
-        return _relative(area.paths[0], folder)
-    if not by:
+    vertex_count = sum(len(ring) for polygon in area.polygons for ring in polygon)
+    if vertex_count > _MAX_INLINE_VERTICES and area.paths[:1] not in ((), (STANDARD_INPUT,)):
+        return _make_relative_path(area.paths[0], folder)
+    if not split_field:
         return geometry_of(area.polygons) | {"name": area.name}
     features = [
-        {"type": "Feature", "properties": {by: one.name}, "geometry": geometry_of(one.polygons)}
-        for one in area.by(by)
+        {
+            "type": "Feature",
+            "properties": {split_field: region.name},
+            "geometry": geometry_of(region.polygons),
+        }
+        for region in area.by(split_field)
     ]
     return {"type": "FeatureCollection", "name": area.name, "features": features}
 
 
 def site_values(sites: Sites, folder: str = ".") -> list[object]:
-    """What `at` takes to give these again."""
-    if len(sites) > _MOST_VERTICES_INLINE and sites.source not in ("", STANDARD_INPUT):
-        return [_relative(sites.source, folder)]
+    """Convert sites to a list that the `at` option accepts: points, or a large file's path."""
+    if len(sites) > _MAX_INLINE_VERTICES and sites.source not in ("", STANDARD_INPUT):
+        return [_make_relative_path(sites.source, folder)]
     if sites.clear is not None:
         return [
             {"name": name, "latitude": north_deg, "longitude": east_deg}
-            | {"clear": ",".join(map(repr, clear)) * (not math.isnan(clear[0]))}
+            | {"clear": "" if math.isnan(clear[0]) else ",".join(map(repr, clear))}
             for (name, north_deg, east_deg), clear in zip(
                 sites.rows(), sites.clear.tolist(), strict=True
             )
         ]
-    return [row[1:] if row[0] == point_text(*row[1:]) else row for row in sites.rows()]
+    # A name is left out if it was only generated from the coordinates.
+    return [
+        (north_deg, east_deg)
+        if name == point_text(north_deg, east_deg)
+        else (name, north_deg, east_deg)
+        for name, north_deg, east_deg in sites.rows()
+    ]
 
 
-def _self_contained(group: Group) -> Settings:
+def _collect_group_settings(group: Group) -> Settings:
+    """Collect the settings of a group's fleet table, embedding its element sets if practical."""
     settings = ({"mission": group.mission} if group.mission else {}) | group.settings.as_settings()
     if not group.reading or not (sets := group.element_sets()[0]):
         return settings
-    # A download would give other sets another day.
-    is_kept = group.file not in (None, STANDARD_INPUT) and not is_celestrak(group.file)
-    if len(sets) > _MOST_SETS_INLINE and is_kept:
+    # Downloaded sets are always embedded, because a later download would give different ones.
+    has_local_file = group.file not in (None, STANDARD_INPUT) and not is_celestrak(group.file)
+    if len(sets) > _MAX_INLINE_SETS and has_local_file:
         return (
             settings | {"elements": group.file}
             if group.mission
@@ -136,41 +167,50 @@ def _self_contained(group: Group) -> Settings:
     return settings | {"elements": [fields_of(elements) for elements in sets]}
 
 
-def _assignments(settings: Settings, folder: str) -> list[str]:
+def _format_assignments(settings: Settings, folder: str) -> list[str]:
+    """Format settings as TOML `key = value` entries, with paths relative to `folder`."""
     lines = []
     for key, value in settings.items():
         is_path = key in ("file", "elements", "clouds") and isinstance(value, str)
         if is_path:
-            value = _relative(value, folder)
-        text = _toml(value)
-        if (key in ("elements", "positions_deg") and not is_path) or (
-            key in _POINT_KEYS and isinstance(value, list)
-        ):
-            text = "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
+            value = _make_relative_path(value, folder)
+        text = _format_toml_value(value)
+        is_satellite_list = key in ("elements", "positions_deg") and not is_path
+        is_site_list = key in _SITE_KEYS and isinstance(value, list)
+        if is_satellite_list or is_site_list:
+            text = "[\n" + "".join(f"  {_format_toml_value(entry)},\n" for entry in value) + "]"
         lines.append(f"{key} = {text}")
     return lines
 
 
-def _relative(path: str, folder: str) -> str:
+def _make_relative_path(path: str, folder: str) -> str:
+    """Express a path relative to `folder` with forward slashes, or else as an absolute path."""
     try:
         return os.path.relpath(path, folder).replace(os.sep, "/")
-    except ValueError:  # Another drive.
+    except ValueError:  # On Windows, the path is on another drive.
         return os.path.abspath(path)
 
 
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml(key)
+def _format_toml_key(key: str) -> str:
+    """Format a TOML key, with quotes if it needs them."""
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _format_toml_value(key)
 
 
-def _toml(value: Any) -> str:
+def _format_toml_value(value: Any) -> str:
+    """Format a value as an inline TOML value, recursing into tables and lists."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
         return setting_text(float(value))
     if isinstance(value, Mapping):
         return (
-            "{ " + ", ".join(f"{_key(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+            "{ "
+            + ", ".join(
+                f"{_format_toml_key(key)} = {_format_toml_value(entry)}"
+                for key, entry in value.items()
+            )
+            + " }"
         )
     if isinstance(value, list | tuple) and not isinstance(value[0], time):
-        return "[" + ", ".join(map(_toml, value)) + "]"
+        return "[" + ", ".join(map(_format_toml_value, value)) + "]"
     return json.dumps(setting_text(value), ensure_ascii=False).replace("\x7f", " ")

@@ -1,1 +1,1 @@
-"""Orbits, sensors, spacecraft, the Earth and the Sun, as frozen data."""
+"""Immutable models of orbits, sensors, spacecraft, the Earth and the Sun."""

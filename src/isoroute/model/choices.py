@@ -1,24 +1,32 @@
-"""What a design may choose from."""
+"""Sets of inclinations and local times from which a constellation search may choose."""
 
 from dataclasses import dataclass
 from datetime import time
 
-#: In place of an inclination: that which makes the orbit sun-synchronous.
+#: Stands for the inclination that makes an orbit sun-synchronous at its altitude.
 SSO = "sso"
 
 
 @dataclass(frozen=True)
 class Inclinations:
-    #: In degrees, or `SSO`. For a range, its two ends.
+    """A list or a range of inclinations from which a constellation search may choose."""
+
+    #: Each inclination is in degrees, or is `SSO`. A range has two values, which are its ends.
     values: tuple[float | str, ...]
     is_range: bool = False
 
     def __str__(self) -> str:
-        texts = (one if isinstance(one, str) else f"{one:.10g}" for one in self.values)
+        texts = (
+            inclination if isinstance(inclination, str) else f"{inclination:.10g}"
+            for inclination in self.values
+        )
         return (":" if self.is_range else ",").join(texts)
 
 
 class Rideshares(tuple[time, ...]):
-    """The local times of the only ascending nodes on offer. A plain pair is a window instead."""
+    """The local times of the ascending node (LTAN) of the only orbital planes available.
+
+    The type distinguishes a list from a plain pair of times, which is a continuous range.
+    """
 
     __slots__ = ()

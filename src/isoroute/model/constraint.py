@@ -11,24 +11,24 @@ from isoroute.model.span import Span
 
 
 class Stage(Enum):
-    """The step of the pipeline at which a constraint is applied."""
+    """The step of the analysis pipeline at which a constraint is applied."""
 
     #: The condition depends on the ground point and the time, but not on the spacecraft. It clips
-    #: whole traces. It needs dates, so requesting it makes the question a window.
+    #: whole traces. It needs dates, so requesting it makes the analysis use a window.
     GROUND_AND_TIME = auto()
 
 
 class AllowedArc(NamedTuple):
-    """For each of several times, the arc of a parallel on which a constraint is met."""
+    """The arc of a parallel on which a constraint is met, at each of several times."""
 
-    #: The longitude need not be wrapped.
+    #: The longitude of the arc's western end, which need not be wrapped.
     west_turns: Floats
-    #: From 0 to 1.
+    #: The arc's width, from 0 (nowhere) to 1 (the whole parallel).
     width_turns: Floats
 
 
 class AllowedInterval(NamedTuple):
-    """For each of several days, an interval in which a constraint is met.
+    """A time interval in which a constraint is met, on each of several days.
 
     An interval that ends before it starts is empty.
     """
@@ -39,10 +39,11 @@ class AllowedInterval(NamedTuple):
 
 @dataclass(frozen=True)
 class Constraint(ABC):
-    """A condition on a look. To register a subclass, name it in a row of the options table.
+    """A condition that a geometric access must meet to count as a look.
 
-    The three numerical methods state the same condition for the point tables, the sweep and the
-    search's probes. The conformance test checks that they agree.
+    To register a subclass, name it in a row of the options table. The three numerical methods state
+    the same condition for the point tables, the sweep and the search's probes. The conformance test
+    checks that they agree.
     """
 
     #: The value of the constraint's option, in the unit of its key.
@@ -59,13 +60,13 @@ class Constraint(ABC):
 
     @abstractmethod
     def describe(self) -> str:
-        """Complete the sentence "Looks count ...", for the assumptions."""
+        """Return a phrase that completes the sentence "Looks count ...", for the assumptions."""
 
     @abstractmethod
     def compute_clearance(
         self, latitude_deg: Floats, longitude_deg: Floats, time_s: Floats
     ) -> Floats:
-        """Compute by how much each point meets the condition. It is negative where it fails.
+        """Compute the margin by which each point meets the condition, negative where it fails.
 
         The unit is free, but the value must be nearly linear in time over five minutes.
         """
@@ -92,9 +93,13 @@ class Constraint(ABC):
         """
 
     def explain_no_looks(self) -> str:
-        """Suggest why no ground is seen, in a sentence."""
+        """Return a sentence that says why this constraint may have left no ground seen."""
         return f"Looks count only {self.describe()}."
 
     def report_rejected_passes(self, names: str, count: int) -> Notes:
-        """Warn, if that helps, that this default removed whole passes of the named spacecraft."""
+        """Return any warnings that this default constraint removed `count` complete passes.
+
+        Args:
+            names: The affected spacecraft, formatted for a sentence.
+        """
         return ()

@@ -13,45 +13,56 @@ import numpy as np
 from isoroute.base.arrays import Floats, Real
 from isoroute.base.quantities import DAY_S as DAY_S
 
-#: The ellipsoid with exact traces, or the paper's sphere with its formula 5.
+#: The Earth model: the ellipsoid with exact traces, or the paper's sphere with its formula 5.
 Geometry = Literal["wgs84", "paper"]
 
+#: The semi-major axis of the WGS 84 ellipsoid.
 EQUATORIAL_RADIUS_KM = 6378.137
+#: The flattening of the WGS 84 ellipsoid.
 FLATTENING = 1 / 298.257223563
+#: The square of the ellipsoid's first eccentricity.
 ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
-#: The sphere of the paper.
+#: The radius of the spherical Earth that the paper uses.
 MEAN_RADIUS_KM = 6371.0
 
+#: The Earth's gravitational parameter.
 MU_KM3_S2 = 398600.4418
+#: The unnormalised zonal harmonic of degree 2, which causes most of the nodal precession.
 J2 = 1.08262668e-3
+#: The zonal harmonic of degree 3, which sets the eccentricity of a frozen orbit.
 J3 = -2.53265649e-6
+#: The zonal harmonic of degree 4, which corrects the rate of the node.
 J4 = -1.61962159e-6
 
-#: Against the moving equinox, as sidereal time and SGP4's frame have it.
+#: The Earth's rotation rate relative to the moving equinox, as in sidereal time and SGP4's frame.
 ROTATION_RAD_S = 7.2921158553e-5
 
-#: The instant at which orbits given by settings have their nodes and phases.
+#: The origin of the time scale. Orbits defined by settings have their RAAN and phase at this time.
 EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
+#: The Julian date of `EPOCH`.
 EPOCH_JULIAN_DATE = 2461041.5
 #: Greenwich mean sidereal time at the epoch (IAU 1982).
 SIDEREAL_AT_EPOCH_RAD = math.radians(100.66085854)
 SIDEREAL_AT_EPOCH_DEG = math.degrees(SIDEREAL_AT_EPOCH_RAD)
 
 
-def seconds(moment: datetime) -> float:
-    return (moment - EPOCH).total_seconds()
+def seconds(instant: datetime) -> float:
+    """Convert a timezone-aware datetime to seconds from `EPOCH`."""
+    return (instant - EPOCH).total_seconds()
 
 
 def moment(time_s: float) -> datetime:
+    """Convert seconds from `EPOCH` to a datetime in UTC."""
     return EPOCH + timedelta(seconds=time_s)
 
 
 def timestamp(time_s: float) -> str:
-    """ISO 8601 in UTC, to the second."""
+    """Format seconds from `EPOCH` as an ISO 8601 time in UTC, rounded to the second."""
     return f"{moment(round(time_s)):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def day_text(time_s: float) -> str:
+    """Format seconds from `EPOCH` as a UTC date, YYYY-MM-DD."""
     return timestamp(time_s)[:10]
 
 
@@ -61,19 +72,24 @@ def sidereal_angle_rad(time_s: Real) -> Real:
 
 
 def prime_vertical_km(sin_latitude: float) -> float:
-    """The ellipsoid's radius of curvature from east to west, N."""
+    """Compute the ellipsoid's east-west radius of curvature, N, at a geodetic latitude."""
     return EQUATORIAL_RADIUS_KM / math.sqrt(1 - ECCENTRICITY_SQUARED * sin_latitude**2)
 
 
 def ground_vectors(latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats, Floats]:
-    """Rows of Earth-fixed x, y and z: the unit normal, and the position in km."""
+    """Compute the unit normals and the positions (km) of points on the ellipsoid.
+
+    Both arrays have one row of Earth-fixed x, y and z for each point.
+    """
     latitude, longitude = np.radians(latitude_deg), np.radians(longitude_deg)
-    across, north = np.cos(latitude), np.sin(latitude)
-    up = np.column_stack([across * np.cos(longitude), across * np.sin(longitude), north])
-    normal_km = EQUATORIAL_RADIUS_KM / np.sqrt(1 - ECCENTRICITY_SQUARED * north**2)
+    cos_latitude, sin_latitude = np.cos(latitude), np.sin(latitude)
+    up = np.column_stack(
+        [cos_latitude * np.cos(longitude), cos_latitude * np.sin(longitude), sin_latitude]
+    )
+    normal_km = EQUATORIAL_RADIUS_KM / np.sqrt(1 - ECCENTRICITY_SQUARED * sin_latitude**2)
     return up, normal_km[:, None] * up * (1, 1, 1 - ECCENTRICITY_SQUARED)
 
 
 def height_km(radius_km: Real, sin_declination: Real) -> Real:
-    """Height above the ellipsoid of a point given from the Earth's centre, good to 30 m."""
+    """Compute the height above the ellipsoid from geocentric coordinates, to within 30 m."""
     return radius_km - EQUATORIAL_RADIUS_KM * (1 - FLATTENING * sin_declination**2)

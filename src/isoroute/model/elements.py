@@ -8,11 +8,14 @@ from isoroute.model import earth
 from isoroute.model.earth import DAY_S, ROTATION_RAD_S
 from isoroute.model.orbit import Orbit
 
+#: The Julian date from which `sgp4init` counts an epoch: 1949-12-31 00:00 UT.
 _SGP4_ORIGIN_JULIAN_DATE = 2433281.5
 
 
 @dataclass(frozen=True)
 class ElementSet:
+    """One satellite's SGP4 mean elements at one epoch, as read from a TLE or an OMM."""
+
     name: str
     catalog_number: int | None
     epoch_s: float
@@ -20,17 +23,19 @@ class ElementSet:
     eccentricity: float
     inclination_deg: float
     raan_deg: float
+    #: The argument of perigee.
     perigee_deg: float
     mean_anomaly_deg: float
+    #: SGP4's drag term B*, in inverse Earth radii.
     bstar: float
 
     def propagator(self) -> Any:
-        """A new `sgp4.api.Satrec`. It is not safe to share one between threads."""
+        """Build a new `sgp4.api.Satrec` for these elements. Threads must not share one."""
         from sgp4.api import WGS72, Satrec
 
         record = Satrec()
-        # The catalogue number plays no part in the orbit, and sgp4 refuses long ones. Nor do the
-        # derivatives of the mean motion.
+        # The catalogue number and the derivatives of the mean motion do not affect the orbit, so
+        # they are passed as zero. The sgp4 package would reject a long catalogue number.
         record.sgp4init(
             WGS72,
             "i",
@@ -49,7 +54,10 @@ class ElementSet:
         return record
 
     def mean_orbit(self) -> Orbit:
-        """From SGP4's secular rates. The raw mean motion is 0.01 revolutions a day off."""
+        """Compute the mean orbit from SGP4's secular rates.
+
+        The set's own mean motion would be wrong by 0.01 revolutions a day.
+        """
         record = self.propagator()
         axis_km = record.a * record.radiusearthkm
         orbit = Orbit(
@@ -60,14 +68,14 @@ class ElementSet:
             eccentricity=self.eccentricity,
         )
         # An element set leaves out the frozen eccentricity that J3 causes; SGP4 adds it back.
-        frozen = -earth.J3 / (2 * earth.J2) * earth.EQUATORIAL_RADIUS_KM / axis_km
+        frozen_eccentricity = -earth.J3 / (2 * earth.J2) * earth.EQUATORIAL_RADIUS_KM / axis_km
         return orbit.as_flown(
             self.eccentricity * math.sin(math.radians(self.perigee_deg))
-            + frozen * math.sin(math.radians(self.inclination_deg))
+            + frozen_eccentricity * math.sin(math.radians(self.inclination_deg))
         )
 
     def node(self, orbit: Orbit) -> tuple[float, float]:
-        """Time (s) and longitude (degrees) of the mean ascending node nearest the epoch."""
+        """Return the time (s) and longitude (deg) of the mean ascending node nearest the epoch."""
         past_node_turns = math.remainder(self.perigee_deg + self.mean_anomaly_deg, 360) / 360
         past_node_s = past_node_turns * orbit.nodal_period_s
         sidereal_deg = math.degrees(earth.sidereal_angle_rad(self.epoch_s))

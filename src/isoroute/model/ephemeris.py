@@ -20,7 +20,7 @@ _VELOCITY_STEP_S = 0.1
 
 
 class Positions(NamedTuple):
-    """Earth-fixed positions at those of the requested times for which there is one."""
+    """Earth-fixed positions at the requested times, up to the first propagation failure."""
 
     time_s: Floats
     position_km: Floats
@@ -83,6 +83,7 @@ class Ephemeris(ABC):
 
     @property
     def is_near_circular(self) -> bool:
+        """Whether the eccentricity is small enough for the closed form of a trace."""
         return self.orbit.eccentricity <= MAX_NEAR_CIRCULAR_ECCENTRICITY
 
     @property
@@ -92,7 +93,7 @@ class Ephemeris(ABC):
 
     @property
     def repeat_cycle(self) -> RepeatCycle | None:
-        """The cycle on which the ground track repeats exactly."""
+        """The cycle on which the ground track repeats exactly, or None if it does not repeat."""
         return self.orbit.repeat
 
     @property
@@ -121,11 +122,11 @@ class Ephemeris(ABC):
         return None
 
     def find_nearby_cycle(self) -> RepeatCycle | None:
-        """Find a repeat cycle that the orbit is close to, whether or not it is kept there."""
+        """Find a repeat cycle that the orbit is close to, whether or not it is station-kept."""
         return None
 
     def find_cycle_to_hold(self) -> RepeatCycle | None:
-        """Find the repeat cycle that was requested, or on which the orbit seems to be kept."""
+        """Find the repeat cycle that was requested, or on which the orbit seems station-kept."""
         return None
 
     def predict_decay_s(self) -> float | None:
@@ -156,9 +157,9 @@ class Ephemeris(ABC):
         return (self.node_longitude_deg + turned_deg + earth.SIDEREAL_AT_EPOCH_DEG) % 360
 
     def first_node(self, after_s: float = 0.0) -> tuple[float, float]:
-        """Return the longitude (turns) and delay (revolutions) of the next ascending node."""
-        skipped, delay_revs = divmod((self.node_time_s - after_s) / self.orbit.nodal_period_s, 1)
-        turns = self.node_longitude_deg / 360 + skipped * self.orbit.turns_per_revolution
+        """Return the longitude (turns) and delay (revolutions) of the first node after a time."""
+        whole_revs, delay_revs = divmod((self.node_time_s - after_s) / self.orbit.nodal_period_s, 1)
+        turns = self.node_longitude_deg / 360 + whole_revs * self.orbit.turns_per_revolution
         return turns % 1, delay_revs
 
 
@@ -169,10 +170,12 @@ def rotate_about_pole(vectors: Floats, angle_rad: Floats) -> Floats:
 
 
 def to_inertial(position_km: Floats, time_s: Floats) -> Floats:
+    """Rotate rows of Earth-fixed positions into the TEME frame, each at its own time."""
     return rotate_about_pole(position_km, earth.sidereal_angle_rad(time_s))
 
 
 def to_earth_fixed(position_km: Floats, time_s: Floats) -> Floats:
+    """Rotate rows of TEME positions into the Earth-fixed frame, each at its own time."""
     return rotate_about_pole(position_km, -earth.sidereal_angle_rad(time_s))
 
 
@@ -183,4 +186,5 @@ def raan_at_local_time_deg(ltan: time) -> float:
 
 
 def local_time_h(raan_deg: float) -> float:
+    """Return the mean local time, in hours, of a node with this RAAN at `earth.EPOCH`."""
     return (raan_deg - earth.SIDEREAL_AT_EPOCH_DEG) / 15 % 24

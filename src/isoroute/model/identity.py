@@ -20,8 +20,11 @@ _PLACEHOLDER_NUMBERS = (None, 0, 99999)
 _PLACEHOLDER_NAME = re.compile(r"unnamed|unknown|tba\b.*|(object |line |elements )?\d+")
 #: One satellite's inclination changes by less than this between epochs.
 _MAX_INCLINATION_CHANGE_DEG = 0.5
-#: Its period changes by less than this fraction, which is about 230 km of altitude in low orbit.
+#: One satellite's period changes by less than this fraction: about 230 km in low orbit.
 _MAX_PERIOD_CHANGE = 0.05
+#: Node times are compared in steps of this length, so that two listings of one element set match
+#: although they were rounded differently.
+_NODE_TIME_STEP_S = 10
 
 
 def get_unique_number(spacecraft: Spacecraft) -> int | None:
@@ -31,21 +34,24 @@ def get_unique_number(spacecraft: Spacecraft) -> int | None:
 
 
 def identify_catalogue_entry(name: str, catalog_number: int | None) -> SpacecraftId:
+    """Make an ID from the catalogue number, or from the name if there is no number."""
     return SpacecraftId(f"number {catalog_number}" if catalog_number else f"catalogue {name}")
 
 
 def identify_element_set(elements: ElementSet) -> SpacecraftId:
+    """Make an ID from the catalogue number, or from the elements if that is a placeholder."""
     if elements.catalog_number in _PLACEHOLDER_NUMBERS:
         return SpacecraftId(f"elements {astuple(elements)}")
     return identify_catalogue_entry(elements.name, elements.catalog_number)
 
 
 def identify_hypothetical(number_in_fleet: int) -> SpacecraftId:
+    """Make the ID of a spacecraft that is defined by settings alone."""
     return SpacecraftId(f"hypothetical {number_in_fleet}")
 
 
 def identify_moved_copy(original: Spacecraft, ephemeris: Ephemeris) -> SpacecraftId:
-    """Identify a spacecraft that settings moved. Two sources that move it alike give one copy."""
+    """Make the ID of a spacecraft's copy on another orbit. Identical moves give the same ID."""
     return SpacecraftId(f"{original.id} moved to {ephemeris}")
 
 
@@ -68,11 +74,15 @@ def unify_namesakes(fleet: Sequence[Spacecraft]) -> Sequence[Spacecraft]:
 
 
 def _could_be_one_object(namesakes: list[Spacecraft]) -> bool:
-    """Check that they have one number at most, similar orbits, and one position at each epoch."""
+    """Return whether the entries agree in catalogue number, orbit and position at each epoch."""
     ephemerides = list_ephemerides(namesakes)
     # Positions are compared to a degree of RAAN and ten seconds along the track.
     positions = {
-        (ephemeris.epoch_s, round(ephemeris.raan_deg), round(ephemeris.node_time_s / 10))
+        (
+            ephemeris.epoch_s,
+            round(ephemeris.raan_deg),
+            round(ephemeris.node_time_s / _NODE_TIME_STEP_S),
+        )
         for ephemeris in ephemerides
         if ephemeris.epoch_s is not None
     }

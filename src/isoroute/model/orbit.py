@@ -12,42 +12,59 @@ from isoroute.model import earth
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.earth import DAY_S, EQUATORIAL_RADIUS_KM, ROTATION_RAD_S
 
-#: A held orbit whose nodal day is this close to 24 h is steered to keep its local time.
+#: An orbit whose nodal day is this close to 24 h counts as sun-synchronous. When it is held on a
+#: repeat cycle, its nodal day is set to exactly 24 h, as station-keeping would keep its local time.
 SUN_SYNCHRONOUS_TOLERANCE_S = 5.0
+#: The rate of the mean Sun, which the node of a sun-synchronous orbit must match.
 _SUN_RATE_RAD_S = ROTATION_RAD_S - math.tau / DAY_S
+#: The first guess of cos i for a sun-synchronous orbit. It is 98°, which is typical in low orbit.
+_TYPICAL_SUN_SYNCHRONOUS_COSINE = -0.14
+#: A Keplerian semi-major axis below this is not refined for J2. The orbit is far underground, and
+#: will be rejected anyway.
+_MIN_REFINED_AXIS_KM = 0.9 * EQUATORIAL_RADIUS_KM
+#: A fixed-point iteration stops at this relative change, which is close to rounding error.
+_FIXED_POINT_TOLERANCE = 1e-14
+#: The iteration limit. It is only a safeguard, because J2 is small and convergence is fast.
+_MAX_FIXED_POINT_STEPS = 50
 
 
 @dataclass(frozen=True)
 class Orbit:
+    """The size, shape and secular rates of a mean orbit, without its RAAN or phase."""
+
     semi_major_axis_km: float
     inclination_deg: float
     nodal_period_s: float
-    #: The time in which the Earth turns once under the orbit's plane.
+    #: The time in which the Earth turns once relative to the orbital plane.
     nodal_day_s: float
+    #: The cycle on which the ground track repeats exactly, if it does.
     repeat: RepeatCycle | None = None
     eccentricity: float = 0.0
-    #: e sin(argument of perigee): positive for an orbit that flies lower in the north.
+    #: e sin(argument of perigee), which is positive for an orbit that is lower in the north.
     northward_eccentricity: float = 0.0
     #: How far the mean distance from the Earth's centre exceeds the semi-major axis.
     radius_offset_km: float = 0.0
 
     @property
     def altitude_km(self) -> float:
+        """The semi-major axis minus the Earth's equatorial radius."""
         return self.semi_major_axis_km - EQUATORIAL_RADIUS_KM
 
     @property
     def apogee_km(self) -> float:
+        """The altitude of the apogee above the equatorial radius."""
         return self.altitude_km + self.semi_major_axis_km * self.eccentricity
 
     @property
     def turns_per_revolution(self) -> float:
-        """How far west the track moves in a revolution: the paper's L/T."""
+        """The westward shift of the ground track per revolution, in turns (the paper's L/T)."""
         if self.repeat:
             return self.repeat.days / self.repeat.revolutions
         return self.nodal_period_s / self.nodal_day_s
 
     @property
     def turning_latitude_deg(self) -> float:
+        """The highest geocentric latitude that the ground track reaches."""
         return min(self.inclination_deg, 180 - self.inclination_deg)
 
     @property
@@ -56,32 +73,34 @@ class Orbit:
 
     @property
     def is_geosynchronous(self) -> bool:
+        """Whether the orbit is prograde, with a period within 10% of a nodal day."""
         return 0.9 < self.turns_per_revolution < 1.1 and self.inclination_deg < 90
 
     def radius_km(self, sin_phase: Real) -> Real:
-        """Distance from the Earth's centre, by the sine of the argument of latitude."""
+        """Compute the geocentric distance from the sine of the argument of latitude."""
         parameter_km = self.semi_major_axis_km * (1 - self.eccentricity**2) + self.radius_offset_km
         return parameter_km / (1 + self.northward_eccentricity * sin_phase)
 
     def height_km(self, sin_phase: Real) -> Real:
+        """Compute the height above the ellipsoid from the sine of the argument of latitude."""
         sin_declination = sin_phase * math.sin(math.radians(self.inclination_deg))
         return earth.height_km(self.radius_km(sin_phase), sin_declination)
 
     def held_on(self, cycle: RepeatCycle) -> "Orbit":
-        """The same orbit, steered so that its track repeats exactly."""
+        """Return a copy whose period is adjusted so that the track repeats exactly on `cycle`."""
         day_s = DAY_S if self.is_sun_synchronous else self.nodal_day_s
         period_s = day_s * cycle.days / cycle.revolutions
         return replace(self, nodal_period_s=period_s, nodal_day_s=day_s, repeat=cycle)
 
     def as_flown(self, northward_eccentricity: float) -> "Orbit":
-        """With the heights of a real satellite: its frozen perigee, and the mean lift from J2."""
+        """Return a copy with a real satellite's frozen perigee and mean radial offset from J2."""
         cos_squared = math.cos(math.radians(self.inclination_deg)) ** 2
-        lift_km = 0.75 * earth.J2 * EQUATORIAL_RADIUS_KM**2 / self.semi_major_axis_km
+        j2_offset_km = 0.75 * earth.J2 * EQUATORIAL_RADIUS_KM**2 / self.semi_major_axis_km
         return replace(
             self,
             eccentricity=max(self.eccentricity, abs(northward_eccentricity)),
             northward_eccentricity=northward_eccentricity,
-            radius_offset_km=lift_km * (1 - 3 * cos_squared),
+            radius_offset_km=j2_offset_km * (1 - 3 * cos_squared),
         )
 
 
@@ -91,45 +110,48 @@ def perigee_speedup(eccentricity: float) -> float:
 
 
 def at_altitude(altitude_km: float, inclination_deg: float | None = None) -> Orbit:
-    """A circular orbit that need not repeat; sun-synchronous unless an inclination is given."""
+    """Build a circular orbit at an altitude, sun-synchronous if no inclination is specified."""
     axis_km = EQUATORIAL_RADIUS_KM + altitude_km
     if inclination_deg is not None:
-        phase_rate, node_rate = _rates_rad_s(axis_km, math.cos(math.radians(inclination_deg)))
+        phase_rate, node_rate = _compute_secular_rates_rad_s(
+            axis_km, math.cos(math.radians(inclination_deg))
+        )
         day_s = math.tau / (ROTATION_RAD_S - node_rate)
         return Orbit(axis_km, inclination_deg, math.tau / phase_rate, day_s)
-    cos_inclination = _sun_synchronous_cosine(axis_km)
+    cos_inclination = _solve_sun_synchronous_cosine(axis_km)
     if cos_inclination < -1:
         raise SettingError("altitude_km", altitude_km, _NOT_SUN_SYNCHRONOUS)
-    inclined = at_altitude(altitude_km, math.degrees(math.acos(cos_inclination)))
-    return replace(inclined, nodal_day_s=DAY_S)
+    orbit = at_altitude(altitude_km, math.degrees(math.acos(cos_inclination)))
+    return replace(orbit, nodal_day_s=DAY_S)
 
 
 def repeating(cycle: RepeatCycle, inclination_deg: float | None = None) -> Orbit:
-    """The circular orbit with this cycle; sun-synchronous unless an inclination is given."""
+    """Build the circular orbit of a repeat cycle, sun-synchronous if the inclination is None."""
 
-    def rescaled_axis_km(axis_km: float) -> float:
+    def refine_axis_km(axis_km: float) -> float:
+        """Scale the semi-major axis by Kepler's third law towards the cycle's rate."""
         if inclination_deg is None:
-            cosine = max(-1.0, _sun_synchronous_cosine(axis_km))
+            cosine = max(-1.0, _solve_sun_synchronous_cosine(axis_km))
         else:
             cosine = math.cos(math.radians(inclination_deg))
-        phase_rate, node_rate = _rates_rad_s(axis_km, cosine)
-        too_fast = phase_rate / (ROTATION_RAD_S - node_rate) / cycle.revolutions_per_day
-        return axis_km * math.cbrt(too_fast**2)
+        phase_rate, node_rate = _compute_secular_rates_rad_s(axis_km, cosine)
+        rate_ratio = phase_rate / (ROTATION_RAD_S - node_rate) / cycle.revolutions_per_day
+        return axis_km * math.cbrt(rate_ratio**2)
 
     axis_km = math.cbrt(earth.MU_KM3_S2 / (ROTATION_RAD_S * cycle.revolutions_per_day) ** 2)
-    if axis_km > 0.9 * EQUATORIAL_RADIUS_KM:
-        axis_km = _fixed_point(rescaled_axis_km, axis_km)
+    if axis_km > _MIN_REFINED_AXIS_KM:
+        axis_km = _find_fixed_point(refine_axis_km, axis_km)
     altitude_km = axis_km - EQUATORIAL_RADIUS_KM
     if not LOWEST_KM <= altitude_km <= HIGHEST_KM:
-        where = "below ground" if altitude_km < 0 else "where no orbit is covered"
+        problem = "below ground" if altitude_km < 0 else "outside the supported range"
         rule = (
-            f"needs an altitude of {altitude_km:,.0f} km, {where} (the range is {LOWEST_KM:.0f} to "
-            f"{HIGHEST_KM:,.0f} km). Give revolutions/days, such as 143/10; low orbits make 12 "
-            "to 16 revolutions a day."
+            f"needs an altitude of {altitude_km:,.0f} km, {problem} (orbits must be at "
+            f"{LOWEST_KM:.0f} to {HIGHEST_KM:,.0f} km). Specify revolutions/days, such as 143/10. "
+            "Low orbits make 12 to 16 revolutions a day."
         )
         raise SettingError("repeat", cycle, rule)
-    if inclination_deg is None and _sun_synchronous_cosine(axis_km) < -1:
-        rule = f"flies at {altitude_km:,.0f} km and "
+    if inclination_deg is None and _solve_sun_synchronous_cosine(axis_km) < -1:
+        rule = f"needs an altitude of {altitude_km:,.0f} km, which "
         raise SettingError("repeat", cycle, rule + _NOT_SUN_SYNCHRONOUS)
     return at_altitude(altitude_km, inclination_deg).held_on(cycle.reduced())
 
@@ -137,38 +159,43 @@ def repeating(cycle: RepeatCycle, inclination_deg: float | None = None) -> Orbit
 def cycles_between(
     low_km: float, high_km: float, max_days: int, inclination_deg: float | None
 ) -> list[RepeatCycle]:
-    """Every repeat cycle of up to `max_days` days whose altitude lies in the range."""
-    slowest, fastest = (
+    """List the repeat cycles of up to `max_days` days whose altitude lies in a range.
+
+    The cycles are in lowest terms. An inclination of None means sun-synchronous.
+    """
+    min_revs_per_day, max_revs_per_day = (
         1 / at_altitude(altitude_km, inclination_deg).turns_per_revolution
         for altitude_km in (high_km, low_km)
     )
     return [
         RepeatCycle(revolutions, days)
         for days in range(1, max_days + 1)
-        for revolutions in range(math.ceil(slowest * days), math.floor(fastest * days) + 1)
+        for revolutions in range(
+            math.ceil(min_revs_per_day * days), math.floor(max_revs_per_day * days) + 1
+        )
         if math.gcd(revolutions, days) == 1
     ]
 
 
 _NOT_SUN_SYNCHRONOUS = "has no sun-synchronous solution (there is none above 5,980 km)." + Hint(
-    "Give {inclination_deg}."
+    "Specify {inclination_deg}."
 )
 
 
-def _rates_rad_s(axis_km: float, cos_inclination: float) -> tuple[float, float]:
-    """Secular rates of the argument of latitude and of the node.
+def _compute_secular_rates_rad_s(axis_km: float, cos_inclination: float) -> tuple[float, float]:
+    """Compute a circular orbit's secular rates of the argument of latitude and of the node.
 
     The node's rate has Brouwer's J2 squared and J4 terms; without them a sun-synchronous
     inclination comes out 0.02 degrees low.
     """
     mean_motion = math.sqrt(earth.MU_KM3_S2 / axis_km**3)
-    closeness = (EQUATORIAL_RADIUS_KM / axis_km) ** 2
-    oblateness = 1.5 * earth.J2 * closeness
+    radius_ratio_squared = (EQUATORIAL_RADIUS_KM / axis_km) ** 2
+    oblateness = 1.5 * earth.J2 * radius_ratio_squared
     cos_squared = cos_inclination**2
     precession = (
         -oblateness
         + oblateness**2 / 6 * (4 - 19 * cos_squared)
-        - 15 / 16 * earth.J4 * closeness**2 * (3 - 7 * cos_squared)
+        - 15 / 16 * earth.J4 * radius_ratio_squared**2 * (3 - 7 * cos_squared)
     )
     return (
         mean_motion * (1 + oblateness * (4 * cos_squared - 1)),
@@ -176,19 +203,20 @@ def _rates_rad_s(axis_km: float, cos_inclination: float) -> tuple[float, float]:
     )
 
 
-def _sun_synchronous_cosine(axis_km: float) -> float:
-    """cos i at which the node follows the mean Sun; below -1 where there is no such orbit."""
+def _solve_sun_synchronous_cosine(axis_km: float) -> float:
+    """Compute cos i of the sun-synchronous orbit. It is below -1 if there is no such orbit."""
 
-    def rescaled(cosine: float) -> float:
+    def refine_cosine(cosine: float) -> float:
         cosine = max(cosine, -1.0)
-        return cosine * _SUN_RATE_RAD_S / _rates_rad_s(axis_km, cosine)[1]
+        return cosine * _SUN_RATE_RAD_S / _compute_secular_rates_rad_s(axis_km, cosine)[1]
 
-    return _fixed_point(rescaled, -0.14)
+    return _find_fixed_point(refine_cosine, _TYPICAL_SUN_SYNCHRONOUS_COSINE)
 
 
-def _fixed_point(step: Callable[[float], float], value: float) -> float:
-    for _ in range(50):
-        value, previous = step(value), value
-        if math.isclose(value, previous, rel_tol=1e-14):
+def _find_fixed_point(step: Callable[[float], float], estimate: float) -> float:
+    """Apply `step` repeatedly to a first estimate until it converges, and return the result."""
+    for _ in range(_MAX_FIXED_POINT_STEPS):
+        estimate, previous = step(estimate), estimate
+        if math.isclose(estimate, previous, rel_tol=_FIXED_POINT_TOLERANCE):
             break
-    return value
+    return estimate

@@ -1,4 +1,4 @@
-"""What a satellite can see: strips beside its track, or a round footprint under it."""
+"""Sensor geometry: strips parallel to the ground track, or a round footprint at nadir."""
 
 import math
 from dataclasses import dataclass
@@ -8,80 +8,100 @@ from isoroute.model import earth
 from isoroute.model.orbit import Orbit
 
 Passes = Literal["ascending", "descending", "both"]
+#: The pass directions. Arrays identify a direction by its index here.
 DIRECTIONS = ("ascending", "descending")
 
-# How a sensor's edge is given. Plain integers, because kernels compare them.
+#: The units in which a sensor's edges can be specified: ground distance from the track, off-nadir
+#: angle or incidence angle. They are plain integers because kernels compare them.
 GROUND_KM, OFF_NADIR_DEG, INCIDENCE_DEG = range(3)
 
 
 @dataclass(frozen=True)
 class StripSensor:
-    """A scan line across the track. Each strip runs from left to right; right is positive."""
+    """A sensor that scans one or more strips of ground along a line across the track."""
 
+    #: The unit of the edges: `GROUND_KM`, `OFF_NADIR_DEG` or `INCIDENCE_DEG`.
     measure: int
+    #: The left and right edge of each strip, from left to right. Right of the track is positive.
     strips: tuple[tuple[float, float], ...]
 
     @property
     def is_centred(self) -> bool:
+        """Whether the sensor has a single strip that is symmetric about the ground track."""
         return len(self.strips) == 1 and self.strips[0][0] == -self.strips[0][1]
 
     @property
     def farthest(self) -> float:
+        """The unsigned offset of the edge farthest from the track, in the unit of the edges."""
         return max(-self.strips[0][0], self.strips[-1][1])
 
     def __str__(self) -> str:
         if self.is_centred and self.measure == GROUND_KM:
             return f"a {2 * self.farthest:,.6g} km swath"
         if self.is_centred and self.measure == OFF_NADIR_DEG:
-            return f"a roll of up to {self.farthest:g}° either way"
-        unit = {GROUND_KM: " km", OFF_NADIR_DEG: "° off nadir", INCIDENCE_DEG: "° of incidence"}
-        return " and ".join(_strip_text(*strip, unit[self.measure]) for strip in self.strips)
+            return f"a field of regard of ±{self.farthest:g}° off nadir"
+        return " and ".join(_describe_strip(*strip, self.measure) for strip in self.strips)
 
 
 @dataclass(frozen=True)
 class RoundSensor:
-    """Everything within an angle: off nadir for a cone, of incidence for a least elevation."""
+    """A sensor with a circular footprint, limited by a cone half-angle or a minimum elevation."""
 
+    #: `OFF_NADIR_DEG` for a cone, or `INCIDENCE_DEG` for a minimum elevation.
     measure: int
+    #: The angle at the footprint's edge: the half-angle, or 90° minus the minimum elevation.
     farthest: float
 
     @property
     def strips(self) -> tuple[tuple[float, float], ...]:
-        """The strip that the footprint sweeps."""
+        """The single centred strip that the footprint sweeps, as in `StripSensor.strips`."""
         return ((-self.farthest, self.farthest),)
 
     def __str__(self) -> str:
         if self.measure == OFF_NADIR_DEG:
             return f"a cone of {self.farthest:g}° half-angle"
-        return f"a footprint above {90 - self.farthest:g}° of elevation"
+        return f"a footprint down to {90 - self.farthest:g}° elevation"
 
 
 Sensor = StripSensor | RoundSensor
-#: Stands in until a sensor is given. It sees the track alone.
+#: The placeholder for a sensor that has not been specified. It sees only the ground track.
 NO_SENSOR = StripSensor(GROUND_KM, ((0.0, 0.0),))
 
 
 def sides(passes: Passes) -> tuple[int, ...]:
-    """The sides of the orbit in use: 0 ascending, 1 descending."""
+    """List the indices of the pass directions in use: 0 for ascending, 1 for descending."""
     return (0, 1) if passes == "both" else (DIRECTIONS.index(passes),)
 
 
 def passes_text(passes: Passes) -> str:
-    return "both sides of the orbit" if passes == "both" else f"{passes} passes"
+    """Describe the pass directions in a noun phrase, such as "descending passes"."""
+    return "ascending and descending passes" if passes == "both" else f"{passes} passes"
 
 
-def ground_angle_rad(measure: int, edge: float, radius_km: float, height_km: float) -> float:
-    """Central angle from the track to an edge, signed like the edge and cut at the horizon."""
+def ground_angle_rad(edge_unit: int, edge: float, radius_km: float, height_km: float) -> float:
+    """Compute the Earth central angle from the ground track to a sensor's edge, on a sphere.
+
+    The angle has the sign of the edge, and is clipped at the horizon. Kernels also call this
+    function, so it must stay compilable by Numba.
+
+    Args:
+        edge_unit: The unit of `edge`: `GROUND_KM`, `OFF_NADIR_DEG` or `INCIDENCE_DEG`.
+        radius_km: The radius of the sphere.
+        height_km: The satellite's height above the sphere.
+    """
     cos_horizon = min(1.0, radius_km / (radius_km + height_km))
-    if measure == GROUND_KM:
+    if edge_unit == GROUND_KM:
         angle = abs(edge) / radius_km
-        # The bound, from 1 - cos x <= x**2 / 2, spares nearly every caller the arccosine.
+        # Because 1 - cos x <= x**2 / 2, a smaller angle is within the horizon. This test saves the
+        # arccosine in nearly every call.
         if angle * angle > 2 * (1 - cos_horizon):
             angle = min(angle, math.acos(cos_horizon))
-    elif measure == OFF_NADIR_DEG:
-        look = math.radians(abs(edge))
-        sin_incidence = math.sin(look) / cos_horizon
-        angle = math.asin(sin_incidence) - look if sin_incidence < 1 else math.acos(cos_horizon)
+    elif edge_unit == OFF_NADIR_DEG:
+        off_nadir = math.radians(abs(edge))
+        sin_incidence = math.sin(off_nadir) / cos_horizon
+        angle = (
+            math.asin(sin_incidence) - off_nadir if sin_incidence < 1 else math.acos(cos_horizon)
+        )
     else:
         incidence = math.radians(abs(edge))
         angle = incidence - math.asin(cos_horizon * math.sin(incidence))
@@ -89,41 +109,53 @@ def ground_angle_rad(measure: int, edge: float, radius_km: float, height_km: flo
 
 
 def widest_angle_rad(sensor: Sensor, height_km: float) -> float:
+    """Compute the Earth central angle from the track to the sensor's outer edge."""
     return ground_angle_rad(sensor.measure, sensor.farthest, earth.MEAN_RADIUS_KM, height_km)
 
 
-def horizon(measure: int, height_km: float) -> float:
-    """The edge that touches the horizon, in the sensor's measure."""
+def horizon(edge_unit: int, height_km: float) -> float:
+    """Compute the sensor edge that just reaches the horizon from a height, in `edge_unit`."""
     cos_horizon = earth.EQUATORIAL_RADIUS_KM / (earth.EQUATORIAL_RADIUS_KM + height_km)
-    if measure == GROUND_KM:
+    if edge_unit == GROUND_KM:
         return earth.EQUATORIAL_RADIUS_KM * math.acos(cos_horizon)
-    return math.degrees(math.asin(cos_horizon)) if measure == OFF_NADIR_DEG else 90.0
+    return math.degrees(math.asin(cos_horizon)) if edge_unit == OFF_NADIR_DEG else 90.0
 
 
 def reach_deg(orbit: Orbit, sensor: Sensor) -> tuple[float, float]:
-    """The southernmost and northernmost geodetic latitudes that the sensor sweeps."""
+    """Compute the southernmost and northernmost geodetic latitudes that the sensor sweeps."""
     radius_km = earth.prime_vertical_km(math.sin(math.radians(orbit.inclination_deg)))
 
-    def farthest_deg(north: int) -> float:
-        height_km = orbit.height_km(north)
-        # Geodetic latitude exceeds the declination of the point at the satellite's height above it.
-        squash = 1 - earth.ECCENTRICITY_SQUARED * radius_km / (radius_km + height_km)
-        highest = -1.0
+    def compute_limit_deg(hemisphere: int) -> float:
+        """Compute the extreme latitude seen in the north (+1) or in the south (-1)."""
+        height_km = orbit.height_km(hemisphere)
+        # This is tan(declination) / tan(geodetic latitude) at the satellite's height.
+        axis_ratio = 1 - earth.ECCENTRICITY_SQUARED * radius_km / (radius_km + height_km)
+        max_sine = -1.0
         for strip in sensor.strips:
             low, high = sorted(
                 math.radians(orbit.inclination_deg)
-                - north * ground_angle_rad(sensor.measure, edge, radius_km, height_km)
+                - hemisphere * ground_angle_rad(sensor.measure, edge, radius_km, height_km)
                 for edge in strip
             )
-            over_pole = low <= math.pi / 2 <= high
-            highest = max(highest, 1.0 if over_pole else max(math.sin(low), math.sin(high)))
-        return north * math.degrees(math.atan2(highest, squash * math.sqrt(1 - highest**2)))
+            covers_pole = low <= math.pi / 2 <= high
+            max_sine = max(max_sine, 1.0 if covers_pole else max(math.sin(low), math.sin(high)))
+        return hemisphere * math.degrees(
+            math.atan2(max_sine, axis_ratio * math.sqrt(1 - max_sine**2))
+        )
 
-    return farthest_deg(-1), farthest_deg(1)
+    return compute_limit_deg(-1), compute_limit_deg(1)
 
 
-def _strip_text(left: float, right: float, unit: str) -> str:
+def _describe_strip(left: float, right: float, edge_unit: int) -> str:
+    """Describe a strip in words, such as "a left-looking swath at 33 to 47° incidence"."""
+    if edge_unit == GROUND_KM:
+        unit = " km"
+    else:
+        unit = "° off nadir" if edge_unit == OFF_NADIR_DEG else "° incidence"
     if left < 0 < right:
-        return f"{-left:g}{unit} left to {right:g}{unit} right"
+        return f"a swath from {-left:g}{unit} left to {right:g}{unit} right of the track"
     near, far = sorted((abs(left), abs(right)))
-    return f"{near:g} to {far:g}{unit} on the {'right' if right > 0 else 'left'}"
+    swath = "a right-looking swath" if right > 0 else "a left-looking swath"
+    if edge_unit == GROUND_KM:
+        return f"{swath} {near:g} to {far:g} km from the track"
+    return f"{swath} at {near:g} to {far:g}{unit}"

@@ -1,4 +1,4 @@
-"""When satellites are in service, in words."""
+"""Descriptions of the periods in which spacecraft are operational."""
 
 import math
 from collections.abc import Sequence
@@ -15,17 +15,16 @@ def list_service_intervals(spacecraft: Spacecraft) -> list[tuple[float, float]]:
 
 
 def period_text(since_s: float, until_s: float) -> str:
-    """With the last day of service."""
+    """Format a service period as "from DATE", or as its first and last days."""
     if math.isinf(until_s):
         return f"from {earth.day_text(since_s)}"
     return f"{earth.day_text(since_s)} to {earth.day_text(until_s - 1)}"
 
 
 def service_text(fleet: Sequence[Spacecraft]) -> str:
-    """Such as "A (from 2021-11-18) and B (1984-03-16 to 2011-11-18)"."""
-    each = [
-        f"{spacecraft.name} "
-        f"({', and '.join(starmap(period_text, list_service_intervals(spacecraft)))})"
-        for spacecraft in fleet
-    ]
-    return listed(each, 8)
+    """List spacecraft with their service dates, as in "A (from 2021-11-18) and B (...)"."""
+    descriptions = []
+    for spacecraft in fleet:
+        periods = starmap(period_text, list_service_intervals(spacecraft))
+        descriptions.append(f"{spacecraft.name} ({', and '.join(periods)})")
+    return listed(descriptions, 8)

@@ -11,8 +11,8 @@ from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import Passes, Sensor
 
-#: Tells spacecraft apart, which names and catalogue numbers cannot always do. It is settled while a
-#: fleet is read (see `model.identity`), and never changes afterwards.
+#: Distinguishes spacecraft, which names and catalogue numbers cannot always do. It is assigned when
+#: a fleet is read (see `model.identity`), and never changes afterwards.
 SpacecraftId = NewType("SpacecraftId", str)
 
 #: Spacecraft that are defined by settings are called this, followed by a number.
@@ -44,32 +44,35 @@ class ServicePeriod(NamedTuple):
     caveats: tuple[Caveat, ...] = ()
 
     def overlaps(self, start_s: float, end_s: float) -> bool:
+        """Return whether any part of the period lies between two times."""
         return self.since_s < end_s and self.until_s > start_s
 
 
 class Spacecraft(NamedTuple):
+    """A real or hypothetical spacecraft, with its identity and its service periods."""
+
     id: SpacecraftId
     name: str
-    #: There is at least one.
+    #: The service periods, of which there is at least one.
     periods: tuple[ServicePeriod, ...]
     catalog_number: int | None = None
-    #: Whether settings define its orbit, so that it is not a real spacecraft as flown.
+    #: Whether settings define its orbit, so that it does not represent a real spacecraft.
     is_hypothetical: bool = False
 
     @property
     def instruments(self) -> tuple[Instrument, ...]:
-        """Every instrument that it operates in any period."""
+        """The distinct instruments that the spacecraft operates in any of its periods."""
         carried = (instrument for period in self.periods for instrument in period.instruments)
         return tuple(dict.fromkeys(carried))
 
     @property
     def is_current(self) -> bool:
-        """Whether it takes part in a request without dates."""
+        """Whether the spacecraft is used for a request without dates."""
         return any(period.is_current for period in self.periods)
 
     @property
     def reference_ephemeris(self) -> Ephemeris:
-        """The ephemeris of its last listed period, which stands for it in lists and exports."""
+        """The ephemeris of the last listed period, which is used in listings and exports."""
         return self.periods[-1].ephemeris
 
 
@@ -107,7 +110,7 @@ class Observer(NamedTuple):
         return self._replace(instrument=self.instrument._replace(sensor=sensor))
 
     def for_all_time(self) -> "Observer":
-        """Drop the dates of service and the constraints, as a steady state does."""
+        """Return a copy without service dates or constraints, as a steady state requires."""
         unconstrained = self.instrument._replace(constraints=())
         return self._replace(instrument=unconstrained, since_s=-math.inf, until_s=math.inf)
 
@@ -115,17 +118,25 @@ class Observer(NamedTuple):
 def list_observers(fleet: Iterable[Spacecraft]) -> list[Observer]:
     """Flatten a fleet into a row for each spacecraft, service period and instrument."""
     return [
-        Observer(spacecraft, ephemeris, instrument, since_s, until_s, is_current, caveats)
+        Observer(
+            spacecraft,
+            period.ephemeris,
+            instrument,
+            period.since_s,
+            period.until_s,
+            period.is_current,
+            period.caveats,
+        )
         for spacecraft in fleet
-        for ephemeris, instruments, since_s, until_s, is_current, caveats in spacecraft.periods
-        for instrument in instruments
+        for period in spacecraft.periods
+        for instrument in period.instruments
     ]
 
 
 def group_observers(observers: Iterable[Observer]) -> list[Spacecraft]:
-    """Reverse `list_observers`. The rows of each spacecraft must be adjacent."""
+    """Reassemble spacecraft from their observer rows, which must be adjacent for each one."""
 
-    def period_of(row: Observer) -> ServicePeriod:
+    def make_empty_period(row: Observer) -> ServicePeriod:
         return ServicePeriod(
             row.ephemeris, (), row.since_s, row.until_s, row.is_current, row.caveats
         )
@@ -135,7 +146,7 @@ def group_observers(observers: Iterable[Observer]) -> list[Spacecraft]:
         rows = list(group)
         periods = tuple(
             period._replace(instruments=tuple(row.instrument for row in period_rows))
-            for period, period_rows in groupby(rows, period_of)
+            for period, period_rows in groupby(rows, make_empty_period)
         )
         fleet.append(rows[0].spacecraft._replace(periods=periods))
     return fleet
@@ -144,24 +155,29 @@ def group_observers(observers: Iterable[Observer]) -> list[Spacecraft]:
 def map_periods(
     fleet: Iterable[Spacecraft], change: Callable[[ServicePeriod], ServicePeriod | None]
 ) -> list[Spacecraft]:
-    """Replace each service period, or remove it with None. Drop spacecraft with none left."""
-    changed = []
+    """Apply `change` to every service period in a fleet, and return the new fleet.
+
+    A result of None removes the period. A spacecraft with no periods left is dropped.
+    """
+    new_fleet = []
     for spacecraft in fleet:
         periods = tuple(filter(None, map(change, spacecraft.periods)))
         if periods == spacecraft.periods:
-            changed.append(spacecraft)
+            new_fleet.append(spacecraft)
         elif periods:
-            changed.append(spacecraft._replace(periods=periods))
-    return changed
+            new_fleet.append(spacecraft._replace(periods=periods))
+    return new_fleet
 
 
 def filter_periods(
     fleet: Iterable[Spacecraft], keep: Callable[[ServicePeriod], bool]
 ) -> list[Spacecraft]:
+    """Keep the service periods that pass a test, and drop spacecraft that have none left."""
     return map_periods(fleet, lambda period: period if keep(period) else None)
 
 
 def list_ephemerides(fleet: Iterable[Spacecraft]) -> list[Ephemeris]:
+    """List the ephemeris of every service period of every spacecraft."""
     return [period.ephemeris for spacecraft in fleet for period in spacecraft.periods]
 
 
@@ -172,11 +188,11 @@ def list_epochs_s(fleet: Iterable[Spacecraft]) -> list[float]:
 
 
 def list_names(observers: Iterable[Observer]) -> list[str]:
-    """List the distinct names, for a sentence. Two spacecraft may share one."""
+    """List the distinct names of the observers' spacecraft. Two spacecraft may share one."""
     return list(dict.fromkeys(row.spacecraft.name for row in observers))
 
 
 def index_spacecraft(observers: Iterable[Observer]) -> list[int]:
-    """Number the observers' spacecraft from 0, and return the number of each row's."""
+    """Return each observer's spacecraft index, counted from 0 in order of first appearance."""
     numbers: dict[SpacecraftId, int] = {}
     return [numbers.setdefault(row.spacecraft.id, len(numbers)) for row in observers]

@@ -1,4 +1,4 @@
-"""The time over which a fleet is judged."""
+"""The time interval of an analysis: a dated window, or one period of a steady state."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
@@ -9,21 +9,34 @@ from isoroute.model import earth
 
 @dataclass(frozen=True)
 class Window:
-    """The dates for which an answer holds."""
+    """The analysis window: the dated interval for which a result holds.
 
-    #: In UTC, to the second.
+    A result has a window if the request specifies dates or depends on them, or if the fleet has no
+    steady state. The `window` of a steady-state result is None.
+
+    Example:
+        >>> import isoroute
+        >>> result = isoroute.revisit("landsat", latitudes_deg=45, start="2026-07-01", days=16)
+        >>> result.window.start.isoformat(), result.window.days
+        ('2026-07-01T00:00:00+00:00', 16.0)
+    """
+
+    #: The start of the window, as a timezone-aware time in UTC, rounded to the second.
     start: datetime
+    #: The length of the window, in days of 86,400 s.
     days: float
 
 
 @dataclass(frozen=True)
 class Span:
+    """The time interval that is simulated: a window, or one period of a steady state."""
+
     start_s: float
     length_s: float
-    #: Whether the looks come again after it. Each satellite then makes whole revolutions, so some
-    #: of its looks fall a little outside.
+    #: Whether the looks repeat with this period. Each satellite then makes complete revolutions, so
+    #: some of its looks fall slightly outside the span.
     periodic: bool = False
-    #: In which its dates are shown.
+    #: The time zone in which the span's dates are shown.
     zone: tzinfo = field(default=UTC, compare=False)
 
     @property
@@ -31,26 +44,27 @@ class Span:
         return self.start_s + self.length_s
 
     def contains(self, other: "Span") -> bool:
-        """Check that both are windows, and `other` lies within this one."""
+        """Return whether both spans are windows, and `other` lies within this one."""
         are_windows = not (self.periodic or other.periodic)
         return are_windows and self.start_s <= other.start_s and other.end_s <= self.end_s
 
     @property
     def window(self) -> Window | None:
-        """A steady state has none."""
+        """The span as a public `Window`, or None for a steady state."""
         if self.periodic:
             return None
         return Window(earth.moment(round(self.start_s)), self.length_s / earth.DAY_S)
 
 
 def window_dict(window: Window | None) -> dict[str, object] | None:
-    """As JSON has it."""
+    """Convert a window to its JSON form. None stays None."""
     if window is None:
         return None
     return {"start": earth.timestamp(earth.seconds(window.start)), "days": window.days}
 
 
 def window_text(span: Span) -> str:
+    """Format a span in its time zone, as in "30 days from 2026-07-01"."""
     start = earth.timestamp(span.start_s).removesuffix("T00:00:00Z")
     if span.zone is not UTC:
         local = f"{earth.moment(round(span.start_s)).astimezone(span.zone):%Y-%m-%d %H:%M}"

@@ -1,4 +1,4 @@
-"""Where the Sun stands, to about 0.01 degrees between 1950 and 2100.
+"""The position of the Sun, accurate to about 0.01 degrees between 1950 and 2100.
 
 The series is the low-accuracy one of Meeus, Astronomical Algorithms, chapter 25. Elevations are
 geometric: refraction, which lifts the Sun by 0.6 degrees at the horizon, is left out.
@@ -11,56 +11,67 @@ from isoroute.model import earth
 
 
 def subsolar_point(time_s: Floats) -> tuple[Floats, Floats]:
-    """Declination (radians) and longitude (turns, not wrapped) of the point under the Sun."""
+    """Compute the Sun's declination (radians) and the subsolar longitude (turns, unwrapped)."""
     centuries = (earth.EPOCH_JULIAN_DATE - 2451545.0 + time_s / earth.DAY_S) / 36525
-    anomaly = np.radians(357.52911 + 35999.05029 * centuries)
-    centre_deg = (1.914602 - 0.004817 * centuries) * np.sin(anomaly) + 0.019993 * np.sin(
-        2 * anomaly
+    mean_anomaly = np.radians(357.52911 + 35999.05029 * centuries)
+    centre_deg = (1.914602 - 0.004817 * centuries) * np.sin(mean_anomaly) + 0.019993 * np.sin(
+        2 * mean_anomaly
     )
     aberration_deg = 0.00569
     longitude = np.radians(280.46646 + 36000.76983 * centuries + centre_deg - aberration_deg)
     obliquity = np.radians(23.439291 - 0.0130042 * centuries)
-    ascension = np.arctan2(np.cos(obliquity) * np.sin(longitude), np.cos(longitude))
-    ascension += np.round((longitude - ascension) / (2 * np.pi)) * 2 * np.pi
+    right_ascension = np.arctan2(np.cos(obliquity) * np.sin(longitude), np.cos(longitude))
+    # Unwrap the right ascension, so that it stays close to the ecliptic longitude.
+    right_ascension += np.round((longitude - right_ascension) / (2 * np.pi)) * 2 * np.pi
     sidereal = earth.sidereal_angle_rad(time_s)
-    return np.arcsin(np.sin(obliquity) * np.sin(longitude)), (ascension - sidereal) / (2 * np.pi)
+    return np.arcsin(np.sin(obliquity) * np.sin(longitude)), (right_ascension - sidereal) / (
+        2 * np.pi
+    )
 
 
 def elevation_deg(
     latitude_deg: Floats | float, longitude_deg: Floats | float, time_s: Floats
 ) -> Floats:
+    """Compute the Sun's geometric elevation at ground points and times, which broadcast."""
     declination, noon_turns = subsolar_point(time_s)
     latitude, hour_angle = np.radians(latitude_deg), 2 * np.pi * (longitude_deg / 360 - noon_turns)
-    overhead = np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
-    sine = np.clip(np.sin(latitude) * np.sin(declination) + overhead, -1, 1)
+    diurnal_term = np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
+    sine = np.clip(np.sin(latitude) * np.sin(declination) + diurnal_term, -1, 1)
     return np.asarray(np.degrees(np.arcsin(sine)))
 
 
 def hour_angle_cosine(
     latitude_deg: Floats | float, declination: Floats, elevation_deg: float
 ) -> Floats:
-    """Solve the sunrise equation: the cosine of the hour angle at which the Sun has an elevation.
+    """Compute the cosine of the hour angle at which the Sun reaches an elevation.
 
-    The result is above 1 where the Sun stays lower all day, and below -1 where it stays higher.
+    This is the sunrise equation, with the declination in radians. The result is above 1 where the
+    Sun stays lower all day, and below -1 where it stays higher.
     """
     latitude = np.radians(latitude_deg)
-    lift = np.sin(np.radians(elevation_deg)) - np.sin(latitude) * np.sin(declination)
-    return np.asarray(lift / (np.cos(latitude) * np.cos(declination)))
+    diurnal_term = np.sin(np.radians(elevation_deg)) - np.sin(latitude) * np.sin(declination)
+    return np.asarray(diurnal_term / (np.cos(latitude) * np.cos(declination)))
 
 
 def half_day_turns(cosine: Floats) -> Floats:
-    """Convert an `hour_angle_cosine` to half the fraction of the day with the Sun higher."""
+    """Convert the cosine of the sunset hour angle to half the length of daylight, in days.
+
+    This equals the hour angle in turns. It is 0 in polar night, and 0.5 in polar day.
+    """
     return np.asarray(np.arccos(np.clip(cosine, -1, 1)) / (2 * np.pi))
 
 
 def local_noon(east_turns: Floats, midnight_s: Floats) -> tuple[Floats, Floats]:
-    """Find the time of apparent noon after each mean local midnight, and the Sun's declination."""
+    """Return the time of apparent noon after each mean local midnight, and the declination.
+
+    The times are seconds from `earth.EPOCH`, and the Sun's declination is in radians.
+    """
     mean_noon_s = midnight_s + earth.DAY_S / 2
     declination, noon_turns = subsolar_point(mean_noon_s)
     return mean_noon_s - earth.DAY_S * ((east_turns - noon_turns + 0.5) % 1 - 0.5), declination
 
 
 def direction(time_s: Floats) -> Floats:
-    """Rows of Earth-fixed unit vectors towards the Sun."""
+    """Compute the Earth-fixed unit vector towards the Sun, with one row for each time."""
     declination, noon_turns = subsolar_point(time_s)
     return earth.ground_vectors(np.degrees(declination), 360 * noon_turns)[0]

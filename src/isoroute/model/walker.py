@@ -1,24 +1,32 @@
-"""Walker patterns."""
+"""Walker delta and star constellation patterns."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Walker:
-    """N satellites in P planes; each plane leads its western neighbour by F x 360/N degrees."""
+    """A Walker constellation pattern N/P/F: N satellites in P planes, with phasing F.
+
+    The satellites of each plane lead those of its western neighbour by F x 360/N degrees.
+    """
 
     satellites: int
-    #: 0 leaves the pattern open: the best for the question is to be found.
+    #: 0 leaves the pattern open, so that the best one for the request is searched for.
     planes: int
     phasing: int
     #: A star spreads its planes over 180 degrees, a delta over 360.
     star: bool = False
 
     def __str__(self) -> str:
-        return f"{self.satellites}" + f"/{self.planes}/{self.phasing}" * bool(self.planes)
+        if not self.planes:
+            return f"{self.satellites}"
+        return f"{self.satellites}/{self.planes}/{self.phasing}"
 
     def positions_deg(self) -> list[tuple[float, float]]:
-        """Node and phase of each satellite. The first P are one from each plane."""
+        """List each satellite's RAAN and argument of latitude, relative to the first satellite.
+
+        The first P entries are one from each plane. An open pattern is laid out in a single plane.
+        """
         if not self.planes:
             return Walker(self.satellites, 1, 0).positions_deg()
         spread_deg = 180 if self.star else 360
@@ -33,7 +41,7 @@ class Walker:
 
 
 def every_walker(satellites: int) -> list[Walker]:
-    """All delta and star patterns of this size, fewest planes first."""
+    """List all delta and star patterns with this many satellites, fewest planes first."""
     return [
         Walker(satellites, planes, phasing, star)
         for planes in range(1, satellites + 1)

@@ -1,4 +1,4 @@
-"""Which entries of a fleet are one spacecraft, and what follows from that."""
+"""Tests of which entries in a fleet count as the same spacecraft."""
 
 import pytest
 from pytest import approx
@@ -27,7 +27,7 @@ def test_two_spacecraft_with_one_name_are_lost_separately():
     assert alike.after_loss.worst.latency == distinct.after_loss.worst.latency
     assert alike.after_loss.best.latency == distinct.after_loss.best.latency
 
-    # The worst loss leaves one of the two, which can also be asked about alone.
+    # The worst loss leaves one of the two, which can also be analysed alone.
     options = LOSS | {"lose": None, "exclude": distinct.after_loss.worst.satellites}
     alone = isoroute.revisit(element_text(["A", "B"]), **options).latency
     assert alike.after_loss.worst.latency.mean_response_s == approx(alone.mean_response_s)
@@ -90,5 +90,5 @@ def test_spacecraft_given_by_settings_are_never_merged():
 def test_a_local_time_is_refused_for_an_eccentric_orbit_wherever_it_is_listed(tmp_path):
     eccentric = tle(90002, motion=13.1, eccentricity=0.05)
     path = write_tle(tmp_path, {"ROUND": tle(90001), "OVAL": eccentric})
-    with pytest.raises(isoroute.InputError, match="OVAL is eccentric"):
+    with pytest.raises(isoroute.InputError, match="OVAL has an eccentric orbit"):
         isoroute.fleet(path, swath_km=100, ltan="10:00")

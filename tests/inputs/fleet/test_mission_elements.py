@@ -8,7 +8,7 @@ from isoroute import InputError
 
 from support import real, run, signed, tle, write_tle
 
-QUESTION = {"latitudes_deg": 30, "start": "2026-01-01", "days": 5}
+OPTIONS = {"latitudes_deg": 30, "start": "2026-01-01", "days": 5}
 
 
 @pytest.fixture
@@ -17,18 +17,18 @@ def path(tmp_path):
     return write_tle(tmp_path, sets)
 
 
-def test_a_mission_flies_on_the_set_of_its_number_with_its_own_name_and_sensor(path):
-    result = isoroute.revisit("terra", elements=path, **QUESTION)
-    assert result.overall == isoroute.revisit(path, select=25994, swath_km=2330, **QUESTION).overall
+def test_a_mission_uses_the_set_with_its_number_and_keeps_its_name_and_sensor(path):
+    result = isoroute.revisit("terra", elements=path, **OPTIONS)
+    assert result.overall == isoroute.revisit(path, select=25994, swath_km=2330, **OPTIONS).overall
     assert result.orbits[0].satellites == ("TERRA",)
 
 
 def test_a_satellite_without_a_set_keeps_the_catalogues_track_and_says_so(path):
-    question = {"at": (60, 10), "start": "2026-01-01", "days": 16, "min_sun_elevation_deg": "none"}
-    result = isoroute.overpasses("landsat", elements=path, **question)
+    options = {"at": (60, 10), "start": "2026-01-01", "days": 16, "min_sun_elevation_deg": "none"}
+    result = isoroute.overpasses("landsat", elements=path, **options)
     ninth = tuple(look for look in result.overpasses if look.satellite == "LANDSAT 9")
-    assert ninth == isoroute.overpasses("landsat-9", **question).overpasses != ()
-    assert [(one.code, "LANDSAT 9" in one.text) for one in result.notes] == [
+    assert ninth == isoroute.overpasses("landsat-9", **options).overpasses != ()
+    assert [(note.code, "LANDSAT 9" in note.text) for note in result.notes] == [
         ("elements-missing", True)
     ]
 
@@ -43,8 +43,8 @@ def test_a_satellite_without_a_set_keeps_the_catalogues_track_and_says_so(path):
 )
 def test_a_study_names_the_file_and_a_saved_one_needs_none(study, path):
     (folder := path.parent).joinpath("a.toml").write_text(study)
-    result = isoroute.revisit(folder / "a.toml", **QUESTION)
-    assert result.overall == isoroute.revisit("terra", elements=path, **QUESTION).overall
+    result = isoroute.revisit(folder / "a.toml", **OPTIONS)
+    assert result.overall == isoroute.revisit("terra", elements=path, **OPTIONS).overall
     assert "is an input" in run("revisit", folder / "a.toml", "--output", path, "--format=csv").err
     result.save(folder / "b.toml")
     path.unlink()
@@ -63,37 +63,37 @@ def test_inline_sets_that_are_one_fleets_source_leave_the_others_missions_alone(
     ("sources", "words"),
     [
         (["sentinel-2"], r"no element set for SENTINEL-2A \(40697\)"),
-        (["terra", "aqua"], "aqua holds no repeat cycle.*27424.*has none"),
+        (["terra", "aqua"], "aqua has no repeat cycle.*27424.*has none"),
         (["\n".join(tle())], "none is named"),
     ],
 )
-def test_sets_that_do_not_serve_are_refused(sources, words, path):
+def test_element_sets_that_match_no_mission_are_rejected(sources, words, path):
     with pytest.raises(InputError, match=words):
         isoroute.revisit(*sources, elements=path, swath_km=100)
 
 
-def checks_of(*sources, check):
+def check_catalogue(*sources, check):
     return {
-        one["satellite"]: one
-        for one in isoroute.missions(*sources, check=check).to_dict()["checks"]
+        row["satellite"]: row
+        for row in isoroute.missions(*sources, check=check).to_dict()["checks"]
     }
 
 
-def test_a_set_that_is_elsewhere_does_not_agree(path):
-    assert checks_of(check=path)["LANDSAT 8"]["agrees"] is False
+def test_a_set_at_another_position_disagrees_with_the_catalogue(path):
+    assert check_catalogue(check=path)["LANDSAT 8"]["agrees"] is False
     ran = run("missions", "landsat", "--check", path)
     assert "does not with LANDSAT 8" in ran.out and "no element set: LANDSAT 9" in ran.out
     assert run("missions", "terra", "--check", path).status == 2
 
 
 def test_the_catalogue_agrees_with_later_sets_and_measures_a_shift():
-    later = checks_of(check=real("omm-resource.csv"))
-    assert len(later) == 22 and all(one["agrees"] for one in later.values())
+    later = check_catalogue(check=real("omm-resource.csv"))
+    assert len(later) == 22 and all(row["agrees"] for row in later.values())
 
     lines = real("resource.tle").read_text().splitlines()
     first, second = (line for line in lines if line[2:7] == "42063")
     behind = signed(f"{second[:43]}{(float(second[43:51]) - 10) % 360:8.4f}{second[51:]}")
-    (check,) = checks_of("sentinel-2", check=f"{first}\n{behind}").values()
+    (check,) = check_catalogue("sentinel-2", check=f"{first}\n{behind}").values()
     # 10° of a 6,042 s revolution, in which the equator turns 464 m a second under the plane.
     assert (check["offset_s"], check["offset_km"]) == approx((167.8, -77.9), abs=0.3)
     assert not check["agrees"]
@@ -101,12 +101,12 @@ def test_the_catalogue_agrees_with_later_sets_and_measures_a_shift():
 
 def test_two_sensors_of_the_station_make_one_look_a_pass():
     station = "\n".join(tle(25544, inclination=51.6, motion=15.43))
-    question = {"elements": station, "at": (50, 0), "start": "2026-01-01", "days": 10}
-    both = isoroute.overpasses("emit", "ecostress", **question)
-    assert both.overpasses == isoroute.overpasses("ecostress", **question).overpasses != ()
+    options = {"elements": station, "at": (50, 0), "start": "2026-01-01", "days": 10}
+    both = isoroute.overpasses("emit", "ecostress", **options)
+    assert both.overpasses == isoroute.overpasses("ecostress", **options).overpasses != ()
     assert not both.notes
 
 
-def test_a_mission_that_moves_its_track_is_answered_for_a_window():
+def test_a_mission_that_moves_its_track_is_analysed_in_a_window():
     result = isoroute.revisit("biomass", elements="\n".join(tle(63772)), latitudes_deg=0)
     assert result.window.days == 30 and "moves its track" in result.warnings[0]

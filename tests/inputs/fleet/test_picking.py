@@ -10,23 +10,23 @@ from support import run, tle, write_tle
 PATTERN = {"altitude_km": 600, "walker": "4/2/1", "swath_km": 1500}
 
 
-def names_of(result):
+def list_satellite_names(result):
     return [name for orbit in result.orbits for name in orbit.satellites]
 
 
 def test_excluding_is_selecting_the_rest(tmp_path):
     path = write_tle(tmp_path, {name: tle(k + 1, anomaly=90 * k) for k, name in enumerate("ABC")})
-    for source, dropped, kept in (("sentinel-2", "*2a", "*2[BC]"), (path, 2, ["A", "C"])):
-        question = {"swath_km": 290, "latitudes_deg": 30}
-        excluded = isoroute.revisit(source, exclude=dropped, **question)
-        assert excluded.overall == isoroute.revisit(source, select=kept, **question).overall
-        assert len(names_of(excluded)) == 2
+    for source, dropped, remaining in (("sentinel-2", "*2a", "*2[BC]"), (path, 2, ["A", "C"])):
+        options = {"swath_km": 290, "latitudes_deg": 30}
+        excluded = isoroute.revisit(source, exclude=dropped, **options)
+        assert excluded.overall == isoroute.revisit(source, select=remaining, **options).overall
+        assert len(list_satellite_names(excluded)) == 2
 
 
 def test_the_flags_add_up_over_all_sources():
     flags = ["--exclude", "landsat*", "--exclude", "*2A", "--select", "*2?", "--select", "*8"]
     document = run("revisit", "landsat", "sentinel-2", *flags, "--lat", 0, "--format", "json").json
-    assert [one["satellites"] for one in document["orbits"]] == [["SENTINEL-2B", "SENTINEL-2C"]]
+    assert [orbit["satellites"] for orbit in document["orbits"]] == [["SENTINEL-2B", "SENTINEL-2C"]]
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_a_pattern_loses_just_that_satellite_and_keeps_the_others_names(options,
     places = [(0, 0), (0, 120), (90, 30), (200, 10)]
     orbit = {"altitude_km": 600, "swath_km": 1500, "latitudes_deg": 30}
     result = isoroute.revisit(positions_deg=places, **orbit, **options)
-    assert names_of(result) == ["satellite 1", "satellite 3", "satellite 4"]
+    assert list_satellite_names(result) == ["satellite 1", "satellite 3", "satellite 4"]
     assert (
         result.overall == isoroute.revisit(positions_deg=places[:1] + places[2:], **orbit).overall
     )
@@ -45,8 +45,8 @@ def test_a_pattern_loses_just_that_satellite_and_keeps_the_others_names(options,
 
 
 def test_a_fleets_choice_stays_with_its_satellites_when_it_is_joined(tmp_path):
-    mine = isoroute.fleet(exclude="satellite 1", **PATTERN)
-    joined = isoroute.mission("landsat") + mine
+    custom = isoroute.fleet(exclude="satellite 1", **PATTERN)
+    joined = isoroute.mission("landsat") + custom
     assert joined.names[2:] == ("satellite 4", "satellite 5", "satellite 6")
     result = isoroute.revisit(joined, latitudes_deg=30, days=3, exclude=[5, "*8"])
     result.save(tmp_path / "a.toml")
@@ -62,9 +62,9 @@ def test_a_saved_design_can_lose_an_old_satellite_or_a_new_one(tmp_path):
     assert isoroute.revisit(path, exclude=new).overall == (
         isoroute.revisit("landsat", latitudes_deg=0).overall
     )
-    assert names_of(isoroute.revisit(path, exclude="LANDSAT 8"))[0] == "LANDSAT 9"
-    assert len(names_of(isoroute.revisit(path, exclude="LANDSAT 8"))) == 2
-    assert len(names_of(isoroute.revisit(path, select=new))) == 1
+    assert list_satellite_names(isoroute.revisit(path, exclude="LANDSAT 8"))[0] == "LANDSAT 9"
+    assert len(list_satellite_names(isoroute.revisit(path, exclude="LANDSAT 8"))) == 2
+    assert len(list_satellite_names(isoroute.revisit(path, select=new))) == 1
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,6 @@ def test_a_saved_design_can_lose_an_old_satellite_or_a_new_one(tmp_path):
         ([], PATTERN | {"select": "satellite 5"}, "selects nothing in the fleet"),
     ],
 )
-def test_a_pattern_that_takes_nothing_or_everything_is_refused(sources, options, words):
+def test_a_pattern_that_matches_nothing_or_excludes_everything_is_rejected(sources, options, words):
     with pytest.raises(InputError, match=words):
         isoroute.revisit(*sources, **options)

@@ -1,4 +1,4 @@
-"""Only the typed signatures repeat the table of options, and they are held to it here."""
+"""Checks that the typed signatures and the help agree with the table of options."""
 
 import inspect
 from dataclasses import fields
@@ -22,26 +22,30 @@ from isoroute.inputs.options.table import (
 from support import run
 
 
-def keywords_of(function):
-    """What an editor offers."""
+def list_keywords(function):
+    """Return the keyword arguments of a function, as an editor would offer them."""
     parameters = inspect.signature(function).parameters.values()
-    named = {one.name for one in parameters if one.kind is one.KEYWORD_ONLY}
+    named = {parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY}
     unpacked = get_args(get_type_hints(function).get("options"))
     return named | {key for typed in unpacked for key in typed.__optional_keys__}
 
 
 @pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
 def test_a_function_offers_its_own_options_and_no_others(command):
-    offered = keywords_of(getattr(isoroute, command.function))
-    others = ["executor"] * command.uses_executor + ["export"] * command.exports
-    assert offered == options_of(command.name).keys() | set(others)
+    offered = list_keywords(getattr(isoroute, command.function))
+    expected = set(options_of(command.name))
+    if command.uses_executor:
+        expected.add("executor")
+    if command.exports:
+        expected.add("export")
+    assert offered == expected
 
 
 def test_fleets_offer_the_options_of_a_fleet():
-    assert keywords_of(isoroute.mission) == FLEET.keys() == keywords_of(isoroute.fleet)
+    assert list_keywords(isoroute.mission) == FLEET.keys() == list_keywords(isoroute.fleet)
 
 
-class Asked(Exception):
+class RequestIntercepted(Exception):
     pass
 
 
@@ -49,19 +53,27 @@ class Asked(Exception):
 def test_a_commands_request_has_a_field_for_each_of_its_options(command, monkeypatch):
     """An option without one would be parsed, and then ignored."""
 
-    def stop(_, kind):
-        raise Asked(kind)
+    def stop(_, request_type):
+        raise RequestIntercepted(request_type)
 
     function = getattr(isoroute, command.function)
     monkeypatch.setattr(request.Base, "request", stop)
-    with pytest.raises(Asked) as asked:
+    with pytest.raises(RequestIntercepted) as intercepted:
         function()
-    (kind,) = asked.value.args
-    shared = [one.type for one in fields(kind) if one.type in parts.Part.__subclasses__()]
-    held = {one.name for holder in (kind, parts.FleetSettings, *shared) for one in fields(holder)}
+    (request_type,) = intercepted.value.args
+    shared = [
+        field.type for field in fields(request_type) if field.type in parts.Part.__subclasses__()
+    ]
+    field_names = {
+        field.name
+        for holder in (request_type, parts.FleetSettings, *shared)
+        for field in fields(holder)
+    }
     # Constraint options share one field.
-    held |= CONSTRAINTS.keys()
-    assert {one.becomes or one.key for one in options_of(command.name).values()} <= held
+    field_names |= CONSTRAINTS.keys()
+    assert {
+        option.becomes or option.key for option in options_of(command.name).values()
+    } <= field_names
 
 
 def test_every_field_of_a_request_is_an_option_and_takes_its_default_from_the_table():
@@ -75,19 +87,21 @@ def test_every_field_of_a_request_is_an_option_and_takes_its_default_from_the_ta
 
 
 def test_every_option_belongs_to_a_command_and_has_a_flag_of_its_own():
-    assert {topic for one in COMMANDS.values() for topic in one.topics} == TOPICS.keys()
-    assert {one.topic for one in OPTIONS.values()} == TOPICS.keys()
-    assert len({one.flag for one in OPTIONS.values()}) == len(OPTIONS)
+    assert {topic for command in COMMANDS.values() for topic in command.topics} == TOPICS.keys()
+    assert {option.topic for option in OPTIONS.values()} == TOPICS.keys()
+    assert len({option.flag for option in OPTIONS.values()}) == len(OPTIONS)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_help_lists_a_commands_options_under_their_headings(command):
-    heading, found = "", {}
+    heading, heading_by_flag = "", {}
     for line in run(command, "--help").out.splitlines():
         if line.startswith("  --"):
-            found[line.split()[0]] = heading
+            heading_by_flag[line.split()[0]] = heading
         elif line.endswith(":") and not line.startswith(" "):
             heading = line[:-1]
     for flag in ("--scheduler", "--format", "--output", "--plot", "--report", "--save", "--export"):
-        found.pop(flag, None)
-    assert found == {one.flag: TOPICS[one.topic] for one in options_of(command).values()}
+        heading_by_flag.pop(flag, None)
+    assert heading_by_flag == {
+        option.flag: TOPICS[option.topic] for option in options_of(command).values()
+    }

@@ -13,7 +13,7 @@ from support import tle, write_tle
 
 
 @pytest.mark.parametrize(
-    ("key", "given", "meant"),
+    ("key", "typed", "expected"),
     [
         ("latitudes_deg", "45N", (45,)),
         ("latitudes_deg", "45°", (45,)),
@@ -40,8 +40,8 @@ from support import tle, write_tle
         ("select", 40697, ("40697",)),
     ],
 )
-def test_values_as_people_type_them(key, given, meant):
-    assert parsed({key: given}, OPTIONS) == {key: meant}
+def test_values_as_people_type_them(key, typed, expected):
+    assert parsed({key: typed}, OPTIONS) == {key: expected}
 
 
 @pytest.mark.parametrize("name", ["Sentinel 2", "SENTINEL_2", "sentinel2:MSI"])
@@ -74,8 +74,8 @@ def test_mission_names_as_people_type_them(name):
         ({"loss_exponent": 1}, "above 1"),
         ({"min_gap_s": "60"}, "with a unit"),
         ({"start": "01/02/2026"}, "not a date"),
-        ({"swath_km": 1, "cone_deg": 1}, "cannot go with `swath_km`"),
-        ({"altitude_km": 500, "repeat": "15/1"}, "cannot go with `repeat`"),
+        ({"swath_km": 1, "cone_deg": 1}, "cannot be combined with `swath_km`"),
+        ({"altitude_km": 500, "repeat": "15/1"}, "cannot be combined with `repeat`"),
         ({"altitude_km": "500:600"}, "only orbits and design"),
         ({"select": "LANDSAT 6"}, "selects nothing in landsat. Did you mean LANDSAT"),
         ({"select": "8"}, 'try "*8*"'),
@@ -97,7 +97,7 @@ def test_impossible_input_is_refused_with_the_value_and_the_rule(options, words)
     assert words in str(caught.value)
 
 
-def test_what_is_missing_is_asked_for(tmp_path):
+def test_a_missing_or_misspelt_input_is_named_in_the_error(tmp_path):
     for sources, options, words in (
         ([], {"swath_km": 100}, "no orbit"),
         ([write_tle(tmp_path, {"A": tle()})], {}, "No sensor is given for A"),

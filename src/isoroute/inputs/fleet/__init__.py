@@ -1,1 +1,1 @@
-"""Builds the spacecraft of a request from its sources and settings."""
+"""Construction of a request's spacecraft from its sources and settings."""

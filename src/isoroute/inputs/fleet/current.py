@@ -1,4 +1,4 @@
-"""Selects the spacecraft and service periods that a request without dates uses."""
+"""Selection of the spacecraft and service periods that a request without dates uses."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from isoroute.model.spacecraft import ServicePeriod, Spacecraft, filter_periods
 
 
 def select_current(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
-    """Keep the current service periods.
+    """Reduce a fleet to its current service periods, which a request without dates uses.
 
     If a retired spacecraft was selected by name, the rest of its mission takes the orbital slots
     that it occupied alongside that spacecraft.
@@ -18,8 +18,8 @@ def select_current(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
     current = filter_periods(fleet, lambda period: period.is_current)
     if not current:
         raise InputError(
-            f"None of the satellites that are left is in service: {service_text(fleet)}."
-            + Hint("Give {start}[, or name them with {select}].")
+            f"None of the remaining satellites is operational: {service_text(fleet)}."
+            + Hint("Specify {start}[, or name them with {select}].")
         )
     today_s = catalogue.as_of_s()
     retired = filter_periods(
@@ -32,13 +32,15 @@ def select_current(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
 
 def _place_alongside(spacecraft: Spacecraft, retired: list[Spacecraft]) -> Spacecraft:
     """Replace each current period by the one that overlaps longest with the retired spacecraft."""
-    others = [period for other in retired if other.id != spacecraft.id for period in other.periods]
+    retired_periods = [
+        period for other in retired if other.id != spacecraft.id for period in other.periods
+    ]
     slots = [period for period in spacecraft.periods if period.ephemeris.is_from_catalogue]
 
     def measure_overlap_s(slot: ServicePeriod) -> float:
         return sum(
             max(0.0, min(other.until_s, slot.until_s) - max(other.since_s, slot.since_s))
-            for other in others
+            for other in retired_periods
             if other.ephemeris.orbit == slot.ephemeris.orbit
         )
 

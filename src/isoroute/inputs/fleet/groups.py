@@ -1,4 +1,4 @@
-"""A group: one source of satellites, or one orbit, with the settings that apply to it."""
+"""Fleet groups: each is one source of satellites, or one orbit, with its settings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,46 +13,55 @@ from isoroute.inputs.orbits.records import Reading
 from isoroute.model.elements import ElementSet
 from isoroute.model.spacecraft import ServicePeriod, Spacecraft, SpacecraftId
 
-#: A file with more bad sets than this share is broken, not blemished.
-_TOLERATED_SHARE = 0.1
-_MOST_NAMED = 10
+#: A file in which more than this fraction of the element sets is invalid is rejected as corrupt.
+#: Below it, a few bad records do not stop the use of a large catalogue.
+_MAX_BAD_SET_FRACTION = 0.1
+#: At most this many invalid element sets get a warning each, which keeps the output short.
+_MAX_BAD_SET_NOTES = 10
 
 
 @dataclass(frozen=True, kw_only=True)
 class Group:
+    """One source of satellites (a mission, element sets or an orbit), with its settings."""
+
     settings: FleetSettings = NO_SETTINGS
     mission: str | None = None
     #: A path, or a CelesTrak query.
     file: str | None = None
-    #: What its file or its inline elements held. A mission flies on those that are its own.
+    #: The element sets read from the file or inline text. A mission uses those of its satellites.
     reading: Reading | None = None
-    #: Of the satellites that its settings make up, the indices of those that are not picked.
+    #: The indices of the hypothetical satellites that `select` or `exclude` has removed.
     left_out: frozenset[int] = frozenset()
-    #: For messages: "study.toml, fleet 2".
+    #: Where the group was defined, for messages, such as "study.toml, fleet 2".
     place: str = ""
 
     @property
     def label(self) -> str:
+        """The name of the group's source, for messages."""
         return self.mission or self.file or "the elements"
 
     @property
     def made_up_count(self) -> int:
-        """How many satellites its settings make up, with those left out."""
+        """The number of hypothetical satellites that the settings define, even if excluded."""
         if walker := self.settings.walker:
             return walker.satellites
-        return len(self.settings.positions_deg or ()) or int(not (self.mission or self.reading))
+        if self.settings.positions_deg:
+            return len(self.settings.positions_deg)
+        return 0 if self.mission or self.reading else 1
 
     def overridden(self, overrides: FleetSettings) -> "Group":
-        left_out = frozenset() if overrides.walker or overrides.positions_deg else self.left_out
-        return replace(self, settings=self.settings.overridden(overrides), left_out=left_out)
+        """Return a copy with settings overridden. A new pattern clears the excluded indices."""
+        excluded = frozenset() if overrides.walker or overrides.positions_deg else self.left_out
+        return replace(self, settings=self.settings.overridden(overrides), left_out=excluded)
 
     def candidates(self) -> list[Named]:
-        """The real satellites that `select` can pick from."""
+        """List the real satellites of the source, from which `select` and `exclude` choose."""
         if self.mission:
             return list(catalogue.find(self.mission)[1].fleet)
         return [*self.reading.sets, *self.reading.bad] if self.reading else []
 
     def chosen(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Return the entries that pass the group's `select` and `exclude` patterns."""
         select, exclude = self.settings.select, self.settings.exclude
         return not_matching(exclude or (), matching(select, entries) if select else entries)
 
@@ -78,39 +87,52 @@ class Group:
         return catalogue.mark_current(selected, current)
 
     def element_sets(self) -> tuple[list[ElementSet], Notes]:
-        """The chosen sets. A bad one is an error if it is wanted, and otherwise gets a note."""
+        """Return the selected element sets, with warnings about invalid ones that are skipped.
+
+        Raises:
+            FileError: If an invalid set belongs to a satellite that was asked for by `select` or
+                by its mission, or if too many of the file's sets are invalid.
+        """
         assert self.reading
-        sets, bad = self.reading.sets, self.reading.bad
+        sets, bad_sets = self.reading.sets, self.reading.bad
         if self.mission:
-            numbers = [str(one.catalog_number) for one in self.chosen(self.candidates())]
-            sets, fatal = (
-                [one for one in sets if str(one.catalog_number) in numbers],
-                [one for one in bad if one.catalog_number and str(one.catalog_number) in numbers],
-            )
+            numbers = [str(entry.catalog_number) for entry in self.chosen(self.candidates())]
+            sets = [elements for elements in sets if str(elements.catalog_number) in numbers]
+            fatal_sets = [
+                bad_set
+                for bad_set in bad_sets
+                if bad_set.catalog_number and str(bad_set.catalog_number) in numbers
+            ]
         else:
-            is_broken = len(bad) > _TOLERATED_SHARE * (len(sets) + len(bad))
-            sets, fatal = self.chosen(sets), self.chosen(bad)
-            fatal *= bool(self.settings.select) or is_broken
-        if fatal:
-            more = f" ({counted(len(fatal) - 1, 'more set')} cannot be read.)" * (len(fatal) > 1)
-            raise FileError(fatal[0].message + more)
-        texts = [f"{one.message} It is left out." for one in bad[:_MOST_NAMED]]
-        if len(bad) > _MOST_NAMED:
+            is_corrupt = len(bad_sets) > _MAX_BAD_SET_FRACTION * (len(sets) + len(bad_sets))
+            sets = self.chosen(sets)
+            fatal_sets = self.chosen(bad_sets) if self.settings.select or is_corrupt else []
+        if fatal_sets:
+            message = fatal_sets[0].message
+            if len(fatal_sets) > 1:
+                message += f" ({counted(len(fatal_sets) - 1, 'more set')} cannot be read.)"
+            raise FileError(message)
+        texts = [f"{bad_set.message} It is left out." for bad_set in bad_sets[:_MAX_BAD_SET_NOTES]]
+        if (unlisted_count := len(bad_sets) - _MAX_BAD_SET_NOTES) > 0:
             label = self.file or "the elements"
-            texts.append(f"{label}: {len(bad) - _MOST_NAMED:,} more bad sets are left out.")
-        return list(sets), (*self.reading.notes, *(Note("bad-element-set", one) for one in texts))
+            texts.append(f"{label}: {unlisted_count:,} more bad sets are left out.")
+        return list(sets), (*self.reading.notes, *(Note("bad-element-set", text) for text in texts))
 
 
 def first_numbers(groups: Sequence[Group]) -> list[int]:
-    """The number of each group's first made-up satellite: its place in the whole fleet."""
+    """List the number that each group's first hypothetical satellite has in the whole fleet.
+
+    Numbers start at 1. They stop increasing after the last group with hypothetical satellites.
+    """
     numbers = [1]
     for index, group in enumerate(groups[:-1]):
         is_needed = any(later.made_up_count for later in groups[index + 1 :])
-        numbers.append(numbers[-1] + (_size(group) if is_needed else 0))
+        numbers.append(numbers[-1] + (_count_satellites(group) if is_needed else 0))
     return numbers
 
 
-def _size(group: Group) -> int:
+def _count_satellites(group: Group) -> int:
+    """Count the satellites that a group takes up in the numbering of the fleet."""
     if group.made_up_count:
         return group.made_up_count
     if group.mission:

@@ -1,4 +1,4 @@
-"""Merges the entries of a fleet that describe the same spacecraft."""
+"""Merging of the entries in a fleet that describe the same spacecraft."""
 
 import math
 from collections import defaultdict
@@ -22,7 +22,9 @@ from isoroute.propagation.sgp4_ephemeris import Sgp4Ephemeris
 def merge_duplicates(
     fleet: Sequence[Spacecraft], start_s: float | None
 ) -> tuple[Sequence[Spacecraft], Notes]:
-    """Return one spacecraft for each ID, with all its instruments and service periods.
+    """Merge the entries that share a spacecraft ID, and return the fleet with any warnings.
+
+    Each merged spacecraft has all the instruments and service periods of its entries.
 
     Args:
         start_s: The start of the window, if one is given. The element sets of a spacecraft then
@@ -36,23 +38,28 @@ def merge_duplicates(
         entries[row.spacecraft.id, _make_instrument_key(row)].append(row)
 
     rows_by_id: dict[SpacecraftId, list[Observer]] = defaultdict(list)
-    merged, followed = [], []
+    merge_descriptions, history_descriptions = [], []
     for (spacecraft_id, _), duplicates in entries.items():
         merged_rows = [_merge_period(rows, start_s) for rows in _group_by_period(duplicates)]
         rows_by_id[spacecraft_id] += merged_rows
         if description := _describe_history(merged_rows):
-            followed.append(description)
+            history_descriptions.append(description)
         elif len(merged_rows) < len(duplicates):
-            merged.append(_describe_merge(merged_rows[0], len(duplicates) // len(merged_rows)))
+            merge_descriptions.append(
+                _describe_merge(merged_rows[0], len(duplicates) // len(merged_rows))
+            )
 
     rule = "at the newest epoch" if start_s is None else "at the epoch nearest the start"
-    outcomes = ((rule, merged), ("with each sound set flown around its own epoch", followed))
+    outcomes = (
+        (rule, merge_descriptions),
+        ("with each valid element set used around its epoch", history_descriptions),
+    )
     notes = tuple(
         Note(
             "satellite-repeated",
-            f"A satellite given more than once counts once, {how}: {listed(names)}.",
+            f"A satellite listed more than once counts once, {method}: {listed(names)}.",
         )
-        for how, names in outcomes
+        for method, names in outcomes
         if names
     )
     rows = (
@@ -70,12 +77,17 @@ def _make_instrument_key(row: Observer) -> Hashable:
     instrument = row.instrument
     if row.spacecraft.is_hypothetical:
         return instrument
-    requested = tuple(item for item in instrument.constraints if not item.is_default)
+    requested = tuple(
+        constraint for constraint in instrument.constraints if not constraint.is_default
+    )
     return instrument.sensor, instrument.passes, requested
 
 
 def _group_by_period(duplicates: list[Observer]) -> list[list[Observer]]:
-    """Group by the start of service. A file's element sets have none, and replace all periods."""
+    """Group duplicate observer rows by the start of their service period.
+
+    A file's element sets have no start. If there are any, all the rows form one group.
+    """
     by_start: dict[float, list[Observer]] = defaultdict(list)
     for row in duplicates:
         by_start[row.since_s].append(row)
@@ -83,7 +95,7 @@ def _group_by_period(duplicates: list[Observer]) -> list[list[Observer]]:
 
 
 def _merge_period(rows: list[Observer], start_s: float | None) -> Observer:
-    """Choose among the entries for one service period. Element sets prevail over the catalogue."""
+    """Merge the rows of one service period into one, preferring element sets to the catalogue."""
     if len(rows) == 1:
         return rows[0]
     ephemerides = [row.ephemeris for row in rows if isinstance(row.ephemeris, Sgp4Ephemeris)]
@@ -118,7 +130,7 @@ def _gather_periods(rows: list[Observer]) -> list[Observer]:
 
 
 def _describe_history(rows: list[Observer]) -> str:
-    """Describe the longest history of element sets, if there is one."""
+    """Describe the longest history of element sets among the rows, or return "" if none."""
     histories = [
         row.ephemeris.history for row in rows if isinstance(row.ephemeris, ElementSetHistory)
     ]
@@ -130,5 +142,6 @@ def _describe_history(rows: list[Observer]) -> str:
 
 
 def _describe_merge(chosen_row: Observer, entry_count: int) -> str:
+    """Describe a merged spacecraft by its name, its number of entries and the epoch kept."""
     epoch = earth.timestamp(chosen_row.ephemeris.reference_time_s)
     return f"{chosen_row.name} ({entry_count} entries, kept {epoch})"

@@ -1,4 +1,4 @@
-"""Giving missions the element sets on which they are to fly."""
+"""Loading of the element sets from which catalogue missions are propagated."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,11 @@ from isoroute.inputs.orbits.element_sources import is_inline, reading_of
 
 
 def with_elements(groups: Sequence[Group], source: ElementSource) -> tuple[Group, ...]:
-    """For the missions among the groups; with no source at all, the sets are the source."""
+    """Attach a source of element sets to the mission groups, to be loaded later.
+
+    If no group is a mission, the sets are read at once, and become the satellites of each group
+    that has no source.
+    """
     if any(group.mission for group in groups):
         return tuple(
             replace(
@@ -24,32 +28,39 @@ def with_elements(groups: Sequence[Group], source: ElementSource) -> tuple[Group
             for group in groups
         )
     if all(group.reading for group in groups):
-        rule = "is for missions of the catalogue, and none is named. Give the file as a source."
+        rule = "is for catalogue missions, and none is named. Pass the file as a source instead."
         raise SettingError("elements", "…" if is_inline(source) else source, rule)
-    return tuple(group if group.reading else _loaded([group], source)[0] for group in groups)
+    return tuple(group if group.reading else _load_source([group], source)[0] for group in groups)
 
 
 def loaded(groups: Sequence[Group]) -> tuple[Group, ...]:
-    """Read last, so that only the satellites that are picked are downloaded."""
-    done = list(groups)
+    """Read or download the element sets that groups refer to, and return the updated groups.
+
+    This is done after selection, so that only the selected satellites are downloaded.
+    """
+    updated = list(groups)
     for source in [group.settings.elements for group in groups]:
-        if source and (
-            alike := [k for k, one in enumerate(done) if one.settings.elements == source]
-        ):
-            for index, group in zip(alike, _loaded([done[k] for k in alike], source), strict=True):
-                done[index] = group
-    return tuple(done)
+        if not source:
+            continue
+        # Groups that share a source are loaded together, which clears it from their settings.
+        indices = [k for k, group in enumerate(updated) if group.settings.elements == source]
+        if indices:
+            loaded_groups = _load_source([updated[k] for k in indices], source)
+            for index, group in zip(indices, loaded_groups, strict=True):
+                updated[index] = group
+    return tuple(updated)
 
 
 def refuse_without_elements(group: Group) -> None:
+    """Raise an InputError if the group's mission has no repeat cycle and no element sets."""
     assert group.mission
     mission, sensor = catalogue.find(group.mission)
     if mission.needs_elements and not (group.reading and group.element_sets()[0]):
-        lacks = f", and {group.file or 'the elements'} has none" * bool(group.reading)
+        file_remark = f", and {group.file or 'the elements'} has none" if group.reading else ""
         name = f"{mission.name}:{sensor.name}".removesuffix(f":{mission.sensors[0].name}")
         raise InputError(
-            f"{name} holds no repeat cycle, so it needs element sets of catalogue number "
-            f"{sensor.fleet[0].catalog_number}{lacks}."
+            f"{name} has no repeat cycle, so it needs element sets for catalogue number "
+            f"{sensor.fleet[0].catalog_number}{file_remark}."
             + Hint(
                 "Add {elements=FILE}"
                 "[, or download them: {command:revisit=$name elements=celestrak}]",
@@ -58,7 +69,12 @@ def refuse_without_elements(group: Group) -> None:
         )
 
 
-def _loaded(groups: list[Group], source: ElementSource) -> list[Group]:
+def _load_source(groups: list[Group], source: ElementSource) -> list[Group]:
+    """Read one source of element sets, and return copies of the groups that hold its sets.
+
+    Raises:
+        InputError: If the groups have missions, and the source has none of their satellites.
+    """
     fleet = [
         spacecraft
         for group in groups
@@ -72,19 +88,21 @@ def _loaded(groups: list[Group], source: ElementSource) -> list[Group]:
     ]
     reading = reading_of(source, groups[0].place, numbers)
     file = source if isinstance(source, str) and not is_inline(source) else None
-    held = {one.catalog_number for one in Group(reading=reading).candidates()} - {None}
-    if fleet and held.isdisjoint(spacecraft.catalog_number for spacecraft in fleet):
-        wanted = [
+    available_numbers = {entry.catalog_number for entry in Group(reading=reading).candidates()} - {
+        None
+    }
+    if fleet and available_numbers.isdisjoint(spacecraft.catalog_number for spacecraft in fleet):
+        missing_names = [
             f"{spacecraft.name} ({spacecraft.catalog_number or 'no number'})"
             for spacecraft in fleet
             if spacecraft.is_current
         ]
         raise InputError(
-            f"{file or 'The elements'}: there is no element set for {listed(wanted, 8)}. "
+            f"{file or 'The elements'}: there is no element set for {listed(missing_names, 8)}. "
             "They are matched by catalogue number."
-            + Hint("Give another file[, or {elements=celestrak}].")
+            + Hint("Specify another file[, or {elements=celestrak}].")
         )
     return [
-        replace(one, settings=replace(one.settings, elements=None), file=file, reading=reading)
-        for one in groups
+        replace(group, settings=replace(group.settings, elements=None), file=file, reading=reading)
+        for group in groups
     ]

@@ -1,7 +1,7 @@
-"""`select` and `exclude` over a whole fleet, with its real satellites and its made-up ones.
+"""Application of `select` and `exclude` to a whole fleet of real and hypothetical satellites.
 
-A pattern is for the real satellites if it matches any. Otherwise it is for the made-up ones, whose
-names depend on the rest of the fleet, so a group keeps their indices instead.
+A pattern applies to the real satellites if it matches any of them. Otherwise it applies to the
+hypothetical ones. Their names depend on the rest of the fleet, so a group records their indices.
 """
 
 from collections.abc import Sequence
@@ -17,77 +17,104 @@ from isoroute.model.spacecraft import UNNAMED
 Patterns = tuple[str, ...]
 
 
-class _MadeUp(NamedTuple):
+class _HypotheticalEntry(NamedTuple):
+    """The name and number by which a pattern can match a hypothetical satellite."""
+
     name: str
-    #: Its number in the fleet, by which it can be picked too.
+    #: The satellite's number in the fleet, which patterns match in place of a catalogue number.
     catalog_number: int
 
 
 def picked(groups: Sequence[Group], select: Patterns, exclude: Patterns) -> tuple[Group, ...]:
-    """A source of which nothing is left drops out."""
-    return _picked(groups, first_numbers(groups), select, exclude)
+    """Apply `select` and `exclude` patterns across all groups, dropping groups left empty."""
+    return _filter_groups(groups, first_numbers(groups), select, exclude)
 
 
 def with_own_picks(groups: Sequence[Group]) -> tuple[Group, ...]:
-    """Where a group that makes up satellites has patterns of its own."""
-    found: list[Group] = []
-    for group, first in zip(groups, first_numbers(groups), strict=False):
+    """Apply each group's own `select` and `exclude` patterns to its hypothetical satellites."""
+    filtered_groups: list[Group] = []
+    for group, first_number in zip(groups, first_numbers(groups), strict=False):
         select, exclude = group.settings.select or (), group.settings.exclude or ()
         if not group.made_up_count or not (select or exclude):
-            found.append(group)
+            filtered_groups.append(group)
             continue
-        bare = replace(group, settings=replace(group.settings, select=None, exclude=None))
+        without_patterns = replace(
+            group, settings=replace(group.settings, select=None, exclude=None)
+        )
         try:
-            found += _picked([bare], [first], select, exclude)
+            filtered_groups += _filter_groups([without_patterns], [first_number], select, exclude)
         except SettingError as error:
             raise error.at(group.place) from None
-    return tuple(found)
+    return tuple(filtered_groups)
 
 
-def _picked(
-    groups: Sequence[Group], firsts: list[int], select: Patterns, exclude: Patterns
+def _filter_groups(
+    groups: Sequence[Group], start_numbers: list[int], select: Patterns, exclude: Patterns
 ) -> tuple[Group, ...]:
-    made_up = [
-        [_MadeUp(f"{UNNAMED} {number}", number) for number in range(first, first + count)]
-        for first, count in zip(firsts, (group.made_up_count for group in groups), strict=True)
+    """Record in each group the patterns that concern it, and drop groups left empty.
+
+    Args:
+        start_numbers: The fleet number of each group's first hypothetical satellite.
+
+    Raises:
+        SettingError: If a pattern matches nothing, or if no satellite remains.
+    """
+    hypothetical_by_group = [
+        [
+            _HypotheticalEntry(f"{UNNAMED} {number}", number)
+            for number in range(first, first + count)
+        ]
+        for first, count in zip(
+            start_numbers, (group.made_up_count for group in groups), strict=True
+        )
     ]
-    real = [entry for group in groups for entry in group.candidates()]
-    everything: list[Named] = [*real, *(one for own in made_up for one in own)]
+    real_satellites = [entry for group in groups for entry in group.candidates()]
+    all_satellites: list[Named] = [
+        *real_satellites,
+        *(entry for hypothetical in hypothetical_by_group for entry in hypothetical),
+    ]
     labels = [group.label for group in groups if group.candidates()]
-    where = " or ".join(labels) if 0 < len(labels) <= 4 else "the fleet"
-    refuse_unmatched("select", select, everything, where)
-    refuse_unmatched("exclude", exclude, everything, where)
+    source_label = " or ".join(labels) if 0 < len(labels) <= 4 else "the fleet"
+    refuse_unmatched("select", select, all_satellites, source_label)
+    refuse_unmatched("exclude", exclude, all_satellites, source_label)
     # What a pattern's brackets mean depends on all the names, so it is matched against them all.
-    hits = {pattern: set(matching([pattern], real)) for pattern in (*select, *exclude)}
-    made_up_select, made_up_exclude = (
-        [pattern for pattern in patterns if not hits[pattern]] for patterns in (select, exclude)
+    real_matches = {
+        pattern: set(matching([pattern], real_satellites)) for pattern in (*select, *exclude)
+    }
+    hypothetical_select, hypothetical_exclude = (
+        [pattern for pattern in patterns if not real_matches[pattern]]
+        for patterns in (select, exclude)
     )
 
-    kept = []
-    for group, own in zip(groups, made_up, strict=True):
+    remaining_groups = []
+    for group, hypothetical in zip(groups, hypothetical_by_group, strict=True):
         candidates = group.candidates()
-        own_select, own_exclude = (
-            tuple(pattern for pattern in patterns if not hits[pattern].isdisjoint(candidates))
+        group_select, group_exclude = (
+            tuple(
+                pattern for pattern in patterns if not real_matches[pattern].isdisjoint(candidates)
+            )
             for patterns in (select, exclude)
         )
-        left_out = set(group.left_out)
-        if wanted := _indices(made_up_select, own):
-            left_out = set(range(len(own))) - wanted
-        elif select and not own_select and (candidates or made_up_select):
+        excluded = set(group.left_out)
+        if selected_indices := _find_matching_indices(hypothetical_select, hypothetical):
+            excluded = set(range(len(hypothetical))) - selected_indices
+        elif select and not group_select and (candidates or hypothetical_select):
             continue
-        left_out |= _indices(made_up_exclude, own)
-        # Exclusions add to a study's own.
-        all_excluded = (*(group.settings.exclude or ()), *own_exclude)
-        patterns = FleetSettings(select=own_select or None, exclude=all_excluded or None)
-        group = replace(group.overridden(patterns), left_out=frozenset(left_out))
-        is_emptied = bool(own_exclude) and not group.chosen(candidates)
-        if not is_emptied and not (own and len(left_out) == len(own)):
-            kept.append(group)
-    if not kept:
+        excluded |= _find_matching_indices(hypothetical_exclude, hypothetical)
+        # New exclusions are added to those that the study already has.
+        all_excluded = (*(group.settings.exclude or ()), *group_exclude)
+        patterns = FleetSettings(select=group_select or None, exclude=all_excluded or None)
+        group = replace(group.overridden(patterns), left_out=frozenset(excluded))
+        has_lost_all_real = bool(group_exclude) and not group.chosen(candidates)
+        has_lost_all_hypothetical = bool(hypothetical) and len(excluded) == len(hypothetical)
+        if not has_lost_all_real and not has_lost_all_hypothetical:
+            remaining_groups.append(group)
+    if not remaining_groups:
         raise SettingError("exclude", list(exclude), "leaves no satellite. Exclude fewer.")
-    return tuple(kept)
+    return tuple(remaining_groups)
 
 
-def _indices(patterns: Sequence[str], entries: list[_MadeUp]) -> set[int]:
-    found = matching(patterns, entries) if patterns else []
-    return {one.catalog_number - entries[0].catalog_number for one in found}
+def _find_matching_indices(patterns: Sequence[str], entries: list[_HypotheticalEntry]) -> set[int]:
+    """Return the indices, within their group, of the hypothetical satellites that match."""
+    matches = matching(patterns, entries) if patterns else []
+    return {entry.catalog_number - entries[0].catalog_number for entry in matches}

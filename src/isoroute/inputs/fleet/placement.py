@@ -1,4 +1,4 @@
-"""Places hypothetical spacecraft: on another orbit, in a pattern, or at a local time."""
+"""Placement of hypothetical spacecraft: on another orbit, in a pattern, or at a local time."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,6 +36,7 @@ def get_inclination_deg(settings: FleetSettings) -> float | None:
 
 
 def build_orbit(settings: FleetSettings, inclination_deg: float | None) -> Orbit | None:
+    """Build the orbit of the specified altitude or repeat cycle. Return None if neither is set."""
     if isinstance(settings.altitude_km, float):
         return at_altitude(settings.altitude_km, inclination_deg)
     if isinstance(settings.repeat, RepeatCycle):
@@ -46,6 +47,7 @@ def build_orbit(settings: FleetSettings, inclination_deg: float | None) -> Orbit
 def make_hypothetical(
     number_in_fleet: int, ephemeris: Ephemeris, instruments: tuple[Instrument, ...]
 ) -> Spacecraft:
+    """Make a spacecraft named "satellite N" that is operational at all times."""
     return Spacecraft(
         identify_hypothetical(number_in_fleet),
         f"{UNNAMED} {number_in_fleet}",
@@ -55,7 +57,7 @@ def make_hypothetical(
 
 
 def move_to_new_orbit(fleet: Sequence[Spacecraft], settings: FleetSettings) -> Sequence[Spacecraft]:
-    """Move a source's spacecraft to the orbit that settings give, keeping RAANs and phases."""
+    """Move a fleet to the orbit that the settings define, if any, keeping RAANs and phases."""
     ephemerides = list_ephemerides(fleet)
     # For element sets, a repeat cycle means "hold them on it", which is done later.
     has_element_sets = bool(list_epochs_s(fleet))
@@ -66,14 +68,16 @@ def move_to_new_orbit(fleet: Sequence[Spacecraft], settings: FleetSettings) -> S
         return fleet
 
     def move(spacecraft: Spacecraft) -> Spacecraft:
-        old, inclination_deg = spacecraft.reference_ephemeris, get_inclination_deg(settings)
-        if settings.inclination_deg is None and not old.orbit.is_sun_synchronous:
-            inclination_deg = old.orbit.inclination_deg
+        original, inclination_deg = spacecraft.reference_ephemeris, get_inclination_deg(settings)
+        if settings.inclination_deg is None and not original.orbit.is_sun_synchronous:
+            inclination_deg = original.orbit.inclination_deg
         orbit = build_orbit(settings, inclination_deg)
-        if orbit is None and old.repeat_cycle:
-            orbit = repeating(old.repeat_cycle, inclination_deg)
-        orbit = orbit or at_altitude(old.orbit.altitude_km, inclination_deg)
-        return _copy_onto(spacecraft, MeanElements.at_position(orbit, old.raan_deg, old.phase_deg))
+        if orbit is None and original.repeat_cycle:
+            orbit = repeating(original.repeat_cycle, inclination_deg)
+        orbit = orbit or at_altitude(original.orbit.altitude_km, inclination_deg)
+        return _copy_onto(
+            spacecraft, MeanElements.at_position(orbit, original.raan_deg, original.phase_deg)
+        )
 
     return list(map(move, _select_current_once(fleet)))
 
@@ -81,7 +85,10 @@ def move_to_new_orbit(fleet: Sequence[Spacecraft], settings: FleetSettings) -> S
 def arrange_fleet(
     fleet: Sequence[Spacecraft], settings: FleetSettings, first_number: int
 ) -> tuple[Sequence[Spacecraft], Notes]:
-    """Lay out a pattern on the fleet's orbit, and turn the planes to a local time."""
+    """Apply the pattern and the LTAN of the settings to a fleet, and return it with warnings.
+
+    A Walker pattern or a list of positions replaces the fleet by hypothetical spacecraft on the
+    same orbit. An LTAN rotates all the planes together."""
     pattern = settings.walker or settings.positions_deg
     if not pattern and not settings.ltan:
         return fleet, ()
@@ -91,15 +98,15 @@ def arrange_fleet(
     orbit = ephemerides[0].orbit
     if pattern and any(ephemeris.orbit != orbit for ephemeris in ephemerides):
         rule = "needs one orbit, and the source has several." + Hint(
-            "Keep one mission[, or pick a satellite with {select}]."
+            "Keep one mission[, or choose a satellite with {select}]."
         )
         raise SettingError("walker" if settings.walker else "positions_deg", pattern, rule)
     for spacecraft in fleet:
         if not spacecraft.reference_ephemeris.is_near_circular:
             raise InputError(
-                f"{spacecraft.name} is eccentric, and patterns and "
+                f"{spacecraft.name} has an eccentric orbit, but patterns and "
                 + mention("ltan")
-                + " need round orbits."
+                + " need near-circular orbits."
             )
 
     positions_deg = _list_positions_deg(ephemerides, settings)
@@ -123,17 +130,21 @@ def _list_positions_deg(
     ephemerides: list[Ephemeris], settings: FleetSettings
 ) -> list[tuple[float, float]]:
     """List each spacecraft's RAAN and phase. A Walker pattern starts from the first spacecraft."""
-    positions = settings.positions_deg or [(item.raan_deg, item.phase_deg) for item in ephemerides]
+    positions = settings.positions_deg or [
+        (ephemeris.raan_deg, ephemeris.phase_deg) for ephemeris in ephemerides
+    ]
     if settings.walker:
         first_raan_deg, first_phase_deg = ephemerides[0].raan_deg, ephemerides[0].phase_deg
         offsets = replace(settings.walker, star=bool(settings.star)).positions_deg()
         positions = [(first_raan_deg + raan, first_phase_deg + phase) for raan, phase in offsets]
-    turn_deg = raan_at_local_time_deg(settings.ltan[0]) - positions[0][0] if settings.ltan else 0
-    return [(raan_deg + turn_deg, phase_deg) for raan_deg, phase_deg in positions]
+    rotation_deg = (
+        raan_at_local_time_deg(settings.ltan[0]) - positions[0][0] if settings.ltan else 0
+    )
+    return [(raan_deg + rotation_deg, phase_deg) for raan_deg, phase_deg in positions]
 
 
 def _copy_onto(original: Spacecraft, ephemeris: Ephemeris) -> Spacecraft:
-    """Make a hypothetical copy, which keeps the name but not the number or the dates of service."""
+    """Copy a spacecraft onto a new ephemeris, without its catalogue number or service dates."""
     period = ServicePeriod(ephemeris, _copy_instruments(original))
     copy_id = identify_moved_copy(original, ephemeris)
     return Spacecraft(copy_id, original.name, (period,), is_hypothetical=True)

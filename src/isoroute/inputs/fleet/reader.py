@@ -1,4 +1,4 @@
-"""Reads the spacecraft of a request from its groups: catalogue, element sets or settings."""
+"""Reading of a request's spacecraft from the catalogue, from element sets or from settings."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -37,7 +37,7 @@ from isoroute.propagation.sgp4_ephemeris import Holding, Sgp4Ephemeris
 def read_fleet(
     groups: Sequence[Group], start_s: float | None = None
 ) -> tuple[Sequence[Spacecraft], Notes]:
-    """Read every group, and merge the entries that describe the same spacecraft.
+    """Build the spacecraft of all groups, merge duplicates, and return them with any warnings.
 
     Args:
         start_s: The start of the window, if one is given. See `merge_duplicates`.
@@ -57,13 +57,13 @@ def read_fleet(
 
 
 def _read_group(group: Group, first_number: int) -> tuple[Sequence[Spacecraft], Notes]:
-    """Read one group. Its hypothetical spacecraft are numbered from `first_number`."""
+    """Build one group's spacecraft and warnings, numbering new ones from `first_number`."""
     if group.mission:
         refuse_without_elements(group)
         if group.settings == NO_SETTINGS and not group.reading:
             return catalogue.find(group.mission)[1].fleet, ()
-    _refuse_what_cannot_fly(group)
-    settings, cycle_notes = _with_cycle_reduced(group.settings)
+    _require_definite_fleet(group)
+    settings, cycle_notes = _reduce_cycle(group.settings)
     if group.mission:
         settings = catalogue.find(group.mission)[1].settings.overridden(settings)
     fleet, source_notes = _read_source(group, settings, first_number)
@@ -71,7 +71,8 @@ def _read_group(group: Group, first_number: int) -> tuple[Sequence[Spacecraft], 
     return fleet, cycle_notes + source_notes + pattern_notes + check_horizon(settings, fleet)
 
 
-def _refuse_what_cannot_fly(group: Group) -> None:
+def _require_definite_fleet(group: Group) -> None:
+    """Raise a SettingError unless the group's settings define one definite, non-empty fleet."""
     settings = group.settings
     if settings.select or settings.exclude:
         candidates = group.candidates()
@@ -81,22 +82,27 @@ def _refuse_what_cannot_fly(group: Group) -> None:
             rule = "leaves no satellite. Exclude fewer."
             raise SettingError("exclude", list(settings.exclude), rule)
     if isinstance(settings.altitude_km, tuple):
-        rule = "is a range, which only orbits and design take. Give one altitude."
+        rule = "is a range, which only orbits and design accept. Specify one altitude."
         raise SettingError("altitude_km", settings.altitude_km, rule)
     if isinstance(settings.inclination_deg, Inclinations):
-        rule = "leaves a choice, which only design takes. Give one inclination, or use trade."
+        rule = "is a list or range, which only design accepts. Specify one value, or use trade."
         raise SettingError("inclination_deg", settings.inclination_deg, rule)
     if settings.ltan and len(settings.ltan) > 1:
-        what, mark = ("list", ",") if isinstance(settings.ltan, Rideshares) else ("window", "-")
-        rule = f"is a {what}, which only design takes. Give one local time."
-        raise SettingError("ltan", mark.join(f"{end:%H:%M}" for end in settings.ltan), rule)
+        form, separator = (
+            ("list", ",") if isinstance(settings.ltan, Rideshares) else ("window", "-")
+        )
+        rule = f"is a {form}, which only design accepts. Specify one local time."
+        raise SettingError(
+            "ltan", separator.join(f"{local_time:%H:%M}" for local_time in settings.ltan), rule
+        )
     if settings.star and not settings.walker:
         raise SettingError(
-            "star", "true", "needs a pattern to spread." + Hint("Give {walker} too.")
+            "star", "true", "needs a Walker pattern." + Hint("Specify {walker} too.")
         )
 
 
-def _with_cycle_reduced(settings: FleetSettings) -> tuple[FleetSettings, Notes]:
+def _reduce_cycle(settings: FleetSettings) -> tuple[FleetSettings, Notes]:
+    """Reduce the settings' repeat cycle to lowest terms, with a note if that changes it."""
     cycle = settings.repeat
     if not isinstance(cycle, RepeatCycle) or cycle == cycle.reduced():
         return settings, ()
@@ -107,7 +113,7 @@ def _with_cycle_reduced(settings: FleetSettings) -> tuple[FleetSettings, Notes]:
 def _read_source(
     group: Group, settings: FleetSettings, first_number: int
 ) -> tuple[Sequence[Spacecraft], Notes]:
-    """Read the source's spacecraft, or make one on the orbit that the settings give."""
+    """Build the spacecraft of a group's mission or element sets, or else one from its settings."""
     instrument = Instrument(
         sensor_of(settings),
         settings.passes or default_of("passes"),
@@ -118,20 +124,23 @@ def _read_source(
     sets, notes = group.element_sets() if group.reading else ([], ())
     if group.mission:
 
-        def equip(period: ServicePeriod) -> ServicePeriod:
+        def equip_period(period: ServicePeriod) -> ServicePeriod:
             combined = _apply_mission_defaults(instrument, period.instruments[0], group.settings)
             return period._replace(instruments=(combined,))
 
-        fleet = map_periods(group.select_mission_fleet(), equip)
-        return [entry for member in fleet for entry in _assign_sets(member, sets, holding)], notes
+        fleet = map_periods(group.select_mission_fleet(), equip_period)
+        return [
+            entry for member in fleet for entry in _assign_element_sets(member, sets, holding)
+        ], notes
     if group.reading:
         return [_read_element_set(elements, instrument, holding) for elements in sets], notes
     orbit = build_orbit(settings, get_inclination_deg(settings))
     if orbit is None:
+        prefix = f"{group.place}: " if group.place else ""
         raise InputError(
-            f"{(group.place + ': ' if group.place else '')}There is no orbit."
+            f"{prefix}There is no orbit."
             + Hint(
-                "Name a mission, an element file or a study[, or give {altitude_km}][ or {repeat}]."
+                "Name a mission, an element file or a study[, or set {altitude_km}][ or {repeat}]."
             )
         )
     ephemeris = MeanElements.at_position(orbit, raan_at_local_time_deg(DEFAULT_LTAN), 0.0)
@@ -141,27 +150,28 @@ def _read_source(
 def _apply_mission_defaults(
     requested: Instrument, default: Instrument, user_settings: FleetSettings
 ) -> Instrument:
-    """Add the catalogue's default constraints, except those for which a value is given.
+    """Combine a requested instrument with the defaults of the mission's catalogue instrument.
 
-    An incidence range makes any sensor a radar, to which no default applies.
+    A default constraint is dropped if the user specified a value for it. An incidence range makes
+    any sensor a radar, to which no default constraint applies.
     """
     defaults = tuple(
         constraint
         for constraint in default.constraints
         if user_settings.get_constraint(constraint.key) is None and not user_settings.incidence_deg
     )
-    is_as_flown = defaults == default.constraints and not user_settings.passes
+    keeps_mission_defaults = defaults == default.constraints and not user_settings.passes
     return requested._replace(
         constraints=defaults + requested.constraints,
         is_all_weather=requested.is_all_weather or default.is_all_weather,
-        adds_sunlit_ascending=default.adds_sunlit_ascending and is_as_flown,
+        adds_sunlit_ascending=default.adds_sunlit_ascending and keeps_mission_defaults,
     )
 
 
-def _assign_sets(
+def _assign_element_sets(
     spacecraft: Spacecraft, sets: list[ElementSet], holding: Holding
 ) -> list[Spacecraft]:
-    """Fly a catalogue spacecraft on its element sets, with one entry for each set and period.
+    """Split a catalogue spacecraft into one entry for each of its element sets and periods.
 
     A set from before a change of slot says nothing about the new slot, so it belongs to the period
     nearest its epoch. A period without a set keeps the catalogue's track.
@@ -173,17 +183,19 @@ def _assign_sets(
     for period in spacecraft.periods:
         caveats = tuple(caveat for caveat in period.caveats if not caveat.is_of_place)
         cycle = period.ephemeris.repeat_cycle
-        periods += [
+        propagated = [
             period._replace(
                 ephemeris=Sgp4Ephemeris.from_elements(elements, holding, cycle), caveats=caveats
             )
             for elements in sets
             if catalogue.find_nearest_period(elements.epoch_s, spacecraft) is period
-        ] or [period]
+        ]
+        periods += propagated or [period]
     return [spacecraft._replace(periods=(period,)) for period in periods]
 
 
 def _read_element_set(elements: ElementSet, instrument: Instrument, holding: Holding) -> Spacecraft:
+    """Build a spacecraft that carries one instrument and is propagated from one element set."""
     known_cycle = catalogue.cycles_by_number().get(elements.catalog_number)
     period = ServicePeriod(
         Sgp4Ephemeris.from_elements(elements, holding, known_cycle), (instrument,)

@@ -1,4 +1,4 @@
-"""Picking satellites by name, glob or catalogue number."""
+"""Matching of satellites by name, glob pattern or catalogue number."""
 
 import re
 from collections.abc import Sequence
@@ -12,6 +12,8 @@ from isoroute.inputs.orbits.records import catalog_number
 
 
 class Named(Protocol):
+    """Anything with a satellite's name and catalogue number, which patterns can match."""
+
     @property
     def name(self) -> str: ...
     @property
@@ -22,10 +24,13 @@ Entry = TypeVar("Entry", bound=Named)
 
 
 def matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
-    """Letter case does not matter, and a space stands for a hyphen or an underscore."""
+    """Return the entries whose name or catalogue number matches any of the patterns.
+
+    Letter case is ignored, and spaces, hyphens and underscores are interchangeable.
+    """
     numbers = {catalog_number(pattern) for pattern in patterns} - {None}
-    names = [_folded(entry.name) for entry in entries]
-    globs = re.compile("|".join(_expression(pattern, names) for pattern in patterns))
+    names = [_normalise_name(entry.name) for entry in entries]
+    globs = re.compile("|".join(_translate_glob(pattern, names) for pattern in patterns))
     return [
         entry
         for entry, name in zip(entries, names, strict=True)
@@ -34,54 +39,68 @@ def matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
 
 
 def not_matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
-    unwanted = set(map(id, matching(patterns, entries))) if patterns else set()
-    return [entry for entry in entries if id(entry) not in unwanted]
+    """Return the entries that match none of the patterns."""
+    matched_ids = set(map(id, matching(patterns, entries))) if patterns else set()
+    return [entry for entry in entries if id(entry) not in matched_ids]
 
 
 def refuse_unmatched(
-    key: str, patterns: Sequence[str], entries: Sequence[Named], where: str
+    key: str, patterns: Sequence[str], entries: Sequence[Named], source_label: str
 ) -> None:
+    """Raise a SettingError, with a suggestion, for the first pattern that matches no entry.
+
+    Args:
+        key: "select" or "exclude".
+        source_label: The name of the entries' source, for the message.
+    """
     for pattern in patterns:
         if not matching([pattern], entries):
             names = list(dict.fromkeys(entry.name for entry in entries))
             if matching([f"*{pattern}*"], entries):
-                hint = f' A pattern must match the whole name: try "*{pattern}*".'
+                suggestion = f' A pattern must match the whole name: try "*{pattern}*".'
             else:
-                hint = nearest(pattern.strip("*"), names) or f" There are {listed(names)}."
-            rule = f"{key}s nothing in {where}.{hint}" + Hint(
+                suggestion = (
+                    nearest(pattern.strip("*"), names) or f" The names are {listed(names)}."
+                )
+            rule = f"{key}s nothing in {source_label}.{suggestion}" + Hint(
                 "{command:missions=FILE} lists the names."
             )
             raise SettingError(key, pattern, rule)
 
 
-def _expression(pattern: str, names: Sequence[str]) -> str:
-    """Brackets are part of a name, as in "IS-901 [PM]", unless that reading picks nothing.
+def _translate_glob(pattern: str, names: Sequence[str]) -> str:
+    """Translate a glob pattern to a regular expression for these normalised names.
 
-    Then those that no name has are sets of characters, as in "IS-90[12] [PM]"; last, all are.
+    Brackets are ambiguous, so three readings are tried until one matches a name. First, all
+    brackets are literal, as in "IS-901 [PM]". Next, those that occur in no name are character sets,
+    as in "IS-90[12] [PM]". Last, all of them are character sets.
     """
-    literal = translate(_as_text(pattern))
+    literal = translate(_escape_brackets(pattern))
     if "[" not in pattern or any(map(re.compile(literal).match, names)):
         return literal
     pieces = re.split(r"(\[!?.[^\]]*\])", pattern.casefold())
 
-    def reading(among: Sequence[str]) -> str:
+    def translate_pieces(known_names: Sequence[str]) -> str:
+        """Translate the pattern, taking brackets literally only if a known name has them."""
         # A hyphen in a set of characters makes a range.
         return translate(
             "".join(
                 re.sub("[ _]", "~", piece)
-                if index % 2 and not any(_folded(piece) in name for name in among)
-                else _as_text(piece)
+                if index % 2 and not any(_normalise_name(piece) in name for name in known_names)
+                else _escape_brackets(piece)
                 for index, piece in enumerate(pieces)
             )
         )
 
-    mixed = reading(names)
-    return mixed if any(map(re.compile(mixed).match, names)) else reading(())
+    mixed = translate_pieces(names)
+    return mixed if any(map(re.compile(mixed).match, names)) else translate_pieces(())
 
 
-def _as_text(pattern: str) -> str:
-    return _folded(pattern).replace("[", "[[]")
+def _escape_brackets(pattern: str) -> str:
+    """Normalise a glob pattern, and escape its brackets so that they match literally."""
+    return _normalise_name(pattern).replace("[", "[[]")
 
 
-def _folded(name: str) -> str:
+def _normalise_name(name: str) -> str:
+    """Fold letter case, and replace spaces, underscores and hyphens by one separator."""
     return name.casefold().replace(" ", "~").replace("_", "~").replace("-", "~")

@@ -1,4 +1,4 @@
-"""Builds constraints from the options that register them."""
+"""Construction of constraints from the options that register them."""
 
 from functools import cache
 from pkgutil import resolve_name
@@ -10,6 +10,7 @@ from isoroute.model.constraint import Constraint
 
 @cache
 def get_constraint_class(key: str) -> type[Constraint]:
+    """Import and return the constraint class that an option key registers."""
     constraint_class: type[Constraint] = resolve_name(
         f"isoroute.access.constraints.{CONSTRAINTS[key].constraint}"
     )
@@ -17,7 +18,7 @@ def get_constraint_class(key: str) -> type[Constraint]:
 
 
 def build_constraints(settings: FleetSettings, is_default: bool = False) -> tuple[Constraint, ...]:
-    """Build the constraints that settings ask for. A value of "none" asks for none."""
+    """Build a constraint for each constraint option in the settings whose value is not "none"."""
     return tuple(
         get_constraint_class(key)(limit, is_default)
         for key, limit in settings.constraints

@@ -1,4 +1,4 @@
-"""The ground of a request: latitudes, areas or points."""
+"""The settings that say which ground a request analyses: latitudes, areas or sites."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -19,31 +19,40 @@ from isoroute.ground.sites import Sites
 from isoroute.inputs.options.parts import Number, Numbers, Part
 from isoroute.inputs.places.areas import Area
 
+#: West, south, east and north, in degrees.
 Box = tuple[float, float, float, float]
 #: A file, a name, WKT, GeoJSON, or an object such as a Shapely polygon or a GeoDataFrame.
 Place = str | os.PathLike[str] | Mapping[str, Any] | Any
 
 
 class LatitudeKeywords(TypedDict, total=False):
+    """The keyword argument that selects parallels or a belt of latitudes."""
+
     latitudes_deg: Number | Iterable[float | str]
 
 
 class AreaKeywords(TypedDict, total=False):
+    """The keyword arguments that select regions and bounding boxes."""
+
     region: Place | Iterable[Place] | None
     bbox_deg: Numbers | Iterable[Numbers] | None
 
 
 class GroundKeywords(LatitudeKeywords, AreaKeywords):
-    pass
+    """The keyword arguments that select latitudes or areas."""
 
 
 class PlaceKeywords(TypedDict, total=False):
+    """The keyword arguments that select sites, or split a region into places."""
+
     at: Numbers | Place | Iterable[Numbers | Place] | None
     by: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ground(Part):
+    """The parsed options that say which latitudes, regions, boxes or sites to analyse."""
+
     latitudes_deg: Latitudes | None = None
     region: tuple[Area, ...] | None = None
     bbox_deg: tuple[Box, ...] | None = None
@@ -52,69 +61,76 @@ class Ground(Part):
 
     @cached_property
     def regions(self) -> list[Region]:
-        """One for each region and box, or for each value of `by`."""
+        """One region for each requested area and box, or for each value of the `by` field."""
         if self.by and not self.region:
             raise SettingError(
-                "by", self.by, "needs polygons to part." + Hint("Give {region=FILE} too.")
+                "by", self.by, "needs polygons to split." + Hint("Specify {region=FILE} too.")
             )
-        own = [
-            one
+        areas = [
+            region
             for area in self.region or ()
-            for one in (area.by(self.by) if self.by else [area.whole()])
+            for region in (area.by(self.by) if self.by else [area.whole()])
         ]
         boxes = list(map(box_region, self.bbox_deg or ()))
-        refuse_past(limits.get().regions, len(own + boxes), "regions", "Ask for fewer at a time.")
-        return (
-            boxes + own
-            if [key for key in self.given if key in ("region", "bbox_deg")][:1] == ["bbox_deg"]
-            else own + boxes
-        )
+        refuse_past(limits.get().regions, len(areas + boxes), "regions", "Request fewer at a time.")
+        # The kind that the user specified first is listed first.
+        first_key = next((key for key in self.given if key in ("region", "bbox_deg")), None)
+        return boxes + areas if first_key == "bbox_deg" else areas + boxes
 
     @cached_property
     def area(self) -> Region | None:
-        """All the regions together."""
+        """All the regions combined into one, or None if the request has no region."""
         if len(self.regions) < 2:
             return self.regions[0] if self.regions else None
-        names = [one.name for one in self.region or ()]
-        names += [box_region(one).name for one in self.bbox_deg or ()]
+        names = [area.name for area in self.region or ()]
+        names += [box_region(box).name for box in self.bbox_deg or ()]
         name = listed(names) if len(names) < 4 else counted(len(names), "region")
-        return Region(name, tuple(polygon for one in self.regions for polygon in one.polygons))
+        return Region(
+            name, tuple(polygon for region in self.regions for polygon in region.polygons)
+        )
 
     @cached_property
     def places(self) -> Sites | None:
-        """The points, or a point inside each region."""
+        """The requested sites, or else one point inside each region. None if there are neither."""
         if self.at or not self.regions:
             return self.at
         latitude_deg, longitude_deg = np.array(
-            [one.inner_point_deg for one in self.regions]
+            [region.inner_point_deg for region in self.regions]
         ).T.copy()
-        return Sites(tuple(one.name for one in self.regions), latitude_deg, longitude_deg)
+        return Sites(tuple(region.name for region in self.regions), latitude_deg, longitude_deg)
 
     def extent_deg(self) -> Box:
-        """The least box round its areas or its points, of which it must have some."""
+        """Compute the bounding box (west, south, east, north) of the areas or sites.
+
+        The request must have areas or sites.
+        """
         place = self.area or self.at
         assert place
         return place.extent_deg()
 
     @property
     def description(self) -> str:
-        """Of its places."""
+        """A phrase that names the sites or regions, which is empty if there are none."""
         if self.at or not self.area:
             return self.at.description if self.at else ""
-        return (
-            f"{len(self.regions):,} places of " * bool(self.by and len(self.regions) > 1)
-            + self.area.name
-        )
+        if self.by and len(self.regions) > 1:
+            return f"{len(self.regions):,} places of {self.area.name}"
+        return self.area.name
 
     @property
     def notes(self) -> Notes:
-        own = (note for one in self.region or () for note in one.notes)
-        return (*own, *(self.at.notes if self.at else ()), *(self.area.notes if self.area else ()))
+        """The warnings that arose while the regions and sites were read."""
+        file_notes = (note for area in self.region or () for note in area.notes)
+        return (
+            *file_notes,
+            *(self.at.notes if self.at else ()),
+            *(self.area.notes if self.area else ()),
+        )
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        """Which places their names were taken for."""
+        """Sentences for the assumptions that say which place each name was resolved to."""
         return (
-            *(line for one in self.region or () for line in one.remarks),
+            *(line for area in self.region or () for line in area.remarks),
             *(self.at.remarks if self.at else ()),
         )

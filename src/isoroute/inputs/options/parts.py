@@ -1,8 +1,8 @@
-"""The parts that requests share: fleet, ground, time and measure.
+"""The groups of settings that requests share: fleet, time, measure and ranking.
 
-Each stands twice. Its `Keywords` are what users may write: the text that the flag takes, a plain
-value, or None for not given. Its `Part` is what that means. A test holds both to the table of
-options.
+Each group is declared twice. Its `...Keywords` type lists what users may pass: the text that the
+flag accepts, a Python value, or None for unspecified. Its `RequestPart` holds the parsed values.
+A test checks both against the table of options.
 """
 
 import os
@@ -34,35 +34,45 @@ Elements = ElementSource | os.PathLike[str] | None
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """Parsed settings, under their keys. None stands where the default depends on the question."""
+    """A group of parsed options, with one field for each option key.
 
-    #: The keys that the user gave, in order, so that a study is written back as it was asked.
+    A field is None where its default depends on the request.
+    """
+
+    #: The keys that the user specified, in order, so that a saved study keeps that order.
     given: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        """From those of the settings that belong to it."""
-        own = {key: value for key, value in settings.items() if key in cls.__dataclass_fields__}
-        return cls(**own, given=tuple(own))
+        """Build this part from parsed settings, ignoring the keys that it has no field for."""
+        values = {key: value for key, value in settings.items() if key in cls.__dataclass_fields__}
+        return cls(**values, given=tuple(values))
 
     def as_settings(self) -> Settings:
-        """What was given, and what has been changed since."""
-        values, declared = self._get_values(), self.__dataclass_fields__
-        changed = (
-            key for key in values if key not in declared or values[key] != declared[key].default
+        """Return, by key, the values that the user specified or that differ from the default."""
+        values, declared_fields = self._get_values(), self.__dataclass_fields__
+        changed_keys = (
+            key
+            for key in values
+            if key not in declared_fields or values[key] != declared_fields[key].default
         )
-        return {key: values[key] for key in (*self.given, *changed) if values.get(key) is not None}
-
-    def _get_values(self) -> Settings:
         return {
-            item.name: getattr(self, item.name) for item in fields(self) if item.name != "given"
+            key: values[key] for key in (*self.given, *changed_keys) if values.get(key) is not None
         }
 
+    def _get_values(self) -> Settings:
+        """Return the value of every option field by key, including those at their defaults."""
+        keys = (declared.name for declared in fields(self))
+        return {key: getattr(self, key) for key in keys if key not in Part.__dataclass_fields__}
+
     def overridden(self, overrides: Self) -> Self:
+        """Return a copy in which overrides replace the same or mutually exclusive settings."""
         return self.of(overridden(self.as_settings(), overrides.as_settings()))
 
 
 class FleetKeywords(TypedDict, total=False):
+    """The keyword arguments that select satellites and define their orbit and sensor."""
+
     select: Selection
     exclude: Selection
     elements: Elements
@@ -87,16 +97,16 @@ class FleetKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class FleetSettings(Part):
-    """What is said of one group of satellites. Its source fills in the rest."""
+    """The parsed options of one group of satellites. The group's source supplies the rest."""
 
     select: tuple[str, ...] | None = None
     exclude: tuple[str, ...] | None = None
-    #: Only until they are read into the group.
+    #: The source of element sets. It is reset to None once they have been read into the group.
     elements: ElementSource | None = None
     repeat: RepeatCycle | Literal["none"] | None = None
     #: A range is for the searches, which replace it by each orbit in it.
     altitude_km: float | Pair | None = None
-    #: The text is `SSO`. Choices, like a range of altitudes, are for a search.
+    #: The only text value is `SSO`. A list or range of inclinations is for a search.
     inclination_deg: float | str | Inclinations | None = None
     #: One local time, the two ends of a window, or `Rideshares`.
     ltan: tuple[time, ...] | None = None
@@ -112,18 +122,18 @@ class FleetSettings(Part):
     min_elevation_deg: float | None = None
     passes: Passes | None = None
     all_weather: bool | None = None
-    #: The key and value of each constraint option, given for this group or for the whole request.
+    #: The key and value of each constraint option, set for this group or for the whole request.
     constraints: tuple[tuple[str, ConstraintValue], ...] = ()
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
-        given_keys = [
+        known_keys = [
             key for key in settings if key in cls.__dataclass_fields__ or key in CONSTRAINTS
         ]
         return cls(
-            **{key: settings[key] for key in given_keys if key not in CONSTRAINTS},
+            **{key: settings[key] for key in known_keys if key not in CONSTRAINTS},
             constraints=tuple((key, settings[key]) for key in CONSTRAINTS if key in settings),
-            given=tuple(given_keys),
+            given=tuple(known_keys),
         )
 
     def _get_values(self) -> Settings:
@@ -132,14 +142,16 @@ class FleetSettings(Part):
         return values | dict(self.constraints)
 
     def get_constraint(self, key: str) -> ConstraintValue | None:
+        """Return the value of a constraint option, or None if it is not specified."""
         return dict(self.constraints).get(key)
 
     def with_constraint(self, key: str, value: ConstraintValue | None) -> Self:
-        """Set a constraint option, or remove it with None."""
+        """Return a copy with a constraint option set, or removed if the value is None."""
         values = dict(self.constraints) | {key: value}
         ordered_pairs = ((name, values.get(name)) for name in CONSTRAINTS)
         return replace(
-            self, constraints=tuple((name, v) for name, v in ordered_pairs if v is not None)
+            self,
+            constraints=tuple((name, limit) for name, limit in ordered_pairs if limit is not None),
         )
 
 
@@ -147,14 +159,18 @@ NO_SETTINGS = FleetSettings()
 
 
 class ConstraintKeywords(TypedDict, total=False):
+    """The keyword arguments that set constraints on looks."""
+
     min_sun_elevation_deg: Number
 
 
 class GroupKeywords(FleetKeywords, ConstraintKeywords):
-    pass
+    """All the keyword arguments that apply to one group of satellites."""
 
 
 class TimeKeywords(ConstraintKeywords, total=False):
+    """The keyword arguments for the analysis window, and the constraints that need dates."""
+
     start: str | date | None
     days: Duration
     end: str | date | None
@@ -163,7 +179,9 @@ class TimeKeywords(ConstraintKeywords, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class Time(Part):
-    #: These two have no zone if they were given none.
+    """The parsed options that define the analysis window and its time zone."""
+
+    #: `start` and `end` are naive datetimes unless the user wrote a UTC offset.
     start: datetime | None = None
     end: datetime | None = None
     days: float | None = None
@@ -171,17 +189,23 @@ class Time(Part):
 
 
 class MeasureKeywords(TypedDict, total=False):
+    """The keyword arguments that control how gaps are measured."""
+
     min_gap_s: Duration
     loss_exponent: Number
     geometry: str | None
 
 
 class EngineKeywords(TypedDict, total=False):
+    """The keyword argument that selects the gap algorithm."""
+
     engine: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Measure(Part):
+    """The parsed options that control how gaps are measured, and by which algorithm."""
+
     min_gap_s: float | None = None
     loss_exponent: float = field(default=default_of("loss_exponent"))
     geometry: Geometry = field(default=default_of("geometry"))
@@ -189,16 +213,20 @@ class Measure(Part):
 
 
 class ObjectiveKeywords(TypedDict, total=False):
+    """The keyword argument that selects the gap statistic for ranking."""
+
     objective: str | None
 
 
 class RankingKeywords(ObjectiveKeywords, total=False):
+    """The keyword arguments that limit and rank the orbits of a search."""
+
     max_days: WholeNumber
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ranking(Part):
-    """Which orbits a search tries, and by which gap it ranks what it finds."""
+    """The parsed options that limit a search's repeat cycles and choose its objective."""
 
     max_days: int = field(default=default_of("max_days"))
     #: A key of `OBJECTIVES`.

@@ -1,4 +1,4 @@
-"""From sensor settings to a sensor."""
+"""Construction of a sensor from its settings, and its check against the horizon."""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
@@ -23,22 +23,25 @@ from isoroute.model.spacecraft import Spacecraft, list_ephemerides
 
 
 def sensor_of(settings: FleetSettings) -> Sensor:
+    """Build the sensor that the settings define, or return `NO_SENSOR` if they define none."""
     if settings.look and not settings.incidence_deg:
         rule = "is for a side-looking radar." + Hint(
-            "Give {incidence_deg} too[, or place a {strips_km} by its sign]."
+            "Specify {incidence_deg} too[, or choose the side with the sign of {strips_km}]."
         )
         raise SettingError("look", settings.look, rule)
     if width_km := settings.swath_km:
         return StripSensor(GROUND_KM, ((-width_km / 2, width_km / 2),))
     if settings.strips_km:
-        return StripSensor(GROUND_KM, _merged(settings.strips_km))
+        return StripSensor(GROUND_KM, _merge_strips(settings.strips_km))
     if roll_deg := settings.off_nadir_deg:
         return StripSensor(OFF_NADIR_DEG, ((-roll_deg, roll_deg),))
     if settings.incidence_deg:
         near, far = settings.incidence_deg
         right, left = [(near, far)], [(-far, -near)]
-        looks = {"right": right, "left": left, "both": left + right}
-        return StripSensor(INCIDENCE_DEG, _merged(looks[settings.look or default_of("look")]))
+        strips_by_side = {"right": right, "left": left, "both": left + right}
+        return StripSensor(
+            INCIDENCE_DEG, _merge_strips(strips_by_side[settings.look or default_of("look")])
+        )
     if settings.cone_deg:
         return RoundSensor(OFF_NADIR_DEG, settings.cone_deg)
     if settings.min_elevation_deg is not None:
@@ -47,40 +50,48 @@ def sensor_of(settings: FleetSettings) -> Sensor:
 
 
 def check_horizon(settings: FleetSettings, fleet: Sequence[Spacecraft]) -> Notes:
-    """Refuse a sensor that always looks past the horizon. Warn of one that does so at times."""
+    """Check a sensor against the horizon, and return a warning if it is clipped at times.
+
+    Raises:
+        SettingError: If the sensor reaches past the horizon at every height of every orbit.
+    """
     sensor = fleet[0].periods[0].instruments[0].sensor
     if sensor is NO_SENSOR:
         return ()
+    # The apogee and perigee heights of each distinct orbit.
     heights_km = {
         orbit: (orbit.apogee_km, max(1.0, 2 * orbit.altitude_km - orbit.apogee_km))
         for orbit in {ephemeris.orbit: None for ephemeris in list_ephemerides(fleet)}
     }
     limit, height_km = max((horizon(sensor.measure, h), h) for h in chain(*heights_km.values()))
     if sensor.farthest > limit:
-        given = settings.as_settings()
-        key = next(key for key in given if FLEET[key].gives == "sensor")
-        limit *= 2 if settings.swath_km else 1
+        specified = settings.as_settings()
+        key = next(key for key in specified if FLEET[key].gives == "sensor")
+        if settings.swath_km:
+            # A swath is a full width, and the horizon limit is a half-width.
+            limit *= 2
         rule = f"looks past the horizon from {height_km:,.0f} km (limit {limit:,.1f})." + Hint(
-            "Give a smaller value[, or {min_elevation_deg=0} for all that is in sight]."
+            "Specify a smaller value[, or {min_elevation_deg=0} for everything within the horizon]."
         )
-        raise SettingError(key, given[key], rule)
-    cut_orbits = {
+        raise SettingError(key, specified[key], rule)
+    clipped_orbits = {
         orbit
         for orbit, extremes_km in heights_km.items()
         if sensor.farthest > horizon(sensor.measure, min(extremes_km))
     }
-    if not cut_orbits:
+    if not clipped_orbits:
         return ()
-    cut = [
+    clipped_names = [
         spacecraft.name
         for spacecraft in fleet
-        if any(period.ephemeris.orbit in cut_orbits for period in spacecraft.periods)
+        if any(period.ephemeris.orbit in clipped_orbits for period in spacecraft.periods)
     ]
-    text = f"The sensor looks past the horizon from {listed(cut)}, and is cut there."
+    text = f"The sensor looks past the horizon from {listed(clipped_names)}, and is clipped there."
     return (Note("past-horizon", text),)
 
 
-def _merged(strips: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+def _merge_strips(strips: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    """Sort strips from left to right, and merge those that overlap or touch."""
     merged: list[tuple[float, float]] = []
     for left, right in sorted(strips):
         if merged and left <= merged[-1][1]:

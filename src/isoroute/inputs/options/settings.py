@@ -1,4 +1,4 @@
-"""Settings by key, parsed and laid over one another. They go no further than `inputs`."""
+"""Parsing and overriding of settings by key. These dictionaries stay within `inputs`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,56 +8,77 @@ from isoroute.base.hints import mention
 from isoroute.base.words import nearest, shown
 from isoroute.inputs.options.table import OPTIONS, SOURCES, Option, flag_for
 
+#: Parsed option values by key.
 Settings = dict[str, Any]
 
-_DECLARED = SOURCES | OPTIONS
+_ALL_OPTIONS = SOURCES | OPTIONS
 
 
-def parsed(given: Mapping[str, object], known: Mapping[str, Option], place: str = "") -> Settings:
-    """None means that a setting is not given. `place` is for messages."""
+def parsed(
+    raw_values: Mapping[str, object], allowed_options: Mapping[str, Option], place: str = ""
+) -> Settings:
+    """Parse raw option values by key, and reject unknown or mutually exclusive options.
+
+    Args:
+        raw_values: The values as the user wrote them. None means that a setting is unspecified.
+        place: Where the values were written, such as "study.toml, fleet 2", for error messages.
+    """
     settings = {}
-    for key, value in given.items():
-        if key not in known:
-            raise _unknown(key, known, place)
+    for key, value in raw_values.items():
+        if key not in allowed_options:
+            raise _build_unknown_key_error(key, allowed_options, place)
         try:
             if value is not None:
-                settings[key] = known[key].parse(value)
-        except Invalid as fault:
-            raise SettingError(key, value, fault.message, place) from None
+                settings[key] = allowed_options[key].parse(value)
+        except Invalid as error:
+            raise SettingError(key, value, error.message, place) from None
     if len(settings) > 1:
-        _refuse_rivals(settings, given, place)
-    return {_DECLARED[key].becomes or key: value for key, value in settings.items()}
+        _reject_conflicts(settings, raw_values, place)
+    return {_ALL_OPTIONS[key].becomes or key: value for key, value in settings.items()}
 
 
 def overridden(base: Settings, overrides: Settings) -> Settings:
-    """An override takes the place of its rivals, and of what qualifies them."""
-    things = {_given_by(key, overrides) for key in overrides} - {""}
+    """Merge overrides into settings, dropping the settings that conflict with them.
+
+    An override displaces the other options of its exclusive group, and any that qualify those.
+    """
+    overridden_groups = {_get_exclusive_group(key, overrides) for key in overrides} - {""}
 
     def is_displaced(key: str) -> bool:
-        main = _DECLARED[key].qualifies or key
-        return main not in overrides and _DECLARED[main].gives in things
+        main_key = _ALL_OPTIONS[key].qualifies or key
+        return main_key not in overrides and _ALL_OPTIONS[main_key].gives in overridden_groups
 
     return {key: value for key, value in base.items() if not is_displaced(key)} | overrides
 
 
-def _refuse_rivals(settings: Settings, given: Mapping[str, object], place: str) -> None:
-    givers: dict[str, str] = {}
-    for key in _DECLARED:
-        if key in settings and (thing := _given_by(key, settings)):
-            if thing in givers and not _DECLARED[key].adds_up:
+def _reject_conflicts(settings: Settings, raw_values: Mapping[str, object], place: str) -> None:
+    """Raise a SettingError if two mutually exclusive options are both specified."""
+    key_by_group: dict[str, str] = {}
+    for key in _ALL_OPTIONS:
+        if key in settings and (group := _get_exclusive_group(key, settings)):
+            if group in key_by_group and not _ALL_OPTIONS[key].adds_up:
                 # In a file, the other setting is called by its key.
-                rival = givers[thing] if place or thing == "source" else mention(givers[thing])
-                rule = "cannot go with " + rival + ". Give one of them."
-                raise SettingError(key, given[key], rule, place)
-            givers[thing] = key
+                other_key = key_by_group[group]
+                other_option = other_key if place or group == "source" else mention(other_key)
+                rule = "cannot be combined with " + other_option + ". Specify only one of them."
+                raise SettingError(key, raw_values[key], rule, place)
+            key_by_group[group] = key
 
 
-def _given_by(key: str, settings: Settings) -> str:
-    """A setting of "none" gives nothing, and so has no rivals."""
-    return "" if key in OPTIONS and settings[key] == "none" else _DECLARED[key].gives
+def _get_exclusive_group(key: str, settings: Settings) -> str:
+    """Return the name of a setting's exclusive group, or "" if it has none or is "none"."""
+    return "" if key in OPTIONS and settings[key] == "none" else _ALL_OPTIONS[key].gives
 
 
-def _unknown(key: str, known: Mapping[str, Option], place: str) -> InputError:
-    by_flag = {flag: one.key for one in known.values() for flag in (flag_for(one.key), one.flag)}
-    hint = nearest(by_flag.get(flag_for(str(key)), str(key)), known)
-    return InputError(f"{place + ': ' if place else ''}{shown(key)} is not a setting here.{hint}")
+def _build_unknown_key_error(
+    key: str, allowed_options: Mapping[str, Option], place: str
+) -> InputError:
+    """Build the error for an unknown setting, with a suggestion of the nearest known key."""
+    key_by_flag = {
+        flag: option.key
+        for option in allowed_options.values()
+        for flag in (flag_for(option.key), option.flag)
+    }
+    suggestion = nearest(key_by_flag.get(flag_for(str(key)), str(key)), allowed_options)
+    prefix = f"{place}: " if place else ""
+    return InputError(f"{prefix}{shown(key)} is not a setting here.{suggestion}")

@@ -1,4 +1,4 @@
-"""Spells the options in messages as the command's flags."""
+"""Command-line spelling of the options and commands that messages refer to."""
 
 import shlex
 
@@ -7,6 +7,7 @@ from isoroute.inputs.options.table import OPTIONS
 
 
 def spell_as_flag(reference: Reference) -> str:
+    """Write a message's reference to an option or a command as it is typed in a shell."""
     if isinstance(reference, CommandReference):
         words = [reference.name, reference.source, *map(spell_as_flag, reference.options)]
         return " ".join(["isoroute", *filter(None, words)])

@@ -1,7 +1,7 @@
-"""Every option, declared once.
+"""The table in which every option is declared once.
 
-Flags, help, study files, the explorer's requests and the reference page all follow from this
-table. It imports no NumPy, so that `--help` stays quick.
+The flags, the help, study files, the explorer's requests and the reference page are all derived
+from this table. The module does not import NumPy, so that `--help` stays fast.
 """
 
 from functools import cache
@@ -23,7 +23,8 @@ from isoroute.inputs.parsing.values import (
     Within,
 )
 
-#: A command takes whole topics. Each stands under this heading in the help and the manual.
+#: The heading of each topic in the help and the manual. A command accepts all the options of a
+#: topic or none of them.
 TOPICS = {
     "select": "Fleet",
     "orbit": "Fleet",
@@ -51,37 +52,41 @@ TOPICS = {
 
 
 class Option(NamedTuple):
-    #: The keyword of the library, and the key of study files.
+    """The declaration of one option: its key, flag, parser, help and relation to other options."""
+
+    #: The keyword argument in the library, which is also the key in study files.
     key: str
+    #: A key of `TOPICS`, which determines the commands that accept the option.
     topic: str
-    #: How its value is written, such as "KM". A switch has none.
+    #: The placeholder for the value in the help, such as "KM". It is empty for a switch.
     form: str
     parse: Parser
     help: str
-    #: As a user would type it.
+    #: The default value, as a user would type it.
     default: str = ""
-    #: The default in words, where it depends on the question. {} stands for `default`.
+    #: The description of a default that depends on the request. {} stands for `default`.
     default_words: str = "{}"
-    #: Where the flag is not simply the key without its unit.
+    #: The flag, if it is not simply the key without its unit.
     spelt: str = ""
     repeatable: bool = False
-    #: What stands between the numbers of one value.
+    #: The character between the numbers of one value.
     separator: str = ":"
-    #: Options that give the same thing are rivals: one may be given, and it overrides the others.
+    #: Options with the same name here are mutually exclusive. Only one may be specified in one
+    #: place, and an override replaces all the others.
     gives: str = ""
-    #: Whether it may be given beside its rivals, all the same.
+    #: Whether the option may nevertheless be specified together with the others of its group.
     adds_up: bool = False
-    #: The key under which its parsed value is kept, if it is another way to give that.
+    #: The key under which the parsed value is stored, if this is another form of that option.
     becomes: str = ""
-    #: The option that this one qualifies, and with which it goes when a rival overrides that.
+    #: The option that this one modifies. If an override replaces that option, both are dropped.
     qualifies: str = ""
-    #: Whether an answer means something else without it, so that ignoring it needs a note.
+    #: Whether a result means something else without the option, so that ignoring it needs a note.
     narrows: bool = False
-    #: Whether text given for it is a path.
+    #: Whether a text value is a file path.
     names_file: bool = False
-    #: Whether it is a path only if there is such a file.
+    #: Whether a text value describes a place, and is a file path only if that file exists.
     names_place: bool = False
-    #: Whether, besides the whole question, one group of satellites may have it for itself.
+    #: Whether one group of satellites may have its own value, apart from that of the request.
     per_fleet: bool = False
     #: Registers a `Constraint`, as "module:Class" within `access.constraints`. The class is named
     #: rather than imported because it needs NumPy.
@@ -89,54 +94,59 @@ class Option(NamedTuple):
 
     @property
     def flag(self) -> str:
+        """The command-line flag, such as "--swath"."""
         return self.spelt or flag_for(self.key)
 
     @property
     def default_text(self) -> str:
+        """The default as the help describes it, which is empty if there is none."""
         return self.default_words.format(self.default)
 
 
 def flag_for(key: str) -> str:
-    """A key without its unit."""
+    """Derive a flag from an option key by dropping the unit: "swath_km" gives "--swath"."""
     name = key.removesuffix("_km").removesuffix("_deg").removesuffix("_s")
     return "--" + name.replace("_", "-")
 
 
-def _areas(value: object) -> object:
+# These wrappers import their parsers on first use, which keeps `--help` fast.
+
+
+def _parse_areas(value: object) -> object:
     from isoroute.inputs.places.areas import areas
 
     return areas(value)
 
 
-def _sites(value: object) -> object:
+def _parse_sites(value: object) -> object:
     from isoroute.inputs.places.sites import sites
 
     return sites(value)
 
 
-def _stations(value: object) -> object:
+def _parse_stations(value: object) -> object:
+    """Parse ground stations as sites, with a specific error if the value is an area."""
     try:
-        return _sites(value)
-    except Invalid as fault:
-        is_an_area = "region" in fault.message.list_option_keys()
-        raise (
-            Invalid("is an area. Give a town in it, or LAT,LON.") if is_an_area else fault
-        ) from None
+        return _parse_sites(value)
+    except Invalid as error:
+        if "region" in error.message.list_option_keys():
+            raise Invalid("is an area. Specify a town in it, or LAT,LON.") from None
+        raise error from None
 
 
-def _cloud_grid(value: object) -> object:
+def _parse_cloud_grid(value: object) -> object:
     from isoroute.inputs.clouds.grids import cloud_grid
 
     return cloud_grid(value)
 
 
-def _variations(value: object) -> object:
+def _parse_variations(value: object) -> object:
     from isoroute.inputs.parsing.variations import variations
 
     return variations(value, options_of("trade").values())
 
 
-def _zone(value: object) -> object:
+def _parse_time_zone(value: object) -> object:
     from isoroute.inputs.parsing.zones import zone_name
 
     return zone_name(value)
@@ -149,175 +159,220 @@ def by_key(*options: Option) -> dict[str, Option]:
 # fmt: off
 OPTIONS = by_key(
     Option("select", "select", "PATTERN", values.patterns,
-           "Satellites by name glob, in any letter case, or by catalogue number.", repeatable=True),
+           "Use only the satellites that match this name pattern or NORAD catalogue number. "
+           "Letter case is ignored, and * is a wildcard.", repeatable=True),
     Option("exclude", "select", "PATTERN", values.patterns,
-           "Satellites to leave out, named in the same way.", repeatable=True),
+           "Leave out the satellites that match this name pattern or NORAD catalogue number.",
+           repeatable=True),
     Option("elements", "select", "FILE", values.element_source,
-           "Fly the missions on these element sets. The word celestrak downloads current ones.",
-           names_file=True),
+           "TLE or OMM file from which to propagate the named missions. The value celestrak "
+           "downloads current element sets.", names_file=True),
     Option("check", "check", "FILE", values.element_source,
-           "Compare the catalogue with these element sets, or with those of celestrak.",
-           names_file=True),
+           "Compare the catalogue's orbits with the element sets in this TLE or OMM file. The "
+           "value celestrak downloads current ones.", names_file=True),
 
     Option("repeat", "orbit", "T/L", orbit_values.repeat,
-           "A repeat orbit: revolutions/days. It holds element sets on that cycle; the word none "
-           "turns detection off.", gives="orbit"),
+           "Repeat ground track orbit of T revolutions in L days, such as 233/16. Element sets "
+           "are held on this cycle, and none turns off cycle detection.", gives="orbit"),
     Option("altitude_km", "orbit", "KM", orbit_values.Altitude(),
-           "A circular orbit that need not repeat. LOW:HIGH for orbits and design.", gives="orbit"),
+           "Altitude of a circular orbit, in km. The orbits and design commands also accept a "
+           "range, LOW:HIGH.", gives="orbit"),
     Option("inclination_deg", "orbit", "DEG", orbit_values.Inclination(),
-           "The orbit's inclination. For design, LOW:HIGH or a list such as 53,70,sso.",
-           default_words="sun-synchronous"),
+           "Orbit inclination in degrees, or sso for sun-synchronous. The design command also "
+           "accepts LOW:HIGH, or a list such as 53,70,sso.", default_words="sun-synchronous"),
     Option("ltan", "orbit", "HH:MM", orbit_values.local_times,
-           "Mean local time of the first ascending node. For design, FROM-TO, or a list of the "
-           "only planes on offer.", "22:30", gives="node"),
+           "Mean local time of the ascending node of the first plane. The design command also "
+           "accepts a range FROM-TO, or a list of the available planes.",
+           "22:30", gives="node"),
     Option("ltdn", "orbit", "HH:MM", orbit_values.opposite_local_times,
-           "The same for the descending node.", gives="node", becomes="ltan"),
+           "Mean local time of the descending node of the first plane, as an alternative to "
+           "--ltan.", gives="node", becomes="ltan"),
     Option("walker", "orbit", "N/P/F", orbit_values.walker,
-           "A Walker delta pattern: satellites/planes/phasing. N alone finds the best.",
-           gives="pattern"),
+           "Walker delta pattern of N satellites in P planes with phasing F, such as 24/6/1. N "
+           "alone searches for the best pattern.", gives="pattern"),
     Option("star", "orbit", "", values.yes_or_no,
-           "Spread the pattern's planes over 180°.", qualifies="walker"),
+           "Make the --walker pattern a Walker star, with its planes spread over 180°.",
+           qualifies="walker"),
     Option("positions_deg", "orbit", "RAAN:PHASE", Several(orbit_values.position),
-           "A satellite's RAAN and argument of latitude at 2026-01-01T00:00Z.",
+           "One satellite's RAAN and argument of latitude, in degrees, at 2026-01-01T00:00Z.",
            spelt="--position", repeatable=True, gives="pattern"),
 
     Option("swath_km", "sensor", "KM", Within(0, 20_000, KILOMETRES, above=True),
-           "A strip centred on the track.", gives="sensor"),
+           "Width of a swath centred on the ground track, in km.", gives="sensor"),
     Option("strips_km", "sensor", "FROM:TO",
            Several(RisingPair(Within(-10_000, 10_000, KILOMETRES), "10:60")),
-           "A strip in km from the track, right positive.",
+           "Edges of an offset swath, in km from the ground track. Right of the track is "
+           "positive, and left is negative.",
            spelt="--strip", repeatable=True, gives="sensor"),
     Option("off_nadir_deg", "sensor", "DEG", Within(0, 90, DEGREES, above=True),
-           "A strip reached by rolling either way: half the field of regard.", gives="sensor"),
+           "Maximum off-nadir (roll) angle to either side, in degrees. This is half the field of "
+           "regard.", gives="sensor"),
     Option("incidence_deg", "sensor", "MIN:MAX", RisingPair(Within(0, 90, DEGREES), "29:46"),
-           "A side-looking radar.", gives="sensor"),
+           "Range of incidence angles of a side-looking radar, in degrees.",
+           gives="sensor"),
     Option("look", "sensor", "SIDE", OneOf("right", "left", "both"),
-           "The radar's side.", "right", qualifies="incidence_deg"),
+           "Side of the ground track to which an --incidence radar looks.",
+           "right", qualifies="incidence_deg"),
     Option("cone_deg", "sensor", "DEG", Within(0, 90, DEGREES, above=True),
-           "A round footprint, by its half-angle.", gives="sensor"),
+           "Half-angle of a nadir-pointing conical sensor, in degrees.", gives="sensor"),
     Option("min_elevation_deg", "sensor", "DEG", Within(0, 89.9, DEGREES),
-           "A round footprint, by elevation.", gives="sensor"),
-    Option("passes", "sensor", "WHICH", OneOf("ascending", "descending", "both"),
-           "The passes on which it looks.", "both", "the mission's own, else {}"),
+           "Minimum elevation of the satellite as seen from the ground, in degrees. It defines a "
+           "circular footprint.", gives="sensor"),
+    Option("passes", "sensor", "DIRECTION", OneOf("ascending", "descending", "both"),
+           "Pass directions on which the sensor operates.",
+           "both", "the mission's directions, otherwise {}"),
     Option("all_weather", "sensor", "", values.yes_or_no,
-           "It sees through cloud. The catalogue's radars and --incidence do anyway."),
+           "Treat the sensor as unaffected by cloud. This is automatic for --incidence and for "
+           "the catalogue's radars."),
 
     Option("latitudes_deg", "latitudes", "LATITUDES", values.latitudes,
-           "Parallels such as 45 or 0,30,45, or a belt -60:60[:STEP] in bands of 1°.",
-           default_words="all that the fleet reaches; 45 for explain",
-           spelt="--lat", repeatable=True, separator=","),
-    Option("region", "area", "PLACE", _areas,
-           "A country, a continent, WKT, or polygons in GeoJSON, KML, a shapefile or a GeoPackage.",
-           repeatable=True, gives="area", adds_up=True, narrows=True, names_place=True),
+           "Latitudes to analyse, in degrees: a list such as 0,30,45, or a belt such as -60:60. A "
+           "belt has 1° bands unless you add :STEP.",
+           default_words="all that the fleet can see, or 45 for explain", spelt="--lat",
+           repeatable=True, separator=","),
+    Option("region", "area", "PLACE", _parse_areas,
+           "Area to analyse: a country, a continent, WKT, or a file of polygons (GeoJSON, KML, "
+           "shapefile or GeoPackage).",
+           repeatable=True, gives="area", adds_up=True, narrows=True,
+           names_place=True),
     Option("bbox_deg", "area", "W,S,E,N", values.boxes,
-           "A box. West above east crosses the antimeridian.",
-           repeatable=True, separator=",", gives="area", adds_up=True, narrows=True),
-    Option("at", "places", "PLACE", _sites,
-           "LAT,LON, NAME=LAT,LON, a town, or a file of points.",
+           "Bounding box to analyse, in degrees. If west is greater than east, the box crosses "
+           "the antimeridian.",
+           repeatable=True, separator=",", gives="area", adds_up=True,
+           narrows=True),
+    Option("at", "places", "PLACE", _parse_sites,
+           "Site to analyse: LAT,LON in degrees, NAME=LAT,LON, a town, or a file of points.",
            repeatable=True, names_place=True),
     Option("by", "places", "FIELD", values.name,
-           "A place for each value of this field in the region's file.", qualifies="region"),
+           "Split the --region file by this attribute, and report each of its values as a "
+           "separate place.", qualifies="region"),
     Option("resolution_deg", "grid", "DEG", Within(0.001, 90, DEGREES),
-           "The size of a map's cell.", default_words="1, finer for a region"),
+           "Size of a map cell, in degrees.", default_words="1, or finer for a region"),
 
     Option("start", "dates", "DATE", values.instant,
-           "The start of a window, in UTC or the zone of --tz.",
-           default_words="the newest epoch, or the catalogue's date; today for overpasses",
+           "Start of the analysis window, such as 2026-08-01 or 2026-08-01T06:00. It is in UTC "
+           "unless --tz is set.",
+           default_words="the newest epoch, or else the catalogue's date; today for overpasses",
            narrows=True),
     Option("days", "dates", "N", values.days,
-           "The length of a window.", "30", "{}; a year for daylight without element sets",
+           "Length of the analysis window, in days.",
+           "30", "{}, or a year for a daylight analysis without element sets",
            gives="length", narrows=True),
     Option("end", "dates", "DATE", values.end_instant,
-           "Its end instead. A date without a time includes that day.",
-           gives="length", narrows=True),
-    Option("tz", "dates", "ZONE", _zone,
-           "The zone of dates and local times: an IANA name, or local for each place's own.",
-           default_words="UTC"),
+           "End of the analysis window, as an alternative to --days. A date without a time "
+           "includes that whole day.", gives="length", narrows=True),
+    Option("tz", "dates", "ZONE", _parse_time_zone,
+           "Time zone for dates and local times: an IANA name such as Europe/Zurich, or local for "
+           "the zone of each place.", default_words="UTC"),
     Option("together_s", "field", "DURATION", values.duration_s,
-           "Keep the looks that another mission matches within this time."),
+           "List only the looks for which another mission sees the same place within this time, "
+           "such as 2h."),
     Option("min_sun_elevation_deg", "dates", "DEG", values.SunElevation(),
-           "Count only looks with the Sun this high; none counts all.",
-           default_words="an optical mission's own, in a window", narrows=True, per_fleet=True,
-           constraint="sun_elevation:MinSunElevation"),
+           "Minimum Sun elevation at the ground for a look to count, in degrees. The value none "
+           "removes the limit.",
+           default_words="an optical mission's catalogue limit, in a window only",
+           narrows=True, per_fleet=True, constraint="sun_elevation:MinSunElevation"),
 
-    Option("clear", "clouds", "SHARE", clear_shares,
-           "The chance that a look is cloud-free: 0.4, 40%, or twelve values from January.",
-           separator=",", gives="sky", narrows=True),
-    Option("clouds", "clouds", "FILE", _cloud_grid,
-           "A grid of cloud cover, monthly or not: NetCDF or GeoTIFF. FILE:NAME picks a variable.",
-           gives="sky", narrows=True, names_file=True),
+    Option("clear", "clouds", "FRACTION", clear_shares,
+           "Probability that a look is cloud-free: 0.4, 40%, or twelve monthly values starting "
+           "with January.", separator=",", gives="sky", narrows=True),
+    Option("clouds", "clouds", "FILE", _parse_cloud_grid,
+           "NetCDF or GeoTIFF grid of cloud cover, either constant or monthly. FILE:NAME selects "
+           "a variable.", gives="sky", narrows=True, names_file=True),
     Option("cloud_memory_s", "clouds", "DURATION", values.duration_s,
-           "How long weather lasts. 0s makes looks independent.", "18h"),
+           "Correlation time of cloud cover between looks. 0s makes the looks independent.", "18h"),
     Option("clock", "clock", "NAME", OneOf("utc", "daylight"),
-           "With daylight, gaps count only the time for which the Sun is above its limit.", "utc"),
-    Option("station", "stations", "PLACE", _stations,
-           "A ground station, spelt as for --at. It adds the latency.",
-           repeatable=True, names_place=True),
+           "Clock on which gaps are measured. With daylight, only the time when the Sun is above "
+           "the minimum elevation counts.", "utc"),
+    Option("station", "stations", "PLACE", _parse_stations,
+           "Ground station for which to compute downlink latency: LAT,LON, NAME=LAT,LON, a town, "
+           "or a file of points.", repeatable=True, names_place=True),
     Option("station_elevation_deg", "stations", "DEG", Within(0, 89, DEGREES),
-           "The least elevation of a contact.", "5"),
+           "Minimum elevation of a ground station contact, in degrees.", "5"),
     Option("lose", "loss", "N", Whole(0, 100_000),
-           "Also answer for the worst and the best loss of so many satellites."),
+           "Number of failed satellites to allow for. The worst and best cases are reported, and "
+           "a design is optimised for the worst."),
 
     Option("satellites", "search", "N", values.designed_count,
-           "How many to place. With --target, at most how many.", gives="count"),
+           "Number of satellites in the design. With --target or --max-gap, it is the maximum "
+           "number.", gives="count"),
     Option("add", "search", "N", values.designed_count,
-           "Likewise, beside the source's satellites, which stay.", gives="count"),
+           "Number of satellites to add to the existing fleet, which stays in place. With "
+           "--target or --max-gap, it is the maximum number.", gives="count"),
     Option("target_s", "search", "DURATION", values.target_s,
-           "Find the fewest satellites that give this gap.", gives="target"),
+           "Target for the gap that --objective names, such as 8h. The search finds the fewest "
+           "satellites that meet it.", gives="target"),
     Option("max_gap_s", "search", "DURATION", values.duration_s,
-           "A target for the longest gap. 0s asks for continuous cover.", gives="target"),
+           "Target for the longest gap, such as 6h, to be met with the fewest satellites. 0s "
+           "requires continuous coverage.", gives="target"),
     Option("planes", "search", "P", values.designed_count,
-           "At most this many orbital planes, counting those in use."),
+           "Maximum number of orbital planes, including those of the existing fleet."),
     Option("seed", "search", "N", Whole(0, 2**32),
-           "The same seed gives the same design on any number of workers.", "0"),
+           "Random seed of the search. The same seed gives the same design with any number of "
+           "workers.", "0"),
     Option("effort", "search", "X", Within(0.01, 1000),
-           "Search this many times as hard, in as many more tasks.", "1"),
+           "Multiplier for the amount of searching: 4 runs four times as many search tasks.", "1"),
     Option("time_limit_s", "search", "DURATION", values.time_limit_s,
-           "Stop searching then, and give the best so far."),
-    Option("vary", "trade", "FLAG=VALUES", _variations,
-           "A list, or LOW:HIGH:STEP. All combinations are tried.", repeatable=True),
+           "Maximum run time of the search, such as 2min. The best design found by then is "
+           "returned."),
+    Option("vary", "trade", "FLAG=VALUES", _parse_variations,
+           "Option to vary, with a list of values or LOW:HIGH:STEP, such as altitude=500:600:50. "
+           "Every combination is evaluated.", repeatable=True),
     Option("max_days", "ranking", "N", Whole(1, 400),
-           "The longest repeat cycle to try.", "30"),
+           "Longest repeat cycle to consider, in days.", "30"),
 
     Option("objective", "objective", "GAP", OneOf(*OBJECTIVES),
-           "The gap by which orbits, designs and losses are ranked.", "effective"),
+           "Gap statistic by which orbits, designs and satellite losses are ranked.", "effective"),
     Option("min_gap_s", "measure", "DURATION", values.duration_s,
-           "Shorter gaps belong to one look.", "1s", "{}, more where a satellite has two sensors"),
+           "Shortest interval that counts as a gap. Accesses that are closer together count as "
+           "one look.", "1s", "{}, or longer if a satellite has several sensors"),
     Option("loss_exponent", "measure", "B", Within(1, 100, above=True),
-           "The power of a gap with which its loss grows, for the effective gap.", "2"),
+           "Exponent of the effective gap: the cost of a gap grows with its length to this power.",
+           "2"),
     Option("geometry", "measure", "NAME", OneOf("wgs84", "paper"),
-           "The Earth's shape. The paper has a sphere of 6371 km, and its formula 5.", "wgs84"),
+           "Earth model: the WGS 84 ellipsoid, or the 6371 km sphere and formula 5 of Gorbunov "
+           "and Saulskii's paper.", "wgs84"),
     Option("engine", "engine", "NAME", OneOf("auto", "vector", "sweep"),
-           "What turns traces into gaps.", "auto"),
+           "Algorithm that computes the gaps: the paper's vector method or a general sweep.",
+           "auto"),
 
     Option("overall_row", "rows", "", values.yes_or_no,
-           "End CSV with a row for all the ground."),
+           "Add a final row to CSV output with the statistics of the whole area."),
     Option("figure", "figure", "KEY", OneOf(*MAP_FIGURES),
-           "What a picture or a GeoTIFF shows.", "effective"),
+           "Quantity to show in a map image or a GeoTIFF.", "effective"),
 )
 
-#: Where a study's satellites come from. The command and the library take these as arguments.
+#: The study keys that name a source of satellites. The command and the library take these sources
+#: as positional arguments.
 SOURCES = by_key(
     Option("mission", "source", "NAME", values.name,
-           "A name from the catalogue.", gives="source"),
+           "Name of a mission in the catalogue.", gives="source"),
     Option("file", "source", "FILE", values.name,
-           "An element file.", gives="source", names_file=True),
+           "Path of a TLE or OMM file.", gives="source", names_file=True),
 )
 # fmt: on
 
-#: Options that each group of satellites has for itself, and those that hold for a whole question.
+#: The options that apply to a request as a whole.
 QUESTION = by_key(
-    *(one for one in OPTIONS.values() if TOPICS[one.topic] not in ("Fleet", "Sensor"))
+    *(option for option in OPTIONS.values() if TOPICS[option.topic] not in ("Fleet", "Sensor"))
 )
-FLEET = by_key(*(one for one in OPTIONS.values() if one.key not in QUESTION or one.per_fleet))
+#: The options that each group of satellites can set separately.
+FLEET = by_key(
+    *(option for option in OPTIONS.values() if option.key not in QUESTION or option.per_fleet)
+)
+#: The options that register a constraint.
 CONSTRAINTS = by_key(*(option for option in OPTIONS.values() if option.constraint))
 
 
 @cache
 def options_of(command: str) -> dict[str, Option]:
-    return by_key(*(one for one in OPTIONS.values() if one.topic in COMMANDS[command].topics))
+    """Return the options that a command accepts, by key."""
+    return by_key(
+        *(option for option in OPTIONS.values() if option.topic in COMMANDS[command].topics)
+    )
 
 
 @cache
 def default_of(key: str) -> Any:
+    """Return the parsed default value of an option."""
     return OPTIONS[key].parse(OPTIONS[key].default)

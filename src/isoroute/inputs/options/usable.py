@@ -1,4 +1,4 @@
-"""What makes a look usable: a clear sky, daylight, a way down, and satellites that last."""
+"""The settings for usable looks: clouds, the daylight clock, downlink and satellite loss."""
 
 import os
 from collections.abc import Iterable
@@ -13,27 +13,37 @@ from isoroute.inputs.options.table import default_of
 
 
 class CloudKeywords(TypedDict, total=False):
+    """The keyword arguments that describe cloud cover."""
+
     clear: Number | Iterable[float | str]
     clouds: str | os.PathLike[str] | None
     cloud_memory_s: Duration
 
 
 class StationKeywords(TypedDict, total=False):
+    """The keyword arguments that describe ground stations."""
+
     station: Numbers | Place | Iterable[Numbers | Place] | None
     station_elevation_deg: Number
 
 
 class ClockKeywords(TypedDict, total=False):
+    """The keyword argument that chooses between elapsed time and daylight time for gaps."""
+
     clock: str | None
 
 
 class LossKeywords(TypedDict, total=False):
+    """The keyword argument for the number of failed satellites."""
+
     lose: WholeNumber
 
 
 @dataclass(frozen=True, kw_only=True)
 class Usable(Part):
-    #: One share, or twelve from January.
+    """The parsed options for clouds, the daylight clock, ground stations and satellite loss."""
+
+    #: The clear-sky probability: one value, or twelve monthly values starting with January.
     clear: tuple[float, ...] | None = None
     clouds: CloudGrid | None = None
     cloud_memory_s: float = field(default=default_of("cloud_memory_s"))

@@ -1,4 +1,4 @@
-"""A study: groups of satellites and a question about them. Study files are TOML."""
+"""Studies, which hold groups of satellites and analysis settings, and their TOML files."""
 
 import os
 import re
@@ -23,9 +23,12 @@ from isoroute.inputs.parsing.values import element_source
 from isoroute.inputs.places.spelling import NeverAFile, is_file, looks_like_a_path
 from isoroute.inputs.study.title import without_title
 
+#: The version of the study file format that this release reads and writes.
 VERSION = 1
 
+#: The keys with which a fleet table names its own source of satellites.
 _SOURCE_KEYS = frozenset([*SOURCES, "elements"])
+#: Matches a line that only a study has: a fleet table's header, or an assignment to an option.
 _STUDY_LINE = re.compile(
     rf"^[ \t]*(\[\[?\s*fleet\s*\]|({'|'.join(OPTIONS | SOURCES)})[ \t]*=)", re.MULTILINE
 )
@@ -33,34 +36,42 @@ _STUDY_LINE = re.compile(
 
 @dataclass(frozen=True)
 class Study:
+    """Groups of satellites with request-wide settings, before they become a typed request."""
+
     groups: tuple[Group, ...] = ()
+    #: The parsed settings that apply to the request as a whole.
     question: Settings = field(default_factory=dict)
-    #: The files that it was read from, which no output may replace.
+    #: The input files, which no output may overwrite.
     paths: tuple[str, ...] = ()
 
     def overridden(self, options: Settings) -> "Study":
-        """With parsed options in the place of what the sources say."""
-        fleet = {key: value for key, value in options.items() if key in FLEET}
-        question = {key: value for key, value in options.items() if key in QUESTION}
+        """Return a copy in which parsed options replace what the sources specify."""
+        fleet_options = {key: value for key, value in options.items() if key in FLEET}
+        request_options = {key: value for key, value in options.items() if key in QUESTION}
         groups = self.groups or (Group(),)
-        select, exclude = fleet.pop("select", ()), fleet.pop("exclude", ())
-        if elements := fleet.pop("elements", None):
+        select, exclude = fleet_options.pop("select", ()), fleet_options.pop("exclude", ())
+        if elements := fleet_options.pop("elements", None):
             groups = with_elements(groups, elements)
-        if fleet:
-            groups = tuple(group.overridden(FleetSettings.of(fleet)) for group in groups)
+        if fleet_options:
+            groups = tuple(group.overridden(FleetSettings.of(fleet_options)) for group in groups)
         if select or exclude:
             groups = picked(groups, select, exclude)
-        return Study(groups, overridden(self.question, question), self.paths + _paths_in(question))
+        return Study(
+            groups,
+            overridden(self.question, request_options),
+            self.paths + _list_input_paths(request_options),
+        )
 
     def loaded(self) -> "Study":
-        """With the element sets that its missions are to fly on."""
+        """Return a copy with the missions' element sets read or downloaded."""
         groups = loaded(self.groups)
         return Study(
-            groups, self.question, (*self.paths, *(one.file for one in groups if one.file))
+            groups, self.question, (*self.paths, *(group.file for group in groups if group.file))
         )
 
 
 def is_study(text: Text) -> bool:
+    """Return whether a file's text is a study and not a list of element sets."""
     if _STUDY_LINE.search(text.content):
         return True
     return text.name.lower().endswith(".toml") and not re.search(
@@ -69,6 +80,7 @@ def is_study(text: Text) -> bool:
 
 
 def read_study(text: Text, folder: str) -> Study:
+    """Parse the text of a TOML study file, resolving its relative paths against `folder`."""
     refuse_deep(text)
     content = without_title(text)
     try:
@@ -79,63 +91,96 @@ def read_study(text: Text, folder: str) -> Study:
 
 
 def study_of(table: Mapping[str, Any], place: str, folder: str | None) -> Study:
-    """Paths are taken from `folder`. Without one, a study may name no file."""
-    top, prefix = dict(table), f"{place}: " if place else ""
-    version = top.pop("version", VERSION)
+    """Build a study from a decoded TOML or JSON table.
+
+    Args:
+        place: The name of the table's file, for error messages. It may be empty.
+        folder: The base of relative paths. If it is None, the study may not refer to any file.
+    """
+    top_level, prefix = dict(table), f"{place}: " if place else ""
+    version = top_level.pop("version", VERSION)
     if shown(version) != str(VERSION):
         rule = f"is not a study version that this release reads ({VERSION}). Upgrade isoroute."
         raise SettingError("version", version, rule, place)
-    fleets = top.pop("fleet", [])
+    fleets = top_level.pop("fleet", [])
     fleets = [fleets] if isinstance(fleets, Mapping) else fleets
-    if not isinstance(fleets, list) or not all(isinstance(one, Mapping) for one in fleets):
+    if not isinstance(fleets, list) or not all(isinstance(fleet, Mapping) for fleet in fleets):
         raise InputError(
             f"{prefix}fleet = {shown(fleets)} is not a table. Start one with [[fleet]]."
         )
 
-    settings = parsed(_with_paths(top, place, folder), SOURCES | OPTIONS, place)
+    settings = parsed(_resolve_paths(top_level, place, folder), SOURCES | OPTIONS, place)
     shared = {key: value for key, value in settings.items() if key not in QUESTION}
-    question = {key: value for key, value in settings.items() if key in QUESTION}
-    owns = {}
+    request_settings = {key: value for key, value in settings.items() if key in QUESTION}
+    settings_by_place = {}
     for number, fleet in enumerate(fleets, start=1):
-        where = f"{place}{', ' if place else ''}fleet {number}"
-        if misplaced := [key for key in fleet if key in QUESTION and key not in FLEET]:
-            raise InputError(f"{where}: {misplaced[0]} is for the whole study. Put it at the top.")
-        owns[where] = parsed(_with_paths(fleet, where, folder), SOURCES | FLEET, where)
-    is_source = "mission" not in shared and any(map(_SOURCE_KEYS.isdisjoint, owns.values()))
-    groups = [_group(_with_shared(own, shared, is_source), where) for where, own in owns.items()]
+        fleet_place = f"{place}, fleet {number}" if place else f"fleet {number}"
+        if misplaced_keys := [key for key in fleet if key in QUESTION and key not in FLEET]:
+            raise InputError(
+                f"{fleet_place}: {misplaced_keys[0]} applies to the whole study. Put it at the top."
+            )
+        settings_by_place[fleet_place] = parsed(
+            _resolve_paths(fleet, fleet_place, folder), SOURCES | FLEET, fleet_place
+        )
+    # Top-level elements are the satellites of any fleet table that names no source of its own.
+    elements_are_source = "mission" not in shared and any(
+        map(_SOURCE_KEYS.isdisjoint, settings_by_place.values())
+    )
+    groups = [
+        _build_group(
+            _merge_shared_settings(fleet_settings, shared, elements_are_source), fleet_place
+        )
+        for fleet_place, fleet_settings in settings_by_place.items()
+    ]
     if shared and not fleets:
-        groups.append(_group(shared, place))
+        groups.append(_build_group(shared, place))
     files = tuple(group.file for group in groups if group.file)
-    return Study(with_own_picks(groups), question, files + _paths_in(question))
-
-
-def _with_shared(own: Settings, shared: Settings, elements_are_source: bool) -> Settings:
-    """Inline elements that are some fleet's source are not also for the others' missions."""
-    displaced = set()
-    if "file" in own or (
-        "mission" in own and elements_are_source and is_inline(shared.get("elements"))
-    ):
-        displaced.add("elements")
-    if "elements" in own:
-        displaced |= {"file", "mission"} if is_inline(own["elements"]) else {"file"}
-    return overridden({key: shared[key] for key in shared if key not in displaced}, own)
-
-
-def _paths_in(question: Settings) -> tuple[str, ...]:
-    places = [*question.get("region", ()), *filter(None, map(question.get, ("at", "station")))]
-    named = (question.get("check"), "clouds" in question and question["clouds"].path)
-    return (
-        *(path for one in places for path in one.paths),
-        *(one for one in named if one and not is_inline(one)),
+    return Study(
+        with_own_picks(groups), request_settings, files + _list_input_paths(request_settings)
     )
 
 
-def _place_from(value: object, folder: str | None, depth: int = 0) -> object:
-    """Text is a file in the study's folder, or else no file at all."""
+def _merge_shared_settings(
+    fleet_settings: Settings, shared: Settings, elements_are_source: bool
+) -> Settings:
+    """Merge a study's top-level fleet settings into one fleet table, whose own values win.
+
+    Args:
+        elements_are_source: Whether the top-level elements are the satellites of some fleet table.
+            If they are inline, they are then not applied to the missions of other tables.
+    """
+    displaced_keys = set()
+    if "file" in fleet_settings or (
+        "mission" in fleet_settings and elements_are_source and is_inline(shared.get("elements"))
+    ):
+        displaced_keys.add("elements")
+    if "elements" in fleet_settings:
+        displaced_keys |= {"file", "mission"} if is_inline(fleet_settings["elements"]) else {"file"}
+    return overridden(
+        {key: shared[key] for key in shared if key not in displaced_keys}, fleet_settings
+    )
+
+
+def _list_input_paths(settings: Settings) -> tuple[str, ...]:
+    """List the input files that request-wide settings refer to."""
+    places = [*settings.get("region", ()), *filter(None, map(settings.get, ("at", "station")))]
+    clouds_path = settings["clouds"].path if "clouds" in settings else None
+    sources = (settings.get("check"), clouds_path)
+    return (
+        *(path for place in places for path in place.paths),
+        *(source for source in sources if source and not is_inline(source)),
+    )
+
+
+def _resolve_place_paths(value: object, folder: str | None, depth: int = 0) -> object:
+    """Mark each string in a place option as either a path in `folder` or never a file.
+
+    Only the value itself and the entries of its outermost list can be paths.
+    """
     if isinstance(value, list):
-        return [_place_from(one, folder, depth + 1) for one in value]
+        return [_resolve_place_paths(entry, folder, depth + 1) for entry in value]
     if isinstance(value, dict):
-        return {key: _place_from(one, None, depth + 1) for key, one in value.items()}
+        return {key: _resolve_place_paths(entry, None, depth + 1) for key, entry in value.items()}
     if not isinstance(value, str):
         return value
     if folder is not None and depth < 2:
@@ -146,40 +191,47 @@ def _place_from(value: object, folder: str | None, depth: int = 0) -> object:
 
 
 def without_files(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings from a request, in which no text is taken for a file's name."""
-    return _with_paths(table, "", None)
+    """Prepare an HTTP request's settings so that no value can be read as a file name.
+
+    Raises:
+        SettingError: If a setting needs a file or the network.
+    """
+    return _resolve_paths(table, "", None)
 
 
-def _with_paths(table: Mapping[str, Any], place: str, folder: str | None) -> dict[str, Any]:
+def _resolve_paths(table: Mapping[str, Any], place: str, folder: str | None) -> dict[str, Any]:
+    """Resolve the file paths in raw settings against `folder`, or reject them if it is None."""
     resolved = dict(table)
     for key, option in (SOURCES | OPTIONS).items():
         path = table.get(key)
         if key == "vary" and folder is None and key in table:
-            raise SettingError(key, path, "is for trade, which takes no request.", place)
+            raise SettingError(key, path, "is for trade, which is not available over HTTP.", place)
         if option.names_place and key in table:
-            resolved[key] = _place_from(path, folder)
+            resolved[key] = _resolve_place_paths(path, folder)
         if not option.names_file or not isinstance(path, str):
             continue
         if option.parse is element_source and (not path or is_inline(path)):
             continue
         if folder is None:
-            what = "needs the network" if is_celestrak(path) else "names a file"
-            raise SettingError(key, path, f"{what}. Send its content instead.", place)
+            problem = "needs the network" if is_celestrak(path) else "names a file"
+            raise SettingError(key, path, f"{problem}. Send its content instead.", place)
         resolved[key] = path if is_celestrak(path) else os.path.join(folder, path)
     return resolved
 
 
-def _group(settings: Settings, place: str) -> Group:
+def _build_group(settings: Settings, place: str) -> Group:
+    """Build a fleet group from one fleet table's parsed settings, reading any file it names."""
     if "file" in settings and "elements" in settings:
-        raise SettingError("elements", "…", "cannot go with file. Give one of them.", place)
+        rule = "cannot be combined with file. Specify only one of them."
+        raise SettingError("elements", "…", rule, place)
     if (mission := settings.get("mission")) is not None:
         try:
             catalogue.find(mission)
         except InputError as error:
             raise InputError(f"{place}: " + error.message if place else error.message) from None
         return Group(settings=FleetSettings.of(settings), mission=mission, place=place)
-    own = {key: value for key, value in settings.items() if key != "elements"}
-    group = Group(settings=FleetSettings.of(own), place=place)
+    without_elements = {key: value for key, value in settings.items() if key != "elements"}
+    group = Group(settings=FleetSettings.of(without_elements), place=place)
     if "file" in settings:
         return replace(group, file=settings["file"], reading=named_reading(settings["file"]))
     return with_elements([group], settings["elements"])[0] if "elements" in settings else group
