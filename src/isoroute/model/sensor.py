@@ -14,6 +14,7 @@ DIRECTIONS = ("ascending", "descending")
 #: The units in which a sensor's edges can be specified: ground distance from the track, off-nadir
 #: angle or incidence angle. They are plain integers because kernels compare them.
 GROUND_KM, OFF_NADIR_DEG, INCIDENCE_DEG = range(3)
+_EDGE_UNIT_LABELS = {GROUND_KM: " km", OFF_NADIR_DEG: "° off nadir", INCIDENCE_DEG: "° incidence"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class StripSensor:
             return f"a {2 * self.farthest:,.6g} km swath"
         if self.is_centred and self.measure == OFF_NADIR_DEG:
             return f"a field of regard of ±{self.farthest:g}° off nadir"
+        if len(self.strips) == 2:
+            near, far = self.strips[1]
+            if self.strips[0] == (-far, -near):
+                return f"swaths on both sides, {_describe_offsets(near, far, self.measure)}"
         return " and ".join(_describe_strip(*strip, self.measure) for strip in self.strips)
 
 
@@ -148,14 +153,15 @@ def reach_deg(orbit: Orbit, sensor: Sensor) -> tuple[float, float]:
 
 def _describe_strip(left: float, right: float, edge_unit: int) -> str:
     """Describe a strip in words, such as "a left-looking swath at 33 to 47° incidence"."""
-    if edge_unit == GROUND_KM:
-        unit = " km"
-    else:
-        unit = "° off nadir" if edge_unit == OFF_NADIR_DEG else "° incidence"
     if left < 0 < right:
+        unit = _EDGE_UNIT_LABELS[edge_unit]
         return f"a swath from {-left:g}{unit} left to {right:g}{unit} right of the track"
     near, far = sorted((abs(left), abs(right)))
-    swath = "a right-looking swath" if right > 0 else "a left-looking swath"
-    if edge_unit == GROUND_KM:
-        return f"{swath} {near:g} to {far:g} km from the track"
-    return f"{swath} at {near:g} to {far:g}{unit}"
+    side = "right" if right > 0 else "left"
+    return f"a {side}-looking swath {_describe_offsets(near, far, edge_unit)}"
+
+
+def _describe_offsets(near: float, far: float, edge_unit: int) -> str:
+    """Describe the edges of a side-looking strip, such as "10 to 60 km from the track"."""
+    offsets = f"{near:g} to {far:g}{_EDGE_UNIT_LABELS[edge_unit]}"
+    return f"{offsets} from the track" if edge_unit == GROUND_KM else f"at {offsets}"

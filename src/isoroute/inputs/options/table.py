@@ -173,7 +173,7 @@ OPTIONS = by_key(
 
     Option("repeat", "orbit", "T/L", orbit_values.repeat,
            "Repeat ground track orbit of T revolutions in L days, such as 233/16. Element sets "
-           "are held on this cycle, and none turns off cycle detection.", gives="orbit"),
+           "are held on this cycle; the value none turns off cycle detection.", gives="orbit"),
     Option("altitude_km", "orbit", "KM", orbit_values.Altitude(),
            "Altitude of a circular orbit, in km. The orbits and design commands also accept a "
            "range, LOW:HIGH.", gives="orbit"),
