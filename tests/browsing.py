@@ -1,4 +1,4 @@
-"""Reading the explorer's page, and holding it to the command."""
+"""Helpers that drive the explorer in a browser, and compare its page with the command line."""
 
 import re
 import shlex
@@ -16,7 +16,7 @@ import isoroute
 from support import COMMAND, run
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-WITH_SERVER = [pytest.mark.slow, pytest.mark.xdist_group("explorer")]
+SERVER_MARKS = [pytest.mark.slow, pytest.mark.xdist_group("explorer")]
 
 
 class Server(NamedTuple):
@@ -25,7 +25,8 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(**pipes):
+def start_server(**pipes):
+    """Run `isoroute serve` on a free port, and yield its address and process."""
     command = [*COMMAND, "serve", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **pipes) as process:
         try:
@@ -35,71 +36,74 @@ def serving(**pipes):
             process.terminate()
 
 
-def settle(page):
+def wait_until_idle(page):
     page.wait_for_selector("body[aria-busy=false]")
 
 
-def answers(page, command):
-    """Waits for the answer to this command."""
+def wait_for_command(page, command):
+    """Wait until the page shows the result of this command line."""
     from playwright.sync_api import expect
 
     expect(page.locator("#command")).to_have_text(command)
-    settle(page)
+    wait_until_idle(page)
 
 
-def assert_is_the_commands(page):
-    """The command and the Python call that it shows give its words. Returns the result."""
-    settle(page)
+def assert_matches_command(page):
+    """Check that the page's command and Python call reproduce its text, and return the result."""
+    wait_until_idle(page)
     ran = run(*shlex.split(page.text_content("#command"))[1:])
     result = eval(page.text_content("#python"), {"isoroute": isoroute})
     assert (ran.status, ran.out) == (0, f"{result}\n"), ran.err
-    shown = f"{page.text_content('#headline')} {page.text_content('#more')}"
+    shown = f"{page.text_content('#headline')} {page.text_content('#detail')}"
     assert shown.split() == ran.out.partition("\n\n")[0].split()
+    output = " ".join(ran.out.split())
     notes = page.locator("#warnings li").all_text_contents()
-    assert [one for one in result.warnings if one not in shown and one not in notes] == []
-    assert [one for one in notes if " ".join(one.split()) not in " ".join(ran.out.split())] == []
+    assert [text for text in result.warnings if text not in shown and text not in notes] == []
+    assert [note for note in notes if " ".join(note.split()) not in output] == []
     return result
 
 
-def revisited(visit, page):
-    """Another browser at the page's address, which must show the same."""
-    settle(page)
+def reopen_and_compare(visit, page):
+    """Open the page's URL in a new browser context, check that it matches, and return it."""
+    wait_until_idle(page)
     page.wait_for_timeout(500)
-    again = visit(page.url)
-    for part in ("#headline", "#more", "#command", "#tables", "#figures", "#legend"):
+    reopened = visit(page.url)
+    for part in ("#headline", "#detail", "#command", "#tables", "#figures", "#legend"):
         if page.locator(part).is_visible():
-            assert again.text_content(part) == page.text_content(part)
-    return again
+            assert reopened.text_content(part) == page.text_content(part)
+    return reopened
 
 
 def download(page, button):
+    """Click a download button, and return the path of the saved file."""
     with page.expect_download() as saved:
         page.click(button)
     saved.value.save_as(path := Path(saved.value.suggested_filename).resolve())
     return path
 
 
-def on_map(page, across, down):
-    """A point of the screen, from shares of the map's width and height."""
+def locate_map_point(page, across, down):
+    """Return the screen position at these fractions of the map's width and height."""
     page.locator("#map").scroll_into_view_if_needed()
     box = page.locator("#map").bounding_box()
     return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
 
-def colour_at(page, point):
-    """Red, green, blue and opacity of the answer's layer."""
+def read_pixel(page, point):
+    """Return the red, green, blue and alpha of the result layer at a screen position."""
     return page.evaluate(
         """([x, y]) => {
-          const canvas = document.getElementById("answer"), box = canvas.getBoundingClientRect();
-          const pixel = [x - box.x, y - box.y].map((at) => at * canvas.width / box.width);
+          const canvas = document.getElementById("result-layer");
+          const box = canvas.getBoundingClientRect();
+          const pixel = [x - box.x, y - box.y].map((offset) => offset * canvas.width / box.width);
           return [...canvas.getContext("2d").getImageData(...pixel, 1, 1).data];
         }""",
         list(point),
     )
 
 
-def drop(page, path):
-    """As from a file manager, onto the map."""
+def drop_file(page, path):
+    """Drop a file on the map, as if it were dragged from a file manager."""
     files = page.evaluate_handle(
         """([name, bytes]) => {
           const files = new DataTransfer();
@@ -111,16 +115,16 @@ def drop(page, path):
     page.dispatch_event("#map", "drop", {"dataTransfer": files})
 
 
-def searches_of(server):
-    """The server's child processes."""
-    lists = list(Path(f"/proc/{server.process.pid}/task").glob("*/children"))
-    if not lists:
+def list_search_pids(server):
+    """List the IDs of the server's child processes, which are its design searches."""
+    paths = list(Path(f"/proc/{server.process.pid}/task").glob("*/children"))
+    if not paths:
         pytest.skip("needs Linux's list of a process's children")
-    return [pid for one in lists if one.exists() for pid in one.read_text().split()]
+    return [pid for path in paths if path.exists() for pid in path.read_text().split()]
 
 
-def wait_until(is_done, most_s=60):
-    deadline_s = time.monotonic() + most_s
+def wait_until(is_done, timeout_s=60):
+    deadline_s = time.monotonic() + timeout_s
     while not is_done():
         assert time.monotonic() < deadline_s
         time.sleep(0.05)

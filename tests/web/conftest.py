@@ -1,11 +1,11 @@
 import pytest
 
-from browsing import CHROMIUM, serving
+from browsing import CHROMIUM, start_server
 
 
 @pytest.fixture(scope="session")
 def server():
-    with serving() as running:
+    with start_server() as running:
         yield running
 
 
@@ -22,13 +22,13 @@ def browser():
 
 @pytest.fixture
 def visit(browser, server, tmp_path, monkeypatch):
-    """Opens the page. An error in its console, or a request to elsewhere, fails the test."""
-    faults, contexts = [], []
+    """Yield a function that opens the page. A console error or external request fails the test."""
+    errors, contexts = [], []
     monkeypatch.chdir(tmp_path)
 
-    def note_stray(sent):
-        if not sent.url.removeprefix("blob:").startswith(server.address):
-            faults.append(sent.url)
+    def record_external_request(request):
+        if not request.url.removeprefix("blob:").startswith(server.address):
+            errors.append(request.url)
 
     def visit(address="", **settings):
         contexts.append(
@@ -36,10 +36,10 @@ def visit(browser, server, tmp_path, monkeypatch):
         )
         page = contexts[-1].new_page()
         page.set_default_timeout(90_000)
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("request", note_stray)
+        page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+        page.on("pageerror", errors.append)
+        page.on("dialog", errors.append)
+        page.on("request", record_external_request)
         page.goto(server.address + address.removeprefix(server.address))
         page.wait_for_selector("body[data-view][aria-busy=false]")
         return page
@@ -47,4 +47,4 @@ def visit(browser, server, tmp_path, monkeypatch):
     yield visit
     for context in contexts:
         context.close()
-    assert faults == []
+    assert errors == []

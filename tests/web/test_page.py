@@ -1,4 +1,4 @@
-"""The explorer with bad input, by keyboard, on a phone and in the dark."""
+"""The explorer with bad input, by keyboard, on a phone and in dark mode."""
 
 from pathlib import Path
 from urllib.parse import urlencode
@@ -7,22 +7,22 @@ import pytest
 from playwright.sync_api import expect
 
 from browsing import (
-    WITH_SERVER,
-    answers,
-    assert_is_the_commands,
-    colour_at,
-    drop,
-    on_map,
-    revisited,
-    settle,
+    SERVER_MARKS,
+    assert_matches_command,
+    drop_file,
+    locate_map_point,
+    read_pixel,
+    reopen_and_compare,
+    wait_for_command,
+    wait_until_idle,
 )
 from support import HOSTILE_NAMES, tle, write_tle
 
-pytestmark = WITH_SERVER
+pytestmark = SERVER_MARKS
 
 
 @pytest.mark.parametrize(
-    ("field", "text", "beside", "words"),
+    ("field", "text", "error_key", "expected"),
     [
         ("swath_km", "9000", "swath_km", "past the horizon"),
         ("altitude_km", "high", "altitude_km", "high is not"),
@@ -33,14 +33,14 @@ pytestmark = WITH_SERVER
         ("place", "/etc/hosts", "at", "/etc/hosts"),
     ],
 )
-def test_a_message_stands_beside_its_field_and_the_last_answer_stays(
-    visit, field, text, beside, words
+def test_an_error_appears_beside_its_field_and_the_last_result_stays(
+    visit, field, text, error_key, expected
 ):
     page = visit()
     headline = page.inner_text("#headline")
     page.fill(f"#{field}", text)
     page.press(f"#{field}", "Enter")
-    expect(message := page.locator(f"[data-for~={beside}]")).to_contain_text(words)
+    expect(message := page.locator(f"[data-for~={error_key}]")).to_contain_text(expected)
     assert message.is_visible() and "--" not in message.inner_text()
     assert (page.inner_text("#headline"), page.input_value(f"#{field}")[:3]) == (headline, text[:3])
 
@@ -50,47 +50,47 @@ def test_a_bad_file_or_target_is_refused_beside_its_field(visit):
     (path := Path("notes.txt")).write_text("Nothing flies here.")
     page.set_input_files("#file", path)
     expect(page.locator("[data-for~=file]")).to_contain_text("notes.txt")
-    for target, words in (("", "Give a gap"), ("soon", "soon is not")):
+    for target, expected in (("", "Enter a target gap"), ("soon", "soon is not")):
         page.fill("#target", target)
         page.click("#search")
-        expect(page.locator("[data-for~=max_gap_s]")).to_contain_text(words)
+        expect(page.locator("[data-for~=max_gap_s]")).to_contain_text(expected)
 
 
-def test_names_from_files_stay_text(visit):
-    page, marked = visit("#ground=at&at=10,10"), "<img src=x onerror=alert(1)>"
-    names = [*HOSTILE_NAMES, marked]
+def test_names_from_files_are_never_rendered_as_html(visit):
+    page, markup = visit("#ground=at&at=10,10"), "<img src=x onerror=alert(1)>"
+    names = [*HOSTILE_NAMES, markup]
     fleet = {name: tle(k + 1, node=50 * k) for k, name in enumerate(names)}
-    drop(page, write_tle(Path(), fleet, f"{marked}.tle"))
-    expect(page.locator("#picked")).to_have_text("5 of 5 chosen")
-    (sites := Path("-sites.csv")).write_text(f"name,lat,lon\n{marked},10,10\n")
-    drop(page, sites)
-    expect(page.locator("#headline")).to_contain_text(marked)
-    assert_is_the_commands(page)
-    page.mouse.move(*on_map(page, 0.5, 0.5))
-    expect(page.locator("#readout")).to_contain_text(marked)
-    page.click("text=When next?")
+    drop_file(page, write_tle(Path(), fleet, f"{markup}.tle"))
+    expect(page.locator("#picked")).to_have_text("5 of 5 selected")
+    (sites := Path("-sites.csv")).write_text(f"name,lat,lon\n{markup},10,10\n")
+    drop_file(page, sites)
+    expect(page.locator("#headline")).to_contain_text(markup)
+    assert_matches_command(page)
+    page.mouse.move(*locate_map_point(page, 0.5, 0.5))
+    expect(page.locator("#readout")).to_contain_text(markup)
+    page.click("nav >> text=Overpasses")
     page.fill("#start", "2026-01-01")
     expect(page.locator("#command")).to_contain_text("--start 2026-01-01")
-    assert_is_the_commands(page)
+    assert_matches_command(page)
     assert all(name in page.inner_text("#tables") for name in names)
     assert page.locator("body img, body script").count() == 0
 
 
-def test_an_address_with_plain_element_sets_opens_and_a_damaged_one_says_so(visit):
+def test_a_url_with_plain_element_sets_opens_and_a_damaged_url_is_reported(visit):
     text = write_tle(Path(), {"ONE": tle(1), "TWO": tle(2, node=90)}).read_text()
     page = visit("#" + urlencode({"file": "fleet.tle", "elements": text, "select": "TWO"}))
-    answers(page, "isoroute revisit fleet.tle --select TWO --swath 300")
-    assert_is_the_commands(page)
+    wait_for_command(page, "isoroute revisit fleet.tle --select TWO --swath 300")
+    assert_matches_command(page)
     assert "cut short" in visit("#files=eJyrVkrNSc1").inner_text("#headline")
 
 
 def test_the_back_button_returns_to_the_last_view(visit):
     page = visit()
     page.wait_for_timeout(300)
-    page.mouse.click(*on_map(page, 0.5, 0.3))
+    page.mouse.click(*locate_map_point(page, 0.5, 0.3))
     page.wait_for_url("**/#*looks*")
     page.go_back()
-    answers(page, "isoroute revisit sentinel-2")
+    wait_for_command(page, "isoroute revisit sentinel-2")
 
 
 def test_the_keyboard_alone_picks_a_point_draws_a_box_and_moves_a_slider(visit):
@@ -106,51 +106,51 @@ def test_the_keyboard_alone_picks_a_point_draws_a_box_and_moves_a_slider(visit):
     def press(*keys):
         for key in keys:
             page.keyboard.press(key)
-            # The map glides.
+            # Wait for the map's panning animation.
             page.wait_for_timeout(400)
 
     tab_to("#swath_km-slider")
     press("ArrowRight")
-    answers(page, "isoroute revisit sentinel-2 --swath 295")
+    wait_for_command(page, "isoroute revisit sentinel-2 --swath 295")
     tab_to("#map")
     expect(page.locator("#readout")).to_contain_text("0.0°N 0.0°E · effective gap")
     press("Enter")
     expect(page.locator("#command")).to_contain_text("--at 0,0")
-    tab_to(".scrolls")
+    tab_to(".scroll-area")
     press("ArrowDown", "ArrowDown")
     assert page.locator("tbody tr").nth(1).get_attribute("aria-current") == "true"
     tab_to("#draw-box", "Shift+Tab")
     press("Enter", "Enter", "ArrowRight", "ArrowUp", "Enter")
     expect(page.locator("#command")).to_contain_text("--bbox 0,0,")
-    assert_is_the_commands(page)
+    assert_matches_command(page)
 
 
 def test_a_phone_needs_no_sideways_scrolling_in_any_view(visit):
     page = visit(viewport={"width": 360, "height": 700}, has_touch=True)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    page.touchscreen.tap(*on_map(page, 0.55, 0.35))
+    page.touchscreen.tap(*locate_map_point(page, 0.55, 0.35))
     expect(page.locator("tbody tr").first).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.click("text=Design a fleet")
-    for fold in ("Satellites", "Orbit and sensor", "Dates"):
-        page.click(f"#controls summary:has-text('{fold}')")
+    for section in ("Satellites", "Orbit and sensor", "Dates"):
+        page.click(f"#controls summary:has-text('{section}')")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    revisited(visit, page)
+    reopen_and_compare(visit, page)
 
 
-def contrast(one, other):
-    """As WCAG 2 has it, of two colours #rrggbb."""
+def compute_contrast(first, second):
+    """Compute the WCAG 2 contrast ratio of two #rrggbb colours."""
 
-    def luminance(colour):
-        shares = [int(colour[k : k + 2], 16) / 255 for k in (1, 3, 5)]
-        linear = [c / 12.92 if c < 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in shares]
+    def compute_luminance(colour):
+        channels = [int(colour[k : k + 2], 16) / 255 for k in (1, 3, 5)]
+        linear = [c / 12.92 if c < 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels]
         return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
 
-    dark, light = sorted(map(luminance, (one, other)))
+    dark, light = sorted(map(compute_luminance, (first, second)))
     return (light + 0.05) / (dark + 0.05)
 
 
-def test_both_schemes_can_be_read_and_the_charts_follow_a_change(visit):
+def test_both_colour_schemes_are_readable_and_the_charts_follow_a_switch(visit):
     page = visit()
     for scheme in ("light", "dark"):
         page.emulate_media(color_scheme=scheme)
@@ -159,10 +159,10 @@ def test_both_schemes_can_be_read_and_the_charts_follow_a_change(visit):
               (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`))""",
             ["paper", "panel", "ink", "faint", "accent", "error"],
         )
-        assert (contrast(paper, "#000000") < 2) == (scheme == "dark")
-        assert min(contrast(ink, ground) for ink in inks for ground in (paper, panel)) > 4.5
-        expect(page.locator("#spread .main-svg").first).to_have_css(
+        assert (compute_contrast(paper, "#000000") < 2) == (scheme == "dark")
+        assert min(compute_contrast(ink, ground) for ink in inks for ground in (paper, panel)) > 4.5
+        expect(page.locator("#distribution .main-svg").first).to_have_css(
             "background-color", "rgb({}, {}, {})".format(*bytes.fromhex(paper[1:]))
         )
-        settle(page)
-        assert colour_at(page, on_map(page, 0.5, 0.5))[3] == 255
+        wait_until_idle(page)
+        assert read_pixel(page, locate_map_point(page, 0.5, 0.5))[3] == 255

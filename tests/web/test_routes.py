@@ -1,3 +1,5 @@
+"""The explorer's HTTP routes, called without a browser."""
+
 import itertools
 from types import SimpleNamespace
 
@@ -24,14 +26,14 @@ def client():
 
 
 @pytest.fixture
-def nothing_is_read(monkeypatch):
+def forbid_file_reads(monkeypatch):
     for module in ("places.formats.files", "parsing.text"):
         monkeypatch.setattr(f"isoroute.inputs.{module}.read_bytes", pytest.fail)
     monkeypatch.setattr("isoroute.inputs.clouds.grids.open", pytest.fail, raising=False)
     monkeypatch.setattr("isoroute.inputs.orbits.celestrak.read_celestrak", pytest.fail)
 
 
-def test_a_request_is_a_study_and_the_answer_is_the_librarys(client, tmp_path):
+def test_a_posted_study_returns_the_library_result(client, tmp_path):
     expected = isoroute.revisit("landsat", swath_km=300, latitudes_deg="0:60:20")
     assert client.post("/api/revisit", json=STUDY).json() == expected.to_dict()
     (path := tmp_path / "s.toml").write_text(
@@ -63,7 +65,7 @@ def test_a_request_is_a_study_and_the_answer_is_the_librarys(client, tmp_path):
         ),
     ],
 )
-def test_no_path_in_a_request_is_read(client, study, nothing_is_read):
+def test_no_path_in_a_request_is_read(client, study, forbid_file_reads):
     for route in ("revisit", "overpasses", "map", "design"):
         assert client.post(f"/api/{route}", json=study).status_code == 422
 
@@ -88,7 +90,7 @@ def test_bad_input_and_too_much_work_are_refused_by_field(client, change, key):
     [(b" " * 4_000_001, 413), (b"[1]", 422), (b"{", 422), (b"", 422)],
     ids=range(4),
 )
-def test_a_body_that_is_too_large_or_no_study_is_refused(client, body, status):
+def test_a_body_that_is_too_large_or_not_a_study_is_refused(client, body, status):
     assert client.post("/api/revisit", content=body).status_code == status
 
 
@@ -98,11 +100,11 @@ def test_other_sites_are_refused(client):
         for route in ("api/revisit", "api/design", "page/map", "page/file", "page/stop"):
             response = client.post(f"/{route}", json=STUDY, headers={"origin": origin})
             assert (response.status_code, list(response.json())) == (403, ["error"])
-    own = {"origin": "http://127.0.0.1"}
-    assert client.post("/api/revisit", json=STUDY, headers=own).status_code == 200
+    same_origin = {"origin": "http://127.0.0.1"}
+    assert client.post("/api/revisit", json=STUDY, headers=same_origin).status_code == 200
 
 
-def test_dates_and_maps_are_the_librarys_too(client):
+def test_the_overpass_and_map_routes_match_the_library(client):
     options = {"at": "Lima", "start": "2026-06-01", "tz": "local", "clear": 0.3}
     study = options | {"mission": "landsat"}
     looks = isoroute.overpasses("landsat", **options)
@@ -114,14 +116,14 @@ def test_dates_and_maps_are_the_librarys_too(client):
 
 
 @pytest.mark.parametrize("route", ["revisit", "overpasses", "map", "design"])
-@pytest.mark.parametrize("kind", ["xls", "png", "page", ""])
-def test_an_unknown_format_gets_the_error_document(client, route, kind):
-    response = client.post(f"/api/{route}?format={kind}", json=STUDY)
+@pytest.mark.parametrize("format_name", ["xls", "png", "page", ""])
+def test_an_unknown_format_gets_the_error_document(client, route, format_name):
+    response = client.post(f"/api/{route}?format={format_name}", json=STUDY)
     assert (response.status_code, response.json()["error"]["key"]) == (422, "format")
 
 
 @pytest.mark.parametrize(
-    ("route", "change", "words"),
+    ("route", "change", "expected"),
     [
         ("map", {"resolution_deg": 0.01}, "Give a larger `resolution_deg`."),
         ("overpasses", {"at": [[0, k / 10] for k in range(2001)]}, "2,000 sites"),
@@ -129,26 +131,26 @@ def test_an_unknown_format_gets_the_error_document(client, route, kind):
         ("design", {"satellites": 101}, "100"),
     ],
 )
-def test_the_other_routes_have_limits_too(client, route, change, words):
+def test_the_other_routes_have_limits_too(client, route, change, expected):
     response = client.post(f"/api/{route}", json=STUDY | change)
-    assert response.status_code == 422 and words in response.json()["error"]["message"]
+    assert response.status_code == 422 and expected in response.json()["error"]["message"]
 
 
-def test_work_that_runs_past_its_time_is_abandoned(client, monkeypatch):
+def test_work_that_exceeds_the_time_limit_is_abandoned(client, monkeypatch):
     clock = itertools.chain([0, 0], itertools.repeat(1e6))
-    monkeypatch.setattr("isoroute.web.running.time", SimpleNamespace(monotonic=clock.__next__))
+    monkeypatch.setattr("isoroute.web.threads.time", SimpleNamespace(monotonic=clock.__next__))
     response = client.post("/api/revisit", json=STUDY | {"days": 20})
     assert response.status_code == 422 and "120 s of work" in response.json()["error"]["message"]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("route", ["revisit", "overpasses", "map", "design", "ground"])
-def test_no_path_in_a_call_of_the_page_is_read(client, route, nothing_is_read):
+def test_no_path_in_a_page_request_is_read(client, route, forbid_file_reads):
     sites, sets = str(EXAMPLES / "plots.csv"), str(DATA / "made-up.tle")
     calls = [
         *({"options": {key: sites}} for key in ("at", "region", "station", "clouds", "elements")),
         *({"options": {"at": [path]}} for path in (sites, "LICENSE", "-")),
-        *({"missions": [one]} for one in (sets, "celestrak:25544")),
+        *({"missions": [source]} for source in (sets, "celestrak:25544")),
         *({"study": f'{key} = "{sets}"'} for key in ("file", "elements", "at", "clouds")),
         *(
             {"files": {key: {"name": sites, "content": content}}}
@@ -165,20 +167,20 @@ def test_no_path_in_a_call_of_the_page_is_read(client, route, nothing_is_read):
             assert '"error"' in client.post(f"/page/{route}", json=call).text, call
 
 
-def test_a_dropped_file_is_told_by_its_content(client):
-    def dropped(content, name="any"):
+def test_a_dropped_file_is_recognised_by_its_content(client):
+    def post_file(content, name="any"):
         return client.post("/page/file", params={"name": name}, content=content).json()
 
     for text in TEXTS.values():
-        assert len(dropped(text.encode("utf-16"))["satellites"]) == len(isoroute.fleet(text))
-    assert dropped((EXAMPLES / "plots.csv").read_bytes())["key"] == "at"
-    assert dropped((EXAMPLES / "alps.geojson").read_bytes())["key"] == "region"
-    for content, name, words in (
+        assert len(post_file(text.encode("utf-16"))["satellites"]) == len(isoroute.fleet(text))
+    assert post_file((EXAMPLES / "plots.csv").read_bytes())["key"] == "at"
+    assert post_file((EXAMPLES / "alps.geojson").read_bytes())["key"] == "region"
+    for content, name, expected in (
         (b"x", "fields.dbf", "Zip them"),
         (b"", "empty.kml", "empty.kml"),
         ((EXAMPLES / "meteor-radar.toml").read_bytes(), "s.toml", "is a study"),
     ):
-        assert words in dropped(content, name)["error"]["message"]
+        assert expected in post_file(content, name)["error"]["message"]
 
 
 @pytest.mark.parametrize(
@@ -188,11 +190,11 @@ def test_a_dropped_file_is_told_by_its_content(client):
         (
             {"options": {"altitude_km": "500"}},
             "swath_km",
-            "Give “Swath”, “Roll” or “Least elevation”.",
+            "Give “Swath”, “Off-nadir angle” or “Minimum elevation”.",
         ),
         ({"missions": ["landsat"], "options": {"select": ["x*"]}}, "select", "and LANDSAT 7."),
     ],
 )
-def test_the_page_is_refused_in_its_own_words(client, call, key, ending):
+def test_errors_for_the_page_name_its_field_labels(client, call, key, ending):
     error = client.post("/page/revisit", json=call).json()["error"]
     assert error["key"] == key and error["message"].endswith(ending)

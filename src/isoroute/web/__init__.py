@@ -1,1 +1,1 @@
-"""The live explorer: a page, and a thin layer over the library for it to call."""
+"""The browser explorer: a web page, and the HTTP layer through which it calls the library."""

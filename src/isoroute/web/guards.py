@@ -1,12 +1,14 @@
-"""Keeping other sites' pages away from the explorer, and their content out of its page."""
+"""Middleware that stops other websites from calling the explorer or adding content to its page."""
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from isoroute.web.refusals import Refusal
+from isoroute.web.refusals import ErrorReply
 
-_HOSTS = ("127.0.0.1", "localhost")
-_HEADERS = {
+#: The host names that a request may use. The server listens on the loopback interface only.
+_ALLOWED_HOSTS = ("127.0.0.1", "localhost")
+#: The headers that are added to every response.
+_RESPONSE_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; "
     "style-src 'self' 'unsafe-inline'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -15,29 +17,35 @@ _HEADERS = {
 }
 
 
-class Guards:
+class SameOriginMiddleware:
+    """ASGI middleware that rejects foreign hosts and origins, and adds security headers."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass an allowed request to the application, or respond to it with an error."""
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
 
         async def send_with_headers(message: Message) -> None:
+            """Send an ASGI message, adding the security headers if it starts a response."""
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                MutableHeaders(scope=message).update(_RESPONSE_HEADERS)
             await send(message)
 
-        refusal = _refusal(Headers(scope=scope))
-        await (refusal.response() if refusal else self._app)(scope, receive, send_with_headers)
+        rejection = _check_host_and_origin(Headers(scope=scope))
+        responder = rejection.to_response() if rejection else self._app
+        await responder(scope, receive, send_with_headers)
 
 
-def _refusal(headers: Headers) -> Refusal | None:
+def _check_host_and_origin(headers: Headers) -> ErrorReply | None:
+    """Return the error for a foreign Host or Origin header, or None if the request is allowed."""
     host = headers.get("host", "")
-    # Another site's page must not reach this one under a name of its own.
-    if host.partition(":")[0] not in _HOSTS:
-        return Refusal("The explorer answers only at 127.0.0.1 and localhost.", status=400)
+    # This prevents DNS rebinding, in which another site points its own name at this computer.
+    if host.partition(":")[0] not in _ALLOWED_HOSTS:
+        return ErrorReply("The explorer is available only at 127.0.0.1 and localhost.", status=400)
     if any(origin != f"http://{host}" for origin in headers.getlist("origin")):
-        return Refusal("Only the explorer's own page may call it.", status=403)
+        return ErrorReply("The explorer does not accept requests from other websites.", status=403)
     return None

@@ -1,7 +1,9 @@
-"""What one request to the explorer may ask for."""
+"""The limits on the size, duration and number of requests to the explorer."""
 
 from isoroute.base.limits import Limits
 
+#: The size limits for one request. They are tighter than the command's, because the page waits
+#: for each result and several requests share one process.
 LIMITS = Limits(
     file_bytes=32_000_000,
     satellites=1_000,
@@ -24,14 +26,21 @@ LIMITS = Limits(
     place_months=50_000,
     loss_us=1_000_000,
 )
-#: A dropped file may be larger, as only what is chosen from it is sent again.
-REQUEST_BYTES = 4_000_000
-#: Work that the sizes let through is abandoned after this time.
-WORK_S = 120.0
-#: The time limit of a search that gives none, and the longest that it may give.
-SEARCH_S, LONGEST_SEARCH_S = 60.0, 300.0
-#: After its time limit, a search has this long to check its winner.
-WINDING_UP_S = 60.0
-REQUESTS_AT_ONCE, SEARCHES_AT_ONCE = 4, 3
-#: While a slider moves, the ground between the latitudes gets only this much work.
+#: The maximum size of a request body. A dropped file may be larger (`LIMITS.file_bytes`), because
+#: later requests carry only the content that was selected from it.
+MAX_REQUEST_BYTES = 4_000_000
+#: The time after which a computation is abandoned. It catches slow requests that pass `LIMITS`.
+MAX_WORK_S = 120.0
+#: The time limit of a design search that specifies none, so that every request ends.
+DEFAULT_SEARCH_S = 60.0
+#: The maximum time limit of a design search, which occupies one of the few slots while it runs.
+MAX_SEARCH_S = 300.0
+#: The time that a search has after its limit to verify its best design, before it is killed.
+SEARCH_GRACE_S = 60.0
+#: The number of requests that are computed at once, which bounds memory use. Further ones wait.
+MAX_CONCURRENT_REQUESTS = 4
+#: The number of design searches that run at once, each in its own process. Further ones fail.
+MAX_CONCURRENT_SEARCHES = 3
+#: The work budget, in microseconds of one core, for the parallels between a table's rows while a
+#: slider is being dragged. It gives up latitude resolution so that the page can follow the slider.
 DRAFT_SURVEY_US = 50_000

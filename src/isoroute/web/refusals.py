@@ -1,4 +1,4 @@
-"""The library's errors for those who have no flags: in the words of the page, or of a study."""
+"""The library's errors as HTTP responses, which name options by page label or by study key."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -16,14 +16,15 @@ from isoroute.base.errors import (
 from isoroute.base.hints import CommandReference, OptionReference, Reference, Spelling
 from isoroute.inputs.options.table import OPTIONS
 
-#: What a request can run into through no fault of the server.
-REFUSED = (InputError, SearchError, MissingExtraError)
+#: The library errors that are reported to the client, because they are not faults in the server.
+USER_ERRORS = (InputError, SearchError, MissingExtraError)
 
 
 def spell_by_names(names: Mapping[str, str]) -> Spelling:
-    """Make the spelling of a front end that has these options, by key, and no commands."""
+    """Make the function that names options in hints, from a mapping of option keys to names."""
 
     def spell(reference: Reference) -> str | None:
+        """Return an option's name and value, or None for a command or an unlisted option."""
         if isinstance(reference, CommandReference) or reference.key not in names:
             return None
         return f"{names[reference.key]} {reference.value}".rstrip()
@@ -31,40 +32,50 @@ def spell_by_names(names: Mapping[str, str]) -> Spelling:
     return spell
 
 
+#: The spelling for the public routes, which names each option by its key in a study.
 spell_for_study = spell_by_names({key: f"`{key}`" for key in OPTIONS})
 
 
-class Refusal(NamedTuple):
+class ErrorReply(NamedTuple):
+    """An error to send to the client: its message, the setting at fault and the HTTP status."""
+
     message: str
-    #: The setting that needs mending, if it is known.
+    #: The key of the setting that must be corrected, or None if that is not known.
     key: str | None = None
     status: int = 422
 
-    def document(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON body of the error response."""
         return {"error": {"key": self.key, "message": self.message}}
 
-    def response(self, is_for_page: bool = False) -> Response:
-        """Browsers log each 4xx as an error, so the page gets its refusals as ordinary answers."""
-        return JSONResponse(self.document(), 200 if is_for_page else self.status)
+    def to_response(self, is_for_page: bool = False) -> Response:
+        """Build the JSON response, with status 200 for the page because browsers log each 4xx."""
+        return JSONResponse(self.to_dict(), 200 if is_for_page else self.status)
 
 
-CLOSED = Refusal("The explorer was stopped. Start isoroute serve again.", status=503)
+#: The reply to a request that is still running when the server shuts down.
+SERVER_STOPPED = ErrorReply("The explorer was stopped. Start isoroute serve again.", status=503)
 
 
-class Refused(Exception):
+class RequestError(Exception):
+    """An exception that ends an HTTP request with the error reply that it carries."""
+
     def __init__(self, message: str, key: str | None = None, status: int = 422) -> None:
         super().__init__(message)
-        self.refusal = Refusal(message, key, status)
+        self.reply = ErrorReply(message, key, status)
 
 
-def refusal_for(error: Exception, spelling: Spelling) -> Refusal:
-    if isinstance(error, Refused):
-        return error.refusal
+def describe_error(error: Exception, spelling: Spelling) -> ErrorReply:
+    """Convert an exception to an error reply, with its message and the setting to correct."""
+    if isinstance(error, RequestError):
+        return error.reply
     assert isinstance(error, ExplainedError)
     if isinstance(error, SettingError):
-        return Refusal(f"{error.value} {error.rule.spell(spelling)}", error.key)
+        return ErrorReply(f"{error.value} {error.rule.spell(spelling)}", error.key)
     text = error.message.spell(spelling)
     if isinstance(error, LimitError):
-        return Refusal(text, "select")
-    available = (key for key in error.message.list_option_keys() if spelling(OptionReference(key)))
-    return Refusal(text, next(available, None))
+        return ErrorReply(text, "select")
+    available_keys = (
+        key for key in error.message.list_option_keys() if spelling(OptionReference(key))
+    )
+    return ErrorReply(text, next(available_keys, None))

@@ -1,4 +1,4 @@
-"""Searches. Each has a process of its own, which gives way to other requests and can be ended."""
+"""Design searches, each in a low-priority process of its own that the server can stop or kill."""
 
 import asyncio
 import json
@@ -15,103 +15,141 @@ from isoroute.base.errors import SettingError
 from isoroute.base.quantities import duration
 from isoroute.inputs.options.settings import parsed
 from isoroute.inputs.options.table import OPTIONS
-from isoroute.web import limits as most
-from isoroute.web.asking import Question
-from isoroute.web.refusals import CLOSED, Refusal, Refused
+from isoroute.web.library_call import LibraryCall
+from isoroute.web.limits import (
+    DEFAULT_SEARCH_S,
+    MAX_CONCURRENT_SEARCHES,
+    MAX_SEARCH_S,
+    SEARCH_GRACE_S,
+)
+from isoroute.web.refusals import SERVER_STOPPED, ErrorReply, RequestError
 
-_LONGEST_LINE = 2**26
-Message = dict[str, Any]
+#: The maximum length of a line from a search process. The whole result arrives as one line, so
+#: asyncio's default of 64 KiB is too small.
+_MAX_LINE_BYTES = 2**26
+SearchMessage = dict[str, Any]
 
 
-def with_time_limit(question: Question) -> tuple[Question, float]:
-    given = [parsed(question.options, OPTIONS), *(one.question for one in question.sources)]
-    limit_s = next((one["time_limit_s"] for one in given if "time_limit_s" in one), most.SEARCH_S)
-    if limit_s > most.LONGEST_SEARCH_S:
-        rule = f"is past the limit of {duration(most.LONGEST_SEARCH_S, 1)}. The command has none."
+def apply_time_limit(call: LibraryCall) -> tuple[LibraryCall, float]:
+    """Return a design call with its time limit set explicitly, and that limit in seconds.
+
+    The limit comes from the call's options, or else from its studies, or else from the default.
+
+    Raises:
+        SettingError: The limit is longer than the explorer allows.
+    """
+    all_settings = [parsed(call.options, OPTIONS), *(study.question for study in call.sources)]
+    limits_s = (settings["time_limit_s"] for settings in all_settings if "time_limit_s" in settings)
+    limit_s = next(limits_s, DEFAULT_SEARCH_S)
+    if limit_s > MAX_SEARCH_S:
+        rule = (
+            f"exceeds the explorer's limit of {duration(MAX_SEARCH_S, 1)}. "
+            "Use the command line for a longer search."
+        )
         raise SettingError("time_limit_s", duration(limit_s), rule)
-    return question._replace(options={**question.options, "time_limit_s": limit_s}), limit_s
+    return call._replace(options={**call.options, "time_limit_s": limit_s}), limit_s
 
 
-class Searches:
+class SearchProcesses:
+    """A manager that starts, stops and kills the subprocesses in which design searches run."""
+
     def __init__(self) -> None:
-        self._stops: dict[str, asyncio.Event] = {}
+        self._stop_events: dict[str, asyncio.Event] = {}
         self._processes: set[asyncio.subprocess.Process] = set()
         self._is_closed = False
 
     def close(self) -> None:
+        """Kill every search process, because the server is shutting down."""
         self._is_closed = True
         for process in self._processes:
-            _end(process)
+            _kill_process(process)
 
-    def stop(self, name: str) -> None:
-        """It ends with the best that it has. One that has ended is left alone."""
-        if name in self._stops:
-            self._stops[name].set()
+    def stop(self, search_id: str) -> None:
+        """Ask a search to finish with its best design so far, unless it has already ended."""
+        if search_id in self._stop_events:
+            self._stop_events[search_id].set()
 
-    async def messages(
-        self, question: Question, limit_s: float, kind: str
-    ) -> AsyncGenerator[Message, None]:
-        """Its name, its progress, and last its "answer" or "error". Closing this ends it."""
-        if len(self._stops) >= most.SEARCHES_AT_ONCE:
-            message = f"{len(self._stops)} searches are running. Stop one, or wait for it."
-            raise Refused(message, status=429)
-        name, pipe = secrets.token_hex(8), asyncio.subprocess.PIPE
-        stop = self._stops[name] = asyncio.Event()
+    async def stream_messages(
+        self, call: LibraryCall, limit_s: float, format_name: str
+    ) -> AsyncGenerator[SearchMessage, None]:
+        """Start a search process, and yield its ID, its progress and finally its result or error.
+
+        The first message has the key "search", and the last has "answer" or "error". Closing the
+        generator kills the process.
+        """
+        if len(self._stop_events) >= MAX_CONCURRENT_SEARCHES:
+            raise RequestError(
+                f"{len(self._stop_events)} searches are already running. "
+                "Stop one, or wait for one to finish.",
+                status=429,
+            )
+        search_id = secrets.token_hex(8)
+        stop_event = self._stop_events[search_id] = asyncio.Event()
         try:
             process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", "isoroute.web.worker"),
-                stdin=pipe,
-                stdout=pipe,
-                limit=_LONGEST_LINE,
+                stdin=asyncio.subprocess.PIPE,
+                stdout=asyncio.subprocess.PIPE,
+                limit=_MAX_LINE_BYTES,
             )
-            talking = asyncio.create_task(_talk(process, pickle.dumps((question, kind)), stop))
+            job = pickle.dumps((call, format_name))
+            writer_task = asyncio.create_task(_send_job_and_stop(process, job, stop_event))
             self._processes.add(process)
             try:
-                yield {"search": name}
-                async for one in _heard(process, limit_s + most.WINDING_UP_S):
-                    yield one
+                yield {"search": search_id}
+                async for message in _read_messages(process, limit_s + SEARCH_GRACE_S):
+                    yield message
             except EOFError:
                 if not self._is_closed:
                     raise
-                raise Refused(*CLOSED) from None
+                raise RequestError(*SERVER_STOPPED) from None
             finally:
-                talking.cancel()
+                writer_task.cancel()
                 self._processes.remove(process)
-                _end(process)
+                _kill_process(process)
                 await process.wait()
         finally:
-            del self._stops[name]
+            del self._stop_events[search_id]
 
 
-def _end(process: asyncio.subprocess.Process) -> None:
-    # `process.kill` reaps one that has just ended, and asyncio then complains on standard error.
+def _kill_process(process: asyncio.subprocess.Process) -> None:
+    # `process.kill` would reap a process that has just ended, and asyncio would then print a
+    # warning on standard error.
     if process.returncode is None:
         with suppress(OSError):
             os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
-async def _talk(process: asyncio.subprocess.Process, job: bytes, stop: asyncio.Event) -> None:
+async def _send_job_and_stop(
+    process: asyncio.subprocess.Process, job: bytes, stop_event: asyncio.Event
+) -> None:
+    """Send a pickled job to a search process, and then a stop byte once `stop_event` is set."""
     assert process.stdin
     process.stdin.write(job)
-    await stop.wait()
+    await stop_event.wait()
     process.stdin.write(b"\n")
 
 
-async def _heard(
-    process: asyncio.subprocess.Process, most_s: float
-) -> AsyncGenerator[Message, None]:
+async def _read_messages(
+    process: asyncio.subprocess.Process, timeout_s: float
+) -> AsyncGenerator[SearchMessage, None]:
+    """Yield a search process's JSON messages up to its result, its error or a timeout error."""
     assert process.stdout
-    deadline_s = asyncio.get_running_loop().time() + most_s
+    deadline_s = asyncio.get_running_loop().time() + timeout_s
     while True:
         try:
             async with asyncio.timeout_at(deadline_s):
                 line = await process.stdout.readline()
         except TimeoutError:
-            text = "The search had no answer in its time. Ask for less ground or fewer satellites."
-            yield Refusal(text, "time_limit_s").document()
+            text = (
+                "The search produced no result within its time limit. "
+                "Use a smaller area or fewer satellites."
+            )
+            yield ErrorReply(text, "time_limit_s").to_dict()
             return
         if not line.endswith(b"\n"):
-            raise EOFError("The process of a search ended without an answer.")
-        yield (message := json.loads(line))
+            raise EOFError("The search process ended without a result.")
+        message = json.loads(line)
+        yield message
         if "answer" in message or "error" in message:
             return

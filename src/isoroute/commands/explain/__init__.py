@@ -1,4 +1,7 @@
-"""The vector method's working, read from the arrays that give `revisit` its answer."""
+"""The `explain` command, which shows the intermediate results of the vector method.
+
+They are read from the same arrays from which `revisit` computes its result.
+"""
 
 from dataclasses import replace
 from typing import Unpack
@@ -34,36 +37,62 @@ from isoroute.statistics.stats import LatitudeStats
 
 __all__ = ["Explanation", "Family", "Node", "StepVector", "SubModel", "Working", "explain"]
 
-_USUAL_LATITUDE_DEG = 45.0
+#: The latitude that is explained if none is specified. Most Earth-observation orbits reach it.
+_DEFAULT_LATITUDE_DEG = 45.0
 
 
 class ExplainKeywords(FleetKeywords, LatitudeKeywords, MeasureKeywords, EngineKeywords):
-    pass
+    """The keyword arguments that `explain` accepts."""
 
 
 def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation:
-    """The working for a fleet on one orbit, as the paper's tables give it. By default at 45°N.
+    """Show step by step how the vector method computes the gaps of a fleet on one orbit.
 
-    >>> working = explain("meteor-m", latitudes_deg=55, geometry="paper").latitudes[0]
-    >>> round(working.trace_cells, 2), working.stage, working.sub_stage
-    (5.45, 2, 4)
+    The result has the quantities in the paper's tables: the step vectors of the lattice and, for
+    each latitude, the trace length, stage, shift vectors, sub-models and gaps. Longitude is in
+    cells and time is in revolutions. For a repeat cycle of T revolutions, a cell is 1/T of a
+    parallel.
+
+    Args:
+        *sources: The fleet, as for `revisit`: mission names, element files or a study. All its
+            satellites must share one orbit, although their planes and phases may differ.
+        **options: The fleet, sensor and measurement options of `revisit`. `latitudes_deg` selects
+            the parallels. The default is 45°N, or half the highest latitude that the fleet
+            reaches if that is 45° or less. `geometry="paper"` reproduces the paper's figures.
+
+    Returns:
+        The step vectors, and a `Working` for each latitude.
+
+    Raises:
+        InputError: An option is invalid, the vector method does not apply to the fleet, or the
+            request has too many sub-models.
+
+    Example:
+        >>> working = explain("meteor-m", latitudes_deg=55, geometry="paper").latitudes[0]
+        >>> round(working.trace_cells, 2), working.stage, working.sub_stage
+        (5.45, 2, 4)
     """
-    plan = _plan(request_for(Request, "explain", sources, options))
-    evaluation, working = evaluate(plan), working_of(plan)
-    scenario, vectors = plan.scenario, working.lattice.vectors
-    names = [row.name for row in scenario.observers]
-    rows = evaluation.by_latitude.latitude_stats(plan.parallels.latitude_deg)
-    latitudes = tuple(_at_latitude(working, k, stats, names) for k, stats in enumerate(rows))
+    plan = _plan_explanation(request_for(Request, "explain", sources, options))
+    evaluation, vector_working = evaluate(plan), working_of(plan)
+    scenario, vectors = plan.scenario, vector_working.lattice.vectors
+    satellite_names = [observer.name for observer in scenario.observers]
+    latitude_stats = evaluation.by_latitude.latitude_stats(plan.parallels.latitude_deg)
+    latitudes = tuple(
+        _build_latitude_working(vector_working, parallel, stats, satellite_names)
+        for parallel, stats in enumerate(latitude_stats)
+    )
     if not scenario.observers[0].orbit.repeat:
-        # Its step vectors go on until the digits of a float run out.
-        vectors = vectors[: max(one.stage or 2 for one in latitudes) + 2]
+        # Without a repeat cycle, the step vectors continue to the limit of floating-point
+        # precision. Only those that the latitudes use are listed.
+        last_stage = max(working.stage or 2 for working in latitudes)
+        vectors = vectors[: last_stage + 2]
     findings = ExplainFindings(
         request=scenario.request,
         caption=caption_of(scenario, ground_text(plan.parallels, plan.is_all_ground), plan.winter),
         notes=evaluation.notes + plan.winter.notes,
         assumptions=assumptions_of(scenario)
         + plan.winter.assumptions
-        + _timing_lines(plan, working),
+        + _list_timing_assumptions(plan, vector_working),
         orbit=orbits_of(scenario.spacecraft)[0],
         step_vectors=vectors,
         latitudes=latitudes,
@@ -73,10 +102,11 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
     return Explanation(ExplainView(findings))
 
 
-def _plan(request: Request) -> Plan:
+def _plan_explanation(request: Request) -> Plan:
+    """Plan the request for the vector engine, or raise `MethodError` if that does not apply."""
     if request.measure.engine == "sweep":
         raise MethodError(
-            "explain shows the vector method's working." + Hint("Leave out {engine=sweep}.")
+            "explain describes the vector method only." + Hint("Leave out {engine=sweep}.")
         )
     request = replace(request, measure=replace(request.measure, engine="vector"))
     scenario = scenario_of(request)
@@ -87,60 +117,82 @@ def _plan(request: Request) -> Plan:
     ground = request.ground
     if not ground.latitudes_deg:
         north_deg = reachable_belt(scenario).north_deg
-        usual_deg = _USUAL_LATITUDE_DEG if north_deg > _USUAL_LATITUDE_DEG else round(north_deg / 2)
-        ground = Ground(latitudes_deg=(float(usual_deg),))
-    if (chosen := with_best_walkers(replace(request, ground=ground))).chosen:
-        scenario = scenario_of(replace(chosen, ground=request.ground))
+        reaches_default = north_deg > _DEFAULT_LATITUDE_DEG
+        latitude_deg = _DEFAULT_LATITUDE_DEG if reaches_default else round(north_deg / 2)
+        ground = Ground(latitudes_deg=(float(latitude_deg),))
+    walker_request = with_best_walkers(replace(request, ground=ground))
+    if walker_request.chosen:
+        scenario = scenario_of(replace(walker_request, ground=request.ground))
     parallels, notes = parallels_for(scenario, ground)
-    size, way_out = (
-        2 * len(scenario.observers) * len(parallels),
-        "Explain fewer latitudes or satellites.",
-    )
-    refuse_past(limits.get().latitudes, size, "sub-models", way_out)
+    # Each satellite has an ascending and a descending sub-model on each parallel.
+    sub_model_count = 2 * len(scenario.observers) * len(parallels)
+    hint = "Use fewer latitudes or satellites."
+    refuse_past(limits.get().latitudes, sub_model_count, "sub-models", hint)
     return plan_on(scenario, parallels, notes)
 
 
-def _timing_lines(plan: Plan, working: VectorWorking) -> tuple[str, ...]:
-    rough = finely_timed(plan, working)
-    places = [degrees_text(one) for one in plan.parallels.latitude_deg[rough]]
+def _list_timing_assumptions(plan: Plan, vector_working: VectorWorking) -> tuple[str, ...]:
+    """Return a line naming any latitudes whose gaps use finer timing than their sub-models."""
+    is_finely_timed = finely_timed(plan, vector_working)
+    latitude_labels = [
+        degrees_text(latitude_deg) for latitude_deg in plan.parallels.latitude_deg[is_finely_timed]
+    ]
     text = (
-        f"At {listed(places)}, one time for each trace is too rough. The sub-models show it, but "
-        "the gaps come from traces that are timed along their length."
+        f"At {listed(latitude_labels)}, a single time for each trace is not accurate enough. The "
+        "sub-models use that single time, but the gaps use times that vary along each trace."
     )
-    return (text,) if places else ()
+    return (text,) if latitude_labels else ()
 
 
-def _at_latitude(
-    working: VectorWorking, parallel: int, stats: LatitudeStats, names: list[str]
+def _build_latitude_working(
+    vector_working: VectorWorking, parallel: int, stats: LatitudeStats, satellite_names: list[str]
 ) -> Working:
-    vectors, trace_cells = working.lattice.vectors, working.trace_cells(parallel)
+    """Collect the vector method's intermediate results for the parallel with this index."""
+    vectors, trace_cells = vector_working.lattice.vectors, vector_working.trace_cells(parallel)
     if trace_cells == 0:
-        return Working(stats.latitude_deg, 0.0, None, None, None, 0.0, (), (), (), stats)
+        return Working(
+            latitude_deg=stats.latitude_deg,
+            trace_cells=0.0,
+            stage=None,
+            sub_stage=None,
+            transition=None,
+            slope_revs_per_cell=0.0,
+            three_gaps=(),
+            families=(),
+            sub_models=(),
+            stats=stats,
+        )
     families = {
         shift.family: Family(
-            names[shift.satellite], DIRECTIONS[shift.side], shift.x_cells, shift.y_revs
+            satellite_names[shift.satellite], DIRECTIONS[shift.side], shift.x_cells, shift.y_revs
         )
-        for shift in working.shifts(parallel)
+        for shift in vector_working.shifts(parallel)
     }
-    nodes: dict[int, list[Node]] = {}
-    for column in working.columns(parallel):
-        top, share = families[column.family], float(column.width_cells / trace_cells)
+    nodes_by_origin: dict[int, list[Node]] = {}
+    for column in vector_working.columns(parallel):
+        next_family = families[column.family]
         node = Node(
-            top.satellite, top.direction, float(column.x_cells), float(column.y_revs), share
+            satellite=next_family.satellite,
+            direction=next_family.direction,
+            x_cells=float(column.x_cells),
+            y_revs=float(column.y_revs),
+            frequency=float(column.width_cells / trace_cells),
         )
-        nodes.setdefault(column.origin, []).append(node)
+        nodes_by_origin.setdefault(column.origin, []).append(node)
+    stage, sub_stage = stage_of(vectors, trace_cells)
     return Working(
-        stats.latitude_deg,
-        trace_cells,
-        *stage_of(vectors, trace_cells),
-        transition=working.transition(parallel),
-        slope_revs_per_cell=working.slope_revs_per_cell(parallel),
+        latitude_deg=stats.latitude_deg,
+        trace_cells=trace_cells,
+        stage=stage,
+        sub_stage=sub_stage,
+        transition=vector_working.transition(parallel),
+        slope_revs_per_cell=vector_working.slope_revs_per_cell(parallel),
         three_gaps=tuple(three_gaps(vectors, trace_cells).items()),
         families=tuple(families.values()),
         sub_models=tuple(
-            SubModel(origin.satellite, origin.direction, index, tuple(nodes[number]))
-            for index, (number, origin) in enumerate(families.items())
-            if number in nodes
+            SubModel(origin.satellite, origin.direction, index, tuple(nodes_by_origin[family_id]))
+            for index, (family_id, origin) in enumerate(families.items())
+            if family_id in nodes_by_origin
         ),
         stats=stats,
     )

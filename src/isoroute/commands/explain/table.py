@@ -1,4 +1,4 @@
-"""The vector method's working as tables."""
+"""The text output of `explain`: tables of step vectors, traces, sub-models and gaps."""
 
 from isoroute.base.quantities import duration
 from isoroute.commands.explain.findings import ExplainFindings, Working
@@ -6,52 +6,53 @@ from isoroute.ground.parallels import degrees_text
 from isoroute.render.page import Page, Table
 from isoroute.render.stats import headline
 
-_MOST_SUB_MODELS = 8
-_MOST_GAPS = 20
+#: The number of sub-models listed for a latitude, which keeps a large fleet's output short.
+#: With more families than this, the table of shift vectors is omitted too.
+_MAX_LISTED_SUB_MODELS = 8
+#: The table of gaps is omitted if it would have more rows than this, which is about one screen.
+_MAX_LISTED_GAPS = 20
 
 
-def explanation_page(found: ExplainFindings) -> Page:
-    cells, period_s = found.step_vectors[0].x_cells, found.orbit.nodal_period_s
-    places = [degrees_text(working.latitude_deg) for working in found.latitudes]
-    opening = headline(found.overall, found.subject)
+def build_explanation_page(findings: ExplainFindings) -> Page:
+    """Lay out the headline and the tables of step vectors, traces, sub-models and gaps."""
+    cells_per_turn, period_s = findings.step_vectors[0].x_cells, findings.orbit.nodal_period_s
+    headline_lines = headline(findings.overall, findings.subject)
     units = (
-        f"Across (x), the unit is the cell: 1/{cells:.6g} of a parallel, east positive. Up (y), it "
-        f"is the revolution: {period_s / 60:.3f} min."
+        f"Longitude (x) is in cells of 1/{cells_per_turn:.6g} of a parallel, east positive. "
+        f"Time (y) is in revolutions of {period_s / 60:.3f} min."
     )
-    steps = [
+    step_rows = [
         (str(index), f"{step.x_cells:.6g}", str(step.y_revs), str(step.multiplier or "-"))
-        for index, step in enumerate(found.step_vectors)
+        for index, step in enumerate(findings.step_vectors)
     ]
+    trace_header = (
+        "latitude",
+        "length",
+        "stage",
+        "sub-stage",
+        "transition",
+        "gaps of one family (frequency)",
+    )
+    trace_rows = [_format_trace_row(working) for working in findings.latitudes]
     tables = [
-        Table(("j", "x", "y", "multiplier"), steps, "Step vectors"),
-        Table(
-            (
-                "latitude",
-                "length",
-                "stage",
-                "sub-stage",
-                "transition",
-                "one family: gap (frequency)",
-            ),
-            [
-                (place, *_trace_cells(one))
-                for place, one in zip(places, found.latitudes, strict=True)
-            ],
-            "Traces",
-            text_columns=(5,),
-        ),
+        Table(("j", "x", "y", "multiplier"), step_rows, "Step vectors"),
+        Table(trace_header, trace_rows, "Traces", text_columns=(5,)),
     ]
-    for place, working in zip(places, found.latitudes, strict=True):
-        tables += _latitude_tables(place, working, period_s) if working.sub_models else []
-    return Page([*opening, units], tables, found.assumptions, found.warnings)
+    for working in findings.latitudes:
+        if working.sub_models:
+            tables += _build_latitude_tables(working, period_s)
+    return Page([*headline_lines, units], tables, findings.assumptions, findings.warnings)
 
 
-def _trace_cells(working: Working) -> tuple[str, ...]:
+def _format_trace_row(working: Working) -> tuple[str, ...]:
+    """Format a table row of a latitude's trace length, stage, transition and one-family gaps."""
+    latitude = degrees_text(working.latitude_deg)
     if not working.transition:
-        return ("0", "-", "-", "-", "out of reach")
-    gaps = ", ".join(f"{revs} ({share:.3f})" for revs, share in working.three_gaps)
+        return (latitude, "0", "-", "-", "-", "out of reach")
+    gaps = ", ".join(f"{revs} ({frequency:.3f})" for revs, frequency in working.three_gaps)
     transition = "({:.3f}; {:.3f})".format(*working.transition)
     return (
+        latitude,
         f"{working.trace_cells:.3f}",
         str(working.stage),
         str(working.sub_stage),
@@ -60,43 +61,60 @@ def _trace_cells(working: Working) -> tuple[str, ...]:
     )
 
 
-def _latitude_tables(place: str, working: Working, period_s: float) -> list[Table]:
-    several = len({family.satellite for family in working.families}) > 1
+def _build_latitude_tables(working: Working, period_s: float) -> list[Table]:
+    """Build a latitude's table of sub-models and, if they are short, of shift vectors and gaps."""
+    latitude = degrees_text(working.latitude_deg)
+    has_several_satellites = len({family.satellite for family in working.families}) > 1
 
-    def family(satellite: str, direction: str) -> str:
-        return f"{satellite}, {direction}" if several else direction
+    def format_family(satellite: str, direction: str) -> str:
+        """Name a family by its pass direction, and by its satellite if there are several."""
+        return f"{satellite}, {direction}" if has_several_satellites else direction
 
-    models = working.sub_models[:_MOST_SUB_MODELS]
-    rows = [
+    tables = []
+    if has_several_satellites and len(working.families) <= _MAX_LISTED_SUB_MODELS:
+        shift_rows = [
+            (
+                format_family(family.satellite, family.direction),
+                f"{family.x_cells:.3f}",
+                f"{family.y_revs:.3f}",
+            )
+            for family in working.families
+        ]
+        title = f"Shift vectors at {latitude}"
+        tables.append(Table(("family", "x", "y"), shift_rows, title, text_columns=(0,)))
+
+    listed_models = working.sub_models[:_MAX_LISTED_SUB_MODELS]
+    node_rows = [
         (
-            "" if index else family(model.satellite, model.direction),
-            family(node.satellite, node.direction),
-            *(
-                f"{round(value, 3) + 0:.3f}"
-                for value in (node.x_cells, node.y_revs, node.frequency)
-            ),
+            "" if index else format_family(model.satellite, model.direction),
+            format_family(node.satellite, node.direction),
+            *map(_format_three_decimals, (node.x_cells, node.y_revs, node.frequency)),
         )
-        for model in models
+        for model in listed_models
         for index, node in enumerate(model.nodes)
     ]
-    notes = [
-        "The pattern is symmetric, so one satellite's sub-models stand for all."
-        * (len(working.sub_models) < len(working.families)),
-        f"{len(models)} of {len(working.sub_models)} sub-models; --format json gives all."
-        * (len(models) < len(working.sub_models)),
-    ]
+    footnotes = []
+    if len(working.sub_models) < len(working.families):
+        footnotes.append("The pattern is symmetric, so every satellite has these sub-models.")
+    if len(listed_models) < len(working.sub_models):
+        footnotes.append(
+            f"The table shows {len(listed_models)} of {len(working.sub_models)} sub-models. "
+            "Use --format json for all of them."
+        )
     header = ("at the origin", "next look", "x", "y (gap)", "frequency")
-    tables = [Table(header, rows, f"Sub-models at {place}", " ".join(notes).strip(), (0, 1))]
-    if several and len(working.families) <= _MOST_SUB_MODELS:
-        shifts = [
-            (family(one.satellite, one.direction), f"{one.x_cells:.3f}", f"{one.y_revs:.3f}")
-            for one in working.families
-        ]
-        tables.insert(0, Table(("family", "x", "y"), shifts, f"Shift vectors at {place}", "", (0,)))
-    if len(working.stats.gaps) <= _MOST_GAPS:
-        gaps = [
+    title = f"Sub-models at {latitude}"
+    tables.append(Table(header, node_rows, title, " ".join(footnotes), text_columns=(0, 1)))
+
+    if len(working.stats.gaps) <= _MAX_LISTED_GAPS:
+        gap_rows = [
             (f"{gap_s / period_s:.3f}", duration(gap_s), f"{frequency:.3f}")
             for gap_s, frequency in working.stats.gaps
         ]
-        tables.append(Table(("revolutions", "gap", "frequency"), gaps, f"Gaps at {place}"))
+        tables.append(Table(("revolutions", "gap", "frequency"), gap_rows, f"Gaps at {latitude}"))
     return tables
+
+
+def _format_three_decimals(number: float) -> str:
+    """Format a number to three decimals, without a minus sign if it rounds to zero."""
+    # Adding 0 turns -0.0 into 0.0.
+    return f"{round(number, 3) + 0:.3f}"

@@ -1,1 +1,1 @@
-"""What only the page asks for. None of these routes is public."""
+"""The private routes that only the explorer's own page calls."""

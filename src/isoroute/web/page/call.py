@@ -1,6 +1,6 @@
-"""What the page asks: one call of the library, which is also written as a command and as Python.
+"""A request from the page, as a library call and as the equivalent command line and Python code.
 
-All three come from the same sources and the same texts, so they give the same answer.
+All three are built from the same sources and option strings, so they give the same result.
 """
 
 import json
@@ -18,148 +18,170 @@ from isoroute.base.errors import InputError
 from isoroute.inputs.options.settings import parsed
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.parsing.text import printable
-from isoroute.inputs.study.reader import Study, study_of, without_files
-from isoroute.web.asking import Question
+from isoroute.inputs.study.reader import study_of, without_files
+from isoroute.web.library_call import LibraryCall
 from isoroute.web.refusals import spell_by_names
 
-#: The options that the page has, with their labels.
-_LABELS = {
-    "select": "Only those named",
+#: The options that the page can set, with the labels of their fields.
+_OPTION_LABELS = {
+    "select": "Name filter",
     "swath_km": "Swath",
-    "off_nadir_deg": "Roll",
-    "min_elevation_deg": "Least elevation",
+    "off_nadir_deg": "Off-nadir angle",
+    "min_elevation_deg": "Minimum elevation",
     "altitude_km": "Altitude",
     "repeat": "Repeat cycle",
     "inclination_deg": "Inclination",
-    "ltan": "Local time of the node",
+    "ltan": "LTAN",
     "walker": "Satellites",
-    "passes": "Passes",
+    "passes": "Pass direction",
     "latitudes_deg": "Latitudes",
     "at": "Place",
     "region": "Place",
     "bbox_deg": "Box",
-    "start": "From",
+    "start": "Start date",
     "days": "Days",
     "tz": "Time zone",
-    "clear": "Clear sky",
-    "min_sun_elevation_deg": "Least Sun",
-    "clock": "Nights are no gap",
+    "clear": "Clear-sky probability",
+    "min_sun_elevation_deg": "Minimum Sun elevation",
+    "clock": "Count daylight only",
     "figure": "Colour by",
-    "target_s": "Target",
-    "max_gap_s": "Target",
-    "objective": "Target for",
+    "target_s": "Target gap",
+    "max_gap_s": "Target gap",
+    "objective": "Objective",
     "satellites": "New satellites",
     "add": "New satellites",
     "planes": "Planes",
     "time_limit_s": "Time limit",
 }
-spell_for_page = spell_by_names({key: f"“{label}”" for key, label in _LABELS.items()})
-_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
-_WIDEST_LINE = 88
+#: The spelling for the page's errors, which names each option by its label.
+spell_for_page = spell_by_names({key: f"“{label}”" for key, label in _OPTION_LABELS.items()})
+#: Option text that is also a valid Python number, and so is written without quotes.
+_NUMBER_LITERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
+#: The line length above which a Python call gets one argument per line. It is Black's default.
+_MAX_PYTHON_LINE_LENGTH = 88
 
 
-class Dropped(BaseModel):
-    """A file that the page holds. The command names it, and the request carries what is in it."""
+class DroppedFile(BaseModel):
+    """A file that was dropped on the page, whose name and content are posted with each request."""
 
     name: Annotated[str, StringConstraints(min_length=1, max_length=255)]
     content: str | list[Any] | dict[str, Any]
-    #: For element sets, the flags that leave just this content of the whole file.
+    #: For element sets, the `select` or `exclude` patterns that reduce the file to this content.
     picks: dict[str, list[str]] = {}
 
     @property
     def path(self) -> str:
-        """Spelt so that it is taken for no flag, mission or place."""
+        """The file's name, with "./" before it if it could be read as a flag, mission or place."""
         name = printable(self.name)
         return name if re.fullmatch(r"\w[^=:]*\.\w+", name) else f"./{name}"
 
 
-class _Posted(BaseModel):
+class _PageRequestBody(BaseModel):
+    """The JSON body that the page posts: missions, a study, options and dropped files."""
+
     model_config = ConfigDict(extra="forbid")
 
     missions: list[str] = []
-    #: The text of a study, as a search wrote it.
+    #: The TOML text of a study that a design search produced.
     study: str | None = None
-    #: As they were typed.
+    #: The option values, as the user typed them.
     options: dict[str, str | list[str]] = {}
-    #: Under "elements", "at" and "region".
-    files: dict[str, Dropped] = {}
+    #: The dropped files, under the keys "elements", "at" and "region".
+    files: dict[str, DroppedFile] = {}
 
 
 @dataclass(frozen=True)
-class Call:
+class PageCall:
+    """A validated request from the page, which converts to a library call or to equivalent code."""
+
     command: str
-    _posted: _Posted
+    _body: _PageRequestBody
 
     @classmethod
-    def of(cls, command: str, table: Mapping[str, Any]) -> "Call":
+    def parse(cls, command: str, document: Mapping[str, Any]) -> "PageCall":
+        """Validate the posted JSON, and raise `InputError` for anything the page cannot send."""
         try:
-            posted = _Posted.model_validate(table)
+            body = _PageRequestBody.model_validate(document)
         except ValidationError:
-            posted = None
+            body = None
         if (
-            not posted
-            or posted.options.keys() - _LABELS.keys()
-            or posted.files.keys() - {"elements", "at", "region"}
-            or any(one.picks.keys() - {"select", "exclude"} for one in posted.files.values())
+            not body
+            or body.options.keys() - _OPTION_LABELS.keys()
+            or body.files.keys() - {"elements", "at", "region"}
+            or any(file.picks.keys() - {"select", "exclude"} for file in body.files.values())
         ):
-            raise InputError("The page and the server disagree. Load the page again.")
-        return cls(command, posted)
+            raise InputError("The server does not recognise the page's request. Reload the page.")
+        return cls(command, body)
 
-    def question(self) -> Question:
-        posted = self._posted
-        tables: list[Mapping[str, Any]] = [{"mission": name} for name in posted.missions]
-        options = without_files(posted.options)
-        if elements := posted.files.get("elements"):
-            tables.append({"elements": elements.content})
-        if posted.study is not None:
-            tables.append(_table_of(posted.study))
-        for key in posted.files.keys() - {"elements"}:
-            place = parsed(without_files({key: posted.files[key].content}), OPTIONS)[key]
-            name = printable(posted.files[key].name)
+    def to_library_call(self) -> LibraryCall:
+        """Build the library call from the posted content, without reading any file."""
+        body = self._body
+        study_tables: list[Mapping[str, Any]] = [{"mission": name} for name in body.missions]
+        options = without_files(body.options)
+        if elements := body.files.get("elements"):
+            study_tables.append({"elements": elements.content})
+        if body.study is not None:
+            study_tables.append(_parse_study_toml(body.study))
+        for key in body.files.keys() - {"elements"}:
+            place = parsed(without_files({key: body.files[key].content}), OPTIONS)[key]
+            name = printable(body.files[key].name)
             options[key] = replace(place, source=name) if key == "at" else place
-        sources: tuple[Study, ...] = tuple(study_of(one, "", folder=None) for one in tables)
-        return Question(self.command, sources, options)
+        sources = tuple(study_of(table, "", folder=None) for table in study_tables)
+        return LibraryCall(self.command, sources, options)
 
-    def texts(self) -> dict[str, str]:
-        posted = self._posted
-        sources, options = list(posted.missions), dict(posted.options)
-        for key, file in posted.files.items():
+    def format_equivalent_code(self) -> dict[str, str]:
+        """Return the equivalent command line and Python call, under "command" and "python"."""
+        body = self._body
+        sources, options = list(body.missions), dict(body.options)
+        for key, file in body.files.items():
             if key == "elements":
                 sources.append(file.path)
                 options |= file.picks
             else:
                 options[key] = file.path
-        sources += ["design.toml"] * (posted.study is not None)
+        if body.study is not None:
+            sources.append("design.toml")
         return {
-            "command": _command_text(self.command, sources, options),
-            "python": _python_text(COMMANDS[self.command].function, sources, options),
+            "command": _format_command_line(self.command, sources, options),
+            "python": _format_python_call(COMMANDS[self.command].function, sources, options),
         }
 
 
-def _table_of(study: str) -> Mapping[str, Any]:
+def _parse_study_toml(study: str) -> Mapping[str, Any]:
+    """Parse the study of a design that was saved in the URL, or raise `InputError`."""
     try:
         return tomllib.loads(study)
     except (ValueError, RecursionError):
-        raise InputError("The design in this address is damaged. Search again.") from None
+        raise InputError("The design saved in this URL is damaged. Run the search again.") from None
 
 
-def _command_text(command: str, sources: list[str], options: Mapping[str, str | list[str]]) -> str:
-    words = ["isoroute", command, *sources]
+def _format_command_line(
+    command: str, sources: list[str], options: Mapping[str, str | list[str]]
+) -> str:
+    """Format an `isoroute` command line with these sources and options, quoted for the shell."""
+    arguments = ["isoroute", command, *sources]
     for key, value in options.items():
-        for text in [value] if isinstance(value, str) else value:
+        texts = [value] if isinstance(value, str) else value
+        for text in texts:
             flag = OPTIONS[key].flag
-            words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return shlex.join(words)
+            arguments += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+    return shlex.join(arguments)
 
 
-def _python_text(function: str, sources: list[str], options: Mapping[str, str | list[str]]) -> str:
-    def literal(value: str | list[str]) -> str:
-        is_number = isinstance(value, str) and _NUMBER.fullmatch(value)
+def _format_python_call(
+    function: str, sources: list[str], options: Mapping[str, str | list[str]]
+) -> str:
+    """Format Python code that calls an `isoroute` function with these sources and options."""
+
+    def format_literal(value: str | list[str]) -> str:
+        """Format an option's value as a Python number, string or list of strings."""
+        is_number = isinstance(value, str) and _NUMBER_LITERAL.fullmatch(value)
         return str(value) if is_number else json.dumps(value, ensure_ascii=False)
 
-    arguments = [json.dumps(one, ensure_ascii=False) for one in sources]
-    arguments += [f"{key}={literal(value)}" for key, value in options.items()]
+    arguments = [json.dumps(source, ensure_ascii=False) for source in sources]
+    arguments += [f"{key}={format_literal(value)}" for key, value in options.items()]
     line = f"isoroute.{function}({', '.join(arguments)})"
-    if len(line) <= _WIDEST_LINE:
+    if len(line) <= _MAX_PYTHON_LINE_LENGTH:
         return line
-    return "\n".join([f"isoroute.{function}(", *(f"    {one}," for one in arguments), ")"])
+    argument_lines = [f"    {argument}," for argument in arguments]
+    return "\n".join([f"isoroute.{function}(", *argument_lines, ")"])

@@ -1,4 +1,4 @@
-"""What the page's controls offer."""
+"""The missions, figures of merit, repeat cycles and limits that the page's controls offer."""
 
 from functools import cache
 from importlib.util import find_spec
@@ -11,12 +11,19 @@ from isoroute.model.orbit import cycles_between
 from isoroute.model.sensor import GROUND_KM
 from isoroute.web.limits import LIMITS
 
-#: The figures by which the page can colour a map or its sites, whatever its settings.
+#: The figures of merit that can colour a map or its sites without clouds or ground stations.
 PAGE_FIGURES = [figure for figure in MAP_FIGURES.values() if not figure.needs]
+#: The lowest altitude on the repeat-cycle slider, which spans the usual imaging orbits.
+_SLIDER_MIN_ALTITUDE_KM = 400
+#: The highest altitude on the repeat-cycle slider.
+_SLIDER_MAX_ALTITUDE_KM = 950
+#: The longest cycle on the slider, which is Landsat's. Longer cycles would crowd the slider.
+_SLIDER_MAX_CYCLE_DAYS = 16
 
 
 @cache
-def choices() -> dict[str, Any]:
+def build_control_choices() -> dict[str, Any]:
+    """Build the JSON document of the lists, defaults and limits that the page's controls need."""
     missions = []
     for name in catalogue.mission_names():
         mission, default_sensor = catalogue.find(name)
@@ -26,7 +33,12 @@ def choices() -> dict[str, Any]:
         width_km = sum(right - left for left, right in sensor.strips)
         swath_km = width_km if sensor.measure == GROUND_KM else None
         missions.append({"name": name, "title": mission.title, "swath_km": swath_km})
-    cycles = sorted(cycles_between(400, 950, 16, None), key=lambda one: -one.revolutions_per_day)
+    cycles = sorted(
+        cycles_between(
+            _SLIDER_MIN_ALTITUDE_KM, _SLIDER_MAX_ALTITUDE_KM, _SLIDER_MAX_CYCLE_DAYS, None
+        ),
+        key=lambda cycle: -cycle.revolutions_per_day,
+    )
     return {
         "missions": missions,
         "figures": list(map(_describe_figure, PAGE_FIGURES)),
@@ -34,15 +46,17 @@ def choices() -> dict[str, Any]:
         "default_figure": default_of("figure"),
         "default_objective": LONGEST_GAP.key,
         "cycles": list(map(str, cycles)),
-        "knows_zones": bool(find_spec("tzfpy")),
-        "most_satellites": LIMITS.satellites,
-        "most_file_bytes": LIMITS.file_bytes,
+        "has_time_zones": bool(find_spec("tzfpy")),
+        "max_satellites": LIMITS.satellites,
+        "max_file_bytes": LIMITS.file_bytes,
     }
 
 
 def _describe_figure(figure: FigureOfMerit) -> dict[str, Any]:
+    """Return the JSON fields that the page needs to list and format a figure of merit."""
     return {
         "key": figure.key,
         "label": figure.label,
         "unit": figure.unit,
+        "is_worst_case": figure.is_worst_case,
     }

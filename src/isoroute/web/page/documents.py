@@ -1,4 +1,4 @@
-"""An answer as the page shows it: the command's own words, and the numbers to draw."""
+"""Results as JSON documents for the page, with the command's text and the numbers to plot."""
 
 import base64
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from isoroute.base.arrays import Floats, with_nulls
-from isoroute.base.quantities import duration, percent
+from isoroute.base.quantities import duration, percent, upper_bound
 from isoroute.commands.design.result import DesignView
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.result import MapView
@@ -20,119 +20,167 @@ from isoroute.planning.assumptions import OrbitSummary, orbits_of
 from isoroute.planning.daylight import needs_light
 from isoroute.render.page import Table
 from isoroute.render.view import View
-from isoroute.web.asking import content_of
+from isoroute.web.library_call import render_bytes
 from isoroute.web.page.choices import PAGE_FIGURES
-from isoroute.web.page.looks import looks_document
+from isoroute.web.page.looks import build_overpasses_document
 
-#: The format of these documents.
-PAGE = "page"
+#: The name of the output format that selects these documents.
+PAGE_FORMAT = "page"
+#: The labels of the gap statistics on the summary cards and in the chart by latitude.
+_GAP_LABELS = {
+    "mean_gap_s": "mean gap",
+    "effective_gap_s": "effective gap",
+    "p95_gap_s": "p95 gap",
+    "max_gap_s": "longest gap",
+}
 
 
-def document_of(view: View[Any]) -> dict[str, Any]:
+def build_page_document(view: View[Any]) -> dict[str, Any]:
+    """Build the JSON document that the page shows for a map, revisit, design or overpass result."""
     page = view.page()
-    words = {"headline": page.headline, "notes": page.warnings, "assumptions": page.assumptions}
+    texts = {"headline": page.headline, "notes": page.warnings, "assumptions": page.assumptions}
     if isinstance(view, MapView):
-        return words | _cells(view.findings)
+        return texts | _describe_map(view.findings)
     if isinstance(view, RevisitView):
         tables = page.tables[:1] if view.findings.is_by_place else []
-        return words | _gaps(view.findings) | {"tables": list(map(_table, tables))}
+        return texts | _describe_revisit(view.findings) | {"tables": _describe_tables(tables)}
     if isinstance(view, DesignView):
-        return words | _design(view) | {"tables": list(map(_table, page.tables))}
-    return (
-        words
-        | looks_document(view.findings)
-        | _fleet(orbits_of(group_observers(view.findings.observers)))
-    )
+        return texts | _describe_design(view) | {"tables": _describe_tables(page.tables)}
+    orbits = orbits_of(group_observers(view.findings.observers))
+    return texts | build_overpasses_document(view.findings) | _describe_fleet(orbits)
 
 
-def _table(table: Table) -> dict[str, Any]:
-    footnote = table.footnote.replace("--format csv gives", "the CSV file has")
-    return table._replace(footnote=footnote, text_columns=list(table.text_columns))._asdict()
-
-
-def _gaps(found: RevisitFindings) -> dict[str, Any]:
-    overall, chart = found.overall, gaps_by_latitude(found)
-    figures = [("coverage", "seen", overall.coverage, percent(overall.coverage))] + [
-        (key, f"{label} gap", value, duration(value, 3, found.is_daylight))
-        for key, label in reversed(lines_of(found).items())
-        for value in [getattr(overall, key)]
+def _describe_tables(tables: Sequence[Table]) -> list[dict[str, Any]]:
+    """Convert tables to JSON, with footnotes that refer to the CSV download and not to a flag."""
+    return [
+        {
+            "header": table.header,
+            "rows": table.rows,
+            "title": table.title,
+            "footnote": table.footnote.replace("--format csv", "the CSV download"),
+            "text_columns": list(table.text_columns),
+        }
+        for table in tables
     ]
-    spread = histogram(found) if overall.gaps else None
+
+
+def _describe_revisit(findings: RevisitFindings) -> dict[str, Any]:
+    """Return the JSON fields for a revisit result's summary cards, charts and site colours."""
+    chart = gaps_by_latitude(findings)
     by_latitude = {
         "latitude_deg": chart.latitude_deg.tolist(),
-        "lines": {label: with_nulls(chart.gaps[key]) for key, label in lines_of(found).items()},
+        "lines": [
+            {"key": key, "label": _GAP_LABELS[key], "gaps": with_nulls(chart.gaps[key])}
+            for key in lines_of(findings)
+        ],
         "peak": chart.peak,
         "unseen": chart.unseen.tolist(),
     }
     return {
-        "figures": [
-            dict(zip(("key", "label", "value", "text"), row, strict=True)) for row in figures
-        ],
+        "figures": _describe_summary_cards(findings),
         "unit": chart.unit,
         "unit_s": chart.unit_s,
-        "is_daylight": found.is_daylight,
-        "by_latitude": None if found.parallels.are_points else by_latitude,
-        "by_site": _by_site(found) if found.parallels.are_points else None,
-        "spread": spread
-        and {
-            key: getattr(spread, key).tolist()
-            for key in ("middles", "shares", "gaps", "cumulative")
-        },
-        "is_long_run": _is_long_run(found),
-        **_fleet(found.orbits),
+        "is_daylight": findings.is_daylight,
+        "by_latitude": None if findings.parallels.are_points else by_latitude,
+        "by_site": _list_site_figures(findings) if findings.parallels.are_points else None,
+        "distribution": _describe_distribution(findings) if findings.overall.gaps else None,
+        "is_long_run": _is_undated_optical_result(findings),
+        **_describe_fleet(findings.orbits),
     }
 
 
-def _is_long_run(found: RevisitFindings) -> bool:
-    """Whether it has no dates and no period, and leaves out a winter. Its map will have dates."""
-    scenario = found.evaluation.plan.scenario
+def _describe_summary_cards(findings: RevisitFindings) -> list[dict[str, Any]]:
+    """Return the key, label, value and formatted text of the coverage and each gap statistic."""
+    overall = findings.overall
+    cards = [("coverage", "coverage", overall.coverage, percent(overall.coverage))]
+    for key in reversed(lines_of(findings)):
+        gap_s = getattr(overall, key)
+        # The longest gap is rounded up, so that the card agrees with the headline.
+        if key == "max_gap_s" and gap_s:
+            text = upper_bound(gap_s, 3, findings.is_daylight)
+        else:
+            text = duration(gap_s, 3, findings.is_daylight)
+        cards.append((key, _GAP_LABELS[key], gap_s, text))
+    return [dict(zip(("key", "label", "value", "text"), card, strict=True)) for card in cards]
+
+
+def _describe_distribution(findings: RevisitFindings) -> dict[str, Any]:
+    """Return the histogram bars and the cumulative curve of the gaps, as lists for JSON."""
+    distribution = histogram(findings)
+    return {
+        "bin_centres": distribution.middles.tolist(),
+        "frequencies": distribution.shares.tolist(),
+        "gaps": distribution.gaps.tolist(),
+        "cumulative": distribution.cumulative.tolist(),
+    }
+
+
+def _is_undated_optical_result(findings: RevisitFindings) -> bool:
+    """Return whether the result is a long-run one for optical sensors on a non-repeating orbit.
+
+    Such a result has no dates and ignores winter darkness, but its map needs a dated window.
+    """
+    scenario = findings.evaluation.plan.scenario
     is_optical = any(map(needs_light, scenario.observers))
     return is_optical and scenario.kind == "one orbit" and not scenario.observers[0].orbit.repeat
 
 
-def _fleet(orbits: Sequence[OrbitSummary]) -> dict[str, Any]:
-    """For the sliders that are not set."""
-    first = orbits[0].to_dict() | {"repeat": str(orbits[0].repeat or "")} if orbits else None
-    return {"orbit": first, "satellites": sum(len(one.satellites) for one in orbits)}
+def _describe_fleet(orbits: Sequence[OrbitSummary]) -> dict[str, Any]:
+    """Return the first orbit and the number of satellites, which unset sliders display."""
+    first_orbit = None
+    if orbits:
+        first_orbit = orbits[0].to_dict() | {"repeat": str(orbits[0].repeat or "")}
+    return {"orbit": first_orbit, "satellites": sum(len(orbit.satellites) for orbit in orbits)}
 
 
-def _by_site(found: RevisitFindings) -> dict[str, Any]:
-    assert found.by_place
-    table = found.by_place.table
+def _list_site_figures(findings: RevisitFindings) -> dict[str, Any]:
+    """Return a list of the values at each site, for each figure of merit that colours the map."""
+    assert findings.by_place
+    table = findings.by_place.table
     return {figure.key: with_nulls(table.column(figure.field)) for figure in PAGE_FIGURES}
 
 
-def _cells(found: MapFindings) -> dict[str, Any]:
-    def packed(values: Floats) -> str:
-        return base64.b64encode(values.astype("<f4").tobytes()).decode()
-
-    rows_deg, (height_deg, width_deg) = found.latitude_deg, found.cell_deg
-    height_deg = float(np.ptp(rows_deg) / (len(rows_deg) - 1)) if len(rows_deg) > 1 else height_deg
+def _describe_map(findings: MapFindings) -> dict[str, Any]:
+    """Return the JSON fields for a map's label, grid geometry and base64-encoded cell values."""
+    latitude_deg = findings.latitude_deg
+    height_deg, width_deg = findings.cell_deg
+    if len(latitude_deg) > 1:
+        height_deg = float(np.ptp(latitude_deg) / (len(latitude_deg) - 1))
     return {
-        "label": found.label(found.figure),
-        "is_daylight": found.is_daylight(found.figure),
-        "window": found.window and window_text(found.span),
-        "west_deg": found.longitude_deg[0] - width_deg / 2,
-        "south_deg": rows_deg[0] - height_deg / 2,
+        "label": findings.label(findings.figure),
+        "is_daylight": findings.is_daylight(findings.figure),
+        "window": window_text(findings.span) if findings.window else None,
+        "west_deg": findings.longitude_deg[0] - width_deg / 2,
+        "south_deg": latitude_deg[0] - height_deg / 2,
         "width_deg": width_deg,
         "height_deg": height_deg,
-        "columns": len(found.longitude_deg),
-        "values": packed(found.arrays[found.figure]),
-        "coverage": packed(found.coverage),
+        "columns": len(findings.longitude_deg),
+        "values": _encode_float32(findings.arrays[findings.figure]),
+        "coverage": _encode_float32(findings.coverage),
     }
 
 
-def _design(view: DesignView) -> dict[str, Any]:
-    found = view.findings
+def _encode_float32(values: Floats) -> str:
+    """Encode an array as base64 text of little-endian 32-bit floats."""
+    return base64.b64encode(values.astype("<f4").tobytes()).decode()
+
+
+def _describe_design(view: DesignView) -> dict[str, Any]:
+    """Return the JSON fields for a design's chart, site colours and downloadable files.
+
+    The page saves this document in its URL, so renaming a key would break existing links.
+    """
+    findings = view.findings
+    revisit = findings.revisit
     return {
-        "is_cut_short": any(note.code == "search-cut-short" for note in found.notes),
+        "is_cut_short": any(note.code == "search-cut-short" for note in findings.notes),
         "counts": [
-            {"satellites": one.satellites, "gap_s": one.gap_s if one.coverage == 1 else None}
-            for one in found.counts
+            {"satellites": count.satellites, "gap_s": count.gap_s if count.coverage == 1 else None}
+            for count in findings.counts
         ],
-        "by_site": _by_site(found.revisit) if found.revisit.parallels.are_points else None,
-        "is_daylight": found.revisit.is_daylight,
-        "is_long_run": _is_long_run(found.revisit),
-        "files": {kind: content_of(view, kind).decode() for kind in ("study", "tle", "xml")},
+        "by_site": _list_site_figures(revisit) if revisit.parallels.are_points else None,
+        "is_daylight": revisit.is_daylight,
+        "is_long_run": _is_undated_optical_result(revisit),
+        "files": {name: render_bytes(view, name).decode() for name in ("study", "tle", "xml")},
         "export_notes": [note.text for note in view.export_notes()],
     }

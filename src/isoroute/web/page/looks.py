@@ -1,61 +1,85 @@
-"""The next looks as the page lists and draws them."""
+"""Overpass results as the JSON from which the page builds its table and draws the strips."""
 
-from functools import reduce
 from itertools import islice
 from typing import Any
 
 from isoroute.base.quantities import DAY_S, percent
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.commands.overpasses.strips import colours_of, geometries, labels_of
-from isoroute.web.page.ground import outlines_of
+from isoroute.web.page.geography import flatten_rings
 
-_MOST_LOOKS = 200
-_PLAINLY_ONE_YEAR_S = 180 * DAY_S
+#: The number of overpasses that the page lists and draws. More would clutter and slow the map.
+_MAX_LISTED_LOOKS = 200
+#: The longest window whose dates omit the year. Within half a year, a day and month are clear.
+_MAX_WINDOW_WITHOUT_YEAR_S = 180 * DAY_S
 
 
-def looks_document(found: OverpassFindings) -> dict[str, Any]:
-    looks, labels = list(islice(found.objects(), _MOST_LOOKS)), labels_of(found)
-    columns = {
-        "local time" if found.request.time.tz else "time (UTC)": [
-            _when(one, found) for one in looks
-        ],
-        "place": [one.place for one in looks] * (len(found.places) > 1),
-        "satellite": [one.satellite for one in looks],
-        "clear sky": [percent(one.chance_clear) for one in looks] * found.request.has_clouds,
-        "clear by then": [percent(one.chance_so_far) for one in looks] * found.request.has_clouds,
-        "covers": [percent(one.covered) for one in looks] * found.are_regions,
-        "track": [str(one.track or "-") for one in looks] * any(one.track for one in looks),
-        "off nadir": [f"{one.off_nadir_deg:.1f}°" for one in looks],
-        "Sun": [f"{one.sun_elevation_deg:.0f}°" for one in looks],
-        "doubt": ["see below" * bool(one.note) for one in looks] * any(one.note for one in looks),
-    }
-    columns = {heading: cells for heading, cells in columns.items() if cells}
-    footnote = f"The first {len(looks)} of {len(found):,}; the files have all."
-    table = {
-        "header": list(columns),
-        "rows": list(zip(*columns.values(), strict=True)),
-        "text_columns": list(range(2 + ("place" in columns))),
-        "footnote": footnote * (len(looks) < len(found)),
-    }
-    notes = list(found.warnings)
-    for doubt in dict.fromkeys(one.note for one in looks if one.note):
-        unsaid = reduce(lambda text, said: text.replace(said, ""), notes, doubt).strip()
-        notes += [unsaid] * bool(unsaid)
+def build_overpasses_document(findings: OverpassFindings) -> dict[str, Any]:
+    """Build the page's JSON for the first overpasses: their table, notes, colours and strips."""
+    looks = list(islice(findings.objects(), _MAX_LISTED_LOOKS))
+    labels = labels_of(findings)
     return {
-        "notes": notes,
-        "tables": [table] * bool(looks),
-        "is_cloudy": any(one.chance_clear != 1 for one in looks),
+        "notes": _collect_notes(looks, findings),
+        "tables": [_build_overpass_table(looks, findings)] if looks else [],
+        "is_cloudy": any(look.chance_clear != 1 for look in looks),
         "colours": colours_of(labels),
         "looks": [
-            {"time": look.time.isoformat(), "label": labels[index], "strip": outlines_of(strip)}
+            {"time": look.time.isoformat(), "label": labels[index], "strip": flatten_rings(strip)}
             for look, index, strip in zip(
-                looks, found.passes.observer.tolist(), geometries(found), strict=False
+                looks, findings.passes.observer.tolist(), geometries(findings), strict=False
             )
         ],
     }
 
 
-def _when(look: Overpass, found: OverpassFindings) -> str:
+def _build_overpass_table(looks: list[Overpass], findings: OverpassFindings) -> dict[str, Any]:
+    """Build a JSON table with a row for each overpass, and only the columns that apply."""
+    time_heading = "local time" if findings.request.time.tz else "time (UTC)"
+    columns = {time_heading: [_format_look_time(look, findings) for look in looks]}
+    if len(findings.places) > 1:
+        columns["place"] = [look.place for look in looks]
+    # The page finds this column by its heading, to add each strip's colour.
+    columns["satellite"] = [look.satellite for look in looks]
+    text_columns = list(range(len(columns)))
+    if findings.request.has_clouds:
+        columns["clear sky"] = [percent(look.chance_clear) for look in looks]
+        columns["clear by then"] = [percent(look.chance_so_far) for look in looks]
+    if findings.are_regions:
+        columns["coverage"] = [percent(look.covered) for look in looks]
+    if any(look.track for look in looks):
+        columns["track"] = [str(look.track or "-") for look in looks]
+    columns["off nadir"] = [f"{look.off_nadir_deg:.1f}°" for look in looks]
+    columns["Sun elev."] = [f"{look.sun_elevation_deg:.0f}°" for look in looks]
+    if any(look.note for look in looks):
+        columns["caveat"] = ["see below" if look.note else "" for look in looks]
+    footnote = ""
+    if len(looks) < len(findings):
+        footnote = (
+            f"The table shows the first {len(looks)} of {len(findings):,} overpasses. "
+            "The downloads include all of them."
+        )
+    return {
+        "header": list(columns),
+        "rows": list(zip(*columns.values(), strict=True)),
+        "text_columns": text_columns,
+        "footnote": footnote,
+    }
+
+
+def _collect_notes(looks: list[Overpass], findings: OverpassFindings) -> list[str]:
+    """List the result's warnings, followed by the overpasses' caveats without repeated text."""
+    notes = list(findings.warnings)
+    for caveat in dict.fromkeys(look.note for look in looks if look.note):
+        new_text = caveat
+        for note in notes:
+            new_text = new_text.replace(note, "")
+        if new_text := new_text.strip():
+            notes.append(new_text)
+    return notes
+
+
+def _format_look_time(look: Overpass, findings: OverpassFindings) -> str:
+    """Format an overpass's local or UTC time as "Mon 5 Jan, 10:30", with the year if needed."""
     moment = look.local_time or look.time
-    year = f" {moment.year}" * (found.span.length_s > _PLAINLY_ONE_YEAR_S)
+    year = f" {moment.year}" if findings.span.length_s > _MAX_WINDOW_WITHOUT_YEAR_S else ""
     return f"{moment:%a} {moment.day} {moment:%b}{year}, {moment:%H:%M}"

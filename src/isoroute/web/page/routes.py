@@ -1,4 +1,4 @@
-"""The routes that the page calls. Its refusals come as ordinary answers."""
+"""The HTTP routes that the page calls, which return their errors with status 200."""
 
 import json
 from collections.abc import AsyncIterator
@@ -10,84 +10,115 @@ from fastapi.responses import JSONResponse, StreamingResponse
 
 from isoroute.base.limits import limits
 from isoroute.inputs.parsing.values import duration_s
-from isoroute.web.asking import MEDIA, QUESTIONS, content_of, refuse_other_format
+from isoroute.web.library_call import (
+    MEDIA_TYPES,
+    SERVED_COMMANDS,
+    render_bytes,
+    require_served_format,
+)
 from isoroute.web.limits import DRAFT_SURVEY_US, LIMITS
-from isoroute.web.page.call import Call
-from isoroute.web.page.choices import choices
-from isoroute.web.page.documents import PAGE, document_of
-from isoroute.web.page.dropped import dropped_document
-from isoroute.web.page.ground import ground_document, key_for, suggestions, world
-from isoroute.web.refusals import Refused
-from isoroute.web.running import Threads, body_of, table_in
-from isoroute.web.searches import Searches, with_time_limit
+from isoroute.web.page.call import PageCall
+from isoroute.web.page.choices import build_control_choices
+from isoroute.web.page.documents import PAGE_FORMAT, build_page_document
+from isoroute.web.page.dropped_files import parse_dropped_file
+from isoroute.web.page.geography import (
+    build_ground_document,
+    classify_place,
+    encode_base_map,
+    suggest_place_names,
+)
+from isoroute.web.refusals import RequestError
+from isoroute.web.searches import SearchProcesses, apply_time_limit
+from isoroute.web.threads import RequestThreads, parse_json_object, read_body
 
 
-def page_routes(threads: Threads, searches: Searches) -> APIRouter:
+def create_page_router(threads: RequestThreads, searches: SearchProcesses) -> APIRouter:
+    """Create the router for the private `/page` routes that the explorer's scripts call."""
     router = APIRouter(prefix="/page")
-    router.get("/choices")(choices)
-    router.get("/world")(lambda: Response(world(), media_type=MEDIA["json"]))
-    router.get("/suggestions")(lambda text="": suggestions(text[:200]))
+    router.get("/choices")(build_control_choices)
+    router.get("/world")(lambda: Response(encode_base_map(), media_type=MEDIA_TYPES["json"]))
+    router.get("/suggestions")(suggest_place_names)
 
     @router.post("/place")
-    async def _(request: Request) -> Response:
-        text = (await body_of(request)).decode(errors="replace")
-        return JSONResponse({"key": await threads.run(request, lambda: key_for(text))})
+    async def identify_place(request: Request) -> Response:
+        """Respond with the option key, "at" or "region", that takes the posted place name."""
+        text = (await read_body(request)).decode(errors="replace")
+        return JSONResponse({"key": await threads.run(request, lambda: classify_place(text))})
 
     @router.post("/ground")
-    async def _(request: Request) -> Response:
-        body = await body_of(request)
-        return await threads.run(
-            request, lambda: JSONResponse(ground_document(Call.of("", table_in(body)).question()))
-        )
+    async def describe_ground(request: Request) -> Response:
+        """Respond with the sites, outline and extent of the posted places."""
+        body = await read_body(request)
+
+        def build_response() -> Response:
+            """Parse the request body, and build the JSON response that describes its places."""
+            call = PageCall.parse("", parse_json_object(body))
+            return JSONResponse(build_ground_document(call.to_library_call()))
+
+        return await threads.run(request, build_response)
 
     @router.post("/file")
-    async def _(request: Request, name: str = "file", wanted: str = "") -> Response:
-        body = await body_of(request, LIMITS.file_bytes)
+    async def read_dropped_file(
+        request: Request, name: str = "file", expected: str = ""
+    ) -> Response:
+        """Respond with the element sets, sites or region in the posted file."""
+        body = await read_body(request, LIMITS.file_bytes)
         return await threads.run(
-            request, lambda: JSONResponse(dropped_document(body, name, wanted == "elements"))
+            request, lambda: JSONResponse(parse_dropped_file(body, name, expected == "elements"))
         )
 
     @router.post("/stop")
-    async def _(search: str = "") -> Response:
+    async def stop_search(search: str = "") -> Response:
+        """Ask the design search with this ID to finish with its best design so far."""
         searches.stop(search)
         return JSONResponse({})
 
     @router.post("/design")
-    async def _(request: Request) -> Response:
-        body = await body_of(request)
-        call = Call.of("design", table_in(body))
-        question, limit_s = await threads.run(request, lambda: with_time_limit(call.question()))
-        typed = question.options.get("max_gap_s") or question.options.get("target_s")
-        opening = call.texts() | {"target_s": typed and duration_s(typed)}
+    async def stream_design_search(request: Request) -> Response:
+        """Start a design search, and stream its progress and result as lines of JSON."""
+        body = await read_body(request)
+        page_call = PageCall.parse("design", parse_json_object(body))
+        call, limit_s = await threads.run(
+            request, lambda: apply_time_limit(page_call.to_library_call())
+        )
+        target_text = call.options.get("max_gap_s") or call.options.get("target_s")
+        target_s = duration_s(target_text) if target_text else None
+        opening = page_call.format_equivalent_code() | {"target_s": target_s}
 
-        async def lines() -> AsyncIterator[str]:
+        async def generate_lines() -> AsyncIterator[str]:
+            """Yield the equivalent code and target, then each search message, as JSON lines."""
             yield json.dumps({"opening": opening}) + "\n"
             try:
-                async with aclosing(searches.messages(question, limit_s, PAGE)) as messages:
+                stream = searches.stream_messages(call, limit_s, PAGE_FORMAT)
+                async with aclosing(stream) as messages:
                     async for message in messages:
                         yield json.dumps(message) + "\n"
-            except Refused as busy:
-                yield json.dumps(busy.refusal.document()) + "\n"
+            except RequestError as error:
+                yield json.dumps(error.reply.to_dict()) + "\n"
 
-        return StreamingResponse(lines(), media_type="application/x-ndjson")
+        return StreamingResponse(generate_lines(), media_type="application/x-ndjson")
 
     @router.post("/{command}")
-    async def _(request: Request, command: str, format: str = PAGE, draft: str = "") -> Response:
-        if command not in QUESTIONS:
-            raise Refused("There is no such route.", status=404)
-        if format != PAGE:
-            refuse_other_format(command, format)
-        body = await body_of(request)
+    async def run_page_command(
+        request: Request, command: str, format: str = PAGE_FORMAT, draft: str = ""
+    ) -> Response:
+        """Run a command for the page, and respond with its page document or a file to download."""
+        if command not in SERVED_COMMANDS:
+            raise RequestError("There is no such route.", status=404)
+        if format != PAGE_FORMAT:
+            require_served_format(command, format)
+        body = await read_body(request)
 
-        def answer() -> Response:
+        def compute_response() -> Response:
+            """Run the posted call, more coarsely for a draft, and build the response."""
             if draft:
                 limits.set(replace(LIMITS, survey_us=DRAFT_SURVEY_US))
-            call = Call.of(command, table_in(body))
-            view = call.question().view()
-            if format == PAGE:
-                return JSONResponse(document_of(view) | call.texts())
-            return Response(content_of(view, format), media_type=MEDIA[format])
+            page_call = PageCall.parse(command, parse_json_object(body))
+            view = page_call.to_library_call().run()
+            if format == PAGE_FORMAT:
+                return JSONResponse(build_page_document(view) | page_call.format_equivalent_code())
+            return Response(render_bytes(view, format), media_type=MEDIA_TYPES[format])
 
-        return await threads.run(request, answer)
+        return await threads.run(request, compute_response)
 
     return router

@@ -1,140 +1,185 @@
-// From the state to a call of the library: its missions, its options as text, and its files.
+// Converts the page's state to a call for the server: missions, options as text, and files.
 
 import { choices } from "./server.js";
-import { setting, state } from "./state.js";
+import { getSetting, state } from "./state.js";
 
-export const ORBITS = ["altitude_km", "repeat"];
-export const SENSORS = ["swath_km", "off_nadir_deg", "min_elevation_deg"];
-export const PATTERN = ["satellites", "planes", "phasing"];
-const FLEET = [...ORBITS, "inclination_deg", "ltan", ...SENSORS, "passes", "select"];
+/** The settings that define an orbit's size. Only one of them can be set. */
+export const ORBIT_KEYS = ["altitude_km", "repeat"];
+/** The settings that define a sensor's reach. Only one of them can be set. */
+export const SENSOR_KEYS = ["swath_km", "off_nadir_deg", "min_elevation_deg"];
+/** The settings that make up a Walker pattern, in the order N/P/F. */
+export const WALKER_KEYS = ["satellites", "planes", "phasing"];
+/** The fleet settings that are sent as options with the same keys. */
+const FLEET_KEYS = [...ORBIT_KEYS, "inclination_deg", "ltan", ...SENSOR_KEYS, "passes", "select"];
 
-/** The mean for the world's land, from MODIS (King and others, 2013). */
-export const GUESSED_CLEAR = "45%";
-/** From so many satellites of a file on, the window is short, to keep the answer quick. */
-const MANY_SATELLITES = 20;
+/** The default clear-sky probability: the mean over land, from MODIS (King and others, 2013). */
+export const DEFAULT_CLEAR_SKY = "45%";
+/** The altitude without a mission or file, which is typical of small imaging satellites. */
+const DEFAULT_ALTITUDE_KM = "550";
+/** The swath for satellites that have no sensor of their own. It is close to Sentinel-2's. */
+const DEFAULT_SWATH_KM = "300";
+/** The maximum number of new satellites in a design, unless set. The satellite slider ends here. */
+const DEFAULT_MAX_NEW_SATELLITES = "60";
+/** The time limit of a design search, unless set. The user can stop a search sooner. */
+const DEFAULT_TIME_LIMIT = "2min";
+/** With more satellites than this from a file, the default window is shortened for speed. */
+const LARGE_FLEET_SIZE = 20;
+/** The length of that shortened window, in days. */
+const LARGE_FLEET_DAYS = "3";
+/** The maximum number of planes. It bounds the search for a divisor of a huge typed number. */
+const MAX_PLANES = 1000;
 
-const given = (settings, keys) =>
+/** Return an object of those settings among `keys` that have a value. */
+const pickSettings = (settings, keys) =>
   Object.fromEntries(
     keys.filter((key) => settings.get(key)).map((key) => [key, settings.get(key)]),
   );
 
-const asFile = ({ name, content, picks }) => ({ name, content, picks });
+/** Return the fields of a dropped file that the server needs. */
+const toPostedFile = ({ name, content, picks }) => ({ name, content, picks });
 
-export const hasSets = (file) => Boolean(file?.content.length);
+/** Return whether an element file is present and has at least one selected element set. */
+export const hasElementSets = (file) => Boolean(file?.content.length);
 
-function walker(settings) {
-  const texts = PATTERN.map((key) => settings.get(key) ?? "1");
-  const [satellites, most, phasing] = texts.map(Number);
-  if (![satellites, most, phasing].every(Number.isInteger) || satellites < 1 || most < 1) {
-    return texts.join("/");
-  }
-  // Planes must divide the satellites, so the slider's value is the most that there may be.
-  let planes = Math.min(most, satellites, 1000);
+/** Format the Walker settings as "N/P/F", reducing the planes to a divisor of the satellites. */
+function formatWalkerPattern(settings) {
+  const texts = WALKER_KEYS.map((key) => settings.get(key) ?? "1");
+  const [satellites, maxPlanes, phasing] = texts.map(Number);
+  const areIntegers = [satellites, maxPlanes, phasing].every(Number.isInteger);
+  // Invalid text is sent unchanged, so that the server explains the error.
+  if (!areIntegers || satellites < 1 || maxPlanes < 1) return texts.join("/");
+  let planes = Math.min(maxPlanes, satellites, MAX_PLANES);
   while (satellites % planes) planes -= 1;
   return `${satellites}/${planes}/${phasing % planes}`;
 }
 
-/** The settings that a pin keeps. The ground and the dates are those of the page. */
-export function fleetSettings() {
-  const keys = ["mission", ...FLEET, ...PATTERN];
+/** Return the settings that a pinned fleet keeps. Its places and dates follow the page. */
+export function getFleetSettings() {
+  const keys = ["mission", ...FLEET_KEYS, ...WALKER_KEYS];
   return new URLSearchParams([...state.settings].filter(([key]) => keys.includes(key)));
 }
 
-function fleetOf(settings, elements, hasPattern) {
+/** Build the `missions`, `options` and `files` of a call's fleet, with the page's defaults. */
+function buildFleetArguments(settings, elements, includeWalker) {
   const missions = settings.getAll("mission");
-  const options = given(settings, FLEET);
-  const lacks = (keys) => keys.every((key) => !(key in options));
-  const files = hasSets(elements) ? { elements: asFile(elements) } : {};
+  const options = pickSettings(settings, FLEET_KEYS);
+  const hasNoneOf = (keys) => keys.every((key) => !(key in options));
+  const files = hasElementSets(elements) ? { elements: toPostedFile(elements) } : {};
   if (files.elements?.picks) delete options.select;
   if (options.select) options.select = options.select.split(/ *, */).filter(Boolean);
-  if (!missions.length && !files.elements && lacks(ORBITS)) options.altitude_km = "550";
-  if ((!missions.length || files.elements) && lacks(SENSORS)) options.swath_km = "300";
-  if (hasPattern && settings.has("satellites")) options.walker = walker(settings);
+  if (!missions.length && !files.elements && hasNoneOf(ORBIT_KEYS)) {
+    options.altitude_km = DEFAULT_ALTITUDE_KM;
+  }
+  if ((!missions.length || files.elements) && hasNoneOf(SENSOR_KEYS)) {
+    options.swath_km = DEFAULT_SWATH_KM;
+  }
+  if (includeWalker && settings.has("satellites")) options.walker = formatWalkerPattern(settings);
   return { missions, options, files };
 }
 
-/** "at", "area", or "" for a belt of latitudes. */
-export function ground() {
-  const has = { at: setting("at") || state.files.at, area: areaName() };
-  return has[setting("ground")] ? setting("ground") : "";
+/** Return "at" if sites are selected, "area" for a region, or "" for a belt of latitudes. */
+export function getGroundKind() {
+  const isAvailable = { at: getSetting("at") || state.files.at, area: getAreaName() };
+  return isAvailable[getSetting("ground")] ? getSetting("ground") : "";
 }
 
-export function areaName() {
+/** Return a label for the most recent region, or "" if there is none. */
+export function getAreaName() {
   if (state.files.region) return state.files.region.name;
-  if (setting("bbox_deg")) return "the box";
-  return /polygon/i.test(setting("region")) ? "the polygon" : setting("region");
+  if (getSetting("bbox_deg")) return "Box";
+  return /polygon/i.test(getSetting("region")) ? "Polygon" : getSetting("region");
 }
 
-export function groundOf() {
-  if (!ground()) {
-    const [south, north] = [setting("south") || "-90", setting("north") || "90"];
-    const isSet = setting("south") || setting("north");
+/** Build the `options` and `files` that specify the selected belt, sites or region. */
+export function buildGroundArguments() {
+  if (!getGroundKind()) {
+    const [south, north] = [getSetting("south") || "-90", getSetting("north") || "90"];
+    const isSet = getSetting("south") || getSetting("north");
     const belt = south === north ? south : `${south}:${north}`;
     return { options: isSet ? { latitudes_deg: belt } : {}, files: {} };
   }
-  const keys = ground() === "at" ? ["at"] : ["region", "bbox_deg"];
-  const file = state.files[keys[0]];
+  const keys = getGroundKind() === "at" ? ["at"] : ["region", "bbox_deg"];
+  const [fileKey] = keys;
+  const file = state.files[fileKey];
   return file
-    ? { options: {}, files: { [keys[0]]: asFile(file) } }
-    : { options: given(state.settings, keys), files: {} };
+    ? { options: {}, files: { [fileKey]: toPostedFile(file) } }
+    : { options: pickSettings(state.settings, keys), files: {} };
 }
 
-/** What reading the files of a call had to say of them. */
-export function fileNotes(call) {
+/** List the notes that the server made when it read the call's dropped files. */
+export function listFileNotes(call) {
   return Object.keys(call.files).flatMap((key) => state.files[key]?.notes ?? []);
 }
 
-export function impliedDays(command) {
-  const isLarge = hasSets(state.files.elements) && state.files.elements.count > MANY_SATELLITES;
-  return isLarge && command !== "overpasses" ? "3" : "";
+/** Return the page's default window in days for a large fleet, or "" for the library's default. */
+export function getDefaultDays(command) {
+  const { elements } = state.files;
+  const isLarge = hasElementSets(elements) && elements.count > LARGE_FLEET_SIZE;
+  return isLarge && command !== "overpasses" ? LARGE_FLEET_DAYS : "";
 }
 
-export const figure = () => setting("figure") || choices.default_figure;
+/** Return the key of the figure of merit that colours the map. */
+export const getMapFigure = () => getSetting("figure") || choices.default_figure;
 
-export const hasSource = () => state.settings.has("mission") || hasSets(state.files.elements);
+/** Return whether a mission, or a satellite from a file, is selected. */
+export const hasExistingFleet = () =>
+  state.settings.has("mission") || hasElementSets(state.files.elements);
 
-function briefOf() {
-  const objective = setting("objective");
-  const count = hasSource() && !setting("afresh") ? "add" : "satellites";
-  return {
-    ...(objective ? { target_s: setting("target"), objective } : { max_gap_s: setting("target") }),
-    [count]: setting("most") || "60",
-    ...(setting("most_planes") && { planes: setting("most_planes") }),
-    time_limit_s: setting("time_limit_s") || "2min",
-  };
+/** Build the options for a design search: its target, size limits and time limit. */
+function buildDesignOptions() {
+  const [objective, target] = [getSetting("objective"), getSetting("target")];
+  const options = objective ? { target_s: target, objective } : { max_gap_s: target };
+  const countKey = hasExistingFleet() && !getSetting("afresh") ? "add" : "satellites";
+  options[countKey] = getSetting("most") || DEFAULT_MAX_NEW_SATELLITES;
+  if (getSetting("most_planes")) options.planes = getSetting("most_planes");
+  options.time_limit_s = getSetting("time_limit_s") || DEFAULT_TIME_LIMIT;
+  return options;
 }
 
-function ownOptions(command) {
-  if (command === "design") return briefOf();
+/** Build the options that apply only to this command. */
+function buildCommandOptions(command) {
+  if (command === "design") return buildDesignOptions();
   if (command === "overpasses") {
-    const tz = choices.knows_zones ? "local" : Intl.DateTimeFormat().resolvedOptions().timeZone;
-    return { tz, clear: setting("clear") || GUESSED_CLEAR };
+    const tz = choices.has_time_zones ? "local" : Intl.DateTimeFormat().resolvedOptions().timeZone;
+    return { tz, clear: getSetting("clear") || DEFAULT_CLEAR_SKY };
   }
-  return given(state.settings, command === "map" ? ["clear", "figure"] : ["clear"]);
+  return pickSettings(state.settings, command === "map" ? ["clear", "figure"] : ["clear"]);
 }
 
-export function callOf(command, settings = state.settings, elements = state.files.elements) {
-  const fleet = fleetOf(settings, elements, command !== "design");
-  const where = groundOf();
-  const when = given(state.settings, ["start", "days", "min_sun_elevation_deg"]);
-  if (!when.days && impliedDays(command)) when.days = impliedDays(command);
-  if (setting("daylight") && command !== "overpasses") when.clock = "daylight";
+/** Build the request body for a command, from the page's fleet unless another is passed. */
+export function buildCall(command, settings = state.settings, elements = state.files.elements) {
+  const fleet = buildFleetArguments(settings, elements, command !== "design");
+  const ground = buildGroundArguments();
+  const timeOptions = pickSettings(state.settings, ["start", "days", "min_sun_elevation_deg"]);
+  if (!timeOptions.days && getDefaultDays(command)) timeOptions.days = getDefaultDays(command);
+  if (getSetting("daylight") && command !== "overpasses") timeOptions.clock = "daylight";
   return {
     missions: fleet.missions,
-    options: { ...fleet.options, ...where.options, ...when, ...ownOptions(command) },
-    files: { ...fleet.files, ...where.files },
+    options: {
+      ...fleet.options,
+      ...ground.options,
+      ...timeOptions,
+      ...buildCommandOptions(command),
+    },
+    files: { ...fleet.files, ...ground.files },
   };
 }
 
-/** A map needs dates. For an answer that has none and leaves out the winter, it does so too. */
-export function mapCallFor(answer, call) {
-  if (!answer.is_long_run) return call;
+/**
+ * Return the map call, without a Sun constraint if `result` is a long-run one that has none.
+ *
+ * A map always has dates, so it would otherwise show winter darkness that the result ignores.
+ */
+export function matchMapCallToResult(result, call) {
+  if (!result.is_long_run) return call;
   return { ...call, options: { ...call.options, min_sun_elevation_deg: "none" } };
 }
 
-export function pinnedCallOf(command) {
+/** Build the request body for the pinned fleet, or return undefined if no fleet is pinned. */
+export function buildPinnedCall(command) {
   if (!state.settings.has("pin")) return undefined;
-  const settings = new URLSearchParams(setting("pin"));
+  const settings = new URLSearchParams(getSetting("pin"));
   settings.delete("mission", "");
-  return callOf(command, settings, state.files.pinned ?? null);
+  // Undefined would select the default argument, which is the page's current element file.
+  return buildCall(command, settings, state.files.pinned ?? null);
 }

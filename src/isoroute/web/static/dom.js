@@ -1,37 +1,46 @@
-// Text from the server, a file or the address is only ever set as text.
+// DOM helpers. Text from the server, a file or the URL is always set as text, never as HTML.
 
+/** The time for which a download's object URL stays valid, so that the browser can read it. */
+const OBJECT_URL_LIFETIME_MS = 10000;
+
+/** The media query that matches when the user prefers a dark colour scheme. */
+export const DARK_SCHEME = matchMedia("(prefers-color-scheme: dark)");
+
+/** Return the element with this ID. */
 export const byId = (id) => document.getElementById(id);
 
-export function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
+/** Create an element with the given properties and children. */
+export function createElement(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
 }
 
-export const DARK = matchMedia("(prefers-color-scheme: dark)");
-
-/** A colour of style.css, as the light or dark scheme has it. */
-export function colour(name) {
+/** Return the value of a colour variable from style.css in the current light or dark scheme. */
+export function getColour(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
 
-/** An entry of a legend. `mark` is the CSS background of its sample. */
-export function keyEntry(text, mark, className = "") {
-  const sample = element("i", { className });
-  sample.style.background = mark;
-  return element("span", {}, sample, text);
+/** Create a legend entry with a swatch of the given CSS background, followed by the text. */
+export function createLegendEntry(text, background, className = "") {
+  const swatch = createElement("i", { className });
+  swatch.style.background = background;
+  return createElement("span", {}, swatch, text);
 }
 
-/** Unfolds what hides it, and scrolls to it. */
-export function reveal(part) {
-  for (let fold = part.closest("details"); fold; fold = fold.parentElement.closest("details")) {
-    fold.open = true;
+/** Open every collapsed section around an element, and scroll it into view. */
+export function revealElement(element) {
+  let section = element.closest("details");
+  while (section) {
+    section.open = true;
+    section = section.parentElement.closest("details");
   }
-  part.scrollIntoView({ block: "nearest" });
+  element.scrollIntoView({ block: "nearest" });
 }
 
-export function save(blob, name) {
+/** Make the browser download a blob under the given file name. */
+export function downloadBlob(blob, name) {
   const href = URL.createObjectURL(blob);
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 10000);
+  createElement("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), OBJECT_URL_LIFETIME_MS);
 }

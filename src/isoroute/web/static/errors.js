@@ -1,28 +1,27 @@
-// A message stands beside the field that needs mending, or else under the headline.
+// Shows an error beside the field that caused it, or else under the headline.
 
-import { reveal } from "./dom.js";
+import { revealElement } from "./dom.js";
 
-const places = () => [...document.querySelectorAll(".error")];
-
-function isShown(place) {
-  const views = place.closest("[data-views]")?.dataset.views;
-  return !place.closest("[hidden]") && (!views || views.includes(document.body.dataset.view));
+/** Return whether an error slot belongs to a part of the page that the current view displays. */
+function isDisplayed(slot) {
+  const views = slot.closest("[data-views]")?.dataset.views;
+  return !slot.closest("[hidden]") && (!views || views.includes(document.body.dataset.view));
 }
 
-/** Without an error, it clears the last. */
+/** Show an error `{ key, message }` in place of the previous one, or clear it if none is given. */
 export function showError(error) {
-  const own = places().find(
-    (one) => one.dataset.for.split(" ").includes(error?.key) && isShown(one),
+  const slots = [...document.querySelectorAll(".error")];
+  const fieldSlot = slots.find(
+    (slot) => slot.dataset.for.split(" ").includes(error?.key) && isDisplayed(slot),
   );
-  const beside = own ?? document.querySelector("[data-for=general]");
-  for (const place of places()) {
-    const isWrong = Boolean(error) && place === beside;
-    place.textContent = isWrong ? error.message : "";
-    place.id ||= `error-${place.dataset.for.split(" ")[0]}`;
-    const field = place.closest(".field, #brief > div")?.querySelector("input, select");
-    field?.setAttribute("aria-describedby", place.id);
-    field?.setAttribute("aria-invalid", isWrong);
+  const targetSlot = fieldSlot ?? document.querySelector("[data-for=general]");
+  for (const slot of slots) {
+    const hasError = Boolean(error) && slot === targetSlot;
+    slot.textContent = hasError ? error.message : "";
+    slot.id ||= `error-${slot.dataset.for.split(" ")[0]}`;
+    const field = slot.closest(".field, #requirements > div")?.querySelector("input, select");
+    field?.setAttribute("aria-describedby", slot.id);
+    field?.setAttribute("aria-invalid", hasError);
   }
-  if (!error) return;
-  reveal(beside);
+  if (error) revealElement(targetSlot);
 }

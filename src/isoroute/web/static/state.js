@@ -1,60 +1,76 @@
-// All that the page shows follows from this, and the address follows it too.
+// The page's state, from which both the display and the URL are derived.
 
-import { addressOf, stateAt } from "./address.js";
 import { byId } from "./dom.js";
+import { decodeState, encodeState } from "./url.js";
 
-const VIEWS = ["gaps", "looks", "design"];
+const VIEW_NAMES = ["gaps", "looks", "design"];
+const DEFAULT_VIEW = "gaps";
+/** The pause before a change is written to the URL, because browsers limit how often it changes. */
+const URL_UPDATE_DELAY_MS = 120;
+
 const listeners = [];
-let addressTimer;
-let isNewStep = false;
+let urlTimer;
+let needsHistoryEntry = false;
 
 export const state = {
-  /** What was typed or picked. */
+  /** The values that the user typed or selected. */
   settings: new URLSearchParams(),
-  /** What is too large for that: `elements`, `at`, `region`, `pinned` and the design that was `found`. */
+  /** Larger content: `elements`, `at`, `region`, `pinned` elements and the design (`found`). */
   files: {},
-  /** Whether the address held all that it was written with. */
-  isWhole: true,
+  /** Whether every file could be restored from the URL. */
+  isComplete: true,
 };
 
-export const setting = (key) => state.settings.get(key) ?? "";
+/** Return a setting's text, or "" if it is not set. */
+export const getSetting = (key) => state.settings.get(key) ?? "";
 
-export const view = () => (VIEWS.includes(setting("view")) ? setting("view") : VIEWS[0]);
+/** Return the name of the open view. */
+export const getView = () =>
+  VIEW_NAMES.includes(getSetting("view")) ? getSetting("view") : DEFAULT_VIEW;
 
-/** The listener gets `{ isDraft, isRestored }`. */
-export function onChange(listener) {
+/** Register a listener that receives `{ isDraft, isRestored }` after each change of state. */
+export function onStateChange(listener) {
   listeners.push(listener);
 }
 
-/** An empty text removes a setting, and undefined a file. A draft is a slider on its way. */
-export function change(settings, { files = {}, isDraft = false } = {}) {
-  isNewStep ||= "view" in settings || "ground" in settings;
+/**
+ * Change some settings and files, notify the listeners, and update the URL.
+ *
+ * An empty string removes a setting, and undefined removes a file. `isDraft` marks a change from a
+ * slider that is still being dragged.
+ */
+export function changeState(settings, { files = {}, isDraft = false } = {}) {
+  needsHistoryEntry ||= "view" in settings || "ground" in settings;
   for (const [key, value] of Object.entries(settings)) {
     state.settings.delete(key);
-    for (const one of [value].flat()) if (one !== "") state.settings.append(key, one);
+    for (const text of [value].flat()) if (text !== "") state.settings.append(key, text);
   }
   Object.assign(state.files, files);
-  state.isWhole = true;
+  state.isComplete = true;
   for (const listener of listeners) listener({ isDraft });
-  writeAddress();
+  scheduleUrlUpdate();
 }
 
-export function writeAddress() {
-  // Browsers limit how often the address may change.
-  clearTimeout(addressTimer);
+/** Write the state to the URL after a short delay, unless a later change supersedes it. */
+export function scheduleUrlUpdate() {
+  clearTimeout(urlTimer);
   const timer = setTimeout(async () => {
-    const { hash, isWhole } = await addressOf(state.settings, state.files);
-    if (timer !== addressTimer) return;
-    if (hash !== location.hash) history[isNewStep ? "pushState" : "replaceState"](null, "", hash);
-    isNewStep = false;
-    byId("too-large").hidden = isWhole;
-  }, 120);
-  addressTimer = timer;
+    const { hash, isComplete } = await encodeState(state.settings, state.files);
+    if (timer !== urlTimer) return;
+    if (hash !== location.hash) {
+      if (needsHistoryEntry) history.pushState(null, "", hash);
+      else history.replaceState(null, "", hash);
+    }
+    needsHistoryEntry = false;
+    byId("too-large").hidden = isComplete;
+  }, URL_UPDATE_DELAY_MS);
+  urlTimer = timer;
 }
 
-export async function readAddress() {
-  clearTimeout(addressTimer);
-  addressTimer = undefined;
-  Object.assign(state, await stateAt(location.hash));
+/** Replace the state with the one in the URL, and notify the listeners. */
+export async function restoreFromUrl() {
+  clearTimeout(urlTimer);
+  urlTimer = undefined;
+  Object.assign(state, await decodeState(location.hash));
   for (const listener of listeners) listener({ isRestored: true });
 }

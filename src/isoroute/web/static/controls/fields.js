@@ -1,108 +1,171 @@
-// The sliders and boxes. One that is not set shows, greyed, what the missions and defaults give.
+// The sliders and input fields. A field that is not set shows its default value in grey.
 
-import { callOf, GUESSED_CLEAR, ground, impliedDays, ORBITS, SENSORS } from "../call.js";
-import { byId, element } from "../dom.js";
+import {
+  buildCall,
+  DEFAULT_CLEAR_SKY,
+  getDefaultDays,
+  getGroundKind,
+  ORBIT_KEYS,
+  SENSOR_KEYS,
+} from "../call.js";
+import { byId, createElement } from "../dom.js";
 import { choices } from "../server.js";
-import { change, setting, state, view } from "../state.js";
+import { changeState, getSetting, getView, state } from "../state.js";
 
-const BUT_DESIGN = "gaps looks";
-// `errors` names the options whose messages stand under a field, if that is not its own key.
-const GROUPS = {
+const ALL_BUT_DESIGN = "gaps looks";
+const ALL_BUT_OVERPASSES = "gaps design";
+/**
+ * The generated fields by setting key, grouped by the ID of their container.
+ *
+ * `range` is a slider's minimum, maximum and step, `values` lists a slider's stops, and `options`
+ * makes a drop-down list. `errorKey` names the option whose errors appear under the field, if that
+ * is not the field's own key. `views` lists the views that show the field, by default all.
+ */
+const FIELD_GROUPS = {
   "main-fields": {
     altitude_km: { label: "Altitude (km)", range: [300, 1500, 1] },
     swath_km: { label: "Swath (km)", range: [10, 3100, 5] },
-    satellites: { label: "Satellites", range: [1, 60, 1], errors: "walker", views: BUT_DESIGN },
+    satellites: {
+      label: "Satellites",
+      range: [1, 60, 1],
+      errorKey: "walker",
+      views: ALL_BUT_DESIGN,
+    },
   },
   "more-fields": {
-    planes: { label: "Planes, at most", range: [1, 12, 1], views: BUT_DESIGN },
-    phasing: { label: "Phasing", range: [0, 11, 1], views: BUT_DESIGN },
+    planes: {
+      label: "Maximum planes",
+      tooltip: "The largest number of planes, up to this, that divides the satellites is used.",
+      range: [1, 12, 1],
+      views: ALL_BUT_DESIGN,
+    },
+    phasing: {
+      label: "Phasing",
+      tooltip: "The phasing F of the Walker pattern N/P/F.",
+      range: [0, 11, 1],
+      views: ALL_BUT_DESIGN,
+    },
     inclination_deg: { label: "Inclination (°)", range: [0, 120, 0.1] },
-    repeat: { label: "Repeat cycle", values: choices.cycles },
-    ltan: { label: "Local time of the node" },
-    off_nadir_deg: { label: "Roll (°), for a swath", range: [1, 60, 1] },
-    min_elevation_deg: { label: "Least elevation (°)", range: [0, 80, 1] },
-    passes: { label: "Passes", options: ["ascending", "descending", "both"] },
-    select: { label: "Only those named", errors: "named" },
+    repeat: {
+      label: "Repeat cycle",
+      tooltip: "Revolutions/days after which the ground track repeats. It replaces the altitude.",
+      values: choices.cycles,
+    },
+    ltan: { label: "LTAN", tooltip: "The mean local time of the ascending node, such as 22:30." },
+    off_nadir_deg: {
+      label: "Off-nadir angle (°)",
+      tooltip: "The maximum angle to either side of the ground track. It replaces the swath.",
+      range: [1, 60, 1],
+    },
+    min_elevation_deg: {
+      label: "Minimum elevation (°)",
+      tooltip: "The elevation mask of a round footprint. It replaces the swath.",
+      range: [0, 80, 1],
+    },
+    passes: { label: "Pass direction", options: ["ascending", "descending", "both"] },
+    select: {
+      label: "Name filter",
+      tooltip: "The names of the satellites to use, separated by commas.",
+      errorKey: "named",
+    },
   },
   "when-fields": {
-    clear: { label: "Clear sky (%)", range: [5, 100, 1], unit: "%", views: BUT_DESIGN },
-    start: { label: "From", type: "date" },
-    days: { label: "Days" },
-    min_sun_elevation_deg: { label: "Least Sun (°)" },
-    daylight: {
-      label: "Nights are no gap",
-      type: "checkbox",
-      errors: "clock",
-      views: "gaps design",
+    clear: {
+      label: "Clear-sky probability (%)",
+      range: [5, 100, 1],
+      unit: "%",
+      views: ALL_BUT_DESIGN,
     },
-    south: { label: "Latitudes from (°)", range: [-90, 89, 1], views: "gaps design" },
+    start: { label: "Start date", type: "date" },
+    days: { label: "Days", tooltip: "The length of the analysis window." },
+    min_sun_elevation_deg: { label: "Minimum Sun elevation (°)" },
+    daylight: {
+      label: "Count daylight only",
+      tooltip: "Gaps are measured in hours of daylight, so nights do not add to them.",
+      type: "checkbox",
+      errorKey: "clock",
+      views: ALL_BUT_OVERPASSES,
+    },
+    south: { label: "Minimum latitude (°)", range: [-90, 89, 1], views: ALL_BUT_OVERPASSES },
     north: {
-      label: "Latitudes to (°)",
+      label: "Maximum latitude (°)",
       range: [-89, 90, 1],
-      errors: "latitudes_deg",
-      views: "gaps design",
+      errorKey: "latitudes_deg",
+      views: ALL_BUT_OVERPASSES,
     },
   },
 };
-const FIELDS = Object.assign({}, ...Object.values(GROUPS));
-/** Those that index.html holds. */
-const PLAIN = ["objective", "target", "most", "most_planes", "time_limit_s", "afresh", "figure"];
+const FIELDS = Object.assign({}, ...Object.values(FIELD_GROUPS));
+/** The settings whose inputs are written in index.html. Each ID is also a key in the URL. */
+const STATIC_FIELD_KEYS = [
+  "objective",
+  "target",
+  "most",
+  "most_planes",
+  "time_limit_s",
+  "afresh",
+  "figure",
+];
+/** The library's default window for overpasses, which the Days field shows when it is not set. */
+const DEFAULT_OVERPASS_DAYS = 30;
+/** A number of 1 or more that has no percent sign after it. */
+const BARE_PERCENTAGE = /(?<![\d.])([1-9][\d.]*)(?![\d.]| ?%)/g;
 
-// The default of each list has an empty value, which keeps it out of the address.
+// The default of each list has an empty value, which keeps it out of the URL.
 for (const { key, label } of choices.figures) {
   const value = key === choices.default_figure ? "" : key;
-  byId("figure").append(element("option", { value }, label));
+  byId("figure").append(createElement("option", { value }, label));
 }
 for (const { key, label } of choices.objectives) {
   const value = key === choices.default_objective ? "" : key;
-  byId("objective").append(element("option", { value }, `the ${label}`));
+  byId("objective").append(createElement("option", { value }, label));
 }
 
-let answered = {};
+let latestResult = {};
 
-const valueIn = (box) => (box.type === "checkbox" ? (box.checked ? "yes" : "") : box.value.trim());
+/** Return an input's value as the text of a setting, which is "yes" or "" for a checkbox. */
+function readInput(input) {
+  if (input.type === "checkbox") return input.checked ? "yes" : "";
+  return input.value.trim();
+}
 
-function set(key, value, isDraft = false) {
+/** Change a setting, clear those that conflict with it, and fill in those that it needs. */
+function applySetting(key, value, isDraft = false) {
   const changes = { [key]: value };
   if (value !== "") {
-    for (const rival of [ORBITS, SENSORS].find((keys) => keys.includes(key)) ?? [])
-      changes[rival] ??= "";
-    if (["planes", "phasing"].includes(key) && !setting("satellites")) {
-      changes.satellites = String(answered.satellites ?? 1);
+    const exclusiveKeys = [ORBIT_KEYS, SENSOR_KEYS].find((keys) => keys.includes(key)) ?? [];
+    for (const exclusiveKey of exclusiveKeys) changes[exclusiveKey] ??= "";
+    if (["planes", "phasing"].includes(key) && !getSetting("satellites")) {
+      changes.satellites = String(latestResult.satellites ?? 1);
     }
-    const otherEnd = { south: "north", north: "south" }[key];
-    if (otherEnd)
-      Object.assign(changes, {
-        [otherEnd]: setting(otherEnd) || byId(otherEnd).placeholder,
-        ground: "",
-      });
+    const oppositeEdge = { south: "north", north: "south" }[key];
+    if (oppositeEdge) {
+      changes[oppositeEdge] = getSetting(oppositeEdge) || byId(oppositeEdge).placeholder;
+      changes.ground = "";
+    }
   }
-  change(changes, { isDraft });
+  changeState(changes, { isDraft });
 }
 
-function boxFor(key, { options, type = "text", unit = "" }) {
-  const box = options
-    ? element(
-        "select",
-        {},
-        ...["", ...options].map((value) => element("option", { value }, value || "default")),
-      )
-    : element("input", { type });
-  box.id = key;
-  // In a box for per cent, 40 is 40%.
-  box.onchange = () =>
-    set(
-      key,
-      unit
-        ? valueIn(box).replace(/(?<![\d.])([1-9][\d.]*)(?![\d.]| ?%)/g, `$1${unit}`)
-        : valueIn(box),
-    );
-  return box;
+/** Create the input or drop-down list that edits a setting. */
+function createInput(key, { options, type = "text", unit = "" }) {
+  const createOption = (value) => createElement("option", { value }, value || "default");
+  const input = options
+    ? createElement("select", {}, ...["", ...options].map(createOption))
+    : createElement("input", { type });
+  input.id = key;
+  input.onchange = () => {
+    const text = readInput(input);
+    // In a percentage field, 40 means 40%.
+    applySetting(key, unit ? text.replace(BARE_PERCENTAGE, `$1${unit}`) : text);
+  };
+  return input;
 }
 
-function sliderFor(key, { label, range, values, unit = "" }, box) {
+/** Create a slider that sets a field's input, and requests drafts while it is being dragged. */
+function createSlider(key, { label, range, values, unit = "" }, input) {
   const [min, max, step] = range ?? [0, values.length - 1, 1];
-  const slider = element("input", {
+  const slider = createElement("input", {
     type: "range",
     id: `${key}-slider`,
     ariaLabel: label,
@@ -110,43 +173,50 @@ function sliderFor(key, { label, range, values, unit = "" }, box) {
     max,
     step,
   });
-  const moved = (isDraft) => () => {
-    box.value = values ? values[slider.value] : slider.value + unit;
-    set(key, box.value, isDraft);
+  const applySlider = (isDraft) => {
+    input.value = values ? values[slider.value] : slider.value + unit;
+    applySetting(key, input.value, isDraft);
   };
-  return Object.assign(slider, { oninput: moved(true), onchange: moved(false) });
+  slider.oninput = () => applySlider(true);
+  slider.onchange = () => applySlider(false);
+  return slider;
 }
 
-function rowFor(key, field) {
-  const box = boxFor(key, field);
-  const reset = element(
+/** Create a field's row: its label, reset button, input, optional slider and error slot. */
+function createFieldRow(key, field) {
+  const input = createInput(key, field);
+  const resetButton = createElement(
     "button",
     { type: "button", className: "link", ariaLabel: `Reset ${field.label}` },
     "reset",
   );
-  reset.onclick = () => {
-    box.value = "";
-    box.focus();
-    set(key, "");
+  resetButton.onclick = () => {
+    input.value = "";
+    input.focus();
+    applySetting(key, "");
   };
-  const message = element("p", { className: "error", role: "alert" });
-  message.dataset.for = field.errors ?? key;
-  const sliders = field.range || field.values ? [sliderFor(key, field, box)] : [];
-  const label = element("label", { htmlFor: key }, field.label);
-  const row = element("div", { className: "field" }, label, reset, box, ...sliders, message);
+  const errorSlot = createElement("p", { className: "error", role: "alert" });
+  errorSlot.dataset.for = field.errorKey ?? key;
+  const label = createElement("label", { htmlFor: key }, field.label);
+  const row = createElement("div", { className: "field" }, label, resetButton, input);
+  if (field.range || field.values) row.append(createSlider(key, field, input));
+  row.append(errorSlot);
+  if (field.tooltip) row.title = field.tooltip;
   if (field.views) row.dataset.views = field.views;
   return row;
 }
 
-function implied() {
-  const { orbit, satellites, by_latitude: chart } = answered;
-  const { options, missions } = callOf("revisit");
-  const mission = choices.missions.find(
+/** Return the value that each field shows while it is not set, by setting key. */
+function getPlaceholders() {
+  const { orbit, satellites, by_latitude: chart } = latestResult;
+  const { options, missions } = buildCall("revisit");
+  const onlyMission = choices.missions.find(
     ({ name }) => missions.length === 1 && name === missions[0],
   );
-  const hasOwnSensor = SENSORS.some((key) => key in options);
+  const hasSensorOption = SENSOR_KEYS.some((key) => key in options);
+  const hasBeltResult = chart && !getGroundKind();
   return {
-    swath_km: hasOwnSensor ? options.swath_km : (mission?.swath_km ?? "their own"),
+    swath_km: hasSensorOption ? options.swath_km : (onlyMission?.swath_km ?? "per mission"),
     altitude_km: options.altitude_km ?? orbit?.altitude_km.toFixed(0),
     repeat: orbit?.repeat,
     inclination_deg: orbit?.inclination_deg.toFixed(1),
@@ -154,37 +224,40 @@ function implied() {
     planes: 1,
     phasing: 1,
     select: "all",
-    south: chart && !ground() ? Math.floor(chart.latitude_deg[0]) : -90,
-    north: chart && !ground() ? Math.ceil(chart.latitude_deg.at(-1)) : 90,
-    clear: view() === "looks" ? GUESSED_CLEAR : "100%",
-    days: view() === "looks" ? 30 : impliedDays("revisit"),
+    south: hasBeltResult ? Math.floor(chart.latitude_deg[0]) : -90,
+    north: hasBeltResult ? Math.ceil(chart.latitude_deg.at(-1)) : 90,
+    clear: getView() === "looks" ? DEFAULT_CLEAR_SKY : "100%",
+    days: getView() === "looks" ? DEFAULT_OVERPASS_DAYS : getDefaultDays("revisit"),
   };
 }
 
-/** `answer`, if given, is the latest, which tells the orbit and the belt. */
-export function showFields(answer) {
-  answered = answer ?? answered;
-  const defaults = implied();
-  for (const key of [...Object.keys(FIELDS), ...PLAIN]) {
-    const box = byId(key);
-    if (box.type === "checkbox") box.checked = state.settings.has(key);
-    else if (box !== document.activeElement || !box.matches("[type=text]"))
-      box.value = setting(key);
+/** Update every field from the state, with placeholders from the given or the latest result. */
+export function showFields(result) {
+  latestResult = result ?? latestResult;
+  const placeholders = getPlaceholders();
+  for (const key of [...Object.keys(FIELDS), ...STATIC_FIELD_KEYS]) {
+    const input = byId(key);
+    const isBeingTyped = input === document.activeElement && input.matches("[type=text]");
+    if (input.type === "checkbox") input.checked = state.settings.has(key);
+    else if (!isBeingTyped) input.value = getSetting(key);
   }
   for (const [key, { values }] of Object.entries(FIELDS)) {
-    const [box, slider] = [byId(key), byId(`${key}-slider`)];
-    const value = setting(key) || (defaults[key] ?? "");
-    box.placeholder = defaults[key] ?? "";
-    box.parentElement.classList.toggle("unset", !setting(key));
-    if (slider)
-      slider.value = values
-        ? Math.max(0, values.indexOf(value))
-        : Number.parseFloat(value) || slider.min;
+    const [input, slider] = [byId(key), byId(`${key}-slider`)];
+    const placeholder = placeholders[key] ?? "";
+    input.placeholder = placeholder;
+    input.parentElement.classList.toggle("unset", !getSetting(key));
+    if (!slider) continue;
+    const value = getSetting(key) || placeholder;
+    if (values) slider.value = Math.max(0, values.indexOf(value));
+    else slider.value = Number.parseFloat(value) || slider.min;
   }
-  byId("select").parentElement.hidden = Boolean(callOf("revisit").files.elements?.picks);
+  // The satellite picker of an element file replaces the name filter.
+  byId("select").parentElement.hidden = Boolean(buildCall("revisit").files.elements?.picks);
 }
 
-for (const [id, fields] of Object.entries(GROUPS)) {
-  byId(id).append(...Object.entries(fields).map(([key, field]) => rowFor(key, field)));
+for (const [id, fields] of Object.entries(FIELD_GROUPS)) {
+  byId(id).append(...Object.entries(fields).map(([key, field]) => createFieldRow(key, field)));
 }
-for (const key of PLAIN) byId(key).onchange = () => change({ [key]: valueIn(byId(key)) });
+for (const key of STATIC_FIELD_KEYS) {
+  byId(key).onchange = () => changeState({ [key]: readInput(byId(key)) });
+}

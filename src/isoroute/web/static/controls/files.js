@@ -1,38 +1,47 @@
-// A file may be dropped anywhere. The server tells from its content what it is.
+// File input. A file may be dropped anywhere on the page, and the server detects its type.
 
 import { byId } from "../dom.js";
 import { showError } from "../errors.js";
-import { choices, post, working } from "../server.js";
-import { takeElements } from "./fleet.js";
-import { takePlace } from "./ground.js";
+import { choices, post, runWhileBusy } from "../server.js";
+import { loadElementFile } from "./fleet.js";
+import { selectPlace } from "./ground.js";
 
-async function take(files, field) {
-  const refuse = (message) => showError({ key: field, message });
-  const [file, ...others] = files;
+/** Have the server read a dropped file and use its content, or show an error beside `inputId`. */
+async function importFile(files, inputId) {
+  const showFileError = (message) => showError({ key: inputId, message });
+  const [file] = files;
   if (!file) return;
-  if (others.length) return refuse("Drop one file at a time. Zip the parts of a shapefile.");
-  if (file.size > choices.most_file_bytes) {
-    return refuse(
-      `${file.name} is past the page's limit of ${choices.most_file_bytes / 1e6} MB. The command takes it.`,
+  if (files.length > 1) {
+    return showFileError("Drop one file at a time. Zip the parts of a shapefile.");
+  }
+  if (file.size > choices.max_file_bytes) {
+    return showFileError(
+      `${file.name} exceeds the explorer's limit of ${choices.max_file_bytes / 1e6} MB. ` +
+        "Use the command line for larger files.",
     );
   }
   const content = await file.arrayBuffer().catch(() => undefined);
-  if (!content) return refuse(`${file.name} cannot be read. If it is a folder, zip it.`);
+  if (!content) return showFileError(`${file.name} cannot be read. If it is a folder, zip it.`);
   const query = new URLSearchParams({
     name: file.name,
-    wanted: field === "file" ? "elements" : "",
+    expected: inputId === "file" ? "elements" : "",
   });
-  const found = await (await post(`file?${query}`, content)).json();
-  if (found.error) refuse(found.error.message);
-  else if (found.key === "elements") takeElements(file.name, found);
-  else takePlace(found.key, "", { name: file.name, content: found.content, notes: found.notes });
+  const parsed = await (await post(`file?${query}`, content)).json();
+  if (parsed.error) {
+    showFileError(parsed.error.message);
+  } else if (parsed.key === "elements") {
+    loadElementFile(file.name, parsed);
+  } else {
+    selectPlace(parsed.key, "", { name: file.name, content: parsed.content, notes: parsed.notes });
+  }
 }
 
 for (const id of ["file", "ground-file"]) {
   byId(id).onchange = ({ target }) => {
     const files = [...target.files];
+    // Clearing the input lets the user choose the same file again.
     target.value = "";
-    working(() => take(files, id));
+    runWhileBusy(() => importFile(files, id));
   };
 }
 document.ondragover = (event) => event.preventDefault();
@@ -40,6 +49,7 @@ document.ondrop = (event) => {
   const files = [...event.dataTransfer.files];
   if (!files.length) return;
   event.preventDefault();
-  const isOfFleet = event.target.closest?.("#fleet") || /\.(tle|3le|kvn|omm)$/i.test(files[0].name);
-  working(() => take(files, isOfFleet ? "file" : "ground-file"));
+  const expectsElements =
+    event.target.closest?.("#fleet") || /\.(tle|3le|kvn|omm)$/i.test(files[0].name);
+  runWhileBusy(() => importFile(files, expectsElements ? "file" : "ground-file"));
 };

@@ -1,167 +1,198 @@
-// Who flies: missions of the catalogue, or satellites that are chosen from an element file.
+// The fleet controls: catalogue missions, or satellites that are selected from an element file.
 
-import { hasSets, ORBITS, PATTERN } from "../call.js";
-import { byId, element } from "../dom.js";
+import { hasElementSets, ORBIT_KEYS, WALKER_KEYS } from "../call.js";
+import { byId, createElement } from "../dom.js";
 import { showError } from "../errors.js";
+import { formatCount } from "../format.js";
 import { choices } from "../server.js";
-import { change, state } from "../state.js";
-import { count } from "../words.js";
+import { changeState, state } from "../state.js";
 
-const MOST_LISTED = 200;
-/** Of a file with more, none is chosen at first. */
-const MOST_CHOSEN_AT_FIRST = 200;
-/** These would move a file's satellites off their own orbits. */
-const OVERRIDES = [...ORBITS, ...PATTERN, "inclination_deg", "ltan", "select"];
+/** The number of satellites that the picker lists, which keeps filtering a large file fast. */
+const MAX_LISTED_SATELLITES = 200;
+/** A file with more satellites starts with none selected, to avoid a long computation. */
+const MAX_INITIALLY_SELECTED = 200;
+/** With fewer selected satellites than this, the command lists them instead of using a wildcard. */
+const MIN_SATELLITES_FOR_WILDCARD = 4;
+/** The settings that a new file clears, because they would change its orbits or its selection. */
+const OVERRIDING_KEYS = [...ORBIT_KEYS, ...WALKER_KEYS, "inclination_deg", "ltan", "select"];
 
-/** The file. The address holds only its chosen satellites, so after a reload it may be partial. */
-let file;
-let chosen = new Set();
+/** The element file. The URL holds only the selected satellites, so a reload may lose the rest. */
+let elementFile;
+let selected = new Set();
 
-const patternOf = ({ name, number }) => String(number ?? name);
+/** Return the text that identifies a satellite in `--select`: its catalogue number or its name. */
+const getSatelliteId = ({ name, number }) => String(number ?? name);
 
-function matching() {
-  const text = byId("filter").value.trim().toLowerCase();
-  return file.satellites.filter(
+/** Return the text of the picker's filter, in lower case. */
+const getFilterText = () => byId("filter").value.trim().toLowerCase();
+
+/** List the file's satellites whose name contains the filter text, or whose number equals it. */
+function findMatchingSatellites() {
+  const text = getFilterText();
+  return elementFile.satellites.filter(
     ({ name, number }) => name.toLowerCase().includes(text) || String(number) === text,
   );
 }
 
-/** The shortest flags that leave the chosen ones of the whole file. */
-function picks() {
-  const [own, others] = [true, false].map((isIn) =>
-    file.satellites.filter((one) => chosen.has(one) === isIn),
-  );
-  if (file.satellites.length < file.total) return { select: own.map(patternOf) };
-  if (!others.length) return {};
-  const text = byId("filter").value.trim().toLowerCase();
-  const isNamed = (one) => one.name.toLowerCase().includes(text);
-  if (/^[a-z]+$/.test(text) && own.length > 3 && own.every(isNamed) && !others.some(isNamed)) {
-    return { select: [`*${text}*`] };
-  }
-  return others.length < own.length
-    ? { exclude: others.map(patternOf) }
-    : { select: own.map(patternOf) };
+/** Build the shortest `select` or `exclude` option that reduces the full file to the selection. */
+function buildSelectionOptions() {
+  const included = elementFile.satellites.filter((satellite) => selected.has(satellite));
+  const excluded = elementFile.satellites.filter((satellite) => !selected.has(satellite));
+  const isPartialFile = elementFile.satellites.length < elementFile.total;
+  if (isPartialFile) return { select: included.map(getSatelliteId) };
+  if (!excluded.length) return {};
+  const text = getFilterText();
+  const matchesFilter = ({ name }) => name.toLowerCase().includes(text);
+  const canUseWildcard =
+    /^[a-z]+$/.test(text) &&
+    included.length >= MIN_SATELLITES_FOR_WILDCARD &&
+    included.every(matchesFilter) &&
+    !excluded.some(matchesFilter);
+  if (canUseWildcard) return { select: [`*${text}*`] };
+  return excluded.length < included.length
+    ? { exclude: excluded.map(getSatelliteId) }
+    : { select: included.map(getSatelliteId) };
 }
 
-function held() {
-  const content = file.satellites.filter((one) => chosen.has(one)).flatMap((one) => one.sets);
+/** Build the state's record of the element file, which holds only the selected element sets. */
+function buildElementsRecord() {
+  const content = elementFile.satellites
+    .filter((satellite) => selected.has(satellite))
+    .flatMap((satellite) => satellite.sets);
   return {
-    name: file.name,
-    notes: file.notes,
-    total: file.total,
-    count: chosen.size,
+    name: elementFile.name,
+    notes: elementFile.notes,
+    total: elementFile.total,
+    count: selected.size,
     content,
-    picks: picks(),
+    picks: buildSelectionOptions(),
   };
 }
 
-function choose(satellites, settings = {}) {
-  if (satellites.length > choices.most_satellites) {
-    const most = count(choices.most_satellites);
-    return showError({
-      key: "select",
-      message: `The page takes up to ${most} satellites. Narrow the search.`,
-    });
+/** Use these satellites in place of any missions, or show an error if there are too many. */
+function selectSatellites(satellites, extraSettings = {}) {
+  if (satellites.length > choices.max_satellites) {
+    const limit = formatCount(choices.max_satellites);
+    const message = `The explorer accepts up to ${limit} satellites. Filter the list first.`;
+    showError({ key: "select", message });
+    return;
   }
-  chosen = new Set(satellites);
-  change({ ...settings, mission: "" }, { files: { elements: held() } });
+  selected = new Set(satellites);
+  changeState({ ...extraSettings, mission: "" }, { files: { elements: buildElementsRecord() } });
 }
 
-export function takeElements(name, { satellites, notes }) {
-  file = { name, satellites, notes, total: satellites.length };
+/** Open a parsed element file in the picker, and select all its satellites unless it is large. */
+export function loadElementFile(name, { satellites, notes }) {
+  elementFile = { name, satellites, notes, total: satellites.length };
   byId("filter").value = "";
   byId("fleet").open = true;
-  const cleared = Object.fromEntries(OVERRIDES.map((key) => [key, ""]));
-  choose(satellites.length > MOST_CHOSEN_AT_FIRST ? [] : satellites, cleared);
-  list();
+  const clearedSettings = Object.fromEntries(OVERRIDING_KEYS.map((key) => [key, ""]));
+  selectSatellites(satellites.length > MAX_INITIALLY_SELECTED ? [] : satellites, clearedSettings);
+  showSatelliteList();
   byId("filter").focus();
 }
 
-function restore({ name, notes, total, content }) {
-  const byPattern = new Map();
-  for (const set of Array.isArray(content) ? content : []) {
-    const one = { name: set.OBJECT_NAME, number: set.NORAD_CAT_ID, sets: [] };
-    if (!byPattern.has(patternOf(one))) byPattern.set(patternOf(one), one);
-    byPattern.get(patternOf(one)).sets.push(set);
+/** Restore the picker from the element sets in the URL, keeping the full file if it is loaded. */
+function restoreElementFile({ name, notes, total, content }) {
+  const satellitesById = new Map();
+  for (const elementSet of Array.isArray(content) ? content : []) {
+    const satellite = { name: elementSet.OBJECT_NAME, number: elementSet.NORAD_CAT_ID, sets: [] };
+    const id = getSatelliteId(satellite);
+    if (!satellitesById.has(id)) satellitesById.set(id, satellite);
+    satellitesById.get(id).sets.push(elementSet);
   }
-  const isAtHand = file?.name === name && file.total === total;
-  if (!isAtHand) file = { name, notes, total: total ?? 0, satellites: [...byPattern.values()] };
-  chosen = new Set(file.satellites.filter((one) => byPattern.has(patternOf(one))));
-  list();
+  const isAlreadyLoaded = elementFile?.name === name && elementFile.total === total;
+  if (!isAlreadyLoaded) {
+    elementFile = { name, notes, total: total ?? 0, satellites: [...satellitesById.values()] };
+  }
+  selected = new Set(
+    elementFile.satellites.filter((satellite) => satellitesById.has(getSatelliteId(satellite))),
+  );
+  showSatelliteList();
 }
 
-function list() {
-  const found = matching();
-  const rows = found.slice(0, MOST_LISTED).map((satellite) => {
-    const box = element("input", { type: "checkbox", satellite });
-    box.onchange = () =>
-      choose(box.checked ? [...chosen, satellite] : [...chosen].filter((one) => one !== satellite));
-    return element(
-      "label",
-      { className: "tick" },
-      box,
-      satellite.name,
-      element("small", {}, String(satellite.number ?? "")),
+/** Create the picker's checkbox row for a satellite. */
+function createSatelliteRow(satellite) {
+  const checkbox = createElement("input", { type: "checkbox", satellite });
+  checkbox.onchange = () =>
+    selectSatellites(
+      checkbox.checked
+        ? [...selected, satellite]
+        : [...selected].filter((candidate) => candidate !== satellite),
     );
-  });
-  const remarks = [
-    found.length > MOST_LISTED && `and ${count(found.length - MOST_LISTED)} more`,
-    file.satellites.length < file.total && "Drop the file again to choose others.",
-    !found.length && file.satellites.length && "None has that name or number.",
-  ];
-  byId("listed").replaceChildren(
-    ...rows,
-    ...remarks.filter(Boolean).map((text) => element("p", { className: "small" }, text)),
+  const number = createElement("small", {}, String(satellite.number ?? ""));
+  return createElement("label", { className: "choice" }, checkbox, satellite.name, number);
+}
+
+/** Fill the picker with the satellites that match the filter. */
+function showSatelliteList() {
+  const matches = findMatchingSatellites();
+  const remarks = [];
+  if (matches.length > MAX_LISTED_SATELLITES) {
+    remarks.push(`and ${formatCount(matches.length - MAX_LISTED_SATELLITES)} more`);
+  }
+  if (elementFile.satellites.length < elementFile.total) {
+    remarks.push("Drop the file again to select other satellites.");
+  }
+  if (!matches.length && elementFile.satellites.length) {
+    remarks.push("No satellite has that name or number.");
+  }
+  byId("satellite-list").replaceChildren(
+    ...matches.slice(0, MAX_LISTED_SATELLITES).map(createSatelliteRow),
+    ...remarks.map((text) => createElement("p", { className: "small" }, text)),
   );
   byId("pick-all").textContent =
-    `choose ${byId("filter").value ? "these" : "all"} ${count(found.length)}`;
-  byId("pick-all").hidden = !found.length;
-  showTicks();
+    `select ${byId("filter").value ? "these" : "all"} ${formatCount(matches.length)}`;
+  byId("pick-all").hidden = !matches.length;
+  showSelection();
 }
 
-function showTicks() {
-  for (const box of byId("listed").querySelectorAll("input"))
-    box.checked = chosen.has(box.satellite);
-  byId("picked").textContent = `${count(chosen.size)} of ${count(file.total)} chosen`;
+/** Tick the selected satellites in the picker, and show how many there are. */
+function showSelection() {
+  for (const checkbox of byId("satellite-list").querySelectorAll("input")) {
+    checkbox.checked = selected.has(checkbox.satellite);
+  }
+  byId("picked").textContent =
+    `${formatCount(selected.size)} of ${formatCount(elementFile.total)} selected`;
 }
 
-/** Whether a file waits for a choice, with nothing else to fly. */
-export function awaitsChoice() {
-  return (
-    Boolean(state.files.elements) &&
-    !hasSets(state.files.elements) &&
-    !state.settings.has("mission")
-  );
+/** Return whether an element file is open but neither a satellite nor a mission is selected. */
+export function isAwaitingSelection() {
+  const { elements } = state.files;
+  return Boolean(elements) && !hasElementSets(elements) && !state.settings.has("mission");
 }
 
-export function showFleet({ isRestored }) {
+/** Update the mission checkboxes and the satellite picker from the state. */
+export function showFleetControls({ isRestored }) {
   const { elements } = state.files;
   const missions = state.settings.getAll("mission");
-  for (const box of byId("missions").querySelectorAll("input"))
-    box.checked = missions.includes(box.value);
+  for (const checkbox of byId("missions").querySelectorAll("input")) {
+    checkbox.checked = missions.includes(checkbox.value);
+  }
   byId("picker").hidden = !elements;
-  byId("fleet-summary").textContent =
-    missions.join(", ") || (elements?.name ?? "your own, from the sliders");
+  byId("fleet-summary").textContent = missions.join(", ") || (elements?.name ?? "custom orbit");
   if (!elements) return;
   byId("file-name").textContent = elements.name;
-  if (isRestored) restore(elements);
-  showTicks();
+  if (isRestored) restoreElementFile(elements);
+  showSelection();
 }
 
 for (const { name, title } of choices.missions) {
-  const box = element("input", { type: "checkbox", value: name });
-  box.onchange = () => {
-    const others = state.settings.getAll("mission").filter((one) => one !== name);
-    // A file's satellites take their sensor from the sliders, which would override a mission's.
-    chosen = new Set();
-    change(
-      { mission: box.checked ? [...others, name] : others },
-      { files: { elements: state.files.elements && held() } },
+  const checkbox = createElement("input", { type: "checkbox", value: name });
+  checkbox.onchange = () => {
+    const otherMissions = state.settings.getAll("mission").filter((mission) => mission !== name);
+    // The file's satellites are deselected, because they take their sensor from the sliders, and
+    // that would override the mission's sensor.
+    selected = new Set();
+    changeState(
+      { mission: checkbox.checked ? [...otherMissions, name] : otherMissions },
+      { files: { elements: state.files.elements ? buildElementsRecord() : undefined } },
     );
   };
-  byId("missions").append(element("label", { title, className: "tick" }, box, name));
+  byId("missions").append(createElement("label", { title, className: "choice" }, checkbox, name));
 }
-byId("filter").oninput = list;
-byId("pick-all").onclick = () => choose([...new Set([...chosen, ...matching()])]);
-byId("pick-none").onclick = () => choose([]);
-byId("remove-file").onclick = () => change({ select: "" }, { files: { elements: undefined } });
+byId("filter").oninput = showSatelliteList;
+byId("pick-all").onclick = () =>
+  selectSatellites([...new Set([...selected, ...findMatchingSatellites()])]);
+byId("pick-none").onclick = () => selectSatellites([]);
+byId("remove-file").onclick = () => changeState({ select: "" }, { files: { elements: undefined } });

@@ -1,107 +1,115 @@
-// A figure as colours on the map, in cells or at sites. A pinned fleet shares the scale.
+// Colours the map's cells or sites by a figure of merit. A pinned fleet shares the colour scale.
 
-import { byId, element } from "../dom.js";
-import { paintAnswer } from "./layers.js";
-import { fillSites, siteNear } from "./place.js";
-import { describeWith } from "./pointer.js";
-import { scaleFor } from "./scale.js";
+import { byId, createElement } from "../dom.js";
+import { setResultPainter } from "./layers.js";
+import { findSiteNear, setSiteColours } from "./place.js";
+import { setPointDescriber } from "./pointer.js";
+import { createColourScale } from "./scale.js";
 
-function unpacked(text) {
-  const binary = atob(text);
+/** A grid that is wider than this circles the globe. The margin allows for rounding error. */
+const GLOBAL_GRID_WIDTH_DEG = 359;
+
+/** Decode base64 text into an array of 32-bit floats. */
+function decodeFloat32(base64) {
+  const binary = atob(base64);
   const bytes = new Uint8Array(binary.length);
   for (let k = 0; k < bytes.length; k += 1) bytes[k] = binary.charCodeAt(k);
   return new Float32Array(bytes.buffer);
 }
 
-function gridOf(answer) {
-  const [values, coverage] = [answer.values, answer.coverage].map(unpacked);
-  return { ...answer, values, coverage, rows: values.length / answer.columns };
+/** Return a map result with its `values` and `coverage` decoded, and its number of `rows`. */
+function decodeGrid(result) {
+  const [values, coverage] = [result.values, result.coverage].map(decodeFloat32);
+  return { ...result, values, coverage, rows: values.length / result.columns };
 }
 
-/** Rows run from the south. NaN is outside the area. */
-function pictureOf({ values, coverage, columns, rows }, scale) {
+/** Render a grid on a canvas with one pixel per cell, with the southernmost row first. */
+function renderGrid({ values, coverage, columns, rows }, scale) {
   const pixels = new ImageData(columns, rows);
   for (let k = 0; k < values.length; k += 1) {
+    // Cells outside the region have NaN coverage, and stay transparent.
     if (Number.isNaN(coverage[k])) continue;
-    pixels.data.set(scale.rgb(values[k], coverage[k]), 4 * k);
+    pixels.data.set(scale.getRgb(values[k], coverage[k]), 4 * k);
     pixels.data[4 * k + 3] = 255;
   }
-  const picture = element("canvas", { width: columns, height: rows });
-  picture.getContext("2d").putImageData(pixels, 0, 0);
-  return picture;
+  const canvas = createElement("canvas", { width: columns, height: rows });
+  canvas.getContext("2d").putImageData(pixels, 0, 0);
+  return canvas;
 }
 
-function cellAt(grid, { lat, lng }) {
-  const column = Math.floor(((((lng - grid.west_deg) % 360) + 360) % 360) / grid.width_deg);
+/** Return the index of the cell at a position, or undefined if it is outside the region. */
+function findCellIndex(grid, { lat, lng }) {
+  const eastOfEdgeDeg = (((lng - grid.west_deg) % 360) + 360) % 360;
+  const column = Math.floor(eastOfEdgeDeg / grid.width_deg);
   const row = Math.floor((lat - grid.south_deg) / grid.height_deg);
   const index = row * grid.columns + column;
   return column < grid.columns && grid.coverage[index] >= 0 ? index : undefined;
 }
 
-function describe(scale, label, sets, indices) {
-  const [own, pinned] = sets.map(
-    (set, k) =>
-      indices[k] !== undefined && scale.text(set.values[indices[k]], set.coverage[indices[k]]),
-  );
-  return [own && `${label}: ${own}`, pinned && `pinned: ${pinned}`].filter(Boolean).join(" · ");
+/** Format the fleet's value and any pinned fleet's value, at one index into each dataset. */
+function formatReadout(scale, label, datasets, indices) {
+  const parts = [];
+  for (const [k, { values, coverage }] of datasets.entries()) {
+    const index = indices[k];
+    if (index === undefined) continue;
+    const text = scale.formatValue(values[index], coverage[index]);
+    parts.push(`${k === 0 ? label : "pinned"}: ${text}`);
+  }
+  return parts.join(" · ");
 }
 
-const titled = (label, shown) => (shown ? `pinned: ${label}` : label);
+/** Return the legend's title, which says whether the pinned fleet is the one on the map. */
+const formatLegendTitle = (label, shownIndex) => (shownIndex > 0 ? `pinned: ${label}` : label);
 
-export function clearColours() {
-  paintAnswer();
-  fillSites([]);
-  describeWith();
+/** Remove the result's colours, readout and legend from the map. */
+export function clearMapColours() {
+  setResultPainter();
+  setSiteColours([]);
+  setPointDescriber();
   byId("legend").replaceChildren();
 }
 
-/** `answers` are the fleet's map and perhaps the pinned one's, of which one is `shown`. */
-export function colourCells(figure, answers, shown = 0) {
-  const grids = answers.map(gridOf);
-  const grid = grids[shown];
-  const scale = scaleFor(figure, grid.is_daylight, grids);
-  const picture = pictureOf(grid, scale);
-  const size = [grid.columns * grid.width_deg, grid.rows * grid.height_deg];
-  paintAnswer((context, { pixelDeg }) => {
+/** Colour the map from `results[shownIndex]`, of the fleet's map and any pinned fleet's map. */
+export function colourCells(figure, results, shownIndex = 0) {
+  const grids = results.map(decodeGrid);
+  const shownGrid = grids[shownIndex];
+  const scale = createColourScale(figure, shownGrid.is_daylight, grids);
+  const image = renderGrid(shownGrid, scale);
+  const widthDeg = shownGrid.columns * shownGrid.width_deg;
+  const heightDeg = shownGrid.rows * shownGrid.height_deg;
+  setResultPainter((context, { pixelDeg }) => {
     context.imageSmoothingEnabled = false;
-    // A pixel more leaves no seam between two turns of the globe.
-    context.drawImage(
-      picture,
-      grid.west_deg,
-      grid.south_deg,
-      size[0] + (size[0] > 359 ? pixelDeg : 0),
-      size[1],
-    );
+    // One extra pixel hides the seam between adjacent copies of the globe.
+    const drawnWidthDeg = widthDeg > GLOBAL_GRID_WIDTH_DEG ? widthDeg + pixelDeg : widthDeg;
+    context.drawImage(image, shownGrid.west_deg, shownGrid.south_deg, drawnWidthDeg, heightDeg);
   });
-  fillSites([]);
-  scale.showLegend(titled(grid.label, shown), grid);
-  if (grid.window)
-    byId("legend").append(element("span", { className: "small" }, `in ${grid.window}`));
-  describeWith((latlng) =>
-    describe(
-      scale,
-      grid.label,
-      grids,
-      grids.map((one) => cellAt(one, latlng)),
-    ),
-  );
+  setSiteColours([]);
+  scale.showLegend(formatLegendTitle(shownGrid.label, shownIndex), shownGrid);
+  if (shownGrid.window) {
+    byId("legend").append(createElement("span", { className: "small" }, `in ${shownGrid.window}`));
+  }
+  setPointDescriber((latlng) => {
+    const indices = grids.map((grid) => findCellIndex(grid, latlng));
+    return formatReadout(scale, shownGrid.label, grids, indices);
+  });
 }
 
-/** Likewise, from answers that have figures `by_site`. */
-export function colourSites(figure, answers, shown = 0) {
-  const numbers = (values) => values.map((value) => value ?? Number.NaN);
-  const sets = answers.map(({ by_site: site }) => ({
-    values: numbers(site[figure]),
-    coverage: numbers(site.coverage),
+/** Colour the sites from `results[shownIndex]`, of the fleet's result and any pinned fleet's. */
+export function colourSites(figure, results, shownIndex = 0) {
+  const replaceNulls = (values) => values.map((value) => value ?? Number.NaN);
+  const datasets = results.map(({ by_site: bySite }) => ({
+    values: replaceNulls(bySite[figure]),
+    coverage: replaceNulls(bySite.coverage),
   }));
-  const scale = scaleFor(figure, answers[0].is_daylight, sets);
+  const scale = createColourScale(figure, results[0].is_daylight, datasets);
   const label = byId("figure").selectedOptions[0].text;
-  const { values, coverage } = sets[shown];
-  paintAnswer();
-  fillSites(values.map((value, k) => `rgb(${scale.rgb(value, coverage[k])})`));
-  scale.showLegend(titled(label, shown), sets[shown]);
-  describeWith((latlng) => {
-    const site = siteNear(latlng);
-    return site && `${site.name} · ${describe(scale, label, sets, [site.index, site.index])}`;
+  const { values, coverage } = datasets[shownIndex];
+  setResultPainter();
+  setSiteColours(values.map((value, k) => `rgb(${scale.getRgb(value, coverage[k])})`));
+  scale.showLegend(formatLegendTitle(label, shownIndex), datasets[shownIndex]);
+  setPointDescriber((latlng) => {
+    const site = findSiteNear(latlng);
+    if (!site) return "";
+    return `${site.name} · ${formatReadout(scale, label, datasets, [site.index, site.index])}`;
   });
 }

@@ -1,15 +1,30 @@
-// The map and its canvases. It is in plain longitude and latitude, so that it shows the poles.
-// Close up, longitudes are narrowed to give the ground its true shape.
+// The Leaflet map and its canvas layers. The projection is equirectangular, so that the poles are
+// visible. When the map is zoomed in, longitude is compressed to give the ground its true shape.
 
-import { byId, DARK } from "../dom.js";
+import { byId, DARK_SCHEME } from "../dom.js";
 
-/** Canvases reach this share of the view past each edge, for dragging. */
-const MARGIN = 0.25;
-/** From this height of the view on, nothing is narrowed. */
-const TALLEST_NARROWED_DEG = 100;
+/** The fraction of the view by which a canvas extends past each edge, so that a drag is filled. */
+const CANVAS_MARGIN = 0.25;
+/** The maximum of canvas pixels per CSS pixel. More would cost memory for little visible gain. */
+const MAX_PIXEL_RATIO = 2;
+/** Leaflet's height of the globe in pixels at zoom 0. Its width is twice this. */
+const TILE_PIXELS = 256;
+/** A view at least this tall spans too many latitudes for one scale, and is not compressed. */
+const UNCOMPRESSED_HEIGHT_DEG = 100;
+/** The minimum longitude scale, reached near 75°, so that the map does not collapse at a pole. */
+const MIN_LONGITUDE_SCALE = 0.25;
+/** The relative change of longitude scale that is worth a redraw after a zoom. */
+const RESCALE_THRESHOLD = 0.05;
+/** The view's height as a multiple of an extent's height, which leaves a margin around it. */
+const HEIGHT_PADDING = 1.25;
+/** The view's width as a multiple of an extent's width. */
+const WIDTH_PADDING = 1.2;
+/** The iterations in which the view's height and its longitude scale are fitted to each other. */
+const FIT_ITERATIONS = 5;
 
 const crs = L.extend({}, L.CRS.EPSG4326);
-let narrowing = 1;
+/** The width of a degree of longitude on the screen, relative to a degree of latitude. */
+let longitudeScale = 1;
 
 export const map = L.map("map", {
   crs,
@@ -29,95 +44,106 @@ export const map = L.map("map", {
   trackResize: false,
 });
 
-/** In a degree of latitude. */
-export const pixelsInDegree = (zoom = map.getZoom()) => (256 * 2 ** zoom) / 180;
+/** Return the pixels per degree of latitude at a zoom level, by default the current one. */
+export const getPixelsPerDegree = (zoom = map.getZoom()) => (TILE_PIXELS * 2 ** zoom) / 180;
 
-export const pixelsApart = (eastDeg, northDeg) =>
-  Math.hypot(eastDeg * narrowing, northDeg) * pixelsInDegree();
+/** Return the length on the screen, in pixels, of an offset in longitude and latitude. */
+export const measurePixelDistance = (eastDeg, northDeg) =>
+  Math.hypot(eastDeg * longitudeScale, northDeg) * getPixelsPerDegree();
 
-export const wrapped = (longitudeDeg) => ((((longitudeDeg + 180) % 360) + 360) % 360) - 180;
+/** Wrap a longitude to the range from -180° to 180°. */
+export const wrapLongitude = (longitudeDeg) => ((((longitudeDeg + 180) % 360) + 360) % 360) - 180;
 
-/** As many decimals of a degree as a pixel tells. */
-export const decimals = () => Math.max(1, Math.ceil(Math.log10(pixelsInDegree())));
+/** Return the number of decimals of a degree that one pixel resolves at the current zoom. */
+export const getCoordinateDecimals = () => Math.max(1, Math.ceil(Math.log10(getPixelsPerDegree())));
 
 /**
- * A canvas over those that were added before it. Returns the function that paints it again.
+ * Add a canvas above the existing layers, and return the function that repaints it.
  *
- * `paint(context, view)` draws in degrees east and north, and is called for each turn of the globe
- * that is in sight. `view` has its bounds in that turn, and the height of a pixel.
+ * `painter(context, view)` draws in degrees east and north, and is called for each copy of the
+ * globe that is in view. `view` has the bounds in that copy, and the height of a pixel in degrees.
  */
-export function layer(id, paint) {
+export function addCanvasLayer(id, painter) {
   const canvas = L.DomUtil.create("canvas", "layer", map.getPanes().overlayPane);
   canvas.id = id;
 
+  /** Fit the canvas to the current view, and paint each copy of the globe on it. */
   function repaint() {
     const size = map
       .getSize()
-      .multiplyBy(1 + 2 * MARGIN)
+      .multiplyBy(1 + 2 * CANVAS_MARGIN)
       .round();
-    const corner = map.containerPointToLayerPoint(map.getSize().multiplyBy(-MARGIN)).round();
+    const corner = map.containerPointToLayerPoint(map.getSize().multiplyBy(-CANVAS_MARGIN)).round();
     const { lng: west, lat: north } = map.layerPointToLatLng(corner);
     const { lng: east, lat: south } = map.layerPointToLatLng(corner.add(size));
-    const [pixelDeg, ratio] = [1 / pixelsInDegree(), Math.min(devicePixelRatio, 2)];
+    const pixelDeg = 1 / getPixelsPerDegree();
+    const pixelRatio = Math.min(devicePixelRatio, MAX_PIXEL_RATIO);
     L.DomUtil.setPosition(canvas, corner);
-    Object.assign(canvas, { width: size.x * ratio, height: size.y * ratio, ratio });
+    Object.assign(canvas, { width: size.x * pixelRatio, height: size.y * pixelRatio, pixelRatio });
     Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
-    const [context, up] = [canvas.getContext("2d"), ratio / pixelDeg];
-    const across = up * narrowing;
-    // What crosses the antimeridian runs on past 180°, into the next turn.
-    for (let turn = 360 * Math.floor(west / 360 - 0.5); turn < east + 360; turn += 360) {
-      context.setTransform(across, 0, 0, -up, (turn - west) * across, north * up);
-      paint(context, { west: west - turn, east: east - turn, south, north, pixelDeg });
+    const context = canvas.getContext("2d");
+    const scaleY = pixelRatio / pixelDeg;
+    const scaleX = scaleY * longitudeScale;
+    // A shape that crosses the antimeridian continues past 180°, so copies beside the view are
+    // painted too.
+    const firstOffsetDeg = 360 * Math.floor(west / 360 - 0.5);
+    for (let offsetDeg = firstOffsetDeg; offsetDeg < east + 360; offsetDeg += 360) {
+      context.setTransform(scaleX, 0, 0, -scaleY, (offsetDeg - west) * scaleX, north * scaleY);
+      painter(context, { west: west - offsetDeg, east: east - offsetDeg, south, north, pixelDeg });
     }
   }
 
   map.on("moveend", repaint);
-  DARK.addEventListener("change", repaint);
+  DARK_SCHEME.addEventListener("change", repaint);
   return repaint;
 }
 
-function narrowingAt(latitudeDeg, heightDeg) {
-  const trueShape = Math.max(0.25, Math.cos((latitudeDeg * Math.PI) / 180));
-  return trueShape + (1 - trueShape) * Math.min(1, heightDeg / TALLEST_NARROWED_DEG) ** 2;
+/** Compute a view's longitude scale, from cos(latitude) when zoomed in to 1 when zoomed out. */
+function computeLongitudeScale(latitudeDeg, heightDeg) {
+  const trueScale = Math.max(MIN_LONGITUDE_SCALE, Math.cos((latitudeDeg * Math.PI) / 180));
+  return trueScale + (1 - trueScale) * Math.min(1, heightDeg / UNCOMPRESSED_HEIGHT_DEG) ** 2;
 }
 
-function look(middle, zoom) {
-  narrowing = narrowingAt(middle.lat, map.getSize().y / pixelsInDegree(zoom));
-  crs.transformation = L.transformation(narrowing / 180, 1, -1 / 180, 0.5);
-  map.setView(middle, zoom, { reset: true });
+/** Move the map to a centre and zoom level, with the longitude scale that suits them. */
+function setMapView(centre, zoom) {
+  longitudeScale = computeLongitudeScale(centre.lat, map.getSize().y / getPixelsPerDegree(zoom));
+  crs.transformation = L.transformation(longitudeScale / 180, 1, -1 / 180, 0.5);
+  map.setView(centre, zoom, { reset: true });
 }
 
-function fitFrame() {
+/** Resize the map to its container, and limit zooming out to where the whole globe fits. */
+function fitMapToContainer() {
   map.invalidateSize({ animate: false });
   const { x, y } = map.getSize();
-  map.setMinZoom(Math.log2(Math.min(x / 512, y / 256)));
+  map.setMinZoom(Math.log2(Math.min(x / (2 * TILE_PIXELS), y / TILE_PIXELS)));
 }
 
+/** Zoom out to show the whole globe. */
 export function showWorld() {
-  fitFrame();
-  look(L.latLng(0, 0), map.getMinZoom());
+  fitMapToContainer();
+  setMapView(L.latLng(0, 0), map.getMinZoom());
 }
 
-/** From west, south, east and north; with at least `leastDeg` of latitude in sight. */
-export function showExtent([west, south, east, north], leastDeg) {
-  fitFrame();
+/** Zoom to an extent in degrees, with a margin and at least `minHeightDeg` of latitude in view. */
+export function showExtent([west, south, east, north], minHeightDeg) {
+  fitMapToContainer();
   const { x, y } = map.getSize();
-  const middle = L.latLng((south + north) / 2, (west + east) / 2);
-  let heightDeg = Math.max(1.25 * (north - south), leastDeg);
-  // The narrowing and the height depend on each other.
-  for (let round = 0; round < 5; round += 1) {
-    heightDeg = Math.max(
-      heightDeg,
-      (1.2 * (east - west) * narrowingAt(middle.lat, heightDeg) * y) / x,
-    );
+  const centre = L.latLng((south + north) / 2, (west + east) / 2);
+  let heightDeg = Math.max(HEIGHT_PADDING * (north - south), minHeightDeg);
+  for (let iteration = 0; iteration < FIT_ITERATIONS; iteration += 1) {
+    const widthDeg = WIDTH_PADDING * (east - west) * computeLongitudeScale(centre.lat, heightDeg);
+    heightDeg = Math.max(heightDeg, (widthDeg * y) / x);
   }
-  const zoom = Math.log2((y / heightDeg) * (180 / 256));
-  look(middle, Math.max(map.getMinZoom(), Math.min(zoom, map.getMaxZoom())));
+  const zoom = Math.log2((y / heightDeg) * (180 / TILE_PIXELS));
+  setMapView(centre, Math.max(map.getMinZoom(), Math.min(zoom, map.getMaxZoom())));
 }
 
 map.on("zoomend", () => {
-  const wanted = narrowingAt(map.getCenter().lat, map.getSize().y / pixelsInDegree());
-  if (Math.abs(wanted / narrowing - 1) > 0.05) look(map.getCenter(), map.getZoom());
+  const heightDeg = map.getSize().y / getPixelsPerDegree();
+  const idealScale = computeLongitudeScale(map.getCenter().lat, heightDeg);
+  if (Math.abs(idealScale / longitudeScale - 1) > RESCALE_THRESHOLD) {
+    setMapView(map.getCenter(), map.getZoom());
+  }
 });
-new ResizeObserver(fitFrame).observe(byId("map"));
+new ResizeObserver(fitMapToContainer).observe(byId("map"));
 showWorld();

@@ -1,44 +1,55 @@
-// The value under the pointer. By keyboard or by touch, the pointer is the middle of the map.
+// The readout of the position and value under the pointer. With a keyboard or a touch screen, the
+// readout is for the centre of the map.
 
 import { byId } from "../dom.js";
-import { pointText } from "../words.js";
-import { decimals, map, wrapped } from "./map.js";
+import { formatPosition } from "../format.js";
+import { getCoordinateDecimals, map, wrapLongitude } from "./map.js";
 
-let describe;
+let describePoint;
 let pointer;
 
-function show() {
-  const isOnEarth = pointer && Math.abs(pointer.lat) <= 90;
-  const place = isOnEarth && pointText(pointer.lat, wrapped(pointer.lng), decimals());
-  byId("readout").textContent = place
-    ? [place, describe?.(pointer)].filter(Boolean).join(" · ")
-    : "";
+/** Show the pointer's position and the value there, or nothing if it is off the globe. */
+function updateReadout() {
+  const isOnGlobe = pointer && Math.abs(pointer.lat) <= 90;
+  if (!isOnGlobe) {
+    byId("readout").textContent = "";
+    return;
+  }
+  const position = formatPosition(pointer.lat, wrapLongitude(pointer.lng), getCoordinateDecimals());
+  const description = describePoint?.(pointer);
+  byId("readout").textContent = description ? `${position} · ${description}` : position;
 }
 
-function point(latlng, isMiddle) {
+/** Move the readout to a position, and show the crosshair if that is the centre of the map. */
+function movePointer(latlng, isCentre) {
   pointer = latlng;
-  byId("crosshair").hidden = !isMiddle;
-  byId("readout").ariaLive = isMiddle ? "polite" : "off";
-  show();
+  byId("crosshair").hidden = !isCentre;
+  byId("readout").ariaLive = isCentre ? "polite" : "off";
+  updateReadout();
 }
 
-/** `words(latlng)` says what lies there. */
-export function describeWith(words) {
-  describe = words;
-  show();
+/** Set the function that returns the readout's text for a position, or remove it. */
+export function setPointDescriber(describer) {
+  describePoint = describer;
+  updateReadout();
 }
 
-const frame = byId("map");
-const atMiddle = () => point(map.getCenter(), true);
-frame.addEventListener("pointermove", (event) => {
-  if (event.pointerType === "touch") atMiddle();
-  else point(map.mouseEventToLatLng(event), false);
+/** Move the readout to the centre of the map. */
+const movePointerToCentre = () => movePointer(map.getCenter(), true);
+
+const mapElement = byId("map");
+mapElement.addEventListener("pointermove", (event) => {
+  if (event.pointerType === "touch") movePointerToCentre();
+  else movePointer(map.mouseEventToLatLng(event), false);
 });
-frame.addEventListener(
-  "pointerleave",
-  (event) => event.pointerType === "touch" || point(undefined, false),
-);
-frame.addEventListener("focus", () => frame.matches(":focus-visible") && atMiddle());
-frame.addEventListener("keydown", atMiddle);
-frame.addEventListener("blur", () => point(undefined, false));
-map.on("moveend", () => byId("crosshair").hidden || atMiddle());
+mapElement.addEventListener("pointerleave", (event) => {
+  if (event.pointerType !== "touch") movePointer(undefined, false);
+});
+mapElement.addEventListener("focus", () => {
+  if (mapElement.matches(":focus-visible")) movePointerToCentre();
+});
+mapElement.addEventListener("keydown", movePointerToCentre);
+mapElement.addEventListener("blur", () => movePointer(undefined, false));
+map.on("moveend", () => {
+  if (!byId("crosshair").hidden) movePointerToCentre();
+});

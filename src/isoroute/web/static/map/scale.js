@@ -1,8 +1,9 @@
-// The colours of a figure, and their legend. Viridis: its lightness alone tells the order.
+// The colour scale of a figure of merit, and its legend. The palette is viridis, whose lightness
+// alone shows the order of the values.
 
-import { byId, colour, element, keyEntry } from "../dom.js";
+import { byId, createElement, createLegendEntry, getColour } from "../dom.js";
+import { chooseTimeUnit, formatDuration, formatLongestGap, formatPercent } from "../format.js";
 import { choices } from "../server.js";
-import { duration, percent, unitFor } from "../words.js";
 
 const VIRIDIS = [
   "440154",
@@ -15,91 +16,132 @@ const VIRIDIS = [
   "addc30",
   "fde725",
 ];
-const channels = (hex) =>
-  [0, 2, 4].map((at) => Number.parseInt(hex.replace("#", "").slice(at, at + 2), 16));
-const mixed = (one, other, share) =>
-  one.map((value, k) => Math.round(value + (other[k] - value) * share));
+/** The quantile at which the scale may end, so that a few outliers do not flatten the colours. */
+const SCALE_QUANTILE = 0.98;
+/** The scale ends at that quantile only if the maximum is more than this many times larger. */
+const OUTLIER_RATIO = 1.5;
+/** The approximate number of values that are sorted for the quantile, to keep sliders fast. */
+const QUANTILE_SAMPLE_SIZE = 5000;
+/** Coverage from this value counts as full, which allows for the rounding of 32-bit floats. */
+const FULL_COVERAGE = 1 - 1e-6;
+/** The minimum fraction of grey in a partly covered cell, so that a small hole is visible. */
+const MIN_GREY_FRACTION = 0.1;
+/** The maximum number of intervals on the legend, so that their labels fit. */
+const MAX_TICK_INTERVALS = 6;
+/** The fraction of an interval by which values may overshoot without adding another interval. */
+const TICK_TOLERANCE = 0.05;
+/** The last tick gets a "+" if the maximum exceeds it by this factor. Less is not visible. */
+const OVERFLOW_RATIO = 1.02;
 
-const STOPS = VIRIDIS.map(channels);
-const RAMP = Array.from({ length: 256 }, (_, step) => {
-  const place = (step / 255) * (STOPS.length - 1);
-  const below = Math.min(Math.floor(place), STOPS.length - 2);
-  return mixed(STOPS[below], STOPS[below + 1], place - below);
+/** Parse a six-digit hex colour, with or without "#", into red, green and blue values. */
+const parseHexColour = (hex) =>
+  [0, 2, 4].map((start) => Number.parseInt(hex.replace("#", "").slice(start, start + 2), 16));
+
+/** Interpolate between two RGB colours, from the first at fraction 0 to the second at 1. */
+const mixColours = (first, second, fraction) =>
+  first.map((channel, k) => Math.round(channel + (second[k] - channel) * fraction));
+
+const VIRIDIS_RGB = VIRIDIS.map(parseHexColour);
+/** The palette interpolated to 256 RGB colours, from dark to light. */
+const COLOUR_RAMP = Array.from({ length: 256 }, (_, level) => {
+  const position = (level / 255) * (VIRIDIS_RGB.length - 1);
+  const lower = Math.min(Math.floor(position), VIRIDIS_RGB.length - 2);
+  return mixColours(VIRIDIS_RGB[lower], VIRIDIS_RGB[lower + 1], position - lower);
 });
-/** A few cells, as at a pole, may lie beyond the scale, so that the rest is not all one colour. */
-const SHOWN_SHARE = 0.98;
-const WHOLE = 1 - 1e-6;
 
-function topOf(values) {
-  const stride = Math.ceil(values.length / 5000) | 1;
-  const some = Float32Array.from(values.filter((value, k) => k % stride === 0 && value > 0)).sort();
-  const most = values.reduce((high, value) => Math.max(high, value || 0), 0);
-  const usual = some[Math.floor(some.length * SHOWN_SHARE)] ?? most;
-  return { most, top: most > 1.5 * usual ? usual : most };
+/** Return the values' `maximum`, and the `scaleEnd` that ignores outliers such as polar cells. */
+function findValueRange(values) {
+  // An odd stride is less likely to sample the same columns in every row.
+  const stride = Math.ceil(values.length / QUANTILE_SAMPLE_SIZE) | 1;
+  const sample = Float32Array.from(values.filter((value, k) => k % stride === 0 && value > 0));
+  sample.sort();
+  const maximum = values.reduce((highest, value) => Math.max(highest, value || 0), 0);
+  const quantile = sample[Math.floor(sample.length * SCALE_QUANTILE)] ?? maximum;
+  return { maximum, scaleEnd: maximum > OUTLIER_RATIO * quantile ? quantile : maximum };
 }
 
-/** One scale for all the sets of `{ values, coverage }`, in which NaN is no value. */
-export function scaleFor(figure, isDaylight, sets) {
-  const tops = sets.map(({ values }) => topOf(values));
-  const [top, most] = ["top", "most"].map((key) => Math.max(...tops.map((one) => one[key])));
-  const symbol = choices.figures.find(({ key }) => key === figure)?.unit;
-  const isGap = symbol === "s";
-  const other = symbol === "%" ? { name: "%", size: 0.01 } : { name: "", size: 1 };
-  const unit = isGap ? unitFor(top, isDaylight) : other;
-  const wanted = symbol === "%" ? 100 : top / unit.size || 1;
-  const power = 10 ** Math.floor(Math.log10(wanted / 5));
-  const step = power * [1, 2, 5, 10].find((times) => wanted / (times * power) <= 6.05);
-  const steps = Math.ceil(wanted / step - 0.05);
-  const full = steps * step * unit.size;
-  const [never, noGap] = ["never", "no-gap"].map((name) => channels(colour(name)));
+/** Choose a round `tickStep`, and the `intervalCount` with which the ticks span 0 to `range`. */
+function chooseTicks(range) {
+  const powerOfTen = 10 ** Math.floor(Math.log10(range / 5));
+  const multiple = [1, 2, 5, 10].find(
+    (factor) => range / (factor * powerOfTen) <= MAX_TICK_INTERVALS + TICK_TOLERANCE,
+  );
+  const tickStep = powerOfTen * multiple;
+  return { tickStep, intervalCount: Math.ceil(range / tickStep - TICK_TOLERANCE) };
+}
 
-  function rgb(value, coverage) {
-    if (Number.isNaN(value) || coverage === 0) return coverage > 0 ? noGap : never;
-    const place = Math.round(255 * Math.min(1, value / full));
-    // Light is good: a short gap, or many looks.
-    const own = RAMP[isGap ? 255 - place : place];
-    return coverage < WHOLE && figure !== "coverage"
-      ? mixed(own, never, 0.1 + 0.9 * (1 - coverage))
-      : own;
+/**
+ * Create one colour scale for all the datasets, with `getRgb`, `formatValue` and `showLegend`.
+ *
+ * Each dataset is `{ values, coverage }`, in which NaN means that there is no value.
+ */
+export function createColourScale(figureKey, isDaylight, datasets) {
+  const ranges = datasets.map(({ values }) => findValueRange(values));
+  const scaleEnd = Math.max(...ranges.map((range) => range.scaleEnd));
+  const maximum = Math.max(...ranges.map((range) => range.maximum));
+  const figure = choices.figures.find(({ key }) => key === figureKey);
+  const isGap = figure?.unit === "s";
+  const isPercentage = figure?.unit === "%";
+  let unit = { name: "", size: 1 };
+  if (isGap) unit = chooseTimeUnit(scaleEnd, isDaylight);
+  if (isPercentage) unit = { name: "%", size: 0.01 };
+  const { tickStep, intervalCount } = chooseTicks(isPercentage ? 100 : scaleEnd / unit.size || 1);
+  const lastTickValue = intervalCount * tickStep * unit.size;
+  const unseenRgb = parseHexColour(getColour("unseen"));
+  const noGapRgb = parseHexColour(getColour("no-gap"));
+  const greysPartialCoverage = figureKey !== "coverage";
+
+  /** Return the RGB colour of a value, mixed with grey where coverage is partial. */
+  function getRgb(value, coverage) {
+    if (Number.isNaN(value) || coverage === 0) return coverage > 0 ? noGapRgb : unseenRgb;
+    const level = Math.round(255 * Math.min(1, value / lastTickValue));
+    // Light colours are good: a short gap, or many looks.
+    const rgb = COLOUR_RAMP[isGap ? 255 - level : level];
+    if (!(greysPartialCoverage && coverage < FULL_COVERAGE)) return rgb;
+    const greyFraction = MIN_GREY_FRACTION + (1 - MIN_GREY_FRACTION) * (1 - coverage);
+    return mixColours(rgb, unseenRgb, greyFraction);
   }
 
-  function text(value, coverage) {
+  /** Format a value for the readout, followed by its coverage if that is partial. */
+  function formatValue(value, coverage) {
     if (coverage === 0) return "never seen";
-    if (symbol === "%") return `${percent(value)} seen`;
-    const seen = coverage < WHOLE ? `, ${percent(coverage)} seen` : "";
-    if (Number.isNaN(value)) return `no whole gap${seen}`;
-    return (isGap ? duration(value, isDaylight) : `${value.toFixed(1)} looks`) + seen;
+    if (isPercentage) return formatPercent(value);
+    const coverageText = coverage < FULL_COVERAGE ? `, ${formatPercent(coverage)} coverage` : "";
+    if (Number.isNaN(value)) return `no complete gap${coverageText}`;
+    if (!isGap) return `${value.toFixed(1)} looks${coverageText}`;
+    const formatGap = figure.is_worst_case ? formatLongestGap : formatDuration;
+    return formatGap(value, isDaylight) + coverageText;
   }
 
-  function showLegend(label, { values, coverage }) {
-    const bar = element("div", { className: "bar" });
+  /** Show the colour bar, with an entry for each special colour that the dataset uses. */
+  function showLegend(title, { values, coverage }) {
+    const bar = createElement("div", { className: "bar" });
     const stops = (isGap ? VIRIDIS.toReversed() : VIRIDIS).map((hex) => `#${hex}`);
     bar.style.background = `linear-gradient(to right, ${stops})`;
-    const ticks = Array.from({ length: steps + 1 }, (_, k) => {
-      const beyond = k === steps && most > 1.02 * full ? "+" : "";
-      return element("span", {}, `${Number((k * step).toPrecision(6))}${beyond}`);
+    const overflows = maximum > OVERFLOW_RATIO * lastTickValue;
+    const tickLabels = Array.from({ length: intervalCount + 1 }, (_, k) => {
+      const suffix = k === intervalCount && overflows ? "+" : "";
+      return createElement("span", {}, `${Number((k * tickStep).toPrecision(6))}${suffix}`);
     });
-    const extras = [
-      ["never seen", colour("never"), (share) => share === 0],
-      [
-        "seen, with no whole gap",
-        colour("no-gap"),
-        (share, k) => share > 0 && Number.isNaN(values[k]),
-      ],
-      [
-        "greyed by the share never seen",
-        `linear-gradient(to right, #${VIRIDIS[4]}, ${colour("never")})`,
-        (share) => share > 0 && share < WHOLE && figure !== "coverage",
-      ],
-    ];
+    const ticks = createElement("div", { className: "ticks" }, ...tickLabels);
+    const entries = [];
+    if (coverage.some((fraction) => fraction === 0)) {
+      entries.push(createLegendEntry("never seen", getColour("unseen")));
+    }
+    if (coverage.some((fraction, k) => fraction > 0 && Number.isNaN(values[k]))) {
+      entries.push(createLegendEntry("seen, but no complete gap", getColour("no-gap")));
+    }
+    const isPartial = (fraction) => fraction > 0 && fraction < FULL_COVERAGE;
+    if (greysPartialCoverage && coverage.some(isPartial)) {
+      const gradient = `linear-gradient(to right, #${VIRIDIS[4]}, ${getColour("unseen")})`;
+      entries.push(createLegendEntry("greyer where coverage is lower", gradient));
+    }
     byId("legend").replaceChildren(
-      element("strong", {}, unit.name ? `${label} (${unit.name})` : label),
-      element("div", { className: "scale" }, bar, element("div", { className: "ticks" }, ...ticks)),
-      ...extras
-        .filter(([, , applies]) => coverage.some(applies))
-        .map(([words, mark]) => keyEntry(words, mark)),
+      createElement("strong", {}, unit.name ? `${title} (${unit.name})` : title),
+      createElement("div", { className: "scale" }, bar, ticks),
+      ...entries,
     );
   }
 
-  return { rgb, text, showLegend };
+  return { getRgb, formatValue, showLegend };
 }

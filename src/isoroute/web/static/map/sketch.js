@@ -1,133 +1,173 @@
-// Picking ground on the map: a point by a click, a box by two corners, a polygon by its vertices.
+// Picks a place on the map: a site by a click, a box by two corners, or a polygon by its vertices.
 
-import { byId, colour } from "../dom.js";
-import { paintSketch } from "./layers.js";
-import { decimals, map, pixelsApart, wrapped } from "./map.js";
-import { dots, pathOf, stroke } from "./pen.js";
+import { byId, getColour } from "../dom.js";
+import { buildPath, drawDots, strokePath } from "./drawing.js";
+import { setSketchPainter } from "./layers.js";
+import { getCoordinateDecimals, map, measurePixelDistance, wrapLongitude } from "./map.js";
 
-const HINTS = {
-  "": "Click the map for the next looks there.",
+const TOOL_HINTS = {
+  "": "Click the map to list the overpasses of a point.",
   box: "Drag, or click two corners. Esc cancels.",
   polygon: "Click each corner, then Finish. Esc cancels.",
 };
-const SAME_PIXELS = 7;
+/** Points closer than this count as one, which tolerates a shaky click or a double click. */
+const SAME_POINT_PIXELS = 7;
+/** Longer polygon edges are split, because the server reads an edge over 180° the short way. */
+const MAX_EDGE_LONGITUDE_DEG = 170;
 
-/** "box", "polygon", or "" for a point. */
+/** The active tool: "box", "polygon", or "" for a single site. */
 let tool = "";
+/** The corners that have been placed so far, each as `[longitude, latitude]`. */
 let corners = [];
-let pressed;
-let isDragged = false;
-let picked;
+/** The position at which the pointer was pressed, if that may start dragging a box. */
+let dragStart;
+let isDragging = false;
+let pickListener;
 
-/** The listener gets an option's key and its text. */
-export function onPick(listener) {
-  picked = listener;
+/** Set the listener that receives a picked place as an option's key and its text. */
+export function onPlacePicked(listener) {
+  pickListener = listener;
 }
 
-const rounded = (deg) => Number(deg.toFixed(decimals()));
-const cornerAt = ({ lng, lat }) => [rounded(lng), rounded(Math.max(-90, Math.min(90, lat)))];
-const isNear = ([x, y], [otherX, otherY]) => pixelsApart(x - otherX, y - otherY) < SAME_PIXELS;
+/** Round an angle to the precision of one pixel. */
+const roundToPixel = (deg) => Number(deg.toFixed(getCoordinateDecimals()));
 
-function show(ahead) {
-  const own = ahead && corners.length ? [...corners, cornerAt(ahead)] : corners;
-  // It is painted in every turn of the globe, so any one will do.
-  const points = own.map(([x, y]) => [x - own[0][0] + wrapped(own[0][0]), y]);
-  const [[x, y] = [], [otherX, otherY] = [x, y]] = points;
-  const ring = tool === "box" ? [x, y, otherX, y, otherX, otherY, x, otherY] : points.flat();
-  const [path, ink] = [pathOf(points.length ? [ring] : []), colour("ink")];
-  paintSketch((context) => {
-    stroke(context, path, [colour("paper"), 4], [ink, 2]);
-    dots(context, points.slice(0, corners.length), 3, () => ink);
+/** Convert a Leaflet position to a rounded `[longitude, latitude]` on the globe. */
+const toCorner = ({ lng, lat }) => [
+  roundToPixel(lng),
+  roundToPixel(Math.max(-90, Math.min(90, lat))),
+];
+
+/** Return whether two corners are close enough on the screen to count as the same point. */
+const isSamePoint = ([x1, y1], [x2, y2]) =>
+  measurePixelDistance(x1 - x2, y1 - y2) < SAME_POINT_PIXELS;
+
+/** Return the sketch's outline as a flat list of alternating longitudes and latitudes. */
+function buildSketchRing(points) {
+  if (tool !== "box") return points.flat();
+  const [x1, y1] = points[0];
+  const [x2, y2] = points[1] ?? points[0];
+  return [x1, y1, x2, y1, x2, y2, x1, y2];
+}
+
+/** Draw the corners so far, with a preview of the next corner at `pointer` if that is given. */
+function showSketch(pointer) {
+  const vertices = pointer && corners.length ? [...corners, toCorner(pointer)] : corners;
+  // The layer is painted in every copy of the globe, so the sketch is moved to the central copy.
+  const firstX = vertices[0]?.[0];
+  const points = vertices.map(([x, y]) => [x - firstX + wrapLongitude(firstX), y]);
+  const path = buildPath(points.length ? [buildSketchRing(points)] : []);
+  const lineColour = getColour("ink");
+  setSketchPainter((context) => {
+    strokePath(context, path, [getColour("paper"), 4], [lineColour, 2]);
+    drawDots(context, points.slice(0, corners.length), 3, () => lineColour);
   });
   byId("finish").disabled = corners.length < 3;
 }
 
-function use(name) {
-  [tool, corners] = [name, []];
-  for (const one of ["box", "polygon"]) byId(`draw-${one}`).ariaPressed = String(one === tool);
-  byId("hint").textContent = HINTS[tool];
+/** Activate a drawing tool, and discard any unfinished sketch. */
+function selectTool(name) {
+  tool = name;
+  corners = [];
+  for (const shape of ["box", "polygon"]) {
+    byId(`draw-${shape}`).ariaPressed = String(shape === tool);
+  }
+  byId("hint").textContent = TOOL_HINTS[tool];
   byId("finish").hidden = tool !== "polygon";
   byId("frame").dataset.tool = tool;
-  map.dragging[tool === "box" ? "disable" : "enable"]();
-  show();
+  if (tool === "box") map.dragging.disable();
+  else map.dragging.enable();
+  showSketch();
 }
 
+/** Pick the box between the two corners, or discard the second corner if the box has no area. */
 function finishBox() {
-  const [[west, east], [south, north]] = [0, 1].map((axis) =>
-    corners.map((one) => one[axis]).sort((a, b) => a - b),
-  );
-  if (west === east || south === north) return corners.pop();
-  const ends = east - west >= 360 ? [-180, 180] : [west, east].map((deg) => rounded(wrapped(deg)));
-  use("");
-  picked("bbox_deg", [ends[0], south, ends[1], north].join(","));
+  const [west, east] = corners.map(([x]) => x).sort((a, b) => a - b);
+  const [south, north] = corners.map(([, y]) => y).sort((a, b) => a - b);
+  if (west === east || south === north) {
+    corners.pop();
+    return;
+  }
+  const [wrappedWest, wrappedEast] =
+    east - west >= 360 ? [-180, 180] : [west, east].map((deg) => roundToPixel(wrapLongitude(deg)));
+  selectTool("");
+  pickListener("bbox_deg", [wrappedWest, south, wrappedEast, north].join(","));
 }
 
+/** Pick the sketched polygon as WKT, if it has at least three corners. */
 function finishPolygon() {
   if (corners.length < 3) return;
-  const turnDeg = wrapped(corners[0][0]) - corners[0][0];
-  // An edge of over half a turn would be read the short way round.
+  const [[firstX]] = corners;
+  const offsetDeg = wrapLongitude(firstX) - firstX;
   const ring = corners.flatMap(([x, y], k) => {
     const [nextX, nextY] = corners[(k + 1) % corners.length];
-    const steps = Math.floor(Math.abs(nextX - x) / 170) + 1;
-    return Array.from({ length: steps }, (_, step) => [
-      x + ((nextX - x) * step) / steps,
-      y + ((nextY - y) * step) / steps,
+    const segmentCount = Math.floor(Math.abs(nextX - x) / MAX_EDGE_LONGITUDE_DEG) + 1;
+    return Array.from({ length: segmentCount }, (_, segment) => [
+      x + ((nextX - x) * segment) / segmentCount,
+      y + ((nextY - y) * segment) / segmentCount,
     ]);
   });
-  const text = [...ring, ring[0]]
-    .map(([x, y]) => `${rounded(x + turnDeg)} ${rounded(y)}`)
+  const coordinates = [...ring, ring[0]]
+    .map(([x, y]) => `${roundToPixel(x + offsetDeg)} ${roundToPixel(y)}`)
     .join(", ");
-  use("");
-  picked("region", `POLYGON((${text}))`);
+  selectTool("");
+  pickListener("region", `POLYGON((${coordinates}))`);
 }
 
-function add(latlng) {
-  const corner = cornerAt(latlng);
-  if (!tool)
-    return (
-      Math.abs(latlng.lat) <= 90 && picked("at", `${corner[1]},${rounded(wrapped(corner[0]))}`)
-    );
-  const repeats = (index) => corners.length > 0 && isNear(corner, corners.at(index));
-  if (repeats(0) || repeats(-1)) return tool === "polygon" && finishPolygon();
+/** Pick a site at a position or, with a drawing tool, add a corner that may finish the shape. */
+function pickPosition(latlng) {
+  const corner = toCorner(latlng);
+  if (!tool) {
+    const [x, y] = corner;
+    if (Math.abs(latlng.lat) <= 90) pickListener("at", `${y},${roundToPixel(wrapLongitude(x))}`);
+    return;
+  }
+  const repeatsCorner = (index) => corners.length > 0 && isSamePoint(corner, corners.at(index));
+  if (repeatsCorner(0) || repeatsCorner(-1)) {
+    if (tool === "polygon") finishPolygon();
+    return;
+  }
   corners.push(corner);
-  show();
+  showSketch();
   if (tool === "box" && corners.length === 2) finishBox();
 }
 
-const frame = byId("map");
-map.on("click", ({ latlng }) => isDragged || add(latlng));
-frame.addEventListener("pointerdown", (event) => {
-  isDragged = false;
-  pressed =
-    tool === "box" &&
-    !corners.length &&
-    !event.target.closest(".leaflet-control") &&
-    map.mouseEventToLatLng(event);
+const mapElement = byId("map");
+map.on("click", ({ latlng }) => {
+  if (!isDragging) pickPosition(latlng);
 });
-frame.addEventListener("pointermove", (event) => {
+mapElement.addEventListener("pointerdown", (event) => {
+  isDragging = false;
+  const canDrag = tool === "box" && !corners.length && !event.target.closest(".leaflet-control");
+  dragStart = canDrag ? map.mouseEventToLatLng(event) : undefined;
+});
+mapElement.addEventListener("pointermove", (event) => {
   const latlng = map.mouseEventToLatLng(event);
-  if (pressed && !isDragged && !isNear(cornerAt(pressed), cornerAt(latlng))) {
-    isDragged = true;
-    frame.setPointerCapture(event.pointerId);
-    add(pressed);
+  if (dragStart && !isDragging && !isSamePoint(toCorner(dragStart), toCorner(latlng))) {
+    isDragging = true;
+    mapElement.setPointerCapture(event.pointerId);
+    pickPosition(dragStart);
   }
-  if (corners.length) show(latlng);
+  if (corners.length) showSketch(latlng);
 });
-frame.addEventListener("pointerup", (event) => {
-  if (pressed && isDragged) add(map.mouseEventToLatLng(event));
-  pressed = undefined;
+mapElement.addEventListener("pointerup", (event) => {
+  if (dragStart && isDragging) pickPosition(map.mouseEventToLatLng(event));
+  dragStart = undefined;
 });
-frame.addEventListener(
-  "keydown",
-  ({ key, target }) => key === "Enter" && target === frame && add(map.getCenter()),
-);
-map.on("moveend", () => corners.length && show(map.getCenter()));
-document.addEventListener("keydown", ({ key }) => key === "Escape" && use(""));
-for (const name of ["box", "polygon"]) {
-  byId(`draw-${name}`).onclick = () => {
-    use(tool === name ? "" : name);
-    frame.focus();
+mapElement.addEventListener("keydown", ({ key, target }) => {
+  if (key === "Enter" && target === mapElement) pickPosition(map.getCenter());
+});
+map.on("moveend", () => {
+  if (corners.length) showSketch(map.getCenter());
+});
+document.addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") selectTool("");
+});
+for (const shape of ["box", "polygon"]) {
+  byId(`draw-${shape}`).onclick = () => {
+    selectTool(tool === shape ? "" : shape);
+    mapElement.focus();
   };
 }
 byId("finish").onclick = finishPolygon;
-use("");
+selectTool("");

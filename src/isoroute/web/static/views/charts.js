@@ -1,170 +1,212 @@
-// The charts. They take numbers only, so no name from a file reaches Plotly's markup.
-// Their keys are in the page, where they wrap on a narrow screen.
+// The Plotly charts. They receive only numbers and fixed labels, so no name from a file reaches
+// Plotly's markup. Their legends are HTML, so that they wrap on a narrow screen.
 
-import { byId, colour, keyEntry } from "../dom.js";
-import { unitFor } from "../words.js";
+import { byId, createLegendEntry, getColour } from "../dom.js";
+import { chooseTimeUnit, formatRoundedUp } from "../format.js";
 
-const STROKES = {
-  longest: ["red", 1.5],
-  "95th percentile": ["red", 1.5],
-  effective: ["accent", 2.5],
-  mean: ["ink", 1.2],
+/** The colour variable and the width in pixels of each statistic's line. */
+const LINE_STYLES = {
+  max_gap_s: { colour: "red", width: 1.5 },
+  p95_gap_s: { colour: "red", width: 1.5 },
+  effective_gap_s: { colour: "accent", width: 2.5 },
+  mean_gap_s: { colour: "ink", width: 1.2 },
 };
-const CONFIG = { displayModeBar: false, responsive: true };
+const PLOTLY_CONFIG = { displayModeBar: false, responsive: true };
+/** A line with fewer points than this also gets markers, so that a single latitude is visible. */
+const MIN_POINTS_WITHOUT_MARKERS = 20;
+/** The shading of unseen ground. Translucent grey is visible in both colour schemes. */
+const UNSEEN_FILL = "rgba(128, 128, 128, 0.3)";
+/** The maximum number of intervals on the axis of satellites, so that its labels do not collide. */
+const MAX_SATELLITE_TICKS = 12;
 
-function plot(id, traces, [xaxis, yaxis], key, more = {}) {
-  const axis = {
-    gridcolor: colour("line"),
-    linecolor: colour("faint"),
+/** Draw Plotly traces in the element with this ID, in the page's colours, and set its legend. */
+function drawChart(id, traces, [xaxis, yaxis], legendEntries, extraLayout = {}) {
+  const axisStyle = {
+    gridcolor: getColour("line"),
+    linecolor: getColour("faint"),
     zeroline: false,
     fixedrange: true,
   };
   const layout = {
     margin: { l: 56, r: 12, t: 8, b: 40 },
-    font: { family: "system-ui, sans-serif", color: colour("ink") },
-    paper_bgcolor: colour("paper"),
-    plot_bgcolor: colour("paper"),
+    font: { family: "system-ui, sans-serif", color: getColour("ink") },
+    paper_bgcolor: getColour("paper"),
+    plot_bgcolor: getColour("paper"),
     showlegend: false,
     hovermode: "x unified",
     width: byId(id).clientWidth,
     height: byId(id).clientHeight,
-    xaxis: { ...axis, ...xaxis },
-    yaxis: { ...axis, ...yaxis },
-    ...more,
+    xaxis: { ...axisStyle, ...xaxis },
+    yaxis: { ...axisStyle, ...yaxis },
+    ...extraLayout,
   };
-  byId(id).nextElementSibling.replaceChildren(...key.filter(Boolean));
-  Plotly.react(id, traces, layout, CONFIG);
+  byId(id).nextElementSibling.replaceChildren(...legendEntries);
+  Plotly.react(id, traces, layout, PLOTLY_CONFIG);
 }
 
-const scaled = (values, factor) => values.map((value) => (value === null ? null : value * factor));
-const dotted = () =>
-  `repeating-linear-gradient(to right, ${colour("ink")} 0 2px, transparent 2px 5px)`;
+/** Multiply each value by a factor, and leave nulls as they are. */
+const scaleValues = (values, factor) =>
+  values.map((value) => (value === null ? null : value * factor));
 
-export function drawByLatitude(answer, pinned) {
-  const chart = answer.by_latitude;
+/** Create the legend entry for the pinned fleet's dotted lines. */
+function createPinnedLegendEntry() {
+  const colour = getColour("ink");
+  const dots = `repeating-linear-gradient(to right, ${colour} 0 2px, transparent 2px 5px)`;
+  return createLegendEntry("pinned", dots, "line");
+}
+
+/** Return a trace's `y` values with their hover text, which is rounded up for a longest gap. */
+function describeGapValues(gaps, unitName, isLongest) {
+  if (!isLongest) return { y: gaps, hovertemplate: `%{y:.3~f} ${unitName}` };
+  const customdata = gaps.map((gap) => (gap === null ? "" : formatRoundedUp(gap)));
+  return { y: gaps, customdata, hovertemplate: `%{customdata} ${unitName}` };
+}
+
+/** Build a line for each gap statistic of a fleet, in the time unit of the main result. */
+function buildLatitudeTraces(fleetResult, { unit, unit_s: unitS }, isPinned) {
+  const { lines, latitude_deg: latitudesDeg } = fleetResult.by_latitude;
+  return lines.map(({ key, label, gaps }) => ({
+    name: isPinned ? `${label}, pinned` : label,
+    x: latitudesDeg,
+    ...describeGapValues(scaleValues(gaps, fleetResult.unit_s / unitS), unit, key === "max_gap_s"),
+    mode: gaps.length < MIN_POINTS_WITHOUT_MARKERS ? "lines+markers" : "lines",
+    line: {
+      color: getColour(LINE_STYLES[key].colour),
+      width: LINE_STYLES[key].width,
+      dash: isPinned ? "dot" : "solid",
+    },
+  }));
+}
+
+/** Draw the gap statistics against latitude, or hide the chart if the result is for sites. */
+export function drawGapsByLatitude(result, pinned) {
+  const chart = result.by_latitude;
   byId("by-latitude").parentElement.hidden = !chart;
   if (!chart) return;
-  const hovertemplate = `%{y:.3~f} ${answer.unit}`;
-  const lines = (shown, dash) =>
-    Object.entries(shown.by_latitude.lines).map(([name, gaps]) => ({
-      name: dash === "dot" ? `${name}, pinned` : name,
-      x: shown.by_latitude.latitude_deg,
-      y: scaled(gaps, shown.unit_s / answer.unit_s),
-      mode: gaps.length < 20 ? "lines+markers" : "lines",
-      line: { color: colour(STROKES[name][0]), width: STROKES[name][1], dash },
-      hovertemplate,
-    }));
-  const traces = [...lines(answer, "solid"), ...(pinned ? lines(pinned, "dot") : [])];
-  const key = Object.keys(chart.lines).map((name) =>
-    keyEntry(name, colour(STROKES[name][0]), "line"),
+  const traces = buildLatitudeTraces(result, result, false);
+  const legendEntries = chart.lines.map(({ key, label }) =>
+    createLegendEntry(label, getColour(LINE_STYLES[key].colour), "line"),
   );
-  if (pinned) key.push(keyEntry("pinned", dotted(), "line"));
-  if (chart.peak) {
-    const [name, [x, y]] = ["longest, between the latitudes", chart.peak];
-    const marker = { symbol: "triangle-up", size: 9, color: colour("red") };
-    traces.push({ name, x: [x], y: [y], mode: "markers", marker, hovertemplate });
-    key.push(keyEntry(name, colour("red"), "triangle"));
+  if (pinned) {
+    traces.push(...buildLatitudeTraces(pinned, result, true));
+    legendEntries.push(createPinnedLegendEntry());
   }
-  const more = {};
+  if (chart.peak) {
+    const name = "longest gap at any latitude";
+    const [latitudeDeg, gap] = chart.peak;
+    traces.push({
+      name,
+      x: [latitudeDeg],
+      ...describeGapValues([gap], result.unit, true),
+      mode: "markers",
+      marker: { symbol: "triangle-up", size: 9, color: getColour("red") },
+    });
+    legendEntries.push(createLegendEntry(name, getColour("red"), "triangle"));
+  }
+  const extraLayout = {};
   if (chart.unseen.some(Boolean)) {
-    const shade = "rgba(128, 128, 128, 0.3)";
-    const area = {
-      fill: "tozeroy",
-      fillcolor: shade,
-      mode: "none",
-      line: { shape: "hvh" },
-      hovertemplate: "%{y:.1%}",
-    };
     traces.push({
       name: "never seen",
       x: chart.latitude_deg,
       y: chart.unseen,
       yaxis: "y2",
-      ...area,
+      fill: "tozeroy",
+      fillcolor: UNSEEN_FILL,
+      mode: "none",
+      line: { shape: "hvh" },
+      hovertemplate: "%{y:.1%}",
     });
-    key.push(keyEntry("never seen (full height: all)", shade));
-    more.yaxis2 = { overlaying: "y", range: [1, 0], visible: false, fixedrange: true };
+    legendEntries.push(createLegendEntry("fraction never seen (full height is 100%)", UNSEEN_FILL));
+    extraLayout.yaxis2 = { overlaying: "y", range: [1, 0], visible: false, fixedrange: true };
   }
   const axes = [
     { title: { text: "latitude" }, ticksuffix: "°" },
-    { title: { text: `gap (${answer.unit})` }, rangemode: "tozero" },
+    { title: { text: `gap (${result.unit})` }, rangemode: "tozero" },
   ];
-  plot("by-latitude", traces, axes, key, more);
+  drawChart("by-latitude", traces, axes, legendEntries, extraLayout);
 }
 
-export function drawSpread(answer, pinned) {
-  const curve = (shown, name, dash) => ({
+/** Draw the histogram and cumulative curve of the gaps, and the pinned fleet's curve. */
+export function drawGapDistribution(result, pinned) {
+  const buildCumulativeTrace = ({ distribution, unit_s: unitS }, name, dash) => ({
     name,
-    x: scaled(shown.spread.gaps, shown.unit_s / answer.unit_s),
-    y: shown.spread.cumulative,
+    x: scaleValues(distribution.gaps, unitS / result.unit_s),
+    y: distribution.cumulative,
     mode: "lines",
-    line: { shape: "hv", color: colour("ink"), width: 1.4, dash },
+    line: { shape: "hv", color: getColour("ink"), width: 1.4, dash },
   });
   const traces = [];
-  if (answer.spread) {
-    const { middles: x, shares: y } = answer.spread;
+  if (result.distribution) {
     traces.push({
-      name: "of this length",
-      x,
-      y,
+      name: "frequency",
+      x: result.distribution.bin_centres,
+      y: result.distribution.frequencies,
       type: "bar",
-      marker: { color: colour("sky"), line: { width: 0 } },
+      marker: { color: getColour("sky"), line: { width: 0 } },
     });
-    traces.push(curve(answer, "this long or shorter", "solid"));
+    traces.push(buildCumulativeTrace(result, "cumulative frequency", "solid"));
   }
-  if (pinned?.spread) traces.push(curve(pinned, "pinned", "dot"));
+  if (pinned?.distribution) traces.push(buildCumulativeTrace(pinned, "pinned", "dot"));
   const axes = [
-    { title: { text: `gap (${answer.unit})` }, hoverformat: ".3~f" },
-    { title: { text: "share of gaps" }, tickformat: ".0%", range: [0, 1.03] },
+    { title: { text: `gap (${result.unit})` }, hoverformat: ".3~f" },
+    { title: { text: "frequency" }, tickformat: ".0%", range: [0, 1.03] },
   ];
-  plot("spread", traces, axes, [
-    keyEntry("of this length", colour("sky")),
-    keyEntry("this long or shorter", colour("ink"), "line"),
-    pinned && keyEntry("pinned", dotted(), "line"),
-  ]);
+  const legendEntries = [
+    createLegendEntry("frequency", getColour("sky")),
+    createLegendEntry("cumulative frequency", getColour("ink"), "line"),
+  ];
+  if (pinned) legendEntries.push(createPinnedLegendEntry());
+  drawChart("distribution", traces, axes, legendEntries);
 }
 
-/** `counts` are `{ satellites, gap_s }`, with null for a fleet that leaves holes. */
-export function drawCounts(counts, targetS, isDaylight) {
-  const whole = counts
-    .filter(({ gap_s: gap }) => gap !== null)
+/**
+ * Draw the best gap found for each number of satellites, with the target as a dashed line.
+ *
+ * Each of `designs` is `{ satellites, gap_s }`, with a null gap if its coverage is incomplete.
+ */
+export function drawDesignProgress(designs, targetS, isDaylight) {
+  const fullCoverage = designs
+    .filter((design) => design.gap_s !== null)
     .sort((a, b) => a.satellites - b.satellites);
-  const unit = unitFor(Math.max(targetS, ...whole.map(({ gap_s: gap }) => gap)), isDaylight);
-  const most = Math.max(4, ...counts.map(({ satellites }) => satellites)) + 1;
+  const gapsS = fullCoverage.map((design) => design.gap_s);
+  const unit = chooseTimeUnit(Math.max(targetS, ...gapsS), isDaylight);
+  const axisEnd = Math.max(4, ...designs.map((design) => design.satellites)) + 1;
   const hovertemplate = `%{y:.3~f} ${unit.name}`;
   const target = targetS / unit.size;
   const traces = [
     {
       name: "target",
-      x: [0, most],
+      x: [0, axisEnd],
       y: [target, target],
       mode: "lines",
-      line: { color: colour("red"), dash: "dash" },
+      line: { color: getColour("red"), dash: "dash" },
       hovertemplate,
     },
     {
-      name: "best found",
-      x: whole.map(({ satellites }) => satellites),
-      y: whole.map(({ gap_s: gap }) => gap / unit.size),
+      name: "best design found",
+      x: fullCoverage.map((design) => design.satellites),
+      y: gapsS.map((gapS) => gapS / unit.size),
       mode: "markers",
-      marker: { color: colour("accent"), size: 9 },
+      marker: { color: getColour("accent"), size: 9 },
       hovertemplate,
     },
   ];
+  const dtick = Math.ceil(axisEnd / MAX_SATELLITE_TICKS);
   const axes = [
-    { title: { text: "satellites" }, range: [0, most], dtick: Math.ceil(most / 12) },
+    { title: { text: "satellites" }, range: [0, axisEnd], dtick },
     { title: { text: `gap (${unit.name})` }, rangemode: "tozero" },
   ];
-  plot("progress", traces, axes, [
-    keyEntry("best found, of those that see all the ground", colour("accent")),
-    keyEntry("target", colour("red"), "line"),
+  drawChart("progress", traces, axes, [
+    createLegendEntry("best design found with full coverage", getColour("accent")),
+    createLegendEntry("target", getColour("red"), "line"),
   ]);
 }
 
 for (const chart of document.querySelectorAll(".chart")) {
   new ResizeObserver(() => {
     const [width, height] = [chart.clientWidth, chart.clientHeight];
-    if (chart.layout && width && width !== chart.layout.width)
+    if (chart.layout && width && width !== chart.layout.width) {
       Plotly.relayout(chart, { width, height });
+    }
   }).observe(chart);
 }

@@ -1,167 +1,200 @@
-// Design: a search for a target, watched as it goes. It runs on while another view is open.
+// The design view: a search for a fleet that meets a target, with live progress. The search
+// continues while another view is open.
 
-import { callOf, figure, fileNotes, groundOf, hasSource, mapCallFor } from "../call.js";
-import { awaitsChoice } from "../controls/fleet.js";
-import { byId, save } from "../dom.js";
+import {
+  buildCall,
+  buildGroundArguments,
+  getMapFigure,
+  hasExistingFleet,
+  listFileNotes,
+  matchMapCallToResult,
+} from "../call.js";
+import { isAwaitingSelection } from "../controls/fleet.js";
+import { byId, downloadBlob } from "../dom.js";
 import { showError } from "../errors.js";
 import { colourCells, colourSites } from "../map/colouring.js";
-import { messagesOf, newestFirst, post, remembering } from "../server.js";
-import { change, setting, state, view, writeAddress } from "../state.js";
+import { createCachedFetcher, createLatestJobQueue, post, streamMessages } from "../server.js";
+import { changeState, getSetting, getView, scheduleUrlUpdate, state } from "../state.js";
+import { drawDesignProgress } from "./charts.js";
 import {
-  fileName,
+  buildFileName,
   markStale,
-  saveWith,
-  showAnswer,
-  showMapCall,
+  setDownloadHandler,
+  showHeadline,
+  showMapDetails,
   showPrompt,
-  showWords,
-} from "./answer.js";
-import { drawCounts } from "./charts.js";
+  showResult,
+} from "./result.js";
 
-const CUT_SHORT =
-  "The search was cut short, so the command may find another design. " +
-  "The study file holds this one: isoroute revisit design.toml";
+const CUT_SHORT_CAVEAT =
+  "The search was cut short, so the command below may find a different design. " +
+  "To reproduce this one, download the study file and run: isoroute revisit design.toml";
+/** The time between progress updates. The search process reports at the same interval. */
+const PROGRESS_INTERVAL_MS = 250;
 
-const inTurn = newestFirst();
-const askCells = remembering();
+const queueMapJob = createLatestJobQueue();
+const fetchMap = createCachedFetcher();
 
-/** The search that runs. */
-let running;
-/** The last design, and as JSON the call that led to it. */
-let found;
-let askedFor;
-let groundAskedFor;
-let refusal;
+/** The progress of the running search, or undefined if none is running. */
+let runningSearch;
+/** The result of the last search that produced a design. */
+let design;
+/** The call that produced `design`, as JSON. */
+let designCallJson;
+/** The ground arguments of that call, as JSON. */
+let designGroundJson;
+/** The error with which the last search ended, if any. */
+let searchError;
 
-const isCurrent = () => askedFor === JSON.stringify(callOf("design"));
+/** Return whether the settings are still those that produced the design. */
+const isDesignCurrent = () => designCallJson === JSON.stringify(buildCall("design"));
 
-/** The address holds a design for as long as the settings are those that led to it. */
-function keepInAddress() {
-  state.files.found = found && isCurrent() ? found : undefined;
+/** Store the design in the state, and so in the URL, or remove it if the settings have changed. */
+function storeDesignIfCurrent() {
+  state.files.found = design && isDesignCurrent() ? design : undefined;
 }
 
-function showRunning() {
-  const { leader, stage, began, counts, opening, isStopping } = running;
-  const seconds = Math.round((performance.now() - began) / 1000);
-  const doing = isStopping ? "Stopping, and checking the best" : (stage ?? "Starting");
-  showWords(
+/** Show the running search's best fleet, stage, elapsed time and chart. */
+function showProgress() {
+  const { leader, stage, startMs, leadersBySize, opening, isStopping } = runningSearch;
+  const elapsedS = Math.round((performance.now() - startMs) / 1000);
+  const activity = isStopping ? "Stopping and verifying the best design" : (stage ?? "Starting");
+  showHeadline(
     leader ? `Best so far: ${leader.text}.` : "Searching…",
-    `${doing} (${seconds} s). Figures are estimates until the end.`,
+    `${activity} (${elapsedS} s). The figures are estimates until the search ends.`,
   );
-  if (opening) drawCounts([...counts.values()], opening.target_s, Boolean(setting("daylight")));
+  if (opening) {
+    const isDaylight = Boolean(getSetting("daylight"));
+    drawDesignProgress([...leadersBySize.values()], opening.target_s, isDaylight);
+  }
 }
 
-function showMap() {
-  const shownFigure = figure();
-  if (found.by_site)
-    return groundAskedFor === JSON.stringify(groundOf()) && colourSites(shownFigure, [found]);
-  const shown = found;
-  inTurn(async (signal) => {
-    const call = mapCallFor(shown, { study: shown.files.study, options: { figure: shownFigure } });
-    const answer = await askCells("map", call, signal);
-    if (view() !== "design" || running || shown !== found) return;
-    if (answer.error) return byId("legend").replaceChildren(`No map: ${answer.error.message}`);
-    showMapCall(answer);
-    colourCells(shownFigure, [answer]);
+/** Colour the design's sites, or request and show its map. */
+function showDesignMap() {
+  const figure = getMapFigure();
+  if (design.by_site) {
+    if (designGroundJson === JSON.stringify(buildGroundArguments())) colourSites(figure, [design]);
+    return;
+  }
+  const mappedDesign = design;
+  queueMapJob(async (signal) => {
+    const call = { study: mappedDesign.files.study, options: { figure } };
+    const result = await fetchMap("map", matchMapCallToResult(mappedDesign, call), signal);
+    if (getView() !== "design" || runningSearch || mappedDesign !== design) return;
+    if (result.error) {
+      byId("legend").replaceChildren(`The map is not available: ${result.error.message}`);
+      return;
+    }
+    showMapDetails(result);
+    colourCells(figure, [result]);
   });
 }
 
-function showFound() {
-  const caveat = [found.shortfall, found.is_cut_short && CUT_SHORT].filter(Boolean).join(" ");
-  showAnswer(
-    { ...found, notes: [...found.notes, ...found.export_notes] },
-    found.file_notes,
-    caveat,
+/** Show the finished design, with its caveats, downloads, chart and map. */
+function showDesign() {
+  const caveats = design.shortfall ? [design.shortfall] : [];
+  if (design.is_cut_short) caveats.push(CUT_SHORT_CAVEAT);
+  const notes = [...design.notes, ...design.export_notes];
+  showResult({ ...design, notes }, design.file_notes, caveats.join(" "));
+  if (!isDesignCurrent()) markStale("This design is for earlier settings. Search again.");
+  setDownloadHandler((format) =>
+    downloadBlob(new Blob([design.files[format]]), buildFileName("design", format)),
   );
-  markStale(!isCurrent() && "This design is for earlier settings. Search again.");
-  saveWith((format) => save(new Blob([found.files[format]]), fileName("design", format)));
-  drawCounts(found.counts, found.target_s, found.is_daylight);
-  showMap();
+  drawDesignProgress(design.counts, design.target_s, design.is_daylight);
+  showDesignMap();
 }
 
-export function update() {
-  byId("search").disabled = Boolean(running);
-  byId("stop").disabled = !running?.name || Boolean(running.isStopping);
-  byId("keep-row").hidden = !hasSource();
-  byId("kept-planes").hidden = !state.settings.has("mission") || Boolean(setting("most_planes"));
-  document.body.classList.toggle("searching", Boolean(running) && view() === "design");
-  if (view() !== "design") return;
-  if (running) return showRunning();
-  if (found) showFound();
-  else
+/** Update the search form and, if this view is open, show the progress, design or prompt. */
+export function updateView() {
+  byId("search").disabled = Boolean(runningSearch);
+  byId("stop").disabled = !runningSearch?.id || Boolean(runningSearch.isStopping);
+  byId("new-fleet-row").hidden = !hasExistingFleet();
+  byId("local-time-note").hidden =
+    !state.settings.has("mission") || Boolean(getSetting("most_planes"));
+  document.body.classList.toggle("searching", Boolean(runningSearch) && getView() === "design");
+  if (getView() !== "design") return;
+  if (runningSearch) return showProgress();
+  if (design) {
+    showDesign();
+  } else {
     showPrompt(
-      "State a target, and search.",
-      "It finds the fewest satellites that meet it, for the ground, orbit and sensor of the settings.",
+      "Enter a target gap, then search.",
+      "The search looks for the smallest fleet that meets the target, with the place, orbit and " +
+        "sensor in the settings.",
     );
-  showError(refusal);
+  }
+  showError(searchError);
 }
 
-function hear({ opening, search, stage, leader }) {
-  if (opening) running.opening = opening;
-  running.name ??= search;
-  running.stage = stage ?? running.stage;
+/** Record one message from the server in the running search's progress. */
+function recordProgress({ opening, search: searchId, stage, leader }) {
+  if (opening) runningSearch.opening = opening;
+  runningSearch.id ??= searchId;
+  runningSearch.stage = stage ?? runningSearch.stage;
   if (leader) {
-    running.leader = leader;
-    running.counts.set(leader.satellites, leader);
+    runningSearch.leader = leader;
+    runningSearch.leadersBySize.set(leader.satellites, leader);
   }
 }
 
-async function search() {
-  const call = callOf("design");
-  const [notes, where] = [fileNotes(call), JSON.stringify(groundOf())];
-  running = { began: performance.now(), counts: new Map() };
-  refusal = undefined;
+/** Run a search with the current settings, and show its progress and then its design or error. */
+async function runSearch() {
+  const call = buildCall("design");
+  const fileNotes = listFileNotes(call);
+  const groundJson = JSON.stringify(buildGroundArguments());
+  runningSearch = { startMs: performance.now(), leadersBySize: new Map() };
+  searchError = undefined;
   showError();
   showPrompt("Searching…");
-  const ticking = setInterval(update, 250);
-  update();
-  for await (const message of messagesOf("design", call)) {
-    hear(message);
-    refusal = message.error;
+  const progressTimer = setInterval(updateView, PROGRESS_INTERVAL_MS);
+  updateView();
+  for await (const message of streamMessages("design", call)) {
+    recordProgress(message);
+    searchError = message.error;
     if (!message.answer) continue;
-    found = { ...running.opening, ...message.answer, file_notes: notes };
-    [askedFor, groundAskedFor] = [JSON.stringify(call), where];
+    design = { ...runningSearch.opening, ...message.answer, file_notes: fileNotes };
+    designCallJson = JSON.stringify(call);
+    designGroundJson = groundJson;
   }
-  clearInterval(ticking);
+  clearInterval(progressTimer);
   const hadFocus = [document.body, byId("stop")].includes(document.activeElement);
-  running = undefined;
-  keepInAddress();
-  writeAddress();
-  update();
-  if (hadFocus && view() === "design") byId("search").focus({ preventScroll: true });
+  runningSearch = undefined;
+  storeDesignIfCurrent();
+  scheduleUrlUpdate();
+  updateView();
+  if (hadFocus && getView() === "design") byId("search").focus({ preventScroll: true });
 }
 
-export function follow({ isRestored }) {
-  refusal = undefined;
+/** After a state change, clear the search's error, and restore or drop the design in the URL. */
+export function syncSavedDesign({ isRestored }) {
+  searchError = undefined;
   if (isRestored && state.files.found) {
-    [found, askedFor, groundAskedFor] = [
-      state.files.found,
-      JSON.stringify(callOf("design")),
-      JSON.stringify(groundOf()),
-    ];
+    design = state.files.found;
+    designCallJson = JSON.stringify(buildCall("design"));
+    designGroundJson = JSON.stringify(buildGroundArguments());
   }
-  keepInAddress();
+  storeDesignIfCurrent();
 }
 
-export function leave() {
+/** Hide the progress chart when the view changes, without stopping the search. */
+export function leaveView() {
   document.body.classList.remove("searching");
 }
 
-byId("brief").onsubmit = (event) => {
+byId("requirements").onsubmit = (event) => {
   event.preventDefault();
-  change(
-    Object.fromEntries(
-      ["target", "most", "most_planes", "time_limit_s"].map((key) => [key, byId(key).value.trim()]),
-    ),
-  );
-  if (awaitsChoice())
-    showError({ key: "select", message: "Choose satellites, or remove the file." });
-  else if (!setting("target"))
-    showError({ key: "target_s", message: "Give a gap, such as 12h or 2d." });
-  else if (!running) search();
+  const keys = ["target", "most", "most_planes", "time_limit_s"];
+  changeState(Object.fromEntries(keys.map((key) => [key, byId(key).value.trim()])));
+  if (isAwaitingSelection()) {
+    showError({ key: "select", message: "Select satellites, or remove the file." });
+  } else if (!getSetting("target")) {
+    showError({ key: "target_s", message: "Enter a target gap, such as 12h or 2d." });
+  } else if (!runningSearch) {
+    runSearch();
+  }
 };
 byId("stop").onclick = () => {
-  running.isStopping = true;
-  post(`stop?search=${running.name}`);
-  update();
+  runningSearch.isStopping = true;
+  post(`stop?search=${runningSearch.id}`);
+  updateView();
 };

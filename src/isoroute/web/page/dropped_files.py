@@ -1,0 +1,84 @@
+"""The conversion of a file that is dropped on the page to JSON that later requests can carry."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+from isoroute.base.errors import FileError, Invalid
+from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.orbits.element_files import read_elements
+from isoroute.inputs.orbits.omm import fields_of
+from isoroute.inputs.orbits.tle import ELEMENT_LINE
+from isoroute.inputs.parsing.text import Text, decoded, printable
+from isoroute.inputs.places.areas import area_of
+from isoroute.inputs.places.formats import gdal
+from isoroute.inputs.places.formats.files import places_in
+from isoroute.inputs.places.formats.geojson import geometry_of
+from isoroute.inputs.places.sites import sites_of
+from isoroute.inputs.study.reader import is_study
+from isoroute.inputs.study_writer import site_values
+from isoroute.model.elements import ElementSet
+
+#: The field name by which an Orbit Mean-Elements Message (OMM) is recognised in any encoding.
+_MEAN_MOTION = re.compile(r"mean[ _]?motion", re.IGNORECASE)
+
+
+def parse_dropped_file(content: bytes, name: str, expects_elements: bool) -> dict[str, Any]:
+    """Detect whether a file holds element sets, sites or a region, and return them as JSON.
+
+    Args:
+        expects_elements: Whether a file that is not recognised gets the error for element files,
+            instead of the error for places.
+    """
+    name, text = printable(name), None
+    if content.startswith(gdal.SHAPEFILE_START) or name.lower().endswith(tuple(gdal.SIDECARS)):
+        raise FileError(f"{name}: a shapefile has several parts. Zip them, and drop the zip file.")
+    with suppress(FileError):
+        text = decoded(content, name)
+    if text and is_study(text):
+        raise FileError(
+            f"{name}: this is a study, which the explorer cannot open. Use the command line."
+        )
+    if text and (ELEMENT_LINE.search(text.content) or _MEAN_MOTION.search(text.content)):
+        return _parse_element_file(text)
+    try:
+        return _parse_place_file(content, name)
+    except FileError:
+        if not expects_elements:
+            raise
+    return _parse_element_file(decoded(content, name))
+
+
+def _parse_element_file(text: Text) -> dict[str, Any]:
+    """Parse a TLE or OMM file into JSON that lists each satellite with its element sets."""
+    element_sets, notes = Group(reading=read_elements(text), file=text.name).element_sets()
+    by_satellite: dict[object, list[ElementSet]] = defaultdict(list)
+    for element_set in element_sets:
+        by_satellite[element_set.catalog_number or element_set.name].append(element_set)
+    satellites = [
+        {
+            "name": history[-1].name,
+            "number": history[-1].catalog_number,
+            "sets": list(map(fields_of, history)),
+        }
+        for history in by_satellite.values()
+    ]
+    return {"key": "elements", "satellites": satellites, "notes": [note.text for note in notes]}
+
+
+def _parse_place_file(content: bytes, name: str) -> dict[str, Any]:
+    """Parse a geographic file into JSON for a region if it has polygons, or else for its sites."""
+    places = places_in(content, name)
+    if not any(feature.points or feature.polygons for feature in places.features):
+        raise FileError(f"{name}: the file contains no points or polygons.")
+    try:
+        if not any(feature.polygons for feature in places.features):
+            sites = sites_of(places, name)
+            notes = [note.text for note in sites.notes]
+            return {"key": "at", "content": site_values(sites), "notes": notes}
+        area = area_of(places, name, ())
+    except Invalid as error:
+        raise FileError(f"{name}: " + error.message) from None
+    outline = geometry_of(area.polygons) | {"name": name}
+    return {"key": "region", "content": outline, "notes": [note.text for note in area.notes]}
