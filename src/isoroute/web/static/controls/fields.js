@@ -197,7 +197,8 @@ function createFieldRow(key, field) {
   };
   const errorSlot = createElement("p", { className: "error", role: "alert" });
   errorSlot.dataset.for = field.errorKey ?? key;
-  const label = createElement("label", { htmlFor: key }, field.label);
+  // A no-break space keeps the unit from wrapping onto a line of its own.
+  const label = createElement("label", { htmlFor: key }, field.label.replace(" (", "\u00a0("));
   const row = createElement("div", { className: "field" }, label, resetButton, input);
   if (field.range || field.values) row.append(createSlider(key, field, input));
   row.append(errorSlot);
