@@ -1,4 +1,4 @@
-"""Local time, angles, looks by two missions at once, and the files that name a place."""
+"""Local times, viewing angles, near-coincident looks, and place names in exported files."""
 
 import csv
 import io
@@ -43,10 +43,10 @@ def test_local_time_follows_each_places_daylight_saving():
 
 
 def test_a_date_without_a_zone_is_read_in_the_zone_and_saved_as_it_was(tmp_path):
-    question = {"at": BERN, "tz": "europe/zurich", "end": "2026-10-25"}
+    options = {"at": BERN, "tz": "europe/zurich", "end": "2026-10-25"}
     local, fixed = (
-        isoroute.overpasses("landsat", start=one, **question)
-        for one in ("2026-10-25", "2026-10-25T00:00Z")
+        isoroute.overpasses("landsat", start=start, **options)
+        for start in ("2026-10-25", "2026-10-25T00:00Z")
     )
     assert (local.window.start, local.window.days) == (
         datetime(2026, 10, 24, 22, tzinfo=UTC),
@@ -56,11 +56,11 @@ def test_a_date_without_a_zone_is_read_in_the_zone_and_saved_as_it_was(tmp_path)
     for result in (local, fixed):
         result.save(tmp_path / "a.toml")
         assert isoroute.overpasses(tmp_path / "a.toml").to_dict() == result.to_dict()
-    assert isoroute.revisit("landsat", start="2026-10-25", **question).window == local.window
+    assert isoroute.revisit("landsat", start="2026-10-25", **options).window == local.window
 
 
 @pytest.mark.parametrize(
-    ("words", "said"),
+    ("words", "message"),
     [
         ("overpasses landsat --at 1,2 --tz Zurich", "Did you mean Europe/Zurich?"),
         ("overpasses landsat --at 1,2 --tz ../../etc/passwd", "is not a time zone"),
@@ -71,14 +71,14 @@ def test_a_date_without_a_zone_is_read_in_the_zone_and_saved_as_it_was(tmp_path)
         ("map landsat --lat 0,10,40 --output a.tif", "evenly spaced"),
     ],
 )
-def test_what_has_no_meaning_is_refused(words, said, tmp_path, monkeypatch):
+def test_meaningless_options_are_refused_and_write_no_file(words, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ran = run(*words.split())
-    assert ran.status == 2 and said in ran.err and not list(tmp_path.iterdir())
+    assert ran.status == 2 and message in ran.err and not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("place", [BERN, SYDNEY])
-def test_angles_are_the_oracles(place):
+def test_view_and_sun_angles_match_the_oracle(place):
     looks = isoroute.overpasses(
         "\n".join(tle()), at=place, swath_km=2000, start="2026-01-01", days=5
     ).overpasses
@@ -104,36 +104,36 @@ def test_angles_are_the_oracles(place):
     "ground", [{"at": [BERN, SYDNEY]}, {"bbox_deg": [(7, 46, 8, 47), (0, 60, 1, 61)]}], ids=str
 )
 def test_together_keeps_and_groups_just_the_looks_that_another_mission_matches(hours, ground):
-    question = {"start": "2026-07-01", "days": 50} | ground
+    options = {"start": "2026-07-01", "days": 50} | ground
     fleet = ("sentinel-2", "landsat", "sentinel-1")
-    every = isoroute.overpasses(*fleet, **question).overpasses
-    kept = isoroute.overpasses(*fleet, together_s=hours * 3600, **question).overpasses
-    group = {(look.place, look.time): look.group for look in kept}
+    all_looks = isoroute.overpasses(*fleet, **options).overpasses
+    matched = isoroute.overpasses(*fleet, together_s=hours * 3600, **options).overpasses
+    group = {(look.place, look.time): look.group for look in matched}
     pairs = [
-        [(look.place, look.time) for look in (one, other)]
-        for one, other in combinations(every, 2)
-        if one.place == other.place
-        and one.mission != other.mission
-        and other.time - one.time <= timedelta(hours=hours)
+        [(look.place, look.time) for look in (first, second)]
+        for first, second in combinations(all_looks, 2)
+        if first.place == second.place
+        and first.mission != second.mission
+        and second.time - first.time <= timedelta(hours=hours)
     ]
     assert group.keys() == {look for pair in pairs for look in pair} != set()
     linked = {look: {look} for look in group}
-    for one, other in pairs:
-        linked |= dict.fromkeys(both := linked[one] | linked[other], both)
+    for first, second in pairs:
+        linked |= dict.fromkeys(both := linked[first] | linked[second], both)
     assert all(
-        linked[look] == {one for one in group if group[one] == group[look]} for look in group
+        linked[look] == {key for key in group if group[key] == group[look]} for look in group
     )
     if "bbox_deg" in ground:
-        assert kept[0].covered_so_far == kept[0].covered
+        assert matched[0].covered_so_far == matched[0].covered
 
 
 def test_names_stay_text_in_every_file(tmp_path):
     names = [*HOSTILE_NAMES, "a;b, \\ & ]]>"]
     sites = [(name, 60, 10 * k) for k, name in enumerate(names)]
-    question = {"at": sites, "start": "2026-08-01", "days": 5}
+    options = {"at": sites, "start": "2026-08-01", "days": 5}
     looks, gaps = (
-        isoroute.overpasses("sentinel-2", **question),
-        isoroute.revisit("sentinel-2", **question),
+        isoroute.overpasses("sentinel-2", **options),
+        isoroute.revisit("sentinel-2", **options),
     )
     texts = {}
     for result, suffixes in (
@@ -146,13 +146,13 @@ def test_names_stay_text_in_every_file(tmp_path):
             assert suffix in ("ics", "geojson", "csv", "toml") or "<script>" not in texts[suffix]
         assert "'=1+1" in [cell for row in csv.reader(io.StringIO(texts["csv"])) for cell in row]
     assert "LOCATION:a\\;b\\, \\\\ & ]]>" in texts["ics"] and "over =1+1" in texts["ics"]
-    assert {one["properties"]["place"] for one in json.loads(texts["geojson"])["features"]} == set(
-        names
-    )
+    assert {
+        feature["properties"]["place"] for feature in json.loads(texts["geojson"])["features"]
+    } == set(names)
     assert not any(
-        "<" in (one.text or "") for one in ElementTree.fromstring(texts["kml"].encode()).iter()
+        "<" in (node.text or "") for node in ElementTree.fromstring(texts["kml"].encode()).iter()
     )
-    assert [one.name for one in isoroute.revisit(tmp_path / "a.toml").places] == names
+    assert [place.name for place in isoroute.revisit(tmp_path / "a.toml").places] == names
 
 
 @pytest.mark.parametrize("box", [(33, -5, 42, 5), (175, -20, -176, -15), (-180, -90, 180, 90)])
@@ -195,18 +195,18 @@ def test_a_caption_stays_clear_of_a_figures_legend():
     view = view_of(isoroute.explain("landsat"))
     figure = drawn_figure(view.draw, view.findings.caption)
     figure.draw_without_rendering()
-    (caption,) = (one for one in figure.texts if "LANDSAT 8" in one.get_text())
+    (caption,) = (text for text in figure.texts if "LANDSAT 8" in text.get_text())
     assert caption.get_window_extent().y1 <= figure.legends[0].get_window_extent().y0
 
 
 @pytest.mark.slow
 def test_a_map_names_a_few_towns():
     axes = isoroute.revisit_map("landsat", region=EXAMPLES / "alps.geojson").plot()
-    assert {"Milan", "Zürich"} <= {one.get_text() for one in axes.texts}
+    assert {"Milan", "Zürich"} <= {text.get_text() for text in axes.texts}
 
 
 @pytest.mark.parametrize("command", ["overpasses", "map"])
-def test_a_report_holds_the_study_that_gives_it_again(command, tmp_path):
+def test_a_report_includes_a_study_that_reproduces_it(command, tmp_path):
     words = [command, "landsat", "--bbox", "7,46,9,47", "--start", "2026-08-01", "--format", "json"]
     first = run(*words, "--report", tmp_path / "a.html", "--save", tmp_path / "a.toml").json
     assert f"isoroute {command} study.toml" in (tmp_path / "a.html").read_text(encoding="utf-8")

@@ -17,11 +17,11 @@ def test_sentinel_2s_orbit_is_found():
     assert orbit["sub_cycle_days"] == [1, 3]
 
 
-def test_landsats_least_swath_leaves_nasas_sidelap():
-    found = isoroute.repeat_orbits(
+def test_landsats_minimum_swath_matches_nasas_sidelap():
+    result = isoroute.repeat_orbits(
         altitude_km=(699, 700), max_days=16, passes="descending", latitudes_deg=0
     )
-    (orbit,) = found.candidates
+    (orbit,) = result.candidates
     # NASA's 7.3% takes the tracks as running due south. By formula 5, their slant adds 2%.
     assert 1 - orbit.track_spacing_km / 185 == approx(0.073, abs=0.004)
     slant = math.sin(math.radians(98.2)) / (1 - 16 / 233 * math.cos(math.radians(98.2)))
@@ -31,25 +31,25 @@ def test_landsats_least_swath_leaves_nasas_sidelap():
 @pytest.mark.parametrize(
     "pattern", [{}, {"walker": "3/3/1", "passes": "ascending"}, {"inclination_deg": 60}]
 )
-def test_the_least_swath_just_covers_the_belt(pattern):
+def test_the_minimum_swath_just_covers_the_belt(pattern):
     options = pattern | {"latitudes_deg": "-50:20:7"}
     for orbit in isoroute.repeat_orbits(altitude_km="600:700", max_days=6, **options).candidates:
-        just, under = (
+        at_minimum, below_minimum = (
             isoroute.revisit(
                 repeat=orbit.repeat, swath_km=orbit.min_swath_km - less_km, **options
             ).overall.coverage
             for less_km in (0, 0.05)
         )
-        assert just == 1 > under
+        assert at_minimum == 1 > below_minimum
 
 
-def test_an_orbit_is_judged_on_all_the_ground():
+def test_an_orbit_is_evaluated_on_all_the_ground():
     options = {"swath_km": 600, "inclination_deg": 97.7, "walker": "3/3/1"}
-    found = isoroute.repeat_orbits(
+    result = isoroute.repeat_orbits(
         **options, altitude_km="600:700", max_days=5, latitudes_deg="40:70:30"
     )
     fine = [round(40 + 0.01 * step, 2) for step in range(3001)]
-    for orbit in found.candidates:
+    for orbit in result.candidates:
         expected = isoroute.revisit(**options, repeat=orbit.repeat, latitudes_deg=fine).overall
         assert figures(orbit.overall) == approx(figures(expected), rel=0.001)
 
@@ -57,15 +57,15 @@ def test_an_orbit_is_judged_on_all_the_ground():
 @pytest.mark.parametrize("objective", ["max", "mean", "effective"])
 def test_candidates_rank_by_coverage_then_by_the_objective(objective):
     options = {"swath_km": 300, "latitudes_deg": "0:60:10"}
-    found = isoroute.repeat_orbits(
+    candidates = isoroute.repeat_orbits(
         altitude_km="500:700", max_days=12, objective=objective, **options
     ).candidates
     keys = [
-        (-round(one.overall.coverage, 9), getattr(one.overall, f"{objective}_gap_s"))
-        for one in found
+        (-round(orbit.overall.coverage, 9), getattr(orbit.overall, f"{objective}_gap_s"))
+        for orbit in candidates
     ]
     assert keys == sorted(keys) and keys[0][0] == -1 < keys[-1][0]
-    assert found[0].overall == isoroute.revisit(repeat=found[0].repeat, **options).overall
+    assert candidates[0].overall == isoroute.revisit(repeat=candidates[0].repeat, **options).overall
 
 
 def test_a_range_without_a_cycle_says_what_to_change():

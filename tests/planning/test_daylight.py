@@ -1,4 +1,4 @@
-"""Each sensor's own limit on the Sun, and what a steady state says of winter."""
+"""Each sensor's minimum Sun elevation, and the winter caveats of a steady state."""
 
 import re
 
@@ -23,12 +23,12 @@ def test_in_the_polar_night_only_the_radars_look():
     assert note.code == "too-dark" and f" {len(unlimited.overpasses)} of the passes" in note.text
 
 
-@pytest.mark.parametrize(("mission", "least_deg"), [("sentinel-2", 5), ("sentinel-3", 10)])
-def test_a_sensors_own_limit_takes_just_the_looks_under_it(mission, least_deg):
+@pytest.mark.parametrize(("mission", "min_elevation_deg"), [("sentinel-2", 5), ("sentinel-3", 10)])
+def test_a_default_sun_limit_removes_only_the_looks_below_it(mission, min_elevation_deg):
     autumn = {"at": (-68, 78), "start": "2026-03-20", "days": 70}
-    every = isoroute.overpasses(mission, min_sun_elevation_deg="none", **autumn).overpasses
-    lit = [look for look in every if look.sun_elevation_deg >= least_deg]
-    assert 0 < len(lit) < len(every)
+    all_looks = isoroute.overpasses(mission, min_sun_elevation_deg="none", **autumn).overpasses
+    lit = [look for look in all_looks if look.sun_elevation_deg >= min_elevation_deg]
+    assert 0 < len(lit) < len(all_looks)
     assert list(isoroute.overpasses(mission, **autumn).overpasses) == lit
 
 
@@ -44,8 +44,8 @@ def test_a_fleet_with_a_limit_on_some_satellites_matches_time_stepping(tmp_path)
     eye, points = oracle.Eye("km", [(-750, 750)]), 1201
     longitudes = [360 * (k + 0.5) / points for k in range(points)]
     seen = [
-        oracle.looks(oracle.from_tle(lines), eye, -50, longitudes, 0, 6 * DAY, min_sun=least)
-        for lines, least in ((camera, 15), (radar, None))
+        oracle.looks(oracle.from_tle(lines), eye, -50, longitudes, 0, 6 * DAY, min_sun=min_sun_deg)
+        for lines, min_sun_deg in ((camera, 15), (radar, None))
     ]
     result = isoroute.revisit(study)
     assert result.overall.mean_gap_s == approx(oracle.figures(seen, points).mean_gap_s, rel=CLAIMED)
@@ -72,20 +72,27 @@ def test_winter_begins_where_the_steady_state_says(mission):
 
     def loses_looks(latitude_deg):
         year = {"latitudes_deg": latitude_deg, "start": "2026-07-01", "days": 365}
-        own, every = (
+        limited, unlimited = (
             isoroute.revisit(mission, min_sun_elevation_deg=limit, **year).overall.mean_gap_s
             for limit in (None, "none")
         )
-        return own > every * (1 + 1e-6)
+        return limited > unlimited * (1 + 1e-6)
 
-    assert [loses_looks(one) for one in (north, north + 1.3, -south, -south - 1.3)] == [0, 1, 0, 1]
+    assert [loses_looks(latitude) for latitude in (north, north + 1.3, -south, -south - 1.3)] == [
+        0,
+        1,
+        0,
+        1,
+    ]
 
 
 @pytest.mark.parametrize(("latitude_deg", "start"), [(78.2, "2026-07-01"), (-75, "2026-01-01")])
-def test_the_dark_days_stand_under_the_headline_and_match_a_dated_year(latitude_deg, start):
-    headline, *under = str(isoroute.revisit("sentinel-2", latitudes_deg=latitude_deg)).splitlines()
+def test_the_reported_winter_outage_matches_a_dated_year(latitude_deg, start):
+    headline, *following_lines = str(
+        isoroute.revisit("sentinel-2", latitudes_deg=latitude_deg)
+    ).splitlines()
     assert "outside winter" in headline
-    days = int(re.search(r"about (\d+) days", " ".join(under[:3]))[1])
+    days = int(re.search(r"about (\d+) days", " ".join(following_lines[:3]))[1])
     year = isoroute.revisit("sentinel-2", latitudes_deg=latitude_deg, start=start, days=365)
     # The luckiest points get the parallel's last look and its first. Bins are a day wide there.
     shortest_winter_s = min(gap_s for gap_s, _ in year.overall.gaps if gap_s > 30 * DAY)

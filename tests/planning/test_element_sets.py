@@ -1,4 +1,4 @@
-"""Which element sets are held on a cycle, which are falling, and which are one satellite."""
+"""Detection of repeat cycles, orbital decay and duplicate satellites in element sets."""
 
 import json
 from datetime import UTC, datetime, timedelta
@@ -14,28 +14,33 @@ import oracle
 from support import DAY, real, tle
 
 
-def codes(result):
+def list_note_codes(result):
     return [note.code for note in result.notes]
 
 
-def text(*pairs):
-    return "".join(f"{one}\n{two}\n" for one, two in pairs)
+def join_tles(*pairs):
+    return "".join(f"{line_1}\n{line_2}\n" for line_1, line_2 in pairs)
 
 
-def near(cycle, off_revs_day, inclination, **elements):
-    """A set that makes so many revolutions a day more than the cycle, by SGP4's own rates."""
+def make_tle_near_cycle(cycle, off_revs_day, inclination, **elements):
+    """Make a TLE that exceeds a cycle by `off_revs_day` revolutions a day, at SGP4's rates."""
     revolutions, days = map(int, cycle.split("/"))
-    motion = wanted = revolutions / days + off_revs_day
+    motion = target_motion = revolutions / days + off_revs_day
     for _ in range(8):
         lines = tle(motion=motion, inclination=inclination, **elements)
         record = Satrec.twoline2rv(*lines)
-        motion += wanted - (record.mdot + record.argpdot) / (60 * oracle.SPIN - record.nodedot)
-    return text(lines)
+        motion += target_motion - (record.mdot + record.argpdot) / (
+            60 * oracle.SPIN - record.nodedot
+        )
+    return join_tles(lines)
 
 
-def cycles(source, **options):
-    found = isoroute.missions(source, **options).to_dict()["satellites"]
-    return [one["repeat"] and "{revolutions}/{days}".format(**one["repeat"]) for one in found]
+def list_detected_cycles(source, **options):
+    satellites = isoroute.missions(source, **options).to_dict()["satellites"]
+    return [
+        "{revolutions}/{days}".format(**row["repeat"]) if row["repeat"] else None
+        for row in satellites
+    ]
 
 
 LOOSE = {"eccentricity": 0.0012}
@@ -66,14 +71,16 @@ LOOSE = {"eccentricity": 0.0012}
         ("167/11", 4e-4, 97.44, {"number": 31698}, False),
     ],
 )
-def test_a_set_is_held_only_with_signs_that_outweigh_its_drag(
+def test_a_cycle_is_detected_only_if_the_evidence_outweighs_the_drag(
     cycle, off, inclination, elements, is_held
 ):
-    assert cycles(near(cycle, off, inclination, **elements)) == [cycle if is_held else None]
+    assert list_detected_cycles(make_tle_near_cycle(cycle, off, inclination, **elements)) == [
+        cycle if is_held else None
+    ]
 
 
-def test_a_set_that_passes_a_cycle_is_flown_through_it_unless_it_is_to_be_held():
-    source = near("167/11", 1e-4, 97.44, drag=" 30000-3")
+def test_an_orbit_drifting_through_a_cycle_gets_a_window_unless_repeat_is_set():
+    source = make_tle_near_cycle("167/11", 1e-4, 97.44, drag=" 30000-3")
     options = {"swath_km": 500, "latitudes_deg": 25}
     passing = isoroute.revisit(source, **options)
     assert passing.window.days == 30 and "--repeat 167/11 holds it" in passing.warnings[0]
@@ -83,23 +90,26 @@ def test_a_set_that_passes_a_cycle_is_flown_through_it_unless_it_is_to_be_held()
 
 @pytest.mark.slow
 def test_real_missions_stay_held_and_real_cubesats_do_not():
-    kept = ["TERRASAR-X", "TANDEM-X", "PAZ", "SWOT", "LANDSAT [89]", "SENTINEL-[12356]*"]
-    kept += ["RADARSAT-2", "SAOCOM*", "ALOS-[24]*", "HAIYANG-2[BCD]", "NISAR", "BIOMASS"]
-    assert all(held := cycles(real("active.tle"), select=kept)) and len(held) > 25
+    station_kept = ["TERRASAR-X", "TANDEM-X", "PAZ", "SWOT", "LANDSAT [89]", "SENTINEL-[12356]*"]
+    station_kept += ["RADARSAT-2", "SAOCOM*", "ALOS-[24]*", "HAIYANG-2[BCD]", "NISAR", "BIOMASS"]
+    assert (
+        all(detected := list_detected_cycles(real("active.tle"), select=station_kept))
+        and len(detected) > 25
+    )
     adrift = ["BOTAN", "FLOCK*", "LEMUR*", "SITRO*", "CONNECTA*", "GEOSCAN*", "ISS (ZARYA)"]
-    assert not any(cycles(real("active.tle"), select=adrift))
-    assert not any(cycles(real("planet.tle")))
+    assert not any(list_detected_cycles(real("active.tle"), select=adrift))
+    assert not any(list_detected_cycles(real("planet.tle")))
 
 
 @pytest.mark.slow
 def test_botan_falls_and_leaves_ground_unseen():
     result = isoroute.revisit(real("active.tle"), select="BOTAN", swath_km=60, latitudes_deg=25)
     lines = real("active.tle").read_text().splitlines()
-    at = [line.strip() for line in lines].index("BOTAN")
-    fleet = [(oracle.from_tle(lines[at + 1 : at + 3]), oracle.Eye("km", [(-30, 30)]))]
+    name_line = [line.strip() for line in lines].index("BOTAN")
+    fleet = [(oracle.from_tle(lines[name_line + 1 : name_line + 3]), oracle.Eye("km", [(-30, 30)]))]
     start = (result.window.start - datetime(2026, 1, 1, tzinfo=UTC)).total_seconds()
     stepped = oracle.round_the_parallel(fleet, 25, start + 30 * DAY, start=start, step=60.0)
-    # The oracle's 601 points find a share to about 0.013.
+    # The oracle's 601 points find a fraction to about 0.013.
     assert result.overall.coverage == approx(stepped.coverage, abs=0.03) and stepped.coverage < 0.92
 
 
@@ -107,35 +117,39 @@ FALLING = tle(1, motion=16.0, inclination=97.0, drag=" 20000-2")
 
 
 @pytest.mark.parametrize(
-    "ask",
+    "analyse",
     [
-        lambda *one, **options: isoroute.revisit(*one, **options),
-        lambda *one, **options: isoroute.revisit(*one, **options, repeat="16/1"),
-        lambda *one, **options: isoroute.revisit(*one, **options, repeat="16/1", days=60),
-        lambda *one, **options: isoroute.revisit(*one, **options, repeat="none"),
-        lambda *one, **options: isoroute.revisit(*one, **options, ltan="10:30"),
-        lambda *one, **options: isoroute.revisit_map(*one, **options, repeat="16/1"),
-        lambda *one, **options: isoroute.explain(*one, **options),
-        lambda *one, **options: isoroute.design_constellation(*one, **options, satellites=1),
+        lambda *sources, **options: isoroute.revisit(*sources, **options),
+        lambda *sources, **options: isoroute.revisit(*sources, **options, repeat="16/1"),
+        lambda *sources, **options: isoroute.revisit(*sources, **options, repeat="16/1", days=60),
+        lambda *sources, **options: isoroute.revisit(*sources, **options, repeat="none"),
+        lambda *sources, **options: isoroute.revisit(*sources, **options, ltan="10:30"),
+        lambda *sources, **options: isoroute.revisit_map(*sources, **options, repeat="16/1"),
+        lambda *sources, **options: isoroute.explain(*sources, **options),
+        lambda *sources, **options: isoroute.design_constellation(
+            *sources, **options, satellites=1
+        ),
     ],
 )
-def test_an_answer_that_outlasts_a_satellite_says_when_it_decays(ask):
+def test_a_result_that_outlasts_a_satellite_gives_its_decay_date(analyse):
     minutes = np.arange(60 * 1440)
     errors, *_ = Satrec.twoline2rv(*FALLING).sgp4_array(0 * minutes + oracle.JULIAN, minutes / 1440)
-    down = datetime(2026, 1, 1) + timedelta(minutes=int(np.flatnonzero(errors)[0]))
-    result = ask(text(FALLING), swath_km=1500, latitudes_deg=20)
+    decay_time = datetime(2026, 1, 1) + timedelta(minutes=int(np.flatnonzero(errors)[0]))
+    result = analyse(join_tles(FALLING), swath_km=1500, latitudes_deg=20)
     (note,) = [note for note in result.notes if note.code == "decays"]
-    assert f"decays by {down:%Y-%m-%d}" in note.text
+    assert f"decays by {decay_time:%Y-%m-%d}" in note.text
 
 
-def test_an_answer_that_ends_first_says_nothing_of_decay():
+def test_a_window_that_ends_before_decay_has_no_decay_note():
     options = {"swath_km": 1500, "latitudes_deg": 20}
-    assert "decays" not in codes(isoroute.revisit(text(FALLING), repeat="16/1", days=3, **options))
-    lasting = isoroute.revisit(text(tle(motion=15.51, drag=" 15000-3")), **options)
-    assert (lasting.window, lasting.notes) == (None, ())
+    assert "decays" not in list_note_codes(
+        isoroute.revisit(join_tles(FALLING), repeat="16/1", days=3, **options)
+    )
+    long_lived = isoroute.revisit(join_tles(tle(motion=15.51, drag=" 15000-3")), **options)
+    assert (long_lived.window, long_lived.notes) == (None, ())
 
 
-def test_a_real_satellite_in_its_last_week():
+def test_a_real_satellite_in_its_last_week_has_a_decay_warning():
     result = isoroute.revisit(real("active.tle"), select=62397, swath_km=500, latitudes_deg=20)
     assert "decays by 2026-04-04" in result.warnings[0]
 
@@ -154,16 +168,16 @@ DEMO = {
 EARLIER = [{"EPOCH": f"2026-03-0{day}T12:00:00"} for day in (7, 8, 9)]
 
 
-def records(*changes):
+def make_omm_json(*changes):
     return json.dumps([DEMO | change for change in changes])
 
 
 @pytest.mark.parametrize("number", [None, 0, 99999])
 def test_a_satellite_without_a_number_is_known_by_its_name(number):
     options = {"swath_km": 250, "latitudes_deg": 15}
-    history = records(*(one | {"NORAD_CAT_ID": number} for one in [*EARLIER, {}]))
+    history = make_omm_json(*(change | {"NORAD_CAT_ID": number} for change in [*EARLIER, {}]))
     result = isoroute.revisit(history, **options)
-    assert result.overall == isoroute.revisit(records({}), **options).overall
+    assert result.overall == isoroute.revisit(make_omm_json({}), **options).overall
     assert result.overall.mean_gap_s == approx(5.3 * DAY, abs=0.05 * DAY)
     assert "DEMO (4 entries, kept 2026-03-10" in result.warnings[0]
 
@@ -184,6 +198,8 @@ def test_a_satellite_without_a_number_is_known_by_its_name(number):
         ({"OBJECT_NAME": None}, EARLIER[0] | {"OBJECT_NAME": None}, 2),
     ],
 )
-def test_namesakes_in_two_files_are_one_only_if_they_can_be(first, second, count):
-    found = isoroute.missions(records(first), records(second)).to_dict()["satellites"]
-    assert len(found) == count
+def test_same_named_satellites_merge_only_if_their_elements_are_compatible(first, second, count):
+    satellites = isoroute.missions(make_omm_json(first), make_omm_json(second)).to_dict()[
+        "satellites"
+    ]
+    assert len(satellites) == count

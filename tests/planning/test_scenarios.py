@@ -1,4 +1,4 @@
-"""Which answer a fleet gets, and what is said about it."""
+"""The interval and engine that each kind of fleet gets, and the warnings that go with them."""
 
 import json
 import pickle
@@ -19,14 +19,14 @@ from support import DAY, figures, real, tle, write_tle
 GEOSTATIONARY = tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
 
 
-def said(result, words):
+def has_warning(result, words):
     return any(words in warning for warning in result.warnings)
 
 
 def test_a_cycle_not_in_lowest_terms_is_reduced_and_says_so():
     result = isoroute.revisit(repeat="286/20", swath_km=290)
     assert result.overall == isoroute.revisit(repeat="143/10", swath_km=290).overall
-    assert said(result, "reduced to 143/10")
+    assert has_warning(result, "reduced to 143/10")
 
 
 @pytest.mark.parametrize("options", [{}, {"engine": "sweep"}, {"days": 3}, {"cone_deg": 20}])
@@ -58,7 +58,7 @@ def test_the_default_belt_is_all_that_the_fleet_reaches():
         ([], {"altitude_km": 20000, "inclination_deg": 55, "off_nadir_deg": 12}, "too high"),
     ],
 )
-def test_what_the_vector_method_cannot_treat_is_swept_or_refused_by_name(sources, options, reason):
+def test_cases_beyond_the_vector_method_use_the_sweep_and_give_the_reason(sources, options, reason):
     result = isoroute.revisit(*sources, latitudes_deg=5, **options)
     assert result.engine == "sweep" and reason in result.engine_reason
     with pytest.raises(InputError, match=reason):
@@ -77,24 +77,24 @@ def test_landsat_and_sentinel_2_repeat_together_after_80_days():
     assert 1 / result.overall.mean_gap_s == approx(sum(rates), rel=1e-6)
 
 
-def test_without_a_steady_state_the_answer_is_30_days_from_the_newest_epoch(tmp_path):
+def test_without_a_steady_state_the_window_is_30_days_from_the_newest_epoch(tmp_path):
     path = write_tle(tmp_path, {"A": tle(1), "B": tle(2, motion=15.13, epoch="26003.50000000")})
     result = isoroute.revisit(path, swath_km=2000, latitudes_deg=0)
     assert result.to_dict()["window"] == {"start": "2026-01-03T12:00:00Z", "days": 30}
-    assert said(result, "no steady state")
+    assert has_warning(result, "no steady state")
 
 
 def test_a_detected_cycle_is_announced_and_can_be_overruled():
     options = {"select": "SENTINEL-2*", "swath_km": 290, "latitudes_deg": 0}
-    held = isoroute.revisit(real("resource.tle"), **options)
+    station_kept = isoroute.revisit(real("resource.tle"), **options)
     assert (
-        str(held.orbits[0].repeat) == "143/10"
-        and said(held, "drift")
-        and said(held, "--repeat none")
+        str(station_kept.orbits[0].repeat) == "143/10"
+        and has_warning(station_kept, "drift")
+        and has_warning(station_kept, "--repeat none")
     )
     free = isoroute.revisit(real("resource.tle"), repeat="none", **options)
     assert [orbit.repeat for orbit in free.orbits] == [None] * 3
-    assert free.overall.mean_gap_s == approx(held.overall.mean_gap_s, rel=0.02)
+    assert free.overall.mean_gap_s == approx(station_kept.overall.mean_gap_s, rel=0.02)
     with pytest.raises(InputError, match="cannot hold SENTINEL-2A"):
         isoroute.revisit(real("resource.tle"), repeat="15/1", **options)
 
@@ -111,14 +111,14 @@ def test_a_satellite_that_decays_is_named_and_left_out_from_then_on(tmp_path):
     later = {"swath_km": 2000, "latitudes_deg": 70, "start": "2026-06-01", "days": 2}
     result = isoroute.revisit(path, **later)
     assert result.overall == isoroute.revisit(path, select="SOUND", **later).overall
-    assert said(result, "FALLING") and said(result, "from the epoch")
+    assert has_warning(result, "FALLING") and has_warning(result, "from the epoch")
 
 
 def test_a_geostationary_satellite_has_a_footprint_but_no_strip(tmp_path):
     path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": tle(2)})
     with pytest.raises(InputError, match="HOVERER: a geostationary"):
         isoroute.revisit(path, select="HOVERER", swath_km=500)
-    assert said(isoroute.revisit(path, swath_km=500, latitudes_deg=0), "Left out HOVERER")
+    assert has_warning(isoroute.revisit(path, swath_km=500, latitudes_deg=0), "Left out HOVERER")
     stats = isoroute.revisit(
         path, select="HOVERER", min_elevation_deg=0, latitudes_deg=0, days=2
     ).overall
@@ -127,7 +127,7 @@ def test_a_geostationary_satellite_has_a_footprint_but_no_strip(tmp_path):
 
 
 @pytest.mark.parametrize("days", [None, 1])
-def test_continuous_cover_is_reported_as_such(days):
+def test_continuous_coverage_is_reported_as_such(days):
     result = isoroute.revisit(
         altitude_km=20200,
         inclination_deg=55,
@@ -152,8 +152,8 @@ def test_a_wait_cut_by_the_window_is_reported_apart():
     options = {"latitudes_deg": 72, "min_sun_elevation_deg": 0, "start": "2026-11-01", "days": 60}
     result = isoroute.revisit("sentinel-2", **options)
     assert result.overall.max_open_gap_s > 40 * DAY > result.overall.max_gap_s
-    assert said(result, "edge of the window") and "unseen for as long as" in str(result)[:80]
-    assert said(isoroute.revisit_map("sentinel-2", **options), "edge of the window")
+    assert has_warning(result, "edge of the window") and "unseen for as long as" in str(result)[:80]
+    assert has_warning(isoroute.revisit_map("sentinel-2", **options), "edge of the window")
 
 
 def test_a_windows_list_is_binned_but_its_figures_are_not():
@@ -168,16 +168,18 @@ def test_a_windows_list_is_binned_but_its_figures_are_not():
 
 
 def test_short_gaps_belong_to_one_look():
-    every = isoroute.revisit("sentinel-2", latitudes_deg=78).overall
-    long = [(gap, share) for gap, share in every.gaps if gap >= 7200]
-    expected = sum(gap * share for gap, share in long) / sum(share for _, share in long)
-    assert len(long) < len(every.gaps)
+    all_gaps = isoroute.revisit("sentinel-2", latitudes_deg=78).overall
+    long_gaps = [(gap, frequency) for gap, frequency in all_gaps.gaps if gap >= 7200]
+    expected = sum(gap * frequency for gap, frequency in long_gaps) / sum(
+        frequency for _, frequency in long_gaps
+    )
+    assert len(long_gaps) < len(all_gaps.gaps)
     assert isoroute.revisit(
         "sentinel-2", latitudes_deg=78, min_gap_s="2h"
     ).overall.mean_gap_s == approx(expected)
 
 
-def test_a_region_thinner_than_a_band_gets_an_answer():
+def test_a_region_thinner_than_a_band_gets_a_result():
     thin = isoroute.revisit("landsat", bbox_deg=(-180, 45.001, 180, 45.002)).overall
     assert thin.mean_gap_s == approx(
         isoroute.revisit("landsat", latitudes_deg=45).overall.mean_gap_s, 1e-4
@@ -230,13 +232,13 @@ def test_results_are_immutable_and_can_be_pickled():
 
 
 @pytest.mark.slow
-def test_threads_get_the_same_answers():
-    def answer(mission):
+def test_threads_get_the_same_results():
+    def compute_result(mission):
         return isoroute.revisit(mission, latitudes_deg="0:60:5").to_dict()
 
     missions = ["landsat", "swot", "rcm", "jpss"] * 3
     with ThreadPoolExecutor(6) as pool:
-        assert list(pool.map(answer, missions)) == list(map(answer, missions))
+        assert list(pool.map(compute_result, missions)) == list(map(compute_result, missions))
 
 
 def test_two_sensors_of_one_satellite_make_one_look():
@@ -244,7 +246,7 @@ def test_two_sensors_of_one_satellite_make_one_look():
     sources, options = ("sentinel-3:slstr", "sentinel-3:slstr-dual"), {"latitudes_deg": 50}
     both, wide = isoroute.revisit(*sources, **options), isoroute.revisit(sources[0], **options)
     assert both.overall.mean_gap_s == approx(wide.overall.mean_gap_s, rel=1e-3)
-    assert said(both, "several sensors")
+    assert has_warning(both, "several sensors")
     dated = {"at": (45, 7), "start": "2026-04-27", "days": 5}
     assert len(isoroute.overpasses(*sources, **dated).overpasses) == len(
         isoroute.overpasses(sources[0], **dated).overpasses
@@ -262,11 +264,11 @@ def test_a_footprint_that_drifts_slowly_gets_a_window():
     result = isoroute.revisit(
         altitude_km=35700, inclination_deg=0, min_elevation_deg=10, latitudes_deg=0
     )
-    assert said(result, "drifts slowly") and result.overall.continuous_coverage > 0.2
+    assert has_warning(result, "drifts slowly") and result.overall.continuous_coverage > 0.2
 
 
 @pytest.mark.slow
-def test_a_high_and_a_low_footprint_keep_their_own_ticks(tmp_path):
+def test_high_and_low_footprints_keep_separate_time_steps(tmp_path):
     path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": tle(2)})
     options = {"cone_deg": 1, "latitudes_deg": 0, "days": 30}
     high, both = (
@@ -295,21 +297,21 @@ def test_a_command_says_which_of_a_studys_limits_it_cannot_use(tmp_path):
         isoroute.explain(path),
         isoroute.repeat_orbits(path, altitude_km="699:700"),
     ):
-        assert said(result, "cannot use the study's min_sun_elevation_deg")
+        assert has_warning(result, "cannot use the study's min_sun_elevation_deg")
 
 
 def test_a_cone_wider_than_the_earth_from_some_satellites_is_cut_at_the_horizon(tmp_path):
     path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": tle(2)})
     result = isoroute.revisit(path, cone_deg=20, latitudes_deg=0, days=1)
-    assert said(result, "past the horizon from HOVERER, and")
+    assert has_warning(result, "past the horizon from HOVERER, and")
     assert result.overall.continuous_coverage == approx(81.3 / 180, abs=0.003)
 
 
 POLAR = {"altitude_km": 650, "swath_km": 900, "min_sun_elevation_deg": 5}
 
 
-def dark_days(latitude):
-    """The longest run of days on which the noon Sun stays under 5°."""
+def count_dark_days(latitude):
+    """Count the longest run of days on which the noon Sun stays under 5°."""
     declination = np.degrees(np.arcsin(oracle.sun(DAY * np.arange(730))[:, 2]))
     dark = 90 - np.abs(latitude - declination) < 5
     return max(map(len, "".join(np.where(dark, "x", " ")).split()))
@@ -319,7 +321,7 @@ def test_with_no_dates_each_hemisphere_gets_its_whole_winter():
     south, north = isoroute.revisit(**POLAR, latitudes_deg=[-74, 74]).latitudes
     assert north.max_gap_s / DAY == approx(124, abs=0.5)
     for row in (south, north):
-        assert row.max_gap_s / DAY > dark_days(row.latitude_deg)
+        assert row.max_gap_s / DAY > count_dark_days(row.latitude_deg)
         years = isoroute.revisit(**POLAR, latitudes_deg=row.latitude_deg, days=800).overall
         assert row.max_gap_s == approx(years.max_gap_s, abs=2 * DAY)
         alone = isoroute.revisit(**POLAR, latitudes_deg=row.latitude_deg).overall

@@ -1,4 +1,4 @@
-"""Who flies when. The dates are the agencies'."""
+"""Which satellites are operational on which dates. The dates are those of the agencies."""
 
 from datetime import timedelta
 
@@ -13,16 +13,16 @@ from support import DAY, run, tle, write_tle
 BERN = (46.95, 7.45)
 
 
-def looks(source, start, days=16, at=BERN, **options):
+def list_looks(source, start, days=16, at=BERN, **options):
     return isoroute.overpasses(source, at=at, start=start, days=days, **options).overpasses
 
 
-def codes(result):
+def list_note_codes(result):
     return [note.code for note in result.notes]
 
 
 @pytest.mark.parametrize(
-    ("mission", "start", "flying"),
+    ("mission", "start", "operational"),
     [
         ("landsat", "1990-06-01", "5"),
         ("landsat", "2005-06-01", "57"),
@@ -41,29 +41,33 @@ def codes(result):
         ("sentinel-3", "2018-10-20", "A"),
     ],
 )
-def test_a_dated_question_flies_those_in_service(mission, start, flying):
-    assert "".join(sorted({look.satellite[-1] for look in looks(mission, start)})) == flying
+def test_a_dated_request_uses_the_operational_satellites(mission, start, operational):
+    assert (
+        "".join(sorted({look.satellite[-1] for look in list_looks(mission, start)})) == operational
+    )
 
 
 def test_sentinel_1c_pauses_and_comes_back_six_days_from_1d():
     result = isoroute.overpasses("sentinel-1", at=(75, 20), start="2026-06-01", end="2026-07-20")
-    own = [look for look in result.overpasses if look.satellite == "SENTINEL-1C"]
-    assert not [look for look in own if "06-09" <= f"{look.time:%m-%d}" <= "06-23"]
-    assert "out-of-service" in codes(result)
-    for look, days in ((own[0], 1), (own[len(own) // 2], 6)):
+    looks_1c = [look for look in result.overpasses if look.satellite == "SENTINEL-1C"]
+    assert not [look for look in looks_1c if "06-09" <= f"{look.time:%m-%d}" <= "06-23"]
+    assert "out-of-service" in list_note_codes(result)
+    for look, days in ((looks_1c[0], 1), (looks_1c[len(looks_1c) // 2], 6)):
         later = look.time + timedelta(days=days)
-        (twin,) = [one for one in result.overpasses if abs(one.time - later).total_seconds() < 30]
+        (twin,) = [
+            other for other in result.overpasses if abs(other.time - later).total_seconds() < 30
+        ]
         assert (twin.satellite, twin.track) == ("SENTINEL-1D", look.track)
 
 
 def test_sentinel_3b_flew_30_seconds_ahead_of_3a():
-    first, second, *_ = looks("sentinel-3", "2018-08-01")
+    first, second, *_ = list_looks("sentinel-3", "2018-08-01")
     assert (first.satellite, second.satellite) == ("SENTINEL-3B", "SENTINEL-3A")
     assert (second.time - first.time).total_seconds() == approx(30, abs=1)
     assert first.track == second.track
 
 
-def test_an_undated_question_flies_the_fleet_of_the_catalogues_date_and_says_so():
+def test_an_undated_request_uses_and_names_the_fleet_of_the_catalogue_date():
     as_of = isoroute.missions("sentinel-1").to_dict()["missions"][0]["as_of"]
     for options in ({}, {"days": 400}):
         result = isoroute.revisit("sentinel-1", latitudes_deg=45, **options)
@@ -74,10 +78,10 @@ def test_an_undated_question_flies_the_fleet_of_the_catalogues_date_and_says_so(
     assert str(result.window.start.date()) == as_of
 
 
-def test_a_retired_satellite_flies_undated_only_if_it_is_named():
+def test_an_undated_request_uses_a_retired_satellite_only_if_it_is_named():
     pair = isoroute.revisit("sentinel-1", select="*1[AB]", passes="ascending", latitudes_deg=0)
     assert pair.overall.max_gap_s == approx(6 * DAY, abs=120)
-    assert codes(pair) == ["past-service"] and "2021-12-23" in pair.warnings[0]
+    assert list_note_codes(pair) == ["past-service"] and "2021-12-23" in pair.warnings[0]
     assert isoroute.mission("sentinel-1", select="SENTINEL*").names == (
         "SENTINEL-1C",
         "SENTINEL-1D",
@@ -87,16 +91,16 @@ def test_a_retired_satellite_flies_undated_only_if_it_is_named():
 
 
 @pytest.mark.parametrize("words", ["revisit --lat 45", "overpasses --at 0,0", "map"])
-def test_a_date_on_which_none_flew_says_when_they_did(words):
+def test_a_date_with_no_operational_satellite_lists_the_service_periods(words):
     ran = run(*words.split(), "sentinel-1b", "--start", "2023-01-01")
     assert ran.status == 2 and "2016-09-14 to 2021-12-23" in ran.err
 
 
-def test_a_named_satellite_that_has_retired_is_not_dropped_unsaid():
+def test_dropping_a_named_retired_satellite_gives_a_warning():
     result = isoroute.revisit(
         "landsat-7", "landsat-9", start="2024-01-01", days=40, latitudes_deg=0
     )
-    assert codes(result) == ["out-of-service"] and "2022-04-06" in result.warnings[0]
+    assert list_note_codes(result) == ["out-of-service"] and "2022-04-06" in result.warnings[0]
     assert not isoroute.revisit("landsat", start="2024-01-01", days=40, latitudes_deg=0).notes
 
 
@@ -111,24 +115,24 @@ def test_a_named_satellite_that_has_retired_is_not_dropped_unsaid():
         ("landsat-5", "1995-06-01", BERN, "30 minutes"),
     ],
 )
-def test_a_doubtful_look_carries_a_note(source, start, at, words):
-    (note,) = {look.note for look in looks(source, start, at=at)}
+def test_a_look_with_a_caveat_carries_a_note(source, start, at, words):
+    (note,) = {look.note for look in list_looks(source, start, at=at)}
     assert note is None if words is None else words in note
 
 
-def test_a_doubt_goes_into_the_table_and_the_calendar(tmp_path):
+def test_a_caveat_appears_in_the_table_and_the_calendar(tmp_path):
     result = isoroute.overpasses("sentinel-2", at=BERN, start="2027-03-01", days=10)
     assert "Note 1: Sentinel-2A's mission" in str(result)
     result.save(tmp_path / "a.ics")
     assert "end of 2026" in (tmp_path / "a.ics").read_text().replace("\n ", "")
 
 
-def test_element_sets_settle_the_place_but_not_the_service(tmp_path):
+def test_element_sets_override_the_position_but_not_the_service_period(tmp_path):
     path = write_tle(tmp_path, {"X": tle(39634, epoch="26180.00000000"), "Y": tle(38771)})
     wide = {"elements": path, "swath_km": 2800}
-    seen = looks("sentinel-1a", "2026-06-27", 6, **wide)
+    seen = list_looks("sentinel-1a", "2026-06-27", 6, **wide)
     assert {f"{look.time:%d}" for look in seen} == {"27", "28", "29"}
-    assert {look.note for look in looks("metop-b", "2026-01-01", 2, **wide)} == {None}
+    assert {look.note for look in list_looks("metop-b", "2026-01-01", 2, **wide)} == {None}
 
 
 @pytest.mark.parametrize(
@@ -144,7 +148,7 @@ def test_an_end_without_a_time_includes_its_day_and_is_saved_as_it_was(end, days
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"end": "2026-07-01"}, "starts only at"),
+        ({"end": "2026-07-01"}, "not after its start"),
         ({"end": "2026-09-01", "days": 3}, "cannot go with"),
     ],
 )
@@ -153,20 +157,20 @@ def test_an_impossible_end_is_refused(options, words):
         isoroute.revisit("landsat", start="2026-08-01", **options)
 
 
-def test_beside_a_retired_satellite_another_flies_where_it_flew_then():
-    question = {"passes": "ascending", "latitudes_deg": 0}
+def test_a_satellite_paired_with_a_retired_one_uses_its_slot_of_that_time():
+    options = {"passes": "ascending", "latitudes_deg": 0}
     for pair in (
         isoroute.fleet("sentinel-1a", "sentinel-1c"),
         isoroute.mission("sentinel-1", select=["*1A", "*1C"]),
     ):
-        assert isoroute.revisit(pair, **question).overall.max_gap_s == approx(6 * DAY, abs=120)
+        assert isoroute.revisit(pair, **options).overall.max_gap_s == approx(6 * DAY, abs=120)
 
 
-def test_a_set_from_before_a_move_is_not_flown_after_it():
+def test_an_element_set_from_before_a_move_is_not_used_after_it():
     before = "\n".join(tle(62261, epoch="26100.00000000"))
     result = isoroute.overpasses("sentinel-1c", at=BERN, start="2026-07-01", elements=before)
-    assert result.overpasses == looks("sentinel-1c", "2026-07-01", 30)
-    assert codes(result) == ["elements-missing"]
+    assert result.overpasses == list_looks("sentinel-1c", "2026-07-01", 30)
+    assert list_note_codes(result) == ["elements-missing"]
 
 
 def test_a_mission_on_another_orbit_claims_no_history():

@@ -22,7 +22,7 @@ def evaluate_subset(plan, *ids, **narrowing):
     return figures(evaluate(plan_for_subset(plan, plan.scenario.subset(*ids, **narrowing))).stats())
 
 
-def test_some_spacecraft_have_their_own_period():
+def test_a_subset_of_spacecraft_has_its_own_period():
     plan = make_plan("landsat", "sentinel-2", latitudes_deg=45)
     ids = {member.id for member in plan.scenario.spacecraft if member.name.startswith("LANDSAT")}
     assert plan.scenario.span.length_s == 80 * DAY
@@ -31,7 +31,7 @@ def test_some_spacecraft_have_their_own_period():
     assert evaluate_subset(plan, ids) == approx(figures(expected))
 
 
-def test_some_instruments():
+def test_a_subset_of_instruments_matches_a_request_for_them_alone():
     plan = make_plan("sentinel-1", "sentinel-2", **WINDOW)
     radars = evaluate_subset(plan, instruments=lambda instrument: instrument.is_all_weather)
     assert radars == approx(figures(isoroute.revisit("sentinel-1", **WINDOW).overall))

@@ -1,1 +1,1 @@
-"""From a request to a plan: who flies, over what time and ground, and by which engine."""
+"""Planning of a request: its spacecraft, analysis interval, parallels and engine."""

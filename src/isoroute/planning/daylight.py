@@ -1,4 +1,4 @@
-"""Sensors that need light: their passes in a window, and the winter that a steady state omits."""
+"""Sun elevation limits of optical sensors, and the winter outage that a steady state omits."""
 
 import math
 from collections.abc import Sequence
@@ -21,16 +21,16 @@ from isoroute.model.spacecraft import (
     list_names,
     map_periods,
 )
-from isoroute.planning.winter import Darkness, darkness_of
+from isoroute.planning.winter import Darkness, compute_darkness
 
 
 class Winter(NamedTuple):
-    """What a steady state says about the light that its sensors need."""
+    """The assumptions and notes that say where a steady state counts passes that are too dark."""
 
     assumptions: tuple[str, ...] = ()
-    #: Where the dark takes looks away from the ground asked about.
+    #: Present only if darkness removes looks from the requested ground.
     notes: Notes = ()
-    #: For the headline's subject.
+    #: A phrase to append to the headline's subject, such as ", outside winter".
     proviso: str = ""
 
 
@@ -43,13 +43,17 @@ def get_sun_limit_deg(instrument: Instrument) -> float | None:
 
 
 def needs_light(observer: Observer) -> bool:
+    """Return whether the observer's instrument has a minimum Sun elevation."""
     return get_sun_limit_deg(observer.instrument) is not None
 
 
 def add_sunlit_ascending_passes(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
-    """Use both pass directions where a mission does. Its constraints then remove the dark ones."""
+    """Enable both pass directions for the instruments that also image on sunlit ascending passes.
 
-    def widen(period: ServicePeriod) -> ServicePeriod:
+    The instrument's minimum Sun elevation later removes the dark passes.
+    """
+
+    def enable_both_directions(period: ServicePeriod) -> ServicePeriod:
         if not any(instrument.adds_sunlit_ascending for instrument in period.instruments):
             return period
         instruments = (
@@ -58,88 +62,107 @@ def add_sunlit_ascending_passes(fleet: Sequence[Spacecraft]) -> list[Spacecraft]
         )
         return period._replace(instruments=tuple(instruments))
 
-    return map_periods(fleet, widen)
+    return map_periods(fleet, enable_both_directions)
 
 
 def clock_limit_deg(observers: Sequence[Observer]) -> float:
-    """The lowest of their limits, so that the clock runs whenever any of them can look."""
-    limits_deg = (get_sun_limit_deg(row.instrument) for row in observers)
+    """Return the Sun elevation above which the daylight clock runs, or raise if there is none.
+
+    It is the lowest of the sensors' limits, so that the clock runs whenever any of them can look.
+    """
+    limits_deg = (get_sun_limit_deg(observer.instrument) for observer in observers)
     if known_deg := [limit_deg for limit_deg in limits_deg if limit_deg is not None]:
         return min(known_deg)
-    if all(row.instrument.is_all_weather for row in observers):
-        rule = "has no meaning for radars alone, which look by night as by day. Leave it out."
+    if all(observer.instrument.is_all_weather for observer in observers):
+        rule = "has no meaning for radars alone, which observe by day and night. Leave it out."
         raise SettingError("clock", "daylight", rule)
     raise SettingError(
         "clock",
         "daylight",
-        "needs a limit on the Sun, and no sensor here has one: each looks at night too."
-        + Hint("Give {min_sun_elevation_deg}, such as 0 for sunrise to sunset."),
+        "needs a minimum Sun elevation, and no sensor in this fleet has one."
+        + Hint("Set {min_sun_elevation_deg}, such as 0 for sunrise to sunset."),
     )
 
 
-def radar_notes(groups: Sequence[Group]) -> Notes:
-    """A limit that is asked for the whole fleet binds its radars too, which is seldom meant."""
-    limited = [
+def build_radar_sun_limit_notes(groups: Sequence[Group]) -> Notes:
+    """Warn if a fleet-wide minimum Sun elevation also restricts the radars of a mixed fleet."""
+    limited_groups = [
         group
         for group in groups
         if isinstance(group.settings.get_constraint(MinSunElevation.key), float)
     ]
     radars = [
         group.label
-        for group in limited
+        for group in limited_groups
         if group.mission and catalogue.find(group.mission)[1].instrument.is_all_weather
     ]
-    if not radars or len(radars) == len(groups) or len(limited) < len(groups):
+    if not radars or len(radars) == len(groups) or len(limited_groups) < len(groups):
         return ()
     text = (
-        f"--min-sun-elevation holds for {listed(radars)} too, though a radar needs no light. Leave "
-        "it out for each sensor's own limit, or give it in one [[fleet]] of a study."
+        f"--min-sun-elevation also applies to {listed(radars)}, although a radar needs no light. "
+        "Leave it out to use each sensor's default, or set it in one [[fleet]] of a study."
     )
     return (Note("radar-in-daylight", text),)
 
 
-def winter_of(observers: Sequence[Observer], south_deg: float, north_deg: float) -> Winter:
-    """For a steady state, on the ground between these latitudes."""
+def assess_winter_darkness(
+    observers: Sequence[Observer], south_deg: float, north_deg: float
+) -> Winter:
+    """Describe the darkness that a steady state ignores on the ground between two latitudes."""
     optical = list(filter(needs_light, observers))
     if not optical:
         return Winter()
     names = list_names(optical)
-    who = "the sensor" if names[-1].startswith(UNNAMED) else listed(names)
-    darks = [
-        darkness_of(row, limit_deg)
-        for row in optical
-        if row.orbit.is_sun_synchronous
-        and (limit_deg := get_sun_limit_deg(row.instrument)) is not None
+    subject = "the sensor" if names[-1].startswith(UNNAMED) else listed(names)
+    profiles = [
+        compute_darkness(observer, limit_deg)
+        for observer in optical
+        if observer.orbit.is_sun_synchronous
+        and (limit_deg := get_sun_limit_deg(observer.instrument)) is not None
     ]
-    if len(darks) < len(optical) or any(dark.north_deg == 0 for dark in darks):
+    # With a drifting local time, or dark passes at the equator, darkness is not only seasonal.
+    if len(profiles) < len(optical) or any(profile.north_deg == 0 for profile in profiles):
         text = (
-            f"The figures count passes at any hour, but some are too dark for {who}. revisit "
-            "--start DATE --days 365 counts the sunlit ones."
+            f"The figures count passes at any hour, but some are too dark for {subject}. Use "
+            "revisit --start DATE --days 365 to count only sunlit passes."
         )
         return Winter((), (Note("passes-in-the-dark", text),), ", by day or night")
 
-    lit_south_deg = math.ceil(max(dark.south_deg for dark in darks))
-    lit_north_deg = math.floor(min(dark.north_deg for dark in darks))
-    sides = [f"north of {degrees_text(lit_north_deg)}"] * (lit_north_deg < 90)
-    sides += [f"south of {degrees_text(lit_south_deg)}"] * (lit_south_deg > -90)
-    if not sides:
+    lit_south_deg = math.ceil(max(profile.south_deg for profile in profiles))
+    lit_north_deg = math.floor(min(profile.north_deg for profile in profiles))
+    dark_zones = []
+    if lit_north_deg < 90:
+        dark_zones.append(f"north of {degrees_text(lit_north_deg)}")
+    if lit_south_deg > -90:
+        dark_zones.append(f"south of {degrees_text(lit_south_deg)}")
+    if not dark_zones:
         return Winter()
-    where = " and ".join(sides)
-    ends_deg = [north_deg] * (north_deg > lit_north_deg) + [south_deg] * (south_deg < lit_south_deg)
-    if not ends_deg:
-        return Winter((f"Winter costs no looks here; it is too dark for {who} only {where}.",))
+    zones = " and ".join(dark_zones)
+
+    dark_edges_deg = []
+    if north_deg > lit_north_deg:
+        dark_edges_deg.append(north_deg)
+    if south_deg < lit_south_deg:
+        dark_edges_deg.append(south_deg)
+    if not dark_edges_deg:
+        return Winter((f"Winter darkness affects {subject} only {zones}.",))
+    outage = _describe_longest_outage(profiles, dark_edges_deg)
     text = (
-        f"In winter it is too dark for {who} {where}.{_outage_text(darks, ends_deg)} "
-        "revisit --start DATE --days 365 includes that."
+        f"In winter it is too dark for {subject} {zones}.{outage} "
+        "Use revisit --start DATE --days 365 to include the winter."
     )
     return Winter((), (Note("winter", text),), ", outside winter")
 
 
-def _outage_text(darks: list[Darkness], ends_deg: list[float]) -> str:
-    distinct = {id(dark): dark for dark in darks}.values()
-    days, latitude_deg = max(
-        (min(dark.days_without_looks(end_deg) for dark in distinct), end_deg)
-        for end_deg in ends_deg
+def _describe_longest_outage(profiles: list[Darkness], latitudes_deg: list[float]) -> str:
+    """Return a sentence on the longest yearly outage at these latitudes, or "" if there is none."""
+    # Profiles are cached, so satellites with the same geometry share one object.
+    distinct_profiles = {id(profile): profile for profile in profiles}.values()
+    days, worst_deg = max(
+        (min(profile.count_dark_days(latitude_deg) for profile in distinct_profiles), latitude_deg)
+        for latitude_deg in latitudes_deg
     )
-    place = degrees_text(round(latitude_deg, 1))
-    return f" At {place} there is no sunlit look for about {days} days a year." * (days > 0)
+    if days == 0:
+        return ""
+    place = degrees_text(round(worst_deg, 1))
+    return f" At {place} there is no sunlit look for about {days} days a year."

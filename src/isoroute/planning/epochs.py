@@ -1,4 +1,4 @@
-"""How far a window lies from the epochs of its element sets, and what that costs in time."""
+"""The warning for a window that lies far from the epochs of its element sets."""
 
 from collections.abc import Sequence
 
@@ -13,27 +13,28 @@ from isoroute.model.span import Span
 _UNRELIABLE_ERROR_REVS = 0.25
 
 
-def far_epoch_notes(span: Span, flying: Sequence[Spacecraft]) -> Notes:
-    far: dict[SpacecraftId, tuple[str, Extrapolation]] = {}
-    for spacecraft in flying:
+def build_far_epoch_notes(span: Span, fleet: Sequence[Spacecraft]) -> Notes:
+    """Warn of the likely timing error if element sets are propagated far from their epochs."""
+    extrapolated: dict[SpacecraftId, tuple[str, Extrapolation]] = {}
+    for spacecraft in fleet:
         for period in spacecraft.periods:
             start_s, end_s = max(span.start_s, period.since_s), min(span.end_s, period.until_s)
             if extrapolation := period.ephemeris.assess_extrapolation(start_s, end_s):
-                far[spacecraft.id] = spacecraft.name, extrapolation
-    if not far:
+                extrapolated[spacecraft.id] = spacecraft.name, extrapolation
+    if not extrapolated:
         return ()
-    worst_name, worst = max(far.values(), key=lambda pair: pair[1].error_s)
+    worst_name, worst = max(extrapolated.values(), key=lambda entry: entry[1].error_s)
     if worst.error_revs > _UNRELIABLE_ERROR_REVS:
         error = "by a quarter of a revolution or more, so the passes themselves are unreliable"
     else:
         error = f"by up to about {duration(worst.error_s, 1)}"
-    if len(far) > 1:
+    if len(extrapolated) > 1:
         error += f" ({worst_name})"
-    days = max(extrapolation.days for _, extrapolation in far.values())
+    days = max(extrapolation.days for _, extrapolation in extrapolated.values())
     text = (
         f"The window reaches {days:,.0f} days from the epoch of "
-        f"{listed([name for name, _ in far.values()])}. Times there are likely to be out {error}, "
-        "and SGP4 knows nothing of manoeuvres. Use nearer element sets, or --repeat T/L for a "
-        "maintained orbit."
+        f"{listed([name for name, _ in extrapolated.values()])}. Pass times may be wrong "
+        f"{error}. SGP4 does not model manoeuvres. Use element sets nearer to the window, or "
+        "--repeat T/L for a station-kept orbit."
     )
     return (Note("far-from-epoch", text),)

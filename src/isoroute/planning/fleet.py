@@ -1,4 +1,4 @@
-"""Reads a request's fleet, and checks that its spacecraft can observe the ground."""
+"""Reading of a request's fleet, with checks that its spacecraft can observe the ground."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -24,12 +24,12 @@ def read_observing_fleet(request: Request) -> tuple[Sequence[Spacecraft], Notes]
     """Read the fleet, and leave out the instruments to which the method does not apply."""
     start = request.time.start
     fleet, source_notes = read_fleet(request.fleet, request.seconds_of(start) if start else None)
-    fleet, hovering_notes = _drop_hovering_strips(_disambiguate_names(fleet))
-    return fleet, source_notes + hovering_notes
+    fleet, geosynchronous_notes = _drop_geosynchronous_strips(_disambiguate_names(fleet))
+    return fleet, source_notes + geosynchronous_notes
 
 
 def list_multi_instrument_names(fleet: Sequence[Spacecraft]) -> list[str]:
-    """Name the spacecraft that currently operate more than one instrument."""
+    """Return the names of the spacecraft that currently operate more than one instrument."""
     return [
         spacecraft.name
         for spacecraft in fleet
@@ -38,17 +38,18 @@ def list_multi_instrument_names(fleet: Sequence[Spacecraft]) -> list[str]:
 
 
 def list_nominal_names(fleet: Sequence[Spacecraft]) -> list[str]:
+    """Return the names of the spacecraft whose phase and local time are only placeholders."""
     return [spacecraft.name for spacecraft in fleet if spacecraft.reference_ephemeris.is_nominal]
 
 
-def nominal_place_notes(fleet: Sequence[Spacecraft], is_dated: bool) -> Notes:
-    """Warn of placeholder nodes, where the phase or the local time affects the answer."""
+def build_nominal_position_notes(fleet: Sequence[Spacecraft], is_dated: bool) -> Notes:
+    """Warn if a spacecraft's phase and local time are placeholders and affect the result."""
     if not (names := list_nominal_names(fleet)):
         return ()
-    is_constrained = any(row.instrument.constraints for row in list_observers(fleet))
+    is_constrained = any(observer.instrument.constraints for observer in list_observers(fleet))
     if len(fleet) == 1 and not (is_dated and is_constrained):
         return ()
-    text = f"{listed(names)}: known by the orbit alone, so the phase and local time are nominal."
+    text = f"Only the orbit is known for {listed(names)}, so the phase and local time are nominal."
     return (Note("nominal-place", text),)
 
 
@@ -65,28 +66,35 @@ def _disambiguate_names(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
     ]
 
 
-def _drop_hovering_strips(fleet: list[Spacecraft]) -> tuple[list[Spacecraft], Notes]:
+def _drop_geosynchronous_strips(fleet: list[Spacecraft]) -> tuple[list[Spacecraft], Notes]:
+    """Remove the strip sensors on geosynchronous orbits, and return the rest with a note.
+
+    Raises:
+        InputError: If a spacecraft has no sensor.
+        MethodError: If no sensor would remain.
+    """
     observers = list_observers(fleet)
-    if blind := list_names(row for row in observers if row.sensor is NO_SENSOR):
+    if sensorless := list_names(observer for observer in observers if observer.sensor is NO_SENSOR):
         raise InputError(
-            f"No sensor is given for {listed(blind)}."
+            f"No sensor is given for {listed(sensorless)}."
             + Hint(
-                "Give {swath_km}[, {strips_km}][, {off_nadir_deg}][, {incidence_deg}][, "
+                "Specify {swath_km}[, {strips_km}][, {off_nadir_deg}][, {incidence_deg}][, "
                 "{cone_deg}][ or {min_elevation_deg}]."
             )
         )
 
-    def hovers(row: Observer) -> bool:
-        return row.orbit.is_geosynchronous and isinstance(row.sensor, StripSensor)
+    def is_geosynchronous_strip(observer: Observer) -> bool:
+        return observer.orbit.is_geosynchronous and isinstance(observer.sensor, StripSensor)
 
-    if not (hovering := list_names(filter(hovers, observers))):
+    if not (dropped_names := list_names(filter(is_geosynchronous_strip, observers))):
         return fleet, ()
-    fact = (
-        f"{listed(hovering)}: a geostationary or geosynchronous satellite hovers and sweeps no "
-        "strip, so the method does not apply."
+    fault = (
+        f"{listed(dropped_names)}: a geostationary or geosynchronous satellite sweeps no strip on "
+        "the ground, so the method does not apply."
     )
-    message = fact + Hint("Give [{cone_deg} or ]{min_elevation_deg} for a footprint.")
-    if not (sweeping := [row for row in observers if not hovers(row)]):
+    message = fault + Hint("Specify [{cone_deg} or ]{min_elevation_deg} for a footprint.")
+    remaining = [observer for observer in observers if not is_geosynchronous_strip(observer)]
+    if not remaining:
         raise MethodError(message)
     note = Note("geosynchronous-left-out", f"Left out {message.spell(spell_as_flag)}")
-    return group_observers(sweeping), (note,)
+    return group_observers(remaining), (note,)

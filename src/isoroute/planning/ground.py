@@ -1,4 +1,4 @@
-"""The parallels that a question is about."""
+"""Selection of the parallels to analyse, from the requested ground and the fleet's reach."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import replace
@@ -12,75 +12,98 @@ from isoroute.ground.belt import Belt, belt_inside, belt_within
 from isoroute.ground.parallels import Parallels, degrees_text, extent_text, parallels_of
 from isoroute.inputs.options.ground import Ground
 from isoroute.model.sensor import reach_deg
-from isoroute.planning.daylight import Winter, needs_light, winter_of
+from isoroute.planning.daylight import Winter, assess_winter_darkness, needs_light
 from isoroute.planning.scenario import Scenario
+
+#: The default ground's edges are rounded inwards to this step. It gives round latitudes in the
+#: headline and leaves out little of the fleet's reach.
+_EDGE_ROUNDING_DEG = 0.1
 
 
 def reachable_belt(scenario: Scenario) -> Belt:
+    """Compute the belt of latitude bands that the fleet's sensors can reach."""
     return belt_within(*reached_deg(scenario))
 
 
 def reached_deg(scenario: Scenario) -> tuple[float, float]:
-    """The southernmost and northernmost latitudes that any satellite sees."""
-    kinds = {(row.orbit, row.sensor) for row in scenario.observers}
+    """Compute the southernmost and northernmost latitudes that any satellite can see."""
+    orbit_sensor_pairs = {(observer.orbit, observer.sensor) for observer in scenario.observers}
     if scenario.geometry == "paper":
-        turning_deg = max(orbit.turning_latitude_deg for orbit, _ in kinds)
+        turning_deg = max(orbit.turning_latitude_deg for orbit, _ in orbit_sensor_pairs)
         return -turning_deg, turning_deg
-    south_deg, north_deg = zip(*(reach_deg(*kind) for kind in kinds), strict=True)
+    south_deg, north_deg = zip(
+        *(reach_deg(orbit, sensor) for orbit, sensor in orbit_sensor_pairs), strict=True
+    )
     return min(south_deg), max(north_deg)
 
 
-def winter_on(
+def assess_scenario_winter(
     scenario: Scenario, latitude_deg: Floats, extent_deg: tuple[float, float] | None = None
 ) -> Winter:
-    """On these parallels, or on all the ground of the extent. A window has the Sun itself."""
+    """Describe the darkness that a steady state ignores on these parallels or within an extent.
+
+    A window gets no caveats, because it applies the Sun elevation limit to each look.
+
+    Args:
+        extent_deg: The south and north edges of the ground. If given, it replaces the parallels.
+    """
     if scenario.kind == "window" or not any(map(needs_light, scenario.observers)):
         return Winter()
     south_deg, north_deg = reached_deg(scenario)
     if extent_deg:
         south_deg, north_deg = max(south_deg, extent_deg[0]), min(north_deg, extent_deg[1])
     else:
-        rising = sorted(latitude_deg.tolist())
-        seen_deg = rising[bisect_left(rising, south_deg) : bisect_right(rising, north_deg)]
+        sorted_deg = sorted(latitude_deg.tolist())
+        seen_deg = sorted_deg[
+            bisect_left(sorted_deg, south_deg) : bisect_right(sorted_deg, north_deg)
+        ]
         south_deg, north_deg = (seen_deg[0], seen_deg[-1]) if seen_deg else (90, -90)
     if south_deg > north_deg:
         return Winter()
-    return winter_of(scenario.observers, float(south_deg), float(north_deg))
+    return assess_winter_darkness(scenario.observers, float(south_deg), float(north_deg))
 
 
 def parallels_for(scenario: Scenario, ground: Ground) -> tuple[Parallels, Notes]:
-    """By default, all that the fleet reaches."""
+    """Choose the parallels of the requested ground, by default all that the fleet can reach."""
     latitudes, region = ground.latitudes_deg, ground.area
     if region:
         parallels = region.cut(parallels_of(latitudes)) if latitudes else region.parallels()
     elif latitudes:
         parallels = parallels_of(latitudes)
     else:
-        parallels = _reached_parallels(scenario)
-    return parallels, ground.notes + turning_latitude_notes(scenario, parallels.latitude_deg)
+        parallels = _choose_reachable_parallels(scenario)
+    return parallels, ground.notes + build_turning_latitude_notes(scenario, parallels.latitude_deg)
 
 
-def _reached_parallels(scenario: Scenario) -> Parallels:
-    """The outer bands may run past the fleet's reach. The ground ends just short of it."""
+def _choose_reachable_parallels(scenario: Scenario) -> Parallels:
+    """Choose the default parallels, which span all the latitudes that the fleet can reach.
+
+    The outer bands may extend past the reach, so the extent of the ground ends just short of it.
+    """
     south_deg, north_deg = reached_deg(scenario)
     belt = belt_within(south_deg, north_deg)
     parallels = parallels_of(belt)
     if scenario.geometry == "paper":
         return parallels
-    inner = belt_inside(south_deg, north_deg, 0.1)
-    extent_deg = max(belt.south_deg, inner.south_deg), min(belt.north_deg, inner.north_deg)
+    inner_belt = belt_inside(south_deg, north_deg, _EDGE_ROUNDING_DEG)
+    extent_deg = (
+        max(belt.south_deg, inner_belt.south_deg),
+        min(belt.north_deg, inner_belt.north_deg),
+    )
     return replace(parallels, description=extent_text(*extent_deg), extent_deg=extent_deg)
 
 
-def turning_latitude_notes(scenario: Scenario, latitude_deg: Floats) -> Notes:
+def build_turning_latitude_notes(scenario: Scenario, latitude_deg: Floats) -> Notes:
+    """Warn of parallels at or beyond the turning latitude, where the paper's geometry fails."""
     if scenario.geometry != "paper":
         return ()
-    turning_deg = min(row.orbit.turning_latitude_deg for row in scenario.observers)
-    if not len(beyond := latitude_deg[np.abs(latitude_deg) >= turning_deg]):
+    turning_deg = min(observer.orbit.turning_latitude_deg for observer in scenario.observers)
+    if not len(beyond_deg := latitude_deg[np.abs(latitude_deg) >= turning_deg]):
         return ()
     text = (
-        f"Formula 5 has no trace from the turning latitude ({turning_deg:.2f}°) on, so "
-        f"{listed([degrees_text(latitude) for latitude in beyond])} count as out of reach. "
-        "--geometry wgs84 holds up to the poles."
+        "The paper's formula 5 has no trace at or beyond the turning latitude "
+        f"({turning_deg:.2f}°). These parallels count as out of reach: "
+        f"{listed([degrees_text(latitude) for latitude in beyond_deg])}. "
+        "--geometry wgs84 is valid up to the poles."
     )
     return (Note("beyond-turning-latitude", text),)

@@ -1,4 +1,4 @@
-"""A scenario, its parallels and the engine for them: all that `evaluate` needs."""
+"""The plan of an analysis: a scenario, its parallels and the engine that will solve them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,48 +14,57 @@ from isoroute.ground.parallels import Parallels
 from isoroute.ground.sites import Sites
 from isoroute.inputs.request import Request
 from isoroute.planning.daylight import Winter
-from isoroute.planning.ground import parallels_for, winter_on
+from isoroute.planning.ground import assess_scenario_winter, parallels_for
 from isoroute.planning.one_orbit import LatticeFleet, lattice_fleet, obstacle
-from isoroute.planning.scenario import Scenario, Wanted, scenario_of
+from isoroute.planning.scenario import Scenario, ScenarioNeeds, scenario_of
 
 #: The vector method compares every pair of families. Past this many pairs the sweep is faster.
-_MOST_PAIRS = 256**2
+_MAX_FAMILY_PAIRS = 256**2
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A scenario together with the parallels to analyse and the engine chosen for them."""
+
     scenario: Scenario
     parallels: Parallels
-    #: The scenario's and the ground's.
+    #: The notes of the scenario and of the ground.
     notes: Notes
     engine: Literal["vector", "sweep"]
+    #: Why that engine was chosen, as a clause that can follow "because".
     engine_reason: str
-    #: Otherwise every cell of a parallel has the same gaps, and one stands for all.
+    #: Whether gaps are computed at each longitude. If not, every lattice cell of a parallel has the
+    #: same gaps, and one cell stands for all.
     by_longitude: bool = False
-    #: Where both engines apply. They then take the same whole traces.
+    #: The vector method's inputs, if both engines apply. Both then use the same unsliced traces.
     lattice: LatticeFleet | None = None
 
     @cached_property
     def winter(self) -> Winter:
+        """The caveats on winter darkness for the plan's ground. A window has none."""
         extent_deg = self.parallels.extent_deg if self.is_all_ground else None
-        return winter_on(self.scenario, self.parallels.latitude_deg, extent_deg)
+        return assess_scenario_winter(self.scenario, self.parallels.latitude_deg, extent_deg)
 
     @property
     def is_all_ground(self) -> bool:
-        """Otherwise the overall figures are those of the parallels alone, as the paper's are."""
+        """Whether the overall figures include the ground between the parallels.
+
+        If not, they describe only the listed parallels, as the paper's figures do.
+        """
         return self.parallels.extent_deg is not None and self.scenario.geometry != "paper"
 
 
 def plan_of(request: Request) -> Plan:
+    """Build a request's scenario, and choose its parallels and its engine."""
     if sites := request.ground.at:
-        return _plan_for_points(request, sites)
-    scenario = scenario_of(
-        request, Wanted.GAPS_BY_LONGITUDE if request.usable.clouds else Wanted.GAPS
-    )
+        return _build_point_plan(request, sites)
+    needs = ScenarioNeeds.GAPS_BY_LONGITUDE if request.usable.clouds else ScenarioNeeds.GAPS
+    scenario = scenario_of(request, needs)
     return plan_on(scenario, *parallels_for(scenario, request.ground))
 
 
-def _plan_for_points(request: Request, sites: Sites) -> Plan:
+def _build_point_plan(request: Request, sites: Sites) -> Plan:
+    """Build the plan for a list of points, which always uses the sweep engine."""
     reason = "each point has its own looks"
     if request.measure.engine == "vector":
         raise MethodError(
@@ -63,49 +72,66 @@ def _plan_for_points(request: Request, sites: Sites) -> Plan:
         )
     if request.measure.geometry == "paper":
         raise MethodError(
-            "The paper's geometry is for whole parallels." + Hint("Use {geometry=wgs84}.")
+            "The paper's geometry applies to whole parallels, not to points."
+            + Hint("Use {geometry=wgs84}.")
         )
-    scenario = scenario_of(request, Wanted.GAPS_BY_LONGITUDE)
+    scenario = scenario_of(request, ScenarioNeeds.GAPS_BY_LONGITUDE)
     points = Parallels(sites.latitude_deg, np.ones(len(sites)), sites.description, are_points=True)
     return Plan(scenario, points, scenario.notes + request.ground.notes, "sweep", reason, True)
 
 
 def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) -> Plan:
-    """For parallels that are chosen already."""
-    asked, notes = scenario.request.measure.engine, scenario.notes + ground_notes
+    """Build the plan for a scenario on the given parallels, by choosing its engine."""
+    requested_engine = scenario.request.measure.engine
+    notes = scenario.notes + ground_notes
     by_longitude = scenario.kind != "one orbit" or bool(
         parallels.outline and scenario.observers[0].orbit.repeat
     )
-    if reason := obstacle(scenario) or "a region needs the longitude of each gap" * by_longitude:
-        if asked == "vector":
+    reason = obstacle(scenario)
+    if not reason and by_longitude:
+        reason = "a region needs the longitude of each gap"
+    if reason:
+        if requested_engine == "vector":
             raise MethodError(
                 f"The vector method does not apply: {reason}." + Hint("Use {engine=sweep}.")
             )
         return Plan(scenario, parallels, notes, "sweep", reason, by_longitude)
 
     lattice = lattice_fleet(scenario.observers)
-    if asked == "sweep" or (asked == "auto" and lattice.pairs > _MOST_PAIRS):
-        reason = "it was asked for" if asked == "sweep" else "it is faster for so many satellites"
+    if requested_engine == "sweep" or (
+        requested_engine == "auto" and lattice.pairs > _MAX_FAMILY_PAIRS
+    ):
+        reason = (
+            "it was requested"
+            if requested_engine == "sweep"
+            else "it is faster for this many satellites"
+        )
         return Plan(scenario, parallels, notes, "sweep", reason, lattice=lattice)
-    pairs, way_out = lattice.pairs * len(parallels), Hint("Use {engine=sweep}, or fewer latitudes.")
-    refuse_past(limits.get().fragments, pairs, "pairs of families", way_out)
+    total_pairs = lattice.pairs * len(parallels)
+    hint = Hint("Use {engine=sweep}, or fewer latitudes.")
+    refuse_past(limits.get().fragments, total_pairs, "pairs of families", hint)
     reason = "all satellites share one orbit and one strip"
     return Plan(scenario, parallels, notes, "vector", reason, lattice=lattice)
 
 
 def plan_for_subset(plan: Plan, subset: Scenario) -> Plan:
-    """Plan a subset of the plan's scenario on the same ground."""
+    """Build the plan for a subset of a plan's scenario, on the same ground."""
     if plan.parallels.are_points:
         return replace(plan, scenario=subset)
     return plan_on(subset, plan.parallels)
 
 
 def without_twins(plan: Plan) -> Plan:
-    """Satellites in one place are one. Left as two, their gap of 0 would call for fine timing."""
+    """Return the plan with only one satellite in each orbital slot of a single-orbit fleet.
+
+    Two satellites in one slot would make a gap of 0, which would call for needlessly fine timing.
+    """
     if not plan.lattice:
         return plan
-    by_place = dict(zip(plan.lattice.crossings.tolist(), plan.scenario.observers, strict=True))
-    if len(by_place) == len(plan.scenario.observers):
+    observer_by_slot = dict(
+        zip(plan.lattice.crossings.tolist(), plan.scenario.observers, strict=True)
+    )
+    if len(observer_by_slot) == len(plan.scenario.observers):
         return plan
-    scenario = plan.scenario.with_observers(by_place.values())
+    scenario = plan.scenario.with_observers(observer_by_slot.values())
     return replace(plan, scenario=scenario, lattice=lattice_fleet(scenario.observers))

@@ -36,62 +36,72 @@ from isoroute.model.spacecraft import (
 from isoroute.model.span import Span
 from isoroute.planning.daylight import (
     add_sunlit_ascending_passes,
+    build_radar_sun_limit_notes,
     clock_limit_deg,
     get_sun_limit_deg,
-    radar_notes,
 )
-from isoroute.planning.epochs import far_epoch_notes
+from isoroute.planning.epochs import build_far_epoch_notes
 from isoroute.planning.fleet import (
+    build_nominal_position_notes,
     list_multi_instrument_names,
-    nominal_place_notes,
     read_observing_fleet,
 )
 from isoroute.planning.service import (
-    as_of_the_catalogue,
+    build_missing_element_notes,
+    build_past_service_notes,
     in_service,
-    missing_element_notes,
-    past_service_notes,
+    select_catalogue_date_fleet,
 )
-from isoroute.planning.spans import steady_span, window_span, winter_spans
+from isoroute.planning.spans import choose_seasonal_spans, find_steady_span, window_span
 from isoroute.propagation import holding
 from isoroute.propagation.drag import decay_notes
 
-#: The longest that a slice of a trace lasts.
+#: The maximum duration of one slice of a trace. A slice has a single time, so a shorter one is
+#: timed more accurately but gives the sweep more work.
 SLICE_S = 60.0
-#: Anything shorter is rounding between looks at the same instant.
-_LEAST_GAP_S = 1e-3
+#: The lower bound on the minimum gap. Anything shorter is rounding between simultaneous looks.
+_GAP_FLOOR_S = 1e-3
+#: The maximum Earth rotation per revolution for the paper's geometry. Formula 5 is meant for low
+#: orbits, and breaks down as the ground's speed approaches the satellite's.
+_MAX_PAPER_TURNS_PER_REVOLUTION = 0.75
 
 
-class Wanted(Enum):
-    """What a question needs of the fleet."""
+class ScenarioNeeds(Enum):
+    """The kind of output that a command needs from a scenario, which affects its interval."""
 
+    #: Gap statistics along whole parallels.
     GAPS = auto()
-    #: An orbit that never repeats has no steady state for these.
+    #: Gaps at specific longitudes. An orbit that never repeats has no steady state for these.
     GAPS_BY_LONGITUDE = auto()
-    #: Looks are listed as they are, so none are merged.
+    #: A list of individual looks, in which none are merged.
     LOOKS = auto()
 
 
 @dataclass(frozen=True)
 class Scenario:
-    #: With the defaults that depend on the fleet filled in, so that it asks the same when saved.
+    """The spacecraft of a request and their analysis interval: a steady state or a window."""
+
+    #: The request with its fleet-dependent defaults filled in, so that a saved study repeats it.
     request: Request
     spacecraft: Sequence[Spacecraft]
-    #: One orbit or a common period make a steady state.
+    #: "one orbit" and "common period" are both steady states.
     kind: Literal["one orbit", "common period", "window"]
-    #: For one orbit, its cycle, or one revolution if it has none.
+    #: The analysis interval. For one orbit it is the repeat cycle, or one revolution without one.
     span: Span
     notes: Notes
-    #: Why a window stands in for the steady state, if none was asked for.
-    unsteady: str = ""
-    #: Where the south has a window of its own, of the same length.
+    #: Why a window replaces the steady state although no dates were requested, or "".
+    no_steady_state_reason: str = ""
+    #: A separate window of the same length for the southern hemisphere, if it has one.
     southern_span: Span | None = None
-    #: On the daylight clock, the height of the Sun from which time counts.
+    #: The Sun elevation above which the daylight clock runs, or None if all time counts.
     clock_deg: float | None = None
 
     @cached_property
     def observers(self) -> list[Observer]:
-        """The flat rows that kernels work on. Traces and looks refer to them by index."""
+        """One observer for each instrument of each spacecraft in each service period.
+
+        Kernels work on these flat rows. Traces and looks refer to them by index.
+        """
         return list_observers(self.spacecraft)
 
     def subset(
@@ -106,49 +116,58 @@ class Scenario:
         The result has no spacecraft if nothing matches. In a steady state, its period is that of
         the spacecraft that remain.
         """
-        rows = self.observers
+        observers = self.observers
         if spacecraft_ids is not None:
-            rows = [row for row in rows if row.spacecraft.id in spacecraft_ids]
+            observers = [
+                observer for observer in observers if observer.spacecraft.id in spacecraft_ids
+            ]
         if instruments:
-            rows = [row for row in rows if instruments(row.instrument)]
+            observers = [observer for observer in observers if instruments(observer.instrument)]
         if span:
             if not any(window.contains(span) for window in self.spans):
                 raise ValueError("A subset's interval must lie within the scenario's window.")
-            rows = [row for row in rows if row.serves_in(span.start_s, span.end_s)]
-            return replace(self.with_observers(rows), span=span, southern_span=None)
-        subset = self.with_observers(rows)
-        if self.kind == "common period" and rows:
-            steady = steady_span(subset.spacecraft, needs_period=True)
+            observers = [
+                observer for observer in observers if observer.serves_in(span.start_s, span.end_s)
+            ]
+            return replace(self.with_observers(observers), span=span, southern_span=None)
+        subset = self.with_observers(observers)
+        if self.kind == "common period" and observers:
+            steady = find_steady_span(subset.spacecraft, needs_period=True)
             assert not isinstance(steady, str)
             return replace(subset, kind=steady.kind, span=steady.span)
         return subset
 
     def with_observers(self, observers: Iterable[Observer]) -> "Scenario":
-        """Replace the fleet by these rows, which keep their order. The interval is unchanged."""
+        """Return a copy whose fleet is these observers, in order, with the same interval."""
         return replace(self, spacecraft=group_observers(observers))
 
     @property
     def spans(self) -> tuple[Span, ...]:
+        """The analysis interval, followed by the southern hemisphere's if that is separate."""
         return (self.span, self.southern_span) if self.southern_span else (self.span,)
 
     def span_at(self, latitude_deg: float) -> Span:
+        """Return the analysis interval that applies at a latitude."""
         return self.spans[-1 if latitude_deg < 0 else 0]
 
     def find_starts_s(self, latitude_deg: Floats) -> Floats:
-        """Find when the span of each latitude starts, since the south may have its own."""
+        """Find the start time of the analysis interval that applies at each latitude."""
         return np.where(latitude_deg < 0, self.spans[-1].start_s, self.span.start_s)
 
     @property
     def geometry(self) -> Geometry:
+        """The Earth model: WGS 84, or the paper's sphere."""
         return self.request.measure.geometry
 
     @property
     def min_gap_s(self) -> float:
-        given_s = self.request.measure.min_gap_s
-        return max(default_of("min_gap_s") if given_s is None else given_s, _LEAST_GAP_S)
+        """The shortest gap that counts. Looks that are closer together merge into one."""
+        requested_s = self.request.measure.min_gap_s
+        return max(default_of("min_gap_s") if requested_s is None else requested_s, _GAP_FLOOR_S)
 
     @property
     def loss_exponent(self) -> float:
+        """The exponent of the loss function that defines the effective gap."""
         return self.request.measure.loss_exponent
 
     @cached_property
@@ -156,126 +175,152 @@ class Scenario:
         """The distinct constraints that apply. A steady state has no dates, and applies none."""
         if self.kind != "window":
             return []
-        instruments = (row.instrument for row in self.observers)
-        return list({item: None for instrument in instruments for item in instrument.constraints})
+        constraints = (
+            constraint
+            for observer in self.observers
+            for constraint in observer.instrument.constraints
+        )
+        return list(dict.fromkeys(constraints))
 
     @property
     def has_sun_limit(self) -> bool:
+        """Whether a minimum Sun elevation is applied to any instrument's looks."""
         return any(isinstance(constraint, MinSunElevation) for constraint in self.constraints)
 
     @cached_property
     def has_footprints(self) -> bool:
-        return any(isinstance(row.sensor, RoundSensor) for row in self.observers)
+        """Whether any sensor has a round footprint rather than a strip."""
+        return any(isinstance(observer.sensor, RoundSensor) for observer in self.observers)
 
 
-def scenario_of(request: Request, wanted: Wanted = Wanted.GAPS) -> Scenario:
-    """The steady state where there is one and no dates are asked for, and otherwise a window."""
+def scenario_of(request: Request, needs: ScenarioNeeds = ScenarioNeeds.GAPS) -> Scenario:
+    """Read a request's fleet and choose its analysis interval.
+
+    The interval is the steady state if the fleet has one and the request needs no dates.
+    Otherwise it is a window.
+    """
     fleet, fleet_notes = read_observing_fleet(request)
     notes = request.notes + fleet_notes
-    if wanted is not Wanted.LOOKS:
-        request, sensor_notes = _with_one_look_a_pass(request, fleet)
+    if needs is not ScenarioNeeds.LOOKS:
+        request, sensor_notes = _merge_looks_across_sensors(request, fleet)
         notes += sensor_notes
     is_dated = request.is_dated
-    notes += nominal_place_notes(fleet, is_dated) + radar_notes(request.fleet)
+    notes += build_nominal_position_notes(fleet, is_dated)
+    notes += build_radar_sun_limit_notes(request.fleet)
 
     if is_dated:
-        scenario = _window(request, fleet, notes, wanted)
+        scenario = _build_window_scenario(request, fleet, notes, needs)
     else:
-        scenario = _steady_state(request, fleet, notes, wanted)
+        scenario = _build_undated_scenario(request, fleet, notes, needs)
     if request.usable.clock == "daylight":
         scenario = replace(scenario, clock_deg=clock_limit_deg(scenario.observers))
     if scenario.geometry == "paper":
-        _refuse_beyond_paper(scenario)
-    missing = missing_element_notes(request.fleet, scenario.spacecraft)
-    return replace(scenario, notes=scenario.notes + missing) if missing else scenario
+        _require_paper_geometry_applies(scenario)
+    missing_notes = build_missing_element_notes(request.fleet, scenario.spacecraft)
+    return replace(scenario, notes=scenario.notes + missing_notes) if missing_notes else scenario
 
 
-def _with_one_look_a_pass(request: Request, fleet: Sequence[Spacecraft]) -> tuple[Request, Notes]:
-    """Two sensors of one satellite see a point together, but their slices are timed apart."""
-    if request.measure.min_gap_s is not None or not (twice := list_multi_instrument_names(fleet)):
+def _merge_looks_across_sensors(
+    request: Request, fleet: Sequence[Spacecraft]
+) -> tuple[Request, Notes]:
+    """Default the minimum gap to one slice's duration if a satellite has several sensors.
+
+    Such sensors see a point together, but their slices are timed separately. Without the larger
+    minimum, one pass would count as several looks.
+    """
+    if request.measure.min_gap_s is not None or not (names := list_multi_instrument_names(fleet)):
         return request, ()
     text = (
-        f"{listed(twice)}: given with several sensors, so looks under "
-        f"{SLICE_S:g} s apart count as one. --min-gap sets another limit."
+        f"Looks less than {SLICE_S:g} s apart count as one, because several sensors are "
+        f"specified for {listed(names)}. Use --min-gap to change the limit."
     )
     merged = replace(request, measure=replace(request.measure, min_gap_s=SLICE_S))
     return merged, (Note("sensors-merged", text),)
 
 
-def _steady_state(
-    request: Request, fleet: Sequence[Spacecraft], notes: Notes, wanted: Wanted
+def _build_undated_scenario(
+    request: Request, fleet: Sequence[Spacecraft], notes: Notes, needs: ScenarioNeeds
 ) -> Scenario:
-    """Or a window in its place, where the fleet has none."""
+    """Build the steady-state scenario, or a default window if the fleet has no steady state."""
     current = select_current(fleet)
-    present, holding_notes = holding.hold(current, detect=True)
-    steady = steady_span(present, needs_period=wanted is Wanted.GAPS_BY_LONGITUDE)
-    if not isinstance(steady, str):
+    station_kept, holding_notes = holding.hold(current, detect=True)
+    steady = find_steady_span(station_kept, needs_period=needs is ScenarioNeeds.GAPS_BY_LONGITUDE)
+    if isinstance(steady, str):
+        reason = steady
+    else:
         notes += decay_notes(current)
-        # The vector method knows no window, so whoever asks for it gets the orbit as it is now.
-        passing = "" if request.measure.engine == "vector" else _why_passing(present)
-        passing = _why_steered(request.fleet) or passing
-        if not passing:
-            return Scenario(
-                request, present, *steady, notes + past_service_notes(current) + holding_notes
-            )
-        steady = passing
+        # The vector method cannot analyse a window, so a request for it gets the present orbit.
+        is_vector = request.measure.engine == "vector"
+        transient_reason = "" if is_vector else _find_transient_orbit_reason(station_kept)
+        reason = _find_track_change_reason(request.fleet) or transient_reason
+        if not reason:
+            notes += build_past_service_notes(current) + holding_notes
+            return Scenario(request, station_kept, steady.kind, steady.span, notes)
     start = "the newest epoch" if list_epochs_s(fleet) else "the date shown"
     days = window_span(request, fleet).length_s / DAY_S
     text = (
-        f"There is no steady state, as {steady}. The answer is for a window of "
-        f"{days:g} days from {start}; --start and --days set another."
+        f"There is no steady state, because {reason}. The result is for a window of "
+        f"{days:g} days from {start}. Use --start and --days to change it."
     )
-    window = _window(request, fleet, (*notes, Note("no-steady-state", text)), wanted)
-    return replace(window, unsteady=steady)
+    window = _build_window_scenario(request, fleet, (*notes, Note("no-steady-state", text)), needs)
+    return replace(window, no_steady_state_reason=reason)
 
 
-def _why_steered(groups: Sequence[Group]) -> str:
+def _find_track_change_reason(groups: Sequence[Group]) -> str:
+    """Return a clause naming a mission that deliberately shifts its track, or "" if none does."""
     for group in groups:
-        is_as_flown = group.mission and not (group.settings.repeat or group.settings.altitude_km)
-        if is_as_flown and catalogue.find(group.label)[0].moves_its_track:
-            return f"{group.label} moves its track on purpose"
+        has_custom_orbit = group.settings.repeat or group.settings.altitude_km
+        is_on_catalogue_orbit = group.mission and not has_custom_orbit
+        if is_on_catalogue_orbit and catalogue.find(group.label)[0].moves_its_track:
+            return f"{group.label} deliberately shifts its ground track"
     return ""
 
 
-def _why_passing(fleet: Sequence[Spacecraft]) -> str:
-    """Why the long run of the element sets' one orbit would mislead, or nothing if it would not."""
+def _find_transient_orbit_reason(fleet: Sequence[Spacecraft]) -> str:
+    """Return why long-run statistics would mislead for element sets on one orbit, or "" if not."""
     if len(list_epochs_s(fleet)) < len(list_ephemerides(fleet)):
         return ""
     first = list_observers(fleet[:1])[0]
     if first.ephemeris.predict_decay_s() is not None:
-        return f"{first.name} is falling"
+        return f"the orbit of {first.name} is decaying"
     if get_sun_limit_deg(first.instrument) is not None and not first.orbit.is_sun_synchronous:
         return f"{first.name} needs daylight, and its local time drifts"
     if cycle := first.ephemeris.find_nearby_cycle():
-        # So near a cycle the long run takes years, and drag moves the orbit on long before.
+        # This close to a cycle the long run takes years, and drag changes the orbit much sooner.
         return (
-            f"{first.name} seems only to pass the {cycle} repeat cycle "
-            f"(--repeat {cycle} holds it there)"
+            f"{first.name} appears to be drifting through the {cycle} repeat cycle "
+            f"(--repeat {cycle} holds it on that cycle)"
         )
     return ""
 
 
-def _window(
-    request: Request, fleet: Sequence[Spacecraft], notes: Notes, wanted: Wanted
+def _build_window_scenario(
+    request: Request, fleet: Sequence[Spacecraft], notes: Notes, needs: ScenarioNeeds
 ) -> Scenario:
+    """Build the scenario for a dated window, with the spacecraft that are operational in it."""
     span = window_span(request, fleet)
-    span, *south = (span,) if wanted is Wanted.LOOKS else winter_spans(request, span)
-    first_s, *_, last_s = sorted(end for one in (span, *south) for end in (one.start_s, one.end_s))
-    both = Span(first_s, last_s - first_s) if south else span
+    spans = (span,) if needs is ScenarioNeeds.LOOKS else choose_seasonal_spans(request, span)
+    span = overall_span = spans[0]
+    southern_span = spans[1] if len(spans) > 1 else None
+    if southern_span:
+        first_s = min(span.start_s, southern_span.start_s)
+        last_s = max(span.end_s, southern_span.end_s)
+        overall_span = Span(first_s, last_s - first_s)
     if request.time.start or request.time.end or list_epochs_s(fleet):
-        flying, service_notes = in_service(both, fleet)
+        operational, service_notes = in_service(overall_span, fleet)
     else:
-        flying, service_notes = as_of_the_catalogue(fleet)
-    # SGP4 itself brings down those that it propagates.
-    to_hold = filter_periods(flying, lambda period: bool(period.ephemeris.requested_cycle))
-    held, holding_notes = holding.hold(flying, detect=False)
-    notes += holding_notes + decay_notes(to_hold, both.end_s)
-    notes += service_notes + far_epoch_notes(both, held)
-    southern = south[0] if south else None
-    return Scenario(request, add_sunlit_ascending_passes(held), "window", span, notes, "", southern)
+        operational, service_notes = select_catalogue_date_fleet(fleet)
+    # Only satellites held on a cycle need a decay note here. SGP4 models the decay of the others.
+    to_hold = filter_periods(operational, lambda period: bool(period.ephemeris.requested_cycle))
+    spacecraft, holding_notes = holding.hold(operational, detect=False)
+    notes += holding_notes + decay_notes(to_hold, overall_span.end_s)
+    notes += service_notes + build_far_epoch_notes(overall_span, spacecraft)
+    spacecraft = add_sunlit_ascending_passes(spacecraft)
+    return Scenario(request, spacecraft, "window", span, notes, southern_span=southern_span)
 
 
-def _refuse_beyond_paper(scenario: Scenario) -> None:
+def _require_paper_geometry_applies(scenario: Scenario) -> None:
+    """Raise `MethodError` if a sensor or an orbit lies outside the scope of the paper's formula."""
     for observer in scenario.observers:
         sensor = observer.sensor
         if not isinstance(sensor, StripSensor) or not sensor.is_centred:
@@ -284,7 +329,7 @@ def _refuse_beyond_paper(scenario: Scenario) -> None:
             fault = f"{observer.name} is propagated by SGP4, and formula 5 is for a fixed orbit"
         elif observer.orbit.turning_latitude_deg == 0:
             fault = "formula 5 has no value for an equatorial orbit"
-        elif observer.orbit.turns_per_revolution > 0.75:
+        elif observer.orbit.turns_per_revolution > _MAX_PAPER_TURNS_PER_REVOLUTION:
             fault = f"formula 5 is for low orbits, not {observer.orbit.altitude_km:,.0f} km"
         else:
             continue

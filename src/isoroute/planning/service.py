@@ -1,4 +1,4 @@
-"""Which satellites are in service in a window, and what the catalogue doubts about them."""
+"""Selection of the satellites that are operational in a window, with the catalogue's caveats."""
 
 import math
 from collections.abc import Sequence
@@ -15,20 +15,30 @@ from isoroute.model.service import list_service_intervals, service_text
 from isoroute.model.spacecraft import ServicePeriod, Spacecraft, filter_periods, map_periods
 from isoroute.model.span import Span, window_text
 
+#: An absence up to this long is ignored, because it may be rounding in the sum of the intervals.
+_ABSENCE_TOLERANCE_S = 1
+
 
 def in_service(span: Span, fleet: Sequence[Spacecraft]) -> tuple[list[Spacecraft], Notes]:
-    """Keep the service periods that overlap a window, cut to the validity of their ephemerides."""
-    fleet = map_periods(fleet, _cut_to_validity)
-    flying = filter_periods(fleet, lambda period: period.overlaps(span.start_s, span.end_s))
-    if not flying:
+    """Return the spacecraft that are operational in a window, with notes, or raise if none is.
+
+    Service periods are first clipped to the validity of their ephemerides. Only those that overlap
+    the window are kept.
+    """
+    fleet = map_periods(fleet, _clip_to_validity)
+    operational = filter_periods(fleet, lambda period: period.overlaps(span.start_s, span.end_s))
+    if not operational:
         raise InputError(
-            f"No satellite is in service in the {window_text(span)}. The periods of service "
-            f"are: {service_text(fleet)}." + Hint("Give another {start}.")
+            f"No satellite is operational in the {window_text(span)}. The service periods "
+            f"are: {service_text(fleet)}." + Hint("Choose another {start}.")
         )
-    return flying, _change_notes(span, fleet) + _caveat_notes(flying, span.start_s, span.end_s)
+    notes = _build_service_change_notes(span, fleet)
+    notes += _build_caveat_notes(operational, span.start_s, span.end_s)
+    return operational, notes
 
 
-def _cut_to_validity(period: ServicePeriod) -> ServicePeriod:
+def _clip_to_validity(period: ServicePeriod) -> ServicePeriod:
+    """Shorten a service period to the interval in which its ephemeris is valid."""
     first_s, last_s = period.ephemeris.validity_s
     if first_s <= period.since_s and period.until_s <= last_s:
         return period
@@ -37,73 +47,85 @@ def _cut_to_validity(period: ServicePeriod) -> ServicePeriod:
     )
 
 
-def as_of_the_catalogue(fleet: Sequence[Spacecraft]) -> tuple[list[Spacecraft], Notes]:
-    """Keep the current fleet in service throughout, for a window whose dates were not given."""
-    current, day_s = select_current(fleet), catalogue.as_of_s()
-    lasting = map_periods(
+def select_catalogue_date_fleet(fleet: Sequence[Spacecraft]) -> tuple[list[Spacecraft], Notes]:
+    """Select the current fleet and treat it as always operational, for a window with no dates."""
+    current, as_of_s = select_current(fleet), catalogue.as_of_s()
+    always_operational = map_periods(
         current,
-        lambda period: _cut_to_validity(period._replace(since_s=-math.inf, until_s=math.inf)),
+        lambda period: _clip_to_validity(period._replace(since_s=-math.inf, until_s=math.inf)),
     )
-    return lasting, past_service_notes(current) + _caveat_notes(lasting, day_s, day_s + 1)
+    notes = build_past_service_notes(current)
+    notes += _build_caveat_notes(always_operational, as_of_s, as_of_s + 1)
+    return always_operational, notes
 
 
-def past_service_notes(current: Sequence[Spacecraft]) -> Notes:
-    today_s = catalogue.as_of_s()
-    if not (past := filter_periods(current, lambda period: period.until_s <= today_s)):
+def build_past_service_notes(current: Sequence[Spacecraft]) -> Notes:
+    """Warn of spacecraft that are modelled in a service period that has already ended."""
+    as_of_s = catalogue.as_of_s()
+    if not (retired := filter_periods(current, lambda period: period.until_s <= as_of_s)):
         return ()
-    text = f"Flown as in a period of service that has ended: {service_text(past)}."
+    text = f"The analysis uses service periods that have ended: {service_text(retired)}."
     return (Note("past-service", text),)
 
 
-def missing_element_notes(groups: Sequence[Group], flying: Sequence[Spacecraft]) -> Notes:
+def build_missing_element_notes(
+    groups: Sequence[Group], operational: Sequence[Spacecraft]
+) -> Notes:
+    """Warn of mission satellites that use the catalogue's track for lack of an element set."""
     notes = []
     for group in groups:
         if group.mission and group.reading:
             mission_ids = {spacecraft.id for spacecraft in group.select_mission_fleet()}
             on_catalogue_track = filter_periods(
-                flying, lambda period: period.ephemeris.is_from_catalogue
+                operational, lambda period: period.ephemeris.is_from_catalogue
             )
             if names := [member.name for member in on_catalogue_track if member.id in mission_ids]:
                 text = (
-                    f"There is no element set for {listed(names, 8)}, from that period of "
-                    f"service, in {group.file or 'the elements'}. The catalogue's track is flown."
+                    f"There is no element set for {listed(names, 8)} from the relevant service "
+                    f"period in {group.file or 'the elements'}. The catalogue's track is used."
                 )
                 notes.append(Note("elements-missing", text))
     return distinct(notes)
 
 
-def _change_notes(span: Span, fleet: Sequence[Spacecraft]) -> Notes:
-    """Report spacecraft that miss part of the window. Those retired before it count if selected."""
-    late, absent = [], []
+def _build_service_change_notes(span: Span, fleet: Sequence[Spacecraft]) -> Notes:
+    """Warn of spacecraft that enter service late or are out of service during the window.
+
+    A spacecraft that retired before the window is reported only if it was selected.
+    """
+    late_starters, absent = [], []
     for spacecraft in filter_periods(fleet, lambda period: period.since_s > -math.inf):
         intervals = list_service_intervals(spacecraft)
         (launch_s, _), (_, retirement_s) = intervals[0], intervals[-1]
         if launch_s > span.start_s:
-            late.append(f"{spacecraft.name} (from {earth.day_text(launch_s)})")
+            late_starters.append(f"{spacecraft.name} (from {earth.day_text(launch_s)})")
         first_s = max(span.start_s, launch_s)
         served_s = sum(
             max(0, min(until_s, span.end_s) - max(since_s, first_s))
             for since_s, until_s in intervals
         )
-        if served_s < span.end_s - first_s - 1 and (
-            retirement_s > first_s or spacecraft.is_current
-        ):
+        has_absence = served_s < span.end_s - first_s - _ABSENCE_TOLERANCE_S
+        if has_absence and (retirement_s > first_s or spacecraft.is_current):
             absent.append(spacecraft)
-    away = service_text(absent)
+    absent_periods = service_text(absent)
     notes = []
-    if late:
-        text = f"Left out before their service begins: {listed(late, 8)}."
+    if late_starters:
+        text = f"Satellites are left out before they enter service: {listed(late_starters, 8)}."
         notes.append(Note("not-yet-flying", text))
-    if away:
-        text = f"Out of service for all or part of the window. The periods of service are: {away}."
+    if absent_periods:
+        text = (
+            "Some satellites are out of service for all or part of the window. Their service "
+            f"periods are: {absent_periods}."
+        )
         notes.append(Note("out-of-service", text))
     return tuple(notes)
 
 
-def _caveat_notes(flying: Sequence[Spacecraft], start_s: float, end_s: float) -> Notes:
+def _build_caveat_notes(operational: Sequence[Spacecraft], start_s: float, end_s: float) -> Notes:
+    """Return a note for each catalogue caveat that concerns all looks and overlaps an interval."""
     return distinct(
         Note("catalogue-caution", caveat.text)
-        for spacecraft in flying
+        for spacecraft in operational
         for period in spacecraft.periods
         for caveat in period.caveats
         if caveat.is_of_all_looks

@@ -1,4 +1,4 @@
-"""The time over which a fleet is judged: a steady state, or a window."""
+"""Selection of the analysis interval: a steady-state period or a dated window."""
 
 import math
 from collections.abc import Sequence
@@ -27,43 +27,66 @@ from isoroute.model.spacecraft import (
 )
 from isoroute.model.span import Span
 
+#: The length of a window that the request does not specify, from the table of options.
 _DEFAULT_DAYS: float = default_of("days")
-_YEAR_DAYS, _DARK_WINTERS_DEG = 365.0, 50.0
-#: Past this, a window answers sooner than a common period, and as well.
-_MOST_PERIODIC_REVOLUTIONS = 500_000
+#: The default length when the result depends on the season, so that each season counts once.
+_YEAR_DAYS = 365.0
+#: Poleward of this latitude winter darkness can interrupt optical looks, so a year under clouds
+#: starts in summer.
+_DARK_WINTER_LATITUDE_DEG = 50.0
+#: The calendar months in order of their distance from northern midsummer. Ties go to the first.
+_MONTHS_FROM_MIDSUMMER = (7, 6, 8, 5, 9, 4, 10, 3, 11, 2, 12, 1)
+#: How many of those months count as summer. Starting in one keeps the winter inside the year.
+_SUMMER_MONTH_COUNT = 4
+#: This is added to a clear-sky probability before it is inverted, so that overcast months give a
+#: large but finite wait.
+_CLEAR_PROBABILITY_OFFSET = 0.01
+#: The maximum revolutions of all satellites in a common period. Past this, a window gives an
+#: equally good result sooner.
+_MAX_COMMON_PERIOD_REVOLUTIONS = 500_000
 
 
 class SteadySpan(NamedTuple):
+    """The periodic interval that represents a fleet's steady state, and the kind of that state."""
+
     kind: Literal["one orbit", "common period"]
     span: Span
 
 
-def steady_span(fleet: Sequence[Spacecraft], needs_period: bool) -> SteadySpan | str:
-    """Find the span that stands for all time, or explain why there is none."""
+def find_steady_span(fleet: Sequence[Spacecraft], needs_period: bool) -> SteadySpan | str:
+    """Find the period of a fleet's steady state, or return the reason why it has none.
+
+    Args:
+        needs_period: Whether the ground track must repeat. If not, a single orbit without a repeat
+            cycle also has a steady state, which is represented by one revolution.
+    """
     observers = list_observers(fleet)
-    orbits = {row.orbit: row.name for row in observers}
+    name_by_orbit = {observer.orbit: observer.name for observer in observers}
     first = observers[0].orbit
     if not observers[0].ephemeris.follows_mean_orbit:
         return f"the orbit of {observers[0].name} is eccentric"
     if first.is_geosynchronous and not first.repeat:
         return f"{observers[0].name} drifts slowly round the Earth"
-    if len(orbits) == 1 and (first.repeat or not needs_period):
+    if len(name_by_orbit) == 1 and (first.repeat or not needs_period):
         revolutions = first.repeat.revolutions if first.repeat else 1
         return SteadySpan("one orbit", Span(0.0, revolutions * first.nodal_period_s, periodic=True))
-    if drifting := list_names(row for row in observers if not row.ephemeris.repeat_cycle):
-        return f"{listed(drifting)} keep{'s' * (len(drifting) == 1)} no repeat cycle"
-    if any(orbit.nodal_day_s != first.nodal_day_s for orbit in orbits):
-        return f"the planes of {listed(list(orbits.values()))} turn at different rates"
-    days = math.lcm(*(orbit.repeat.days for orbit in orbits if orbit.repeat))
+    if drifting := list_names(
+        observer for observer in observers if not observer.ephemeris.repeat_cycle
+    ):
+        verb = "has" if len(drifting) == 1 else "have"
+        return f"{listed(drifting)} {verb} no repeat cycle"
+    if any(orbit.nodal_day_s != first.nodal_day_s for orbit in name_by_orbit):
+        return f"the planes of {listed(list(name_by_orbit.values()))} precess at different rates"
+    days = math.lcm(*(orbit.repeat.days for orbit in name_by_orbit if orbit.repeat))
     if days > limits.get().cycle_days or (
-        revolutions_of(observers, days * first.nodal_day_s) > _MOST_PERIODIC_REVOLUTIONS
+        revolutions_of(observers, days * first.nodal_day_s) > _MAX_COMMON_PERIOD_REVOLUTIONS
     ):
         return f"the common period of the cycles is too long to sweep ({days:,} days)"
     return SteadySpan("common period", Span(0.0, days * first.nodal_day_s, periodic=True))
 
 
 def window_span(request: Request, fleet: Sequence[Spacecraft]) -> Span:
-    """The window asked for, with what is not given taken from the satellites."""
+    """Return the requested window, with a default start and length that depend on the fleet."""
     time = request.time
     epochs_s = list_epochs_s(fleet)
     if time.start:
@@ -75,36 +98,37 @@ def window_span(request: Request, fleet: Sequence[Spacecraft]) -> Span:
     else:
         start_s = 0.0
     if time.end:
-        return Span(
-            start_s, _length_s(start_s, request.seconds_of(time.end)), zone=request.zones[0]
-        )
-    is_a_year = (request.has_seasons or request.has_clouds) and not epochs_s
-    days = time.days or (_YEAR_DAYS if is_a_year else _DEFAULT_DAYS)
+        length_s = _require_valid_length_s(start_s, request.seconds_of(time.end))
+        return Span(start_s, length_s, zone=request.zones[0])
+    needs_full_year = (request.has_seasons or request.has_clouds) and not epochs_s
+    days = time.days or (_YEAR_DAYS if needs_full_year else _DEFAULT_DAYS)
     return Span(start_s, days * DAY_S, zone=request.zones[0])
 
 
-def _length_s(start_s: float, end_s: float) -> float:
+def _require_valid_length_s(start_s: float, end_s: float) -> float:
+    """Return a window's length, or raise if it is under a second or exceeds the limit on days."""
     if end_s - start_s < 1:
         raise InputError(
-            f"The window would end at {earth.timestamp(end_s)}, and starts only at "
-            f"{earth.timestamp(start_s)}." + Hint("Give an earlier {start}[, or a later {end}].")
+            f"The window would end at {earth.timestamp(end_s)}, which is not after its start "
+            f"at {earth.timestamp(start_s)}." + Hint("Set an earlier {start}[, or a later {end}].")
         )
-    refuse_past(
-        limits.get().days, (end_s - start_s) / DAY_S, "days", Hint("Give an earlier {end}.")
-    )
+    refuse_past(limits.get().days, (end_s - start_s) / DAY_S, "days", Hint("Set an earlier {end}."))
     return end_s - start_s
 
 
-def winter_spans(request: Request, span: Span) -> tuple[Span, ...]:
-    """In place of a year of daylight for which no dates are given: years that cut no winter.
+def choose_seasonal_spans(request: Request, span: Span) -> tuple[Span, ...]:
+    """Shift a default one-year window so that it splits no winter or rainy season.
 
-    Each runs from a midsummer: in the north and then in the south, or only where there is ground.
-    Clouds get one year of whole months, which cuts no rainy season either.
+    Any other window is returned unchanged. Without clouds, each hemisphere that has requested
+    ground gets a year from its midsummer, north first. With clouds, all the ground gets one year
+    of whole months that starts in the clearest weather.
     """
     time, ground = request.time, request.ground
     if time.start or time.days or time.end or span.length_s != _YEAR_DAYS * DAY_S:
         return (span,)
-    south_deg, north_deg = ground.area.extent_deg()[1::2] if ground.area else (-90.0, 90.0)
+    south_deg, north_deg = -90.0, 90.0
+    if ground.area:
+        _, south_deg, _, north_deg = ground.area.extent_deg()
     if ground.at:
         south_deg, north_deg = ground.at.latitude_deg.min(), ground.at.latitude_deg.max()
     if isinstance(latitudes := ground.latitudes_deg, Belt):
@@ -112,34 +136,46 @@ def winter_spans(request: Request, span: Span) -> tuple[Span, ...]:
     if latitudes:
         south_deg, north_deg = max(south_deg, min(latitudes)), min(north_deg, max(latitudes))
 
-    def year_from(month: int, day: int, zone: tzinfo = UTC) -> Span:
+    def build_year_from(month: int, day: int, zone: tzinfo = UTC) -> Span:
+        """Build the one-year window that starts at the next occurrence of a calendar date."""
         year = earth.moment(span.start_s).year
         starts_s = (earth.seconds(datetime(year + k, month, day, tzinfo=zone)) for k in (0, 1, 2))
-        return Span(next(one for one in starts_s if one >= span.start_s), span.length_s, zone=zone)
+        next_start_s = next(start_s for start_s in starts_s if start_s >= span.start_s)
+        return Span(next_start_s, span.length_s, zone=zone)
 
     if request.has_clouds:
         farthest_deg = float(max(north_deg, south_deg, key=abs))
-        return (year_from(_clearest_month(request, farthest_deg), 1, span.zone),)
-    halves = ((6, north_deg > 0 or south_deg >= 0), (12, south_deg < 0))
-    return tuple(year_from(month, 21) for month, has_ground in halves if has_ground)
+        return (build_year_from(_find_clearest_start_month(request, farthest_deg), 1, span.zone),)
+    spans = []
+    if north_deg > 0 or south_deg >= 0:
+        spans.append(build_year_from(6, 21))
+    if south_deg < 0:
+        spans.append(build_year_from(12, 21))
+    return tuple(spans)
 
 
-def _clearest_month(request: Request, farthest_deg: float) -> int:
-    """That which begins in the clearest weather; in summer, where winters are dark."""
+def _find_clearest_start_month(request: Request, farthest_deg: float) -> int:
+    """Find the month (1 to 12) that begins in the clearest weather, in summer at high latitudes.
+
+    Args:
+        farthest_deg: The signed latitude of the requested ground that is farthest from the equator.
+    """
     usable, places = request.usable, request.ground.places
-    shares = np.array([usable.clear or (np.nan,)])
+    probabilities = np.array([usable.clear or (np.nan,)])
     if usable.clouds and places:
-        shares = usable.clouds.at(places.latitude_deg, places.longitude_deg)
+        probabilities = usable.clouds.at(places.latitude_deg, places.longitude_deg)
     if places and places.clear is not None:
-        shares = np.where(np.isnan(places.clear), shares, places.clear)
-    clear = np.broadcast_to(np.nan_to_num(shares), (len(shares), 12))
-    # The time for which a month's start keeps the places waiting, on either side of it.
-    waits = 1 / (0.01 + np.minimum(clear, np.roll(clear, 1, axis=1)))
-    from_midsummer = (7, 6, 8, 5, 9, 4, 10, 3, 11, 2, 12, 1)
-    months = from_midsummer[: 4 if abs(farthest_deg) > _DARK_WINTERS_DEG else 12]
-    turned = [(month + 6 * (farthest_deg < 0) - 1) % 12 for month in months]
-    return 1 + turned[int(waits.sum(axis=0)[turned].argmin())]
+        probabilities = np.where(np.isnan(places.clear), probabilities, places.clear)
+    monthly = np.broadcast_to(np.nan_to_num(probabilities), (len(probabilities), 12))
+    # The relative wait for a clear look at each month's start, in the cloudier adjoining month.
+    waits = 1 / (_CLEAR_PROBABILITY_OFFSET + np.minimum(monthly, np.roll(monthly, 1, axis=1)))
+    has_dark_winter = abs(farthest_deg) > _DARK_WINTER_LATITUDE_DEG
+    months = _MONTHS_FROM_MIDSUMMER[: _SUMMER_MONTH_COUNT if has_dark_winter else 12]
+    hemisphere_shift = 6 if farthest_deg < 0 else 0
+    month_indices = [(month + hemisphere_shift - 1) % 12 for month in months]
+    return 1 + month_indices[int(waits.sum(axis=0)[month_indices].argmin())]
 
 
 def revolutions_of(observers: Sequence[Observer], length_s: float) -> float:
-    return sum(length_s / row.orbit.nodal_period_s for row in observers)
+    """Count the revolutions that all the observers together make in a length of time."""
+    return sum(length_s / observer.orbit.nodal_period_s for observer in observers)

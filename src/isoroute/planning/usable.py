@@ -1,4 +1,4 @@
-"""What an answer about usable looks rests on, in words."""
+"""The assumptions that a result states about clouds, the daylight clock and the downlink."""
 
 import os
 
@@ -8,52 +8,71 @@ from isoroute.model.spacecraft import UNNAMED, list_names
 from isoroute.model.span import window_text
 from isoroute.planning.scenario import Scenario
 
+#: Beyond this many, unnamed satellites are counted, because a list of them would be cut short.
+_MAX_LISTED_UNNAMED = 4
+
 
 def sky_lines(scenario: Scenario) -> list[str]:
+    """List the assumptions of the cloud model, or nothing if the request has no clouds."""
     if not scenario.request.has_clouds:
         return []
-    memory_s = scenario.request.usable.cloud_memory_s
-    lasts = f"Weather lasts about {duration(memory_s, 2)}" if memory_s else "Looks are independent"
-    lines = [f"The sky: {sky_text(scenario)}. {lasts}; the time of day plays no part."]
-    if radars := list_names(row for row in scenario.observers if row.instrument.is_all_weather):
-        is_all = all(row.instrument.is_all_weather for row in scenario.observers)
-        who = "Every satellite" if is_all else listed(radars)
-        who = f"{len(radars):,} satellites" if len(radars) > 4 and UNNAMED in who else who
-        lines.append(f"{who}: all-weather, so every look counts as clear.")
+    if memory_s := scenario.request.usable.cloud_memory_s:
+        persistence = f"Weather persists for about {duration(memory_s, 2)}"
+    else:
+        persistence = "Looks are independent"
+    lines = [f"Sky: {sky_text(scenario)}. {persistence}; time of day is ignored."]
+    radars = [observer for observer in scenario.observers if observer.instrument.is_all_weather]
+    if names := list_names(radars):
+        subject = "Every satellite" if len(radars) == len(scenario.observers) else listed(names)
+        if len(names) > _MAX_LISTED_UNNAMED and UNNAMED in subject:
+            subject = f"{len(names):,} satellites"
+        lines.append(f"{subject}: all-weather, so every look counts as clear.")
     return lines
 
 
 def sky_text(scenario: Scenario) -> str:
+    """Describe the source of the clear-sky probabilities in a phrase, such as "40% clear"."""
     usable, sites = scenario.request.usable, scenario.request.ground.at
-    sources = ["each site's own clear share"] * bool(sites and sites.clear is not None)
+    sources = []
+    if sites and sites.clear is not None:
+        sources.append("each site's clear-sky probability")
     if grid := usable.clouds:
-        sources.append(
-            f"{'monthly ' * grid.is_monthly}cloud cover from {os.path.basename(grid.path)}"
-        )
-    elif shares := usable.clear:
-        low, high = (percent(one).replace(".0%", "%") for one in (min(shares), max(shares)))
+        kind = "monthly cloud cover" if grid.is_monthly else "cloud cover"
+        sources.append(f"{kind} from {os.path.basename(grid.path)}")
+    elif probabilities := usable.clear:
+        extremes = min(probabilities), max(probabilities)
+        low, high = (percent(probability).replace(".0%", "%") for probability in extremes)
         sources.append(f"{low} clear" if low == high else f"{low} to {high} clear, by month")
     return ", or else ".join(sources)
 
 
 def clock_lines(scenario: Scenario) -> list[str]:
+    """List the assumption of the daylight clock, or nothing if that clock is not in use."""
     if scenario.clock_deg is None:
         return []
     return [
-        f"Gaps count only the time for which the Sun is at least {scenario.clock_deg:g}° high at "
-        "the ground. A night, even a polar one, adds nothing to a gap."
+        f"Gaps count only time with a Sun elevation of at least {scenario.clock_deg:g}°. "
+        "Nights, even polar ones, add nothing."
     ]
 
 
-def delivery_lines(delivering: Scenario, scenario: Scenario) -> tuple[str, ...]:
-    """The first may have a window where the second has none."""
+def delivery_lines(downlink_scenario: Scenario, scenario: Scenario) -> tuple[str, ...]:
+    """List the assumptions about the ground stations and the downlink latency.
+
+    Args:
+        downlink_scenario: The scenario used for latency. It may be a window even though
+            `scenario`, which is used for the gaps, is a steady state.
+    """
     usable = scenario.request.usable
     assert usable.station
     line = (
-        f"Stations: {listed(usable.station.names, 6)}, from {usable.station_elevation_deg:g}° of "
-        "elevation. A look comes down at its satellite's next contact, with no queue or processing."
+        f"Ground stations: {listed(usable.station.names, 6)}, above "
+        f"{usable.station_elevation_deg:g}° elevation. Each look is downlinked at the next "
+        "contact, with no queue or processing."
     )
-    if delivering.kind != scenario.kind:
-        line += f" The track does not repeat, so latency is for {window_text(delivering.span)}."
-    line += " Latency and response time count the night too." * (scenario.clock_deg is not None)
+    if downlink_scenario.kind != scenario.kind:
+        window = window_text(downlink_scenario.span)
+        line += f" The track does not repeat, so latency is for {window}."
+    if scenario.clock_deg is not None:
+        line += " Latency and response time include the night."
     return (line, *usable.station.remarks)

@@ -1,4 +1,4 @@
-"""How many traces a sweep will lay down, known before any is made."""
+"""Estimates of the traces and looks that an analysis will generate, made before it starts."""
 
 import math
 
@@ -14,28 +14,41 @@ from isoroute.model.span import Span
 from isoroute.planning.scenario import SLICE_S, Scenario
 from isoroute.planning.spans import revolutions_of
 
-#: About how many revolutions the sweep lays down for a fleet on one orbit.
+#: Roughly how many revolutions the sweep covers for a fleet on one orbit, for estimates of work.
 USUAL_DEPTH_REVS = 12.0
+#: With fewer traces on a typical parallel, the time goes mostly to Python, where threads queue.
+_MIN_TRACES_FOR_THREADS = 3000
+#: This keeps the denominator of the swath geometry above 0 at a pole and for an equatorial orbit.
+_DENOMINATOR_GUARD = 1e-12
+#: The minimum time steps per revolution assumed for a footprint. Each step in view adds a record.
+_MIN_STEPS_PER_REVOLUTION = 32
+#: The maximum length assumed for such a step. It matches the limit in the access search at points.
+_MAX_STEP_S = 300
 
 
 def refuse_too_much(
-    scenario: Scenario, span: Span, parallels: int, slice_s: float = SLICE_S
+    scenario: Scenario, span: Span, parallel_count: int, slice_s: float = SLICE_S
 ) -> None:
-    wider = ", or a wider footprint" * scenario.has_footprints
-    way_out = f"Ask for fewer days, satellites or latitudes{wider}."
-    most, revolutions = limits.get(), revolutions_of(scenario.observers, span.length_s)
-    refuse_past(most.revolutions, revolutions, "revolutions of all satellites", way_out)
-    busiest, usual = _traces_on_a_parallel(scenario, span.length_s, slice_s)
-    refuse_past(most.traces_per_latitude, busiest, "traces on a parallel", way_out)
-    refuse_past(most.traces, usual * parallels, "traces", way_out)
+    """Raise `LimitError` if a sweep would exceed the limits on revolutions or traces."""
+    footprint_hint = ", or a wider footprint" if scenario.has_footprints else ""
+    hint = f"Request fewer days, satellites or latitudes{footprint_hint}."
+    active_limits = limits.get()
+    revolutions = revolutions_of(scenario.observers, span.length_s)
+    refuse_past(active_limits.revolutions, revolutions, "revolutions of all satellites", hint)
+    busiest, typical = _estimate_traces_per_parallel(scenario, span.length_s, slice_s)
+    refuse_past(active_limits.traces_per_latitude, busiest, "traces on a parallel", hint)
+    refuse_past(active_limits.traces, typical * parallel_count, "traces", hint)
 
 
 def expected_looks(observer: Observer, span: Span, latitude_deg: Floats) -> float:
-    """About how many a satellite makes at sites of these latitudes, all together."""
+    """Estimate the total number of looks by one observer at sites with the given latitudes.
+
+    A footprint's look is counted once for each time step that it spans.
+    """
     orbit, sensor = observer.orbit, observer.sensor
     length_s = min(span.end_s, observer.until_s) - max(span.start_s, observer.since_s)
     revolutions = max(0.0, span.length_s if span.periodic else length_s) / orbit.nodal_period_s
-    edges = [
+    edges_rad = [
         [
             ground_angle_rad(sensor.measure, edge, earth.MEAN_RADIUS_KM, orbit.apogee_km)
             for edge in strip
@@ -43,31 +56,43 @@ def expected_looks(observer: Observer, span: Span, latitude_deg: Floats) -> floa
         for strip in sensor.strips
     ]
     latitude, inclination = np.radians(latitude_deg), math.radians(orbit.inclination_deg)
-    # The share of a parallel between a strip's edges on one side of the orbit.
-    sines = np.sin(latitude) * math.cos(inclination) + np.sin(edges)[..., None]
-    ends = np.arcsin((sines / (np.cos(latitude) * math.sin(inclination) + 1e-12)).clip(-1, 1))
-    share = float(np.sum(ends[:, 1] - ends[:, 0])) / math.tau
-    pieces = 1.0
+    # Find the fraction of each parallel between a strip's edges, for one pass direction.
+    sines = np.sin(latitude) * math.cos(inclination) + np.sin(edges_rad)[..., None]
+    denominator = np.cos(latitude) * math.sin(inclination) + _DENOMINATOR_GUARD
+    ends_rad = np.arcsin((sines / denominator).clip(-1, 1))
+    seen_fraction = float(np.sum(ends_rad[:, 1] - ends_rad[:, 0])) / math.tau
+    records_per_look = 1.0
     if isinstance(sensor, RoundSensor):
-        pieces += edges[0][1] / math.pi * max(32, orbit.nodal_period_s / 300)
-    return revolutions * share * len(sides(observer.passes)) * pieces
+        radius_rad = edges_rad[0][1]
+        steps_per_revolution = max(_MIN_STEPS_PER_REVOLUTION, orbit.nodal_period_s / _MAX_STEP_S)
+        records_per_look += radius_rad / math.pi * steps_per_revolution
+    return revolutions * seen_fraction * len(sides(observer.passes)) * records_per_look
 
 
 def sweeping_threads(scenario: Scenario, length_s: float) -> int:
-    """Small parallels are mostly Python, where threads queue; huge ones must share memory."""
-    busiest, usual = _traces_on_a_parallel(scenario, length_s, SLICE_S)
-    return 1 if usual < 3000 else max(2, int(limits.get().traces_per_latitude / busiest))
+    """Choose the maximum number of threads that sweep parallels at the same time.
+
+    Parallels with few traces gain nothing from threads. Those with very many must share memory.
+    """
+    busiest, typical = _estimate_traces_per_parallel(scenario, length_s, SLICE_S)
+    if typical < _MIN_TRACES_FOR_THREADS:
+        return 1
+    return max(2, int(limits.get().traces_per_latitude / busiest))
 
 
-def _traces_on_a_parallel(
+def _estimate_traces_per_parallel(
     scenario: Scenario, length_s: float, slice_s: float
 ) -> tuple[float, float]:
-    """An estimate, for the busiest parallel and for a usual one."""
-    rates = [
-        traces_a_second(observer, slice_s)
-        if isinstance(observer.sensor, RoundSensor)
-        else (2 * len(observer.sensor.strips) / observer.orbit.nodal_period_s,) * 2
-        for observer in scenario.observers
-    ]
-    busiest, usual = (length_s * sum(rate[k] for rate in rates) for k in (0, 1))
-    return busiest, usual
+    """Estimate the number of traces on the busiest parallel and on a typical one."""
+    rates = [_estimate_trace_rates(observer, slice_s) for observer in scenario.observers]
+    busiest = length_s * sum(busiest_rate for busiest_rate, _ in rates)
+    typical = length_s * sum(typical_rate for _, typical_rate in rates)
+    return busiest, typical
+
+
+def _estimate_trace_rates(observer: Observer, slice_s: float) -> tuple[float, float]:
+    """Estimate one observer's traces per second on the busiest parallel and on a typical one."""
+    if isinstance(observer.sensor, RoundSensor):
+        return traces_a_second(observer, slice_s)
+    rate = 2 * len(observer.sensor.strips) / observer.orbit.nodal_period_s
+    return rate, rate

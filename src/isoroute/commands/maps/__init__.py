@@ -1,4 +1,4 @@
-"""Revisit figures on a grid."""
+"""The `map` command: revisit statistics on a latitude-longitude grid."""
 
 from dataclasses import dataclass
 from typing import Unpack
@@ -16,7 +16,7 @@ from isoroute.base.figures_of_merit import MAP_FIGURES, FigureOfMerit
 from isoroute.base.hints import Hint, Message
 from isoroute.base.notes import distinct
 from isoroute.commands.maps.findings import MapFindings
-from isoroute.commands.maps.grid import Grid, grid_for
+from isoroute.commands.maps.grid import MapGrid, build_map_grid
 from isoroute.commands.maps.result import MapView, RevisitMap
 from isoroute.ground.parallels import extent_text
 from isoroute.ground.region import Region
@@ -33,12 +33,15 @@ from isoroute.inputs.options.usable import ClockKeywords, CloudKeywords, Station
 from isoroute.inputs.request import Request, request_for
 from isoroute.inputs.sources import Source
 from isoroute.planning.assumptions import assumptions_of, caption_of, when_text
-from isoroute.planning.ground import turning_latitude_notes, winter_on
-from isoroute.planning.scenario import Scenario, Wanted, scenario_of
+from isoroute.planning.ground import assess_scenario_winter, build_turning_latitude_notes
+from isoroute.planning.scenario import Scenario, ScenarioNeeds, scenario_of
 from isoroute.planning.usable import delivery_lines
 from isoroute.search.patterns import with_best_walkers
 
 __all__ = ["RevisitMap", "revisit_map"]
+
+#: Cell centres are rounded to this many decimals, which removes only floating-point noise.
+_LONGITUDE_DECIMALS = 10
 
 
 class MapKeywords(
@@ -52,55 +55,86 @@ class MapKeywords(
     EngineKeywords,
     total=False,
 ):
+    """The keyword options of `revisit_map`."""
+
     resolution_deg: Number
     figure: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class MapRequest(Request):
+    """A parsed request for a map."""
+
     resolution_deg: float | None = None
     figure: str | None = None
 
     @property
-    def shown_figure(self) -> FigureOfMerit:
+    def displayed_figure(self) -> FigureOfMerit:
+        """The figure of merit that a chart or a GeoTIFF of the map shows."""
         return MAP_FIGURES[self.figure or default_of("figure")]
 
 
 def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
-    """Coverage, looks and gaps for each cell of a latitude-longitude grid.
+    """Compute coverage, look counts and revisit gaps on a latitude-longitude grid.
 
-    A cell's figures are exact along the parallel through its middle.
+    The grid covers the requested region or belt, and by default all the latitudes that the fleet
+    reaches. Each cell's statistics are exact along the parallel through its centre. They describe
+    the steady state if the fleet has one and no dates are needed, and otherwise a window.
 
-    >>> revisit_map("landsat", bbox_deg=(5, 45, 10, 48), resolution_deg=0.5).looks.shape
-    (6, 10)
+    Args:
+        *sources: The satellites: catalogue missions, orbit files, element sets, studies or fleets.
+            Without a source, the orbit options define them.
+        **options: The options of `isoroute map`, as keywords. `region`, `bbox_deg` or
+            `latitudes_deg` selects the ground. `resolution_deg` sets the cell size, which defaults
+            to 1° and is finer for a small region. `figure` selects the array that charts and
+            GeoTIFF files show. The fleet, date, cloud and ground station options are those of
+            `revisit`.
+
+    Returns:
+        The map, with one array for each statistic.
+
+    Raises:
+        InputError: If an option is invalid, `figure` needs clouds or ground stations that are not
+            specified, the vector engine is requested, or the grid exceeds a limit.
+
+    Example:
+        >>> revisit_map("landsat", bbox_deg=(5, 45, 10, 48), resolution_deg=0.5).looks.shape
+        (6, 10)
     """
     request = request_for(MapRequest, "map", sources, options)
     if request.measure.engine == "vector":
         raise MethodError("A map needs the longitude of each gap." + Hint("Use {engine=sweep}."))
     request = with_best_walkers(request)
-    scenario, region = scenario_of(request, Wanted.GAPS_BY_LONGITUDE), request.ground.area
-    _refuse_a_figure_that_it_lacks(request, scenario)
-    grid = grid_for(scenario, region, request.resolution_deg)
-    notes = scenario.notes + turning_latitude_notes(scenario, grid.latitude_deg)
+    scenario = scenario_of(request, ScenarioNeeds.GAPS_BY_LONGITUDE)
+    region = request.ground.area
+    _require_available_figure(request, scenario)
+    grid = build_map_grid(scenario, region, request.resolution_deg)
+    notes = scenario.notes + build_turning_latitude_notes(scenario, grid.latitude_deg)
 
-    are_listed = isinstance(request.ground.latitudes_deg, tuple)
-    along_deg = grid.latitudes_in(region) if region and not are_listed else grid.latitude_deg
-    layout = along_deg, grid.west_deg, grid.width_deg, grid.columns
-    inside = _inside(region, grid)
-    cells, lines = evaluate_cells(scenario, *layout), tuple[str, ...]()
-    arrays, notes = cells.figures._asdict(), notes + request.ground.notes
+    evaluated_deg = grid.latitude_deg
+    has_listed_latitudes = isinstance(request.ground.latitudes_deg, tuple)
+    if region and not has_listed_latitudes:
+        evaluated_deg = grid.find_evaluation_latitudes(region)
+    layout = evaluated_deg, grid.west_deg, grid.width_deg, grid.column_count
+    inside = _mask_cells_in_region(region, grid)
+    cells = evaluate_cells(scenario, *layout)
+    arrays = cells.figures._asdict()
+    notes += request.ground.notes
     longest_s = np.fmax.reduce(cells.figures.max_gap_s, axis=None, where=inside, initial=np.nan)
     notes += open_gap_notes(scenario, cells.open_gap_s, longest_s) + cells.notes
     if request.has_clouds:
         figures, arrays["clear_looks"], cloud_notes = clear_cells(scenario, layout, cells, inside)
-        arrays, notes = arrays | figures._asdict(), notes + cloud_notes
+        arrays |= figures._asdict()
+        notes += cloud_notes
+    downlink_lines: tuple[str, ...] = ()
     if request.usable.station:
         downlink = Downlink(scenario, may_be_empty=True)
         arrays["mean_latency_s"], arrays["mean_response_s"] = delivery_cells(downlink, layout)
-        notes, lines = notes + downlink.notes, delivery_lines(scenario, scenario)
-    winter = winter_on(scenario, along_deg)
+        notes += downlink.notes
+        downlink_lines = delivery_lines(scenario, scenario)
+    winter = assess_scenario_winter(scenario, evaluated_deg)
 
-    longitude_deg = np.round(grid.wests_deg + grid.width_deg / 2, 10)
+    longitude_deg = np.round(grid.west_edges_deg + grid.width_deg / 2, _LONGITUDE_DECIMALS)
     for array in arrays.values():
         array[~inside] = np.nan
     for array in (*arrays.values(), grid.latitude_deg, longitude_deg):
@@ -112,9 +146,9 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
         request=request,
         caption=caption_of(scenario, ground, winter),
         subject=ground + when_text(scenario, winter),
-        figure=request.shown_figure,
+        figure=request.displayed_figure,
         notes=distinct(notes + winter.notes),
-        assumptions=assumptions_of(scenario) + lines + winter.assumptions,
+        assumptions=assumptions_of(scenario) + downlink_lines + winter.assumptions,
         latitude_deg=grid.latitude_deg,
         longitude_deg=longitude_deg,
         **arrays,
@@ -126,30 +160,29 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
     return RevisitMap(MapView(findings))
 
 
-def _refuse_a_figure_that_it_lacks(request: MapRequest, scenario: Scenario) -> None:
-    figure = request.shown_figure
+def _require_available_figure(request: MapRequest, scenario: Scenario) -> None:
+    """Raise `SettingError` if the map will have no values for the figure it is asked to show."""
+    figure = request.displayed_figure
     rule: str | Message = ""
     if figure.needs == "clouds" and not request.has_clouds:
-        rule = "needs clouds." + Hint("Give {clear}[ or {clouds}] too.")
+        rule = "needs clouds." + Hint("Also set {clear}[ or {clouds}].")
     elif figure.needs == "stations" and not request.usable.station:
-        rule = "needs a station." + Hint("Give {station} too.")
+        rule = "needs a ground station." + Hint("Also set {station}.")
     elif figure.is_worst_case and request.has_clouds and not Sky(scenario).has_sure_looks:
-        rule = "has no value under clouds, where no gap is the longest. Give effective or mean."
+        rule = "has no value under clouds, because gaps have no upper bound. Use effective or mean."
     if rule:
         raise SettingError("figure", figure.key, rule)
 
 
-def _inside(region: Region | None, grid: Grid) -> Flags:
-    """By row and column."""
-    inside, half_deg = (
-        np.ones((len(grid.latitude_deg), grid.columns), np.bool_),
-        grid.height_deg / 2,
-    )
+def _mask_cells_in_region(region: Region | None, grid: MapGrid) -> Flags:
+    """Flag the cells that touch the region, by row and column. Without a region, all are set."""
+    inside = np.ones((len(grid.latitude_deg), grid.column_count), np.bool_)
+    half_deg = grid.height_deg / 2
     if not region:
         return inside
     for row, middle_deg in enumerate(grid.latitude_deg):
         band_deg = (middle_deg - half_deg, middle_deg + half_deg)
-        inside[row] = region.touches(grid.wests_deg, grid.width_deg, *band_deg)
+        inside[row] = region.touches(grid.west_edges_deg, grid.width_deg, *band_deg)
     if not inside.any():
         raise MethodError(
             "None of the latitudes crosses the region." + Hint("Leave out {latitudes_deg}.")

@@ -1,4 +1,4 @@
-"""A grid over the borders, in plain longitude and latitude."""
+"""The chart of a map: its cells over country borders, in longitude and latitude."""
 
 import math
 from dataclasses import replace
@@ -17,89 +17,117 @@ from isoroute.commands.maps.findings import MapFindings
 from isoroute.render.basemap import basemap, outline_region
 from isoroute.render.style import PALE, legend_below
 
-_NO_GAP = "#F6D9C4"
-#: More cells than this along a side would share pixels, and each costs far more than its number.
-_MOST_CELLS = 1500
+#: The colour of cells that are seen but have no value. It differs from the grey of unseen cells
+#: and from every colour of the scale.
+_NO_VALUE_COLOUR = "#F6D9C4"
+#: The grey overlay for partly seen cells. Its opacity rises with the unseen fraction.
+_PARTIAL_COVERAGE_COLOURS = ListedColormap(
+    [(0.87, 0.87, 0.87, alpha) for alpha in np.linspace(0.1, 1, 32)]
+)
+#: The maximum cells drawn along a side. More would share pixels, and drawing a cell costs far more
+#: than storing its value.
+_MAX_DRAWN_CELLS = 1500
+#: A cell whose coverage is this close to 1 is drawn as fully seen, so that rounding greys nothing.
+_FULL_COVERAGE_TOLERANCE = 1e-6
+#: The margin round the grid, as a fraction of its longer side. It shows the region's outline.
+_MARGIN_FRACTION = 0.04
+#: A grid at least this wide goes round the Earth, and so gets no margin.
+_GLOBAL_WIDTH_DEG = 359
+#: The minimum ratio of the chart's width to its height, so that narrow ground has room for labels.
+_MIN_WIDTH_TO_HEIGHT = 0.7
+#: The lower bound on cos(latitude) in that ratio, so that a polar map is not widened without limit.
+_MIN_LONGITUDE_SCALE = 0.3
 
 
-def fitted(found: MapFindings, figure: Figure) -> None:
-    """On a figure of the map's own shape."""
+def draw_map_figure(findings: MapFindings, figure: Figure) -> None:
+    """Draw the map on a figure, and resize the figure to the map's aspect ratio."""
     figure.set_layout_engine("compressed")
     axes = figure.add_subplot()
-    grid(found, found.figure, axes)
-    shape = np.ptp(axes.get_ylim()) * float(axes.get_aspect()) / np.ptp(axes.get_xlim())
-    width_in = min(8.4, max(4.0, 6.0 / shape))
-    figure.set_size_inches(width_in + 2.0, min(6.0, width_in * shape) + 1.8)
+    draw_map_cells(findings, findings.figure, axes)
+    height_to_width = np.ptp(axes.get_ylim()) * float(axes.get_aspect()) / np.ptp(axes.get_xlim())
+    width_in = min(8.4, max(4.0, 6.0 / height_to_width))
+    height_in = min(6.0, width_in * height_to_width)
+    # The extra inches hold the colour bar, the title, the legend and the caption.
+    figure.set_size_inches(width_in + 2.0, height_in + 1.8)
 
 
-def grid(found: MapFindings, shown: FigureOfMerit, axes: Axes) -> None:
-    found = _thinned(found)
-    values = found.arrays[shown]
-    height_deg, width_deg = found.cell_deg
-    longitudes = np.append(found.longitude_deg, found.longitude_deg[-1] + width_deg) - width_deg / 2
+def draw_map_cells(findings: MapFindings, statistic: FigureOfMerit, axes: Axes) -> None:
+    """Draw one statistic of a map as coloured cells, with borders, a colour bar and a legend."""
+    findings = _downsample_map(findings)
+    values, coverage = findings.arrays[statistic], findings.coverage
+    height_deg, width_deg = findings.cell_deg
+    centres_deg = findings.longitude_deg
+    longitudes = np.append(centres_deg, centres_deg[-1] + width_deg) - width_deg / 2
     # Rows need not touch, so each has its own two edges, with a blank row between.
     latitudes = np.maximum.accumulate(
-        (found.latitude_deg[:, None] + np.array([-0.5, 0.5]) * height_deg).ravel()
+        (findings.latitude_deg[:, None] + np.array([-0.5, 0.5]) * height_deg).ravel()
     )
 
-    def mesh(cells: Floats, **look: Any) -> Any:
+    def draw_layer(cells: Floats, **style: Any) -> Any:
+        """Draw one value for each cell, leaving NaN transparent, and return the mesh."""
         rows = np.full((len(latitudes) - 1, cells.shape[1]), np.nan)
         rows[::2] = cells
-        return axes.pcolormesh(longitudes, latitudes, rows, rasterized=True, **look)
+        return axes.pcolormesh(longitudes, latitudes, rows, rasterized=True, **style)
 
     handles: list[Any] = []
-    lack = "no whole gap" if found.clear_looks is None and shown.is_gap else "no figure"
-    for cells, colour, text in (
-        (found.coverage == 0, PALE, "never seen"),
-        ((found.coverage > 0) & np.isnan(values), _NO_GAP, f"seen, with {lack}"),
+    missing = "no complete gap" if findings.clear_looks is None and statistic.is_gap else "no value"
+    for is_in_category, colour, label in (
+        (coverage == 0, PALE, "never seen"),
+        (coverage > 0, _NO_VALUE_COLOUR, f"seen, with {missing}"),
     ):
-        if (cells := cells & np.isnan(values)).any():
-            mesh(np.where(cells, 1.0, np.nan), cmap=ListedColormap([colour]))
-            handles.append(Patch(facecolor=colour, label=text))
+        is_blank = is_in_category & np.isnan(values)
+        if is_blank.any():
+            draw_layer(np.where(is_blank, 1.0, np.nan), cmap=ListedColormap([colour]))
+            handles.append(Patch(facecolor=colour, label=label))
     if not np.isnan(values).all():
-        top = np.nanmax(values)
-        preferred_unit = without_days(top) if found.is_daylight(shown) else ""
-        unit, size = unit_for(top, preferred_unit) if shown.unit == "s" else ("", 1.0)
-        coloured = mesh(
-            values / size, cmap="viridis" if shown.is_higher_better else "viridis_r", vmin=0
-        )
-        label_with_unit = f"{shown.label} ({unit})" if unit else shown.label
-        axes.figure.colorbar(coloured, ax=axes, label=label_with_unit, pad=0.02, aspect=25)
-    if (
-        shown is not GROUND_SEEN
-        and (partly := (found.coverage > 0) & (found.coverage < 1 - 1e-6)).any()
-    ):
-        # The paler a cell, the less of it is seen.
-        mesh(np.where(partly, 1 - found.coverage, np.nan), cmap=_FADE, vmin=0, vmax=1)
-        handles.append(Patch(facecolor=PALE, alpha=0.5, label="greyed by the share never seen"))
+        maximum = np.nanmax(values)
+        preferred_unit = without_days(maximum) if findings.is_daylight(statistic) else ""
+        unit, unit_size = unit_for(maximum, preferred_unit) if statistic.unit == "s" else ("", 1.0)
+        colour_map = "viridis" if statistic.is_higher_better else "viridis_r"
+        mesh = draw_layer(values / unit_size, cmap=colour_map, vmin=0)
+        label_with_unit = f"{statistic.label} ({unit})" if unit else statistic.label
+        axes.figure.colorbar(mesh, ax=axes, label=label_with_unit, pad=0.02, aspect=25)
+    is_partly_seen = (coverage > 0) & (coverage < 1 - _FULL_COVERAGE_TOLERANCE)
+    if statistic is not GROUND_SEEN and is_partly_seen.any():
+        unseen_fraction = np.where(is_partly_seen, 1 - coverage, np.nan)
+        draw_layer(unseen_fraction, cmap=_PARTIAL_COVERAGE_COLOURS, vmin=0, vmax=1)
+        handles.append(Patch(facecolor=PALE, alpha=0.5, label="partly seen (greyer is less)"))
 
-    margin = 0.04 * max(np.ptp(longitudes), np.ptp(latitudes)) * (np.ptp(longitudes) < 359)
-    south, north = max(-90, latitudes[0] - margin), min(90, latitudes[-1] + margin)
-    # Narrow ground gets room beside it for the labels.
-    narrowing = max(0.3, math.cos(math.radians((south + north) / 2)))
-    aside = max(margin, (0.7 * (north - south) / narrowing - np.ptp(longitudes)) / 2)
-    extent = (longitudes[0] - aside, south, longitudes[-1] + aside, north)
-    basemap(axes, extent, fills_land=found.region is not None)
-    if found.region:
-        outline_region(axes, found.region.parts)
-    axes.set_title(found.label(shown).capitalize())
+    extent_deg = _compute_chart_extent_deg(longitudes, latitudes)
+    basemap(axes, extent_deg, fills_land=findings.region is not None)
+    if findings.region:
+        outline_region(axes, findings.region.parts)
+    axes.set_title(findings.label(statistic).capitalize())
     legend_below(axes, 2, handles)
 
 
-def _thinned(found: MapFindings) -> MapFindings:
-    """Evenly spaced rows and columns, each drawn as large as those that it stands for."""
-    down, across = (math.ceil(cells / _MOST_CELLS) for cells in found.coverage.shape)
-    rows, columns = slice(down // 2, None, down), slice(across // 2, None, across)
+def _compute_chart_extent_deg(
+    longitudes: Floats, latitudes: Floats
+) -> tuple[float, float, float, float]:
+    """Compute the west, south, east and north limits of a chart from the edges of its cells."""
+    width_deg = np.ptp(longitudes)
+    is_global = width_deg >= _GLOBAL_WIDTH_DEG
+    margin_deg = 0.0 if is_global else _MARGIN_FRACTION * max(width_deg, np.ptp(latitudes))
+    south, north = max(-90, latitudes[0] - margin_deg), min(90, latitudes[-1] + margin_deg)
+    longitude_scale = max(_MIN_LONGITUDE_SCALE, math.cos(math.radians((south + north) / 2)))
+    min_width_deg = _MIN_WIDTH_TO_HEIGHT * (north - south) / longitude_scale
+    side_margin_deg = max(margin_deg, (min_width_deg - width_deg) / 2)
+    return longitudes[0] - side_margin_deg, south, longitudes[-1] + side_margin_deg, north
+
+
+def _downsample_map(findings: MapFindings) -> MapFindings:
+    """Reduce a very fine map to evenly spaced rows and columns, with cells enlarged to match."""
+    row_step, column_step = (math.ceil(size / _MAX_DRAWN_CELLS) for size in findings.coverage.shape)
+    rows = slice(row_step // 2, None, row_step)
+    columns = slice(column_step // 2, None, column_step)
     arrays: dict[str, Any] = {
-        figure.field: values[rows, columns] for figure, values in found.arrays.items()
+        figure.field: values[rows, columns] for figure, values in findings.arrays.items()
     }
+    height_deg, width_deg = findings.cell_deg
     return replace(
-        found,
-        latitude_deg=found.latitude_deg[rows],
-        longitude_deg=found.longitude_deg[columns],
-        cell_deg=(found.cell_deg[0] * down, found.cell_deg[1] * across),
+        findings,
+        latitude_deg=findings.latitude_deg[rows],
+        longitude_deg=findings.longitude_deg[columns],
+        cell_deg=(height_deg * row_step, width_deg * column_step),
         **arrays,
     )
-
-
-_FADE = ListedColormap([(0.87, 0.87, 0.87, alpha) for alpha in np.linspace(0.1, 1, 32)])

@@ -1,4 +1,4 @@
-"""Figures on a grid."""
+"""The computed data of a map."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,8 @@ from isoroute.render.view import Findings
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MapFindings(Findings):
+    """The arrays of a map, as documented in `RevisitMap`, and the context needed to show them."""
+
     latitude_deg: Floats
     longitude_deg: Floats
     coverage: Floats
@@ -18,32 +20,34 @@ class MapFindings(Findings):
     max_gap_s: Floats
     mean_gap_s: Floats
     effective_gap_s: Floats
-    #: Under clouds.
+    #: None unless the request has clouds.
     clear_looks: Floats | None = None
-    #: With stations.
+    #: These two are None unless the request has ground stations.
     mean_latency_s: Floats | None = None
     mean_response_s: Floats | None = None
     span: Span
-    #: The ground and the time, to open a headline.
+    #: The phrase that opens the headline. It names the ground and the interval.
     subject: str
-    #: The array that a picture or a GeoTIFF shows.
+    #: The statistic that a chart or a GeoTIFF shows.
     figure: FigureOfMerit
-    #: Where the south has a window of its own.
+    #: The southern hemisphere's window, if it differs from `span`.
     southern_span: Span | None
     region: Region | None
-    #: Height and width.
+    #: The height and width of a cell.
     cell_deg: tuple[float, float]
 
     @property
     def arrays(self) -> dict[FigureOfMerit, Floats]:
-        """The arrays that this map has, in the order of the registry."""
+        """The map's arrays by figure of merit, in the order of the registry of figures."""
         arrays = ((figure, getattr(self, figure.field)) for figure in MAP_FIGURES.values())
         return {figure: values for figure, values in arrays if values is not None}
 
     def is_daylight(self, figure: FigureOfMerit) -> bool:
+        """Return whether a figure is a gap that is measured on the daylight clock."""
         return figure.is_gap and self.request.usable.clock == "daylight"
 
     def label(self, figure: FigureOfMerit) -> str:
+        """Format a figure's label, qualified for clouds and the daylight clock if they apply."""
         label = figure.label
         if figure.is_gap and self.clear_looks is not None:
             label += " between clear looks"
@@ -51,4 +55,5 @@ class MapFindings(Findings):
 
     @property
     def window(self) -> Window | None:
+        """The analysis window, or None in a steady state."""
         return self.span.window

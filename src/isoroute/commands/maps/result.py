@@ -1,4 +1,4 @@
-"""A map as users get it."""
+"""The public result of `revisit_map`, and the view that renders it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ import numpy as np
 from isoroute.base.arrays import Floats, with_nulls
 from isoroute.base.errors import InputError
 from isoroute.base.words import shown
-from isoroute.commands.maps.dataset import dataset, geotiff_of
+from isoroute.commands.maps.dataset import build_map_dataset, encode_map_geotiff
 from isoroute.commands.maps.findings import MapFindings
-from isoroute.commands.maps.table import map_page
+from isoroute.commands.maps.table import build_map_page
 from isoroute.commands.result import Result
 from isoroute.model.span import Window, window_dict
 from isoroute.render.netcdf import netcdf_pieces
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 
 class MapView(View[MapFindings]):
+    """The renderer of a map as a summary table, JSON, rows of cells, charts and raster files."""
+
     command = rerun = "map"
 
     def __init__(self, findings: MapFindings) -> None:
@@ -38,79 +40,125 @@ class MapView(View[MapFindings]):
         )
 
     def page(self) -> Page:
-        return map_page(self.findings)
+        return build_map_page(self.findings)
 
     def fields(self) -> dict[str, Any]:
-        # A grid goes row by row: as lists it would take five times its own memory.
-        found = self.findings
+        # Arrays are streamed row by row, because nested lists would take five times the memory.
+        findings = self.findings
         return {
-            "window": window_dict(found.window),
-            "latitude_deg": found.latitude_deg.tolist(),
-            "longitude_deg": found.longitude_deg.tolist(),
-            **{figure.field: map(with_nulls, values) for figure, values in found.arrays.items()},
-            "assumptions": list(found.assumptions),
+            "window": window_dict(findings.window),
+            "latitude_deg": findings.latitude_deg.tolist(),
+            "longitude_deg": findings.longitude_deg.tolist(),
+            **{figure.field: map(with_nulls, values) for figure, values in findings.arrays.items()},
+            "assumptions": list(findings.assumptions),
         }
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        found = self.findings
-        for row, latitude_deg in enumerate(found.latitude_deg.tolist()):
-            inside = ~np.isnan(found.coverage[row])
-            values = [found.longitude_deg, *(array[row] for array in found.arrays.values())]
-            yield from zip(repeat(latitude_deg), *(with_nulls(one[inside]) for one in values))
+        findings = self.findings
+        for row, latitude_deg in enumerate(findings.latitude_deg.tolist()):
+            inside = ~np.isnan(findings.coverage[row])
+            columns = [findings.longitude_deg, *(array[row] for array in findings.arrays.values())]
+            cells = (with_nulls(column[inside]) for column in columns)
+            yield from zip(repeat(latitude_deg), *cells)
 
     def draw(self, figure: "Figure") -> None:
         from isoroute.commands.maps import figures
 
-        figures.fitted(self.findings, figure)
+        figures.draw_map_figure(self.findings, figure)
 
     def pieces(self, kind: str, folder: str = ".") -> Iterator[bytes]:
         if kind == "netcdf":
-            return netcdf_pieces(dataset(self.findings))
+            return netcdf_pieces(build_map_dataset(self.findings))
         if kind == "geotiff":
-            return iter([geotiff_of(self.findings)])
+            return iter([encode_map_geotiff(self.findings)])
         return super().pieces(kind, folder)
 
     def report_charts(self) -> list[Chart]:
         from isoroute.commands.maps import figures
 
-        return [partial(figures.grid, self.findings, self.findings.figure)]
+        return [partial(figures.draw_map_cells, self.findings, self.findings.figure)]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class RevisitMap(Result):
-    """Read-only arrays by latitude and longitude. NaN is no gap, or outside the region."""
+    """Revisit statistics on a latitude-longitude grid, as returned by `revisit_map`.
+
+    Each statistic is a read-only NumPy array with a row for each latitude and a column for each
+    longitude. Cells outside the region are NaN in every array. A gap statistic is also NaN in a
+    cell that has no gap. Under clouds, the gaps are those between cloud-free looks.
+
+    Example:
+        >>> import isoroute
+        >>> alps = isoroute.revisit_map("landsat", bbox_deg=(5, 45, 10, 48), resolution_deg=1)
+        >>> alps.latitude_deg.tolist()
+        [45.5, 46.5, 47.5]
+        >>> round(float(alps.max_gap_s.max()) / 86400)
+        8
+    """
 
     _view: MapView
-    #: None in a steady state.
+    #: The analysis window, or None in a steady state.
     window: Window | None
+    #: The latitude of each row's centre in degrees, from south to north.
     latitude_deg: Floats
+    #: The longitude of each column's centre in degrees, from west to east. It continues past 180
+    #: if the region crosses the antimeridian.
     longitude_deg: Floats
+    #: The fraction of each cell that is seen at least once, from 0 to 1.
     coverage: Floats
-    #: At a point, in the window or in one period of the steady state.
+    #: The mean number of looks at a point of the cell, in the window or in one steady-state period.
     looks: Floats
+    #: The longest gap in seconds. It is NaN where clouds leave the gap without an upper bound.
     max_gap_s: Floats
+    #: The mean gap in seconds.
     mean_gap_s: Floats
+    #: The effective gap in seconds: by default, the mean gap weighted by each gap's length.
     effective_gap_s: Floats
-    #: Under clouds, and the gaps are then those between clear looks.
+    #: The expected number of cloud-free looks at a point. None without `clear` or `clouds`.
     clear_looks: Floats | None
-    #: With `station`.
+    #: The mean time in seconds from a look to its downlink. None without `station`.
     mean_latency_s: Floats | None
+    #: The mean time in seconds from a random instant to the first downlink of a later look. None
+    #: without `station`.
     mean_response_s: Floats | None
+    #: The assumptions behind the result, as text.
     assumptions: tuple[str, ...]
 
     def to_xarray(self) -> "xarray.Dataset":
-        """A dataset that follows the CF conventions. Needs the "data" extra."""
-        return dataset(self._view.findings).copy(deep=True)
+        """Copy the map into an xarray dataset that follows the CF conventions.
+
+        Returns:
+            A dataset with one variable for each statistic, on `latitude` and `longitude`
+            coordinates. Its arrays are writable copies.
+
+        Raises:
+            ImportError: If the "data" extra is not installed.
+        """
+        return build_map_dataset(self._view.findings).copy(deep=True)
 
     def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Axes":
-        """Draw one of the arrays, by default that of `figure`, with borders and the region."""
+        """Draw one statistic of the map, with country borders and the region's outline.
+
+        Args:
+            ax: The Matplotlib axes to draw on. By default a new figure is created.
+            kind: The statistic, as an attribute name such as "max_gap_s" or a `figure` value such
+                as "max". The default is the request's `figure`.
+
+        Returns:
+            The axes that hold the chart.
+
+        Raises:
+            InputError: If the map has no such statistic.
+        """
         from isoroute.commands.maps import figures
         from isoroute.render.style import on_axes
 
-        found = self._view.findings
-        requested_key = found.figure.key if kind is None else kind
-        matches = [figure for figure in found.arrays if requested_key in (figure.key, figure.field)]
+        findings = self._view.findings
+        requested_key = findings.figure.key if kind is None else kind
+        matches = [
+            figure for figure in findings.arrays if requested_key in (figure.key, figure.field)
+        ]
         if not matches:
-            choices = ", ".join(figure.field for figure in found.arrays)
+            choices = ", ".join(figure.field for figure in findings.arrays)
             raise InputError(f"There is no {shown(kind)} map. Choose from {choices}.")
-        return on_axes(partial(figures.grid, found, matches[0]), ax, found.caption)
+        return on_axes(partial(figures.draw_map_cells, findings, matches[0]), ax, findings.caption)

@@ -1,4 +1,4 @@
-"""The catalogue's tracks against element sets."""
+"""Comparison of the catalogue's ground tracks with element sets."""
 
 import math
 from collections.abc import Sequence
@@ -17,66 +17,92 @@ from isoroute.model.elements import ElementSet
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.propagation.sgp4_ephemeris import Sgp4Ephemeris
 
-#: Landsat's local time wanders by a minute or two, and JPSS's tracks by up to 20 km.
-AGREES_S, AGREES_KM = 120.0, 20.0
+#: The maximum offset in node time that counts as agreement. Landsat's local time wanders by a
+#: minute or two.
+MAX_OFFSET_S = 120.0
+#: The maximum offset along the equator that counts as agreement. JPSS's tracks wander by up to
+#: 20 km.
+MAX_OFFSET_KM = 20.0
+#: The maximum difference in inclination. It is loose, because it only has to tell orbits apart.
+_MAX_INCLINATION_DIFFERENCE_DEG = 0.2
+#: The maximum difference in altitude. It allows for station-keeping but not for a change of orbit.
+_MAX_ALTITUDE_DIFFERENCE_KM = 2
 
 
-class Check(NamedTuple):
+class TrackCheck(NamedTuple):
+    """The offset of one satellite's element set from its ground track in the catalogue."""
+
     satellite: str
-    #: How much later and how far east the element set's ascending node lies than the catalogue's.
+    #: How much later the element set crosses the ascending node than the catalogue predicts.
     offset_s: float
+    #: How far east of the catalogue's node it crosses, along the equator.
     offset_km: float
+    #: Whether the offsets, the inclination and the altitude are all within tolerance.
     agrees: bool
+    #: The element set's epoch, in ISO 8601.
     epoch: str
 
 
-def checks_of(groups: Sequence[Group], source: ElementSource) -> tuple[tuple[Check, ...], Notes]:
-    """At each satellite's newest epoch, unless its service had ended by then."""
+def check_catalogue_tracks(
+    groups: Sequence[Group], source: ElementSource
+) -> tuple[tuple[TrackCheck, ...], Notes]:
+    """Compare each mission satellite's catalogue track with its newest element set.
+
+    A satellite is skipped if its service had ended by the epoch of that element set.
+    """
     if not all(group.mission for group in groups):
         raise InputError(
-            mention("check") + " compares the catalogue with element sets. Name missions, or none."
+            mention("check")
+            + " compares the catalogue with element sets. Name only missions, or no source."
         )
-    held = [
-        one for one in groups if one.mission and not catalogue.find(one.mission)[0].needs_elements
+    repeating_groups = [
+        group
+        for group in groups
+        if group.mission and not catalogue.find(group.mission)[0].needs_elements
     ]
-    if not held:
-        raise InputError(f"{groups[0].label} holds no cycle, so there is no track to check.")
-    checks, absent, notes = {}, [], list[Note]()
-    for group in loaded(with_elements(held, source)):
-        sets, set_notes = group.element_sets()
-        newest = {one.catalog_number: one for one in sorted(sets, key=lambda one: one.epoch_s)}
+    if not repeating_groups:
+        raise InputError(f"{groups[0].label} has no repeat cycle, so there is no track to check.")
+    checks, unchecked_names, notes = {}, [], list[Note]()
+    for group in loaded(with_elements(repeating_groups, source)):
+        element_sets, reading_notes = group.element_sets()
+        by_epoch = sorted(element_sets, key=lambda element_set: element_set.epoch_s)
+        newest = {element_set.catalog_number: element_set for element_set in by_epoch}
         for spacecraft in group.select_mission_fleet():
             if not spacecraft.reference_ephemeris.is_from_catalogue:
                 continue
             elements = newest.get(spacecraft.catalog_number)
             if elements is None and spacecraft.is_current:
-                absent.append(spacecraft.name)
+                unchecked_names.append(spacecraft.name)
             if elements and any(elements.epoch_s < period.until_s for period in spacecraft.periods):
                 period = catalogue.find_nearest_period(elements.epoch_s, spacecraft)
-                checks[spacecraft.id] = _check(spacecraft.name, period.ephemeris, elements)
-        notes += set_notes
+                checks[spacecraft.id] = _compare_with_catalogue(
+                    spacecraft.name, period.ephemeris, elements
+                )
+        notes += reading_notes
     if not checks:
-        raise InputError(
-            "The element sets are all from after the end of their satellites' service."
-        )
-    if absent:
-        text = f"Not checked, as there is no element set: {listed(absent, len(absent))}."
+        raise InputError("All the element sets date from after their satellites left service.")
+    if unchecked_names:
+        names = listed(unchecked_names, len(unchecked_names))
+        text = f"These satellites have no element set and were not checked: {names}."
         notes.append(Note("elements-missing", text))
     return tuple(sorted(checks.values())), distinct(notes)
 
 
-def _check(name: str, place: Ephemeris, elements: ElementSet) -> Check:
-    flown, orbit = Sgp4Ephemeris.from_elements(elements), place.orbit
-    revolutions = round((flown.node_time_s - place.node_time_s) / orbit.nodal_period_s)
-    offset_s = flown.node_time_s - place.node_time_s - revolutions * orbit.nodal_period_s
-    held_deg = place.node_longitude_deg - 360 * revolutions * orbit.turns_per_revolution
-    east_deg = math.remainder(flown.node_longitude_deg - held_deg, 360)
+def _compare_with_catalogue(name: str, reference: Ephemeris, elements: ElementSet) -> TrackCheck:
+    """Measure an element set's ascending node against the nearest one of a catalogue track."""
+    propagated, orbit = Sgp4Ephemeris.from_elements(elements), reference.orbit
+    elapsed_s = propagated.node_time_s - reference.node_time_s
+    revolutions = round(elapsed_s / orbit.nodal_period_s)
+    offset_s = elapsed_s - revolutions * orbit.nodal_period_s
+    reference_deg = reference.node_longitude_deg - 360 * revolutions * orbit.turns_per_revolution
+    east_deg = math.remainder(propagated.node_longitude_deg - reference_deg, 360)
     offset_km = math.radians(east_deg) * earth.EQUATORIAL_RADIUS_KM
-    # One node can fall in the right place by chance; the orbit must be the same too.
-    is_alike = (
-        abs(elements.inclination_deg - orbit.inclination_deg) < 0.2
-        and abs(flown.orbit.altitude_km - orbit.altitude_km) < 2
+    # One node can match by chance, so the inclination and the altitude must match too.
+    is_same_orbit = (
+        abs(elements.inclination_deg - orbit.inclination_deg) < _MAX_INCLINATION_DIFFERENCE_DEG
+        and abs(propagated.orbit.altitude_km - orbit.altitude_km) < _MAX_ALTITUDE_DIFFERENCE_KM
     )
-    agrees = is_alike and abs(offset_s) <= AGREES_S and abs(offset_km) <= AGREES_KM
+    agrees = is_same_orbit and abs(offset_s) <= MAX_OFFSET_S and abs(offset_km) <= MAX_OFFSET_KM
     epoch = earth.timestamp(elements.epoch_s)
-    return Check(name, round(offset_s, 1) + 0.0, round(offset_km, 2) + 0.0, agrees, epoch)
+    # Adding 0.0 turns a rounded -0.0 into 0.0.
+    return TrackCheck(name, round(offset_s, 1) + 0.0, round(offset_km, 2) + 0.0, agrees, epoch)

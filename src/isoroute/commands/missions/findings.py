@@ -1,8 +1,8 @@
-"""Missions of the catalogue, or satellites of any source."""
+"""The data behind the listings of catalogue missions and of satellites."""
 
 from dataclasses import dataclass
 
-from isoroute.commands.missions.checks import Check
+from isoroute.commands.missions.checks import TrackCheck
 from isoroute.inputs.catalogue import Mission
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.ephemeris import Ephemeris
@@ -12,20 +12,24 @@ from isoroute.render.view import Findings
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CatalogueFindings(Findings):
+    """The catalogue missions to list, with any checks of their tracks against element sets."""
+
     missions: tuple[Mission, ...]
-    checks: tuple[Check, ...] = ()
+    checks: tuple[TrackCheck, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SatelliteFindings(Findings):
+    """The spacecraft to list, from any source."""
+
     fleet: tuple[Spacecraft, ...]
 
     @property
     def entries(self) -> list[tuple[Spacecraft, Ephemeris]]:
-        """One row of the listing for each spacecraft and trajectory."""
+        """The rows of the listing: each spacecraft with the ephemeris of each service period."""
         return [(member, period.ephemeris) for member in self.fleet for period in member.periods]
 
 
-def cycle_of(ephemeris: Ephemeris) -> RepeatCycle | None:
-    """The one that it keeps, or on which its element set would be held."""
+def find_listed_cycle(ephemeris: Ephemeris) -> RepeatCycle | None:
+    """Return an ephemeris's repeat cycle, or the one that it appears to keep, or else None."""
     return ephemeris.repeat_cycle or ephemeris.find_cycle_to_hold()

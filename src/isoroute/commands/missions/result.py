@@ -1,12 +1,20 @@
-"""The listings as users get them."""
+"""The public results of `missions`, and the views that render them."""
 
 import math
 from dataclasses import dataclass
 from typing import Any
 
-from isoroute.commands.missions.checks import Check
-from isoroute.commands.missions.findings import CatalogueFindings, SatelliteFindings, cycle_of
-from isoroute.commands.missions.table import catalogue_page, checks_page, satellites_page
+from isoroute.commands.missions.checks import TrackCheck
+from isoroute.commands.missions.findings import (
+    CatalogueFindings,
+    SatelliteFindings,
+    find_listed_cycle,
+)
+from isoroute.commands.missions.table import (
+    build_catalogue_page,
+    build_satellites_page,
+    build_track_checks_page,
+)
 from isoroute.commands.result import Result
 from isoroute.inputs.catalogue import Mission
 from isoroute.model import earth
@@ -19,6 +27,8 @@ from isoroute.render.view import View, flattened
 
 
 class CatalogueView(View[CatalogueFindings]):
+    """The renderer of catalogue missions as a table, JSON and rows."""
+
     command = "missions"
     columns = (
         *("name", "title", "as_of", "repeat_revolutions", "repeat_days"),
@@ -26,7 +36,7 @@ class CatalogueView(View[CatalogueFindings]):
     )
 
     def fields(self) -> dict[str, Any]:
-        return {"missions": [_mission_dict(mission) for mission in self.findings.missions]}
+        return {"missions": [_serialise_mission(mission) for mission in self.findings.missions]}
 
     def rows(self) -> list[tuple[Any, ...]]:
         rows = self.fields()["missions"]
@@ -36,25 +46,31 @@ class CatalogueView(View[CatalogueFindings]):
         return [flattened(row, self.columns) for row in rows]
 
     def page(self) -> Page:
-        return catalogue_page(self.findings.missions)._replace(warnings=self.findings.warnings)
+        return build_catalogue_page(self.findings.missions)._replace(
+            warnings=self.findings.warnings
+        )
 
 
 class CheckView(View[CatalogueFindings]):
+    """The renderer of the comparison between the catalogue's tracks and element sets."""
+
     command = "missions"
-    columns = Check._fields
+    columns = TrackCheck._fields
 
     def fields(self) -> dict[str, Any]:
         checks = [check._asdict() for check in self.findings.checks]
         return CatalogueView(self.findings).fields() | {"checks": checks}
 
-    def rows(self) -> tuple[Check, ...]:
+    def rows(self) -> tuple[TrackCheck, ...]:
         return self.findings.checks
 
     def page(self) -> Page:
-        return checks_page(self.findings)
+        return build_track_checks_page(self.findings)
 
 
 class SatelliteView(View[SatelliteFindings]):
+    """The renderer of a list of satellites and their orbits as a table, JSON and rows."""
+
     command = "missions"
     columns = (
         *("name", "catalog_number", "epoch", "altitude_km", "inclination_deg", "eccentricity"),
@@ -62,26 +78,48 @@ class SatelliteView(View[SatelliteFindings]):
     )
 
     def fields(self) -> dict[str, Any]:
-        return {"satellites": [_satellite_dict(*entry) for entry in self.findings.entries]}
+        return {"satellites": [_serialise_satellite(*entry) for entry in self.findings.entries]}
 
     def rows(self) -> list[tuple[Any, ...]]:
         return [flattened(row, self.columns) for row in self.fields()["satellites"]]
 
     def page(self) -> Page:
-        return satellites_page(self.findings)
+        return build_satellites_page(self.findings)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Catalogue(Result):
-    """Missions of the catalogue. Read them with `to_dict` or `to_pandas`."""
+    """A listing of catalogue missions, as returned by `missions`.
+
+    Read it with `to_dict` or `to_pandas`. The dictionary's "missions" list gives each mission's
+    orbit, sensors, satellites, service periods and sources. With `check`, it also has a "checks"
+    list, and the rows of `to_pandas` are those checks.
+
+    Example:
+        >>> import isoroute
+        >>> (mission,) = isoroute.missions("sentinel-2").to_dict()["missions"]
+        >>> mission["repeat"]
+        {'revolutions': 143, 'days': 10}
+    """
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Satellites(Result):
-    """The satellites of files and fleets. Read them with `to_dict` or `to_pandas`."""
+    """A listing of the satellites in files or fleets, as returned by `missions`.
+
+    Read it with `to_dict` or `to_pandas`. The dictionary's "satellites" list gives each
+    satellite's name, catalogue number, epoch, mean orbit, repeat cycle and ascending node.
+
+    Example:
+        >>> import isoroute
+        >>> (satellite,) = isoroute.missions("landsat", select="*8").to_dict()["satellites"]
+        >>> satellite["name"], satellite["catalog_number"]
+        ('LANDSAT 8', 39084)
+    """
 
 
-def _satellite_dict(spacecraft: Spacecraft, ephemeris: Ephemeris) -> dict[str, Any]:
+def _serialise_satellite(spacecraft: Spacecraft, ephemeris: Ephemeris) -> dict[str, Any]:
+    """Build the JSON object for a satellite's identity, mean orbit and ascending node."""
     return {
         "name": spacecraft.name,
         "catalog_number": spacecraft.catalog_number,
@@ -89,25 +127,30 @@ def _satellite_dict(spacecraft: Spacecraft, ephemeris: Ephemeris) -> dict[str, A
         "altitude_km": ephemeris.orbit.altitude_km,
         "inclination_deg": ephemeris.orbit.inclination_deg,
         "eccentricity": ephemeris.orbit.eccentricity,
-        "repeat": cycle_dict(cycle_of(ephemeris)),
+        "repeat": cycle_dict(find_listed_cycle(ephemeris)),
         "node_time": earth.timestamp(ephemeris.node_time_s),
         "node_longitude_deg": math.remainder(ephemeris.node_longitude_deg, 360),
     }
 
 
-def _mission_dict(mission: Mission) -> dict[str, Any]:
-    def day(time_s: float) -> str | None:
+def _serialise_mission(mission: Mission) -> dict[str, Any]:
+    """Build the JSON object for a mission's orbit, sensors, service periods and sources."""
+
+    def format_day(time_s: float) -> str | None:
+        """Format a time as an ISO date, or return None for the open end of a period."""
         return earth.day_text(time_s) if math.isfinite(time_s) else None
 
-    def describe_period(row: Observer) -> dict[str, Any]:
-        ephemeris, has_node = row.ephemeris, row.ephemeris.is_from_catalogue
+    def serialise_period(observer: Observer) -> dict[str, Any]:
+        """Build the JSON object for one service period of one satellite."""
+        ephemeris = observer.ephemeris
+        has_node = ephemeris.is_from_catalogue
         return {
-            "name": row.name,
-            "catalog_number": row.spacecraft.catalog_number,
+            "name": observer.name,
+            "catalog_number": observer.spacecraft.catalog_number,
             "node_time": earth.timestamp(ephemeris.node_time_s) if has_node else None,
             "node_longitude_deg": ephemeris.node_longitude_deg if has_node else None,
-            "since": day(row.since_s),
-            "until": day(row.until_s),
+            "since": format_day(observer.since_s),
+            "until": format_day(observer.until_s),
         }
 
     return {
@@ -128,7 +171,7 @@ def _mission_dict(mission: Mission) -> dict[str, Any]:
             }
             for sensor in mission.sensors
         ],
-        "satellites": list(map(describe_period, list_observers(mission.sensors[0].fleet))),
+        "satellites": list(map(serialise_period, list_observers(mission.sensors[0].fleet))),
         "sources": list(mission.sources),
         "note": " ".join([mission.note, *mission.cautions]).strip(),
     }

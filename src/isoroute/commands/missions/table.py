@@ -1,21 +1,26 @@
-"""The catalogue, and the satellites of a file, as tables."""
+"""The tables of catalogue missions, of track checks and of satellites."""
 
 from collections.abc import Sequence
 
 from isoroute.base.words import counted, listed
-from isoroute.commands.missions.checks import AGREES_KM, AGREES_S
-from isoroute.commands.missions.findings import CatalogueFindings, SatelliteFindings, cycle_of
+from isoroute.commands.missions.checks import MAX_OFFSET_KM, MAX_OFFSET_S
+from isoroute.commands.missions.findings import (
+    CatalogueFindings,
+    SatelliteFindings,
+    find_listed_cycle,
+)
 from isoroute.inputs.catalogue import Mission
 from isoroute.model import earth
 from isoroute.model.service import period_text
-from isoroute.model.spacecraft import list_observers
+from isoroute.model.spacecraft import Observer, list_observers
 from isoroute.planning.daylight import get_sun_limit_deg
 from isoroute.render.page import Page, Table
 
 
-def catalogue_page(missions: Sequence[Mission]) -> Page:
+def build_catalogue_page(missions: Sequence[Mission]) -> Page:
+    """Build the table of several missions, or the detailed page if there is only one."""
     if len(missions) == 1:
-        return _mission_page(missions[0])
+        return _build_mission_page(missions[0])
     rows = [
         (
             mission.name,
@@ -28,87 +33,92 @@ def catalogue_page(missions: Sequence[Mission]) -> Page:
     ]
     header = ("mission", "satellites", "cycle", "altitude", "sensors")
     footnote = (
-        "The first sensor is the default; sentinel-3:slstr picks another, and sentinel-3a one "
-        "satellite. A mission without a cycle needs --elements. isoroute missions NAME gives a "
-        "mission's history and sources."
+        "The first sensor is the default. Write sentinel-3:slstr to select another sensor, or "
+        "sentinel-3a for one satellite. A mission without a cycle needs --elements. Run isoroute "
+        "missions NAME for a mission's history and sources."
     )
     headline = f"{len(missions)} missions, as of {max(mission.as_of for mission in missions)}."
     return Page([headline], [Table(header, rows, "", footnote, (0, 1, 4))])
 
 
-def _mission_page(mission: Mission) -> Page:
+def _build_mission_page(mission: Mission) -> Page:
+    """Build the page for one mission: its orbit, sources, sensors and service periods."""
     orbit = mission.orbit
     cycle = f"repeat cycle {orbit.repeat}" if orbit.repeat else "no repeat cycle"
     opening = [
         f"{mission.title}: {cycle}, {orbit.altitude_km:.0f} km, inclined "
         f"{orbit.inclination_deg:g}°. As of {mission.as_of}.",
-        *[f"It needs element sets: isoroute revisit {mission.name} --elements celestrak"]
-        * mission.needs_elements,
-        *filter(None, [mission.note]),
-        f"Sources: {'; '.join(mission.sources)}.",
     ]
-    sensors = [
-        (
-            sensor.name,
-            str(sensor.instrument.sensor),
-            sensor.instrument.passes,
-            "-"
-            if (limit_deg := get_sun_limit_deg(sensor.instrument)) is None
-            else f"{limit_deg:g}°",
+    if mission.needs_elements:
+        opening.append(
+            f"It needs element sets: isoroute revisit {mission.name} --elements celestrak"
         )
-        for sensor in mission.sensors
+    if mission.note:
+        opening.append(mission.note)
+    opening.append(f"Sources: {'; '.join(mission.sources)}.")
+
+    sensor_rows = []
+    for sensor in mission.sensors:
+        instrument = sensor.instrument
+        limit_deg = get_sun_limit_deg(instrument)
+        sun_limit = "-" if limit_deg is None else f"{limit_deg:g}°"
+        sensor_rows.append((sensor.name, str(instrument.sensor), instrument.passes, sun_limit))
+    sensor_header = ("sensor", "geometry", "passes", "min Sun elevation")
+    sensor_notes = " ".join(f"{sensor.name}: {sensor.note}." for sensor in mission.sensors)
+    tables = [Table(sensor_header, sensor_rows, "", sensor_notes, (0, 1, 2))]
+
+    has_nodes = not mission.needs_elements
+    observers = list_observers(mission.sensors[0].fleet)
+    period_rows = [
+        _format_period_row(observer, has_nodes)
+        for observer in sorted(observers, key=lambda observer: (observer.name, observer.since_s))
+        if observer.spacecraft.catalog_number
     ]
-    notes = " ".join(f"{sensor.name}: {sensor.note}." for sensor in mission.sensors)
-    satellites = [
-        (
-            one.name,
-            str(one.spacecraft.catalog_number),
-            period_text(one.since_s, one.until_s),
-            *(
-                earth.timestamp(one.ephemeris.node_time_s),
-                f"{one.ephemeris.node_longitude_deg:.3f}°",
-            )
-            * (not mission.needs_elements),
-        )
-        for one in sorted(
-            list_observers(mission.sensors[0].fleet),
-            key=lambda observer: (observer.name, observer.since_s),
-        )
-        if one.spacecraft.catalog_number
-    ]
-    header = ("satellite", "number", "in service", "reference node", "longitude")
-    tables = [Table(("sensor", "sees", "passes", "least Sun"), sensors, "", notes, (0, 1, 2))]
-    if satellites:
-        cautions = " ".join(mission.cautions)
-        tables.append(Table(header[: len(satellites[0])], satellites, "", cautions, (0, 2)))
+    if period_rows:
+        header = ["satellite", "number", "operational"]
+        if has_nodes:
+            header += ["reference node", "longitude"]
+        tables.append(Table(header, period_rows, "", " ".join(mission.cautions), (0, 2)))
     return Page(opening, tables)
 
 
-def checks_page(found: CatalogueFindings) -> Page:
+def _format_period_row(observer: Observer, has_node: bool) -> list[str]:
+    """Format the table cells for one service period, with its reference node if it has one."""
+    period = period_text(observer.since_s, observer.until_s)
+    cells = [observer.name, str(observer.spacecraft.catalog_number), period]
+    if has_node:
+        ephemeris = observer.ephemeris
+        cells += [earth.timestamp(ephemeris.node_time_s), f"{ephemeris.node_longitude_deg:.3f}°"]
+    return cells
+
+
+def build_track_checks_page(findings: CatalogueFindings) -> Page:
+    """Build the headline and table that compare the catalogue's tracks with element sets."""
     rows = [
         (
-            one.satellite,
-            one.epoch,
-            f"{one.offset_s:+,.1f} s",
-            f"{one.offset_km:+,.1f} km",
-            "yes" if one.agrees else "NO",
+            check.satellite,
+            check.epoch,
+            f"{check.offset_s:+,.1f} s",
+            f"{check.offset_km:+,.1f} km",
+            "yes" if check.agrees else "NO",
         )
-        for one in found.checks
+        for check in findings.checks
     ]
-    off = [one.satellite for one in found.checks if not one.agrees]
-    headline = (
-        f"The catalogue agrees with {len(rows) - len(off)} of {counted(len(rows), 'satellite')}"
-    )
-    headline += f". It does not with {listed(off, 8)}: use --elements." if off else "."
+    disagreeing = [check.satellite for check in findings.checks if not check.agrees]
+    agreeing_count = len(rows) - len(disagreeing)
+    headline = f"The catalogue agrees with {agreeing_count} of {counted(len(rows), 'satellite')}."
+    if disagreeing:
+        headline += f" It disagrees with {listed(disagreeing, 8)}: use --elements."
     footnote = (
-        "How much later, and how far east, each crosses the equator than the catalogue has it. "
-        f"They agree within {AGREES_S:g} s and {AGREES_KM:g} km."
+        "Offsets are those of the element set's ascending node from the catalogue's; later and "
+        f"east are positive. Agreement means within {MAX_OFFSET_S:g} s and {MAX_OFFSET_KM:g} km."
     )
-    table = Table(("satellite", "epoch", "later", "east", "agrees"), rows, "", footnote, (0,))
-    return Page([headline], [table], (), found.warnings)
+    header = ("satellite", "epoch", "time offset", "east offset", "agrees")
+    return Page([headline], [Table(header, rows, "", footnote, (0,))], (), findings.warnings)
 
 
-def satellites_page(found: SatelliteFindings) -> Page:
+def build_satellites_page(findings: SatelliteFindings) -> Page:
+    """Build the table of satellites with their epochs, mean orbits and repeat cycles."""
     rows = [
         (
             spacecraft.name,
@@ -117,11 +127,12 @@ def satellites_page(found: SatelliteFindings) -> Page:
             f"{ephemeris.orbit.altitude_km:,.0f} km",
             f"{ephemeris.orbit.inclination_deg:.2f}°",
             f"{ephemeris.orbit.eccentricity:.4f}",
-            str(cycle_of(ephemeris) or "-"),
+            str(find_listed_cycle(ephemeris) or "-"),
         )
-        for spacecraft, ephemeris in found.entries
+        for spacecraft, ephemeris in findings.entries
     ]
     header = ("name", "number", "epoch", "altitude", "inclination", "eccentricity", "cycle")
-    footnote = "A cycle is shown where the orbit and its drag make it likely that one is kept."
+    footnote = "A repeat cycle is shown if the orbit and its drag suggest that it is station-kept."
     table = Table(header, rows, "", footnote, (0,))
-    return Page([f"{counted(len(found.fleet), 'satellite')}."], [table], (), found.warnings)
+    headline = f"{counted(len(findings.fleet), 'satellite')}."
+    return Page([headline], [table], (), findings.warnings)

@@ -1,4 +1,4 @@
-"""The repeat orbits in a range of altitudes, judged for one sensor and pattern."""
+"""The `orbits` command: the repeat orbits in a range of altitudes, ranked for one sensor."""
 
 import math
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ from isoroute.model import earth
 from isoroute.model.sensor import NO_SENSOR, passes_text, reach_deg
 from isoroute.model.spacecraft import Observer, group_observers, list_observers
 from isoroute.planning.assumptions import ground_text
-from isoroute.planning.one_orbit import lattice_of
+from isoroute.planning.one_orbit import compute_orbit_step_vectors
 from isoroute.planning.plan import plan_of, plan_on
 from isoroute.planning.scenario import scenario_of
 from isoroute.search.candidates import altitude_range_km, on_common_ground, on_every_cycle
@@ -41,128 +41,171 @@ from isoroute.search.patterns import is_open, with_best_walkers
 
 __all__ = ["Candidate", "RepeatOrbits", "repeat_orbits"]
 
-#: The work, in microseconds, for judging the open patterns of all the orbits.
-_PATTERNS_US = 10e6
+#: The estimated work, in microseconds, that all the orbits share for choosing Walker patterns. A
+#: larger budget compares patterns more thoroughly but delays the result.
+_PATTERN_SEARCH_BUDGET_US = 10e6
+#: A ground track that stays within this latitude is treated as equatorial, because it spans too
+#: little to define the ground.
+_EQUATORIAL_TRACK_DEG = 1
 
 
 class OrbitKeywords(FleetKeywords, GroundKeywords, RankingKeywords, MeasureKeywords):
-    pass
+    """The keyword options of `repeat_orbits`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class OrbitRequest(Request):
+    """A parsed request for a ranked list of repeat orbits."""
+
     ranking: Ranking
 
     @property
     def ranked_by(self) -> FigureOfMerit:
+        """The figure of merit that ranks orbits of equal coverage."""
         return OBJECTIVES[self.ranking.objective]
 
 
 def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatOrbits:
-    """Every repeat cycle in the range `altitude_km`, best first.
+    """Find and rank every repeat ground track orbit in a range of altitudes.
 
-    >>> found = repeat_orbits(altitude_km=(780, 790), max_days=10, swath_km=290).candidates
-    >>> [(str(orbit.repeat), round(orbit.altitude_km)) for orbit in found]
-    [('143/10', 786)]
+    Each orbit is evaluated in its steady state, with the same sensor and constellation pattern
+    and on the same ground. Without a sensor, each orbit is evaluated with the minimum swath that
+    gives it full coverage. Orbits are ranked by coverage and then by the objective.
+
+    Args:
+        *sources: An optional mission, file, study or fleet that supplies the sensor and pattern.
+        **options: The options of `isoroute orbits`, as keywords. `altitude_km` is the range to
+            search, as `(low, high)` or "LOW:HIGH". `max_days` is the longest repeat cycle to try,
+            30 by default. `objective` is the gap statistic to rank by, "effective" by default. The
+            sensor, pattern and ground options are those of `revisit`.
+
+    Returns:
+        The candidate orbits, best first.
+
+    Raises:
+        InputError: If an option is invalid, the range is missing or has no repeat cycle, or no
+            sensor is specified and no swath can cover the ground.
+
+    Example:
+        >>> result = repeat_orbits(altitude_km=(780, 790), max_days=10, swath_km=290)
+        >>> [(str(orbit.repeat), round(orbit.altitude_km)) for orbit in result.candidates]
+        [('143/10', 786)]
     """
     request = request_for(OrbitRequest, "orbits", sources, options)
     if not (range_km := altitude_range_km(request)):
         raise InputError(
-            "There is no range of altitudes." + Hint("Give {altitude_km=LOW:HIGH}, as in 500:900.")
+            "No range of altitudes is specified."
+            + Hint("Set {altitude_km=LOW:HIGH}, such as 500:900.")
         )
-    moved, orbit_notes = on_every_cycle(request, *range_km, request.ranking.max_days)
-    fleets = [_read_observers(one) for one in moved]
-    moved = on_common_ground(moved, [_track_reach_deg(fleet[0]) for fleet in fleets])
-    # Only the ground is wanted here, and it is the same for every orbit and sensor.
-    lowest = _with_swath(moved[0], 1.0) if fleets[0][0].sensor is NO_SENSOR else moved[0]
-    plan = plan_of(lowest)
+    orbit_requests, orbit_notes = on_every_cycle(request, *range_km, request.ranking.max_days)
+    fleets = [_read_observers(orbit_request) for orbit_request in orbit_requests]
+    reaches_deg = [_compute_track_reach_deg(fleet[0]) for fleet in fleets]
+    orbit_requests = on_common_ground(orbit_requests, reaches_deg)
+    # This plan supplies only the ground, which is the same for every orbit and sensor.
+    ground_request = orbit_requests[0]
+    if fleets[0][0].sensor is NO_SENSOR:
+        ground_request = _replace_swath(ground_request, 1.0)
+    plan = plan_of(ground_request)
     parallels = plan.parallels
 
-    def judged(index: int) -> tuple[Candidate, Notes]:
-        own, fleet = moved[index], fleets[index]
-        if is_open(own):
+    def evaluate_orbit(index: int) -> tuple[Candidate, Notes]:
+        """Evaluate one orbit, first choosing its best Walker pattern if none is specified."""
+        orbit_request, fleet = orbit_requests[index], fleets[index]
+        if is_open(orbit_request):
             if fleet[0].sensor is NO_SENSOR:
                 raise InputError(
-                    "The best Walker pattern depends on the sensor. Give one, or N/P/F."
+                    "The best Walker pattern depends on the sensor. Specify a sensor, or a "
+                    "complete pattern N/P/F."
                 )
             with quietly():
-                own = with_best_walkers(own, _PATTERNS_US / len(moved))
-            fleet = _read_observers(own)
-        return _judged(own, fleet, parallels)
+                orbit_request = with_best_walkers(
+                    orbit_request, _PATTERN_SEARCH_BUDGET_US / len(orbit_requests)
+                )
+            fleet = _read_observers(orbit_request)
+        return _evaluate_candidate(orbit_request, fleet, parallels)
 
-    judgements = in_parallel("Orbits", judged, range(len(moved)), most_threads=1)
-    candidates, notes = zip(*judgements, strict=True)
+    outcomes = in_parallel("Orbits", evaluate_orbit, range(len(orbit_requests)), most_threads=1)
+    candidates, notes = zip(*outcomes, strict=True)
     objective = request.ranked_by
+    ranked = sorted(candidates, key=lambda candidate: rank(candidate.overall, objective))
     ground = ground_text(parallels, plan.is_all_ground)
     findings = OrbitFindings(
         request=request,
         notes=distinct(chain(orbit_notes, request.ground.notes, *notes)),
-        assumptions=_assumptions(request, fleets[0], ground),
+        assumptions=_list_orbit_assumptions(request, fleets[0], ground),
         ground=ground,
-        caption=f"{_fleet_text(fleets[0])} · {ground} · steady state",
-        candidates=tuple(sorted(candidates, key=lambda one: rank(one.overall, objective))),
+        caption=f"{_describe_orbit_fleet(fleets[0])} · {ground} · steady state",
+        candidates=tuple(ranked),
         ranked_by=objective,
     )
     return RepeatOrbits(OrbitView(findings))
 
 
 def _read_observers(request: Request) -> list[Observer]:
+    """Read a request's fleet, and return the observers that are currently operational."""
     fleet, _ = read_fleet(request.fleet)
     return list_observers(select_current(fleet))
 
 
-def _judged(
+def _evaluate_candidate(
     request: Request, fleet: list[Observer], parallels: Parallels
 ) -> tuple[Candidate, Notes]:
-    """Without a sensor, an orbit is judged with its own least swath."""
+    """Compute one repeat orbit's statistics, using its minimum swath if the fleet has no sensor."""
     orbit = fleet[0].orbit
     assert orbit.repeat
-    least_km = least_swath_km(fleet, parallels, request.measure.geometry)
+    min_swath_km = least_swath_km(fleet, parallels, request.measure.geometry)
     if fleet[0].sensor is NO_SENSOR:
-        if least_km is None:
+        if min_swath_km is None:
             raise MethodError(
-                f"No swath covers this ground from {orbit.repeat}." + Hint("Give {swath_km}.")
+                f"No swath covers this ground from {orbit.repeat}." + Hint("Set {swath_km}.")
             )
-        request = _with_swath(request, least_km)
+        request = _replace_swath(request, min_swath_km)
     with quietly():
         evaluation = evaluate(plan_on(scenario_of(request), parallels))
     candidate = Candidate(
-        orbit.repeat,
-        orbit.altitude_km,
-        orbit.inclination_deg,
-        math.tau * earth.EQUATORIAL_RADIUS_KM / orbit.repeat.revolutions,
-        sub_cycle_days(lattice_of(orbit)),
-        least_km,
-        evaluation.stats(),
-        str(request.chosen[0].pattern) if request.chosen else None,
+        repeat=orbit.repeat,
+        altitude_km=orbit.altitude_km,
+        inclination_deg=orbit.inclination_deg,
+        track_spacing_km=math.tau * earth.EQUATORIAL_RADIUS_KM / orbit.repeat.revolutions,
+        sub_cycle_days=sub_cycle_days(compute_orbit_step_vectors(orbit)),
+        min_swath_km=min_swath_km,
+        overall=evaluation.stats(),
+        walker=str(request.chosen[0].pattern) if request.chosen else None,
     )
     return candidate, evaluation.notes
 
 
-def _with_swath(request: Request, swath_km: float) -> Request:
+def _replace_swath(request: Request, swath_km: float) -> Request:
+    """Return a copy of the request in which every satellite has a centred swath of this width."""
     return request.with_fleet_settings(FleetSettings(swath_km=swath_km))
 
 
-def _track_reach_deg(observer: Observer) -> tuple[float, float]:
-    """An equatorial track spans no latitudes, so there the sensor's reach stands in."""
+def _compute_track_reach_deg(observer: Observer) -> tuple[float, float]:
+    """Compute the south and north limits of the ground track, or of the sensor if equatorial."""
     turning_deg = observer.orbit.turning_latitude_deg
-    return (
-        (-turning_deg, turning_deg)
-        if turning_deg >= 1
-        else reach_deg(observer.orbit, observer.sensor)
-    )
+    if turning_deg >= _EQUATORIAL_TRACK_DEG:
+        return -turning_deg, turning_deg
+    return reach_deg(observer.orbit, observer.sensor)
 
 
-def _assumptions(request: OrbitRequest, fleet: list[Observer], ground: str) -> tuple[str, ...]:
+def _list_orbit_assumptions(
+    request: OrbitRequest, fleet: list[Observer], ground: str
+) -> tuple[str, ...]:
+    """List the assumptions that all the candidate orbits share."""
     return (
-        f"Ground: {ground}. Cycles of up to {request.ranking.max_days} days.",
-        f"On each orbit: {_fleet_text(fleet)}.",
-        "The least swath is centred, and covers every latitude of that ground with that pattern.",
+        f"Ground: {ground}. Repeat cycles of up to {request.ranking.max_days} days.",
+        f"On each orbit: {_describe_orbit_fleet(fleet)}.",
+        "The minimum swath is the narrowest centred one with which that fleet covers the ground.",
         *request.ground.remarks,
     )
 
 
-def _fleet_text(fleet: list[Observer]) -> str:
-    least = "its own least swath" * (fleet[0].sensor is NO_SENSOR)
-    sensors = {f"{least or one.sensor} on {passes_text(one.passes)}": None for one in fleet}
-    return f"{counted(len(group_observers(fleet)), 'satellite')} with {' or '.join(sensors)}"
+def _describe_orbit_fleet(fleet: list[Observer]) -> str:
+    """Describe the number of satellites, their sensors and their pass directions in a phrase."""
+    has_sensor = fleet[0].sensor is not NO_SENSOR
+    descriptions = []
+    for observer in fleet:
+        sensor = observer.sensor if has_sensor else "the orbit's minimum swath"
+        descriptions.append(f"{sensor} on {passes_text(observer.passes)}")
+    sensors = " or ".join(dict.fromkeys(descriptions))
+    return f"{counted(len(group_observers(fleet)), 'satellite')} with {sensors}"

@@ -1,4 +1,4 @@
-"""Each candidate's gap against its altitude."""
+"""The chart of each repeat orbit's gap against its altitude."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,40 +11,49 @@ from isoroute.render.colours import RED
 from isoroute.render.style import GREY, legend_below, say
 
 
-def candidates(found: OrbitFindings, axes: Axes) -> None:
-    name, best = found.ranked_by.label, found.candidates[0]
-    altitude_km, gap_s, days, coverage = np.array(
+def draw_orbit_candidates(findings: OrbitFindings, axes: Axes) -> None:
+    """Plot each orbit's ranking gap against its altitude, and circle the best orbit."""
+    objective_label, best = findings.ranked_by.label, findings.candidates[0]
+    altitude_km, gap_s, cycle_days, coverage = np.array(
         [
             (
-                one.altitude_km,
-                found.ranked_by.get_value(one.overall),
-                one.repeat.days,
-                one.overall.coverage,
+                candidate.altitude_km,
+                findings.ranked_by.get_value(candidate.overall),
+                candidate.repeat.days,
+                candidate.overall.coverage,
             )
-            for one in found.candidates
+            for candidate in findings.candidates
         ],
         dtype=float,
     ).T
-    title = f"{counted(len(days), 'repeat orbit')}; the best is {best.repeat}"
+    title = f"{counted(len(cycle_days), 'repeat orbit')}; the best is {best.repeat}"
     axes.set(title=f"{title} at {best.altitude_km:,.0f} km", xlabel="altitude (km)")
     if np.isnan(gap_s).all():
         say(axes, "no gaps")
         return
     unit, unit_s = unit_for(np.nanmax(gap_s))
-    gap, full = gap_s / unit_s, coverage == 1
-    if full.any():
+    gap, is_covered = gap_s / unit_s, coverage == 1
+    if is_covered.any():
         dots = axes.scatter(
-            altitude_km[full], gap[full], 26, days[full], label="full coverage", zorder=3
+            altitude_km[is_covered],
+            gap[is_covered],
+            26,
+            cycle_days[is_covered],
+            label="full coverage",
+            zorder=3,
         )
         axes.figure.colorbar(
-            dots, ax=axes, label="cycle (days)", ticks=MaxNLocator(integer=True, min_n_ticks=1)
+            dots,
+            ax=axes,
+            label="repeat cycle (days)",
+            ticks=MaxNLocator(integer=True, min_n_ticks=1),
         )
-    if not full.all():
-        holes = "with holes: the gap of what is seen"
-        axes.plot(altitude_km[~full], gap[~full], "x", color=GREY, ms=4, label=holes)
+    if not is_covered.all():
+        label = "partial coverage (gap where seen)"
+        axes.plot(altitude_km[~is_covered], gap[~is_covered], "x", color=GREY, ms=4, label=label)
     axes.plot(
         altitude_km[0], gap[0], "o", mfc="none", mec=RED, mew=1.6, ms=13, label="best", zorder=4
     )
-    axes.set(ylabel=f"{name} ({unit})", ylim=(0, 1.08 * np.nanmax(gap)))
+    axes.set(ylabel=f"{objective_label} ({unit})", ylim=(0, 1.08 * np.nanmax(gap)))
     axes.grid()
     legend_below(axes, 3)

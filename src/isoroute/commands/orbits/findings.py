@@ -1,4 +1,4 @@
-"""Repeat orbits, each with its figures."""
+"""The candidate repeat orbits and their statistics."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,21 +11,37 @@ from isoroute.statistics.stats import Stats
 
 @dataclass(frozen=True)
 class Candidate:
-    """A repeat orbit, and what the sensor and the pattern give on it."""
+    """One repeat ground track orbit, with the revisit statistics of the requested fleet on it.
 
+    Example:
+        >>> import isoroute
+        >>> result = isoroute.repeat_orbits(altitude_km=(780, 790), max_days=10, swath_km=290)
+        >>> orbit = result.candidates[0]
+        >>> str(orbit.repeat), round(orbit.track_spacing_km), orbit.sub_cycle_days
+        ('143/10', 280, (1, 3))
+    """
+
+    #: The repeat cycle, in revolutions and nodal days.
     repeat: RepeatCycle
+    #: The mean semi-major axis minus the Earth's equatorial radius, in km.
     altitude_km: float
+    #: The inclination in degrees.
     inclination_deg: float
-    #: Between neighbouring tracks of one satellite, along the equator.
+    #: The distance along the equator between adjacent ascending tracks of one satellite, in km.
     track_spacing_km: float
+    #: The sub-cycles: the numbers of days after which the ground track comes closer to itself than
+    #: before, without yet repeating.
     sub_cycle_days: tuple[int, ...]
-    #: For full coverage. None where no swath gives it.
+    #: The narrowest centred swath that gives full coverage, in km. None if no swath does.
     min_swath_km: float | None
+    #: The coverage and gap statistics over the requested ground.
     overall: Stats
-    #: The best pattern on it, where only the number of satellites is given.
+    #: The best Walker pattern on this orbit, as "N/P/F". None unless the request leaves the pattern
+    #: open by specifying only the number of satellites.
     walker: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the candidate as a JSON-compatible dictionary, with a key for each field."""
         return vars(self) | {
             "repeat": cycle_dict(self.repeat),
             "sub_cycle_days": list(self.sub_cycle_days),
@@ -35,11 +51,14 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OrbitFindings(Findings):
+    """The candidate orbits, best first, and the figure of merit that ranked them."""
+
     candidates: tuple[Candidate, ...]
     ranked_by: FigureOfMerit
-    #: That which the figures describe, in words.
+    #: A description of the ground that the statistics cover.
     ground: str
 
     @property
     def objective(self) -> str:
+        """The key of the ranking figure, such as "effective"."""
         return self.ranked_by.key

@@ -1,11 +1,11 @@
-"""Candidate orbits as users get them."""
+"""The public result of `repeat_orbits`, and the view that renders it."""
 
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from isoroute.commands.orbits.findings import Candidate, OrbitFindings
-from isoroute.commands.orbits.table import orbits_page
+from isoroute.commands.orbits.table import build_orbits_page
 from isoroute.commands.result import Result
 from isoroute.render.page import Page
 from isoroute.render.view import View, flattened
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class OrbitView(View[OrbitFindings]):
+    """The renderer of ranked repeat orbits as a table, JSON, rows and a chart."""
+
     command = "orbits"
     columns = (
         *("repeat_revolutions", "repeat_days", "altitude_km", "inclination_deg"),
@@ -24,7 +26,7 @@ class OrbitView(View[OrbitFindings]):
     )
 
     def page(self) -> Page:
-        return orbits_page(self.findings)
+        return build_orbits_page(self.findings)
 
     def fields(self) -> dict[str, Any]:
         return {
@@ -34,35 +36,49 @@ class OrbitView(View[OrbitFindings]):
         }
 
     def rows(self) -> list[tuple[Any, ...]]:
-        return [
-            flattened(
-                one.to_dict() | {"sub_cycle_days": " ".join(map(str, one.sub_cycle_days))},
-                self.columns,
-            )
-            for one in self.findings.candidates
-        ]
+        rows = []
+        for candidate in self.findings.candidates:
+            sub_cycles = " ".join(map(str, candidate.sub_cycle_days))
+            record = candidate.to_dict() | {"sub_cycle_days": sub_cycles}
+            rows.append(flattened(record, self.columns))
+        return rows
 
     def draw(self, figure: "Figure") -> None:
         from isoroute.commands.orbits import figures
 
-        figures.candidates(self.findings, figure.add_subplot())
+        figures.draw_orbit_candidates(self.findings, figure.add_subplot())
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class RepeatOrbits(Result):
-    """The repeat orbits in a range of altitudes."""
+    """The ranked repeat orbits in a range of altitudes, as returned by `repeat_orbits`.
+
+    Example:
+        >>> import isoroute
+        >>> result = isoroute.repeat_orbits(altitude_km=(780, 790), max_days=10, swath_km=290)
+        >>> result.objective, str(result.candidates[0].repeat)
+        ('effective', '143/10')
+    """
 
     _view: OrbitView
-    #: Best first: by coverage, then by the objective.
+    #: The orbits, best first. They are ranked by coverage and then by the objective.
     candidates: tuple[Candidate, ...]
+    #: The gap statistic that ranked the orbits, such as "effective", "mean" or "max".
     objective: str
+    #: The assumptions behind the result, as text.
     assumptions: tuple[str, ...]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each candidate's gap against its altitude."""
+        """Plot each candidate's gap against its altitude, with the best one circled.
+
+        Args:
+            ax: The Matplotlib axes to draw on. By default a new figure is created.
+
+        Returns:
+            The axes that hold the chart.
+        """
         from isoroute.commands.orbits import figures
         from isoroute.render.style import on_axes
 
-        return on_axes(
-            partial(figures.candidates, self._view.findings), ax, self._view.findings.caption
-        )
+        findings = self._view.findings
+        return on_axes(partial(figures.draw_orbit_candidates, findings), ax, findings.caption)

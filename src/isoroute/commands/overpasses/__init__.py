@@ -1,4 +1,4 @@
-"""The dated looks at points, and the passes over areas."""
+"""The `overpasses` command: dated looks at points, and dated passes over regions."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
@@ -9,8 +9,7 @@ import numpy as np
 
 from isoroute.analysis.effects.downlink import Downlink
 from isoroute.analysis.overpasses.geometry import views_of
-from isoroute.analysis.overpasses.passes import Wanted as WantedPasses
-from isoroute.analysis.overpasses.passes import passes_at, passes_over
+from isoroute.analysis.overpasses.passes import Wanted, passes_at, passes_over
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.hints import Hint
@@ -19,7 +18,7 @@ from isoroute.base.quantities import duration
 from isoroute.base.words import listed
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.commands.overpasses.result import Overpasses, OverpassView
-from isoroute.commands.overpasses.together import groups_within, mission_numbers
+from isoroute.commands.overpasses.together import group_coincident_passes, require_mission_indices
 from isoroute.inputs.options.ground import AreaKeywords, PlaceKeywords
 from isoroute.inputs.options.parts import Duration, FleetKeywords, Time, TimeKeywords
 from isoroute.inputs.options.table import default_of
@@ -30,7 +29,7 @@ from isoroute.model import earth
 from isoroute.model.span import Span
 from isoroute.planning.assumptions import assumptions_of, caption_of
 from isoroute.planning.fleet import list_nominal_names
-from isoroute.planning.scenario import Scenario, Wanted, scenario_of
+from isoroute.planning.scenario import Scenario, ScenarioNeeds, scenario_of
 from isoroute.planning.spans import window_span
 from isoroute.planning.usable import delivery_lines
 from isoroute.search.patterns import with_best_walkers
@@ -47,99 +46,128 @@ class OverpassKeywords(
     StationKeywords,
     total=False,
 ):
+    """The keyword options of `overpasses`."""
+
     together_s: Duration
 
 
 @dataclass(frozen=True, kw_only=True)
 class OverpassRequest(Request):
+    """A parsed request for a list of overpasses."""
+
     together_s: float | None = None
 
 
 def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpasses:
-    """The looks at the points `at`, or the passes over a `region`, by default for 30 days.
+    """List the dated looks at points, or the passes over regions, in order of time.
 
-    >>> looks = overpasses("sentinel-2", at=(46.95, 7.45), start="2026-08-05", days=3).overpasses
-    >>> [(look.satellite, look.time.day) for look in looks]
-    [('SENTINEL-2B', 6)]
+    The list shows geometric access, not whether an operator acquired an image. By default the
+    window is 30 days from today.
+
+    Args:
+        *sources: The satellites: catalogue missions, orbit files, element sets, studies or fleets.
+            Without a source, the orbit options define them.
+        **options: The options of `isoroute overpasses`, as keywords. `at` gives the points, and
+            `region` or `bbox_deg` gives the regions. `start` with `days` or `end` sets the window,
+            and `tz` sets its time zone and adds local times. `together_s` keeps only the looks that
+            another mission matches within that time. `clear` or `clouds` adds clear-sky
+            probabilities, and `station` adds downlink times.
+
+    Returns:
+        The overpasses, with their times, viewing angles and Sun angles.
+
+    Raises:
+        InputError: If an option is invalid, no place is specified, no satellite is operational in
+            the window, or a satellite's position along its orbit is unknown.
+
+    Example:
+        >>> result = overpasses("sentinel-2", at=(46.95, 7.45), start="2026-08-05", days=3)
+        >>> [(look.satellite, look.time.day) for look in result.overpasses]
+        [('SENTINEL-2B', 6)]
     """
     request = request_for(OverpassRequest, "overpasses", sources, options)
     if not (places := request.ground.places):
         raise InputError(
-            "There is no point to look at." + Hint("Give {at=LATITUDE,LONGITUDE}[, or {region}].")
+            "No place is specified." + Hint("Set {at=LATITUDE,LONGITUDE}[, or {region}].")
         )
     if not request.time.start:
         today = datetime.combine(datetime.now(request.zones[0]).date(), datetime.min.time())
         request = replace(request, time=replace(request.time, start=today))
     if request.has_clouds and not (request.time.days or request.time.end or request.needs_dates):
-        # Gaps under clouds get a year. A list of looks does not.
+        # Clouds would make the default window a year, which suits gaps but not a list of looks.
         request = replace(request, time=replace(request.time, days=default_of("days")))
     request = with_best_walkers(request)
-    span, windows_s = _windows(request, len(places))
-    scenario, ground = _scenario(request, windows_s), request.ground
+    span, windows_s = _compute_place_windows(request, len(places))
+    scenario = _build_overpass_scenario(request, windows_s)
+    ground = request.ground
 
-    grouping, lines = None, []
+    grouping, extra_assumptions = None, []
     if (within_s := request.together_s) is not None:
-        grouping = partial(groups_within, within_s, mission_numbers(scenario.observers))
-        lines.append(
+        mission_indices = require_mission_indices(scenario.observers)
+        grouping = partial(group_coincident_passes, within_s, mission_indices)
+        extra_assumptions.append(
             f"Only looks that another mission matches within {duration(within_s)} are listed."
         )
-    wanted = WantedPasses(windows_s, grouping)
-    found = (
-        passes_at(scenario, ground.at, wanted)
-        if ground.at
-        else passes_over(scenario, ground.regions, wanted)
-    )
-    if found.samples:
-        lines.append(
-            f"Shares of an area are counted on about {found.samples:,} points and its outline, so "
-            "a thinner sliver can be missed."
+    pass_filter = Wanted(windows_s, grouping)
+    if ground.at:
+        pass_list = passes_at(scenario, ground.at, pass_filter)
+    else:
+        pass_list = passes_over(scenario, ground.regions, pass_filter)
+    if pass_list.samples:
+        extra_assumptions.append(
+            f"Coverage is sampled at about {pass_list.samples:,} points and on the outline, so "
+            "thin slivers can be missed."
         )
     if len(np.unique(windows_s, axis=0)) > 1:
-        lines.append("Each place has the window in its own zone. The dates above are the first's.")
-    notes, delivery = scenario.notes + ground.notes + found.notes, None
+        extra_assumptions.append(
+            "Each place uses its own time zone. The dates above are for the first place."
+        )
+    notes = scenario.notes + ground.notes + pass_list.notes
+    delivery = None
     if request.usable.station:
         downlink = Downlink(scenario)
-        # All of an area's picture can come down only once it has been taken.
-        taken_s = found.passes.time_s if ground.at else found.passes.end_s
-        delivery = downlink.contacts.next(found.passes.observer, taken_s)
-        notes, lines = notes + downlink.notes, [*lines, *delivery_lines(scenario, scenario)]
-    shown = replace(scenario, span=span, request=request)
+        # The image of a region can be downlinked in full only after the pass ends.
+        acquired_s = pass_list.passes.time_s if ground.at else pass_list.passes.end_s
+        delivery = downlink.contacts.next(pass_list.passes.observer, acquired_s)
+        notes += downlink.notes
+        extra_assumptions += delivery_lines(scenario, scenario)
+    reported_scenario = replace(scenario, span=span, request=request)
     findings = OverpassFindings(
         request=request,
         notes=distinct(notes),
-        assumptions=(*assumptions_of(shown), *lines),
-        caption=caption_of(shown, ground.description),
+        assumptions=(*assumptions_of(reported_scenario), *extra_assumptions),
+        caption=caption_of(reported_scenario, ground.description),
         places=places,
         observers=scenario.observers,
-        passes=found.passes,
-        views=views_of(scenario.observers, found.passes),
+        passes=pass_list.passes,
+        views=views_of(scenario.observers, pass_list.passes),
         span=span,
         delivery=delivery,
     )
     return Overpasses(OverpassView(findings))
 
 
-def _windows(request: Request, places: int) -> tuple[Span, Floats]:
-    """The first place's window, and a row of start and end for each."""
+def _compute_place_windows(request: Request, place_count: int) -> tuple[Span, Floats]:
+    """Return the first place's window, and an array of every place's start and end times."""
 
-    def span_in(zone: tzinfo) -> Span:
+    def resolve_span_in(zone: tzinfo) -> Span:
+        """Return the requested window, with its dates read in this time zone."""
         return window_span(replace(request, time=replace(request.time, tz=str(zone))), ())
 
-    spans = {zone: span_in(zone) for zone in dict.fromkeys(request.zones)}
+    spans = {zone: resolve_span_in(zone) for zone in dict.fromkeys(request.zones)}
     ends_s = [(spans[zone].start_s, spans[zone].end_s) for zone in request.zones]
-    return replace(spans[request.zones[0]], zone=request.zones[0]), np.broadcast_to(
-        ends_s, (places, 2)
-    )
+    first_zone = request.zones[0]
+    return replace(spans[first_zone], zone=first_zone), np.broadcast_to(ends_s, (place_count, 2))
 
 
-def _scenario(request: Request, windows_s: Floats) -> Scenario:
-    """For all the places' windows together."""
-    start, end = (earth.moment(float(one)) for one in (windows_s.min(), windows_s.max()))
+def _build_overpass_scenario(request: Request, windows_s: Floats) -> Scenario:
+    """Build a scenario that spans every place's window, or raise if a satellite has no phase."""
+    start, end = earth.moment(float(windows_s.min())), earth.moment(float(windows_s.max()))
     time = Time(start=start, end=end, tz=request.time.tz)
-    scenario = scenario_of(replace(request, time=time), Wanted.LOOKS)
-    if nominal := list_nominal_names(scenario.spacecraft):
+    scenario = scenario_of(replace(request, time=time), ScenarioNeeds.LOOKS)
+    if nominal_names := list_nominal_names(scenario.spacecraft):
         raise MethodError(
-            f"{listed(nominal)} is known by its orbit alone, so its passes have no dates. "
-            "Give an element file."
+            f"Only the orbit is known for {listed(nominal_names)}, so its passes have no dates. "
+            "Specify a file of element sets."
         )
     return scenario

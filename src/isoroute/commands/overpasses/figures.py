@@ -1,4 +1,4 @@
-"""Overpasses along the calendar, and their strips over an area."""
+"""Charts of overpasses: timelines, ground strips and a region's cumulative coverage."""
 
 from itertools import islice
 from typing import Any
@@ -14,7 +14,7 @@ from matplotlib.ticker import PercentFormatter
 from isoroute.base.arrays import Floats, Ints
 from isoroute.commands.overpasses.findings import OverpassFindings
 from isoroute.commands.overpasses.strips import colours_of, geometries, labels_of
-from isoroute.commands.overpasses.table import outcome, summary
+from isoroute.commands.overpasses.table import describe_coverage, format_overpass_summary
 from isoroute.inputs.places.formats.features import rings_of
 from isoroute.model import earth
 from isoroute.render import basemap
@@ -22,68 +22,89 @@ from isoroute.render.colours import ORANGE
 from isoroute.render.page import clipped
 from isoroute.render.style import NAVY, heading, legend_below, say
 
-_MOST_SATELLITES, _MOST_PLACES, _MOST_STRIPS = 16, 30, 60
-_LONGEST_NAME = 32
+#: The maximum rows in a timeline of satellites, so that the labels stay legible. The satellites
+#: with the fewest looks share the last row.
+_MAX_SATELLITE_ROWS = 16
+#: The maximum rows in a timeline of places, which keeps the figure to about a page in height.
+_MAX_PLACE_ROWS = 30
+#: The maximum strips on a map. More would hide one another.
+_MAX_DRAWN_STRIPS = 60
+#: Longer names are shortened in labels and legends, so that they leave room for the chart.
+_MAX_NAME_LENGTH = 32
+#: The part of a place's row over which the colours are spread. The rest separates the rows.
+_LANE_SPREAD_ROWS = 0.6
 
 
-def whole(found: OverpassFindings, figure: Figure) -> None:
-    if found.are_regions:
+def draw_overpass_figure(findings: OverpassFindings, figure: Figure) -> None:
+    """Draw the default figure: a timeline for points, or strips and a time chart for regions."""
+    summary = format_overpass_summary(findings)
+    is_one_place = len(findings.places) == 1
+    if findings.are_regions:
         figure.set_size_inches(11.0, 5.6)
         left, right = figure.subplots(1, 2, width_ratios=(1.15, 1))
-        strips(found, left)
-        (coverage if len(found.places) == 1 else _by_place)(found, right)
-        heading(figure, " ".join([f"{summary(found)}.", *outcome(found)]))
+        draw_strips(findings, left)
+        if is_one_place:
+            draw_region_coverage(findings, right)
+        else:
+            _draw_place_timeline(findings, right)
+        heading(figure, " ".join([f"{summary}.", *describe_coverage(findings)]))
     else:
-        figure.set_figheight(max(4.2, 2.2 + 0.2 * min(len(found.places), _MOST_PLACES)))
-        timeline(found, axes := figure.add_subplot())
-        axes.set_title("" if len(found.places) == 1 else axes.get_title(loc="left"), loc="left")
-        heading(figure, summary(found))
+        figure.set_figheight(max(4.2, 2.2 + 0.2 * min(len(findings.places), _MAX_PLACE_ROWS)))
+        axes = figure.add_subplot()
+        draw_timeline(findings, axes)
+        # For one place, the title of the axes would repeat the figure's heading.
+        axes.set_title("" if is_one_place else axes.get_title(loc="left"), loc="left")
+        heading(figure, summary)
 
 
-def timeline(found: OverpassFindings, axes: Axes) -> None:
-    """A row for each place, or for each satellite if there is one place."""
-    if len(found.places) > 1:
-        return _by_place(found, axes)
-    names, row = np.unique([observer.name for observer in found.observers], return_inverse=True)
-    row = row[found.passes.observer]
-    looks = np.bincount(row, minlength=len(names))
-    most = _MOST_SATELLITES - (np.count_nonzero(looks) > _MOST_SATELLITES)
-    shown = np.sort(np.argsort(-looks, kind="stable")[: min(most, np.count_nonzero(looks))])
-    row_of = np.full(len(names), len(shown))
-    row_of[shown] = np.arange(len(shown))
-    others = np.count_nonzero(looks) - len(shown)
+def draw_timeline(findings: OverpassFindings, axes: Axes) -> None:
+    """Plot the looks against date, with a row for each place, or each satellite if one place."""
+    if len(findings.places) > 1:
+        _draw_place_timeline(findings, axes)
+    else:
+        _draw_satellite_timeline(findings, axes)
+
+
+def _draw_satellite_timeline(findings: OverpassFindings, axes: Axes) -> None:
+    """Plot the looks against date in a row for each satellite, marked by direction and daylight."""
+    passes = findings.passes
+    observer_names = [observer.name for observer in findings.observers]
+    names, satellite_by_observer = np.unique(observer_names, return_inverse=True)
+    satellite = satellite_by_observer[passes.observer]
+    look_counts = np.bincount(satellite, minlength=len(names))
+    active_count = int(np.count_nonzero(look_counts))
+    named_count = active_count if active_count <= _MAX_SATELLITE_ROWS else _MAX_SATELLITE_ROWS - 1
+    named = np.sort(np.argsort(-look_counts, kind="stable")[:named_count])
+    row_by_satellite = np.full(len(names), named_count)
+    row_by_satellite[named] = np.arange(named_count)
+
+    is_sunlit = findings.views.sun_elevation_deg > 0
     for side, direction, marker in ((0, "ascending", "^"), (1, "descending", "v")):
-        for lit, light, colour in ((True, "by day", ORANGE), (False, "at night", NAVY)):
-            chosen = (found.passes.side == side) & ((found.views.sun_elevation_deg > 0) == lit)
-            if chosen.any():
-                days = _days(found.passes.time_s[chosen])
-                axes.plot(
-                    days,
-                    row_of[row[chosen]],
-                    marker,
-                    color=colour,
-                    ms=7,
-                    label=f"{direction}, {light}",
-                )
-    _along_the_calendar(
-        found, axes, [*names[shown].tolist(), *[f"{others:,} others"] * bool(others)]
-    )
-    axes.set_title(summary(found))
+        for is_day, lighting, colour in ((True, "by day", ORANGE), (False, "at night", NAVY)):
+            is_in_series = (passes.side == side) & (is_sunlit == is_day)
+            if is_in_series.any():
+                days = _convert_to_plot_dates(passes.time_s[is_in_series])
+                rows = row_by_satellite[satellite[is_in_series]]
+                axes.plot(days, rows, marker, color=colour, ms=7, label=f"{direction}, {lighting}")
+    row_labels = names[named].tolist()
+    if active_count > named_count:
+        row_labels.append(f"{active_count - named_count:,} others")
+    _set_up_date_axes(findings, axes, row_labels)
+    axes.set_title(format_overpass_summary(findings))
     legend_below(axes, 2)
-    return None
 
 
-def strips(found: OverpassFindings, axes: Axes) -> None:
-    """Up to the pass with which all of the area has been seen."""
-    ground, passes, places = found.request.ground, found.passes, found.places
+def draw_strips(findings: OverpassFindings, axes: Axes) -> None:
+    """Map the ground strips of the first passes, stopping once a single region is fully covered."""
+    ground, passes, places = findings.request.ground, findings.passes, findings.places
     box = ground.extent_deg()
     basemap.basemap(axes, basemap.around(box, 0.3, 0.02 if ground.area else 4.0), fills_land=True)
-    count = min(len(found), _MOST_STRIPS)
-    if found.are_regions and len(places) == 1 and (passes.covered_so_far == 1).any():
+    count = min(len(findings), _MAX_DRAWN_STRIPS)
+    if findings.are_regions and len(places) == 1 and (passes.covered_so_far == 1).any():
         count = min(count, int((passes.covered_so_far == 1).argmax()) + 1)
-    labels = labels_of(found)
+    labels = labels_of(findings)
     colours = colours_of(labels)
-    for index, geometry in zip(passes.observer, islice(geometries(found), count), strict=False):
+    for index, geometry in zip(passes.observer, islice(geometries(findings), count), strict=False):
         polygons, colour = rings_of(shapely.get_parts(geometry)), colours[labels[index]]
         basemap.fill(axes, polygons, color=colour, alpha=0.2, zorder=1)
         basemap.fill(axes, polygons, facecolor="none", edgecolor=colour, lw=0.6, zorder=1.5)
@@ -91,45 +112,54 @@ def strips(found: OverpassFindings, axes: Axes) -> None:
         basemap.outline_region(axes, ground.area.parts)
     else:
         axes.plot(basemap.onto(axes, places.longitude_deg), places.latitude_deg, "k+", zorder=5)
-    first = "pass" if count == 1 else f"{count} passes"
-    axes.set_title("The strips" if count == len(found) else f"The strips of the first {first}")
-    legend_below(axes, 3, _key(found, passes.observer[:count], "s"))
+    title = "Ground strips"
+    if count < len(findings):
+        title += " of the first pass" if count == 1 else f" of the first {count} passes"
+    axes.set_title(title)
+    legend_below(axes, 3, _build_legend_handles(findings, passes.observer[:count], "s"))
 
 
-def coverage(found: OverpassFindings, axes: Axes) -> None:
-    """Of one region."""
-    passes, labels = found.passes, labels_of(found)
-    days, colours = _days(passes.time_s), colours_of(labels)
-    own = [colours[labels[index]] for index in passes.observer]
-    axes.vlines(days, 0, passes.covered, own, lw=2)
-    ends = _days(np.array([found.span.start_s, found.span.end_s]))
+def draw_region_coverage(findings: OverpassFindings, axes: Axes) -> None:
+    """Plot the fraction of a single region that each pass covers, and the cumulative coverage."""
+    passes, labels = findings.passes, labels_of(findings)
+    days, colours = _convert_to_plot_dates(passes.time_s), colours_of(labels)
+    pass_colours = [colours[labels[index]] for index in passes.observer]
+    axes.vlines(days, 0, passes.covered, pass_colours, lw=2)
+    start, end = _convert_to_plot_dates(np.array([findings.span.start_s, findings.span.end_s]))
     totals = [0, *passes.covered_so_far, passes.covered_so_far.max(initial=0)]
     (line,) = axes.step(
-        [ends[0], *days, ends[1]], totals, where="post", color="k", lw=1.3, label="seen so far"
+        [start, *days, end], totals, where="post", color="k", lw=1.3, label="cumulative"
     )
-    _along_the_calendar(found, axes, None)
-    axes.set(title="The share that each pass sees", ylim=(0, 1.03))
+    _set_up_date_axes(findings, axes, None)
+    axes.set(title="Coverage of the region by each pass", ylim=(0, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    legend_below(axes, 3, [line, *_key(found, passes.observer, "s")])
+    legend_below(axes, 3, [line, *_build_legend_handles(findings, passes.observer, "s")])
 
 
-def _by_place(found: OverpassFindings, axes: Axes) -> None:
-    passes, names = found.passes.where(found.passes.place < _MOST_PLACES), found.places.names
-    labels = labels_of(found)
-    colours, own = colours_of(labels), np.array(labels)[passes.observer]
-    # Each colour has a lane of its own in a place's row.
+def _draw_place_timeline(findings: OverpassFindings, axes: Axes) -> None:
+    """Plot the looks against date in a row for each place, coloured by mission or satellite."""
+    passes = findings.passes.where(findings.passes.place < _MAX_PLACE_ROWS)
+    names, labels = findings.places.names, labels_of(findings)
+    colours, pass_labels = colours_of(labels), np.array(labels)[passes.observer]
+    # Each colour has a separate lane within a place's row.
     for lane, (label, colour) in enumerate(colours.items()):
-        row = passes.place[own == label] + 0.6 * ((lane + 0.5) / len(colours) - 0.5)
-        axes.plot(_days(passes.time_s[own == label]), row, "o", color=colour, ms=4)
-    _along_the_calendar(found, axes, list(names[:_MOST_PLACES]))
-    some = f" at the first {_MOST_PLACES} of {len(names):,} places" * (len(names) > _MOST_PLACES)
-    axes.set_title(f"Looks{some or ' by place'}")
-    legend_below(axes, 4, _key(found, passes.observer, "o"))
+        is_in_lane = pass_labels == label
+        rows = passes.place[is_in_lane] + _LANE_SPREAD_ROWS * ((lane + 0.5) / len(colours) - 0.5)
+        axes.plot(_convert_to_plot_dates(passes.time_s[is_in_lane]), rows, "o", color=colour, ms=4)
+    _set_up_date_axes(findings, axes, list(names[:_MAX_PLACE_ROWS]))
+    if len(names) > _MAX_PLACE_ROWS:
+        axes.set_title(f"Looks at the first {_MAX_PLACE_ROWS} of {len(names):,} places")
+    else:
+        axes.set_title("Looks by place")
+    legend_below(axes, 4, _build_legend_handles(findings, passes.observer, "o"))
 
 
-def _key(found: OverpassFindings, satellites: Ints, marker: str) -> list[Any]:
-    labels = labels_of(found)
-    used = {labels[index] for index in np.unique(satellites)}
+def _build_legend_handles(
+    findings: OverpassFindings, observer_indices: Ints, marker: str
+) -> list[Any]:
+    """Build a legend entry for each colour that these observers use."""
+    labels = labels_of(findings)
+    used_labels = {labels[index] for index in np.unique(observer_indices)}
     return [
         Line2D(
             [],
@@ -137,23 +167,24 @@ def _key(found: OverpassFindings, satellites: Ints, marker: str) -> list[Any]:
             color=colour,
             marker=marker,
             ls="",
-            label=clipped(label, _LONGEST_NAME).lstrip("_"),
+            # Matplotlib hides a label that starts with an underscore.
+            label=clipped(label, _MAX_NAME_LENGTH).lstrip("_"),
         )
         for label, colour in colours_of(labels).items()
-        if label in used
+        if label in used_labels
     ]
 
 
-def _along_the_calendar(found: OverpassFindings, axes: Axes, rows: list[str] | None) -> None:
-    if rows:
-        axes.set_yticks(
-            range(len(rows)), [clipped(one, _LONGEST_NAME) for one in rows], parse_math=False
-        )
-        axes.set_ylim(len(rows) - 0.4, -0.6)
-    if not len(found):
+def _set_up_date_axes(findings: OverpassFindings, axes: Axes, row_labels: list[str] | None) -> None:
+    """Make the x axis span the window's dates, and label the rows of the y axis if it has any."""
+    if row_labels:
+        tick_labels = [clipped(label, _MAX_NAME_LENGTH) for label in row_labels]
+        axes.set_yticks(range(len(row_labels)), tick_labels, parse_math=False)
+        axes.set_ylim(len(row_labels) - 0.4, -0.6)
+    if not len(findings):
         say(axes, "no looks")
-    zone = found.span.zone
-    axes.set_xlim(*_days(np.array([found.span.start_s, found.span.end_s])))
+    zone = findings.span.zone
+    axes.set_xlim(*_convert_to_plot_dates(np.array([findings.span.start_s, findings.span.end_s])))
     locator = dates.AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zone, show_offset=False))  # type: ignore[no-untyped-call]
@@ -161,5 +192,6 @@ def _along_the_calendar(found: OverpassFindings, axes: Axes, rows: list[str] | N
     axes.grid()
 
 
-def _days(time_s: Floats) -> Floats:
+def _convert_to_plot_dates(time_s: Floats) -> Floats:
+    """Convert seconds from the reference epoch to Matplotlib date numbers, which are in days."""
     return float(dates.date2num(earth.EPOCH)) + time_s / earth.DAY_S  # type: ignore[no-untyped-call]

@@ -1,4 +1,4 @@
-"""The passes over some places. They are kept as columns, as there may be millions."""
+"""The computed overpasses, which are stored as columns because there may be millions."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,82 +20,119 @@ from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span, Window
 from isoroute.render.view import Findings
 
-_ROWS_IN_A_PIECE = 20_000
-_TIMES = ("time", "start", "end", "local_time", "downlink_time")
+#: Rows are converted to Python objects in batches of this size. Larger batches spread NumPy's
+#: overhead better but hold more objects in memory.
+_ROWS_PER_BATCH = 20_000
+#: The fields that are datetimes in an `Overpass` and ISO 8601 text in rows and JSON.
+_TIME_FIELDS = ("time", "start", "end", "local_time", "downlink_time")
 
 
 @dataclass(frozen=True)
 class Overpass:
-    """One look, timed where the satellite stands highest in the point's sky.
+    """One look at a point, or one pass over a region, by one satellite.
 
-    For a region, the point is one in the middle of what the pass sees of it.
+    The time and the angles are those of the instant at which the satellite is highest in the
+    point's sky. For a region, the point is one in the middle of the part that the pass sees. Times
+    are rounded to the second.
+
+    Example:
+        >>> import isoroute
+        >>> bern = isoroute.overpasses("sentinel-2", at=(46.95, 7.45), start="2026-08-05", days=3)
+        >>> look = bern.overpasses[0]
+        >>> look.satellite, f"{look.time:%Y-%m-%d %H:%M}", look.direction, look.track
+        ('SENTINEL-2B', '2026-08-06 10:37', 'descending', 108)
     """
 
+    #: The time of the look, in UTC.
     time: datetime
+    #: The satellite's name.
     satellite: str
+    #: The pass direction: "ascending" or "descending".
     direction: str
+    #: The angle at the satellite between nadir and the point, in degrees.
     off_nadir_deg: float
+    #: The Sun's elevation at the point in degrees, without refraction.
     sun_elevation_deg: float
-    #: From when to when a round footprint holds the point, or a region is in view. A strip's look
-    #: at a point is an instant.
+    #: When the point enters a round footprint, or the region comes into view, in UTC. None for a
+    #: strip's look at a point, which is an instant.
     start: datetime | None
+    #: When the point or the region leaves the view, in UTC. None whenever `start` is.
     end: datetime | None
-    #: The mission's own number: Landsat's WRS-2 path, or a Sentinel's relative orbit.
+    #: The mission's track number: Landsat's WRS-2 path, or a Sentinel's relative orbit. None if the
+    #: satellite has no such numbering.
     track: int | None = None
-    #: What the catalogue doubts about this look.
+    #: The catalogue's caveats about this look, or None if there are none.
     note: str | None = None
+    #: The name of the point or the region.
     place: str = ""
+    #: The geodetic latitude of the point, in degrees.
     latitude_deg: float | None = None
+    #: The longitude of the point, in degrees east.
     longitude_deg: float | None = None
-    #: Its name in the catalogue.
+    #: The mission's name in the catalogue, or None if the satellite is not in the catalogue.
     mission: str | None = None
-    #: In the zone of `tz`.
+    #: The time of the look in the time zone `tz`. None without `tz`.
     local_time: datetime | None = None
+    #: The angle at the point between the zenith and the satellite, in degrees.
     incidence_deg: float | None = None
-    #: From the ground, clockwise from north.
+    #: The satellite's azimuth from the point, in degrees clockwise from north.
     view_azimuth_deg: float | None = None
+    #: The Sun's azimuth from the point, in degrees clockwise from north.
     sun_azimuth_deg: float | None = None
-    #: With `together_s`, the same for looks that match.
+    #: A number that near-coincident looks share. None without `together_s`.
     group: int | None = None
-    #: The shares of a region that this pass sees, and that it and the earlier ones have seen.
+    #: The fraction of the region that this pass sees. None for a point.
     covered: float | None = None
+    #: The fraction of the region that this pass and the earlier ones have seen. None for a point.
     covered_so_far: float | None = None
-    #: Under clouds, the chance that it is clear, and that it or an earlier look at the place is.
-    #: For a region, the shares to expect: of what the pass sees, and of all the region.
+    #: The probability that the look is cloud-free. For a region, the expected cloud-free fraction
+    #: of the part that the pass sees. None without `clear` or `clouds`.
     chance_clear: float | None = None
+    #: The probability that this look or an earlier one at the place is cloud-free. For a region,
+    #: the expected fraction of it seen cloud-free so far. None without `clear` or `clouds`.
     chance_so_far: float | None = None
-    #: With stations: the first instant of contact from the look on, or from the end of a region's.
+    #: The first instant of ground station contact from the look onwards, in UTC. For a region it
+    #: counts from the end of the pass. None without `station`, or if no contact follows.
     downlink_time: datetime | None = None
+    #: The name of the ground station of that contact. None whenever `downlink_time` is.
     station: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        found = dict(vars(self))
-        for key in _TIMES:
-            text = found[key] and found[key].isoformat()
-            found[key] = text if key == "local_time" or not text else text.replace("+00:00", "Z")
-        return found
+        """Return the overpass as a JSON-compatible dictionary, with times as ISO 8601 text."""
+        record = dict(vars(self))
+        for key in _TIME_FIELDS:
+            if moment := record[key]:
+                text = moment.isoformat()
+                record[key] = text if key == "local_time" else text.replace("+00:00", "Z")
+        return record
 
 
-COLUMNS = tuple(Overpass.__dataclass_fields__)
+#: The keys of an overpass in JSON, and the columns of CSV, in order.
+OVERPASS_COLUMNS = tuple(Overpass.__dataclass_fields__)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OverpassFindings(Findings):
-    #: The points, or one inside each region.
+    """The passes over the requested places, with their viewing geometry and downlink times."""
+
+    #: The requested points, or one point inside each region.
     places: Sites
     observers: Sequence[Observer]
     passes: Passes
     views: Views
     span: Span
-    #: With stations, each pass's time of delivery and station; infinity and -1 for none.
+    #: Each pass's downlink time and ground station index, which are infinity and -1 if it has no
+    #: contact. None without ground stations.
     delivery: tuple[Floats, Ints] | None
 
     @property
     def window(self) -> Window | None:
+        """The analysis window of the first place."""
         return self.span.window
 
     @property
     def are_regions(self) -> bool:
+        """Whether the places are regions rather than points."""
         return not self.request.ground.at
 
     def __len__(self) -> int:
@@ -103,95 +140,106 @@ class OverpassFindings(Findings):
 
     @cached_property
     def overpasses(self) -> tuple[Overpass, ...]:
+        """All the passes as `Overpass` objects, which are built on first use."""
         return tuple(self.objects())
 
     def objects(self) -> Iterator[Overpass]:
-        times = [COLUMNS.index(key) for key in _TIMES]
+        """Yield each pass as an `Overpass` object, without keeping them all in memory."""
+        time_indices = [OVERPASS_COLUMNS.index(key) for key in _TIME_FIELDS]
         for row in map(list, self.rows()):
-            for index in times:
-                row[index] = row[index] and datetime.fromisoformat(row[index])
+            for index in time_indices:
+                if row[index]:
+                    row[index] = datetime.fromisoformat(row[index])
             yield Overpass(*row)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        """Under `COLUMNS`, as JSON has them."""
-        for first in range(0, len(self), _ROWS_IN_A_PIECE):
+        """Yield each pass as a tuple of JSON-compatible values, in `OVERPASS_COLUMNS` order."""
+        for first in range(0, len(self), _ROWS_PER_BATCH):
             progress.get()("Writing", first, len(self))
-            columns = self._columns(slice(first, first + _ROWS_IN_A_PIECE))
-            yield from zip(*(columns[key] for key in COLUMNS), strict=True)
+            columns = self._build_columns(slice(first, first + _ROWS_PER_BATCH))
+            yield from zip(*(columns[key] for key in OVERPASS_COLUMNS), strict=True)
 
-    def _columns(self, rows: slice) -> dict[str, list[Any]]:
+    def _build_columns(self, rows: slice) -> dict[str, list[Any]]:
+        """Build a list of JSON-compatible values for each output column, for a range of passes."""
         passes, views = self.passes.where(rows), self.views.where(rows)
-        nothing = [None] * len(passes.place)
-        lasts = (passes.end_s > passes.start_s) | self.are_regions
+        nulls = [None] * len(passes.place)
+        has_duration = (passes.end_s > passes.start_s) | self.are_regions
         satellites = [self.observers[index].spacecraft for index in passes.observer.tolist()]
         angles = {
             key: getattr(views, key).round(2).tolist() for key in Views._fields if key != "track"
         }
-        point = (passes.latitude_deg, passes.longitude_deg)
-        latitude_deg, longitude_deg = (one.round(5) if self.are_regions else one for one in point)
+        latitude_deg, longitude_deg = passes.latitude_deg, passes.longitude_deg
+        if self.are_regions:
+            # These points are computed, not specified, so they are rounded to about a metre.
+            latitude_deg, longitude_deg = latitude_deg.round(5), longitude_deg.round(5)
 
-        def if_lasting(time_s: Floats) -> list[str | None]:
-            texts = iter(_timestamps(time_s[lasts]))
-            return [next(texts) if one else None for one in lasts.tolist()]
+        def format_if_interval(time_s: Floats) -> list[str | None]:
+            """Format a time for each pass that has a duration, and give None for the others."""
+            texts = iter(_format_timestamps(time_s[has_duration]))
+            return [next(texts) if is_interval else None for is_interval in has_duration.tolist()]
 
         return (
             angles
-            | self._deliveries(rows, nothing)
+            | self._build_downlink_columns(rows, nulls)
             | {
                 "chance_clear": with_nulls(passes.chance_clear),
                 "chance_so_far": with_nulls(passes.chance_so_far),
-                "time": _timestamps(passes.time_s),
-                "satellite": [one.name for one in satellites],
+                "time": _format_timestamps(passes.time_s),
+                "satellite": [satellite.name for satellite in satellites],
                 "direction": [DIRECTIONS[side] for side in passes.side.tolist()],
-                "start": if_lasting(passes.start_s),
-                "end": if_lasting(passes.end_s),
+                "start": format_if_interval(passes.start_s),
+                "end": format_if_interval(passes.end_s),
                 "track": [number or None for number in views.track.tolist()],
-                "note": self._doubts(passes, views),
+                "note": self._collect_caveats(passes, views),
                 "place": [self.places.names[index] for index in passes.place.tolist()],
                 "latitude_deg": latitude_deg.tolist(),
                 "longitude_deg": longitude_deg.tolist(),
                 "mission": list(map(catalogue.mission_of, satellites)),
-                "local_time": self._local_times(passes) if self.request.time.tz else nothing,
+                "local_time": self._format_local_times(passes) if self.request.time.tz else nulls,
                 "group": [number or None for number in passes.group.tolist()],
-                "covered": passes.covered.tolist() if self.are_regions else nothing,
-                "covered_so_far": passes.covered_so_far.tolist() if self.are_regions else nothing,
+                "covered": passes.covered.tolist() if self.are_regions else nulls,
+                "covered_so_far": passes.covered_so_far.tolist() if self.are_regions else nulls,
             }
         )
 
-    def _deliveries(self, rows: slice, nothing: list[None]) -> dict[str, list[Any]]:
+    def _build_downlink_columns(self, rows: slice, nulls: list[None]) -> dict[str, list[Any]]:
+        """Build the "downlink_time" and "station" columns, with None where there is no contact."""
         if not self.delivery or not (stations := self.request.usable.station):
-            return {"downlink_time": nothing, "station": nothing}
-        time_s, station = self.delivery[0][rows], self.delivery[1][rows].tolist()
-        texts, names = _timestamps(np.nan_to_num(time_s, posinf=0)), (*stations.names, None)
+            return {"downlink_time": nulls, "station": nulls}
+        downlink_s, station_indices = self.delivery
+        indices = station_indices[rows].tolist()
+        texts = _format_timestamps(np.nan_to_num(downlink_s[rows], posinf=0))
+        names = (*stations.names, None)  # An index of -1 selects None.
         return {
             "downlink_time": [
-                text if k >= 0 else None for text, k in zip(texts, station, strict=True)
+                text if k >= 0 else None for text, k in zip(texts, indices, strict=True)
             ],
-            "station": [names[k] for k in station],
+            "station": [names[k] for k in indices],
         }
 
-    def _local_times(self, passes: Passes) -> list[str]:
+    def _format_local_times(self, passes: Passes) -> list[str]:
+        """Format the time of each pass as ISO 8601 in the time zone of its place."""
         zones = self.request.zones
         return [
             earth.moment(round(time_s)).astimezone(zones[place % len(zones)]).isoformat()
             for time_s, place in zip(passes.time_s.tolist(), passes.place.tolist(), strict=True)
         ]
 
-    def _doubts(self, passes: Passes, views: Views) -> list[str | None]:
+    def _collect_caveats(self, passes: Passes, views: Views) -> list[str | None]:
+        """Return the text of the catalogue caveats that apply to each pass, or None if none do."""
         texts = np.full(len(passes.place), "", object)
-        for index, own in by_satellite(passes).items():
-            point_deg = passes.latitude_deg[own], passes.longitude_deg[own]
-            for doubt in self.observers[index].caveats:
-                concerned = doubt.concerns(
-                    passes.time_s[own], point_deg, views.sun_elevation_deg[own], passes.side[own]
+        for index, rows in by_satellite(passes).items():
+            point_deg = passes.latitude_deg[rows], passes.longitude_deg[rows]
+            for caveat in self.observers[index].caveats:
+                is_affected = caveat.concerns(
+                    passes.time_s[rows], point_deg, views.sun_elevation_deg[rows], passes.side[rows]
                 )
-                texts[own[concerned]] += f"{doubt.text} "
+                texts[rows[is_affected]] += f"{caveat.text} "
         return [text.rstrip() or None for text in texts]
 
 
-def _timestamps(time_s: Floats) -> list[str]:
+def _format_timestamps(time_s: Floats) -> list[str]:
+    """Format times in seconds from the reference epoch as ISO 8601 UTC, to the nearest second."""
     epoch = np.datetime64(earth.EPOCH.replace(tzinfo=None), "s")
-    return [
-        f"{one}Z"
-        for one in np.datetime_as_string(epoch + time_s.round().astype("timedelta64[s]")).tolist()
-    ]
+    moments = epoch + time_s.round().astype("timedelta64[s]")
+    return [f"{text}Z" for text in np.datetime_as_string(moments).tolist()]

@@ -1,14 +1,14 @@
-"""The looks as users get them."""
+"""The public result of `overpasses`, and the view that renders it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from isoroute.commands.overpasses.calendar import calendar_pieces
-from isoroute.commands.overpasses.findings import COLUMNS, Overpass, OverpassFindings
-from isoroute.commands.overpasses.strips import shapes
-from isoroute.commands.overpasses.table import overpasses_page, summary
+from isoroute.commands.overpasses.calendar import iter_calendar_text
+from isoroute.commands.overpasses.findings import OVERPASS_COLUMNS, Overpass, OverpassFindings
+from isoroute.commands.overpasses.strips import iter_strip_shapes
+from isoroute.commands.overpasses.table import build_overpasses_page, format_overpass_summary
 from isoroute.commands.result import Result
 from isoroute.model.span import Window, window_dict
 from isoroute.render.page import Chart, Page
@@ -20,20 +20,23 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_VECTORS = {"geojson": geojson_pieces, "kml": kml_pieces}
+#: The function that writes the strips in each GIS format.
+_GIS_WRITERS = {"geojson": geojson_pieces, "kml": kml_pieces}
 
 
 class OverpassView(View[OverpassFindings]):
+    """The renderer of overpasses as a table, JSON, rows, charts, a calendar and GIS files."""
+
     command = rerun = "overpasses"
-    columns = COLUMNS
+    columns = OVERPASS_COLUMNS
 
     def page(self) -> Page:
-        return overpasses_page(self.findings)
+        return build_overpasses_page(self.findings)
 
     def fields(self) -> dict[str, Any]:
         return {
             "window": window_dict(self.findings.window),
-            "overpasses": (dict(zip(COLUMNS, row, strict=True)) for row in self.rows()),
+            "overpasses": (dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in self.rows()),
             "assumptions": list(self.findings.assumptions),
         }
 
@@ -43,51 +46,90 @@ class OverpassView(View[OverpassFindings]):
     def draw(self, figure: "Figure") -> None:
         from isoroute.commands.overpasses import figures
 
-        figures.whole(self.findings, figure)
+        figures.draw_overpass_figure(self.findings, figure)
 
     def charts(self) -> dict[str, Chart]:
+        """Return the available charts by name, with the default first."""
         from isoroute.commands.overpasses import figures
 
-        found = self.findings
-        charts = {"timeline": figures.timeline, "strips": figures.strips}
-        if found.are_regions:
-            shares = {"coverage": figures.coverage} if len(found.places) == 1 else {}
-            charts = {"strips": figures.strips} | shares | charts
-        return {kind: partial(chart, found) for kind, chart in charts.items()}
+        findings = self.findings
+        charts = {"timeline": figures.draw_timeline, "strips": figures.draw_strips}
+        if findings.are_regions:
+            coverage_chart = (
+                {"coverage": figures.draw_region_coverage} if len(findings.places) == 1 else {}
+            )
+            charts = {"strips": figures.draw_strips} | coverage_chart | charts
+        return {kind: partial(chart, findings) for kind, chart in charts.items()}
 
     def report_charts(self) -> list[Chart]:
         return list(self.charts().values())[:2]
 
     def pieces(self, kind: str, folder: str = ".") -> Iterator[bytes]:
-        found = self.findings
+        findings = self.findings
         if kind == "ics":
-            return map(str.encode, calendar_pieces(found))
-        if kind in _VECTORS:
-            return map(str.encode, _VECTORS[kind](summary(found), found.warnings, shapes(found)))
+            return map(str.encode, iter_calendar_text(findings))
+        if kind in _GIS_WRITERS:
+            title, shapes = format_overpass_summary(findings), iter_strip_shapes(findings)
+            return map(str.encode, _GIS_WRITERS[kind](title, findings.warnings, shapes))
         return super().pieces(kind, folder)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Overpasses(Result):
-    """The looks at points, or the passes over regions, in order of time."""
+    """The dated looks at points, or passes over regions, as returned by `overpasses`.
+
+    Besides the usual formats, `save` writes a calendar (.ics) and the ground strips (.geojson or
+    .kml).
+
+    Example:
+        >>> import isoroute
+        >>> bern = isoroute.overpasses("sentinel-2", at=(46.95, 7.45), start="2026-08-01", days=7)
+        >>> [look.satellite for look in bern.overpasses]
+        ['SENTINEL-2C', 'SENTINEL-2A', 'SENTINEL-2B']
+    """
 
     _view: OverpassView
+    #: The analysis window. If the places are in different time zones, it is that of the first.
     window: Window
+    #: The assumptions behind the result, as text.
     assumptions: tuple[str, ...]
 
     @property
     def overpasses(self) -> tuple[Overpass, ...]:
+        """The overpasses at all the places, in order of time."""
         return self._view.findings.overpasses
 
     def to_pandas(self) -> "pandas.DataFrame":
-        times = dict.fromkeys(("time", "start", "end", "downlink_time"), "datetime64[ns, UTC]")
-        others = dict.fromkeys(("track", "group"), "Int64") | dict.fromkeys(
-            ("note", "mission", "local_time", "station"), "object"
-        )
-        return super().to_pandas().astype(dict.fromkeys(times, object)).astype(times | others)
+        """Return the overpasses as a pandas DataFrame, with a column for each `Overpass` field.
+
+        Returns:
+            One row for each overpass. UTC times are time-zone-aware datetimes. `local_time` is ISO
+            8601 text, because its offset can differ between rows.
+
+        Raises:
+            ImportError: If the "data" extra is not installed.
+        """
+        time_types = dict.fromkeys(("time", "start", "end", "downlink_time"), "datetime64[ns, UTC]")
+        integer_types = dict.fromkeys(("track", "group"), "Int64")
+        text_types = dict.fromkeys(("note", "mission", "local_time", "station"), "object")
+        # An empty time column arrives as floats, so all of them are converted to objects first.
+        frame = super().to_pandas().astype(dict.fromkeys(time_types, object))
+        return frame.astype(time_types | integer_types | text_types)
 
     def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Axes":
-        """Draw the "timeline" or the "strips", as for regions, or a region's "coverage"."""
+        """Draw the overpasses as a timeline, as ground strips, or as a region's coverage.
+
+        Args:
+            ax: The Matplotlib axes to draw on. By default a new figure is created.
+            kind: "timeline", which is the default for points; "strips", which is the default for
+                regions; or "coverage", which needs a single region.
+
+        Returns:
+            The axes that hold the chart.
+
+        Raises:
+            InputError: If this result has no chart of that kind.
+        """
         from isoroute.render.style import chosen_chart
 
         return chosen_chart(self._view.charts(), kind, ax, self._view.findings.caption)

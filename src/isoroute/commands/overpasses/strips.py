@@ -1,4 +1,4 @@
-"""The strips that the passes sweep on the ground."""
+"""The ground strips of overpasses, and their colours, for charts and GIS files."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,44 +7,52 @@ from typing import Any
 from isoroute.analysis.overpasses.geometry import strip_of
 from isoroute.analysis.overpasses.passes import first_listed
 from isoroute.base.limits import limits, refuse_past
-from isoroute.commands.overpasses.findings import COLUMNS, OverpassFindings
-from isoroute.commands.overpasses.together import mission_label
+from isoroute.commands.overpasses.findings import OVERPASS_COLUMNS, OverpassFindings
+from isoroute.commands.overpasses.together import get_mission_label
 from isoroute.model.sensor import Sensor
 from isoroute.model.spacecraft import Observer
 from isoroute.render.colours import DISTINCT
 from isoroute.render.vectors import Shape
 
 
-def labels_of(found: OverpassFindings) -> list[str]:
-    """What each satellite's colour stands for: its mission, or itself if there is but one."""
-    missions = list(map(mission_label, found.observers))
-    labels = missions if len(set(missions)) > 1 else [observer.name for observer in found.observers]
+def labels_of(findings: OverpassFindings) -> list[str]:
+    """List the legend label that determines each observer's colour.
+
+    It is the mission, or the satellite's name if there is only one mission. If there are more
+    labels than colours, all observers share one label.
+    """
+    missions = list(map(get_mission_label, findings.observers))
+    names = [observer.name for observer in findings.observers]
+    labels = missions if len(set(missions)) > 1 else names
     return labels if len(set(labels)) <= len(DISTINCT) else ["the fleet"] * len(labels)
 
 
 def colours_of(labels: list[str]) -> dict[str, str]:
+    """Assign a colour to each distinct label, in order of first appearance."""
     return dict(zip(dict.fromkeys(labels), DISTINCT, strict=False))
 
 
-def geometries(found: OverpassFindings) -> Iterator[Any]:
-    """One for each pass, in order."""
-    carriers: dict[int, dict[Sensor, Observer]] = defaultdict(dict)
-    for index, observer in zip(first_listed(found.observers), found.observers, strict=True):
-        carriers[index][observer.sensor] = observer
-    passes = found.passes
+def geometries(findings: OverpassFindings) -> Iterator[Any]:
+    """Yield the ground strip of each pass as a Shapely geometry, in the order of the passes."""
+    observers_by_sensor: dict[int, dict[Sensor, Observer]] = defaultdict(dict)
+    for index, observer in zip(first_listed(findings.observers), findings.observers, strict=True):
+        observers_by_sensor[index][observer.sensor] = observer
+    passes = findings.passes
     for index, start_s, end_s in zip(
         passes.observer, passes.start_s.tolist(), passes.end_s.tolist(), strict=True
     ):
-        yield strip_of(list(carriers[index].values()), start_s, end_s, found.are_regions)
+        observers = list(observers_by_sensor[index].values())
+        yield strip_of(observers, start_s, end_s, findings.are_regions)
 
 
-def shapes(found: OverpassFindings) -> Iterator[Shape]:
+def iter_strip_shapes(findings: OverpassFindings) -> Iterator[Shape]:
+    """Yield each pass's strip with its name, properties and colour, for GeoJSON or KML."""
     refuse_past(
-        limits.get().strips, len(found), "strips", "Ask for fewer places or days, or for CSV."
+        limits.get().strips, len(findings), "strips", "Request fewer places or days, or use CSV."
     )
-    labels = labels_of(found)
+    labels = labels_of(findings)
     colours = colours_of(labels)
-    rows = (dict(zip(COLUMNS, row, strict=True)) for row in found.rows())
+    rows = (dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in findings.rows())
     return (
         Shape(
             f"{row['time'][:16].replace('T', ' ')} {row['satellite']}",
@@ -53,5 +61,7 @@ def shapes(found: OverpassFindings) -> Iterator[Shape]:
             row["time"],
             colours[labels[index]],
         )
-        for row, geometry, index in zip(rows, geometries(found), found.passes.observer, strict=True)
+        for row, geometry, index in zip(
+            rows, geometries(findings), findings.passes.observer, strict=True
+        )
     )

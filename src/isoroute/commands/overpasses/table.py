@@ -1,12 +1,13 @@
-"""Overpasses as a table."""
+"""The headline and table of a list of overpasses."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import islice
 
 import numpy as np
 
+from isoroute.base.arrays import Flags
 from isoroute.base.quantities import duration, percent
 from isoroute.base.words import counted, listed, opening_of
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
@@ -14,159 +15,217 @@ from isoroute.model import earth
 from isoroute.model.span import window_text
 from isoroute.render.page import Page, Table, clipped
 
-#: For several places. One place has all its looks listed.
-_MOST_ROWS = 300
+#: The maximum rows in a table of several places, which could otherwise run to millions. A table
+#: of one place lists all its looks.
+_MAX_LISTED_LOOKS = 300
+#: Place names in a sentence are shortened to this length, so that the headline stays readable.
+_MAX_HEADLINE_NAME_LENGTH = 40
 
 
-def summary(found: OverpassFindings) -> str:
-    count, place = len(found), found.request.ground.description
-    if found.are_regions:
-        what = f"{count:,} pass{'es' * (count != 1)}" if count else "no pass"
+def format_overpass_summary(findings: OverpassFindings) -> str:
+    """Format the phrase that gives the place, the number of looks or passes, and the window."""
+    count = len(findings)
+    if findings.are_regions:
+        count_text = _format_pass_count(count) if count else "no pass"
     else:
-        what = counted(count, "look") if count else "no look"
-    if getattr(found.request, "together_s", None) is not None:
-        what += " matched by another mission"
-    return f"{opening_of(place)}: {what} in {window_text(found.span)}"
+        count_text = counted(count, "look") if count else "no look"
+    if _is_coincidence_request(findings):
+        count_text += " matched by another mission"
+    place = opening_of(findings.request.ground.description)
+    return f"{place}: {count_text} in {window_text(findings.span)}"
 
 
-def overpasses_page(found: OverpassFindings) -> Page:
-    is_one = len(found.places) == 1
-    looks = list(islice(found.objects(), None if is_one else _MOST_ROWS))
-    places = found.passes.place[: len(looks)].tolist()
-    order = sorted(
-        range(len(looks)),
-        key=lambda k: looks[k].time if found.are_regions else looks[k].start or looks[k].time,
-    )
-    order.sort(key=lambda k: looks[k].group or 0)
+def build_overpasses_page(findings: OverpassFindings) -> Page:
+    """Build the headline and the table of looks, with catalogue caveats as numbered footnotes."""
+    max_rows = None if len(findings.places) == 1 else _MAX_LISTED_LOOKS
+    looks = list(islice(findings.objects(), max_rows))
+    places = findings.passes.place[: len(looks)].tolist()
+    sort_times = [look.time if findings.are_regions else look.start or look.time for look in looks]
+    order = sorted(range(len(looks)), key=lambda k: (looks[k].group or 0, sort_times[k]))
     looks, places = [looks[k] for k in order], [places[k] for k in order]
-    doubts = dict.fromkeys(look.note for look in looks if look.note)
-    marks = {note: str(number) for number, note in enumerate(doubts, start=1)}
-    lasting = not found.are_regions and any(look.start for look in looks)
 
-    def column(cell: Callable[[Overpass], str], is_shown: object = True) -> list[str]:
-        return list(map(cell, looks)) if is_shown else []
+    caveats = dict.fromkeys(look.note for look in looks if look.note)
+    marks = {caveat: str(number) for number, caveat in enumerate(caveats, start=1)}
+    footnote = " ".join(f"Note {mark}: {caveat}" for caveat, mark in marks.items())
+    warnings = [text for text in findings.warnings if text not in footnote]
+    if len(looks) < len(findings):
+        truncation = f"These are the first {len(looks)} of {len(findings):,}"
+        footnote = f"{truncation}; --format csv gives all. {footnote}".strip()
 
-    zone = "local" if found.request.time.tz else "UTC"
-    has_clouds, has_stations = found.request.has_clouds, len(found.request.usable.station or ()) > 1
-    is_together = any(look.group for look in looks)
-    words = {
-        f"{'start' if lasting else 'time'} ({zone})": column(
-            lambda look: _dated(look, look.start if lasting else None)
-        ),
-        "highest": column(lambda look: _clock(look, look.time), lasting),
-        "end": column(lambda look: _clock(look, look.end), lasting),
-        "place": column(lambda look: clipped(look.place, 20), not is_one),
-        "satellite": column(lambda look: look.satellite),
-        "direction": column(lambda look: look.direction),
-    }
-    words = {heading: cells for heading, cells in words.items() if cells}
-    numbers = {
-        "track": column(lambda look: str(look.track or "-"), any(look.track for look in looks)),
-        "covers": column(lambda look: percent(look.covered), found.are_regions),
-        "so far": column(lambda look: percent(look.covered_so_far), found.are_regions),
-        "off nadir": column(
-            lambda look: f"{look.off_nadir_deg:.1f}°", is_one or not found.are_regions
-        ),
-        "Sun": column(lambda look: f"{look.sun_elevation_deg:.1f}°"),
-        "since the last": _waits(looks, places)
-        * (is_one and not (found.are_regions or is_together or (has_clouds and found.delivery))),
-        "lasts": column(_length, lasting),
-        "clear": column(lambda look: percent(look.chance_clear), has_clouds),
-        "clear so far": column(lambda look: percent(look.chance_so_far), has_clouds),
-        "down after": column(_latency, found.delivery),
-        "station": column(lambda look: clipped(look.station or "-", 16), has_stations),
-        "group": column(lambda look: str(look.group), is_together),
-        "note": column(lambda look: marks.get(look.note or "", ""), marks),
-    }
-    columns = words | {heading: cells for heading, cells in numbers.items() if cells}
-    footnote = " ".join(f"Note {mark}: {note}" for note, mark in marks.items())
-    warnings = [text for text in found.warnings if text not in footnote]
-    if len(looks) < len(found):
-        footnote = (
-            f"The first {len(looks)} of {len(found):,}; --format csv gives all. {footnote}".strip()
-        )
-    table = Table(
-        list(columns), list(zip(*columns.values(), strict=True)), "", footnote, range(len(words))
-    )
-    return Page(
-        [f"{summary(found)}.", *outcome(found), *_chances(found)],
-        [table] * bool(looks),
-        found.assumptions,
-        warnings,
-    )
+    tables = []
+    if looks:
+        text_columns = _build_text_columns(findings, looks)
+        columns = text_columns | _build_number_columns(findings, looks, places)
+        if marks:
+            columns["note"] = [marks.get(look.note or "", "") for look in looks]
+        rows = list(zip(*columns.values(), strict=True))
+        tables.append(Table(list(columns), rows, "", footnote, range(len(text_columns))))
+    headline = [
+        f"{format_overpass_summary(findings)}.",
+        *describe_coverage(findings),
+        *_describe_clear_probability(findings),
+    ]
+    return Page(headline, tables, findings.assumptions, warnings)
 
 
-def outcome(found: OverpassFindings) -> list[str]:
-    """When all of an area has been seen, and which places never are."""
-    passes, names = found.passes, found.places.names
-    seen = np.zeros(len(names))
-    np.maximum.at(seen, passes.place, passes.covered_so_far)
-    if len(names) == 1 and not (found.are_regions and len(found)):
+def _build_text_columns(
+    findings: OverpassFindings, looks: Sequence[Overpass]
+) -> dict[str, list[str]]:
+    """Build the left-aligned columns by heading: the times, place, satellite and direction."""
+    zone = "local" if findings.request.time.tz else "UTC"
+    columns = {}
+    if _has_footprint_looks(findings, looks):
+        columns[f"start ({zone})"] = [_format_date_time(look, look.start) for look in looks]
+        columns["highest"] = [_format_time_of_day(look, look.time) for look in looks]
+        columns["end"] = [_format_time_of_day(look, look.end) for look in looks]
+    else:
+        columns[f"time ({zone})"] = [_format_date_time(look, look.time) for look in looks]
+    if len(findings.places) != 1:
+        columns["place"] = [clipped(look.place, 20) for look in looks]
+    columns["satellite"] = [look.satellite for look in looks]
+    columns["direction"] = [look.direction for look in looks]
+    return columns
+
+
+def _build_number_columns(
+    findings: OverpassFindings, looks: Sequence[Overpass], places: Sequence[int]
+) -> dict[str, list[str]]:
+    """Build the right-aligned columns that apply to the request, by heading.
+
+    Args:
+        places: The index of each look's place.
+    """
+    is_one_place, has_clouds = len(findings.places) == 1, findings.request.has_clouds
+    has_groups = any(look.group for look in looks)
+    columns = {}
+    if any(look.track for look in looks):
+        columns["track"] = [str(look.track or "-") for look in looks]
+    if findings.are_regions:
+        columns["covers"] = [percent(look.covered) for look in looks]
+        columns["so far"] = [percent(look.covered_so_far) for look in looks]
+    if is_one_place or not findings.are_regions:
+        columns["off nadir"] = [f"{look.off_nadir_deg:.1f}°" for look in looks]
+    columns["Sun"] = [f"{look.sun_elevation_deg:.1f}°" for look in looks]
+    # With both clouds and ground stations, the table has no room for the gaps.
+    is_crowded = has_clouds and findings.delivery
+    if is_one_place and not (findings.are_regions or has_groups or is_crowded):
+        columns["gap before"] = _format_preceding_gaps(looks, places)
+    if _has_footprint_looks(findings, looks):
+        columns["duration"] = [_format_look_duration(look) for look in looks]
+    if has_clouds:
+        columns["clear"] = [percent(look.chance_clear) for look in looks]
+        columns["clear so far"] = [percent(look.chance_so_far) for look in looks]
+    if findings.delivery:
+        columns["latency"] = [_format_latency(look) for look in looks]
+    if len(findings.request.usable.station or ()) > 1:
+        columns["station"] = [clipped(look.station or "-", 16) for look in looks]
+    if has_groups:
+        columns["group"] = [str(look.group) for look in looks]
+    return columns
+
+
+def describe_coverage(findings: OverpassFindings) -> list[str]:
+    """Return at most one sentence on when coverage is complete, or on what remains unseen."""
+    passes, names = findings.passes, findings.places.names
+    if len(names) == 1 and not (findings.are_regions and len(findings)):
         return []
-    if not found.are_regions and getattr(found.request, "together_s", None) is not None:
-        lacking = [clipped(names[index], 40) for index in np.flatnonzero(seen == 0)]
-        return [f"There is none at {listed(lacking)}."] * bool(lacking)
-    if seen.min() < 1:
+    coverage = np.zeros(len(names))
+    np.maximum.at(coverage, passes.place, passes.covered_so_far)
+
+    def list_places(is_listed: Flags) -> str:
+        """Format the names of the flagged places for a sentence."""
+        indices = np.flatnonzero(is_listed)
+        return listed([clipped(names[index], _MAX_HEADLINE_NAME_LENGTH) for index in indices])
+
+    if not findings.are_regions and _is_coincidence_request(findings):
+        is_unmatched = coverage == 0
+        return [f"There is no match at {list_places(is_unmatched)}."] if is_unmatched.any() else []
+    seen = "fully seen" if findings.are_regions else "seen"
+    if coverage.min() < 1:
         if len(names) == 1:
-            return [f"{percent(seen[0])} of it is seen in that time."]
-        lacking = [clipped(names[index], 40) for index in np.flatnonzero(seen < 1)]
-        return [f"Not {'wholly ' * found.are_regions}seen in that time: {listed(lacking)}."]
-    whole = np.flatnonzero(passes.covered_so_far == 1)
-    last = int(whole[np.unique(passes.place[whole], return_index=True)[1]].max())
-    moment = earth.moment(60 * math.ceil(passes.all_seen_s.max() / 60)).astimezone(found.span.zone)
-    when = f"{moment:%Y-%m-%d %H:%M %Z}"
+            return [f"{percent(coverage[0])} of the region is seen in that time."]
+        return [f"Not {seen} in that time: {list_places(coverage < 1)}."]
+
+    complete_s = 60 * math.ceil(passes.all_seen_s.max() / 60)
+    complete_time = f"{earth.moment(complete_s).astimezone(findings.span.zone):%Y-%m-%d %H:%M %Z}"
     if len(names) > 1:
-        return [f"Every place has been {'wholly ' * found.are_regions}seen by {when}."]
-    return [f"All of it has been seen by {when}, after {last + 1} pass{'es' * bool(last)}."]
+        return [f"Every place has been {seen} by {complete_time}."]
+    pass_count = int(np.flatnonzero(passes.covered_so_far == 1)[0]) + 1
+    return [f"The region is fully seen by {complete_time}, after {_format_pass_count(pass_count)}."]
 
 
-def _chances(found: OverpassFindings) -> list[str]:
-    if not found.request.has_clouds or not len(found):
+def _describe_clear_probability(findings: OverpassFindings) -> list[str]:
+    """Return a sentence on the probability of a cloud-free look in the window, if under clouds."""
+    if not findings.request.has_clouds or not len(findings):
         return []
-    so_far = np.zeros(len(found.places))
-    np.maximum.at(so_far, found.passes.place, found.passes.chance_so_far)
-    worst = int(np.argmin(so_far))
-    what = (
-        "share that is expected to be seen clear" if found.are_regions else "chance of a clear look"
-    )
-    where = f"lowest at {clipped(found.places.names[worst], 40)}: " * (len(so_far) > 1)
-    return [f"The {what} in that time is {where}{percent(so_far[worst])}."]
+    probability = np.zeros(len(findings.places))
+    np.maximum.at(probability, findings.passes.place, findings.passes.chance_so_far)
+    worst = int(np.argmin(probability))
+    if findings.are_regions:
+        quantity = "expected cloud-free coverage"
+    else:
+        quantity = "probability of a cloud-free look"
+    value = percent(probability[worst])
+    if len(probability) > 1:
+        name = clipped(findings.places.names[worst], _MAX_HEADLINE_NAME_LENGTH)
+        value = f"lowest at {name}: {value}"
+    return [f"The {quantity} in that time is {value}."]
 
 
-def _in_zone(look: Overpass, moment: datetime) -> datetime:
+def _is_coincidence_request(findings: OverpassFindings) -> bool:
+    """Return whether only the looks that another mission matches were requested."""
+    return getattr(findings.request, "together_s", None) is not None
+
+
+def _has_footprint_looks(findings: OverpassFindings, looks: Sequence[Overpass]) -> bool:
+    """Return whether any look at a point has a start and an end, as a round footprint's does."""
+    return not findings.are_regions and any(look.start for look in looks)
+
+
+def _format_pass_count(count: int) -> str:
+    return "1 pass" if count == 1 else f"{count:,} passes"
+
+
+def _convert_to_look_zone(look: Overpass, moment: datetime) -> datetime:
+    """Convert a time to the look's local time zone, or leave it in UTC if the look has none."""
     return moment.astimezone(look.local_time.tzinfo) if look.local_time else moment
 
 
-def _dated(look: Overpass, moment: datetime | None) -> str:
-    return _in_zone(look, moment or look.time).isoformat(" ")[: None if look.local_time else 19]
+def _format_date_time(look: Overpass, moment: datetime | None) -> str:
+    """Format a date and time, by default the look's, with its UTC offset if it is a local time."""
+    text = _convert_to_look_zone(look, moment or look.time).isoformat(" ")
+    return text if look.local_time else text[: len("YYYY-MM-DD hh:mm:ss")]
 
 
-def _clock(look: Overpass, moment: datetime | None) -> str:
+def _format_time_of_day(look: Overpass, moment: datetime | None) -> str:
+    """Format a time within a look, with a suffix such as "+1d" if it is after the starting day."""
     if not look.start or not moment:
         return "-"
-    start, moment = _in_zone(look, look.start), _in_zone(look, moment)
+    start, moment = _convert_to_look_zone(look, look.start), _convert_to_look_zone(look, moment)
     days = (moment.date() - start.date()).days
-    return f"{moment:%H:%M:%S}" + f" +{days}d" * bool(days)
+    return f"{moment:%H:%M:%S} +{days}d" if days else f"{moment:%H:%M:%S}"
 
 
-def _latency(look: Overpass) -> str:
+def _format_latency(look: Overpass) -> str:
+    """Format the time from a look, or from the end of a pass over a region, to its downlink."""
     if not look.downlink_time:
         return "never"
-    taken = look.end if look.end and look.covered is not None else look.time
-    return duration((look.downlink_time - taken).total_seconds())
+    acquired = look.end if look.end and look.covered is not None else look.time
+    return duration((look.downlink_time - acquired).total_seconds())
 
 
-def _length(look: Overpass) -> str:
+def _format_look_duration(look: Overpass) -> str:
+    """Format the time from a look's start to its end, or a dash for an instantaneous look."""
     return duration((look.end - look.start).total_seconds() if look.start and look.end else None)
 
 
-def _waits(looks: Sequence[Overpass], places: Sequence[int]) -> list[str]:
-    """For looks in order of their starts: the time for which the place was out of all view."""
+def _format_preceding_gaps(looks: Sequence[Overpass], places: Sequence[int]) -> list[str]:
+    """Format the gap before each look at its place, given the looks in order of their starts."""
     seen_until: dict[int, datetime] = {}
     cells = []
     for look, place in zip(looks, places, strict=True):
         start, end = look.start or look.time, look.end or look.time
-        wait_s = (start - seen_until[place]).total_seconds() if place in seen_until else None
-        cells.append("overlaps" if wait_s and wait_s < 0 else duration(wait_s))
+        gap_s = (start - seen_until[place]).total_seconds() if place in seen_until else None
+        cells.append("overlaps" if gap_s and gap_s < 0 else duration(gap_s))
         seen_until[place] = max(seen_until.get(place, end), end)
     return cells

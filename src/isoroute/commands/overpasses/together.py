@@ -1,4 +1,4 @@
-"""Looks at one place by two missions at nearly the same time."""
+"""Near-coincident looks: those by two missions at one place within a time limit."""
 
 from collections.abc import Sequence
 
@@ -12,36 +12,51 @@ from isoroute.inputs import catalogue
 from isoroute.model.spacecraft import Observer
 
 
-def mission_label(observer: Observer) -> str:
-    """A real satellite that the catalogue lacks is its own mission. Made-up ones are all one."""
-    return catalogue.mission_of(observer.spacecraft) or (
-        "the design" if observer.spacecraft.is_hypothetical else observer.name
-    )
+def get_mission_label(observer: Observer) -> str:
+    """Return the name of the mission to which an observer belongs.
+
+    A real satellite outside the catalogue is its own mission. All hypothetical ones form one.
+    """
+    if mission := catalogue.mission_of(observer.spacecraft):
+        return mission
+    return "the design" if observer.spacecraft.is_hypothetical else observer.name
 
 
-def mission_numbers(observers: Sequence[Observer]) -> Ints:
-    labels, numbers = np.unique(list(map(mission_label, observers)), return_inverse=True)
+def require_mission_indices(observers: Sequence[Observer]) -> Ints:
+    """Return the index of each observer's mission, or raise if there is only one mission."""
+    labels, indices = np.unique(list(map(get_mission_label, observers)), return_inverse=True)
     if len(labels) < 2:
         raise InputError(
             mention("together_s")
-            + f" needs two missions, and only {labels[0]} flies. Name another."
+            + f" needs two missions, but the fleet has only {labels[0]}. Add another."
         )
-    return numbers
+    return indices
 
 
-def groups_within(within_s: float, mission: Ints, passes: Passes) -> Ints:
-    """0 for a pass that no other mission matches. The rest are grouped by their matches."""
+def group_coincident_passes(within_s: float, mission_indices: Ints, passes: Passes) -> Ints:
+    """Return a group number for each pass that another mission matches in time, and otherwise 0.
+
+    Two passes match if they are over one place within `within_s` of each other. Passes that are
+    linked by a chain of matches share a number.
+
+    Args:
+        mission_indices: The index of each observer's mission.
+    """
     order = np.lexsort((passes.time_s, passes.place))
-    place, time_s, own = passes.place[order], passes.time_s[order], mission[passes.observer[order]]
+    place, time_s = passes.place[order], passes.time_s[order]
+    mission = mission_indices[passes.observer[order]]
     # In a run of one mission's passes, each has its nearest matches just outside the run.
-    begins = np.flatnonzero(np.diff(place * len(mission) + own, prepend=-1))
-    lengths = np.diff(begins, append=len(order))
-    before, after = (begins - 1).repeat(lengths), (begins + lengths).repeat(lengths)
-    place_of, time_of_s = np.append(place, -1), np.append(time_s, 0.0)
-    has_before, has_after = (
-        (place_of[other] == place) & (np.abs(time_of_s[other] - time_s) <= within_s)
-        for other in (before, after)
+    run_starts = np.flatnonzero(np.diff(place * len(mission_indices) + mission, prepend=-1))
+    run_lengths = np.diff(run_starts, append=len(order))
+    before = (run_starts - 1).repeat(run_lengths)
+    after = (run_starts + run_lengths).repeat(run_lengths)
+    # Indices that fall off either end of the list reach a padding entry, which matches no place.
+    padded_place, padded_time_s = np.append(place, -1), np.append(time_s, 0.0)
+    has_match_before, has_match_after = (
+        (padded_place[neighbour] == place) & (np.abs(padded_time_s[neighbour] - time_s) <= within_s)
+        for neighbour in (before, after)
     )
-    # A pass joins the last one's group if either has a match on the other's side.
-    follows = has_before | np.append(False, has_after[:-1])[: len(order)]
-    return np.asarray((np.cumsum(~follows) * (has_before | has_after))[np.argsort(order)])
+    # A pass joins the previous pass's group if it has an earlier match, or that one a later match.
+    joins_previous = has_match_before | np.append(False, has_match_after[:-1])[: len(order)]
+    groups = np.cumsum(~joins_previous) * (has_match_before | has_match_after)
+    return np.asarray(groups[np.argsort(order)])
