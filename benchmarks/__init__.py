@@ -1,1 +1,1 @@
-"""Speed and memory, beside the peers. Run them all with `make benchmark`."""
+"""Benchmarks of speed and memory, some against peer tools. `make benchmark` runs them all."""

@@ -1,4 +1,4 @@
-"""Run the cases named, or all, and print a Markdown table. Exit 1 if a target is missed."""
+"""The benchmark runner, which runs the named cases, or all, and prints a Markdown table."""
 
 import compileall
 import os
@@ -11,28 +11,31 @@ from benchmarks import explorer, peers, places, scale, search, start_up, usable
 from benchmarks.measure import ELEMENTS
 
 CASES = {
-    "peers": peers.run,
-    "kernels": scale.kernels,
-    "fleets": scale.fleets,
-    "growth": scale.growth,
-    "cores": scale.two_cores,
-    "places": places.run,
-    "usable": usable.run,
-    "search": search.run,
-    "briefs": search.briefs,
-    "commands": start_up.commands,
-    "explorer": explorer.explorer,
+    "peers": peers.benchmark_peers,
+    "kernels": scale.benchmark_vector_kernel,
+    "fleets": scale.benchmark_large_fleets,
+    "growth": scale.benchmark_scaling,
+    "cores": scale.benchmark_two_cores,
+    "places": places.benchmark_places,
+    "usable": usable.benchmark_effects,
+    "search": search.benchmark_fire_watch,
+    "briefs": search.benchmark_probe_searches,
+    "commands": start_up.benchmark_commands,
+    "explorer": explorer.benchmark_explorer,
 }
+#: The cases that read the public element files.
 NEED_ELEMENTS = {"peers", "places", "usable", "fleets", "cores"}
+#: The packages whose versions head the table.
 PACKAGES = ("isoroute", "numpy", "numba", "sgp4", "tatc", "brahe", "skyfield")
 
 
 def main(names: list[str]) -> int:
+    """Run the named cases and print their rows, returning 1 if a target is missed and else 0."""
     if unknown := set(names) - CASES.keys():
         sys.exit(f"There is no case {unknown.pop()}. Choose from {', '.join(CASES)}.")
     if NEED_ELEMENTS & set(names) and not ELEMENTS.is_dir():
         sys.exit("Set ISOROUTE_TEST_DATA to the folder that docs/validation.md describes.")
-    # pip does this for every package but an editable one.
+    # pip compiles bytecode for every installed package, but not for an editable one.
     compileall.compile_dir(isoroute.__path__[0], quiet=1)
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
     print(f"Python {platform.python_version()}, {versions}; {os.cpu_count()} cores.\n")

@@ -1,4 +1,4 @@
-"""The explorer's round trips in Chromium, each until the frame after its answer is drawn."""
+"""Benchmarks of the explorer in Chromium, from an input to the frame after its result is drawn."""
 
 import re
 import shutil
@@ -6,40 +6,46 @@ import statistics
 import subprocess
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, brief
+from benchmarks.measure import Row, format_time
 from benchmarks.start_up import COMMAND
 
+#: Defines `whenDrawn(id)`, which resolves to the time of the frame after that element changes.
 TIMING = """
-const shown = (id) => new Promise((done) => {
+const whenDrawn = (id) => new Promise((done) => {
   new MutationObserver((_, observer) => {
     observer.disconnect();
     requestAnimationFrame(() => setTimeout(() => done(performance.now())));
   }).observe(document.getElementById(id), { childList: true });
 });
 """
+#: Moves a slider, and returns the seconds until the figures and until the map are drawn.
 SLIDE = f"""async ([key, value]) => {{ {TIMING}
-  const slider = document.getElementById(key + "-slider"), ends = ["figures", "legend"].map(shown);
-  const began = performance.now();
+  const slider = document.getElementById(key + "-slider");
+  const ends = ["figures", "legend"].map(whenDrawn);
+  const start = performance.now();
   slider.value = value;
   slider.dispatchEvent(new Event("input"));
-  return (await Promise.all(ends)).map((end) => (end - began) / 1000);
+  return (await Promise.all(ends)).map((end) => (end - start) / 1000);
 }}"""
+#: Clicks at fractions of the map's width and height, and returns the seconds until tables appear.
 CLICK = f"""async ([across, down]) => {{ {TIMING}
-  const [map, end] = [document.getElementById("map"), shown("tables")];
+  const [map, end] = [document.getElementById("map"), whenDrawn("tables")];
   const {{ x, y, width, height }} = map.getBoundingClientRect();
-  const began = performance.now();
+  const start = performance.now();
   const place = {{ clientX: x + across * width, clientY: y + down * height, bubbles: true }};
   map.dispatchEvent(new MouseEvent("click", place));
-  return (await end - began) / 1000;
+  return (await end - start) / 1000;
 }}"""
+#: For each row label: the page's address fragment, the slider's key and the values to try.
 SLIDERS = {
-    "sentinel-2's swath": ("mission=sentinel-2", "swath_km", range(200, 800, 20)),
-    "jpss's swath": ("mission=jpss", "swath_km", range(200, 800, 20)),
+    "Sentinel-2's swath": ("mission=sentinel-2", "swath_km", range(200, 800, 20)),
+    "JPSS's swath": ("mission=jpss", "swath_km", range(200, 800, 20)),
     "the altitude of three satellites": ("satellites=3", "altitude_km", range(450, 750, 10)),
 }
 
 
-def explorer() -> Iterator[Row]:
+def benchmark_explorer() -> Iterator[Row]:
+    """Start the explorer's server and Chromium, and time slider moves and map clicks."""
     from playwright.sync_api import sync_playwright
 
     if not (chromium := shutil.which("chromium")):
@@ -52,33 +58,41 @@ def explorer() -> Iterator[Row]:
     ):
         try:
             address = re.search(r"http\S+", server.stdout.readline())[0]
-            yield from _rows(driver.chromium.launch(executable_path=chromium), address)
+            yield from _time_interactions(driver.chromium.launch(executable_path=chromium), address)
         finally:
             server.terminate()
 
 
-def _rows(browser, address: str) -> Iterator[Row]:
-    def times(state: str, script: str, arguments: list) -> list:
+def _time_interactions(browser, address: str) -> Iterator[Row]:
+    """Time slider moves and map clicks on the explorer at `address`, yielding a row for each."""
+
+    def time_script(fragment: str, script: str, arguments: list) -> list:
+        """Open the page, run a timing script for each argument, and return its measurements."""
         page = browser.new_page(viewport={"width": 1366, "height": 850})
-        page.goto(f"{address}#{state}")
-        taken = []
-        for one in arguments:
+        page.goto(f"{address}#{fragment}")
+        timings = []
+        for argument in arguments:
             page.wait_for_selector("body[aria-busy=false]")
             page.wait_for_timeout(200)
-            taken.append(page.evaluate(script, one))
+            timings.append(page.evaluate(script, argument))
         page.close()
-        return taken
+        return timings
 
-    def row(job: str, taken_s: list[float], most_ms: int) -> Row:
-        median_s = statistics.median(taken_s)
-        return Row(job, brief(median_s), f"< {most_ms} ms", median_s < most_ms / 1000)
+    def make_median_row(job: str, times_s: list[float], limit_ms: int) -> Row:
+        """Make a row whose target is a median time under `limit_ms`."""
+        median_s = statistics.median(times_s)
+        return Row(job, format_time(median_s), f"< {limit_ms} ms", median_s < limit_ms / 1000)
 
-    for name, (state, key, values) in SLIDERS.items():
-        charts_s, map_s = zip(*times(state, SLIDE, [[key, one] for one in values]), strict=True)
-        yield row(f"a slider, {name}: figures and charts", charts_s, 100)
-        yield row("the same with the world map", map_s, 300)
-    state = "mission=sentinel-2&mission=landsat&view=looks&ground=at&at=20,10"
+    for name, (fragment, key, values) in SLIDERS.items():
+        charts_s, map_s = zip(
+            *time_script(fragment, SLIDE, [[key, value] for value in values]), strict=True
+        )
+        yield make_median_row(f"slider for {name}: figures and charts", charts_s, 100)
+        yield make_median_row(f"slider for {name}: with the world map", map_s, 300)
+    fragment = "mission=sentinel-2&mission=landsat&view=looks&ground=at&at=20,10"
     clicks = [[0.2 + 0.03 * k, 0.7 - 0.02 * k] for k in range(20)]
-    yield row(
-        "a click: dates and strips of Sentinel-2 and Landsat", times(state, CLICK, clicks), 200
+    yield make_median_row(
+        "map click: overpass dates and strips of Sentinel-2 and Landsat",
+        time_script(fragment, CLICK, clicks),
+        200,
     )

@@ -1,4 +1,4 @@
-"""Timing, and the rows that the cases report."""
+"""Timing helpers, and the rows of the table that the benchmarks print."""
 
 import os
 import statistics
@@ -11,85 +11,105 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 _DATA = os.environ.get("ISOROUTE_TEST_DATA") or Path(__file__).parents[2] / "shared"
-#: Holds CelesTrak's resource.tle, planet.tle and starlink.tle.
+#: The folder that holds CelesTrak's resource.tle, planet.tle and starlink.tle.
 ELEMENTS = Path(_DATA, "elements")
-_GAPS = "mean_gap_s", "effective_gap_s"
-_WITH_PEAK = """import resource, subprocess, sys
+#: The statistics that are compared by default before two computations are timed.
+_COMPARED_FIELDS = "mean_gap_s", "effective_gap_s"
+#: Runs its arguments as a command, and prints that command's peak memory in KiB to stderr.
+_PEAK_MEMORY_SCRIPT = """import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"""
 
 
 class Row(NamedTuple):
+    """One row of the benchmark table: a job, its measurement, its target and whether it is met."""
+
     job: str
     measured: str
     target: str = ""
     met: bool = True
 
 
-def seconds(work: Callable[[], object], runs: int = 5) -> float:
-    """The median of several runs."""
-    taken = []
+def time_median_s(work: Callable[[], object], runs: int = 5) -> float:
+    """Call a function several times, and return its median wall time in seconds."""
+    times_s = []
     for _ in range(runs):
-        began = time.perf_counter()
+        start_s = time.perf_counter()
         work()
-        taken.append(time.perf_counter() - began)
-    return statistics.median(taken)
+        times_s.append(time.perf_counter() - start_s)
+    return statistics.median(times_s)
 
 
-def in_turn(one: Callable[[], object], other: Callable[[], object], runs: int) -> list[float]:
-    """The median of each. They alternate, so that the machine's changing speed affects both."""
-    pairs = [(seconds(one, 1), seconds(other, 1)) for _ in range(runs)]
-    return [statistics.median(taken_s) for taken_s in zip(*pairs, strict=True)]
+def time_alternately(
+    first: Callable[[], object], second: Callable[[], object], runs: int
+) -> list[float]:
+    """Time two functions in alternation, and return the median seconds of each.
 
-
-def beside(peer: Callable[[], object], *ours: Callable[[], object]) -> list[float]:
-    """One run of a slow peer, and the median of each of ours on one core, just before and after it.
-
-    The machine's speed wanders from second to second, so ours are repeated for some seconds too.
+    Alternating lets the machine's changing speed affect both alike.
     """
-    taken_s: list[list[float]] = [[] for _ in ours]
+    pairs = [(time_median_s(first, 1), time_median_s(second, 1)) for _ in range(runs)]
+    return [statistics.median(times_s) for times_s in zip(*pairs, strict=True)]
 
-    def repeat() -> None:
+
+def time_against_peer(peer: Callable[[], object], *jobs: Callable[[], object]) -> list[float]:
+    """Return the seconds of one run of a slow peer tool, then the median seconds of each job.
+
+    The jobs run on one core. The machine's speed varies from second to second, so they are repeated
+    for some seconds just before and just after the peer.
+    """
+    times_s: list[list[float]] = [[] for _ in jobs]
+
+    def sample_jobs() -> None:
+        """Repeat each job for about two seconds in all, and record the time of every run."""
         for _ in range(8):
-            for work, own_s in zip(ours, taken_s, strict=True):
-                until = time.perf_counter() + 0.25
-                while time.perf_counter() < until:
-                    own_s.append(seconds(work, 1))
+            for job, job_times_s in zip(jobs, times_s, strict=True):
+                deadline_s = time.perf_counter() + 0.25
+                while time.perf_counter() < deadline_s:
+                    job_times_s.append(time_median_s(job, 1))
 
-    with cores(1):
-        repeat()
-        peer_s = seconds(peer, 1)
-        repeat()
-    return [peer_s, *map(statistics.median, taken_s)]
+    with limit_cores(1):
+        sample_jobs()
+        peer_s = time_median_s(peer, 1)
+        sample_jobs()
+    return [peer_s, *map(statistics.median, times_s)]
 
 
-def agreement(one: Any, other: Any, limit: float, names: tuple[str, ...] = _GAPS) -> float:
-    """The share by which some figures of two answers differ, if it is small."""
-    worst = max(abs(getattr(one, name) / getattr(other, name) - 1) for name in names)
+def require_agreement(
+    first: Any, second: Any, limit: float, names: tuple[str, ...] = _COMPARED_FIELDS
+) -> float:
+    """Return the largest relative difference between two results, or exit if it exceeds `limit`."""
+    worst = max(abs(getattr(first, name) / getattr(second, name) - 1) for name in names)
     if not worst <= limit:
-        raise SystemExit(f"Two answers differ by {worst:.2%}, so their times mean nothing.")
+        raise SystemExit(f"Two results differ by {worst:.2%}, so their times cannot be compared.")
     return worst
 
 
-def process(command: list[object], **variables: str) -> str:
-    """Run a whole process, and give its standard error."""
-    words, output = list(map(str, command)), subprocess.DEVNULL
-    done = subprocess.run(
-        words, stdout=output, stderr=subprocess.PIPE, text=True, env=os.environ | variables
+def run_process(command: list[object], **environment: str) -> str:
+    """Run a command with extra environment variables, and return its standard error."""
+    completed = subprocess.run(
+        list(map(str, command)),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | environment,
     )
-    assert done.returncode == 0, done.stderr
-    return done.stderr
+    assert completed.returncode == 0, completed.stderr
+    return completed.stderr
 
 
-def time_and_memory(command: list[object]) -> tuple[float, float]:
-    """Seconds and peak GB. A child's peak starts at its parent's, so a small process starts it."""
-    began = time.perf_counter()
-    said = process([sys.executable, "-c", _WITH_PEAK, *command])
-    return time.perf_counter() - began, int(said.split()[-1]) * 1024 / 1e9
+def measure_time_and_memory(command: list[object]) -> tuple[float, float]:
+    """Run a command, and return its wall time in seconds and its peak memory in GB.
+
+    A child's peak memory starts at its parent's, so a small process launches the command.
+    """
+    start_s = time.perf_counter()
+    stderr = run_process([sys.executable, "-c", _PEAK_MEMORY_SCRIPT, *command])
+    return time.perf_counter() - start_s, int(stderr.split()[-1]) * 1024 / 1e9
 
 
 @contextmanager
-def cores(count: int) -> Iterator[None]:
+def limit_cores(count: int) -> Iterator[None]:
+    """Limit isoroute to `count` threads within the block."""
     os.environ["NUMBA_NUM_THREADS"] = str(count)
     try:
         yield
@@ -97,12 +117,20 @@ def cores(count: int) -> Iterator[None]:
         del os.environ["NUMBA_NUM_THREADS"]
 
 
-def brief(taken_s: float) -> str:
-    unit, size = ("s", 1) if taken_s >= 1 else ("ms", 1e-3) if taken_s >= 1e-4 else ("µs", 1e-6)
-    return f"{float(f'{taken_s / size:.3g}'):,g} {unit}"
+def format_time(time_s: float) -> str:
+    """Format a time to three significant digits, in s, ms or µs."""
+    if time_s >= 1:
+        unit, unit_s = "s", 1
+    elif time_s >= 1e-4:
+        unit, unit_s = "ms", 1e-3
+    else:
+        unit, unit_s = "µs", 1e-6
+    rounded = float(f"{time_s / unit_s:.3g}")
+    return f"{rounded:,g} {unit}"
 
 
-def at_most(job: str, taken_s: float, base_s: float, limit: float) -> Row:
-    ratio = taken_s / base_s
-    measured = f"{ratio:.2f}× ({brief(taken_s)} / {brief(base_s)})"
-    return Row(job, measured, f"≤ {limit:g}×", ratio <= limit)
+def make_ratio_row(job: str, time_s: float, baseline_s: float, max_ratio: float) -> Row:
+    """Make a row whose target is that a time is at most `max_ratio` times a baseline."""
+    ratio = time_s / baseline_s
+    measured = f"{ratio:.2f}× ({format_time(time_s)} / {format_time(baseline_s)})"
+    return Row(job, measured, f"≤ {max_ratio:g}×", ratio <= max_ratio)

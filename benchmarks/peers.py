@@ -1,4 +1,4 @@
-"""Sentinel-2 for ten days, beside TAT-C, brahe and Skyfield.
+"""Benchmarks of Sentinel-2 over ten days, against TAT-C, brahe and Skyfield.
 
 The peers find accesses to a cone, which is their fastest sensor, and are timed on a sample of the
 160 x 360 points and scaled up. isoroute and TAT-C get one core; brahe gets all.
@@ -16,80 +16,106 @@ import isoroute
 from benchmarks.measure import (
     ELEMENTS,
     Row,
-    agreement,
-    at_most,
-    beside,
-    brief,
-    cores,
-    in_turn,
-    seconds,
+    format_time,
+    limit_cores,
+    make_ratio_row,
+    require_agreement,
+    time_against_peer,
+    time_alternately,
+    time_median_s,
 )
 
-START, DAYS = datetime(2026, 4, 27, 12, tzinfo=UTC), 10
+START = datetime(2026, 4, 27, 12, tzinfo=UTC)
+DAYS = 10
 END = START + timedelta(days=DAYS)
 PARALLELS_DEG = np.arange(-79.5, 80)
+#: The points of the 1° grid to which the peers' times are scaled.
 POINTS = 160 * 360
-#: Sees 290 km from 793 km, the height over the equator.
+#: The half-angle that spans a 290 km swath from 793 km, the altitude over the equator.
 HALF_ANGLE_DEG = 10.34
+#: The latitudes on which the peers are timed. The whole grid would take them too long.
 SAMPLE_DEG = np.arange(-71.5, 80, 16)
 FILE = ELEMENTS / "resource.tle"
 WINDOW = {"select": "SENTINEL-2*", "start": START, "days": DAYS}
 
 
-def sentinel_2_sets() -> list[list[str]]:
+def read_sentinel_2_tles() -> list[list[str]]:
+    """Return the two TLE lines of each Sentinel-2 satellite in the element file."""
     lines = FILE.read_text().splitlines()
     return [lines[k + 1 : k + 3] for k, line in enumerate(lines) if line.startswith("SENTINEL-2")]
 
 
-def steady(latitudes_deg: object = PARALLELS_DEG, **options: object) -> isoroute.Revisit:
+def compute_steady_state(
+    latitudes_deg: object = PARALLELS_DEG, **options: object
+) -> isoroute.Revisit:
+    """Compute the steady-state revisit of the catalogue's Sentinel-2 on these latitudes."""
     return isoroute.revisit(isoroute.mission("sentinel-2"), latitudes_deg=latitudes_deg, **options)
 
 
-def window(latitudes_deg: object = PARALLELS_DEG) -> object:
+def compute_window(latitudes_deg: object = PARALLELS_DEG) -> object:
+    """Compute Sentinel-2's statistics by latitude over the 10-day window, from its TLEs."""
     return isoroute.revisit(FILE, swath_km=290, latitudes_deg=latitudes_deg, **WINDOW).latitudes
 
 
-def run() -> Iterator[Row]:
-    sets = sentinel_2_sets()
-    tatc = _tatc(sets)
-    yield _same_gaps(tatc())
-    yield _same_steady_state()
+def benchmark_peers() -> Iterator[Row]:
+    """Check that isoroute agrees with each peer tool, and then compare their times."""
+    tles = read_sentinel_2_tles()
+    tatc = _make_tatc_job(tles)
+    yield _check_tatc_gaps(tatc())
+    yield _check_steady_state()
     points = [(latitude, longitude) for latitude in SAMPLE_DEG for longitude in range(3, 360, 60)]
-    others_s = {}
-    for name, peer in (("brahe", _brahe), ("Skyfield", _skyfield)):
-        began = time.perf_counter()
-        found = peer(sets, points)
-        others_s[name] = (time.perf_counter() - began) * POINTS / len(points)
-        yield _same_looks(name, points, found)
+    peer_times_s = {}
+    for name, peer in (("brahe", _count_brahe_accesses), ("Skyfield", _count_skyfield_accesses)):
+        start_s = time.perf_counter()
+        look_counts = peer(tles, points)
+        peer_times_s[name] = (time.perf_counter() - start_s) * POINTS / len(points)
+        yield _check_look_counts(name, points, look_counts)
 
-    runs_s = [beside(tatc, window, lambda: steady().overall) for _ in range(3)]
-    with cores(1):
-        all_window_s = seconds(lambda: window("-80:80"), 5)
-        objects_s = seconds(lambda: steady().latitudes, 500)
-        all_s, rows_s = in_turn(lambda: steady("-80:80").overall, lambda: steady().overall, 300)
+    runs_s = [
+        time_against_peer(tatc, compute_window, lambda: compute_steady_state().overall)
+        for _ in range(3)
+    ]
+    with limit_cores(1):
+        belt_window_s = time_median_s(lambda: compute_window("-80:80"), 5)
+        objects_s = time_median_s(lambda: compute_steady_state().latitudes, 500)
+        belt_s, parallels_s = time_alternately(
+            lambda: compute_steady_state("-80:80").overall,
+            lambda: compute_steady_state().overall,
+            300,
+        )
     tatc_s, window_s, steady_s = np.array(runs_s).T
     tatc_s *= POINTS / (360 * len(SAMPLE_DEG))
-    yield Row("TAT-C, scaled from 3,600 points", ", ".join(map(brief, tatc_s)))
-    for name, peer_s in others_s.items():
-        yield Row(f"{name}, scaled from {len(points)} points", brief(peer_s))
-    for job, taken_s, target, judge, which in (
-        ("10-day window from TLEs, both sides", window_s, 5_000, np.median, ""),
-        ("steady state, 160 distributions", steady_s, 300_000, np.min, " in each"),
+    yield Row("TAT-C, scaled from 3,600 points", ", ".join(map(format_time, tatc_s)))
+    for name, peer_s in peer_times_s.items():
+        yield Row(f"{name}, scaled from {len(points)} points", format_time(peer_s))
+    for job, times_s, target, summarise, qualifier in (
+        ("10-day window from TLEs, ascending and descending", window_s, 5_000, np.median, ""),
+        ("steady state, 160 distributions", steady_s, 300_000, np.min, " in each run"),
     ):
-        median_s = float(np.median(taken_s))
-        measured = f"{brief(median_s)}: {', '.join(map(_times, tatc_s / taken_s))} TAT-C; "
-        measured += ", ".join(f"{_times(own / median_s)} {name}" for name, own in others_s.items())
-        yield Row(job, measured, f"≥ {target:,}× TAT-C{which}", judge(tatc_s / taken_s) >= target)
-    yield Row("the same, read as 160 Python objects", brief(objects_s))
-    yield at_most("all the ground, steady state, against those parallels", all_s, rows_s, 20)
-    yield Row("all the ground, 10-day window", brief(all_window_s))
+        median_s = float(np.median(times_s))
+        measured = (
+            f"{format_time(median_s)}: {', '.join(map(_format_speedup, tatc_s / times_s))} TAT-C; "
+        )
+        measured += ", ".join(
+            f"{_format_speedup(peer_s / median_s)} {name}" for name, peer_s in peer_times_s.items()
+        )
+        yield Row(
+            job, measured, f"≥ {target:,}× TAT-C{qualifier}", summarise(tatc_s / times_s) >= target
+        )
+    yield Row("steady state, read as 160 Python objects", format_time(objects_s))
+    yield make_ratio_row(
+        "whole belt, steady state, against the 160 parallels", belt_s, parallels_s, 20
+    )
+    yield Row("whole belt, 10-day window", format_time(belt_window_s))
 
 
-def _times(ratio: float) -> str:
+def _format_speedup(ratio: float) -> str:
+    """Format a ratio of times to two significant digits, as in "5,200×" or "40×"."""
     return f"{float(f'{ratio:.2g}'):,.0f}×"
 
 
-def tatc_satellites(sets: list[list[str]]) -> list[object]:
+def make_tatc_satellites(tles: list[list[str]]) -> list[object]:
+    """Make a TAT-C satellite with a conical sensor from each TLE."""
     from tatc.schemas import GeneralPerturbationsOrbit, Instrument, Satellite
 
     instrument = Instrument(name="cone", field_of_regard=2 * HALF_ANGLE_DEG)
@@ -97,50 +123,61 @@ def tatc_satellites(sets: list[list[str]]) -> list[object]:
         Satellite(
             name=str(k), orbit=GeneralPerturbationsOrbit.from_tle(lines), instruments=[instrument]
         )
-        for k, lines in enumerate(sets)
+        for k, lines in enumerate(tles)
     ]
 
 
-def _tatc(sets: list[list[str]]) -> Callable[..., Any]:
-    """Gives a function that finds its looks at the sample of points."""
+def _make_tatc_job(tles: list[list[str]]) -> Callable[..., Any]:
+    """Return a function that computes TAT-C's observations at the sample of points."""
     from shapely import Point
     from tatc.analysis import aggregate_observations, collect_observations
 
     points = [Point(east, north) for north in SAMPLE_DEG for east in np.arange(-179.5, 180)]
     return lambda: aggregate_observations(
-        collect_observations(points, tatc_satellites(sets), START, END)
+        collect_observations(points, make_tatc_satellites(tles), START, END)
     )
 
 
-def _same_gaps(looks: Any) -> Row:
-    ours = isoroute.revisit(FILE, off_nadir_deg=HALF_ANGLE_DEG, latitudes_deg=SAMPLE_DEG, **WINDOW)
+def _check_tatc_gaps(looks: Any) -> Row:
+    """Compare the mean and effective gaps with TAT-C's, and exit if they differ by over 2%."""
+    result = isoroute.revisit(
+        FILE, off_nadir_deg=HALF_ANGLE_DEG, latitudes_deg=SAMPLE_DEG, **WINDOW
+    )
     worst = 0.0
-    for stats in ours.latitudes:
+    for stats in result.latitudes:
         gaps = looks[looks.geometry.y == stats.latitude_deg]["revisit"].dropna().dt.total_seconds()
-        theirs = np.array([gaps.mean(), (gaps**2).sum() / gaps.sum()])
-        worst = max(worst, *np.abs(theirs / (stats.mean_gap_s, stats.effective_gap_s) - 1))
+        tatc_gaps_s = np.array([gaps.mean(), (gaps**2).sum() / gaps.sum()])
+        worst = max(worst, *np.abs(tatc_gaps_s / (stats.mean_gap_s, stats.effective_gap_s) - 1))
     if worst > 0.02:
         raise SystemExit(f"TAT-C's gaps differ by {worst:.1%}, so the times cannot be compared.")
     return Row("agreement with TAT-C: mean and effective gaps", f"within {worst:.1%}", "2%")
 
 
-def _same_steady_state() -> Row:
-    """No peer has one. The sweep checks the vector method, and close parallels all the ground."""
-    close = steady(np.arange(-79.99, 80, 0.02))
+def _check_steady_state() -> Row:
+    """Check the steady state against isoroute's other methods, and exit if they disagree.
+
+    No peer has a steady state. The sweep checks the vector method, and dense parallels the belt.
+    """
+    dense = compute_steady_state(np.arange(-79.99, 80, 0.02))
     worst = max(
-        agreement(steady().overall, steady(engine="sweep").overall, 1e-9),
-        agreement(steady("-80:80").overall, close.overall, 0.001),
+        require_agreement(
+            compute_steady_state().overall, compute_steady_state(engine="sweep").overall, 1e-9
+        ),
+        require_agreement(compute_steady_state("-80:80").overall, dense.overall, 0.001),
     )
     return Row(
-        "agreement of the steady state: engines; all the ground", f"within {worst:.3%}", "0.1%"
+        "steady-state agreement: between engines, and belt against parallels",
+        f"within {worst:.3%}",
+        "0.1%",
     )
 
 
-def _brahe(sets: list[list[str]], points: list[tuple[float, float]]) -> list[int]:
+def _count_brahe_accesses(tles: list[list[str]], points: list[tuple[float, float]]) -> list[int]:
+    """Count brahe's accesses to each (latitude, longitude) point over the window."""
     import brahe
 
     brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
-    orbits = [brahe.SGPPropagator.from_tle(*lines, 60.0) for lines in sets]
+    orbits = [brahe.SGPPropagator.from_tle(*lines, 60.0) for lines in tles]
     places = [
         brahe.PointLocation((east + 180) % 360 - 180, north, 0.0).with_id(k)
         for k, (north, east) in enumerate(points)
@@ -157,14 +194,15 @@ def _brahe(sets: list[list[str]], points: list[tuple[float, float]]) -> list[int
     return np.bincount([window.location_id for window in windows], minlength=len(points)).tolist()
 
 
-def _skyfield(sets: list[list[str]], points: list[tuple[float, float]]) -> list[int]:
+def _count_skyfield_accesses(tles: list[list[str]], points: list[tuple[float, float]]) -> list[int]:
+    """Count Skyfield's passes over each (latitude, longitude) point over the window."""
     from skyfield.api import EarthSatellite, load, wgs84
 
     scale = load.timescale(builtin=True)
-    orbits = [EarthSatellite.from_satrec(Satrec.twoline2rv(*lines), scale) for lines in sets]
+    orbits = [EarthSatellite.from_satrec(Satrec.twoline2rv(*lines), scale) for lines in tles]
     span, counts = [scale.from_datetime(moment) for moment in (START, END)], []
     for north, east in points:
-        # It has no cone, so it gets the elevation of the cone's rim from the local height.
+        # Skyfield has no cone, so it gets the elevation of the cone's rim at the local altitude.
         sine = np.sin(np.radians(north))
         height_km = 790 + 21.4 * sine**2 - 8.3 * sine
         rim_deg = np.degrees(np.arccos((1 + height_km / 6378) * np.sin(np.radians(HALF_ANGLE_DEG))))
@@ -175,14 +213,17 @@ def _skyfield(sets: list[list[str]], points: list[tuple[float, float]]) -> list[
     return counts
 
 
-def _same_looks(name: str, points: list[tuple[float, float]], theirs: list[int]) -> Row:
-    ours = [
-        len(isoroute.overpasses(FILE, cone_deg=HALF_ANGLE_DEG, at=at, **WINDOW).overpasses)
-        for at in points
+def _check_look_counts(name: str, points: list[tuple[float, float]], peer_counts: list[int]) -> Row:
+    """Compare the looks at each point with a peer's, and exit if over 2% differ."""
+    isoroute_counts = [
+        len(isoroute.overpasses(FILE, cone_deg=HALF_ANGLE_DEG, at=point, **WINDOW).overpasses)
+        for point in points
     ]
-    differing = np.abs(np.subtract(ours, theirs)).sum()
-    if differing > 0.02 * sum(ours):
-        raise SystemExit(f"{name} differs in {differing} of {sum(ours)} looks.")
+    differing = np.abs(np.subtract(isoroute_counts, peer_counts)).sum()
+    if differing > 0.02 * sum(isoroute_counts):
+        raise SystemExit(f"{name} differs in {differing} of {sum(isoroute_counts)} looks.")
     return Row(
-        f"agreement with {name}: looks at each point", f"{differing} of {sum(ours)} differ", "2%"
+        f"agreement with {name}: looks at each point",
+        f"{differing} of {sum(isoroute_counts)} differ",
+        "2%",
     )

@@ -1,4 +1,4 @@
-"""Whole processes."""
+"""Benchmarks of whole `isoroute` processes, including their start-up and compilation."""
 
 import sys
 import tempfile
@@ -7,30 +7,42 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import Row, at_most, in_turn, process, seconds
+from benchmarks.measure import Row, make_ratio_row, run_process, time_alternately, time_median_s
 
 COMMAND = Path(sys.executable).with_name("isoroute")
+#: The smallest script that loads a cached Numba kernel, as a baseline for start-up.
 ONE_KERNEL = "import numba\n@numba.njit(cache=True)\ndef twice(x):\n    return 2 * x\ntwice(1.0)\n"
 
 
-def commands() -> Iterator[Row]:
-    def both(first: list[object], second: list[object], **variables: str) -> list[float]:
-        return in_turn(*(partial(process, one, **variables) for one in (first, second)), 15)
+def benchmark_commands() -> Iterator[Row]:
+    """Time `--help`, first and later runs of `revisit`, and a 40-year list of overpasses."""
 
-    help_s, numpy_s = both([COMMAND, "--help"], [sys.executable, "-c", "import numpy"])
-    yield at_most("isoroute --help, against importing NumPy", help_s, numpy_s, 1)
+    def time_both(first: list[object], second: list[object], **environment: str) -> list[float]:
+        """Run two commands in alternation, and return the median seconds of each."""
+        jobs = [partial(run_process, command, **environment) for command in (first, second)]
+        return time_alternately(*jobs, 15)
+
+    help_s, numpy_s = time_both([COMMAND, "--help"], [sys.executable, "-c", "import numpy"])
+    yield make_ratio_row("isoroute --help, against importing NumPy", help_s, numpy_s, 1)
     with tempfile.TemporaryDirectory() as folder:
         (script := Path(folder, "one_kernel.py")).write_text(ONE_KERNEL)
         job = [COMMAND, "revisit", "sentinel-2"]
-        firsts_s, seconds_s = [], []
+        first_runs_s, second_runs_s = [], []
         for cache in "abc":
-            run = partial(process, job, NUMBA_CACHE_DIR=f"{folder}/{cache}")
-            firsts_s.append(seconds(run, 1))
-            seconds_s.append(seconds(run, 1))
+            run = partial(run_process, job, NUMBA_CACHE_DIR=f"{folder}/{cache}")
+            first_runs_s.append(time_median_s(run, 1))
+            second_runs_s.append(time_median_s(run, 1))
             assert any(Path(folder, cache).rglob("*.nbc"))
-        second_s, base_s = both(job, [sys.executable, script], NUMBA_CACHE_DIR=f"{folder}/a")
-    yield at_most("revisit sentinel-2, against loading one cached kernel", second_s, base_s, 1.3)
-    yield at_most("its first run, against its second", median(firsts_s), median(seconds_s), 7)
+        second_s, base_s = time_both(job, [sys.executable, script], NUMBA_CACHE_DIR=f"{folder}/a")
+    yield make_ratio_row(
+        "revisit sentinel-2, against loading one cached kernel", second_s, base_s, 1.3
+    )
+    yield make_ratio_row(
+        "revisit sentinel-2, first run against second",
+        median(first_runs_s),
+        median(second_runs_s),
+        7,
+    )
     job = [
         COMMAND,
         "overpasses",
@@ -41,6 +53,6 @@ def commands() -> Iterator[Row]:
         "1986-01-01",
         "--days",
     ]
-    process([*job, 30])
-    years_s, month_s = both([*job, 14_610], [*job, 30])
-    yield at_most("40 years of Landsat overpasses, against 30 days", years_s, month_s, 3)
+    run_process([*job, 30])
+    years_s, month_s = time_both([*job, 14_610], [*job, 30])
+    yield make_ratio_row("40 years of Landsat overpasses, against 30 days", years_s, month_s, 3)

@@ -1,4 +1,4 @@
-"""Designs for sites, daylight, losses and a choice of orbits, flown again by the oracle."""
+"""Designs for sites, daylight, losses and a choice of orbits, checked by the oracle."""
 
 import math
 import re
@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from isoroute.commands.design.options import brief_of
 from pytest import approx
 
 import isoroute
 from isoroute.analysis.screening.probe_tables import Draw, probes_for
 from isoroute.base.work import progress
-from isoroute.commands.design.brief import brief_of
 from isoroute.statistics.screening.probe_costs import costs_of, gap_s_of
 
 import oracle
@@ -27,40 +27,48 @@ def design(*sources, effort=0.15, **options):
     return isoroute.design_constellation(*sources, effort=effort, **options)
 
 
-def exported(found, folder):
-    found.export(folder / "fleet.tle")
+def export_to_oracle(result, folder):
+    result.export(folder / "fleet.tle")
     lines = (folder / "fleet.tle").read_text().splitlines()
     return [oracle.from_tle(lines[k + 1 : k + 3]) for k in range(0, len(lines), 3)]
 
 
-def saved(found, folder):
-    found.save(folder / "study.toml")
+def rerun_saved_study(result, folder):
+    result.save(folder / "study.toml")
     return isoroute.revisit(folder / "study.toml")
 
 
-@pytest.mark.parametrize(("gap_s", "most"), [(120, 17), (0, 19)])
-def test_lees_site_takes_fewer_satellites_than_published_when_flown_by_sgp4(gap_s, most, tmp_path):
-    found = design(**LEE, max_gap_s=gap_s)
-    assert found.target_met and len(found.satellites) <= most
+@pytest.mark.parametrize(("gap_s", "max_count"), [(120, 17), (0, 19)])
+def test_lees_site_takes_fewer_satellites_than_published_under_sgp4(gap_s, max_count, tmp_path):
+    result = design(**LEE, max_gap_s=gap_s)
+    assert result.target_met and len(result.satellites) <= max_count
     t = np.arange(0, 2 * DAY, 1.0)
-    seen = np.any([oracle.in_touch(one, [LEE["at"]], 5, t) for one in exported(found, tmp_path)], 0)
+    seen = np.any(
+        [
+            oracle.in_touch(flight, [LEE["at"]], 5, t)
+            for flight in export_to_oracle(result, tmp_path)
+        ],
+        0,
+    )
     assert np.diff(t[seen]).max() - 1 <= gap_s
     # SGP4's frozen eccentricity and greater height move each end of a pass by a few seconds.
-    assert np.diff(t[seen]).max() - 1 == approx(found.overall.max_gap_s or 0, abs=10)
+    assert np.diff(t[seen]).max() - 1 == approx(result.overall.max_gap_s or 0, abs=10)
 
 
-def test_the_fire_watch_design_keeps_its_gap_when_flown_by_sgp4(tmp_path):
-    brief = {"repeat": "1200/79", "inclination_deg": 97.4, "swath_km": 2000}
-    found = design(**brief, latitudes_deg="42.5:67.5", satellites=3, objective="max", effort=1)
-    fleet = [(one, oracle.Eye("km", [(-1000, 1000)])) for one in exported(found, tmp_path)]
+def test_the_fire_watch_design_keeps_its_gap_under_sgp4(tmp_path):
+    options = {"repeat": "1200/79", "inclination_deg": 97.4, "swath_km": 2000}
+    result = design(**options, latitudes_deg="42.5:67.5", satellites=3, objective="max", effort=1)
+    fleet = [
+        (flight, oracle.Eye("km", [(-1000, 1000)])) for flight in export_to_oracle(result, tmp_path)
+    ]
     longest_s = max(
-        oracle.round_the_parallel(fleet, one, 4 * DAY, points=181, step=120).max_gap_s
-        for one in (*np.linspace(42.5, 67.5, 11), found.overall.max_gap_latitude_deg)
+        oracle.round_the_parallel(fleet, latitude, 4 * DAY, points=181, step=120).max_gap_s
+        for latitude in (*np.linspace(42.5, 67.5, 11), result.overall.max_gap_latitude_deg)
     )
-    assert found.overall.max_gap_s == approx(longest_s, abs=60) and longest_s < 4.4 * HOUR
+    assert result.overall.max_gap_s == approx(longest_s, abs=60) and longest_s < 4.4 * HOUR
 
 
-@pytest.mark.parametrize("more_deg", [0.5, -0.5])
+@pytest.mark.parametrize("margin_deg", [0.5, -0.5])
 @pytest.mark.parametrize(
     ("walker", "inclination_deg", "angle_deg"),
     [
@@ -71,30 +79,30 @@ def test_the_fire_watch_design_keeps_its_gap_when_flown_by_sgp4(tmp_path):
     ],
 )
 def test_ballards_patterns_just_cover_the_earth(
-    walker, inclination_deg, angle_deg, more_deg, tmp_path
+    walker, inclination_deg, angle_deg, margin_deg, tmp_path
 ):
     # Ballard 1980. The height is that from which the footprint's rim is seen at 10°.
     altitude_km = (
         6371 * math.cos(math.radians(10)) / math.cos(math.radians(10 + angle_deg)) - oracle.A
     )
-    rim = math.radians(angle_deg + more_deg)
-    least_deg = math.degrees(
+    rim = math.radians(angle_deg + margin_deg)
+    min_elevation_deg = math.degrees(
         math.atan2(math.cos(rim) - 6371 / (oracle.A + altitude_km), math.sin(rim))
     )
-    found = isoroute.revisit(
+    result = isoroute.revisit(
         altitude_km=altitude_km,
         inclination_deg=inclination_deg,
         walker=walker,
-        min_elevation_deg=least_deg,
+        min_elevation_deg=min_elevation_deg,
     )
-    assert (found.overall.continuous_coverage == 1) == (more_deg > 0)
-    t = np.linspace(0, found.orbits[0].nodal_period_s, 240)
-    lowest_deg = oracle.lowest_of_the_highest(exported(found, tmp_path), t)
-    assert (lowest_deg >= least_deg) == (more_deg > 0)
+    assert (result.overall.continuous_coverage == 1) == (margin_deg > 0)
+    t = np.linspace(0, result.orbits[0].nodal_period_s, 240)
+    lowest_deg = oracle.lowest_of_the_highest(export_to_oracle(result, tmp_path), t)
+    assert (lowest_deg >= min_elevation_deg) == (margin_deg > 0)
 
 
 @pytest.mark.parametrize(
-    ("sources", "brief"),
+    ("sources", "options"),
     [
         ([], SITE),
         ([], LEE),
@@ -107,64 +115,65 @@ def test_ballards_patterns_just_cover_the_earth(
         (["landsat", "sentinel-2"], {"at": [(60, 10), (0, 100)]}),
     ],
 )
-def test_probes_find_the_longest_gap_that_revisit_does(sources, brief):
+def test_probes_find_the_longest_gap_that_revisit_does(sources, options):
     count = {"add": 7} if sources else {"satellites": 7}
-    problem = brief_of(sources, brief | count | {"objective": "max"}).orbits.first[0]
+    problem = brief_of(sources, options | count | {"objective": "max"}).orbits.first[0]
     probes = probes_for(problem.design, Draw(400 * DAY, 1))
-    for places in np.random.default_rng(2).uniform(0, 360, (3, 7, 2)):
-        found = problem.evaluated(places).stats()
-        if "lose" in brief:
+    for positions in np.random.default_rng(2).uniform(0, 360, (3, 7, 2)):
+        result = problem.evaluate_arrangement(positions).stats()
+        if "lose" in options:
             worst = isoroute.revisit(
-                **brief, positions_deg=places, objective="max"
+                **options, positions_deg=positions, objective="max"
             ).after_loss.worst
-            found = worst.overall
-        probed_s = gap_s_of(costs_of(probes, problem.goal(7), places[None])[0], problem.goal(7))
-        assert probed_s == approx(max(found.max_gap_s, found.max_open_gap_s or 0), abs=3)
+            result = worst.overall
+        probed_s = gap_s_of(costs_of(probes, problem.goal(7), positions[None])[0], problem.goal(7))
+        assert probed_s == approx(max(result.max_gap_s, result.max_open_gap_s or 0), abs=3)
 
 
 def test_a_country_in_daylight_meets_its_target_on_all_its_ground(tmp_path):
-    brief = {"repeat": "76/5", "off_nadir_deg": 45, "region": "New Zealand", **DAYLIGHT}
-    found = design(**brief, max_gap_s="9h")
-    assert found.target_met and saved(found, tmp_path).overall == found.overall
-    flights, eye = exported(found, tmp_path), oracle.Eye("off nadir", [(-45, 45)])
+    options = {"repeat": "76/5", "off_nadir_deg": 45, "region": "New Zealand", **DAYLIGHT}
+    result = design(**options, max_gap_s="9h")
+    assert result.target_met and rerun_saved_study(result, tmp_path).overall == result.overall
+    flights, eye = export_to_oracle(result, tmp_path), oracle.Eye("off nadir", [(-45, 45)])
     north, east = np.transpose([(-35.2, 173.6), (-38.5, 177.5), (-43.5, 172), (-46.2, 167.5)])
     rows = np.vstack(
-        [oracle.looks(one, eye, north, east, 151 * DAY, 191 * DAY, 60, 10) for one in flights]
+        [oracle.looks(flight, eye, north, east, 151 * DAY, 191 * DAY, 60, 10) for flight in flights]
     )
     for point, place in enumerate(zip(north, east, strict=True)):
         times = np.sort(rows[rows[:, 0] == point, 1])
         assert 3 * HOUR < np.diff(oracle.lit_seconds(*place, 10, times)).max() <= 9 * HOUR
-    assert re.search(r"counting daylight only.*longest gap", " ".join(str(found).split()))
+    assert re.search(r"counting daylight only.*longest gap", " ".join(str(result).split()))
 
 
-def test_no_place_on_a_grid_beats_the_search_for_two_sites():
-    brief = SITE | {"at": [(-33.9, 18.4), (52, 5)], "satellites": 1}
+def test_no_position_on_a_grid_beats_the_search_for_two_sites():
+    options = SITE | {"at": [(-33.9, 18.4), (52, 5)], "satellites": 1}
     grid = [(raan, phase) for raan in range(0, 180, 9) for phase in range(0, 360, 30)]
-    each = [
-        isoroute.revisit(**brief | {"satellites": None}, positions_deg=[one]).overall
-        for one in grid
+    grid_stats = [
+        isoroute.revisit(**options | {"satellites": None}, positions_deg=[position]).overall
+        for position in grid
     ]
-    best_s = min(one.effective_gap_s for one in each if one.coverage == 1)
-    assert 0.9 * best_s < design(**brief).overall.effective_gap_s <= 1.001 * best_s
+    best_s = min(stats.effective_gap_s for stats in grid_stats if stats.coverage == 1)
+    assert 0.9 * best_s < design(**options).overall.effective_gap_s <= 1.001 * best_s
 
 
 def test_a_target_holds_after_the_worst_loss(tmp_path):
-    found = design(**SITE, max_gap_s="7h", lose=1)
-    assert len(found.satellites) > len(design(**SITE, max_gap_s="7h").satellites)
-    found.save(tmp_path / "study.toml")
-    each_s = [
-        isoroute.revisit(tmp_path / "study.toml", exclude=one.name, lose=0).overall.max_gap_s
-        for one in found.satellites
+    result = design(**SITE, max_gap_s="7h", lose=1)
+    assert len(result.satellites) > len(design(**SITE, max_gap_s="7h").satellites)
+    result.save(tmp_path / "study.toml")
+    gaps_after_loss_s = [
+        isoroute.revisit(tmp_path / "study.toml", exclude=satellite.name, lose=0).overall.max_gap_s
+        for satellite in result.satellites
     ]
     assert (
-        found.after_loss.worst.overall.max_gap_s == approx(max(each_s)) and max(each_s) <= 7 * HOUR
+        result.after_loss.worst.overall.max_gap_s == approx(max(gaps_after_loss_s))
+        and max(gaps_after_loss_s) <= 7 * HOUR
     )
 
 
 @pytest.mark.parametrize("ground", [{"at": (-33.9, 18.4)}, {"latitudes_deg": 40}])
 @pytest.mark.parametrize("planes", [None, 2])
 def test_new_satellites_keep_to_the_rideshares(ground, planes):
-    found = design(
+    result = design(
         repeat="29/2",
         swath_km=1500,
         **ground,
@@ -172,41 +181,41 @@ def test_new_satellites_keep_to_the_rideshares(ground, planes):
         ltdn="10:30,13:30,06:00",
         planes=planes,
     )
-    used = {round(one.ltan_h, 3) for one in found.satellites}
+    used = {round(satellite.ltan_h, 3) for satellite in result.satellites}
     assert used <= {22.5, 1.5, 18.0} and 1 < len(used) <= (planes or 3)
 
 
 @pytest.mark.parametrize("inclination", ["20:100", "20,38,sso", (20, 100), [20, 38, "sso"]])
 def test_the_inclination_is_searched_and_turns_near_the_ground(inclination):
-    brief = {"altitude_km": 600, "swath_km": 1000, "latitudes_deg": "30:35", "satellites": 2}
-    found, polar = (design(**brief, inclination_deg=one) for one in (inclination, "sso"))
-    assert 31 < found.revisit.orbits[0].inclination_deg < 42
-    assert found.overall.effective_gap_s < 0.7 * polar.overall.effective_gap_s
+    options = {"altitude_km": 600, "swath_km": 1000, "latitudes_deg": "30:35", "satellites": 2}
+    result, polar = (design(**options, inclination_deg=choice) for choice in (inclination, "sso"))
+    assert 31 < result.revisit.orbits[0].inclination_deg < 42
+    assert result.overall.effective_gap_s < 0.7 * polar.overall.effective_gap_s
 
 
 def test_satellites_join_a_mission_on_an_orbit_of_their_own(tmp_path):
-    brief = {"at": (46.9, 7.4), "start": "2026-08-01", "days": 20}
-    found = design(
-        "sentinel-2", add=2, altitude_km="500:560", max_days=6, off_nadir_deg=30, **brief
+    options = {"at": (46.9, 7.4), "start": "2026-08-01", "days": 20}
+    result = design(
+        "sentinel-2", add=2, altitude_km="500:560", max_days=6, off_nadir_deg=30, **options
     )
-    assert [(one.name[:8], one.new) for one in found.satellites[2:4]] == [
+    assert [(satellite.name[:8], satellite.new) for satellite in result.satellites[2:4]] == [
         ("SENTINEL", False),
         ("satellit", True),
     ]
-    mission, new = found.revisit.orbits
+    mission, new = result.revisit.orbits
     assert str(mission.repeat) == "143/10" and 500 < new.altitude_km < 560
-    assert "a 290 km swath" in " ".join(found.assumptions)
-    assert saved(found, tmp_path).overall == found.overall
+    assert "a 290 km swath" in " ".join(result.assumptions)
+    assert rerun_saved_study(result, tmp_path).overall == result.overall
     assert (
-        found.overall.effective_gap_s
-        < 0.5 * isoroute.revisit("sentinel-2", **brief).overall.effective_gap_s
+        result.overall.effective_gap_s
+        < 0.5 * isoroute.revisit("sentinel-2", **options).overall.effective_gap_s
     )
 
 
 @pytest.mark.parametrize("ground", [{"latitudes_deg": "20:50"}, {"at": (-20, 30)}])
 @pytest.mark.parametrize("objective", ["effective", "max"])
-def test_a_number_alone_gives_the_best_walker_pattern(ground, objective):
-    brief = {
+def test_a_bare_satellite_count_gives_the_best_walker_pattern(ground, objective):
+    options = {
         "repeat": "44/3",
         "inclination_deg": 60,
         "swath_km": 1400,
@@ -215,16 +224,18 @@ def test_a_number_alone_gives_the_best_walker_pattern(ground, objective):
     }
     patterns = [f"6/{planes}/{phasing}" for planes in (1, 2, 3, 6) for phasing in range(planes)]
     gaps_s = {
-        one: getattr(isoroute.revisit(**brief, walker=one).overall, f"{objective}_gap_s")
-        for one in patterns
+        pattern: getattr(isoroute.revisit(**options, walker=pattern).overall, f"{objective}_gap_s")
+        for pattern in patterns
     }
-    found, designed = isoroute.revisit(**brief, walker=6), design(**brief, walker=6)
-    for result, name in (
-        (found, found.to_dict()["walker"]),
+    result, designed = isoroute.revisit(**options, walker=6), design(**options, walker=6)
+    for outcome, name in (
+        (result, result.to_dict()["walker"]),
         (designed, designed.best_walker.pattern),
     ):
-        assert getattr(result.overall, f"{objective}_gap_s") == approx(min(gaps_s.values()))
-        assert gaps_s[name] == approx(min(gaps_s.values())) and name in str(result).split("\n\n")[0]
+        assert getattr(outcome.overall, f"{objective}_gap_s") == approx(min(gaps_s.values()))
+        assert (
+            gaps_s[name] == approx(min(gaps_s.values())) and name in str(outcome).split("\n\n")[0]
+        )
 
 
 @pytest.mark.parametrize(
@@ -237,7 +248,7 @@ def test_a_number_alone_gives_the_best_walker_pattern(ground, objective):
     ],
 )
 def test_every_command_names_the_pattern_that_it_found(words):
-    orbit = ["--repeat", "29/2"] * ("orbits" not in words)
+    orbit = [] if "orbits" in words else ["--repeat", "29/2"]
     assert re.search(
         r"Walker (delta )?4/[124]/\d",
         run(*words.split(), *orbit, "--swath", 900, "--walker", 4).out,
@@ -246,49 +257,51 @@ def test_every_command_names_the_pattern_that_it_found(words):
 
 def test_the_descending_node_is_twelve_hours_from_the_ascending():
     first, second = (
-        isoroute.revisit(**SITE, **one) for one in ({"ltdn": "10:45"}, {"ltan": "22:45"})
+        isoroute.revisit(**SITE, **node) for node in ({"ltdn": "10:45"}, {"ltan": "22:45"})
     )
     assert first.to_dict() == second.to_dict()
     assert "cannot go with" in run("revisit", "landsat", "--ltan", "1:00", "--ltdn", "2:00").err
 
 
 def test_a_time_limit_and_an_interrupt_keep_the_best_so_far():
-    shown = []
+    labels = []
 
     def watch(label, done, total):
         if "Placing" in label:
-            shown.append(label)
+            labels.append(label)
             raise KeyboardInterrupt
 
     token = progress.set(watch)
     with pytest.raises(KeyboardInterrupt) as caught:
         design(**LEE, max_gap_s=120)
     progress.reset(token)
-    assert re.search(r"best so far: \d+ satellites, longest gap", shown[-1])
+    assert re.search(r"best so far: \d+ satellites, longest gap", labels[-1])
     for best in (caught.value.best, design(**LEE, satellites=9, effort=100, time_limit_s=0.01)):
-        assert best.overall.coverage == 1 and "search-cut-short" in [one.code for one in best.notes]
+        assert best.overall.coverage == 1 and "search-cut-short" in [
+            note.code for note in best.notes
+        ]
 
 
 def test_any_number_of_workers_gets_the_same_tasks_and_more_than_sixteen_can_work():
     class Counting(ThreadPoolExecutor):
-        waiting, most = (), 0
+        waiting, max_waiting = (), 0
 
-        def submit(self, *given):
+        def submit(self, *arguments):
             self.waiting = [
-                *(one for one in self.waiting if not one.done()),
-                super().submit(*given),
+                *(future for future in self.waiting if not future.done()),
+                super().submit(*arguments),
             ]
-            self.most = max(self.most, len(self.waiting))
+            self.max_waiting = max(self.max_waiting, len(self.waiting))
             return self.waiting[-1]
 
-    brief = SITE | {"satellites": 5, "objective": "max", "effort": 1.5}
+    options = SITE | {"satellites": 5, "objective": "max", "effort": 1.5}
     with Counting(1) as executor:
-        assert design(**brief, executor=executor).to_dict() == design(**brief).to_dict()
-    assert executor.most > 16
+        assert design(**options, executor=executor).to_dict() == design(**options).to_dict()
+    assert executor.max_waiting > 16
 
 
 @pytest.mark.parametrize(
-    ("words", "status", "said"),
+    ("words", "status", "pattern"),
     [
         (
             "--inclination 53 --lat 40:70 --max-gap 6h",
@@ -300,7 +313,7 @@ def test_any_number_of_workers_gets_the_same_tasks_and_more_than_sixteen_can_wor
         (
             "--at 78,15 --min-sun-elevation 5 --max-gap 6h",
             1,
-            r"1\d\d days on end, in the polar night.*--clock daylight",
+            r"1\d\d days at a time, in the polar night.*--clock daylight",
         ),
         (
             "--at=-78,15 --min-sun-elevation 5 --clock daylight --start 2026-06-01 --days 30 "
@@ -317,6 +330,6 @@ def test_any_number_of_workers_gets_the_same_tasks_and_more_than_sixteen_can_wor
         ("--at 40,0 --satellites 2 --inclination 53 --ltan 1:00,2:00", 2, "not sun-synchronous"),
     ],
 )
-def test_a_brief_that_nothing_meets_is_refused_with_what_would_be_possible(words, status, said):
+def test_impossible_requirements_are_refused_with_a_remedy(words, status, pattern):
     ran = run("design", "--altitude", 550, "--swath", 600, *words.split())
-    assert (ran.status, ran.out) == (status, "") and re.search(said, ran.err), ran.err
+    assert (ran.status, ran.out) == (status, "") and re.search(pattern, ran.err), ran.err

@@ -1,4 +1,4 @@
-"""Trades: each case is `revisit`'s answer, and the front is what no other case beats."""
+"""Trades: each case equals `revisit`'s result, and no case beats one on the Pareto front."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -12,23 +12,28 @@ from isoroute.base.work import progress
 from support import run
 
 pytestmark = pytest.mark.slow
-BRIEF = {"swath_km": 1200, "latitudes_deg": [35, 55]}
+OPTIONS = {"swath_km": 1200, "latitudes_deg": [35, 55]}
 VARY = {"altitude_km": [500, 650, 800], "walker": ["2/1/0", "2/2/0", "3/3/1", "4/1/0"]}
 
 
 @pytest.mark.parametrize("objective", ["effective", "max"])
 def test_cases_are_those_of_revisit_and_the_front_is_unbeaten(objective):
-    cases = isoroute.trade(**BRIEF, vary=VARY, objective=objective).cases
-    assert [tuple(one.settings.values()) for one in cases[3:5]] == [(500, "4/1/0"), (650, "2/1/0")]
-    for one in cases:
-        assert one.overall == replace(isoroute.revisit(**BRIEF, **one.settings).overall, gaps=())
-    points = [(one.satellites, getattr(one.overall, f"{objective}_gap_s")) for one in cases]
-    for one, own in zip(cases, points, strict=True):
-        is_beaten = any(
-            other != own and other[0] <= own[0] and other[1] <= own[1] for other in points
+    cases = isoroute.trade(**OPTIONS, vary=VARY, objective=objective).cases
+    assert [tuple(case.settings.values()) for case in cases[3:5]] == [
+        (500, "4/1/0"),
+        (650, "2/1/0"),
+    ]
+    for case in cases:
+        assert case.overall == replace(
+            isoroute.revisit(**OPTIONS, **case.settings).overall, gaps=()
         )
-        assert one.pareto == (not is_beaten)
-    assert 1 < sum(one.pareto for one in cases) < 5
+    points = [(case.satellites, getattr(case.overall, f"{objective}_gap_s")) for case in cases]
+    for case, point in zip(cases, points, strict=True):
+        is_beaten = any(
+            other != point and other[0] <= point[0] and other[1] <= point[1] for other in points
+        )
+        assert case.pareto == (not is_beaten)
+    assert 1 < sum(case.pareto for case in cases) < 5
 
 
 @pytest.mark.parametrize(
@@ -44,56 +49,62 @@ def test_cases_are_those_of_revisit_and_the_front_is_unbeaten(objective):
     ],
 )
 def test_values_are_lists_or_ranges(text, key, values):
-    found = run(
+    result = run(
         "trade", "--altitude", 700, "--swath", 2000, "--lat", 45, "--vary", text, "--format", "json"
     )
-    assert [(one["settings"], one["error"]) for one in found.json["cases"]] == [
-        ({key: one}, None) for one in values
+    assert [(case["settings"], case["error"]) for case in result.json["cases"]] == [
+        ({key: value}, None) for value in values
     ]
 
 
-def test_a_refused_case_has_its_message_and_the_others_go_on():
-    found = isoroute.trade(off_nadir_deg=66, latitudes_deg=45, vary={"altitude_km": [500, 900, -1]})
-    assert [one.overall is None for one in found.cases] == [False, True, True]
-    assert "past the horizon" in found.cases[1].error and "--altitude 900 is refused" in str(found)
-    frame = found.to_pandas()
+def test_an_invalid_case_keeps_its_error_and_the_others_still_run():
+    result = isoroute.trade(
+        off_nadir_deg=66, latitudes_deg=45, vary={"altitude_km": [500, 900, -1]}
+    )
+    assert [case.overall is None for case in result.cases] == [False, True, True]
+    assert "past the horizon" in result.cases[1].error and "--altitude 900 is invalid" in str(
+        result
+    )
+    frame = result.to_pandas()
     assert list(frame["altitude_km"]) == [500, 900, -1] and list(frame["pareto"]) == [
         True,
         False,
         False,
     ]
-    assert "gaps" not in found.to_dict()["cases"][0]["overall"]
+    assert "gaps" not in result.to_dict()["cases"][0]["overall"]
 
 
 def test_workers_and_processes_give_the_same_cases(monkeypatch):
     expected = isoroute.trade("landsat", at=(45, 7), vary={"swath_km": "200:900:100"}).to_dict()
     with ThreadPoolExecutor(3) as executor:
-        found = isoroute.trade("landsat", at=(45, 7), vary=["swath=200:900:100"], executor=executor)
-    monkeypatch.setattr("isoroute.search.execution.workers._WORTH_PROCESSES_S", 0)
+        result = isoroute.trade(
+            "landsat", at=(45, 7), vary=["swath=200:900:100"], executor=executor
+        )
+    monkeypatch.setattr("isoroute.search.execution.workers._MIN_WORK_FOR_PROCESSES_S", 0)
     monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
-    apart = isoroute.trade("landsat", at=(45, 7), vary={"swath_km": range(200, 901, 100)})
-    assert found.to_dict() == apart.to_dict() == expected
+    in_processes = isoroute.trade("landsat", at=(45, 7), vary={"swath_km": range(200, 901, 100)})
+    assert result.to_dict() == in_processes.to_dict() == expected
 
 
 def test_a_loss_ranks_the_cases_and_every_output_is_written(tmp_path):
-    found = isoroute.trade(
-        **BRIEF, altitude_km=600, lose=1, station="78,15", vary={"walker": [1, 2, 3]}
+    result = isoroute.trade(
+        **OPTIONS, altitude_km=600, lose=1, station="78,15", vary={"walker": [1, 2, 3]}
     )
-    assert "leaves nothing" in found.cases[0].error
-    assert found.cases[2].after_loss.mean_gap_s == pytest.approx(
-        1.5 * found.cases[2].overall.mean_gap_s, rel=0.01
+    assert "leaves nothing" in result.cases[0].error
+    assert result.cases[2].after_loss.mean_gap_s == pytest.approx(
+        1.5 * result.cases[2].overall.mean_gap_s, rel=0.01
     )
     for suffix in ("csv", "json", "png", "html", "toml"):
-        found.save(tmp_path / f"trade.{suffix}")
-    assert isoroute.trade(tmp_path / "trade.toml").cases == found.cases
-    axes = found.plot()
+        result.save(tmp_path / f"trade.{suffix}")
+    assert isoroute.trade(tmp_path / "trade.toml").cases == result.cases
+    axes = result.plot()
     assert "after the worst loss" in axes.get_ylabel()
     pyplot.close(axes.figure)
 
 
-def test_cases_on_unlike_ground_are_noted():
-    found = isoroute.trade(altitude_km=600, swath_km=2000, vary={"inclination_deg": [30, 60]})
-    assert "cases-differ" in [one.code for one in found.notes]
+def test_cases_on_different_ground_get_a_note():
+    result = isoroute.trade(altitude_km=600, swath_km=2000, vary={"inclination_deg": [30, 60]})
+    assert "cases-differ" in [note.code for note in result.notes]
 
 
 def test_an_interrupt_keeps_the_cases_that_are_done():
@@ -103,13 +114,13 @@ def test_an_interrupt_keeps_the_cases_that_are_done():
 
     token = progress.set(interrupt)
     with pytest.raises(KeyboardInterrupt) as caught:
-        isoroute.trade(**BRIEF, vary=VARY)
+        isoroute.trade(**OPTIONS, vary=VARY)
     progress.reset(token)
     assert len(caught.value.best.cases) == 5 and "5 cases of 12" in str(caught.value.best)
 
 
 @pytest.mark.parametrize(
-    ("words", "said"),
+    ("words", "message"),
     [
         ("", "nothing to vary"),
         ("--vary altitude", "FLAG=VALUES"),
@@ -121,6 +132,6 @@ def test_an_interrupt_keeps_the_cases_that_are_done():
         ("--vary altitude=500,600", "No sensor"),
     ],
 )
-def test_a_trade_that_cannot_run_is_refused(words, said):
+def test_a_trade_that_cannot_run_is_refused(words, message):
     ran = run("trade", *words.split())
-    assert ran.status == 2 and said in ran.err
+    assert ran.status == 2 and message in ran.err

@@ -1,4 +1,4 @@
-"""A real Dask cluster on loopback, started and stopped here."""
+"""Searches on a real Dask cluster, which these tests start on loopback and stop."""
 
 import json
 import socket
@@ -24,7 +24,7 @@ OPTIONS = {
     "satellites": 3,
     "seed": 5,
 }
-WORDS = [
+ARGUMENTS = [
     "design",
     "--repeat",
     "29/2",
@@ -37,7 +37,7 @@ WORDS = [
     "--seed",
     "5",
 ]
-WITHOUT = [
+DASK_WITHOUT_ISOROUTE = [
     "-c",
     "import sys; sys.modules['isoroute'] = None; from dask.__main__ import main; main()",
 ]
@@ -45,7 +45,7 @@ WITHOUT = [
 
 @contextmanager
 def dask_cluster(folder, workers, lacking=""):
-    """The "scheduler" or each "worker" may be `lacking` isoroute."""
+    """Start a scheduler and workers. `lacking` names the role that cannot import isoroute."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -57,7 +57,12 @@ def dask_cluster(folder, workers, lacking=""):
     ]
     processes = [
         subprocess.Popen(
-            [sys.executable, *(WITHOUT if words[0] == lacking else ["-m", "dask"]), *words, *local],
+            [
+                sys.executable,
+                *(DASK_WITHOUT_ISOROUTE if words[0] == lacking else ["-m", "dask"]),
+                *words,
+                *local,
+            ],
             cwd=folder,
             stderr=subprocess.DEVNULL,
         )
@@ -75,7 +80,7 @@ def dask_cluster(folder, workers, lacking=""):
 
 
 @contextmanager
-def killing_midway(process):
+def kill_midway(process):
     def watch(label, done, total):
         if label.startswith("Placing") and done == total // 3:
             process.kill()
@@ -87,10 +92,10 @@ def killing_midway(process):
         progress.reset(token)
 
 
-def test_a_cluster_gives_the_local_answer_even_as_it_falls_apart(tmp_path):
+def test_a_cluster_gives_the_local_result_and_handles_a_lost_worker_or_scheduler(tmp_path):
     expected = isoroute.design_constellation(**OPTIONS).to_dict()
     with dask_cluster(tmp_path, workers=2) as (address, (scheduler, worker, _)):
-        ran = run_apart(*WORDS, "--scheduler", address, "--format", "json")
+        ran = run_apart(*ARGUMENTS, "--scheduler", address, "--format", "json")
         assert (ran.json, "Traceback" in ran.err) == (json.loads(json.dumps(expected)), False)
 
         words = [
@@ -105,19 +110,19 @@ def test_a_cluster_gives_the_local_answer_even_as_it_falls_apart(tmp_path):
         ]
         assert run_apart(*words, "--scheduler", address).json == run_apart(*words).json
 
-        with Client(address, set_as_default=False) as client, killing_midway(worker):
+        with Client(address, set_as_default=False) as client, kill_midway(worker):
             assert isoroute.design_constellation(**OPTIONS, executor=client).to_dict() == expected
         assert worker.poll() is not None
 
         with (
             cluster(address) as executor,
-            killing_midway(scheduler),
-            pytest.raises(RuntimeError, match="has gone") as caught,
+            kill_midway(scheduler),
+            pytest.raises(RuntimeError, match="has disconnected") as caught,
         ):
             isoroute.design_constellation(**OPTIONS, executor=executor)
         assert len(caught.value.best.satellites) == 3
 
-    ran = run_apart(*WORDS, "--scheduler", address)
+    ran = run_apart(*ARGUMENTS, "--scheduler", address)
     assert (ran.status, ran.out) == (1, "")
     assert (
         ran.err.startswith(f"isoroute: No Dask scheduler answers at {address}")
@@ -125,8 +130,8 @@ def test_a_cluster_gives_the_local_answer_even_as_it_falls_apart(tmp_path):
     )
 
 
-def test_a_scheduler_without_workers_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("isoroute.search.execution.cluster._PATIENCE_S", 1)
+def test_a_scheduler_without_workers_is_reported(tmp_path, monkeypatch):
+    monkeypatch.setattr("isoroute.search.execution.cluster._NO_WORKERS_TIMEOUT_S", 1)
     with (
         dask_cluster(tmp_path, workers=0) as (address, _),
         cluster(address) as executor,
@@ -138,7 +143,7 @@ def test_a_scheduler_without_workers_says_so(tmp_path, monkeypatch):
 @pytest.mark.parametrize("lacking", ["scheduler", "worker"])
 def test_a_cluster_that_lacks_isoroute_says_what_to_install_and_where(lacking, tmp_path):
     with dask_cluster(tmp_path, workers=1, lacking=lacking) as (address, _):
-        ran = run_apart(*WORDS, "--scheduler", address)
+        ran = run_apart(*ARGUMENTS, "--scheduler", address)
     (line,) = [line for line in ran.err.splitlines() if "Compiling" not in line]
     assert (ran.status, ran.out) == (1, "")
     assert line.startswith(f"isoroute: The {lacking}") and address in line

@@ -1,4 +1,4 @@
-"""The orbits that a search may choose from."""
+"""Candidate repeat orbits in an altitude range, and the ground on which they are compared."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,61 +16,73 @@ from isoroute.model.orbit import cycles_between
 
 
 def altitude_range_km(request: Request) -> tuple[float, float] | None:
+    """Return the request's first (low, high) altitude range, or None if it has no range."""
     altitudes = (group.settings.altitude_km for group in request.fleet)
-    return next((found for found in altitudes if isinstance(found, tuple)), None)
+    return next((altitude for altitude in altitudes if isinstance(altitude, tuple)), None)
 
 
 def on_every_cycle(
     request: Request, low_km: float, high_km: float, max_days: int
 ) -> tuple[list[Request], Notes]:
-    """The request moved to each repeat orbit in the range, from the lowest up."""
+    """Return a copy of the request for each repeat orbit in the range, lowest first, and notes.
+
+    Orbits too low for the sensor are omitted, and a note says how many.
+    """
     if any(group.reading for group in request.fleet):
         raise InputError(
-            "Element sets have their own orbits. To search altitudes, give a mission or flags."
+            "The altitude cannot be searched, because element sets fix their own orbits. "
+            "Specify a mission, or the orbit by flags."
         )
-    # At the top of the range, impossible orbits and sensors show themselves.
+    # Reading the fleet at the top of the range raises if the orbit or the sensor is impossible.
     highest, _ = read_fleet(request.with_fleet_settings(FleetSettings(altitude_km=high_km)).fleet)
-    first, given_deg = (
-        highest[0].reference_ephemeris.orbit,
-        request.fleet[0].settings.inclination_deg,
-    )
-    is_kept = isinstance(given_deg, float) or not first.is_sun_synchronous
-    inclination_deg = first.inclination_deg if is_kept else None
+    orbit = highest[0].reference_ephemeris.orbit
+    requested_deg = request.fleet[0].settings.inclination_deg
+    is_inclination_fixed = isinstance(requested_deg, float) or not orbit.is_sun_synchronous
+    inclination_deg = orbit.inclination_deg if is_inclination_fixed else None
     cycles = cycles_between(low_km, high_km, max_days, inclination_deg)
     if not cycles:
         raise SettingError(
             "altitude_km",
             f"{low_km:g}:{high_km:g}",
-            f"holds no repeat cycle of up to {max_days} days."
+            f"contains no repeat cycle of up to {max_days} days."
             + Hint("Widen it[, or raise {max_days}]."),
         )
-    way_out = Hint("Narrow {altitude_km}[, or lower {max_days}].")
-    refuse_past(limits.get().cycles, len(cycles), "repeat cycles", way_out)
+    hint = Hint("Narrow {altitude_km}[, or lower {max_days}].")
+    refuse_past(limits.get().cycles, len(cycles), "repeat cycles", hint)
     cycles.sort(key=lambda cycle: -cycle.revolutions_per_day)
-    moved = [request.with_fleet_settings(FleetSettings(repeat=cycle)) for cycle in cycles]
-    skipped = _too_low(moved)
-    text = f"The {skipped} lowest orbits are left out: the sensor sees past the horizon."
-    return moved[skipped:], (Note("orbits-left-out", text),) if skipped else ()
+    candidates = [request.with_fleet_settings(FleetSettings(repeat=cycle)) for cycle in cycles]
+    skipped_count = _count_too_low(candidates)
+    text = (
+        f"The {skipped_count} lowest orbits are omitted, because the sensor sees past the horizon."
+    )
+    return candidates[skipped_count:], (Note("orbits-left-out", text),) if skipped_count else ()
 
 
 def on_common_ground(
     requests: Sequence[Request], reaches_deg: Sequence[tuple[float, float]]
 ) -> list[Request]:
-    """Orbits are compared on the same ground: by default, what all of them reach."""
+    """Give requests that specify no ground the latitude belt that all their orbits reach.
+
+    Args:
+        reaches_deg: The (south, north) limits of the latitudes that each orbit can see.
+    """
     ground = requests[0].ground
     if ground.latitudes_deg or ground.area or ground.at:
         return list(requests)
     south_deg, north_deg = zip(*reaches_deg, strict=True)
     if max(south_deg) >= min(north_deg):
         raise MethodError(
-            "These orbits have no latitudes in common." + Hint("Give {latitudes_deg}.")
+            "These orbits have no latitudes in common." + Hint("Specify {latitudes_deg}.")
         )
     ground = replace(ground, latitudes_deg=belt_inside(max(south_deg), min(north_deg), 1.0))
-    return [replace(one, ground=ground) for one in requests]
+    return [replace(request, ground=ground) for request in requests]
 
 
-def _too_low(requests: Sequence[Request]) -> int:
-    """How many come before the first that can fly. If none can, the last says why."""
+def _count_too_low(requests: Sequence[Request]) -> int:
+    """Count the leading requests whose orbit is too low for the sensor.
+
+    If no request is valid, the last one's SettingError is raised.
+    """
     for count, request in enumerate(requests[:-1]):
         with suppress(SettingError):
             read_fleet(request.fleet)

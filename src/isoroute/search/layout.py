@@ -1,7 +1,7 @@
-"""Where new satellites may go, and how a row of genes says where they are.
+"""The positions that new satellites may take, and their encoding as genes for annealing.
 
-A place is a right ascension of the node and an argument of latitude at the epoch, in degrees.
-Genes lie on a circle of length 1: one for each free plane, one for each satellite's phase, and,
+A position is a RAAN and a phase (argument of latitude) at the epoch, in degrees. Genes lie on a
+circle of length 1. There is one for each new plane's RAAN, one for each satellite's phase and,
 where satellites share planes, one for each satellite's choice of plane.
 """
 
@@ -13,169 +13,232 @@ import numpy as np
 from isoroute.analysis.screening.vector_scoring import PHASE_DEG, RAAN_DEG
 from isoroute.base.arrays import Floats
 from isoroute.model.walker import Walker, every_walker
-from isoroute.search.probe_annealing import Bounds
+from isoroute.search.probe_annealing import PlaneLimits
 
-#: Nodes or phases this close are the same plane or place.
-SAME_DEG = 1.0
+#: RAANs or phases this close count as the same plane or slot. Real satellites are kept only
+#: approximately in their nominal slots.
+_SAME_SLOT_DEG = 1.0
+#: Keeps a RAAN that lies exactly on an edge of the allowed range inside it, despite rounding error.
+_RAAN_ROUNDING_DEG = 1e-6
+#: How far a RAAN may be from a rideshare's. Both are rounded to 0.001°.
+_RIDESHARE_TOLERANCE_DEG = 2e-3
+#: Avoids division by zero where the allowed range is a single RAAN.
+_MIN_RAAN_WIDTH_DEG = 1e-9
 
 
-def apart_deg(first: Floats, second: Floats | float) -> Floats:
-    return np.abs((first - second + 180) % 360 - 180)
+def _compute_separation_deg(first_deg: Floats, second_deg: Floats | float) -> Floats:
+    """Compute the absolute difference between angles the short way round, from 0° to 180°."""
+    return np.abs((first_deg - second_deg + 180) % 360 - 180)
 
 
-def planes_of(nodes_deg: Floats) -> list[float]:
-    planes: list[float] = []
-    for node_deg in nodes_deg.tolist():
-        if not np.any(apart_deg(np.array(planes), node_deg) <= SAME_DEG):
-            planes.append(node_deg)
-    return planes
+def _is_in_any_plane(raan_deg: float, planes_deg: list[float]) -> bool:
+    return bool(np.any(_compute_separation_deg(np.array(planes_deg), raan_deg) <= _SAME_SLOT_DEG))
+
+
+def find_distinct_planes(raans_deg: Floats) -> list[float]:
+    """Return one RAAN for each orbital plane, treating RAANs within a degree as the same plane."""
+    planes_deg: list[float] = []
+    for raan_deg in raans_deg.tolist():
+        if not _is_in_any_plane(raan_deg, planes_deg):
+            planes_deg.append(raan_deg)
+    return planes_deg
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class PlacementSpace:
+    """The RAANs and phases allowed for a given number of new satellites, and their genes."""
+
+    #: The number of new satellites.
     count: int
-    #: The places of the satellites that stay.
-    flying: Floats
-    #: The most planes, those in use among them.
-    planes: int | None
-    #: New nodes lie up to `width_deg` east of `west_deg`.
+    #: The positions of the existing satellites, with shape (satellites, 2).
+    existing_deg: Floats
+    #: The maximum number of planes, including those in use. None means no limit.
+    max_planes: int | None
+    #: The western edge of the range of RAANs allowed for new planes.
     west_deg: float
+    #: The eastward width of that range.
     width_deg: float
-    #: If there are any, these RAANs are the only ones to be had.
+    #: The RAANs of rideshare launches. If there are any, no other RAAN is allowed.
     rideshares_deg: tuple[float, ...] = ()
 
     @cached_property
-    def _old_planes(self) -> list[float]:
-        """Those that new satellites can join without using up a plane."""
-        planes = planes_of(self.flying[:, RAAN_DEG])
+    def _joinable_planes_deg(self) -> list[float]:
+        """The RAANs of the fixed planes that new satellites may join instead of opening one."""
+        planes_deg = find_distinct_planes(self.existing_deg[:, RAAN_DEG])
         if self.rideshares_deg:
             return list(self.rideshares_deg)
-        if self.planes is None or self.planes - len(planes) >= self.count:
+        if self.max_planes is None or self.max_planes - len(planes_deg) >= self.count:
             return []
-        return [node for node in planes if self._allows(np.array([node]), SAME_DEG)]
+        return self._select_allowed_planes(planes_deg)
 
     @cached_property
-    def _new_planes(self) -> int:
+    def _new_plane_count(self) -> int:
+        """The number of planes that may be opened. It is negative if too many are in use."""
         if self.rideshares_deg:
             return 0
-        if self.planes is None:
+        if self.max_planes is None:
             return self.count
-        return min(self.count, self.planes - len(planes_of(self.flying[:, RAAN_DEG])))
+        planes_in_use = len(find_distinct_planes(self.existing_deg[:, RAAN_DEG]))
+        return min(self.count, self.max_planes - planes_in_use)
 
     @property
-    def is_possible(self) -> bool:
-        return self._new_planes >= 0 and self._new_planes + len(self._old_planes) > 0
+    def _plane_count(self) -> int:
+        """The number of planes, new or joinable, from which a new satellite can choose."""
+        return self._new_plane_count + len(self._joinable_planes_deg)
 
     @property
-    def bounds(self) -> Bounds:
-        """The same, as the annealing on probes takes it."""
-        in_use = planes_of(self.flying[:, RAAN_DEG])
-        offered = [node for node in in_use if self._allows(np.array([node]), SAME_DEG)]
-        most = self.count
+    def is_feasible(self) -> bool:
+        """Whether the plane limit is respected and leaves a plane for the new satellites."""
+        return self._new_plane_count >= 0 and self._plane_count > 0
+
+    @property
+    def plane_limits(self) -> PlaneLimits:
+        """These constraints in the form that the probe annealing kernel takes."""
+        in_use_deg = find_distinct_planes(self.existing_deg[:, RAAN_DEG])
+        joinable = self._select_allowed_planes(in_use_deg)
+        max_planes = self.count
         if self.rideshares_deg:
-            offered, most = self._old_planes, self.planes or self.count
-        offered_deg = np.round(offered, 3) % 360
-        return Bounds(offered_deg, self._new_planes, most, self.west_deg, self.width_deg)
+            joinable, max_planes = self._joinable_planes_deg, self.max_planes or self.count
+        joinable_deg = np.round(joinable, 3) % 360
+        return PlaneLimits(
+            joinable_deg, self._new_plane_count, max_planes, self.west_deg, self.width_deg
+        )
 
-    def in_even_planes(self, rows: int, random: np.random.Generator) -> Floats:
-        """Places at random, but in a few planes, round each of which the satellites step evenly."""
-        bounds, places = self.bounds, np.empty((rows, self.count, 2))
-        most = min(bounds.planes, bounds.new_planes + len(bounds.offered_deg), self.count)
-        for row in places:
-            planes = int((most + 1) ** random.random())
-            new_deg = random.random(min(planes, bounds.new_planes))
+    def draw_even_planes(self, rows: int, random: np.random.Generator) -> Floats:
+        """Draw random arrangements in which each plane's satellites are evenly spaced in phase.
+
+        The result has shape (rows, satellites, 2). Arrangements with few planes are favoured.
+        """
+        limits, arrangements = self.plane_limits, np.empty((rows, self.count, 2))
+        available_planes = limits.max_new_planes + len(limits.joinable_deg)
+        max_planes = min(limits.max_planes, available_planes, self.count)
+        for positions in arrangements:
+            plane_count = int((max_planes + 1) ** random.random())
+            # The new planes' RAANs, as fractions of the allowed range. Half the time they are
+            # equally spaced.
+            fractions = random.random(min(plane_count, limits.max_new_planes))
             if random.random() < 0.5:
-                new_deg = (new_deg[:1] + random.random() * np.arange(len(new_deg)) / planes) % 1
-            nodes_deg = np.append(self.west_deg + self.width_deg * new_deg, bounds.offered_deg)
-            slot, plane = np.divmod(np.arange(self.count), planes)
-            row[:, RAAN_DEG] = random.permutation(nodes_deg)[plane]
-            row[:, PHASE_DEG] = 360 * (
-                random.random(planes)[plane] + slot / np.bincount(plane)[plane]
-            )
-        return (places % 360).round(3)
+                steps = random.random() * np.arange(len(fractions)) / plane_count
+                fractions = (fractions[:1] + steps) % 1
+            raans_deg = np.append(self.west_deg + self.width_deg * fractions, limits.joinable_deg)
+            slot, plane = np.divmod(np.arange(self.count), plane_count)
+            positions[:, RAAN_DEG] = random.permutation(raans_deg)[plane]
+            first_phase_turns = random.random(plane_count)[plane]
+            positions[:, PHASE_DEG] = 360 * (first_phase_turns + slot / np.bincount(plane)[plane])
+        return (arrangements % 360).round(3)
 
     @property
-    def genes(self) -> int:
-        planes = self._new_planes + len(self._old_planes)
-        chooses = planes > 1 and self._new_planes < self.count
-        return self._new_planes + self.count * (1 + chooses)
+    def gene_count(self) -> int:
+        """The number of genes that encode one arrangement."""
+        has_plane_choice = self._plane_count > 1 and self._new_plane_count < self.count
+        genes_per_satellite = 2 if has_plane_choice else 1
+        return self._new_plane_count + self.count * genes_per_satellite
 
-    def places(self, genes: Floats) -> Floats:
-        """For rows of genes, the new satellites' places, rounded as they are printed."""
-        new, old = self._new_planes, self._old_planes
-        nodes, phases, choices = np.split(genes % 1, [new, new + self.count], axis=1)
+    def decode_genes(self, genes: Floats) -> Floats:
+        """Convert rows of genes to arrangements of RAAN and phase, shaped (rows, satellites, 2).
+
+        Angles are rounded to 0.001°, as they are printed.
+        """
+        new_planes = self._new_plane_count
+        raans, phases, choices = np.split(genes % 1, [new_planes, new_planes + self.count], axis=1)
         if self.width_deg < 360:
-            nodes = 1 - np.abs(2 * nodes - 1)
-        nodes = np.hstack([self.west_deg + self.width_deg * nodes, np.tile(old, (len(genes), 1))])
+            # Fold the circle onto the range, so that a small step never jumps from edge to edge.
+            raans = 1 - np.abs(2 * raans - 1)
+        joinable_deg = np.tile(self._joinable_planes_deg, (len(genes), 1))
+        raans_deg = np.hstack([self.west_deg + self.width_deg * raans, joinable_deg])
         if choices.size:
-            chosen = (choices * nodes.shape[1]).astype(np.int64) % nodes.shape[1]
-            nodes = np.take_along_axis(nodes, chosen, axis=1)
-        places = np.empty((len(genes), self.count, 2))
-        places[..., RAAN_DEG], places[..., PHASE_DEG] = nodes, 360 * phases
-        return (places % 360).round(3)
+            plane = (choices * raans_deg.shape[1]).astype(np.int64) % raans_deg.shape[1]
+            raans_deg = np.take_along_axis(raans_deg, plane, axis=1)
+        arrangements = np.empty((len(genes), self.count, 2))
+        arrangements[..., RAAN_DEG], arrangements[..., PHASE_DEG] = raans_deg, 360 * phases
+        return (arrangements % 360).round(3)
 
-    def evenly_stepped(self, rows: int, random: np.random.Generator) -> Floats:
-        """Genes at random, but with equal steps of node and of phase from plane to plane."""
-        new, planes = self._new_planes, self._new_planes + len(self._old_planes)
-        slot, plane = np.divmod(np.arange(self.count), planes)
-        node, node_step, phase, phase_step, phase_gap = random.random((5, rows, 1))
-        node_step *= np.where(random.random((rows, 1)) < 0.5, 1, min(1, 1.2 / planes))
-        phase_gap[::2] = 1 / (slot[-1] + 1)
-        nodes = node + node_step * np.arange(new)
-        phases = phase + phase_step * plane + phase_gap * slot
-        choices = np.tile((plane + 0.5) / planes, (rows, 1))
-        return np.hstack([nodes, phases, choices])[:, : self.genes] % 1
+    def draw_evenly_stepped_genes(self, rows: int, random: np.random.Generator) -> Floats:
+        """Draw random rows of genes with equal steps of RAAN and phase from plane to plane."""
+        plane_count = self._plane_count
+        slot, plane = np.divmod(np.arange(self.count), plane_count)
+        first_raan, raan_step, first_phase, phase_step, slot_step = random.random((5, rows, 1))
+        # In about half of the rows, the planes go round the equator little more than once.
+        raan_step *= np.where(random.random((rows, 1)) < 0.5, 1, min(1, 1.2 / plane_count))
+        # In every second row, the slots are evenly spaced round the plane.
+        slot_step[::2] = 1 / (slot[-1] + 1)
+        raans = first_raan + raan_step * np.arange(self._new_plane_count)
+        phases = first_phase + phase_step * plane + slot_step * slot
+        choices = np.tile((plane + 0.5) / plane_count, (rows, 1))
+        return np.hstack([raans, phases, choices])[:, : self.gene_count] % 1
 
-    def ramps(self) -> Floats:
-        """The changes of genes that widen those steps: one row for nodes, one for phases."""
-        new, ramps = self._new_planes, np.zeros((2, self.genes))
-        ramps[0, :new] = np.linspace(-1, 1, new)
-        ramps[1, new : new + self.count] = np.linspace(-1, 1, self.count)
+    def make_step_ramps(self) -> Floats:
+        """Return two rows of gene changes, which widen the equal steps in RAAN and in phase."""
+        new_planes, ramps = self._new_plane_count, np.zeros((2, self.gene_count))
+        ramps[0, :new_planes] = np.linspace(-1, 1, new_planes)
+        ramps[1, new_planes : new_planes + self.count] = np.linspace(-1, 1, self.count)
         return ramps
 
-    def genes_of(self, places: Floats) -> Floats:
-        """Genes that give these places, or nearly."""
-        new, old = self._new_planes, self._old_planes
-        nodes = places[:, RAAN_DEG]
-        if new < self.count:
-            fresh = [
-                n for n in planes_of(nodes) if not np.any(apart_deg(np.array(old), n) <= SAME_DEG)
+    def encode_positions(self, positions: Floats) -> Floats:
+        """Return the row of genes that decodes to this arrangement, or to one close to it."""
+        joinable_deg = self._joinable_planes_deg
+        raans_deg = positions[:, RAAN_DEG]
+        if self._new_plane_count < self.count:
+            opened_deg = [
+                raan_deg
+                for raan_deg in find_distinct_planes(raans_deg)
+                if not _is_in_any_plane(raan_deg, joinable_deg)
             ]
-            nodes = np.resize(np.array(fresh or [self.west_deg]), new)
-        east = (nodes - self.west_deg + 1e-6) % 360 / max(self.width_deg, 1e-9)
-        planes = np.append(nodes, old)
-        choices = (apart_deg(places[:, RAAN_DEG, None], planes).argmin(axis=1) + 0.5) / len(planes)
-        east = np.minimum(east, 1) / (2 if self.width_deg < 360 else 1)
-        return np.concatenate([east, places[:, PHASE_DEG] / 360, choices])[: self.genes]
+            raans_deg = np.resize(np.array(opened_deg or [self.west_deg]), self._new_plane_count)
+        east_deg = (raans_deg - self.west_deg + _RAAN_ROUNDING_DEG) % 360
+        raans = np.minimum(east_deg / max(self.width_deg, _MIN_RAAN_WIDTH_DEG), 1)
+        if self.width_deg < 360:
+            raans = raans / 2
+        planes_deg = np.append(raans_deg, joinable_deg)
+        plane = _compute_separation_deg(positions[:, RAAN_DEG, None], planes_deg).argmin(axis=1)
+        choices = (plane + 0.5) / len(planes_deg)
+        return np.concatenate([raans, positions[:, PHASE_DEG] / 360, choices])[: self.gene_count]
 
-    def walkers(self, stars: bool = True) -> list[tuple[Walker, Floats]]:
-        """The patterns that meet the constraints, with the places of their new satellites."""
-        found = []
-        for pattern in every_walker(self.count + len(self.flying)):
-            if pattern.planes <= (self.planes or pattern.planes) and (stars or not pattern.star):
-                places = self._fitted(np.array(pattern.positions_deg()))
-                found += [] if places is None else [(pattern, places)]
-        return found
+    def list_walker_patterns(self, include_stars: bool = True) -> list[tuple[Walker, Floats]]:
+        """List the Walker patterns that meet the constraints, with their new satellites' positions.
 
-    def _fitted(self, pattern: Floats) -> Floats | None:
-        """Turn a pattern so that it holds the flying satellites; what is left over is new."""
-        if not len(self.flying):
-            places: Floats = (pattern + np.array([self.west_deg, 0])) % 360
-            return places if self._allows(places[:, RAAN_DEG]) else None
-        for anchor in pattern[
-            pattern[:, PHASE_DEG] < 360 / len(pattern) * len(planes_of(pattern[:, RAAN_DEG]))
-        ]:
-            places = (pattern - anchor + self.flying[0]) % 360
-            distance = apart_deg(places[:, None], self.flying).max(axis=2)
-            rest: Floats = np.delete(places, distance.argmin(axis=0), axis=0)
-            holds = distance.min(axis=0).max() <= SAME_DEG and len(rest) == self.count
-            if holds and self._allows(rest[:, RAAN_DEG]):
-                return rest
+        A pattern includes the existing satellites.
+        """
+        patterns = []
+        for pattern in every_walker(self.count + len(self.existing_deg)):
+            is_within_limit = not self.max_planes or pattern.planes <= self.max_planes
+            if is_within_limit and (include_stars or not pattern.star):
+                positions = self._fit_pattern(np.array(pattern.positions_deg()))
+                if positions is not None:
+                    patterns.append((pattern, positions))
+        return patterns
+
+    def _fit_pattern(self, slots_deg: Floats) -> Floats | None:
+        """Rotate a pattern onto the existing satellites and return its vacant slots, if it fits.
+
+        Returns None if no rotation contains the existing satellites and has only allowed RAANs.
+        """
+        if not len(self.existing_deg):
+            positions: Floats = (slots_deg + np.array([self.west_deg, 0])) % 360
+            return positions if self._are_raans_allowed(positions[:, RAAN_DEG]) else None
+        # By symmetry, one slot of each plane is enough to try for the first existing satellite.
+        spacing_deg = 360 / len(slots_deg) * len(find_distinct_planes(slots_deg[:, RAAN_DEG]))
+        for anchor_deg in slots_deg[slots_deg[:, PHASE_DEG] < spacing_deg]:
+            positions = (slots_deg - anchor_deg + self.existing_deg[0]) % 360
+            offset_deg = _compute_separation_deg(positions[:, None], self.existing_deg).max(axis=2)
+            vacant: Floats = np.delete(positions, offset_deg.argmin(axis=0), axis=0)
+            fits = offset_deg.min(axis=0).max() <= _SAME_SLOT_DEG and len(vacant) == self.count
+            if fits and self._are_raans_allowed(vacant[:, RAAN_DEG]):
+                return vacant
         return None
 
-    def _allows(self, nodes_deg: Floats, slack_deg: float = 1e-6) -> bool:
+    def _select_allowed_planes(self, planes_deg: list[float]) -> list[float]:
+        """Return those of the existing planes' RAANs that new satellites are allowed to use."""
+        return [
+            raan_deg
+            for raan_deg in planes_deg
+            if self._are_raans_allowed(np.array([raan_deg]), _SAME_SLOT_DEG)
+        ]
+
+    def _are_raans_allowed(self, raans_deg: Floats, slack_deg: float = _RAAN_ROUNDING_DEG) -> bool:
+        """Return whether every RAAN is a rideshare's or, without those, in the allowed range."""
         if self.rideshares_deg:
-            nearest_deg = apart_deg(nodes_deg[:, None], np.array(self.rideshares_deg)).min(axis=1)
-            return bool(np.all(nearest_deg <= max(slack_deg, 2e-3)))
-        east_deg = (nodes_deg - self.west_deg + slack_deg) % 360
+            offset_deg = _compute_separation_deg(raans_deg[:, None], np.array(self.rideshares_deg))
+            return bool(np.all(offset_deg.min(axis=1) <= max(slack_deg, _RIDESHARE_TOLERANCE_DEG)))
+        east_deg = (raans_deg - self.west_deg + slack_deg) % 360
         return bool(np.all(east_deg <= self.width_deg + 2 * slack_deg))

@@ -1,4 +1,4 @@
-"""The problems of a brief: one for each orbit that it leaves to be chosen."""
+"""The candidate orbits of a design, by inclination and repeat cycle, and their prescreening."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,167 +15,237 @@ from isoroute.inputs.request import Request
 from isoroute.model.choices import SSO, Inclinations
 from isoroute.model.sensor import reach_deg
 from isoroute.search.candidates import on_common_ground, on_every_cycle
-from isoroute.search.probe_strategy import glanced, likely_count, spread
-from isoroute.search.problem import Problem
-from isoroute.search.search import Search
+from isoroute.search.probe_strategy import (
+    MAX_ESTIMATED_SATELLITES,
+    estimate_satellite_count,
+    prescreen_orbits,
+    sample_orbits,
+)
+from isoroute.search.problem import DesignProblem
+from isoroute.search.search import Score, Search
 
-#: A range of inclinations is tried in so many steps, and then twice more round the best.
-_STEPS, _REFINEMENTS = 8, 2
-#: Each is tried on so many of its cycles, and so many inclinations go on to the search proper.
-_CYCLES, _KEPT = 2, 2
+#: An inclination in degrees, `SSO` for sun-synchronous, or None for that of the source.
+_Inclination = float | str | None
+
+#: The inclinations of a range that are tested for reaching the ground. The test needs no search,
+#: so this grid can be finer than the one that is prescreened.
+_REACH_TEST_STEPS = 41
+#: The inclinations of a range that are prescreened at first. Each costs a short annealing run.
+_INCLINATION_STEPS = 8
+#: How many times the step is then halved around the best one. Each time adds two inclinations.
+_REFINEMENTS = 2
+#: The repeat cycles on which each inclination is prescreened: the shortest and the highest.
+_CYCLES_PER_INCLINATION = 2
+#: The inclinations that go on to the full search. Prescreening is rough, so the runner-up does too.
+_FINALIST_INCLINATIONS = 2
 
 
-class Orbits:
+class OrbitChoices:
+    """The orbits that a design may choose from, each as a `DesignProblem`."""
+
     def __init__(
         self,
-        staying: Request,
-        model: Group,
+        base_request: Request,
+        new_group: Group,
         max_days: int,
-        planes: int | None,
+        max_planes: int | None,
         local_times: tuple[time, ...],
     ) -> None:
-        self._staying, self._model, self._max_days = staying, model, max_days
-        self._constraints = planes, local_times
-        #: Of the orbits that are left out, and how many have been put forward.
+        """Build the initial problems. The fleet of `base_request` is the existing satellites."""
+        self._base_request, self._new_group, self._max_days = base_request, new_group, max_days
+        self._max_planes, self._local_times = max_planes, local_times
+        #: Notes about the orbits that were omitted.
         self.notes: Notes = ()
+        #: The number of orbits that have been considered.
         self.count = 0
-        self._problems: dict[float | str | None, list[Problem]] = {}
-        given = model.settings.inclination_deg
-        self._choices = given if isinstance(given, Inclinations) else None
-        self.first = self._first_problems()
+        self._problems: dict[_Inclination, list[DesignProblem]] = {}
+        inclination = new_group.settings.inclination_deg
+        self._inclinations = inclination if isinstance(inclination, Inclinations) else None
+        #: One problem for each candidate orbit, before any prescreening.
+        self.first = self._build_initial_problems()
 
-    def narrowed(self, search: Search, count: int | None, target_s: float | None) -> list[Problem]:
-        """Those with the best inclinations, for so many satellites or for the target."""
+    def select_best_inclinations(
+        self, search: Search, count: int | None, target_s: float | None
+    ) -> list[DesignProblem]:
+        """Prescreen the inclinations by short runs, and return all problems of the best ones.
+
+        The runs use `count` new satellites, or fewer if fewer are likely to meet the target.
+        """
         if len(self._problems) == 1:
             return self.first
-        assert self._choices
-        some = [one for own in self._problems.values() for one in spread(own, _CYCLES)]
+        assert self._inclinations
+        sample = self._sample_cycles(list(self._problems))
         if target_s is not None:
-            count = min(count or 10**6, *(likely_count(one, target_s) for one in some))
+            estimates = (estimate_satellite_count(problem, target_s) for problem in sample)
+            count = min(count or MAX_ESTIMATED_SATELLITES, *estimates)
         assert count
-        scores: dict[float | str | None, tuple[float, float]] = {}
-        step_deg = self._step_deg()
-        for refinement in range(1 + _REFINEMENTS * self._choices.is_range):
+        scores: dict[_Inclination, Score] = {}
+        step_deg = self._compute_step_deg()
+        refinements = _REFINEMENTS if self._inclinations.is_range else 0
+        for refinement in range(1 + refinements):
             if refinement:
-                best, step_deg = min(scores, key=scores.__getitem__), step_deg / 2
-                near = [round(self._degrees(best) + side * step_deg, 1) for side in (-1, 1)]
-                fresh = self._reaching(
-                    [one for one in near if self._holds(one) and one not in scores]
-                )
-                some = [
-                    one for inclination in fresh for one in spread(self._at(inclination), _CYCLES)
+                best_deg = self._resolve_inclination_deg(min(scores, key=scores.__getitem__))
+                step_deg /= 2
+                neighbours_deg = [round(best_deg + sign * step_deg, 1) for sign in (-1, 1)]
+                untried_deg = [
+                    inclination_deg
+                    for inclination_deg in neighbours_deg
+                    if self._is_in_range(inclination_deg) and inclination_deg not in scores
                 ]
-            for reached, problem in glanced(search, some, count, target_s):
-                scores.setdefault(problem.model.settings.inclination_deg, reached.score)  # type: ignore[arg-type]
-        kept = sorted(scores, key=scores.__getitem__)[:_KEPT]
-        return [one for inclination in kept for one in self._at(inclination)]
+                sample = self._sample_cycles(self._select_reaching_ground(untried_deg))
+            for result, problem in prescreen_orbits(search, sample, count, target_s):
+                scores.setdefault(problem.new_group.settings.inclination_deg, result.score)  # type: ignore[arg-type]
+        finalists = sorted(scores, key=scores.__getitem__)[:_FINALIST_INCLINATIONS]
+        return [problem for finalist in finalists for problem in self._list_problems(finalist)]
 
-    def _first_problems(self) -> list[Problem]:
-        wanted: list[float | str | None] = [None]
-        if choices := self._choices:
-            wanted = list(choices.values)
-            if choices.is_range:
-                wanted = self._steps_deg()
-            # Only such planes keep their local time.
-            if len(self._constraints[1]) > 1 and SSO in wanted:
-                wanted = [SSO]
-        wanted = self._flyable(wanted)
-        ground = self._staying.ground
-        if (
-            not (ground.at or ground.area or ground.latitudes_deg)
-            and sum(map(len, self._problems.values())) > 1
-        ):
-            ends = [own[end] for own in map(self._at, wanted) for end in (0, -1)]
-            self._staying = on_common_ground([self._staying], list(map(_reach_deg, ends)))[0]
-            self._problems, self.count = {}, 0
-        wanted = self._reaching(wanted) or [
-            max(wanted, key=lambda one: _reach_deg(self._at(one)[-1])[1])
+    def _sample_cycles(self, inclinations: Sequence[_Inclination]) -> list[DesignProblem]:
+        """Return the few problems on which each of these inclinations is prescreened."""
+        return [
+            problem
+            for inclination in inclinations
+            for problem in sample_orbits(self._list_problems(inclination), _CYCLES_PER_INCLINATION)
         ]
-        self._problems = {one: self._at(one) for one in wanted}
+
+    def _build_initial_problems(self) -> list[DesignProblem]:
+        """Build and cache a problem for each orbit of each initial inclination, on one ground."""
+        inclinations: list[_Inclination] = [None]
+        if choices := self._inclinations:
+            inclinations = self._sample_range() if choices.is_range else list(choices.values)
+            # Only sun-synchronous planes keep their local time.
+            if len(self._local_times) > 1 and SSO in inclinations:
+                inclinations = [SSO]
+        inclinations = self._select_valid(inclinations)
+        if not self._has_explicit_ground and sum(map(len, self._problems.values())) > 1:
+            reaches_deg = [
+                _compute_latitude_reach_deg(problems[end])
+                for problems in map(self._list_problems, inclinations)
+                for end in (0, -1)
+            ]
+            self._base_request = on_common_ground([self._base_request], reaches_deg)[0]
+            self._problems, self.count = {}, 0
+
+        def compute_northern_reach_deg(inclination: _Inclination) -> float:
+            return _compute_latitude_reach_deg(self._list_problems(inclination)[-1])[1]
+
+        selected = self._select_reaching_ground(inclinations)
+        if not selected:
+            selected = [max(inclinations, key=compute_northern_reach_deg)]
+        self._problems = {inclination: self._list_problems(inclination) for inclination in selected}
         self.count = sum(map(len, self._problems.values()))
-        return [one for own in self._problems.values() for one in own]
+        return [problem for problems in self._problems.values() for problem in problems]
 
-    def _steps_deg(self) -> list[float | str | None]:
-        """Over the part of the range that reaches the ground, with sun-synchronous if it fits."""
-        assert self._choices
-        low_deg, high_deg = map(float, self._choices.values)
-        fine: list[float | str | None] = (
-            np.linspace(low_deg, high_deg, 41).round(1).clip(low_deg, high_deg).tolist()
-        )
-        reaching = self._reaching(fine, only_highest=True) or fine
-        steps = np.unique(np.linspace(0, len(reaching) - 1, _STEPS).round().astype(int))
-        wanted = [reaching[k] for k in steps]
+    @property
+    def _has_explicit_ground(self) -> bool:
+        """Whether the request specifies sites, a region or latitudes."""
+        ground = self._base_request.ground
+        return bool(ground.at or ground.area or ground.latitudes_deg)
+
+    def _sample_range(self) -> list[_Inclination]:
+        """Return evenly spaced inclinations from the part of the range that reaches the ground.
+
+        The sun-synchronous inclination is added if it lies in the range.
+        """
+        assert self._inclinations
+        low_deg, high_deg = map(float, self._inclinations.values)
+        grid_deg = np.linspace(low_deg, high_deg, _REACH_TEST_STEPS).round(1)
+        grid: list[_Inclination] = grid_deg.clip(low_deg, high_deg).tolist()
+        reaching = self._select_reaching_ground(grid, at_max_altitude=True) or grid
+        steps = np.linspace(0, len(reaching) - 1, _INCLINATION_STEPS).round().astype(int)
+        inclinations = [reaching[k] for k in np.unique(steps)]
         with suppress(SettingError):
-            wanted += [SSO] * self._holds(self._degrees(SSO))
-        return wanted
+            if self._is_in_range(self._resolve_inclination_deg(SSO)):
+                inclinations.append(SSO)
+        return inclinations
 
-    def _step_deg(self) -> float:
-        degrees = sorted(one for one in self._problems if isinstance(one, float))
-        return float(np.median(np.diff(degrees))) if len(degrees) > 1 else 1.0
+    def _compute_step_deg(self) -> float:
+        """Compute the median spacing of the inclinations so far, or 1° if there is only one."""
+        inclinations_deg = sorted(key for key in self._problems if isinstance(key, float))
+        return float(np.median(np.diff(inclinations_deg))) if len(inclinations_deg) > 1 else 1.0
 
-    def _holds(self, inclination_deg: float) -> bool:
-        assert self._choices
-        return float(self._choices.values[0]) <= inclination_deg <= float(self._choices.values[1])
+    def _is_in_range(self, inclination_deg: float) -> bool:
+        """Return whether an inclination lies within the requested range of inclinations."""
+        assert self._inclinations
+        low_deg, high_deg = map(float, self._inclinations.values)
+        return low_deg <= inclination_deg <= high_deg
 
-    def _degrees(self, inclination: float | str | None) -> float:
+    def _resolve_inclination_deg(self, inclination: _Inclination) -> float:
+        """Convert an inclination choice to degrees, taking `SSO` at the maximum altitude."""
         if isinstance(inclination, float):
             return inclination
-        return self._highest(inclination).template.orbit.inclination_deg
+        return self._make_problem_at_max_altitude(inclination).template.orbit.inclination_deg
 
-    def _flyable(self, wanted: Sequence[float | str | None]) -> list[float | str | None]:
-        """Some inclinations may have no cycle in the range. If none has, the first says why."""
-        flyable = []
-        for one in wanted:
-            with suppress(*[SettingError] * (len(wanted) > 1)):
-                self._problems[one] = self._at(one)
-                flyable.append(one)
-        return flyable or self._flyable(wanted[:1])
+    def _select_valid(self, inclinations: Sequence[_Inclination]) -> list[_Inclination]:
+        """Return the inclinations that have a valid orbit in the altitude range.
 
-    def _reaching(
-        self, wanted: Sequence[float | str | None], only_highest: bool = False
-    ) -> list[float | str | None]:
-        """Those from which new satellites see all the ground. Beside others, they need not."""
-        ground = self._staying.ground
-        if self._staying.fleet or not (ground.at or ground.area or ground.latitudes_deg):
-            return list(wanted)
-        found = []
-        for one in wanted:
+        If none has, the first one's SettingError is raised.
+        """
+        valid = []
+        for inclination in inclinations:
+            try:
+                self._list_problems(inclination)
+            except SettingError:
+                if len(inclinations) == 1:
+                    raise
+            else:
+                valid.append(inclination)
+        return valid or self._select_valid(inclinations[:1])
+
+    def _select_reaching_ground(
+        self, inclinations: Sequence[_Inclination], at_max_altitude: bool = False
+    ) -> list[_Inclination]:
+        """Return the inclinations from which new satellites can see all the requested ground.
+
+        Beside existing satellites they need not see all of it, so every inclination is returned.
+
+        Args:
+            at_max_altitude: Test the top of the altitude range, without listing repeat cycles.
+        """
+        if self._base_request.fleet or not self._has_explicit_ground:
+            return list(inclinations)
+        reaching = []
+        for inclination in inclinations:
             with suppress(SettingError):
-                problem = self._highest(one) if only_highest else self._at(one)[-1]
-                (south_deg, north_deg), (low_deg, high_deg) = (
-                    _reach_deg(problem),
-                    problem.extent_deg,
-                )
-                found += [one] * (south_deg <= low_deg and high_deg <= north_deg)
-        return found
+                if at_max_altitude:
+                    problem = self._make_problem_at_max_altitude(inclination)
+                else:
+                    problem = self._list_problems(inclination)[-1]
+                south_deg, north_deg = _compute_latitude_reach_deg(problem)
+                low_deg, high_deg = problem.extent_deg
+                if south_deg <= low_deg and high_deg <= north_deg:
+                    reaching.append(inclination)
+        return reaching
 
-    def _inclined(self, inclination: float | str | None) -> Group:
-        return self._model.overridden(FleetSettings(inclination_deg=inclination))
+    def _make_group(self, inclination: _Inclination) -> Group:
+        """Return the new satellites' group with its inclination overridden."""
+        return self._new_group.overridden(FleetSettings(inclination_deg=inclination))
 
-    def _highest(self, inclination: float | str | None) -> Problem:
-        model = self._inclined(inclination)
-        if isinstance(range_km := model.settings.altitude_km, tuple):
-            model = model.overridden(FleetSettings(altitude_km=range_km[1]))
-        return Problem(self._staying, model, *self._constraints)
+    def _make_problem(self, group: Group) -> DesignProblem:
+        """Return the design problem in which new satellites have this group's orbit and sensor."""
+        return DesignProblem(self._base_request, group, self._max_planes, self._local_times)
 
-    def _at(self, inclination: float | str | None) -> list[Problem]:
-        """From the lowest up."""
+    def _make_problem_at_max_altitude(self, inclination: _Inclination) -> DesignProblem:
+        group = self._make_group(inclination)
+        if isinstance(range_km := group.settings.altitude_km, tuple):
+            group = group.overridden(FleetSettings(altitude_km=range_km[1]))
+        return self._make_problem(group)
+
+    def _list_problems(self, inclination: _Inclination) -> list[DesignProblem]:
+        """Build and cache a problem for each candidate orbit at an inclination, lowest first."""
         if inclination in self._problems:
             return self._problems[inclination]
-        models = [self._inclined(inclination)]
-        if isinstance(range_km := models[0].settings.altitude_km, tuple):
-            alone = replace(self._staying, fleet=tuple(models))
-            moved, self.notes = on_every_cycle(alone, *range_km, self._max_days)
-            models = [one.fleet[0] for one in moved]
-        self._problems[inclination] = [
-            Problem(self._staying, one, *self._constraints) for one in models
-        ]
-        self.count += len(models)
+        groups = [self._make_group(inclination)]
+        if isinstance(range_km := groups[0].settings.altitude_km, tuple):
+            new_only = replace(self._base_request, fleet=tuple(groups))
+            requests, self.notes = on_every_cycle(new_only, *range_km, self._max_days)
+            groups = [request.fleet[0] for request in requests]
+        self._problems[inclination] = [self._make_problem(group) for group in groups]
+        self.count += len(groups)
         return self._problems[inclination]
 
 
-def _reach_deg(problem: Problem) -> tuple[float, float]:
-    model = problem.template
+def _compute_latitude_reach_deg(problem: DesignProblem) -> tuple[float, float]:
+    """Compute the southernmost and northernmost latitudes that a new satellite can see."""
+    template = problem.template
     if problem.scenario.geometry == "paper":
-        return -model.orbit.turning_latitude_deg, model.orbit.turning_latitude_deg
-    return reach_deg(model.orbit, model.sensor)
+        return -template.orbit.turning_latitude_deg, template.orbit.turning_latitude_deg
+    return reach_deg(template.orbit, template.sensor)

@@ -1,4 +1,4 @@
-"""The best Walker pattern, where a request gives only its number of satellites."""
+"""Selection of the best Walker pattern where a request gives only the number of satellites."""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -8,89 +8,115 @@ import numpy as np
 from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats
 from isoroute.base.figures_of_merit import rank
+from isoroute.base.words import counted
 from isoroute.base.work import in_parallel, quietly
 from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.request import Chosen, Request
 from isoroute.model.walker import Walker, every_walker
 from isoroute.planning.plan import plan_of
-from isoroute.search.problem import Problem
-from isoroute.search.search import JUDGING_US, Score, after_worst_loss
+from isoroute.search.problem import DesignProblem
+from isoroute.search.search import (
+    PLANNING_US,
+    TIE_TOLERANCE,
+    VERIFICATION_BUDGET_US,
+    Score,
+    evaluate_worst_loss,
+)
 
-Kind = TypeVar("Kind", bound=Request)
-#: However slow they are, so many of those that screen best are evaluated in full.
-_LEAST_JUDGED = 3
+RequestType = TypeVar("RequestType", bound=Request)
+#: At least this many of the best-screened patterns are evaluated in full, however slow that is,
+#: because screening can misorder close patterns.
+_MIN_VERIFIED_PATTERNS = 3
+#: The work that is added to an evaluation's estimate for each look in its look table.
+_WORK_PER_LOOK_US = 0.5
 
 
 def is_open(request: Request) -> bool:
-    return any(one.settings.walker and not one.settings.walker.planes for one in request.fleet)
+    """Return whether any Walker pattern in the request has a satellite count but no planes."""
+    return any(
+        group.settings.walker and not group.settings.walker.planes for group in request.fleet
+    )
 
 
-def with_best_walkers(request: Kind, work_us: float = JUDGING_US) -> Kind:
-    """Each open pattern in turn, beside the rest of the fleet. Clouds play no part."""
+def with_best_walkers(request: RequestType, work_us: float = VERIFICATION_BUDGET_US) -> RequestType:
+    """Return the request with each bare Walker satellite count replaced by the best pattern.
+
+    The patterns are chosen in turn, each beside the rest of the fleet. Clouds are ignored.
+
+    Args:
+        work_us: The budget for evaluating one group's patterns in full.
+    """
     for index, group in enumerate(request.fleet):
         if (pattern := group.settings.walker) and not pattern.planes:
-            request = _with_best(request, index, pattern.satellites, work_us)
+            request = _choose_group_pattern(request, index, pattern.satellites, work_us)
     return request
 
 
-def _with_best(request: Kind, index: int, count: int, allowed_us: float) -> Kind:
-    group, objective = request.fleet[index], request.ranked_by
-    is_star = bool(group.settings.star)
-    patterns = [one for one in every_walker(count) if not one.star]
+def _choose_group_pattern(
+    request: RequestType, group_index: int, count: int, budget_us: float
+) -> RequestType:
+    """Return the request with the best Walker pattern of `count` satellites set for one group."""
+    group, objective = request.fleet[group_index], request.ranked_by
+    # The group's own `star` setting turns each of these delta patterns into a star.
+    patterns = [pattern for pattern in every_walker(count) if not pattern.star]
 
-    def with_pattern(pattern: Walker) -> Kind:
-        own = replace(group, settings=replace(group.settings, walker=pattern))
-        return replace(request, fleet=(*request.fleet[:index], own, *request.fleet[index + 1 :]))
+    def make_request(pattern: Walker) -> RequestType:
+        """Return the request with this pattern set for the group."""
+        fleet = list(request.fleet)
+        fleet[group_index] = replace(group, settings=replace(group.settings, walker=pattern))
+        return replace(request, fleet=tuple(fleet))
 
-    def judged(pattern: Walker) -> tuple[Score, float]:
-        own = with_pattern(pattern)
+    def evaluate_pattern(pattern: Walker) -> tuple[Score, float]:
+        """Evaluate a pattern in full, and return its score and the work in microseconds."""
+        candidate = make_request(pattern)
+        cloud_free = replace(candidate, usable=replace(candidate.usable, clear=None, clouds=None))
         with quietly():
-            evaluation = evaluate(
-                plan_of(replace(own, usable=replace(own.usable, clear=None, clouds=None)))
-            )
-            worst, cases = after_worst_loss(evaluation)
-        work_us = (
-            evaluation.work_us
-            + 3000
-            + 0.5 * (len(evaluation.looks.site) if evaluation.looks else 0)
-        )
-        return rank(worst.stats(), objective), work_us * cases
+            evaluation = evaluate(plan_of(cloud_free))
+            worst, evaluation_count = evaluate_worst_loss(evaluation)
+        look_count = len(evaluation.looks.site) if evaluation.looks else 0
+        work_us = evaluation.work_us + PLANNING_US + _WORK_PER_LOOK_US * look_count
+        return rank(worst.stats(), objective), work_us * evaluation_count
 
-    affordable = max(_LEAST_JUDGED, int(allowed_us / judged(patterns[-1])[1]))
-    chosen = patterns
-    if affordable < len(patterns):
-        scores = _screened(request, index, patterns)
-        chosen = [patterns[k] for k in sorted(np.lexsort(scores.T[::-1])[:affordable])]
-    verdicts = [score for score, _ in in_parallel("Walker patterns", judged, chosen)]
-    # Of patterns that differ by rounding alone, that with the fewest planes is taken.
-    unseen, gap_s = min(verdicts)
+    _, work_per_pattern_us = evaluate_pattern(patterns[-1])
+    max_verified = max(_MIN_VERIFIED_PATTERNS, int(budget_us / work_per_pattern_us))
+    is_exhaustive = max_verified >= len(patterns)
+    shortlist = patterns
+    if not is_exhaustive:
+        best_first = np.lexsort(_screen_patterns(request, group_index, patterns).T[::-1])
+        shortlist = [patterns[k] for k in sorted(best_first[:max_verified])]
+    scores = [score for score, _ in in_parallel("Walker patterns", evaluate_pattern, shortlist)]
+    # Among patterns that differ only by rounding error, the one with the fewest planes wins.
+    unseen, gap_s = min(scores)
     best = next(
-        one
-        for one, own in zip(chosen, verdicts, strict=True)
-        if own <= (unseen, gap_s * (1 + 1e-9))
+        pattern
+        for pattern, score in zip(shortlist, scores, strict=True)
+        if score <= (unseen, gap_s * (1 + TIE_TOLERANCE))
     )
     remark = (
-        f"Walker {'star' if is_star else 'delta'} {best} is the best"
-        f"{' found' * (chosen is not patterns)} of the {len(patterns):,} patterns of {count:,}, by "
-        f"the {objective.label}"
+        f"Walker {'star' if group.settings.star else 'delta'} {best} is the "
+        f"{'best' if is_exhaustive else 'best found'} of the {len(patterns):,} patterns of "
+        f"{counted(count, 'satellite')}, ranked by the {objective.label}"
     )
     if request.usable.lose:
         remark += " after the worst loss"
-    return replace(with_pattern(best), chosen=(*request.chosen, Chosen(best, f"{remark}.")))
+    return replace(make_request(best), chosen=(*request.chosen, Chosen(best, f"{remark}.")))
 
 
-def _screened(request: Request, index: int, patterns: list[Walker]) -> Floats:
-    group, others = request.fleet[index], request.fleet[:index] + request.fleet[index + 1 :]
+def _screen_patterns(request: Request, group_index: int, patterns: list[Walker]) -> Floats:
+    """Score one group's patterns cheaply, as a row of (unseen fraction, gap in s) for each."""
+    group = request.fleet[group_index]
+    other_groups = request.fleet[:group_index] + request.fleet[group_index + 1 :]
     usable = replace(request.usable, clear=None, clouds=None)
-    problem = Problem(replace(request, fleet=others, usable=usable), group, None, ())
+    problem = DesignProblem(replace(request, fleet=other_groups, usable=usable), group, None, ())
     fleet, _ = read_fleet((replace(group, left_out=frozenset()),))
-    first = fleet[0].reference_ephemeris
-    scorer, is_star = problem.scorer(patterns[0].satellites), bool(group.settings.star)
+    origin = fleet[0].reference_ephemeris
+    scorer, is_star = problem.make_scorer(patterns[0].satellites), bool(group.settings.star)
 
-    def score(pattern: Walker) -> Floats:
-        places = np.add(
-            replace(pattern, star=is_star).positions_deg(), (first.raan_deg, first.phase_deg)
+    def screen_pattern(pattern: Walker) -> Floats:
+        """Return one row of screening scores: the unseen fraction and the gap in seconds."""
+        positions = np.add(
+            replace(pattern, star=is_star).positions_deg(), (origin.raan_deg, origin.phase_deg)
         )
-        return scorer(places[None] % 360, pattern.planes if is_star else 1)
+        return scorer(positions[None] % 360, pattern.planes if is_star else 1)
 
-    return np.vstack(list(in_parallel("Walker patterns", score, patterns)))
+    return np.vstack(list(in_parallel("Walker patterns", screen_pattern, patterns)))

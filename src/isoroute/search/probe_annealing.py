@@ -1,4 +1,7 @@
-"""Annealing on probes: a try moves a satellite or a plane, and merges its looks with the rest."""
+"""The simulated annealing kernel that improves an arrangement on a set of probes.
+
+Each trial moves a satellite or a plane, and merges its new looks with those of the others.
+"""
 
 import math
 from typing import NamedTuple
@@ -19,249 +22,357 @@ from isoroute.statistics.screening.probe_costs import (
     stay,
 )
 
+#: How far a RAAN may lie outside its allowed range, because positions are rounded to this step.
+_RAAN_SLACK_DEG = 1e-3
+#: The multiplier of Knuth's 64-bit linear congruential generator.
+_LCG_MULTIPLIER = 6364136223846793005
+#: The increment of that generator.
+_LCG_INCREMENT = 1442695040888963407
 
-class Bounds(NamedTuple):
-    """Where new satellites may go. Those with one RAAN are a plane."""
 
-    #: The planes that are there to join: of the satellites that stay, or of rideshares.
-    offered_deg: Floats
-    #: How many others there may be, and how many of all together.
-    new_planes: int
-    planes: int
-    #: New planes lie up to `width_deg` east of `west_deg`.
+class PlaneLimits(NamedTuple):
+    """The orbital planes that new satellites may use. Satellites with one RAAN form a plane."""
+
+    #: The RAANs of the planes that can be joined: those of existing satellites or of rideshares.
+    joinable_deg: Floats
+    #: The maximum number of other planes.
+    max_new_planes: int
+    #: The maximum number of planes, of either kind, that new satellites may occupy.
+    max_planes: int
+    #: The western edge of the range of RAANs allowed for new planes.
     west_deg: float
+    #: The eastward width of that range.
     width_deg: float
 
 
-class Cooling(NamedTuple):
-    tries: int
-    #: By how much a try may raise the cost, on average, at the start and at the end.
-    hot: float
-    cold: float
-    #: It stops once no gap is longer than this.
-    enough_s: float
+class CoolingSchedule(NamedTuple):
+    """The length, temperatures and stopping rule of one annealing run."""
+
+    trials: int
+    #: A temperature is the mean rise in cost that is accepted. It is in seconds for the longest
+    #: gap, and a fraction of the cost for an average.
+    start_temperature: float
+    end_temperature: float
+    #: The run stops once no gap is longer than this. With -inf it minimises the longest gap.
+    stop_gap_s: float
     #: Whether each plane's satellites stay evenly spaced. Such a fleet serves all longitudes alike.
-    is_even: bool = False
+    keeps_even_spacing: bool = False
 
 
-class _State(NamedTuple):
-    places_deg: Floats
-    #: The places before the try, and the satellites that it moves.
-    were_deg: Floats
+class _Workspace(NamedTuple):
+    """The arrays that the annealing kernel updates in place, because it cannot allocate."""
+
+    #: The RAAN and phase of each new satellite, including the trial's move.
+    positions_deg: Floats
+    #: The positions before the trial.
+    previous_deg: Floats
+    #: The indices of the satellites that the trial moves.
     moved: Ints
+    #: For each satellite, 1 if the trial moves it and otherwise 0.
     is_moved: Ints
-    #: Each probe has two lists of looks, from `starts[2 * k]` and `starts[2 * k + 1]`: that of the
-    #: present places, which `present` says, and that of the try.
+    #: Probe k has two lists of looks, from `starts[2 * k]` and `starts[2 * k + 1]`. One is for the
+    #: accepted positions and the other for the trial. They swap roles when a trial is accepted.
     looks: Records
     starts: Ints
+    #: The length of each list.
     counts: Ints
+    #: The cost of each list.
     costs: Records
+    #: Scratch space for the moved satellites' looks at one probe.
     new_looks: Records
-    random: Ints
+    #: The random generator's state, as a single element.
+    random_state: Ints
 
 
-def walked(
-    probes: Probes, goal: Goal, bounds: Bounds, places_deg: Floats, cooling: Cooling, seed: int
+def anneal_on_probes(
+    probes: Probes,
+    goal: Goal,
+    limits: PlaneLimits,
+    positions_deg: Floats,
+    schedule: CoolingSchedule,
+    seed: int,
 ) -> tuple[Floats, Floats]:
-    """The places at the end, and the best on the way."""
-    count, room = len(places_deg), probes.room(len(places_deg)) + 1
-    starts = starts_of(room.repeat(2))
-    state = _State(
-        *(
-            places_deg.copy(),
-            places_deg.copy(),
-            np.zeros(count, np.int64),
-            np.zeros(count, np.int64),
-        ),
-        *(np.empty(starts[-1], LOOK), starts, np.zeros(len(starts), np.int64)),
-        *(np.empty(len(starts), COST), np.empty(room.max(), LOOK), np.array([seed])),
+    """Anneal an arrangement on probes, and return its final positions and the best ones visited."""
+    count = len(positions_deg)
+    capacity = probes.room(count) + 1
+    starts = starts_of(capacity.repeat(2))
+    state = _Workspace(
+        positions_deg=positions_deg.copy(),
+        previous_deg=positions_deg.copy(),
+        moved=np.zeros(count, np.int64),
+        is_moved=np.zeros(count, np.int64),
+        looks=np.empty(starts[-1], LOOK),
+        starts=starts,
+        counts=np.zeros(len(starts), np.int64),
+        costs=np.empty(len(starts), COST),
+        new_looks=np.empty(capacity.max(), LOOK),
+        random_state=np.array([seed]),
     )
-    best_deg = places_deg.copy()
-    _walk(probes, goal, bounds, cooling, state, best_deg)
-    return state.places_deg, best_deg
+    best_deg = positions_deg.copy()
+    _run_annealing(probes, goal, limits, schedule, state, best_deg)
+    return state.positions_deg, best_deg
 
 
 @kernel
-def _walk(
-    probes: Probes, goal: Goal, bounds: Bounds, cooling: Cooling, state: _State, best_deg: Floats
+def _run_annealing(
+    probes: Probes,
+    goal: Goal,
+    limits: PlaneLimits,
+    schedule: CoolingSchedule,
+    state: _Workspace,
+    best_deg: Floats,
 ) -> None:
-    """The first try moves every satellite to where it is, and so lays out the looks."""
-    places, count, present = state.places_deg, len(state.places_deg), 0
+    """Run simulated annealing in place on `state`, and write the best positions to `best_deg`.
+
+    Each step proposes a move and draws the highest cost that it will accept (the Metropolis rule),
+    so that a trial can be abandoned as soon as it exceeds that cost. The temperature falls
+    geometrically. Step 0 "moves" every satellite to where it is, which fills the lists of looks.
+
+    Args:
+        state: Input and output. Its `positions_deg` go in as the start and come out as the end.
+        best_deg: Output, with shape (satellites, 2): RAAN and phase in degrees.
+    """
+    positions, count, accepted_list = state.positions_deg, len(state.positions_deg), 0
     for index in range(len(probes.probes)):
         first = state.starts[2 * index]
         state.counts[2 * index] = stay(probes, probes.probes[index], state.looks, first) - first
-    cost = best = math.inf
-    for step in range(cooling.tries + 1):
-        cooled = step / max(cooling.tries, 1)
-        moved = _move(probes, bounds, state, cooled, cooling.is_even) if step else _all(state)
-        heat = cooling.hot * (cooling.cold / cooling.hot) ** cooled
-        most = cost - heat * math.log(_random(state)) * (1.0 if goal.objective == MAX else cost)
-        tried, longest_s = math.inf, math.inf
-        if moved and (not step or _is_allowed(bounds, state.places_deg)):
-            tried, longest_s = _try(probes, goal, state, moved, present, most)
-        is_taken = tried <= most and tried < math.inf
-        for index in range(moved):
-            own = state.moved[index]
-            state.is_moved[own] = 0
+    cost = best_score = math.inf
+    hot, cold = schedule.start_temperature, schedule.end_temperature
+    for step in range(schedule.trials + 1):
+        progress = step / max(schedule.trials, 1)
+        if step:
+            moved_count = _propose_move(
+                probes, limits, state, progress, schedule.keeps_even_spacing
+            )
+        else:
+            moved_count = _mark_all_moved(state)
+        temperature = hot * (cold / hot) ** progress
+        scale = 1.0 if goal.objective == MAX else cost
+        max_cost = cost - temperature * math.log(_draw_uniform(state)) * scale
+        trial_cost, longest_s = math.inf, math.inf
+        if moved_count and (not step or _is_within_limits(limits, state.positions_deg)):
+            trial_cost, longest_s = _compute_trial_cost(
+                probes, goal, state, moved_count, accepted_list, max_cost
+            )
+        is_accepted = trial_cost <= max_cost and trial_cost < math.inf
+        for index in range(moved_count):
+            satellite = state.moved[index]
+            state.is_moved[satellite] = 0
             for angle in range(2):
-                kept_deg = places[own, angle] if is_taken else state.were_deg[own, angle]
-                places[own, angle] = state.were_deg[own, angle] = kept_deg
-        if not is_taken:
+                if is_accepted:
+                    state.previous_deg[satellite, angle] = positions[satellite, angle]
+                else:
+                    positions[satellite, angle] = state.previous_deg[satellite, angle]
+        if not is_accepted:
             continue
-        cost, present = tried, 1 - present
-        is_enough = goal.objective == MAX and longest_s <= cooling.enough_s
-        is_by_gap = goal.objective == MAX and cooling.enough_s == -math.inf
-        if (score := longest_s if is_by_gap else cost) < best or is_enough:
-            best = score
-            for own in range(count):
-                best_deg[own, 0], best_deg[own, 1] = places[own, 0], places[own, 1]
-            if is_enough:
+        cost, accepted_list = trial_cost, 1 - accepted_list
+        is_good_enough = goal.objective == MAX and longest_s <= schedule.stop_gap_s
+        minimises_longest_gap = goal.objective == MAX and schedule.stop_gap_s == -math.inf
+        score = longest_s if minimises_longest_gap else cost
+        if score < best_score or is_good_enough:
+            best_score = score
+            for satellite in range(count):
+                best_deg[satellite, 0] = positions[satellite, 0]
+                best_deg[satellite, 1] = positions[satellite, 1]
+            if is_good_enough:
                 break
 
 
 @helper
-def _try(
-    probes: Probes, goal: Goal, state: _State, moved: int, present: int, most: float
+def _compute_trial_cost(
+    probes: Probes,
+    goal: Goal,
+    state: _Workspace,
+    moved_count: int,
+    accepted_list: int,
+    max_cost: float,
 ) -> tuple[float, float]:
-    """The cost and the longest gap. It gives up as soon as the cost is sure to exceed `most`."""
-    looks, new, places = state.looks, state.new_looks, state.places_deg
+    """Compute the cost and the longest gap in seconds of the trial's positions, over all probes.
+
+    At each probe, the moved satellites' looks are recomputed, sorted, and merged with the unmoved
+    satellites' looks from the accepted list. The result is written to the probe's other list. For
+    the longest gap, both values are infinite as soon as the cost is sure to exceed `max_cost`.
+
+    Args:
+        accepted_list: Which of each probe's two lists, 0 or 1, holds the accepted looks.
+    """
+    looks, new_looks, positions = state.looks, state.new_looks, state.positions_deg
     loss, waited, longest_s = 0.0, 0.0, -math.inf
     for index in range(len(probes.probes)):
         probe, count = probes.probes[index], 0
-        for own in state.moved[:moved]:
-            count = add_looks(probes, probe, goal, places[own, 0], places[own, 1], own, new, count)
-        sort_looks(new, 0, count)
-        old, tried = 2 * index + present, 2 * index + 1 - present
-        first = stop = state.starts[tried]
-        taken = 0
-        for entry in range(state.starts[old], state.starts[old] + state.counts[old]):
+        for satellite in state.moved[:moved_count]:
+            raan_deg, phase_deg = positions[satellite, 0], positions[satellite, 1]
+            count = add_looks(probes, probe, goal, raan_deg, phase_deg, satellite, new_looks, count)
+        sort_looks(new_looks, 0, count)
+        source, target = 2 * index + accepted_list, 2 * index + 1 - accepted_list
+        first = stop = state.starts[target]
+        merged = 0
+        for entry in range(state.starts[source], state.starts[source] + state.counts[source]):
             look = looks[entry]
             if look.satellite >= 0 and state.is_moved[look.satellite]:
                 continue
-            while taken < count and new[taken].start_s < look.start_s:
-                looks[stop], stop, taken = new[taken], stop + 1, taken + 1
-            looks[stop], stop = look, stop + 1
-        for rest in range(taken, count):
-            looks[stop], stop = new[rest], stop + 1
-        state.counts[tried], cost = stop - first, state.costs[tried]
+            while merged < count and new_looks[merged].start_s < look.start_s:
+                looks[stop] = new_looks[merged]
+                stop, merged = stop + 1, merged + 1
+            looks[stop] = look
+            stop += 1
+        for entry in range(merged, count):
+            looks[stop] = new_looks[entry]
+            stop += 1
+        state.counts[target] = stop - first
+        cost = state.costs[target]
         price(probe, probes.motion.revolutions > 0, goal, looks, first, stop, cost)
-        loss, waited, longest_s = (
-            loss + cost.loss,
-            waited + cost.waited,
-            max(longest_s, cost.longest_s),
-        )
-        if goal.objective == MAX and loss > most:
+        loss += cost.loss
+        waited += cost.waited
+        longest_s = max(longest_s, cost.longest_s)
+        if goal.objective == MAX and loss > max_cost:
             return math.inf, math.inf
     return loss / (waited or 1.0), longest_s
 
 
 @helper
-def _move(probes: Probes, bounds: Bounds, state: _State, cooled: float, is_even: bool) -> int:
-    """Move some satellites, by anything from a hair to half a turn, and return how many."""
-    places, kind = state.places_deg, _random(state)
-    own, other = int(_random(state) * len(places)), int(_random(state) * len(places))
-    size_deg = 360 * 10 ** (-0.4 - (3.0 + 0.8 * cooled) * _random(state))
-    east_deg, ahead_deg = size_deg * (2 * _random(state) - 1), size_deg * (2 * _random(state) - 1)
-    # A satellite keeps its ground track if it goes this much ahead for each degree to the east.
-    on_track, is_free = -1 / probes.motion.shift_turns, bounds.new_planes >= len(places)
-    raan_deg, phase_deg = places[own, 0], places[own, 1]
+def _propose_move(
+    probes: Probes, limits: PlaneLimits, state: _Workspace, progress: float, is_even: bool
+) -> int:
+    """Apply a random move to the positions in `state`, and return how many satellites it moved.
+
+    A uniform draw picks the kind of move. The step size is log-uniform, from about 140° down to
+    0.14° at the start and to 0.02° at the end, so that both large and fine moves are always tried.
+
+    Args:
+        progress: The fraction of the run that is complete.
+        is_even: Allow only moves that keep each plane's satellites evenly spaced.
+    """
+    positions, kind = state.positions_deg, _draw_uniform(state)
+    satellite = int(_draw_uniform(state) * len(positions))
+    partner = int(_draw_uniform(state) * len(positions))
+    size_deg = 360 * 10 ** (-0.4 - (3.0 + 0.8 * progress) * _draw_uniform(state))
+    east_deg = size_deg * (2 * _draw_uniform(state) - 1)
+    ahead_deg = size_deg * (2 * _draw_uniform(state) - 1)
+    # A satellite keeps its ground track if its phase changes by this for each degree of RAAN.
+    phase_per_raan = -1 / probes.motion.shift_turns
+    has_free_raan = limits.max_new_planes >= len(positions)
+    raan_deg, phase_deg = positions[satellite, 0], positions[satellite, 1]
     if is_even and kind > 0.8:
-        return _change_plane(state, own, places[other, 0])
+        return _transfer_to_plane(state, satellite, positions[partner, 0])
     if kind < 0.25 or is_even:
-        # A plane, or now and then the whole fleet.
-        east_deg *= bounds.new_planes > 0 and _random(state) < 0.7
-        ahead_deg = on_track * east_deg if east_deg and _random(state) < 0.3 else ahead_deg
-        moved = 0
-        for mate in range(len(places)):
-            if kind < 0.01 or state.were_deg[mate, 0] == raan_deg:
-                moved = _put(
-                    state, moved, mate, places[mate, 0] + east_deg, places[mate, 1] + ahead_deg
+        # Move a whole plane, or occasionally the whole fleet.
+        changes_raan = limits.max_new_planes > 0 and _draw_uniform(state) < 0.7
+        if not changes_raan:
+            east_deg = 0.0
+        if east_deg and _draw_uniform(state) < 0.3:
+            ahead_deg = phase_per_raan * east_deg
+        moved_count = 0
+        for member in range(len(positions)):
+            if kind < 0.01 or state.previous_deg[member, 0] == raan_deg:
+                new_raan_deg = positions[member, 0] + east_deg
+                new_phase_deg = positions[member, 1] + ahead_deg
+                moved_count = _move_satellite(
+                    state, moved_count, member, new_raan_deg, new_phase_deg
                 )
-        return moved
-    if kind < 0.45 or (not is_free and kind < 0.85):
+        return moved_count
+    if kind < 0.45 or (not has_free_raan and kind < 0.85):
+        # Move within the plane.
         phase_deg += ahead_deg
-    elif is_free and kind < 0.7:
-        raan_deg, phase_deg = raan_deg + east_deg, phase_deg + on_track * east_deg
-    elif is_free and kind < 0.85:
+    elif has_free_raan and kind < 0.7:
+        # Move along the same ground track.
+        raan_deg, phase_deg = raan_deg + east_deg, phase_deg + phase_per_raan * east_deg
+    elif has_free_raan and kind < 0.85:
+        # Change the RAAN and the phase independently.
         raan_deg, phase_deg = raan_deg + east_deg, phase_deg + ahead_deg
-    elif is_free and kind < 0.93:
-        # Onto another's ground track, anywhere in ten days.
-        east_deg = 3600 * _random(state)
-        raan_deg, phase_deg = places[other, 0] + east_deg, places[other, 1] + on_track * east_deg
+    elif has_free_raan and kind < 0.93:
+        # Jump onto another satellite's ground track, at any point within ten days of it.
+        east_deg = 3600 * _draw_uniform(state)
+        raan_deg = positions[partner, 0] + east_deg
+        phase_deg = positions[partner, 1] + phase_per_raan * east_deg
     else:
-        choice = int(_random(state) * (len(bounds.offered_deg) + 2 * (bounds.new_planes > 0)))
-        raan_deg, phase_deg = (
-            bounds.west_deg + bounds.width_deg * _random(state),
-            360 * _random(state),
-        )
-        if choice < len(bounds.offered_deg):
-            raan_deg = bounds.offered_deg[choice]
-        elif choice == len(bounds.offered_deg):
-            raan_deg = places[other, 0]
-    return _put(state, 0, own, raan_deg, phase_deg)
+        # Jump to a random phase in a joinable plane, in the partner's plane or in a new plane.
+        extra_choices = 2 if limits.max_new_planes > 0 else 0
+        choice = int(_draw_uniform(state) * (len(limits.joinable_deg) + extra_choices))
+        raan_deg = limits.west_deg + limits.width_deg * _draw_uniform(state)
+        phase_deg = 360 * _draw_uniform(state)
+        if choice < len(limits.joinable_deg):
+            raan_deg = limits.joinable_deg[choice]
+        elif choice == len(limits.joinable_deg):
+            raan_deg = positions[partner, 0]
+    return _move_satellite(state, 0, satellite, raan_deg, phase_deg)
 
 
 @helper
-def _change_plane(state: _State, own: int, raan_deg: float) -> int:
-    """Move a satellite to another plane, and space both planes evenly again."""
-    places, moved, old_deg = state.places_deg, 0, state.places_deg[own, 0]
-    if raan_deg == old_deg:
+def _transfer_to_plane(state: _Workspace, satellite: int, raan_deg: float) -> int:
+    """Move a satellite to another plane, respace both planes evenly, and return the count moved."""
+    positions, moved_count = state.positions_deg, 0
+    old_raan_deg = positions[satellite, 0]
+    if raan_deg == old_raan_deg:
         return 0
-    places[own, 0] = raan_deg
-    for plane_deg in (raan_deg, old_deg):
-        count, first_deg = 0, 360 * _random(state)
-        for mate in range(len(places)):
-            count += places[mate, 0] == plane_deg
-        for mate in range(len(places)):
-            if places[mate, 0] == plane_deg:
-                moved, first_deg = (
-                    _put(state, moved, mate, plane_deg, first_deg),
-                    first_deg + 360 / count,
-                )
-    return moved
+    positions[satellite, 0] = raan_deg
+    for plane_deg in (raan_deg, old_raan_deg):
+        member_count, phase_deg = 0, 360 * _draw_uniform(state)
+        for member in range(len(positions)):
+            if positions[member, 0] == plane_deg:
+                member_count += 1
+        for member in range(len(positions)):
+            if positions[member, 0] == plane_deg:
+                moved_count = _move_satellite(state, moved_count, member, plane_deg, phase_deg)
+                phase_deg += 360 / member_count
+    return moved_count
 
 
 @helper
-def _all(state: _State) -> int:
-    for own in range(len(state.places_deg)):
-        _put(state, own, own, state.places_deg[own, 0], state.places_deg[own, 1])
-    return len(state.places_deg)
+def _mark_all_moved(state: _Workspace) -> int:
+    """Record every satellite as moved to its current position, and return their number."""
+    positions = state.positions_deg
+    for satellite in range(len(positions)):
+        _move_satellite(
+            state, satellite, satellite, positions[satellite, 0], positions[satellite, 1]
+        )
+    return len(positions)
 
 
 @helper
-def _put(state: _State, moved: int, own: int, raan_deg: float, phase_deg: float) -> int:
-    """Places are rounded as they are printed."""
-    state.places_deg[own, 0] = np.rint(1000 * raan_deg) % 360_000 / 1000
-    state.places_deg[own, 1] = np.rint(1000 * phase_deg) % 360_000 / 1000
-    state.moved[moved], state.is_moved[own] = own, 1
-    return moved + 1
+def _move_satellite(
+    state: _Workspace, moved_count: int, satellite: int, raan_deg: float, phase_deg: float
+) -> int:
+    """Set a satellite's position, add it to the moved list, and return that list's new length.
+
+    Angles are rounded to 0.001°, as they are printed.
+    """
+    state.positions_deg[satellite, 0] = np.rint(1000 * raan_deg) % 360_000 / 1000
+    state.positions_deg[satellite, 1] = np.rint(1000 * phase_deg) % 360_000 / 1000
+    state.moved[moved_count], state.is_moved[satellite] = satellite, 1
+    return moved_count + 1
 
 
 @helper
-def _is_allowed(bounds: Bounds, places: Floats) -> bool:
-    if bounds.width_deg >= 360 and min(bounds.new_planes, bounds.planes) >= len(places):
+def _is_within_limits(limits: PlaneLimits, positions: Floats) -> bool:
+    """Return whether an arrangement uses only allowed RAANs and no more planes than allowed."""
+    if limits.width_deg >= 360 and min(limits.max_new_planes, limits.max_planes) >= len(positions):
         return True
     planes = new_planes = 0
-    for own in range(len(places)):
-        is_first, is_offered = True, False
-        for earlier in range(own):
-            is_first &= places[earlier, 0] != places[own, 0]
-        for offered_deg in bounds.offered_deg:
-            is_offered |= offered_deg == places[own, 0]
-        if (
-            not is_offered
-            and (places[own, 0] - bounds.west_deg + 1e-3) % 360 > bounds.width_deg + 2e-3
-        ):
-            return False
-        planes, new_planes = planes + is_first, new_planes + (is_first and not is_offered)
-    return planes <= bounds.planes and new_planes <= bounds.new_planes
+    for satellite in range(len(positions)):
+        raan_deg = positions[satellite, 0]
+        is_first_in_plane, is_joinable = True, False
+        for earlier in range(satellite):
+            is_first_in_plane &= positions[earlier, 0] != raan_deg
+        for joinable_deg in limits.joinable_deg:
+            is_joinable |= joinable_deg == raan_deg
+        if not is_joinable:
+            east_deg = (raan_deg - limits.west_deg + _RAAN_SLACK_DEG) % 360
+            if east_deg > limits.width_deg + 2 * _RAAN_SLACK_DEG:
+                return False
+        if is_first_in_plane:
+            planes += 1
+            if not is_joinable:
+                new_planes += 1
+    return planes <= limits.max_planes and new_planes <= limits.max_new_planes
 
 
 @helper
-def _random(state: _State) -> float:
-    """Between 0 and 1, from the top bits of Knuth's linear congruential generator."""
-    word = np.uint64(state.random[0]) * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
-    state.random[0] = np.int64(word)
+def _draw_uniform(state: _Workspace) -> float:
+    """Advance the workspace's random generator, and return a number strictly between 0 and 1.
+
+    The number is made from the top 52 bits of Knuth's linear congruential generator.
+    """
+    word = np.uint64(state.random_state[0]) * np.uint64(_LCG_MULTIPLIER) + np.uint64(_LCG_INCREMENT)
+    state.random_state[0] = np.int64(word)
     return (float(word >> np.uint64(12)) + 0.5) / 2.0**52

@@ -1,6 +1,7 @@
-"""Which orbits and which numbers of satellites to search on probes.
+"""The choice of orbits and satellite counts for a search on probes.
 
-Judging may take seconds here, so the probes choose, and only what they have passed is judged.
+A full evaluation may take seconds here, so the probes make the choices, and only arrangements that
+pass on them are verified.
 """
 
 import math
@@ -8,142 +9,209 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isoroute.search.probe_runs import Reached
-from isoroute.search.probe_search import Prober
-from isoroute.search.problem import Problem
-from isoroute.search.search import JUDGING_US, Found, Search, Verdict, meets
+from isoroute.search.probe_runs import RunResult
+from isoroute.search.probe_search import (
+    MAX_SATELLITES_FOR_STARS,
+    ProbeSearch,
+    to_scored_arrangement,
+)
+from isoroute.search.problem import DesignProblem
+from isoroute.search.search import (
+    MAX_SATELLITES_FOR_QUICK_STARS,
+    VERIFICATION_BUDGET_US,
+    ScoredArrangement,
+    Search,
+    Verification,
+    meets_target,
+)
 
-#: Of many orbits so many get a glance, and so many of those a second and longer look.
-_GLANCED, _FINALISTS = 14, 3
-#: The shares of a whole search's work for that look, for a step upwards, and for polishing.
-_SECOND_LOOK, _UPWARDS, _POLISH = 0.12, 0.25, 0.4
-_MOST_VERDICTS = 5
+#: The maximum number of orbits that are prescreened. Each needs its own probes and a short run.
+_MAX_PRESCREENED_ORBITS = 14
+#: The best of those get a longer run, because one short run ranks them only roughly.
+_FINALIST_ORBITS = 3
+#: The fraction of a whole search's budget for each finalist's run, which only has to rank them.
+_FINALIST_EFFORT = 0.12
+#: The fraction for each count while satellites are being added. It is low, because a count that
+#: fails narrowly is tried again on the way down.
+_STEP_UP_EFFORT = 0.25
+#: The fraction for polishing, which starts from a good arrangement.
+_POLISH_EFFORT = 0.4
+#: The maximum number of attempts to pass verification, each of which may take seconds.
+_MAX_VERIFICATIONS = 5
+#: A verified longest gap within this factor of the probes' gap, plus a second, agrees with it.
+_AGREEMENT_FACTOR = 1.02
+#: Caps the estimated number of satellites, which is unbounded for a target of zero.
+MAX_ESTIMATED_SATELLITES = 10**6
+#: Avoids division by zero for a strip with a target of zero.
+_TINY_GAP_S = 1e-9
 
 
-def place(search: Search, problems: Sequence[Problem], count: int) -> Found:
-    prober, reached = _best_orbit(search, problems, count, None)
-    problem = prober.problem
-    patterns = search.patterns([problem], count, stars=True)
-    starts = [one.places for one in reached] + [one.places for one in patterns[:2]]
-    own = prober.anneal(count, starts, 1.0)
-    found, verdict = _judged(search, problem, own)
+def optimise_on_probes(
+    search: Search, problems: Sequence[DesignProblem], count: int
+) -> ScoredArrangement:
+    """Search on probes for the best orbit and positions of `count` new satellites."""
+    probe_search, results = _choose_orbit(search, problems, count, None)
+    problem = probe_search.problem
+    patterns = search.rank_walker_patterns([problem], count, include_stars=True)
+    starts = [result.positions for result in results]
+    starts += [pattern.positions for pattern in patterns[:2]]
+    result = probe_search.anneal(count, starts, 1.0)
+    verified, verification = _verify_result(search, problem, result)
+    # If the probes missed a longer gap, add probes there and polish, at most twice.
     for _ in range(2):
-        if not problem.objective.is_worst_case or found.score <= (
-            0.0,
-            max(0, 1.02 * own.score[1]) + 1,
-        ):
+        expected_s = max(0, _AGREEMENT_FACTOR * result.score.gap_s) + 1
+        if not problem.objective.is_worst_case or meets_target(verified, expected_s):
             break
-        prober.learn(own.places, verdict.witnesses_deg)
-        own = prober.anneal(count, [own.places], _POLISH, polishes=True)
-        found, verdict = _judged(search, problem, own)
-    search.searched_freely.add(count)
+        probe_search.learn_from_failure(result.positions, verification.failing_latitudes_deg)
+        result = probe_search.anneal(count, [result.positions], _POLISH_EFFORT, is_polishing=True)
+        verified, verification = _verify_result(search, problem, result)
+    search.annealed_counts.add(count)
     return search.best[count]
 
 
-def fewest(
-    search: Search, problems: Sequence[Problem], target_s: float, least: int, most: int
+def minimise_count_on_probes(
+    search: Search,
+    problems: Sequence[DesignProblem],
+    target_s: float,
+    min_count: int,
+    max_count: int,
 ) -> None:
-    """Add satellites until the target is met, and then take some away while it still is."""
-    count = int(np.clip(min(likely_count(one, target_s) for one in spread(problems)), least, most))
-    prober, given = _best_orbit(search, problems, count, target_s)
-    problem, tried = prober.problem, dict[int, Reached]()
+    """Search on probes for the fewest new satellites that meet the target, recording in `search`.
 
-    def passes(count: int, effort: float, starts: Sequence[Reached]) -> bool:
-        tried[count] = prober.anneal(count, [one.places for one in starts], effort)
-        search.searched_freely.add(count)
-        if problem.objective.is_worst_case:
-            return prober.meets(tried[count], target_s)
-        # Probes tell an average only roughly.
-        is_near = 0.8 * target_s < tried[count].score[1] < 1.25 * target_s
-        if is_near:
-            return meets(_judged(search, problem, tried[count])[0], target_s)
-        return prober.meets(tried[count], target_s)
+    Satellites are added until the target is met, and then removed while it still is.
+    """
+    estimates = (estimate_satellite_count(problem, target_s) for problem in sample_orbits(problems))
+    count = int(np.clip(min(estimates), min_count, max_count))
+    probe_search, starts = _choose_orbit(search, problems, count, target_s)
+    problem = probe_search.problem
+    results: dict[int, RunResult] = {}
 
-    while not passes(count, 1.0 if count == most else _UPWARDS, given):
-        if count == most:
-            _judged(search, problem, tried[count])
-            search.patterns([problem], count, stars=count <= 12)
+    def try_count(count: int, effort: float, starts: Sequence[RunResult]) -> bool:
+        """Anneal this many satellites, store the result, and return whether it meets the target."""
+        result = probe_search.anneal(count, [start.positions for start in starts], effort)
+        results[count] = result
+        search.annealed_counts.add(count)
+        # Probes estimate an average only roughly, so one that is near the target is verified.
+        is_near_target = 0.8 * target_s < result.score.gap_s < 1.25 * target_s
+        if is_near_target and not problem.objective.is_worst_case:
+            verified, _ = _verify_result(search, problem, result)
+            return meets_target(verified, target_s)
+        return probe_search.passes_on_probes(result, target_s)
+
+    # Add satellites, in larger steps the further the gap is from the target.
+    while not try_count(count, 1.0 if count == max_count else _STEP_UP_EFFORT, starts):
+        if count == max_count:
+            _verify_result(search, problem, results[count])
+            include_stars = count <= MAX_SATELLITES_FOR_QUICK_STARS
+            search.rank_walker_patterns([problem], count, include_stars)
             return
-        look_s = problem.supply.longest_look_s.max(initial=0.0)
-        shortfall = (tried[count].score[1] + look_s) / (target_s + look_s + 1)
-        given, count = (
-            [tried[count]],
-            min(most, max(count + 1, int(count * min(shortfall, 3) ** 0.4))),
-        )
+        look_s = problem.access_rates.longest_look_s.max(initial=0.0)
+        shortfall = (results[count].score.gap_s + look_s) / (target_s + look_s + 1)
+        starts = [results[count]]
+        count = min(max_count, max(count + 1, int(count * min(shortfall, 3) ** 0.4)))
 
+    # Remove satellites, halving the step after each failure.
     step = max(1, count // 10)
-    while count > least:
-        fewer = max(least, count - step)
-        starts = [tried[count], *([tried[fewer]] if fewer in tried else [])]
-        if passes(fewer, 0.6 if step == 1 else 0.4, starts):
+    while count > min_count:
+        fewer = max(min_count, count - step)
+        starts = [results[count]]
+        if fewer in results:
+            starts.append(results[fewer])
+        if try_count(fewer, 0.6 if step == 1 else 0.4, starts):
             count = fewer
         elif step == 1:
             break
         else:
             step //= 2
 
-    for attempt in range(_MOST_VERDICTS):
-        own = tried[count]
-        if problem.objective.is_worst_case and not prober.is_sampled:
-            polished = prober.anneal(count, [own.places], _POLISH, polishes=True)
-            own = polished if prober.meets(polished, target_s) else own
-        found, verdict = _judged(search, problem, own)
-        if meets(found, target_s) or (count == most and attempt):
+    # Verify on all the ground. After a failure, anneal again, with more satellites if necessary.
+    for attempt in range(_MAX_VERIFICATIONS):
+        result = results[count]
+        if problem.objective.is_worst_case and not probe_search.has_inactive_probes:
+            polished = probe_search.anneal(
+                count, [result.positions], _POLISH_EFFORT, is_polishing=True
+            )
+            if probe_search.passes_on_probes(polished, target_s):
+                result = polished
+        verified, verification = _verify_result(search, problem, result)
+        if meets_target(verified, target_s) or (count == max_count and attempt):
             break
-        prober.learn(own.places, verdict.witnesses_deg)
-        if not problem.objective.is_worst_case or not passes(count, 0.5, [own]):
-            while count < most and not passes(count := count + 1, 0.5, [tried[count - 1]]):
-                pass
-    if count - 1 in tried and verdict.work_us < JUDGING_US / 3:
-        _judged(search, problem, tried[count - 1])
-    search.patterns([problem], count, stars=count <= 40)
+        probe_search.learn_from_failure(result.positions, verification.failing_latitudes_deg)
+        if not problem.objective.is_worst_case or not try_count(count, 0.5, [result]):
+            while count < max_count:
+                count += 1
+                if try_count(count, 0.5, [results[count - 1]]):
+                    break
+    # If it is cheap, also verify the result with one satellite fewer, for comparison.
+    if count - 1 in results and verification.work_us < VERIFICATION_BUDGET_US / 3:
+        _verify_result(search, problem, results[count - 1])
+    search.rank_walker_patterns([problem], count, include_stars=count <= MAX_SATELLITES_FOR_STARS)
 
 
-def likely_count(problem: Problem, target_s: float) -> int:
-    """About how many new satellites a target will take."""
-    look_s = 0.7 * problem.supply.longest_look_s.max(initial=0.0)
-    one_s, lost = problem.spacing_s(1) * (1 + len(problem.flying)), problem.request.usable.lose or 0
-    # Looks cannot be spread as evenly over the daylight of every season as round the clock.
-    one_s *= 1.4 if problem.scenario.has_sun_limit else 1.0
-    needed = (
-        1.35 * one_s / (target_s + look_s + 1e-9) * (1 + lost * (problem.objective.is_worst_case))
-    )
-    return max(1, math.ceil(min(needed, 1e6)) + lost - len(problem.flying))
+def estimate_satellite_count(problem: DesignProblem, target_s: float) -> int:
+    """Estimate how many new satellites a target needs, from the look rate of one satellite."""
+    look_s = 0.7 * problem.access_rates.longest_look_s.max(initial=0.0)
+    single_interval_s = problem.estimate_look_interval_s(1) * (1 + len(problem.existing))
+    if problem.scenario.has_sun_limit:
+        # Looks cannot be spread as evenly over every season's daylight as over the whole day.
+        single_interval_s *= 1.4
+    lost = problem.request.usable.lose or 0
+    # The factor allows for looks that cannot be spaced perfectly evenly.
+    needed = 1.35 * single_interval_s / (target_s + look_s + _TINY_GAP_S)
+    if problem.objective.is_worst_case:
+        needed *= 1 + lost
+    return max(1, math.ceil(min(needed, MAX_ESTIMATED_SATELLITES)) + lost - len(problem.existing))
 
 
-def spread(problems: Sequence[Problem], most: int = _GLANCED) -> list[Problem]:
-    """Of many orbits: those with the shortest cycles, and others from the highest down."""
-    if len(problems) <= most:
+def sample_orbits(
+    problems: Sequence[DesignProblem], max_count: int = _MAX_PRESCREENED_ORBITS
+) -> list[DesignProblem]:
+    """Select at most `max_count` orbits: half with the shortest cycles, the rest favouring height.
+
+    Args:
+        problems: One for each orbit, from the lowest to the highest.
+    """
+    if len(problems) <= max_count:
         return list(problems)
-    by_days = sorted(problems, key=lambda one: one.cycle_days)[: most // 2]
-    rest = [one for one in reversed(problems) if one not in by_days]
-    steps = np.linspace(0, 1, most - len(by_days)) ** 2 * (len(rest) - 1)
-    return by_days + [rest[k] for k in dict.fromkeys(steps.astype(int).tolist())]
+    shortest = sorted(problems, key=lambda problem: problem.cycle_days)[: max_count // 2]
+    highest_first = [problem for problem in reversed(problems) if problem not in shortest]
+    steps = np.linspace(0, 1, max_count - len(shortest)) ** 2 * (len(highest_first) - 1)
+    return shortest + [highest_first[k] for k in dict.fromkeys(steps.astype(int).tolist())]
 
 
-def glanced(
-    search: Search, problems: Sequence[Problem], count: int, target_s: float | None
-) -> list[tuple[Reached, Problem]]:
-    """Each orbit after a brief run, the best first."""
-    tasks = [Prober(search, one, count, target_s, 0.5).glance(count) for one in problems]
-    found = []
-    for reached, problem in zip(search.run("Orbits", tasks), problems, strict=True):
-        search.offer(Found((0.0, reached.score[1]), problem, reached.places))
-        found.append((reached, problem))
-    return sorted(found, key=lambda one: one[0].score)
+def prescreen_orbits(
+    search: Search, problems: Sequence[DesignProblem], count: int, target_s: float | None
+) -> list[tuple[RunResult, DesignProblem]]:
+    """Make one short annealing run on each orbit, and return the results, best first."""
+    tasks = [
+        ProbeSearch(search, problem, count, target_s, pool_scale=0.5).make_prescreening_task(count)
+        for problem in problems
+    ]
+    results = []
+    for result, problem in zip(search.run_tasks("Screening orbits", tasks), problems, strict=True):
+        search.update_leader(to_scored_arrangement(problem, result))
+        results.append((result, problem))
+    return sorted(results, key=lambda pair: pair[0].score)
 
 
-def _best_orbit(
-    search: Search, problems: Sequence[Problem], count: int, target_s: float | None
-) -> tuple[Prober, list[Reached]]:
+def _choose_orbit(
+    search: Search, problems: Sequence[DesignProblem], count: int, target_s: float | None
+) -> tuple[ProbeSearch, list[RunResult]]:
+    """Return the probe search for the most promising orbit, and any result already found on it."""
     if len(problems) == 1:
-        return Prober(search, problems[0], count, target_s), []
+        return ProbeSearch(search, problems[0], count, target_s), []
+    prescreened = prescreen_orbits(search, sample_orbits(problems), count, target_s)
     finalists = []
-    for reached, problem in glanced(search, spread(problems), count, target_s)[:_FINALISTS]:
-        prober = Prober(search, problem, count, target_s)
-        finalists.append((prober, [prober.anneal(count, [reached.places], _SECOND_LOOK)]))
-    return min(finalists, key=lambda one: one[1][0].score)
+    for start, problem in prescreened[:_FINALIST_ORBITS]:
+        probe_search = ProbeSearch(search, problem, count, target_s)
+        result = probe_search.anneal(count, [start.positions], _FINALIST_EFFORT)
+        finalists.append((result, probe_search))
+    result, probe_search = min(finalists, key=lambda pair: pair[0].score)
+    return probe_search, [result]
 
 
-def _judged(search: Search, problem: Problem, reached: Reached) -> tuple[Found, Verdict]:
-    return search.judge(Found((0.0, reached.score[1]), problem, reached.places))
+def _verify_result(
+    search: Search, problem: DesignProblem, result: RunResult
+) -> tuple[ScoredArrangement, Verification]:
+    """Evaluate a run's arrangement on all the ground, and record it in `search` if it is best."""
+    return search.verify(to_scored_arrangement(problem, result))

@@ -1,4 +1,4 @@
-"""One orbit's design problem: what stays, what may be placed, and how it is judged."""
+"""The design problem for one orbit: the existing fleet, the new satellites and their scoring."""
 
 import math
 from collections import Counter
@@ -42,289 +42,346 @@ from isoroute.planning.one_orbit import obstacle
 from isoroute.planning.plan import Plan, plan_of, plan_on
 from isoroute.planning.scenario import Scenario
 from isoroute.propagation.mean_elements import MeanElements
-from isoroute.search.layout import Layout, planes_of
-from isoroute.search.screening_parallels import spread_over, with_more
+from isoroute.search.layout import PlacementSpace, find_distinct_planes
+from isoroute.search.screening_parallels import add_check_parallels, spread_parallels
 from isoroute.statistics.gap_table import COVERAGE, MEAN, WAITING
 from isoroute.statistics.screening.probe_costs import Goal
 
-#: On fewer parallels than this, a search finds what suits them rather than the ground.
-_LEAST_SCREEN = 12
-#: A region that spans this many tracks has nearly the gaps of its whole parallels.
-_WIDE_CELLS = 20
-#: The days of probes on which patterns are screened, times the satellites.
-_SCREEN_DAYS = 40_000
+#: The minimum number of screening parallels. On fewer, a search finds arrangements that suit those
+#: parallels rather than the ground.
+_MIN_SCREENING_PARALLELS = 12
+#: The minimum number of parallels for the lower bound. The mean gap is smooth in latitude, so this
+#: many give its average.
+_MIN_BOUND_PARALLELS = 200
+#: The parallels at which access rates are sampled. The rates only size and bound the search.
+_RATE_PARALLELS = 12
+#: A region that spans this many ground tracks has nearly the gaps of its whole parallels.
+_MIN_TRACKS_IN_WIDE_REGION = 20
+#: The probe days on which patterns are screened, times the number of satellites. Fixing the product
+#: keeps the work per pattern about the same for any size of fleet.
+_SCREENING_SATELLITE_DAYS = 40_000
+#: A fraction of the ground or of the time that is smaller than this is rounding error.
+_FRACTION_TOLERANCE = 1e-9
+#: Stands in for a look rate of zero, to avoid division by zero.
+TINY_RATE_PER_S = 1e-300
 
 
-class Supply(NamedTuple):
-    """What one new satellite brings to each of some parallels."""
+class AccessRates(NamedTuple):
+    """How often and for how long one new satellite sees a point, at a sample of latitudes."""
 
     latitude_deg: Floats
-    #: At a point: on average, and where it is best placed.
+    #: The look rate averaged over longitude.
     looks_per_s: Floats
-    most_per_s: Floats
+    #: The look rate at the best-placed longitude.
+    max_looks_per_s: Floats
     longest_look_s: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    #: Its fleet is the satellites that stay, if any.
+class DesignProblem:
+    """The problem of placing new satellites on one candidate orbit, beside any existing ones."""
+
+    #: The request. Its fleet contains only the existing satellites, and may be empty.
     request: Request
-    #: New satellites get its orbit and sensor.
-    model: Group
-    #: The most planes, counting those in use.
-    planes: int | None
-    #: One local time for the first new plane, a window for all, or `Rideshares`.
+    #: The group whose orbit and sensor the new satellites get.
+    new_group: Group
+    #: The maximum number of planes, including those in use. None means no limit.
+    max_planes: int | None
+    #: LTAN constraints: one time for the first new plane, a range for all, or `Rideshares`.
     local_times: tuple[time, ...]
 
     @property
     def objective(self) -> FigureOfMerit:
+        """The figure of merit that the search minimises."""
         return self.request.ranked_by
 
     @property
     def guide(self) -> Guide:
+        """The gap statistic by which arrangements are screened for the objective."""
         assert self.objective.guide is not None
         return self.objective.guide
 
     @property
     def cycle_days(self) -> float:
-        cycle = self.model.settings.repeat
+        """The length of the new satellites' repeat cycle, or infinity if none is set."""
+        cycle = self.new_group.settings.repeat
         return cycle.days if isinstance(cycle, RepeatCycle) else math.inf
 
-    def with_new(self, places: Floats) -> Request:
-        """The request with new satellites in these places."""
-        positions_deg = tuple(map(tuple, places.tolist()))
-        placed = replace(
-            self.model.settings, walker=None, star=None, ltan=None, positions_deg=positions_deg
+    def make_request(self, positions: Floats) -> Request:
+        """Return the request with new satellites added at these RAANs and phases."""
+        positions_deg = tuple(map(tuple, positions.tolist()))
+        settings = replace(
+            self.new_group.settings, walker=None, star=None, ltan=None, positions_deg=positions_deg
         )
-        new = (replace(self.model, settings=placed, left_out=frozenset()),) if positions_deg else ()
-        return replace(self.request, fleet=self.request.fleet + new)
+        fleet = self.request.fleet
+        if positions_deg:
+            fleet += (replace(self.new_group, settings=settings, left_out=frozenset()),)
+        return replace(self.request, fleet=fleet)
 
     @cached_property
     def design(self) -> DesignPlan:
-        request = self.with_new(np.zeros((1, 2)))
+        """The plan for the existing fleet plus one template satellite at RAAN 0 and phase 0."""
+        request = self.make_request(np.zeros((1, 2)))
         template_id = identify_hypothetical(first_numbers(request.fleet)[-1])
         return split_design_plan(plan_of(request), template_id)
 
     @property
     def plan(self) -> Plan:
+        """The evaluation plan for the existing fleet plus the template satellite."""
         return self.design.plan
 
     @property
     def template(self) -> Observer:
+        """The observer whose orbit and sensor every new satellite copies."""
         return self.design.template
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario of the existing fleet plus the template satellite."""
         return self.plan.scenario
 
     @cached_property
-    def flying(self) -> list[Spacecraft]:
+    def existing(self) -> list[Spacecraft]:
         """The existing spacecraft, which stay where they are."""
         return group_observers(self.design.existing)
 
     @property
     def extent_deg(self) -> tuple[float, float]:
-        """Of the ground that is judged."""
-        own = self.plan.parallels
-        if self.plan.is_all_ground and own.extent_deg:
-            return own.extent_deg
-        return float(own.latitude_deg.min()), float(own.latitude_deg.max())
+        """The southern and northern latitude limits of the evaluated ground."""
+        parallels = self.plan.parallels
+        if self.plan.is_all_ground and parallels.extent_deg:
+            return parallels.extent_deg
+        return float(parallels.latitude_deg.min()), float(parallels.latitude_deg.max())
 
     @cached_property
-    def parallels(self) -> Parallels:
-        """Those on which arrangements are first screened."""
-        own = self.plan.parallels
-        return spread_over(own, _LEAST_SCREEN) if self.plan.is_all_ground else own
+    def screening_parallels(self) -> Parallels:
+        """The parallels on which arrangements are screened at the start of a search."""
+        if self.plan.is_all_ground:
+            return spread_parallels(self.plan.parallels, _MIN_SCREENING_PARALLELS)
+        return self.plan.parallels
 
     @cached_property
-    def is_by_vectors(self) -> bool:
-        """Whether the vector method can guide its search. Otherwise probes do."""
-        is_limited = isinstance(self.local_times, Rideshares) and self.planes
-        if self.plan.parallels.are_points or self.request.usable.lose or is_limited:
+    def uses_vector_method(self) -> bool:
+        """Whether arrangements are screened by the vector method rather than on probes."""
+        has_limited_rideshares = isinstance(self.local_times, Rideshares) and self.max_planes
+        if self.plan.parallels.are_points or self.request.usable.lose or has_limited_rideshares:
             return False
-        return not obstacle(self.scenario) and (not self.is_local or self._is_wide)
+        if obstacle(self.scenario):
+            return False
+        return not self.depends_on_longitude_or_date or self._is_wide_region
 
     @property
-    def is_local(self) -> bool:
-        """Whether it matters where in longitude the tracks lie, or when."""
-        own, is_dated = self.plan.parallels, self.scenario.kind == "window"
-        return is_dated or own.are_points or (own.outline is not None and self.plan.by_longitude)
+    def depends_on_longitude_or_date(self) -> bool:
+        """Whether the result depends on the tracks' absolute longitudes or times."""
+        parallels, is_dated = self.plan.parallels, self.scenario.kind == "window"
+        has_outline = parallels.outline is not None
+        return is_dated or parallels.are_points or (has_outline and self.plan.by_longitude)
 
-    def scorer(self, count: int) -> Scorer:
-        """On which arrangements of so many new satellites are screened."""
-        if self.is_by_vectors:
-            return self._first_vector_scorer
-        draw = Draw(self.probe_length_s(count), _SCREEN_DAYS / count)
+    def make_scorer(self, count: int) -> Scorer:
+        """Return the vector or probe scorer that screens arrangements of `count` new satellites."""
+        if self.uses_vector_method:
+            return self._initial_vector_scorer
+        draw = Draw(self.choose_probe_length_s(count), _SCREENING_SATELLITE_DAYS / count)
         return ProbeScorer(probes_for(self.design, draw), self.goal(count), self.guide)
 
     @cached_property
-    def _first_vector_scorer(self) -> Scorer:
+    def _initial_vector_scorer(self) -> Scorer:
+        """The vector scorer for the screening parallels, with no extra latitudes."""
         return self.make_vector_scorer([])
 
-    def make_vector_scorer(self, more_deg: list[float]) -> Scorer:
-        """By the vector method. A wide region has nearly the gaps of its whole parallels."""
-        parallels = with_more(self.parallels, more_deg)
-        if self._is_wide:
+    def make_vector_scorer(self, extra_latitudes_deg: list[float]) -> Scorer:
+        """Make a vector-method scorer for the screening parallels and some extra latitudes.
+
+        A wide region is scored on its whole parallels, which have nearly the same gaps.
+        """
+        parallels = add_check_parallels(self.screening_parallels, extra_latitudes_deg)
+        if self._is_wide_region:
             parallels = replace(parallels, outline=None)
         measure = replace(self.request.measure, engine="vector")
         scenario = replace(self.scenario, request=replace(self.scenario.request, measure=measure))
         return scorer_for(self.design._replace(plan=plan_on(scenario, parallels)), self.guide)
 
     @cached_property
-    def supply(self) -> Supply:
-        model, latitude_deg = self.template, parallels_to_probe(self.plan)
-        latitude_deg = latitude_deg[
-            np.unique(np.linspace(0, len(latitude_deg) - 1, 12).astype(int))
-        ]
-        arcs = arcs_of(self.scenario, model, latitude_deg)
-        usual, most, longest_s = arcs.supply(model.orbit.turns_per_revolution)
-        return Supply(
-            latitude_deg, usual / model.orbit.nodal_day_s, most / model.orbit.nodal_day_s, longest_s
-        )
+    def access_rates(self) -> AccessRates:
+        """The look rates and durations of one new satellite, at a sample of latitudes."""
+        orbit, latitude_deg = self.template.orbit, parallels_to_probe(self.plan)
+        sampled = np.linspace(0, len(latitude_deg) - 1, _RATE_PARALLELS).astype(int)
+        latitude_deg = latitude_deg[np.unique(sampled)]
+        arcs = arcs_of(self.scenario, self.template, latitude_deg)
+        mean_per_day, max_per_day, longest_s = arcs.supply(orbit.turns_per_revolution)
+        day_s = orbit.nodal_day_s
+        return AccessRates(latitude_deg, mean_per_day / day_s, max_per_day / day_s, longest_s)
 
-    def spacing_s(self, count: int) -> float:
-        """The usual time from one look to the next, where the looks are fewest."""
-        rates = self.supply.looks_per_s[self.supply.looks_per_s > 0]
+    def estimate_look_interval_s(self, count: int) -> float:
+        """Estimate the time between looks where they are rarest, with `count` new satellites."""
+        rates = self.access_rates.looks_per_s[self.access_rates.looks_per_s > 0]
+        # The floor of a third of the median keeps a barely seen parallel from setting the scale.
         rate = max(rates.min(), np.median(rates) / 3) if len(rates) else 1 / DAY_S
-        return float(1 / (rate * (count + len(self.flying))))
+        return float(1 / (rate * (count + len(self.existing))))
 
-    def probe_length_s(self, count: int, target_s: float | None = None) -> float:
-        """Long enough to hold the gaps that matter."""
-        gap_s = 2.5 * self.spacing_s(count) * (1 + (self.request.usable.lose or 0))
+    def choose_probe_length_s(self, count: int, target_s: float | None = None) -> float:
+        """Choose a probe duration that spans several of the gaps that decide the objective."""
+        # Long gaps are taken as 2.5 mean intervals. Losses and nights lengthen them.
+        gap_s = 2.5 * self.estimate_look_interval_s(count) * (1 + (self.request.usable.lose or 0))
         if self.scenario.has_sun_limit and self.scenario.clock_deg is None:
             gap_s = 2 * gap_s + DAY_S / 2
-        gap_s = gap_s if target_s is None or not self.objective.is_worst_case else target_s
-        period_s = self.template.orbit.nodal_period_s
-        return max(gap_s * (3 if self.objective.is_worst_case else 6), period_s)
+        if target_s is not None and self.objective.is_worst_case:
+            gap_s = target_s
+        gaps_per_probe = 3 if self.objective.is_worst_case else 6
+        return max(gap_s * gaps_per_probe, self.template.orbit.nodal_period_s)
 
     def goal(self, count: int) -> Goal:
-        scenario, objective = self.scenario, int(self.guide)
-        measure = scenario.min_gap_s, scenario.loss_exponent, self.request.usable.lose or 0
-        return Goal(objective, 0.0, *measure, self.probe_length_s(count))
+        """Make the cost settings with which the probe kernels score `count` new satellites."""
+        return Goal(
+            objective=int(self.guide),
+            allowed_s=0.0,
+            min_gap_s=self.scenario.min_gap_s,
+            exponent=self.scenario.loss_exponent,
+            lost=self.request.usable.lose or 0,
+            unit_s=self.choose_probe_length_s(count),
+        )
 
     @cached_property
-    def _is_wide(self) -> bool:
-        outline, cycle = self.parallels.outline, self.template.orbit.repeat
+    def _is_wide_region(self) -> bool:
+        """Whether the ground is a region that spans many tracks of a repeat orbit."""
+        parallels, cycle = self.screening_parallels, self.template.orbit.repeat
+        outline = parallels.outline
         if not self.plan.by_longitude or not outline or not cycle:
             return False
-        lengths = [outline.stretches(one).length_turns for one in self.parallels.latitude_deg]
-        turns = np.average(lengths, weights=self.parallels.weight)
-        return bool(turns * cycle.revolutions >= _WIDE_CELLS)
+        widths = [outline.stretches(latitude).length_turns for latitude in parallels.latitude_deg]
+        mean_width_turns = np.average(widths, weights=parallels.weight)
+        return bool(mean_width_turns * cycle.revolutions >= _MIN_TRACKS_IN_WIDE_REGION)
 
-    def in_order(self, places: Floats) -> Floats:
-        """By plane from the first, and by phase."""
-        east_deg = (places[:, RAAN_DEG] - self._raan_range_deg[0] + 1) % 360
-        return places[np.lexsort((places[:, PHASE_DEG], east_deg))]
+    def sort_positions(self, positions: Floats) -> Floats:
+        """Return the positions sorted by plane, eastwards from the first, and then by phase."""
+        first_raan_deg, _ = self._raan_range_deg
+        # The extra degree keeps a plane that lies just west of the first RAAN at the front.
+        east_deg = (positions[:, RAAN_DEG] - first_raan_deg + 1) % 360
+        return positions[np.lexsort((positions[:, PHASE_DEG], east_deg))]
 
-    def evaluated(self, places: Floats) -> Evaluation:
-        """On all the ground, and through the request that is saved, as `revisit` would."""
+    def evaluate_arrangement(self, positions: Floats) -> Evaluation:
+        """Evaluate the fleet with these new satellites on all the ground, as `revisit` would.
+
+        It uses the same request that is saved as the study.
+        """
         with unreported():
-            return evaluate(plan_of(self.with_new(places)))
+            return evaluate(plan_of(self.make_request(positions)))
 
     @property
-    def keeps_its_planes(self) -> bool:
-        """A mission that looks on one side of its orbit does so for the light there."""
-        model = self.template
-        unconstrained = not self.local_times and self.planes is None
-        one_sided = model.passes != "both" and model.orbit.is_sun_synchronous
+    def keeps_mission_planes(self) -> bool:
+        """Whether new satellites must by default stay in their mission's planes.
+
+        A sun-synchronous mission that observes in one pass direction does so for the lighting at
+        that local time.
+        """
+        template = self.template
+        is_unconstrained = not self.local_times and self.max_planes is None
+        uses_one_direction = template.passes != "both" and template.orbit.is_sun_synchronous
         return (
-            unconstrained
-            and one_sided
-            and bool(self.model.candidates())
-            and (not self.flying or self.model in self.request.fleet)
+            is_unconstrained
+            and uses_one_direction
+            and bool(self.new_group.candidates())
+            and (not self.existing or self.new_group in self.request.fleet)
         )
 
-    def layout(self, count: int) -> Layout:
-        flying, planes = (
-            places_of(member.reference_ephemeris for member in self.flying),
-            self.planes,
+    def make_placement_space(self, count: int) -> PlacementSpace:
+        """Return the positions allowed for `count` new satellites, or raise if no plane is left."""
+        existing_deg = places_of(spacecraft.reference_ephemeris for spacecraft in self.existing)
+        planes_in_use = len(find_distinct_planes(existing_deg[:, RAAN_DEG]))
+        max_planes = max(1, planes_in_use) if self.keeps_mission_planes else self.max_planes
+        west_deg, width_deg = self._raan_range_deg
+        space = PlacementSpace(
+            count, existing_deg, max_planes, west_deg, width_deg, self._rideshares_deg
         )
-        if self.keeps_its_planes:
-            planes = max(1, len(planes_of(flying[:, RAAN_DEG])))
-        layout = Layout(count, flying, planes, *self._raan_range_deg, self._rideshares_deg)
-        if not layout.is_possible:
-            used = len(planes_of(flying[:, RAAN_DEG]))
-            rule = f"leaves no plane for new satellites: {used} in use. Allow more planes."
-            raise SettingError("planes", planes, rule)
-        return layout
+        if not space.is_feasible:
+            rule = f"leaves no plane for new satellites: {planes_in_use} in use. Allow more planes."
+            raise SettingError("planes", max_planes, rule)
+        return space
 
     @property
     def _rideshares_deg(self) -> tuple[float, ...]:
-        is_list = isinstance(self.local_times, Rideshares)
-        return tuple(round(raan_at_local_time_deg(one), 3) for one in self.local_times if is_list)
+        """The RAANs of the rideshare launches, or an empty tuple if there are none."""
+        if not isinstance(self.local_times, Rideshares):
+            return ()
+        return tuple(round(raan_at_local_time_deg(ltan), 3) for ltan in self.local_times)
 
     @cached_property
     def _raan_range_deg(self) -> tuple[float, float]:
         """The RAAN from which new planes start, and how far east of it they may lie."""
         if not self.local_times:
-            fleet, _ = read_fleet(self.request.fleet or (self.model,))
+            fleet, _ = read_fleet(self.request.fleet or (self.new_group,))
             return round(select_current(fleet)[0].reference_ephemeris.raan_deg, 3), 360.0
-        first, last = (raan_at_local_time_deg(self.local_times[end]) for end in (0, -1))
-        is_kept = self.template.orbit.is_sun_synchronous
-        is_for_light = is_kept and self.scenario.constraints
-        is_first = not (self.flying or is_for_light or isinstance(self.local_times, Rideshares))
-        if len(self.local_times) == 1 and is_first:
-            return round(first, 3), 360.0
-        if not is_kept:
-            rule = "cannot be kept, as this orbit is not sun-synchronous." + Hint(
-                "Leave out {inclination_deg}."
+        first_deg, last_deg = (raan_at_local_time_deg(self.local_times[end]) for end in (0, -1))
+        is_sun_synchronous = self.template.orbit.is_sun_synchronous
+        is_for_lighting = is_sun_synchronous and self.scenario.constraints
+        has_rideshares = isinstance(self.local_times, Rideshares)
+        sets_only_first_plane = not (self.existing or is_for_lighting or has_rideshares)
+        if len(self.local_times) == 1 and sets_only_first_plane:
+            return round(first_deg, 3), 360.0
+        if not is_sun_synchronous:
+            rule = "cannot be maintained, because this orbit is not sun-synchronous." + Hint(
+                "Omit {inclination_deg}."
             )
             raise SettingError("ltan", setting_text(self.local_times), rule)
-        return first, (last - first) % 360 * (not isinstance(self.local_times, Rideshares))
+        return first_deg, 0.0 if has_rideshares else (last_deg - first_deg) % 360
 
-    def lower_bound_s(self, count: int) -> float:
-        """No arrangement with full coverage does better; infinite if none has full coverage.
+    def compute_lower_bound_s(self, count: int) -> float:
+        """Compute a lower bound on the objective for full coverage with `count` new satellites.
 
-        Each satellite brings a fixed number of looks a day, so the mean gap has a floor. The
-        effective gap is no shorter than the mean, and the longest no shorter than any parallel's.
-        A site, a region or a window can get more than its share of the looks, and has the floor 0.
+        Each satellite makes a fixed number of looks a day, which bounds the mean gap. The effective
+        gap is at least the mean, and the longest gap is at least any parallel's mean. The bound is
+        infinite if no arrangement has full coverage. It is 0 for a site, a region or a window,
+        which can get more than the average number of looks.
         """
-        if self.is_local or not self.objective.equals_guide:
+        if self.depends_on_longitude_or_date or not self.objective.equals_guide:
             return 0.0
-        flying, one_new = self._shares
-        seen, looks_per_s, in_view = flying + count * one_new
-        waiting = np.maximum(1 - in_view, 0)
-        if seen.min() < 1 - 1e-9 or np.any((looks_per_s == 0) & (waiting > 1e-9)):
+        existing_total, per_new_satellite = self._coverage_contributions
+        coverage, looks_per_s, in_view = existing_total + count * per_new_satellite
+        out_of_view = np.maximum(1 - in_view, 0)
+        waits_for_ever = (looks_per_s == 0) & (out_of_view > _FRACTION_TOLERANCE)
+        if coverage.min() < 1 - _FRACTION_TOLERANCE or np.any(waits_for_ever):
             return math.inf
-        floor_s = waiting / np.maximum(looks_per_s, 1e-300)
+        bounds_s = out_of_view / np.maximum(looks_per_s, TINY_RATE_PER_S)
         if self.objective.is_worst_case:
-            return float(floor_s.max())
-        return float(np.average(floor_s, weights=self._all_round.weight))
+            return float(bounds_s.max())
+        return float(np.average(bounds_s, weights=self._bound_parallels.weight))
 
     @cached_property
-    def _shares(self) -> tuple[Floats, Floats]:
-        """By parallel, for those that stay and for one new: share seen, looks, share in view."""
-        request = self.scenario.request
-        every_gap = replace(request, measure=replace(request.measure, min_gap_s=0.0))
+    def _coverage_contributions(self) -> tuple[Floats, Floats]:
+        """Coverage, look rate and time in view by parallel: existing fleet, then one new satellite.
 
-        def supply(observer: Observer) -> Floats:
-            alone = replace(
-                self.scenario.with_observers([observer]), request=every_gap, kind="one orbit"
+        Each array has shape (3, parallels). Its rows are the fraction of the parallel that is seen,
+        the looks per second and the fraction of the time in view, summed over the satellites.
+        """
+        request = self.scenario.request
+        without_min_gap = replace(request, measure=replace(request.measure, min_gap_s=0.0))
+
+        def compute_contribution(observer: Observer) -> Floats:
+            """Compute one observer's coverage, looks per second and time in view, by parallel."""
+            scenario = replace(
+                self.scenario.with_observers([observer]), request=without_min_gap, kind="one orbit"
             )
             with quietly():
-                figures = evaluate(plan_on(alone, self._all_round)).by_latitude.figures
-            seen, mean_s, waiting = figures[:, (COVERAGE, MEAN, WAITING)].T
-            return np.array([seen, np.nan_to_num(seen * waiting / mean_s), seen * (1 - waiting)])
+                figures = evaluate(plan_on(scenario, self._bound_parallels)).by_latitude.figures
+            coverage, mean_gap_s, out_of_view = figures[:, (COVERAGE, MEAN, WAITING)].T
+            looks_per_s = np.nan_to_num(coverage * out_of_view / mean_gap_s)
+            return np.array([coverage, looks_per_s, coverage * (1 - out_of_view)])
 
-        model = self.template
-        kinds = Counter(
+        template = self.template
+        observer_counts = Counter(
             (observer.orbit, observer.sensor, observer.passes) for observer in self.design.existing
         )
-        total = np.zeros((3, len(self._all_round)))
-        for (orbit, sensor, passes), number in kinds.items():
-            total += number * supply(
-                Observer(
-                    model.spacecraft,
-                    MeanElements.from_node_of(model.ephemeris, orbit),
-                    Instrument(sensor, passes),
-                )
-            )
-        return total, supply(model)
+        existing_total = np.zeros((3, len(self._bound_parallels)))
+        for (orbit, sensor, passes), count in observer_counts.items():
+            ephemeris = MeanElements.from_node_of(template.ephemeris, orbit)
+            observer = Observer(template.spacecraft, ephemeris, Instrument(sensor, passes))
+            existing_total += count * compute_contribution(observer)
+        return existing_total, compute_contribution(template)
 
     @cached_property
-    def _all_round(self) -> Parallels:
-        """Enough to give a smooth figure's average; whole, even where the ground is a region."""
-        own = self.plan.parallels
-        return replace(
-            spread_over(own, 200) if self.plan.is_all_ground else own, outline=None, extent_deg=None
-        )
+    def _bound_parallels(self) -> Parallels:
+        """The parallels over which the lower bound is computed: whole ones, even for a region."""
+        parallels = self.plan.parallels
+        if self.plan.is_all_ground:
+            parallels = spread_parallels(parallels, _MIN_BOUND_PARALLELS)
+        return replace(parallels, outline=None, extent_deg=None)

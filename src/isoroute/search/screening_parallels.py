@@ -1,4 +1,4 @@
-"""The parallels on which a search screens arrangements, before it judges the best of them."""
+"""The parallels on which a search screens arrangements before it verifies the best of them."""
 
 from dataclasses import replace
 
@@ -10,48 +10,69 @@ from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import Parallels, parallels_of
 from isoroute.statistics.gap_table import COVERAGE, MAX
 
-#: A parallel that is there to catch a long gap or a hole has this share of the usual weight.
-_SLIGHT = 1e-3
-#: How many parallels one failure adds to a screen, and by what factor a gap must be longer.
-_MOST_WITNESSES, _LONGER = 3, 1.003
+#: The weight of a check parallel, relative to the mean weight. Such a parallel is there to catch a
+#: long gap or a hole in coverage, and should barely change the averages.
+_CHECK_PARALLEL_WEIGHT = 1e-3
+#: The maximum number of parallels that one failure adds. Each slows all later screening.
+_MAX_PARALLELS_PER_FAILURE = 3
+#: A parallel fails if its longest gap exceeds the screened one by this factor. Screening times
+#: looks less accurately, so smaller differences are ignored.
+_LONGER_GAP_FACTOR = 1.003
 
 
-def spread_over(parallels: Parallels, least: int) -> Parallels:
-    """At least so many over the same ground, and its edges, where the longest gaps often lie."""
+def spread_parallels(parallels: Parallels, min_count: int) -> Parallels:
+    """Return parallels over the same ground, with a belt refined to `min_count`, plus its edges.
+
+    The longest gaps often lie at the edges. A region keeps its own parallels.
+    """
     assert parallels.extent_deg
     south_deg, north_deg = parallels.extent_deg
-    if len(parallels) < least and not parallels.outline:
-        parallels = parallels_of(Belt(south_deg, north_deg, (north_deg - south_deg) / least))
-    return with_more(parallels, [south_deg, north_deg])
+    if len(parallels) < min_count and not parallels.outline:
+        parallels = parallels_of(Belt(south_deg, north_deg, (north_deg - south_deg) / min_count))
+    return add_check_parallels(parallels, [south_deg, north_deg])
 
 
-def with_more(parallels: Parallels, more_deg: list[float]) -> Parallels:
-    """They come first, so that an arrangement which fails on one is dropped early."""
+def add_check_parallels(parallels: Parallels, latitudes_deg: list[float]) -> Parallels:
+    """Return the parallels with extra ones of negligible weight in front, at these latitudes.
+
+    They come first so that an arrangement that fails on one is dropped early. Latitudes that miss
+    a region are skipped.
+    """
     if outline := parallels.outline:
-        more_deg = [one for one in more_deg if len(outline.stretches(one).ends)]
-    weight = np.full(len(more_deg), _SLIGHT * parallels.weight.mean())
+        latitudes_deg = [
+            latitude for latitude in latitudes_deg if len(outline.stretches(latitude).ends)
+        ]
+    weight = np.full(len(latitudes_deg), _CHECK_PARALLEL_WEIGHT * parallels.weight.mean())
     return replace(
         parallels,
-        latitude_deg=np.append(more_deg, parallels.latitude_deg),
+        latitude_deg=np.append(latitudes_deg, parallels.latitude_deg),
         weight=np.append(weight, parallels.weight),
         extent_deg=None,
     )
 
 
-def witnesses_deg(evaluation: Evaluation, unseen: float, longest_s: float) -> list[float]:
-    """Parallels that show what a screen missed, given its unseen share and longest gap."""
+def find_failing_latitudes_deg(
+    evaluation: Evaluation, screened_unseen: float, screened_longest_s: float
+) -> list[float]:
+    """Find a few latitudes where a full evaluation shows a hole or a gap that screening missed."""
     latitude_deg, figures = evaluation.worked_deg, evaluation.worked
     if not (evaluation.plan.is_all_ground or evaluation.plan.parallels.are_points):
         return []
-    if unseen == 0 and figures[:, COVERAGE].min() < 1:
-        return _middles_deg(latitude_deg, figures[:, COVERAGE] < 1, -figures[:, COVERAGE])
-    return _middles_deg(latitude_deg, figures[:, MAX] > _LONGER * longest_s, figures[:, MAX])
+    coverage, longest_s = figures[:, COVERAGE], figures[:, MAX]
+    if screened_unseen == 0 and coverage.min() < 1:
+        return _find_run_centres_deg(latitude_deg, coverage < 1, -coverage)
+    is_longer = longest_s > _LONGER_GAP_FACTOR * screened_longest_s
+    return _find_run_centres_deg(latitude_deg, is_longer, longest_s)
 
 
-def _middles_deg(latitude_deg: Floats, fails: Flags, badness: Floats) -> list[float]:
-    """From each of the worst runs of failing parallels, the one nearest to the run's middle."""
-    failing = np.flatnonzero(fails)
+def _find_run_centres_deg(latitude_deg: Floats, is_failing: Flags, severity: Floats) -> list[float]:
+    """Return the most central latitude of each of the worst runs of adjacent failing parallels."""
+    failing = np.flatnonzero(is_failing)
     runs = [run for run in np.split(failing, np.flatnonzero(np.diff(failing) > 1) + 1) if len(run)]
-    runs.sort(key=lambda run: -badness[run].max())
-    own = (latitude_deg[run] for run in runs[:_MOST_WITNESSES])
-    return [float(run[np.abs(run - (run[0] + run[-1]) / 2).argmin()]) for run in own]
+    runs.sort(key=lambda run: -severity[run].max())
+    centres_deg = []
+    for run in runs[:_MAX_PARALLELS_PER_FAILURE]:
+        run_deg = latitude_deg[run]
+        middle_deg = (run_deg[0] + run_deg[-1]) / 2
+        centres_deg.append(float(run_deg[np.abs(run_deg - middle_deg).argmin()]))
+    return centres_deg

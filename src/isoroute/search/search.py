@@ -1,6 +1,6 @@
-"""What every search shares: its workers, its clock, and the judging of what it finds.
+"""The state that every search shares: its workers, its time limit and its best verified results.
 
-The work is cut into the same tasks, with the same seeds, however many workers there are.
+The work is divided into the same tasks, with the same seeds, however many workers there are.
 """
 
 import math
@@ -23,54 +23,78 @@ from isoroute.base.quantities import duration
 from isoroute.base.words import counted
 from isoroute.base.work import progress, unreported
 from isoroute.model.walker import Walker
-from isoroute.search.execution.workers import Executor, results_of
-from isoroute.search.problem import Problem
-from isoroute.search.screening_parallels import witnesses_deg
+from isoroute.search.execution.workers import Executor, run_on_executor
+from isoroute.search.problem import DesignProblem
+from isoroute.search.screening_parallels import find_failing_latitudes_deg
 
-Done = TypeVar("Done")
+TaskResult = TypeVar("TaskResult")
+#: The fraction of the ground that is not seen, and the objective in seconds. Lower is better.
 Score = tuple[float, float]
 
-#: The work of one task that scores Walker patterns.
-_TASK = 2e6
-#: On all the ground an arrangement may do better than on the screen, by up to about this factor.
-_HOPE = 0.99
-#: The work, in microseconds, that one stage may spend on judging; and the least that one costs.
-JUDGING_US, _PLANNING_US = 3e6, 3000
-#: So many evaluations are kept, of which the winner's is mostly one.
-_KEPT = 4
+#: The work of one task that screens Walker patterns, in units of `Scorer.cost`. Larger tasks have
+#: less overhead, and smaller ones spread better over the workers.
+_PATTERN_TASK_WORK = 2e6
+#: An arrangement's verified score may be as low as about this factor times its screened score. A
+#: pattern is verified only if it could then win.
+_SCREENING_OPTIMISM = 0.99
+#: The work that one stage of a search may spend on verification, so that slow evaluations cannot
+#: take over the search.
+VERIFICATION_BUDGET_US = 3e6
+#: The estimated work of planning an evaluation, which even the smallest one costs.
+PLANNING_US = 3000
+#: The latest evaluations that are cached. Each takes memory, and the winner's is usually recent.
+_CACHED_EVALUATIONS = 4
+#: At most this many loss cases count as full evaluations, because many cases are screened first.
+_MAX_COUNTED_LOSS_CASES = 8
+#: Gaps that differ by less than this fraction are tied, because rounding error could explain it.
+TIE_TOLERANCE = 1e-9
+#: In quick passes, star patterns are tried only up to this many satellites. They double the
+#: patterns, and cost more to score because they have less symmetry.
+MAX_SATELLITES_FOR_QUICK_STARS = 12
 
 
-class OutOfTime(Exception):
-    pass
+class TimeLimitExceeded(Exception):
+    """The signal that ends a search once its time limit has passed and it has a result."""
 
 
-class Verdict(NamedTuple):
+class Verification(NamedTuple):
+    """The outcome of evaluating a screened arrangement on all the ground."""
+
     score: Score
-    #: Parallels that show why it is worse than it seemed.
-    witnesses_deg: list[float]
+    #: Latitudes at which the arrangement is worse than screening suggested.
+    failing_latitudes_deg: list[float]
+    #: The estimated work of the evaluation.
     work_us: float
 
 
-class Found(NamedTuple):
-    #: The unseen share, and the objective in seconds; after the worst loss, if one is asked for.
+class ScoredArrangement(NamedTuple):
+    """The positions of the new satellites on one orbit, with their screened or verified score."""
+
+    #: After the worst loss, if the request has one.
     score: Score
-    problem: Problem
-    places: Floats
+    problem: DesignProblem
+    #: The RAAN and phase of each new satellite, in degrees.
+    positions: Floats
+    #: The Walker pattern that the fleet forms, if it was made from one.
     pattern: Walker | None = None
 
 
-class Leader(NamedTuple):
-    """The most promising fleet so far. Its gap may be that of the screen alone."""
+class LeaderSummary(NamedTuple):
+    """A progress report on the most promising fleet so far, whose gap may not be verified yet."""
 
+    #: Existing and new satellites together.
     satellites: int
-    #: None while it leaves holes.
+    #: The objective, or None while some ground is not seen.
     gap_s: float | None
     text: str
 
 
 class Watcher(NamedTuple):
-    tell: Callable[[Leader], None] = lambda _: None
-    #: Asked after each task. A search that is stopped ends as it would with Ctrl-C.
+    """The callbacks through which a front end follows a running search and stops it."""
+
+    #: Called whenever the search has a new leader.
+    report_leader: Callable[[LeaderSummary], None] = lambda _: None
+    #: Polled after each task. A search that is stopped ends as it would with Ctrl-C.
     has_stopped: Callable[[], bool] = lambda: False
 
 
@@ -78,9 +102,10 @@ watcher: ContextVar[Watcher] = ContextVar("watcher", default=Watcher())  # noqa:
 
 
 class Search:
-    """Keeps the best found for each number of new satellites as it goes.
+    """A running design search, which runs tasks and records the best result for each fleet size.
 
-    Arrangements are screened on parallels or probes. Only those judged on all the ground are kept.
+    Arrangements are screened on parallels or probes. Only those that have been verified on all the
+    ground are recorded as best.
     """
 
     def __init__(
@@ -91,157 +116,199 @@ class Search:
         time_limit_s: float | None = None,
         target_s: float | None = None,
     ) -> None:
-        self.best: dict[int, Found] = {}
-        self.best_walker: dict[int, Found] = {}
-        self.searched_freely: set[int] = set()
-        #: The most promising, which may not be judged yet: for a search that is cut short.
-        self.leader: Found | None = None
+        #: The best verified arrangement for each number of new satellites.
+        self.best: dict[int, ScoredArrangement] = {}
+        #: The best verified Walker pattern for each number of new satellites.
+        self.best_walker: dict[int, ScoredArrangement] = {}
+        #: The numbers of new satellites for which the search went beyond regular patterns.
+        self.annealed_counts: set[int] = set()
+        #: The most promising arrangement, verified or not, for a search that is stopped early.
+        self.leader: ScoredArrangement | None = None
         self.seed, self.effort, self._executor = seed, effort, executor
         self._deadline_s = time.monotonic() + (time_limit_s or math.inf)
-        self._judged: dict[tuple[Problem, bytes], Verdict] = {}
-        self._evaluations: dict[tuple[Problem, bytes], Evaluation] = {}
-        self._target_s, self._news = target_s, ""
+        self._verifications: dict[tuple[DesignProblem, bytes], Verification] = {}
+        self._evaluations: dict[tuple[DesignProblem, bytes], Evaluation] = {}
+        self._target_s, self._progress_suffix = target_s, ""
 
-    def as_flown(self, problem: Problem) -> Found:
-        """Score the satellites that stay, with none added."""
-        self.searched_freely.add(0)
-        return self.judge(Found((0.0, math.inf), problem, np.empty((0, 2))))[0]
+    def score_existing_fleet(self, problem: DesignProblem) -> ScoredArrangement:
+        """Evaluate and record the existing satellites alone, with no new ones."""
+        self.annealed_counts.add(0)
+        verified, _ = self.verify(ScoredArrangement((0.0, math.inf), problem, np.empty((0, 2))))
+        return verified
 
-    def patterns(
+    def rank_walker_patterns(
         self,
-        problems: Sequence[Problem],
+        problems: Sequence[DesignProblem],
         count: int,
-        stars: bool,
-        wanted_s: float = math.inf,
-        deltas: bool = True,
-    ) -> list[Found]:
-        """Score the Walker patterns on each orbit. Returns them best first.
+        include_stars: bool,
+        target_s: float = math.inf,
+        include_deltas: bool = True,
+    ) -> list[ScoredArrangement]:
+        """Score the Walker patterns with `count` new satellites on each orbit, best first.
 
-        They are judged in the order of their screening, for as long as one may beat the best so
-        far and come within `wanted_s`.
+        All are screened. They are then verified in that order, for as long as one may beat the best
+        so far and meet `target_s`. The verified patterns come first in the result.
         """
-        tasks, owners = [], []
+        tasks, candidates = [], []
         for problem in problems:
-            scorer = problem.scorer(count)
-            cost, work = scorer.cost(count), _TASK
-            for pattern, places in problem.layout(count).walkers(stars):
-                if not (deltas or pattern.star or pattern.planes == 1):
+            scorer = problem.make_scorer(count)
+            arrangement_work, batch_work = scorer.cost(count), _PATTERN_TASK_WORK
+            space = problem.make_placement_space(count)
+            for pattern, positions in space.list_walker_patterns(include_stars):
+                if not (include_deltas or pattern.star or pattern.planes == 1):
                     continue
-                if work >= _TASK:
-                    tasks.append(partial(_score_patterns, scorer, batch := []))
-                    work = 0.0
-                batch.append((places, pattern.planes if pattern.star else 1))
-                owners.append((problem, places, pattern))
-                work += cost * (batch[-1][1] / count if problem.is_by_vectors else 1)
-        scores = chain.from_iterable(self.run(f"Walker patterns of {count}", tasks))
-        screened = [Found(score, *owner) for score, owner in zip(scores, owners, strict=True)]
-        screened.sort(key=lambda one: one.score)
+                if batch_work >= _PATTERN_TASK_WORK:
+                    # The new task holds this list, which the loop goes on to fill.
+                    batch: list[tuple[Floats, int]] = []
+                    tasks.append(partial(_screen_pattern_batch, scorer, batch))
+                    batch_work = 0.0
+                # By symmetry, one satellite represents a delta pattern, and one per plane a star.
+                origins = pattern.planes if pattern.star else 1
+                batch.append((positions, origins))
+                candidates.append((problem, positions, pattern))
+                batch_work += arrangement_work * (
+                    origins / count if problem.uses_vector_method else 1
+                )
+        scores = chain.from_iterable(self.run_tasks(f"Walker patterns of {count}", tasks))
+        screened = [
+            ScoredArrangement(score, *candidate)
+            for score, candidate in zip(scores, candidates, strict=True)
+        ]
+        screened.sort(key=lambda arrangement: arrangement.score)
 
-        judged, work_us = list[Found](), 0.0
-        for found in screened:
-            hoped = tuple(figure * _HOPE for figure in found.score)
-            if judged and (
-                hoped >= self.best_walker[count].score
-                or hoped[1] > wanted_s
-                or work_us > JUDGING_US
+        verified: list[ScoredArrangement] = []
+        work_us = 0.0
+        for arrangement in screened:
+            unseen, gap_s = (figure * _SCREENING_OPTIMISM for figure in arrangement.score)
+            if verified and (
+                (unseen, gap_s) >= self.best_walker[count].score
+                or gap_s > target_s
+                or work_us > VERIFICATION_BUDGET_US
             ):
                 break
-            own, verdict = self.judge(found)
-            judged.append(own)
-            work_us += verdict.work_us
-        return sorted(judged, key=lambda one: one.score) + screened[len(judged) :]
+            rescored, verification = self.verify(arrangement)
+            verified.append(rescored)
+            work_us += verification.work_us
+        verified.sort(key=lambda arrangement: arrangement.score)
+        return verified + screened[len(verified) :]
 
-    def judge(self, screened: Found) -> tuple[Found, Verdict]:
-        """Score an arrangement on all the ground, and keep it if it is the best."""
-        problem, places = screened.problem, screened.places
-        if (key := (problem, places.tobytes())) not in self._judged:
-            evaluation, (unseen, gap_s) = self.evaluated(problem, places), screened.score
-            worst, cases = after_worst_loss(evaluation)
-            self._judged[key] = Verdict(
+    def verify(self, screened: ScoredArrangement) -> tuple[ScoredArrangement, Verification]:
+        """Rescore an arrangement on all the ground, and record it if it is best for its size."""
+        problem, positions = screened.problem, screened.positions
+        if (key := (problem, positions.tobytes())) not in self._verifications:
+            evaluation = self.evaluate_with_cache(problem, positions)
+            worst, evaluation_count = evaluate_worst_loss(evaluation)
+            unseen, gap_s = screened.score
+            longest_s = gap_s if problem.objective.is_worst_case else math.inf
+            self._verifications[key] = Verification(
                 rank(worst.stats(), problem.objective),
-                witnesses_deg(
-                    worst, unseen, gap_s if problem.objective.is_worst_case else math.inf
-                ),
-                (evaluation.work_us + _PLANNING_US) * cases,
+                find_failing_latitudes_deg(worst, unseen, longest_s),
+                (evaluation.work_us + PLANNING_US) * evaluation_count,
             )
-        found = screened._replace(score=self._judged[key].score)
-        if self.leader and self.leader.places is places:
+        verified = screened._replace(score=self._verifications[key].score)
+        if self.leader and self.leader.positions is positions:
+            # The leader's screened score is superseded, so an earlier result may lead again.
             self.leader = None
             for earlier in self.best.values():
-                self.offer(earlier)
-        keep_if_better(self.best, len(places), found)
-        if found.pattern:
-            keep_if_better(self.best_walker, len(places), found)
-        self.offer(found)
-        return found, self._judged[key]
+                self.update_leader(earlier)
+        keep_if_better(self.best, len(positions), verified)
+        if verified.pattern:
+            keep_if_better(self.best_walker, len(positions), verified)
+        self.update_leader(verified)
+        return verified, self._verifications[key]
 
-    def judge_the_leader(self) -> None:
+    def verify_leader(self) -> None:
+        """Verify the most promising arrangement, if any, so that a stopped search can return it."""
         if self.leader:
-            self.judge(self.leader)
+            self.verify(self.leader)
 
-    def evaluated(self, problem: Problem, places: Floats) -> Evaluation:
-        """With the satellites in the order in which they are printed."""
-        places = problem.in_order(places)
-        if (key := (problem, places.tobytes())) not in self._evaluations:
-            self._evaluations = dict(list(self._evaluations.items())[1 - _KEPT :])
-            self._evaluations[key] = problem.evaluated(places)
+    def evaluate_with_cache(self, problem: DesignProblem, positions: Floats) -> Evaluation:
+        """Evaluate an arrangement on all the ground, with its satellites in their printed order."""
+        positions = problem.sort_positions(positions)
+        if (key := (problem, positions.tobytes())) not in self._evaluations:
+            self._evaluations = dict(list(self._evaluations.items())[1 - _CACHED_EVALUATIONS :])
+            self._evaluations[key] = problem.evaluate_arrangement(positions)
         return self._evaluations[key]
 
-    def offer(self, screened: Found) -> None:
-        """Make it the leader if it meets the target with fewer, or else comes closer."""
+    def update_leader(self, candidate: ScoredArrangement) -> None:
+        """Make the candidate the leader if it scores better or is a smaller fleet on target."""
 
-        def sort_key(found: Found) -> tuple[float, ...]:
-            is_met = self._target_s is not None and meets(found, self._target_s)
-            return (0, len(found.places), *found.score) if is_met else (1, *found.score)
+        def make_sort_key(arrangement: ScoredArrangement) -> tuple[float, ...]:
+            """Put arrangements that meet the target first, by size, and the others by score."""
+            if self._target_s is not None and meets_target(arrangement, self._target_s):
+                return (0, len(arrangement.positions), *arrangement.score)
+            return (1, *arrangement.score)
 
-        if not self.leader or sort_key(screened) < sort_key(self.leader):
-            self.leader = screened
-            self._tell(screened)
+        if not self.leader or make_sort_key(candidate) < make_sort_key(self.leader):
+            self.leader = candidate
+            self._report_leader(candidate)
 
-    def _tell(self, found: Found) -> None:
-        count, (unseen, gap_s) = len(found.places) + len(found.problem.flying), found.score
-        is_daylight = found.problem.scenario.clock_deg is not None
-        state, is_whole = "with holes", not unseen and math.isfinite(gap_s)
-        if is_whole:
-            state = f"{found.problem.objective.label} {duration(max(gap_s, 0), 3, is_daylight)}"
-        text = f"{counted(count, 'satellite')}, {state}"
-        self._news = f" (best so far: {text})"
-        watcher.get().tell(Leader(count, max(gap_s, 0) if is_whole else None, text))
+    def _report_leader(self, leader: ScoredArrangement) -> None:
+        """Describe a new leader in the progress label and to the search monitor."""
+        problem, (unseen, gap_s) = leader.problem, leader.score
+        count = len(leader.positions) + len(problem.existing)
+        is_daylight = problem.scenario.clock_deg is not None
+        has_full_coverage = not unseen and math.isfinite(gap_s)
+        status = "incomplete coverage"
+        if has_full_coverage:
+            status = f"{problem.objective.label} {duration(max(gap_s, 0), 3, is_daylight)}"
+        text = f"{counted(count, 'satellite')}, {status}"
+        self._progress_suffix = f" (best so far: {text})"
+        summary = LeaderSummary(count, max(gap_s, 0) if has_full_coverage else None, text)
+        watcher.get().report_leader(summary)
 
-    def run(
-        self, label: str, tasks: Sequence[Callable[[], Done]], part: int = 0, parts: int = 1
-    ) -> Iterator[Done]:
-        """Results in order. These tasks are one of several equal parts of the labelled work."""
+    def run_tasks(
+        self, label: str, tasks: Sequence[Callable[[], TaskResult]], part: int = 0, parts: int = 1
+    ) -> Iterator[TaskResult]:
+        """Yield the tasks' results in order, reporting progress and raising if told to stop.
+
+        Args:
+            part: Which of `parts` equal parts of the labelled work these tasks are.
+
+        Raises:
+            TimeLimitExceeded: If the time limit has passed and there is a result to return.
+            KeyboardInterrupt: If the search monitor has stopped the search.
+        """
         report = progress.get()
-        for done, result in enumerate(results_of(tasks, self._executor), start=1):
+        for completed, result in enumerate(run_on_executor(tasks, self._executor), start=1):
             yield result
-            report(label + self._news, part * len(tasks) + done, parts * len(tasks))
+            report(label + self._progress_suffix, part * len(tasks) + completed, parts * len(tasks))
             if time.monotonic() > self._deadline_s and (self.best or self.leader):
-                raise OutOfTime
+                raise TimeLimitExceeded
             if watcher.get().has_stopped():
                 raise KeyboardInterrupt
 
 
-def meets(found: Found, target_s: float) -> bool:
-    return found.score <= (0.0, target_s)
+def meets_target(arrangement: ScoredArrangement, target_s: float) -> bool:
+    """Return whether an arrangement has full coverage and an objective of at most the target."""
+    return arrangement.score <= (0.0, target_s)
 
 
-def after_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
-    """Itself, unless a loss is asked for; and how many evaluations that took."""
+def evaluate_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
+    """Return the evaluation after the worst satellite loss, and its cost in full evaluations.
+
+    If the request has no loss, this returns the given evaluation and 1.
+    """
     if not evaluation.plan.scenario.request.usable.lose:
         return evaluation, 1
     with unreported():
         losses = evaluate_losses(evaluation, UsableEvaluation(evaluation), None)
-    return losses.worst.usable.evaluation, 1 + min(losses.cases, 8)
+    return losses.worst.usable.evaluation, 1 + min(losses.cases, _MAX_COUNTED_LOSS_CASES)
 
 
-def _score_patterns(scorer: Scorer, batch: list[tuple[Floats, int]]) -> list[Score]:
-    rows = (scorer(places[None], origins)[0].tolist() for places, origins in batch)
+def _screen_pattern_batch(scorer: Scorer, batch: list[tuple[Floats, int]]) -> list[Score]:
+    """Score each pattern, given as its positions and how many satellites represent it."""
+    rows = (scorer(positions[None], origins)[0].tolist() for positions, origins in batch)
     return [(unseen, gap_s) for unseen, gap_s in rows]
 
 
-def keep_if_better(best: dict[int, Found], count: int, found: Found) -> None:
-    """A gain that rounding could explain does not unseat the simpler one that came first."""
-    unseen, gap_s = found.score
-    if count not in best or (unseen, gap_s * (1 + 1e-9)) < best[count].score:
-        best[count] = found
+def keep_if_better(
+    best: dict[int, ScoredArrangement], count: int, candidate: ScoredArrangement
+) -> None:
+    """Store the candidate as `best[count]` if it beats that entry by more than rounding error.
+
+    In a tie the earlier arrangement stays, because it is the simpler one.
+    """
+    unseen, gap_s = candidate.score
+    if count not in best or (unseen, gap_s * (1 + TIE_TOLERANCE)) < best[count].score:
+        best[count] = candidate

@@ -1,33 +1,34 @@
-"""Designing a constellation: its phasing, its orbit and its number of satellites."""
+"""The `design` command, which searches for a constellation's phasing, orbit and size."""
 
 import os
 from typing import Unpack
 
 from isoroute.base.errors import SearchError, SearchInterrupted
 from isoroute.base.hints import Hint
-from isoroute.base.notes import Note, Notes
+from isoroute.base.notes import Note
 from isoroute.base.quantities import duration
 from isoroute.base.words import counted
 from isoroute.commands.design.brief import brief_of
 from isoroute.commands.design.findings import BestWalker, Count, Placed
 from isoroute.commands.design.request import DesignKeywords
 from isoroute.commands.design.result import Design, DesignView
-from isoroute.commands.design.winner import design_findings
+from isoroute.commands.design.winner import build_design_findings
 from isoroute.inputs.sources import Source
 from isoroute.search import strategy
 from isoroute.search.execution.workers import Executor
-from isoroute.search.feasibility import least_count, refuse_the_impossible
-from isoroute.search.search import OutOfTime, Search, meets
+from isoroute.search.feasibility import find_min_satellite_count, require_feasible
+from isoroute.search.search import Search, TimeLimitExceeded, meets_target
 
 __all__ = ["BestWalker", "Count", "Design", "Placed", "design_constellation"]
 
-#: The most satellites that are tried for a target, unless the request says.
-_DEFAULT_MOST = 100
-_CUT_SHORT = Note(
-    "search-cut-short", "The search was cut short; this is the best found until then."
+#: The maximum number of satellites tried for a target, unless the request sets one. It bounds the
+#: time spent on a target that is out of reach.
+_DEFAULT_MAX_SATELLITES = 100
+_INTERRUPTED_NOTE = Note(
+    "search-cut-short", "The search was cut short. This is the best design found until then."
 )
-_OUT_OF_TIME = Note(
-    "search-cut-short", "The time limit ended the search; this is the best found until then."
+_TIME_LIMIT_NOTE = Note(
+    "search-cut-short", "The time limit ended the search. This is the best design found until then."
 )
 
 
@@ -37,61 +38,97 @@ def design_constellation(
     export: str | os.PathLike[str] | None = None,
     **options: Unpack[DesignKeywords],
 ) -> Design:
-    """The best RAANs and phases found for `satellites`, or for `add` more beside the source's.
+    """Search for the constellation with the shortest gaps, or the smallest that meets a target.
 
-    With `target_s` or `max_gap_s`, the fewest that meet it, up to that number. `executor` may be
-    any `concurrent.futures` executor or a Dask client; the answer is the same with or without.
+    The search chooses each new satellite's RAAN and phase. It also chooses the orbit if
+    `altitude_km` is a range, or `inclination_deg` is a range or a list. Full coverage ranks before
+    any gap. The result is the best design found, which is not proven to be optimal. Its figures
+    are computed by the same code as those of `revisit`.
 
-    A target out of reach raises a RuntimeError. It and a KeyboardInterrupt carry the best design
-    so far, or None, as `best`.
+    Args:
+        *sources: A mission, an element file or a study. New satellites get the orbit and sensor of
+            the first source, or of the options if there is none. Several sources need `add`.
+        executor: A `concurrent.futures` executor or a Dask client on which to run the search. The
+            result is the same with or without one.
+        export: A file to which the designed fleet is written, as by `Design.export`.
+        **options: Fleet, sensor, ground and time options as for `revisit`, and those of the search.
+            `satellites` is the size of a new constellation, and `add` the number of satellites to
+            place beside those of the sources. `objective` names the gap to minimise. `target_s` is
+            a target for that gap, and `max_gap_s` a target for the longest gap. With a target, the
+            search finds the fewest satellites that meet it, up to `satellites` or `add`, or by
+            default 100. `planes` and `ltan` constrain the orbital planes. With `lose`, designs are
+            ranked after the worst loss of that many satellites. `seed`, `effort` and
+            `time_limit_s` control the search itself.
 
-    >>> pair = design_constellation("landsat", satellites=2, objective="max", latitudes_deg=0)
-    >>> pair.overall.max_gap_s <= 8 * 86400
-    True
+    Returns:
+        The best design found, with its gap statistics and a comparison with the best Walker
+        pattern.
+
+    Raises:
+        InputError: If a source or an option is invalid, or there is nothing to design.
+        RuntimeError: If the target is out of reach, or is not met within the time limit. Its `best`
+            attribute is the best design so far, or None.
+        KeyboardInterrupt: If the search is interrupted. It has the same `best` attribute.
+
+    Example:
+        >>> pair = design_constellation("landsat", satellites=2, objective="max", latitudes_deg=0)
+        >>> pair.overall.max_gap_s <= 8 * 86400
+        True
     """
-    request, orbits, count, only_patterns = brief_of(sources, options)
-    target_s, problems = request.wanted_s, orbits.first
+    requirements = brief_of(sources, options)
+    request, orbits = requirements.request, requirements.orbits
+    target_s, problems = request.gap_target_s, orbits.first
     search = Search(request.seed, executor, request.effort, request.time_limit_s, target_s)
 
-    def best_so_far(*notes: Note) -> Design:
-        findings = design_findings(request, search, problems, orbits.count, orbits.notes + notes)
-        return Design(DesignView(findings))
+    def build_best_design(*notes: Note) -> Design:
+        """Build the result from the best arrangement that has been verified so far."""
+        all_notes = orbits.notes + notes
+        return Design(
+            DesignView(build_design_findings(request, search, problems, orbits.count, all_notes))
+        )
 
-    notes: Notes = ()
+    is_out_of_time = False
     try:
-        refuse_the_impossible(problems, target_s)
-        is_done = False
-        if len(problems[0].flying) > (request.usable.lose or 0):
-            as_flown = search.as_flown(problems[0])
-            is_done = target_s is not None and meets(as_flown, target_s)
-        if not is_done:
-            most = count or _DEFAULT_MOST
-            least = most if target_s is None else least_count(problems, target_s, most)
-            problems = orbits.narrowed(search, count or most, None if only_patterns else target_s)
-            if only_patterns:
-                strategy.best_pattern(search, problems, most)
+        require_feasible(problems, target_s)
+        is_already_met = False
+        if len(problems[0].existing) > (request.usable.lose or 0):
+            existing_fleet = search.score_existing_fleet(problems[0])
+            is_already_met = target_s is not None and meets_target(existing_fleet, target_s)
+        if not is_already_met:
+            min_count = max_count = requirements.satellites or _DEFAULT_MAX_SATELLITES
+            if target_s is not None:
+                min_count = find_min_satellite_count(problems, target_s, max_count)
+            problems = orbits.select_best_inclinations(
+                search, max_count, None if requirements.is_walker_only else target_s
+            )
+            if requirements.is_walker_only:
+                strategy.search_walker_patterns(search, problems, max_count)
             elif target_s is None:
-                strategy.place(search, problems, most)
+                strategy.optimise_arrangement(search, problems, max_count)
             else:
-                strategy.fewest(search, problems, target_s, least, most)
-    except OutOfTime:
-        search.judge_the_leader()
-        notes = (_OUT_OF_TIME,)
+                strategy.minimise_satellite_count(search, problems, target_s, min_count, max_count)
+    except TimeLimitExceeded:
+        search.verify_leader()
+        is_out_of_time = True
     except (KeyboardInterrupt, SearchError) as stop:
-        search.judge_the_leader()
-        best = best_so_far(_CUT_SHORT) if any(search.best) else None
+        search.verify_leader()
+        has_new_satellites = any(count > 0 for count in search.best)
+        best = build_best_design(_INTERRUPTED_NOTE) if has_new_satellites else None
         if isinstance(stop, SearchError):
             raise SearchError(stop.message, best) from None
         raise SearchInterrupted(best) from None
 
-    design = best_so_far(*notes)
+    design = build_best_design(_TIME_LIMIT_NOTE) if is_out_of_time else build_best_design()
     if design.target_met is False:
+        if is_out_of_time:
+            raise SearchError(
+                f"The target of {duration(target_s)} was not met within the time limit."
+                + Hint("Set a longer {time_limit_s}."),
+                design,
+            )
         fleet = counted(len(design.satellites), "satellite")
         raise SearchError(
-            f"The target of {duration(target_s)} was not met in the time."
-            + Hint("Give a longer {time_limit_s}.")
-            if notes
-            else f"The target of {duration(target_s)} is out of reach: no arrangement of up to "
+            f"The target of {duration(target_s)} is out of reach: no arrangement of up to "
             f"{fleet} was found to meet it. Allow more satellites or planes, or relax the target.",
             design,
         )

@@ -1,4 +1,4 @@
-"""From sources and options to what stays, what is placed, and the orbits to choose from."""
+"""Parsing of a design's sources and options into existing satellites, new ones and orbits."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,37 +12,41 @@ from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.options.table import FLEET
 from isoroute.inputs.request import request_for, split_off
 from isoroute.inputs.sources import Source
-from isoroute.search.orbits import Orbits
+from isoroute.search.orbits import OrbitChoices
 from isoroute.search.patterns import is_open, with_best_walkers
 
+#: The options that apply only to new satellites when these join real ones.
 _ORBIT_KEYS = ("altitude_km", "inclination_deg")
 
 
-class Brief(NamedTuple):
+class DesignRequirements(NamedTuple):
+    """A validated design request, with its candidate orbits and its number of new satellites."""
+
     request: DesignRequest
-    orbits: Orbits
-    #: Of new satellites; with a target, at most.
+    orbits: OrbitChoices
+    #: The number of new satellites. With a target it is the maximum, and may be None.
     satellites: int | None
-    #: Whether the answer must be a Walker pattern.
-    only_patterns: bool
+    #: Whether the result must be a Walker pattern.
+    is_walker_only: bool
 
 
-def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Brief:
-    request, own = _request(sources, options)
+def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> DesignRequirements:
+    """Parse and validate a design's sources and options, and list its candidate orbits."""
+    request, new_settings = _parse_request(sources, options)
     if (
         request.max_gap_s is not None
         and options.get("objective")
         and request.ranking.objective != LONGEST_GAP.key
     ):
         rule = (
-            "cannot go with "
+            "cannot be combined with "
             + mention("max_gap_s")
-            + ", which is for the longest gap."
-            + Hint("Give {target_s} instead.")
+            + ", which is a target for the longest gap."
+            + Hint("Specify {target_s} instead.")
         )
         raise SettingError("objective", request.ranking.objective, rule)
 
-    # Local times in a study that leave a choice are a constraint too, and no satellite's place.
+    # A study's range or list of local times constrains the search. It places no satellite.
     groups, local_times = [], request.ltan
     for group in request.fleet:
         if group.settings.ltan and len(group.settings.ltan) > 1:
@@ -51,49 +55,56 @@ def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Brief:
         groups.append(group)
     request = replace(request, fleet=tuple(groups))
 
-    count, only_patterns = request.satellites or request.add, is_open(request) and not request.add
-    if only_patterns:
-        pattern = next(one.settings.walker for one in groups if one.settings.walker)
+    count = request.satellites or request.add
+    is_walker_only = is_open(request) and not request.add
+    if is_walker_only:
+        pattern = next(group.settings.walker for group in groups if group.settings.walker)
         if count not in (None, pattern.satellites):
-            raise SettingError(
-                "satellites", count, "disagrees with " + mention("walker", pattern) + ". Give one."
-            )
+            rule = "disagrees with " + mention("walker", pattern) + ". Specify only one of them."
+            raise SettingError("satellites", count, rule)
         count = pattern.satellites
-    if not count and request.wanted_s is None:
+    if not count and request.gap_target_s is None:
         raise InputError(
             "There is nothing to design."
-            + Hint("Give {satellites=N}[, {add=N}][ or {max_gap_s=2h}].")
+            + Hint("Specify {satellites=N}[, {add=N}][ or {max_gap_s=2h}].")
         )
     if len(groups) > 1 and not request.add:
         raise InputError(
-            "There are several sources." + Hint("Give one[, or {add} to keep them all].")
+            "There are several sources, but a new constellation can copy only one."
+            + Hint("Specify one[, or use {add} to keep them all].")
         )
-    staying = with_best_walkers(request) if request.add else replace(request, fleet=())
-    model = (staying.fleet or groups)[0]
-    model = model.overridden(own) if own.given else model
-    orbits = Orbits(staying, model, request.ranking.max_days, request.planes, local_times)
-    lost, flying = request.usable.lose or 0, len(orbits.first[0].flying)
-    if count and lost >= count + flying:
-        fault = f"leaves none of the {count + flying} satellites. Give more, or lose fewer."
+    base_request = with_best_walkers(request) if request.add else replace(request, fleet=())
+    new_group = (base_request.fleet or groups)[0]
+    if new_settings.given:
+        new_group = new_group.overridden(new_settings)
+    orbits = OrbitChoices(
+        base_request, new_group, request.ranking.max_days, request.planes, local_times
+    )
+    lost, existing_count = request.usable.lose or 0, len(orbits.first[0].existing)
+    if count and lost >= count + existing_count:
+        fault = (
+            f"leaves none of the {count + existing_count} satellites. "
+            "Add satellites, or lose fewer."
+        )
         raise SettingError("lose", lost, fault)
-    return Brief(request, orbits, count, only_patterns)
+    return DesignRequirements(request, orbits, count, is_walker_only)
 
 
-def _request(
+def _parse_request(
     sources: Sequence[Source], options: Mapping[str, object]
 ) -> tuple[DesignRequest, FleetSettings]:
-    """And what holds for the new satellites alone.
+    """Parse the options into a request and the settings that apply only to the new satellites.
 
-    Where they join real ones, an orbit that is given is theirs. So is a sensor that is given with
-    it, if the others have their own.
+    Where new satellites join real ones, a specified orbit applies only to them. So does a sensor
+    that is specified with it, if the real satellites have their own sensors.
     """
-    rest, own = split_off(options, _ORBIT_KEYS)
-    if own.given and sources:
-        sensor_keys = [key for key, one in FLEET.items() if one.topic == "sensor"]
-        without_sensor, with_sensor = split_off(options, (*_ORBIT_KEYS, *sensor_keys))
-        request = request_for(DesignRequest, "design", sources, without_sensor)
-        if request.add and all(one.mission for one in request.fleet):
-            return request, with_sensor
-        if request.add and any(one.candidates() for one in request.fleet):
-            return request_for(DesignRequest, "design", sources, rest), own
+    without_orbit, orbit_settings = split_off(options, _ORBIT_KEYS)
+    if orbit_settings.given and sources:
+        sensor_keys = [key for key, option in FLEET.items() if option.topic == "sensor"]
+        shared_options, orbit_and_sensor = split_off(options, (*_ORBIT_KEYS, *sensor_keys))
+        request = request_for(DesignRequest, "design", sources, shared_options)
+        if request.add and all(group.mission for group in request.fleet):
+            return request, orbit_and_sensor
+        if request.add and any(group.candidates() for group in request.fleet):
+            return request_for(DesignRequest, "design", sources, without_orbit), orbit_settings
     return request_for(DesignRequest, "design", sources, options), FleetSettings()

@@ -1,4 +1,4 @@
-"""A design's layout, and its gap against the number of satellites."""
+"""Charts of a design: its satellites' RAANs and phases, and its gap against constellation size."""
 
 from typing import Any
 
@@ -9,55 +9,75 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from isoroute.base.quantities import unit_for, without_days
 from isoroute.commands.design.findings import DesignFindings
-from isoroute.commands.design.table import design_headline
+from isoroute.commands.design.table import format_design_headline
 from isoroute.render.colours import BLUE, ORANGE, RED
 from isoroute.render.style import GREY, INK, heading, legend_below
 
 
-def both(found: DesignFindings, figure: Figure) -> None:
+def draw_design_figure(findings: DesignFindings, figure: Figure) -> None:
+    """Draw the gap chart and the layout chart side by side, under the design's headline."""
     figure.set_size_inches(10.5, 5.0)
     left, right = figure.subplots(1, 2)
-    counts(found, left)
-    layout(found, right)
-    heading(figure, design_headline(found))
+    draw_gap_by_count(findings, left)
+    draw_layout(findings, right)
+    heading(figure, format_design_headline(findings))
 
 
-def counts(found: DesignFindings, axes: Axes) -> None:
-    number, coverage, gap_s, bound_s, _ = np.array(
-        [tuple(vars(count).values()) for count in found.counts], dtype=float
+def draw_gap_by_count(findings: DesignFindings, axes: Axes) -> None:
+    """Plot the best gap against the number of satellites, with the lower bound and the target."""
+    satellites, coverage, gap_s, bound_s = np.array(
+        [(row.satellites, row.coverage, row.gap_s, row.lower_bound_s) for row in findings.counts],
+        dtype=float,
     ).T
-    walker_s = found.best_walker and found.ranked_by.get_value(found.best_walker.overall)
-    highest_s = np.nanmax([*gap_s, found.target_s or 0, walker_s or 0, 1.0])
-    unit, unit_s = unit_for(highest_s, without_days(highest_s) * found.revisit.is_daylight)
-    full = coverage == 1
-    if full.any():
-        axes.plot(number[full], gap_s[full] / unit_s, "o-", color=BLUE, ms=5, label="best found")
-    if not full.all():
-        axes.plot(number[~full], gap_s[~full] / unit_s, "x", color=GREY, label="with holes")
-    if walker_s and not found.after_loss:
-        look: dict[str, Any] = {"mfc": "none", "mec": INK, "ms": 8, "label": "best Walker"}
-        axes.plot(len(found.satellites), walker_s / unit_s, "D", **look)
+    walker, is_daylight = findings.best_walker, findings.revisit.is_daylight
+    walker_s = findings.ranked_by.get_value(walker.overall) if walker else None
+    highest_s = np.nanmax([*gap_s, findings.target_s or 0, walker_s or 0, 1.0])
+    unit, unit_s = unit_for(highest_s, without_days(highest_s) if is_daylight else "")
+    gap, is_covered = gap_s / unit_s, coverage == 1
+    if is_covered.any():
+        axes.plot(
+            satellites[is_covered], gap[is_covered], "o-", color=BLUE, ms=5, label="best found"
+        )
+    if not is_covered.all():
+        label = "incomplete coverage"
+        axes.plot(satellites[~is_covered], gap[~is_covered], "x", color=GREY, label=label)
+    if walker_s and not findings.after_loss:
+        style: dict[str, Any] = {"mfc": "none", "mec": INK, "ms": 8, "label": "best Walker"}
+        axes.plot(len(findings.satellites), walker_s / unit_s, "D", **style)
     if not np.isnan(bound_s).all():
-        axes.plot(number, bound_s / unit_s, "_--", color=GREY, ms=12, label="lower bound")
-    if found.target_s is not None:
-        axes.axhline(found.target_s / unit_s, color=RED, lw=1.2, label="target")
-    axes.set(xlim=(number[0] - 0.7, number[-1] + 0.7), ylim=(0, 1.1 * highest_s / unit_s))
+        axes.plot(satellites, bound_s / unit_s, "_--", color=GREY, ms=12, label="lower bound")
+    if findings.target_s is not None:
+        axes.axhline(findings.target_s / unit_s, color=RED, lw=1.2, label="target")
+    axes.set(xlim=(satellites[0] - 0.7, satellites[-1] + 0.7), ylim=(0, 1.1 * highest_s / unit_s))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    name = found.ranked_by.label
-    axes.set(title="What each count gives", xlabel="satellites", ylabel=f"{name} ({unit})")
+    name = findings.ranked_by.label
+    if findings.after_loss:
+        name += " after the worst loss"
+    axes.set(
+        title="Gap by constellation size",
+        xlabel="number of satellites",
+        ylabel=f"{name} ({unit} of daylight)" if is_daylight else f"{name} ({unit})",
+    )
     axes.grid()
     legend_below(axes, 3)
 
 
-def layout(found: DesignFindings, axes: Axes) -> None:
-    for new, marker, colour, label in ((False, "s", ORANGE, "stays"), (True, "o", BLUE, "placed")):
-        if places := [(one.raan_deg, one.phase_deg) for one in found.satellites if one.new == new]:
-            axes.plot(*np.array(places).T, marker, color=colour, mec="white", ms=9, label=label)
+def draw_layout(findings: DesignFindings, axes: Axes) -> None:
+    """Plot each satellite's phase against its RAAN, marking existing and new ones differently."""
+    series = ((False, "s", ORANGE, "existing"), (True, "o", BLUE, "new"))
+    for is_new, marker, colour, label in series:
+        positions = [
+            (satellite.raan_deg, satellite.phase_deg)
+            for satellite in findings.satellites
+            if satellite.new == is_new
+        ]
+        if positions:
+            axes.plot(*np.array(positions).T, marker, color=colour, mec="white", ms=9, label=label)
     ticks, degrees = range(0, 361, 60), FuncFormatter(lambda value, _: f"{value:g}°")
     axes.set(xlim=(-12, 372), ylim=(-12, 372), xticks=ticks, yticks=ticks)
     axes.xaxis.set_major_formatter(degrees)
     axes.yaxis.set_major_formatter(degrees)
-    axes.set(title="Where the satellites are", xlabel="ascending node", ylabel="phase")
+    axes.set(title="Constellation layout", xlabel="RAAN", ylabel="phase (argument of latitude)")
     axes.grid()
-    if not found.satellites[0].new:
+    if not findings.satellites[0].new:
         legend_below(axes, 2)

@@ -1,4 +1,4 @@
-"""What is to be designed."""
+"""The options and the parsed request of the `design` command."""
 
 from dataclasses import dataclass, field
 from datetime import time
@@ -31,6 +31,8 @@ class DesignKeywords(
     MeasureKeywords,
     total=False,
 ):
+    """The keyword options that `design_constellation` accepts, for type checkers."""
+
     satellites: WholeNumber
     add: WholeNumber
     target_s: Duration
@@ -43,6 +45,8 @@ class DesignKeywords(
 
 @dataclass(frozen=True, kw_only=True)
 class DesignRequest(Request):
+    """A parsed `design` request, which adds the size, the target and the search settings."""
+
     ranking: Ranking
     satellites: int | None = None
     add: int | None = None
@@ -52,19 +56,20 @@ class DesignRequest(Request):
     seed: int = field(default=default_of("seed"))
     effort: float = field(default=default_of("effort"))
     time_limit_s: float | None = None
-    #: As an option of `design`, it binds the new satellites and leaves those that stay alone.
+    #: In `design`, this constrains the new satellites and does not move the existing ones.
     ltan: tuple[time, ...] = ()
 
     @property
     def ranked_by(self) -> FigureOfMerit:
+        """The figure of merit to minimise, which is the longest gap if `max_gap_s` is set."""
         return OBJECTIVES[self.ranking.objective] if self.max_gap_s is None else LONGEST_GAP
 
     @property
     def objective(self) -> str | None:
-        """For its saved study, in which only a loss needs ranking."""
+        """The objective's key for the saved study, or None if that study has no loss to rank."""
         return self.ranked_by.key if self.usable.lose else None
 
     @property
-    def wanted_s(self) -> float | None:
-        """The target, under either of its names."""
+    def gap_target_s(self) -> float | None:
+        """The target for the objective, from `max_gap_s` or `target_s`, or None without one."""
         return self.target_s if self.max_gap_s is None else self.max_gap_s

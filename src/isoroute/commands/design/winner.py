@@ -1,4 +1,4 @@
-"""Picking a search's winner, and checking it again."""
+"""Selection of a search's winning design, and the checks of its robustness."""
 
 import math
 from collections.abc import Sequence
@@ -30,164 +30,216 @@ from isoroute.model.ephemeris import local_time_h
 from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.assumptions import ground_text
 from isoroute.planning.plan import Plan, plan_on
-from isoroute.search.problem import Problem
-from isoroute.search.search import Found, Search, meets
+from isoroute.search.problem import DesignProblem
+from isoroute.search.search import ScoredArrangement, Search, meets_target
 from isoroute.statistics.stats import Stats
 
-_FINER = 5
-#: How many draws of phase errors there are, and the work in microseconds that they may take.
-_DRAWS, _DRAWS_US = 12, 2e6
-#: A check that lengthens the gap by this factor, or opens holes, earns a note.
-_FRAGILE = 1.1
+#: The check between latitudes divides the latitude step by this. A finer step would be slower.
+_LATITUDE_REFINEMENT = 5
+#: The number of random trials of phase errors. Each may need a full evaluation.
+_PHASE_ERROR_TRIALS = 12
+#: Trials stop being evaluated after this much work, so that the check does not outlast the search.
+_PHASE_ERROR_BUDGET_US = 2e6
+#: A check that increases the gap or the unseen ground by this factor gets a warning. A lower
+#: factor would warn about changes that do not matter in practice.
+_FRAGILITY_FACTOR = 1.1
+#: Angles are rounded to this many decimals, which removes rounding error only.
+_ANGLE_DECIMALS = 9
 
 
-def design_findings(
-    request: DesignRequest, search: Search, problems: Sequence[Problem], orbits: int, notes: Notes
+def build_design_findings(
+    request: DesignRequest,
+    search: Search,
+    problems: Sequence[DesignProblem],
+    orbit_count: int,
+    notes: Notes,
 ) -> DesignFindings:
-    """The fewest satellites that meet the target, or else the most that were tried."""
-    objective, target_s, flying = request.ranked_by, request.wanted_s, len(problems[0].flying)
-    meeting = [n for n, one in search.best.items() if target_s is not None and meets(one, target_s)]
-    count = min(meeting) if meeting else max(search.best)
+    """Pick the search's winning design, check its robustness, and collect the findings.
 
-    found, regular, best_walker = search.best[count], search.best_walker.get(count), None
-    evaluation = search.evaluated(found.problem, _turned(found))
-    if regular and regular.pattern:
-        rival = search.evaluated(regular.problem, regular.places)
-        best_walker = BestWalker(str(regular.pattern), regular.pattern.star, rival.stats())
-        is_plain = not request.usable.lose
-        if is_plain and rank(rival.stats(), objective) < rank(evaluation.stats(), objective):
-            found, evaluation = regular, rival
+    The winner has the fewest satellites that meet the target, or else the most that were tried.
+    """
+    objective, target_s = request.ranked_by, request.gap_target_s
+    existing_count, lost = len(problems[0].existing), request.usable.lose or 0
+    sufficient_counts = [
+        count
+        for count, arrangement in search.best.items()
+        if target_s is not None and meets_target(arrangement, target_s)
+    ]
+    new_count = min(sufficient_counts) if sufficient_counts else max(search.best)
 
-    def bound_s(new: int) -> float | None:
-        some = problems if problems[0].is_by_vectors else [found.problem]
-        left = max(0, new - (request.usable.lose or 0))
-        is_known = not request.usable.lose or not flying
-        return (_finite(min(one.lower_bound_s(left) for one in some)) or None) if is_known else None
+    winner, walker, best_walker = search.best[new_count], search.best_walker.get(new_count), None
+    evaluation = search.evaluate_with_cache(winner.problem, _normalise_positions(winner))
+    if walker and walker.pattern:
+        walker_evaluation = search.evaluate_with_cache(walker.problem, walker.positions)
+        walker_stats = walker_evaluation.stats()
+        best_walker = BestWalker(str(walker.pattern), walker.pattern.star, walker_stats)
+        if not lost and rank(walker_stats, objective) < rank(evaluation.stats(), objective):
+            winner, evaluation = walker, walker_evaluation
 
-    counts = tuple(
-        Count(new + flying, 1 - unseen, _finite(gap_s), bound_s(new), new in search.searched_freely)
-        for new in sorted(search.best)
-        for unseen, gap_s in [search.best[new].score]
-    )
-    revisit = revisit_findings(evaluation)
-    plan, perturbed = evaluation.plan, _with_phase_errors(found, request.seed)
-    finer = (
-        revisit.overall
-        if plan.is_all_ground or plan.parallels.are_points
-        else _between_latitudes(plan)
-    )
+    def compute_bound_s(count: int) -> float | None:
+        """Return the objective's lower bound for `count` new satellites, or None if it has none."""
+        if lost and existing_count:
+            return None
+        candidates = problems if problems[0].uses_vector_method else [winner.problem]
+        bound_s = min(problem.compute_lower_bound_s(max(0, count - lost)) for problem in candidates)
+        return _finite_or_none(bound_s) if bound_s else None
+
+    def summarise_count(count: int) -> Count:
+        """Summarise the best arrangement that has this many new satellites."""
+        unseen, gap_s = search.best[count].score
+        return Count(
+            satellites=count + existing_count,
+            coverage=1 - unseen,
+            gap_s=_finite_or_none(gap_s),
+            lower_bound_s=compute_bound_s(count),
+            searched_freely=count in search.annealed_counts,
+        )
+
+    counts = tuple(map(summarise_count, sorted(search.best)))
+    revisit, plan = revisit_findings(evaluation), evaluation.plan
+    perturbed = _evaluate_with_phase_errors(winner, request.seed)
+    finer = revisit.overall
+    if not (plan.is_all_ground or plan.parallels.are_points):
+        finer = _evaluate_between_latitudes(plan)
     worst = revisit.after_loss.worst.overall if revisit.after_loss else revisit.overall
-    notes += _fragility_notes(request, revisit.overall, finer, "between the latitudes")
-    notes += _fragility_notes(request, revisit.overall, perturbed, "with small phase errors")
+    notes += _make_fragility_notes(request, revisit.overall, finer, "between the latitudes")
+    notes += _make_fragility_notes(request, revisit.overall, perturbed, "with small phase errors")
     return DesignFindings(
         request=revisit.request,
         caption=revisit.caption,
         notes=notes + revisit.notes,
         assumptions=(
-            *_constraints(found.problem, orbits, request.seed),
+            *_describe_search(winner.problem, orbit_count, request.seed),
             f"Ground: {ground_text(plan.parallels, plan.is_all_ground)}.",
             *revisit.assumptions,
         ),
-        satellites=_placed(found.problem, plan.scenario.spacecraft),
+        satellites=_describe_satellites(winner.problem, plan.scenario.spacecraft),
         overall=revisit.overall,
         ranked_by=objective,
         best_walker=best_walker,
-        lower_bound_s=bound_s(count),
+        lower_bound_s=compute_bound_s(new_count),
         target_s=target_s,
         target_met=None if target_s is None else rank(worst, objective) <= (0.0, target_s),
         counts=counts,
         finer_latitudes=finer,
         phase_errors=perturbed,
         revisit=revisit,
-        new_orbit=found.problem.template.orbit if count else None,
-        is_a_pattern=bool(found.pattern),
+        new_orbit=winner.problem.template.orbit if new_count else None,
+        is_walker_pattern=bool(winner.pattern),
     )
 
 
-def _finite(value: float) -> float | None:
+def _finite_or_none(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _turned(found: Found) -> Floats:
-    """Where only the arrangement matters, it starts from the first RAAN and phase 0."""
-    problem, layout, places = found.problem, found.problem.layout(1), found.places
-    if found.pattern or problem.flying or problem.is_local or layout.width_deg < 360:
-        return places
-    return np.asarray(((places - places[0] + (layout.west_deg, 0)) % 360).round(9))
+def _normalise_positions(arrangement: ScoredArrangement) -> Floats:
+    """Shift the positions to start at the first RAAN and phase 0, if only relative ones matter."""
+    problem, positions = arrangement.problem, arrangement.positions
+    space = problem.make_placement_space(1)
+    is_anchored = problem.existing or problem.depends_on_longitude_or_date or space.width_deg < 360
+    if arrangement.pattern or is_anchored:
+        return positions
+    shifted = (positions - positions[0] + (space.west_deg, 0)) % 360
+    return np.asarray(shifted.round(_ANGLE_DECIMALS))
 
 
-def _placed(problem: Problem, fleet: Sequence[Spacecraft]) -> tuple[Placed, ...]:
-    existing_ids = {spacecraft.id for spacecraft in problem.flying}
+def _describe_satellites(problem: DesignProblem, fleet: Sequence[Spacecraft]) -> tuple[Placed, ...]:
+    """List each spacecraft's name, RAAN, phase and LTAN, and whether it is new."""
+    existing_ids = {spacecraft.id for spacecraft in problem.existing}
 
-    def describe(spacecraft: Spacecraft) -> Placed:
+    def describe_satellite(spacecraft: Spacecraft) -> Placed:
+        """Return a spacecraft's name, RAAN, phase and LTAN, and whether it is new."""
         ephemeris = spacecraft.reference_ephemeris
         return Placed(
             spacecraft.name,
-            round(ephemeris.raan_deg, 9) % 360,
-            round(ephemeris.phase_deg, 9) % 360,
+            round(ephemeris.raan_deg, _ANGLE_DECIMALS) % 360,
+            round(ephemeris.phase_deg, _ANGLE_DECIMALS) % 360,
             local_time_h(ephemeris.raan_deg) if ephemeris.orbit.is_sun_synchronous else None,
             new=spacecraft.id not in existing_ids,
         )
 
-    return tuple(map(describe, fleet))
+    return tuple(map(describe_satellite, fleet))
 
 
-def _between_latitudes(plan: Plan) -> Stats:
-    """For a design on parallels alone: the belt or region round them."""
+def _evaluate_between_latitudes(plan: Plan) -> Stats:
+    """Evaluate a design made for separate parallels on the whole belt or region that they span."""
     ground = plan.scenario.request.ground
     belt, region = ground.latitudes_deg, ground.area
     if not isinstance(belt, Belt):
-        latitudes = plan.parallels.latitude_deg
-        margin = 0.5 if np.ptp(latitudes) == 0 else 0.0
-        south, north = max(-90, latitudes.min() - margin), min(90, latitudes.max() + margin)
-        belt = Belt(south, north, (north - south) / len(latitudes))
+        latitudes_deg = plan.parallels.latitude_deg
+        # A single parallel becomes a belt 1° wide.
+        margin_deg = 0.5 if np.ptp(latitudes_deg) == 0 else 0.0
+        south_deg = max(-90, latitudes_deg.min() - margin_deg)
+        north_deg = min(90, latitudes_deg.max() + margin_deg)
+        belt = Belt(south_deg, north_deg, (north_deg - south_deg) / len(latitudes_deg))
     extent_deg = belt.north_deg - belt.south_deg
-    step_deg = max(min(belt.step_deg, extent_deg) / _FINER, extent_deg / limits.get().latitudes)
+    min_step_deg = extent_deg / limits.get().latitudes
+    step_deg = max(min(belt.step_deg, extent_deg) / _LATITUDE_REFINEMENT, min_step_deg)
     parallels = parallels_of(replace(belt, step_deg=min(step_deg, 1.0)))
     return evaluate(plan_on(plan.scenario, region.cut(parallels) if region else parallels)).stats()
 
 
-def _with_phase_errors(found: Found, seed: int) -> Stats:
-    """The worst of some draws. If they are slow to judge, of those that screen worst."""
-    problem, drawn = found.problem, np.repeat(found.places[None], _DRAWS, axis=0)
-    errors = np.random.default_rng(seed).uniform(-1, 1, drawn.shape[:2])
-    drawn[..., PHASE_DEG] += PHASE_ERROR_DEG * errors
-    scores, judged, work_us = problem.scorer(max(1, drawn.shape[1]))(drawn), [], 0.0
-    for places in drawn[np.lexsort((-scores[:, GAP_S], -scores[:, UNSEEN]))]:
-        evaluation = problem.evaluated(places)
-        judged.append(evaluation.stats())
-        if (work_us := work_us + evaluation.work_us) > _DRAWS_US:
+def _evaluate_with_phase_errors(arrangement: ScoredArrangement, seed: int) -> Stats:
+    """Add random phase errors to the new satellites several times, and return the worst result.
+
+    If evaluation is slow, only the trials that screen worst are evaluated.
+    """
+    problem = arrangement.problem
+    trials = np.repeat(arrangement.positions[None], _PHASE_ERROR_TRIALS, axis=0)
+    errors = np.random.default_rng(seed).uniform(-1, 1, trials.shape[:2])
+    trials[..., PHASE_DEG] += PHASE_ERROR_DEG * errors
+    scorer = problem.make_scorer(max(1, len(arrangement.positions)))
+    scores = scorer(trials)
+    results, work_us = [], 0.0
+    for positions in trials[np.lexsort((-scores[:, GAP_S], -scores[:, UNSEEN]))]:
+        evaluation = problem.evaluate_arrangement(positions)
+        results.append(evaluation.stats())
+        work_us += evaluation.work_us
+        if work_us > _PHASE_ERROR_BUDGET_US:
             break
-    return max(judged, key=lambda stats: rank(stats, problem.objective))
+    return max(results, key=lambda stats: rank(stats, problem.objective))
 
 
-def _fragility_notes(request: DesignRequest, designed: Stats, checked: Stats, how: str) -> Notes:
-    objective, target_s = request.ranked_by, request.wanted_s
-    (unseen, gap_s), (now_unseen, now_s) = (rank(one, objective) for one in (designed, checked))
-    misses = target_s is not None and gap_s <= target_s < now_s
-    is_longer = now_s > max(_FRAGILE * gap_s, target_s or 0)
-    if not (misses or is_longer or now_unseen > _FRAGILE * unseen):
+def _make_fragility_notes(
+    request: DesignRequest, designed: Stats, checked: Stats, condition: str
+) -> Notes:
+    """Return a warning if a robustness check is much worse than the design or misses its target.
+
+    Args:
+        condition: A phrase that names the check, such as "with small phase errors".
+    """
+    objective, target_s = request.ranked_by, request.gap_target_s
+    unseen, gap_s = rank(designed, objective)
+    checked_unseen, checked_gap_s = rank(checked, objective)
+    misses_target = target_s is not None and gap_s <= target_s < checked_gap_s
+    is_longer = checked_gap_s > max(_FRAGILITY_FACTOR * gap_s, target_s or 0)
+    if not (misses_target or is_longer or checked_unseen > _FRAGILITY_FACTOR * unseen):
         return ()
     text = (
-        f"This design is fragile: {how}, the {objective.label} is "
-        f"{duration(objective.get_value(checked), 4, request.usable.clock == 'daylight')}, with "
-        f"{percent(checked.coverage)} seen."
+        f"This design is fragile: {condition}, the {objective.label} is "
+        f"{duration(objective.get_value(checked), 4, request.usable.clock == 'daylight')} and the "
+        f"coverage is {percent(checked.coverage)}."
     )
     return (Note("fragile-design", text),)
 
 
-def _constraints(problem: Problem, orbits: int, seed: int) -> list[str]:
-    lines = [f"Best found with seed {seed}; it is not proven that none is better."]
-    if orbits > 1:
-        lines.append(f"The orbit is the best found of {orbits:,}.")
-    if problem.keeps_its_planes:
+def _describe_search(problem: DesignProblem, orbit_count: int, seed: int) -> list[str]:
+    """Return the assumption lines that state the search's seed, orbits and plane constraints."""
+    lines = [f"This is the best design found with seed {seed}. A better one may exist."]
+    if orbit_count > 1:
+        lines.append(f"The orbit is the best found among {orbit_count:,} candidates.")
+    if problem.keeps_mission_planes:
         lines.append(
-            "The sensor looks on one side of the orbit, so new satellites keep the mission's local "
-            "time; --planes or --ltan frees them."
+            "The sensor observes in one pass direction, so new satellites keep the mission's local "
+            "time. Set --planes or --ltan to allow others."
         )
-    if problem.planes:
-        lines.append(f"At most {counted(problem.planes, 'plane')}.")
-    if problem.local_times and problem.layout(1).width_deg < 360:
-        where = "within" if problem.layout(1).width_deg else "at"
-        lines.append(f"New ascending nodes lie {where} {setting_text(problem.local_times)}.")
+    if problem.max_planes:
+        lines.append(f"At most {counted(problem.max_planes, 'orbital plane')}.")
+    if problem.local_times and (width_deg := problem.make_placement_space(1).width_deg) < 360:
+        local_times = setting_text(problem.local_times)
+        if width_deg:
+            lines.append(f"New satellites have an LTAN within {local_times}.")
+        else:
+            lines.append(f"Allowed LTAN for new satellites: {local_times}.")
     return lines

@@ -1,4 +1,4 @@
-"""The gaps of every combination of some settings."""
+"""The `trade` command, which computes the gaps for every combination of some settings."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,25 +14,29 @@ from isoroute.base.notes import Note, Notes
 from isoroute.base.words import counted
 from isoroute.base.work import progress
 from isoroute.commands.revisit.request import GapKeywords
-from isoroute.commands.trade.cases import Worked, worked
-from isoroute.commands.trade.findings import Case, TradeFindings, with_front
+from isoroute.commands.trade.cases import CaseOutcome, run_trade_case
+from isoroute.commands.trade.findings import Case, TradeFindings, mark_pareto_front
 from isoroute.commands.trade.result import Trade, TradeView
-from isoroute.commands.trade.table import settings_text
+from isoroute.commands.trade.table import format_case_flags
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.parsing.variations import Variations
 from isoroute.inputs.request import Request, base_of
 from isoroute.inputs.sources import Source
-from isoroute.search.execution.workers import Executor, results_in_processes, results_of
+from isoroute.search.execution.workers import Executor, run_in_processes, run_on_executor
 
 __all__ = ["Case", "Trade", "trade"]
 
 
 class TradeKeywords(GapKeywords, total=False):
+    """The keyword options that `trade` accepts, for type checkers."""
+
     vary: Mapping[str, Iterable[Any]] | Iterable[str] | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class TradeRequest(Request):
+    """A parsed `trade` request: the settings that all cases share, and the values to vary."""
+
     vary: Variations | None = None
     objective: str | None = None
 
@@ -40,92 +44,127 @@ class TradeRequest(Request):
 def trade(
     *sources: Source, executor: Executor | None = None, **options: Unpack[TradeKeywords]
 ) -> Trade:
-    """`revisit` for every combination of the values in `vary`, which override the other options.
+    """Run `revisit` for every combination of some settings, and find the Pareto front.
 
-    `executor` may be any `concurrent.futures` executor or a Dask client. A KeyboardInterrupt
-    carries the cases that are done, or None, as `best`.
+    The front trades the number of satellites against the gap that `objective` names. A case with
+    invalid settings keeps its error message, and the other cases still run.
 
-    >>> found = trade(altitude_km=550, swath_km=900, latitudes_deg=45, vary={"walker": [2, 4]})
-    >>> [(case.satellites, case.pareto) for case in found.cases]
-    [(2, True), (4, True)]
+    Args:
+        *sources: Missions, element files or a study, as for `revisit`.
+        executor: A `concurrent.futures` executor or a Dask client on which to run the cases. By
+            default they run on this computer, in worker processes if they are slow.
+        **options: Options as for `revisit`, and `vary`. This maps each option that varies to its
+            values, as a list or as "LOW:HIGH:STEP". It may also be a list of "FLAG=VALUES" strings.
+            Its values override the other options. There may be up to 10,000 combinations.
+
+    Returns:
+        One case for each combination, with those on the Pareto front marked.
+
+    Raises:
+        InputError: If `vary` is missing or invalid, or if there are several cases and all fail with
+            the same error.
+        KeyboardInterrupt: If the trade is interrupted. Its `best` attribute is a `Trade` of the
+            completed cases, or None.
+
+    Example:
+        >>> result = trade(altitude_km=550, swath_km=900, latitudes_deg=45, vary={"walker": [2, 4]})
+        >>> [(case.satellites, case.pareto) for case in result.cases]
+        [(2, True), (4, True)]
     """
     base = base_of("trade", sources, options)
     request = base.request(TradeRequest)
     if not request.vary:
         raise InputError(
-            "There is nothing to vary." + Hint("Give {vary=FLAG=VALUES}, as in walker=2,4,8.")
+            "There is nothing to vary." + Hint("Specify {vary=FLAG=VALUES}, as in walker=2,4,8.")
         )
-    each = [dict(zip(request.vary, one, strict=True)) for one in product(*request.vary.values())]
-    done: list[Worked] = []
+    combinations = [
+        dict(zip(request.vary, values, strict=True)) for values in product(*request.vary.values())
+    ]
+    outcomes: list[CaseOutcome] = []
 
-    def so_far(*notes: Note) -> Trade:
-        return Trade(TradeView(_findings(request, done, len(each), notes)))
+    def build_trade(*notes: Note) -> Trade:
+        """Build the result from the cases that have been completed so far."""
+        return Trade(TradeView(_build_findings(request, outcomes, len(combinations), notes)))
 
     try:
-        tasks = [partial(worked, base, own) for own in each]
-        with closing(
-            results_of(tasks, executor) if executor else results_in_processes(tasks)
-        ) as results:
-            for one in results:
-                done.append(one)
-                progress.get()("Cases", len(done), len(each))
+        tasks = [partial(run_trade_case, base, settings) for settings in combinations]
+        results = run_on_executor(tasks, executor) if executor else run_in_processes(tasks)
+        with closing(results):
+            for outcome in results:
+                outcomes.append(outcome)
+                progress.get()("Trade cases", len(outcomes), len(combinations))
     except (KeyboardInterrupt, SearchError) as stop:
-        text = f"The trade was cut short: {len(done):,} of its {len(each):,} cases are done."
-        best = so_far(Note("search-cut-short", text)) if done else None
+        text = (
+            f"The trade was cut short after {len(outcomes):,} of its {len(combinations):,} cases."
+        )
+        best = build_trade(Note("search-cut-short", text)) if outcomes else None
         if isinstance(stop, SearchError):
             raise SearchError(stop.message, best) from None
         raise SearchInterrupted(best) from None
-    if len(done) > 1 and len({one.case.error for one in done}) == 1 and done[0].refusal:
-        raise InputError(done[0].refusal)
-    return so_far()
+    # If every case fails in the same way, the fault is in the shared settings.
+    distinct_errors = {outcome.case.error for outcome in outcomes}
+    if len(outcomes) > 1 and len(distinct_errors) == 1 and outcomes[0].error_message:
+        raise InputError(outcomes[0].error_message)
+    return build_trade()
 
 
-def _findings(
-    request: TradeRequest, done: Sequence[Worked], planned: int, notes: Notes
+def _build_findings(
+    request: TradeRequest, outcomes: Sequence[CaseOutcome], planned_count: int, notes: Notes
 ) -> TradeFindings:
-    answered = [one for one in done if one.case.overall]
-    subjects = {one.subject: None for one in answered}
+    """Combine the cases into findings, with the Pareto front, shared assumptions and notes."""
+    successes = [outcome for outcome in outcomes if outcome.case.overall]
+    subjects = list(dict.fromkeys(outcome.subject for outcome in successes))
     if len(subjects) > 1:
         text = (
-            "The cases differ in their ground or their dates, so the front compares unlike things. "
-            "To judge them alike, give --lat or other ground, and --start and --days."
+            "The cases differ in their ground or their dates, so they are not directly comparable. "
+            "For a fair comparison, specify --lat or other ground, and --start and --days."
         )
         notes += (Note("cases-differ", text),)
-    shared = [
+    shared_assumptions = [
         line
-        for line in (answered[0].assumptions if answered else ())
-        if all(line in one.assumptions for one in answered)
+        for line in (successes[0].assumptions if successes else ())
+        if all(line in outcome.assumptions for outcome in successes)
     ]
-    objective, subject = request.ranked_by, next(iter(subjects)) if len(subjects) == 1 else ""
-    varied = ", ".join(OPTIONS[key].flag for key in request.vary or ())
-    front = (
-        "The front has the cases that no other beats in satellites and in the "
-        f"{objective.label}"
-        f"{' after the worst loss' * any(one.case.after_loss for one in done)}. Unseen ground "
-        "counts before any gap."
+    objective, subject = request.ranked_by, subjects[0] if len(subjects) == 1 else ""
+    gap_name = objective.label
+    if any(outcome.case.after_loss for outcome in outcomes):
+        gap_name += " after the worst loss"
+    front_definition = (
+        "A case is on the Pareto front (*) if no other case beats it on both the number of "
+        f"satellites and the {gap_name}. Coverage ranks before any gap."
     )
+    varied_flags = ", ".join(OPTIONS[key].flag for key in request.vary or ())
+    caption = f"{counted(len(outcomes), 'case')} varying {varied_flags}"
+    if subject:
+        caption += f" · {subject}"
     return TradeFindings(
         request=request,
-        notes=notes + _case_notes(answered),
-        assumptions=(front, *shared),
-        caption=" · ".join(filter(None, [f"{counted(len(done), 'case')} of {varied}", subject])),
-        cases=with_front([one.case for one in done], objective),
+        notes=notes + _merge_case_notes(successes),
+        assumptions=(front_definition, *shared_assumptions),
+        caption=caption,
+        cases=mark_pareto_front([outcome.case for outcome in outcomes], objective),
         ranked_by=objective,
         subject=subject,
-        planned=planned,
+        planned_count=planned_count,
     )
 
 
-def _case_notes(answered: Sequence[Worked]) -> Notes:
-    """One for each code, with the first case that has it, unless all have the very same."""
+def _merge_case_notes(outcomes: Sequence[CaseOutcome]) -> Notes:
+    """Merge the cases' notes into one for each code, naming the first case that has it.
+
+    A note that is identical in every case is kept as it is.
+    """
     by_code: dict[str, list[tuple[Note, Case]]] = defaultdict(list)
-    for one in answered:
-        for note in {note.code: note for note in reversed(one.notes)}.values():
-            by_code[note.code].append((note, one.case))
-    notes = []
-    for (note, case), *others in by_code.values():
-        if len(others) + 1 < len(answered) or any(other != note for other, _ in others):
-            more = f", and likewise in {counted(len(others), 'other case')}" * bool(others)
-            note = replace(note, text=f"With {settings_text(case)}{more}: {note.text}")
-        notes.append(note)
-    return tuple(notes)
+    for outcome in outcomes:
+        # Reversing keeps the case's first note of each code.
+        for note in {note.code: note for note in reversed(outcome.notes)}.values():
+            by_code[note.code].append((note, outcome.case))
+    merged = []
+    for (note, case), *repeats in by_code.values():
+        if len(repeats) + 1 < len(outcomes) or any(repeat != note for repeat, _ in repeats):
+            prefix = f"With {format_case_flags(case)}"
+            if repeats:
+                prefix += f", and similarly in {counted(len(repeats), 'other case')}"
+            note = replace(note, text=f"{prefix}: {note.text}")
+        merged.append(note)
+    return tuple(merged)

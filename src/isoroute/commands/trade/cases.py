@@ -1,4 +1,4 @@
-"""One case of a trade, as a task that depends on its arguments alone."""
+"""The evaluation of one case of a trade, as a task that depends only on its arguments."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,33 +21,41 @@ from isoroute.planning.plan import plan_of
 from isoroute.search.patterns import with_best_walkers
 
 
-class Worked(NamedTuple):
+class CaseOutcome(NamedTuple):
+    """One evaluated trade case, with the notes and assumptions that the trade later merges."""
+
     case: Case
     notes: Notes = ()
     assumptions: tuple[str, ...] = ()
+    #: The ground and the dates that the case covers, as text.
     subject: str = ""
-    refusal: Message | None = None
+    #: Why the case is invalid, with its options not yet spelled for a front end. None if it ran.
+    error_message: Message | None = None
 
 
-def worked(base: Base, settings: Mapping[str, Any]) -> Worked:
-    """By the code of `revisit`."""
+def run_trade_case(base: Base, settings: Mapping[str, Any]) -> CaseOutcome:
+    """Evaluate one combination of settings as `revisit` would, recording any input error."""
     try:
         request = with_best_walkers(base.request(RevisitRequest, settings))
-        plain = evaluate(plan := plan_of(request))
-        together, downlink = apply_request_effects(plain)
-        lost = evaluate_losses(plain, together, None) if request.usable.lose else None
+        plan = plan_of(request)
+        all_looks = evaluate(plan)
+        usable, downlink = apply_request_effects(all_looks)
+        losses = evaluate_losses(all_looks, usable, None) if request.usable.lose else None
     except InputError as error:
         # Like the rest of a result's text, a case's error names options by their flags.
         text = error.message.spell(spell_as_flag)
-        return Worked(Case(settings, error=text), refusal=error.message)
+        return CaseOutcome(Case(settings, error=text), error_message=error.message)
     case = Case(
         settings,
         len(plan.scenario.spacecraft),
-        replace(together.evaluation.stats(), gaps=()),
+        replace(usable.evaluation.stats(), gaps=()),
         walker=str(request.chosen[0].pattern) if request.chosen else None,
-        after_loss=lost and replace(lost.worst.usable.evaluation.stats(), gaps=()),
-        latency=latency_of(together.extras),
+        after_loss=replace(losses.worst.usable.evaluation.stats(), gaps=()) if losses else None,
+        latency=latency_of(usable.extras),
     )
-    notes = together.evaluation.notes + plan.winter.notes + near_repeat_notes(plain)
-    notes += tuple(note for one in (downlink, lost) if one for note in one.notes)
-    return Worked(case, notes, assumptions_of(plan.scenario), subject_of(plan))
+    notes = usable.evaluation.notes + plan.winter.notes + near_repeat_notes(all_looks)
+    if downlink:
+        notes += tuple(downlink.notes)
+    if losses:
+        notes += tuple(losses.notes)
+    return CaseOutcome(case, notes, assumptions_of(plan.scenario), subject_of(plan))

@@ -1,4 +1,4 @@
-"""The cases of a trade."""
+"""The findings of a trade: its cases and their Pareto front."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,71 +12,105 @@ from isoroute.statistics.stats import Latency, OverallStats
 
 @dataclass(frozen=True)
 class Case:
-    """One combination of the settings that vary. Its statistics have no list of `gaps`."""
+    """The result of a trade for one combination of the varied settings.
 
+    Its statistics have an empty list of `gaps`. For the full distribution, pass its `settings` to
+    `revisit` with the trade's other options.
+
+    Example:
+        >>> import isoroute
+        >>> result = isoroute.trade("landsat", latitudes_deg=45, vary={"swath_km": [200, 400]})
+        >>> case = result.cases[1]
+        >>> case.satellites, case.pareto, case.error
+        (2, True, None)
+    """
+
+    #: The value of each varied option, by its keyword.
     settings: Mapping[str, Any]
-    #: These are None for a case that is refused, whose message is in `error`.
+    #: The number of satellites. None if the case is invalid.
     satellites: int | None = None
+    #: The gap statistics of all the ground. None if the case is invalid.
     overall: OverallStats | None = None
-    #: Whether no other case does as well with fewer satellites, or better with as many.
+    #: Whether the case is on the Pareto front: no other case does as well with fewer satellites, or
+    #: better with as many.
     pareto: bool = False
+    #: The error message of an invalid case. None if the case ran.
     error: str | None = None
-    #: The pattern that was found, where only its number of satellites is given.
+    #: The best Walker pattern, as "satellites/planes/phasing". None unless the `walker` option
+    #: gives only a number of satellites.
     walker: str | None = None
-    #: With `lose`: after the worst loss, by which the cases are then ranked.
+    #: The gap statistics after the worst loss, by which the cases are then ranked. None without
+    #: `lose`.
     after_loss: OverallStats | None = None
-    #: With stations.
+    #: The downlink latency. None without ground stations.
     latency: Latency | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        def brief(stats: OverallStats | None) -> dict[str, Any] | None:
-            own = stats.to_dict() if stats else {}
-            return {key: one for key, one in own.items() if key != "gaps"} or None
-
+        """Return the case as a JSON-compatible dictionary, with one key for each field."""
         return vars(self) | {
             "settings": dict(self.settings),
-            "overall": brief(self.overall),
-            "after_loss": brief(self.after_loss),
-            "latency": self.latency and self.latency.to_dict(),
+            "overall": _to_dict_without_gaps(self.overall),
+            "after_loss": _to_dict_without_gaps(self.after_loss),
+            "latency": self.latency.to_dict() if self.latency else None,
         }
+
+
+def _to_dict_without_gaps(stats: OverallStats | None) -> dict[str, Any] | None:
+    """Convert statistics to a dictionary without the "gaps" list, passing None through."""
+    if not stats:
+        return None
+    return {key: value for key, value in stats.to_dict().items() if key != "gaps"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TradeFindings(Findings):
+    """The data from which a trade's text, JSON and chart are rendered."""
+
     cases: tuple[Case, ...]
     ranked_by: FigureOfMerit
-    #: The ground and the time, to open a headline. Empty if they differ between the cases.
+    #: The ground and the dates, to open a headline. Empty if they differ between the cases.
     subject: str
-    #: Of all the combinations, which is more than `cases` if it was cut short.
-    planned: int
+    #: The number of combinations, which exceeds the number of `cases` if the trade was cut short.
+    planned_count: int
 
     @property
     def objective(self) -> str:
+        """The key of the figure of merit by which the cases are ranked, such as "max"."""
         return self.ranked_by.key
 
-    def is_daylight(self, case: Case) -> bool:
+    def uses_daylight_clock(self, case: Case) -> bool:
+        """Return whether a case's gaps count daylight time only."""
         return bool(case.settings.get("clock", self.request.usable.clock) == "daylight")
 
-    def gap_s(self, case: Case) -> float | None:
-        """By which it is ranked."""
-        if not (stats := case.after_loss or case.overall):
+    def get_gap_s(self, case: Case) -> float | None:
+        """Return the gap by which a case is ranked: 0 if covered continuously, None if unknown."""
+        if not (stats := get_ranked_stats(case)):
             return None
-        return self.ranked_by.get_value(stats) or (0.0 if stats.continuous_coverage else None)
+        if gap_s := self.ranked_by.get_value(stats):
+            return gap_s
+        return 0.0 if stats.continuous_coverage else None
 
 
-def rank_of(case: Case, objective: FigureOfMerit) -> Rank:
-    stats = case.after_loss or case.overall
+def get_ranked_stats(case: Case) -> OverallStats | None:
+    """Return a case's statistics after any worst loss, or None if the case is invalid."""
+    return case.after_loss or case.overall
+
+
+def rank_case(case: Case, objective: FigureOfMerit) -> Rank:
+    """Return a case's sort key, by coverage and then by the objective, with invalid cases last."""
+    stats = get_ranked_stats(case)
     return rank(stats, objective, coverage_step=COVERAGE_STEP) if stats else WORST_RANK
 
 
-def with_front(cases: Sequence[Case], objective: FigureOfMerit) -> tuple[Case, ...]:
-    best: dict[int, Rank] = {}
-    for case in sorted(cases, key=lambda one: (one.satellites or 0, rank_of(one, objective))):
-        case_rank = rank_of(case, objective)
-        is_better = all(case_rank < smaller for smaller in best.values())
-        if case.satellites and math.isfinite(case_rank.value) and is_better:
-            best.setdefault(case.satellites, case_rank)
+def mark_pareto_front(cases: Sequence[Case], objective: FigureOfMerit) -> tuple[Case, ...]:
+    """Return the cases with `pareto` set on those that no other beats on both size and rank."""
+    front_ranks: dict[int, Rank] = {}
+    for case in sorted(cases, key=lambda case: (case.satellites or 0, rank_case(case, objective))):
+        case_rank = rank_case(case, objective)
+        beats_smaller_fleets = all(case_rank < front_rank for front_rank in front_ranks.values())
+        if case.satellites and math.isfinite(case_rank.value) and beats_smaller_fleets:
+            front_ranks.setdefault(case.satellites, case_rank)
     return tuple(
-        replace(one, pareto=best.get(one.satellites or 0) == rank_of(one, objective))
-        for one in cases
+        replace(case, pareto=front_ranks.get(case.satellites or 0) == rank_case(case, objective))
+        for case in cases
     )

@@ -1,4 +1,4 @@
-"""A trade as users get it."""
+"""The public `Trade` result, and the view that renders it."""
 
 import json
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from isoroute.commands.result import Result
 from isoroute.commands.trade.findings import Case, TradeFindings
-from isoroute.commands.trade.table import trade_page
+from isoroute.commands.trade.table import build_trade_page
 from isoroute.render.page import Chart, Page
 from isoroute.render.view import View
 from isoroute.statistics.stats import FIGURES
@@ -18,19 +18,24 @@ if TYPE_CHECKING:
 
 
 class TradeView(View[TradeFindings]):
+    """The renderer of a trade's findings as text, JSON, CSV rows and a chart."""
+
     command = rerun = "trade"
 
     def __init__(self, findings: TradeFindings) -> None:
         super().__init__(findings)
-        self._rows = list(map(_flat, findings.cases))
+        self._rows = list(map(_flatten_case, findings.cases))
+        # The longest row sets the column order, because invalid cases lack some columns.
         self.columns = tuple(
             {key: None for row in sorted(self._rows, key=len, reverse=True) for key in row}
         )
 
     def page(self) -> Page:
-        return trade_page(self.findings)
+        """Build the text page: the headline, the table of cases, assumptions and warnings."""
+        return build_trade_page(self.findings)
 
     def fields(self) -> dict[str, Any]:
+        """Return the trade's own entries of the JSON document."""
         return {
             "objective": self.findings.objective,
             "cases": [case.to_dict() for case in self.findings.cases],
@@ -38,24 +43,31 @@ class TradeView(View[TradeFindings]):
         }
 
     def rows(self) -> list[list[Any]]:
+        """Return one CSV row for each case, with None where a case has no value."""
         return [[row.get(key) for key in self.columns] for row in self._rows]
 
     def draw(self, figure: "Figure") -> None:
+        """Draw the Pareto chart on the figure, under the headline."""
         from isoroute.commands.trade import figures
 
-        figures.whole(self.findings, figure)
+        figures.draw_trade_figure(self.findings, figure)
 
     def report_charts(self) -> list[Chart]:
+        """Return the HTML report's only chart, which shows the Pareto front."""
         from isoroute.commands.trade import figures
 
-        return [partial(figures.front, self.findings)]
+        return [partial(figures.draw_pareto_chart, self.findings)]
 
 
-def _flat(case: Case) -> dict[str, Any]:
+def _flatten_case(case: Case) -> dict[str, Any]:
+    """Flatten a case's settings and statistics into one CSV row, keyed by column name."""
     row = {
-        key: json.dumps(one) if isinstance(one, list) else one for key, one in case.settings.items()
+        key: json.dumps(value) if isinstance(value, list) else value
+        for key, value in case.settings.items()
     }
-    row |= {"satellites": case.satellites} | ({"pattern": case.walker} if case.walker else {})
+    row["satellites"] = case.satellites
+    if case.walker:
+        row["pattern"] = case.walker
     row |= {name: getattr(case.overall, name, None) for name in FIGURES}
     if case.after_loss:
         row |= {f"after_loss_{name}": getattr(case.after_loss, name) for name in FIGURES}
@@ -69,15 +81,32 @@ def _flat(case: Case) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Trade(Result):
-    """Every combination of the settings that vary. The last of them changes fastest."""
+    """The result of `trade`: one case for each combination of the varied settings.
+
+    Example:
+        >>> import isoroute
+        >>> result = isoroute.trade("landsat", latitudes_deg=45, vary={"swath_km": [200, 400]})
+        >>> [case.pareto for case in result.cases]
+        [False, True]
+    """
 
     _view: TradeView
+    #: The cases, in an order in which the last varied setting changes fastest.
     cases: tuple[Case, ...]
+    #: The gap by which the cases are ranked: "effective", "mean" or "max".
     objective: str
+    #: The definition of the Pareto front, and the assumptions that all valid cases share.
     assumptions: tuple[str, ...]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the gap against the satellites, with the Pareto front."""
+        """Plot each case's gap against its number of satellites, with the Pareto front.
+
+        Args:
+            ax: The Matplotlib axes to draw on. By default a new figure is created.
+
+        Returns:
+            The axes that were drawn on.
+        """
         from isoroute.render.style import on_axes
 
         return on_axes(self._view.report_charts()[0], ax, self._view.findings.caption)

@@ -1,101 +1,133 @@
-"""A trade in words and as a table."""
+"""The headline and table that present a trade."""
+
+from typing import Any
 
 from isoroute.base.quantities import duration, percent, upper_bound
 from isoroute.base.words import counted, opening_of, shown
-from isoroute.commands.trade.findings import Case, TradeFindings, rank_of
+from isoroute.commands.trade.findings import Case, TradeFindings, get_ranked_stats, rank_case
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.render.page import Page, Table, clipped
 from isoroute.render.stats import BRIEF_HEADER, brief_cells
 
-_MOST_ROWS, _MOST_ERRORS = 24, 5
+#: The maximum number of cases in the table, so that it fits on a screen. CSV has them all.
+_MAX_ROWS = 24
+#: The maximum number of invalid cases that are listed. Further ones usually repeat the same errors.
+_MAX_LISTED_ERRORS = 5
 
 
-def settings_text(case: Case) -> str:
-    return " ".join(f"{OPTIONS[key].flag} {shown(one)}" for key, one in case.settings.items())
+def format_case_flags(case: Case) -> str:
+    """Format a case's varied settings as command-line flags, as in "--altitude 500 --walker 4"."""
+    return " ".join(f"{OPTIONS[key].flag} {shown(value)}" for key, value in case.settings.items())
 
 
-def trade_headline(found: TradeFindings) -> str:
-    front = sorted((one for one in found.cases if one.pareto), key=lambda one: one.satellites or 0)
-    cases = counted(len(found.cases), "case") + f" of {found.planned:,}" * (
-        len(found.cases) < found.planned
-    )
-    opening = (
-        f"{opening_of(found.subject)}: {cases}"
-        if found.subject
-        else f"{cases}, each on its own ground or dates"
-    )
+def get_display_settings(case: Case) -> dict[str, Any]:
+    """Return a case's varied settings, with "walker" set to the chosen pattern if there is one."""
+    settings = dict(case.settings)
+    if case.walker:
+        settings["walker"] = case.walker
+    return settings
+
+
+def format_trade_headline(findings: TradeFindings) -> str:
+    """Summarise a trade in two sentences: its cases, and the gaps at the ends of its front."""
+    objective = findings.ranked_by
+    front = [case for case in findings.cases if case.pareto]
+    front.sort(key=lambda case: case.satellites or 0)
+    cases = counted(len(findings.cases), "case")
+    if len(findings.cases) < findings.planned_count:
+        cases += f" of {findings.planned_count:,}"
+    if findings.subject:
+        opening = f"{opening_of(findings.subject)}: {cases}"
+    else:
+        opening = f"{cases}, each with its own ground or dates"
     if not front:
-        return f"{opening}, and none has a {found.ranked_by.label}."
+        return f"{opening}. No case has a value for the {objective.label}."
 
-    def best(case: Case) -> str:
-        stats, gap_s = case.after_loss or case.overall, found.gap_s(case)
+    def describe_case(case: Case) -> str:
+        """Format a case's gap and number of satellites, and any ground that it does not see."""
+        stats, gap_s = get_ranked_stats(case), findings.get_gap_s(case)
         assert stats and gap_s is not None
-        text = (upper_bound if found.ranked_by.is_worst_case else duration)(
-            gap_s, 3, found.is_daylight(case)
-        )
-        holes = f" (but {percent(1 - stats.coverage)} unseen)" * (stats.coverage < 1)
-        return f"{text} with {counted(case.satellites or 0, 'satellite')}{holes}"
+        format_gap = upper_bound if objective.is_worst_case else duration
+        text = format_gap(gap_s, 3, findings.uses_daylight_clock(case))
+        text += f" with {counted(case.satellites or 0, 'satellite')}"
+        if stats.coverage < 1:
+            text += f" (but {percent(1 - stats.coverage)} of the ground is not seen)"
+        return text
 
-    name = found.ranked_by.label + (" after the worst loss" if front[0].after_loss else "")
-    is_sampled = any(one.overall and one.overall.latitude_resolution_deg for one in front)
-    if is_sampled and found.ranked_by.is_worst_case:
+    smallest, largest = front[0], front[-1]
+    name = objective.label + (" after the worst loss" if smallest.after_loss else "")
+    is_sampled = any(case.overall and case.overall.latitude_resolution_deg for case in front)
+    if is_sampled and objective.is_worst_case:
         name += " found"
-    if front[0].satellites == front[-1].satellites:
-        return f"{opening}. The best {name} is {best(front[0])}, for {settings_text(front[0])}."
-    return f"{opening}. The best {name} runs from {best(front[0])} to {best(front[-1])}."
+    if smallest.satellites == largest.satellites:
+        outcome = f"is {describe_case(smallest)}, for {format_case_flags(smallest)}"
+    else:
+        outcome = f"ranges from {describe_case(smallest)} to {describe_case(largest)}"
+    return f"{opening}. The best {name} {outcome}."
 
 
-def trade_page(found: TradeFindings) -> Page:
-    """Of many cases, the front and those that come nearest to it."""
-    cases = [one for one in found.cases if one.overall]
-    shown_ones = cases
-    if len(cases) > _MOST_ROWS:
-        place, counts = {}, dict[int | None, int]()
-        for one in sorted(cases, key=lambda one: rank_of(one, found.ranked_by)):
-            counts[one.satellites] = place[id(one)] = counts.get(one.satellites, 0) + 1
-        shown_ones = sorted(cases, key=lambda one: (not one.pareto, place[id(one)]))[:_MOST_ROWS]
-        shown_ones.sort(key=lambda one: (one.satellites, place[id(one)]))
-    keys = list(found.cases[0].settings)
-    has_loss, has_latency = (
-        any(getattr(one, name) for one in cases) for name in ("after_loss", "latency")
-    )
-    has_pattern = "walker" not in keys and any(one.walker for one in cases)
+def build_trade_page(findings: TradeFindings) -> Page:
+    """Build a trade's text page: the headline, the table of cases, assumptions and warnings."""
+    valid = [case for case in findings.cases if case.overall]
+    invalid = [case for case in findings.cases if case.error]
+    headline = [format_trade_headline(findings)]
+    if invalid:
+        headline.append(f"{counted(len(invalid), 'case')} could not be run. See the warnings.")
+    errors = [
+        f"The case {format_case_flags(case)} is invalid: {case.error}"
+        for case in invalid[:_MAX_LISTED_ERRORS]
+    ]
+    if (unlisted := len(invalid) - _MAX_LISTED_ERRORS) > 0:
+        errors.append(f"{counted(unlisted, 'more case')} could not be run.")
+    tables = [_build_cases_table(findings, valid)] if valid else []
+    return Page(headline, tables, findings.assumptions, (*errors, *findings.warnings))
 
-    def row(case: Case) -> list[str]:
+
+def _select_listed_cases(findings: TradeFindings, cases: list[Case]) -> list[Case]:
+    """Return all the cases or, if there are too many, the front and the next best of each size."""
+    if len(cases) <= _MAX_ROWS:
+        return cases
+    # Each case's position among those with the same number of satellites, by the case's identity.
+    standing: dict[int, int] = {}
+    cases_per_size: dict[int | None, int] = {}
+    for case in sorted(cases, key=lambda case: rank_case(case, findings.ranked_by)):
+        cases_per_size[case.satellites] = cases_per_size.get(case.satellites, 0) + 1
+        standing[id(case)] = cases_per_size[case.satellites]
+    listed = sorted(cases, key=lambda case: (not case.pareto, standing[id(case)]))[:_MAX_ROWS]
+    return sorted(listed, key=lambda case: (case.satellites, standing[id(case)]))
+
+
+def _build_cases_table(findings: TradeFindings, cases: list[Case]) -> Table:
+    """Tabulate the settings and gaps of the valid cases, marking those on the Pareto front."""
+    keys = list(findings.cases[0].settings)
+    header = [OPTIONS[key].flag.removeprefix("--") for key in keys]
+    if "walker" not in keys and any(case.walker for case in cases):
+        keys.append("walker")
+        header.append("walker")
+    header += ["satellites", *BRIEF_HEADER]
+    if has_loss := any(case.after_loss for case in cases):
+        header.append("after loss")
+    if has_latency := any(case.latency for case in cases):
+        header.append("response time")
+    header.append("Pareto")
+
+    def format_row(case: Case) -> list[str]:
+        """Format a valid case's settings, size and gaps as table cells."""
         assert case.overall
-        own, is_daylight = dict(case.settings), found.is_daylight(case)
-        if case.walker:
-            own["walker"] = case.walker
-        return [
-            *(clipped(shown(own.get(key, "-")), 20) for key in keys + ["walker"] * has_pattern),
-            f"{case.satellites:,}",
-            *brief_cells(case.overall, 3, is_daylight),
-            *[duration(found.gap_s(case), 3, is_daylight)] * has_loss,
-            *[duration(case.latency.mean_response_s if case.latency else None)] * has_latency,
-            "*" * case.pareto,
-        ]
+        settings, is_daylight = get_display_settings(case), findings.uses_daylight_clock(case)
+        cells = [clipped(shown(settings.get(key, "-")), 20) for key in keys]
+        cells += [f"{case.satellites:,}", *brief_cells(case.overall, 3, is_daylight)]
+        if has_loss:
+            cells.append(duration(findings.get_gap_s(case), 3, is_daylight))
+        if has_latency:
+            cells.append(duration(case.latency.mean_response_s if case.latency else None))
+        cells.append("*" if case.pareto else "")
+        return cells
 
-    header = [
-        *(OPTIONS[key].flag[2:] for key in keys),
-        *["walker"] * has_pattern,
-        "satellites",
-        *BRIEF_HEADER,
-    ]
-    header += ["after loss"] * has_loss + ["response"] * has_latency + ["front"]
-    footnote = (
-        f"The best {len(shown_ones)} of {len(cases):,} for their numbers of satellites; --format "
-        "csv gives all."
-    )
-    tables = [
-        Table(header, list(map(row, shown_ones)), "", footnote * (len(shown_ones) < len(cases)))
-    ]
-    refused = [one for one in found.cases if one.error]
-    errors = [f"{settings_text(one)} is refused: {one.error}" for one in refused[:_MOST_ERRORS]]
-    errors += [f"{len(refused) - _MOST_ERRORS:,} more cases are refused."] * (
-        len(refused) > _MOST_ERRORS
-    )
-    headline = [
-        trade_headline(found),
-        *[f"Refused: {counted(len(refused), 'case')}; see below."] * bool(refused),
-    ]
-    return Page(headline, tables * bool(cases), found.assumptions, (*errors, *found.warnings))
+    listed, footnote = _select_listed_cases(findings, cases), ""
+    if len(listed) < len(cases):
+        footnote = (
+            f"Showing {len(listed)} of {len(cases):,} cases, the best for each number of "
+            "satellites; --format csv gives all."
+        )
+    return Table(header, list(map(format_row, listed)), footnote=footnote)

@@ -1,1 +1,1 @@
-"""Runs tasks in local worker processes or on a Dask cluster."""
+"""Execution of tasks on local threads, in worker processes or on a Dask cluster."""

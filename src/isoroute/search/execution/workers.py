@@ -1,4 +1,4 @@
-"""Tasks on this computer's cores, or on an executor."""
+"""Functions that run tasks on this computer's cores or on an executor."""
 
 import signal
 import time
@@ -8,8 +8,10 @@ from typing import Any, Protocol, TypeVar
 
 from isoroute.base.work import in_parallel, quietly, thread_count, unreported
 
-Done = TypeVar("Done")
-_WORTH_PROCESSES_S = 3.0
+TaskResult = TypeVar("TaskResult")
+#: Worker processes start only if the remaining tasks would take longer than this in one process.
+#: A process takes about a second to start, so shorter jobs would gain nothing.
+_MIN_WORK_FOR_PROCESSES_S = 3.0
 
 
 class Executor(Protocol):
@@ -18,14 +20,17 @@ class Executor(Protocol):
     def submit(self, function: Callable[..., Any], /, *args: Any) -> Any: ...
 
 
-def results_of(
-    tasks: Sequence[Callable[[], Done]], executor: Executor | None
-) -> Generator[Done, None, None]:
-    """In order. Those that are not waited for are cancelled."""
+def run_on_executor(
+    tasks: Sequence[Callable[[], TaskResult]], executor: Executor | None
+) -> Generator[TaskResult, None, None]:
+    """Run tasks on the executor, or on local threads if it is None, and yield results in order.
+
+    Closing the generator cancels the remaining tasks.
+    """
     if executor is None:
-        yield from in_parallel("", _call, tasks, len(tasks))
+        yield from in_parallel("", _run_quietly, tasks, len(tasks))
         return
-    futures = [executor.submit(_call, task) for task in tasks]
+    futures = [executor.submit(_run_quietly, task) for task in tasks]
     try:
         while futures:
             yield futures[0].result()
@@ -35,37 +40,43 @@ def results_of(
             future.cancel()
 
 
-def results_in_processes(tasks: Sequence[Callable[[], Done]]) -> Generator[Done, None, None]:
-    """For tasks that are mostly Python, in which threads would queue.
+def run_in_processes(
+    tasks: Sequence[Callable[[], TaskResult]],
+) -> Generator[TaskResult, None, None]:
+    """Yield the tasks' results in order, moving to worker processes if the tasks prove slow.
 
-    A process takes a second to start, so they are used only once the rest looks long.
+    This suits tasks that are mostly Python, for which threads would queue on the GIL. The first
+    tasks run in this process, to estimate how long the rest will take.
     """
-    began_s, cores = time.monotonic(), thread_count()
-    for done, task in enumerate(tasks):
-        taken_s, left = time.monotonic() - began_s, len(tasks) - done
-        if cores > 1 and left > 1 and done > 1 and taken_s / done * left > _WORTH_PROCESSES_S:
+    start_s, cores = time.monotonic(), thread_count()
+    for completed, task in enumerate(tasks):
+        elapsed_s, remaining = time.monotonic() - start_s, len(tasks) - completed
+        can_share = cores > 1 and remaining > 1 and completed > 1
+        if can_share and elapsed_s / completed * remaining > _MIN_WORK_FOR_PROCESSES_S:
             break
         with unreported():
             result = task()
-        # The first also loads the kernels.
-        began_s = began_s if done else time.monotonic()
+        if not completed:
+            # The first task also loads the kernels, so its time is not counted.
+            start_s = time.monotonic()
         yield result
     else:
         return
 
     from loky import ProcessPoolExecutor
 
-    # Ctrl-C is for this process to answer.
-    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    pool = ProcessPoolExecutor(min(cores, left), **deaf)
+    # The workers ignore Ctrl-C, so that only this process handles it.
+    ignore_interrupts = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    pool = ProcessPoolExecutor(min(cores, remaining), **ignore_interrupts)
     try:
-        futures = deque(pool.submit(_call, task) for task in tasks[done:])
+        futures = deque(pool.submit(_run_quietly, task) for task in tasks[completed:])
         while futures:
             yield futures.popleft().result()
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def _call(task: Callable[[], Done]) -> Done:
+def _run_quietly(task: Callable[[], TaskResult]) -> TaskResult:
+    """Run a task without reporting its progress, and return its result."""
     with quietly():
         return task()
