@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from isoroute.commands.design.options import brief_of
+from isoroute.commands.design.brief import brief_of
 from pytest import approx
 
 import isoroute

@@ -194,7 +194,7 @@ class PlacementSpace:
         choices = (plane + 0.5) / len(planes_deg)
         return np.concatenate([raans, positions[:, PHASE_DEG] / 360, choices])[: self.gene_count]
 
-    def list_walker_patterns(self, include_stars: bool = True) -> list[tuple[Walker, Floats]]:
+    def list_allowed_walkers(self, include_stars: bool = True) -> list[tuple[Walker, Floats]]:
         """List the Walker patterns that meet the constraints, with their new satellites' positions.
 
         A pattern includes the existing satellites.

@@ -152,7 +152,7 @@ class ProbeSearch:
         Args:
             given_starts: Starting arrangements, which may have another number of satellites.
             effort: The fraction of a whole search's budget to spend.
-            is_polishing: Refine the given starts at lower temperatures, and do not stop at the target.
+            is_polishing: Only refine the given starts, at lower temperatures, ignoring the target.
         """
         search, random = self._search, self._begin_search(count)
         acceptable_s = -math.inf if is_polishing else self._acceptable_gap_s
@@ -283,7 +283,7 @@ class ProbeSearch:
         space = self.problem.make_placement_space(count)
         starts = [self._resize_arrangement(positions, count, random) for positions in given_starts]
         if extra or not starts:
-            walkers = space.list_walker_patterns(count <= MAX_SATELLITES_FOR_STARS)
+            walkers = space.list_allowed_walkers(count <= MAX_SATELLITES_FOR_STARS)
             patterns = [positions.round(3) for _, positions in walkers]
             starts += [patterns[k] for k in random.permutation(len(patterns))[:extra]]
             starts += list(space.draw_even_planes(max(extra, 4), random))

@@ -187,9 +187,9 @@ class DesignProblem:
     @cached_property
     def _initial_vector_scorer(self) -> Scorer:
         """The vector scorer for the screening parallels, with no extra latitudes."""
-        return self.make_vector_scorer([])
+        return self.make_parallel_scorer([])
 
-    def make_vector_scorer(self, extra_latitudes_deg: list[float]) -> Scorer:
+    def make_parallel_scorer(self, extra_latitudes_deg: list[float]) -> Scorer:
         """Make a vector-method scorer for the screening parallels and some extra latitudes.
 
         A wide region is scored on its whole parallels, which have nearly the same gaps.

@@ -154,7 +154,7 @@ class Search:
             scorer = problem.make_scorer(count)
             arrangement_work, batch_work = scorer.cost(count), _PATTERN_TASK_WORK
             space = problem.make_placement_space(count)
-            for pattern, positions in space.list_walker_patterns(include_stars):
+            for pattern, positions in space.list_allowed_walkers(include_stars):
                 if not (include_deltas or pattern.star or pattern.planes == 1):
                     continue
                 if batch_work >= _PATTERN_TASK_WORK:

@@ -58,7 +58,7 @@ def anneal_with_vector_method(
     """
     space = problem.make_placement_space(count)
     extra_latitudes_deg: list[float] = []
-    scorer = problem.make_vector_scorer(extra_latitudes_deg)
+    scorer = problem.make_parallel_scorer(extra_latitudes_deg)
 
     def count_affordable_trials() -> float:
         """Return the trials that the budget allows, which falls as the scorer gains parallels."""
@@ -106,7 +106,7 @@ def anneal_with_vector_method(
             if work_us > VERIFICATION_BUDGET_US / _ROUNDS:
                 break
         if len(extra_latitudes_deg) > old_latitude_count:
-            scorer = problem.make_vector_scorer(extra_latitudes_deg)
+            scorer = problem.make_parallel_scorer(extra_latitudes_deg)
         elif round_index >= rounds:
             break
         if round_index > rounds // 3:

@@ -98,7 +98,7 @@ def build_design_findings(
     counts = tuple(map(summarise_count, sorted(search.best)))
     revisit, plan = revisit_findings(evaluation), evaluation.plan
     perturbed = _evaluate_with_phase_errors(winner, request.seed)
-    finer = revisit.overall
+    finer: Stats = revisit.overall
     if not (plan.is_all_ground or plan.parallels.are_points):
         finer = _evaluate_between_latitudes(plan)
     worst = revisit.after_loss.worst.overall if revisit.after_loss else revisit.overall
