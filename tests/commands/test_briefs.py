@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from isoroute.commands.design.brief import brief_of
 from pytest import approx
 
 import isoroute
 from isoroute.analysis.screening.probe_tables import Draw, probes_for
 from isoroute.base.work import progress
+from isoroute.commands.design.brief import brief_of
 from isoroute.statistics.screening.probe_costs import costs_of, gap_s_of
 
 import oracle
