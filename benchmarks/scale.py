@@ -21,10 +21,10 @@ from benchmarks.measure import (
     time_alternately,
     time_median_s,
 )
-from isoroute.analysis.parallels.vector_working import whole_traces_of
-from isoroute.engines.vector import sub_models
-from isoroute.inputs.request import Request, request_for
-from isoroute.planning.plan import plan_of
+from isoroute.analysis.parallels.vector_intermediates import compute_plan_traces
+from isoroute.engines.vector import solve_sub_models
+from isoroute.inputs.request import Request, parse_request
+from isoroute.planning.plan import build_plan
 
 #: Each fleet's name, swath in km, days, and maximum time relative to SGP4 propagation alone.
 FLEETS = (("planet", 32, 16, 1.5), ("starlink", 100, 1, 1))
@@ -51,8 +51,8 @@ def benchmark_vector_kernel() -> Iterator[Row]:
         positions = np.random.default_rng(0).uniform(0, 360, (count, 2))
         options = {"repeat": "199/14", "swath_km": 600, "positions_deg": positions}
         options["latitudes_deg"] = np.linspace(-80, 80, 10_000)
-        plan = plan_of(request_for(Request, "revisit", [], options))
-        work = partial(sub_models, *plan.lattice, whole_traces_of(plan))
+        plan = build_plan(parse_request(Request, "revisit", [], options))
+        work = partial(solve_sub_models, *plan.lattice, compute_plan_traces(plan))
         work()
         yield Row(
             f"vector kernel per latitude, fleet of {count}, both pass directions",

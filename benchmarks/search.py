@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import isoroute
 from benchmarks.measure import Row, format_time, time_median_s
 from benchmarks.scale import FIRE_WATCH_ORBIT
-from isoroute.commands.design.brief import brief_of
+from isoroute.commands.design.requirements import parse_design_requirements
 from isoroute.search.probe_annealing import CoolingSchedule, anneal_on_probes
 from isoroute.search.probe_search import ProbeSearch
 from isoroute.search.search import Search
@@ -58,13 +58,13 @@ def benchmark_probe_searches() -> Iterator[Row]:
 
 def _measure_trial_rate(job: str, options: dict, count: int, min_rate: int) -> Row:
     """Measure annealing trials per second on one core, on the probes that a search ends with."""
-    problem = brief_of([], options).orbits.first[0]
+    problem = parse_design_requirements([], options).orbits.initial_problems[0]
     probe_search = ProbeSearch(Search(), problem, count, 120 if "at" in options else 21600)
     positions = probe_search.anneal(count, [], 0.1).positions
     settings = probe_search.make_run_settings(0.0)
     # The stopping gap is never reached, so every trial is made.
     schedule = CoolingSchedule(min_rate // 2, *probe_search.choose_temperatures(count), -1e9)
-    probes = settings.pool.at(settings.active)
+    probes = settings.pool.select(settings.active)
     time_s = time_median_s(
         lambda: anneal_on_probes(probes, settings.goal, settings.limits, positions, schedule, 0), 3
     )

@@ -1,8 +1,8 @@
 """The generator of options.md, which `make reference` runs on the table of options."""
 
 from isoroute.base.commands import COMMANDS
-from isoroute.inputs.options.table import OPTIONS, TOPICS, Option, options_of
-from isoroute.inputs.parsing.values import allowed_by
+from isoroute.inputs.options.table import OPTIONS, TOPICS, Option, get_command_options
+from isoroute.inputs.parsing.values import describe_allowed_values
 
 OPENING = """\
 # Options
@@ -19,7 +19,7 @@ HEADER = "| flag | key | meaning | default | commands |\n|---|---|---|---|---|"
 
 def format_commands(option: Option) -> str:
     """List the commands that accept an option, or the exceptions if there are at most two."""
-    accepting = [name for name in COMMANDS if option.key in options_of(name)]
+    accepting = [name for name in COMMANDS if option.key in get_command_options(name)]
     rejecting = [name for name in COMMANDS if name not in accepting]
     if len(rejecting) > 2:
         return ", ".join(accepting)
@@ -29,11 +29,11 @@ def format_commands(option: Option) -> str:
 def format_row(option: Option) -> str:
     """Format one option as a row of a Markdown table."""
     meaning = option.help
-    if allowed := allowed_by(option.parse):
+    if allowed := describe_allowed_values(option.parse):
         meaning += f" Values: {allowed}."
     if option.repeatable:
         meaning += " Repeatable."
-    flag = f"{option.flag} {option.form}".strip()
+    flag = f"{option.flag} {option.metavar}".strip()
     cells = (
         f"`{flag}`",
         f"`{option.key}`",

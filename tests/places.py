@@ -5,23 +5,23 @@ import zipfile
 
 import numpy as np
 
-from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.settings import parse_settings
 from isoroute.inputs.options.table import OPTIONS
 
 from samples import SITES
 
 
-def sites(value):
+def parse_at_option(value):
     """Parse a value of the `at` option into `Sites`."""
-    return parsed({"at": value}, OPTIONS)["at"]
+    return parse_settings({"at": value}, OPTIONS)["at"]
 
 
-def area(value):
+def parse_region_option(value):
     """Parse a value of the `region` option, and return its first entry."""
-    return parsed({"region": value}, OPTIONS)["region"][0]
+    return parse_settings({"region": value}, OPTIONS)["region"][0]
 
 
-def are_the_sites(parsed_sites):
+def matches_sample_sites(parsed_sites):
     """Return whether parsed sites have the names and coordinates of `samples.SITES`."""
     names, *degrees = zip(*SITES, strict=True)
     return parsed_sites.names == names and np.allclose(
@@ -29,14 +29,14 @@ def are_the_sites(parsed_sites):
     )
 
 
-def saved(folder, content, name="sites.csv"):
+def write_place_file(folder, content, name="sites.csv"):
     """Write text or bytes to a file in a folder, and return its path."""
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
 
 
-def zipped(members):
+def make_zip(members):
     """Return the bytes of a ZIP archive made from a mapping of file names to contents."""
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in members.items():

@@ -2,12 +2,12 @@
 
 import json
 
-from support import tle
+from support import make_tle
 
 #: The two TLE lines of each satellite, by name.
 LINES = {
-    "ALPHA": tle(90001),
-    "BETA 2": tle(5, inclination=51.6, node=7.5, motion=2.5, drag="-25000-3"),
+    "ALPHA": make_tle(90001),
+    "BETA 2": make_tle(5, inclination=51.6, node=7.5, motion=2.5, drag="-25000-3"),
 }
 #: The same satellites as OMM fields.
 FIELDS = [
@@ -68,9 +68,7 @@ _RING = " ".join(f"{x},{y}" for x, y in SQUARE)
 PLACES = {
     "csv": "name,lat,lon\n" + "".join(f"{name},{y},{x}\n" for name, y, x in SITES),
     "kml": '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n'
-    f"<Document><Folder>\n{_PLACEMARKS}</Folder><Placemark><name>Square</name><Polygon><outerBoundaryIs>"
-    f"<LinearRing><coordinates>{_RING}</coordinates></LinearRing></outerBoundaryIs></Polygon>"
-    "</Placemark></Document></kml>\n",
+    f"<Document><Folder>\n{_PLACEMARKS}</Folder><Placemark><name>Square</name><Polygon><outerBoundaryIs><LinearRing><coordinates>{_RING}</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></Document></kml>\n",
     "gpx": '<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1">\n'
     + "".join(f'<wpt lat="{y}" lon="{x}"><name>{name}</name></wpt>\n' for name, y, x in SITES)
     + "</gpx>\n",

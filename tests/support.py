@@ -17,7 +17,7 @@ EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 DAY, HOUR = 86400.0, 3600.0
 #: The relative accuracy of mean and effective gaps against time stepping that the manual claims.
-CLAIMED = 0.006
+CLAIMED_ACCURACY = 0.006
 COMMAND = [sys.executable, "-m", "isoroute"]
 #: Names that HTML, spreadsheets, Rich and Matplotlib would interpret if they were not escaped.
 HOSTILE_NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]x", "$a_b$"]
@@ -32,7 +32,7 @@ FIRE_WATCH = {
 }
 
 
-def public_file(name):
+def require_public_file(name):
     """Return the path of a public data file (see docs/validation.md), or skip the test."""
     if folder := os.environ.get("ISOROUTE_TEST_DATA"):
         assert Path(folder).is_dir(), f"ISOROUTE_TEST_DATA = {folder} is not a folder."
@@ -42,18 +42,18 @@ def public_file(name):
     return path.resolve()
 
 
-def real(name=""):
+def require_real_elements(name=""):
     """Return the path of a file of real element sets, or skip the test if it is missing."""
-    return public_file(f"elements/{name}")
+    return require_public_file(f"elements/{name}")
 
 
-def signed(line):
+def add_checksum(line):
     """Return the first 68 characters of a TLE line, followed by their checksum."""
     total = sum(int(c) if c.isdigit() else c == "-" for c in line[:68])
     return f"{line[:68]}{total % 10}"
 
 
-def tle(
+def make_tle(
     number=90001,
     *,
     motion=14.7,
@@ -68,7 +68,9 @@ def tle(
     """Make the two TLE lines of a synthetic satellite, from degrees and revolutions per day."""
     first = f"1 {number:>5}U 26001A   {epoch}  .00000100  00000+0 {drag} 0  999"
     angles = f"{inclination:8.4f} {node:8.4f} {round(eccentricity * 1e7):07d} {perigee:8.4f}"
-    return signed(first), signed(f"2 {number:>5} {angles} {anomaly:8.4f} {motion:11.8f}  123")
+    return add_checksum(first), add_checksum(
+        f"2 {number:>5} {angles} {anomaly:8.4f} {motion:11.8f}  123"
+    )
 
 
 def write_tle(folder, satellites, name="fleet.tle"):
@@ -99,13 +101,13 @@ def run(*arguments, stdin=None):
     return CommandOutput(result.exit_code, result.stdout, result.stderr)
 
 
-def run_apart(*arguments, **options):
+def run_in_subprocess(*arguments, **options):
     """Run the command in a subprocess, and return its status and output."""
     command = [*COMMAND, *map(str, arguments)]
     process = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=200, **options)
     return CommandOutput(process.returncode, process.stdout, process.stderr)
 
 
-def figures(stats):
+def get_main_figures(stats):
     """Return the coverage and the longest, mean and effective gaps, for comparing results."""
     return (stats.coverage, stats.max_gap_s, stats.mean_gap_s, stats.effective_gap_s)

@@ -11,7 +11,7 @@ import pytest
 import isoroute
 from isoroute.base.commands import COMMANDS
 
-from support import EXAMPLES, ROOT, real, run
+from support import EXAMPLES, ROOT, require_real_elements, run
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:`(\S+)`:\n\n)?```(console|pycon|toml)\n(.*?)```", re.DOTALL)
@@ -45,7 +45,7 @@ def test_the_examples_print_what_they_show(page, tmp_path, monkeypatch):
             names = example.globs
         else:
             if "resource.tle" in body:
-                (tmp_path / "resource.tle").symlink_to(real("resource.tle"))
+                (tmp_path / "resource.tle").symlink_to(require_real_elements("resource.tle"))
             for command, shown in re.findall(
                 r"^\$ isoroute (.*)\n((?:[^$].*\n|\n)*)", body, re.MULTILINE
             ):

@@ -12,16 +12,16 @@ import pytest
 from pytest import approx
 
 import isoroute
-from isoroute.analysis.screening.probe_tables import Draw, probes_for
-from isoroute.base.errors import Invalid
-from isoroute.commands.design.brief import brief_of
+from isoroute.analysis.screening.probe_tables import ProbeSampling, draw_probes
+from isoroute.base.errors import InvalidValueError
+from isoroute.commands.design.requirements import parse_design_requirements
 from isoroute.inputs.options.constraints import get_constraint_class
 from isoroute.inputs.options.table import CONSTRAINTS
 from isoroute.model import earth
 from isoroute.model.span import Span
-from isoroute.statistics.screening.probe_costs import costs_of, gap_s_of
+from isoroute.statistics.screening.probe_costs import compute_objective_gap_s, compute_probe_costs
 
-from support import CLAIMED, DAY, run
+from support import CLAIMED_ACCURACY, DAY, run
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("key", CONSTRAINTS)]
 
@@ -40,7 +40,7 @@ PROBE_LIMIT_ERROR = 0.15
 
 def list_looks(result):
     """Return the latitude, longitude and time of each overpass, as arrays."""
-    rows = [(look.latitude_deg, look.longitude_deg, earth.seconds(look.time)) for look in result]
+    rows = [(look.latitude_deg, look.longitude_deg, earth.to_seconds(look.time)) for look in result]
     return np.array(rows).T
 
 
@@ -54,7 +54,7 @@ def choose_constraint(key):
     """Choose the limit that comes nearest to removing a third of the looks."""
     rejected_fractions = {}
     for candidate in CANDIDATE_LIMITS:
-        with suppress(Invalid):
+        with suppress(InvalidValueError):
             constraint = get_constraint_class(key)(CONSTRAINTS[key].parse(candidate))
             rejected_fractions[constraint] = np.mean(
                 constraint.compute_clearance(*list_unconstrained_looks()) < 0
@@ -72,7 +72,7 @@ def run_constrained(function, key, **options):
 
 def test_the_class_and_its_option_agree(key):
     assert get_constraint_class(key).key == key
-    assert CONSTRAINTS[key].per_fleet and CONSTRAINTS[key].narrows
+    assert CONSTRAINTS[key].per_fleet and CONSTRAINTS[key].warns_if_ignored
 
 
 def test_point_tables_keep_exactly_the_looks_that_meet_the_constraint(key):
@@ -89,7 +89,7 @@ def test_footprint_looks_are_clipped_where_the_constraint_fails(key):
     latitude_deg, longitude_deg, _ = list_looks(looks)
     for end, inwards_s in (("start", 2), ("end", -2)):
         # Times are rounded to the second, and the edge is interpolated to about a second.
-        time_s = np.array([earth.seconds(getattr(look, end)) + inwards_s for look in looks])
+        time_s = np.array([earth.to_seconds(getattr(look, end)) + inwards_s for look in looks])
         assert constraint.compute_clearance(latitude_deg, longitude_deg, time_s).min() >= 0
     unclipped = {
         (look.start, look.end) for look in isoroute.overpasses(**FLEET, **WINDOW, **wide).overpasses
@@ -106,7 +106,7 @@ def test_the_sweep_agrees_with_the_point_tables(key, sensor, latitude_deg):
         isoroute.revisit, key, **sensor, latitudes_deg=latitude_deg, engine="sweep"
     ).overall
     assert swept.coverage == approx(by_site.coverage, abs=0.002)
-    assert swept.point_mean_gap_s == approx(by_site.point_mean_gap_s, rel=CLAIMED)
+    assert swept.point_mean_gap_s == approx(by_site.point_mean_gap_s, rel=CLAIMED_ACCURACY)
     unconstrained = isoroute.revisit(**FLEET, **WINDOW, **sensor, at=sites).overall
     if latitude_deg == 5:
         assert swept.point_mean_gap_s > 1.1 * unconstrained.point_mean_gap_s
@@ -118,7 +118,9 @@ def test_a_map_counts_the_looks_of_the_point_tables(key):
     )
     sites = [(50, east_deg) for east_deg in np.linspace(0.05, 39.95, 400)]
     places = run_constrained(isoroute.revisit, key, **STRIP, at=sites).places
-    assert cells.looks.mean() == approx(np.mean([place.looks for place in places]), rel=CLAIMED)
+    assert cells.looks.mean() == approx(
+        np.mean([place.looks for place in places]), rel=CLAIMED_ACCURACY
+    )
 
 
 def test_the_vector_method_agrees_with_the_sweep_or_is_refused(key):
@@ -165,8 +167,13 @@ def test_no_parallel_of_a_belt_has_a_longer_gap_than_the_one_proved(key):
 @pytest.mark.parametrize("site", SITES)
 def test_probes_find_the_longest_gap_of_the_point_tables(key, sensor, site):
     options = ORBIT | sensor | WINDOW | {"at": site, key: choose_constraint(key).limit}
-    problem = brief_of([], options | {"satellites": 5, "objective": "max"}).orbits.first[0]
-    probes, goal = probes_for(problem.design, Draw(400 * DAY, 1)), problem.goal(5)
+    problem = parse_design_requirements(
+        [], options | {"satellites": 5, "objective": "max"}
+    ).orbits.initial_problems[0]
+    probes, goal = (
+        draw_probes(problem.design_plan, ProbeSampling(400 * DAY, 1)),
+        problem.make_goal(5),
+    )
     for places in np.random.default_rng(2).uniform(0, 360, (3, 5, 2)):
         limits = options[key] + np.array([-PROBE_LIMIT_ERROR, PROBE_LIMIT_ERROR])
         results = (
@@ -175,7 +182,7 @@ def test_probes_find_the_longest_gap_of_the_point_tables(key, sensor, site):
         longest_s = [
             max(result.overall.max_gap_s, result.overall.max_open_gap_s) for result in results
         ]
-        probed_s = gap_s_of(costs_of(probes, goal, places[None])[0], goal)
+        probed_s = compute_objective_gap_s(compute_probe_costs(probes, goal, places[None])[0], goal)
         # The manual claims 3 s for probes.
         assert min(longest_s) - 3 <= probed_s <= max(longest_s) + 3
 

@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from isoroute.access.layouts import EAST, START, WEST, Cut
+from isoroute.access.layouts import EAST, START, WEST, SlicingSpec
 from isoroute.access.parallels.strips import SatelliteTrack, StripTracks
-from isoroute.inputs.request import Request, request_for
-from isoroute.planning.scenario import scenario_of
+from isoroute.inputs.request import Request, parse_request
+from isoroute.planning.scenario import build_scenario
 from isoroute.propagation.track import PADDING_ROWS, Track, propagate_track
 
-from support import tle
+from support import make_tle
 
 SENSORS = [{"swath_km": 100}, {"off_nadir_deg": 50}, {"incidence_deg": "20:45"}]
 ORBITS = [(98.2, 0.001), (53.0, 0.0002), (20.0, 0.018)]
@@ -21,11 +21,13 @@ ORBITS = [(98.2, 0.001), (53.0, 0.0002), (20.0, 0.018)]
 @pytest.mark.parametrize(("inclination", "eccentricity"), ORBITS)
 def test_tangent_planes_give_the_same_traces_as_exact_edges(inclination, eccentricity, sensor):
     sets = [
-        tle(number=k + 1, inclination=inclination + 0.003 * k, eccentricity=eccentricity, motion=m)
+        make_tle(
+            number=k + 1, inclination=inclination + 0.003 * k, eccentricity=eccentricity, motion=m
+        )
         for k, m in enumerate((14.7, 14.71, 14.75))
     ]
     text = "\n".join(line for lines in sets for line in lines)
-    scenario = scenario_of(request_for(Request, "revisit", [text], sensor | {"days": 3}))
+    scenario = build_scenario(parse_request(Request, "revisit", [text], sensor | {"days": 3}))
     span, first_observer = scenario.span, scenario.observers[0]
     tracks = [
         propagate_track(observer.ephemeris, span.start_s, span.end_s)[0]
@@ -46,7 +48,8 @@ def test_tangent_planes_give_the_same_traces_as_exact_edges(inclination, eccentr
     for latitude_deg in turning_deg * np.array([-0.99, -0.9, -0.4, 0, 0.7, 0.97]):
         # With no limit on its duration, a slice is limited only by its width.
         approximate, exact = (
-            table.compute_slices(Cut(latitude_deg), math.inf) for table in (shared, separate)
+            table.compute_slices(SlicingSpec(latitude_deg), math.inf)
+            for table in (shared, separate)
         )
         assert approximate.shape == exact.shape
         # The exact edges are themselves iterated to 1e-6 rad, which is 6 m and a millisecond.

@@ -8,11 +8,11 @@ from pytest import approx
 
 import isoroute
 from isoroute.base.limits import Limits, limits
-from isoroute.base.quantities import lower_bound, upper_bound
+from isoroute.base.quantities import format_lower_bound, format_upper_bound
 
 import oracle
 from oracle import Eye
-from support import DAY, HOUR, figures
+from support import DAY, HOUR, get_main_figures
 
 #: What the manual claims for the coverage, the means and the effective gap.
 CLAIMED_TOLERANCE = 0.001
@@ -131,7 +131,9 @@ def test_time_stepping_finds_the_gap_between_the_rows():
 
 def test_the_step_of_the_rows_does_not_matter():
     coarse, fine = (isoroute.revisit("rcm", latitudes_deg=f"35:60:{step}") for step in (25, 0.5))
-    assert figures(coarse.overall) == approx(figures(fine.overall), rel=CLAIMED_TOLERANCE)
+    assert get_main_figures(coarse.overall) == approx(
+        get_main_figures(fine.overall), rel=CLAIMED_TOLERANCE
+    )
     assert (len(coarse.latitudes), len(fine.latitudes)) == (1, 50)
 
 
@@ -179,7 +181,9 @@ def test_a_bound_is_rounded_outwards(seed):
     for value_s in 10 ** np.random.default_rng(seed).uniform(0, 7.4, 200):
         low_s, high_s = (
             float(number.replace(",", "")) * units[unit]
-            for number, unit in (bound(value_s).split() for bound in (lower_bound, upper_bound))
+            for number, unit in (
+                bound(value_s).split() for bound in (format_lower_bound, format_upper_bound)
+            )
         )
         assert 0.98 * value_s < low_s <= value_s <= high_s < 1.02 * value_s
-    assert upper_bound(82.4 * HOUR) == "3.44 days"
+    assert format_upper_bound(82.4 * HOUR) == "3.44 days"

@@ -9,7 +9,7 @@ from pytest import approx
 import isoroute
 
 import oracle
-from support import CLAIMED, DAY, HOUR, run
+from support import CLAIMED_ACCURACY, DAY, HOUR, run
 
 pytestmark = pytest.mark.slow
 PLACES, EYE = [(20, 0), (95, 130)], oracle.Eye("km", [(-500, 500)])
@@ -80,7 +80,7 @@ def test_a_parallel_agrees_with_the_oracle(latitude, first_day, has_radar):
     ]
     stats = isoroute.revisit(*fleets, **window(first_day, 25), latitudes_deg=latitude).overall
     assert (stats.mean_gap_s, stats.effective_gap_s) == approx(
-        compute_mean_and_effective(gaps), rel=CLAIMED
+        compute_mean_and_effective(gaps), rel=CLAIMED_ACCURACY
     )
     assert gaps.max() - 120 < stats.max_gap_s
 

@@ -8,7 +8,7 @@ import isoroute
 
 import oracle
 from oracle import Eye
-from support import CLAIMED, DAY
+from support import CLAIMED_ACCURACY, DAY
 
 
 def test_the_mean_pools_the_gaps_and_the_point_mean_averages_the_points():
@@ -42,7 +42,7 @@ def test_the_point_mean_is_that_of_time_stepping(swath_km, latitude, way):
         means = [period_s / len(point_times) for point_times in times if len(point_times)]
     options = {"repeat": "43/3", "inclination_deg": 98.5, "positions_deg": places}
     stats = isoroute.revisit(**options, **way, swath_km=swath_km, latitudes_deg=latitude).overall
-    assert stats.point_mean_gap_s == approx(np.mean(means), rel=CLAIMED)
+    assert stats.point_mean_gap_s == approx(np.mean(means), rel=CLAIMED_ACCURACY)
 
 
 def test_on_a_track_that_never_repeats_the_two_means_are_equal():

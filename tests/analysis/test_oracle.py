@@ -13,7 +13,7 @@ import isoroute
 
 import oracle
 from oracle import Eye
-from support import CLAIMED, DAY, tle, write_tle
+from support import CLAIMED_ACCURACY, DAY, make_tle, write_tle
 
 pytestmark = pytest.mark.slow
 
@@ -39,7 +39,7 @@ ONE_SATELLITE, THREE_SATELLITES = [(0, 0)], [(0, 0), (70, 130), (200, 310)]
 def assert_agree(stats, expected):
     assert stats.coverage == approx(expected.coverage, abs=0.002)
     for name in ("mean_gap_s", "effective_gap_s", "mean_wait_s"):
-        assert getattr(stats, name) == approx(getattr(expected, name), rel=CLAIMED), name
+        assert getattr(stats, name) == approx(getattr(expected, name), rel=CLAIMED_ACCURACY), name
     # Each end of a gap is timed to a minute on a low orbit, and in proportion on a slow one.
     assert stats.max_gap_s == approx(expected.max_gap_s, rel=0.002, abs=120)
 
@@ -155,14 +155,16 @@ def test_mixed_cycles_and_sensors_match_the_oracle_over_their_common_period():
 
 FLEETS = {
     "mixed": [
-        tle(1, motion=15.5, inclination=51.6, drag=" 50000-3"),
-        tle(2, motion=14.2, inclination=98.7, node=200),
-        tle(3, motion=12.8, inclination=66, node=300, anomaly=200),
+        make_tle(1, motion=15.5, inclination=51.6, drag=" 50000-3"),
+        make_tle(2, motion=14.2, inclination=98.7, node=200),
+        make_tle(3, motion=12.8, inclination=66, node=300, anomaly=200),
     ],
-    "slightly eccentric": [tle(1, motion=14.3, inclination=82, eccentricity=0.018, perigee=20)],
-    "eccentric": [tle(1, motion=11.0, inclination=63, eccentricity=0.15, perigee=130)],
+    "slightly eccentric": [
+        make_tle(1, motion=14.3, inclination=82, eccentricity=0.018, perigee=20)
+    ],
+    "eccentric": [make_tle(1, motion=11.0, inclination=63, eccentricity=0.15, perigee=130)],
     "molniya": [
-        tle(
+        make_tle(
             k,
             motion=2.006,
             inclination=63.3,
@@ -174,7 +176,7 @@ FLEETS = {
         for k in (1, 2)
     ],
     "navigation": [
-        tle(k, motion=1.7, inclination=56, node=120 * k, anomaly=50 * k) for k in (1, 2)
+        make_tle(k, motion=1.7, inclination=56, node=120 * k, anomaly=50 * k) for k in (1, 2)
     ],
 }
 
@@ -283,7 +285,9 @@ def test_map_cells_match_the_oracle(tmp_path):
         ]
         expected = oracle.figures(looks, len(points))._asdict()
         for name in ("coverage", "looks", "mean_gap_s", "effective_gap_s"):
-            assert getattr(grid, name)[row, column] == approx(expected[name], rel=CLAIMED), name
+            assert getattr(grid, name)[row, column] == approx(
+                expected[name], rel=CLAIMED_ACCURACY
+            ), name
         assert grid.max_gap_s[row, column] == approx(expected["max_gap_s"], abs=120)
 
 

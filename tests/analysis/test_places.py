@@ -11,11 +11,11 @@ import isoroute
 
 import oracle
 from oracle import Eye
-from support import CLAIMED, DAY, figures, tle
+from support import CLAIMED_ACCURACY, DAY, get_main_figures, make_tle
 
 EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
-LOW, HIGHER = tle(1), tle(2, motion=13.2, inclination=63.0, node=200.0, anomaly=150.0)
-MOLNIYA = tle(3, motion=2.006, inclination=63.4, eccentricity=0.7, perigee=270.0)
+LOW, HIGHER = make_tle(1), make_tle(2, motion=13.2, inclination=63.0, node=200.0, anomaly=150.0)
+MOLNIYA = make_tle(3, motion=2.006, inclination=63.4, eccentricity=0.7, perigee=270.0)
 _RANDOM = np.random.default_rng(13).uniform((-1, -180), (1, 180), (150, 2))
 POINTS = np.vstack(
     [
@@ -76,7 +76,7 @@ def test_each_point_has_the_oracles_looks_and_gaps(sets, sensor, eye, sun_deg):
         assert place.coverage == (len(times_s) > 0)
         if len(gaps_s := np.diff(times_s)):
             expected = (gaps_s.max(), gaps_s.mean(), gaps_s @ gaps_s / gaps_s.sum())
-            assert figures(place)[1:] == approx(expected, abs=2)
+            assert get_main_figures(place)[1:] == approx(expected, abs=2)
             assert place.max_open_gap_s == approx(max(times_s[0], 4 * DAY - times_s[-1]), abs=2)
     listed = isoroute.overpasses(format_element_sets(*sets), **options).overpasses
     assert [(look.time - EPOCH).total_seconds() for look in listed] == approx(
@@ -195,7 +195,7 @@ def test_many_small_fields_have_the_figures_that_each_has_alone(options):
     ]
     assert sum(place.looks % 1 > 1e-6 for place in alone) >= 3
     for ours, theirs, polygon in zip(result.places, alone, polygons, strict=True):
-        assert ours.coverage == approx(theirs.coverage, abs=CLAIMED)
+        assert ours.coverage == approx(theirs.coverage, abs=CLAIMED_ACCURACY)
         assert (ours.max_gap_s or 0) == approx(theirs.max_gap_s or 0, rel=2e-4)
         if ours.looks % 1 > 1e-6:
             points = isoroute.revisit("sentinel-2", at=spread_points_in(polygon, 28_657), **options)
@@ -203,7 +203,9 @@ def test_many_small_fields_have_the_figures_that_each_has_alone(options):
             assert ours.point_mean_gap_s == approx(points.overall.mean_gap_s, rel=1e-3)
         # Along parallels the edge of daylight is placed too roughly for a field of this size.
         if ours.gaps and "start" not in options:
-            assert figures(ours)[2:] == approx(figures(theirs)[2:], rel=CLAIMED)
+            assert get_main_figures(ours)[2:] == approx(
+                get_main_figures(theirs)[2:], rel=CLAIMED_ACCURACY
+            )
     seen = [
         place.coverage * shape.area * np.cos(np.radians(shape.centroid.y))
         for place, shape in zip(alone, polygons, strict=True)
@@ -219,12 +221,12 @@ def test_regions_have_their_own_rows_and_weigh_by_their_union():
     boxes = [(0, 40, 4, 44), (2, 40, 6, 44), (100, -60, 101, -59)]
     result = isoroute.revisit("landsat", bbox_deg=boxes)
     for place, box in zip(result.places, boxes, strict=True):
-        assert figures(place) == approx(
-            figures(isoroute.revisit("landsat", bbox_deg=box).overall), rel=1e-3
+        assert get_main_figures(place) == approx(
+            get_main_figures(isoroute.revisit("landsat", bbox_deg=box).overall), rel=1e-3
         )
         assert shapely.box(*box).contains(shapely.Point(place.longitude_deg, place.latitude_deg))
     union = isoroute.revisit("landsat", bbox_deg=[(0, 40, 6, 44), boxes[2]]).overall
-    assert figures(result.overall) == approx(figures(union), rel=1e-3)
+    assert get_main_figures(result.overall) == approx(get_main_figures(union), rel=1e-3)
     assert list(result.to_pandas()["name"]) == [place.name for place in result.places]
     cells = isoroute.revisit_map("landsat", bbox_deg=boxes[2], resolution_deg=0.02)
     assert result.places[2].looks == approx(np.nanmean(cells.looks), rel=2e-3)

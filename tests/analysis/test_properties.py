@@ -8,7 +8,7 @@ from pytest import approx
 
 import isoroute
 
-from support import figures
+from support import get_main_figures
 
 SEEDS = range(60)
 
@@ -48,7 +48,9 @@ def assert_same(first, second):
     for first_row, second_row in zip(
         [first.overall, *first.latitudes], [second.overall, *second.latitudes], strict=True
     ):
-        for mine, theirs in zip(figures(first_row), figures(second_row), strict=True):
+        for mine, theirs in zip(
+            get_main_figures(first_row), get_main_figures(second_row), strict=True
+        ):
             assert mine is theirs or mine == approx(theirs, rel=1e-9)
         assert np.array(first_row.gaps) == approx(np.array(second_row.gaps), rel=1e-9, abs=1e-9)
 
@@ -80,8 +82,8 @@ def test_a_whole_cycle_swept_by_longitude_agrees_too(seed):
     options["positions_deg"] = random.uniform(0, 360, (3, 2))
     by_longitude = isoroute.revisit(**options, bbox_deg=(-180, -90, 180, 90))
     assert by_longitude.engine == "sweep"
-    assert figures(by_longitude.overall) == approx(
-        figures(isoroute.revisit(**options).overall), rel=1e-9
+    assert get_main_figures(by_longitude.overall) == approx(
+        get_main_figures(isoroute.revisit(**options).overall), rel=1e-9
     )
 
 
@@ -90,7 +92,7 @@ def test_frequencies_add_up_and_the_figures_follow_from_them(seed):
     result = isoroute.revisit(**random_fleet(seed), loss_exponent=3)
     for stats in [result.overall, *result.latitudes]:
         if not stats.gaps:
-            assert figures(stats) == (0, None, None, None)
+            assert get_main_figures(stats) == (0, None, None, None)
             continue
         gap, frequency = np.array(stats.gaps).T
         assert frequency.sum() == approx(1) and frequency.min() > 0 and np.all(np.diff(gap) > 0)

@@ -7,7 +7,7 @@ from pytest import approx
 
 import isoroute
 
-from support import CLAIMED, DAY, HOUR, real
+from support import CLAIMED_ACCURACY, DAY, HOUR, require_real_elements
 
 # SGP4 at steps of 10 s over 6,007 longitudes of WGS 84: the mean and effective gap by latitude.
 SIMULATED = {
@@ -40,13 +40,13 @@ def assert_matches_simulation(source, options, expected):
     for stats in isoroute.revisit(source, latitudes_deg=list(expected), **options).latitudes:
         assert stats.coverage == 1
         gaps_s = (stats.mean_gap_s, stats.effective_gap_s)
-        assert gaps_s == approx(expected[stats.latitude_deg], rel=CLAIMED)
+        assert gaps_s == approx(expected[stats.latitude_deg], rel=CLAIMED_ACCURACY)
 
 
 @pytest.mark.parametrize("case", SIMULATED)
 def test_element_files_match_the_simulation(case):
     file, options, expected = SIMULATED[case]
-    assert_matches_simulation(real(file), options, expected)
+    assert_matches_simulation(require_real_elements(file), options, expected)
 
 
 @pytest.mark.parametrize("mission", ["sentinel-2", "rcm"])
@@ -119,7 +119,7 @@ def test_landsat_8_passes_on_the_dates_of_real_scenes(at, day):
 def test_the_catalogues_landsat_8_matches_its_2019_element_set():
     options = {"at": (60, 25), "start": "2019-06-25", "days": 12, "passes": "descending"}
     propagated = isoroute.overpasses(
-        real("spacetrack-landsat8.xml"), swath_km=185, **options
+        require_real_elements("spacetrack-landsat8.xml"), swath_km=185, **options
     ).overpasses
     held = isoroute.overpasses("landsat-8", **options).overpasses
     assert len(held) == len(propagated) > 0

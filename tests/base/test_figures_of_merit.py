@@ -11,8 +11,8 @@ from pytest import approx
 
 import isoroute
 from isoroute.base.figures_of_merit import (
+    COVERAGE_FIGURE,
     COVERAGE_STEP,
-    GROUND_SEEN,
     LONGEST_GAP,
     MAP_FIGURES,
     OBJECTIVES,
@@ -60,7 +60,9 @@ def test_a_cut_wait_bounds_the_longest_gap_and_optionally_the_effective_gap():
 
 
 def test_a_figure_for_which_higher_is_better_sorts_in_descending_order():
-    low, high = (rank(make_stats(coverage=coverage), GROUND_SEEN).value for coverage in (0.2, 0.8))
+    low, high = (
+        rank(make_stats(coverage=coverage), COVERAGE_FIGURE).value for coverage in (0.2, 0.8)
+    )
     assert high < low
 
 

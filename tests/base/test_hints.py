@@ -9,9 +9,9 @@ from fastapi.testclient import TestClient
 
 import isoroute
 from isoroute.base.hints import Hint
-from isoroute.inputs.options.spelling import spell_as_flag
+from isoroute.inputs.options.flag_spelling import spell_as_flag
 from isoroute.web.app import create_app
-from isoroute.web.refusals import spell_by_names
+from isoroute.web.error_responses import make_option_spelling
 
 from support import EXAMPLES, ROOT, run
 
@@ -63,7 +63,7 @@ def test_a_hint_keeps_its_spelling_inside_another_error(arguments, flag):
 def test_advice_that_a_front_end_cannot_follow_is_left_out():
     message = "It is dark." + Hint("Give {days}[, or {clouds}].") + Hint("Use {engine=sweep}.")
     message += Hint("See {command:missions}.")
-    assert message.spell(spell_by_names({"days": "Days"})) == "It is dark. Give Days."
+    assert message.spell(make_option_spelling({"days": "Days"})) == "It is dark. Give Days."
 
 
 def test_the_users_own_text_is_never_rewritten():

@@ -14,7 +14,7 @@ import xarray
 import isoroute
 
 from samples import TEXTS
-from support import COMMAND, EXAMPLES, run, run_apart, tle, write_tle
+from support import COMMAND, EXAMPLES, make_tle, run, run_in_subprocess, write_tle
 
 STATS = {"coverage", "max_gap_s", "max_gap_frequency", "mean_gap_s", "effective_gap_s"}
 STATS |= {
@@ -178,7 +178,7 @@ def test_bad_input_exits_2_with_one_message(words, said):
 
 
 def test_an_input_is_never_written_over(tmp_path):
-    elements = write_tle(tmp_path, {"A": tle()}, "fleet.csv")
+    elements = write_tle(tmp_path, {"A": make_tle()}, "fleet.csv")
     (study := tmp_path / "s.toml").write_text(
         'file = "fleet.csv"\nswath_km = 100\nlatitudes_deg = 0'
     )
@@ -198,7 +198,7 @@ def test_a_write_that_fails_leaves_the_old_file_and_no_litter(tmp_path):
 
     isoroute.revisit("landsat").save(path := tmp_path / "out.json")
     before = path.read_bytes()
-    ran = run_apart("revisit", "rcm", "--output", path, preexec_fn=small_files)
+    ran = run_in_subprocess("revisit", "rcm", "--output", path, preexec_fn=small_files)
     assert ran.status == 2 and "cannot be written" in ran.err
     assert (path.read_bytes(), os.listdir(tmp_path)) == (before, ["out.json"])
 
@@ -241,9 +241,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_and_saves_the_best_so_far(t
 def test_an_ascii_terminal_gets_the_table_and_no_progress_bar():
     environment = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     isoroute.revisit("landsat")
-    ran = run_apart("revisit", "landsat", "--lat", "0", env=environment)
+    ran = run_in_subprocess("revisit", "landsat", "--lat", "0", env=environment)
     assert (ran.status, ran.err) == (0, "") and "8.0 days" in ran.out
-    assert run_apart("revisit", "--help", env=environment).status == 0
+    assert run_in_subprocess("revisit", "--help", env=environment).status == 0
 
 
 def test_help_needs_no_heavy_import_and_there_is_a_version():
@@ -258,7 +258,7 @@ def test_the_shell_completes_flags():
         "COMP_WORDS": "isoroute revisit --sw",
         "COMP_CWORD": "2",
     }
-    assert run_apart(env=os.environ | environment).out.split() == ["--swath"]
+    assert run_in_subprocess(env=os.environ | environment).out.split() == ["--swath"]
 
 
 def test_a_missing_extra_gives_its_install_command(monkeypatch, tmp_path):

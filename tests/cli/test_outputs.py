@@ -10,7 +10,7 @@ import xarray
 
 import isoroute
 
-from support import EXAMPLES, run, tle, write_tle
+from support import EXAMPLES, make_tle, run, write_tle
 
 ORBIT = ["revisit", "--altitude", "700", "--swath", "2000", "--lat", "10"]
 DATES = ["--start", "2026-01-01", "--days", "2"]
@@ -57,7 +57,7 @@ def test_the_note_reaches_tables_files_and_standard_error(tmp_path):
     "name", ["A;=1+1", "A; +1", 'A;"=1+1"', "A|-1+1", "A @SUM(1)", "A,=1+1", "=1;=2;@3"]
 )
 def test_no_name_becomes_a_formula_wherever_a_spreadsheet_splits(name, separator, tmp_path):
-    path = write_tle(tmp_path, {name: tle()})
+    path = write_tle(tmp_path, {name: make_tle()})
     for words in (["missions"], ["overpasses", "--at", "70,0", "--swath", "2000", *DATES]):
         text = run(*words, path, "--format", "csv").out
         cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
@@ -68,14 +68,14 @@ def test_no_name_becomes_a_formula_wherever_a_spreadsheet_splits(name, separator
 
 @pytest.mark.parametrize("name", ["TBA - TO BE ASSIGNED", "A; B", 'A, "B"', "GOES-16 (E+W)"])
 def test_harmless_names_come_back_unchanged(name, tmp_path):
-    text = run("missions", write_tle(tmp_path, {name: tle()}), "--format", "csv").out
+    text = run("missions", write_tle(tmp_path, {name: make_tle()}), "--format", "csv").out
     assert next(csv.DictReader(io.StringIO(text)))["name"] == name
 
 
 @pytest.mark.parametrize("options", [{}, {"days": 3}])
 def test_a_map_written_in_pieces_reads_back_whole(options, tmp_path, monkeypatch):
-    monkeypatch.setattr("isoroute.render.netcdf._VALUES_IN_A_PIECE", 7)
-    monkeypatch.setattr("isoroute.render.csv._ROWS_IN_A_PIECE", 7)
+    monkeypatch.setattr("isoroute.render.netcdf._VALUES_PER_CHUNK", 7)
+    monkeypatch.setattr("isoroute.render.csv._ROWS_PER_CHUNK", 7)
     result = isoroute.revisit_map(
         "landsat", region=EXAMPLES / "alps.geojson", resolution_deg=0.5, **options
     )

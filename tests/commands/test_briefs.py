@@ -9,10 +9,10 @@ import pytest
 from pytest import approx
 
 import isoroute
-from isoroute.analysis.screening.probe_tables import Draw, probes_for
+from isoroute.analysis.screening.probe_tables import ProbeSampling, draw_probes
 from isoroute.base.work import progress
-from isoroute.commands.design.brief import brief_of
-from isoroute.statistics.screening.probe_costs import costs_of, gap_s_of
+from isoroute.commands.design.requirements import parse_design_requirements
+from isoroute.statistics.screening.probe_costs import compute_objective_gap_s, compute_probe_costs
 
 import oracle
 from support import DAY, HOUR, run
@@ -117,16 +117,21 @@ def test_ballards_patterns_just_cover_the_earth(
 )
 def test_probes_find_the_longest_gap_that_revisit_does(sources, options):
     count = {"add": 7} if sources else {"satellites": 7}
-    problem = brief_of(sources, options | count | {"objective": "max"}).orbits.first[0]
-    probes = probes_for(problem.design, Draw(400 * DAY, 1))
+    problem = parse_design_requirements(
+        sources, options | count | {"objective": "max"}
+    ).orbits.initial_problems[0]
+    probes = draw_probes(problem.design_plan, ProbeSampling(400 * DAY, 1))
     for positions in np.random.default_rng(2).uniform(0, 360, (3, 7, 2)):
-        result = problem.evaluate_arrangement(positions).stats()
+        result = problem.evaluate_arrangement(positions).summarise_overall()
         if "lose" in options:
             worst = isoroute.revisit(
                 **options, positions_deg=positions, objective="max"
             ).after_loss.worst
             result = worst.overall
-        probed_s = gap_s_of(costs_of(probes, problem.goal(7), positions[None])[0], problem.goal(7))
+        probed_s = compute_objective_gap_s(
+            compute_probe_costs(probes, problem.make_goal(7), positions[None])[0],
+            problem.make_goal(7),
+        )
         assert probed_s == approx(max(result.max_gap_s, result.max_open_gap_s or 0), abs=3)
 
 

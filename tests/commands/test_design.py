@@ -12,7 +12,7 @@ from isoroute import InputError
 from isoroute.base.work import progress
 
 import oracle
-from support import CLAIMED, DAY, FIRE_WATCH, HOUR, figures, run
+from support import CLAIMED_ACCURACY, DAY, FIRE_WATCH, HOUR, get_main_figures, run
 
 SMALL = {"repeat": "29/2", "swath_km": 2000, "latitudes_deg": [30, 50]}
 INCLINED = {"repeat": "29/2", "inclination_deg": 98, "swath_km": 2000}
@@ -55,13 +55,13 @@ def get_positions(result):
 def test_the_oracle_confirms_a_design_and_that_it_beats_the_best_walker():
     result = design(**INCLINED, latitudes_deg=40, satellites=3)
     expected = simulate_with_oracle((29, 2), 98, get_positions(result), 40)
-    assert result.overall.effective_gap_s == approx(expected.effective_gap_s, rel=CLAIMED)
-    assert result.lower_bound_s == approx(expected.mean_gap_s, rel=CLAIMED)
+    assert result.overall.effective_gap_s == approx(expected.effective_gap_s, rel=CLAIMED_ACCURACY)
+    assert result.lower_bound_s == approx(expected.mean_gap_s, rel=CLAIMED_ACCURACY)
     regular_s = min(
         simulate_with_oracle((29, 2), 98, pattern, 40).effective_gap_s
         for pattern in WALKERS_OF_THREE.values()
     )
-    assert result.best_walker.overall.effective_gap_s == approx(regular_s, rel=CLAIMED)
+    assert result.best_walker.overall.effective_gap_s == approx(regular_s, rel=CLAIMED_ACCURACY)
     assert expected.effective_gap_s < regular_s
 
 
@@ -184,13 +184,13 @@ def test_a_walker_pattern_that_contains_the_existing_satellites_is_reported():
 def test_the_printed_positions_reproduce_the_figures_and_get_robustness_checks():
     result = design(**SMALL, satellites=2, objective="max")
     positions = get_positions(result)
-    assert figures(isoroute.revisit(**SMALL, positions_deg=positions).overall) == approx(
-        figures(result.overall)
+    assert get_main_figures(isoroute.revisit(**SMALL, positions_deg=positions).overall) == approx(
+        get_main_figures(result.overall)
     )
     between = isoroute.revisit(
         **SMALL | {"latitudes_deg": "30:50"}, positions_deg=positions
     ).overall
-    assert figures(result.finer_latitudes) == approx(figures(between))
+    assert get_main_figures(result.finer_latitudes) == approx(get_main_figures(between))
     assert result.phase_errors.gaps != result.overall.gaps
     assert "Best design found" in str(result) and "optimal" not in str(result)
 

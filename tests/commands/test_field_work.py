@@ -14,11 +14,11 @@ from pytest import approx
 
 import isoroute
 from isoroute import InputError
-from isoroute.commands.result import view_of
-from isoroute.render.style import drawn_figure
+from isoroute.commands.result import get_view
+from isoroute.render.style import build_figure
 
 import oracle
-from support import EXAMPLES, HOSTILE_NAMES, run, tle
+from support import EXAMPLES, HOSTILE_NAMES, make_tle, run
 
 BERN, SYDNEY = (46.95, 7.45), (-33.87, 151.21)
 
@@ -80,12 +80,12 @@ def test_meaningless_options_are_refused_and_write_no_file(words, message, tmp_p
 @pytest.mark.parametrize("place", [BERN, SYDNEY])
 def test_view_and_sun_angles_match_the_oracle(place):
     looks = isoroute.overpasses(
-        "\n".join(tle()), at=place, swath_km=2000, start="2026-01-01", days=5
+        "\n".join(make_tle()), at=place, swath_km=2000, start="2026-01-01", days=5
     ).overpasses
     time_s = np.array(
         [(look.time - datetime(2026, 1, 1, tzinfo=UTC)).total_seconds() for look in looks]
     )
-    view, sun = oracle.in_the_sky(oracle.from_tle(tle()), *place, time_s)
+    view, sun = oracle.in_the_sky(oracle.from_tle(make_tle()), *place, time_s)
     assert len(looks) > 5
     for look, (zenith_deg, azimuth_deg), (sun_zenith_deg, sun_deg) in zip(
         looks, view, sun, strict=True
@@ -192,8 +192,8 @@ def test_a_picture_names_its_fleet_ground_and_dates(words, ground, dates, tmp_pa
 
 @pytest.mark.slow
 def test_a_caption_stays_clear_of_a_figures_legend():
-    view = view_of(isoroute.explain("landsat"))
-    figure = drawn_figure(view.draw, view.findings.caption)
+    view = get_view(isoroute.explain("landsat"))
+    figure = build_figure(view.draw, view.findings.caption)
     figure.draw_without_rendering()
     (caption,) = (text for text in figure.texts if "LANDSAT 8" in text.get_text())
     assert caption.get_window_extent().y1 <= figure.legends[0].get_window_extent().y0

@@ -5,7 +5,7 @@ from pytest import approx
 
 import isoroute
 
-from support import figures, run
+from support import get_main_figures, run
 
 
 def test_sentinel_2s_orbit_is_found():
@@ -51,7 +51,7 @@ def test_an_orbit_is_evaluated_on_all_the_ground():
     fine = [round(40 + 0.01 * step, 2) for step in range(3001)]
     for orbit in result.candidates:
         expected = isoroute.revisit(**options, repeat=orbit.repeat, latitudes_deg=fine).overall
-        assert figures(orbit.overall) == approx(figures(expected), rel=0.001)
+        assert get_main_figures(orbit.overall) == approx(get_main_figures(expected), rel=0.001)
 
 
 @pytest.mark.parametrize("objective", ["max", "mean", "effective"])

@@ -10,7 +10,7 @@ from pytest import approx
 import isoroute
 
 import oracle
-from support import DAY, real, tle
+from support import DAY, make_tle, require_real_elements
 
 START = datetime(2026, 1, 1, tzinfo=UTC)
 MOLNIYA = {"motion": 2.006, "inclination": 63.4, "eccentricity": 0.72, "perigee": 270.0}
@@ -26,9 +26,11 @@ def find_overpasses(*sets, name="DEMO", **options):
     [(MOLNIYA | {"node": 310.0}, -33), (MOLNIYA, 55), ({"motion": 14.7}, 40)],
 )
 def test_a_look_is_timed_at_its_highest_point(elements, latitude):
-    flight, errors_s = oracle.from_tle(tle(**elements)), []
+    flight, errors_s = oracle.from_tle(make_tle(**elements)), []
     (point,), (up,) = oracle._ground(np.radians([latitude]), np.radians([18]))  # noqa: SLF001
-    for look in find_overpasses(tle(**elements), at=(latitude, 18), min_elevation_deg=0).overpasses:
+    for look in find_overpasses(
+        make_tle(**elements), at=(latitude, 18), min_elevation_deg=0
+    ).overpasses:
         start, time, end = ((t - START).total_seconds() for t in (look.start, look.time, look.end))
         if start > 0 and end < 3 * DAY:
             t = np.arange(start, end, 0.25)
@@ -40,7 +42,9 @@ def test_a_look_is_timed_at_its_highest_point(elements, latitude):
 
 def test_meridian_9_is_highest_long_before_it_sets():
     options = {"at": (-33, 18), "min_elevation_deg": 0, "start": "2026-03-29", "days": 1}
-    (look,) = isoroute.overpasses(real("active.tle"), select="MERIDIAN 9", **options).overpasses
+    (look,) = isoroute.overpasses(
+        require_real_elements("active.tle"), select="MERIDIAN 9", **options
+    ).overpasses
     assert f"{look.time:%T}" == "04:38:42"
 
 
@@ -51,7 +55,7 @@ def parse_table_rows(result):
 
 
 def test_the_table_counts_from_the_end_of_one_look_to_the_start_of_the_next():
-    result = find_overpasses(tle(**MOLNIYA), at=(55, 18), min_elevation_deg=0)
+    result = find_overpasses(make_tle(**MOLNIYA), at=(55, 18), min_elevation_deg=0)
     first, second = result.overpasses[1:3]
     row = parse_table_rows(result)[2]
     assert (row["start (UTC)"], row["end"][:8]) == (f"{second.start:%F %T}", f"{second.end:%T}")
@@ -59,16 +63,16 @@ def test_the_table_counts_from_the_end_of_one_look_to_the_start_of_the_next():
 
 
 def test_a_look_within_another_is_shown_as_overlapping():
-    hovering = tle(7, motion=1.0027, inclination=0.03, node=19.0, drag=" 00000+0")
+    hovering = make_tle(7, motion=1.0027, inclination=0.03, node=19.0, drag=" 00000+0")
     first, *later_rows = parse_table_rows(
-        find_overpasses(hovering, tle(2), min_elevation_deg=0, days=1)
+        find_overpasses(hovering, make_tle(2), min_elevation_deg=0, days=1)
     )
     assert first["end"] == "00:00:00 +1d"
     assert len(later_rows) > 2 and {row["gap before"] for row in later_rows} == {"overlaps"}
 
 
 def test_namesakes_in_two_planes_each_have_their_find_overpasses():
-    sets = [tle(99999, node=40.0), tle(99999, node=130.0)]
+    sets = [make_tle(99999, node=40.0), make_tle(99999, node=130.0)]
     apart = [look for lines in sets for look in find_overpasses(lines, swath_km=2000).overpasses]
     assert set(find_overpasses(*sets, swath_km=2000).overpasses) == set(apart)
 
@@ -109,8 +113,8 @@ def test_a_look_keeps_its_uid_when_fresh_elements_shift_it(
     elements, sensor, min_stable_fraction, calendar
 ):
     two_minutes_deg = elements.get("motion", 14.7) / 2
-    old = map_uids_by_time(find_overpasses(tle(**elements), days=30, **sensor), calendar)
-    fresh = tle(**elements, anomaly=10 + two_minutes_deg, node=40.01)
+    old = map_uids_by_time(find_overpasses(make_tle(**elements), days=30, **sensor), calendar)
+    fresh = make_tle(**elements, anomaly=10 + two_minutes_deg, node=40.01)
     new = map_uids_by_time(
         find_overpasses(fresh, name="RENAMED", start="2026-01-02", days=29, **sensor), calendar
     )
@@ -124,14 +128,19 @@ def test_a_look_keeps_its_uid_when_fresh_elements_shift_it(
 
 
 def test_other_satellites_and_points_have_other_uids(calendar):
-    results = [find_overpasses(tle(1), swath_km=2000), find_overpasses(tle(2), swath_km=2000)]
-    results.append(find_overpasses(tle(1), swath_km=2000, at=(40, 18.1)))
+    results = [
+        find_overpasses(make_tle(1), swath_km=2000),
+        find_overpasses(make_tle(2), swath_km=2000),
+    ]
+    results.append(find_overpasses(make_tle(1), swath_km=2000, at=(40, 18.1)))
     uids = [uid for result in results for uid in map_uids_by_time(result, calendar).values()]
     assert len(set(uids)) == len(uids) > 6
 
 
 def test_an_event_is_stamped_when_it_is_made_and_carries_the_warnings(calendar):
-    result = find_overpasses(tle(), name="Метеор-М; №2, " * 4, swath_km=2000, start="2026-06-01")
+    result = find_overpasses(
+        make_tle(), name="Метеор-М; №2, " * 4, swath_km=2000, start="2026-06-01"
+    )
     before = datetime.now(UTC).replace(microsecond=0)
     lines = calendar(result)
     (stamp,) = set(list_ical_values(lines, "DTSTAMP"))
@@ -141,7 +150,7 @@ def test_an_event_is_stamped_when_it_is_made_and_carries_the_warnings(calendar):
 
 
 def test_a_calendar_without_looks_has_a_component_but_no_event(calendar):
-    lines = calendar(find_overpasses(tle(), swath_km=100, at=(89, 0)))
+    lines = calendar(find_overpasses(make_tle(), swath_km=100, at=(89, 0)))
     assert list_ical_values(lines, "BEGIN") == ["VCALENDAR", "VTIMEZONE", "STANDARD"]
     assert list_ical_values(lines, "END") == ["STANDARD", "VTIMEZONE", "VCALENDAR"]
     assert all(

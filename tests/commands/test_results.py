@@ -11,7 +11,7 @@ import isoroute
 from isoroute.base.commands import COMMANDS
 
 from samples import TEXTS
-from support import DATA, run, tle
+from support import DATA, make_tle, run
 
 UNREDUCED = {"repeat": "58/4", "swath_km": 2000}
 DATES = {"start": "2026-03-01T06:30:00.4", "days": 1.5}
@@ -50,23 +50,26 @@ def sets(*pairs):
     return "".join(f"{one}\n{two}\n" for one, two in pairs)
 
 
-GEOSTATIONARY = tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
+GEOSTATIONARY = make_tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
 ACROSS = {"type": "Polygon", "coordinates": [[[175, -20], [-178, -20], [-178, 10], [175, -20]]]}
 SWATH, BRIEF = {"swath_km": 2000}, {"swath_km": 2000, "days": 3}
 CASES = {
     "antimeridian": (["landsat"], {"region": ACROSS}),
-    "bad-element-set": ([sets(*map(tle, range(1, 12)), (tle(20)[0], tle(20)[1][:40]))], BRIEF),
+    "bad-element-set": (
+        [sets(*map(make_tle, range(1, 12)), (make_tle(20)[0], make_tle(20)[1][:40]))],
+        BRIEF,
+    ),
     "beyond-turning-latitude": (["meteor-m"], {"geometry": "paper", "latitudes_deg": [0, 83]}),
     "catalogue-caution": (["jpss"], {"days": 3}),
     "cycle-reduced": ([], UNREDUCED),
-    "decays": ([sets(tle(1, motion=16.2, drag=" 30000-2"))], SWATH | {"engine": "vector"}),
+    "decays": ([sets(make_tle(1, motion=16.2, drag=" 30000-2"))], SWATH | {"engine": "vector"}),
     "drag-missing": ([TEXTS["csv"].replace("BSTAR", "OTHER")], BRIEF),
-    "elements-missing": (["landsat"], BRIEF | {"elements": sets(tle(39084))}),
+    "elements-missing": (["landsat"], BRIEF | {"elements": sets(make_tle(39084))}),
     "epoch-rounded": ([TEXTS["csv"].replace("T00:00:00.000000", " 00:00")], BRIEF),
-    "far-from-epoch": ([sets(tle())], BRIEF | {"start": "2026-06-01"}),
+    "far-from-epoch": ([sets(make_tle())], BRIEF | {"start": "2026-06-01"}),
     "file-cut-short": ([TEXTS["tle"] + "GAMMA\n"], BRIEF),
-    "geosynchronous-left-out": ([sets(tle(), GEOSTATIONARY)], SWATH),
-    "held-on-cycle": ([sets(tle())], SWATH | {"repeat": "44/3"}),
+    "geosynchronous-left-out": ([sets(make_tle(), GEOSTATIONARY)], SWATH),
+    "held-on-cycle": ([sets(make_tle())], SWATH | {"repeat": "44/3"}),
     "mean-motion-rounded": ([TEXTS["csv"].replace("14.7000", "14.70")], BRIEF),
     "near-repeat": ([], {"altitude_km": 888.9, "swath_km": 200}),
     "never-seen": (["landsat"], {"latitudes_deg": 89}),
@@ -77,10 +80,13 @@ CASES = {
     "passes-in-the-dark": (["landsat"], {"passes": "both"}),
     "past-service": (["landsat-5"], {}),
     "radar-in-daylight": (["landsat", "sentinel-1"], {"min_sun_elevation_deg": 0, "days": 20}),
-    "past-horizon": ([sets(tle(), GEOSTATIONARY)], {"cone_deg": 60, "days": 3}),
+    "past-horizon": ([sets(make_tle(), GEOSTATIONARY)], {"cone_deg": 60, "days": 3}),
     "satellite-repeated": (["landsat", "landsat"], {}),
     "sensors-merged": (["sentinel-3:olci", "sentinel-3:slstr"], {}),
-    "sgp4-failed": ([sets(tle(1, motion=16.2, drag=" 30000-2"), tle(2))], SWATH | {"days": 30}),
+    "sgp4-failed": (
+        [sets(make_tle(1, motion=16.2, drag=" 30000-2"), make_tle(2))],
+        SWATH | {"days": 30},
+    ),
     "unbounded-gaps": (
         [],
         SWATH | {"altitude_km": 700, "inclination_deg": 50, "latitudes_deg": "55:62"},

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from isoroute.engines.eastward import sloped_waits
-from isoroute.engines.envelope import Recurrence, Segments, recurring_waits
-from isoroute.engines.sweep import joined
-from isoroute.engines.trapezoids import as_rectangles
-from isoroute.statistics.trapezoid_summary import summary_of
+from isoroute.engines.eastward import find_sloped_waits
+from isoroute.engines.envelope import Recurrence, Segments, find_recurring_waits
+from isoroute.engines.sweep import concatenate_rectangles
+from isoroute.engines.trapezoids import convert_to_rectangles
+from isoroute.statistics.trapezoid_summary import summarise_trapezoids
 
 WHOLE_PARALLEL = np.array([[0.0, 1.0]])
 #: The last two lie on either side of the end of the parallel.
@@ -53,7 +53,7 @@ def assert_gaps_match_samples(gap_s, width, time_s):
 
 
 def find_wait_rectangles(*arguments):
-    return joined(*map(as_rectangles, sloped_waits(*arguments)))
+    return concatenate_rectangles(*map(convert_to_rectangles, find_sloped_waits(*arguments)))
 
 
 @pytest.mark.parametrize("period_s", [0.0, 700.0])
@@ -75,7 +75,7 @@ def test_the_eastward_sweep_matches_the_sample_points(seed, stretches, period_s)
 def test_the_envelope_matches_the_sample_points(seed):
     looks = make_random_looks(seed)
     segments = Segments(*looks, np.zeros(60, int), np.ones(60, bool))
-    waits, _ = recurring_waits(segments, 1, Recurrence(700.0, 0.0, 3), MIN_GAP_S)
+    waits, _ = find_recurring_waits(segments, 1, Recurrence(700.0, 0.0, 3), MIN_GAP_S)
     assert_gaps_match_samples(
         waits.end - waits.start,
         waits.east - waits.west,
@@ -93,7 +93,7 @@ def test_a_look_given_twice_or_in_pieces_leaves_the_same_waits():
     waits = find_wait_rectangles(
         *np.hstack([looks, *halves, looks]), WHOLE_PARALLEL, 0.0, MIN_GAP_S
     )
-    waits = waits.where(np.isfinite(waits.end - waits.start))
+    waits = waits.select(np.isfinite(waits.end - waits.start))
     assert_gaps_match_samples(
         waits.end - waits.start, waits.east - waits.west, sample_look_times_s(looks, WHOLE_PARALLEL)
     )
@@ -107,16 +107,18 @@ def test_without_looks_all_the_ground_is_unseen():
 
 def test_a_summary_of_many_batches_matches_the_sample_points():
     looks = make_random_looks(3, count=600)
-    assert len(list(sloped_waits(*looks, WHOLE_PARALLEL, 0.0, 1e-9))) > 3
-    summary = summary_of(sloped_waits(*looks, WHOLE_PARALLEL, 0.0, MIN_GAP_S), -100.0, 1100.0)
+    assert len(list(find_sloped_waits(*looks, WHOLE_PARALLEL, 0.0, 1e-9))) > 3
+    summary = summarise_trapezoids(
+        find_sloped_waits(*looks, WHOLE_PARALLEL, 0.0, MIN_GAP_S), -100.0, 1100.0
+    )
     time_s = sample_look_times_s(looks, WHOLE_PARALLEL)
     assert_gaps_match_samples(summary.gap_s, summary.width, time_s)
-    assert summary.unseen == approx(np.isnan(time_s[:, 0]).mean(), abs=2 / POINTS)
+    assert summary.unseen_fraction == approx(np.isnan(time_s[:, 0]).mean(), abs=2 / POINTS)
     open_s = max(np.nanmax(time_s[:, 0]) + 100, 1100 - np.nanmin(np.fmax.reduce(time_s, axis=1)))
-    assert 0 <= summary.open_s - open_s < 0.8
+    assert 0 <= summary.max_open_gap_s - open_s < 0.8
     gap_s = np.diff(time_s)
     number, total_s = np.sum(gap_s >= MIN_GAP_S, 1), np.sum(gap_s, 1, where=gap_s >= MIN_GAP_S)
-    assert summary.gapped == approx(np.mean(number > 0), abs=4 / POINTS)
+    assert summary.fraction_with_gaps == approx(np.mean(number > 0), abs=4 / POINTS)
     assert summary.point_mean_s == approx(
         np.mean(total_s[number > 0] / number[number > 0]), rel=5e-4
     )

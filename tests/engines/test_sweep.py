@@ -2,12 +2,18 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from isoroute.engines.sweep import Rectangles, closed, union_length, waits, wrapped
+from isoroute.engines.sweep import (
+    Rectangles,
+    close_periodic_waits,
+    measure_union_length,
+    sweep_waits,
+    wrap_to_one_turn,
+)
 
 
 def list_waits_at(all_waits, longitude):
     """Return the sorted (start, end) of the waits that cover a longitude."""
-    covering = all_waits.where((all_waits.west < longitude) & (longitude < all_waits.east))
+    covering = all_waits.select((all_waits.west < longitude) & (longitude < all_waits.east))
     return sorted(zip(covering.start.tolist(), covering.end.tolist(), strict=True))
 
 
@@ -16,10 +22,10 @@ def test_the_waits_at_any_point_are_those_between_its_looks(seed):
     random = np.random.default_rng(seed)
     west, start = random.uniform(-2, 2, 150), random.integers(0, 400, 150).astype(float)
     width, duration = random.random(150) ** (1 + seed), random.integers(0, 1 + seed % 4 * 5, 150)
-    all_waits = waits(
-        wrapped(Rectangles(west, west + width, start, start + duration))[0], min_gap=2
+    all_waits = sweep_waits(
+        wrap_to_one_turn(Rectangles(west, west + width, start, start + duration))[0], min_gap=2
     )
-    periodic = closed(all_waits, 500, min_gap=2)
+    periodic = close_periodic_waits(all_waits, 500, min_gap=2)
     for longitude in random.random(30):
         expected, last_seen = [], -np.inf
         for begin, end in sorted(
@@ -37,4 +43,6 @@ def test_the_waits_at_any_point_are_those_between_its_looks(seed):
 
 
 def test_a_union_counts_overlaps_once_and_wraps_round():
-    assert union_length(np.array([0.9, 1.05, -0.5]), np.array([1.1, 1.2, -0.4])) == approx(0.4)
+    assert measure_union_length(np.array([0.9, 1.05, -0.5]), np.array([1.1, 1.2, -0.4])) == approx(
+        0.4
+    )

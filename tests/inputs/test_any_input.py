@@ -8,14 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isoroute import InputError
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.ground.region import Region
 from isoroute.inputs.fleet.reader import read_fleet
-from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.settings import parse_settings
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.orbits.element_files import read_elements
-from isoroute.inputs.parsing.text import decoded
-from isoroute.inputs.places.formats.files import text_features
+from isoroute.inputs.parsing.text import decode_text
+from isoroute.inputs.places.formats.files import parse_place_text
 from isoroute.inputs.study.reader import read_study
 from isoroute.model.spacecraft import list_observers
 
@@ -49,23 +49,23 @@ def damaged_bytes(draw, clean):
 
 
 def check_elements(content):
-    reading = read_elements(decoded(content, "f"))
-    assert reading.sets or reading.bad
-    assert all(element_set.mean_orbit().nodal_period_s > 0 for element_set in reading.sets)
+    reading = read_elements(decode_text(content, "f"))
+    assert reading.sets or reading.invalid_sets
+    assert all(element_set.compute_mean_orbit().nodal_period_s > 0 for element_set in reading.sets)
 
 
 def check_study(content):
-    fleet, _ = read_fleet(read_study(decoded(content, "f"), str(DATA)).groups)
+    fleet, _ = read_fleet(read_study(decode_text(content, "f"), str(DATA)).groups)
     assert all(
         observer.name and observer.orbit.nodal_period_s > 0 for observer in list_observers(fleet)
     )
 
 
 def check_places(content):
-    with suppress(Invalid):
-        features = text_features(decoded(content, "f")).features
+    with suppress(InvalidValueError):
+        features = parse_place_text(decode_text(content, "f")).features
         polygons = tuple(polygon for feature in features for polygon in feature.polygons)
-        assert not polygons or len(Region("f", polygons).parallels()) > 0
+        assert not polygons or len(Region("f", polygons).divide_into_parallels()) > 0
         assert all(abs(y) < 90.001 for feature in features for _, y in feature.points)
 
 
@@ -94,4 +94,4 @@ def test_any_value_of_an_omm_field_is_read_or_refused(key, value):
 @given(value=VALUES)
 def test_any_value_of_an_option_is_parsed_or_refused(key, value):
     with suppress(InputError):
-        assert (key in parsed({key: value}, OPTIONS)) == (value is not None)
+        assert (key in parse_settings({key: value}, OPTIONS)) == (value is not None)

@@ -12,7 +12,7 @@ from pytest import approx
 
 import isoroute
 
-from support import DAY, public_file, real, tle, write_tle
+from support import DAY, make_tle, require_public_file, require_real_elements, write_tle
 
 
 def test_every_sensor_of_every_mission_gives_a_result():
@@ -21,7 +21,7 @@ def test_every_sensor_of_every_mission_gives_a_result():
         for sensor in mission["sensors"]:
             name = f"{mission['name']}:{sensor['name']}"
             number = mission["satellites"][0]["catalog_number"]
-            elements = "\n".join(tle(number)) if mission["needs_elements"] else None
+            elements = "\n".join(make_tle(number)) if mission["needs_elements"] else None
             assert isoroute.revisit(name, latitudes_deg=70, elements=elements).overall.gaps
 
 
@@ -111,7 +111,7 @@ def test_satellites_take_turns_on_one_track_as_published(mission, pair, days):
 def test_catalogue_overpass_times_match_those_from_element_sets(mission, file, within_s):
     (entry,) = isoroute.missions(mission).to_dict()["missions"]
     numbers = {satellite["catalog_number"] for satellite in entry["satellites"]}
-    rows = isoroute.missions(real(file)).to_dict()["satellites"]
+    rows = isoroute.missions(require_real_elements(file)).to_dict()["satellites"]
     rows = [row for row in rows if row["catalog_number"] in numbers]
     assert rows
     for row in rows:
@@ -119,7 +119,7 @@ def test_catalogue_overpass_times_match_those_from_element_sets(mission, file, w
         options["min_sun_elevation_deg"] = "none"
         held, propagated = (
             list_looks(source, row["epoch"], 2, (65, 20), **options)
-            for source in (mission, real(file))
+            for source in (mission, require_real_elements(file))
         )
         assert len(held) > 3
         for ours, theirs in zip(held, propagated, strict=True):
@@ -135,7 +135,7 @@ MISSES = ["1987-07-03T06:47:49Z", "2013-01-07T17:51:03Z", "2025-04-27T23:28:16Z"
 
 @pytest.mark.slow
 def test_real_acquisitions_are_listed_with_their_tracks():
-    with public_file("field/scenes.csv").open(encoding="utf-8") as file:
+    with require_public_file("field/scenes.csv").open(encoding="utf-8") as file:
         scenes = list(csv.DictReader(file))
     missed = []
     for scene in scenes:
@@ -181,14 +181,16 @@ def test_element_sets_give_the_same_tracks_and_none_off_the_cycle():
     options = {"start": "2026-04-25", "days": 5, "at": (-40, 170), "passes": "both"}
     for mission in ("landsat", "sentinel-2", "sentinel-3:slstr"):
         held = list_looks(mission, swath_km=900, **options)
-        propagated = list_looks(mission, swath_km=900, elements=real("resource.tle"), **options)
+        propagated = list_looks(
+            mission, swath_km=900, elements=require_real_elements("resource.tle"), **options
+        )
         assert [look.track for look in held] == [look.track for look in propagated]
         assert held and all(look.track for look in held)
 
 
 def test_a_satellite_off_its_missions_tracks_has_no_track():
     elsewhere = list_looks(
-        "landsat-8", "2026-01-01", 10, elements="\n".join(tle(39084)), swath_km=2000
+        "landsat-8", "2026-01-01", 10, elements="\n".join(make_tle(39084)), swath_km=2000
     )
     assert elsewhere and {look.track for look in elsewhere} == {None}
     assert {look.track for look in list_looks("landsat", walker="2/1/0")} == {None}
@@ -230,5 +232,5 @@ def test_an_unknown_name_gets_the_nearest(typed, meant):
 def test_a_file_with_the_name_of_a_later_mission_is_still_that_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("iss", "landsat"):
-        write_tle(tmp_path, {"MINE": tle()}, name)
+        write_tle(tmp_path, {"MINE": make_tle()}, name)
     assert isoroute.fleet("iss", "landsat").names == ("MINE", "LANDSAT 8", "LANDSAT 9")

@@ -8,10 +8,10 @@ from fastapi.testclient import TestClient
 from pytest import approx
 
 import isoroute
-from isoroute.inputs.clouds.grids import cloud_grid
+from isoroute.inputs.clouds.grids import read_cloud_grid
 from isoroute.web.app import create_app
 
-from support import public_file, run
+from support import require_public_file, run
 
 NORTH, EAST, MONTH = np.arange(-85.0, 90, 10), np.arange(-175.0, 180, 10), np.arange(1, 13)
 SITES = np.array([(47.0, 8.0), (-33.0, -71.0), (3.0, 179.9), (-89.9, -179.9), (61.0, -0.1)])
@@ -90,7 +90,7 @@ def compute_expected_probabilities():
 
 
 def read_at_sites(path):
-    return cloud_grid(path).at(*SITES.T)
+    return read_cloud_grid(path).get_clear_probabilities(*SITES.T)
 
 
 def write_netcdf(folder, data, engine="scipy"):
@@ -188,15 +188,15 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path, engine):
     for size in (0, 6, 200, len(content) // 2):
         path.write_bytes(content[:size])
         with pytest.raises(isoroute.InputError, match=r"damaged|neither"):
-            cloud_grid(path)
+            read_cloud_grid(path)
 
 
 def test_other_tiffs_are_refused(tmp_path):
     values = make_grid().tcc.values
     with pytest.raises(isoroute.InputError, match="Reproject"):
-        cloud_grid(write_tiff(tmp_path, values, crs="EPSG:3857"))
+        read_cloud_grid(write_tiff(tmp_path, values, crs="EPSG:3857"))
     with pytest.raises(isoroute.InputError, match="3 bands"):
-        cloud_grid(write_tiff(tmp_path, values[:3]))
+        read_cloud_grid(write_tiff(tmp_path, values[:3]))
 
 
 def test_a_variable_can_be_named_and_a_study_keeps_it(tmp_path):
@@ -280,9 +280,11 @@ def test_the_explorer_opens_no_file_for_clouds_or_a_station(tmp_path):
 
 
 def test_era5_has_the_monsoon_and_the_desert():
-    path = public_file("field/era5-cloud-by-month.nc")
+    path = require_public_file("field/era5-cloud-by-month.nc")
     with xarray.open_dataset(path) as data:
         tcc = data.tcc.sel(latitude=[19, 23], longitude=[73, 25]).values
-    result = cloud_grid(path).at(np.array([19.1, 23.2]), np.array([72.9, 25.0]))
+    result = read_cloud_grid(path).get_clear_probabilities(
+        np.array([19.1, 23.2]), np.array([72.9, 25.0])
+    )
     assert result == approx(1 - tcc[:, [0, 1], [0, 1]].T, abs=1e-6)
     assert result[0, 6] < 0.2 < 0.8 < result[1, 6]

@@ -9,10 +9,10 @@ import isoroute
 from isoroute import InputError
 from isoroute.inputs.orbits.element_files import read_elements
 from isoroute.inputs.parsing import values
-from isoroute.inputs.parsing.text import decoded
+from isoroute.inputs.parsing.text import decode_text
 
 from samples import FIELDS, LINES, TEXTS
-from support import run, tle, write_tle
+from support import make_tle, run, write_tle
 
 ALPHA, DAY = FIELDS[0], 86400
 LINE_1, LINE_2 = LINES["ALPHA"]
@@ -21,7 +21,7 @@ SQUARE = {"type": "Polygon", "coordinates": [[[5, 44], [12, 44], [12, 48], [5, 4
 
 
 def read(text):
-    return read_elements(decoded(text.encode(), "f"))
+    return read_elements(decode_text(text.encode(), "f"))
 
 
 def format_omm(**fields):
@@ -57,7 +57,7 @@ def write_study(folder, text):
     ],
 )
 def test_a_perigee_too_low_for_an_orbit_is_refused(motion, eccentricity, words):
-    as_tle = "\n".join(tle(motion=motion, eccentricity=eccentricity))
+    as_tle = "\n".join(make_tle(motion=motion, eccentricity=eccentricity))
     for text in (format_omm(MEAN_MOTION=motion, ECCENTRICITY=eccentricity), as_tle):
         assert words in capture_error(text)
 
@@ -67,7 +67,9 @@ def test_a_last_orbit_above_100_km_is_read():
 
 
 def test_one_set_below_ground_among_many_is_ignored_unless_it_was_selected(tmp_path):
-    path = write_tle(tmp_path, {f"S{k}": tle(k) for k in range(1, 20)} | {"X": tle(motion=17.05)})
+    path = write_tle(
+        tmp_path, {f"S{k}": make_tle(k) for k in range(1, 20)} | {"X": make_tle(motion=17.05)}
+    )
     listing = isoroute.missions(path)
     assert len(listing.to_dict()["satellites"]) == 19 and list_note_codes(listing) == [
         "bad-element-set"
@@ -102,13 +104,16 @@ def test_an_omm_epoch_that_does_not_exist_is_refused(epoch, words):
 
 @pytest.mark.parametrize("epoch", ["23367.5", "23366.5", "24367.0", "26000.5", "26400.0"])
 def test_a_tle_epoch_that_does_not_exist_is_refused(epoch):
-    message = capture_error("\n".join(tle(epoch=epoch + "0" * 7)))
+    message = capture_error("\n".join(make_tle(epoch=epoch + "0" * 7)))
     assert f"is day {int(epoch[2:5])} of 20{epoch[:2]}" in message
 
 
 def test_a_leap_year_has_a_day_366():
     # Noon on 31 December 2024 is a year and half a day before 2026.
-    for text in (format_omm(EPOCH="2024-366T12:00:00"), "\n".join(tle(epoch="24366.50000000"))):
+    for text in (
+        format_omm(EPOCH="2024-366T12:00:00"),
+        "\n".join(make_tle(epoch="24366.50000000")),
+    ):
         assert read(text).sets[0].epoch_s == -365.5 * DAY
 
 
@@ -127,7 +132,7 @@ def test_a_leap_year_has_a_day_366():
 )
 def test_a_month_by_its_name_is_read_in_epochs_and_options(text):
     assert read(format_omm(EPOCH=text)).sets[0].epoch_s == (31 + 28 + 9.5) * DAY
-    assert values.instant(text).replace(tzinfo=None) == datetime(2026, 3, 10, 12)
+    assert values.parse_instant(text).replace(tzinfo=None) == datetime(2026, 3, 10, 12)
 
 
 @pytest.mark.parametrize(
@@ -290,7 +295,7 @@ NAMES = ["IS-901 [PM]", "IS-902 [PM]", "IS-901 P", "IS-903 [GLONASS-M]", "S-2A",
     ],
 )
 def test_brackets_are_part_of_a_name_before_they_are_a_character_class(tmp_path, pattern, picked):
-    sets = [(name, tle(number)) for number, name in enumerate(NAMES, start=1)]
+    sets = [(name, make_tle(number)) for number, name in enumerate(NAMES, start=1)]
     one_file = [write_tle(tmp_path, dict(sets))]
     two_files = [write_tle(tmp_path, dict(sets[:2]), "a"), write_tle(tmp_path, dict(sets[2:]), "b")]
     for sources in (one_file, two_files):

@@ -5,7 +5,7 @@ import pytest
 import isoroute
 from isoroute import InputError
 
-from support import DATA, HOSTILE_NAMES, run, tle, write_tle
+from support import DATA, HOSTILE_NAMES, make_tle, run, write_tle
 
 VERSION_1 = DATA / "study-version-1.toml"
 
@@ -30,7 +30,7 @@ def test_a_version_1_study_means_what_its_options_mean(tmp_path):
             look="left",
             passes="ascending",
         ),
-        isoroute.fleet(write_tle(tmp_path, {"ALPHA": tle()}), off_nadir_deg=30),
+        isoroute.fleet(write_tle(tmp_path, {"ALPHA": make_tle()}), off_nadir_deg=30),
         isoroute.fleet(altitude_km=800, cone_deg=20, **both),
         isoroute.fleet(altitude_km=900, min_elevation_deg=60),
         isoroute.fleet(DATA / "made-up.tle", swath_km=400),
@@ -58,10 +58,10 @@ def test_a_saved_study_runs_to_the_same_numbers_from_anywhere(tmp_path):
 
 def test_a_saved_study_names_a_large_file_and_keeps_odd_names(tmp_path):
     (tmp_path / "out").mkdir()
-    large_file = write_tle(tmp_path, {f"S{k}": tle(k, node=k) for k in range(1, 250)})
+    large_file = write_tle(tmp_path, {f"S{k}": make_tle(k, node=k) for k in range(1, 250)})
     names = [*HOSTILE_NAMES, 'a "b" \\ МЕТЕОР']
     small_file = write_tle(
-        tmp_path, {name: tle(900 + k, node=9 * k) for k, name in enumerate(names)}, "few"
+        tmp_path, {name: make_tle(900 + k, node=9 * k) for k, name in enumerate(names)}, "few"
     )
     result = isoroute.revisit(large_file, small_file, swath_km=50, latitudes_deg=0, days=1)
     result.save(saved := tmp_path / "out" / "saved.toml")

@@ -22,5 +22,7 @@ from isoroute.model import earth, sun
     ],
 )
 def test_the_elevation_matches_skyfield(time, latitude, longitude, elevation):
-    time_s = np.array([earth.seconds(datetime.fromisoformat(f"{time}Z"))])
-    assert sun.elevation_deg(latitude, longitude, time_s)[0] == pytest.approx(elevation, abs=0.02)
+    time_s = np.array([earth.to_seconds(datetime.fromisoformat(f"{time}Z"))])
+    assert sun.compute_elevation_deg(latitude, longitude, time_s)[0] == pytest.approx(
+        elevation, abs=0.02
+    )

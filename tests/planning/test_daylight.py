@@ -8,7 +8,7 @@ from pytest import approx
 import isoroute
 
 import oracle
-from support import CLAIMED, DAY, tle, write_tle
+from support import CLAIMED_ACCURACY, DAY, make_tle, write_tle
 
 SVALBARD = {"at": (78.2, 15.6), "start": "2026-12-10", "days": 6}
 
@@ -33,7 +33,7 @@ def test_a_default_sun_limit_removes_only_the_looks_below_it(mission, min_elevat
 
 
 def test_a_fleet_with_a_limit_on_some_satellites_matches_time_stepping(tmp_path):
-    camera, radar = tle(1, node=100), tle(2, node=10, inclination=97)
+    camera, radar = make_tle(1, node=100), make_tle(2, node=10, inclination=97)
     for name, lines in (("camera", camera), ("radar", radar)):
         write_tle(tmp_path, {name: lines}, f"{name}.tle")
     (study := tmp_path / "study.toml").write_text(
@@ -48,7 +48,9 @@ def test_a_fleet_with_a_limit_on_some_satellites_matches_time_stepping(tmp_path)
         for lines, min_sun_deg in ((camera, 15), (radar, None))
     ]
     result = isoroute.revisit(study)
-    assert result.overall.mean_gap_s == approx(oracle.figures(seen, points).mean_gap_s, rel=CLAIMED)
+    assert result.overall.mean_gap_s == approx(
+        oracle.figures(seen, points).mean_gap_s, rel=CLAIMED_ACCURACY
+    )
 
     result.save(tmp_path / "saved.toml")
     assert isoroute.revisit(tmp_path / "saved.toml").overall == result.overall
@@ -117,7 +119,7 @@ def test_landsat_takes_sunlit_ascending_passes_unless_the_passes_are_given():
 
 
 def test_an_optical_sensor_whose_local_time_drifts_has_no_steady_state():
-    station = "\n".join(tle(25544, inclination=51.6, motion=15.43))
+    station = "\n".join(make_tle(25544, inclination=51.6, motion=15.43))
     ecostress, emit = (
         isoroute.revisit(name, elements=station, latitudes_deg=30) for name in ("ecostress", "emit")
     )

@@ -11,7 +11,7 @@ from sgp4.api import Satrec
 import isoroute
 
 import oracle
-from support import DAY, real, tle
+from support import DAY, make_tle, require_real_elements
 
 
 def list_note_codes(result):
@@ -27,7 +27,7 @@ def make_tle_near_cycle(cycle, off_revs_day, inclination, **elements):
     revolutions, days = map(int, cycle.split("/"))
     motion = target_motion = revolutions / days + off_revs_day
     for _ in range(8):
-        lines = tle(motion=motion, inclination=inclination, **elements)
+        lines = make_tle(motion=motion, inclination=inclination, **elements)
         record = Satrec.twoline2rv(*lines)
         motion += target_motion - (record.mdot + record.argpdot) / (
             60 * oracle.SPIN - record.nodedot
@@ -93,18 +93,24 @@ def test_real_missions_stay_held_and_real_cubesats_do_not():
     station_kept = ["TERRASAR-X", "TANDEM-X", "PAZ", "SWOT", "LANDSAT [89]", "SENTINEL-[12356]*"]
     station_kept += ["RADARSAT-2", "SAOCOM*", "ALOS-[24]*", "HAIYANG-2[BCD]", "NISAR", "BIOMASS"]
     assert (
-        all(detected := list_detected_cycles(real("active.tle"), select=station_kept))
+        all(
+            detected := list_detected_cycles(
+                require_real_elements("active.tle"), select=station_kept
+            )
+        )
         and len(detected) > 25
     )
     adrift = ["BOTAN", "FLOCK*", "LEMUR*", "SITRO*", "CONNECTA*", "GEOSCAN*", "ISS (ZARYA)"]
-    assert not any(list_detected_cycles(real("active.tle"), select=adrift))
-    assert not any(list_detected_cycles(real("planet.tle")))
+    assert not any(list_detected_cycles(require_real_elements("active.tle"), select=adrift))
+    assert not any(list_detected_cycles(require_real_elements("planet.tle")))
 
 
 @pytest.mark.slow
 def test_botan_falls_and_leaves_ground_unseen():
-    result = isoroute.revisit(real("active.tle"), select="BOTAN", swath_km=60, latitudes_deg=25)
-    lines = real("active.tle").read_text().splitlines()
+    result = isoroute.revisit(
+        require_real_elements("active.tle"), select="BOTAN", swath_km=60, latitudes_deg=25
+    )
+    lines = require_real_elements("active.tle").read_text().splitlines()
     name_line = [line.strip() for line in lines].index("BOTAN")
     fleet = [(oracle.from_tle(lines[name_line + 1 : name_line + 3]), oracle.Eye("km", [(-30, 30)]))]
     start = (result.window.start - datetime(2026, 1, 1, tzinfo=UTC)).total_seconds()
@@ -113,7 +119,7 @@ def test_botan_falls_and_leaves_ground_unseen():
     assert result.overall.coverage == approx(stepped.coverage, abs=0.03) and stepped.coverage < 0.92
 
 
-FALLING = tle(1, motion=16.0, inclination=97.0, drag=" 20000-2")
+FALLING = make_tle(1, motion=16.0, inclination=97.0, drag=" 20000-2")
 
 
 @pytest.mark.parametrize(
@@ -145,12 +151,14 @@ def test_a_window_that_ends_before_decay_has_no_decay_note():
     assert "decays" not in list_note_codes(
         isoroute.revisit(join_tles(FALLING), repeat="16/1", days=3, **options)
     )
-    long_lived = isoroute.revisit(join_tles(tle(motion=15.51, drag=" 15000-3")), **options)
+    long_lived = isoroute.revisit(join_tles(make_tle(motion=15.51, drag=" 15000-3")), **options)
     assert (long_lived.window, long_lived.notes) == (None, ())
 
 
 def test_a_real_satellite_in_its_last_week_has_a_decay_warning():
-    result = isoroute.revisit(real("active.tle"), select=62397, swath_km=500, latitudes_deg=20)
+    result = isoroute.revisit(
+        require_real_elements("active.tle"), select=62397, swath_km=500, latitudes_deg=20
+    )
     assert "decays by 2026-04-04" in result.warnings[0]
 
 

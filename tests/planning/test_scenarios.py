@@ -14,9 +14,9 @@ import isoroute
 from isoroute import InputError
 
 import oracle
-from support import DAY, figures, real, tle, write_tle
+from support import DAY, get_main_figures, make_tle, require_real_elements, write_tle
 
-GEOSTATIONARY = tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
+GEOSTATIONARY = make_tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
 
 
 def has_warning(result, words):
@@ -32,7 +32,7 @@ def test_a_cycle_not_in_lowest_terms_is_reduced_and_says_so():
 @pytest.mark.parametrize("options", [{}, {"engine": "sweep"}, {"days": 3}, {"cone_deg": 20}])
 def test_a_latitude_out_of_reach_has_coverage_0_and_no_figures(options):
     result = isoroute.revisit("landsat", latitudes_deg=[0, -88], **options)
-    assert figures(result.latitudes[1]) == (0, None, None, None)
+    assert get_main_figures(result.latitudes[1]) == (0, None, None, None)
     assert result.latitudes[1].gaps == ()
     assert result.overall.mean_gap_s == approx(result.latitudes[0].mean_gap_s)
     json.dumps(result.to_dict(), allow_nan=False)
@@ -78,7 +78,9 @@ def test_landsat_and_sentinel_2_repeat_together_after_80_days():
 
 
 def test_without_a_steady_state_the_window_is_30_days_from_the_newest_epoch(tmp_path):
-    path = write_tle(tmp_path, {"A": tle(1), "B": tle(2, motion=15.13, epoch="26003.50000000")})
+    path = write_tle(
+        tmp_path, {"A": make_tle(1), "B": make_tle(2, motion=15.13, epoch="26003.50000000")}
+    )
     result = isoroute.revisit(path, swath_km=2000, latitudes_deg=0)
     assert result.to_dict()["window"] == {"start": "2026-01-03T12:00:00Z", "days": 30}
     assert has_warning(result, "no steady state")
@@ -86,21 +88,23 @@ def test_without_a_steady_state_the_window_is_30_days_from_the_newest_epoch(tmp_
 
 def test_a_detected_cycle_is_announced_and_can_be_overruled():
     options = {"select": "SENTINEL-2*", "swath_km": 290, "latitudes_deg": 0}
-    station_kept = isoroute.revisit(real("resource.tle"), **options)
+    station_kept = isoroute.revisit(require_real_elements("resource.tle"), **options)
     assert (
         str(station_kept.orbits[0].repeat) == "143/10"
         and has_warning(station_kept, "drift")
         and has_warning(station_kept, "--repeat none")
     )
-    free = isoroute.revisit(real("resource.tle"), repeat="none", **options)
+    free = isoroute.revisit(require_real_elements("resource.tle"), repeat="none", **options)
     assert [orbit.repeat for orbit in free.orbits] == [None] * 3
     assert free.overall.mean_gap_s == approx(station_kept.overall.mean_gap_s, rel=0.02)
     with pytest.raises(InputError, match="cannot hold SENTINEL-2A"):
-        isoroute.revisit(real("resource.tle"), repeat="15/1", **options)
+        isoroute.revisit(require_real_elements("resource.tle"), repeat="15/1", **options)
 
 
 def test_a_satellite_that_decays_is_named_and_left_out_from_then_on(tmp_path):
-    path = write_tle(tmp_path, {"FALLING": tle(1, motion=16.2, drag=" 30000-2"), "SOUND": tle(2)})
+    path = write_tle(
+        tmp_path, {"FALLING": make_tle(1, motion=16.2, drag=" 30000-2"), "SOUND": make_tle(2)}
+    )
     result = isoroute.overpasses(path, swath_km=2000, at=(70, 0), start="2026-01-01", days=30)
     (warning,) = result.warnings
     assert "FALLING (from 2026-01-" in warning and "SOUND" not in warning
@@ -115,7 +119,7 @@ def test_a_satellite_that_decays_is_named_and_left_out_from_then_on(tmp_path):
 
 
 def test_a_geostationary_satellite_has_a_footprint_but_no_strip(tmp_path):
-    path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": tle(2)})
+    path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": make_tle(2)})
     with pytest.raises(InputError, match="HOVERER: a geostationary"):
         isoroute.revisit(path, select="HOVERER", swath_km=500)
     assert has_warning(isoroute.revisit(path, swath_km=500, latitudes_deg=0), "Left out HOVERER")
@@ -254,7 +258,7 @@ def test_two_sensors_of_one_satellite_make_one_look():
 
 
 def test_satellites_with_one_name_are_told_apart_by_number(tmp_path):
-    paths = [write_tle(tmp_path, {"UNKNOWN": tle(k, node=9 * k)}, f"{k}.tle") for k in (1, 2)]
+    paths = [write_tle(tmp_path, {"UNKNOWN": make_tle(k, node=9 * k)}, f"{k}.tle") for k in (1, 2)]
     result = isoroute.revisit(*paths, swath_km=100, latitudes_deg=0, days=1)
     assert [orbit.satellites for orbit in result.orbits] == [("UNKNOWN (1)", "UNKNOWN (2)")]
 
@@ -269,7 +273,7 @@ def test_a_footprint_that_drifts_slowly_gets_a_window():
 
 @pytest.mark.slow
 def test_high_and_low_footprints_keep_separate_time_steps(tmp_path):
-    path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": tle(2)})
+    path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": make_tle(2)})
     options = {"cone_deg": 1, "latitudes_deg": 0, "days": 30}
     high, both = (
         isoroute.revisit(path, select=name, **options).overall for name in ("HOVERER", "*")
@@ -301,7 +305,7 @@ def test_a_command_says_which_of_a_studys_limits_it_cannot_use(tmp_path):
 
 
 def test_a_cone_wider_than_the_earth_from_some_satellites_is_cut_at_the_horizon(tmp_path):
-    path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": tle(2)})
+    path = write_tle(tmp_path, {"HOVERER": GEOSTATIONARY, "LOW": make_tle(2)})
     result = isoroute.revisit(path, cone_deg=20, latitudes_deg=0, days=1)
     assert has_warning(result, "past the horizon from HOVERER, and")
     assert result.overall.continuous_coverage == approx(81.3 / 180, abs=0.003)

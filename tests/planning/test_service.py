@@ -8,7 +8,7 @@ from pytest import approx
 import isoroute
 from isoroute import InputError
 
-from support import DAY, run, tle, write_tle
+from support import DAY, make_tle, run, write_tle
 
 BERN = (46.95, 7.45)
 
@@ -128,7 +128,7 @@ def test_a_caveat_appears_in_the_table_and_the_calendar(tmp_path):
 
 
 def test_element_sets_override_the_position_but_not_the_service_period(tmp_path):
-    path = write_tle(tmp_path, {"X": tle(39634, epoch="26180.00000000"), "Y": tle(38771)})
+    path = write_tle(tmp_path, {"X": make_tle(39634, epoch="26180.00000000"), "Y": make_tle(38771)})
     wide = {"elements": path, "swath_km": 2800}
     seen = list_looks("sentinel-1a", "2026-06-27", 6, **wide)
     assert {f"{look.time:%d}" for look in seen} == {"27", "28", "29"}
@@ -167,7 +167,7 @@ def test_a_satellite_paired_with_a_retired_one_uses_its_slot_of_that_time():
 
 
 def test_an_element_set_from_before_a_move_is_not_used_after_it():
-    before = "\n".join(tle(62261, epoch="26100.00000000"))
+    before = "\n".join(make_tle(62261, epoch="26100.00000000"))
     result = isoroute.overpasses("sentinel-1c", at=BERN, start="2026-07-01", elements=before)
     assert result.overpasses == list_looks("sentinel-1c", "2026-07-01", 30)
     assert list_note_codes(result) == ["elements-missing"]

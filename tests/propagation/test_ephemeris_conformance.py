@@ -8,24 +8,24 @@ from pytest import approx
 
 from isoroute.analysis.evaluation import evaluate
 from isoroute.analysis.points.look_finder import LookFinder
-from isoroute.inputs.request import Request, request_for
+from isoroute.inputs.request import Request, parse_request
 from isoroute.model.ephemeris import Ephemeris, Positions, to_inertial
 from isoroute.model.span import Span
-from isoroute.planning.plan import plan_for_subset, plan_of
-from isoroute.planning.service import in_service
+from isoroute.planning.plan import build_plan, build_subset_plan
+from isoroute.planning.service import require_operational_fleet
 
-from support import CLAIMED, DAY, tle
+from support import CLAIMED_ACCURACY, DAY, make_tle
 
 pytestmark = pytest.mark.slow
 
 WINDOW = {"start": "2026-01-01", "days": 6}
 SENSORS = {"strip": {"swath_km": 1500}, "footprint": {"min_elevation_deg": 25}}
 #: The second set is the first as it is three days later, to within the precision of a TLE.
-HISTORY = (*tle(), *tle(epoch="26004.00000000", node=42.96, perigee=80.1, anomaly=45.9))
+HISTORY = (*make_tle(), *make_tle(epoch="26004.00000000", node=42.96, perigee=80.1, anomaly=45.9))
 #: A source and options that give each kind of ephemeris. A new kind needs a row here.
 REQUESTS = {
     "MeanElements": ([], {"altitude_km": 620, "inclination_deg": 70}),
-    "Sgp4Ephemeris": (["\n".join(tle())], {}),
+    "Sgp4Ephemeris": (["\n".join(make_tle())], {}),
     "ElementSetHistory": (["\n".join(HISTORY)], {}),
 }
 every_kind = pytest.mark.parametrize("kind", REQUESTS)
@@ -54,7 +54,7 @@ class PositionsOnly(Ephemeris):
 def make_plan(kind, sensor="strip", **ground):
     sources, options = REQUESTS[kind]
     options = options | SENSORS[sensor] | WINDOW | (ground or {"latitudes_deg": 50})
-    return plan_of(request_for(Request, "revisit", sources, options))
+    return build_plan(parse_request(Request, "revisit", sources, options))
 
 
 def with_positions_only(scenario, **fields):
@@ -105,10 +105,10 @@ def test_the_mean_orbit_and_the_node_summarise_the_trajectory(kind):
 @every_sensor
 def test_the_sweep_agrees_with_the_point_tables(kind, sensor):
     sites = [(50, east_deg) for east_deg in np.linspace(-180, 180, 1440, endpoint=False)]
-    swept = evaluate(make_plan(kind, sensor)).stats()
-    by_site = evaluate(make_plan(kind, sensor, at=sites)).stats()
+    swept = evaluate(make_plan(kind, sensor)).summarise_overall()
+    by_site = evaluate(make_plan(kind, sensor, at=sites)).summarise_overall()
     assert swept.coverage == by_site.coverage == 1
-    assert swept.point_mean_gap_s == approx(by_site.point_mean_gap_s, rel=CLAIMED)
+    assert swept.point_mean_gap_s == approx(by_site.point_mean_gap_s, rel=CLAIMED_ACCURACY)
 
 
 @every_kind
@@ -116,12 +116,15 @@ def test_the_sweep_agrees_with_the_point_tables(kind, sensor):
 def test_positions_alone_are_enough_for_every_engine(kind, sensor):
     plan = make_plan(kind, sensor)
     minimal = with_positions_only(plan.scenario)
-    expected, actual = evaluate(plan).stats(), evaluate(plan_for_subset(plan, minimal)).stats()
+    expected, actual = (
+        evaluate(plan).summarise_overall(),
+        evaluate(build_subset_plan(plan, minimal)).summarise_overall(),
+    )
     assert actual.effective_gap_s == approx(expected.effective_gap_s, rel=1e-3)
 
     site_deg = np.array([50.0]), np.array([10.0])
     expected_s, actual_s = (
-        LookFinder(scenario).looks_at(*site_deg).start_s for scenario in (plan.scenario, minimal)
+        LookFinder(scenario).find_looks(*site_deg).start_s for scenario in (plan.scenario, minimal)
     )
     # A footprint's look comes in pieces, whose first starts when the look does.
     expected_s, actual_s = (
@@ -134,6 +137,6 @@ def test_positions_alone_are_enough_for_every_engine(kind, sensor):
 def test_a_spacecraft_is_out_of_service_where_its_ephemeris_is_not_valid():
     scenario = make_plan("Sgp4Ephemeris").scenario
     limited = with_positions_only(scenario, valid_s=(DAY, 3 * DAY))
-    (spacecraft,), notes = in_service(Span(0.0, 6 * DAY), limited.spacecraft)
+    (spacecraft,), notes = require_operational_fleet(Span(0.0, 6 * DAY), limited.spacecraft)
     assert [(period.since_s, period.until_s) for period in spacecraft.periods] == [(DAY, 3 * DAY)]
     assert {note.code for note in notes} == {"not-yet-flying", "out-of-service"}

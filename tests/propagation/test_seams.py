@@ -11,10 +11,10 @@ from sgp4.api import Satrec
 import isoroute
 
 import oracle
-from support import DAY, real, tle
+from support import DAY, make_tle, require_real_elements
 
 EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
-FIRST = tle()
+FIRST = make_tle()
 
 
 def make_later_set(days, lead_s, motion=14.7):
@@ -26,7 +26,7 @@ def make_later_set(days, lead_s, motion=14.7):
         "anomaly": record.mo + record.mdot * (minutes + lead_s / 60),
     }
     in_degrees = {name: np.degrees(angle) % 360 for name, angle in angles.items()}
-    return tle(epoch=f"26{1 + days:012.8f}", motion=motion, **in_degrees)
+    return make_tle(epoch=f"26{1 + days:012.8f}", motion=motion, **in_degrees)
 
 
 def join_tles(*sets):
@@ -97,7 +97,7 @@ def test_elements_over_two_weeks_away_get_a_note_with_the_error(epochs, start, d
 @pytest.mark.slow
 def test_sentinel_6a_keeps_its_cycle_through_665_real_sets():
     options = {"at": (40, 5), "start": "2021-01-15", "days": 600, "swath_km": 300}
-    result = isoroute.overpasses(real("history-sentinel-6a.tle"), **options)
+    result = isoroute.overpasses(require_real_elements("history-sentinel-6a.tle"), **options)
     assert [note.code for note in result.notes] == ["satellite-repeated"]
     for direction in ("ascending", "descending"):
         timestamps = [
@@ -112,18 +112,18 @@ def test_sentinel_6a_keeps_its_cycle_through_665_real_sets():
 
 @pytest.mark.slow
 def test_the_estimated_timing_error_bounds_most_real_errors():
-    from isoroute.inputs.orbits.element_sources import named_reading
+    from isoroute.inputs.orbits.element_sources import load_named_elements
     from isoroute.propagation.drag import estimate_timing_error_s
 
     def position(elements, time_s):
-        return np.array(elements.propagator().sgp4(oracle.JULIAN, time_s / DAY)[1])
+        return np.array(elements.build_propagator().sgp4(oracle.JULIAN, time_s / DAY)[1])
 
     march = {
         elements.catalog_number: elements
-        for elements in named_reading(str(real("active.tle"))).sets
+        for elements in load_named_elements(str(require_real_elements("active.tle"))).sets
     }
     error_ratios = []
-    for new in named_reading(str(real("omm-resource.csv"))).sets:
+    for new in load_named_elements(str(require_real_elements("omm-resource.csv"))).sets:
         if (old := march.get(new.catalog_number)) and new.mean_motion_rev_day > 11:
             predicted, true = (position(elements, new.epoch_s) for elements in (old, new))
             separation_rad = np.arccos(
@@ -141,7 +141,10 @@ def test_the_estimated_timing_error_bounds_most_real_errors():
 
 
 def test_a_set_that_would_decay_before_the_next_is_left_out():
-    decaying, options = tle(motion=16.3, drag=" 90000-1", epoch="26003.00000000"), {"at": (45, 10)}
+    decaying, options = (
+        make_tle(motion=16.3, drag=" 90000-1", epoch="26003.00000000"),
+        {"at": (45, 10)},
+    )
     options |= {"days": 30, "swath_km": 2000}
     valid_sets = [FIRST, make_later_set(25, 0)]
     assert (

@@ -6,8 +6,8 @@ from matplotlib import pyplot
 import isoroute
 from isoroute.web.app import create_app
 
-from shapes import STATS, attributes_of, keys, missing
-from support import DATA, EXAMPLES, run, tle, write_tle
+from shapes import STATS, find_missing_members, get_public_attributes, make_shape
+from support import DATA, EXAMPLES, make_tle, run, write_tle
 
 ALPS, ELEMENTS = EXAMPLES / "alps.geojson", DATA / "made-up.tle"
 
@@ -39,7 +39,7 @@ def test_missions_by_satellite_with_their_tracks_and_on_element_sets(tmp_path):
     assert all({"needs_elements"} <= one.keys() for one in listing)
     assert "min_sun_elevation_deg" in listing[0]["sensors"][0]
 
-    path = write_tle(tmp_path, {"A": tle(25994), "B": tle(39084)})
+    path = write_tle(tmp_path, {"A": make_tle(25994), "B": make_tle(39084)})
     assert isoroute.mission("terra", elements=path, min_sun_elevation_deg=5).names == ("TERRA",)
     (check,) = run("missions", "--check", path, "--format", "json").json["checks"]
     assert check.keys() >= {"satellite", "offset_s", "offset_km", "agrees", "epoch"}
@@ -48,9 +48,9 @@ def test_missions_by_satellite_with_their_tracks_and_on_element_sets(tmp_path):
 def test_places_by_point_region_and_local_time(tmp_path):
     result = isoroute.revisit("landsat", at=["A=10,20", (30, 40)], overall_row=True)
     assert isinstance(result.places[0], isoroute.PlaceStats) and result.latitudes == ()
-    place = keys("name latitude_deg longitude_deg looks latitude_resolution_deg") | STATS
-    assert missing(result.to_dict(), {"places": [place]}, dict) == []
-    assert missing(result, {"places": [place]}, attributes_of) == []
+    place = make_shape("name latitude_deg longitude_deg looks latitude_resolution_deg") | STATS
+    assert find_missing_members(result.to_dict(), {"places": [place]}, dict) == []
+    assert find_missing_members(result, {"places": [place]}, get_public_attributes) == []
     assert list(result.to_pandas()["name"]) == ["A", "30°N 40°E", "all"]
     assert [one.name for one in isoroute.revisit("landsat", region="Kenya", by="name").places] == [
         "Kenya"
@@ -58,12 +58,12 @@ def test_places_by_point_region_and_local_time(tmp_path):
 
     question = {"start": "2026-08-01", "tz": "local", "together_s": "3h"}
     passes = isoroute.overpasses("landsat", "sentinel-2", region=ALPS, **question)
-    look = keys(
+    look = make_shape(
         "place latitude_deg longitude_deg mission local_time incidence_deg view_azimuth_deg "
         "sun_azimuth_deg group covered covered_so_far"
     )
-    assert missing(passes.to_dict(), {"overpasses": [look]}, dict) == []
-    assert missing(passes, {"overpasses": [look]}, attributes_of) == []
+    assert find_missing_members(passes.to_dict(), {"overpasses": [look]}, dict) == []
+    assert find_missing_members(passes, {"overpasses": [look]}, get_public_attributes) == []
     grid = isoroute.revisit_map(
         "landsat", bbox_deg=[(5, 45, 7, 48)], figure="max", resolution_deg=1
     )
@@ -81,15 +81,19 @@ def test_usable_looks(tmp_path):
     result = isoroute.revisit(
         "landsat", at=(47, 8), **sky, **down, clock="daylight", lose=1, objective="mean"
     )
-    latency = keys("mean_s median_s p95_s max_s mean_response_s")
-    month = keys("month looks clear_looks chance_of_clear_look")
-    loss = keys("satellites") | {"overall": STATS, "latency": latency}
+    latency = make_shape("mean_s median_s p95_s max_s mean_response_s")
+    month = make_shape("month looks clear_looks chance_of_clear_look")
+    loss = make_shape("satellites") | {"overall": STATS, "latency": latency}
     shape = {
         "latency": latency,
-        "places": [keys("clear_looks") | {"months": [month], "latency": latency}],
-        "after_loss": keys("cases exhaustive") | {"worst": loss, "best": loss},
+        "places": [make_shape("clear_looks") | {"months": [month], "latency": latency}],
+        "after_loss": make_shape("cases exhaustive") | {"worst": loss, "best": loss},
     }
-    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
+    assert (
+        find_missing_members(result.to_dict(), shape, dict)
+        == find_missing_members(result, shape, get_public_attributes)
+        == []
+    )
     assert isinstance(result.after_loss, isoroute.AfterLoss)
     assert isinstance(result.after_loss.worst, isoroute.Loss)
     assert isinstance(result.latency, isoroute.Latency)
@@ -98,14 +102,22 @@ def test_usable_looks(tmp_path):
     pyplot.close(result.plot(kind="months").figure)
 
     looks = isoroute.overpasses("landsat", at=(47, 8), **sky, **down)
-    shape = {"overpasses": [keys("chance_clear chance_so_far downlink_time station")]}
-    assert missing(looks.to_dict(), shape, dict) == missing(looks, shape, attributes_of) == []
-    shape = keys("clear_looks mean_latency_s mean_response_s")
+    shape = {"overpasses": [make_shape("chance_clear chance_so_far downlink_time station")]}
+    assert (
+        find_missing_members(looks.to_dict(), shape, dict)
+        == find_missing_members(looks, shape, get_public_attributes)
+        == []
+    )
+    shape = make_shape("clear_looks mean_latency_s mean_response_s")
     for figure in ("clear", "latency", "response"):
         grid = isoroute.revisit_map(
             "landsat", bbox_deg=(5, 45, 7, 47), resolution_deg=1, **sky, **down, figure=figure
         )
-        assert missing(grid.to_dict(), shape, dict) == missing(grid, shape, attributes_of) == []
+        assert (
+            find_missing_members(grid.to_dict(), shape, dict)
+            == find_missing_members(grid, shape, get_public_attributes)
+            == []
+        )
         grid.save(tmp_path / "map.tif")
 
 
@@ -127,9 +139,15 @@ def test_briefs_trades_and_exports(tmp_path):
 
     result = isoroute.trade(**brief | {"ltdn": None}, vary={"inclination_deg": [60, "sso"]})
     assert isinstance(result, isoroute.Trade) and isinstance(result.cases[0], isoroute.Case)
-    case = keys("settings satellites pareto error walker after_loss latency")
-    shape = keys("objective assumptions") | {"cases": [case | {"overall": keys("max_gap_s")}]}
-    assert missing(result.to_dict(), shape, dict) == missing(result, shape, attributes_of) == []
+    case = make_shape("settings satellites pareto error walker after_loss latency")
+    shape = make_shape("objective assumptions") | {
+        "cases": [case | {"overall": make_shape("max_gap_s")}]
+    }
+    assert (
+        find_missing_members(result.to_dict(), shape, dict)
+        == find_missing_members(result, shape, get_public_attributes)
+        == []
+    )
     pyplot.close(result.plot().figure)
 
 

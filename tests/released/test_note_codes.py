@@ -12,7 +12,7 @@ import xarray
 
 import isoroute
 
-from support import run, tle
+from support import make_tle, run
 
 
 def element_text(*line_pairs):
@@ -29,9 +29,11 @@ def codes_of(result):
 SWATH = {"swath_km": 2000}
 FLEET = SWATH | {"repeat": "29/2"}
 SHORT_WINDOW = SWATH | {"days": 3}
-ONE_SATELLITE = element_text(tle())
-DECAYING = tle(1, motion=16.2, drag=" 30000-2")
-WITH_GEOSTATIONARY = element_text(tle(), tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0"))
+ONE_SATELLITE = element_text(make_tle())
+DECAYING = make_tle(1, motion=16.2, drag=" 30000-2")
+WITH_GEOSTATIONARY = element_text(
+    make_tle(), make_tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
+)
 OMM_CSV = (
     "OBJECT_NAME,NORAD_CAT_ID,EPOCH,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,"
     "ARG_OF_PERICENTER,MEAN_ANOMALY,BSTAR\n"
@@ -44,7 +46,7 @@ ACROSS_ANTIMERIDIAN = "POLYGON ((179 -1, -179 -1, -179 1, 179 -1))"
 REVISIT_CAUSES = {
     "antimeridian": ([], FLEET | {"region": ACROSS_ANTIMERIDIAN}),
     "bad-element-set": (
-        [element_text(*map(tle, range(1, 12)), (tle(20)[0], tle(20)[1][:40]))],
+        [element_text(*map(make_tle, range(1, 12)), (make_tle(20)[0], make_tle(20)[1][:40]))],
         SHORT_WINDOW,
     ),
     "beyond-turning-latitude": (["meteor-m"], {"geometry": "paper", "latitudes_deg": [0, 83]}),
@@ -52,7 +54,7 @@ REVISIT_CAUSES = {
     "cycle-reduced": ([], SWATH | {"repeat": "58/4"}),
     "decays": ([element_text(DECAYING)], SWATH | {"engine": "vector"}),
     "drag-missing": ([OMM_CSV.replace("BSTAR", "OTHER")], SHORT_WINDOW),
-    "elements-missing": (["landsat"], SHORT_WINDOW | {"elements": element_text(tle(39084))}),
+    "elements-missing": (["landsat"], SHORT_WINDOW | {"elements": element_text(make_tle(39084))}),
     "epoch-rounded": ([OMM_CSV.replace("T00:00:00.000000", " 00:00")], SHORT_WINDOW),
     "far-from-epoch": ([ONE_SATELLITE], SHORT_WINDOW | {"start": "2026-06-01"}),
     "file-cut-short": ([f"ALPHA\n{ONE_SATELLITE}BETA\n"], SHORT_WINDOW),
@@ -63,7 +65,7 @@ REVISIT_CAUSES = {
     "near-repeat": ([], {"altitude_km": 888.9, "swath_km": 200}),
     "never-seen": (["landsat"], {"latitudes_deg": 89}),
     "no-contact": (
-        [element_text(tle(1), tle(2, inclination=20))],
+        [element_text(make_tle(1), make_tle(2, inclination=20))],
         SHORT_WINDOW | {"station": (82, 0)},
     ),
     "no-steady-state": (["landsat", "swot"], SWATH),
@@ -88,7 +90,7 @@ REVISIT_CAUSES = {
     ),
     "satellite-repeated": (["landsat", "landsat"], {}),
     "sensors-merged": (["sentinel-3:olci", "sentinel-3:slstr"], {}),
-    "sgp4-failed": ([element_text(DECAYING, tle(2))], SWATH | {"days": 30}),
+    "sgp4-failed": ([element_text(DECAYING, make_tle(2))], SWATH | {"days": 30}),
     "unbounded-gaps": (
         [],
         SWATH | {"altitude_km": 700, "inclination_deg": 50, "latitudes_deg": "58:60"},

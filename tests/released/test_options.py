@@ -14,7 +14,7 @@ import xarray
 
 import isoroute
 
-from support import DAY, HOUR, run, tle, write_tle
+from support import DAY, HOUR, make_tle, run, write_tle
 
 
 class Option(NamedTuple):
@@ -160,7 +160,7 @@ REQUESTS = {
 @pytest.fixture(scope="module")
 def input_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
-    write_tle(folder, {"LANDSAT 8": tle(39084, motion=14.51, epoch="26152.00000000")})
+    write_tle(folder, {"LANDSAT 8": make_tle(39084, motion=14.51, epoch="26152.00000000")})
     outline = {"type": "Polygon", "coordinates": [[[7, 46], [7.1, 46], [7, 46.1], [7, 46]]]}
     area = {"type": "Feature", "properties": {"district": "North"}, "geometry": outline}
     (folder / "area.geojson").write_text(json.dumps(area))

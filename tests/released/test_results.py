@@ -17,7 +17,7 @@ from pytest import approx
 import isoroute
 from isoroute.web.app import create_app
 
-from shapes import FIGURES, STATS, attributes_of, keys, missing
+from shapes import FIGURES, STATS, find_missing_members, get_public_attributes, make_shape
 from support import DATA, DAY, EXAMPLES, run
 
 ALPS, ELEMENTS = EXAMPLES / "alps.geojson", DATA / "made-up.tle"
@@ -41,40 +41,44 @@ def result_of(name):
     }[name]()
 
 
-CYCLE = keys("revolutions days")
-ORBITS = [keys("satellites altitude_km inclination_deg nodal_period_s", repeat=CYCLE)]
+CYCLE = make_shape("revolutions days")
+ORBITS = [make_shape("satellites altitude_km inclination_deg nodal_period_s", repeat=CYCLE)]
 FAMILY = "satellite direction x_cells y_revs"
-WORKING = keys(
+WORKING = make_shape(
     "latitude_deg trace_cells stage sub_stage slope_revs_per_cell",
-    families=[keys(FAMILY)],
-    sub_models=[keys("satellite direction family", nodes=[keys(f"{FAMILY} frequency")])],
+    families=[make_shape(FAMILY)],
+    sub_models=[
+        make_shape("satellite direction family", nodes=[make_shape(f"{FAMILY} frequency")])
+    ],
 )
 LOOK = "time satellite direction off_nadir_deg sun_elevation_deg start end"
 GRID = "latitude_deg longitude_deg coverage looks max_gap_s mean_gap_s effective_gap_s"
 CANDIDATE = "altitude_km inclination_deg track_spacing_km sub_cycle_days min_swath_km"
 PLACED = "name raan_deg phase_deg ltan_h new"
-WINDOW = keys("start days")
+WINDOW = make_shape("start days")
 
 #: What the objects and their JSON both have.
 COMMON = {
-    "revisit": keys(
+    "revisit": make_shape(
         "engine engine_reason gap_resolution assumptions",
         orbits=ORBITS,
         overall=STATS,
-        latitudes=[STATS | keys("latitude_deg")],
+        latitudes=[STATS | make_shape("latitude_deg")],
     ),
-    "explain": keys("assumptions", overall=STATS, step_vectors=[keys("x_cells y_revs multiplier")]),
-    "overpasses": keys("assumptions", overpasses=[keys(LOOK)]),
-    "map": keys(f"{GRID} assumptions"),
-    "orbits": keys(
-        "objective assumptions", candidates=[keys(CANDIDATE, repeat=CYCLE, overall=STATS)]
+    "explain": make_shape(
+        "assumptions", overall=STATS, step_vectors=[make_shape("x_cells y_revs multiplier")]
     ),
-    "design": keys(
+    "overpasses": make_shape("assumptions", overpasses=[make_shape(LOOK)]),
+    "map": make_shape(f"{GRID} assumptions"),
+    "orbits": make_shape(
+        "objective assumptions", candidates=[make_shape(CANDIDATE, repeat=CYCLE, overall=STATS)]
+    ),
+    "design": make_shape(
         "objective lower_bound_s target_s target_met assumptions",
-        satellites=[keys(PLACED)],
+        satellites=[make_shape(PLACED)],
         overall=STATS,
-        best_walker=keys("pattern star", overall=STATS),
-        counts=[keys("satellites coverage gap_s lower_bound_s searched_freely")],
+        best_walker=make_shape("pattern star", overall=STATS),
+        counts=[make_shape("satellites coverage gap_s lower_bound_s searched_freely")],
         finer_latitudes=STATS,
         phase_errors=STATS,
     ),
@@ -82,40 +86,46 @@ COMMON = {
     "satellites": {},
 }
 ATTRIBUTES = {
-    "explain": keys(
-        "", orbit=ORBITS[0], latitudes=[WORKING | keys("transition three_gaps", stats=STATS)]
+    "explain": make_shape(
+        "", orbit=ORBITS[0], latitudes=[WORKING | make_shape("transition three_gaps", stats=STATS)]
     ),
-    "design": keys("", revisit=COMMON["revisit"]),
+    "design": make_shape("", revisit=COMMON["revisit"]),
 }
 JSON_KEYS = {
-    "revisit": keys("window"),
-    "explain": keys(
+    "revisit": make_shape("window"),
+    "explain": make_shape(
         "",
         orbits=ORBITS,
         latitudes=[
             WORKING
             | STATS
-            | keys("", transition=keys("x_cells y_revs"), three_gaps=[keys("gap_revs frequency")])
-        ],
-    ),
-    "overpasses": keys("", window=WINDOW),
-    "map": keys("window"),
-    "design": keys("", orbits=ORBITS),
-    "catalogue": keys(
-        "",
-        missions=[
-            keys(
-                "name title as_of altitude_km inclination_deg sources note",
-                repeat=CYCLE,
-                sensors=[keys("name description passes note")],
-                satellites=[keys("name catalog_number node_time node_longitude_deg since until")],
+            | make_shape(
+                "",
+                transition=make_shape("x_cells y_revs"),
+                three_gaps=[make_shape("gap_revs frequency")],
             )
         ],
     ),
-    "satellites": keys(
+    "overpasses": make_shape("", window=WINDOW),
+    "map": make_shape("window"),
+    "design": make_shape("", orbits=ORBITS),
+    "catalogue": make_shape(
+        "",
+        missions=[
+            make_shape(
+                "name title as_of altitude_km inclination_deg sources note",
+                repeat=CYCLE,
+                sensors=[make_shape("name description passes note")],
+                satellites=[
+                    make_shape("name catalog_number node_time node_longitude_deg since until")
+                ],
+            )
+        ],
+    ),
+    "satellites": make_shape(
         "",
         satellites=[
-            keys(
+            make_shape(
                 "name catalog_number epoch altitude_km inclination_deg eccentricity repeat "
                 "node_time node_longitude_deg"
             )
@@ -138,10 +148,12 @@ COLUMNS = {
 
 @pytest.mark.parametrize("name", COMMON)
 def test_a_result_has_its_attributes_json_keys_and_columns(name, tmp_path):
-    result, common = result_of(name), COMMON[name] | keys("warnings")
-    assert missing(result, common | ATTRIBUTES.get(name, {}), attributes_of) == []
+    result, common = result_of(name), COMMON[name] | make_shape("warnings")
+    assert (
+        find_missing_members(result, common | ATTRIBUTES.get(name, {}), get_public_attributes) == []
+    )
     document = result.to_dict()
-    assert missing(document, common | JSON_KEYS.get(name, {}), dict) == []
+    assert find_missing_members(document, common | JSON_KEYS.get(name, {}), dict) == []
     assert document["schema_version"] == 1 and document["warnings"] == list(result.warnings)
 
     columns = COLUMNS[name].split()

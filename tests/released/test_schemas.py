@@ -12,15 +12,15 @@ import pytest
 
 import isoroute
 
-from shapes import FIGURES, attributes_of, keys, missing
-from support import DATA, tle
+from shapes import FIGURES, find_missing_members, get_public_attributes, make_shape
+from support import DATA, make_tle
 
 FLEET = {"repeat": "29/2", "swath_km": 2000}
 PAIR = FLEET | {"walker": "2/1/0"}
 DATES = {"start": "2026-06-01", "days": 6}
 USABLE = {"clear": 0.5, "station": "Svalbard=78,15"}
 POINT, BOX = {"at": "Site=46,7"}, {"bbox_deg": (7, 46, 8, 47)}
-LANDSAT_8 = "\n".join(tle(39084))
+LANDSAT_8 = "\n".join(make_tle(39084))
 
 
 def design(**options):
@@ -59,17 +59,17 @@ def result_of(variant):
     return REQUESTS[variant]()
 
 
-GAP_FIGURES = keys(f"{FIGURES} point_mean_gap_s")
-STATS = GAP_FIGURES | {"gaps": [keys("gap_s frequency")]}
-GROUND_EXTRAS = keys("max_gap_latitude_deg latitude_resolution_deg")
+GAP_FIGURES = make_shape(f"{FIGURES} point_mean_gap_s")
+STATS = GAP_FIGURES | {"gaps": [make_shape("gap_s frequency")]}
+GROUND_EXTRAS = make_shape("max_gap_latitude_deg latitude_resolution_deg")
 OVERALL, CASE_OVERALL = STATS | GROUND_EXTRAS, GAP_FIGURES | GROUND_EXTRAS
-CYCLE, WINDOW = keys("revolutions days"), keys("start days")
-ORBITS = [keys("satellites altitude_km inclination_deg nodal_period_s", repeat=CYCLE)]
-LATENCY = keys("mean_s median_s p95_s max_s mean_response_s")
-LOSS = keys("satellites", overall=OVERALL)
-AFTER_LOSS = keys("cases exhaustive", worst=LOSS, best=LOSS)
+CYCLE, WINDOW = make_shape("revolutions days"), make_shape("start days")
+ORBITS = [make_shape("satellites altitude_km inclination_deg nodal_period_s", repeat=CYCLE)]
+LATENCY = make_shape("mean_s median_s p95_s max_s mean_response_s")
+LOSS = make_shape("satellites", overall=OVERALL)
+AFTER_LOSS = make_shape("cases exhaustive", worst=LOSS, best=LOSS)
 LOSS_WITH_LATENCY = LOSS | {"latency": LATENCY}
-REVISIT = keys(
+REVISIT = make_shape(
     "engine engine_reason window gap_resolution assumptions latitudes places",
     orbits=ORBITS,
     overall=OVERALL,
@@ -78,34 +78,36 @@ USABLE_REVISIT = REVISIT | {
     "latency": LATENCY,
     "after_loss": AFTER_LOSS | {"worst": LOSS_WITH_LATENCY, "best": LOSS_WITH_LATENCY},
 }
-LATITUDES = {"latitudes": [STATS | keys("latitude_deg")]}
-PLACE = STATS | keys("name latitude_deg longitude_deg looks latitude_resolution_deg")
-MONTH = keys("month looks clear_looks chance_of_clear_look")
+LATITUDES = {"latitudes": [STATS | make_shape("latitude_deg")]}
+PLACE = STATS | make_shape("name latitude_deg longitude_deg looks latitude_resolution_deg")
+MONTH = make_shape("month looks clear_looks chance_of_clear_look")
 OVERPASS = (
     "time satellite direction off_nadir_deg sun_elevation_deg start end track note place "
     "latitude_deg longitude_deg mission local_time incidence_deg view_azimuth_deg sun_azimuth_deg "
     "group covered covered_so_far chance_clear chance_so_far downlink_time station"
 )
-OVERPASSES = keys("assumptions", window=WINDOW, overpasses=[keys(OVERPASS)])
+OVERPASSES = make_shape("assumptions", window=WINDOW, overpasses=[make_shape(OVERPASS)])
 GRID = "latitude_deg longitude_deg coverage looks max_gap_s mean_gap_s effective_gap_s"
 USABLE_GRID = f"{GRID} clear_looks mean_latency_s mean_response_s"
 CANDIDATE = "altitude_km inclination_deg track_spacing_km sub_cycle_days min_swath_km"
 PLACED = "name raan_deg phase_deg ltan_h new"
-DESIGN = keys(
+DESIGN = make_shape(
     "objective lower_bound_s target_s target_met assumptions",
-    satellites=[keys(PLACED)],
+    satellites=[make_shape(PLACED)],
     overall=OVERALL,
-    best_walker=keys("pattern star", overall=OVERALL),
-    counts=[keys("satellites coverage gap_s lower_bound_s searched_freely")],
+    best_walker=make_shape("pattern star", overall=OVERALL),
+    counts=[make_shape("satellites coverage gap_s lower_bound_s searched_freely")],
     finer_latitudes=STATS,
     phase_errors=STATS,
 )
-CASE = keys("settings satellites pareto error walker latency after_loss", overall=CASE_OVERALL)
-MISSION = keys(
+CASE = make_shape(
+    "settings satellites pareto error walker latency after_loss", overall=CASE_OVERALL
+)
+MISSION = make_shape(
     "name title as_of altitude_km inclination_deg needs_elements sources note",
     repeat=CYCLE,
-    sensors=[keys("name description passes min_sun_elevation_deg note")],
-    satellites=[keys("name catalog_number node_time node_longitude_deg since until")],
+    sensors=[make_shape("name description passes min_sun_elevation_deg note")],
+    satellites=[make_shape("name catalog_number node_time node_longitude_deg since until")],
 )
 CHECK = "satellite offset_s offset_km agrees epoch"
 
@@ -116,39 +118,39 @@ SHARED_MEMBERS = {
     "best walker": REVISIT | LATITUDES,
     "points": REVISIT | {"window": WINDOW, "places": [PLACE]},
     "points, usable": USABLE_REVISIT
-    | {"places": [PLACE | keys("clear_looks", months=[MONTH], latency=LATENCY)]},
+    | {"places": [PLACE | make_shape("clear_looks", months=[MONTH], latency=LATENCY)]},
     "regions": REVISIT | {"places": [PLACE]},
-    "explain": keys("assumptions", overall=OVERALL),
+    "explain": make_shape("assumptions", overall=OVERALL),
     "overpasses, point": OVERPASSES,
     "overpasses, area": OVERPASSES,
-    "map": keys(f"{GRID} assumptions", window=WINDOW),
-    "map, usable": keys(f"{USABLE_GRID} assumptions window"),
-    "orbits": keys(
+    "map": make_shape(f"{GRID} assumptions", window=WINDOW),
+    "map, usable": make_shape(f"{USABLE_GRID} assumptions window"),
+    "orbits": make_shape(
         "objective assumptions",
-        candidates=[keys(f"{CANDIDATE} walker", repeat=CYCLE, overall=OVERALL)],
+        candidates=[make_shape(f"{CANDIDATE} walker", repeat=CYCLE, overall=OVERALL)],
     ),
     "design, target": DESIGN,
     "design, loss": DESIGN | {"after_loss": AFTER_LOSS},
-    "trade": keys("objective assumptions", cases=[CASE]),
-    "trade, usable": keys(
+    "trade": make_shape("objective assumptions", cases=[CASE]),
+    "trade, usable": make_shape(
         "objective assumptions", cases=[CASE | {"latency": LATENCY, "after_loss": CASE_OVERALL}]
     ),
 }
 #: These attributes exist even where they do not apply, and JSON then omits them.
 OBJECT_ONLY = {
-    "belt": keys("latency after_loss"),
-    "points": {"places": [keys("clear_looks months latency")]},
-    "map": keys(USABLE_GRID),
-    "design, target": keys("after_loss"),
-    "design, loss": {"after_loss": {"worst": keys("latency")}, "revisit": REVISIT},
+    "belt": make_shape("latency after_loss"),
+    "points": {"places": [make_shape("clear_looks months latency")]},
+    "map": make_shape(USABLE_GRID),
+    "design, target": make_shape("after_loss"),
+    "design, loss": {"after_loss": {"worst": make_shape("latency")}, "revisit": REVISIT},
 }
 JSON_ONLY = {
-    "best walker": keys("walker"),
+    "best walker": make_shape("walker"),
     "explain": {"latitudes": [STATS]},
-    "design, target": keys("window", orbits=ORBITS),
+    "design, target": make_shape("window", orbits=ORBITS),
     "design, loss": {"window": WINDOW, "orbits": ORBITS},
     "catalogue": {"missions": [MISSION]},
-    "check": {"missions": [MISSION], "checks": [keys(CHECK)]},
+    "check": {"missions": [MISSION], "checks": [make_shape(CHECK)]},
 }
 
 PLACE_COLUMNS = f"name latitude_deg longitude_deg looks {FIGURES}"
@@ -178,11 +180,11 @@ COLUMNS = {
 def test_a_result_keeps_its_attributes_and_json_keys(variant):
     result = result_of(variant)
     document = result.to_dict()
-    shared = SHARED_MEMBERS.get(variant, {}) | keys("notes warnings")
+    shared = SHARED_MEMBERS.get(variant, {}) | make_shape("notes warnings")
     for shape in (shared, OBJECT_ONLY.get(variant, {})):
-        assert missing(result, shape, attributes_of) == []
+        assert find_missing_members(result, shape, get_public_attributes) == []
     for shape in (shared, JSON_ONLY.get(variant, {})):
-        assert missing(document, shape, dict) == []
+        assert find_missing_members(document, shape, dict) == []
     assert document["schema_version"] == 1
     assert isinstance(result, isoroute.Result) and "<table" in result._repr_html_()
     with pytest.raises(AttributeError):

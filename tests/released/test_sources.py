@@ -15,7 +15,7 @@ from pytest import approx
 
 import isoroute
 
-from support import DATA, tle
+from support import DATA, make_tle
 
 FLEET = {"repeat": "29/2", "swath_km": 2000}
 MISSIONS = (
@@ -54,7 +54,7 @@ def test_the_catalogue_keeps_its_missions_satellites_and_sensor_names():
 
 
 def test_fleets_keep_their_keywords():
-    elements = "\n".join(tle(39084))
+    elements = "\n".join(make_tle(39084))
     options = {"exclude": "*9", "ltdn": "09:30", "all_weather": True, "min_sun_elevation_deg": 5}
     assert isoroute.mission("landsat", **options).names == ("LANDSAT 8",)
     assert isoroute.fleet("landsat", **options).names == ("LANDSAT 8",)

@@ -11,10 +11,10 @@ from matplotlib.text import Text
 from pytest import approx
 
 import isoroute
-from isoroute.commands.result import view_of
-from isoroute.render.style import drawn_figure
+from isoroute.commands.result import get_view
+from isoroute.render.style import build_figure
 
-from support import EXAMPLES, HOSTILE_NAMES, tle, write_tle
+from support import EXAMPLES, HOSTILE_NAMES, make_tle, write_tle
 
 PATTERN = {"altitude_km": 550, "walker": "24/6/1", "off_nadir_deg": 30}
 RESULTS = {
@@ -49,7 +49,7 @@ def result_of(name):
 )
 def test_the_diagrams_columns_have_the_heights_and_widths_of_table_9(latitude, table_9):
     result = isoroute.explain("meteor-m", latitudes_deg=latitude, geometry="paper")
-    panels, found = drawn_figure(view_of(result).draw).axes, Counter()
+    panels, found = build_figure(get_view(result).draw).axes, Counter()
     for axes in panels:
         columns = sorted((p for p in axes.patches if p.get_gid() == "gap"), key=lambda p: p.get_x())
         length = -2 * columns[0].get_x()
@@ -63,7 +63,7 @@ def test_the_diagrams_columns_have_the_heights_and_widths_of_table_9(latitude, t
 @pytest.mark.parametrize("name", RESULTS)
 @pytest.mark.slow
 def test_no_label_overlaps_another_or_is_cut_off(name):
-    figure = drawn_figure(view_of(result_of(name)).draw)
+    figure = build_figure(get_view(result_of(name)).draw)
     drawn, canvas = [], FigureCanvasAgg(figure)
     canvas.draw()
     with pytest.MonkeyPatch.context() as patch:
@@ -127,7 +127,7 @@ def test_a_report_stands_alone_and_its_study_reproduces_it(tmp_path, name):
 
 def test_a_hostile_name_stays_text(tmp_path):
     path = write_tle(
-        tmp_path, {name: tle(k + 1, node=50 * k) for k, name in enumerate(HOSTILE_NAMES)}
+        tmp_path, {name: make_tle(k + 1, node=50 * k) for k, name in enumerate(HOSTILE_NAMES)}
     )
     looks = isoroute.overpasses(path, swath_km=2500, at=(70, 0), start="2026-01-01", days=1)
     result = isoroute.revisit(path, swath_km=2500, latitudes_deg=70, days=1)

@@ -11,9 +11,9 @@ from distributed import Client
 
 import isoroute
 from isoroute.base.work import progress
-from isoroute.search.execution.cluster import cluster
+from isoroute.search.execution.cluster import connect_to_cluster
 
-from support import run_apart
+from support import run_in_subprocess
 
 pytestmark = pytest.mark.slow
 
@@ -95,7 +95,7 @@ def kill_midway(process):
 def test_a_cluster_gives_the_local_result_and_handles_a_lost_worker_or_scheduler(tmp_path):
     expected = isoroute.design_constellation(**OPTIONS).to_dict()
     with dask_cluster(tmp_path, workers=2) as (address, (scheduler, worker, _)):
-        ran = run_apart(*ARGUMENTS, "--scheduler", address, "--format", "json")
+        ran = run_in_subprocess(*ARGUMENTS, "--scheduler", address, "--format", "json")
         assert (ran.json, "Traceback" in ran.err) == (json.loads(json.dumps(expected)), False)
 
         words = [
@@ -108,21 +108,23 @@ def test_a_cluster_gives_the_local_result_and_handles_a_lost_worker_or_scheduler
             "--format",
             "json",
         ]
-        assert run_apart(*words, "--scheduler", address).json == run_apart(*words).json
+        assert (
+            run_in_subprocess(*words, "--scheduler", address).json == run_in_subprocess(*words).json
+        )
 
         with Client(address, set_as_default=False) as client, kill_midway(worker):
             assert isoroute.design_constellation(**OPTIONS, executor=client).to_dict() == expected
         assert worker.poll() is not None
 
         with (
-            cluster(address) as executor,
+            connect_to_cluster(address) as executor,
             kill_midway(scheduler),
             pytest.raises(RuntimeError, match="has disconnected") as caught,
         ):
             isoroute.design_constellation(**OPTIONS, executor=executor)
         assert len(caught.value.best.satellites) == 3
 
-    ran = run_apart(*ARGUMENTS, "--scheduler", address)
+    ran = run_in_subprocess(*ARGUMENTS, "--scheduler", address)
     assert (ran.status, ran.out) == (1, "")
     assert (
         ran.err.startswith(f"isoroute: No Dask scheduler answers at {address}")
@@ -134,7 +136,7 @@ def test_a_scheduler_without_workers_is_reported(tmp_path, monkeypatch):
     monkeypatch.setattr("isoroute.search.execution.cluster._NO_WORKERS_TIMEOUT_S", 1)
     with (
         dask_cluster(tmp_path, workers=0) as (address, _),
-        cluster(address) as executor,
+        connect_to_cluster(address) as executor,
         pytest.raises(RuntimeError, match="no workers"),
     ):
         isoroute.design_constellation(**OPTIONS, executor=executor)
@@ -143,7 +145,7 @@ def test_a_scheduler_without_workers_is_reported(tmp_path, monkeypatch):
 @pytest.mark.parametrize("lacking", ["scheduler", "worker"])
 def test_a_cluster_that_lacks_isoroute_says_what_to_install_and_where(lacking, tmp_path):
     with dask_cluster(tmp_path, workers=1, lacking=lacking) as (address, _):
-        ran = run_apart(*ARGUMENTS, "--scheduler", address)
+        ran = run_in_subprocess(*ARGUMENTS, "--scheduler", address)
     (line,) = [line for line in ran.err.splitlines() if "Compiling" not in line]
     assert (ran.status, ran.out) == (1, "")
     assert line.startswith(f"isoroute: The {lacking}") and address in line

@@ -16,7 +16,7 @@ from browsing import (
     wait_for_command,
     wait_until_idle,
 )
-from support import HOSTILE_NAMES, tle, write_tle
+from support import HOSTILE_NAMES, make_tle, write_tle
 
 pytestmark = SERVER_MARKS
 
@@ -59,7 +59,7 @@ def test_a_bad_file_or_target_is_refused_beside_its_field(visit):
 def test_names_from_files_are_never_rendered_as_html(visit):
     page, markup = visit("#ground=at&at=10,10"), "<img src=x onerror=alert(1)>"
     names = [*HOSTILE_NAMES, markup]
-    fleet = {name: tle(k + 1, node=50 * k) for k, name in enumerate(names)}
+    fleet = {name: make_tle(k + 1, node=50 * k) for k, name in enumerate(names)}
     drop_file(page, write_tle(Path(), fleet, f"{markup}.tle"))
     expect(page.locator("#picked")).to_have_text("5 of 5 selected")
     (sites := Path("-sites.csv")).write_text(f"name,lat,lon\n{markup},10,10\n")
@@ -77,7 +77,7 @@ def test_names_from_files_are_never_rendered_as_html(visit):
 
 
 def test_a_url_with_plain_element_sets_opens_and_a_damaged_url_is_reported(visit):
-    text = write_tle(Path(), {"ONE": tle(1), "TWO": tle(2, node=90)}).read_text()
+    text = write_tle(Path(), {"ONE": make_tle(1), "TWO": make_tle(2, node=90)}).read_text()
     page = visit("#" + urlencode({"file": "fleet.tle", "elements": text, "select": "TWO"}))
     wait_for_command(page, "isoroute revisit fleet.tle --select TWO --swath 300")
     assert_matches_command(page)

@@ -13,7 +13,7 @@ import requests
 import isoroute
 
 from browsing import SERVER_MARKS, list_search_pids, start_server, wait_until
-from support import run_apart
+from support import run_in_subprocess
 
 pytestmark = SERVER_MARKS
 SLOW_DESIGN = {"altitude_km": 550, "swath_km": 1000, "max_gap_s": "1h", "time_limit_s": 300}
@@ -81,5 +81,5 @@ def test_ctrl_c_ends_the_server_and_its_search_silently():
 
 
 def test_a_second_server_on_the_same_port_reports_an_error(server):
-    ran = run_apart("serve", "--port", urlsplit(server.address).port)
+    ran = run_in_subprocess("serve", "--port", urlsplit(server.address).port)
     assert ran.status == 2 and "Specify another --port" in ran.err

@@ -25,7 +25,7 @@ from browsing import (
     wait_until,
     wait_until_idle,
 )
-from support import DAY, EXAMPLES, HOUR, real, run, tle, write_tle
+from support import DAY, EXAMPLES, HOUR, make_tle, require_real_elements, run, write_tle
 
 pytestmark = SERVER_MARKS
 KML = """<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Placemark><Polygon><outerBoundaryIs>
@@ -229,7 +229,9 @@ def test_a_search_ends_when_its_page_is_closed(visit, server):
 
 def test_satellites_are_selected_from_a_large_file(visit):
     names = [f"{'DOVE' if k % 300 == 0 else 'RELAY'}-{k}" for k in range(1500)]
-    fleet = {name: tle(k + 1, node=k % 360, anomaly=7 * k % 360) for k, name in enumerate(names)}
+    fleet = {
+        name: make_tle(k + 1, node=k % 360, anomaly=7 * k % 360) for k, name in enumerate(names)
+    }
     page = visit()
     page.set_input_files("#file", write_tle(Path(), fleet))
     expect(page.locator("#headline")).to_have_text("Select satellites from fleet.tle.")
@@ -254,6 +256,6 @@ def test_satellites_are_selected_from_a_large_file(visit):
 
 def test_all_satellites_of_a_small_file_are_selected(visit):
     page = visit("#ground=area&region=Kenya")
-    page.set_input_files("#file", shutil.copy(real("resource.tle"), "."))
+    page.set_input_files("#file", shutil.copy(require_real_elements("resource.tle"), "."))
     wait_for_command(page, "isoroute revisit resource.tle --swath 300 --region Kenya --days 3")
     assert assert_matches_command(page).overall.coverage == 1

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats, Ints, Records, Whole, record_type
+from isoroute.base.arrays import Flags, Floats, IntOrInts, Ints, Records, make_record_type
 from isoroute.base.compiled import helper
 
 #: An unsliced trace, for a fleet on one orbit.
-WHOLE_TRACE = record_type(
+WHOLE_TRACE = make_record_type(
     length_turns=float,
     # The rate at which time increases eastwards. It is 0 for a brief trace.
     slope_revs_per_turn=float,
@@ -35,7 +35,7 @@ KERNEL_ROWS = END
 STRETCH_WEST, STRETCH_EAST = range(2)
 
 
-class Cut(NamedTuple):
+class SlicingSpec(NamedTuple):
     """The parallel on which traces are computed, and how finely they are sliced."""
 
     latitude_deg: float
@@ -45,7 +45,7 @@ class Cut(NamedTuple):
     bend_s: float = math.inf
 
 
-class Slices(NamedTuple):
+class TraceSlices(NamedTuple):
     """The traces on one parallel, cut into slices along which time varies linearly."""
 
     #: Longitudes are not wrapped.
@@ -60,13 +60,13 @@ class Slices(NamedTuple):
     #: The end of the look. It is later than the start only for a round footprint.
     end_s: Floats
 
-    def where(self, selection: Flags | Ints) -> "Slices":
+    def select(self, selection: Flags | Ints) -> "TraceSlices":
         """Return the slices that a mask or an array of indices selects."""
-        return Slices(*(column[selection] for column in self))
+        return TraceSlices(*(column[selection] for column in self))
 
 
 @helper
-def family_of(side: Whole, satellite: Whole, fleet_size: int) -> Whole:
+def encode_family(side: IntOrInts, satellite: IntOrInts, fleet_size: int) -> IntOrInts:
     """Return the family index of a satellite in one pass direction (0 ascending, 1 descending).
 
     All the ascending families come first. Simultaneous looks are taken in this order, which treats
@@ -75,6 +75,6 @@ def family_of(side: Whole, satellite: Whole, fleet_size: int) -> Whole:
     return side * fleet_size + satellite
 
 
-def side_and_satellite(family: Floats | Ints, fleet_size: int) -> tuple[Ints, Ints]:
+def decode_family(family: Floats | Ints, fleet_size: int) -> tuple[Ints, Ints]:
     """Split family indices into pass directions (0 is ascending) and satellite indices."""
     return np.divmod(family.astype(np.int64), fleet_size)

@@ -11,18 +11,24 @@ from isoroute.analysis.area.small_polygons import (
     is_small,
 )
 from isoroute.analysis.area.survey import survey_area
-from isoroute.analysis.notes import make_result_notes, make_survey_notes
 from isoroute.analysis.parallels.by_longitude import make_longitude_solver
 from isoroute.analysis.parallels.single_orbit import make_single_orbit_solver
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks
+from isoroute.analysis.result_notes import make_result_notes, make_survey_notes
 from isoroute.base.arrays import Floats
-from isoroute.base.notes import Notes, distinct
+from isoroute.base.notes import Notes, deduplicate_notes
 from isoroute.planning.plan import Plan
 from isoroute.statistics.bins import COARSE_BITS, FINE_BITS, MEDIUM_BITS
-from isoroute.statistics.gap_table import MAX, MAX_FREQUENCY, GapTable, shortened, stacked
-from isoroute.statistics.looks.look_table import Points
-from isoroute.statistics.pooling import Pool, pooled
+from isoroute.statistics.gap_table import (
+    MAX,
+    MAX_FREQUENCY,
+    GapTable,
+    bin_long_gap_lists,
+    concatenate_gap_tables,
+)
+from isoroute.statistics.looks.look_table import GroundPoints
+from isoroute.statistics.pooling import GapPool, pool_gap_table
 from isoroute.statistics.stats import OverallStats
 
 #: Up to this many rows are passed to the survey in its finer bins. More rows are binned as they are
@@ -50,27 +56,29 @@ class Evaluation(NamedTuple):
     #: The plan's notes, and those that arise from the results.
     notes: Notes
     #: The latitude, the statistics and the area weight of every row that was pooled into `overall`.
-    worked_deg: Floats
-    worked: Floats
-    worked_area: Floats
+    solved_latitude_deg: Floats
+    solved_figures: Floats
+    solved_area: Floats
     #: The height of the tallest band that could hide a longer gap or unseen ground. 0 if none can.
     latitude_resolution_deg: float
     #: The estimated computing time, as in `SolvedParallels`.
     work_us: float
     #: If the pooled rows are sites or small polygons, the points that represent them.
-    points: Points | None = None
+    points: GroundPoints | None = None
     #: The looks at the sites, unless there are too many to store.
     looks: Looks | None = None
     #: For a survey, `overall` before its list of gaps was shortened for display.
     unshortened: GapTable | None = None
 
-    def stats(self) -> OverallStats:
+    def summarise_overall(self) -> OverallStats:
         """Return the overall statistics, with the latitude at which the longest gap occurs."""
         has_longest = not np.isnan(self.overall.figures[0, MAX])
         longest_gap_deg = (
-            _locate_longest_gap_deg(self.worked_deg, self.worked) if has_longest else np.nan
+            _locate_longest_gap_deg(self.solved_latitude_deg, self.solved_figures)
+            if has_longest
+            else np.nan
         )
-        return self.overall.overall_stats(longest_gap_deg, self.latitude_resolution_deg)
+        return self.overall.to_overall_stats(longest_gap_deg, self.latitude_resolution_deg)
 
 
 def evaluate(plan: Plan) -> Evaluation:
@@ -82,26 +90,28 @@ def evaluate(plan: Plan) -> Evaluation:
     scenario, parallels = plan.scenario, plan.parallels
     if parallels.are_points:
         return _evaluate_sites(plan)
-    solver = make_longitude_solver(plan) if plan.by_longitude else make_single_orbit_solver(plan)
+    solver = make_longitude_solver(plan) if plan.is_by_longitude else make_single_orbit_solver(plan)
     shown_bits = MEDIUM_BITS if plan.lattice else COARSE_BITS
-    bits = MEDIUM_BITS if plan.is_all_ground and len(parallels) <= _MAX_FINE_ROWS else shown_bits
-    tables, pool, solved_count, work_us, is_exact = [], Pool(), 0, 0.0, True
+    bits = (
+        MEDIUM_BITS if plan.covers_all_ground and len(parallels) <= _MAX_FINE_ROWS else shown_bits
+    )
+    tables, pool, solved_count, work_us, is_exact = [], GapPool(), 0, 0.0, True
     for chunk in solver.solve_in_chunks("Latitudes", parallels.latitude_deg):
         table = chunk.table
-        if not plan.is_all_ground:
-            table = shortened(table, FINE_BITS)
+        if not plan.covers_all_ground:
+            table = bin_long_gap_lists(table, FINE_BITS)
             pool.add(table, parallels.weight[solved_count : solved_count + len(table.figures)])
-        tables.append(shortened(table, bits))
+        tables.append(bin_long_gap_lists(table, bits))
         solved_count, work_us = solved_count + len(chunk.table.figures), work_us + chunk.work_us
         is_exact &= tables[-1] is chunk.table
-    by_latitude, ground_notes, points = stacked(tables), Notes(), None
+    by_latitude, ground_notes, points = concatenate_gap_tables(tables), Notes(), None
 
     if polygon_gaps := _try_small_polygons(plan):
         table, latitude_deg = polygon_gaps.table, polygon_gaps.latitude_deg
         area, points = polygon_gaps.area, polygon_gaps.points
         figures, resolution_deg, is_exact = table.figures, 0.0, False
         pool.add(table, area)
-    elif plan.is_all_ground:
+    elif plan.covers_all_ground:
         area_survey = survey_area(plan, solver, by_latitude, work_us)
         latitude_deg = area_survey.latitude_deg
         figures = area_survey.table.figures
@@ -116,12 +126,12 @@ def evaluate(plan: Plan) -> Evaluation:
         if parallels.extent_deg:
             edges_deg = np.sort(np.append(latitude_deg, parallels.extent_deg))
             resolution_deg = float(np.diff(edges_deg).max())
-    unshortened = pool.overall(figures, area, scenario.loss_exponent)
-    overall = shortened(unshortened, shown_bits)
+    unshortened = pool.compute_overall(figures, area, scenario.loss_exponent)
+    overall = bin_long_gap_lists(unshortened, shown_bits)
     if bits != shown_bits:
-        by_latitude = shortened(by_latitude, shown_bits)
+        by_latitude = bin_long_gap_lists(by_latitude, shown_bits)
 
-    notes = distinct(
+    notes = deduplicate_notes(
         plan.notes + ground_notes + make_result_notes(scenario, overall) + solver.notes
     )
     is_exact = bool(plan.lattice) and is_exact and overall is unshortened
@@ -137,7 +147,7 @@ def evaluate(plan: Plan) -> Evaluation:
         resolution_deg,
         work_us,
         points,
-        unshortened=unshortened if plan.is_all_ground else None,
+        unshortened=unshortened if plan.covers_all_ground else None,
     )
 
 
@@ -146,13 +156,16 @@ def _evaluate_sites(plan: Plan) -> Evaluation:
     scenario, sites = plan.scenario, plan.scenario.request.ground.at
     assert sites
     finder, weight = LookFinder(scenario), plan.parallels.weight
-    looks = finder.looks_at(sites.latitude_deg, sites.longitude_deg)
+    looks = finder.find_looks(sites.latitude_deg, sites.longitude_deg)
     table = finder.compute_gaps(sites.latitude_deg, sites.longitude_deg, looks)
-    unshortened = pooled(table, weight, scenario.loss_exponent)
-    rows, overall = shortened(table, MEDIUM_BITS), shortened(unshortened, MEDIUM_BITS)
+    unshortened = pool_gap_table(table, weight, scenario.loss_exponent)
+    rows, overall = (
+        bin_long_gap_lists(table, MEDIUM_BITS),
+        bin_long_gap_lists(unshortened, MEDIUM_BITS),
+    )
     resolution = None if rows is table and overall is unshortened else 2.0**-MEDIUM_BITS
-    notes = distinct(plan.notes + make_result_notes(scenario, overall) + finder.notes)
-    points = Points(sites.latitude_deg, sites.longitude_deg, np.arange(len(sites)), weight)
+    notes = deduplicate_notes(plan.notes + make_result_notes(scenario, overall) + finder.notes)
+    points = GroundPoints(sites.latitude_deg, sites.longitude_deg, np.arange(len(sites)), weight)
     return Evaluation(
         plan,
         rows,
@@ -172,7 +185,7 @@ def _evaluate_sites(plan: Plan) -> Evaluation:
 def _try_small_polygons(plan: Plan) -> PolygonGaps | None:
     """Compute the gaps of a region of many small polygons, or return None for other ground."""
     outline, listed_latitudes = plan.parallels.outline, plan.scenario.request.ground.latitudes_deg
-    if not outline or listed_latitudes or not (plan.is_all_ground and plan.by_longitude):
+    if not outline or listed_latitudes or not (plan.covers_all_ground and plan.is_by_longitude):
         return None
     if (
         len(outline.polygons) < MIN_POLYGON_COUNT

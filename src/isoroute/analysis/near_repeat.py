@@ -13,15 +13,15 @@ import numpy as np
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.errors import LimitError
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import DAY_S, percent
-from isoroute.base.work import quietly
-from isoroute.ground.parallels import degrees_text, parallels_of
-from isoroute.inputs.options.parts import Time
+from isoroute.base.quantities import DAY_S, format_percent
+from isoroute.base.work import run_as_subtask
+from isoroute.ground.parallels import build_parallels, format_latitude
+from isoroute.inputs.options.parts import TimeSettings
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.orbit import Orbit
 from isoroute.model.spacecraft import ServicePeriod, map_periods
 from isoroute.model.span import Span
-from isoroute.planning.plan import plan_on
+from isoroute.planning.plan import build_plan_for_parallels
 from isoroute.planning.scenario import Scenario
 from isoroute.propagation.mean_elements import MeanElements
 from isoroute.propagation.station_keeping import LONGEST_CYCLE_DAYS
@@ -35,7 +35,7 @@ _LONG_WAIT_FACTOR = 10
 _MIN_WINDOW_COVERAGE = 0.9
 
 
-def near_repeat_notes(evaluation: Evaluation) -> Notes:
+def explain_near_repeat(evaluation: Evaluation) -> Notes:
     """Return a note if a nearby repeat cycle explains a very long gap of a fleet on one orbit.
 
     The check solves one extra parallel, and only where a wait is unusually long.
@@ -63,7 +63,7 @@ def near_repeat_notes(evaluation: Evaluation) -> Notes:
         # parallel in a shorter window.
         uniform_gap_s = cycle_stats.mean_gap_s / cycle_stats.coverage
         unseen_fraction = 1 - cycle_stats.coverage
-        is_span_long_enough = scenario.span.periodic or scenario.span.length_s >= uniform_gap_s
+        is_span_long_enough = scenario.span.is_periodic or scenario.span.length_s >= uniform_gap_s
         if (
             is_span_long_enough
             and crossing_s * unseen_fraction >= _LONG_WAIT_FACTOR * uniform_gap_s
@@ -82,16 +82,16 @@ def _find_longest_wait(evaluation: Evaluation) -> tuple[float, float, float] | N
     parallel has a gap.
     """
     table, plan = evaluation.by_latitude, evaluation.plan
-    coverage, wait_s = table.column("coverage"), table.column("max_gap_s")
+    coverage, wait_s = table.get_column("coverage"), table.get_column("max_gap_s")
     if not len(rows := np.flatnonzero(wait_s > 0)):
         return None
     # A window may end long before the tracks have reached all the ground.
-    has_holes = not plan.scenario.span.periodic and coverage[rows].min() < _MIN_WINDOW_COVERAGE
+    has_holes = not plan.scenario.span.is_periodic and coverage[rows].min() < _MIN_WINDOW_COVERAGE
     row = rows[np.argmin(coverage[rows]) if has_holes else np.argmax(wait_s[rows])]
     return (
         float(plan.parallels.latitude_deg[row]),
         math.inf if has_holes else float(wait_s[row]),
-        float(table.column("mean_gap_s")[row]),
+        float(table.get_column("mean_gap_s")[row]),
     )
 
 
@@ -104,21 +104,23 @@ def _list_nearby_cycles(orbit: Orbit) -> list[RepeatCycle]:
 
 def _evaluate_on_cycle(cycle: RepeatCycle, scenario: Scenario, latitude_deg: float) -> Stats | None:
     """Compute a parallel's steady state with the fleet held on a cycle, or None if too costly."""
-    orbit, request = scenario.observers[0].orbit.held_on(cycle), scenario.request
+    orbit, request = scenario.observers[0].orbit.hold_on_cycle(cycle), scenario.request
 
     def hold_period(period: ServicePeriod) -> ServicePeriod:
         return period._replace(ephemeris=MeanElements.from_node_of(period.ephemeris, orbit))
 
     cycle_scenario = Scenario(
-        replace(request, time=Time(), measure=replace(request.measure, engine="auto")),
+        replace(request, time=TimeSettings(), measure=replace(request.measure, engine="auto")),
         map_periods(scenario.spacecraft, hold_period),
         "one orbit",
-        Span(0.0, cycle.revolutions * orbit.nodal_period_s, periodic=True),
+        Span(0.0, cycle.revolutions * orbit.nodal_period_s, is_periodic=True),
         (),
     )
     try:
-        with quietly():
-            return evaluate(plan_on(cycle_scenario, parallels_of((latitude_deg,)))).stats()
+        with run_as_subtask():
+            return evaluate(
+                build_plan_for_parallels(cycle_scenario, build_parallels((latitude_deg,)))
+            ).summarise_overall()
     except LimitError:
         return None
 
@@ -140,10 +142,12 @@ def _describe_near_repeat(
     direction = "higher" if offset_km > 0 else "lower"
     sun_clause = " even with no limit on the Sun" if scenario.has_sun_limit else ""
     percentage = (
-        f"{unseen_fraction:.0%}" if 0.01 <= unseen_fraction <= 0.99 else percent(unseen_fraction)
+        f"{unseen_fraction:.0%}"
+        if 0.01 <= unseen_fraction <= 0.99
+        else format_percent(unseen_fraction)
     )
     return (
         f"The orbit nearly repeats: {cycle} is {offset} {direction}, and leaves "
-        f"{percentage} of {degrees_text(latitude_deg)} unseen{sun_clause}. That ground waits "
+        f"{percentage} of {format_latitude(latitude_deg)} unseen{sun_clause}. That ground waits "
         "for the tracks to drift across it, so a small change of altitude changes the gaps greatly."
     )

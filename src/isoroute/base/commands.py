@@ -5,10 +5,10 @@ It holds only names and help text, so that a command is not imported until it ru
 
 from typing import NamedTuple
 
-PICTURES = ("png", "svg", "pdf")
+IMAGE_FORMATS = ("png", "svg", "pdf")
 #: The formats in which element sets are exported. The last is OMM as JSON, which only `--export`
 #: offers, because elsewhere a JSON file is the result itself.
-EXPORTS = ("tle", "xml", "kvn", "omm")
+ELEMENT_SET_FORMATS = ("tle", "xml", "kvn", "omm")
 
 
 class Command(NamedTuple):
@@ -23,7 +23,7 @@ class Command(NamedTuple):
     #: The topics of the options table whose options the command accepts.
     topics: tuple[str, ...]
     #: The output formats besides table, JSON and CSV.
-    writes: tuple[str, ...]
+    extra_formats: tuple[str, ...]
     #: The arguments of each example at the top of the command's help.
     examples: tuple[str, ...]
     #: The module in `isoroute.commands`, if its name differs from that of the command.
@@ -32,14 +32,14 @@ class Command(NamedTuple):
     uses_executor: bool = False
 
     @property
-    def exports(self) -> bool:
+    def can_export(self) -> bool:
         """Whether the command can export its satellites as element sets."""
-        return EXPORTS[0] in self.writes
+        return ELEMENT_SET_FORMATS[0] in self.extra_formats
 
     @property
     def formats(self) -> tuple[str, ...]:
         """All the output formats of the command."""
-        return ("table", "json", "csv", *self.writes)
+        return ("table", "json", "csv", *self.extra_formats)
 
 
 _FLEET_TOPICS = ("select", "orbit", "sensor")
@@ -57,7 +57,7 @@ COMMANDS = {
                 *(*_FLEET_TOPICS, *_GROUND_TOPICS, "places", "dates", *_EFFECT_TOPICS),
                 *("loss", "objective", "measure", "engine", "rows"),
             ),
-            (*PICTURES, "report", "study", *EXPORTS[:-1]),
+            (*IMAGE_FORMATS, "report", "study", *ELEMENT_SET_FORMATS[:-1]),
             (
                 "sentinel-2 --lat 45",
                 "landsat sentinel-2 --at 46.95,7.45",
@@ -70,7 +70,7 @@ COMMANDS = {
             "explain",
             "Show the intermediate steps of the vector method.",
             (*_FLEET_TOPICS, "latitudes", "measure", "engine"),
-            PICTURES,
+            IMAGE_FORMATS,
             ("meteor-m --lat 55 --geometry paper",),
         ),
         Command(
@@ -78,7 +78,7 @@ COMMANDS = {
             "overpasses",
             "List the times of overpasses of points or areas.",
             (*_FLEET_TOPICS, "area", "places", "dates", "field", "clouds", "stations"),
-            ("ics", "geojson", "kml", *PICTURES, "report", "study"),
+            ("ics", "geojson", "kml", *IMAGE_FORMATS, "report", "study"),
             (
                 "landsat sentinel-2 --at 46.95,7.45",
                 "sentinel-1c --region Kenya --start 2026-08-01 --days 12 --output passes.kml",
@@ -98,7 +98,7 @@ COMMANDS = {
                 "engine",
                 "figure",
             ),
-            ("netcdf", "geotiff", *PICTURES, "report", "study"),
+            ("netcdf", "geotiff", *IMAGE_FORMATS, "report", "study"),
             (
                 "sentinel-2 --bbox 5,43,17,49 --plot alps.png",
                 "landsat --region Kenya --figure max --plot kenya.png",
@@ -110,7 +110,7 @@ COMMANDS = {
             "repeat_orbits",
             "Rank the repeat ground track orbits in an altitude range.",
             (*_FLEET_TOPICS, *_GROUND_TOPICS, "ranking", "objective", "measure"),
-            PICTURES,
+            IMAGE_FORMATS,
             ("--altitude 600:800 --max-days 16 --swath 200",),
         ),
         Command(
@@ -121,7 +121,7 @@ COMMANDS = {
                 *(*_FLEET_TOPICS, *_GROUND_TOPICS, "places", "dates", "clock", "loss"),
                 *("search", "ranking", "objective", "measure"),
             ),
-            (*PICTURES, "report", "study", *EXPORTS[:-1]),
+            (*IMAGE_FORMATS, "report", "study", *ELEMENT_SET_FORMATS[:-1]),
             (
                 "sentinel-2 --add 1 --lat 45",
                 "--altitude 600 --swath 1500 --lat 50 --target 8h",
@@ -137,7 +137,7 @@ COMMANDS = {
                 *(*_FLEET_TOPICS, *_GROUND_TOPICS, "places", "dates", *_EFFECT_TOPICS),
                 *("loss", "trade", "objective", "measure", "engine"),
             ),
-            (*PICTURES, "report", "study"),
+            (*IMAGE_FORMATS, "report", "study"),
             ("--off-nadir 30 --lat 35:60 --vary altitude=500:600:50 --vary walker=2,4",),
             uses_executor=True,
         ),

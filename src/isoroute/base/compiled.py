@@ -33,7 +33,7 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def seldom(function: Function) -> Function:
+def noinline_helper(function: Function) -> Function:
     """Let kernels call a function without forced inlining, so a rare call keeps a loop small."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
 

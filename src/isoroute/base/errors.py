@@ -3,7 +3,7 @@
 from typing import Any
 
 from isoroute.base.hints import Message
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 
 
 class ExplainedError(Exception):
@@ -34,7 +34,7 @@ class InputError(ExplainedError, ValueError):
     """
 
 
-class Invalid(ExplainedError):
+class InvalidValueError(ExplainedError):
     """A parser's error that states the rule a value breaks, for the caller to put in context.
 
     The message is the rest of a sentence that starts with the value, such as "is not a number."
@@ -48,14 +48,14 @@ class SettingError(InputError):
     """
 
     def __init__(self, key: str, value: object, rule: str | Message, place: str = "") -> None:
-        self.key, self.value, self.rule, self.place = key, shown(value), Message(rule), place
+        self.key, self.value, self.rule, self.place = key, format_value(value), Message(rule), place
         prefix = f"{place}: " if place else ""
         super().__init__(f"{prefix}{key} = {self.value} " + self.rule)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SettingError, (self.key, self.value, self.rule, self.place)
 
-    def at(self, place: str) -> "SettingError":
+    def with_place(self, place: str) -> "SettingError":
         """Return a copy that names where the setting came from, unless it already names a place."""
         return SettingError(self.key, self.value, self.rule, self.place or place)
 

@@ -56,7 +56,7 @@ class FigureOfMerit(NamedTuple):
 
 
 # fmt: off
-GROUND_SEEN = FigureOfMerit(
+COVERAGE_FIGURE = FigureOfMerit(
     "coverage", "coverage", "coverage", "%", is_higher_better=True, is_mapped=True)
 LONGEST_GAP = FigureOfMerit(
     "max", "max_gap_s", "longest gap", "s",
@@ -64,7 +64,7 @@ LONGEST_GAP = FigureOfMerit(
 
 #: All figures of merit, by key. Maps list their arrays in this order.
 FIGURES_OF_MERIT = {figure.key: figure for figure in (
-    GROUND_SEEN,
+    COVERAGE_FIGURE,
     FigureOfMerit("looks", "looks", "number of looks", "", is_higher_better=True, is_mapped=True),
     LONGEST_GAP,
     FigureOfMerit("mean", "mean_gap_s", "mean gap", "s",

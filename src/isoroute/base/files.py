@@ -6,21 +6,23 @@ import stat
 from collections.abc import Iterable
 
 from isoroute.base.errors import FileError
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 
 
-def refuse_to_write(path: str, inputs: Iterable[str]) -> None:
+def require_writable(path: str, inputs: Iterable[str]) -> None:
     """Raise `FileError` if a path cannot be written, or is one of the input files.
 
     Call this before a long computation, so that its result is not lost to a bad path.
     """
     folder = os.path.dirname(path) or "."
     if not os.path.isdir(folder):
-        raise FileError(f"{shown(path)}: there is no folder {shown(folder)}. Create it first.")
+        raise FileError(
+            f"{format_value(path)}: there is no folder {format_value(folder)}. Create it first."
+        )
     if os.path.isdir(path):
-        raise FileError(f"{shown(path)} is a folder. Give a file name.")
+        raise FileError(f"{format_value(path)} is a folder. Give a file name.")
     if not os.access(path if os.path.exists(path) else folder, os.W_OK):
-        raise FileError(f"{shown(path)} is not writable. Choose another location.")
+        raise FileError(f"{format_value(path)} is not writable. Choose another location.")
     for input_path in inputs:
         if (
             os.path.exists(path)
@@ -28,11 +30,12 @@ def refuse_to_write(path: str, inputs: Iterable[str]) -> None:
             and os.path.samefile(path, input_path)
         ):
             raise FileError(
-                f"{shown(path)} is an input file and would be overwritten. Choose another name."
+                f"{format_value(path)} is an input file and would be overwritten. Choose another "
+                "name."
             )
 
 
-def write_whole(path: str, pieces: Iterable[bytes]) -> None:
+def write_atomically(path: str, pieces: Iterable[bytes]) -> None:
     """Write a file atomically, so that a reader sees either the old content or all of the new.
 
     The pieces go to a temporary file, which then replaces the target and takes its permissions.
@@ -50,7 +53,7 @@ def write_whole(path: str, pieces: Iterable[bytes]) -> None:
                 os.chmod(temporary_path, stat.S_IMODE(mode))
             os.replace(temporary_path, target)
     except OSError as error:
-        raise FileError(f"{shown(path)} cannot be written: {error.strerror}.") from None
+        raise FileError(f"{format_value(path)} cannot be written: {error.strerror}.") from None
     finally:
         with contextlib.suppress(OSError):
             os.remove(temporary_path)

@@ -139,7 +139,7 @@ class Hint(_Advice):
         return sentence
 
 
-def mention(key: str, value: object = "") -> Message:
+def mention_option(key: str, value: object = "") -> Message:
     """Return a message part that names an option and, unlike a hint, is never left out."""
     return Message(OptionReference(key, str(value)))
 

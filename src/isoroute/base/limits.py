@@ -7,15 +7,15 @@ from isoroute.base.errors import LimitError
 from isoroute.base.hints import Hint
 
 #: The minimum altitude of an orbit specified by settings: the conventional edge of the atmosphere.
-LOWEST_KM = 100.0
+MIN_ALTITUDE_KM = 100.0
 #: The maximum altitude of such an orbit, which is well above the geostationary altitude.
-HIGHEST_KM = 100_000.0
+MAX_ALTITUDE_KM = 100_000.0
 #: How far a coordinate may lie beyond ±180° or a pole. This is 11 m, which covers rounding even to
 #: single precision.
-HAIR_DEG = 1e-4
+COORDINATE_TOLERANCE_DEG = 1e-4
 #: The maximum magnitude of a longitude. It allows ten turns, because a web map's longitudes keep
 #: growing as the map is panned round the globe.
-MOST_LONGITUDE_DEG = 3600.0
+MAX_LONGITUDE_DEG = 3600.0
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Limits:
 limits: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039
 
 
-def refuse_past(limit: int, amount: float, plural_noun: str, remedy: str | Hint) -> None:
+def require_within_limit(limit: int, amount: float, plural_noun: str, remedy: str | Hint) -> None:
     """Raise `LimitError`, with a remedy in its message, if an amount exceeds a limit."""
     if amount > limit:
         fault = f"A total of {amount:,.0f} {plural_noun} exceeds the limit of {limit:,}."

@@ -28,6 +28,6 @@ class Note:
 Notes = tuple[Note, ...]
 
 
-def distinct(notes: Iterable[Note]) -> Notes:
+def deduplicate_notes(notes: Iterable[Note]) -> Notes:
     """Remove repeated notes, keeping the order of first appearance."""
     return tuple(dict.fromkeys(notes))

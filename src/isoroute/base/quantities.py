@@ -13,7 +13,7 @@ _MIN_VALUE_IN_UNIT = 1.5
 _ROUNDING_TOLERANCE = 1e-9
 
 
-def unit_for(seconds: float, preferred_unit: str = "") -> tuple[str, float]:
+def choose_time_unit(seconds: float, preferred_unit: str = "") -> tuple[str, float]:
     """Return the name and length in seconds of the preferred unit, or else of one that fits."""
     if preferred_unit in _UNIT_LENGTHS_S:
         return preferred_unit, _UNIT_LENGTHS_S[preferred_unit]
@@ -23,25 +23,25 @@ def unit_for(seconds: float, preferred_unit: str = "") -> tuple[str, float]:
     return "s", 1.0
 
 
-def without_days(seconds: float | None) -> str:
+def choose_daylight_unit(seconds: float | None) -> str:
     """Return "h" if a duration of daylight would be printed in days, and otherwise "".
 
     Twenty-four hours of daylight take longer than a day, so "days" would mislead.
     """
-    return "h" if unit_for(seconds or 0.0)[0] == "days" else ""
+    return "h" if choose_time_unit(seconds or 0.0)[0] == "days" else ""
 
 
 def choose_gap_unit(seconds: float, is_daylight: bool, unit: str = "") -> tuple[str, float]:
     """Return a unit's name and length in seconds: `unit` if set, and never days for daylight."""
     if is_daylight and not unit:
-        unit = without_days(seconds)
-    return unit_for(seconds, unit)
+        unit = choose_daylight_unit(seconds)
+    return choose_time_unit(seconds, unit)
 
 
-def duration(
+def format_duration(
     seconds: float | None, digits: int = 3, is_daylight: bool = False, unit: str = ""
 ) -> str:
-    """Format a duration to so many significant digits, such as "2.23 days". None gives "-"."""
+    """Format a duration to `digits` significant digits, such as "2.23 days". None gives "-"."""
     if not seconds:
         return "-" if seconds is None else f"0 {unit or 's'}"
     unit, unit_s = choose_gap_unit(seconds, is_daylight, unit)
@@ -49,7 +49,9 @@ def duration(
     return f"{value:,.{_count_decimals(round(value, digits - 1) or value, digits)}f} {unit}"
 
 
-def upper_bound(seconds: float, digits: int = 3, is_daylight: bool = False, unit: str = "") -> str:
+def format_upper_bound(
+    seconds: float, digits: int = 3, is_daylight: bool = False, unit: str = ""
+) -> str:
     """Format a duration rounded up, so that "never more than" stays true."""
     unit, unit_s = choose_gap_unit(seconds, is_daylight, unit)
     value = seconds / unit_s * (1 - _ROUNDING_TOLERANCE)
@@ -57,9 +59,11 @@ def upper_bound(seconds: float, digits: int = 3, is_daylight: bool = False, unit
     return f"{math.ceil(value * 10**decimals) / 10**decimals:,.{decimals}f} {unit}"
 
 
-def lower_bound(seconds: float, digits: int = 4) -> str:
+def format_lower_bound(
+    seconds: float, digits: int = 4, is_daylight: bool = False, unit: str = ""
+) -> str:
     """Format a duration rounded down, so that "at least" stays true."""
-    unit, unit_s = unit_for(seconds)
+    unit, unit_s = choose_gap_unit(seconds, is_daylight, unit)
     value = seconds / unit_s * (1 + _ROUNDING_TOLERANCE)
     decimals = _count_decimals(value, digits)
     return f"{math.floor(value * 10**decimals) / 10**decimals:,.{decimals}f} {unit}"
@@ -73,7 +77,7 @@ def _count_decimals(value: float, digits: int) -> int:
     return max(0, digits - len(str(int(value))))
 
 
-def percent(fraction: float | None) -> str:
+def format_percent(fraction: float | None) -> str:
     """Format a fraction as a percentage, giving "0%" and "100%" only for exactly 0 and 1."""
     if fraction is None:
         return "-"
@@ -84,7 +88,7 @@ def percent(fraction: float | None) -> str:
     return f"{fraction:.1%}"
 
 
-def days_text(seconds: float) -> str:
+def format_days(seconds: float) -> str:
     """Format a duration in days, such as "1 day" or "15.5 days"."""
     number = f"{seconds / DAY_S:,.5g}"
     return f"{number} day" if number == "1" else f"{number} days"

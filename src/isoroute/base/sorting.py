@@ -12,7 +12,7 @@ _KEY_BITS = 42
 _MIN_PACKED_LENGTH = 400
 
 
-def rising_order(values: Floats) -> Ints:
+def argsort_floats(values: Floats) -> Ints:
     """Return the indices that sort finite floats in ascending order, faster than `np.argsort`.
 
     Each value is packed into one integer with its index, because NumPy sorts integers three times

@@ -23,7 +23,7 @@ _MAX_VALUE_LENGTH = 80
 _CLOSE_MATCH_RATIO = 0.7
 
 
-def plain(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Replace unusual spaces, minus signs and line endings with their ASCII equivalents."""
     if text.isascii() and text.isprintable():
         return text
@@ -32,23 +32,23 @@ def plain(text: str) -> str:
     return text
 
 
-def folded(name: str) -> str:
+def fold_name(name: str) -> str:
     """Reduce a name to a comparison key without letter case, accents, spaces or punctuation."""
     if not name.isascii():
         name = unicodedata.normalize("NFKD", name.casefold().translate(_UNACCENTED))
     return _NOT_ALPHANUMERIC.sub("", name.lower())
 
 
-def shown(value: object) -> str:
+def format_value(value: object) -> str:
     """Format a user's value for a message: short, on one line, and safe for a terminal."""
     if isinstance(value, float):
         return f"{value:.10g}"
     if isinstance(value, int) and abs(value) > 10**30:
         return "(a huge number)"
     if isinstance(value, list) and len(value) == 1:
-        return shown(value[0])
+        return format_value(value[0])
     if isinstance(value, tuple | list):
-        text = "[" + ", ".join(shown(part) for part in value[:8]) + "]"
+        text = "[" + ", ".join(format_value(part) for part in value[:8]) + "]"
     else:
         text = "".join(c if c.isprintable() else " " for c in str(value)[: _MAX_VALUE_LENGTH + 1])
     if len(text) > _MAX_VALUE_LENGTH:
@@ -56,7 +56,7 @@ def shown(value: object) -> str:
     return text or '""'
 
 
-def nearest(word: str, known_words: Iterable[str]) -> str:
+def suggest_nearest(word: str, known_words: Iterable[str]) -> str:
     """Return " Did you mean X?" for the known word closest to a mistyped one, or else ""."""
     from difflib import get_close_matches
 
@@ -70,18 +70,18 @@ def nearest(word: str, known_words: Iterable[str]) -> str:
     return f" Did you mean {spellings[matches[0]]}?" if matches else ""
 
 
-def listed(names: Sequence[str], max_names: int = 4) -> str:
+def join_names(names: Sequence[str], max_names: int = 4) -> str:
     """Join names for a sentence: "A, B and C", or "A, B, C, D and 12 more"."""
     if len(names) > max_names:
         return f"{', '.join(names[:max_names])} and {len(names) - max_names:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def opening_of(subject: str) -> str:
+def capitalise_subject(subject: str) -> str:
     """Capitalise a leading "the". Any other subject, such as a file name, keeps its case."""
     return f"T{subject[1:]}" if subject.startswith("the ") else subject
 
 
-def counted(number: int, noun: str) -> str:
+def format_count(number: int, noun: str) -> str:
     """Format a number with its noun, such as "1 satellite" or "1,200 satellites"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

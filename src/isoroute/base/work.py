@@ -31,7 +31,7 @@ checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=_n
 
 
 @contextmanager
-def unreported() -> Iterator[None]:
+def suppress_progress() -> Iterator[None]:
     """Suppress progress reports in a block, because the enclosing work reports its own."""
     token = progress.set(_ignore_progress)
     try:
@@ -41,7 +41,7 @@ def unreported() -> Iterator[None]:
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
+def run_as_subtask() -> Iterator[None]:
     """Run a block as part of a parallel task, so that it starts no threads and reports nothing."""
     progress_token = progress.set(_ignore_progress)
     subtask_token = _is_subtask.set(True)
@@ -67,25 +67,25 @@ def pause_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def thread_count() -> int:
+def get_thread_count() -> int:
     """Return NUMBA_NUM_THREADS if it is set, and otherwise the cores available to this process."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     requested = os.environ.get("NUMBA_NUM_THREADS", "")
     return max(1, int(requested) if requested.isdecimal() else cores or 1)
 
 
-def in_parallel(
+def map_in_parallel(
     label: str,
     function: Callable[[Task], TaskResult],
     tasks: Sequence[Task],
-    most_threads: int = 64,
+    max_threads: int = 64,
 ) -> Iterator[TaskResult]:
     """Yield `function(task)` for each task in order, computed on threads, and report progress.
 
     Only a few results wait in memory at any time. An empty `label` turns off progress reports.
     """
     is_serial = len(tasks) < 2 or _is_subtask.get()
-    threads = 1 if is_serial else min(thread_count(), len(tasks), most_threads)
+    threads = 1 if is_serial else min(get_thread_count(), len(tasks), max_threads)
     raise_if_cancelled = checkpoint.get()
 
     def run_task(task: Task) -> TaskResult:

@@ -3,15 +3,15 @@
 Values stay as text here. The library parses them.
 """
 
-from isoroute.base.commands import EXPORTS, PICTURES, Command
-from isoroute.inputs.options.table import OPTIONS, Option, by_key, options_of
+from isoroute.base.commands import ELEMENT_SET_FORMATS, IMAGE_FORMATS, Command
+from isoroute.inputs.options.table import OPTIONS, Option, get_command_options, index_by_key
 
 #: Formats that can be written to standard output.
 PRINTABLE = ("table", "json", "csv", "ics", "geojson", "kml")
 
 # fmt: off
 #: Flags of the command line only. They are neither library keywords nor keys of a study.
-OUTPUTS = by_key(
+OUTPUTS = index_by_key(
     Option("format", "output", "NAME", str, "Format of the printed result.", "table"),
     Option("output", "output", "FILE", str,
            "Write the result to a file. The suffix sets the format."),
@@ -27,14 +27,19 @@ OUTPUTS = by_key(
 SCHEDULER = Option(
     "scheduler", "search", "ADDRESS", str, "Address of a Dask scheduler to run the work on."
 )
-FLAGS = OPTIONS | OUTPUTS | by_key(SCHEDULER)
+FLAGS = OPTIONS | OUTPUTS | index_by_key(SCHEDULER)
 
 
 def list_file_flags(command: Command) -> dict[str, tuple[str, ...]]:
     """Return the key of each flag that names an output file, with the formats that it allows."""
-    kinds = {"output": command.formats, "plot": PICTURES, "report": ("report",), "save": ("study",)}
+    kinds = {
+        "output": command.formats,
+        "plot": IMAGE_FORMATS,
+        "report": ("report",),
+        "save": ("study",),
+    }
     kinds = {key: formats for key, formats in kinds.items() if set(formats) <= set(command.formats)}
-    return kinds | ({"export": EXPORTS} if command.exports else {})
+    return kinds | ({"export": ELEMENT_SET_FORMATS} if command.can_export else {})
 
 
 def list_flags(command: Command) -> list[Option]:
@@ -47,4 +52,4 @@ def list_flags(command: Command) -> list[Option]:
         outputs.append(OUTPUTS["verbose"])
     if command.uses_executor:
         outputs.insert(0, SCHEDULER)
-    return [*options_of(command.name).values(), *outputs]
+    return [*get_command_options(command.name).values(), *outputs]

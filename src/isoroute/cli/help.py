@@ -7,7 +7,7 @@ from typer.core import TyperCommand
 from isoroute.base.commands import COMMANDS
 from isoroute.cli.flags import list_flags
 from isoroute.inputs.options.table import TOPICS, Option
-from isoroute.inputs.parsing.values import OneOf
+from isoroute.inputs.parsing.values import ChoiceParser
 
 _SOURCES_HELP = (
     "Mission name, TLE or OMM file (- for standard input), or study file. "
@@ -26,7 +26,7 @@ class GroupedHelpCommand(TyperCommand):
                 formatter.write_text(f"isoroute {command.name} {arguments}")
         sections = {"Fleet": [("SOURCE", _SOURCES_HELP)]}
         for option in list_flags(command):
-            row = (f"{option.flag} {option.form}".strip(), _format_option_help(option))
+            row = (f"{option.flag} {option.metavar}".strip(), _format_option_help(option))
             sections.setdefault(TOPICS.get(option.topic, "Output"), []).append(row)
         sections["Output"].append(("-h, --help", "Show this help."))
         width = max(len(flag) for rows in sections.values() for flag, _ in rows)
@@ -37,7 +37,7 @@ class GroupedHelpCommand(TyperCommand):
 
 def _format_option_help(option: Option) -> str:
     """Return an option's help, followed by its choices, its default and whether it repeats."""
-    choices = f" One of {option.parse.allowed}." if isinstance(option.parse, OneOf) else ""
+    choices = f" One of {option.parse.allowed}." if isinstance(option.parse, ChoiceParser) else ""
     default = f" Default: {option.default_text}." if option.default_text else ""
     repeatable = " Repeatable." if option.repeatable else ""
     return option.help + choices + default + repeatable

@@ -15,7 +15,7 @@ class _LazyCommandGroup(TyperGroup):
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if args[0] in COMMANDS:
-            from isoroute.cli.question import build_subcommand
+            from isoroute.cli.subcommand import build_subcommand
 
             self.add_command(build_subcommand(COMMANDS[args[0]]))
         return super().resolve_command(ctx, args)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed, shown
+from isoroute.base.words import format_value, join_names
 from isoroute.cli.flags import FLAGS
 from isoroute.inputs.options.table import Option
 
@@ -14,17 +14,20 @@ def resolve_repeated_flags(flags: dict[str, Any]) -> tuple[dict[str, Any], Notes
     resolved_flags, notes = dict(flags), []
     for key, values in flags.items():
         option = FLAGS[key]
-        if option.repeatable or not option.form:
+        if option.repeatable or not option.metavar:
             continue
         *earlier, last = values
         resolved_flags[key] = last
         ignored = [
-            shown(value)
+            format_value(value)
             for value in dict.fromkeys(earlier)
             if not _is_same_value(option, value, last)
         ]
         if ignored:
-            text = f"{option.flag} takes one value: {shown(last)} is used, not {listed(ignored)}."
+            text = (
+                f"{option.flag} takes one value: {format_value(last)} is used, "
+                f"not {join_names(ignored)}."
+            )
             notes.append(Note("flag-repeated", text))
     return resolved_flags, tuple(notes)
 
@@ -35,5 +38,5 @@ def _is_same_value(option: Option, first: str, second: str) -> bool:
         return first == second
     try:
         return bool(option.parse(first) == option.parse(second))
-    except Invalid:
+    except InvalidValueError:
         return False

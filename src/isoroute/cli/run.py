@@ -9,7 +9,7 @@ from contextlib import ExitStack, nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import isoroute
-from isoroute.base.commands import EXPORTS, Command
+from isoroute.base.commands import ELEMENT_SET_FORMATS, Command
 from isoroute.base.errors import (
     ExplainedError,
     FileError,
@@ -19,14 +19,14 @@ from isoroute.base.errors import (
     SearchInterrupted,
     SettingError,
 )
-from isoroute.base.files import refuse_to_write
+from isoroute.base.files import require_writable
 from isoroute.base.hints import Message
 from isoroute.base.notes import Notes
-from isoroute.base.words import nearest, shown
+from isoroute.base.words import format_value, suggest_nearest
 from isoroute.cli.flags import FLAGS, PRINTABLE, list_file_flags
 from isoroute.cli.progress import show_progress_bar
 from isoroute.cli.repeats import resolve_repeated_flags
-from isoroute.inputs.options.spelling import spell_as_flag
+from isoroute.inputs.options.flag_spelling import spell_as_flag
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.render.formats import choose_format
 from isoroute.render.page import format_page_as_text
@@ -57,9 +57,11 @@ def run_command(command: Command, sources: list[str], raw_flags: dict[str, Any])
         try:
             with ExitStack() as stack:
                 if "scheduler" in flags:
-                    from isoroute.search.execution.cluster import cluster
+                    from isoroute.search.execution.cluster import connect_to_cluster
 
-                    flags["executor"] = stack.enter_context(cluster(flags.pop("scheduler")))
+                    flags["executor"] = stack.enter_context(
+                        connect_to_cluster(flags.pop("scheduler"))
+                    )
                 stack.enter_context(show_progress_bar())
                 result = getattr(isoroute, command.function)(*sources, **flags)
         except (SearchError, SearchInterrupted) as stop:
@@ -120,7 +122,9 @@ def _pop_output_flags(command: Command, sources: list[str], flags: dict[str, Any
     requested_format = flags.pop("format", "").lower()
     requested_format = "ics" if requested_format in ("ical", "icalendar") else requested_format
     if requested_format and requested_format not in printable:
-        rule = f"is not one of {', '.join(printable)}.{nearest(requested_format, printable)}"
+        rule = (
+            f"is not one of {', '.join(printable)}.{suggest_nearest(requested_format, printable)}"
+        )
         raise SettingError("format", requested_format, rule)
 
     printed_format = None if "output" in flags else requested_format or "table"
@@ -139,17 +143,19 @@ def _pop_output_flags(command: Command, sources: list[str], flags: dict[str, Any
             if key != "output" or not requested_format:
                 raise
             kind = requested_format
-        if key == "output" and requested_format and kind in EXPORTS:
+        if key == "output" and requested_format and kind in ELEMENT_SET_FORMATS:
             kind = requested_format
         if key == "output" and requested_format not in ("", kind):
             raise SettingError(
                 "format",
                 requested_format,
-                f"disagrees with {shown(path)}. Specify only one of them.",
+                f"disagrees with {format_value(path)}. Specify only one of them.",
             )
         if any(os.path.realpath(path) == os.path.realpath(other) for other in files):
-            raise FileError(f"{shown(path)} is named for two outputs. Give each its own file.")
-        refuse_to_write(path, input_paths)
+            raise FileError(
+                f"{format_value(path)} is named for two outputs. Give each its own file."
+            )
+        require_writable(path, input_paths)
         files[path] = kind
     return _OutputPlan(printed_format, files, flags.pop("verbose", False))
 
@@ -157,15 +163,15 @@ def _pop_output_flags(command: Command, sources: list[str], flags: dict[str, Any
 def _write_output(result: "Result", notes: Notes, output_plan: _OutputPlan) -> None:
     """Write a result's files and print it, with the command line's notes added."""
     from isoroute.commands.export import FleetView
-    from isoroute.commands.result import view_of
+    from isoroute.commands.result import get_view
 
     view, printed_format, files = (
-        view_of(result),
+        get_view(result),
         output_plan.printed_format,
         output_plan.formats_by_path,
     )
-    if isinstance(view, FleetView) and set(files.values()) & set(EXPORTS):
-        notes += view.export_notes()
+    if isinstance(view, FleetView) and set(files.values()) & set(ELEMENT_SET_FORMATS):
+        notes += view.check_export()
     view = view.with_notes(notes)
     # Write the files first, so that a closed pipe loses none of them.
     with show_progress_bar():
@@ -174,9 +180,11 @@ def _write_output(result: "Result", notes: Notes, output_plan: _OutputPlan) -> N
         for warning in view.findings.warnings:
             _print_error(f"warning: {warning}")
     if printed_format == "table":
-        page = view.page() if output_plan.is_verbose else view.build_short_page(_DETAILS_POINTER)
+        page = (
+            view.build_page() if output_plan.is_verbose else view.build_short_page(_DETAILS_POINTER)
+        )
         print(format_page_as_text(page), flush=True)
     elif printed_format:
         with nullcontext() if sys.stdout.isatty() else show_progress_bar():
-            sys.stdout.buffer.writelines(view.pieces(printed_format))
+            sys.stdout.buffer.writelines(view.stream(printed_format))
         sys.stdout.buffer.flush()

@@ -7,20 +7,25 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from isoroute.base.commands import EXPORTS
+from isoroute.base.commands import ELEMENT_SET_FORMATS
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import refuse_past
+from isoroute.base.limits import require_within_limit
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.commands.result import Result
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.scenario import Scenario
-from isoroute.propagation.fitting import FITTED_S, lateness, miss_km, to_element_set
+from isoroute.propagation.fitting import (
+    FIT_SPAN_S,
+    compute_fit_lag_fraction,
+    measure_fit_error_km,
+    to_element_set,
+)
 from isoroute.render.formats import choose_format
-from isoroute.render.view import Found, View
+from isoroute.render.view import FindingsT, View
 
 #: The first exported catalogue number. The public catalogue leaves 80000 to 99999 unused.
 _FIRST_NUMBER = 90_001
@@ -35,7 +40,7 @@ _MAX_TIMING_ERROR_S = 1.0
 #: Only this many satellites are checked, because each check propagates an orbit for days.
 _MAX_CHECKED_SATELLITES = 200
 #: A TLE has two digits for the year.
-_END_OF_TLES_S = earth.seconds(datetime(2057, 1, 1, tzinfo=UTC))
+_END_OF_TLES_S = earth.to_seconds(datetime(2057, 1, 1, tzinfo=UTC))
 
 
 class _ExportedSatellite(NamedTuple):
@@ -47,7 +52,7 @@ class _ExportedSatellite(NamedTuple):
     is_fitted: bool
 
 
-class FleetView(View[Found]):
+class FleetView(View[FindingsT]):
     """A view that can also render its scenario's fleet as TLE or OMM element sets."""
 
     @property
@@ -55,9 +60,9 @@ class FleetView(View[Found]):
     def scenario(self) -> Scenario:
         """The scenario whose spacecraft are exported."""
 
-    def rendered(self, kind: str, folder: str = ".") -> str | bytes:
-        if kind not in EXPORTS:
-            return super().rendered(kind, folder)
+    def render(self, kind: str, folder: str = ".") -> str | bytes:
+        if kind not in ELEMENT_SET_FORMATS:
+            return super().render(kind, folder)
         from isoroute.render.element_sets import format_element_sets
 
         sets = [exported.elements for exported in self._exported_satellites]
@@ -65,25 +70,27 @@ class FleetView(View[Found]):
             raise MethodError("A TLE cannot hold an epoch after 2056. Export OMM instead.")
         return format_element_sets(sets, kind)
 
-    def export_notes(self) -> Notes:
+    def check_export(self) -> Notes:
         """Return a note if SGP4 cannot reproduce the modelled track from the exported sets."""
         checked = [exported for exported in self._exported_satellites if exported.is_fitted][
             :_MAX_CHECKED_SATELLITES
         ]
         track_errors_km = [
-            miss_km(exported.spacecraft.reference_ephemeris, exported.elements)
+            measure_fit_error_km(exported.spacecraft.reference_ephemeris, exported.elements)
             for exported in checked
         ]
         orbits = (exported.spacecraft.reference_ephemeris.orbit for exported in checked)
-        timing_error_s = max((abs(FITTED_S * lateness(orbit)) for orbit in orbits), default=0.0)
-        days = f"{FITTED_S / earth.DAY_S:g} days"
+        timing_error_s = max(
+            (abs(FIT_SPAN_S * compute_fit_lag_fraction(orbit)) for orbit in orbits), default=0.0
+        )
+        days = f"{FIT_SPAN_S / earth.DAY_S:g} days"
         if names := [
             exported.spacecraft.name
             for exported, error_km in zip(checked, track_errors_km, strict=True)
             if not error_km <= _MAX_TRACK_ERROR_KM
         ]:
             text = (
-                f"With SGP4, the exported {listed(names, 3)} will be up to "
+                f"With SGP4, the exported {join_names(names, 3)} will be up to "
                 f"{max(track_errors_km):,.0f} km off track within {days}. SGP4 includes forces "
                 "that the mean orbit leaves out."
             )
@@ -102,7 +109,9 @@ class FleetView(View[Found]):
         """One element set per spacecraft, with a catalogue number that no real satellite has."""
         fleet, epoch_s = self.scenario.spacecraft, float(round(self.scenario.span.start_s))
         max_satellites = _LAST_NUMBER - _LARGE_FLEET_FIRST_NUMBER + 1
-        refuse_past(max_satellites, len(fleet), "exported satellites", Hint("Use {select}."))
+        require_within_limit(
+            max_satellites, len(fleet), "exported satellites", Hint("Use {select}.")
+        )
         is_large_fleet = len(fleet) > _LAST_NUMBER - _FIRST_NUMBER
         first_number = _LARGE_FLEET_FIRST_NUMBER if is_large_fleet else _FIRST_NUMBER
         exported = []
@@ -116,7 +125,7 @@ class FleetView(View[Found]):
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Flown(Result):
+class ExportableResult(Result):
     """A result whose fleet can be exported as element sets."""
 
     _view: FleetView[Any]
@@ -133,5 +142,5 @@ class Flown(Result):
                 be written in that format.
         """
         name = os.fspath(path)
-        self._view.save({name: choose_format(name, EXPORTS)})
-        return self._view.export_notes()
+        self._view.save({name: choose_format(name, ELEMENT_SET_FORMATS)})
+        return self._view.check_export()

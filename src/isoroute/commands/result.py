@@ -47,7 +47,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as a dictionary, with the keys that `--format json` prints."""
-        return self._view.document()
+        return self._view.build_document()
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return the rows that `--format csv` prints as a DataFrame. Needs the "data" extra."""
@@ -55,7 +55,7 @@ class Result:
             import pandas
         except ImportError:
             raise MissingExtraError("to_pandas()", "data") from None
-        frame = pandas.DataFrame(list(self._view.rows()), columns=list(self._view.columns))
+        frame = pandas.DataFrame(list(self._view.iterate_rows()), columns=list(self._view.columns))
         return frame.astype({name: float for name in frame if frame[name].isna().all()})
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -79,6 +79,6 @@ class Result:
         return format_page_as_html(self._view.build_short_page(_DETAILS_POINTER))
 
 
-def view_of(result: Result) -> View[Any]:
+def get_view(result: Result) -> View[Any]:
     """Return a result's private view, which the command line and the explorer render."""
     return result._view  # noqa: SLF001 (hidden from users, not from its own module)

@@ -11,6 +11,6 @@ SLIVER_TURNS = 1e-10
 _MAX_SLIVER_FRACTION = 1e-5
 
 
-def sliver_of(ground_turns: float) -> float:
+def compute_sliver_fraction(ground_turns: float) -> float:
     """Return the width of a sliver as a fraction of ground that is `ground_turns` long."""
     return min(SLIVER_TURNS / max(ground_turns, SLIVER_TURNS), _MAX_SLIVER_FRACTION)

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST
-from isoroute.base.arrays import Floats, Ints, Record, Records, filled, record_type
+from isoroute.base.arrays import Floats, Ints, Record, Records, fill_growing_array, make_record_type
 from isoroute.base.compiled import helper, kernel, prefetch
-from isoroute.engines import SLIVER_TURNS, sliver_of
+from isoroute.engines import SLIVER_TURNS, compute_sliver_fraction
 from isoroute.engines.trapezoids import (
     EAST,
     END,
@@ -30,17 +30,17 @@ from isoroute.engines.trapezoids import (
 #: processor's cache.
 _BATCH_SIZE = 12_000
 #: A look after clipping. It sees longitude x at the time `time_s + slope * x`.
-_PIECE = record_type(west=float, east=float, time_s=float, slope=float)
+_PIECE = make_record_type(west=float, east=float, time_s=float, slope=float)
 #: A look in the linked list, with the indices of its `earlier` and `later` neighbours. The wait
 #: after it has been open since the longitude `open_from`.
-_LOOK = record_type(
+_LOOK = make_record_type(
     time_s=float, slope=float, east=float, open_from=float, earlier=np.uint32, later=np.uint32
 )
 #: The longitude at which two neighbouring looks change order, and their indices.
-_CROSSING = record_type(longitude=float, earlier=np.uint32, later=np.uint32)
+_CROSSING = make_record_type(longitude=float, earlier=np.uint32, later=np.uint32)
 #: The progress and settings of the sweep. `begun` and `ended` count looks, and `crossings` is the
 #: size of the heap.
-_SWEEP_STATE = record_type(
+_SWEEP_STATE = make_record_type(
     begun=int,
     ended=int,
     crossings=int,
@@ -68,7 +68,7 @@ _INITIAL_HEAP_SIZE = 256
 _PREFETCH_DISTANCE = 32
 
 
-def sloped_waits(
+def find_sloped_waits(
     west: Floats,
     east: Floats,
     middle_s: Floats,
@@ -89,17 +89,17 @@ def sloped_waits(
         0, np.cumsum(stretches[:, STRETCH_EAST] - stretches[:, STRETCH_WEST])
     )
     ground = np.ascontiguousarray(stretches), cumulative_turns
-    pieces = filled(
+    pieces = fill_growing_array(
         lambda out: _clip_looks(west, east, middle_s, lean_s, *ground, period_s, out),
-        guess=100 + len(west) + len(west) // 4,
-        kind=_PIECE,
+        initial_size=100 + len(west) + len(west) // 4,
+        dtype=_PIECE,
     )
     # Kernels take the state as an array of one record. `state` is a view of that record.
     states, piece_count = np.zeros(1, _SWEEP_STATE), len(pieces)
     state = states[0]
     state["index_bits"] = index_bits = (piece_count + _LEADING_SENTINELS).bit_length()
     state["period_s"], state["min_gap_s"] = period_s, min_gap_s
-    state["sliver"] = sliver_of(cumulative_turns[-1])
+    state["sliver"] = compute_sliver_fraction(cumulative_turns[-1])
     looks = np.empty(piece_count + _LEADING_SENTINELS + 1, _LOOK)
     sort_keys = np.empty(piece_count, np.int64)
     _fill_west_keys(pieces, index_bits, sort_keys)

@@ -10,21 +10,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, record_type, starts_of
+from isoroute.base.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    compute_offsets,
+    fill_growing_array,
+    make_record_type,
+)
 from isoroute.base.compiled import helper, kernel
-from isoroute.base.sorting import rising_order
+from isoroute.base.sorting import argsort_floats
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.sweep import Rectangles
 from isoroute.engines.trapezoids import TIE_S, write_simpson_rectangles
 
 #: A look. Its time is `west_s` at its west end and changes by `slope` seconds per turn. `first_s`
 #: is its earliest time.
-_SEGMENT = record_type(
+_SEGMENT = make_record_type(
     west=float, width=float, west_s=float, slope=float, first_s=float, is_floor=bool
 )
 #: A piece of the envelope. At x turns east of the floor's west end, up to `east`, the gap is
 #: `gap_s + slope * x`.
-_PIECE = record_type(east=float, gap_s=float, slope=float)
+_PIECE = make_record_type(east=float, gap_s=float, slope=float)
 #: The initial capacity for the pieces of one envelope. The search restarts with more if needed.
 _INITIAL_ENVELOPE_CAPACITY = 256
 
@@ -54,7 +62,7 @@ class Recurrence(NamedTuple):
     max_periods: int
 
 
-def recurring_waits(
+def find_recurring_waits(
     looks: Segments, group_count: int, recurrence: Recurrence, min_gap_s: float
 ) -> tuple[Rectangles, Ints]:
     """Return the waits of at least `min_gap_s`, and the index at which each group's waits start.
@@ -62,7 +70,7 @@ def recurring_waits(
     A wait that no look ends within `recurrence.max_periods` lasts until +inf.
     """
     segments = _sort_segments(looks, recurrence)
-    starts = starts_of(np.bincount(looks.group, minlength=group_count))
+    starts = compute_offsets(np.bincount(looks.group, minlength=group_count))
     out_starts = np.empty_like(starts)
 
     def fill(out: Floats) -> int:
@@ -77,7 +85,7 @@ def recurring_waits(
             capacity *= 8
 
     guess = 12 * (int(looks.is_floor.sum()) + group_count)
-    return Rectangles(*filled(fill, guess, rows=len(Rectangles._fields))), out_starts
+    return Rectangles(*fill_growing_array(fill, guess, rows=len(Rectangles._fields))), out_starts
 
 
 def _sort_segments(looks: Segments, recurrence: Recurrence) -> Records:
@@ -87,7 +95,7 @@ def _sort_segments(looks: Segments, recurrence: Recurrence) -> Records:
     periods = np.floor(first_s / recurrence.period_s)
     west, shift_s = west + periods * recurrence.west_shift_turns, periods * recurrence.period_s
     first_s = first_s - shift_s
-    order = rising_order(first_s)
+    order = argsort_floats(first_s)
     group_dtype = np.min_scalar_type(int(looks.group.max(initial=0)))
     order = order[np.argsort(looks.group[order].astype(group_dtype), kind="stable")]
     segments = np.empty(len(order), _SEGMENT)

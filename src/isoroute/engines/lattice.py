@@ -17,7 +17,7 @@ class StepVector(NamedTuple):
     multiplier: int | None
 
 
-def step_vectors(revolutions: float, days: int) -> tuple[StepVector, ...]:
+def compute_step_vectors(revolutions: float, days: int) -> tuple[StepVector, ...]:
     """Compute the lattice vectors that approach the time axis from alternate sides (formula 15).
 
     This is Euclid's algorithm. It runs on integers even if `revolutions` is not a whole number.
@@ -34,7 +34,7 @@ def step_vectors(revolutions: float, days: int) -> tuple[StepVector, ...]:
     return (*vectors, StepVector(0.0, y, None))
 
 
-def sub_cycle_days(vectors: tuple[StepVector, ...]) -> tuple[int, ...]:
+def find_sub_cycle_days(vectors: tuple[StepVector, ...]) -> tuple[int, ...]:
     """Return the sub-cycles: the days after which the ground track is closer than ever before.
 
     The repeat cycle itself is not included.
@@ -44,7 +44,7 @@ def sub_cycle_days(vectors: tuple[StepVector, ...]) -> tuple[int, ...]:
     return tuple(sorted(approach_days - {0, round(days)}))
 
 
-def stage_of(vectors: tuple[StepVector, ...], trace_cells: float) -> tuple[int, int]:
+def find_stage(vectors: tuple[StepVector, ...], trace_cells: float) -> tuple[int, int]:
     """Return the paper's stage and sub-stage for a trace of this length (formula 18).
 
     A trace shorter than a cell belongs to the last sub-stage of the last stage.
@@ -56,14 +56,14 @@ def stage_of(vectors: tuple[StepVector, ...], trace_cells: float) -> tuple[int, 
     return len(vectors) - 2, vectors[-2].multiplier or 1
 
 
-def three_gaps(vectors: tuple[StepVector, ...], trace_cells: float) -> dict[int, float]:
+def compute_three_gaps(vectors: tuple[StepVector, ...], trace_cells: float) -> dict[int, float]:
     """Return the frequency of each gap (revolutions) for one satellite and one pass direction.
 
     There are at most three different gaps (formulas 21-23).
     """
     if trace_cells <= abs(vectors[-2].x_cells):
         return {vectors[-1].y_revs: 1.0}
-    stage, sub_stage = stage_of(vectors, trace_cells)
+    stage, sub_stage = find_stage(vectors, trace_cells)
     previous, step = vectors[stage - 1], vectors[stage]
     near_cells = abs(previous.x_cells) - (sub_stage - 1) * abs(step.x_cells)
     near_revs = previous.y_revs + (sub_stage - 1) * step.y_revs

@@ -9,14 +9,14 @@ import math
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.engines.sweep import Rectangles, waits, wrapped
+from isoroute.engines.sweep import Rectangles, sweep_waits, wrap_to_one_turn
 
 #: The maximum delay, in revolutions, that orders simultaneous looks by family. It must exceed the
 #: rounding error of a time, and is about 0.1 ms in low orbit.
 _MAX_TIE_DELAY_REVS = 2e-8
 
 
-def steady_waits(
+def find_steady_state_waits(
     looks: Rectangles,
     family: Floats,
     *,
@@ -24,7 +24,7 @@ def steady_waits(
     cycle_revs: int | None,
     slope: float,
     min_gap: float,
-    most_looks: int,
+    max_looks: int,
 ) -> tuple[Rectangles | None, int]:
     """Return the waits that end at one revolution's looks, and the number of looks swept.
 
@@ -41,7 +41,7 @@ def steady_waits(
     """
     covered_turns = float(np.sum(looks.east - looks.west))
     if covered_turns == 0:
-        return looks.where(np.zeros(len(family), np.bool_)), 0
+        return looks.select(np.zeros(len(family), np.bool_)), 0
     # Simultaneous looks must have the same order in every revolution, despite rounding.
     tie_delay_revs = family * (_MAX_TIE_DELAY_REVS / (1 + family.max()))
     earliest, latest = looks.start.min(), looks.start.max()
@@ -49,27 +49,27 @@ def steady_waits(
     depth_revs, swept_count = math.ceil(4 / covered_turns), 0
     while True:
         depth_revs = min(depth_revs, cycle_revs or depth_revs)
-        if (depth_revs + 2 * overlap_revs + 1) * len(family) > most_looks:
+        if (depth_revs + 2 * overlap_revs + 1) * len(family) > max_looks:
             return None, swept_count
         revs = np.arange(-depth_revs - overlap_revs, overlap_revs + 1.0)[:, None]
         west_shift_turns = revs * shift_turns % 1
         west = (looks.west - west_shift_turns).ravel()
         east = (looks.east - west_shift_turns).ravel()
         repeated = Rectangles(west, east, (looks.start + revs).ravel(), (looks.end + revs).ravel())
-        pieces, source, wrap_turns = wrapped(repeated)
+        pieces, source, wrap_turns = wrap_to_one_turn(repeated)
         swept_count += len(source)
         if slope:
             lean_revs = slope * ((west + east)[source] / 2 - wrap_turns)
             pieces = pieces._replace(start=pieces.start - lean_revs, end=pieces.end - lean_revs)
         revolution, look = np.divmod(source, len(family))
-        ended_waits = waits(
+        ended_waits = sweep_waits(
             pieces,
             min_gap,
             pieces.start + tie_delay_revs[look],
             revolution == depth_revs + overlap_revs,
         )
-        ended_waits = ended_waits.where(np.isfinite(ended_waits.end))
+        ended_waits = ended_waits.select(np.isfinite(ended_waits.end))
         # A wait longer than the depth may start at a look that has not been swept yet.
         if depth_revs == cycle_revs or np.all(ended_waits.end - ended_waits.start <= depth_revs):
-            return ended_waits.where(np.isfinite(ended_waits.start)), swept_count
+            return ended_waits.select(np.isfinite(ended_waits.start)), swept_count
         depth_revs *= 4

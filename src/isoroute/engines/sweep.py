@@ -11,9 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST
-from isoroute.base.arrays import Flags, Floats, Ints, Records, filled, ranges, record_type
+from isoroute.base.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    concatenate_ranges,
+    fill_growing_array,
+    make_record_type,
+)
 from isoroute.base.compiled import helper, kernel
-from isoroute.base.sorting import rising_order
+from isoroute.base.sorting import argsort_floats
 from isoroute.engines import SLIVER_TURNS
 
 
@@ -25,7 +33,7 @@ class Rectangles(NamedTuple):
     start: Floats
     end: Floats
 
-    def where(self, selection: Flags | Ints) -> "Rectangles":
+    def select(self, selection: Flags | Ints) -> "Rectangles":
         """Return the rectangles that a mask or an array of indices selects."""
         return Rectangles(
             self.west[selection], self.east[selection], self.start[selection], self.end[selection]
@@ -37,9 +45,9 @@ _WEST, _EAST, _START, _END = range(len(Rectangles._fields))
 #: An empty array of flags, which tells the kernel that every look is counted.
 _COUNT_ALL_LOOKS = np.empty(0, np.bool_)
 #: A look within 0..1 turn. A wait is reported only if the look that ends it `is_counted`.
-_LOOK = record_type(west=float, east=float, start=float, end=float, is_counted=bool)
+_LOOK = make_record_type(west=float, east=float, start=float, end=float, is_counted=bool)
 #: A node of the linked list. It runs from its `edge` to the edge of the stretch at `next_index`.
-_STRETCH = record_type(edge=float, last_seen=float, next_index=np.uint32)
+_STRETCH = make_record_type(edge=float, last_seen=float, next_index=np.uint32)
 #: Anchors are about this many trace widths apart. More of them shorten the search for a longitude,
 #: but split more waits in two.
 _TRACES_PER_ANCHOR = 4
@@ -47,11 +55,11 @@ _TRACES_PER_ANCHOR = 4
 _HOLE_TOLERANCE_TURNS = 10 * SLIVER_TURNS
 
 
-def joined(*parts: Rectangles) -> Rectangles:
+def concatenate_rectangles(*parts: Rectangles) -> Rectangles:
     return Rectangles(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
-def wrapped(looks: Rectangles) -> tuple[Rectangles, Ints, Floats]:
+def wrap_to_one_turn(looks: Rectangles) -> tuple[Rectangles, Ints, Floats]:
     """Wrap looks into 0..1 turn, and return the pieces, their source indices and their shifts.
 
     A look that crosses longitude 1 is split in two. A piece's shift is the whole number of turns by
@@ -62,12 +70,12 @@ def wrapped(looks: Rectangles) -> tuple[Rectangles, Ints, Floats]:
     source = np.concatenate([np.arange(len(shift_turns)), split_looks])
     look_count, shift_turns = len(shift_turns), shift_turns[source]
     shift_turns[look_count:] += 1
-    west, east, start, end = looks.where(source)
+    west, east, start, end = looks.select(source)
     west, east = np.maximum(west - shift_turns, 0), np.minimum(east - shift_turns, 1)
     return Rectangles(west, east, start, end), source, shift_turns
 
 
-def within(looks: Rectangles, stretches: Floats) -> Rectangles:
+def clip_to_stretches(looks: Rectangles, stretches: Floats) -> Rectangles:
     """Clip looks to sorted (west, east) stretches, and rescale the remaining ground to 0..1."""
     lengths = stretches[:, STRETCH_EAST] - stretches[:, STRETCH_WEST]
     if lengths[0] == 1:
@@ -82,20 +90,20 @@ def within(looks: Rectangles, stretches: Floats) -> Rectangles:
     )
     scaled = Rectangles(west, east, looks.start, looks.end)
     is_inside = east > west
-    return scaled if is_inside.all() else scaled.where(is_inside)
+    return scaled if is_inside.all() else scaled.select(is_inside)
 
 
-def overlaps(west: Floats, east: Floats, stretches: Floats) -> tuple[Ints, Ints]:
+def find_stretch_overlaps(west: Floats, east: Floats, stretches: Floats) -> tuple[Ints, Ints]:
     """Return the interval index and the stretch index of every pair that overlaps in longitude.
 
     The (west, east) `stretches` must be sorted.
     """
     first = np.searchsorted(stretches[:, STRETCH_EAST], west, "right")
     counts = np.maximum(np.searchsorted(stretches[:, STRETCH_WEST], east) - first, 0)
-    return np.arange(len(west)).repeat(counts), ranges(first, counts)
+    return np.arange(len(west)).repeat(counts), concatenate_ranges(first, counts)
 
 
-def waits(
+def sweep_waits(
     looks: Rectangles,
     min_gap: float,
     rank: Floats | None = None,
@@ -113,45 +121,45 @@ def waits(
         sliver: Waits no wider than this are dropped.
     """
     look_count = len(looks.west)
-    order = rising_order(looks.start) if rank is None else np.argsort(rank)
+    order = argsort_floats(looks.start) if rank is None else np.argsort(rank)
     is_counted = _COUNT_ALL_LOOKS if is_counted is None else is_counted
     pieces = np.empty(2 * look_count + 1, _LOOK)
     count, total_width = _arrange_looks(*looks, is_counted, order, pieces)
     # Anchors are evenly spaced, permanent entry points into the list of stretches.
     anchor_count = 1 << int(math.log2(1 + count / (_TRACES_PER_ANCHOR * (total_width + 1))))
     stretches = np.empty(2 * count + anchor_count + 1, _STRETCH)
-    rows = filled(
+    rows = fill_growing_array(
         lambda out: _sweep_looks(pieces[:count], min_gap, sliver, anchor_count, stretches, out),
-        guess=4 * count + 2 * anchor_count,
+        initial_size=4 * count + 2 * anchor_count,
         rows=len(Rectangles._fields),
     )
     return Rectangles(rows[_WEST], rows[_EAST], rows[_START], rows[_END])
 
 
-def closed(open_waits: Rectangles, period: float, min_gap: float) -> Rectangles:
+def close_periodic_waits(open_waits: Rectangles, period: float, min_gap: float) -> Rectangles:
     """Join each wait after the last look to the wait before the first look, one period later.
 
     Complete waits and waits on unseen ground are returned unchanged.
     """
     is_before_first, is_after_last = np.isinf(open_waits.start), np.isinf(open_waits.end)
-    west, east, start, end = open_waits.where(is_before_first ^ is_after_last)
+    west, east, start, end = open_waits.select(is_before_first ^ is_after_last)
     time = np.where(np.isinf(start), end + period, start)
     # Each open wait becomes the look that bounds it, with all last looks ranked before all first.
     rank = np.isinf(start).astype(float)
-    wrapped_waits = waits(Rectangles(west, east, time, time), min_gap, rank)
+    wrapped_waits = sweep_waits(Rectangles(west, east, time, time), min_gap, rank)
     is_complete = np.isfinite(wrapped_waits.start) & np.isfinite(wrapped_waits.end)
-    return joined(
-        open_waits.where(is_before_first == is_after_last), wrapped_waits.where(is_complete)
+    return concatenate_rectangles(
+        open_waits.select(is_before_first == is_after_last), wrapped_waits.select(is_complete)
     )
 
 
-def union_length(west: Floats, east: Floats) -> float:
+def measure_union_length(west: Floats, east: Floats) -> float:
     """Return the fraction of a circle of length 1 that the union of the intervals covers."""
     if not len(west):
         return 0.0
     if np.max(east - west) >= 1:
         return 1.0
-    pieces, _, _ = wrapped(Rectangles(west, east, west, west))
+    pieces, _, _ = wrap_to_one_turn(Rectangles(west, east, west, west))
     west, east = np.sort(pieces.west), np.sort(pieces.east)
     holes = np.append(west, 1) - np.append(0, east)
     return 1 - float(np.sum(holes[holes > _HOLE_TOLERANCE_TURNS]))

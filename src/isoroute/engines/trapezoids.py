@@ -19,7 +19,7 @@ from isoroute.engines.sweep import Rectangles
 TIE_S = 1e-6
 #: A trapezoid whose gap varies by no more than this becomes one rectangle instead of three, which
 #: saves work for a negligible error.
-LEVEL_S = 0.01
+CONSTANT_GAP_TOLERANCE_S = 0.01
 
 
 class Trapezoids(NamedTuple):
@@ -41,7 +41,7 @@ class Trapezoids(NamedTuple):
 WEST, EAST, START, END, START_LEAN, END_LEAN = range(len(Trapezoids._fields))
 
 
-def as_rectangles(waits: Trapezoids) -> Rectangles:
+def convert_to_rectangles(waits: Trapezoids) -> Rectangles:
     """Replace each trapezoid with three rectangles, or with one if its gap is nearly constant."""
     out = np.empty((len(Rectangles._fields), 3 * len(waits.west)))
     return Rectangles(*out[:, : _write_all_rectangles(*waits, out)])
@@ -86,7 +86,7 @@ def write_simpson_rectangles(
     """
     # Multiplying by the comparisons avoids branches in the callers' inner loops.
     lean_s = end_lean_s * (end_s < math.inf) - start_lean_s * (start_s > -math.inf)
-    last_part = 1 if 2 * abs(lean_s) > LEVEL_S else 0
+    last_part = 1 if 2 * abs(lean_s) > CONSTANT_GAP_TOLERANCE_S else 0
     width = east - west
     for part in range(-last_part, last_part + 1):
         if count < out.shape[1]:

@@ -14,22 +14,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import WholeTraces, family_of
-from isoroute.base.arrays import Flags, Floats, Ints, Record, Records, filled, record_type
+from isoroute.access.layouts import WholeTraces, encode_family
+from isoroute.base.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Record,
+    Records,
+    fill_growing_array,
+    make_record_type,
+)
 from isoroute.base.compiled import helper, kernel
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.lattice import StepVector
 
 #: A satellite, specified by the longitude and time of any one of its ascending nodes.
-CROSSING = record_type(longitude_turns=float, time_revs=float)
+CROSSING = make_record_type(longitude_turns=float, time_revs=float)
 #: Step vector j: the paper's A and Y. Vector 0 spans T cells, a whole turn, and vector 1 spans L.
-STEP = record_type(across_cells=float, up_revs=float)
+STEP = make_record_type(across_cells=float, up_revs=float)
 #: A lattice node. In a `families` array it is an arbitrary node that represents its family.
 #: Elsewhere its coordinates are relative to the origin.
-NODE = record_type(x_cells=float, y_revs=float, family=int)
+NODE = make_record_type(x_cells=float, y_revs=float, family=int)
 #: A column: the node at its top, its west edge on the parallel, its width, and the family at the
 #: origin.
-COLUMN = record_type(
+COLUMN = make_record_type(
     x_cells=float, y_revs=float, family=int, west_cells=float, width_cells=float, origin=int
 )
 
@@ -56,7 +64,7 @@ class SubModels(NamedTuple):
     coverage: Floats
 
 
-def sub_models(
+def solve_sub_models(
     vectors: tuple[StepVector, ...],
     crossings: Records,
     origin_count: int,
@@ -68,12 +76,12 @@ def sub_models(
     Only the first `origin_count` satellites are put at the origin, because one represents all in a
     symmetric pattern. `sides` lists the pass directions in use: 0 ascending, 1 descending.
     """
-    steps, family_count = steps_of(vectors), len(crossings) * len(sides)
+    steps, family_count = build_step_records(vectors), len(crossings) * len(sides)
     families = np.empty((len(traces), family_count), NODE)
-    workspace = room_for(steps, family_count)
+    workspace = allocate_sub_model_workspace(steps, family_count)
     starts = np.empty(len(traces) + 1, np.int64)
     trace_cells, coverage = np.empty((2, len(traces)))
-    columns = filled(
+    columns = fill_growing_array(
         lambda out: _solve_all_sub_models(
             steps,
             crossings,
@@ -87,13 +95,15 @@ def sub_models(
             coverage,
             out,
         ),
-        guess=14 * origin_count * len(traces),
-        kind=COLUMN,
+        initial_size=14 * origin_count * len(traces),
+        dtype=COLUMN,
     )
     return SubModels(families, starts, columns, trace_cells, coverage)
 
 
-def covers(revolutions: int, crossings: Records, sides: Ints, traces: WholeTraces) -> Flags:
+def has_full_coverage(
+    revolutions: int, crossings: Records, sides: Ints, traces: WholeTraces
+) -> Flags:
     """Return, for each parallel of a repeat orbit, whether the traces cover all its longitudes."""
     middles_turns = traces["east_turns"][:, sides, None] + crossings["longitude_turns"]
     offsets_cells = np.sort(middles_turns.reshape(len(traces), -1) * revolutions % 1)
@@ -101,12 +111,12 @@ def covers(revolutions: int, crossings: Records, sides: Ints, traces: WholeTrace
     return np.asarray(spacing_cells.max(axis=1) <= traces["length_turns"][:, 0] * revolutions)
 
 
-def steps_of(vectors: tuple[StepVector, ...]) -> Records:
+def build_step_records(vectors: tuple[StepVector, ...]) -> Records:
     """Convert step vectors to the `STEP` records that kernels read."""
     return np.array([(abs(step.x_cells), step.y_revs) for step in vectors], STEP)
 
 
-def room_for(steps: Records, family_count: int) -> tuple[Records, Records]:
+def allocate_sub_model_workspace(steps: Records, family_count: int) -> tuple[Records, Records]:
     """Allocate the `NODE` and `COLUMN` arrays that `solve_sub_model` needs as workspace."""
     capacity = family_count * (len(steps) + 8)
     return np.empty(capacity, NODE), np.empty(capacity, COLUMN)
@@ -152,7 +162,7 @@ def _solve_all_sub_models(
         area = 0.0
         for first in range(0, len(family_nodes), satellite_count):
             for origin in range(first, first + origin_count):
-                column_count, origin_area = sub_model(
+                column_count, origin_area = solve_sub_model(
                     steps, family_nodes, origin, length_cells, slope, nodes, columns
                 )
                 area += origin_area
@@ -161,7 +171,9 @@ def _solve_all_sub_models(
                         out[count] = columns[column]
                     count += 1
         trace_cells[parallel] = length_cells
-        coverage[parallel] = coverage_of(steps, length_cells, area * satellite_count / origin_count)
+        coverage[parallel] = compute_coverage_from_area(
+            steps, length_cells, area * satellite_count / origin_count
+        )
     starts[len(traces)] = count
     return count
 
@@ -182,12 +194,12 @@ def place_families(
             node, crossing, trace = families[count], crossings[satellite], traces[side]
             node.x_cells = (crossing.longitude_turns + trace.east_turns) * cells_per_turn
             node.y_revs = crossing.time_revs + trace.delay_revs
-            node.family = family_of(side, satellite, len(crossings))
+            node.family = encode_family(side, satellite, len(crossings))
             count += 1
 
 
 @helper
-def coverage_of(steps: Records, length_cells: float, area: float) -> float:
+def compute_coverage_from_area(steps: Records, length_cells: float, area: float) -> float:
     """Return the fraction of a parallel that is seen, from the area of one revolution's columns.
 
     The columns tile the ground that is seen, and `area` is in cells times revolutions. A trace that
@@ -199,7 +211,7 @@ def coverage_of(steps: Records, length_cells: float, area: float) -> float:
 
 
 @helper
-def sub_model(
+def solve_sub_model(
     steps: Records,
     families: Records,
     origin: int,
@@ -278,7 +290,7 @@ def sub_model(
 
 
 @helper
-def node_before(steps: Records, origin: Record, other: Record) -> tuple[float, float]:
+def find_preceding_node(steps: Records, origin: Record, other: Record) -> tuple[float, float]:
     """Return the (x, y) of a family's node in the revolution before the origin (formulas 38-40).
 
     The coordinates are relative to the origin, and x lies within one turn east of it.
@@ -291,7 +303,7 @@ def node_before(steps: Records, origin: Record, other: Record) -> tuple[float, f
 
 
 @helper
-def node_after(steps: Records, x: float, y: float) -> tuple[float, float]:
+def find_next_node(steps: Records, x: float, y: float) -> tuple[float, float]:
     """Return the (x, y) of a family's node one revolution later, wrapped to 0..1 turn east."""
     cells_per_turn, shift_cells = steps[0].across_cells, steps[1].across_cells
     return x - shift_cells + (cells_per_turn if x < shift_cells else 0.0), y + 1
@@ -316,7 +328,7 @@ def _append_beta_fragment(
     """
     cells_per_turn, family = steps[0].across_cells, other.family
     is_later_family = other.family > origin.family
-    x, y = node_before(steps, origin, other)
+    x, y = find_preceding_node(steps, origin, other)
 
     # Within a revolution of the origin, the slope of the traces decides which look comes first.
     for _ in range(2):
@@ -328,7 +340,7 @@ def _append_beta_fragment(
             count = _append_node(
                 nodes, count, x - cells_per_turn, y - slope * (x - cells_per_turn), family
             )
-        x, y = node_after(steps, x, y)
+        x, y = find_next_node(steps, x, y)
     if cells_per_turn - x < length_cells:
         count = _append_node(
             nodes, count, x - cells_per_turn, y - slope * (x - cells_per_turn), family

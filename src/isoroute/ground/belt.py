@@ -28,7 +28,7 @@ class Belt:
         return ":".join(f"{degrees:.12g}" for degrees in fields_deg)
 
     @property
-    def bands(self) -> int:
+    def band_count(self) -> int:
         """The number of bands, including a narrower last one."""
         steps = (self.north_deg - self.south_deg) / self.step_deg
         return max(1, math.ceil(steps - _ROUNDING_TOLERANCE))
@@ -38,7 +38,7 @@ class Belt:
 Latitudes = Belt | tuple[float, ...]
 
 
-def belt_within(south_deg: float, north_deg: float) -> Belt:
+def make_whole_degree_belt(south_deg: float, north_deg: float) -> Belt:
     """Make a belt of the 1° bands centred inside a range, or of 20 bands if the range is narrow."""
     if north_deg - south_deg < _NARROW_RANGE_DEG:
         # The edges are rounded inwards to six decimals.
@@ -47,7 +47,7 @@ def belt_within(south_deg: float, north_deg: float) -> Belt:
     return Belt(math.floor(south_deg + 0.5), math.ceil(north_deg - 0.5))
 
 
-def belt_inside(south_deg: float, north_deg: float, round_to_deg: float) -> Belt:
+def make_inset_belt(south_deg: float, north_deg: float, round_to_deg: float) -> Belt:
     """Make a belt whose edges are round numbers slightly inside a range of latitudes.
 
     An edge at a pole needs no margin. The edges of a narrow range are rounded more finely.

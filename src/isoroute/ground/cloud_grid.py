@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from isoroute.base.arrays import Floats, Ints
 from isoroute.base.notes import Notes
 
-MONTHS = 12
+MONTHS_PER_YEAR = 12
 #: A point this fraction of a cell outside the grid still belongs to the outermost cell, because
 #: rounded coordinates leave a global grid slightly short of a pole or of a full turn.
 _EDGE_TOLERANCE_CELLS = 0.01
@@ -26,20 +26,20 @@ class CloudGrid:
     longitude_deg: Floats = field(compare=False)
     #: Shape (latitudes, longitudes, layers), with one layer per calendar month or one for the whole
     #: year. NaN marks a cell without data.
-    clear: NDArray[np.float32] = field(compare=False)
+    clear_probability: NDArray[np.float32] = field(compare=False)
     notes: Notes = field(default=(), compare=False)
 
     @property
     def is_monthly(self) -> bool:
-        return bool(self.clear.shape[2] == MONTHS)
+        return bool(self.clear_probability.shape[2] == MONTHS_PER_YEAR)
 
-    def at(self, latitude_deg: Floats, longitude_deg: Floats) -> Floats:
+    def get_clear_probabilities(self, latitude_deg: Floats, longitude_deg: Floats) -> Floats:
         """Return each point's clear-sky probabilities as (points, layers), NaN outside the grid."""
         west_deg = _compute_cell_edges(self.longitude_deg)[0]
         row = _find_cell_indices(self.latitude_deg, latitude_deg)
         column = _find_cell_indices(self.longitude_deg, west_deg + (longitude_deg - west_deg) % 360)
         # Rounding removes the error of single precision from a probability such as 1 or 0.4.
-        probability = self.clear[row, column].astype(float).round(6)
+        probability = self.clear_probability[row, column].astype(float).round(6)
         probability[(row < 0) | (column < 0)] = np.nan
         return probability
 

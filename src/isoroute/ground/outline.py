@@ -7,21 +7,21 @@ import numpy as np
 from isoroute.base.arrays import Floats, Ints
 
 
-class Stretches(NamedTuple):
+class LongitudeIntervals(NamedTuple):
     """The intervals of longitude in which a parallel lies inside a region."""
 
     #: Sorted (west, east) rows, in turns from 180°W.
-    ends: Floats
+    ends_turns: Floats
     #: The index of the polygon to which each interval belongs.
     polygon: Ints
 
     @property
     def length_turns(self) -> float:
         """The total length of the intervals, as a fraction of the parallel."""
-        return float(np.sum(self.ends[:, 1] - self.ends[:, 0]))
+        return float(np.sum(self.ends_turns[:, 1] - self.ends_turns[:, 0]))
 
 
-WHOLE_PARALLEL = Stretches(np.array([[0.0, 1.0]]), np.zeros(1, np.int64))
+WHOLE_PARALLEL = LongitudeIntervals(np.array([[0.0, 1.0]]), np.zeros(1, np.int64))
 
 
 class Outline:
@@ -53,18 +53,18 @@ class Outline:
         """Return the number of edges."""
         return len(self._polygon)
 
-    def stretches(self, latitude_deg: float) -> Stretches:
+    def find_intervals(self, latitude_deg: float) -> LongitudeIntervals:
         """Find the intervals of longitude in which a parallel lies inside the region."""
         south, north = self._south_deg, self._north_deg
         edges = np.flatnonzero((south <= latitude_deg) & (latitude_deg < north))
         intervals = self._pair_crossings(edges, latitude_deg)
-        if len(intervals.ends):
+        if len(intervals.ends_turns):
             return intervals
         # The parallel may run along the region's northern boundary.
         edges = np.flatnonzero((south < latitude_deg) & (latitude_deg <= north))
         return self._pair_crossings(edges, latitude_deg)
 
-    def shadow(self, latitude_deg: float, margin_deg: float) -> Stretches:
+    def find_intervals_in_band(self, latitude_deg: float, margin_deg: float) -> LongitudeIntervals:
         """Find the longitudes that the region occupies anywhere within a margin of a parallel.
 
         From any point of the region in that band, a meridian leads either to the parallel or to an
@@ -75,7 +75,7 @@ class Outline:
         edges = np.flatnonzero((self._south_deg < north_deg) & (self._north_deg > south_deg))
         south_turns = self._interpolate_longitudes(edges, south_deg, 0.0)
         north_turns = self._interpolate_longitudes(edges, north_deg, 1.0)
-        on_parallel = self.stretches(latitude_deg).ends
+        on_parallel = self.find_intervals(latitude_deg).ends_turns
         west = np.sort(np.append(np.minimum(south_turns, north_turns), on_parallel[:, 0]))
         east = np.sort(np.append(np.maximum(south_turns, north_turns), on_parallel[:, 1]))
         breaks = np.flatnonzero(west[1:] > east[:-1])
@@ -83,16 +83,16 @@ class Outline:
             [np.append(west[:1], west[breaks + 1]), np.append(east[breaks], east[-1:])]
         )
         ends = ends[ends[:, 1] > ends[:, 0]]
-        return Stretches(ends, np.zeros(len(ends), np.int64))
+        return LongitudeIntervals(ends, np.zeros(len(ends), np.int64))
 
-    def _pair_crossings(self, edges: Ints, latitude_deg: float) -> Stretches:
+    def _pair_crossings(self, edges: Ints, latitude_deg: float) -> LongitudeIntervals:
         """Pair the crossings of a parallel by some edges, from west to east, into intervals."""
         turns = self._interpolate_longitudes(edges, latitude_deg, 0.0)
         order = np.argsort(turns)
         ends = turns[order].reshape(-1, 2)
         has_width = ends[:, 1] > ends[:, 0]
         west_edges = edges[order[::2]]
-        return Stretches(ends[has_width], self._polygon[west_edges][has_width])
+        return LongitudeIntervals(ends[has_width], self._polygon[west_edges][has_width])
 
     def _interpolate_longitudes(
         self, edges: Ints, latitude_deg: float, level_fraction: float

@@ -18,7 +18,7 @@ from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.ground.outline import Outline
 from isoroute.ground.parallels import Parallels
-from isoroute.ground.rings import build_unambiguous_polygons, enclosed, has_wrapped_edge
+from isoroute.ground.rings import build_enclosed_shape, build_unambiguous_polygons, has_wrapped_edge
 
 #: A range of latitude gets at least this many bands, so that the shape of a small polygon is
 #: resolved. It gets fewer if the region has many ranges.
@@ -52,7 +52,7 @@ class Region:
 
         parts = build_unambiguous_polygons(self.polygons)
         for index in np.flatnonzero(~shapely.is_valid(parts)):
-            outline, *holes = map(enclosed, self.polygons[index])
+            outline, *holes = map(build_enclosed_shape, self.polygons[index])
             if any(hole.area > 0 and not outline.intersection(hole).area for hole in holes):
                 raise MethodError(
                     f"{self.name} has a polygon whose hole lies outside it. "
@@ -95,7 +95,7 @@ class Region:
         )
         return (Note("antimeridian", text),)
 
-    def parallels(self, bands: int | None = None) -> Parallels:
+    def divide_into_parallels(self, bands: int | None = None) -> Parallels:
         """Divide the region into latitude bands, and return their central parallels and areas.
 
         Args:
@@ -139,11 +139,11 @@ class Region:
         parallels = Parallels(centres, area * np.cos(np.radians(centres)), self.name, extent_deg)
         return self._restrict_parallels(parallels, weight_by_length=False)
 
-    def cut(self, parallels: Parallels) -> Parallels:
+    def clip_parallels(self, parallels: Parallels) -> Parallels:
         """Clip parallels to the region, and scale each weight by the fraction that lies inside."""
         return self._restrict_parallels(parallels, weight_by_length=True)
 
-    def extent_deg(self) -> tuple[float, float, float, float]:
+    def compute_bounds_deg(self) -> tuple[float, float, float, float]:
         """Compute the smallest bounding box as (west, south, east, north). East may exceed 180."""
         import shapely
 
@@ -159,7 +159,7 @@ class Region:
             west, east = wests[widest + 1], easts[widest] + 360
         return west, bounds[:, 1].min(), east, bounds[:, 3].max()
 
-    def touches(
+    def flag_overlapping_cells(
         self, west_deg: Floats, width_deg: float, south_deg: float, north_deg: float
     ) -> Flags:
         """Flag the cells in one row of a grid that share some area with the region."""
@@ -182,7 +182,9 @@ class Region:
     def _restrict_parallels(self, parallels: Parallels, weight_by_length: bool) -> Parallels:
         """Keep the parallels that cross the region, with its outline, or raise if none does."""
         outline, latitude_deg, weight = self._outline, parallels.latitude_deg, parallels.weight
-        lengths = np.array([outline.stretches(latitude).length_turns for latitude in latitude_deg])
+        lengths = np.array(
+            [outline.find_intervals(latitude).length_turns for latitude in latitude_deg]
+        )
         crossing = np.flatnonzero((lengths > 0) & (weight > 0))
         if not len(crossing):
             raise MethodError(
@@ -196,7 +198,7 @@ class Region:
         return Parallels(latitude_deg[crossing], weight[crossing], self.name, extent_deg, outline)
 
 
-def box_region(edges_deg: Sequence[float]) -> Region:
+def make_box_region(edges_deg: Sequence[float]) -> Region:
     """Make a rectangular region from (west, south, east, north), which may cross 180°."""
     west, south, east, north = edges_deg
     east += 360 * max(0, math.ceil((west - east) / 360))

@@ -13,7 +13,7 @@ import numpy as np
 
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import MethodError
-from isoroute.base.limits import HAIR_DEG
+from isoroute.base.limits import COORDINATE_TOLERANCE_DEG
 
 #: A long edge is assumed to cross the antimeridian if both its ends are this close to it. A larger
 #: value would misread more polygons that really are wide.
@@ -58,7 +58,7 @@ def build_unambiguous_polygons(polygons: Sequence[Sequence[Floats]]) -> Any:
     return shapes
 
 
-def enclosed(ring: Floats) -> Any:
+def build_enclosed_shape(ring: Floats) -> Any:
     """Build the valid Shapely geometry that a ring encloses, cut at the antimeridian.
 
     A ring that circles the globe encloses the nearer pole.
@@ -88,7 +88,9 @@ def enclosed(ring: Floats) -> Any:
 def _snap_to_map_edges(ring: Floats) -> Floats:
     """Return the ring with coordinates just beyond ±180° or a pole moved back onto that limit."""
     edge = np.array([180.0, 90.0])
-    return np.where(np.abs(ring) <= edge + HAIR_DEG, np.clip(ring, -edge, edge), ring)
+    return np.where(
+        np.abs(ring) <= edge + COORDINATE_TOLERANCE_DEG, np.clip(ring, -edge, edge), ring
+    )
 
 
 def _resolve_longitudes(ring: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, ranges
+from isoroute.base.arrays import Floats, concatenate_ranges
 from isoroute.ground.region import Region
 
 #: The step of a Fibonacci lattice, which spreads any number of points evenly.
@@ -20,16 +20,16 @@ _OUTLINE_WEIGHT = 0.01
 _SEGMENT_DEG = 0.5
 
 
-class Samples(NamedTuple):
+class AreaSamples(NamedTuple):
     """Sample points of a region, each with the fraction of the area that it represents."""
 
     latitude_deg: Floats
     longitude_deg: Floats
     #: The fractions add up to 1.
-    share: Floats
+    area_fraction: Floats
 
 
-def samples_of(region: Region, count: int) -> Samples:
+def sample_region_points(region: Region, count: int) -> AreaSamples:
     """Spread about `count` weighted points evenly over a region's area, and some on its outline.
 
     Each polygon gets a Fibonacci lattice over its bounding box, in an equal-area projection.
@@ -51,7 +51,7 @@ def samples_of(region: Region, count: int) -> Samples:
     candidate_counts = np.round(sample_counts * box_ratio).astype(np.int64)
 
     polygon = np.arange(len(parts)).repeat(candidate_counts)
-    index = ranges(np.zeros(len(parts), np.int64), candidate_counts)
+    index = concatenate_ranges(np.zeros(len(parts), np.int64), candidate_counts)
     longitude_deg = west[polygon] + width[polygon] * (index + 0.5) / candidate_counts[polygon]
     sine = sin_south[polygon] + height[polygon] * ((index * _INVERSE_GOLDEN_RATIO + 0.5) % 1)
     latitude_deg = np.degrees(np.arcsin(sine))
@@ -75,4 +75,4 @@ def samples_of(region: Region, count: int) -> Samples:
     outline = outline[:: math.ceil(4 * len(outline) / count)]
     weight = np.append(weight, np.full(len(outline), _OUTLINE_WEIGHT / count))
     longitude_deg, latitude_deg = np.vstack([interior, outline]).T.copy()
-    return Samples(latitude_deg, longitude_deg, weight / weight.sum())
+    return AreaSamples(latitude_deg, longitude_deg, weight / weight.sum())

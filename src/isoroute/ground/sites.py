@@ -8,7 +8,7 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes
-from isoroute.ground.parallels import point_text
+from isoroute.ground.parallels import format_point
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,23 +28,23 @@ class Sites:
     paths: tuple[str, ...] = ()
     #: Each site's clear-sky probability, in one annual column or twelve monthly ones. It is NaN for
     #: a site without a value, and None if no site has one.
-    clear: Floats | None = None
+    clear_probability: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.names)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sites) and self.rows() == other.rows()
+        return isinstance(other, Sites) and self.to_rows() == other.to_rows()
 
     def __hash__(self) -> int:
         return hash(self.names)
 
-    def rows(self) -> list[tuple[str, float, float]]:
+    def to_rows(self) -> list[tuple[str, float, float]]:
         """Return a (name, latitude, longitude) tuple for each site, in degrees."""
         columns = self.latitude_deg.tolist(), self.longitude_deg.tolist()
         return list(zip(self.names, *columns, strict=True))
 
-    def extent_deg(self) -> tuple[float, float, float, float]:
+    def compute_bounds_deg(self) -> tuple[float, float, float, float]:
         """Compute the smallest bounding box as (west, south, east, north). East may exceed 180."""
         east_deg = np.sort((self.longitude_deg + 180) % 360 - 180)
         # The widest interval of longitude without a site lies outside the box. The 1e-9 makes the
@@ -60,11 +60,11 @@ class Sites:
         if len(self) > 1:
             origin = f" of {os.path.basename(self.source)}" if self.source else ""
             return f"{len(self):,} sites{origin}"
-        coordinates = point_text(self.latitude_deg[0], self.longitude_deg[0])
+        coordinates = format_point(self.latitude_deg[0], self.longitude_deg[0])
         return coordinates if self.names[0] == coordinates else f"{self.names[0]} ({coordinates})"
 
 
-def joined_sites(parts: Sequence[Sites]) -> Sites:
+def concatenate_sites(parts: Sequence[Sites]) -> Sites:
     """Concatenate lists of sites, together with their notes and clear-sky probabilities."""
     if len(parts) == 1:
         return parts[0]
@@ -75,7 +75,7 @@ def joined_sites(parts: Sequence[Sites]) -> Sites:
         tuple(note for sites in parts for note in sites.notes),
         tuple(remark for sites in parts for remark in sites.remarks),
         paths=tuple(path for sites in parts for path in sites.paths),
-        clear=_concatenate_clear_probabilities(parts),
+        clear_probability=_concatenate_clear_probabilities(parts),
     )
 
 
@@ -84,12 +84,18 @@ def _concatenate_clear_probabilities(parts: Sequence[Sites]) -> Floats | None:
 
     If any list has monthly probabilities, annual ones are repeated for each month.
     """
-    columns = max(0 if sites.clear is None else sites.clear.shape[1] for sites in parts)
+    columns = max(
+        0 if sites.clear_probability is None else sites.clear_probability.shape[1]
+        for sites in parts
+    )
     if not columns:
         return None
     return np.vstack(
         [
-            np.full((len(sites), columns), np.nan if sites.clear is None else sites.clear)
+            np.full(
+                (len(sites), columns),
+                np.nan if sites.clear_probability is None else sites.clear_probability,
+            )
             for sites in parts
         ]
     )

@@ -12,18 +12,18 @@ from typing import Any, NamedTuple
 
 from isoroute.base.errors import InputError
 from isoroute.base.hints import Hint
-from isoroute.base.words import folded, listed, nearest, shown
+from isoroute.base.words import fold_name, format_value, join_names, suggest_nearest
 from isoroute.inputs.options.constraints import build_constraints
 from isoroute.inputs.options.parts import FleetSettings
-from isoroute.inputs.options.sensors import sensor_of
-from isoroute.inputs.options.settings import parsed
-from isoroute.inputs.options.table import FLEET
+from isoroute.inputs.options.sensors import build_sensor
+from isoroute.inputs.options.settings import parse_settings
+from isoroute.inputs.options.table import FLEET_OPTIONS
 from isoroute.model import earth
 from isoroute.model.caveat import Caveat
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.ephemeris import raan_at_local_time_deg
+from isoroute.model.ephemeris import ltan_to_raan_deg
 from isoroute.model.identity import identify_catalogue_entry
-from isoroute.model.orbit import Orbit, at_altitude, repeating
+from isoroute.model.orbit import Orbit, build_circular_orbit, build_repeat_orbit
 from isoroute.model.spacecraft import Instrument, ServicePeriod, Spacecraft, SpacecraftId
 from isoroute.model.track_grid import TrackGrid
 from isoroute.propagation.mean_elements import MeanElements
@@ -73,7 +73,7 @@ class Mission:
     sources: tuple[str, ...]
     note: str
     #: The text of every caveat that applies to some of the mission's looks.
-    cautions: tuple[str, ...]
+    caveat_texts: tuple[str, ...]
     #: An orbit without a repeat cycle is only nominal, and the mission then needs element sets.
     orbit: Orbit
     #: The first sensor is the default.
@@ -87,22 +87,22 @@ class Mission:
         return self.orbit.repeat is None
 
 
-def mission_names() -> list[str]:
+def list_mission_names() -> list[str]:
     return list(_get_entries())
 
 
-def as_of_s() -> float:
+def get_catalogue_date_s() -> float:
     """Return the catalogue's date, whose fleet an undated request uses, in seconds from EPOCH."""
     return _date_to_seconds(_read_catalogue()["as_of"])
 
 
 def is_mission(text: str) -> bool:
     """Return whether the text before any ":" is a name that the catalogue knows."""
-    return folded(text.partition(":")[0]) in _index_folded_names()
+    return fold_name(text.partition(":")[0]) in _index_folded_names()
 
 
 @cache
-def find(text: str) -> tuple[Mission, MissionSensor]:
+def find_mission(text: str) -> tuple[Mission, MissionSensor]:
     """Look up a mission and one of its sensors by a name such as "Sentinel 3:SLSTR".
 
     Without a sensor's name, the default sensor is returned. A satellite's name, such as
@@ -112,34 +112,35 @@ def find(text: str) -> tuple[Mission, MissionSensor]:
         InputError: If the catalogue has no such mission or sensor.
     """
     typed_name, _, sensor_name = text.partition(":")
-    if not (target := _index_folded_names().get(folded(typed_name))):
+    if not (target := _index_folded_names().get(fold_name(typed_name))):
         raise InputError(
-            f"{shown(text)} is not a mission in the catalogue.{nearest_names(typed_name)}"
+            f"{format_value(text)} is not a mission in the "
+            f"catalogue.{suggest_mission_names(typed_name)}"
             + Hint("{command:missions} lists them.")
         )
     mission = _build_mission(target.mission, target.satellite)
     sensor_name = sensor_name or target.sensor
     for candidate in mission.sensors:
-        if not sensor_name or folded(candidate.name) == folded(sensor_name):
+        if not sensor_name or fold_name(candidate.name) == fold_name(sensor_name):
             return mission, candidate
     sensor_names = [candidate.name for candidate in mission.sensors]
     raise InputError(
-        f"{mission.name} has no sensor {shown(sensor_name)}; it has {', '.join(sensor_names)}."
-        f"{nearest(sensor_name, sensor_names)}"
+        f"{mission.name} has no sensor {format_value(sensor_name)}; it has "
+        f"{', '.join(sensor_names)}.{suggest_nearest(sensor_name, sensor_names)}"
     )
 
 
-def nearest_names(word: str) -> str:
+def suggest_mission_names(word: str) -> str:
     """Return " Did you mean ...?" with the catalogue names most like a word, or else ""."""
     from difflib import SequenceMatcher
 
-    word = folded(word[:80])
-    names = {folded(name): name for name in _index_source_names()}
+    word = fold_name(word[:80])
+    names = {fold_name(name): name for name in _index_source_names()}
     sensor_matches = [
         f"{name}:{sensor}"
         for name, entry in _get_entries().items()
         for sensor in entry["sensors"]
-        if folded(sensor) == word
+        if fold_name(sensor) == word
     ]
     similarity = {
         name: max(
@@ -155,7 +156,7 @@ def nearest_names(word: str) -> str:
     suggestions = (sensor_matches or similar_names)[:_MAX_SUGGESTIONS]
     if not suggestions:
         return ""
-    return f" Did you mean {' or '.join(listed(suggestions).rsplit(' and ', 1))}?"
+    return f" Did you mean {' or '.join(join_names(suggestions).rsplit(' and ', 1))}?"
 
 
 def find_periods_on(day_s: float, fleet: Sequence[Spacecraft]) -> dict[SpacecraftId, ServicePeriod]:
@@ -195,7 +196,7 @@ def mark_current(
 
 
 @cache
-def cycles_by_number() -> dict[int | None, RepeatCycle]:
+def get_cycles_by_number() -> dict[int | None, RepeatCycle]:
     """Return the repeat cycle of each station-kept satellite, by catalogue number."""
     return {
         row["catalog_number"]: RepeatCycle(*map(int, entry["repeat"].split("/")))
@@ -205,7 +206,7 @@ def cycles_by_number() -> dict[int | None, RepeatCycle]:
     }
 
 
-def mission_of(spacecraft: Spacecraft) -> str | None:
+def get_mission_name(spacecraft: Spacecraft) -> str | None:
     """Return the name of the catalogue mission with a spacecraft's number, or None."""
     return _index_missions_by_number().get(spacecraft.catalog_number)
 
@@ -218,11 +219,11 @@ def _index_missions_by_number() -> dict[int | None, str]:
 
 
 @cache
-def track_grids(catalog_number: int | None) -> tuple[TrackGrid, ...]:
+def list_track_grids(catalog_number: int | None) -> tuple[TrackGrid, ...]:
     """List the grids of numbered ground tracks that a satellite has followed."""
     grids = (
         TrackGrid(
-            cycles_by_number()[catalog_number],
+            get_cycles_by_number()[catalog_number],
             entry["tracks"]["numbering"],
             (entry["tracks"] | row)["first_longitude_deg"],
         )
@@ -251,7 +252,7 @@ def _index_source_names() -> dict[str, _NameTarget]:
 @cache
 def _index_folded_names() -> dict[str, _NameTarget]:
     """Map each source name, without case or punctuation, to what it refers to."""
-    return {folded(name): target for name, target in reversed(_index_source_names().items())}
+    return {fold_name(name): target for name, target in reversed(_index_source_names().items())}
 
 
 @cache
@@ -271,12 +272,14 @@ def _build_mission(name: str, satellite: str) -> Mission:
     """Build a mission from its catalogue entry, with one named satellite or, for "", all."""
     entry = _get_entries()[name]
     if "repeat" in entry:
-        settings = parsed({key: entry[key] for key in ("repeat", "inclination_deg")}, FLEET, name)
-        orbit = repeating(settings["repeat"], settings["inclination_deg"])
+        settings = parse_settings(
+            {key: entry[key] for key in ("repeat", "inclination_deg")}, FLEET_OPTIONS, name
+        )
+        orbit = build_repeat_orbit(settings["repeat"], settings["inclination_deg"])
     else:
-        orbit = at_altitude(entry["altitude_km"], entry["inclination_deg"])
+        orbit = build_circular_orbit(entry["altitude_km"], entry["inclination_deg"])
     if "northward_eccentricity" in entry:
-        orbit = orbit.as_flown(entry["northward_eccentricity"])
+        orbit = orbit.with_frozen_perigee(entry["northward_eccentricity"])
     rows = [row for row in entry["satellites"] if satellite in ("", row["name"])]
     sensors = tuple(_build_sensor(name, sensor, rows, orbit) for sensor in entry["sensors"])
     caveat_texts = (caveat["text"] for row in rows for caveat in _list_caveat_tables(entry, row))
@@ -286,7 +289,7 @@ def _build_mission(name: str, satellite: str) -> Mission:
         as_of=entry.get("as_of", _read_catalogue()["as_of"]),
         sources=tuple(entry["sources"]),
         note=entry.get("note", ""),
-        cautions=tuple(dict.fromkeys(caveat_texts)),
+        caveat_texts=tuple(dict.fromkeys(caveat_texts)),
         orbit=orbit,
         sensors=sensors,
         moves_its_track="moves_its_track" in entry,
@@ -299,12 +302,14 @@ def _build_sensor(
     """Build a sensor from the catalogue's rows, each of which is one period of one spacecraft."""
     entry = _get_entries()[mission]
     table = entry["sensors"][name]
-    settings = FleetSettings.of(
-        parsed({key: table[key] for key in table if key in FLEET}, FLEET, mission)
+    settings = FleetSettings.from_settings(
+        parse_settings(
+            {key: table[key] for key in table if key in FLEET_OPTIONS}, FLEET_OPTIONS, mission
+        )
     )
     assert settings.passes
     defaults = build_constraints(settings, is_default=True)
-    instrument = Instrument(sensor_of(settings), settings.passes, defaults, "radar" in table)
+    instrument = Instrument(build_sensor(settings), settings.passes, defaults, "radar" in table)
 
     def build_period(row: dict[str, Any]) -> ServicePeriod:
         since_s, until_s = _parse_period_s(row)
@@ -329,7 +334,7 @@ def _build_sensor(
         )
         for (spacecraft_name, number), spacecraft_rows in rows_by_spacecraft.items()
     ]
-    fleet = mark_current(fleet, find_periods_on(as_of_s(), fleet))
+    fleet = mark_current(fleet, find_periods_on(get_catalogue_date_s(), fleet))
     geometry = replace(settings, constraints=())
     return MissionSensor(name, geometry, table["note"], instrument, tuple(fleet))
 
@@ -337,10 +342,10 @@ def _build_sensor(
 def _build_ephemeris(orbit: Orbit, row: dict[str, Any]) -> MeanElements:
     """Build a satellite row's ephemeris from its reference node, or else a nominal one."""
     if "ltan" in row:
-        return MeanElements.at_position(orbit, raan_at_local_time_deg(row["ltan"]), 0.0, "nominal")
+        return MeanElements.at_position(orbit, ltan_to_raan_deg(row["ltan"]), 0.0, "nominal")
     if "node_time" not in row:
         return MeanElements(orbit, 0.0, 0.0, "nominal")
-    node_time_s = earth.seconds(row["node_time"])
+    node_time_s = earth.to_seconds(row["node_time"])
     return MeanElements(orbit, node_time_s, row["node_longitude_deg"], "catalogue")
 
 
@@ -365,7 +370,9 @@ def _build_caveats(entry: dict[str, Any], row: dict[str, Any]) -> tuple[Caveat, 
     )
     return (
         *caveats,
-        Caveat(far_future_text, since_s=as_of_s() + _FORECAST_HORIZON_DAYS * earth.DAY_S),
+        Caveat(
+            far_future_text, since_s=get_catalogue_date_s() + _FORECAST_HORIZON_DAYS * earth.DAY_S
+        ),
     )
 
 
@@ -388,4 +395,4 @@ def _parse_period_s(table: dict[str, Any]) -> tuple[float, float]:
 @cache
 def _date_to_seconds(day: date) -> float:
     """Convert a date to the time of its UTC midnight, in seconds from `earth.EPOCH`."""
-    return earth.seconds(datetime.combine(day, time(), UTC))
+    return earth.to_seconds(datetime.combine(day, time(), UTC))

@@ -9,26 +9,32 @@ from typing import Any, NamedTuple, Self, TypeVar
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.figures_of_merit import OBJECTIVES, FigureOfMerit
-from isoroute.base.hints import Hint, Message, mention
+from isoroute.base.hints import Hint, Message, mention_option
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import duration
-from isoroute.base.words import listed
-from isoroute.inputs.fleet.groups import Group
+from isoroute.base.quantities import format_duration
+from isoroute.base.words import join_names
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.options.constraints import build_constraints
-from isoroute.inputs.options.ground import Ground
-from isoroute.inputs.options.parts import FleetSettings, Measure, Part, Time
-from isoroute.inputs.options.settings import Settings, overridden, parsed
-from isoroute.inputs.options.table import CONSTRAINTS, FLEET, OPTIONS, default_of, options_of
-from isoroute.inputs.options.usable import Usable
-from isoroute.inputs.parsing.zones import LOCAL, zone_of, zones_at
-from isoroute.inputs.sources import Source, joined_study
+from isoroute.inputs.options.ground import GroundSettings
+from isoroute.inputs.options.parts import FleetSettings, MeasureSettings, RequestPart, TimeSettings
+from isoroute.inputs.options.settings import Settings, override_settings, parse_settings
+from isoroute.inputs.options.table import (
+    CONSTRAINTS,
+    FLEET_OPTIONS,
+    OPTIONS,
+    get_command_options,
+    get_default,
+)
+from isoroute.inputs.options.usability import UsabilitySettings
+from isoroute.inputs.parsing.zones import LOCAL, find_zone_names, load_time_zone
+from isoroute.inputs.sources import Source, merge_sources
 from isoroute.inputs.study.reader import Study
 from isoroute.model import earth
 from isoroute.model.constraint import Constraint, Stage
 from isoroute.model.walker import Walker
 
 
-class Chosen(NamedTuple):
+class ChosenPattern(NamedTuple):
     """A Walker pattern that a search chose because the request specified only its size."""
 
     pattern: Walker
@@ -43,16 +49,16 @@ class Request:
     A command with options of its own subclasses this, and adds a field under each option's key.
     """
 
-    fleet: tuple[Group, ...]
-    ground: Ground
-    time: Time
-    measure: Measure
-    usable: Usable
+    fleet: tuple[FleetGroup, ...]
+    ground: GroundSettings
+    time: TimeSettings
+    measure: MeasureSettings
+    usable: UsabilitySettings
     #: The input files, which no output may overwrite.
     paths: tuple[str, ...] = ()
     notes: Notes = ()
     #: The Walker patterns that were chosen for groups that specified only a number of satellites.
-    chosen: tuple[Chosen, ...] = ()
+    chosen_patterns: tuple[ChosenPattern, ...] = ()
 
     @cached_property
     def constraints(self) -> list[Constraint]:
@@ -70,13 +76,15 @@ class Request:
     def has_clouds(self) -> bool:
         """Whether the request specifies cloud cover, by an option or in its file of sites."""
         usable, sites = self.usable, self.ground.at
-        return bool(usable.clear or usable.clouds or (sites and sites.clear is not None))
+        return bool(
+            usable.clear or usable.clouds or (sites and sites.clear_probability is not None)
+        )
 
     @cached_property
     def has_seasons(self) -> bool:
         """Whether the request depends on sunlight or on clouds that vary through the year."""
         usable = self.usable
-        site_clear = self.ground.at.clear if self.ground.at else None
+        site_clear = self.ground.at.clear_probability if self.ground.at else None
         return (
             self.needs_dates
             or usable.clock == "daylight"
@@ -94,34 +102,34 @@ class Request:
     def zones(self) -> list[tzinfo]:
         """The time zone of each place if `tz` is "local", and otherwise one zone for all."""
         if self.time.tz != LOCAL:
-            return [zone_of(self.time.tz) if self.time.tz else UTC]
+            return [load_time_zone(self.time.tz) if self.time.tz else UTC]
         if not (places := self.ground.places):
             raise SettingError(
                 "tz", LOCAL, "needs a place." + Hint("Specify {at}[ or {region}], or name a zone.")
             )
-        names = zones_at(places.latitude_deg.tolist(), places.longitude_deg.tolist())
-        return list(map(zone_of, names))
+        names = find_zone_names(places.latitude_deg.tolist(), places.longitude_deg.tolist())
+        return list(map(load_time_zone, names))
 
-    def seconds_of(self, instant: datetime, zone: tzinfo | None = None) -> float:
+    def local_time_to_seconds(self, instant: datetime, zone: tzinfo | None = None) -> float:
         """Convert a datetime to seconds from `earth.EPOCH`.
 
         A naive datetime is read in `zone`, which defaults to the first of the request's zones.
         """
-        return earth.seconds(
+        return earth.to_seconds(
             instant if instant.tzinfo else instant.replace(tzinfo=zone or self.zones[0])
         )
 
     @property
-    def ranked_by(self) -> FigureOfMerit:
+    def ranking_figure(self) -> FigureOfMerit:
         """The figure of merit by which satellite losses and Walker patterns are ranked."""
-        return OBJECTIVES[getattr(self, "objective", None) or default_of("objective")]
+        return OBJECTIVES[getattr(self, "objective", None) or get_default("objective")]
 
     def with_fleet_settings(self, overrides: FleetSettings) -> Self:
         """Return a copy with these settings overriding those of every group of satellites."""
-        return replace(self, fleet=tuple(group.overridden(overrides) for group in self.fleet))
+        return replace(self, fleet=tuple(group.with_overrides(overrides) for group in self.fleet))
 
 
-_PART_TYPES = frozenset(Part.__subclasses__())
+_PART_TYPES = frozenset(RequestPart.__subclasses__())
 #: The options that describe ground other than sites.
 _AREA_KEYS = ("latitudes_deg", "region", "bbox_deg", "by")
 #: The options whose parsed values carry warnings that the request must pass on.
@@ -135,35 +143,40 @@ _REJECTION_REASONS: dict[str, str | Message] = {
 RequestT = TypeVar("RequestT", bound=Request)
 
 
-class Base(NamedTuple):
+class ParsedInputs(NamedTuple):
     """A command's sources and options, parsed once so that many requests can be built from them."""
 
     command: str
     study: Study
-    given: Settings
+    options: Settings
 
-    def request(
+    def build_request(
         self, request_type: type[RequestT], overrides: Mapping[str, object] | None = None
     ) -> RequestT:
         """Build a request from these inputs, with any further raw options overriding them."""
         parsed_overrides = _parse_command_options(self.command, overrides) if overrides else {}
         return _build_request(
-            request_type, self.command, self.study, overridden(self.given, parsed_overrides)
+            request_type,
+            self.command,
+            self.study,
+            override_settings(self.options, parsed_overrides),
         )
 
 
-def base_of(command: str, sources: Sequence[Source | Study], options: Mapping[str, object]) -> Base:
+def parse_inputs(
+    command: str, sources: Sequence[Source | Study], options: Mapping[str, object]
+) -> ParsedInputs:
     """Read a command's sources and parse its options, without yet building a request."""
     settings = _parse_command_options(command, options)
-    study = joined_study(sources, settings)
-    if "vary" in options_of(command):
+    study = merge_sources(sources, settings)
+    if "vary" in get_command_options(command):
         # A trade study builds many requests, so its element sets are loaded once, here.
         elements = {"elements": settings.pop("elements")} if "elements" in settings else {}
-        study = study.overridden(elements).loaded()
-    return Base(command, study, settings)
+        study = study.with_overrides(elements).load_elements()
+    return ParsedInputs(command, study, settings)
 
 
-def request_for(
+def parse_request(
     request_type: type[RequestT],
     command: str,
     sources: Sequence[Source | Study],
@@ -174,15 +187,15 @@ def request_for(
     The sources form one fleet, and the options override what they specify. A study file may hold
     settings for other commands, which are dropped. An option for another command is an error.
     """
-    return base_of(command, sources, options).request(request_type)
+    return parse_inputs(command, sources, options).build_request(request_type)
 
 
 def _parse_command_options(command: str, options: Mapping[str, object]) -> Settings:
     """Parse raw options, and raise a SettingError for any that the command does not accept."""
-    settings = parsed(options, OPTIONS)
+    settings = parse_settings(options, OPTIONS)
     for key in settings:
-        if key not in options_of(command):
-            commands = listed([name for name in COMMANDS if key in options_of(name)])
+        if key not in get_command_options(command):
+            commands = join_names([name for name in COMMANDS if key in get_command_options(name)])
             rule = f"does not apply to {command}. It is for {commands}."
             raise SettingError(key, options[key], rule + _REJECTION_REASONS.get(key, ""))
     return settings
@@ -195,23 +208,27 @@ def _build_request(
 
     Fleet options for which the request type has a field are removed from `options`.
     """
-    accepted_options = options_of(command)
+    accepted_options = get_command_options(command)
     # A fleet option for which the request has a field of its own is not applied to the fleet.
     withheld_options = {
         key: options.pop(key)
-        for key in FLEET.keys() & request_type.__dataclass_fields__
+        for key in FLEET_OPTIONS.keys() & request_type.__dataclass_fields__
         if key in options
     }
-    study = study.overridden(options).loaded()
+    study = study.with_overrides(options).load_elements()
     for key in CONSTRAINTS:
         study = _distribute_constraint(study, key, key in accepted_options)
-    if "clear" not in accepted_options and (sites := study.question.get("at")):
-        study = replace(study, question=study.question | {"at": replace(sites, clear=None)})
+    if "clear" not in accepted_options and (sites := study.settings.get("at")):
+        study = replace(study, settings=study.settings | {"at": replace(sites, clear=None)})
     used_keys = accepted_options.keys() - _list_unused_ground_keys(study, options, command)
-    settings = {key: value for key, value in study.question.items() if key in used_keys}
+    settings = {key: value for key, value in study.settings.items() if key in used_keys}
     settings |= withheld_options
     field_types: dict[str, Any] = {field.name: field.type for field in fields(request_type)}
-    parts = {name: part.of(settings) for name, part in field_types.items() if part in _PART_TYPES}
+    parts = {
+        name: part.from_settings(settings)
+        for name, part in field_types.items()
+        if part in _PART_TYPES
+    }
     command_fields = {
         key: value for key, value in settings.items() if key in request_type.__dataclass_fields__
     }
@@ -236,18 +253,20 @@ def _build_request(
         ),
     ):
         if key in options and not is_used and "vary" not in settings:
-            value = duration(options[key]) if key.endswith("_s") else options[key]
+            value = format_duration(options[key]) if key.endswith("_s") else options[key]
             raise SettingError(key, value, rule)
     return request
 
 
-def split_off(
+def split_off_fleet_settings(
     options: Mapping[str, object], keys: Sequence[str]
 ) -> tuple[Mapping[str, object], FleetSettings]:
     """Split raw options into those without these keys, and the keys' parsed fleet settings."""
-    fleet_settings = parsed({key: options[key] for key in keys if key in options}, FLEET)
+    fleet_settings = parse_settings(
+        {key: options[key] for key in keys if key in options}, FLEET_OPTIONS
+    )
     other_options = {key: value for key, value in options.items() if key not in keys}
-    return other_options, FleetSettings.of(fleet_settings)
+    return other_options, FleetSettings.from_settings(fleet_settings)
 
 
 def _list_unused_ground_keys(study: Study, options: Settings, command: str) -> list[str]:
@@ -256,14 +275,14 @@ def _list_unused_ground_keys(study: Study, options: Settings, command: str) -> l
     A study may hold sites for `overpasses` as well as an area for other commands. The options, or
     else the command, decide which is used. Specifying both as options is an error.
     """
-    area_keys = [key for key in _AREA_KEYS if key in study.question]
-    if "at" not in study.question or not area_keys:
+    area_keys = [key for key in _AREA_KEYS if key in study.settings]
+    if "at" not in study.settings or not area_keys:
         return []
     if "at" in options and (conflicting_keys := [key for key in area_keys if key in options]):
         raise InputError(
-            mention("at")
+            mention_option("at")
             + " cannot be combined with "
-            + mention(conflicting_keys[0])
+            + mention_option(conflicting_keys[0])
             + ", because sites and areas have no common weighting. Run them separately."
         )
     uses_sites = "at" in options or (
@@ -279,16 +298,16 @@ def _distribute_constraint(study: Study, key: str, is_accepted: bool) -> Study:
     where it is reported as ignored.
     """
     group_values = (group.settings.get_constraint(key) for group in study.groups)
-    values = [study.question.get(key) if value is None else value for value in group_values]
+    values = [study.settings.get(key) if value is None else value for value in group_values]
     if values.count(None) == len(values):
         return study
     groups = tuple(
         replace(group, settings=group.settings.with_constraint(key, value if is_accepted else None))
         for group, value in zip(study.groups, values, strict=True)
     )
-    request_settings = {name: value for name, value in study.question.items() if name != key}
+    request_settings = {name: value for name, value in study.settings.items() if name != key}
     if limits := [value for value in values if isinstance(value, float)]:
-        request_settings = study.question | {key: limits[0]}
+        request_settings = study.settings | {key: limits[0]}
     return Study(groups, request_settings, study.paths)
 
 
@@ -299,10 +318,10 @@ def _report_ignored_settings(study: Study, command: str, used_keys: set[str]) ->
         return ()
     ignored = [
         key
-        for key in study.question
+        for key in study.settings
         if key not in used_keys and _is_misleading_to_ignore(key, study, used_keys)
     ]
-    text = f"{command} does not use the study's {listed(ignored, len(ignored))}."
+    text = f"{command} does not use the study's {join_names(ignored, len(ignored))}."
     return (Note("setting-ignored", text),) if ignored else ()
 
 
@@ -311,12 +330,12 @@ def _is_misleading_to_ignore(key: str, study: Study, used_keys: set[str]) -> boo
     match key:
         case "at":
             # If the study also has an area, its sites are clearly meant for overpasses.
-            return (used_keys & study.question.keys()).isdisjoint(_AREA_KEYS)
+            return (used_keys & study.settings.keys()).isdisjoint(_AREA_KEYS)
         case "satellites":
             # Without a pattern, a reader would take this value for the size of the fleet.
             return not any(
                 group.settings.walker or group.settings.positions_deg for group in study.groups
             )
         case "geometry" | "min_gap_s" | "clock":
-            return bool(study.question[key] != default_of(key))
-    return key in ("latitudes_deg", "add") or OPTIONS[key].narrows
+            return bool(study.settings[key] != get_default(key))
+    return key in ("latitudes_deg", "add") or OPTIONS[key].warns_if_ignored

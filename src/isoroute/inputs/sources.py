@@ -7,16 +7,16 @@ from typing import TypeAlias, Unpack
 
 from isoroute.base.errors import FileError, InputError
 from isoroute.base.hints import Hint
-from isoroute.base.words import folded, listed, nearest, shown
+from isoroute.base.words import fold_name, format_value, join_names, suggest_nearest
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.parts import GroupKeywords
-from isoroute.inputs.options.settings import Settings, parsed
-from isoroute.inputs.options.table import FLEET
-from isoroute.inputs.orbits.element_files import read_elements, read_inline
-from isoroute.inputs.orbits.element_sources import is_celestrak, is_inline, named_reading
-from isoroute.inputs.parsing.text import STANDARD_INPUT, Text, read_text
+from isoroute.inputs.options.settings import Settings, parse_settings
+from isoroute.inputs.options.table import FLEET_OPTIONS
+from isoroute.inputs.orbits.element_files import read_elements, read_inline_elements
+from isoroute.inputs.orbits.element_sources import is_celestrak, is_inline, load_named_elements
+from isoroute.inputs.parsing.text import STANDARD_INPUT, SourceText, read_text
 from isoroute.inputs.study.reader import Study, is_study, read_study
 
 #: These names refer to the mission even if a file of the same name exists. For names that were
@@ -42,7 +42,7 @@ class Fleet:
     __slots__ = ("_names", "_study")
 
     def __init__(self, study: Study) -> None:
-        self._study = Study(study.groups, {}, study.paths).loaded()
+        self._study = Study(study.groups, {}, study.paths).load_elements()
         members, _ = read_fleet(self._study.groups)
         self._names = tuple(spacecraft.name for spacecraft in members if spacecraft.is_current)
 
@@ -61,7 +61,7 @@ class Fleet:
         return fleet(self, other) if isinstance(other, Fleet) else NotImplemented
 
     def __repr__(self) -> str:
-        return f"<Fleet of {listed(self._names)}>"
+        return f"<Fleet of {join_names(self._names)}>"
 
 
 #: A fleet, a mission's name, the path of an element file or a study, a CelesTrak query such as
@@ -93,8 +93,12 @@ def mission(name: str, **options: Unpack[GroupKeywords]) -> Fleet:
         >>> mission("sentinel-2", exclude="*2A")
         <Fleet of SENTINEL-2B and SENTINEL-2C>
     """
-    catalogue.find(str(name))
-    return Fleet(Study((Group(mission=str(name)),)).overridden(parsed(options, FLEET)))
+    catalogue.find_mission(str(name))
+    return Fleet(
+        Study((FleetGroup(mission=str(name)),)).with_overrides(
+            parse_settings(options, FLEET_OPTIONS)
+        )
+    )
 
 
 def fleet(*sources: Source, **options: Unpack[GroupKeywords]) -> Fleet:
@@ -122,19 +126,19 @@ def fleet(*sources: Source, **options: Unpack[GroupKeywords]) -> Fleet:
         >>> fleet(altitude_km=550, walker="4/2/1", off_nadir_deg=30)
         <Fleet of satellite 1, satellite 2, satellite 3 and satellite 4>
     """
-    settings = parsed(options, FLEET)
-    return Fleet(joined_study(sources, {}).overridden(settings))
+    settings = parse_settings(options, FLEET_OPTIONS)
+    return Fleet(merge_sources(sources, {}).with_overrides(settings))
 
 
-def whole_catalogue(only_with_cycles: bool) -> Study:
+def build_catalogue_study(only_with_cycles: bool) -> Study:
     """Build a study with every catalogue mission, or only those that have a repeat cycle."""
-    names = catalogue.mission_names()
+    names = catalogue.list_mission_names()
     if only_with_cycles:
-        names = [name for name in names if not catalogue.find(name)[0].needs_elements]
-    return Study(tuple(Group(mission=name) for name in names))
+        names = [name for name in names if not catalogue.find_mission(name)[0].needs_elements]
+    return Study(tuple(FleetGroup(mission=name) for name in names))
 
 
-def joined_study(sources: Sequence[Source | Study], overrides: Settings) -> Study:
+def merge_sources(sources: Sequence[Source | Study], overrides: Settings) -> Study:
     """Read all the sources and combine them into one study.
 
     The overrides are not applied here. They only excuse conflicts: it is an error for two study
@@ -143,7 +147,7 @@ def joined_study(sources: Sequence[Source | Study], overrides: Settings) -> Stud
     studies = [_read_source(source) for source in sources]
     settings: Settings = {}
     for study in studies:
-        for key, value in study.question.items():
+        for key, value in study.settings.items():
             if settings.setdefault(key, value) != value and key not in overrides:
                 raise InputError(
                     f"The studies disagree on {key}. Specify it as an option to override both."
@@ -162,13 +166,13 @@ def _read_source(source: Source | Study) -> Study:
         return source._study  # noqa: SLF001 (hidden from users, not from its own module)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"{shown(source)} is not a source. Pass each fleet, name or path separately."
+            f"{format_value(source)} is not a source. Pass each fleet, name or path separately."
         )
     if isinstance(source, str) and is_celestrak(source) and not os.path.exists(source):
-        return Study((Group(file=source, reading=named_reading(source)),))
+        return Study((FleetGroup(file=source, reading=load_named_elements(source)),))
     if isinstance(source, str) and _is_mission_source(source):
-        catalogue.find(source)
-        return Study((Group(mission=source),))
+        catalogue.find_mission(source)
+        return Study((FleetGroup(mission=source),))
     path = os.fspath(source)
     if path != STANDARD_INPUT and not os.path.exists(path):
         if isinstance(source, str) and is_inline(source):
@@ -177,23 +181,23 @@ def _read_source(source: Source | Study) -> Study:
     text = read_text(path)
     if is_study(text):
         study = read_study(text, os.path.dirname(path))
-        return Study(study.groups, study.question, (path, *study.paths))
-    return Study((Group(file=path, reading=read_elements(text)),), {}, (path,))
+        return Study(study.groups, study.settings, (path, *study.paths))
+    return Study((FleetGroup(file=path, reading=read_elements(text)),), {}, (path,))
 
 
 def _is_mission_source(source: str) -> bool:
     """Return whether a source string refers to a catalogue mission and not to a file."""
     if re.search(r"[/\\]", source) or not catalogue.is_mission(source):
         return False
-    name = folded(source.partition(":")[0])
+    name = fold_name(source.partition(":")[0])
     return bool(_NAMES_THAT_OVERRIDE_FILES.fullmatch(name)) or not os.path.isfile(source)
 
 
 def _read_inline_source(text: str) -> Study:
     """Build a study from element sets passed as text. The text of a study file is rejected."""
-    if is_study(Text("", text)):
+    if is_study(SourceText("", text)):
         raise InputError("This text is a study. Save it as a file, and pass its path.")
-    return Study((Group(reading=read_inline(text, "")),))
+    return Study((FleetGroup(reading=read_inline_elements(text, "")),))
 
 
 def _build_not_found_error(path: str) -> FileError:
@@ -204,9 +208,13 @@ def _build_not_found_error(path: str) -> FileError:
     except (OSError, ValueError):
         folder_entries = []
     if folder or "." in name:
-        return FileError(f"{shown(path)}: there is no such file.{nearest(name, folder_entries)}")
-    suggestion = catalogue.nearest_names(name.partition(":")[0]) or nearest(name, folder_entries)
+        return FileError(
+            f"{format_value(path)}: there is no such file.{suggest_nearest(name, folder_entries)}"
+        )
+    suggestion = catalogue.suggest_mission_names(name.partition(":")[0]) or suggest_nearest(
+        name, folder_entries
+    )
     return FileError(
-        f"{shown(path)} is neither a mission nor a file.{suggestion}"
+        f"{format_value(path)} is neither a mission nor a file.{suggestion}"
         + Hint("{command:missions} lists them.")
     )

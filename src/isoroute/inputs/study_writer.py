@@ -8,20 +8,20 @@ from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
 
-from isoroute.ground.parallels import point_text
+from isoroute.ground.parallels import format_point
 from isoroute.ground.sites import Sites
-from isoroute.inputs.fleet.groups import Group, first_numbers
+from isoroute.inputs.fleet.groups import FleetGroup, list_first_numbers
 from isoroute.inputs.options.settings import Settings
 from isoroute.inputs.options.table import CONSTRAINTS
 from isoroute.inputs.orbits.element_sources import is_celestrak
-from isoroute.inputs.orbits.omm import fields_of
+from isoroute.inputs.orbits.omm import to_omm_fields
 from isoroute.inputs.parsing.text import STANDARD_INPUT
 from isoroute.inputs.places.areas import Area
-from isoroute.inputs.places.formats.geojson import geometry_of
+from isoroute.inputs.places.formats.geojson import to_geojson_multipolygon
 from isoroute.inputs.request import Request
 from isoroute.inputs.study.reader import VERSION
 from isoroute.model.choices import Rideshares
-from isoroute.model.spacecraft import UNNAMED
+from isoroute.model.spacecraft import DEFAULT_NAME_PREFIX
 
 #: A study embeds up to this many element sets, so that it needs no other file. Beyond that it
 #: refers to their file, which keeps the study readable.
@@ -34,26 +34,27 @@ _SITE_KEYS = ("at", "station")
 _COMMAND_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall_row", "vary")
 
 
-def study_text(request: Request, folder: str = ".") -> str:
+def format_study(request: Request, folder: str = ".") -> str:
     """Format a request as the text of a study file, with paths relative to `folder`."""
     top_level = _collect_top_level_settings(request)
     lines = [
         f"version = {VERSION}",
         *_format_assignments(_serialise_places(top_level, folder), folder),
     ]
-    for group, first_number in zip(request.fleet, first_numbers(request.fleet), strict=True):
+    for group, first_number in zip(request.fleet, list_first_numbers(request.fleet), strict=True):
         settings = _collect_group_settings(group)
         for key in top_level.keys() & CONSTRAINTS:
             del settings[key]
         if excluded_names := tuple(
-            f"{UNNAMED} {first_number + index}" for index in sorted(group.left_out)
+            f"{DEFAULT_NAME_PREFIX} {first_number + index}"
+            for index in sorted(group.excluded_indices)
         ):
             settings["exclude"] = (*settings.get("exclude", ()), *excluded_names)
         lines += ["", "[[fleet]]", *_format_assignments(settings, folder)]
     return "\n".join(lines) + "\n"
 
 
-def setting_text(value: object) -> str:
+def format_setting(value: object) -> str:
     """Format a parsed option value as the text that its flag accepts."""
     if isinstance(value, tuple) and isinstance(value[0], time):
         separator = "," if isinstance(value, Rideshares) else "-"
@@ -99,7 +100,7 @@ def _serialise_places(settings: Settings, folder: str) -> Settings:
             _serialise_area(area, settings.get("by"), folder) for area in settings.get("region", ())
         ],
         "bbox_deg": settings.get("bbox_deg", ()),
-        **{key: site_values(settings[key], folder) for key in _SITE_KEYS if key in settings},
+        **{key: serialise_sites(settings[key], folder) for key in _SITE_KEYS if key in settings},
     }
     return settings | {
         key: places[0] if len(places) == 1 else places
@@ -116,43 +117,43 @@ def _serialise_area(area: Area, split_field: str | None, folder: str) -> object:
     if vertex_count > _MAX_INLINE_VERTICES and area.paths[:1] not in ((), (STANDARD_INPUT,)):
         return _make_relative_path(area.paths[0], folder)
     if not split_field:
-        return geometry_of(area.polygons) | {"name": area.name}
+        return to_geojson_multipolygon(area.polygons) | {"name": area.name}
     features = [
         {
             "type": "Feature",
             "properties": {split_field: region.name},
-            "geometry": geometry_of(region.polygons),
+            "geometry": to_geojson_multipolygon(region.polygons),
         }
-        for region in area.by(split_field)
+        for region in area.split_by_field(split_field)
     ]
     return {"type": "FeatureCollection", "name": area.name, "features": features}
 
 
-def site_values(sites: Sites, folder: str = ".") -> list[object]:
+def serialise_sites(sites: Sites, folder: str = ".") -> list[object]:
     """Convert sites to a list that the `at` option accepts: points, or a large file's path."""
     if len(sites) > _MAX_INLINE_VERTICES and sites.source not in ("", STANDARD_INPUT):
         return [_make_relative_path(sites.source, folder)]
-    if sites.clear is not None:
+    if sites.clear_probability is not None:
         return [
             {"name": name, "latitude": north_deg, "longitude": east_deg}
             | {"clear": "" if math.isnan(clear[0]) else ",".join(map(repr, clear))}
             for (name, north_deg, east_deg), clear in zip(
-                sites.rows(), sites.clear.tolist(), strict=True
+                sites.to_rows(), sites.clear_probability.tolist(), strict=True
             )
         ]
     # A name is left out if it was only generated from the coordinates.
     return [
         (north_deg, east_deg)
-        if name == point_text(north_deg, east_deg)
+        if name == format_point(north_deg, east_deg)
         else (name, north_deg, east_deg)
-        for name, north_deg, east_deg in sites.rows()
+        for name, north_deg, east_deg in sites.to_rows()
     ]
 
 
-def _collect_group_settings(group: Group) -> Settings:
+def _collect_group_settings(group: FleetGroup) -> Settings:
     """Collect the settings of a group's fleet table, embedding its element sets if practical."""
     settings = ({"mission": group.mission} if group.mission else {}) | group.settings.as_settings()
-    if not group.reading or not (sets := group.element_sets()[0]):
+    if not group.reading or not (sets := group.select_element_sets()[0]):
         return settings
     # Downloaded sets are always embedded, because a later download would give different ones.
     has_local_file = group.file not in (None, STANDARD_INPUT) and not is_celestrak(group.file)
@@ -164,7 +165,7 @@ def _collect_group_settings(group: Group) -> Settings:
         )
     if not group.mission:
         settings = {key: settings[key] for key in settings if key not in ("select", "exclude")}
-    return settings | {"elements": [fields_of(elements) for elements in sets]}
+    return settings | {"elements": [to_omm_fields(elements) for elements in sets]}
 
 
 def _format_assignments(settings: Settings, folder: str) -> list[str]:
@@ -201,7 +202,7 @@ def _format_toml_value(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return setting_text(float(value))
+        return format_setting(float(value))
     if isinstance(value, Mapping):
         return (
             "{ "
@@ -213,4 +214,4 @@ def _format_toml_value(value: Any) -> str:
         )
     if isinstance(value, list | tuple) and not isinstance(value[0], time):
         return "[" + ", ".join(map(_format_toml_value, value)) + "]"
-    return json.dumps(setting_text(value), ensure_ascii=False).replace("\x7f", " ")
+    return json.dumps(format_setting(value), ensure_ascii=False).replace("\x7f", " ")

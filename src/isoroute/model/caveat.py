@@ -13,7 +13,7 @@ class Caveat:
 
     text: str
     #: Whether the uncertain fact is the satellite's position. Element sets remove such a caveat.
-    is_of_place: bool = False
+    is_about_position: bool = False
     since_s: float = -math.inf
     until_s: float = math.inf
     #: If set, only looks outside this box (west, south, east, north) are affected.
@@ -24,11 +24,11 @@ class Caveat:
     direction: str | None = None
 
     @property
-    def is_of_all_looks(self) -> bool:
+    def applies_to_all_looks(self) -> bool:
         """Whether the caveat affects every look between its dates."""
         return self.outside_deg is None and self.sun_below_deg is None and self.direction is None
 
-    def concerns(
+    def mask_affected_looks(
         self,
         time_s: Floats,
         point_deg: tuple[Floats, Floats],

@@ -8,7 +8,7 @@ SSO = "sso"
 
 
 @dataclass(frozen=True)
-class Inclinations:
+class InclinationChoices:
     """A list or a range of inclinations from which a constellation search may choose."""
 
     #: Each inclination is in degrees, or is `SSO`. A range has two values, which are its ends.

@@ -45,6 +45,6 @@ class RepeatCycle:
         return RepeatCycle(self.revolutions // divisor, self.days // divisor)
 
 
-def cycle_dict(cycle: RepeatCycle | None) -> dict[str, int] | None:
+def cycle_to_dict(cycle: RepeatCycle | None) -> dict[str, int] | None:
     """Convert a repeat cycle to its JSON form. None stays None."""
     return {"revolutions": cycle.revolutions, "days": cycle.days} if cycle else None

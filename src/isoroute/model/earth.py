@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Real
+from isoroute.base.arrays import FloatOrFloats, Floats
 from isoroute.base.quantities import DAY_S as DAY_S
 
 #: The Earth model: the ellipsoid with exact traces, or the paper's sphere with its formula 5.
@@ -46,37 +46,37 @@ SIDEREAL_AT_EPOCH_RAD = math.radians(100.66085854)
 SIDEREAL_AT_EPOCH_DEG = math.degrees(SIDEREAL_AT_EPOCH_RAD)
 
 
-def seconds(instant: datetime) -> float:
+def to_seconds(instant: datetime) -> float:
     """Convert a timezone-aware datetime to seconds from `EPOCH`."""
     return (instant - EPOCH).total_seconds()
 
 
-def moment(time_s: float) -> datetime:
+def to_datetime(time_s: float) -> datetime:
     """Convert seconds from `EPOCH` to a datetime in UTC."""
     return EPOCH + timedelta(seconds=time_s)
 
 
-def timestamp(time_s: float) -> str:
+def format_iso_time(time_s: float) -> str:
     """Format seconds from `EPOCH` as an ISO 8601 time in UTC, rounded to the second."""
-    return f"{moment(round(time_s)):%Y-%m-%dT%H:%M:%SZ}"
+    return f"{to_datetime(round(time_s)):%Y-%m-%dT%H:%M:%SZ}"
 
 
-def day_text(time_s: float) -> str:
+def format_date(time_s: float) -> str:
     """Format seconds from `EPOCH` as a UTC date, YYYY-MM-DD."""
-    return timestamp(time_s)[:10]
+    return format_iso_time(time_s)[:10]
 
 
-def sidereal_angle_rad(time_s: Real) -> Real:
+def compute_sidereal_angle_rad(time_s: FloatOrFloats) -> FloatOrFloats:
     """Return Greenwich mean sidereal time as an angle, which is not wrapped."""
     return SIDEREAL_AT_EPOCH_RAD + ROTATION_RAD_S * time_s
 
 
-def prime_vertical_km(sin_latitude: float) -> float:
+def compute_prime_vertical_radius_km(sin_latitude: float) -> float:
     """Compute the ellipsoid's east-west radius of curvature, N, at a geodetic latitude."""
     return EQUATORIAL_RADIUS_KM / math.sqrt(1 - ECCENTRICITY_SQUARED * sin_latitude**2)
 
 
-def ground_vectors(latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats, Floats]:
+def compute_ground_vectors(latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats, Floats]:
     """Compute the unit normals and the positions (km) of points on the ellipsoid.
 
     Both arrays have one row of Earth-fixed x, y and z for each point.
@@ -90,6 +90,8 @@ def ground_vectors(latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats,
     return up, normal_km[:, None] * up * (1, 1, 1 - ECCENTRICITY_SQUARED)
 
 
-def height_km(radius_km: Real, sin_declination: Real) -> Real:
+def compute_ellipsoid_height_km(
+    radius_km: FloatOrFloats, sin_declination: FloatOrFloats
+) -> FloatOrFloats:
     """Compute the height above the ellipsoid from geocentric coordinates, to within 30 m."""
     return radius_km - EQUATORIAL_RADIUS_KM * (1 - FLATTENING * sin_declination**2)

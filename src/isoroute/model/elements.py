@@ -29,7 +29,7 @@ class ElementSet:
     #: SGP4's drag term B*, in inverse Earth radii.
     bstar: float
 
-    def propagator(self) -> Any:
+    def build_propagator(self) -> Any:
         """Build a new `sgp4.api.Satrec` for these elements. Threads must not share one."""
         from sgp4.api import WGS72, Satrec
 
@@ -53,12 +53,12 @@ class ElementSet:
         )
         return record
 
-    def mean_orbit(self) -> Orbit:
+    def compute_mean_orbit(self) -> Orbit:
         """Compute the mean orbit from SGP4's secular rates.
 
         The set's own mean motion would be wrong by 0.01 revolutions a day.
         """
-        record = self.propagator()
+        record = self.build_propagator()
         axis_km = record.a * record.radiusearthkm
         orbit = Orbit(
             semi_major_axis_km=axis_km,
@@ -69,15 +69,15 @@ class ElementSet:
         )
         # An element set leaves out the frozen eccentricity that J3 causes; SGP4 adds it back.
         frozen_eccentricity = -earth.J3 / (2 * earth.J2) * earth.EQUATORIAL_RADIUS_KM / axis_km
-        return orbit.as_flown(
+        return orbit.with_frozen_perigee(
             self.eccentricity * math.sin(math.radians(self.perigee_deg))
             + frozen_eccentricity * math.sin(math.radians(self.inclination_deg))
         )
 
-    def node(self, orbit: Orbit) -> tuple[float, float]:
+    def find_node_near_epoch(self, orbit: Orbit) -> tuple[float, float]:
         """Return the time (s) and longitude (deg) of the mean ascending node nearest the epoch."""
         past_node_turns = math.remainder(self.perigee_deg + self.mean_anomaly_deg, 360) / 360
         past_node_s = past_node_turns * orbit.nodal_period_s
-        sidereal_deg = math.degrees(earth.sidereal_angle_rad(self.epoch_s))
+        sidereal_deg = math.degrees(earth.compute_sidereal_angle_rad(self.epoch_s))
         longitude_deg = self.raan_deg - sidereal_deg + 360 * past_node_s / orbit.nodal_day_s
         return self.epoch_s - past_node_s, math.remainder(longitude_deg, 360)

@@ -137,7 +137,7 @@ class Ephemeris(ABC):
         """Estimate the timing error in an interval, if that lies far from the orbit data."""
         return None
 
-    def near(self, time_s: float) -> "Ephemeris":
+    def select_for_time(self, time_s: float) -> "Ephemeris":
         """Return the ephemeris whose mean orbit and node best describe the given time."""
         return self
 
@@ -156,7 +156,7 @@ class Ephemeris(ABC):
         turned_deg = 360 * self.node_time_s / self.orbit.nodal_day_s
         return (self.node_longitude_deg + turned_deg + earth.SIDEREAL_AT_EPOCH_DEG) % 360
 
-    def first_node(self, after_s: float = 0.0) -> tuple[float, float]:
+    def find_next_ascending_node(self, after_s: float = 0.0) -> tuple[float, float]:
         """Return the longitude (turns) and delay (revolutions) of the first node after a time."""
         whole_revs, delay_revs = divmod((self.node_time_s - after_s) / self.orbit.nodal_period_s, 1)
         turns = self.node_longitude_deg / 360 + whole_revs * self.orbit.turns_per_revolution
@@ -171,20 +171,20 @@ def rotate_about_pole(vectors: Floats, angle_rad: Floats) -> Floats:
 
 def to_inertial(position_km: Floats, time_s: Floats) -> Floats:
     """Rotate rows of Earth-fixed positions into the TEME frame, each at its own time."""
-    return rotate_about_pole(position_km, earth.sidereal_angle_rad(time_s))
+    return rotate_about_pole(position_km, earth.compute_sidereal_angle_rad(time_s))
 
 
 def to_earth_fixed(position_km: Floats, time_s: Floats) -> Floats:
     """Rotate rows of TEME positions into the Earth-fixed frame, each at its own time."""
-    return rotate_about_pole(position_km, -earth.sidereal_angle_rad(time_s))
+    return rotate_about_pole(position_km, -earth.compute_sidereal_angle_rad(time_s))
 
 
-def raan_at_local_time_deg(ltan: time) -> float:
+def ltan_to_raan_deg(ltan: time) -> float:
     """Return the right ascension, at `earth.EPOCH`, of a node with this mean local time."""
     hours = ltan.hour + ltan.minute / 60 + ltan.second / 3600
     return (15 * hours + earth.SIDEREAL_AT_EPOCH_DEG) % 360
 
 
-def local_time_h(raan_deg: float) -> float:
+def raan_to_ltan_h(raan_deg: float) -> float:
     """Return the mean local time, in hours, of a node with this RAAN at `earth.EPOCH`."""
     return (raan_deg - earth.SIDEREAL_AT_EPOCH_DEG) / 15 % 24

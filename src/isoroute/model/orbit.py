@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from isoroute.base.arrays import Real
+from isoroute.base.arrays import FloatOrFloats
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import HIGHEST_KM, LOWEST_KM
+from isoroute.base.limits import MAX_ALTITUDE_KM, MIN_ALTITUDE_KM
 from isoroute.model import earth
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.earth import DAY_S, EQUATORIAL_RADIUS_KM, ROTATION_RAD_S
@@ -76,23 +76,23 @@ class Orbit:
         """Whether the orbit is prograde, with a period within 10% of a nodal day."""
         return 0.9 < self.turns_per_revolution < 1.1 and self.inclination_deg < 90
 
-    def radius_km(self, sin_phase: Real) -> Real:
+    def compute_radius_km(self, sin_phase: FloatOrFloats) -> FloatOrFloats:
         """Compute the geocentric distance from the sine of the argument of latitude."""
         parameter_km = self.semi_major_axis_km * (1 - self.eccentricity**2) + self.radius_offset_km
         return parameter_km / (1 + self.northward_eccentricity * sin_phase)
 
-    def height_km(self, sin_phase: Real) -> Real:
+    def compute_height_km(self, sin_phase: FloatOrFloats) -> FloatOrFloats:
         """Compute the height above the ellipsoid from the sine of the argument of latitude."""
         sin_declination = sin_phase * math.sin(math.radians(self.inclination_deg))
-        return earth.height_km(self.radius_km(sin_phase), sin_declination)
+        return earth.compute_ellipsoid_height_km(self.compute_radius_km(sin_phase), sin_declination)
 
-    def held_on(self, cycle: RepeatCycle) -> "Orbit":
+    def hold_on_cycle(self, cycle: RepeatCycle) -> "Orbit":
         """Return a copy whose period is adjusted so that the track repeats exactly on `cycle`."""
         day_s = DAY_S if self.is_sun_synchronous else self.nodal_day_s
         period_s = day_s * cycle.days / cycle.revolutions
         return replace(self, nodal_period_s=period_s, nodal_day_s=day_s, repeat=cycle)
 
-    def as_flown(self, northward_eccentricity: float) -> "Orbit":
+    def with_frozen_perigee(self, northward_eccentricity: float) -> "Orbit":
         """Return a copy with a real satellite's frozen perigee and mean radial offset from J2."""
         cos_squared = math.cos(math.radians(self.inclination_deg)) ** 2
         j2_offset_km = 0.75 * earth.J2 * EQUATORIAL_RADIUS_KM**2 / self.semi_major_axis_km
@@ -104,12 +104,12 @@ class Orbit:
         )
 
 
-def perigee_speedup(eccentricity: float) -> float:
+def compute_perigee_speedup(eccentricity: float) -> float:
     """Return the angular rate at perigee, as a multiple of the mean rate."""
     return math.sqrt((1 + eccentricity) / (1 - eccentricity) ** 3)
 
 
-def at_altitude(altitude_km: float, inclination_deg: float | None = None) -> Orbit:
+def build_circular_orbit(altitude_km: float, inclination_deg: float | None = None) -> Orbit:
     """Build a circular orbit at an altitude, sun-synchronous if no inclination is specified."""
     axis_km = EQUATORIAL_RADIUS_KM + altitude_km
     if inclination_deg is not None:
@@ -121,11 +121,11 @@ def at_altitude(altitude_km: float, inclination_deg: float | None = None) -> Orb
     cos_inclination = _solve_sun_synchronous_cosine(axis_km)
     if cos_inclination < -1:
         raise SettingError("altitude_km", altitude_km, _NOT_SUN_SYNCHRONOUS)
-    orbit = at_altitude(altitude_km, math.degrees(math.acos(cos_inclination)))
+    orbit = build_circular_orbit(altitude_km, math.degrees(math.acos(cos_inclination)))
     return replace(orbit, nodal_day_s=DAY_S)
 
 
-def repeating(cycle: RepeatCycle, inclination_deg: float | None = None) -> Orbit:
+def build_repeat_orbit(cycle: RepeatCycle, inclination_deg: float | None = None) -> Orbit:
     """Build the circular orbit of a repeat cycle, sun-synchronous if the inclination is None."""
 
     def refine_axis_km(axis_km: float) -> float:
@@ -142,21 +142,21 @@ def repeating(cycle: RepeatCycle, inclination_deg: float | None = None) -> Orbit
     if axis_km > _MIN_REFINED_AXIS_KM:
         axis_km = _find_fixed_point(refine_axis_km, axis_km)
     altitude_km = axis_km - EQUATORIAL_RADIUS_KM
-    if not LOWEST_KM <= altitude_km <= HIGHEST_KM:
+    if not MIN_ALTITUDE_KM <= altitude_km <= MAX_ALTITUDE_KM:
         problem = "below ground" if altitude_km < 0 else "outside the supported range"
         rule = (
             f"needs an altitude of {altitude_km:,.0f} km, {problem} (orbits must be at "
-            f"{LOWEST_KM:.0f} to {HIGHEST_KM:,.0f} km). Specify revolutions/days, such as 143/10. "
-            "Low orbits make 12 to 16 revolutions a day."
+            f"{MIN_ALTITUDE_KM:.0f} to {MAX_ALTITUDE_KM:,.0f} km). Specify revolutions/days, such "
+            "as 143/10. Low orbits make 12 to 16 revolutions a day."
         )
         raise SettingError("repeat", cycle, rule)
     if inclination_deg is None and _solve_sun_synchronous_cosine(axis_km) < -1:
         rule = f"needs an altitude of {altitude_km:,.0f} km, which "
         raise SettingError("repeat", cycle, rule + _NOT_SUN_SYNCHRONOUS)
-    return at_altitude(altitude_km, inclination_deg).held_on(cycle.reduced())
+    return build_circular_orbit(altitude_km, inclination_deg).hold_on_cycle(cycle.reduced())
 
 
-def cycles_between(
+def list_repeat_cycles(
     low_km: float, high_km: float, max_days: int, inclination_deg: float | None
 ) -> list[RepeatCycle]:
     """List the repeat cycles of up to `max_days` days whose altitude lies in a range.
@@ -164,7 +164,7 @@ def cycles_between(
     The cycles are in lowest terms. An inclination of None means sun-synchronous.
     """
     min_revs_per_day, max_revs_per_day = (
-        1 / at_altitude(altitude_km, inclination_deg).turns_per_revolution
+        1 / build_circular_orbit(altitude_km, inclination_deg).turns_per_revolution
         for altitude_km in (high_km, low_km)
     )
     return [

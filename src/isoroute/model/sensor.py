@@ -7,7 +7,7 @@ from typing import Literal
 from isoroute.model import earth
 from isoroute.model.orbit import Orbit
 
-Passes = Literal["ascending", "descending", "both"]
+PassDirections = Literal["ascending", "descending", "both"]
 #: The pass directions. Arrays identify a direction by its index here.
 DIRECTIONS = ("ascending", "descending")
 
@@ -22,7 +22,7 @@ class StripSensor:
     """A sensor that scans one or more strips of ground along a line across the track."""
 
     #: The unit of the edges: `GROUND_KM`, `OFF_NADIR_DEG` or `INCIDENCE_DEG`.
-    measure: int
+    edge_unit: int
     #: The left and right edge of each strip, from left to right. Right of the track is positive.
     strips: tuple[tuple[float, float], ...]
 
@@ -32,20 +32,20 @@ class StripSensor:
         return len(self.strips) == 1 and self.strips[0][0] == -self.strips[0][1]
 
     @property
-    def farthest(self) -> float:
+    def outer_edge(self) -> float:
         """The unsigned offset of the edge farthest from the track, in the unit of the edges."""
         return max(-self.strips[0][0], self.strips[-1][1])
 
     def __str__(self) -> str:
-        if self.is_centred and self.measure == GROUND_KM:
-            return f"a {2 * self.farthest:,.6g} km swath"
-        if self.is_centred and self.measure == OFF_NADIR_DEG:
-            return f"a field of regard of ±{self.farthest:g}° off nadir"
+        if self.is_centred and self.edge_unit == GROUND_KM:
+            return f"a {2 * self.outer_edge:,.6g} km swath"
+        if self.is_centred and self.edge_unit == OFF_NADIR_DEG:
+            return f"a field of regard of ±{self.outer_edge:g}° off nadir"
         if len(self.strips) == 2:
             near, far = self.strips[1]
             if self.strips[0] == (-far, -near):
-                return f"swaths on both sides, {_describe_offsets(near, far, self.measure)}"
-        return " and ".join(_describe_strip(*strip, self.measure) for strip in self.strips)
+                return f"swaths on both sides, {_describe_offsets(near, far, self.edge_unit)}"
+        return " and ".join(_describe_strip(*strip, self.edge_unit) for strip in self.strips)
 
 
 @dataclass(frozen=True)
@@ -53,19 +53,19 @@ class RoundSensor:
     """A sensor with a circular footprint, limited by a cone half-angle or a minimum elevation."""
 
     #: `OFF_NADIR_DEG` for a cone, or `INCIDENCE_DEG` for a minimum elevation.
-    measure: int
+    edge_unit: int
     #: The angle at the footprint's edge: the half-angle, or 90° minus the minimum elevation.
-    farthest: float
+    outer_edge: float
 
     @property
     def strips(self) -> tuple[tuple[float, float], ...]:
         """The single centred strip that the footprint sweeps, as in `StripSensor.strips`."""
-        return ((-self.farthest, self.farthest),)
+        return ((-self.outer_edge, self.outer_edge),)
 
     def __str__(self) -> str:
-        if self.measure == OFF_NADIR_DEG:
-            return f"a cone of {self.farthest:g}° half-angle"
-        return f"a footprint down to {90 - self.farthest:g}° elevation"
+        if self.edge_unit == OFF_NADIR_DEG:
+            return f"a cone of {self.outer_edge:g}° half-angle"
+        return f"a footprint down to {90 - self.outer_edge:g}° elevation"
 
 
 Sensor = StripSensor | RoundSensor
@@ -73,17 +73,19 @@ Sensor = StripSensor | RoundSensor
 NO_SENSOR = StripSensor(GROUND_KM, ((0.0, 0.0),))
 
 
-def sides(passes: Passes) -> tuple[int, ...]:
+def list_direction_indices(passes: PassDirections) -> tuple[int, ...]:
     """List the indices of the pass directions in use: 0 for ascending, 1 for descending."""
     return (0, 1) if passes == "both" else (DIRECTIONS.index(passes),)
 
 
-def passes_text(passes: Passes) -> str:
+def describe_pass_directions(passes: PassDirections) -> str:
     """Describe the pass directions in a noun phrase, such as "descending passes"."""
     return "ascending and descending passes" if passes == "both" else f"{passes} passes"
 
 
-def ground_angle_rad(edge_unit: int, edge: float, radius_km: float, height_km: float) -> float:
+def compute_central_angle_rad(
+    edge_unit: int, edge: float, radius_km: float, height_km: float
+) -> float:
     """Compute the Earth central angle from the ground track to a sensor's edge, on a sphere.
 
     The angle has the sign of the edge, and is clipped at the horizon. Kernels also call this
@@ -113,12 +115,14 @@ def ground_angle_rad(edge_unit: int, edge: float, radius_km: float, height_km: f
     return math.copysign(angle, edge)
 
 
-def widest_angle_rad(sensor: Sensor, height_km: float) -> float:
+def compute_max_central_angle_rad(sensor: Sensor, height_km: float) -> float:
     """Compute the Earth central angle from the track to the sensor's outer edge."""
-    return ground_angle_rad(sensor.measure, sensor.farthest, earth.MEAN_RADIUS_KM, height_km)
+    return compute_central_angle_rad(
+        sensor.edge_unit, sensor.outer_edge, earth.MEAN_RADIUS_KM, height_km
+    )
 
 
-def horizon(edge_unit: int, height_km: float) -> float:
+def compute_horizon_edge(edge_unit: int, height_km: float) -> float:
     """Compute the sensor edge that just reaches the horizon from a height, in `edge_unit`."""
     cos_horizon = earth.EQUATORIAL_RADIUS_KM / (earth.EQUATORIAL_RADIUS_KM + height_km)
     if edge_unit == GROUND_KM:
@@ -126,20 +130,23 @@ def horizon(edge_unit: int, height_km: float) -> float:
     return math.degrees(math.asin(cos_horizon)) if edge_unit == OFF_NADIR_DEG else 90.0
 
 
-def reach_deg(orbit: Orbit, sensor: Sensor) -> tuple[float, float]:
+def compute_latitude_reach_deg(orbit: Orbit, sensor: Sensor) -> tuple[float, float]:
     """Compute the southernmost and northernmost geodetic latitudes that the sensor sweeps."""
-    radius_km = earth.prime_vertical_km(math.sin(math.radians(orbit.inclination_deg)))
+    radius_km = earth.compute_prime_vertical_radius_km(
+        math.sin(math.radians(orbit.inclination_deg))
+    )
 
     def compute_limit_deg(hemisphere: int) -> float:
         """Compute the extreme latitude seen in the north (+1) or in the south (-1)."""
-        height_km = orbit.height_km(hemisphere)
+        height_km = orbit.compute_height_km(hemisphere)
         # This is tan(declination) / tan(geodetic latitude) at the satellite's height.
         axis_ratio = 1 - earth.ECCENTRICITY_SQUARED * radius_km / (radius_km + height_km)
         max_sine = -1.0
         for strip in sensor.strips:
             low, high = sorted(
                 math.radians(orbit.inclination_deg)
-                - hemisphere * ground_angle_rad(sensor.measure, edge, radius_km, height_km)
+                - hemisphere
+                * compute_central_angle_rad(sensor.edge_unit, edge, radius_km, height_km)
                 for edge in strip
             )
             covers_pole = low <= math.pi / 2 <= high

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import starmap
 
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.model import earth
 from isoroute.model.spacecraft import Spacecraft
 
@@ -14,17 +14,17 @@ def list_service_intervals(spacecraft: Spacecraft) -> list[tuple[float, float]]:
     return sorted({(period.since_s, period.until_s) for period in spacecraft.periods})
 
 
-def period_text(since_s: float, until_s: float) -> str:
+def format_service_period(since_s: float, until_s: float) -> str:
     """Format a service period as "from DATE", or as its first and last days."""
     if math.isinf(until_s):
-        return f"from {earth.day_text(since_s)}"
-    return f"{earth.day_text(since_s)} to {earth.day_text(until_s - 1)}"
+        return f"from {earth.format_date(since_s)}"
+    return f"{earth.format_date(since_s)} to {earth.format_date(until_s - 1)}"
 
 
-def service_text(fleet: Sequence[Spacecraft]) -> str:
+def describe_service_periods(fleet: Sequence[Spacecraft]) -> str:
     """List spacecraft with their service dates, as in "A (from 2021-11-18) and B (...)"."""
     descriptions = []
     for spacecraft in fleet:
-        periods = starmap(period_text, list_service_intervals(spacecraft))
+        periods = starmap(format_service_period, list_service_intervals(spacecraft))
         descriptions.append(f"{spacecraft.name} ({', and '.join(periods)})")
-    return listed(descriptions, 8)
+    return join_names(descriptions, 8)

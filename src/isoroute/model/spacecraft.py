@@ -9,21 +9,21 @@ from isoroute.model.caveat import Caveat
 from isoroute.model.constraint import Constraint
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
-from isoroute.model.sensor import Passes, Sensor
+from isoroute.model.sensor import PassDirections, Sensor
 
 #: Distinguishes spacecraft, which names and catalogue numbers cannot always do. It is assigned when
 #: a fleet is read (see `model.identity`), and never changes afterwards.
 SpacecraftId = NewType("SpacecraftId", str)
 
 #: Spacecraft that are defined by settings are called this, followed by a number.
-UNNAMED = "satellite"
+DEFAULT_NAME_PREFIX = "satellite"
 
 
 class Instrument(NamedTuple):
     """A sensor's geometry, and the conditions under which its accesses count as looks."""
 
     sensor: Sensor
-    passes: Passes
+    passes: PassDirections
     constraints: tuple[Constraint, ...] = ()
     #: Whether its looks count under cloud.
     is_all_weather: bool = False
@@ -100,16 +100,16 @@ class Observer(NamedTuple):
         return self.instrument.sensor
 
     @property
-    def passes(self) -> Passes:
+    def passes(self) -> PassDirections:
         return self.instrument.passes
 
-    def serves_in(self, start_s: float, end_s: float) -> bool:
+    def is_operational_during(self, start_s: float, end_s: float) -> bool:
         return self.since_s < end_s and self.until_s > start_s
 
     def with_sensor(self, sensor: Sensor) -> "Observer":
         return self._replace(instrument=self.instrument._replace(sensor=sensor))
 
-    def for_all_time(self) -> "Observer":
+    def as_steady_state(self) -> "Observer":
         """Return a copy without service dates or constraints, as a steady state requires."""
         unconstrained = self.instrument._replace(constraints=())
         return self._replace(instrument=unconstrained, since_s=-math.inf, until_s=math.inf)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 
-from isoroute.base.quantities import days_text
+from isoroute.base.quantities import format_days
 from isoroute.model import earth
 
 
@@ -35,7 +35,7 @@ class Span:
     length_s: float
     #: Whether the looks repeat with this period. Each satellite then makes complete revolutions, so
     #: some of its looks fall slightly outside the span.
-    periodic: bool = False
+    is_periodic: bool = False
     #: The time zone in which the span's dates are shown.
     zone: tzinfo = field(default=UTC, compare=False)
 
@@ -45,28 +45,28 @@ class Span:
 
     def contains(self, other: "Span") -> bool:
         """Return whether both spans are windows, and `other` lies within this one."""
-        are_windows = not (self.periodic or other.periodic)
+        are_windows = not (self.is_periodic or other.is_periodic)
         return are_windows and self.start_s <= other.start_s and other.end_s <= self.end_s
 
     @property
     def window(self) -> Window | None:
         """The span as a public `Window`, or None for a steady state."""
-        if self.periodic:
+        if self.is_periodic:
             return None
-        return Window(earth.moment(round(self.start_s)), self.length_s / earth.DAY_S)
+        return Window(earth.to_datetime(round(self.start_s)), self.length_s / earth.DAY_S)
 
 
-def window_dict(window: Window | None) -> dict[str, object] | None:
+def window_to_dict(window: Window | None) -> dict[str, object] | None:
     """Convert a window to its JSON form. None stays None."""
     if window is None:
         return None
-    return {"start": earth.timestamp(earth.seconds(window.start)), "days": window.days}
+    return {"start": earth.format_iso_time(earth.to_seconds(window.start)), "days": window.days}
 
 
-def window_text(span: Span) -> str:
+def format_window(span: Span) -> str:
     """Format a span in its time zone, as in "30 days from 2026-07-01"."""
-    start = earth.timestamp(span.start_s).removesuffix("T00:00:00Z")
+    start = earth.format_iso_time(span.start_s).removesuffix("T00:00:00Z")
     if span.zone is not UTC:
-        local = f"{earth.moment(round(span.start_s)).astimezone(span.zone):%Y-%m-%d %H:%M}"
+        local = f"{earth.to_datetime(round(span.start_s)).astimezone(span.zone):%Y-%m-%d %H:%M}"
         start = f"{local.removesuffix(' 00:00')} ({span.zone})"
-    return f"{days_text(span.length_s)} from {start}"
+    return f"{format_days(span.length_s)} from {start}"

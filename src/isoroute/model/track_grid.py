@@ -29,12 +29,12 @@ class TrackGrid:
     #: The longitude of the ascending node of track 1.
     first_longitude_deg: float
 
-    def is_flown_by(self, orbit: Orbit) -> bool:
+    def matches_orbit(self, orbit: Orbit) -> bool:
         """Return whether an orbit is close enough to the grid's cycle to follow its tracks."""
         rate_error = 1 / orbit.turns_per_revolution - self.cycle.revolutions_per_day
         return abs(rate_error) <= _CYCLE_TOLERANCE_REVS_PER_DAY
 
-    def numbers(self, node_longitude_deg: Floats, phase_deg: Floats) -> Ints:
+    def compute_track_numbers(self, node_longitude_deg: Floats, phase_deg: Floats) -> Ints:
         """Compute the track number of each look, or 0 where the satellite is between tracks.
 
         Args:

@@ -22,13 +22,13 @@ class Walker:
             return f"{self.satellites}"
         return f"{self.satellites}/{self.planes}/{self.phasing}"
 
-    def positions_deg(self) -> list[tuple[float, float]]:
+    def list_positions_deg(self) -> list[tuple[float, float]]:
         """List each satellite's RAAN and argument of latitude, relative to the first satellite.
 
         The first P entries are one from each plane. An open pattern is laid out in a single plane.
         """
         if not self.planes:
-            return Walker(self.satellites, 1, 0).positions_deg()
+            return Walker(self.satellites, 1, 0).list_positions_deg()
         spread_deg = 180 if self.star else 360
         return [
             (
@@ -40,7 +40,7 @@ class Walker:
         ]
 
 
-def every_walker(satellites: int) -> list[Walker]:
+def list_walker_patterns(satellites: int) -> list[Walker]:
     """List all delta and star patterns with this many satellites, fewest planes first."""
     return [
         Walker(satellites, planes, phasing, star)

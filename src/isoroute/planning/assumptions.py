@@ -6,31 +6,35 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from isoroute.base.quantities import days_text, duration
-from isoroute.base.words import counted, listed
-from isoroute.ground.parallels import Parallels, degrees_text
+from isoroute.base.quantities import format_days, format_duration
+from isoroute.base.words import format_count, join_names
+from isoroute.ground.parallels import Parallels, format_latitude
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.fleet.placement import DEFAULT_LTAN
-from isoroute.inputs.options.table import OPTIONS, default_of
+from isoroute.inputs.options.table import OPTIONS, get_default
 from isoroute.model import earth
 from isoroute.model.constraint import Constraint
-from isoroute.model.cycle import RepeatCycle, cycle_dict
+from isoroute.model.cycle import RepeatCycle, cycle_to_dict
 from isoroute.model.orbit import Orbit
-from isoroute.model.sensor import passes_text
+from isoroute.model.sensor import describe_pass_directions
 from isoroute.model.spacecraft import (
-    UNNAMED,
+    DEFAULT_NAME_PREFIX,
     Observer,
     Spacecraft,
     SpacecraftId,
     list_epochs_s,
     list_names,
 )
-from isoroute.model.span import window_text
-from isoroute.planning.daylight import Winter
+from isoroute.model.span import format_window
+from isoroute.planning.daylight import WinterCaveats
+from isoroute.planning.effect_assumptions import (
+    describe_cloud_source,
+    list_clock_assumptions,
+    list_cloud_assumptions,
+)
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.usable import clock_lines, sky_lines, sky_text
 
 #: By default, more lines of one kind than this are replaced by a summary.
 _MAX_LINES_OF_A_KIND = 3
@@ -66,10 +70,13 @@ class OrbitSummary:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as they appear in JSON output."""
-        return vars(self) | {"satellites": list(self.satellites), "repeat": cycle_dict(self.repeat)}
+        return vars(self) | {
+            "satellites": list(self.satellites),
+            "repeat": cycle_to_dict(self.repeat),
+        }
 
 
-def orbits_of(fleet: Sequence[Spacecraft]) -> tuple[OrbitSummary, ...]:
+def summarise_orbits(fleet: Sequence[Spacecraft]) -> tuple[OrbitSummary, ...]:
     """Group a fleet's spacecraft by mean orbit, and return one summary for each orbit."""
     names: dict[Orbit, dict[SpacecraftId, str]] = defaultdict(dict)
     for spacecraft in fleet:
@@ -87,56 +94,62 @@ def orbits_of(fleet: Sequence[Spacecraft]) -> tuple[OrbitSummary, ...]:
     )
 
 
-def subject_of(plan: Plan) -> str:
+def format_headline_subject(plan: Plan) -> str:
     """Write the opening of a headline: the ground and the dates for which a result holds."""
-    return ground_text(plan.parallels, plan.is_all_ground) + when_text(plan.scenario, plan.winter)
+    return describe_ground(plan.parallels, plan.covers_all_ground) + format_time_qualifier(
+        plan.scenario, plan.winter_caveats
+    )
 
 
-def when_text(scenario: Scenario, winter: Winter) -> str:
+def format_time_qualifier(scenario: Scenario, winter: WinterCaveats) -> str:
     """Write the phrase that follows the ground in a headline, such as ", in 30 days from ..."."""
     if scenario.kind != "window":
-        return winter.proviso
-    clock = "" if scenario.clock_deg is None else ", counting daylight only"
+        return winter.headline_qualifier
+    clock = "" if scenario.clock_elevation_deg is None else ", counting daylight only"
     if scenario.southern_span:
         return f", over a year{clock}"
-    start = earth.moment(round(scenario.span.start_s)).astimezone(scenario.span.zone)
-    return f", in {days_text(scenario.span.length_s)} from {start:%Y-%m-%d}{clock}"
+    start = earth.to_datetime(round(scenario.span.start_s)).astimezone(scenario.span.zone)
+    return f", in {format_days(scenario.span.length_s)} from {start:%Y-%m-%d}{clock}"
 
 
-def ground_text(parallels: Parallels, is_all_ground: bool) -> str:
+def describe_ground(parallels: Parallels, is_all_ground: bool) -> str:
     """Name the ground that a result covers: an area, sites, or only certain parallels."""
     if is_all_ground or parallels.are_points:
         return parallels.description
     is_within_area = parallels.outline or parallels.extent_deg
     within = f" within {parallels.description}" if is_within_area else ""
     if len(parallels) <= _MAX_NAMED_PARALLELS:
-        names = [degrees_text(latitude_deg) for latitude_deg in parallels.latitude_deg]
+        names = [format_latitude(latitude_deg) for latitude_deg in parallels.latitude_deg]
         noun = "parallel" if len(names) == 1 else "parallels"
-        return f"the {noun} {listed(names, _MAX_NAMED_PARALLELS)}{within}"
+        return f"the {noun} {join_names(names, _MAX_NAMED_PARALLELS)}{within}"
     south, north = parallels.latitude_deg.min(), parallels.latitude_deg.max()
-    extent = within or f" from {degrees_text(south)} to {degrees_text(north)}"
+    extent = within or f" from {format_latitude(south)} to {format_latitude(north)}"
     return f"{len(parallels):,} individual parallels{extent}"
 
 
-def caption_of(scenario: Scenario, ground: str, winter: Winter | None = None) -> str:
+def format_caption(scenario: Scenario, ground: str, winter: WinterCaveats | None = None) -> str:
     """Write a chart's caption: the fleet, the ground, the dates and any cloud assumption."""
-    parts = [_describe_fleet(scenario), ground, _describe_period(scenario, winter or Winter())]
-    if scenario.clock_deg is not None:
+    parts = [
+        _describe_fleet(scenario),
+        ground,
+        _describe_period(scenario, winter or WinterCaveats()),
+    ]
+    if scenario.clock_elevation_deg is not None:
         parts.append("daylight clock")
     if scenario.request.has_clouds:
-        parts.append(sky_text(scenario))
+        parts.append(describe_cloud_source(scenario))
     return " · ".join(parts)
 
 
 def _describe_fleet(scenario: Scenario) -> str:
     """Name a fleet for a caption, with its orbit and its sensor if all satellites share them."""
     names = list_names(scenario.observers)
-    is_unnamed = names[0].startswith(UNNAMED)
+    is_unnamed = names[0].startswith(DEFAULT_NAME_PREFIX)
     if is_unnamed or len(names) > _MAX_CAPTION_NAMES:
         text = _name_satellites(names)
     else:
-        text = listed(names, _MAX_CAPTION_NAMES)
-    text += "".join(f" (Walker {choice.pattern})" for choice in scenario.request.chosen)
+        text = join_names(names, _MAX_CAPTION_NAMES)
+    text += "".join(f" (Walker {choice.pattern})" for choice in scenario.request.chosen_patterns)
     orbit = scenario.observers[0].orbit
     if is_unnamed and all(observer.orbit == orbit for observer in scenario.observers):
         text += f" at {orbit.altitude_km:,.0f} km, inclined {orbit.inclination_deg:.1f}°"
@@ -146,31 +159,31 @@ def _describe_fleet(scenario: Scenario) -> str:
     return text
 
 
-def _describe_period(scenario: Scenario, winter: Winter) -> str:
+def _describe_period(scenario: Scenario, winter: WinterCaveats) -> str:
     """State the window for a caption, or else the steady state with the catalogue's date."""
     if scenario.kind == "window":
-        return " and ".join(map(window_text, scenario.spans))
+        return " and ".join(map(format_window, scenario.spans))
     catalogue_dates = [
-        catalogue.find(group.mission)[0].as_of
+        catalogue.find_mission(group.mission)[0].as_of
         for group in scenario.request.fleet
         if group.mission and not group.reading
     ]
     as_of = f" as of {max(catalogue_dates)}" if catalogue_dates else ""
-    return f"steady state{as_of}{winter.proviso}"
+    return f"steady state{as_of}{winter.headline_qualifier}"
 
 
-def assumptions_of(scenario: Scenario) -> tuple[str, ...]:
+def list_assumptions(scenario: Scenario) -> tuple[str, ...]:
     """List all the assumptions of a scenario as sentences, from its orbits to the Earth model."""
     request = scenario.request
-    lines = [choice.remark for choice in request.chosen]
-    lines += _describe_orbits(orbits_of(scenario.spacecraft))
+    lines = [choice.remark for choice in request.chosen_patterns]
+    lines += _describe_orbits(summarise_orbits(scenario.spacecraft))
     lines += _describe_sensors(scenario)
     lines.append(_describe_interval(scenario))
     lines += [_describe_constraint(constraint, scenario) for constraint in scenario.constraints]
-    lines += clock_lines(scenario) + sky_lines(scenario)
+    lines += list_clock_assumptions(scenario) + list_cloud_assumptions(scenario)
     if request.measure.min_gap_s is not None:
-        lines.append(f"Gaps shorter than {duration(scenario.min_gap_s)} are ignored.")
-    if scenario.loss_exponent != default_of("loss_exponent"):
+        lines.append(f"Gaps shorter than {format_duration(scenario.min_gap_s)} are ignored.")
+    if scenario.loss_exponent != get_default("loss_exponent"):
         lines.append(f"The effective gap uses a loss exponent of {scenario.loss_exponent:g}.")
     lines += _describe_missions(scenario) + _list_mission_notes(scenario)
     if scenario.kind != "one orbit" and any(map(_has_default_ltan, request.fleet)):
@@ -193,17 +206,17 @@ def summarise_assumptions(scenario: Scenario) -> dict[str, str]:
     default_constraints = [c for c in scenario.constraints if c.is_default]
     if len(default_constraints) > 1:
         flags = dict.fromkeys(OPTIONS[constraint.key].flag for constraint in default_constraints)
-        summary = f"Sensors use their catalogue defaults for {listed(list(flags))}."
+        summary = f"Sensors use their catalogue defaults for {join_names(list(flags))}."
         for constraint in default_constraints:
             summaries[_describe_constraint(constraint, scenario)] = summary
     if len(scenario.observers) <= _MAX_LINES_OF_A_KIND:
         return summaries
 
-    orbits = orbits_of(scenario.spacecraft)
+    orbits = summarise_orbits(scenario.spacecraft)
     if _MAX_LINES_OF_A_KIND < len(orbits) <= _MAX_LISTED_ORBITS:
         summaries |= dict.fromkeys(_describe_orbits(orbits), _describe_orbit_range(orbits))
     if len(sensors := _describe_sensors(scenario)) > _MAX_LINES_OF_A_KIND:
-        satellites = counted(len(scenario.spacecraft), "satellite")
+        satellites = format_count(len(scenario.spacecraft), "satellite")
         summaries |= dict.fromkeys(sensors, f"{len(sensors)} different sensors on {satellites}.")
     if len(notes := _list_mission_notes(scenario)) > _MAX_LINES_OF_A_KIND:
         summaries |= dict.fromkeys(
@@ -212,7 +225,7 @@ def summarise_assumptions(scenario: Scenario) -> dict[str, str]:
     return summaries
 
 
-def _has_default_ltan(group: Group) -> bool:
+def _has_default_ltan(group: FleetGroup) -> bool:
     """Return whether nothing in a group of satellites says where its orbital plane lies."""
     settings = group.settings
     return not (group.mission or group.reading or settings.ltan or settings.positions_deg)
@@ -223,18 +236,18 @@ def _describe_missions(scenario: Scenario) -> list[str]:
     names_by_basis: dict[str, dict[str, None]] = defaultdict(dict)
     for group in scenario.request.fleet:
         if group.mission:
-            name = catalogue.find(group.mission)[0].name
+            name = catalogue.find_mission(group.mission)[0].name
             names_by_basis[_describe_mission_basis(group, scenario)][name] = None
     return [
-        f"From the catalogue: {listed(list(names), len(names))}, {basis}."
+        f"From the catalogue: {join_names(list(names), len(names))}, {basis}."
         for basis, names in names_by_basis.items()
     ]
 
 
-def _describe_mission_basis(group: Group, scenario: Scenario) -> str:
+def _describe_mission_basis(group: FleetGroup, scenario: Scenario) -> str:
     """Say which satellites and orbits of a catalogue mission are used, such as "as of <date>"."""
     assert group.mission
-    mission, mission_sensor = catalogue.find(group.mission)
+    mission, mission_sensor = catalogue.find_mission(group.mission)
     if group.reading:
         return f"propagated from the element sets in {group.file or 'the study'}"
     time = scenario.request.time
@@ -251,9 +264,11 @@ def _list_mission_notes(scenario: Scenario) -> list[str]:
     """List the catalogue's notes, each once, after the names of the missions that share it."""
     names_by_note: dict[str, dict[str, None]] = defaultdict(dict)
     for group in scenario.request.fleet:
-        if group.mission and (mission := catalogue.find(group.mission)[0]).note:
+        if group.mission and (mission := catalogue.find_mission(group.mission)[0]).note:
             names_by_note[mission.note.strip()][mission.name] = None
-    return [f"{listed(list(names), len(names))}: {note}" for note, names in names_by_note.items()]
+    return [
+        f"{join_names(list(names), len(names))}: {note}" for note, names in names_by_note.items()
+    ]
 
 
 def _describe_orbits(orbits: Sequence[OrbitSummary]) -> list[str]:
@@ -282,7 +297,7 @@ def _describe_sensors(scenario: Scenario) -> list[str]:
     """Write one sentence for each distinct sensor, naming the satellites that carry it."""
     carriers: dict[str, list[Observer]] = defaultdict(list)
     for instrument, observers in groupby(scenario.observers, lambda row: row.instrument):
-        passes = passes_text(instrument.passes)
+        passes = describe_pass_directions(instrument.passes)
         if instrument.adds_sunlit_ascending and scenario.kind == "window":
             passes = "descending and sunlit ascending passes"
         carriers[f"{instrument.sensor}, on {passes}"] += observers
@@ -298,7 +313,7 @@ def _describe_constraint(constraint: Constraint, scenario: Scenario) -> str:
     """Write the sentence that states a constraint and the satellites to which it applies."""
     observers = [row for row in scenario.observers if constraint in row.instrument.constraints]
     applies_to_all = len(observers) == len(scenario.observers)
-    satellites = "" if applies_to_all else f" by {listed(list_names(observers))}"
+    satellites = "" if applies_to_all else f" by {join_names(list_names(observers))}"
     sentence = f"Looks{satellites} count {constraint.describe()}."
     if constraint.is_default:
         sentence += f" This is the sensor's default; {OPTIONS[constraint.key].flag} overrides it."
@@ -310,17 +325,19 @@ def _describe_interval(scenario: Scenario) -> str:
     if scenario.kind == "window":
         uses_sgp4 = not all(row.ephemeris.has_identical_revolutions for row in scenario.observers)
         motion = "element sets propagated by SGP4" if uses_sgp4 else "station-kept mean orbits"
-        window = window_text(scenario.span)
+        window = format_window(scenario.span)
         if scenario.southern_span:
-            window += f" in the north and {window_text(scenario.southern_span)} in the south"
+            window += f" in the north and {format_window(scenario.southern_span)} in the south"
         return f"A window of {window}, with {motion}."
     if not scenario.observers[0].orbit.repeat:
         return "Long-run statistics of an orbit whose ground track does not repeat."
-    return f"Steady state: the pattern of looks repeats after {days_text(scenario.span.length_s)}."
+    return (
+        f"Steady state: the pattern of looks repeats after {format_days(scenario.span.length_s)}."
+    )
 
 
 def _name_satellites(names: Sequence[str]) -> str:
     """Join satellites' names for a sentence, or count the satellites if they are unnamed."""
-    if all(name.startswith(UNNAMED) for name in names):
-        return counted(len(names), "satellite")
-    return listed(names)
+    if all(name.startswith(DEFAULT_NAME_PREFIX) for name in names):
+        return format_count(len(names), "satellite")
+    return join_names(names)

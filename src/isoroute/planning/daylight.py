@@ -8,12 +8,12 @@ from isoroute.access.constraints.sun_elevation import MinSunElevation
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
-from isoroute.ground.parallels import degrees_text
+from isoroute.base.words import join_names
+from isoroute.ground.parallels import format_latitude
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.model.spacecraft import (
-    UNNAMED,
+    DEFAULT_NAME_PREFIX,
     Instrument,
     Observer,
     ServicePeriod,
@@ -24,14 +24,14 @@ from isoroute.model.spacecraft import (
 from isoroute.planning.winter import Darkness, compute_darkness
 
 
-class Winter(NamedTuple):
+class WinterCaveats(NamedTuple):
     """The assumptions and notes that say where a steady state counts passes that are too dark."""
 
     assumptions: tuple[str, ...] = ()
     #: Present only if darkness removes looks from the requested ground.
     notes: Notes = ()
     #: A phrase to append to the headline's subject, such as ", outside winter".
-    proviso: str = ""
+    headline_qualifier: str = ""
 
 
 def get_sun_limit_deg(instrument: Instrument) -> float | None:
@@ -42,7 +42,7 @@ def get_sun_limit_deg(instrument: Instrument) -> float | None:
     return None
 
 
-def needs_light(observer: Observer) -> bool:
+def is_sunlight_dependent(observer: Observer) -> bool:
     """Return whether the observer's instrument has a minimum Sun elevation."""
     return get_sun_limit_deg(observer.instrument) is not None
 
@@ -65,7 +65,7 @@ def add_sunlit_ascending_passes(fleet: Sequence[Spacecraft]) -> list[Spacecraft]
     return map_periods(fleet, enable_both_directions)
 
 
-def clock_limit_deg(observers: Sequence[Observer]) -> float:
+def require_clock_elevation_deg(observers: Sequence[Observer]) -> float:
     """Return the Sun elevation above which the daylight clock runs, or raise if there is none.
 
     It is the lowest of the sensors' limits, so that the clock runs whenever any of them can look.
@@ -84,7 +84,7 @@ def clock_limit_deg(observers: Sequence[Observer]) -> float:
     )
 
 
-def build_radar_sun_limit_notes(groups: Sequence[Group]) -> Notes:
+def build_radar_sun_limit_notes(groups: Sequence[FleetGroup]) -> Notes:
     """Warn if a fleet-wide minimum Sun elevation also restricts the radars of a mixed fleet."""
     limited_groups = [
         group
@@ -94,26 +94,26 @@ def build_radar_sun_limit_notes(groups: Sequence[Group]) -> Notes:
     radars = [
         group.label
         for group in limited_groups
-        if group.mission and catalogue.find(group.mission)[1].instrument.is_all_weather
+        if group.mission and catalogue.find_mission(group.mission)[1].instrument.is_all_weather
     ]
     if not radars or len(radars) == len(groups) or len(limited_groups) < len(groups):
         return ()
     text = (
-        f"--min-sun-elevation also applies to {listed(radars)}, although a radar needs no light. "
-        "Leave it out to use each sensor's default, or set it in one [[fleet]] of a study."
+        f"--min-sun-elevation also applies to {join_names(radars)}, although a radar needs no "
+        "light. Leave it out to use each sensor's default, or set it in one [[fleet]] of a study."
     )
     return (Note("radar-in-daylight", text),)
 
 
 def assess_winter_darkness(
     observers: Sequence[Observer], south_deg: float, north_deg: float
-) -> Winter:
+) -> WinterCaveats:
     """Describe the darkness that a steady state ignores on the ground between two latitudes."""
-    optical = list(filter(needs_light, observers))
+    optical = list(filter(is_sunlight_dependent, observers))
     if not optical:
-        return Winter()
+        return WinterCaveats()
     names = list_names(optical)
-    subject = "the sensor" if names[-1].startswith(UNNAMED) else listed(names)
+    subject = "the sensor" if names[-1].startswith(DEFAULT_NAME_PREFIX) else join_names(names)
     profiles = [
         compute_darkness(observer, limit_deg)
         for observer in optical
@@ -126,17 +126,17 @@ def assess_winter_darkness(
             f"The figures count passes at any hour, but some are too dark for {subject}. Use "
             "revisit --start DATE --days 365 to count only sunlit passes."
         )
-        return Winter((), (Note("passes-in-the-dark", text),), ", by day or night")
+        return WinterCaveats((), (Note("passes-in-the-dark", text),), ", by day or night")
 
     lit_south_deg = math.ceil(max(profile.south_deg for profile in profiles))
     lit_north_deg = math.floor(min(profile.north_deg for profile in profiles))
     dark_zones = []
     if lit_north_deg < 90:
-        dark_zones.append(f"north of {degrees_text(lit_north_deg)}")
+        dark_zones.append(f"north of {format_latitude(lit_north_deg)}")
     if lit_south_deg > -90:
-        dark_zones.append(f"south of {degrees_text(lit_south_deg)}")
+        dark_zones.append(f"south of {format_latitude(lit_south_deg)}")
     if not dark_zones:
-        return Winter()
+        return WinterCaveats()
     zones = " and ".join(dark_zones)
 
     dark_edges_deg = []
@@ -145,13 +145,13 @@ def assess_winter_darkness(
     if south_deg < lit_south_deg:
         dark_edges_deg.append(south_deg)
     if not dark_edges_deg:
-        return Winter((f"Winter darkness affects {subject} only {zones}.",))
+        return WinterCaveats((f"Winter darkness affects {subject} only {zones}.",))
     outage = _describe_longest_outage(profiles, dark_edges_deg)
     text = (
         f"In winter it is too dark for {subject} {zones}.{outage} "
         "Use revisit --start DATE --days 365 to include the winter."
     )
-    return Winter((), (Note("winter", text),), ", outside winter")
+    return WinterCaveats((), (Note("winter", text),), ", outside winter")
 
 
 def _describe_longest_outage(profiles: list[Darkness], latitudes_deg: list[float]) -> str:
@@ -164,5 +164,5 @@ def _describe_longest_outage(profiles: list[Darkness], latitudes_deg: list[float
     )
     if days == 0:
         return ""
-    place = degrees_text(round(worst_deg, 1))
+    place = format_latitude(round(worst_deg, 1))
     return f" At {place} there is no sunlit look for about {days} days a year."

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import duration
-from isoroute.base.words import listed
+from isoroute.base.quantities import format_duration
+from isoroute.base.words import join_names
 from isoroute.model.ephemeris import Extrapolation
 from isoroute.model.spacecraft import Spacecraft, SpacecraftId
 from isoroute.model.span import Span
@@ -27,13 +27,13 @@ def build_far_epoch_notes(span: Span, fleet: Sequence[Spacecraft]) -> Notes:
     if worst.error_revs > _UNRELIABLE_ERROR_REVS:
         error = "by a quarter of a revolution or more, so the passes themselves are unreliable"
     else:
-        error = f"by up to about {duration(worst.error_s, 1)}"
+        error = f"by up to about {format_duration(worst.error_s, 1)}"
     if len(extrapolated) > 1:
         error += f" ({worst_name})"
     days = max(extrapolation.days for _, extrapolation in extrapolated.values())
     text = (
         f"The window reaches {days:,.0f} days from the epoch of "
-        f"{listed([name for name, _ in extrapolated.values()])}. Pass times may be wrong "
+        f"{join_names([name for name, _ in extrapolated.values()])}. Pass times may be wrong "
         f"{error}. SGP4 does not model manoeuvres. Use element sets nearer to the window, or "
         "--repeat T/L for a station-kept orbit."
     )

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.inputs.fleet.reader import read_fleet
-from isoroute.inputs.options.spelling import spell_as_flag
+from isoroute.inputs.options.flag_spelling import spell_as_flag
 from isoroute.inputs.request import Request
 from isoroute.model.sensor import NO_SENSOR, StripSensor
 from isoroute.model.spacecraft import (
@@ -23,7 +23,9 @@ from isoroute.model.spacecraft import (
 def read_observing_fleet(request: Request) -> tuple[Sequence[Spacecraft], Notes]:
     """Read the fleet, and leave out the instruments to which the method does not apply."""
     start = request.time.start
-    fleet, source_notes = read_fleet(request.fleet, request.seconds_of(start) if start else None)
+    fleet, source_notes = read_fleet(
+        request.fleet, request.local_time_to_seconds(start) if start else None
+    )
     fleet, geosynchronous_notes = _drop_geosynchronous_strips(_disambiguate_names(fleet))
     return fleet, source_notes + geosynchronous_notes
 
@@ -49,7 +51,9 @@ def build_nominal_position_notes(fleet: Sequence[Spacecraft], is_dated: bool) ->
     is_constrained = any(observer.instrument.constraints for observer in list_observers(fleet))
     if len(fleet) == 1 and not (is_dated and is_constrained):
         return ()
-    text = f"Only the orbit is known for {listed(names)}, so the phase and local time are nominal."
+    text = (
+        f"Only the orbit is known for {join_names(names)}, so the phase and local time are nominal."
+    )
     return (Note("nominal-place", text),)
 
 
@@ -76,7 +80,7 @@ def _drop_geosynchronous_strips(fleet: list[Spacecraft]) -> tuple[list[Spacecraf
     observers = list_observers(fleet)
     if sensorless := list_names(observer for observer in observers if observer.sensor is NO_SENSOR):
         raise InputError(
-            f"No sensor is given for {listed(sensorless)}."
+            f"No sensor is given for {join_names(sensorless)}."
             + Hint(
                 "Specify {swath_km}[, {strips_km}][, {off_nadir_deg}][, {incidence_deg}][, "
                 "{cone_deg}][ or {min_elevation_deg}]."
@@ -89,8 +93,8 @@ def _drop_geosynchronous_strips(fleet: list[Spacecraft]) -> tuple[list[Spacecraf
     if not (dropped_names := list_names(filter(is_geosynchronous_strip, observers))):
         return fleet, ()
     fault = (
-        f"{listed(dropped_names)}: a geostationary or geosynchronous satellite sweeps no strip on "
-        "the ground, so the method does not apply."
+        f"{join_names(dropped_names)}: a geostationary or geosynchronous satellite sweeps no "
+        "strip on the ground, so the method does not apply."
     )
     message = fault + Hint("Specify [{cone_deg} or ]{min_elevation_deg} for a footprint.")
     remaining = [observer for observer in observers if not is_geosynchronous_strip(observer)]

@@ -8,15 +8,19 @@ import numpy as np
 
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Notes
 from isoroute.ground.parallels import Parallels
 from isoroute.ground.sites import Sites
 from isoroute.inputs.request import Request
-from isoroute.planning.daylight import Winter
-from isoroute.planning.ground import assess_scenario_winter, parallels_for
-from isoroute.planning.one_orbit import LatticeFleet, lattice_fleet, obstacle
-from isoroute.planning.scenario import Scenario, ScenarioNeeds, scenario_of
+from isoroute.planning.daylight import WinterCaveats
+from isoroute.planning.ground import assess_scenario_winter, choose_requested_parallels
+from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
+from isoroute.planning.vector_fleet import (
+    LatticeFleet,
+    build_lattice_fleet,
+    find_vector_method_obstacle,
+)
 
 #: The vector method compares every pair of families. Past this many pairs the sweep is faster.
 _MAX_FAMILY_PAIRS = 256**2
@@ -35,18 +39,18 @@ class Plan:
     engine_reason: str
     #: Whether gaps are computed at each longitude. If not, every lattice cell of a parallel has the
     #: same gaps, and one cell stands for all.
-    by_longitude: bool = False
+    is_by_longitude: bool = False
     #: The vector method's inputs, if both engines apply. Both then use the same unsliced traces.
     lattice: LatticeFleet | None = None
 
     @cached_property
-    def winter(self) -> Winter:
+    def winter_caveats(self) -> WinterCaveats:
         """The caveats on winter darkness for the plan's ground. A window has none."""
-        extent_deg = self.parallels.extent_deg if self.is_all_ground else None
+        extent_deg = self.parallels.extent_deg if self.covers_all_ground else None
         return assess_scenario_winter(self.scenario, self.parallels.latitude_deg, extent_deg)
 
     @property
-    def is_all_ground(self) -> bool:
+    def covers_all_ground(self) -> bool:
         """Whether the overall figures include the ground between the parallels.
 
         If not, they describe only the listed parallels, as the paper's figures do.
@@ -54,13 +58,13 @@ class Plan:
         return self.parallels.extent_deg is not None and self.scenario.geometry != "paper"
 
 
-def plan_of(request: Request) -> Plan:
+def build_plan(request: Request) -> Plan:
     """Build a request's scenario, and choose its parallels and its engine."""
     if sites := request.ground.at:
         return _build_point_plan(request, sites)
     needs = ScenarioNeeds.GAPS_BY_LONGITUDE if request.usable.clouds else ScenarioNeeds.GAPS
-    scenario = scenario_of(request, needs)
-    return plan_on(scenario, *parallels_for(scenario, request.ground))
+    scenario = build_scenario(request, needs)
+    return build_plan_for_parallels(scenario, *choose_requested_parallels(scenario, request.ground))
 
 
 def _build_point_plan(request: Request, sites: Sites) -> Plan:
@@ -75,19 +79,21 @@ def _build_point_plan(request: Request, sites: Sites) -> Plan:
             "The paper's geometry applies to whole parallels, not to points."
             + Hint("Use {geometry=wgs84}.")
         )
-    scenario = scenario_of(request, ScenarioNeeds.GAPS_BY_LONGITUDE)
+    scenario = build_scenario(request, ScenarioNeeds.GAPS_BY_LONGITUDE)
     points = Parallels(sites.latitude_deg, np.ones(len(sites)), sites.description, are_points=True)
     return Plan(scenario, points, scenario.notes + request.ground.notes, "sweep", reason, True)
 
 
-def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) -> Plan:
+def build_plan_for_parallels(
+    scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()
+) -> Plan:
     """Build the plan for a scenario on the given parallels, by choosing its engine."""
     requested_engine = scenario.request.measure.engine
     notes = scenario.notes + ground_notes
     by_longitude = scenario.kind != "one orbit" or bool(
         parallels.outline and scenario.observers[0].orbit.repeat
     )
-    reason = obstacle(scenario)
+    reason = find_vector_method_obstacle(scenario)
     if not reason and by_longitude:
         reason = "a region needs the longitude of each gap"
     if reason:
@@ -97,9 +103,9 @@ def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) 
             )
         return Plan(scenario, parallels, notes, "sweep", reason, by_longitude)
 
-    lattice = lattice_fleet(scenario.observers)
+    lattice = build_lattice_fleet(scenario.observers)
     if requested_engine == "sweep" or (
-        requested_engine == "auto" and lattice.pairs > _MAX_FAMILY_PAIRS
+        requested_engine == "auto" and lattice.family_pair_count > _MAX_FAMILY_PAIRS
     ):
         reason = (
             "it was requested"
@@ -107,21 +113,21 @@ def plan_on(scenario: Scenario, parallels: Parallels, ground_notes: Notes = ()) 
             else "it is faster for this many satellites"
         )
         return Plan(scenario, parallels, notes, "sweep", reason, lattice=lattice)
-    total_pairs = lattice.pairs * len(parallels)
+    total_pairs = lattice.family_pair_count * len(parallels)
     hint = Hint("Use {engine=sweep}, or fewer latitudes.")
-    refuse_past(limits.get().fragments, total_pairs, "pairs of families", hint)
+    require_within_limit(limits.get().fragments, total_pairs, "pairs of families", hint)
     reason = "all satellites share one orbit and one strip"
     return Plan(scenario, parallels, notes, "vector", reason, lattice=lattice)
 
 
-def plan_for_subset(plan: Plan, subset: Scenario) -> Plan:
+def build_subset_plan(plan: Plan, subset: Scenario) -> Plan:
     """Build the plan for a subset of a plan's scenario, on the same ground."""
     if plan.parallels.are_points:
         return replace(plan, scenario=subset)
-    return plan_on(subset, plan.parallels)
+    return build_plan_for_parallels(subset, plan.parallels)
 
 
-def without_twins(plan: Plan) -> Plan:
+def merge_colocated_satellites(plan: Plan) -> Plan:
     """Return the plan with only one satellite in each orbital slot of a single-orbit fleet.
 
     Two satellites in one slot would make a gap of 0, which would call for needlessly fine timing.
@@ -134,4 +140,4 @@ def without_twins(plan: Plan) -> Plan:
     if len(observer_by_slot) == len(plan.scenario.observers):
         return plan
     scenario = plan.scenario.with_observers(observer_by_slot.values())
-    return replace(plan, scenario=scenario, lattice=lattice_fleet(scenario.observers))
+    return replace(plan, scenario=scenario, lattice=build_lattice_fleet(scenario.observers))

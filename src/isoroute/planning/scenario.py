@@ -13,11 +13,11 @@ from isoroute.base.arrays import Floats
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.current import select_current
-from isoroute.inputs.fleet.groups import Group
-from isoroute.inputs.options.table import default_of
+from isoroute.inputs.fleet.groups import FleetGroup
+from isoroute.inputs.options.table import get_default
 from isoroute.inputs.request import Request
 from isoroute.model.constraint import Constraint
 from isoroute.model.earth import DAY_S, Geometry
@@ -37,8 +37,8 @@ from isoroute.model.span import Span
 from isoroute.planning.daylight import (
     add_sunlit_ascending_passes,
     build_radar_sun_limit_notes,
-    clock_limit_deg,
     get_sun_limit_deg,
+    require_clock_elevation_deg,
 )
 from isoroute.planning.epochs import build_far_epoch_notes
 from isoroute.planning.fleet import (
@@ -49,16 +49,16 @@ from isoroute.planning.fleet import (
 from isoroute.planning.service import (
     build_missing_element_notes,
     build_past_service_notes,
-    in_service,
+    require_operational_fleet,
     select_catalogue_date_fleet,
 )
-from isoroute.planning.spans import choose_seasonal_spans, find_steady_span, window_span
+from isoroute.planning.spans import choose_seasonal_spans, find_steady_span, resolve_window_span
 from isoroute.propagation import holding
-from isoroute.propagation.drag import decay_notes
+from isoroute.propagation.drag import build_decay_notes
 
 #: The maximum duration of one slice of a trace. A slice has a single time, so a shorter one is
 #: timed more accurately but gives the sweep more work.
-SLICE_S = 60.0
+MAX_SLICE_DURATION_S = 60.0
 #: The lower bound on the minimum gap. Anything shorter is rounding between simultaneous looks.
 _GAP_FLOOR_S = 1e-3
 #: The maximum Earth rotation per revolution for the paper's geometry. Formula 5 is meant for low
@@ -94,7 +94,7 @@ class Scenario:
     #: A separate window of the same length for the southern hemisphere, if it has one.
     southern_span: Span | None = None
     #: The Sun elevation above which the daylight clock runs, or None if all time counts.
-    clock_deg: float | None = None
+    clock_elevation_deg: float | None = None
 
     @cached_property
     def observers(self) -> list[Observer]:
@@ -127,7 +127,9 @@ class Scenario:
             if not any(window.contains(span) for window in self.spans):
                 raise ValueError("A subset's interval must lie within the scenario's window.")
             observers = [
-                observer for observer in observers if observer.serves_in(span.start_s, span.end_s)
+                observer
+                for observer in observers
+                if observer.is_operational_during(span.start_s, span.end_s)
             ]
             return replace(self.with_observers(observers), span=span, southern_span=None)
         subset = self.with_observers(observers)
@@ -146,7 +148,7 @@ class Scenario:
         """The analysis interval, followed by the southern hemisphere's if that is separate."""
         return (self.span, self.southern_span) if self.southern_span else (self.span,)
 
-    def span_at(self, latitude_deg: float) -> Span:
+    def get_span_at(self, latitude_deg: float) -> Span:
         """Return the analysis interval that applies at a latitude."""
         return self.spans[-1 if latitude_deg < 0 else 0]
 
@@ -163,7 +165,7 @@ class Scenario:
     def min_gap_s(self) -> float:
         """The shortest gap that counts. Looks that are closer together merge into one."""
         requested_s = self.request.measure.min_gap_s
-        return max(default_of("min_gap_s") if requested_s is None else requested_s, _GAP_FLOOR_S)
+        return max(get_default("min_gap_s") if requested_s is None else requested_s, _GAP_FLOOR_S)
 
     @property
     def loss_exponent(self) -> float:
@@ -193,7 +195,7 @@ class Scenario:
         return any(isinstance(observer.sensor, RoundSensor) for observer in self.observers)
 
 
-def scenario_of(request: Request, needs: ScenarioNeeds = ScenarioNeeds.GAPS) -> Scenario:
+def build_scenario(request: Request, needs: ScenarioNeeds = ScenarioNeeds.GAPS) -> Scenario:
     """Read a request's fleet and choose its analysis interval.
 
     The interval is the steady state if the fleet has one and the request needs no dates.
@@ -213,7 +215,9 @@ def scenario_of(request: Request, needs: ScenarioNeeds = ScenarioNeeds.GAPS) -> 
     else:
         scenario = _build_undated_scenario(request, fleet, notes, needs)
     if request.usable.clock == "daylight":
-        scenario = replace(scenario, clock_deg=clock_limit_deg(scenario.observers))
+        scenario = replace(
+            scenario, clock_elevation_deg=require_clock_elevation_deg(scenario.observers)
+        )
     if scenario.geometry == "paper":
         _require_paper_geometry_applies(scenario)
     missing_notes = build_missing_element_notes(request.fleet, scenario.spacecraft)
@@ -231,10 +235,10 @@ def _merge_looks_across_sensors(
     if request.measure.min_gap_s is not None or not (names := list_multi_instrument_names(fleet)):
         return request, ()
     text = (
-        f"Looks less than {SLICE_S:g} s apart count as one, because several sensors are "
-        f"specified for {listed(names)}. Use --min-gap to change the limit."
+        f"Looks less than {MAX_SLICE_DURATION_S:g} s apart count as one, because several sensors "
+        f"are specified for {join_names(names)}. Use --min-gap to change the limit."
     )
-    merged = replace(request, measure=replace(request.measure, min_gap_s=SLICE_S))
+    merged = replace(request, measure=replace(request.measure, min_gap_s=MAX_SLICE_DURATION_S))
     return merged, (Note("sensors-merged", text),)
 
 
@@ -243,12 +247,12 @@ def _build_undated_scenario(
 ) -> Scenario:
     """Build the steady-state scenario, or a default window if the fleet has no steady state."""
     current = select_current(fleet)
-    station_kept, holding_notes = holding.hold(current, detect=True)
+    station_kept, holding_notes = holding.hold_on_repeat_cycles(current, detect=True)
     steady = find_steady_span(station_kept, needs_period=needs is ScenarioNeeds.GAPS_BY_LONGITUDE)
     if isinstance(steady, str):
         reason = steady
     else:
-        notes += decay_notes(current)
+        notes += build_decay_notes(current)
         # The vector method cannot analyse a window, so a request for it gets the present orbit.
         is_vector = request.measure.engine == "vector"
         transient_reason = "" if is_vector else _find_transient_orbit_reason(station_kept)
@@ -257,7 +261,7 @@ def _build_undated_scenario(
             notes += build_past_service_notes(current) + holding_notes
             return Scenario(request, station_kept, steady.kind, steady.span, notes)
     start = "the newest epoch" if list_epochs_s(fleet) else "the date shown"
-    days = window_span(request, fleet).length_s / DAY_S
+    days = resolve_window_span(request, fleet).length_s / DAY_S
     text = (
         f"There is no steady state, because {reason}. The result is for a window of "
         f"{days:g} days from {start}. Use --start and --days to change it."
@@ -266,12 +270,12 @@ def _build_undated_scenario(
     return replace(window, no_steady_state_reason=reason)
 
 
-def _find_track_change_reason(groups: Sequence[Group]) -> str:
+def _find_track_change_reason(groups: Sequence[FleetGroup]) -> str:
     """Return a clause naming a mission that deliberately shifts its track, or "" if none does."""
     for group in groups:
         has_custom_orbit = group.settings.repeat or group.settings.altitude_km
         is_on_catalogue_orbit = group.mission and not has_custom_orbit
-        if is_on_catalogue_orbit and catalogue.find(group.label)[0].moves_its_track:
+        if is_on_catalogue_orbit and catalogue.find_mission(group.label)[0].moves_its_track:
             return f"{group.label} deliberately shifts its ground track"
     return ""
 
@@ -298,7 +302,7 @@ def _build_window_scenario(
     request: Request, fleet: Sequence[Spacecraft], notes: Notes, needs: ScenarioNeeds
 ) -> Scenario:
     """Build the scenario for a dated window, with the spacecraft that are operational in it."""
-    span = window_span(request, fleet)
+    span = resolve_window_span(request, fleet)
     spans = (span,) if needs is ScenarioNeeds.LOOKS else choose_seasonal_spans(request, span)
     span = overall_span = spans[0]
     southern_span = spans[1] if len(spans) > 1 else None
@@ -307,13 +311,13 @@ def _build_window_scenario(
         last_s = max(span.end_s, southern_span.end_s)
         overall_span = Span(first_s, last_s - first_s)
     if request.time.start or request.time.end or list_epochs_s(fleet):
-        operational, service_notes = in_service(overall_span, fleet)
+        operational, service_notes = require_operational_fleet(overall_span, fleet)
     else:
         operational, service_notes = select_catalogue_date_fleet(fleet)
     # Only satellites held on a cycle need a decay note here. SGP4 models the decay of the others.
     to_hold = filter_periods(operational, lambda period: bool(period.ephemeris.requested_cycle))
-    spacecraft, holding_notes = holding.hold(operational, detect=False)
-    notes += holding_notes + decay_notes(to_hold, overall_span.end_s)
+    spacecraft, holding_notes = holding.hold_on_repeat_cycles(operational, detect=False)
+    notes += holding_notes + build_decay_notes(to_hold, overall_span.end_s)
     notes += service_notes + build_far_epoch_notes(overall_span, spacecraft)
     spacecraft = add_sunlit_ascending_passes(spacecraft)
     return Scenario(request, spacecraft, "window", span, notes, southern_span=southern_span)

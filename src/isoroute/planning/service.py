@@ -5,21 +5,23 @@ from collections.abc import Sequence
 
 from isoroute.base.errors import InputError
 from isoroute.base.hints import Hint
-from isoroute.base.notes import Note, Notes, distinct
-from isoroute.base.words import listed
+from isoroute.base.notes import Note, Notes, deduplicate_notes
+from isoroute.base.words import join_names
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.current import select_current
-from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.model import earth
-from isoroute.model.service import list_service_intervals, service_text
+from isoroute.model.service import describe_service_periods, list_service_intervals
 from isoroute.model.spacecraft import ServicePeriod, Spacecraft, filter_periods, map_periods
-from isoroute.model.span import Span, window_text
+from isoroute.model.span import Span, format_window
 
 #: An absence up to this long is ignored, because it may be rounding in the sum of the intervals.
 _ABSENCE_TOLERANCE_S = 1
 
 
-def in_service(span: Span, fleet: Sequence[Spacecraft]) -> tuple[list[Spacecraft], Notes]:
+def require_operational_fleet(
+    span: Span, fleet: Sequence[Spacecraft]
+) -> tuple[list[Spacecraft], Notes]:
     """Return the spacecraft that are operational in a window, with notes, or raise if none is.
 
     Service periods are first clipped to the validity of their ephemerides. Only those that overlap
@@ -29,8 +31,8 @@ def in_service(span: Span, fleet: Sequence[Spacecraft]) -> tuple[list[Spacecraft
     operational = filter_periods(fleet, lambda period: period.overlaps(span.start_s, span.end_s))
     if not operational:
         raise InputError(
-            f"No satellite is operational in the {window_text(span)}. The service periods "
-            f"are: {service_text(fleet)}." + Hint("Choose another {start}.")
+            f"No satellite is operational in the {format_window(span)}. The service periods "
+            f"are: {describe_service_periods(fleet)}." + Hint("Choose another {start}.")
         )
     notes = _build_service_change_notes(span, fleet)
     notes += _build_caveat_notes(operational, span.start_s, span.end_s)
@@ -49,7 +51,7 @@ def _clip_to_validity(period: ServicePeriod) -> ServicePeriod:
 
 def select_catalogue_date_fleet(fleet: Sequence[Spacecraft]) -> tuple[list[Spacecraft], Notes]:
     """Select the current fleet and treat it as always operational, for a window with no dates."""
-    current, as_of_s = select_current(fleet), catalogue.as_of_s()
+    current, as_of_s = select_current(fleet), catalogue.get_catalogue_date_s()
     always_operational = map_periods(
         current,
         lambda period: _clip_to_validity(period._replace(since_s=-math.inf, until_s=math.inf)),
@@ -61,15 +63,17 @@ def select_catalogue_date_fleet(fleet: Sequence[Spacecraft]) -> tuple[list[Space
 
 def build_past_service_notes(current: Sequence[Spacecraft]) -> Notes:
     """Warn of spacecraft that are modelled in a service period that has already ended."""
-    as_of_s = catalogue.as_of_s()
+    as_of_s = catalogue.get_catalogue_date_s()
     if not (retired := filter_periods(current, lambda period: period.until_s <= as_of_s)):
         return ()
-    text = f"The analysis uses service periods that have ended: {service_text(retired)}."
+    text = (
+        f"The analysis uses service periods that have ended: {describe_service_periods(retired)}."
+    )
     return (Note("past-service", text),)
 
 
 def build_missing_element_notes(
-    groups: Sequence[Group], operational: Sequence[Spacecraft]
+    groups: Sequence[FleetGroup], operational: Sequence[Spacecraft]
 ) -> Notes:
     """Warn of mission satellites that use the catalogue's track for lack of an element set."""
     notes = []
@@ -81,11 +85,11 @@ def build_missing_element_notes(
             )
             if names := [member.name for member in on_catalogue_track if member.id in mission_ids]:
                 text = (
-                    f"There is no element set for {listed(names, 8)} from the relevant service "
+                    f"There is no element set for {join_names(names, 8)} from the relevant service "
                     f"period in {group.file or 'the elements'}. The catalogue's track is used."
                 )
                 notes.append(Note("elements-missing", text))
-    return distinct(notes)
+    return deduplicate_notes(notes)
 
 
 def _build_service_change_notes(span: Span, fleet: Sequence[Spacecraft]) -> Notes:
@@ -98,7 +102,7 @@ def _build_service_change_notes(span: Span, fleet: Sequence[Spacecraft]) -> Note
         intervals = list_service_intervals(spacecraft)
         (launch_s, _), (_, retirement_s) = intervals[0], intervals[-1]
         if launch_s > span.start_s:
-            late_starters.append(f"{spacecraft.name} (from {earth.day_text(launch_s)})")
+            late_starters.append(f"{spacecraft.name} (from {earth.format_date(launch_s)})")
         first_s = max(span.start_s, launch_s)
         served_s = sum(
             max(0, min(until_s, span.end_s) - max(since_s, first_s))
@@ -107,10 +111,10 @@ def _build_service_change_notes(span: Span, fleet: Sequence[Spacecraft]) -> Note
         has_absence = served_s < span.end_s - first_s - _ABSENCE_TOLERANCE_S
         if has_absence and (retirement_s > first_s or spacecraft.is_current):
             absent.append(spacecraft)
-    absent_periods = service_text(absent)
+    absent_periods = describe_service_periods(absent)
     notes = []
     if late_starters:
-        text = f"Satellites are left out before they enter service: {listed(late_starters, 8)}."
+        text = f"Satellites are left out before they enter service: {join_names(late_starters, 8)}."
         notes.append(Note("not-yet-flying", text))
     if absent_periods:
         text = (
@@ -123,12 +127,12 @@ def _build_service_change_notes(span: Span, fleet: Sequence[Spacecraft]) -> Note
 
 def _build_caveat_notes(operational: Sequence[Spacecraft], start_s: float, end_s: float) -> Notes:
     """Return a note for each catalogue caveat that concerns all looks and overlaps an interval."""
-    return distinct(
+    return deduplicate_notes(
         Note("catalogue-caution", caveat.text)
         for spacecraft in operational
         for period in spacecraft.periods
         for caveat in period.caveats
-        if caveat.is_of_all_looks
+        if caveat.applies_to_all_looks
         and max(start_s, period.since_s, caveat.since_s)
         < min(end_s, period.until_s, caveat.until_s)
     )

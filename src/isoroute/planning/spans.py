@@ -9,11 +9,11 @@ import numpy as np
 
 from isoroute.base.errors import InputError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
-from isoroute.base.words import listed
+from isoroute.base.limits import limits, require_within_limit
+from isoroute.base.words import join_names
 from isoroute.ground.belt import Belt
 from isoroute.inputs import catalogue
-from isoroute.inputs.options.table import default_of
+from isoroute.inputs.options.table import get_default
 from isoroute.inputs.request import Request
 from isoroute.model import earth
 from isoroute.model.earth import DAY_S
@@ -28,7 +28,7 @@ from isoroute.model.spacecraft import (
 from isoroute.model.span import Span
 
 #: The length of a window that the request does not specify, from the table of options.
-_DEFAULT_DAYS: float = default_of("days")
+_DEFAULT_DAYS: float = get_default("days")
 #: The default length when the result depends on the season, so that each season counts once.
 _YEAR_DAYS = 365.0
 #: Poleward of this latitude winter darkness can interrupt optical looks, so a year under clouds
@@ -69,36 +69,41 @@ def find_steady_span(fleet: Sequence[Spacecraft], needs_period: bool) -> SteadyS
         return f"{observers[0].name} drifts slowly round the Earth"
     if len(name_by_orbit) == 1 and (first.repeat or not needs_period):
         revolutions = first.repeat.revolutions if first.repeat else 1
-        return SteadySpan("one orbit", Span(0.0, revolutions * first.nodal_period_s, periodic=True))
+        return SteadySpan(
+            "one orbit", Span(0.0, revolutions * first.nodal_period_s, is_periodic=True)
+        )
     if drifting := list_names(
         observer for observer in observers if not observer.ephemeris.repeat_cycle
     ):
         verb = "has" if len(drifting) == 1 else "have"
-        return f"{listed(drifting)} {verb} no repeat cycle"
+        return f"{join_names(drifting)} {verb} no repeat cycle"
     if any(orbit.nodal_day_s != first.nodal_day_s for orbit in name_by_orbit):
-        return f"the planes of {listed(list(name_by_orbit.values()))} precess at different rates"
+        return (
+            f"the planes of {join_names(list(name_by_orbit.values()))} precess at different rates"
+        )
     days = math.lcm(*(orbit.repeat.days for orbit in name_by_orbit if orbit.repeat))
     if days > limits.get().cycle_days or (
-        revolutions_of(observers, days * first.nodal_day_s) > _MAX_COMMON_PERIOD_REVOLUTIONS
+        count_fleet_revolutions(observers, days * first.nodal_day_s)
+        > _MAX_COMMON_PERIOD_REVOLUTIONS
     ):
         return f"the common period of the cycles is too long to sweep ({days:,} days)"
-    return SteadySpan("common period", Span(0.0, days * first.nodal_day_s, periodic=True))
+    return SteadySpan("common period", Span(0.0, days * first.nodal_day_s, is_periodic=True))
 
 
-def window_span(request: Request, fleet: Sequence[Spacecraft]) -> Span:
+def resolve_window_span(request: Request, fleet: Sequence[Spacecraft]) -> Span:
     """Return the requested window, with a default start and length that depend on the fleet."""
     time = request.time
     epochs_s = list_epochs_s(fleet)
     if time.start:
-        start_s = request.seconds_of(time.start)
+        start_s = request.local_time_to_seconds(time.start)
     elif epochs_s:
         start_s = float(round(max(epochs_s)))
     elif any(ephemeris.is_from_catalogue for ephemeris in list_ephemerides(fleet)):
-        start_s = catalogue.as_of_s()
+        start_s = catalogue.get_catalogue_date_s()
     else:
         start_s = 0.0
     if time.end:
-        length_s = _require_valid_length_s(start_s, request.seconds_of(time.end))
+        length_s = _require_valid_length_s(start_s, request.local_time_to_seconds(time.end))
         return Span(start_s, length_s, zone=request.zones[0])
     needs_full_year = (request.has_seasons or request.has_clouds) and not epochs_s
     days = time.days or (_YEAR_DAYS if needs_full_year else _DEFAULT_DAYS)
@@ -109,10 +114,13 @@ def _require_valid_length_s(start_s: float, end_s: float) -> float:
     """Return a window's length, or raise if it is under a second or exceeds the limit on days."""
     if end_s - start_s < 1:
         raise InputError(
-            f"The window would end at {earth.timestamp(end_s)}, which is not after its start "
-            f"at {earth.timestamp(start_s)}." + Hint("Set an earlier {start}[, or a later {end}].")
+            f"The window would end at {earth.format_iso_time(end_s)}, which is not after its start "
+            f"at {earth.format_iso_time(start_s)}."
+            + Hint("Set an earlier {start}[, or a later {end}].")
         )
-    refuse_past(limits.get().days, (end_s - start_s) / DAY_S, "days", Hint("Set an earlier {end}."))
+    require_within_limit(
+        limits.get().days, (end_s - start_s) / DAY_S, "days", Hint("Set an earlier {end}.")
+    )
     return end_s - start_s
 
 
@@ -128,7 +136,7 @@ def choose_seasonal_spans(request: Request, span: Span) -> tuple[Span, ...]:
         return (span,)
     south_deg, north_deg = -90.0, 90.0
     if ground.area:
-        _, south_deg, _, north_deg = ground.area.extent_deg()
+        _, south_deg, _, north_deg = ground.area.compute_bounds_deg()
     if ground.at:
         south_deg, north_deg = ground.at.latitude_deg.min(), ground.at.latitude_deg.max()
     if isinstance(latitudes := ground.latitudes_deg, Belt):
@@ -138,8 +146,10 @@ def choose_seasonal_spans(request: Request, span: Span) -> tuple[Span, ...]:
 
     def build_year_from(month: int, day: int, zone: tzinfo = UTC) -> Span:
         """Build the one-year window that starts at the next occurrence of a calendar date."""
-        year = earth.moment(span.start_s).year
-        starts_s = (earth.seconds(datetime(year + k, month, day, tzinfo=zone)) for k in (0, 1, 2))
+        year = earth.to_datetime(span.start_s).year
+        starts_s = (
+            earth.to_seconds(datetime(year + k, month, day, tzinfo=zone)) for k in (0, 1, 2)
+        )
         next_start_s = next(start_s for start_s in starts_s if start_s >= span.start_s)
         return Span(next_start_s, span.length_s, zone=zone)
 
@@ -163,9 +173,13 @@ def _find_clearest_start_month(request: Request, farthest_deg: float) -> int:
     usable, places = request.usable, request.ground.places
     probabilities = np.array([usable.clear or (np.nan,)])
     if usable.clouds and places:
-        probabilities = usable.clouds.at(places.latitude_deg, places.longitude_deg)
-    if places and places.clear is not None:
-        probabilities = np.where(np.isnan(places.clear), probabilities, places.clear)
+        probabilities = usable.clouds.get_clear_probabilities(
+            places.latitude_deg, places.longitude_deg
+        )
+    if places and places.clear_probability is not None:
+        probabilities = np.where(
+            np.isnan(places.clear_probability), probabilities, places.clear_probability
+        )
     monthly = np.broadcast_to(np.nan_to_num(probabilities), (len(probabilities), 12))
     # The relative wait for a clear look at each month's start, in the cloudier adjoining month.
     waits = 1 / (_CLEAR_PROBABILITY_OFFSET + np.minimum(monthly, np.roll(monthly, 1, axis=1)))
@@ -176,6 +190,6 @@ def _find_clearest_start_month(request: Request, farthest_deg: float) -> int:
     return 1 + month_indices[int(waits.sum(axis=0)[month_indices].argmin())]
 
 
-def revolutions_of(observers: Sequence[Observer], length_s: float) -> float:
+def count_fleet_revolutions(observers: Sequence[Observer], length_s: float) -> float:
     """Count the revolutions that all the observers together make in a length of time."""
     return sum(length_s / observer.orbit.nodal_period_s for observer in observers)

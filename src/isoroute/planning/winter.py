@@ -9,9 +9,14 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.model import earth, sun
-from isoroute.model.ephemeris import local_time_h
+from isoroute.model.ephemeris import raan_to_ltan_h
 from isoroute.model.orbit import Orbit
-from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
+from isoroute.model.sensor import (
+    PassDirections,
+    Sensor,
+    compute_central_angle_rad,
+    list_direction_indices,
+)
 from isoroute.model.spacecraft import Observer
 
 #: The arguments of latitude sampled on the ascending half of the orbit. The step of 0.25° is well
@@ -49,7 +54,7 @@ class Darkness(NamedTuple):
 
 def compute_darkness(observer: Observer, sun_limit_deg: float) -> Darkness:
     """Compute where and on which days a sun-synchronous observer's swath is too dark to image."""
-    ltan_min = round(60 * local_time_h(observer.ephemeris.raan_deg))
+    ltan_min = round(60 * raan_to_ltan_h(observer.ephemeris.raan_deg))
     return _sample_darkness(
         observer.orbit, observer.sensor, observer.passes, ltan_min, sun_limit_deg
     )
@@ -57,7 +62,7 @@ def compute_darkness(observer: Observer, sun_limit_deg: float) -> Darkness:
 
 @lru_cache(maxsize=64)
 def _sample_darkness(
-    orbit: Orbit, sensor: Sensor, passes: Passes, ltan_min: int, sun_limit_deg: float
+    orbit: Orbit, sensor: Sensor, passes: PassDirections, ltan_min: int, sun_limit_deg: float
 ) -> Darkness:
     """Test the Sun's elevation along both edges of the swath for every day of a year.
 
@@ -66,7 +71,9 @@ def _sample_darkness(
     Args:
         ltan_min: The local time of the ascending node, in minutes after midnight.
     """
-    phase = np.concatenate([_PHASES_RAD + side * math.pi for side in sides(passes)])
+    phase = np.concatenate(
+        [_PHASES_RAD + side * math.pi for side in list_direction_indices(passes)]
+    )
     inclination = math.radians(orbit.inclination_deg)
     node = math.tau * (ltan_min / 1440 - 0.5)
     to_node = np.array([math.cos(node), math.sin(node), 0.0])
@@ -75,7 +82,7 @@ def _sample_darkness(
     track = np.outer(np.cos(phase), to_node) + np.outer(np.sin(phase), ahead)
     right = np.cross(ahead, to_node)
     edge_angles = (
-        ground_angle_rad(sensor.measure, edge, earth.MEAN_RADIUS_KM, orbit.altitude_km)
+        compute_central_angle_rad(sensor.edge_unit, edge, earth.MEAN_RADIUS_KM, orbit.altitude_km)
         for edge in (sensor.strips[0][0], sensor.strips[-1][1])
     )
     zenith = np.vstack([math.cos(angle) * track + math.sin(angle) * right for angle in edge_angles])
@@ -97,4 +104,4 @@ def _compute_daily_sun_directions() -> Floats:
 
     At noon UTC the mean Sun is over longitude 0, so the Earth-fixed frame then equals that frame.
     """
-    return sun.direction((np.arange(365) + 0.5) * earth.DAY_S).T
+    return sun.compute_direction((np.arange(365) + 0.5) * earth.DAY_S).T

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from isoroute.access.parallels.footprints import traces_a_second
+from isoroute.access.parallels.footprints import estimate_traces_per_second
 from isoroute.base.arrays import Floats
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.model import earth
-from isoroute.model.sensor import RoundSensor, ground_angle_rad, sides
+from isoroute.model.sensor import RoundSensor, compute_central_angle_rad, list_direction_indices
 from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
-from isoroute.planning.scenario import SLICE_S, Scenario
-from isoroute.planning.spans import revolutions_of
+from isoroute.planning.scenario import MAX_SLICE_DURATION_S, Scenario
+from isoroute.planning.spans import count_fleet_revolutions
 
 #: Roughly how many revolutions the sweep covers for a fleet on one orbit, for estimates of work.
-USUAL_DEPTH_REVS = 12.0
+TYPICAL_SWEEP_DEPTH_REVS = 12.0
 #: With fewer traces on a typical parallel, the time goes mostly to Python, where threads queue.
 _MIN_TRACES_FOR_THREADS = 3000
 #: This keeps the denominator of the swath geometry above 0 at a pole and for an equatorial orbit.
@@ -26,31 +26,33 @@ _MIN_STEPS_PER_REVOLUTION = 32
 _MAX_STEP_S = 300
 
 
-def refuse_too_much(
-    scenario: Scenario, span: Span, parallel_count: int, slice_s: float = SLICE_S
+def require_sweep_within_limits(
+    scenario: Scenario, span: Span, parallel_count: int, slice_s: float = MAX_SLICE_DURATION_S
 ) -> None:
     """Raise `LimitError` if a sweep would exceed the limits on revolutions or traces."""
     footprint_hint = ", or a wider footprint" if scenario.has_footprints else ""
     hint = f"Request fewer days, satellites or latitudes{footprint_hint}."
     active_limits = limits.get()
-    revolutions = revolutions_of(scenario.observers, span.length_s)
-    refuse_past(active_limits.revolutions, revolutions, "revolutions of all satellites", hint)
+    revolutions = count_fleet_revolutions(scenario.observers, span.length_s)
+    require_within_limit(
+        active_limits.revolutions, revolutions, "revolutions of all satellites", hint
+    )
     busiest, typical = _estimate_traces_per_parallel(scenario, span.length_s, slice_s)
-    refuse_past(active_limits.traces_per_latitude, busiest, "traces on a parallel", hint)
-    refuse_past(active_limits.traces, typical * parallel_count, "traces", hint)
+    require_within_limit(active_limits.traces_per_latitude, busiest, "traces on a parallel", hint)
+    require_within_limit(active_limits.traces, typical * parallel_count, "traces", hint)
 
 
-def expected_looks(observer: Observer, span: Span, latitude_deg: Floats) -> float:
+def estimate_look_count(observer: Observer, span: Span, latitude_deg: Floats) -> float:
     """Estimate the total number of looks by one observer at sites with the given latitudes.
 
     A footprint's look is counted once for each time step that it spans.
     """
     orbit, sensor = observer.orbit, observer.sensor
     length_s = min(span.end_s, observer.until_s) - max(span.start_s, observer.since_s)
-    revolutions = max(0.0, span.length_s if span.periodic else length_s) / orbit.nodal_period_s
+    revolutions = max(0.0, span.length_s if span.is_periodic else length_s) / orbit.nodal_period_s
     edges_rad = [
         [
-            ground_angle_rad(sensor.measure, edge, earth.MEAN_RADIUS_KM, orbit.apogee_km)
+            compute_central_angle_rad(sensor.edge_unit, edge, earth.MEAN_RADIUS_KM, orbit.apogee_km)
             for edge in strip
         ]
         for strip in sensor.strips
@@ -66,15 +68,20 @@ def expected_looks(observer: Observer, span: Span, latitude_deg: Floats) -> floa
         radius_rad = edges_rad[0][1]
         steps_per_revolution = max(_MIN_STEPS_PER_REVOLUTION, orbit.nodal_period_s / _MAX_STEP_S)
         records_per_look += radius_rad / math.pi * steps_per_revolution
-    return revolutions * seen_fraction * len(sides(observer.passes)) * records_per_look
+    return (
+        revolutions
+        * seen_fraction
+        * len(list_direction_indices(observer.passes))
+        * records_per_look
+    )
 
 
-def sweeping_threads(scenario: Scenario, length_s: float) -> int:
+def choose_sweep_thread_count(scenario: Scenario, length_s: float) -> int:
     """Choose the maximum number of threads that sweep parallels at the same time.
 
     Parallels with few traces gain nothing from threads. Those with very many must share memory.
     """
-    busiest, typical = _estimate_traces_per_parallel(scenario, length_s, SLICE_S)
+    busiest, typical = _estimate_traces_per_parallel(scenario, length_s, MAX_SLICE_DURATION_S)
     if typical < _MIN_TRACES_FOR_THREADS:
         return 1
     return max(2, int(limits.get().traces_per_latitude / busiest))
@@ -93,6 +100,6 @@ def _estimate_traces_per_parallel(
 def _estimate_trace_rates(observer: Observer, slice_s: float) -> tuple[float, float]:
     """Estimate one observer's traces per second on the busiest parallel and on a typical one."""
     if isinstance(observer.sensor, RoundSensor):
-        return traces_a_second(observer, slice_s)
+        return estimate_traces_per_second(observer, slice_s)
     rate = 2 * len(observer.sensor.strips) / observer.orbit.nodal_period_s
     return rate, rate

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.model import earth
 from isoroute.model.earth import DAY_S
 from isoroute.model.elements import ElementSet
@@ -29,7 +29,7 @@ _FINE_SEARCH_STEP_S = 300.0
 
 def compute_decay_rate_m_day(elements: ElementSet) -> float:
     """Return the loss of semi-major axis at the epoch, in metres per day."""
-    record = replace(elements, bstar=max(abs(elements.bstar), _MIN_BSTAR)).propagator()
+    record = replace(elements, bstar=max(abs(elements.bstar), _MIN_BSTAR)).build_propagator()
     record.sgp4_tsince(0.0)
     initial_axis = record.am
     record.sgp4_tsince(60.0)
@@ -43,7 +43,7 @@ def estimate_timing_error_s(elements: ElementSet, days: float) -> float:
     Manoeuvres cancel the drag and a changing atmosphere can double it, so its whole effect counts
     as uncertain. docs/validation.md compares this estimate with later element sets.
     """
-    axis_m = 1000 * elements.mean_orbit().semi_major_axis_km
+    axis_m = 1000 * elements.compute_mean_orbit().semi_major_axis_km
     # The mean motion grows at 3/2 of the relative decay rate, and integrating it halves that.
     drag_error_s = 0.75 * compute_decay_rate_m_day(elements) / axis_m * DAY_S * days**2
     return _PERIOD_ERROR_S_DAY * days + drag_error_s
@@ -53,7 +53,7 @@ def predict_reentry_s(elements: ElementSet) -> float | None:
     """Return the time at which SGP4 predicts re-entry, or None if it is over a year away."""
     if elements.bstar <= 0:
         return None
-    record = elements.propagator()
+    record = elements.build_propagator()
 
     def find_first_failure_s(start_s: float, end_s: float, step_s: float) -> float | None:
         """Return the first sampled time at which SGP4 fails, or None if it never does."""
@@ -75,10 +75,10 @@ def predict_reentry_s(elements: ElementSet) -> float | None:
     )
 
 
-def decay_notes(fleet: Iterable[Spacecraft], until_s: float = np.inf) -> Notes:
+def build_decay_notes(fleet: Iterable[Spacecraft], until_s: float = np.inf) -> Notes:
     """Return a warning that names the spacecraft predicted to re-enter before `until_s`, if any."""
     predictions = [
-        f"{spacecraft.name} decays by {earth.day_text(reentry_s)}"
+        f"{spacecraft.name} decays by {earth.format_date(reentry_s)}"
         for spacecraft in fleet
         for period in spacecraft.periods
         if (reentry_s := period.ephemeris.predict_decay_s()) is not None and reentry_s < until_s
@@ -86,7 +86,7 @@ def decay_notes(fleet: Iterable[Spacecraft], until_s: float = np.inf) -> Notes:
     if not predictions:
         return ()
     text = (
-        f"{listed(predictions)}, if drag stays at its epoch value and the orbit is not raised. "
+        f"{join_names(predictions)}, if drag stays at its epoch value and the orbit is not raised. "
         "The results are not valid after that date."
     )
     return (Note("decays", text),)

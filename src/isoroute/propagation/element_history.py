@@ -82,12 +82,12 @@ class ElementSetHistory(Sgp4Ephemeris):
             return estimate_extrapolation(_find_nearest_set(self.history, oldest_s), age_days)
         return None
 
-    def near(self, time_s: float) -> Sgp4Ephemeris:
+    def select_for_time(self, time_s: float) -> Sgp4Ephemeris:
         elements = _find_nearest_set(self.history, time_s)
         return Sgp4Ephemeris.from_elements(elements, self.holding, self.known_cycle)
 
     def mean_orbits_at(self, time_s: Floats) -> tuple[list[Orbit], Ints]:
-        orbits = [elements.mean_orbit() for elements in self.history]
+        orbits = [elements.compute_mean_orbit() for elements in self.history]
         return orbits, np.searchsorted(_find_seams_s(self.history), time_s)
 
 
@@ -127,7 +127,7 @@ def _is_valid_throughout(elements: ElementSet, start_s: float, end_s: float) -> 
     """
     days = np.linspace(start_s, end_s, _CHECK_SAMPLES) / DAY_S
     julian_dates = np.full(_CHECK_SAMPLES, EPOCH_JULIAN_DATE)
-    error_codes, _, _ = elements.propagator().sgp4_array(julian_dates, days)
+    error_codes, _, _ = elements.build_propagator().sgp4_array(julian_dates, days)
     return not error_codes.any()
 
 
@@ -148,7 +148,7 @@ def _blend_across_seam(states: States, pair: Sequence[ElementSet], seam_s: float
     low, high = np.searchsorted(states.time_s, (seam_s - period_s, seam_s + period_s))
     if low == high:
         return
-    records = [elements.propagator() for elements in pair]
+    records = [elements.build_propagator() for elements in pair]
 
     def compute_states(index: int, time_s: Floats) -> Floats:
         """Return rows of TEME position (km) and velocity (km/s) from one set of the pair."""

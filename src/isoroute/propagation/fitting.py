@@ -15,7 +15,7 @@ from isoroute.model.orbit import Orbit
 from isoroute.propagation.sgp4_ephemeris import Sgp4Ephemeris
 
 #: The time over which an element set is fitted and checked, which is that of a default window.
-FITTED_S = 30 * DAY_S
+FIT_SPAN_S = 30 * DAY_S
 #: The maximum change of inclination that may be used to match the nodal precession. It moves the
 #: ground track by 3 km.
 _MAX_INCLINATION_CHANGE_DEG = 0.025
@@ -66,7 +66,7 @@ def _fit_element_set(ephemeris: Ephemeris, epoch_s: float) -> ElementSet:
     return elements
 
 
-def miss_km(ephemeris: Ephemeris, elements: ElementSet) -> float:
+def measure_fit_error_km(ephemeris: Ephemeris, elements: ElementSet) -> float:
     """Return the largest cross-track error or along-track drift of a fitted set, on the ground.
 
     The errors cover `FIT_SPAN_S`. The drift is the mean along-track error in each sixth of it.
@@ -76,12 +76,15 @@ def miss_km(ephemeris: Ephemeris, elements: ElementSet) -> float:
     return float(np.max([np.abs(cross_track_km).max(), *drifts_km]))
 
 
-def lateness(orbit: Orbit) -> float:
+def compute_fit_lag_fraction(orbit: Orbit) -> float:
     """Return the delay of a fitted element set, as a fraction of the time since its epoch.
 
     It is 0 unless the orbit is held sun-synchronous at an inclination that is not exactly so.
     """
-    return _fit_size_and_inclination(orbit).mean_orbit().nodal_period_s / orbit.nodal_period_s - 1
+    return (
+        _fit_size_and_inclination(orbit).compute_mean_orbit().nodal_period_s / orbit.nodal_period_s
+        - 1
+    )
 
 
 def _compute_node_precession_deg(orbit: Orbit, time_s: float) -> float:
@@ -102,20 +105,20 @@ def _fit_size_and_inclination(orbit: Orbit) -> ElementSet:
         orbit.inclination_deg + sign * _MAX_INCLINATION_CHANGE_DEG for sign in (-1, 1)
     )
     for _ in range(6):
-        sgp4_orbit = elements.mean_orbit()
+        sgp4_orbit = elements.compute_mean_orbit()
         motion_rev_day = (
             elements.mean_motion_rev_day
             * sgp4_orbit.turns_per_revolution
             / orbit.turns_per_revolution
         )
         inclination_deg = elements.inclination_deg
-        precession_deg = _compute_node_precession_deg(sgp4_orbit, FITTED_S)
-        node_error_deg = _compute_node_precession_deg(orbit, FITTED_S) - precession_deg
+        precession_deg = _compute_node_precession_deg(sgp4_orbit, FIT_SPAN_S)
+        node_error_deg = _compute_node_precession_deg(orbit, FIT_SPAN_S) - precession_deg
         if abs(node_error_deg) > _NODE_TOLERANCE_DEG and 1 < inclination_deg < 179:
             tilted = replace(
                 elements, inclination_deg=inclination_deg + _INCLINATION_STEP_DEG
-            ).mean_orbit()
-            response_deg = _compute_node_precession_deg(tilted, FITTED_S) - precession_deg
+            ).compute_mean_orbit()
+            response_deg = _compute_node_precession_deg(tilted, FIT_SPAN_S) - precession_deg
             inclination_deg += _INCLINATION_STEP_DEG * node_error_deg / response_deg
         elements = replace(
             elements,
@@ -132,12 +135,12 @@ def _compute_fit_errors_km(
 
     The errors are ground distances from the mean orbit of `ephemeris`.
     """
-    orbit, elapsed_s = ephemeris.orbit, np.linspace(0, FITTED_S, _FIT_SAMPLES)
+    orbit, elapsed_s = ephemeris.orbit, np.linspace(0, FIT_SPAN_S, _FIT_SAMPLES)
     time_s = elements.epoch_s + elapsed_s
     dates = np.full(len(time_s), earth.EPOCH_JULIAN_DATE), time_s / DAY_S
-    _, position_km, _ = elements.propagator().sgp4_array(*dates)
+    _, position_km, _ = elements.build_propagator().sgp4_array(*dates)
     x, y, z = position_km.T
-    lag_s = elapsed_s * lateness(orbit)
+    lag_s = elapsed_s * compute_fit_lag_fraction(orbit)
     node = np.radians(ephemeris.raan_deg + _compute_node_precession_deg(orbit, 1.0) * time_s)
     node += math.tau * lag_s / orbit.nodal_day_s
     phase = math.tau * (time_s - lag_s - ephemeris.node_time_s) / orbit.nodal_period_s

@@ -9,7 +9,7 @@ from isoroute.model import earth
 from isoroute.model.ephemeris import Ephemeris
 
 
-def last_nodes_deg(ephemeris: Ephemeris, time_s: Floats) -> tuple[Floats, Floats]:
+def find_last_nodes_deg(ephemeris: Ephemeris, time_s: Floats) -> tuple[Floats, Floats]:
     """Return the last ascending node's longitude and the argument of latitude at each time.
 
     The times must increase. All results are NaN if propagation fails at any of them.
@@ -33,7 +33,7 @@ def last_nodes_deg(ephemeris: Ephemeris, time_s: Floats) -> tuple[Floats, Floats
     return np.degrees(node + phase * ephemeris.orbit.turns_per_revolution), np.degrees(phase)
 
 
-def up_at(position_km: Floats) -> Floats:
+def compute_ellipsoid_normals(position_km: Floats) -> Floats:
     """Return the unit normal of the WGS 84 ellipsoid below each Earth-fixed position."""
     up = position_km.copy()
     radius_km = np.linalg.norm(position_km, axis=1)
@@ -41,13 +41,13 @@ def up_at(position_km: Floats) -> Floats:
     return np.asarray(up / np.linalg.norm(up, axis=1, keepdims=True))
 
 
-def angle_deg(first: Floats, second: Floats) -> Floats:
+def compute_angle_between_deg(first: Floats, second: Floats) -> Floats:
     """Return the angle between each row of `first` and the same row of `second`."""
     cross_norm = np.linalg.norm(np.cross(first, second), axis=1)
     return np.asarray(np.degrees(np.arctan2(cross_norm, np.einsum("ij,ij->i", first, second))))
 
 
-def azimuth_deg(up: Floats, direction: Floats) -> Floats:
+def compute_azimuth_deg(up: Floats, direction: Floats) -> Floats:
     """Return each direction's azimuth, clockwise from north, at the point whose normal is `up`."""
     longitude = np.arctan2(up[:, 1], up[:, 0])
     east = np.column_stack([-np.sin(longitude), np.cos(longitude), np.zeros(len(up))])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
@@ -32,7 +32,9 @@ class _Candidate(NamedTuple):
     ephemeris: Ephemeris
 
 
-def hold(fleet: Sequence[Spacecraft], detect: bool) -> tuple[Sequence[Spacecraft], Notes]:
+def hold_on_repeat_cycles(
+    fleet: Sequence[Spacecraft], detect: bool
+) -> tuple[Sequence[Spacecraft], Notes]:
     """Return the fleet with ephemerides replaced by repeat-cycle mean orbits, and notes on that.
 
     A spacecraft is held on the cycle that the user requested. With `detect`, it is also held on a
@@ -87,7 +89,9 @@ def _build_shared_orbit(members: list[_Candidate], cycle: RepeatCycle) -> Orbit:
         fmean(orbit.nodal_period_s for orbit in orbits),
         fmean(orbit.nodal_day_s for orbit in orbits),
     )
-    return mean.as_flown(fmean(orbit.northward_eccentricity for orbit in orbits)).held_on(cycle)
+    return mean.with_frozen_perigee(
+        fmean(orbit.northward_eccentricity for orbit in orbits)
+    ).hold_on_cycle(cycle)
 
 
 def _require_holdable(candidate: _Candidate, cycle: RepeatCycle) -> None:
@@ -116,7 +120,7 @@ def _describe_holding(members: list[_Candidate], orbit: Orbit, cycle: RepeatCycl
     rate = cycle.revolutions_per_day
     drift = max(abs(1 / member.ephemeris.orbit.turns_per_revolution - rate) for member in members)
     text = (
-        f"{listed([member.name for member in members])}: held on the {cycle} repeat cycle at "
+        f"{join_names([member.name for member in members])}: held on the {cycle} repeat cycle at "
         f"{orbit.inclination_deg:.2f}° inclination. "
         f"This ignores a drift of {drift:.5f} revolutions a day "
         f"({drift / rate * _EQUATOR_KM:.2f} km a day at the equator)."

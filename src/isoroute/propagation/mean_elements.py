@@ -41,7 +41,7 @@ class MeanElements(Ephemeris):
         orbit, inclination = self.orbit, math.radians(self.orbit.inclination_deg)
         mean_phase = math.tau * (time_s - self.node_time_s) / orbit.nodal_period_s
         phase = mean_phase - 2 * orbit.northward_eccentricity * np.cos(mean_phase)
-        radius_km = orbit.radius_km(np.sin(phase))
+        radius_km = orbit.compute_radius_km(np.sin(phase))
         to_node_km, ahead_km = radius_km * np.cos(phase), radius_km * np.sin(phase)
         in_plane_km = np.column_stack(
             [to_node_km, ahead_km * math.cos(inclination), ahead_km * math.sin(inclination)]

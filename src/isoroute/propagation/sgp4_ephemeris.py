@@ -45,8 +45,10 @@ class Sgp4Ephemeris(Ephemeris):
     def from_elements(
         elements: ElementSet, holding: Holding = "none", known_cycle: RepeatCycle | None = None
     ) -> "Sgp4Ephemeris":
-        orbit = elements.mean_orbit()
-        return Sgp4Ephemeris(orbit, *elements.node(orbit), elements, holding, known_cycle)
+        orbit = elements.compute_mean_orbit()
+        return Sgp4Ephemeris(
+            orbit, *elements.find_node_near_epoch(orbit), elements, holding, known_cycle
+        )
 
     def inertial_states(self, time_s: Floats) -> States:
         return propagate_element_set(self.elements, time_s)
@@ -106,7 +108,7 @@ def propagate_element_set(elements: ElementSet, time_s: Floats) -> States:
     """
     from sgp4.api import SGP4_ERRORS
 
-    record = elements.propagator()
+    record = elements.build_propagator()
     max_radius_km = _MAX_RADIUS_OVER_APOGEE * record.a * (1 + record.ecco) * record.radiusearthkm
 
     def run_sgp4(times_s: Floats) -> tuple[Floats, Floats, Flags, Floats]:
@@ -122,7 +124,7 @@ def propagate_element_set(elements: ElementSet, time_s: Floats) -> States:
         else:
             cause = SGP4_ERRORS.get(int(code), "the propagated orbit diverges").split(" which")[0]
         preposition = "from" if failure_s >= elements.epoch_s else "up to"
-        return f"{preposition} {earth.timestamp(failure_s)}: {cause}"
+        return f"{preposition} {earth.format_iso_time(failure_s)}: {cause}"
 
     nearest_s = min(max(elements.epoch_s, time_s[0]), time_s[-1])
     if abs(nearest_s - elements.epoch_s) > earth.DAY_S:

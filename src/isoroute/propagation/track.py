@@ -14,7 +14,7 @@ from isoroute.base.arrays import Floats
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
 from isoroute.model.ephemeris import Ephemeris
-from isoroute.model.orbit import Orbit, perigee_speedup
+from isoroute.model.orbit import Orbit, compute_perigee_speedup
 
 #: The columns of a track. `NODE_RAD` is the Earth-fixed longitude of the ascending node, not
 #: wrapped. Only the samples from which a track is built have the column `PHASE_RAD`.
@@ -65,7 +65,7 @@ def build_mean_track(orbit: Orbit) -> Track:
     rows[:, TIME_S] = mean_phases * (orbit.nodal_period_s / math.tau)
     rows[:, NODE_RAD] = mean_phases * -orbit.turns_per_revolution
     rows[:, SIN_I], rows[:, COS_I] = math.sin(inclination), math.cos(inclination)
-    rows[:, HEIGHT_KM] = orbit.height_km(_SINES)
+    rows[:, HEIGHT_KM] = orbit.compute_height_km(_SINES)
     return Track(rows, ROWS_PER_REVOLUTION)
 
 
@@ -81,7 +81,9 @@ def propagate_track(ephemeris: Ephemeris, start_s: float, end_s: float) -> tuple
         rows_per_revolution = 4 * ROWS_PER_REVOLUTION
     else:
         rows_per_revolution = 16 * ROWS_PER_REVOLUTION
-    step_s = period_s / min(rows_per_revolution, 32) / perigee_speedup(min(eccentricity, 0.95))
+    step_s = (
+        period_s / min(rows_per_revolution, 32) / compute_perigee_speedup(min(eccentricity, 0.95))
+    )
     extra_s = _EXTRA_REVOLUTIONS * period_s
     times_s = np.arange(start_s - extra_s, end_s + extra_s, step_s)
     states = ephemeris.inertial_states(times_s)
@@ -91,7 +93,7 @@ def propagate_track(ephemeris: Ephemeris, start_s: float, end_s: float) -> tuple
     )
     fault = states.fault
     if valid_count < len(samples):
-        failure_time = earth.timestamp(states.time_s[valid_count])
+        failure_time = earth.format_iso_time(states.time_s[valid_count])
         fault = f"from {failure_time}: its orbital plane is undefined"
     if valid_count < _MIN_SAMPLES:
         return Track(np.empty((0, TRACK_COLUMNS)), rows_per_revolution), fault
@@ -182,8 +184,8 @@ def compute_cubic_weights(x: float) -> tuple[float, float, float, float]:
     return inner * (2 - x), outer * (x - 1), -outer * x, inner * (x + 1)
 
 
-helper(earth.height_km)
-helper(earth.prime_vertical_km)
+helper(earth.compute_ellipsoid_height_km)
+helper(earth.compute_prime_vertical_radius_km)
 
 
 @kernel
@@ -228,7 +230,10 @@ def _write_osculating_samples(
         out[row, TIME_S] = time_s[row]
         out[row, NODE_RAD] = node - earth.SIDEREAL_AT_EPOCH_RAD - earth.ROTATION_RAD_S * time_s[row]
         out[row, SIN_I], out[row, COS_I] = sin_i, cos_i
-        out[row, HEIGHT_KM], out[row, PHASE_RAD] = earth.height_km(radius_km, z / radius_km), phase
+        out[row, HEIGHT_KM], out[row, PHASE_RAD] = (
+            earth.compute_ellipsoid_height_km(radius_km, z / radius_km),
+            phase,
+        )
     return len(time_s)
 
 

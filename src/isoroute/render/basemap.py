@@ -14,10 +14,10 @@ from matplotlib.ticker import FuncFormatter
 
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import MissingExtraError
-from isoroute.ground.parallels import degrees_text, longitude_text
-from isoroute.inputs.places.countries import countries
-from isoroute.inputs.places.formats.features import Polygon, rings_of
-from isoroute.inputs.places.towns import towns
+from isoroute.ground.parallels import format_latitude, format_longitude
+from isoroute.inputs.places.countries import load_countries
+from isoroute.inputs.places.formats.features import Polygon, extract_rings
+from isoroute.inputs.places.towns import load_large_towns
 from isoroute.render.colours import RED
 from isoroute.render.style import INK
 
@@ -40,7 +40,7 @@ _MIN_LONGITUDE_SCALE = 0.3
 _MAX_VECTOR_VERTICES = 20_000
 
 
-def around(extent: Extent, margin: float, min_size_deg: float = 0.0) -> Extent:
+def pad_extent(extent: Extent, margin: float, min_size_deg: float = 0.0) -> Extent:
     """Enlarge a map extent by a fractional margin, to an aspect ratio between 1:1 and 2:1."""
     west, south, east, north = extent
     longitude_scale = max(_MIN_LONGITUDE_SCALE, math.cos(math.radians((south + north) / 2)))
@@ -52,13 +52,13 @@ def around(extent: Extent, margin: float, min_size_deg: float = 0.0) -> Extent:
     return west, max(-90, y - height_deg / 2), east, min(90, y + height_deg / 2)
 
 
-def onto(axes: Axes, longitude_deg: Floats) -> Floats:
+def wrap_to_map(axes: Axes, longitude_deg: Floats) -> Floats:
     """Shift longitudes by multiples of 360° into the range that starts at the map's west edge."""
     west = axes.get_xlim()[0]
     return (longitude_deg - west) % 360 + west
 
 
-def basemap(
+def draw_basemap(
     axes: Axes, extent: Extent, *, fills_land: bool, labelled: Iterable[tuple[float, float]] = ()
 ) -> None:
     """Set the axes to an extent, and draw borders and towns.
@@ -70,12 +70,12 @@ def basemap(
     axes.set(xlim=(west, east), ylim=(south, north))
     true_aspect = 1 / max(_MIN_LONGITUDE_SCALE, math.cos(math.radians((south + north) / 2)))
     axes.set_aspect(max(true_aspect, 0.2 * (east - west) / (north - south)))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: longitude_text(value)))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: degrees_text(value)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: format_longitude(value)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: format_latitude(value)))
     axes.locator_params(nbins=5, steps=[1, 2, 3, 5, 6, 10])
     axes.spines[:].set_visible(True)
     if fills_land:
-        fill(axes, _load_land_polygons(), color=_LAND_COLOUR, zorder=0.5)
+        fill_polygons(axes, _load_land_polygons(), color=_LAND_COLOUR, zorder=0.5)
     _outline_polygons(
         axes, _load_land_polygons(), color=_BORDER_COLOUR, lw=0.5 if east - west < 100 else 0.3
     )
@@ -85,7 +85,7 @@ def basemap(
 
 def outline_region(axes: Axes, parts: Any) -> None:
     """Draw the boundary of a region's Shapely polygons in red."""
-    _outline_polygons(axes, rings_of(parts), color=RED, lw=1.3 if len(parts) < 20 else 0.6)
+    _outline_polygons(axes, extract_rings(parts), color=RED, lw=1.3 if len(parts) < 20 else 0.6)
 
 
 def _outline_polygons(axes: Axes, polygons: Sequence[Polygon], color: str, lw: float) -> None:
@@ -102,7 +102,7 @@ def _outline_polygons(axes: Axes, polygons: Sequence[Polygon], color: str, lw: f
         axes.add_collection(collection, autolim=False)
 
 
-def fill(
+def fill_polygons(
     axes: Axes, polygons: Sequence[Polygon], values: Floats | None = None, **style: Any
 ) -> Any:
     """Fill polygons in one colour, or by a value for each. Return the Matplotlib collection."""
@@ -120,7 +120,7 @@ def fill(
     return axes.add_collection(collection, autolim=False)
 
 
-def label(
+def draw_label(
     axes: Axes, text: str, position: tuple[float, float], size: float, weight: str = "normal"
 ) -> None:
     """Write text beside a map position, on the side that has room for it."""
@@ -155,7 +155,7 @@ def has_room_for_label(
 def _label_towns(axes: Axes, extent: Extent, labelled: list[tuple[float, float]]) -> None:
     """Mark and name the largest towns on the map, and append their positions to `labelled`."""
     try:
-        largest_first = towns()
+        largest_first = load_large_towns()
     except MissingExtraError:
         return
     (west, south, east, north), count = extent, 0
@@ -166,7 +166,7 @@ def _label_towns(axes: Axes, extent: Extent, labelled: list[tuple[float, float]]
             axes, position, labelled
         ):
             axes.plot(*position, "o", ms=3, color=INK, mec="white", mew=0.5, zorder=4)
-            label(axes, town.name, position, 7.5)
+            draw_label(axes, town.name, position, 7.5)
             labelled.append(position)
             if (count := count + 1) == _MAX_TOWNS:
                 return
@@ -174,7 +174,7 @@ def _label_towns(axes: Axes, extent: Extent, labelled: list[tuple[float, float]]
 
 @cache
 def _load_land_polygons() -> list[Polygon]:
-    return [polygon for country in countries() for polygon in country.polygons]
+    return [polygon for country in load_countries() for polygon in country.polygons]
 
 
 def _select_visible_polygons(axes: Axes, polygons: Sequence[Polygon]) -> list[tuple[int, Polygon]]:

@@ -2,4 +2,4 @@
 
 BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
 #: Colours for categories such as missions, in order of use.
-DISTINCT = (BLUE, ORANGE, GREEN, "#CC79A7", SKY, "#000000", RED)
+CATEGORY_COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", SKY, "#000000", RED)

@@ -15,13 +15,13 @@ _BEFORE_FORMULA = re.compile(
 _NEEDS_QUOTES = re.compile(r'[,;|"\t\r\n]')
 _NEEDS_NO_ESCAPING = re.compile(r"\w[\w:.+-]*")
 #: Enough rows to amortise the cost of a write, and little memory.
-_ROWS_IN_A_PIECE = 10_000
+_ROWS_PER_CHUNK = 10_000
 
 
-def csv_pieces(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+def stream_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     """Yield the CSV text of a header and rows in chunks. None is written as an empty cell."""
     # Most text cells, such as satellite names, repeat from row to row.
-    escape = lru_cache(_ROWS_IN_A_PIECE)(_escape_cell)
+    escape = lru_cache(_ROWS_PER_CHUNK)(_escape_cell)
     lines = (
         ",".join(
             [
@@ -31,7 +31,7 @@ def csv_pieces(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Itera
         )
         for row in chain([header], rows)
     )
-    while chunk := list(islice(lines, _ROWS_IN_A_PIECE)):
+    while chunk := list(islice(lines, _ROWS_PER_CHUNK)):
         yield "\n".join(chunk) + "\n"
 
 

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 from xml.sax.saxutils import escape
 
-from isoroute.inputs.orbits.omm import UNITS, fields_of
+from isoroute.inputs.orbits.omm import OMM_UNITS, to_omm_fields
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
@@ -16,7 +16,7 @@ _METADATA = {
     "TIME_SYSTEM": "UTC",
     "MEAN_ELEMENT_THEORY": "SGP4",
 }
-_MEAN_KEYS = ("EPOCH", *list(UNITS)[:-1])
+_MEAN_KEYS = ("EPOCH", *list(OMM_UNITS)[:-1])
 _TLE_KEYS = (
     *("EPHEMERIS_TYPE", "CLASSIFICATION_TYPE", "NORAD_CAT_ID", "ELEMENT_SET_NO", "REV_AT_EPOCH"),
     *("BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT"),
@@ -41,7 +41,9 @@ def format_element_sets(sets: Sequence[ElementSet], kind: str) -> str:
 
 def _build_omm_fields(elements: ElementSet) -> dict[str, Any]:
     """Return the OMM keys and values of an element set, in the order of the standard."""
-    fields = fields_of(elements) | _METADATA | {"OBJECT_ID": "UNKNOWN", "CLASSIFICATION_TYPE": "U"}
+    fields = (
+        to_omm_fields(elements) | _METADATA | {"OBJECT_ID": "UNKNOWN", "CLASSIFICATION_TYPE": "U"}
+    )
     fields |= {"EPHEMERIS_TYPE": 0, "ELEMENT_SET_NO": 999, "REV_AT_EPOCH": 0}
     fields |= {"MEAN_MOTION_DOT": 0.0, "MEAN_MOTION_DDOT": 0.0}
     fields |= {key: round(float(fields[key]), 10) for key in _MEAN_KEYS[1:]}
@@ -68,7 +70,7 @@ def _format_xml(message: dict[str, Any]) -> str:
 
 def _format_tle(elements: ElementSet) -> str:
     """Format an element set as a name line and two TLE lines."""
-    moment = earth.moment(elements.epoch_s)
+    moment = earth.to_datetime(elements.epoch_s)
     day = 1 + (moment - datetime(moment.year, 1, 1, tzinfo=UTC)).total_seconds() / earth.DAY_S
     digits, exponent = f"{abs(elements.bstar):.4e}".replace(".", "").split("e")
     bstar = (

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from isoroute.base.errors import FileError
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 
 #: Formats whose suffix differs from their name.
 _SUFFIXES = {
@@ -25,4 +25,4 @@ def choose_format(path: str, kinds: Sequence[str]) -> str:
     if kind := kinds_by_suffix.get(_SYNONYMS.get(suffix, suffix)):
         return kind
     suffixes = ", ".join(kinds_by_suffix)
-    raise FileError(f"{shown(path)}: the suffix sets the format. Use {suffixes}.")
+    raise FileError(f"{format_value(path)}: the suffix sets the format. Use {suffixes}.")

@@ -20,7 +20,7 @@ _GDAL_NO_DATA = 42113
 _WGS_84 = (1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 1, 2048, 0, 1, 4326)
 
 
-def geotiff(
+def encode_geotiff(
     grid: Floats,
     corner_deg: tuple[float, float],
     cell_deg: tuple[float, float],

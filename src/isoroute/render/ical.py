@@ -14,7 +14,7 @@ _UTC_ZONE = (
 _FOLDED_LINE = re.compile(rb".{1,74}(?![\x80-\xbf])", re.DOTALL)
 
 
-def ical_pieces(product: str, components: Iterable[Sequence[str]]) -> Iterator[str]:
+def stream_ical(product: str, components: Iterable[Sequence[str]]) -> Iterator[str]:
     """Yield an iCalendar file from the lines of its components, folding long lines."""
     components = iter(components)
     opening = ("BEGIN:VCALENDAR", "VERSION:2.0", f"PRODID:{product}", *next(components, _UTC_ZONE))
@@ -24,11 +24,11 @@ def ical_pieces(product: str, components: Iterable[Sequence[str]]) -> Iterator[s
         )
 
 
-def escaped(text: str) -> str:
+def escape_text(text: str) -> str:
     """Escape backslashes, semicolons, commas and newlines for an iCalendar text value."""
     return re.sub(r"([\\;,])", r"\\\1", text).replace("\n", "\\n")
 
 
-def instant(moment_utc: datetime) -> str:
+def format_timestamp(moment_utc: datetime) -> str:
     """Format a UTC time as an iCalendar date-time, such as 20260801T103000Z."""
     return f"{moment_utc:%Y%m%dT%H%M%SZ}"

@@ -8,7 +8,7 @@ from itertools import islice
 _CHARACTERS_PER_CHUNK = 1_000_000
 
 
-def json_pieces(document: Mapping[str, object]) -> Iterator[str]:
+def stream_json(document: Mapping[str, object]) -> Iterator[str]:
     """Yield the JSON text of a document in chunks, writing each iterator as a list."""
     for index, (key, value) in enumerate(document.items()):
         yield f"{', ' if index else '{'}{json.dumps(key)}: "

@@ -22,17 +22,17 @@ _CHAR = 2
 _INT = 4
 _DOUBLE = 6
 #: 8 MB at a time keeps the big-endian copy of the data small.
-_VALUES_IN_A_PIECE = 1_000_000
+_VALUES_PER_CHUNK = 1_000_000
 
 
-def netcdf_pieces(data: "xarray.Dataset") -> Iterator[bytes]:
+def stream_netcdf(data: "xarray.Dataset") -> Iterator[bytes]:
     """Yield a dataset as the chunks of a NetCDF file."""
     # The header says where each variable starts, but its own length does not depend on that.
     yield _encode_header(data, len(_encode_header(data, 0)))
     for variable in data.variables.values():
         values = np.ravel(variable.values)
-        for first in range(0, len(values), _VALUES_IN_A_PIECE):
-            yield values[first : first + _VALUES_IN_A_PIECE].astype(">f8").tobytes()
+        for first in range(0, len(values), _VALUES_PER_CHUNK):
+            yield values[first : first + _VALUES_PER_CHUNK].astype(">f8").tobytes()
 
 
 def _encode_header(data: "xarray.Dataset", data_offset: int) -> bytes:

@@ -3,9 +3,14 @@
 import html
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
-from isoroute.base.quantities import choose_gap_unit, duration, upper_bound
+from isoroute.base.quantities import (
+    choose_gap_unit,
+    format_duration,
+    format_lower_bound,
+    format_upper_bound,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,14 +34,16 @@ class DurationCell(NamedTuple):
     digits: int = 3
     #: Whether it is measured on the daylight clock, which is never printed in days.
     is_daylight: bool = False
-    #: Whether it is rounded up, as a longest gap is.
-    is_upper_bound: bool = False
+    #: A longest gap is rounded up and a lower bound down, so that each stays true.
+    rounding: Literal["nearest", "up", "down"] = "nearest"
 
     def format(self, unit: str = "") -> str:
         """Format the duration in a unit, by default the one that suits it."""
-        if self.is_upper_bound and self.seconds:
-            return upper_bound(self.seconds, self.digits, self.is_daylight, unit)
-        return duration(self.seconds, self.digits, self.is_daylight, unit)
+        if self.seconds and self.rounding == "down":
+            return format_lower_bound(self.seconds, self.digits, self.is_daylight, unit)
+        if self.seconds and self.rounding == "up":
+            return format_upper_bound(self.seconds, self.digits, self.is_daylight, unit)
+        return format_duration(self.seconds, self.digits, self.is_daylight, unit)
 
 
 Cell = str | DurationCell
@@ -72,7 +79,7 @@ class Table(NamedTuple):
             durations = [cell for cell in cells if isinstance(cell, DurationCell) and cell.seconds]
             if durations:
                 typical_s = sorted(cell.seconds or 0.0 for cell in durations)[len(durations) // 2]
-                return choose_gap_unit(typical_s, durations[0].is_daylight)[0]
+                return choose_gap_unit(typical_s, any(cell.is_daylight for cell in durations))[0]
         return ""
 
 
@@ -86,7 +93,7 @@ class Page(NamedTuple):
     warnings: Sequence[str] = ()
 
 
-def thinned(rows: Sequence[Row], max_rows: int) -> list[Row]:
+def thin_rows(rows: Sequence[Row], max_rows: int) -> list[Row]:
     """Select at most `max_rows` evenly spaced rows, including the first and the last."""
     if len(rows) <= max_rows:
         return list(rows)
@@ -94,7 +101,7 @@ def thinned(rows: Sequence[Row], max_rows: int) -> list[Row]:
     return [*rows[:-1:stride], rows[-1]]
 
 
-def clipped(name: str, max_length: int) -> str:
+def truncate_name(name: str, max_length: int) -> str:
     """Cut a name to `max_length` characters, adding an ellipsis if it was longer."""
     return name if len(name) <= max_length else f"{name[:max_length]}…"
 

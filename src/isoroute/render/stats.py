@@ -3,13 +3,13 @@
 import math
 
 from isoroute.base.figures_of_merit import FigureOfMerit
-from isoroute.base.quantities import duration, percent, upper_bound
-from isoroute.base.words import opening_of
+from isoroute.base.quantities import format_duration, format_percent, format_upper_bound
+from isoroute.base.words import capitalise_subject
 from isoroute.render.page import Cell, DurationCell
 from isoroute.statistics.stats import OverallStats, PlaceStats, Stats
 
 STATS_HEADER = ("coverage", "mean gap", "effective gap", "median gap", "p95 gap", "longest gap")
-BRIEF_HEADER = ("coverage", "mean gap", "effective gap", "longest gap")
+SUMMARY_HEADER = ("coverage", "mean gap", "effective gap", "longest gap")
 #: Gaps above this fraction of the longest count as the longest. They print almost the same.
 NEAR_LONGEST_FRACTION = 0.99
 #: Under clouds a percentile is the mean of its bin, whose upper edge is at most this many times
@@ -17,7 +17,7 @@ NEAR_LONGEST_FRACTION = 0.99
 _BIN_RATIO = 1 + 2**-10
 
 
-def headline(
+def format_headline(
     stats: Stats,
     subject: str,
     *,
@@ -35,7 +35,7 @@ def headline(
             not the time from one look to the next.
         ground_noun: What the coverage is a fraction of, such as "the sites".
     """
-    subject, spacing = opening_of(subject), _describe_sampling(stats)
+    subject, spacing = capitalise_subject(subject), _describe_sampling(stats)
     caveat = f", as sampled on {spacing}" if spacing else ""
     not_seen = "not seen" if is_window or spacing else "never seen"
     if is_cloudy:
@@ -47,9 +47,9 @@ def headline(
 
     gapless_parts = []
     if stats.coverage < 1:
-        gapless_parts.append(f"{percent(1 - stats.coverage)} of {ground_noun} is {not_seen}")
+        gapless_parts.append(f"{format_percent(1 - stats.coverage)} of {ground_noun} is {not_seen}")
     if stats.continuous_coverage > 0:
-        gapless_parts.append(f"{percent(stats.continuous_coverage)} has continuous coverage")
+        gapless_parts.append(f"{format_percent(stats.continuous_coverage)} has continuous coverage")
     gapless = " and ".join(gapless_parts)
     if stats.continuous_coverage == stats.coverage:
         return [f"{subject}: {gapless}{caveat}."]
@@ -58,11 +58,11 @@ def headline(
         return [f"{opening} seen, but with no complete gap between two looks{caveat}."]
     if stats.max_open_gap_s and stats.max_open_gap_s > (stats.max_gap_s or 0):
         unseen = "possibly unseen" if is_cloudy else "unseen"
-        open_gap = upper_bound(stats.max_open_gap_s, 3, is_daylight)
+        open_gap = format_upper_bound(stats.max_open_gap_s, 3, is_daylight)
         opening += f" {unseen} for as long as {open_gap} at the window's edge; otherwise"
 
     mean, effective, wait = (
-        duration(seconds, 3, is_daylight)
+        format_duration(seconds, 3, is_daylight)
         for seconds in (stats.mean_gap_s, stats.effective_gap_s, stats.mean_wait_s)
     )
     if looks_have_duration:
@@ -82,7 +82,7 @@ def _describe_gap_bound(stats: Stats, looks_have_duration: bool, is_daylight: bo
     """Write the end of a headline: the longest gap, or the 95th percentile if there is none."""
     if stats.max_gap_s is None:
         return f"; 95% of the gaps last at most {_build_p95_cell(stats, is_daylight).format()}"
-    longest = upper_bound(stats.max_gap_s, 3, is_daylight)
+    longest = format_upper_bound(stats.max_gap_s, 3, is_daylight)
     if spacing := _describe_sampling(stats):
         return f". The longest gap found is {longest}, on {spacing}"
     if looks_have_duration:
@@ -93,7 +93,7 @@ def _describe_gap_bound(stats: Stats, looks_have_duration: bool, is_daylight: bo
 def _build_p95_cell(stats: Stats, is_daylight: bool) -> DurationCell:
     """Make the cell of the 95th-percentile gap, rounded up if it replaces the longest gap."""
     if stats.max_gap_s is None and stats.p95_gap_s is not None:
-        return DurationCell(stats.p95_gap_s * _BIN_RATIO, 3, is_daylight, is_upper_bound=True)
+        return DurationCell(stats.p95_gap_s * _BIN_RATIO, 3, is_daylight, rounding="up")
     return DurationCell(stats.p95_gap_s, 3, is_daylight)
 
 
@@ -102,7 +102,7 @@ def build_stats_cells(stats: Stats, is_daylight: bool = False) -> tuple[Cell, ..
     if stats.mean_gap_s is None:
         mean = "continuous" if stats.continuous_coverage else "-"
         return (_format_coverage(stats), mean, "-", "-", "-", "-")
-    longest = DurationCell(stats.max_gap_s, 3, is_daylight, is_upper_bound=True)
+    longest = DurationCell(stats.max_gap_s, 3, is_daylight, rounding="up")
     return (
         _format_coverage(stats),
         DurationCell(stats.mean_gap_s, 3, is_daylight),
@@ -120,20 +120,22 @@ def format_longest_gap_frequency(stats: Stats) -> str:
     threshold_s = NEAR_LONGEST_FRACTION * stats.max_gap_s
     frequency = sum(frequency for gap_s, frequency in stats.gaps if gap_s > threshold_s)
     # Rounding lets a sum print as 100%. The floor stops a gap that does occur from printing as 0%.
-    return percent(max(round(frequency, 12), 1e-12))
+    return format_percent(max(round(frequency, 12), 1e-12))
 
 
-def brief_cells(stats: Stats, digits: int, is_daylight: bool = False) -> tuple[Cell, ...]:
+def build_summary_cells(stats: Stats, digits: int, is_daylight: bool = False) -> tuple[Cell, ...]:
     """Return the table cells of the coverage and the mean, effective and longest gaps."""
     return (
         _format_coverage(stats),
         DurationCell(stats.mean_gap_s, digits, is_daylight),
         DurationCell(stats.effective_gap_s, digits, is_daylight),
-        DurationCell(stats.max_gap_s, digits, is_daylight, is_upper_bound=True),
+        DurationCell(stats.max_gap_s, digits, is_daylight, rounding="up"),
     )
 
 
-def verdict(stats: Stats, objective: FigureOfMerit, is_daylight: bool = False) -> str:
+def describe_objective(
+    stats: Stats, objective: FigureOfMerit, is_daylight: bool = False, digits: int = 4
+) -> str:
     """Write one sentence that states the value of a search's objective and the longest gap."""
     spacing = _describe_sampling(stats)
     caveat = f", on {spacing}" if spacing else ""
@@ -144,30 +146,38 @@ def verdict(stats: Stats, objective: FigureOfMerit, is_daylight: bool = False) -
     if stats.max_gap_s is None:
         return "No complete gap was found."
     label = "longest gap found" if spacing else "longest gap"
-    sentence = f"the {label} is {upper_bound(stats.max_gap_s, 4, is_daylight)}{caveat}"
+    sentence = f"the {label} is {format_upper_bound(stats.max_gap_s, digits, is_daylight)}{caveat}"
     if not objective.is_worst_case:
-        value = duration(objective.get_value(stats), 4, is_daylight)
+        value = format_duration(objective.get_value(stats), digits, is_daylight)
         sentence = f"the {objective.label} is {value}, and {sentence}"
     if stats.max_open_gap_s and stats.max_open_gap_s > stats.max_gap_s:
-        open_gap = upper_bound(stats.max_open_gap_s, 4, is_daylight)
+        open_gap = format_upper_bound(stats.max_open_gap_s, digits, is_daylight)
         sentence += f", but some ground waits {open_gap} at the window's edge"
     if stats.coverage < 1:
-        return f"{percent(1 - stats.coverage)} of the ground is never seen; elsewhere {sentence}."
-    return f"{opening_of(sentence)}."
+        unseen = format_percent(1 - stats.coverage)
+        return f"{unseen} of the ground is never seen; elsewhere {sentence}."
+    return f"{capitalise_subject(sentence)}."
 
 
-def format_figure(figure: FigureOfMerit, value: float, is_daylight: bool = False) -> str:
-    """Format the value of a figure of merit as a duration, a percentage or a count."""
+def build_gap_cell(
+    figure: FigureOfMerit, gap_s: float | None, digits: int = 3, is_daylight: bool = False
+) -> DurationCell:
+    """Make the table cell of a figure of merit in seconds, rounded up if it is a worst case."""
+    return DurationCell(gap_s, digits, is_daylight, "up" if figure.is_worst_case else "nearest")
+
+
+def build_figure_cell(figure: FigureOfMerit, value: float, is_daylight: bool = False) -> Cell:
+    """Make the table cell of any figure of merit: a duration, a percentage or a count."""
     if figure.unit == "s":
-        return duration(value, is_daylight=is_daylight)
-    return percent(value) if figure.unit == "%" else f"{value:,.1f}"
+        return build_gap_cell(figure, value, 3, is_daylight)
+    return format_percent(value) if figure.unit == "%" else f"{value:,.1f}"
 
 
 def _format_coverage(stats: Stats) -> str:
     """Format the coverage, as "~100%" if unseen ground may lie between the sampled parallels."""
     if stats.coverage == 1 and _describe_sampling(stats):
         return "~100%"
-    return percent(stats.coverage)
+    return format_percent(stats.coverage)
 
 
 def _describe_sampling(stats: Stats) -> str:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from isoroute.base.errors import InputError
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 from isoroute.render.page import Chart, Drawing
 
 NAVY, INK, GREY, PALE = "#0B3556", "#222222", "#777777", "#DDDDDD"
@@ -51,10 +51,10 @@ _UNDATED_METADATA: dict[str, dict[str, Any]] = {
 }
 
 
-def on_axes(draw: Chart, axes: Axes | None, caption: str) -> Axes:
+def draw_on_axes(draw: Chart, axes: Axes | None, caption: str) -> Axes:
     """Draw a chart on `axes`, or on a new captioned figure if that is None. Return the axes."""
     if not isinstance(axes, Axes | None):
-        raise InputError(f"{shown(axes)} is not Matplotlib axes. Name a chart with kind=.")
+        raise InputError(f"{format_value(axes)} is not Matplotlib axes. Name a chart with kind=.")
     with matplotlib.rc_context(_STYLE):
         if axes is None:
             from matplotlib import pyplot
@@ -66,16 +66,18 @@ def on_axes(draw: Chart, axes: Axes | None, caption: str) -> Axes:
     return axes
 
 
-def chosen_chart(
+def draw_named_chart(
     charts: Mapping[str, Chart], kind: str | None, axes: Axes | None, caption: str
 ) -> Axes:
     """Draw the chart named `kind`, by default the first, and return its axes."""
     if kind is not None and kind not in charts:
-        raise InputError(f"There is no {shown(kind)} chart. Choose from {', '.join(charts)}.")
-    return on_axes(charts[kind or next(iter(charts))], axes, caption)
+        raise InputError(
+            f"There is no {format_value(kind)} chart. Choose from {', '.join(charts)}."
+        )
+    return draw_on_axes(charts[kind or next(iter(charts))], axes, caption)
 
 
-def drawn_figure(drawing: Drawing, caption: str = "") -> Figure:
+def build_figure(drawing: Drawing, caption: str = "") -> Figure:
     """Create a styled figure, run a drawing function on it, and add the caption."""
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=_SIZE_IN, layout="constrained")
@@ -89,7 +91,7 @@ def render_figure(drawing: Drawing, kind: str, caption: str) -> bytes:
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = drawn_figure(drawing, caption)
+        figure = build_figure(drawing, caption)
         figure.savefig(buffer, format=kind, dpi=150, metadata=_UNDATED_METADATA.get(kind))
     return buffer.getvalue()
 
@@ -104,13 +106,13 @@ def _add_caption(figure: Figure, caption: str) -> None:
             legend.borderaxespad += 1.3 * len(text.splitlines())
 
 
-def heading(figure: Figure, text: str) -> None:
+def add_heading(figure: Figure, text: str) -> None:
     """Add a left-aligned, wrapped title to the top of a figure."""
     width = int(_HEADING_CHARACTERS_PER_IN * figure.get_figwidth())
     figure.suptitle(textwrap.fill(text, width), x=0.012, ha="left")
 
 
-def legend_below(axes: Axes, columns: int, handles: list[Any] | None = None) -> None:
+def add_legend_below(axes: Axes, columns: int, handles: list[Any] | None = None) -> None:
     """Add a legend below the x-axis label, where it covers no data."""
     handles = axes.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
@@ -124,7 +126,7 @@ def legend_below(axes: Axes, columns: int, handles: list[Any] | None = None) -> 
         )
 
 
-def say(axes: Axes, text: str) -> None:
+def draw_placeholder(axes: Axes, text: str) -> None:
     """Write a message in the middle of axes that have no data to show."""
     background = {"facecolor": "white", "edgecolor": "none"}
     axes.text(0.5, 0.5, text, ha="center", color=GREY, transform=axes.transAxes, bbox=background)

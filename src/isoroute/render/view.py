@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 from isoroute.base import files
 from isoroute.base.notes import Notes
 from isoroute.inputs.request import Request
-from isoroute.render.csv import csv_pieces
-from isoroute.render.json import json_pieces
+from isoroute.render.csv import stream_csv
+from isoroute.render.json import stream_json
 from isoroute.render.page import Chart, Page, format_page_as_text
 
 if TYPE_CHECKING:
@@ -36,10 +36,10 @@ class Findings:
         return tuple(note.text for note in self.notes)
 
 
-Found = TypeVar("Found", bound=Findings)
+FindingsT = TypeVar("FindingsT", bound=Findings)
 
 
-class View(ABC, Generic[Found]):
+class View(ABC, Generic[FindingsT]):
     """A renderer of findings in every output format.
 
     Each command's subclass supplies a page, JSON fields, rows and charts. The formats are built
@@ -51,9 +51,9 @@ class View(ABC, Generic[Found]):
     #: The CSV header.
     columns: tuple[str, ...]
     #: The command that reruns a study saved from this view.
-    rerun: ClassVar[str] = "revisit"
+    rerun_command: ClassVar[str] = "revisit"
 
-    def __init__(self, findings: Found) -> None:
+    def __init__(self, findings: FindingsT) -> None:
         self.findings = findings
 
     def with_notes(self, notes: Notes) -> Self:
@@ -63,7 +63,7 @@ class View(ABC, Generic[Found]):
         return type(self)(replace(self.findings, notes=notes + self.findings.notes))
 
     @abstractmethod
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         """Lay out the headline, the tables, the full assumptions and the warnings."""
 
     def build_short_page(self, pointer: str) -> Page:
@@ -72,29 +72,29 @@ class View(ABC, Generic[Found]):
         Args:
             pointer: A sentence that says how to see the details. It is added if any are left out.
         """
-        page, summaries = self.page(), self.findings.assumption_summaries
+        page, summaries = self.build_page(), self.findings.assumption_summaries
         if not any(line in summaries for line in page.assumptions):
             return page
         lines = dict.fromkeys(summaries.get(line, line) for line in page.assumptions)
         return page._replace(assumptions=[*lines, pointer])
 
     @abstractmethod
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         """Return the command's keys of the JSON document. A long list may be an iterator."""
 
     @abstractmethod
-    def rows(self) -> Iterable[Sequence[Any]]:
+    def iterate_rows(self) -> Iterable[Sequence[Any]]:
         """Return the data rows for CSV and pandas, with values in the order of `columns`."""
 
     def draw(self, figure: "Figure") -> None:
         """Draw the figure that `--plot` saves."""
         raise NotImplementedError
 
-    def report_charts(self) -> list[Chart]:
+    def build_report_charts(self) -> list[Chart]:
         """Return the charts to embed in the HTML report."""
         raise NotImplementedError
 
-    def document(self) -> dict[str, Any]:
+    def build_document(self) -> dict[str, Any]:
         """Return the JSON document as a dictionary, with every list in memory."""
         members = self._build_lazy_document().items()
         return {
@@ -103,57 +103,57 @@ class View(ABC, Generic[Found]):
 
     def _build_lazy_document(self) -> dict[str, Any]:
         """Return the JSON document as a dictionary in which long lists are iterators."""
-        notes, chosen_walkers = self.findings.notes, self.findings.request.chosen
+        notes, chosen_walkers = self.findings.notes, self.findings.request.chosen_patterns
         return {
             "schema_version": SCHEMA_VERSION,
-            **self.fields(),
+            **self.build_json_fields(),
             **({"walker": str(chosen_walkers[0].pattern)} if chosen_walkers else {}),
             "warnings": list(self.findings.warnings),
             "notes": [{"code": note.code, "text": note.text} for note in notes],
         }
 
-    def rendered(self, kind: str, folder: str = ".") -> str | bytes:
+    def render(self, kind: str, folder: str = ".") -> str | bytes:
         """Render the findings in the format `kind`, with file paths relative to `folder`."""
         if kind == "table":
-            return format_page_as_text(self.page()) + "\n"
+            return format_page_as_text(self.build_page()) + "\n"
         if kind in ("json", "csv"):
-            return b"".join(self.pieces(kind)).decode()
+            return b"".join(self.stream(kind)).decode()
         if kind == "study":
-            from isoroute.inputs.study_writer import study_text
+            from isoroute.inputs.study_writer import format_study
 
-            return study_text(self.findings.request, folder)
+            return format_study(self.findings.request, folder)
         if kind == "report":
             from isoroute.render.report import render_report
 
             return render_report(
-                self.page(),
-                self.report_charts(),
-                str(self.rendered("study", folder)),
+                self.build_page(),
+                self.build_report_charts(),
+                str(self.render("study", folder)),
                 self.findings.caption,
-                self.rerun,
+                self.rerun_command,
             )
         from isoroute.render.style import render_figure
 
         return render_figure(self.draw, kind, self.findings.caption)
 
-    def pieces(self, kind: str, folder: str = ".") -> Iterator[bytes]:
+    def stream(self, kind: str, folder: str = ".") -> Iterator[bytes]:
         """Render the findings in the format `kind` as chunks of bytes, to limit memory use."""
         if kind == "csv":
-            return map(str.encode, csv_pieces(self.columns, self.rows()))
+            return map(str.encode, stream_csv(self.columns, self.iterate_rows()))
         if kind == "json":
-            return map(str.encode, json_pieces(self._build_lazy_document()))
-        content = self.rendered(kind, folder)
+            return map(str.encode, stream_json(self._build_lazy_document()))
+        content = self.render(kind, folder)
         return iter([content.encode() if isinstance(content, str) else content])
 
     def save(self, kinds_by_path: Mapping[str, str]) -> None:
         """Write each path in its format. If any path is refused, no file is written."""
         for path in kinds_by_path:
-            files.refuse_to_write(path, self.findings.request.paths)
+            files.require_writable(path, self.findings.request.paths)
         for path, kind in kinds_by_path.items():
-            files.write_whole(path, self.pieces(kind, os.path.dirname(path) or "."))
+            files.write_atomically(path, self.stream(kind, os.path.dirname(path) or "."))
 
 
-def flattened(row: dict[str, Any], columns: tuple[str, ...]) -> tuple[Any, ...]:
+def flatten_to_row(row: dict[str, Any], columns: tuple[str, ...]) -> tuple[Any, ...]:
     """Convert a JSON object to a CSV row, expanding its "repeat" and "overall" objects."""
     cycle = {f"repeat_{key}": value for key, value in (row.get("repeat") or {}).items()}
     return tuple((row.get("overall", {}) | row | cycle).get(name) for name in columns)

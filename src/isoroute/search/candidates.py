@@ -6,22 +6,22 @@ from dataclasses import replace
 
 from isoroute.base.errors import InputError, MethodError, SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Note, Notes
-from isoroute.ground.belt import belt_inside
+from isoroute.ground.belt import make_inset_belt
 from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.request import Request
-from isoroute.model.orbit import cycles_between
+from isoroute.model.orbit import list_repeat_cycles
 
 
-def altitude_range_km(request: Request) -> tuple[float, float] | None:
+def get_altitude_range_km(request: Request) -> tuple[float, float] | None:
     """Return the request's first (low, high) altitude range, or None if it has no range."""
     altitudes = (group.settings.altitude_km for group in request.fleet)
     return next((altitude for altitude in altitudes if isinstance(altitude, tuple)), None)
 
 
-def on_every_cycle(
+def expand_to_repeat_cycles(
     request: Request, low_km: float, high_km: float, max_days: int
 ) -> tuple[list[Request], Notes]:
     """Return a copy of the request for each repeat orbit in the range, lowest first, and notes.
@@ -39,7 +39,7 @@ def on_every_cycle(
     requested_deg = request.fleet[0].settings.inclination_deg
     is_inclination_fixed = isinstance(requested_deg, float) or not orbit.is_sun_synchronous
     inclination_deg = orbit.inclination_deg if is_inclination_fixed else None
-    cycles = cycles_between(low_km, high_km, max_days, inclination_deg)
+    cycles = list_repeat_cycles(low_km, high_km, max_days, inclination_deg)
     if not cycles:
         raise SettingError(
             "altitude_km",
@@ -48,7 +48,7 @@ def on_every_cycle(
             + Hint("Widen it[, or raise {max_days}]."),
         )
     hint = Hint("Narrow {altitude_km}[, or lower {max_days}].")
-    refuse_past(limits.get().cycles, len(cycles), "repeat cycles", hint)
+    require_within_limit(limits.get().cycles, len(cycles), "repeat cycles", hint)
     cycles.sort(key=lambda cycle: -cycle.revolutions_per_day)
     candidates = [request.with_fleet_settings(FleetSettings(repeat=cycle)) for cycle in cycles]
     skipped_count = _count_too_low(candidates)
@@ -58,7 +58,7 @@ def on_every_cycle(
     return candidates[skipped_count:], (Note("orbits-left-out", text),) if skipped_count else ()
 
 
-def on_common_ground(
+def restrict_to_common_latitudes(
     requests: Sequence[Request], reaches_deg: Sequence[tuple[float, float]]
 ) -> list[Request]:
     """Give requests that specify no ground the latitude belt that all their orbits reach.
@@ -74,7 +74,7 @@ def on_common_ground(
         raise MethodError(
             "These orbits have no latitudes in common." + Hint("Specify {latitudes_deg}.")
         )
-    ground = replace(ground, latitudes_deg=belt_inside(max(south_deg), min(north_deg), 1.0))
+    ground = replace(ground, latitudes_deg=make_inset_belt(max(south_deg), min(north_deg), 1.0))
     return [replace(request, ground=ground) for request in requests]
 
 

@@ -9,13 +9,13 @@ from isoroute.base.arrays import Floats
 from isoroute.base.errors import MethodError, SearchError
 from isoroute.base.figures_of_merit import Guide
 from isoroute.base.hints import Hint, Message
-from isoroute.base.quantities import DAY_S, duration, lower_bound, upper_bound
-from isoroute.base.words import counted
-from isoroute.ground.parallels import degrees_text, extent_text
+from isoroute.base.quantities import DAY_S, format_duration, format_lower_bound, format_upper_bound
+from isoroute.base.words import format_count
+from isoroute.ground.parallels import format_latitude, format_latitude_range
 from isoroute.model import sun
-from isoroute.model.sensor import widest_angle_rad
-from isoroute.planning.daylight import clock_limit_deg, needs_light
-from isoroute.planning.ground import reached_deg
+from isoroute.model.sensor import compute_max_central_angle_rad
+from isoroute.planning.daylight import is_sunlight_dependent, require_clock_elevation_deg
+from isoroute.planning.ground import compute_fleet_reach_deg
 from isoroute.search.probe_strategy import sample_orbits
 from isoroute.search.problem import TINY_RATE_PER_S, DesignProblem
 
@@ -37,7 +37,7 @@ def require_feasible(problems: Sequence[DesignProblem], target_s: float | None) 
     if reason and target_s is None:
         raise MethodError("There is nothing to design for: " + reason)
     if reason:
-        raise SearchError(f"The target of {duration(target_s)} is out of reach: " + reason)
+        raise SearchError(f"The target of {format_duration(target_s)} is out of reach: " + reason)
 
 
 def find_min_satellite_count(
@@ -59,11 +59,11 @@ def find_min_satellite_count(
         if compute_bound_s(count) <= target_s:
             return count
 
-    fleet = counted(max_count, "new satellite" if problems[0].existing else "satellite")
+    fleet = format_count(max_count, "new satellite" if problems[0].existing else "satellite")
     label = problems[0].objective.label
     cause = f"{fleet} cannot cover all of this ground"
     if math.isfinite(bound_s := compute_bound_s(max_count)):
-        cause = f"the {label} of {fleet} is at least {lower_bound(bound_s, 3)}"
+        cause = f"the {label} of {fleet} is at least {format_lower_bound(bound_s, 3)}"
     too_few, enough = max_count, _MAX_SUGGESTED_SATELLITES
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
@@ -78,7 +78,7 @@ def find_min_satellite_count(
         cause = "a strip sees a point only for an instant"
         advice = Hint("Specify [{cone_deg} or ]{min_elevation_deg}.")
     raise SearchError(
-        f"The target of {duration(target_s)} is out of reach: {cause}."
+        f"The target of {format_duration(target_s)} is out of reach: {cause}."
         + advice
         + " Allow more satellites, widen the sensor, narrow the ground or relax the target."
     )
@@ -99,10 +99,12 @@ def _compute_gap_bound_s(problem: DesignProblem, count: int) -> float:
         return math.inf
     # The fraction of the time that counts towards a gap. A daylight clock stops at night.
     clock_fraction = np.ones(len(rates.latitude_deg))
-    if scenario.clock_deg is not None:
+    if scenario.clock_elevation_deg is not None:
         clock_fraction = np.array(
             [
-                _compute_daylight_fractions(problem, latitude_deg, scenario.clock_deg).mean()
+                _compute_daylight_fractions(
+                    problem, latitude_deg, scenario.clock_elevation_deg
+                ).mean()
                 for latitude_deg in rates.latitude_deg
             ]
         )
@@ -125,20 +127,24 @@ def _explain_unreachable_ground(
     """Describe the latitudes that no candidate orbit can see, or return None if enough are seen."""
     # Each inclination's problems are in order of altitude, so the last one reaches farthest.
     highest = {problem.new_group.settings.inclination_deg: problem for problem in problems}.values()
-    widest = max((*highest, problems[0]), key=lambda problem: reached_deg(problem.scenario)[1])
-    south_deg, north_deg = reached_deg(widest.scenario)
+    widest = max(
+        (*highest, problems[0]), key=lambda problem: compute_fleet_reach_deg(problem.scenario)[1]
+    )
+    south_deg, north_deg = compute_fleet_reach_deg(widest.scenario)
     low_deg, high_deg = widest.extent_deg
     is_all_seen = south_deg <= low_deg and high_deg <= north_deg
     is_partly_seen = low_deg <= north_deg and south_deg <= high_deg
     if is_all_seen or (not needs_full_coverage and is_partly_seen):
         return None
     template, farthest_deg = widest.template, max(low_deg, high_deg, key=abs)
-    cross_track_deg = math.degrees(widest_angle_rad(template.sensor, template.orbit.altitude_km))
+    cross_track_deg = math.degrees(
+        compute_max_central_angle_rad(template.sensor, template.orbit.altitude_km)
+    )
     needed_deg = math.ceil(min(90, abs(farthest_deg) - _USABLE_REACH_FRACTION * cross_track_deg))
     inclinations = f"from {needed_deg}° to {180 - needed_deg}°" if needed_deg < 90 else "of 90°"
-    reach = extent_text(math.ceil(10 * south_deg) / 10, math.floor(10 * north_deg) / 10)
+    reach = format_latitude_range(math.ceil(10 * south_deg) / 10, math.floor(10 * north_deg) / 10)
     return (
-        f"the satellites cannot cover {degrees_text(round(farthest_deg, 2))}, because they "
+        f"the satellites cannot cover {format_latitude(round(farthest_deg, 2))}, because they "
         f"see only {reach}."
         + Hint(
             "Keep the ground within those latitudes[, with {latitudes_deg} if it is a region]"
@@ -151,9 +157,9 @@ def _explain_unreachable_ground(
 def _explain_darkness(problem: DesignProblem, target_s: float | None) -> Message | None:
     """Describe how darkness alone rules out the design or its target, or return None if not."""
     scenario = problem.scenario
-    if not scenario.has_sun_limit or not all(map(needs_light, scenario.observers)):
+    if not scenario.has_sun_limit or not all(map(is_sunlight_dependent, scenario.observers)):
         return None
-    min_elevation_deg = clock_limit_deg(scenario.observers)
+    min_elevation_deg = require_clock_elevation_deg(scenario.observers)
     low_deg, high_deg = problem.extent_deg
     latitudes_deg = [low_deg, high_deg]
     if low_deg < 0 < high_deg and not problem.plan.parallels.are_points:
@@ -169,22 +175,22 @@ def _explain_darkness(problem: DesignProblem, target_s: float | None) -> Message
     ]
     if always_dark_deg and (target_s is not None or len(always_dark_deg) == len(latitudes_deg)):
         return (
-            f"at {degrees_text(round(always_dark_deg[0], 2))} the Sun never reaches "
+            f"at {format_latitude(round(always_dark_deg[0], 2))} the Sun never reaches "
             f"{min_elevation_deg:g}° on these dates, in the polar night."
             + Hint(
                 "Choose other dates[, a lower {min_sun_elevation_deg}], or ground nearer the "
                 "equator."
             )
         )
-    if target_s is None or scenario.clock_deg is not None:
+    if target_s is None or scenario.clock_elevation_deg is not None:
         return None
     nights_s = [_compute_night_lengths_s(fractions) for fractions in daylight]
     if problem.objective.is_worst_case:
         longest_nights_s = (lengths_s.max() for lengths_s in nights_s)
         bound_s, darkest_deg = max(zip(longest_nights_s, latitudes_deg, strict=True))
         cause = (
-            f"at {degrees_text(round(darkest_deg, 2))} it is too dark for {duration(bound_s)} "
-            "at a time"
+            f"at {format_latitude(round(darkest_deg, 2))} it is too dark for "
+            f"{format_duration(bound_s)} at a time"
         )
     else:
         is_effective_gap = problem.guide is Guide.EFFECTIVE and problem.objective.equals_guide
@@ -192,14 +198,14 @@ def _explain_darkness(problem: DesignProblem, target_s: float | None) -> Message
             return None
         sum_of_squares = min(float(lengths_s @ lengths_s) for lengths_s in nights_s)
         bound_s = sum_of_squares / scenario.span.length_s
-        cause = f"the nights alone cause an effective gap of {duration(bound_s)}"
+        cause = f"the nights alone cause an effective gap of {format_duration(bound_s)}"
     if bound_s <= target_s:
         return None
     if bound_s > 2 * DAY_S:
         cause += ", in the polar night"
     return f"{cause}. No constellation can shorten that." + Hint(
         "Specify {clock=daylight}, so that nights do not count as gaps, or a target above $floor.",
-        floor=upper_bound(bound_s),
+        floor=format_upper_bound(bound_s),
     )
 
 
@@ -207,10 +213,12 @@ def _compute_daylight_fractions(
     problem: DesignProblem, latitude_deg: float, min_elevation_deg: float
 ) -> Floats:
     """Compute the fraction of each day of the window for which the Sun is above the elevation."""
-    span = problem.scenario.span_at(latitude_deg)
-    declination = sun.subsolar_point(np.arange(span.start_s, span.end_s, DAY_S) + DAY_S / 2)[0]
-    cosine = sun.hour_angle_cosine(latitude_deg, declination, min_elevation_deg)
-    return 2 * sun.half_day_turns(cosine)
+    span = problem.scenario.get_span_at(latitude_deg)
+    declination = sun.compute_subsolar_point(
+        np.arange(span.start_s, span.end_s, DAY_S) + DAY_S / 2
+    )[0]
+    cosine = sun.compute_hour_angle_cosine(latitude_deg, declination, min_elevation_deg)
+    return 2 * sun.compute_half_day_turns(cosine)
 
 
 def _compute_night_lengths_s(daylight_fractions: Floats) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from isoroute.analysis.screening.vector_scoring import PHASE_DEG, RAAN_DEG
 from isoroute.base.arrays import Floats
-from isoroute.model.walker import Walker, every_walker
+from isoroute.model.walker import Walker, list_walker_patterns
 from isoroute.search.probe_annealing import PlaneLimits
 
 #: RAANs or phases this close count as the same plane or slot. Real satellites are kept only
@@ -200,10 +200,10 @@ class PlacementSpace:
         A pattern includes the existing satellites.
         """
         patterns = []
-        for pattern in every_walker(self.count + len(self.existing_deg)):
+        for pattern in list_walker_patterns(self.count + len(self.existing_deg)):
             is_within_limit = not self.max_planes or pattern.planes <= self.max_planes
             if is_within_limit and (include_stars or not pattern.star):
-                positions = self._fit_pattern(np.array(pattern.positions_deg()))
+                positions = self._fit_pattern(np.array(pattern.list_positions_deg()))
                 if positions is not None:
                     patterns.append((pattern, positions))
         return patterns

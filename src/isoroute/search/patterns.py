@@ -8,12 +8,12 @@ import numpy as np
 from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats
 from isoroute.base.figures_of_merit import rank
-from isoroute.base.words import counted
-from isoroute.base.work import in_parallel, quietly
+from isoroute.base.words import format_count
+from isoroute.base.work import map_in_parallel, run_as_subtask
 from isoroute.inputs.fleet.reader import read_fleet
-from isoroute.inputs.request import Chosen, Request
-from isoroute.model.walker import Walker, every_walker
-from isoroute.planning.plan import plan_of
+from isoroute.inputs.request import ChosenPattern, Request
+from isoroute.model.walker import Walker, list_walker_patterns
+from isoroute.planning.plan import build_plan
 from isoroute.search.problem import DesignProblem
 from isoroute.search.search import (
     PLANNING_US,
@@ -31,14 +31,16 @@ _MIN_VERIFIED_PATTERNS = 3
 _WORK_PER_LOOK_US = 0.5
 
 
-def is_open(request: Request) -> bool:
+def has_unspecified_walker(request: Request) -> bool:
     """Return whether any Walker pattern in the request has a satellite count but no planes."""
     return any(
         group.settings.walker and not group.settings.walker.planes for group in request.fleet
     )
 
 
-def with_best_walkers(request: RequestType, work_us: float = VERIFICATION_BUDGET_US) -> RequestType:
+def choose_walker_patterns(
+    request: RequestType, work_us: float = VERIFICATION_BUDGET_US
+) -> RequestType:
     """Return the request with each bare Walker satellite count replaced by the best pattern.
 
     The patterns are chosen in turn, each beside the rest of the fleet. Clouds are ignored.
@@ -56,9 +58,9 @@ def _choose_group_pattern(
     request: RequestType, group_index: int, count: int, budget_us: float
 ) -> RequestType:
     """Return the request with the best Walker pattern of `count` satellites set for one group."""
-    group, objective = request.fleet[group_index], request.ranked_by
+    group, objective = request.fleet[group_index], request.ranking_figure
     # The group's own `star` setting turns each of these delta patterns into a star.
-    patterns = [pattern for pattern in every_walker(count) if not pattern.star]
+    patterns = [pattern for pattern in list_walker_patterns(count) if not pattern.star]
 
     def make_request(pattern: Walker) -> RequestType:
         """Return the request with this pattern set for the group."""
@@ -70,12 +72,12 @@ def _choose_group_pattern(
         """Evaluate a pattern in full, and return its score and the work in microseconds."""
         candidate = make_request(pattern)
         cloud_free = replace(candidate, usable=replace(candidate.usable, clear=None, clouds=None))
-        with quietly():
-            evaluation = evaluate(plan_of(cloud_free))
+        with run_as_subtask():
+            evaluation = evaluate(build_plan(cloud_free))
             worst, evaluation_count = evaluate_worst_loss(evaluation)
         look_count = len(evaluation.looks.site) if evaluation.looks else 0
         work_us = evaluation.work_us + PLANNING_US + _WORK_PER_LOOK_US * look_count
-        return rank(worst.stats(), objective), work_us * evaluation_count
+        return rank(worst.summarise_overall(), objective), work_us * evaluation_count
 
     _, work_per_pattern_us = evaluate_pattern(patterns[-1])
     max_verified = max(_MIN_VERIFIED_PATTERNS, int(budget_us / work_per_pattern_us))
@@ -84,7 +86,7 @@ def _choose_group_pattern(
     if not is_exhaustive:
         best_first = np.lexsort(_screen_patterns(request, group_index, patterns).T[::-1])
         shortlist = [patterns[k] for k in sorted(best_first[:max_verified])]
-    scores = [score for score, _ in in_parallel("Walker patterns", evaluate_pattern, shortlist)]
+    scores = [score for score, _ in map_in_parallel("Walker patterns", evaluate_pattern, shortlist)]
     # Among patterns that differ only by rounding error, the one with the fewest planes wins.
     unseen, gap_s = min(scores)
     best = next(
@@ -95,11 +97,14 @@ def _choose_group_pattern(
     remark = (
         f"Walker {'star' if group.settings.star else 'delta'} {best} is the "
         f"{'best' if is_exhaustive else 'best found'} of the {len(patterns):,} patterns of "
-        f"{counted(count, 'satellite')}, ranked by the {objective.label}"
+        f"{format_count(count, 'satellite')}, ranked by the {objective.label}"
     )
     if request.usable.lose:
         remark += " after the worst loss"
-    return replace(make_request(best), chosen=(*request.chosen, Chosen(best, f"{remark}.")))
+    return replace(
+        make_request(best),
+        chosen_patterns=(*request.chosen_patterns, ChosenPattern(best, f"{remark}.")),
+    )
 
 
 def _screen_patterns(request: Request, group_index: int, patterns: list[Walker]) -> Floats:
@@ -108,15 +113,15 @@ def _screen_patterns(request: Request, group_index: int, patterns: list[Walker])
     other_groups = request.fleet[:group_index] + request.fleet[group_index + 1 :]
     usable = replace(request.usable, clear=None, clouds=None)
     problem = DesignProblem(replace(request, fleet=other_groups, usable=usable), group, None, ())
-    fleet, _ = read_fleet((replace(group, left_out=frozenset()),))
+    fleet, _ = read_fleet((replace(group, excluded_indices=frozenset()),))
     origin = fleet[0].reference_ephemeris
     scorer, is_star = problem.make_scorer(patterns[0].satellites), bool(group.settings.star)
 
     def screen_pattern(pattern: Walker) -> Floats:
         """Return one row of screening scores: the unseen fraction and the gap in seconds."""
         positions = np.add(
-            replace(pattern, star=is_star).positions_deg(), (origin.raan_deg, origin.phase_deg)
+            replace(pattern, star=is_star).list_positions_deg(), (origin.raan_deg, origin.phase_deg)
         )
         return scorer(positions[None] % 360, pattern.planes if is_star else 1)
 
-    return np.vstack(list(in_parallel("Walker patterns", screen_pattern, patterns)))
+    return np.vstack(list(map_in_parallel("Walker patterns", screen_pattern, patterns)))

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, Records, starts_of
+from isoroute.base.arrays import Floats, Ints, Records, compute_offsets
 from isoroute.base.compiled import helper, kernel
 from isoroute.statistics.screening.probe_costs import (
     COST,
-    LOOK,
-    MAX,
-    Goal,
-    Probes,
+    LONGEST_GAP_OBJECTIVE,
+    PROBE_LOOK,
+    ProbeGoal,
+    ProbeSet,
     add_looks,
-    price,
+    copy_fixed_looks,
     sort_looks,
-    stay,
+    write_probe_cost,
 )
 
 #: How far a RAAN may lie outside its allowed range, because positions are rounded to this step.
@@ -85,8 +85,8 @@ class _Workspace(NamedTuple):
 
 
 def anneal_on_probes(
-    probes: Probes,
-    goal: Goal,
+    probes: ProbeSet,
+    goal: ProbeGoal,
     limits: PlaneLimits,
     positions_deg: Floats,
     schedule: CoolingSchedule,
@@ -94,18 +94,18 @@ def anneal_on_probes(
 ) -> tuple[Floats, Floats]:
     """Anneal an arrangement on probes, and return its final positions and the best ones visited."""
     count = len(positions_deg)
-    capacity = probes.room(count) + 1
-    starts = starts_of(capacity.repeat(2))
+    capacity = probes.count_max_looks(count) + 1
+    starts = compute_offsets(capacity.repeat(2))
     state = _Workspace(
         positions_deg=positions_deg.copy(),
         previous_deg=positions_deg.copy(),
         moved=np.zeros(count, np.int64),
         is_moved=np.zeros(count, np.int64),
-        looks=np.empty(starts[-1], LOOK),
+        looks=np.empty(starts[-1], PROBE_LOOK),
         starts=starts,
         counts=np.zeros(len(starts), np.int64),
         costs=np.empty(len(starts), COST),
-        new_looks=np.empty(capacity.max(), LOOK),
+        new_looks=np.empty(capacity.max(), PROBE_LOOK),
         random_state=np.array([seed]),
     )
     best_deg = positions_deg.copy()
@@ -115,8 +115,8 @@ def anneal_on_probes(
 
 @kernel
 def _run_annealing(
-    probes: Probes,
-    goal: Goal,
+    probes: ProbeSet,
+    goal: ProbeGoal,
     limits: PlaneLimits,
     schedule: CoolingSchedule,
     state: _Workspace,
@@ -135,7 +135,9 @@ def _run_annealing(
     positions, count, accepted_list = state.positions_deg, len(state.positions_deg), 0
     for index in range(len(probes.probes)):
         first = state.starts[2 * index]
-        state.counts[2 * index] = stay(probes, probes.probes[index], state.looks, first) - first
+        state.counts[2 * index] = (
+            copy_fixed_looks(probes, probes.probes[index], state.looks, first) - first
+        )
     cost = best_score = math.inf
     hot, cold = schedule.start_temperature, schedule.end_temperature
     for step in range(schedule.trials + 1):
@@ -147,7 +149,7 @@ def _run_annealing(
         else:
             moved_count = _mark_all_moved(state)
         temperature = hot * (cold / hot) ** progress
-        scale = 1.0 if goal.objective == MAX else cost
+        scale = 1.0 if goal.objective == LONGEST_GAP_OBJECTIVE else cost
         max_cost = cost - temperature * math.log(_draw_uniform(state)) * scale
         trial_cost, longest_s = math.inf, math.inf
         if moved_count and (not step or _is_within_limits(limits, state.positions_deg)):
@@ -166,8 +168,12 @@ def _run_annealing(
         if not is_accepted:
             continue
         cost, accepted_list = trial_cost, 1 - accepted_list
-        is_good_enough = goal.objective == MAX and longest_s <= schedule.stop_gap_s
-        minimises_longest_gap = goal.objective == MAX and schedule.stop_gap_s == -math.inf
+        is_good_enough = (
+            goal.objective == LONGEST_GAP_OBJECTIVE and longest_s <= schedule.stop_gap_s
+        )
+        minimises_longest_gap = (
+            goal.objective == LONGEST_GAP_OBJECTIVE and schedule.stop_gap_s == -math.inf
+        )
         score = longest_s if minimises_longest_gap else cost
         if score < best_score or is_good_enough:
             best_score = score
@@ -180,8 +186,8 @@ def _run_annealing(
 
 @helper
 def _compute_trial_cost(
-    probes: Probes,
-    goal: Goal,
+    probes: ProbeSet,
+    goal: ProbeGoal,
     state: _Workspace,
     moved_count: int,
     accepted_list: int,
@@ -221,18 +227,18 @@ def _compute_trial_cost(
             stop += 1
         state.counts[target] = stop - first
         cost = state.costs[target]
-        price(probe, probes.motion.revolutions > 0, goal, looks, first, stop, cost)
+        write_probe_cost(probe, probes.motion.revolutions > 0, goal, looks, first, stop, cost)
         loss += cost.loss
         waited += cost.waited
         longest_s = max(longest_s, cost.longest_s)
-        if goal.objective == MAX and loss > max_cost:
+        if goal.objective == LONGEST_GAP_OBJECTIVE and loss > max_cost:
             return math.inf, math.inf
     return loss / (waited or 1.0), longest_s
 
 
 @helper
 def _propose_move(
-    probes: Probes, limits: PlaneLimits, state: _Workspace, progress: float, is_even: bool
+    probes: ProbeSet, limits: PlaneLimits, state: _Workspace, progress: float, is_even: bool
 ) -> int:
     """Apply a random move to the positions in `state`, and return how many satellites it moved.
 

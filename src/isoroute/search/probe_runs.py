@@ -11,7 +11,13 @@ import numpy as np
 
 from isoroute.base.arrays import Floats, Ints, Records
 from isoroute.search.probe_annealing import CoolingSchedule, PlaneLimits, anneal_on_probes
-from isoroute.statistics.screening.probe_costs import MAX, Goal, Probes, costs_of, gap_s_of
+from isoroute.statistics.screening.probe_costs import (
+    LONGEST_GAP_OBJECTIVE,
+    ProbeGoal,
+    ProbeSet,
+    compute_objective_gap_s,
+    compute_probe_costs,
+)
 
 #: The stages of a run. More stages notice failing probes sooner, but each scores the whole pool.
 _STAGES = 4
@@ -25,10 +31,10 @@ _UNREACHABLE_GAP_S = -1e300
 class RunSettings(NamedTuple):
     """The probes, cost settings and limits that all annealing runs of one round share."""
 
-    pool: Probes
+    pool: ProbeSet
     #: The indices of the probes to anneal on, hardest first.
     active: Ints
-    goal: Goal
+    goal: ProbeGoal
     limits: PlaneLimits
     #: The longest gap that is acceptable, or -inf if the objective is to be minimised.
     acceptable_gap_s: float
@@ -59,7 +65,7 @@ class RunResult(NamedTuple):
 
 def compute_probe_score(costs: Records, settings: RunSettings) -> ProbeScore:
     """Reduce one arrangement's costs at every probe of the pool to a single score."""
-    gap_s = gap_s_of(costs, settings.goal)
+    gap_s = compute_objective_gap_s(costs, settings.goal)
     if settings.acceptable_gap_s == -math.inf:
         return ProbeScore(0.0, gap_s)
     excess_s = np.maximum(costs["longest_s"] - settings.acceptable_gap_s, 0.0).sum()
@@ -98,7 +104,7 @@ def run_staged_annealing(
     pool, active, goal = settings.pool, settings.active, settings.goal
     hot, cold = temperatures
     hard_probes = active[:0]
-    costs = costs_of(pool, goal, positions[None])[0]
+    costs = compute_probe_costs(pool, goal, positions[None])[0]
     best = RunResult(compute_probe_score(costs, settings), positions, hard_probes)
     stop_gap_s = settings.acceptable_gap_s
     if settings.margin and stop_gap_s > -math.inf:
@@ -109,15 +115,15 @@ def run_staged_annealing(
         if best.score.gap_s <= stop_gap_s:
             break
         progress = stage / _STAGES
-        if goal.objective == MAX and settings.acceptable_gap_s == -math.inf:
+        if goal.objective == LONGEST_GAP_OBJECTIVE and settings.acceptable_gap_s == -math.inf:
             # Only gaps in a band below the longest have a cost. The band shrinks from 15%.
             longest_s = best.score.gap_s
             band_s = (abs(longest_s) + settings.band_offset_s) * 0.15 * 0.2**progress
-            goal = goal._replace(allowed_s=longest_s - band_s)
+            goal = goal._replace(allowed_gap_s=longest_s - band_s)
         # Early stages must pass with a margin, so that each probe represents the ground around it.
         margin = settings.margin * (1 - 0.8 * progress)
         stricter_goal = goal._replace(
-            narrowing=goal.narrowing + margin, twilight=goal.twilight + margin / 2
+            arc_margin=goal.arc_margin + margin, interval_margin=goal.interval_margin + margin / 2
         )
         schedule = CoolingSchedule(
             trials=stage_trials,
@@ -126,14 +132,14 @@ def run_staged_annealing(
             stop_gap_s=stop_gap_s,
             keeps_even_spacing=keeps_even_spacing,
         )
-        probes = pool.at(drop_duplicate_indices(np.append(hard_probes, active)))
+        probes = pool.select(drop_duplicate_indices(np.append(hard_probes, active)))
         positions, stage_best = anneal_on_probes(
             probes, stricter_goal, settings.limits, positions, schedule, seed * _STAGES + stage
         )
-        costs = costs_of(pool, goal, stage_best[None])[0]
+        costs = compute_probe_costs(pool, goal, stage_best[None])[0]
         if (score := compute_probe_score(costs, settings)) < best.score:
             best = RunResult(score, stage_best, hard_probes)
-        if goal.objective == MAX:
-            failing = select_failing_probes(costs, goal.allowed_s, _PROBES_ADDED_PER_STAGE)
+        if goal.objective == LONGEST_GAP_OBJECTIVE:
+            failing = select_failing_probes(costs, goal.allowed_gap_s, _PROBES_ADDED_PER_STAGE)
             hard_probes = drop_duplicate_indices(np.append(failing, hard_probes))
     return best._replace(hard_probes=hard_probes)

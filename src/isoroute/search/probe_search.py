@@ -11,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
-from isoroute.analysis.screening.probe_tables import Draw, probes_for
+from isoroute.analysis.screening.probe_tables import ProbeSampling, draw_probes
 from isoroute.base.arrays import Floats, Ints
 from isoroute.base.quantities import DAY_S
-from isoroute.base.words import counted
-from isoroute.base.work import in_parallel, quietly
+from isoroute.base.words import format_count
+from isoroute.base.work import map_in_parallel, run_as_subtask
 from isoroute.search.probe_runs import (
     RunResult,
     RunSettings,
@@ -26,7 +26,13 @@ from isoroute.search.probe_runs import (
 )
 from isoroute.search.problem import DesignProblem
 from isoroute.search.search import ScoredArrangement, Search
-from isoroute.statistics.screening.probe_costs import MAX, Probes, costs_of, gap_s_of, total_cost
+from isoroute.statistics.screening.probe_costs import (
+    LONGEST_GAP_OBJECTIVE,
+    ProbeSet,
+    compute_objective_gap_s,
+    compute_probe_costs,
+    compute_total_cost,
+)
 
 #: The work of one search at an effort of 1. More work finds slightly better designs, more slowly.
 _BUDGET_US = 16e6
@@ -102,8 +108,8 @@ class ProbeSearch:
         self._search, self.problem, self._count = search, problem, count
         self._target_s = target_s if problem.objective.is_worst_case else None
         length_s = problem.choose_probe_length_s(count, self._target_s)
-        self._draw = Draw(length_s, pool_scale * _POOL_SATELLITE_DAYS / count, search.seed)
-        self._goal = problem.goal(count)
+        self._draw = ProbeSampling(length_s, pool_scale * _POOL_SATELLITE_DAYS / count, search.seed)
+        self._goal = problem.make_goal(count)
         # Counts the random streams used so far, so that each gets a different seed.
         self._stream_count = 0
         # Scales the margin below the target. It grows with each failed verification.
@@ -112,8 +118,10 @@ class ProbeSearch:
         self._longest_look_s = float(problem.access_rates.longest_look_s.max(initial=0.0))
         if problem.objective.is_worst_case and not problem.plan.parallels.are_points:
             narrowing = self._scale_narrowing(_ARC_NARROWING)
-            self._goal = self._goal._replace(narrowing=narrowing, twilight=_DAYLIGHT_NARROWING)
-        self._pool = probes_for(problem.design, self._draw)
+            self._goal = self._goal._replace(
+                arc_margin=narrowing, interval_margin=_DAYLIGHT_NARROWING
+            )
+        self._pool = draw_probes(problem.design_plan, self._draw)
         self._failing_latitudes_deg: tuple[float, ...] = ()
         order = np.random.default_rng(search.seed).permutation(len(self._pool.probes))
         self._active: Ints = order[:_INITIAL_ACTIVE_PROBES]
@@ -123,15 +131,19 @@ class ProbeSearch:
         latest_first_deg = (*failing_latitudes_deg, *self._failing_latitudes_deg)
         self._failing_latitudes_deg = latest_first_deg[:_MAX_FAILING_LATITUDES]
         self._caution *= 1.5
-        self._goal = self._goal._replace(narrowing=1.3 * self._goal.narrowing)
-        if self._goal.objective == MAX and not self._is_pool_exhaustive:
-            pool_gap_s = gap_s_of(costs_of(self._pool, self._goal, positions[None])[0], self._goal)
+        self._goal = self._goal._replace(arc_margin=1.3 * self._goal.arc_margin)
+        if self._goal.objective == LONGEST_GAP_OBJECTIVE and not self._is_pool_exhaustive:
+            pool_gap_s = compute_objective_gap_s(
+                compute_probe_costs(self._pool, self._goal, positions[None])[0], self._goal
+            )
             max_gap_s = self._acceptable_gap_s if self._target_s is not None else pool_gap_s
             self._add_failing_probes(positions, max_gap_s)
 
     def passes_on_probes(self, result: RunResult, target_s: float) -> bool:
         """Return whether a run's result meets the target, as far as the probes can tell."""
-        limit_s = self._acceptable_gap_s if self._goal.objective == MAX else target_s
+        limit_s = (
+            self._acceptable_gap_s if self._goal.objective == LONGEST_GAP_OBJECTIVE else target_s
+        )
         return result.score.gap_s <= limit_s
 
     def make_prescreening_task(
@@ -161,7 +173,7 @@ class ProbeSearch:
         islands = int(np.clip(round_budget_us // _WORK_PER_ISLAND_US, 4, max_islands))
         starts = self._make_starts(count, given_starts, 0 if is_polishing else 20 * islands, random)
         starts = _rank_starts(self.make_run_settings(acceptable_s), starts, len(given_starts))
-        label = f"Placing {counted(count, 'satellite')}"
+        label = f"Placing {format_count(count, 'satellite')}"
         hot, cold = self.choose_temperatures(count)
         winner: RunResult | None = None
         for round_index in range(_ROUNDS + (1 if is_polishing else _EXTRA_ROUNDS)):
@@ -249,14 +261,14 @@ class ProbeSearch:
         """
         goal, active = self._goal, self._active
         band_offset_s = 0.2 * self._longest_look_s
-        if goal.objective != MAX:
+        if goal.objective != LONGEST_GAP_OBJECTIVE:
             order = (random or np.random.default_rng(0)).permutation(len(self._pool.probes))
             active = np.sort(order[:_ACTIVE_PROBES_FOR_AVERAGES])
         elif self._target_s is not None:
             # Gaps within 2% of the limit also have a cost, which pushes them clear of it.
             band_s = 0.02 * (self._target_s + band_offset_s)
-            goal = goal._replace(allowed_s=self._acceptable_gap_s - band_s)
-        needs_margin = self.has_inactive_probes and goal.objective == MAX
+            goal = goal._replace(allowed_gap_s=self._acceptable_gap_s - band_s)
+        needs_margin = self.has_inactive_probes and goal.objective == LONGEST_GAP_OBJECTIVE
         margin = self._scale_narrowing(_INITIAL_MARGIN) if needs_margin else 0.0
         return RunSettings(
             self._pool, active, goal, self._plane_limits, acceptable_gap_s, band_offset_s, margin
@@ -294,7 +306,7 @@ class ProbeSearch:
     ) -> Floats:
         """Add or remove satellites one at a time, at the lowest cost, until there are `count`."""
         settings = self.make_run_settings(-math.inf)
-        probes = settings.pool.at(settings.active)
+        probes = settings.pool.select(settings.active)
         while len(positions) != count:
             if len(positions) > count:
                 options = np.array([np.delete(positions, k, axis=0) for k in range(len(positions))])
@@ -303,12 +315,14 @@ class ProbeSearch:
                 additions = positions[random.integers(len(positions), size=24)]
                 additions[:, 1] = random.uniform(0, 360, len(additions)).round(3)
                 options = np.array([np.vstack([positions, addition]) for addition in additions])
-            positions = options[total_cost(costs_of(probes, settings.goal, options)).argmin()]
+            positions = options[
+                compute_total_cost(compute_probe_costs(probes, settings.goal, options)).argmin()
+            ]
         return positions
 
     def choose_temperatures(self, count: int) -> tuple[float, float]:
         """Return the start and end annealing temperatures for `count` new satellites."""
-        if self._goal.objective != MAX:
+        if self._goal.objective != LONGEST_GAP_OBJECTIVE:
             return _AVERAGE_TEMPERATURES
         interval_s = self.problem.estimate_look_interval_s(count)
         hot, cold = _LONGEST_GAP_TEMPERATURES
@@ -323,13 +337,13 @@ class ProbeSearch:
         probed_s = probes["to_s"] - probes["from_s"] - probes["dark_to_s"] + probes["dark_from_s"]
         days = float(np.sum(probed_s)) / DAY_S
         interval_s = self.problem.estimate_look_interval_s(count)
-        looks = probes["length_s"].sum() / interval_s * (1 + 2 * self._goal.lost)
+        looks = probes["length_s"].sum() / interval_s * (1 + 2 * self._goal.lost_count)
         trial_us = 0.5 + _WORK_PER_DAY_US * (days + 2 * len(probes)) + _WORK_PER_LOOK_US * looks
         return int(np.clip(work_us / trial_us, 200, 1500 * count**2 + 2000))
 
     def _retest_on_fresh_probes(self, result: RunResult, acceptable_gap_s: float) -> RunResult:
         """Return the same result if it passes on fresh probes, or a copy rescored with them."""
-        if self._goal.objective != MAX or self._is_pool_exhaustive:
+        if self._goal.objective != LONGEST_GAP_OBJECTIVE or self._is_pool_exhaustive:
             return result
         max_gap_s = acceptable_gap_s
         if acceptable_gap_s == -math.inf:
@@ -338,7 +352,7 @@ class ProbeSearch:
             max_gap_s = gap_s + 0.01 * (abs(gap_s) + self._longest_look_s)
         if not self._add_failing_probes(result.positions, max_gap_s):
             return result
-        costs = costs_of(self._pool, self._goal, result.positions[None])[0]
+        costs = compute_probe_costs(self._pool, self._goal, result.positions[None])[0]
         settings = self.make_run_settings(acceptable_gap_s)
         return result._replace(score=compute_probe_score(costs, settings))
 
@@ -350,19 +364,19 @@ class ProbeSearch:
         )
         draws = [fresh, fresh._replace(seed=fresh.seed + 1, only_deg=self._failing_latitudes_deg)]
 
-        def find_failing_probes(draw: Draw) -> Probes:
+        def find_failing_probes(draw: ProbeSampling) -> ProbeSet:
             """Draw fresh probes, and return a selection of those at which the arrangement fails."""
-            with quietly():
-                probes = probes_for(self.problem.design, draw)
-            costs = costs_of(probes, self._goal, positions[None])[0]
-            return probes.at(select_failing_probes(costs, max_gap_s, _FRESH_PROBES_POOLED))
+            with run_as_subtask():
+                probes = draw_probes(self.problem.design_plan, draw)
+            costs = compute_probe_costs(probes, self._goal, positions[None])[0]
+            return probes.select(select_failing_probes(costs, max_gap_s, _FRESH_PROBES_POOLED))
 
         old_size = len(self._pool.probes)
-        for failing in in_parallel("", find_failing_probes, draws):
+        for failing in map_in_parallel("", find_failing_probes, draws):
             if count := len(failing.probes):
                 activated = len(self._pool.probes) + np.arange(min(count, _FRESH_PROBES_ACTIVATED))
                 self._active = np.append(activated, self._active)[:_MAX_ACTIVE_PROBES]
-                self._pool = self._pool.joined(failing)
+                self._pool = self._pool.concatenate(failing)
         return len(self._pool.probes) > old_size
 
     @property
@@ -393,16 +407,16 @@ def _rank_starts(settings: RunSettings, starts: list[Floats], given_count: int) 
 
     The first `given_count` stay in front of the others, twice each.
     """
-    probes: Probes = settings.pool.at(settings.active)
+    probes: ProbeSet = settings.pool.select(settings.active)
     goal, generated = settings.goal, starts[given_count:]
     if not generated:
         return starts
-    costs = costs_of(probes, goal, np.array(generated))
-    if goal.objective == MAX and settings.acceptable_gap_s == -math.inf:
+    costs = compute_probe_costs(probes, goal, np.array(generated))
+    if goal.objective == LONGEST_GAP_OBJECTIVE and settings.acceptable_gap_s == -math.inf:
         # Without a target, the cost is the excess over 70% of the best longest gap.
-        goal = goal._replace(allowed_s=0.7 * float(costs["longest_s"].max(axis=1).min()))
-        costs = costs_of(probes, goal, np.array(generated))
-    order = np.argsort(total_cost(costs), kind="stable").tolist()
+        goal = goal._replace(allowed_gap_s=0.7 * float(costs["longest_s"].max(axis=1).min()))
+        costs = compute_probe_costs(probes, goal, np.array(generated))
+    order = np.argsort(compute_total_cost(costs), kind="stable").tolist()
     doubled = [start for start in starts[:given_count] for _ in range(2)]
     return doubled + [generated[k] for k in order]
 

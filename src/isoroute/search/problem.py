@@ -10,42 +10,46 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.analysis.evaluation import Evaluation, evaluate
-from isoroute.analysis.screening.arcs import arcs_of
+from isoroute.analysis.screening.arcs import tabulate_arcs
 from isoroute.analysis.screening.design_plan import DesignPlan, split_design_plan
-from isoroute.analysis.screening.probe_tables import Draw, parallels_to_probe, probes_for
+from isoroute.analysis.screening.probe_tables import (
+    ProbeSampling,
+    choose_probe_parallels,
+    draw_probes,
+)
 from isoroute.analysis.screening.vector_scoring import (
     PHASE_DEG,
     RAAN_DEG,
     ProbeScorer,
     Scorer,
-    places_of,
-    scorer_for,
+    extract_orbital_slots,
+    make_vector_scorer,
 )
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import SettingError
 from isoroute.base.figures_of_merit import FigureOfMerit, Guide
 from isoroute.base.hints import Hint
 from isoroute.base.quantities import DAY_S
-from isoroute.base.work import quietly, unreported
+from isoroute.base.work import run_as_subtask, suppress_progress
 from isoroute.ground.parallels import Parallels
 from isoroute.inputs.fleet.current import select_current
-from isoroute.inputs.fleet.groups import Group, first_numbers
+from isoroute.inputs.fleet.groups import FleetGroup, list_first_numbers
 from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.request import Request
-from isoroute.inputs.study_writer import setting_text
+from isoroute.inputs.study_writer import format_setting
 from isoroute.model.choices import Rideshares
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.ephemeris import raan_at_local_time_deg
+from isoroute.model.ephemeris import ltan_to_raan_deg
 from isoroute.model.identity import identify_hypothetical
 from isoroute.model.spacecraft import Instrument, Observer, Spacecraft, group_observers
-from isoroute.planning.one_orbit import obstacle
-from isoroute.planning.plan import Plan, plan_of, plan_on
+from isoroute.planning.plan import Plan, build_plan, build_plan_for_parallels
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.vector_fleet import find_vector_method_obstacle
 from isoroute.propagation.mean_elements import MeanElements
 from isoroute.search.layout import PlacementSpace, find_distinct_planes
 from isoroute.search.screening_parallels import add_check_parallels, spread_parallels
-from isoroute.statistics.gap_table import COVERAGE, MEAN, WAITING
-from isoroute.statistics.screening.probe_costs import Goal
+from isoroute.statistics.gap_table import COVERAGE, MEAN, OUT_OF_VIEW_FRACTION
+from isoroute.statistics.screening.probe_costs import ProbeGoal
 
 #: The minimum number of screening parallels. On fewer, a search finds arrangements that suit those
 #: parallels rather than the ground.
@@ -84,7 +88,7 @@ class DesignProblem:
     #: The request. Its fleet contains only the existing satellites, and may be empty.
     request: Request
     #: The group whose orbit and sensor the new satellites get.
-    new_group: Group
+    new_group: FleetGroup
     #: The maximum number of planes, including those in use. None means no limit.
     max_planes: int | None
     #: LTAN constraints: one time for the first new plane, a range for all, or `Rideshares`.
@@ -93,7 +97,7 @@ class DesignProblem:
     @property
     def objective(self) -> FigureOfMerit:
         """The figure of merit that the search minimises."""
-        return self.request.ranked_by
+        return self.request.ranking_figure
 
     @property
     def guide(self) -> Guide:
@@ -115,25 +119,25 @@ class DesignProblem:
         )
         fleet = self.request.fleet
         if positions_deg:
-            fleet += (replace(self.new_group, settings=settings, left_out=frozenset()),)
+            fleet += (replace(self.new_group, settings=settings, excluded_indices=frozenset()),)
         return replace(self.request, fleet=fleet)
 
     @cached_property
-    def design(self) -> DesignPlan:
+    def design_plan(self) -> DesignPlan:
         """The plan for the existing fleet plus one template satellite at RAAN 0 and phase 0."""
         request = self.make_request(np.zeros((1, 2)))
-        template_id = identify_hypothetical(first_numbers(request.fleet)[-1])
-        return split_design_plan(plan_of(request), template_id)
+        template_id = identify_hypothetical(list_first_numbers(request.fleet)[-1])
+        return split_design_plan(build_plan(request), template_id)
 
     @property
     def plan(self) -> Plan:
         """The evaluation plan for the existing fleet plus the template satellite."""
-        return self.design.plan
+        return self.design_plan.plan
 
     @property
     def template(self) -> Observer:
         """The observer whose orbit and sensor every new satellite copies."""
-        return self.design.template
+        return self.design_plan.template
 
     @property
     def scenario(self) -> Scenario:
@@ -143,20 +147,20 @@ class DesignProblem:
     @cached_property
     def existing(self) -> list[Spacecraft]:
         """The existing spacecraft, which stay where they are."""
-        return group_observers(self.design.existing)
+        return group_observers(self.design_plan.existing)
 
     @property
     def extent_deg(self) -> tuple[float, float]:
         """The southern and northern latitude limits of the evaluated ground."""
         parallels = self.plan.parallels
-        if self.plan.is_all_ground and parallels.extent_deg:
+        if self.plan.covers_all_ground and parallels.extent_deg:
             return parallels.extent_deg
         return float(parallels.latitude_deg.min()), float(parallels.latitude_deg.max())
 
     @cached_property
     def screening_parallels(self) -> Parallels:
         """The parallels on which arrangements are screened at the start of a search."""
-        if self.plan.is_all_ground:
+        if self.plan.covers_all_ground:
             return spread_parallels(self.plan.parallels, _MIN_SCREENING_PARALLELS)
         return self.plan.parallels
 
@@ -166,7 +170,7 @@ class DesignProblem:
         has_limited_rideshares = isinstance(self.local_times, Rideshares) and self.max_planes
         if self.plan.parallels.are_points or self.request.usable.lose or has_limited_rideshares:
             return False
-        if obstacle(self.scenario):
+        if find_vector_method_obstacle(self.scenario):
             return False
         return not self.depends_on_longitude_or_date or self._is_wide_region
 
@@ -175,14 +179,14 @@ class DesignProblem:
         """Whether the result depends on the tracks' absolute longitudes or times."""
         parallels, is_dated = self.plan.parallels, self.scenario.kind == "window"
         has_outline = parallels.outline is not None
-        return is_dated or parallels.are_points or (has_outline and self.plan.by_longitude)
+        return is_dated or parallels.are_points or (has_outline and self.plan.is_by_longitude)
 
     def make_scorer(self, count: int) -> Scorer:
         """Return the vector or probe scorer that screens arrangements of `count` new satellites."""
         if self.uses_vector_method:
             return self._initial_vector_scorer
-        draw = Draw(self.choose_probe_length_s(count), _SCREENING_SATELLITE_DAYS / count)
-        return ProbeScorer(probes_for(self.design, draw), self.goal(count), self.guide)
+        draw = ProbeSampling(self.choose_probe_length_s(count), _SCREENING_SATELLITE_DAYS / count)
+        return ProbeScorer(draw_probes(self.design_plan, draw), self.make_goal(count), self.guide)
 
     @cached_property
     def _initial_vector_scorer(self) -> Scorer:
@@ -199,16 +203,19 @@ class DesignProblem:
             parallels = replace(parallels, outline=None)
         measure = replace(self.request.measure, engine="vector")
         scenario = replace(self.scenario, request=replace(self.scenario.request, measure=measure))
-        return scorer_for(self.design._replace(plan=plan_on(scenario, parallels)), self.guide)
+        return make_vector_scorer(
+            self.design_plan._replace(plan=build_plan_for_parallels(scenario, parallels)),
+            self.guide,
+        )
 
     @cached_property
     def access_rates(self) -> AccessRates:
         """The look rates and durations of one new satellite, at a sample of latitudes."""
-        orbit, latitude_deg = self.template.orbit, parallels_to_probe(self.plan)
+        orbit, latitude_deg = self.template.orbit, choose_probe_parallels(self.plan)
         sampled = np.linspace(0, len(latitude_deg) - 1, _RATE_PARALLELS).astype(int)
         latitude_deg = latitude_deg[np.unique(sampled)]
-        arcs = arcs_of(self.scenario, self.template, latitude_deg)
-        mean_per_day, max_per_day, longest_s = arcs.supply(orbit.turns_per_revolution)
+        arcs = tabulate_arcs(self.scenario, self.template, latitude_deg)
+        mean_per_day, max_per_day, longest_s = arcs.compute_look_supply(orbit.turns_per_revolution)
         day_s = orbit.nodal_day_s
         return AccessRates(latitude_deg, mean_per_day / day_s, max_per_day / day_s, longest_s)
 
@@ -223,21 +230,21 @@ class DesignProblem:
         """Choose a probe duration that spans several of the gaps that decide the objective."""
         # Long gaps are taken as 2.5 mean intervals. Losses and nights lengthen them.
         gap_s = 2.5 * self.estimate_look_interval_s(count) * (1 + (self.request.usable.lose or 0))
-        if self.scenario.has_sun_limit and self.scenario.clock_deg is None:
+        if self.scenario.has_sun_limit and self.scenario.clock_elevation_deg is None:
             gap_s = 2 * gap_s + DAY_S / 2
         if target_s is not None and self.objective.is_worst_case:
             gap_s = target_s
         gaps_per_probe = 3 if self.objective.is_worst_case else 6
         return max(gap_s * gaps_per_probe, self.template.orbit.nodal_period_s)
 
-    def goal(self, count: int) -> Goal:
+    def make_goal(self, count: int) -> ProbeGoal:
         """Make the cost settings with which the probe kernels score `count` new satellites."""
-        return Goal(
+        return ProbeGoal(
             objective=int(self.guide),
-            allowed_s=0.0,
+            allowed_gap_s=0.0,
             min_gap_s=self.scenario.min_gap_s,
             exponent=self.scenario.loss_exponent,
-            lost=self.request.usable.lose or 0,
+            lost_count=self.request.usable.lose or 0,
             unit_s=self.choose_probe_length_s(count),
         )
 
@@ -246,9 +253,11 @@ class DesignProblem:
         """Whether the ground is a region that spans many tracks of a repeat orbit."""
         parallels, cycle = self.screening_parallels, self.template.orbit.repeat
         outline = parallels.outline
-        if not self.plan.by_longitude or not outline or not cycle:
+        if not self.plan.is_by_longitude or not outline or not cycle:
             return False
-        widths = [outline.stretches(latitude).length_turns for latitude in parallels.latitude_deg]
+        widths = [
+            outline.find_intervals(latitude).length_turns for latitude in parallels.latitude_deg
+        ]
         mean_width_turns = np.average(widths, weights=parallels.weight)
         return bool(mean_width_turns * cycle.revolutions >= _MIN_TRACKS_IN_WIDE_REGION)
 
@@ -264,8 +273,8 @@ class DesignProblem:
 
         It uses the same request that is saved as the study.
         """
-        with unreported():
-            return evaluate(plan_of(self.make_request(positions)))
+        with suppress_progress():
+            return evaluate(build_plan(self.make_request(positions)))
 
     @property
     def keeps_mission_planes(self) -> bool:
@@ -280,13 +289,15 @@ class DesignProblem:
         return (
             is_unconstrained
             and uses_one_direction
-            and bool(self.new_group.candidates())
+            and bool(self.new_group.list_candidates())
             and (not self.existing or self.new_group in self.request.fleet)
         )
 
     def make_placement_space(self, count: int) -> PlacementSpace:
         """Return the positions allowed for `count` new satellites, or raise if no plane is left."""
-        existing_deg = places_of(spacecraft.reference_ephemeris for spacecraft in self.existing)
+        existing_deg = extract_orbital_slots(
+            spacecraft.reference_ephemeris for spacecraft in self.existing
+        )
         planes_in_use = len(find_distinct_planes(existing_deg[:, RAAN_DEG]))
         max_planes = max(1, planes_in_use) if self.keeps_mission_planes else self.max_planes
         west_deg, width_deg = self._raan_range_deg
@@ -303,7 +314,7 @@ class DesignProblem:
         """The RAANs of the rideshare launches, or an empty tuple if there are none."""
         if not isinstance(self.local_times, Rideshares):
             return ()
-        return tuple(round(raan_at_local_time_deg(ltan), 3) for ltan in self.local_times)
+        return tuple(round(ltan_to_raan_deg(ltan), 3) for ltan in self.local_times)
 
     @cached_property
     def _raan_range_deg(self) -> tuple[float, float]:
@@ -311,7 +322,7 @@ class DesignProblem:
         if not self.local_times:
             fleet, _ = read_fleet(self.request.fleet or (self.new_group,))
             return round(select_current(fleet)[0].reference_ephemeris.raan_deg, 3), 360.0
-        first_deg, last_deg = (raan_at_local_time_deg(self.local_times[end]) for end in (0, -1))
+        first_deg, last_deg = (ltan_to_raan_deg(self.local_times[end]) for end in (0, -1))
         is_sun_synchronous = self.template.orbit.is_sun_synchronous
         is_for_lighting = is_sun_synchronous and self.scenario.constraints
         has_rideshares = isinstance(self.local_times, Rideshares)
@@ -322,7 +333,7 @@ class DesignProblem:
             rule = "cannot be maintained, because this orbit is not sun-synchronous." + Hint(
                 "Omit {inclination_deg}."
             )
-            raise SettingError("ltan", setting_text(self.local_times), rule)
+            raise SettingError("ltan", format_setting(self.local_times), rule)
         return first_deg, 0.0 if has_rideshares else (last_deg - first_deg) % 360
 
     def compute_lower_bound_s(self, count: int) -> float:
@@ -361,15 +372,18 @@ class DesignProblem:
             scenario = replace(
                 self.scenario.with_observers([observer]), request=without_min_gap, kind="one orbit"
             )
-            with quietly():
-                figures = evaluate(plan_on(scenario, self._bound_parallels)).by_latitude.figures
-            coverage, mean_gap_s, out_of_view = figures[:, (COVERAGE, MEAN, WAITING)].T
+            with run_as_subtask():
+                figures = evaluate(
+                    build_plan_for_parallels(scenario, self._bound_parallels)
+                ).by_latitude.figures
+            coverage, mean_gap_s, out_of_view = figures[:, (COVERAGE, MEAN, OUT_OF_VIEW_FRACTION)].T
             looks_per_s = np.nan_to_num(coverage * out_of_view / mean_gap_s)
             return np.array([coverage, looks_per_s, coverage * (1 - out_of_view)])
 
         template = self.template
         observer_counts = Counter(
-            (observer.orbit, observer.sensor, observer.passes) for observer in self.design.existing
+            (observer.orbit, observer.sensor, observer.passes)
+            for observer in self.design_plan.existing
         )
         existing_total = np.zeros((3, len(self._bound_parallels)))
         for (orbit, sensor, passes), count in observer_counts.items():
@@ -382,6 +396,6 @@ class DesignProblem:
     def _bound_parallels(self) -> Parallels:
         """The parallels over which the lower bound is computed: whole ones, even for a region."""
         parallels = self.plan.parallels
-        if self.plan.is_all_ground:
+        if self.plan.covers_all_ground:
             parallels = spread_parallels(parallels, _MIN_BOUND_PARALLELS)
         return replace(parallels, outline=None, extent_deg=None)

@@ -7,7 +7,7 @@ import numpy as np
 from isoroute.analysis.evaluation import Evaluation
 from isoroute.base.arrays import Flags, Floats
 from isoroute.ground.belt import Belt
-from isoroute.ground.parallels import Parallels, parallels_of
+from isoroute.ground.parallels import Parallels, build_parallels
 from isoroute.statistics.gap_table import COVERAGE, MAX
 
 #: The weight of a check parallel, relative to the mean weight. Such a parallel is there to catch a
@@ -28,7 +28,7 @@ def spread_parallels(parallels: Parallels, min_count: int) -> Parallels:
     assert parallels.extent_deg
     south_deg, north_deg = parallels.extent_deg
     if len(parallels) < min_count and not parallels.outline:
-        parallels = parallels_of(Belt(south_deg, north_deg, (north_deg - south_deg) / min_count))
+        parallels = build_parallels(Belt(south_deg, north_deg, (north_deg - south_deg) / min_count))
     return add_check_parallels(parallels, [south_deg, north_deg])
 
 
@@ -40,7 +40,9 @@ def add_check_parallels(parallels: Parallels, latitudes_deg: list[float]) -> Par
     """
     if outline := parallels.outline:
         latitudes_deg = [
-            latitude for latitude in latitudes_deg if len(outline.stretches(latitude).ends)
+            latitude
+            for latitude in latitudes_deg
+            if len(outline.find_intervals(latitude).ends_turns)
         ]
     weight = np.full(len(latitudes_deg), _CHECK_PARALLEL_WEIGHT * parallels.weight.mean())
     return replace(
@@ -55,8 +57,8 @@ def find_failing_latitudes_deg(
     evaluation: Evaluation, screened_unseen: float, screened_longest_s: float
 ) -> list[float]:
     """Find a few latitudes where a full evaluation shows a hole or a gap that screening missed."""
-    latitude_deg, figures = evaluation.worked_deg, evaluation.worked
-    if not (evaluation.plan.is_all_ground or evaluation.plan.parallels.are_points):
+    latitude_deg, figures = evaluation.solved_latitude_deg, evaluation.solved_figures
+    if not (evaluation.plan.covers_all_ground or evaluation.plan.parallels.are_points):
         return []
     coverage, longest_s = figures[:, COVERAGE], figures[:, MAX]
     if screened_unseen == 0 and coverage.min() < 1:

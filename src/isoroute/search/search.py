@@ -14,14 +14,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from isoroute.analysis.effects.loss import evaluate_losses
-from isoroute.analysis.effects.usable import UsableEvaluation
+from isoroute.analysis.effects.request_effects import UsableEvaluation
 from isoroute.analysis.evaluation import Evaluation
 from isoroute.analysis.screening.vector_scoring import Scorer
 from isoroute.base.arrays import Floats
 from isoroute.base.figures_of_merit import rank
-from isoroute.base.quantities import duration
-from isoroute.base.words import counted
-from isoroute.base.work import progress, unreported
+from isoroute.base.quantities import format_duration
+from isoroute.base.words import format_count
+from isoroute.base.work import progress, suppress_progress
 from isoroute.model.walker import Walker
 from isoroute.search.execution.workers import Executor, run_on_executor
 from isoroute.search.problem import DesignProblem
@@ -31,8 +31,8 @@ TaskResult = TypeVar("TaskResult")
 #: The fraction of the ground that is not seen, and the objective in seconds. Lower is better.
 Score = tuple[float, float]
 
-#: The work of one task that screens Walker patterns, in units of `Scorer.cost`. Larger tasks have
-#: less overhead, and smaller ones spread better over the workers.
+#: The work of one task that screens Walker patterns, in units of `Scorer.estimate_work`. Larger
+#: tasks have less overhead, and smaller ones spread better over the workers.
 _PATTERN_TASK_WORK = 2e6
 #: An arrangement's verified score may be as low as about this factor times its screened score. A
 #: pattern is verified only if it could then win.
@@ -89,7 +89,7 @@ class LeaderSummary(NamedTuple):
     text: str
 
 
-class Watcher(NamedTuple):
+class SearchMonitor(NamedTuple):
     """The callbacks through which a front end follows a running search and stops it."""
 
     #: Called whenever the search has a new leader.
@@ -98,7 +98,7 @@ class Watcher(NamedTuple):
     has_stopped: Callable[[], bool] = lambda: False
 
 
-watcher: ContextVar[Watcher] = ContextVar("watcher", default=Watcher())  # noqa: B039
+search_monitor: ContextVar[SearchMonitor] = ContextVar("watcher", default=SearchMonitor())  # noqa: B039
 
 
 class Search:
@@ -152,7 +152,7 @@ class Search:
         tasks, candidates = [], []
         for problem in problems:
             scorer = problem.make_scorer(count)
-            arrangement_work, batch_work = scorer.cost(count), _PATTERN_TASK_WORK
+            arrangement_work, batch_work = scorer.estimate_work(count), _PATTERN_TASK_WORK
             space = problem.make_placement_space(count)
             for pattern, positions in space.list_allowed_walkers(include_stars):
                 if not (include_deltas or pattern.star or pattern.planes == 1):
@@ -201,7 +201,7 @@ class Search:
             unseen, gap_s = screened.score
             longest_s = gap_s if problem.objective.is_worst_case else math.inf
             self._verifications[key] = Verification(
-                rank(worst.stats(), problem.objective),
+                rank(worst.summarise_overall(), problem.objective),
                 find_failing_latitudes_deg(worst, unseen, longest_s),
                 (evaluation.work_us + PLANNING_US) * evaluation_count,
             )
@@ -247,15 +247,15 @@ class Search:
         """Describe a new leader in the progress label and to the search monitor."""
         problem, (unseen, gap_s) = leader.problem, leader.score
         count = len(leader.positions) + len(problem.existing)
-        is_daylight = problem.scenario.clock_deg is not None
+        is_daylight = problem.scenario.clock_elevation_deg is not None
         has_full_coverage = not unseen and math.isfinite(gap_s)
         status = "incomplete coverage"
         if has_full_coverage:
-            status = f"{problem.objective.label} {duration(max(gap_s, 0), 3, is_daylight)}"
-        text = f"{counted(count, 'satellite')}, {status}"
+            status = f"{problem.objective.label} {format_duration(max(gap_s, 0), 3, is_daylight)}"
+        text = f"{format_count(count, 'satellite')}, {status}"
         self._progress_suffix = f" (best so far: {text})"
         summary = LeaderSummary(count, max(gap_s, 0) if has_full_coverage else None, text)
-        watcher.get().report_leader(summary)
+        search_monitor.get().report_leader(summary)
 
     def run_tasks(
         self, label: str, tasks: Sequence[Callable[[], TaskResult]], part: int = 0, parts: int = 1
@@ -275,7 +275,7 @@ class Search:
             report(label + self._progress_suffix, part * len(tasks) + completed, parts * len(tasks))
             if time.monotonic() > self._deadline_s and (self.best or self.leader):
                 raise TimeLimitExceeded
-            if watcher.get().has_stopped():
+            if search_monitor.get().has_stopped():
                 raise KeyboardInterrupt
 
 
@@ -291,7 +291,7 @@ def evaluate_worst_loss(evaluation: Evaluation) -> tuple[Evaluation, int]:
     """
     if not evaluation.plan.scenario.request.usable.lose:
         return evaluation, 1
-    with unreported():
+    with suppress_progress():
         losses = evaluate_losses(evaluation, UsableEvaluation(evaluation), None)
     return losses.worst.usable.evaluation, 1 + min(losses.cases, _MAX_COUNTED_LOSS_CASES)
 

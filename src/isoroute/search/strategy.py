@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
-from isoroute.base.words import counted
+from isoroute.base.words import format_count
 from isoroute.search import probe_strategy
 from isoroute.search.problem import DesignProblem
 from isoroute.search.search import (
@@ -61,7 +61,7 @@ def search_walker_patterns(search: Search, problems: Sequence[DesignProblem], co
         problems, count, include_stars=is_star, include_deltas=not is_star
     ):
         raise MethodError(
-            f"No Walker pattern of {counted(count, 'satellite')} fits the allowed planes."
+            f"No Walker pattern of {format_count(count, 'satellite')} fits the allowed planes."
             + Hint("Specify {satellites} instead, to allow any arrangement.")
         )
 

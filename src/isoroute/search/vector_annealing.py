@@ -85,7 +85,7 @@ def anneal_island(
         limit_s = scores[:, GAP_S] * (1 + temperature * random.exponential(1, len(genes)))
         # A chain with unseen ground accepts any gap if coverage improves, so it cannot stop early.
         give_up_s = np.where(scores[:, UNSEEN] > 0, np.inf, limit_s)
-        trial_scores = scorer(space.decode_genes(trial_genes), beaten_s=give_up_s)
+        trial_scores = scorer(space.decode_genes(trial_genes), cutoff_s=give_up_s)
         is_accepted = np.where(
             trial_scores[:, UNSEEN] == scores[:, UNSEEN],
             trial_scores[:, GAP_S] <= limit_s,

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from isoroute.base.figures_of_merit import Guide
-from isoroute.base.words import counted
+from isoroute.base.words import format_count
 from isoroute.search.problem import DesignProblem
 from isoroute.search.search import (
     VERIFICATION_BUDGET_US,
@@ -63,7 +63,11 @@ def anneal_with_vector_method(
     def count_affordable_trials() -> float:
         """Return the trials that the budget allows, which falls as the scorer gains parallels."""
         max_trials = _MAX_TRIALS_PER_SQUARED_COUNT * count**2
-        return search.effort * effort * min(_BUDGET[problem.guide] / scorer.cost(count), max_trials)
+        return (
+            search.effort
+            * effort
+            * min(_BUDGET[problem.guide] / scorer.estimate_work(count), max_trials)
+        )
 
     trials = count_affordable_trials()
     islands = int(np.clip(trials // _TRIALS_PER_ISLAND, 2, _MAX_ISLANDS * max(1.0, search.effort)))
@@ -84,7 +88,7 @@ def anneal_with_vector_method(
         )
         for index in range(islands)
     ]
-    label = f"Placing {counted(count, 'satellite')}"
+    label = f"Placing {format_count(count, 'satellite')}"
     best: dict[int, ScoredArrangement] = {}
     extra_rounds = _EXTRA_ROUNDS if rounds == _ROUNDS else 0
     # Round 0 initialises the islands. Each round prepares the tasks of the next.

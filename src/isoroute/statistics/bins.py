@@ -6,7 +6,7 @@ is therefore at most 1/2**bits as wide as the gaps in it are long.
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, Records, record_type
+from isoroute.base.arrays import Floats, Ints, Records, make_record_type
 from isoroute.base.compiled import kernel
 
 #: The bits in the mantissa of a double-precision float.
@@ -28,7 +28,7 @@ MAX_UNBINNED_LENGTH = {COARSE_BITS: 16, MEDIUM_BITS: 1000, FINE_BITS: 1000}
 PERCENTILE_TOLERANCE = 1e-9
 #: Shorter lists are not condensed, because fine bins would barely shorten them.
 _MIN_CONDENSED_LENGTH = 50_000
-_BIN = record_type(gap_s=float, weight=float, number=int)
+_BIN = make_record_type(gap_s=float, weight=float, number=int)
 
 
 def bin_gaps(gap_s: Floats, weight: Floats, bits: int) -> tuple[Floats, Floats]:
@@ -42,7 +42,7 @@ def bin_gaps(gap_s: Floats, weight: Floats, bits: int) -> tuple[Floats, Floats]:
     return means_s, totals
 
 
-def condensed(gap_s: Floats, weight: Floats) -> tuple[Floats, Floats]:
+def condense_gaps(gap_s: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """Shorten a long list to unsorted gaps and weights that have the same statistics.
 
     The list is binned finely, so that it is quick to sort. The gaps in the bins of the median and

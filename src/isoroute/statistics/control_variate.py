@@ -17,8 +17,8 @@ from isoroute.statistics.gap_table import (
     P95,
     POINT_MEAN,
     GapTable,
-    blank_figures,
-    described_one,
+    compute_single_row_table,
+    make_blank_figures,
 )
 
 
@@ -45,8 +45,8 @@ def correct_sampling_error(
 
     gap_s, remainder = _subtract_distribution(cloudy, sampled_control, strength)
     # Only the list and its percentiles are taken from this, so the exponent plays no part.
-    corrected = described_one(
-        blank_figures(np.ones(1)),
+    corrected = compute_single_row_table(
+        make_blank_figures(np.ones(1)),
         np.append(gap_s, exact_control.gap_s),
         np.append(remainder, strength * exact_control.frequency),
         exponent=2.0,

@@ -1,6 +1,6 @@
 """The effective gap (formulas 54 and 56), shared by parallels, belts, maps and searches."""
 
-from isoroute.base.arrays import Real
+from isoroute.base.arrays import FloatOrFloats
 from isoroute.base.compiled import helper
 
 
@@ -11,7 +11,9 @@ def compute_gap_loss(gap: float, exponent: float) -> float:
 
 
 @helper
-def compute_effective_gap(loss_sum: Real, gap_sum: Real, exponent: float) -> Real:
+def compute_effective_gap(
+    loss_sum: FloatOrFloats, gap_sum: FloatOrFloats, exponent: float
+) -> FloatOrFloats:
     """Compute the constant revisit time that would cause the same loss as the actual gaps.
 
     The result has the unit of the gaps. The frequencies in the two sums need not add up to 1.

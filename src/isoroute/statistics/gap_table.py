@@ -7,7 +7,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, ranges, starts_of, with_nulls
+from isoroute.base.arrays import (
+    Floats,
+    Ints,
+    compute_offsets,
+    concatenate_ranges,
+    replace_nan_with_none,
+)
 from isoroute.base.compiled import kernel
 from isoroute.base.sorting import get_float_bits, sort_long_pairs, sort_pairs
 from isoroute.base.work import pause_garbage_collection
@@ -18,7 +24,14 @@ from isoroute.statistics.bins import (
     PERCENTILE_TOLERANCE,
 )
 from isoroute.statistics.effective_gap import compute_effective_gap, compute_gap_loss
-from isoroute.statistics.stats import FIGURES, Gap, LatitudeStats, OverallStats, PlaceStats, Stats
+from isoroute.statistics.stats import (
+    STATS_FIELDS,
+    Gap,
+    LatitudeStats,
+    OverallStats,
+    PlaceStats,
+    Stats,
+)
 
 StatsType = TypeVar("StatsType", bound=Stats)
 
@@ -34,12 +47,12 @@ StatsType = TypeVar("StatsType", bound=Stats)
     P95,
     MEAN_WAIT,
     CONTINUOUS,
-    OPEN,
+    MAX_OPEN_GAP,
     POINT_MEAN,
     # The fraction of the time for which seen ground is out of view. Only footprints lower it.
-    WAITING,
+    OUT_OF_VIEW_FRACTION,
     # The fraction of the ground that has a complete gap.
-    GAPPED,
+    FRACTION_WITH_GAPS,
     # The mean number of looks at a point, where the span is a window or a period.
     LOOKS,
     # Under clouds: the expected number of those looks that are clear.
@@ -63,15 +76,15 @@ _COLUMN_OF_FIELD = {
     "p95_gap_s": P95,
     "mean_wait_s": MEAN_WAIT,
     "continuous_coverage": CONTINUOUS,
-    "max_open_gap_s": OPEN,
+    "max_open_gap_s": MAX_OPEN_GAP,
     "point_mean_gap_s": POINT_MEAN,
     "looks": LOOKS,
     "clear_looks": CLEAR_LOOKS,
 }
-_STATS_COLUMNS = np.array([_COLUMN_OF_FIELD[name] for name in FIGURES])
+_STATS_COLUMNS = np.array([_COLUMN_OF_FIELD[name] for name in STATS_FIELDS])
 
 _BLANK_ROW = np.full((1, len(_COLUMNS)), np.nan)
-_BLANK_ROW[0, [CONTINUOUS, WAITING, GAPPED]] = 0.0, 1.0, 0.0
+_BLANK_ROW[0, [CONTINUOUS, OUT_OF_VIEW_FRACTION, FRACTION_WITH_GAPS]] = 0.0, 1.0, 0.0
 
 #: Gaps closer than this are merged, because they differ only by rounding error. It is a tenth of
 #: the smallest minimum gap that a request may set.
@@ -93,43 +106,46 @@ class GapTable(NamedTuple):
     #: The frequency of each gap. Those of one row add up to 1.
     frequency: Floats
 
-    def column(self, name: str) -> Floats:
+    def get_column(self, name: str) -> Floats:
         """Return one statistic for every row, selected by its field name in the results."""
         return self.figures[:, _COLUMN_OF_FIELD[name]]
 
-    def row(self, index: int) -> "GapTable":
+    def select_row(self, index: int) -> "GapTable":
         """Return a table of one row, whose figures and gaps are views of this table's."""
         first, stop = self.starts[index : index + 2]
         lists = self.gap_s[first:stop], self.frequency[first:stop]
         return GapTable(self.figures[index : index + 1], np.array([0, stop - first]), *lists)
 
-    def rows(self, indices: Ints) -> "GapTable":
+    def select_rows(self, indices: Ints) -> "GapTable":
         """Return a table with copies of the given rows, in the given order."""
         first = self.starts[indices]
         counts = self.starts[indices + 1] - first
-        entries = ranges(first, counts)
+        entries = concatenate_ranges(first, counts)
         lists = self.gap_s[entries], self.frequency[entries]
-        return GapTable(self.figures[indices], starts_of(counts), *lists)
+        return GapTable(self.figures[indices], compute_offsets(counts), *lists)
 
-    def stats(self) -> Stats:
+    def to_stats(self) -> Stats:
         """Convert a table of one row to `Stats`."""
-        return self._build_stats(Stats, FIGURES, self.figures[:, _STATS_COLUMNS])[0]
+        return self._build_stats(Stats, STATS_FIELDS, self.figures[:, _STATS_COLUMNS])[0]
 
-    def overall_stats(self, max_gap_latitude_deg: float, resolution_deg: float) -> OverallStats:
+    def to_overall_stats(self, max_gap_latitude_deg: float, resolution_deg: float) -> OverallStats:
         """Convert a table of one row to `OverallStats`."""
-        names = (*FIGURES, "max_gap_latitude_deg", "latitude_resolution_deg")
+        names = (*STATS_FIELDS, "max_gap_latitude_deg", "latitude_resolution_deg")
         figures = [*self.figures[0, _STATS_COLUMNS].tolist(), max_gap_latitude_deg, resolution_deg]
         return self._build_stats(OverallStats, names, np.array([figures]))[0]
 
-    def latitude_stats(self, latitude_deg: Floats) -> tuple[LatitudeStats, ...]:
+    def to_latitude_stats(self, latitude_deg: Floats) -> tuple[LatitudeStats, ...]:
         """Convert each row to `LatitudeStats`, given the latitude of each."""
         figures = np.column_stack([self.figures[:, _STATS_COLUMNS], latitude_deg])
-        return self._build_stats(LatitudeStats, (*FIGURES, "latitude_deg"), figures)
+        return self._build_stats(LatitudeStats, (*STATS_FIELDS, "latitude_deg"), figures)
 
-    def place_stats(self, columns: Mapping[str, Sequence[object]]) -> tuple[PlaceStats, ...]:
+    def to_place_stats(self, columns: Mapping[str, Sequence[object]]) -> tuple[PlaceStats, ...]:
         """Convert each row to `PlaceStats`, given a column for each field that the table lacks."""
         return self._build_stats(
-            PlaceStats, (*FIGURES, *columns), self.figures[:, _STATS_COLUMNS], *columns.values()
+            PlaceStats,
+            (*STATS_FIELDS, *columns),
+            self.figures[:, _STATS_COLUMNS],
+            *columns.values(),
         )
 
     @pause_garbage_collection()
@@ -149,7 +165,7 @@ class GapTable(NamedTuple):
         pairs = zip(self.gap_s.tolist(), self.frequency.tolist(), strict=True)
         gaps = tuple(map(tuple.__new__, repeat(Gap), pairs))
         gap_lists = [gaps[first:stop] for first, stop in pairwise(self.starts.tolist())]
-        rows = zip(*with_nulls(figures.T), *extra_columns, gap_lists, strict=True)
+        rows = zip(*replace_nan_with_none(figures.T), *extra_columns, gap_lists, strict=True)
         fields_by_row = map(zip, repeat((*names, "gaps")), rows)
         instances = tuple(map(object.__new__, repeat(stats_class, len(figures))))
         for stats, fields in zip(instances, fields_by_row, strict=True):
@@ -157,19 +173,22 @@ class GapTable(NamedTuple):
         return instances
 
 
-def summarize_row(figures: Floats) -> Stats:
+def convert_row_to_stats(figures: Floats) -> Stats:
     """Convert one row of figures to statistics, without a list of gaps."""
-    return Stats(**dict(zip(FIGURES, with_nulls(figures[_STATS_COLUMNS]), strict=True)), gaps=())
+    return Stats(
+        **dict(zip(STATS_FIELDS, replace_nan_with_none(figures[_STATS_COLUMNS]), strict=True)),
+        gaps=(),
+    )
 
 
-def blank_figures(coverage: Floats) -> Floats:
+def make_blank_figures(coverage: Floats) -> Floats:
     """Make a row of figures for each coverage value, with its gap statistics still NaN."""
     figures = _BLANK_ROW.repeat(len(coverage), axis=0)
     figures[:, COVERAGE] = coverage
     return figures
 
 
-def described(
+def compute_gap_table(
     figures: Floats, starts: Ints, gap_s: Floats, weight: Floats, min_gap_s: float, exponent: float
 ) -> GapTable:
     """Compute each row's gap distribution and statistics from weighted gaps, reusing the arrays.
@@ -184,7 +203,9 @@ def described(
     return GapTable(figures, starts, gap_s[: starts[-1]], weight[: starts[-1]])
 
 
-def described_one(figures: Floats, gap_s: Floats, weight: Floats, exponent: float) -> GapTable:
+def compute_single_row_table(
+    figures: Floats, gap_s: Floats, weight: Floats, exponent: float
+) -> GapTable:
     """Compute one row's gap distribution and statistics in place, with no minimum gap."""
     if len(gap_s) > _MAX_KERNEL_SORT_LENGTH:
         sort_long_pairs(gap_s, weight)
@@ -193,7 +214,7 @@ def described_one(figures: Floats, gap_s: Floats, weight: Floats, exponent: floa
     return GapTable(figures, starts, gap_s[: starts[1]], weight[: starts[1]])
 
 
-def shortened(table: GapTable, bits: int) -> GapTable:
+def bin_long_gap_lists(table: GapTable, bits: int) -> GapTable:
     """Return a table with the same figures and its long gap lists binned, or itself if it has none.
 
     The longest gap is never merged. Nor are the median and the 95th percentile, except in coarse
@@ -208,17 +229,19 @@ def shortened(table: GapTable, bits: int) -> GapTable:
     return GapTable(table.figures, starts, gap_s[:size].copy(), frequency[:size].copy())
 
 
-def no_rows() -> GapTable:
-    return GapTable(blank_figures(np.empty(0)), np.zeros(1, np.int64), np.empty(0), np.empty(0))
+def make_empty_gap_table() -> GapTable:
+    return GapTable(
+        make_blank_figures(np.empty(0)), np.zeros(1, np.int64), np.empty(0), np.empty(0)
+    )
 
 
-def stacked(tables: Sequence[GapTable]) -> GapTable:
+def concatenate_gap_tables(tables: Sequence[GapTable]) -> GapTable:
     """Concatenate the rows of several tables into one table."""
     if len(tables) == 1:
         return tables[0]
     return GapTable(
         np.concatenate([table.figures for table in tables]),
-        starts_of(np.concatenate([table.starts[1:] - table.starts[:-1] for table in tables])),
+        compute_offsets(np.concatenate([table.starts[1:] - table.starts[:-1] for table in tables])),
         np.concatenate([table.gap_s for table in tables]),
         np.concatenate([table.frequency for table in tables]),
     )
@@ -332,5 +355,7 @@ def _compute_row_figures(
         figures[row, MEAN] = longest_s * mean
         figures[row, EFFECTIVE] = longest_s * compute_effective_gap(loss, mean, exponent)
         # A random instant falls in a gap in proportion to its length, and on average halfway in.
-        figures[row, MEAN_WAIT] = longest_s * mean_square / mean / 2 * figures[row, WAITING]
+        figures[row, MEAN_WAIT] = (
+            longest_s * mean_square / mean / 2 * figures[row, OUT_OF_VIEW_FRACTION]
+        )
     starts[len(figures)] = count

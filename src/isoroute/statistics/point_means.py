@@ -7,7 +7,7 @@ at the west and east edges of waits, so one eastward pass over the edges gives t
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, Records, record_type
+from isoroute.base.arrays import Floats, Ints, Records, make_record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.base.sorting import sort_pairs
 
@@ -25,10 +25,10 @@ _INDEX_BITS = (2 * _MAX_SORTED_WAITS).bit_length()
 _LONGITUDE_STEPS = 1 << (60 - _INDEX_BITS)
 #: The change in the sums over a sample point's gaps, relative to the point to its west. `gaps` is
 #: their number, and their total length is `base_s + rise_s * longitude`.
-_CHANGE = record_type(gaps=float, base_s=float, rise_s=float)
+_CHANGE = make_record_type(gaps=float, base_s=float, rise_s=float)
 
 
-def point_means(
+def compute_point_means(
     starts: Ints, west: Floats, width: Floats, gap_s: Floats, min_gap_s: float
 ) -> tuple[Floats, Floats]:
     """Compute, for each row of waits, the fraction of ground with a gap and its point mean gap (s).

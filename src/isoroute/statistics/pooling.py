@@ -6,24 +6,24 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import kernel
-from isoroute.statistics.bins import FINE_BITS, bin_gaps, condensed
+from isoroute.statistics.bins import FINE_BITS, bin_gaps, condense_gaps
 from isoroute.statistics.gap_table import (
     CLEAR_LOOKS,
     CONTINUOUS,
     COVERAGE,
     EDGE_WAIT,
     EFFECTIVE,
-    GAPPED,
+    FRACTION_WITH_GAPS,
     LOOKS,
+    MAX_OPEN_GAP,
     MEAN,
     NONE_CLEAR,
-    OPEN,
+    OUT_OF_VIEW_FRACTION,
     OVERCAST,
     POINT_MEAN,
-    WAITING,
     GapTable,
-    blank_figures,
-    described_one,
+    compute_single_row_table,
+    make_blank_figures,
 )
 
 #: A pool with more gaps than this is binned finely, which bounds its memory to about 16 MB.
@@ -39,7 +39,7 @@ _AVERAGED_OVER_GROUND = (LOOKS, CLEAR_LOOKS, OVERCAST)
 _AVERAGED_OVER_SEEN = (NONE_CLEAR, EDGE_WAIT)
 
 
-class Pool:
+class GapPool:
     """An accumulator of the gaps of many parallels, weighted by the area that has gaps."""
 
     def __init__(self) -> None:
@@ -58,11 +58,13 @@ class Pool:
             gap_s, weight = bin_gaps(*self._concatenate_gaps(), FINE_BITS)
             self._gap_s, self._weight, self._size = [gap_s], [weight], len(gap_s)
 
-    def overall(self, figures: Floats, area: Floats, exponent: float) -> GapTable:
+    def compute_overall(self, figures: Floats, area: Floats, exponent: float) -> GapTable:
         """Compute a one-row table for the whole pool, given the figures and areas of its rows."""
-        overall = blank_figures(np.zeros(1))
+        overall = make_blank_figures(np.zeros(1))
         _average_rows(np.ascontiguousarray(figures), np.ascontiguousarray(area, float), overall[0])
-        return described_one(overall, *condensed(*self._concatenate_gaps()), exponent)
+        return compute_single_row_table(
+            overall, *condense_gaps(*self._concatenate_gaps()), exponent
+        )
 
     def _concatenate_gaps(self) -> tuple[Floats, Floats]:
         """Return all the pooled gaps (s) and their weights as two arrays."""
@@ -90,14 +92,16 @@ def _average_rows(figures: Floats, area: Floats, overall: Floats) -> None:
         row_seen_area = area[index] * row[COVERAGE]
         total_area += area[index]
         seen_area += row_seen_area
-        area_with_gaps += area[index] * row[GAPPED]
+        area_with_gaps += area[index] * row[FRACTION_WITH_GAPS]
         continuous_area += area[index] * row[CONTINUOUS]
-        out_of_view += row_seen_area * row[WAITING]
+        out_of_view += row_seen_area * row[OUT_OF_VIEW_FRACTION]
         is_all_seen &= row[COVERAGE] == 1
         is_all_continuous &= row[CONTINUOUS] == 1
         # These two comparisons are false for NaN, so they skip rows without a value.
-        point_sum_s += area[index] * row[GAPPED] * row[POINT_MEAN] if row[POINT_MEAN] > 0 else 0.0
-        open_s = row[OPEN] if row[OPEN] > open_s else open_s
+        point_sum_s += (
+            area[index] * row[FRACTION_WITH_GAPS] * row[POINT_MEAN] if row[POINT_MEAN] > 0 else 0.0
+        )
+        open_s = row[MAX_OPEN_GAP] if row[MAX_OPEN_GAP] > open_s else open_s
         for column in _AVERAGED_OVER_GROUND:
             overall[column] += row[column] * area[index]
         for column in _AVERAGED_OVER_SEEN:
@@ -110,14 +114,14 @@ def _average_rows(figures: Floats, area: Floats, overall: Floats) -> None:
     if seen_area > 0:
         continuous = min(continuous_area / total_area, _ALMOST_ONE)
         overall[CONTINUOUS] = 1.0 if is_all_continuous else continuous
-        overall[WAITING] = out_of_view / seen_area
-        overall[OPEN] = open_s if open_s >= 0 else math.nan
+        overall[OUT_OF_VIEW_FRACTION] = out_of_view / seen_area
+        overall[MAX_OPEN_GAP] = open_s if open_s >= 0 else math.nan
     if area_with_gaps > 0:
-        overall[GAPPED] = area_with_gaps / total_area
+        overall[FRACTION_WITH_GAPS] = area_with_gaps / total_area
         overall[POINT_MEAN] = point_sum_s / area_with_gaps
 
 
-def pooled(
+def pool_gap_table(
     table: GapTable, area: Floats, exponent: float, weight: Floats | None = None
 ) -> GapTable:
     """Pool all the rows of a table into one row, weighted by area.
@@ -125,18 +129,18 @@ def pooled(
     Args:
         weight: If given, it replaces `area` as the weight of each row's gap distribution.
     """
-    pool = Pool()
+    pool = GapPool()
     pool.add(table, area if weight is None else weight)
-    return pool.overall(table.figures, area, exponent)
+    return pool.compute_overall(table.figures, area, exponent)
 
 
-def trapezoid_weights(latitude_deg: Floats) -> Floats:
+def compute_trapezoid_weights(latitude_deg: Floats) -> Floats:
     """Compute the trapezoid-rule weights of sorted parallels: the degrees nearest to each."""
     padded = np.concatenate([latitude_deg[:1], latitude_deg, latitude_deg[-1:]])
     return (padded[2:] - padded[:-2]) / 2
 
 
-def averaging_errors(
+def estimate_averaging_errors(
     latitude_deg: Floats, density: Floats, figures: Floats, exponent: float
 ) -> tuple[float, Floats]:
     """Estimate the relative error of a belt's averages, and each parallel's contribution to it.
@@ -148,14 +152,14 @@ def averaging_errors(
     Args:
         density: The area per degree of latitude at each parallel.
     """
-    height_deg = trapezoid_weights(latitude_deg)
+    height_deg = compute_trapezoid_weights(latitude_deg)
     coverage, mean_s = figures[:, COVERAGE], np.nan_to_num(figures[:, MEAN])
     effective_s = np.nan_to_num(figures[:, EFFECTIVE])
     with_gaps = (coverage - figures[:, CONTINUOUS]) * (mean_s > 0)
     loss = (effective_s / max(effective_s.max(), _TINY)) ** (exponent - 1)
     integrands = np.array([coverage, mean_s, np.nan_to_num(figures[:, POINT_MEAN]), loss])
     weights = density * np.array(
-        [np.ones(len(loss)), with_gaps, figures[:, GAPPED], with_gaps * mean_s]
+        [np.ones(len(loss)), with_gaps, figures[:, FRACTION_WITH_GAPS], with_gaps * mean_s]
     )
     sums = (weights * integrands) @ height_deg
     averages = sums / np.maximum(weights @ height_deg, _TINY)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, starts_of
+from isoroute.base.arrays import Floats, Ints, compute_offsets
 from isoroute.statistics.effective_gap import compute_effective_gap
 from isoroute.statistics.gap_table import (
     COVERAGE,
@@ -15,22 +15,22 @@ from isoroute.statistics.gap_table import (
     MEAN,
     MEAN_WAIT,
     GapTable,
-    stacked,
+    concatenate_gap_tables,
 )
-from isoroute.statistics.pooling import pooled
+from isoroute.statistics.pooling import pool_gap_table
 
 
-class Rows(NamedTuple):
+class RowStatistics(NamedTuple):
     """A gap table, and for each of its rows some extra quantities that pool as area averages."""
 
     table: GapTable
     #: Shape (rows, quantities). The effect that computes the rows defines the quantities.
     averages: Floats
 
-    def at(self, indices: Ints) -> "Rows":
-        return Rows(self.table.rows(indices), self.averages[indices])
+    def select_rows(self, indices: Ints) -> "RowStatistics":
+        return RowStatistics(self.table.select_rows(indices), self.averages[indices])
 
-    def as_one(self, area: Floats, exponent: float) -> "Rows":
+    def pool_all(self, area: Floats, exponent: float) -> "RowStatistics":
         """Pool all rows into a single row, weighted by area.
 
         The longest, mean and effective gaps are pooled from the rows' figures, because those are
@@ -38,7 +38,7 @@ class Rows(NamedTuple):
         """
         if len(area) == 1:
             return self
-        table = pooled(self.table, area, exponent)
+        table = pool_gap_table(self.table, area, exponent)
         overall, figures = table.figures[0], self.table.figures
         overall[MAX] = np.fmax.reduce(figures[:, MAX])
         if np.isinf(overall[MAX]):
@@ -55,20 +55,20 @@ class Rows(NamedTuple):
             if exponent == 2:
                 overall[MEAN_WAIT] *= effective_s / overall[EFFECTIVE]
             overall[MEAN], overall[EFFECTIVE] = gap_sums_s.sum() / weight.sum(), effective_s
-        return Rows(table, (area / area.sum() @ self.averages)[None])
+        return RowStatistics(table, (area / area.sum() @ self.averages)[None])
 
-    def in_groups(self, counts: Ints, area: Floats, exponent: float) -> "Rows":
+    def pool_groups(self, counts: Ints, area: Floats, exponent: float) -> "RowStatistics":
         """Pool each group of `counts[k]` consecutive rows into one row, weighted by area."""
-        starts, parts = starts_of(counts), [self]
+        starts, parts = compute_offsets(counts), [self]
         # A group of one keeps its row. Larger groups get new rows after the existing ones.
         row_of_group = starts[:-1].copy()
         for group in np.flatnonzero(counts > 1):
             members = np.arange(starts[group], starts[group + 1])
             row_of_group[group] = len(area) + len(parts) - 1
-            parts.append(self.at(members).as_one(area[members], exponent))
-        return joined_rows(parts).at(row_of_group)
+            parts.append(self.select_rows(members).pool_all(area[members], exponent))
+        return concatenate_row_statistics(parts).select_rows(row_of_group)
 
 
-def joined_rows(parts: Sequence[Rows]) -> Rows:
+def concatenate_row_statistics(parts: Sequence[RowStatistics]) -> RowStatistics:
     averages = np.concatenate([part.averages for part in parts])
-    return Rows(stacked([part.table for part in parts]), averages)
+    return RowStatistics(concatenate_gap_tables([part.table for part in parts]), averages)

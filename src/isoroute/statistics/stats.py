@@ -136,7 +136,7 @@ class Stats:
     def to_dict(self) -> dict[str, Any]:
         """Return the statistics as a dictionary, with the keys of the JSON output."""
         gaps = [{"gap_s": gap_s, "frequency": frequency} for gap_s, frequency in self.gaps]
-        return {name: getattr(self, name) for name in FIGURES} | {"gaps": gaps}
+        return {name: getattr(self, name) for name in STATS_FIELDS} | {"gaps": gaps}
 
 
 @dataclass(frozen=True)
@@ -247,4 +247,4 @@ class OverallStats(Stats):
 
 
 #: The numerical fields of `Stats`, in the order of its JSON keys and CSV columns.
-FIGURES = tuple(column.name for column in fields(Stats) if column.name != "gaps")
+STATS_FIELDS = tuple(column.name for column in fields(Stats) if column.name != "gaps")

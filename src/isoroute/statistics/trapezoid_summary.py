@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Record, Records, record_type
+from isoroute.base.arrays import Floats, Record, Records, make_record_type
 from isoroute.base.compiled import helper, kernel, prefetch
 from isoroute.base.sorting import get_float_bits
-from isoroute.engines.trapezoids import LEVEL_S, Trapezoids
+from isoroute.engines.trapezoids import CONSTANT_GAP_TOLERANCE_S, Trapezoids
 from isoroute.statistics.bins import MANTISSA_BITS
 from isoroute.statistics.gap_table import SAME_GAP_S
 from isoroute.statistics.point_means import SAMPLE_POINTS, allocate_changes, average_sample_points
-from isoroute.statistics.wait_summary import Summary
+from isoroute.statistics.wait_summary import WaitSummary
 
 #: The width of a bin is at most 1/2**_BIN_BITS of its gap plus `_BIN_OFFSET_S`: 0.012% plus 0.016
 #: s. That is finer than the timing of the looks, and coarse enough to keep the bins in the CPU
@@ -23,12 +23,14 @@ _BIN_OFFSET_S = 128.0
 #: A wait's bin is prefetched this many waits ahead, which gives the memory time to respond.
 _PREFETCH_DISTANCE = 24
 #: A bin of the gap histogram: the sum of its waits' widths, and of their gaps times their widths.
-_BIN = record_type(width=float, weighted_gap_s=float)
+_BIN = make_record_type(width=float, weighted_gap_s=float)
 #: The unseen width, the longest wait that the window cuts, and the longest gap with its width.
-_SUMS = record_type(unseen=float, open_s=float, longest_s=float, longest_width=float)
+_SUMS = make_record_type(unseen=float, open_s=float, longest_s=float, longest_width=float)
 
 
-def summary_of(batches: Iterable[Trapezoids], first_s: float, last_s: float) -> Summary:
+def summarise_trapezoids(
+    batches: Iterable[Trapezoids], first_s: float, last_s: float
+) -> WaitSummary:
     """Summarise batches of trapezoidal waits in a window or period, with the gaps finely binned."""
     # The extra 0.001 leaves room for a gap as long as the whole span.
     octaves = math.ceil(math.log2(1.001 + (last_s - first_s) / _BIN_OFFSET_S))
@@ -43,7 +45,9 @@ def summary_of(batches: Iterable[Trapezoids], first_s: float, last_s: float) -> 
         gap_s[count], width[count] = sums["longest_s"].item(), longest_width
         count += 1
     unseen, open_s = sums["unseen"].item(), sums["open_s"].item()
-    return Summary(gap_s[:count], width[:count], unseen, open_s, *average_sample_points(changes))
+    return WaitSummary(
+        gap_s[:count], width[:count], unseen, open_s, *average_sample_points(changes)
+    )
 
 
 @kernel
@@ -78,7 +82,7 @@ def _accumulate_trapezoids(
         width, gap_s = east[wait] - west[wait], end_s[wait] - start_s[wait]
         lean_s = abs(end_lean_s[wait] - start_lean_s[wait])
         # A nearly constant gap gets a lean of 0. Multiplying avoids a branch in this inner loop.
-        lean_s *= 2 * lean_s > LEVEL_S
+        lean_s *= 2 * lean_s > CONSTANT_GAP_TOLERANCE_S
         if gap_s < math.inf:
             low, high = int(west[wait] * SAMPLE_POINTS + 0.5), int(east[wait] * SAMPLE_POINTS + 0.5)
             if high > low:

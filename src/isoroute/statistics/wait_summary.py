@@ -11,7 +11,7 @@ from isoroute.engines.sweep import Rectangles
 from isoroute.statistics.point_means import compute_row_point_mean
 
 
-class Summary(NamedTuple):
+class WaitSummary(NamedTuple):
     """The complete gaps, unseen fraction, longest cut wait and point mean of part of a parallel."""
 
     #: The complete gaps, some of which may be merged.
@@ -19,16 +19,18 @@ class Summary(NamedTuple):
     #: The fraction of the ground's length on which each gap occurs.
     width: Floats
     #: The fraction of the ground that is never seen.
-    unseen: float
+    unseen_fraction: float
     #: The longest wait that an edge of the window cuts, or -inf if there is none.
-    open_s: float
+    max_open_gap_s: float
     #: The fraction of the ground that has a complete gap.
-    gapped: float
+    fraction_with_gaps: float
     #: The mean gap of each point, averaged over that ground.
     point_mean_s: float
 
 
-def summarised(waits: Rectangles, first_s: float, last_s: float, with_points: bool) -> Summary:
+def summarise_rectangles(
+    waits: Rectangles, first_s: float, last_s: float, with_point_mean: bool
+) -> WaitSummary:
     """Summarise rectangular waits in the window from `first_s` to `last_s`, merging no gaps.
 
     If the point mean is not requested, it and the fraction of ground with gaps are 0.
@@ -38,9 +40,9 @@ def summarised(waits: Rectangles, first_s: float, last_s: float, with_points: bo
     count, unseen, open_s = _classify_waits(*waits, first_s, last_s, west, width, gap_s)
     west, width, gap_s = west[:count], width[:count], gap_s[:count]
     fraction_with_gaps = point_mean_s = 0.0
-    if with_points and count:
+    if with_point_mean and count:
         fraction_with_gaps, point_mean_s = compute_row_point_mean(west, width, gap_s)
-    return Summary(gap_s, width, unseen, open_s, fraction_with_gaps, point_mean_s)
+    return WaitSummary(gap_s, width, unseen, open_s, fraction_with_gaps, point_mean_s)
 
 
 @kernel

@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from starlette.requests import ClientDisconnect
 
+from isoroute.web.error_responses import RequestError
 from isoroute.web.library_call import (
     MEDIA_TYPES,
     SERVED_COMMANDS,
@@ -15,7 +16,6 @@ from isoroute.web.library_call import (
     render_bytes,
     require_served_format,
 )
-from isoroute.web.refusals import RequestError
 from isoroute.web.searches import SearchProcesses, apply_time_limit
 from isoroute.web.threads import RequestThreads, parse_json_object, read_body, wait_for_disconnect
 

@@ -9,10 +9,10 @@ from fastapi.staticfiles import StaticFiles
 from starlette.requests import ClientDisconnect
 
 from isoroute.web.api import create_api_router
+from isoroute.web.error_responses import USER_ERRORS, RequestError, describe_error, spell_for_study
 from isoroute.web.guards import SameOriginMiddleware
 from isoroute.web.page.call import spell_for_page
 from isoroute.web.page.routes import create_page_router
-from isoroute.web.refusals import USER_ERRORS, RequestError, describe_error, spell_for_study
 from isoroute.web.searches import SearchProcesses
 from isoroute.web.threads import RequestThreads
 

@@ -3,7 +3,7 @@
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from isoroute.web.refusals import ErrorReply
+from isoroute.web.error_responses import ErrorReply
 
 #: The host names that a request may use. The server listens on the loopback interface only.
 _ALLOWED_HOSTS = ("127.0.0.1", "localhost")

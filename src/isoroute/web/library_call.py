@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import isoroute
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import SettingError
-from isoroute.commands.result import view_of
-from isoroute.inputs.study.reader import Study, study_of
+from isoroute.commands.result import get_view
+from isoroute.inputs.study.reader import Study, parse_study_table
 from isoroute.render.view import View
 
 #: The commands that have an HTTP route.
@@ -34,12 +34,12 @@ class LibraryCall(NamedTuple):
     def run(self) -> View[Any]:
         """Call the command's library function, and return the view that renders its result."""
         function = getattr(isoroute, COMMANDS[self.command].function)
-        return view_of(function(*self.sources, **self.options))
+        return get_view(function(*self.sources, **self.options))
 
 
 def build_call_from_study(command: str, study_table: Mapping[str, Any]) -> LibraryCall:
     """Build the call that runs a command on a posted study, which may not refer to files."""
-    return LibraryCall(command, (study_of(study_table, "", folder=None),), {})
+    return LibraryCall(command, (parse_study_table(study_table, "", folder=None),), {})
 
 
 def require_served_format(command: str, format_name: str) -> None:
@@ -51,4 +51,4 @@ def require_served_format(command: str, format_name: str) -> None:
 
 def render_bytes(view: View[Any], format_name: str) -> bytes:
     """Render a result as the complete content of an output file in the given format."""
-    return b"".join(view.pieces(format_name))
+    return b"".join(view.stream(format_name))

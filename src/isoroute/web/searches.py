@@ -12,9 +12,10 @@ from contextlib import suppress
 from typing import Any
 
 from isoroute.base.errors import SettingError
-from isoroute.base.quantities import duration
-from isoroute.inputs.options.settings import parsed
+from isoroute.base.quantities import format_duration
+from isoroute.inputs.options.settings import parse_settings
 from isoroute.inputs.options.table import OPTIONS
+from isoroute.web.error_responses import SERVER_STOPPED, ErrorReply, RequestError
 from isoroute.web.library_call import LibraryCall
 from isoroute.web.limits import (
     DEFAULT_SEARCH_S,
@@ -22,7 +23,6 @@ from isoroute.web.limits import (
     MAX_SEARCH_S,
     SEARCH_GRACE_S,
 )
-from isoroute.web.refusals import SERVER_STOPPED, ErrorReply, RequestError
 
 #: The maximum length of a line from a search process. The whole result arrives as one line, so
 #: asyncio's default of 64 KiB is too small.
@@ -38,15 +38,18 @@ def apply_time_limit(call: LibraryCall) -> tuple[LibraryCall, float]:
     Raises:
         SettingError: The limit is longer than the explorer allows.
     """
-    all_settings = [parsed(call.options, OPTIONS), *(study.question for study in call.sources)]
+    all_settings = [
+        parse_settings(call.options, OPTIONS),
+        *(study.settings for study in call.sources),
+    ]
     limits_s = (settings["time_limit_s"] for settings in all_settings if "time_limit_s" in settings)
     limit_s = next(limits_s, DEFAULT_SEARCH_S)
     if limit_s > MAX_SEARCH_S:
         rule = (
-            f"exceeds the explorer's limit of {duration(MAX_SEARCH_S, 1)}. "
+            f"exceeds the explorer's limit of {format_duration(MAX_SEARCH_S, 1)}. "
             "Use the command line for a longer search."
         )
-        raise SettingError("time_limit_s", duration(limit_s), rule)
+        raise SettingError("time_limit_s", format_duration(limit_s), rule)
     return call._replace(options={**call.options, "time_limit_s": limit_s}), limit_s
 
 

@@ -12,9 +12,9 @@ from starlette.requests import ClientDisconnect, Request
 from isoroute.base.errors import InputError
 from isoroute.base.limits import limits
 from isoroute.base.work import checkpoint
-from isoroute.inputs.parsing.text import decoded, json_documents
+from isoroute.inputs.parsing.text import decode_text, parse_json_documents
+from isoroute.web.error_responses import SERVER_STOPPED, RequestError
 from isoroute.web.limits import LIMITS, MAX_CONCURRENT_REQUESTS, MAX_REQUEST_BYTES, MAX_WORK_S
-from isoroute.web.refusals import SERVER_STOPPED, RequestError
 
 ResultT = TypeVar("ResultT")
 
@@ -35,7 +35,7 @@ async def read_body(request: Request, max_bytes: int = MAX_REQUEST_BYTES) -> byt
 
 def parse_json_object(body: bytes) -> dict[str, Any]:
     """Parse a request body, and raise `InputError` unless it is exactly one JSON object."""
-    document, *extra_documents = json_documents(decoded(body, "the request"))
+    document, *extra_documents = parse_json_documents(decode_text(body, "the request"))
     if extra_documents or not isinstance(document, dict):
         raise InputError("The request is not a study. Send one JSON object.")
     return document

@@ -18,13 +18,13 @@ from typing import Any
 from isoroute.base.errors import SearchError, SearchInterrupted
 from isoroute.base.limits import limits
 from isoroute.base.work import progress
-from isoroute.commands.result import view_of
-from isoroute.search.search import Leader, Watcher, watcher
+from isoroute.commands.result import get_view
+from isoroute.search.search import LeaderSummary, SearchMonitor, search_monitor
+from isoroute.web.error_responses import USER_ERRORS, ErrorReply, describe_error, spell_for_study
 from isoroute.web.library_call import LibraryCall, render_bytes
 from isoroute.web.limits import LIMITS
 from isoroute.web.page.call import spell_for_page
 from isoroute.web.page.documents import PAGE_FORMAT, build_page_document
-from isoroute.web.refusals import USER_ERRORS, ErrorReply, describe_error, spell_for_study
 
 #: The process's Unix niceness. It is near the maximum of 19, so that other requests run first.
 _NICENESS = 15
@@ -43,7 +43,7 @@ def main() -> None:
         call, format_name = pickle.load(stdin)
         stop_event = threading.Event()
         threading.Thread(target=_watch_stdin, args=(stdin, stop_event), daemon=True).start()
-        watcher.set(Watcher(_send_leader, stop_event.is_set))
+        search_monitor.set(SearchMonitor(_send_leader, stop_event.is_set))
         progress.set(_ProgressSender())
         logger = logging.getLogger("isoroute")
         logger.addHandler(_LogSender())
@@ -65,7 +65,7 @@ def _run_search(call: LibraryCall, format_name: str) -> dict[str, Any]:
         except (SearchError, SearchInterrupted) as stop:
             if not stop.best:
                 raise
-            view = view_of(stop.best)
+            view = get_view(stop.best)
             shortfall = stop.message.spell(spelling) if isinstance(stop, SearchError) else ""
         if format_name == PAGE_FORMAT:
             return {"answer": build_page_document(view) | {"shortfall": shortfall}}
@@ -90,7 +90,7 @@ def _send_message(message: dict[str, Any]) -> None:
     sys.stdout.flush()
 
 
-def _send_leader(leader: Leader) -> None:
+def _send_leader(leader: LeaderSummary) -> None:
     """Send the server a summary of the best fleet that the search has found so far."""
     summary = {"satellites": leader.satellites, "gap_s": leader.gap_s, "text": leader.text}
     _send_message({"leader": summary})

@@ -9,12 +9,12 @@ import pytest
 from pytest import approx
 
 import isoroute
-from isoroute.statistics.looks.clear_gaps import counted_gaps
-from isoroute.statistics.looks.look_table import Points, build_look_table
-from isoroute.statistics.looks.weather_chain import Rules, Weather
+from isoroute.statistics.looks.clear_gaps import compute_clear_gap_table
+from isoroute.statistics.looks.look_table import GroundPoints, build_look_table
+from isoroute.statistics.looks.weather_chain import ChainSettings, LookWeather
 
 import oracle
-from support import DAY, HOUR, public_file, run
+from support import DAY, HOUR, require_public_file, run
 
 pytestmark = pytest.mark.slow
 EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
@@ -281,7 +281,7 @@ def test_invalid_cloud_options_are_rejected_with_a_hint(words, message):
 def read_real_series():
     """Return, for each site, the dates of its looks and whether each was clear, one a day."""
     sites = defaultdict(dict)
-    with public_file("field/cloud-series.csv").open() as file:
+    with require_public_file("field/cloud-series.csv").open() as file:
         for row in csv.DictReader(file):
             clear = (
                 row["pixel_clear"] == "1"
@@ -306,12 +306,12 @@ def compare_real_and_modelled(dates, clear):
         month
     ]
     count = season[-1] + 1
-    points = Points(*np.zeros((2, count)), np.zeros(count, int), np.full(count, 1 / count))
+    points = GroundPoints(*np.zeros((2, count)), np.zeros(count, int), np.full(count, 1 / count))
     series = build_look_table(points, 1, (season, 0 * season, day * DAY, day * DAY), 0.0)
-    weather = Weather(chance, chance < 0, 0 * month, series.start_s, series.end_s, 18 * HOUR)
-    table = counted_gaps(series, weather, Rules(1.0, 2.0))[0]
+    weather = LookWeather(chance, chance < 0, 0 * month, series.start_s, series.end_s, 18 * HOUR)
+    table = compute_clear_gap_table(series, weather, ChainSettings(1.0, 2.0))[0]
     gaps = np.diff(day[clear])[np.diff(season[clear]) == 0]
-    model = [table.column(name)[0] / DAY for name in ("mean_gap_s", "p95_gap_s")]
+    model = [table.get_column(name)[0] / DAY for name in ("mean_gap_s", "p95_gap_s")]
     return (gaps.mean(), np.quantile(gaps, 0.95, method="inverted_cdf")), model
 
 

@@ -9,17 +9,17 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 import isoroute
 from isoroute.analysis.effects.downlink import Downlink
-from isoroute.commands.result import view_of
+from isoroute.commands.result import get_view
 
 import oracle
-from support import DAY, HOUR, run, tle, write_tle
+from support import DAY, HOUR, make_tle, run, write_tle
 
 pytestmark = pytest.mark.slow
 EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
 LINES = {
-    "POLAR": tle(90001),
-    "SLANT": tle(90002, inclination=51.6, motion=15.3, node=200),
-    "OVAL": tle(90003, inclination=70, motion=13.1, eccentricity=0.03, node=120),
+    "POLAR": make_tle(90001),
+    "SLANT": make_tle(90002, inclination=51.6, motion=15.3, node=200),
+    "OVAL": make_tle(90003, inclination=70, motion=13.1, eccentricity=0.03, node=120),
 }
 FLIGHTS = {name: oracle.from_tle(lines) for name, lines in LINES.items()}
 STATIONS, SITE = [(48.1, 11.3), (-35.4, 149.0)], (-33.9, 151.2)
@@ -61,7 +61,7 @@ def test_contacts_agree_with_skyfield(elements, least_deg):
         station_elevation_deg=least_deg,
         **WINDOW,
     )
-    contacts = Downlink(view_of(result).findings.evaluation.plan.scenario).contacts
+    contacts = Downlink(get_view(result).findings.evaluation.plan.scenario).contacts
     scale = load.timescale()
     for index, lines in enumerate(LINES.values()):
         ends = (scale.from_datetime(EPOCH + timedelta(days)) for days in (0, 6))
@@ -69,7 +69,9 @@ def test_contacts_agree_with_skyfield(elements, least_deg):
             wgs84.latlon(*STATIONS[1]), *ends, least_deg
         )
         seconds = np.array([(moment - EPOCH).total_seconds() for moment in times.utc_datetime()])
-        _, start_s, end_s = contacts.during(np.array([index]), np.zeros(1), np.array([6 * DAY]))
+        _, start_s, end_s = contacts.find_overlaps(
+            np.array([index]), np.zeros(1), np.array([6 * DAY])
+        )
         # A contact comes in pieces that touch.
         apart = start_s[1:] > end_s[:-1] + 1
         rises, sets = start_s[np.append(True, apart)], end_s[np.append(apart, True)]

@@ -5,11 +5,11 @@ from pytest import approx
 
 import isoroute
 
-from support import run, tle, write_tle
+from support import make_tle, run, write_tle
 
 #: The catalogue number that many tools write for a satellite that has none.
 PLACEHOLDER = 99999
-TWO_ORBITS = (tle(PLACEHOLDER), tle(PLACEHOLDER, node=130, anomaly=200))
+TWO_ORBITS = (make_tle(PLACEHOLDER), make_tle(PLACEHOLDER, node=130, anomaly=200))
 LOSS = {"swath_km": 1000, "at": (45, 7), "station": (64.8, -147.7), "days": 10, "lose": 1}
 
 
@@ -43,7 +43,7 @@ def test_two_spacecraft_with_one_name_are_counted_as_two():
 
 @pytest.fixture
 def study_with_two_instruments(tmp_path):
-    write_tle(tmp_path, {"SAT": tle(PLACEHOLDER, motion=14.57, inclination=98.2)})
+    write_tle(tmp_path, {"SAT": make_tle(PLACEHOLDER, motion=14.57, inclination=98.2)})
     tables = (f'[[fleet]]\nfile = "fleet.tle"\nswath_km = {swath_km}\n' for swath_km in (100, 900))
     path = tmp_path / "study.toml"
     path.write_text("".join(tables), encoding="utf-8")
@@ -88,7 +88,7 @@ def test_spacecraft_given_by_settings_are_never_merged():
 
 
 def test_a_local_time_is_refused_for_an_eccentric_orbit_wherever_it_is_listed(tmp_path):
-    eccentric = tle(90002, motion=13.1, eccentricity=0.05)
-    path = write_tle(tmp_path, {"ROUND": tle(90001), "OVAL": eccentric})
+    eccentric = make_tle(90002, motion=13.1, eccentricity=0.05)
+    path = write_tle(tmp_path, {"ROUND": make_tle(90001), "OVAL": eccentric})
     with pytest.raises(isoroute.InputError, match="OVAL has an eccentric orbit"):
         isoroute.fleet(path, swath_km=100, ltan="10:00")

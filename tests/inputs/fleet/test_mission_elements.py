@@ -6,14 +6,18 @@ from pytest import approx
 import isoroute
 from isoroute import InputError
 
-from support import real, run, signed, tle, write_tle
+from support import add_checksum, make_tle, require_real_elements, run, write_tle
 
 OPTIONS = {"latitudes_deg": 30, "start": "2026-01-01", "days": 5}
 
 
 @pytest.fixture
 def path(tmp_path):
-    sets = {"OTHER": tle(7), "ANY NAME": tle(25994, node=70), "L8": tle(39084, node=200)}
+    sets = {
+        "OTHER": make_tle(7),
+        "ANY NAME": make_tle(25994, node=70),
+        "L8": make_tle(39084, node=200),
+    }
     return write_tle(tmp_path, sets)
 
 
@@ -64,7 +68,7 @@ def test_inline_sets_that_are_one_fleets_source_leave_the_others_missions_alone(
     [
         (["sentinel-2"], r"no element set for SENTINEL-2A \(40697\)"),
         (["terra", "aqua"], "aqua has no repeat cycle.*27424.*has none"),
-        (["\n".join(tle())], "none is named"),
+        (["\n".join(make_tle())], "none is named"),
     ],
 )
 def test_element_sets_that_match_no_mission_are_rejected(sources, words, path):
@@ -87,12 +91,12 @@ def test_a_set_at_another_position_disagrees_with_the_catalogue(path):
 
 
 def test_the_catalogue_agrees_with_later_sets_and_measures_a_shift():
-    later = check_catalogue(check=real("omm-resource.csv"))
+    later = check_catalogue(check=require_real_elements("omm-resource.csv"))
     assert len(later) == 22 and all(row["agrees"] for row in later.values())
 
-    lines = real("resource.tle").read_text().splitlines()
+    lines = require_real_elements("resource.tle").read_text().splitlines()
     first, second = (line for line in lines if line[2:7] == "42063")
-    behind = signed(f"{second[:43]}{(float(second[43:51]) - 10) % 360:8.4f}{second[51:]}")
+    behind = add_checksum(f"{second[:43]}{(float(second[43:51]) - 10) % 360:8.4f}{second[51:]}")
     (check,) = check_catalogue("sentinel-2", check=f"{first}\n{behind}").values()
     # 10° of a 6,042 s revolution, in which the equator turns 464 m a second under the plane.
     assert (check["offset_s"], check["offset_km"]) == approx((167.8, -77.9), abs=0.3)
@@ -100,7 +104,7 @@ def test_the_catalogue_agrees_with_later_sets_and_measures_a_shift():
 
 
 def test_two_sensors_of_the_station_make_one_look_a_pass():
-    station = "\n".join(tle(25544, inclination=51.6, motion=15.43))
+    station = "\n".join(make_tle(25544, inclination=51.6, motion=15.43))
     options = {"elements": station, "at": (50, 0), "start": "2026-01-01", "days": 10}
     both = isoroute.overpasses("emit", "ecostress", **options)
     assert both.overpasses == isoroute.overpasses("ecostress", **options).overpasses != ()
@@ -108,5 +112,5 @@ def test_two_sensors_of_the_station_make_one_look_a_pass():
 
 
 def test_a_mission_that_moves_its_track_is_analysed_in_a_window():
-    result = isoroute.revisit("biomass", elements="\n".join(tle(63772)), latitudes_deg=0)
+    result = isoroute.revisit("biomass", elements="\n".join(make_tle(63772)), latitudes_deg=0)
     assert result.window.days == 30 and "moves its track" in result.warnings[0]

@@ -5,7 +5,7 @@ import pytest
 import isoroute
 from isoroute import InputError
 
-from support import run, tle, write_tle
+from support import make_tle, run, write_tle
 
 PATTERN = {"altitude_km": 600, "walker": "4/2/1", "swath_km": 1500}
 
@@ -15,7 +15,9 @@ def list_satellite_names(result):
 
 
 def test_excluding_is_selecting_the_rest(tmp_path):
-    path = write_tle(tmp_path, {name: tle(k + 1, anomaly=90 * k) for k, name in enumerate("ABC")})
+    path = write_tle(
+        tmp_path, {name: make_tle(k + 1, anomaly=90 * k) for k, name in enumerate("ABC")}
+    )
     for source, dropped, remaining in (("sentinel-2", "*2a", "*2[BC]"), (path, 2, ["A", "C"])):
         options = {"swath_km": 290, "latitudes_deg": 30}
         excluded = isoroute.revisit(source, exclude=dropped, **options)

@@ -12,11 +12,11 @@ from isoroute.inputs import request
 from isoroute.inputs.options import parts
 from isoroute.inputs.options.table import (
     CONSTRAINTS,
-    FLEET,
+    FLEET_OPTIONS,
     OPTIONS,
     TOPICS,
-    default_of,
-    options_of,
+    get_command_options,
+    get_default,
 )
 
 from support import run
@@ -33,16 +33,16 @@ def list_keywords(function):
 @pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
 def test_a_function_offers_its_own_options_and_no_others(command):
     offered = list_keywords(getattr(isoroute, command.function))
-    expected = set(options_of(command.name))
+    expected = set(get_command_options(command.name))
     if command.uses_executor:
         expected.add("executor")
-    if command.exports:
+    if command.can_export:
         expected.add("export")
     assert offered == expected
 
 
 def test_fleets_offer_the_options_of_a_fleet():
-    assert list_keywords(isoroute.mission) == FLEET.keys() == list_keywords(isoroute.fleet)
+    assert list_keywords(isoroute.mission) == FLEET_OPTIONS.keys() == list_keywords(isoroute.fleet)
 
 
 class RequestIntercepted(Exception):
@@ -57,12 +57,14 @@ def test_a_commands_request_has_a_field_for_each_of_its_options(command, monkeyp
         raise RequestIntercepted(request_type)
 
     function = getattr(isoroute, command.function)
-    monkeypatch.setattr(request.Base, "request", stop)
+    monkeypatch.setattr(request.ParsedInputs, "build_request", stop)
     with pytest.raises(RequestIntercepted) as intercepted:
         function()
     (request_type,) = intercepted.value.args
     shared = [
-        field.type for field in fields(request_type) if field.type in parts.Part.__subclasses__()
+        field.type
+        for field in fields(request_type)
+        if field.type in parts.RequestPart.__subclasses__()
     ]
     field_names = {
         field.name
@@ -72,18 +74,18 @@ def test_a_commands_request_has_a_field_for_each_of_its_options(command, monkeyp
     # Constraint options share one field.
     field_names |= CONSTRAINTS.keys()
     assert {
-        option.becomes or option.key for option in options_of(command.name).values()
+        option.stored_as or option.key for option in get_command_options(command.name).values()
     } <= field_names
 
 
 def test_every_field_of_a_request_is_an_option_and_takes_its_default_from_the_table():
     for command in COMMANDS.values():
         getattr(isoroute, command.function)
-    for holder in [*parts.Part.__subclasses__(), *request.Request.__subclasses__()]:
+    for holder in [*parts.RequestPart.__subclasses__(), *request.Request.__subclasses__()]:
         for field in fields(holder)[len(fields(holder.__base__)) :]:
-            if field.type not in parts.Part.__subclasses__():
+            if field.type not in parts.RequestPart.__subclasses__():
                 assert field.name in OPTIONS or field.name == "constraints"
-                assert field.default in (None, ()) or field.default == default_of(field.name)
+                assert field.default in (None, ()) or field.default == get_default(field.name)
 
 
 def test_every_option_belongs_to_a_command_and_has_a_flag_of_its_own():
@@ -103,5 +105,5 @@ def test_the_help_lists_a_commands_options_under_their_headings(command):
     for flag in ("--scheduler", "--format", "--output", "--plot", "--report", "--save", "--export"):
         heading_by_flag.pop(flag, None)
     assert heading_by_flag == {
-        option.flag: TOPICS[option.topic] for option in options_of(command).values()
+        option.flag: TOPICS[option.topic] for option in get_command_options(command).values()
     }

@@ -6,10 +6,10 @@ import pytest
 import isoroute
 from isoroute import InputError
 from isoroute.ground.belt import Belt
-from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.settings import parse_settings
 from isoroute.inputs.options.table import OPTIONS
 
-from support import tle, write_tle
+from support import make_tle, write_tle
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ from support import tle, write_tle
     ],
 )
 def test_values_as_people_type_them(key, typed, expected):
-    assert parsed({key: typed}, OPTIONS) == {key: expected}
+    assert parse_settings({key: typed}, OPTIONS) == {key: expected}
 
 
 @pytest.mark.parametrize("name", ["Sentinel 2", "SENTINEL_2", "sentinel2:MSI"])
@@ -100,7 +100,7 @@ def test_impossible_input_is_refused_with_the_value_and_the_rule(options, words)
 def test_a_missing_or_misspelt_input_is_named_in_the_error(tmp_path):
     for sources, options, words in (
         ([], {"swath_km": 100}, "no orbit"),
-        ([write_tle(tmp_path, {"A": tle()})], {}, "No sensor is given for A"),
+        ([write_tle(tmp_path, {"A": make_tle()})], {}, "No sensor is given for A"),
         (["sentinal-2"], {}, "Did you mean sentinel-2"),
         (["sentinel-3:slst"], {}, "Did you mean slstr"),
         ([tmp_path / "fleat.tle"], {}, "Did you mean fleet.tle"),

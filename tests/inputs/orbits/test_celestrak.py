@@ -106,7 +106,7 @@ FAULTS = {
 @pytest.fixture
 def tight_limits(monkeypatch):
     monkeypatch.setattr("isoroute.inputs.orbits.download.READ_TIMEOUT_S", 0.4)
-    monkeypatch.setattr("isoroute.inputs.orbits.download.LONGEST_S", 0.5)
+    monkeypatch.setattr("isoroute.inputs.orbits.download.TOTAL_TIMEOUT_S", 0.5)
     token = limits.set(replace(limits.get(), download_bytes=100_000))
     yield
     limits.reset(token)

@@ -11,11 +11,11 @@ from sgp4.api import Satrec
 import isoroute
 from isoroute import InputError
 from isoroute.inputs.orbits.element_files import read_elements
-from isoroute.inputs.parsing.text import decoded
+from isoroute.inputs.parsing.text import decode_text
 from isoroute.model.elements import ElementSet
 
 from samples import FIELDS, LINES, TEXTS
-from support import figures, real, signed, tle, write_tle
+from support import add_checksum, get_main_figures, make_tle, require_real_elements, write_tle
 
 ALPHA = ElementSet("ALPHA", 90001, 0.0, 14.7, 0.0002, 98.0, 40.0, 90.0, 10.0, 1e-5)
 BETA = ElementSet("BETA 2", 5, 0.0, 2.5, 0.0002, 51.6, 7.5, 90.0, 10.0, -2.5e-4)
@@ -23,7 +23,9 @@ LINE_1, LINE_2 = LINES["ALPHA"]
 
 
 def read(content):
-    return read_elements(decoded(content.encode() if isinstance(content, str) else content, "f"))
+    return read_elements(
+        decode_text(content.encode() if isinstance(content, str) else content, "f")
+    )
 
 
 def capture_error(tmp_path, content, **options):
@@ -56,7 +58,7 @@ SAVE_VARIANTS = {
 @pytest.mark.parametrize("saved", SAVE_VARIANTS)
 def test_any_way_of_saving_any_format_reads_the_same(kind, saved):
     reading = read(SAVE_VARIANTS[saved](TEXTS[kind]))
-    assert (reading.sets, reading.bad, reading.notes) == ([ALPHA, BETA], [], ())
+    assert (reading.sets, reading.invalid_sets, reading.notes) == ([ALPHA, BETA], [], ())
 
 
 @pytest.mark.parametrize("kind", ["tle", "csv", "kvn", "json", "xml"])
@@ -76,7 +78,7 @@ def test_names_in_a_windows_code_page_are_read_with_a_warning(kind, name, encodi
         (f"2 12345\n{LINE_1}\n{LINE_2}", replace(ALPHA, name="2 12345")),
         (f"ALPHA\n{LINE_1[:68]}\n{LINE_2[:68]}", ALPHA),
         (f"ALPHA\n{LINE_1.replace('1U', '1C')}\n{LINE_2}", ALPHA),
-        (f"ALPHA\n{signed(LINE_1.replace('26001A', '      '))}\n{LINE_2}", ALPHA),
+        (f"ALPHA\n{add_checksum(LINE_1.replace('26001A', '      '))}\n{LINE_2}", ALPHA),
         (
             f"ALPHA\n{LINE_1[:32] + LINE_1[32:61].replace('  ', ' +') + LINE_1[61:]}\n{LINE_2}",
             ALPHA,
@@ -86,8 +88,8 @@ def test_names_in_a_windows_code_page_are_read_with_a_warning(kind, name, encodi
             f"ALPHA\n{LINE_1.replace('26001.', '26  1.')}\n{LINE_2.replace('0002000', '   2000')}",
             ALPHA,
         ),
-        ("ALPHA\n" + "\n".join(tle("A0001")), replace(ALPHA, catalog_number=100001)),
-        ("ALPHA\n" + "\n".join(tle("Z9999")), replace(ALPHA, catalog_number=339999)),
+        ("ALPHA\n" + "\n".join(make_tle("A0001")), replace(ALPHA, catalog_number=100001)),
+        ("ALPHA\n" + "\n".join(make_tle("Z9999")), replace(ALPHA, catalog_number=339999)),
     ],
 )
 def test_common_tle_variants_are_read(text, expected):
@@ -95,7 +97,7 @@ def test_common_tle_variants_are_read(text, expected):
 
 
 def test_two_and_three_line_sets_mix():
-    text = "\n".join([LINE_1, LINE_2, "BETA 2", *LINES["BETA 2"], *tle(77)])
+    text = "\n".join([LINE_1, LINE_2, "BETA 2", *LINES["BETA 2"], *make_tle(77)])
     assert [elements.name for elements in read(text).sets] == ["90001", "BETA 2", "77"]
 
 
@@ -110,9 +112,9 @@ def test_two_and_three_line_sets_mix():
         (f"A\n{LINE_1}\n{LINE_2.replace('  98', ' 98')}", "not in the columns"),
         (f"A\n{LINE_1}\n", "element line 2 is missing"),
         (f"A\n{LINE_2}\n", "element line 1 is missing"),
-        (f"A\n{LINE_1}\n{tle(3)[1]}", "catalogue numbers"),
-        (f"A\n{signed(LINE_1[:62] + '4' + LINE_1[63:])}\n{LINE_2}", "SGP4-XP"),
-        ("\n".join(tle(eccentricity=0.5)), "below ground"),
+        (f"A\n{LINE_1}\n{make_tle(3)[1]}", "catalogue numbers"),
+        (f"A\n{add_checksum(LINE_1[:62] + '4' + LINE_1[63:])}\n{LINE_2}", "SGP4-XP"),
+        ("\n".join(make_tle(eccentricity=0.5)), "below ground"),
         ("No GP data found", "query matched nothing"),
         ("<!DOCTYPE html>\n<html><title>403</title></html>", "HTML page"),
         ("", "empty"),
@@ -143,7 +145,9 @@ def test_a_broken_file_is_refused_with_its_cause(tmp_path, content, words):
 
 
 def test_one_bad_set_among_many_is_a_warning_unless_it_was_selected(tmp_path):
-    sets = {f"S{k}": tle(k) for k in range(1, 40)} | {"BAD": (tle(77)[0], tle(77)[1][:40])}
+    sets = {f"S{k}": make_tle(k) for k in range(1, 40)} | {
+        "BAD": (make_tle(77)[0], make_tle(77)[1][:40])
+    }
     path = write_tle(tmp_path, sets)
     listing = isoroute.missions(path).to_dict()
     assert len(listing["satellites"]) == 39 and "line 120: BAD" in listing["warnings"][0]
@@ -217,7 +221,8 @@ def test_long_catalogue_numbers_are_selected_and_propagated(tmp_path, number):
 def test_one_satellite_at_many_epochs_or_in_two_files_is_counted_once(tmp_path):
     days = (10, 200, 100)
     paths = [
-        write_tle(tmp_path, {"S": tle(epoch=f"26{day:03}.00000000")}, f"{day}.tle") for day in days
+        write_tle(tmp_path, {"S": make_tle(epoch=f"26{day:03}.00000000")}, f"{day}.tle")
+        for day in days
     ]
     options = {"swath_km": 2000, "latitudes_deg": 30, "days": 3}
     for start, chosen, rule in ((None, 1, "newest"), ("2026-04-01", 2, "around its own epoch")):
@@ -228,18 +233,18 @@ def test_one_satellite_at_many_epochs_or_in_two_files_is_counted_once(tmp_path):
 
 def test_every_real_file_loads_completely():
     marks = rb'^1 \d{5}|^1 [ \d]{5}U|"NORAD_CAT_ID"|<NORAD_CAT_ID>|^NORAD_CAT_ID|,U,'
-    for path in [path for path in real().iterdir() if path.suffix != ".md"]:
+    for path in [path for path in require_real_elements().iterdir() if path.suffix != ".md"]:
         reading = read(path.read_bytes())
-        assert (reading.bad, reading.notes) == ([], ()), path
+        assert (reading.invalid_sets, reading.notes) == ([], ()), path
         assert len(reading.sets) == len(re.findall(marks, path.read_bytes(), re.MULTILINE)), path
 
 
 def test_real_sets_propagate_as_with_the_sgp4_library_reader():
-    lines = real("weather.tle").read_text().splitlines()
+    lines = require_real_elements("weather.tle").read_text().splitlines()
     for index, elements in enumerate(read("\n".join(lines)).sets):
         reference = Satrec.twoline2rv(*lines[3 * index + 1 : 3 * index + 3])
         positions = [
-            record.sgp4(2461165.5, 0.25)[1] for record in (reference, elements.propagator())
+            record.sgp4(2461165.5, 0.25)[1] for record in (reference, elements.build_propagator())
         ]
         assert np.linalg.norm(np.subtract(*positions)) < 1e-3
 
@@ -247,10 +252,11 @@ def test_real_sets_propagate_as_with_the_sgp4_library_reader():
 def test_the_same_objects_as_tle_and_json_give_the_same_results():
     options = {"swath_km": 100, "latitudes_deg": [-60, 20], "days": 2}
     by_tle, by_json = (
-        isoroute.revisit(real(f"resource.{kind}"), **options) for kind in ("tle", "json")
+        isoroute.revisit(require_real_elements(f"resource.{kind}"), **options)
+        for kind in ("tle", "json")
     )
     # The JSON has one more digit of eccentricity and three more of drag.
-    assert figures(by_tle.overall) == approx(figures(by_json.overall), rel=1e-4)
+    assert get_main_figures(by_tle.overall) == approx(get_main_figures(by_json.overall), rel=1e-4)
 
 
 def test_a_mean_motion_that_a_spreadsheet_rounded_gets_a_warning():
@@ -259,7 +265,9 @@ def test_a_mean_motion_that_a_spreadsheet_rounded_gets_a_warning():
 
 @pytest.mark.parametrize("title", ["My sets\n\n", "Element sets downloaded on 1 January\n"])
 def test_a_title_above_sets_without_names_names_none_of_them(title):
-    assert [elements.name for elements in read(title + "\n".join(tle(1) + tle(2))).sets] == [
+    assert [
+        elements.name for elements in read(title + "\n".join(make_tle(1) + make_tle(2))).sets
+    ] == [
         "1",
         "2",
     ]

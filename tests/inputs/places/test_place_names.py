@@ -7,7 +7,7 @@ from pytest import approx
 import isoroute
 from isoroute import InputError
 
-from places import area, sites
+from places import parse_at_option, parse_region_option
 
 
 @pytest.mark.parametrize(
@@ -44,8 +44,8 @@ from places import area, sites
     ],
 )
 def test_a_point_is_read_in_any_usual_notation(text):
-    assert sites(text).rows() == [("33.925°S 70.5°W", approx(-33.925), approx(-70.5))]
-    assert sites(f"Plot 7 = {text}").names == ("Plot 7",)
+    assert parse_at_option(text).to_rows() == [("33.925°S 70.5°W", approx(-33.925), approx(-70.5))]
+    assert parse_at_option(f"Plot 7 = {text}").names == ("Plot 7",)
 
 
 @pytest.mark.slow
@@ -70,7 +70,7 @@ def test_a_point_is_read_in_any_usual_notation(text):
 )
 def test_an_invalid_point_is_refused_with_a_hint(text, words):
     with pytest.raises(InputError, match=words):
-        sites(text)
+        parse_at_option(text)
 
 
 @pytest.mark.slow
@@ -89,7 +89,7 @@ def test_an_invalid_point_is_refused_with_a_hint(text, words):
     ],
 )
 def test_a_town_is_found_by_name(text, name, latitude_deg):
-    town = sites(text)
+    town = parse_at_option(text)
     assert town.names == (name,) and town.latitude_deg[0] == approx(latitude_deg, abs=0.1)
     assert name in town.remarks[0]
 
@@ -118,7 +118,7 @@ def test_a_town_with_a_smaller_namesake_gets_a_note():
     ],
 )
 def test_a_country_or_continent_excludes_its_remote_territories(name, inside, outside, remark):
-    shape = (land := area(name)).whole().shape
+    shape = (land := parse_region_option(name)).to_region().shape
     assert [shape.contains(shapely.Point(point)) for point in inside + outside] == [True] * len(
         inside
     ) + [False] * len(outside)
@@ -135,12 +135,12 @@ def test_a_country_or_continent_excludes_its_remote_territories(name, inside, ou
 )
 def test_an_ambiguous_or_unknown_area_is_refused(name, words):
     with pytest.raises(InputError, match=words):
-        area(name)
+        parse_region_option(name)
 
 
 @pytest.mark.slow
 def test_a_towns_main_name_takes_precedence_over_a_hemisphere_or_an_airport_code():
-    assert sites("Essen").names == ("Essen, Germany",)
-    assert sites("Goa").names[0].startswith("Goa")
-    assert sites("Cambridge, England").names == ("Cambridge, United Kingdom",)
-    assert sites("New York").latitude_deg == approx([40.7], abs=0.1)
+    assert parse_at_option("Essen").names == ("Essen, Germany",)
+    assert parse_at_option("Goa").names[0].startswith("Goa")
+    assert parse_at_option("Cambridge, England").names == ("Cambridge, United Kingdom",)
+    assert parse_at_option("New York").latitude_deg == approx([40.7], abs=0.1)

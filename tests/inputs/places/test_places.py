@@ -16,9 +16,15 @@ from pytest import approx
 import isoroute
 from isoroute import InputError
 
-from places import are_the_sites, area, saved, sites, zipped
+from places import (
+    make_zip,
+    matches_sample_sites,
+    parse_at_option,
+    parse_region_option,
+    write_place_file,
+)
 from samples import PLACES, SITES, SQUARE
-from support import public_file, run
+from support import require_public_file, run
 
 FRAME = geopandas.GeoDataFrame(
     {"Site name": [name for name, _, _ in SITES]},
@@ -59,7 +65,11 @@ AREAS = geopandas.GeoDataFrame(
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_list_of_sites_as_text(text, encoding, tmp_path):
-    assert are_the_sites(sites(saved(tmp_path, text.replace("\n", "\r\n").encode(encoding), "any")))
+    assert matches_sample_sites(
+        parse_at_option(
+            write_place_file(tmp_path, text.replace("\n", "\r\n").encode(encoding), "any")
+        )
+    )
 
 
 def test_a_list_of_sites_in_a_workbook_or_a_gis_file(tmp_path):
@@ -75,11 +85,13 @@ def test_a_list_of_sites_in_a_workbook_or_a_gis_file(tmp_path):
     ):
         sheet.append(row)
     book.save(tmp_path / "a.xlsx")
-    saved(tmp_path, zipped({"doc.kml": PLACES["kml"], "files/icon.png": b"x"}), "a.kmz")
+    write_place_file(
+        tmp_path, make_zip({"doc.kml": PLACES["kml"], "files/icon.png": b"x"}), "a.kmz"
+    )
     FRAME.to_crs(3857).to_file(tmp_path / "a.gpkg")
     FRAME.to_crs(3857).to_file(tmp_path / "a.shp")
     for suffix in ("xlsx", "kmz", "gpkg", "shp"):
-        assert are_the_sites(sites(tmp_path / f"a.{suffix}")), suffix
+        assert matches_sample_sites(parse_at_option(tmp_path / f"a.{suffix}")), suffix
     assert (
         "is an input"
         in run(
@@ -111,14 +123,17 @@ def test_a_list_of_sites_in_a_workbook_or_a_gis_file(tmp_path):
     ids=lambda value: type(value).__name__,
 )
 def test_sites_in_memory(value):
-    assert are_the_sites(sites(value))
+    assert matches_sample_sites(parse_at_option(value))
 
 
 def test_points_in_whole_degrees_do_not_merge():
-    assert [row[1:] for row in sites(["46,7", "47,8"]).rows()] == [(46, 7), (47, 8)]
-    assert [row[1:] for row in sites(["46 7", "47 8.5", "48 9"]).rows()][1] == (47, 8.5)
-    assert sites(("46 30 N", "7 15 E")).rows()[0][1:] == (46.5, 7.25)
-    assert sites(pandas.Series({"lon": 7.4, "lat": 46.9})).rows()[0][1:] == (46.9, 7.4)
+    assert [row[1:] for row in parse_at_option(["46,7", "47,8"]).to_rows()] == [(46, 7), (47, 8)]
+    assert [row[1:] for row in parse_at_option(["46 7", "47 8.5", "48 9"]).to_rows()][1] == (
+        47,
+        8.5,
+    )
+    assert parse_at_option(("46 30 N", "7 15 E")).to_rows()[0][1:] == (46.5, 7.25)
+    assert parse_at_option(pandas.Series({"lon": 7.4, "lat": 46.9})).to_rows()[0][1:] == (46.9, 7.4)
 
 
 def test_ignored_sheets_and_archive_members_get_a_note(tmp_path):
@@ -127,13 +142,13 @@ def test_ignored_sheets_and_archive_members_get_a_note(tmp_path):
     book.active.append([1, 2])
     book.create_sheet("more").append([3, 4])
     book.save(path := tmp_path / "a.xlsx")
-    assert 'sheet "more"' in sites(path).notes[0].text
+    assert 'sheet "more"' in parse_at_option(path).notes[0].text
     book.active.append(["=A2+1", "=B2+1"])
     book.save(path)
     with pytest.raises(InputError, match="row 3: lat = =A2"):
-        sites(path)
-    packed = zipped({"a.kml": PLACES["kml"], "b.csv": PLACES["csv"]})
-    assert "b.csv" in sites(saved(tmp_path, packed, "a.zip")).notes[0].text
+        parse_at_option(path)
+    packed = make_zip({"a.kml": PLACES["kml"], "b.csv": PLACES["csv"]})
+    assert "b.csv" in parse_at_option(write_place_file(tmp_path, packed, "a.zip")).notes[0].text
 
 
 def test_pairs_and_arrays_have_latitude_first():
@@ -143,7 +158,7 @@ def test_pairs_and_arrays_have_latitude_first():
         ["1,2", shapely.Point(4, 3)],
         zip((1, 3), (2, 4), strict=True),
     ):
-        assert [row[1:] for row in sites(value).rows()] == [(1, 2), (3, 4)]
+        assert [row[1:] for row in parse_at_option(value).to_rows()] == [(1, 2), (3, 4)]
 
 
 @pytest.mark.parametrize(
@@ -179,14 +194,14 @@ def test_pairs_and_arrays_have_latitude_first():
 )
 def test_a_row_that_cannot_be_read_is_named_and_never_dropped(text, words, tmp_path):
     with pytest.raises(InputError, match=f"sites.csv: .*{words}"):
-        sites(saved(tmp_path, text))
+        parse_at_option(write_place_file(tmp_path, text))
 
 
 def test_features_of_another_kind_are_named(tmp_path):
-    path = saved(tmp_path, PLACES["kml"], "a.kml")
-    assert "feature 4 (Square)" in sites(path).notes[0].text
-    assert "3 features: 1 (Plot 1)" in area(path).notes[0].text
-    assert area(path).whole().shape.equals(shapely.Polygon(SQUARE))
+    path = write_place_file(tmp_path, PLACES["kml"], "a.kml")
+    assert "feature 4 (Square)" in parse_at_option(path).notes[0].text
+    assert "3 features: 1 (Plot 1)" in parse_region_option(path).notes[0].text
+    assert parse_region_option(path).to_region().shape.equals(shapely.Polygon(SQUARE))
 
 
 @pytest.mark.parametrize("system", [4326, 32632, 2056, 3035])
@@ -197,24 +212,30 @@ def test_areas_in_any_system_that_the_file_declares(system, tmp_path):
     parts = {
         f"deep/A{path.suffix.upper()}": path.read_bytes() for path in tmp_path.glob("a.[sdp]*")
     }
-    saved(tmp_path, zipped(parts | {"__MACOSX/._A.shp": b"junk"}), "a.zip")
+    write_place_file(tmp_path, make_zip(parts | {"__MACOSX/._A.shp": b"junk"}), "a.zip")
     for value in (
         *(tmp_path / f"a.{suffix}" for suffix in ("shp", "gpkg", "geojson", "zip")),
         projected,
     ):
-        west, east = area(value).by("name")
+        west, east = parse_region_option(value).split_by_field("name")
         assert (west.name, east.name) == ("west", "east")
         assert west.shape.bounds == approx(
             (7, 46, 9.5, 47), abs=1e-5
         ) and west.shape.area == approx(1, abs=1e-5)
     text = f"SRID={system};{projected.geometry[1].wkt}"
-    assert area(text).whole().shape.bounds == approx((8, 46, 8.5, 47), abs=1e-5)
+    assert parse_region_option(text).to_region().shape.bounds == approx((8, 46, 8.5, 47), abs=1e-5)
 
 
 def test_a_square_on_a_polar_map_holds_the_pole_and_one_across_the_antimeridian_stays_small():
-    cap = area(geopandas.GeoSeries([shapely.box(-1e6, -1e6, 1e6, 1e6)], crs=3031)).whole().shape
+    cap = (
+        parse_region_option(geopandas.GeoSeries([shapely.box(-1e6, -1e6, 1e6, 1e6)], crs=3031))
+        .to_region()
+        .shape
+    )
     assert cap.contains(shapely.Point(170, -89.9)) and not cap.contains(shapely.Point(0, -80))
-    fiji = area(geopandas.GeoSeries([shapely.box(7e5, 8e6, 9e5, 8.2e6)], crs=32760)).whole()
+    fiji = parse_region_option(
+        geopandas.GeoSeries([shapely.box(7e5, 8e6, 9e5, 8.2e6)], crs=32760)
+    ).to_region()
     assert 3 < fiji.shape.area < 4 and len(fiji.parts) == 2
 
 
@@ -222,11 +243,13 @@ def test_a_shapefile_without_a_system_is_degrees_or_is_refused(tmp_path):
     for system in (4326, 32632):
         AREAS.to_crs(system).to_file(tmp_path / f"{system}.shp")
         (tmp_path / f"{system}.prj").unlink()
-    assert [note.code for note in area(tmp_path / "4326.shp").notes] == ["crs-assumed"]
+    assert [note.code for note in parse_region_option(tmp_path / "4326.shp").notes] == [
+        "crs-assumed"
+    ]
     with pytest.raises(InputError, match="projected coordinates, and no coordinate system"):
-        area(tmp_path / "32632.shp")
+        parse_region_option(tmp_path / "32632.shp")
     with pytest.raises(InputError, match="projected coordinates, and no coordinate system"):
-        area(AREAS.to_crs(32632).geometry[0].wkt)
+        parse_region_option(AREAS.to_crs(32632).geometry[0].wkt)
 
 
 def test_an_unknown_field_gets_a_suggestion(tmp_path):
@@ -240,7 +263,7 @@ def test_an_unknown_field_gets_a_suggestion(tmp_path):
 
 
 def test_a_file_cannot_cause_another_file_to_be_opened(tmp_path):
-    other = saved(tmp_path, PLACES["kml"], "other.kml")
+    other = write_place_file(tmp_path, PLACES["kml"], "other.kml")
     layer = f'<OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>'
     virtual = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
     link = f"<kml><NetworkLink><Link><href>{other}</href></Link></NetworkLink></kml>"
@@ -254,23 +277,23 @@ def test_a_file_cannot_cause_another_file_to_be_opened(tmp_path):
     for name, content, words in (
         ("a.kml", virtual, "no header"),
         ("a.kml", f'<?xml version="1.0"?>{virtual}', "neither KML nor GPX"),
-        ("a.zip", zipped({"a.shp": virtual, "a.shx": ""}), "not a shapefile"),
+        ("a.zip", make_zip({"a.shp": virtual, "a.shx": ""}), "not a shapefile"),
         ("a.kml", link, "only links"),
         ("a.kml", entity, "DOCTYPE"),
         ("a.geojson", json.dumps(grid), "refers to another file"),
         ("a.gpkg", (tmp_path / "view.gpkg").read_bytes(), "view or virtual table b"),
-        ("a.zip", zipped({"a.kml": b" " * 200_000_001}), "unpacked archive exceeds the limit"),
+        ("a.zip", make_zip({"a.kml": b" " * 200_000_001}), "unpacked archive exceeds the limit"),
     ):
         with pytest.raises(InputError, match=words):
-            area(saved(tmp_path, content, name))
+            parse_region_option(write_place_file(tmp_path, content, name))
 
 
 def test_a_study_finds_its_places_in_its_own_folder_and_its_names_anywhere(tmp_path, monkeypatch):
     (folder := tmp_path / "study").mkdir()
-    saved(folder, PLACES["csv"])
-    saved(tmp_path, PLACES["csv"], "Bern")
+    write_place_file(folder, PLACES["csv"])
+    write_place_file(tmp_path, PLACES["csv"], "Bern")
     monkeypatch.chdir(tmp_path)
-    path = saved(folder, 'mission = "rcm"\nat = ["sites.csv", "Bern", [1, 2]]', "a.toml")
+    path = write_place_file(folder, 'mission = "rcm"\nat = ["sites.csv", "Bern", [1, 2]]', "a.toml")
     assert [place.name for place in isoroute.revisit(path).places][2:] == [
         "West",
         "Bern, Switzerland",
@@ -282,9 +305,12 @@ def test_text_geojson_and_countries_need_no_extra(tmp_path, monkeypatch):
     geojson = AREAS.__geo_interface__
     for name in ("pyogrio", "pyproj", "openpyxl", "tzfpy", "tifffile"):
         monkeypatch.setitem(sys.modules, name, None)
-    assert are_the_sites(sites(saved(tmp_path, PLACES["csv"])))
-    assert all(area(value).polygons for value in ("Kenya", PLACES["wkt"], geojson))
-    for words in (["--at", saved(tmp_path, PLACES["gpx"])], ["--at", "1,2", "--tz", "local"]):
+    assert matches_sample_sites(parse_at_option(write_place_file(tmp_path, PLACES["csv"])))
+    assert all(parse_region_option(value).polygons for value in ("Kenya", PLACES["wkt"], geojson))
+    for words in (
+        ["--at", write_place_file(tmp_path, PLACES["gpx"])],
+        ["--at", "1,2", "--tz", "local"],
+    ):
         ran = run("overpasses", "rcm", *words)
         assert ran.status == 1 and '".[gis]"' in ran.err
 
@@ -301,20 +327,20 @@ def test_text_geojson_and_countries_need_no_extra(tmp_path, monkeypatch):
     ],
 )
 def test_real_areas(name, bounds):
-    path = public_file(f"field/areas/{name}")
+    path = require_public_file(f"field/areas/{name}")
     shapes = geopandas.read_file(path).to_crs(4326)
     expected = bounds or tuple(shapes[shapes.geom_type == "Polygon"].total_bounds)
-    assert area(path).whole().shape.bounds == approx(expected, abs=0.03)
+    assert parse_region_option(path).to_region().shape.bounds == approx(expected, abs=0.03)
     assert isoroute.revisit("sentinel-2", region=path).overall.coverage == 1
 
 
 @pytest.mark.slow
 def test_all_the_countries_and_their_towns():
-    towns = public_file("field/areas/ne_110m_populated_places_simple.json")
+    towns = require_public_file("field/areas/ne_110m_populated_places_simple.json")
     assert [place.name for place in isoroute.revisit("landsat", at=towns).places][:1] == [
         "Vatican City"
     ]
-    path = public_file("field/areas/naturalearth_lowres.shp")
+    path = require_public_file("field/areas/naturalearth_lowres.shp")
     places = {
         place.name: place for place in isoroute.revisit("sentinel-2", region=path, by="NAME").places
     }

@@ -8,18 +8,18 @@ from pytest import approx
 
 import isoroute
 from isoroute import InputError
-from isoroute.ground.region import box_region
+from isoroute.ground.region import make_box_region
 from isoroute.inputs.parsing import values
-from isoroute.inputs.places.areas import areas
+from isoroute.inputs.places.areas import read_areas
 
-from support import figures
+from support import get_main_figures
 
 JUST_OVER_180 = 180.0000000001
 
 
 def read_region(value):
-    (area,) = areas(value)
-    return area.whole()
+    (area,) = read_areas(value)
+    return area.to_region()
 
 
 def box(west, south, east, north):
@@ -114,7 +114,7 @@ def test_a_ring_encloses_the_expected_area(case, direction):
 )
 def test_a_box_is_its_four_corners(edges):
     corners = read_region(polygon(box(*edges))).shape
-    assert box_region(values.box(edges)).shape.symmetric_difference(corners).area < 1e-9
+    assert make_box_region(values.parse_box(edges)).shape.symmetric_difference(corners).area < 1e-9
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_a_belt_drawn_slightly_too_wide_has_the_statistics_of_the_belt():
         "sentinel-2", region=polygon(box(-JUST_OVER_180, -50, JUST_OVER_180, -35))
     ).overall
     # The two are summed over different bands of latitude.
-    assert figures(drawn) == approx(figures(belt), rel=2e-3)
+    assert get_main_figures(drawn) == approx(get_main_figures(belt), rel=2e-3)
 
 
 def test_a_panned_point_is_the_same_point():

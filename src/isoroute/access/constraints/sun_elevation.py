@@ -34,24 +34,24 @@ class MinSunElevation(Constraint):
     def compute_clearance(
         self, latitude_deg: Floats, longitude_deg: Floats, time_s: Floats
     ) -> Floats:
-        return sun.elevation_deg(latitude_deg, longitude_deg, time_s) - self.limit
+        return sun.compute_elevation_deg(latitude_deg, longitude_deg, time_s) - self.limit
 
     def find_allowed_arc(
         self, latitude_deg: float, margin_deg: float, time_s: Floats, span: Span
     ) -> AllowedArc:
         elevation_deg = min(90.0, self.limit + _ELEVATION_PER_MARGIN * margin_deg)
         table = _tabulate_sun(span)
-        cosine = sun.hour_angle_cosine(latitude_deg, table.declination, elevation_deg)
-        half_turns = sun.half_day_turns(np.interp(time_s, table.time_s, cosine))
+        cosine = sun.compute_hour_angle_cosine(latitude_deg, table.declination, elevation_deg)
+        half_turns = sun.compute_half_day_turns(np.interp(time_s, table.time_s, cosine))
         noon_turns = np.interp(time_s, table.time_s, table.noon_turns)
         return AllowedArc(noon_turns - half_turns, 2 * half_turns)
 
     def find_allowed_intervals(
         self, latitude_deg: Floats, east_turns: Floats, midnight_s: Floats
     ) -> list[AllowedInterval]:
-        noon_s, declination = sun.local_noon(east_turns, midnight_s)
-        cosine = sun.hour_angle_cosine(latitude_deg, declination, self.limit)
-        half_s = sun.half_day_turns(cosine) * DAY_S - _INTERVAL_TRIM_S
+        noon_s, declination = sun.find_local_noon(east_turns, midnight_s)
+        cosine = sun.compute_hour_angle_cosine(latitude_deg, declination, self.limit)
+        half_s = sun.compute_half_day_turns(cosine) * DAY_S - _INTERVAL_TRIM_S
         # Under the midnight Sun, the interval runs on into the neighbouring days.
         half_s[cosine < -1] = DAY_S
         return [AllowedInterval(noon_s - half_s, noon_s + half_s)]
@@ -83,4 +83,4 @@ class _SunTable(NamedTuple):
 @lru_cache(maxsize=8)
 def _tabulate_sun(span: Span) -> _SunTable:
     time_s = np.arange(span.start_s - _TABLE_STEP_S, span.end_s + 2 * _TABLE_STEP_S, _TABLE_STEP_S)
-    return _SunTable(time_s, *sun.subsolar_point(time_s))
+    return _SunTable(time_s, *sun.compute_subsolar_point(time_s))

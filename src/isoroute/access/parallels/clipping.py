@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from isoroute.access.layouts import EAST, END, LEAN, START, WEST, Cut
+from isoroute.access.layouts import EAST, END, LEAN, START, WEST, SlicingSpec
 from isoroute.base.arrays import Floats
 from isoroute.model.constraint import Constraint
 from isoroute.model.span import Span
 
 
-def clip_slices(slices: Floats, constraint: Constraint, cut: Cut, span: Span) -> Floats:
+def clip_slices(slices: Floats, constraint: Constraint, cut: SlicingSpec, span: Span) -> Floats:
     """Return the parts of the slices that meet a constraint, in the same rows `WEST` to `END`."""
     middle_s = (slices[START] + slices[END]) / 2
     arc = constraint.find_allowed_arc(cut.latitude_deg, cut.margin_deg, middle_s, span)

@@ -8,12 +8,25 @@ import math
 
 import numpy as np
 
-from isoroute.access.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
-from isoroute.base.arrays import Floats, Ints, filled
+from isoroute.access.layouts import (
+    EAST,
+    FAMILY,
+    KERNEL_ROWS,
+    LEAN,
+    START,
+    WEST,
+    SlicingSpec,
+    encode_family,
+)
+from isoroute.base.arrays import Floats, Ints, fill_growing_array
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
-from isoroute.model.orbit import perigee_speedup
-from isoroute.model.sensor import OFF_NADIR_DEG, sides, widest_angle_rad
+from isoroute.model.orbit import compute_perigee_speedup
+from isoroute.model.sensor import (
+    OFF_NADIR_DEG,
+    compute_max_central_angle_rad,
+    list_direction_indices,
+)
 from isoroute.model.spacecraft import Observer
 from isoroute.propagation.track import compute_cubic_weights, interpolate_column
 
@@ -44,20 +57,20 @@ _NEAR_MISS_RAD = 0.05
 _MARGIN_FACTOR = 2.02
 
 
-def tick_for_s(observer: Observer) -> float:
+def choose_tick_s(observer: Observer) -> float:
     """Choose the time step for a footprint, which resolves both a revolution and a single pass."""
-    pass_revs = widest_angle_rad(observer.sensor, observer.orbit.altitude_km) / math.pi
+    pass_revs = compute_max_central_angle_rad(observer.sensor, observer.orbit.altitude_km) / math.pi
     tick_revs = min(1 / _MIN_TICKS_PER_REVOLUTION, pass_revs / _MIN_TICKS_PER_PASS)
     return min(observer.orbit.nodal_period_s * tick_revs, _MAX_TICK_S)
 
 
-def traces_a_second(observer: Observer, max_tick_s: float) -> tuple[float, float]:
+def estimate_traces_per_second(observer: Observer, max_tick_s: float) -> tuple[float, float]:
     """Estimate a footprint's traces per second on its busiest parallel and on an average one."""
     orbit = observer.orbit
-    width_rad = 2 * widest_angle_rad(observer.sensor, orbit.apogee_km)
+    width_rad = 2 * compute_max_central_angle_rad(observer.sensor, orbit.apogee_km)
     # The two tiny terms below only prevent division by zero.
     turning_latitude_rad = math.radians(orbit.turning_latitude_deg) + 1e-9
-    tick_s = max(min(tick_for_s(observer), max_tick_s), 1e-300)
+    tick_s = max(min(choose_tick_s(observer), max_tick_s), 1e-300)
     busiest_fraction = math.acos(max(-1.0, 1 - width_rad / turning_latitude_rad)) / math.pi
     # Ticks near a parallel cost work even where the footprint misses it.
     busiest_fraction = max(busiest_fraction, _MIN_BUSY_FRACTION)
@@ -78,7 +91,7 @@ class Footprint:
         tick_count: int,
     ) -> None:
         orbit = observer.orbit
-        fastest_period_s = min(orbit.nodal_period_s, earth.DAY_S) / perigee_speedup(
+        fastest_period_s = min(orbit.nodal_period_s, earth.DAY_S) / compute_perigee_speedup(
             orbit.eccentricity
         )
         self._ticks_per_row = max(1, int(fastest_period_s / _POSITIONS_PER_REVOLUTION / tick_s))
@@ -88,7 +101,7 @@ class Footprint:
         self._first_tick = round((times_s[0] - start_s) / tick_s) if len(times_s) else 0
         self._observer = observer
         self._families = np.array(
-            [family_of(side, satellite, fleet_size) for side in (0, 1)], float
+            [encode_family(side, satellite, fleet_size) for side in (0, 1)], float
         )
         self._start_s, self._tick_s, self._tick_count = start_s, tick_s, tick_count
 
@@ -97,30 +110,32 @@ class Footprint:
         declination = np.arcsin(self._position_km[:, _Z] / radius_km)
         max_radius_km = float(radius_km.max(initial=7000))
         max_altitude_km = max_radius_km - earth.MEAN_RADIUS_KM + _ALTITUDE_ALLOWANCE_KM
-        reach_rad = widest_angle_rad(observer.sensor, max_altitude_km) + _REACH_ALLOWANCE_RAD
+        reach_rad = (
+            compute_max_central_angle_rad(observer.sensor, max_altitude_km) + _REACH_ALLOWANCE_RAD
+        )
         self._south_rad = np.minimum(declination[:-1], declination[1:]) - reach_rad
         self._north_rad = np.maximum(declination[:-1], declination[1:]) + reach_rad
 
-    def compute_slices(self, cut: Cut) -> Floats:
+    def compute_slices(self, cut: SlicingSpec) -> Floats:
         """Return the rows WEST to LEAN, with a slice for each tick that touches the parallel."""
         latitude, sensor = math.radians(cut.latitude_deg), self._observer.sensor
         near_rows = (
             np.flatnonzero((self._south_rad[1:-1] < latitude) & (latitude < self._north_rad[1:-1]))
             + 1
         )
-        used_sides = sides(self._observer.passes)
-        compute_slices = filled(
+        used_sides = list_direction_indices(self._observer.passes)
+        compute_slices = fill_growing_array(
             lambda out: _write_footprint_slices(
                 self._position_km,
                 near_rows,
                 self._ticks_per_row,
-                sensor.measure == OFF_NADIR_DEG,
-                math.radians(sensor.farthest),
+                sensor.edge_unit == OFF_NADIR_DEG,
+                math.radians(sensor.outer_edge),
                 latitude,
                 math.radians(cut.margin_deg),
                 out,
             ),
-            guess=len(near_rows) * min(self._ticks_per_row, 64),
+            initial_size=len(near_rows) * min(self._ticks_per_row, 64),
             rows=KERNEL_ROWS,
         )
         tick, side = compute_slices[_TICK] + self._first_tick, compute_slices[_SIDE]
@@ -158,7 +173,7 @@ def _write_footprint_slices(
             Slices that do not fit are counted but not written.
     """
     count, sin_latitude, cos_latitude = 0, math.sin(latitude), math.cos(latitude)
-    normal_km = earth.prime_vertical_km(sin_latitude)
+    normal_km = earth.compute_prime_vertical_radius_km(sin_latitude)
     parallel_radius_km = normal_km * cos_latitude
     parallel_z_km = normal_km * (1 - earth.ECCENTRICITY_SQUARED) * sin_latitude
     sin_angle = math.sin(rim_angle)
@@ -169,7 +184,9 @@ def _write_footprint_slices(
             radius_km = math.sqrt(axis_distance_km * axis_distance_km + z * z)
             sin_incidence = sin_angle
             if is_cone:
-                sin_incidence *= 1 + earth.height_km(radius_km, z / radius_km) / normal_km
+                sin_incidence *= (
+                    1 + earth.compute_ellipsoid_height_km(radius_km, z / radius_km) / normal_km
+                )
             sin_elevation = math.sqrt(max(0.0, 1 - sin_incidence * sin_incidence))
 
             # The slant range at the rim solves a quadratic, and gives the longitude offset.

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import helper
 from isoroute.model import earth
-from isoroute.model.sensor import ground_angle_rad
+from isoroute.model.sensor import compute_central_angle_rad
 from isoroute.propagation.track import (
     ROWS_PER_REVOLUTION,
     bound_node_and_height_change,
@@ -35,7 +35,7 @@ _HEIGHT_SAFETY_FACTOR = 1.5
 #: A cap on the iterations, which normally stop on the tolerance much sooner.
 _MAX_ITERATIONS = 12
 
-helper(ground_angle_rad)
+helper(compute_central_angle_rad)
 
 
 class ParallelCrossing(NamedTuple):
@@ -81,7 +81,7 @@ def solve_edge(
         sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _interpolate_scan_geometry(
             rows, crossing, phase
         )
-        sin_cross_track = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
+        sin_cross_track = math.sin(compute_central_angle_rad(measure, edge, radius_km, height_km))
         if crossing.margin_rad == 0:
             sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
         else:
@@ -93,7 +93,7 @@ def solve_edge(
                 rows, crossing.first_row, crossing.rows_per_revolution, phase, phase_delay
             )
             sin_raised_cross_track = math.sin(
-                ground_angle_rad(measure, edge, radius_km, height_km + height_change_km)
+                compute_central_angle_rad(measure, edge, radius_km, height_km + height_change_km)
             )
             height_slack = _HEIGHT_SAFETY_FACTOR * abs(sin_raised_cross_track - sin_cross_track)
             slack = node_change * cos_psi * sin_i + height_slack + phase_delay * phase_delay
@@ -126,7 +126,7 @@ def evaluate_edge(
 ) -> tuple[float, float]:
     """Return sin(theta) and the phase of an edge for a fixed inclination and height (no margin)."""
     sin_psi, cos_psi, radius_km = _fit_local_sphere(crossing, height_km)
-    sin_cross_track = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
+    sin_cross_track = math.sin(compute_central_angle_rad(measure, edge, radius_km, height_km))
     sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
     return sin_theta, _compute_phase(crossing.side, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
 
@@ -168,7 +168,7 @@ def is_right_of_edge(
     sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _interpolate_scan_geometry(
         rows, crossing, phase
     )
-    sin_cross_track = math.sin(ground_angle_rad(measure, edge, radius_km, height_km))
+    sin_cross_track = math.sin(compute_central_angle_rad(measure, edge, radius_km, height_km))
     return cos_psi * sin_i * sin_theta - sin_psi * cos_i > sin_cross_track
 
 

@@ -17,20 +17,20 @@ from isoroute.access.layouts import (
     LEAN,
     START,
     WEST,
-    Cut,
-    Slices,
-    family_of,
+    SlicingSpec,
+    TraceSlices,
+    encode_family,
 )
 from isoroute.access.parallels.clipping import clip_slices
-from isoroute.access.parallels.footprints import Footprint, tick_for_s
+from isoroute.access.parallels.footprints import Footprint, choose_tick_s
 from isoroute.access.parallels.strips import SatelliteTrack, StripTracks, compute_max_slice_rad
-from isoroute.access.parallels.whole import whole_traces
+from isoroute.access.parallels.whole_traces import compute_whole_traces
 from isoroute.base.arrays import Floats
 from isoroute.base.work import progress
 from isoroute.model.constraint import Constraint
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
-from isoroute.model.sensor import Passes, RoundSensor, Sensor, sides
+from isoroute.model.sensor import PassDirections, RoundSensor, Sensor, list_direction_indices
 from isoroute.model.spacecraft import Observer, Spacecraft
 from isoroute.model.span import Span
 from isoroute.propagation.track import ROWS_PER_REVOLUTION, build_mean_track, propagate_track
@@ -38,7 +38,7 @@ from isoroute.propagation.track import ROWS_PER_REVOLUTION, build_mean_track, pr
 #: A function that returns the slices of a group of satellites, as the rows WEST to LEAN. It holds
 #: no reference to its `TraceSource`, so the source's large arrays are freed as soon as it is
 #: dropped.
-SliceGenerator = Callable[[Cut], Floats]
+SliceGenerator = Callable[[SlicingSpec], Floats]
 
 #: The satellites of one group make about this many revolutions in all, at most. Splitting a long
 #: window into groups avoids a copy of all its slices at once.
@@ -61,7 +61,7 @@ class _LookSettings(NamedTuple):
 
 #: Observers form a group if they have the same orbit, sensor, passes and constraints. The orbit is
 #: None for all those that are propagated.
-_GroupKey = tuple[Orbit | None, Sensor, Passes, tuple[Constraint, ...]]
+_GroupKey = tuple[Orbit | None, Sensor, PassDirections, tuple[Constraint, ...]]
 
 
 def _get_shell_sort_key(orbit: Orbit) -> tuple[float, float]:
@@ -94,13 +94,15 @@ class TraceSource:
         self._service_s = dates_s.clip(span.start_s, span.end_s)
         # A steady state has no dates at which to evaluate a constraint.
         self._constraints = [
-            () if span.periodic else observer.instrument.constraints for observer in observers
+            () if span.is_periodic else observer.instrument.constraints for observer in observers
         ]
 
         groups: dict[_GroupKey, list[int]] = defaultdict(list)
         with_footprints = []
         for observer_index, observer in enumerate(observers):
-            if not span.periodic and not observer.serves_in(span.start_s, span.end_s):
+            if not span.is_periodic and not observer.is_operational_during(
+                span.start_s, span.end_s
+            ):
                 continue
             if isinstance(observer.sensor, RoundSensor):
                 with_footprints.append(observer_index)
@@ -130,21 +132,21 @@ class TraceSource:
         ]
 
     @property
-    def mixing_us(self) -> float:
+    def merge_cost_us(self) -> float:
         """The estimated extra time per parallel, in microseconds, for merging several groups."""
         return sum(
             _FOOTPRINT_MERGE_US if settings.duration_s else _STRIP_MERGE_US
             for _, settings in self._generators[1:]
         )
 
-    def slices(self, cut: Cut) -> Slices:
+    def compute_slices(self, cut: SlicingSpec) -> TraceSlices:
         """Compute the slices of the whole fleet on one parallel, clipped to the constraints."""
         return self._merge_groups(
             [(generate_slices(cut), settings) for generate_slices, settings in self._generators],
             cut,
         )
 
-    def batches(self, cut: Cut) -> list[Slices]:
+    def compute_slice_batches(self, cut: SlicingSpec) -> list[TraceSlices]:
         """Compute the fleet's slices on one parallel, as one or more batches of limited size."""
         batches, pending, pending_count = [], list[tuple[Floats, _LookSettings]](), 0
         for generate_slices, settings in self._generators:
@@ -156,7 +158,7 @@ class TraceSource:
             pending_count += rows.shape[1]
         return [*batches, self._merge_groups(pending, cut)]
 
-    def bent_share(self, slices: Slices, cut: Cut) -> float:
+    def measure_coarse_fraction(self, slices: TraceSlices, cut: SlicingSpec) -> float:
         """Return the fraction of the slices, by width, that are coarser than `cut` allows."""
         max_width_turns = compute_max_slice_rad(cut, self._longest_period_s) / math.tau
         width = slices.east_turns - slices.west_turns
@@ -168,18 +170,20 @@ class TraceSource:
     def _longest_period_s(self) -> float:
         return max(observer.orbit.nodal_period_s for observer in self._observers)
 
-    def _merge_groups(self, group_slices: list[tuple[Floats, _LookSettings]], cut: Cut) -> Slices:
+    def _merge_groups(
+        self, group_slices: list[tuple[Floats, _LookSettings]], cut: SlicingSpec
+    ) -> TraceSlices:
         """Concatenate the slices of several groups, add their end times and apply constraints."""
         if len(group_slices) == 1:
             rows, settings = group_slices[0]
             if settings == _LookSettings(0.0, ()):
                 # Unconstrained strips need no copy, because each look ends when it starts.
-                return Slices(
+                return TraceSlices(
                     rows[WEST], rows[EAST], rows[START], rows[FAMILY], rows[LEAN], rows[START]
                 )
         constraint_sets = dict.fromkeys(settings.constraints for _, settings in group_slices)
         if not constraint_sets:
-            return Slices(*np.empty((len(Slices._fields), 0)))
+            return TraceSlices(*np.empty((len(TraceSlices._fields), 0)))
         pieces = []
         for constraints in constraint_sets:
             members = [
@@ -187,7 +191,7 @@ class TraceSource:
                 for rows, settings in group_slices
                 if settings.constraints == constraints
             ]
-            slices = np.empty((len(Slices._fields), sum(rows.shape[1] for rows, _ in members)))
+            slices = np.empty((len(TraceSlices._fields), sum(rows.shape[1] for rows, _ in members)))
             first = 0
             for rows, duration_s in members:
                 columns = slice(first, first + rows.shape[1])
@@ -197,7 +201,7 @@ class TraceSource:
             for constraint in constraints:
                 slices = clip_slices(slices, constraint, cut, self.span)
             pieces.append(slices)
-        return Slices(*(pieces[0] if len(pieces) == 1 else np.hstack(pieces)))
+        return TraceSlices(*(pieces[0] if len(pieces) == 1 else np.hstack(pieces)))
 
     def _split_group(self, observer_indices: list[int]) -> Iterator[list[int]]:
         """Split observers into groups that stay within `_MAX_GROUP_REVOLUTIONS` over the span."""
@@ -212,12 +216,12 @@ class TraceSource:
         """Build a slice generator that repeats one revolution's traces at every ascending node."""
         span, first_observer = self.span, self._observers[observer_indices[0]]
         orbit, period_s = first_observer.orbit, first_observer.orbit.nodal_period_s
-        if span.periodic:
+        if span.is_periodic:
             revs = np.arange(round(span.length_s / period_s))
         else:
             revs = np.arange(-1, math.ceil(span.length_s / period_s) + 1)
         first_nodes = [
-            self._observers[observer_index].ephemeris.first_node(span.start_s)
+            self._observers[observer_index].ephemeris.find_next_ascending_node(span.start_s)
             for observer_index in observer_indices
         ]
         first_turns, first_revs = np.array(first_nodes).T[:, :, None]
@@ -229,9 +233,9 @@ class TraceSource:
         since_s, until_s = np.repeat(self._service_s[observer_indices], len(revs), 0).T
         slice_one_revolution = self._build_revolution_generator(first_observer)
 
-        def generate_slices(cut: Cut) -> Floats:
+        def generate_slices(cut: SlicingSpec) -> Floats:
             traces: Floats = slice_one_revolution(cut)[:, :, None] + offsets[:, None, :]
-            if span.periodic:
+            if span.is_periodic:
                 return traces.reshape(KERNEL_ROWS, -1)
             # Within the margin, a look comes up to about this much earlier or later.
             time_margin_s = 2 * cut.margin_deg / 360 * period_s
@@ -251,18 +255,18 @@ class TraceSource:
             )
             return partial(tracks.compute_slices, slice_s=self._slice_s)
 
-        def generate_first_order_slices(cut: Cut) -> Floats:
-            traces = whole_traces(orbit, sensor, np.array([cut.latitude_deg]), "paper")[0]
+        def generate_first_order_slices(cut: SlicingSpec) -> Floats:
+            traces = compute_whole_traces(orbit, sensor, np.array([cut.latitude_deg]), "paper")[0]
             columns = [
                 (
                     trace.east_turns - trace.length_turns / 2,
                     trace.east_turns + trace.length_turns / 2,
                     trace.delay_revs * orbit.nodal_period_s,
-                    family_of(side, 0, fleet_size),
+                    encode_family(side, 0, fleet_size),
                     0.0,
                 )
                 for side, trace in enumerate(traces)
-                if side in sides(passes) and trace.length_turns
+                if side in list_direction_indices(passes) and trace.length_turns
             ]
             return np.array(columns).reshape(-1, KERNEL_ROWS).T
 
@@ -305,7 +309,7 @@ class TraceSource:
         """
         span, report_progress = self.span, progress.get()
         max_ticks_s = [
-            min(tick_for_s(self._observers[observer_index]), self._slice_s)
+            min(choose_tick_s(self._observers[observer_index]), self._slice_s)
             for observer_index in observer_indices
         ]
         multiples = 2 ** np.log2(np.divide(max_ticks_s, min(max_ticks_s))).astype(np.int64)
@@ -322,7 +326,7 @@ class TraceSource:
             self._record_fault(observer_index, footprint.fault)
 
             def generate_slices(
-                cut: Cut, footprint: Footprint = footprint, observer: Observer = observer
+                cut: SlicingSpec, footprint: Footprint = footprint, observer: Observer = observer
             ) -> Floats:
                 traces = footprint.compute_slices(cut)
                 return traces[
@@ -331,7 +335,7 @@ class TraceSource:
 
             settings = _LookSettings(tick_s, self._constraints[observer_index])
             self._generators.append(
-                (footprint.compute_slices if span.periodic else generate_slices, settings)
+                (footprint.compute_slices if span.is_periodic else generate_slices, settings)
             )
             report_progress("Propagating", next(self._progress_counter), len(self._observers))
 

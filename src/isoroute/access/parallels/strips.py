@@ -6,7 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import EAST, FAMILY, KERNEL_ROWS, LEAN, START, WEST, Cut, family_of
+from isoroute.access.layouts import (
+    EAST,
+    FAMILY,
+    KERNEL_ROWS,
+    LEAN,
+    START,
+    WEST,
+    SlicingSpec,
+    encode_family,
+)
 from isoroute.access.parallels.scan_line import (
     ParallelCrossing,
     ScanPoint,
@@ -19,10 +28,15 @@ from isoroute.access.parallels.tangents import (
     approximate_edge_point,
     solve_edge_point,
 )
-from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
-from isoroute.base.compiled import helper, kernel, prefetch, seldom
+from isoroute.base.arrays import Floats, Ints, Records, fill_growing_array, make_record_type
+from isoroute.base.compiled import helper, kernel, noinline_helper, prefetch
 from isoroute.model import earth
-from isoroute.model.sensor import Passes, Sensor, ground_angle_rad, sides
+from isoroute.model.sensor import (
+    PassDirections,
+    Sensor,
+    compute_central_angle_rad,
+    list_direction_indices,
+)
 from isoroute.propagation.track import (
     HEIGHT_KM,
     PADDING_ROWS,
@@ -56,7 +70,7 @@ _LEFT, _RIGHT = range(2)
 _DESCENDING = 1
 #: The place of one satellite's track in the table of all tracks. The satellite sees no latitude
 #: beyond `reach_rad`.
-_TRACK = record_type(
+_TRACK = make_record_type(
     first_row=int,
     revolutions=int,
     rows_per_revolution=int,
@@ -79,7 +93,7 @@ class _SlicingRule(NamedTuple):
     slices_per_radian: float
 
 
-def compute_max_slice_rad(cut: Cut, period_s: float) -> float:
+def compute_max_slice_rad(cut: SlicingSpec, period_s: float) -> float:
     """Return the largest extent in theta for which a slice's time is linear to `cut.bend_s`."""
     # A chord across d(theta) misses a curve by its second derivative times d(theta)**2 / 8.
     curvature_s = _CURVATURE_FACTOR * math.cos(math.radians(cut.latitude_deg)) * period_s / math.tau
@@ -105,7 +119,7 @@ class StripTracks:
         satellite_tracks: Iterable[SatelliteTrack],
         fleet_size: int,
         sensor: Sensor,
-        passes: Passes,
+        passes: PassDirections,
         expected_rows: int = 0,
     ) -> None:
         """Copy each track into the table, which grows if `expected_rows` is too small."""
@@ -120,19 +134,19 @@ class StripTracks:
                 rows[row_count:stop] = track.rows
                 row_count = stop
         self._rows, self._tracks = rows[:row_count], np.array(tracks, _TRACK)
-        _set_latitude_reach(rows, self._tracks, sensor.measure, sensor.farthest)
+        _set_latitude_reach(rows, self._tracks, sensor.edge_unit, sensor.outer_edge)
         first_rows = self._tracks["first_row"]
         rows_per_revolution = self._tracks["rows_per_revolution"]
         periods_s = rows[first_rows + rows_per_revolution, TIME_S] - rows[first_rows, TIME_S]
         self._period_s = float(periods_s.max(initial=1.0))
 
-        self._fleet_size, self._sides = fleet_size, np.array(sides(passes))
-        self._measure, self._strips = sensor.measure, np.array(list(sensor.strips), float)
+        self._fleet_size, self._sides = fleet_size, np.array(list_direction_indices(passes))
+        self._measure, self._strips = sensor.edge_unit, np.array(list(sensor.strips), float)
         self._trace_count = (
             int(self._tracks["revolutions"].sum()) * len(self._sides) * len(self._strips)
         )
 
-    def compute_slices(self, cut: Cut, slice_s: float) -> Floats:
+    def compute_slices(self, cut: SlicingSpec, slice_s: float) -> Floats:
         """Return one parallel's slices as the rows WEST to LEAN, each at most `slice_s` long."""
         fleet_arguments = self._fleet_size, self._measure, self._strips, self._sides
         parallel_arguments = math.radians(cut.latitude_deg), math.radians(cut.margin_deg)
@@ -153,7 +167,9 @@ class StripTracks:
 
         # Unused capacity costs nothing, whereas too little would double the work.
         expected_count = min(_MAX_RESERVED_SLICES, int(self._trace_count * math.pi / slice_rad))
-        return filled(fill, guess=64 + max(3 * self._trace_count, expected_count), rows=KERNEL_ROWS)
+        return fill_growing_array(
+            fill, initial_size=64 + max(3 * self._trace_count, expected_count), rows=KERNEL_ROWS
+        )
 
 
 @kernel
@@ -168,7 +184,9 @@ def _set_latitude_reach(rows: Floats, tracks: Records, measure: int, farthest_ed
         last_row = track.first_row + track.revolutions * track.rows_per_revolution
         for row in range(track.first_row - PADDING_ROWS, last_row + PADDING_ROWS + 1):
             sin_i, height_km = max(sin_i, rows[row, SIN_I]), max(height_km, rows[row, HEIGHT_KM])
-        swath_angle = ground_angle_rad(measure, farthest_edge, earth.MEAN_RADIUS_KM, height_km + 1)
+        swath_angle = compute_central_angle_rad(
+            measure, farthest_edge, earth.MEAN_RADIUS_KM, height_km + 1
+        )
         reach_rad = math.asin(min(sin_i, 1.0)) + swath_angle
         track.reach_rad = _REACH_SAFETY_FACTOR * reach_rad + _REACH_ALLOWANCE_RAD
 
@@ -206,7 +224,7 @@ def _write_strip_slices(
             counted but not written.
     """
     count, sin_latitude, cos_latitude = 0, math.sin(latitude), math.cos(latitude)
-    normal_km = earth.prime_vertical_km(sin_latitude)
+    normal_km = earth.compute_prime_vertical_radius_km(sin_latitude)
     for strip in range(len(strips)):
         planes[strip, _DESCENDING, _LEFT].last_phase = math.pi
         planes[strip, _DESCENDING, _RIGHT].last_phase = math.pi
@@ -219,7 +237,7 @@ def _write_strip_slices(
         # A margin depends on more of the track than a tangent plane represents.
         may_refit = margin == 0 and track.revolutions > 1
         for side in used_sides:
-            family = float(family_of(side, track.satellite, fleet_size))
+            family = float(encode_family(side, track.satellite, fleet_size))
             rule = _SlicingRule(family, track.since_s, track.until_s, 1 / slice_s, 1 / slice_rad)
             for strip in range(len(strips)):
                 left, right = strips[strip, _LEFT], strips[strip, _RIGHT]
@@ -265,7 +283,7 @@ def _write_strip_slices(
     return count
 
 
-@seldom
+@noinline_helper
 def _append_eccentric_traces(
     rows: Floats,
     crossing: ParallelCrossing,
@@ -325,7 +343,7 @@ def _append_eccentric_traces(
     return count
 
 
-@seldom
+@noinline_helper
 def _append_sliced_trace(
     rows: Floats,
     crossing: ParallelCrossing,

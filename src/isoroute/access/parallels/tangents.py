@@ -16,8 +16,8 @@ from isoroute.access.parallels.scan_line import (
     locate_scan_point,
     solve_edge,
 )
-from isoroute.base.arrays import Floats, Record, record_type
-from isoroute.base.compiled import helper, seldom
+from isoroute.base.arrays import Floats, Record, make_record_type
+from isoroute.base.compiled import helper, noinline_helper
 from isoroute.propagation.track import (
     COS_I,
     HEIGHT_KM,
@@ -42,7 +42,7 @@ _MAX_BOX_TRIALS = 4
 _SOLUTIONS_BETWEEN_FITS = 8
 
 #: The tangent plane of one edge. A zeroed record has an empty box, and so never applies.
-TANGENT_PLANE = record_type(
+TANGENT_PLANE = make_record_type(
     # The centre of the box, and its half-widths. A tilt is a change of inclination, in radians.
     sin_i=float,
     cos_i=float,
@@ -99,7 +99,7 @@ def approximate_edge_point(
     )
 
 
-@seldom
+@noinline_helper
 def solve_edge_point(
     rows: Floats,
     crossing: ParallelCrossing,

@@ -59,7 +59,7 @@ def compute_frame(rows: Floats, revolution: TrackRevolution, phase: float) -> Sa
         cos_u * cos_i * cos_node - sin_u * sin_node,
         cos_u * sin_i,
     )
-    radius_km = height_km - earth.height_km(0.0, z)
+    radius_km = height_km - earth.compute_ellipsoid_height_km(0.0, z)
     polar_scale = 1 - earth.ECCENTRICITY_SQUARED * earth.MEAN_RADIUS_KM / radius_km
     up = _normalise((x, y, z / polar_scale))
     # The radial velocity is not exactly along `up`, so it turns the flight direction slightly.

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.ground.rings import enclosed
+from isoroute.ground.rings import build_enclosed_shape
 from isoroute.model import earth
-from isoroute.model.sensor import RoundSensor, ground_angle_rad
+from isoroute.model.sensor import RoundSensor, compute_central_angle_rad
 from isoroute.model.spacecraft import Observer
-from isoroute.propagation.geometry import up_at
+from isoroute.propagation.geometry import compute_ellipsoid_normals
 
 #: The number of points along one revolution, about 33 km apart. More give a smoother outline and a
 #: larger file.
@@ -27,7 +27,7 @@ _POLAR_DEG = 80.0
 _POLAR_REFINEMENT = 8
 
 
-def swept_ground(observer: Observer, start_s: float, end_s: float) -> Any:
+def compute_swept_outline(observer: Observer, start_s: float, end_s: float) -> Any:
     """Return the ground swept between two times as a Shapely geometry, for at most one revolution.
 
     Longitudes run from -180 to 180 degrees. The geometry is empty if propagation fails.
@@ -44,12 +44,12 @@ def swept_ground(observer: Observer, start_s: float, end_s: float) -> Any:
     )
     if not len(now_km) == len(next_km) == len(time_s):
         return shapely.Polygon()
-    up, radius_km = up_at(now_km), np.linalg.norm(now_km, axis=1)
+    up, radius_km = compute_ellipsoid_normals(now_km), np.linalg.norm(now_km, axis=1)
     # The inertial velocity is the difference over 0.1 s plus the Earth's rotation.
     velocity_km_s = 10 * (next_km - now_km) + np.cross([0, 0, earth.ROTATION_RAD_S], now_km)
     right = np.cross(velocity_km_s, up)
     right /= np.linalg.norm(right, axis=1, keepdims=True)
-    height_km = earth.height_km(radius_km, now_km[:, 2] / radius_km)
+    height_km = earth.compute_ellipsoid_height_km(radius_km, now_km[:, 2] / radius_km)
     # The ellipsoid's radius of curvature across the track, by Euler's formula.
     ellipsoid_factor = 1 - earth.ECCENTRICITY_SQUARED * up[:, 2] ** 2
     curvature_radius_km = earth.EQUATORIAL_RADIUS_KM / np.sqrt(ellipsoid_factor)
@@ -60,7 +60,9 @@ def swept_ground(observer: Observer, start_s: float, end_s: float) -> Any:
     def compute_edge_angles(edge: float) -> Floats:
         """Return a column of the central angles (rad) from the track to a sensor's edge."""
         pairs = zip(curvature_radius_km.tolist(), height_km.tolist(), strict=True)
-        return np.array([ground_angle_rad(sensor.measure, edge, *pair) for pair in pairs])[:, None]
+        return np.array(
+            [compute_central_angle_rad(sensor.edge_unit, edge, *pair) for pair in pairs]
+        )[:, None]
 
     rings = []
     for left_angle, right_angle in (
@@ -95,4 +97,4 @@ def _build_ring_polygon(ring: Floats) -> Any:
         )
     longitude = np.unwrap(np.arctan2(ring[:, 1], ring[:, 0]))
     latitude = np.arctan2(ring[:, 2], np.hypot(ring[:, 0], ring[:, 1]))
-    return enclosed(np.degrees(np.column_stack([longitude, latitude])))
+    return build_enclosed_shape(np.degrees(np.column_stack([longitude, latitude])))

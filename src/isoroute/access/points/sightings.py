@@ -17,10 +17,10 @@ from isoroute.access.points.frames import (
     compute_frame,
     dot,
 )
-from isoroute.base.arrays import Floats, Ints, Records, filled, record_type
+from isoroute.base.arrays import Floats, Ints, Records, fill_growing_array, make_record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
-from isoroute.model.sensor import RoundSensor, sides, widest_angle_rad
+from isoroute.model.sensor import RoundSensor, compute_max_central_angle_rad, list_direction_indices
 from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
 from isoroute.propagation.track import (
@@ -34,14 +34,16 @@ from isoroute.propagation.track import (
 #: A strip's look, or the part of a footprint's access that lies in one step. `time_s` is the time
 #: of highest elevation, and `rise` is the sine of that elevation. `half` numbers the half
 #: revolutions, of which the even ones ascend.
-SIGHTING = record_type(start_s=float, end_s=float, time_s=float, rise=float, site=int, half=int)
+SIGHTING = make_record_type(
+    start_s=float, end_s=float, time_s=float, rise=float, site=int, half=int
+)
 #: A site's longitude, Earth-fixed position and unit normal, and the caller's number for it.
-_SITE = record_type(
+_SITE = make_record_type(
     **dict.fromkeys(("longitude_rad", "x_km", "y_km", "z_km", "up_x", "up_y", "up_z"), float),
     number=int,
 )
 #: The edges of a strip, in the sensor's measure.
-_STRIP = record_type(left=float, right=float)
+_STRIP = make_record_type(left=float, right=float)
 #: The number of latitude bands in the index, each 4° high. Narrower bands would fit a cap more
 #: closely, but each costs a bisection.
 _LATITUDE_BANDS = 45
@@ -96,7 +98,7 @@ class _RevolutionRange(NamedTuple):
     longitude_offset_rad: float
 
 
-def site_index(latitude_deg: Floats, longitude_deg: Floats, numbers: Ints) -> SiteIndex:
+def build_site_index(latitude_deg: Floats, longitude_deg: Floats, numbers: Ints) -> SiteIndex:
     """Build the spatial index of sites, which their sightings identify by `numbers`."""
     latitude = np.radians(latitude_deg)
     longitude = np.radians((longitude_deg + 180) % 360 - 180)
@@ -104,7 +106,7 @@ def site_index(latitude_deg: Floats, longitude_deg: Floats, numbers: Ints) -> Si
     band = np.minimum(band_position, _LATITUDE_BANDS - 1).astype(np.int64)
     # The factor 7 exceeds the range of longitude, so the sort is by band first.
     order = np.argsort(longitude + 7 * band)
-    up, position_km = earth.ground_vectors(latitude_deg[order], longitude_deg[order])
+    up, position_km = earth.compute_ground_vectors(latitude_deg[order], longitude_deg[order])
     sites = np.empty(len(order), _SITE)
     sites["longitude_rad"], sites["number"] = longitude[order], numbers[order]
     sites["x_km"], sites["y_km"], sites["z_km"] = position_km.T
@@ -113,7 +115,7 @@ def site_index(latitude_deg: Floats, longitude_deg: Floats, numbers: Ints) -> Si
     return SiteIndex(sites, starts, float(latitude.min()), float(latitude.max()))
 
 
-class Flight:
+class SightingFinder:
     """A finder of one satellite's looks at any indexed set of sites, over a span of time."""
 
     def __init__(self, observer: Observer, span: Span) -> None:
@@ -127,9 +129,9 @@ class Flight:
             shifts = (track.rows_per_revolution, 0.0, 0.0, 0.0, 0.0)
         else:
             track = build_mean_track(orbit)
-            turns, delay_revs = observer.ephemeris.first_node(span.start_s)
+            turns, delay_revs = observer.ephemeris.find_next_ascending_node(span.start_s)
             first_node_s = span.start_s + delay_revs * period_s
-            if span.periodic:
+            if span.is_periodic:
                 first, stop = 0, round(span.length_s / period_s)
             else:
                 first = math.floor((start_s - first_node_s) / period_s) - 1
@@ -147,10 +149,10 @@ class Flight:
             first, stop, track.rows_per_revolution, step_count, *shifts
         )
         max_height_km = float(track.rows[:, HEIGHT_KM].max(initial=1.0)) + 1
-        reach_rad = widest_angle_rad(observer.sensor, max_height_km)
+        reach_rad = compute_max_central_angle_rad(observer.sensor, max_height_km)
         self._reach_rad = _REACH_SAFETY_FACTOR * reach_rad + _REACH_ALLOWANCE_RAD
 
-    def sightings(
+    def find_sightings(
         self, index: SiteIndex, expected_count: float, part: int = 0, parts: int = 1
     ) -> Records:
         """Return `SIGHTING` records for one of `parts` equal parts of the revolutions.
@@ -165,20 +167,20 @@ class Flight:
         if first >= stop:
             return np.empty(0, SIGHTING)
         geometry = SensorGeometry(
-            sensor.measure,
+            sensor.edge_unit,
             isinstance(sensor, RoundSensor),
             self._reach_rad,
-            math.cos(math.radians(sensor.farthest)),
+            math.cos(math.radians(sensor.outer_edge)),
         )
         strips = np.array(list(sensor.strips), _STRIP)
         revolutions = revolutions._replace(first=first, stop=stop)
         steps = self._select_steps(index)
-        return filled(
+        return fill_growing_array(
             lambda out: _write_sightings(
                 self._rows, revolutions, steps, geometry, strips, index.sites, index.starts, out
             ),
-            guess=64 + int(1.2 * expected_count / parts),
-            kind=SIGHTING,
+            initial_size=64 + int(1.2 * expected_count / parts),
+            dtype=SIGHTING,
         )
 
     def _select_steps(self, index: SiteIndex) -> Ints:
@@ -191,7 +193,10 @@ class Flight:
         south_rad = step_latitudes.min(axis=0) - reach_rad
         north_rad = step_latitudes.max(axis=0) + reach_rad
         is_near = (south_rad < index.north_rad) & (north_rad > index.south_rad)
-        is_used = np.isin(np.arange(step_count) // (step_count // 2), sides(self._observer.passes))
+        is_used = np.isin(
+            np.arange(step_count) // (step_count // 2),
+            list_direction_indices(self._observer.passes),
+        )
         return np.flatnonzero(is_near & is_used)
 
 

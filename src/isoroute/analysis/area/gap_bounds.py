@@ -6,14 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from isoroute.access.layouts import Cut
-from isoroute.access.parallels.footprints import tick_for_s
+from isoroute.access.layouts import SlicingSpec
+from isoroute.access.parallels.footprints import choose_tick_s
 from isoroute.access.parallels.source import TraceSource
 from isoroute.base.arrays import Floats
 from isoroute.model import earth
-from isoroute.model.sensor import RoundSensor, ground_angle_rad, reach_deg, widest_angle_rad
+from isoroute.model.sensor import (
+    RoundSensor,
+    compute_central_angle_rad,
+    compute_latitude_reach_deg,
+    compute_max_central_angle_rad,
+)
 from isoroute.model.spacecraft import Observer
-from isoroute.planning.scenario import SLICE_S, Scenario
+from isoroute.planning.scenario import MAX_SLICE_DURATION_S, Scenario
 
 #: The allowance for error in the formula for the latitudes that a sensor reaches.
 _REACH_ERROR_DEG = 0.25
@@ -54,7 +59,7 @@ class GapBounds:
         for observer in self._observer_types:
             if not observer.ephemeris.is_near_circular:
                 return -90.0, 90.0
-            low_deg, high_deg = reach_deg(observer.orbit, observer.sensor)
+            low_deg, high_deg = compute_latitude_reach_deg(observer.orbit, observer.sensor)
             allowance_deg = (
                 _REACH_ERROR_DEG
                 if observer.ephemeris.has_identical_revolutions
@@ -92,7 +97,7 @@ class GapBounds:
 
     def _is_reached(self, latitude_deg: float) -> bool:
         """Return whether any sensor leaves a trace on a parallel."""
-        return len(self._one_revolution.slices(Cut(latitude_deg)).family) > 0
+        return len(self._one_revolution.compute_slices(SlicingSpec(latitude_deg)).family) > 0
 
     @cached_property
     def _one_revolution(self) -> TraceSource:
@@ -101,7 +106,9 @@ class GapBounds:
         observer_types = {
             (observer.sensor, observer.passes): observer for observer in scenario.observers
         }
-        return TraceSource(list(observer_types.values()), scenario.span, scenario.geometry, SLICE_S)
+        return TraceSource(
+            list(observer_types.values()), scenario.span, scenario.geometry, MAX_SLICE_DURATION_S
+        )
 
     @cached_property
     def has_margins(self) -> bool:
@@ -123,7 +130,7 @@ class GapBounds:
             for observer in self._observer_types
             if isinstance(observer.sensor, RoundSensor)
         )
-        return max(map(tick_for_s, footprint_observers), default=0.0)
+        return max(map(choose_tick_s, footprint_observers), default=0.0)
 
     @cached_property
     def longest_s(self) -> float:
@@ -169,7 +176,7 @@ class GapBounds:
         """The longest period (s), the base rate of phase with latitude, and the lowest sin i."""
         orbits = [observer.orbit for observer in self._observer_types]
         widest_rad = max(
-            widest_angle_rad(observer.sensor, observer.orbit.apogee_km)
+            compute_max_central_angle_rad(observer.sensor, observer.orbit.apogee_km)
             for observer in self._observer_types
         )
         return (
@@ -201,8 +208,8 @@ class GapBounds:
 
 def _compute_edge_angle_rad(observer: Observer, edge: float) -> float:
     """Compute the Earth central angle from the ground track to one edge of a strip."""
-    measure, height_km = observer.sensor.measure, observer.orbit.altitude_km
-    return ground_angle_rad(measure, edge, earth.MEAN_RADIUS_KM, height_km)
+    measure, height_km = observer.sensor.edge_unit, observer.orbit.altitude_km
+    return compute_central_angle_rad(measure, edge, earth.MEAN_RADIUS_KM, height_km)
 
 
 def _compute_longest_track_wait_s(observers: list[Observer]) -> float:
@@ -212,8 +219,10 @@ def _compute_longest_track_wait_s(observers: list[Observer]) -> float:
     revolutions = orbit.repeat.revolutions
     revs_per_cell = pow(orbit.repeat.days, -1, revolutions)
     times_by_track: dict[int, list[float]] = defaultdict(list)
-    first_turns = observers[0].ephemeris.first_node()[0]
-    for turns, delay_revs in (observer.ephemeris.first_node() for observer in observers):
+    first_turns = observers[0].ephemeris.find_next_ascending_node()[0]
+    for turns, delay_revs in (
+        observer.ephemeris.find_next_ascending_node() for observer in observers
+    ):
         cells = round((turns - first_turns) * revolutions / _SAME_TRACK_CELLS)
         whole_cells, track = divmod(cells, round(1 / _SAME_TRACK_CELLS))
         # Each revolution moves the track L cells west, so this many bring it to the first cell.

@@ -15,21 +15,21 @@ import numpy as np
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks
 from isoroute.base.arrays import Flags, Floats, Ints
-from isoroute.base.work import in_parallel, quietly
+from isoroute.base.work import map_in_parallel, run_as_subtask
 from isoroute.model import earth
-from isoroute.model.sensor import ground_angle_rad
+from isoroute.model.sensor import compute_central_angle_rad
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.gap_table import (
     CONTINUOUS,
     COVERAGE,
-    GAPPED,
+    FRACTION_WITH_GAPS,
     LOOKS,
     MAX,
     GapTable,
-    stacked,
+    concatenate_gap_tables,
 )
-from isoroute.statistics.looks.look_table import Points
-from isoroute.statistics.pooling import pooled
+from isoroute.statistics.looks.look_table import GroundPoints
+from isoroute.statistics.pooling import pool_gap_table
 
 #: The method is used for at least this many polygons. For fewer, parallels are fast enough.
 MIN_POLYGON_COUNT = 20
@@ -78,7 +78,7 @@ class PolygonGaps(NamedTuple):
     #: method.
     is_accurate: Flags
     #: One point for each cell of a polygon. All the ground in a cell has the same looks.
-    points: Points
+    points: GroundPoints
 
 
 def is_small(scenario: Scenario, polygons: Any) -> Flags:
@@ -94,7 +94,7 @@ def is_small(scenario: Scenario, polygons: Any) -> Flags:
     narrowest_km = earth.MEAN_RADIUS_KM * min(
         np.ptp(
             [
-                ground_angle_rad(sensor.measure, edge, earth.MEAN_RADIUS_KM, height_km)
+                compute_central_angle_rad(sensor.edge_unit, edge, earth.MEAN_RADIUS_KM, height_km)
                 for edge in strip
             ]
         )
@@ -120,24 +120,24 @@ def compute_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps:
         1, int(_LOOKS_PER_CHUNK * len(boxes) / (finder.estimate_look_count(latitude_deg) + 1))
     )
 
-    def solve_chunk(first: int) -> tuple[GapTable, Flags, Points]:
+    def solve_chunk(first: int) -> tuple[GapTable, Flags, GroundPoints]:
         chunk = slice(first, first + chunk_size)
-        with quietly():
+        with run_as_subtask():
             table, has_few_edges, points = _solve_polygons(
                 scenario, finder, polygons[chunk], boxes[chunk]
             )
         return table, has_few_edges, points._replace(row=points.row + first)
 
-    chunks = in_parallel("Polygons", solve_chunk, range(0, len(boxes), chunk_size))
+    chunks = map_in_parallel("Polygons", solve_chunk, range(0, len(boxes), chunk_size))
     tables, has_few_edges, points = zip(*chunks, strict=True)
-    table = stacked(tables)
+    table = concatenate_gap_tables(tables)
     # The gap between two crossing passes varies by the time that a pass takes to cross the box.
     period_s = max(observer.orbit.nodal_period_s for observer in scenario.observers)
     variation_s = _measure_diagonals_km(boxes) * period_s / (360 * _KM_PER_DEG)
     tolerance_s = np.maximum(_GAP_TOLERANCE_S, _GAP_TOLERANCE_FRACTION * table.figures[:, MAX])
     is_uniform = ~(variation_s > tolerance_s)
     area = shapely.area(polygons) * np.cos(np.radians(latitude_deg))
-    all_points = Points(*map(np.concatenate, zip(*points, strict=True)))
+    all_points = GroundPoints(*map(np.concatenate, zip(*points, strict=True)))
     return PolygonGaps(
         table, latitude_deg, area, is_uniform & np.concatenate(has_few_edges), all_points
     )
@@ -145,7 +145,7 @@ def compute_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps:
 
 def _solve_polygons(
     scenario: Scenario, finder: LookFinder, polygons: Any, boxes: Floats
-) -> tuple[GapTable, Flags, Points]:
+) -> tuple[GapTable, Flags, GroundPoints]:
     """Return some polygons' gap table, which of them have few enough edges, and their points."""
     import shapely
 
@@ -163,7 +163,7 @@ def _solve_polygons(
     rows, tables, first = np.arange(len(polygons)), [table], len(polygons)
     for polygon_index, polygon_cells in cells.items():
         rows[polygon_index] = len(shapes) + len(tables) - 1
-        cell_table = table.rows(np.arange(first, first + len(polygon_cells)))
+        cell_table = table.select_rows(np.arange(first, first + len(polygon_cells)))
         tables.append(_pool_cells(cell_table, polygon_cells, scenario))
         first += len(polygon_cells)
     row = np.append(
@@ -172,9 +172,13 @@ def _solve_polygons(
     )
     row, area = row.astype(np.int64), shapely.area(shapes)
     area[list(cells)] = 0
-    points = Points(latitude_deg, longitude_deg, row, area / np.bincount(row, area)[row])
+    points = GroundPoints(latitude_deg, longitude_deg, row, area / np.bincount(row, area)[row])
     order = np.argsort(row, kind="stable")
-    return stacked(tables).rows(rows), has_few_edges, points.where(order[area[order] > 0])
+    return (
+        concatenate_gap_tables(tables).select_rows(rows),
+        has_few_edges,
+        points.select(order[area[order] > 0]),
+    )
 
 
 def _find_look_edges(finder: LookFinder, boxes: Floats) -> tuple[Ints, Floats, Flags]:
@@ -187,7 +191,7 @@ def _find_look_edges(finder: LookFinder, boxes: Floats) -> tuple[Ints, Floats, F
 
     def find_box_looks(box: Ints, fractions: Floats) -> Looks:
         longitude_deg, latitude_deg = _locate_in_boxes_deg(boxes[box], fractions).T
-        return finder.looks_at(latitude_deg, longitude_deg)
+        return finder.find_looks(latitude_deg, longitude_deg)
 
     looks = find_box_looks(np.arange(len(boxes)).repeat(4), np.tile(_CORNERS, (len(boxes), 1)))
     pass_keys, pass_index = np.unique(_make_pass_keys(looks), return_inverse=True)
@@ -246,11 +250,11 @@ def _pool_cells(table: GapTable, cells: Any, scenario: Scenario) -> GapTable:
 
     area, figures = _compute_band_areas(cells), table.figures
     # A window has one more look than it has gaps.
-    extra_looks = 0 if scenario.span.periodic else 1
-    gap_count = figures[:, GAPPED] * (figures[:, LOOKS] - extra_looks)
+    extra_looks = 0 if scenario.span.is_periodic else 1
+    gap_count = figures[:, FRACTION_WITH_GAPS] * (figures[:, LOOKS] - extra_looks)
     area_with_gaps = area @ (figures[:, COVERAGE] - figures[:, CONTINUOUS])
     weight = (area_with_gaps / np.maximum(area @ gap_count, _TINY)) @ area * gap_count
-    return pooled(table, shapely.area(cells), scenario.loss_exponent, np.nan_to_num(weight))
+    return pool_gap_table(table, shapely.area(cells), scenario.loss_exponent, np.nan_to_num(weight))
 
 
 def _compute_band_areas(cells: Any) -> Floats:

@@ -14,12 +14,19 @@ import numpy as np
 
 from isoroute.analysis.area.gap_bounds import GapBounds
 from isoroute.analysis.parallels.solver import Narrowing, ParallelSolver
-from isoroute.base.arrays import Flags, Floats, Ints, ranges, record_type
+from isoroute.base.arrays import Flags, Floats, Ints, concatenate_ranges, make_record_type
 from isoroute.base.limits import limits
 from isoroute.planning.plan import Plan
 from isoroute.statistics.bins import MEDIUM_BITS
-from isoroute.statistics.gap_table import COVERAGE, MAX, OPEN, GapTable, shortened, stacked
-from isoroute.statistics.pooling import averaging_errors, trapezoid_weights
+from isoroute.statistics.gap_table import (
+    COVERAGE,
+    MAX,
+    MAX_OPEN_GAP,
+    GapTable,
+    bin_long_gap_lists,
+    concatenate_gap_tables,
+)
+from isoroute.statistics.pooling import compute_trapezoid_weights, estimate_averaging_errors
 
 #: The longest gap is proved to within this time, which is the accuracy of a look at a point.
 _PROOF_TOLERANCE_S = 1.0
@@ -83,7 +90,7 @@ _BRACKET_DEG = 1e-9
 #: What a narrowed sensor has shown for a band, or for a larger band that contains it: an upper
 #: bound on its gaps, and whether it may have a hole. `is_tested` is set once the band itself has
 #: been tested.
-_BAND = record_type(longest_s=float, may_have_hole=bool, is_tested=bool)
+_BAND = make_record_type(longest_s=float, may_have_hole=bool, is_tested=bool)
 
 
 class _Fringe(NamedTuple):
@@ -222,7 +229,7 @@ class _AdaptiveSurvey:
         """Divide each of some bands into its number of equal parts, and solve the new parallels."""
         south_deg, added_counts = self._latitude_deg[bands], parts - 1
         step_deg = (self._latitude_deg[bands + 1] - south_deg) / parts
-        steps = ranges(np.ones(len(bands), np.int64), added_counts)
+        steps = concatenate_ranges(np.ones(len(bands), np.int64), added_counts)
         self._add_parallels(
             (south_deg.repeat(added_counts) + steps * step_deg.repeat(added_counts)).round(12)
         )
@@ -237,7 +244,7 @@ class _AdaptiveSurvey:
         on_ground = np.flatnonzero(self._length_turns > 0)
         return AreaSurvey(
             self._replace_fringe_latitudes(self._latitude_deg)[on_ground],
-            stacked(self._tables).rows(self._row[on_ground]),
+            concatenate_gap_tables(self._tables).select_rows(self._row[on_ground]),
             self._area[on_ground],
             self._is_exact,
             self._work_us,
@@ -338,7 +345,7 @@ class _AdaptiveSurvey:
         for table, work_us in self._solver.solve_in_chunks(
             "Refining latitudes", latitude_deg, narrowed
         ):
-            tables.append(shortened(table, MEDIUM_BITS) if narrowed is None else table)
+            tables.append(bin_long_gap_lists(table, MEDIUM_BITS) if narrowed is None else table)
             self._work_us += work_us
             self._is_exact &= tables[-1] is table
         if len(latitude_deg) >= _MIN_COST_SAMPLE:
@@ -351,7 +358,7 @@ class _AdaptiveSurvey:
         Beside a hole, or beside a wait that the window cuts, a point may have just one more look.
         """
         has_hole = figures[:, COVERAGE] < 1
-        longest_s = np.nan_to_num(np.fmax(figures[:, MAX], figures[:, OPEN]))
+        longest_s = np.nan_to_num(np.fmax(figures[:, MAX], figures[:, MAX_OPEN_GAP]))
         return np.where(has_hole, self._bounds.longest_s, longest_s), has_hole
 
     def _flag_unproved_bands(self, tolerance_s: float) -> Flags:
@@ -377,14 +384,14 @@ class _AdaptiveSurvey:
     def _estimate_averaging_errors(self) -> tuple[float, Floats]:
         """Estimate the relative error of the averages, in total and for each parallel."""
         exponent = self._plan.scenario.loss_exponent
-        return averaging_errors(self._latitude_deg, self._density, self._figures, exponent)
+        return estimate_averaging_errors(self._latitude_deg, self._density, self._figures, exponent)
 
     def _measure_lengths_turns(self, latitude_deg: Floats) -> Floats:
         """Measure the length of the area along each parallel."""
         if (outline := self._plan.parallels.outline) is None:
             return np.ones(len(latitude_deg))
         return np.array(
-            [outline.stretches(latitude).length_turns for latitude in latitude_deg.tolist()]
+            [outline.find_intervals(latitude).length_turns for latitude in latitude_deg.tolist()]
         )
 
     @property
@@ -443,7 +450,7 @@ class _AdaptiveSurvey:
     @property
     def _area(self) -> Floats:
         """The area that each parallel represents under the trapezoid rule, in an arbitrary unit."""
-        return self._density * trapezoid_weights(self._latitude_deg)
+        return self._density * compute_trapezoid_weights(self._latitude_deg)
 
 
 def _select_most_urgent(urgency: Floats, is_candidate: Flags, max_count: int) -> Ints:

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.analysis.effects.cloud_model import CloudModel
 from isoroute.analysis.effects.driver import BoundEffect, Effect, apply_effect
-from isoroute.analysis.effects.samples import sample_for_gaps, sample_listed_parallels
-from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.effects.sample_choice import sample_for_gaps, sample_listed_parallels
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import SettingError
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import duration, percent
-from isoroute.planning.plan import plan_for_subset
+from isoroute.base.quantities import format_duration, format_percent
+from isoroute.planning.plan import build_subset_plan
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.bins import COARSE_BITS, MEDIUM_BITS
 from isoroute.statistics.control_variate import correct_sampling_error
@@ -24,18 +24,18 @@ from isoroute.statistics.gap_table import (
     LOOKS,
     MAX,
     MAX_FREQUENCY,
+    MAX_OPEN_GAP,
     MEAN,
     NONE_CLEAR,
-    OPEN,
     OVERCAST,
     P95,
     GapTable,
-    shortened,
+    bin_long_gap_lists,
 )
-from isoroute.statistics.looks.clear_gaps import counted_gaps
+from isoroute.statistics.looks.clear_gaps import compute_clear_gap_table
 from isoroute.statistics.looks.look_table import LookTable
-from isoroute.statistics.looks.weather_chain import MONTH, Rules, Weather
-from isoroute.statistics.row_statistics import Rows
+from isoroute.statistics.looks.weather_chain import MONTH_SUMS, ChainSettings, LookWeather
+from isoroute.statistics.row_statistics import RowStatistics
 
 #: With a larger loss exponent, gaps that are too rare to follow would decide the effective gap.
 _MAX_LOSS_EXPONENT = 6
@@ -72,25 +72,25 @@ _UNBOUNDED_WINDOW_FACTOR = 6
 class ClearGaps(Effect):
     """The effect that computes the gaps between clear looks, and their monthly figures."""
 
-    def __init__(self, sky: Sky, rules: Rules) -> None:
+    def __init__(self, sky: CloudModel, rules: ChainSettings) -> None:
         self._sky, self._rules, self.loss_exponent = sky, rules, rules.exponent
 
-    def _get_weather(self, table: LookTable) -> Weather:
+    def _get_weather(self, table: LookTable) -> LookWeather:
         return self._sky.look_up_weather(table)
 
     def bind(self, table: LookTable) -> BoundEffect:
         weather = self._get_weather(table)
-        is_unknown = np.isnan(weather.chance)
+        is_unknown = np.isnan(weather.clear_probability)
         unknown_rows = np.empty(0, np.int64)
         if is_unknown.any():
             # Only maps get this far with ground for which the cloud grid has no value.
             unknown_rows = table.points.row[table.point[is_unknown]]
-            weather = weather._replace(chance=np.nan_to_num(weather.chance))
+            weather = weather._replace(clear_probability=np.nan_to_num(weather.clear_probability))
 
-        def apply(remaining: Flags | None) -> Rows:
-            gaps, months = counted_gaps(table, weather, self._rules, remaining)
+        def apply(remaining: Flags | None) -> RowStatistics:
+            gaps, months = compute_clear_gap_table(table, weather, self._rules, remaining)
             gaps.figures[unknown_rows] = np.nan
-            return Rows(gaps, months.view(float).reshape(table.rows, -1))
+            return RowStatistics(gaps, months.view(float).reshape(table.row_count, -1))
 
         return apply
 
@@ -98,9 +98,9 @@ class ClearGaps(Effect):
 class _CloudFreeGaps(ClearGaps):
     """The effect that computes the gaps of the same looks as if all were clear."""
 
-    def _get_weather(self, table: LookTable) -> Weather:
+    def _get_weather(self, table: LookTable) -> LookWeather:
         weather = super()._get_weather(table)
-        return weather._replace(is_sure=np.ones_like(weather.is_sure))
+        return weather._replace(is_certain=np.ones_like(weather.is_certain))
 
 
 class CloudyEvaluation(NamedTuple):
@@ -113,20 +113,20 @@ class CloudyEvaluation(NamedTuple):
     row_months: Floats | None
 
 
-def make_cloud_rules(scenario: Scenario) -> Rules:
+def make_cloud_rules(scenario: Scenario) -> ChainSettings:
     """Make the rules for counting clear gaps, and reject a loss exponent too large for clouds."""
     exponent = scenario.loss_exponent
     if scenario.request.has_clouds and exponent > _MAX_LOSS_EXPONENT:
         rule = f"would weight only the rarest gaps under clouds. Use at most {_MAX_LOSS_EXPONENT}."
         raise SettingError("loss_exponent", exponent, rule)
-    return Rules(scenario.min_gap_s, exponent)
+    return ChainSettings(scenario.min_gap_s, exponent)
 
 
-def extract_months(rows: Rows) -> Floats | None:
+def extract_months(rows: RowStatistics) -> Floats | None:
     """Reshape the averages of `ClearGaps` by row, month and field, if there are any months."""
     if not rows.averages.size:
         return None
-    return rows.averages.reshape(len(rows.averages), -1, len(MONTH.names or ()))
+    return rows.averages.reshape(len(rows.averages), -1, len(MONTH_SUMS.names or ()))
 
 
 def select_all_weather(scenario: Scenario) -> Scenario | None:
@@ -141,9 +141,9 @@ def select_all_weather(scenario: Scenario) -> Scenario | None:
 def apply_clouds(all_looks: Evaluation, max_parallels: int) -> CloudyEvaluation:
     """Recompute an evaluation's gaps for the clear looks only."""
     plan, scenario = all_looks.plan, all_looks.plan.scenario
-    sky = Sky(scenario)
+    sky = CloudModel(scenario)
     place_months = len(sky.months) * len(plan.parallels)
-    refuse_past(
+    require_within_limit(
         limits.get().place_months, place_months, "place-months", "Request fewer days or places."
     )
     by_row, overall = _compute_clear_gaps(all_looks, sky, max_parallels)
@@ -157,20 +157,22 @@ def apply_clouds(all_looks: Evaluation, max_parallels: int) -> CloudyEvaluation:
     return CloudyEvaluation(evaluation, extract_months(overall), extract_months(by_row))
 
 
-def _compute_clear_gaps(all_looks: Evaluation, sky: Sky, max_parallels: int) -> tuple[Rows, Rows]:
+def _compute_clear_gaps(
+    all_looks: Evaluation, sky: CloudModel, max_parallels: int
+) -> tuple[RowStatistics, RowStatistics]:
     """Compute the clear gaps of each row of the result's table, and those of all the ground."""
     plan = all_looks.plan
     is_dense = all_looks.overall.figures[0, MEAN] < _DENSE_GAP_FRACTION * sky.memory_s
     effort = _DENSE_EFFORT if is_dense else 1.0
-    rules = make_cloud_rules(plan.scenario)._replace(months=len(sky.months))
-    is_small = len(all_looks.worked_deg) <= _MAX_EXACT_PARALLELS and not is_dense
+    rules = make_cloud_rules(plan.scenario)._replace(month_count=len(sky.months))
+    is_small = len(all_looks.solved_latitude_deg) <= _MAX_EXACT_PARALLELS and not is_dense
     if not (plan.parallels.are_points or is_small):
-        rules = rules.rougher(sky.memory_s)
+        rules = rules.coarsen(sky.memory_s)
     effect = ClearGaps(sky, rules)
 
     sample = sample_for_gaps(all_looks, max_parallels, effort)
     by_row = apply_effect(effect, sample)
-    overall = by_row.as_one(sample.area, rules.exponent)
+    overall = by_row.pool_all(sample.area, rules.exponent)
     clear_looks, looks = overall.table.figures[0, (CLEAR_LOOKS, LOOKS)]
     if (
         all_looks.unshortened
@@ -178,14 +180,14 @@ def _compute_clear_gaps(all_looks: Evaluation, sky: Sky, max_parallels: int) -> 
         and not sky.has_no_clouds
     ):
         strength = (clear_looks / looks - _MIN_CONTROLLED_FRACTION) / (1 - _MIN_CONTROLLED_FRACTION)
-        control = apply_effect(_CloudFreeGaps(sky, rules), sample).as_one(
+        control = apply_effect(_CloudFreeGaps(sky, rules), sample).pool_all(
             sample.area, rules.exponent
         )
         corrected = correct_sampling_error(
             overall.table, control.table, all_looks.unshortened, strength
         )
         overall = overall._replace(table=corrected)
-    if plan.is_all_ground:
+    if plan.covers_all_ground:
         by_row = apply_effect(effect, sample_listed_parallels(all_looks, effort))
     return by_row, overall
 
@@ -193,21 +195,21 @@ def _compute_clear_gaps(all_looks: Evaluation, sky: Sky, max_parallels: int) -> 
 def _combine_evaluations(all_looks: Evaluation, by_row: GapTable, overall: GapTable) -> Evaluation:
     """Complete the sampled clear gaps with the figures that the exact engines know better."""
     plan, all_weather = all_looks.plan, select_all_weather(all_looks.plan.scenario)
-    radar = evaluate(plan_for_subset(plan, all_weather)) if all_weather else None
+    radar = evaluate(build_subset_plan(plan, all_weather)) if all_weather else None
     bits = COARSE_BITS if len(by_row.gap_s) > _MAX_LISTED_GAPS else MEDIUM_BITS
     by_row = merge_exact_figures(
-        shortened(by_row, bits),
+        bin_long_gap_lists(by_row, bits),
         all_looks.by_latitude.figures,
         radar.by_latitude.figures if radar else None,
     )
     overall = merge_exact_figures(
-        shortened(overall, bits),
+        bin_long_gap_lists(overall, bits),
         all_looks.overall.figures,
         radar.overall.figures if radar else None,
     )
     is_bounded = bool(np.isfinite(overall.figures[0, MAX]))
     longest_gap_source = radar if radar and is_bounded else all_looks
-    cut_wait_s, longest_s = all_looks.overall.figures[0, (OPEN, MAX)]
+    cut_wait_s, longest_s = all_looks.overall.figures[0, (MAX_OPEN_GAP, MAX)]
     notes = tuple(note for note in all_looks.notes if note.code != "window-too-short")
     notes += make_cloud_window_notes(
         plan.scenario, overall.figures[0], is_bounded, cut_wait_s if cut_wait_s > longest_s else 0.0
@@ -217,8 +219,8 @@ def _combine_evaluations(all_looks: Evaluation, by_row: GapTable, overall: GapTa
         overall=overall,
         resolution=2.0**-bits,
         notes=notes,
-        worked_deg=longest_gap_source.worked_deg,
-        worked=longest_gap_source.worked,
+        solved_latitude_deg=longest_gap_source.solved_latitude_deg,
+        solved_figures=longest_gap_source.solved_figures,
         latitude_resolution_deg=longest_gap_source.latitude_resolution_deg,
     )
 
@@ -248,8 +250,11 @@ def merge_exact_figures(
         # A longer gap than the radars' is a wait at the window's edge, after their last look.
         is_bounded &= figures[:, MAX] <= _SAME_GAP_FACTOR * radar[:, MAX]
         figures[radar[:, MAX] > _SAME_GAP_FACTOR * figures[:, MAX], MAX_FREQUENCY] = 0.0
-        figures[:, MAX], figures[:, OPEN] = np.fmax(figures[:, MAX], radar[:, MAX]), radar[:, OPEN]
-    for column in (MAX, MAX_FREQUENCY, OPEN):
+        figures[:, MAX], figures[:, MAX_OPEN_GAP] = (
+            np.fmax(figures[:, MAX], radar[:, MAX]),
+            radar[:, MAX_OPEN_GAP],
+        )
+    for column in (MAX, MAX_FREQUENCY, MAX_OPEN_GAP):
         figures[~is_bounded, column] = np.nan
     return cloudy._replace(figures=figures)
 
@@ -273,16 +278,18 @@ def make_cloud_window_notes(
         unseen_s: The time at an edge of the window for which some ground has no look at all.
     """
     span, none_clear = scenario.span, figures[NONE_CLEAR]
-    is_night = scenario.clock_deg is not None and np.isnan(figures[P95])
-    if span.periodic or not figures[COVERAGE] or is_night:
+    is_night = scenario.clock_elevation_deg is not None and np.isnan(figures[P95])
+    if span.is_periodic or not figures[COVERAGE] or is_night:
         return ()
     window_factor = _BOUNDED_WINDOW_FACTOR if is_bounded else _UNBOUNDED_WINDOW_FACTOR
     if none_clear >= _MAX_NONE_CLEAR or not figures[P95] < span.length_s / window_factor:
         fault, hint = "The window is short for this cloud cover", "Increase --days."
         if none_clear > _MIN_REPORTED_NONE_CLEAR:
-            fault += f", and the probability of no clear look at all is {percent(none_clear)}"
+            fault += (
+                f", and the probability of no clear look at all is {format_percent(none_clear)}"
+            )
     elif (wait_s := np.fmax(figures[EDGE_WAIT], unseen_s)) > figures[P95]:
-        wait = duration(wait_s, 2, scenario.clock_deg is not None)
+        wait = format_duration(wait_s, 2, scenario.clock_elevation_deg is not None)
         fault = f"An edge of the window cuts a wait of about {wait}"
         hint = "Choose dates that begin and end with frequent clear looks."
     else:

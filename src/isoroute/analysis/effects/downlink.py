@@ -6,26 +6,37 @@ from itertools import compress
 
 import numpy as np
 
+from isoroute.analysis.effects.cloud_model import CloudModel
 from isoroute.analysis.effects.driver import BoundEffect, Effect
-from isoroute.analysis.effects.sky import Sky
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks, concatenate_looks
-from isoroute.base.arrays import Flags, Floats, starts_of
+from isoroute.base.arrays import Flags, Floats, compute_offsets
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.model.sensor import INCIDENCE_DEG, RoundSensor
 from isoroute.model.spacecraft import Instrument, list_names
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.spans import revolutions_of, window_span
-from isoroute.statistics.gap_table import MAX, MEAN, MEDIAN, P95, blank_figures, described
-from isoroute.statistics.looks.latency import Contacts, latencies_s, mean_responses_s
+from isoroute.planning.spans import count_fleet_revolutions, resolve_window_span
+from isoroute.statistics.gap_table import (
+    MAX,
+    MEAN,
+    MEDIAN,
+    P95,
+    compute_gap_table,
+    make_blank_figures,
+)
+from isoroute.statistics.looks.latency import (
+    Contacts,
+    compute_latencies_s,
+    compute_mean_responses_s,
+)
 from isoroute.statistics.looks.look_table import LookTable
-from isoroute.statistics.row_statistics import Rows
+from isoroute.statistics.row_statistics import RowStatistics
 
 #: After a window, each satellite is propagated for the first of these times that contains a
 #: contact. Most need only the shortest.
@@ -67,26 +78,29 @@ class Downlink(Effect):
             current_limits = limits.get()
             max_revolutions = current_limits.revolutions / _REVOLUTION_LIMIT_DIVISOR
             max_days = min(
-                current_limits.days, max_revolutions / revolutions_of(scenario.observers, DAY_S)
+                current_limits.days,
+                max_revolutions / count_fleet_revolutions(scenario.observers, DAY_S),
             )
             days = math.ceil(max(_MIN_WINDOW_DAYS, min(_GAPS_PER_WINDOW * gap_s / DAY_S, max_days)))
             self._is_too_short = days * DAY_S < _GAPS_PER_WINDOW / 3 * gap_s
             # As in the long run, looks count at any hour and on any date.
             unconstrained = scenario.with_observers(
-                observer.for_all_time() for observer in scenario.observers
+                observer.as_steady_state() for observer in scenario.observers
             )
-            start_s = window_span(scenario.request, unconstrained.spacecraft).start_s
+            start_s = resolve_window_span(scenario.request, unconstrained.spacecraft).start_s
             scenario = replace(unconstrained, kind="window", span=Span(start_s, days * DAY_S))
         stations = scenario.request.usable.station
         assert stations
-        refuse_past(limits.get().stations, len(stations), "stations", "Specify fewer stations.")
+        require_within_limit(
+            limits.get().stations, len(stations), "stations", "Specify fewer stations."
+        )
         self.scenario, self.stations = scenario, stations
         self.contacts, self.notes = self._find_contacts()
         if self._is_too_short:
             text = "No response time is reported, because the gaps are too long for the window."
             self.notes += (Note("window-too-short", text),)
         self._sky = (
-            Sky(scenario, may_be_empty=may_be_empty) if scenario.request.has_clouds else None
+            CloudModel(scenario, may_be_empty=may_be_empty) if scenario.request.has_clouds else None
         )
 
     def bind(self, table: LookTable) -> BoundEffect:
@@ -94,29 +108,31 @@ class Downlink(Effect):
             table if remaining is None else table.keep_observers(remaining)
         )
 
-    def _compute_rows(self, looks: LookTable) -> Rows:
+    def _compute_rows(self, looks: LookTable) -> RowStatistics:
         """Compute each row's latency distribution, and the sums that give its response time."""
         weather = self._sky.look_up_weather(looks) if self._sky else None
-        row, point_weight = looks.points.row, looks.points.share
-        point, latency_s = looks.point, latencies_s(looks, self.contacts)
+        row, point_weight = looks.points.row, looks.points.area_fraction
+        point, latency_s = looks.point, compute_latencies_s(looks, self.contacts)
         if weather:
-            weather = weather._replace(chance=np.nan_to_num(weather.chance))
-        weight = point_weight[point] * (weather.chance if weather else 1.0)
+            weather = weather._replace(clear_probability=np.nan_to_num(weather.clear_probability))
+        weight = point_weight[point] * (weather.clear_probability if weather else 1.0)
         has_looks = np.bincount(point, weight, len(row)) > 0
-        figures = blank_figures(
-            np.bincount(row, point_weight * has_looks, looks.rows).astype(float)
+        figures = make_blank_figures(
+            np.bincount(row, point_weight * has_looks, looks.row_count).astype(float)
         )
-        starts = starts_of(np.bincount(row[point], minlength=looks.rows))
-        table = described(
+        starts = compute_offsets(np.bincount(row[point], minlength=looks.row_count))
+        table = compute_gap_table(
             figures, starts, np.minimum(latency_s + _OFFSET_S, _NEVER_S), weight, 0, 2
         )
 
-        means_s = mean_responses_s(looks, self.contacts, weather)
+        means_s = compute_mean_responses_s(looks, self.contacts, weather)
         is_known = np.isfinite(means_s) & (not self._is_too_short)
         terms = np.where(is_known, means_s, 0.0), is_known, np.isinf(means_s)
-        return Rows(
+        return RowStatistics(
             table,
-            np.column_stack([np.bincount(row, point_weight * term, looks.rows) for term in terms]),
+            np.column_stack(
+                [np.bincount(row, point_weight * term, looks.row_count) for term in terms]
+            ),
         )
 
     def _find_contacts(self) -> tuple[Contacts, Notes]:
@@ -138,13 +154,13 @@ class Downlink(Effect):
             subset = replace(
                 scenario.with_observers(fleet[k] for k in indices), span=span, southern_span=None
             )
-            looks = LookFinder(subset).looks_at(stations.latitude_deg, stations.longitude_deg)
+            looks = LookFinder(subset).find_looks(stations.latitude_deg, stations.longitude_deg)
             return looks._replace(observer=indices[looks.observer])
 
         first_s = min(span.start_s for span in scenario.spans)
         last_s = max(span.end_s for span in scenario.spans)
         needs_contact = np.ones(len(fleet), np.bool_)
-        if scenario.span.periodic:
+        if scenario.span.is_periodic:
             period_contacts = find_contacts_in(scenario.span, needs_contact)
             period_s = scenario.span.length_s
             # Copies in the neighbouring periods serve the looks near either end of the period.
@@ -168,7 +184,7 @@ class Downlink(Effect):
         looks = concatenate_looks(parts)
         contacts = Contacts(looks.observer, looks.site, looks.start_s, looks.end_s)
         if not len(looks.site):
-            names = listed(list_names(fleet))
+            names = join_names(list_names(fleet))
             rule = (
                 f"has no contact with {names} at {min_elevation_deg:g}° elevation or more."
                 + Hint("Specify a station nearer the track[, or a lower {station_elevation_deg}].")
@@ -192,8 +208,8 @@ class Downlink(Effect):
         return tuple(
             Note(
                 "no-contact",
-                f"{listed(names, 8)}: {fault}. Latency statistics that depend on those looks are "
-                "not reported. Add a --station, or --exclude the satellite.",
+                f"{join_names(names, 8)}: {fault}. Latency statistics that depend on those looks "
+                "are not reported. Add a --station, or --exclude the satellite.",
             )
             for is_affected, fault in faults
             if (names := list_names(compress(self.scenario.observers, is_affected)))
@@ -204,7 +220,7 @@ class Downlink(Effect):
 MEAN_LATENCY, MEAN_RESPONSE = 0, 4
 
 
-def extract_latency_figures(rows: Rows) -> Floats:
+def extract_latency_figures(rows: RowStatistics) -> Floats:
     """Return the fields of `Latency` for each row, with NaN for those that are undefined.
 
     A statistic is undefined if it depends on a look that is never delivered.

@@ -11,27 +11,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.daylight_clock import measure_daylight_gaps_s
+from isoroute.analysis.daylight_gaps import measure_daylight_gaps_s
+from isoroute.analysis.effects.cloud_model import CloudModel
 from isoroute.analysis.effects.clouds import ClearGaps, make_cloud_rules
 from isoroute.analysis.effects.downlink import Downlink
 from isoroute.analysis.effects.driver import RepeatedEffect
 from isoroute.analysis.effects.loss_cases import LossCase, list_distinct_cases, search_cases
-from isoroute.analysis.effects.samples import sample_for_losses
-from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.effects.request_effects import (
+    UsableEvaluation,
+    add_latency,
+    apply_clouds_and_latency,
+)
+from isoroute.analysis.effects.sample_choice import sample_for_losses
 from isoroute.analysis.effects.symmetry import find_fleet_symmetries
-from isoroute.analysis.effects.usable import UsableEvaluation, add_latency, apply_clouds_and_latency
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import SettingError
 from isoroute.base.figures_of_merit import COVERAGE_STEP, Rank, rank
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import counted, listed
-from isoroute.base.work import in_parallel, quietly
+from isoroute.base.words import format_count, join_names
+from isoroute.base.work import map_in_parallel, run_as_subtask
 from isoroute.model.spacecraft import index_spacecraft
-from isoroute.planning.plan import Plan, plan_for_subset
+from isoroute.planning.plan import Plan, build_subset_plan
 from isoroute.planning.scenario import Scenario
-from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, MAX, MEAN, OPEN, summarize_row
+from isoroute.statistics.gap_table import (
+    CONTINUOUS,
+    COVERAGE,
+    MAX,
+    MAX_OPEN_GAP,
+    MEAN,
+    convert_row_to_stats,
+)
 
 #: Up to this many cases are all evaluated in full, which costs about as much as screening them.
 _MAX_FULL_CASES = 6
@@ -56,7 +67,7 @@ _CHUNK_US = 200.0
 _RANK_DECIMALS = 3
 
 
-class Outcome(NamedTuple):
+class LossOutcome(NamedTuple):
     """One case of spacecraft loss, with the evaluation of the fleet that remains."""
 
     #: The names of the spacecraft that are lost.
@@ -64,11 +75,11 @@ class Outcome(NamedTuple):
     usable: UsableEvaluation
 
 
-class Losses(NamedTuple):
+class LossExtremes(NamedTuple):
     """The worst and the best case of spacecraft loss, and how thoroughly they were searched for."""
 
-    worst: Outcome
-    best: Outcome
+    worst: LossOutcome
+    best: LossOutcome
     #: The number of cases that were ranked. Symmetric cases count once.
     cases: int
     is_exhaustive: bool
@@ -86,7 +97,7 @@ class _EvaluatedCase(NamedTuple):
 
 def evaluate_losses(
     all_looks: Evaluation, intact: UsableEvaluation, downlink: Downlink | None
-) -> Losses:
+) -> LossExtremes:
     """Find the worst and the best loss of the number of spacecraft that the request gives."""
     scenario, intact_figures = all_looks.plan.scenario, intact.evaluation.overall.figures[0]
     fleet, lost_count = scenario.spacecraft, scenario.request.usable.lose or 0
@@ -95,19 +106,19 @@ def evaluate_losses(
 
     def evaluate_case(case: LossCase) -> _EvaluatedCase:
         remaining = {spacecraft.id for index, spacecraft in enumerate(fleet) if index not in case}
-        with quietly():
-            evaluation = evaluate(plan_for_subset(all_looks.plan, scenario.subset(remaining)))
+        with run_as_subtask():
+            evaluation = evaluate(build_subset_plan(all_looks.plan, scenario.subset(remaining)))
             usable = apply_clouds_and_latency(evaluation)
         figures = usable.evaluation.overall.figures[0]
-        cut_wait_s = evaluation.overall.figures[0, OPEN]
+        cut_wait_s = evaluation.overall.figures[0, MAX_OPEN_GAP]
         case_rank = _rank_loss(scenario, figures, cut_wait_s, intact_figures[COVERAGE])
         return _EvaluatedCase(case_rank, case, evaluation, usable)
 
-    def build_outcome(result: _EvaluatedCase) -> Outcome:
+    def build_outcome(result: _EvaluatedCase) -> LossOutcome:
         names = tuple(fleet[index].name for index in result.case)
-        return Outcome(names, add_latency(result.usable, result.all_looks, downlink))
+        return LossOutcome(names, add_latency(result.usable, result.all_looks, downlink))
 
-    results = list(in_parallel("Losses", evaluate_case, finalists, 2))
+    results = list(map_in_parallel("Losses", evaluate_case, finalists, 2))
     worst_result = max(results, key=lambda result: result.rank)
     best_result = min(results, key=lambda result: result.rank)
     worst = best = build_outcome(worst_result)
@@ -122,7 +133,7 @@ def evaluate_losses(
             "the true best case better."
         )
         notes = (Note("loss-searched", text), *notes)
-    return Losses(worst, best, tried_count, is_exhaustive, notes)
+    return LossExtremes(worst, best, tried_count, is_exhaustive, notes)
 
 
 def _require_rankable_losses(scenario: Scenario, lost_count: int, intact_figures: Floats) -> None:
@@ -130,10 +141,10 @@ def _require_rankable_losses(scenario: Scenario, lost_count: int, intact_figures
     names = [spacecraft.name for spacecraft in scenario.spacecraft]
     if lost_count >= len(names):
         remedy = f"Specify at most {len(names) - 1}." if len(names) > 1 else "Add satellites."
-        fleet = f"{counted(len(names), 'satellite')}, {listed(names)}"
+        fleet = f"{format_count(len(names), 'satellite')}, {join_names(names)}"
         raise SettingError("lose", lost_count, f"leaves nothing of a fleet of {fleet}. {remedy}")
-    objective = scenario.request.ranked_by
-    is_cloudy = scenario.request.has_clouds and not Sky(scenario).has_no_clouds
+    objective = scenario.request.ranking_figure
+    is_cloudy = scenario.request.has_clouds and not CloudModel(scenario).has_no_clouds
     if is_cloudy and objective.is_worst_case and np.isnan(intact_figures[MAX]):
         rule = (
             "cannot rank losses under clouds, where gaps have no upper bound. "
@@ -147,7 +158,7 @@ def _choose_finalists(all_looks: Evaluation, lost_count: int) -> tuple[list[Loss
     scenario = all_looks.plan.scenario
     fleet_size, is_exact = len(scenario.spacecraft), bool(all_looks.points)
     cases = list_distinct_cases(_find_symmetries(all_looks.plan), lost_count)
-    may_miss_longest = scenario.request.ranked_by.is_worst_case and not is_exact
+    may_miss_longest = scenario.request.ranking_figure.is_worst_case and not is_exact
     if 0 < len(cases) <= (_MAX_FULL_CASES_FOR_LONGEST if may_miss_longest else _MAX_FULL_CASES):
         return cases, len(cases), True
 
@@ -179,7 +190,7 @@ def _pick_extremes(ranks: dict[LossCase, Rank], count: int) -> list[LossCase]:
 def _find_symmetries(plan: Plan) -> Ints:
     """Find the permutations of the fleet that change no figure. The first is the identity."""
     scenario = plan.scenario
-    is_uniform = not plan.by_longitude and not scenario.request.usable.clouds
+    is_uniform = not plan.is_by_longitude and not scenario.request.usable.clouds
     if is_uniform and len(scenario.observers) == len(scenario.spacecraft):
         return find_fleet_symmetries(scenario.observers)
     return np.arange(len(scenario.spacecraft))[None]
@@ -190,11 +201,11 @@ def _rank_loss(
 ) -> Rank:
     """Rank a loss by the ground that it leaves unseen, and then by the request's objective."""
     stats = replace(
-        summarize_row(figures), max_open_gap_s=None if math.isnan(cut_wait_s) else cut_wait_s
+        convert_row_to_stats(figures), max_open_gap_s=None if math.isnan(cut_wait_s) else cut_wait_s
     )
     unseen, objective_value = rank(
         stats,
-        scenario.request.ranked_by,
+        scenario.request.ranking_figure,
         coverage_step=COVERAGE_STEP,
         full_coverage=intact_coverage,
         window_s=scenario.span.length_s,
@@ -202,7 +213,9 @@ def _rank_loss(
     return Rank(unseen, round(objective_value, _RANK_DECIMALS))
 
 
-def _make_loss_window_notes(extreme_name: str, outcome: Outcome, intact: UsableEvaluation) -> Notes:
+def _make_loss_window_notes(
+    extreme_name: str, outcome: LossOutcome, intact: UsableEvaluation
+) -> Notes:
     """Return the notes on the window's length that a loss has but the intact fleet does not."""
     known_codes = {note.code for note in intact.evaluation.notes}
     return tuple(
@@ -219,8 +232,10 @@ class _LossScreen:
         self._scenario = scenario = all_looks.plan.scenario
         self._spacecraft_index = np.array(index_spacecraft(scenario.observers))
         # Without clouds every look is clear, and the same effect gives the ordinary gaps.
-        rules = make_cloud_rules(scenario).rougher(0.0, wants_lists=self._needs_lists)
-        self._effect = RepeatedEffect(ClearGaps(Sky(scenario), rules), sample_for_losses(all_looks))
+        rules = make_cloud_rules(scenario).coarsen(0.0, wants_lists=self._needs_lists)
+        self._effect = RepeatedEffect(
+            ClearGaps(CloudModel(scenario), rules), sample_for_losses(all_looks)
+        )
         chunks = self._effect.chunks
         look_us = _CLOUDY_LOOK_US if scenario.request.has_clouds else _LOOK_US
         case_us = sum(look_us * len(chunk.table.observer) + _CHUNK_US for chunk in chunks)
@@ -233,12 +248,12 @@ class _LossScreen:
             figures, cut_wait_s = self._compute_figures(remaining), self._find_cut_wait_s(remaining)
             return _rank_loss(self._scenario, figures, cut_wait_s, self._intact_coverage)
 
-        return dict(zip(cases, in_parallel("Losses", rank_case, cases), strict=True))
+        return dict(zip(cases, map_in_parallel("Losses", rank_case, cases), strict=True))
 
     @property
     def _needs_lists(self) -> bool:
         """Whether the objective is read from the list of gaps, as a percentile would be."""
-        return not self._scenario.request.ranked_by.equals_guide
+        return not self._scenario.request.ranking_figure.equals_guide
 
     def _flag_remaining(self, case: LossCase) -> Flags:
         """Flag the observers whose spacecraft are not lost in a case."""
@@ -254,7 +269,7 @@ class _LossScreen:
     def _find_cut_wait_s(self, remaining: Flags) -> float:
         """Find the longest wait that an edge of the window cuts, or NaN."""
         scenario, longest_s = self._scenario, math.nan
-        if scenario.span.periodic:
+        if scenario.span.is_periodic:
             return longest_s
         for chunk in self._effect.chunks:
             table = chunk.table.keep_observers(remaining)
@@ -264,7 +279,7 @@ class _LossScreen:
             from_s = np.append(opening_s, table.end_s[table.starts[seen + 1] - 1])
             to_s = np.append(table.start_s[table.starts[seen]], opening_s + scenario.span.length_s)
             waits_s = to_s - from_s
-            if scenario.clock_deg is not None:
+            if scenario.clock_elevation_deg is not None:
                 place_deg = np.tile(north_deg, 2), np.tile(east_deg, 2)
                 waits_s = measure_daylight_gaps_s(scenario, place_deg, from_s, to_s)
             longest_s = np.fmax.reduce(waits_s, initial=longest_s)

@@ -7,23 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.effects.cloud_model import CloudModel
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks, concatenate_looks
-from isoroute.base.arrays import Flags, Floats, Ints, starts_of
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.arrays import Flags, Floats, Ints, compute_offsets
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
-from isoroute.base.work import in_parallel, quietly
+from isoroute.base.words import join_names
+from isoroute.base.work import map_in_parallel, run_as_subtask
 from isoroute.ground.region import Region
-from isoroute.ground.samples import Samples, samples_of
+from isoroute.ground.samples import AreaSamples, sample_region_points
 from isoroute.ground.sites import Sites
 from isoroute.model.constraint import Constraint
 from isoroute.model.spacecraft import Observer, SpacecraftId, list_names
 from isoroute.planning.scenario import Scenario
-from isoroute.statistics.looks.clear_gaps import first_clear_chances
-from isoroute.statistics.looks.look_table import LookTable, Points, by_group_and_time
-from isoroute.statistics.looks.point_gaps import seen_until_s
+from isoroute.statistics.looks.clear_gaps import compute_first_clear_probabilities
+from isoroute.statistics.looks.look_table import GroundPoints, LookTable, argsort_by_group_and_time
+from isoroute.statistics.looks.point_gaps import find_previous_ends_s
 
 #: Looks this close in time are one look. It joins the pieces of an access, and the looks of one
 #: satellite's several sensors.
@@ -55,7 +55,7 @@ _MAX_UNCERTAIN_PROBABILITY = 1 - 1e-9
 _TINY = 1e-300
 
 
-class Passes(NamedTuple):
+class PassTable(NamedTuple):
     """A table of passes over places, with one array for each column."""
 
     place: Ints
@@ -66,7 +66,7 @@ class Passes(NamedTuple):
     start_s: Floats
     end_s: Floats
     #: The pass direction: 0 for ascending, or 1 for descending.
-    side: Ints
+    direction: Ints
     #: The point that is seen at `time_s`. For a region, it is central in the part that the pass
     #: sees.
     latitude_deg: Floats
@@ -77,7 +77,7 @@ class Passes(NamedTuple):
     covered_so_far: Floats
     #: The time by which all of the place has been seen, over all passes. Infinite if some of it
     #: never is.
-    all_seen_s: Floats
+    full_coverage_s: Floats
     #: The number of the group of passes that a filter kept together, or 0 without a filter.
     group: Ints
     #: The clear-sky probability at a point that the pass sees. NaN without clouds.
@@ -86,47 +86,49 @@ class Passes(NamedTuple):
     #: NaN without clouds.
     chance_so_far: Floats
 
-    def where(self, selection: Flags | Ints | slice) -> "Passes":
+    def where(self, selection: Flags | Ints | slice) -> "PassTable":
         """Select passes by a mask, indices or a slice."""
-        return Passes._make(column[selection] for column in self)
+        return PassTable._make(column[selection] for column in self)
 
 
 #: For each default constraint and observer, the number of whole passes that it removed.
 _Rejections = dict[Constraint, Ints]
 
 
-class Wanted(NamedTuple):
+class PassFilter(NamedTuple):
     """The criteria that select which passes are listed."""
 
     #: For each place, the start and end of its own window.
     windows_s: Floats
     #: Returns a group number for each pass, with 0 for the passes to leave out.
-    grouping: Callable[[Passes], Ints] | None
+    grouping: Callable[[PassTable], Ints] | None
 
 
-class Found(NamedTuple):
+class PassSearchResult(NamedTuple):
     """The passes that were found, with the notes that arose in finding them."""
 
     #: The passes in order of time.
-    passes: Passes
+    passes: PassTable
     notes: Notes
     #: The number of points with which each region was sampled, or 0 for sites.
-    samples: int = 0
+    sample_count: int = 0
 
 
-def passes_at(scenario: Scenario, sites: Sites, pass_filter: Wanted) -> Found:
+def find_site_passes(scenario: Scenario, sites: Sites, pass_filter: PassFilter) -> PassSearchResult:
     """Find the passes over some sites that meet a filter."""
     finder, count = LookFinder(scenario), len(sites)
-    samples = Samples(sites.latitude_deg, sites.longitude_deg, np.ones(count))
+    samples = AreaSamples(sites.latitude_deg, sites.longitude_deg, np.ones(count))
     passes, rejections = _find_passes(
         scenario, finder, samples, np.arange(count), pass_filter, are_areas=False
     )
-    return Found(
+    return PassSearchResult(
         _merge_in_time_order([passes]), finder.notes + _make_rejection_notes(scenario, [rejections])
     )
 
 
-def passes_over(scenario: Scenario, regions: Sequence[Region], pass_filter: Wanted) -> Found:
+def find_region_passes(
+    scenario: Scenario, regions: Sequence[Region], pass_filter: PassFilter
+) -> PassSearchResult:
     """Find the passes over some regions that meet a filter, by sampling each region with points."""
     finder = LookFinder(scenario)
     looks_per_sample = (
@@ -136,38 +138,39 @@ def passes_over(scenario: Scenario, regions: Sequence[Region], pass_filter: Want
     total_size = sample_count * looks_per_sample + sample_count * len(regions)
     chunk_size = max(1, int(_LOOKS_PER_CHUNK * len(regions) / total_size))
 
-    def find_in_chunk(first: int) -> tuple[Passes, _Rejections]:
+    def find_in_chunk(first: int) -> tuple[PassTable, _Rejections]:
         region_samples = [
-            samples_of(region, sample_count) for region in regions[first : first + chunk_size]
+            sample_region_points(region, sample_count)
+            for region in regions[first : first + chunk_size]
         ]
         place = np.arange(first, first + len(region_samples)).repeat(
-            [len(points.share) for points in region_samples]
+            [len(points.area_fraction) for points in region_samples]
         )
-        samples = Samples(*map(np.concatenate, zip(*region_samples, strict=True)))
-        with quietly():
+        samples = AreaSamples(*map(np.concatenate, zip(*region_samples, strict=True)))
+        with run_as_subtask():
             return _find_passes(scenario, finder, samples, place, pass_filter, are_areas=True)
 
     passes, rejections = zip(
-        *in_parallel("Places", find_in_chunk, range(0, len(regions), chunk_size)), strict=True
+        *map_in_parallel("Places", find_in_chunk, range(0, len(regions), chunk_size)), strict=True
     )
     notes = finder.notes + _make_rejection_notes(scenario, rejections)
-    return Found(_merge_in_time_order(passes), notes, sample_count)
+    return PassSearchResult(_merge_in_time_order(passes), notes, sample_count)
 
 
 def _find_passes(
     scenario: Scenario,
     finder: LookFinder,
-    samples: Samples,
+    samples: AreaSamples,
     place: Ints,
-    pass_filter: Wanted,
+    pass_filter: PassFilter,
     are_areas: bool,
-) -> tuple[Passes, _Rejections]:
+) -> tuple[PassTable, _Rejections]:
     """Group the looks at sample points into passes, and count those that defaults removed.
 
     Args:
         place: The index of the site or region to which each sample point belongs.
     """
-    observers, primary_observer = scenario.observers, first_listed(scenario.observers)
+    observers, primary_observer = scenario.observers, find_primary_observers(scenario.observers)
     period_s = np.array([observer.orbit.nodal_period_s for observer in observers])
 
     def select_in_window(looks: Looks) -> Looks:
@@ -189,7 +192,9 @@ def _find_passes(
     # With millions of looks, this copy is a tenth of the peak memory.
     del all_accesses
     looks, firsts = _sort_into_passes(accepted, place, period_s, are_areas)
-    refuse_past(limits.get().overpasses, len(firsts), "overpasses", "Request fewer places or days.")
+    require_within_limit(
+        limits.get().overpasses, len(firsts), "overpasses", "Request fewer places or days."
+    )
     pass_index = np.cumsum(np.bincount(firsts, minlength=len(looks.site))) - 1
     # Each point counts once in a pass, however many pieces its access has.
     distinct_looks = (
@@ -198,22 +203,22 @@ def _find_passes(
         else firsts
     )
     covered = np.bincount(
-        pass_index[distinct_looks], samples.share[looks.site[distinct_looks]], len(firsts)
+        pass_index[distinct_looks], samples.area_fraction[looks.site[distinct_looks]], len(firsts)
     ).astype(float)
     centrality = _rank_by_centrality(looks, pass_index, samples) if are_areas else -looks.rise
     central_looks = looks.where(np.lexsort((centrality, pass_index))[firsts])
-    passes = Passes(
+    passes = PassTable(
         place=place[central_looks.site],
         observer=central_looks.observer,
         time_s=central_looks.time_s,
         start_s=looks.start_s[firsts],
         end_s=_reduce_max(looks.end_s, firsts),
-        side=central_looks.half % 2,
+        direction=central_looks.half % 2,
         latitude_deg=samples.latitude_deg[central_looks.site],
         longitude_deg=samples.longitude_deg[central_looks.site],
         covered=covered,
         covered_so_far=covered,
-        all_seen_s=central_looks.time_s,
+        full_coverage_s=central_looks.time_s,
         group=np.zeros(len(firsts), np.int64),
         chance_clear=np.full(len(firsts), np.nan),
         chance_so_far=np.full(len(firsts), np.nan),
@@ -226,11 +231,15 @@ def _find_passes(
     np.minimum.at(first_s, looks.site[is_kept[pass_index]], looks.start_s[is_kept[pass_index]])
     all_seen_s = np.full(place.max() + 1, -np.inf)
     np.maximum.at(all_seen_s, place, first_s)
-    passes = passes._replace(all_seen_s=all_seen_s[passes.place])
+    passes = passes._replace(full_coverage_s=all_seen_s[passes.place])
     distinct_looks = distinct_looks[is_kept[pass_index[distinct_looks]]]
     if are_areas:
         passes = _add_cumulative_coverage(
-            passes, pass_index[distinct_looks], looks.site[distinct_looks], samples.share, place
+            passes,
+            pass_index[distinct_looks],
+            looks.site[distinct_looks],
+            samples.area_fraction,
+            place,
         )
     if scenario.request.has_clouds:
         # On a satellite with several sensors, only some may see through cloud.
@@ -252,7 +261,7 @@ def _select_within_windows(looks: Looks, windows_s: Floats) -> Looks:
     return looks.where((looks.end_s >= windows_s[:, 0]) & (looks.start_s < windows_s[:, 1]))
 
 
-def first_listed(observers: Sequence[Observer]) -> Ints:
+def find_primary_observers(observers: Sequence[Observer]) -> Ints:
     """Map each observer to the index of the first with the same spacecraft and service period.
 
     A pass is listed once under that observer, however many instruments the spacecraft has.
@@ -269,7 +278,7 @@ def _sort_into_passes(
     key = place[looks.site] * len(period_s) + looks.observer
     order = np.lexsort((looks.start_s, key))
     looks, look_period_s = looks.where(order), period_s[looks.observer[order]]
-    separation_s = looks.start_s - seen_until_s(key[order], looks.end_s)
+    separation_s = looks.start_s - find_previous_ends_s(key[order], looks.end_s)
     is_first = separation_s > (look_period_s / 4 if by_pass else _SAME_LOOK_S)
     if by_pass and len(firsts := np.flatnonzero(is_first)):
         # Over ground so large that the satellite hardly leaves it, a pass is half a revolution.
@@ -287,7 +296,7 @@ def _reduce_max(values: Floats, firsts: Ints) -> Floats:
     return np.maximum.reduceat(values, firsts) if len(firsts) else values
 
 
-def _rank_by_centrality(looks: Looks, pass_index: Ints, samples: Samples) -> Floats:
+def _rank_by_centrality(looks: Looks, pass_index: Ints, samples: AreaSamples) -> Floats:
     """Score each look so that the one nearest the centroid of its pass has the lowest score.
 
     Ties go to the look with the highest satellite elevation.
@@ -299,7 +308,7 @@ def _rank_by_centrality(looks: Looks, pass_index: Ints, samples: Samples) -> Flo
         np.cos(latitude) * np.sin(longitude),
         np.sin(latitude),
     )
-    weight = samples.share[looks.site]
+    weight = samples.area_fraction[looks.site]
     pass_weight = np.bincount(pass_index, weight)
     squared_distance = sum(
         (axis - (np.bincount(pass_index, weight * axis) / pass_weight)[pass_index]) ** 2
@@ -309,8 +318,8 @@ def _rank_by_centrality(looks: Looks, pass_index: Ints, samples: Samples) -> Flo
 
 
 def _add_cumulative_coverage(
-    passes: Passes, pass_index: Ints, sample: Ints, sample_weight: Floats, place: Ints
-) -> Passes:
+    passes: PassTable, pass_index: Ints, sample: Ints, sample_weight: Floats, place: Ints
+) -> PassTable:
     """Fill in the fraction of its region that each pass sees, alone and cumulatively.
 
     Pass `pass_index[k]` sees point `sample[k]`. A fraction is 1 only if every point is seen.
@@ -334,29 +343,39 @@ def _add_cumulative_coverage(
 
 def _add_clear_probabilities(
     scenario: Scenario,
-    passes: Passes,
+    passes: PassTable,
     pass_index: Ints,
     sample: Ints,
     is_radar: Flags,
-    samples: Samples,
-) -> Passes:
+    samples: AreaSamples,
+) -> PassTable:
     """Fill in each pass's clear-sky probability, alone and cumulatively.
 
     Pass `pass_index[k]` sees point `sample[k]`. Each point has its own weather.
     """
-    order = by_group_and_time(sample, passes.time_s[pass_index])
-    pass_index, sample, sky = pass_index[order], sample[order], Sky(scenario)
-    time_s, pass_count, weight = passes.time_s[pass_index], len(passes.place), samples.share[sample]
-    sites = np.arange(len(samples.share)) if scenario.request.ground.at else None
-    sample_count = len(samples.share)
-    points = Points(
-        samples.latitude_deg, samples.longitude_deg, np.zeros(sample_count, np.int64), samples.share
+    order = argsort_by_group_and_time(sample, passes.time_s[pass_index])
+    pass_index, sample, sky = pass_index[order], sample[order], CloudModel(scenario)
+    time_s, pass_count, weight = (
+        passes.time_s[pass_index],
+        len(passes.place),
+        samples.area_fraction[sample],
     )
-    starts = starts_of(np.bincount(sample, minlength=sample_count))
+    sites = np.arange(len(samples.area_fraction)) if scenario.request.ground.at else None
+    sample_count = len(samples.area_fraction)
+    points = GroundPoints(
+        samples.latitude_deg,
+        samples.longitude_deg,
+        np.zeros(sample_count, np.int64),
+        samples.area_fraction,
+    )
+    starts = compute_offsets(np.bincount(sample, minlength=sample_count))
     table = LookTable(points, 1, starts, passes.observer[pass_index], time_s, time_s, 0.0, sites)
     weather = sky.look_up_weather(table, is_radar[order])
-    probability, gains = weather.chance, weight * first_clear_chances(table, weather)
-    order = by_group_and_time(passes.place, passes.time_s)
+    probability, gains = (
+        weather.clear_probability,
+        weight * compute_first_clear_probabilities(table, weather),
+    )
+    order = argsort_by_group_and_time(passes.place, passes.time_s)
     running = np.append(0, np.cumsum(np.bincount(pass_index, gains, pass_count)[order]))
     cumulative = running[1:] - running[np.searchsorted(passes.place[order], passes.place[order])]
     seen_weight = np.maximum(np.bincount(pass_index, weight, pass_count), _TINY)
@@ -375,9 +394,9 @@ def _add_clear_probabilities(
     )
 
 
-def _merge_in_time_order(parts: Sequence[Passes]) -> Passes:
+def _merge_in_time_order(parts: Sequence[PassTable]) -> PassTable:
     """Merge tables of passes in order of time, and renumber their groups from 1 in that order."""
-    passes = Passes(*map(np.concatenate, zip(*parts, strict=True)))
+    passes = PassTable(*map(np.concatenate, zip(*parts, strict=True)))
     passes = passes.where(np.lexsort((passes.place, passes.time_s)))
     if not passes.group.any():
         return passes
@@ -396,5 +415,5 @@ def _make_rejection_notes(scenario: Scenario, chunks: Sequence[_Rejections]) -> 
     for (constraint, first_counts), *later_entries in by_key.values():
         counts = sum((later_counts for _, later_counts in later_entries), first_counts)
         if names := list_names(compress(scenario.observers, counts)):
-            notes += constraint.report_rejected_passes(listed(names), int(counts.sum()))
+            notes += constraint.report_rejected_passes(join_names(names), int(counts.sum()))
     return tuple(notes)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isoroute.access.parallels.whole import whole_traces
+from isoroute.access.parallels.whole_traces import compute_whole_traces
 from isoroute.base.arrays import Flags, Floats
-from isoroute.engines.vector import covers
+from isoroute.engines.vector import has_full_coverage
 from isoroute.ground.parallels import Parallels
 from isoroute.model.earth import Geometry
-from isoroute.model.sensor import GROUND_KM, StripSensor, horizon
+from isoroute.model.sensor import GROUND_KM, StripSensor, compute_horizon_edge
 from isoroute.model.spacecraft import Observer
-from isoroute.planning.one_orbit import lattice_fleet, sensor_obstacle
+from isoroute.planning.vector_fleet import build_lattice_fleet, find_sensor_obstacle
 
 #: The swath is rounded up to this step, which is finer than any sensor's specification.
 _STEP_KM = 0.01
@@ -26,7 +26,7 @@ _MIN_MARGIN_DEG = 5e-6
 _SHRINK_FACTOR = 0.9
 
 
-def least_swath_km(
+def find_min_swath_km(
     fleet: Sequence[Observer], parallels: Parallels, geometry: Geometry
 ) -> float | None:
     """Find the narrowest swath that gives full coverage, rounded up to 10 m.
@@ -35,18 +35,18 @@ def least_swath_km(
     As in a survey, the bands between parallels are proved with a narrowed swath. A band that one
     swath covers stays covered as the swath grows.
     """
-    observer, lattice, cycle = fleet[0], lattice_fleet(fleet), fleet[0].orbit.repeat
+    observer, lattice, cycle = fleet[0], build_lattice_fleet(fleet), fleet[0].orbit.repeat
     assert cycle
 
     def flag_covered(width_km: float, latitude_deg: Floats, margin_deg: float = 0.0) -> Flags:
         margins_deg = np.full(len(latitude_deg), margin_deg)
-        traces = whole_traces(
+        traces = compute_whole_traces(
             observer.orbit, _make_swath_sensor(width_km), latitude_deg, geometry, margins_deg
         )
-        return covers(cycle.revolutions, lattice.crossings, lattice.sides, traces)
+        return has_full_coverage(cycle.revolutions, lattice.crossings, lattice.sides, traces)
 
-    max_km = 2 * horizon(GROUND_KM, observer.orbit.altitude_km)
-    while max_km > 1 and sensor_obstacle(
+    max_km = 2 * compute_horizon_edge(GROUND_KM, observer.orbit.altitude_km)
+    while max_km > 1 and find_sensor_obstacle(
         observer.with_sensor(_make_swath_sensor(max_km)), geometry
     ):
         max_km *= _SHRINK_FACTOR

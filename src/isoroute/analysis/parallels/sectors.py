@@ -7,20 +7,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST, Cut, Slices
+from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST, SlicingSpec, TraceSlices
 from isoroute.access.parallels.source import TraceSource
-from isoroute.analysis.daylight_clock import shorten_waits_to_daylight
+from isoroute.analysis.daylight_gaps import shorten_waits_to_daylight
 from isoroute.analysis.parallels.fine_timing import MIN_BEND_S, choose_parallel_bend_limit_s
 from isoroute.base.arrays import Floats
-from isoroute.engines import sliver_of
-from isoroute.engines.eastward import sloped_waits
-from isoroute.engines.sweep import Rectangles, closed, joined, waits, within, wrapped
-from isoroute.engines.trapezoids import as_rectangles
+from isoroute.engines import compute_sliver_fraction
+from isoroute.engines.eastward import find_sloped_waits
+from isoroute.engines.sweep import (
+    Rectangles,
+    clip_to_stretches,
+    close_periodic_waits,
+    concatenate_rectangles,
+    sweep_waits,
+    wrap_to_one_turn,
+)
+from isoroute.engines.trapezoids import convert_to_rectangles
 from isoroute.model.span import Span
-from isoroute.planning.scenario import SLICE_S, Scenario
-from isoroute.planning.workload import refuse_too_much
-from isoroute.statistics.trapezoid_summary import summary_of
-from isoroute.statistics.wait_summary import Summary
+from isoroute.planning.scenario import MAX_SLICE_DURATION_S, Scenario
+from isoroute.planning.workload import require_sweep_within_limits
+from isoroute.statistics.trapezoid_summary import summarise_trapezoids
+from isoroute.statistics.wait_summary import WaitSummary
 
 #: The maximum duration of a slice under a Sun elevation limit. The terminator moves 7 km in this
 #: time.
@@ -55,7 +62,7 @@ class Sector(NamedTuple):
     """The waits in one sector, whose stretches are laid end to end and scaled to span 0 to 1."""
 
     #: A summary replaces the waits only if the caller allows it and there are very many.
-    waits: Rectangles | Summary
+    waits: Rectangles | WaitSummary
     #: The sector's start and length, as fractions of the total length of the parallel's stretches.
     begin: float
     fraction: float
@@ -69,7 +76,7 @@ class _SweepRequest(NamedTuple):
 
     scenario: Scenario
     source: TraceSource
-    cut: Cut
+    cut: SlicingSpec
     stretches: Floats
     known_longest_s: float
     origin_deg: float
@@ -83,7 +90,7 @@ class _SweepRequest(NamedTuple):
 class _SectorSlices(NamedTuple):
     """The slices that reach one sector. Longitudes are in turns from the origin."""
 
-    slices: Slices
+    slices: TraceSlices
     stretches: Floats
     #: As in `Sector`.
     begin: float
@@ -99,11 +106,11 @@ class _FineTiming(NamedTuple):
 
 
 def make_trace_source(
-    scenario: Scenario, span: Span, parallel_count: int, slice_s: float = SLICE_S
+    scenario: Scenario, span: Span, parallel_count: int, slice_s: float = MAX_SLICE_DURATION_S
 ) -> TraceSource:
     """Make the source of a scenario's traces, or raise `LimitError` if the work is too large."""
     slice_s = min(slice_s, _DAYLIGHT_SLICE_S) if scenario.has_sun_limit else slice_s
-    refuse_too_much(scenario, span, parallel_count, slice_s)
+    require_sweep_within_limits(scenario, span, parallel_count, slice_s)
     return TraceSource(scenario.observers, span, scenario.geometry, slice_s)
 
 
@@ -122,20 +129,20 @@ def find_parallel_waits(
     stretches = np.array([[0.0, 1.0]]) if stretches is None else stretches
     parts = []
     for counted, begin, fraction, _, idle in sweep_sectors(
-        scenario, source, Cut(latitude_deg), stretches, origin_deg=origin_deg
+        scenario, source, SlicingSpec(latitude_deg), stretches, origin_deg=origin_deg
     ):
         assert isinstance(counted, Rectangles)
         parts += [
             Rectangles(begin + fraction * west, begin + fraction * east, start, end)
             for west, east, start, end in (counted, idle)
         ]
-    return joined(*parts)
+    return concatenate_rectangles(*parts)
 
 
 def sweep_sectors(
     scenario: Scenario,
     source: TraceSource,
-    cut: Cut,
+    cut: SlicingSpec,
     stretches: Floats,
     known_longest_s: float = 0.0,
     origin_deg: float = -180.0,
@@ -149,7 +156,7 @@ def sweep_sectors(
     Args:
         known_longest_s: A parallel whose gaps are all certainly shorter than this needs no fine
             timing. It is 0 unless the sensor is narrowed.
-        may_summarise: Whether a sector with very many waits may hold a `Summary` of them instead.
+        may_summarise: Whether a sector with very many waits may hold a `WaitSummary` instead.
     """
     has_sloping_looks = scenario.geometry != "paper" and not scenario.has_footprints
     is_dense_fleet = has_sloping_looks and len(scenario.observers) >= _DENSE_FLEET
@@ -160,7 +167,7 @@ def sweep_sectors(
         stretches,
         known_longest_s,
         origin_deg,
-        may_summarise=may_summarise and scenario.clock_deg is None,
+        may_summarise=may_summarise and scenario.clock_elevation_deg is None,
         has_sloping_looks=has_sloping_looks,
         first_bend_s=_DENSE_BEND_S if is_dense_fleet else math.inf,
     )
@@ -199,7 +206,7 @@ def _try_rough_timing(request: _SweepRequest, sector: _SectorSlices) -> Sector |
     if is_first and bend_s > 0:
         return _FineTiming(bend_s, _measure_bent_fraction(request, sector.slices, bend_s) == 0)
     if shortest_s < min_gap_s:
-        counted = counted.where(np.flatnonzero(counted.end - counted.start >= min_gap_s))
+        counted = counted.select(np.flatnonzero(counted.end - counted.start >= min_gap_s))
     return _build_rough_sector(sector, counted, idle)
 
 
@@ -215,11 +222,11 @@ def _choose_timing_from_slices(request: _SweepRequest, sector: _SectorSlices) ->
     return None
 
 
-def _measure_bent_fraction(request: _SweepRequest, slices: Slices, bend_s: float) -> float:
+def _measure_bent_fraction(request: _SweepRequest, slices: TraceSlices, bend_s: float) -> float:
     """Measure the fraction of the first cut's slices, by width, that may bend beyond `bend_s`."""
     if bend_s >= request.first_bend_s:
         return 0.0
-    return request.source.bent_share(slices, request.cut._replace(bend_s=bend_s))
+    return request.source.measure_coarse_fraction(slices, request.cut._replace(bend_s=bend_s))
 
 
 def _find_rough_waits(
@@ -245,12 +252,16 @@ def _sweep_with_fine_timing(request: _SweepRequest, sector: _SectorSlices) -> Se
     begin, fraction = sector.begin, sector.fraction
     span, min_gap_s = request.source.span, request.scenario.min_gap_s
     looks = slices.west_turns, slices.east_turns, slices.start_s, slices.lean_s
-    batches = sloped_waits(*looks, stretches, span.length_s if span.periodic else 0.0, min_gap_s)
+    batches = find_sloped_waits(
+        *looks, stretches, span.length_s if span.is_periodic else 0.0, min_gap_s
+    )
     slice_count = len(slices.family)
     work_us = 400 + 0.4 * slice_count
     if request.may_summarise and slice_count * np.diff(stretches).sum() > _SUMMARISED_SLICES:
-        return Sector(summary_of(batches, span.start_s, span.end_s), begin, fraction, work_us)
-    all_waits = joined(*map(as_rectangles, batches))
+        return Sector(
+            summarise_trapezoids(batches, span.start_s, span.end_s), begin, fraction, work_us
+        )
+    all_waits = concatenate_rectangles(*map(convert_to_rectangles, batches))
     counted, idle = _apply_daylight_clock(request, sector, all_waits, min_gap_s)
     return Sector(counted, begin, fraction, work_us + 0.1 * len(counted.west), idle)
 
@@ -263,13 +274,13 @@ def _apply_daylight_clock(
     Without such a clock, every wait counts in full.
     """
     scenario = request.scenario
-    if scenario.clock_deg is None:
+    if scenario.clock_elevation_deg is None:
         return all_waits, _NO_WAITS
     stretches_deg = 360 * sector.stretches + request.origin_deg
     return shorten_waits_to_daylight(scenario, request.cut, all_waits, stretches_deg, min_gap_s)
 
 
-def _is_dense(slices: Slices, stretches: Floats, span: Span) -> bool:
+def _is_dense(slices: TraceSlices, stretches: Floats, span: Span) -> bool:
     """Return whether looks are so many and so frequent that rough timing is not worth trying."""
     if len(slices.family) < _DENSE_SLICES:
         return False
@@ -281,7 +292,7 @@ def _is_dense(slices: Slices, stretches: Floats, span: Span) -> bool:
 
 def find_edge_waits(all_waits: Rectangles, span: Span) -> tuple[Rectangles, Floats]:
     """Return the waits that one edge of the window cuts, and their lengths (s) inside it."""
-    edge_waits = all_waits.where(
+    edge_waits = all_waits.select(
         np.flatnonzero(np.isinf(all_waits.start) ^ np.isinf(all_waits.end))
     )
     return edge_waits, np.minimum(edge_waits.end, span.end_s) - np.maximum(
@@ -291,7 +302,7 @@ def find_edge_waits(all_waits: Rectangles, span: Span) -> tuple[Rectangles, Floa
 
 def _cut_into_sectors(request: _SweepRequest, bend_s: float) -> Iterator[_SectorSlices]:
     """Cut the traces into slices that bend by at most `bend_s`, and yield them by sector."""
-    batches = request.source.batches(request.cut._replace(bend_s=bend_s))
+    batches = request.source.compute_slice_batches(request.cut._replace(bend_s=bend_s))
     for batch in batches:
         for turns in (batch.west_turns, batch.east_turns):
             turns -= request.origin_deg / 360
@@ -302,7 +313,7 @@ def _cut_into_sectors(request: _SweepRequest, bend_s: float) -> Iterator[_Sector
 
 
 def _split_by_longitude(
-    batches: list[Slices], stretches: Floats, count: int
+    batches: list[TraceSlices], stretches: Floats, count: int
 ) -> Iterator[_SectorSlices]:
     """Divide the parallel into `count` equal sectors, and yield those that contain a stretch."""
     if count == len(batches) == 1:
@@ -316,31 +327,35 @@ def _split_by_longitude(
             west, east = inside[0, STRETCH_WEST], inside[-1, STRETCH_EAST]
             parts = zip(*(_select_overlapping(batch, west, east) for batch in batches), strict=True)
             fraction = float(np.sum(np.diff(inside))) / total_turns
-            yield _SectorSlices(Slices(*map(np.concatenate, parts)), inside, begin, fraction)
+            yield _SectorSlices(TraceSlices(*map(np.concatenate, parts)), inside, begin, fraction)
             begin += fraction
 
 
-def _select_overlapping(slices: Slices, west: float, east: float) -> Slices:
+def _select_overlapping(slices: TraceSlices, west: float, east: float) -> TraceSlices:
     """Select the slices that overlap an interval of longitude in turns, with wrap-around."""
     offset_turns = slices.east_turns - west
     offset_turns -= np.floor(offset_turns)
-    return slices.where(
+    return slices.select(
         np.flatnonzero(offset_turns < east - west + slices.east_turns - slices.west_turns)
     )
 
 
 def _sweep_with_rough_timing(
-    slices: Slices, stretches: Floats, span: Span, min_gap_s: float
+    slices: TraceSlices, stretches: Floats, span: Span, min_gap_s: float
 ) -> Rectangles:
     """Find the waits between slices, with each slice at the time of its middle."""
     start, end = slices.start_s, slices.end_s
-    if span.periodic:
+    if span.is_periodic:
         shift_s = np.floor(start / span.length_s) * span.length_s
         start, end = start - shift_s, end - shift_s
     looks = Rectangles(slices.west_turns, slices.east_turns, start, end)
     if stretches[0, STRETCH_EAST] - stretches[0, STRETCH_WEST] < 1:
-        looks = within(wrapped(looks)[0], stretches)
-        all_waits = waits(looks, min_gap_s, sliver=sliver_of(np.diff(stretches).sum()))
+        looks = clip_to_stretches(wrap_to_one_turn(looks)[0], stretches)
+        all_waits = sweep_waits(
+            looks, min_gap_s, sliver=compute_sliver_fraction(np.diff(stretches).sum())
+        )
     else:
-        all_waits = waits(looks, min_gap_s)
-    return closed(all_waits, span.length_s, min_gap_s) if span.periodic else all_waits
+        all_waits = sweep_waits(looks, min_gap_s)
+    return (
+        close_periodic_waits(all_waits, span.length_s, min_gap_s) if span.is_periodic else all_waits
+    )

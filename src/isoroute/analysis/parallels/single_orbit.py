@@ -6,10 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import Cut, Slices, WholeTraces, family_of, side_and_satellite
+from isoroute.access.layouts import (
+    SlicingSpec,
+    TraceSlices,
+    WholeTraces,
+    decode_family,
+    encode_family,
+)
 from isoroute.access.parallels.source import TraceSource
-from isoroute.access.parallels.whole import whole_traces
-from isoroute.analysis.notes import make_propagation_notes
+from isoroute.access.parallels.whole_traces import compute_whole_traces
 from isoroute.analysis.parallels.fine_timing import choose_bend_limits_s
 from isoroute.analysis.parallels.sectors import make_trace_source
 from isoroute.analysis.parallels.solver import (
@@ -18,33 +23,34 @@ from isoroute.analysis.parallels.solver import (
     SolvedParallels,
     snap_fraction,
 )
-from isoroute.base.arrays import Floats, Ints, starts_of
+from isoroute.analysis.result_notes import make_propagation_notes
+from isoroute.base.arrays import Floats, Ints, compute_offsets
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.engines import SLIVER_TURNS
-from isoroute.engines.envelope import Recurrence, Segments, recurring_waits
-from isoroute.engines.steady import steady_waits
-from isoroute.engines.sweep import Rectangles, joined, union_length
-from isoroute.engines.vector import sub_models
-from isoroute.ground.parallels import degrees_text
+from isoroute.engines.envelope import Recurrence, Segments, find_recurring_waits
+from isoroute.engines.steady import find_steady_state_waits
+from isoroute.engines.sweep import Rectangles, concatenate_rectangles, measure_union_length
+from isoroute.engines.vector import solve_sub_models
+from isoroute.ground.parallels import format_latitude
 from isoroute.model.span import Span
-from isoroute.planning.plan import Plan, without_twins
-from isoroute.planning.workload import USUAL_DEPTH_REVS, sweeping_threads
+from isoroute.planning.plan import Plan, merge_colocated_satellites
+from isoroute.planning.workload import TYPICAL_SWEEP_DEPTH_REVS, choose_sweep_thread_count
 from isoroute.statistics.gap_table import (
     CONTINUOUS,
     COVERAGE,
-    GAPPED,
+    FRACTION_WITH_GAPS,
     MAX,
     MEAN,
+    OUT_OF_VIEW_FRACTION,
     POINT_MEAN,
-    WAITING,
     GapTable,
-    blank_figures,
-    described,
-    stacked,
+    compute_gap_table,
+    concatenate_gap_tables,
+    make_blank_figures,
 )
-from isoroute.statistics.point_means import point_means
+from isoroute.statistics.point_means import compute_point_means
 
 #: A chunk of the vector method compares this many pairs of families, which takes about 10 ms.
 _PAIRS_PER_CHUNK = 200_000
@@ -90,16 +96,20 @@ class _Revolution(NamedTuple):
 
 def make_single_orbit_solver(plan: Plan) -> ParallelSolver:
     """Make the solver for the steady state of a fleet on one orbit, by vector method or sweep."""
-    plan = without_twins(plan)
+    plan = merge_colocated_satellites(plan)
     scenario, fleet = plan.scenario, _SingleOrbitFleet(plan)
     if plan.lattice and plan.engine == "vector":
-        chunk_size = min(_PAIRS_PER_CHUNK // plan.lattice.pairs + 1, _MAX_ROWS_PER_CHUNK)
+        chunk_size = min(
+            _PAIRS_PER_CHUNK // plan.lattice.family_pair_count + 1, _MAX_ROWS_PER_CHUNK
+        )
         return ParallelSolver(fleet.solve, chunk_size)
-    trace_count = 2 * USUAL_DEPTH_REVS * len(scenario.observers) * len(plan.parallels)
-    refuse_past(
+    trace_count = 2 * TYPICAL_SWEEP_DEPTH_REVS * len(scenario.observers) * len(plan.parallels)
+    require_within_limit(
         limits.get().traces, trace_count, "traces", "Request fewer satellites or latitudes."
     )
-    threads = sweeping_threads(scenario, USUAL_DEPTH_REVS * fleet.orbit.nodal_period_s)
+    threads = choose_sweep_thread_count(
+        scenario, TYPICAL_SWEEP_DEPTH_REVS * fleet.orbit.nodal_period_s
+    )
     notes = () if plan.lattice else make_propagation_notes(fleet.source.faults)
     return ParallelSolver(fleet.solve, _SERIAL_SWEEP_ROWS if threads == 1 else 1, threads, notes)
 
@@ -119,7 +129,7 @@ class _SingleOrbitFleet:
     @cached_property
     def source(self) -> TraceSource:
         """The source of the fleet's traces during one revolution."""
-        revolution = Span(0.0, self.orbit.nodal_period_s, periodic=True)
+        revolution = Span(0.0, self.orbit.nodal_period_s, is_periodic=True)
         return make_trace_source(self._scenario, revolution, len(self._plan.parallels))
 
     def solve(self, latitude_deg: Floats, narrowed: Narrowing | None) -> SolvedParallels:
@@ -142,10 +152,14 @@ class _SingleOrbitFleet:
         if not len(inaccurate):
             return SolvedParallels(table, waits.work_us)
         cuts = np.column_stack([latitude_deg, margins_deg, bend_s])[inaccurate].tolist()
-        fine_waits = self._find_fine_waits([Cut(*cut) for cut in cuts], table.figures[inaccurate])
+        fine_waits = self._find_fine_waits(
+            [SlicingSpec(*cut) for cut in cuts], table.figures[inaccurate]
+        )
         rows = np.arange(len(latitude_deg))
         rows[inaccurate] = len(rows) + np.arange(len(inaccurate))
-        table = stacked([table, self._build_gap_table(fine_waits, is_narrowed)]).rows(rows)
+        table = concatenate_gap_tables(
+            [table, self._build_gap_table(fine_waits, is_narrowed)]
+        ).select_rows(rows)
         return SolvedParallels(table, waits.work_us + fine_waits.work_us)
 
     def _build_gap_table(self, waits: _ParallelWaits, is_narrowed: bool) -> GapTable:
@@ -157,14 +171,17 @@ class _SingleOrbitFleet:
         min_gap_s = self._scenario.min_gap_s
         if repeats_per_turn and not is_narrowed:
             west, width = west_turns * repeats_per_turn, width_turns * repeats_per_turn
-            figures[:, GAPPED], figures[:, POINT_MEAN] = point_means(
+            figures[:, FRACTION_WITH_GAPS], figures[:, POINT_MEAN] = compute_point_means(
                 starts, west, width, gap_s, min_gap_s
             )
         exponent = self._scenario.loss_exponent
-        table = described(figures, starts, gap_s, width_turns, min_gap_s, exponent)
+        table = compute_gap_table(figures, starts, gap_s, width_turns, min_gap_s, exponent)
         if not repeats_per_turn:
             # In the long run of an orbit that does not repeat, every point has the same gaps.
-            figures[:, GAPPED], figures[:, POINT_MEAN] = figures[:, MEAN] > 0, figures[:, MEAN]
+            figures[:, FRACTION_WITH_GAPS], figures[:, POINT_MEAN] = (
+                figures[:, MEAN] > 0,
+                figures[:, MEAN],
+            )
         return table
 
     def _find_rough_waits(
@@ -172,27 +189,27 @@ class _SingleOrbitFleet:
     ) -> tuple[_ParallelWaits, Floats]:
         """Return the roughly timed waits, and each parallel's maximum timing error in seconds."""
         if not self._lattice:
-            cuts = map(Cut, latitude_deg.tolist(), margin_deg.tolist())
+            cuts = map(SlicingSpec, latitude_deg.tolist(), margin_deg.tolist())
             return self._sweep_revolutions(
                 latitude_deg, margin_deg, [self._arrange_slices(cut) for cut in cuts]
             )
         sensor, geometry = self._scenario.observers[0].sensor, self._scenario.geometry
-        traces = whole_traces(self.orbit, sensor, latitude_deg, geometry, margin_deg)
+        traces = compute_whole_traces(self.orbit, sensor, latitude_deg, geometry, margin_deg)
         if self._plan.engine == "sweep":
             return self._sweep_revolutions(
                 latitude_deg, margin_deg, [self._arrange_whole_traces(pair) for pair in traces]
             )
-        models = sub_models(*self._lattice, traces)
+        models = solve_sub_models(*self._lattice, traces)
         cells_per_turn = self._lattice.vectors[0].x_cells
         columns = models.columns
         waits = _ParallelWaits(
-            blank_figures(models.coverage),
+            make_blank_figures(models.coverage),
             models.starts,
             columns["west_cells"] / cells_per_turn,
             columns["width_cells"] / cells_per_turn,
             columns["y_revs"] * self.orbit.nodal_period_s,
             self._repeats_per_turn,
-            100 + len(traces) * (2 + 0.05 * self._lattice.pairs) + 0.2 * len(columns),
+            100 + len(traces) * (2 + 0.05 * self._lattice.family_pair_count) + 0.2 * len(columns),
         )
         return waits, traces["error_s"][:, 0]
 
@@ -202,7 +219,7 @@ class _SingleOrbitFleet:
 
         If one satellite represents a symmetric pattern, the other tracks subdivide each cell.
         """
-        if not self._lattice or self._lattice.origins == len(self._lattice.crossings):
+        if not self._lattice or self._lattice.origin_count == len(self._lattice.crossings):
             return self._cycle_revs
         turns = self._lattice.crossings["longitude_turns"]
         steps = np.round((turns - turns[0]) * self._cycle_revs * len(turns)).astype(np.int64)
@@ -212,29 +229,29 @@ class _SingleOrbitFleet:
         """Arrange a parallel's ascending and descending traces as one revolution of the fleet."""
         assert self._lattice
         crossings, sides, trace = self._lattice.crossings, self._lattice.sides, traces[0]
-        family = family_of(sides[:, None], np.arange(len(crossings)), len(crossings)).ravel()
+        family = encode_family(sides[:, None], np.arange(len(crossings)), len(crossings)).ravel()
         middle_turns = (traces["east_turns"][sides, None] + crossings["longitude_turns"]).ravel()
         time_revs = (traces["delay_revs"][sides, None] + crossings["time_revs"]).ravel()
         half_turns = trace.length_turns / 2
         indices = np.arange(len(time_revs) if trace.length_turns > SLIVER_TURNS else 0)
         looks = Rectangles(
             middle_turns - half_turns, middle_turns + half_turns, time_revs, time_revs
-        ).where(indices)
+        ).select(indices)
         return _Revolution(
             looks, family[indices].astype(float), trace.slope_revs_per_turn, trace.error_s
         )
 
-    def _arrange_slices(self, cut: Cut) -> _Revolution:
+    def _arrange_slices(self, cut: SlicingSpec) -> _Revolution:
         """Arrange the slices on a parallel as one revolution of the fleet."""
         slices, period_s = self._cut_slices(cut), self.orbit.nodal_period_s
         start_revs, end_revs = slices.start_s / period_s, slices.end_s / period_s
         looks = Rectangles(slices.west_turns, slices.east_turns, start_revs, end_revs)
         return _Revolution(looks, slices.family, 0.0, np.abs(slices.lean_s).max(initial=0.0))
 
-    def _cut_slices(self, cut: Cut) -> Slices:
+    def _cut_slices(self, cut: SlicingSpec) -> TraceSlices:
         """Cut one revolution's traces on a parallel into slices, and drop the slivers."""
-        slices = self.source.slices(cut)
-        return slices.where(slices.east_turns - slices.west_turns > SLIVER_TURNS)
+        slices = self.source.compute_slices(cut)
+        return slices.select(slices.east_turns - slices.west_turns > SLIVER_TURNS)
 
     def _sweep_revolutions(
         self, latitude_deg: Floats, margin_deg: Floats, revolutions: list[_Revolution]
@@ -249,26 +266,26 @@ class _SingleOrbitFleet:
         max_looks = min(
             current_limits.traces_per_latitude, current_limits.traces // len(self._plan.parallels)
         )
-        figures, rows, work_us = blank_figures(np.zeros(len(revolutions))), [], 0.0
+        figures, rows, work_us = make_blank_figures(np.zeros(len(revolutions))), [], 0.0
         for row, (looks, family, slope, _) in enumerate(revolutions):
             max_narrowed_looks = _MAX_NARROWED_LOOKS + _NARROWED_REVOLUTIONS * len(family)
-            waits, swept_count = steady_waits(
+            waits, swept_count = find_steady_state_waits(
                 looks,
                 family,
                 shift_turns=self.orbit.turns_per_revolution,
                 cycle_revs=self._cycle_revs or None,
                 slope=slope,
                 min_gap=self._scenario.min_gap_s / period_s if self._has_footprints else -1.0,
-                most_looks=max_narrowed_looks if margin_deg[row] else max_looks,
+                max_looks=max_narrowed_looks if margin_deg[row] else max_looks,
             )
             work_us += 250 + 0.15 * swept_count
             if waits is None and not margin_deg[row]:
                 raise MethodError(
-                    f"At {degrees_text(latitude_deg[row])} the gaps are too long to sweep: the "
+                    f"At {format_latitude(latitude_deg[row])} the gaps are too long to sweep: the "
                     "track nearly repeats, or the sensor is very narrow."
                     + Hint("Specify {repeat}[, or {days}].")
                 )
-            rows.append(looks.where(np.zeros(0, np.int64)) if waits is None else waits)
+            rows.append(looks.select(np.zeros(0, np.int64)) if waits is None else waits)
             if waits is None:
                 continue
             figures[row, COVERAGE] = coverage = snap_fraction(self._measure_covered_fraction(looks))
@@ -277,9 +294,9 @@ class _SingleOrbitFleet:
                     coverage - self._measure_covered_fraction(waits)
                 )
                 waited = np.sum((waits.east - waits.west) * (waits.end - waits.start))
-                figures[row, WAITING] = waited / coverage
-        west, east, start, end = joined(*rows)
-        starts = starts_of(np.array([len(waits.west) for waits in rows]))
+                figures[row, OUT_OF_VIEW_FRACTION] = waited / coverage
+        west, east, start, end = concatenate_rectangles(*rows)
+        starts = compute_offsets(np.array([len(waits.west) for waits in rows]))
         gap_s = (end - start) * period_s
         error_s = np.array([revolution.error_s for revolution in revolutions])
         all_waits = _ParallelWaits(
@@ -290,25 +307,25 @@ class _SingleOrbitFleet:
     def _measure_covered_fraction(self, rectangles: Rectangles) -> float:
         """Measure the fraction of the parallel that some rectangles cover over all revolutions."""
         if self._cycle_revs:
-            return union_length(
+            return measure_union_length(
                 rectangles.west * self._cycle_revs, rectangles.east * self._cycle_revs
             )
         return float(len(rectangles.west) > 0)
 
-    def _find_fine_waits(self, cuts: list[Cut], rough_figures: Floats) -> _ParallelWaits:
+    def _find_fine_waits(self, cuts: list[SlicingSpec], rough_figures: Floats) -> _ParallelWaits:
         """Find the waits on some parallels with time running linearly along each slice."""
         period_s, satellites = self.orbit.nodal_period_s, len(self._scenario.observers)
-        origins = self._lattice.origins if self._lattice else satellites
+        origins = self._lattice.origin_count if self._lattice else satellites
         by_parallel = [self._cut_slices(cut) for cut in cuts]
         sizes = np.array([len(slices.family) for slices in by_parallel])
         west, east, start_s, family, lean_s, _ = map(np.concatenate, zip(*by_parallel, strict=True))
-        is_floor = side_and_satellite(family, satellites)[1] < origins
+        is_floor = decode_family(family, satellites)[1] < origins
         looks = Segments(west, east, start_s, lean_s, np.arange(len(cuts)).repeat(sizes), is_floor)
         longest_revs = np.fmax.reduce(rough_figures[:, MAX], initial=0.0) / period_s
         recurrence = Recurrence(
             period_s, self.orbit.turns_per_revolution, math.ceil(longest_revs) + _SPARE_REVOLUTIONS
         )
-        waits, starts = recurring_waits(looks, len(cuts), recurrence, self._scenario.min_gap_s)
+        waits, starts = find_recurring_waits(looks, len(cuts), recurrence, self._scenario.min_gap_s)
 
         width, gap_s = waits.east - waits.west, waits.end - waits.start
         # Rounding can leave a sliver that nothing covers. It has no gap.
@@ -316,7 +333,7 @@ class _SingleOrbitFleet:
         comparisons = sizes * sizes * (np.nan_to_num(rough_figures[:, MEAN]) / period_s + 0.03)
         work_us = 300 + 60 * len(cuts) + 0.2 * (len(west) + len(width))
         work_us += 0.004 * origins / satellites * float(comparisons.sum())
-        figures = blank_figures(rough_figures[:, COVERAGE])
+        figures = make_blank_figures(rough_figures[:, COVERAGE])
         return _ParallelWaits(
             figures, starts, waits.west, width, gap_s, self._repeats_per_turn, work_us
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes
-from isoroute.base.work import in_parallel
+from isoroute.base.work import map_in_parallel
 from isoroute.statistics.gap_table import GapTable
 
 #: Fractions of a parallel below this are 0. Slivers that the engines drop leave such small errors.
@@ -54,7 +54,7 @@ class ParallelSolver(NamedTuple):
             )
             return self.solve(latitude_deg[rows], chunk_narrowing)
 
-        return in_parallel(
+        return map_in_parallel(
             label, solve_chunk, range(0, len(latitude_deg), self.chunk_size), self.max_threads
         )
 

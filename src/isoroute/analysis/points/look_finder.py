@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.points.sightings import Flight, SiteIndex, site_index
-from isoroute.analysis.daylight_clock import measure_daylight_gaps_s
-from isoroute.analysis.notes import make_propagation_notes
+from isoroute.access.points.sightings import SightingFinder, SiteIndex, build_site_index
+from isoroute.analysis.daylight_gaps import measure_daylight_gaps_s
 from isoroute.analysis.points.looks import NO_LOOKS, Looks, apply_constraint, concatenate_looks
+from isoroute.analysis.result_notes import make_propagation_notes
 from isoroute.base.arrays import Floats, Ints, Records
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Notes
-from isoroute.base.work import in_parallel
+from isoroute.base.work import map_in_parallel
 from isoroute.model.constraint import Constraint
 from isoroute.model.spacecraft import Instrument, Observer
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.spans import revolutions_of
-from isoroute.planning.workload import expected_looks
+from isoroute.planning.spans import count_fleet_revolutions
+from isoroute.planning.workload import estimate_look_count
 from isoroute.statistics.gap_table import GapTable
-from isoroute.statistics.looks.point_gaps import site_gaps
+from isoroute.statistics.looks.point_gaps import compute_site_gap_table
 
 #: Trajectories are cached for the next set of sites if the fleet makes at most this many
 #: revolutions. Longer ones would take too much memory.
@@ -61,11 +61,13 @@ class LookFinder:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._faults = scenario, dict[int, str]()
-        revolutions = revolutions_of(scenario.observers, scenario.span.length_s)
+        revolutions = count_fleet_revolutions(scenario.observers, scenario.span.length_s)
         hint = "Request fewer days or satellites."
-        refuse_past(limits.get().revolutions, revolutions, "revolutions of all satellites", hint)
+        require_within_limit(
+            limits.get().revolutions, revolutions, "revolutions of all satellites", hint
+        )
         self._caches_trajectories = revolutions <= _MAX_CACHED_REVOLUTIONS
-        self._trajectories: dict[tuple[int, Span], Flight] = {}
+        self._trajectories: dict[tuple[int, Span], SightingFinder] = {}
 
     @property
     def notes(self) -> Notes:
@@ -79,7 +81,7 @@ class LookFinder:
         """Estimate the total number of looks at sites with these latitudes."""
         return sum(self._estimate_looks_by_observer(self._scenario.span, latitude_deg))
 
-    def looks_at(self, latitude_deg: Floats, longitude_deg: Floats) -> Looks:
+    def find_looks(self, latitude_deg: Floats, longitude_deg: Floats) -> Looks:
         """Find the accesses at some sites that meet every constraint."""
         return self.find_with_rejections(latitude_deg, longitude_deg).accepted
 
@@ -91,13 +93,13 @@ class LookFinder:
         for span_index, span in enumerate(scenario.spans):
             if not len(site_indices := np.flatnonzero(span_of_site == span_index)):
                 continue
-            index = site_index(
+            index = build_site_index(
                 latitude_deg[site_indices], longitude_deg[site_indices], site_indices
             )
             for observer, expected_count in enumerate(
                 self._estimate_looks_by_observer(span, latitude_deg[site_indices])
             ):
-                revolutions = revolutions_of(
+                revolutions = count_fleet_revolutions(
                     scenario.observers[observer : observer + 1], span.length_s
                 )
                 part_count = math.ceil(
@@ -108,25 +110,27 @@ class LookFinder:
                     for k in range(part_count)
                 ]
                 total_looks += expected_count
-        refuse_past(
+        require_within_limit(
             limits.get().looks, total_looks, "looks", "Request fewer places, days or satellites."
         )
 
         def run_task(task: _LookTask) -> FilteredLooks:
             observer, span = scenario.observers[task.observer], task.span
-            if not span.periodic and not observer.serves_in(span.start_s, span.end_s):
+            if not span.is_periodic and not observer.is_operational_during(
+                span.start_s, span.end_s
+            ):
                 return FilteredLooks(NO_LOOKS, {})
-            sightings = self._propagate(task).sightings(
+            sightings = self._propagate(task).find_sightings(
                 task.sites, task.expected_count, task.part, task.part_count
             )
             looks = _convert_sightings(sightings, task.observer, observer.instrument.is_all_weather)
-            if span.periodic:
+            if span.is_periodic:
                 return FilteredLooks(looks, {})
             looks = _trim_to_service_period(looks, observer, span)
             return _apply_constraints(looks, observer.instrument, latitude_deg, longitude_deg)
 
         accepted, rejected = [], defaultdict[Constraint, list[Looks]](list)
-        for result in in_parallel("Looks", run_task, tasks):
+        for result in map_in_parallel("Looks", run_task, tasks):
             accepted.append(result.accepted)
             for constraint, looks in result.rejected.items():
                 rejected[constraint].append(looks)
@@ -141,7 +145,7 @@ class LookFinder:
         """Compute a gap table with one row for each site, from `looks` if these are known."""
         scenario = self._scenario
         if looks is None:
-            looks = self.looks_at(latitude_deg, longitude_deg)
+            looks = self.find_looks(latitude_deg, longitude_deg)
         first_s = scenario.find_starts_s(latitude_deg)
 
         def measure_on_daylight_clock(site: Ints, from_s: Floats, to_s: Floats) -> Floats:
@@ -150,14 +154,14 @@ class LookFinder:
                 scenario, place_deg, first_s[site] + from_s, first_s[site] + to_s
             )
 
-        return site_gaps(
+        return compute_site_gap_table(
             (looks.site, looks.start_s - first_s[looks.site], looks.end_s - first_s[looks.site]),
             scenario.span.length_s,
-            scenario.span.periodic,
+            scenario.span.is_periodic,
             len(latitude_deg),
             scenario.min_gap_s,
             scenario.loss_exponent,
-            None if scenario.clock_deg is None else measure_on_daylight_clock,
+            None if scenario.clock_elevation_deg is None else measure_on_daylight_clock,
         )
 
     def _estimate_looks_by_observer(self, span: Span, latitude_deg: Floats) -> list[float]:
@@ -165,14 +169,14 @@ class LookFinder:
         sample_deg = np.sort(latitude_deg)[:: math.ceil(len(latitude_deg) / _LATITUDE_SAMPLE_SIZE)]
         scale = len(latitude_deg) / len(sample_deg)
         return [
-            scale * expected_looks(observer, span, sample_deg)
+            scale * estimate_look_count(observer, span, sample_deg)
             for observer in self._scenario.observers
         ]
 
-    def _propagate(self, task: _LookTask) -> Flight:
+    def _propagate(self, task: _LookTask) -> SightingFinder:
         """Propagate a task's observer, or reuse its cached trajectory, and record any failure."""
         if not (trajectory := self._trajectories.get((task.observer, task.span))):
-            trajectory = Flight(self._scenario.observers[task.observer], task.span)
+            trajectory = SightingFinder(self._scenario.observers[task.observer], task.span)
             if self._caches_trajectories:
                 self._trajectories[task.observer, task.span] = trajectory
             if trajectory.fault:

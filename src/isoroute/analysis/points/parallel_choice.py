@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats, Ints
-from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, EFFECTIVE, GAPPED, MEAN, POINT_MEAN
+from isoroute.statistics.gap_table import (
+    CONTINUOUS,
+    COVERAGE,
+    EFFECTIVE,
+    FRACTION_WITH_GAPS,
+    MEAN,
+    POINT_MEAN,
+)
 
 #: Calibration converges in three or four Newton steps, unless the totals cannot be reached.
 _MAX_CALIBRATION_STEPS = 12
@@ -79,7 +86,7 @@ def _sample_evenly(weight: Floats, count: int) -> Ints:
 
 def _compute_shares(figures: Floats, area: Floats, exponent: float) -> Floats:
     """Compute each parallel's share of each sum from which the overall figures follow."""
-    coverage, gapped = figures[:, COVERAGE], figures[:, GAPPED]
+    coverage, gapped = figures[:, COVERAGE], figures[:, FRACTION_WITH_GAPS]
     mean_s, effective_s, point_mean_s = np.nan_to_num(figures[:, (MEAN, EFFECTIVE, POINT_MEAN)]).T
     with_gaps = np.where(mean_s > 0, coverage - figures[:, CONTINUOUS], 0.0)
     waited_s = with_gaps * mean_s

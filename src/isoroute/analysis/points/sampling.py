@@ -19,17 +19,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import Cut, Slices, side_and_satellite
-from isoroute.access.parallels.whole import whole_traces
+from isoroute.access.layouts import SlicingSpec, TraceSlices, decode_family
+from isoroute.access.parallels.whole_traces import compute_whole_traces
 from isoroute.analysis.parallels.sectors import make_trace_source
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks
-from isoroute.base.arrays import Floats, Ints, ranges
-from isoroute.ground.outline import WHOLE_PARALLEL, Outline, Stretches
+from isoroute.base.arrays import Floats, Ints, concatenate_ranges
+from isoroute.ground.outline import WHOLE_PARALLEL, LongitudeIntervals, Outline
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
-from isoroute.statistics.looks.look_table import LookTable, Points, build_look_table
+from isoroute.statistics.looks.look_table import GroundPoints, LookTable, build_look_table
 
 
 class _LookBudget(NamedTuple):
@@ -118,7 +118,9 @@ class _Cycle(NamedTuple):
     nodal_period_s: float
 
 
-def sample_points(scenario: Scenario, points: Points, known_looks: Looks | None = None) -> Chunks:
+def sample_points(
+    scenario: Scenario, points: GroundPoints, known_looks: Looks | None = None
+) -> Chunks:
     """Make the chunks of looks at given points, from `known_looks` if they are already computed."""
     finder, row_count = LookFinder(scenario), int(points.row[-1]) + 1
     chunk_size = max(
@@ -128,10 +130,10 @@ def sample_points(scenario: Scenario, points: Points, known_looks: Looks | None 
         chunk_size = row_count
 
     def make_chunk(first: int) -> Chunk:
-        chunk_points = points.where(
+        chunk_points = points.select(
             slice(*np.searchsorted(points.row, (first, first + chunk_size)))
         )
-        looks = known_looks or finder.looks_at(
+        looks = known_looks or finder.find_looks(
             chunk_points.latitude_deg, chunk_points.longitude_deg
         )
         chunk_points = chunk_points._replace(row=chunk_points.row - first)
@@ -156,7 +158,7 @@ def sample_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
         longest_s: The longest cloud-free gap on each parallel.
         effort: The fraction of the usual budget of looks.
     """
-    if plan.by_longitude or plan.scenario.request.usable.clouds:
+    if plan.is_by_longitude or plan.scenario.request.usable.clouds:
         return sample_along_parallels(plan.scenario, latitude_deg, plan.parallels.outline, effort)
     return _sample_one_cell(plan, latitude_deg, longest_s, effort)
 
@@ -168,12 +170,12 @@ def sample_along_parallels(
     sampler = _ParallelSampler(scenario, len(latitude_deg), effort)
 
     def make_chunk(latitude: float) -> Chunk:
-        ends, polygon = outline.stretches(latitude) if outline else WHOLE_PARALLEL
+        ends, polygon = outline.find_intervals(latitude) if outline else WHOLE_PARALLEL
         if not len(ends):
             ends, polygon = WHOLE_PARALLEL
         row = np.unique(polygon, return_inverse=True)[1]
         table = sampler.build_table(
-            latitude, Stretches(ends, row), -180.0, _MIN_PARALLEL_POINTS * effort**0.5
+            latitude, LongitudeIntervals(ends, row), -180.0, _MIN_PARALLEL_POINTS * effort**0.5
         )
         return Chunk(table, np.bincount(row, np.diff(ends)[:, 0]).astype(float))
 
@@ -185,7 +187,7 @@ def sample_map_cells(
 ) -> Chunks:
     """Make one chunk of looks for each row of a map, with a table row for each cell."""
     sampler, column = _ParallelSampler(scenario, len(latitude_deg), 1.0), np.arange(columns)
-    cells = Stretches(((column[:, None] + (0, 1)) * width_deg / 360).clip(0, 1), column)
+    cells = LongitudeIntervals(((column[:, None] + (0, 1)) * width_deg / 360).clip(0, 1), column)
 
     def make_chunk(latitude: float) -> Chunk:
         return Chunk(sampler.build_table(latitude, cells, west_deg, _MIN_MAP_CELL_POINTS * columns))
@@ -204,17 +206,17 @@ class _ParallelSampler:
         }
 
     def build_table(
-        self, latitude_deg: float, ground: Stretches, origin_deg: float, min_points: float
+        self, latitude_deg: float, ground: LongitudeIntervals, origin_deg: float, min_points: float
     ) -> LookTable:
         """Sample stretches of a parallel, and build a look table with a row for each polygon.
 
         The stretches are in turns from `origin_deg`.
         """
-        span = self._scenario.span_at(latitude_deg)
-        slices = self._sources[span].slices(Cut(latitude_deg))
-        slices = slices.where(np.argsort(slices.start_s))
+        span = self._scenario.get_span_at(latitude_deg)
+        slices = self._sources[span].compute_slices(SlicingSpec(latitude_deg))
+        slices = slices.select(np.argsort(slices.start_s))
         west, east = slices.west_turns - origin_deg / 360, slices.east_turns - origin_deg / 360
-        ends, row_count = ground.ends, int(ground.polygon.max()) + 1
+        ends, row_count = ground.ends_turns, int(ground.polygon.max()) + 1
         length = np.diff(ends)[:, 0]
         trace_length = np.diff(_accumulate_trace_length(west, east, ends))[:, 0]
         max_points = max(
@@ -228,7 +230,7 @@ class _ParallelSampler:
         if is_exact:
             step = max(_MAX_SPACING_TURNS, step)
         parts = np.ceil(length / step - _STEP_COUNT_TOLERANCE).clip(1).astype(np.int64)
-        steps = ranges(0 * parts, parts) * (length / parts).repeat(parts)
+        steps = concatenate_ranges(0 * parts, parts) * (length / parts).repeat(parts)
         cuts = np.append(ends[:, 0].repeat(parts) + steps, ends[:, 1])
         cuts = np.unique(np.append(cuts, edges) if is_exact else cuts)
         offsets = 0.5 if is_exact else _make_jitter(len(cuts) - 1, latitude_deg)
@@ -247,11 +249,11 @@ class _ParallelSampler:
                 weight, row, np.bincount(point, minlength=len(x)), true_looks
             )
         order = np.argsort(row, kind="stable")
-        points = Points(np.full(len(x), latitude_deg), origin_deg + 360 * x, row, weight)
+        points = GroundPoints(np.full(len(x), latitude_deg), origin_deg + 360 * x, row, weight)
         looks = np.argsort(order)[point], observer, start_s, end_s
-        return build_look_table(points.where(order), row_count, looks, _get_period_s(span))
+        return build_look_table(points.select(order), row_count, looks, _get_period_s(span))
 
-    def _find_looks(self, x: Floats, slices: Slices) -> tuple[Ints, Ints, Floats, Floats]:
+    def _find_looks(self, x: Floats, slices: TraceSlices) -> tuple[Ints, Ints, Floats, Floats]:
         """Return the point, observer, start and end of each look at sorted longitudes in turns."""
         no_row, satellites = np.zeros(len(slices.family), np.int64), len(self._scenario.observers)
         return _find_slice_looks(x[None], no_row, slices, satellites, _Cycle(1, 1, 0.0))
@@ -281,7 +283,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
             *_find_nearest_cycle(orbit.turns_per_revolution, approximate_revs), orbit.nodal_period_s
         )
 
-    def make_chunk(cycle: _Cycle, row_slice: slice, row: Ints, slices: Slices) -> Chunk:
+    def make_chunk(cycle: _Cycle, row_slice: slice, row: Ints, slices: TraceSlices) -> Chunk:
         """Sample one cell of some parallels. `row` is the parallel of each slice."""
         row_count = row_slice.stop - row_slice.start
         ends = np.array([slices.west_turns, slices.east_turns]) * cycle.revolutions
@@ -302,7 +304,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
                 weight, row, np.bincount(looks[0], minlength=len(row)), true_looks
             )
         weight[weight < _NEGLIGIBLE] = 0.0
-        points = Points(
+        points = GroundPoints(
             latitude_deg[row_slice][row], 360 * x.ravel() / cycle.revolutions, row, weight
         )
         return Chunk(
@@ -326,7 +328,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
     if not plan.lattice:
         return [partial(make_sliced_chunk, index) for index in range(len(latitude_deg))]
     observer = plan.scenario.observers[0]
-    traces = whole_traces(orbit, observer.sensor, latitude_deg, plan.scenario.geometry)
+    traces = compute_whole_traces(orbit, observer.sensor, latitude_deg, plan.scenario.geometry)
     covered_turns = traces["length_turns"][:, 0] * satellites * len(plan.lattice.sides)
     cycles, chunks = list(map(choose_cycle, covered_turns.tolist(), gaps_s)), []
     chunk_size = max(1, int(_LOOKS_PER_CHUNK / (budget + 2 * satellites)))
@@ -336,7 +338,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
     return chunks
 
 
-def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], Slices]:
+def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], TraceSlices]:
     """Make a function that returns one revolution's slices at an array of latitudes.
 
     With whole traces, it returns equally many for each latitude. Otherwise it takes one latitude.
@@ -345,12 +347,14 @@ def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], Slices]:
     period_s = observer.orbit.nodal_period_s
     if not lattice:
         source = make_trace_source(
-            scenario, Span(0.0, period_s, periodic=True), len(plan.parallels)
+            scenario, Span(0.0, period_s, is_periodic=True), len(plan.parallels)
         )
-        return lambda latitude_deg: source.slices(Cut(latitude_deg.item()))
+        return lambda latitude_deg: source.compute_slices(SlicingSpec(latitude_deg.item()))
 
-    def lay_whole_traces(latitude_deg: Floats) -> Slices:
-        traces = whole_traces(observer.orbit, observer.sensor, latitude_deg, scenario.geometry)
+    def lay_whole_traces(latitude_deg: Floats) -> TraceSlices:
+        traces = compute_whole_traces(
+            observer.orbit, observer.sensor, latitude_deg, scenario.geometry
+        )
         traces, nodes = traces[:, lattice.sides, None], lattice.crossings
         middle_turns = traces["east_turns"] + nodes["longitude_turns"]
         half_turns = traces["length_turns"] / 2
@@ -360,13 +364,13 @@ def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], Slices]:
         columns = np.broadcast_arrays(
             middle_turns - half_turns, middle_turns + half_turns, time_s, family, lean_s, time_s
         )
-        return Slices(*(column.astype(float).ravel() for column in columns))
+        return TraceSlices(*(column.astype(float).ravel() for column in columns))
 
     return lay_whole_traces
 
 
 def _find_slice_looks(
-    x: Floats, row: Ints, slices: Slices, satellite_count: int, cycle: _Cycle
+    x: Floats, row: Ints, slices: TraceSlices, satellite_count: int, cycle: _Cycle
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Return the point, observer, start and end (s) of each look at sample points in a cell.
 
@@ -385,14 +389,14 @@ def _find_slice_looks(
         for edge in (west, east)
     )
     look_slice = np.arange(len(row)).repeat(stop - first)
-    cell, point = np.divmod(ranges(first, stop - first), point_count)
+    cell, point = np.divmod(concatenate_ranges(first, stop - first), point_count)
     point += (row * point_count)[look_slice]
     rate_s = 2 * slices.lean_s / np.maximum(east - west, _TINY)
     delay_s = (cell + x.ravel()[point] - ((west + east) / 2)[look_slice]) * rate_s[look_slice]
     if cycle.revolutions > 1:
         revs_per_cell = pow(cycle.days, -1, cycle.revolutions)
         delay_s += cell * revs_per_cell % cycle.revolutions * cycle.nodal_period_s
-    satellite = side_and_satellite(slices.family, satellite_count)[1][look_slice]
+    satellite = decode_family(slices.family, satellite_count)[1][look_slice]
     return (
         point,
         satellite,
@@ -444,4 +448,4 @@ def _allot_looks(budget: _LookBudget, parallel_count: float) -> float:
 
 def _get_period_s(span: Span) -> float:
     """Return the length of a periodic span, or 0 for a window."""
-    return span.length_s if span.periodic else 0.0
+    return span.length_s if span.is_periodic else 0.0

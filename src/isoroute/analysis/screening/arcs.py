@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import Cut, Slices
+from isoroute.access.layouts import SlicingSpec, TraceSlices
 from isoroute.access.parallels.source import TraceSource
 from isoroute.analysis.points.look_finder import LookFinder
-from isoroute.base.arrays import Floats, Ints, Records, starts_of
+from isoroute.base.arrays import Floats, Ints, Records, compute_offsets
 from isoroute.engines import SLIVER_TURNS
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import RoundSensor
 from isoroute.model.spacecraft import Observer
 from isoroute.model.span import Span
-from isoroute.planning.scenario import SLICE_S, Scenario
+from isoroute.planning.scenario import MAX_SLICE_DURATION_S, Scenario
 from isoroute.propagation.mean_elements import MeanElements
 from isoroute.statistics.screening.probe_costs import ARC
 
@@ -40,7 +40,7 @@ class Arcs(NamedTuple):
     #: look.
     times_s: Floats
 
-    def supply(self, shift_turns: float) -> tuple[Floats, Floats, Floats]:
+    def compute_look_supply(self, shift_turns: float) -> tuple[Floats, Floats, Floats]:
         """Return each parallel's mean and maximum looks per nodal day, and its longest look (s).
 
         Args:
@@ -55,20 +55,20 @@ class Arcs(NamedTuple):
         return mean_looks.astype(float), max_looks.astype(float), longest_s
 
 
-def arcs_of(scenario: Scenario, template: Observer, latitude_deg: Floats) -> Arcs:
+def tabulate_arcs(scenario: Scenario, template: Observer, latitude_deg: Floats) -> Arcs:
     """Tabulate the arcs that the template sees on some parallels during one revolution."""
-    at_node = template.for_all_time()._replace(ephemeris=MeanElements(template.orbit, 0.0, 0.0))
-    span = Span(0.0, template.orbit.nodal_period_s, periodic=True)
-    source = TraceSource([at_node], span, scenario.geometry, SLICE_S)
+    at_node = template.as_steady_state()._replace(ephemeris=MeanElements(template.orbit, 0.0, 0.0))
+    span = Span(0.0, template.orbit.nodal_period_s, is_periodic=True)
+    source = TraceSource([at_node], span, scenario.geometry, MAX_SLICE_DURATION_S)
     has_footprint = isinstance(template.sensor, RoundSensor)
     fractions = np.linspace(0, 1, 1 + (_FOOTPRINT_STEPS if has_footprint else _STRIP_STEPS))
     rows, times_s = [], []
     for parallel, latitude in enumerate(latitude_deg.tolist()):
-        slices = source.slices(Cut(latitude, bend_s=_BEND_S))
+        slices = source.compute_slices(SlicingSpec(latitude, bend_s=_BEND_S))
         if has_footprint:
             slices = _start_at_southernmost_point(slices, template.orbit)
         for direction in (0, 1):
-            for run in _group_touching_slices(slices.where(slices.family == direction)):
+            for run in _group_touching_slices(slices.select(slices.family == direction)):
                 west, east = run.west_turns[0], min(run.east_turns.max(), run.west_turns[0] + 1)
                 rows.append((parallel, direction, west, east - west))
                 times_s.append(_interpolate_times_s(run, west + (east - west) * fractions))
@@ -86,10 +86,10 @@ def arcs_of(scenario: Scenario, template: Observer, latitude_deg: Floats) -> Arc
             template_scenario, north_deg, east_deg, directions.repeat(len(fractions))
         ).reshape(table_s.shape)
     counts = np.bincount(parallels.astype(np.int64), minlength=len(latitude_deg))
-    return Arcs(starts_of(counts), arcs, table_s)
+    return Arcs(compute_offsets(counts), arcs, table_s)
 
 
-def _start_at_southernmost_point(slices: Slices, orbit: Orbit) -> Slices:
+def _start_at_southernmost_point(slices: TraceSlices, orbit: Orbit) -> TraceSlices:
     """Move a footprint's last quarter of a revolution to before the ascending node.
 
     Its ticks run from node to node, but the point tables that time the arcs count a revolution
@@ -105,19 +105,19 @@ def _start_at_southernmost_point(slices: Slices, orbit: Orbit) -> Slices:
     )
 
 
-def _group_touching_slices(slices: Slices) -> list[Slices]:
+def _group_touching_slices(slices: TraceSlices) -> list[TraceSlices]:
     """Group slices into runs that touch, each sorted from west to east."""
-    slices = slices.where(np.argsort(slices.west_turns))
-    slices = slices.where(slices.east_turns - slices.west_turns > SLIVER_TURNS)
+    slices = slices.select(np.argsort(slices.west_turns))
+    slices = slices.select(slices.east_turns - slices.west_turns > SLIVER_TURNS)
     is_apart = (
         slices.west_turns[1:]
         > np.maximum.accumulate(slices.east_turns)[:-1] + _TOUCH_TOLERANCE_TURNS
     )
     runs = np.split(np.arange(len(slices.family)), np.flatnonzero(is_apart) + 1)
-    return [slices.where(run) for run in runs if len(run)]
+    return [slices.select(run) for run in runs if len(run)]
 
 
-def _interpolate_times_s(run: Slices, turns: Floats) -> Floats:
+def _interpolate_times_s(run: TraceSlices, turns: Floats) -> Floats:
     """Interpolate the time of the look at some longitudes along a run of slices."""
     ends = np.append(run.west_turns, run.east_turns)
     order = np.argsort(ends)
@@ -132,7 +132,7 @@ def _find_access_intervals_s(
 
     An access that continues from the ascending into the descending half is returned whole.
     """
-    looks = LookFinder(scenario).looks_at(north_deg, east_deg)
+    looks = LookFinder(scenario).find_looks(north_deg, east_deg)
     start_s, end_s = np.full((2, 2, len(direction)), np.nan)
     np.fmin.at(start_s, (looks.half % 2, looks.site), looks.start_s)
     np.fmax.at(end_s, (looks.half % 2, looks.site), looks.end_s)

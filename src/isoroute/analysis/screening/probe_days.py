@@ -4,13 +4,13 @@ from itertools import product
 
 import numpy as np
 
-from isoroute.access.daylight_clock import daylight_s
-from isoroute.base.arrays import Flags, Floats, Ints, Records, ranges, starts_of
+from isoroute.access.daylight_duration import compute_daylight_s
+from isoroute.base.arrays import Flags, Floats, Ints, Records, compute_offsets, concatenate_ranges
 from isoroute.base.quantities import DAY_S
 from isoroute.model import sun
 from isoroute.model.constraint import AllowedInterval
 from isoroute.model.spacecraft import Instrument
-from isoroute.statistics.screening.probe_costs import DAY
+from isoroute.statistics.screening.probe_costs import DAY_INTERVAL
 
 #: On the daylight clock, a probe is lengthened in at most this many steps, which crosses a polar
 #: night from a start of an hour.
@@ -28,7 +28,7 @@ def tabulate_days(
     latitude_deg: Floats,
     last_s: Floats,
 ) -> Records:
-    """Build the `DAY` table, by day and allowed interval, and fill in the probes' ranges in it.
+    """Build the `DAY_INTERVAL` table by day and allowed interval, and set each probe's range.
 
     Args:
         clock_deg: The Sun elevation above which the daylight clock runs, or None for UTC.
@@ -39,14 +39,16 @@ def tabulate_days(
     east_turns = probes["east_turns"]
     first_midnight_s = DAY_S * (np.floor(probes["from_s"] / DAY_S + east_turns) - east_turns)
     probes["days"] = np.ceil((probes["to_s"] - first_midnight_s) / DAY_S)
-    probes["first_day"] = starts_of(probes["days"])[:-1]
+    probes["first_day"] = compute_offsets(probes["days"])[:-1]
     probe = np.arange(len(probes)).repeat(probes["days"])
-    midnight_s = first_midnight_s[probe] + DAY_S * ranges(0 * probes["days"], probes["days"])
+    midnight_s = first_midnight_s[probe] + DAY_S * concatenate_ranges(
+        0 * probes["days"], probes["days"]
+    )
 
     intervals = _intersect_constraints(
         instrument, latitude_deg[probe], east_turns[probe], midnight_s
     )
-    days = np.empty((len(probe), len(intervals)), DAY)
+    days = np.empty((len(probe), len(intervals)), DAY_INTERVAL)
     days["midnight_s"] = midnight_s[:, None]
     days["start_s"] = np.column_stack([interval.start_s for interval in intervals])
     days["end_s"] = np.column_stack([interval.end_s for interval in intervals])
@@ -97,7 +99,7 @@ def _lengthen_for_daylight_clock(
     place_deg = latitude_deg, 360 * probes["east_turns"]
     lit_s, reached_s = np.zeros(len(probes)), probes["from_s"].copy()
     for _ in range(_MAX_LENGTHENINGS):
-        lit_s += daylight_s(clock_deg, *place_deg, reached_s, probes["to_s"])
+        lit_s += compute_daylight_s(clock_deg, *place_deg, reached_s, probes["to_s"])
         reached_s = probes["to_s"].copy()
         growth = (probes["length_s"] / np.maximum(lit_s, 1.0)).clip(1, _MAX_GROWTH)
         is_short = (growth > _MIN_GROWTH) & (probes["to_s"] < last_s)
@@ -105,7 +107,9 @@ def _lengthen_for_daylight_clock(
             break
         extended_s = probes["from_s"] + (probes["to_s"] - probes["from_s"]) * growth
         probes["to_s"] = np.where(is_short, np.minimum(extended_s, last_s), probes["to_s"])
-    probes["length_s"] = lit_s + daylight_s(clock_deg, *place_deg, reached_s, probes["to_s"])
+    probes["length_s"] = lit_s + compute_daylight_s(
+        clock_deg, *place_deg, reached_s, probes["to_s"]
+    )
 
 
 def _compute_clock_leads_s(
@@ -116,9 +120,11 @@ def _compute_clock_leads_s(
     The difference is constant while the Sun is up, so it is taken at noon.
     """
     east_turns, from_s = probes["east_turns"][probe], probes["from_s"][probe]
-    noon_s, _ = sun.local_noon(east_turns, midnight_s)
+    noon_s, _ = sun.find_local_noon(east_turns, midnight_s)
     noon_s = noon_s.clip(from_s, probes["to_s"][probe])
     previous_s = np.where(np.diff(probe, prepend=-1) > 0, from_s, np.roll(noon_s, 1))
-    steps_s = daylight_s(clock_deg, latitude_deg[probe], 360 * east_turns, previous_s, noon_s)
+    steps_s = compute_daylight_s(
+        clock_deg, latitude_deg[probe], 360 * east_turns, previous_s, noon_s
+    )
     clock_s = np.cumsum(steps_s)
     return np.asarray(clock_s - (clock_s - steps_s)[probes["first_day"]][probe] - noon_s)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.daylight_clock import daylight_s
+from isoroute.access.daylight_duration import compute_daylight_s
 from isoroute.analysis.points.look_finder import LookFinder
-from isoroute.analysis.screening.arcs import Arcs, arcs_of
+from isoroute.analysis.screening.arcs import Arcs, tabulate_arcs
 from isoroute.analysis.screening.design_plan import DesignPlan
 from isoroute.analysis.screening.probe_days import tabulate_days
-from isoroute.base.arrays import Floats, Ints, Records, ranges, starts_of
+from isoroute.base.arrays import Floats, Ints, Records, compute_offsets, concatenate_ranges
 from isoroute.base.quantities import DAY_S
 from isoroute.ground.outline import WHOLE_PARALLEL
 from isoroute.model import earth
@@ -23,8 +23,14 @@ from isoroute.model.orbit import Orbit
 from isoroute.model.spacecraft import index_spacecraft
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
-from isoroute.statistics.looks.look_table import by_group_and_time
-from isoroute.statistics.screening.probe_costs import DAY, LOOK, PROBE, Motion, Probes
+from isoroute.statistics.looks.look_table import argsort_by_group_and_time
+from isoroute.statistics.screening.probe_costs import (
+    DAY_INTERVAL,
+    PROBE,
+    PROBE_LOOK,
+    OrbitMotion,
+    ProbeSet,
+)
 
 #: The number of evenly spaced parallels across an area. Each needs its own table of arcs.
 _PARALLEL_COUNT = 40
@@ -63,7 +69,7 @@ _MIN_AREA = 1e-12
 _MAX_LOOK_PIECE_S = 300
 
 
-class Draw(NamedTuple):
+class ProbeSampling(NamedTuple):
     """The settings with which probes are drawn at random."""
 
     #: The minimum duration of a probe on the scenario's clock.
@@ -83,10 +89,10 @@ class _ProbePoints(NamedTuple):
     weight: Floats
 
 
-def parallels_to_probe(plan: Plan, seed: int = 0) -> Floats:
+def choose_probe_parallels(plan: Plan, seed: int = 0) -> Floats:
     """Choose the latitudes to probe: those of the sites, or a spread across the area."""
     parallels = plan.parallels
-    if not plan.is_all_ground or not parallels.extent_deg:
+    if not plan.covers_all_ground or not parallels.extent_deg:
         order = np.random.default_rng(seed).permutation(len(parallels))
         is_chosen = np.isin(
             parallels.latitude_deg, [parallels.latitude_deg.min(), parallels.latitude_deg.max()]
@@ -99,7 +105,7 @@ def parallels_to_probe(plan: Plan, seed: int = 0) -> Floats:
         south_deg + (north_deg - south_deg) * steps,
         [south_deg + _EDGE_INSET_DEG, north_deg - _EDGE_INSET_DEG],
     ]
-    if (clock_deg := plan.scenario.clock_deg) is not None:
+    if (clock_deg := plan.scenario.clock_elevation_deg) is not None:
         # Where the midwinter Sun only just rises, minutes of daylight add up for weeks.
         polar_night_deg = 90 - _OBLIQUITY_DEG - clock_deg
         grazing_deg = np.outer(
@@ -111,27 +117,30 @@ def parallels_to_probe(plan: Plan, seed: int = 0) -> Floats:
     latitude_deg = np.unique(np.concatenate(candidates_deg))
     if outline := parallels.outline:
         return latitude_deg[
-            [len(outline.stretches(latitude).ends) > 0 for latitude in latitude_deg.tolist()]
+            [
+                len(outline.find_intervals(latitude).ends_turns) > 0
+                for latitude in latitude_deg.tolist()
+            ]
         ]
     return latitude_deg
 
 
-def probes_for(design: DesignPlan, sampling: Draw) -> Probes:
+def draw_probes(design: DesignPlan, sampling: ProbeSampling) -> ProbeSet:
     """Draw random probes for a design, with their tables of arcs, days and existing looks."""
     plan, scenario, template = design.plan, design.plan.scenario, design.template
     orbit, random = template.orbit, np.random.default_rng(sampling.seed)
     latitude_deg = (
         np.unique(sampling.only_deg)
         if sampling.only_deg
-        else parallels_to_probe(plan, sampling.seed)
+        else choose_probe_parallels(plan, sampling.seed)
     )
-    arcs = arcs_of(scenario, template, latitude_deg)
+    arcs = tabulate_arcs(scenario, template, latitude_deg)
     span, length_s = scenario.span, sampling.length_s
     if scenario.kind == "one orbit" and not orbit.repeat:
         span = Span(0.0, max(_LONG_RUN_S, 4 * length_s))
     total_s = len(plan.parallels) * span.length_s
     is_cheap = plan.parallels.are_points and total_s < _MAX_UNSAMPLED_SITE_DAYS * DAY_S
-    is_periodic = span.periodic and (is_cheap or span.length_s < 2 * length_s)
+    is_periodic = span.is_periodic and (is_cheap or span.length_s < 2 * length_s)
     length_s = span.length_s if is_periodic else min(length_s, span.length_s)
     probe_count = int(
         min(max(sampling.days * DAY_S / length_s, 2 * len(latitude_deg)), _MAX_PROBES)
@@ -160,15 +169,15 @@ def probes_for(design: DesignPlan, sampling: Draw) -> Probes:
     probes["east_turns"] = points.east_deg[point] / 360
     probes["weight"] = points.weight[point] / probes_per_point
     from_s = span_fraction * span.length_s
-    if not span.periodic:
+    if not span.is_periodic:
         from_s = (from_s - length_s / 2).clip(0, span.length_s - length_s)
     probes["from_s"], probes["length_s"] = first_s + from_s, length_s
     probes["to_s"] = probes["from_s"] + length_s
-    days = np.empty((0, 1), DAY)
+    days = np.empty((0, 1), DAY_INTERVAL)
     if scenario.constraints:
         days = tabulate_days(
             template.instrument,
-            scenario.clock_deg,
+            scenario.clock_elevation_deg,
             probes,
             north_deg[point],
             first_s + span.length_s,
@@ -177,13 +186,13 @@ def probes_for(design: DesignPlan, sampling: Draw) -> Probes:
     looks = _tabulate_existing_looks(
         design, span, (north_deg, points.east_deg), point, probes, is_periodic
     )
-    motion = Motion(
+    motion = OrbitMotion(
         orbit.nodal_period_s,
         orbit.turns_per_revolution,
         -earth.SIDEREAL_AT_EPOCH_RAD / math.tau,
         round(span.length_s / orbit.nodal_period_s) if is_periodic else 0,
     )
-    return Probes(motion, arcs.arcs, arcs.times_s, probes, days, looks)
+    return ProbeSet(motion, arcs.arcs, arcs.times_s, probes, days, looks)
 
 
 def _needs_several_years(design: DesignPlan) -> bool:
@@ -217,7 +226,7 @@ def _place_points(
         count = min(count, int(_MAX_EXISTING_LOOKS * len(latitude_deg) / looks_per_set))
     points_per_parallel, east_deg, area = max(2, count // len(latitude_deg)), [], []
     for latitude in latitude_deg.tolist():
-        ends = (outline.stretches(latitude) if outline else WHOLE_PARALLEL).ends
+        ends = (outline.find_intervals(latitude) if outline else WHOLE_PARALLEL).ends_turns
         cumulative_turns = np.append(0, np.cumsum(np.diff(ends)))
         distance_turns = (
             cumulative_turns[-1]
@@ -241,7 +250,7 @@ def _assign_arcs(probes: Records, arcs: Arcs, parallel: Ints, orbit: Orbit) -> N
     # Spare revolutions and turns cover the partial ones at the ends of a probe.
     revolutions = np.ceil((probes["to_s"] - probes["from_s"]) / orbit.nodal_period_s) + 3
     turns = np.ceil(revolutions * orbit.turns_per_revolution) + 1
-    _, max_looks, _ = arcs.supply(orbit.turns_per_revolution)
+    _, max_looks, _ = arcs.compute_look_supply(orbit.turns_per_revolution)
     max_looks_per_turn = max_looks[parallel] + probes["arcs"]
     probes["most_looks"] = np.minimum(turns * max_looks_per_turn, revolutions * probes["arcs"])
 
@@ -260,21 +269,21 @@ def _tabulate_existing_looks(
     """
     scenario, existing = design.plan.scenario, design.existing
     if not existing:
-        return np.empty(0, LOOK)
+        return np.empty(0, PROBE_LOOK)
     if scenario.kind != "window":
-        existing = [observer.for_all_time() for observer in existing]
+        existing = [observer.as_steady_state() for observer in existing]
         scenario = replace(scenario, span=span)
-    site_looks = LookFinder(scenario.with_observers(existing)).looks_at(*place_deg)
+    site_looks = LookFinder(scenario.with_observers(existing)).find_looks(*place_deg)
     site = site_looks.site
     satellite = site_looks.observer
     start_s = site_looks.start_s
     end_s = site_looks.end_s
-    if span.periodic:
+    if span.is_periodic:
         shift_s = np.floor(start_s / span.length_s) * span.length_s
         lap_offsets_s = np.arange(1 if is_periodic else 2)[:, None] * span.length_s
         start_s, end_s = ((time_s - shift_s + lap_offsets_s).ravel() for time_s in (start_s, end_s))
         site, satellite = (np.tile(column, len(lap_offsets_s)) for column in (site, satellite))
-    order = by_group_and_time(site, start_s)
+    order = argsort_by_group_and_time(site, start_s)
     low_s, high_s = probes["from_s"].min() - DAY_S, probes["to_s"].max() + DAY_S
     keys = site[order] * (high_s - low_s) + start_s[order].clip(low_s, high_s - 1)
     lead_s = 0 if is_periodic else _MAX_LOOK_PIECE_S
@@ -282,15 +291,17 @@ def _tabulate_existing_looks(
         np.searchsorted(keys, point * (high_s - low_s) + bound_s)
         for bound_s in (probes["from_s"] - lead_s, probes["to_s"])
     )
-    look_indices = order[ranges(first, stop - first)]
+    look_indices = order[concatenate_ranges(first, stop - first)]
     probe = np.arange(len(probes)).repeat(stop - first)
-    probes["looks"], probes["first_look"] = stop - first, starts_of(stop - first)[:-1]
+    probes["looks"], probes["first_look"] = stop - first, compute_offsets(stop - first)[:-1]
     spacecraft_index = np.array(index_spacecraft(existing))
-    looks, from_s = np.empty(len(look_indices), LOOK), probes["from_s"][probe]
+    looks, from_s = np.empty(len(look_indices), PROBE_LOOK), probes["from_s"][probe]
     looks["satellite"] = -1 - spacecraft_index[satellite[look_indices]]
     for name, time_s in (("start_s", start_s[look_indices]), ("end_s", end_s[look_indices])):
         looks[name] = time_s - from_s
-        if scenario.clock_deg is not None:
+        if scenario.clock_elevation_deg is not None:
             north_deg, east_deg = (angle_deg[point[probe]] for angle_deg in place_deg)
-            looks[name] = daylight_s(scenario.clock_deg, north_deg, east_deg, from_s, time_s)
+            looks[name] = compute_daylight_s(
+                scenario.clock_elevation_deg, north_deg, east_deg, from_s, time_s
+            )
     return looks

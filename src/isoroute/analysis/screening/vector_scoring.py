@@ -7,16 +7,21 @@ from typing import Protocol
 import numpy as np
 
 from isoroute.access.layouts import WholeTraces
-from isoroute.analysis.parallels.vector_working import whole_traces_of
+from isoroute.analysis.parallels.vector_intermediates import compute_plan_traces
 from isoroute.analysis.screening.design_plan import DesignPlan
 from isoroute.base.arrays import Floats
 from isoroute.base.figures_of_merit import Guide
 from isoroute.engines.vector import CROSSING
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.orbit import Orbit
-from isoroute.planning.one_orbit import LatticeFleet
-from isoroute.statistics.screening.probe_costs import Goal, Probes, costs_of, gap_s_of
-from isoroute.statistics.screening.vector_scores import SCORE_FIELDS, scores
+from isoroute.planning.vector_fleet import LatticeFleet
+from isoroute.statistics.screening.probe_costs import (
+    ProbeGoal,
+    ProbeSet,
+    compute_objective_gap_s,
+    compute_probe_costs,
+)
+from isoroute.statistics.screening.vector_scores import SCORE_FIELDS, compute_vector_scores
 
 #: The last axis of an array of orbital slots: the RAAN, and the argument of latitude.
 RAAN_DEG, PHASE_DEG = range(2)
@@ -35,7 +40,7 @@ class Scorer(Protocol):
         ...
 
     def __call__(
-        self, slots: Floats, origins: int | None = None, beaten_s: Floats | None = None
+        self, slots: Floats, origins: int | None = None, cutoff_s: Floats | None = None
     ) -> Floats:
         """Return a row of scores, with the columns `UNSEEN` and `GAP_S`, for each arrangement.
 
@@ -47,12 +52,12 @@ class Scorer(Protocol):
         """
         ...
 
-    def cost(self, count: int) -> float:
+    def estimate_work(self, count: int) -> float:
         """Estimate the work of scoring one arrangement of `count` satellites, in family pairs."""
         ...
 
 
-def scorer_for(design: DesignPlan, guide: Guide) -> Scorer:
+def make_vector_scorer(design: DesignPlan, guide: Guide) -> Scorer:
     """Make a scorer that uses the vector method.
 
     It evaluates only the plan's own parallels, and gives each whole trace a single time.
@@ -61,9 +66,9 @@ def scorer_for(design: DesignPlan, guide: Guide) -> Scorer:
     assert plan.lattice
     return _VectorScorer(
         plan.lattice,
-        whole_traces_of(plan),
+        compute_plan_traces(plan),
         plan.parallels.weight,
-        places_of(observer.ephemeris for observer in design.existing),
+        extract_orbital_slots(observer.ephemeris for observer in design.existing),
         design.template.orbit,
         guide,
         plan.scenario.loss_exponent,
@@ -71,7 +76,7 @@ def scorer_for(design: DesignPlan, guide: Guide) -> Scorer:
     )
 
 
-def places_of(ephemerides: Iterable[Ephemeris]) -> Floats:
+def extract_orbital_slots(ephemerides: Iterable[Ephemeris]) -> Floats:
     """Return a row of RAAN and argument of latitude, in degrees, for each ephemeris."""
     return np.array(
         [(ephemeris.raan_deg, ephemeris.phase_deg) for ephemeris in ephemerides]
@@ -92,7 +97,7 @@ class _VectorScorer:
     min_gap_s: float
 
     def __call__(
-        self, slots: Floats, origins: int | None = None, beaten_s: Floats | None = None
+        self, slots: Floats, origins: int | None = None, cutoff_s: Floats | None = None
     ) -> Floats:
         """Score each arrangement together with the existing satellites. See `Scorer`."""
         existing_count, period_s = len(self.existing_slots), self.orbit.nodal_period_s
@@ -104,9 +109,9 @@ class _VectorScorer:
         longitude_deg = raan_deg + self.orbit.turns_per_revolution * phase_deg
         fleets["longitude_turns"] = longitude_deg * (1 / 360)
         fleets["time_revs"] = phase_deg * (-1 / 360)
-        if beaten_s is None or self.guide is not Guide.LONGEST:
-            beaten_s = np.full(len(slots), np.inf)
-        records = scores(
+        if cutoff_s is None or self.guide is not Guide.LONGEST:
+            cutoff_s = np.full(len(slots), np.inf)
+        records = compute_vector_scores(
             self.lattice.vectors,
             fleets,
             fleets.shape[1] if origins is None or existing_count else origins,
@@ -115,14 +120,14 @@ class _VectorScorer:
             self.area,
             loss_exponent=self.loss_exponent,
             min_gap_revs=self.min_gap_s / period_s,
-            give_up_revs=beaten_s / period_s,
+            give_up_revs=cutoff_s / period_s,
         )
         rows = np.empty((len(records), 2))
         rows[:, UNSEEN] = records["unseen"].round(_UNSEEN_DECIMALS)
         rows[:, GAP_S] = records[SCORE_FIELDS[self.guide]] * period_s
         return rows
 
-    def cost(self, count: int) -> float:
+    def estimate_work(self, count: int) -> float:
         """Estimate the work of scoring one arrangement of `count` satellites, in family pairs."""
         families = (len(self.existing_slots) + count) * len(self.lattice.sides)
         return float(len(self.traces) * (families + 2) * families + 20)
@@ -135,20 +140,22 @@ class ProbeScorer:
     Unseen ground appears as a long gap, so the unseen fraction is always 0.
     """
 
-    probes: Probes
-    goal: Goal
+    probes: ProbeSet
+    goal: ProbeGoal
     guide: Guide
 
     def __call__(
-        self, slots: Floats, origins: int | None = None, beaten_s: Floats | None = None
+        self, slots: Floats, origins: int | None = None, cutoff_s: Floats | None = None
     ) -> Floats:
         """Score each arrangement on the probes, ignoring symmetry and cutoffs. See `Scorer`."""
         gaps_s = [
-            gap_s_of(costs_of(self.probes, self.goal, arrangement[None])[0], self.goal)
+            compute_objective_gap_s(
+                compute_probe_costs(self.probes, self.goal, arrangement[None])[0], self.goal
+            )
             for arrangement in slots
         ]
         return np.column_stack([np.zeros(len(slots)), np.maximum(gaps_s, 0.0)])
 
-    def cost(self, count: int) -> float:
+    def estimate_work(self, count: int) -> float:
         """Estimate the work of scoring one arrangement, as the maximum number of its looks."""
-        return float(self.probes.room(count).sum())
+        return float(self.probes.count_max_looks(count).sum())

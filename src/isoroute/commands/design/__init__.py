@@ -6,11 +6,11 @@ from typing import Unpack
 from isoroute.base.errors import SearchError, SearchInterrupted
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note
-from isoroute.base.quantities import duration
-from isoroute.base.words import counted
-from isoroute.commands.design.brief import brief_of
+from isoroute.base.quantities import format_duration
+from isoroute.base.words import format_count
 from isoroute.commands.design.findings import BestWalker, Count, Placed
 from isoroute.commands.design.request import DesignKeywords
+from isoroute.commands.design.requirements import parse_design_requirements
 from isoroute.commands.design.result import Design, DesignView
 from isoroute.commands.design.winner import build_design_findings
 from isoroute.inputs.sources import Source
@@ -75,9 +75,9 @@ def design_constellation(
         >>> pair.overall.max_gap_s <= 8 * 86400
         True
     """
-    requirements = brief_of(sources, options)
+    requirements = parse_design_requirements(sources, options)
     request, orbits = requirements.request, requirements.orbits
-    target_s, problems = request.gap_target_s, orbits.first
+    target_s, problems = request.gap_target_s, orbits.initial_problems
     search = Search(request.seed, executor, request.effort, request.time_limit_s, target_s)
 
     def build_best_design(*notes: Note) -> Design:
@@ -122,13 +122,13 @@ def design_constellation(
     if design.target_met is False:
         if is_out_of_time:
             raise SearchError(
-                f"The target of {duration(target_s)} was not met within the time limit."
+                f"The target of {format_duration(target_s)} was not met within the time limit."
                 + Hint("Set a longer {time_limit_s}."),
                 design,
             )
-        fleet = counted(len(design.satellites), "satellite")
+        fleet = format_count(len(design.satellites), "satellite")
         raise SearchError(
-            f"The target of {duration(target_s)} is out of reach: no arrangement of up to "
+            f"The target of {format_duration(target_s)} is out of reach: no arrangement of up to "
             f"{fleet} was found to meet it. Allow more satellites or planes, or relax the target.",
             design,
         )

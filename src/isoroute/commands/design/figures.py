@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from isoroute.base.quantities import unit_for, without_days
+from isoroute.base.quantities import choose_daylight_unit, choose_time_unit
 from isoroute.commands.design.findings import DesignFindings
 from isoroute.commands.design.table import format_design_headline
 from isoroute.render.colours import BLUE, ORANGE, RED
-from isoroute.render.style import GREY, INK, heading, legend_below
+from isoroute.render.style import GREY, INK, add_heading, add_legend_below
 
 
 def draw_design_figure(findings: DesignFindings, figure: Figure) -> None:
@@ -20,7 +20,7 @@ def draw_design_figure(findings: DesignFindings, figure: Figure) -> None:
     left, right = figure.subplots(1, 2)
     draw_gap_by_count(findings, left)
     draw_layout(findings, right)
-    heading(figure, format_design_headline(findings))
+    add_heading(figure, format_design_headline(findings))
 
 
 def draw_gap_by_count(findings: DesignFindings, axes: Axes) -> None:
@@ -32,7 +32,9 @@ def draw_gap_by_count(findings: DesignFindings, axes: Axes) -> None:
     walker, is_daylight = findings.best_walker, findings.revisit.is_daylight
     walker_s = findings.ranked_by.get_value(walker.overall) if walker else None
     highest_s = np.nanmax([*gap_s, findings.target_s or 0, walker_s or 0, 1.0])
-    unit, unit_s = unit_for(highest_s, without_days(highest_s) if is_daylight else "")
+    unit, unit_s = choose_time_unit(
+        highest_s, choose_daylight_unit(highest_s) if is_daylight else ""
+    )
     gap, is_covered = gap_s / unit_s, coverage == 1
     if is_covered.any():
         axes.plot(
@@ -59,7 +61,7 @@ def draw_gap_by_count(findings: DesignFindings, axes: Axes) -> None:
         ylabel=f"{name} ({unit} of daylight)" if is_daylight else f"{name} ({unit})",
     )
     axes.grid()
-    legend_below(axes, 3)
+    add_legend_below(axes, 3)
 
 
 def draw_layout(findings: DesignFindings, axes: Axes) -> None:
@@ -80,4 +82,4 @@ def draw_layout(findings: DesignFindings, axes: Axes) -> None:
     axes.set(title="Constellation layout", xlabel="RAAN", ylabel="phase (argument of latitude)")
     axes.grid()
     if not findings.satellites[0].new:
-        legend_below(axes, 2)
+        add_legend_below(axes, 2)

@@ -10,13 +10,13 @@ from isoroute.inputs.options.parts import (
     FleetKeywords,
     MeasureKeywords,
     Number,
-    Ranking,
     RankingKeywords,
+    RankingSettings,
     TimeKeywords,
     WholeNumber,
 )
-from isoroute.inputs.options.table import default_of
-from isoroute.inputs.options.usable import ClockKeywords, LossKeywords
+from isoroute.inputs.options.table import get_default
+from isoroute.inputs.options.usability import ClockKeywords, LossKeywords
 from isoroute.inputs.request import Request
 
 
@@ -47,27 +47,27 @@ class DesignKeywords(
 class DesignRequest(Request):
     """A parsed `design` request, which adds the size, the target and the search settings."""
 
-    ranking: Ranking
+    ranking: RankingSettings
     satellites: int | None = None
     add: int | None = None
     target_s: float | None = None
     max_gap_s: float | None = None
     planes: int | None = None
-    seed: int = field(default=default_of("seed"))
-    effort: float = field(default=default_of("effort"))
+    seed: int = field(default=get_default("seed"))
+    effort: float = field(default=get_default("effort"))
     time_limit_s: float | None = None
     #: In `design`, this constrains the new satellites and does not move the existing ones.
     ltan: tuple[time, ...] = ()
 
     @property
-    def ranked_by(self) -> FigureOfMerit:
+    def ranking_figure(self) -> FigureOfMerit:
         """The figure of merit to minimise, which is the longest gap if `max_gap_s` is set."""
         return OBJECTIVES[self.ranking.objective] if self.max_gap_s is None else LONGEST_GAP
 
     @property
     def objective(self) -> str | None:
         """The objective's key for the saved study, or None if that study has no loss to rank."""
-        return self.ranked_by.key if self.usable.lose else None
+        return self.ranking_figure.key if self.usable.lose else None
 
     @property
     def gap_target_s(self) -> float | None:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from isoroute.commands.design.findings import BestWalker, Count, DesignFindings, Placed
 from isoroute.commands.design.table import build_design_page
-from isoroute.commands.export import FleetView, Flown
+from isoroute.commands.export import ExportableResult, FleetView
 from isoroute.commands.revisit.losses import AfterLoss
 from isoroute.commands.revisit.result import Revisit, RevisitView
-from isoroute.model.span import window_dict
+from isoroute.model.span import window_to_dict
 from isoroute.planning.scenario import Scenario
 from isoroute.render.page import Chart, Page
 from isoroute.statistics.stats import Stats
@@ -30,11 +30,11 @@ class DesignView(FleetView[DesignFindings]):
         """The scenario of the designed fleet, from which element sets are exported."""
         return self.findings.revisit.evaluation.plan.scenario
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         """Build the text page: the headline, tables, assumptions and warnings."""
         return build_design_page(self.findings)
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         """Return the design's own entries of the JSON document."""
         findings, walker = self.findings, self.findings.best_walker
         return {
@@ -49,12 +49,12 @@ class DesignView(FleetView[DesignFindings]):
             "counts": [dict(vars(count)) for count in findings.counts],
             "finer_latitudes": findings.finer_latitudes.to_dict(),
             "phase_errors": findings.phase_errors.to_dict(),
-            "window": window_dict(findings.revisit.window),
+            "window": window_to_dict(findings.revisit.window),
             **({"after_loss": findings.after_loss.to_dict()} if findings.after_loss else {}),
             "assumptions": list(findings.assumptions),
         }
 
-    def rows(self) -> list[tuple[Any, ...]]:
+    def iterate_rows(self) -> list[tuple[Any, ...]]:
         """Return one CSV row for each satellite."""
         return [tuple(vars(satellite).values()) for satellite in self.findings.satellites]
 
@@ -73,14 +73,14 @@ class DesignView(FleetView[DesignFindings]):
             "counts": partial(figures.draw_gap_by_count, self.findings),
         }
 
-    def report_charts(self) -> list[Chart]:
+    def build_report_charts(self) -> list[Chart]:
         """Return the HTML report's charts: the design's, then those of its `revisit` result."""
         charts, by_latitude = self.charts(), RevisitView(self.findings.revisit)
-        return [charts["counts"], charts["layout"], *by_latitude.report_charts()]
+        return [charts["counts"], charts["layout"], *by_latitude.build_report_charts()]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Design(Flown):
+class Design(ExportableResult):
     """The best constellation that `design_constellation` found, with its gap statistics.
 
     Example:
@@ -135,6 +135,6 @@ class Design(Flown):
         Returns:
             The axes that were drawn on.
         """
-        from isoroute.render.style import chosen_chart
+        from isoroute.render.style import draw_named_chart
 
-        return chosen_chart(self._view.charts(), kind, ax, self._view.findings.caption)
+        return draw_named_chart(self._view.charts(), kind, ax, self._view.findings.caption)

@@ -1,11 +1,20 @@
 """The headline and tables that present a designed constellation."""
 
-from isoroute.base.quantities import duration, lower_bound, percent, upper_bound
-from isoroute.base.words import counted
+from isoroute.base.quantities import (
+    format_lower_bound,
+    format_percent,
+    format_upper_bound,
+)
+from isoroute.base.words import format_count
 from isoroute.commands.design.findings import PHASE_ERROR_DEG, DesignFindings, Placed
-from isoroute.planning.assumptions import subject_of
-from isoroute.render.page import Page, Table, thinned
-from isoroute.render.stats import BRIEF_HEADER, brief_cells, verdict
+from isoroute.planning.assumptions import format_headline_subject
+from isoroute.render.page import DurationCell, Page, Table, thin_rows
+from isoroute.render.stats import (
+    SUMMARY_HEADER,
+    build_gap_cell,
+    build_summary_cells,
+    describe_objective,
+)
 
 #: The table of satellite counts is thinned to about this many rows, so that it fits on a screen.
 #: Counts that were annealed are always listed.
@@ -16,14 +25,14 @@ def format_design_headline(findings: DesignFindings) -> str:
     """Summarise in a few sentences a design's size, its gaps and whether it meets the target."""
     plan, is_daylight = findings.revisit.evaluation.plan, findings.revisit.is_daylight
     walker, after_loss = findings.best_walker, findings.after_loss
-    fleet = counted(len(findings.satellites), "satellite")
+    fleet = format_count(len(findings.satellites), "satellite")
     if findings.is_walker_pattern and walker and len(findings.satellites) > 1:
         fleet += f" (Walker {'star ' if walker.star else ''}{walker.pattern})"
-    fleet += f", {'over' if plan.is_all_ground else 'at'} {subject_of(plan)}"
+    fleet += f", {'over' if plan.covers_all_ground else 'at'} {format_headline_subject(plan)}"
 
     opening = f"Best design found for {fleet}."
     if findings.target_s is not None:
-        limit = upper_bound(findings.target_s, 3, is_daylight) if findings.target_s else ""
+        limit = format_upper_bound(findings.target_s, 3, is_daylight) if findings.target_s else ""
         target = f"the target of {limit or 'continuous coverage'}"
         if after_loss and after_loss.worst.satellites:
             target += f" after the loss of any {len(after_loss.worst.satellites)} of them"
@@ -34,10 +43,10 @@ def format_design_headline(findings: DesignFindings) -> str:
         else:
             opening = f"{fleet}: the fewest found to meet {target}."
 
-    text = f"{opening} {verdict(findings.overall, findings.ranked_by, is_daylight)}"
+    text = f"{opening} {describe_objective(findings.overall, findings.ranked_by, is_daylight)}"
     if after_loss and after_loss.worst.satellites:
         loss = "worst loss" if after_loss.exhaustive else "worst loss found"
-        worst = verdict(after_loss.worst.overall, findings.ranked_by, is_daylight)
+        worst = describe_objective(after_loss.worst.overall, findings.ranked_by, is_daylight)
         text += f" After the {loss}, {worst[0].lower()}{worst[1:]}"
     return text
 
@@ -55,8 +64,8 @@ def build_design_page(findings: DesignFindings) -> Page:
             text += f", with repeat cycle {orbit.repeat}"
         headline.append(f"{text}.")
     if findings.lower_bound_s:
-        fleet = counted(len(findings.satellites), "satellite")
-        bound = lower_bound(findings.lower_bound_s)
+        fleet = format_count(len(findings.satellites), "satellite")
+        bound = format_lower_bound(findings.lower_bound_s, 4, findings.revisit.is_daylight)
         if findings.after_loss:
             bound += " after the loss"
         name = findings.ranked_by.label
@@ -72,7 +81,7 @@ def _build_comparison_table(findings: DesignFindings) -> Table:
     """Tabulate the gaps of the design, of its robustness checks and of the best Walker pattern."""
     plan, walker = findings.revisit.evaluation.plan, findings.best_walker
     cases = [("best found", findings.overall)]
-    if not (plan.is_all_ground or plan.parallels.are_points):
+    if not (plan.covers_all_ground or plan.parallels.are_points):
         cases.append(("  between the latitudes", findings.finer_latitudes))
     if findings.after_loss:
         cases.append(("  after the worst loss", findings.after_loss.worst.overall))
@@ -85,29 +94,34 @@ def _build_comparison_table(findings: DesignFindings) -> Table:
         cases.append((f"Walker {kind} {walker.pattern}", walker.overall))
     else:
         footnote += " No Walker pattern was compared."
-    rows = [(label, *brief_cells(stats, 4, findings.revisit.is_daylight)) for label, stats in cases]
-    return Table(("", *BRIEF_HEADER), rows, footnote=footnote, text_columns=(0,))
+    rows = [
+        (label, *build_summary_cells(stats, 4, findings.revisit.is_daylight))
+        for label, stats in cases
+    ]
+    return Table(("", *SUMMARY_HEADER), rows, footnote=footnote, text_columns=(0,), headline_row=0)
 
 
 def _build_counts_table(findings: DesignFindings) -> Table:
     """Tabulate the best gap and its lower bound for each number of satellites that was tried."""
     existing_count = sum(not satellite.new for satellite in findings.satellites)
     annealed = [count for count in findings.counts if count.searched_freely]
-    listed = {*thinned(findings.counts, _MAX_COUNT_ROWS), *annealed}
-    rows = []
-    for count in sorted(listed, key=lambda count: count.satellites):
+    listed = {*thin_rows(findings.counts, _MAX_COUNT_ROWS), *annealed}
+    rows, design_row, is_daylight = [], None, findings.revisit.is_daylight
+    for index, count in enumerate(sorted(listed, key=lambda count: count.satellites)):
+        if count.satellites == len(findings.satellites):
+            design_row = index
         searched = "any phasing" if count.searched_freely else "regular patterns"
         rows.append(
             (
                 str(count.satellites),
-                percent(count.coverage),
-                duration(count.gap_s, 4, findings.revisit.is_daylight),
-                lower_bound(count.lower_bound_s) if count.lower_bound_s else "-",
+                format_percent(count.coverage),
+                build_gap_cell(findings.ranked_by, count.gap_s, 4, is_daylight),
+                DurationCell(count.lower_bound_s or None, 4, is_daylight, rounding="down"),
                 "-" if count.satellites == existing_count else searched,
             )
         )
     header = ("satellites", "coverage", findings.ranked_by.label, "lower bound", "searched")
-    return Table(header, rows, text_columns=(4,))
+    return Table(header, rows, text_columns=(4,), headline_row=design_row)
 
 
 def _format_local_time(hours: float) -> str:

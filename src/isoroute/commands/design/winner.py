@@ -12,8 +12,8 @@ from isoroute.base.arrays import Floats
 from isoroute.base.figures_of_merit import rank
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import duration, percent
-from isoroute.base.words import counted
+from isoroute.base.quantities import format_duration, format_percent
+from isoroute.base.words import format_count
 from isoroute.commands.design.findings import (
     PHASE_ERROR_DEG,
     BestWalker,
@@ -22,14 +22,14 @@ from isoroute.commands.design.findings import (
     Placed,
 )
 from isoroute.commands.design.request import DesignRequest
-from isoroute.commands.revisit.findings import revisit_findings
+from isoroute.commands.revisit.findings import collect_revisit_findings
 from isoroute.ground.belt import Belt
-from isoroute.ground.parallels import parallels_of
-from isoroute.inputs.study_writer import setting_text
-from isoroute.model.ephemeris import local_time_h
+from isoroute.ground.parallels import build_parallels
+from isoroute.inputs.study_writer import format_setting
+from isoroute.model.ephemeris import raan_to_ltan_h
 from isoroute.model.spacecraft import Spacecraft
-from isoroute.planning.assumptions import ground_text
-from isoroute.planning.plan import Plan, plan_on
+from isoroute.planning.assumptions import describe_ground
+from isoroute.planning.plan import Plan, build_plan_for_parallels
 from isoroute.search.problem import DesignProblem
 from isoroute.search.search import ScoredArrangement, Search, meets_target
 from isoroute.statistics.stats import Stats
@@ -58,7 +58,7 @@ def build_design_findings(
 
     The winner has the fewest satellites that meet the target, or else the most that were tried.
     """
-    objective, target_s = request.ranked_by, request.gap_target_s
+    objective, target_s = request.ranking_figure, request.gap_target_s
     existing_count, lost = len(problems[0].existing), request.usable.lose or 0
     sufficient_counts = [
         count
@@ -71,9 +71,11 @@ def build_design_findings(
     evaluation = search.evaluate_with_cache(winner.problem, _normalise_positions(winner))
     if walker and walker.pattern:
         walker_evaluation = search.evaluate_with_cache(walker.problem, walker.positions)
-        walker_stats = walker_evaluation.stats()
+        walker_stats = walker_evaluation.summarise_overall()
         best_walker = BestWalker(str(walker.pattern), walker.pattern.star, walker_stats)
-        if not lost and rank(walker_stats, objective) < rank(evaluation.stats(), objective):
+        if not lost and rank(walker_stats, objective) < rank(
+            evaluation.summarise_overall(), objective
+        ):
             winner, evaluation = walker, walker_evaluation
 
     def compute_bound_s(count: int) -> float | None:
@@ -96,10 +98,10 @@ def build_design_findings(
         )
 
     counts = tuple(map(summarise_count, sorted(search.best)))
-    revisit, plan = revisit_findings(evaluation), evaluation.plan
+    revisit, plan = collect_revisit_findings(evaluation), evaluation.plan
     perturbed = _evaluate_with_phase_errors(winner, request.seed)
     finer: Stats = revisit.overall
-    if not (plan.is_all_ground or plan.parallels.are_points):
+    if not (plan.covers_all_ground or plan.parallels.are_points):
         finer = _evaluate_between_latitudes(plan)
     worst = revisit.after_loss.worst.overall if revisit.after_loss else revisit.overall
     notes += _make_fragility_notes(request, revisit.overall, finer, "between the latitudes")
@@ -110,9 +112,10 @@ def build_design_findings(
         notes=notes + revisit.notes,
         assumptions=(
             *_describe_search(winner.problem, orbit_count, request.seed),
-            f"Ground: {ground_text(plan.parallels, plan.is_all_ground)}.",
+            f"Ground: {describe_ground(plan.parallels, plan.covers_all_ground)}.",
             *revisit.assumptions,
         ),
+        assumption_summaries=revisit.assumption_summaries,
         satellites=_describe_satellites(winner.problem, plan.scenario.spacecraft),
         overall=revisit.overall,
         ranked_by=objective,
@@ -155,7 +158,7 @@ def _describe_satellites(problem: DesignProblem, fleet: Sequence[Spacecraft]) ->
             spacecraft.name,
             round(ephemeris.raan_deg, _ANGLE_DECIMALS) % 360,
             round(ephemeris.phase_deg, _ANGLE_DECIMALS) % 360,
-            local_time_h(ephemeris.raan_deg) if ephemeris.orbit.is_sun_synchronous else None,
+            raan_to_ltan_h(ephemeris.raan_deg) if ephemeris.orbit.is_sun_synchronous else None,
             new=spacecraft.id not in existing_ids,
         )
 
@@ -176,8 +179,12 @@ def _evaluate_between_latitudes(plan: Plan) -> Stats:
     extent_deg = belt.north_deg - belt.south_deg
     min_step_deg = extent_deg / limits.get().latitudes
     step_deg = max(min(belt.step_deg, extent_deg) / _LATITUDE_REFINEMENT, min_step_deg)
-    parallels = parallels_of(replace(belt, step_deg=min(step_deg, 1.0)))
-    return evaluate(plan_on(plan.scenario, region.cut(parallels) if region else parallels)).stats()
+    parallels = build_parallels(replace(belt, step_deg=min(step_deg, 1.0)))
+    return evaluate(
+        build_plan_for_parallels(
+            plan.scenario, region.clip_parallels(parallels) if region else parallels
+        )
+    ).summarise_overall()
 
 
 def _evaluate_with_phase_errors(arrangement: ScoredArrangement, seed: int) -> Stats:
@@ -194,7 +201,7 @@ def _evaluate_with_phase_errors(arrangement: ScoredArrangement, seed: int) -> St
     results, work_us = [], 0.0
     for positions in trials[np.lexsort((-scores[:, GAP_S], -scores[:, UNSEEN]))]:
         evaluation = problem.evaluate_arrangement(positions)
-        results.append(evaluation.stats())
+        results.append(evaluation.summarise_overall())
         work_us += evaluation.work_us
         if work_us > _PHASE_ERROR_BUDGET_US:
             break
@@ -209,7 +216,7 @@ def _make_fragility_notes(
     Args:
         condition: A phrase that names the check, such as "with small phase errors".
     """
-    objective, target_s = request.ranked_by, request.gap_target_s
+    objective, target_s = request.ranking_figure, request.gap_target_s
     unseen, gap_s = rank(designed, objective)
     checked_unseen, checked_gap_s = rank(checked, objective)
     misses_target = target_s is not None and gap_s <= target_s < checked_gap_s
@@ -218,8 +225,8 @@ def _make_fragility_notes(
         return ()
     text = (
         f"This design is fragile: {condition}, the {objective.label} is "
-        f"{duration(objective.get_value(checked), 4, request.usable.clock == 'daylight')} and the "
-        f"coverage is {percent(checked.coverage)}."
+        f"{format_duration(objective.get_value(checked), 4, request.usable.clock == 'daylight')} "
+        f"and the coverage is {format_percent(checked.coverage)}."
     )
     return (Note("fragile-design", text),)
 
@@ -235,9 +242,9 @@ def _describe_search(problem: DesignProblem, orbit_count: int, seed: int) -> lis
             "time. Set --planes or --ltan to allow others."
         )
     if problem.max_planes:
-        lines.append(f"At most {counted(problem.max_planes, 'orbital plane')}.")
+        lines.append(f"At most {format_count(problem.max_planes, 'orbital plane')}.")
     if problem.local_times and (width_deg := problem.make_placement_space(1).width_deg) < 360:
-        local_times = setting_text(problem.local_times)
+        local_times = format_setting(problem.local_times)
         if width_deg:
             lines.append(f"New satellites have an LTAN within {local_times}.")
         else:

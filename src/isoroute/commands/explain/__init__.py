@@ -7,32 +7,37 @@ from dataclasses import replace
 from typing import Unpack
 
 from isoroute.analysis.evaluation import evaluate
-from isoroute.analysis.parallels.vector_working import VectorWorking, finely_timed, working_of
+from isoroute.analysis.parallels.vector_intermediates import (
+    VectorIntermediates,
+    compute_vector_intermediates,
+    flag_finely_timed_parallels,
+)
 from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
-from isoroute.base.words import listed
+from isoroute.base.limits import limits, require_within_limit
+from isoroute.base.words import join_names
 from isoroute.commands.explain.findings import ExplainFindings, Family, Node, SubModel, Working
 from isoroute.commands.explain.result import ExplainView, Explanation
-from isoroute.engines.lattice import StepVector, stage_of, three_gaps
-from isoroute.ground.parallels import degrees_text
-from isoroute.inputs.options.ground import Ground, LatitudeKeywords
+from isoroute.engines.lattice import StepVector, compute_three_gaps, find_stage
+from isoroute.ground.parallels import format_latitude
+from isoroute.inputs.options.ground import GroundSettings, LatitudeKeywords
 from isoroute.inputs.options.parts import EngineKeywords, FleetKeywords, MeasureKeywords
-from isoroute.inputs.request import Request, request_for
+from isoroute.inputs.request import Request, parse_request
 from isoroute.inputs.sources import Source
 from isoroute.model.sensor import DIRECTIONS
 from isoroute.planning.assumptions import (
-    assumptions_of,
-    caption_of,
-    ground_text,
-    orbits_of,
-    subject_of,
+    describe_ground,
+    format_caption,
+    format_headline_subject,
+    list_assumptions,
+    summarise_assumptions,
+    summarise_orbits,
 )
-from isoroute.planning.ground import parallels_for, reachable_belt
-from isoroute.planning.one_orbit import obstacle
-from isoroute.planning.plan import Plan, plan_on
-from isoroute.planning.scenario import scenario_of
-from isoroute.search.patterns import with_best_walkers
+from isoroute.planning.ground import choose_requested_parallels, compute_reachable_belt
+from isoroute.planning.plan import Plan, build_plan_for_parallels
+from isoroute.planning.scenario import build_scenario
+from isoroute.planning.vector_fleet import find_vector_method_obstacle
+from isoroute.search.patterns import choose_walker_patterns
 from isoroute.statistics.stats import LatitudeStats
 
 __all__ = ["Explanation", "Family", "Node", "StepVector", "SubModel", "Working", "explain"]
@@ -72,11 +77,11 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
         >>> round(working.trace_cells, 2), working.stage, working.sub_stage
         (5.45, 2, 4)
     """
-    plan = _plan_explanation(request_for(Request, "explain", sources, options))
-    evaluation, vector_working = evaluate(plan), working_of(plan)
+    plan = _plan_explanation(parse_request(Request, "explain", sources, options))
+    evaluation, vector_working = evaluate(plan), compute_vector_intermediates(plan)
     scenario, vectors = plan.scenario, vector_working.lattice.vectors
     satellite_names = [observer.name for observer in scenario.observers]
-    latitude_stats = evaluation.by_latitude.latitude_stats(plan.parallels.latitude_deg)
+    latitude_stats = evaluation.by_latitude.to_latitude_stats(plan.parallels.latitude_deg)
     latitudes = tuple(
         _build_latitude_working(vector_working, parallel, stats, satellite_names)
         for parallel, stats in enumerate(latitude_stats)
@@ -88,16 +93,19 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
         vectors = vectors[: last_stage + 2]
     findings = ExplainFindings(
         request=scenario.request,
-        caption=caption_of(scenario, ground_text(plan.parallels, plan.is_all_ground), plan.winter),
-        notes=evaluation.notes + plan.winter.notes,
-        assumptions=assumptions_of(scenario)
-        + plan.winter.assumptions
+        caption=format_caption(
+            scenario, describe_ground(plan.parallels, plan.covers_all_ground), plan.winter_caveats
+        ),
+        notes=evaluation.notes + plan.winter_caveats.notes,
+        assumptions=list_assumptions(scenario)
+        + plan.winter_caveats.assumptions
         + _list_timing_assumptions(plan, vector_working),
-        orbit=orbits_of(scenario.spacecraft)[0],
+        assumption_summaries=summarise_assumptions(scenario),
+        orbit=summarise_orbits(scenario.spacecraft)[0],
         step_vectors=vectors,
         latitudes=latitudes,
-        subject=subject_of(plan),
-        overall=evaluation.stats(),
+        subject=format_headline_subject(plan),
+        overall=evaluation.summarise_overall(),
     )
     return Explanation(ExplainView(findings))
 
@@ -109,46 +117,50 @@ def _plan_explanation(request: Request) -> Plan:
             "explain describes the vector method only." + Hint("Leave out {engine=sweep}.")
         )
     request = replace(request, measure=replace(request.measure, engine="vector"))
-    scenario = scenario_of(request)
-    if reason := obstacle(scenario):
+    scenario = build_scenario(request)
+    if reason := find_vector_method_obstacle(scenario):
         raise MethodError(
             f"The vector method does not apply: {reason}." + Hint("Use {command:revisit}.")
         )
     ground = request.ground
     if not ground.latitudes_deg:
-        north_deg = reachable_belt(scenario).north_deg
+        north_deg = compute_reachable_belt(scenario).north_deg
         reaches_default = north_deg > _DEFAULT_LATITUDE_DEG
         latitude_deg = _DEFAULT_LATITUDE_DEG if reaches_default else round(north_deg / 2)
-        ground = Ground(latitudes_deg=(float(latitude_deg),))
-    walker_request = with_best_walkers(replace(request, ground=ground))
-    if walker_request.chosen:
-        scenario = scenario_of(replace(walker_request, ground=request.ground))
-    parallels, notes = parallels_for(scenario, ground)
+        ground = GroundSettings(latitudes_deg=(float(latitude_deg),))
+    walker_request = choose_walker_patterns(replace(request, ground=ground))
+    if walker_request.chosen_patterns:
+        scenario = build_scenario(replace(walker_request, ground=request.ground))
+    parallels, notes = choose_requested_parallels(scenario, ground)
     # Each satellite has an ascending and a descending sub-model on each parallel.
     sub_model_count = 2 * len(scenario.observers) * len(parallels)
     hint = "Use fewer latitudes or satellites."
-    refuse_past(limits.get().latitudes, sub_model_count, "sub-models", hint)
-    return plan_on(scenario, parallels, notes)
+    require_within_limit(limits.get().latitudes, sub_model_count, "sub-models", hint)
+    return build_plan_for_parallels(scenario, parallels, notes)
 
 
-def _list_timing_assumptions(plan: Plan, vector_working: VectorWorking) -> tuple[str, ...]:
+def _list_timing_assumptions(plan: Plan, vector_working: VectorIntermediates) -> tuple[str, ...]:
     """Return a line naming any latitudes whose gaps use finer timing than their sub-models."""
-    is_finely_timed = finely_timed(plan, vector_working)
+    is_finely_timed = flag_finely_timed_parallels(plan, vector_working)
     latitude_labels = [
-        degrees_text(latitude_deg) for latitude_deg in plan.parallels.latitude_deg[is_finely_timed]
+        format_latitude(latitude_deg)
+        for latitude_deg in plan.parallels.latitude_deg[is_finely_timed]
     ]
     text = (
-        f"At {listed(latitude_labels)}, a single time for each trace is not accurate enough. The "
-        "sub-models use that single time, but the gaps use times that vary along each trace."
+        f"At {join_names(latitude_labels)}, a single time for each trace is not accurate enough. "
+        "The sub-models use that single time, but the gaps use times that vary along each trace."
     )
     return (text,) if latitude_labels else ()
 
 
 def _build_latitude_working(
-    vector_working: VectorWorking, parallel: int, stats: LatitudeStats, satellite_names: list[str]
+    vector_working: VectorIntermediates,
+    parallel: int,
+    stats: LatitudeStats,
+    satellite_names: list[str],
 ) -> Working:
     """Collect the vector method's intermediate results for the parallel with this index."""
-    vectors, trace_cells = vector_working.lattice.vectors, vector_working.trace_cells(parallel)
+    vectors, trace_cells = vector_working.lattice.vectors, vector_working.get_trace_cells(parallel)
     if trace_cells == 0:
         return Working(
             latitude_deg=stats.latitude_deg,
@@ -166,10 +178,10 @@ def _build_latitude_working(
         shift.family: Family(
             satellite_names[shift.satellite], DIRECTIONS[shift.side], shift.x_cells, shift.y_revs
         )
-        for shift in vector_working.shifts(parallel)
+        for shift in vector_working.list_shifts(parallel)
     }
     nodes_by_origin: dict[int, list[Node]] = {}
-    for column in vector_working.columns(parallel):
+    for column in vector_working.get_columns(parallel):
         next_family = families[column.family]
         node = Node(
             satellite=next_family.satellite,
@@ -179,15 +191,15 @@ def _build_latitude_working(
             frequency=float(column.width_cells / trace_cells),
         )
         nodes_by_origin.setdefault(column.origin, []).append(node)
-    stage, sub_stage = stage_of(vectors, trace_cells)
+    stage, sub_stage = find_stage(vectors, trace_cells)
     return Working(
         latitude_deg=stats.latitude_deg,
         trace_cells=trace_cells,
         stage=stage,
         sub_stage=sub_stage,
-        transition=vector_working.transition(parallel),
-        slope_revs_per_cell=vector_working.slope_revs_per_cell(parallel),
-        three_gaps=tuple(three_gaps(vectors, trace_cells).items()),
+        transition=vector_working.compute_transition(parallel),
+        slope_revs_per_cell=vector_working.compute_slope_revs_per_cell(parallel),
+        three_gaps=tuple(compute_three_gaps(vectors, trace_cells).items()),
         families=tuple(families.values()),
         sub_models=tuple(
             SubModel(origin.satellite, origin.direction, index, tuple(nodes_by_origin[family_id]))

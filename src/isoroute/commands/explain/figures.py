@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from isoroute.base.quantities import duration, percent
+from isoroute.base.quantities import format_duration, format_percent
 from isoroute.commands.explain.findings import ExplainFindings, SubModel, Working
-from isoroute.ground.parallels import degrees_text
+from isoroute.ground.parallels import format_latitude
 from isoroute.render.colours import GREEN, SKY
-from isoroute.render.style import GREY, INK, NAVY, heading, legend_below, say
+from isoroute.render.style import GREY, INK, NAVY, add_heading, add_legend_below, draw_placeholder
 
 #: The colour of a trace, by pass direction.
 _DIRECTION_COLOURS = {"ascending": SKY, "descending": NAVY}
@@ -62,7 +62,7 @@ def draw_diagram_grid(findings: ExplainFindings, figure: Figure) -> None:
         title += (
             f" Only the first {len(workings)} of {len(findings.latitudes)} latitudes are drawn."
         )
-    heading(figure, title)
+    add_heading(figure, title)
 
 
 def draw_sub_model(
@@ -73,17 +73,17 @@ def draw_sub_model(
     with_symbol_legend: bool = True,
 ) -> None:
     """Draw the traces, gap columns and step vectors of the sub-model with this index."""
-    title = degrees_text(working.latitude_deg)
+    title = format_latitude(working.latitude_deg)
     cells_per_turn = findings.step_vectors[0].x_cells
     axes.set_xlabel(f"longitude (cells of {360 / cells_per_turn:.3g}°, east positive)")
     axes.set_ylabel("time (revolutions)")
     if not working.sub_models:
         axes.set(title=title, xticks=[])
-        say(axes, "out of reach")
+        draw_placeholder(axes, "out of reach")
         return
     model, trace_cells = working.sub_models[sub_model], working.trace_cells
     if working.stats.coverage < 1:
-        title += f" ({percent(working.stats.coverage)} coverage)"
+        title += f" ({format_percent(working.stats.coverage)} coverage)"
     article = "an" if model.direction == "ascending" else "a"
     axes.set_title(f"{title}, after {article} {model.direction} pass")
 
@@ -99,7 +99,7 @@ def draw_sub_model(
     if with_symbol_legend:
         directions = list(dict.fromkeys(family.direction for family in working.families))
         handles += _build_symbol_legend(directions)
-    legend_below(axes, 2, handles)
+    add_legend_below(axes, 2, handles)
 
 
 def _choose_axis_limits(
@@ -143,10 +143,12 @@ def _draw_gap_columns(
             Rectangle((left_cells, 0), width_cells, node.y_revs, fc=tint, ec="white", gid="gap")
         )
         if node.y_revs > _MIN_GAP_REVS:
-            gap_label = f"{node.y_revs:,.2f} rev ({duration(node.y_revs * period_s, 2)})"
+            gap_label = f"{node.y_revs:,.2f} rev ({format_duration(node.y_revs * period_s, 2)})"
         else:
             gap_label = "simultaneous look"
-        handles.append(Patch(facecolor=tint, label=f"{percent(node.frequency)}: {gap_label}"))
+        handles.append(
+            Patch(facecolor=tint, label=f"{format_percent(node.frequency)}: {gap_label}")
+        )
     if len(handles) > _MAX_LEGEND_ENTRIES:
         omitted_count = len(handles) - _MAX_LEGEND_ENTRIES + 1
         ellipsis = Patch(facecolor="none", label=f"and {omitted_count} more")

@@ -25,11 +25,11 @@ class ExplainView(View[ExplainFindings]):
     command = "explain"
     columns = ("latitude_deg", "trace_cells", "origin_satellite", "origin_direction", *Node._fields)
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         """Lay out the headline and the tables of step vectors, traces, sub-models and gaps."""
         return build_explanation_page(self.findings)
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         """Return the JSON fields: orbit, step vectors, statistics, latitudes and assumptions."""
         findings = self.findings
         return {
@@ -40,7 +40,7 @@ class ExplainView(View[ExplainFindings]):
             "assumptions": list(findings.assumptions),
         }
 
-    def rows(self) -> list[tuple[Any, ...]]:
+    def iterate_rows(self) -> list[tuple[Any, ...]]:
         """Return a CSV row for each node of each sub-model at each latitude."""
         return [
             (working.latitude_deg, working.trace_cells, model.satellite, model.direction, *node)
@@ -105,7 +105,7 @@ class Explanation(Result):
             'time (revolutions)'
         """
         from isoroute.commands.explain import figures
-        from isoroute.render.style import on_axes
+        from isoroute.render.style import draw_on_axes
 
         if not 0 <= latitude < len(self.latitudes):
             raise InputError(
@@ -120,7 +120,7 @@ class Explanation(Result):
                 f"sub_model={sub_model} is out of range. It is an index into the sub-models, "
                 f"from 0 to {diagram_count - 1}."
             )
-        return on_axes(
+        return draw_on_axes(
             partial(figures.draw_sub_model, self._view.findings, working, sub_model),
             ax,
             self._view.findings.caption,

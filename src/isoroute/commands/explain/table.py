@@ -1,10 +1,9 @@
 """The text output of `explain`: tables of step vectors, traces, sub-models and gaps."""
 
-from isoroute.base.quantities import duration
 from isoroute.commands.explain.findings import ExplainFindings, Working
-from isoroute.ground.parallels import degrees_text
-from isoroute.render.page import Page, Table
-from isoroute.render.stats import headline
+from isoroute.ground.parallels import format_latitude
+from isoroute.render.page import DurationCell, Page, Table
+from isoroute.render.stats import format_headline
 
 #: The number of sub-models listed for a latitude, which keeps a large fleet's output short.
 #: With more families than this, the table of shift vectors is omitted too.
@@ -16,7 +15,7 @@ _MAX_LISTED_GAPS = 20
 def build_explanation_page(findings: ExplainFindings) -> Page:
     """Lay out the headline and the tables of step vectors, traces, sub-models and gaps."""
     cells_per_turn, period_s = findings.step_vectors[0].x_cells, findings.orbit.nodal_period_s
-    headline_lines = headline(findings.overall, findings.subject)
+    headline_lines = format_headline(findings.overall, findings.subject)
     units = (
         f"Longitude (x) is in cells of 1/{cells_per_turn:.6g} of a parallel, east positive. "
         f"Time (y) is in revolutions of {period_s / 60:.3f} min."
@@ -46,7 +45,7 @@ def build_explanation_page(findings: ExplainFindings) -> Page:
 
 def _format_trace_row(working: Working) -> tuple[str, ...]:
     """Format a table row of a latitude's trace length, stage, transition and one-family gaps."""
-    latitude = degrees_text(working.latitude_deg)
+    latitude = format_latitude(working.latitude_deg)
     if not working.transition:
         return (latitude, "0", "-", "-", "-", "out of reach")
     gaps = ", ".join(f"{revs} ({frequency:.3f})" for revs, frequency in working.three_gaps)
@@ -63,7 +62,7 @@ def _format_trace_row(working: Working) -> tuple[str, ...]:
 
 def _build_latitude_tables(working: Working, period_s: float) -> list[Table]:
     """Build a latitude's table of sub-models and, if they are short, of shift vectors and gaps."""
-    latitude = degrees_text(working.latitude_deg)
+    latitude = format_latitude(working.latitude_deg)
     has_several_satellites = len({family.satellite for family in working.families}) > 1
 
     def format_family(satellite: str, direction: str) -> str:
@@ -107,7 +106,7 @@ def _build_latitude_tables(working: Working, period_s: float) -> list[Table]:
 
     if len(working.stats.gaps) <= _MAX_LISTED_GAPS:
         gap_rows = [
-            (f"{gap_s / period_s:.3f}", duration(gap_s), f"{frequency:.3f}")
+            (f"{gap_s / period_s:.3f}", DurationCell(gap_s), f"{frequency:.3f}")
             for gap_s, frequency in working.stats.gaps
         ]
         tables.append(Table(("revolutions", "gap", "frequency"), gap_rows, f"Gaps at {latitude}"))

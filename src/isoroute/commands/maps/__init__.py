@@ -5,20 +5,20 @@ from typing import Unpack
 
 import numpy as np
 
+from isoroute.analysis.effects.cloud_model import CloudModel
 from isoroute.analysis.effects.downlink import Downlink
-from isoroute.analysis.effects.map_cells import clear_cells, delivery_cells
-from isoroute.analysis.effects.sky import Sky
-from isoroute.analysis.notes import open_gap_notes
-from isoroute.analysis.parallels.map_cells import evaluate_cells
+from isoroute.analysis.effects.map_effects import compute_clear_cells, compute_latency_grids
+from isoroute.analysis.parallels.map_gaps import evaluate_cells
+from isoroute.analysis.result_notes import make_open_gap_notes
 from isoroute.base.arrays import Flags
 from isoroute.base.errors import MethodError, SettingError
 from isoroute.base.figures_of_merit import MAP_FIGURES, FigureOfMerit
 from isoroute.base.hints import Hint, Message
-from isoroute.base.notes import distinct
+from isoroute.base.notes import deduplicate_notes
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.grid import MapGrid, build_map_grid
 from isoroute.commands.maps.result import MapView, RevisitMap
-from isoroute.ground.parallels import extent_text
+from isoroute.ground.parallels import format_latitude_range
 from isoroute.ground.region import Region
 from isoroute.inputs.options.ground import GroundKeywords
 from isoroute.inputs.options.parts import (
@@ -28,15 +28,20 @@ from isoroute.inputs.options.parts import (
     Number,
     TimeKeywords,
 )
-from isoroute.inputs.options.table import default_of
-from isoroute.inputs.options.usable import ClockKeywords, CloudKeywords, StationKeywords
-from isoroute.inputs.request import Request, request_for
+from isoroute.inputs.options.table import get_default
+from isoroute.inputs.options.usability import ClockKeywords, CloudKeywords, StationKeywords
+from isoroute.inputs.request import Request, parse_request
 from isoroute.inputs.sources import Source
-from isoroute.planning.assumptions import assumptions_of, caption_of, when_text
+from isoroute.planning.assumptions import (
+    format_caption,
+    format_time_qualifier,
+    list_assumptions,
+    summarise_assumptions,
+)
+from isoroute.planning.effect_assumptions import list_downlink_assumptions
 from isoroute.planning.ground import assess_scenario_winter, build_turning_latitude_notes
-from isoroute.planning.scenario import Scenario, ScenarioNeeds, scenario_of
-from isoroute.planning.usable import delivery_lines
-from isoroute.search.patterns import with_best_walkers
+from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
+from isoroute.search.patterns import choose_walker_patterns
 
 __all__ = ["RevisitMap", "revisit_map"]
 
@@ -71,7 +76,7 @@ class MapRequest(Request):
     @property
     def displayed_figure(self) -> FigureOfMerit:
         """The figure of merit that a chart or a GeoTIFF of the map shows."""
-        return MAP_FIGURES[self.figure or default_of("figure")]
+        return MAP_FIGURES[self.figure or get_default("figure")]
 
 
 def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
@@ -101,11 +106,11 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
         >>> revisit_map("landsat", bbox_deg=(5, 45, 10, 48), resolution_deg=0.5).looks.shape
         (6, 10)
     """
-    request = request_for(MapRequest, "map", sources, options)
+    request = parse_request(MapRequest, "map", sources, options)
     if request.measure.engine == "vector":
         raise MethodError("A map needs the longitude of each gap." + Hint("Use {engine=sweep}."))
-    request = with_best_walkers(request)
-    scenario = scenario_of(request, ScenarioNeeds.GAPS_BY_LONGITUDE)
+    request = choose_walker_patterns(request)
+    scenario = build_scenario(request, ScenarioNeeds.GAPS_BY_LONGITUDE)
     region = request.ground.area
     _require_available_figure(request, scenario)
     grid = build_map_grid(scenario, region, request.resolution_deg)
@@ -121,17 +126,21 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
     arrays = cells.figures._asdict()
     notes += request.ground.notes
     longest_s = np.fmax.reduce(cells.figures.max_gap_s, axis=None, where=inside, initial=np.nan)
-    notes += open_gap_notes(scenario, cells.open_gap_s, longest_s) + cells.notes
+    notes += make_open_gap_notes(scenario, cells.open_gap_s, longest_s) + cells.notes
     if request.has_clouds:
-        figures, arrays["clear_looks"], cloud_notes = clear_cells(scenario, layout, cells, inside)
+        figures, arrays["clear_looks"], cloud_notes = compute_clear_cells(
+            scenario, layout, cells, inside
+        )
         arrays |= figures._asdict()
         notes += cloud_notes
     downlink_lines: tuple[str, ...] = ()
     if request.usable.station:
         downlink = Downlink(scenario, may_be_empty=True)
-        arrays["mean_latency_s"], arrays["mean_response_s"] = delivery_cells(downlink, layout)
+        arrays["mean_latency_s"], arrays["mean_response_s"] = compute_latency_grids(
+            downlink, layout
+        )
         notes += downlink.notes
-        downlink_lines = delivery_lines(scenario, scenario)
+        downlink_lines = list_downlink_assumptions(scenario, scenario)
     winter = assess_scenario_winter(scenario, evaluated_deg)
 
     longitude_deg = np.round(grid.west_edges_deg + grid.width_deg / 2, _LONGITUDE_DECIMALS)
@@ -141,21 +150,22 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
         array.flags.writeable = False
     half_deg = grid.height_deg / 2
     edges_deg = max(-90, grid.latitude_deg[0] - half_deg), min(90, grid.latitude_deg[-1] + half_deg)
-    ground = region.name if region else extent_text(*edges_deg)
+    ground = region.name if region else format_latitude_range(*edges_deg)
     findings = MapFindings(
         request=request,
-        caption=caption_of(scenario, ground, winter),
-        subject=ground + when_text(scenario, winter),
+        caption=format_caption(scenario, ground, winter),
+        subject=ground + format_time_qualifier(scenario, winter),
         figure=request.displayed_figure,
-        notes=distinct(notes + winter.notes),
-        assumptions=assumptions_of(scenario) + downlink_lines + winter.assumptions,
+        notes=deduplicate_notes(notes + winter.notes),
+        assumptions=list_assumptions(scenario) + downlink_lines + winter.assumptions,
+        assumption_summaries=summarise_assumptions(scenario),
         latitude_deg=grid.latitude_deg,
         longitude_deg=longitude_deg,
         **arrays,
         span=scenario.span,
         southern_span=scenario.southern_span,
         region=region,
-        cell_deg=(grid.height_deg, grid.width_deg),
+        cell_size_deg=(grid.height_deg, grid.width_deg),
     )
     return RevisitMap(MapView(findings))
 
@@ -168,7 +178,11 @@ def _require_available_figure(request: MapRequest, scenario: Scenario) -> None:
         rule = "needs clouds." + Hint("Also set {clear}[ or {clouds}].")
     elif figure.needs == "stations" and not request.usable.station:
         rule = "needs a ground station." + Hint("Also set {station}.")
-    elif figure.is_worst_case and request.has_clouds and not Sky(scenario).has_sure_looks:
+    elif (
+        figure.is_worst_case
+        and request.has_clouds
+        and not CloudModel(scenario).has_cloud_proof_looks
+    ):
         rule = "has no value under clouds, because gaps have no upper bound. Use effective or mean."
     if rule:
         raise SettingError("figure", figure.key, rule)
@@ -182,7 +196,7 @@ def _mask_cells_in_region(region: Region | None, grid: MapGrid) -> Flags:
         return inside
     for row, middle_deg in enumerate(grid.latitude_deg):
         band_deg = (middle_deg - half_deg, middle_deg + half_deg)
-        inside[row] = region.touches(grid.west_edges_deg, grid.width_deg, *band_deg)
+        inside[row] = region.flag_overlapping_cells(grid.west_edges_deg, grid.width_deg, *band_deg)
     if not inside.any():
         raise MethodError(
             "None of the latitudes crosses the region." + Hint("Leave out {latitudes_deg}.")

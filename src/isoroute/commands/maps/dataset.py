@@ -9,7 +9,7 @@ from isoroute.base.figures_of_merit import FigureOfMerit
 from isoroute.base.hints import Hint
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.model import earth
-from isoroute.render.geotiff import geotiff
+from isoroute.render.geotiff import encode_geotiff
 from isoroute.render.view import SCHEMA_VERSION
 
 if TYPE_CHECKING:
@@ -36,19 +36,21 @@ def build_map_dataset(findings: MapFindings) -> "xarray.Dataset":
         "source": "isoroute",
         "schema_version": SCHEMA_VERSION,
         "comment": "\n".join((*findings.assumptions, *findings.warnings)),
-        "period_days" if span.periodic else "window_days": span.length_s / earth.DAY_S,
+        "period_days" if span.is_periodic else "window_days": span.length_s / earth.DAY_S,
     }
-    if not span.periodic:
+    if not span.is_periodic:
         southern_span = findings.southern_span or span
-        attributes["time_coverage_start"] = earth.timestamp(
+        attributes["time_coverage_start"] = earth.format_iso_time(
             min(span.start_s, southern_span.start_s)
         )
-        attributes["time_coverage_end"] = earth.timestamp(max(span.end_s, southern_span.end_s))
+        attributes["time_coverage_end"] = earth.format_iso_time(
+            max(span.end_s, southern_span.end_s)
+        )
     variables = {
         figure.field: (
             axes,
             values,
-            {"long_name": findings.label(figure), "units": _get_cf_unit(figure)},
+            {"long_name": findings.format_label(figure), "units": _get_cf_unit(figure)},
         )
         for figure, values in findings.arrays.items()
     }
@@ -64,7 +66,7 @@ def build_map_dataset(findings: MapFindings) -> "xarray.Dataset":
 
 def encode_map_geotiff(findings: MapFindings) -> bytes:
     """Encode the map's selected figure as a one-band GeoTIFF, in the same unit as in JSON."""
-    height_deg, width_deg = findings.cell_deg
+    height_deg, width_deg = findings.cell_size_deg
     if len(findings.latitude_deg) > 1:
         steps_deg = np.diff(findings.latitude_deg)
         tolerance_deg = _SPACING_RELATIVE_TOLERANCE * height_deg + _SPACING_TOLERANCE_DEG
@@ -81,7 +83,7 @@ def encode_map_geotiff(findings: MapFindings) -> bytes:
     comment = " ".join((*findings.assumptions, *findings.warnings))
     metadata = {"title": findings.caption, "comment": comment}
     north_up = findings.arrays[findings.figure][::-1]
-    return geotiff(north_up, (west_deg, north_deg), (width_deg, height_deg), band, metadata)
+    return encode_geotiff(north_up, (west_deg, north_deg), (width_deg, height_deg), band, metadata)
 
 
 def _get_cf_unit(figure: FigureOfMerit) -> str:

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from isoroute.base.arrays import Floats
-from isoroute.base.figures_of_merit import GROUND_SEEN, FigureOfMerit
-from isoroute.base.quantities import unit_for, without_days
+from isoroute.base.figures_of_merit import COVERAGE_FIGURE, FigureOfMerit
+from isoroute.base.quantities import choose_daylight_unit, choose_time_unit
 from isoroute.commands.maps.findings import MapFindings
-from isoroute.render.basemap import basemap, outline_region
-from isoroute.render.style import PALE, legend_below
+from isoroute.render.basemap import draw_basemap, outline_region
+from isoroute.render.style import PALE, add_legend_below
 
 #: The colour of cells that are seen but have no value. It differs from the grey of unseen cells
 #: and from every colour of the scale.
@@ -55,7 +55,7 @@ def draw_map_cells(findings: MapFindings, statistic: FigureOfMerit, axes: Axes) 
     """Draw one statistic of a map as coloured cells, with borders, a colour bar and a legend."""
     findings = _downsample_map(findings)
     values, coverage = findings.arrays[statistic], findings.coverage
-    height_deg, width_deg = findings.cell_deg
+    height_deg, width_deg = findings.cell_size_deg
     centres_deg = findings.longitude_deg
     longitudes = np.append(centres_deg, centres_deg[-1] + width_deg) - width_deg / 2
     # Rows need not touch, so each has its own two edges, with a blank row between.
@@ -81,24 +81,26 @@ def draw_map_cells(findings: MapFindings, statistic: FigureOfMerit, axes: Axes) 
             handles.append(Patch(facecolor=colour, label=label))
     if not np.isnan(values).all():
         maximum = np.nanmax(values)
-        preferred_unit = without_days(maximum) if findings.is_daylight(statistic) else ""
-        unit, unit_size = unit_for(maximum, preferred_unit) if statistic.unit == "s" else ("", 1.0)
+        preferred_unit = choose_daylight_unit(maximum) if findings.is_daylight(statistic) else ""
+        unit, unit_size = (
+            choose_time_unit(maximum, preferred_unit) if statistic.unit == "s" else ("", 1.0)
+        )
         colour_map = "viridis" if statistic.is_higher_better else "viridis_r"
         mesh = draw_layer(values / unit_size, cmap=colour_map, vmin=0)
         label_with_unit = f"{statistic.label} ({unit})" if unit else statistic.label
         axes.figure.colorbar(mesh, ax=axes, label=label_with_unit, pad=0.02, aspect=25)
     is_partly_seen = (coverage > 0) & (coverage < 1 - _FULL_COVERAGE_TOLERANCE)
-    if statistic is not GROUND_SEEN and is_partly_seen.any():
+    if statistic is not COVERAGE_FIGURE and is_partly_seen.any():
         unseen_fraction = np.where(is_partly_seen, 1 - coverage, np.nan)
         draw_layer(unseen_fraction, cmap=_PARTIAL_COVERAGE_COLOURS, vmin=0, vmax=1)
         handles.append(Patch(facecolor=PALE, alpha=0.5, label="partly seen (greyer is less)"))
 
     extent_deg = _compute_chart_extent_deg(longitudes, latitudes)
-    basemap(axes, extent_deg, fills_land=findings.region is not None)
+    draw_basemap(axes, extent_deg, fills_land=findings.region is not None)
     if findings.region:
         outline_region(axes, findings.region.parts)
-    axes.set_title(findings.label(statistic).capitalize())
-    legend_below(axes, 2, handles)
+    axes.set_title(findings.format_label(statistic).capitalize())
+    add_legend_below(axes, 2, handles)
 
 
 def _compute_chart_extent_deg(
@@ -123,11 +125,11 @@ def _downsample_map(findings: MapFindings) -> MapFindings:
     arrays: dict[str, Any] = {
         figure.field: values[rows, columns] for figure, values in findings.arrays.items()
     }
-    height_deg, width_deg = findings.cell_deg
+    height_deg, width_deg = findings.cell_size_deg
     return replace(
         findings,
         latitude_deg=findings.latitude_deg[rows],
         longitude_deg=findings.longitude_deg[columns],
-        cell_deg=(height_deg * row_step, width_deg * column_step),
+        cell_size_deg=(height_deg * row_step, width_deg * column_step),
         **arrays,
     )

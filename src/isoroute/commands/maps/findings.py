@@ -34,7 +34,7 @@ class MapFindings(Findings):
     southern_span: Span | None
     region: Region | None
     #: The height and width of a cell.
-    cell_deg: tuple[float, float]
+    cell_size_deg: tuple[float, float]
 
     @property
     def arrays(self) -> dict[FigureOfMerit, Floats]:
@@ -46,7 +46,7 @@ class MapFindings(Findings):
         """Return whether a figure is a gap that is measured on the daylight clock."""
         return figure.is_gap and self.request.usable.clock == "daylight"
 
-    def label(self, figure: FigureOfMerit) -> str:
+    def format_label(self, figure: FigureOfMerit) -> str:
         """Format a figure's label, qualified for clouds and the daylight clock if they apply."""
         label = figure.label
         if figure.is_gap and self.clear_looks is not None:

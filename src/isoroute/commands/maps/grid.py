@@ -8,11 +8,11 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.ground.belt import Belt
-from isoroute.ground.parallels import parallels_of
+from isoroute.ground.parallels import build_parallels
 from isoroute.ground.region import Region
-from isoroute.planning.ground import reachable_belt
+from isoroute.planning.ground import compute_reachable_belt
 from isoroute.planning.scenario import Scenario
 
 #: The default cell sizes, largest first. Round values put the cell edges on round coordinates.
@@ -46,7 +46,7 @@ class MapGrid(NamedTuple):
 
         It is the row's centre, or else the centre of the part of the row within the extent.
         """
-        _, south, _, north = region.extent_deg()
+        _, south, _, north = region.compute_bounds_deg()
         middle, half = self.latitude_deg, self.height_deg / 2
         low, high = np.clip(middle - half, south, north), np.clip(middle + half, south, north)
         return np.where((south <= middle) & (middle <= north), middle, (low + high) / 2)
@@ -55,7 +55,9 @@ class MapGrid(NamedTuple):
 def build_map_grid(scenario: Scenario, region: Region | None, step_deg: float | None) -> MapGrid:
     """Build the grid over a region, or else over the requested or reachable latitudes."""
     latitudes = scenario.request.ground.latitudes_deg
-    west, south, east, north = region.extent_deg() if region else (-180.0, -90.0, 180.0, 90.0)
+    west, south, east, north = (
+        region.compute_bounds_deg() if region else (-180.0, -90.0, 180.0, 90.0)
+    )
     if isinstance(latitudes, Belt):
         latitudes = replace(latitudes, step_deg=step_deg or latitudes.step_deg)
         step_deg = latitudes.step_deg
@@ -71,7 +73,7 @@ def build_map_grid(scenario: Scenario, region: Region | None, step_deg: float | 
 
     if latitudes is None:
         if not region:
-            reach = reachable_belt(scenario)
+            reach = compute_reachable_belt(scenario)
             south, north = reach.south_deg, reach.north_deg
         first, last = round_outwards(south, north, step_deg)
         latitudes = Belt(max(-90, first * step_deg), min(90, last * step_deg), step_deg)
@@ -81,9 +83,9 @@ def build_map_grid(scenario: Scenario, region: Region | None, step_deg: float | 
         column_count = max(1, round(360 / step_deg))
         west, width_deg = -180.0, 360 / column_count
 
-    row_count = latitudes.bands if isinstance(latitudes, Belt) else len(latitudes)
+    row_count = latitudes.band_count if isinstance(latitudes, Belt) else len(latitudes)
     hint = Hint("Set a larger {resolution_deg}.")
-    refuse_past(limits.get().grid_cells, row_count * column_count, "grid cells", hint)
-    refuse_past(limits.get().latitudes, row_count, "latitudes", hint)
-    latitude_deg = np.unique(parallels_of(latitudes).latitude_deg)
+    require_within_limit(limits.get().grid_cells, row_count * column_count, "grid cells", hint)
+    require_within_limit(limits.get().latitudes, row_count, "latitudes", hint)
+    latitude_deg = np.unique(build_parallels(latitudes).latitude_deg)
     return MapGrid(latitude_deg, step_deg, west, width_deg, column_count)

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, with_nulls
+from isoroute.base.arrays import Floats, replace_nan_with_none
 from isoroute.base.errors import InputError
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 from isoroute.commands.maps.dataset import build_map_dataset, encode_map_geotiff
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.table import build_map_page
 from isoroute.commands.result import Result
-from isoroute.model.span import Window, window_dict
-from isoroute.render.netcdf import netcdf_pieces
+from isoroute.model.span import Window, window_to_dict
+from isoroute.render.netcdf import stream_netcdf
 from isoroute.render.page import Chart, Page
 from isoroute.render.view import View
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 class MapView(View[MapFindings]):
     """The renderer of a map as a summary table, JSON, rows of cells, charts and raster files."""
 
-    command = rerun = "map"
+    command = rerun_command = "map"
 
     def __init__(self, findings: MapFindings) -> None:
         super().__init__(findings)
@@ -39,26 +39,29 @@ class MapView(View[MapFindings]):
             *(figure.field for figure in findings.arrays),
         )
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         return build_map_page(self.findings)
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         # Arrays are streamed row by row, because nested lists would take five times the memory.
         findings = self.findings
         return {
-            "window": window_dict(findings.window),
+            "window": window_to_dict(findings.window),
             "latitude_deg": findings.latitude_deg.tolist(),
             "longitude_deg": findings.longitude_deg.tolist(),
-            **{figure.field: map(with_nulls, values) for figure, values in findings.arrays.items()},
+            **{
+                figure.field: map(replace_nan_with_none, values)
+                for figure, values in findings.arrays.items()
+            },
             "assumptions": list(findings.assumptions),
         }
 
-    def rows(self) -> Iterator[tuple[Any, ...]]:
+    def iterate_rows(self) -> Iterator[tuple[Any, ...]]:
         findings = self.findings
         for row, latitude_deg in enumerate(findings.latitude_deg.tolist()):
             inside = ~np.isnan(findings.coverage[row])
             columns = [findings.longitude_deg, *(array[row] for array in findings.arrays.values())]
-            cells = (with_nulls(column[inside]) for column in columns)
+            cells = (replace_nan_with_none(column[inside]) for column in columns)
             yield from zip(repeat(latitude_deg), *cells)
 
     def draw(self, figure: "Figure") -> None:
@@ -66,14 +69,14 @@ class MapView(View[MapFindings]):
 
         figures.draw_map_figure(self.findings, figure)
 
-    def pieces(self, kind: str, folder: str = ".") -> Iterator[bytes]:
+    def stream(self, kind: str, folder: str = ".") -> Iterator[bytes]:
         if kind == "netcdf":
-            return netcdf_pieces(build_map_dataset(self.findings))
+            return stream_netcdf(build_map_dataset(self.findings))
         if kind == "geotiff":
             return iter([encode_map_geotiff(self.findings)])
-        return super().pieces(kind, folder)
+        return super().stream(kind, folder)
 
-    def report_charts(self) -> list[Chart]:
+    def build_report_charts(self) -> list[Chart]:
         from isoroute.commands.maps import figures
 
         return [partial(figures.draw_map_cells, self.findings, self.findings.figure)]
@@ -151,7 +154,7 @@ class RevisitMap(Result):
             InputError: If the map has no such statistic.
         """
         from isoroute.commands.maps import figures
-        from isoroute.render.style import on_axes
+        from isoroute.render.style import draw_on_axes
 
         findings = self._view.findings
         requested_key = findings.figure.key if kind is None else kind
@@ -160,5 +163,7 @@ class RevisitMap(Result):
         ]
         if not matches:
             choices = ", ".join(figure.field for figure in findings.arrays)
-            raise InputError(f"There is no {shown(kind)} map. Choose from {choices}.")
-        return on_axes(partial(figures.draw_map_cells, findings, matches[0]), ax, findings.caption)
+            raise InputError(f"There is no {format_value(kind)} map. Choose from {choices}.")
+        return draw_on_axes(
+            partial(figures.draw_map_cells, findings, matches[0]), ax, findings.caption
+        )

@@ -1,26 +1,29 @@
 """The headline and summary table of a map."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from isoroute.base.quantities import days_text, percent
-from isoroute.base.words import counted, opening_of
+from isoroute.base.quantities import format_days, format_percent
+from isoroute.base.words import capitalise_subject, format_count
 from isoroute.commands.maps.findings import MapFindings
-from isoroute.render.page import Page, Table
-from isoroute.render.stats import format_figure
+from isoroute.render.page import Cell, Page, Table
+from isoroute.render.stats import build_figure_cell
 
 
 def build_map_page(findings: MapFindings) -> Page:
     """Build the headline and the table of each statistic's minimum, median and maximum."""
-    rows = []
+    columns: dict[str, Sequence[Cell]] = {"per cell": ("minimum", "median", "maximum")}
     for figure, array in findings.arrays.items():
         if len(values := array[~np.isnan(array)]):
             quantiles = np.quantile(values, (0, 0.5, 1), overwrite_input=True)
-            cells_text = (
-                format_figure(figure, value, findings.is_daylight(figure)) for value in quantiles
-            )
-            rows.append((findings.label(figure), *cells_text))
+            columns[figure.label] = [
+                build_figure_cell(figure, value, findings.is_daylight(figure))
+                for value in quantiles
+            ]
     footnote = "--output FILE.nc, .tif or .csv writes the grid, and --plot FILE.png draws it."
-    table = Table(("per cell", "minimum", "median", "maximum"), rows, "", footnote, (0,))
+    rows = list(zip(*columns.values(), strict=True))
+    table = Table(list(columns), rows, footnote=footnote, text_columns=(0,))
     return Page([_format_map_headline(findings)], [table], findings.assumptions, findings.warnings)
 
 
@@ -35,16 +38,16 @@ def _format_map_headline(findings: MapFindings) -> str:
     unseen_fraction = float(unseen_per_row @ cell_area / area)
     mean_looks = findings.looks.sum(axis=1, where=inside) @ cell_area / area
 
-    size = " by ".join(dict.fromkeys(f"{side_deg:.4g}°" for side_deg in findings.cell_deg))
+    size = " by ".join(dict.fromkeys(f"{side_deg:.4g}°" for side_deg in findings.cell_size_deg))
     headline = (
-        f"{opening_of(findings.subject)}: {counted(int(inside.sum()), 'cell')} of {size}, "
-        f"with {mean_looks:,.1f} looks on average{_format_mean_clear_looks(findings)}"
+        f"{capitalise_subject(findings.subject)}: {format_count(int(inside.sum()), 'cell')} of "
+        f"{size}, with {mean_looks:,.1f} looks on average{_format_mean_clear_looks(findings)}"
     )
-    if findings.span.periodic:
-        headline += f" in {days_text(findings.span.length_s)}"
+    if findings.span.is_periodic:
+        headline += f" in {format_days(findings.span.length_s)}"
     if unseen_fraction:
-        negation = "never" if findings.span.periodic else "not"
-        headline += f"; {percent(unseen_fraction)} of the ground is {negation} seen"
+        negation = "never" if findings.span.is_periodic else "not"
+        headline += f"; {format_percent(unseen_fraction)} of the ground is {negation} seen"
     return f"{headline}."
 
 
@@ -56,4 +59,4 @@ def _format_mean_clear_looks(findings: MapFindings) -> str:
     cell_area = np.cos(np.radians(findings.latitude_deg))
     total = findings.clear_looks.sum(axis=1, where=is_known) @ cell_area
     mean = total / (is_known.sum(axis=1) @ cell_area)
-    return f" ({mean:,.1f} clear)"
+    return f" ({mean:,.1f} cloud-free)"

@@ -15,8 +15,8 @@ from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.current import select_current
 from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.parts import NO_SETTINGS, Elements, ElementSource, Selection
-from isoroute.inputs.request import Request, request_for
-from isoroute.inputs.sources import Source, whole_catalogue
+from isoroute.inputs.request import Request, parse_request
+from isoroute.inputs.sources import Source, build_catalogue_study
 
 __all__ = ["Catalogue", "Satellites", "missions"]
 
@@ -61,10 +61,12 @@ def missions(
     """
     options = {"select": select, "exclude": exclude, "elements": elements, "check": check}
     has_selection = select is not None or exclude is not None
-    default_sources = () if sources or elements is not None else (whole_catalogue(has_selection),)
-    request = request_for(MissionsRequest, "missions", (*sources, *default_sources), options)
+    default_sources = (
+        () if sources or elements is not None else (build_catalogue_study(has_selection),)
+    )
+    request = parse_request(MissionsRequest, "missions", (*sources, *default_sources), options)
     named_missions = tuple(
-        catalogue.find(group.mission)[0] for group in request.fleet if group.mission
+        catalogue.find_mission(group.mission)[0] for group in request.fleet if group.mission
     )
     if request.check:
         checks, notes = check_catalogue_tracks(request.fleet, request.check)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from isoroute.base.errors import InputError
-from isoroute.base.hints import mention
-from isoroute.base.notes import Note, Notes, distinct
-from isoroute.base.words import listed
+from isoroute.base.hints import mention_option
+from isoroute.base.notes import Note, Notes, deduplicate_notes
+from isoroute.base.words import join_names
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.groups import Group
-from isoroute.inputs.fleet.mission_elements import loaded, with_elements
+from isoroute.inputs.fleet.groups import FleetGroup
+from isoroute.inputs.fleet.mission_elements import attach_element_source, load_element_sources
 from isoroute.inputs.options.parts import ElementSource
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
@@ -44,7 +44,7 @@ class TrackCheck(NamedTuple):
 
 
 def check_catalogue_tracks(
-    groups: Sequence[Group], source: ElementSource
+    groups: Sequence[FleetGroup], source: ElementSource
 ) -> tuple[tuple[TrackCheck, ...], Notes]:
     """Compare each mission satellite's catalogue track with its newest element set.
 
@@ -52,19 +52,19 @@ def check_catalogue_tracks(
     """
     if not all(group.mission for group in groups):
         raise InputError(
-            mention("check")
+            mention_option("check")
             + " compares the catalogue with element sets. Name only missions, or no source."
         )
     repeating_groups = [
         group
         for group in groups
-        if group.mission and not catalogue.find(group.mission)[0].needs_elements
+        if group.mission and not catalogue.find_mission(group.mission)[0].needs_elements
     ]
     if not repeating_groups:
         raise InputError(f"{groups[0].label} has no repeat cycle, so there is no track to check.")
     checks, unchecked_names, notes = {}, [], list[Note]()
-    for group in loaded(with_elements(repeating_groups, source)):
-        element_sets, reading_notes = group.element_sets()
+    for group in load_element_sources(attach_element_source(repeating_groups, source)):
+        element_sets, reading_notes = group.select_element_sets()
         by_epoch = sorted(element_sets, key=lambda element_set: element_set.epoch_s)
         newest = {element_set.catalog_number: element_set for element_set in by_epoch}
         for spacecraft in group.select_mission_fleet():
@@ -82,10 +82,10 @@ def check_catalogue_tracks(
     if not checks:
         raise InputError("All the element sets date from after their satellites left service.")
     if unchecked_names:
-        names = listed(unchecked_names, len(unchecked_names))
+        names = join_names(unchecked_names, len(unchecked_names))
         text = f"These satellites have no element set and were not checked: {names}."
         notes.append(Note("elements-missing", text))
-    return tuple(sorted(checks.values())), distinct(notes)
+    return tuple(sorted(checks.values())), deduplicate_notes(notes)
 
 
 def _compare_with_catalogue(name: str, reference: Ephemeris, elements: ElementSet) -> TrackCheck:
@@ -103,6 +103,6 @@ def _compare_with_catalogue(name: str, reference: Ephemeris, elements: ElementSe
         and abs(propagated.orbit.altitude_km - orbit.altitude_km) < _MAX_ALTITUDE_DIFFERENCE_KM
     )
     agrees = is_same_orbit and abs(offset_s) <= MAX_OFFSET_S and abs(offset_km) <= MAX_OFFSET_KM
-    epoch = earth.timestamp(elements.epoch_s)
+    epoch = earth.format_iso_time(elements.epoch_s)
     # Adding 0.0 turns a rounded -0.0 into 0.0.
     return TrackCheck(name, round(offset_s, 1) + 0.0, round(offset_km, 2) + 0.0, agrees, epoch)

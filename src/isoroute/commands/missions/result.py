@@ -18,12 +18,12 @@ from isoroute.commands.missions.table import (
 from isoroute.commands.result import Result
 from isoroute.inputs.catalogue import Mission
 from isoroute.model import earth
-from isoroute.model.cycle import cycle_dict
+from isoroute.model.cycle import cycle_to_dict
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.spacecraft import Observer, Spacecraft, list_observers
 from isoroute.planning.daylight import get_sun_limit_deg
 from isoroute.render.page import Page
-from isoroute.render.view import View, flattened
+from isoroute.render.view import View, flatten_to_row
 
 
 class CatalogueView(View[CatalogueFindings]):
@@ -35,17 +35,17 @@ class CatalogueView(View[CatalogueFindings]):
         *("altitude_km", "inclination_deg", "sensors", "satellites"),
     )
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         return {"missions": [_serialise_mission(mission) for mission in self.findings.missions]}
 
-    def rows(self) -> list[tuple[Any, ...]]:
-        rows = self.fields()["missions"]
+    def iterate_rows(self) -> list[tuple[Any, ...]]:
+        rows = self.build_json_fields()["missions"]
         for row in rows:
             for key in ("sensors", "satellites"):
                 row[key] = "; ".join(dict.fromkeys(entry["name"] for entry in row[key]))
-        return [flattened(row, self.columns) for row in rows]
+        return [flatten_to_row(row, self.columns) for row in rows]
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         return build_catalogue_page(self.findings.missions)._replace(
             warnings=self.findings.warnings
         )
@@ -57,14 +57,14 @@ class CheckView(View[CatalogueFindings]):
     command = "missions"
     columns = TrackCheck._fields
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         checks = [check._asdict() for check in self.findings.checks]
-        return CatalogueView(self.findings).fields() | {"checks": checks}
+        return CatalogueView(self.findings).build_json_fields() | {"checks": checks}
 
-    def rows(self) -> tuple[TrackCheck, ...]:
+    def iterate_rows(self) -> tuple[TrackCheck, ...]:
         return self.findings.checks
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         return build_track_checks_page(self.findings)
 
 
@@ -77,13 +77,13 @@ class SatelliteView(View[SatelliteFindings]):
         *("repeat_revolutions", "repeat_days", "node_time", "node_longitude_deg"),
     )
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         return {"satellites": [_serialise_satellite(*entry) for entry in self.findings.entries]}
 
-    def rows(self) -> list[tuple[Any, ...]]:
-        return [flattened(row, self.columns) for row in self.fields()["satellites"]]
+    def iterate_rows(self) -> list[tuple[Any, ...]]:
+        return [flatten_to_row(row, self.columns) for row in self.build_json_fields()["satellites"]]
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         return build_satellites_page(self.findings)
 
 
@@ -123,12 +123,12 @@ def _serialise_satellite(spacecraft: Spacecraft, ephemeris: Ephemeris) -> dict[s
     return {
         "name": spacecraft.name,
         "catalog_number": spacecraft.catalog_number,
-        "epoch": earth.timestamp(ephemeris.reference_time_s),
+        "epoch": earth.format_iso_time(ephemeris.reference_time_s),
         "altitude_km": ephemeris.orbit.altitude_km,
         "inclination_deg": ephemeris.orbit.inclination_deg,
         "eccentricity": ephemeris.orbit.eccentricity,
-        "repeat": cycle_dict(find_listed_cycle(ephemeris)),
-        "node_time": earth.timestamp(ephemeris.node_time_s),
+        "repeat": cycle_to_dict(find_listed_cycle(ephemeris)),
+        "node_time": earth.format_iso_time(ephemeris.node_time_s),
         "node_longitude_deg": math.remainder(ephemeris.node_longitude_deg, 360),
     }
 
@@ -138,7 +138,7 @@ def _serialise_mission(mission: Mission) -> dict[str, Any]:
 
     def format_day(time_s: float) -> str | None:
         """Format a time as an ISO date, or return None for the open end of a period."""
-        return earth.day_text(time_s) if math.isfinite(time_s) else None
+        return earth.format_date(time_s) if math.isfinite(time_s) else None
 
     def serialise_period(observer: Observer) -> dict[str, Any]:
         """Build the JSON object for one service period of one satellite."""
@@ -147,7 +147,7 @@ def _serialise_mission(mission: Mission) -> dict[str, Any]:
         return {
             "name": observer.name,
             "catalog_number": observer.spacecraft.catalog_number,
-            "node_time": earth.timestamp(ephemeris.node_time_s) if has_node else None,
+            "node_time": earth.format_iso_time(ephemeris.node_time_s) if has_node else None,
             "node_longitude_deg": ephemeris.node_longitude_deg if has_node else None,
             "since": format_day(observer.since_s),
             "until": format_day(observer.until_s),
@@ -157,7 +157,7 @@ def _serialise_mission(mission: Mission) -> dict[str, Any]:
         "name": mission.name,
         "title": mission.title,
         "as_of": str(mission.as_of),
-        "repeat": cycle_dict(mission.orbit.repeat),
+        "repeat": cycle_to_dict(mission.orbit.repeat),
         "altitude_km": mission.orbit.altitude_km,
         "inclination_deg": mission.orbit.inclination_deg,
         "needs_elements": mission.needs_elements,
@@ -173,5 +173,5 @@ def _serialise_mission(mission: Mission) -> dict[str, Any]:
         ],
         "satellites": list(map(serialise_period, list_observers(mission.sensors[0].fleet))),
         "sources": list(mission.sources),
-        "note": " ".join([mission.note, *mission.cautions]).strip(),
+        "note": " ".join([mission.note, *mission.caveat_texts]).strip(),
     }

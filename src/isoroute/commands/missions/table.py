@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from isoroute.base.words import counted, listed
+from isoroute.base.words import format_count, join_names
 from isoroute.commands.missions.checks import MAX_OFFSET_KM, MAX_OFFSET_S
 from isoroute.commands.missions.findings import (
     CatalogueFindings,
@@ -11,7 +11,7 @@ from isoroute.commands.missions.findings import (
 )
 from isoroute.inputs.catalogue import Mission
 from isoroute.model import earth
-from isoroute.model.service import period_text
+from isoroute.model.service import format_service_period
 from isoroute.model.spacecraft import Observer, list_observers
 from isoroute.planning.daylight import get_sun_limit_deg
 from isoroute.render.page import Page, Table
@@ -78,17 +78,20 @@ def _build_mission_page(mission: Mission) -> Page:
         header = ["satellite", "number", "operational"]
         if has_nodes:
             header += ["reference node", "longitude"]
-        tables.append(Table(header, period_rows, "", " ".join(mission.cautions), (0, 2)))
+        tables.append(Table(header, period_rows, "", " ".join(mission.caveat_texts), (0, 2)))
     return Page(opening, tables)
 
 
 def _format_period_row(observer: Observer, has_node: bool) -> list[str]:
     """Format the table cells for one service period, with its reference node if it has one."""
-    period = period_text(observer.since_s, observer.until_s)
+    period = format_service_period(observer.since_s, observer.until_s)
     cells = [observer.name, str(observer.spacecraft.catalog_number), period]
     if has_node:
         ephemeris = observer.ephemeris
-        cells += [earth.timestamp(ephemeris.node_time_s), f"{ephemeris.node_longitude_deg:.3f}°"]
+        cells += [
+            earth.format_iso_time(ephemeris.node_time_s),
+            f"{ephemeris.node_longitude_deg:.3f}°",
+        ]
     return cells
 
 
@@ -106,9 +109,11 @@ def build_track_checks_page(findings: CatalogueFindings) -> Page:
     ]
     disagreeing = [check.satellite for check in findings.checks if not check.agrees]
     agreeing_count = len(rows) - len(disagreeing)
-    headline = f"The catalogue agrees with {agreeing_count} of {counted(len(rows), 'satellite')}."
+    headline = (
+        f"The catalogue agrees with {agreeing_count} of {format_count(len(rows), 'satellite')}."
+    )
     if disagreeing:
-        headline += f" It disagrees with {listed(disagreeing, 8)}: use --elements."
+        headline += f" It disagrees with {join_names(disagreeing, 8)}: use --elements."
     footnote = (
         "Offsets are those of the element set's ascending node from the catalogue's; later and "
         f"east are positive. Agreement means within {MAX_OFFSET_S:g} s and {MAX_OFFSET_KM:g} km."
@@ -123,7 +128,7 @@ def build_satellites_page(findings: SatelliteFindings) -> Page:
         (
             spacecraft.name,
             str(spacecraft.catalog_number or "-"),
-            earth.timestamp(ephemeris.reference_time_s),
+            earth.format_iso_time(ephemeris.reference_time_s),
             f"{ephemeris.orbit.altitude_km:,.0f} km",
             f"{ephemeris.orbit.inclination_deg:.2f}°",
             f"{ephemeris.orbit.eccentricity:.4f}",
@@ -134,5 +139,5 @@ def build_satellites_page(findings: SatelliteFindings) -> Page:
     header = ("name", "number", "epoch", "altitude", "inclination", "eccentricity", "cycle")
     footnote = "A repeat cycle is shown if the orbit and its drag suggest that it is station-kept."
     table = Table(header, rows, "", footnote, (0,))
-    headline = f"{counted(len(findings.fleet), 'satellite')}."
+    headline = f"{format_count(len(findings.fleet), 'satellite')}."
     return Page([headline], [table], (), findings.warnings)

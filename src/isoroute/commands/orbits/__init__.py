@@ -6,16 +6,16 @@ from itertools import chain
 from typing import Unpack
 
 from isoroute.analysis.evaluation import evaluate
-from isoroute.analysis.parallels.minimum_swath import least_swath_km
+from isoroute.analysis.parallels.minimum_swath import find_min_swath_km
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.figures_of_merit import OBJECTIVES, FigureOfMerit, rank
 from isoroute.base.hints import Hint
-from isoroute.base.notes import Notes, distinct
-from isoroute.base.words import counted
-from isoroute.base.work import in_parallel, quietly
+from isoroute.base.notes import Notes, deduplicate_notes
+from isoroute.base.words import format_count
+from isoroute.base.work import map_in_parallel, run_as_subtask
 from isoroute.commands.orbits.findings import Candidate, OrbitFindings
 from isoroute.commands.orbits.result import OrbitView, RepeatOrbits
-from isoroute.engines.lattice import sub_cycle_days
+from isoroute.engines.lattice import find_sub_cycle_days
 from isoroute.ground.parallels import Parallels
 from isoroute.inputs.fleet.current import select_current
 from isoroute.inputs.fleet.reader import read_fleet
@@ -24,20 +24,24 @@ from isoroute.inputs.options.parts import (
     FleetKeywords,
     FleetSettings,
     MeasureKeywords,
-    Ranking,
     RankingKeywords,
+    RankingSettings,
 )
-from isoroute.inputs.request import Request, request_for
+from isoroute.inputs.request import Request, parse_request
 from isoroute.inputs.sources import Source
 from isoroute.model import earth
-from isoroute.model.sensor import NO_SENSOR, passes_text, reach_deg
+from isoroute.model.sensor import NO_SENSOR, compute_latitude_reach_deg, describe_pass_directions
 from isoroute.model.spacecraft import Observer, group_observers, list_observers
-from isoroute.planning.assumptions import ground_text
-from isoroute.planning.one_orbit import compute_orbit_step_vectors
-from isoroute.planning.plan import plan_of, plan_on
-from isoroute.planning.scenario import scenario_of
-from isoroute.search.candidates import altitude_range_km, on_common_ground, on_every_cycle
-from isoroute.search.patterns import is_open, with_best_walkers
+from isoroute.planning.assumptions import describe_ground
+from isoroute.planning.plan import build_plan, build_plan_for_parallels
+from isoroute.planning.scenario import build_scenario
+from isoroute.planning.vector_fleet import compute_orbit_step_vectors
+from isoroute.search.candidates import (
+    expand_to_repeat_cycles,
+    get_altitude_range_km,
+    restrict_to_common_latitudes,
+)
+from isoroute.search.patterns import choose_walker_patterns, has_unspecified_walker
 
 __all__ = ["Candidate", "RepeatOrbits", "repeat_orbits"]
 
@@ -57,10 +61,10 @@ class OrbitKeywords(FleetKeywords, GroundKeywords, RankingKeywords, MeasureKeywo
 class OrbitRequest(Request):
     """A parsed request for a ranked list of repeat orbits."""
 
-    ranking: Ranking
+    ranking: RankingSettings
 
     @property
-    def ranked_by(self) -> FigureOfMerit:
+    def ranking_figure(self) -> FigureOfMerit:
         """The figure of merit that ranks orbits of equal coverage."""
         return OBJECTIVES[self.ranking.objective]
 
@@ -91,47 +95,49 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
         >>> [(str(orbit.repeat), round(orbit.altitude_km)) for orbit in result.candidates]
         [('143/10', 786)]
     """
-    request = request_for(OrbitRequest, "orbits", sources, options)
-    if not (range_km := altitude_range_km(request)):
+    request = parse_request(OrbitRequest, "orbits", sources, options)
+    if not (range_km := get_altitude_range_km(request)):
         raise InputError(
             "No range of altitudes is specified."
             + Hint("Set {altitude_km=LOW:HIGH}, such as 500:900.")
         )
-    orbit_requests, orbit_notes = on_every_cycle(request, *range_km, request.ranking.max_days)
+    orbit_requests, orbit_notes = expand_to_repeat_cycles(
+        request, *range_km, request.ranking.max_days
+    )
     fleets = [_read_observers(orbit_request) for orbit_request in orbit_requests]
     reaches_deg = [_compute_track_reach_deg(fleet[0]) for fleet in fleets]
-    orbit_requests = on_common_ground(orbit_requests, reaches_deg)
+    orbit_requests = restrict_to_common_latitudes(orbit_requests, reaches_deg)
     # This plan supplies only the ground, which is the same for every orbit and sensor.
     ground_request = orbit_requests[0]
     if fleets[0][0].sensor is NO_SENSOR:
         ground_request = _replace_swath(ground_request, 1.0)
-    plan = plan_of(ground_request)
+    plan = build_plan(ground_request)
     parallels = plan.parallels
 
     def evaluate_orbit(index: int) -> tuple[Candidate, Notes]:
         """Evaluate one orbit, first choosing its best Walker pattern if none is specified."""
         orbit_request, fleet = orbit_requests[index], fleets[index]
-        if is_open(orbit_request):
+        if has_unspecified_walker(orbit_request):
             if fleet[0].sensor is NO_SENSOR:
                 raise InputError(
                     "The best Walker pattern depends on the sensor. Specify a sensor, or a "
                     "complete pattern N/P/F."
                 )
-            with quietly():
-                orbit_request = with_best_walkers(
+            with run_as_subtask():
+                orbit_request = choose_walker_patterns(
                     orbit_request, _PATTERN_SEARCH_BUDGET_US / len(orbit_requests)
                 )
             fleet = _read_observers(orbit_request)
         return _evaluate_candidate(orbit_request, fleet, parallels)
 
-    outcomes = in_parallel("Orbits", evaluate_orbit, range(len(orbit_requests)), most_threads=1)
+    outcomes = map_in_parallel("Orbits", evaluate_orbit, range(len(orbit_requests)), max_threads=1)
     candidates, notes = zip(*outcomes, strict=True)
-    objective = request.ranked_by
+    objective = request.ranking_figure
     ranked = sorted(candidates, key=lambda candidate: rank(candidate.overall, objective))
-    ground = ground_text(parallels, plan.is_all_ground)
+    ground = describe_ground(parallels, plan.covers_all_ground)
     findings = OrbitFindings(
         request=request,
-        notes=distinct(chain(orbit_notes, request.ground.notes, *notes)),
+        notes=deduplicate_notes(chain(orbit_notes, request.ground.notes, *notes)),
         assumptions=_list_orbit_assumptions(request, fleets[0], ground),
         ground=ground,
         caption=f"{_describe_orbit_fleet(fleets[0])} · {ground} · steady state",
@@ -153,24 +159,24 @@ def _evaluate_candidate(
     """Compute one repeat orbit's statistics, using its minimum swath if the fleet has no sensor."""
     orbit = fleet[0].orbit
     assert orbit.repeat
-    min_swath_km = least_swath_km(fleet, parallels, request.measure.geometry)
+    min_swath_km = find_min_swath_km(fleet, parallels, request.measure.geometry)
     if fleet[0].sensor is NO_SENSOR:
         if min_swath_km is None:
             raise MethodError(
                 f"No swath covers this ground from {orbit.repeat}." + Hint("Set {swath_km}.")
             )
         request = _replace_swath(request, min_swath_km)
-    with quietly():
-        evaluation = evaluate(plan_on(scenario_of(request), parallels))
+    with run_as_subtask():
+        evaluation = evaluate(build_plan_for_parallels(build_scenario(request), parallels))
     candidate = Candidate(
         repeat=orbit.repeat,
         altitude_km=orbit.altitude_km,
         inclination_deg=orbit.inclination_deg,
         track_spacing_km=math.tau * earth.EQUATORIAL_RADIUS_KM / orbit.repeat.revolutions,
-        sub_cycle_days=sub_cycle_days(compute_orbit_step_vectors(orbit)),
+        sub_cycle_days=find_sub_cycle_days(compute_orbit_step_vectors(orbit)),
         min_swath_km=min_swath_km,
-        overall=evaluation.stats(),
-        walker=str(request.chosen[0].pattern) if request.chosen else None,
+        overall=evaluation.summarise_overall(),
+        walker=str(request.chosen_patterns[0].pattern) if request.chosen_patterns else None,
     )
     return candidate, evaluation.notes
 
@@ -185,7 +191,7 @@ def _compute_track_reach_deg(observer: Observer) -> tuple[float, float]:
     turning_deg = observer.orbit.turning_latitude_deg
     if turning_deg >= _EQUATORIAL_TRACK_DEG:
         return -turning_deg, turning_deg
-    return reach_deg(observer.orbit, observer.sensor)
+    return compute_latitude_reach_deg(observer.orbit, observer.sensor)
 
 
 def _list_orbit_assumptions(
@@ -206,6 +212,6 @@ def _describe_orbit_fleet(fleet: list[Observer]) -> str:
     descriptions = []
     for observer in fleet:
         sensor = observer.sensor if has_sensor else "the orbit's minimum swath"
-        descriptions.append(f"{sensor} on {passes_text(observer.passes)}")
+        descriptions.append(f"{sensor} on {describe_pass_directions(observer.passes)}")
     sensors = " or ".join(dict.fromkeys(descriptions))
-    return f"{counted(len(group_observers(fleet)), 'satellite')} with {sensors}"
+    return f"{format_count(len(group_observers(fleet)), 'satellite')} with {sensors}"

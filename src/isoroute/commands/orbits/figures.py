@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from isoroute.base.quantities import unit_for
-from isoroute.base.words import counted
+from isoroute.base.quantities import choose_time_unit
+from isoroute.base.words import format_count
 from isoroute.commands.orbits.findings import OrbitFindings
 from isoroute.render.colours import RED
-from isoroute.render.style import GREY, legend_below, say
+from isoroute.render.style import GREY, add_legend_below, draw_placeholder
 
 
 def draw_orbit_candidates(findings: OrbitFindings, axes: Axes) -> None:
@@ -26,12 +26,12 @@ def draw_orbit_candidates(findings: OrbitFindings, axes: Axes) -> None:
         ],
         dtype=float,
     ).T
-    title = f"{counted(len(cycle_days), 'repeat orbit')}; the best is {best.repeat}"
+    title = f"{format_count(len(cycle_days), 'repeat orbit')}; the best is {best.repeat}"
     axes.set(title=f"{title} at {best.altitude_km:,.0f} km", xlabel="altitude (km)")
     if np.isnan(gap_s).all():
-        say(axes, "no gaps")
+        draw_placeholder(axes, "no gaps")
         return
-    unit, unit_s = unit_for(np.nanmax(gap_s))
+    unit, unit_s = choose_time_unit(np.nanmax(gap_s))
     gap, is_covered = gap_s / unit_s, coverage == 1
     if is_covered.any():
         dots = axes.scatter(
@@ -56,4 +56,4 @@ def draw_orbit_candidates(findings: OrbitFindings, axes: Axes) -> None:
     )
     axes.set(ylabel=f"{objective_label} ({unit})", ylim=(0, 1.08 * np.nanmax(gap)))
     axes.grid()
-    legend_below(axes, 3)
+    add_legend_below(axes, 3)

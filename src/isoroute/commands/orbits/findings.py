@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from isoroute.base.figures_of_merit import FigureOfMerit
-from isoroute.model.cycle import RepeatCycle, cycle_dict
+from isoroute.model.cycle import RepeatCycle, cycle_to_dict
 from isoroute.render.view import Findings
 from isoroute.statistics.stats import Stats
 
@@ -43,7 +43,7 @@ class Candidate:
     def to_dict(self) -> dict[str, Any]:
         """Return the candidate as a JSON-compatible dictionary, with a key for each field."""
         return vars(self) | {
-            "repeat": cycle_dict(self.repeat),
+            "repeat": cycle_to_dict(self.repeat),
             "sub_cycle_days": list(self.sub_cycle_days),
             "overall": self.overall.to_dict(),
         }

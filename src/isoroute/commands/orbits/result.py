@@ -8,8 +8,8 @@ from isoroute.commands.orbits.findings import Candidate, OrbitFindings
 from isoroute.commands.orbits.table import build_orbits_page
 from isoroute.commands.result import Result
 from isoroute.render.page import Page
-from isoroute.render.view import View, flattened
-from isoroute.statistics.stats import FIGURES
+from isoroute.render.view import View, flatten_to_row
+from isoroute.statistics.stats import STATS_FIELDS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,25 +22,25 @@ class OrbitView(View[OrbitFindings]):
     command = "orbits"
     columns = (
         *("repeat_revolutions", "repeat_days", "altitude_km", "inclination_deg"),
-        *("track_spacing_km", "sub_cycle_days", "min_swath_km", *FIGURES),
+        *("track_spacing_km", "sub_cycle_days", "min_swath_km", *STATS_FIELDS),
     )
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         return build_orbits_page(self.findings)
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         return {
             "objective": self.findings.objective,
             "candidates": [candidate.to_dict() for candidate in self.findings.candidates],
             "assumptions": list(self.findings.assumptions),
         }
 
-    def rows(self) -> list[tuple[Any, ...]]:
+    def iterate_rows(self) -> list[tuple[Any, ...]]:
         rows = []
         for candidate in self.findings.candidates:
             sub_cycles = " ".join(map(str, candidate.sub_cycle_days))
             record = candidate.to_dict() | {"sub_cycle_days": sub_cycles}
-            rows.append(flattened(record, self.columns))
+            rows.append(flatten_to_row(record, self.columns))
         return rows
 
     def draw(self, figure: "Figure") -> None:
@@ -78,7 +78,7 @@ class RepeatOrbits(Result):
             The axes that hold the chart.
         """
         from isoroute.commands.orbits import figures
-        from isoroute.render.style import on_axes
+        from isoroute.render.style import draw_on_axes
 
         findings = self._view.findings
-        return on_axes(partial(figures.draw_orbit_candidates, findings), ax, findings.caption)
+        return draw_on_axes(partial(figures.draw_orbit_candidates, findings), ax, findings.caption)

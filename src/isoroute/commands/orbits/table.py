@@ -2,10 +2,10 @@
 
 import math
 
-from isoroute.base.words import counted
+from isoroute.base.words import format_count
 from isoroute.commands.orbits.findings import Candidate, OrbitFindings
-from isoroute.render.page import Page, Table
-from isoroute.render.stats import BRIEF_HEADER, brief_cells, verdict
+from isoroute.render.page import Cell, Page, Table
+from isoroute.render.stats import SUMMARY_HEADER, build_summary_cells, describe_objective
 
 #: The maximum number of orbits in the table, so that it fits on a screen. CSV has them all.
 _MAX_LISTED_ORBITS = 20
@@ -17,11 +17,11 @@ def build_orbits_page(findings: OrbitFindings) -> Page:
     best, listed_orbits = candidates[0], candidates[:_MAX_LISTED_ORBITS]
     pattern = f", as Walker {best.walker}" if best.walker else ""
     headline = (
-        f"Best of {counted(len(candidates), 'repeat orbit')} for {findings.ground}: "
+        f"Best of {format_count(len(candidates), 'repeat orbit')} for {findings.ground}: "
         f"{best.repeat} at {best.altitude_km:,.0f} km{pattern}. "
-        f"{verdict(best.overall, findings.ranked_by)}"
+        f"{describe_objective(best.overall, findings.ranked_by, digits=3)}"
     )
-    header = ["cycle", "altitude", "incl.", "spacing", "sub-cycles", "min swath", *BRIEF_HEADER]
+    header = ["cycle", "altitude", "incl.", "spacing", "sub-cycles", "min swath", *SUMMARY_HEADER]
     if best.walker:
         header.append("Walker")
     rows = [_format_orbit_row(candidate) for candidate in listed_orbits]
@@ -31,20 +31,20 @@ def build_orbits_page(findings: OrbitFindings) -> Page:
     )
     if len(listed_orbits) < len(candidates):
         footnote += f" These are the best {len(listed_orbits)}; --format csv gives all."
-    table = Table(header, rows, "", footnote)
+    table = Table(header, rows, footnote=footnote, headline_row=0)
     return Page([headline], [table], findings.assumptions, findings.warnings)
 
 
-def _format_orbit_row(candidate: Candidate) -> list[str]:
+def _format_orbit_row(candidate: Candidate) -> list[Cell]:
     """Format the table cells for one orbit."""
-    cells = [
+    cells: list[Cell] = [
         str(candidate.repeat),
         f"{candidate.altitude_km:,.1f} km",
         f"{candidate.inclination_deg:.2f}°",
         f"{candidate.track_spacing_km:,.0f} km",
         ", ".join(map(str, candidate.sub_cycle_days)) or "-",
         f"{math.ceil(candidate.min_swath_km):,} km" if candidate.min_swath_km else "-",
-        *brief_cells(candidate.overall, 3),
+        *build_summary_cells(candidate.overall, 3),
     ]
     if candidate.walker:
         cells.append(candidate.walker)

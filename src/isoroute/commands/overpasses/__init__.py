@@ -8,31 +8,34 @@ from typing import Unpack
 import numpy as np
 
 from isoroute.analysis.effects.downlink import Downlink
-from isoroute.analysis.overpasses.geometry import views_of
-from isoroute.analysis.overpasses.passes import Wanted, passes_at, passes_over
+from isoroute.analysis.overpasses.passes import PassFilter, find_region_passes, find_site_passes
+from isoroute.analysis.overpasses.viewing_geometry import compute_viewing_geometry
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.hints import Hint
-from isoroute.base.notes import distinct
-from isoroute.base.quantities import duration
-from isoroute.base.words import listed
+from isoroute.base.notes import deduplicate_notes
+from isoroute.base.quantities import format_duration
+from isoroute.base.words import join_names
+from isoroute.commands.overpasses.coincidences import (
+    group_coincident_passes,
+    require_mission_indices,
+)
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.commands.overpasses.result import Overpasses, OverpassView
-from isoroute.commands.overpasses.together import group_coincident_passes, require_mission_indices
 from isoroute.inputs.options.ground import AreaKeywords, PlaceKeywords
-from isoroute.inputs.options.parts import Duration, FleetKeywords, Time, TimeKeywords
-from isoroute.inputs.options.table import default_of
-from isoroute.inputs.options.usable import CloudKeywords, StationKeywords
-from isoroute.inputs.request import Request, request_for
+from isoroute.inputs.options.parts import Duration, FleetKeywords, TimeKeywords, TimeSettings
+from isoroute.inputs.options.table import get_default
+from isoroute.inputs.options.usability import CloudKeywords, StationKeywords
+from isoroute.inputs.request import Request, parse_request
 from isoroute.inputs.sources import Source
 from isoroute.model import earth
 from isoroute.model.span import Span
-from isoroute.planning.assumptions import assumptions_of, caption_of
+from isoroute.planning.assumptions import format_caption, list_assumptions, summarise_assumptions
+from isoroute.planning.effect_assumptions import list_downlink_assumptions
 from isoroute.planning.fleet import list_nominal_names
-from isoroute.planning.scenario import Scenario, ScenarioNeeds, scenario_of
-from isoroute.planning.spans import window_span
-from isoroute.planning.usable import delivery_lines
-from isoroute.search.patterns import with_best_walkers
+from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
+from isoroute.planning.spans import resolve_window_span
+from isoroute.search.patterns import choose_walker_patterns
 
 __all__ = ["Overpass", "Overpasses", "overpasses"]
 
@@ -85,7 +88,7 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         >>> [(look.satellite, look.time.day) for look in result.overpasses]
         [('SENTINEL-2B', 6)]
     """
-    request = request_for(OverpassRequest, "overpasses", sources, options)
+    request = parse_request(OverpassRequest, "overpasses", sources, options)
     if not (places := request.ground.places):
         raise InputError(
             "No place is specified." + Hint("Set {at=LATITUDE,LONGITUDE}[, or {region}].")
@@ -95,8 +98,8 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         request = replace(request, time=replace(request.time, start=today))
     if request.has_clouds and not (request.time.days or request.time.end or request.needs_dates):
         # Clouds would make the default window a year, which suits gaps but not a list of looks.
-        request = replace(request, time=replace(request.time, days=default_of("days")))
-    request = with_best_walkers(request)
+        request = replace(request, time=replace(request.time, days=get_default("days")))
+    request = choose_walker_patterns(request)
     span, windows_s = _compute_place_windows(request, len(places))
     scenario = _build_overpass_scenario(request, windows_s)
     ground = request.ground
@@ -106,17 +109,18 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         mission_indices = require_mission_indices(scenario.observers)
         grouping = partial(group_coincident_passes, within_s, mission_indices)
         extra_assumptions.append(
-            f"Only looks that another mission matches within {duration(within_s)} are listed."
+            f"Only looks that another mission matches within {format_duration(within_s)} are "
+            "listed."
         )
-    pass_filter = Wanted(windows_s, grouping)
+    pass_filter = PassFilter(windows_s, grouping)
     if ground.at:
-        pass_list = passes_at(scenario, ground.at, pass_filter)
+        pass_list = find_site_passes(scenario, ground.at, pass_filter)
     else:
-        pass_list = passes_over(scenario, ground.regions, pass_filter)
-    if pass_list.samples:
+        pass_list = find_region_passes(scenario, ground.regions, pass_filter)
+    if pass_list.sample_count:
         extra_assumptions.append(
-            f"Coverage is sampled at about {pass_list.samples:,} points and on the outline, so "
-            "thin slivers can be missed."
+            f"Coverage is sampled at about {pass_list.sample_count:,} points and on the outline, "
+            "so thin slivers can be missed."
         )
     if len(np.unique(windows_s, axis=0)) > 1:
         extra_assumptions.append(
@@ -128,19 +132,20 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         downlink = Downlink(scenario)
         # The image of a region can be downlinked in full only after the pass ends.
         acquired_s = pass_list.passes.time_s if ground.at else pass_list.passes.end_s
-        delivery = downlink.contacts.next(pass_list.passes.observer, acquired_s)
+        delivery = downlink.contacts.find_next(pass_list.passes.observer, acquired_s)
         notes += downlink.notes
-        extra_assumptions += delivery_lines(scenario, scenario)
+        extra_assumptions += list_downlink_assumptions(scenario, scenario)
     reported_scenario = replace(scenario, span=span, request=request)
     findings = OverpassFindings(
         request=request,
-        notes=distinct(notes),
-        assumptions=(*assumptions_of(reported_scenario), *extra_assumptions),
-        caption=caption_of(reported_scenario, ground.description),
+        notes=deduplicate_notes(notes),
+        assumptions=(*list_assumptions(reported_scenario), *extra_assumptions),
+        assumption_summaries=summarise_assumptions(reported_scenario),
+        caption=format_caption(reported_scenario, ground.description),
         places=places,
         observers=scenario.observers,
         passes=pass_list.passes,
-        views=views_of(scenario.observers, pass_list.passes),
+        views=compute_viewing_geometry(scenario.observers, pass_list.passes),
         span=span,
         delivery=delivery,
     )
@@ -152,7 +157,7 @@ def _compute_place_windows(request: Request, place_count: int) -> tuple[Span, Fl
 
     def resolve_span_in(zone: tzinfo) -> Span:
         """Return the requested window, with its dates read in this time zone."""
-        return window_span(replace(request, time=replace(request.time, tz=str(zone))), ())
+        return resolve_window_span(replace(request, time=replace(request.time, tz=str(zone))), ())
 
     spans = {zone: resolve_span_in(zone) for zone in dict.fromkeys(request.zones)}
     ends_s = [(spans[zone].start_s, spans[zone].end_s) for zone in request.zones]
@@ -162,12 +167,15 @@ def _compute_place_windows(request: Request, place_count: int) -> tuple[Span, Fl
 
 def _build_overpass_scenario(request: Request, windows_s: Floats) -> Scenario:
     """Build a scenario that spans every place's window, or raise if a satellite has no phase."""
-    start, end = earth.moment(float(windows_s.min())), earth.moment(float(windows_s.max()))
-    time = Time(start=start, end=end, tz=request.time.tz)
-    scenario = scenario_of(replace(request, time=time), ScenarioNeeds.LOOKS)
+    start, end = (
+        earth.to_datetime(float(windows_s.min())),
+        earth.to_datetime(float(windows_s.max())),
+    )
+    time = TimeSettings(start=start, end=end, tz=request.time.tz)
+    scenario = build_scenario(replace(request, time=time), ScenarioNeeds.LOOKS)
     if nominal_names := list_nominal_names(scenario.spacecraft):
         raise MethodError(
-            f"Only the orbit is known for {listed(nominal_names)}, so its passes have no dates. "
-            "Specify a file of element sets."
+            f"Only the orbit is known for {join_names(nominal_names)}, so its passes have no "
+            "dates. Specify a file of element sets."
         )
     return scenario

@@ -10,12 +10,12 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
-from isoroute.base.quantities import percent
+from isoroute.base.quantities import format_percent
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
-from isoroute.ground.parallels import point_text
+from isoroute.ground.parallels import format_point
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.identity import get_unique_number
-from isoroute.render.ical import escaped, ical_pieces, instant
+from isoroute.render.ical import escape_text, format_timestamp, stream_ical
 
 #: The step, in revolutions, in which passes are numbered. Successive passes lie further apart than
 #: this, so they get different numbers.
@@ -27,26 +27,30 @@ _CROSSING_STEP_S = 12 * 3600
 
 def iter_calendar_text(findings: OverpassFindings) -> Iterator[str]:
     """Yield the text of an iCalendar file in pieces, with one event for each overpass."""
-    return ical_pieces("-//isoroute//overpasses//EN", _iter_events(findings))
+    return stream_ical("-//isoroute//overpasses//EN", _iter_events(findings))
 
 
 def _iter_events(findings: OverpassFindings) -> Iterator[list[str]]:
     """Yield the lines of one calendar event for each overpass."""
-    created = instant(datetime.now(UTC))
+    created = format_timestamp(datetime.now(UTC))
     key_counts = Counter[bytes]()
-    passes, places = findings.passes, findings.places.rows()
+    passes, places = findings.passes, findings.places.to_rows()
     for look, place, index, time_s in zip(
-        findings.objects(), passes.place, passes.observer, passes.time_s.tolist(), strict=True
+        findings.iter_overpasses(),
+        passes.place,
+        passes.observer,
+        passes.time_s.tolist(),
+        strict=True,
     ):
         name, latitude_deg, longitude_deg = places[place]
         observer = findings.observers[index]
         # The ID does not depend on the window, or on small shifts in the time of the look.
         pass_id = _identify_pass(
-            observer.ephemeris.near(time_s), time_s, latitude_deg, longitude_deg
+            observer.ephemeris.select_for_time(time_s), time_s, latitude_deg, longitude_deg
         )
         # A spacecraft's ID would change with its element set, if it has no catalogue number.
         stable_name = get_unique_number(observer.spacecraft) or observer.name
-        key = f"{stable_name} {point_text(latitude_deg, longitude_deg)} {pass_id}".encode()
+        key = f"{stable_name} {format_point(latitude_deg, longitude_deg)} {pass_id}".encode()
         # Two strips, or a break in the light, can make several looks of one pass.
         key_counts[key] += 1
         digest = hashlib.sha256(b"%s %d" % (key, key_counts[key])).hexdigest()
@@ -57,11 +61,11 @@ def _iter_events(findings: OverpassFindings) -> Iterator[list[str]]:
             "BEGIN:VEVENT",
             f"UID:{digest[:32]}@isoroute",
             f"DTSTAMP:{created}",
-            f"DTSTART:{instant(start)}",
-            f"DTEND:{instant(max(look.end or start, start + timedelta(minutes=1)))}",
-            f"SUMMARY:{escaped(f'{look.satellite} over {name}')}",
-            f"LOCATION:{escaped(name)}",
-            f"DESCRIPTION:{escaped(description)}",
+            f"DTSTART:{format_timestamp(start)}",
+            f"DTEND:{format_timestamp(max(look.end or start, start + timedelta(minutes=1)))}",
+            f"SUMMARY:{escape_text(f'{look.satellite} over {name}')}",
+            f"LOCATION:{escape_text(name)}",
+            f"DESCRIPTION:{escape_text(description)}",
             f"GEO:{latitude_deg:.6f};{(longitude_deg + 180) % 360 - 180:.6f}",
             "END:VEVENT",
         ]
@@ -79,9 +83,9 @@ def _describe_look(look: Overpass) -> str:
     if look.track:
         facts.append(f"track {look.track}")
     if look.covered:
-        facts.append(f"covers {percent(look.covered)}")
+        facts.append(f"covers {format_percent(look.covered)}")
     if look.chance_clear is not None:
-        facts.append(f"{percent(look.chance_clear)} clear-sky probability")
+        facts.append(f"{format_percent(look.chance_clear)} clear-sky probability")
     if look.downlink_time:
         facts.append(f"downlink to {look.station} at {look.downlink_time:%Y-%m-%d %H:%M} UTC")
     if look.local_time:

@@ -13,14 +13,18 @@ from matplotlib.ticker import PercentFormatter
 
 from isoroute.base.arrays import Floats, Ints
 from isoroute.commands.overpasses.findings import OverpassFindings
-from isoroute.commands.overpasses.strips import colours_of, geometries, labels_of
+from isoroute.commands.overpasses.strips import (
+    assign_label_colours,
+    iter_strip_geometries,
+    list_colour_labels,
+)
 from isoroute.commands.overpasses.table import describe_coverage, format_overpass_summary
-from isoroute.inputs.places.formats.features import rings_of
+from isoroute.inputs.places.formats.features import extract_rings
 from isoroute.model import earth
 from isoroute.render import basemap
 from isoroute.render.colours import ORANGE
-from isoroute.render.page import clipped
-from isoroute.render.style import NAVY, heading, legend_below, say
+from isoroute.render.page import truncate_name
+from isoroute.render.style import NAVY, add_heading, add_legend_below, draw_placeholder
 
 #: The maximum rows in a timeline of satellites, so that the labels stay legible. The satellites
 #: with the fewest looks share the last row.
@@ -39,7 +43,7 @@ def draw_overpass_figure(findings: OverpassFindings, figure: Figure) -> None:
     """Draw the default figure: a timeline for points, or strips and a time chart for regions."""
     summary = format_overpass_summary(findings)
     is_one_place = len(findings.places) == 1
-    if findings.are_regions:
+    if findings.is_for_regions:
         figure.set_size_inches(11.0, 5.6)
         left, right = figure.subplots(1, 2, width_ratios=(1.15, 1))
         draw_strips(findings, left)
@@ -47,14 +51,14 @@ def draw_overpass_figure(findings: OverpassFindings, figure: Figure) -> None:
             draw_region_coverage(findings, right)
         else:
             _draw_place_timeline(findings, right)
-        heading(figure, " ".join([f"{summary}.", *describe_coverage(findings)]))
+        add_heading(figure, " ".join([f"{summary}.", *describe_coverage(findings)]))
     else:
         figure.set_figheight(max(4.2, 2.2 + 0.2 * min(len(findings.places), _MAX_PLACE_ROWS)))
         axes = figure.add_subplot()
         draw_timeline(findings, axes)
         # For one place, the title of the axes would repeat the figure's heading.
         axes.set_title("" if is_one_place else axes.get_title(loc="left"), loc="left")
-        heading(figure, summary)
+        add_heading(figure, summary)
 
 
 def draw_timeline(findings: OverpassFindings, axes: Axes) -> None:
@@ -81,7 +85,7 @@ def _draw_satellite_timeline(findings: OverpassFindings, axes: Axes) -> None:
     is_sunlit = findings.views.sun_elevation_deg > 0
     for side, direction, marker in ((0, "ascending", "^"), (1, "descending", "v")):
         for is_day, lighting, colour in ((True, "by day", ORANGE), (False, "at night", NAVY)):
-            is_in_series = (passes.side == side) & (is_sunlit == is_day)
+            is_in_series = (passes.direction == side) & (is_sunlit == is_day)
             if is_in_series.any():
                 days = _convert_to_plot_dates(passes.time_s[is_in_series])
                 rows = row_by_satellite[satellite[is_in_series]]
@@ -91,38 +95,46 @@ def _draw_satellite_timeline(findings: OverpassFindings, axes: Axes) -> None:
         row_labels.append(f"{active_count - named_count:,} others")
     _set_up_date_axes(findings, axes, row_labels)
     axes.set_title(format_overpass_summary(findings))
-    legend_below(axes, 2)
+    add_legend_below(axes, 2)
 
 
 def draw_strips(findings: OverpassFindings, axes: Axes) -> None:
     """Map the ground strips of the first passes, stopping once a single region is fully covered."""
     ground, passes, places = findings.request.ground, findings.passes, findings.places
-    box = ground.extent_deg()
-    basemap.basemap(axes, basemap.around(box, 0.3, 0.02 if ground.area else 4.0), fills_land=True)
+    box = ground.compute_extent_deg()
+    basemap.draw_basemap(
+        axes, basemap.pad_extent(box, 0.3, 0.02 if ground.area else 4.0), fills_land=True
+    )
     count = min(len(findings), _MAX_DRAWN_STRIPS)
-    if findings.are_regions and len(places) == 1 and (passes.covered_so_far == 1).any():
+    if findings.is_for_regions and len(places) == 1 and (passes.covered_so_far == 1).any():
         count = min(count, int((passes.covered_so_far == 1).argmax()) + 1)
-    labels = labels_of(findings)
-    colours = colours_of(labels)
-    for index, geometry in zip(passes.observer, islice(geometries(findings), count), strict=False):
-        polygons, colour = rings_of(shapely.get_parts(geometry)), colours[labels[index]]
-        basemap.fill(axes, polygons, color=colour, alpha=0.2, zorder=1)
-        basemap.fill(axes, polygons, facecolor="none", edgecolor=colour, lw=0.6, zorder=1.5)
+    labels = list_colour_labels(findings)
+    colours = assign_label_colours(labels)
+    for index, geometry in zip(
+        passes.observer, islice(iter_strip_geometries(findings), count), strict=False
+    ):
+        polygons, colour = extract_rings(shapely.get_parts(geometry)), colours[labels[index]]
+        basemap.fill_polygons(axes, polygons, color=colour, alpha=0.2, zorder=1)
+        basemap.fill_polygons(
+            axes, polygons, facecolor="none", edgecolor=colour, lw=0.6, zorder=1.5
+        )
     if ground.area:
         basemap.outline_region(axes, ground.area.parts)
     else:
-        axes.plot(basemap.onto(axes, places.longitude_deg), places.latitude_deg, "k+", zorder=5)
+        axes.plot(
+            basemap.wrap_to_map(axes, places.longitude_deg), places.latitude_deg, "k+", zorder=5
+        )
     title = "Ground strips"
     if count < len(findings):
         title += " of the first pass" if count == 1 else f" of the first {count} passes"
     axes.set_title(title)
-    legend_below(axes, 3, _build_legend_handles(findings, passes.observer[:count], "s"))
+    add_legend_below(axes, 3, _build_legend_handles(findings, passes.observer[:count], "s"))
 
 
 def draw_region_coverage(findings: OverpassFindings, axes: Axes) -> None:
     """Plot the fraction of a single region that each pass covers, and the cumulative coverage."""
-    passes, labels = findings.passes, labels_of(findings)
-    days, colours = _convert_to_plot_dates(passes.time_s), colours_of(labels)
+    passes, labels = findings.passes, list_colour_labels(findings)
+    days, colours = _convert_to_plot_dates(passes.time_s), assign_label_colours(labels)
     pass_colours = [colours[labels[index]] for index in passes.observer]
     axes.vlines(days, 0, passes.covered, pass_colours, lw=2)
     start, end = _convert_to_plot_dates(np.array([findings.span.start_s, findings.span.end_s]))
@@ -133,14 +145,14 @@ def draw_region_coverage(findings: OverpassFindings, axes: Axes) -> None:
     _set_up_date_axes(findings, axes, None)
     axes.set(title="Coverage of the region by each pass", ylim=(0, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    legend_below(axes, 3, [line, *_build_legend_handles(findings, passes.observer, "s")])
+    add_legend_below(axes, 3, [line, *_build_legend_handles(findings, passes.observer, "s")])
 
 
 def _draw_place_timeline(findings: OverpassFindings, axes: Axes) -> None:
     """Plot the looks against date in a row for each place, coloured by mission or satellite."""
     passes = findings.passes.where(findings.passes.place < _MAX_PLACE_ROWS)
-    names, labels = findings.places.names, labels_of(findings)
-    colours, pass_labels = colours_of(labels), np.array(labels)[passes.observer]
+    names, labels = findings.places.names, list_colour_labels(findings)
+    colours, pass_labels = assign_label_colours(labels), np.array(labels)[passes.observer]
     # Each colour has a separate lane within a place's row.
     for lane, (label, colour) in enumerate(colours.items()):
         is_in_lane = pass_labels == label
@@ -151,14 +163,14 @@ def _draw_place_timeline(findings: OverpassFindings, axes: Axes) -> None:
         axes.set_title(f"Looks at the first {_MAX_PLACE_ROWS} of {len(names):,} places")
     else:
         axes.set_title("Looks by place")
-    legend_below(axes, 4, _build_legend_handles(findings, passes.observer, "o"))
+    add_legend_below(axes, 4, _build_legend_handles(findings, passes.observer, "o"))
 
 
 def _build_legend_handles(
     findings: OverpassFindings, observer_indices: Ints, marker: str
 ) -> list[Any]:
     """Build a legend entry for each colour that these observers use."""
-    labels = labels_of(findings)
+    labels = list_colour_labels(findings)
     used_labels = {labels[index] for index in np.unique(observer_indices)}
     return [
         Line2D(
@@ -168,9 +180,9 @@ def _build_legend_handles(
             marker=marker,
             ls="",
             # Matplotlib hides a label that starts with an underscore.
-            label=clipped(label, _MAX_NAME_LENGTH).lstrip("_"),
+            label=truncate_name(label, _MAX_NAME_LENGTH).lstrip("_"),
         )
-        for label, colour in colours_of(labels).items()
+        for label, colour in assign_label_colours(labels).items()
         if label in used_labels
     ]
 
@@ -178,11 +190,11 @@ def _build_legend_handles(
 def _set_up_date_axes(findings: OverpassFindings, axes: Axes, row_labels: list[str] | None) -> None:
     """Make the x axis span the window's dates, and label the rows of the y axis if it has any."""
     if row_labels:
-        tick_labels = [clipped(label, _MAX_NAME_LENGTH) for label in row_labels]
+        tick_labels = [truncate_name(label, _MAX_NAME_LENGTH) for label in row_labels]
         axes.set_yticks(range(len(row_labels)), tick_labels, parse_math=False)
         axes.set_ylim(len(row_labels) - 0.4, -0.6)
     if not len(findings):
-        say(axes, "no looks")
+        draw_placeholder(axes, "no looks")
     zone = findings.span.zone
     axes.set_xlim(*_convert_to_plot_dates(np.array([findings.span.start_s, findings.span.end_s])))
     locator = dates.AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.analysis.overpasses.geometry import Views, by_satellite
-from isoroute.analysis.overpasses.passes import Passes
-from isoroute.base.arrays import Floats, Ints, with_nulls
+from isoroute.analysis.overpasses.passes import PassTable
+from isoroute.analysis.overpasses.viewing_geometry import ViewingGeometry, group_passes_by_observer
+from isoroute.base.arrays import Floats, Ints, replace_nan_with_none
 from isoroute.base.work import progress
 from isoroute.ground.sites import Sites
 from isoroute.inputs import catalogue
@@ -118,8 +118,8 @@ class OverpassFindings(Findings):
     #: The requested points, or one point inside each region.
     places: Sites
     observers: Sequence[Observer]
-    passes: Passes
-    views: Views
+    passes: PassTable
+    views: ViewingGeometry
     span: Span
     #: Each pass's downlink time and ground station index, which are infinity and -1 if it has no
     #: contact. None without ground stations.
@@ -131,7 +131,7 @@ class OverpassFindings(Findings):
         return self.span.window
 
     @property
-    def are_regions(self) -> bool:
+    def is_for_regions(self) -> bool:
         """Whether the places are regions rather than points."""
         return not self.request.ground.at
 
@@ -141,9 +141,9 @@ class OverpassFindings(Findings):
     @cached_property
     def overpasses(self) -> tuple[Overpass, ...]:
         """All the passes as `Overpass` objects, which are built on first use."""
-        return tuple(self.objects())
+        return tuple(self.iter_overpasses())
 
-    def objects(self) -> Iterator[Overpass]:
+    def iter_overpasses(self) -> Iterator[Overpass]:
         """Yield each pass as an `Overpass` object, without keeping them all in memory."""
         time_indices = [OVERPASS_COLUMNS.index(key) for key in _TIME_FIELDS]
         for row in map(list, self.rows()):
@@ -163,13 +163,15 @@ class OverpassFindings(Findings):
         """Build a list of JSON-compatible values for each output column, for a range of passes."""
         passes, views = self.passes.where(rows), self.views.where(rows)
         nulls = [None] * len(passes.place)
-        has_duration = (passes.end_s > passes.start_s) | self.are_regions
+        has_duration = (passes.end_s > passes.start_s) | self.is_for_regions
         satellites = [self.observers[index].spacecraft for index in passes.observer.tolist()]
         angles = {
-            key: getattr(views, key).round(2).tolist() for key in Views._fields if key != "track"
+            key: getattr(views, key).round(2).tolist()
+            for key in ViewingGeometry._fields
+            if key != "track"
         }
         latitude_deg, longitude_deg = passes.latitude_deg, passes.longitude_deg
-        if self.are_regions:
+        if self.is_for_regions:
             # These points are computed, not specified, so they are rounded to about a metre.
             latitude_deg, longitude_deg = latitude_deg.round(5), longitude_deg.round(5)
 
@@ -182,11 +184,11 @@ class OverpassFindings(Findings):
             angles
             | self._build_downlink_columns(rows, nulls)
             | {
-                "chance_clear": with_nulls(passes.chance_clear),
-                "chance_so_far": with_nulls(passes.chance_so_far),
+                "chance_clear": replace_nan_with_none(passes.chance_clear),
+                "chance_so_far": replace_nan_with_none(passes.chance_so_far),
                 "time": _format_timestamps(passes.time_s),
                 "satellite": [satellite.name for satellite in satellites],
-                "direction": [DIRECTIONS[side] for side in passes.side.tolist()],
+                "direction": [DIRECTIONS[side] for side in passes.direction.tolist()],
                 "start": format_if_interval(passes.start_s),
                 "end": format_if_interval(passes.end_s),
                 "track": [number or None for number in views.track.tolist()],
@@ -194,11 +196,11 @@ class OverpassFindings(Findings):
                 "place": [self.places.names[index] for index in passes.place.tolist()],
                 "latitude_deg": latitude_deg.tolist(),
                 "longitude_deg": longitude_deg.tolist(),
-                "mission": list(map(catalogue.mission_of, satellites)),
+                "mission": list(map(catalogue.get_mission_name, satellites)),
                 "local_time": self._format_local_times(passes) if self.request.time.tz else nulls,
                 "group": [number or None for number in passes.group.tolist()],
-                "covered": passes.covered.tolist() if self.are_regions else nulls,
-                "covered_so_far": passes.covered_so_far.tolist() if self.are_regions else nulls,
+                "covered": passes.covered.tolist() if self.is_for_regions else nulls,
+                "covered_so_far": passes.covered_so_far.tolist() if self.is_for_regions else nulls,
             }
         )
 
@@ -217,22 +219,25 @@ class OverpassFindings(Findings):
             "station": [names[k] for k in indices],
         }
 
-    def _format_local_times(self, passes: Passes) -> list[str]:
+    def _format_local_times(self, passes: PassTable) -> list[str]:
         """Format the time of each pass as ISO 8601 in the time zone of its place."""
         zones = self.request.zones
         return [
-            earth.moment(round(time_s)).astimezone(zones[place % len(zones)]).isoformat()
+            earth.to_datetime(round(time_s)).astimezone(zones[place % len(zones)]).isoformat()
             for time_s, place in zip(passes.time_s.tolist(), passes.place.tolist(), strict=True)
         ]
 
-    def _collect_caveats(self, passes: Passes, views: Views) -> list[str | None]:
+    def _collect_caveats(self, passes: PassTable, views: ViewingGeometry) -> list[str | None]:
         """Return the text of the catalogue caveats that apply to each pass, or None if none do."""
         texts = np.full(len(passes.place), "", object)
-        for index, rows in by_satellite(passes).items():
+        for index, rows in group_passes_by_observer(passes).items():
             point_deg = passes.latitude_deg[rows], passes.longitude_deg[rows]
             for caveat in self.observers[index].caveats:
-                is_affected = caveat.concerns(
-                    passes.time_s[rows], point_deg, views.sun_elevation_deg[rows], passes.side[rows]
+                is_affected = caveat.mask_affected_looks(
+                    passes.time_s[rows],
+                    point_deg,
+                    views.sun_elevation_deg[rows],
+                    passes.direction[rows],
                 )
                 texts[rows[is_affected]] += f"{caveat.text} "
         return [text.rstrip() or None for text in texts]

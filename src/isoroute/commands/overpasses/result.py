@@ -10,9 +10,9 @@ from isoroute.commands.overpasses.findings import OVERPASS_COLUMNS, Overpass, Ov
 from isoroute.commands.overpasses.strips import iter_strip_shapes
 from isoroute.commands.overpasses.table import build_overpasses_page, format_overpass_summary
 from isoroute.commands.result import Result
-from isoroute.model.span import Window, window_dict
+from isoroute.model.span import Window, window_to_dict
 from isoroute.render.page import Chart, Page
-from isoroute.render.vectors import geojson_pieces, kml_pieces
+from isoroute.render.vector_formats import stream_geojson, stream_kml
 from isoroute.render.view import View
 
 if TYPE_CHECKING:
@@ -21,26 +21,28 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 #: The function that writes the strips in each GIS format.
-_GIS_WRITERS = {"geojson": geojson_pieces, "kml": kml_pieces}
+_GIS_WRITERS = {"geojson": stream_geojson, "kml": stream_kml}
 
 
 class OverpassView(View[OverpassFindings]):
     """The renderer of overpasses as a table, JSON, rows, charts, a calendar and GIS files."""
 
-    command = rerun = "overpasses"
+    command = rerun_command = "overpasses"
     columns = OVERPASS_COLUMNS
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         return build_overpasses_page(self.findings)
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         return {
-            "window": window_dict(self.findings.window),
-            "overpasses": (dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in self.rows()),
+            "window": window_to_dict(self.findings.window),
+            "overpasses": (
+                dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in self.iterate_rows()
+            ),
             "assumptions": list(self.findings.assumptions),
         }
 
-    def rows(self) -> Iterator[tuple[Any, ...]]:
+    def iterate_rows(self) -> Iterator[tuple[Any, ...]]:
         return self.findings.rows()
 
     def draw(self, figure: "Figure") -> None:
@@ -54,24 +56,24 @@ class OverpassView(View[OverpassFindings]):
 
         findings = self.findings
         charts = {"timeline": figures.draw_timeline, "strips": figures.draw_strips}
-        if findings.are_regions:
+        if findings.is_for_regions:
             coverage_chart = (
                 {"coverage": figures.draw_region_coverage} if len(findings.places) == 1 else {}
             )
             charts = {"strips": figures.draw_strips} | coverage_chart | charts
         return {kind: partial(chart, findings) for kind, chart in charts.items()}
 
-    def report_charts(self) -> list[Chart]:
+    def build_report_charts(self) -> list[Chart]:
         return list(self.charts().values())[:2]
 
-    def pieces(self, kind: str, folder: str = ".") -> Iterator[bytes]:
+    def stream(self, kind: str, folder: str = ".") -> Iterator[bytes]:
         findings = self.findings
         if kind == "ics":
             return map(str.encode, iter_calendar_text(findings))
         if kind in _GIS_WRITERS:
             title, shapes = format_overpass_summary(findings), iter_strip_shapes(findings)
             return map(str.encode, _GIS_WRITERS[kind](title, findings.warnings, shapes))
-        return super().pieces(kind, folder)
+        return super().stream(kind, folder)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -130,6 +132,6 @@ class Overpasses(Result):
         Raises:
             InputError: If this result has no chart of that kind.
         """
-        from isoroute.render.style import chosen_chart
+        from isoroute.render.style import draw_named_chart
 
-        return chosen_chart(self._view.charts(), kind, ax, self._view.findings.caption)
+        return draw_named_chart(self._view.charts(), kind, ax, self._view.findings.caption)

@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from isoroute.analysis.overpasses.geometry import strip_of
-from isoroute.analysis.overpasses.passes import first_listed
-from isoroute.base.limits import limits, refuse_past
+from isoroute.analysis.overpasses.passes import find_primary_observers
+from isoroute.analysis.overpasses.viewing_geometry import compute_pass_outline
+from isoroute.base.limits import limits, require_within_limit
+from isoroute.commands.overpasses.coincidences import get_mission_label
 from isoroute.commands.overpasses.findings import OVERPASS_COLUMNS, OverpassFindings
-from isoroute.commands.overpasses.together import get_mission_label
 from isoroute.model.sensor import Sensor
 from isoroute.model.spacecraft import Observer
-from isoroute.render.colours import DISTINCT
-from isoroute.render.vectors import Shape
+from isoroute.render.colours import CATEGORY_COLOURS
+from isoroute.render.vector_formats import VectorFeature
 
 
-def labels_of(findings: OverpassFindings) -> list[str]:
+def list_colour_labels(findings: OverpassFindings) -> list[str]:
     """List the legend label that determines each observer's colour.
 
     It is the mission, or the satellite's name if there is only one mission. If there are more
@@ -24,37 +24,39 @@ def labels_of(findings: OverpassFindings) -> list[str]:
     missions = list(map(get_mission_label, findings.observers))
     names = [observer.name for observer in findings.observers]
     labels = missions if len(set(missions)) > 1 else names
-    return labels if len(set(labels)) <= len(DISTINCT) else ["the fleet"] * len(labels)
+    return labels if len(set(labels)) <= len(CATEGORY_COLOURS) else ["the fleet"] * len(labels)
 
 
-def colours_of(labels: list[str]) -> dict[str, str]:
+def assign_label_colours(labels: list[str]) -> dict[str, str]:
     """Assign a colour to each distinct label, in order of first appearance."""
-    return dict(zip(dict.fromkeys(labels), DISTINCT, strict=False))
+    return dict(zip(dict.fromkeys(labels), CATEGORY_COLOURS, strict=False))
 
 
-def geometries(findings: OverpassFindings) -> Iterator[Any]:
+def iter_strip_geometries(findings: OverpassFindings) -> Iterator[Any]:
     """Yield the ground strip of each pass as a Shapely geometry, in the order of the passes."""
     observers_by_sensor: dict[int, dict[Sensor, Observer]] = defaultdict(dict)
-    for index, observer in zip(first_listed(findings.observers), findings.observers, strict=True):
+    for index, observer in zip(
+        find_primary_observers(findings.observers), findings.observers, strict=True
+    ):
         observers_by_sensor[index][observer.sensor] = observer
     passes = findings.passes
     for index, start_s, end_s in zip(
         passes.observer, passes.start_s.tolist(), passes.end_s.tolist(), strict=True
     ):
         observers = list(observers_by_sensor[index].values())
-        yield strip_of(observers, start_s, end_s, findings.are_regions)
+        yield compute_pass_outline(observers, start_s, end_s, findings.is_for_regions)
 
 
-def iter_strip_shapes(findings: OverpassFindings) -> Iterator[Shape]:
+def iter_strip_shapes(findings: OverpassFindings) -> Iterator[VectorFeature]:
     """Yield each pass's strip with its name, properties and colour, for GeoJSON or KML."""
-    refuse_past(
+    require_within_limit(
         limits.get().strips, len(findings), "strips", "Request fewer places or days, or use CSV."
     )
-    labels = labels_of(findings)
-    colours = colours_of(labels)
+    labels = list_colour_labels(findings)
+    colours = assign_label_colours(labels)
     rows = (dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in findings.rows())
     return (
-        Shape(
+        VectorFeature(
             f"{row['time'][:16].replace('T', ' ')} {row['satellite']}",
             geometry,
             row,
@@ -62,6 +64,6 @@ def iter_strip_shapes(findings: OverpassFindings) -> Iterator[Shape]:
             colours[labels[index]],
         )
         for row, geometry, index in zip(
-            rows, geometries(findings), findings.passes.observer, strict=True
+            rows, iter_strip_geometries(findings), findings.passes.observer, strict=True
         )
     )

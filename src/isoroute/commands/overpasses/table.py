@@ -8,12 +8,12 @@ from itertools import islice
 import numpy as np
 
 from isoroute.base.arrays import Flags
-from isoroute.base.quantities import duration, percent
-from isoroute.base.words import counted, listed, opening_of
+from isoroute.base.quantities import format_percent
+from isoroute.base.words import capitalise_subject, format_count, join_names
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.model import earth
-from isoroute.model.span import window_text
-from isoroute.render.page import Page, Table, clipped
+from isoroute.model.span import format_window
+from isoroute.render.page import Cell, DurationCell, Page, Table, truncate_name
 
 #: The maximum rows in a table of several places, which could otherwise run to millions. A table
 #: of one place lists all its looks.
@@ -25,22 +25,24 @@ _MAX_HEADLINE_NAME_LENGTH = 40
 def format_overpass_summary(findings: OverpassFindings) -> str:
     """Format the phrase that gives the place, the number of looks or passes, and the window."""
     count = len(findings)
-    if findings.are_regions:
+    if findings.is_for_regions:
         count_text = _format_pass_count(count) if count else "no pass"
     else:
-        count_text = counted(count, "look") if count else "no look"
+        count_text = format_count(count, "look") if count else "no look"
     if _is_coincidence_request(findings):
         count_text += " matched by another mission"
-    place = opening_of(findings.request.ground.description)
-    return f"{place}: {count_text} in {window_text(findings.span)}"
+    place = capitalise_subject(findings.request.ground.description)
+    return f"{place}: {count_text} in {format_window(findings.span)}"
 
 
 def build_overpasses_page(findings: OverpassFindings) -> Page:
     """Build the headline and the table of looks, with catalogue caveats as numbered footnotes."""
     max_rows = None if len(findings.places) == 1 else _MAX_LISTED_LOOKS
-    looks = list(islice(findings.objects(), max_rows))
+    looks = list(islice(findings.iter_overpasses(), max_rows))
     places = findings.passes.place[: len(looks)].tolist()
-    sort_times = [look.time if findings.are_regions else look.start or look.time for look in looks]
+    sort_times = [
+        look.time if findings.is_for_regions else look.start or look.time for look in looks
+    ]
     order = sorted(range(len(looks)), key=lambda k: (looks[k].group or 0, sort_times[k]))
     looks, places = [looks[k] for k in order], [places[k] for k in order]
 
@@ -70,10 +72,10 @@ def build_overpasses_page(findings: OverpassFindings) -> Page:
 
 def _build_text_columns(
     findings: OverpassFindings, looks: Sequence[Overpass]
-) -> dict[str, list[str]]:
+) -> dict[str, Sequence[Cell]]:
     """Build the left-aligned columns by heading: the times, place, satellite and direction."""
     zone = "local" if findings.request.time.tz else "UTC"
-    columns = {}
+    columns: dict[str, Sequence[Cell]] = {}
     if _has_footprint_looks(findings, looks):
         columns[f"start ({zone})"] = [_format_date_time(look, look.start) for look in looks]
         columns["highest"] = [_format_time_of_day(look, look.time) for look in looks]
@@ -81,7 +83,7 @@ def _build_text_columns(
     else:
         columns[f"time ({zone})"] = [_format_date_time(look, look.time) for look in looks]
     if len(findings.places) != 1:
-        columns["place"] = [clipped(look.place, 20) for look in looks]
+        columns["place"] = [truncate_name(look.place, 20) for look in looks]
     columns["satellite"] = [look.satellite for look in looks]
     columns["direction"] = [look.direction for look in looks]
     return columns
@@ -89,7 +91,7 @@ def _build_text_columns(
 
 def _build_number_columns(
     findings: OverpassFindings, looks: Sequence[Overpass], places: Sequence[int]
-) -> dict[str, list[str]]:
+) -> dict[str, Sequence[Cell]]:
     """Build the right-aligned columns that apply to the request, by heading.
 
     Args:
@@ -97,28 +99,28 @@ def _build_number_columns(
     """
     is_one_place, has_clouds = len(findings.places) == 1, findings.request.has_clouds
     has_groups = any(look.group for look in looks)
-    columns = {}
+    columns: dict[str, Sequence[Cell]] = {}
     if any(look.track for look in looks):
         columns["track"] = [str(look.track or "-") for look in looks]
-    if findings.are_regions:
-        columns["covers"] = [percent(look.covered) for look in looks]
-        columns["so far"] = [percent(look.covered_so_far) for look in looks]
-    if is_one_place or not findings.are_regions:
+    if findings.is_for_regions:
+        columns["covers"] = [format_percent(look.covered) for look in looks]
+        columns["so far"] = [format_percent(look.covered_so_far) for look in looks]
+    if is_one_place or not findings.is_for_regions:
         columns["off nadir"] = [f"{look.off_nadir_deg:.1f}°" for look in looks]
     columns["Sun"] = [f"{look.sun_elevation_deg:.1f}°" for look in looks]
     # With both clouds and ground stations, the table has no room for the gaps.
     is_crowded = has_clouds and findings.delivery
-    if is_one_place and not (findings.are_regions or has_groups or is_crowded):
-        columns["gap before"] = _format_preceding_gaps(looks, places)
+    if is_one_place and not (findings.is_for_regions or has_groups or is_crowded):
+        columns["gap before"] = _build_preceding_gap_cells(looks, places)
     if _has_footprint_looks(findings, looks):
-        columns["duration"] = [_format_look_duration(look) for look in looks]
+        columns["duration"] = [_build_duration_cell(look) for look in looks]
     if has_clouds:
-        columns["clear"] = [percent(look.chance_clear) for look in looks]
-        columns["clear so far"] = [percent(look.chance_so_far) for look in looks]
+        columns["clear"] = [format_percent(look.chance_clear) for look in looks]
+        columns["clear so far"] = [format_percent(look.chance_so_far) for look in looks]
     if findings.delivery:
-        columns["latency"] = [_format_latency(look) for look in looks]
+        columns["latency"] = [_build_latency_cell(look) for look in looks]
     if len(findings.request.usable.station or ()) > 1:
-        columns["station"] = [clipped(look.station or "-", 16) for look in looks]
+        columns["station"] = [truncate_name(look.station or "-", 16) for look in looks]
     if has_groups:
         columns["group"] = [str(look.group) for look in looks]
     return columns
@@ -127,7 +129,7 @@ def _build_number_columns(
 def describe_coverage(findings: OverpassFindings) -> list[str]:
     """Return at most one sentence on when coverage is complete, or on what remains unseen."""
     passes, names = findings.passes, findings.places.names
-    if len(names) == 1 and not (findings.are_regions and len(findings)):
+    if len(names) == 1 and not (findings.is_for_regions and len(findings)):
         return []
     coverage = np.zeros(len(names))
     np.maximum.at(coverage, passes.place, passes.covered_so_far)
@@ -135,19 +137,23 @@ def describe_coverage(findings: OverpassFindings) -> list[str]:
     def list_places(is_listed: Flags) -> str:
         """Format the names of the flagged places for a sentence."""
         indices = np.flatnonzero(is_listed)
-        return listed([clipped(names[index], _MAX_HEADLINE_NAME_LENGTH) for index in indices])
+        return join_names(
+            [truncate_name(names[index], _MAX_HEADLINE_NAME_LENGTH) for index in indices]
+        )
 
-    if not findings.are_regions and _is_coincidence_request(findings):
+    if not findings.is_for_regions and _is_coincidence_request(findings):
         is_unmatched = coverage == 0
         return [f"There is no match at {list_places(is_unmatched)}."] if is_unmatched.any() else []
-    seen = "fully seen" if findings.are_regions else "seen"
+    seen = "fully seen" if findings.is_for_regions else "seen"
     if coverage.min() < 1:
         if len(names) == 1:
-            return [f"{percent(coverage[0])} of the region is seen in that time."]
+            return [f"{format_percent(coverage[0])} of the region is seen in that time."]
         return [f"Not {seen} in that time: {list_places(coverage < 1)}."]
 
-    complete_s = 60 * math.ceil(passes.all_seen_s.max() / 60)
-    complete_time = f"{earth.moment(complete_s).astimezone(findings.span.zone):%Y-%m-%d %H:%M %Z}"
+    complete_s = 60 * math.ceil(passes.full_coverage_s.max() / 60)
+    complete_time = (
+        f"{earth.to_datetime(complete_s).astimezone(findings.span.zone):%Y-%m-%d %H:%M %Z}"
+    )
     if len(names) > 1:
         return [f"Every place has been {seen} by {complete_time}."]
     pass_count = int(np.flatnonzero(passes.covered_so_far == 1)[0]) + 1
@@ -161,13 +167,13 @@ def _describe_clear_probability(findings: OverpassFindings) -> list[str]:
     probability = np.zeros(len(findings.places))
     np.maximum.at(probability, findings.passes.place, findings.passes.chance_so_far)
     worst = int(np.argmin(probability))
-    if findings.are_regions:
+    if findings.is_for_regions:
         quantity = "expected cloud-free coverage"
     else:
         quantity = "probability of a cloud-free look"
-    value = percent(probability[worst])
+    value = format_percent(probability[worst])
     if len(probability) > 1:
-        name = clipped(findings.places.names[worst], _MAX_HEADLINE_NAME_LENGTH)
+        name = truncate_name(findings.places.names[worst], _MAX_HEADLINE_NAME_LENGTH)
         value = f"lowest at {name}: {value}"
     return [f"The {quantity} in that time is {value}."]
 
@@ -179,7 +185,7 @@ def _is_coincidence_request(findings: OverpassFindings) -> bool:
 
 def _has_footprint_looks(findings: OverpassFindings, looks: Sequence[Overpass]) -> bool:
     """Return whether any look at a point has a start and an end, as a round footprint's does."""
-    return not findings.are_regions and any(look.start for look in looks)
+    return not findings.is_for_regions and any(look.start for look in looks)
 
 
 def _format_pass_count(count: int) -> str:
@@ -206,26 +212,28 @@ def _format_time_of_day(look: Overpass, moment: datetime | None) -> str:
     return f"{moment:%H:%M:%S} +{days}d" if days else f"{moment:%H:%M:%S}"
 
 
-def _format_latency(look: Overpass) -> str:
-    """Format the time from a look, or from the end of a pass over a region, to its downlink."""
+def _build_latency_cell(look: Overpass) -> Cell:
+    """Make the table cell of the time from a look, or from a regional pass's end, to downlink."""
     if not look.downlink_time:
         return "never"
     acquired = look.end if look.end and look.covered is not None else look.time
-    return duration((look.downlink_time - acquired).total_seconds())
+    return DurationCell((look.downlink_time - acquired).total_seconds())
 
 
-def _format_look_duration(look: Overpass) -> str:
-    """Format the time from a look's start to its end, or a dash for an instantaneous look."""
-    return duration((look.end - look.start).total_seconds() if look.start and look.end else None)
+def _build_duration_cell(look: Overpass) -> Cell:
+    """Make the table cell of a look's duration, which is a dash for an instantaneous look."""
+    return DurationCell(
+        (look.end - look.start).total_seconds() if look.start and look.end else None
+    )
 
 
-def _format_preceding_gaps(looks: Sequence[Overpass], places: Sequence[int]) -> list[str]:
-    """Format the gap before each look at its place, given the looks in order of their starts."""
+def _build_preceding_gap_cells(looks: Sequence[Overpass], places: Sequence[int]) -> list[Cell]:
+    """Make the table cell of the gap before each look at its place. Looks are in start order."""
     seen_until: dict[int, datetime] = {}
-    cells = []
+    cells: list[Cell] = []
     for look, place in zip(looks, places, strict=True):
         start, end = look.start or look.time, look.end or look.time
         gap_s = (start - seen_until[place]).total_seconds() if place in seen_until else None
-        cells.append("overlaps" if gap_s and gap_s < 0 else duration(gap_s))
+        cells.append("overlaps" if gap_s and gap_s < 0 else DurationCell(gap_s))
         seen_until[place] = max(seen_until.get(place, end), end)
     return cells

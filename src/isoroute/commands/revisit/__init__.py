@@ -4,15 +4,15 @@ import os
 from typing import Unpack
 
 from isoroute.analysis.evaluation import evaluate
-from isoroute.analysis.near_repeat import near_repeat_notes
-from isoroute.commands.revisit.findings import revisit_findings
+from isoroute.analysis.near_repeat import explain_near_repeat
+from isoroute.commands.revisit.findings import collect_revisit_findings
 from isoroute.commands.revisit.losses import AfterLoss, Loss
 from isoroute.commands.revisit.request import GapKeywords, RevisitRequest
 from isoroute.commands.revisit.result import Revisit, RevisitView
-from isoroute.inputs.request import request_for
+from isoroute.inputs.request import parse_request
 from isoroute.inputs.sources import Source
-from isoroute.planning.plan import plan_of
-from isoroute.search.patterns import with_best_walkers
+from isoroute.planning.plan import build_plan
+from isoroute.search.patterns import choose_walker_patterns
 
 __all__ = ["AfterLoss", "Loss", "Revisit", "revisit"]
 
@@ -51,13 +51,15 @@ def revisit(
         >>> round(result.overall.max_gap_s / 86400, 2)
         8.0
     """
-    result = Revisit(answer(request_for(RevisitRequest, "revisit", sources, options)))
+    result = Revisit(run_revisit(parse_request(RevisitRequest, "revisit", sources, options)))
     if export:
         result.export(export)
     return result
 
 
-def answer(request: RevisitRequest) -> RevisitView:
+def run_revisit(request: RevisitRequest) -> RevisitView:
     """Plan and evaluate a parsed revisit request, and return the view of its findings."""
-    evaluation = evaluate(plan_of(with_best_walkers(request)))
-    return RevisitView(revisit_findings(evaluation)).with_notes(near_repeat_notes(evaluation))
+    evaluation = evaluate(build_plan(choose_walker_patterns(request)))
+    return RevisitView(collect_revisit_findings(evaluation)).with_notes(
+        explain_near_repeat(evaluation)
+    )

@@ -8,18 +8,18 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from isoroute.commands.revisit.charts import (
+from isoroute.commands.revisit.chart_data import (
     PLOTTED_FRACTION_UNDER_CLOUDS,
-    gaps_by_latitude,
-    histogram,
-    lines_of,
+    build_gap_histogram,
+    build_latitude_chart,
+    choose_plotted_statistics,
 )
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.table import format_revisit_headline
-from isoroute.ground.parallels import degrees_text
+from isoroute.ground.parallels import format_latitude
 from isoroute.render.colours import BLUE, GREEN, RED, SKY
 from isoroute.render.page import Chart
-from isoroute.render.style import GREY, INK, heading, legend_below, say
+from isoroute.render.style import GREY, INK, add_heading, add_legend_below, draw_placeholder
 
 #: Colour, dashes and width of the curves of the longest, effective and mean gap.
 _LINE_STYLES = ((RED, "-", 1.3), (BLUE, "-", 2.2), (INK, "--", 1.2))
@@ -32,25 +32,25 @@ _UNSEEN_STYLE: dict[str, Any] = {
 _CONTINUOUS_STYLE: dict[str, Any] = {"facecolor": GREEN, "alpha": 0.25}
 
 
-def both(findings: RevisitFindings, figure: Figure, charts: list[Chart]) -> None:
+def draw_chart_pair(findings: RevisitFindings, figure: Figure, charts: list[Chart]) -> None:
     """Draw two charts side by side, with the headline as the figure's title."""
     figure.set_size_inches(10.5, 5.1)
     ratios = (1.7 if findings.is_by_place else 1.25, 1)
     for chart, axes in zip(charts, figure.subplots(1, 2, width_ratios=ratios), strict=True):
         chart(axes)
-    heading(figure, format_revisit_headline(findings)[0])
+    add_heading(figure, format_revisit_headline(findings)[0])
 
 
-def by_latitude(findings: RevisitFindings, axes: Axes) -> None:
+def draw_gaps_by_latitude(findings: RevisitFindings, axes: Axes) -> None:
     """Plot gap statistics against latitude, and shade unseen or continuously covered ground."""
     chart, is_overlay = (
-        gaps_by_latitude(findings, _parse_axis_unit(axes.get_ylabel())),
+        build_latitude_chart(findings, _parse_axis_unit(axes.get_ylabel())),
         axes.has_data(),
     )
     latitude_deg, top = chart.latitude_deg, axes.get_ylim()[1]
     marker = "o" if len(latitude_deg) < 30 else ""
     for (name, label), (colour, dashes, width) in zip(
-        lines_of(findings).items(), _LINE_STYLES, strict=True
+        choose_plotted_statistics(findings).items(), _LINE_STYLES, strict=True
     ):
         style: dict[str, Any] = {
             "color": colour,
@@ -83,10 +83,10 @@ def by_latitude(findings: RevisitFindings, axes: Axes) -> None:
 
     longest = chart.peak[1] if chart.peak else np.fmax.reduce(list(chart.gaps.values()), None)
     if np.isnan(longest):
-        say(axes, "no gaps")
+        draw_placeholder(axes, "no gaps")
     axes.set_ylim(0, np.fmax(1.08 * longest, top if is_overlay else 0) or 1)
     axes.set_xlim(latitude_deg[0] - width_deg / 2, latitude_deg[-1] + width_deg / 2)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: degrees_text(value)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: format_latitude(value)))
     axes.locator_params(axis="x", nbins=7, steps=[1, 2, 3, 5, 10])
     if len(latitude_deg) == 1:
         axes.set_xticks(latitude_deg)
@@ -94,7 +94,7 @@ def by_latitude(findings: RevisitFindings, axes: Axes) -> None:
         title="Gaps by latitude", xlabel="latitude", ylabel=format_gap_label(findings, chart.unit)
     )
     axes.grid()
-    legend_below(axes, 3 if len(handles) < 4 else 2, handles)
+    add_legend_below(axes, 3 if len(handles) < 4 else 2, handles)
 
 
 def draw_gap_distribution(findings: RevisitFindings, axes: Axes) -> None:
@@ -104,9 +104,9 @@ def draw_gap_distribution(findings: RevisitFindings, axes: Axes) -> None:
         axes.set_title(f"Distribution of gaps (shortest {PLOTTED_FRACTION_UNDER_CLOUDS:.1%})")
     if not findings.overall.gaps:
         axes.set_xticks([])
-        say(axes, "no gaps")
+        draw_placeholder(axes, "no gaps")
         return
-    chart = histogram(findings, _parse_axis_unit(axes.get_xlabel()))
+    chart = build_gap_histogram(findings, _parse_axis_unit(axes.get_xlabel()))
     bars = axes.bar(chart.middles, chart.shares, 0.9 * chart.width, color=SKY, label="frequency")
     (curve,) = axes.step(
         chart.gaps, chart.cumulative, where="post", color=INK, lw=1.3, label="cumulative frequency"
@@ -118,7 +118,7 @@ def draw_gap_distribution(findings: RevisitFindings, axes: Axes) -> None:
     axes.set_xlim(-chart.width / 2, chart.gaps[-1] + 1.5 * chart.width)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y")
-    legend_below(axes, 2, [bars, curve, mark])
+    add_legend_below(axes, 2, [bars, curve, mark])
 
 
 def format_gap_label(findings: RevisitFindings, unit: str) -> str:

@@ -6,25 +6,25 @@ from functools import cached_property
 
 import numpy as np
 
+from isoroute.analysis.effects.cloud_model import CloudModel, format_year_months
 from isoroute.analysis.effects.loss import evaluate_losses
-from isoroute.analysis.effects.sky import Sky, month_names
-from isoroute.analysis.effects.usable import apply_request_effects
+from isoroute.analysis.effects.request_effects import apply_request_effects
 from isoroute.analysis.evaluation import Evaluation
-from isoroute.analysis.places import Places, places_of
-from isoroute.base.arrays import Ints, with_nulls
+from isoroute.analysis.place_figures import PlaceFigures, evaluate_places
+from isoroute.base.arrays import Ints, replace_nan_with_none
 from isoroute.base.work import progress
-from isoroute.commands.revisit.losses import AfterLoss, latency_of, summarise_losses
+from isoroute.commands.revisit.losses import AfterLoss, extract_latency, summarise_losses
 from isoroute.ground.parallels import Parallels
 from isoroute.model.span import Window
 from isoroute.planning.assumptions import (
     OrbitSummary,
-    assumptions_of,
-    caption_of,
-    ground_text,
-    orbits_of,
+    describe_ground,
+    format_caption,
+    list_assumptions,
     summarise_assumptions,
+    summarise_orbits,
 )
-from isoroute.planning.usable import delivery_lines
+from isoroute.planning.effect_assumptions import list_downlink_assumptions
 from isoroute.render.view import Findings
 from isoroute.statistics.gap_table import CLEAR_LOOKS, LOOKS, GapTable
 from isoroute.statistics.stats import Latency, LatitudeStats, Month, OverallStats, PlaceStats
@@ -43,10 +43,10 @@ class RevisitFindings(Findings):
     gap_resolution: float | None
     orbits: tuple[OrbitSummary, ...]
     #: Whether looks have a duration, as they do for a footprint but not for a strip.
-    looks_last: bool
+    looks_have_duration: bool
     parallels: Parallels
     by_latitude: GapTable
-    by_place: Places | None
+    by_place: PlaceFigures | None
     evaluation: Evaluation
     #: The months of the window, written as "2027-06". Empty without clouds.
     months: tuple[str, ...]
@@ -56,17 +56,17 @@ class RevisitFindings(Findings):
     # Every figure is computed already. Only the Python objects are created lazily.
     @cached_property
     def overall(self) -> OverallStats:
-        return self.evaluation.stats()
+        return self.evaluation.summarise_overall()
 
     @cached_property
     def latitudes(self) -> tuple[LatitudeStats, ...]:
         if self.parallels.are_points:
             return ()
-        return self.by_latitude.latitude_stats(self.parallels.latitude_deg)
+        return self.by_latitude.to_latitude_stats(self.parallels.latitude_deg)
 
     @cached_property
     def places(self) -> tuple[PlaceStats, ...]:
-        return tuple(self.each_place())
+        return tuple(self.iterate_places())
 
     @property
     def is_by_place(self) -> bool:
@@ -82,9 +82,11 @@ class RevisitFindings(Findings):
     @cached_property
     def is_cloudy(self) -> bool:
         """Whether clouds can block any of the looks."""
-        return self.request.has_clouds and not Sky(self.evaluation.plan.scenario).has_no_clouds
+        return (
+            self.request.has_clouds and not CloudModel(self.evaluation.plan.scenario).has_no_clouds
+        )
 
-    def each_place(self, indices: Sequence[int] | None = None) -> Iterator[PlaceStats]:
+    def iterate_places(self, indices: Sequence[int] | None = None) -> Iterator[PlaceStats]:
         """Yield the statistics of the places at `indices`, by default all, in batches.
 
         Objects for all places at once can take far more memory than the arrays.
@@ -94,16 +96,16 @@ class RevisitFindings(Findings):
         rows = np.arange(len(sites)) if indices is None else np.array(indices)
         for batch in np.split(rows, range(_PLACES_PER_BATCH, len(rows), _PLACES_PER_BATCH)):
             progress.get()("Writing", int(batch[0]), len(sites))
-            table = self.by_place.table.rows(batch)
+            table = self.by_place.table.select_rows(batch)
             looks = table.figures[:, LOOKS]
-            yield from table.place_stats(
+            yield from table.to_place_stats(
                 {
                     "name": [sites.names[index] for index in batch.tolist()],
                     "latitude_deg": sites.latitude_deg[batch].tolist(),
                     "longitude_deg": sites.longitude_deg[batch].tolist(),
                     "looks": looks.astype(np.int64).tolist()
                     if self.parallels.are_points
-                    else with_nulls(looks),
+                    else replace_nan_with_none(looks),
                     "latitude_resolution_deg": self.by_place.latitude_resolution_deg[
                         batch
                     ].tolist(),
@@ -117,7 +119,7 @@ class RevisitFindings(Findings):
         extras, columns = self.by_place.extras, dict[str, Sequence[object]]()
         if self.request.has_clouds:
             # Long-run statistics have no interval, so they have no look counts.
-            columns["clear_looks"] = with_nulls(table.figures[:, CLEAR_LOOKS])
+            columns["clear_looks"] = replace_nan_with_none(table.figures[:, CLEAR_LOOKS])
         if extras.months is not None:
             convert_looks = round if self.parallels.are_points else float
             columns["months"] = [
@@ -130,11 +132,11 @@ class RevisitFindings(Findings):
                 for monthly in extras.months[rows].round(12).tolist()
             ]
         if extras.latency is not None:
-            columns["latency"] = [latency_of(extras, row) for row in rows.tolist()]
+            columns["latency"] = [extract_latency(extras, row) for row in rows.tolist()]
         return columns
 
 
-def revisit_findings(all_looks: Evaluation) -> RevisitFindings:
+def collect_revisit_findings(all_looks: Evaluation) -> RevisitFindings:
     """Apply clouds, latency and satellite loss to an evaluation, and collect the findings."""
     plan, scenario, usable = (
         all_looks.plan,
@@ -142,33 +144,37 @@ def revisit_findings(all_looks: Evaluation) -> RevisitFindings:
         all_looks.plan.scenario.request.usable,
     )
     with_effects, downlink = apply_request_effects(all_looks)
-    evaluation, by_place = with_effects.evaluation, places_of(with_effects, downlink)
+    evaluation, by_place = with_effects.evaluation, evaluate_places(with_effects, downlink)
     losses = evaluate_losses(all_looks, with_effects, downlink) if usable.lose is not None else None
-    notes = evaluation.notes + plan.winter.notes
+    notes = evaluation.notes + plan.winter_caveats.notes
     notes += tuple(note for step in (by_place, downlink, losses) if step for note in step.notes)
-    station_assumptions = delivery_lines(downlink.scenario, scenario) if downlink else ()
+    station_assumptions = list_downlink_assumptions(downlink.scenario, scenario) if downlink else ()
     ground = (
         scenario.request.ground.description
         if by_place
-        else ground_text(plan.parallels, plan.is_all_ground)
+        else describe_ground(plan.parallels, plan.covers_all_ground)
     )
     return RevisitFindings(
-        caption=caption_of(scenario, ground, plan.winter),
+        caption=format_caption(scenario, ground, plan.winter_caveats),
         by_place=by_place,
         request=scenario.request,
         notes=notes,
-        assumptions=assumptions_of(scenario) + station_assumptions + plan.winter.assumptions,
+        assumptions=list_assumptions(scenario)
+        + station_assumptions
+        + plan.winter_caveats.assumptions,
         assumption_summaries=summarise_assumptions(scenario),
         engine=plan.engine,
         engine_reason=plan.engine_reason,
         window=scenario.span.window,
         gap_resolution=evaluation.resolution,
-        orbits=orbits_of(scenario.spacecraft),
-        looks_last=scenario.has_footprints,
+        orbits=summarise_orbits(scenario.spacecraft),
+        looks_have_duration=scenario.has_footprints,
         parallels=plan.parallels,
         by_latitude=evaluation.by_latitude,
         evaluation=evaluation,
-        months=month_names(Sky(scenario).months) if scenario.request.has_clouds else (),
-        latency=latency_of(with_effects.extras),
+        months=format_year_months(CloudModel(scenario).months)
+        if scenario.request.has_clouds
+        else (),
+        latency=extract_latency(with_effects.extras),
         after_loss=losses and summarise_losses(losses),
     )

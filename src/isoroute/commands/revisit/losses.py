@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from isoroute.analysis.effects.loss import Losses, Outcome
-from isoroute.analysis.effects.usable import Extras
-from isoroute.base.arrays import with_nulls
+from isoroute.analysis.effects.loss import LossExtremes, LossOutcome
+from isoroute.analysis.effects.request_effects import EffectFigures
+from isoroute.base.arrays import replace_nan_with_none
 from isoroute.statistics.stats import Latency, OverallStats
 
 
@@ -58,18 +58,18 @@ class AfterLoss:
         return vars(self) | {"worst": self.worst.to_dict(), "best": self.best.to_dict()}
 
 
-def summarise_losses(losses: Losses) -> AfterLoss:
+def summarise_losses(losses: LossExtremes) -> AfterLoss:
     """Convert the evaluated worst and best losses to the public `AfterLoss` result."""
 
-    def convert(outcome: Outcome) -> Loss:
+    def convert(outcome: LossOutcome) -> Loss:
         evaluation, extras = outcome.usable.evaluation, outcome.usable.extras
-        return Loss(outcome.satellites, evaluation.stats(), latency_of(extras))
+        return Loss(outcome.satellites, evaluation.summarise_overall(), extract_latency(extras))
 
     return AfterLoss(
         convert(losses.worst), convert(losses.best), losses.cases, losses.is_exhaustive
     )
 
 
-def latency_of(extras: Extras, row: int = 0) -> Latency | None:
+def extract_latency(extras: EffectFigures, row: int = 0) -> Latency | None:
     """Return the latency statistics of one row of results, or None without ground stations."""
-    return None if extras.latency is None else Latency(*with_nulls(extras.latency[row]))
+    return None if extras.latency is None else Latency(*replace_nan_with_none(extras.latency[row]))

@@ -10,7 +10,7 @@ from isoroute.inputs.options.parts import (
     ObjectiveKeywords,
     TimeKeywords,
 )
-from isoroute.inputs.options.usable import (
+from isoroute.inputs.options.usability import (
     ClockKeywords,
     CloudKeywords,
     LossKeywords,

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from isoroute.commands.export import FleetView, Flown
+from isoroute.commands.export import ExportableResult, FleetView
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.losses import AfterLoss
 from isoroute.commands.revisit.request import RevisitRequest
 from isoroute.commands.revisit.table import build_revisit_page
-from isoroute.model.span import Window, window_dict
+from isoroute.model.span import Window, window_to_dict
 from isoroute.planning.assumptions import OrbitSummary
 from isoroute.planning.scenario import Scenario
 from isoroute.render.page import Chart, Page
 from isoroute.statistics.stats import (
-    FIGURES,
     PLACE_FIELDS,
+    STATS_FIELDS,
     Latency,
     LatitudeStats,
     OverallStats,
@@ -42,7 +42,7 @@ class RevisitView(FleetView[RevisitFindings]):
     def __init__(self, findings: RevisitFindings) -> None:
         super().__init__(findings)
         label_columns = PLACE_FIELDS if findings.is_by_place else ("latitude_deg",)
-        self._stats_columns = (*label_columns, *FIGURES)
+        self._stats_columns = (*label_columns, *STATS_FIELDS)
         if findings.is_by_place and findings.request.has_clouds:
             self._stats_columns += ("clear_looks",)
         self.columns = self._stats_columns
@@ -53,33 +53,33 @@ class RevisitView(FleetView[RevisitFindings]):
     def scenario(self) -> Scenario:
         return self.findings.evaluation.plan.scenario
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         return build_revisit_page(self.findings)
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         findings = self.findings
         return {
             "engine": findings.engine,
             "engine_reason": findings.engine_reason,
-            "window": window_dict(findings.window),
+            "window": window_to_dict(findings.window),
             "gap_resolution": findings.gap_resolution,
             "orbits": [orbit.to_dict() for orbit in findings.orbits],
             "overall": findings.overall.to_dict(),
             "latitudes": [stats.to_dict() for stats in findings.latitudes],
-            "places": (stats.to_dict() for stats in findings.each_place()),
+            "places": (stats.to_dict() for stats in findings.iterate_places()),
             **({"latency": findings.latency.to_dict()} if findings.latency else {}),
             **({"after_loss": findings.after_loss.to_dict()} if findings.after_loss else {}),
             "assumptions": list(findings.assumptions),
         }
 
-    def rows(self) -> Iterator[list[Any]]:
+    def iterate_rows(self) -> Iterator[list[Any]]:
         findings = self.findings
 
         def build_row(stats: Stats, latency: Latency | None) -> list[Any]:
             cells = [getattr(stats, name, None) for name in self._stats_columns]
             return [*cells, *(latency.to_dict().values() if latency else ())][: len(self.columns)]
 
-        for stats in findings.each_place() if findings.is_by_place else findings.latitudes:
+        for stats in findings.iterate_places() if findings.is_by_place else findings.latitudes:
             yield build_row(stats, getattr(stats, "latency", None))
         if isinstance(findings.request, RevisitRequest) and findings.request.overall_row:
             yield ["all", *build_row(findings.overall, findings.latency)[1:]]
@@ -87,18 +87,18 @@ class RevisitView(FleetView[RevisitFindings]):
     def draw(self, figure: "Figure") -> None:
         from isoroute.commands.revisit import figures
 
-        figures.both(self.findings, figure, self.report_charts())
+        figures.draw_chart_pair(self.findings, figure, self.build_report_charts())
 
-    def charts(self) -> dict[str, Chart]:
+    def build_charts(self) -> dict[str, Chart]:
         """Return the charts that apply to these findings by name, the most useful first."""
-        from isoroute.commands.revisit import figures, months, places
+        from isoroute.commands.revisit import figures, month_chart, place_chart
 
         findings = self.findings
         charts = {
-            "latitudes": figures.by_latitude,
+            "latitudes": figures.draw_gaps_by_latitude,
             "distribution": figures.draw_gap_distribution,
-            "places": places.draw_gaps_by_place,
-            "months": months.draw_looks_by_month,
+            "places": place_chart.draw_gaps_by_place,
+            "months": month_chart.draw_looks_by_month,
         }
         if findings.is_by_place:
             kinds = ["places", "distribution"]
@@ -116,12 +116,12 @@ class RevisitView(FleetView[RevisitFindings]):
                 kinds.insert(1, "months")
         return {kind: partial(charts[kind], findings) for kind in kinds}
 
-    def report_charts(self) -> list[Chart]:
-        return list(self.charts().values())[:2]
+    def build_report_charts(self) -> list[Chart]:
+        return list(self.build_charts().values())[:2]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Revisit(Flown):
+class Revisit(ExportableResult):
     """The result of `revisit`: gap statistics `overall`, by `latitudes` and by `places`.
 
     Example:
@@ -174,6 +174,6 @@ class Revisit(Flown):
             kind: "latitudes", "places", "distribution", or "months" for places under clouds in a
                 window. The default matches the table, but is "months" for one place with clouds.
         """
-        from isoroute.render.style import chosen_chart
+        from isoroute.render.style import draw_named_chart
 
-        return chosen_chart(self._view.charts(), kind, ax, self._view.findings.caption)
+        return draw_named_chart(self._view.build_charts(), kind, ax, self._view.findings.caption)

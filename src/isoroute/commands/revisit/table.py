@@ -5,19 +5,19 @@ from collections import defaultdict
 import numpy as np
 
 from isoroute.base.arrays import Flags
-from isoroute.base.quantities import choose_gap_unit, days_text, duration, percent
-from isoroute.base.words import listed
+from isoroute.base.quantities import choose_gap_unit, format_days, format_duration, format_percent
+from isoroute.base.words import join_names
+from isoroute.commands.revisit.effect_tables import build_effect_tables, describe_effects
 from isoroute.commands.revisit.findings import RevisitFindings
-from isoroute.commands.revisit.usable import build_effect_tables, describe_effects
-from isoroute.ground.parallels import degrees_text
-from isoroute.planning.assumptions import subject_of, when_text
-from isoroute.render.page import Cell, Page, Table, clipped, thinned
+from isoroute.ground.parallels import format_latitude
+from isoroute.planning.assumptions import format_headline_subject, format_time_qualifier
+from isoroute.render.page import Cell, Page, Table, thin_rows, truncate_name
 from isoroute.render.stats import (
     NEAR_LONGEST_FRACTION,
     STATS_HEADER,
     build_stats_cells,
+    format_headline,
     format_longest_gap_frequency,
-    headline,
 )
 from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, MAX, P95
 from isoroute.statistics.stats import PlaceStats, Stats
@@ -33,14 +33,14 @@ _MAX_NAME_LENGTH = 24
 def build_revisit_page(findings: RevisitFindings) -> Page:
     """Lay out the headline, tables, assumptions and warnings of a revisit result."""
     # The headline would mislead without these warnings, so they are printed directly under it.
-    caveats = [note.text for note in findings.evaluation.plan.winter.notes]
+    caveats = [note.text for note in findings.evaluation.plan.winter_caveats.notes]
     caveats += [note.text for note in findings.notes if note.code == "window-cuts-clouds"]
     if findings.is_by_place:
         main_table, extremes = _build_place_table(findings), _describe_worst_places(findings)
     else:
         main_table, extremes = _build_latitude_table(findings), _describe_worst_latitudes(findings)
     first_sentence, *later_sentences = format_revisit_headline(findings)
-    walker_remarks = [choice.remark for choice in findings.request.chosen]
+    walker_remarks = [choice.remark for choice in findings.request.chosen_patterns]
     return Page(
         headline=[
             first_sentence,
@@ -63,14 +63,16 @@ def format_revisit_headline(findings: RevisitFindings) -> list[str]:
     """Write the one or two sentences that state the overall coverage and gaps."""
     plan = findings.evaluation.plan
     if findings.is_by_place:
-        subject = findings.request.ground.description + when_text(plan.scenario, plan.winter)
+        subject = findings.request.ground.description + format_time_qualifier(
+            plan.scenario, plan.winter_caveats
+        )
     else:
-        subject = subject_of(plan)
+        subject = format_headline_subject(plan)
     is_about_sites = findings.is_by_place and findings.parallels.are_points
-    return headline(
+    return format_headline(
         findings.overall,
         subject,
-        looks_have_duration=findings.looks_last,
+        looks_have_duration=findings.looks_have_duration,
         is_window=findings.window is not None,
         ground_noun="the sites" if is_about_sites else "the ground",
         is_cloudy=findings.is_cloudy,
@@ -87,12 +89,12 @@ def _build_latitude_table(findings: RevisitFindings) -> Table:
 
     # Only the printed rows become objects, which take far more memory than the arrays.
     latitudes_deg = findings.parallels.latitude_deg
-    indices = thinned(range(len(latitudes_deg)), _MAX_ROWS)
+    indices = thin_rows(range(len(latitudes_deg)), _MAX_ROWS)
     rows = [
-        build_row(degrees_text(latitudes_deg[k]), findings.by_latitude.row(k).stats())
+        build_row(format_latitude(latitudes_deg[k]), findings.by_latitude.select_row(k).to_stats())
         for k in indices
     ]
-    is_all_ground = findings.evaluation.plan.is_all_ground
+    is_all_ground = findings.evaluation.plan.covers_all_ground
     if len(latitudes_deg) > 1 or is_all_ground:
         rows.append(build_row("all", findings.overall))
     footnotes = []
@@ -117,10 +119,10 @@ def _build_frequency_table(findings: RevisitFindings) -> list[Table]:
     unit, _ = choose_gap_unit(stats.gaps[-1][0], findings.is_daylight)
     frequencies: dict[str, float] = defaultdict(float)
     for gap_s, frequency in stats.gaps:
-        frequencies[duration(gap_s, 2, unit=unit)] += frequency
+        frequencies[format_duration(gap_s, 2, unit=unit)] += frequency
     if not 1 < len(frequencies) <= _MAX_ROWS:
         return []
-    rows = [(gap, percent(frequency)) for gap, frequency in frequencies.items()]
+    rows = [(gap, format_percent(frequency)) for gap, frequency in frequencies.items()]
     return [Table(("gap (rounded)", "frequency"), rows)]
 
 
@@ -138,11 +140,11 @@ def _build_place_table(findings: RevisitFindings) -> Table:
     figures, has_clouds = findings.by_place.table.figures, findings.request.has_clouds
     place_count = len(figures)
     if place_count <= _MAX_LISTED_PLACES:
-        places = list(findings.each_place())
+        places = list(findings.iterate_places())
     else:
         long_gap_s = figures[:, P95 if findings.is_cloudy else MAX]
         worst_first = np.lexsort((-long_gap_s.round(), figures[:, COVERAGE]))
-        places = list(findings.each_place(worst_first[:_MAX_ROWS].tolist()))
+        places = list(findings.iterate_places(worst_first[:_MAX_ROWS].tolist()))
 
     def format_look_counts(place: PlaceStats) -> list[str]:
         decimals = 0 if findings.parallels.are_points else 1
@@ -154,7 +156,7 @@ def _build_place_table(findings: RevisitFindings) -> Table:
     count_header = ("looks", "cloud-free") if has_clouds else ("looks",)
     rows = [
         (
-            clipped(place.name, _MAX_NAME_LENGTH),
+            truncate_name(place.name, _MAX_NAME_LENGTH),
             *format_look_counts(place),
             *build_stats_cells(place, findings.is_daylight),
         )
@@ -170,7 +172,7 @@ def _build_place_table(findings: RevisitFindings) -> Table:
         )
     if places[0].looks is not None:
         length_s = findings.evaluation.plan.scenario.span.length_s
-        footnotes.append(f"Looks are counted per ground point, over {days_text(length_s)}.")
+        footnotes.append(f"Looks are counted per ground point, over {format_days(length_s)}.")
     if any(place.latitude_resolution_deg and place.coverage == 1 for place in places):
         footnotes.append("~ marks a place whose longest gap is sampled, not proved.")
     header = ("place", *count_header, *STATS_HEADER)
@@ -187,7 +189,9 @@ def _describe_worst_places(findings: RevisitFindings) -> list[str]:
 
     def name_places(is_selected: Flags) -> str:
         indices = np.flatnonzero(is_selected)
-        return listed([clipped(names[index], 2 * _MAX_NAME_LENGTH) for index in indices], 3)
+        return join_names(
+            [truncate_name(names[index], 2 * _MAX_NAME_LENGTH) for index in indices], 3
+        )
 
     sentences = []
     is_bounded = findings.overall.max_gap_s is not None
@@ -209,17 +213,18 @@ def _describe_worst_places(findings: RevisitFindings) -> list[str]:
 def _describe_worst_latitudes(findings: RevisitFindings) -> list[str]:
     """Write a line that gives the latitudes of the longest gap and of the lowest coverage."""
     evaluation, longest_deg = findings.evaluation, findings.overall.max_gap_latitude_deg
-    if len(findings.parallels) == 1 and not evaluation.plan.is_all_ground:
+    if len(findings.parallels) == 1 and not evaluation.plan.covers_all_ground:
         return []
     # In a belt or region, both may lie between the table's rows.
-    preposition = "near" if evaluation.plan.is_all_ground else "at"
+    preposition = "near" if evaluation.plan.covers_all_ground else "at"
     sentences = []
     if longest_deg is not None:
-        sentences.append(f"The longest gap occurs {preposition} {degrees_text(longest_deg)}.")
-    coverage = evaluation.worked[:, COVERAGE]
+        sentences.append(f"The longest gap occurs {preposition} {format_latitude(longest_deg)}.")
+    coverage = evaluation.solved_figures[:, COVERAGE]
     if coverage.min() < coverage.max() and findings.overall.coverage:
-        latitude = degrees_text(evaluation.worked_deg[coverage.argmin()])
+        latitude = format_latitude(evaluation.solved_latitude_deg[coverage.argmin()])
         sentences.append(
-            f"Coverage is lowest {preposition} {latitude}, where it is {percent(coverage.min())}."
+            f"Coverage is lowest {preposition} {latitude}, where it is "
+            f"{format_percent(coverage.min())}."
         )
     return [" ".join(sentences)] if sentences else []

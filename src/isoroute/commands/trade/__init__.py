@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from isoroute.base.errors import InputError, SearchError, SearchInterrupted
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import counted
+from isoroute.base.words import format_count
 from isoroute.base.work import progress
 from isoroute.commands.revisit.request import GapKeywords
 from isoroute.commands.trade.cases import CaseOutcome, run_trade_case
@@ -20,7 +20,7 @@ from isoroute.commands.trade.result import Trade, TradeView
 from isoroute.commands.trade.table import format_case_flags
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.parsing.variations import Variations
-from isoroute.inputs.request import Request, base_of
+from isoroute.inputs.request import Request, parse_inputs
 from isoroute.inputs.sources import Source
 from isoroute.search.execution.workers import Executor, run_in_processes, run_on_executor
 
@@ -71,8 +71,8 @@ def trade(
         >>> [(case.satellites, case.pareto) for case in result.cases]
         [(2, True), (4, True)]
     """
-    base = base_of("trade", sources, options)
-    request = base.request(TradeRequest)
+    base = parse_inputs("trade", sources, options)
+    request = base.build_request(TradeRequest)
     if not request.vary:
         raise InputError(
             "There is nothing to vary." + Hint("Specify {vary=FLAG=VALUES}, as in walker=2,4,8.")
@@ -125,7 +125,7 @@ def _build_findings(
         for line in (successes[0].assumptions if successes else ())
         if all(line in outcome.assumptions for outcome in successes)
     ]
-    objective, subject = request.ranked_by, subjects[0] if len(subjects) == 1 else ""
+    objective, subject = request.ranking_figure, subjects[0] if len(subjects) == 1 else ""
     gap_name = objective.label
     if any(outcome.case.after_loss for outcome in outcomes):
         gap_name += " after the worst loss"
@@ -134,13 +134,14 @@ def _build_findings(
         f"satellites and the {gap_name}. Coverage ranks before any gap."
     )
     varied_flags = ", ".join(OPTIONS[key].flag for key in request.vary or ())
-    caption = f"{counted(len(outcomes), 'case')} varying {varied_flags}"
+    caption = f"{format_count(len(outcomes), 'case')} varying {varied_flags}"
     if subject:
         caption += f" · {subject}"
     return TradeFindings(
         request=request,
         notes=notes + _merge_case_notes(successes),
         assumptions=(front_definition, *shared_assumptions),
+        assumption_summaries=_find_shared_summaries(successes),
         caption=caption,
         cases=mark_pareto_front([outcome.case for outcome in outcomes], objective),
         ranked_by=objective,
@@ -164,7 +165,13 @@ def _merge_case_notes(outcomes: Sequence[CaseOutcome]) -> Notes:
         if len(repeats) + 1 < len(outcomes) or any(repeat != note for repeat, _ in repeats):
             prefix = f"With {format_case_flags(case)}"
             if repeats:
-                prefix += f", and similarly in {counted(len(repeats), 'other case')}"
+                prefix += f", and similarly in {format_count(len(repeats), 'other case')}"
             note = replace(note, text=f"{prefix}: {note.text}")
         merged.append(note)
     return tuple(merged)
+
+
+def _find_shared_summaries(outcomes: Sequence[CaseOutcome]) -> dict[str, str]:
+    """Return the summary of each assumption that all the cases summarise in the same words."""
+    summaries = [set(outcome.assumption_summaries) for outcome in outcomes]
+    return dict(set.intersection(*summaries)) if summaries else {}

@@ -5,20 +5,24 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from isoroute.analysis.effects.loss import evaluate_losses
-from isoroute.analysis.effects.usable import apply_request_effects
+from isoroute.analysis.effects.request_effects import apply_request_effects
 from isoroute.analysis.evaluation import evaluate
-from isoroute.analysis.near_repeat import near_repeat_notes
+from isoroute.analysis.near_repeat import explain_near_repeat
 from isoroute.base.errors import InputError
 from isoroute.base.hints import Message
 from isoroute.base.notes import Notes
-from isoroute.commands.revisit.losses import latency_of
+from isoroute.commands.revisit.losses import extract_latency
 from isoroute.commands.revisit.request import RevisitRequest
 from isoroute.commands.trade.findings import Case
-from isoroute.inputs.options.spelling import spell_as_flag
-from isoroute.inputs.request import Base
-from isoroute.planning.assumptions import assumptions_of, subject_of
-from isoroute.planning.plan import plan_of
-from isoroute.search.patterns import with_best_walkers
+from isoroute.inputs.options.flag_spelling import spell_as_flag
+from isoroute.inputs.request import ParsedInputs
+from isoroute.planning.assumptions import (
+    format_headline_subject,
+    list_assumptions,
+    summarise_assumptions,
+)
+from isoroute.planning.plan import build_plan
+from isoroute.search.patterns import choose_walker_patterns
 
 
 class CaseOutcome(NamedTuple):
@@ -27,17 +31,19 @@ class CaseOutcome(NamedTuple):
     case: Case
     notes: Notes = ()
     assumptions: tuple[str, ...] = ()
+    #: Pairs of an assumption and the summary that replaces it in the default output.
+    assumption_summaries: tuple[tuple[str, str], ...] = ()
     #: The ground and the dates that the case covers, as text.
     subject: str = ""
     #: Why the case is invalid, with its options not yet spelled for a front end. None if it ran.
     error_message: Message | None = None
 
 
-def run_trade_case(base: Base, settings: Mapping[str, Any]) -> CaseOutcome:
+def run_trade_case(base: ParsedInputs, settings: Mapping[str, Any]) -> CaseOutcome:
     """Evaluate one combination of settings as `revisit` would, recording any input error."""
     try:
-        request = with_best_walkers(base.request(RevisitRequest, settings))
-        plan = plan_of(request)
+        request = choose_walker_patterns(base.build_request(RevisitRequest, settings))
+        plan = build_plan(request)
         all_looks = evaluate(plan)
         usable, downlink = apply_request_effects(all_looks)
         losses = evaluate_losses(all_looks, usable, None) if request.usable.lose else None
@@ -48,14 +54,22 @@ def run_trade_case(base: Base, settings: Mapping[str, Any]) -> CaseOutcome:
     case = Case(
         settings,
         len(plan.scenario.spacecraft),
-        replace(usable.evaluation.stats(), gaps=()),
-        walker=str(request.chosen[0].pattern) if request.chosen else None,
-        after_loss=replace(losses.worst.usable.evaluation.stats(), gaps=()) if losses else None,
-        latency=latency_of(usable.extras),
+        replace(usable.evaluation.summarise_overall(), gaps=()),
+        walker=str(request.chosen_patterns[0].pattern) if request.chosen_patterns else None,
+        after_loss=replace(losses.worst.usable.evaluation.summarise_overall(), gaps=())
+        if losses
+        else None,
+        latency=extract_latency(usable.extras),
     )
-    notes = usable.evaluation.notes + plan.winter.notes + near_repeat_notes(all_looks)
+    notes = usable.evaluation.notes + plan.winter_caveats.notes + explain_near_repeat(all_looks)
     if downlink:
         notes += tuple(downlink.notes)
     if losses:
         notes += tuple(losses.notes)
-    return CaseOutcome(case, notes, assumptions_of(plan.scenario), subject_of(plan))
+    return CaseOutcome(
+        case,
+        notes,
+        assumptions=list_assumptions(plan.scenario),
+        assumption_summaries=tuple(summarise_assumptions(plan.scenario).items()),
+        subject=format_headline_subject(plan),
+    )

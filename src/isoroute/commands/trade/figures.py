@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from isoroute.base.quantities import unit_for, without_days
-from isoroute.base.words import shown
+from isoroute.base.quantities import choose_daylight_unit, choose_time_unit
+from isoroute.base.words import format_value
 from isoroute.commands.trade.findings import Case, TradeFindings, get_ranked_stats
 from isoroute.commands.trade.table import format_trade_headline, get_display_settings
 from isoroute.render.colours import BLUE, RED
-from isoroute.render.page import clipped
-from isoroute.render.style import GREY, INK, heading, legend_below, say
+from isoroute.render.page import truncate_name
+from isoroute.render.style import GREY, INK, add_heading, add_legend_below, draw_placeholder
 
 #: A front with more points than this is not labelled, because the labels would overlap.
 _MAX_LABELS = 8
@@ -27,7 +27,7 @@ def draw_trade_figure(findings: TradeFindings, figure: Figure) -> None:
     """Draw the Pareto chart on a whole figure, under the trade's headline."""
     figure.set_size_inches(8.5, 5.6)
     draw_pareto_chart(findings, figure.add_subplot())
-    heading(figure, format_trade_headline(findings))
+    add_heading(figure, format_trade_headline(findings))
 
 
 def draw_pareto_chart(findings: TradeFindings, axes: Axes) -> None:
@@ -35,14 +35,16 @@ def draw_pareto_chart(findings: TradeFindings, axes: Axes) -> None:
     cases = [case for case in findings.cases if findings.get_gap_s(case) is not None]
     axes.set(title="Gap by constellation size", xlabel="number of satellites")
     if not cases:
-        say(axes, "no gaps")
+        draw_placeholder(axes, "no gaps")
         return
     count, gap_s = np.array(
         [(case.satellites, findings.get_gap_s(case)) for case in cases], float
     ).T
     is_daylight = findings.uses_daylight_clock(cases[0])
     typical_s = float(np.median(gap_s))
-    unit, unit_s = unit_for(typical_s, without_days(typical_s) if is_daylight else "")
+    unit, unit_s = choose_time_unit(
+        typical_s, choose_daylight_unit(typical_s) if is_daylight else ""
+    )
     gap = gap_s / unit_s
     is_covered = np.array([stats.coverage == 1 for stats in map(get_ranked_stats, cases) if stats])
 
@@ -72,7 +74,7 @@ def draw_pareto_chart(findings: TradeFindings, axes: Axes) -> None:
         for index in first_of_each_size:
             settings = get_display_settings(cases[index])
             axes.annotate(
-                ", ".join(clipped(shown(value), 14) for value in settings.values()),
+                ", ".join(truncate_name(format_value(value), 14) for value in settings.values()),
                 (count[index], gap[index]),
                 (0, -17),
                 textcoords="offset points",
@@ -91,7 +93,7 @@ def draw_pareto_chart(findings: TradeFindings, axes: Axes) -> None:
     name = findings.ranked_by.label + (" after the worst loss" if cases[0].after_loss else "")
     axes.set_ylabel(f"{name} ({unit} of daylight)" if is_daylight else f"{name} ({unit})")
     axes.grid()
-    legend_below(axes, 3)
+    add_legend_below(axes, 3)
 
 
 def _find_colour_setting(cases: Sequence[Case]) -> str | None:

@@ -10,7 +10,7 @@ from isoroute.commands.trade.findings import Case, TradeFindings
 from isoroute.commands.trade.table import build_trade_page
 from isoroute.render.page import Chart, Page
 from isoroute.render.view import View
-from isoroute.statistics.stats import FIGURES
+from isoroute.statistics.stats import STATS_FIELDS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class TradeView(View[TradeFindings]):
     """The renderer of a trade's findings as text, JSON, CSV rows and a chart."""
 
-    command = rerun = "trade"
+    command = rerun_command = "trade"
 
     def __init__(self, findings: TradeFindings) -> None:
         super().__init__(findings)
@@ -30,11 +30,11 @@ class TradeView(View[TradeFindings]):
             {key: None for row in sorted(self._rows, key=len, reverse=True) for key in row}
         )
 
-    def page(self) -> Page:
+    def build_page(self) -> Page:
         """Build the text page: the headline, the table of cases, assumptions and warnings."""
         return build_trade_page(self.findings)
 
-    def fields(self) -> dict[str, Any]:
+    def build_json_fields(self) -> dict[str, Any]:
         """Return the trade's own entries of the JSON document."""
         return {
             "objective": self.findings.objective,
@@ -42,7 +42,7 @@ class TradeView(View[TradeFindings]):
             "assumptions": list(self.findings.assumptions),
         }
 
-    def rows(self) -> list[list[Any]]:
+    def iterate_rows(self) -> list[list[Any]]:
         """Return one CSV row for each case, with None where a case has no value."""
         return [[row.get(key) for key in self.columns] for row in self._rows]
 
@@ -52,7 +52,7 @@ class TradeView(View[TradeFindings]):
 
         figures.draw_trade_figure(self.findings, figure)
 
-    def report_charts(self) -> list[Chart]:
+    def build_report_charts(self) -> list[Chart]:
         """Return the HTML report's only chart, which shows the Pareto front."""
         from isoroute.commands.trade import figures
 
@@ -68,9 +68,9 @@ def _flatten_case(case: Case) -> dict[str, Any]:
     row["satellites"] = case.satellites
     if case.walker:
         row["pattern"] = case.walker
-    row |= {name: getattr(case.overall, name, None) for name in FIGURES}
+    row |= {name: getattr(case.overall, name, None) for name in STATS_FIELDS}
     if case.after_loss:
-        row |= {f"after_loss_{name}": getattr(case.after_loss, name) for name in FIGURES}
+        row |= {f"after_loss_{name}": getattr(case.after_loss, name) for name in STATS_FIELDS}
     if case.latency:
         row |= {
             "mean_latency_s": case.latency.mean_s,
@@ -107,6 +107,6 @@ class Trade(Result):
         Returns:
             The axes that were drawn on.
         """
-        from isoroute.render.style import on_axes
+        from isoroute.render.style import draw_on_axes
 
-        return on_axes(self._view.report_charts()[0], ax, self._view.findings.caption)
+        return draw_on_axes(self._view.build_report_charts()[0], ax, self._view.findings.caption)

@@ -2,12 +2,15 @@
 
 from typing import Any
 
-from isoroute.base.quantities import duration, percent, upper_bound
-from isoroute.base.words import counted, opening_of, shown
+from isoroute.base.quantities import (
+    choose_gap_unit,
+    format_percent,
+)
+from isoroute.base.words import capitalise_subject, format_count, format_value
 from isoroute.commands.trade.findings import Case, TradeFindings, get_ranked_stats, rank_case
 from isoroute.inputs.options.table import OPTIONS
-from isoroute.render.page import Page, Table, clipped
-from isoroute.render.stats import BRIEF_HEADER, brief_cells
+from isoroute.render.page import Cell, DurationCell, Page, Table, truncate_name
+from isoroute.render.stats import SUMMARY_HEADER, build_gap_cell, build_summary_cells
 
 #: The maximum number of cases in the table, so that it fits on a screen. CSV has them all.
 _MAX_ROWS = 24
@@ -17,7 +20,9 @@ _MAX_LISTED_ERRORS = 5
 
 def format_case_flags(case: Case) -> str:
     """Format a case's varied settings as command-line flags, as in "--altitude 500 --walker 4"."""
-    return " ".join(f"{OPTIONS[key].flag} {shown(value)}" for key, value in case.settings.items())
+    return " ".join(
+        f"{OPTIONS[key].flag} {format_value(value)}" for key, value in case.settings.items()
+    )
 
 
 def get_display_settings(case: Case) -> dict[str, Any]:
@@ -28,33 +33,41 @@ def get_display_settings(case: Case) -> dict[str, Any]:
     return settings
 
 
+def _list_pareto_front(findings: TradeFindings) -> list[Case]:
+    """Return the cases on the Pareto front, from the fewest satellites to the most."""
+    front = [case for case in findings.cases if case.pareto]
+    return sorted(front, key=lambda case: case.satellites or 0)
+
+
 def format_trade_headline(findings: TradeFindings) -> str:
     """Summarise a trade in two sentences: its cases, and the gaps at the ends of its front."""
     objective = findings.ranked_by
-    front = [case for case in findings.cases if case.pareto]
-    front.sort(key=lambda case: case.satellites or 0)
-    cases = counted(len(findings.cases), "case")
+    front = _list_pareto_front(findings)
+    cases = format_count(len(findings.cases), "case")
     if len(findings.cases) < findings.planned_count:
         cases += f" of {findings.planned_count:,}"
     if findings.subject:
-        opening = f"{opening_of(findings.subject)}: {cases}"
+        opening = f"{capitalise_subject(findings.subject)}: {cases}"
     else:
         opening = f"{cases}, each with its own ground or dates"
     if not front:
         return f"{opening}. No case has a value for the {objective.label}."
 
+    # The smallest fleet sets the unit of both gaps, as it does for the table's column.
+    smallest, largest = front[0], front[-1]
+    has_daylight_gaps = any(map(findings.uses_daylight_clock, findings.cases))
+    unit, _ = choose_gap_unit(findings.get_gap_s(smallest) or 0.0, has_daylight_gaps)
+
     def describe_case(case: Case) -> str:
         """Format a case's gap and number of satellites, and any ground that it does not see."""
         stats, gap_s = get_ranked_stats(case), findings.get_gap_s(case)
         assert stats and gap_s is not None
-        format_gap = upper_bound if objective.is_worst_case else duration
-        text = format_gap(gap_s, 3, findings.uses_daylight_clock(case))
-        text += f" with {counted(case.satellites or 0, 'satellite')}"
+        text = build_gap_cell(objective, gap_s).format(unit)
+        text += f" with {format_count(case.satellites or 0, 'satellite')}"
         if stats.coverage < 1:
-            text += f" (but {percent(1 - stats.coverage)} of the ground is not seen)"
+            text += f" (but {format_percent(1 - stats.coverage)} of the ground is not seen)"
         return text
 
-    smallest, largest = front[0], front[-1]
     name = objective.label + (" after the worst loss" if smallest.after_loss else "")
     is_sampled = any(case.overall and case.overall.latitude_resolution_deg for case in front)
     if is_sampled and objective.is_worst_case:
@@ -72,13 +85,13 @@ def build_trade_page(findings: TradeFindings) -> Page:
     invalid = [case for case in findings.cases if case.error]
     headline = [format_trade_headline(findings)]
     if invalid:
-        headline.append(f"{counted(len(invalid), 'case')} could not be run. See the warnings.")
+        headline.append(f"{format_count(len(invalid), 'case')} could not be run. See the warnings.")
     errors = [
         f"The case {format_case_flags(case)} is invalid: {case.error}"
         for case in invalid[:_MAX_LISTED_ERRORS]
     ]
     if (unlisted := len(invalid) - _MAX_LISTED_ERRORS) > 0:
-        errors.append(f"{counted(unlisted, 'more case')} could not be run.")
+        errors.append(f"{format_count(unlisted, 'more case')} could not be run.")
     tables = [_build_cases_table(findings, valid)] if valid else []
     return Page(headline, tables, findings.assumptions, (*errors, *findings.warnings))
 
@@ -104,23 +117,27 @@ def _build_cases_table(findings: TradeFindings, cases: list[Case]) -> Table:
     if "walker" not in keys and any(case.walker for case in cases):
         keys.append("walker")
         header.append("walker")
-    header += ["satellites", *BRIEF_HEADER]
+    header += ["satellites", *SUMMARY_HEADER]
     if has_loss := any(case.after_loss for case in cases):
         header.append("after loss")
     if has_latency := any(case.latency for case in cases):
         header.append("response time")
     header.append("Pareto")
 
-    def format_row(case: Case) -> list[str]:
+    def format_row(case: Case) -> list[Cell]:
         """Format a valid case's settings, size and gaps as table cells."""
         assert case.overall
         settings, is_daylight = get_display_settings(case), findings.uses_daylight_clock(case)
-        cells = [clipped(shown(settings.get(key, "-")), 20) for key in keys]
-        cells += [f"{case.satellites:,}", *brief_cells(case.overall, 3, is_daylight)]
+        cells: list[Cell] = [
+            truncate_name(format_value(settings.get(key, "-")), 20) for key in keys
+        ]
+        cells += [f"{case.satellites:,}", *build_summary_cells(case.overall, 3, is_daylight)]
         if has_loss:
-            cells.append(duration(findings.get_gap_s(case), 3, is_daylight))
+            cells.append(
+                build_gap_cell(findings.ranked_by, findings.get_gap_s(case), 3, is_daylight)
+            )
         if has_latency:
-            cells.append(duration(case.latency.mean_response_s if case.latency else None))
+            cells.append(DurationCell(case.latency.mean_response_s if case.latency else None))
         cells.append("*" if case.pareto else "")
         return cells
 
@@ -130,4 +147,8 @@ def _build_cases_table(findings: TradeFindings, cases: list[Case]) -> Table:
             f"Showing {len(listed)} of {len(cases):,} cases, the best for each number of "
             "satellites; --format csv gives all."
         )
-    return Table(header, list(map(format_row, listed)), footnote=footnote)
+    front = _list_pareto_front(findings)
+    headline_row = next((k for k, case in enumerate(listed) if front and case is front[0]), None)
+    return Table(
+        header, list(map(format_row, listed)), footnote=footnote, headline_row=headline_row
+    )

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isoroute.base.arrays import Floats
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.limits import limits
 from isoroute.base.work import progress
-from isoroute.ground.cloud_grid import MONTHS
+from isoroute.ground.cloud_grid import MONTHS_PER_YEAR
 
 
-class Cover(NamedTuple):
+class CloudCover(NamedTuple):
     """A grid of mean cloud cover as read from a file, in the file's own unit and axis order."""
 
     #: Shape (latitudes, longitudes, 12), or with one layer for the whole year. NaN is missing.
@@ -30,7 +30,7 @@ class Cover(NamedTuple):
     only_date: str = ""
 
 
-def monthly_means(
+def average_by_month(
     read_layer: Callable[[int], Any], months: Sequence[int] | None, shape: tuple[int, int]
 ) -> tuple[NDArray[np.float32], tuple[float, float]]:
     """Average a file's layers by calendar month, and return the means and the (min, max) value.
@@ -39,9 +39,9 @@ def monthly_means(
     whole year. The means have the shape (*shape, 12 or 1). Layers are read one at a time, so a long
     series needs no more memory than a short one.
     """
-    max_values, month_count = limits.get().cloud_values, MONTHS if months else 1
+    max_values, month_count = limits.get().cloud_values, MONTHS_PER_YEAR if months else 1
     if month_count * math.prod(shape) > max_values:
-        raise Invalid(
+        raise InvalidValueError(
             f"{month_count} × {shape[0]:,} × {shape[1]:,} values exceed the limit of "
             f"{max_values:,}. Crop the grid to your region, or make it coarser."
         )
@@ -62,7 +62,7 @@ def monthly_means(
     return np.moveaxis(total, 0, -1), (low, high)
 
 
-def month_named(text: str) -> int | None:
+def parse_month_name(text: str) -> int | None:
     """Return the month, from 1, whose English name has the text's first three letters, or None."""
     names = "jan feb mar apr may jun jul aug sep oct nov dec"
     prefix = text.strip().casefold()[:3]

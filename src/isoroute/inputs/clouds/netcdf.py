@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.base.errors import Invalid, MissingExtraError
+from isoroute.base.errors import InvalidValueError, MissingExtraError
 from isoroute.base.hints import Hint
-from isoroute.base.words import folded, listed, shown
-from isoroute.inputs.clouds.layers import Cover, month_named, monthly_means
+from isoroute.base.words import fold_name, format_value, join_names
+from isoroute.inputs.clouds.layers import CloudCover, average_by_month, parse_month_name
 
 _AXIS_PATTERNS = {
     "latitude": re.compile(r"lat(itude)?s?\d?|degrees?n(orth)?"),
@@ -33,7 +33,7 @@ _ABSOLUTE_RANGE_TOLERANCE = 1e-4
 _DEFAULT_FILL_THRESHOLD = 9e36
 
 
-def netcdf_cover(path: str, variable: str, is_hdf5: bool) -> Cover:
+def read_netcdf_cover(path: str, variable: str, is_hdf5: bool) -> CloudCover:
     """Read cloud cover from a NetCDF file, and find the variable if `variable` is empty."""
     try:
         backends = ("h5netcdf", "h5py") if is_hdf5 else ("scipy",)
@@ -53,16 +53,18 @@ def netcdf_cover(path: str, variable: str, is_hdf5: bool) -> Cover:
             with xarray.open_dataset(file, cache=False, **options) as dataset:
                 return _extract_cover(dataset, variable)
     except (OSError, ValueError, TypeError, LookupError, OverflowError, RuntimeError) as error:
-        cause = shown(error).rstrip(".")
-        raise Invalid(f"this NetCDF file is damaged ({cause}). Download it again.") from None
+        cause = format_value(error).rstrip(".")
+        raise InvalidValueError(
+            f"this NetCDF file is damaged ({cause}). Download it again."
+        ) from None
 
 
-def _extract_cover(dataset: Any, variable: str) -> Cover:
+def _extract_cover(dataset: Any, variable: str) -> CloudCover:
     """Extract the monthly or annual cloud cover from an open xarray dataset."""
     latitudes, longitudes = (_find_axis(dataset, axis) for axis in _AXIS_PATTERNS)
     spatial_dims = latitudes.dims[0], longitudes.dims[0]
     if spatial_dims[0] == spatial_dims[1]:
-        raise Invalid(
+        raise InvalidValueError(
             "the file holds a list of points, not a grid." + Hint("Use a file of sites with {at}.")
         )
     field = _select_cloud_variable(dataset, spatial_dims, variable)
@@ -72,8 +74,9 @@ def _extract_cover(dataset: Any, variable: str) -> Cover:
         if dim not in (*spatial_dims, _VERSION_DIMENSION) and field.sizes[dim] > 1
     ]
     if len(time_dims) > 1:
-        raise Invalid(
-            f"{shown(field.name)} varies along {listed(time_dims)}. Keep only months or dates."
+        raise InvalidValueError(
+            f"{format_value(field.name)} varies along {join_names(time_dims)}. Keep only months "
+            "or dates."
         )
     months = None
     if time_dims:
@@ -85,19 +88,19 @@ def _extract_cover(dataset: Any, variable: str) -> Cover:
         layer = layer.mean([dim for dim in layer.dims if dim not in spatial_dims], keep_attrs=True)
         return _mask_invalid(layer.transpose(*spatial_dims).values, field)
 
-    values, extremes = monthly_means(read_layer, months, (latitudes.size, longitudes.size))
+    values, extremes = average_by_month(read_layer, months, (latitudes.size, longitudes.size))
     only_date = ""
     if not time_dims:
         scalars = (coordinate for coordinate in field.coords.values() if coordinate.size == 1)
         if dates := next(filter(None, map(_decode_dates, scalars)), None):
             year, month = dates[0]
             only_date = f"{year}-{month:02d}"
-    return Cover(
+    return CloudCover(
         values,
         extremes,
         latitudes.values.astype(float),
         longitudes.values.astype(float),
-        shown(field.name),
+        format_value(field.name),
         str(field.attrs.get("units", field.attrs.get("unit", ""))),
         only_date,
     )
@@ -109,7 +112,7 @@ def _find_axis(dataset: Any, axis: str) -> Any:
     def is_axis(variable: Any) -> bool:
         labels = variable.name, variable.attrs.get("standard_name"), variable.attrs.get("units")
         return variable.ndim == 1 and any(
-            _AXIS_PATTERNS[axis].fullmatch(folded(str(label))) for label in labels
+            _AXIS_PATTERNS[axis].fullmatch(fold_name(str(label))) for label in labels
         )
 
     if matches := [dataset[name] for name in dataset.variables if is_axis(dataset[name])]:
@@ -119,7 +122,7 @@ def _find_axis(dataset: Any, axis: str) -> Any:
     systems = (variable.attrs.get("grid_mapping_name") for variable in dataset.variables.values())
     if letter in dataset.coords and "latitude_longitude" in systems:
         return dataset[letter]
-    raise Invalid(f"the file has no {axis} axis. Provide a latitude-longitude grid.")
+    raise InvalidValueError(f"the file has no {axis} axis. Provide a latitude-longitude grid.")
 
 
 def _select_cloud_variable(dataset: Any, spatial_dims: tuple[str, str], variable: str) -> Any:
@@ -131,29 +134,32 @@ def _select_cloud_variable(dataset: Any, spatial_dims: tuple[str, str], variable
     }
     cloud_names = [name for name, field in grids.items() if _is_cloud_cover(field)]
     if variable in grids and re.search("clear|free", " ".join(_list_labels(grids[variable]))):
-        raise Invalid(
-            f"{shown(variable)} is a clear-sky fraction. Provide the cloud cover, which is 1 "
-            "minus that."
+        raise InvalidValueError(
+            f"{format_value(variable)} is a clear-sky fraction. Provide the cloud cover, which is "
+            "1 minus that."
         )
     if (
         len(cloud_names) == 1
         and not variable
         and any(map(_SINGLE_LAYER_NAME.search, _list_labels(grids[cloud_names[0]])))
     ):
-        raise Invalid(
-            f"{shown(cloud_names[0])} describes only one layer of cloud. Provide the total cover, "
-            f"or select this layer explicitly with FILE:{shown(cloud_names[0])}."
+        raise InvalidValueError(
+            f"{format_value(cloud_names[0])} describes only one layer of cloud. Provide the total "
+            f"cover, or select this layer explicitly with FILE:{format_value(cloud_names[0])}."
         )
     if variable in grids or (len(cloud_names) == 1 and not variable):
         return grids[variable or cloud_names[0]]
     if len(cloud_names) > 1 and not variable:
-        raise Invalid(
-            f"the file has several cloud variables: {listed(list(map(shown, cloud_names)), 8)}. "
-            f"Add the name of the total cover, as in FILE:{shown(cloud_names[0])}."
+        raise InvalidValueError(
+            "the file has several cloud variables: "
+            f"{join_names(list(map(format_value, cloud_names)), 8)}. Add the name of the total "
+            f"cover, as in FILE:{format_value(cloud_names[0])}."
         )
-    contents = f"it holds {listed(list(map(shown, grids)), 8)}" if grids else "it holds no grid"
-    missing = f"variable {shown(variable)}" if variable else "cloud variable"
-    raise Invalid(
+    contents = (
+        f"it holds {join_names(list(map(format_value, grids)), 8)}" if grids else "it holds no grid"
+    )
+    missing = f"variable {format_value(variable)}" if variable else "cloud variable"
+    raise InvalidValueError(
         f"the file has no {missing}; {contents}. "
         "Name the cloud cover as FILE:VARIABLE, or give a file with cloud_area_fraction."
     )
@@ -163,7 +169,7 @@ def _list_labels(field: Any) -> list[str]:
     """Return a variable's name, standard name and long name, normalised for comparison."""
     keys = ("standard_name", "long_name")
     return [
-        folded(str(label)) for label in (field.name, *(field.attrs.get(key, "") for key in keys))
+        fold_name(str(label)) for label in (field.name, *(field.attrs.get(key, "") for key in keys))
     ]
 
 
@@ -211,14 +217,15 @@ def _centre_time_axis(dataset: Any, field: Any, dimension: str) -> Any:
 
 
 def _infer_months(field: Any, dimension: str) -> list[int]:
-    """Return the calendar month, from 1, of each step along a dimension, or raise `Invalid`."""
+    """Return the calendar month, from 1, of each step along a dimension, or raise an error."""
     coordinates = [axis for axis in field.coords.values() if axis.dims == (dimension,)]
     for dates in filter(None, map(_decode_dates, coordinates)):
         return [month for _, month in dates]
     steps = field[dimension].values.tolist()
     if re.match(r"mon|time|t$|band|z$", dimension.casefold()):
         named_months = [
-            month_named(step.decode() if isinstance(step, bytes) else str(step)) for step in steps
+            parse_month_name(step.decode() if isinstance(step, bytes) else str(step))
+            for step in steps
         ]
         if all(named_months):
             return [month for month in named_months if month]
@@ -227,9 +234,9 @@ def _infer_months(field: Any, dimension: str) -> list[int]:
         is_month = dimension.casefold().startswith("mon") or len(steps) == 12
         if is_month and set(steps) <= set(range(1, 13)):
             return list(map(int, steps))
-    raise Invalid(
-        f"{shown(field.name)} varies along {shown(dimension)}, which is neither months nor dates. "
-        "Average over that dimension, or select one value of it."
+    raise InvalidValueError(
+        f"{format_value(field.name)} varies along {format_value(dimension)}, which is neither "
+        "months nor dates. Average over that dimension, or select one value of it."
     )
 
 

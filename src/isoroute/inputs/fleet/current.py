@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from isoroute.base.errors import InputError
 from isoroute.base.hints import Hint
 from isoroute.inputs import catalogue
-from isoroute.model.service import service_text
+from isoroute.model.service import describe_service_periods
 from isoroute.model.spacecraft import ServicePeriod, Spacecraft, filter_periods
 
 
@@ -18,10 +18,10 @@ def select_current(fleet: Sequence[Spacecraft]) -> list[Spacecraft]:
     current = filter_periods(fleet, lambda period: period.is_current)
     if not current:
         raise InputError(
-            f"None of the remaining satellites is operational: {service_text(fleet)}."
+            f"None of the remaining satellites is operational: {describe_service_periods(fleet)}."
             + Hint("Specify {start}[, or name them with {select}].")
         )
-    today_s = catalogue.as_of_s()
+    today_s = catalogue.get_catalogue_date_s()
     retired = filter_periods(
         current, lambda period: period.until_s <= today_s and period.ephemeris.epoch_s is None
     )

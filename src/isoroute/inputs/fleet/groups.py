@@ -5,11 +5,16 @@ from dataclasses import dataclass, replace
 
 from isoroute.base.errors import FileError
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import counted
+from isoroute.base.words import format_count
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.selection import Entry, Named, matching, not_matching
+from isoroute.inputs.fleet.name_matching import (
+    Entry,
+    NamedSatellite,
+    exclude_matching,
+    select_matching,
+)
 from isoroute.inputs.options.parts import NO_SETTINGS, FleetSettings
-from isoroute.inputs.orbits.records import Reading
+from isoroute.inputs.orbits.records import LoadedElements
 from isoroute.model.elements import ElementSet
 from isoroute.model.spacecraft import ServicePeriod, Spacecraft, SpacecraftId
 
@@ -21,7 +26,7 @@ _MAX_BAD_SET_NOTES = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Group:
+class FleetGroup:
     """One source of satellites (a mission, element sets or an orbit), with its settings."""
 
     settings: FleetSettings = NO_SETTINGS
@@ -29,9 +34,9 @@ class Group:
     #: A path, or a CelesTrak query.
     file: str | None = None
     #: The element sets read from the file or inline text. A mission uses those of its satellites.
-    reading: Reading | None = None
+    reading: LoadedElements | None = None
     #: The indices of the hypothetical satellites that `select` or `exclude` has removed.
-    left_out: frozenset[int] = frozenset()
+    excluded_indices: frozenset[int] = frozenset()
     #: Where the group was defined, for messages, such as "study.toml, fleet 2".
     place: str = ""
 
@@ -41,7 +46,7 @@ class Group:
         return self.mission or self.file or "the elements"
 
     @property
-    def made_up_count(self) -> int:
+    def hypothetical_count(self) -> int:
         """The number of hypothetical satellites that the settings define, even if excluded."""
         if walker := self.settings.walker:
             return walker.satellites
@@ -49,21 +54,27 @@ class Group:
             return len(self.settings.positions_deg)
         return 0 if self.mission or self.reading else 1
 
-    def overridden(self, overrides: FleetSettings) -> "Group":
+    def with_overrides(self, overrides: FleetSettings) -> "FleetGroup":
         """Return a copy with settings overridden. A new pattern clears the excluded indices."""
-        excluded = frozenset() if overrides.walker or overrides.positions_deg else self.left_out
-        return replace(self, settings=self.settings.overridden(overrides), left_out=excluded)
+        excluded = (
+            frozenset() if overrides.walker or overrides.positions_deg else self.excluded_indices
+        )
+        return replace(
+            self, settings=self.settings.with_overrides(overrides), excluded_indices=excluded
+        )
 
-    def candidates(self) -> list[Named]:
+    def list_candidates(self) -> list[NamedSatellite]:
         """List the real satellites of the source, from which `select` and `exclude` choose."""
         if self.mission:
-            return list(catalogue.find(self.mission)[1].fleet)
-        return [*self.reading.sets, *self.reading.bad] if self.reading else []
+            return list(catalogue.find_mission(self.mission)[1].fleet)
+        return [*self.reading.sets, *self.reading.invalid_sets] if self.reading else []
 
-    def chosen(self, entries: Sequence[Entry]) -> list[Entry]:
+    def apply_selection(self, entries: Sequence[Entry]) -> list[Entry]:
         """Return the entries that pass the group's `select` and `exclude` patterns."""
         select, exclude = self.settings.select, self.settings.exclude
-        return not_matching(exclude or (), matching(select, entries) if select else entries)
+        return exclude_matching(
+            exclude or (), select_matching(select, entries) if select else entries
+        )
 
     def select_mission_fleet(self) -> list[Spacecraft]:
         """List the selected spacecraft of the group's mission, with all their service periods.
@@ -72,21 +83,21 @@ class Group:
         catalogue's date. A pattern that matches only retired spacecraft makes those current.
         """
         assert self.mission
-        fleet = catalogue.find(self.mission)[1].fleet
-        selected, day_s = self.chosen(fleet), catalogue.as_of_s()
+        fleet = catalogue.find_mission(self.mission)[1].fleet
+        selected, day_s = self.apply_selection(fleet), catalogue.get_catalogue_date_s()
         if self.reading:
             numbers = {spacecraft.catalog_number for spacecraft in selected}
             sets = (
                 elements for elements in self.reading.sets if elements.catalog_number in numbers
             )
             day_s = max((elements.epoch_s for elements in sets), default=day_s)
-        matches = [matching([pattern], fleet) for pattern in self.settings.select or ()]
+        matches = [select_matching([pattern], fleet) for pattern in self.settings.select or ()]
         current: dict[SpacecraftId, ServicePeriod] = {}
         for matched in matches or [list(fleet)]:
             current |= catalogue.find_periods_on(day_s, matched)
         return catalogue.mark_current(selected, current)
 
-    def element_sets(self) -> tuple[list[ElementSet], Notes]:
+    def select_element_sets(self) -> tuple[list[ElementSet], Notes]:
         """Return the selected element sets, with warnings about invalid ones that are skipped.
 
         Raises:
@@ -94,9 +105,11 @@ class Group:
                 by its mission, or if too many of the file's sets are invalid.
         """
         assert self.reading
-        sets, bad_sets = self.reading.sets, self.reading.bad
+        sets, bad_sets = self.reading.sets, self.reading.invalid_sets
         if self.mission:
-            numbers = [str(entry.catalog_number) for entry in self.chosen(self.candidates())]
+            numbers = [
+                str(entry.catalog_number) for entry in self.apply_selection(self.list_candidates())
+            ]
             sets = [elements for elements in sets if str(elements.catalog_number) in numbers]
             fatal_sets = [
                 bad_set
@@ -105,12 +118,14 @@ class Group:
             ]
         else:
             is_corrupt = len(bad_sets) > _MAX_BAD_SET_FRACTION * (len(sets) + len(bad_sets))
-            sets = self.chosen(sets)
-            fatal_sets = self.chosen(bad_sets) if self.settings.select or is_corrupt else []
+            sets = self.apply_selection(sets)
+            fatal_sets = (
+                self.apply_selection(bad_sets) if self.settings.select or is_corrupt else []
+            )
         if fatal_sets:
             message = fatal_sets[0].message
             if len(fatal_sets) > 1:
-                message += f" ({counted(len(fatal_sets) - 1, 'more set')} cannot be read.)"
+                message += f" ({format_count(len(fatal_sets) - 1, 'more set')} cannot be read.)"
             raise FileError(message)
         texts = [f"{bad_set.message} It is left out." for bad_set in bad_sets[:_MAX_BAD_SET_NOTES]]
         if (unlisted_count := len(bad_sets) - _MAX_BAD_SET_NOTES) > 0:
@@ -119,22 +134,22 @@ class Group:
         return list(sets), (*self.reading.notes, *(Note("bad-element-set", text) for text in texts))
 
 
-def first_numbers(groups: Sequence[Group]) -> list[int]:
+def list_first_numbers(groups: Sequence[FleetGroup]) -> list[int]:
     """List the number that each group's first hypothetical satellite has in the whole fleet.
 
     Numbers start at 1. They stop increasing after the last group with hypothetical satellites.
     """
     numbers = [1]
     for index, group in enumerate(groups[:-1]):
-        is_needed = any(later.made_up_count for later in groups[index + 1 :])
+        is_needed = any(later.hypothetical_count for later in groups[index + 1 :])
         numbers.append(numbers[-1] + (_count_satellites(group) if is_needed else 0))
     return numbers
 
 
-def _count_satellites(group: Group) -> int:
+def _count_satellites(group: FleetGroup) -> int:
     """Count the satellites that a group takes up in the numbering of the fleet."""
-    if group.made_up_count:
-        return group.made_up_count
+    if group.hypothetical_count:
+        return group.hypothetical_count
     if group.mission:
         return sum(spacecraft.is_current for spacecraft in group.select_mission_fleet())
-    return len(group.chosen(group.reading.sets)) if group.reading else 0
+    return len(group.apply_selection(group.reading.sets)) if group.reading else 0

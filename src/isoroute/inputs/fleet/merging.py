@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.model import earth
 from isoroute.model.identity import unify_namesakes
 from isoroute.model.spacecraft import (
@@ -57,7 +57,7 @@ def merge_duplicates(
     notes = tuple(
         Note(
             "satellite-repeated",
-            f"A satellite listed more than once counts once, {method}: {listed(names)}.",
+            f"A satellite listed more than once counts once, {method}: {join_names(names)}.",
         )
         for method, names in outcomes
         if names
@@ -137,11 +137,11 @@ def _describe_history(rows: list[Observer]) -> str:
     if not histories:
         return ""
     history = max(histories, key=len)
-    first, last = earth.day_text(history[0].epoch_s), earth.day_text(history[-1].epoch_s)
+    first, last = earth.format_date(history[0].epoch_s), earth.format_date(history[-1].epoch_s)
     return f"{rows[0].name} ({len(history):,} sets, {first} to {last})"
 
 
 def _describe_merge(chosen_row: Observer, entry_count: int) -> str:
     """Describe a merged spacecraft by its name, its number of entries and the epoch kept."""
-    epoch = earth.timestamp(chosen_row.ephemeris.reference_time_s)
+    epoch = earth.format_iso_time(chosen_row.ephemeris.reference_time_s)
     return f"{chosen_row.name} ({entry_count} entries, kept {epoch})"

@@ -5,14 +5,16 @@ from dataclasses import replace
 
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.options.parts import ElementSource
-from isoroute.inputs.orbits.element_sources import is_inline, reading_of
+from isoroute.inputs.orbits.element_sources import is_inline, load_element_source
 
 
-def with_elements(groups: Sequence[Group], source: ElementSource) -> tuple[Group, ...]:
+def attach_element_source(
+    groups: Sequence[FleetGroup], source: ElementSource
+) -> tuple[FleetGroup, ...]:
     """Attach a source of element sets to the mission groups, to be loaded later.
 
     If no group is a mission, the sets are read at once, and become the satellites of each group
@@ -33,7 +35,7 @@ def with_elements(groups: Sequence[Group], source: ElementSource) -> tuple[Group
     return tuple(group if group.reading else _load_source([group], source)[0] for group in groups)
 
 
-def loaded(groups: Sequence[Group]) -> tuple[Group, ...]:
+def load_element_sources(groups: Sequence[FleetGroup]) -> tuple[FleetGroup, ...]:
     """Read or download the element sets that groups refer to, and return the updated groups.
 
     This is done after selection, so that only the selected satellites are downloaded.
@@ -51,11 +53,11 @@ def loaded(groups: Sequence[Group]) -> tuple[Group, ...]:
     return tuple(updated)
 
 
-def refuse_without_elements(group: Group) -> None:
+def require_mission_elements(group: FleetGroup) -> None:
     """Raise an InputError if the group's mission has no repeat cycle and no element sets."""
     assert group.mission
-    mission, sensor = catalogue.find(group.mission)
-    if mission.needs_elements and not (group.reading and group.element_sets()[0]):
+    mission, sensor = catalogue.find_mission(group.mission)
+    if mission.needs_elements and not (group.reading and group.select_element_sets()[0]):
         file_remark = f", and {group.file or 'the elements'} has none" if group.reading else ""
         name = f"{mission.name}:{sensor.name}".removesuffix(f":{mission.sensors[0].name}")
         raise InputError(
@@ -69,7 +71,7 @@ def refuse_without_elements(group: Group) -> None:
         )
 
 
-def _load_source(groups: list[Group], source: ElementSource) -> list[Group]:
+def _load_source(groups: list[FleetGroup], source: ElementSource) -> list[FleetGroup]:
     """Read one source of element sets, and return copies of the groups that hold its sets.
 
     Raises:
@@ -86,11 +88,11 @@ def _load_source(groups: list[Group], source: ElementSource) -> list[Group]:
         for spacecraft in fleet
         if spacecraft.is_current and spacecraft.catalog_number
     ]
-    reading = reading_of(source, groups[0].place, numbers)
+    reading = load_element_source(source, groups[0].place, numbers)
     file = source if isinstance(source, str) and not is_inline(source) else None
-    available_numbers = {entry.catalog_number for entry in Group(reading=reading).candidates()} - {
-        None
-    }
+    available_numbers = {
+        entry.catalog_number for entry in FleetGroup(reading=reading).list_candidates()
+    } - {None}
     if fleet and available_numbers.isdisjoint(spacecraft.catalog_number for spacecraft in fleet):
         missing_names = [
             f"{spacecraft.name} ({spacecraft.catalog_number or 'no number'})"
@@ -98,8 +100,8 @@ def _load_source(groups: list[Group], source: ElementSource) -> list[Group]:
             if spacecraft.is_current
         ]
         raise InputError(
-            f"{file or 'The elements'}: there is no element set for {listed(missing_names, 8)}. "
-            "They are matched by catalogue number."
+            f"{file or 'The elements'}: there is no element set for "
+            f"{join_names(missing_names, 8)}. They are matched by catalogue number."
             + Hint("Specify another file[, or {elements=celestrak}].")
         )
     return [

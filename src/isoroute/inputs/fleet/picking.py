@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from isoroute.base.errors import SettingError
-from isoroute.inputs.fleet.groups import Group, first_numbers
-from isoroute.inputs.fleet.selection import Named, matching, refuse_unmatched
+from isoroute.inputs.fleet.groups import FleetGroup, list_first_numbers
+from isoroute.inputs.fleet.name_matching import NamedSatellite, require_matches, select_matching
 from isoroute.inputs.options.parts import FleetSettings
-from isoroute.model.spacecraft import UNNAMED
+from isoroute.model.spacecraft import DEFAULT_NAME_PREFIX
 
 Patterns = tuple[str, ...]
 
@@ -25,17 +25,19 @@ class _HypotheticalEntry(NamedTuple):
     catalog_number: int
 
 
-def picked(groups: Sequence[Group], select: Patterns, exclude: Patterns) -> tuple[Group, ...]:
+def apply_fleet_selection(
+    groups: Sequence[FleetGroup], select: Patterns, exclude: Patterns
+) -> tuple[FleetGroup, ...]:
     """Apply `select` and `exclude` patterns across all groups, dropping groups left empty."""
-    return _filter_groups(groups, first_numbers(groups), select, exclude)
+    return _filter_groups(groups, list_first_numbers(groups), select, exclude)
 
 
-def with_own_picks(groups: Sequence[Group]) -> tuple[Group, ...]:
+def apply_group_selections(groups: Sequence[FleetGroup]) -> tuple[FleetGroup, ...]:
     """Apply each group's own `select` and `exclude` patterns to its hypothetical satellites."""
-    filtered_groups: list[Group] = []
-    for group, first_number in zip(groups, first_numbers(groups), strict=False):
+    filtered_groups: list[FleetGroup] = []
+    for group, first_number in zip(groups, list_first_numbers(groups), strict=False):
         select, exclude = group.settings.select or (), group.settings.exclude or ()
-        if not group.made_up_count or not (select or exclude):
+        if not group.hypothetical_count or not (select or exclude):
             filtered_groups.append(group)
             continue
         without_patterns = replace(
@@ -44,13 +46,13 @@ def with_own_picks(groups: Sequence[Group]) -> tuple[Group, ...]:
         try:
             filtered_groups += _filter_groups([without_patterns], [first_number], select, exclude)
         except SettingError as error:
-            raise error.at(group.place) from None
+            raise error.with_place(group.place) from None
     return tuple(filtered_groups)
 
 
 def _filter_groups(
-    groups: Sequence[Group], start_numbers: list[int], select: Patterns, exclude: Patterns
-) -> tuple[Group, ...]:
+    groups: Sequence[FleetGroup], start_numbers: list[int], select: Patterns, exclude: Patterns
+) -> tuple[FleetGroup, ...]:
     """Record in each group the patterns that concern it, and drop groups left empty.
 
     Args:
@@ -61,25 +63,25 @@ def _filter_groups(
     """
     hypothetical_by_group = [
         [
-            _HypotheticalEntry(f"{UNNAMED} {number}", number)
+            _HypotheticalEntry(f"{DEFAULT_NAME_PREFIX} {number}", number)
             for number in range(first, first + count)
         ]
         for first, count in zip(
-            start_numbers, (group.made_up_count for group in groups), strict=True
+            start_numbers, (group.hypothetical_count for group in groups), strict=True
         )
     ]
-    real_satellites = [entry for group in groups for entry in group.candidates()]
-    all_satellites: list[Named] = [
+    real_satellites = [entry for group in groups for entry in group.list_candidates()]
+    all_satellites: list[NamedSatellite] = [
         *real_satellites,
         *(entry for hypothetical in hypothetical_by_group for entry in hypothetical),
     ]
-    labels = [group.label for group in groups if group.candidates()]
+    labels = [group.label for group in groups if group.list_candidates()]
     source_label = " or ".join(labels) if 0 < len(labels) <= 4 else "the fleet"
-    refuse_unmatched("select", select, all_satellites, source_label)
-    refuse_unmatched("exclude", exclude, all_satellites, source_label)
+    require_matches("select", select, all_satellites, source_label)
+    require_matches("exclude", exclude, all_satellites, source_label)
     # What a pattern's brackets mean depends on all the names, so it is matched against them all.
     real_matches = {
-        pattern: set(matching([pattern], real_satellites)) for pattern in (*select, *exclude)
+        pattern: set(select_matching([pattern], real_satellites)) for pattern in (*select, *exclude)
     }
     hypothetical_select, hypothetical_exclude = (
         [pattern for pattern in patterns if not real_matches[pattern]]
@@ -88,14 +90,14 @@ def _filter_groups(
 
     remaining_groups = []
     for group, hypothetical in zip(groups, hypothetical_by_group, strict=True):
-        candidates = group.candidates()
+        candidates = group.list_candidates()
         group_select, group_exclude = (
             tuple(
                 pattern for pattern in patterns if not real_matches[pattern].isdisjoint(candidates)
             )
             for patterns in (select, exclude)
         )
-        excluded = set(group.left_out)
+        excluded = set(group.excluded_indices)
         if selected_indices := _find_matching_indices(hypothetical_select, hypothetical):
             excluded = set(range(len(hypothetical))) - selected_indices
         elif select and not group_select and (candidates or hypothetical_select):
@@ -104,8 +106,8 @@ def _filter_groups(
         # New exclusions are added to those that the study already has.
         all_excluded = (*(group.settings.exclude or ()), *group_exclude)
         patterns = FleetSettings(select=group_select or None, exclude=all_excluded or None)
-        group = replace(group.overridden(patterns), left_out=frozenset(excluded))
-        has_lost_all_real = bool(group_exclude) and not group.chosen(candidates)
+        group = replace(group.with_overrides(patterns), excluded_indices=frozenset(excluded))
+        has_lost_all_real = bool(group_exclude) and not group.apply_selection(candidates)
         has_lost_all_hypothetical = bool(hypothetical) and len(excluded) == len(hypothetical)
         if not has_lost_all_real and not has_lost_all_hypothetical:
             remaining_groups.append(group)
@@ -116,5 +118,5 @@ def _filter_groups(
 
 def _find_matching_indices(patterns: Sequence[str], entries: list[_HypotheticalEntry]) -> set[int]:
     """Return the indices, within their group, of the hypothetical satellites that match."""
-    matches = matching(patterns, entries) if patterns else []
+    matches = select_matching(patterns, entries) if patterns else []
     return {entry.catalog_number - entries[0].catalog_number for entry in matches}

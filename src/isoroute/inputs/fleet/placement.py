@@ -5,29 +5,29 @@ from dataclasses import replace
 from datetime import time
 
 from isoroute.base.errors import InputError, SettingError
-from isoroute.base.hints import Hint, mention
+from isoroute.base.hints import Hint, mention_option
 from isoroute.base.notes import Notes
 from isoroute.inputs.fleet.current import select_current
 from isoroute.inputs.fleet.merging import merge_duplicates
 from isoroute.inputs.options.parts import FleetSettings
-from isoroute.inputs.options.table import default_of
+from isoroute.inputs.options.table import get_default
 from isoroute.model.cycle import RepeatCycle
-from isoroute.model.ephemeris import Ephemeris, raan_at_local_time_deg
+from isoroute.model.ephemeris import Ephemeris, ltan_to_raan_deg
 from isoroute.model.identity import identify_hypothetical, identify_moved_copy
-from isoroute.model.orbit import Orbit, at_altitude, repeating
+from isoroute.model.orbit import Orbit, build_circular_orbit, build_repeat_orbit
 from isoroute.model.spacecraft import (
-    UNNAMED,
+    DEFAULT_NAME_PREFIX,
     Instrument,
     ServicePeriod,
     Spacecraft,
     list_ephemerides,
     list_epochs_s,
 )
-from isoroute.propagation.drag import decay_notes
-from isoroute.propagation.holding import hold
+from isoroute.propagation.drag import build_decay_notes
+from isoroute.propagation.holding import hold_on_repeat_cycles
 from isoroute.propagation.mean_elements import MeanElements
 
-DEFAULT_LTAN: time = default_of("ltan")[0]
+DEFAULT_LTAN: time = get_default("ltan")[0]
 
 
 def get_inclination_deg(settings: FleetSettings) -> float | None:
@@ -38,9 +38,9 @@ def get_inclination_deg(settings: FleetSettings) -> float | None:
 def build_orbit(settings: FleetSettings, inclination_deg: float | None) -> Orbit | None:
     """Build the orbit of the specified altitude or repeat cycle. Return None if neither is set."""
     if isinstance(settings.altitude_km, float):
-        return at_altitude(settings.altitude_km, inclination_deg)
+        return build_circular_orbit(settings.altitude_km, inclination_deg)
     if isinstance(settings.repeat, RepeatCycle):
-        return repeating(settings.repeat, inclination_deg)
+        return build_repeat_orbit(settings.repeat, inclination_deg)
     return None
 
 
@@ -50,7 +50,7 @@ def make_hypothetical(
     """Make a spacecraft named "satellite N" that is operational at all times."""
     return Spacecraft(
         identify_hypothetical(number_in_fleet),
-        f"{UNNAMED} {number_in_fleet}",
+        f"{DEFAULT_NAME_PREFIX} {number_in_fleet}",
         (ServicePeriod(ephemeris, instruments),),
         is_hypothetical=True,
     )
@@ -73,8 +73,8 @@ def move_to_new_orbit(fleet: Sequence[Spacecraft], settings: FleetSettings) -> S
             inclination_deg = original.orbit.inclination_deg
         orbit = build_orbit(settings, inclination_deg)
         if orbit is None and original.repeat_cycle:
-            orbit = repeating(original.repeat_cycle, inclination_deg)
-        orbit = orbit or at_altitude(original.orbit.altitude_km, inclination_deg)
+            orbit = build_repeat_orbit(original.repeat_cycle, inclination_deg)
+        orbit = orbit or build_circular_orbit(original.orbit.altitude_km, inclination_deg)
         return _copy_onto(
             spacecraft, MeanElements.at_position(orbit, original.raan_deg, original.phase_deg)
         )
@@ -93,7 +93,7 @@ def arrange_fleet(
     if not pattern and not settings.ltan:
         return fleet, ()
     current = _select_current_once(fleet)
-    fleet, holding_notes = hold(current, detect=True)
+    fleet, holding_notes = hold_on_repeat_cycles(current, detect=True)
     ephemerides = [spacecraft.reference_ephemeris for spacecraft in fleet]
     orbit = ephemerides[0].orbit
     if pattern and any(ephemeris.orbit != orbit for ephemeris in ephemerides):
@@ -105,7 +105,7 @@ def arrange_fleet(
         if not spacecraft.reference_ephemeris.is_near_circular:
             raise InputError(
                 f"{spacecraft.name} has an eccentric orbit, but patterns and "
-                + mention("ltan")
+                + mention_option("ltan")
                 + " need near-circular orbits."
             )
 
@@ -123,7 +123,7 @@ def arrange_fleet(
                 fleet, ephemerides, positions_deg, strict=True
             )
         ]
-    return arranged, holding_notes + decay_notes(current)
+    return arranged, holding_notes + build_decay_notes(current)
 
 
 def _list_positions_deg(
@@ -135,11 +135,9 @@ def _list_positions_deg(
     ]
     if settings.walker:
         first_raan_deg, first_phase_deg = ephemerides[0].raan_deg, ephemerides[0].phase_deg
-        offsets = replace(settings.walker, star=bool(settings.star)).positions_deg()
+        offsets = replace(settings.walker, star=bool(settings.star)).list_positions_deg()
         positions = [(first_raan_deg + raan, first_phase_deg + phase) for raan, phase in offsets]
-    rotation_deg = (
-        raan_at_local_time_deg(settings.ltan[0]) - positions[0][0] if settings.ltan else 0
-    )
+    rotation_deg = ltan_to_raan_deg(settings.ltan[0]) - positions[0][0] if settings.ltan else 0
     return [(raan_deg + rotation_deg, phase_deg) for raan_deg, phase_deg in positions]
 
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Note, Notes
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.groups import Group, first_numbers
+from isoroute.inputs.fleet.groups import FleetGroup, list_first_numbers
 from isoroute.inputs.fleet.merging import merge_duplicates
-from isoroute.inputs.fleet.mission_elements import refuse_without_elements
+from isoroute.inputs.fleet.mission_elements import require_mission_elements
+from isoroute.inputs.fleet.name_matching import require_matches
 from isoroute.inputs.fleet.placement import (
     DEFAULT_LTAN,
     arrange_fleet,
@@ -19,15 +20,14 @@ from isoroute.inputs.fleet.placement import (
     make_hypothetical,
     move_to_new_orbit,
 )
-from isoroute.inputs.fleet.selection import refuse_unmatched
 from isoroute.inputs.options.constraints import build_constraints
 from isoroute.inputs.options.parts import NO_SETTINGS, FleetSettings
-from isoroute.inputs.options.sensors import check_horizon, sensor_of
-from isoroute.inputs.options.table import default_of
-from isoroute.model.choices import Inclinations, Rideshares
+from isoroute.inputs.options.sensors import build_sensor, check_horizon
+from isoroute.inputs.options.table import get_default
+from isoroute.model.choices import InclinationChoices, Rideshares
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.elements import ElementSet
-from isoroute.model.ephemeris import raan_at_local_time_deg
+from isoroute.model.ephemeris import ltan_to_raan_deg
 from isoroute.model.identity import identify_element_set
 from isoroute.model.spacecraft import Instrument, ServicePeriod, Spacecraft, map_periods
 from isoroute.propagation.mean_elements import MeanElements
@@ -35,7 +35,7 @@ from isoroute.propagation.sgp4_ephemeris import Holding, Sgp4Ephemeris
 
 
 def read_fleet(
-    groups: Sequence[Group], start_s: float | None = None
+    groups: Sequence[FleetGroup], start_s: float | None = None
 ) -> tuple[Sequence[Spacecraft], Notes]:
     """Build the spacecraft of all groups, merge duplicates, and return them with any warnings.
 
@@ -44,47 +44,51 @@ def read_fleet(
     """
     fleet: list[Spacecraft] = []
     notes: Notes = ()
-    for group, first_number in zip(groups, first_numbers(groups), strict=False):
+    for group, first_number in zip(groups, list_first_numbers(groups), strict=False):
         try:
             members, group_notes = _read_group(group, first_number)
         except SettingError as error:
-            raise error.at(group.place) from None
-        fleet += (member for index, member in enumerate(members) if index not in group.left_out)
+            raise error.with_place(group.place) from None
+        fleet += (
+            member for index, member in enumerate(members) if index not in group.excluded_indices
+        )
         notes += group_notes
-        refuse_past(limits.get().satellites, len(fleet), "satellites", Hint("Use {select}."))
+        require_within_limit(
+            limits.get().satellites, len(fleet), "satellites", Hint("Use {select}.")
+        )
     merged, merge_notes = merge_duplicates(fleet, start_s)
     return merged, notes + merge_notes
 
 
-def _read_group(group: Group, first_number: int) -> tuple[Sequence[Spacecraft], Notes]:
+def _read_group(group: FleetGroup, first_number: int) -> tuple[Sequence[Spacecraft], Notes]:
     """Build one group's spacecraft and warnings, numbering new ones from `first_number`."""
     if group.mission:
-        refuse_without_elements(group)
+        require_mission_elements(group)
         if group.settings == NO_SETTINGS and not group.reading:
-            return catalogue.find(group.mission)[1].fleet, ()
+            return catalogue.find_mission(group.mission)[1].fleet, ()
     _require_definite_fleet(group)
     settings, cycle_notes = _reduce_cycle(group.settings)
     if group.mission:
-        settings = catalogue.find(group.mission)[1].settings.overridden(settings)
+        settings = catalogue.find_mission(group.mission)[1].settings.with_overrides(settings)
     fleet, source_notes = _read_source(group, settings, first_number)
     fleet, pattern_notes = arrange_fleet(move_to_new_orbit(fleet, settings), settings, first_number)
     return fleet, cycle_notes + source_notes + pattern_notes + check_horizon(settings, fleet)
 
 
-def _require_definite_fleet(group: Group) -> None:
+def _require_definite_fleet(group: FleetGroup) -> None:
     """Raise a SettingError unless the group's settings define one definite, non-empty fleet."""
     settings = group.settings
     if settings.select or settings.exclude:
-        candidates = group.candidates()
-        refuse_unmatched("select", settings.select or (), candidates, group.label)
-        refuse_unmatched("exclude", settings.exclude or (), candidates, group.label)
-        if settings.exclude and not group.chosen(candidates):
+        candidates = group.list_candidates()
+        require_matches("select", settings.select or (), candidates, group.label)
+        require_matches("exclude", settings.exclude or (), candidates, group.label)
+        if settings.exclude and not group.apply_selection(candidates):
             rule = "leaves no satellite. Exclude fewer."
             raise SettingError("exclude", list(settings.exclude), rule)
     if isinstance(settings.altitude_km, tuple):
         rule = "is a range, which only orbits and design accept. Specify one altitude."
         raise SettingError("altitude_km", settings.altitude_km, rule)
-    if isinstance(settings.inclination_deg, Inclinations):
+    if isinstance(settings.inclination_deg, InclinationChoices):
         rule = "is a list or range, which only design accepts. Specify one value, or use trade."
         raise SettingError("inclination_deg", settings.inclination_deg, rule)
     if settings.ltan and len(settings.ltan) > 1:
@@ -111,17 +115,17 @@ def _reduce_cycle(settings: FleetSettings) -> tuple[FleetSettings, Notes]:
 
 
 def _read_source(
-    group: Group, settings: FleetSettings, first_number: int
+    group: FleetGroup, settings: FleetSettings, first_number: int
 ) -> tuple[Sequence[Spacecraft], Notes]:
     """Build the spacecraft of a group's mission or element sets, or else one from its settings."""
     instrument = Instrument(
-        sensor_of(settings),
-        settings.passes or default_of("passes"),
+        build_sensor(settings),
+        settings.passes or get_default("passes"),
         build_constraints(settings),
         is_all_weather=bool(settings.all_weather or settings.incidence_deg),
     )
     holding: Holding = settings.repeat or "detect"
-    sets, notes = group.element_sets() if group.reading else ([], ())
+    sets, notes = group.select_element_sets() if group.reading else ([], ())
     if group.mission:
 
         def equip_period(period: ServicePeriod) -> ServicePeriod:
@@ -143,7 +147,7 @@ def _read_source(
                 "Name a mission, an element file or a study[, or set {altitude_km}][ or {repeat}]."
             )
         )
-    ephemeris = MeanElements.at_position(orbit, raan_at_local_time_deg(DEFAULT_LTAN), 0.0)
+    ephemeris = MeanElements.at_position(orbit, ltan_to_raan_deg(DEFAULT_LTAN), 0.0)
     return [make_hypothetical(first_number, ephemeris, (instrument,))], ()
 
 
@@ -181,7 +185,7 @@ def _assign_element_sets(
         return [spacecraft]
     periods: list[ServicePeriod] = []
     for period in spacecraft.periods:
-        caveats = tuple(caveat for caveat in period.caveats if not caveat.is_of_place)
+        caveats = tuple(caveat for caveat in period.caveats if not caveat.is_about_position)
         cycle = period.ephemeris.repeat_cycle
         propagated = [
             period._replace(
@@ -196,7 +200,7 @@ def _assign_element_sets(
 
 def _read_element_set(elements: ElementSet, instrument: Instrument, holding: Holding) -> Spacecraft:
     """Build a spacecraft that carries one instrument and is propagated from one element set."""
-    known_cycle = catalogue.cycles_by_number().get(elements.catalog_number)
+    known_cycle = catalogue.get_cycles_by_number().get(elements.catalog_number)
     period = ServicePeriod(
         Sgp4Ephemeris.from_elements(elements, holding, known_cycle), (instrument,)
     )

@@ -10,13 +10,13 @@ import numpy as np
 
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import limits, refuse_past
+from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Notes
-from isoroute.base.words import counted, listed
+from isoroute.base.words import format_count, join_names
 from isoroute.ground.belt import Latitudes
-from isoroute.ground.region import Region, box_region
+from isoroute.ground.region import Region, make_box_region
 from isoroute.ground.sites import Sites
-from isoroute.inputs.options.parts import Number, Numbers, Part
+from isoroute.inputs.options.parts import Number, Numbers, RequestPart
 from isoroute.inputs.places.areas import Area
 
 #: West, south, east and north, in degrees.
@@ -50,7 +50,7 @@ class PlaceKeywords(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ground(Part):
+class GroundSettings(RequestPart):
     """The parsed options that say which latitudes, regions, boxes or sites to analyse."""
 
     latitudes_deg: Latitudes | None = None
@@ -69,12 +69,16 @@ class Ground(Part):
         areas = [
             region
             for area in self.region or ()
-            for region in (area.by(self.by) if self.by else [area.whole()])
+            for region in (area.split_by_field(self.by) if self.by else [area.to_region()])
         ]
-        boxes = list(map(box_region, self.bbox_deg or ()))
-        refuse_past(limits.get().regions, len(areas + boxes), "regions", "Request fewer at a time.")
+        boxes = list(map(make_box_region, self.bbox_deg or ()))
+        require_within_limit(
+            limits.get().regions, len(areas + boxes), "regions", "Request fewer at a time."
+        )
         # The kind that the user specified first is listed first.
-        first_key = next((key for key in self.given if key in ("region", "bbox_deg")), None)
+        first_key = next(
+            (key for key in self.specified_keys if key in ("region", "bbox_deg")), None
+        )
         return boxes + areas if first_key == "bbox_deg" else areas + boxes
 
     @cached_property
@@ -83,8 +87,8 @@ class Ground(Part):
         if len(self.regions) < 2:
             return self.regions[0] if self.regions else None
         names = [area.name for area in self.region or ()]
-        names += [box_region(box).name for box in self.bbox_deg or ()]
-        name = listed(names) if len(names) < 4 else counted(len(names), "region")
+        names += [make_box_region(box).name for box in self.bbox_deg or ()]
+        name = join_names(names) if len(names) < 4 else format_count(len(names), "region")
         return Region(
             name, tuple(polygon for region in self.regions for polygon in region.polygons)
         )
@@ -99,14 +103,14 @@ class Ground(Part):
         ).T.copy()
         return Sites(tuple(region.name for region in self.regions), latitude_deg, longitude_deg)
 
-    def extent_deg(self) -> Box:
+    def compute_extent_deg(self) -> Box:
         """Compute the bounding box (west, south, east, north) of the areas or sites.
 
         The request must have areas or sites.
         """
         place = self.area or self.at
         assert place
-        return place.extent_deg()
+        return place.compute_bounds_deg()
 
     @property
     def description(self) -> str:

@@ -11,12 +11,12 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any, Literal, Self, TypedDict
 
-from isoroute.inputs.options.settings import Settings, overridden
-from isoroute.inputs.options.table import CONSTRAINTS, default_of
-from isoroute.model.choices import Inclinations
+from isoroute.inputs.options.settings import Settings, override_settings
+from isoroute.inputs.options.table import CONSTRAINTS, get_default
+from isoroute.model.choices import InclinationChoices
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.earth import Geometry
-from isoroute.model.sensor import Passes
+from isoroute.model.sensor import PassDirections
 from isoroute.model.walker import Walker
 
 Number = float | str | None
@@ -33,20 +33,20 @@ Elements = ElementSource | os.PathLike[str] | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class RequestPart:
     """A group of parsed options, with one field for each option key.
 
     A field is None where its default depends on the request.
     """
 
     #: The keys that the user specified, in order, so that a saved study keeps that order.
-    given: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    specified_keys: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @classmethod
-    def of(cls, settings: Settings) -> Self:
+    def from_settings(cls, settings: Settings) -> Self:
         """Build this part from parsed settings, ignoring the keys that it has no field for."""
         values = {key: value for key, value in settings.items() if key in cls.__dataclass_fields__}
-        return cls(**values, given=tuple(values))
+        return cls(**values, specified_keys=tuple(values))
 
     def as_settings(self) -> Settings:
         """Return, by key, the values that the user specified or that differ from the default."""
@@ -57,17 +57,21 @@ class Part:
             if key not in declared_fields or values[key] != declared_fields[key].default
         )
         return {
-            key: values[key] for key in (*self.given, *changed_keys) if values.get(key) is not None
+            key: values[key]
+            for key in (*self.specified_keys, *changed_keys)
+            if values.get(key) is not None
         }
 
     def _get_values(self) -> Settings:
         """Return the value of every option field by key, including those at their defaults."""
         keys = (declared.name for declared in fields(self))
-        return {key: getattr(self, key) for key in keys if key not in Part.__dataclass_fields__}
+        return {
+            key: getattr(self, key) for key in keys if key not in RequestPart.__dataclass_fields__
+        }
 
-    def overridden(self, overrides: Self) -> Self:
+    def with_overrides(self, overrides: Self) -> Self:
         """Return a copy in which overrides replace the same or mutually exclusive settings."""
-        return self.of(overridden(self.as_settings(), overrides.as_settings()))
+        return self.from_settings(override_settings(self.as_settings(), overrides.as_settings()))
 
 
 class FleetKeywords(TypedDict, total=False):
@@ -96,7 +100,7 @@ class FleetKeywords(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FleetSettings(Part):
+class FleetSettings(RequestPart):
     """The parsed options of one group of satellites. The group's source supplies the rest."""
 
     select: tuple[str, ...] | None = None
@@ -107,7 +111,7 @@ class FleetSettings(Part):
     #: A range is for the searches, which replace it by each orbit in it.
     altitude_km: float | Pair | None = None
     #: The only text value is `SSO`. A list or range of inclinations is for a search.
-    inclination_deg: float | str | Inclinations | None = None
+    inclination_deg: float | str | InclinationChoices | None = None
     #: One local time, the two ends of a window, or `Rideshares`.
     ltan: tuple[time, ...] | None = None
     walker: Walker | None = None
@@ -120,20 +124,20 @@ class FleetSettings(Part):
     look: Literal["right", "left", "both"] | None = None
     cone_deg: float | None = None
     min_elevation_deg: float | None = None
-    passes: Passes | None = None
+    passes: PassDirections | None = None
     all_weather: bool | None = None
     #: The key and value of each constraint option, set for this group or for the whole request.
     constraints: tuple[tuple[str, ConstraintValue], ...] = ()
 
     @classmethod
-    def of(cls, settings: Settings) -> Self:
+    def from_settings(cls, settings: Settings) -> Self:
         known_keys = [
             key for key in settings if key in cls.__dataclass_fields__ or key in CONSTRAINTS
         ]
         return cls(
             **{key: settings[key] for key in known_keys if key not in CONSTRAINTS},
             constraints=tuple((key, settings[key]) for key in CONSTRAINTS if key in settings),
-            given=tuple(known_keys),
+            specified_keys=tuple(known_keys),
         )
 
     def _get_values(self) -> Settings:
@@ -178,7 +182,7 @@ class TimeKeywords(ConstraintKeywords, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Time(Part):
+class TimeSettings(RequestPart):
     """The parsed options that define the analysis window and its time zone."""
 
     #: `start` and `end` are naive datetimes unless the user wrote a UTC offset.
@@ -203,13 +207,13 @@ class EngineKeywords(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measure(Part):
+class MeasureSettings(RequestPart):
     """The parsed options that control how gaps are measured, and by which algorithm."""
 
     min_gap_s: float | None = None
-    loss_exponent: float = field(default=default_of("loss_exponent"))
-    geometry: Geometry = field(default=default_of("geometry"))
-    engine: Literal["auto", "vector", "sweep"] = field(default=default_of("engine"))
+    loss_exponent: float = field(default=get_default("loss_exponent"))
+    geometry: Geometry = field(default=get_default("geometry"))
+    engine: Literal["auto", "vector", "sweep"] = field(default=get_default("engine"))
 
 
 class ObjectiveKeywords(TypedDict, total=False):
@@ -225,9 +229,9 @@ class RankingKeywords(ObjectiveKeywords, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ranking(Part):
+class RankingSettings(RequestPart):
     """The parsed options that limit a search's repeat cycles and choose its objective."""
 
-    max_days: int = field(default=default_of("max_days"))
+    max_days: int = field(default=get_default("max_days"))
     #: A key of `OBJECTIVES`.
-    objective: str = field(default=default_of("objective"))
+    objective: str = field(default=get_default("objective"))

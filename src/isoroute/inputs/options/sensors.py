@@ -6,9 +6,9 @@ from itertools import chain
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
+from isoroute.base.words import join_names
 from isoroute.inputs.options.parts import FleetSettings
-from isoroute.inputs.options.table import FLEET, default_of
+from isoroute.inputs.options.table import FLEET_OPTIONS, get_default
 from isoroute.model.sensor import (
     GROUND_KM,
     INCIDENCE_DEG,
@@ -17,12 +17,12 @@ from isoroute.model.sensor import (
     RoundSensor,
     Sensor,
     StripSensor,
-    horizon,
+    compute_horizon_edge,
 )
 from isoroute.model.spacecraft import Spacecraft, list_ephemerides
 
 
-def sensor_of(settings: FleetSettings) -> Sensor:
+def build_sensor(settings: FleetSettings) -> Sensor:
     """Build the sensor that the settings define, or return `NO_SENSOR` if they define none."""
     if settings.look and not settings.incidence_deg:
         rule = "is for a side-looking radar." + Hint(
@@ -40,7 +40,7 @@ def sensor_of(settings: FleetSettings) -> Sensor:
         right, left = [(near, far)], [(-far, -near)]
         strips_by_side = {"right": right, "left": left, "both": left + right}
         return StripSensor(
-            INCIDENCE_DEG, _merge_strips(strips_by_side[settings.look or default_of("look")])
+            INCIDENCE_DEG, _merge_strips(strips_by_side[settings.look or get_default("look")])
         )
     if settings.cone_deg:
         return RoundSensor(OFF_NADIR_DEG, settings.cone_deg)
@@ -63,10 +63,12 @@ def check_horizon(settings: FleetSettings, fleet: Sequence[Spacecraft]) -> Notes
         orbit: (orbit.apogee_km, max(1.0, 2 * orbit.altitude_km - orbit.apogee_km))
         for orbit in {ephemeris.orbit: None for ephemeris in list_ephemerides(fleet)}
     }
-    limit, height_km = max((horizon(sensor.measure, h), h) for h in chain(*heights_km.values()))
-    if sensor.farthest > limit:
+    limit, height_km = max(
+        (compute_horizon_edge(sensor.edge_unit, h), h) for h in chain(*heights_km.values())
+    )
+    if sensor.outer_edge > limit:
         specified = settings.as_settings()
-        key = next(key for key in specified if FLEET[key].gives == "sensor")
+        key = next(key for key in specified if FLEET_OPTIONS[key].exclusive_group == "sensor")
         if settings.swath_km:
             # A swath is a full width, and the horizon limit is a half-width.
             limit *= 2
@@ -77,7 +79,7 @@ def check_horizon(settings: FleetSettings, fleet: Sequence[Spacecraft]) -> Notes
     clipped_orbits = {
         orbit
         for orbit, extremes_km in heights_km.items()
-        if sensor.farthest > horizon(sensor.measure, min(extremes_km))
+        if sensor.outer_edge > compute_horizon_edge(sensor.edge_unit, min(extremes_km))
     }
     if not clipped_orbits:
         return ()
@@ -86,7 +88,9 @@ def check_horizon(settings: FleetSettings, fleet: Sequence[Spacecraft]) -> Notes
         for spacecraft in fleet
         if any(period.ephemeris.orbit in clipped_orbits for period in spacecraft.periods)
     ]
-    text = f"The sensor looks past the horizon from {listed(clipped_names)}, and is clipped there."
+    text = (
+        f"The sensor looks past the horizon from {join_names(clipped_names)}, and is clipped there."
+    )
     return (Note("past-horizon", text),)
 
 

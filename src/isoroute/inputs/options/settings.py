@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from isoroute.base.errors import InputError, Invalid, SettingError
-from isoroute.base.hints import mention
-from isoroute.base.words import nearest, shown
-from isoroute.inputs.options.table import OPTIONS, SOURCES, Option, flag_for
+from isoroute.base.errors import InputError, InvalidValueError, SettingError
+from isoroute.base.hints import mention_option
+from isoroute.base.words import format_value, suggest_nearest
+from isoroute.inputs.options.table import OPTIONS, SOURCES, Option, derive_flag
 
 #: Parsed option values by key.
 Settings = dict[str, Any]
@@ -14,7 +14,7 @@ Settings = dict[str, Any]
 _ALL_OPTIONS = SOURCES | OPTIONS
 
 
-def parsed(
+def parse_settings(
     raw_values: Mapping[str, object], allowed_options: Mapping[str, Option], place: str = ""
 ) -> Settings:
     """Parse raw option values by key, and reject unknown or mutually exclusive options.
@@ -30,14 +30,14 @@ def parsed(
         try:
             if value is not None:
                 settings[key] = allowed_options[key].parse(value)
-        except Invalid as error:
+        except InvalidValueError as error:
             raise SettingError(key, value, error.message, place) from None
     if len(settings) > 1:
         _reject_conflicts(settings, raw_values, place)
-    return {_ALL_OPTIONS[key].becomes or key: value for key, value in settings.items()}
+    return {_ALL_OPTIONS[key].stored_as or key: value for key, value in settings.items()}
 
 
-def overridden(base: Settings, overrides: Settings) -> Settings:
+def override_settings(base: Settings, overrides: Settings) -> Settings:
     """Merge overrides into settings, dropping the settings that conflict with them.
 
     An override displaces the other options of its exclusive group, and any that qualify those.
@@ -46,7 +46,10 @@ def overridden(base: Settings, overrides: Settings) -> Settings:
 
     def is_displaced(key: str) -> bool:
         main_key = _ALL_OPTIONS[key].qualifies or key
-        return main_key not in overrides and _ALL_OPTIONS[main_key].gives in overridden_groups
+        return (
+            main_key not in overrides
+            and _ALL_OPTIONS[main_key].exclusive_group in overridden_groups
+        )
 
     return {key: value for key, value in base.items() if not is_displaced(key)} | overrides
 
@@ -56,10 +59,12 @@ def _reject_conflicts(settings: Settings, raw_values: Mapping[str, object], plac
     key_by_group: dict[str, str] = {}
     for key in _ALL_OPTIONS:
         if key in settings and (group := _get_exclusive_group(key, settings)):
-            if group in key_by_group and not _ALL_OPTIONS[key].adds_up:
+            if group in key_by_group and not _ALL_OPTIONS[key].is_combinable:
                 # In a file, the other setting is called by its key.
                 other_key = key_by_group[group]
-                other_option = other_key if place or group == "source" else mention(other_key)
+                other_option = (
+                    other_key if place or group == "source" else mention_option(other_key)
+                )
                 rule = "cannot be combined with " + other_option + ". Specify only one of them."
                 raise SettingError(key, raw_values[key], rule, place)
             key_by_group[group] = key
@@ -67,7 +72,7 @@ def _reject_conflicts(settings: Settings, raw_values: Mapping[str, object], plac
 
 def _get_exclusive_group(key: str, settings: Settings) -> str:
     """Return the name of a setting's exclusive group, or "" if it has none or is "none"."""
-    return "" if key in OPTIONS and settings[key] == "none" else _ALL_OPTIONS[key].gives
+    return "" if key in OPTIONS and settings[key] == "none" else _ALL_OPTIONS[key].exclusive_group
 
 
 def _build_unknown_key_error(
@@ -77,8 +82,8 @@ def _build_unknown_key_error(
     key_by_flag = {
         flag: option.key
         for option in allowed_options.values()
-        for flag in (flag_for(option.key), option.flag)
+        for flag in (derive_flag(option.key), option.flag)
     }
-    suggestion = nearest(key_by_flag.get(flag_for(str(key)), str(key)), allowed_options)
+    suggestion = suggest_nearest(key_by_flag.get(derive_flag(str(key)), str(key)), allowed_options)
     prefix = f"{place}: " if place else ""
-    return InputError(f"{prefix}{shown(key)} is not a setting here.{suggestion}")
+    return InputError(f"{prefix}{format_value(key)} is not a setting here.{suggestion}")

@@ -8,19 +8,19 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from isoroute.base.commands import COMMANDS
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.figures_of_merit import MAP_FIGURES, OBJECTIVES
-from isoroute.inputs.clouds.shares import clear_shares
+from isoroute.inputs.clouds.probabilities import parse_clear_probabilities
 from isoroute.inputs.parsing import orbit_values, values
 from isoroute.inputs.parsing.values import (
     DEGREES,
     KILOMETRES,
-    OneOf,
+    BoundedInteger,
+    BoundedNumber,
+    ChoiceParser,
+    PairListParser,
     Parser,
-    RisingPair,
-    Several,
-    Whole,
-    Within,
+    RangeParser,
 )
 
 #: The heading of each topic in the help and the manual. A command accepts all the options of a
@@ -59,29 +59,29 @@ class Option(NamedTuple):
     #: A key of `TOPICS`, which determines the commands that accept the option.
     topic: str
     #: The placeholder for the value in the help, such as "KM". It is empty for a switch.
-    form: str
+    metavar: str
     parse: Parser
     help: str
     #: The default value, as a user would type it.
     default: str = ""
     #: The description of a default that depends on the request. {} stands for `default`.
-    default_words: str = "{}"
+    default_template: str = "{}"
     #: The flag, if it is not simply the key without its unit.
-    spelt: str = ""
+    custom_flag: str = ""
     repeatable: bool = False
     #: The character between the numbers of one value.
     separator: str = ":"
     #: Options with the same name here are mutually exclusive. Only one may be specified in one
     #: place, and an override replaces all the others.
-    gives: str = ""
+    exclusive_group: str = ""
     #: Whether the option may nevertheless be specified together with the others of its group.
-    adds_up: bool = False
+    is_combinable: bool = False
     #: The key under which the parsed value is stored, if this is another form of that option.
-    becomes: str = ""
+    stored_as: str = ""
     #: The option that this one modifies. If an override replaces that option, both are dropped.
     qualifies: str = ""
     #: Whether a result means something else without the option, so that ignoring it needs a note.
-    narrows: bool = False
+    warns_if_ignored: bool = False
     #: Whether a text value is a file path.
     names_file: bool = False
     #: Whether a text value describes a place, and is a file path only if that file exists.
@@ -95,15 +95,15 @@ class Option(NamedTuple):
     @property
     def flag(self) -> str:
         """The command-line flag, such as "--swath"."""
-        return self.spelt or flag_for(self.key)
+        return self.custom_flag or derive_flag(self.key)
 
     @property
     def default_text(self) -> str:
         """The default as the help describes it, which is empty if there is none."""
-        return self.default_words.format(self.default)
+        return self.default_template.format(self.default)
 
 
-def flag_for(key: str) -> str:
+def derive_flag(key: str) -> str:
     """Derive a flag from an option key by dropping the unit: "swath_km" gives "--swath"."""
     name = key.removesuffix("_km").removesuffix("_deg").removesuffix("_s")
     return "--" + name.replace("_", "-")
@@ -113,266 +113,273 @@ def flag_for(key: str) -> str:
 
 
 def _parse_areas(value: object) -> object:
-    from isoroute.inputs.places.areas import areas
+    from isoroute.inputs.places.areas import read_areas
 
-    return areas(value)
+    return read_areas(value)
 
 
 def _parse_sites(value: object) -> object:
-    from isoroute.inputs.places.sites import sites
+    from isoroute.inputs.places.sites import read_sites
 
-    return sites(value)
+    return read_sites(value)
 
 
 def _parse_stations(value: object) -> object:
     """Parse ground stations as sites, with a specific error if the value is an area."""
     try:
         return _parse_sites(value)
-    except Invalid as error:
+    except InvalidValueError as error:
         if "region" in error.message.list_option_keys():
-            raise Invalid("is an area. Specify a town in it, or LAT,LON.") from None
+            raise InvalidValueError("is an area. Specify a town in it, or LAT,LON.") from None
         raise error from None
 
 
 def _parse_cloud_grid(value: object) -> object:
-    from isoroute.inputs.clouds.grids import cloud_grid
+    from isoroute.inputs.clouds.grids import read_cloud_grid
 
-    return cloud_grid(value)
+    return read_cloud_grid(value)
 
 
 def _parse_variations(value: object) -> object:
-    from isoroute.inputs.parsing.variations import variations
+    from isoroute.inputs.parsing.variations import parse_variations
 
-    return variations(value, options_of("trade").values())
+    return parse_variations(value, get_command_options("trade").values())
 
 
 def _parse_time_zone(value: object) -> object:
-    from isoroute.inputs.parsing.zones import zone_name
+    from isoroute.inputs.parsing.zones import parse_zone_name
 
-    return zone_name(value)
+    return parse_zone_name(value)
 
 
-def by_key(*options: Option) -> dict[str, Option]:
+def index_by_key(*options: Option) -> dict[str, Option]:
     return {option.key: option for option in options}
 
 
 # fmt: off
-OPTIONS = by_key(
-    Option("select", "select", "PATTERN", values.patterns,
+OPTIONS = index_by_key(
+    Option("select", "select", "PATTERN", values.parse_name_patterns,
            "Use only the satellites that match this name pattern or NORAD catalogue number. "
            "Letter case is ignored, and * is a wildcard.", repeatable=True),
-    Option("exclude", "select", "PATTERN", values.patterns,
+    Option("exclude", "select", "PATTERN", values.parse_name_patterns,
            "Leave out the satellites that match this name pattern or NORAD catalogue number.",
            repeatable=True),
-    Option("elements", "select", "FILE", values.element_source,
+    Option("elements", "select", "FILE", values.parse_element_source,
            "TLE or OMM file from which to propagate the named missions. The value celestrak "
            "downloads current element sets.", names_file=True),
-    Option("check", "check", "FILE", values.element_source,
+    Option("check", "check", "FILE", values.parse_element_source,
            "Compare the catalogue's orbits with the element sets in this TLE or OMM file. The "
            "value celestrak downloads current ones.", names_file=True),
 
-    Option("repeat", "orbit", "T/L", orbit_values.repeat,
+    Option("repeat", "orbit", "T/L", orbit_values.parse_repeat_cycle,
            "Repeat ground track orbit of T revolutions in L days, such as 233/16. Element sets "
-           "are held on this cycle; the value none turns off cycle detection.", gives="orbit"),
-    Option("altitude_km", "orbit", "KM", orbit_values.Altitude(),
+           "are held on this cycle; the value none turns off cycle detection.",
+           exclusive_group="orbit"),
+    Option("altitude_km", "orbit", "KM", orbit_values.AltitudeParser(),
            "Altitude of a circular orbit, in km. The orbits and design commands also accept a "
-           "range, LOW:HIGH.", gives="orbit"),
-    Option("inclination_deg", "orbit", "DEG", orbit_values.Inclination(),
+           "range, LOW:HIGH.", exclusive_group="orbit"),
+    Option("inclination_deg", "orbit", "DEG", orbit_values.InclinationParser(),
            "Orbit inclination in degrees, or sso for sun-synchronous. The design command also "
-           "accepts LOW:HIGH, or a list such as 53,70,sso.", default_words="sun-synchronous"),
-    Option("ltan", "orbit", "HH:MM", orbit_values.local_times,
+           "accepts LOW:HIGH, or a list such as 53,70,sso.", default_template="sun-synchronous"),
+    Option("ltan", "orbit", "HH:MM", orbit_values.parse_local_times,
            "Mean local time of the ascending node of the first plane. The design command also "
            "accepts a range FROM-TO, or a list of the available planes.",
-           "22:30", gives="node"),
-    Option("ltdn", "orbit", "HH:MM", orbit_values.opposite_local_times,
+           "22:30", exclusive_group="node"),
+    Option("ltdn", "orbit", "HH:MM", orbit_values.parse_ltdn_as_ltan,
            "Mean local time of the descending node of the first plane, as an alternative to "
-           "--ltan.", gives="node", becomes="ltan"),
-    Option("walker", "orbit", "N/P/F", orbit_values.walker,
+           "--ltan.", exclusive_group="node", stored_as="ltan"),
+    Option("walker", "orbit", "N/P/F", orbit_values.parse_walker,
            "Walker delta pattern of N satellites in P planes with phasing F, such as 24/6/1. N "
-           "alone searches for the best pattern.", gives="pattern"),
-    Option("star", "orbit", "", values.yes_or_no,
+           "alone searches for the best pattern.", exclusive_group="pattern"),
+    Option("star", "orbit", "", values.parse_boolean,
            "Make the --walker pattern a Walker star, with its planes spread over 180°.",
            qualifies="walker"),
-    Option("positions_deg", "orbit", "RAAN:PHASE", Several(orbit_values.position),
+    Option("positions_deg", "orbit", "RAAN:PHASE",
+           PairListParser(orbit_values.parse_raan_and_phase),
            "One satellite's RAAN and argument of latitude, in degrees, at 2026-01-01T00:00Z.",
-           spelt="--position", repeatable=True, gives="pattern"),
+           custom_flag="--position", repeatable=True, exclusive_group="pattern"),
 
-    Option("swath_km", "sensor", "KM", Within(0, 20_000, KILOMETRES, above=True),
-           "Width of a swath centred on the ground track, in km.", gives="sensor"),
+    Option("swath_km", "sensor", "KM", BoundedNumber(0, 20_000, KILOMETRES, above=True),
+           "Width of a swath centred on the ground track, in km.", exclusive_group="sensor"),
     Option("strips_km", "sensor", "FROM:TO",
-           Several(RisingPair(Within(-10_000, 10_000, KILOMETRES), "10:60")),
+           PairListParser(RangeParser(BoundedNumber(-10_000, 10_000, KILOMETRES), "10:60")),
            "Edges of an offset swath, in km from the ground track. Right of the track is "
            "positive, and left is negative.",
-           spelt="--strip", repeatable=True, gives="sensor"),
-    Option("off_nadir_deg", "sensor", "DEG", Within(0, 90, DEGREES, above=True),
+           custom_flag="--strip", repeatable=True, exclusive_group="sensor"),
+    Option("off_nadir_deg", "sensor", "DEG", BoundedNumber(0, 90, DEGREES, above=True),
            "Maximum off-nadir (roll) angle to either side, in degrees. This is half the field of "
-           "regard.", gives="sensor"),
-    Option("incidence_deg", "sensor", "MIN:MAX", RisingPair(Within(0, 90, DEGREES), "29:46"),
+           "regard.", exclusive_group="sensor"),
+    Option("incidence_deg", "sensor", "MIN:MAX",
+           RangeParser(BoundedNumber(0, 90, DEGREES), "29:46"),
            "Range of incidence angles of a side-looking radar, in degrees.",
-           gives="sensor"),
-    Option("look", "sensor", "SIDE", OneOf("right", "left", "both"),
+           exclusive_group="sensor"),
+    Option("look", "sensor", "SIDE", ChoiceParser("right", "left", "both"),
            "Side of the ground track to which an --incidence radar looks.",
            "right", qualifies="incidence_deg"),
-    Option("cone_deg", "sensor", "DEG", Within(0, 90, DEGREES, above=True),
-           "Half-angle of a nadir-pointing conical sensor, in degrees.", gives="sensor"),
-    Option("min_elevation_deg", "sensor", "DEG", Within(0, 89.9, DEGREES),
+    Option("cone_deg", "sensor", "DEG", BoundedNumber(0, 90, DEGREES, above=True),
+           "Half-angle of a nadir-pointing conical sensor, in degrees.", exclusive_group="sensor"),
+    Option("min_elevation_deg", "sensor", "DEG", BoundedNumber(0, 89.9, DEGREES),
            "Minimum elevation of the satellite as seen from the ground, in degrees. It defines a "
-           "circular footprint.", gives="sensor"),
-    Option("passes", "sensor", "DIRECTION", OneOf("ascending", "descending", "both"),
+           "circular footprint.", exclusive_group="sensor"),
+    Option("passes", "sensor", "DIRECTION", ChoiceParser("ascending", "descending", "both"),
            "Pass directions on which the sensor operates.",
            "both", "the mission's directions, otherwise {}"),
-    Option("all_weather", "sensor", "", values.yes_or_no,
+    Option("all_weather", "sensor", "", values.parse_boolean,
            "Treat the sensor as unaffected by cloud. This is automatic for --incidence and for "
            "the catalogue's radars."),
 
-    Option("latitudes_deg", "latitudes", "LATITUDES", values.latitudes,
+    Option("latitudes_deg", "latitudes", "LATITUDES", values.parse_latitudes,
            "Latitudes to analyse, in degrees: a list such as 0,30,45, or a belt such as -60:60. A "
            "belt has 1° bands unless you add :STEP.",
-           default_words="all that the fleet can see, or 45 for explain", spelt="--lat",
+           default_template="all that the fleet can see, or 45 for explain", custom_flag="--lat",
            repeatable=True, separator=","),
     Option("region", "area", "PLACE", _parse_areas,
            "Area to analyse: a country, a continent, WKT, or a file of polygons (GeoJSON, KML, "
            "shapefile or GeoPackage).",
-           repeatable=True, gives="area", adds_up=True, narrows=True,
+           repeatable=True, exclusive_group="area", is_combinable=True, warns_if_ignored=True,
            names_place=True),
-    Option("bbox_deg", "area", "W,S,E,N", values.boxes,
+    Option("bbox_deg", "area", "W,S,E,N", values.parse_boxes,
            "Bounding box to analyse, in degrees. If west is greater than east, the box crosses "
            "the antimeridian.",
-           repeatable=True, separator=",", gives="area", adds_up=True,
-           narrows=True),
+           repeatable=True, separator=",", exclusive_group="area", is_combinable=True,
+           warns_if_ignored=True),
     Option("at", "places", "PLACE", _parse_sites,
            "Site to analyse: LAT,LON in degrees, NAME=LAT,LON, a town, or a file of points.",
            repeatable=True, names_place=True),
-    Option("by", "places", "FIELD", values.name,
+    Option("by", "places", "FIELD", values.parse_name,
            "Split the --region file by this attribute, and report each of its values as a "
            "separate place.", qualifies="region"),
-    Option("resolution_deg", "grid", "DEG", Within(0.001, 90, DEGREES),
-           "Size of a map cell, in degrees.", default_words="1, or finer for a region"),
+    Option("resolution_deg", "grid", "DEG", BoundedNumber(0.001, 90, DEGREES),
+           "Size of a map cell, in degrees.", default_template="1, or finer for a region"),
 
-    Option("start", "dates", "DATE", values.instant,
+    Option("start", "dates", "DATE", values.parse_instant,
            "Start of the analysis window, such as 2026-08-01 or 2026-08-01T06:00. It is in UTC "
            "unless --tz is set.",
-           default_words="the newest epoch, or else the catalogue's date; today for overpasses",
-           narrows=True),
-    Option("days", "dates", "N", values.days,
+           default_template="the newest epoch, or else the catalogue's date; today for overpasses",
+           warns_if_ignored=True),
+    Option("days", "dates", "N", values.parse_window_days,
            "Length of the analysis window, in days.",
            "30", "{}, or a year for a daylight analysis without element sets",
-           gives="length", narrows=True),
-    Option("end", "dates", "DATE", values.end_instant,
+           exclusive_group="length", warns_if_ignored=True),
+    Option("end", "dates", "DATE", values.parse_end_instant,
            "End of the analysis window, as an alternative to --days. A date without a time "
-           "includes that whole day.", gives="length", narrows=True),
+           "includes that whole day.", exclusive_group="length", warns_if_ignored=True),
     Option("tz", "dates", "ZONE", _parse_time_zone,
            "Time zone for dates and local times: an IANA name such as Europe/Zurich, or local for "
-           "the zone of each place.", default_words="UTC"),
-    Option("together_s", "field", "DURATION", values.duration_s,
+           "the zone of each place.", default_template="UTC"),
+    Option("together_s", "field", "DURATION", values.parse_duration_s,
            "List only the looks for which another mission sees the same place within this time, "
            "such as 2h."),
-    Option("min_sun_elevation_deg", "dates", "DEG", values.SunElevation(),
+    Option("min_sun_elevation_deg", "dates", "DEG", values.SunElevationParser(),
            "Minimum Sun elevation at the ground for a look to count, in degrees. The value none "
            "removes the limit.",
-           default_words="an optical mission's catalogue limit, in a window only",
-           narrows=True, per_fleet=True, constraint="sun_elevation:MinSunElevation"),
+           default_template="an optical mission's catalogue limit, in a window only",
+           warns_if_ignored=True, per_fleet=True, constraint="sun_elevation:MinSunElevation"),
 
-    Option("clear", "clouds", "FRACTION", clear_shares,
+    Option("clear", "clouds", "FRACTION", parse_clear_probabilities,
            "Probability that a look is cloud-free: 0.4, 40%, or twelve monthly values starting "
-           "with January.", separator=",", gives="sky", narrows=True),
+           "with January.", separator=",", exclusive_group="sky", warns_if_ignored=True),
     Option("clouds", "clouds", "FILE", _parse_cloud_grid,
            "NetCDF or GeoTIFF grid of cloud cover, either constant or monthly. FILE:NAME selects "
-           "a variable.", gives="sky", narrows=True, names_file=True),
-    Option("cloud_memory_s", "clouds", "DURATION", values.duration_s,
+           "a variable.", exclusive_group="sky", warns_if_ignored=True, names_file=True),
+    Option("cloud_memory_s", "clouds", "DURATION", values.parse_duration_s,
            "Correlation time of cloud cover between looks. 0s makes the looks independent.", "18h"),
-    Option("clock", "clock", "NAME", OneOf("utc", "daylight"),
+    Option("clock", "clock", "NAME", ChoiceParser("utc", "daylight"),
            "Clock on which gaps are measured. With daylight, only the time when the Sun is above "
            "the minimum elevation counts.", "utc"),
     Option("station", "stations", "PLACE", _parse_stations,
            "Ground station for which to compute downlink latency: LAT,LON, NAME=LAT,LON, a town, "
            "or a file of points.", repeatable=True, names_place=True),
-    Option("station_elevation_deg", "stations", "DEG", Within(0, 89, DEGREES),
+    Option("station_elevation_deg", "stations", "DEG", BoundedNumber(0, 89, DEGREES),
            "Minimum elevation of a ground station contact, in degrees.", "5"),
-    Option("lose", "loss", "N", Whole(0, 100_000),
+    Option("lose", "loss", "N", BoundedInteger(0, 100_000),
            "Number of failed satellites to allow for. The worst and best cases are reported, and "
            "a design is optimised for the worst."),
 
-    Option("satellites", "search", "N", values.designed_count,
+    Option("satellites", "search", "N", values.parse_design_satellite_count,
            "Number of satellites in the design. With --target or --max-gap, it is the maximum "
-           "number.", gives="count"),
-    Option("add", "search", "N", values.designed_count,
+           "number.", exclusive_group="count"),
+    Option("add", "search", "N", values.parse_design_satellite_count,
            "Number of satellites to add to the existing fleet, which stays in place. With "
-           "--target or --max-gap, it is the maximum number.", gives="count"),
-    Option("target_s", "search", "DURATION", values.target_s,
+           "--target or --max-gap, it is the maximum number.", exclusive_group="count"),
+    Option("target_s", "search", "DURATION", values.parse_target_s,
            "Target for the gap that --objective names, such as 8h. The search finds the fewest "
-           "satellites that meet it.", gives="target"),
-    Option("max_gap_s", "search", "DURATION", values.duration_s,
+           "satellites that meet it.", exclusive_group="target"),
+    Option("max_gap_s", "search", "DURATION", values.parse_duration_s,
            "Target for the longest gap, such as 6h, to be met with the fewest satellites. 0s "
-           "requires continuous coverage.", gives="target"),
-    Option("planes", "search", "P", values.designed_count,
+           "requires continuous coverage.", exclusive_group="target"),
+    Option("planes", "search", "P", values.parse_design_satellite_count,
            "Maximum number of orbital planes, including those of the existing fleet."),
-    Option("seed", "search", "N", Whole(0, 2**32),
+    Option("seed", "search", "N", BoundedInteger(0, 2**32),
            "Random seed of the search. The same seed gives the same design with any number of "
            "workers.", "0"),
-    Option("effort", "search", "X", Within(0.01, 1000),
+    Option("effort", "search", "X", BoundedNumber(0.01, 1000),
            "Multiplier for the amount of searching: 4 runs four times as many search tasks.", "1"),
-    Option("time_limit_s", "search", "DURATION", values.time_limit_s,
+    Option("time_limit_s", "search", "DURATION", values.parse_time_limit_s,
            "Maximum run time of the search, such as 2min. The best design found by then is "
            "returned."),
     Option("vary", "trade", "FLAG=VALUES", _parse_variations,
            "Option to vary, with a list of values or LOW:HIGH:STEP, such as altitude=500:600:50. "
            "Every combination is evaluated.", repeatable=True),
-    Option("max_days", "ranking", "N", Whole(1, 400),
+    Option("max_days", "ranking", "N", BoundedInteger(1, 400),
            "Longest repeat cycle to consider, in days.", "30"),
 
-    Option("objective", "objective", "GAP", OneOf(*OBJECTIVES),
+    Option("objective", "objective", "GAP", ChoiceParser(*OBJECTIVES),
            "Gap statistic by which orbits, designs and satellite losses are ranked.", "effective"),
-    Option("min_gap_s", "measure", "DURATION", values.duration_s,
+    Option("min_gap_s", "measure", "DURATION", values.parse_duration_s,
            "Shortest interval that counts as a gap. Accesses that are closer together count as "
            "one look.", "1s", "{}, or longer if a satellite has several sensors"),
-    Option("loss_exponent", "measure", "B", Within(1, 100, above=True),
+    Option("loss_exponent", "measure", "B", BoundedNumber(1, 100, above=True),
            "Exponent of the effective gap: the cost of a gap grows with its length to this power.",
            "2"),
-    Option("geometry", "measure", "NAME", OneOf("wgs84", "paper"),
+    Option("geometry", "measure", "NAME", ChoiceParser("wgs84", "paper"),
            "Earth model: the WGS 84 ellipsoid, or the 6371 km sphere and formula 5 of Gorbunov "
            "and Saulskii's paper.", "wgs84"),
-    Option("engine", "engine", "NAME", OneOf("auto", "vector", "sweep"),
+    Option("engine", "engine", "NAME", ChoiceParser("auto", "vector", "sweep"),
            "Algorithm that computes the gaps: the paper's vector method or a general sweep.",
            "auto"),
 
-    Option("overall_row", "rows", "", values.yes_or_no,
+    Option("overall_row", "rows", "", values.parse_boolean,
            "Add a final row to CSV output with the statistics of the whole area."),
-    Option("figure", "figure", "KEY", OneOf(*MAP_FIGURES),
+    Option("figure", "figure", "KEY", ChoiceParser(*MAP_FIGURES),
            "Quantity to show in a map image or a GeoTIFF.", "effective"),
 )
 
 #: The study keys that name a source of satellites. The command and the library take these sources
 #: as positional arguments.
-SOURCES = by_key(
-    Option("mission", "source", "NAME", values.name,
-           "Name of a mission in the catalogue.", gives="source"),
-    Option("file", "source", "FILE", values.name,
-           "Path of a TLE or OMM file.", gives="source", names_file=True),
+SOURCES = index_by_key(
+    Option("mission", "source", "NAME", values.parse_name,
+           "Name of a mission in the catalogue.", exclusive_group="source"),
+    Option("file", "source", "FILE", values.parse_name,
+           "Path of a TLE or OMM file.", exclusive_group="source", names_file=True),
 )
 # fmt: on
 
 #: The options that apply to a request as a whole.
-QUESTION = by_key(
+REQUEST_OPTIONS = index_by_key(
     *(option for option in OPTIONS.values() if TOPICS[option.topic] not in ("Fleet", "Sensor"))
 )
 #: The options that each group of satellites can set separately.
-FLEET = by_key(
-    *(option for option in OPTIONS.values() if option.key not in QUESTION or option.per_fleet)
+FLEET_OPTIONS = index_by_key(
+    *(
+        option
+        for option in OPTIONS.values()
+        if option.key not in REQUEST_OPTIONS or option.per_fleet
+    )
 )
 #: The options that register a constraint.
-CONSTRAINTS = by_key(*(option for option in OPTIONS.values() if option.constraint))
+CONSTRAINTS = index_by_key(*(option for option in OPTIONS.values() if option.constraint))
 
 
 @cache
-def options_of(command: str) -> dict[str, Option]:
+def get_command_options(command: str) -> dict[str, Option]:
     """Return the options that a command accepts, by key."""
-    return by_key(
+    return index_by_key(
         *(option for option in OPTIONS.values() if option.topic in COMMANDS[command].topics)
     )
 
 
 @cache
-def default_of(key: str) -> Any:
+def get_default(key: str) -> Any:
     """Return the parsed default value of an option."""
     return OPTIONS[key].parse(OPTIONS[key].default)

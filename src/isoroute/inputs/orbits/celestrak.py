@@ -15,16 +15,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from isoroute.base.errors import DownloadError, FileError, InputError
-from isoroute.base.files import write_whole
+from isoroute.base.files import write_atomically
 from isoroute.base.hints import Hint
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note
-from isoroute.base.quantities import DAY_S, duration
-from isoroute.base.words import shown
-from isoroute.inputs.orbits.download import LONGEST_S, Reply, download
+from isoroute.base.quantities import DAY_S, format_duration
+from isoroute.base.words import format_value
+from isoroute.inputs.orbits.download import TOTAL_TIMEOUT_S, HttpReply, download
 from isoroute.inputs.orbits.element_files import read_elements
-from isoroute.inputs.orbits.records import Reading, catalog_number
-from isoroute.inputs.parsing.text import decoded
+from isoroute.inputs.orbits.records import LoadedElements, parse_catalog_number
+from isoroute.inputs.parsing.text import decode_text
 
 _SERVER = "https://celestrak.org"
 _PATH = "/NORAD/elements/gp.php"
@@ -46,7 +46,7 @@ class _FetchFailure(Exception):
         self.cause, self.is_unknown = cause, is_unknown
 
 
-def read_celestrak(name: str, numbers: Sequence[int]) -> Reading:
+def read_celestrak(name: str, numbers: Sequence[int]) -> LoadedElements:
     """Read the element sets for "celestrak:25544" or "celestrak:resource", using the cache.
 
     The bare name "celestrak" requests the catalogue numbers in `numbers`.
@@ -58,19 +58,19 @@ def read_celestrak(name: str, numbers: Sequence[int]) -> Reading:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # Programs that start together would otherwise all find the cache empty.
-        with FileLock(folder / "lock", timeout=2 * LONGEST_S):
+        with FileLock(folder / "lock", timeout=2 * TOTAL_TIMEOUT_S):
             readings = _load_queries(queries, folder)
     except DownloadError:
         raise
     except OSError as error:
         cause = "another program has locked it" if isinstance(error, Timeout) else error.strerror
         raise DownloadError(
-            f"{shown(name)}: the cache {folder} cannot be used: {cause}. The cache is needed "
-            f"to stay within CelesTrak's limits. {_suggest_manual_download(queries[0])}"
+            f"{format_value(name)}: the cache {folder} cannot be used: {cause}. The cache is "
+            f"needed to stay within CelesTrak's limits. {_suggest_manual_download(queries[0])}"
         ) from None
-    return Reading(
+    return LoadedElements(
         [element_set for reading in readings for element_set in reading.sets],
-        [invalid for reading in readings for invalid in reading.bad],
+        [invalid for reading in readings for invalid in reading.invalid_sets],
         tuple(note for reading in readings for note in reading.notes),
     )
 
@@ -78,14 +78,14 @@ def read_celestrak(name: str, numbers: Sequence[int]) -> Reading:
 def _build_queries(name: str, numbers: Sequence[int]) -> list[str]:
     """Build the CelesTrak queries for a source name, such as CATNR=25544 or GROUP=resource."""
     target = name.partition(":")[2].strip()
-    if number := catalog_number(target):
+    if number := parse_catalog_number(target):
         return [f"CATNR={number}"]
     if re.fullmatch(r"(?!\d+$)[A-Za-z0-9][A-Za-z0-9-]{0,39}", target):
         return [f"GROUP={target.lower()}"]
     if ":" not in name and numbers:
         return [f"CATNR={number}" for number in dict.fromkeys(numbers)]
     raise InputError(
-        f"{shown(name)} names no satellite or group."
+        f"{format_value(name)} names no satellite or group."
         + Hint(
             "Write celestrak:25544 or celestrak:resource[, or name an operational mission "
             "with {elements=celestrak}]."
@@ -93,7 +93,7 @@ def _build_queries(name: str, numbers: Sequence[int]) -> list[str]:
     )
 
 
-def _load_queries(queries: list[str], folder: Path) -> list[Reading]:
+def _load_queries(queries: list[str], folder: Path) -> list[LoadedElements]:
     """Load each query's element sets from the cache, and download those that are missing or old.
 
     After one download fails, no more requests are sent and old cached copies are used instead.
@@ -129,18 +129,18 @@ def _read_recent_refusal(cache_file: Path) -> int | None:
 
 
 def _use_stale_copy_or_raise(
-    reading: Reading | None, age_s: float, query: str, failure: _FetchFailure
-) -> Reading:
+    reading: LoadedElements | None, age_s: float, query: str, failure: _FetchFailure
+) -> LoadedElements:
     """Return the old cached element sets with a note on the failure, or raise if none exist."""
     message = f"{_format_source_name(query)} could not be downloaded: {failure.cause}."
     if not reading:
         error_type = FileError if failure.is_unknown else DownloadError
         raise error_type(f"{message} {_suggest_manual_download(query)}") from None
-    note = Note("stale-cache", f"{message} The copy from {duration(age_s, 2)} ago is used.")
+    note = Note("stale-cache", f"{message} The copy from {format_duration(age_s, 2)} ago is used.")
     return replace(reading, notes=(note, *reading.notes))
 
 
-def _read_cache(cache_file: Path, query: str) -> Reading | None:
+def _read_cache(cache_file: Path, query: str) -> LoadedElements | None:
     """Read a query's cached element sets, or return None if the file is missing or damaged."""
     try:
         return _parse_response(cache_file.read_bytes(), query)
@@ -148,16 +148,16 @@ def _read_cache(cache_file: Path, query: str) -> Reading | None:
         return None
 
 
-def _download_and_cache(query: str, cache_file: Path) -> Reading:
+def _download_and_cache(query: str, cache_file: Path) -> LoadedElements:
     """Download a query's element sets into the cache, or record the failure and raise it."""
     _enforce_usage_limits(cache_file)
     reply = download(_build_url(query), limits.get().download_bytes)
     size_file = cache_file.with_name(f"{os.urandom(8).hex()}.bytes")
-    write_whole(str(size_file), [b"%d" % reply.size_bytes])
+    write_atomically(str(size_file), [b"%d" % reply.size_bytes])
     if reply.status == 200 and _NOT_UPDATED.match(reply.body):
         reply = reply._replace(status=403)
     if 300 <= reply.status < 500:
-        write_whole(str(cache_file.with_suffix(".refused")), [b"%d" % reply.status])
+        write_atomically(str(cache_file.with_suffix(".refused")), [b"%d" % reply.status])
     cause = _describe_failure(reply)
     try:
         reading = None if cause else _parse_response(reply.body, query)
@@ -166,9 +166,9 @@ def _download_and_cache(query: str, cache_file: Path) -> Reading:
     if not reading:
         if reply.status and not _read_recent_refusal(cache_file):
             # The fault may be temporary, so a repeat is allowed. It still counts as a refusal.
-            write_whole(str(cache_file.with_name(f"{os.urandom(8).hex()}.refused")), [b""])
+            write_atomically(str(cache_file.with_name(f"{os.urandom(8).hex()}.refused")), [b""])
         raise _FetchFailure(cause, reply.status == 404 or bool(_UNKNOWN_QUERY.match(reply.body)))
-    write_whole(str(cache_file), [reply.body])
+    write_atomically(str(cache_file), [reply.body])
     return reading
 
 
@@ -176,7 +176,7 @@ def _enforce_usage_limits(cache_file: Path) -> None:
     """Raise a failure if this query was refused recently, or a usage allowance is exhausted."""
     if status := _read_recent_refusal(cache_file):
         age_s = _get_file_age_s(cache_file.with_suffix(".refused"))
-        wait = f"the request is not repeated for {duration(_CACHE_LIFETIME_S - age_s, 2)}"
+        wait = f"the request is not repeated for {format_duration(_CACHE_LIFETIME_S - age_s, 2)}"
         cause = f"{_describe_status(status)}. To keep this IP address from being blocked, {wait}"
         raise _FetchFailure(cause, status == 404)
     refusals = _delete_expired_and_list(cache_file.parent, "*.refused", _CACHE_LIFETIME_S)
@@ -193,9 +193,9 @@ def _enforce_usage_limits(cache_file: Path) -> None:
         )
 
 
-def _describe_failure(reply: Reply) -> str:
+def _describe_failure(reply: HttpReply) -> str:
     """Describe why an HTTP response is unusable, or return "" if it looks usable."""
-    first_line = shown(reply.body[:200].decode(errors="replace").strip().partition("\n")[0])
+    first_line = format_value(reply.body[:200].decode(errors="replace").strip().partition("\n")[0])
     quoted = f' ("{first_line}")' if reply.body.strip() and not first_line.startswith("<") else ""
     if reply.status not in (0, 200):
         return _describe_status(reply.status) + quoted
@@ -214,9 +214,9 @@ def _describe_status(status: int) -> str:
     return f"the server answered {status}{meanings.get(status, redirect)}"
 
 
-def _parse_response(body: bytes, query: str) -> Reading:
+def _parse_response(body: bytes, query: str) -> LoadedElements:
     """Parse a response into the element sets that match the query, or raise `FileError`."""
-    reading = read_elements(decoded(body, _format_source_name(query)))
+    reading = read_elements(decode_text(body, _format_source_name(query)))
     key, _, target = query.partition("=")
     sets = [
         elements
@@ -224,7 +224,11 @@ def _parse_response(body: bytes, query: str) -> Reading:
         if key == "GROUP" or elements.catalog_number == int(target)
     ]
     if not sets:
-        fault = reading.bad[0].message if reading.bad else f"it has no satellite {target}"
+        fault = (
+            reading.invalid_sets[0].message
+            if reading.invalid_sets
+            else f"it has no satellite {target}"
+        )
         raise FileError(fault)
     return replace(reading, sets=sets)
 

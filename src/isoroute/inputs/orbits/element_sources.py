@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from isoroute.inputs.options.parts import ElementSource
-from isoroute.inputs.orbits.element_files import read_elements, read_inline
-from isoroute.inputs.orbits.records import Reading
+from isoroute.inputs.orbits.element_files import read_elements, read_inline_elements
+from isoroute.inputs.orbits.records import LoadedElements
 from isoroute.inputs.orbits.tle import ELEMENT_LINE
 from isoroute.inputs.parsing.text import read_text
 
@@ -26,18 +26,20 @@ def is_celestrak(source: object) -> bool:
     return isinstance(source, str) and bool(_CELESTRAK.fullmatch(source))
 
 
-def reading_of(source: ElementSource, location: str = "", numbers: Sequence[int] = ()) -> Reading:
+def load_element_source(
+    source: ElementSource, location: str = "", numbers: Sequence[int] = ()
+) -> LoadedElements:
     """Load element sets from inline content, a file or CelesTrak.
 
     `location` says where inline content was specified, for messages. The bare name "celestrak"
     requests the catalogue numbers in `numbers`.
     """
     if not isinstance(source, str) or is_inline(source):
-        return read_inline(source, location)
-    return named_reading(source, numbers)
+        return read_inline_elements(source, location)
+    return load_named_elements(source, numbers)
 
 
-def named_reading(name: str, numbers: Sequence[int] = ()) -> Reading:
+def load_named_elements(name: str, numbers: Sequence[int] = ()) -> LoadedElements:
     """Load element sets from a file path or a CelesTrak query."""
     if is_celestrak(name):
         from isoroute.inputs.orbits.celestrak import read_celestrak

@@ -8,9 +8,9 @@ from typing import Any
 
 from isoroute.base.hints import Hint
 from isoroute.base.limits import limits
-from isoroute.inputs.orbits.omm import BROKEN, UNITS, Record, keyword
-from isoroute.inputs.parsing.text import Text, json_documents
-from isoroute.inputs.parsing.titles import OMM_KEYWORD, holds_data, not_a_title
+from isoroute.inputs.orbits.omm import OMM_UNITS, SYNTAX_ERROR_KEY, OmmRecord, normalise_keyword
+from isoroute.inputs.parsing.text import SourceText, parse_json_documents
+from isoroute.inputs.parsing.titles import OMM_KEYWORD, format_not_a_title, looks_like_data
 
 CSV_HEADER = re.compile(
     r"^(?=.*\bEPOCH\b)(?=.*MEAN[_ ]ANOMALY).*?([,;\t|]).*$", re.IGNORECASE | re.MULTILINE
@@ -20,55 +20,64 @@ XML_START = re.compile(r"^[ \t]*(<[?!]|<(\w+:)?(ndm|omm)\b)", re.IGNORECASE | re
 _WITHOUT_EQUALS = re.compile(rf"\s*(({OMM_KEYWORD})\s+\S|(?i:{OMM_KEYWORD})\s*:)")
 
 
-def json_records(text: Text) -> Iterator[Record]:
+def parse_json_records(text: SourceText) -> Iterator[OmmRecord]:
     """Yield the location and the OMM fields of each object in a JSON text."""
     objects: list[Any] = []
-    for document in json_documents(text):
+    for document in parse_json_documents(text):
         objects += document if isinstance(document, list) else [document]
     for index, fields in enumerate(objects, start=1):
         if isinstance(fields, dict) and {"coordinates", "geometry", "features"} & fields.keys():
-            raise text.error("this is GeoJSON, not element sets." + Hint("Give it with {region}."))
+            raise text.make_error(
+                "this is GeoJSON, not element sets." + Hint("Give it with {region}.")
+            )
         is_object = isinstance(fields, dict)
         if is_object and isinstance(fields.get("EPOCH"), dict | list):
-            raise text.error(
+            raise text.make_error(
                 "the JSON is arranged by column. Write one object per satellite (pandas: "
                 'orient="records").'
             )
-        yield f"object {index}", fields if is_object else {BROKEN: "this is not a JSON object."}
+        yield (
+            f"object {index}",
+            fields if is_object else {SYNTAX_ERROR_KEY: "this is not a JSON object."},
+        )
 
 
-def csv_records(text: Text, header: re.Match[str]) -> Iterator[Record]:
+def parse_csv_records(text: SourceText, header: re.Match[str]) -> Iterator[OmmRecord]:
     """Yield the location and the OMM fields of each CSV row below the matched header line."""
     text.refuse_data_above(header.start(), "the header")
-    lines_above = text.line_at(header.start()) - 1
+    lines_above = text.find_line_number(header.start()) - 1
     delimiter = max(",;\t|", key=header[0].count)
     body = io.StringIO(text.content[header.start() :])
     rows = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
     units: dict[str, str] = {}
     try:
-        keys = [keyword(cell) for cell in next(rows)]
+        keys = [normalise_keyword(cell) for cell in next(rows)]
         while keys and not keys[-1]:
             keys.pop()
         if duplicates := sorted({key for key in keys if key and keys.count(key) > 1}):
-            raise text.error(
+            raise text.make_error(
                 f"the column {duplicates[0]!r} appears twice. Remove one.", lines_above + 1
             )
         for index, row in enumerate(rows):
             cells = [cell.strip() for cell in row]
-            if not any(cells) or [keyword(cell) for cell in cells[: len(keys)]] == keys:
+            if not any(cells) or [normalise_keyword(cell) for cell in cells[: len(keys)]] == keys:
                 continue
             fields = dict(zip(keys, cells, strict=False))
             if index == 0 and _is_units_row(fields):
                 units = {key: re.sub(r"^[\[(](.*)[\])]$", r"\1", fields[key]) for key in fields}
                 continue
-            for key in units.keys() & UNITS.keys():
+            for key in units.keys() & OMM_UNITS.keys():
                 if fields.get(key) and units[key] not in ("", "-"):
                     fields[key] += f" [{units[key]}]"
             if len(cells) < len(keys) or any(cells[len(keys) :]):
-                fields[BROKEN] = f"the row has {len(cells)} cells, but the header has {len(keys)}."
+                fields[SYNTAX_ERROR_KEY] = (
+                    f"the row has {len(cells)} cells, but the header has {len(keys)}."
+                )
             yield f"line {lines_above + rows.line_num}", fields
     except csv.Error as error:
-        raise text.error(f"this is not valid CSV: {error}.", lines_above + rows.line_num) from None
+        raise text.make_error(
+            f"this is not valid CSV: {error}.", lines_above + rows.line_num
+        ) from None
 
 
 def _is_units_row(row: dict[str, str]) -> bool:
@@ -77,23 +86,25 @@ def _is_units_row(row: dict[str, str]) -> bool:
     return any(cells) and not re.search(r"\d", "".join(cells))
 
 
-def kvn_records(text: Text) -> Iterator[Record]:
+def parse_kvn_records(text: SourceText) -> Iterator[OmmRecord]:
     """Yield the location and the OMM fields of each message in a keyword = value text."""
     fields: dict[str, str] = {}
     first_line = 1
     for line_number, line in enumerate(text.content.split("\n"), start=1):
         name, equals, value = line.partition("=")
-        key = keyword(name)
+        key = normalise_keyword(name)
         if key.startswith(("COMMENT", "#")):
             continue
         if not equals:
-            if key and (holds_data(line) or _WITHOUT_EQUALS.match(line)):
-                fault = not_a_title(line, "looks like data, but has no =. Write KEYWORD = value")
+            if key and (looks_like_data(line) or _WITHOUT_EQUALS.match(line)):
+                fault = format_not_a_title(
+                    line, "looks like data, but has no =. Write KEYWORD = value"
+                )
                 first_line = first_line if fields else line_number
-                fields.setdefault(BROKEN, f"in line {line_number}, {fault}")
+                fields.setdefault(SYNTAX_ERROR_KEY, f"in line {line_number}, {fault}")
             continue
         if re.fullmatch(r"CCSDS_(?!OMM)[A-Z]{3}_VERS", key):
-            raise text.error(
+            raise text.make_error(
                 f"this is an {key[6:9]}. Only OMM, with SGP4 elements, is supported.", line_number
             )
         # A repeated keyword starts the next message, whether or not that message has a header.
@@ -105,14 +116,14 @@ def kvn_records(text: Text) -> Iterator[Record]:
     yield f"line {first_line}", fields
 
 
-def xml_records(text: Text, start: int) -> list[Record]:
+def parse_xml_records(text: SourceText, start: int) -> list[OmmRecord]:
     """Return the location and the OMM fields of each segment of the XML at offset `start`."""
     from xml.sax import ContentHandler, SAXParseException
 
     from defusedxml import DefusedXmlException, sax
 
     text.refuse_data_above(start, "the XML")
-    lines_above = text.line_at(start) - 1
+    lines_above = text.find_line_number(start) - 1
     records: list[tuple[str, dict[str, str]]] = []
 
     class SegmentHandler(ContentHandler):
@@ -124,10 +135,10 @@ def xml_records(text: Text, start: int) -> list[Record]:
             self.depth, self.unit, self.pieces = self.depth + 1, attrs.get("units", ""), []
             line = lines_above + self._locator.getLineNumber()  # type: ignore[attr-defined]
             if self.depth > limits.get().nesting:
-                raise text.error(
+                raise text.make_error(
                     f"tags are nested beyond the limit of {self.depth - 1} levels.", line
                 )
-            if keyword(name.rpartition(":")[2]) == "SEGMENT":
+            if normalise_keyword(name.rpartition(":")[2]) == "SEGMENT":
                 records.append((f"line {line}", {}))
 
         def characters(self, content: str) -> None:
@@ -136,7 +147,7 @@ def xml_records(text: Text, start: int) -> list[Record]:
         def endElement(self, name: str) -> None:
             if records:
                 value = "".join(self.pieces) + (f"[{self.unit}]" if self.unit else "")
-                records[-1][1][keyword(name.rpartition(":")[2])] = value
+                records[-1][1][normalise_keyword(name.rpartition(":")[2])] = value
             self.depth, self.unit, self.pieces = self.depth - 1, "", []
 
     # The text is decoded already, so the encoding that it declares no longer applies.
@@ -144,8 +155,8 @@ def xml_records(text: Text, start: int) -> list[Record]:
     try:
         sax.parseString(body.encode(errors="replace"), SegmentHandler(), forbid_dtd=True)
     except DefusedXmlException:
-        raise text.error("XML with a DOCTYPE or entities is refused. Remove them.") from None
+        raise text.make_error("XML with a DOCTYPE or entities is refused. Remove them.") from None
     except SAXParseException as error:
         line = lines_above + (error.getLineNumber() or 1)
-        raise text.error(f"this is not valid XML: {error.getMessage()}.", line) from None
+        raise text.make_error(f"this is not valid XML: {error.getMessage()}.", line) from None
     return list(records)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from isoroute.base.errors import Invalid
-from isoroute.base.limits import LOWEST_KM
+from isoroute.base.errors import InvalidValueError
+from isoroute.base.limits import MIN_ALTITUDE_KM
 from isoroute.base.notes import Notes
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
@@ -18,7 +18,7 @@ _SGP4_TYPES = ("", "0", "2", "3")
 
 
 @dataclass(frozen=True)
-class BadSet:
+class InvalidElementSet:
     """An element set that cannot be used, with the error to report if it is selected."""
 
     name: str
@@ -27,15 +27,15 @@ class BadSet:
 
 
 @dataclass(frozen=True)
-class Reading:
+class LoadedElements:
     """The valid and invalid element sets read from one source, with any notes about them."""
 
     sets: Sequence[ElementSet]
-    bad: Sequence[BadSet]
+    invalid_sets: Sequence[InvalidElementSet]
     notes: Notes
 
 
-def catalog_number(text: str) -> int | None:
+def parse_catalog_number(text: str) -> int | None:
     """Parse a NORAD catalogue number, or return None if the text is not one.
 
     It may have up to nine digits, or be in Alpha-5 form, in which A0000 follows 99999.
@@ -50,18 +50,18 @@ def catalog_number(text: str) -> int | None:
     return None
 
 
-def refuse_other_theory(ephemeris_type: str) -> None:
-    """Raise `Invalid` unless a TLE or OMM ephemeris type means SGP4 or SDP4."""
+def require_sgp4_type(ephemeris_type: str) -> None:
+    """Raise `InvalidValueError` unless a TLE or OMM ephemeris type means SGP4 or SDP4."""
     if ephemeris_type not in _SGP4_TYPES:
         theory = {"1": "SGP", "4": "SGP4-XP", "6": "SP"}.get(ephemeris_type, "another theory")
-        raise Invalid(
+        raise InvalidValueError(
             f"ephemeris type {ephemeris_type[:9]!r} marks elements for {theory}. "
             "Only SGP4 elements (type 0) can be used."
         )
 
 
-def checked(elements: ElementSet) -> ElementSet:
-    """Return the elements, or raise `Invalid` if one is out of range or the perigee is too low."""
+def validate_elements(elements: ElementSet) -> ElementSet:
+    """Return the elements, or raise an error if one is out of range or the perigee is too low."""
     for name, value, low, high in (
         ("mean motion", elements.mean_motion_rev_day, 0.01, 100),
         ("eccentricity", elements.eccentricity, 0, 0.99),
@@ -72,16 +72,16 @@ def checked(elements: ElementSet) -> ElementSet:
         ("drag term B*", elements.bstar, -1000, 1000),
     ):
         if not low <= value <= high:
-            raise Invalid(f"the {name} is {value:g}, outside {low:g} to {high:g}.")
+            raise InvalidValueError(f"the {name} is {value:g}, outside {low:g} to {high:g}.")
     rate_rad_s = elements.mean_motion_rev_day * math.tau / earth.DAY_S
     axis_km = math.cbrt(earth.MU_KM3_S2 / rate_rad_s**2)
     perigee_km = axis_km * (1 - elements.eccentricity) - earth.EQUATORIAL_RADIUS_KM
-    if perigee_km < LOWEST_KM:
+    if perigee_km < MIN_ALTITUDE_KM:
         above_or_below = "below" if perigee_km < 0 else "above"
-        raise Invalid(
+        raise InvalidValueError(
             f"a mean motion of {elements.mean_motion_rev_day:g} and an eccentricity of "
             f"{elements.eccentricity:g} put the perigee {abs(math.floor(perigee_km)):,} km "
-            f"{above_or_below} ground. The minimum is {LOWEST_KM:g} km. Correct them, or use an "
-            "earlier element set."
+            f"{above_or_below} ground. The minimum is {MIN_ALTITUDE_KM:g} km. Correct them, or "
+            "use an earlier element set."
         )
     return elements

@@ -3,18 +3,18 @@
 import re
 from itertools import groupby
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.notes import Note
 from isoroute.inputs.orbits.records import (
-    BadSet,
-    Reading,
-    catalog_number,
-    checked,
-    refuse_other_theory,
+    InvalidElementSet,
+    LoadedElements,
+    parse_catalog_number,
+    require_sgp4_type,
+    validate_elements,
 )
-from isoroute.inputs.parsing.dates import day_of_year
-from isoroute.inputs.parsing.text import Text, printable
-from isoroute.inputs.parsing.titles import holds_data, not_a_title
+from isoroute.inputs.parsing.dates import start_of_day_of_year
+from isoroute.inputs.parsing.text import SourceText, make_printable
+from isoroute.inputs.parsing.titles import format_not_a_title, looks_like_data
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
@@ -48,13 +48,13 @@ _LAYOUTS = {
 _CHECKSUM_VALUES = bytes(int(chr(c)) if 48 <= c <= 57 else c == ord("-") for c in range(256))
 
 
-def read_tle(text: Text) -> Reading:
+def read_tle(text: SourceText) -> LoadedElements:
     """Read the valid and the invalid element sets of a TLE file, with notes about stray names."""
     stripped = enumerate((line.strip() for line in text.content.split("\n")), start=1)
     lines = [
         (line_number, line) for line_number, line in stripped if line and not line.startswith("#")
     ]
-    parsed_sets: list[ElementSet | BadSet] = []
+    parsed_sets: list[ElementSet | InvalidElementSet] = []
     notes: list[Note] = []
     # The lines since the previous element set. The last of them is the name of the next set.
     pending_lines: list[tuple[int, str]] = []
@@ -66,7 +66,7 @@ def read_tle(text: Text) -> Reading:
         if not ELEMENT_LINE.match(line) and not (line.startswith("1 ") and _is_line_two(next_line)):
             # Three-line files may start a name line with "0 ".
             name = line[1:].lstrip(" ") if line.startswith("0 ") else line
-            pending_lines.append((line_number, printable(name)))
+            pending_lines.append((line_number, make_printable(name)))
             continue
         pair = [(line_number, line)]
         if line[0] == "1" and (_is_line_two(next_line) or re.fullmatch(r"2( [ .\d]*)?", next_line)):
@@ -79,7 +79,7 @@ def read_tle(text: Text) -> Reading:
         elif pending_lines and parsed_sets:
             stray_number, stray_name = pending_lines[0]
             cause = f"{stray_name[:40]!r} has no element lines below it, so it is ignored."
-            notes.append(Note("bad-element-set", str(text.error(cause, stray_number))))
+            notes.append(Note("bad-element-set", str(text.make_error(cause, stray_number))))
         parsed_sets.append(_parse_line_pair(text, name, pair))
         pending_lines = []
     if damaged := _list_damaged_sets(text, pending_lines):
@@ -87,10 +87,10 @@ def read_tle(text: Text) -> Reading:
     elif pending_lines:
         line_number, name = pending_lines[-1]
         cause = f"{name[:40]!r} has no element lines below it. The file may have been cut short."
-        notes.append(Note("file-cut-short", str(text.error(cause, line_number))))
-    return Reading(
+        notes.append(Note("file-cut-short", str(text.make_error(cause, line_number))))
+    return LoadedElements(
         [parsed for parsed in parsed_sets if isinstance(parsed, ElementSet)],
-        [parsed for parsed in parsed_sets if isinstance(parsed, BadSet)],
+        [parsed for parsed in parsed_sets if isinstance(parsed, InvalidElementSet)],
         tuple(notes[-_MAX_STRAY_NAME_NOTES:]),
     )
 
@@ -102,22 +102,24 @@ def _is_damaged_data(line: str) -> bool:
     """
     return (
         len(line) > _MAX_NAME_LENGTH
-        and holds_data(line)
+        and looks_like_data(line)
         and len(re.findall(r"\d", line)) > _MAX_DIGITS_IN_NAME
     )
 
 
-def _list_damaged_sets(text: Text, lines: list[tuple[int, str]]) -> list[BadSet]:
+def _list_damaged_sets(text: SourceText, lines: list[tuple[int, str]]) -> list[InvalidElementSet]:
     """Return an invalid element set for each run of data-like lines among lines outside any set."""
     sets, name = [], "unnamed"
-    for is_data, run in groupby(lines, key=lambda line: holds_data(line[1])):
+    for is_data, run in groupby(lines, key=lambda line: looks_like_data(line[1])):
         run_lines = list(run)
         line_number, line = run_lines[0]
         if is_data:
-            cause = not_a_title(
+            cause = format_not_a_title(
                 line, "looks like data, but is not a valid element line. Correct it"
             )
-            sets.append(BadSet(name, None, str(text.error(f"{name}: {cause}", line_number))))
+            sets.append(
+                InvalidElementSet(name, None, str(text.make_error(f"{name}: {cause}", line_number)))
+            )
         else:
             _, name = run_lines[-1]
     return sets
@@ -136,7 +138,7 @@ def _has_title(lines: list[tuple[int, str]]) -> bool:
     )
     return (
         stands_out
-        and not holds_data(title)
+        and not looks_like_data(title)
         and all(ELEMENT_LINE.match(line) for _, line in lines[1:])
     )
 
@@ -146,9 +148,11 @@ def _is_line_two(line: str) -> bool:
     return line.startswith("2 ") and bool(ELEMENT_LINE.match(line))
 
 
-def _parse_line_pair(text: Text, name: str, pair: list[tuple[int, str]]) -> ElementSet | BadSet:
+def _parse_line_pair(
+    text: SourceText, name: str, pair: list[tuple[int, str]]
+) -> ElementSet | InvalidElementSet:
     """Parse one or two numbered lines into an element set, or an invalid set with its error."""
-    numbers = (catalog_number(line[2:7]) for _, line in reversed(pair) if len(line) > 6)
+    numbers = (parse_catalog_number(line[2:7]) for _, line in reversed(pair) if len(line) > 6)
     number = next((number for number in numbers if number is not None), None)
     name = name or str(number or "unnamed")
     line_number = pair[0][0]
@@ -159,25 +163,27 @@ def _parse_line_pair(text: Text, name: str, pair: list[tuple[int, str]]) -> Elem
         if len(pair) == 1:
             _, only_line = pair[0]
             missing = "2" if only_line[0] == "1" else "1"
-            raise Invalid(f"element line {missing} is missing.")
+            raise InvalidValueError(f"element line {missing} is missing.")
         line_number = pair[0][0]
         return _build_element_set(name, fields)
-    except Invalid as fault:
-        return BadSet(name, number, str(text.error(f"{name}: {fault}", line_number)))
+    except InvalidValueError as fault:
+        return InvalidElementSet(
+            name, number, str(text.make_error(f"{name}: {fault}", line_number))
+        )
 
 
 def _split_fields(line: str) -> list[str]:
     """Check an element line's layout and checksum, and return the text of the fields in use."""
     if len(line) < 68:
-        raise Invalid(
+        raise InvalidValueError(
             f"the line is cut short or has lost spaces: it has {len(line)} characters, not 69."
         )
     match = _LAYOUTS[line[0]].fullmatch(line[:68])
     if not match or line[69:70].strip():
-        raise Invalid("the fields are not in the columns of a two-line element set.")
+        raise InvalidValueError("the fields are not in the columns of a two-line element set.")
     checksum = sum(line[:68].encode(errors="replace").translate(_CHECKSUM_VALUES)) % 10
     if line[68:69].strip() not in ("", str(checksum)):
-        raise Invalid(
+        raise InvalidValueError(
             f"wrong checksum: the line ends in {line[68]!r} but adds up to {checksum}. "
             "Download the element set again."
         )
@@ -188,12 +194,12 @@ def _build_element_set(name: str, fields: list[str]) -> ElementSet:
     """Build a validated element set from the fields of line 1 followed by those of line 2."""
     first_number, year, day, drag, theory = fields[:5]
     second_number, inclination, node, eccentricity_digits, *remaining_fields = fields[5:]
-    number = catalog_number(first_number)
-    if number is None or number != catalog_number(second_number):
-        raise Invalid(
+    number = parse_catalog_number(first_number)
+    if number is None or number != parse_catalog_number(second_number):
+        raise InvalidValueError(
             f"the two lines have catalogue numbers {first_number!r} and {second_number!r}."
         )
-    refuse_other_theory(theory.strip())
+    require_sgp4_type(theory.strip())
     try:
         perigee, anomaly, motion = map(float, remaining_fields)
         angles = float(inclination), float(node), perigee, anomaly
@@ -201,13 +207,17 @@ def _build_element_set(name: str, fields: list[str]) -> ElementSet:
         digits = drag[1:].replace(" ", "0")
         bstar = float(f"{drag[0]}.{digits[:5]}e{digits[5:]}")
     except ValueError:
-        raise Invalid("a number has a space or a sign inside it.") from None
+        raise InvalidValueError("a number has a space or a sign inside it.") from None
     # By the TLE convention, two-digit years run from 1957 to 2056.
     century = 2000 if int(year) < 57 else 1900
     try:
-        midnight = day_of_year(int(year) + century, int(whole_days))
-    except Invalid as fault:
-        raise Invalid(f"the epoch {year}{day} {fault} Then update the line's checksum.") from None
-    epoch_s = round(earth.seconds(midnight) + day_fraction * earth.DAY_S, 6)
+        midnight = start_of_day_of_year(int(year) + century, int(whole_days))
+    except InvalidValueError as fault:
+        raise InvalidValueError(
+            f"the epoch {year}{day} {fault} Then update the line's checksum."
+        ) from None
+    epoch_s = round(earth.to_seconds(midnight) + day_fraction * earth.DAY_S, 6)
     eccentricity = float("." + eccentricity_digits.replace(" ", "0"))
-    return checked(ElementSet(name, number, epoch_s, motion, eccentricity, *angles, bstar))
+    return validate_elements(
+        ElementSet(name, number, epoch_s, motion, eccentricity, *angles, bstar)
+    )

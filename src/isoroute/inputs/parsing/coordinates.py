@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.inputs.parsing import values
 
 _NUMBER = r"(\d+(?:[.,]\d*)?|\.\d+)"
@@ -32,14 +32,14 @@ _MAX_ANGLE_LENGTH = 60
 NOT_A_POINT = "is not a point. Write LATITUDE,LONGITUDE, as in 46.95,7.45 or 46°57'N 7°27'E."
 
 
-def latitude_deg(value: object) -> float:
+def parse_latitude_deg(value: object) -> float:
     """Parse a latitude in decimal degrees or in degrees, minutes and seconds."""
-    return values.latitude(_to_signed_degrees(value, "NS", "latitude"))
+    return values.parse_decimal_latitude(_to_signed_degrees(value, "NS", "latitude"))
 
 
-def longitude_deg(value: object) -> float:
+def parse_longitude_deg(value: object) -> float:
     """Parse a longitude in decimal degrees or in degrees, minutes and seconds."""
-    return values.longitude(_to_signed_degrees(value, "EW", "longitude"))
+    return values.parse_decimal_longitude(_to_signed_degrees(value, "EW", "longitude"))
 
 
 def parse_point_deg(text: str) -> tuple[float, float] | None:
@@ -79,7 +79,9 @@ def parse_point_deg(text: str) -> tuple[float, float] | None:
                 first, second = second, first
             return _parse_pair_deg(first, second)
         if pairs:
-            raise Invalid("can be split in several ways. Put a semicolon between the two angles.")
+            raise InvalidValueError(
+                "can be split in several ways. Put a semicolon between the two angles."
+            )
     return None
 
 
@@ -93,13 +95,13 @@ def is_angle(value: object) -> bool:
 def _parse_pair_deg(first: str, second: str) -> tuple[float, float]:
     """Parse (latitude, longitude), and add a hint to the error if they seem to be swapped."""
     try:
-        return latitude_deg(first), longitude_deg(second)
-    except Invalid as fault:
+        return parse_latitude_deg(first), parse_longitude_deg(second)
+    except InvalidValueError as fault:
         hint = ""
-        with suppress(Invalid):
-            if abs(longitude_deg(first)) <= 180 and abs(latitude_deg(second)) <= 90:
+        with suppress(InvalidValueError):
+            if abs(parse_longitude_deg(first)) <= 180 and abs(parse_latitude_deg(second)) <= 90:
                 hint = " Latitude comes first."
-        raise Invalid(f"{fault}{hint}") from None
+        raise InvalidValueError(f"{fault}{hint}") from None
 
 
 def _to_signed_degrees(value: object, hemispheres: str, axis_name: str) -> object:
@@ -110,14 +112,16 @@ def _to_signed_degrees(value: object, hemispheres: str, axis_name: str) -> objec
     if not isinstance(value, str):
         return value
     if not (angle := _split_angle(_normalise_angles(value))):
-        raise Invalid(f"is not a {axis_name}. Write 46.95 or 46°57'08\"{hemispheres[0]}.")
+        raise InvalidValueError(f"is not a {axis_name}. Write 46.95 or 46°57'08\"{hemispheres[0]}.")
     sign, parts, letter = angle
     if letter not in hemispheres:
-        raise Invalid(f"has {letter} in its {axis_name}, which takes {' or '.join(hemispheres)}.")
+        raise InvalidValueError(
+            f"has {letter} in its {axis_name}, which takes {' or '.join(hemispheres)}."
+        )
     if sign == "-" and letter:
-        raise Invalid("has both a minus sign and a hemisphere. Use only one of them.")
+        raise InvalidValueError("has both a minus sign and a hemisphere. Use only one of them.")
     if any(part >= _MINUTES_LIMIT for part in parts[1:]):
-        raise Invalid("has minutes or seconds above 60. Correct them.")
+        raise InvalidValueError("has minutes or seconds above 60. Correct them.")
     degrees = sum(part / 60**power for power, part in enumerate(parts))
     return -degrees if sign == "-" or letter in ("S", "W") else degrees
 
@@ -152,7 +156,7 @@ def _find_hemisphere(text: str) -> str:
 def _normalise_angles(text: str) -> str:
     """Rewrite coordinate text in upper case, with single spaces and standard symbols."""
     # S means south, not seconds, after a lower-case m or if the longitude's seconds have no mark.
-    text = re.sub(r"(m ?[\d.]+) ?S(?! ?[NSEWnsew])", r'\1"S', values.typed(text))
+    text = re.sub(r"(m ?[\d.]+) ?S(?! ?[NSEWnsew])", r'\1"S', values.to_clean_text(text))
     text = " ".join(text.upper().split())
     if re.search(r"M ?[\d.]+ ?[EW]\b", text):
         text = re.sub(r"(M ?[\d.]+)S(?! ?[NS])", r'\1"S', text)

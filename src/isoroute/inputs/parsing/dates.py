@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 
 #: English month names. `calendar.month_name` is not used, because it follows the locale.
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
@@ -51,7 +51,7 @@ def to_numeric_date(text: str) -> str:
     return text
 
 
-def day_comes_first(texts: Iterable[str]) -> bool | None:
+def detect_day_first(texts: Iterable[str]) -> bool | None:
     """Return whether dates such as 05/06/2026 have the day first, or None if none shows it."""
     for text in texts:
         if match := re.match(r"(\d\d?)([-/.])(\d\d?)\2\d", text, re.ASCII):
@@ -62,17 +62,17 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
     return None
 
 
-def day_of_year(year: int, day: int) -> datetime:
+def start_of_day_of_year(year: int, day: int) -> datetime:
     """Return the UTC midnight that starts a day of the year, where 1 January is day 1."""
     day_count = 366 if calendar.isleap(year) else 365
     if not 1 <= day <= day_count:
-        raise Invalid(
+        raise InvalidValueError(
             f"is day {day} of {year}, whose days run from 1 to {day_count}. Correct the date."
         )
     return datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1)
 
 
-def minute_and_seconds(text: str, day_first: bool | None) -> tuple[datetime, float | None]:
+def parse_minute_and_seconds(text: str, day_first: bool | None) -> tuple[datetime, float | None]:
     """Parse a timestamp into its whole minute in UTC and its seconds, which are None if absent.
 
     `day_first` says how to read a date such as 05/06/2026. If it is None, such a date is refused.
@@ -80,10 +80,10 @@ def minute_and_seconds(text: str, day_first: bool | None) -> tuple[datetime, flo
     match = _NUMERIC_DATE.fullmatch(to_numeric_date(text))
     if not match:
         if re.match(r"\d\d?[- ][A-Za-z]{3}[- ]\d\d\b", text):
-            raise Invalid(
+            raise InvalidValueError(
                 "has a year of two digits, which could be mistaken for the day. Write YYYY-MM-DD."
             )
-        raise Invalid(_NOT_A_TIME)
+        raise InvalidValueError(_NOT_A_TIME)
     first, second, third, hours, minutes, seconds, meridiem, zone_hours, zone_minutes = (
         match.groups()
     )
@@ -91,13 +91,13 @@ def minute_and_seconds(text: str, day_first: bool | None) -> tuple[datetime, flo
     if meridiem and hour <= 12:
         hour = hour % 12 + (12 if meridiem == "PM" else 0)
     elif meridiem == "AM":
-        raise Invalid("has an hour above 12 but is marked AM. Correct it.")
+        raise InvalidValueError("has an hour above 12 but is marked AM. Correct it.")
     try:
         moment = _build_date(first, second, third, day_first).replace(
             hour=hour, minute=int(minutes or 0)
         )
     except ValueError as error:
-        raise Invalid(f"does not exist: {error}. Correct it.") from None
+        raise InvalidValueError(f"does not exist: {error}. Correct it.") from None
     if zone_hours:
         east_minutes = int(zone_hours[0] + (zone_minutes or "0"))
         moment -= timedelta(hours=int(zone_hours), minutes=east_minutes)
@@ -106,7 +106,9 @@ def minute_and_seconds(text: str, day_first: bool | None) -> tuple[datetime, flo
     # second.
     is_last_minute = (moment.hour, moment.minute) == (23, 59)
     if second_s and (second_s >= 61 if is_last_minute else second_s > 60):
-        raise Invalid(f"does not exist: that minute has no second {second_s:g}. Correct it.")
+        raise InvalidValueError(
+            f"does not exist: that minute has no second {second_s:g}. Correct it."
+        )
     return moment, second_s
 
 
@@ -117,15 +119,15 @@ def _build_date(first: str, second: str, third: str | None, day_first: bool | No
     """
     year = first if len(first) == 4 else third or ""
     if len(year) != 4 or (third is None and len(second) != 3):
-        raise Invalid(_NOT_A_TIME)
+        raise InvalidValueError(_NOT_A_TIME)
     if not MIN_YEAR <= int(year) <= MAX_YEAR:
-        raise Invalid(YEAR_OUT_OF_RANGE)
+        raise InvalidValueError(YEAR_OUT_OF_RANGE)
     if third is None:
-        return day_of_year(int(year), int(second))
+        return start_of_day_of_year(int(year), int(second))
     if len(first) == 4:
         month, day = second, third
     elif day_first is None and int(first) != int(second):
-        raise Invalid("could be day/month or month/day. Write YYYY-MM-DD.")
+        raise InvalidValueError("could be day/month or month/day. Write YYYY-MM-DD.")
     else:
         month, day = (second, first) if day_first else (first, second)
     return datetime(int(year), int(month), int(day), tzinfo=UTC)

@@ -4,20 +4,20 @@ import math
 import re
 from datetime import time
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import HIGHEST_KM, LOWEST_KM, limits
+from isoroute.base.limits import MAX_ALTITUDE_KM, MIN_ALTITUDE_KM, limits
 from isoroute.inputs.parsing.values import (
     DEGREES,
     KILOMETRES,
-    RisingPair,
-    Whole,
-    Within,
-    number,
-    parts,
-    typed,
+    BoundedInteger,
+    BoundedNumber,
+    RangeParser,
+    parse_number,
+    split_entries,
+    to_clean_text,
 )
-from isoroute.model.choices import SSO, Inclinations, Rideshares
+from isoroute.model.choices import SSO, InclinationChoices, Rideshares
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.walker import Walker
 
@@ -25,140 +25,148 @@ from isoroute.model.walker import Walker
 _MAX_CHOICES = 100
 
 
-class Inclination:
+class InclinationParser:
     """A parser for one inclination in degrees, a range of them, or a list.
 
     A tuple of two numbers is a range, as it is for altitudes.
     """
 
-    _bounds = Within(0, 180, DEGREES)
+    _bounds = BoundedNumber(0, 180, DEGREES)
     allowed = f"{_bounds.allowed}, or {SSO}"
 
-    def __call__(self, value: object) -> float | str | Inclinations:
-        if isinstance(value, Inclinations):
+    def __call__(self, value: object) -> float | str | InclinationChoices:
+        if isinstance(value, InclinationChoices):
             return value
         is_pair = isinstance(value, tuple) and len(value) == 2 and SSO not in value
         if is_pair or (isinstance(value, str) and ":" in value):
-            return Inclinations(RisingPair(self._bounds, "45:100")(value), is_range=True)
-        if not 0 < len(entries := parts(value)) <= _MAX_CHOICES:
-            raise Invalid(f"has {len(entries):,} values. Give from 1 to {_MAX_CHOICES}.")
+            return InclinationChoices(RangeParser(self._bounds, "45:100")(value), is_range=True)
+        if not 0 < len(entries := split_entries(value)) <= _MAX_CHOICES:
+            raise InvalidValueError(f"has {len(entries):,} values. Give from 1 to {_MAX_CHOICES}.")
         # "97,4" has a decimal comma and is not a list. Parsing it as a number raises that error.
-        if isinstance(value, str) and re.fullmatch(r"\d+,\d", typed(value)):
-            number(value)
+        if isinstance(value, str) and re.fullmatch(r"\d+,\d", to_clean_text(value)):
+            parse_number(value)
         choices = tuple(dict.fromkeys(map(self._parse_single, entries)))
-        return choices[0] if len(choices) == 1 else Inclinations(choices)
+        return choices[0] if len(choices) == 1 else InclinationChoices(choices)
 
     def _parse_single(self, value: object) -> float | str:
         """Parse one inclination in degrees, or a word for Sun-synchronous, which gives `SSO`."""
-        is_sso = isinstance(value, str) and typed(value).casefold() in (SSO, "sun-synchronous")
+        is_sso = isinstance(value, str) and to_clean_text(value).casefold() in (
+            SSO,
+            "sun-synchronous",
+        )
         return SSO if is_sso else self._bounds(value)
 
 
-class Altitude:
+class AltitudeParser:
     """A parser for one altitude in km, or a (low, high) range."""
 
-    _bounds = Within(LOWEST_KM, HIGHEST_KM, KILOMETRES)
+    _bounds = BoundedNumber(MIN_ALTITUDE_KM, MAX_ALTITUDE_KM, KILOMETRES)
     allowed = _bounds.allowed
 
     def __call__(self, value: object) -> float | tuple[float, float]:
-        ends = parts(value, ":")
+        ends = split_entries(value, ":")
         return (
             self._parse_single(ends[0])
             if len(ends) == 1
-            else RisingPair(self._parse_single, "500:900")(ends)
+            else RangeParser(self._parse_single, "500:900")(ends)
         )
 
     def _parse_single(self, value: object) -> float:
         """Parse one altitude in km, and refuse it if it is outside the supported range."""
-        if number(value, KILOMETRES) <= 0:
-            raise Invalid(f"is at or below ground. Give {LOWEST_KM:.0f} to {HIGHEST_KM:,.0f} km.")
+        if parse_number(value, KILOMETRES) <= 0:
+            raise InvalidValueError(
+                f"is at or below ground. Give {MIN_ALTITUDE_KM:.0f} to {MAX_ALTITUDE_KM:,.0f} km."
+            )
         return self._bounds(value)
 
 
-def local_times(value: object) -> tuple[time, ...]:
+def parse_local_times(value: object) -> tuple[time, ...]:
     """Parse one local time, the two ends of a range, or a list, which gives `Rideshares`."""
     is_list = isinstance(value, Rideshares) or (isinstance(value, str) and "," in value)
-    entries = [value] if isinstance(value, time) else parts(value, "," if is_list else "-")
+    entries = [value] if isinstance(value, time) else split_entries(value, "," if is_list else "-")
     matches = [
-        re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", typed(entry))
+        re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?", to_clean_text(entry))
         for entry in entries
     ]
     is_list |= len(matches) > 2 and not isinstance(value, str)
     if not all(matches) or not 0 < len(matches) <= (_MAX_CHOICES if is_list else 2):
-        raise Invalid("is not a local time. Write HH:MM, as in 22:30.")
+        raise InvalidValueError("is not a local time. Write HH:MM, as in 22:30.")
     times = tuple(
         time(int(match[1]) % 24, int(match[2]), int(match[3] or 0)) for match in matches if match
     )
     return Rideshares(dict.fromkeys(times)) if is_list else times
 
 
-def opposite_local_times(value: object) -> tuple[time, ...]:
+def parse_ltdn_as_ltan(value: object) -> tuple[time, ...]:
     """Parse local times of the descending node, and return those of the ascending node."""
-    times = local_times(value)
+    times = parse_local_times(value)
     return type(times)(descending.replace(hour=(descending.hour + 12) % 24) for descending in times)
 
 
 def _parse_integers(value: object, count: int, rule: str) -> list[int]:
-    """Parse `count` integers separated by slashes, or raise `Invalid` with the message `rule`."""
-    fields = [typed(field) if isinstance(field, str) else field for field in parts(value, "/")]
+    """Parse `count` integers separated by slashes, or raise an error with the message `rule`."""
+    fields = [
+        to_clean_text(field) if isinstance(field, str) else field
+        for field in split_entries(value, "/")
+    ]
     try:
         if len(fields) == count:
-            return [Whole(0, 10**9)(field) for field in fields]
-    except Invalid:
+            return [BoundedInteger(0, 10**9)(field) for field in fields]
+    except InvalidValueError:
         pass
-    raise Invalid(rule)
+    raise InvalidValueError(rule)
 
 
-def repeat(value: object) -> RepeatCycle | str:
+def parse_repeat_cycle(value: object) -> RepeatCycle | str:
     """Parse a repeat cycle written as revolutions/days, or the word "none", which is returned."""
-    if isinstance(value, str) and typed(value).casefold() == "none":
+    if isinstance(value, str) and to_clean_text(value).casefold() == "none":
         return "none"
     if isinstance(value, RepeatCycle):
         value = str(value)
     rule = "is not a repeat cycle. Write whole revolutions/days, as in 143/10, or none."
     cycle = RepeatCycle(*_parse_integers(value, 2, rule))
     if not cycle.revolutions or not cycle.days:
-        raise Invalid(rule)
+        raise InvalidValueError(rule)
     if cycle.reduced().days > limits.get().cycle_days:
-        raise Invalid(
+        raise InvalidValueError(
             f"exceeds the limit of {limits.get().cycle_days:,} days." + Hint("Use {altitude_km}.")
         )
     return cycle
 
 
-def walker(value: object) -> Walker:
+def parse_walker(value: object) -> Walker:
     """Parse a Walker pattern N/P/F, or a bare N, which leaves planes and phasing 0 for a search."""
     rule = "is not a Walker pattern. Write satellites/planes/phasing, as in 24/6/1, or 24 alone."
     if isinstance(value, Walker):
         return value
-    if len(parts(value, "/")) == 1:
+    if len(split_entries(value, "/")) == 1:
         (count,) = _parse_integers(value, 1, rule)
         max_satellites = limits.get().designed_satellites
         if not 0 < count <= max_satellites:
-            raise Invalid(
+            raise InvalidValueError(
                 f"cannot be searched. Give from 1 to {max_satellites} satellites, or N/P/F."
             )
         return Walker(count, 0, 0)
     satellites, planes, phasing = _parse_integers(value, 3, rule)
     if satellites > limits.get().satellites:
-        raise Invalid(f"exceeds the limit of {limits.get().satellites:,} satellites.")
+        raise InvalidValueError(f"exceeds the limit of {limits.get().satellites:,} satellites.")
     if not satellites or not planes or satellites % planes:
-        raise Invalid(
+        raise InvalidValueError(
             "does not fill its planes evenly. The number of satellites must be a multiple of the "
             "number of planes."
         )
     if phasing >= planes:
-        raise Invalid(
+        raise InvalidValueError(
             "has a phasing that is too large for its number of planes. Use one from 0 to "
             f"{planes - 1}."
         )
     return Walker(satellites, planes, phasing)
 
 
-def position(value: object) -> tuple[float, float]:
+def parse_raan_and_phase(value: object) -> tuple[float, float]:
     """Parse RAAN:PHASE into two angles in degrees, with whole turns removed."""
-    angles = parts(value, ":")
+    angles = split_entries(value, ":")
     if len(angles) != 2:
-        raise Invalid("is not a position. Write RAAN:PHASE in degrees, as in 120:45.")
-    raan, phase = (math.fmod(Within(-1e6, 1e6, DEGREES)(angle), 360) for angle in angles)
+        raise InvalidValueError("is not a position. Write RAAN:PHASE in degrees, as in 120:45.")
+    raan, phase = (math.fmod(BoundedNumber(-1e6, 1e6, DEGREES)(angle), 360) for angle in angles)
     return raan, phase

@@ -14,8 +14,8 @@ from isoroute.base.errors import FileError
 from isoroute.base.hints import Message
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import plain, shown
-from isoroute.inputs.parsing.titles import holds_data, not_a_title
+from isoroute.base.words import format_value, normalise_text
+from isoroute.inputs.parsing.titles import format_not_a_title, looks_like_data
 
 STANDARD_INPUT = "-"
 
@@ -39,7 +39,7 @@ _ENCODING_SAMPLE_BYTES = 400
 
 
 @dataclass(frozen=True)
-class Text:
+class SourceText:
     """A file's name and decoded content, with the notes from decoding it.
 
     Spaces, minus signs and line endings are normalised. Line numbers match the original file.
@@ -49,12 +49,12 @@ class Text:
     content: str
     notes: Notes = ()
 
-    def error(self, cause: str | Message, line: int | None = None) -> FileError:
+    def make_error(self, cause: str | Message, line: int | None = None) -> FileError:
         """Build an error whose message starts with the file name and, if given, the line number."""
         location = f"{self.name}, line {line}" if line else self.name
         return FileError(f"{location}: " + cause)
 
-    def line_at(self, offset: int) -> int:
+    def find_line_number(self, offset: int) -> int:
         """Return the number, from 1, of the line that contains a character offset."""
         return self.content.count("\n", 0, offset) + 1
 
@@ -65,15 +65,15 @@ class Text:
         silently.
         """
         for number, line in enumerate(self.content[:offset].split("\n"), start=1):
-            if holds_data(line):
+            if looks_like_data(line):
                 rule = f"looks like data, but is above {section_name}. Correct or move it"
-                raise self.error(not_a_title(line, rule), number)
+                raise self.make_error(format_not_a_title(line, rule), number)
 
 
-def read_text(path: str | os.PathLike[str]) -> Text:
+def read_text(path: str | os.PathLike[str]) -> SourceText:
     """Read and decode a text file, or standard input if the path is "-"."""
     name = os.fspath(path)
-    return decoded(read_bytes(name), "standard input" if name == STANDARD_INPUT else name)
+    return decode_text(read_bytes(name), "standard input" if name == STANDARD_INPUT else name)
 
 
 def read_bytes(name: str) -> bytes:
@@ -90,17 +90,17 @@ def read_bytes(name: str) -> bytes:
         raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "that is not a file name"
-        raise FileError(f"{printable(name)}: cannot be read: {cause}.") from None
+        raise FileError(f"{make_printable(name)}: cannot be read: {cause}.") from None
     _refuse_large_file(name, len(content))
     return content
 
 
-def decoded(raw: bytes, name: str) -> Text:
+def decode_text(raw: bytes, name: str) -> SourceText:
     """Decode a file's bytes into normalised text, with a note if the encoding was guessed.
 
     Binary and empty files raise `FileError`.
     """
-    name = printable(name)
+    name = make_printable(name)
     _refuse_large_file(name, len(raw))
     for signature, kind in _BINARY_SIGNATURES.items():
         if raw.startswith(signature):
@@ -111,26 +111,26 @@ def decoded(raw: bytes, name: str) -> Text:
     except UnicodeDecodeError as error:
         cause = f"byte {error.start:,} is not {encoding} text. Save the file as UTF-8."
         raise FileError(f"{name}: {cause}") from None
-    if "\0" in (content := plain(content).rstrip("\0")):
+    if "\0" in (content := normalise_text(content).rstrip("\0")):
         raise FileError(f"{name}: this is not a text file.")
     if "```" in content:
         content = _CODE_FENCE.sub("", content)
     if not content.strip():
         raise FileError(f"{name}: the file is empty.")
     if not is_guessed or content.isascii():
-        return Text(name, content)
+        return SourceText(name, content)
     caveat = f"{name} is not UTF-8, and was read as {encoding}. Check the names in it."
-    return Text(name, content, (Note("encoding-guessed", caveat),))
+    return SourceText(name, content, (Note("encoding-guessed", caveat),))
 
 
-def printable(name: str) -> str:
+def make_printable(name: str) -> str:
     """Replace the characters of a name that could control a terminal with spaces."""
     if name.isprintable():
         return name
     return "".join(c if c.isprintable() else " " for c in name).strip()
 
 
-def json_start(text: Text) -> int | None:
+def find_json_start(text: SourceText) -> int | None:
     """Return the offset at which JSON starts below any title lines, or None if there is none."""
     match = re.search(
         r'^[ \t\x1e]*(\{\s*["}]|\[\s*[\[\]{])', text.content[:_JSON_SEARCH_LENGTH], re.MULTILINE
@@ -138,11 +138,11 @@ def json_start(text: Text) -> int | None:
     return match.start(1) if match else None
 
 
-def json_documents(text: Text) -> list[Any]:
+def parse_json_documents(text: SourceText) -> list[Any]:
     """Parse the top-level JSON values in a text: usually one, or one on each line."""
-    refuse_deep(text)
+    refuse_deep_nesting(text)
     content = text.content.rstrip()
-    position = json_start(text) or 0
+    position = find_json_start(text) or 0
     documents = []
     text.refuse_data_above(position, "the JSON")
     whitespace, decoder = re.compile(r"\s*"), json.JSONDecoder()
@@ -152,19 +152,19 @@ def json_documents(text: Text) -> list[Any]:
             documents.append(document)
             position = whitespace.match(content, position).end()  # type: ignore[union-attr]
     except json.JSONDecodeError as error:
-        raise text.error(f"this is not valid JSON: {error.msg}.", error.lineno) from None
+        raise text.make_error(f"this is not valid JSON: {error.msg}.", error.lineno) from None
     except (ValueError, RecursionError) as error:
-        raise text.error(f"this is not valid JSON: {shown(error)}") from None
+        raise text.make_error(f"this is not valid JSON: {format_value(error)}") from None
     return documents
 
 
-def refuse_deep(text: Text) -> None:
+def refuse_deep_nesting(text: SourceText) -> None:
     """Raise an error if brackets are nested too deeply for a recursive parser."""
     without_strings = re.sub(r'"(?:[^"\\\n]|\\.)*+"?|#.*', "", text.content)
     codes = np.frombuffer(re.sub(r"[^\[\]{}]+", "", without_strings).encode(), np.uint8)
     depth = np.cumsum(np.where((codes == ord("[")) | (codes == ord("{")), 1, -1).astype(np.int8))
     if depth.max(initial=0) > (max_depth := limits.get().nesting):
-        raise text.error(f"brackets are nested beyond the limit of {max_depth} levels.")
+        raise text.make_error(f"brackets are nested beyond the limit of {max_depth} levels.")
 
 
 def _refuse_large_file(name: str, size_bytes: int) -> None:

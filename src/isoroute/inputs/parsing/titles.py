@@ -2,7 +2,7 @@
 
 import re
 
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 
 #: The OMM keywords that define an orbit, or decide whether it can be used.
 OMM_KEYWORD = (
@@ -20,7 +20,7 @@ _MIN_NUMBERS_IN_DATA = 6
 _MAX_EXAMINED_LENGTH = 1000
 
 
-def holds_data(line: str) -> bool:
+def looks_like_data(line: str) -> bool:
     """Return whether a line has JSON, XML or KVN syntax, or more numbers than a title would."""
     line = line.strip()[:_MAX_EXAMINED_LENGTH]
     if line.startswith(("#", "//", "COMMENT")):
@@ -33,6 +33,6 @@ def holds_data(line: str) -> bool:
     return len(long_decimals) >= 2
 
 
-def not_a_title(line: str, rule: str) -> str:
+def format_not_a_title(line: str, rule: str) -> str:
     """Build an error message that quotes a line, states the rule and says how to mark a title."""
-    return f"{shown(line.strip())!r} {rule}, or start it with # if it is a title."
+    return f"{format_value(line.strip())!r} {rule}, or start it with # if it is a title."

@@ -1,6 +1,6 @@
 """Parsers for option values. Each accepts text, or the equivalent Python or TOML value.
 
-A parser raises `Invalid` with the rest of a sentence that starts with the value.
+A parser raises `InvalidValueError` with the rest of a sentence that starts with the value.
 """
 
 import math
@@ -12,11 +12,11 @@ from datetime import UTC, date, datetime, timedelta
 from numbers import Integral, Real
 from typing import Any
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.hints import Hint
-from isoroute.base.limits import HAIR_DEG, MOST_LONGITUDE_DEG, limits
+from isoroute.base.limits import COORDINATE_TOLERANCE_DEG, MAX_LONGITUDE_DEG, limits
 from isoroute.base.quantities import DAY_S
-from isoroute.base.words import nearest, plain, shown
+from isoroute.base.words import format_value, normalise_text, suggest_nearest
 from isoroute.ground.belt import Belt, Latitudes
 from isoroute.inputs.parsing.dates import MAX_YEAR, MIN_YEAR, YEAR_OUT_OF_RANGE, to_numeric_date
 
@@ -37,26 +37,26 @@ _SECONDS_PER_UNIT = {
 }
 
 
-def typed(value: object) -> str:
+def to_clean_text(value: object) -> str:
     """Convert a value to stripped text with ordinary spaces and minus signs."""
-    return plain(str(value)).replace("\u2013", "-").strip()
+    return normalise_text(str(value)).replace("\u2013", "-").strip()
 
 
-def number(value: object, unit: str = "") -> float:
+def parse_number(value: object, unit: str = "") -> float:
     """Parse a finite number, which may be followed by a unit that matches the pattern `unit`."""
     if isinstance(value, str):
-        match = re.fullmatch(rf"({NUMBER})\s*(?:{unit})?", typed(value), re.IGNORECASE)
+        match = re.fullmatch(rf"({NUMBER})\s*(?:{unit})?", to_clean_text(value), re.IGNORECASE)
         if not match:
             hint = " Write decimals with a point." if "," in value else ""
-            raise Invalid(f"is not a finite number. Give one such as 12.5.{hint}")
+            raise InvalidValueError(f"is not a finite number. Give one such as 12.5.{hint}")
         value = float(match[1])
     with suppress(OverflowError, TypeError):
         if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
             return float(value)
-    raise Invalid("is not a finite number. Give one such as 12.5.")
+    raise InvalidValueError("is not a finite number. Give one such as 12.5.")
 
 
-class Within:
+class BoundedNumber:
     """A parser for a number from `low` to `high`. With `above`, `low` itself is refused."""
 
     def __init__(self, low: float, high: float, unit: str = "", *, above: bool = False) -> None:
@@ -70,82 +70,88 @@ class Within:
         return f"{start} to {self.high:,.10g}{unit_suffix}"
 
     def __call__(self, value: object) -> float:
-        parsed = number(value, self.unit)
+        parsed = parse_number(value, self.unit)
         if not self.low <= parsed <= self.high or (self.above and parsed == self.low):
-            raise Invalid(f"is out of range. Give a value {self.allowed}.")
+            raise InvalidValueError(f"is out of range. Give a value {self.allowed}.")
         return parsed
 
 
-class Whole(Within):
+class BoundedInteger(BoundedNumber):
     """A parser for a whole number from `low` to `high`."""
 
     def __call__(self, value: object) -> int:
         if (parsed := super().__call__(value)) % 1:
-            raise Invalid("is not a whole number. Round it.")
+            raise InvalidValueError("is not a whole number. Round it.")
         return int(parsed)
 
 
-class OneOf:
+class ChoiceParser:
     """A parser for one of a fixed set of words, in any letter case."""
 
     def __init__(self, *choices: str) -> None:
         self.choices, self.allowed = choices, ", ".join(choices)
 
     def __call__(self, value: object) -> str:
-        if (word := typed(value).casefold()) not in self.choices:
-            raise Invalid(f"is not one of {self.allowed}.{nearest(word, self.choices)}")
+        if (word := to_clean_text(value).casefold()) not in self.choices:
+            raise InvalidValueError(
+                f"is not one of {self.allowed}.{suggest_nearest(word, self.choices)}"
+            )
         return word
 
 
-class RisingPair:
+class RangeParser:
     """A parser for a range LOW:HIGH, or a pair, whose first value is the smaller."""
 
     def __init__(self, parse_end: Parser, example: str) -> None:
-        self.parse_end, self.example, self.allowed = parse_end, example, allowed_by(parse_end)
+        self.parse_end, self.example, self.allowed = (
+            parse_end,
+            example,
+            describe_allowed_values(parse_end),
+        )
 
     def __call__(self, value: object) -> tuple[float, float]:
-        ends = parts(value, ":")
+        ends = split_entries(value, ":")
         if len(ends) != 2:
-            raise Invalid(f"is not a range. Write {self.example}.")
+            raise InvalidValueError(f"is not a range. Write {self.example}.")
         low, high = self.parse_end(ends[0]), self.parse_end(ends[1])
         if low >= high:
-            raise Invalid(
+            raise InvalidValueError(
                 f"is not an increasing range. Put the smaller value first, as in {self.example}."
             )
         return low, high
 
 
-class Several:
+class PairListParser:
     """A parser for a list of pairs, or for one pair alone, that returns a tuple of parsed pairs."""
 
     def __init__(self, parse_pair: Parser) -> None:
-        self.parse_pair, self.allowed = parse_pair, allowed_by(parse_pair)
+        self.parse_pair, self.allowed = parse_pair, describe_allowed_values(parse_pair)
 
     def __call__(self, value: object) -> tuple[Any, ...]:
-        entries = parts(value)
+        entries = split_entries(value)
         if not entries:
-            raise Invalid("is empty. Give at least one.")
+            raise InvalidValueError("is empty. Give at least one.")
         if len(entries) > limits.get().satellites:
-            raise Invalid(f"exceeds the limit of {limits.get().satellites:,} entries.")
+            raise InvalidValueError(f"exceeds the limit of {limits.get().satellites:,} entries.")
         return tuple(map(self.parse_pair, [entries] if isinstance(entries[0], Real) else entries))
 
 
-def allowed_by(parser: Parser) -> str:
+def describe_allowed_values(parser: Parser) -> str:
     """Return the values that a parser allows in words, or "" if it has no simple description."""
     return getattr(parser, "allowed", "")
 
 
-def yes_or_no(value: object) -> bool:
+def parse_boolean(value: object) -> bool:
     """Parse a boolean, or the text "true" or "false" in any letter case."""
-    if value not in (True, False) and typed(value).casefold() not in ("true", "false"):
-        raise Invalid("is neither true nor false.")
-    return typed(value).casefold() in ("true", "1")
+    if value not in (True, False) and to_clean_text(value).casefold() not in ("true", "false"):
+        raise InvalidValueError("is neither true nor false.")
+    return to_clean_text(value).casefold() in ("true", "1")
 
 
-def parts(value: object, separators: str = ",") -> list[Any]:
+def split_entries(value: object, separators: str = ",") -> list[Any]:
     """Split text at any of the separators, list an iterable, or wrap a single value in a list."""
     if isinstance(value, str):
-        return re.split(f"[{separators}]", typed(value))
+        return re.split(f"[{separators}]", to_clean_text(value))
     if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes):
         return list(value) if getattr(value, "ndim", 1) else [float(value)]  # type: ignore[arg-type]
     return [value]
@@ -160,17 +166,19 @@ def _parse_coordinate_deg(
     only by rounding is clamped to it.
     """
     sign = 1
-    if isinstance(value, str) and (text := typed(value).upper()):
+    if isinstance(value, str) and (text := to_clean_text(value).upper()):
         letter = next((end for end in (text[-1], text[0]) if end in hemispheres), "")
         if letter and text != "NAN":
             value = text.strip(letter + " ")
             sign = 1 if letter == hemispheres[0] else -1
             if value.startswith("-"):
-                raise Invalid("has both a minus sign and a hemisphere. Use only one of them.")
-    degrees = sign * number(value, DEGREES)
-    if abs(degrees) > limit_deg + HAIR_DEG:
+                raise InvalidValueError(
+                    "has both a minus sign and a hemisphere. Use only one of them."
+                )
+    degrees = sign * parse_number(value, DEGREES)
+    if abs(degrees) > limit_deg + COORDINATE_TOLERANCE_DEG:
         usual_limit_deg = min(limit_deg, 180)
-        raise Invalid(
+        raise InvalidValueError(
             f"has a {axis_name} of {degrees:g}. Give one from -{usual_limit_deg:g} to "
             f"{usual_limit_deg:g}°."
         )
@@ -178,71 +186,82 @@ def _parse_coordinate_deg(
     return min(max(degrees, -float(limit_deg)), float(limit_deg)) + 0.0
 
 
-def latitude(value: object) -> float:
+def parse_decimal_latitude(value: object) -> float:
     """Parse a latitude in decimal degrees, with an optional N or S."""
     return _parse_coordinate_deg(value, "NS", 90, "latitude")
 
 
-def longitude(value: object) -> float:
+def parse_decimal_longitude(value: object) -> float:
     """Parse a longitude in decimal degrees, with an optional E or W, without wrapping it."""
-    return _parse_coordinate_deg(value, "EW", MOST_LONGITUDE_DEG, "longitude")
+    return _parse_coordinate_deg(value, "EW", MAX_LONGITUDE_DEG, "longitude")
 
 
-def latitudes(value: object) -> Latitudes:
+def parse_latitudes(value: object) -> Latitudes:
     """Parse a belt written as SOUTH:NORTH[:STEP], or a list of latitudes in degrees."""
     max_latitudes = limits.get().latitudes
     if isinstance(value, list) and value and all(isinstance(entry, str) for entry in value):
         value = ",".join(value)
     if isinstance(value, str) and ":" in value:
-        ends = parts(value, ":")
+        ends = split_entries(value, ":")
         if len(ends) > 3 or "," in value:
-            raise Invalid("is not a belt. Write SOUTH:NORTH or SOUTH:NORTH:STEP.")
-        south, north = RisingPair(latitude, "-60:60")(ends[:2])
-        step = number(ends[2], DEGREES) if len(ends) == 3 else Belt.step_deg
+            raise InvalidValueError("is not a belt. Write SOUTH:NORTH or SOUTH:NORTH:STEP.")
+        south, north = RangeParser(parse_decimal_latitude, "-60:60")(ends[:2])
+        step = parse_number(ends[2], DEGREES) if len(ends) == 3 else Belt.step_deg
         if not step > 0:
-            raise Invalid("has a step that is not positive. Give one such as 0.5.")
+            raise InvalidValueError("has a step that is not positive. Give one such as 0.5.")
         if (north - south) / step > max_latitudes:
-            raise Invalid(f"exceeds the limit of {max_latitudes:,} latitudes. Use a larger step.")
+            raise InvalidValueError(
+                f"exceeds the limit of {max_latitudes:,} latitudes. Use a larger step."
+            )
         return Belt(south, north, step)
     is_array = getattr(value, "ndim", 0) == 1 and hasattr(value, "tolist")
-    entries = value.tolist() if is_array else parts(value)  # type: ignore[attr-defined]
+    entries = value.tolist() if is_array else split_entries(value)  # type: ignore[attr-defined]
     if not 0 < len(entries) <= max_latitudes:
-        raise Invalid(
+        raise InvalidValueError(
             f"has {len(entries):,} latitudes. Give from 1 to the limit of {max_latitudes:,}."
         )
     # Valid floats skip the parser, which would take longer than the analysis for a long list.
     valid_floats = [
         entry + 0.0 for entry in entries if type(entry) is float and -90.0 <= entry <= 90.0
     ]
-    return tuple(valid_floats if len(valid_floats) == len(entries) else map(latitude, entries))
+    return tuple(
+        valid_floats if len(valid_floats) == len(entries) else map(parse_decimal_latitude, entries)
+    )
 
 
-def box(value: object) -> tuple[float, float, float, float]:
+def parse_box(value: object) -> tuple[float, float, float, float]:
     """Parse a bounding box into (west, south, east, north) in degrees."""
-    edges = parts(value)
+    edges = split_entries(value)
     if len(edges) != 4:
-        raise Invalid("is not a box. Write WEST,SOUTH,EAST,NORTH, as in 5.9,45.8,10.5,47.8.")
+        raise InvalidValueError(
+            "is not a box. Write WEST,SOUTH,EAST,NORTH, as in 5.9,45.8,10.5,47.8."
+        )
     west, south, east, north = (
-        parse(edge) for parse, edge in zip((longitude, latitude) * 2, edges, strict=True)
+        parse(edge)
+        for parse, edge in zip(
+            (parse_decimal_longitude, parse_decimal_latitude) * 2, edges, strict=True
+        )
     )
     # A box from 180 to -180 has no width, even if rounding has pushed both edges slightly further.
     beyond_full_turns_deg = (west - east) % 360 if west - east >= 360 else math.inf
-    if south >= north or west == east or beyond_full_turns_deg <= 2 * HAIR_DEG:
-        raise Invalid("encloses no area. Write WEST,SOUTH,EAST,NORTH with south below north.")
+    if south >= north or west == east or beyond_full_turns_deg <= 2 * COORDINATE_TOLERANCE_DEG:
+        raise InvalidValueError(
+            "encloses no area. Write WEST,SOUTH,EAST,NORTH with south below north."
+        )
     return west, south, east, north
 
 
-def boxes(value: object) -> tuple[tuple[float, float, float, float], ...]:
+def parse_boxes(value: object) -> tuple[tuple[float, float, float, float], ...]:
     """Parse one bounding box or several into a tuple of (west, south, east, north) in degrees."""
-    entries = [value] if isinstance(value, str) else parts(value)
+    entries = [value] if isinstance(value, str) else split_entries(value)
     is_single_box = all(
         isinstance(entry, Real) or (isinstance(entry, str) and "," not in entry)
         for entry in entries
     )
-    return (box(entries),) if is_single_box else tuple(map(box, entries))
+    return (parse_box(entries),) if is_single_box else tuple(map(parse_box, entries))
 
 
-def duration_s(value: Any, bare_s: float | None = None) -> float:
+def parse_duration_s(value: Any, bare_s: float | None = None) -> float:
     """Parse a non-negative duration, such as "90min" or a timedelta, into seconds.
 
     `bare_s` is the unit, in seconds, of a number without one. If it is None, text other than "0"
@@ -255,111 +274,123 @@ def duration_s(value: Any, bare_s: float | None = None) -> float:
         value = f"{value.total_seconds()}s"
     if isinstance(value, str):
         for unit, unit_s in _SECONDS_PER_UNIT.items():
-            if match := re.fullmatch(rf"({NUMBER})\s*(?:{unit})", typed(value), re.IGNORECASE):
+            if match := re.fullmatch(
+                rf"({NUMBER})\s*(?:{unit})", to_clean_text(value), re.IGNORECASE
+            ):
                 value, bare_s = match[1], unit_s
                 break
         else:
-            if not re.fullmatch(NUMBER if bare_s else "0", typed(value)):
-                raise Invalid("is not a duration with a unit. Write 30s, 90min, 2h or 1.5d.")
-    seconds = number(value) * (bare_s or 1.0)
+            if not re.fullmatch(NUMBER if bare_s else "0", to_clean_text(value)):
+                raise InvalidValueError(
+                    "is not a duration with a unit. Write 30s, 90min, 2h or 1.5d."
+                )
+    seconds = parse_number(value) * (bare_s or 1.0)
     if seconds < 0:
-        raise Invalid("is negative. Give a duration of zero or more.")
+        raise InvalidValueError("is negative. Give a duration of zero or more.")
     if seconds > limits.get().days * DAY_S:
-        raise Invalid(f"exceeds the limit of {limits.get().days:,} days. Give a shorter time.")
+        raise InvalidValueError(
+            f"exceeds the limit of {limits.get().days:,} days. Give a shorter time."
+        )
     return seconds
 
 
-def days(value: object) -> float:
+def parse_window_days(value: object) -> float:
     """Parse the length of the analysis window into days, which is also the default unit."""
-    seconds = duration_s(value, DAY_S)
+    seconds = parse_duration_s(value, DAY_S)
     if seconds < 1:
-        raise Invalid("is too short for an analysis window. Give a positive number of days.")
+        raise InvalidValueError(
+            "is too short for an analysis window. Give a positive number of days."
+        )
     return seconds / DAY_S
 
 
-def instant(value: object) -> datetime:
+def parse_instant(value: object) -> datetime:
     """Parse a date or time, and convert it to UTC if it has a zone. Otherwise it stays naive."""
     try:
         moment = datetime.fromisoformat(
-            value.isoformat() if isinstance(value, date) else to_numeric_date(typed(value))
+            value.isoformat() if isinstance(value, date) else to_numeric_date(to_clean_text(value))
         )
         moment = moment.astimezone(UTC) if moment.tzinfo else moment
     except (ValueError, OverflowError):
-        raise Invalid("is not a date. Write 2026-08-01 or 2026-08-01T10:30Z.") from None
+        raise InvalidValueError("is not a date. Write 2026-08-01 or 2026-08-01T10:30Z.") from None
     if not MIN_YEAR <= moment.year <= MAX_YEAR:
-        raise Invalid(YEAR_OUT_OF_RANGE)
+        raise InvalidValueError(YEAR_OUT_OF_RANGE)
     return moment
 
 
-def end_instant(value: object) -> datetime:
+def parse_end_instant(value: object) -> datetime:
     """Parse the end of an interval, where a date without a time means the end of that day."""
-    moment = instant(value)
+    moment = parse_instant(value)
     with suppress(ValueError):
         date.fromisoformat(
-            value.isoformat() if isinstance(value, date) else to_numeric_date(typed(value))
+            value.isoformat() if isinstance(value, date) else to_numeric_date(to_clean_text(value))
         )
         return moment + timedelta(days=1)
     return moment
 
 
-class SunElevation:
+class SunElevationParser:
     """A parser for a Sun elevation in degrees, or the word "none"."""
 
-    _bounds = Within(-90, 90, DEGREES)
+    _bounds = BoundedNumber(-90, 90, DEGREES)
     allowed = f"{_bounds.allowed}, or none"
 
     def __call__(self, value: object) -> float | str:
-        if isinstance(value, str) and (word := typed(value).casefold()).isalpha():
+        if isinstance(value, str) and (word := to_clean_text(value).casefold()).isalpha():
             if word != "none":
-                raise Invalid("is neither a finite number nor the word none. Give one such as 10.")
+                raise InvalidValueError(
+                    "is neither a finite number nor the word none. Give one such as 10."
+                )
             return word
         return self._bounds(value)
 
 
-def patterns(value: object) -> tuple[str, ...]:
+def parse_name_patterns(value: object) -> tuple[str, ...]:
     """Parse one or more satellite names, glob patterns or catalogue numbers into strings."""
-    entries = [value] if isinstance(value, str) else parts(value)
+    entries = [value] if isinstance(value, str) else split_entries(value)
     if not entries or not all(
-        isinstance(entry, str | Integral) and shown(entry) != '""' for entry in entries
+        isinstance(entry, str | Integral) and format_value(entry) != '""' for entry in entries
     ):
-        raise Invalid("is not a name, a glob or a catalogue number, nor a list of them.")
-    return tuple(typed(entry) if isinstance(entry, str) else shown(entry) for entry in entries)
+        raise InvalidValueError("is not a name, a glob or a catalogue number, nor a list of them.")
+    return tuple(
+        to_clean_text(entry) if isinstance(entry, str) else format_value(entry) for entry in entries
+    )
 
 
-def name(value: object) -> str:
+def parse_name(value: object) -> str:
     """Return a string or a path as a string, and refuse any other type."""
     if not isinstance(value, str | os.PathLike):
-        raise Invalid("is not a name. Put it in quotes.")
+        raise InvalidValueError("is not a name. Put it in quotes.")
     return str(value)
 
 
-def element_source(value: object) -> object:
+def parse_element_source(value: object) -> object:
     """Accept a path, the text of an element file or a list of OMM mappings, without reading it."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     is_omm_list = isinstance(value, list) and all(isinstance(entry, Mapping) for entry in value)
     if not value or not (is_omm_list or isinstance(value, str)):
-        raise Invalid("is neither an element file, its text, nor a list of OMM tables.")
+        raise InvalidValueError("is neither an element file, its text, nor a list of OMM tables.")
     return value
 
 
-def designed_count(value: object) -> int:
+def parse_design_satellite_count(value: object) -> int:
     """Parse a number of satellites, up to the limit for a constellation search."""
-    return Whole(1, limits.get().designed_satellites)(value)
+    return BoundedInteger(1, limits.get().designed_satellites)(value)
 
 
-def target_s(value: object) -> float:
+def parse_target_s(value: object) -> float:
     """Parse the target revisit time of a search into seconds, and refuse zero."""
-    if (seconds := duration_s(value)) <= 0:
-        raise Invalid(
+    if (seconds := parse_duration_s(value)) <= 0:
+        raise InvalidValueError(
             "is not a positive duration."
             + Hint("Give one such as 2h[; for continuous coverage, use {max_gap_s=0s}].")
         )
     return seconds
 
 
-def time_limit_s(value: object) -> float:
+def parse_time_limit_s(value: object) -> float:
     """Parse a time limit into seconds, and refuse zero."""
-    if (seconds := duration_s(value)) <= 0:
-        raise Invalid("is not a positive duration. Give one such as 2min.")
+    if (seconds := parse_duration_s(value)) <= 0:
+        raise InvalidValueError("is not a positive duration. Give one such as 2min.")
     return seconds

@@ -8,10 +8,16 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, Protocol
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.limits import limits
-from isoroute.base.words import nearest, shown
-from isoroute.inputs.parsing.values import NUMBER, duration_s, number, parts, typed
+from isoroute.base.words import format_value, suggest_nearest
+from isoroute.inputs.parsing.values import (
+    NUMBER,
+    parse_duration_s,
+    parse_number,
+    split_entries,
+    to_clean_text,
+)
 
 #: The values for each option key. Each is in the form in which a user would give it alone.
 Variations = dict[str, tuple[Any, ...]]
@@ -28,21 +34,21 @@ class VariableOption(Protocol):
     @property
     def flag(self) -> str: ...
     @property
-    def form(self) -> str: ...
+    def metavar(self) -> str: ...
     @property
     def separator(self) -> str: ...
     @property
     def names_place(self) -> bool: ...
 
 
-def variations(value: object, options: Collection[VariableOption]) -> Variations:
+def parse_variations(value: object, options: Collection[VariableOption]) -> Variations:
     """Parse FLAG=VALUES texts, or a mapping of names to values, into the values of each option."""
     if isinstance(value, Mapping):
         pairs = list(value.items())
     else:
-        texts = [value] if isinstance(value, str) else parts(value)
+        texts = [value] if isinstance(value, str) else split_entries(value)
         if not all(isinstance(text, str) and "=" in text for text in texts):
-            raise Invalid(f"has no values. {_SYNTAX_HINT}")
+            raise InvalidValueError(f"has no values. {_SYNTAX_HINT}")
         pairs = [tuple(text.split("=", 1)) for text in texts]
     values_by_key: Variations = {}
     for name, raw_values in pairs:
@@ -52,32 +58,34 @@ def variations(value: object, options: Collection[VariableOption]) -> Variations
             *_list_values(option, raw_values),
         )
     if not values_by_key:
-        raise Invalid(f"is empty. {_SYNTAX_HINT}")
+        raise InvalidValueError(f"is empty. {_SYNTAX_HINT}")
     _refuse_too_many_cases(math.prod(map(len, values_by_key.values())))
     return values_by_key
 
 
 def _refuse_too_many_cases(case_count: int) -> None:
     if case_count > (max_cases := limits.get().cases):
-        raise Invalid(
+        raise InvalidValueError(
             f"makes {case_count:,} cases, which exceeds the limit of {max_cases:,}. Use larger "
             "steps."
         )
 
 
 def _find_option(name: str, options: Collection[VariableOption]) -> VariableOption:
-    """Find the option with this key or flag, or raise `Invalid` if it cannot be varied."""
+    """Find the option with this key or flag, or raise an error if it cannot be varied."""
     options = [candidate for candidate in options if candidate.key not in _FIXED_KEYS]
     by_name = {
         spelling: candidate
         for candidate in options
         for spelling in (candidate.key, candidate.flag[2:])
     }
-    name = typed(name).lstrip("-")
+    name = to_clean_text(name).lstrip("-")
     if option := by_name.get(name) or by_name.get(name.replace("_", "-")):
         return option
-    hint = nearest(name, by_name) or " Name a flag without its dashes, as in altitude=500,600."
-    raise Invalid(f"names {shown(name)}, which cannot be varied.{hint}")
+    hint = (
+        suggest_nearest(name, by_name) or " Name a flag without its dashes, as in altitude=500,600."
+    )
+    raise InvalidValueError(f"names {format_value(name)}, which cannot be varied.{hint}")
 
 
 def _list_values(option: VariableOption, raw_values: object) -> list[Any]:
@@ -91,30 +99,33 @@ def _list_values(option: VariableOption, raw_values: object) -> list[Any]:
         uses_semicolons &= option.key not in ("latitudes_deg", "clear") or ";" in raw_values
         entries = [
             step_value
-            for entry in parts(raw_values, ";" if uses_semicolons else ",")
+            for entry in split_entries(raw_values, ";" if uses_semicolons else ",")
             for step_value in _expand_range(option, entry)
         ]
     else:
-        entries = parts(raw_values)
+        entries = split_entries(raw_values)
     if not entries or any(isinstance(entry, str) and not entry.strip() for entry in entries):
-        raise Invalid(f"has an empty value for {option.flag}. {_SYNTAX_HINT}")
+        raise InvalidValueError(f"has an empty value for {option.flag}. {_SYNTAX_HINT}")
     return [_to_json_value(entry) for entry in entries]
 
 
 def _expand_range(option: VariableOption, text: str) -> list[Any]:
     """Expand LOW:HIGH:STEP, with HIGH included, or return any other text as a single value."""
-    ends, is_duration = parts(text, ":"), option.form == "DURATION"
-    if len(ends) != 3 or option.form in ("HH:MM", "DATE", "LATITUDES", "PLACE"):
-        is_number = re.fullmatch(NUMBER, text.strip()) and option.form not in (
+    ends, is_duration = split_entries(text, ":"), option.metavar == "DURATION"
+    if len(ends) != 3 or option.metavar in ("HH:MM", "DATE", "LATITUDES", "PLACE"):
+        is_number = re.fullmatch(NUMBER, text.strip()) and option.metavar not in (
             "PATTERN",
             "DURATION",
         )
-        return [number(text) if is_number else text.strip()]
+        return [parse_number(text) if is_number else text.strip()]
     low, high, step = (
-        Decimal(repr(duration_s(end) if is_duration else number(end, "km|°|deg|d"))) for end in ends
+        Decimal(repr(parse_duration_s(end) if is_duration else parse_number(end, "km|°|deg|d")))
+        for end in ends
     )
     if step <= 0 or high < low:
-        raise Invalid(f"has the range {shown(text)}, which does not increase. {_SYNTAX_HINT}")
+        raise InvalidValueError(
+            f"has the range {format_value(text)}, which does not increase. {_SYNTAX_HINT}"
+        )
     count = int((high - low) / step) + 1
     _refuse_too_many_cases(count)
     return [float(low + step * index) for index in range(count)]
@@ -126,7 +137,7 @@ def _to_json_value(value: Any) -> Any:
         return value
     if isinstance(value, Real):
         if not math.isfinite(value):
-            raise Invalid(f"has the value {value}, which is not a finite number.")
+            raise InvalidValueError(f"has the value {value}, which is not a finite number.")
         return int(float(value)) if isinstance(value, Integral) or not value % 1 else float(value)
     if isinstance(value, timedelta):
         return f"{value.total_seconds():.10g}s"

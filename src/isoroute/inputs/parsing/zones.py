@@ -6,18 +6,18 @@ from datetime import timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from isoroute.base.errors import Invalid, MissingExtraError
-from isoroute.base.hints import mention
-from isoroute.base.words import nearest
-from isoroute.inputs.parsing.values import typed
+from isoroute.base.errors import InvalidValueError, MissingExtraError
+from isoroute.base.hints import mention_option
+from isoroute.base.words import suggest_nearest
+from isoroute.inputs.parsing.values import to_clean_text
 
 LOCAL = "local"
 _OFFSET = re.compile(r"(?:UTC|GMT)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
 
 
-def zone_name(value: object) -> str:
+def parse_zone_name(value: object) -> str:
     """Return the canonical name for an IANA zone in any letter case, a UTC offset, or "local"."""
-    text = typed(value)
+    text = to_clean_text(value)
     if text.casefold() == LOCAL:
         return LOCAL
     if match := _OFFSET.fullmatch(text):
@@ -26,12 +26,14 @@ def zone_name(value: object) -> str:
     if name := names.get(text.casefold().replace(" ", "_")):
         return name
     by_town = [name for key, name in sorted(names.items()) if key.endswith(f"/{text.casefold()}")]
-    hint = f" Did you mean {by_town[0]}?" if by_town else nearest(text, names.values())
-    raise Invalid(f"is not a time zone.{hint} Give a name such as Europe/Zurich, or local.")
+    hint = f" Did you mean {by_town[0]}?" if by_town else suggest_nearest(text, names.values())
+    raise InvalidValueError(
+        f"is not a time zone.{hint} Give a name such as Europe/Zurich, or local."
+    )
 
 
 @cache
-def zone_of(name: str) -> tzinfo:
+def load_time_zone(name: str) -> tzinfo:
     """Return the time zone for an IANA name or a fixed offset such as UTC+02:00."""
     if match := _OFFSET.fullmatch(name):
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
@@ -39,12 +41,12 @@ def zone_of(name: str) -> tzinfo:
     return ZoneInfo(name)
 
 
-def zones_at(latitudes_deg: Sequence[float], longitudes_deg: Sequence[float]) -> list[str]:
+def find_zone_names(latitudes_deg: Sequence[float], longitudes_deg: Sequence[float]) -> list[str]:
     """Look up the name of the time zone at each point, using the nautical zone at sea."""
     try:
         from tzfpy import get_tz
     except ImportError:
-        raise MissingExtraError(mention("tz", LOCAL), "gis") from None
+        raise MissingExtraError(mention_option("tz", LOCAL), "gis") from None
 
     def find_zone_name(latitude_deg: float, longitude_deg: float) -> str:
         east_deg = (longitude_deg + 180) % 360 - 180

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.errors import Invalid
-from isoroute.base.words import folded, listed
-from isoroute.inputs.places.formats.features import Polygon, rings_of
+from isoroute.base.errors import InvalidValueError
+from isoroute.base.words import fold_name, join_names
+from isoroute.inputs.places.formats.features import Polygon, extract_rings
 
 _CONTINENTS = {
     "AF": "Africa",
@@ -64,7 +64,7 @@ class Country(NamedTuple):
         ]
 
 
-class Land(NamedTuple):
+class NamedLand(NamedTuple):
     """The outline of a country or continent that was looked up by name."""
 
     name: str
@@ -74,7 +74,7 @@ class Land(NamedTuple):
 
 
 @cache
-def countries() -> list[Country]:
+def load_countries() -> list[Country]:
     """Load the built-in table of countries and remote territories."""
     lines = Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()
     rows = (line.split("|") for line in lines if line[0] != "#")
@@ -84,47 +84,49 @@ def countries() -> list[Country]:
     ]
 
 
-def countries_named(text: str) -> list[Country]:
+def find_countries(text: str) -> list[Country]:
     """Return the countries that have this name or ISO code."""
     key = _normalise_country_name(text)
     return [
         country
-        for country in countries()
+        for country in load_countries()
         if key and key in map(_normalise_country_name, (*country.names, *country.codes))
     ]
 
 
-def country_name(code: str) -> str:
+def find_country_name(code: str) -> str:
     """Return the name for a two-letter ISO code, or the code itself if it is unknown."""
-    return next((country.names[0] for country in countries() if country.codes[0] == code), code)
+    return next(
+        (country.names[0] for country in load_countries() if country.codes[0] == code), code
+    )
 
 
-def land_names() -> list[str]:
+def list_land_names() -> list[str]:
     """List the display names of all continents and countries."""
-    return [*_CONTINENTS.values(), *(country.names[0] for country in countries())]
+    return [*_CONTINENTS.values(), *(country.names[0] for country in load_countries())]
 
 
-def land_named(text: str) -> Land | None:
+def find_land(text: str) -> NamedLand | None:
     """Look up a country or continent by name, or return None. An ambiguous name raises."""
     for code, name in _CONTINENTS.items():
-        if folded(text) == folded(name):
-            return Land(
+        if fold_name(text) == fold_name(name):
+            return NamedLand(
                 name, _build_continent_polygons(code), _describe_outline(name, _EXTENTS[name])
             )
-    if not (matches := countries_named(text)):
+    if not (matches := find_countries(text)):
         return None
     if len(matches) > 1:
-        raise Invalid(
+        raise InvalidValueError(
             f"could be {' or '.join(country.names[0] for country in matches)}. Specify one of them."
         )
     name = matches[0].names[0]
-    territories = [country.names[0] for country in countries() if country.parent == name]
+    territories = [country.names[0] for country in load_countries() if country.parent == name]
     extent = (
-        f"without {listed(territories, 9)}, which can be added with another --region"
+        f"without {join_names(territories, 9)}, which can be added with another --region"
         if territories
         else ""
     )
-    return Land(
+    return NamedLand(
         name, matches[0].polygons, _describe_outline(name, extent or _EXTENTS.get(name, ""))
     )
 
@@ -138,7 +140,7 @@ def _describe_outline(name: str, extent: str) -> str:
 def _normalise_country_name(name: str) -> str:
     """Reduce a country's name to a search key that ignores case, accents, "the" and "St"."""
     words = name.casefold().replace("&", " and ").replace("st.", "saint ").split()
-    return folded("".join("saint" if word == "st" else word for word in words if word != "the"))
+    return fold_name("".join("saint" if word == "st" else word for word in words if word != "the"))
 
 
 def _build_continent_polygons(code: str) -> list[Polygon]:
@@ -153,7 +155,7 @@ def _build_continent_polygons(code: str) -> list[Polygon]:
         ]
 
     land = shapely.union_all(
-        to_shapes([country for country in countries() if country.continent == code])
+        to_shapes([country for country in load_countries() if country.continent == code])
     )
     if code == "EU":
         land = land.intersection(shapely.box(*_EUROPE_DEG))
@@ -163,7 +165,7 @@ def _build_continent_polygons(code: str) -> list[Polygon]:
         land = shapely.union_all(parts[shapely.bounds(parts)[:, 3] < north_deg])
     elif code == "AS":
         siberia = shapely.union_all([shapely.box(*box) for box in _SIBERIA_DEG])
-        russia = shapely.union_all(to_shapes(countries_named("RU")))
+        russia = shapely.union_all(to_shapes(find_countries("RU")))
         land = land.union(russia.intersection(siberia))
     parts = shapely.get_parts(land)
-    return rings_of(parts[shapely.area(parts) > 0])
+    return extract_rings(parts[shapely.area(parts) > 0])

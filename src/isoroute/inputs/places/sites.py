@@ -8,21 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.base.errors import FileError, Invalid
+from isoroute.base.errors import FileError, InvalidValueError
 from isoroute.base.hints import Hint
 from isoroute.base.limits import limits
-from isoroute.base.words import shown
-from isoroute.ground.parallels import point_text
-from isoroute.ground.sites import Sites, joined_sites
+from isoroute.base.words import format_value
+from isoroute.ground.parallels import format_point
+from isoroute.ground.sites import Sites, concatenate_sites
 from isoroute.inputs.parsing import coordinates
-from isoroute.inputs.parsing.text import printable
-from isoroute.inputs.places.clear_column import clear_column
-from isoroute.inputs.places.formats.columns import coordinate_columns
-from isoroute.inputs.places.formats.features import Features
-from isoroute.inputs.places.formats.memory import features_in, is_geometry
-from isoroute.inputs.places.formats.tables import rows_features
-from isoroute.inputs.places.formats.wkt import WKT_START, wkt_features
-from isoroute.inputs.places.spelling import field_text, file_named, left_out_notes, names_of
+from isoroute.inputs.parsing.text import make_printable
+from isoroute.inputs.places.clear_column import read_clear_column
+from isoroute.inputs.places.formats.columns import find_coordinate_columns
+from isoroute.inputs.places.formats.features import FeatureCollection
+from isoroute.inputs.places.formats.memory import is_geometry, read_geometry_object
+from isoroute.inputs.places.formats.tables import parse_table_rows
+from isoroute.inputs.places.formats.wkt import WKT_START, parse_wkt
+from isoroute.inputs.places.naming import (
+    format_field_as_name,
+    infer_feature_names,
+    note_ignored_features,
+    resolve_file_path,
+)
 
 #: How deeply lists and mappings of sites may nest. The limit also ends a self-containing list.
 _MAX_NESTING_DEPTH = 2
@@ -32,7 +37,7 @@ _MAX_PLACE_LENGTH = 200
 _MAX_RECORD_FIELDS = 1000
 
 
-def sites(value: Any) -> Sites:
+def read_sites(value: Any) -> Sites:
     """Read the value of the `at` option, in any of its forms, as sites."""
     parsed_sites = _read_value(value, 0)
     _refuse_too_many_sites(len(parsed_sites))
@@ -41,19 +46,19 @@ def sites(value: Any) -> Sites:
 
 def _refuse_too_many_sites(count: int) -> None:
     if count > (max_sites := limits.get().sites):
-        raise Invalid(f"exceeds the limit of {max_sites:,} sites. Split it.")
+        raise InvalidValueError(f"exceeds the limit of {max_sites:,} sites. Split it.")
 
 
 def _read_value(value: Any, depth: int) -> Sites:
     """Read sites from a value of any supported type, nested `depth` containers deep."""
     if isinstance(value, Sites):
         return value
-    if path := file_named(value):
+    if path := resolve_file_path(value):
         return _read_sites_file(path)
     if isinstance(value, str):
         return _parse_sites_text(value)
     if is_geometry(value):
-        return _read_in_memory(lambda: features_in(value))
+        return _read_in_memory(lambda: read_geometry_object(value))
     if hasattr(value, "columns") and hasattr(value, "itertuples"):
         return _read_in_memory(lambda: _convert_data_frame(value))
     if isinstance(value := _to_mapping_if_labelled(value), Mapping):
@@ -64,14 +69,14 @@ def _read_value(value: Any, depth: int) -> Sites:
         or depth > _MAX_NESTING_DEPTH
         or getattr(value, "ndim", 1) == 0
     ):
-        raise Invalid(coordinates.NOT_A_POINT)
+        raise InvalidValueError(coordinates.NOT_A_POINT)
     return _read_list(list(value.tolist() if hasattr(value, "tolist") else value), depth)
 
 
 def _read_list(entries: list[Any], depth: int) -> Sites:
     """Read sites from a list that is one point, a list of records, or a list of places."""
     if not entries:
-        raise Invalid("is empty. Give at least one point.")
+        raise InvalidValueError("is empty. Give at least one point.")
     _refuse_too_many_sites(len(entries))
     if type(entries[0]) not in (list, tuple):
         entries = list(map(_to_mapping_if_labelled, entries))
@@ -89,13 +94,15 @@ def _read_list(entries: list[Any], depth: int) -> Sites:
                 site_groups.append(_rows_to_sites(rows))
             site_groups.append(_read_value(entry, depth + 1))
             rows = []
-        except Invalid as fault:
+        except InvalidValueError as fault:
             if len(entries) == 1:
                 raise
-            raise Invalid(f"has {shown(entry)} as entry {number}, which " + fault.message) from None
+            raise InvalidValueError(
+                f"has {format_value(entry)} as entry {number}, which " + fault.message
+            ) from None
     if rows:
         site_groups.append(_rows_to_sites(rows))
-    return joined_sites(site_groups)
+    return concatenate_sites(site_groups)
 
 
 def _parse_point_row(cells: Sequence[Any]) -> tuple[str, float, float] | None:
@@ -114,8 +121,12 @@ def _parse_point_row(cells: Sequence[Any]) -> tuple[str, float, float] | None:
         return None
     if _are_separate_points(*cells[-2:]):
         return None
-    name = field_text(cells[0]) if is_named else ""
-    return name, coordinates.latitude_deg(cells[-2]), coordinates.longitude_deg(cells[-1])
+    name = format_field_as_name(cells[0]) if is_named else ""
+    return (
+        name,
+        coordinates.parse_latitude_deg(cells[-2]),
+        coordinates.parse_longitude_deg(cells[-1]),
+    )
 
 
 def _are_separate_points(first: object, second: object) -> bool:
@@ -125,7 +136,7 @@ def _are_separate_points(first: object, second: object) -> bool:
     """
     if re.search("[NS]", str(first).upper()) and re.search("[EW]", str(second).upper()):
         return False
-    with suppress(Invalid):
+    with suppress(InvalidValueError):
         return any(
             isinstance(cell, str) and coordinates.parse_point_deg(cell) for cell in (first, second)
         )
@@ -146,15 +157,17 @@ def _to_mapping_if_labelled(value: Any) -> Any:
         table = value.to_dict()
     else:
         return value
-    return table if coordinate_columns(list(table)) else value
+    return table if find_coordinate_columns(list(table)) else value
 
 
 def _parse_sites_text(text: str) -> Sites:
     """Parse WKT, a pair of coordinates, NAME=PLACE or the name of a town as sites."""
     if WKT_START.match(text):
-        return _read_in_memory(lambda: Features(wkt_features(text)))
+        return _read_in_memory(lambda: FeatureCollection(parse_wkt(text)))
     if re.fullmatch(r"\s*[EN]?\s*\d{5,8}(\.\d*)?[EN,; ]+\d{5,8}(\.\d*)?\s*[EN]?\s*", text):
-        raise Invalid("looks like projected coordinates. Give latitude and longitude in degrees.")
+        raise InvalidValueError(
+            "looks like projected coordinates. Give latitude and longitude in degrees."
+        )
     if point := coordinates.parse_point_deg(text):
         return _rows_to_sites([("", *point)])
     if "=" in text:
@@ -162,16 +175,16 @@ def _parse_sites_text(text: str) -> Sites:
         label_match = re.search(r"=(?=\s*(lat|lon|lng)\w*\s*=)", text, re.IGNORECASE)
         split_index = label_match.start() if label_match else text.rindex("=")
         parsed_sites = _parse_sites_text(text[split_index + 1 :][:_MAX_PLACE_LENGTH])
-        name = field_text(text[:split_index])
+        name = format_field_as_name(text[:split_index])
         return replace(parsed_sites, names=(name,) * len(parsed_sites)) if name else parsed_sites
     # Text without the letters of a name, or that starts like two numbers, is a malformed point.
     name_pattern = r"[^\W\d_NSEWnsew]" if re.search(r"\d", text) else r"[^\W_]{2}|[^\W_a-zA-Z]"
     if not re.search(name_pattern, text) or re.match(r"\s*[-+(]?[\d.]+[\s,;°]*[-+\d.,]", text):
-        raise Invalid(coordinates.NOT_A_POINT)
+        raise InvalidValueError(coordinates.NOT_A_POINT)
 
-    from isoroute.inputs.places.towns import town_named
+    from isoroute.inputs.places.towns import find_town
 
-    town, notes = town_named(text[:_MAX_PLACE_LENGTH])
+    town, notes = find_town(text[:_MAX_PLACE_LENGTH])
     remark = f"{town.name} is {town.description}, from GeoNames."
     parsed_sites = _rows_to_sites([(town.full_name, town.latitude_deg, town.longitude_deg)])
     return replace(parsed_sites, notes=notes, remarks=(remark,))
@@ -179,72 +192,76 @@ def _parse_sites_text(text: str) -> Sites:
 
 def _read_mapping(table: Mapping[Any, Any], depth: int) -> Sites:
     """Read sites from one record, a mapping of columns, or a mapping of names to places."""
-    if coordinate_columns(list(table)):
+    if find_coordinate_columns(list(table)):
         columns = list(table.values())
         if all(isinstance(column, Iterable) and not isinstance(column, str) for column in columns):
             columns = [list(column) for column in columns]
             if len(set(map(len, columns))) > 1:
-                raise Invalid("has columns of different lengths.")
+                raise InvalidValueError("has columns of different lengths.")
             rows = [list(table), *zip(*columns, strict=True)]
-            return _read_in_memory(lambda: rows_features(enumerate(rows), "row", "the sites"))
+            return _read_in_memory(lambda: parse_table_rows(enumerate(rows), "row", "the sites"))
         return _read_in_memory(lambda: _convert_records([table]))
     named = [(name, _read_value(place, depth + 1)) for name, place in table.items()]
     if not named:
-        raise Invalid("is empty. Give at least one point.")
-    return joined_sites(
-        [replace(group, names=(field_text(name),) * len(group)) for name, group in named]
+        raise InvalidValueError("is empty. Give at least one point.")
+    return concatenate_sites(
+        [replace(group, names=(format_field_as_name(name),) * len(group)) for name, group in named]
     )
 
 
-def _convert_records(records: list[Mapping[Any, Any]]) -> Features:
+def _convert_records(records: list[Mapping[Any, Any]]) -> FeatureCollection:
     """Convert mappings with coordinate keys, one for each site, to features."""
     keys = list({key: None for record in records for key in record})
     rows = [keys, *([record.get(key) for key in keys] for record in records)]
-    return rows_features(enumerate(rows), "entry", "the sites")
+    return parse_table_rows(enumerate(rows), "entry", "the sites")
 
 
-def _convert_data_frame(frame: Any) -> Features:
+def _convert_data_frame(frame: Any) -> FeatureCollection:
     """Convert a pandas DataFrame to features, with a named or non-integer index as a column."""
     is_row_count = type(frame.index).__name__ == "RangeIndex" or frame.index.dtype.kind in "iu"
     if not is_row_count or frame.index.name:
         frame = frame.reset_index(allow_duplicates=True)
     rows = [list(frame.columns), *frame.itertuples(index=False, name=None)]
-    return rows_features(enumerate(rows), "row", "the sites")
+    return parse_table_rows(enumerate(rows), "row", "the sites")
 
 
 def _read_in_memory(read_features: Any) -> Sites:
     """Build sites from the features that a callable returns, and reword errors for an option."""
     try:
-        return sites_of(read_features(), "the sites")
-    except Invalid as fault:
-        raise Invalid("cannot be used: " + fault.message) from None
+        return build_sites(read_features(), "the sites")
+    except InvalidValueError as fault:
+        raise InvalidValueError("cannot be used: " + fault.message) from None
 
 
 def _read_sites_file(path: str) -> Sites:
     """Read the points of a file as sites that record the file as their source."""
-    from isoroute.inputs.places.formats.files import read_places
+    from isoroute.inputs.places.formats.files import read_place_file
 
-    collection = read_places(path)
+    collection = read_place_file(path)
     try:
-        return replace(sites_of(collection, path), source=path, paths=(path, *collection.paths))
-    except Invalid as fault:
-        raise FileError(f"{printable(path)}: " + fault.message) from None
+        return replace(build_sites(collection, path), source=path, paths=(path, *collection.paths))
+    except InvalidValueError as fault:
+        raise FileError(f"{make_printable(path)}: " + fault.message) from None
 
 
-def sites_of(collection: Features, name: str) -> Sites:
+def build_sites(collection: FeatureCollection, name: str) -> Sites:
     """Build sites from the features that have points, with a note about any others."""
     if not (with_points := [feature for feature in collection.features if feature.points]):
         cause = "it contains no points."
         has_areas = any(feature.polygons for feature in collection.features)
-        raise Invalid(cause + Hint("For its polygons, use {region}.") if has_areas else cause)
+        raise InvalidValueError(
+            cause + Hint("For its polygons, use {region}.") if has_areas else cause
+        )
     rows = [
         (label, min(max(y, -90.0), 90.0), x)
-        for feature, label in zip(with_points, names_of(with_points), strict=True)
+        for feature, label in zip(with_points, infer_feature_names(with_points), strict=True)
         for x, y in feature.points
     ]
     without_points = [feature for feature in collection.features if not feature.points]
-    notes = collection.notes + left_out_notes(printable(name), without_points, "point")
-    return replace(_rows_to_sites(rows), notes=notes, clear=clear_column(with_points))
+    notes = collection.notes + note_ignored_features(make_printable(name), without_points, "point")
+    return replace(
+        _rows_to_sites(rows), notes=notes, clear_probability=read_clear_column(with_points)
+    )
 
 
 def _rows_to_sites(rows: Sequence[tuple[str, float, float]]) -> Sites:
@@ -252,7 +269,7 @@ def _rows_to_sites(rows: Sequence[tuple[str, float, float]]) -> Sites:
 
     A site without a name is named by its coordinates.
     """
-    names = tuple(name or point_text(north, east) for name, north, east in rows)
+    names = tuple(name or format_point(north, east) for name, north, east in rows)
     latitude_deg, longitude_deg = np.array([row[1:] for row in rows], float).reshape(-1, 2).T.copy()
     # Rounding removes the floating-point error that wrapping adds.
     wrapped_deg = ((longitude_deg + 180) % 360 - 180).round(10)

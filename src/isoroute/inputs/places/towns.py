@@ -8,12 +8,12 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from isoroute.base.errors import Invalid, MissingExtraError
+from isoroute.base.errors import InvalidValueError, MissingExtraError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import folded, listed, nearest
-from isoroute.ground.parallels import point_text
-from isoroute.inputs.places.countries import countries_named, country_name, land_named
+from isoroute.base.words import fold_name, join_names, suggest_nearest
+from isoroute.ground.parallels import format_point
+from isoroute.inputs.places.countries import find_countries, find_country_name, find_land
 
 #: The minimum population in GeoNames' shortest list, which is the only one parsed in full.
 _LARGE_TOWN_POPULATION = 15_000
@@ -52,23 +52,23 @@ class Town(NamedTuple):
     def full_name(self) -> str:
         """The name with the country, and with the state for a town in the United States."""
         state = f"{self.state}, " if self.country == "US" else ""
-        return f"{self.name}, {state}{country_name(self.country)}"
+        return f"{self.name}, {state}{find_country_name(self.country)}"
 
     @property
     def description(self) -> str:
         """The full name with the coordinates and the population."""
-        place = point_text(round(self.latitude_deg, 2), round(self.longitude_deg, 2))
+        place = format_point(round(self.latitude_deg, 2), round(self.longitude_deg, 2))
         return f"{self.full_name} ({place}, population {self.population:,})"
 
 
-def town_named(text: str) -> tuple[Town, Notes]:
+def find_town(text: str) -> tuple[Town, Notes]:
     """Find the town that a name means, with a note if there are other likely candidates.
 
     The name may be followed by a country or a US state, as in "Paris, US" or "Portland, Maine". An
-    unknown or ambiguous name, or the name of an area, raises `Invalid`.
+    unknown or ambiguous name, or the name of an area, raises `InvalidValueError`.
     """
     name, *qualifiers = (part.strip() for part in text.split(","))
-    land = None if qualifiers else land_named(name)
+    land = None if qualifiers else find_land(name)
     min_populations = (_LARGE_TOWN_POPULATION,) if land else _LIST_MIN_POPULATIONS
     for min_population in min_populations:
         if matches := _find_matching_towns(min_population, name, qualifiers):
@@ -78,31 +78,38 @@ def town_named(text: str) -> tuple[Town, Notes]:
         matches = [
             town
             for town in matches
-            if folded(town.name) == folded(name) and country_name(town.country) == land.name
+            if fold_name(town.name) == fold_name(name)
+            and find_country_name(town.country) == land.name
         ]
         if not matches:
-            raise Invalid(
+            raise InvalidValueError(
                 "is an area, not a point."
                 + Hint("Use {region=$name}, or name a town in it.", name=land.name)
             )
     if not matches:
-        similar_names = (town.name for town in towns() if town.name[:1].lower() == name[:1].lower())
+        similar_names = (
+            town.name for town in load_large_towns() if town.name[:1].lower() == name[:1].lower()
+        )
         namesakes = [
             town.full_name for town in _find_matching_towns(_LARGE_TOWN_POPULATION, name, [])
         ]
         hint = (
-            f" There is {'; '.join(namesakes[:4])}." if namesakes else nearest(name, similar_names)
+            f" There is {'; '.join(namesakes[:4])}."
+            if namesakes
+            else suggest_nearest(name, similar_names)
         )
-        raise Invalid(f"is not a point, a file or a known town.{hint} Write a point as 46.95,7.45.")
+        raise InvalidValueError(
+            f"is not a point, a file or a known town.{hint} Write a point as 46.95,7.45."
+        )
     best, *alternatives = matches
     if not qualifiers and best.population < _MAJOR_CITY_POPULATION and _find_states(name):
-        raise Invalid(
+        raise InvalidValueError(
             "is an area, not a point."
             + Hint("Name a town in it[, or pass a file of its outline to {region}].")
             + f' The town of that name is "{best.full_name}".'
         )
     if alternatives and alternatives[0].population > _AMBIGUOUS_POPULATION_RATIO * best.population:
-        raise Invalid(
+        raise InvalidValueError(
             f"could be {'; '.join(town.description for town in matches[:6])}. "
             f'Add the country, as in "{best.full_name}", or give the coordinates.'
         )
@@ -113,18 +120,18 @@ def town_named(text: str) -> tuple[Town, Notes]:
     ]
     if not notable:
         return best, ()
-    text = f"{name} is interpreted as {best.full_name}. There is also {listed(notable)}."
+    text = f"{name} is interpreted as {best.full_name}. There is also {join_names(notable)}."
     return best, (Note("place-ambiguous", text),)
 
 
 @cache
-def towns() -> list[Town]:
+def load_large_towns() -> list[Town]:
     """Load the towns of at least 15,000 people, with the largest first."""
     large_towns = map(_parse_town_record, _open_geonames().get_cities().values())
     return sorted(large_towns, key=lambda town: -town.population)
 
 
-def towns_starting(text: str, max_count: int) -> list[Town]:
+def find_towns_by_prefix(text: str, max_count: int) -> list[Town]:
     """Return the most populous large towns whose names start with the text."""
     prefix = _normalise_town_name(text)
     matches = (
@@ -222,7 +229,7 @@ def _find_matching_towns(min_population: int, name: str, qualifiers: list[str]) 
 def _index_large_towns(aliases: bool) -> dict[str, list[Town]]:
     """Index the large towns by normalised main name, or by alternative names with `aliases`."""
     towns_by_key: dict[str, list[Town]] = {}
-    for town in towns():
+    for town in load_large_towns():
         names = town.other_names if aliases else [town.name]
         for key in set(map(_normalise_town_name, names)):
             towns_by_key.setdefault(key, []).append(town)
@@ -231,18 +238,18 @@ def _index_large_towns(aliases: bool) -> dict[str, list[Town]]:
 
 def _normalise_town_name(name: str) -> str:
     """Reduce a town's name to a search key that ignores case and accents, with Saint as St."""
-    return folded(name.replace("Saint", "St").replace("saint", "st").replace("SAINT", "ST"))
+    return fold_name(name.replace("Saint", "St").replace("saint", "st").replace("SAINT", "ST"))
 
 
 def _resolve_qualifier(qualifier: str) -> tuple[set[str], set[tuple[str, str]]]:
     """Return the country codes and the (country, state) codes that a qualifier could mean."""
-    countries = {country.codes[0] for country in countries_named(qualifier)} | {qualifier.upper()}
+    countries = {country.codes[0] for country in find_countries(qualifier)} | {qualifier.upper()}
     return countries, _find_states(qualifier) | {("US", qualifier.upper())}
 
 
 def _find_states(text: str) -> set[tuple[str, str]]:
     """Return the (country, state) codes of the US state or UK nation with this name, if any."""
     states: Mapping[str, Any] = _open_geonames().get_us_states()
-    key = folded(text)
-    us_states = {("US", code) for code in states if key == folded(states[code]["name"])}
+    key = fold_name(text)
+    us_states = {("US", code) for code in states if key == fold_name(states[code]["name"])}
     return us_states | {("GB", code) for name, code in _UK_NATION_CODES.items() if key == name}

@@ -9,19 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from isoroute.base.errors import InputError, SettingError
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 from isoroute.inputs import catalogue
-from isoroute.inputs.fleet.groups import Group
-from isoroute.inputs.fleet.mission_elements import loaded, with_elements
-from isoroute.inputs.fleet.picking import picked, with_own_picks
+from isoroute.inputs.fleet.groups import FleetGroup
+from isoroute.inputs.fleet.mission_elements import attach_element_source, load_element_sources
+from isoroute.inputs.fleet.picking import apply_fleet_selection, apply_group_selections
 from isoroute.inputs.options.parts import FleetSettings
-from isoroute.inputs.options.settings import Settings, overridden, parsed
-from isoroute.inputs.options.table import FLEET, OPTIONS, QUESTION, SOURCES
-from isoroute.inputs.orbits.element_sources import is_celestrak, is_inline, named_reading
-from isoroute.inputs.parsing.text import Text, refuse_deep
-from isoroute.inputs.parsing.values import element_source
-from isoroute.inputs.places.spelling import NeverAFile, is_file, looks_like_a_path
-from isoroute.inputs.study.title import without_title
+from isoroute.inputs.options.settings import Settings, override_settings, parse_settings
+from isoroute.inputs.options.table import FLEET_OPTIONS, OPTIONS, REQUEST_OPTIONS, SOURCES
+from isoroute.inputs.orbits.element_sources import is_celestrak, is_inline, load_named_elements
+from isoroute.inputs.parsing.text import SourceText, refuse_deep_nesting
+from isoroute.inputs.parsing.values import parse_element_source
+from isoroute.inputs.places.naming import NonFileText, is_file, looks_like_a_path
+from isoroute.inputs.study.title import strip_study_title
 
 #: The version of the study file format that this release reads and writes.
 VERSION = 1
@@ -38,39 +38,41 @@ _STUDY_LINE = re.compile(
 class Study:
     """Groups of satellites with request-wide settings, before they become a typed request."""
 
-    groups: tuple[Group, ...] = ()
+    groups: tuple[FleetGroup, ...] = ()
     #: The parsed settings that apply to the request as a whole.
-    question: Settings = field(default_factory=dict)
+    settings: Settings = field(default_factory=dict)
     #: The input files, which no output may overwrite.
     paths: tuple[str, ...] = ()
 
-    def overridden(self, options: Settings) -> "Study":
+    def with_overrides(self, options: Settings) -> "Study":
         """Return a copy in which parsed options replace what the sources specify."""
-        fleet_options = {key: value for key, value in options.items() if key in FLEET}
-        request_options = {key: value for key, value in options.items() if key in QUESTION}
-        groups = self.groups or (Group(),)
+        fleet_options = {key: value for key, value in options.items() if key in FLEET_OPTIONS}
+        request_options = {key: value for key, value in options.items() if key in REQUEST_OPTIONS}
+        groups = self.groups or (FleetGroup(),)
         select, exclude = fleet_options.pop("select", ()), fleet_options.pop("exclude", ())
         if elements := fleet_options.pop("elements", None):
-            groups = with_elements(groups, elements)
+            groups = attach_element_source(groups, elements)
         if fleet_options:
-            groups = tuple(group.overridden(FleetSettings.of(fleet_options)) for group in groups)
+            groups = tuple(
+                group.with_overrides(FleetSettings.from_settings(fleet_options)) for group in groups
+            )
         if select or exclude:
-            groups = picked(groups, select, exclude)
+            groups = apply_fleet_selection(groups, select, exclude)
         return Study(
             groups,
-            overridden(self.question, request_options),
+            override_settings(self.settings, request_options),
             self.paths + _list_input_paths(request_options),
         )
 
-    def loaded(self) -> "Study":
+    def load_elements(self) -> "Study":
         """Return a copy with the missions' element sets read or downloaded."""
-        groups = loaded(self.groups)
+        groups = load_element_sources(self.groups)
         return Study(
-            groups, self.question, (*self.paths, *(group.file for group in groups if group.file))
+            groups, self.settings, (*self.paths, *(group.file for group in groups if group.file))
         )
 
 
-def is_study(text: Text) -> bool:
+def is_study(text: SourceText) -> bool:
     """Return whether a file's text is a study and not a list of element sets."""
     if _STUDY_LINE.search(text.content):
         return True
@@ -79,18 +81,18 @@ def is_study(text: Text) -> bool:
     )
 
 
-def read_study(text: Text, folder: str) -> Study:
+def read_study(text: SourceText, folder: str) -> Study:
     """Parse the text of a TOML study file, resolving its relative paths against `folder`."""
-    refuse_deep(text)
-    content = without_title(text)
+    refuse_deep_nesting(text)
+    content = strip_study_title(text)
     try:
         table = tomllib.loads(content)
     except (ValueError, RecursionError) as error:
-        raise text.error(f"this is not valid TOML: {error}.") from None
-    return study_of(table, text.name, folder)
+        raise text.make_error(f"this is not valid TOML: {error}.") from None
+    return parse_study_table(table, text.name, folder)
 
 
-def study_of(table: Mapping[str, Any], place: str, folder: str | None) -> Study:
+def parse_study_table(table: Mapping[str, Any], place: str, folder: str | None) -> Study:
     """Build a study from a decoded TOML or JSON table.
 
     Args:
@@ -99,28 +101,30 @@ def study_of(table: Mapping[str, Any], place: str, folder: str | None) -> Study:
     """
     top_level, prefix = dict(table), f"{place}: " if place else ""
     version = top_level.pop("version", VERSION)
-    if shown(version) != str(VERSION):
+    if format_value(version) != str(VERSION):
         rule = f"is not a study version that this release reads ({VERSION}). Upgrade isoroute."
         raise SettingError("version", version, rule, place)
     fleets = top_level.pop("fleet", [])
     fleets = [fleets] if isinstance(fleets, Mapping) else fleets
     if not isinstance(fleets, list) or not all(isinstance(fleet, Mapping) for fleet in fleets):
         raise InputError(
-            f"{prefix}fleet = {shown(fleets)} is not a table. Start one with [[fleet]]."
+            f"{prefix}fleet = {format_value(fleets)} is not a table. Start one with [[fleet]]."
         )
 
-    settings = parsed(_resolve_paths(top_level, place, folder), SOURCES | OPTIONS, place)
-    shared = {key: value for key, value in settings.items() if key not in QUESTION}
-    request_settings = {key: value for key, value in settings.items() if key in QUESTION}
+    settings = parse_settings(_resolve_paths(top_level, place, folder), SOURCES | OPTIONS, place)
+    shared = {key: value for key, value in settings.items() if key not in REQUEST_OPTIONS}
+    request_settings = {key: value for key, value in settings.items() if key in REQUEST_OPTIONS}
     settings_by_place = {}
     for number, fleet in enumerate(fleets, start=1):
         fleet_place = f"{place}, fleet {number}" if place else f"fleet {number}"
-        if misplaced_keys := [key for key in fleet if key in QUESTION and key not in FLEET]:
+        if misplaced_keys := [
+            key for key in fleet if key in REQUEST_OPTIONS and key not in FLEET_OPTIONS
+        ]:
             raise InputError(
                 f"{fleet_place}: {misplaced_keys[0]} applies to the whole study. Put it at the top."
             )
-        settings_by_place[fleet_place] = parsed(
-            _resolve_paths(fleet, fleet_place, folder), SOURCES | FLEET, fleet_place
+        settings_by_place[fleet_place] = parse_settings(
+            _resolve_paths(fleet, fleet_place, folder), SOURCES | FLEET_OPTIONS, fleet_place
         )
     # Top-level elements are the satellites of any fleet table that names no source of its own.
     elements_are_source = "mission" not in shared and any(
@@ -136,7 +140,9 @@ def study_of(table: Mapping[str, Any], place: str, folder: str | None) -> Study:
         groups.append(_build_group(shared, place))
     files = tuple(group.file for group in groups if group.file)
     return Study(
-        with_own_picks(groups), request_settings, files + _list_input_paths(request_settings)
+        apply_group_selections(groups),
+        request_settings,
+        files + _list_input_paths(request_settings),
     )
 
 
@@ -156,7 +162,7 @@ def _merge_shared_settings(
         displaced_keys.add("elements")
     if "elements" in fleet_settings:
         displaced_keys |= {"file", "mission"} if is_inline(fleet_settings["elements"]) else {"file"}
-    return overridden(
+    return override_settings(
         {key: shared[key] for key in shared if key not in displaced_keys}, fleet_settings
     )
 
@@ -187,10 +193,10 @@ def _resolve_place_paths(value: object, folder: str | None, depth: int = 0) -> o
         path = os.path.join(folder, value)
         if looks_like_a_path(value) or is_file(path):
             return Path(path)
-    return NeverAFile(value)
+    return NonFileText(value)
 
 
-def without_files(table: Mapping[str, Any]) -> dict[str, Any]:
+def forbid_file_references(table: Mapping[str, Any]) -> dict[str, Any]:
     """Prepare an HTTP request's settings so that no value can be read as a file name.
 
     Raises:
@@ -210,7 +216,7 @@ def _resolve_paths(table: Mapping[str, Any], place: str, folder: str | None) -> 
             resolved[key] = _resolve_place_paths(path, folder)
         if not option.names_file or not isinstance(path, str):
             continue
-        if option.parse is element_source and (not path or is_inline(path)):
+        if option.parse is parse_element_source and (not path or is_inline(path)):
             continue
         if folder is None:
             problem = "needs the network" if is_celestrak(path) else "names a file"
@@ -219,19 +225,23 @@ def _resolve_paths(table: Mapping[str, Any], place: str, folder: str | None) -> 
     return resolved
 
 
-def _build_group(settings: Settings, place: str) -> Group:
+def _build_group(settings: Settings, place: str) -> FleetGroup:
     """Build a fleet group from one fleet table's parsed settings, reading any file it names."""
     if "file" in settings and "elements" in settings:
         rule = "cannot be combined with file. Specify only one of them."
         raise SettingError("elements", "…", rule, place)
     if (mission := settings.get("mission")) is not None:
         try:
-            catalogue.find(mission)
+            catalogue.find_mission(mission)
         except InputError as error:
             raise InputError(f"{place}: " + error.message if place else error.message) from None
-        return Group(settings=FleetSettings.of(settings), mission=mission, place=place)
+        return FleetGroup(
+            settings=FleetSettings.from_settings(settings), mission=mission, place=place
+        )
     without_elements = {key: value for key, value in settings.items() if key != "elements"}
-    group = Group(settings=FleetSettings.of(without_elements), place=place)
+    group = FleetGroup(settings=FleetSettings.from_settings(without_elements), place=place)
     if "file" in settings:
-        return replace(group, file=settings["file"], reading=named_reading(settings["file"]))
-    return with_elements([group], settings["elements"])[0] if "elements" in settings else group
+        return replace(group, file=settings["file"], reading=load_named_elements(settings["file"]))
+    return (
+        attach_element_source([group], settings["elements"])[0] if "elements" in settings else group
+    )

@@ -6,9 +6,9 @@ TOML has no titles, but users write them. A mistyped setting must not be mistake
 import re
 from difflib import get_close_matches
 
-from isoroute.inputs.options.table import OPTIONS, SOURCES, flag_for
-from isoroute.inputs.parsing.text import Text
-from isoroute.inputs.parsing.titles import holds_data, not_a_title
+from isoroute.inputs.options.table import OPTIONS, SOURCES, derive_flag
+from isoroute.inputs.parsing.text import SourceText
+from isoroute.inputs.parsing.titles import format_not_a_title, looks_like_data
 
 #: Matches a first non-blank line that is not a comment, a table header or an assignment.
 _FIRST_LINE = re.compile(r"\s*([^\s#\[=][^=\n]*)\n")
@@ -20,7 +20,7 @@ _SETTING = re.compile(
 )
 
 
-def without_title(text: Text) -> str:
+def strip_study_title(text: SourceText) -> str:
     """Return a study's text with any title line blanked, which keeps the line numbers.
 
     An error is raised if the first line looks like a mistyped setting.
@@ -30,18 +30,18 @@ def without_title(text: Text) -> str:
         return text.content
     if _could_be_setting(line := match[1].strip()):
         rule = "looks like a setting, but has no =. Write key = value"
-        raise text.error(not_a_title(line, rule), text.line_at(match.start(1)))
+        raise text.make_error(format_not_a_title(line, rule), text.find_line_number(match.start(1)))
     return text.content[: match.start(1)] + text.content[match.end(1) :]
 
 
 def _could_be_setting(line: str) -> bool:
     """Return whether a line without an equals sign looks like a setting and not a title."""
-    if holds_data(line) or _SETTING.match(line):
+    if looks_like_data(line) or _SETTING.match(line):
         return True
     line = re.sub(r"^\W+", "", line[:200].partition("#")[0]).strip().lower()
     names = ["version", "fleet"]
     for key, option in (OPTIONS | SOURCES).items():
-        names += map(_extract_words, (key, option.flag, flag_for(key)))
+        names += map(_extract_words, (key, option.flag, derive_flag(key)))
     # The name ends at a colon or where a value starts, or else only one word follows it.
     label = re.split(rf"[:：＝]|\s{_VALUE}", line)[0]
     has_value = label != line

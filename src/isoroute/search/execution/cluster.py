@@ -11,7 +11,7 @@ from typing import Any
 
 from isoroute.base.errors import MissingExtraError, SearchError, SettingError
 from isoroute.base.version import __version__
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 
 #: The timeout for connecting and closing. It is short, so that a wrong address fails promptly.
 _CONNECT_TIMEOUT_S = 4
@@ -25,7 +25,7 @@ _INSTALL_HINT = (
 
 
 @contextmanager
-def cluster(address: str) -> Iterator["_ClusterExecutor"]:
+def connect_to_cluster(address: str) -> Iterator["_ClusterExecutor"]:
     """Connect to a Dask scheduler, yield an executor for it, and close the client on exit."""
     try:
         import dask
@@ -45,11 +45,11 @@ def cluster(address: str) -> Iterator["_ClusterExecutor"]:
             raise SettingError("scheduler", address or '""', rule) from None
         except OSError:
             raise SearchError(
-                f"No Dask scheduler answers at {shown(address)}. Start one with dask scheduler, or "
-                "omit --scheduler to search on this computer."
+                f"No Dask scheduler answers at {format_value(address)}. Start one with dask "
+                "scheduler, or omit --scheduler to search on this computer."
             ) from None
         try:
-            executor = _ClusterExecutor(client, shown(address))
+            executor = _ClusterExecutor(client, format_value(address))
             executor.require_isoroute_on_workers()
             yield executor
         finally:
@@ -89,7 +89,8 @@ class _ClusterExecutor:
 
     def make_worker_error(self, error: Exception) -> SearchError:
         return SearchError(
-            f"The workers at {self.address} cannot run the search ({shown(error)}). {_INSTALL_HINT}"
+            f"The workers at {self.address} cannot run the search ({format_value(error)}). "
+            f"{_INSTALL_HINT}"
         )
 
 

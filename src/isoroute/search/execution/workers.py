@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, Protocol, TypeVar
 
-from isoroute.base.work import in_parallel, quietly, thread_count, unreported
+from isoroute.base.work import get_thread_count, map_in_parallel, run_as_subtask, suppress_progress
 
 TaskResult = TypeVar("TaskResult")
 #: Worker processes start only if the remaining tasks would take longer than this in one process.
@@ -28,7 +28,7 @@ def run_on_executor(
     Closing the generator cancels the remaining tasks.
     """
     if executor is None:
-        yield from in_parallel("", _run_quietly, tasks, len(tasks))
+        yield from map_in_parallel("", _run_quietly, tasks, len(tasks))
         return
     futures = [executor.submit(_run_quietly, task) for task in tasks]
     try:
@@ -48,13 +48,13 @@ def run_in_processes(
     This suits tasks that are mostly Python, for which threads would queue on the GIL. The first
     tasks run in this process, to estimate how long the rest will take.
     """
-    start_s, cores = time.monotonic(), thread_count()
+    start_s, cores = time.monotonic(), get_thread_count()
     for completed, task in enumerate(tasks):
         elapsed_s, remaining = time.monotonic() - start_s, len(tasks) - completed
         can_share = cores > 1 and remaining > 1 and completed > 1
         if can_share and elapsed_s / completed * remaining > _MIN_WORK_FOR_PROCESSES_S:
             break
-        with unreported():
+        with suppress_progress():
             result = task()
         if not completed:
             # The first task also loads the kernels, so its time is not counted.
@@ -78,5 +78,5 @@ def run_in_processes(
 
 def _run_quietly(task: Callable[[], TaskResult]) -> TaskResult:
     """Run a task without reporting its progress, and return its result."""
-    with quietly():
+    with run_as_subtask():
         return task()

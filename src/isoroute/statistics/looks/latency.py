@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats, Ints, ranges, starts_of
+from isoroute.base.arrays import Flags, Floats, Ints, compute_offsets, concatenate_ranges
 from isoroute.base.compiled import helper, kernel
-from isoroute.statistics.looks.look_table import LookTable, by_group_and_time
-from isoroute.statistics.looks.point_gaps import seen_until_s
+from isoroute.statistics.looks.look_table import LookTable, argsort_by_group_and_time
+from isoroute.statistics.looks.point_gaps import find_previous_ends_s
 from isoroute.statistics.looks.weather_chain import (
-    Weather,
+    LookWeather,
     compute_conditional_clear,
     compute_correlation,
 )
@@ -28,9 +28,9 @@ class Contacts:
     """The intervals in which each satellite is in contact with a ground station."""
 
     def __init__(self, satellite: Ints, station: Ints, start_s: Floats, end_s: Floats) -> None:
-        order = by_group_and_time(satellite, start_s)
+        order = argsort_by_group_and_time(satellite, start_s)
         # Dropping contacts that lie inside an earlier one leaves the ends sorted too.
-        order = order[end_s[order] > seen_until_s(satellite[order], end_s[order])]
+        order = order[end_s[order] > find_previous_ends_s(satellite[order], end_s[order])]
         # A sentinel contact, which belongs to no satellite, ends the list.
         self.satellite = np.append(satellite[order], -1)
         self._station = np.append(station[order], -1)
@@ -40,7 +40,7 @@ class Contacts:
         self._start_keys = self._make_search_keys(satellite[order], start_s[order])
         self._end_keys = self._make_search_keys(satellite[order], end_s[order])
 
-    def next(self, satellite: Ints, time_s: Floats) -> tuple[Floats, Ints]:
+    def find_next(self, satellite: Ints, time_s: Floats) -> tuple[Floats, Ints]:
         """Find the first instant of contact at or after each time, and the station's index.
 
         They are infinity and -1 if the satellite has no further contact.
@@ -49,12 +49,14 @@ class Contacts:
         index[self.satellite[index] != satellite] = -1
         return np.maximum(time_s, self._start_s[index]), self._station[index]
 
-    def during(self, satellite: Ints, from_s: Floats, to_s: Floats) -> tuple[Ints, Floats, Floats]:
+    def find_overlaps(
+        self, satellite: Ints, from_s: Floats, to_s: Floats
+    ) -> tuple[Ints, Floats, Floats]:
         """Find the parts of some intervals that are in contact, as (interval index, start, end)."""
         first = np.searchsorted(self._end_keys, self._make_search_keys(satellite, from_s))
         stop = np.searchsorted(self._start_keys, self._make_search_keys(satellite, to_s))
         counts = (stop - first).clip(0)
-        interval, contact = np.arange(len(first)).repeat(counts), ranges(first, counts)
+        interval, contact = np.arange(len(first)).repeat(counts), concatenate_ranges(first, counts)
         start_s = np.maximum(from_s[interval], self._start_s[contact])
         return interval, start_s, np.minimum(to_s[interval], self._end_s[contact])
 
@@ -76,14 +78,16 @@ class _Opportunities(NamedTuple):
     delivery_s: Floats
 
 
-def latencies_s(looks: LookTable, contacts: Contacts) -> Floats:
+def compute_latencies_s(looks: LookTable, contacts: Contacts) -> Floats:
     """Compute the time from the middle of each look to the next contact, or infinity if none."""
     middle_s = (looks.start_s + looks.end_s) / 2
-    delivery_s, _ = contacts.next(looks.observer, middle_s)
+    delivery_s, _ = contacts.find_next(looks.observer, middle_s)
     return delivery_s - middle_s
 
 
-def mean_responses_s(looks: LookTable, contacts: Contacts, weather: Weather | None) -> Floats:
+def compute_mean_responses_s(
+    looks: LookTable, contacts: Contacts, weather: LookWeather | None
+) -> Floats:
     """Compute each point's mean time from a random imaging request to the delivery of a look.
 
     The mean is over the requests between the point's first and last looks that some look serves.
@@ -93,11 +97,11 @@ def mean_responses_s(looks: LookTable, contacts: Contacts, weather: Weather | No
     point, point_count, period_s = looks.point, len(looks.points.row), looks.period_s
     if weather:
         middle_s = (looks.start_s + looks.end_s) / 2
-        order = by_group_and_time(point, middle_s)
-        delivery_s, _ = contacts.next(looks.observer, middle_s)
+        order = argsort_by_group_and_time(point, middle_s)
+        delivery_s, _ = contacts.find_next(looks.observer, middle_s)
         opportunities = _Opportunities(point, middle_s[order], middle_s[order], delivery_s[order])
         first_delivery_s, served_probability = np.zeros((2, len(point)))
-        sky = weather.chance[order], weather.is_sure[order], weather.memory_s
+        sky = weather.clear_probability[order], weather.is_certain[order], weather.memory_s
         inputs = looks.starts, opportunities.start_s, opportunities.delivery_s, *sky
         _write_first_clear_deliveries(*inputs, period_s, first_delivery_s, served_probability)
     else:
@@ -108,7 +112,7 @@ def mean_responses_s(looks: LookTable, contacts: Contacts, weather: Weather | No
     point, start_s, end_s, delivery_s = opportunities
     last_end_s = np.full(point_count, -np.inf)
     np.maximum.at(last_end_s, point, end_s)
-    previous_end_s = seen_until_s(point, end_s)
+    previous_end_s = find_previous_ends_s(point, end_s)
     if period_s:
         previous_end_s = np.maximum(previous_end_s, last_end_s[point] - period_s)
     previous_end_s = np.where(np.isinf(previous_end_s), start_s, previous_end_s)
@@ -129,17 +133,17 @@ def mean_responses_s(looks: LookTable, contacts: Contacts, weather: Weather | No
 def _list_opportunities(looks: LookTable, contacts: Contacts) -> _Opportunities:
     """List the imaging opportunities: each look's start and end, and its parts during a contact."""
     point, satellite, start_s, end_s = looks.point, looks.observer, looks.start_s, looks.end_s
-    at_starts = _Opportunities(point, start_s, start_s, contacts.next(satellite, start_s)[0])
+    at_starts = _Opportunities(point, start_s, start_s, contacts.find_next(satellite, start_s)[0])
     if not np.any(end_s > start_s):
         return at_starts
-    at_ends = _Opportunities(point, end_s, end_s, contacts.next(satellite, end_s)[0])
-    look, from_s, to_s = contacts.during(satellite, start_s, end_s)
+    at_ends = _Opportunities(point, end_s, end_s, contacts.find_next(satellite, end_s)[0])
+    look, from_s, to_s = contacts.find_overlaps(satellite, start_s, end_s)
     in_contact = _Opportunities(point[look], from_s, to_s, from_s)
     parts = [at_starts, at_ends, in_contact]
     point, start_s, end_s, delivery_s = map(np.concatenate, zip(*parts, strict=True))
     # An opportunity beyond the end of the period moves to its beginning.
     shift_s = looks.period_s * (start_s >= looks.period_s)
-    order = by_group_and_time(point, start_s - shift_s)
+    order = argsort_by_group_and_time(point, start_s - shift_s)
     shifted = ((time_s - shift_s)[order] for time_s in (start_s, end_s, delivery_s))
     return _Opportunities(point[order], *shifted)
 
@@ -150,11 +154,11 @@ def _find_first_deliveries_s(
     """Find the earliest delivery time for a request made just before each opportunity."""
     point, delivery_s = opportunities.point, opportunities.delivery_s
     # A running maximum of the reversed, negated times is the minimum over later opportunities.
-    later_s = -seen_until_s(point[::-1], -delivery_s[::-1])[::-1]
+    later_s = -find_previous_ends_s(point[::-1], -delivery_s[::-1])[::-1]
     first_s = np.minimum(delivery_s, later_s)
     if not period_s:
         return first_s
-    starts = starts_of(np.bincount(point, minlength=point_count))
+    starts = compute_offsets(np.bincount(point, minlength=point_count))
     return np.minimum(first_s, first_s[starts[point]] + period_s)
 
 

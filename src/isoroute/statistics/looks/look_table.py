@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Flags, Floats, Ints, starts_of
-from isoroute.statistics.looks.point_gaps import seen_until_s
+from isoroute.base.arrays import Flags, Floats, Ints, compute_offsets
+from isoroute.statistics.looks.point_gaps import find_previous_ends_s
 
 #: Pieces of one observer's look at a point are joined if they are at most this far apart. It is
 #: less than the 1 s to which looks at points are timed.
@@ -19,7 +19,7 @@ _BACKWARD_STEP_S = 120
 _MAX_BACKWARD_STEPS = 100
 
 
-class Points(NamedTuple):
+class GroundPoints(NamedTuple):
     """Weighted points that represent rows of ground, such as parallels, sites or map cells."""
 
     latitude_deg: Floats
@@ -27,19 +27,19 @@ class Points(NamedTuple):
     #: The row to which each point belongs, ascending from 0.
     row: Ints
     #: The fraction of its row's area that each point represents.
-    share: Floats
+    area_fraction: Floats
 
-    def where(self, selection: Flags | Ints | slice) -> "Points":
+    def select(self, selection: Flags | Ints | slice) -> "GroundPoints":
         """Return the points that a mask, an index array or a slice selects."""
-        return Points._make(column[selection] for column in self)
+        return GroundPoints._make(column[selection] for column in self)
 
 
 class LookTable(NamedTuple):
     """A columnar table of the looks at some ground points, ordered by point and start time."""
 
-    points: Points
+    points: GroundPoints
     #: The number of rows of ground that the points represent.
-    rows: int
+    row_count: int
     #: The looks at point k run from `starts[k]` to `starts[k + 1]`.
     starts: Ints
     observer: Ints
@@ -67,7 +67,7 @@ class LookTable(NamedTuple):
 
 
 def build_look_table(
-    points: Points, rows: int, looks: tuple[Ints, Ints, Floats, Floats], period_s: float
+    points: GroundPoints, rows: int, looks: tuple[Ints, Ints, Floats, Floats], period_s: float
 ) -> LookTable:
     """Build a look table from unordered looks, joining the pieces of each look.
 
@@ -81,19 +81,19 @@ def build_look_table(
         start_s, end_s = start_s - shift_s, end_s - shift_s
     if np.any(end_s > start_s):
         group = point * (observer.max() + 1) + observer
-        order = by_group_and_time(group, start_s)
+        order = argsort_by_group_and_time(group, start_s)
         start_s, end_s = start_s[order], end_s[order]
         first_pieces = np.flatnonzero(
-            start_s - seen_until_s(group[order], end_s) > _MAX_PIECE_SEPARATION_S
+            start_s - find_previous_ends_s(group[order], end_s) > _MAX_PIECE_SEPARATION_S
         )
         point, observer = point[order[first_pieces]], observer[order[first_pieces]]
         start_s, end_s = start_s[first_pieces], np.maximum.reduceat(end_s, first_pieces)
-    order = by_group_and_time(point, start_s)
-    starts = starts_of(np.bincount(point, minlength=len(points.row)))
+    order = argsort_by_group_and_time(point, start_s)
+    starts = compute_offsets(np.bincount(point, minlength=len(points.row)))
     return LookTable(points, rows, starts, observer[order], start_s[order], end_s[order], period_s)
 
 
-def by_group_and_time(group: Ints, time_s: Floats) -> Ints:
+def argsort_by_group_and_time(group: Ints, time_s: Floats) -> Ints:
     """Return the indices that sort looks by group, and by time within each group.
 
     One combined key sorts several times faster than two, and is used if it resolves milliseconds.

@@ -5,26 +5,26 @@ from collections.abc import Callable
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, starts_of
+from isoroute.base.arrays import Floats, Ints, compute_offsets
 from isoroute.base.compiled import kernel
 from isoroute.statistics.gap_table import (
     CONTINUOUS,
-    GAPPED,
+    FRACTION_WITH_GAPS,
     LOOKS,
+    MAX_OPEN_GAP,
     MEAN,
-    OPEN,
+    OUT_OF_VIEW_FRACTION,
     POINT_MEAN,
-    WAITING,
     GapTable,
-    blank_figures,
-    described,
+    compute_gap_table,
+    make_blank_figures,
 )
 
 #: Given site indices, start times and end times, returns the seconds that count in each interval.
 Clock = Callable[[Ints, Floats, Floats], Floats]
 
 
-def seen_until_s(group: Ints, end_s: Floats) -> Floats:
+def find_previous_ends_s(group: Ints, end_s: Floats) -> Floats:
     """Find, for each look, the latest end of the earlier looks in its group, or -inf if none.
 
     The looks must be sorted by group and start time.
@@ -34,7 +34,7 @@ def seen_until_s(group: Ints, end_s: Floats) -> Floats:
     return previous_end_s
 
 
-def site_gaps(
+def compute_site_gap_table(
     looks: tuple[Ints, Floats, Floats],
     length_s: float,
     is_periodic: bool,
@@ -53,7 +53,7 @@ def site_gaps(
     site, start_s, end_s = _wrap_into_period(*looks, length_s) if is_periodic else looks
     order = np.lexsort((start_s, site))
     site, start_s, end_s = site[order], start_s[order], end_s[order]
-    gap_s = start_s - seen_until_s(site, end_s)
+    gap_s = start_s - find_previous_ends_s(site, end_s)
     first_looks = np.flatnonzero(np.isinf(gap_s))
     seen_sites = site[first_looks]
     last_s = np.maximum.reduceat(end_s, first_looks) if len(first_looks) else end_s
@@ -73,21 +73,23 @@ def site_gaps(
         site, gap_s = site[gap_s >= min_gap_s], gap_s[gap_s >= min_gap_s]
         gap_counts = np.bincount(site, minlength=sites)
 
-    figures = blank_figures(np.bincount(seen_sites, minlength=sites).astype(float))
-    figures[:, GAPPED], figures[:, LOOKS] = gap_counts > 0, separations
+    figures = make_blank_figures(np.bincount(seen_sites, minlength=sites).astype(float))
+    figures[:, FRACTION_WITH_GAPS], figures[:, LOOKS] = gap_counts > 0, separations
     is_cut = np.zeros(len(seen_sites), np.bool_)
     if is_periodic:
         figures[seen_sites, LOOKS] += gap_counts[seen_sites] == 0
     else:
-        figures[seen_sites, OPEN] = np.maximum(before_s, after_s).clip(0)
+        figures[seen_sites, MAX_OPEN_GAP] = np.maximum(before_s, after_s).clip(0)
         figures[seen_sites, LOOKS] += 1
-        is_cut = figures[seen_sites, OPEN] >= min_gap_s
+        is_cut = figures[seen_sites, MAX_OPEN_GAP] >= min_gap_s
     if np.any(end_s > start_s):
         gap_sum_s = np.bincount(site, gap_s, sites)[seen_sites]
         # The floor on the divisor turns 0 / 0 into 0.
-        figures[seen_sites, WAITING] = gap_sum_s / np.maximum(between_s, 1e-300)
+        figures[seen_sites, OUT_OF_VIEW_FRACTION] = gap_sum_s / np.maximum(between_s, 1e-300)
         figures[seen_sites, CONTINUOUS] = (gap_counts[seen_sites] == 0) & ~is_cut
-    table = described(figures, starts_of(gap_counts), gap_s, np.ones(len(gap_s)), 0.0, exponent)
+    table = compute_gap_table(
+        figures, compute_offsets(gap_counts), gap_s, np.ones(len(gap_s)), 0.0, exponent
+    )
     figures[:, POINT_MEAN] = figures[:, MEAN]
     return table
 

@@ -8,7 +8,7 @@ carried from look to look with their probabilities, so nothing is drawn at rando
 import math
 from typing import NamedTuple
 
-from isoroute.base.arrays import Flags, Floats, Ints, Record, Records, record_type
+from isoroute.base.arrays import Flags, Floats, Ints, Record, Records, make_record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.base.sorting import get_float_bits
 from isoroute.statistics.bins import MANTISSA_BITS, MEDIUM_BITS
@@ -37,7 +37,7 @@ _MAX_MEMORY_TIMES = 40
 
 #: A look, or several that overlap. `from_s` and `until_s` are its ends on the clock that measures
 #: gaps. `correlation` is that of its weather with the previous weather-dependent look's.
-MERGED_LOOK = record_type(
+MERGED_LOOK = make_record_type(
     time_s=float,
     from_s=float,
     until_s=float,
@@ -48,13 +48,13 @@ MERGED_LOOK = record_type(
 )
 #: A gap that began at `since_s` and is still open with probability `weight`. If several have been
 #: merged, `variance` is that of their starts, in `LOSS_UNIT_S` squared.
-OPEN_GAP = record_type(since_s=float, weight=float, variance=float)
+OPEN_GAP = make_record_type(since_s=float, weight=float, variance=float)
 #: A bin of the gap histogram: the sum of its weights, and of its weighted gaps.
-BIN = record_type(weight=float, total_s=float)
+BIN = make_record_type(weight=float, total_s=float)
 #: One entry of a row's gap distribution.
-GAP_ENTRY = record_type(gap_s=float, weight=float, row=int)
+GAP_ENTRY = make_record_type(gap_s=float, weight=float, row=int)
 #: Sums over a row's points, each weighted by its fraction of the area. The last two are maxima.
-ROW_SUMS = record_type(
+ROW_SUMS = make_record_type(
     coverage=float,  # The ground at which some look can count.
     overcast=float,  # The ground that has looks, none of which can count.
     with_gaps=float,  # The ground that has a complete gap.
@@ -71,16 +71,16 @@ ROW_SUMS = record_type(
     longest_look_s=float,
 )
 #: The same weighted sums for one calendar month. `any_clear` is the probability of a clear look.
-MONTH = record_type(looks=float, clear_looks=float, any_clear=float)
+MONTH_SUMS = make_record_type(looks=float, clear_looks=float, any_clear=float)
 
 
-class Weather(NamedTuple):
+class LookWeather(NamedTuple):
     """The clear-sky probability, month and clock times of each look in a look table."""
 
     #: The unconditional probability that the look is clear.
-    chance: Floats
+    clear_probability: Floats
     #: Whether the look counts in any weather, as a radar's does. It leaves the chain's state as is.
-    is_sure: Flags
+    is_certain: Flags
     #: The index of the look's calendar month within the window.
     month: Ints
     #: The look's start and end on the clock that measures gaps, which may count only daylight.
@@ -90,7 +90,7 @@ class Weather(NamedTuple):
     memory_s: float
 
 
-class Rules(NamedTuple):
+class ChainSettings(NamedTuple):
     """The gap definition, accuracy settings and requested outputs of the weather chain."""
 
     min_gap_s: float
@@ -107,9 +107,9 @@ class Rules(NamedTuple):
     #: Whether to compute the gap distributions and their percentiles.
     wants_lists: bool = True
     #: The number of calendar months for which sums are computed, or 0 for none.
-    months: int = 0
+    month_count: int = 0
 
-    def rougher(self, memory_s: float, wants_lists: bool = True) -> "Rules":
+    def coarsen(self, memory_s: float, wants_lists: bool = True) -> "ChainSettings":
         """Return faster settings for many points, with percentiles accurate to about 1%."""
         # An exponent above 2 gives rare long gaps more weight, so they are followed further.
         open_cutoff = 1e-7 if self.exponent <= 2 else 1e-12
@@ -159,8 +159,8 @@ def accumulate_clear_gaps(
     period_s: float,
     row: Ints,
     area_fraction: Floats,
-    weather: Weather,
-    settings: Rules,
+    weather: LookWeather,
+    settings: ChainSettings,
     looks: Records,
     open_gaps: Records,
     histogram: GapHistogram,
@@ -191,7 +191,7 @@ def accumulate_clear_gaps(
             first, stop, start_s, end_s, is_used, period_s, weather, settings, looks, row_sums
         )
         if count and area_fraction[point] > 0:
-            if settings.months:
+            if settings.month_count:
                 _add_monthly_sums(
                     looks, count, weather.memory_s, area_fraction[point], months[row[point]]
                 )
@@ -228,8 +228,8 @@ def _merge_overlapping_looks(
     end_s: Floats,
     is_used: Flags,
     period_s: float,
-    weather: Weather,
-    settings: Rules,
+    weather: LookWeather,
+    settings: ChainSettings,
     looks: Records,
     sums: Record,
 ) -> int:
@@ -244,11 +244,11 @@ def _merge_overlapping_looks(
             continue
         is_new = start_s[index] - latest_end_s >= settings.min_gap_s
         count += is_new
-        look, is_certain = looks[count - 1], weather.is_sure[index]
+        look, is_certain = looks[count - 1], weather.is_certain[index]
         if is_new or (is_certain and not look.is_certain):
             look.time_s, look.from_s = start_s[index], weather.from_s[index]
             look.until_s, look.month = weather.until_s[index], weather.month[index]
-            look.probability = 1.0 if is_certain else weather.chance[index]
+            look.probability = 1.0 if is_certain else weather.clear_probability[index]
             look.is_certain = is_certain
             latest_end_s = end_s[index]
         elif is_certain == look.is_certain:
@@ -296,7 +296,7 @@ def _add_point_gaps(
     count: int,
     period_s: float,
     memory_s: float,
-    settings: Rules,
+    settings: ChainSettings,
     area_fraction: float,
     sums: Record,
     open_gaps: Records,
@@ -429,7 +429,12 @@ def _add_point_gaps(
 
 @helper
 def _try_merge_open_gaps(
-    older: Record, since_s: float, weight: float, variance: float, age_s: float, settings: Rules
+    older: Record,
+    since_s: float,
+    weight: float,
+    variance: float,
+    age_s: float,
+    settings: ChainSettings,
 ) -> bool:
     """Merge an open gap into an older one if they are close or rare, and return whether it did.
 

@@ -10,18 +10,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Ints, Record, Records, ranges, record_type, starts_of
+from isoroute.base.arrays import (
+    Floats,
+    Ints,
+    Record,
+    Records,
+    compute_offsets,
+    concatenate_ranges,
+    make_record_type,
+)
 from isoroute.base.compiled import helper, kernel
 from isoroute.base.figures_of_merit import Guide
 from isoroute.statistics.effective_gap import compute_gap_loss
 
 #: The longitudes that the ascending or descending pass of a revolution sees, in turns from its
 #: ascending node.
-ARC = record_type(west=float, width=float)
+ARC = make_record_type(west=float, width=float)
 #: A probe. Its clock runs from 0 at `from_s` to `length_s` at `to_s`, and `dark_from_s` to
 #: `dark_to_s` is a polar night, if it has one. The integer pairs are its ranges in the arrays of
 #: arcs, days and fixed looks. `most_looks` is the maximum number of looks by one satellite.
-PROBE = record_type(
+PROBE = make_record_type(
     **dict.fromkeys(("east_turns", "from_s", "to_s", "length_s", "weight"), float),
     **dict.fromkeys(("dark_from_s", "dark_to_s"), float),
     **dict.fromkeys(("first_arc", "arcs", "first_day", "days", "first_look", "looks"), int),
@@ -29,15 +37,15 @@ PROBE = record_type(
 )
 #: An interval in which looks count, on the day that starts at the local midnight `midnight_s`.
 #: `lead_s` converts a time in it to the probe's clock. The table is indexed by day and interval.
-DAY = record_type(midnight_s=float, start_s=float, end_s=float, lead_s=float)
+DAY_INTERVAL = make_record_type(midnight_s=float, start_s=float, end_s=float, lead_s=float)
 #: A look, timed by the probe's clock. Fixed satellites, which the search does not move, have
 #: negative numbers.
-LOOK = record_type(start_s=float, end_s=float, satellite=int)
+PROBE_LOOK = make_record_type(start_s=float, end_s=float, satellite=int)
 #: The cost at one probe. The total cost is the sum of `loss`, divided by that of `waited` unless
 #: that is 0.
-COST = record_type(loss=float, waited=float, longest_s=float)
+COST = make_record_type(loss=float, waited=float, longest_s=float)
 #: `Guide.LONGEST` as a plain integer, for kernels.
-MAX = int(Guide.LONGEST)
+LONGEST_GAP_OBJECTIVE = int(Guide.LONGEST)
 #: `Guide.MEAN` as a plain integer, for kernels.
 _MEAN_GAP_OBJECTIVE = int(Guide.MEAN)
 #: A point that a steady state never sees counts as a gap of this many periods. That is worse than
@@ -52,7 +60,7 @@ _MAX_LOOK_LEAD_REVS = 0.3
 _SATELLITE_BITS = 63
 
 
-class Motion(NamedTuple):
+class OrbitMotion(NamedTuple):
     """The timing and westward shift of an orbit's ascending nodes, from which looks are placed."""
 
     #: The nodal period.
@@ -65,10 +73,10 @@ class Motion(NamedTuple):
     revolutions: int
 
 
-class Probes(NamedTuple):
+class ProbeSet(NamedTuple):
     """A set of probes, with the tables from which any satellite's looks at them are computed."""
 
-    motion: Motion
+    motion: OrbitMotion
     arcs: Records
     #: The time of a look from the ascending node, with shape (arcs, equal steps along the arc,
     #: start and end). NaN means no look.
@@ -78,16 +86,16 @@ class Probes(NamedTuple):
     #: The looks of the fixed satellites, by probe and in time order.
     looks: Records
 
-    def at(self, indices: Ints) -> "Probes":
+    def select(self, indices: Ints) -> "ProbeSet":
         """Return the probes at the given indices, with only their own days and fixed looks."""
         probes = self.probes[indices]
-        days = self.days[ranges(probes["first_day"], probes["days"])]
-        looks = self.looks[ranges(probes["first_look"], probes["looks"])]
-        probes["first_day"] = starts_of(probes["days"])[:-1]
-        probes["first_look"] = starts_of(probes["looks"])[:-1]
+        days = self.days[concatenate_ranges(probes["first_day"], probes["days"])]
+        looks = self.looks[concatenate_ranges(probes["first_look"], probes["looks"])]
+        probes["first_day"] = compute_offsets(probes["days"])[:-1]
+        probes["first_look"] = compute_offsets(probes["looks"])[:-1]
         return self._replace(probes=probes, days=days, looks=looks)
 
-    def joined(self, other: "Probes") -> "Probes":
+    def concatenate(self, other: "ProbeSet") -> "ProbeSet":
         """Return these probes followed by those of another set for the same orbit."""
         appended = other.probes.copy()
         appended["first_arc"] += len(self.arcs)
@@ -100,61 +108,63 @@ class Probes(NamedTuple):
             (self.days, other.days),
             (self.looks, other.looks),
         )
-        return Probes(self.motion, *(np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs))
+        return ProbeSet(self.motion, *(np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs))
 
-    def room(self, satellites: int) -> Ints:
+    def count_max_looks(self, satellites: int) -> Ints:
         """Count the maximum looks at each probe, from the fixed satellites and this many more."""
         return np.asarray(self.probes["looks"] + satellites * self.probes["most_looks"])
 
 
-class Goal(NamedTuple):
+class ProbeGoal(NamedTuple):
     """The objective and the settings that turn the gaps at a probe into a cost."""
 
     #: The value of a `Guide`.
     objective: int
     #: For the longest gap, the cost is the total excess of the gaps over this length.
-    allowed_s: float
+    allowed_gap_s: float
     min_gap_s: float
     exponent: float
     #: The number of satellites that may fail. A gap lasts until more than this many have looked.
-    lost: int
+    lost_count: int
     #: The unit in which gaps are raised to the exponent, so that the power does not overflow.
     unit_s: float
     #: The fraction of an arc that is left unused at each end, as a safety margin.
-    narrowing: float = 0.0
+    arc_margin: float = 0.0
     #: The same margin for each interval of a day in which looks count, such as its daylight.
-    twilight: float = 0.0
+    interval_margin: float = 0.0
 
 
-def costs_of(probes: Probes, goal: Goal, positions_deg: Floats) -> Records:
+def compute_probe_costs(probes: ProbeSet, goal: ProbeGoal, positions_deg: Floats) -> Records:
     """Compute a `COST` record for each arrangement of satellites at each probe.
 
     Args:
         positions_deg: Shape (arrangements, satellites, 2): the RAAN and phase of each satellite.
     """
     costs = np.empty((len(positions_deg), len(probes.probes)), COST)
-    workspace = np.empty(int(probes.room(positions_deg.shape[1]).max(initial=0)) + 1, LOOK)
+    workspace = np.empty(
+        int(probes.count_max_looks(positions_deg.shape[1]).max(initial=0)) + 1, PROBE_LOOK
+    )
     _write_all_costs(probes, goal, np.ascontiguousarray(positions_deg), workspace, costs)
     return costs
 
 
-def total_cost(costs: Records) -> Floats:
+def compute_total_cost(costs: Records) -> Floats:
     """Combine `COST` records over the probes (the last axis) into one cost per arrangement."""
     divisor = costs["waited"].sum(axis=-1)
     return np.asarray(costs["loss"].sum(axis=-1) / np.where(divisor > 0, divisor, 1))
 
 
-def gap_s_of(costs: Records, goal: Goal) -> float:
+def compute_objective_gap_s(costs: Records, goal: ProbeGoal) -> float:
     """Compute the objective (longest, mean or effective gap) from one arrangement's probe costs."""
-    if goal.objective == MAX:
+    if goal.objective == LONGEST_GAP_OBJECTIVE:
         return float(costs["longest_s"].max(initial=-math.inf))
     power = 1 if goal.objective == _MEAN_GAP_OBJECTIVE else 1 / (goal.exponent - 1)
-    return float(goal.unit_s * total_cost(costs) ** power)
+    return float(goal.unit_s * compute_total_cost(costs) ** power)
 
 
 @kernel
 def _write_all_costs(
-    probes: Probes, goal: Goal, positions_deg: Floats, looks: Records, costs: Records
+    probes: ProbeSet, goal: ProbeGoal, positions_deg: Floats, looks: Records, costs: Records
 ) -> None:
     """Write the cost of each arrangement at each probe, by collecting and sorting its looks.
 
@@ -166,17 +176,19 @@ def _write_all_costs(
     for row in range(len(positions_deg)):
         for index in range(len(probes.probes)):
             probe = probes.probes[index]
-            count = stay(probes, probe, looks, 0)
+            count = copy_fixed_looks(probes, probe, looks, 0)
             for satellite in range(positions_deg.shape[1]):
                 raan_deg = positions_deg[row, satellite, 0]
                 phase_deg = positions_deg[row, satellite, 1]
                 count = add_looks(probes, probe, goal, raan_deg, phase_deg, satellite, looks, count)
             sort_looks(looks, 0, count)
-            price(probe, probes.motion.revolutions > 0, goal, looks, 0, count, costs[row, index])
+            write_probe_cost(
+                probe, probes.motion.revolutions > 0, goal, looks, 0, count, costs[row, index]
+            )
 
 
 @helper
-def stay(probes: Probes, probe: Record, looks: Records, first: int) -> int:
+def copy_fixed_looks(probes: ProbeSet, probe: Record, looks: Records, first: int) -> int:
     """Copy the fixed satellites' looks at a probe to `looks[first:]`, and return the end index."""
     for index in range(probe.looks):
         looks[first + index] = probes.looks[probe.first_look + index]
@@ -185,9 +197,9 @@ def stay(probes: Probes, probe: Record, looks: Records, first: int) -> int:
 
 @helper
 def add_looks(
-    probes: Probes,
+    probes: ProbeSet,
     probe: Record,
-    goal: Goal,
+    goal: ProbeGoal,
     raan_deg: float,
     phase_deg: float,
     satellite: int,
@@ -226,7 +238,7 @@ def add_looks(
             rev += 1
             if revolutions:
                 offset_s -= np.floor((start_s + offset_s) / probe.length_s) * probe.length_s
-            is_inside = width >= 1 or goal.narrowing <= along_turns / width <= 1 - goal.narrowing
+            is_inside = width >= 1 or goal.arc_margin <= along_turns / width <= 1 - goal.arc_margin
             if start_s <= end_s and is_inside:
                 start_s, end_s = start_s + offset_s, end_s + offset_s
                 count = _add_clipped_look(
@@ -237,9 +249,9 @@ def add_looks(
 
 @helper
 def _add_clipped_look(
-    probes: Probes,
+    probes: ProbeSet,
     probe: Record,
-    goal: Goal,
+    goal: ProbeGoal,
     start_s: float,
     end_s: float,
     satellite: int,
@@ -264,7 +276,7 @@ def _add_clipped_look(
         ):
             index += 1
         interval = probes.days[day, index]
-        margin_s = goal.twilight * max(interval.end_s - interval.start_s, 0.0)
+        margin_s = goal.interval_margin * max(interval.end_s - interval.start_s, 0.0)
         lead_s = interval.lead_s
         start_s = max(start_s, interval.start_s + margin_s)
         end_s = min(end_s, interval.end_s - margin_s)
@@ -291,10 +303,10 @@ def sort_looks(looks: Records, first: int, stop: int) -> None:
 
 
 @helper
-def price(
+def write_probe_cost(
     probe: Record,
     is_periodic: bool,
-    goal: Goal,
+    goal: ProbeGoal,
     looks: Records,
     first: int,
     stop: int,
@@ -317,26 +329,30 @@ def price(
     # The extra index `stop` stands for the wait at an end of the probe, or for unseen ground.
     has_end_wait = not is_periodic or stop == first
     for index in range(first, stop + 1 if has_end_wait else stop):
-        if goal.lost and stop > first:
+        if goal.lost_count and stop > first:
             gap_s = _compute_gap_after_loss_s(
-                probe, is_periodic, goal.lost, looks, first, stop, index
+                probe, is_periodic, goal.lost_count, looks, first, stop, index
             )
         elif index < stop:
             gap_s = looks[index].start_s - latest_end_s
             latest_end_s = max(latest_end_s, looks[index].end_s)
         else:
             gap_s = (probe.length_s - latest_end_s) * (_UNSEEN_PERIODS if is_periodic else 1.0)
-        if gap_s <= 0 and not is_periodic and (index == stop or (index == first and not goal.lost)):
+        if (
+            gap_s <= 0
+            and not is_periodic
+            and (index == stop or (index == first and not goal.lost_count))
+        ):
             continue
         longest_s = max(longest_s, gap_s)
-        if goal.objective == MAX:
-            loss += max(0.0, gap_s - goal.allowed_s)
+        if goal.objective == LONGEST_GAP_OBJECTIVE:
+            loss += max(0.0, gap_s - goal.allowed_gap_s)
         elif gap_s >= goal.min_gap_s:
             gap_count += 1
             gap_sum += gap_s / goal.unit_s
             loss += compute_gap_loss(gap_s / goal.unit_s, goal.exponent)
     cost.loss, cost.waited, cost.longest_s = loss, 0.0, longest_s
-    if goal.objective != MAX and gap_count:
+    if goal.objective != LONGEST_GAP_OBJECTIVE and gap_count:
         weight = probe.weight / gap_count
         if goal.objective == _MEAN_GAP_OBJECTIVE:
             cost.loss, cost.waited = weight * gap_sum, weight * gap_count

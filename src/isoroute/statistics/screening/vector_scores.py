@@ -9,22 +9,22 @@ import math
 import numpy as np
 
 from isoroute.access.layouts import WholeTraces
-from isoroute.base.arrays import Floats, Ints, Records, record_type
+from isoroute.base.arrays import Floats, Ints, Records, make_record_type
 from isoroute.base.compiled import kernel
 from isoroute.base.figures_of_merit import Guide
 from isoroute.engines.lattice import StepVector
 from isoroute.engines.vector import (
     NODE,
-    coverage_of,
+    allocate_sub_model_workspace,
+    build_step_records,
+    compute_coverage_from_area,
     place_families,
-    room_for,
-    steps_of,
-    sub_model,
+    solve_sub_model,
 )
 from isoroute.statistics.effective_gap import compute_effective_gap, compute_gap_loss
 
 #: The fraction of the belt that is never seen, and each objective in revolutions.
-SCORE = record_type(unseen=float, effective_revs=float, max_revs=float, mean_revs=float)
+SCORE = make_record_type(unseen=float, effective_revs=float, max_revs=float, mean_revs=float)
 #: The field of `SCORE` that holds each objective.
 SCORE_FIELDS = {
     Guide.LONGEST: "max_revs",
@@ -33,7 +33,7 @@ SCORE_FIELDS = {
 }
 
 
-def scores(
+def compute_vector_scores(
     vectors: tuple[StepVector, ...],
     fleets: Records,
     origins: int,
@@ -54,9 +54,9 @@ def scores(
         area: The area of each parallel's band.
         give_up_revs: For each fleet, the gap beyond which it is abandoned with infinite scores.
     """
-    steps, count = steps_of(vectors), fleets.shape[1] * len(sides)
+    steps, count = build_step_records(vectors), fleets.shape[1] * len(sides)
     geometry = (steps, fleets, origins, sides, traces, area)
-    workspace = np.empty(count, NODE), *room_for(steps, count)
+    workspace = np.empty(count, NODE), *allocate_sub_model_workspace(steps, count)
     out = np.empty(len(fleets), SCORE)
     _score_fleets(*geometry, loss_exponent, min_gap_revs, give_up_revs, *workspace, out)
     return out
@@ -102,7 +102,7 @@ def _score_fleets(
                 for origin in range(first, first + origins):
                     if longest_revs > give_up_revs[fleet]:
                         break
-                    column_count, sub_model_area = sub_model(
+                    column_count, sub_model_area = solve_sub_model(
                         steps, families, origin, length, slope, nodes, columns
                     )
                     lattice_area += sub_model_area
@@ -113,7 +113,9 @@ def _score_fleets(
                             width += cells
                             gap_sum += cells * gap
                             loss += cells * compute_gap_loss(gap, exponent)
-            coverage = coverage_of(steps, length, lattice_area * satellites / origins)
+            coverage = compute_coverage_from_area(
+                steps, length, lattice_area * satellites / origins
+            )
             unseen_area += band_area[parallel] * (1 - coverage)
             if width > 0:
                 seen_area += band_area[parallel] * coverage

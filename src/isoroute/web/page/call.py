@@ -15,12 +15,12 @@ from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import InputError
-from isoroute.inputs.options.settings import parsed
+from isoroute.inputs.options.settings import parse_settings
 from isoroute.inputs.options.table import OPTIONS
-from isoroute.inputs.parsing.text import printable
-from isoroute.inputs.study.reader import study_of, without_files
+from isoroute.inputs.parsing.text import make_printable
+from isoroute.inputs.study.reader import forbid_file_references, parse_study_table
+from isoroute.web.error_responses import make_option_spelling
 from isoroute.web.library_call import LibraryCall
-from isoroute.web.refusals import spell_by_names
 
 #: The options that the page can set, with the labels of their fields.
 _OPTION_LABELS = {
@@ -54,7 +54,7 @@ _OPTION_LABELS = {
     "time_limit_s": "Time limit",
 }
 #: The spelling for the page's errors, which names each option by its label.
-spell_for_page = spell_by_names({key: f"“{label}”" for key, label in _OPTION_LABELS.items()})
+spell_for_page = make_option_spelling({key: f"“{label}”" for key, label in _OPTION_LABELS.items()})
 #: Option text that is also a valid Python number, and so is written without quotes.
 _NUMBER_LITERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
 #: The line length above which a Python call gets one argument per line. It is Black's default.
@@ -72,7 +72,7 @@ class DroppedFile(BaseModel):
     @property
     def path(self) -> str:
         """The file's name, with "./" before it if it could be read as a flag, mission or place."""
-        name = printable(self.name)
+        name = make_printable(self.name)
         return name if re.fullmatch(r"\w[^=:]*\.\w+", name) else f"./{name}"
 
 
@@ -117,16 +117,18 @@ class PageCall:
         """Build the library call from the posted content, without reading any file."""
         body = self._body
         study_tables: list[Mapping[str, Any]] = [{"mission": name} for name in body.missions]
-        options = without_files(body.options)
+        options = forbid_file_references(body.options)
         if elements := body.files.get("elements"):
             study_tables.append({"elements": elements.content})
         if body.study is not None:
             study_tables.append(_parse_study_toml(body.study))
         for key in body.files.keys() - {"elements"}:
-            place = parsed(without_files({key: body.files[key].content}), OPTIONS)[key]
-            name = printable(body.files[key].name)
+            place = parse_settings(forbid_file_references({key: body.files[key].content}), OPTIONS)[
+                key
+            ]
+            name = make_printable(body.files[key].name)
             options[key] = replace(place, source=name) if key == "at" else place
-        sources = tuple(study_of(table, "", folder=None) for table in study_tables)
+        sources = tuple(parse_study_table(table, "", folder=None) for table in study_tables)
         return LibraryCall(self.command, sources, options)
 
     def format_equivalent_code(self) -> dict[str, str]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from isoroute.base.figures_of_merit import LONGEST_GAP, MAP_FIGURES, OBJECTIVES, FigureOfMerit
 from isoroute.inputs import catalogue
-from isoroute.inputs.options.table import default_of
-from isoroute.model.orbit import cycles_between
+from isoroute.inputs.options.table import get_default
+from isoroute.model.orbit import list_repeat_cycles
 from isoroute.model.sensor import GROUND_KM
 from isoroute.web.limits import LIMITS
 
@@ -25,16 +25,16 @@ _SLIDER_MAX_CYCLE_DAYS = 16
 def build_control_choices() -> dict[str, Any]:
     """Build the JSON document of the lists, defaults and limits that the page's controls need."""
     missions = []
-    for name in catalogue.mission_names():
-        mission, default_sensor = catalogue.find(name)
+    for name in catalogue.list_mission_names():
+        mission, default_sensor = catalogue.find_mission(name)
         if mission.needs_elements:
             continue
         sensor = default_sensor.instrument.sensor
         width_km = sum(right - left for left, right in sensor.strips)
-        swath_km = width_km if sensor.measure == GROUND_KM else None
+        swath_km = width_km if sensor.edge_unit == GROUND_KM else None
         missions.append({"name": name, "title": mission.title, "swath_km": swath_km})
     cycles = sorted(
-        cycles_between(
+        list_repeat_cycles(
             _SLIDER_MIN_ALTITUDE_KM, _SLIDER_MAX_ALTITUDE_KM, _SLIDER_MAX_CYCLE_DAYS, None
         ),
         key=lambda cycle: -cycle.revolutions_per_day,
@@ -43,7 +43,7 @@ def build_control_choices() -> dict[str, Any]:
         "missions": missions,
         "figures": list(map(_describe_figure, PAGE_FIGURES)),
         "objectives": list(map(_describe_figure, OBJECTIVES.values())),
-        "default_figure": default_of("figure"),
+        "default_figure": get_default("figure"),
         "default_objective": LONGEST_GAP.key,
         "cycles": list(map(str, cycles)),
         "has_time_zones": bool(find_spec("tzfpy")),

@@ -6,19 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, with_nulls
-from isoroute.base.quantities import duration, percent, upper_bound
+from isoroute.base.arrays import Floats, replace_nan_with_none
+from isoroute.base.quantities import format_percent
 from isoroute.commands.design.result import DesignView
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.result import MapView
-from isoroute.commands.revisit.charts import gaps_by_latitude, histogram, lines_of
+from isoroute.commands.revisit.chart_data import (
+    build_gap_histogram,
+    build_latitude_chart,
+    choose_plotted_statistics,
+)
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.result import RevisitView
 from isoroute.model.spacecraft import group_observers
-from isoroute.model.span import window_text
-from isoroute.planning.assumptions import OrbitSummary, orbits_of
-from isoroute.planning.daylight import needs_light
-from isoroute.render.page import Table
+from isoroute.model.span import format_window
+from isoroute.planning.assumptions import OrbitSummary, summarise_orbits
+from isoroute.planning.daylight import is_sunlight_dependent
+from isoroute.render.page import DurationCell, Table
+from isoroute.render.stats import STATS_HEADER, build_stats_cells
 from isoroute.render.view import View
 from isoroute.web.library_call import render_bytes
 from isoroute.web.page.choices import PAGE_FIGURES
@@ -37,7 +42,7 @@ _GAP_LABELS = {
 
 def build_page_document(view: View[Any]) -> dict[str, Any]:
     """Build the JSON document that the page shows for a map, revisit, design or overpass result."""
-    page = view.page()
+    page = view.build_page()
     texts = {"headline": page.headline, "notes": page.warnings, "assumptions": page.assumptions}
     if isinstance(view, MapView):
         return texts | _describe_map(view.findings)
@@ -46,7 +51,7 @@ def build_page_document(view: View[Any]) -> dict[str, Any]:
         return texts | _describe_revisit(view.findings) | {"tables": _describe_tables(tables)}
     if isinstance(view, DesignView):
         return texts | _describe_design(view) | {"tables": _describe_tables(page.tables)}
-    orbits = orbits_of(group_observers(view.findings.observers))
+    orbits = summarise_orbits(group_observers(view.findings.observers))
     return texts | build_overpasses_document(view.findings) | _describe_fleet(orbits)
 
 
@@ -55,7 +60,7 @@ def _describe_tables(tables: Sequence[Table]) -> list[dict[str, Any]]:
     return [
         {
             "header": table.header,
-            "rows": table.rows,
+            "rows": table.format_rows(),
             "title": table.title,
             "footnote": table.footnote.replace("--format csv", "the CSV download"),
             "text_columns": list(table.text_columns),
@@ -66,12 +71,12 @@ def _describe_tables(tables: Sequence[Table]) -> list[dict[str, Any]]:
 
 def _describe_revisit(findings: RevisitFindings) -> dict[str, Any]:
     """Return the JSON fields for a revisit result's summary cards, charts and site colours."""
-    chart = gaps_by_latitude(findings)
+    chart = build_latitude_chart(findings)
     by_latitude = {
         "latitude_deg": chart.latitude_deg.tolist(),
         "lines": [
-            {"key": key, "label": _GAP_LABELS[key], "gaps": with_nulls(chart.gaps[key])}
-            for key in lines_of(findings)
+            {"key": key, "label": _GAP_LABELS[key], "gaps": replace_nan_with_none(chart.gaps[key])}
+            for key in choose_plotted_statistics(findings)
         ],
         "peak": chart.peak,
         "unseen": chart.unseen.tolist(),
@@ -92,21 +97,19 @@ def _describe_revisit(findings: RevisitFindings) -> dict[str, Any]:
 def _describe_summary_cards(findings: RevisitFindings) -> list[dict[str, Any]]:
     """Return the key, label, value and formatted text of the coverage and each gap statistic."""
     overall = findings.overall
-    cards = [("coverage", "coverage", overall.coverage, percent(overall.coverage))]
-    for key in reversed(lines_of(findings)):
-        gap_s = getattr(overall, key)
-        # The longest gap is rounded up, so that the card agrees with the headline.
-        if key == "max_gap_s" and gap_s:
-            text = upper_bound(gap_s, 3, findings.is_daylight)
-        else:
-            text = duration(gap_s, 3, findings.is_daylight)
-        cards.append((key, _GAP_LABELS[key], gap_s, text))
+    cards = [("coverage", "coverage", overall.coverage, format_percent(overall.coverage))]
+    # The cards use the table's cells, which are rounded as the headline is.
+    cells = dict(zip(STATS_HEADER, build_stats_cells(overall, findings.is_daylight), strict=True))
+    for key in reversed(choose_plotted_statistics(findings)):
+        cell = cells[_GAP_LABELS[key]]
+        text = cell.format() if isinstance(cell, DurationCell) else "-"
+        cards.append((key, _GAP_LABELS[key], getattr(overall, key), text))
     return [dict(zip(("key", "label", "value", "text"), card, strict=True)) for card in cards]
 
 
 def _describe_distribution(findings: RevisitFindings) -> dict[str, Any]:
     """Return the histogram bars and the cumulative curve of the gaps, as lists for JSON."""
-    distribution = histogram(findings)
+    distribution = build_gap_histogram(findings)
     return {
         "bin_centres": distribution.middles.tolist(),
         "frequencies": distribution.shares.tolist(),
@@ -121,7 +124,7 @@ def _is_undated_optical_result(findings: RevisitFindings) -> bool:
     Such a result has no dates and ignores winter darkness, but its map needs a dated window.
     """
     scenario = findings.evaluation.plan.scenario
-    is_optical = any(map(needs_light, scenario.observers))
+    is_optical = any(map(is_sunlight_dependent, scenario.observers))
     return is_optical and scenario.kind == "one orbit" and not scenario.observers[0].orbit.repeat
 
 
@@ -137,19 +140,21 @@ def _list_site_figures(findings: RevisitFindings) -> dict[str, Any]:
     """Return a list of the values at each site, for each figure of merit that colours the map."""
     assert findings.by_place
     table = findings.by_place.table
-    return {figure.key: with_nulls(table.column(figure.field)) for figure in PAGE_FIGURES}
+    return {
+        figure.key: replace_nan_with_none(table.get_column(figure.field)) for figure in PAGE_FIGURES
+    }
 
 
 def _describe_map(findings: MapFindings) -> dict[str, Any]:
     """Return the JSON fields for a map's label, grid geometry and base64-encoded cell values."""
     latitude_deg = findings.latitude_deg
-    height_deg, width_deg = findings.cell_deg
+    height_deg, width_deg = findings.cell_size_deg
     if len(latitude_deg) > 1:
         height_deg = float(np.ptp(latitude_deg) / (len(latitude_deg) - 1))
     return {
-        "label": findings.label(findings.figure),
+        "label": findings.format_label(findings.figure),
         "is_daylight": findings.is_daylight(findings.figure),
-        "window": window_text(findings.span) if findings.window else None,
+        "window": format_window(findings.span) if findings.window else None,
         "west_deg": findings.longitude_deg[0] - width_deg / 2,
         "south_deg": latitude_deg[0] - height_deg / 2,
         "width_deg": width_deg,
@@ -182,5 +187,5 @@ def _describe_design(view: DesignView) -> dict[str, Any]:
         "is_daylight": revisit.is_daylight,
         "is_long_run": _is_undated_optical_result(revisit),
         "files": {name: render_bytes(view, name).decode() for name in ("study", "tle", "xml")},
-        "export_notes": [note.text for note in view.export_notes()],
+        "export_notes": [note.text for note in view.check_export()],
     }

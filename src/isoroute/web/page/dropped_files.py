@@ -5,19 +5,19 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from isoroute.base.errors import FileError, Invalid
-from isoroute.inputs.fleet.groups import Group
+from isoroute.base.errors import FileError, InvalidValueError
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.orbits.element_files import read_elements
-from isoroute.inputs.orbits.omm import fields_of
+from isoroute.inputs.orbits.omm import to_omm_fields
 from isoroute.inputs.orbits.tle import ELEMENT_LINE
-from isoroute.inputs.parsing.text import Text, decoded, printable
-from isoroute.inputs.places.areas import area_of
+from isoroute.inputs.parsing.text import SourceText, decode_text, make_printable
+from isoroute.inputs.places.areas import build_area
 from isoroute.inputs.places.formats import gdal
-from isoroute.inputs.places.formats.files import places_in
-from isoroute.inputs.places.formats.geojson import geometry_of
-from isoroute.inputs.places.sites import sites_of
+from isoroute.inputs.places.formats.files import parse_place_bytes
+from isoroute.inputs.places.formats.geojson import to_geojson_multipolygon
+from isoroute.inputs.places.sites import build_sites
 from isoroute.inputs.study.reader import is_study
-from isoroute.inputs.study_writer import site_values
+from isoroute.inputs.study_writer import serialise_sites
 from isoroute.model.elements import ElementSet
 
 #: The field name by which an Orbit Mean-Elements Message (OMM) is recognised in any encoding.
@@ -31,11 +31,11 @@ def parse_dropped_file(content: bytes, name: str, expects_elements: bool) -> dic
         expects_elements: Whether a file that is not recognised gets the error for element files,
             instead of the error for places.
     """
-    name, text = printable(name), None
-    if content.startswith(gdal.SHAPEFILE_START) or name.lower().endswith(tuple(gdal.SIDECARS)):
+    name, text = make_printable(name), None
+    if content.startswith(gdal.SHAPEFILE_SIGNATURE) or name.lower().endswith(tuple(gdal.SIDECARS)):
         raise FileError(f"{name}: a shapefile has several parts. Zip them, and drop the zip file.")
     with suppress(FileError):
-        text = decoded(content, name)
+        text = decode_text(content, name)
     if text and is_study(text):
         raise FileError(
             f"{name}: this is a study, which the explorer cannot open. Use the command line."
@@ -47,12 +47,14 @@ def parse_dropped_file(content: bytes, name: str, expects_elements: bool) -> dic
     except FileError:
         if not expects_elements:
             raise
-    return _parse_element_file(decoded(content, name))
+    return _parse_element_file(decode_text(content, name))
 
 
-def _parse_element_file(text: Text) -> dict[str, Any]:
+def _parse_element_file(text: SourceText) -> dict[str, Any]:
     """Parse a TLE or OMM file into JSON that lists each satellite with its element sets."""
-    element_sets, notes = Group(reading=read_elements(text), file=text.name).element_sets()
+    element_sets, notes = FleetGroup(
+        reading=read_elements(text), file=text.name
+    ).select_element_sets()
     by_satellite: dict[object, list[ElementSet]] = defaultdict(list)
     for element_set in element_sets:
         by_satellite[element_set.catalog_number or element_set.name].append(element_set)
@@ -60,7 +62,7 @@ def _parse_element_file(text: Text) -> dict[str, Any]:
         {
             "name": history[-1].name,
             "number": history[-1].catalog_number,
-            "sets": list(map(fields_of, history)),
+            "sets": list(map(to_omm_fields, history)),
         }
         for history in by_satellite.values()
     ]
@@ -69,16 +71,16 @@ def _parse_element_file(text: Text) -> dict[str, Any]:
 
 def _parse_place_file(content: bytes, name: str) -> dict[str, Any]:
     """Parse a geographic file into JSON for a region if it has polygons, or else for its sites."""
-    places = places_in(content, name)
+    places = parse_place_bytes(content, name)
     if not any(feature.points or feature.polygons for feature in places.features):
         raise FileError(f"{name}: the file contains no points or polygons.")
     try:
         if not any(feature.polygons for feature in places.features):
-            sites = sites_of(places, name)
+            sites = build_sites(places, name)
             notes = [note.text for note in sites.notes]
-            return {"key": "at", "content": site_values(sites), "notes": notes}
-        area = area_of(places, name, ())
-    except Invalid as error:
+            return {"key": "at", "content": serialise_sites(sites), "notes": notes}
+        area = build_area(places, name, ())
+    except InvalidValueError as error:
         raise FileError(f"{name}: " + error.message) from None
-    outline = geometry_of(area.polygons) | {"name": name}
+    outline = to_geojson_multipolygon(area.polygons) | {"name": name}
     return {"key": "region", "content": outline, "notes": [note.text for note in area.notes]}

@@ -5,13 +5,13 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from isoroute.base.errors import Invalid, MissingExtraError
-from isoroute.inputs.options.ground import Ground
-from isoroute.inputs.options.settings import parsed
+from isoroute.base.errors import InvalidValueError, MissingExtraError
+from isoroute.inputs.options.ground import GroundSettings
+from isoroute.inputs.options.settings import parse_settings
 from isoroute.inputs.options.table import OPTIONS
-from isoroute.inputs.places.countries import countries, land_named, land_names
-from isoroute.inputs.places.towns import towns, towns_starting
-from isoroute.inputs.study.reader import without_files
+from isoroute.inputs.places.countries import find_land, list_land_names, load_countries
+from isoroute.inputs.places.towns import find_towns_by_prefix, load_large_towns
+from isoroute.inputs.study.reader import forbid_file_references
 from isoroute.web.library_call import LibraryCall
 
 #: The number of towns that the map can label, largest first. More would slow the page's loading.
@@ -41,13 +41,13 @@ def encode_base_map() -> bytes:
     """Encode the country outlines and the largest towns as JSON for the page's map."""
     rings = [
         ring.ravel().tolist()
-        for country in countries()
+        for country in load_countries()
         for polygon in country.polygons
         for ring in polygon
     ]
     town_labels = []
     with suppress(MissingExtraError):
-        largest = towns()[:_MAX_LABELLED_TOWNS]
+        largest = load_large_towns()[:_MAX_LABELLED_TOWNS]
         town_labels = [(town.name, town.longitude_deg, town.latitude_deg) for town in largest]
     return json.dumps({"land": rings, "towns": town_labels}, separators=(",", ":")).encode()
 
@@ -55,31 +55,33 @@ def encode_base_map() -> bytes:
 def suggest_place_names(text: str = "") -> list[str]:
     """List a few countries, continents and towns whose names start with the typed text."""
     prefix = text[:_MAX_NAME_LENGTH]
-    lands = [name for name in land_names() if name.casefold().startswith(prefix.casefold())]
+    lands = [name for name in list_land_names() if name.casefold().startswith(prefix.casefold())]
     names = lands[:_MAX_SUGGESTED_LANDS]
     with suppress(MissingExtraError):
-        names += [town.full_name for town in towns_starting(prefix, _MAX_SUGGESTED_TOWNS)]
+        names += [town.full_name for town in find_towns_by_prefix(prefix, _MAX_SUGGESTED_TOWNS)]
     return list(dict.fromkeys(names))
 
 
 def classify_place(text: str) -> str:
     """Return "region" for a typed area or "at" for a typed site, and raise if it is neither."""
     try:
-        is_area = "POLYGON" in text.upper() or bool(land_named(text[:_MAX_NAME_LENGTH]))
-    except Invalid:  # The name matches several countries.
+        is_area = "POLYGON" in text.upper() or bool(find_land(text[:_MAX_NAME_LENGTH]))
+    except InvalidValueError:  # The name matches several countries.
         is_area = True
     key = "region" if is_area else "at"
     # Parsing the option raises the library's own error for a place that it cannot use.
-    parsed(without_files({key: text}), OPTIONS)
+    parse_settings(forbid_file_references({key: text}), OPTIONS)
     return key
 
 
 def build_ground_document(call: LibraryCall) -> dict[str, Any]:
     """Build the JSON document of a call's sites, region outline and extent, for the map to draw."""
-    ground = Ground.of(parsed(call.options, OPTIONS))
-    sites = ground.at.rows() if ground.at else []
+    ground = GroundSettings.from_settings(parse_settings(call.options, OPTIONS))
+    sites = ground.at.to_rows() if ground.at else []
     return {
         "sites": sites,
         "outline": flatten_rings(ground.area.parts) if ground.area else [],
-        "extent_deg": list(map(float, ground.extent_deg())) if ground.area or sites else None,
+        "extent_deg": list(map(float, ground.compute_extent_deg()))
+        if ground.area or sites
+        else None,
     }

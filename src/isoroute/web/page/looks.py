@@ -3,9 +3,13 @@
 from itertools import islice
 from typing import Any
 
-from isoroute.base.quantities import DAY_S, percent
+from isoroute.base.quantities import DAY_S, format_percent
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
-from isoroute.commands.overpasses.strips import colours_of, geometries, labels_of
+from isoroute.commands.overpasses.strips import (
+    assign_label_colours,
+    iter_strip_geometries,
+    list_colour_labels,
+)
 from isoroute.web.page.geography import flatten_rings
 
 #: The number of overpasses that the page lists and draws. More would clutter and slow the map.
@@ -16,17 +20,20 @@ _MAX_WINDOW_WITHOUT_YEAR_S = 180 * DAY_S
 
 def build_overpasses_document(findings: OverpassFindings) -> dict[str, Any]:
     """Build the page's JSON for the first overpasses: their table, notes, colours and strips."""
-    looks = list(islice(findings.objects(), _MAX_LISTED_LOOKS))
-    labels = labels_of(findings)
+    looks = list(islice(findings.iter_overpasses(), _MAX_LISTED_LOOKS))
+    labels = list_colour_labels(findings)
     return {
         "notes": _collect_notes(looks, findings),
         "tables": [_build_overpass_table(looks, findings)] if looks else [],
         "is_cloudy": any(look.chance_clear != 1 for look in looks),
-        "colours": colours_of(labels),
+        "colours": assign_label_colours(labels),
         "looks": [
             {"time": look.time.isoformat(), "label": labels[index], "strip": flatten_rings(strip)}
             for look, index, strip in zip(
-                looks, findings.passes.observer.tolist(), geometries(findings), strict=False
+                looks,
+                findings.passes.observer.tolist(),
+                iter_strip_geometries(findings),
+                strict=False,
             )
         ],
     }
@@ -42,10 +49,10 @@ def _build_overpass_table(looks: list[Overpass], findings: OverpassFindings) -> 
     columns["satellite"] = [look.satellite for look in looks]
     text_columns = list(range(len(columns)))
     if findings.request.has_clouds:
-        columns["clear sky"] = [percent(look.chance_clear) for look in looks]
-        columns["clear by then"] = [percent(look.chance_so_far) for look in looks]
-    if findings.are_regions:
-        columns["coverage"] = [percent(look.covered) for look in looks]
+        columns["clear sky"] = [format_percent(look.chance_clear) for look in looks]
+        columns["clear by then"] = [format_percent(look.chance_so_far) for look in looks]
+    if findings.is_for_regions:
+        columns["coverage"] = [format_percent(look.covered) for look in looks]
     if any(look.track for look in looks):
         columns["track"] = [str(look.track or "-") for look in looks]
     columns["off nadir"] = [f"{look.off_nadir_deg:.1f}°" for look in looks]

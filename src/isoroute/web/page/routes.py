@@ -9,7 +9,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse, StreamingResponse
 
 from isoroute.base.limits import limits
-from isoroute.inputs.parsing.values import duration_s
+from isoroute.inputs.parsing.values import parse_duration_s
+from isoroute.web.error_responses import RequestError
 from isoroute.web.library_call import (
     MEDIA_TYPES,
     SERVED_COMMANDS,
@@ -27,7 +28,6 @@ from isoroute.web.page.geography import (
     encode_base_map,
     suggest_place_names,
 )
-from isoroute.web.refusals import RequestError
 from isoroute.web.searches import SearchProcesses, apply_time_limit
 from isoroute.web.threads import RequestThreads, parse_json_object, read_body
 
@@ -82,7 +82,7 @@ def create_page_router(threads: RequestThreads, searches: SearchProcesses) -> AP
             request, lambda: apply_time_limit(page_call.to_library_call())
         )
         target_text = call.options.get("max_gap_s") or call.options.get("target_s")
-        target_s = duration_s(target_text) if target_text else None
+        target_s = parse_duration_s(target_text) if target_text else None
         opening = page_call.format_equivalent_code() | {"target_s": target_s}
 
         async def generate_lines() -> AsyncIterator[str]:

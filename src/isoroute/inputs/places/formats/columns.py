@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from isoroute.base.errors import Invalid
-from isoroute.base.words import folded, listed, shown
+from isoroute.base.errors import InvalidValueError
+from isoroute.base.words import fold_name, format_value, join_names
 
-HOW_TO_NAME = 'Name one column "latitude" and one "longitude".'
+COLUMN_NAMING_HINT = 'Name one column "latitude" and one "longitude".'
 _LATITUDE = re.compile(r"lat(dd|deg|wgs)?|\w*latitud\w*|(site|gps|dec|dd)lat|breite(ngrad)?|широта")
 _LONGITUDE = re.compile(
     r"(lon|long|lng)(dd|deg|wgs)?|\w*longitud\w*|(site|gps|dec|dd)long?|la?e?nge(ngrad)?|lange(ngrad)?|долгота"
@@ -55,7 +55,7 @@ _NAME_WORDS = (
 _PLACE_WORDS = {"site", "plot", "station"}
 
 
-class Columns(NamedTuple):
+class CoordinateColumns(NamedTuple):
     """The indices of a table's latitude and longitude columns, and how to interpret them."""
 
     latitude: int
@@ -73,16 +73,16 @@ class Columns(NamedTuple):
         return self.latitude, self.longitude
 
 
-def words_of(heading: object) -> list[str]:
+def split_heading(heading: object) -> list[str]:
     """Split a heading into normalised words at punctuation, camel case and digits."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", str(heading)[:80])
     spaced = re.sub(r"(?<=\w)['’]s\b", "", spaced)
-    return [folded(word) for word in re.findall(r"[^\W_]+", spaced)]
+    return [fold_name(word) for word in re.findall(r"[^\W_]+", spaced)]
 
 
-def coordinate_columns(header: Sequence[object]) -> Columns | None:
+def find_coordinate_columns(header: Sequence[object]) -> CoordinateColumns | None:
     """Find the latitude and longitude columns in a header, or failing that Y and X, or None."""
-    words = [words_of(heading) for heading in header]
+    words = [split_heading(heading) for heading in header]
     latitudes, longitudes = (
         _find_axis_candidates(words, pattern) for pattern in (_LATITUDE, _LONGITUDE)
     )
@@ -108,7 +108,7 @@ def coordinate_columns(header: Sequence[object]) -> Columns | None:
             if _HEMISPHERE.fullmatch("".join(heading_words))
             or (not heading_words and k - 1 in (latitude_column, longitude_column))
         ]
-        return Columns(
+        return CoordinateColumns(
             latitude_column, longitude_column, (signs[0], signs[1]), hemispheres=tuple(hemispheres)
         )
     ys, xs = (
@@ -121,29 +121,33 @@ def coordinate_columns(header: Sequence[object]) -> Columns | None:
         for axis in "yx"
     )
     if len(xs) == len(ys) == 1 and xs != ys:
-        return Columns(ys[0], xs[0], is_guessed=True)
+        return CoordinateColumns(ys[0], xs[0], is_guessed=True)
     return None
 
 
-def may_hold_minutes(header: Sequence[object], columns: Columns) -> bool:
+def may_hold_minutes(header: Sequence[object], columns: CoordinateColumns) -> bool:
     """Return whether the column after each coordinate is headed as minutes, or has no heading."""
     return all(
-        k + 1 < len(header) and _MINUTES.fullmatch("".join(words_of(header[k + 1])))
+        k + 1 < len(header) and _MINUTES.fullmatch("".join(split_heading(header[k + 1])))
         for k in columns.indices
     ) and (abs(columns.latitude - columns.longitude) > 1)
 
 
-def geometry_column(header: Sequence[object]) -> int | None:
+def find_geometry_column(header: Sequence[object]) -> int | None:
     """Return the index of the first column headed as WKT geometry, or None."""
     return next(
-        (k for k, heading in enumerate(header) if "".join(words_of(heading)) in _GEOMETRY_HEADINGS),
+        (
+            k
+            for k, heading in enumerate(header)
+            if "".join(split_heading(heading)) in _GEOMETRY_HEADINGS
+        ),
         None,
     )
 
 
-def name_field(fields: Sequence[str]) -> list[str]:
+def rank_name_fields(fields: Sequence[str]) -> list[str]:
     """Return the fields that may hold a place's name, the likeliest first."""
-    words = {field: words_of(field) for field in fields}
+    words = {field: split_heading(field) for field in fields}
     groups = (
         sorted(
             (
@@ -179,17 +183,17 @@ def _find_axis_candidates(words: list[list[str]], axis: re.Pattern[str]) -> list
 
 
 def _choose_column(header: Sequence[object], words: list[list[str]], candidates: list[int]) -> int:
-    """Choose the index of the one coordinate column among the candidates, or raise `Invalid`."""
-    names = listed([f'"{shown(header[k])}"' for k in candidates])
+    """Choose the index of the one coordinate column among the candidates, or raise an error."""
+    names = join_names([f'"{format_value(header[k])}"' for k in candidates])
     all_words = {word for k in candidates for word in words[k]}
     if all_words & {"rad", "radians"}:
-        raise Invalid(f"{names} is in radians. Give degrees.")
+        raise InvalidValueError(f"{names} is in radians. Give degrees.")
     if (
         len(candidates) > 1
         and all_words & {"min", "minutes", "sec", "seconds", "m"}
         and "max" not in all_words
     ):
-        raise Invalid(
+        raise InvalidValueError(
             f"{names} split one angle over several columns. Put it in one column, as 46.95 or 46 "
             "57 08."
         )
@@ -198,5 +202,7 @@ def _choose_column(header: Sequence[object], words: list[list[str]], candidates:
     decimal = [k for k in unqualified if "dms" not in words[k]]
     preferred = decimal or unqualified or candidates
     if len(preferred) > 1:
-        raise Invalid(f"{names} could each be the coordinate. {HOW_TO_NAME} Rename the others.")
+        raise InvalidValueError(
+            f"{names} could each be the coordinate. {COLUMN_NAMING_HINT} Rename the others."
+        )
     return preferred[0]

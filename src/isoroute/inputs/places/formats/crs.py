@@ -53,7 +53,7 @@ _NAME = re.compile(
 _OTHER_MERIDIAN_OR_UNIT = re.compile(r'\+PM=(?!GREENWICH|0\b)|PRIMEM\["(?!GREENWICH)|UNIT\["GRAD')
 
 
-def system_to_leave(system: object) -> str | None:
+def find_crs_to_reproject(system: object) -> str | None:
     """Return the name of a GeoJSON `crs` that needs reprojection, or None if it is in degrees."""
     properties = system.get("properties") if isinstance(system, Mapping) else None
     name = " ".join(map(str, properties.values())) if isinstance(properties, Mapping) else system

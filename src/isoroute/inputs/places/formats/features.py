@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.base.errors import Invalid
-from isoroute.base.limits import HAIR_DEG, MOST_LONGITUDE_DEG, limits
+from isoroute.base.errors import InvalidValueError
+from isoroute.base.limits import COORDINATE_TOLERANCE_DEG, MAX_LONGITUDE_DEG, limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed, shown
+from isoroute.base.words import format_value, join_names
 
 #: An outline and then its holes, as closed rings of (x, y) rows.
 Polygon = tuple[Floats, ...]
@@ -30,7 +30,7 @@ class Feature(NamedTuple):
     has_lines: bool = False
 
 
-class Features(NamedTuple):
+class FeatureCollection(NamedTuple):
     """The features read from one source, with any notes about them."""
 
     features: Sequence[Feature]
@@ -39,7 +39,7 @@ class Features(NamedTuple):
     paths: tuple[str, ...] = ()
 
 
-def features_of(
+def shapely_to_features(
     geometries: Any, fields: Sequence[Mapping[str, Any]], first_number: int = 1
 ) -> list[Feature]:
     """Convert an array of Shapely geometries, with None for missing ones, to numbered features."""
@@ -50,7 +50,7 @@ def features_of(
         parts, index = shapely.get_parts(parts, return_index=True)
         owner = owner[index]
     type_id = np.where(shapely.is_empty(parts), -1, shapely.get_type_id(parts))
-    refuse_many_vertices(int(shapely.get_num_coordinates(parts[type_id == _POLYGON]).sum()))
+    refuse_too_many_vertices(int(shapely.get_num_coordinates(parts[type_id == _POLYGON]).sum()))
 
     points: list[list[tuple[float, float]]] = [[] for _ in fields]
     point_rows = shapely.get_coordinates(parts[type_id == _POINT]).tolist()
@@ -58,7 +58,7 @@ def features_of(
         points[index].append((x, y))
     polygons: list[list[Polygon]] = [[] for _ in fields]
     for index, polygon in zip(
-        owner[type_id == _POLYGON].tolist(), rings_of(parts[type_id == _POLYGON]), strict=True
+        owner[type_id == _POLYGON].tolist(), extract_rings(parts[type_id == _POLYGON]), strict=True
     ):
         polygons[index].append(polygon)
     with_lines = set(owner[(type_id > _POINT) & (type_id < _POLYGON)].tolist())
@@ -74,7 +74,7 @@ def features_of(
     ]
 
 
-def rings_of(polygons: Any) -> list[Polygon]:
+def extract_rings(polygons: Any) -> list[Polygon]:
     """Convert an array of Shapely polygons to tuples of ring coordinates, the outline first."""
     import shapely
 
@@ -84,45 +84,49 @@ def rings_of(polygons: Any) -> list[Polygon]:
     return [tuple(arrays[ends[k] : ends[k + 1]]) for k in range(len(polygons))]
 
 
-def coordinates_of(features: Sequence[Feature]) -> Floats:
+def stack_coordinates(features: Sequence[Feature]) -> Floats:
     """Stack the features' ring vertices, followed by their points, into (x, y) rows."""
     rings = [ring for feature in features for polygon in feature.polygons for ring in polygon]
     points = np.reshape([point for feature in features for point in feature.points], (-1, 2))
     return np.vstack([*rings, points])
 
 
-def refuse_other_than_degrees(features: Sequence[Feature]) -> None:
-    """Raise `Invalid` unless every coordinate is a plausible longitude and latitude in degrees."""
-    rows = coordinates_of(features)
+def require_geographic_coordinates(features: Sequence[Feature]) -> None:
+    """Raise an error unless every coordinate is a plausible longitude and latitude in degrees."""
+    rows = stack_coordinates(features)
     if len(invalid := rows[~np.isfinite(rows).all(axis=1)]):
-        raise Invalid(f"{shown(invalid[0].tolist())} is not a valid position. Correct it.")
-    if len(invalid := rows[(np.abs(rows) > (MOST_LONGITUDE_DEG, 360)).any(axis=1)]):
-        raise Invalid(
-            f"{shown(invalid[0].tolist())} is in projected coordinates, and no coordinate system "
-            "is declared. Reproject the data to longitude and latitude (EPSG:4326), or declare "
-            "the system."
+        raise InvalidValueError(
+            f"{format_value(invalid[0].tolist())} is not a valid position. Correct it."
         )
-    if len(invalid := rows[np.abs(rows[:, 1]) > 90 + HAIR_DEG]):
-        raise Invalid(
-            f"{shown(invalid[0].tolist())} has a latitude beyond 90°. Put longitude first."
+    if len(invalid := rows[(np.abs(rows) > (MAX_LONGITUDE_DEG, 360)).any(axis=1)]):
+        raise InvalidValueError(
+            f"{format_value(invalid[0].tolist())} is in projected coordinates, and no coordinate "
+            "system is declared. Reproject the data to longitude and latitude (EPSG:4326), or "
+            "declare the system."
+        )
+    if len(invalid := rows[np.abs(rows[:, 1]) > 90 + COORDINATE_TOLERANCE_DEG]):
+        raise InvalidValueError(
+            f"{format_value(invalid[0].tolist())} has a latitude beyond 90°. Put longitude first."
         )
 
 
-def layers_note(name: str, layers: Sequence[str]) -> Note:
+def note_several_layers(name: str, layers: Sequence[str]) -> Note:
     """Return a note that all the layers or sheets of a file were read."""
-    names = listed(list(map(shown, layers)), 6)
+    names = join_names(list(map(format_value, layers)), 6)
     return Note(
         "several-layers", f"{name} has {len(layers)} layers or sheets, and all were read: {names}."
     )
 
 
-def refuse_many_vertices(count: int) -> None:
+def refuse_too_many_vertices(count: int) -> None:
     if count > (max_vertices := limits.get().region_vertices):
-        raise Invalid(
+        raise InvalidValueError(
             f"{count:,} vertices exceed the limit of {max_vertices:,}. Simplify the polygons."
         )
 
 
-def refuse_many_features(count: int) -> None:
+def refuse_too_many_features(count: int) -> None:
     if count > (max_features := limits.get().sites):
-        raise Invalid(f"{count:,} features exceed the limit of {max_features:,}. Split the data.")
+        raise InvalidValueError(
+            f"{count:,} features exceed the limit of {max_features:,}. Split the data."
+        )

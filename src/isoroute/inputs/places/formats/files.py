@@ -8,25 +8,25 @@ import zlib
 from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
 
-from isoroute.base.errors import FileError, Invalid
+from isoroute.base.errors import FileError, InvalidValueError
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note
-from isoroute.base.words import listed, shown
+from isoroute.base.words import format_value, join_names
 from isoroute.inputs.parsing.text import (
-    Text,
-    decoded,
-    json_documents,
-    json_start,
-    printable,
+    SourceText,
+    decode_text,
+    find_json_start,
+    make_printable,
+    parse_json_documents,
     read_bytes,
 )
 from isoroute.inputs.places.formats import gdal
-from isoroute.inputs.places.formats.features import Feature, Features, layers_note
-from isoroute.inputs.places.formats.geojson import geojson_features
+from isoroute.inputs.places.formats.features import Feature, FeatureCollection, note_several_layers
+from isoroute.inputs.places.formats.geojson import parse_geojson
 from isoroute.inputs.places.formats.markup import XML_START
-from isoroute.inputs.places.formats.tables import table_features
-from isoroute.inputs.places.formats.wkt import WKT_START, wkt_features
-from isoroute.inputs.places.formats.workbooks import workbook_features
+from isoroute.inputs.places.formats.tables import parse_csv_features
+from isoroute.inputs.places.formats.wkt import WKT_START, parse_wkt
+from isoroute.inputs.places.formats.workbooks import read_workbook
 
 #: The format of a text is recognised from this many characters, which leaves room for titles.
 _HEAD_LENGTH = 8192
@@ -36,48 +36,52 @@ _MAX_ARCHIVE_MEMBERS = 10_000
 _ARCHIVE_SUFFIXES = (".shp", ".kml", ".gpkg", ".geojson", ".json", ".gpx", ".csv", ".tsv")
 
 
-def read_places(path: str) -> Features:
+def read_place_file(path: str) -> FeatureCollection:
     """Read the features of a file in any supported format, with a shapefile's sidecar files."""
-    content, name = read_bytes(path), "standard input" if path == "-" else printable(path)
+    content, name = read_bytes(path), "standard input" if path == "-" else make_printable(path)
     try:
-        if content.startswith(gdal.SHAPEFILE_START) and not path.lower().endswith(".shx"):
+        if content.startswith(gdal.SHAPEFILE_SIGNATURE) and not path.lower().endswith(".shx"):
             sidecars = _find_sidecars(path)
             parts = {suffix: read_bytes(sidecars[suffix]) for suffix in sidecars} | {
                 ".shp": content
             }
-            return gdal.shapefile_features(parts, name)._replace(paths=tuple(sidecars.values()))
+            return gdal.read_shapefile(parts, name)._replace(paths=tuple(sidecars.values()))
         if os.path.splitext(path)[1].lower() in gdal.SIDECARS:
-            raise Invalid("this is only one part of a shapefile. Specify its .shp file instead.")
-    except Invalid as fault:
+            raise InvalidValueError(
+                "this is only one part of a shapefile. Specify its .shp file instead."
+            )
+    except InvalidValueError as fault:
         raise FileError(f"{name}: {fault}") from None
-    return places_in(content, name)
+    return parse_place_bytes(content, name)
 
 
-def places_in(content: bytes, name: str) -> Features:
+def parse_place_bytes(content: bytes, name: str) -> FeatureCollection:
     """Read the features in the bytes of a self-contained file, which may be a zip archive."""
     try:
         if content.startswith(b"PK\x03\x04"):
             return _read_zip(content, name)
         return _read_single_file(content, name)
-    except Invalid as fault:
+    except InvalidValueError as fault:
         raise FileError(f"{name}: {fault}") from None
 
 
-def text_features(text: Text) -> Features:
+def parse_place_text(text: SourceText) -> FeatureCollection:
     """Recognise a text as KML, GPX, GeoJSON, WKT or a table, and read its features."""
     head = text.content[:_HEAD_LENGTH]
     if re.search(r"<(!doctype html|html)\b", head[:300], re.IGNORECASE):
-        raise Invalid("this is an HTML page, perhaps a saved error. Download the file again.")
+        raise InvalidValueError(
+            "this is an HTML page, perhaps a saved error. Download the file again."
+        )
     if XML_START.search(head):
-        collection = gdal.markup_features(text)
-    elif json_start(text) is not None:
-        collection = Features(geojson_features(json_documents(text)))
+        collection = gdal.read_kml_or_gpx(text)
+    elif find_json_start(text) is not None:
+        collection = FeatureCollection(parse_geojson(parse_json_documents(text)))
     elif (
         WKT_START.search(head) and not _has_cells_after_wkt(head) and not _has_geometry_header(head)
     ):
-        collection = Features(wkt_features(text.content))
+        collection = FeatureCollection(parse_wkt(text.content))
     else:
-        collection = table_features(text)
+        collection = parse_csv_features(text)
     return collection._replace(notes=text.notes + collection.notes)
 
 
@@ -91,13 +95,13 @@ def _has_geometry_header(head: str) -> bool:
     return bool(re.search(r"""^["']?(wkt|geom\w*|the_geom)["']?[ ]*[,;\t]""", head, re.I | re.M))
 
 
-def _read_single_file(content: bytes, name: str) -> Features:
+def _read_single_file(content: bytes, name: str) -> FeatureCollection:
     """Read the features in the bytes of a GeoPackage or a text file."""
-    if content.startswith(gdal.SQLITE_START):
-        return gdal.geopackage_features(content, name)
+    if content.startswith(gdal.SQLITE_SIGNATURE):
+        return gdal.read_geopackage(content, name)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise Invalid("this is an old or encrypted workbook. Save it as .xlsx or CSV.")
-    return text_features(decoded(content, name))
+        raise InvalidValueError("this is an old or encrypted workbook. Save it as .xlsx or CSV.")
+    return parse_place_text(decode_text(content, name))
 
 
 def _find_sidecars(path: str) -> dict[str, str]:
@@ -112,7 +116,7 @@ def _find_sidecars(path: str) -> dict[str, str]:
     }
 
 
-def _read_zip(content: bytes, name: str) -> Features:
+def _read_zip(content: bytes, name: str) -> FeatureCollection:
     """Read the features in a zip archive or an Excel workbook, within the size limits.
 
     Nothing is written under a member's own name, and no member yields more bytes than it declares.
@@ -124,12 +128,12 @@ def _read_zip(content: bytes, name: str) -> Features:
                 len(members) > _MAX_ARCHIVE_MEMBERS
                 or sum(member.file_size for member in members) > max_bytes
             ):
-                raise Invalid(
+                raise InvalidValueError(
                     f"the unpacked archive exceeds the limit of {max_bytes / 1e6:g} MB or "
                     f"{_MAX_ARCHIVE_MEMBERS:,} files. Include only the files of places."
                 )
             if "xl/workbook.xml" in archive.namelist():
-                return workbook_features(content, name)
+                return read_workbook(content, name)
             visible_names = [
                 member.filename
                 for member in members
@@ -137,12 +141,14 @@ def _read_zip(content: bytes, name: str) -> Features:
             ]
             return _read_archive_members(visible_names, archive.read, name)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
-        raise Invalid(f"this zip archive cannot be unpacked: {shown(error)}.") from None
+        raise InvalidValueError(
+            f"this zip archive cannot be unpacked: {format_value(error)}."
+        ) from None
 
 
 def _read_archive_members(
     members: Sequence[str], read: Callable[[str], bytes], name: str
-) -> Features:
+) -> FeatureCollection:
     """Read and combine the features of the archive members that have the preferred file type."""
     by_lower_case = {candidate.lower(): candidate for candidate in members}
     members_by_type = (
@@ -150,14 +156,16 @@ def _read_archive_members(
         for extension in _ARCHIVE_SUFFIXES
     )
     if not (selected := next(filter(None, members_by_type), None)):
-        raise Invalid("there is no shapefile, KML or other file of places in this zip archive.")
+        raise InvalidValueError(
+            "there is no shapefile, KML or other file of places in this zip archive."
+        )
     features, notes = list[Feature](), list[Note]()
     for member in selected:
         stem, suffix = os.path.splitext(member.lower())
-        member_label = f"{name}, {printable(PurePosixPath(member).name)}"
+        member_label = f"{name}, {make_printable(PurePosixPath(member).name)}"
         if suffix == ".shp":
             suffixes = [part for part in (".shp", *gdal.SIDECARS) if stem + part in by_lower_case]
-            collection = gdal.shapefile_features(
+            collection = gdal.read_shapefile(
                 {part: read(by_lower_case[stem + part]) for part in suffixes}, member_label
             )
         else:
@@ -168,14 +176,14 @@ def _read_archive_members(
         ]
         notes += collection.notes
     if len(selected) > 1:
-        notes.append(layers_note(name, selected))
+        notes.append(note_several_layers(name, selected))
     supported = [
         candidate for candidate in members if candidate.lower().endswith(_ARCHIVE_SUFFIXES)
     ]
-    if ignored := [shown(candidate) for candidate in supported if candidate not in selected]:
+    if ignored := [format_value(candidate) for candidate in supported if candidate not in selected]:
         text = (
-            f"{name} also contains {listed(ignored)}, which isoroute ignored. Unpack the archive "
-            "to use other files."
+            f"{name} also contains {join_names(ignored)}, which isoroute ignored. Unpack the "
+            "archive to use other files."
         )
         notes.append(Note("features-left-out", text))
-    return Features(features, tuple(notes))
+    return FeatureCollection(features, tuple(notes))

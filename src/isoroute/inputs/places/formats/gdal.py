@@ -13,56 +13,58 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from isoroute.base.errors import Invalid, MissingExtraError
+from isoroute.base.errors import InvalidValueError, MissingExtraError
 from isoroute.base.notes import Note
-from isoroute.base.words import shown
-from isoroute.inputs.parsing.text import Text
+from isoroute.base.words import format_value
+from isoroute.inputs.parsing.text import SourceText
 from isoroute.inputs.places.formats.features import (
     Feature,
-    Features,
-    features_of,
-    layers_note,
-    refuse_many_features,
+    FeatureCollection,
+    note_several_layers,
+    refuse_too_many_features,
+    shapely_to_features,
 )
-from isoroute.inputs.places.formats.markup import rewritten
-from isoroute.inputs.places.formats.projection import in_degrees
+from isoroute.inputs.places.formats.markup import sanitise_markup
+from isoroute.inputs.places.formats.projection import to_geographic
 
-SHAPEFILE_START = b"\x00\x00\x27\x0a"
-SQLITE_START = b"SQLite format 3\x00"
+SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"
+SQLITE_SIGNATURE = b"SQLite format 3\x00"
 #: The suffixes of the files that accompany a .shp file.
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 #: GDAL adds these fields to every placemark, so they are dropped.
 _KML_FIELDS = "timestamp begin end altitudeMode tessellate extrude visibility drawOrder icon"
 
 
-def markup_features(text: Text) -> Features:
-    """Read the features of a KML or GPX text, and raise `Invalid` if GDAL skips any."""
-    suffix, content, count, notes = rewritten(text)
+def read_kml_or_gpx(text: SourceText) -> FeatureCollection:
+    """Read the features of a KML or GPX text, and raise `InvalidValueError` if GDAL skips any."""
+    suffix, content, count, notes = sanitise_markup(text)
     features = _read_temporary_copy({suffix: content}, suffix, text.name).features if count else []
     if len(features) != count:
-        raise Invalid(
+        raise InvalidValueError(
             f"only {len(features):,} of the file's {count:,} places can be read. Check the others."
         )
-    return Features(features, notes)
+    return FeatureCollection(features, notes)
 
 
-def shapefile_features(parts: Mapping[str, bytes], name: str) -> Features:
+def read_shapefile(parts: Mapping[str, bytes], name: str) -> FeatureCollection:
     """Read a shapefile's features from the content of its files, keyed by suffix."""
-    if not parts[".shp"].startswith(SHAPEFILE_START):
-        raise Invalid("this is not a shapefile.")
+    if not parts[".shp"].startswith(SHAPEFILE_SIGNATURE):
+        raise InvalidValueError("this is not a shapefile.")
     if ".shx" not in parts:
-        raise Invalid("the .shx file is missing. Keep all the files of a shapefile together.")
+        raise InvalidValueError(
+            "the .shx file is missing. Keep all the files of a shapefile together."
+        )
     return _read_temporary_copy(parts, ".shp", name)
 
 
-def geopackage_features(content: bytes, name: str) -> Features:
+def read_geopackage(content: bytes, name: str) -> FeatureCollection:
     """Read the features of all the layers in the bytes of a GeoPackage."""
     if content[68:70] != b"GP":
-        raise Invalid("this SQLite database is not a GeoPackage. Export it as one.")
+        raise InvalidValueError("this SQLite database is not a GeoPackage. Export it as one.")
     return _read_temporary_copy({".gpkg": content}, ".gpkg", name)
 
 
-def _read_temporary_copy(parts: Mapping[str, bytes], suffix: str, name: str) -> Features:
+def _read_temporary_copy(parts: Mapping[str, bytes], suffix: str, name: str) -> FeatureCollection:
     """Write file contents to a temporary folder, and read the one with `suffix` through GDAL."""
     try:
         import pyogrio
@@ -81,11 +83,11 @@ def _read_temporary_copy(parts: Mapping[str, bytes], suffix: str, name: str) -> 
             return _read_layers(path, ["waypoints"] if suffix == ".gpx" else layers, name)
         except (RuntimeError, sqlite3.Error, UnicodeError, LookupError, ValueError) as error:
             cause = str(error).replace(path, name).replace(folder, "").split(";")[0].rstrip(".")
-            raise Invalid(f"the file is damaged: {shown(cause)}.") from None
+            raise InvalidValueError(f"the file is damaged: {format_value(cause)}.") from None
 
 
 def _refuse_computed_tables(path: str) -> None:
-    """Raise `Invalid` if a GeoPackage has views or virtual tables beyond the standard ones.
+    """Raise an error if a GeoPackage has views or virtual tables beyond the standard ones.
 
     A view can run for ever, and a virtual table can read another file.
     """
@@ -98,18 +100,18 @@ def _refuse_computed_tables(path: str) -> None:
     )
     with closing(sqlite3.connect(path)) as database:
         if row := database.execute(query, [spatial_index_sql]).fetchone():
-            raise Invalid(
-                f"the GeoPackage has the view or virtual table {shown(row[0])}. Export ordinary "
-                "layers instead."
+            raise InvalidValueError(
+                f"the GeoPackage has the view or virtual table {format_value(row[0])}. Export "
+                "ordinary layers instead."
             )
 
 
-def _read_layers(path: str, layers: list[str], name: str) -> Features:
+def _read_layers(path: str, layers: list[str], name: str) -> FeatureCollection:
     """Read the named layers of a file into one list of features in longitude and latitude."""
     import shapely
     from pyogrio import raw, read_info
 
-    refuse_many_features(
+    refuse_too_many_features(
         sum(read_info(path, layer=layer, force_feature_count=True)["features"] for layer in layers)
     )
     features, notes = list[Feature](), []
@@ -128,14 +130,14 @@ def _read_layers(path: str, layers: list[str], name: str) -> Features:
             layer_field | {key: columns_by_field[key][row] for key in columns_by_field}
             for row in range(len(geometries))
         ]
-        layer_features = features_of(
+        layer_features = shapely_to_features(
             shapely.from_wkb(geometries, on_invalid="fix"), fields, len(features) + 1
         )
         system = None if "Undefined" in (meta["crs"] or "")[:30] else meta["crs"]
-        features += in_degrees(layer_features, system)
+        features += to_geographic(layer_features, system)
         if not system:
             text = f"{name} declares no coordinate system. It is read as longitude and latitude."
             notes.append(Note("crs-assumed", text))
     if len(layers) > 1:
-        notes.append(layers_note(name, layers))
-    return Features(features, tuple(notes))
+        notes.append(note_several_layers(name, layers))
+    return FeatureCollection(features, tuple(notes))

@@ -7,29 +7,29 @@ from typing import Any
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.limits import limits
-from isoroute.base.words import shown
-from isoroute.inputs.places.formats.crs import system_to_leave
+from isoroute.base.words import format_value
+from isoroute.inputs.places.formats.crs import find_crs_to_reproject
 from isoroute.inputs.places.formats.features import (
     Feature,
     Polygon,
-    refuse_many_features,
-    refuse_many_vertices,
+    refuse_too_many_features,
+    refuse_too_many_vertices,
 )
-from isoroute.inputs.places.formats.projection import in_degrees
+from isoroute.inputs.places.formats.projection import to_geographic
 
 _LINES = ("linestring", "multilinestring")
 
 
-def geojson_features(documents: Sequence[object]) -> list[Feature]:
+def parse_geojson(documents: Sequence[object]) -> list[Feature]:
     """Convert parsed GeoJSON documents to features in longitude and latitude, in file order."""
     by_system: dict[str | None, list[Feature]] = {}
     number = 0
     for document in documents:
         for node, fields, system in _walk_features(document, None, 0):
             number += 1
-            refuse_many_features(number)
+            refuse_too_many_features(number)
             by_system.setdefault(system, []).append(_build_feature(number, node, fields))
     rings = (
         ring
@@ -38,14 +38,14 @@ def geojson_features(documents: Sequence[object]) -> list[Feature]:
         for polygon in feature.polygons
         for ring in polygon
     )
-    refuse_many_vertices(sum(map(len, rings)))
+    refuse_too_many_vertices(sum(map(len, rings)))
     features = [
-        feature for system, group in by_system.items() for feature in in_degrees(group, system)
+        feature for system, group in by_system.items() for feature in to_geographic(group, system)
     ]
     return sorted(features, key=lambda feature: feature.number)
 
 
-def geometry_of(polygons: Sequence[Polygon]) -> dict[str, Any]:
+def to_geojson_multipolygon(polygons: Sequence[Polygon]) -> dict[str, Any]:
     """Convert polygons to a GeoJSON MultiPolygon."""
     coordinates = [[ring.tolist() for ring in polygon] for polygon in polygons]
     return {"type": "MultiPolygon", "coordinates": coordinates}
@@ -57,7 +57,7 @@ def _walk_features(
     """Yield each feature's geometry, its fields, and the CRS to reproject it from, if any."""
     kind = _read_object_type(node, depth)
     assert isinstance(node, Mapping)
-    system = system_to_leave(node["crs"]) if node.get("crs") else system
+    system = find_crs_to_reproject(node["crs"]) if node.get("crs") else system
     if kind == "featurecollection":
         for member in _require_list(node.get("features")):
             yield from _walk_features(member, system, depth + 1)
@@ -65,7 +65,7 @@ def _walk_features(
         fields, geometry = node.get("properties"), node.get("geometry")
         fields = fields if isinstance(fields, Mapping) else {}
         if isinstance(geometry, Mapping) and geometry.get("crs"):
-            system = system_to_leave(geometry["crs"])
+            system = find_crs_to_reproject(geometry["crs"])
         yield geometry, {"id": node["id"], **fields} if "id" in node else fields, system
     else:
         yield node, {}, system
@@ -100,36 +100,38 @@ def _walk_geometries(node: Any, depth: int) -> Iterator[tuple[str, Mapping[str, 
     elif kind in ("polygon", "multipolygon", "point", "multipoint", *_LINES):
         yield kind, node
     else:
-        raise Invalid(
-            f"the GeoJSON has an object of type {shown(node.get('type'))}, which is not a geometry."
+        raise InvalidValueError(
+            f"the GeoJSON has an object of type {format_value(node.get('type'))}, which is not a "
+            "geometry."
         )
 
 
 def _read_object_type(node: object, depth: int) -> str:
     """Return a GeoJSON object's type in lower case, or raise if it is invalid or too deep."""
     if not isinstance(node, Mapping) or depth > limits.get().nesting:
-        raise Invalid("this is not GeoJSON. Give a geometry, a feature or a collection.")
+        raise InvalidValueError("this is not GeoJSON. Give a geometry, a feature or a collection.")
     return str(node.get("type")).strip().casefold()
 
 
 def _require_list(value: Any) -> Any:
-    """Return the value if it is a list or a tuple, and otherwise raise `Invalid`."""
+    """Return the value if it is a list or a tuple, and otherwise raise `InvalidValueError`."""
     if not isinstance(value, list | tuple):
-        raise Invalid(f"the GeoJSON has {shown(value)} where a list is required.")
+        raise InvalidValueError(f"the GeoJSON has {format_value(value)} where a list is required.")
     return value
 
 
 def _parse_position(position: Any, feature_number: int) -> tuple[float, float]:
     """Convert a GeoJSON position to (x, y), or raise an error that names the feature."""
     if not _is_position(position):
-        raise Invalid(
-            f"feature {feature_number} has {shown(position)}, which is not [longitude, latitude]."
+        raise InvalidValueError(
+            f"feature {feature_number} has {format_value(position)}, which is not [longitude, "
+            "latitude]."
         )
     return float(position[0]), float(position[1])
 
 
 def _parse_ring(positions: object) -> Floats:
-    """Convert GeoJSON positions to a closed ring of (x, y) rows, or raise `Invalid`."""
+    """Convert GeoJSON positions to a closed ring of (x, y) rows, or raise `InvalidValueError`."""
     try:
         ring = np.array(
             [_require_list(position)[:2] for position in _require_list(positions)], dtype=float
@@ -141,8 +143,8 @@ def _parse_ring(positions: object) -> Floats:
             (position for position in _require_list(positions) if not _is_position(position)),
             positions,
         )
-        raise Invalid(
-            f"the GeoJSON has {shown(invalid)}, but a ring needs three or more [longitude, "
+        raise InvalidValueError(
+            f"the GeoJSON has {format_value(invalid)}, but a ring needs three or more [longitude, "
             "latitude] positions."
         )
     return ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]])

@@ -11,13 +11,13 @@ from xml.etree.ElementTree import Element, ParseError, tostring
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import counted, shown
-from isoroute.inputs.parsing.text import Text
+from isoroute.base.words import format_count, format_value
+from isoroute.inputs.parsing.text import SourceText
 from isoroute.inputs.parsing.values import NUMBER
-from isoroute.inputs.places.formats.features import refuse_many_features
+from isoroute.inputs.places.formats.features import refuse_too_many_features
 
 XML_START = re.compile(r"^[ \t]*<(\?xml|!--|!DOCTYPE|(\w+:)?(kml|gpx)\b)", re.MULTILINE)
 _KML_TAGS = (
@@ -31,17 +31,17 @@ _POSITION = re.compile(rf"{NUMBER},{NUMBER}(,({NUMBER})?)?")
 _PADDING = " " * 20_000
 
 
-class Rewritten(NamedTuple):
+class SanitisedMarkup(NamedTuple):
     """A sanitised KML or GPX document, with notes on what was removed."""
 
     suffix: str
     content: bytes
     #: How many features GDAL should find.
-    places: int
+    feature_count: int
     notes: Notes
 
 
-def rewritten(text: Text) -> Rewritten:
+def sanitise_markup(text: SourceText) -> SanitisedMarkup:
     """Parse KML or GPX, and rebuild it with only its placemarks or waypoints."""
     start = match.start() if (match := XML_START.search(text.content)) else 0
     text.refuse_data_above(start, "the XML")
@@ -52,65 +52,70 @@ def rewritten(text: Text) -> Rewritten:
     try:
         root = fromstring(content, forbid_dtd=True)
     except DefusedXmlException:
-        raise Invalid(
+        raise InvalidValueError(
             "the XML has a DOCTYPE or entities, which are not supported. Remove them."
         ) from None
     except ParseError as error:
-        raise Invalid(f"this is not valid XML: {error}.") from None
+        raise InvalidValueError(f"this is not valid XML: {error}.") from None
     if _get_local_tag(root) == "gpx":
         return _sanitise_gpx(root, text.name)
     if _get_local_tag(root) in ("kml", "document", "folder", "placemark"):
         return _sanitise_kml(root, text.name)
-    raise Invalid(f"the XML root is <{shown(_get_local_tag(root))}>, which is neither KML nor GPX.")
+    raise InvalidValueError(
+        f"the XML root is <{format_value(_get_local_tag(root))}>, which is neither KML nor GPX."
+    )
 
 
-def _sanitise_kml(root: Element, name: str) -> Rewritten:
+def _sanitise_kml(root: Element, name: str) -> SanitisedMarkup:
     """Rebuild a KML document from its placemarks, with a note if it links to other files."""
     placemarks = [element for element in root.iter() if _get_local_tag(element) == "placemark"]
-    refuse_many_features(len(placemarks))
+    refuse_too_many_features(len(placemarks))
     body = "".join(
         tostring(_copy_allowed_elements(element, number, 0), "unicode")
         for number, element in enumerate(placemarks, 1)
     )
     link_count = sum(_get_local_tag(element) == "networklink" for element in root.iter())
-    text = f"{name} has {counted(link_count, 'link')} to other files, which are not opened."
+    text = f"{name} has {format_count(link_count, 'link')} to other files, which are not opened."
     if link_count and not placemarks:
-        raise Invalid(
+        raise InvalidValueError(
             "the KML only links to other files, which are not opened. Save their content as KML."
         )
     opening = f'<kml xmlns="http://www.opengis.net/kml/2.2">{_PADDING}'
     content = f"{opening}<Document><name>places</name>{body}</Document></kml>"
     notes = (Note("features-left-out", text),) if link_count else ()
-    return Rewritten(".kml", content.encode(), len(placemarks), notes)
+    return SanitisedMarkup(".kml", content.encode(), len(placemarks), notes)
 
 
-def _sanitise_gpx(root: Element, name: str) -> Rewritten:
+def _sanitise_gpx(root: Element, name: str) -> SanitisedMarkup:
     """Rebuild a GPX document from its waypoints, with a note if it has tracks or routes."""
     waypoints = [element for element in root if _get_local_tag(element) == "wpt"]
-    refuse_many_features(len(waypoints))
+    refuse_too_many_features(len(waypoints))
     if not waypoints:
-        raise Invalid("the file has no waypoints. Tracks and routes cannot be used as sites.")
+        raise InvalidValueError(
+            "the file has no waypoints. Tracks and routes cannot be used as sites."
+        )
     body = []
     for number, waypoint in enumerate(waypoints, start=1):
         copy = _copy_allowed_elements(waypoint, number, 0)
         for key in ("lat", "lon"):
             if not re.fullmatch(NUMBER, value := waypoint.get(key, "").strip()):
-                raise Invalid(
-                    f'waypoint {number} has {key}="{shown(value)}", which is not a number.'
+                raise InvalidValueError(
+                    f'waypoint {number} has {key}="{format_value(value)}", which is not a number.'
                 )
             copy.set(key, value)
         body.append(tostring(copy, "unicode"))
     track_count = sum(_get_local_tag(element) in ("trk", "rte") for element in root)
-    text = f"{name}: only the waypoints are used as sites, not the {counted(track_count, 'track')}."
+    tracks = format_count(track_count, "track")
+    text = f"{name}: only the waypoints are used as sites, not the {tracks}."
     content = f'<gpx version="1.1" creator="">{_PADDING}{"".join(body)}</gpx>'
     notes = (Note("features-left-out", text),) if track_count else ()
-    return Rewritten(".gpx", content.encode(), len(body), notes)
+    return SanitisedMarkup(".gpx", content.encode(), len(body), notes)
 
 
 def _copy_allowed_elements(element: Element, feature_number: int, depth: int) -> Element:
     """Copy an element recursively with only the allowed tags, and validate its coordinates."""
     if depth > (max_depth := limits.get().nesting):
-        raise Invalid(f"the XML is nested beyond the limit of {max_depth} levels.")
+        raise InvalidValueError(f"the XML is nested beyond the limit of {max_depth} levels.")
     tag = _ALLOWED_TAGS[_get_local_tag(element)]
     keeps_name = tag.endswith("Data") and "name" in element.attrib
     copy = Element(tag, {"name": element.get("name", "")} if keeps_name else {})
@@ -132,7 +137,7 @@ def _copy_allowed_elements(element: Element, feature_number: int, depth: int) ->
         elif _get_local_tag(child) in _ALLOWED_TAGS and _get_local_tag(child) != "placemark":
             copy.append(_copy_allowed_elements(child, feature_number, depth + 1))
     if tag == "Point" and len(" ".join(copy.itertext()).split()) > 1:
-        raise Invalid(
+        raise InvalidValueError(
             f"placemark {feature_number} is one point with several positions. Correct it."
         )
     return copy
@@ -151,8 +156,8 @@ def _normalise_positions(text: str, feature_number: int) -> str:
     positions = re.sub(r" ?, ?", ",", " ".join(text.split())).split()
     for position in positions:
         if not _POSITION.fullmatch(position):
-            raise Invalid(
-                f"placemark {feature_number} has {shown(position)}, which is not "
+            raise InvalidValueError(
+                f"placemark {feature_number} has {format_value(position)}, which is not "
                 "longitude,latitude."
             )
     return " ".join(",".join(position.split(",")[:2]) for position in positions)

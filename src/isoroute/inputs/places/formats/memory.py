@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from isoroute.inputs.places.formats.features import Features, features_of, refuse_many_features
-from isoroute.inputs.places.formats.geojson import geojson_features
-from isoroute.inputs.places.formats.projection import in_degrees
+from isoroute.inputs.places.formats.features import (
+    FeatureCollection,
+    refuse_too_many_features,
+    shapely_to_features,
+)
+from isoroute.inputs.places.formats.geojson import parse_geojson
+from isoroute.inputs.places.formats.projection import to_geographic
 
 
 def is_geometry(value: object) -> bool:
@@ -18,17 +22,17 @@ def is_geometry(value: object) -> bool:
     return hasattr(type(value), "__geo_interface__") or "__geo_interface__" in dir(value)
 
 
-def features_in(value: Any) -> Features:
+def read_geometry_object(value: Any) -> FeatureCollection:
     """Convert a geometry, GeoJSON mapping or GeoPandas object to features in degrees."""
     if not hasattr(type(value), "to_crs"):
-        return Features(geojson_features([getattr(value, "__geo_interface__", value)]))
+        return FeatureCollection(parse_geojson([getattr(value, "__geo_interface__", value)]))
     # A GeoDataFrame's own GeoJSON would leave out its coordinate system.
-    refuse_many_features(len(value))
+    refuse_too_many_features(len(value))
     frame = value if hasattr(value, "columns") else value.to_frame("geometry")
     table = frame.drop(columns=frame.geometry.name)
     if table.index.name or table.index.dtype.kind not in "iu":
         table = table.reset_index(allow_duplicates=True)
     fields = table.to_dict("records") or [{}] * len(frame)
-    features = features_of(np.asarray(frame.geometry.array, object), fields)
+    features = shapely_to_features(np.asarray(frame.geometry.array, object), fields)
     system = frame.crs.to_string() if frame.crs else None
-    return Features(in_degrees(features, system))
+    return FeatureCollection(to_geographic(features, system))

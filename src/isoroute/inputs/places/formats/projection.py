@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.base.errors import Invalid, MissingExtraError
-from isoroute.base.words import shown
+from isoroute.base.errors import InvalidValueError, MissingExtraError
+from isoroute.base.words import format_value
 from isoroute.inputs.places.formats.features import (
     Feature,
-    coordinates_of,
-    refuse_many_vertices,
-    refuse_other_than_degrees,
+    refuse_too_many_vertices,
+    require_geographic_coordinates,
+    stack_coordinates,
 )
 
 _WGS_84 = ("EPSG:4326", "EPSG:4979", "OGC:CRS84")
@@ -31,14 +31,14 @@ _CLOSURE_TOLERANCE_DEG = 1
 _MAX_UNWRAP_STEP_DEG = 10
 
 
-def in_degrees(features: Sequence[Feature], system: str | None) -> Sequence[Feature]:
+def to_geographic(features: Sequence[Feature], system: str | None) -> Sequence[Feature]:
     """Reproject features from a coordinate system to longitude and latitude, and validate them.
 
     If `system` is None, the coordinates must be in degrees already.
     """
     if system and system not in _WGS_84:
         features = _reproject(features, system)
-    refuse_other_than_degrees(features)
+    require_geographic_coordinates(features)
     return features
 
 
@@ -47,11 +47,13 @@ def _reproject(features: Sequence[Feature], system: str) -> list[Feature]:
     try:
         import pyproj
     except ImportError:
-        raise MissingExtraError(f"The coordinate system {shown(system)}", "gis") from None
+        raise MissingExtraError(f"The coordinate system {format_value(system)}", "gis") from None
 
     hint = "Reproject the data to longitude and latitude (EPSG:4326)."
     if _FILE_REFERENCE.search(system):
-        raise Invalid(f"the coordinate system refers to another file, which is not read. {hint}")
+        raise InvalidValueError(
+            f"the coordinate system refers to another file, which is not read. {hint}"
+        )
     try:
         crs = pyproj.CRS.from_user_input(system)
         transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
@@ -62,19 +64,22 @@ def _reproject(features: Sequence[Feature], system: str) -> list[Feature]:
         re.search(r"[:\[=]", system) or crs.name.casefold() == system.casefold()
     )
     if not crs or not is_exact_match or not (crs.is_projected or crs.is_geographic):
-        raise Invalid(f"the coordinate system {shown(system)} is not recognised. {hint}")
+        raise InvalidValueError(
+            f"the coordinate system {format_value(system)} is not recognised. {hint}"
+        )
     if crs.is_projected:
-        if (rows := coordinates_of(features)).size and (np.abs(rows) <= (360, 90)).all():
-            raise Invalid(
-                f"the declared system, {shown(system)}, is projected, but the coordinates look "
-                "like degrees. Declare the correct system, such as EPSG:4326."
+        if (rows := stack_coordinates(features)).size and (np.abs(rows) <= (360, 90)).all():
+            raise InvalidValueError(
+                f"the declared system, {format_value(system)}, is projected, but the coordinates "
+                "look like degrees. Declare the correct system, such as EPSG:4326."
             )
         features = _densify(features, _MAX_EDGE_M / crs.axis_info[0].unit_conversion_factor)
-    source_rows = coordinates_of(features)
+    source_rows = stack_coordinates(features)
     rows = np.column_stack(transformer.transform(*source_rows.T))
     if len(outside := source_rows[~np.isfinite(rows).all(axis=1)]):
-        raise Invalid(
-            f"{shown(outside[0].tolist())} lies outside {crs.name}. Check the coordinate system."
+        raise InvalidValueError(
+            f"{format_value(outside[0].tolist())} lies outside {crs.name}. Check the coordinate "
+            "system."
         )
 
     lengths = [
@@ -105,7 +110,7 @@ def _densify(features: Sequence[Feature], step: float) -> list[Feature]:
             .astype(np.int64)
         )
         vertex_count += int(pieces.sum())
-        refuse_many_vertices(vertex_count)
+        refuse_too_many_vertices(vertex_count)
         ends = np.append(0, pieces.cumsum())
         return np.column_stack([np.interp(np.arange(ends[-1] + 1), ends, axis) for axis in ring.T])
 

@@ -9,21 +9,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from isoroute.base.errors import Invalid
+from isoroute.base.errors import InvalidValueError
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note
-from isoroute.base.words import counted, shown
+from isoroute.base.words import format_count, format_value
 from isoroute.inputs.parsing import coordinates
-from isoroute.inputs.parsing.text import Text
+from isoroute.inputs.parsing.text import SourceText
 from isoroute.inputs.places.formats.columns import (
-    HOW_TO_NAME,
-    Columns,
-    coordinate_columns,
-    geometry_column,
+    COLUMN_NAMING_HINT,
+    CoordinateColumns,
+    find_coordinate_columns,
+    find_geometry_column,
     may_hold_minutes,
 )
-from isoroute.inputs.places.formats.features import Feature, Features
-from isoroute.inputs.places.formats.wkt import wkt_features
+from isoroute.inputs.places.formats.features import Feature, FeatureCollection
+from isoroute.inputs.places.formats.wkt import parse_wkt
 
 #: A row's number, and its cells.
 Row = tuple[int, Sequence[Any]]
@@ -45,40 +45,40 @@ _HEMISPHERE_LETTERS = {
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean|итого|всего):?", re.I)
 
 
-class NoHeader(Invalid):
+class MissingHeader(InvalidValueError):
     """The error for a table in which no header names coordinate or geometry columns."""
 
 
-def table_features(text: Text) -> Features:
+def parse_csv_features(text: SourceText) -> FeatureCollection:
     """Parse delimited text into features, with the first separator that reveals a header."""
     content = re.sub(r"""^\s*["']?sep=.["']?[ ]*(?=\n)""", "", text.content)
     for separator in ",;\t| ":
         if separator not in content[:_SEPARATOR_SEARCH_LENGTH] and separator != ",":
             continue
-        with suppress(NoHeader):
-            return rows_features(_read_csv_rows(content, separator), "line", text.name)
+        with suppress(MissingHeader):
+            return parse_table_rows(_read_csv_rows(content, separator), "line", text.name)
     raise _make_missing_header_error(content)
 
 
-def rows_features(all_rows: Iterable[Row], row_label: str, name: str) -> Features:
+def parse_table_rows(all_rows: Iterable[Row], row_label: str, name: str) -> FeatureCollection:
     """Find the header among numbered rows, and convert each row below it to a feature.
 
     `row_label` is what messages call a row, such as "line". A row that cannot be read raises
-    `Invalid`, and is never dropped.
+    `InvalidValueError`, and is never dropped.
     """
     rows = ((number, cells) for number, cells in all_rows if any(map(_is_filled, cells)))
     rows_above = []
     for number, cells in itertools.islice(rows, _HEADER_SEARCH_ROWS):
         header = ["" if cell is None else str(cell).strip() for cell in cells[:_MAX_COLUMNS]]
-        columns, geometry = coordinate_columns(header), geometry_column(header)
+        columns, geometry = find_coordinate_columns(header), find_geometry_column(header)
         if geometry is not None or columns:
             break
         rows_above.append((number, cells))
     else:
-        raise NoHeader(f"no header names the coordinates. {HOW_TO_NAME}")
+        raise MissingHeader(f"no header names the coordinates. {COLUMN_NAMING_HINT}")
     for number, cells in rows_above:
         if columns and _has_coordinates(cells, columns):
-            raise Invalid(
+            raise InvalidValueError(
                 f"{row_label} {number} looks like a site, but is above the header. Move it below "
                 "the header."
             )
@@ -90,11 +90,11 @@ def rows_features(all_rows: Iterable[Row], row_label: str, name: str) -> Feature
         (number, cells) for number, cells in body if not _is_non_data_row(cells, header, columns)
     ]
     if len(body) > max_sites:
-        raise Invalid(f"the table exceeds the limit of {max_sites:,} sites. Split it.")
+        raise InvalidValueError(f"the table exceeds the limit of {max_sites:,} sites. Split it.")
     if columns and body and may_hold_minutes(header, columns):
         number, cells = body[0]
         if all(k + 1 < len(cells) and coordinates.is_angle(cells[k + 1]) for k in columns.indices):
-            raise Invalid(
+            raise InvalidValueError(
                 f"{row_label} {number} seems to have its minutes in separate columns. Put each "
                 "angle in one column, as 46.95 or 46 57 08."
             )
@@ -104,29 +104,33 @@ def rows_features(all_rows: Iterable[Row], row_label: str, name: str) -> Feature
         fields = dict(zip(keys, cells, strict=False))
         try:
             if any(map(_is_filled, cells[len(header) :])):
-                raise Invalid(
-                    f"{shown(list(cells))} has more cells than the header. Quote cells that "
+                raise InvalidValueError(
+                    f"{format_value(list(cells))} has more cells than the header. Quote cells that "
                     "contain a separator, and write decimals with a point."
                 )
             if number == body[-1][0] and len(body) > 1 and (word := _find_summary_word(cells)):
-                raise Invalid(f'"{word}" looks like a summary, not a site. Delete or rename it.')
+                raise InvalidValueError(
+                    f'"{word}" looks like a summary, not a site. Delete or rename it.'
+                )
             if columns and (geometry is None or not columns.is_guessed):
                 features.append(
                     Feature(number, fields, (), (_parse_row_point(header, cells, columns),))
                 )
             else:
                 features.append(_parse_wkt_row(number, fields, keys[geometry or 0]))
-        except Invalid as fault:
+        except InvalidValueError as fault:
             faults.append(f"{row_label} {number}: {fault}")
     if faults:
         message = " ".join(faults[:_MAX_REPORTED_ROWS])
         if len(faults) > _MAX_REPORTED_ROWS:
-            message += f" ({counted(len(faults) - _MAX_REPORTED_ROWS, 'more row')} cannot be read.)"
-        raise Invalid(message)
+            message += (
+                f" ({format_count(len(faults) - _MAX_REPORTED_ROWS, 'more row')} cannot be read.)"
+            )
+        raise InvalidValueError(message)
     if columns is not None and columns.is_guessed and geometry is None:
-        text = f"{name}: X is taken as the longitude and Y as the latitude. {HOW_TO_NAME}"
-        return Features(features, (Note("columns-guessed", text),))
-    return Features(features)
+        text = f"{name}: X is taken as the longitude and Y as the latitude. {COLUMN_NAMING_HINT}"
+        return FeatureCollection(features, (Note("columns-guessed", text),))
+    return FeatureCollection(features)
 
 
 def _read_csv_rows(content: str, separator: str) -> Iterator[Row]:
@@ -144,7 +148,7 @@ def _read_csv_rows(content: str, separator: str) -> Iterator[Row]:
                 sum(map(coordinates.is_angle, inner_line.split(separator))) > 1
                 for inner_line in swallowed
             ):
-                raise Invalid(
+                raise InvalidValueError(
                     f"line {line} has a quote that is not closed on the same line. Close it."
                 )
         yield line, cells
@@ -152,32 +156,32 @@ def _read_csv_rows(content: str, separator: str) -> Iterator[Row]:
 
 
 def _parse_row_point(
-    header: Sequence[str], cells: Sequence[Any], columns: Columns
+    header: Sequence[str], cells: Sequence[Any], columns: CoordinateColumns
 ) -> tuple[float, float]:
     """Parse a row's (longitude, latitude) in degrees, with any hemisphere columns applied."""
     angles_deg, letters = [], _read_hemisphere_letters(header, cells, columns)
     for column, sign, (positive_letter, negative_letter), parse, limit_deg in (
-        (columns.latitude, columns.signs[0], "NS", coordinates.latitude_deg, 90),
-        (columns.longitude, columns.signs[1], "EW", coordinates.longitude_deg, 360),
+        (columns.latitude, columns.signs[0], "NS", coordinates.parse_latitude_deg, 90),
+        (columns.longitude, columns.signs[1], "EW", coordinates.parse_longitude_deg, 360),
     ):
         cell = cells[column] if column < len(cells) else None
         try:
             if not _is_filled(cell):
-                raise Invalid("is empty. Fill it in, or delete the row.")
+                raise InvalidValueError("is empty. Fill it in, or delete the row.")
             degrees = _parse_cell_deg(cell, parse, limit_deg)
             if sign < 0 and degrees < 0 and "-" in str(cell):
-                raise Invalid(
+                raise InvalidValueError(
                     "is negative, but its heading says that south or west is positive. Rename "
                     "the column."
                 )
             if positive_letter in letters and degrees < 0:
-                raise Invalid(
+                raise InvalidValueError(
                     f"is negative, but its hemisphere is {positive_letter}. Correct one of them."
                 )
-        except Invalid as fault:
+        except InvalidValueError as fault:
             value = "" if cell is None else cell
-            raise Invalid(
-                f"{header[column]} = {shown(value)} "
+            raise InvalidValueError(
+                f"{header[column]} = {format_value(value)} "
                 f"{_explain_bad_coordinate(fault, cells, columns)}"
             ) from None
         is_marked = isinstance(cell, str) and bool(re.search("[NE]$|^[NE]", cell.strip().upper()))
@@ -188,7 +192,7 @@ def _parse_row_point(
 
 
 def _read_hemisphere_letters(
-    header: Sequence[str], cells: Sequence[Any], columns: Columns
+    header: Sequence[str], cells: Sequence[Any], columns: CoordinateColumns
 ) -> set[str]:
     """Return the letters N, S, E or W that a row has in its hemisphere columns."""
     letters = set()
@@ -197,7 +201,9 @@ def _read_hemisphere_letters(
             if letter := _HEMISPHERE_LETTERS.get(str(cells[k]).strip(" .").upper()):
                 letters.add(letter)
             elif header[k] and not coordinates.is_angle(cells[k]):
-                raise Invalid(f"{header[k]} = {shown(cells[k])} is not N, S, E or W.")
+                raise InvalidValueError(
+                    f"{header[k]} = {format_value(cells[k])} is not N, S, E or W."
+                )
     return letters
 
 
@@ -208,11 +214,13 @@ def _parse_cell_deg(cell: Any, parse: Any, limit_deg: float) -> float:
             return float(cell)
     degrees: float = parse(cell.strip().removeprefix("'") if isinstance(cell, str) else cell)
     if abs(degrees) > limit_deg:
-        raise Invalid(f"is beyond {limit_deg}°. Correct it.")
+        raise InvalidValueError(f"is beyond {limit_deg}°. Correct it.")
     return degrees
 
 
-def _explain_bad_coordinate(fault: Invalid, cells: Sequence[Any], columns: Columns) -> str:
+def _explain_bad_coordinate(
+    fault: InvalidValueError, cells: Sequence[Any], columns: CoordinateColumns
+) -> str:
     """Return the fault's text, or a better one if the row looks projected or swapped."""
     with suppress(ValueError, TypeError, IndexError):
         north, east = (abs(float(str(cells[k]).replace(",", "."))) for k in columns.indices)
@@ -222,20 +230,22 @@ def _explain_bad_coordinate(fault: Invalid, cells: Sequence[Any], columns: Colum
                 "them to degrees, or save a GeoPackage."
             )
         if east <= 90 < north <= 360:
-            return f"is beyond 90°, so the columns may be swapped. {HOW_TO_NAME}"
+            return f"is beyond 90°, so the columns may be swapped. {COLUMN_NAMING_HINT}"
     return str(fault)
 
 
 def _parse_wkt_row(number: int, fields: dict[str, Any], key: str) -> Feature:
     """Build a feature from the WKT in a row's field `key`, which is removed from `fields`."""
     try:
-        first, *_ = wkt_features(str(fields.pop(key, None) or "(nothing)").strip())
-    except Invalid as fault:
-        raise Invalid(f"{key}: {fault}") from None
+        first, *_ = parse_wkt(str(fields.pop(key, None) or "(nothing)").strip())
+    except InvalidValueError as fault:
+        raise InvalidValueError(f"{key}: {fault}") from None
     return first._replace(number=number, fields=fields)
 
 
-def _is_non_data_row(cells: Sequence[Any], header: Sequence[str], columns: Columns | None) -> bool:
+def _is_non_data_row(
+    cells: Sequence[Any], header: Sequence[str], columns: CoordinateColumns | None
+) -> bool:
     """Return whether a row is a comment, a row of units, a separator line or a repeated header."""
     if not columns:
         return False
@@ -257,7 +267,7 @@ def _find_summary_word(cells: Sequence[Any]) -> str | None:
     return next(filter(_SUMMARY.fullmatch, texts), None)
 
 
-def _has_coordinates(cells: Sequence[Any], columns: Columns) -> bool:
+def _has_coordinates(cells: Sequence[Any], columns: CoordinateColumns) -> bool:
     """Return whether a row is not a comment and has angles in both coordinate columns."""
     is_candidate = len(cells) > max(columns.indices) and not str(cells[0]).startswith("#")
     return is_candidate and all(coordinates.is_angle(cells[k]) for k in columns.indices)
@@ -267,16 +277,16 @@ def _is_filled(cell: object) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else cell is not None
 
 
-def _make_missing_header_error(content: str) -> NoHeader:
+def _make_missing_header_error(content: str) -> MissingHeader:
     """Build the error for text that has no recognisable header, with the likeliest remedy."""
-    first_line = shown(content.strip().partition("\n")[0])
+    first_line = format_value(content.strip().partition("\n")[0])
     if re.search(r"easting|northing|utm", content[:2000], re.IGNORECASE):
-        return NoHeader(
+        return MissingHeader(
             "the coordinates are projected, and a table has no coordinate system. Convert them to "
-            f"degrees. {HOW_TO_NAME}"
+            f"degrees. {COLUMN_NAMING_HINT}"
         )
-    return NoHeader(
+    return MissingHeader(
         f'the file starts with "{first_line}", and no header names the coordinates, so they could '
-        f"be swapped. {HOW_TO_NAME} Alternatively, use GeoJSON, KML, GPX, WKT, a shapefile or a "
-        "GeoPackage."
+        f"be swapped. {COLUMN_NAMING_HINT} Alternatively, use GeoJSON, KML, GPX, WKT, a shapefile "
+        "or a GeoPackage."
     )

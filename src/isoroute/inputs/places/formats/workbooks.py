@@ -8,13 +8,13 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from isoroute.base.errors import Invalid, MissingExtraError
+from isoroute.base.errors import InvalidValueError, MissingExtraError
 from isoroute.base.notes import Note
-from isoroute.base.words import shown
+from isoroute.base.words import format_value
 from isoroute.inputs.parsing import coordinates
-from isoroute.inputs.places.formats.columns import HOW_TO_NAME
-from isoroute.inputs.places.formats.features import Features, layers_note
-from isoroute.inputs.places.formats.tables import NoHeader, rows_features
+from isoroute.inputs.places.formats.columns import COLUMN_NAMING_HINT
+from isoroute.inputs.places.formats.features import FeatureCollection, note_several_layers
+from isoroute.inputs.places.formats.tables import MissingHeader, parse_table_rows
 
 #: The maximum number of rows in an Excel worksheet.
 _MAX_ROWS = 2**20
@@ -23,7 +23,7 @@ _MAX_ROWS = 2**20
 _PREVIEW_ROWS = 60
 
 
-def workbook_features(content: bytes, name: str) -> Features:
+def read_workbook(content: bytes, name: str) -> FeatureCollection:
     """Read the features of every sheet whose header names coordinates, from .xlsx bytes."""
     try:
         import openpyxl
@@ -43,25 +43,27 @@ def workbook_features(content: bytes, name: str) -> Features:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
                 title, rows = (
-                    shown(sheet.title),
+                    format_value(sheet.title),
                     enumerate(_iterate_rows(sheet, _MAX_ROWS), start=1),
                 )
                 try:
-                    sheets[title] = rows_features(rows, f'sheet "{title}", row', name)
-                except NoHeader:
+                    sheets[title] = parse_table_rows(rows, f'sheet "{title}", row', name)
+                except MissingHeader:
                     if any(map(_has_two_numbers, _iterate_rows(sheet, _PREVIEW_ROWS))):
                         text = (
                             f'{name}: sheet "{title}" has no coordinate headings, so it is ignored.'
                         )
                         notes.append(Note("features-left-out", text))
         except (KeyError, ValueError, TypeError, SyntaxError, OSError, IndexError) as error:
-            raise Invalid(f"this workbook is damaged: {shown(error)}.") from None
+            raise InvalidValueError(f"this workbook is damaged: {format_value(error)}.") from None
     if not sheets:
-        raise NoHeader(f"no sheet has a header that names the coordinates. {HOW_TO_NAME}")
+        raise MissingHeader(
+            f"no sheet has a header that names the coordinates. {COLUMN_NAMING_HINT}"
+        )
     notes += [note for collection in sheets.values() for note in collection.notes]
     if len(sheets) > 1:
-        notes.append(layers_note(name, list(sheets)))
-    return Features(
+        notes.append(note_several_layers(name, list(sheets)))
+    return FeatureCollection(
         [feature for collection in sheets.values() for feature in collection.features], tuple(notes)
     )
 

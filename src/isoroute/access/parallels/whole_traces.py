@@ -16,7 +16,7 @@ from isoroute.base.compiled import kernel
 from isoroute.model import earth
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
-from isoroute.model.sensor import Sensor, widest_angle_rad
+from isoroute.model.sensor import Sensor, compute_max_central_angle_rad
 from isoroute.propagation.track import PADDING_ROWS, ROWS_PER_REVOLUTION, build_mean_track
 
 #: A trace that takes longer than this (2 minutes in low orbit) gets a slope in time. A briefer one
@@ -30,7 +30,7 @@ _TURNING_TOLERANCE_RAD = 1e-12
 _ASCENDING, _DESCENDING = range(2)
 
 
-def whole_traces(
+def compute_whole_traces(
     orbit: Orbit,
     sensor: Sensor,
     latitude_deg: Floats,
@@ -52,7 +52,7 @@ def whole_traces(
             margin_deg = np.zeros(len(traces))
         period_s = orbit.nodal_period_s
         _solve_ascending_traces(
-            rows, sensor.measure, left, right, period_s, latitude_deg, margin_deg, traces
+            rows, sensor.edge_unit, left, right, period_s, latitude_deg, margin_deg, traces
         )
     _fill_descending_traces(traces, orbit.turns_per_revolution)
     return traces
@@ -87,7 +87,11 @@ def _fill_first_order_traces(
     # The paper takes the height of a repeat orbit over its own sphere: 510 km for Kanopus-V.
     over_sphere_km = orbit.semi_major_axis_km - earth.MEAN_RADIUS_KM
     height_km = over_sphere_km if orbit.repeat else orbit.altitude_km
-    swath = 2 * widest_angle_rad(sensor, height_km) * (1 - shift_turns * math.cos(inclination))
+    swath = (
+        2
+        * compute_max_central_angle_rad(sensor, height_km)
+        * (1 - shift_turns * math.cos(inclination))
+    )
     length = swath / np.sqrt(math.sin(inclination) ** 2 - np.sin(latitude) ** 2)
     phase = np.arcsin(np.sin(latitude) / math.sin(inclination))
     theta = np.arctan2(np.sin(phase) * math.cos(inclination), np.cos(phase))
@@ -122,7 +126,7 @@ def _solve_ascending_traces(
     for parallel in range(len(latitude_deg)):
         latitude = math.radians(latitude_deg[parallel])
         sin_latitude, cos_latitude = math.sin(latitude), math.cos(latitude)
-        normal_km = earth.prime_vertical_km(sin_latitude)
+        normal_km = earth.compute_prime_vertical_radius_km(sin_latitude)
         margin = math.radians(margin_deg[parallel])
         crossing = ParallelCrossing(
             PADDING_ROWS, ROWS_PER_REVOLUTION, 0, sin_latitude, cos_latitude, normal_km, margin

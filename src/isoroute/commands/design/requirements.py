@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.figures_of_merit import LONGEST_GAP
-from isoroute.base.hints import Hint, mention
+from isoroute.base.hints import Hint, mention_option
 from isoroute.commands.design.request import DesignRequest
 from isoroute.inputs.options.parts import FleetSettings
-from isoroute.inputs.options.table import FLEET
-from isoroute.inputs.request import request_for, split_off
+from isoroute.inputs.options.table import FLEET_OPTIONS
+from isoroute.inputs.request import parse_request, split_off_fleet_settings
 from isoroute.inputs.sources import Source
-from isoroute.search.orbits import OrbitChoices
-from isoroute.search.patterns import is_open, with_best_walkers
+from isoroute.search.orbit_choices import OrbitChoices
+from isoroute.search.patterns import choose_walker_patterns, has_unspecified_walker
 
 #: The options that apply only to new satellites when these join real ones.
 _ORBIT_KEYS = ("altitude_km", "inclination_deg")
@@ -30,7 +30,9 @@ class DesignRequirements(NamedTuple):
     is_walker_only: bool
 
 
-def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> DesignRequirements:
+def parse_design_requirements(
+    sources: Sequence[Source], options: Mapping[str, object]
+) -> DesignRequirements:
     """Parse and validate a design's sources and options, and list its candidate orbits."""
     request, new_settings = _parse_request(sources, options)
     if (
@@ -40,7 +42,7 @@ def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Design
     ):
         rule = (
             "cannot be combined with "
-            + mention("max_gap_s")
+            + mention_option("max_gap_s")
             + ", which is a target for the longest gap."
             + Hint("Specify {target_s} instead.")
         )
@@ -56,11 +58,15 @@ def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Design
     request = replace(request, fleet=tuple(groups))
 
     count = request.satellites or request.add
-    is_walker_only = is_open(request) and not request.add
+    is_walker_only = has_unspecified_walker(request) and not request.add
     if is_walker_only:
         pattern = next(group.settings.walker for group in groups if group.settings.walker)
         if count not in (None, pattern.satellites):
-            rule = "disagrees with " + mention("walker", pattern) + ". Specify only one of them."
+            rule = (
+                "disagrees with "
+                + mention_option("walker", pattern)
+                + ". Specify only one of them."
+            )
             raise SettingError("satellites", count, rule)
         count = pattern.satellites
     if not count and request.gap_target_s is None:
@@ -73,14 +79,14 @@ def brief_of(sources: Sequence[Source], options: Mapping[str, object]) -> Design
             "There are several sources, but a new constellation can copy only one."
             + Hint("Specify one[, or use {add} to keep them all].")
         )
-    base_request = with_best_walkers(request) if request.add else replace(request, fleet=())
+    base_request = choose_walker_patterns(request) if request.add else replace(request, fleet=())
     new_group = (base_request.fleet or groups)[0]
-    if new_settings.given:
-        new_group = new_group.overridden(new_settings)
+    if new_settings.specified_keys:
+        new_group = new_group.with_overrides(new_settings)
     orbits = OrbitChoices(
         base_request, new_group, request.ranking.max_days, request.planes, local_times
     )
-    lost, existing_count = request.usable.lose or 0, len(orbits.first[0].existing)
+    lost, existing_count = request.usable.lose or 0, len(orbits.initial_problems[0].existing)
     if count and lost >= count + existing_count:
         fault = (
             f"leaves none of the {count + existing_count} satellites. "
@@ -98,13 +104,15 @@ def _parse_request(
     Where new satellites join real ones, a specified orbit applies only to them. So does a sensor
     that is specified with it, if the real satellites have their own sensors.
     """
-    without_orbit, orbit_settings = split_off(options, _ORBIT_KEYS)
-    if orbit_settings.given and sources:
-        sensor_keys = [key for key, option in FLEET.items() if option.topic == "sensor"]
-        shared_options, orbit_and_sensor = split_off(options, (*_ORBIT_KEYS, *sensor_keys))
-        request = request_for(DesignRequest, "design", sources, shared_options)
+    without_orbit, orbit_settings = split_off_fleet_settings(options, _ORBIT_KEYS)
+    if orbit_settings.specified_keys and sources:
+        sensor_keys = [key for key, option in FLEET_OPTIONS.items() if option.topic == "sensor"]
+        shared_options, orbit_and_sensor = split_off_fleet_settings(
+            options, (*_ORBIT_KEYS, *sensor_keys)
+        )
+        request = parse_request(DesignRequest, "design", sources, shared_options)
         if request.add and all(group.mission for group in request.fleet):
             return request, orbit_and_sensor
-        if request.add and any(group.candidates() for group in request.fleet):
-            return request_for(DesignRequest, "design", sources, without_orbit), orbit_settings
-    return request_for(DesignRequest, "design", sources, options), FleetSettings()
+        if request.add and any(group.list_candidates() for group in request.fleet):
+            return parse_request(DesignRequest, "design", sources, without_orbit), orbit_settings
+    return parse_request(DesignRequest, "design", sources, options), FleetSettings()

@@ -8,8 +8,8 @@ from typing import Literal, TypedDict
 from isoroute.ground.cloud_grid import CloudGrid
 from isoroute.ground.sites import Sites
 from isoroute.inputs.options.ground import Place
-from isoroute.inputs.options.parts import Duration, Number, Numbers, Part, WholeNumber
-from isoroute.inputs.options.table import default_of
+from isoroute.inputs.options.parts import Duration, Number, Numbers, RequestPart, WholeNumber
+from isoroute.inputs.options.table import get_default
 
 
 class CloudKeywords(TypedDict, total=False):
@@ -40,14 +40,14 @@ class LossKeywords(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Usable(Part):
+class UsabilitySettings(RequestPart):
     """The parsed options for clouds, the daylight clock, ground stations and satellite loss."""
 
     #: The clear-sky probability: one value, or twelve monthly values starting with January.
     clear: tuple[float, ...] | None = None
     clouds: CloudGrid | None = None
-    cloud_memory_s: float = field(default=default_of("cloud_memory_s"))
-    clock: Literal["utc", "daylight"] = field(default=default_of("clock"))
+    cloud_memory_s: float = field(default=get_default("cloud_memory_s"))
+    clock: Literal["utc", "daylight"] = field(default=get_default("clock"))
     station: Sites | None = None
-    station_elevation_deg: float = field(default=default_of("station_elevation_deg"))
+    station_elevation_deg: float = field(default=get_default("station_elevation_deg"))
     lose: int | None = None

@@ -4,13 +4,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from isoroute.base.quantities import duration, percent, upper_bound
-from isoroute.base.words import counted, listed
+from isoroute.base.quantities import format_duration, format_percent, format_upper_bound
+from isoroute.base.words import format_count, join_names
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.losses import Loss
 from isoroute.model import earth
-from isoroute.render.page import Cell, DurationCell, Table, clipped
-from isoroute.render.stats import STATS_HEADER, build_stats_cells
+from isoroute.render.page import Cell, DurationCell, Table, truncate_name
+from isoroute.render.stats import STATS_HEADER, build_gap_cell, build_stats_cells
 from isoroute.statistics.stats import Latency
 
 #: Two years of months fit on one screen.
@@ -61,7 +61,9 @@ def _has_losses(findings: RevisitFindings) -> bool:
 def find_complete_months(findings: RevisitFindings) -> slice:
     """Return the slice of `findings.months` that leaves out a partial first and last month."""
     span = findings.evaluation.plan.scenario.span
-    start, end = (earth.moment(t_s).astimezone(span.zone) for t_s in (span.start_s, span.end_s))
+    start, end = (
+        earth.to_datetime(t_s).astimezone(span.zone) for t_s in (span.start_s, span.end_s)
+    )
     # A window of 365 days in a leap year ends one day early, and its last month still counts.
     is_last_complete = end.day == 1 or (end + timedelta(days=1)).day == 1
     first_index = 0 if start.day == 1 else 1
@@ -80,7 +82,7 @@ def _describe_cloudiest_month(findings: RevisitFindings) -> str:
         return ""
     return (
         f"The monthly probability of a cloud-free look is lowest in {worst.month}: "
-        f"{percent(worst.chance_of_clear_look)}."
+        f"{format_percent(worst.chance_of_clear_look)}."
     )
 
 
@@ -94,7 +96,7 @@ def _build_month_table(findings: RevisitFindings) -> Table:
             month.month if month in complete_months else f"{month.month} (partial)",
             f"{month.looks:,.{decimals}f}",
             f"{month.clear_looks:,.1f}",
-            percent(month.chance_of_clear_look),
+            format_percent(month.chance_of_clear_look),
         )
         for month in months[:_MAX_LISTED_MONTHS]
     ]
@@ -114,7 +116,7 @@ def _describe_latency(findings: RevisitFindings) -> str:
         image = "cloud-free image" if findings.is_cloudy else "image"
         response = (
             f" The mean response time, from a request to the downlink of its first {image}, is "
-            f"{duration(latency.mean_response_s)}."
+            f"{format_duration(latency.mean_response_s)}."
         )
     if latency.max_s is None:
         return f"Some looks are never downlinked, so there is no mean or longest latency.{response}"
@@ -124,8 +126,8 @@ def _describe_latency(findings: RevisitFindings) -> str:
         return f"Every {look} is made during a ground station contact.{response}"
     longest = "the longest" if is_exact else "the longest found"
     return (
-        f"The mean latency from look to downlink is {duration(latency.mean_s)}, and {longest} is "
-        f"{upper_bound(latency.max_s)}.{response}"
+        f"The mean latency from look to downlink is {format_duration(latency.mean_s)}, and "
+        f"{longest} is {format_upper_bound(latency.max_s)}.{response}"
     )
 
 
@@ -136,7 +138,7 @@ def _build_latency_cells(latency: Latency | None) -> list[Cell]:
         DurationCell(latency.mean_s),
         DurationCell(latency.median_s),
         DurationCell(latency.p95_s),
-        DurationCell(latency.max_s, is_upper_bound=True),
+        DurationCell(latency.max_s, rounding="up"),
         DurationCell(latency.mean_response_s),
     ]
 
@@ -151,8 +153,8 @@ def _build_latency_table(findings: RevisitFindings) -> Table:
             indices = np.argsort(-means_s, kind="stable")[:_MAX_LISTED_PLACES]
             footnote = f"The {len(indices)} slowest of {len(means_s):,} places."
         place_rows = [
-            (clipped(place.name, 24), *_build_latency_cells(place.latency))
-            for place in findings.each_place(indices.tolist())
+            (truncate_name(place.name, 24), *_build_latency_cells(place.latency))
+            for place in findings.iterate_places(indices.tolist())
         ]
         rows = place_rows + rows if len(means_s) > 1 else place_rows
     return Table(_LATENCY_HEADER, rows, footnote=footnote, text_columns=(0,), headline_row=-1)
@@ -162,38 +164,38 @@ def _describe_losses(findings: RevisitFindings) -> str:
     """Write the sentence on the worst and best loss of satellites, or "" without `lose`."""
     if not (losses := findings.after_loss) or not _has_losses(findings):
         return ""
-    count = counted(len(losses.worst.satellites), "satellite")
+    count = format_count(len(losses.worst.satellites), "satellite")
     worst, best = (_describe_loss_outcome(loss, findings) for loss in (losses.worst, losses.best))
     if losses.cases == 1 and losses.exhaustive:
         return f"Any loss of {count} leaves {worst}."
     qualifier = "" if losses.exhaustive else " found"
     return (
-        f"The worst loss of {count}{qualifier} ({listed(losses.worst.satellites, 3)}) leaves "
-        f"{worst}; the best{qualifier} ({listed(losses.best.satellites, 3)}) leaves {best}."
+        f"The worst loss of {count}{qualifier} ({join_names(losses.worst.satellites, 3)}) leaves "
+        f"{worst}; the best{qualifier} ({join_names(losses.best.satellites, 3)}) leaves {best}."
     )
 
 
 def _describe_loss_outcome(loss: Loss, findings: RevisitFindings) -> str:
     """Describe the objective and the coverage after a loss, such as "a mean gap of 3.00 days"."""
-    stats, objective = loss.overall, findings.request.ranked_by
+    stats, objective = loss.overall, findings.request.ranking_figure
     if (gap_s := objective.get_value(stats)) is not None:
         is_sampled = objective.is_worst_case and stats.latitude_resolution_deg
         name = f"{objective.label} found" if is_sampled else objective.label
-        value = DurationCell(gap_s, 3, findings.is_daylight, objective.is_worst_case).format()
+        value = build_gap_cell(objective, gap_s, 3, findings.is_daylight).format()
         text = f"{'an' if name[0] == 'e' else 'a'} {name} of {value}"
     elif stats.continuous_coverage:
         text = "no gap"
     else:
         text = "no bound on the gaps" if stats.mean_gap_s else "no complete gap"
     if stats.max_open_gap_s and stats.max_open_gap_s > (stats.max_gap_s or 0):
-        open_gap = upper_bound(stats.max_open_gap_s, 3, findings.is_daylight)
+        open_gap = format_upper_bound(stats.max_open_gap_s, 3, findings.is_daylight)
         text = f"a wait of {open_gap} at the window's edge, and otherwise {text}"
     tolerance = _COVERAGE_TOLERANCE if findings.overall.coverage < 1 else 0.0
     if stats.coverage >= findings.overall.coverage - tolerance:
         return text
     if not stats.coverage:
         return "no coverage"
-    return f"{percent(1 - stats.coverage)} unseen, and elsewhere {text}"
+    return f"{format_percent(1 - stats.coverage)} unseen, and elsewhere {text}"
 
 
 def _build_loss_table(findings: RevisitFindings) -> Table:
@@ -205,7 +207,7 @@ def _build_loss_table(findings: RevisitFindings) -> Table:
         cases.append(("any", losses.worst))
     else:
         for rank, loss in (("worst", losses.worst), ("best", losses.best)):
-            cases.append((f"{rank}: {clipped(listed(loss.satellites, 2), 28)}", loss))
+            cases.append((f"{rank}: {truncate_name(join_names(loss.satellites, 2), 28)}", loss))
     rows = [
         (
             label,

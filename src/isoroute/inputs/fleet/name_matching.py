@@ -7,11 +7,11 @@ from typing import Protocol, TypeVar
 
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.words import listed, nearest
-from isoroute.inputs.orbits.records import catalog_number
+from isoroute.base.words import join_names, suggest_nearest
+from isoroute.inputs.orbits.records import parse_catalog_number
 
 
-class Named(Protocol):
+class NamedSatellite(Protocol):
     """Anything with a satellite's name and catalogue number, which patterns can match."""
 
     @property
@@ -20,15 +20,15 @@ class Named(Protocol):
     def catalog_number(self) -> int | None: ...
 
 
-Entry = TypeVar("Entry", bound=Named)
+Entry = TypeVar("Entry", bound=NamedSatellite)
 
 
-def matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
+def select_matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
     """Return the entries whose name or catalogue number matches any of the patterns.
 
     Letter case is ignored, and spaces, hyphens and underscores are interchangeable.
     """
-    numbers = {catalog_number(pattern) for pattern in patterns} - {None}
+    numbers = {parse_catalog_number(pattern) for pattern in patterns} - {None}
     names = [_normalise_name(entry.name) for entry in entries]
     globs = re.compile("|".join(_translate_glob(pattern, names) for pattern in patterns))
     return [
@@ -38,14 +38,14 @@ def matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
     ]
 
 
-def not_matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
+def exclude_matching(patterns: Sequence[str], entries: Sequence[Entry]) -> list[Entry]:
     """Return the entries that match none of the patterns."""
-    matched_ids = set(map(id, matching(patterns, entries))) if patterns else set()
+    matched_ids = set(map(id, select_matching(patterns, entries))) if patterns else set()
     return [entry for entry in entries if id(entry) not in matched_ids]
 
 
-def refuse_unmatched(
-    key: str, patterns: Sequence[str], entries: Sequence[Named], source_label: str
+def require_matches(
+    key: str, patterns: Sequence[str], entries: Sequence[NamedSatellite], source_label: str
 ) -> None:
     """Raise a SettingError, with a suggestion, for the first pattern that matches no entry.
 
@@ -54,13 +54,14 @@ def refuse_unmatched(
         source_label: The name of the entries' source, for the message.
     """
     for pattern in patterns:
-        if not matching([pattern], entries):
+        if not select_matching([pattern], entries):
             names = list(dict.fromkeys(entry.name for entry in entries))
-            if matching([f"*{pattern}*"], entries):
+            if select_matching([f"*{pattern}*"], entries):
                 suggestion = f' A pattern must match the whole name: try "*{pattern}*".'
             else:
                 suggestion = (
-                    nearest(pattern.strip("*"), names) or f" The names are {listed(names)}."
+                    suggest_nearest(pattern.strip("*"), names)
+                    or f" The names are {join_names(names)}."
                 )
             rule = f"{key}s nothing in {source_label}.{suggestion}" + Hint(
                 "{command:missions=FILE} lists the names."

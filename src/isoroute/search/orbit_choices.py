@@ -9,12 +9,12 @@ import numpy as np
 
 from isoroute.base.errors import SettingError
 from isoroute.base.notes import Notes
-from isoroute.inputs.fleet.groups import Group
+from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.options.parts import FleetSettings
 from isoroute.inputs.request import Request
-from isoroute.model.choices import SSO, Inclinations
-from isoroute.model.sensor import reach_deg
-from isoroute.search.candidates import on_common_ground, on_every_cycle
+from isoroute.model.choices import SSO, InclinationChoices
+from isoroute.model.sensor import compute_latitude_reach_deg
+from isoroute.search.candidates import expand_to_repeat_cycles, restrict_to_common_latitudes
 from isoroute.search.probe_strategy import (
     MAX_ESTIMATED_SATELLITES,
     estimate_satellite_count,
@@ -46,7 +46,7 @@ class OrbitChoices:
     def __init__(
         self,
         base_request: Request,
-        new_group: Group,
+        new_group: FleetGroup,
         max_days: int,
         max_planes: int | None,
         local_times: tuple[time, ...],
@@ -60,9 +60,9 @@ class OrbitChoices:
         self.count = 0
         self._problems: dict[_Inclination, list[DesignProblem]] = {}
         inclination = new_group.settings.inclination_deg
-        self._inclinations = inclination if isinstance(inclination, Inclinations) else None
+        self._inclinations = inclination if isinstance(inclination, InclinationChoices) else None
         #: One problem for each candidate orbit, before any prescreening.
-        self.first = self._build_initial_problems()
+        self.initial_problems = self._build_initial_problems()
 
     def select_best_inclinations(
         self, search: Search, count: int | None, target_s: float | None
@@ -72,7 +72,7 @@ class OrbitChoices:
         The runs use `count` new satellites, or fewer if fewer are likely to meet the target.
         """
         if len(self._problems) == 1:
-            return self.first
+            return self.initial_problems
         assert self._inclinations
         sample = self._sample_cycles(list(self._problems))
         if target_s is not None:
@@ -121,7 +121,7 @@ class OrbitChoices:
                 for problems in map(self._list_problems, inclinations)
                 for end in (0, -1)
             ]
-            self._base_request = on_common_ground([self._base_request], reaches_deg)[0]
+            self._base_request = restrict_to_common_latitudes([self._base_request], reaches_deg)[0]
             self._problems, self.count = {}, 0
 
         def compute_northern_reach_deg(inclination: _Inclination) -> float:
@@ -215,18 +215,18 @@ class OrbitChoices:
                     reaching.append(inclination)
         return reaching
 
-    def _make_group(self, inclination: _Inclination) -> Group:
+    def _make_group(self, inclination: _Inclination) -> FleetGroup:
         """Return the new satellites' group with its inclination overridden."""
-        return self._new_group.overridden(FleetSettings(inclination_deg=inclination))
+        return self._new_group.with_overrides(FleetSettings(inclination_deg=inclination))
 
-    def _make_problem(self, group: Group) -> DesignProblem:
+    def _make_problem(self, group: FleetGroup) -> DesignProblem:
         """Return the design problem in which new satellites have this group's orbit and sensor."""
         return DesignProblem(self._base_request, group, self._max_planes, self._local_times)
 
     def _make_problem_at_max_altitude(self, inclination: _Inclination) -> DesignProblem:
         group = self._make_group(inclination)
         if isinstance(range_km := group.settings.altitude_km, tuple):
-            group = group.overridden(FleetSettings(altitude_km=range_km[1]))
+            group = group.with_overrides(FleetSettings(altitude_km=range_km[1]))
         return self._make_problem(group)
 
     def _list_problems(self, inclination: _Inclination) -> list[DesignProblem]:
@@ -236,7 +236,7 @@ class OrbitChoices:
         groups = [self._make_group(inclination)]
         if isinstance(range_km := groups[0].settings.altitude_km, tuple):
             new_only = replace(self._base_request, fleet=tuple(groups))
-            requests, self.notes = on_every_cycle(new_only, *range_km, self._max_days)
+            requests, self.notes = expand_to_repeat_cycles(new_only, *range_km, self._max_days)
             groups = [request.fleet[0] for request in requests]
         self._problems[inclination] = [self._make_problem(group) for group in groups]
         self.count += len(groups)
@@ -248,4 +248,4 @@ def _compute_latitude_reach_deg(problem: DesignProblem) -> tuple[float, float]:
     template = problem.template
     if problem.scenario.geometry == "paper":
         return -template.orbit.turning_latitude_deg, template.orbit.turning_latitude_deg
-    return reach_deg(template.orbit, template.sensor)
+    return compute_latitude_reach_deg(template.orbit, template.sensor)

@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from isoroute.access.daylight_clock import daylight_s
+from isoroute.access.daylight_duration import compute_daylight_s
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.hints import Hint
-from isoroute.base.words import listed
-from isoroute.ground.cloud_grid import MONTHS
-from isoroute.ground.parallels import point_text
+from isoroute.base.words import join_names
+from isoroute.ground.cloud_grid import MONTHS_PER_YEAR
+from isoroute.ground.parallels import format_point
 from isoroute.model import earth
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.looks.look_table import LookTable
-from isoroute.statistics.looks.weather_chain import Weather
+from isoroute.statistics.looks.weather_chain import LookWeather
 
 #: English month names, which do not depend on the locale.
 _MONTH_NAMES = (
@@ -23,12 +23,14 @@ _MONTH_NAMES = (
 )
 
 
-def month_names(months: list[int]) -> tuple[str, ...]:
+def format_year_months(months: list[int]) -> tuple[str, ...]:
     """Format months, counted from January of the year 0, as YYYY-MM."""
-    return tuple(f"{month // MONTHS}-{month % MONTHS + 1:02d}" for month in months)
+    return tuple(
+        f"{month // MONTHS_PER_YEAR}-{month % MONTHS_PER_YEAR + 1:02d}" for month in months
+    )
 
 
-class Sky:
+class CloudModel:
     """A request's cloud data, which gives the clear-sky probability of any look.
 
     Months are those of the window's time zone, or of each site's own zone. With `may_be_empty`,
@@ -46,12 +48,13 @@ class Sky:
     def months(self) -> list[int]:
         """The months that a window touches, counted from January of year 0. Empty if periodic."""
         span = self._scenario.span
-        if span.periodic:
+        if span.is_periodic:
             return []
         ends = (
-            earth.moment(time_s).astimezone(span.zone) for time_s in (span.start_s, span.end_s - 1)
+            earth.to_datetime(time_s).astimezone(span.zone)
+            for time_s in (span.start_s, span.end_s - 1)
         )
-        first, last = (MONTHS * end.year + end.month - 1 for end in ends)
+        first, last = (MONTHS_PER_YEAR * end.year + end.month - 1 for end in ends)
         return list(range(first, max(first, last) + 1))
 
     @property
@@ -62,11 +65,11 @@ class Sky:
         return is_clear or bool(self._is_all_weather.all())
 
     @property
-    def has_sure_looks(self) -> bool:
+    def has_cloud_proof_looks(self) -> bool:
         """Whether the looks of at least one instrument count in any weather."""
         return self.has_no_clouds or bool(self._is_all_weather.any())
 
-    def look_up_weather(self, table: LookTable, is_all_weather: Flags | None = None) -> Weather:
+    def look_up_weather(self, table: LookTable, is_all_weather: Flags | None = None) -> LookWeather:
         """Look up each look's clear-sky probability and month, and its times on the gap clock.
 
         Args:
@@ -79,13 +82,13 @@ class Sky:
             place_deg, table.site, point, is_all_weather, table.start_s
         )
         from_s, until_s = table.start_s, table.end_s
-        if (min_sun_deg := self._scenario.clock_deg) is not None:
+        if (min_sun_deg := self._scenario.clock_elevation_deg) is not None:
             place_deg = place_deg[0][point], place_deg[1][point]
             previous_s = np.minimum(np.roll(from_s, 1), from_s)
             previous_s = np.where(np.diff(point, prepend=-1) > 0, from_s, previous_s)
-            from_s = np.cumsum(daylight_s(min_sun_deg, *place_deg, previous_s, from_s))
-            until_s = from_s + daylight_s(min_sun_deg, *place_deg, table.start_s, until_s)
-        return Weather(probability, is_certain, month, from_s, until_s, self.memory_s)
+            from_s = np.cumsum(compute_daylight_s(min_sun_deg, *place_deg, previous_s, from_s))
+            until_s = from_s + compute_daylight_s(min_sun_deg, *place_deg, table.start_s, until_s)
+        return LookWeather(probability, is_certain, month, from_s, until_s, self.memory_s)
 
     def _look_up_probabilities(
         self,
@@ -121,7 +124,7 @@ class Sky:
     @property
     def _has_site_probabilities(self) -> bool:
         """Whether the sites have their own clear-sky probabilities, from a column of their file."""
-        return bool((sites := self._request.ground.at) and sites.clear is not None)
+        return bool((sites := self._request.ground.at) and sites.clear_probability is not None)
 
     def _tabulate_probabilities(
         self, place_deg: tuple[Floats, Floats], site: Ints | None
@@ -129,12 +132,16 @@ class Sky:
         """Return a row of clear-sky probabilities for each point: one value, or one per month."""
         usable, sites = self._request.usable, self._request.ground.at
         if usable.clouds:
-            probabilities = usable.clouds.at(*place_deg)
+            probabilities = usable.clouds.get_clear_probabilities(*place_deg)
         else:
             requested = usable.clear or (np.nan if self._has_site_probabilities else 1.0,)
             probabilities = np.tile(requested, (len(place_deg[0]), 1))
-        if sites and sites.clear is not None:
-            return np.where(np.isnan(sites.clear[site]), probabilities, sites.clear[site])
+        if sites and sites.clear_probability is not None:
+            return np.where(
+                np.isnan(sites.clear_probability[site]),
+                probabilities,
+                sites.clear_probability[site],
+            )
         return probabilities
 
     def _find_month_indices(self, site: Ints | None, point: Ints, time_s: Floats) -> Ints:
@@ -156,8 +163,11 @@ class Sky:
 
     def _list_month_starts_s(self, zone: tzinfo) -> list[float]:
         """List the times at which the window's second and later months start in a time zone."""
-        starts = (datetime(k // MONTHS, k % MONTHS + 1, 1, tzinfo=zone) for k in self.months[1:])
-        return list(map(earth.seconds, starts))
+        starts = (
+            datetime(k // MONTHS_PER_YEAR, k % MONTHS_PER_YEAR + 1, 1, tzinfo=zone)
+            for k in self.months[1:]
+        )
+        return list(map(earth.to_seconds, starts))
 
     def _make_missing_value_error(
         self,
@@ -169,7 +179,7 @@ class Sky:
     ) -> InputError:
         """Make the error for a point that has no clear-sky probability in some month."""
         sites, grid = self._request.ground.at, self._request.usable.clouds
-        location = point_text(place_deg[0][point].round(2), place_deg[1][point].round(2))
+        location = format_point(place_deg[0][point].round(2), place_deg[1][point].round(2))
         hint = Hint(
             "Use a grid that covers all the ground, or a smaller area[, or {clear} instead]."
         )
@@ -186,9 +196,8 @@ class Sky:
         month_clause, names = "", _MONTH_NAMES.split()
         known_months = [names[index] for index in np.flatnonzero(~np.isnan(probabilities)).tolist()]
         if known_months:
-            month_clause = (
-                f" in {names[month % MONTHS]}, but only in {listed(known_months, MONTHS)}"
-            )
+            known = join_names(known_months, MONTHS_PER_YEAR)
+            month_clause = f" in {names[month % MONTHS_PER_YEAR]}, but only in {known}"
             hint = Hint(
                 "Limit the window to those months with {start} and {end}, or use a grid that has "
                 "all twelve months or a single layer."

@@ -9,7 +9,7 @@ import numpy as np
 from isoroute.base.arrays import Floats
 from isoroute.base.compiled import helper, kernel
 from isoroute.model.earth import DAY_S
-from isoroute.model.sun import subsolar_point
+from isoroute.model.sun import compute_subsolar_point
 
 #: The step of the Sun's table, which is interpolated linearly. The declination changes by at most
 #: 0.05 degrees in a step.
@@ -34,7 +34,7 @@ class _DaylightSite(NamedTuple):
     sin_min_elevation: float
 
 
-def daylight_s(
+def compute_daylight_s(
     min_elevation_deg: float,
     latitude_deg: Floats,
     longitude_deg: Floats,
@@ -69,7 +69,7 @@ def daylight_s(
 @lru_cache(maxsize=8)
 def _tabulate_sun(first_day: int, last_day: int) -> Floats:
     """Tabulate the sine and cosine of the Sun's declination, and its longitude in turns."""
-    declination, noon_turns = subsolar_point(
+    declination, noon_turns = compute_subsolar_point(
         np.arange(first_day, last_day, _TABLE_STEP_S / DAY_S) * DAY_S
     )
     return np.column_stack([np.sin(declination), np.cos(declination), noon_turns])

@@ -8,8 +8,8 @@ import numpy as np
 
 from isoroute.analysis.area.small_polygons import MIN_POLYGON_COUNT, compute_polygon_gaps, is_small
 from isoroute.analysis.effects.downlink import Downlink
-from isoroute.analysis.effects.usable import (
-    Extras,
+from isoroute.analysis.effects.request_effects import (
+    EffectFigures,
     UsableEvaluation,
     apply_clouds_and_latency,
     apply_effects_to_polygons,
@@ -18,13 +18,18 @@ from isoroute.analysis.evaluation import evaluate
 from isoroute.base.arrays import Floats, Ints
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed
-from isoroute.base.work import in_parallel, quietly
-from isoroute.ground.parallels import parallels_of
+from isoroute.base.words import join_names
+from isoroute.base.work import map_in_parallel, run_as_subtask
+from isoroute.ground.parallels import build_parallels
 from isoroute.ground.region import Region
-from isoroute.planning.plan import Plan, plan_on
+from isoroute.planning.plan import Plan, build_plan_for_parallels
 from isoroute.statistics.bins import COARSE_BITS
-from isoroute.statistics.gap_table import GapTable, no_rows, shortened, stacked
+from isoroute.statistics.gap_table import (
+    GapTable,
+    bin_long_gap_lists,
+    concatenate_gap_tables,
+    make_empty_gap_table,
+)
 
 #: All the regions together get this many times the work budget of one survey, so that the run time
 #: grows slowly with their number.
@@ -36,16 +41,16 @@ _MIN_BUDGET_FRACTION = 0.03
 _FIRST_BANDS = 8
 
 
-class Places(NamedTuple):
+class PlaceFigures(NamedTuple):
     """The statistics of a request's places, with one row for each site or region."""
 
     table: GapTable
     latitude_resolution_deg: Floats
-    extras: Extras
+    extras: EffectFigures
     notes: Notes = ()
 
 
-def places_of(combined: UsableEvaluation, downlink: Downlink | None) -> Places | None:
+def evaluate_places(combined: UsableEvaluation, downlink: Downlink | None) -> PlaceFigures | None:
     """Compute the statistics of each site or region, or return None if the request has neither.
 
     Args:
@@ -54,9 +59,9 @@ def places_of(combined: UsableEvaluation, downlink: Downlink | None) -> Places |
     evaluation = combined.evaluation
     plan, ground = evaluation.plan, evaluation.plan.scenario.request.ground
     if ground.at:
-        return Places(evaluation.by_latitude, np.zeros(len(ground.at)), combined.point_extras)
+        return PlaceFigures(evaluation.by_latitude, np.zeros(len(ground.at)), combined.point_extras)
     if len(ground.regions) < 2:
-        single_region = Places(
+        single_region = PlaceFigures(
             evaluation.overall, np.array([evaluation.latitude_resolution_deg]), combined.extras
         )
         return single_region if ground.regions else None
@@ -72,18 +77,22 @@ def places_of(combined: UsableEvaluation, downlink: Downlink | None) -> Places |
     def survey_region(index: int) -> UsableEvaluation:
         region, latitudes = regions[index], ground.latitudes_deg
         parallels = (
-            region.cut(parallels_of(latitudes)) if latitudes else region.parallels(_FIRST_BANDS)
+            region.clip_parallels(build_parallels(latitudes))
+            if latitudes
+            else region.divide_into_parallels(_FIRST_BANDS)
         )
         token = limits.set(replace(limits.get(), survey_us=survey_us))
         try:
-            with quietly():
+            with run_as_subtask():
                 return apply_clouds_and_latency(
-                    evaluate(plan_on(plan.scenario, parallels)), downlink, len(surveyed_regions)
+                    evaluate(build_plan_for_parallels(plan.scenario, parallels)),
+                    downlink,
+                    len(surveyed_regions),
                 )
         finally:
             limits.reset(token)
 
-    results = in_parallel("Places", survey_region, surveyed_regions, 1)
+    results = map_in_parallel("Places", survey_region, surveyed_regions, 1)
     for index, (region_evaluation, region_extras, _) in zip(surveyed_regions, results, strict=True):
         extras.append(region_extras)
         table_row[index] = len(table.figures) + len(tables) - 1
@@ -95,22 +104,24 @@ def places_of(combined: UsableEvaluation, downlink: Downlink | None) -> Places |
     notes: Notes = ()
     if inaccurate_names:
         text = (
-            f"The coverage, mean gap and effective gap of {listed(inaccurate_names)} may be in "
+            f"The coverage, mean gap and effective gap of {join_names(inaccurate_names)} may be in "
             "error by more than 0.1%, because latitude sampling was limited. Request fewer places."
         )
         notes = (Note("rough-averages", text),)
     parts_by_field = (
         [part for part in field if part is not None] for field in zip(*extras, strict=True)
     )
-    joined = Extras(
+    joined = EffectFigures(
         *(np.concatenate(parts)[table_row] if parts else None for parts in parts_by_field)
     )
-    return Places(stacked(tables).rows(table_row), resolution_deg, joined, notes)
+    return PlaceFigures(
+        concatenate_gap_tables(tables).select_rows(table_row), resolution_deg, joined, notes
+    )
 
 
 def _evaluate_small_regions(
     plan: Plan, regions: Sequence[Region], downlink: Downlink | None
-) -> tuple[GapTable, list[Extras], Ints]:
+) -> tuple[GapTable, list[EffectFigures], Ints]:
     """Evaluate the regions that consist only of small polygons, if there are enough of them.
 
     Returns:
@@ -121,9 +132,13 @@ def _evaluate_small_regions(
     polygons = np.concatenate([region.parts for region in regions])
     polygon_region = np.arange(len(regions)).repeat([len(region.parts) for region in regions])
     is_eligible = np.bincount(polygon_region, ~is_small(scenario, polygons)) == 0
-    applies = plan.is_all_ground and plan.by_longitude and not scenario.request.ground.latitudes_deg
+    applies = (
+        plan.covers_all_ground
+        and plan.is_by_longitude
+        and not scenario.request.ground.latitudes_deg
+    )
     if not applies or is_eligible.sum() < MIN_POLYGON_COUNT:
-        return no_rows(), [], table_row
+        return make_empty_gap_table(), [], table_row
     polygon_gaps = compute_polygon_gaps(scenario, polygons[is_eligible[polygon_region]])
     polygon_region = polygon_region[is_eligible[polygon_region]]
     is_eligible &= np.bincount(polygon_region, ~polygon_gaps.is_accurate, len(regions)) == 0
@@ -132,4 +147,4 @@ def _evaluate_small_regions(
         is_eligible[region_indices], np.arange(len(region_indices)), -1
     )
     table, extras = apply_effects_to_polygons(scenario, polygon_gaps, polygon_counts, downlink)
-    return shortened(table, COARSE_BITS), [extras], table_row
+    return bin_long_gap_lists(table, COARSE_BITS), [extras], table_row

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from isoroute.base.arrays import Floats
+from isoroute.commands.revisit.effect_tables import find_complete_months
 from isoroute.commands.revisit.findings import RevisitFindings
-from isoroute.commands.revisit.usable import find_complete_months
 from isoroute.render.colours import BLUE, RED
-from isoroute.render.page import clipped
-from isoroute.render.style import PALE, legend_below
+from isoroute.render.page import truncate_name
+from isoroute.render.style import PALE, add_legend_below
 
 #: The heat map has at most this many rows, so that their labels do not overlap.
 _MAX_PLACES = 24
@@ -57,7 +57,7 @@ def _draw_monthly_bars(months: Floats, axes: Axes) -> None:
     right.set_ylabel(label, color=RED)
     right.yaxis.set_major_formatter(PercentFormatter(1))
     right.spines["right"].set_visible(True)
-    legend_below(axes, 2, [look_bars, clear_bars, line])
+    add_legend_below(axes, 2, [look_bars, clear_bars, line])
 
 
 def _draw_probability_map(findings: RevisitFindings, probability: Floats, axes: Axes) -> None:
@@ -69,7 +69,8 @@ def _draw_probability_map(findings: RevisitFindings, probability: Floats, axes: 
         title += f"\nat the {len(indices)} worst places"
     cells = axes.imshow(probability[indices], cmap="cividis", vmin=0, vmax=1, aspect="auto")
     axes.set_yticks(
-        range(len(indices)), [clipped(names[index].partition(",")[0], 16) for index in indices]
+        range(len(indices)),
+        [truncate_name(names[index].partition(",")[0], 16) for index in indices],
     )
     axes.set_title(title)
     bar = axes.inset_axes((1.03, 0, 0.035, 1))

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.arrays import Ints, Records
-from isoroute.base.words import listed
-from isoroute.engines.lattice import StepVector, step_vectors
+from isoroute.base.words import join_names
+from isoroute.engines.lattice import StepVector, compute_step_vectors
 from isoroute.engines.vector import CROSSING
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
-from isoroute.model.sensor import RoundSensor, sides, widest_angle_rad
+from isoroute.model.sensor import RoundSensor, compute_max_central_angle_rad, list_direction_indices
 from isoroute.model.spacecraft import Observer
 from isoroute.planning.scenario import Scenario
 
@@ -37,26 +37,30 @@ class LatticeFleet(NamedTuple):
     #: Each satellite's first ascending node, as a `CROSSING` record.
     crossings: Records
     #: The number of satellites that must be put at the origin in turn: 1 for a Walker delta.
-    origins: int
+    origin_count: int
     #: The pass directions in use: 0 for ascending and 1 for descending.
     sides: Ints
 
     @property
-    def pairs(self) -> int:
+    def family_pair_count(self) -> int:
         """The number of pairs of families compared on each parallel, which sets the cost."""
-        return self.origins * len(self.crossings) * len(self.sides) ** 2
+        return self.origin_count * len(self.crossings) * len(self.sides) ** 2
 
 
-def lattice_fleet(observers: Sequence[Observer]) -> LatticeFleet:
+def build_lattice_fleet(observers: Sequence[Observer]) -> LatticeFleet:
     """Build the vector method's inputs for observers that share one orbit and one sensor."""
     first = observers[0]
-    crossings = np.array([observer.ephemeris.first_node() for observer in observers], CROSSING)
+    crossings = np.array(
+        [observer.ephemeris.find_next_ascending_node() for observer in observers], CROSSING
+    )
     origin_count = _count_required_origins(crossings, first.orbit)
     vectors = compute_orbit_step_vectors(first.orbit)
-    return LatticeFleet(vectors, crossings, origin_count, np.array(sides(first.passes)))
+    return LatticeFleet(
+        vectors, crossings, origin_count, np.array(list_direction_indices(first.passes))
+    )
 
 
-def obstacle(scenario: Scenario) -> str:
+def find_vector_method_obstacle(scenario: Scenario) -> str:
     """Return the reason why the vector method does not apply to a scenario, or "" if it applies."""
     if scenario.kind == "window":
         return scenario.no_steady_state_reason or "a window is not a steady state"
@@ -65,24 +69,26 @@ def obstacle(scenario: Scenario) -> str:
         on_other_orbits = (other for other in other_observers if other.orbit != first.orbit)
         # The message names a second spacecraft if there is one.
         other = max(on_other_orbits, key=lambda other: other.spacecraft.id != first.spacecraft.id)
-        return f"{listed([first.name, other.name])} are on different orbits"
+        return f"{join_names([first.name, other.name])} are on different orbits"
     for other in other_observers:
         if other.sensor != first.sensor or other.passes != first.passes:
-            return f"{listed([first.name, other.name])} have different sensors or pass directions"
+            return (
+                f"{join_names([first.name, other.name])} have different sensors or pass directions"
+            )
     for constraint in scenario.request.constraints:
         if "vector" not in constraint.engines:
             return f"looks count only {constraint.describe()}"
-    return sensor_obstacle(first, scenario.geometry)
+    return find_sensor_obstacle(first, scenario.geometry)
 
 
-def sensor_obstacle(observer: Observer, geometry: Geometry) -> str:
+def find_sensor_obstacle(observer: Observer, geometry: Geometry) -> str:
     """Return the reason why the vector method cannot model a sensor, or "" if it can."""
     orbit, sensor = observer.orbit, observer.sensor
     if isinstance(sensor, RoundSensor):
         return f"the round footprint of {observer.name} keeps a point in view for a time"
     if len(sensor.strips) > 1:
         return f"the sensor of {observer.name} has several strips"
-    angle_rad = widest_angle_rad(sensor, orbit.apogee_km)
+    angle_rad = compute_max_central_angle_rad(sensor, orbit.apogee_km)
     if geometry != "paper" and (
         angle_rad > _MAX_CENTRAL_ANGLE_RAD
         or orbit.turns_per_revolution > _MAX_TURNS_PER_REVOLUTION * (1 - math.sin(angle_rad))
@@ -94,8 +100,8 @@ def sensor_obstacle(observer: Observer, geometry: Geometry) -> str:
 def compute_orbit_step_vectors(orbit: Orbit) -> tuple[StepVector, ...]:
     """Compute the step vectors of the lattice that an orbit's ascending nodes form."""
     if orbit.repeat:
-        return step_vectors(orbit.repeat.revolutions, orbit.repeat.days)
-    return step_vectors(1 / orbit.turns_per_revolution, 1)
+        return compute_step_vectors(orbit.repeat.revolutions, orbit.repeat.days)
+    return compute_step_vectors(1 / orbit.turns_per_revolution, 1)
 
 
 def _count_required_origins(crossings: Records, orbit: Orbit) -> int:

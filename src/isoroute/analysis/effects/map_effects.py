@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isoroute.analysis.effects.cloud_model import CloudModel
 from isoroute.analysis.effects.clouds import (
     ClearGaps,
     make_cloud_rules,
@@ -19,15 +20,15 @@ from isoroute.analysis.effects.downlink import (
     extract_latency_figures,
 )
 from isoroute.analysis.effects.driver import Effect, stream_effect
-from isoroute.analysis.effects.sky import Sky
-from isoroute.analysis.parallels.map_cells import MapGaps, evaluate_cells
+from isoroute.analysis.parallels.map_gaps import MapGaps, evaluate_cells
 from isoroute.analysis.points.sampling import GroundSample, sample_map_cells
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import counted
+from isoroute.base.words import format_count
 from isoroute.planning.scenario import Scenario
+from isoroute.statistics.cell_figures import CellFigures
 from isoroute.statistics.gap_table import (
     CLEAR_LOOKS,
     COVERAGE,
@@ -38,10 +39,9 @@ from isoroute.statistics.gap_table import (
     MEAN,
     NONE_CLEAR,
     P95,
-    blank_figures,
+    make_blank_figures,
 )
-from isoroute.statistics.map_cells import CellFigures
-from isoroute.statistics.row_statistics import Rows
+from isoroute.statistics.row_statistics import RowStatistics
 
 #: The latitudes of a map's rows, its west edge and cell width in degrees, and its number of
 #: columns.
@@ -61,21 +61,21 @@ class ClearCells(NamedTuple):
     notes: Notes = ()
 
 
-def clear_cells(
+def compute_clear_cells(
     scenario: Scenario, layout: MapLayout, cloud_free: MapGaps, inside: Flags
 ) -> ClearCells:
     """Compute the gaps between clear looks in each cell of a map.
 
     A cell for which the cloud grid has no value keeps only its coverage and number of looks.
     """
-    sky, all_looks = Sky(scenario, may_be_empty=True), cloud_free.figures
+    sky, all_looks = CloudModel(scenario, may_be_empty=True), cloud_free.figures
     if sky.has_no_clouds:
         return ClearCells(all_looks, all_looks.looks.copy())
-    effect = ClearGaps(sky, make_cloud_rules(scenario).rougher(sky.memory_s, wants_lists=False))
+    effect = ClearGaps(sky, make_cloud_rules(scenario).coarsen(sky.memory_s, wants_lists=False))
     all_weather = select_all_weather(scenario)
     radar = evaluate_cells(all_weather, *layout).figures if all_weather else None
 
-    def extract(rows: Rows, row: int) -> Floats:
+    def extract(rows: RowStatistics, row: int) -> Floats:
         radar_row = _get_exact_row(radar, row) if radar else None
         figures = merge_exact_figures(rows.table, _get_exact_row(all_looks, row), radar_row).figures
         figures[np.isnan(rows.table.figures[:, COVERAGE])] = np.nan
@@ -89,11 +89,11 @@ def clear_cells(
             hint = Hint("Specify another grid[, or {clear}].")
             rule = "has no value for this area and these dates." + hint
             raise SettingError("clouds", grid.path, rule)
-        cells = counted(int(is_missing.sum()), "cell")
+        cells = format_count(int(is_missing.sum()), "cell")
         text = f"{grid.path} has no value in {cells}. The map is blank there."
         notes = (Note("clouds-missing", text),)
     if (is_seen := inside & (coverage > 0)).any():
-        typical = blank_figures(np.ones(1))[0]
+        typical = make_blank_figures(np.ones(1))[0]
         typical[[NONE_CLEAR, EDGE_WAIT]] = none_clear[is_seen].mean(), edge_s[is_seen].mean()
         typical[P95] = _P95_OVER_EFFECTIVE * np.nan_to_num(effective_s[is_seen]).mean()
         notes += make_cloud_window_notes(scenario, typical, bool(radar))
@@ -103,11 +103,11 @@ def clear_cells(
     )
 
 
-def delivery_cells(downlink: Downlink, layout: MapLayout) -> Floats:
+def compute_latency_grids(downlink: Downlink, layout: MapLayout) -> Floats:
     """Compute the grids of the mean latency and the mean response time."""
     columns = MEAN_LATENCY, MEAN_RESPONSE
 
-    def extract(rows: Rows, _: int) -> Floats:
+    def extract(rows: RowStatistics, _: int) -> Floats:
         return extract_latency_figures(rows)[:, columns]
 
     return _apply_by_cell(downlink, downlink.scenario, layout, extract, len(columns))
@@ -115,7 +115,7 @@ def delivery_cells(downlink: Downlink, layout: MapLayout) -> Floats:
 
 def _get_exact_row(cells: CellFigures, row: int) -> Floats:
     """Arrange one row of a cloud-free map as the figures of a `GapTable`."""
-    figures = blank_figures(cells.coverage[row])
+    figures = make_blank_figures(cells.coverage[row])
     figures[:, LOOKS], figures[:, MAX] = cells.looks[row], cells.max_gap_s[row]
     return figures
 
@@ -124,7 +124,7 @@ def _apply_by_cell(
     effect: Effect,
     scenario: Scenario,
     layout: MapLayout,
-    extract: Callable[[Rows, int], Floats],
+    extract: Callable[[RowStatistics, int], Floats],
     figure_count: int,
 ) -> Floats:
     """Apply an effect to a map's cells, and return grids by figure, row and column.

@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from isoroute.base.quantities import choose_gap_unit
 from isoroute.commands.revisit.figures import format_gap_label
 from isoroute.commands.revisit.findings import RevisitFindings
-from isoroute.inputs.places.formats.features import rings_of
+from isoroute.inputs.places.formats.features import extract_rings
 from isoroute.render import basemap
-from isoroute.render.style import GREY, INK, legend_below
+from isoroute.render.style import GREY, INK, add_legend_below
 
 #: More places than this are not labelled, because the names would hide the map.
 _MAX_LABELS = 12
@@ -26,30 +26,32 @@ def draw_gaps_by_place(findings: RevisitFindings, axes: Axes) -> None:
     """Draw sites as dots and regions as polygons on a map, coloured by effective gap."""
     ground = findings.request.ground
     assert findings.by_place and ground.places
-    places, gap_s = ground.places, findings.by_place.table.column("effective_gap_s")
+    places, gap_s = ground.places, findings.by_place.table.get_column("effective_gap_s")
     top_s = np.fmax.reduce(gap_s, initial=1.0)
     unit, unit_s = choose_gap_unit(top_s, findings.is_daylight)
     colours: dict[str, Any] = {
         "cmap": "viridis_r",
         "norm": Normalize(0, top_s / unit_s),
     }
-    box = ground.extent_deg()
-    extent = basemap.around(box, 0.1, 3.0 if len(places) == 1 and ground.at else 0.02)
+    box = ground.compute_extent_deg()
+    extent = basemap.pad_extent(box, 0.1, 3.0 if len(places) == 1 and ground.at else 0.02)
     axes.set(xlim=extent[::2], ylim=extent[1::2])
-    x, y = basemap.onto(axes, places.longitude_deg), places.latitude_deg
+    x, y = basemap.wrap_to_map(axes, places.longitude_deg), places.latitude_deg
     labelled: list[tuple[float, float]] = []
     for index in range(len(places) if len(places) <= _MAX_LABELS else 0):
         if basemap.has_room_for_label(axes, (x[index], y[index]), labelled):
             labelled.append((x[index], y[index]))
-            basemap.label(axes, places.names[index][:_MAX_LABEL_LENGTH], labelled[-1], 8.5, "bold")
-    basemap.basemap(axes, extent, fills_land=True, labelled=labelled)
+            basemap.draw_label(
+                axes, places.names[index][:_MAX_LABEL_LENGTH], labelled[-1], 8.5, "bold"
+            )
+    basemap.draw_basemap(axes, extent, fills_land=True, labelled=labelled)
 
     is_dot = np.ones(len(places), np.bool_)
     if regions := ground.regions:
-        polygons = rings_of(np.concatenate([region.parts for region in regions]))
+        polygons = extract_rings(np.concatenate([region.parts for region in regions]))
         owner = np.arange(len(regions)).repeat([len(region.parts) for region in regions])
-        basemap.fill(axes, polygons, color=GREY, alpha=0.4, zorder=3.2)
-        basemap.fill(
+        basemap.fill_polygons(axes, polygons, color=GREY, alpha=0.4, zorder=3.2)
+        basemap.fill_polygons(
             axes, polygons, gap_s[owner] / unit_s, zorder=3.4, edgecolor="white", lw=0.3, **colours
         )
         spans_deg = np.bincount(owner, [np.ptp(rings[0][:, 1]) for rings in polygons])
@@ -73,4 +75,4 @@ def draw_gaps_by_place(findings: RevisitFindings, axes: Axes) -> None:
     no_gap_marker = Line2D(
         [], [], color=GREY, marker="x", ls="", label="no complete gap, or never seen"
     )
-    legend_below(axes, 1, [no_gap_marker] if np.isnan(gap_s).any() else [])
+    add_legend_below(axes, 1, [no_gap_marker] if np.isnan(gap_s).any() else [])

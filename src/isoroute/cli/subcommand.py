@@ -38,8 +38,8 @@ def _set_signature(function: Callable[..., None], command: Command) -> Callable[
     supported = list_flags(command)
     for option in (*supported, *(option for option in _ALWAYS_PARSED if option not in supported)):
         # Values are collected in a list, so that a repeated flag can be reported.
-        kind = list[str] | None if option.form else bool
-        default, is_hidden = None if option.form else False, option not in supported
+        kind = list[str] | None if option.metavar else bool
+        default, is_hidden = None if option.metavar else False, option not in supported
         flag = typer.Option(default, option.flag, help=option.help, hidden=is_hidden)
         declared[option.key] = (kind, flag)
     function.__annotations__ = {key: kind for key, (kind, _) in declared.items()}

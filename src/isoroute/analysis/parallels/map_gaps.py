@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.notes import make_propagation_notes
 from isoroute.analysis.parallels.sectors import (
     find_edge_waits,
     find_parallel_waits,
     make_trace_source,
 )
+from isoroute.analysis.result_notes import make_propagation_notes
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes
-from isoroute.base.work import in_parallel
+from isoroute.base.work import map_in_parallel
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.workload import sweeping_threads
-from isoroute.statistics.map_cells import CellFigures, by_cell
+from isoroute.planning.workload import choose_sweep_thread_count
+from isoroute.statistics.cell_figures import CellFigures, reduce_waits_by_cell
 
 #: A map spans all longitudes if its width is this close to 360°, which allows for rounding error.
 _FULL_CIRCLE_TOLERANCE_DEG = 1e-9
@@ -44,17 +44,19 @@ def evaluate_cells(
 
     def evaluate_row(latitude: float) -> tuple[CellFigures, float]:
         """Return one row's statistics, and the longest wait (s) that the window cuts in it."""
-        span = scenario.span_at(latitude)
+        span = scenario.get_span_at(latitude)
         waits = find_parallel_waits(scenario, sources[span], latitude, stretch, west_deg)
         _, open_s = find_edge_waits(waits, span)
-        return by_cell(waits, columns, scenario.loss_exponent, span.periodic), open_s.max(initial=0)
+        return reduce_waits_by_cell(
+            waits, columns, scenario.loss_exponent, span.is_periodic
+        ), open_s.max(initial=0)
 
     grid, longest_open_s = np.empty((len(CellFigures._fields), len(latitude_deg), columns)), 0.0
-    rows = in_parallel(
+    rows = map_in_parallel(
         "Map rows",
         evaluate_row,
         latitude_deg.tolist(),
-        sweeping_threads(scenario, scenario.span.length_s),
+        choose_sweep_thread_count(scenario, scenario.span.length_s),
     )
     for index, (figures, open_s) in enumerate(rows):
         grid[:, index], longest_open_s = figures, max(longest_open_s, open_s)

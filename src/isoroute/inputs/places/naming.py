@@ -5,18 +5,18 @@ import os
 import re
 from collections.abc import Sequence
 
-from isoroute.base.errors import FileError, Invalid
+from isoroute.base.errors import FileError, InvalidValueError
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import listed, nearest, shown
-from isoroute.inputs.parsing.text import STANDARD_INPUT, printable
-from isoroute.inputs.places.formats.columns import name_field
+from isoroute.base.words import format_value, join_names, suggest_nearest
+from isoroute.inputs.parsing.text import STANDARD_INPUT, make_printable
+from isoroute.inputs.places.formats.columns import rank_name_fields
 from isoroute.inputs.places.formats.features import Feature
 
 #: Names are truncated to this length, so that a long text field cannot flood the output.
 _MAX_NAME_LENGTH = 200
 
 
-class NeverAFile(str):
+class NonFileText(str):
     """Text for a place that must never be looked up in the file system."""
 
 
@@ -28,7 +28,7 @@ def looks_like_a_path(text: str) -> bool:
     )
 
 
-def file_named(value: object) -> str | None:
+def resolve_file_path(value: object) -> str | None:
     """Return the path that a value names, or None if it is not a file.
 
     Text that can only be a path raises an error if the file does not exist.
@@ -37,17 +37,19 @@ def file_named(value: object) -> str | None:
         return str(os.fspath(value))
     if not isinstance(value, str):
         return None
-    if not isinstance(value, NeverAFile) and (value == STANDARD_INPUT or is_file(value)):
+    if not isinstance(value, NonFileText) and (value == STANDARD_INPUT or is_file(value)):
         return value
     if not looks_like_a_path(value):
         return None
-    if isinstance(value, NeverAFile):
-        raise Invalid("names a file. Send its content instead.")
+    if isinstance(value, NonFileText):
+        raise InvalidValueError("names a file. Send its content instead.")
     folder, name = os.path.split(value)
     sibling_names = (
         os.listdir(folder or ".") if "\0" not in folder and os.path.isdir(folder or ".") else []
     )
-    raise FileError(f"{printable(value)}: there is no such file.{nearest(name, sibling_names)}")
+    raise FileError(
+        f"{make_printable(value)}: there is no such file.{suggest_nearest(name, sibling_names)}"
+    )
 
 
 def is_file(path: str) -> bool:
@@ -55,15 +57,15 @@ def is_file(path: str) -> bool:
     return os.path.exists(path) and not os.path.isdir(path)
 
 
-def field_text(value: object) -> str:
+def format_field_as_name(value: object) -> str:
     """Format a field's value as a short one-line name, which is empty for a missing value."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     text = str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-    return printable(text[:_MAX_NAME_LENGTH]).strip()
+    return make_printable(text[:_MAX_NAME_LENGTH]).strip()
 
 
-def names_of(features: Sequence[Feature]) -> list[str]:
+def infer_feature_names(features: Sequence[Feature]) -> list[str]:
     """Return a name for each feature, or empty strings if no field is suitable.
 
     The names come from the likeliest name field that is filled in, or else from the first field
@@ -78,22 +80,24 @@ def names_of(features: Sequence[Feature]) -> list[str]:
         if isinstance(first := features[0].fields.get(key), str)
         and re.search(r"[^\W\dNSEW]", first)
     )
-    for key in (*name_field(fields), *text_fields):
-        if any(names := [field_text(feature.fields.get(key)) for feature in features]):
+    for key in (*rank_name_fields(fields), *text_fields):
+        if any(names := [format_field_as_name(feature.fields.get(key)) for feature in features]):
             return names
     return [""] * len(features)
 
 
-def left_out_notes(source_name: str, ignored: Sequence[Feature], kind: str) -> Notes:
+def note_ignored_features(source_name: str, ignored: Sequence[Feature], kind: str) -> Notes:
     """Return a note that lists the features ignored for having no `kind` of geometry, if any."""
     if not ignored:
         return ()
     names = [
-        f"{feature.number} ({shown(label)})" if label else str(feature.number)
-        for feature, label in zip(ignored, names_of(ignored), strict=True)
+        f"{feature.number} ({format_value(label)})" if label else str(feature.number)
+        for feature, label in zip(ignored, infer_feature_names(ignored), strict=True)
     ]
     description = (
-        f"feature {names[0]}" if len(names) == 1 else f"{len(names):,} features: {listed(names)}"
+        f"feature {names[0]}"
+        if len(names) == 1
+        else f"{len(names):,} features: {join_names(names)}"
     )
     outcome = "It is ignored." if len(names) == 1 else "They are ignored."
     text = f"{source_name} has no {kind} in {description}. {outcome}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats, Records, record_type
+from isoroute.base.arrays import Floats, Records, make_record_type
 from isoroute.base.compiled import kernel
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.sweep import Rectangles
@@ -13,7 +13,7 @@ from isoroute.statistics.effective_gap import compute_effective_gap, compute_gap
 
 #: Sums over a cell's waits, each weighted by the fraction of the cell in which it occurs. `idle`
 #: counts waits of zero length, such as those with no daylight in them on the daylight clock.
-_SUMS = record_type(
+_SUMS = make_record_type(
     unseen=float, idle=float, gaps=float, gap_sum=float, loss=float, longest_s=float
 )
 
@@ -29,7 +29,9 @@ class CellFigures(NamedTuple):
     effective_gap_s: Floats
 
 
-def by_cell(waits: Rectangles, cells: int, exponent: float, periodic: bool) -> CellFigures:
+def reduce_waits_by_cell(
+    waits: Rectangles, cells: int, exponent: float, periodic: bool
+) -> CellFigures:
     """Compute the statistics of equal cells of longitude from the waits on one parallel.
 
     The waits have longitudes from 0 to 1, and times in seconds.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.analysis.area.small_polygons import PolygonGaps
+from isoroute.analysis.effects.cloud_model import CloudModel
 from isoroute.analysis.effects.clouds import (
     ClearGaps,
     apply_clouds,
@@ -15,21 +16,20 @@ from isoroute.analysis.effects.clouds import (
 )
 from isoroute.analysis.effects.downlink import Downlink, extract_latency_figures
 from isoroute.analysis.effects.driver import Effect, apply_effect
-from isoroute.analysis.effects.samples import MAX_PARALLELS, MIN_PARALLELS, sample_for_latency
-from isoroute.analysis.effects.sky import Sky
+from isoroute.analysis.effects.sample_choice import MAX_PARALLELS, MIN_PARALLELS, sample_for_latency
 from isoroute.analysis.evaluation import Evaluation
 from isoroute.analysis.points.sampling import GroundSample, sample_points
 from isoroute.base.arrays import Floats, Ints
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.gap_table import EFFECTIVE, GapTable
-from isoroute.statistics.row_statistics import Rows
+from isoroute.statistics.row_statistics import RowStatistics
 
 #: Several places together get this many times the parallels of one, so that the run time grows
 #: slowly with their number.
 _PLACE_BUDGET_FACTOR = 4
 
 
-class Extras(NamedTuple):
+class EffectFigures(NamedTuple):
     """The monthly look counts and the latencies that clouds and stations add to rows of ground."""
 
     #: The monthly figures, by row, month and field. None except under clouds in a window.
@@ -43,9 +43,9 @@ class UsableEvaluation(NamedTuple):
 
     #: Under clouds, its gaps are those between clear looks.
     evaluation: Evaluation
-    extras: Extras = Extras()
+    extras: EffectFigures = EffectFigures()
     #: The same figures for each site, if the ground is a list of sites.
-    point_extras: Extras = Extras()
+    point_extras: EffectFigures = EffectFigures()
 
 
 def apply_clouds_and_latency(
@@ -62,7 +62,9 @@ def apply_clouds_and_latency(
     if all_looks.plan.scenario.request.has_clouds:
         evaluation, overall_months, row_months = apply_clouds(all_looks, max_parallels)
         point_months = row_months if all_looks.plan.parallels.are_points else None
-        usable = UsableEvaluation(evaluation, Extras(overall_months), Extras(point_months))
+        usable = UsableEvaluation(
+            evaluation, EffectFigures(overall_months), EffectFigures(point_months)
+        )
     return add_latency(usable, all_looks, downlink, max_parallels)
 
 
@@ -90,7 +92,7 @@ def add_latency(
     )
     sample = sample_for_latency(all_looks, downlink.scenario, max_parallels)
     rows = apply_effect(downlink, sample, None if remaining.all() else remaining)
-    overall = extract_latency_figures(rows.as_one(sample.area, downlink.loss_exponent))
+    overall = extract_latency_figures(rows.pool_all(sample.area, downlink.loss_exponent))
     by_point = extract_latency_figures(rows) if all_looks.plan.parallels.are_points else None
     return UsableEvaluation(
         usable.evaluation,
@@ -101,27 +103,31 @@ def add_latency(
 
 def apply_effects_to_polygons(
     scenario: Scenario, polygon_gaps: PolygonGaps, counts: Ints, downlink: Downlink | None
-) -> tuple[GapTable, Extras]:
+) -> tuple[GapTable, EffectFigures]:
     """Apply clouds and stations to places that consist of small polygons.
 
     Args:
         counts: For each place, the number of consecutive polygons that belong to it.
     """
 
-    def pool_by_place(rows: Rows) -> Rows:
-        return rows.in_groups(counts, polygon_gaps.area, scenario.loss_exponent)
+    def pool_by_place(rows: RowStatistics) -> RowStatistics:
+        return rows.pool_groups(counts, polygon_gaps.area, scenario.loss_exponent)
 
-    def apply_by_place(effect: Effect, effect_scenario: Scenario) -> Rows:
+    def apply_by_place(effect: Effect, effect_scenario: Scenario) -> RowStatistics:
         sample = GroundSample(
             sample_points(effect_scenario, polygon_gaps.points), polygon_gaps.area
         )
         return pool_by_place(apply_effect(effect, sample))
 
-    table = pool_by_place(Rows(polygon_gaps.table, np.empty((len(polygon_gaps.area), 0)))).table
+    table = pool_by_place(
+        RowStatistics(polygon_gaps.table, np.empty((len(polygon_gaps.area), 0)))
+    ).table
     months = latency = None
     if scenario.request.has_clouds:
-        sky = Sky(scenario)
-        rules = make_cloud_rules(scenario).rougher(sky.memory_s)._replace(months=len(sky.months))
+        sky = CloudModel(scenario)
+        rules = (
+            make_cloud_rules(scenario).coarsen(sky.memory_s)._replace(month_count=len(sky.months))
+        )
         rows = apply_by_place(ClearGaps(sky, rules), scenario)
         months = extract_months(rows)
         table = (
@@ -131,4 +137,4 @@ def apply_effects_to_polygons(
         )
     if downlink:
         latency = extract_latency_figures(apply_by_place(downlink, downlink.scenario))
-    return table, Extras(months, latency)
+    return table, EffectFigures(months, latency)

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
-from isoroute.render.json import json_pieces
+from isoroute.render.json import stream_json
 
 #: Decimal places of a degree in coordinates, which resolves about a metre.
 _DECIMALS = 5
 
 
-class Shape(NamedTuple):
+class VectorFeature(NamedTuple):
     """A named, dated polygon with its attributes and colour, to be written as GeoJSON or KML."""
 
     name: str
@@ -23,7 +23,9 @@ class Shape(NamedTuple):
     colour: str
 
 
-def geojson_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -> Iterator[str]:
+def stream_geojson(
+    name: str, remarks: Sequence[str], shapes: Iterable[VectorFeature]
+) -> Iterator[str]:
     """Yield a GeoJSON feature collection of the shapes, in chunks."""
     features = (
         {
@@ -36,7 +38,7 @@ def geojson_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -
         }
         for shape in shapes
     )
-    return json_pieces(
+    return stream_json(
         {
             "type": "FeatureCollection",
             "name": name,
@@ -46,7 +48,7 @@ def geojson_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -
     )
 
 
-def kml_pieces(name: str, remarks: Sequence[str], shapes: Iterable[Shape]) -> Iterator[str]:
+def stream_kml(name: str, remarks: Sequence[str], shapes: Iterable[VectorFeature]) -> Iterator[str]:
     """Yield a KML document with a placemark for each shape, in chunks."""
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n'
     yield f"<Document><name>{escape(name)}</name>"

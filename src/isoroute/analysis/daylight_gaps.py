@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from isoroute.access.daylight_clock import daylight_s
-from isoroute.access.layouts import Cut
-from isoroute.access.parallels.footprints import tick_for_s
-from isoroute.base.arrays import Floats, ranges
+from isoroute.access.daylight_duration import compute_daylight_s
+from isoroute.access.layouts import SlicingSpec
+from isoroute.access.parallels.footprints import choose_tick_s
+from isoroute.base.arrays import Floats, concatenate_ranges
 from isoroute.engines.sweep import Rectangles
 from isoroute.model import sun
 from isoroute.model.sensor import RoundSensor
-from isoroute.planning.daylight import needs_light
+from isoroute.planning.daylight import is_sunlight_dependent
 from isoroute.planning.scenario import Scenario
 
 #: The combined error with which a footprint's looks at a point are cut at dusk and at dawn. A night
@@ -29,14 +29,18 @@ def measure_daylight_gaps_s(
     scenario: Scenario, place_deg: tuple[Floats, Floats], from_s: Floats, to_s: Floats
 ) -> Floats:
     """Measure the daylight in each gap at points that are given as (latitudes, longitudes)."""
-    assert scenario.clock_deg is not None
-    lit_s = daylight_s(scenario.clock_deg, *place_deg, from_s, to_s)
+    assert scenario.clock_elevation_deg is not None
+    lit_s = compute_daylight_s(scenario.clock_elevation_deg, *place_deg, from_s, to_s)
     tolerance_s = _DUSK_TOLERANCE_S if scenario.has_footprints else 0.0
     return _zero_night_gaps(lit_s, to_s - from_s, tolerance_s)
 
 
 def shorten_waits_to_daylight(
-    scenario: Scenario, cut: Cut, waits: Rectangles, stretches_deg: Floats, min_wait_s: float
+    scenario: Scenario,
+    cut: SlicingSpec,
+    waits: Rectangles,
+    stretches_deg: Floats,
+    min_wait_s: float,
 ) -> tuple[Rectangles, Rectangles]:
     """Shorten a parallel's waits to their daylight, and return the counted and the idle waits.
 
@@ -49,8 +53,11 @@ def shorten_waits_to_daylight(
     Args:
         waits: Their longitudes run from 0 to 1 along the stretches, which are laid end to end.
     """
-    assert scenario.clock_deg is not None
-    span, min_sun_deg = scenario.span_at(cut.latitude_deg), scenario.clock_deg - cut.margin_deg
+    assert scenario.clock_elevation_deg is not None
+    span, min_sun_deg = (
+        scenario.get_span_at(cut.latitude_deg),
+        scenario.clock_elevation_deg - cut.margin_deg,
+    )
     cumulative_deg = np.append(0, np.cumsum(np.diff(stretches_deg)))
     stretch_fractions = (
         np.column_stack([cumulative_deg[:-1], cumulative_deg[1:]]).ravel() / cumulative_deg[-1]
@@ -62,11 +69,11 @@ def shorten_waits_to_daylight(
     # A wait's daylight does not vary with longitude, unless an end is in the dark or is cut by the
     # window. Only such uneven waits need to be split.
     is_uneven = np.isinf(waits.start) ^ np.isinf(waits.end)
-    if not all(map(needs_light, scenario.observers)):
+    if not all(map(is_sunlight_dependent, scenario.observers)):
         for fraction in (waits.west, waits.east):
             for time_s in (waits.start, waits.end):
                 clipped_s = time_s.clip(span.start_s, span.end_s)
-                sun_deg = sun.elevation_deg(
+                sun_deg = sun.compute_elevation_deg(
                     cut.latitude_deg, convert_to_longitude_deg(fraction), clipped_s
                 )
                 is_uneven |= sun_deg < min_sun_deg
@@ -78,11 +85,11 @@ def shorten_waits_to_daylight(
     from_s, to_s = start.clip(span.start_s, span.end_s), end.clip(span.start_s, span.end_s)
     to_s = np.where(np.isinf(start) & np.isinf(end), from_s, to_s)
     place_deg = np.full(len(west), cut.latitude_deg), convert_to_longitude_deg((west + east) / 2)
-    lit_s = daylight_s(max(min_sun_deg, -90), *place_deg, from_s, to_s)
+    lit_s = compute_daylight_s(max(min_sun_deg, -90), *place_deg, from_s, to_s)
     footprint_observers = (
         observer for observer in scenario.observers if isinstance(observer.sensor, RoundSensor)
     )
-    tick_s = max(map(tick_for_s, footprint_observers), default=0.0)
+    tick_s = max(map(choose_tick_s, footprint_observers), default=0.0)
     lit_s = _zero_night_gaps(lit_s, to_s - from_s, 2 * tick_s)
     daylight_waits = Rectangles(
         west,
@@ -92,21 +99,25 @@ def shorten_waits_to_daylight(
     )
     daylight_length_s = daylight_waits.end - daylight_waits.start
     is_idle = (daylight_length_s < scenario.min_gap_s) & (end - start >= scenario.min_gap_s)
-    idle = Rectangles(west, east, start, start).where(is_idle)
-    return daylight_waits.where((daylight_length_s >= min_wait_s) & ~is_idle), idle
+    idle = Rectangles(west, east, start, start).select(is_idle)
+    return daylight_waits.select((daylight_length_s >= min_wait_s) & ~is_idle), idle
 
 
 def measure_clock_length_s(scenario: Scenario, latitude_deg: float, stretches: Floats) -> float:
     """Measure the span's length on the scenario's clock, averaged over stretches of a parallel."""
-    span = scenario.span_at(latitude_deg)
-    if scenario.clock_deg is None:
+    span = scenario.get_span_at(latitude_deg)
+    if scenario.clock_elevation_deg is None:
         return span.length_s
     turns = np.linspace(stretches[0, 0], stretches[-1, 1], _CLOCK_SAMPLE_COUNT, endpoint=False)
     longitude_deg = 360 * turns - 180
     north_deg, from_s, to_s = np.full(
         (_CLOCK_SAMPLE_COUNT, 3), (latitude_deg, span.start_s, span.end_s)
     ).T
-    return float(daylight_s(scenario.clock_deg, north_deg, longitude_deg, from_s, to_s).mean())
+    return float(
+        compute_daylight_s(
+            scenario.clock_elevation_deg, north_deg, longitude_deg, from_s, to_s
+        ).mean()
+    )
 
 
 def _split_waits(waits: Rectangles, width_turns: Floats) -> Rectangles:
@@ -115,8 +126,8 @@ def _split_waits(waits: Rectangles, width_turns: Floats) -> Rectangles:
     The pieces are narrowest at the two ends of a wait, where its daylight is longest or shortest.
     """
     counts = np.ceil(width_turns / _MINUTE_TURNS).clip(1, _MAX_PIECES).astype(np.int64)
-    wait, step = np.arange(len(counts)).repeat(counts), ranges(0 * counts, counts)
-    west, east, start, end = waits.where(wait)
+    wait, step = np.arange(len(counts)).repeat(counts), concatenate_ranges(0 * counts, counts)
+    west, east, start, end = waits.select(wait)
     low, high = (np.sin(np.pi / 2 * (step + k) / counts[wait]) ** 2 for k in (0, 1))
     return Rectangles(west + low * (east - west), east - (1 - high) * (east - west), start, end)
 

@@ -5,14 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isoroute.access.points.outlines import swept_ground
-from isoroute.analysis.overpasses.passes import Passes
+from isoroute.access.points.outlines import compute_swept_outline
+from isoroute.analysis.overpasses.passes import PassTable
 from isoroute.base.arrays import Floats, Ints
 from isoroute.inputs import catalogue
 from isoroute.model import earth, sun
 from isoroute.model.sensor import RoundSensor
 from isoroute.model.spacecraft import Observer
-from isoroute.propagation.geometry import angle_deg, azimuth_deg, last_nodes_deg, up_at
+from isoroute.propagation.geometry import (
+    compute_angle_between_deg,
+    compute_azimuth_deg,
+    compute_ellipsoid_normals,
+    find_last_nodes_deg,
+)
 
 #: A strip is drawn for this time before and after its look at a point, which itself has no
 #: duration.
@@ -24,7 +29,7 @@ _REGION_PADDING_S = 3.0
 _REGION_PADDING_FRACTION = 0.04
 
 
-class Views(NamedTuple):
+class ViewingGeometry(NamedTuple):
     """The viewing angles, Sun angles and track number of each pass, as one array per column."""
 
     off_nadir_deg: Floats
@@ -36,39 +41,43 @@ class Views(NamedTuple):
     #: The mission's own track number, such as a WRS-2 path, or 0 if it has none.
     track: Ints
 
-    def where(self, rows: slice) -> "Views":
+    def where(self, rows: slice) -> "ViewingGeometry":
         """Select a range of passes."""
-        return Views._make(column[rows] for column in self)
+        return ViewingGeometry._make(column[rows] for column in self)
 
 
-def by_satellite(passes: Passes) -> dict[int, Ints]:
+def group_passes_by_observer(passes: PassTable) -> dict[int, Ints]:
     """Map each observer's index to the indices of its passes, in their original order."""
     order = np.argsort(passes.observer, kind="stable")
     satellites, firsts = np.unique(passes.observer[order], return_index=True)
     return dict(zip(satellites.tolist(), np.split(order, firsts[1:]), strict=False))
 
 
-def views_of(observers: Sequence[Observer], passes: Passes) -> Views:
+def compute_viewing_geometry(observers: Sequence[Observer], passes: PassTable) -> ViewingGeometry:
     """Compute the viewing angles, Sun angles and track numbers of passes that are in time order."""
-    up, ground_km = earth.ground_vectors(passes.latitude_deg, passes.longitude_deg)
+    up, ground_km = earth.compute_ground_vectors(passes.latitude_deg, passes.longitude_deg)
     position_km, track = np.empty(up.shape), np.zeros(len(up), np.int64)
-    for index, rows in by_satellite(passes).items():
+    for index, rows in group_passes_by_observer(passes).items():
         position_km[rows] = (
             observers[index].ephemeris.earth_fixed_km(passes.time_s[rows]).position_km
         )
         track[rows] = _compute_track_numbers(observers[index], passes.time_s[rows])
-    line_of_sight_km, sun_direction = position_km - ground_km, sun.direction(passes.time_s)
-    return Views(
-        off_nadir_deg=angle_deg(line_of_sight_km, up_at(position_km)),
-        incidence_deg=angle_deg(line_of_sight_km, up),
-        view_azimuth_deg=azimuth_deg(up, line_of_sight_km),
-        sun_elevation_deg=90 - angle_deg(sun_direction, up),
-        sun_azimuth_deg=azimuth_deg(up, sun_direction),
+    line_of_sight_km, sun_direction = position_km - ground_km, sun.compute_direction(passes.time_s)
+    return ViewingGeometry(
+        off_nadir_deg=compute_angle_between_deg(
+            line_of_sight_km, compute_ellipsoid_normals(position_km)
+        ),
+        incidence_deg=compute_angle_between_deg(line_of_sight_km, up),
+        view_azimuth_deg=compute_azimuth_deg(up, line_of_sight_km),
+        sun_elevation_deg=90 - compute_angle_between_deg(sun_direction, up),
+        sun_azimuth_deg=compute_azimuth_deg(up, sun_direction),
         track=track,
     )
 
 
-def strip_of(observers: Sequence[Observer], start_s: float, end_s: float, is_region: bool) -> Any:
+def compute_pass_outline(
+    observers: Sequence[Observer], start_s: float, end_s: float, is_region: bool
+) -> Any:
     """Compute the ground that one satellite's sensors sweep in a pass, as a Shapely geometry."""
     import shapely
 
@@ -81,7 +90,7 @@ def strip_of(observers: Sequence[Observer], start_s: float, end_s: float, is_reg
     ]
     return shapely.union_all(
         [
-            swept_ground(observer, start_s - padding_s, end_s + padding_s)
+            compute_swept_outline(observer, start_s - padding_s, end_s + padding_s)
             for observer, padding_s in zip(observers, paddings_s, strict=True)
         ]
     )
@@ -90,11 +99,11 @@ def strip_of(observers: Sequence[Observer], start_s: float, end_s: float, is_reg
 def _compute_track_numbers(observer: Observer, time_s: Floats) -> Ints:
     """Compute the mission's track number at each time, or 0 where the satellite is on no track."""
     numbers = np.zeros(len(time_s), np.int64)
-    if grids := catalogue.track_grids(observer.spacecraft.catalog_number):
-        node_deg, phase_deg = last_nodes_deg(observer.ephemeris, time_s)
+    if grids := catalogue.list_track_grids(observer.spacecraft.catalog_number):
+        node_deg, phase_deg = find_last_nodes_deg(observer.ephemeris, time_s)
         orbits, orbit_index = observer.ephemeris.mean_orbits_at(time_s)
         if np.isfinite(node_deg).all():
             for grid in grids:
-                is_on_grid = np.array(list(map(grid.is_flown_by, orbits)))[orbit_index]
-                numbers += grid.numbers(node_deg, phase_deg) * is_on_grid
+                is_on_grid = np.array(list(map(grid.matches_orbit, orbits)))[orbit_index]
+                numbers += grid.compute_track_numbers(node_deg, phase_deg) * is_on_grid
     return numbers

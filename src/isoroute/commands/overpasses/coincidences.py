@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from isoroute.analysis.overpasses.passes import Passes
+from isoroute.analysis.overpasses.passes import PassTable
 from isoroute.base.arrays import Ints
 from isoroute.base.errors import InputError
-from isoroute.base.hints import mention
+from isoroute.base.hints import mention_option
 from isoroute.inputs import catalogue
 from isoroute.model.spacecraft import Observer
 
@@ -17,7 +17,7 @@ def get_mission_label(observer: Observer) -> str:
 
     A real satellite outside the catalogue is its own mission. All hypothetical ones form one.
     """
-    if mission := catalogue.mission_of(observer.spacecraft):
+    if mission := catalogue.get_mission_name(observer.spacecraft):
         return mission
     return "the design" if observer.spacecraft.is_hypothetical else observer.name
 
@@ -27,13 +27,13 @@ def require_mission_indices(observers: Sequence[Observer]) -> Ints:
     labels, indices = np.unique(list(map(get_mission_label, observers)), return_inverse=True)
     if len(labels) < 2:
         raise InputError(
-            mention("together_s")
+            mention_option("together_s")
             + f" needs two missions, but the fleet has only {labels[0]}. Add another."
         )
     return indices
 
 
-def group_coincident_passes(within_s: float, mission_indices: Ints, passes: Passes) -> Ints:
+def group_coincident_passes(within_s: float, mission_indices: Ints, passes: PassTable) -> Ints:
     """Return a group number for each pass that another mission matches in time, and otherwise 0.
 
     Two passes match if they are over one place within `within_s` of each other. Passes that are

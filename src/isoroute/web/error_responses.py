@@ -20,7 +20,7 @@ from isoroute.inputs.options.table import OPTIONS
 USER_ERRORS = (InputError, SearchError, MissingExtraError)
 
 
-def spell_by_names(names: Mapping[str, str]) -> Spelling:
+def make_option_spelling(names: Mapping[str, str]) -> Spelling:
     """Make the function that names options in hints, from a mapping of option keys to names."""
 
     def spell(reference: Reference) -> str | None:
@@ -33,7 +33,7 @@ def spell_by_names(names: Mapping[str, str]) -> Spelling:
 
 
 #: The spelling for the public routes, which names each option by its key in a study.
-spell_for_study = spell_by_names({key: f"`{key}`" for key in OPTIONS})
+spell_for_study = make_option_spelling({key: f"`{key}`" for key in OPTIONS})
 
 
 class ErrorReply(NamedTuple):

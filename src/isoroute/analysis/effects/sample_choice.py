@@ -33,14 +33,14 @@ def sample_for_gaps(all_looks: Evaluation, max_parallels: int, effort: float) ->
     """Sample the ground so that the overall gap figures are reproduced."""
     if all_looks.points:
         return _sample_evaluated_points(all_looks, all_looks.plan.scenario)
-    scenario, surveyed_count = all_looks.plan.scenario, len(all_looks.worked_deg)
+    scenario, surveyed_count = all_looks.plan.scenario, len(all_looks.solved_latitude_deg)
     if surveyed_count > max_parallels and not scenario.request.usable.clouds:
         # With one sky everywhere, calibration makes up for the parallels left out, and more than
         # half of them would add little. It knows nothing of a cloud grid.
         max_parallels = min(max_parallels, surveyed_count // 2)
     choice = choose_by_gaps(
-        all_looks.worked,
-        all_looks.worked_area,
+        all_looks.solved_figures,
+        all_looks.solved_area,
         _limit_parallels(all_looks, max_parallels),
         scenario.loss_exponent,
     )
@@ -51,7 +51,7 @@ def sample_for_losses(all_looks: Evaluation) -> GroundSample:
     """Make the small sample of the ground on which cases of spacecraft loss are ranked."""
     if all_looks.points:
         return _sample_evaluated_points(all_looks, all_looks.plan.scenario)
-    choice = choose_by_area(all_looks.worked_area, _limit_parallels(all_looks, _LOSS_PARALLELS))
+    choice = choose_by_area(all_looks.solved_area, _limit_parallels(all_looks, _LOSS_PARALLELS))
     return _sample_chosen_parallels(all_looks, choice, _LOSS_EFFORT)
 
 
@@ -68,8 +68,11 @@ def sample_for_latency(
     effort = _LATENCY_EFFORT
     if scenario.request.has_clouds:
         effort, max_parallels = _CLOUDY_LATENCY_EFFORT, MIN_PARALLELS
-    choice = choose_by_area(all_looks.worked_area, _limit_parallels(all_looks, max_parallels))
-    latitude_deg, outline = all_looks.worked_deg[choice.indices], all_looks.plan.parallels.outline
+    choice = choose_by_area(all_looks.solved_area, _limit_parallels(all_looks, max_parallels))
+    latitude_deg, outline = (
+        all_looks.solved_latitude_deg[choice.indices],
+        all_looks.plan.parallels.outline,
+    )
     return GroundSample(
         sample_along_parallels(scenario, latitude_deg, outline, effort), choice.area
     )
@@ -84,7 +87,7 @@ def sample_listed_parallels(all_looks: Evaluation, effort: float) -> GroundSampl
 
 def _limit_parallels(all_looks: Evaluation, max_parallels: int) -> int:
     """Return how many parallels to sample: the limit for a survey, or all that the user listed."""
-    return max_parallels if all_looks.plan.is_all_ground else len(all_looks.worked_deg)
+    return max_parallels if all_looks.plan.covers_all_ground else len(all_looks.solved_latitude_deg)
 
 
 def _sample_evaluated_points(all_looks: Evaluation, scenario: Scenario) -> GroundSample:
@@ -92,15 +95,15 @@ def _sample_evaluated_points(all_looks: Evaluation, scenario: Scenario) -> Groun
     assert all_looks.points
     known_looks = all_looks.looks if scenario is all_looks.plan.scenario else None
     return GroundSample(
-        sample_points(scenario, all_looks.points, known_looks), all_looks.worked_area
+        sample_points(scenario, all_looks.points, known_looks), all_looks.solved_area
     )
 
 
 def _sample_chosen_parallels(
     all_looks: Evaluation, choice: ParallelChoice, effort: float
 ) -> GroundSample:
-    latitude_deg = all_looks.worked_deg[choice.indices]
-    longest_s = all_looks.worked[choice.indices, MAX]
+    latitude_deg = all_looks.solved_latitude_deg[choice.indices]
+    longest_s = all_looks.solved_figures[choice.indices, MAX]
     return GroundSample(
         sample_parallels(all_looks.plan, latitude_deg, longest_s, effort), choice.area
     )

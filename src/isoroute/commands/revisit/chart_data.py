@@ -49,23 +49,23 @@ class Histogram(NamedTuple):
     unit: str
 
 
-def lines_of(findings: RevisitFindings) -> dict[str, str]:
+def choose_plotted_statistics(findings: RevisitFindings) -> dict[str, str]:
     """Return the key and label of each statistic drawn against latitude, the largest first."""
     is_unbounded = findings.is_cloudy and findings.overall.max_gap_s is None
     top = {"p95_gap_s": "95th percentile"} if is_unbounded else {"max_gap_s": "longest"}
     return top | {"effective_gap_s": "effective", "mean_gap_s": "mean"}
 
 
-def gaps_by_latitude(findings: RevisitFindings, unit: str = "") -> LatitudeChart:
+def build_latitude_chart(findings: RevisitFindings, unit: str = "") -> LatitudeChart:
     """Collect the gap statistics and coverage of each latitude, sorted from south to north."""
     top_s = findings.overall.max_gap_s or findings.overall.p95_gap_s or 3 * 3600
     unit, unit_s = choose_gap_unit(top_s, findings.is_daylight, unit)
     order = np.argsort(findings.parallels.latitude_deg)
 
     def get_column(name: str) -> Floats:
-        return findings.by_latitude.column(name)[order]
+        return findings.by_latitude.get_column(name)[order]
 
-    gaps = {name: get_column(name) / unit_s for name in lines_of(findings)}
+    gaps = {name: get_column(name) / unit_s for name in choose_plotted_statistics(findings)}
     ground_fractions = 1 - get_column("coverage"), get_column("continuous_coverage")
     peak_deg, longest = (
         findings.overall.max_gap_latitude_deg,
@@ -80,7 +80,7 @@ def gaps_by_latitude(findings: RevisitFindings, unit: str = "") -> LatitudeChart
     )
 
 
-def histogram(findings: RevisitFindings, unit: str = "") -> Histogram:
+def build_gap_histogram(findings: RevisitFindings, unit: str = "") -> Histogram:
     """Bin the overall gaps, of which there must be some, and compute their cumulative curve.
 
     The first bar is centred on zero, and the last on the longest gap that is drawn.

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from isoroute.base.notes import Note, Notes
-from isoroute.base.quantities import duration
-from isoroute.base.words import listed
-from isoroute.ground.parallels import degrees_text
+from isoroute.base.quantities import format_duration
+from isoroute.base.words import join_names
+from isoroute.ground.parallels import format_latitude
 from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.scenario import Scenario
-from isoroute.statistics.gap_table import COVERAGE, MAX, OPEN, GapTable
+from isoroute.statistics.gap_table import COVERAGE, MAX, MAX_OPEN_GAP, GapTable
 
 #: A larger estimated error gets a note, because the manual promises averages within 0.1%.
 _MAX_AVERAGING_ERROR = 1e-3
@@ -18,7 +18,7 @@ def make_result_notes(scenario: Scenario, overall: GapTable) -> Notes:
     """Return a note if no ground is ever seen, or if the window is too short for the gaps."""
     figures = overall.figures[0]
     if figures[COVERAGE] > 0:
-        return open_gap_notes(scenario, figures[OPEN], figures[MAX])
+        return make_open_gap_notes(scenario, figures[MAX_OPEN_GAP], figures[MAX])
     text = "None of this ground is ever seen."
     # A requested constraint is a likelier cause than a default.
     if suspects := scenario.request.constraints or scenario.constraints:
@@ -28,14 +28,14 @@ def make_result_notes(scenario: Scenario, overall: GapTable) -> Notes:
     return (Note("never-seen", text),)
 
 
-def open_gap_notes(scenario: Scenario, open_s: float, longest_s: float) -> Notes:
+def make_open_gap_notes(scenario: Scenario, open_s: float, longest_s: float) -> Notes:
     """Return a note if a wait cut by the window's edge is longer than every complete gap.
 
     Either duration is NaN if there is no such wait or gap.
     """
     if not open_s >= scenario.min_gap_s or open_s <= longest_s:
         return ()
-    wait = duration(open_s, 3, scenario.clock_deg is not None)
+    wait = format_duration(open_s, 3, scenario.clock_elevation_deg is not None)
     text = (
         f"Some ground waits {wait} at an edge of the window. That is longer than any "
         "complete gap, so the gap statistics are too low. Increase --days."
@@ -47,7 +47,7 @@ def make_survey_notes(averaging_error: float, unbounded_deg: Sequence[float]) ->
     """Return notes on a survey's unbounded gaps and on any large error in its averages."""
     notes = []
     if unbounded_deg:
-        limits = listed([degrees_text(limit_deg) for limit_deg in unbounded_deg])
+        limits = join_names([format_latitude(limit_deg) for limit_deg in unbounded_deg])
         text = (
             f"The sensor's reach ends at {limits}. Gaps grow without bound towards that limit, "
             "because the ground track does not repeat. The last 0.01° or less is given the values "
@@ -69,6 +69,6 @@ def make_propagation_notes(faults: Iterable[tuple[Spacecraft, str]]) -> Notes:
     by_id = {spacecraft.id: f"{spacecraft.name} ({fault})" for spacecraft, fault in faults}
     if not by_id:
         return ()
-    failed = listed(list(by_id.values()), 50)
+    failed = join_names(list(by_id.values()), 50)
     text = f"SGP4 fails for these satellites, which are left out while it fails: {failed}."
     return (Note("sgp4-failed", text),)
