@@ -71,7 +71,7 @@ FIGURES_OF_MERIT = {figure.key: figure for figure in (
                   is_gap=True, is_mapped=True, guide=Guide.MEAN, equals_guide=True),
     FigureOfMerit("effective", "effective_gap_s", "effective gap", "s",
                   is_gap=True, is_mapped=True, guide=Guide.EFFECTIVE, equals_guide=True),
-    FigureOfMerit("clear", "clear_looks", "expected clear looks", "",
+    FigureOfMerit("clear", "clear_looks", "cloud-free looks", "",
                   is_higher_better=True, needs="clouds", is_mapped=True),
     FigureOfMerit("latency", "mean_latency_s", "mean latency", "s",
                   needs="stations", is_mapped=True),

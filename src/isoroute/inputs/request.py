@@ -219,7 +219,9 @@ def _build_request(
     for key in CONSTRAINTS:
         study = _distribute_constraint(study, key, key in accepted_options)
     if "clear" not in accepted_options and (sites := study.settings.get("at")):
-        study = replace(study, settings=study.settings | {"at": replace(sites, clear=None)})
+        study = replace(
+            study, settings=study.settings | {"at": replace(sites, clear_probability=None)}
+        )
     used_keys = accepted_options.keys() - _list_unused_ground_keys(study, options, command)
     settings = {key: value for key, value in study.settings.items() if key in used_keys}
     settings |= withheld_options

@@ -85,7 +85,7 @@ def find_sensor_obstacle(observer: Observer, geometry: Geometry) -> str:
     """Return the reason why the vector method cannot model a sensor, or "" if it can."""
     orbit, sensor = observer.orbit, observer.sensor
     if isinstance(sensor, RoundSensor):
-        return f"the round footprint of {observer.name} keeps a point in view for a time"
+        return f"{observer.name} has a circular footprint"
     if len(sensor.strips) > 1:
         return f"the sensor of {observer.name} has several strips"
     angle_rad = compute_max_central_angle_rad(sensor, orbit.apogee_km)

@@ -1,8 +1,9 @@
 """The layout of a result as a headline, tables and lists, rendered as terminal text or HTML."""
 
 import html
+import re
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from isoroute.base.quantities import (
@@ -24,6 +25,7 @@ Row = TypeVar("Row")
 
 #: Text is wrapped at this many characters, whatever the terminal, so that output is reproducible.
 _LINE_WIDTH = 100
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:s|min|h|days?|km)\b)")
 
 
 class DurationCell(NamedTuple):
@@ -71,6 +73,18 @@ class Table(NamedTuple):
             ]
             for row in self.rows
         ]
+
+    def drop_empty_columns(self, headings: Collection[str]) -> "Table":
+        """Return a copy without any of these columns in which every cell is "-"."""
+        indices = [
+            index
+            for index, heading in enumerate(self.header)
+            if heading not in headings or any(row[index] != "-" for row in self.rows)
+        ]
+        return self._replace(
+            header=[self.header[index] for index in indices],
+            rows=[[row[index] for index in indices] for row in self.rows],
+        )
 
     def _choose_unit(self, column: Sequence[Cell]) -> str:
         """Return the unit that suits a column's headline row, or else its median duration."""
@@ -146,10 +160,12 @@ def format_table_as_html(table: Table) -> str:
 
 def _wrap_text(text: str, bullet: str = "") -> str:
     """Wrap text to the line width, with a hanging indent after the bullet."""
+    # textwrap does not break at a no-break space, which keeps a unit beside its number.
+    text = _SPACE_BEFORE_UNIT.sub("\xa0", text)
     lines = textwrap.wrap(
         text, _LINE_WIDTH - len(bullet), break_on_hyphens=False, break_long_words=False
     )
-    return bullet + ("\n" + " " * len(bullet)).join(lines)
+    return bullet + ("\n" + " " * len(bullet)).join(lines).replace("\xa0", " ")
 
 
 def _format_table_as_text(table: Table) -> str:

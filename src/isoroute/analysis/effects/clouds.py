@@ -285,13 +285,11 @@ def make_cloud_window_notes(
     if none_clear >= _MAX_NONE_CLEAR or not figures[P95] < span.length_s / window_factor:
         fault, hint = "The window is short for this cloud cover", "Increase --days."
         if none_clear > _MIN_REPORTED_NONE_CLEAR:
-            fault += (
-                f", and the probability of no clear look at all is {format_percent(none_clear)}"
-            )
+            fault += f", and the probability of no cloud-free look is {format_percent(none_clear)}"
     elif (wait_s := np.fmax(figures[EDGE_WAIT], unseen_s)) > figures[P95]:
         wait = format_duration(wait_s, 2, scenario.clock_elevation_deg is not None)
         fault = f"An edge of the window cuts a wait of about {wait}"
-        hint = "Choose dates that begin and end with frequent clear looks."
+        hint = "Choose dates that begin and end with frequent cloud-free looks."
     else:
         return ()
     text = f"{fault}. Only complete gaps count, so the gap statistics are too low. {hint}"

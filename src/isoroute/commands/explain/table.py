@@ -100,16 +100,21 @@ def _build_latitude_tables(working: Working, period_s: float) -> list[Table]:
             f"The table shows {len(listed_models)} of {len(working.sub_models)} sub-models. "
             "Use --format json for all of them."
         )
-    header = ("at the origin", "next look", "x", "y (gap)", "frequency")
+    header: tuple[str, ...] = ("at the origin", "next look", "x", "y (gap)", "frequency")
     title = f"Sub-models at {latitude}"
     tables.append(Table(header, node_rows, title, " ".join(footnotes), text_columns=(0, 1)))
 
-    if len(working.stats.gaps) <= _MAX_LISTED_GAPS:
+    if len(gaps := working.stats.gaps) <= _MAX_LISTED_GAPS:
         gap_rows = [
-            (f"{gap_s / period_s:.3f}", DurationCell(gap_s), f"{frequency:.3f}")
-            for gap_s, frequency in working.stats.gaps
+            (
+                f"{gap_s / period_s:.3f}",
+                DurationCell(gap_s, rounding="up" if gap_s == gaps[-1].gap_s else "nearest"),
+                f"{frequency:.3f}",
+            )
+            for gap_s, frequency in gaps
         ]
-        tables.append(Table(("revolutions", "gap", "frequency"), gap_rows, f"Gaps at {latitude}"))
+        header, title = ("revolutions", "gap", "frequency"), f"Gaps at {latitude}"
+        tables.append(Table(header, gap_rows, title, headline_row=-1))
     return tables
 
 

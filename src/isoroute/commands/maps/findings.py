@@ -50,7 +50,7 @@ class MapFindings(Findings):
         """Format a figure's label, qualified for clouds and the daylight clock if they apply."""
         label = figure.label
         if figure.is_gap and self.clear_looks is not None:
-            label += " between clear looks"
+            label += " between cloud-free looks"
         return f"{label}, in daylight" if self.is_daylight(figure) else label
 
     @property

@@ -22,6 +22,10 @@ def build_map_page(findings: MapFindings) -> Page:
                 for value in quantiles
             ]
     footnote = "--output FILE.nc, .tif or .csv writes the grid, and --plot FILE.png draws it."
+    if findings.clear_looks is not None:
+        footnote = f"Gaps are between cloud-free looks. {footnote}"
+    if findings.request.usable.clock == "daylight":
+        footnote = f"Gaps count daylight only. {footnote}"
     rows = list(zip(*columns.values(), strict=True))
     table = Table(list(columns), rows, footnote=footnote, text_columns=(0,))
     return Page([_format_map_headline(findings)], [table], findings.assumptions, findings.warnings)

@@ -18,7 +18,7 @@ def build_orbits_page(findings: OrbitFindings) -> Page:
     pattern = f", as Walker {best.walker}" if best.walker else ""
     headline = (
         f"Best of {format_count(len(candidates), 'repeat orbit')} for {findings.ground}: "
-        f"{best.repeat} at {best.altitude_km:,.0f} km{pattern}. "
+        f"{best.repeat} at {best.altitude_km:,.1f} km{pattern}. "
         f"{describe_objective(best.overall, findings.ranked_by, digits=3)}"
     )
     header = ["cycle", "altitude", "incl.", "spacing", "sub-cycles", "min swath", *SUMMARY_HEADER]

@@ -217,4 +217,5 @@ def _build_loss_table(findings: RevisitFindings) -> Table:
         for label, loss in cases
     ]
     header = ("loss", *STATS_HEADER, *(["response time"] if findings.latency else []))
-    return Table(header, rows, text_columns=(0,), headline_row=1)
+    table = Table(header, rows, text_columns=(0,), headline_row=1)
+    return table.drop_empty_columns(["longest gap"]) if findings.is_cloudy else table

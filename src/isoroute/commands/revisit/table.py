@@ -28,6 +28,8 @@ _MAX_ROWS = 19
 _MAX_LISTED_PLACES = 30
 #: Longer place names are cut, to keep the table narrow.
 _MAX_NAME_LENGTH = 24
+#: Under clouds there is usually no longest gap, and these columns are then left out.
+_LONGEST_GAP_COLUMNS = ("longest gap", "frequency")
 
 
 def build_revisit_page(findings: RevisitFindings) -> Page:
@@ -108,7 +110,7 @@ def _build_latitude_table(findings: RevisitFindings) -> Table:
         footnotes.append("Frequency is the percentage of gaps within 1% of the longest.")
     header = ("latitude", *STATS_HEADER, "frequency")
     table = Table(header, rows, footnote=" ".join(footnotes), headline_row=-1)
-    return _drop_empty_columns(findings, table)
+    return table.drop_empty_columns(_LONGEST_GAP_COLUMNS) if findings.is_cloudy else table
 
 
 def _build_frequency_table(findings: RevisitFindings) -> list[Table]:
@@ -124,14 +126,6 @@ def _build_frequency_table(findings: RevisitFindings) -> list[Table]:
         return []
     rows = [(gap, format_percent(frequency)) for gap, frequency in frequencies.items()]
     return [Table(("gap (rounded)", "frequency"), rows)]
-
-
-def _drop_empty_columns(findings: RevisitFindings, table: Table) -> Table:
-    """Remove the columns about the longest gap if clouds leave no row with a longest gap."""
-    column = table.header.index("longest gap")
-    if not findings.is_cloudy or any(row[column] != "-" for row in table.rows):
-        return table
-    return table._replace(header=table.header[:column], rows=[row[:column] for row in table.rows])
 
 
 def _build_place_table(findings: RevisitFindings) -> Table:
@@ -177,7 +171,7 @@ def _build_place_table(findings: RevisitFindings) -> Table:
         footnotes.append("~ marks a place whose longest gap is sampled, not proved.")
     header = ("place", *count_header, *STATS_HEADER)
     table = Table(header, rows, footnote=" ".join(footnotes), text_columns=(0,), headline_row=-1)
-    return _drop_empty_columns(findings, table)
+    return table.drop_empty_columns(_LONGEST_GAP_COLUMNS) if findings.is_cloudy else table
 
 
 def _describe_worst_places(findings: RevisitFindings) -> list[str]:

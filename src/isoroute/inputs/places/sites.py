@@ -185,7 +185,7 @@ def _parse_sites_text(text: str) -> Sites:
     from isoroute.inputs.places.towns import find_town
 
     town, notes = find_town(text[:_MAX_PLACE_LENGTH])
-    remark = f"{town.name} is {town.description}, from GeoNames."
+    remark = f"Location from GeoNames: {town.description}."
     parsed_sites = _rows_to_sites([(town.full_name, town.latitude_deg, town.longitude_deg)])
     return replace(parsed_sites, notes=notes, remarks=(remark,))
 
