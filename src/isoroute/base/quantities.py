@@ -46,7 +46,9 @@ def format_duration(
         return "-" if seconds is None else f"0 {unit or 's'}"
     unit, unit_s = choose_gap_unit(seconds, is_daylight, unit)
     value = seconds / unit_s
-    return f"{value:,.{_count_decimals(round(value, digits - 1) or value, digits)}f} {unit}"
+    # Rounding may add a digit before the decimal point, as from 9.996 to 10.0.
+    decimals = _count_decimals(round(value, digits - 1) if value >= 1 else value, digits)
+    return f"{value:,.{decimals}f} {unit}"
 
 
 def format_upper_bound(
