@@ -66,13 +66,13 @@ class TraceSlices(NamedTuple):
 
 
 @helper
-def encode_family(side: IntOrInts, satellite: IntOrInts, fleet_size: int) -> IntOrInts:
+def encode_family(direction: IntOrInts, satellite: IntOrInts, fleet_size: int) -> IntOrInts:
     """Return the family index of a satellite in one pass direction (0 ascending, 1 descending).
 
     All the ascending families come first. Simultaneous looks are taken in this order, which treats
     every satellite of a symmetric pattern alike.
     """
-    return side * fleet_size + satellite
+    return direction * fleet_size + satellite
 
 
 def decode_family(family: Floats | Ints, fleet_size: int) -> tuple[Ints, Ints]:

@@ -43,6 +43,7 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Return the Numba signature and code generator of an LLVM prefetch of one array element."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        """Emit the LLVM call that prefetches the array element."""
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
         # The three constants mean: for reading, into every cache level, and data (not code).

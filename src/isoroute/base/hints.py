@@ -148,6 +148,7 @@ def _parse_reference(text: str, values: Mapping[str, object]) -> Reference:
     """Parse the text between the braces of a hint template as an option or a command."""
 
     def parse_pair(pair: str) -> OptionReference:
+        """Parse `key` or `key=value`, substituting any `$name` in the value."""
         key, _, value = pair.partition("=")
         return OptionReference(key, Template(value).substitute(values))
 

@@ -89,6 +89,7 @@ def map_in_parallel(
     raise_if_cancelled = checkpoint.get()
 
     def run_task(task: Task) -> TaskResult:
+        """Run one task, unless the work has been cancelled."""
         raise_if_cancelled()
         return function(task)
 

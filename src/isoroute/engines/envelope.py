@@ -73,7 +73,8 @@ def find_recurring_waits(
     starts = compute_offsets(np.bincount(looks.group, minlength=group_count))
     out_starts = np.empty_like(starts)
 
-    def fill(out: Floats) -> int:
+    def write_waits(out: Floats) -> int:
+        """Write the waits to `out` and return their count, enlarging the workspace as needed."""
         capacity = _INITIAL_ENVELOPE_CAPACITY
         while True:
             pieces = np.empty((2, capacity), _PIECE)
@@ -84,8 +85,9 @@ def find_recurring_waits(
                 return count
             capacity *= 8
 
-    guess = 12 * (int(looks.is_floor.sum()) + group_count)
-    return Rectangles(*fill_growing_array(fill, guess, rows=len(Rectangles._fields))), out_starts
+    initial_size = 12 * (int(looks.is_floor.sum()) + group_count)
+    rows = fill_growing_array(write_waits, initial_size, rows=len(Rectangles._fields))
+    return Rectangles(*rows), out_starts
 
 
 def _sort_segments(looks: Segments, recurrence: Recurrence) -> Records:

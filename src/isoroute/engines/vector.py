@@ -68,15 +68,15 @@ def solve_sub_models(
     vectors: tuple[StepVector, ...],
     crossings: Records,
     origin_count: int,
-    sides: Ints,
+    directions: Ints,
     traces: WholeTraces,
 ) -> SubModels:
     """Solve the sub-models on every parallel, which gives all the gaps and their frequencies.
 
     Only the first `origin_count` satellites are put at the origin, because one represents all in a
-    symmetric pattern. `sides` lists the pass directions in use: 0 ascending, 1 descending.
+    symmetric pattern. `directions` lists the pass directions in use: 0 ascending, 1 descending.
     """
-    steps, family_count = build_step_records(vectors), len(crossings) * len(sides)
+    steps, family_count = build_step_records(vectors), len(crossings) * len(directions)
     families = np.empty((len(traces), family_count), NODE)
     workspace = allocate_sub_model_workspace(steps, family_count)
     starts = np.empty(len(traces) + 1, np.int64)
@@ -86,7 +86,7 @@ def solve_sub_models(
             steps,
             crossings,
             origin_count,
-            sides,
+            directions,
             traces,
             *workspace,
             families,
@@ -102,10 +102,10 @@ def solve_sub_models(
 
 
 def has_full_coverage(
-    revolutions: int, crossings: Records, sides: Ints, traces: WholeTraces
+    revolutions: int, crossings: Records, directions: Ints, traces: WholeTraces
 ) -> Flags:
     """Return, for each parallel of a repeat orbit, whether the traces cover all its longitudes."""
-    middles_turns = traces["east_turns"][:, sides, None] + crossings["longitude_turns"]
+    middles_turns = traces["east_turns"][:, directions, None] + crossings["longitude_turns"]
     offsets_cells = np.sort(middles_turns.reshape(len(traces), -1) * revolutions % 1)
     spacing_cells = np.diff(offsets_cells, append=offsets_cells[:, :1] + 1)
     return np.asarray(spacing_cells.max(axis=1) <= traces["length_turns"][:, 0] * revolutions)
@@ -127,7 +127,7 @@ def _solve_all_sub_models(
     steps: Records,
     crossings: Records,
     origin_count: int,
-    sides: Ints,
+    directions: Ints,
     traces: WholeTraces,
     nodes: Records,
     columns: Records,
@@ -146,7 +146,7 @@ def _solve_all_sub_models(
     Args:
         steps: `STEP` records of the lattice.
         crossings: A `CROSSING` record for each satellite.
-        sides: The pass directions in use.
+        directions: The pass directions in use.
         traces: `WHOLE_TRACE` records, indexed by parallel and pass direction.
         nodes, columns: Workspace for one sub-model.
         families, starts, trace_cells, coverage: Outputs, as in `SubModels`.
@@ -158,7 +158,7 @@ def _solve_all_sub_models(
         trace, family_nodes = traces[parallel, 0], families[parallel]
         length_cells = trace.length_turns * cells_per_turn
         slope = trace.slope_revs_per_turn / cells_per_turn
-        place_families(crossings, sides, traces[parallel], cells_per_turn, family_nodes)
+        place_families(crossings, directions, traces[parallel], cells_per_turn, family_nodes)
         area = 0.0
         for first in range(0, len(family_nodes), satellite_count):
             for origin in range(first, first + origin_count):
@@ -180,7 +180,11 @@ def _solve_all_sub_models(
 
 @helper
 def place_families(
-    crossings: Records, sides: Ints, traces: WholeTraces, cells_per_turn: float, families: Records
+    crossings: Records,
+    directions: Ints,
+    traces: WholeTraces,
+    cells_per_turn: float,
+    families: Records,
 ) -> None:
     """Write one `NODE` of each family to `families`, in cells and revolutions.
 
@@ -189,12 +193,12 @@ def place_families(
     (27). The difference between any two is the paper's displacement (32, 33).
     """
     count = 0
-    for side in sides:
+    for direction in directions:
         for satellite in range(len(crossings)):
-            node, crossing, trace = families[count], crossings[satellite], traces[side]
+            node, crossing, trace = families[count], crossings[satellite], traces[direction]
             node.x_cells = (crossing.longitude_turns + trace.east_turns) * cells_per_turn
             node.y_revs = crossing.time_revs + trace.delay_revs
-            node.family = encode_family(side, satellite, len(crossings))
+            node.family = encode_family(direction, satellite, len(crossings))
             count += 1
 
 

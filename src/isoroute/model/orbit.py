@@ -207,6 +207,7 @@ def _solve_sun_synchronous_cosine(axis_km: float) -> float:
     """Compute cos i of the sun-synchronous orbit. It is below -1 if there is no such orbit."""
 
     def refine_cosine(cosine: float) -> float:
+        """Scale cos i so that the nodal precession approaches the rate of the mean Sun."""
         cosine = max(cosine, -1.0)
         return cosine * _SUN_RATE_RAD_S / _compute_secular_rates_rad_s(axis_km, cosine)[1]
 

@@ -104,6 +104,7 @@ class Observer(NamedTuple):
         return self.instrument.passes
 
     def is_operational_during(self, start_s: float, end_s: float) -> bool:
+        """Return whether the observer is operational in any part of an interval."""
         return self.since_s < end_s and self.until_s > start_s
 
     def with_sensor(self, sensor: Sensor) -> "Observer":
@@ -137,6 +138,7 @@ def group_observers(observers: Iterable[Observer]) -> list[Spacecraft]:
     """Reassemble spacecraft from their observer rows, which must be adjacent for each one."""
 
     def make_empty_period(row: Observer) -> ServicePeriod:
+        """Make an observer's service period without instruments, as a key for grouping."""
         return ServicePeriod(
             row.ephemeris, (), row.since_s, row.until_s, row.is_current, row.caveats
         )

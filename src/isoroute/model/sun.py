@@ -24,9 +24,8 @@ def compute_subsolar_point(time_s: Floats) -> tuple[Floats, Floats]:
     # Unwrap the right ascension, so that it stays close to the ecliptic longitude.
     right_ascension += np.round((longitude - right_ascension) / (2 * np.pi)) * 2 * np.pi
     sidereal = earth.compute_sidereal_angle_rad(time_s)
-    return np.arcsin(np.sin(obliquity) * np.sin(longitude)), (right_ascension - sidereal) / (
-        2 * np.pi
-    )
+    declination = np.arcsin(np.sin(obliquity) * np.sin(longitude))
+    return declination, (right_ascension - sidereal) / (2 * np.pi)
 
 
 def compute_elevation_deg(

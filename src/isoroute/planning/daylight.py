@@ -54,6 +54,7 @@ def add_sunlit_ascending_passes(fleet: Sequence[Spacecraft]) -> list[Spacecraft]
     """
 
     def enable_both_directions(period: ServicePeriod) -> ServicePeriod:
+        """Add ascending passes to the period's instruments that use them when sunlit."""
         if not any(instrument.adds_sunlit_ascending for instrument in period.instruments):
             return period
         instruments = (

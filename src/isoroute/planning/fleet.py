@@ -88,6 +88,7 @@ def _drop_geosynchronous_strips(fleet: list[Spacecraft]) -> tuple[list[Spacecraf
         )
 
     def is_geosynchronous_strip(observer: Observer) -> bool:
+        """Return whether an observer is a strip sensor on a geosynchronous orbit."""
         return observer.orbit.is_geosynchronous and isinstance(observer.sensor, StripSensor)
 
     if not (dropped_names := list_names(filter(is_geosynchronous_strip, observers))):

@@ -72,7 +72,7 @@ def _sample_darkness(
         ltan_min: The local time of the ascending node, in minutes after midnight.
     """
     phase = np.concatenate(
-        [_PHASES_RAD + side * math.pi for side in list_direction_indices(passes)]
+        [_PHASES_RAD + direction * math.pi for direction in list_direction_indices(passes)]
     )
     inclination = math.radians(orbit.inclination_deg)
     node = math.tau * (ltan_min / 1440 - 0.5)

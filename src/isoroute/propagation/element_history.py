@@ -69,6 +69,7 @@ class ElementSetHistory(Sgp4Ephemeris):
 
     def assess_extrapolation(self, start_s: float, end_s: float) -> Extrapolation | None:
         def measure_age_days(time_s: float) -> float:
+            """Return the days between a time and the nearest epoch."""
             return abs(time_s - _find_nearest_set(self.history, time_s).epoch_s) / DAY_S
 
         # Within the interval, a set is oldest where it hands over to the next.
@@ -137,6 +138,7 @@ def _find_seams_s(history: Sequence[ElementSet]) -> list[float]:
 
 
 def _find_nearest_set(history: Sequence[ElementSet], time_s: float) -> ElementSet:
+    """Find the element set whose epoch is nearest to a time, in a history sorted by epoch."""
     later = bisect_left(history, time_s, key=lambda elements: elements.epoch_s)
     neighbours = history[max(0, later - 1) : later + 1]
     return min(neighbours, key=lambda elements: abs(elements.epoch_s - time_s))

@@ -81,10 +81,8 @@ def compute_fit_lag_fraction(orbit: Orbit) -> float:
 
     It is 0 unless the orbit is held sun-synchronous at an inclination that is not exactly so.
     """
-    return (
-        _fit_size_and_inclination(orbit).compute_mean_orbit().nodal_period_s / orbit.nodal_period_s
-        - 1
-    )
+    fitted_orbit = _fit_size_and_inclination(orbit).compute_mean_orbit()
+    return fitted_orbit.nodal_period_s / orbit.nodal_period_s - 1
 
 
 def _compute_node_precession_deg(orbit: Orbit, time_s: float) -> float:
@@ -114,7 +112,9 @@ def _fit_size_and_inclination(orbit: Orbit) -> ElementSet:
         inclination_deg = elements.inclination_deg
         precession_deg = _compute_node_precession_deg(sgp4_orbit, FIT_SPAN_S)
         node_error_deg = _compute_node_precession_deg(orbit, FIT_SPAN_S) - precession_deg
-        if abs(node_error_deg) > _NODE_TOLERANCE_DEG and 1 < inclination_deg < 179:
+        # Near the equator the precession hardly depends on the inclination.
+        is_near_equatorial = not 1 < inclination_deg < 179
+        if abs(node_error_deg) > _NODE_TOLERANCE_DEG and not is_near_equatorial:
             tilted = replace(
                 elements, inclination_deg=inclination_deg + _INCLINATION_STEP_DEG
             ).compute_mean_orbit()

@@ -60,6 +60,7 @@ def hold_on_repeat_cycles(
             notes.append(Note("held-on-cycle", _describe_holding(members, orbit, cycle)))
 
     def hold_period(period: ServicePeriod) -> ServicePeriod:
+        """Replace a service period's ephemeris by its repeat-cycle mean orbit, if it has one."""
         return period._replace(ephemeris=held.get(period.ephemeris, period.ephemeris))
 
     return map_periods(fleet, hold_period), tuple(notes)

@@ -119,6 +119,7 @@ def propagate_element_set(elements: ElementSet, time_s: Floats) -> States:
         return position, velocity, ~is_valid, codes
 
     def describe_failure(code: float, failure_s: float) -> str:
+        """State the time and cause of an SGP4 failure, such as "from <time>: it has decayed"."""
         if code == _DECAYED_CODE:
             cause = "it has decayed"
         else:

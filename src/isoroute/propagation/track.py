@@ -28,6 +28,11 @@ PADDING_ROWS = 2
 ROWS_PER_REVOLUTION = 16
 #: An orbit at least this eccentric gets 16 times as many rows. Other eccentric orbits get 4 times.
 _HIGH_ECCENTRICITY = 0.3
+#: At perigee, states are sampled at most this many times per turn of the argument of latitude. The
+#: time step is constant, so the rest of an eccentric orbit is sampled more densely in angle.
+_MAX_SAMPLES_PER_TURN = 32
+#: Beyond this eccentricity the time step stops shrinking, which bounds the number of samples.
+_MAX_SAMPLED_ECCENTRICITY = 0.95
 #: States are sampled this many revolutions beyond each end of an interval, which completes the end
 #: revolutions and their padding rows.
 _EXTRA_REVOLUTIONS = 1.4
@@ -54,6 +59,7 @@ class Track(NamedTuple):
 
     @property
     def revolutions(self) -> int:
+        """The number of complete revolutions in the table."""
         return max(0, (len(self.rows) - 2 * PADDING_ROWS - 1) // self.rows_per_revolution)
 
 
@@ -81,9 +87,8 @@ def propagate_track(ephemeris: Ephemeris, start_s: float, end_s: float) -> tuple
         rows_per_revolution = 4 * ROWS_PER_REVOLUTION
     else:
         rows_per_revolution = 16 * ROWS_PER_REVOLUTION
-    step_s = (
-        period_s / min(rows_per_revolution, 32) / compute_perigee_speedup(min(eccentricity, 0.95))
-    )
+    speedup = compute_perigee_speedup(min(eccentricity, _MAX_SAMPLED_ECCENTRICITY))
+    step_s = period_s / min(rows_per_revolution, _MAX_SAMPLES_PER_TURN) / speedup
     extra_s = _EXTRA_REVOLUTIONS * period_s
     times_s = np.arange(start_s - extra_s, end_s + extra_s, step_s)
     states = ephemeris.inertial_states(times_s)
@@ -230,10 +235,8 @@ def _write_osculating_samples(
         out[row, TIME_S] = time_s[row]
         out[row, NODE_RAD] = node - earth.SIDEREAL_AT_EPOCH_RAD - earth.ROTATION_RAD_S * time_s[row]
         out[row, SIN_I], out[row, COS_I] = sin_i, cos_i
-        out[row, HEIGHT_KM], out[row, PHASE_RAD] = (
-            earth.compute_ellipsoid_height_km(radius_km, z / radius_km),
-            phase,
-        )
+        out[row, HEIGHT_KM] = earth.compute_ellipsoid_height_km(radius_km, z / radius_km)
+        out[row, PHASE_RAD] = phase
     return len(time_s)
 
 

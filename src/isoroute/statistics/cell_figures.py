@@ -30,20 +30,20 @@ class CellFigures(NamedTuple):
 
 
 def reduce_waits_by_cell(
-    waits: Rectangles, cells: int, exponent: float, periodic: bool
+    waits: Rectangles, cell_count: int, exponent: float, is_periodic: bool
 ) -> CellFigures:
     """Compute the statistics of equal cells of longitude from the waits on one parallel.
 
     The waits have longitudes from 0 to 1, and times in seconds.
     """
-    sums, lengths_s = np.zeros(cells, _SUMS), waits.end - waits.start
+    sums, lengths_s = np.zeros(cell_count, _SUMS), waits.end - waits.start
     scale_s = float(np.max(lengths_s, where=np.isfinite(lengths_s), initial=1.0))
     west, east, start, end = map(np.ascontiguousarray, waits)
     _accumulate_cell_sums(west, east, start, end, scale_s, exponent, sums)
     unseen, gaps = sums["unseen"], sums["gaps"]
-    coverage = np.where(unseen > 1 - 2 * SLIVER_TURNS * cells, 0.0, 1 - unseen)
+    coverage = np.where(unseen > 1 - 2 * SLIVER_TURNS * cell_count, 0.0, 1 - unseen)
     # A window has one more look than gaps, and so does ground that is always in view.
-    looks = np.maximum(gaps, coverage) if periodic else gaps + sums["idle"] + coverage
+    looks = np.maximum(gaps, coverage) if is_periodic else gaps + sums["idle"] + coverage
     with np.errstate(invalid="ignore"):
         return CellFigures(
             coverage,
@@ -73,20 +73,20 @@ def _accumulate_cell_sums(
         scale_s: The unit in which gaps are summed, so that no loss overflows.
         sums: Output, zeroed by the caller: a `_SUMS` record for each equal cell from 0 to 1 turn.
     """
-    cells = len(sums)
+    cell_count = len(sums)
     for wait in range(len(west_turns)):
-        low, high = west_turns[wait] * cells, east_turns[wait] * cells
+        low, high = west_turns[wait] * cell_count, east_turns[wait] * cell_count
         gap_s = end_s[wait] - start_s[wait]
         is_unseen = math.isinf(start_s[wait]) and math.isinf(end_s[wait])
         loss = compute_gap_loss(gap_s / scale_s, exponent)
-        for index in range(int(low), min(cells, int(high) + 1)):
+        for index in range(int(low), min(cell_count, int(high) + 1)):
             cell = sums[index]
             overlap = min(high, index + 1.0) - max(low, float(index))
             if is_unseen:
                 cell.unseen += overlap
             elif gap_s == 0:
                 cell.idle += overlap
-            elif overlap > SLIVER_TURNS * cells and not math.isinf(gap_s):
+            elif overlap > SLIVER_TURNS * cell_count and not math.isinf(gap_s):
                 cell.gaps += overlap
                 cell.gap_sum += overlap * gap_s / scale_s
                 cell.loss += overlap * loss

@@ -1,8 +1,9 @@
 """A control variate that removes sampling error from the gaps between clear looks.
 
-The cloud-free gaps of an area are known exactly. The same sample of the ground that gives the gaps
-between clear looks also gives an estimate of them. Where most looks are clear, the two estimates
-share most of their error, so the known error of one corrects the other.
+The control is the gaps between all looks, clear or cloudy, which are known exactly for an area. The
+sample of the ground that gives the gaps between clear looks also gives an estimate of the control.
+Where most looks are clear, the two estimates share most of their error, so the known error of one
+corrects the other.
 """
 
 import numpy as np
@@ -25,13 +26,13 @@ from isoroute.statistics.gap_table import (
 def correct_sampling_error(
     cloudy: GapTable, sampled_control: GapTable, exact_control: GapTable, strength: float
 ) -> GapTable:
-    """Return the cloudy statistics, corrected by the known sampling error of the cloud-free ones.
+    """Correct sampled gaps between clear looks by the known sampling error of the all-look gaps.
 
     The means, the effective gap and the distribution are corrected. Each table has one row.
 
     Args:
         strength: From 0 to 1. It must not exceed the fraction of the gaps between clear looks that
-            are cloud-free gaps too, because that part of the distribution is replaced.
+            span no cloudy look, because that part of the distribution is replaced.
     """
     figures = cloudy.figures.copy()
     sampled, exact = sampled_control.figures[0], exact_control.figures[0]

@@ -87,7 +87,7 @@ _BLANK_ROW = np.full((1, len(_COLUMNS)), np.nan)
 _BLANK_ROW[0, [CONTINUOUS, OUT_OF_VIEW_FRACTION, FRACTION_WITH_GAPS]] = 0.0, 1.0, 0.0
 
 #: Gaps closer than this are merged, because they differ only by rounding error. It is a tenth of
-#: the smallest minimum gap that a request may set.
+#: the shortest gap that can ever count.
 SAME_GAP_S = 1e-4
 #: The kernel sorts lists of up to this length itself. NumPy sorts longer ones faster, despite the
 #: overhead of a call for each row.
@@ -230,6 +230,7 @@ def bin_long_gap_lists(table: GapTable, bits: int) -> GapTable:
 
 
 def make_empty_gap_table() -> GapTable:
+    """Make a gap table that has no rows."""
     return GapTable(
         make_blank_figures(np.empty(0)), np.zeros(1, np.int64), np.empty(0), np.empty(0)
     )

@@ -14,9 +14,8 @@ from isoroute.statistics.gap_table import SAME_GAP_S
 from isoroute.statistics.point_means import SAMPLE_POINTS, allocate_changes, average_sample_points
 from isoroute.statistics.wait_summary import WaitSummary
 
-#: The width of a bin is at most 1/2**_BIN_BITS of its gap plus `_BIN_OFFSET_S`: 0.012% plus 0.016
-#: s. That is finer than the timing of the looks, and coarse enough to keep the bins in the CPU
-#: cache.
+#: A bin is at most (gap + `_BIN_OFFSET_S`) / 2**_BIN_BITS wide, or 0.012% of the gap plus 0.016 s.
+#: That is finer than the timing of the looks, and coarse enough to keep the bins in the CPU cache.
 _BIN_BITS = 13
 #: This is added to a gap before binning, so that short gaps do not need ever narrower bins.
 _BIN_OFFSET_S = 128.0

@@ -82,5 +82,6 @@ class _SunTable(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _tabulate_sun(span: Span) -> _SunTable:
+    """Tabulate the subsolar point over a span, and slightly beyond each of its ends."""
     time_s = np.arange(span.start_s - _TABLE_STEP_S, span.end_s + 2 * _TABLE_STEP_S, _TABLE_STEP_S)
     return _SunTable(time_s, *sun.compute_subsolar_point(time_s))

@@ -8,10 +8,10 @@ from isoroute.model.constraint import Constraint
 from isoroute.model.span import Span
 
 
-def clip_slices(slices: Floats, constraint: Constraint, cut: SlicingSpec, span: Span) -> Floats:
+def clip_slices(slices: Floats, constraint: Constraint, slicing: SlicingSpec, span: Span) -> Floats:
     """Return the parts of the slices that meet a constraint, in the same rows `WEST` to `END`."""
     middle_s = (slices[START] + slices[END]) / 2
-    arc = constraint.find_allowed_arc(cut.latitude_deg, cut.margin_deg, middle_s, span)
+    arc = constraint.find_allowed_arc(slicing.latitude_deg, slicing.margin_deg, middle_s, span)
     first_west = arc.west_turns + np.floor(slices[WEST] - arc.west_turns)
     parts = []
     # A slice can reach across the forbidden longitudes into the same arc, one turn further east.

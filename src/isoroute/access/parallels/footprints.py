@@ -31,7 +31,7 @@ from isoroute.model.spacecraft import Observer
 from isoroute.propagation.track import compute_cubic_weights, interpolate_column
 
 #: The kernel writes the tick and the pass direction in the rows that become start and family.
-_TICK, _SIDE = START, FAMILY
+_TICK, _DIRECTION = START, FAMILY
 #: The columns of an array of positions.
 _X, _Y, _Z = range(3)
 
@@ -91,9 +91,8 @@ class Footprint:
         tick_count: int,
     ) -> None:
         orbit = observer.orbit
-        fastest_period_s = min(orbit.nodal_period_s, earth.DAY_S) / compute_perigee_speedup(
-            orbit.eccentricity
-        )
+        speedup = compute_perigee_speedup(orbit.eccentricity)
+        fastest_period_s = min(orbit.nodal_period_s, earth.DAY_S) / speedup
         self._ticks_per_row = max(1, int(fastest_period_s / _POSITIONS_PER_REVOLUTION / tick_s))
         step_s = self._ticks_per_row * tick_s
         times_s = start_s + step_s * np.arange(-1, tick_count // self._ticks_per_row + 3)
@@ -101,7 +100,7 @@ class Footprint:
         self._first_tick = round((times_s[0] - start_s) / tick_s) if len(times_s) else 0
         self._observer = observer
         self._families = np.array(
-            [encode_family(side, satellite, fleet_size) for side in (0, 1)], float
+            [encode_family(direction, satellite, fleet_size) for direction in (0, 1)], float
         )
         self._start_s, self._tick_s, self._tick_count = start_s, tick_s, tick_count
 
@@ -116,15 +115,13 @@ class Footprint:
         self._south_rad = np.minimum(declination[:-1], declination[1:]) - reach_rad
         self._north_rad = np.maximum(declination[:-1], declination[1:]) + reach_rad
 
-    def compute_slices(self, cut: SlicingSpec) -> Floats:
+    def compute_slices(self, slicing: SlicingSpec) -> Floats:
         """Return the rows WEST to LEAN, with a slice for each tick that touches the parallel."""
-        latitude, sensor = math.radians(cut.latitude_deg), self._observer.sensor
-        near_rows = (
-            np.flatnonzero((self._south_rad[1:-1] < latitude) & (latitude < self._north_rad[1:-1]))
-            + 1
-        )
-        used_sides = list_direction_indices(self._observer.passes)
-        compute_slices = fill_growing_array(
+        latitude, sensor = math.radians(slicing.latitude_deg), self._observer.sensor
+        is_near = (self._south_rad[1:-1] < latitude) & (latitude < self._north_rad[1:-1])
+        near_rows = np.flatnonzero(is_near) + 1
+        used_directions = list_direction_indices(self._observer.passes)
+        slices = fill_growing_array(
             lambda out: _write_footprint_slices(
                 self._position_km,
                 near_rows,
@@ -132,18 +129,22 @@ class Footprint:
                 sensor.edge_unit == OFF_NADIR_DEG,
                 math.radians(sensor.outer_edge),
                 latitude,
-                math.radians(cut.margin_deg),
+                math.radians(slicing.margin_deg),
                 out,
             ),
             initial_size=len(near_rows) * min(self._ticks_per_row, 64),
             rows=KERNEL_ROWS,
         )
-        tick, side = compute_slices[_TICK] + self._first_tick, compute_slices[_SIDE]
-        is_kept = (tick < self._tick_count) & (side >= used_sides[0]) & (side <= used_sides[-1])
-        compute_slices[START] = self._start_s + tick * self._tick_s
-        compute_slices[FAMILY] = np.where(side, self._families[1], self._families[0])
-        compute_slices[LEAN] = 0.0
-        return compute_slices[:, is_kept]
+        tick, direction = slices[_TICK] + self._first_tick, slices[_DIRECTION]
+        is_kept = (
+            (tick < self._tick_count)
+            & (direction >= used_directions[0])
+            & (direction <= used_directions[-1])
+        )
+        slices[START] = self._start_s + tick * self._tick_s
+        slices[FAMILY] = np.where(direction, self._families[1], self._families[0])
+        slices[LEAN] = 0.0
+        return slices[:, is_kept]
 
 
 @kernel
@@ -169,8 +170,8 @@ def _write_footprint_slices(
         rim_angle: In radians, off nadir if `is_cone`, and otherwise from the zenith at the ground.
         latitude: The geodetic latitude of the parallel, in radians.
         margin: The Earth central angle by which the footprint is shrunk, in radians.
-        out: Output with the rows WEST and EAST in turns, `_TICK`, and `_SIDE` (1 is descending).
-            Slices that do not fit are counted but not written.
+        out: Output with the rows WEST and EAST in turns, `_TICK`, and `_DIRECTION` (1 is
+            descending). Slices that do not fit are counted but not written.
     """
     count, sin_latitude, cos_latitude = 0, math.sin(latitude), math.cos(latitude)
     normal_km = earth.compute_prime_vertical_radius_km(sin_latitude)
@@ -223,7 +224,7 @@ def _write_footprint_slices(
                 )
                 out[WEST, count], out[EAST, count] = middle - half_width, middle + half_width
                 out[_TICK, count] = row * ticks_per_row + tick
-                out[_SIDE, count] = 1.0 if is_descending else 0.0
+                out[_DIRECTION, count] = 1.0 if is_descending else 0.0
             count += 1
     return count
 

@@ -2,11 +2,11 @@
 
 A point of the parallel is identified by theta, its inertial longitude from the ascending node. The
 scan line passes over it once a revolution, at a cross-track angle whose sine is linear in
-sin(theta). The functions here take sin(theta) and the pass direction (`side`, 0 for ascending).
+sin(theta). The functions here take sin(theta) and the pass `direction` (0 for ascending).
 They iterate, because the orbital plane and the height depend slightly on where the satellite is.
 
 Throughout, `rows` is a track's table, `phase` is the argument of latitude in radians, and a
-sensor's `edge` is in the unit that its `measure` specifies.
+sensor's `edge` is in its `edge_unit`.
 """
 
 import math
@@ -43,7 +43,7 @@ class ParallelCrossing(NamedTuple):
 
     first_row: int
     rows_per_revolution: int
-    side: int
+    direction: int
     sin_latitude: float
     cos_latitude: float
     prime_vertical_km: float
@@ -65,7 +65,12 @@ class ScanPoint(NamedTuple):
 
 @helper
 def solve_edge(
-    rows: Floats, crossing: ParallelCrossing, measure: int, edge: float, inward: float, phase: float
+    rows: Floats,
+    crossing: ParallelCrossing,
+    edge_unit: int,
+    edge: float,
+    inward: float,
+    phase: float,
 ) -> tuple[float, float]:
     """Return sin(theta) and the phase at which a sensor's edge meets the parallel.
 
@@ -81,7 +86,7 @@ def solve_edge(
         sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _interpolate_scan_geometry(
             rows, crossing, phase
         )
-        sin_cross_track = math.sin(compute_central_angle_rad(measure, edge, radius_km, height_km))
+        sin_cross_track = math.sin(compute_central_angle_rad(edge_unit, edge, radius_km, height_km))
         if crossing.margin_rad == 0:
             sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
         else:
@@ -93,7 +98,7 @@ def solve_edge(
                 rows, crossing.first_row, crossing.rows_per_revolution, phase, phase_delay
             )
             sin_raised_cross_track = math.sin(
-                compute_central_angle_rad(measure, edge, radius_km, height_km + height_change_km)
+                compute_central_angle_rad(edge_unit, edge, radius_km, height_km + height_change_km)
             )
             height_slack = _HEIGHT_SAFETY_FACTOR * abs(sin_raised_cross_track - sin_cross_track)
             slack = node_change * cos_psi * sin_i + height_slack + phase_delay * phase_delay
@@ -109,7 +114,7 @@ def solve_edge(
             )
             sin_theta = inward * max(inward * at_north, inward * at_south)
         previous_phase = phase
-        phase = _compute_phase(crossing.side, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
+        phase = _compute_phase(crossing.direction, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
         if abs(phase - previous_phase) < _PHASE_TOLERANCE_RAD:
             break
     return sin_theta, phase
@@ -118,7 +123,7 @@ def solve_edge(
 @helper
 def evaluate_edge(
     crossing: ParallelCrossing,
-    measure: int,
+    edge_unit: int,
     edge: float,
     sin_i: float,
     cos_i: float,
@@ -126,9 +131,9 @@ def evaluate_edge(
 ) -> tuple[float, float]:
     """Return sin(theta) and the phase of an edge for a fixed inclination and height (no margin)."""
     sin_psi, cos_psi, radius_km = _fit_local_sphere(crossing, height_km)
-    sin_cross_track = math.sin(compute_central_angle_rad(measure, edge, radius_km, height_km))
+    sin_cross_track = math.sin(compute_central_angle_rad(edge_unit, edge, radius_km, height_km))
     sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
-    return sin_theta, _compute_phase(crossing.side, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
+    return sin_theta, _compute_phase(crossing.direction, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
 
 
 @helper
@@ -149,7 +154,7 @@ def solve_phase(rows: Floats, crossing: ParallelCrossing, sin_theta: float, phas
     for _ in range(_MAX_ITERATIONS):
         sin_i, cos_i, sin_psi, cos_psi, _, _ = _interpolate_scan_geometry(rows, crossing, phase)
         previous_phase = phase
-        phase = _compute_phase(crossing.side, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
+        phase = _compute_phase(crossing.direction, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
         if abs(phase - previous_phase) < tolerance_rad:
             break
     return phase
@@ -159,7 +164,7 @@ def solve_phase(rows: Floats, crossing: ParallelCrossing, sin_theta: float, phas
 def is_right_of_edge(
     rows: Floats,
     crossing: ParallelCrossing,
-    measure: int,
+    edge_unit: int,
     edge: float,
     sin_theta: float,
     phase: float,
@@ -168,7 +173,7 @@ def is_right_of_edge(
     sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _interpolate_scan_geometry(
         rows, crossing, phase
     )
-    sin_cross_track = math.sin(compute_central_angle_rad(measure, edge, radius_km, height_km))
+    sin_cross_track = math.sin(compute_central_angle_rad(edge_unit, edge, radius_km, height_km))
     return cos_psi * sin_i * sin_theta - sin_psi * cos_i > sin_cross_track
 
 
@@ -186,7 +191,7 @@ def locate_scan_point(
 @helper
 def compute_longitude_turns(crossing: ParallelCrossing, node_rad: float, theta: float) -> float:
     """Return the Earth-fixed longitude of the point at `theta`, given that of the node."""
-    return (node_rad + (math.pi - theta if crossing.side else theta)) * (1 / math.tau)
+    return (node_rad + (math.pi - theta if crossing.direction else theta)) * (1 / math.tau)
 
 
 @helper
@@ -218,11 +223,11 @@ def _fit_local_sphere(crossing: ParallelCrossing, height_km: float) -> tuple[flo
 
 @helper
 def _compute_phase(
-    side: int, sin_theta: float, sin_i: float, cos_i: float, sin_psi: float, cos_psi: float
+    direction: int, sin_theta: float, sin_i: float, cos_i: float, sin_psi: float, cos_psi: float
 ) -> float:
     """Return the argument of latitude at which the scan line meets a point, for a fixed plane."""
     in_plane = cos_psi * sin_theta * cos_i + sin_psi * sin_i
     towards_node = cos_psi * math.sqrt(1 - sin_theta * sin_theta)
     # The tiny term prevents division by zero where the track turns.
     phase = math.atan(in_plane / (towards_node + 1e-300))
-    return math.pi - phase if side else phase
+    return math.pi - phase if direction else phase

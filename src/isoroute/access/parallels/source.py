@@ -98,14 +98,14 @@ class TraceSource:
         ]
 
         groups: dict[_GroupKey, list[int]] = defaultdict(list)
-        with_footprints = []
+        footprint_indices = []
         for observer_index, observer in enumerate(observers):
             if not span.is_periodic and not observer.is_operational_during(
                 span.start_s, span.end_s
             ):
                 continue
             if isinstance(observer.sensor, RoundSensor):
-                with_footprints.append(observer_index)
+                footprint_indices.append(observer_index)
             else:
                 orbit = observer.orbit if observer.ephemeris.has_identical_revolutions else None
                 key = orbit, observer.sensor, observer.passes, self._constraints[observer_index]
@@ -120,8 +120,8 @@ class TraceSource:
             for (orbit, *_), observer_indices in groups.items()
             for group in self._split_group(observer_indices)
         ]
-        if with_footprints:
-            self._add_footprints(with_footprints)
+        if footprint_indices:
+            self._add_footprints(footprint_indices)
 
     @property
     def faults(self) -> list[tuple[Spacecraft, str]]:
@@ -139,28 +139,31 @@ class TraceSource:
             for _, settings in self._generators[1:]
         )
 
-    def compute_slices(self, cut: SlicingSpec) -> TraceSlices:
+    def compute_slices(self, slicing: SlicingSpec) -> TraceSlices:
         """Compute the slices of the whole fleet on one parallel, clipped to the constraints."""
         return self._merge_groups(
-            [(generate_slices(cut), settings) for generate_slices, settings in self._generators],
-            cut,
+            [
+                (generate_slices(slicing), settings)
+                for generate_slices, settings in self._generators
+            ],
+            slicing,
         )
 
-    def compute_slice_batches(self, cut: SlicingSpec) -> list[TraceSlices]:
+    def compute_slice_batches(self, slicing: SlicingSpec) -> list[TraceSlices]:
         """Compute the fleet's slices on one parallel, as one or more batches of limited size."""
         batches, pending, pending_count = [], list[tuple[Floats, _LookSettings]](), 0
         for generate_slices, settings in self._generators:
             if pending_count > _BATCH_SLICES:
-                batches.append(self._merge_groups(pending, cut))
+                batches.append(self._merge_groups(pending, slicing))
                 pending, pending_count = [], 0
-            rows = generate_slices(cut)
+            rows = generate_slices(slicing)
             pending.append((rows, settings))
             pending_count += rows.shape[1]
-        return [*batches, self._merge_groups(pending, cut)]
+        return [*batches, self._merge_groups(pending, slicing)]
 
-    def measure_coarse_fraction(self, slices: TraceSlices, cut: SlicingSpec) -> float:
-        """Return the fraction of the slices, by width, that are coarser than `cut` allows."""
-        max_width_turns = compute_max_slice_rad(cut, self._longest_period_s) / math.tau
+    def measure_coarse_fraction(self, slices: TraceSlices, slicing: SlicingSpec) -> float:
+        """Return the fraction of the slices, by width, that are coarser than `slicing` allows."""
+        max_width_turns = compute_max_slice_rad(slicing, self._longest_period_s) / math.tau
         width = slices.east_turns - slices.west_turns
         if width.max(initial=0.0) <= max_width_turns:
             return 0.0
@@ -171,7 +174,7 @@ class TraceSource:
         return max(observer.orbit.nodal_period_s for observer in self._observers)
 
     def _merge_groups(
-        self, group_slices: list[tuple[Floats, _LookSettings]], cut: SlicingSpec
+        self, group_slices: list[tuple[Floats, _LookSettings]], slicing: SlicingSpec
     ) -> TraceSlices:
         """Concatenate the slices of several groups, add their end times and apply constraints."""
         if len(group_slices) == 1:
@@ -199,7 +202,7 @@ class TraceSource:
                 slices[END, columns] = rows[START] + duration_s
                 first = columns.stop
             for constraint in constraints:
-                slices = clip_slices(slices, constraint, cut, self.span)
+                slices = clip_slices(slices, constraint, slicing, self.span)
             pieces.append(slices)
         return TraceSlices(*(pieces[0] if len(pieces) == 1 else np.hstack(pieces)))
 
@@ -233,12 +236,13 @@ class TraceSource:
         since_s, until_s = np.repeat(self._service_s[observer_indices], len(revs), 0).T
         slice_one_revolution = self._build_revolution_generator(first_observer)
 
-        def generate_slices(cut: SlicingSpec) -> Floats:
-            traces: Floats = slice_one_revolution(cut)[:, :, None] + offsets[:, None, :]
+        def generate_slices(slicing: SlicingSpec) -> Floats:
+            """Return a parallel's slices for every revolution in which a satellite operates."""
+            traces: Floats = slice_one_revolution(slicing)[:, :, None] + offsets[:, None, :]
             if span.is_periodic:
                 return traces.reshape(KERNEL_ROWS, -1)
             # Within the margin, a look comes up to about this much earlier or later.
-            time_margin_s = 2 * cut.margin_deg / 360 * period_s
+            time_margin_s = 2 * slicing.margin_deg / 360 * period_s
             has_begun = traces[START] >= since_s + time_margin_s
             is_operational = has_begun & (traces[START] < until_s - time_margin_s)
             return traces.reshape(KERNEL_ROWS, -1).compress(is_operational.ravel(), axis=1)
@@ -255,18 +259,21 @@ class TraceSource:
             )
             return partial(tracks.compute_slices, slice_s=self._slice_s)
 
-        def generate_first_order_slices(cut: SlicingSpec) -> Floats:
-            traces = compute_whole_traces(orbit, sensor, np.array([cut.latitude_deg]), "paper")[0]
+        def generate_first_order_slices(slicing: SlicingSpec) -> Floats:
+            """Return one slice per pass direction on a parallel, by the paper's formula 5."""
+            traces = compute_whole_traces(orbit, sensor, np.array([slicing.latitude_deg]), "paper")[
+                0
+            ]
             columns = [
                 (
                     trace.east_turns - trace.length_turns / 2,
                     trace.east_turns + trace.length_turns / 2,
                     trace.delay_revs * orbit.nodal_period_s,
-                    encode_family(side, 0, fleet_size),
+                    encode_family(direction, 0, fleet_size),
                     0.0,
                 )
-                for side, trace in enumerate(traces)
-                if side in list_direction_indices(passes) and trace.length_turns
+                for direction, trace in enumerate(traces)
+                if direction in list_direction_indices(passes) and trace.length_turns
             ]
             return np.array(columns).reshape(-1, KERNEL_ROWS).T
 
@@ -282,6 +289,7 @@ class TraceSource:
         )
 
         def propagate_tracks() -> Iterator[SatelliteTrack]:
+            """Yield each observer's propagated track, recording failures and progress."""
             for observer_index in observer_indices:
                 observer = self._observers[observer_index]
                 since_s, until_s = self._service_s[observer_index]
@@ -313,9 +321,8 @@ class TraceSource:
             for observer_index in observer_indices
         ]
         multiples = 2 ** np.log2(np.divide(max_ticks_s, min(max_ticks_s))).astype(np.int64)
-        finest_tick_count = math.ceil(span.length_s / min(max_ticks_s) / multiples.max()) * int(
-            multiples.max()
-        )
+        coarsest_tick_count = math.ceil(span.length_s / min(max_ticks_s) / multiples.max())
+        finest_tick_count = coarsest_tick_count * int(multiples.max())
         for observer_index, multiple in zip(observer_indices, multiples, strict=True):
             tick_count = finest_tick_count // int(multiple)
             tick_s = span.length_s / tick_count
@@ -326,9 +333,12 @@ class TraceSource:
             self._record_fault(observer_index, footprint.fault)
 
             def generate_slices(
-                cut: SlicingSpec, footprint: Footprint = footprint, observer: Observer = observer
+                slicing: SlicingSpec,
+                footprint: Footprint = footprint,
+                observer: Observer = observer,
             ) -> Floats:
-                traces = footprint.compute_slices(cut)
+                """Return a footprint's slices on a parallel while its observer is operational."""
+                traces = footprint.compute_slices(slicing)
                 return traces[
                     :, (traces[START] >= observer.since_s) & (traces[START] < observer.until_s)
                 ]
@@ -340,5 +350,6 @@ class TraceSource:
             report_progress("Propagating", next(self._progress_counter), len(self._observers))
 
     def _record_fault(self, observer_index: int, fault: str) -> None:
+        """Store an observer's propagation failure message, unless it is empty."""
         if fault:
             self._faults[observer_index] = fault

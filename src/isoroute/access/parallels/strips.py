@@ -93,11 +93,13 @@ class _SlicingRule(NamedTuple):
     slices_per_radian: float
 
 
-def compute_max_slice_rad(cut: SlicingSpec, period_s: float) -> float:
-    """Return the largest extent in theta for which a slice's time is linear to `cut.bend_s`."""
+def compute_max_slice_rad(slicing: SlicingSpec, period_s: float) -> float:
+    """Return the largest extent in theta for which a slice's time is linear to `slicing.bend_s`."""
     # A chord across d(theta) misses a curve by its second derivative times d(theta)**2 / 8.
-    curvature_s = _CURVATURE_FACTOR * math.cos(math.radians(cut.latitude_deg)) * period_s / math.tau
-    return min(_MAX_SLICE_RAD, math.sqrt(8 * cut.bend_s / curvature_s))
+    curvature_s = (
+        _CURVATURE_FACTOR * math.cos(math.radians(slicing.latitude_deg)) * period_s / math.tau
+    )
+    return min(_MAX_SLICE_RAD, math.sqrt(8 * slicing.bend_s / curvature_s))
 
 
 class SatelliteTrack(NamedTuple):
@@ -140,19 +142,20 @@ class StripTracks:
         periods_s = rows[first_rows + rows_per_revolution, TIME_S] - rows[first_rows, TIME_S]
         self._period_s = float(periods_s.max(initial=1.0))
 
-        self._fleet_size, self._sides = fleet_size, np.array(list_direction_indices(passes))
-        self._measure, self._strips = sensor.edge_unit, np.array(list(sensor.strips), float)
+        self._fleet_size, self._directions = fleet_size, np.array(list_direction_indices(passes))
+        self._edge_unit, self._strips = sensor.edge_unit, np.array(list(sensor.strips), float)
         self._trace_count = (
-            int(self._tracks["revolutions"].sum()) * len(self._sides) * len(self._strips)
+            int(self._tracks["revolutions"].sum()) * len(self._directions) * len(self._strips)
         )
 
-    def compute_slices(self, cut: SlicingSpec, slice_s: float) -> Floats:
+    def compute_slices(self, slicing: SlicingSpec, slice_s: float) -> Floats:
         """Return one parallel's slices as the rows WEST to LEAN, each at most `slice_s` long."""
-        fleet_arguments = self._fleet_size, self._measure, self._strips, self._sides
-        parallel_arguments = math.radians(cut.latitude_deg), math.radians(cut.margin_deg)
-        slice_rad = compute_max_slice_rad(cut, self._period_s)
+        fleet_arguments = self._fleet_size, self._edge_unit, self._strips, self._directions
+        parallel_arguments = math.radians(slicing.latitude_deg), math.radians(slicing.margin_deg)
+        slice_rad = compute_max_slice_rad(slicing, self._period_s)
 
-        def fill(out: Floats) -> int:
+        def write_slices(out: Floats) -> int:
+            """Write the slices that fit to `out`, and return the total number."""
             planes = np.zeros((len(self._strips), 2, 2), TANGENT_PLANE)
             return _write_strip_slices(
                 self._rows,
@@ -168,12 +171,14 @@ class StripTracks:
         # Unused capacity costs nothing, whereas too little would double the work.
         expected_count = min(_MAX_RESERVED_SLICES, int(self._trace_count * math.pi / slice_rad))
         return fill_growing_array(
-            fill, initial_size=64 + max(3 * self._trace_count, expected_count), rows=KERNEL_ROWS
+            write_slices,
+            initial_size=64 + max(3 * self._trace_count, expected_count),
+            rows=KERNEL_ROWS,
         )
 
 
 @kernel
-def _set_latitude_reach(rows: Floats, tracks: Records, measure: int, farthest_edge: float) -> None:
+def _set_latitude_reach(rows: Floats, tracks: Records, edge_unit: int, outer_edge: float) -> None:
     """Set each track's `reach_rad` to an upper bound on the latitude that its sensor sees.
 
     The bound is the track's maximum inclination plus the central angle of the sensor's farthest
@@ -185,7 +190,7 @@ def _set_latitude_reach(rows: Floats, tracks: Records, measure: int, farthest_ed
         for row in range(track.first_row - PADDING_ROWS, last_row + PADDING_ROWS + 1):
             sin_i, height_km = max(sin_i, rows[row, SIN_I]), max(height_km, rows[row, HEIGHT_KM])
         swath_angle = compute_central_angle_rad(
-            measure, farthest_edge, earth.MEAN_RADIUS_KM, height_km + 1
+            edge_unit, outer_edge, earth.MEAN_RADIUS_KM, height_km + 1
         )
         reach_rad = math.asin(min(sin_i, 1.0)) + swath_angle
         track.reach_rad = _REACH_SAFETY_FACTOR * reach_rad + _REACH_ALLOWANCE_RAD
@@ -196,9 +201,9 @@ def _write_strip_slices(
     rows: Floats,
     tracks: Records,
     fleet_size: int,
-    measure: int,
+    edge_unit: int,
     strips: Floats,
-    used_sides: Ints,
+    used_directions: Ints,
     latitude: float,
     margin: float,
     slice_s: float,
@@ -215,8 +220,8 @@ def _write_strip_slices(
 
     Args:
         rows, tracks: The table of all tracks, and the `_TRACK` records that point into it.
-        strips: The left and right edges, with shape (strips, 2), in the sensor's `measure`.
-        used_sides: The pass directions in use.
+        strips: The left and right edges, with shape (strips, 2), in the sensor's `edge_unit`.
+        used_directions: The pass directions in use.
         latitude, margin: In radians. Only near-circular tracks apply the margin.
         slice_s, slice_rad: The maximum duration of a slice, and its maximum extent in theta.
         planes: Zeroed workspace of `TANGENT_PLANE` records, by strip, pass direction and edge.
@@ -236,19 +241,19 @@ def _write_strip_slices(
         rows_to_next_track = tracks[min(index + 1, len(tracks) - 1)].first_row - track.first_row
         # A margin depends on more of the track than a tangent plane represents.
         may_refit = margin == 0 and track.revolutions > 1
-        for side in used_sides:
-            family = float(encode_family(side, track.satellite, fleet_size))
+        for direction in used_directions:
+            family = float(encode_family(direction, track.satellite, fleet_size))
             rule = _SlicingRule(family, track.since_s, track.until_s, 1 / slice_s, 1 / slice_rad)
             for strip in range(len(strips)):
                 left, right = strips[strip, _LEFT], strips[strip, _RIGHT]
-                left_plane = planes[strip, side, _LEFT]
-                right_plane = planes[strip, side, _RIGHT]
+                left_plane = planes[strip, direction, _LEFT]
+                right_plane = planes[strip, direction, _RIGHT]
                 for revolution in range(track.revolutions):
                     first_row = track.first_row + revolution * per_revolution
                     crossing = ParallelCrossing(
                         first_row,
                         per_revolution,
-                        side,
+                        direction,
                         sin_latitude,
                         cos_latitude,
                         normal_km,
@@ -256,7 +261,7 @@ def _write_strip_slices(
                     )
                     if per_revolution > ROWS_PER_REVOLUTION:
                         count = _append_eccentric_traces(
-                            rows, crossing, measure, left, right, rule, out, count
+                            rows, crossing, edge_unit, left, right, rule, out, count
                         )
                         continue
                     # Prefetch the four cache lines that the next track will need here.
@@ -267,11 +272,11 @@ def _write_strip_slices(
                     has_high, high = approximate_edge_point(rows, crossing, right_plane)
                     if not has_low:
                         low = solve_edge_point(
-                            rows, crossing, measure, left, 1.0, left_plane, may_refit
+                            rows, crossing, edge_unit, left, 1.0, left_plane, may_refit
                         )
                     if not has_high:
                         high = solve_edge_point(
-                            rows, crossing, measure, right, -1.0, right_plane, may_refit
+                            rows, crossing, edge_unit, right, -1.0, right_plane, may_refit
                         )
                     if high.theta > low.theta:
                         if _measure_in_slices(low, high, rule) < 1:
@@ -287,7 +292,7 @@ def _write_strip_slices(
 def _append_eccentric_traces(
     rows: Floats,
     crossing: ParallelCrossing,
-    measure: int,
+    edge_unit: int,
     left: float,
     right: float,
     rule: _SlicingRule,
@@ -300,7 +305,7 @@ def _append_eccentric_traces(
     parallel in theta, and bisects each step whose ends lie on opposite sides of an edge.
     """
     step = math.pi / _SEARCH_STEPS
-    phase = solve_phase(rows, crossing, -1.0, crossing.side * math.pi)
+    phase = solve_phase(rows, crossing, -1.0, crossing.direction * math.pi)
     for piece in range(_SEARCH_STEPS):
         low, high = piece * step - math.pi / 2, (piece + 1) * step - math.pi / 2
         # Adjacent steps share their ends, so that no false hole opens between them.
@@ -308,11 +313,11 @@ def _append_eccentric_traces(
         high_phase = phase = solve_phase(rows, crossing, math.sin(high), low_phase)
         for edge, inside_is_right in ((left, True), (right, False)):
             is_low_inside = (
-                is_right_of_edge(rows, crossing, measure, edge, math.sin(low), low_phase)
+                is_right_of_edge(rows, crossing, edge_unit, edge, math.sin(low), low_phase)
                 == inside_is_right
             )
             is_high_inside = (
-                is_right_of_edge(rows, crossing, measure, edge, math.sin(high), high_phase)
+                is_right_of_edge(rows, crossing, edge_unit, edge, math.sin(high), high_phase)
                 == inside_is_right
             )
             if not is_low_inside and not is_high_inside:
@@ -325,7 +330,7 @@ def _append_eccentric_traces(
                     sin_theta = math.sin(middle)
                     middle_phase = solve_phase(rows, crossing, sin_theta, middle_phase)
                     is_middle_inside = (
-                        is_right_of_edge(rows, crossing, measure, edge, sin_theta, middle_phase)
+                        is_right_of_edge(rows, crossing, edge_unit, edge, sin_theta, middle_phase)
                         == inside_is_right
                     )
                     if is_middle_inside == is_low_inside:

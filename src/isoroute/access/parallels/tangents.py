@@ -87,12 +87,10 @@ def approximate_edge_point(
     rise_km += phase_shift * _estimate_rate(rows, row, HEIGHT_KM)
     phase_shift = plane.phase_by_tilt * tilt + plane.phase_by_km * rise_km
     theta = plane.theta + plane.theta_by_tilt * tilt + plane.theta_by_km * rise_km
-    time_s = interpolate_column(rows, row, TIME_S, weights) + phase_shift * _estimate_rate(
-        rows, row, TIME_S
-    )
-    node = interpolate_column(rows, row, NODE_RAD, weights) + phase_shift * _estimate_rate(
-        rows, row, NODE_RAD
-    )
+    time_s = interpolate_column(rows, row, TIME_S, weights)
+    time_s += phase_shift * _estimate_rate(rows, row, TIME_S)
+    node = interpolate_column(rows, row, NODE_RAD, weights)
+    node += phase_shift * _estimate_rate(rows, row, NODE_RAD)
     is_in_box = (abs(tilt) < plane.max_tilt) & (abs(rise_km) < plane.max_rise_km)
     return is_in_box, ScanPoint(
         theta, plane.phase + phase_shift, compute_longitude_turns(crossing, node, theta), time_s
@@ -103,7 +101,7 @@ def approximate_edge_point(
 def solve_edge_point(
     rows: Floats,
     crossing: ParallelCrossing,
-    measure: int,
+    edge_unit: int,
     edge: float,
     inward: float,
     plane: Record,
@@ -111,11 +109,11 @@ def solve_edge_point(
 ) -> ScanPoint:
     """Solve exactly for the point where an edge meets the parallel, refitting `plane` if due."""
     sin_theta, plane.last_phase = solve_edge(
-        rows, crossing, measure, edge, inward, plane.last_phase
+        rows, crossing, edge_unit, edge, inward, plane.last_phase
     )
     plane.solutions_until_refit -= 1
     if may_refit and plane.solutions_until_refit < 0:
-        _fit_plane(plane, rows, crossing, measure, edge)
+        _fit_plane(plane, rows, crossing, edge_unit, edge)
     return locate_scan_point(rows, crossing, math.asin(sin_theta), plane.last_phase)
 
 
@@ -128,7 +126,7 @@ def _estimate_rate(rows: Floats, row: int, column: int) -> float:
 
 @helper
 def _fit_plane(
-    plane: Record, rows: Floats, crossing: ParallelCrossing, measure: int, edge: float
+    plane: Record, rows: Floats, crossing: ParallelCrossing, edge_unit: int, edge: float
 ) -> None:
     """Refit a tangent plane in place, around the inclination and height at its last phase.
 
@@ -141,7 +139,7 @@ def _fit_plane(
     )
     plane.sin_i, plane.cos_i, plane.height_km = sin_i, cos_i, height_km
     plane.solutions_until_refit = _SOLUTIONS_BETWEEN_FITS
-    sin_theta, plane.phase = evaluate_edge(crossing, measure, edge, sin_i, cos_i, height_km)
+    sin_theta, plane.phase = evaluate_edge(crossing, edge_unit, edge, sin_i, cos_i, height_km)
     plane.theta = math.asin(sin_theta)
     tilt, rise_km = _MAX_TILT_RAD, _MAX_RISE_KM
     position = (plane.phase / math.tau + 0.25) * ROWS_PER_REVOLUTION
@@ -157,7 +155,7 @@ def _fit_plane(
                 sin_tilt, cos_tilt = sign * tilt, 1 - tilt * tilt / 2
                 sin_theta, phase = evaluate_edge(
                     crossing,
-                    measure,
+                    edge_unit,
                     edge,
                     sin_i * cos_tilt + cos_i * sin_tilt,
                     cos_i * cos_tilt - sin_i * sin_tilt,

@@ -103,7 +103,7 @@ def _fill_first_order_traces(
 @kernel
 def _solve_ascending_traces(
     rows: Floats,
-    measure: int,
+    edge_unit: int,
     left: float,
     right: float,
     period_s: float,
@@ -119,7 +119,7 @@ def _solve_ascending_traces(
 
     Args:
         rows: One revolution of a mean orbit's track.
-        left, right: The strip's edges, in the sensor's `measure`.
+        left, right: The strip's edges, in the sensor's `edge_unit`.
         latitude_deg, margin_deg: One entry for each parallel.
         traces: Output. Zeroed `WHOLE_TRACE` records, indexed by parallel and pass direction.
     """
@@ -131,8 +131,8 @@ def _solve_ascending_traces(
         crossing = ParallelCrossing(
             PADDING_ROWS, ROWS_PER_REVOLUTION, 0, sin_latitude, cos_latitude, normal_km, margin
         )
-        west_sin_theta, first_phase = solve_edge(rows, crossing, measure, left, 1.0, latitude)
-        east_sin_theta, last_phase = solve_edge(rows, crossing, measure, right, -1.0, first_phase)
+        west_sin_theta, first_phase = solve_edge(rows, crossing, edge_unit, left, 1.0, latitude)
+        east_sin_theta, last_phase = solve_edge(rows, crossing, edge_unit, right, -1.0, first_phase)
         west_point = locate_scan_point(rows, crossing, math.asin(west_sin_theta), first_phase)
         east_point = locate_scan_point(rows, crossing, math.asin(east_sin_theta), last_phase)
         west, west_s = west_point.turns, west_point.time_s

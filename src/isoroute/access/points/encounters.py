@@ -38,7 +38,7 @@ _MAX_RIM_ITERATIONS = 40
 class SensorGeometry(NamedTuple):
     """The parameters of a sensor that the point kernels need."""
 
-    measure: int
+    edge_unit: int
     is_round: bool
     #: The maximum Earth central angle between the ground track and a visible point.
     reach_rad: float
@@ -55,14 +55,14 @@ def find_strip_look(
     start_frame: SatelliteFrame,
     end_frame: SatelliteFrame,
     site: Record,
-    measure: int,
+    edge_unit: int,
     strips: Records,
 ) -> tuple[float, float, float, float]:
     """Return a strip's look at a site in one step: start, end and peak times, and sin(elevation).
 
     False position finds the instant at which the site crosses the scan plane, and all three times
     (s) equal it. The look counts if the site then lies in one of the `strips`, whose edges are in
-    the sensor's `measure`. Without a look, the end precedes the start.
+    the sensor's `edge_unit`. Without a look, the end precedes the start.
     """
     start_ahead_km = dot(compute_line_of_sight_km(start_frame, site), start_frame.forward)
     end_ahead_km = dot(compute_line_of_sight_km(end_frame, site), end_frame.forward)
@@ -81,7 +81,7 @@ def find_strip_look(
         else:
             end_phase, end_ahead_km = phase, ahead_km
     right_km = dot(compute_line_of_sight_km(frame, site), frame.right)
-    offset = math.copysign(measure_nadir_offset(frame, site, measure), right_km)
+    offset = math.copysign(measure_nadir_offset(frame, site, edge_unit), right_km)
     for strip in range(len(strips)):
         if strips[strip].left <= offset <= strips[strip].right:
             return frame.time_s, frame.time_s, frame.time_s, compute_sin_elevation(frame, site)
@@ -141,7 +141,7 @@ def find_footprint_look(
 def _measure_footprint_depth(frame: SatelliteFrame, site: Record, sensor: SensorGeometry) -> float:
     """Return the cosine of a site's viewing angle minus the rim's: positive inside a footprint."""
     sin_elevation = compute_sin_elevation(frame, site)
-    if sensor.measure != OFF_NADIR_DEG:
+    if sensor.edge_unit != OFF_NADIR_DEG:
         return sin_elevation - sensor.cos_rim
     sight_km = compute_line_of_sight_km(frame, site)
     cos_off_nadir = -dot(sight_km, frame.up) / math.sqrt(dot(sight_km, sight_km))

@@ -90,8 +90,8 @@ def compute_sin_elevation(frame: SatelliteFrame, site: Record) -> float:
 
 
 @helper
-def measure_nadir_offset(frame: SatelliteFrame, site: Record, measure: int) -> float:
-    """Return a site's offset from nadir in a sensor's measure, or infinity beyond the horizon.
+def measure_nadir_offset(frame: SatelliteFrame, site: Record, edge_unit: int) -> float:
+    """Return a site's offset from nadir in `edge_unit`, or infinity beyond the horizon.
 
     The offset is a ground distance in km, or an off-nadir or incidence angle in degrees.
     """
@@ -100,11 +100,11 @@ def measure_nadir_offset(frame: SatelliteFrame, site: Record, measure: int) -> f
     if sin_elevation <= 0:
         return math.inf
     range_km2, below_km = dot(sight_km, sight_km), -dot(sight_km, frame.up)
-    if measure == GROUND_KM:
+    if edge_unit == GROUND_KM:
         chord_km2 = max(0.0, range_km2 + frame.height_km * (frame.height_km - 2 * below_km))
         diameter_km = 2 * earth.MEAN_RADIUS_KM
         return diameter_km * math.asin(min(1.0, math.sqrt(chord_km2) / diameter_km))
-    cosine = below_km / math.sqrt(range_km2) if measure == OFF_NADIR_DEG else sin_elevation
+    cosine = below_km / math.sqrt(range_km2) if edge_unit == OFF_NADIR_DEG else sin_elevation
     return math.degrees(math.acos(min(cosine, 1.0)))
 
 

@@ -68,9 +68,8 @@ def compute_swept_outline(observer: Observer, start_s: float, end_s: float) -> A
     for left_angle, right_angle in (
         [compute_edge_angles(edge) for edge in strip] for strip in sensor.strips
     ):
-        angle = (left_angle + (right_angle - left_angle) * np.linspace(0, 1, _POINTS_ACROSS_STRIP))[
-            ..., None
-        ]
+        across = np.linspace(0, 1, _POINTS_ACROSS_STRIP)
+        angle = (left_angle + (right_angle - left_angle) * across)[..., None]
         normals = np.cos(angle) * up[:, None] + np.sin(angle) * right[:, None]
         for first in range(0, len(normals) - 1, _POINTS_PER_PIECE):
             piece = normals[max(0, first - 1) : first + _POINTS_PER_PIECE + 1]
@@ -81,9 +80,8 @@ def compute_swept_outline(observer: Observer, start_s: float, end_s: float) -> A
         if isinstance(sensor, RoundSensor):
             rim_angle = np.linspace(0, math.tau, _POINTS_PER_RIM)[:, None]
             for row in {*range(0, len(up), _POINTS_PER_PIECE // 4), len(up) - 1}:
-                rim = np.cos(rim_angle) * right[row] + np.sin(rim_angle) * np.cross(
-                    up[row], right[row]
-                )
+                forward = np.cross(up[row], right[row])
+                rim = np.cos(rim_angle) * right[row] + np.sin(rim_angle) * forward
                 rings.append(np.cos(right_angle[row]) * up[row] + np.sin(right_angle[row]) * rim)
     return shapely.union_all(list(map(_build_ring_polygon, rings)))
 

@@ -42,7 +42,7 @@ _SITE = make_record_type(
     **dict.fromkeys(("longitude_rad", "x_km", "y_km", "z_km", "up_x", "up_y", "up_z"), float),
     number=int,
 )
-#: The edges of a strip, in the sensor's measure.
+#: The edges of a strip, in the sensor's `edge_unit`.
 _STRIP = make_record_type(left=float, right=float)
 #: The number of latitude bands in the index, each 4° high. Narrower bands would fit a cap more
 #: closely, but each costs a bisection.
@@ -291,7 +291,7 @@ def _write_sightings(
                             start_frame,
                             end_frame,
                             site,
-                            sensor.measure,
+                            sensor.edge_unit,
                             strips,
                         )
                     start_s, end_s, peak_s, sin_elevation = look
@@ -300,8 +300,9 @@ def _write_sightings(
                             sighting = out[count]
                             sighting.start_s, sighting.end_s = start_s, end_s
                             sighting.time_s, sighting.rise = peak_s, sin_elevation
-                            side = 1 if 2 * step >= revolutions.step_count else 0
-                            sighting.site, sighting.half = site.number, 2 * revolution_index + side
+                            direction = 1 if 2 * step >= revolutions.step_count else 0
+                            sighting.site = site.number
+                            sighting.half = 2 * revolution_index + direction
                         count += 1
     return count
 

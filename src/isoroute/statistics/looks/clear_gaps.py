@@ -48,7 +48,7 @@ _MAX_LOOK_S = 3 * 3600.0
 
 
 def compute_clear_gap_table(
-    table: LookTable, weather: LookWeather, rules: ChainSettings, remaining: Flags | None = None
+    table: LookTable, weather: LookWeather, settings: ChainSettings, remaining: Flags | None = None
 ) -> tuple[GapTable, Records]:
     """Compute the gaps between clear looks for each row of a look table, and its monthly sums.
 
@@ -60,10 +60,10 @@ def compute_clear_gap_table(
     """
     sums, months = (
         np.empty(table.row_count, ROW_SUMS),
-        np.empty((table.row_count, rules.month_count), MONTH_SUMS),
+        np.empty((table.row_count, settings.month_count), MONTH_SUMS),
     )
     max_looks = int(np.diff(table.starts).max(initial=0)) + 1
-    bins = np.zeros(BIN_COUNT if rules.wants_lists else 0, BIN)
+    bins = np.zeros(BIN_COUNT if settings.wants_lists else 0, BIN)
     histogram = GapHistogram(bins, np.empty(BIN_COUNT + 1, np.int64))
     workspace = np.empty(max_looks, MERGED_LOOK), np.empty(max_looks, OPEN_GAP), histogram
     if remaining is None:
@@ -75,16 +75,16 @@ def compute_clear_gap_table(
         """Recompute the sums, write the gap entries that fit, and return their total number."""
         sums[:], months[:] = 0, 0
         looks = table.starts, table.start_s, table.end_s, is_used, table.period_s
-        inputs = *looks, table.points.row, table.points.area_fraction, weather, rules, *workspace
+        inputs = *looks, table.points.row, table.points.area_fraction, weather, settings, *workspace
         return accumulate_clear_gaps(*inputs, sums, months, entries)
 
     # This estimate affects only speed: if it is too small, the kernel runs a second time.
     entry_estimate = (
-        min(table.row_count * 4096, 1000 + 60 * len(is_used)) if rules.wants_lists else 0
+        min(table.row_count * 4096, 1000 + 60 * len(is_used)) if settings.wants_lists else 0
     )
     entries = fill_growing_array(write_entries, entry_estimate, dtype=GAP_ENTRY)
     _require_model_applies(sums)
-    return _build_gap_table(sums, entries, rules), months
+    return _build_gap_table(sums, entries, settings), months
 
 
 def compute_first_clear_probabilities(table: LookTable, weather: LookWeather) -> Floats:
@@ -116,7 +116,7 @@ def _require_model_applies(sums: Records) -> None:
         )
 
 
-def _build_gap_table(sums: Records, entries: Records, rules: ChainSettings) -> GapTable:
+def _build_gap_table(sums: Records, entries: Records, settings: ChainSettings) -> GapTable:
     """Build a gap table from the weather chain's row sums and binned gap entries.
 
     The means, the effective gap and the longest gap come from the sums, which are not binned.
@@ -134,11 +134,11 @@ def _build_gap_table(sums: Records, entries: Records, rules: ChainSettings) -> G
         )
         starts = compute_offsets(np.bincount(entries["row"], minlength=len(sums)))
         lists = entries["gap_s"].copy(), entries["weight"].copy()
-        table = compute_gap_table(figures, starts, *lists, 0.0, rules.exponent)
+        table = compute_gap_table(figures, starts, *lists, 0.0, settings.exponent)
         figures[:, MEAN] = gap_sum_s / sums["gaps"]
-        effective = compute_effective_gap(sums["loss"], gap_sum_s / LOSS_UNIT_S, rules.exponent)
+        effective = compute_effective_gap(sums["loss"], gap_sum_s / LOSS_UNIT_S, settings.exponent)
         figures[:, EFFECTIVE] = LOSS_UNIT_S * effective
-        if rules.exponent == 2:
+        if settings.exponent == 2:
             figures[:, MEAN_WAIT] = effective * LOSS_UNIT_S / 2 * figures[:, OUT_OF_VIEW_FRACTION]
         figures[:, POINT_MEAN] = sums["point_mean_s"] / sums["with_gaps"]
     figures[:, MAX] = np.where(sums["gaps"] > 0, sums["longest_s"], np.nan)

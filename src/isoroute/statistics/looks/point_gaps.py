@@ -38,7 +38,7 @@ def compute_site_gap_table(
     looks: tuple[Ints, Floats, Floats],
     length_s: float,
     is_periodic: bool,
-    sites: int,
+    site_count: int,
     min_gap_s: float,
     exponent: float,
     clock: Clock | None = None,
@@ -64,16 +64,16 @@ def compute_site_gap_table(
     between_s = length_s if is_periodic else last_s - before_s
     is_gap = gap_s >= min_gap_s
     site, gap_s = site[is_gap], gap_s[is_gap]
-    gap_counts = separations = np.bincount(site, minlength=sites)
+    gap_counts = separations = np.bincount(site, minlength=site_count)
     if clock:
         gap_s = clock(site, start_s[is_gap] - gap_s, start_s[is_gap])
         between_s = clock(seen_sites, before_s, last_s)
         after_s = clock(seen_sites, last_s, last_s + after_s)
         before_s = clock(seen_sites, 0 * before_s, before_s)
         site, gap_s = site[gap_s >= min_gap_s], gap_s[gap_s >= min_gap_s]
-        gap_counts = np.bincount(site, minlength=sites)
+        gap_counts = np.bincount(site, minlength=site_count)
 
-    figures = make_blank_figures(np.bincount(seen_sites, minlength=sites).astype(float))
+    figures = make_blank_figures(np.bincount(seen_sites, minlength=site_count).astype(float))
     figures[:, FRACTION_WITH_GAPS], figures[:, LOOKS] = gap_counts > 0, separations
     is_cut = np.zeros(len(seen_sites), np.bool_)
     if is_periodic:
@@ -83,7 +83,7 @@ def compute_site_gap_table(
         figures[seen_sites, LOOKS] += 1
         is_cut = figures[seen_sites, MAX_OPEN_GAP] >= min_gap_s
     if np.any(end_s > start_s):
-        gap_sum_s = np.bincount(site, gap_s, sites)[seen_sites]
+        gap_sum_s = np.bincount(site, gap_s, site_count)[seen_sites]
         # The floor on the divisor turns 0 / 0 into 0.
         figures[seen_sites, OUT_OF_VIEW_FRACTION] = gap_sum_s / np.maximum(between_s, 1e-300)
         figures[seen_sites, CONTINUOUS] = (gap_counts[seen_sites] == 0) & ~is_cut

@@ -326,7 +326,7 @@ def _add_point_gaps(
         time_s, from_s = look.time_s + period_offset_s, look.from_s + period_offset_s
         # These are the probabilities that the look counts: after cloud, after the look that opened
         # the newest gap, and unconditionally.
-        after_cloud = after_newest = count_probability = 1.0
+        after_cloud = after_newest = usable_probability = 1.0
         if not look.is_certain:
             # From the second period on, each look has the same predecessor, so this is reused.
             if step < 2 * count:
@@ -340,7 +340,7 @@ def _add_point_gaps(
             clear_probability = (
                 clear_probability * after_clear + (1 - clear_probability) * after_cloud
             )
-            count_probability = clear_probability
+            usable_probability = clear_probability
             after_newest = clear_probability if was_certain else after_clear
             previous_probability, previous_s = look.probability, time_s
 
@@ -373,9 +373,9 @@ def _add_point_gaps(
                     open_gap.since_s, open_gap.weight, open_gap.variance = since_s, weight, variance
                     surviving_count += 1
         open_count, was_certain = surviving_count, look.is_certain
-        has_new_gap = not period_offset_s and count_probability > 0
+        has_new_gap = not period_offset_s and usable_probability > 0
 
-        if count_probability > 0:
+        if usable_probability > 0:
             sums.longest_s = max(sums.longest_s, from_s - bound_s)
             if look.is_certain or bound_s == math.inf:
                 bound_s = look.until_s + period_offset_s
@@ -385,10 +385,10 @@ def _add_point_gaps(
             has_certain_look = has_certain_look or look.is_certain
             sums.looks += area_fraction
             sums.clear_looks += area_fraction * look.probability
-            sums.in_view_s += area_fraction * count_probability * (look.until_s - look.from_s)
+            sums.in_view_s += area_fraction * usable_probability * (look.until_s - look.from_s)
         if has_new_gap:
             open_gap = open_gaps[open_count]
-            open_gap.since_s, open_gap.weight = look.until_s, count_probability
+            open_gap.since_s, open_gap.weight = look.until_s, usable_probability
             open_gap.variance = 0.0
             open_count += 1
         elif (

@@ -36,8 +36,8 @@ SCORE_FIELDS = {
 def compute_vector_scores(
     vectors: tuple[StepVector, ...],
     fleets: Records,
-    origins: int,
-    sides: Ints,
+    origin_count: int,
+    directions: Ints,
     traces: WholeTraces,
     area: Floats,
     *,
@@ -49,13 +49,13 @@ def compute_vector_scores(
 
     Args:
         fleets: Shape (fleets, satellites): the node crossings that the vector method takes.
-        origins: How many of a fleet's first satellites are put at the origin of a sub-model. One
-            is enough for a symmetric pattern.
+        origin_count: How many of a fleet's first satellites are put at the origin of a sub-model.
+            One is enough for a symmetric pattern.
         area: The area of each parallel's band.
         give_up_revs: For each fleet, the gap beyond which it is abandoned with infinite scores.
     """
-    steps, count = build_step_records(vectors), fleets.shape[1] * len(sides)
-    geometry = (steps, fleets, origins, sides, traces, area)
+    steps, count = build_step_records(vectors), fleets.shape[1] * len(directions)
+    geometry = (steps, fleets, origin_count, directions, traces, area)
     workspace = np.empty(count, NODE), *allocate_sub_model_workspace(steps, count)
     out = np.empty(len(fleets), SCORE)
     _score_fleets(*geometry, loss_exponent, min_gap_revs, give_up_revs, *workspace, out)
@@ -66,8 +66,8 @@ def compute_vector_scores(
 def _score_fleets(
     steps: Records,
     fleets: Records,
-    origins: int,
-    sides: Ints,
+    origin_count: int,
+    directions: Ints,
     traces: WholeTraces,
     band_area: Floats,
     exponent: float,
@@ -96,10 +96,10 @@ def _score_fleets(
             trace = traces[parallel, 0]
             length = trace.length_turns * cells_per_turn
             slope = trace.slope_revs_per_turn / cells_per_turn
-            place_families(fleets[fleet], sides, traces[parallel], cells_per_turn, families)
+            place_families(fleets[fleet], directions, traces[parallel], cells_per_turn, families)
             lattice_area = width = gap_sum = loss = 0.0
             for first in range(0, len(families), satellites):
-                for origin in range(first, first + origins):
+                for origin in range(first, first + origin_count):
                     if longest_revs > give_up_revs[fleet]:
                         break
                     column_count, sub_model_area = solve_sub_model(
@@ -114,7 +114,7 @@ def _score_fleets(
                             gap_sum += cells * gap
                             loss += cells * compute_gap_loss(gap, exponent)
             coverage = compute_coverage_from_area(
-                steps, length, lattice_area * satellites / origins
+                steps, length, lattice_area * satellites / origin_count
             )
             unseen_area += band_area[parallel] * (1 - coverage)
             if width > 0:
