@@ -75,6 +75,10 @@ WITHOUT_ISO_NUMBER = {
     "Ashmore and Cartier Is.": ("Ashmore and Cartier Islands", "", ""),
     "Siachen Glacier": ("Siachen Glacier", "", "AS"),
 }
+#: A ring that lies wholly south of this latitude only circles the pole, and is not a coast.
+POLAR_RING_LATITUDE_DEG = -89.9
+#: Vertices are snapped to this grid, which is the resolution of countries.txt.
+GRID_SIZE_DEG = 0.001
 
 
 def decode_topology(topology: dict) -> dict[tuple[str, str], list]:
@@ -88,7 +92,9 @@ def decode_topology(topology: dict) -> dict[tuple[str, str], list]:
         ]
         # Antarctica's coast is given as a hole in a ring round the pole.
         outline, *holes = (
-            build_enclosed_shape(ring) for ring in points if ring[:, 1].max() > -89.9
+            build_enclosed_shape(ring)
+            for ring in points
+            if ring[:, 1].max() > POLAR_RING_LATITUDE_DEG
         )
         return outline.difference(shapely.union_all(holes))
 
@@ -96,7 +102,7 @@ def decode_topology(topology: dict) -> dict[tuple[str, str], list]:
     for geometry in topology["objects"]["countries"]["geometries"]:
         polygons = [geometry["arcs"]] if geometry["type"] == "Polygon" else geometry["arcs"]
         territory = shapely.set_precision(
-            shapely.union_all(list(map(build_polygon, polygons))), 0.001
+            shapely.union_all(list(map(build_polygon, polygons))), GRID_SIZE_DEG
         )
         polygons_by_country[geometry["properties"]["name"], geometry.get("id", "")] = list(
             shapely.get_parts(territory)

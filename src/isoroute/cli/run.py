@@ -34,6 +34,7 @@ from isoroute.render.page import format_page_as_text
 if TYPE_CHECKING:
     from isoroute.commands.result import Result
 
+#: The sentence that ends a shortened list of assumptions.
 _DETAILS_POINTER = "Add --verbose for the details."
 #: The shell convention for a process ended by Ctrl-C: 128 plus SIGINT.
 _INTERRUPTED_STATUS = 130
@@ -165,11 +166,8 @@ def _write_output(result: "Result", notes: Notes, output_plan: _OutputPlan) -> N
     from isoroute.commands.export import FleetView
     from isoroute.commands.result import get_view
 
-    view, printed_format, files = (
-        get_view(result),
-        output_plan.printed_format,
-        output_plan.formats_by_path,
-    )
+    view = get_view(result)
+    printed_format, files = output_plan.printed_format, output_plan.formats_by_path
     if isinstance(view, FleetView) and set(files.values()) & set(ELEMENT_SET_FORMATS):
         notes += view.check_export()
     view = view.with_notes(notes)

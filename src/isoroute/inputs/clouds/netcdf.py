@@ -31,6 +31,8 @@ _RELATIVE_RANGE_TOLERANCE = 1e-3
 _ABSOLUTE_RANGE_TOLERANCE = 1e-4
 #: Just below NetCDF's default fill value, 9.97e36, which marks cells that were never written.
 _DEFAULT_FILL_THRESHOLD = 9e36
+#: Numbers in this range are read as YYYYMMDD dates, of the years 1800 to 2299.
+_NUMERIC_DATE_RANGE = (18_000_000, 23_000_000)
 
 
 def read_netcdf_cover(path: str, variable: str, is_hdf5: bool) -> CloudCover:
@@ -255,7 +257,7 @@ def _decode_dates(coordinate: Any) -> list[tuple[int, int]]:
             calendar = str(coordinate.attrs.get("calendar", "standard")).lower()
             return [(date.year, date.month) for date in cftime.num2date(values, unit, calendar)]
     # The Copernicus Climate Data Store has written dates as numbers such as 20240101.
-    elif values.min() > 18000000 and values.max() < 23000000:
+    elif values.min() > _NUMERIC_DATE_RANGE[0] and values.max() < _NUMERIC_DATE_RANGE[1]:
         dates = [divmod(int(number) // 100, 100) for number in values]
         return dates if all(1 <= month <= 12 for _, month in dates) else []
     return []

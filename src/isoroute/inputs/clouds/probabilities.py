@@ -19,6 +19,7 @@ def parse_probability(value: object) -> float:
         raise InvalidValueError(f"is not a probability. {_FORMAT_HINT}") from None
     if not 0 <= probability <= 1:
         raise InvalidValueError(f"is out of range. {_FORMAT_HINT}")
+    # Adding zero turns -0.0 into 0.0.
     return probability + 0.0
 
 

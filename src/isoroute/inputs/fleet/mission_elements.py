@@ -88,10 +88,10 @@ def _load_source(groups: list[FleetGroup], source: ElementSource) -> list[FleetG
         for spacecraft in fleet
         if spacecraft.is_current and spacecraft.catalog_number
     ]
-    reading = load_element_source(source, groups[0].place, numbers)
+    loaded = load_element_source(source, groups[0].place, numbers)
     file = source if isinstance(source, str) and not is_inline(source) else None
     available_numbers = {
-        entry.catalog_number for entry in FleetGroup(reading=reading).list_candidates()
+        entry.catalog_number for entry in FleetGroup(reading=loaded).list_candidates()
     } - {None}
     if fleet and available_numbers.isdisjoint(spacecraft.catalog_number for spacecraft in fleet):
         missing_names = [
@@ -105,6 +105,6 @@ def _load_source(groups: list[FleetGroup], source: ElementSource) -> list[FleetG
             + Hint("Specify another file[, or {elements=celestrak}].")
         )
     return [
-        replace(group, settings=replace(group.settings, elements=None), file=file, reading=reading)
+        replace(group, settings=replace(group.settings, elements=None), file=file, reading=loaded)
         for group in groups
     ]

@@ -88,7 +88,8 @@ def arrange_fleet(
     """Apply the pattern and the LTAN of the settings to a fleet, and return it with warnings.
 
     A Walker pattern or a list of positions replaces the fleet by hypothetical spacecraft on the
-    same orbit. An LTAN rotates all the planes together."""
+    same orbit. An LTAN rotates all the planes together.
+    """
     pattern = settings.walker or settings.positions_deg
     if not pattern and not settings.ltan:
         return fleet, ()

@@ -59,7 +59,7 @@ def read_celestrak(name: str, numbers: Sequence[int]) -> LoadedElements:
         folder.mkdir(parents=True, exist_ok=True)
         # Programs that start together would otherwise all find the cache empty.
         with FileLock(folder / "lock", timeout=2 * TOTAL_TIMEOUT_S):
-            readings = _load_queries(queries, folder)
+            loaded_queries = _load_queries(queries, folder)
     except DownloadError:
         raise
     except OSError as error:
@@ -69,9 +69,9 @@ def read_celestrak(name: str, numbers: Sequence[int]) -> LoadedElements:
             f"needed to stay within CelesTrak's limits. {_suggest_manual_download(queries[0])}"
         ) from None
     return LoadedElements(
-        [element_set for reading in readings for element_set in reading.sets],
-        [invalid for reading in readings for invalid in reading.invalid_sets],
-        tuple(note for reading in readings for note in reading.notes),
+        [element_set for loaded in loaded_queries for element_set in loaded.sets],
+        [invalid for loaded in loaded_queries for invalid in loaded.invalid_sets],
+        tuple(note for loaded in loaded_queries for note in loaded.notes),
     )
 
 
@@ -98,28 +98,28 @@ def _load_queries(queries: list[str], folder: Path) -> list[LoadedElements]:
 
     After one download fails, no more requests are sent and old cached copies are used instead.
     """
-    readings, failure = [], None
+    loaded_queries, failure = [], None
     for query in queries:
         cache_file = folder / f"{hashlib.sha256(_build_url(query).encode()).hexdigest()[:24]}.json"
-        reading, age_s = _read_cache(cache_file, query), _get_file_age_s(cache_file)
-        if not reading and len(queries) > 1 and _read_recent_refusal(cache_file) == 404:
+        loaded, age_s = _read_cache(cache_file, query), _get_file_age_s(cache_file)
+        if not loaded and len(queries) > 1 and _read_recent_refusal(cache_file) == 404:
             # Skip a satellite that CelesTrak no longer lists, so that it cannot block the others.
             continue
-        if not reading or age_s >= _CACHE_LIFETIME_S:
+        if not loaded or age_s >= _CACHE_LIFETIME_S:
             try:
                 if failure:
                     raise _FetchFailure(f"an earlier request failed because {failure.cause}")
-                reading = _download_and_cache(query, cache_file)
+                loaded = _download_and_cache(query, cache_file)
             except _FetchFailure as error:
                 failure = failure or error
                 cause = error.cause
-                if len(queries) > 1 and _read_recent_refusal(cache_file) == 404 and not reading:
+                if len(queries) > 1 and _read_recent_refusal(cache_file) == 404 and not loaded:
                     cause += ". Run this again to continue without it"
-                reading = _use_stale_copy_or_raise(
-                    reading, age_s, query, _FetchFailure(cause, error.is_unknown)
+                loaded = _use_stale_copy_or_raise(
+                    loaded, age_s, query, _FetchFailure(cause, error.is_unknown)
                 )
-        readings.append(reading)
-    return readings
+        loaded_queries.append(loaded)
+    return loaded_queries
 
 
 def _read_recent_refusal(cache_file: Path) -> int | None:
@@ -129,15 +129,15 @@ def _read_recent_refusal(cache_file: Path) -> int | None:
 
 
 def _use_stale_copy_or_raise(
-    reading: LoadedElements | None, age_s: float, query: str, failure: _FetchFailure
+    loaded: LoadedElements | None, age_s: float, query: str, failure: _FetchFailure
 ) -> LoadedElements:
     """Return the old cached element sets with a note on the failure, or raise if none exist."""
     message = f"{_format_source_name(query)} could not be downloaded: {failure.cause}."
-    if not reading:
+    if not loaded:
         error_type = FileError if failure.is_unknown else DownloadError
         raise error_type(f"{message} {_suggest_manual_download(query)}") from None
     note = Note("stale-cache", f"{message} The copy from {format_duration(age_s, 2)} ago is used.")
-    return replace(reading, notes=(note, *reading.notes))
+    return replace(loaded, notes=(note, *loaded.notes))
 
 
 def _read_cache(cache_file: Path, query: str) -> LoadedElements | None:
@@ -160,16 +160,16 @@ def _download_and_cache(query: str, cache_file: Path) -> LoadedElements:
         write_atomically(str(cache_file.with_suffix(".refused")), [b"%d" % reply.status])
     cause = _describe_failure(reply)
     try:
-        reading = None if cause else _parse_response(reply.body, query)
+        loaded = None if cause else _parse_response(reply.body, query)
     except FileError as error:
-        reading, cause = None, f"the response cannot be read ({str(error).rstrip('.')})"
-    if not reading:
+        loaded, cause = None, f"the response cannot be read ({str(error).rstrip('.')})"
+    if not loaded:
         if reply.status and not _read_recent_refusal(cache_file):
             # The fault may be temporary, so a repeat is allowed. It still counts as a refusal.
             write_atomically(str(cache_file.with_name(f"{os.urandom(8).hex()}.refused")), [b""])
         raise _FetchFailure(cause, reply.status == 404 or bool(_UNKNOWN_QUERY.match(reply.body)))
     write_atomically(str(cache_file), [reply.body])
-    return reading
+    return loaded
 
 
 def _enforce_usage_limits(cache_file: Path) -> None:
@@ -216,21 +216,21 @@ def _describe_status(status: int) -> str:
 
 def _parse_response(body: bytes, query: str) -> LoadedElements:
     """Parse a response into the element sets that match the query, or raise `FileError`."""
-    reading = read_elements(decode_text(body, _format_source_name(query)))
+    loaded = read_elements(decode_text(body, _format_source_name(query)))
     key, _, target = query.partition("=")
     sets = [
         elements
-        for elements in reading.sets
+        for elements in loaded.sets
         if key == "GROUP" or elements.catalog_number == int(target)
     ]
     if not sets:
         fault = (
-            reading.invalid_sets[0].message
-            if reading.invalid_sets
+            loaded.invalid_sets[0].message
+            if loaded.invalid_sets
             else f"it has no satellite {target}"
         )
         raise FileError(fault)
-    return replace(reading, sets=sets)
+    return replace(loaded, sets=sets)
 
 
 def _delete_expired_and_list(folder: Path, pattern: str, max_age_s: float) -> list[Path]:

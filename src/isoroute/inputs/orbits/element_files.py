@@ -18,10 +18,10 @@ _HEAD_LENGTH = 8192
 
 def read_elements(text: SourceText) -> LoadedElements:
     """Read the valid and the invalid element sets of a file, or raise if it has neither."""
-    reading = _detect_format_and_read(text)
-    if not reading.sets and not reading.invalid_sets:
+    loaded = _detect_format_and_read(text)
+    if not loaded.sets and not loaded.invalid_sets:
         raise text.make_error("the file contains no element sets.")
-    return replace(reading, notes=text.notes + reading.notes)
+    return replace(loaded, notes=text.notes + loaded.notes)
 
 
 def read_inline_elements(
@@ -67,7 +67,6 @@ def _detect_format_and_read(text: SourceText) -> LoadedElements:
     first_line = head.strip().partition("\n")[0]
     raise text.make_error(
         f'"{format_value(first_line)}" is not the start of a TLE file, '
-        "an OMM (JSON, CSV, XML, KVN) or a "
-        "study.",
+        "an OMM (JSON, CSV, XML, KVN) or a study.",
         text.find_line_number(head.find(first_line)),
     )

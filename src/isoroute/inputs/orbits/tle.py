@@ -12,19 +12,21 @@ from isoroute.inputs.orbits.records import (
     require_sgp4_type,
     validate_elements,
 )
-from isoroute.inputs.parsing.dates import start_of_day_of_year
+from isoroute.inputs.parsing.dates import convert_day_of_year
 from isoroute.inputs.parsing.text import SourceText, make_printable
 from isoroute.inputs.parsing.titles import format_not_a_title, looks_like_data
 from isoroute.model import earth
 from isoroute.model.elements import ElementSet
 
-#: The start of an element line. It is too long to match a name that begins in the same way.
+#: The start of an element line. A match is longer than the 24 characters of a name, so a name that
+#: begins with "1 " or "2 " is not mistaken for one.
 ELEMENT_LINE = re.compile(
     r"^[ \t]*([12]) +([0-9A-Z][0-9]{0,4})[A-Z]?[ \t](?=.*\.[0-9]{4}).{17}", re.MULTILINE
 )
 #: The width of the name line in the TLE format.
 _MAX_NAME_LENGTH = 24
-#: A line with more digits than this is taken for damaged data. Few names have so many.
+#: A long, data-like line with more digits than this is taken for damaged data, because few names
+#: have so many.
 _MAX_DIGITS_IN_NAME = 12
 #: The maximum number of notes about names without element lines, to keep the output readable.
 _MAX_STRAY_NAME_NOTES = 10
@@ -211,7 +213,7 @@ def _build_element_set(name: str, fields: list[str]) -> ElementSet:
     # By the TLE convention, two-digit years run from 1957 to 2056.
     century = 2000 if int(year) < 57 else 1900
     try:
-        midnight = start_of_day_of_year(int(year) + century, int(whole_days))
+        midnight = convert_day_of_year(int(year) + century, int(whole_days))
     except InvalidValueError as fault:
         raise InvalidValueError(
             f"the epoch {year}{day} {fault} Then update the line's checksum."

@@ -62,7 +62,7 @@ def detect_day_first(texts: Iterable[str]) -> bool | None:
     return None
 
 
-def start_of_day_of_year(year: int, day: int) -> datetime:
+def convert_day_of_year(year: int, day: int) -> datetime:
     """Return the UTC midnight that starts a day of the year, where 1 January is day 1."""
     day_count = 366 if calendar.isleap(year) else 365
     if not 1 <= day <= day_count:
@@ -123,7 +123,7 @@ def _build_date(first: str, second: str, third: str | None, day_first: bool | No
     if not MIN_YEAR <= int(year) <= MAX_YEAR:
         raise InvalidValueError(YEAR_OUT_OF_RANGE)
     if third is None:
-        return start_of_day_of_year(int(year), int(second))
+        return convert_day_of_year(int(year), int(second))
     if len(first) == 4:
         month, day = second, third
     elif day_first is None and int(first) != int(second):

@@ -50,10 +50,8 @@ class InclinationParser:
 
     def _parse_single(self, value: object) -> float | str:
         """Parse one inclination in degrees, or a word for Sun-synchronous, which gives `SSO`."""
-        is_sso = isinstance(value, str) and to_clean_text(value).casefold() in (
-            SSO,
-            "sun-synchronous",
-        )
+        sso_words = (SSO, "sun-synchronous")
+        is_sso = isinstance(value, str) and to_clean_text(value).casefold() in sso_words
         return SSO if is_sso else self._bounds(value)
 
 

@@ -103,11 +103,8 @@ class RangeParser:
     """A parser for a range LOW:HIGH, or a pair, whose first value is the smaller."""
 
     def __init__(self, parse_end: Parser, example: str) -> None:
-        self.parse_end, self.example, self.allowed = (
-            parse_end,
-            example,
-            describe_allowed_values(parse_end),
-        )
+        self.parse_end, self.example = parse_end, example
+        self.allowed = describe_allowed_values(parse_end)
 
     def __call__(self, value: object) -> tuple[float, float]:
         ends = split_entries(value, ":")
@@ -375,7 +372,7 @@ def parse_element_source(value: object) -> object:
 
 
 def parse_design_satellite_count(value: object) -> int:
-    """Parse a number of satellites, up to the limit for a constellation search."""
+    """Parse a number of satellites or planes, up to the limit for a constellation search."""
     return BoundedInteger(1, limits.get().designed_satellites)(value)
 
 

@@ -44,7 +44,7 @@ class Country(NamedTuple):
 
     #: The display name, followed by alternative names.
     names: list[str]
-    #: The ISO 3166 codes, with the two-letter code first.
+    #: The ISO 3166 codes, with the two-letter code first. An area without a code has [""].
     codes: list[str]
     continent: str
     #: For a remote territory, the name of its country. Otherwise it is empty.

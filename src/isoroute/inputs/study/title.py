@@ -18,6 +18,9 @@ _VALUE = r"""(?:[-+.]?\d|["'\[{]|true\b|false\b)"""
 _SETTING = re.compile(
     rf"(.*\s)?--[a-z]|[\W\d]*\d[\W\d]*$|\W*[a-z]+(_[a-z]+)+\W*[\s:]\s*\S|\W*[a-z]+\W*:\s*{_VALUE}"
 )
+#: A label this similar to an option's name (0 to 1) is taken for a misspelling of it. A lower value
+#: would reject ordinary titles.
+_MIN_NAME_SIMILARITY = 0.8
 
 
 def strip_study_title(text: SourceText) -> str:
@@ -45,11 +48,9 @@ def _could_be_setting(line: str) -> bool:
     # The name ends at a colon or where a value starts, or else only one word follows it.
     label = re.split(rf"[:：＝]|\s{_VALUE}", line)[0]
     has_value = label != line
-    return (
-        bool(has_value and get_close_matches(_extract_words(label), names, cutoff=0.8))
-        or _extract_words(line) in names
-        or _extract_words(line.rpartition(" ")[0]) in names
-    )
+    if has_value and get_close_matches(_extract_words(label), names, cutoff=_MIN_NAME_SIMILARITY):
+        return True
+    return _extract_words(line) in names or _extract_words(line.rpartition(" ")[0]) in names
 
 
 def _extract_words(name: str) -> str:

@@ -123,9 +123,8 @@ class PageCall:
         if body.study is not None:
             study_tables.append(_parse_study_toml(body.study))
         for key in body.files.keys() - {"elements"}:
-            place = parse_settings(forbid_file_references({key: body.files[key].content}), OPTIONS)[
-                key
-            ]
+            raw_option = forbid_file_references({key: body.files[key].content})
+            place = parse_settings(raw_option, OPTIONS)[key]
             name = make_printable(body.files[key].name)
             options[key] = replace(place, source=name) if key == "at" else place
         sources = tuple(parse_study_table(table, "", folder=None) for table in study_tables)

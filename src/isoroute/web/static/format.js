@@ -29,11 +29,10 @@ export function formatDuration(seconds, isDaylight = false) {
 
 /** Format a number rounded up to three digits, as the headline does for a longest gap. */
 export function formatRoundedUp(number) {
-  const reduced = number * (1 - ROUND_UP_TOLERANCE);
-  const decimals = Math.max(0, 3 - String(Math.trunc(reduced)).length);
-  const steps = Math.ceil(reduced * 10 ** decimals);
-  const shownDecimals = decimals > 0 && steps % 10 === 0 ? decimals - 1 : decimals;
-  return (steps / 10 ** decimals).toFixed(shownDecimals);
+  const wholeDigits = String(Math.trunc(number * (1 + ROUND_UP_TOLERANCE))).length;
+  const decimals = Math.max(0, 3 - wholeDigits);
+  const steps = Math.ceil(number * (1 - ROUND_UP_TOLERANCE) * 10 ** decimals);
+  return (steps / 10 ** decimals).toFixed(decimals);
 }
 
 /** Format a longest gap in a suitable unit, rounded up so that it remains an upper bound. */

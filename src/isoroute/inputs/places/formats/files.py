@@ -42,9 +42,8 @@ def read_place_file(path: str) -> FeatureCollection:
     try:
         if content.startswith(gdal.SHAPEFILE_SIGNATURE) and not path.lower().endswith(".shx"):
             sidecars = _find_sidecars(path)
-            parts = {suffix: read_bytes(sidecars[suffix]) for suffix in sidecars} | {
-                ".shp": content
-            }
+            parts = {suffix: read_bytes(sidecars[suffix]) for suffix in sidecars}
+            parts[".shp"] = content
             return gdal.read_shapefile(parts, name)._replace(paths=tuple(sidecars.values()))
         if os.path.splitext(path)[1].lower() in gdal.SIDECARS:
             raise InvalidValueError(

@@ -36,16 +36,14 @@ def read_workbook(content: bytes, name: str) -> FeatureCollection:
         try:
             book = openpyxl.load_workbook(
                 io.BytesIO(content),
-                True,
+                read_only=True,
                 data_only=_has_cached_formula_values(content),
                 keep_links=False,
             )
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                title, rows = (
-                    format_value(sheet.title),
-                    enumerate(_iterate_rows(sheet, _MAX_ROWS), start=1),
-                )
+                title = format_value(sheet.title)
+                rows = enumerate(_iterate_rows(sheet, _MAX_ROWS), start=1)
                 try:
                     sheets[title] = parse_table_rows(rows, f'sheet "{title}", row', name)
                 except MissingHeader:
