@@ -47,7 +47,7 @@ def shorten_waits_to_daylight(
     Counted waits last at least `min_wait_s`. Idle waits are gaps whose daylight is below the
     minimum gap. They have no length, but are returned because each still ends in a look.
 
-    If the cut has a margin, the minimum Sun elevation is lowered by that margin. No wait is then
+    If `cut` has a latitude margin, the minimum Sun elevation is lowered by it. No wait is then
     shorter than it would be anywhere in the band.
 
     Args:
@@ -64,6 +64,7 @@ def shorten_waits_to_daylight(
     )
 
     def convert_to_longitude_deg(fraction: Floats) -> Floats:
+        """Convert fractions of the total length of the stretches to longitudes."""
         return np.asarray(np.interp(fraction, stretch_fractions, stretches_deg.ravel()))
 
     # A wait's daylight does not vary with longitude, unless an end is in the dark or is cut by the

@@ -8,7 +8,7 @@ from isoroute.analysis.area.small_polygons import (
     MIN_POLYGON_COUNT,
     PolygonGaps,
     compute_polygon_gaps,
-    is_small,
+    flag_small_polygons,
 )
 from isoroute.analysis.area.survey import survey_area
 from isoroute.analysis.parallels.by_longitude import make_longitude_solver
@@ -189,7 +189,7 @@ def _try_small_polygons(plan: Plan) -> PolygonGaps | None:
         return None
     if (
         len(outline.polygons) < MIN_POLYGON_COUNT
-        or not is_small(plan.scenario, outline.polygons).all()
+        or not flag_small_polygons(plan.scenario, outline.polygons).all()
     ):
         return None
     polygon_gaps = compute_polygon_gaps(plan.scenario, outline.polygons)

@@ -107,6 +107,7 @@ def _evaluate_on_cycle(cycle: RepeatCycle, scenario: Scenario, latitude_deg: flo
     orbit, request = scenario.observers[0].orbit.hold_on_cycle(cycle), scenario.request
 
     def hold_period(period: ServicePeriod) -> ServicePeriod:
+        """Move a service period onto the repeat orbit, keeping its ascending node."""
         return period._replace(ephemeris=MeanElements.from_node_of(period.ephemeris, orbit))
 
     cycle_scenario = Scenario(

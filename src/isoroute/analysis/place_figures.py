@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.area.small_polygons import MIN_POLYGON_COUNT, compute_polygon_gaps, is_small
+from isoroute.analysis.area.small_polygons import (
+    MIN_POLYGON_COUNT,
+    compute_polygon_gaps,
+    flag_small_polygons,
+)
 from isoroute.analysis.effects.downlink import Downlink
 from isoroute.analysis.effects.request_effects import (
     EffectFigures,
@@ -75,6 +79,7 @@ def evaluate_places(combined: UsableEvaluation, downlink: Downlink | None) -> Pl
     survey_us = int(limits.get().survey_us * min(1.0, budget_fraction))
 
     def survey_region(index: int) -> UsableEvaluation:
+        """Evaluate one region with its part of the work budget, with clouds and latency."""
         region, latitudes = regions[index], ground.latitudes_deg
         parallels = (
             region.clip_parallels(build_parallels(latitudes))
@@ -131,7 +136,7 @@ def _evaluate_small_regions(
     scenario, table_row = plan.scenario, np.full(len(regions), -1)
     polygons = np.concatenate([region.parts for region in regions])
     polygon_region = np.arange(len(regions)).repeat([len(region.parts) for region in regions])
-    is_eligible = np.bincount(polygon_region, ~is_small(scenario, polygons)) == 0
+    is_eligible = np.bincount(polygon_region, ~flag_small_polygons(scenario, polygons)) == 0
     applies = (
         plan.covers_all_ground
         and plan.is_by_longitude

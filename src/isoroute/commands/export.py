@@ -61,6 +61,7 @@ class FleetView(View[FindingsT]):
         """The scenario whose spacecraft are exported."""
 
     def render(self, kind: str, folder: str = ".") -> str | bytes:
+        """Render the fleet as element sets if `kind` is such a format, or else the result."""
         if kind not in ELEMENT_SET_FORMATS:
             return super().render(kind, folder)
         from isoroute.render.element_sets import format_element_sets

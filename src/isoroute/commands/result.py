@@ -14,6 +14,7 @@ from isoroute.render.view import View
 if TYPE_CHECKING:
     import pandas
 
+#: Tells the reader of a printed result where to find the assumptions that it summarises.
 _DETAILS_POINTER = "The `assumptions` attribute lists the details."
 
 

@@ -224,6 +224,7 @@ class OrbitChoices:
         return DesignProblem(self._base_request, group, self._max_planes, self._local_times)
 
     def _make_problem_at_max_altitude(self, inclination: _Inclination) -> DesignProblem:
+        """Return the design problem for an inclination at the top of the altitude range."""
         group = self._make_group(inclination)
         if isinstance(range_km := group.settings.altitude_km, tuple):
             group = group.with_overrides(FleetSettings(altitude_km=range_km[1]))

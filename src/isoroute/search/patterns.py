@@ -71,9 +71,11 @@ def _choose_group_pattern(
     def evaluate_pattern(pattern: Walker) -> tuple[Score, float]:
         """Evaluate a pattern in full, and return its score and the work in microseconds."""
         candidate = make_request(pattern)
-        cloud_free = replace(candidate, usable=replace(candidate.usable, clear=None, clouds=None))
+        without_clouds = replace(
+            candidate, usable=replace(candidate.usable, clear=None, clouds=None)
+        )
         with run_as_subtask():
-            evaluation = evaluate(build_plan(cloud_free))
+            evaluation = evaluate(build_plan(without_clouds))
             worst, evaluation_count = evaluate_worst_loss(evaluation)
         look_count = len(evaluation.looks.site) if evaluation.looks else 0
         work_us = evaluation.work_us + PLANNING_US + _WORK_PER_LOOK_US * look_count

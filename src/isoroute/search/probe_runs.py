@@ -39,7 +39,7 @@ class RunSettings(NamedTuple):
     #: The longest gap that is acceptable, or -inf if the objective is to be minimised.
     acceptable_gap_s: float
     #: When the longest gap is minimised, only gaps close to it have a cost. That band is a fraction
-    #: of the longest gap plus this, so it stays open as the gap of a footprint nears zero.
+    #: of the sum of that gap and this, so it stays open as the gap of a footprint nears zero.
     band_offset_s: float
     #: The extra fraction by which access arcs are narrowed at the start of a run.
     margin: float

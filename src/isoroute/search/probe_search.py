@@ -34,7 +34,7 @@ from isoroute.statistics.screening.probe_costs import (
     compute_total_cost,
 )
 
-#: The work of one search at an effort of 1. More work finds slightly better designs, more slowly.
+#: The estimated work of one search at an effort of 1. It trades run time against design quality.
 _BUDGET_US = 16e6
 #: The work of one prescreening run. It is small, because many orbits get one.
 _PRESCREEN_US = 0.15e6

@@ -98,7 +98,7 @@ class SearchMonitor(NamedTuple):
     has_stopped: Callable[[], bool] = lambda: False
 
 
-search_monitor: ContextVar[SearchMonitor] = ContextVar("watcher", default=SearchMonitor())  # noqa: B039
+search_monitor: ContextVar[SearchMonitor] = ContextVar("search_monitor", default=SearchMonitor())  # noqa: B039
 
 
 class Search:

@@ -111,7 +111,7 @@ class GapBounds:
         )
 
     @cached_property
-    def has_margins(self) -> bool:
+    def allows_narrowing(self) -> bool:
         """Whether a narrowed sensor can bound the gaps of a band.
 
         That holds for footprints, and for strips that are swept from a low, near-circular orbit.

@@ -81,7 +81,7 @@ class PolygonGaps(NamedTuple):
     points: GroundPoints
 
 
-def is_small(scenario: Scenario, polygons: Any) -> Flags:
+def flag_small_polygons(scenario: Scenario, polygons: Any) -> Flags:
     """Flag the Shapely polygons that are small enough for every look's edge to be a straight line.
 
     No strip may pass between the corners of the bounding box, and no edge may bend across it.
@@ -121,6 +121,7 @@ def compute_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps:
     )
 
     def solve_chunk(first: int) -> tuple[GapTable, Flags, GroundPoints]:
+        """Return the gap table, few-edge flags and points of the polygons from `first` on."""
         chunk = slice(first, first + chunk_size)
         with run_as_subtask():
             table, has_few_edges, points = _solve_polygons(
@@ -190,6 +191,7 @@ def _find_look_edges(finder: LookFinder, boxes: Floats) -> tuple[Ints, Floats, F
     """
 
     def find_box_looks(box: Ints, fractions: Floats) -> Looks:
+        """Find the looks at points given as fractions of each box's width and height."""
         longitude_deg, latitude_deg = _locate_in_boxes_deg(boxes[box], fractions).T
         return finder.find_looks(latitude_deg, longitude_deg)
 

@@ -239,6 +239,7 @@ class _AdaptiveSurvey:
         self._bands = self._bands.repeat(copies)
 
     def build_result(self) -> AreaSurvey:
+        """Collect the solved parallels that cross the area, with the survey's accuracy."""
         unproved = self._flag_unproved_bands(self._proof_tolerance_s)
         resolution_deg = float(np.diff(self._latitude_deg)[unproved].max(initial=0.0))
         on_ground = np.flatnonzero(self._length_turns > 0)
@@ -379,7 +380,7 @@ class _AdaptiveSurvey:
         fails = (
             self._bound_nearby_gaps(self._figures)[0] > self._longest_s + self._proof_tolerance_s
         )
-        return np.asarray(fails[:-1] | fails[1:] | (not self._bounds.has_margins))
+        return np.asarray(fails[:-1] | fails[1:] | (not self._bounds.allows_narrowing))
 
     def _estimate_averaging_errors(self) -> tuple[float, Floats]:
         """Estimate the relative error of the averages, in total and for each parallel."""
@@ -422,6 +423,7 @@ class _AdaptiveSurvey:
 
     @property
     def _middle_deg(self) -> Floats:
+        """The latitude of the middle of each band."""
         return np.asarray((self._latitude_deg[:-1] + self._latitude_deg[1:]) / 2)
 
     @property

@@ -46,7 +46,7 @@ _MAX_EXACT_PARALLELS = 20
 _DENSE_GAP_FRACTION = 0.25
 #: A dense fleet gets this fraction of the usual budget of looks, to offset that cost.
 _DENSE_EFFORT = 0.2
-#: Above this fraction of clear looks, the cloud-free gaps correct the sample's error, with a
+#: Above this fraction of clear looks, the gaps without clouds correct the sample's error, with a
 #: strength that rises to 1. Below it clouds smooth that error out, and the second pass is saved.
 _MIN_CONTROLLED_FRACTION = 0.6
 #: Gap lists with more entries than this in all are binned coarsely, to keep the JSON readable.
@@ -70,15 +70,20 @@ _UNBOUNDED_WINDOW_FACTOR = 6
 
 
 class ClearGaps(Effect):
-    """The effect that computes the gaps between clear looks, and their monthly figures."""
+    """The effect that computes the gaps between clear looks, and their monthly figures.
 
-    def __init__(self, sky: CloudModel, rules: ChainSettings) -> None:
-        self._sky, self._rules, self.loss_exponent = sky, rules, rules.exponent
+    The averages of its rows are the fields of `MONTH_SUMS`, month by month.
+    """
+
+    def __init__(self, cloud_model: CloudModel, rules: ChainSettings) -> None:
+        self._cloud_model, self._rules, self.loss_exponent = cloud_model, rules, rules.exponent
 
     def _get_weather(self, table: LookTable) -> LookWeather:
-        return self._sky.look_up_weather(table)
+        """Return the clear-sky probability of each look, from the cloud model."""
+        return self._cloud_model.look_up_weather(table)
 
     def bind(self, table: LookTable) -> BoundEffect:
+        """Look up the table's weather, and return a function that computes its clear gaps."""
         weather = self._get_weather(table)
         is_unknown = np.isnan(weather.clear_probability)
         unknown_rows = np.empty(0, np.int64)
@@ -88,6 +93,7 @@ class ClearGaps(Effect):
             weather = weather._replace(clear_probability=np.nan_to_num(weather.clear_probability))
 
         def apply(remaining: Flags | None) -> RowStatistics:
+            """Compute the clear gaps and monthly sums from the remaining observers' looks."""
             gaps, months = compute_clear_gap_table(table, weather, self._rules, remaining)
             gaps.figures[unknown_rows] = np.nan
             return RowStatistics(gaps, months.view(float).reshape(table.row_count, -1))
@@ -95,10 +101,11 @@ class ClearGaps(Effect):
         return apply
 
 
-class _CloudFreeGaps(ClearGaps):
+class _AlwaysClearGaps(ClearGaps):
     """The effect that computes the gaps of the same looks as if all were clear."""
 
     def _get_weather(self, table: LookTable) -> LookWeather:
+        """Return the looks' weather with every look marked as certain to be clear."""
         weather = super()._get_weather(table)
         return weather._replace(is_certain=np.ones_like(weather.is_certain))
 
@@ -141,13 +148,13 @@ def select_all_weather(scenario: Scenario) -> Scenario | None:
 def apply_clouds(all_looks: Evaluation, max_parallels: int) -> CloudyEvaluation:
     """Recompute an evaluation's gaps for the clear looks only."""
     plan, scenario = all_looks.plan, all_looks.plan.scenario
-    sky = CloudModel(scenario)
-    place_months = len(sky.months) * len(plan.parallels)
+    cloud_model = CloudModel(scenario)
+    place_months = len(cloud_model.months) * len(plan.parallels)
     require_within_limit(
         limits.get().place_months, place_months, "place-months", "Request fewer days or places."
     )
-    by_row, overall = _compute_clear_gaps(all_looks, sky, max_parallels)
-    if sky.has_no_clouds:
+    by_row, overall = _compute_clear_gaps(all_looks, cloud_model, max_parallels)
+    if cloud_model.has_no_clouds:
         evaluation = all_looks._replace(
             by_latitude=count_all_as_clear(all_looks.by_latitude),
             overall=count_all_as_clear(all_looks.overall),
@@ -158,17 +165,17 @@ def apply_clouds(all_looks: Evaluation, max_parallels: int) -> CloudyEvaluation:
 
 
 def _compute_clear_gaps(
-    all_looks: Evaluation, sky: CloudModel, max_parallels: int
+    all_looks: Evaluation, cloud_model: CloudModel, max_parallels: int
 ) -> tuple[RowStatistics, RowStatistics]:
     """Compute the clear gaps of each row of the result's table, and those of all the ground."""
     plan = all_looks.plan
-    is_dense = all_looks.overall.figures[0, MEAN] < _DENSE_GAP_FRACTION * sky.memory_s
+    is_dense = all_looks.overall.figures[0, MEAN] < _DENSE_GAP_FRACTION * cloud_model.memory_s
     effort = _DENSE_EFFORT if is_dense else 1.0
-    rules = make_cloud_rules(plan.scenario)._replace(month_count=len(sky.months))
+    rules = make_cloud_rules(plan.scenario)._replace(month_count=len(cloud_model.months))
     is_small = len(all_looks.solved_latitude_deg) <= _MAX_EXACT_PARALLELS and not is_dense
     if not (plan.parallels.are_points or is_small):
-        rules = rules.coarsen(sky.memory_s)
-    effect = ClearGaps(sky, rules)
+        rules = rules.coarsen(cloud_model.memory_s)
+    effect = ClearGaps(cloud_model, rules)
 
     sample = sample_for_gaps(all_looks, max_parallels, effort)
     by_row = apply_effect(effect, sample)
@@ -177,10 +184,10 @@ def _compute_clear_gaps(
     if (
         all_looks.unshortened
         and clear_looks > _MIN_CONTROLLED_FRACTION * looks
-        and not sky.has_no_clouds
+        and not cloud_model.has_no_clouds
     ):
         strength = (clear_looks / looks - _MIN_CONTROLLED_FRACTION) / (1 - _MIN_CONTROLLED_FRACTION)
-        control = apply_effect(_CloudFreeGaps(sky, rules), sample).pool_all(
+        control = apply_effect(_AlwaysClearGaps(cloud_model, rules), sample).pool_all(
             sample.area, rules.exponent
         )
         corrected = correct_sampling_error(

@@ -99,18 +99,19 @@ class Downlink(Effect):
         if self._is_too_short:
             text = "No response time is reported, because the gaps are too long for the window."
             self.notes += (Note("window-too-short", text),)
-        self._sky = (
+        self._cloud_model = (
             CloudModel(scenario, may_be_empty=may_be_empty) if scenario.request.has_clouds else None
         )
 
     def bind(self, table: LookTable) -> BoundEffect:
+        """Return a function that computes the latencies of the remaining observers' looks."""
         return lambda remaining: self._compute_rows(
             table if remaining is None else table.keep_observers(remaining)
         )
 
     def _compute_rows(self, looks: LookTable) -> RowStatistics:
         """Compute each row's latency distribution, and the sums that give its response time."""
-        weather = self._sky.look_up_weather(looks) if self._sky else None
+        weather = self._cloud_model.look_up_weather(looks) if self._cloud_model else None
         row, point_weight = looks.points.row, looks.points.area_fraction
         point, latency_s = looks.point, compute_latencies_s(looks, self.contacts)
         if weather:
@@ -150,6 +151,7 @@ class Downlink(Effect):
         ]
 
         def find_contacts_in(span: Span, is_included: Flags) -> Looks:
+            """Find the flagged observers' station contacts during a span, as looks."""
             indices = np.flatnonzero(is_included)
             subset = replace(
                 scenario.with_observers(fleet[k] for k in indices), span=span, southern_span=None

@@ -38,6 +38,7 @@ def stream_effect(
     """Yield the rows of each chunk in order, with only a few look tables in memory at a time."""
 
     def apply_to_chunk(make_chunk: Callable[[], Chunk]) -> RowStatistics:
+        """Compute one chunk's looks, and apply the effect to them."""
         with run_as_subtask():
             chunk = make_chunk()
         return _pool_polygons(effect.bind(chunk.table)(remaining), chunk, effect)

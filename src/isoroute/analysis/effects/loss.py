@@ -105,6 +105,7 @@ def evaluate_losses(
     finalists, tried_count, is_exhaustive = _choose_finalists(all_looks, lost_count)
 
     def evaluate_case(case: LossCase) -> _EvaluatedCase:
+        """Evaluate and rank the fleet without the spacecraft of one loss case."""
         remaining = {spacecraft.id for index, spacecraft in enumerate(fleet) if index not in case}
         with run_as_subtask():
             evaluation = evaluate(build_subset_plan(all_looks.plan, scenario.subset(remaining)))
@@ -115,6 +116,7 @@ def evaluate_losses(
         return _EvaluatedCase(case_rank, case, evaluation, usable)
 
     def build_outcome(result: _EvaluatedCase) -> LossOutcome:
+        """Name a case's lost spacecraft, and add the latency of those that remain."""
         names = tuple(fleet[index].name for index in result.case)
         return LossOutcome(names, add_latency(result.usable, result.all_looks, downlink))
 
@@ -243,6 +245,8 @@ class _LossScreen:
         self._intact_coverage = self._compute_figures(self._flag_remaining(()))[COVERAGE]
 
     def rank_cases(self, cases: Sequence[LossCase]) -> dict[LossCase, Rank]:
+        """Rank each loss case on the sample, by unseen ground and then by the objective."""
+
         def rank_case(case: LossCase) -> Rank:
             remaining = self._flag_remaining(case)
             figures, cut_wait_s = self._compute_figures(remaining), self._find_cut_wait_s(remaining)

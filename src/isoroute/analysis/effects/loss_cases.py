@@ -59,6 +59,7 @@ def search_cases(
     random = np.random.default_rng(0)
 
     def pick_extreme(pick: Callable[..., LossCase], cases: Iterable[LossCase]) -> LossCase:
+        """Rank any new cases, and return the one that `pick` (`max` or `min`) selects."""
         candidates = list(dict.fromkeys(cases))
         ranks.update(rank_cases([case for case in candidates if case not in ranks]))
         return pick(candidates, key=ranks.__getitem__)

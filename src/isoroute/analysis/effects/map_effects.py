@@ -62,26 +62,29 @@ class ClearCells(NamedTuple):
 
 
 def compute_clear_cells(
-    scenario: Scenario, layout: MapLayout, cloud_free: MapGaps, inside: Flags
+    scenario: Scenario, layout: MapLayout, without_clouds: MapGaps, inside: Flags
 ) -> ClearCells:
     """Compute the gaps between clear looks in each cell of a map.
 
     A cell for which the cloud grid has no value keeps only its coverage and number of looks.
     """
-    sky, all_looks = CloudModel(scenario, may_be_empty=True), cloud_free.figures
-    if sky.has_no_clouds:
+    cloud_model, all_looks = CloudModel(scenario, may_be_empty=True), without_clouds.figures
+    if cloud_model.has_no_clouds:
         return ClearCells(all_looks, all_looks.looks.copy())
-    effect = ClearGaps(sky, make_cloud_rules(scenario).coarsen(sky.memory_s, wants_lists=False))
+    effect = ClearGaps(
+        cloud_model, make_cloud_rules(scenario).coarsen(cloud_model.memory_s, wants_lists=False)
+    )
     all_weather = select_all_weather(scenario)
     radar = evaluate_cells(all_weather, *layout).figures if all_weather else None
 
-    def extract(rows: RowStatistics, row: int) -> Floats:
+    def extract_clear_figures(rows: RowStatistics, row: int) -> Floats:
+        """Return one map row's clear-gap statistics by cell, merged with the exact ones."""
         radar_row = _get_exact_row(radar, row) if radar else None
         figures = merge_exact_figures(rows.table, _get_exact_row(all_looks, row), radar_row).figures
         figures[np.isnan(rows.table.figures[:, COVERAGE])] = np.nan
         return figures[:, _CLEAR_COLUMNS]
 
-    grids = _apply_by_cell(effect, scenario, layout, extract, len(_CLEAR_COLUMNS))
+    grids = _apply_by_cell(effect, scenario, layout, extract_clear_figures, len(_CLEAR_COLUMNS))
     coverage, max_s, mean_s, effective_s, clear_looks, none_clear, edge_s = grids
     notes, is_missing = Notes(), np.isnan(coverage) & inside
     if (grid := scenario.request.usable.clouds) and is_missing.any():
@@ -107,14 +110,15 @@ def compute_latency_grids(downlink: Downlink, layout: MapLayout) -> Floats:
     """Compute the grids of the mean latency and the mean response time."""
     columns = MEAN_LATENCY, MEAN_RESPONSE
 
-    def extract(rows: RowStatistics, _: int) -> Floats:
+    def extract_means(rows: RowStatistics, _: int) -> Floats:
+        """Return the mean latency and mean response time of each cell of one map row."""
         return extract_latency_figures(rows)[:, columns]
 
-    return _apply_by_cell(downlink, downlink.scenario, layout, extract, len(columns))
+    return _apply_by_cell(downlink, downlink.scenario, layout, extract_means, len(columns))
 
 
 def _get_exact_row(cells: CellFigures, row: int) -> Floats:
-    """Arrange one row of a cloud-free map as the figures of a `GapTable`."""
+    """Arrange one row of a map that ignores clouds as the figures of a `GapTable`."""
     figures = make_blank_figures(cells.coverage[row])
     figures[:, LOOKS], figures[:, MAX] = cells.looks[row], cells.max_gap_s[row]
     return figures

@@ -1,4 +1,4 @@
-"""The application of a request's clouds and ground stations to a cloud-free evaluation."""
+"""The application of a request's clouds and ground stations to an evaluation of all its looks."""
 
 from typing import NamedTuple
 
@@ -111,9 +111,11 @@ def apply_effects_to_polygons(
     """
 
     def pool_by_place(rows: RowStatistics) -> RowStatistics:
+        """Pool the polygons' rows by area into one row for each place."""
         return rows.pool_groups(counts, polygon_gaps.area, scenario.loss_exponent)
 
     def apply_by_place(effect: Effect, effect_scenario: Scenario) -> RowStatistics:
+        """Apply an effect to the polygons' points, and return one row for each place."""
         sample = GroundSample(
             sample_points(effect_scenario, polygon_gaps.points), polygon_gaps.area
         )
@@ -124,15 +126,17 @@ def apply_effects_to_polygons(
     ).table
     months = latency = None
     if scenario.request.has_clouds:
-        sky = CloudModel(scenario)
+        cloud_model = CloudModel(scenario)
         rules = (
-            make_cloud_rules(scenario).coarsen(sky.memory_s)._replace(month_count=len(sky.months))
+            make_cloud_rules(scenario)
+            .coarsen(cloud_model.memory_s)
+            ._replace(month_count=len(cloud_model.months))
         )
-        rows = apply_by_place(ClearGaps(sky, rules), scenario)
+        rows = apply_by_place(ClearGaps(cloud_model, rules), scenario)
         months = extract_months(rows)
         table = (
             count_all_as_clear(table)
-            if sky.has_no_clouds
+            if cloud_model.has_no_clouds
             else merge_exact_figures(rows.table, table.figures)
         )
     if downlink:

@@ -102,6 +102,7 @@ def _sample_evaluated_points(all_looks: Evaluation, scenario: Scenario) -> Groun
 def _sample_chosen_parallels(
     all_looks: Evaluation, choice: ParallelChoice, effort: float
 ) -> GroundSample:
+    """Sample the chosen parallels of an evaluation, weighted by the areas they represent."""
     latitude_deg = all_looks.solved_latitude_deg[choice.indices]
     longest_s = all_looks.solved_figures[choice.indices, MAX]
     return GroundSample(

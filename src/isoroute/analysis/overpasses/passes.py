@@ -86,7 +86,7 @@ class PassTable(NamedTuple):
     #: NaN without clouds.
     chance_so_far: Floats
 
-    def where(self, selection: Flags | Ints | slice) -> "PassTable":
+    def select(self, selection: Flags | Ints | slice) -> "PassTable":
         """Select passes by a mask, indices or a slice."""
         return PassTable._make(column[selection] for column in self)
 
@@ -139,6 +139,7 @@ def find_region_passes(
     chunk_size = max(1, int(_LOOKS_PER_CHUNK * len(regions) / total_size))
 
     def find_in_chunk(first: int) -> tuple[PassTable, _Rejections]:
+        """Find the passes over the regions from `first` on, and count the rejected ones."""
         region_samples = [
             sample_region_points(region, sample_count)
             for region in regions[first : first + chunk_size]
@@ -174,10 +175,12 @@ def _find_passes(
     period_s = np.array([observer.orbit.nodal_period_s for observer in observers])
 
     def select_in_window(looks: Looks) -> Looks:
+        """Select the looks in their place's window, and assign them to primary observers."""
         by_spacecraft = looks._replace(observer=primary_observer[looks.observer])
         return _select_within_windows(by_spacecraft, pass_filter.windows_s[place[looks.site]])
 
     def count_passes(looks: Looks) -> Ints:
+        """Count the passes that some looks form, for each observer."""
         looks, firsts = _sort_into_passes(looks, place, period_s, by_pass=True)
         return np.bincount(looks.observer[firsts], minlength=len(observers))
 
@@ -206,7 +209,7 @@ def _find_passes(
         pass_index[distinct_looks], samples.area_fraction[looks.site[distinct_looks]], len(firsts)
     ).astype(float)
     centrality = _rank_by_centrality(looks, pass_index, samples) if are_areas else -looks.rise
-    central_looks = looks.where(np.lexsort((centrality, pass_index))[firsts])
+    central_looks = looks.select(np.lexsort((centrality, pass_index))[firsts])
     passes = PassTable(
         place=place[central_looks.site],
         observer=central_looks.observer,
@@ -253,12 +256,12 @@ def _find_passes(
             is_radar,
             samples,
         )
-    return passes.where(is_kept), rejections
+    return passes.select(is_kept), rejections
 
 
 def _select_within_windows(looks: Looks, windows_s: Floats) -> Looks:
     """Select the looks that overlap their windows, given as a (start, end) row for each look."""
-    return looks.where((looks.end_s >= windows_s[:, 0]) & (looks.start_s < windows_s[:, 1]))
+    return looks.select((looks.end_s >= windows_s[:, 0]) & (looks.start_s < windows_s[:, 1]))
 
 
 def find_primary_observers(observers: Sequence[Observer]) -> Ints:
@@ -277,7 +280,7 @@ def _sort_into_passes(
     """Sort looks into passes, or else accesses, and return them with the first index of each."""
     key = place[looks.site] * len(period_s) + looks.observer
     order = np.lexsort((looks.start_s, key))
-    looks, look_period_s = looks.where(order), period_s[looks.observer[order]]
+    looks, look_period_s = looks.select(order), period_s[looks.observer[order]]
     separation_s = looks.start_s - find_previous_ends_s(key[order], looks.end_s)
     is_first = separation_s > (look_period_s / 4 if by_pass else _SAME_LOOK_S)
     if by_pass and len(firsts := np.flatnonzero(is_first)):
@@ -334,6 +337,7 @@ def _add_cumulative_coverage(
         totals.append((running[1:] - running[np.searchsorted(sorted_place, sorted_place)])[rank])
 
     def round_coverage(fractions: Floats, seen_counts: Floats | Ints) -> Floats:
+        """Round covered fractions, giving 1 only where every sample point is seen."""
         partial = fractions.round(_COVERAGE_DECIMALS).clip(_COVERAGE_STEP, 1 - _COVERAGE_STEP)
         return np.where(seen_counts >= point_counts[passes.place], 1.0, partial)
 
@@ -354,7 +358,7 @@ def _add_clear_probabilities(
     Pass `pass_index[k]` sees point `sample[k]`. Each point has its own weather.
     """
     order = argsort_by_group_and_time(sample, passes.time_s[pass_index])
-    pass_index, sample, sky = pass_index[order], sample[order], CloudModel(scenario)
+    pass_index, sample, cloud_model = pass_index[order], sample[order], CloudModel(scenario)
     time_s, pass_count, weight = (
         passes.time_s[pass_index],
         len(passes.place),
@@ -370,7 +374,7 @@ def _add_clear_probabilities(
     )
     starts = compute_offsets(np.bincount(sample, minlength=sample_count))
     table = LookTable(points, 1, starts, passes.observer[pass_index], time_s, time_s, 0.0, sites)
-    weather = sky.look_up_weather(table, is_radar[order])
+    weather = cloud_model.look_up_weather(table, is_radar[order])
     probability, gains = (
         weather.clear_probability,
         weight * compute_first_clear_probabilities(table, weather),
@@ -397,7 +401,7 @@ def _add_clear_probabilities(
 def _merge_in_time_order(parts: Sequence[PassTable]) -> PassTable:
     """Merge tables of passes in order of time, and renumber their groups from 1 in that order."""
     passes = PassTable(*map(np.concatenate, zip(*parts, strict=True)))
-    passes = passes.where(np.lexsort((passes.place, passes.time_s)))
+    passes = passes.select(np.lexsort((passes.place, passes.time_s)))
     if not passes.group.any():
         return passes
     key = passes.place * (passes.group.max() + 1) + passes.group

@@ -41,7 +41,7 @@ class ViewingGeometry(NamedTuple):
     #: The mission's own track number, such as a WRS-2 path, or 0 if it has none.
     track: Ints
 
-    def where(self, rows: slice) -> "ViewingGeometry":
+    def select(self, rows: slice) -> "ViewingGeometry":
         """Select a range of passes."""
         return ViewingGeometry._make(column[rows] for column in self)
 

@@ -53,12 +53,14 @@ def make_longitude_solver(plan: Plan) -> ParallelSolver:
     }
 
     def solve(latitude_deg: Floats, narrowed: Narrowing | None) -> SolvedParallels:
+        """Compute a gap table with one row for each latitude, optionally narrowed."""
         margins_deg, known_longest_s = narrowed or (np.zeros(len(latitude_deg)), 0.0)
         cuts = map(SlicingSpec, latitude_deg.tolist(), margins_deg.tolist())
         tables, work_us = zip(*(solve_cut(cut, known_longest_s) for cut in cuts), strict=True)
         return SolvedParallels(concatenate_gap_tables(tables), sum(work_us))
 
     def solve_cut(cut: SlicingSpec, known_longest_s: float) -> SolvedParallels:
+        """Compute the gaps on one parallel, within the region if there is one."""
         source = sources[scenario.get_span_at(cut.latitude_deg)]
         if outline is None:
             return _solve_parallel(scenario, source, cut, WHOLE_PARALLEL, known_longest_s)

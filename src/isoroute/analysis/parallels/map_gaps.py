@@ -22,7 +22,7 @@ _FULL_CIRCLE_TOLERANCE_DEG = 1e-9
 
 
 class MapGaps(NamedTuple):
-    """The cloud-free gap statistics of a map's cells."""
+    """The gap statistics of a map's cells, ignoring clouds."""
 
     #: Each statistic is an array by row and column.
     figures: CellFigures

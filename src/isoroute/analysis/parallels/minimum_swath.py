@@ -39,6 +39,7 @@ def find_min_swath_km(
     assert cycle
 
     def flag_covered(width_km: float, latitude_deg: Floats, margin_deg: float = 0.0) -> Flags:
+        """Flag the parallels that a swath of this width, narrowed by the margin, covers fully."""
         margins_deg = np.full(len(latitude_deg), margin_deg)
         traces = compute_whole_traces(
             observer.orbit, _make_swath_sensor(width_km), latitude_deg, geometry, margins_deg

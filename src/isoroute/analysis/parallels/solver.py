@@ -48,6 +48,7 @@ class ParallelSolver(NamedTuple):
         """Yield the solutions of a few parallels at a time, in order, to limit memory."""
 
         def solve_chunk(first: int) -> SolvedParallels:
+            """Compute the gaps on the chunk of parallels that starts at index `first`."""
             rows = slice(first, first + self.chunk_size)
             chunk_narrowing = (
                 narrowed._replace(margin_deg=narrowed.margin_deg[rows]) if narrowed else None

@@ -115,6 +115,7 @@ class LookFinder:
         )
 
         def run_task(task: _LookTask) -> FilteredLooks:
+            """Find one task's looks, and filter them by service period and constraints."""
             observer, span = scenario.observers[task.observer], task.span
             if not span.is_periodic and not observer.is_operational_during(
                 span.start_s, span.end_s
@@ -149,6 +150,7 @@ class LookFinder:
         first_s = scenario.find_starts_s(latitude_deg)
 
         def measure_on_daylight_clock(site: Ints, from_s: Floats, to_s: Floats) -> Floats:
+            """Measure the daylight in gaps whose times count from the start of each site's span."""
             place_deg = latitude_deg[site], longitude_deg[site]
             return measure_daylight_gaps_s(
                 scenario, place_deg, first_s[site] + from_s, first_s[site] + to_s
@@ -196,13 +198,14 @@ def _convert_sightings(sightings: Records, observer: int, is_all_weather: bool) 
 def _trim_to_service_period(looks: Looks, observer: Observer, span: Span) -> Looks:
     """Keep the parts of looks that lie within both the span and the observer's service period."""
     since_s, until_s = max(span.start_s, observer.since_s), min(span.end_s, observer.until_s)
-    looks = looks.where((looks.end_s >= since_s) & (looks.start_s < until_s))
+    looks = looks.select((looks.end_s >= since_s) & (looks.start_s < until_s))
     return looks.trim_to(np.maximum(looks.start_s, since_s), np.minimum(looks.end_s, until_s))
 
 
 def _apply_constraints(
     looks: Looks, instrument: Instrument, latitude_deg: Floats, longitude_deg: Floats
 ) -> FilteredLooks:
+    """Filter looks by an instrument's constraints, keeping those that defaults rejected apart."""
     rejected = {}
     # Requested constraints come first, so that a default is not blamed for what they remove.
     for constraint in sorted(instrument.constraints, key=lambda constraint: constraint.is_default):
@@ -210,5 +213,5 @@ def _apply_constraints(
         if constraint.is_default:
             # Nobody expects the ascending passes that a mission adds only when they are sunlit.
             is_expected = (failed.half % 2 == 1) | (not instrument.adds_sunlit_ascending)
-            rejected[constraint] = failed.where(is_expected)
+            rejected[constraint] = failed.select(is_expected)
     return FilteredLooks(looks, rejected)

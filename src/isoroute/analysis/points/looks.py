@@ -27,7 +27,7 @@ class Looks(NamedTuple):
     half: Ints
     is_all_weather: Flags
 
-    def where(self, selection: Flags | Ints) -> "Looks":
+    def select(self, selection: Flags | Ints) -> "Looks":
         """Select looks by a mask or by indices."""
         return Looks._make(column[selection] for column in self)
 
@@ -68,4 +68,4 @@ def apply_constraint(
         np.where(end_clearance < 0, crossing_s, looks.end_s),
     )
     is_met = np.maximum(start_clearance, end_clearance) >= 0
-    return shortened.where(is_met), looks.where(~is_met)
+    return shortened.select(is_met), looks.select(~is_met)

@@ -49,10 +49,10 @@ def choose_by_gaps(
 
     At the edge of a fleet's reach, a sliver of the area can hold most of the effective gap. Equal
     steps of area would miss it. So parallels are drawn by importance, and then reweighted until
-    they reproduce the cloud-free coverage, means and effective gap of the whole survey.
+    they reproduce the whole survey's coverage, means and effective gap without clouds.
 
     Args:
-        figures: The cloud-free figures of each parallel of the survey.
+        figures: The figures of each parallel of the survey, ignoring clouds.
     """
     if len(area) <= max_count:
         return ParallelChoice(np.arange(len(area)), area)

@@ -60,16 +60,16 @@ _MIN_MAP_CELL_POINTS = 3
 #: Exact samples have a point at least every degree, because gridded clouds and the time of a look
 #: vary even within a stretch.
 _MAX_SPACING_TURNS = 1 / 360
-#: The cycle that approximates a non-repeating orbit has at least this many revolutions, so that its
-#: tracks are dense.
+#: The cycle that approximates a non-repeating orbit aims for at least this many revolutions, so
+#: that its tracks are dense.
 _MIN_LONG_RUN_REVS = 256
 #: It also lasts this many times the longest gap, so that its repetition does not distort the gaps.
 _LONGEST_GAPS_PER_CYCLE = 16
 #: It is shortened if a point would have more looks than this, so that one point fits in a chunk.
 _MAX_LOOKS_PER_POINT = 300_000
-#: It never has fewer revolutions than this, which is about one day in low orbit.
+#: Its target length is at least this many revolutions, which is about one day in low orbit.
 _MIN_CYCLE_REVS = 16
-#: It never has more than this, so that products of cell numbers fit in 64-bit integers.
+#: That length is at most this, so that products of cell numbers fit in 64-bit integers.
 _MAX_CYCLE_REVS = 2**26
 #: At most this many cycle lengths are tried, which bounds the search for very long cycles.
 _MAX_CYCLE_CANDIDATES = 20_000
@@ -130,6 +130,7 @@ def sample_points(
         chunk_size = row_count
 
     def make_chunk(first: int) -> Chunk:
+        """Build the look table of the chunk of rows that starts at row `first`."""
         chunk_points = points.select(
             slice(*np.searchsorted(points.row, (first, first + chunk_size)))
         )
@@ -155,7 +156,7 @@ def sample_parallels(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
     """Make the chunks of looks on parallels, within one cell if longitude does not matter.
 
     Args:
-        longest_s: The longest cloud-free gap on each parallel.
+        longest_s: The longest gap on each parallel, ignoring clouds.
         effort: The fraction of the usual budget of looks.
     """
     if plan.is_by_longitude or plan.scenario.request.usable.clouds:
@@ -170,6 +171,7 @@ def sample_along_parallels(
     sampler = _ParallelSampler(scenario, len(latitude_deg), effort)
 
     def make_chunk(latitude: float) -> Chunk:
+        """Build the look table of sample points on one parallel, with a row for each polygon."""
         ends, polygon = outline.find_intervals(latitude) if outline else WHOLE_PARALLEL
         if not len(ends):
             ends, polygon = WHOLE_PARALLEL
@@ -190,6 +192,7 @@ def sample_map_cells(
     cells = LongitudeIntervals(((column[:, None] + (0, 1)) * width_deg / 360).clip(0, 1), column)
 
     def make_chunk(latitude: float) -> Chunk:
+        """Build the look table of sample points in the cells of one map row."""
         return Chunk(sampler.build_table(latitude, cells, west_deg, _MIN_MAP_CELL_POINTS * columns))
 
     return [partial(make_chunk, latitude) for latitude in latitude_deg.tolist()]
@@ -312,6 +315,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
         )
 
     def make_sliced_chunk(index: int) -> Chunk:
+        """Sample one cell of a single parallel, whose traces are cut into slices."""
         slices = cut_slices(latitude_deg[index : index + 1])
         cycle = choose_cycle(np.sum(slices.east_turns - slices.west_turns), gaps_s[index])
         return make_chunk(
@@ -319,6 +323,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
         )
 
     def make_whole_trace_chunk(cycle: _Cycle, row_slice: slice) -> Chunk:
+        """Sample one cell of consecutive parallels that have whole traces and share a cycle."""
         slices, row_count = cut_slices(latitude_deg[row_slice]), row_slice.stop - row_slice.start
         return make_chunk(
             cycle, row_slice, np.arange(row_count).repeat(len(slices.family) // row_count), slices
@@ -352,6 +357,7 @@ def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], TraceSlices]:
         return lambda latitude_deg: source.compute_slices(SlicingSpec(latitude_deg.item()))
 
     def lay_whole_traces(latitude_deg: Floats) -> TraceSlices:
+        """Return every satellite's whole traces at these latitudes, as one slice each."""
         traces = compute_whole_traces(
             observer.orbit, observer.sensor, latitude_deg, scenario.geometry
         )

@@ -64,7 +64,7 @@ class DesignView(FleetView[DesignFindings]):
 
         figures.draw_design_figure(self.findings, figure)
 
-    def charts(self) -> dict[str, Chart]:
+    def build_charts(self) -> dict[str, Chart]:
         """Return the function that draws each chart, by its `kind` in `Design.plot`."""
         from isoroute.commands.design import figures
 
@@ -75,7 +75,7 @@ class DesignView(FleetView[DesignFindings]):
 
     def build_report_charts(self) -> list[Chart]:
         """Return the HTML report's charts: the design's, then those of its `revisit` result."""
-        charts, by_latitude = self.charts(), RevisitView(self.findings.revisit)
+        charts, by_latitude = self.build_charts(), RevisitView(self.findings.revisit)
         return [charts["counts"], charts["layout"], *by_latitude.build_report_charts()]
 
 
@@ -137,4 +137,4 @@ class Design(ExportableResult):
         """
         from isoroute.render.style import draw_named_chart
 
-        return draw_named_chart(self._view.charts(), kind, ax, self._view.findings.caption)
+        return draw_named_chart(self._view.build_charts(), kind, ax, self._view.findings.caption)

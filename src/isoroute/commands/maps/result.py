@@ -57,6 +57,7 @@ class MapView(View[MapFindings]):
         }
 
     def iterate_rows(self) -> Iterator[tuple[Any, ...]]:
+        """Yield one CSV row for each cell inside the region."""
         findings = self.findings
         for row, latitude_deg in enumerate(findings.latitude_deg.tolist()):
             inside = ~np.isnan(findings.coverage[row])
@@ -70,6 +71,7 @@ class MapView(View[MapFindings]):
         figures.draw_map_figure(self.findings, figure)
 
     def stream(self, kind: str, folder: str = ".") -> Iterator[bytes]:
+        """Yield the bytes of an output format, which may also be NetCDF or GeoTIFF."""
         if kind == "netcdf":
             return stream_netcdf(build_map_dataset(self.findings))
         if kind == "geotiff":

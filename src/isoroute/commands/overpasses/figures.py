@@ -150,7 +150,7 @@ def draw_region_coverage(findings: OverpassFindings, axes: Axes) -> None:
 
 def _draw_place_timeline(findings: OverpassFindings, axes: Axes) -> None:
     """Plot the looks against date in a row for each place, coloured by mission or satellite."""
-    passes = findings.passes.where(findings.passes.place < _MAX_PLACE_ROWS)
+    passes = findings.passes.select(findings.passes.place < _MAX_PLACE_ROWS)
     names, labels = findings.places.names, list_colour_labels(findings)
     colours, pass_labels = assign_label_colours(labels), np.array(labels)[passes.observer]
     # Each colour has a separate lane within a place's row.

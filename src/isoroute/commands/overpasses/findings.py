@@ -146,13 +146,13 @@ class OverpassFindings(Findings):
     def iter_overpasses(self) -> Iterator[Overpass]:
         """Yield each pass as an `Overpass` object, without keeping them all in memory."""
         time_indices = [OVERPASS_COLUMNS.index(key) for key in _TIME_FIELDS]
-        for row in map(list, self.rows()):
+        for row in map(list, self.iter_rows()):
             for index in time_indices:
                 if row[index]:
                     row[index] = datetime.fromisoformat(row[index])
             yield Overpass(*row)
 
-    def rows(self) -> Iterator[tuple[Any, ...]]:
+    def iter_rows(self) -> Iterator[tuple[Any, ...]]:
         """Yield each pass as a tuple of JSON-compatible values, in `OVERPASS_COLUMNS` order."""
         for first in range(0, len(self), _ROWS_PER_BATCH):
             progress.get()("Writing", first, len(self))
@@ -161,7 +161,7 @@ class OverpassFindings(Findings):
 
     def _build_columns(self, rows: slice) -> dict[str, list[Any]]:
         """Build a list of JSON-compatible values for each output column, for a range of passes."""
-        passes, views = self.passes.where(rows), self.views.where(rows)
+        passes, views = self.passes.select(rows), self.views.select(rows)
         nulls = [None] * len(passes.place)
         has_duration = (passes.end_s > passes.start_s) | self.is_for_regions
         satellites = [self.observers[index].spacecraft for index in passes.observer.tolist()]

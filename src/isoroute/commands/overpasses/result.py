@@ -43,14 +43,14 @@ class OverpassView(View[OverpassFindings]):
         }
 
     def iterate_rows(self) -> Iterator[tuple[Any, ...]]:
-        return self.findings.rows()
+        return self.findings.iter_rows()
 
     def draw(self, figure: "Figure") -> None:
         from isoroute.commands.overpasses import figures
 
         figures.draw_overpass_figure(self.findings, figure)
 
-    def charts(self) -> dict[str, Chart]:
+    def build_charts(self) -> dict[str, Chart]:
         """Return the available charts by name, with the default first."""
         from isoroute.commands.overpasses import figures
 
@@ -64,9 +64,10 @@ class OverpassView(View[OverpassFindings]):
         return {kind: partial(chart, findings) for kind, chart in charts.items()}
 
     def build_report_charts(self) -> list[Chart]:
-        return list(self.charts().values())[:2]
+        return list(self.build_charts().values())[:2]
 
     def stream(self, kind: str, folder: str = ".") -> Iterator[bytes]:
+        """Yield the bytes of an output format, which may also be iCalendar, GeoJSON or KML."""
         findings = self.findings
         if kind == "ics":
             return map(str.encode, iter_calendar_text(findings))
@@ -134,4 +135,4 @@ class Overpasses(Result):
         """
         from isoroute.render.style import draw_named_chart
 
-        return draw_named_chart(self._view.charts(), kind, ax, self._view.findings.caption)
+        return draw_named_chart(self._view.build_charts(), kind, ax, self._view.findings.caption)

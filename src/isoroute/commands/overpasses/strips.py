@@ -54,7 +54,7 @@ def iter_strip_shapes(findings: OverpassFindings) -> Iterator[VectorFeature]:
     )
     labels = list_colour_labels(findings)
     colours = assign_label_colours(labels)
-    rows = (dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in findings.rows())
+    rows = (dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in findings.iter_rows())
     return (
         VectorFeature(
             f"{row['time'][:16].replace('T', ' ')} {row['satellite']}",

@@ -63,6 +63,7 @@ def build_latitude_chart(findings: RevisitFindings, unit: str = "") -> LatitudeC
     order = np.argsort(findings.parallels.latitude_deg)
 
     def get_column(name: str) -> Floats:
+        """Return one statistic for each latitude, from south to north."""
         return findings.by_latitude.get_column(name)[order]
 
     gaps = {name: get_column(name) / unit_s for name in choose_plotted_statistics(findings)}

@@ -56,16 +56,19 @@ class RevisitFindings(Findings):
     # Every figure is computed already. Only the Python objects are created lazily.
     @cached_property
     def overall(self) -> OverallStats:
+        """The gap statistics pooled over all the requested ground."""
         return self.evaluation.summarise_overall()
 
     @cached_property
     def latitudes(self) -> tuple[LatitudeStats, ...]:
+        """The gap statistics of each parallel. Empty if the ground is a set of points."""
         if self.parallels.are_points:
             return ()
         return self.by_latitude.to_latitude_stats(self.parallels.latitude_deg)
 
     @cached_property
     def places(self) -> tuple[PlaceStats, ...]:
+        """The gap statistics of each point or region."""
         return tuple(self.iterate_places())
 
     @property

@@ -61,12 +61,15 @@ class AfterLoss:
 def summarise_losses(losses: LossExtremes) -> AfterLoss:
     """Convert the evaluated worst and best losses to the public `AfterLoss` result."""
 
-    def convert(outcome: LossOutcome) -> Loss:
+    def summarise_loss(outcome: LossOutcome) -> Loss:
         evaluation, extras = outcome.usable.evaluation, outcome.usable.extras
         return Loss(outcome.satellites, evaluation.summarise_overall(), extract_latency(extras))
 
     return AfterLoss(
-        convert(losses.worst), convert(losses.best), losses.cases, losses.is_exhaustive
+        summarise_loss(losses.worst),
+        summarise_loss(losses.best),
+        losses.cases,
+        losses.is_exhaustive,
     )
 
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+#: The CSV columns of the fields of `Latency`, in the same order.
 _LATENCY_COLUMNS = (
     *("mean_latency_s", "median_latency_s", "p95_latency_s", "max_latency_s"),
     "mean_response_s",
@@ -73,9 +74,11 @@ class RevisitView(FleetView[RevisitFindings]):
         }
 
     def iterate_rows(self) -> Iterator[list[Any]]:
+        """Yield a CSV row for each place or latitude, and the overall row if requested."""
         findings = self.findings
 
         def build_row(stats: Stats, latency: Latency | None) -> list[Any]:
+            """Return the CSV cells of one row's statistics, followed by any latency."""
             cells = [getattr(stats, name, None) for name in self._stats_columns]
             return [*cells, *(latency.to_dict().values() if latency else ())][: len(self.columns)]
 

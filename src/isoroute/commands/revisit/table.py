@@ -86,6 +86,7 @@ def _build_latitude_table(findings: RevisitFindings) -> Table:
     """Tabulate the gap statistics of evenly spaced latitudes, followed by the overall row."""
 
     def build_row(label: str, stats: Stats) -> tuple[Cell, ...]:
+        """Return a row's label, its statistics and the frequency of its longest gap."""
         cells = build_stats_cells(stats, findings.is_daylight)
         return (label, *cells, format_longest_gap_frequency(stats))
 
@@ -114,11 +115,11 @@ def _build_latitude_table(findings: RevisitFindings) -> Table:
 
 
 def _build_frequency_table(findings: RevisitFindings) -> list[Table]:
-    """Tabulate each gap length's frequency for a single parallel. Return [] if that is too long."""
+    """Tabulate each gap length's frequency, or return [] unless it is one parallel's short list."""
     stats = findings.overall
     if len(findings.parallels) != 1 or findings.is_cloudy or not stats.gaps:
         return []
-    unit, _ = choose_gap_unit(stats.gaps[-1][0], findings.is_daylight)
+    unit, _ = choose_gap_unit(stats.gaps[-1].gap_s, findings.is_daylight)
     frequencies: dict[str, float] = defaultdict(float)
     for gap_s, frequency in stats.gaps:
         frequencies[format_duration(gap_s, 2, unit=unit)] += frequency
@@ -141,6 +142,7 @@ def _build_place_table(findings: RevisitFindings) -> Table:
         places = list(findings.iterate_places(worst_first[:_MAX_ROWS].tolist()))
 
     def format_look_counts(place: PlaceStats) -> list[str]:
+        """Format a place's number of looks and, under clouds, of cloud-free looks."""
         decimals = 0 if findings.parallels.are_points else 1
         cells = ["-" if place.looks is None else f"{place.looks:,.{decimals}f}"]
         if has_clouds:
@@ -182,6 +184,7 @@ def _describe_worst_places(findings: RevisitFindings) -> list[str]:
         return []
 
     def name_places(is_selected: Flags) -> str:
+        """Join the names of the flagged places for a sentence, shortening a long list."""
         indices = np.flatnonzero(is_selected)
         return join_names(
             [truncate_name(names[index], 2 * _MAX_NAME_LENGTH) for index in indices], 3
