@@ -36,7 +36,7 @@ RESULTS = {
 }
 
 
-def test_a_column_takes_the_unit_of_its_headline_row_or_else_of_its_median():
+def test_a_column_takes_the_unit_of_its_headline_row_or_else_of_its_range():
     rows = [[DurationCell(seconds)] for seconds in (600, 6 * HOUR, 5 * DAY, None)]
     assert Table(["gap"], rows).format_rows() == [["0.17 h"], ["6.00 h"], ["120 h"], ["-"]]
     in_days = Table(["gap"], rows, headline_row=2).format_rows()

@@ -1,6 +1,7 @@
 """Formatting of durations and fractions for people to read."""
 
 import math
+from collections.abc import Sequence
 
 DAY_S = 86400.0
 
@@ -36,6 +37,14 @@ def choose_gap_unit(seconds: float, is_daylight: bool, unit: str = "") -> tuple[
     if is_daylight and not unit:
         unit = choose_daylight_unit(seconds)
     return choose_time_unit(seconds, unit)
+
+
+def choose_common_unit(durations_s: Sequence[float], is_daylight: bool) -> str:
+    """Return one unit for several durations: the one that suits the middle of their range.
+
+    The middle is geometric, so that 10 minutes and 5 days become 0.17 h and 120 h.
+    """
+    return choose_gap_unit(math.sqrt(abs(min(durations_s) * max(durations_s))), is_daylight)[0]
 
 
 def format_duration(

@@ -21,7 +21,7 @@ OUTPUTS = index_by_key(
     Option("export", "output", "FILE", str,
            "Write the fleet as element sets: .tle, or OMM as .xml, .kvn or .json."),
     Option("verbose", "output", "", str,
-           "Print all the assumptions: every orbit, sensor and catalogue note."),
+           "List each orbit, sensor and catalogue note in the assumptions, instead of a summary."),
 )
 # fmt: on
 SCHEDULER = Option(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from isoroute.base.quantities import (
-    choose_gap_unit,
+    choose_common_unit,
     format_duration,
     format_lower_bound,
     format_upper_bound,
@@ -87,13 +87,13 @@ class Table(NamedTuple):
         )
 
     def _choose_unit(self, column: Sequence[Cell]) -> str:
-        """Return the unit that suits a column's headline row, or else its median duration."""
+        """Return the unit that suits a column's headline row, or else all its durations."""
         headline_cells = [] if self.headline_row is None else [column[self.headline_row]]
         for cells in (headline_cells, column):
             durations = [cell for cell in cells if isinstance(cell, DurationCell) and cell.seconds]
             if durations:
-                typical_s = sorted(cell.seconds or 0.0 for cell in durations)[len(durations) // 2]
-                return choose_gap_unit(typical_s, any(cell.is_daylight for cell in durations))[0]
+                is_daylight = any(cell.is_daylight for cell in durations)
+                return choose_common_unit([cell.seconds or 0.0 for cell in durations], is_daylight)
         return ""
 
 

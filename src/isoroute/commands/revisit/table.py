@@ -5,7 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 from isoroute.base.arrays import Flags
-from isoroute.base.quantities import choose_gap_unit, format_days, format_duration, format_percent
+from isoroute.base.quantities import (
+    choose_common_unit,
+    format_days,
+    format_duration,
+    format_percent,
+)
 from isoroute.base.words import join_names
 from isoroute.commands.revisit.effect_tables import build_effect_tables, describe_effects
 from isoroute.commands.revisit.findings import RevisitFindings
@@ -119,7 +124,7 @@ def _build_frequency_table(findings: RevisitFindings) -> list[Table]:
     stats = findings.overall
     if len(findings.parallels) != 1 or findings.is_cloudy or not stats.gaps:
         return []
-    unit, _ = choose_gap_unit(stats.gaps[-1].gap_s, findings.is_daylight)
+    unit = choose_common_unit([gap.gap_s for gap in stats.gaps], findings.is_daylight)
     frequencies: dict[str, float] = defaultdict(float)
     for gap_s, frequency in stats.gaps:
         frequencies[format_duration(gap_s, 2, unit=unit)] += frequency

@@ -108,7 +108,7 @@ def _load_queries(queries: list[str], folder: Path) -> list[LoadedElements]:
         if not loaded or age_s >= _CACHE_LIFETIME_S:
             try:
                 if failure:
-                    raise _FetchFailure(f"an earlier request failed because {failure.cause}")
+                    raise _FetchFailure(f"an earlier request failed: {failure.cause}")
                 loaded = _download_and_cache(query, cache_file)
             except _FetchFailure as error:
                 failure = failure or error

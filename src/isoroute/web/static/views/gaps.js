@@ -61,9 +61,10 @@ function showPinStatus(pinned) {
   byId("pin").textContent = pinned ? "Unpin" : "Pin to compare";
   byId("show-pinned-row").hidden = !pinned;
   byId("pinned").hidden = !pinned;
-  byId("pinned").textContent = pinned?.error
+  if (!pinned) return;
+  byId("pinned").textContent = pinned.error
     ? `The pinned fleet has no result for these settings: ${pinned.error.message}`
-    : `Pinned: ${pinned?.command}`;
+    : `Pinned: ${pinned.command}`;
 }
 
 /** Request the maps of the fleet and of any pinned fleet, and show the selected one. */
