@@ -12,5 +12,5 @@ _MAX_SLIVER_FRACTION = 1e-5
 
 
 def compute_sliver_fraction(ground_turns: float) -> float:
-    """Return the width of a sliver as a fraction of ground that is `ground_turns` long."""
+    """Return the fraction of ground, `ground_turns` long, that is ignored as a rounding sliver."""
     return min(SLIVER_TURNS / max(ground_turns, SLIVER_TURNS), _MAX_SLIVER_FRACTION)

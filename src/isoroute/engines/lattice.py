@@ -8,9 +8,18 @@ from typing import NamedTuple
 
 
 class StepVector(NamedTuple):
-    """A lattice node that comes closer to the time axis than any before it (formula 15)."""
+    """A lattice node that comes closer to the time axis than any before it (formula 15).
 
+    Example:
+        >>> import isoroute
+        >>> isoroute.explain("meteor-m").step_vectors[2]
+        StepVector(x_cells=3.0, y_revs=14, multiplier=4)
+    """
+
+    #: The offset in longitude, east positive, in cells. A parallel has one cell for each revolution
+    #: of the repeat cycle.
     x_cells: float
+    #: The offset in time, in revolutions.
     y_revs: int
     #: How many times this vector's x fits into that of the previous one. It is None for the first
     #: and the last vector.

@@ -77,7 +77,7 @@ def measure_fit_error_km(ephemeris: Ephemeris, elements: ElementSet) -> float:
 
 
 def compute_fit_lag_fraction(orbit: Orbit) -> float:
-    """Return the delay of a fitted element set, as a fraction of the time since its epoch.
+    """Return how far a fitted element set lags its orbit, as a fraction of the elapsed time.
 
     It is 0 unless the orbit is held sun-synchronous at an inclination that is not exactly so.
     """

@@ -16,6 +16,7 @@ from isoroute.render.page import Chart, Page, format_page_as_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+#: The version of the JSON output format.
 SCHEMA_VERSION = 1
 
 

@@ -34,7 +34,8 @@ def reduce_waits_by_cell(
 ) -> CellFigures:
     """Compute the statistics of equal cells of longitude from the waits on one parallel.
 
-    The waits have longitudes from 0 to 1, and times in seconds.
+    The waits have longitudes from 0 to 1, and times in seconds. `is_periodic` is true for a
+    steady state, which repeats in time.
     """
     sums, lengths_s = np.zeros(cell_count, _SUMS), waits.end - waits.start
     scale_s = float(np.max(lengths_s, where=np.isfinite(lengths_s), initial=1.0))

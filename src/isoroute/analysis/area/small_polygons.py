@@ -147,7 +147,7 @@ def compute_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps:
 def _solve_polygons(
     scenario: Scenario, finder: LookFinder, polygons: Any, boxes: Floats
 ) -> tuple[GapTable, Flags, GroundPoints]:
-    """Return some polygons' gap table, which of them have few enough edges, and their points."""
+    """Return polygons' gap table, which are crossed by few enough swath edges, and their points."""
     import shapely
 
     edge_box, ends_deg, has_few_edges = _find_look_edges(finder, boxes)

@@ -218,8 +218,10 @@ class Downlink(Effect):
         )
 
 
-#: The columns of `extract_latency_figures` that maps show.
-MEAN_LATENCY, MEAN_RESPONSE = 0, 4
+#: The column of the mean latency in `extract_latency_figures`.
+MEAN_LATENCY = 0
+#: The column of the mean response time in `extract_latency_figures`.
+MEAN_RESPONSE = 4
 
 
 def extract_latency_figures(rows: RowStatistics) -> Floats:

@@ -121,6 +121,7 @@ class _SingleOrbitFleet:
     """
 
     def __init__(self, plan: Plan) -> None:
+        """Store the plan's orbit, slots and repeat cycle, for computing gaps on parallels."""
         self._plan, self._scenario, self._lattice = plan, plan.scenario, plan.lattice
         self.orbit = plan.scenario.observers[0].orbit
         self._cycle_revs = self.orbit.repeat.revolutions if self.orbit.repeat else 0

@@ -185,11 +185,13 @@ def sample_along_parallels(
 
 
 def sample_map_cells(
-    scenario: Scenario, latitude_deg: Floats, west_deg: float, width_deg: float, columns: int
+    scenario: Scenario, latitude_deg: Floats, west_deg: float, cell_width_deg: float, columns: int
 ) -> Chunks:
     """Make one chunk of looks for each row of a map, with a table row for each cell."""
     sampler, column = _ParallelSampler(scenario, len(latitude_deg), 1.0), np.arange(columns)
-    cells = LongitudeIntervals(((column[:, None] + (0, 1)) * width_deg / 360).clip(0, 1), column)
+    cells = LongitudeIntervals(
+        ((column[:, None] + (0, 1)) * cell_width_deg / 360).clip(0, 1), column
+    )
 
     def make_chunk(latitude: float) -> Chunk:
         """Build the look table of sample points in the cells of one map row."""

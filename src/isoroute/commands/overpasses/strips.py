@@ -28,7 +28,7 @@ def list_colour_labels(findings: OverpassFindings) -> list[str]:
 
 
 def assign_label_colours(labels: list[str]) -> dict[str, str]:
-    """Assign a colour to each distinct label, in order of first appearance."""
+    """Assign a colour to each distinct label in order of appearance, until the colours run out."""
     return dict(zip(dict.fromkeys(labels), CATEGORY_COLOURS, strict=False))
 
 

@@ -46,7 +46,7 @@ class Case:
     latency: Latency | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the case as a JSON-compatible dictionary, with one key for each field."""
+        """Return this trade case's varied settings and results as they appear in JSON output."""
         return vars(self) | {
             "settings": dict(self.settings),
             "overall": _to_dict_without_gaps(self.overall),

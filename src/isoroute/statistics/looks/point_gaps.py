@@ -110,7 +110,11 @@ def _wrap_into_period(
 
 @kernel
 def _write_previous_ends(group: Ints, end_s: Floats, previous_end_s: Floats) -> None:
-    """Write into `previous_end_s` the running maximum of the earlier ends in each group."""
+    """Write into `previous_end_s` the running maximum of the earlier ends in each group.
+
+    The arrays have one entry per look, sorted by group and start time. Times are in seconds, and
+    the first look of a group gets minus infinity.
+    """
     latest_s = -math.inf
     for look in range(len(group)):
         if look and group[look] != group[look - 1]:
