@@ -5,15 +5,19 @@ from pathlib import Path
 
 from hypothesis import HealthCheck, settings
 
-# Numba notices a change in a kernel's own file only, not in the helpers that it calls. A cache
-# for each state of the compiled layers keeps the tests from running stale machine code.
+# Numba detects a change in a kernel's own file, but not in the helpers that it calls. The cache
+# folder is named by a hash of the compiled layers, so the tests never run stale machine code.
 _PACKAGE = Path(__file__).parents[1] / "src" / "isoroute"
-_LAYERS = ("base", "model", "ground", "propagation", "access", "engines", "statistics")
-_SOURCE = sorted(path for layer in _LAYERS for path in (_PACKAGE / layer).rglob("*.py"))
-_STATE = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCE)).hexdigest()[:16]
-os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".kernel_cache" / _STATE)
+_COMPILED_LAYERS = ("base", "model", "ground", "propagation", "access", "engines", "statistics")
+_KERNEL_FILES = sorted(
+    path for layer in _COMPILED_LAYERS for path in (_PACKAGE / layer).rglob("*.py")
+)
+_KERNEL_HASH = hashlib.sha256(b"".join(path.read_bytes() for path in _KERNEL_FILES)).hexdigest()[
+    :16
+]
+os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".kernel_cache" / _KERNEL_HASH)
 os.environ["MPLBACKEND"] = "agg"
-# No test can reach the real service: without a server of its own, it gets an address that is none.
+# This invalid address keeps tests away from CelesTrak. Tests of downloads start a local server.
 os.environ["ISOROUTE_CELESTRAK_URL"] = "no-server"
 
 settings.register_profile(
@@ -28,6 +32,6 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """The collector need not walk through all that is imported, as the command's does not."""
+    """Exclude imported objects from garbage collection for speed, as the command does."""
     gc.freeze()
     gc.set_threshold(50_000)

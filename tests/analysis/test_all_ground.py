@@ -150,10 +150,13 @@ def test_a_hole_between_the_rows_is_not_printed_as_all_seen():
 def test_listed_parallels_represent_no_other_ground():
     result = isoroute.revisit("rcm", latitudes_deg=[35.5, 45.5, 55.5])
     assert result.overall.max_gap_s == max(row.max_gap_s for row in result.latitudes)
-    assert get_headline(result).startswith("3 parallels alone:")
+    assert get_headline(result).startswith("The parallels 35.5°N, 45.5°N and 55.5°N:")
     paper = isoroute.revisit("meteor-m", latitudes_deg="35:60:5", geometry="paper")
     assert paper.overall.max_gap_s == max(row.max_gap_s for row in paper.latitudes)
-    assert "5 parallels alone" in get_headline(paper) and paper.overall.latitude_resolution_deg == 5
+    assert get_headline(paper).startswith(
+        "The parallels 37.5°N, 42.5°N, 47.5°N, 52.5°N and 57.5°N within 35°N to 60°N:"
+    )
+    assert paper.overall.latitude_resolution_deg == 5
 
 
 def test_an_unproved_longest_gap_is_reported_as_found():

@@ -11,7 +11,8 @@ from support import make_tle
 
 @pytest.mark.parametrize("min_gap_s", [1, 600])
 def test_the_longest_gap_in_a_narrow_box_belongs_to_real_ground(min_gap_s):
-    """An eccentric orbit's trace is found in many pieces, and a box magnifies what lies between."""
+    # An eccentric orbit's trace is computed in many pieces. In a narrow box, a rounding error
+    # between two pieces could be mistaken for ground with a long gap.
     orbit = {"inclination": 150.8, "eccentricity": 0.1, "motion": 9.0}
     sets = [make_tle(k + 1, node=47.0 * k, perigee=131.0 * k % 360, **orbit) for k in range(3)]
     fleet = isoroute.fleet(elements="\n".join(map("\n".join, sets)), incidence_deg="20:45")

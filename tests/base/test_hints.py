@@ -18,15 +18,19 @@ from support import EXAMPLES, ROOT, run
 
 def test_each_front_end_uses_its_own_option_names_in_a_hint():
     command = run("revisit", "--altitude", 500).err
-    assert "Give --swath, --strip, --off-nadir, --incidence, --cone or --min-elevation." in command
+    assert (
+        "Specify --swath, --strip, --off-nadir, --incidence, --cone or --min-elevation." in command
+    )
 
     with pytest.raises(isoroute.InputError) as refused:
         isoroute.revisit(altitude_km=500)
-    assert "Give `swath_km`, `strips_km`, `off_nadir_deg`," in str(refused.value)
+    assert "Specify `swath_km`, `strips_km`, `off_nadir_deg`," in str(refused.value)
 
     with TestClient(create_app(), base_url="http://127.0.0.1") as client:
         page = client.post("/page/revisit", json={"options": {"altitude_km": "500"}}).json()
-    assert page["error"]["message"].endswith("Give “Swath”, “Roll” or “Least elevation”.")
+    assert page["error"]["message"].endswith(
+        "Specify “Swath”, “Off-nadir angle” or “Minimum elevation”."
+    )
     assert page["error"]["key"] == "swath_km"
 
 
@@ -112,6 +116,6 @@ def test_the_refusal_of_an_eccentric_orbit_is_spelled_for_each_front_end():
         "MEAN_ANOMALY": 0,
         "BSTAR": 0,
     }
-    with pytest.raises(isoroute.InputError, match="`ltan` need round") as refused:
+    with pytest.raises(isoroute.InputError, match="`ltan` need near-circular") as refused:
         isoroute.revisit(elements=[molniya], swath_km=100, ltan="10:30")
-    assert "--ltan need round" in refused.value.message.spell(spell_as_flag)
+    assert "--ltan need near-circular" in refused.value.message.spell(spell_as_flag)

@@ -1,4 +1,4 @@
-"""What is written stays what it was, and nothing that was typed is lost unsaid."""
+"""Tests that output files preserve their data, and that an overridden flag is reported."""
 
 import csv
 import io
@@ -12,43 +12,43 @@ import isoroute
 
 from support import EXAMPLES, make_tle, run, write_tle
 
-ORBIT = ["revisit", "--altitude", "700", "--swath", "2000", "--lat", "10"]
+REVISIT = ["revisit", "--altitude", "700", "--swath", "2000", "--lat", "10"]
 DATES = ["--start", "2026-01-01", "--days", "2"]
 
 
-def repeated(document):
+def list_repeated_flag_notes(document):
     return [note["text"] for note in document["notes"] if note["code"] == "flag-repeated"]
 
 
 @pytest.mark.parametrize(
-    ("words", "flag", "first", "last"),
+    ("arguments", "flag", "first", "last"),
     [
-        (ORBIT, "--inclination", "50", "98"),
-        (ORBIT, "--inclination", "nonsense", "98"),
+        (REVISIT, "--inclination", "50", "98"),
+        (REVISIT, "--inclination", "nonsense", "98"),
         (["overpasses", "landsat", *DATES, "--at", "1,2"], "--tz", "Asia/Tokyo", "UTC"),
         (["explain", "rcm"], "--geometry", "paper", "wgs84"),
         (["design", "meteor-m", "--satellites", "1", "--lat", "0"], "--seed", "1", "2"),
         (["orbits", "--altitude", "700:720", "--lat", "0"], "--swath", "50", "99"),
     ],
 )
-def test_the_last_of_two_values_wins_and_the_first_is_named(words, flag, first, last):
-    once = run(*words, flag, last, "--format", "json").json
-    twice = run(*words, flag, first, flag, last, "--format", "json").json
-    (note,) = repeated(twice)
-    assert note.startswith(flag) and note.endswith(f"and not {first}.")
+def test_the_last_of_two_values_wins_and_the_first_is_named(arguments, flag, first, last):
+    once = run(*arguments, flag, last, "--format", "json").json
+    twice = run(*arguments, flag, first, flag, last, "--format", "json").json
+    (note,) = list_repeated_flag_notes(twice)
+    assert note.startswith(flag) and note.endswith(f"{last} is used, not {first}.")
     assert twice == once | {"notes": twice["notes"], "warnings": [note, *once["warnings"]]}
 
 
-def test_a_value_given_again_and_flags_that_add_up_need_no_note():
-    document = run(*ORBIT, "--altitude", "700.0km", "--lat", "20", "--format", "json").json
-    assert (repeated(document), len(document["latitudes"])) == ([], 2)
+def test_a_repeated_value_and_accumulating_flags_need_no_note():
+    document = run(*REVISIT, "--altitude", "700.0km", "--lat", "20", "--format", "json").json
+    assert (list_repeated_flag_notes(document), len(document["latitudes"])) == ([], 2)
 
 
-def test_the_note_reaches_tables_files_and_standard_error(tmp_path):
+def test_the_repeated_flag_note_reaches_tables_files_and_standard_error(tmp_path):
     assert "--format takes one" in run("missions", "--format", "csv", "--format", "table").out
     first, last, page = (tmp_path / name for name in ("a.csv", "b.csv", "c.html"))
-    ran = run(*ORBIT, "--output", first, "--output", last, "--report", page)
-    assert "--output takes one" in ran.err and "--output takes one" in page.read_text("utf-8")
+    output = run(*REVISIT, "--output", first, "--output", last, "--report", page)
+    assert "--output takes one" in output.err and "--output takes one" in page.read_text("utf-8")
     assert (first.exists(), last.exists()) == (False, True)
 
 
@@ -58,8 +58,8 @@ def test_the_note_reaches_tables_files_and_standard_error(tmp_path):
 )
 def test_no_name_becomes_a_formula_wherever_a_spreadsheet_splits(name, separator, tmp_path):
     path = write_tle(tmp_path, {name: make_tle()})
-    for words in (["missions"], ["overpasses", "--at", "70,0", "--swath", "2000", *DATES]):
-        text = run(*words, path, "--format", "csv").out
+    for arguments in (["missions"], ["overpasses", "--at", "70,0", "--swath", "2000", *DATES]):
+        text = run(*arguments, path, "--format", "csv").out
         cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
         formulas = [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))]
         assert np.isfinite(np.array(formulas, float)).all()
@@ -73,7 +73,7 @@ def test_harmless_names_come_back_unchanged(name, tmp_path):
 
 
 @pytest.mark.parametrize("options", [{}, {"days": 3}])
-def test_a_map_written_in_pieces_reads_back_whole(options, tmp_path, monkeypatch):
+def test_a_map_written_in_chunks_reads_back_unchanged(options, tmp_path, monkeypatch):
     monkeypatch.setattr("isoroute.render.netcdf._VALUES_PER_CHUNK", 7)
     monkeypatch.setattr("isoroute.render.csv._ROWS_PER_CHUNK", 7)
     result = isoroute.revisit_map(
@@ -91,7 +91,7 @@ def test_a_map_written_in_pieces_reads_back_whole(options, tmp_path, monkeypatch
     np.testing.assert_array_equal(table["max_gap_s"], result.max_gap_s[rows, columns])
 
 
-def test_a_picture_of_a_fine_map_has_fewer_cells_over_the_same_ground():
+def test_a_fine_map_is_downsampled_for_plotting_and_keeps_its_extent():
     axes = isoroute.revisit_map("landsat", bbox_deg=(0, 10, 40, 10.05), resolution_deg=0.01).plot()
     longitudes = axes.collections[0].get_coordinates()[0, :, 0]
     assert len(longitudes) <= 1501 and (longitudes[0], longitudes[-1]) == pytest.approx(

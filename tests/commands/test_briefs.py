@@ -265,7 +265,10 @@ def test_the_descending_node_is_twelve_hours_from_the_ascending():
         isoroute.revisit(**SITE, **node) for node in ({"ltdn": "10:45"}, {"ltan": "22:45"})
     )
     assert first.to_dict() == second.to_dict()
-    assert "cannot go with" in run("revisit", "landsat", "--ltan", "1:00", "--ltdn", "2:00").err
+    assert (
+        "cannot be combined with"
+        in run("revisit", "landsat", "--ltan", "1:00", "--ltdn", "2:00").err
+    )
 
 
 def test_a_time_limit_and_an_interrupt_keep_the_best_so_far():

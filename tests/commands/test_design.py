@@ -112,7 +112,8 @@ def test_a_target_is_met_on_all_the_ground_and_the_headline_has_the_longest_gap(
     fine = isoroute.revisit(**options, latitudes_deg=parallels, positions_deg=get_positions(result))
     assert result.target_met and fine.overall.effective_gap_s <= 8 * HOUR
     assert result.overall.effective_gap_s == approx(fine.overall.effective_gap_s, rel=0.001)
-    match = re.search(r"the longest ([\d.]+) h\.", " ".join(str(result).split("\n\n")[0].split()))
+    headline = " ".join(str(result).split("\n\n")[0].split())
+    match = re.search(r"the longest gap is ([\d.]+) h\.", headline)
     assert 0 <= float(match[1]) - fine.overall.max_gap_s / HOUR < 0.02
 
 

@@ -66,7 +66,7 @@ def test_a_date_without_a_zone_is_read_in_the_zone_and_saved_as_it_was(tmp_path)
         ("overpasses landsat --at 1,2 --tz ../../etc/passwd", "is not a time zone"),
         ("revisit landsat --lat 5 --tz local --days 3", "needs a place"),
         ("overpasses sentinel-2 --at 1,2 --together 1h", "needs two missions"),
-        ("revisit landsat --at 1,2 --region Kenya", "cannot go with --region"),
+        ("revisit landsat --at 1,2 --region Kenya", "cannot be combined with --region"),
         ("revisit landsat --at 1,2 --engine vector", "does not apply"),
         ("map landsat --lat 0,10,40 --output a.tif", "evenly spaced"),
     ],
@@ -223,5 +223,5 @@ def test_csv_can_end_with_the_overall_row(ground):
 
 
 def test_too_many_looks_are_refused_before_the_work():
-    with pytest.raises(InputError, match="looks is past the limit"):
+    with pytest.raises(InputError, match="looks exceeds the limit"):
         isoroute.revisit("jpss", at=np.zeros((50_000, 2)), start="2026-01-01", days=3000)

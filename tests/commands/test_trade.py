@@ -125,7 +125,7 @@ def test_an_interrupt_keeps_the_cases_that_are_done():
         ("", "nothing to vary"),
         ("--vary altitude", "FLAG=VALUES"),
         ("--vary altitud=500", "Did you mean altitude"),
-        ("--vary altitude=600:500:10", "does not rise"),
+        ("--vary altitude=600:500:10", "which does not increase"),
         ("--vary altitude=500,,600", "empty value"),
         ("--vary altitude=500:600:1e-9", "limit of 10,000"),
         ("--vary altitude=500:600:1 --vary swath=1:100:1", "10,100 cases"),

@@ -160,7 +160,7 @@ def test_a_guess_is_noted(tmp_path, data, code):
     [
         (lambda: make_grid().rename(tcc="t2m"), "no cloud variable; it holds t2m. Name"),
         (lambda: make_grid().assign(lcc=make_grid().tcc), "several cloud variables: tcc and lcc"),
-        (lambda: make_grid().where(make_grid().lat < 0), "no value at 47°N 8°E. Give that site"),
+        (lambda: make_grid().where(make_grid().lat < 0), "no value at 47°N 8°E. Set that site"),
         (lambda: make_grid().sel(lat=slice(0, 30)), "no value at 47°N 8°E"),
         (lambda: with_dates(make_grid()).isel(time=slice(6)), "no value at 47°N 8°E in"),
         (lambda: make_grid().where(make_grid().lat < 80, -9999), "Declare its fill value"),

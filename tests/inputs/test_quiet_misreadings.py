@@ -331,7 +331,8 @@ def test_a_setting_that_would_change_the_result_is_not_ignored_silently(
     path = write_study(tmp_path, f'mission = "landsat"\n{line}\n')
     notes = getattr(isoroute, function)(path, **options).notes
     texts = [note.text for note in notes if note.code == "setting-ignored"]
-    assert [f"study's {line.split()[0]}," in text for text in texts] == [True] * is_noted
+    assert len(texts) == (1 if is_noted else 0)
+    assert all(f"does not use the study's {line.split()[0]}." in text for text in texts)
 
 
 def test_a_search_of_orbits_notes_an_edge_across_the_antimeridian():

@@ -148,13 +148,13 @@ def test_a_region_across_the_antimeridian_is_the_same_however_it_is_written():
 @pytest.mark.parametrize(
     ("document", "words"),
     [
-        (POLYGON | {"crs": {"properties": {"name": "EPSG:32632"}}}, "projected, in EPSG:32632"),
+        (POLYGON | {"crs": {"properties": {"name": "EPSG:32632"}}}, "EPSG:32632, is projected"),
         ({"type": "Polygon", "coordinates": [[[5e5, 5e6], [6e5, 5e6], [6e5, 6e6]]]}, "projected"),
         (
             {"type": "Polygon", "coordinates": [[[40, 120], [41, 120], [41, 121]]]},
             "longitude first",
         ),
-        ({"type": "Point", "coordinates": [7, 46]}, "For its points, give `at`"),
+        ({"type": "Point", "coordinates": [7, 46]}, "For its points, use `at`"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [1, 1], [2, 2]]]}, "encloses no area"),
         ({"type": "Polygon", "coordinates": [RING, [[0, 0], [1, 0], [1, 1]]]}, "MultiPolygon"),
         ({"type": "FeatureCollection", "features": []}, "no polygon"),

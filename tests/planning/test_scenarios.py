@@ -301,7 +301,7 @@ def test_a_command_says_which_of_a_studys_limits_it_cannot_use(tmp_path):
         isoroute.explain(path),
         isoroute.repeat_orbits(path, altitude_km="699:700"),
     ):
-        assert has_warning(result, "cannot use the study's min_sun_elevation_deg")
+        assert has_warning(result, "does not use the study's min_sun_elevation_deg")
 
 
 def test_a_cone_wider_than_the_earth_from_some_satellites_is_cut_at_the_horizon(tmp_path):

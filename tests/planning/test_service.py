@@ -149,7 +149,7 @@ def test_an_end_without_a_time_includes_its_day_and_is_saved_as_it_was(end, days
     ("options", "words"),
     [
         ({"end": "2026-07-01"}, "not after its start"),
-        ({"end": "2026-09-01", "days": 3}, "cannot go with"),
+        ({"end": "2026-09-01", "days": 3}, "cannot be combined with"),
     ],
 )
 def test_an_impossible_end_is_refused(options, words):

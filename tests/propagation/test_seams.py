@@ -91,7 +91,8 @@ def test_elements_over_two_weeks_away_get_a_note_with_the_error(epochs, start, d
     source, start = join_tles(*(make_later_set(day, 0) for day in epochs)), EPOCH + timedelta(start)
     notes = isoroute.overpasses(source, at=(0, 0), start=start, days=days, swath_km=100).notes
     far = [note.text for note in notes if note.code == "far-from-epoch"]
-    assert [bool(re.search(r"about \d+ s", text)) for text in far] == [True] * is_far
+    assert len(far) == (1 if is_far else 0)
+    assert all(re.search(r"about \d+ s", text) for text in far)
 
 
 @pytest.mark.slow

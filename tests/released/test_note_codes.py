@@ -15,11 +15,11 @@ import isoroute
 from support import make_tle, run
 
 
-def element_text(*line_pairs):
+def join_tles(*line_pairs):
     return "".join(f"{first}\n{second}\n" for first, second in line_pairs)
 
 
-def codes_of(result):
+def list_note_codes(result):
     assert result.to_dict()["notes"] == [
         {"code": note.code, "text": note.text} for note in result.notes
     ]
@@ -29,9 +29,9 @@ def codes_of(result):
 SWATH = {"swath_km": 2000}
 FLEET = SWATH | {"repeat": "29/2"}
 SHORT_WINDOW = SWATH | {"days": 3}
-ONE_SATELLITE = element_text(make_tle())
+ONE_SATELLITE = join_tles(make_tle())
 DECAYING = make_tle(1, motion=16.2, drag=" 30000-2")
-WITH_GEOSTATIONARY = element_text(
+WITH_GEOSTATIONARY = join_tles(
     make_tle(), make_tle(7, motion=1.0027, inclination=0.03, drag=" 00000+0")
 )
 OMM_CSV = (
@@ -46,15 +46,15 @@ ACROSS_ANTIMERIDIAN = "POLYGON ((179 -1, -179 -1, -179 1, 179 -1))"
 REVISIT_CAUSES = {
     "antimeridian": ([], FLEET | {"region": ACROSS_ANTIMERIDIAN}),
     "bad-element-set": (
-        [element_text(*map(make_tle, range(1, 12)), (make_tle(20)[0], make_tle(20)[1][:40]))],
+        [join_tles(*map(make_tle, range(1, 12)), (make_tle(20)[0], make_tle(20)[1][:40]))],
         SHORT_WINDOW,
     ),
     "beyond-turning-latitude": (["meteor-m"], {"geometry": "paper", "latitudes_deg": [0, 83]}),
     "catalogue-caution": (["jpss"], {"start": "2026-12-01", "days": 3}),
     "cycle-reduced": ([], SWATH | {"repeat": "58/4"}),
-    "decays": ([element_text(DECAYING)], SWATH | {"engine": "vector"}),
+    "decays": ([join_tles(DECAYING)], SWATH | {"engine": "vector"}),
     "drag-missing": ([OMM_CSV.replace("BSTAR", "OTHER")], SHORT_WINDOW),
-    "elements-missing": (["landsat"], SHORT_WINDOW | {"elements": element_text(make_tle(39084))}),
+    "elements-missing": (["landsat"], SHORT_WINDOW | {"elements": join_tles(make_tle(39084))}),
     "epoch-rounded": ([OMM_CSV.replace("T00:00:00.000000", " 00:00")], SHORT_WINDOW),
     "far-from-epoch": ([ONE_SATELLITE], SHORT_WINDOW | {"start": "2026-06-01"}),
     "file-cut-short": ([f"ALPHA\n{ONE_SATELLITE}BETA\n"], SHORT_WINDOW),
@@ -65,7 +65,7 @@ REVISIT_CAUSES = {
     "near-repeat": ([], {"altitude_km": 888.9, "swath_km": 200}),
     "never-seen": (["landsat"], {"latitudes_deg": 89}),
     "no-contact": (
-        [element_text(make_tle(1), make_tle(2, inclination=20))],
+        [join_tles(make_tle(1), make_tle(2, inclination=20))],
         SHORT_WINDOW | {"station": (82, 0)},
     ),
     "no-steady-state": (["landsat", "swot"], SWATH),
@@ -90,7 +90,7 @@ REVISIT_CAUSES = {
     ),
     "satellite-repeated": (["landsat", "landsat"], {}),
     "sensors-merged": (["sentinel-3:olci", "sentinel-3:slstr"], {}),
-    "sgp4-failed": ([element_text(DECAYING, make_tle(2))], SWATH | {"days": 30}),
+    "sgp4-failed": ([join_tles(DECAYING, make_tle(2))], SWATH | {"days": 30}),
     "unbounded-gaps": (
         [],
         SWATH | {"altitude_km": 700, "inclination_deg": 50, "latitudes_deg": "58:60"},
@@ -108,7 +108,7 @@ REVISIT_CAUSES = {
 def test_revisit_gives_the_code(code):
     sources, options = REVISIT_CAUSES[code]
     ground = {} if "at" in options else {"latitudes_deg": 0}
-    assert code in codes_of(isoroute.revisit(*sources, **ground | options))
+    assert code in list_note_codes(isoroute.revisit(*sources, **ground | options))
 
 
 #: A command line for each code.
@@ -135,14 +135,16 @@ def test_a_command_gives_the_code(code, tmp_path, monkeypatch):
 
 def test_the_codes_of_element_files_and_studies(tmp_path):
     (tmp_path / "fleet.tle").write_text(f"МЕТЕОР\n{ONE_SATELLITE}", encoding="cp1251")
-    assert "encoding-guessed" in codes_of(isoroute.missions(tmp_path / "fleet.tle"))
+    assert "encoding-guessed" in list_note_codes(isoroute.missions(tmp_path / "fleet.tle"))
     (tmp_path / "study.toml").write_text('mission = "landsat"\ndays = 3')
-    assert "setting-ignored" in codes_of(isoroute.explain(tmp_path / "study.toml"))
+    assert "setting-ignored" in list_note_codes(isoroute.explain(tmp_path / "study.toml"))
 
 
 def test_the_codes_of_place_files(tmp_path):
     (tmp_path / "sites.csv").write_text("name,X,Y\nA,7,46\n")
-    assert "columns-guessed" in codes_of(isoroute.revisit(**FLEET, at=tmp_path / "sites.csv"))
+    assert "columns-guessed" in list_note_codes(
+        isoroute.revisit(**FLEET, at=tmp_path / "sites.csv")
+    )
 
     point = {"type": "Point", "coordinates": [7, 46]}
     polygon = {"type": "Polygon", "coordinates": [[[7, 46], [8, 46], [7, 47], [7, 46]]]}
@@ -151,16 +153,18 @@ def test_the_codes_of_place_files(tmp_path):
     ]
     mixed = tmp_path / "mixed.geojson"
     mixed.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    assert "features-left-out" in codes_of(isoroute.revisit(**FLEET, at=mixed))
+    assert "features-left-out" in list_note_codes(isoroute.revisit(**FLEET, at=mixed))
 
     sites = geopandas.GeoDataFrame.from_features(features[:1], crs=4326)
     sites.to_file(tmp_path / "sites.shp")
     (tmp_path / "sites.prj").unlink()
-    assert "crs-assumed" in codes_of(isoroute.revisit(**FLEET, at=tmp_path / "sites.shp"))
+    assert "crs-assumed" in list_note_codes(isoroute.revisit(**FLEET, at=tmp_path / "sites.shp"))
 
     for layer in ("first", "second"):
         sites.to_file(tmp_path / "sites.gpkg", layer=layer)
-    assert "several-layers" in codes_of(isoroute.revisit(**FLEET, at=tmp_path / "sites.gpkg"))
+    assert "several-layers" in list_note_codes(
+        isoroute.revisit(**FLEET, at=tmp_path / "sites.gpkg")
+    )
 
 
 def test_the_codes_of_cloud_grids(tmp_path):
@@ -176,4 +180,4 @@ def test_the_codes_of_cloud_grids(tmp_path):
         result = isoroute.revisit_map(
             **FLEET, bbox_deg=(6, 45, 8, 47), resolution_deg=1, clouds=path
         )
-        assert code in codes_of(result)
+        assert code in list_note_codes(result)

@@ -95,7 +95,7 @@ OVERRIDES = {
 }
 
 FUNCTIONS = {"map": "revisit_map", "orbits": "repeat_orbits", "design": "design_constellation"}
-MEASURE = "min_gap_s loss_exponent geometry"
+GAP_OPTIONS = "min_gap_s loss_exponent geometry"
 DAYLIGHT = "start end tz min_sun_elevation_deg"
 DOWNLINK = "station station_elevation_deg"
 LANDSAT = "select exclude elements"
@@ -104,7 +104,7 @@ LANDSAT = "select exclude elements"
 #: could act on in 0.2.0. A request with `select` has Landsat as its source.
 GAP_REQUESTS = [
     "repeat inclination_deg ltan walker star swath_km passes latitudes_deg",
-    f"altitude_km positions_deg strips_km latitudes_deg {MEASURE} engine",
+    f"altitude_km positions_deg strips_km latitudes_deg {GAP_OPTIONS} engine",
     f"repeat ltdn off_nadir_deg region {DAYLIGHT} clock",
     "repeat incidence_deg look bbox_deg start days",
     f"repeat cone_deg all_weather clear cloud_memory_s latitudes_deg {DOWNLINK}",
@@ -118,7 +118,7 @@ REQUESTS = {
     "map": [f"{keys} resolution_deg figure" for keys in GAP_REQUESTS],
     "explain": [
         "repeat inclination_deg ltan walker star swath_km passes latitudes_deg",
-        f"altitude_km ltdn positions_deg strips_km all_weather {MEASURE} engine",
+        f"altitude_km ltdn positions_deg strips_km all_weather {GAP_OPTIONS} engine",
         "repeat incidence_deg look",
         f"{LANDSAT} repeat off_nadir_deg",
     ],
@@ -134,7 +134,7 @@ REQUESTS = {
         f"altitude_km max_days {keys}"
         for keys in (
             "inclination_deg ltan walker star swath_km passes latitudes_deg objective",
-            f"ltdn positions_deg strips_km all_weather region {MEASURE}",
+            f"ltdn positions_deg strips_km all_weather region {GAP_OPTIONS}",
             "incidence_deg look bbox_deg",
             "repeat cone_deg latitudes_deg",
             "min_elevation_deg latitudes_deg",
@@ -145,7 +145,7 @@ REQUESTS = {
         f"effort {keys}"
         for keys in (
             "repeat inclination_deg ltan walker star swath_km passes latitudes_deg target_s",
-            f"altitude_km positions_deg strips_km all_weather latitudes_deg add {MEASURE}",
+            f"altitude_km positions_deg strips_km all_weather latitudes_deg add {GAP_OPTIONS}",
             f"repeat off_nadir_deg at {DAYLIGHT} clock satellites planes",
             "repeat ltdn swath_km bbox_deg max_gap_s max_days time_limit_s",
             "repeat incidence_deg look at start days satellites lose objective seed",

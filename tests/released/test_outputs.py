@@ -30,7 +30,7 @@ COMMANDS = {
     "trade": f"trade {FLEET} --lat 45 --vary walker=1,2",
     "missions": "missions landsat",
 }
-USABLE = "--clear 0.5 --station 78,15"
+CLOUDS_AND_DOWNLINK = "--clear 0.5 --station 78,15"
 #: The array that each value of --figure selects.
 MAP_FIGURES = {
     "coverage": "coverage",
@@ -56,38 +56,38 @@ def work_in_temporary_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def output_of(command, flags):
+def run_request(command, flags):
     """Run the command's request with more flags, and return its standard output."""
     completed = run(*COMMANDS[command].split(), *flags.split())
     assert completed.status == 0, completed.err
     return completed.out
 
 
-def read(name):
+def read_text(name):
     return Path(name).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_command_prints_and_writes_tables_json_and_csv(command):
     for name, suffix in (("table", "txt"), ("json", "json"), ("csv", "csv")):
-        printed = output_of(command, f"--format {name}")
-        assert output_of(command, f"--output result.{suffix}") == ""
-        assert printed and read(f"result.{suffix}").splitlines() == printed.splitlines()
-    assert json.loads(read("result.json"))["schema_version"] == 1
+        printed = run_request(command, f"--format {name}")
+        assert run_request(command, f"--output result.{suffix}") == ""
+        assert printed and read_text(f"result.{suffix}").splitlines() == printed.splitlines()
+    assert json.loads(read_text("result.json"))["schema_version"] == 1
     assert run(command, "--help").status == run(command, "-h").status == 0
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", ["overpasses", "map", "trade"])
 def test_the_commands_that_gained_reports_write_them(command):
-    output_of(command, "--report report.html")
-    assert read("report.html").lower().startswith("<!doctype html")
+    run_request(command, "--report report.html")
+    assert read_text("report.html").lower().startswith("<!doctype html")
 
 
 @pytest.mark.slow
 def test_a_trade_is_plotted():
-    output_of("trade", "--plot trade.svg")
-    assert "<svg" in read("trade.svg")
+    run_request("trade", "--plot trade.svg")
+    assert "<svg" in read_text("trade.svg")
 
 
 @pytest.mark.parametrize(
@@ -101,12 +101,12 @@ def test_a_trade_is_plotted():
     ],
 )
 def test_a_saved_study_reproduces_the_result(command, rerun_with, key):
-    document = json.loads(output_of(command, "--save study.toml --format json"))
+    document = json.loads(run_request(command, "--save study.toml --format json"))
     assert run(rerun_with, "study.toml", "--format", "json").json[key] == document[key]
 
 
 def test_the_overall_row_ends_the_csv():
-    rows = csv.DictReader(output_of("revisit", "--overall-row --format csv").splitlines())
+    rows = csv.DictReader(run_request("revisit", "--overall-row --format csv").splitlines())
     assert [row["latitude_deg"] for row in rows] == ["45.0", "all"]
 
 
@@ -118,10 +118,10 @@ def test_warnings_go_to_standard_error_beside_csv():
 @pytest.mark.parametrize("command", ["revisit", "design"])
 @pytest.mark.parametrize("suffix", ["tle", "xml", "kvn", "json"])
 def test_an_exported_fleet_can_be_read_back(command, suffix):
-    output_of(command, f"--export fleet.{suffix}")
+    run_request(command, f"--export fleet.{suffix}")
     (satellite,) = isoroute.missions(f"fleet.{suffix}").to_dict()["satellites"]
     assert (satellite["catalog_number"], satellite["epoch"]) == (90001, "2026-01-01T00:00:00Z")
-    text = read(f"fleet.{suffix}")
+    text = read_text(f"fleet.{suffix}")
     if suffix == "tle":
         assert text.splitlines()[1].startswith("1 90001")
     else:
@@ -132,26 +132,26 @@ def test_an_exported_fleet_can_be_read_back(command, suffix):
 def test_the_library_exports_by_keyword_and_by_method():
     request = {"repeat": "29/2", "swath_km": 2000, "latitudes_deg": 45}
     isoroute.revisit(**request, export="keyword.tle").export(path="method.tle")
-    assert read("keyword.tle") == read("method.tle")
+    assert read_text("keyword.tle") == read_text("method.tle")
     design = isoroute.design_constellation(**request, satellites=2, effort=0.01)
     assert design.export(path="design.tle") == ()
     assert len(isoroute.fleet("design.tle")) == 2
 
 
 def test_geojson_has_a_strip_with_the_fields_of_each_overpass():
-    overpasses = json.loads(output_of("overpasses", "--format json"))["overpasses"]
-    output_of("overpasses", "--output strips.geojson")
-    collection = json.loads(output_of("overpasses", "--format geojson"))
-    assert collection == json.loads(read("strips.geojson"))
+    overpasses = json.loads(run_request("overpasses", "--format json"))["overpasses"]
+    run_request("overpasses", "--output strips.geojson")
+    collection = json.loads(run_request("overpasses", "--format geojson"))
+    assert collection == json.loads(read_text("strips.geojson"))
     assert collection["type"] == "FeatureCollection" and {"name", "description"} <= set(collection)
     assert [feature["properties"] for feature in collection["features"]] == overpasses
     assert {feature["geometry"]["type"] for feature in collection["features"]} == {"MultiPolygon"}
 
 
 def test_kml_has_a_placemark_with_the_fields_of_each_overpass():
-    overpasses = json.loads(output_of("overpasses", "--format json"))["overpasses"]
-    output_of("overpasses", "--output strips.kml")
-    assert output_of("overpasses", "--format kml") == read("strips.kml")
+    overpasses = json.loads(run_request("overpasses", "--format json"))["overpasses"]
+    run_request("overpasses", "--output strips.kml")
+    assert run_request("overpasses", "--format kml") == read_text("strips.kml")
     placemarks = ElementTree.parse("strips.kml").findall(f".//{KML}Placemark")
     assert placemarks
     for placemark, overpass in zip(placemarks, overpasses, strict=True):
@@ -163,7 +163,7 @@ def test_kml_has_a_placemark_with_the_fields_of_each_overpass():
 
 @pytest.mark.parametrize("name", ["ics", "ical", "icalendar"])
 def test_a_calendar_event_keeps_its_properties_and_its_uid(name):
-    lines = output_of("overpasses", f"--format {name}").splitlines()
+    lines = run_request("overpasses", f"--format {name}").splitlines()
     properties = "UID DTSTAMP DTSTART DTEND SUMMARY LOCATION DESCRIPTION GEO"
     assert {line.partition(":")[0] for line in lines} >= set(properties.split())
     # A changed UID would duplicate the events that users have already imported.
@@ -171,8 +171,8 @@ def test_a_calendar_event_keeps_its_properties_and_its_uid(name):
 
 
 def test_netcdf_keeps_its_variables_units_and_attributes():
-    output_of("map", f"{USABLE} --output map.nc")
-    document = json.loads(output_of("map", f"{USABLE} --format json"))
+    run_request("map", f"{CLOUDS_AND_DOWNLINK} --output map.nc")
+    document = json.loads(run_request("map", f"{CLOUDS_AND_DOWNLINK} --format json"))
     with xarray.open_dataset("map.nc", decode_timedelta=False) as dataset:
         for name in MAP_FIGURES.values():
             variable = dataset[name]
@@ -193,9 +193,9 @@ def test_netcdf_keeps_its_variables_units_and_attributes():
 @pytest.mark.parametrize(("figure", "key"), MAP_FIGURES.items())
 def test_a_geotiff_holds_the_chosen_figure_with_north_at_the_top(figure, key):
     # Under clouds there is no longest gap.
-    flags = "--figure max" if figure == "max" else f"--figure {figure} {USABLE}"
-    document = json.loads(output_of("map", f"{flags} --format json"))
-    output_of("map", f"{flags} --output map.tif")
+    flags = "--figure max" if figure == "max" else f"--figure {figure} {CLOUDS_AND_DOWNLINK}"
+    document = json.loads(run_request("map", f"{flags} --format json"))
+    run_request("map", f"{flags} --output map.tif")
     with tifffile.TiffFile("map.tif") as image:
         expected = np.array(document[key], float)[::-1]
         np.testing.assert_allclose(image.asarray(), expected, rtol=1e-6)
@@ -208,7 +208,7 @@ def test_a_geotiff_holds_the_chosen_figure_with_north_at_the_top(figure, key):
     [("map", "tiff", b"II*"), ("map", "nc4", b""), ("overpasses", "ical", b"BEGIN:VCALENDAR")],
 )
 def test_alternative_suffixes_are_accepted(command, suffix, signature):
-    output_of(command, f"--output result.{suffix}")
+    run_request(command, f"--output result.{suffix}")
     assert Path(f"result.{suffix}").read_bytes().startswith(signature)
 
 

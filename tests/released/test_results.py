@@ -1,4 +1,4 @@
-"""The released results, errors and files. Add to this, and never take from it."""
+"""The released results, errors and files. Add to this file, and never remove from it."""
 
 import csv
 import io
@@ -24,7 +24,7 @@ ALPS, ELEMENTS = EXAMPLES / "alps.geojson", DATA / "made-up.tle"
 
 
 @cache
-def result_of(name):
+def compute_result(name):
     return {
         "revisit": lambda: isoroute.revisit("landsat", latitudes_deg=[0, 45]),
         "explain": lambda: isoroute.explain("meteor-m", latitudes_deg=55, geometry="paper"),
@@ -57,8 +57,8 @@ CANDIDATE = "altitude_km inclination_deg track_spacing_km sub_cycle_days min_swa
 PLACED = "name raan_deg phase_deg ltan_h new"
 WINDOW = make_shape("start days")
 
-#: What the objects and their JSON both have.
-COMMON = {
+#: The members that a result object and its JSON document both have.
+SHARED_MEMBERS = {
     "revisit": make_shape(
         "engine engine_reason gap_resolution assumptions",
         orbits=ORBITS,
@@ -85,13 +85,13 @@ COMMON = {
     "catalogue": {},
     "satellites": {},
 }
-ATTRIBUTES = {
+OBJECT_ONLY = {
     "explain": make_shape(
         "", orbit=ORBITS[0], latitudes=[WORKING | make_shape("transition three_gaps", stats=STATS)]
     ),
-    "design": make_shape("", revisit=COMMON["revisit"]),
+    "design": make_shape("", revisit=SHARED_MEMBERS["revisit"]),
 }
-JSON_KEYS = {
+JSON_ONLY = {
     "revisit": make_shape("window"),
     "explain": make_shape(
         "",
@@ -146,14 +146,15 @@ COLUMNS = {
 }
 
 
-@pytest.mark.parametrize("name", COMMON)
+@pytest.mark.parametrize("name", SHARED_MEMBERS)
 def test_a_result_has_its_attributes_json_keys_and_columns(name, tmp_path):
-    result, common = result_of(name), COMMON[name] | make_shape("warnings")
+    result, shared = compute_result(name), SHARED_MEMBERS[name] | make_shape("warnings")
     assert (
-        find_missing_members(result, common | ATTRIBUTES.get(name, {}), get_public_attributes) == []
+        find_missing_members(result, shared | OBJECT_ONLY.get(name, {}), get_public_attributes)
+        == []
     )
     document = result.to_dict()
-    assert find_missing_members(document, common | JSON_KEYS.get(name, {}), dict) == []
+    assert find_missing_members(document, shared | JSON_ONLY.get(name, {}), dict) == []
     assert document["schema_version"] == 1 and document["warnings"] == list(result.warnings)
 
     columns = COLUMNS[name].split()
@@ -168,10 +169,10 @@ def test_a_result_has_its_attributes_json_keys_and_columns(name, tmp_path):
 
 
 def test_rows_keep_their_meaning_their_order_and_their_methods():
-    result = result_of("revisit")
+    result = compute_result("revisit")
     assert isinstance(result, isoroute.Revisit) and isinstance(result.overall, isoroute.Stats)
     assert isinstance(result.latitudes[0], isoroute.Stats)
-    assert isinstance(result_of("design").revisit, isoroute.Revisit)
+    assert isinstance(compute_result("design").revisit, isoroute.Revisit)
     gap_s, frequency = result.overall.gaps[-1]
     assert (gap_s, frequency) == (approx(8 * DAY, abs=60), result.overall.max_gap_frequency)
     cycle = result.orbits[0].repeat
@@ -179,7 +180,7 @@ def test_rows_keep_their_meaning_their_order_and_their_methods():
     assert isoroute.revisit(repeat=cycle, swath_km=185).orbits[0].repeat == cycle
 
     # Meteor-M at 55°N, from the paper's Tables 7 and 8 and its Figure 1.
-    explanation = result_of("explain")
+    explanation = compute_result("explain")
     working = explanation.latitudes[0]
     assert explanation.step_vectors[1] == (-14, 1, 14)
     assert working.transition == approx((110.952, 0.189), abs=0.01)
@@ -189,18 +190,22 @@ def test_rows_keep_their_meaning_their_order_and_their_methods():
     assert nodes[0][2:] == approx((-1.048, 8.189, 0.808), abs=0.003)
     assert sum(frequency for _, frequency in working.three_gaps) == approx(1)
 
-    (look,) = result_of("overpasses").overpasses
+    (look,) = compute_result("overpasses").overpasses
     assert abs(look.time - datetime(2026, 8, 6, 10, 38, tzinfo=UTC)) < timedelta(minutes=1)
     for row, name, key in (
         (result.latitudes[0], "revisit", "latitudes"),
         (result.orbits[0], "revisit", "orbits"),
         (working, "explain", "latitudes"),
         (look, "overpasses", "overpasses"),
-        (result_of("orbits").candidates[0], "orbits", "candidates"),
+        (compute_result("orbits").candidates[0], "orbits", "candidates"),
     ):
-        assert row.to_dict() == result_of(name).to_dict()[key][0]
+        assert row.to_dict() == compute_result(name).to_dict()[key][0]
     assert result.overall.to_dict() == result.to_dict()["overall"]
-    assert result_of("map").looks.shape == (3, 2) == result_of("map").to_xarray()["looks"].shape
+    assert (
+        compute_result("map").looks.shape
+        == (3, 2)
+        == compute_result("map").to_xarray()["looks"].shape
+    )
 
 
 @pytest.mark.parametrize(
@@ -216,27 +221,27 @@ def test_rows_keep_their_meaning_their_order_and_their_methods():
 )
 def test_a_result_draws_on_given_axes(name, choice):
     figure, axes = pyplot.subplots()
-    assert result_of(name).plot(ax=axes, **choice) is axes and axes.has_data()
+    assert compute_result(name).plot(ax=axes, **choice) is axes and axes.has_data()
     pyplot.close(figure)
 
 
-@pytest.mark.parametrize("name", COMMON)
-def test_every_answer_has_notes_and_a_public_type(name):
-    result = result_of(name)
+@pytest.mark.parametrize("name", SHARED_MEMBERS)
+def test_every_result_has_notes_and_a_public_type(name):
+    result = compute_result(name)
     assert isinstance(result, isoroute.Result) and type(result).__name__ in isoroute.__all__
     assert [vars(note) for note in result.notes] == result.to_dict()["notes"]
 
 
-def test_the_types_the_window_and_element_sets_as_text():
+def test_public_types_windows_and_element_text_remain_available():
     types = (
         "BestWalker Candidate Catalogue Count Design Explanation Family Gap LatitudeStats Node "
         "Note OrbitSummary Overpass Overpasses Placed RepeatCycle RepeatOrbits RevisitMap "
         "Satellites StepVector SubModel Window Working"
     )
     assert all(isinstance(getattr(isoroute, name), type) for name in types.split())
-    window = result_of("overpasses").window
+    window = compute_result("overpasses").window
     assert (window.start, window.days) == (datetime(2026, 8, 5, tzinfo=UTC), 3)
-    assert result_of("revisit").window is None is result_of("map").window
+    assert compute_result("revisit").window is None is compute_result("map").window
     text = ELEMENTS.read_text()
     assert isoroute.fleet(text).names == isoroute.fleet(elements=text).names == ("BETA",)
     (note,) = isoroute.revisit("landsat", latitudes_deg=89).notes
@@ -249,15 +254,17 @@ def test_errors_have_their_classes_and_exit_statuses():
     assert isinstance(refused.value, ValueError)
     assert run("revisit", "landsat", "--swath=-1").status == 2
 
-    brief = {"repeat": "29/2", "swath_km": 2000, "latitudes_deg": 40, "satellites": 1}
+    requirements = {"repeat": "29/2", "swath_km": 2000, "latitudes_deg": 40, "satellites": 1}
     with ThreadPoolExecutor(1) as executor, pytest.raises(RuntimeError) as missed:
-        isoroute.design_constellation(**brief, target_s="17h", objective="max", executor=executor)
+        isoroute.design_constellation(
+            **requirements, target_s="17h", objective="max", executor=executor
+        )
     assert missed.value.best.target_met is False
     assert run("design", "landsat", "--target", "1s").status == 1
 
 
 @pytest.mark.parametrize(
-    ("words", "files"),
+    ("arguments", "files"),
     [
         ("revisit landsat --lat 0", "--output=a.json --plot=a.png --report=a.html --save=a.toml"),
         ("explain landsat", "--output=a.txt --plot=a.svg"),
@@ -271,10 +278,10 @@ def test_errors_have_their_classes_and_exit_statuses():
         ("missions", "--output=a.csv"),
     ],
 )
-def test_each_command_writes_its_files(words, files, tmp_path, monkeypatch):
+def test_each_command_writes_its_files(arguments, files, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert run(*words.split(), *files.split()).status == 0
-    openings = {
+    assert run(*arguments.split(), *files.split()).status == 0
+    signature_by_suffix = {
         "png": b"\x89PNG",
         "svg": b"<?xml",
         "pdf": b"%PDF",
@@ -285,13 +292,13 @@ def test_each_command_writes_its_files(words, files, tmp_path, monkeypatch):
     }
     for flag in files.split():
         content = (tmp_path / flag.partition("=")[2]).read_bytes()
-        assert content and content.startswith(openings.get(flag.rpartition(".")[2], b""))
+        assert content and content.startswith(signature_by_suffix.get(flag.rpartition(".")[2], b""))
     if "a.nc" in files:
         with xarray.open_dataset("a.nc") as data:
             assert {"latitude", "longitude", *GRID.split()[2:]} <= set(data.variables)
 
 
-def test_the_other_flags():
+def test_the_version_help_and_format_flags_remain():
     assert run("--version").out == f"isoroute {isoroute.__version__}\n"
     assert all(flag in run("-h").out for flag in ("--install-completion", "--show-completion"))
     assert "--port" in run("serve", "--help").out
@@ -311,12 +318,12 @@ def test_every_mission_keeps_its_name_and_its_sensors():
         assert isoroute.mission(name).names == isoroute.mission(name.partition(":")[0]).names
 
 
-def test_the_explorers_route():
+def test_the_revisit_route_keeps_its_formats_and_errors():
     client = TestClient(create_app(), base_url="http://127.0.0.1")
     study = {"version": 1, "fleet": [{"mission": "landsat"}], "latitudes_deg": [0, 45]}
     for query in ("", "?format=json"):
         assert client.post(f"/api/revisit{query}", json=study).json() == (
-            result_of("revisit").to_dict()
+            compute_result("revisit").to_dict()
         )
     rows = csv.DictReader(io.StringIO(client.post("/api/revisit?format=csv", json=study).text))
     assert [float(row["latitude_deg"]) for row in rows] == [0, 45]

@@ -18,35 +18,43 @@ from support import DATA, make_tle
 FLEET = {"repeat": "29/2", "swath_km": 2000}
 PAIR = FLEET | {"walker": "2/1/0"}
 DATES = {"start": "2026-06-01", "days": 6}
-USABLE = {"clear": 0.5, "station": "Svalbard=78,15"}
+CLOUDS_AND_DOWNLINK = {"clear": 0.5, "station": "Svalbard=78,15"}
 POINT, BOX = {"at": "Site=46,7"}, {"bbox_deg": (7, 46, 8, 47)}
 LANDSAT_8 = "\n".join(make_tle(39084))
 
 
-def design(**options):
+def run_quick_design(**options):
     return isoroute.design_constellation(**FLEET, effort=0.01, **options)
 
 
 REQUESTS = {
     "belt": lambda: isoroute.revisit(**FLEET, latitudes_deg="44:46"),
-    "belt, usable": lambda: isoroute.revisit(**PAIR, **USABLE, latitudes_deg=45, lose=1),
+    "belt, usable": lambda: isoroute.revisit(
+        **PAIR, **CLOUDS_AND_DOWNLINK, latitudes_deg=45, lose=1
+    ),
     "best walker": lambda: isoroute.revisit(**FLEET, walker=2, latitudes_deg=45),
     "points": lambda: isoroute.revisit(**FLEET, **POINT, **DATES),
-    "points, usable": lambda: isoroute.revisit(**PAIR, **POINT, **DATES, **USABLE, lose=1),
+    "points, usable": lambda: isoroute.revisit(
+        **PAIR, **POINT, **DATES, **CLOUDS_AND_DOWNLINK, lose=1
+    ),
     "regions": lambda: isoroute.revisit(**FLEET, bbox_deg=[(7, 46, 8, 47), (9, 46, 10, 47)]),
     "explain": lambda: isoroute.explain(**FLEET),
     "overpasses, point": lambda: isoroute.overpasses(**FLEET, **POINT, **DATES),
-    "overpasses, area": lambda: isoroute.overpasses(**FLEET, **BOX, **DATES, **USABLE, tz="UTC+2"),
+    "overpasses, area": lambda: isoroute.overpasses(
+        **FLEET, **BOX, **DATES, **CLOUDS_AND_DOWNLINK, tz="UTC+2"
+    ),
     "map": lambda: isoroute.revisit_map(**FLEET, **BOX, **DATES, resolution_deg=1),
-    "map, usable": lambda: isoroute.revisit_map(**FLEET, **BOX, **USABLE, resolution_deg=1),
+    "map, usable": lambda: isoroute.revisit_map(
+        **FLEET, **BOX, **CLOUDS_AND_DOWNLINK, resolution_deg=1
+    ),
     "orbits": lambda: isoroute.repeat_orbits(
         altitude_km="700:760", max_days=2, swath_km=2000, walker=2, latitudes_deg=45
     ),
-    "design, target": lambda: design(latitudes_deg=45, target_s="12h"),
-    "design, loss": lambda: design(**POINT, **DATES, satellites=2, lose=1),
+    "design, target": lambda: run_quick_design(latitudes_deg=45, target_s="12h"),
+    "design, loss": lambda: run_quick_design(**POINT, **DATES, satellites=2, lose=1),
     "trade": lambda: isoroute.trade(repeat="29/2", latitudes_deg=45, vary={"swath_km": [2000]}),
     "trade, usable": lambda: isoroute.trade(
-        **FLEET, **POINT, **USABLE, lose=1, vary={"walker": [2, 1]}
+        **FLEET, **POINT, **CLOUDS_AND_DOWNLINK, lose=1, vary={"walker": [2, 1]}
     ),
     "catalogue": lambda: isoroute.missions("landsat"),
     "check": lambda: isoroute.missions("landsat", check=LANDSAT_8),
@@ -55,7 +63,7 @@ REQUESTS = {
 
 
 @cache
-def result_of(variant):
+def compute_result(variant):
     return REQUESTS[variant]()
 
 
@@ -178,7 +186,7 @@ COLUMNS = {
 
 @pytest.mark.parametrize("variant", REQUESTS)
 def test_a_result_keeps_its_attributes_and_json_keys(variant):
-    result = result_of(variant)
+    result = compute_result(variant)
     document = result.to_dict()
     shared = SHARED_MEMBERS.get(variant, {}) | make_shape("notes warnings")
     for shape in (shared, OBJECT_ONLY.get(variant, {})):
@@ -193,7 +201,7 @@ def test_a_result_keeps_its_attributes_and_json_keys(variant):
 
 @pytest.mark.parametrize("variant", COLUMNS)
 def test_a_result_keeps_its_csv_columns_in_order(variant, tmp_path):
-    result, columns = result_of(variant), COLUMNS[variant].split()
+    result, columns = compute_result(variant), COLUMNS[variant].split()
     result.save(tmp_path / "result.csv")
     header, *rows = csv.reader((tmp_path / "result.csv").read_text("utf-8").splitlines())
     assert header[: len(columns)] == columns
@@ -202,13 +210,13 @@ def test_a_result_keeps_its_csv_columns_in_order(variant, tmp_path):
 
 
 def test_rows_keep_their_exported_types():
-    belt, points = result_of("belt"), result_of("points, usable")
-    explanation, designed = result_of("explain"), result_of("design, target")
+    belt, points = compute_result("belt"), compute_result("points, usable")
+    explanation, designed = compute_result("explain"), compute_result("design, target")
     working = explanation.latitudes[0]
     instances = {
         "BestWalker": designed.best_walker,
-        "Candidate": result_of("orbits").candidates[0],
-        "Catalogue": result_of("check"),
+        "Candidate": compute_result("orbits").candidates[0],
+        "Catalogue": compute_result("check"),
         "Count": designed.counts[0],
         "Design": designed,
         "Explanation": explanation,
@@ -218,13 +226,13 @@ def test_rows_keep_their_exported_types():
         "Node": working.sub_models[0].nodes[0],
         "Note": isoroute.revisit(**FLEET, latitudes_deg=0, start="2026-06-01", days=0.1).notes[0],
         "OrbitSummary": belt.orbits[0],
-        "Overpass": result_of("overpasses, point").overpasses[0],
-        "Overpasses": result_of("overpasses, point"),
+        "Overpass": compute_result("overpasses, point").overpasses[0],
+        "Overpasses": compute_result("overpasses, point"),
         "Placed": designed.satellites[0],
         "RepeatCycle": belt.orbits[0].repeat,
-        "RepeatOrbits": result_of("orbits"),
-        "RevisitMap": result_of("map"),
-        "Satellites": result_of("satellites"),
+        "RepeatOrbits": compute_result("orbits"),
+        "RevisitMap": compute_result("map"),
+        "Satellites": compute_result("satellites"),
         "Stats": points.places[0],
         "StepVector": explanation.step_vectors[0],
         "SubModel": working.sub_models[0],
@@ -236,18 +244,18 @@ def test_rows_keep_their_exported_types():
 
 
 def test_rows_convert_to_their_part_of_the_json_document():
-    result = result_of("points, usable")
+    result = compute_result("points, usable")
     document = result.to_dict()
     assert result.places[0].to_dict() == document["places"][0]
     assert result.latency.to_dict() == document["latency"]
     assert result.after_loss.to_dict() == document["after_loss"]
     assert result.after_loss.worst.to_dict() == document["after_loss"]["worst"]
-    trade = result_of("trade, usable")
+    trade = compute_result("trade, usable")
     assert trade.cases[0].to_dict() == trade.to_dict()["cases"][0]
 
 
 def test_a_refused_trade_case_keeps_its_error_and_the_others_go_on():
-    computed, refused = result_of("trade, usable").cases
+    computed, refused = compute_result("trade, usable").cases
     assert computed.error is None and computed.pareto is True and computed.satellites == 2
     assert refused.error and refused.overall is None and refused.pareto is False
     assert refused.settings == {"walker": 1}
@@ -256,7 +264,7 @@ def test_a_refused_trade_case_keeps_its_error_and_the_others_go_on():
 def test_overpass_fields_are_filled_when_they_apply_and_null_otherwise():
     optional = "start end local_time covered covered_so_far chance_clear chance_so_far"
     optional += " downlink_time station"
-    at_point, over_area = result_of("overpasses, point"), result_of("overpasses, area")
+    at_point, over_area = compute_result("overpasses, point"), compute_result("overpasses, area")
     for name in optional.split():
         assert at_point.to_dict()["overpasses"][0][name] is None, name
         assert over_area.to_dict()["overpasses"][0][name] is not None, name

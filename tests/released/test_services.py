@@ -49,7 +49,7 @@ def client():
         yield test_client
 
 
-def text_of(response, format_name):
+def read_checked_body(response, format_name):
     """Check the status and the media type of a response, and return its body."""
     assert response.status_code == 200, response.text
     assert response.headers["content-type"].startswith(MEDIA_TYPES[format_name])
@@ -64,10 +64,12 @@ def text_of(response, format_name):
         ("map", "json csv study"),
     ],
 )
-def test_a_route_answers_with_the_file_that_the_library_writes(client, route, formats, tmp_path):
+def test_a_route_returns_the_file_that_the_library_writes(client, route, formats, tmp_path):
     result = getattr(isoroute, FUNCTIONS[route])(**STUDIES[route])
     for name in formats.split():
-        text = text_of(client.post(f"/api/{route}?format={name}", json=STUDIES[route]), name)
+        text = read_checked_body(
+            client.post(f"/api/{route}?format={name}", json=STUDIES[route]), name
+        )
         path = tmp_path / ("result.toml" if name == "study" else f"result.{name}")
         result.save(path)
         if name == "study":
@@ -97,7 +99,7 @@ def test_the_design_route_has_four_formats_and_runs_three_searches_at_once(clien
     assert responses[refused].json()["error"].keys() >= {"key", "message"}
     responses[refused] = post(refused)
 
-    texts = {name: text_of(response, name) for name, response in responses.items()}
+    texts = {name: read_checked_body(response, name) for name, response in responses.items()}
     assert json.loads(texts["json"])["target_met"] is False
     assert texts["csv"].startswith("name,raan_deg,phase_deg,ltan_h,new")
     assert tomllib.loads(texts["study"])["version"] == 1
@@ -119,7 +121,7 @@ def test_a_route_refuses_with_its_documented_statuses(client, route):
 
 
 @pytest.mark.slow
-def test_serve_prints_its_address_and_answers_there():
+def test_serve_prints_its_address_and_responds_there():
     command = [*COMMAND, "serve", "--port", "0"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
@@ -134,7 +136,7 @@ def test_serve_prints_its_address_and_answers_there():
 
 
 class ElementHandler(BaseHTTPRequestHandler):
-    """Stands in for CelesTrak. It answers every query with the server's status and one set."""
+    """A mock of CelesTrak that replies to every query with a set status and one element set."""
 
     def do_GET(self):
         record = {
@@ -204,7 +206,7 @@ def test_searches_and_trades_run_on_a_dask_cluster():
 
 
 class InterruptedExecutor:
-    """Runs the first task, and acts as if the user pressed Ctrl-C while waiting for the others."""
+    """An executor that runs the first task and simulates Ctrl-C while waiting for the others."""
 
     def __init__(self):
         self.has_run = False

@@ -37,7 +37,7 @@ KML_POLYGON = KML.format(
 )
 
 
-def position_of(at):
+def resolve_position(at):
     (place,) = isoroute.revisit(**FLEET, at=at).places
     return place.latitude_deg, place.longitude_deg
 
@@ -102,7 +102,7 @@ def test_a_study_with_every_key_of_the_first_version_opens():
     ids=lambda at: at if isinstance(at, str) else type(at).__name__,
 )
 def test_a_point_keeps_each_of_its_forms(at):
-    assert position_of(at) == approx((46.95, 7.45), abs=0.01)
+    assert resolve_position(at) == approx((46.95, 7.45), abs=0.01)
 
 
 def test_site_lists_keep_their_formats(tmp_path):
@@ -115,7 +115,7 @@ def test_site_lists_keep_their_formats(tmp_path):
         KML.format("<Point><coordinates>7,46</coordinates></Point>")
     )
     for path in tmp_path.iterdir():
-        assert position_of(path) == (46, 7), path.name
+        assert resolve_position(path) == (46, 7), path.name
     (place,) = isoroute.revisit(**FLEET, at=tmp_path / "sites.csv").places
     assert place.name == "A" and place.clear_looks == approx(place.looks / 2)
 

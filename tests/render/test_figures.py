@@ -16,19 +16,19 @@ from isoroute.render.style import build_figure
 
 from support import EXAMPLES, HOSTILE_NAMES, make_tle, write_tle
 
-PATTERN = {"altitude_km": 550, "walker": "24/6/1", "off_nadir_deg": 30}
-RESULTS = {
+WALKER = {"altitude_km": 550, "walker": "24/6/1", "off_nadir_deg": 30}
+REQUESTS = {
     "one satellite": lambda: isoroute.revisit("meteor-m"),
-    "pattern": lambda: isoroute.revisit(**PATTERN),
+    "pattern": lambda: isoroute.revisit(**WALKER),
     "holes": lambda: isoroute.revisit("swot", latitudes_deg="-90:90"),
     "never seen": lambda: isoroute.revisit("landsat", latitudes_deg=89),
     "diagram": lambda: isoroute.explain("meteor-m", latitudes_deg=[55, 60]),
-    "diagram of a pattern": lambda: isoroute.explain(**PATTERN),
+    "diagram of a pattern": lambda: isoroute.explain(**WALKER),
     "diagram with holes": lambda: isoroute.explain("kanopus-v:mss", latitudes_deg=[-45, 89]),
     "map": lambda: isoroute.revisit_map("sentinel-2", region=EXAMPLES / "alps.geojson"),
     "map with holes": lambda: isoroute.revisit_map("swot", bbox_deg=(170, -48, -175, -34)),
-    "world map": lambda: isoroute.revisit_map(**PATTERN, days=1, resolution_deg=5),
-    "timeline": lambda: isoroute.overpasses(**PATTERN, at=(0, 0), start="2026-03-01", days=9),
+    "world map": lambda: isoroute.revisit_map(**WALKER, days=1, resolution_deg=5),
+    "timeline": lambda: isoroute.overpasses(**WALKER, at=(0, 0), start="2026-03-01", days=9),
     "no looks": lambda: isoroute.overpasses("landsat", at=(89, 0), start="2026-03-01"),
     "orbits": lambda: isoroute.repeat_orbits(altitude_km="500:700", max_days=12, swath_km=300),
     "design": lambda: isoroute.design_constellation("meteor-m", latitudes_deg=50, target_s="1d"),
@@ -36,8 +36,8 @@ RESULTS = {
 
 
 @cache
-def result_of(name):
-    return RESULTS[name]()
+def compute_result(name):
+    return REQUESTS[name]()
 
 
 @pytest.mark.parametrize(
@@ -49,107 +49,112 @@ def result_of(name):
 )
 def test_the_diagrams_columns_have_the_heights_and_widths_of_table_9(latitude, table_9):
     result = isoroute.explain("meteor-m", latitudes_deg=latitude, geometry="paper")
-    panels, found = build_figure(get_view(result).draw).axes, Counter()
+    panels, frequency_by_gap = build_figure(get_view(result).draw).axes, Counter()
     for axes in panels:
-        columns = sorted((p for p in axes.patches if p.get_gid() == "gap"), key=lambda p: p.get_x())
+        columns = sorted(
+            (patch for patch in axes.patches if patch.get_gid() == "gap"),
+            key=lambda patch: patch.get_x(),
+        )
         length = -2 * columns[0].get_x()
         ends = [column.get_x() + column.get_width() for column in columns]
         assert ends == approx([*(column.get_x() for column in columns[1:]), length / 2])
         for column in columns:
-            found[round(column.get_height())] += column.get_width() / length / len(panels)
-    assert found == approx(table_9, abs=0.003)
+            frequency_by_gap[round(column.get_height())] += (
+                column.get_width() / length / len(panels)
+            )
+    assert frequency_by_gap == approx(table_9, abs=0.003)
 
 
-@pytest.mark.parametrize("name", RESULTS)
+@pytest.mark.parametrize("name", REQUESTS)
 @pytest.mark.slow
 def test_no_label_overlaps_another_or_is_cut_off(name):
-    figure = build_figure(get_view(result_of(name)).draw)
-    drawn, canvas = [], FigureCanvasAgg(figure)
+    figure = build_figure(get_view(compute_result(name)).draw)
+    drawn_texts, canvas = [], FigureCanvasAgg(figure)
     canvas.draw()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Text, "draw", lambda text, renderer: drawn.append(text))
+        patch.setattr(Text, "draw", lambda text, renderer: drawn_texts.append(text))
         figure.set_layout_engine("none")
         canvas.draw()
     boxes = [
         (text.get_text(), Text.get_window_extent(text))
-        for text in set(drawn)
+        for text in set(drawn_texts)
         if text.get_visible() and text.get_text()
     ]
     assert len(boxes) > 4
-    for words, box in boxes:
-        assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max), words
-    for (first, one), (second, other) in itertools.combinations(boxes, 2):
-        assert not one.padded(-1).overlaps(other), (first, second)
+    for label, box in boxes:
+        assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max), label
+    for (first_label, first_box), (second_label, second_box) in itertools.combinations(boxes, 2):
+        assert not first_box.padded(-1).overlaps(second_box), (first_label, second_label)
 
 
 @pytest.mark.parametrize("name", ["pattern", "diagram", "map", "timeline", "orbits", "design"])
 def test_a_chart_takes_axes_and_returns_them(name):
     figure, axes = pyplot.subplots()
-    assert result_of(name).plot(axes) is axes and axes.has_data()
-    assert result_of(name).plot().figure is not figure
+    assert compute_result(name).plot(axes) is axes and axes.has_data()
+    assert compute_result(name).plot().figure is not figure
     pyplot.close("all")
 
 
-def test_the_lines_by_latitude_are_the_results_figures_in_days():
-    result = result_of("one satellite")
+def test_the_latitude_chart_plots_the_results_gaps_in_days():
+    result = compute_result("one satellite")
     longest, effective, _ = result.plot().lines
     assert effective.get_ydata() == approx(
-        [one.effective_gap_s / 86400 for one in result.latitudes]
+        [row.effective_gap_s / 86400 for row in result.latitudes]
     )
-    assert longest.get_ydata() == approx([one.max_gap_s / 86400 for one in result.latitudes])
-    spread = result.plot(kind="distribution")
+    assert longest.get_ydata() == approx([row.max_gap_s / 86400 for row in result.latitudes])
+    distribution_axes = result.plot(kind="distribution")
     assert (
-        sum(bar.get_height() for bar in spread.patches)
+        sum(bar.get_height() for bar in distribution_axes.patches)
         == approx(1)
-        == spread.lines[0].get_ydata()[-1]
+        == distribution_axes.lines[0].get_ydata()[-1]
     )
     pyplot.close("all")
 
 
 @pytest.mark.parametrize(
-    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")]
+    ("suffix", "signature"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")]
 )
-def test_the_suffix_sets_the_pictures_format(tmp_path, suffix, start):
-    result_of("map").save(path := tmp_path / f"map.{suffix}")
-    assert path.read_bytes().startswith(start)
+def test_the_suffix_sets_the_image_format(tmp_path, suffix, signature):
+    compute_result("map").save(path := tmp_path / f"map.{suffix}")
+    assert path.read_bytes().startswith(signature)
 
 
 @pytest.mark.parametrize("name", ["holes", "design"])
 @pytest.mark.slow
-def test_a_report_stands_alone_and_its_study_reproduces_it(tmp_path, name):
-    result_of(name).save(path := tmp_path / "report.html")
+def test_a_report_is_self_contained_and_its_study_reproduces_it(tmp_path, name):
+    compute_result(name).save(path := tmp_path / "report.html")
     page = path.read_text(encoding="utf-8")
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"} and "<script" not in page
     assert page.count("<img") >= 2 and "<table" in page and "Assumptions" in page
     (tmp_path / "study.toml").write_text(html.unescape(page.split("<pre>")[1].split("</pre>")[0]))
-    assert isoroute.revisit(tmp_path / "study.toml").overall == result_of(name).overall
+    assert isoroute.revisit(tmp_path / "study.toml").overall == compute_result(name).overall
 
 
-def test_a_hostile_name_stays_text(tmp_path):
+def test_markup_in_a_name_is_escaped(tmp_path):
     path = write_tle(
         tmp_path, {name: make_tle(k + 1, node=50 * k) for k, name in enumerate(HOSTILE_NAMES)}
     )
     looks = isoroute.overpasses(path, swath_km=2500, at=(70, 0), start="2026-01-01", days=1)
     result = isoroute.revisit(path, swath_km=2500, latitudes_deg=70, days=1)
-    written = {}
+    text_by_suffix = {}
     for source, suffix in ((looks, "svg"), (looks, "csv"), (looks, "txt"), (result, "html")):
         source.save(tmp_path / f"out.{suffix}")
-        written[suffix] = (tmp_path / f"out.{suffix}").read_text(encoding="utf-8")
+        text_by_suffix[suffix] = (tmp_path / f"out.{suffix}").read_text(encoding="utf-8")
     for name in HOSTILE_NAMES:
-        assert name in written["txt"]
+        assert name in text_by_suffix["txt"]
         assert all(
             html.escape(name) in text
-            for text in (written["svg"], written["html"], looks._repr_html_())
+            for text in (text_by_suffix["svg"], text_by_suffix["html"], looks._repr_html_())
         )
-    assert "<script" not in written["svg"] + written["html"] + looks._repr_html_()
-    assert ",'=1+1," in written["csv"] and ",=" not in written["csv"]
+    assert "<script" not in text_by_suffix["svg"] + text_by_suffix["html"] + looks._repr_html_()
+    assert ",'=1+1," in text_by_suffix["csv"] and ",=" not in text_by_suffix["csv"]
 
 
 def test_two_results_on_one_axes_share_its_unit():
-    axes = result_of("pattern").plot(result_of("one satellite").plot())
+    axes = compute_result("pattern").plot(compute_result("one satellite").plot())
     assert axes.get_ylabel() == "gap (days)" and axes.get_ylim()[1] > max(axes.lines[0].get_ydata())
-    rows = result_of("pattern").latitudes
-    assert axes.lines[3].get_ydata() == approx([one.max_gap_s / 86400 for one in rows])
+    rows = compute_result("pattern").latitudes
+    assert axes.lines[3].get_ydata() == approx([row.max_gap_s / 86400 for row in rows])
     pyplot.close("all")
 
 

@@ -125,7 +125,7 @@ def test_an_unknown_format_gets_the_error_document(client, route, format_name):
 @pytest.mark.parametrize(
     ("route", "change", "expected"),
     [
-        ("map", {"resolution_deg": 0.01}, "Give a larger `resolution_deg`."),
+        ("map", {"resolution_deg": 0.01}, "Set a larger `resolution_deg`."),
         ("overpasses", {"at": [[0, k / 10] for k in range(2001)]}, "2,000 sites"),
         ("design", {"satellites": 2, "time_limit_s": "1h"}, "limit of 5 min"),
         ("design", {"satellites": 101}, "100"),
@@ -186,11 +186,11 @@ def test_a_dropped_file_is_recognised_by_its_content(client):
 @pytest.mark.parametrize(
     ("call", "key", "ending"),
     [
-        ({"options": {"altitude_km": "9000"}}, "altitude_km", "Give “Inclination”."),
+        ({"options": {"altitude_km": "9000"}}, "altitude_km", "Specify “Inclination”."),
         (
             {"options": {"altitude_km": "500"}},
             "swath_km",
-            "Give “Swath”, “Off-nadir angle” or “Minimum elevation”.",
+            "Specify “Swath”, “Off-nadir angle” or “Minimum elevation”.",
         ),
         ({"missions": ["landsat"], "options": {"select": ["x*"]}}, "select", "and LANDSAT 7."),
     ],

@@ -54,7 +54,7 @@ def test_a_search_returns_its_best_design_at_the_time_limit(server):
 def test_the_error_for_an_impossible_target_names_study_keys(server):
     response = post(server, "api/design", SLOW_DESIGN | {"max_gap_s": 0})
     assert response.status_code == 422
-    assert "Give `cone_deg` or `min_elevation_deg`" in response.json()["error"]["message"]
+    assert "Specify `cone_deg` or `min_elevation_deg`" in response.json()["error"]["message"]
 
 
 def test_searches_do_not_block_other_requests_and_end_on_disconnect(server):

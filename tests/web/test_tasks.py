@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 import isoroute
+from isoroute.base.quantities import format_upper_bound
 
 from browsing import (
     SERVER_MARKS,
@@ -198,7 +199,7 @@ def test_a_search_shows_progress_and_can_be_stopped_and_downloaded(visit):
     count = int(re.search(r"(\d+) satellites", page.inner_text("#headline"))[1])
     shown = page.locator("tbody tr").first.inner_text().split()[-2:]
     study = isoroute.revisit(download(page, "#study"))
-    assert [f"{study.overall.max_gap_s / HOUR:#.4g}", "h"] == shown
+    assert shown == format_upper_bound(study.overall.max_gap_s, 4, unit="h").split()
     for button in ("#tle", "#xml"):
         assert len(isoroute.fleet(download(page, button), swath_km=1000)) == count
     assert read_pixel(page, locate_map_point(page, 0.5, 0.25))[3] == 255

@@ -63,7 +63,7 @@ def test_a_cloudy_belt_has_the_figures_of_closely_spaced_parallels(fleet, belt_d
 
 
 def test_parallels_that_cross_several_polygons_count_in_the_point_mean():
-    """The northern half is two boxes on the same parallels, and has the shorter gaps."""
+    # The two northern boxes share their parallels, and have shorter gaps than the southern box.
     boxes = [(0, 30, 20, 40), (0, 60, 10, 70), (20, 60, 30, 70)]
     expected_s = isoroute.revisit(**LANDSAT, bbox_deg=boxes).overall.point_mean_gap_s
     cloudy = isoroute.revisit(**LANDSAT, bbox_deg=boxes, clear=0.5).overall

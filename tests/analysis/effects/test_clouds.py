@@ -205,7 +205,8 @@ def test_only_a_radar_that_sees_all_the_ground_bounds_the_gap():
     for sources in (["sentinel-2"], ["sentinel-2", "swot"]):
         result = isoroute.revisit(*sources, **belt | {"latitudes_deg": "0:20"})
         assert result.overall.max_gap_s is result.overall.max_gap_latitude_deg is None
-        assert "95% of the gaps" in repr(result) and "never more" not in repr(result)
+        text = repr(result).replace("\n", " ")
+        assert "95% of the gaps" in text and "never more" not in text
 
 
 def test_a_sensor_is_all_weather_if_declared_or_if_it_has_radar_geometry():
@@ -221,7 +222,7 @@ def test_a_sky_that_is_always_or_never_clear():
     for ground in ({"at": (45, 7)}, {"latitudes_deg": "0:10"}):
         never = isoroute.revisit("landsat", **ground, clear=0)
         assert (never.overall.coverage, never.overall.mean_gap_s) == (0, None)
-        assert "never seen clear" in repr(never)
+        assert "never seen cloud-free" in repr(never)
 
 
 def test_the_default_year_cuts_no_monsoon_and_a_window_that_does_gets_a_note():
@@ -259,14 +260,14 @@ def test_passes_over_an_area_give_the_expected_clear_fraction():
         ("revisit landsat --clear=-0.1", "from 0 to 1"),
         ("revisit landsat --clear 0,4", "decimals with a point"),
         ("revisit landsat --clear 0.1,0.2,0.3", "twelve"),
-        ("revisit landsat --cloud-memory 1d", "Give --clear or --clouds"),
+        ("revisit landsat --cloud-memory 1d", "Specify --clear or --clouds"),
         ("revisit landsat --clouds 0.4", "use --clear"),
         ("revisit landsat --clear 0.4 --loss-exponent 20", "at most 6"),
         ("revisit landsat --at 0,20.2 --clear 1e-9", "too rare"),
         ("revisit landsat --clear 0.4 --lose 1 --objective max", "gaps have no upper bound"),
-        ("map landsat --clear 0.4 --figure max", "no gap is the longest"),
+        ("map landsat --clear 0.4 --figure max", "max has no value under clouds"),
         ("map landsat --figure clear", "needs clouds"),
-        ("explain landsat --clear 0.4", "plays no part"),
+        ("explain landsat --clear 0.4", "does not apply to explain"),
         (
             "revisit --repeat 1/1 --inclination 0 --position 100:0 --cone 8 --at 0,0 --clear .5",
             "stays in view",

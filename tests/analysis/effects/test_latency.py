@@ -179,8 +179,11 @@ def test_a_satellite_that_never_sees_a_station_is_named_and_not_averaged_away(el
 
 
 def test_options_that_need_a_station_are_rejected_without_one():
-    for words in ("revisit landsat --station-elevation 10", "map landsat --figure latency"):
-        assert "Give --station too" in run(*words.split()).err
+    for arguments, hint in (
+        ("revisit landsat --station-elevation 10", "Specify --station too"),
+        ("map landsat --figure latency", "Also set --station"),
+    ):
+        assert hint in run(*arguments.split()).err
 
 
 def test_the_response_of_a_drifting_orbit_is_found_over_many_of_its_gaps():

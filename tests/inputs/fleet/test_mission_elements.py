@@ -86,7 +86,8 @@ def check_catalogue(*sources, check):
 def test_a_set_at_another_position_disagrees_with_the_catalogue(path):
     assert check_catalogue(check=path)["LANDSAT 8"]["agrees"] is False
     ran = run("missions", "landsat", "--check", path)
-    assert "does not with LANDSAT 8" in ran.out and "no element set: LANDSAT 9" in ran.out
+    assert "It disagrees with LANDSAT 8" in ran.out
+    assert "no element set and were not checked: LANDSAT 9" in ran.out
     assert run("missions", "terra", "--check", path).status == 2
 
 
@@ -113,4 +114,4 @@ def test_two_sensors_of_the_station_make_one_look_a_pass():
 
 def test_a_mission_that_moves_its_track_is_analysed_in_a_window():
     result = isoroute.revisit("biomass", elements="\n".join(make_tle(63772)), latitudes_deg=0)
-    assert result.window.days == 30 and "moves its track" in result.warnings[0]
+    assert result.window.days == 30 and "shifts its ground track" in result.warnings[0]

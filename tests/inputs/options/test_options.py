@@ -51,8 +51,7 @@ class RequestIntercepted(Exception):
 
 @pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
 def test_a_commands_request_has_a_field_for_each_of_its_options(command, monkeypatch):
-    """An option without one would be parsed, and then ignored."""
-
+    # An option with no request field would be parsed and then ignored.
     def stop(_, request_type):
         raise RequestIntercepted(request_type)
 
@@ -102,7 +101,9 @@ def test_the_help_lists_a_commands_options_under_their_headings(command):
             heading_by_flag[line.split()[0]] = heading
         elif line.endswith(":") and not line.startswith(" "):
             heading = line[:-1]
-    for flag in ("--scheduler", "--format", "--output", "--plot", "--report", "--save", "--export"):
+    # These flags belong to the command line only, so the table of options does not list them.
+    file_flags = ("--output", "--plot", "--report", "--save", "--export")
+    for flag in ("--scheduler", "--format", "--verbose", *file_flags):
         heading_by_flag.pop(flag, None)
     assert heading_by_flag == {
         option.flag: TOPICS[option.topic] for option in get_command_options(command).values()

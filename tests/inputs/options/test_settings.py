@@ -65,9 +65,9 @@ def test_mission_names_as_people_type_them(name):
         ({"swath_km": 0}, "out of range"),
         ({"latitudes_deg": 91}, "from -90 to 90"),
         ({"latitudes_deg": "-45S"}, "both a minus sign and a hemisphere"),
-        ({"latitudes_deg": "60:30"}, "does not rise"),
+        ({"latitudes_deg": "60:30"}, "not an increasing range"),
         ({"latitudes_deg": []}, "0 latitudes"),
-        ({"walker": "24/5/1"}, "planes that divide"),
+        ({"walker": "24/5/1"}, "a multiple of the number of planes"),
         ({"walker": "24/6/6"}, "from 0 to 5"),
         ({"star": True}, "`walker`"),
         ({"look": "left"}, "`incidence_deg`"),
@@ -84,11 +84,11 @@ def test_mission_names_as_people_type_them(name):
         ({"passes": "desending"}, "Did you mean descending?"),
         ({"seed": 1}, "It is for design"),
         ({"geometry": "paper", "strips_km": "1:9"}, "centred swath"),
-        ({"latitudes_deg": "0:90:1e-9"}, "past the limit of 20,000"),
-        ({"walker": "900000000/1/0"}, "past the limit of 100,000"),
-        ({"days": 1e9}, "past the limit of 36,525"),
-        ({"repeat": "1500001/100000"}, "past the limit of 10,000"),
-        ({"walker": "5000/50/1", "days": 3000}, "past the limit of 5,000,000"),
+        ({"latitudes_deg": "0:90:1e-9"}, "exceeds the limit of 20,000"),
+        ({"walker": "900000000/1/0"}, "exceeds the limit of 100,000"),
+        ({"days": 1e9}, "exceeds the limit of 36,525"),
+        ({"repeat": "1500001/100000"}, "exceeds the limit of 10,000"),
+        ({"walker": "5000/50/1", "days": 3000}, "exceeds the limit of 5,000,000"),
     ],
 )
 def test_impossible_input_is_refused_with_the_value_and_the_rule(options, words):
@@ -110,7 +110,7 @@ def test_a_missing_or_misspelt_input_is_named_in_the_error(tmp_path):
 
 
 def test_a_grid_past_the_limit_is_refused():
-    with pytest.raises(InputError, match="grid cells is past the limit"):
+    with pytest.raises(InputError, match="grid cells exceeds the limit"):
         isoroute.revisit_map("landsat", resolution_deg=0.01)
 
 

@@ -225,7 +225,7 @@ def test_one_satellite_at_many_epochs_or_in_two_files_is_counted_once(tmp_path):
         for day in days
     ]
     options = {"swath_km": 2000, "latitudes_deg": 30, "days": 3}
-    for start, chosen, rule in ((None, 1, "newest"), ("2026-04-01", 2, "around its own epoch")):
+    for start, chosen, rule in ((None, 1, "newest"), ("2026-04-01", 2, "used around its epoch")):
         result = isoroute.revisit(*paths, start=start, **options)
         assert result.overall == isoroute.revisit(paths[chosen], start=start, **options).overall
         assert rule in result.warnings[0]

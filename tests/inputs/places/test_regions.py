@@ -96,7 +96,8 @@ def test_a_ring_encloses_the_expected_area(case, direction):
     enclosed = read_region(polygon(ring[::direction]))
     assert enclosed.shape.area == approx(area, rel=1e-9)
     assert enclosed.shape.contains(shapely.Point(inside))
-    assert [note.code for note in enclosed.notes] == ["antimeridian"] * (case not in AS_WRITTEN)
+    expected_codes = [] if case in AS_WRITTEN else ["antimeridian"]
+    assert [note.code for note in enclosed.notes] == expected_codes
 
 
 @pytest.mark.parametrize(
