@@ -52,7 +52,7 @@ def test_the_default_belt_is_all_that_the_fleet_reaches():
         (["landsat", "sentinel-2"], {}, "different orbits"),
         (["swot"], {}, "several strips"),
         (["sentinel-3:olci", "sentinel-3:slstr"], {}, "different sensors"),
-        (["landsat"], {"cone_deg": 30}, "round footprint"),
+        (["landsat"], {"cone_deg": 30}, "circular footprint"),
         (["landsat"], {"days": 20}, "window"),
         (["landsat"], {"bbox_deg": (0, 0, 9, 9)}, "region"),
         ([], {"altitude_km": 20000, "inclination_deg": 55, "off_nadir_deg": 12}, "too high"),

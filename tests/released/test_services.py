@@ -173,8 +173,8 @@ def element_server(tmp_path, monkeypatch):
 
 
 def test_each_form_of_download_is_accepted(element_server):
-    for words in ("celestrak:39084", "celestrak:resource", "landsat-8 --elements celestrak"):
-        (satellite,) = run("missions", *words.split(), "--format", "json").json["satellites"]
+    for command_line in ("celestrak:39084", "celestrak:resource", "landsat-8 --elements celestrak"):
+        (satellite,) = run("missions", *command_line.split(), "--format", "json").json["satellites"]
         assert satellite["catalog_number"] == 39084
     (check,) = run("missions", "landsat-8", "--check", "celestrak", "--format=json").json["checks"]
     assert check["satellite"] == "LANDSAT 8"
@@ -200,9 +200,11 @@ def test_searches_and_trades_run_on_a_dask_cluster():
     with LocalCluster(
         n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
     ) as cluster:
-        for words in ("trade --vary walker=1,2", "design --satellites 2 --effort 0.01"):
-            on_cluster = run(*words.split(), *request, "--scheduler", cluster.scheduler_address)
-            assert on_cluster.json == run(*words.split(), *request).json
+        for command_line in ("trade --vary walker=1,2", "design --satellites 2 --effort 0.01"):
+            on_cluster = run(
+                *command_line.split(), *request, "--scheduler", cluster.scheduler_address
+            )
+            assert on_cluster.json == run(*command_line.split(), *request).json
 
 
 class InterruptedExecutor:
