@@ -251,7 +251,7 @@ def _build_request(
         (
             "station_elevation_deg",
             request.usable.station,
-            "needs a station." + Hint("Specify {station} too."),
+            "needs a ground station." + Hint("Also set {station}."),
         ),
     ):
         if key in options and not is_used and "vary" not in settings:

@@ -169,7 +169,7 @@ def _read_source(source: Source | Study) -> Study:
             f"{format_value(source)} is not a source. Pass each fleet, name or path separately."
         )
     if isinstance(source, str) and is_celestrak(source) and not os.path.exists(source):
-        return Study((FleetGroup(file=source, reading=load_named_elements(source)),))
+        return Study((FleetGroup(file=source, loaded_elements=load_named_elements(source)),))
     if isinstance(source, str) and _is_mission_source(source):
         catalogue.find_mission(source)
         return Study((FleetGroup(mission=source),))
@@ -182,7 +182,7 @@ def _read_source(source: Source | Study) -> Study:
     if is_study(text):
         study = read_study(text, os.path.dirname(path))
         return Study(study.groups, study.settings, (path, *study.paths))
-    return Study((FleetGroup(file=path, reading=read_elements(text)),), {}, (path,))
+    return Study((FleetGroup(file=path, loaded_elements=read_elements(text)),), {}, (path,))
 
 
 def _is_mission_source(source: str) -> bool:
@@ -197,7 +197,7 @@ def _read_inline_source(text: str) -> Study:
     """Build a study from element sets passed as text. The text of a study file is rejected."""
     if is_study(SourceText("", text)):
         raise InputError("This text is a study. Save it as a file, and pass its path.")
-    return Study((FleetGroup(reading=read_inline_elements(text, "")),))
+    return Study((FleetGroup(loaded_elements=read_inline_elements(text, "")),))
 
 
 def _build_not_found_error(path: str) -> FileError:

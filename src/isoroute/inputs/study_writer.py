@@ -153,7 +153,7 @@ def serialise_sites(sites: Sites, folder: str = ".") -> list[object]:
 def _collect_group_settings(group: FleetGroup) -> Settings:
     """Collect the settings of a group's fleet table, embedding its element sets if practical."""
     settings = ({"mission": group.mission} if group.mission else {}) | group.settings.as_settings()
-    if not group.reading or not (sets := group.select_element_sets()[0]):
+    if not group.loaded_elements or not (sets := group.select_element_sets()[0]):
         return settings
     # Downloaded sets are always embedded, because a later download would give different ones.
     has_local_file = group.file not in (None, STANDARD_INPUT) and not is_celestrak(group.file)

@@ -166,7 +166,7 @@ def _describe_period(scenario: Scenario, winter: WinterCaveats) -> str:
     catalogue_dates = [
         catalogue.find_mission(group.mission)[0].as_of
         for group in scenario.request.fleet
-        if group.mission and not group.reading
+        if group.mission and not group.loaded_elements
     ]
     as_of = f" as of {max(catalogue_dates)}" if catalogue_dates else ""
     return f"steady state{as_of}{winter.headline_qualifier}"
@@ -228,7 +228,7 @@ def summarise_assumptions(scenario: Scenario) -> dict[str, str]:
 def _has_default_ltan(group: FleetGroup) -> bool:
     """Return whether nothing in a group of satellites says where its orbital plane lies."""
     settings = group.settings
-    return not (group.mission or group.reading or settings.ltan or settings.positions_deg)
+    return not (group.mission or group.loaded_elements or settings.ltan or settings.positions_deg)
 
 
 def _describe_missions(scenario: Scenario) -> list[str]:
@@ -248,7 +248,7 @@ def _describe_mission_basis(group: FleetGroup, scenario: Scenario) -> str:
     """Say which satellites and orbits of a catalogue mission are used, such as "as of <date>"."""
     assert group.mission
     mission, mission_sensor = catalogue.find_mission(group.mission)
-    if group.reading:
+    if group.loaded_elements:
         return f"propagated from the element sets in {group.file or 'the study'}"
     time = scenario.request.time
     has_dates = time.start or time.end or list_epochs_s(scenario.spacecraft)

@@ -78,7 +78,7 @@ def build_missing_element_notes(
     """Warn of mission satellites that use the catalogue's track for lack of an element set."""
     notes = []
     for group in groups:
-        if group.mission and group.reading:
+        if group.mission and group.loaded_elements:
             mission_ids = {spacecraft.id for spacecraft in group.select_mission_fleet()}
             on_catalogue_track = filter_periods(
                 operational, lambda period: period.ephemeris.is_from_catalogue

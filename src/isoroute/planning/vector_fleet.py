@@ -39,12 +39,12 @@ class LatticeFleet(NamedTuple):
     #: The number of satellites that must be put at the origin in turn: 1 for a Walker delta.
     origin_count: int
     #: The pass directions in use: 0 for ascending and 1 for descending.
-    sides: Ints
+    directions: Ints
 
     @property
     def family_pair_count(self) -> int:
         """The number of pairs of families compared on each parallel, which sets the cost."""
-        return self.origin_count * len(self.crossings) * len(self.sides) ** 2
+        return self.origin_count * len(self.crossings) * len(self.directions) ** 2
 
 
 def build_lattice_fleet(observers: Sequence[Observer]) -> LatticeFleet:

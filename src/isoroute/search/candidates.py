@@ -28,7 +28,7 @@ def expand_to_repeat_cycles(
 
     Orbits too low for the sensor are omitted, and a note says how many.
     """
-    if any(group.reading for group in request.fleet):
+    if any(group.loaded_elements for group in request.fleet):
         raise InputError(
             "The altitude cannot be searched, because element sets fix their own orbits. "
             "Specify a mission, or the orbit by flags."

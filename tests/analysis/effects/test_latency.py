@@ -180,7 +180,7 @@ def test_a_satellite_that_never_sees_a_station_is_named_and_not_averaged_away(el
 
 def test_options_that_need_a_station_are_rejected_without_one():
     for arguments, hint in (
-        ("revisit landsat --station-elevation 10", "Specify --station too"),
+        ("revisit landsat --station-elevation 10", "Also set --station"),
         ("map landsat --figure latency", "Also set --station"),
     ):
         assert hint in run(*arguments.split()).err

@@ -44,7 +44,7 @@ def find_min_swath_km(
         traces = compute_whole_traces(
             observer.orbit, _make_swath_sensor(width_km), latitude_deg, geometry, margins_deg
         )
-        return has_full_coverage(cycle.revolutions, lattice.crossings, lattice.sides, traces)
+        return has_full_coverage(cycle.revolutions, lattice.crossings, lattice.directions, traces)
 
     max_km = 2 * compute_horizon_edge(GROUND_KM, observer.orbit.altitude_km)
     while max_km > 1 and find_sensor_obstacle(

@@ -229,7 +229,7 @@ class _SingleOrbitFleet:
     def _arrange_whole_traces(self, traces: WholeTraces) -> _Revolution:
         """Arrange a parallel's ascending and descending traces as one revolution of the fleet."""
         assert self._lattice
-        crossings, sides, trace = self._lattice.crossings, self._lattice.sides, traces[0]
+        crossings, sides, trace = self._lattice.crossings, self._lattice.directions, traces[0]
         family = encode_family(sides[:, None], np.arange(len(crossings)), len(crossings)).ravel()
         middle_turns = (traces["east_turns"][sides, None] + crossings["longitude_turns"]).ravel()
         time_revs = (traces["delay_revs"][sides, None] + crossings["time_revs"]).ravel()

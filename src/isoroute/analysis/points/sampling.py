@@ -336,7 +336,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
         return [partial(make_sliced_chunk, index) for index in range(len(latitude_deg))]
     observer = plan.scenario.observers[0]
     traces = compute_whole_traces(orbit, observer.sensor, latitude_deg, plan.scenario.geometry)
-    covered_turns = traces["length_turns"][:, 0] * satellites * len(plan.lattice.sides)
+    covered_turns = traces["length_turns"][:, 0] * satellites * len(plan.lattice.directions)
     cycles, chunks = list(map(choose_cycle, covered_turns.tolist(), gaps_s)), []
     chunk_size = max(1, int(_LOOKS_PER_CHUNK / (budget + 2 * satellites)))
     for (cycle, _), run in groupby(range(len(cycles)), lambda k: (cycles[k], k // chunk_size)):
@@ -363,7 +363,7 @@ def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], TraceSlices]:
         traces = compute_whole_traces(
             observer.orbit, observer.sensor, latitude_deg, scenario.geometry
         )
-        traces, nodes = traces[:, lattice.sides, None], lattice.crossings
+        traces, nodes = traces[:, lattice.directions, None], lattice.crossings
         middle_turns = traces["east_turns"] + nodes["longitude_turns"]
         half_turns = traces["length_turns"] / 2
         time_s = (traces["delay_revs"] + nodes["time_revs"]) * period_s

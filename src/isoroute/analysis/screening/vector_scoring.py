@@ -115,7 +115,7 @@ class _VectorScorer:
             self.lattice.vectors,
             fleets,
             fleets.shape[1] if origins is None or existing_count else origins,
-            self.lattice.sides,
+            self.lattice.directions,
             self.traces,
             self.area,
             loss_exponent=self.loss_exponent,
@@ -129,7 +129,7 @@ class _VectorScorer:
 
     def estimate_work(self, count: int) -> float:
         """Estimate the work of scoring one arrangement of `count` satellites, in family pairs."""
-        families = (len(self.existing_slots) + count) * len(self.lattice.sides)
+        families = (len(self.existing_slots) + count) * len(self.lattice.directions)
         return float(len(self.traces) * (families + 2) * families + 20)
 
 

@@ -75,7 +75,7 @@ def missions(
         )
         return Catalogue(CheckView(findings))
     is_unmodified = all(
-        group.settings == NO_SETTINGS and not group.reading for group in request.fleet
+        group.settings == NO_SETTINGS and not group.loaded_elements for group in request.fleet
     )
     if is_unmodified and named_missions:
         findings = CatalogueFindings(request=request, notes=(), missions=named_missions)

@@ -34,7 +34,7 @@ class FleetGroup:
     #: A path, or a CelesTrak query.
     file: str | None = None
     #: The element sets read from the file or inline text. A mission uses those of its satellites.
-    reading: LoadedElements | None = None
+    loaded_elements: LoadedElements | None = None
     #: The indices of the hypothetical satellites that `select` or `exclude` has removed.
     excluded_indices: frozenset[int] = frozenset()
     #: Where the group was defined, for messages, such as "study.toml, fleet 2".
@@ -52,7 +52,7 @@ class FleetGroup:
             return walker.satellites
         if self.settings.positions_deg:
             return len(self.settings.positions_deg)
-        return 0 if self.mission or self.reading else 1
+        return 0 if self.mission or self.loaded_elements else 1
 
     def with_overrides(self, overrides: FleetSettings) -> "FleetGroup":
         """Return a copy with settings overridden. A new pattern clears the excluded indices."""
@@ -67,7 +67,11 @@ class FleetGroup:
         """List the real satellites of the source, from which `select` and `exclude` choose."""
         if self.mission:
             return list(catalogue.find_mission(self.mission)[1].fleet)
-        return [*self.reading.sets, *self.reading.invalid_sets] if self.reading else []
+        return (
+            [*self.loaded_elements.sets, *self.loaded_elements.invalid_sets]
+            if self.loaded_elements
+            else []
+        )
 
     def apply_selection(self, entries: Sequence[Entry]) -> list[Entry]:
         """Return the entries that pass the group's `select` and `exclude` patterns."""
@@ -85,10 +89,12 @@ class FleetGroup:
         assert self.mission
         fleet = catalogue.find_mission(self.mission)[1].fleet
         selected, day_s = self.apply_selection(fleet), catalogue.get_catalogue_date_s()
-        if self.reading:
+        if self.loaded_elements:
             numbers = {spacecraft.catalog_number for spacecraft in selected}
             sets = (
-                elements for elements in self.reading.sets if elements.catalog_number in numbers
+                elements
+                for elements in self.loaded_elements.sets
+                if elements.catalog_number in numbers
             )
             day_s = max((elements.epoch_s for elements in sets), default=day_s)
         matches = [select_matching([pattern], fleet) for pattern in self.settings.select or ()]
@@ -104,8 +110,8 @@ class FleetGroup:
             FileError: If an invalid set belongs to a satellite that was asked for by `select` or
                 by its mission, or if too many of the file's sets are invalid.
         """
-        assert self.reading
-        sets, bad_sets = self.reading.sets, self.reading.invalid_sets
+        assert self.loaded_elements
+        sets, bad_sets = self.loaded_elements.sets, self.loaded_elements.invalid_sets
         if self.mission:
             numbers = [
                 str(entry.catalog_number) for entry in self.apply_selection(self.list_candidates())
@@ -131,7 +137,10 @@ class FleetGroup:
         if (unlisted_count := len(bad_sets) - _MAX_BAD_SET_NOTES) > 0:
             label = self.file or "the elements"
             texts.append(f"{label}: {unlisted_count:,} more bad sets are left out.")
-        return list(sets), (*self.reading.notes, *(Note("bad-element-set", text) for text in texts))
+        return list(sets), (
+            *self.loaded_elements.notes,
+            *(Note("bad-element-set", text) for text in texts),
+        )
 
 
 def list_first_numbers(groups: Sequence[FleetGroup]) -> list[int]:
@@ -152,4 +161,4 @@ def _count_satellites(group: FleetGroup) -> int:
         return group.hypothetical_count
     if group.mission:
         return sum(spacecraft.is_current for spacecraft in group.select_mission_fleet())
-    return len(group.apply_selection(group.reading.sets)) if group.reading else 0
+    return len(group.apply_selection(group.loaded_elements.sets)) if group.loaded_elements else 0

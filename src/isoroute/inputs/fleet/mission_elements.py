@@ -23,16 +23,21 @@ def attach_element_source(
     if any(group.mission for group in groups):
         return tuple(
             replace(
-                group, settings=replace(group.settings, elements=source), file=None, reading=None
+                group,
+                settings=replace(group.settings, elements=source),
+                file=None,
+                loaded_elements=None,
             )
             if group.mission
             else group
             for group in groups
         )
-    if all(group.reading for group in groups):
+    if all(group.loaded_elements for group in groups):
         rule = "is for catalogue missions, and none is named. Pass the file as a source instead."
         raise SettingError("elements", "…" if is_inline(source) else source, rule)
-    return tuple(group if group.reading else _load_source([group], source)[0] for group in groups)
+    return tuple(
+        group if group.loaded_elements else _load_source([group], source)[0] for group in groups
+    )
 
 
 def load_element_sources(groups: Sequence[FleetGroup]) -> tuple[FleetGroup, ...]:
@@ -57,8 +62,10 @@ def require_mission_elements(group: FleetGroup) -> None:
     """Raise an InputError if the group's mission has no repeat cycle and no element sets."""
     assert group.mission
     mission, sensor = catalogue.find_mission(group.mission)
-    if mission.needs_elements and not (group.reading and group.select_element_sets()[0]):
-        file_remark = f", and {group.file or 'the elements'} has none" if group.reading else ""
+    if mission.needs_elements and not (group.loaded_elements and group.select_element_sets()[0]):
+        file_remark = (
+            f", and {group.file or 'the elements'} has none" if group.loaded_elements else ""
+        )
         name = f"{mission.name}:{sensor.name}".removesuffix(f":{mission.sensors[0].name}")
         raise InputError(
             f"{name} has no repeat cycle, so it needs element sets for catalogue number "
@@ -91,7 +98,7 @@ def _load_source(groups: list[FleetGroup], source: ElementSource) -> list[FleetG
     loaded = load_element_source(source, groups[0].place, numbers)
     file = source if isinstance(source, str) and not is_inline(source) else None
     available_numbers = {
-        entry.catalog_number for entry in FleetGroup(reading=loaded).list_candidates()
+        entry.catalog_number for entry in FleetGroup(loaded_elements=loaded).list_candidates()
     } - {None}
     if fleet and available_numbers.isdisjoint(spacecraft.catalog_number for spacecraft in fleet):
         missing_names = [
@@ -105,6 +112,11 @@ def _load_source(groups: list[FleetGroup], source: ElementSource) -> list[FleetG
             + Hint("Specify another file[, or {elements=celestrak}].")
         )
     return [
-        replace(group, settings=replace(group.settings, elements=None), file=file, reading=loaded)
+        replace(
+            group,
+            settings=replace(group.settings, elements=None),
+            file=file,
+            loaded_elements=loaded,
+        )
         for group in groups
     ]

@@ -64,7 +64,7 @@ def _read_group(group: FleetGroup, first_number: int) -> tuple[Sequence[Spacecra
     """Build one group's spacecraft and warnings, numbering new ones from `first_number`."""
     if group.mission:
         require_mission_elements(group)
-        if group.settings == NO_SETTINGS and not group.reading:
+        if group.settings == NO_SETTINGS and not group.loaded_elements:
             return catalogue.find_mission(group.mission)[1].fleet, ()
     _require_definite_fleet(group)
     settings, cycle_notes = _reduce_cycle(group.settings)
@@ -125,7 +125,7 @@ def _read_source(
         is_all_weather=bool(settings.all_weather or settings.incidence_deg),
     )
     holding: Holding = settings.repeat or "detect"
-    sets, notes = group.select_element_sets() if group.reading else ([], ())
+    sets, notes = group.select_element_sets() if group.loaded_elements else ([], ())
     if group.mission:
 
         def equip_period(period: ServicePeriod) -> ServicePeriod:
@@ -136,7 +136,7 @@ def _read_source(
         return [
             entry for member in fleet for entry in _assign_element_sets(member, sets, holding)
         ], notes
-    if group.reading:
+    if group.loaded_elements:
         return [_read_element_set(elements, instrument, holding) for elements in sets], notes
     orbit = build_orbit(settings, get_inclination_deg(settings))
     if orbit is None:

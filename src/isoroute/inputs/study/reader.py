@@ -241,7 +241,9 @@ def _build_group(settings: Settings, place: str) -> FleetGroup:
     without_elements = {key: value for key, value in settings.items() if key != "elements"}
     group = FleetGroup(settings=FleetSettings.from_settings(without_elements), place=place)
     if "file" in settings:
-        return replace(group, file=settings["file"], reading=load_named_elements(settings["file"]))
+        return replace(
+            group, file=settings["file"], loaded_elements=load_named_elements(settings["file"])
+        )
     return (
         attach_element_source([group], settings["elements"])[0] if "elements" in settings else group
     )

@@ -53,7 +53,7 @@ def parse_dropped_file(content: bytes, name: str, expects_elements: bool) -> dic
 def _parse_element_file(text: SourceText) -> dict[str, Any]:
     """Parse a TLE or OMM file into JSON that lists each satellite with its element sets."""
     element_sets, notes = FleetGroup(
-        reading=read_elements(text), file=text.name
+        loaded_elements=read_elements(text), file=text.name
     ).select_element_sets()
     by_satellite: dict[object, list[ElementSet]] = defaultdict(list)
     for element_set in element_sets:
