@@ -17,7 +17,7 @@ from isoroute.base.errors import MethodError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
 from isoroute.ground.outline import Outline
-from isoroute.ground.parallels import Parallels
+from isoroute.ground.parallels import Parallels, format_latitude
 from isoroute.ground.rings import build_enclosed_shape, build_unambiguous_polygons, has_wrapped_edge
 
 #: A range of latitude gets at least this many bands, so that the shape of a small polygon is
@@ -143,6 +143,17 @@ class Region:
         """Clip parallels to the region, and scale each weight by the fraction that lies inside."""
         return self._restrict_parallels(parallels, weight_by_length=True)
 
+    def describe_between(self, south_deg: float, north_deg: float) -> str:
+        """Name the part of the region between two latitudes, such as "Norway south of 60°N"."""
+        extents_deg = self._outline.extents_deg
+        cuts_south, cuts_north = south_deg > extents_deg.min(), north_deg < extents_deg.max()
+        south, north = format_latitude(south_deg), format_latitude(north_deg)
+        if cuts_south and cuts_north:
+            return f"{self.name} between {south} and {north}"
+        if cuts_south:
+            return f"{self.name} north of {south}"
+        return f"{self.name} south of {north}" if cuts_north else self.name
+
     def compute_bounds_deg(self) -> tuple[float, float, float, float]:
         """Compute the smallest bounding box as (west, south, east, north). East may exceed 180."""
         import shapely
@@ -190,12 +201,14 @@ class Region:
             raise MethodError(
                 f"None of the latitudes crosses {self.name}." + Hint("Leave out {latitudes_deg}.")
             )
+        description = self.name
         if extent_deg := parallels.extent_deg:
+            description = self.describe_between(*extent_deg) if weight_by_length else self.name
             south_deg, north_deg = outline.extents_deg.min(), outline.extents_deg.max()
             extent_deg = max(extent_deg[0], south_deg), min(extent_deg[1], north_deg)
         if weight_by_length:
             weight = weight * lengths
-        return Parallels(latitude_deg[crossing], weight[crossing], self.name, extent_deg, outline)
+        return Parallels(latitude_deg[crossing], weight[crossing], description, extent_deg, outline)
 
 
 def make_box_region(edges_deg: Sequence[float]) -> Region:

@@ -61,6 +61,8 @@ class MissionSensor:
     note: str
     instrument: Instrument
     fleet: tuple[Spacecraft, ...]
+    #: Whether the real satellites can also look to the side that the settings do not name.
+    looks_to_either_side: bool
 
 
 @dataclass(frozen=True)
@@ -309,7 +311,13 @@ def _build_sensor(
     )
     assert settings.passes
     defaults = build_constraints(settings, is_default=True)
-    instrument = Instrument(build_sensor(settings), settings.passes, defaults, "radar" in table)
+    instrument = Instrument(
+        build_sensor(settings),
+        settings.passes,
+        defaults,
+        is_all_weather="radar" in table,
+        is_steerable="steerable" in table,
+    )
 
     def build_period(row: dict[str, Any]) -> ServicePeriod:
         since_s, until_s = _parse_period_s(row)
@@ -336,7 +344,9 @@ def _build_sensor(
     ]
     fleet = mark_current(fleet, find_periods_on(get_catalogue_date_s(), fleet))
     geometry = replace(settings, constraints=())
-    return MissionSensor(name, geometry, table["note"], instrument, tuple(fleet))
+    return MissionSensor(
+        name, geometry, table["note"], instrument, tuple(fleet), "either_side" in table
+    )
 
 
 def _build_ephemeris(orbit: Orbit, row: dict[str, Any]) -> MeanElements:

@@ -26,6 +26,9 @@ _MIN_REFINED_AXIS_KM = 0.9 * EQUATORIAL_RADIUS_KM
 _FIXED_POINT_TOLERANCE = 1e-14
 #: The iteration limit. It is only a safeguard, because J2 is small and convergence is fast.
 _MAX_FIXED_POINT_STEPS = 50
+#: An orbit is described by one altitude if its apogee and perigee differ by at most this. A frozen
+#: low orbit differs by about 20 km, and the Earth's flattening changes the height by as much.
+_MAX_CIRCULAR_SPREAD_KM = 50.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,11 @@ class Orbit:
     def apogee_km(self) -> float:
         """The altitude of the apogee above the equatorial radius."""
         return self.altitude_km + self.semi_major_axis_km * self.eccentricity
+
+    @property
+    def perigee_km(self) -> float:
+        """The altitude of the perigee above the equatorial radius."""
+        return self.altitude_km - self.semi_major_axis_km * self.eccentricity
 
     @property
     def turns_per_revolution(self) -> float:
@@ -102,6 +110,19 @@ class Orbit:
             northward_eccentricity=northward_eccentricity,
             radius_offset_km=j2_offset_km * (1 - 3 * cos_squared),
         )
+
+
+def format_altitude(perigee_km: float, apogee_km: float) -> str:
+    """Format an orbit's size as "786 km" if it is nearly circular, or else as "914 × 39,439 km"."""
+    altitudes_km = list_nominal_altitudes_km(perigee_km, apogee_km)
+    return " × ".join(f"{altitude_km:,.0f}" for altitude_km in altitudes_km) + " km"
+
+
+def list_nominal_altitudes_km(perigee_km: float, apogee_km: float) -> list[float]:
+    """List the altitudes that describe an orbit: its perigee and apogee, or else their mean."""
+    if apogee_km - perigee_km > _MAX_CIRCULAR_SPREAD_KM:
+        return [perigee_km, apogee_km]
+    return [(perigee_km + apogee_km) / 2]
 
 
 def compute_perigee_speedup(eccentricity: float) -> float:

@@ -30,6 +30,10 @@ class Instrument(NamedTuple):
     #: Whether, in a window, a descending-pass imager also uses the ascending passes that meet its
     #: default constraints. Landsat 8 and 9 do so in the polar summer.
     adds_sunlit_ascending: bool = False
+    #: Whether its geometry is a field of regard, of which one pass images only a part.
+    is_steerable: bool = False
+    #: Whether settings define its geometry, so that the catalogue does not describe it.
+    is_user_defined: bool = False
 
 
 class ServicePeriod(NamedTuple):

@@ -2,21 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
+from isoroute.base.notes import Notes
 from isoroute.base.quantities import format_days, format_duration
 from isoroute.base.words import format_count, join_names
 from isoroute.ground.parallels import Parallels, format_latitude
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import FleetGroup
+from isoroute.inputs.fleet.instruments import SENSOR_REPLACED
 from isoroute.inputs.fleet.placement import DEFAULT_LTAN
 from isoroute.inputs.options.table import OPTIONS, get_default
 from isoroute.model import earth
 from isoroute.model.constraint import Constraint
 from isoroute.model.cycle import RepeatCycle, cycle_to_dict
-from isoroute.model.orbit import Orbit
+from isoroute.model.orbit import Orbit, format_altitude, list_nominal_altitudes_km
 from isoroute.model.sensor import describe_pass_directions
 from isoroute.model.spacecraft import (
     DEFAULT_NAME_PREFIX,
@@ -33,6 +35,7 @@ from isoroute.planning.effect_assumptions import (
     list_clock_assumptions,
     list_cloud_assumptions,
 )
+from isoroute.planning.night import NIGHT_COUNTED, list_night_assumptions
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 
@@ -44,6 +47,11 @@ _MAX_LISTED_ORBITS = 30
 _MAX_CAPTION_NAMES = 8
 #: A headline names at most this many parallels. For more it gives their number and range.
 _MAX_NAMED_PARALLELS = 5
+#: The warnings that a headline repeats, with the phrase for each.
+_QUALIFIER_BY_NOTE = {
+    SENSOR_REPLACED: ", with a hypothetical sensor",
+    NIGHT_COUNTED: ", by day or night",
+}
 
 
 @dataclass(frozen=True)
@@ -67,12 +75,28 @@ class OrbitSummary:
     inclination_deg: float
     #: The time from one ascending node to the next.
     nodal_period_s: float
+    #: The mean eccentricity.
+    eccentricity: float = field(default=0.0, kw_only=True)
+
+    @property
+    def perigee_km(self) -> float:
+        """The altitude of the mean perigee above the equatorial radius."""
+        return self.altitude_km - self.eccentricity * (
+            earth.EQUATORIAL_RADIUS_KM + self.altitude_km
+        )
+
+    @property
+    def apogee_km(self) -> float:
+        """The altitude of the mean apogee above the equatorial radius."""
+        return 2 * self.altitude_km - self.perigee_km
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as they appear in JSON output."""
         return vars(self) | {
             "satellites": list(self.satellites),
             "repeat": cycle_to_dict(self.repeat),
+            "perigee_km": self.perigee_km,
+            "apogee_km": self.apogee_km,
         }
 
 
@@ -89,16 +113,25 @@ def summarise_orbits(fleet: Sequence[Spacecraft]) -> tuple[OrbitSummary, ...]:
             orbit.altitude_km,
             orbit.inclination_deg,
             orbit.nodal_period_s,
+            eccentricity=orbit.eccentricity,
         )
         for orbit, members in names.items()
     )
 
 
 def format_headline_subject(plan: Plan) -> str:
-    """Write the opening of a headline: the ground and the dates for which a result holds."""
-    return describe_ground(plan.parallels, plan.covers_all_ground) + format_time_qualifier(
-        plan.scenario, plan.winter_caveats
+    """Write the opening of a headline: the ground, dates and sensor for which a result holds."""
+    return (
+        describe_plan_ground(plan)
+        + format_time_qualifier(plan.scenario, plan.winter_caveats)
+        + format_sensor_qualifier(plan.notes)
     )
+
+
+def format_sensor_qualifier(notes: Notes) -> str:
+    """Write the phrases without which a headline would mislead about the sensor, if any."""
+    codes = {note.code for note in notes}
+    return "".join(phrase for code, phrase in _QUALIFIER_BY_NOTE.items() if code in codes)
 
 
 def format_time_qualifier(scenario: Scenario, winter: WinterCaveats) -> str:
@@ -110,6 +143,13 @@ def format_time_qualifier(scenario: Scenario, winter: WinterCaveats) -> str:
         return f", over a year{clock}"
     start = earth.to_datetime(round(scenario.span.start_s)).astimezone(scenario.span.zone)
     return f", in {format_days(scenario.span.length_s)} from {start:%Y-%m-%d}{clock}"
+
+
+def describe_plan_ground(plan: Plan) -> str:
+    """Name the ground that a plan covers, with the number of places if it is split into them."""
+    ground = plan.scenario.request.ground
+    text = describe_ground(plan.parallels, plan.covers_all_ground)
+    return text.replace(ground.area.name, ground.description, 1) if ground.area else text
 
 
 def describe_ground(parallels: Parallels, is_all_ground: bool) -> str:
@@ -152,11 +192,13 @@ def _describe_fleet(scenario: Scenario) -> str:
     text += "".join(f" (Walker {choice.pattern})" for choice in scenario.request.chosen_patterns)
     orbit = scenario.observers[0].orbit
     if is_unnamed and all(observer.orbit == orbit for observer in scenario.observers):
-        text += f" at {orbit.altitude_km:,.0f} km, inclined {orbit.inclination_deg:.1f}°"
+        altitude = format_altitude(orbit.perigee_km, orbit.apogee_km)
+        text += f" at {altitude}, inclined {orbit.inclination_deg:.1f}°"
     sensors = {observer.sensor for observer in scenario.observers}
-    if len(sensors) == 1:
-        text += f", with {sensors.pop()}"
-    return text
+    is_replaced = any(note.code == SENSOR_REPLACED for note in scenario.notes)
+    if len(sensors) > 1:
+        return f"{text}, with hypothetical sensors" if is_replaced else text
+    return f"{text}, with {sensors.pop()}{' (hypothetical)' if is_replaced else ''}"
 
 
 def _describe_period(scenario: Scenario, winter: WinterCaveats) -> str:
@@ -180,6 +222,7 @@ def list_assumptions(scenario: Scenario) -> tuple[str, ...]:
     lines += _describe_sensors(scenario)
     lines.append(_describe_interval(scenario))
     lines += [_describe_constraint(constraint, scenario) for constraint in scenario.constraints]
+    lines += list_night_assumptions(request, scenario.observers)
     lines += list_clock_assumptions(scenario) + list_cloud_assumptions(scenario)
     if request.measure.min_gap_s is not None:
         lines.append(f"Gaps shorter than {format_duration(scenario.min_gap_s)} are ignored.")
@@ -276,7 +319,8 @@ def _describe_orbits(orbits: Sequence[OrbitSummary]) -> list[str]:
     if len(orbits) > _MAX_LISTED_ORBITS:
         return [_describe_orbit_range(orbits)]
     return [
-        f"{_name_satellites(orbit.satellites)}: {orbit.altitude_km:,.0f} km, inclined "
+        f"{_name_satellites(orbit.satellites)}: "
+        f"{format_altitude(orbit.perigee_km, orbit.apogee_km)}, inclined "
         f"{orbit.inclination_deg:.2f}°"
         + (f", repeat cycle {orbit.repeat}." if orbit.repeat else ".")
         for orbit in orbits
@@ -285,7 +329,11 @@ def _describe_orbits(orbits: Sequence[OrbitSummary]) -> list[str]:
 
 def _describe_orbit_range(orbits: Sequence[OrbitSummary]) -> str:
     """State the number of orbits and the range of their altitudes and inclinations."""
-    low_km, *_, high_km = sorted(orbit.altitude_km for orbit in orbits)
+    low_km, *_, high_km = sorted(
+        altitude_km
+        for orbit in orbits
+        for altitude_km in list_nominal_altitudes_km(orbit.perigee_km, orbit.apogee_km)
+    )
     low_deg, *_, high_deg = sorted(orbit.inclination_deg for orbit in orbits)
     return (
         f"{len(orbits):,} orbits at {low_km:,.0f} to {high_km:,.0f} km, inclined "

@@ -21,6 +21,7 @@ from isoroute.inputs.options.table import get_default
 from isoroute.inputs.request import Request
 from isoroute.model.constraint import Constraint
 from isoroute.model.earth import DAY_S, Geometry
+from isoroute.model.look_terms import LookTerms, choose_look_terms
 from isoroute.model.sensor import RoundSensor, StripSensor
 from isoroute.model.spacecraft import (
     Instrument,
@@ -46,6 +47,7 @@ from isoroute.planning.fleet import (
     list_multi_instrument_names,
     read_observing_fleet,
 )
+from isoroute.planning.night import build_night_notes
 from isoroute.planning.service import (
     build_missing_element_notes,
     build_past_service_notes,
@@ -190,6 +192,11 @@ class Scenario:
         return any(isinstance(constraint, MinSunElevation) for constraint in self.constraints)
 
     @cached_property
+    def terms(self) -> LookTerms:
+        """The words in which results describe this fleet's looks."""
+        return choose_look_terms(self.observers)
+
+    @cached_property
     def has_footprints(self) -> bool:
         """Whether any sensor has a round footprint rather than a strip."""
         return any(isinstance(observer.sensor, RoundSensor) for observer in self.observers)
@@ -220,8 +227,9 @@ def build_scenario(request: Request, needs: ScenarioNeeds = ScenarioNeeds.GAPS) 
         )
     if scenario.geometry == "paper":
         _require_paper_geometry_applies(scenario)
-    missing_notes = build_missing_element_notes(request.fleet, scenario.spacecraft)
-    return replace(scenario, notes=scenario.notes + missing_notes) if missing_notes else scenario
+    late_notes = build_missing_element_notes(request.fleet, scenario.spacecraft)
+    late_notes += build_night_notes(request, scenario.observers)
+    return replace(scenario, notes=scenario.notes + late_notes) if late_notes else scenario
 
 
 def _merge_looks_across_sensors(

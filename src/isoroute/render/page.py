@@ -3,7 +3,7 @@
 import html
 import re
 import textwrap
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 from isoroute.base.quantities import (
@@ -85,6 +85,10 @@ class Table(NamedTuple):
             header=[self.header[index] for index in indices],
             rows=[[row[index] for index in indices] for row in self.rows],
         )
+
+    def rename_columns(self, headings: Mapping[str, str]) -> "Table":
+        """Return a copy in which each of these headings is replaced by its value."""
+        return self._replace(header=[headings.get(heading, heading) for heading in self.header])
 
     def _choose_unit(self, column: Sequence[Cell]) -> str:
         """Return the unit that suits a column's headline row, or else all its durations."""

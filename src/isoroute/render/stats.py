@@ -4,7 +4,8 @@ import math
 
 from isoroute.base.figures_of_merit import FigureOfMerit
 from isoroute.base.quantities import format_duration, format_percent, format_upper_bound
-from isoroute.base.words import capitalise_subject
+from isoroute.base.words import capitalise_subject, join_names
+from isoroute.model.look_terms import LookTerms
 from isoroute.render.page import Cell, DurationCell
 from isoroute.statistics.stats import OverallStats, PlaceStats, Stats
 
@@ -20,6 +21,7 @@ _BIN_RATIO = 1 + 2**-10
 def format_headline(
     stats: Stats,
     subject: str,
+    terms: LookTerms,
     *,
     looks_have_duration: bool = False,
     is_window: bool = False,
@@ -27,7 +29,7 @@ def format_headline(
     is_cloudy: bool = False,
     is_daylight: bool = False,
 ) -> list[str]:
-    """Write the one or two sentences that state the coverage and the gaps of a result.
+    """Write the sentences that state the coverage and the gaps of a result.
 
     Args:
         subject: The ground and the dates, which open the first sentence.
@@ -37,29 +39,34 @@ def format_headline(
     """
     subject, spacing = capitalise_subject(subject), _describe_sampling(stats)
     caveat = f", as sampled on {spacing}" if spacing else ""
-    not_seen = "not seen" if is_window or spacing else "never seen"
-    if is_cloudy:
-        not_seen += " cloud-free"
+    seen = terms.seen_cloud_free if is_cloudy else terms.seen
+    not_seen = f"{'not' if is_window or spacing else 'never'} {seen}"
     if stats.coverage == 0:
         return [f"{subject}: {not_seen}{caveat}."]
     if stats.continuous_coverage == 1:
         return [f"{subject}: continuous coverage, with no gaps{caveat}."]
 
-    gapless_parts = []
-    if stats.coverage < 1:
-        gapless_parts.append(f"{format_percent(1 - stats.coverage)} of {ground_noun} is {not_seen}")
+    sentences, wait_scope = [], ""
     if stats.continuous_coverage > 0:
-        gapless_parts.append(f"{format_percent(stats.continuous_coverage)} has continuous coverage")
-    gapless = " and ".join(gapless_parts)
-    if stats.continuous_coverage == stats.coverage:
-        return [f"{subject}: {gapless}{caveat}."]
-    opening = f"{subject}: {gapless}; the rest is" if gapless else f"{subject}:"
+        shares = describe_view_shares(stats.continuous_coverage, stats.coverage, ground_noun)
+        if stats.continuous_coverage == stats.coverage:
+            return [f"{subject}: {shares}{caveat}."]
+        sentences.append(f"{subject}: {shares}.")
+        sometimes = format_percent(stats.coverage - stats.continuous_coverage)
+        opening = f"The gaps describe only the {sometimes} that is sometimes in view. It is"
+        wait_scope = ", over all the ground that is ever in view,"
+    elif stats.coverage < 1:
+        unseen = format_percent(1 - stats.coverage)
+        opening = f"{subject}: {unseen} of {ground_noun} is {not_seen}; the rest is"
+    else:
+        opening = f"{subject}:"
     if stats.mean_gap_s is None or stats.p95_gap_s is None:
-        return [f"{opening} seen, but with no complete gap between two looks{caveat}."]
+        remark = f"{terms.seen}, but with no complete gap between two {terms.looks}"
+        return [*sentences, f"{opening} {remark}{caveat}."]
     if stats.max_open_gap_s and stats.max_open_gap_s > (stats.max_gap_s or 0):
-        unseen = "possibly unseen" if is_cloudy else "unseen"
         open_gap = format_upper_bound(stats.max_open_gap_s, 3, is_daylight)
-        opening += f" {unseen} for as long as {open_gap} at the window's edge; otherwise"
+        state = f"possibly without a cloud-free {terms.look}" if is_cloudy else terms.unseen
+        opening += f" {state} for as long as {open_gap} at the window's edge; otherwise"
 
     mean, effective, wait = (
         format_duration(seconds, 3, is_daylight)
@@ -69,13 +76,25 @@ def format_headline(
         state = "without a cloud-free view" if is_cloudy else "out of view"
         typical = f"{state} for {mean} at a time"
     else:
-        typical = f"{'seen cloud-free' if is_cloudy else 'seen'} every {mean}"
+        typical = f"{seen} every {mean}"
     bound = _describe_gap_bound(stats, looks_have_duration, is_daylight)
-    look = "cloud-free look" if is_cloudy else "look"
+    look = f"cloud-free {terms.look}" if is_cloudy else terms.look
     return [
+        *sentences,
         f"{opening} {typical} on average{bound}.",
-        f"The effective gap is {effective}, and the mean wait for the next {look} is {wait}.",
+        f"The effective gap is {effective}, and the mean wait for the next {look}{wait_scope} is "
+        f"{wait}.",
     ]
+
+
+def describe_view_shares(continuous: float, coverage: float, noun: str = "the ground") -> str:
+    """State the fractions of the ground that are always, sometimes and never in view."""
+    shares = [f"{format_percent(continuous)} of {noun} is always in view (continuous coverage)"]
+    if coverage > continuous:
+        shares.append(f"{format_percent(coverage - continuous)} sometimes")
+    if coverage < 1:
+        shares.append(f"{format_percent(1 - coverage)} never")
+    return join_names(shares)
 
 
 def _describe_gap_bound(stats: Stats, looks_have_duration: bool, is_daylight: bool) -> str:
@@ -134,7 +153,11 @@ def build_summary_cells(stats: Stats, digits: int, is_daylight: bool = False) ->
 
 
 def describe_objective(
-    stats: Stats, objective: FigureOfMerit, is_daylight: bool = False, digits: int = 4
+    stats: Stats,
+    objective: FigureOfMerit,
+    terms: LookTerms,
+    is_daylight: bool = False,
+    digits: int = 4,
 ) -> str:
     """Write one sentence that states the value of a search's objective and the longest gap."""
     spacing = _describe_sampling(stats)
@@ -142,7 +165,10 @@ def describe_objective(
     if stats.continuous_coverage == 1:
         return f"Coverage is continuous{caveat}."
     if stats.coverage == 0:
-        return "None of the ground is seen."
+        return f"None of the ground is {terms.seen}."
+    shares = describe_view_shares(stats.continuous_coverage, stats.coverage)
+    if stats.continuous_coverage == stats.coverage:
+        return f"{shares}{caveat}."
     if stats.max_gap_s is None:
         return "No complete gap was found."
     label = "longest gap found" if spacing else "longest gap"
@@ -153,9 +179,11 @@ def describe_objective(
     if stats.max_open_gap_s and stats.max_open_gap_s > stats.max_gap_s:
         open_gap = format_upper_bound(stats.max_open_gap_s, digits, is_daylight)
         sentence += f", but some ground waits {open_gap} at the window's edge"
+    if stats.continuous_coverage > 0:
+        return f"{shares}. Where it is sometimes in view, {sentence}."
     if stats.coverage < 1:
         unseen = format_percent(1 - stats.coverage)
-        return f"{unseen} of the ground is never seen; elsewhere {sentence}."
+        return f"{unseen} of the ground is never {terms.seen}; elsewhere {sentence}."
     return f"{capitalise_subject(sentence)}."
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 from isoroute.base import files
 from isoroute.base.notes import Notes
 from isoroute.inputs.request import Request
+from isoroute.model.look_terms import SWATH_TERMS, LookTerms
 from isoroute.render.csv import stream_csv
 from isoroute.render.json import stream_json
 from isoroute.render.page import Chart, Page, format_page_as_text
@@ -31,6 +32,8 @@ class Findings:
     assumption_summaries: Mapping[str, str] = field(default_factory=dict)
     #: The fleet, the ground and the dates, printed under every chart.
     caption: str = ""
+    #: The words in which headlines and tables describe the fleet's looks.
+    terms: LookTerms = SWATH_TERMS
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -55,6 +55,22 @@ def reduce_waits_by_cell(
         )
 
 
+def measure_waiting_fractions(west_turns: Floats, east_turns: Floats, cell_count: int) -> Floats:
+    """Measure the fraction of each equal cell, from 0 to 1 turn, that lies in any of some waits."""
+    west, east = np.sort(west_turns), np.sort(east_turns)
+    # With both ends sorted, the ground without waits lies between an east end and the next west.
+    hole_starts, hole_ends = np.append(0, east), np.append(west, 1)
+    is_hole = hole_ends - hole_starts > SLIVER_TURNS
+    if not is_hole.any():
+        return np.ones(cell_count)
+    hole_edges = np.column_stack([hole_starts[is_hole], hole_ends[is_hole]])
+    total = np.append(0, np.cumsum(np.diff(hole_edges)))
+    total_at_edges = np.column_stack([total[:-1], total[1:]]).ravel()
+    cell_edges = np.linspace(0, 1, cell_count + 1)
+    without_waits = np.diff(np.interp(cell_edges, hole_edges.ravel(), total_at_edges)) * cell_count
+    return np.where(without_waits > 1 - 2 * SLIVER_TURNS * cell_count, 0.0, 1 - without_waits)
+
+
 @kernel
 def _accumulate_cell_sums(
     west_turns: Floats,

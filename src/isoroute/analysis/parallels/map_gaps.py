@@ -13,9 +13,15 @@ from isoroute.analysis.result_notes import make_propagation_notes
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes
 from isoroute.base.work import map_in_parallel
+from isoroute.engines.sweep import Rectangles
+from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.workload import choose_sweep_thread_count
-from isoroute.statistics.cell_figures import CellFigures, reduce_waits_by_cell
+from isoroute.statistics.cell_figures import (
+    CellFigures,
+    measure_waiting_fractions,
+    reduce_waits_by_cell,
+)
 
 #: A map spans all longitudes if its width is this close to 360°, which allows for rounding error.
 _FULL_CIRCLE_TOLERANCE_DEG = 1e-9
@@ -29,6 +35,8 @@ class MapGaps(NamedTuple):
     #: The longest wait that an edge of the window cuts, or 0.
     open_gap_s: float
     notes: Notes
+    #: The fraction of each cell that is always in view. None if the fleet has no round footprint.
+    continuous_coverage: Floats | None
 
 
 def evaluate_cells(
@@ -42,14 +50,16 @@ def evaluate_cells(
     is_partial = extent_deg < 360 - _FULL_CIRCLE_TOLERANCE_DEG
     stretch = np.array([[0, extent_deg / 360]]) if is_partial else None
 
-    def evaluate_row(latitude: float) -> tuple[CellFigures, float]:
-        """Return one row's statistics, and the longest wait (s) that the window cuts in it."""
+    def evaluate_row(latitude: float) -> tuple[CellFigures, float, Floats | None]:
+        """Return a row's statistics, its longest cut wait (s) and its continuous coverage."""
         span = scenario.get_span_at(latitude)
         waits = find_parallel_waits(scenario, sources[span], latitude, stretch, west_deg)
         _, open_s = find_edge_waits(waits, span)
-        return reduce_waits_by_cell(
-            waits, columns, scenario.loss_exponent, span.is_periodic
-        ), open_s.max(initial=0)
+        figures = reduce_waits_by_cell(waits, columns, scenario.loss_exponent, span.is_periodic)
+        continuous = None
+        if scenario.has_footprints:
+            continuous = _measure_continuous_coverage(waits, span, scenario.min_gap_s, columns)
+        return figures, open_s.max(initial=0), continuous
 
     grid, longest_open_s = np.empty((len(CellFigures._fields), len(latitude_deg), columns)), 0.0
     rows = map_in_parallel(
@@ -58,8 +68,20 @@ def evaluate_cells(
         latitude_deg.tolist(),
         choose_sweep_thread_count(scenario, scenario.span.length_s),
     )
-    for index, (figures, open_s) in enumerate(rows):
+    continuous_grid = np.empty(grid.shape[1:]) if scenario.has_footprints else None
+    for index, (figures, open_s, continuous) in enumerate(rows):
         grid[:, index], longest_open_s = figures, max(longest_open_s, open_s)
-    return MapGaps(
-        CellFigures(*grid), longest_open_s, make_propagation_notes(sources[scenario.span].faults)
-    )
+        if continuous_grid is not None:
+            continuous_grid[index] = continuous
+    notes = make_propagation_notes(sources[scenario.span].faults)
+    return MapGaps(CellFigures(*grid), longest_open_s, notes, continuous_grid)
+
+
+def _measure_continuous_coverage(
+    waits: Rectangles, span: Span, min_gap_s: float, columns: int
+) -> Floats:
+    """Measure the fraction of each cell of a row that has no wait within the span."""
+    lengths_s = np.where(np.isinf(waits.end), span.end_s, waits.end)
+    lengths_s -= np.where(np.isinf(waits.start), span.start_s, waits.start)
+    is_wait = lengths_s >= min(min_gap_s, span.length_s)
+    return 1 - measure_waiting_fractions(waits.west[is_wait], waits.east[is_wait], columns)

@@ -43,10 +43,11 @@ def format_design_headline(findings: DesignFindings) -> str:
         else:
             opening = f"{fleet}: the fewest found to meet {target}."
 
-    text = f"{opening} {describe_objective(findings.overall, findings.ranked_by, is_daylight)}"
+    objective, terms = findings.ranked_by, findings.revisit.terms
+    text = f"{opening} {describe_objective(findings.overall, objective, terms, is_daylight)}"
     if after_loss and after_loss.worst.satellites:
         loss = "worst loss" if after_loss.exhaustive else "worst loss found"
-        worst = describe_objective(after_loss.worst.overall, findings.ranked_by, is_daylight)
+        worst = describe_objective(after_loss.worst.overall, objective, terms, is_daylight)
         text += f" After the {loss}, {worst[0].lower()}{worst[1:]}"
     return text
 

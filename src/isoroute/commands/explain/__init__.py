@@ -105,6 +105,7 @@ def explain(*sources: Source, **options: Unpack[ExplainKeywords]) -> Explanation
         step_vectors=vectors,
         latitudes=latitudes,
         subject=format_headline_subject(plan),
+        terms=scenario.terms,
         overall=evaluation.summarise_overall(),
     )
     return Explanation(ExplainView(findings))

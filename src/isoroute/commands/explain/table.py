@@ -15,7 +15,7 @@ _MAX_LISTED_GAPS = 20
 def build_explanation_page(findings: ExplainFindings) -> Page:
     """Lay out the headline and the tables of step vectors, traces, sub-models and gaps."""
     cells_per_turn, period_s = findings.step_vectors[0].x_cells, findings.orbit.nodal_period_s
-    headline_lines = format_headline(findings.overall, findings.subject)
+    headline_lines = format_headline(findings.overall, findings.subject, findings.terms)
     units = (
         f"Longitude (x) is in cells of 1/{cells_per_turn:.6g} of a parallel, east positive. "
         f"Time (y) is in revolutions of {period_s / 60:.3f} min."

@@ -18,9 +18,9 @@ from isoroute.base.notes import deduplicate_notes
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.commands.maps.grid import MapGrid, build_map_grid
 from isoroute.commands.maps.result import MapView, RevisitMap
-from isoroute.ground.parallels import format_latitude_range
+from isoroute.ground.parallels import build_parallels, format_latitude_range
 from isoroute.ground.region import Region
-from isoroute.inputs.options.ground import GroundKeywords
+from isoroute.inputs.options.ground import GroundKeywords, GroundSettings
 from isoroute.inputs.options.parts import (
     EngineKeywords,
     FleetKeywords,
@@ -33,7 +33,9 @@ from isoroute.inputs.options.usability import ClockKeywords, CloudKeywords, Stat
 from isoroute.inputs.request import Request, parse_request
 from isoroute.inputs.sources import Source
 from isoroute.planning.assumptions import (
+    describe_ground,
     format_caption,
+    format_sensor_qualifier,
     format_time_qualifier,
     list_assumptions,
     summarise_assumptions,
@@ -126,13 +128,17 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
     arrays = cells.figures._asdict()
     notes += request.ground.notes
     longest_s = np.fmax.reduce(cells.figures.max_gap_s, axis=None, where=inside, initial=np.nan)
-    notes += make_open_gap_notes(scenario, cells.open_gap_s, longest_s) + cells.notes
+    has_unseen_ground = bool(np.any(cells.figures.coverage < 1, where=inside))
+    notes += make_open_gap_notes(scenario, cells.open_gap_s, longest_s, has_unseen_ground)
+    notes += cells.notes
     if request.has_clouds:
         figures, arrays["clear_looks"], cloud_notes = compute_clear_cells(
             scenario, layout, cells, inside
         )
         arrays |= figures._asdict()
         notes += cloud_notes
+    if cells.continuous_coverage is not None and cells.continuous_coverage.any(where=inside):
+        arrays["continuous_coverage"] = np.minimum(cells.continuous_coverage, arrays["coverage"])
     downlink_lines: tuple[str, ...] = ()
     if request.usable.station:
         downlink = Downlink(scenario, may_be_empty=True)
@@ -148,13 +154,12 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
         array[~inside] = np.nan
     for array in (*arrays.values(), grid.latitude_deg, longitude_deg):
         array.flags.writeable = False
-    half_deg = grid.height_deg / 2
-    edges_deg = max(-90, grid.latitude_deg[0] - half_deg), min(90, grid.latitude_deg[-1] + half_deg)
-    ground = region.name if region else format_latitude_range(*edges_deg)
+    ground = _describe_map_ground(request.ground, grid, inside)
     findings = MapFindings(
         request=request,
         caption=format_caption(scenario, ground, winter),
-        subject=ground + format_time_qualifier(scenario, winter),
+        subject=ground + format_time_qualifier(scenario, winter) + format_sensor_qualifier(notes),
+        terms=scenario.terms,
         figure=request.displayed_figure,
         notes=deduplicate_notes(notes + winter.notes),
         assumptions=list_assumptions(scenario) + downlink_lines + winter.assumptions,
@@ -168,6 +173,22 @@ def revisit_map(*sources: Source, **options: Unpack[MapKeywords]) -> RevisitMap:
         cell_size_deg=(grid.height_deg, grid.width_deg),
     )
     return RevisitMap(MapView(findings))
+
+
+def _describe_map_ground(ground: GroundSettings, grid: MapGrid, inside: Flags) -> str:
+    """Name the ground of a map: its region with any cut, its belt, or its listed parallels."""
+    region, latitudes = ground.area, ground.latitudes_deg
+    if isinstance(latitudes, tuple):
+        rows = build_parallels(tuple(grid.latitude_deg[inside.any(axis=1)].tolist()))
+        return describe_ground(rows, False) + (f" within {region.name}" if region else "")
+    if region:
+        if latitudes:
+            return region.describe_between(latitudes.south_deg, latitudes.north_deg)
+        return region.name
+    half_deg = grid.height_deg / 2
+    return format_latitude_range(
+        max(-90, grid.latitude_deg[0] - half_deg), min(90, grid.latitude_deg[-1] + half_deg)
+    )
 
 
 def _require_available_figure(request: MapRequest, scenario: Scenario) -> None:

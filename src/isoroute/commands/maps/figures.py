@@ -20,6 +20,8 @@ from isoroute.render.style import PALE, add_legend_below
 #: The colour of cells that are seen but have no value. It differs from the grey of unseen cells
 #: and from every colour of the scale.
 _NO_VALUE_COLOUR = "#F6D9C4"
+#: The colour of cells that have no gap because they are always in view. It is not on the scale.
+_CONTINUOUS_COLOUR = "#F08A3C"
 #: The grey overlay for partly seen cells. Its opacity rises with the unseen fraction.
 _PARTIAL_COVERAGE_COLOURS = ListedColormap(
     [(0.87, 0.87, 0.87, alpha) for alpha in np.linspace(0.1, 1, 32)]
@@ -71,9 +73,11 @@ def draw_map_cells(findings: MapFindings, statistic: FigureOfMerit, axes: Axes) 
 
     handles: list[Any] = []
     missing = "no complete gap" if findings.clear_looks is None and statistic.is_gap else "no value"
+    is_continuous, seen = findings.flag_continuous_cells(), findings.terms.seen
     for is_in_category, colour, label in (
-        (coverage == 0, PALE, "never seen"),
-        (coverage > 0, _NO_VALUE_COLOUR, f"seen, with {missing}"),
+        (coverage == 0, PALE, f"never {seen}"),
+        (is_continuous, _CONTINUOUS_COLOUR, "continuous coverage"),
+        ((coverage > 0) & ~is_continuous, _NO_VALUE_COLOUR, f"{seen}, with {missing}"),
     ):
         is_blank = is_in_category & np.isnan(values)
         if is_blank.any():
@@ -87,13 +91,14 @@ def draw_map_cells(findings: MapFindings, statistic: FigureOfMerit, axes: Axes) 
         )
         colour_map = "viridis" if statistic.is_higher_better else "viridis_r"
         mesh = draw_layer(values / unit_size, cmap=colour_map, vmin=0)
-        label_with_unit = f"{statistic.label} ({unit})" if unit else statistic.label
+        label = findings.terms.headings.get(statistic.label, statistic.label)
+        label_with_unit = f"{label} ({unit})" if unit else label
         axes.figure.colorbar(mesh, ax=axes, label=label_with_unit, pad=0.02, aspect=25)
     is_partly_seen = (coverage > 0) & (coverage < 1 - _FULL_COVERAGE_TOLERANCE)
     if statistic is not COVERAGE_FIGURE and is_partly_seen.any():
         unseen_fraction = np.where(is_partly_seen, 1 - coverage, np.nan)
         draw_layer(unseen_fraction, cmap=_PARTIAL_COVERAGE_COLOURS, vmin=0, vmax=1)
-        handles.append(Patch(facecolor=PALE, alpha=0.5, label="partly seen (greyer is less)"))
+        handles.append(Patch(facecolor=PALE, alpha=0.5, label=f"partly {seen} (greyer is less)"))
 
     extent_deg = _compute_chart_extent_deg(longitudes, latitudes)
     draw_basemap(axes, extent_deg, fills_land=findings.region is not None)
@@ -125,6 +130,8 @@ def _downsample_map(findings: MapFindings) -> MapFindings:
     arrays: dict[str, Any] = {
         figure.field: values[rows, columns] for figure, values in findings.arrays.items()
     }
+    if findings.continuous_coverage is not None:
+        arrays["continuous_coverage"] = findings.continuous_coverage[rows, columns]
     height_deg, width_deg = findings.cell_size_deg
     return replace(
         findings,

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from isoroute.base.arrays import Floats
+import numpy as np
+
+from isoroute.base.arrays import Flags, Floats
 from isoroute.base.figures_of_merit import MAP_FIGURES, FigureOfMerit
 from isoroute.ground.region import Region
 from isoroute.model.span import Span, Window
@@ -25,6 +27,8 @@ class MapFindings(Findings):
     #: These two are None unless the request has ground stations.
     mean_latency_s: Floats | None = None
     mean_response_s: Floats | None = None
+    #: The fraction of each cell that is always in view. None if no ground is.
+    continuous_coverage: Floats | None = None
     span: Span
     #: The phrase that opens the headline. It names the ground and the interval.
     subject: str
@@ -42,15 +46,22 @@ class MapFindings(Findings):
         arrays = ((figure, getattr(self, figure.field)) for figure in MAP_FIGURES.values())
         return {figure: values for figure, values in arrays if values is not None}
 
+    def flag_continuous_cells(self) -> Flags:
+        """Flag the cells that have no gap because ground in them is always in view."""
+        if self.continuous_coverage is None:
+            return np.zeros(self.coverage.shape, np.bool_)
+        flags: Flags = (self.continuous_coverage > 0) & np.isnan(self.mean_gap_s)
+        return flags
+
     def is_daylight(self, figure: FigureOfMerit) -> bool:
         """Return whether a figure is a gap that is measured on the daylight clock."""
         return figure.is_gap and self.request.usable.clock == "daylight"
 
     def format_label(self, figure: FigureOfMerit) -> str:
         """Format a figure's label, qualified for clouds and the daylight clock if they apply."""
-        label = figure.label
+        label = self.terms.headings.get(figure.label, figure.label)
         if figure.is_gap and self.clear_looks is not None:
-            label += " between cloud-free looks"
+            label += f" between cloud-free {self.terms.looks}"
         return f"{label}, in daylight" if self.is_daylight(figure) else label
 
     @property

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from isoroute.base.arrays import Floats
 from isoroute.base.quantities import format_days, format_percent
 from isoroute.base.words import capitalise_subject, format_count
 from isoroute.commands.maps.findings import MapFindings
 from isoroute.render.page import Cell, Page, Table
-from isoroute.render.stats import build_figure_cell
+from isoroute.render.stats import build_figure_cell, describe_view_shares
 
 
 def build_map_page(findings: MapFindings) -> Page:
@@ -23,44 +24,48 @@ def build_map_page(findings: MapFindings) -> Page:
             ]
     footnote = "--output FILE.nc, .tif or .csv writes the grid, and --plot FILE.png draws it."
     if findings.clear_looks is not None:
-        footnote = f"Gaps are between cloud-free looks. {footnote}"
+        footnote = f"Gaps are between cloud-free {findings.terms.looks}. {footnote}"
+    elif findings.continuous_coverage is not None:
+        footnote = f"Gaps describe only the ground that is sometimes in view. {footnote}"
     if findings.request.usable.clock == "daylight":
         footnote = f"Gaps count daylight only. {footnote}"
     rows = list(zip(*columns.values(), strict=True))
     table = Table(list(columns), rows, footnote=footnote, text_columns=(0,))
+    table = table.rename_columns(findings.terms.headings)
     return Page([_format_map_headline(findings)], [table], findings.assumptions, findings.warnings)
 
 
 def _format_map_headline(findings: MapFindings) -> str:
-    """Summarise the cell count, the area-weighted mean number of looks and any unseen ground."""
-    inside = ~np.isnan(findings.coverage)
-    # Sums are taken by row first, because a fine map leaves no memory for copies.
-    cells_per_row = inside.sum(axis=1)
-    cell_area = np.cos(np.radians(findings.latitude_deg))
-    area = cells_per_row @ cell_area
-    unseen_per_row = cells_per_row - findings.coverage.sum(axis=1, where=inside)
-    unseen_fraction = float(unseen_per_row @ cell_area / area)
-    mean_looks = findings.looks.sum(axis=1, where=inside) @ cell_area / area
-
+    """Summarise the cell count, and the mean number of looks or the shares that are in view."""
+    cell_count = int(np.count_nonzero(~np.isnan(findings.coverage)))
     size = " by ".join(dict.fromkeys(f"{side_deg:.4g}°" for side_deg in findings.cell_size_deg))
     headline = (
-        f"{capitalise_subject(findings.subject)}: {format_count(int(inside.sum()), 'cell')} of "
-        f"{size}, with {mean_looks:,.1f} looks on average{_format_mean_clear_looks(findings)}"
+        f"{capitalise_subject(findings.subject)}: {format_count(cell_count, 'cell')} of {size}"
     )
+    coverage = _average_by_area(findings, findings.coverage)
+    if findings.continuous_coverage is not None:
+        continuous = _average_by_area(findings, findings.continuous_coverage)
+        if continuous == 1:
+            return f"{headline}, all with continuous coverage."
+        return f"{headline}. {describe_view_shares(continuous, coverage)}."
+
+    mean_looks = _average_by_area(findings, findings.looks)
+    headline += f", with {mean_looks:,.1f} {findings.terms.looks} on average"
+    if findings.clear_looks is not None:
+        headline += f" ({_average_by_area(findings, findings.clear_looks):,.1f} cloud-free)"
     if findings.span.is_periodic:
         headline += f" in {format_days(findings.span.length_s)}"
-    if unseen_fraction:
+    if coverage < 1:
         negation = "never" if findings.span.is_periodic else "not"
-        headline += f"; {format_percent(unseen_fraction)} of the ground is {negation} seen"
+        unseen = format_percent(1 - coverage)
+        headline += f"; {unseen} of the ground is {negation} {findings.terms.seen}"
     return f"{headline}."
 
 
-def _format_mean_clear_looks(findings: MapFindings) -> str:
-    """Format the area-weighted mean number of clear looks in brackets, or "" without clouds."""
-    if findings.clear_looks is None:
-        return ""
-    is_known = ~np.isnan(findings.clear_looks)
+def _average_by_area(findings: MapFindings, values: Floats) -> float:
+    """Average the cells of one of a map's arrays that have a value, weighted by their area."""
+    is_known = ~np.isnan(values)
     cell_area = np.cos(np.radians(findings.latitude_deg))
-    total = findings.clear_looks.sum(axis=1, where=is_known) @ cell_area
-    mean = total / (is_known.sum(axis=1) @ cell_area)
-    return f" ({mean:,.1f} cloud-free)"
+    # Sums are taken by row first, because a fine map leaves no memory for copies.
+    total = values.sum(axis=1, where=is_known) @ cell_area
+    return float(total / (is_known.sum(axis=1).astype(float) @ cell_area))

@@ -11,6 +11,7 @@ from isoroute.commands.missions.findings import (
 )
 from isoroute.inputs.catalogue import Mission
 from isoroute.model import earth
+from isoroute.model.orbit import format_altitude
 from isoroute.model.service import format_service_period
 from isoroute.model.spacecraft import Observer, list_observers
 from isoroute.planning.daylight import get_sun_limit_deg
@@ -129,7 +130,7 @@ def build_satellites_page(findings: SatelliteFindings) -> Page:
             spacecraft.name,
             str(spacecraft.catalog_number or "-"),
             earth.format_iso_time(ephemeris.reference_time_s),
-            f"{ephemeris.orbit.altitude_km:,.0f} km",
+            format_altitude(ephemeris.orbit.perigee_km, ephemeris.orbit.apogee_km),
             f"{ephemeris.orbit.inclination_deg:.2f}°",
             f"{ephemeris.orbit.eccentricity:.4f}",
             str(find_listed_cycle(ephemeris) or "-"),

@@ -140,6 +140,7 @@ def repeat_orbits(*sources: Source, **options: Unpack[OrbitKeywords]) -> RepeatO
         notes=deduplicate_notes(chain(orbit_notes, request.ground.notes, *notes)),
         assumptions=_list_orbit_assumptions(request, fleets[0], ground),
         ground=ground,
+        terms=plan.scenario.terms,
         caption=f"{_describe_orbit_fleet(fleets[0])} · {ground} · steady state",
         candidates=tuple(ranked),
         ranked_by=objective,

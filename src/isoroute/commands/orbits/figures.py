@@ -49,7 +49,7 @@ def draw_orbit_candidates(findings: OrbitFindings, axes: Axes) -> None:
             ticks=MaxNLocator(integer=True, min_n_ticks=1),
         )
     if not is_covered.all():
-        label = "partial coverage (gap where seen)"
+        label = "partial coverage (gap where covered)"
         axes.plot(altitude_km[~is_covered], gap[~is_covered], "x", color=GREY, ms=4, label=label)
     axes.plot(
         altitude_km[0], gap[0], "o", mfc="none", mec=RED, mew=1.6, ms=13, label="best", zorder=4

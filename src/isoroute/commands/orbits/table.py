@@ -4,6 +4,7 @@ import math
 
 from isoroute.base.words import format_count
 from isoroute.commands.orbits.findings import Candidate, OrbitFindings
+from isoroute.planning.assumptions import format_sensor_qualifier
 from isoroute.render.page import Cell, Page, Table
 from isoroute.render.stats import SUMMARY_HEADER, build_summary_cells, describe_objective
 
@@ -16,10 +17,11 @@ def build_orbits_page(findings: OrbitFindings) -> Page:
     candidates = findings.candidates
     best, listed_orbits = candidates[0], candidates[:_MAX_LISTED_ORBITS]
     pattern = f", as Walker {best.walker}" if best.walker else ""
+    subject = findings.ground + format_sensor_qualifier(findings.notes)
     headline = (
-        f"Best of {format_count(len(candidates), 'repeat orbit')} for {findings.ground}: "
+        f"Best of {format_count(len(candidates), 'repeat orbit')} for {subject}: "
         f"{best.repeat} at {best.altitude_km:,.1f} km{pattern}. "
-        f"{describe_objective(best.overall, findings.ranked_by, digits=3)}"
+        f"{describe_objective(best.overall, findings.ranked_by, findings.terms, digits=3)}"
     )
     header = ["cycle", "altitude", "incl.", "spacing", "sub-cycles", "min swath", *SUMMARY_HEADER]
     if best.walker:
@@ -32,7 +34,12 @@ def build_orbits_page(findings: OrbitFindings) -> Page:
     if len(listed_orbits) < len(candidates):
         footnote += f" These are the best {len(listed_orbits)}; --format csv gives all."
     table = Table(header, rows, footnote=footnote, headline_row=0)
-    return Page([headline], [table], findings.assumptions, findings.warnings)
+    return Page(
+        [headline],
+        [table.rename_columns(findings.terms.headings)],
+        findings.assumptions,
+        findings.warnings,
+    )
 
 
 def _format_orbit_row(candidate: Candidate) -> list[Cell]:

@@ -33,6 +33,7 @@ from isoroute.model.span import Span
 from isoroute.planning.assumptions import format_caption, list_assumptions, summarise_assumptions
 from isoroute.planning.effect_assumptions import list_downlink_assumptions
 from isoroute.planning.fleet import list_nominal_names
+from isoroute.planning.night import NIGHT_COUNTED
 from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
 from isoroute.planning.spans import resolve_window_span
 from isoroute.search.patterns import choose_walker_patterns
@@ -127,6 +128,10 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
             "Each place uses its own time zone. The dates above are for the first place."
         )
     notes = scenario.notes + ground.notes + pass_list.notes
+    views = compute_viewing_geometry(scenario.observers, pass_list.passes)
+    # A pass over a region may be dark in places although its middle is sunlit.
+    if ground.at and not np.any(views.sun_elevation_deg < 0):
+        notes = tuple(note for note in notes if note.code != NIGHT_COUNTED)
     delivery = None
     if request.usable.station:
         downlink = Downlink(scenario)
@@ -142,10 +147,11 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
         assumptions=(*list_assumptions(reported_scenario), *extra_assumptions),
         assumption_summaries=summarise_assumptions(reported_scenario),
         caption=format_caption(reported_scenario, ground.description),
+        terms=scenario.terms,
         places=places,
         observers=scenario.observers,
         passes=pass_list.passes,
-        views=compute_viewing_geometry(scenario.observers, pass_list.passes),
+        views=views,
         span=span,
         delivery=delivery,
     )

@@ -15,6 +15,8 @@ from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.ground.parallels import format_point
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.identity import get_unique_number
+from isoroute.model.look_terms import LookTerms
+from isoroute.planning.assumptions import format_sensor_qualifier
 from isoroute.render.ical import escape_text, format_timestamp, stream_ical
 
 #: The step, in revolutions, in which passes are numbered. Successive passes lie further apart than
@@ -33,6 +35,7 @@ def iter_calendar_text(findings: OverpassFindings) -> Iterator[str]:
 def _iter_events(findings: OverpassFindings) -> Iterator[list[str]]:
     """Yield the lines of one calendar event for each overpass."""
     created = format_timestamp(datetime.now(UTC))
+    sensor_qualifier = format_sensor_qualifier(findings.notes)
     key_counts = Counter[bytes]()
     passes, places = findings.passes, findings.places.to_rows()
     for look, place, index, time_s in zip(
@@ -56,14 +59,16 @@ def _iter_events(findings: OverpassFindings) -> Iterator[list[str]]:
         digest = hashlib.sha256(b"%s %d" % (key, key_counts[key])).hexdigest()
         start = look.start or look.time
         other_warnings = [text for text in findings.warnings if text not in (look.note or "")]
-        description = "\n".join(filter(None, [_describe_look(look), look.note, *other_warnings]))
+        description = "\n".join(
+            filter(None, [_describe_look(look, findings.terms), look.note, *other_warnings])
+        )
         yield [
             "BEGIN:VEVENT",
             f"UID:{digest[:32]}@isoroute",
             f"DTSTAMP:{created}",
             f"DTSTART:{format_timestamp(start)}",
             f"DTEND:{format_timestamp(max(look.end or start, start + timedelta(minutes=1)))}",
-            f"SUMMARY:{escape_text(f'{look.satellite} over {name}')}",
+            f"SUMMARY:{escape_text(f'{look.satellite} over {name}{sensor_qualifier}')}",
             f"LOCATION:{escape_text(name)}",
             f"DESCRIPTION:{escape_text(description)}",
             f"GEO:{latitude_deg:.6f};{(longitude_deg + 180) % 360 - 180:.6f}",
@@ -71,7 +76,7 @@ def _iter_events(findings: OverpassFindings) -> Iterator[list[str]]:
         ]
 
 
-def _describe_look(look: Overpass) -> str:
+def _describe_look(look: Overpass, terms: LookTerms) -> str:
     """Summarise a look's direction, angles and other details on one line for a calendar event."""
     facts = [
         look.direction,
@@ -83,7 +88,7 @@ def _describe_look(look: Overpass) -> str:
     if look.track:
         facts.append(f"track {look.track}")
     if look.covered:
-        facts.append(f"covers {format_percent(look.covered)}")
+        facts.append(f"{format_percent(look.covered)} of the region {terms.seen}")
     if look.chance_clear is not None:
         facts.append(f"{format_percent(look.chance_clear)} clear-sky probability")
     if look.downlink_time:

@@ -21,6 +21,7 @@ from isoroute.commands.overpasses.strips import (
 from isoroute.commands.overpasses.table import describe_coverage, format_overpass_summary
 from isoroute.inputs.places.formats.features import extract_rings
 from isoroute.model import earth
+from isoroute.model.look_terms import STEERABLE_TERMS
 from isoroute.render import basemap
 from isoroute.render.colours import ORANGE
 from isoroute.render.page import truncate_name
@@ -124,7 +125,7 @@ def draw_strips(findings: OverpassFindings, axes: Axes) -> None:
         axes.plot(
             basemap.wrap_to_map(axes, places.longitude_deg), places.latitude_deg, "k+", zorder=5
         )
-    title = "Ground strips"
+    title = "Reach" if findings.terms == STEERABLE_TERMS else "Ground strips"
     if count < len(findings):
         title += " of the first pass" if count == 1 else f" of the first {count} passes"
     axes.set_title(title)
@@ -143,7 +144,7 @@ def draw_region_coverage(findings: OverpassFindings, axes: Axes) -> None:
         [start, *days, end], totals, where="post", color="k", lw=1.3, label="cumulative"
     )
     _set_up_date_axes(findings, axes, None)
-    axes.set(title="Coverage of the region by each pass", ylim=(0, 1.03))
+    axes.set(title=f"Share of the region {findings.terms.seen} on each pass", ylim=(0, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     add_legend_below(axes, 3, [line, *_build_legend_handles(findings, passes.observer, "s")])
 
@@ -159,10 +160,11 @@ def _draw_place_timeline(findings: OverpassFindings, axes: Axes) -> None:
         rows = passes.place[is_in_lane] + _LANE_SPREAD_ROWS * ((lane + 0.5) / len(colours) - 0.5)
         axes.plot(_convert_to_plot_dates(passes.time_s[is_in_lane]), rows, "o", color=colour, ms=4)
     _set_up_date_axes(findings, axes, list(names[:_MAX_PLACE_ROWS]))
+    looks = findings.terms.looks.capitalize()
     if len(names) > _MAX_PLACE_ROWS:
-        axes.set_title(f"Looks at the first {_MAX_PLACE_ROWS} of {len(names):,} places")
+        axes.set_title(f"{looks} at the first {_MAX_PLACE_ROWS} of {len(names):,} places")
     else:
-        axes.set_title("Looks by place")
+        axes.set_title(f"{looks} by place")
     add_legend_below(axes, 4, _build_legend_handles(findings, passes.observer, "o"))
 
 
@@ -194,7 +196,7 @@ def _set_up_date_axes(findings: OverpassFindings, axes: Axes, row_labels: list[s
         axes.set_yticks(range(len(row_labels)), tick_labels, parse_math=False)
         axes.set_ylim(len(row_labels) - 0.4, -0.6)
     if not len(findings):
-        draw_placeholder(axes, "no looks")
+        draw_placeholder(axes, f"no {findings.terms.looks}")
     zone = findings.span.zone
     axes.set_xlim(*_convert_to_plot_dates(np.array([findings.span.start_s, findings.span.end_s])))
     locator = dates.AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]

@@ -9,10 +9,12 @@ import numpy as np
 
 from isoroute.base.arrays import Flags
 from isoroute.base.quantities import format_percent
-from isoroute.base.words import capitalise_subject, format_count, join_names
+from isoroute.base.words import capitalise_subject, join_names
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.model import earth
+from isoroute.model.look_terms import STEERABLE_TERMS
 from isoroute.model.span import format_window
+from isoroute.planning.assumptions import format_sensor_qualifier
 from isoroute.render.page import Cell, DurationCell, Page, Table, truncate_name
 
 #: The maximum rows in a table of several places, which could otherwise run to millions. A table
@@ -28,10 +30,11 @@ def format_overpass_summary(findings: OverpassFindings) -> str:
     if findings.is_for_regions:
         count_text = _format_pass_count(count) if count else "no pass"
     else:
-        count_text = format_count(count, "look") if count else "no look"
+        count_text = findings.terms.format_look_count(count)
     if _is_coincidence_request(findings):
         count_text += " matched by another mission"
     place = capitalise_subject(findings.request.ground.description)
+    place += format_sensor_qualifier(findings.notes)
     return f"{place}: {count_text} in {format_window(findings.span)}"
 
 
@@ -65,6 +68,7 @@ def build_overpasses_page(findings: OverpassFindings) -> Page:
     headline = [
         f"{format_overpass_summary(findings)}.",
         *describe_coverage(findings),
+        *_describe_steering(findings),
         *_describe_clear_probability(findings),
     ]
     return Page(headline, tables, findings.assumptions, warnings)
@@ -103,7 +107,8 @@ def _build_number_columns(
     if any(look.track for look in looks):
         columns["track"] = [str(look.track or "-") for look in looks]
     if findings.is_for_regions:
-        columns["covers"] = [format_percent(look.covered) for look in looks]
+        heading = findings.terms.coverage if findings.terms == STEERABLE_TERMS else "covers"
+        columns[heading] = [format_percent(look.covered) for look in looks]
         columns["so far"] = [format_percent(look.covered_so_far) for look in looks]
     if is_one_place or not findings.is_for_regions:
         columns["off nadir"] = [f"{look.off_nadir_deg:.1f}°" for look in looks]
@@ -144,10 +149,11 @@ def describe_coverage(findings: OverpassFindings) -> list[str]:
     if not findings.is_for_regions and _is_coincidence_request(findings):
         is_unmatched = coverage == 0
         return [f"There is no match at {list_places(is_unmatched)}."] if is_unmatched.any() else []
-    seen = "fully seen" if findings.is_for_regions else "seen"
+    seen = f"fully {findings.terms.seen}" if findings.is_for_regions else findings.terms.seen
     if coverage.min() < 1:
         if len(names) == 1:
-            return [f"{format_percent(coverage[0])} of the region is seen in that time."]
+            share = format_percent(coverage[0])
+            return [f"{share} of the region is {findings.terms.seen} in that time."]
         return [f"Not {seen} in that time: {list_places(coverage < 1)}."]
 
     complete_s = 60 * math.ceil(passes.full_coverage_s.max() / 60)
@@ -157,7 +163,17 @@ def describe_coverage(findings: OverpassFindings) -> list[str]:
     if len(names) > 1:
         return [f"Every place has been {seen} by {complete_time}."]
     pass_count = int(np.flatnonzero(passes.covered_so_far == 1)[0]) + 1
-    return [f"The region is fully seen by {complete_time}, after {_format_pass_count(pass_count)}."]
+    return [
+        f"All of the region has been {findings.terms.seen} by {complete_time}, after "
+        f"{_format_pass_count(pass_count)}."
+    ]
+
+
+def _describe_steering(findings: OverpassFindings) -> list[str]:
+    """Return a sentence that a region within reach is not yet imaged, if that needs saying."""
+    if findings.terms != STEERABLE_TERMS or not (findings.is_for_regions and len(findings)):
+        return []
+    return ["A steerable instrument may image only a small part of that ground on each pass."]
 
 
 def _describe_clear_probability(findings: OverpassFindings) -> list[str]:
@@ -167,10 +183,12 @@ def _describe_clear_probability(findings: OverpassFindings) -> list[str]:
     probability = np.zeros(len(findings.places))
     np.maximum.at(probability, findings.passes.place, findings.passes.chance_so_far)
     worst = int(np.argmin(probability))
-    if findings.is_for_regions:
-        quantity = "expected cloud-free coverage"
+    if not findings.is_for_regions:
+        quantity = f"probability of a cloud-free {findings.terms.look}"
+    elif findings.terms == STEERABLE_TERMS:
+        quantity = "expected share with a cloud-free opportunity"
     else:
-        quantity = "probability of a cloud-free look"
+        quantity = "expected cloud-free coverage"
     value = format_percent(probability[worst])
     if len(probability) > 1:
         name = truncate_name(findings.places.names[worst], _MAX_HEADLINE_NAME_LENGTH)

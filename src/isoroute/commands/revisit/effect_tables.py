@@ -81,8 +81,8 @@ def _describe_cloudiest_month(findings: RevisitFindings) -> str:
     if worst.chance_of_clear_look >= 1:
         return ""
     return (
-        f"The monthly probability of a cloud-free look is lowest in {worst.month}: "
-        f"{format_percent(worst.chance_of_clear_look)}."
+        f"The monthly probability of a cloud-free {findings.terms.look} is lowest in "
+        f"{worst.month}: {format_percent(worst.chance_of_clear_look)}."
     )
 
 
@@ -195,7 +195,7 @@ def _describe_loss_outcome(loss: Loss, findings: RevisitFindings) -> str:
         return text
     if not stats.coverage:
         return "no coverage"
-    return f"{format_percent(1 - stats.coverage)} unseen, and elsewhere {text}"
+    return f"{format_percent(1 - stats.coverage)} not {findings.terms.seen}, and elsewhere {text}"
 
 
 def _build_loss_table(findings: RevisitFindings) -> Table:

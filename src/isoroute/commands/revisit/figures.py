@@ -71,7 +71,7 @@ def draw_gaps_by_latitude(findings: RevisitFindings, axes: Axes) -> None:
     steps = np.diff(latitude_deg)
     width_deg = steps[steps > 0].min() if steps.any() else 1.0
     for fraction, label, bar_style in (
-        (chart.unseen, "never seen (full height = 100%)", _UNSEEN_STYLE),
+        (chart.unseen, "no coverage (full height = 100%)", _UNSEEN_STYLE),
         (chart.continuous, "always in view (full height = 100%)", _CONTINUOUS_STYLE),
     ):
         if (marked := fraction > 0).any():

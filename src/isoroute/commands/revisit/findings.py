@@ -18,7 +18,7 @@ from isoroute.ground.parallels import Parallels
 from isoroute.model.span import Window
 from isoroute.planning.assumptions import (
     OrbitSummary,
-    describe_ground,
+    describe_plan_ground,
     format_caption,
     list_assumptions,
     summarise_assumptions,
@@ -152,13 +152,9 @@ def collect_revisit_findings(all_looks: Evaluation) -> RevisitFindings:
     notes = evaluation.notes + plan.winter_caveats.notes
     notes += tuple(note for step in (by_place, downlink, losses) if step for note in step.notes)
     station_assumptions = list_downlink_assumptions(downlink.scenario, scenario) if downlink else ()
-    ground = (
-        scenario.request.ground.description
-        if by_place
-        else describe_ground(plan.parallels, plan.covers_all_ground)
-    )
     return RevisitFindings(
-        caption=format_caption(scenario, ground, plan.winter_caveats),
+        caption=format_caption(scenario, describe_plan_ground(plan), plan.winter_caveats),
+        terms=scenario.terms,
         by_place=by_place,
         request=scenario.request,
         notes=notes,

@@ -73,6 +73,6 @@ def draw_gaps_by_place(findings: RevisitFindings, axes: Axes) -> None:
         )
     axes.set_title("Effective gap by place")
     no_gap_marker = Line2D(
-        [], [], color=GREY, marker="x", ls="", label="no complete gap, or never seen"
+        [], [], color=GREY, marker="x", ls="", label="no complete gap, or no coverage"
     )
     add_legend_below(axes, 1, [no_gap_marker] if np.isnan(gap_s).any() else [])

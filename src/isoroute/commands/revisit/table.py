@@ -15,7 +15,8 @@ from isoroute.base.words import join_names
 from isoroute.commands.revisit.effect_tables import build_effect_tables, describe_effects
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.ground.parallels import format_latitude
-from isoroute.planning.assumptions import format_headline_subject, format_time_qualifier
+from isoroute.model.look_terms import STEERABLE_TERMS
+from isoroute.planning.assumptions import format_headline_subject
 from isoroute.render.page import Cell, Page, Table, thin_rows, truncate_name
 from isoroute.render.stats import (
     NEAR_LONGEST_FRACTION,
@@ -48,6 +49,7 @@ def build_revisit_page(findings: RevisitFindings) -> Page:
         main_table, extremes = _build_latitude_table(findings), _describe_worst_latitudes(findings)
     first_sentence, *later_sentences = format_revisit_headline(findings)
     walker_remarks = [choice.remark for choice in findings.request.chosen_patterns]
+    tables = [main_table, *_build_frequency_table(findings), *build_effect_tables(findings)]
     return Page(
         headline=[
             first_sentence,
@@ -57,7 +59,7 @@ def build_revisit_page(findings: RevisitFindings) -> Page:
             *describe_effects(findings),
             *walker_remarks,
         ],
-        tables=[main_table, *_build_frequency_table(findings), *build_effect_tables(findings)],
+        tables=[table.rename_columns(findings.terms.headings) for table in tables],
         assumptions=[
             *findings.assumptions[len(walker_remarks) :],
             f"The {findings.engine} engine was used, because {findings.engine_reason}.",
@@ -67,18 +69,12 @@ def build_revisit_page(findings: RevisitFindings) -> Page:
 
 
 def format_revisit_headline(findings: RevisitFindings) -> list[str]:
-    """Write the one or two sentences that state the overall coverage and gaps."""
-    plan = findings.evaluation.plan
-    if findings.is_by_place:
-        subject = findings.request.ground.description + format_time_qualifier(
-            plan.scenario, plan.winter_caveats
-        )
-    else:
-        subject = format_headline_subject(plan)
+    """Write the sentences that state the overall coverage and gaps."""
     is_about_sites = findings.is_by_place and findings.parallels.are_points
     return format_headline(
         findings.overall,
-        subject,
+        format_headline_subject(findings.evaluation.plan),
+        findings.terms,
         looks_have_duration=findings.looks_have_duration,
         is_window=findings.window is not None,
         ground_noun="the sites" if is_about_sites else "the ground",
@@ -87,13 +83,36 @@ def format_revisit_headline(findings: RevisitFindings) -> list[str]:
     )
 
 
+def _has_mixed_coverage(findings: RevisitFindings) -> bool:
+    """Return whether some of the ground, but not all of it, has continuous coverage."""
+    return 0 < findings.overall.continuous_coverage < 1
+
+
+def _get_figure_header(findings: RevisitFindings) -> tuple[str, ...]:
+    """Return the headings of the cells that `_build_figure_cells` makes."""
+    coverage, *gaps = STATS_HEADER
+    return (coverage, "always", *gaps) if _has_mixed_coverage(findings) else STATS_HEADER
+
+
+def _build_figure_cells(stats: Stats, findings: RevisitFindings) -> tuple[Cell, ...]:
+    """Make the cells of a row's coverage and gaps, and of its continuous coverage if it varies."""
+    coverage, *gaps = build_stats_cells(stats, findings.is_daylight)
+    always = [format_percent(stats.continuous_coverage)] if _has_mixed_coverage(findings) else []
+    return (coverage, *always, *gaps)
+
+
+def _explain_continuous_column(findings: RevisitFindings) -> list[str]:
+    """Return the footnote on the column of continuous coverage, if the table has that column."""
+    text = "The gaps leave out the ground that is always in view."
+    return [text] if _has_mixed_coverage(findings) else []
+
+
 def _build_latitude_table(findings: RevisitFindings) -> Table:
     """Tabulate the gap statistics of evenly spaced latitudes, followed by the overall row."""
 
     def build_row(label: str, stats: Stats) -> tuple[Cell, ...]:
         """Return a row's label, its statistics and the frequency of its longest gap."""
-        cells = build_stats_cells(stats, findings.is_daylight)
-        return (label, *cells, format_longest_gap_frequency(stats))
+        return (label, *_build_figure_cells(stats, findings), format_longest_gap_frequency(stats))
 
     # Only the printed rows become objects, which take far more memory than the arrays.
     latitudes_deg = findings.parallels.latitude_deg
@@ -114,7 +133,8 @@ def _build_latitude_table(findings: RevisitFindings) -> Table:
         footnotes.append("The last row includes the ground between the latitudes.")
     if any(row[-1] != "-" for row in rows):
         footnotes.append("Frequency is the percentage of gaps within 1% of the longest.")
-    header = ("latitude", *STATS_HEADER, "frequency")
+    footnotes += _explain_continuous_column(findings)
+    header = ("latitude", *_get_figure_header(findings), "frequency")
     table = Table(header, rows, footnote=" ".join(footnotes), headline_row=-1)
     return table.drop_empty_columns(_LONGEST_GAP_COLUMNS) if findings.is_cloudy else table
 
@@ -159,13 +179,13 @@ def _build_place_table(findings: RevisitFindings) -> Table:
         (
             truncate_name(place.name, _MAX_NAME_LENGTH),
             *format_look_counts(place),
-            *build_stats_cells(place, findings.is_daylight),
+            *_build_figure_cells(place, findings),
         )
         for place in places
     ]
     if place_count > 1:
         blanks = [""] * len(count_header)
-        rows.append(("all", *blanks, *build_stats_cells(findings.overall, findings.is_daylight)))
+        rows.append(("all", *blanks, *_build_figure_cells(findings.overall, findings)))
     footnotes = []
     if len(places) < place_count:
         footnotes.append(
@@ -173,10 +193,12 @@ def _build_place_table(findings: RevisitFindings) -> Table:
         )
     if places[0].looks is not None:
         length_s = findings.evaluation.plan.scenario.span.length_s
-        footnotes.append(f"Looks are counted per ground point, over {format_days(length_s)}.")
+        looks = findings.terms.looks.capitalize()
+        footnotes.append(f"{looks} are counted per ground point, over {format_days(length_s)}.")
     if any(place.latitude_resolution_deg and place.coverage == 1 for place in places):
         footnotes.append("~ marks a place whose longest gap is sampled, not proved.")
-    header = ("place", *count_header, *STATS_HEADER)
+    footnotes += _explain_continuous_column(findings)
+    header = ("place", *count_header, *_get_figure_header(findings))
     table = Table(header, rows, footnote=" ".join(footnotes), text_columns=(0,), headline_row=-1)
     return table.drop_empty_columns(_LONGEST_GAP_COLUMNS) if findings.is_cloudy else table
 
@@ -195,7 +217,7 @@ def _describe_worst_places(findings: RevisitFindings) -> list[str]:
             [truncate_name(names[index], 2 * _MAX_NAME_LENGTH) for index in indices], 3
         )
 
-    sentences = []
+    sentences, seen = [], findings.terms.seen
     is_bounded = findings.overall.max_gap_s is not None
     long_gap_s = figures[:, MAX if is_bounded else P95]
     is_longest = long_gap_s > NEAR_LONGEST_FRACTION * np.fmax.reduce(long_gap_s)
@@ -203,11 +225,11 @@ def _describe_worst_places(findings: RevisitFindings) -> list[str]:
         opening = "The longest gap occurs" if is_bounded else "The p95 gap is longest"
         sentences.append(f"{opening} at {name_places(is_longest)}.")
     if (is_uncovered := figures[:, COVERAGE] < 1).any():
-        opening = "Not seen" if findings.parallels.are_points else "Not fully covered"
+        opening = f"Not {seen}" if findings.parallels.are_points else f"Not fully {seen}"
         sentences.append(f"{opening}: {name_places(is_uncovered)}.")
     has_no_gap = (figures[:, COVERAGE] > figures[:, CONTINUOUS]) & np.isnan(figures[:, P95])
     if has_no_gap.any():
-        opening = "Seen" if findings.is_daylight else "Seen only once"
+        opening = seen.capitalize() + ("" if findings.is_daylight else " only once")
         sentences.append(f"{opening}, with no complete gap: {name_places(has_no_gap)}.")
     return [" ".join(sentences)] if sentences else []
 
@@ -225,8 +247,9 @@ def _describe_worst_latitudes(findings: RevisitFindings) -> list[str]:
     coverage = evaluation.solved_figures[:, COVERAGE]
     if coverage.min() < coverage.max() and findings.overall.coverage:
         latitude = format_latitude(evaluation.solved_latitude_deg[coverage.argmin()])
+        subject = "The share within reach" if findings.terms == STEERABLE_TERMS else "Coverage"
         sentences.append(
-            f"Coverage is lowest {preposition} {latitude}, where it is "
+            f"{subject} is lowest {preposition} {latitude}, where it is "
             f"{format_percent(coverage.min())}."
         )
     return [" ".join(sentences)] if sentences else []

@@ -22,6 +22,8 @@ from isoroute.inputs.options.table import OPTIONS
 from isoroute.inputs.parsing.variations import Variations
 from isoroute.inputs.request import Request, parse_inputs
 from isoroute.inputs.sources import Source
+from isoroute.model.look_terms import SWATH_TERMS
+from isoroute.planning.assumptions import format_sensor_qualifier
 from isoroute.search.execution.workers import Executor, run_in_processes, run_on_executor
 
 __all__ = ["Case", "Trade", "trade"]
@@ -137,12 +139,14 @@ def _build_findings(
     caption = f"{format_count(len(outcomes), 'case')} varying {varied_flags}"
     if subject:
         caption += f" · {subject}"
+    notes += _merge_case_notes(successes)
     return TradeFindings(
         request=request,
-        notes=notes + _merge_case_notes(successes),
+        notes=notes,
+        terms=successes[0].terms if successes else SWATH_TERMS,
         assumptions=(front_definition, *shared_assumptions),
         assumption_summaries=_find_shared_summaries(successes),
-        caption=caption,
+        caption=caption + format_sensor_qualifier(notes),
         cases=mark_pareto_front([outcome.case for outcome in outcomes], objective),
         ranked_by=objective,
         subject=subject,

@@ -16,8 +16,10 @@ from isoroute.commands.revisit.request import RevisitRequest
 from isoroute.commands.trade.findings import Case
 from isoroute.inputs.options.flag_spelling import spell_as_flag
 from isoroute.inputs.request import ParsedInputs
+from isoroute.model.look_terms import SWATH_TERMS, LookTerms
 from isoroute.planning.assumptions import (
-    format_headline_subject,
+    describe_plan_ground,
+    format_time_qualifier,
     list_assumptions,
     summarise_assumptions,
 )
@@ -35,6 +37,7 @@ class CaseOutcome(NamedTuple):
     assumption_summaries: tuple[tuple[str, str], ...] = ()
     #: The ground and the dates that the case covers, as text.
     subject: str = ""
+    terms: LookTerms = SWATH_TERMS
     #: Why the case is invalid, with its options not yet spelled for a front end. None if it ran.
     error_message: Message | None = None
 
@@ -71,5 +74,7 @@ def run_trade_case(base: ParsedInputs, settings: Mapping[str, Any]) -> CaseOutco
         notes,
         assumptions=list_assumptions(plan.scenario),
         assumption_summaries=tuple(summarise_assumptions(plan.scenario).items()),
-        subject=format_headline_subject(plan),
+        subject=describe_plan_ground(plan)
+        + format_time_qualifier(plan.scenario, plan.winter_caveats),
+        terms=plan.scenario.terms,
     )

@@ -9,8 +9,14 @@ from isoroute.base.quantities import (
 from isoroute.base.words import capitalise_subject, format_count, format_value
 from isoroute.commands.trade.findings import Case, TradeFindings, get_ranked_stats, rank_case
 from isoroute.inputs.options.table import OPTIONS
+from isoroute.planning.assumptions import format_sensor_qualifier
 from isoroute.render.page import Cell, DurationCell, Page, Table, truncate_name
-from isoroute.render.stats import SUMMARY_HEADER, build_gap_cell, build_summary_cells
+from isoroute.render.stats import (
+    SUMMARY_HEADER,
+    build_gap_cell,
+    build_summary_cells,
+    describe_view_shares,
+)
 
 #: The maximum number of cases in the table, so that it fits on a screen. CSV has them all.
 _MAX_ROWS = 24
@@ -50,6 +56,7 @@ def format_trade_headline(findings: TradeFindings) -> str:
         opening = f"{capitalise_subject(findings.subject)}: {cases}"
     else:
         opening = f"{cases}, each with its own ground or dates"
+    opening += format_sensor_qualifier(findings.notes)
     if not front:
         return f"{opening}. No case has a value for the {objective.label}."
 
@@ -64,8 +71,11 @@ def format_trade_headline(findings: TradeFindings) -> str:
         assert stats and gap_s is not None
         text = build_gap_cell(objective, gap_s).format(unit)
         text += f" with {format_count(case.satellites or 0, 'satellite')}"
-        if stats.coverage < 1:
-            text += f" (but {format_percent(1 - stats.coverage)} of the ground is not seen)"
+        if 0 < stats.continuous_coverage < 1:
+            text += f" ({describe_view_shares(stats.continuous_coverage, stats.coverage)})"
+        elif stats.coverage < 1:
+            unseen = format_percent(1 - stats.coverage)
+            text += f" (but {unseen} of the ground is not {findings.terms.seen})"
         return text
 
     name = objective.label + (" after the worst loss" if smallest.after_loss else "")
@@ -151,4 +161,4 @@ def _build_cases_table(findings: TradeFindings, cases: list[Case]) -> Table:
     headline_row = next((k for k, case in enumerate(listed) if front and case is front[0]), None)
     return Table(
         header, list(map(format_row, listed)), footnote=footnote, headline_row=headline_row
-    )
+    ).rename_columns(findings.terms.headings)

@@ -76,7 +76,7 @@ def _make_instrument_key(row: Observer) -> Hashable:
     """
     instrument = row.instrument
     if row.spacecraft.is_hypothetical:
-        return instrument
+        return instrument._replace(is_steerable=False, is_user_defined=False)
     requested = tuple(
         constraint for constraint in instrument.constraints if not constraint.is_default
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.hints import Hint
@@ -9,6 +10,11 @@ from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Note, Notes
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import FleetGroup, list_first_numbers
+from isoroute.inputs.fleet.instruments import (
+    build_instrument,
+    build_mission_instrument,
+    build_replaced_sensor_notes,
+)
 from isoroute.inputs.fleet.merging import merge_duplicates
 from isoroute.inputs.fleet.mission_elements import require_mission_elements
 from isoroute.inputs.fleet.name_matching import require_matches
@@ -20,10 +26,8 @@ from isoroute.inputs.fleet.placement import (
     make_hypothetical,
     move_to_new_orbit,
 )
-from isoroute.inputs.options.constraints import build_constraints
 from isoroute.inputs.options.parts import NO_SETTINGS, FleetSettings
-from isoroute.inputs.options.sensors import build_sensor, check_horizon
-from isoroute.inputs.options.table import get_default
+from isoroute.inputs.options.sensors import check_horizon
 from isoroute.model.choices import InclinationChoices, Rideshares
 from isoroute.model.cycle import RepeatCycle
 from isoroute.model.elements import ElementSet
@@ -57,7 +61,7 @@ def read_fleet(
             limits.get().satellites, len(fleet), "satellites", Hint("Use {select}.")
         )
     merged, merge_notes = merge_duplicates(fleet, start_s)
-    return merged, notes + merge_notes
+    return merged, build_replaced_sensor_notes(groups) + notes + merge_notes
 
 
 def _read_group(group: FleetGroup, first_number: int) -> tuple[Sequence[Spacecraft], Notes]:
@@ -118,24 +122,19 @@ def _read_source(
     group: FleetGroup, settings: FleetSettings, first_number: int
 ) -> tuple[Sequence[Spacecraft], Notes]:
     """Build the spacecraft of a group's mission or element sets, or else one from its settings."""
-    instrument = Instrument(
-        build_sensor(settings),
-        settings.passes or get_default("passes"),
-        build_constraints(settings),
-        is_all_weather=bool(settings.all_weather or settings.incidence_deg),
-    )
     holding: Holding = settings.repeat or "detect"
     sets, notes = group.select_element_sets() if group.loaded_elements else ([], ())
     if group.mission:
+        equip = cache(partial(build_mission_instrument, group))
 
         def equip_period(period: ServicePeriod) -> ServicePeriod:
-            combined = _apply_mission_defaults(instrument, period.instruments[0], group.settings)
-            return period._replace(instruments=(combined,))
+            return period._replace(instruments=(equip(period.instruments[0]),))
 
         fleet = map_periods(group.select_mission_fleet(), equip_period)
         return [
             entry for member in fleet for entry in _assign_element_sets(member, sets, holding)
         ], notes
+    instrument = build_instrument(settings)
     if group.loaded_elements:
         return [_read_element_set(elements, instrument, holding) for elements in sets], notes
     orbit = build_orbit(settings, get_inclination_deg(settings))
@@ -149,27 +148,6 @@ def _read_source(
         )
     ephemeris = MeanElements.at_position(orbit, ltan_to_raan_deg(DEFAULT_LTAN), 0.0)
     return [make_hypothetical(first_number, ephemeris, (instrument,))], ()
-
-
-def _apply_mission_defaults(
-    requested: Instrument, default: Instrument, user_settings: FleetSettings
-) -> Instrument:
-    """Combine a requested instrument with the defaults of the mission's catalogue instrument.
-
-    A default constraint is dropped if the user specified a value for it. An incidence range makes
-    any sensor a radar, to which no default constraint applies.
-    """
-    defaults = tuple(
-        constraint
-        for constraint in default.constraints
-        if user_settings.get_constraint(constraint.key) is None and not user_settings.incidence_deg
-    )
-    keeps_mission_defaults = defaults == default.constraints and not user_settings.passes
-    return requested._replace(
-        constraints=defaults + requested.constraints,
-        is_all_weather=requested.is_all_weather or default.is_all_weather,
-        adds_sunlit_ascending=default.adds_sunlit_ascending and keeps_mission_defaults,
-    )
 
 
 def _assign_element_sets(

@@ -60,7 +60,7 @@ def check_horizon(settings: FleetSettings, fleet: Sequence[Spacecraft]) -> Notes
         return ()
     # The apogee and perigee heights of each distinct orbit.
     heights_km = {
-        orbit: (orbit.apogee_km, max(1.0, 2 * orbit.altitude_km - orbit.apogee_km))
+        orbit: (orbit.apogee_km, max(1.0, orbit.perigee_km))
         for orbit in {ephemeris.orbit: None for ephemeris in list_ephemerides(fleet)}
     }
     limit, height_km = max(

@@ -97,7 +97,8 @@ def _describe_revisit(findings: RevisitFindings) -> dict[str, Any]:
 def _describe_summary_cards(findings: RevisitFindings) -> list[dict[str, Any]]:
     """Return the key, label, value and formatted text of the coverage and each gap statistic."""
     overall = findings.overall
-    cards = [("coverage", "coverage", overall.coverage, format_percent(overall.coverage))]
+    label = findings.terms.coverage
+    cards = [("coverage", label, overall.coverage, format_percent(overall.coverage))]
     # The cards use the table's cells, which are rounded as the headline is.
     cells = dict(zip(STATS_HEADER, build_stats_cells(overall, findings.is_daylight), strict=True))
     for key in reversed(choose_plotted_statistics(findings)):
@@ -140,9 +141,10 @@ def _list_site_figures(findings: RevisitFindings) -> dict[str, Any]:
     """Return a list of the values at each site, for each figure of merit that colours the map."""
     assert findings.by_place
     table = findings.by_place.table
-    return {
+    values = {
         figure.key: replace_nan_with_none(table.get_column(figure.field)) for figure in PAGE_FIGURES
     }
+    return values | {"continuous": (table.get_column("continuous_coverage") == 1).tolist()}
 
 
 def _describe_map(findings: MapFindings) -> dict[str, Any]:
@@ -162,6 +164,7 @@ def _describe_map(findings: MapFindings) -> dict[str, Any]:
         "columns": len(findings.longitude_deg),
         "values": _encode_float32(findings.arrays[findings.figure]),
         "coverage": _encode_float32(findings.coverage),
+        "continuous": base64.b64encode(findings.flag_continuous_cells().tobytes()).decode(),
     }
 
 

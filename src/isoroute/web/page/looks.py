@@ -52,7 +52,7 @@ def _build_overpass_table(looks: list[Overpass], findings: OverpassFindings) -> 
         columns["clear sky"] = [format_percent(look.chance_clear) for look in looks]
         columns["clear by then"] = [format_percent(look.chance_so_far) for look in looks]
     if findings.is_for_regions:
-        columns["coverage"] = [format_percent(look.covered) for look in looks]
+        columns[findings.terms.coverage] = [format_percent(look.covered) for look in looks]
     if any(look.track for look in looks):
         columns["track"] = [str(look.track or "-") for look in looks]
     columns["off nadir"] = [f"{look.off_nadir_deg:.1f}°" for look in looks]

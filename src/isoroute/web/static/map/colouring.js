@@ -9,27 +9,31 @@ import { createColourScale } from "./scale.js";
 /** A grid that is wider than this circles the globe. The margin allows for rounding error. */
 const GLOBAL_GRID_WIDTH_DEG = 359;
 
-/** Decode base64 text into an array of 32-bit floats. */
-function decodeFloat32(base64) {
+/** Decode base64 text into an array of bytes. */
+function decodeBase64(base64) {
   const binary = atob(base64);
   const bytes = new Uint8Array(binary.length);
   for (let k = 0; k < bytes.length; k += 1) bytes[k] = binary.charCodeAt(k);
-  return new Float32Array(bytes.buffer);
+  return bytes;
 }
 
-/** Return a map result with its `values` and `coverage` decoded, and its number of `rows`. */
+/** Return a map result with its arrays decoded, and its number of `rows`. */
 function decodeGrid(result) {
-  const [values, coverage] = [result.values, result.coverage].map(decodeFloat32);
-  return { ...result, values, coverage, rows: values.length / result.columns };
+  const [values, coverage] = [result.values, result.coverage].map(
+    (text) => new Float32Array(decodeBase64(text).buffer),
+  );
+  const continuous = decodeBase64(result.continuous);
+  return { ...result, values, coverage, continuous, rows: values.length / result.columns };
 }
 
 /** Render a grid on a canvas with one pixel per cell, with the southernmost row first. */
-function renderGrid({ values, coverage, columns, rows }, scale) {
+function renderGrid(grid, scale) {
+  const { values, coverage, columns, rows } = grid;
   const pixels = new ImageData(columns, rows);
   for (let k = 0; k < values.length; k += 1) {
     // Cells outside the region have NaN coverage, and stay transparent.
     if (Number.isNaN(coverage[k])) continue;
-    pixels.data.set(scale.getRgb(values[k], coverage[k]), 4 * k);
+    pixels.data.set(scale.getRgb(grid, k), 4 * k);
     pixels.data[4 * k + 3] = 255;
   }
   const canvas = createElement("canvas", { width: columns, height: rows });
@@ -49,10 +53,10 @@ function findCellIndex(grid, { lat, lng }) {
 /** Format the fleet's value and any pinned fleet's value, at one index into each dataset. */
 function formatReadout(scale, label, datasets, indices) {
   const parts = [];
-  for (const [k, { values, coverage }] of datasets.entries()) {
+  for (const [k, dataset] of datasets.entries()) {
     const index = indices[k];
     if (index === undefined) continue;
-    const text = scale.formatValue(values[index], coverage[index]);
+    const text = scale.formatValue(dataset, index);
     parts.push(`${k === 0 ? label : "pinned"}: ${text}`);
   }
   return parts.join(" · ");
@@ -100,12 +104,14 @@ export function colourSites(figure, results, shownIndex = 0) {
   const datasets = results.map(({ by_site: bySite }) => ({
     values: replaceNulls(bySite[figure]),
     coverage: replaceNulls(bySite.coverage),
+    // A design in a link from an earlier release has no such list.
+    continuous: bySite.continuous ?? [],
   }));
   const scale = createColourScale(figure, results[0].is_daylight, datasets);
   const label = byId("figure").selectedOptions[0].text;
-  const { values, coverage } = datasets[shownIndex];
+  const shown = datasets[shownIndex];
   setResultPainter();
-  setSiteColours(values.map((value, k) => `rgb(${scale.getRgb(value, coverage[k])})`));
+  setSiteColours(shown.values.map((_, k) => `rgb(${scale.getRgb(shown, k)})`));
   scale.showLegend(formatLegendTitle(label, shownIndex), datasets[shownIndex]);
   setPointDescriber((latlng) => {
     const site = findSiteNear(latlng);

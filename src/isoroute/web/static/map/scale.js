@@ -73,7 +73,8 @@ function chooseTicks(range) {
 /**
  * Create one colour scale for all the datasets, with `getRgb`, `formatValue` and `showLegend`.
  *
- * Each dataset is `{ values, coverage }`, in which NaN means that there is no value.
+ * Each dataset is `{ values, coverage, continuous }`. NaN means that there is no value, and
+ * `continuous` flags the ground that has no gap because it is always in view.
  */
 export function createColourScale(figureKey, isDaylight, datasets) {
   const ranges = datasets.map(({ values }) => findValueRange(values));
@@ -89,10 +90,14 @@ export function createColourScale(figureKey, isDaylight, datasets) {
   const lastTickValue = intervalCount * tickStep * unit.size;
   const unseenRgb = parseHexColour(getColour("unseen"));
   const noGapRgb = parseHexColour(getColour("no-gap"));
+  const continuousRgb = parseHexColour(getColour("continuous"));
   const greysPartialCoverage = figureKey !== "coverage";
 
-  /** Return the RGB colour of a value, mixed with grey where coverage is partial. */
-  function getRgb(value, coverage) {
+  /** Return the RGB colour of a dataset's entry, mixed with grey where coverage is partial. */
+  function getRgb(dataset, index) {
+    const value = dataset.values[index];
+    const coverage = dataset.coverage[index];
+    if (Number.isNaN(value) && dataset.continuous[index]) return continuousRgb;
     if (Number.isNaN(value) || coverage === 0) return coverage > 0 ? noGapRgb : unseenRgb;
     const level = Math.round(255 * Math.min(1, value / lastTickValue));
     // Light colours are good: a short gap, or many looks.
@@ -102,11 +107,14 @@ export function createColourScale(figureKey, isDaylight, datasets) {
     return mixColours(rgb, unseenRgb, greyFraction);
   }
 
-  /** Format a value for the readout, followed by its coverage if that is partial. */
-  function formatValue(value, coverage) {
-    if (coverage === 0) return "never seen";
+  /** Format a dataset's entry for the readout, followed by its coverage if that is partial. */
+  function formatValue(dataset, index) {
+    const value = dataset.values[index];
+    const coverage = dataset.coverage[index];
+    if (coverage === 0) return "no coverage";
     if (isPercentage) return formatPercent(value);
     const coverageText = coverage < FULL_COVERAGE ? `, ${formatPercent(coverage)} coverage` : "";
+    if (dataset.continuous[index]) return `continuous coverage${coverageText}`;
     if (Number.isNaN(value)) return `no complete gap${coverageText}`;
     if (!isGap) return `${value.toFixed(1)} looks${coverageText}`;
     const formatGap = figure.is_worst_case ? formatLongestGap : formatDuration;
@@ -114,7 +122,7 @@ export function createColourScale(figureKey, isDaylight, datasets) {
   }
 
   /** Show the colour bar, with an entry for each special colour that the dataset uses. */
-  function showLegend(title, { values, coverage }) {
+  function showLegend(title, { values, coverage, continuous }) {
     const bar = createElement("div", { className: "bar" });
     const stops = (isGap ? VIRIDIS.toReversed() : VIRIDIS).map((hex) => `#${hex}`);
     bar.style.background = `linear-gradient(to right, ${stops})`;
@@ -126,10 +134,14 @@ export function createColourScale(figureKey, isDaylight, datasets) {
     const ticks = createElement("div", { className: "ticks" }, ...tickLabels);
     const entries = [];
     if (coverage.some((fraction) => fraction === 0)) {
-      entries.push(createLegendEntry("never seen", getColour("unseen")));
+      entries.push(createLegendEntry("no coverage", getColour("unseen")));
     }
-    if (coverage.some((fraction, k) => fraction > 0 && Number.isNaN(values[k]))) {
-      entries.push(createLegendEntry("seen, but no complete gap", getColour("no-gap")));
+    const isBlank = (k) => coverage[k] > 0 && Number.isNaN(values[k]);
+    if (coverage.some((_, k) => isBlank(k) && continuous[k])) {
+      entries.push(createLegendEntry("continuous coverage", getColour("continuous")));
+    }
+    if (coverage.some((_, k) => isBlank(k) && !continuous[k])) {
+      entries.push(createLegendEntry("no complete gap", getColour("no-gap")));
     }
     const isPartial = (fraction) => fraction > 0 && fraction < FULL_COVERAGE;
     if (greysPartialCoverage && coverage.some(isPartial)) {

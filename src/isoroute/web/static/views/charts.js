@@ -106,7 +106,7 @@ export function drawGapsByLatitude(result, pinned) {
   const extraLayout = {};
   if (chart.unseen.some(Boolean)) {
     traces.push({
-      name: "never seen",
+      name: "no coverage",
       x: chart.latitude_deg,
       y: chart.unseen,
       yaxis: "y2",
@@ -116,7 +116,7 @@ export function drawGapsByLatitude(result, pinned) {
       line: { shape: "hvh" },
       hovertemplate: "%{y:.1%}",
     });
-    legendEntries.push(createLegendEntry("fraction never seen (full height is 100%)", UNSEEN_FILL));
+    legendEntries.push(createLegendEntry("fraction with no coverage (full height is 100%)", UNSEEN_FILL));
     extraLayout.yaxis2 = { overlaying: "y", range: [1, 0], visible: false, fixedrange: true };
   }
   const axes = [
