@@ -12,7 +12,6 @@ from isoroute.base.words import format_count, join_names
 from isoroute.ground.parallels import Parallels, format_latitude
 from isoroute.inputs import catalogue
 from isoroute.inputs.fleet.groups import FleetGroup
-from isoroute.inputs.fleet.instruments import SENSOR_REPLACED
 from isoroute.inputs.fleet.placement import DEFAULT_LTAN
 from isoroute.inputs.options.table import OPTIONS, get_default
 from isoroute.model import earth
@@ -35,7 +34,7 @@ from isoroute.planning.effect_assumptions import (
     list_clock_assumptions,
     list_cloud_assumptions,
 )
-from isoroute.planning.night import NIGHT_COUNTED, list_night_assumptions
+from isoroute.planning.night import list_night_assumptions
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 
@@ -49,8 +48,8 @@ _MAX_CAPTION_NAMES = 8
 _MAX_NAMED_PARALLELS = 5
 #: The warnings that a headline repeats, with the phrase for each.
 _QUALIFIER_BY_NOTE = {
-    SENSOR_REPLACED: ", with a hypothetical sensor",
-    NIGHT_COUNTED: ", by day or night",
+    "sensor-replaced": ", with a hypothetical sensor",
+    "night-counted": ", by day or night",
 }
 
 
@@ -195,7 +194,7 @@ def _describe_fleet(scenario: Scenario) -> str:
         altitude = format_altitude(orbit.perigee_km, orbit.apogee_km)
         text += f" at {altitude}, inclined {orbit.inclination_deg:.1f}°"
     sensors = {observer.sensor for observer in scenario.observers}
-    is_replaced = any(note.code == SENSOR_REPLACED for note in scenario.notes)
+    is_replaced = any(note.code == "sensor-replaced" for note in scenario.notes)
     if len(sensors) > 1:
         return f"{text}, with hypothetical sensors" if is_replaced else text
     return f"{text}, with {sensors.pop()}{' (hypothetical)' if is_replaced else ''}"

@@ -13,9 +13,6 @@ from isoroute.model.spacecraft import DEFAULT_NAME_PREFIX, Observer, list_names
 from isoroute.planning.daylight import is_sunlight_dependent
 from isoroute.planning.winter import compute_darkness
 
-#: The code of the warning that looks at night count as cloud-free images.
-NIGHT_COUNTED = "night-counted"
-
 
 def counts_night_looks(observer: Observer) -> bool:
     """Return whether an instrument may be an optical imager, but has no Sun elevation limit."""
@@ -58,7 +55,7 @@ def build_night_notes(request: Request, observers: Sequence[Observer]) -> Notes:
         "there is no minimum Sun elevation. Set --min-sun-elevation 5 for an optical sensor, or "
         "--min-sun-elevation none for one that works at night."
     )
-    return (Note(NIGHT_COUNTED, text),)
+    return (Note("night-counted", text),)
 
 
 def _name_night_observers(observers: Sequence[Observer]) -> str:

@@ -33,7 +33,6 @@ from isoroute.model.span import Span
 from isoroute.planning.assumptions import format_caption, list_assumptions, summarise_assumptions
 from isoroute.planning.effect_assumptions import list_downlink_assumptions
 from isoroute.planning.fleet import list_nominal_names
-from isoroute.planning.night import NIGHT_COUNTED
 from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
 from isoroute.planning.spans import resolve_window_span
 from isoroute.search.patterns import choose_walker_patterns
@@ -131,7 +130,7 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
     views = compute_viewing_geometry(scenario.observers, pass_list.passes)
     # A pass over a region may be dark in places although its middle is sunlit.
     if ground.at and not np.any(views.sun_elevation_deg < 0):
-        notes = tuple(note for note in notes if note.code != NIGHT_COUNTED)
+        notes = tuple(note for note in notes if note.code != "night-counted")
     delivery = None
     if request.usable.station:
         downlink = Downlink(scenario)

@@ -15,7 +15,6 @@ from isoroute.render.stats import (
     SUMMARY_HEADER,
     build_gap_cell,
     build_summary_cells,
-    describe_view_shares,
 )
 
 #: The maximum number of cases in the table, so that it fits on a screen. CSV has them all.
@@ -71,9 +70,10 @@ def format_trade_headline(findings: TradeFindings) -> str:
         assert stats and gap_s is not None
         text = build_gap_cell(objective, gap_s).format(unit)
         text += f" with {format_count(case.satellites or 0, 'satellite')}"
-        if 0 < stats.continuous_coverage < 1:
-            text += f" ({describe_view_shares(stats.continuous_coverage, stats.coverage)})"
-        elif stats.coverage < 1:
+        if 0 < stats.continuous_coverage < stats.coverage:
+            sometimes = format_percent(stats.coverage - stats.continuous_coverage)
+            text += f", on the {sometimes} of the ground that is only sometimes in view"
+        if stats.coverage < 1:
             unseen = format_percent(1 - stats.coverage)
             text += f" (but {unseen} of the ground is not {findings.terms.seen})"
         return text

@@ -14,9 +14,6 @@ from isoroute.inputs.options.table import get_default
 from isoroute.model.sensor import NO_SENSOR
 from isoroute.model.spacecraft import Instrument
 
-#: The code of the note that a mission's real instrument is replaced. Headlines repeat this warning.
-SENSOR_REPLACED = "sensor-replaced"
-
 
 def build_instrument(settings: FleetSettings) -> Instrument:
     """Build a user-defined instrument. A range of incidence angles makes it a radar."""
@@ -74,7 +71,7 @@ def build_replaced_sensor_notes(groups: Sequence[FleetGroup]) -> Notes:
         "The sensor is hypothetical, so the results do not describe the real mission. The sensor "
         f"options replace, and do not limit, the instrument of {join_names(replaced)}."
     )
-    return (Note(SENSOR_REPLACED, text),)
+    return (Note("sensor-replaced", text),)
 
 
 def _replaces_real_sensor(group: FleetGroup) -> bool:
