@@ -6,6 +6,7 @@ from pytest import approx
 
 import isoroute
 from isoroute import InputError
+from isoroute.web.page.geography import classify_place
 
 from places import parse_at_option, parse_region_option
 
@@ -144,3 +145,53 @@ def test_a_towns_main_name_takes_precedence_over_a_hemisphere_or_an_airport_code
     assert parse_at_option("Goa").names[0].startswith("Goa")
     assert parse_at_option("Cambridge, England").names == ("Cambridge, United Kingdom",)
     assert parse_at_option("New York").latitude_deg == approx([40.7], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [("ARE", "United Arab Emirates"), ("KE", "Kenya"), ("U.S.A.", "United States")],
+)
+def test_a_country_code_counts_only_in_capitals(code, name):
+    assert parse_region_option(code).name == name
+    for word in (code.lower(), code.capitalize()):
+        with pytest.raises(InputError, match=f"Did you mean {name}.*in capitals: {code}"):
+            parse_region_option(word)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("text", ["Åre", "ÅRE"])
+def test_a_town_that_resembles_a_country_code_is_a_town(text):
+    with pytest.raises(InputError, match=r"or a continent\. For a town, give `at`"):
+        parse_region_option(text)
+    assert parse_at_option(text).names == ("Åre, Sweden",)
+    assert classify_place(text) == "at"
+
+
+@pytest.mark.slow
+def test_a_code_in_lower_case_qualifies_a_town_but_alone_gets_a_note():
+    assert parse_at_option("paris, usa").names == ("Paris, TX, United States",)
+    (note,) = parse_at_option("usa").notes
+    assert "Usa, Japan. Did you mean United States?" in note.text
+    assert not parse_at_option("Usa, Japan").notes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("Kenia", "Kenya"),
+        ("Germnay", "Germany"),
+        ("Deutchland", "Germany"),
+        ("Nairobi, Kenia", "Kenya"),
+        ("Berlin, Germnay", "Germany"),
+        ("Portland, Mane", "Maine"),
+        ("Bernn", "Bern"),
+    ],
+)
+def test_a_misspelt_country_is_suggested_wherever_a_place_is_typed(text, meant):
+    readers = [parse_at_option, classify_place, lambda text: isoroute.revisit("rcm", station=text)]
+    if "," not in text and meant != "Bern":
+        readers.append(parse_region_option)
+    for read in readers:
+        with pytest.raises(InputError, match=rf"Did you mean {meant}\?"):
+            read(text)

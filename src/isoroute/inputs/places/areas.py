@@ -153,12 +153,13 @@ def build_area(collection: FeatureCollection, name: str, paths: tuple[str, ...])
 
 def _look_up_named_area(text: str) -> Area:
     """Return the area of a country or continent, or raise an error if the name is unknown."""
-    from isoroute.inputs.places.countries import find_land, list_land_names
+    from isoroute.inputs.places.countries import find_land, suggest_land
 
     if land := find_land(text[:_MAX_QUERY_LENGTH]):
         feature = Feature(1, {"name": land.name}, land.polygons)
         return Area(land.name, [feature], remarks=(land.remark,), is_named=True)
     raise InvalidValueError(
-        "is not a file, WKT, a known country or a "
-        f"continent.{suggest_nearest(text, list_land_names())}" + Hint("For a town, give {at}.")
+        "is not a file, WKT, a known country or a continent."
+        + suggest_land(text[:_MAX_QUERY_LENGTH])
+        + Hint("For a town, give {at}.")
     )

@@ -1,5 +1,7 @@
 """The built-in outlines of countries and continents, for regions and for maps."""
 
+import re
+from difflib import SequenceMatcher
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -7,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from isoroute.base.errors import InvalidValueError
-from isoroute.base.words import fold_name, join_names
+from isoroute.base.words import fold_name, join_names, suggest_nearest
 from isoroute.inputs.places.formats.features import Polygon, extract_rings
 
+#: A name at least this similar to a country's is probably a misspelling of it. One wrong letter in
+#: four, as in Pero, gives this value.
+MISSPELLING_SIMILARITY = 0.75
 _CONTINENTS = {
     "AF": "Africa",
     "AS": "Asia",
@@ -85,13 +90,53 @@ def load_countries() -> list[Country]:
 
 
 def find_countries(text: str) -> list[Country]:
-    """Return the countries that have this name or ISO code."""
-    key = _normalise_country_name(text)
+    """Return the countries that have this name, or this ISO code in capitals.
+
+    Many codes are also words or towns: ARE is the United Arab Emirates, but Åre is in Sweden.
+    """
+    key, code = _normalise_country_name(text), re.sub(r"[.\s]", "", text)
     return [
         country
         for country in load_countries()
-        if key and key in map(_normalise_country_name, (*country.names, *country.codes))
+        if (code and code in country.codes)
+        or (key and key in map(_normalise_country_name, country.names))
     ]
+
+
+def find_nearest_land(text: str) -> tuple[str, float]:
+    """Return the country or continent that a misspelt name most resembles, and the similarity.
+
+    Alternative names count too, but the display name is returned.
+    """
+    spellings = [(name, name) for name in _CONTINENTS.values()]
+    spellings += [(name, land.names[0]) for land in load_countries() for name in land.names]
+    return max(
+        ((shown, measure_similarity(text, spelling)) for spelling, shown in spellings),
+        key=lambda match: match[1],
+    )
+
+
+def measure_similarity(typed: str, name: str) -> float:
+    """Measure how alike two names are, from 0 to 1, without regard to case or accents."""
+    return SequenceMatcher(None, fold_name(name), fold_name(typed)).ratio()
+
+
+def suggest_capitalised_code(text: str) -> str:
+    """Return sentences that name the country whose code this would be in capitals, or else ""."""
+    code = text.strip().upper()
+    if not (countries := find_countries(code)) or find_countries(text):
+        return ""
+    return f" Did you mean {countries[0].names[0]}? Its code must be in capitals: {code}."
+
+
+def suggest_land(text: str) -> str:
+    """Return " Did you mean X?" for the country or continent that was probably meant, or ""."""
+    if advice := suggest_capitalised_code(text):
+        return advice
+    name, similarity = find_nearest_land(text)
+    if similarity >= MISSPELLING_SIMILARITY:
+        return f" Did you mean {name}?"
+    return suggest_nearest(text, list_land_names())
 
 
 def find_country_name(code: str) -> str:

@@ -11,9 +11,17 @@ from typing import Any, NamedTuple
 from isoroute.base.errors import InvalidValueError, MissingExtraError
 from isoroute.base.hints import Hint
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import fold_name, join_names, suggest_nearest
+from isoroute.base.words import fold_name, format_value, join_names, suggest_nearest
 from isoroute.ground.parallels import format_point
-from isoroute.inputs.places.countries import find_countries, find_country_name, find_land
+from isoroute.inputs.places.countries import (
+    MISSPELLING_SIMILARITY,
+    find_countries,
+    find_country_name,
+    find_land,
+    find_nearest_land,
+    measure_similarity,
+    suggest_capitalised_code,
+)
 
 #: The minimum population in GeoNames' shortest list, which is the only one parsed in full.
 _LARGE_TOWN_POPULATION = 15_000
@@ -31,6 +39,9 @@ _NOTABLE_POPULATION_RATIO = 1 / 50
 #: A match on an alternative name must be this many times as populous as a match on the main name to
 #: take precedence, so that the main name usually wins.
 _ALIAS_POPULATION_FACTOR = 10
+#: A country is suggested even if a town's name is more similar by this much. Among so many towns,
+#: some resemble any misspelt country by chance: Kenia is nearer to Kyrenia than to Kenya.
+_LAND_SIMILARITY_BONUS = 0.07
 _JSON_NAME = re.compile(rb'"name": ?"([^"\\]*(?:\\.[^"\\]*)*)"')
 _UK_NATION_CODES = {"england": "ENG", "scotland": "SCT", "wales": "WLS", "northernireland": "NIR"}
 
@@ -87,19 +98,9 @@ def find_town(text: str) -> tuple[Town, Notes]:
                 + Hint("Use {region=$name}, or name a town in it.", name=land.name)
             )
     if not matches:
-        similar_names = (
-            town.name for town in load_large_towns() if town.name[:1].lower() == name[:1].lower()
-        )
-        namesakes = [
-            town.full_name for town in _find_matching_towns(_LARGE_TOWN_POPULATION, name, [])
-        ]
-        hint = (
-            f" There is {'; '.join(namesakes[:4])}."
-            if namesakes
-            else suggest_nearest(name, similar_names)
-        )
         raise InvalidValueError(
-            f"is not a point, a file or a known town.{hint} Write a point as 46.95,7.45."
+            f"is not a point, a file or a known town.{_suggest_place(name, qualifiers)} Write a "
+            "point as 46.95,7.45."
         )
     best, *alternatives = matches
     if not qualifiers and best.population < _MAJOR_CITY_POPULATION and _find_states(name):
@@ -118,10 +119,12 @@ def find_town(text: str) -> tuple[Town, Notes]:
         for town in alternatives
         if town.population > _NOTABLE_POPULATION_RATIO * best.population
     ]
-    if not notable:
+    doubts = f" There is also {join_names(notable)}." if notable else ""
+    if not qualifiers:
+        doubts += suggest_capitalised_code(name)
+    if not doubts:
         return best, ()
-    text = f"{name} is interpreted as {best.full_name}. There is also {join_names(notable)}."
-    return best, (Note("place-ambiguous", text),)
+    return best, (Note("place-ambiguous", f"{name} is interpreted as {best.full_name}.{doubts}"),)
 
 
 @cache
@@ -141,6 +144,46 @@ def find_towns_by_prefix(text: str, max_count: int) -> list[Town]:
         for town in namesakes
     )
     return sorted(matches, key=lambda town: -town.population)[:max_count]
+
+
+def _suggest_place(name: str, qualifiers: list[str]) -> str:
+    """Return sentences that suggest what an unknown town and its qualifiers meant, or ""."""
+    advice = "".join(map(_suggest_qualifier, filter(None, qualifiers)))
+    if namesakes := _find_matching_towns(_LARGE_TOWN_POPULATION, name, []):
+        return f"{advice} There is {'; '.join(town.full_name for town in namesakes[:4])}."
+    if advice := advice if qualifiers else suggest_capitalised_code(name):
+        return advice
+    similar_names = [
+        town.name for town in load_large_towns() if town.name[:1].lower() == name[:1].lower()
+    ]
+    land, land_similarity = find_nearest_land(name)
+    if qualifiers or land_similarity < MISSPELLING_SIMILARITY:
+        return suggest_nearest(name, similar_names)
+    town_similarity, town_name = max(
+        ((measure_similarity(name, other), other) for other in similar_names), default=(0.0, "")
+    )
+    if town_similarity > land_similarity + _LAND_SIMILARITY_BONUS or town_name == land:
+        return f" Did you mean {town_name}?"
+    advice = f" Did you mean {land}? That is an area."
+    if town_similarity >= land_similarity:
+        advice += f" The most similar town is {town_name}."
+    return advice
+
+
+def _suggest_qualifier(qualifier: str) -> str:
+    """Return sentences that correct a misspelt country or US state, or "" if it is not one."""
+    if len(qualifier) <= 3 or find_countries(qualifier) or _find_states(qualifier):
+        return ""
+    states = (state["name"] for state in _open_geonames().get_us_states().values())
+    name, similarity = max(
+        find_nearest_land(qualifier),
+        *((state, measure_similarity(qualifier, state)) for state in states),
+        key=lambda match: match[1],
+    )
+    suggestion = f" Did you mean {name}?" if similarity >= MISSPELLING_SIMILARITY else ""
+    is_continent = fold_name(name) == fold_name(qualifier)
+    fault = f" {format_value(qualifier)} is not a known country or US state."
+    return fault if is_continent else fault + suggestion
 
 
 def _parse_town_record(record: Mapping[str, Any]) -> Town:
@@ -243,8 +286,12 @@ def _normalise_town_name(name: str) -> str:
 
 def _resolve_qualifier(qualifier: str) -> tuple[set[str], set[tuple[str, str]]]:
     """Return the country codes and the (country, state) codes that a qualifier could mean."""
-    countries = {country.codes[0] for country in find_countries(qualifier)} | {qualifier.upper()}
-    return countries, _find_states(qualifier) | {("US", qualifier.upper())}
+    # After a town's name, a code cannot be mistaken for a town, so it need not be in capitals.
+    code = qualifier.upper()
+    countries = {
+        country.codes[0] for country in find_countries(qualifier) + find_countries(code)
+    } | {code}
+    return countries, _find_states(qualifier) | {("US", code)}
 
 
 def _find_states(text: str) -> set[tuple[str, str]]:
