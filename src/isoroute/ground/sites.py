@@ -1,5 +1,6 @@
 """Sites: named points on the ground."""
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +9,11 @@ import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.base.notes import Notes
+from isoroute.base.words import join_names
 from isoroute.ground.parallels import format_point
+
+#: The assumptions name this many ground stations, which fills about two lines.
+_MAX_NAMED_STATIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +34,21 @@ class Sites:
     #: Each site's clear-sky probability, in one annual column or twelve monthly ones. It is NaN for
     #: a site without a value, and None if no site has one.
     clear_probability: Floats | None = None
+    #: Each ground station's own minimum elevation for a contact. It is NaN for a station without a
+    #: value, and None if no station has one.
+    min_elevation_deg: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.names)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sites) and self.to_rows() == other.to_rows()
+        return (
+            isinstance(other, Sites)
+            and self.to_rows() == other.to_rows()
+            and np.array_equal(
+                self.fill_min_elevations_deg(), other.fill_min_elevations_deg(), equal_nan=True
+            )
+        )
 
     def __hash__(self) -> int:
         return hash(self.names)
@@ -43,6 +57,43 @@ class Sites:
         """Return a (name, latitude, longitude) tuple for each site, in degrees."""
         columns = self.latitude_deg.tolist(), self.longitude_deg.tolist()
         return list(zip(self.names, *columns, strict=True))
+
+    def to_records(self) -> list[dict[str, object]]:
+        """Return a mapping for each site, with the optional columns, as the site reader accepts."""
+        records: list[dict[str, object]] = [
+            {"name": name, "latitude": north_deg, "longitude": east_deg}
+            for name, north_deg, east_deg in self.to_rows()
+        ]
+        if self.clear_probability is not None:
+            for record, clear in zip(records, self.clear_probability.tolist(), strict=True):
+                record["clear"] = "" if math.isnan(clear[0]) else ",".join(map(repr, clear))
+        for record, degrees in zip(records, self.fill_min_elevations_deg().tolist(), strict=True):
+            if not math.isnan(degrees):
+                record["min_elevation_deg"] = degrees
+        return records
+
+    def fill_min_elevations_deg(self, default_deg: float = np.nan) -> Floats:
+        """Return each ground station's own minimum elevation, or the default if it has none."""
+        if self.min_elevation_deg is None:
+            return np.full(len(self), default_deg)
+        return np.where(np.isnan(self.min_elevation_deg), default_deg, self.min_elevation_deg)
+
+    def describe_as_stations(self, default_deg: float) -> str:
+        """List the first few ground stations by name, with the minimum elevations that apply."""
+        elevations_deg = self.fill_min_elevations_deg(default_deg)
+        lowest_deg, highest_deg = elevations_deg.min(), elevations_deg.max()
+        if lowest_deg == highest_deg:
+            return f"{join_names(self.names, _MAX_NAMED_STATIONS)}, above {lowest_deg:g}° elevation"
+        entries = [
+            f"{name} above {elevation_deg:g}°"
+            for name, elevation_deg in zip(self.names, elevations_deg, strict=True)
+        ]
+        if len(entries) <= _MAX_NAMED_STATIONS:
+            return f"{join_names(entries, _MAX_NAMED_STATIONS)} elevation"
+        return (
+            f"{join_names(entries, _MAX_NAMED_STATIONS)}, with minimum elevations from "
+            f"{lowest_deg:g}° to {highest_deg:g}°"
+        )
 
     def compute_bounds_deg(self) -> tuple[float, float, float, float]:
         """Compute the smallest bounding box as (west, south, east, north). East may exceed 180."""
@@ -65,9 +116,10 @@ class Sites:
 
 
 def concatenate_sites(parts: Sequence[Sites]) -> Sites:
-    """Concatenate lists of sites, together with their notes and clear-sky probabilities."""
+    """Concatenate lists of sites, together with their notes and their optional columns."""
     if len(parts) == 1:
         return parts[0]
+    elevations_deg = np.concatenate([sites.fill_min_elevations_deg() for sites in parts])
     return Sites(
         tuple(name for sites in parts for name in sites.names),
         np.concatenate([sites.latitude_deg for sites in parts]),
@@ -76,6 +128,7 @@ def concatenate_sites(parts: Sequence[Sites]) -> Sites:
         tuple(remark for sites in parts for remark in sites.remarks),
         paths=tuple(path for sites in parts for path in sites.paths),
         clear_probability=_concatenate_clear_probabilities(parts),
+        min_elevation_deg=None if np.isnan(elevations_deg).all() else elevations_deg,
     )
 
 

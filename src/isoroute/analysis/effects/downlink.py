@@ -1,6 +1,7 @@
 """A fleet's contacts with its ground stations, and the latency of delivering its looks."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -17,6 +18,8 @@ from isoroute.base.limits import limits, require_within_limit
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import join_names
+from isoroute.ground.sites import Sites
+from isoroute.inputs.options.usability import UsabilitySettings
 from isoroute.model.sensor import INCIDENCE_DEG, RoundSensor
 from isoroute.model.spacecraft import Instrument, list_names
 from isoroute.model.span import Span
@@ -96,6 +99,7 @@ class Downlink(Effect):
         )
         self.scenario, self.stations = scenario, stations
         self.contacts, self.notes = self._find_contacts()
+        self.notes += _note_unused_elevation(scenario.request.usable)
         if self._is_too_short:
             text = "No response time is reported, because the gaps are too long for the window."
             self.notes += (Note("window-too-short", text),)
@@ -143,10 +147,11 @@ class Downlink(Effect):
             SettingError: If no satellite has any contact.
         """
         scenario, stations = self.scenario, self.stations
-        min_elevation_deg = scenario.request.usable.station_elevation_deg
-        antenna = Instrument(RoundSensor(INCIDENCE_DEG, 90 - min_elevation_deg), "both")
+        elevations_deg = stations.fill_min_elevations_deg(
+            scenario.request.usable.station_elevation_deg
+        )
         fleet = [
-            observer._replace(instrument=antenna, until_s=observer.until_s + _RETIREMENT_GRACE_S)
+            observer._replace(until_s=observer.until_s + _RETIREMENT_GRACE_S)
             for observer in scenario.observers
         ]
 
@@ -156,7 +161,7 @@ class Downlink(Effect):
             subset = replace(
                 scenario.with_observers(fleet[k] for k in indices), span=span, southern_span=None
             )
-            looks = LookFinder(subset).find_looks(stations.latitude_deg, stations.longitude_deg)
+            looks = _find_station_looks(subset, stations, elevations_deg)
             return looks._replace(observer=indices[looks.observer])
 
         first_s = min(span.start_s for span in scenario.spans)
@@ -186,12 +191,7 @@ class Downlink(Effect):
         looks = concatenate_looks(parts)
         contacts = Contacts(looks.observer, looks.site, looks.start_s, looks.end_s)
         if not len(looks.site):
-            names = join_names(list_names(fleet))
-            rule = (
-                f"has no contact with {names} at {min_elevation_deg:g}° elevation or more."
-                + Hint("Specify a station nearer the track[, or a lower {station_elevation_deg}].")
-            )
-            raise SettingError("station", stations.description, rule)
+            raise _make_no_contact_error(stations, elevations_deg, list_names(fleet))
         has_contact = np.bincount(looks.observer, minlength=len(fleet)) > 0
         return contacts, self._make_contact_notes(
             needs_contact & ~has_contact, needs_contact & has_contact
@@ -216,6 +216,54 @@ class Downlink(Effect):
             for is_affected, fault in faults
             if (names := list_names(compress(self.scenario.observers, is_affected)))
         )
+
+
+def _find_station_looks(scenario: Scenario, stations: Sites, elevations_deg: Floats) -> Looks:
+    """Find when each observer is above each station's minimum elevation, as looks at the stations.
+
+    The stations that share an elevation are searched together, with a round footprint of that size.
+    """
+    parts, look_count = [], 0.0
+    for elevation_deg in np.unique(elevations_deg).tolist():
+        antenna = Instrument(RoundSensor(INCIDENCE_DEG, 90 - elevation_deg), "both")
+        finder = LookFinder(
+            scenario.with_observers(
+                observer._replace(instrument=antenna) for observer in scenario.observers
+            )
+        )
+        group = np.flatnonzero(elevations_deg == elevation_deg)
+        look_count += finder.estimate_look_count(stations.latitude_deg[group])
+        require_within_limit(
+            limits.get().looks, look_count, "looks", "Request fewer stations, days or satellites."
+        )
+        looks = finder.find_looks(stations.latitude_deg[group], stations.longitude_deg[group])
+        parts.append(looks._replace(site=group[looks.site]))
+    return concatenate_looks(parts)
+
+
+def _make_no_contact_error(
+    stations: Sites, elevations_deg: Floats, satellite_names: Sequence[str]
+) -> SettingError:
+    """Build the error for stations that no satellite ever contacts."""
+    lowest_deg, highest_deg = elevations_deg.min(), elevations_deg.max()
+    limit = f"{lowest_deg:g}°" + (f" to {highest_deg:g}°" if highest_deg > lowest_deg else "")
+    hint = (
+        Hint("Specify a station nearer the track[, or a lower {station_elevation_deg}].")
+        if stations.min_elevation_deg is None
+        else " Specify a station nearer the track, or lower the elevations in the list of stations."
+    )
+    rule = f"has no contact with {join_names(satellite_names)} at {limit} elevation or more."
+    return SettingError("station", stations.description, rule + hint)
+
+
+def _note_unused_elevation(usable: UsabilitySettings) -> Notes:
+    """Return a note if an elevation is requested for the stations, but each has its own."""
+    assert usable.station
+    is_requested = "station_elevation_deg" in usable.as_settings()
+    if not is_requested or np.isnan(usable.station.fill_min_elevations_deg()).any():
+        return ()
+    text = "--station-elevation has no effect, because each station has its own minimum elevation."
+    return (Note("setting-ignored", text),)
 
 
 #: The column of the mean latency in `extract_latency_figures`.

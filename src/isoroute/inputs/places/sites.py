@@ -1,7 +1,7 @@
 """Reading of the `at` option from text, files, coordinate pairs, arrays and data frames."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -17,7 +17,10 @@ from isoroute.ground.sites import Sites, concatenate_sites
 from isoroute.inputs.parsing import coordinates
 from isoroute.inputs.parsing.text import make_printable
 from isoroute.inputs.places.clear_column import read_clear_column
-from isoroute.inputs.places.formats.columns import find_coordinate_columns
+from isoroute.inputs.places.formats.columns import (
+    find_coordinate_columns,
+    find_min_elevation_fields,
+)
 from isoroute.inputs.places.formats.features import FeatureCollection
 from isoroute.inputs.places.formats.memory import is_geometry, read_geometry_object
 from isoroute.inputs.places.formats.tables import parse_table_rows
@@ -36,10 +39,17 @@ _MAX_PLACE_LENGTH = 200
 #: A Series this long is a list of values and not one record, so its labels are not examined.
 _MAX_RECORD_FIELDS = 1000
 
+#: Builds sites from the features of one file or table, given the name of that source.
+SiteBuilder = Callable[[FeatureCollection, str], Sites]
 
-def read_sites(value: Any) -> Sites:
-    """Read the value of the `at` option, in any of its forms, as sites."""
-    parsed_sites = _read_value(value, 0)
+
+def read_sites(value: Any, build: SiteBuilder | None = None) -> Sites:
+    """Read the value of the `at` option, in any of its forms, as sites.
+
+    Args:
+        build: A replacement for `build_sites`, which can read further columns.
+    """
+    parsed_sites = _read_value(value, 0, build or build_sites)
     _refuse_too_many_sites(len(parsed_sites))
     return parsed_sites
 
@@ -49,20 +59,20 @@ def _refuse_too_many_sites(count: int) -> None:
         raise InvalidValueError(f"exceeds the limit of {max_sites:,} sites. Split it.")
 
 
-def _read_value(value: Any, depth: int) -> Sites:
+def _read_value(value: Any, depth: int, build: SiteBuilder) -> Sites:
     """Read sites from a value of any supported type, nested `depth` containers deep."""
     if isinstance(value, Sites):
         return value
     if path := resolve_file_path(value):
-        return _read_sites_file(path)
+        return _read_sites_file(path, build)
     if isinstance(value, str):
-        return _parse_sites_text(value)
+        return _parse_sites_text(value, build)
     if is_geometry(value):
-        return _read_in_memory(lambda: read_geometry_object(value))
+        return _read_in_memory(lambda: read_geometry_object(value), build)
     if hasattr(value, "columns") and hasattr(value, "itertuples"):
-        return _read_in_memory(lambda: _convert_data_frame(value))
+        return _read_in_memory(lambda: _convert_data_frame(value), build)
     if isinstance(value := _to_mapping_if_labelled(value), Mapping):
-        return _read_mapping(value, depth)
+        return _read_mapping(value, depth, build)
     if (
         not isinstance(value, Iterable)
         or isinstance(value, bytes)
@@ -70,10 +80,10 @@ def _read_value(value: Any, depth: int) -> Sites:
         or getattr(value, "ndim", 1) == 0
     ):
         raise InvalidValueError(coordinates.NOT_A_POINT)
-    return _read_list(list(value.tolist() if hasattr(value, "tolist") else value), depth)
+    return _read_list(list(value.tolist() if hasattr(value, "tolist") else value), depth, build)
 
 
-def _read_list(entries: list[Any], depth: int) -> Sites:
+def _read_list(entries: list[Any], depth: int, build: SiteBuilder) -> Sites:
     """Read sites from a list that is one point, a list of records, or a list of places."""
     if not entries:
         raise InvalidValueError("is empty. Give at least one point.")
@@ -83,7 +93,7 @@ def _read_list(entries: list[Any], depth: int) -> Sites:
     if point := _parse_point_row(entries):
         return _rows_to_sites([point])
     if all(isinstance(entry, Mapping) and not is_geometry(entry) for entry in entries):
-        return _read_in_memory(lambda: _convert_records(entries))
+        return _read_in_memory(lambda: _convert_records(entries), build)
     site_groups, rows = [], []
     for number, entry in enumerate(entries, start=1):
         try:
@@ -92,7 +102,7 @@ def _read_list(entries: list[Any], depth: int) -> Sites:
                 continue
             if rows:
                 site_groups.append(_rows_to_sites(rows))
-            site_groups.append(_read_value(entry, depth + 1))
+            site_groups.append(_read_value(entry, depth + 1, build))
             rows = []
         except InvalidValueError as fault:
             if len(entries) == 1:
@@ -160,10 +170,10 @@ def _to_mapping_if_labelled(value: Any) -> Any:
     return table if find_coordinate_columns(list(table)) else value
 
 
-def _parse_sites_text(text: str) -> Sites:
+def _parse_sites_text(text: str, build: SiteBuilder) -> Sites:
     """Parse WKT, a pair of coordinates, NAME=PLACE or the name of a town as sites."""
     if WKT_START.match(text):
-        return _read_in_memory(lambda: FeatureCollection(parse_wkt(text)))
+        return _read_in_memory(lambda: FeatureCollection(parse_wkt(text)), build)
     if re.fullmatch(r"\s*[EN]?\s*\d{5,8}(\.\d*)?[EN,; ]+\d{5,8}(\.\d*)?\s*[EN]?\s*", text):
         raise InvalidValueError(
             "looks like projected coordinates. Give latitude and longitude in degrees."
@@ -174,7 +184,7 @@ def _parse_sites_text(text: str) -> Sites:
         # Both the name and a labelled point, such as lat=46 lon=7, may contain an equals sign.
         label_match = re.search(r"=(?=\s*(lat|lon|lng)\w*\s*=)", text, re.IGNORECASE)
         split_index = label_match.start() if label_match else text.rindex("=")
-        parsed_sites = _parse_sites_text(text[split_index + 1 :][:_MAX_PLACE_LENGTH])
+        parsed_sites = _parse_sites_text(text[split_index + 1 :][:_MAX_PLACE_LENGTH], build)
         name = format_field_as_name(text[:split_index])
         return replace(parsed_sites, names=(name,) * len(parsed_sites)) if name else parsed_sites
     # Text without the letters of a name, or that starts like two numbers, is a malformed point.
@@ -190,7 +200,7 @@ def _parse_sites_text(text: str) -> Sites:
     return replace(parsed_sites, notes=notes, remarks=(remark,))
 
 
-def _read_mapping(table: Mapping[Any, Any], depth: int) -> Sites:
+def _read_mapping(table: Mapping[Any, Any], depth: int, build: SiteBuilder) -> Sites:
     """Read sites from one record, a mapping of columns, or a mapping of names to places."""
     if find_coordinate_columns(list(table)):
         columns = list(table.values())
@@ -199,9 +209,11 @@ def _read_mapping(table: Mapping[Any, Any], depth: int) -> Sites:
             if len(set(map(len, columns))) > 1:
                 raise InvalidValueError("has columns of different lengths.")
             rows = [list(table), *zip(*columns, strict=True)]
-            return _read_in_memory(lambda: parse_table_rows(enumerate(rows), "row", "the sites"))
-        return _read_in_memory(lambda: _convert_records([table]))
-    named = [(name, _read_value(place, depth + 1)) for name, place in table.items()]
+            return _read_in_memory(
+                lambda: parse_table_rows(enumerate(rows), "row", "the sites"), build
+            )
+        return _read_in_memory(lambda: _convert_records([table]), build)
+    named = [(name, _read_value(place, depth + 1, build)) for name, place in table.items()]
     if not named:
         raise InvalidValueError("is empty. Give at least one point.")
     return concatenate_sites(
@@ -225,21 +237,21 @@ def _convert_data_frame(frame: Any) -> FeatureCollection:
     return parse_table_rows(enumerate(rows), "row", "the sites")
 
 
-def _read_in_memory(read_features: Any) -> Sites:
+def _read_in_memory(read_features: Any, build: SiteBuilder) -> Sites:
     """Build sites from the features that a callable returns, and reword errors for an option."""
     try:
-        return build_sites(read_features(), "the sites")
+        return build(read_features(), "the sites")
     except InvalidValueError as fault:
         raise InvalidValueError("cannot be used: " + fault.message) from None
 
 
-def _read_sites_file(path: str) -> Sites:
+def _read_sites_file(path: str, build: SiteBuilder) -> Sites:
     """Read the points of a file as sites that record the file as their source."""
     from isoroute.inputs.places.formats.files import read_place_file
 
     collection = read_place_file(path)
     try:
-        return replace(build_sites(collection, path), source=path, paths=(path, *collection.paths))
+        return replace(build(collection, path), source=path, paths=(path, *collection.paths))
     except InvalidValueError as fault:
         raise FileError(f"{make_printable(path)}: " + fault.message) from None
 
@@ -259,9 +271,13 @@ def build_sites(collection: FeatureCollection, name: str) -> Sites:
     ]
     without_points = [feature for feature in collection.features if not feature.points]
     notes = collection.notes + note_ignored_features(make_printable(name), without_points, "point")
-    return replace(
-        _rows_to_sites(rows), notes=notes, clear_probability=read_clear_column(with_points)
+    remarks = tuple(
+        f'The column "{format_value(key)}" is ignored, because only ground stations have their own '
+        "minimum elevation."
+        for key in find_min_elevation_fields(feature.fields for feature in with_points)[:1]
     )
+    clear = read_clear_column(with_points)
+    return replace(_rows_to_sites(rows), notes=notes, remarks=remarks, clear_probability=clear)
 
 
 def _rows_to_sites(rows: Sequence[tuple[str, float, float]]) -> Sites:

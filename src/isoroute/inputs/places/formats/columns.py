@@ -1,7 +1,7 @@
 """Recognition of a table's coordinate, geometry and name columns from their headings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from isoroute.base.errors import InvalidValueError
@@ -36,6 +36,15 @@ _HEMISPHERE = re.compile(
 )
 _MINUTES = re.compile(r"(lat|lon|lng)?(g|g?itude)?(m|mm|min|mins|minutes?)?")
 _GEOMETRY_HEADINGS = {"wkt", "geometry", "geom", "thegeom", "wktgeom", "geomwkt"}
+#: The headings of a ground station's minimum elevation, without case or punctuation. "elevation"
+#: alone is not among them, because it is usually the height above sea level.
+_MIN_ELEVATION = re.compile(
+    r"(station|antenna|gs)?"
+    r"((min|minimum)el(ev|eva|evat|evation)?|el(ev|evation)?(min|minimum)"
+    r"|(min|minimum)?(el|elev|elevation|horizon)?(mask|cutoff)"
+    r"|(mask|cutoff)el(ev|evation)?|el(ev|evation)?(?=angle|deg))"
+    r"(angle)?(in)?(deg|degrees?|rad|radians)?"
+)
 #: Words that mark a column of names, in order of preference.
 _NAME_WORDS = (
     "name",
@@ -143,6 +152,16 @@ def find_geometry_column(header: Sequence[object]) -> int | None:
         ),
         None,
     )
+
+
+def find_min_elevation_fields(records: Iterable[Iterable[object]]) -> list[str]:
+    """Return the keys of some records that are headed as a ground station's minimum elevation."""
+    keys = {key: None for record in records for key in record if isinstance(key, str)}
+    return [
+        key
+        for key in keys
+        if _MIN_ELEVATION.fullmatch("".join(split_heading(key.replace("°", " deg"))))
+    ]
 
 
 def rank_name_fields(fields: Sequence[str]) -> list[str]:
