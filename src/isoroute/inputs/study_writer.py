@@ -1,7 +1,6 @@
 """Writing of a request as a TOML study file that reproduces it."""
 
 import json
-import math
 import os
 import re
 from collections.abc import Mapping
@@ -133,14 +132,8 @@ def serialise_sites(sites: Sites, folder: str = ".") -> list[object]:
     """Convert sites to a list that the `at` option accepts: points, or a large file's path."""
     if len(sites) > _MAX_INLINE_VERTICES and sites.source not in ("", STANDARD_INPUT):
         return [_make_relative_path(sites.source, folder)]
-    if sites.clear_probability is not None:
-        return [
-            {"name": name, "latitude": north_deg, "longitude": east_deg}
-            | {"clear": "" if math.isnan(clear[0]) else ",".join(map(repr, clear))}
-            for (name, north_deg, east_deg), clear in zip(
-                sites.to_rows(), sites.clear_probability.tolist(), strict=True
-            )
-        ]
+    if sites.clear_probability is not None or sites.min_elevation_deg is not None:
+        return list(sites.to_records())
     # A name is left out if it was only generated from the coordinates.
     return [
         (north_deg, east_deg)

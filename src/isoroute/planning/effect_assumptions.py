@@ -66,9 +66,8 @@ def list_downlink_assumptions(downlink_scenario: Scenario, scenario: Scenario) -
     usable = scenario.request.usable
     assert usable.station
     line = (
-        f"Ground stations: {join_names(usable.station.names, 6)}, above "
-        f"{usable.station_elevation_deg:g}° elevation. Each look is downlinked at the next "
-        "contact, with no queue or processing."
+        f"Ground stations: {usable.station.describe_as_stations(usable.station_elevation_deg)}. "
+        "Each look is downlinked at the next contact, with no queue or processing."
     )
     if downlink_scenario.kind != scenario.kind:
         window = format_window(downlink_scenario.span)

@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from isoroute.base.commands import COMMANDS
-from isoroute.base.errors import InvalidValueError
 from isoroute.base.figures_of_merit import MAP_FIGURES, OBJECTIVES
 from isoroute.inputs.clouds.probabilities import parse_clear_probabilities
 from isoroute.inputs.parsing import orbit_values, values
@@ -125,13 +124,9 @@ def _parse_sites(value: object) -> object:
 
 
 def _parse_stations(value: object) -> object:
-    """Parse ground stations as sites, with a specific error if the value is an area."""
-    try:
-        return _parse_sites(value)
-    except InvalidValueError as error:
-        if "region" in error.message.list_option_keys():
-            raise InvalidValueError("is an area. Specify a town in it, or LAT,LON.") from None
-        raise error from None
+    from isoroute.inputs.places.stations import read_stations
+
+    return read_stations(value, OPTIONS["station_elevation_deg"].parse)
 
 
 def _parse_cloud_grid(value: object) -> object:
@@ -291,7 +286,8 @@ OPTIONS = index_by_key(
            "Ground station for which to compute downlink latency: LAT,LON, NAME=LAT,LON, a town, "
            "or a file of points.", repeatable=True, names_place=True),
     Option("station_elevation_deg", "stations", "DEG", BoundedNumber(0, 89, DEGREES),
-           "Minimum elevation of a ground station contact, in degrees.", "5"),
+           "Minimum elevation of a contact, in degrees, for ground stations that have no "
+           "min_elevation in their file.", "5"),
     Option("lose", "loss", "N", BoundedInteger(0, 100_000),
            "Number of failed satellites to allow for. The worst and best cases are reported, and "
            "a design is optimised for the worst."),
