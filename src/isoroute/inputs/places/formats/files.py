@@ -26,7 +26,7 @@ from isoroute.inputs.places.formats.geojson import parse_geojson
 from isoroute.inputs.places.formats.markup import XML_START
 from isoroute.inputs.places.formats.tables import parse_csv_features
 from isoroute.inputs.places.formats.wkt import WKT_START, parse_wkt
-from isoroute.inputs.places.formats.workbooks import read_workbook
+from isoroute.inputs.places.formats.workbooks import XLS_SIGNATURE, read_workbook
 
 #: The format of a text is recognised from this many characters, which leaves room for titles.
 _HEAD_LENGTH = 8192
@@ -95,11 +95,11 @@ def _has_geometry_header(head: str) -> bool:
 
 
 def _read_single_file(content: bytes, name: str) -> FeatureCollection:
-    """Read the features in the bytes of a GeoPackage or a text file."""
+    """Read the features in the bytes of a GeoPackage, an .xls workbook or a text file."""
     if content.startswith(gdal.SQLITE_SIGNATURE):
         return gdal.read_geopackage(content, name)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InvalidValueError("this is an old or encrypted workbook. Save it as .xlsx or CSV.")
+    if content.startswith(XLS_SIGNATURE):
+        return read_workbook(content, name)
     return parse_place_text(decode_text(content, name))
 
 
@@ -133,6 +133,10 @@ def _read_zip(content: bytes, name: str) -> FeatureCollection:
                 )
             if "xl/workbook.xml" in archive.namelist():
                 return read_workbook(content, name)
+            if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
+                raise InvalidValueError(
+                    "this is an OpenDocument file or a binary workbook. Save it as .xlsx or CSV."
+                )
             visible_names = [
                 member.filename
                 for member in members

@@ -3,26 +3,34 @@
 import csv
 import io
 import itertools
+import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from isoroute.base.errors import InvalidValueError
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note
-from isoroute.base.words import format_count, format_value
+from isoroute.base.words import format_count, format_value, join_names
 from isoroute.inputs.parsing import coordinates
 from isoroute.inputs.parsing.text import SourceText
 from isoroute.inputs.places.formats.columns import (
     COLUMN_NAMING_HINT,
     CoordinateColumns,
+    add_subheadings,
     find_coordinate_columns,
     find_geometry_column,
     may_hold_minutes,
 )
-from isoroute.inputs.places.formats.features import Feature, FeatureCollection
+from isoroute.inputs.places.formats.features import (
+    Feature,
+    FeatureCollection,
+    refuse_too_many_vertices,
+)
+from isoroute.inputs.places.formats.geojson import parse_geojson
+from isoroute.inputs.places.formats.split_angles import has_decimals, join_angle_parts
 from isoroute.inputs.places.formats.wkt import parse_wkt
 
 #: A row's number, and its cells.
@@ -86,18 +94,18 @@ def parse_table_rows(all_rows: Iterable[Row], row_label: str, name: str) -> Feat
     max_sites = limits.get().sites
     # Twice the limit is read, because comments and repeated headers are removed afterwards.
     body = list(itertools.islice(rows, 2 * max_sites))
+    first_header = header
+    if columns and body and (full_header := add_subheadings(header, body[0][1][:_MAX_COLUMNS])):
+        header, columns, body = full_header, find_coordinate_columns(full_header), body[1:]
     body = [
-        (number, cells) for number, cells in body if not _is_non_data_row(cells, header, columns)
+        (number, cells)
+        for number, cells in body
+        if not _is_non_data_row(cells, first_header, columns)
     ]
     if len(body) > max_sites:
         raise InvalidValueError(f"the table exceeds the limit of {max_sites:,} sites. Split it.")
-    if columns and body and may_hold_minutes(header, columns):
-        number, cells = body[0]
-        if all(k + 1 < len(cells) and coordinates.is_angle(cells[k + 1]) for k in columns.indices):
-            raise InvalidValueError(
-                f"{row_label} {number} seems to have its minutes in separate columns. Put each "
-                "angle in one column, as 46.95 or 46 57 08."
-            )
+    if columns and body:
+        columns = _check_columns_against_rows(header, body, columns, row_label)
     keys = [heading or f"column {k + 1}" for k, heading in enumerate(header)]
     features, faults = [], []
     for number, cells in body:
@@ -117,7 +125,7 @@ def parse_table_rows(all_rows: Iterable[Row], row_label: str, name: str) -> Feat
                     Feature(number, fields, (), (_parse_row_point(header, cells, columns),))
                 )
             else:
-                features.append(_parse_wkt_row(number, fields, keys[geometry or 0]))
+                features.append(_parse_geometry_row(number, fields, keys[geometry or 0]))
         except InvalidValueError as fault:
             faults.append(f"{row_label} {number}: {fault}")
     if faults:
@@ -127,10 +135,55 @@ def parse_table_rows(all_rows: Iterable[Row], row_label: str, name: str) -> Feat
                 f" ({format_count(len(faults) - _MAX_REPORTED_ROWS, 'more row')} cannot be read.)"
             )
         raise InvalidValueError(message)
+    refuse_too_many_vertices(
+        sum(len(ring) for feature in features for rings in feature.polygons for ring in rings)
+    )
     if columns is not None and columns.is_guessed and geometry is None:
         text = f"{name}: X is taken as the longitude and Y as the latitude. {COLUMN_NAMING_HINT}"
         return FeatureCollection(features, (Note("columns-guessed", text),))
     return FeatureCollection(features)
+
+
+def _check_columns_against_rows(
+    header: Sequence[str], body: Sequence[Row], columns: CoordinateColumns, row_label: str
+) -> CoordinateColumns:
+    """Decide from the cells what the headings leave open about minutes and hemispheres."""
+
+    def list_filled_cells(column: int) -> Iterator[Any]:
+        """Yield the cells of a column that are not empty."""
+        return filter(_is_filled, (_get_cell(cells, column) for _, cells in body))
+
+    number, first_cells = body[0]
+    if may_hold_minutes(header, columns) and all(
+        coordinates.is_angle(_get_cell(first_cells, k + 1)) for k in columns.indices
+    ):
+        raise InvalidValueError(
+            f"{row_label} {number} seems to have its minutes in columns without headings. Name "
+            'them "lat_min" and "lon_min", and any seconds "lat_sec" and "lon_sec".'
+        )
+    if columns.possible_fractions and not all(
+        any(map(has_decimals, list_filled_cells(k))) for k in columns.indices
+    ):
+        names = join_names([f'"{format_value(header[k])}"' for k in columns.possible_fractions])
+        raise InvalidValueError(
+            f"{names} may or may not be minutes or seconds. If so, name the columns "
+            '"lat_deg", "lat_min" and "lat_sec", and likewise for "lon". If not, rename them.'
+        )
+
+    def holds_hemispheres(column: int, letters: set[str]) -> bool:
+        """Return whether most cells of a column are these letters, which allows for slips."""
+        matches = [_to_hemisphere_letter(cell) in letters for cell in list_filled_cells(column)]
+        return column < len(header) and 2 * sum(matches) > len(matches)
+
+    north, east = (
+        tuple(k for k in candidates if k not in columns.indices and holds_hemispheres(k, letters))
+        for candidates, letters in zip(
+            columns.possible_hemispheres, ({"N", "S"}, {"E", "W"}), strict=True
+        )
+    )
+    # One such column alone could be the direction of a slope or of the wind.
+    extra = north + east if north and east else ()
+    return columns._replace(hemispheres=columns.hemispheres + extra)
 
 
 def _read_csv_rows(content: str, separator: str) -> Iterator[Row]:
@@ -160,12 +213,19 @@ def _parse_row_point(
 ) -> tuple[float, float]:
     """Parse a row's (longitude, latitude) in degrees, with any hemisphere columns applied."""
     angles_deg, letters = [], _read_hemisphere_letters(header, cells, columns)
-    for column, sign, (positive_letter, negative_letter), parse, limit_deg in (
-        (columns.latitude, columns.signs[0], "NS", coordinates.parse_latitude_deg, 90),
-        (columns.longitude, columns.signs[1], "EW", coordinates.parse_longitude_deg, 360),
+    for column, fractions, sign, (positive_letter, negative_letter), parse, limit_deg in zip(
+        columns.indices,
+        columns.fractions,
+        columns.signs,
+        ("NS", "EW"),
+        (coordinates.parse_latitude_deg, coordinates.parse_longitude_deg),
+        (90, 360),
+        strict=True,
     ):
-        cell = cells[column] if column < len(cells) else None
+        cell = _get_cell(cells, column)
         try:
+            if fractions:
+                cell = join_angle_parts([_get_cell(cells, k) for k in (column, *fractions)])
             if not _is_filled(cell):
                 raise InvalidValueError("is empty. Fill it in, or delete the row.")
             degrees = _parse_cell_deg(cell, parse, limit_deg)
@@ -179,10 +239,13 @@ def _parse_row_point(
                     f"is negative, but its hemisphere is {positive_letter}. Correct one of them."
                 )
         except InvalidValueError as fault:
-            value = "" if cell is None else cell
+            parts = [(header[k], _get_cell(cells, k)) for k in (column, *fractions)]
+            quoted = ", ".join(
+                f"{format_value(heading)} = {format_value('' if value is None else value)}"
+                for heading, value in parts
+            )
             raise InvalidValueError(
-                f"{header[column]} = {format_value(value)} "
-                f"{_explain_bad_coordinate(fault, cells, columns)}"
+                f"{quoted} {_explain_bad_coordinate(fault, cells, columns)}"
             ) from None
         is_marked = isinstance(cell, str) and bool(re.search("[NE]$|^[NE]", cell.strip().upper()))
         is_south_or_west = (sign < 0 or negative_letter in letters) and not is_marked
@@ -198,13 +261,18 @@ def _read_hemisphere_letters(
     letters = set()
     for k in columns.hemispheres:
         if k < len(cells) and _is_filled(cells[k]):
-            if letter := _HEMISPHERE_LETTERS.get(str(cells[k]).strip(" .").upper()):
+            if letter := _to_hemisphere_letter(cells[k]):
                 letters.add(letter)
             elif header[k] and not coordinates.is_angle(cells[k]):
                 raise InvalidValueError(
                     f"{header[k]} = {format_value(cells[k])} is not N, S, E or W."
                 )
     return letters
+
+
+def _to_hemisphere_letter(cell: object) -> str | None:
+    """Return the letter N, S, E or W that a cell stands for, or None."""
+    return _HEMISPHERE_LETTERS.get(str(cell).strip(" .").upper())
 
 
 def _parse_cell_deg(cell: Any, parse: Any, limit_deg: float) -> float:
@@ -234,13 +302,30 @@ def _explain_bad_coordinate(
     return str(fault)
 
 
-def _parse_wkt_row(number: int, fields: dict[str, Any], key: str) -> Feature:
-    """Build a feature from the WKT in a row's field `key`, which is removed from `fields`."""
+def _parse_geometry_row(number: int, fields: dict[str, Any], key: str) -> Feature:
+    """Build a feature from the WKT or GeoJSON in a row's field `key`, and remove that field."""
+    cell = fields.pop(key, None) or "(nothing)"
     try:
-        first, *_ = parse_wkt(str(fields.pop(key, None) or "(nothing)").strip())
+        if isinstance(cell, str) and cell.lstrip().startswith("{"):
+            cell = _parse_json_cell(cell)
+        is_geojson = isinstance(cell, Mapping)
+        features = parse_geojson([cell]) if is_geojson else parse_wkt(str(cell).strip())
+        if is_geojson and len(features) != 1:
+            raise InvalidValueError("this is a collection of features. Give one geometry a row.")
     except InvalidValueError as fault:
         raise InvalidValueError(f"{key}: {fault}") from None
-    return first._replace(number=number, fields=fields)
+    return features[0]._replace(number=number, fields=fields)
+
+
+def _parse_json_cell(cell: str) -> object:
+    """Parse the JSON in a cell, or raise `InvalidValueError`."""
+    try:
+        return json.loads(cell)
+    except (ValueError, RecursionError):
+        raise InvalidValueError(
+            f"{format_value(cell)} is not valid GeoJSON. Export the table again: a spreadsheet "
+            "cuts long cells short."
+        ) from None
 
 
 def _is_non_data_row(
@@ -249,14 +334,14 @@ def _is_non_data_row(
     """Return whether a row is a comment, a row of units, a separator line or a repeated header."""
     if not columns:
         return False
-    pair = [cells[k] if k < len(cells) else None for k in columns.indices]
+    pair = [_get_cell(cells, k) for k in columns.indices]
     if isinstance(cells[0], str) and re.match(r"#(?!\d)", cells[0]):
         return not any(map(coordinates.is_angle, pair))
     if all(cell is None or (isinstance(cell, str) and not cell.strip(" -:")) for cell in cells):
         return True
     is_text = all(isinstance(cell, str) and not cell[-1:].isdigit() for cell in pair)
     return is_text and all(
-        str(cell).strip() == header[k] or _UNIT.fullmatch(str(cell).strip())
+        str(cell).strip() == _get_cell(header, k) or _UNIT.fullmatch(str(cell).strip())
         for cell, k in zip(pair, columns.indices, strict=True)
     )
 
@@ -271,6 +356,11 @@ def _has_coordinates(cells: Sequence[Any], columns: CoordinateColumns) -> bool:
     """Return whether a row is not a comment and has angles in both coordinate columns."""
     is_candidate = len(cells) > max(columns.indices) and not str(cells[0]).startswith("#")
     return is_candidate and all(coordinates.is_angle(cells[k]) for k in columns.indices)
+
+
+def _get_cell(cells: Sequence[Any], column: int) -> Any:
+    """Return a row's cell, or None if the row ends before that column."""
+    return cells[column] if column < len(cells) else None
 
 
 def _is_filled(cell: object) -> bool:
