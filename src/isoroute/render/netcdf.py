@@ -49,10 +49,12 @@ def _encode_header(data: "xarray.Dataset", data_offset: int) -> bytes:
         )
         data_offset += 8 * variable.size
     sizes = [_encode_text(name) + _encode_integers(size) for name, size in data.sizes.items()]
+    # This is how xarray marks the coordinates that are not dimensions, such as cell bounds.
+    auxiliary = " ".join(str(name) for name in data.coords if name not in data.sizes)
     record_count = _encode_integers(0)
     lists = (
         _encode_list(_DIMENSIONS, sizes)
-        + _encode_attributes(data.attrs)
+        + _encode_attributes(data.attrs | ({"coordinates": auxiliary} if auxiliary else {}))
         + _encode_list(_VARIABLES, variables)
     )
     return b"CDF\x02" + record_count + lists

@@ -1,9 +1,10 @@
 """Export of a map as a CF-convention dataset and as a GeoTIFF."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from isoroute.base.arrays import Floats
 from isoroute.base.errors import MethodError, MissingExtraError
 from isoroute.base.figures_of_merit import FigureOfMerit
 from isoroute.base.hints import Hint
@@ -20,6 +21,20 @@ if TYPE_CHECKING:
 _SPACING_RELATIVE_TOLERANCE = 1e-6
 #: This is added to that tolerance, to allow for the rounding of latitudes when cells are tiny.
 _SPACING_TOLERANCE_DEG = 1e-9
+#: Cell bounds are rounded to these decimals of a degree, which removes only floating-point error.
+_BOUNDS_DECIMALS = 9
+#: The CF grid mapping of latitude and longitude on WGS 84, which is EPSG:4326.
+_WGS84_MAPPING: dict[str, object] = {
+    "grid_mapping_name": "latitude_longitude",
+    "semi_major_axis": 6378137.0,
+    "inverse_flattening": 298.257223563,
+    "longitude_of_prime_meridian": 0.0,
+    "crs_wkt": (
+        'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
+        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],'
+        'AXIS["Latitude",NORTH],AXIS["Longitude",EAST],AUTHORITY["EPSG","4326"]]'
+    ),
+}
 
 
 def build_map_dataset(findings: MapFindings) -> "xarray.Dataset":
@@ -50,18 +65,62 @@ def build_map_dataset(findings: MapFindings) -> "xarray.Dataset":
         figure.field: (
             axes,
             values,
-            {"long_name": findings.format_label(figure), "units": _get_cf_unit(figure)},
+            {
+                "long_name": findings.format_label(figure),
+                "units": _get_cf_unit(figure),
+                "grid_mapping": "crs",
+            },
         )
         for figure, values in findings.arrays.items()
     }
-    coordinates = {
-        name: (name, values.copy(), {"standard_name": name, "units": unit, "axis": axis})
-        for name, values, unit, axis in (
-            ("latitude", findings.latitude_deg, "degrees_north", "Y"),
-            ("longitude", findings.longitude_deg, "degrees_east", "X"),
-        )
-    }
+    row_bounds_deg, column_bounds_deg = _compute_cell_bounds_deg(findings)
+    coordinates: dict[str, Any] = {}
+    for name, centres_deg, bounds_deg, unit, axis in (
+        ("latitude", findings.latitude_deg, row_bounds_deg, "degrees_north", "Y"),
+        ("longitude", findings.longitude_deg, column_bounds_deg, "degrees_east", "X"),
+    ):
+        described = {"standard_name": name, "units": unit, "axis": axis, "bounds": f"{name}_bounds"}
+        coordinates[name] = name, centres_deg.copy(), described
+        coordinates[f"{name}_bounds"] = (name, "bounds"), bounds_deg
+    coordinates["crs"] = (), 0.0, _describe_grid_mapping(row_bounds_deg, column_bounds_deg)
     return xarray.Dataset(variables, coordinates, attributes)
+
+
+def _compute_cell_bounds_deg(findings: MapFindings) -> tuple[Floats, Floats]:
+    """Compute the (south, north) edges of each row and the (west, east) edges of each column."""
+    height_deg, width_deg = findings.cell_size_deg
+    latitude_deg, latitudes = findings.latitude_deg, findings.request.ground.latitudes_deg
+    south_deg, north_deg = latitude_deg - height_deg / 2, latitude_deg + height_deg / 2
+    if isinstance(latitudes, tuple):
+        # Listed latitudes may be closer together than the height of a cell.
+        halfway_deg = (latitude_deg[:-1] + latitude_deg[1:]) / 2
+        south_deg[1:] = np.maximum(south_deg[1:], halfway_deg)
+        north_deg[:-1] = np.minimum(north_deg[:-1], halfway_deg)
+    else:
+        # A belt's last band is narrower if the height does not divide the belt.
+        if len(latitude_deg) > 1:
+            south_deg[1:] = north_deg[:-1]
+        elif latitudes:
+            south_deg[0] = latitudes.south_deg
+        north_deg[-1] = 2 * latitude_deg[-1] - south_deg[-1]
+    edges_deg = findings.longitude_deg[0] + width_deg * np.arange(-0.5, len(findings.longitude_deg))
+    return (
+        np.column_stack([south_deg, north_deg]).clip(-90, 90).round(_BOUNDS_DECIMALS),
+        np.column_stack([edges_deg[:-1], edges_deg[1:]]).round(_BOUNDS_DECIMALS),
+    )
+
+
+def _describe_grid_mapping(row_bounds_deg: Floats, column_bounds_deg: Floats) -> dict[str, object]:
+    """Return the attributes of the CF grid mapping for a map with these cell bounds."""
+    (south_deg, north_deg), (west_deg, east_deg) = row_bounds_deg[0], column_bounds_deg[0]
+    attributes = dict(_WGS84_MAPPING)
+    # GDAL ignores the bounds. It takes a cell's size from the step between coordinates, or else
+    # from this attribute of its own. That goes stale if a tool crops the grid, so it is written
+    # only where there is no step.
+    if min(len(row_bounds_deg), len(column_bounds_deg)) == 1:
+        transform = west_deg, east_deg - west_deg, 0, row_bounds_deg[-1, 1], 0, south_deg - north_deg
+        attributes["GeoTransform"] = " ".join(f"{term:.15g}" for term in transform)
+    return attributes
 
 
 def encode_map_geotiff(findings: MapFindings) -> bytes:
