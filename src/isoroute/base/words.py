@@ -12,6 +12,12 @@ _CHARACTER_REPLACEMENTS = {
     **dict.fromkeys("\ufeff\u200b\x1a", ""),
     **dict.fromkeys("\xa0\u2007\u2009\u202f", " "),
 }
+#: Invisible characters that are part of correct spelling, as in Persian, Hindi and Mongolian: the
+#: zero-width non-joiner and joiner, the vowel separator, the word joiner and the soft hyphen.
+JOINERS = "\u200c\u200d\u180e\u2060\xad"
+#: Invisible marks that place a word break, or the punctuation in right-to-left text. Unlike the
+#: directional overrides, they cannot reverse the letters of the text around them.
+LAYOUT_MARKS = "\u200b\u200e\u200f\u061c"
 #: Letters that Unicode does not decompose into a base letter and an accent.
 _UNACCENTED = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
@@ -32,6 +38,11 @@ def normalise_text(text: str) -> str:
     return text
 
 
+def blank_control_characters(text: str) -> str:
+    """Replace the characters that could control a terminal with spaces."""
+    return "".join(c if c.isprintable() or c in JOINERS + LAYOUT_MARKS else " " for c in text)
+
+
 def fold_name(name: str) -> str:
     """Reduce a name to a comparison key without letter case, accents, spaces or punctuation."""
     if not name.isascii():
@@ -50,7 +61,7 @@ def format_value(value: object) -> str:
     if isinstance(value, tuple | list):
         text = "[" + ", ".join(format_value(part) for part in value[:8]) + "]"
     else:
-        text = "".join(c if c.isprintable() else " " for c in str(value)[: _MAX_VALUE_LENGTH + 1])
+        text = blank_control_characters(str(value)[: _MAX_VALUE_LENGTH + 1])
     if len(text) > _MAX_VALUE_LENGTH:
         return text[: _MAX_VALUE_LENGTH - 3] + "..."
     return text or '""'

@@ -172,13 +172,29 @@ def _wrap_text(text: str, bullet: str = "") -> str:
     return bullet + ("\n" + " " * len(bullet)).join(lines).replace("\xa0", " ")
 
 
+def _measure_width(cell: str) -> int:
+    """Measure a cell in terminal columns, where joiners take none and Chinese characters two."""
+    # Latin-1 covers the degree sign and most names, which saves the time to import Rich.
+    if max(cell, default="") <= "\xff":
+        return len(cell)
+    from rich.cells import cell_len
+
+    return cell_len(cell)
+
+
+def _pad_cell(cell: str, width: int, is_left_aligned: bool) -> str:
+    """Pad a cell with spaces to a width in terminal columns."""
+    padding = " " * (width - _measure_width(cell))
+    return cell + padding if is_left_aligned else padding + cell
+
+
 def _format_table_as_text(table: Table) -> str:
     rows = [table.header, *table.format_rows()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(_measure_width, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     lines = [
         "  ".join(
-            cell.ljust(width) if k in table.text_columns else cell.rjust(width)
+            _pad_cell(cell, width, k in table.text_columns)
             for k, (cell, width) in enumerate(zip(cells, widths, strict=True))
         ).rstrip()
         for cells in rows

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 
 from isoroute.base.errors import InvalidValueError
+from isoroute.base.words import JOINERS, LAYOUT_MARKS
 from isoroute.inputs.parsing import values
 
 _NUMBER = r"(\d+(?:[.,]\d*)?|\.\d+)"
@@ -155,6 +156,9 @@ def _find_hemisphere(text: str) -> str:
 
 def _normalise_angles(text: str) -> str:
     """Rewrite coordinate text in upper case, with single spaces and standard symbols."""
+    # Coordinates that are copied from right-to-left text carry invisible marks.
+    if not text.isascii():
+        text = re.sub(f"[{JOINERS}{LAYOUT_MARKS}]", "", text)
     # S means south, not seconds, after a lower-case m or if the longitude's seconds have no mark.
     text = re.sub(r"(m ?[\d.]+) ?S(?! ?[NSEWnsew])", r'\1"S', values.to_clean_text(text))
     text = " ".join(text.upper().split())

@@ -14,7 +14,7 @@ from isoroute.base.errors import FileError
 from isoroute.base.hints import Message
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note, Notes
-from isoroute.base.words import format_value, normalise_text
+from isoroute.base.words import LAYOUT_MARKS, blank_control_characters, format_value, normalise_text
 from isoroute.inputs.parsing.titles import format_not_a_title, looks_like_data
 
 STANDARD_INPUT = "-"
@@ -127,7 +127,7 @@ def make_printable(name: str) -> str:
     """Replace the characters of a name that could control a terminal with spaces."""
     if name.isprintable():
         return name
-    return "".join(c if c.isprintable() else " " for c in name).strip()
+    return blank_control_characters(name).strip(" " + LAYOUT_MARKS)
 
 
 def find_json_start(text: SourceText) -> int | None:
