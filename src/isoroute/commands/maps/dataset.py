@@ -79,10 +79,16 @@ def build_map_dataset(findings: MapFindings) -> "xarray.Dataset":
         ("latitude", findings.latitude_deg, row_bounds_deg, "degrees_north", "Y"),
         ("longitude", findings.longitude_deg, column_bounds_deg, "degrees_east", "X"),
     ):
-        described = {"standard_name": name, "units": unit, "axis": axis, "bounds": f"{name}_bounds"}
-        coordinates[name] = name, centres_deg.copy(), described
+        axis_attributes = {
+            "standard_name": name,
+            "units": unit,
+            "axis": axis,
+            "bounds": f"{name}_bounds",
+        }
+        coordinates[name] = name, centres_deg.copy(), axis_attributes
         coordinates[f"{name}_bounds"] = (name, "bounds"), bounds_deg
-    coordinates["crs"] = (), 0.0, _describe_grid_mapping(row_bounds_deg, column_bounds_deg)
+    mapping = _describe_grid_mapping(findings, row_bounds_deg, column_bounds_deg)
+    coordinates["crs"] = (), 0.0, mapping
     return xarray.Dataset(variables, coordinates, attributes)
 
 
@@ -97,11 +103,14 @@ def _compute_cell_bounds_deg(findings: MapFindings) -> tuple[Floats, Floats]:
         south_deg[1:] = np.maximum(south_deg[1:], halfway_deg)
         north_deg[:-1] = np.minimum(north_deg[:-1], halfway_deg)
     else:
-        # A belt's last band is narrower if the height does not divide the belt.
+        # A belt's last band is narrower if the height does not divide the belt. Unless a belt is
+        # requested, the first band starts at a multiple of the height, or at the pole.
         if len(latitude_deg) > 1:
             south_deg[1:] = north_deg[:-1]
         elif latitudes:
             south_deg[0] = latitudes.south_deg
+        else:
+            south_deg[0] = max(-90, latitude_deg[0] // height_deg * height_deg)
         north_deg[-1] = 2 * latitude_deg[-1] - south_deg[-1]
     edges_deg = findings.longitude_deg[0] + width_deg * np.arange(-0.5, len(findings.longitude_deg))
     return (
@@ -110,34 +119,44 @@ def _compute_cell_bounds_deg(findings: MapFindings) -> tuple[Floats, Floats]:
     )
 
 
-def _describe_grid_mapping(row_bounds_deg: Floats, column_bounds_deg: Floats) -> dict[str, object]:
+def _describe_grid_mapping(
+    findings: MapFindings, row_bounds_deg: Floats, column_bounds_deg: Floats
+) -> dict[str, object]:
     """Return the attributes of the CF grid mapping for a map with these cell bounds."""
-    (south_deg, north_deg), (west_deg, east_deg) = row_bounds_deg[0], column_bounds_deg[0]
-    attributes = dict(_WGS84_MAPPING)
     # GDAL ignores the bounds. It takes a cell's size from the step between coordinates, or else
-    # from this attribute of its own. That goes stale if a tool crops the grid, so it is written
-    # only where there is no step.
-    if min(len(row_bounds_deg), len(column_bounds_deg)) == 1:
-        transform = west_deg, east_deg - west_deg, 0, row_bounds_deg[-1, 1], 0, south_deg - north_deg
-        attributes["GeoTransform"] = " ".join(f"{term:.15g}" for term in transform)
-    return attributes
+    # from its own attribute GeoTransform. That goes stale if a program crops the grid, so it is
+    # written only where there is no step.
+    is_one_row, is_one_column = len(row_bounds_deg) == 1, len(column_bounds_deg) == 1
+    if not (is_one_row or (is_one_column and _has_even_rows(findings))):
+        return dict(_WGS84_MAPPING)
+    (south_deg, north_deg), (west_deg, east_deg) = row_bounds_deg[0], column_bounds_deg[0]
+    # GDAL then reads the rows as they are stored, from the south. One row can have north up.
+    first_deg, next_deg = (north_deg, south_deg) if is_one_row else (south_deg, north_deg)
+    transform = west_deg, east_deg - west_deg, 0, first_deg, 0, next_deg - first_deg
+    return _WGS84_MAPPING | {"GeoTransform": " ".join(f"{term:.12g}" for term in transform)}
+
+
+def _has_even_rows(findings: MapFindings) -> bool:
+    """Return whether each row of a map is one cell's height from the next."""
+    height_deg, _ = findings.cell_size_deg
+    tolerance_deg = _SPACING_RELATIVE_TOLERANCE * height_deg + _SPACING_TOLERANCE_DEG
+    return bool(np.all(np.abs(np.diff(findings.latitude_deg) - height_deg) <= tolerance_deg))
 
 
 def encode_map_geotiff(findings: MapFindings) -> bytes:
     """Encode the map's selected figure as a one-band GeoTIFF, in the same unit as in JSON."""
+    if not _has_even_rows(findings):
+        raise MethodError(
+            "A GeoTIFF needs evenly spaced rows."
+            + Hint("Use a belt whose height is a multiple of {resolution_deg}, or write NetCDF.")
+        )
     height_deg, width_deg = findings.cell_size_deg
-    if len(findings.latitude_deg) > 1:
-        steps_deg = np.diff(findings.latitude_deg)
-        tolerance_deg = _SPACING_RELATIVE_TOLERANCE * height_deg + _SPACING_TOLERANCE_DEG
-        if np.abs(steps_deg - height_deg).max() > tolerance_deg:
-            raise MethodError(
-                "A GeoTIFF needs evenly spaced rows."
-                + Hint(
-                    "Use a belt whose height is a multiple of {resolution_deg}, or write NetCDF."
-                )
-            )
     west_deg = findings.longitude_deg[0] - width_deg / 2
     north_deg = findings.latitude_deg[-1] + height_deg / 2
+    if len(findings.latitude_deg) == 1:
+        # A single row may be narrower than a cell.
+        south_deg, north_deg = _compute_cell_bounds_deg(findings)[0][0]
+        height_deg = north_deg - south_deg
     band = {"description": findings.figure.field, "unittype": _get_cf_unit(findings.figure)}
     comment = " ".join((*findings.assumptions, *findings.warnings))
     metadata = {"title": findings.caption, "comment": comment}
