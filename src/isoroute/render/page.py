@@ -3,6 +3,7 @@
 import html
 import re
 import textwrap
+import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
@@ -26,6 +27,8 @@ Row = TypeVar("Row")
 #: Text is wrapped at this many characters, whatever the terminal, so that output is reproducible.
 _LINE_WIDTH = 100
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:s|min|h|days?|km)\b)")
+#: The Unicode categories that take no column in a terminal: combining marks and format characters.
+_ZERO_WIDTH_CATEGORIES = ("Mn", "Me", "Cf")
 
 
 class DurationCell(NamedTuple):
@@ -174,12 +177,14 @@ def _wrap_text(text: str, bullet: str = "") -> str:
 
 def _measure_width(cell: str) -> int:
     """Measure a cell in terminal columns, where joiners take none and Chinese characters two."""
-    # Latin-1 covers the degree sign and most names, which saves the time to import Rich.
+    # Each character of Latin-1 takes one column, including the soft hyphen.
     if max(cell, default="") <= "\xff":
         return len(cell)
-    from rich.cells import cell_len
-
-    return cell_len(cell)
+    return sum(
+        2 if unicodedata.east_asian_width(character) in ("W", "F") else 1
+        for character in cell
+        if character == "\xad" or unicodedata.category(character) not in _ZERO_WIDTH_CATEGORIES
+    )
 
 
 def _pad_cell(cell: str, width: int, is_left_aligned: bool) -> str:
