@@ -154,7 +154,9 @@ def test_a_towns_main_name_takes_precedence_over_a_hemisphere_or_an_airport_code
 def test_a_country_code_counts_only_in_capitals(code, name):
     assert parse_region_option(code).name == name
     for word in (code.lower(), code.capitalize()):
-        with pytest.raises(InputError, match=f"Did you mean {name}.*in capitals: {code}"):
+        with pytest.raises(
+            InputError, match=f"Did you mean {name}.*in capitals: {code.replace('.', '')}"
+        ):
             parse_region_option(word)
 
 

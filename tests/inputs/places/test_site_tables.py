@@ -163,4 +163,9 @@ def test_a_workbook_that_cannot_be_used_is_refused(content, words, tmp_path):
 )
 def test_public_tables_of_bern_and_davos(name):
     path = require_public_file(f"field/cases/{name}")
-    assert list_coordinates(path) == approx([46.95, 7.45, 46.81, 9.86], abs=1e-12)
+    assert list_coordinates(path) == [46.95, 7.45, 46.81, 9.86]
+
+
+def test_a_public_table_with_hemispheres():
+    path = require_public_file("field/cases/sites_dms_hemispheres.csv")
+    assert parse_at_option(path).to_rows() == [("Bern", 46.95, 7.45), ("Santiago", -33.45, -70.66)]

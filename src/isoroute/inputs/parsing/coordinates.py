@@ -123,7 +123,9 @@ def _to_signed_degrees(value: object, hemispheres: str, axis_name: str) -> objec
         raise InvalidValueError("has both a minus sign and a hemisphere. Use only one of them.")
     if any(part >= _MINUTES_LIMIT for part in parts[1:]):
         raise InvalidValueError("has minutes or seconds above 60. Correct them.")
-    degrees = sum(part / 60**power for power, part in enumerate(parts))
+    # Dividing only once keeps 46°48'36" from becoming 46.809999999999995.
+    total = sum(part * 60**power for power, part in enumerate(reversed(parts)))
+    degrees: float = total / 60 ** (len(parts) - 1)
     return -degrees if sign == "-" or letter in ("S", "W") else degrees
 
 

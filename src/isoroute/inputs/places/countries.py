@@ -123,7 +123,7 @@ def measure_similarity(typed: str, name: str) -> float:
 
 def suggest_capitalised_code(text: str) -> str:
     """Return sentences that name the country whose code this would be in capitals, or else ""."""
-    code = text.strip().upper()
+    code = re.sub(r"[.\s]", "", text).upper()
     if not (countries := find_countries(code)) or find_countries(text):
         return ""
     return f" Did you mean {countries[0].names[0]}? Its code must be in capitals: {code}."
