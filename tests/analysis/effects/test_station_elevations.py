@@ -1,5 +1,6 @@
 """Tests of ground stations that have their own minimum elevations."""
 
+import io
 from datetime import UTC, datetime
 
 import numpy as np
@@ -109,6 +110,22 @@ def test_stations_from_several_sources_keep_their_own_elevations():
     stations = parse_station_option(["5,6", frame, {"Hill": {"lat": 7, "lon": 8, "mask": 3}}])
     assert stations.fill_min_elevations_deg(5).tolist() == [5, 5, 20, 3]
     assert parse_station_option(frame) != parse_station_option(frame[["lat", "lon"]])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg", "shp", "xlsx"])
+@pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
+def test_stations_in_other_formats_have_their_own_elevations(suffix, tmp_path):
+    import geopandas
+
+    frame = pandas.read_csv(io.StringIO(TABLE))
+    path = tmp_path / f"stations.{suffix}"
+    if suffix == "xlsx":
+        frame.to_excel(path, index=False)
+    else:
+        points = geopandas.points_from_xy(frame.pop("lon"), frame.pop("lat"), crs=4326)
+        geopandas.GeoDataFrame(frame, geometry=points).to_file(path)
+    assert parse_station_option(path).fill_min_elevations_deg(12).tolist() == [25, 0, 12]
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,14 @@ def test_an_exact_heading_wins_over_a_partial_match(header, tmp_path):
         ("lat,min,sec,side,lon,min,sec,side", LETTERED),
         ("latdeg,latmin,londeg,lonmin", ("46,48.6,9,51.6", "-33,-27,-70,-39.6", "0,-30,0,-7.5")),
         ("lat_deg,lon_deg,lat_min,lon_min", ("46,9,48.6,51.6", "-33.45,-70.66,,", "-0,-0,30,7.5")),
+        (
+            "h1,lat_d,lat_m,h2,lon_d,lon_m",
+            ("N,46,48.6,E,9,51.6", "S,33,27,W,70,39.6", "S,0,30,W,0,7.5"),
+        ),
+        (
+            "lat_d,lat_m,lon_d,lon_m",
+            ("4.6E+01,4.86E+01,9,51.6", "-3.3e+01,27,-70,39.6", "-0.0e+00,30,-0,7.5"),
+        ),
         ("lat,dir,lon,dir", ("46.81,N,9.86,E", "33.45,S,70.66,W", "0.5,S,0.125,W")),
         (
             "lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec,lat_dd,lon_dd",
@@ -110,6 +118,12 @@ def test_split_angles_in_a_data_frame():
         ("lat_d,lat_m,NS,lon_d,lon_m,EW\n-46,30,N,7,27,E", "line 2: .*its hemisphere is N"),
         ("lat,lon,lat_min,lon_min\n46,7,45,6", "may or may not be minutes"),
         ("lat,lat_minutos,lon,lon_minutos\n46,45,7,6", "may or may not be minutes"),
+        ("latitud,minutos,longitud,minutos\n46,45,7,6", '"minutos" may or may not be minutes'),
+        ("lat_d,lat_m,segundos,lon_d,lon_m,segundos\n46,45,1,7,6,2", '"segundos" may or may not'),
+        ("lat_d,lat_m,side,lon_d,lon_m\n33,27,S,18,24", '"side" may or may not give the hemi'),
+        ("lat_d,lat_m,lat_sign,lon_d,lon_m\n33,27,-1,18,24", '"lat_sign" may or may not give'),
+        ("lat_d,lat_m,lon_d,lon_m,quadrant\n33,27,70,39,SW", '"quadrant" may or may not give'),
+        ("Lat,Unnamed: 1,Lon,Unnamed: 3\n46,57,7,27", "minutes in columns without headings"),
         ("lat,dir,lon,dir\n1,S,2,W\n1,S,2,W\n1,Sud,2,W", "line 4: dir = Sud is not N, S"),
         ("Lat,,,Lon,,\n46,57,8,7,27,0", "line 2 .*minutes in columns without headings"),
         ("lat,site_lat,site_lon\n1,2,3", '"lat" and "site_lat" could each be'),

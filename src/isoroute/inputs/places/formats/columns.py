@@ -42,6 +42,7 @@ _HEMISPHERE = re.compile(
     r"(gps)?(lat|lon|lng)?(g|g?itude)?(ns|ew|we|northsouth|eastwest|hemi?|hemisphere)"
     r"|(gps)?(lat|lon|lng)(g|g?itude)?(ref|dir|direction)"
 )
+_SIGN = re.compile(r"(lat|lon|lng)(g?itude|g)?sign|sign(lat|lon|lng)(g?itude|g)?|quadrant")
 #: Headings that hold a hemisphere only if they directly follow a coordinate.
 _DIRECTION_HEADINGS = {"dir", "direction", "h", "ref"}
 #: The heading of a column of minutes or seconds, with or without the name of its coordinate.
@@ -147,8 +148,17 @@ def find_coordinate_columns(header: Sequence[object]) -> CoordinateColumns | Non
 def may_hold_minutes(header: Sequence[str], columns: CoordinateColumns) -> bool:
     """Return whether each coordinate seems whole, but is followed by a column with no heading."""
     return not any(columns.fractions) and all(
-        k + 1 < len(header) and not split_heading(header[k + 1]) for k in columns.indices
+        # pandas calls such a column "Unnamed: 1".
+        k + 1 < len(header) and split_heading(header[k + 1])[:1] in ([], ["unnamed"])
+        for k in columns.indices
     )
+
+
+def find_sign_columns(header: Sequence[str]) -> list[int]:
+    """Return the columns that are headed as a coordinate's sign or as a quadrant."""
+    return [
+        k for k, heading in enumerate(header) if _SIGN.fullmatch("".join(split_heading(heading)))
+    ]
 
 
 def add_subheadings(header: Sequence[str], cells: Sequence[object]) -> list[str] | None:
@@ -257,13 +267,19 @@ def _choose_columns(
     if not _are_clearly_split(words, north, east):
         claimed -= {*north.fractions, *east.fractions}
         north, east = north._replace(fractions=()), east._replace(fractions=())
-    possible_fractions = tuple(
+    suspects = {
         k
         for candidates in (latitudes, longitudes)
         for k in candidates
-        if k not in {north.degrees, east.degrees, *claimed}
-        and _FRACTION_WORD.search(" ".join(words[k]))
-        and not _has_maximum(words, candidates)
+        if not _has_maximum(words, candidates)
+    }
+    # A column between the two coordinates may belong to the first without naming it.
+    if (between := min(north.end, east.end)) < max(north.degrees, east.degrees):
+        suspects.add(between)
+    possible_fractions = tuple(
+        k
+        for k in sorted(suspects - {north.degrees, east.degrees, *claimed})
+        if _FRACTION_WORD.search(" ".join(words[k]))
     )
     north_sign, east_sign = (
         -1 if negative_words & set(words[k]) and not positive_words & set(words[k]) else 1
@@ -278,10 +294,15 @@ def _choose_columns(
         for k, heading in headings.items()
         if _HEMISPHERE.fullmatch(heading) or (not heading and k in (north.end, east.end))
     )
+
+    def list_neighbours(angle: _Angle) -> list[int]:
+        """List the columns that could hold an angle's hemisphere because of their position."""
+        if angle.fractions:
+            return [k for k in (angle.degrees - 1, angle.end) if k in headings]
+        return [angle.end] if headings.get(angle.end) in _DIRECTION_HEADINGS else []
+
     beside_north, beside_east = (
-        (*candidates, angle.end)
-        if angle.fractions or headings.get(angle.end) in _DIRECTION_HEADINGS
-        else tuple(candidates)
+        tuple(dict.fromkeys(candidates + list_neighbours(angle)))
         for angle, candidates in ((north, latitudes), (east, longitudes))
     )
     return CoordinateColumns(

@@ -10,6 +10,7 @@ from isoroute.inputs.parsing.values import to_clean_text
 #: How an empty cell prints, including pandas' missing values.
 _MISSING = ("", "None", "nan", "<NA>")
 _ZERO = re.compile(r"-?0*")
+_SCIENTIFIC = re.compile(r"-?\d(\.\d*)?e[-+]\d\d", re.IGNORECASE)
 #: A number's decimals are written out to this length, which is finer than any survey.
 _DECIMALS = 9
 
@@ -52,6 +53,6 @@ def _format_part(cell: object) -> str:
     """Format one part of an angle without decimals that are all zero, or as "" if it is missing."""
     if (text := to_clean_text(cell)) in _MISSING:
         return ""
-    if isinstance(cell, float):
-        text = f"{cell:.{_DECIMALS}f}".rstrip("0")
+    if isinstance(cell, float) or _SCIENTIFIC.fullmatch(text):
+        text = f"{float(text):.{_DECIMALS}f}".rstrip("0")
     return re.sub(r"(?<=\d)[.,]0*(?!\d)", "", text.removeprefix("'"))

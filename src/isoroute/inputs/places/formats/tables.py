@@ -22,6 +22,7 @@ from isoroute.inputs.places.formats.columns import (
     add_subheadings,
     find_coordinate_columns,
     find_geometry_column,
+    find_sign_columns,
     may_hold_minutes,
 )
 from isoroute.inputs.places.formats.features import (
@@ -182,8 +183,15 @@ def _check_columns_against_rows(
         )
     )
     # One such column alone could be the direction of a slope or of the wind.
-    extra = north + east if north and east else ()
-    return columns._replace(hemispheres=columns.hemispheres + extra)
+    hemispheres = columns.hemispheres + (north + east if north and east else ())
+    # Split angles often have no signs, so an ignored column could put a site in another hemisphere.
+    doubtful = [k for k in (*north, *east, *find_sign_columns(header)) if k not in hemispheres]
+    if doubtful and any(columns.fractions) and len(set(hemispheres)) < 2:
+        raise InvalidValueError(
+            f'"{format_value(header[doubtful[0]])}" may or may not give the hemisphere. If so, use '
+            'columns of letters named "N/S" and "E/W". If not, delete it.'
+        )
+    return columns._replace(hemispheres=hemispheres)
 
 
 def _read_csv_rows(content: str, separator: str) -> Iterator[Row]:
