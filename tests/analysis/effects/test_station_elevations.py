@@ -6,12 +6,14 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas
 import pytest
+from fastapi.testclient import TestClient
 from pytest import approx
 
 import isoroute
 from isoroute import InputError
 from isoroute.inputs.options.settings import parse_settings
 from isoroute.inputs.options.table import OPTIONS
+from isoroute.web.app import create_app
 
 import oracle
 from places import parse_at_option, write_place_file
@@ -76,6 +78,11 @@ def test_an_own_elevation_overrides_the_option_with_a_note():
     )
     assert own.latency == shared.latency and own.assumptions == shared.assumptions
     assert [note.code for note in own.notes] == ["setting-ignored"] and not shared.notes
+
+    study = {"fleet": [{"mission": "sentinel-1"}], "at": [0, 30]}
+    study["station"] = valley | {"min_elevation": 25}
+    client = TestClient(create_app(), base_url="http://127.0.0.1")
+    assert client.post("/api/revisit", json=study).json()["latency"] == own.to_dict()["latency"]
 
 
 @pytest.mark.slow

@@ -102,6 +102,11 @@ def test_an_angle_may_be_split_over_several_columns(header, rows, tmp_path):
     assert list_coordinates(write_table(tmp_path, header, rows)) == approx(POINTS, abs=1e-12)
 
 
+@pytest.mark.parametrize("row", ["-33.5,,-70.5,", "33.5,S,70.5,W", "-33.5,,-70.5,a remark"])
+def test_a_data_frame_with_columns_that_had_no_heading(row):
+    assert list_coordinates(pandas.read_csv(io.StringIO(f"lat,,lon,\n{row}"))) == [-33.5, -70.5]
+
+
 def test_split_angles_in_a_data_frame():
     columns = {"lat_deg": [46.0, -33.0], "lat_min": [48, 27], "lat_sec": [36, None]}
     columns |= {"lon_deg": [9, -70], "lon_min": [51.6, 39], "lon_sec": [0, 36]}

@@ -113,6 +113,9 @@ class CoordinateColumns(NamedTuple):
 
 def split_heading(heading: object) -> list[str]:
     """Split a heading into normalised words at punctuation, camel case and digits."""
+    # This is what pandas calls a column that has no heading.
+    if re.fullmatch(r"Unnamed: \d+", str(heading)):
+        return []
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", str(heading)[:80])
     spaced = re.sub(r"(?<=\w)['’]s\b", "", spaced)
     return [fold_name(word) for word in re.findall(r"[^\W_]+", spaced)]
@@ -148,9 +151,7 @@ def find_coordinate_columns(header: Sequence[object]) -> CoordinateColumns | Non
 def may_hold_minutes(header: Sequence[str], columns: CoordinateColumns) -> bool:
     """Return whether each coordinate seems whole, but is followed by a column with no heading."""
     return not any(columns.fractions) and all(
-        # pandas calls such a column "Unnamed: 1".
-        k + 1 < len(header) and split_heading(header[k + 1])[:1] in ([], ["unnamed"])
-        for k in columns.indices
+        k + 1 < len(header) and not split_heading(header[k + 1]) for k in columns.indices
     )
 
 

@@ -24,6 +24,7 @@ from isoroute.inputs.places.formats.columns import (
     find_geometry_column,
     find_sign_columns,
     may_hold_minutes,
+    split_heading,
 )
 from isoroute.inputs.places.formats.features import (
     Feature,
@@ -156,7 +157,8 @@ def _check_columns_against_rows(
 
     number, first_cells = body[0]
     if may_hold_minutes(header, columns) and all(
-        coordinates.is_angle(_get_cell(first_cells, k + 1)) for k in columns.indices
+        re.search(r"\d", str(cell := _get_cell(first_cells, k + 1))) and coordinates.is_angle(cell)
+        for k in columns.indices
     ):
         raise InvalidValueError(
             f"{row_label} {number} seems to have its minutes in columns without headings. Name "
@@ -271,7 +273,7 @@ def _read_hemisphere_letters(
         if k < len(cells) and _is_filled(cells[k]):
             if letter := _to_hemisphere_letter(cells[k]):
                 letters.add(letter)
-            elif header[k] and not coordinates.is_angle(cells[k]):
+            elif split_heading(header[k]) and not coordinates.is_angle(cells[k]):
                 raise InvalidValueError(
                     f"{header[k]} = {format_value(cells[k])} is not N, S, E or W."
                 )
