@@ -15,6 +15,8 @@ from isoroute.cli.main import app
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
+#: Where the public data files are, unless ISOROUTE_TEST_DATA names another folder.
+DEFAULT_DATA_FOLDER = ROOT.parent / "shared"
 DAY, HOUR = 86400.0, 3600.0
 #: The relative accuracy of mean and effective gaps against time stepping that the manual claims.
 CLAIMED_ACCURACY = 0.006
@@ -33,17 +35,22 @@ FIRE_WATCH = {
 
 
 def require_public_file(name):
-    """Return the path of a public data file (see docs/validation.md), or skip the test."""
-    if folder := os.environ.get("ISOROUTE_TEST_DATA"):
-        assert Path(folder).is_dir(), f"ISOROUTE_TEST_DATA = {folder} is not a folder."
-    path = (Path(folder) if folder else ROOT.parent / "shared") / name
-    if not path.exists():
+    """Return the path of a public data file (see docs/validation.md), or end the test.
+
+    The test is skipped if there is no data folder. It fails if the folder lacks the file, so that
+    a lost or misnamed file cannot switch a test off unnoticed.
+    """
+    folder = Path(os.environ.get("ISOROUTE_TEST_DATA") or DEFAULT_DATA_FOLDER)
+    if not os.environ.get("ISOROUTE_TEST_DATA") and not folder.is_dir():
         pytest.skip(f"needs {name} in ISOROUTE_TEST_DATA")
+    path = folder / name
+    if not path.exists():
+        pytest.fail(f"The test data folder {folder} lacks {name}. See docs/validation.md.")
     return path.resolve()
 
 
 def require_real_elements(name=""):
-    """Return the path of a file of real element sets, or skip the test if it is missing."""
+    """Return the path of a file of real element sets, as `require_public_file` does."""
     return require_public_file(f"elements/{name}")
 
 
