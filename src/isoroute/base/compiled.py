@@ -4,28 +4,30 @@ Kernels release the GIL and allocate nothing: their callers pass in every array.
 reference counting out of the inner loops and the first compilation short.
 """
 
-import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import cgutils, event
+from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
+
+from isoroute.base.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+#: The cache of each kernel that has been imported so far.
+KERNELS: dict[Any, KernelCache] = {}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function with Numba on first use, and cache it on disk if possible."""
-    options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # No cache folder is writable. A shared temporary folder would be unsafe, because the cache
-        # is pickled.
-        return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    # Without its source file, as in a frozen application, a kernel is compiled on every run.
+    with suppress(OSError):
+        dispatcher._cache = KERNELS[dispatcher] = KernelCache(function)  # noqa: SLF001
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
@@ -64,27 +66,3 @@ def _no_prefetch(array: Any, index: int) -> None:
 
 #: In a kernel, starts loading `array.flat[index]` into the CPU cache. Any index is safe.
 prefetch: Callable[[Any, int], None] = _no_prefetch if numba.config.DISABLE_JIT else _prefetch
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """A Numba listener that logs, once per process, that kernels are being compiled."""
-
-    has_logged = False
-
-    def on_start(self, start_event: Any) -> None:
-        dispatcher = start_event.data["dispatcher"]
-        if self.has_logged or not dispatcher.py_func.__module__.startswith("isoroute"):
-            return
-        self.has_logged = True
-        logging.getLogger("isoroute").info(
-            "Compiling the kernels. This happens once and takes a few seconds."
-            if dispatcher.stats.cache_path
-            else "Compiling the kernels. To avoid this on every run, set NUMBA_CACHE_DIR to a "
-            "writable folder."
-        )
-
-    def on_end(self, end_event: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())
