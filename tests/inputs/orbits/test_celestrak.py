@@ -22,13 +22,19 @@ from support import run
 
 NUMBERS = (25544, 25994, 39084, 49260, 100123)
 SETS = [FIELDS[0] | {"OBJECT_NAME": f"SAT {number}", "NORAD_CAT_ID": number} for number in NUMBERS]
+#: Three pieces of one launch. The last one's designator begins with that of the first.
+LAUNCH = [
+    FIELDS[0]
+    | {"OBJECT_NAME": f"PIECE {piece}", "OBJECT_ID": f"1999-068{piece}", "NORAD_CAT_ID": k}
+    for k, piece in enumerate(["A", "B", "AA"], 1)
+]
 
 
 class MockCelestrak(BaseHTTPRequestHandler):
     def do_GET(self):
         address = urlsplit(self.path)
         query = dict(parse_qsl(address.query))
-        self.server.queries.append(query.get("CATNR") or query.get("GROUP"))
+        self.server.queries.append(query.get("CATNR") or query.get("GROUP") or address.query)
         if self.server.fault:
             with suppress(OSError):
                 self.server.fault(self)
@@ -38,8 +44,12 @@ class MockCelestrak(BaseHTTPRequestHandler):
             self.reply(
                 200, json.dumps(SETS) if query["GROUP"] == "resource" else "Invalid query: x"
             )
+        elif "INTDES" in query and (
+            pieces := [row for row in LAUNCH if row["OBJECT_ID"].startswith(query["INTDES"])]
+        ):
+            self.reply(200, json.dumps(pieces))
         elif matches := [
-            fields for fields in SETS if str(fields["NORAD_CAT_ID"]) == query["CATNR"]
+            fields for fields in SETS if str(fields["NORAD_CAT_ID"]) == query.get("CATNR")
         ]:
             self.reply(200, json.dumps(matches))
         else:
@@ -196,9 +206,73 @@ def test_a_script_in_a_loop_cannot_reach_the_services_fifty_refusals(server):
 
 
 def test_other_failures_count_towards_the_limit_too(server):
-    server.fault = FAULTS["answered 503"]
+    server.fault = FAULTS["HTML page"]
     assert {run("missions", "celestrak:25544").status for _ in range(20)} == {1}
     assert len(server.queries) == 15
+
+
+@pytest.mark.parametrize("status", [301, 403, 429, 500, 503])
+def test_a_server_error_or_a_block_stops_every_request_for_two_hours(server, status):
+    server.fault = lambda handler: handler.reply(status, "<html>Access is denied.</html>")
+    first = run("missions", "celestrak:25544")
+    assert first.status == 1 and "no request is sent for 2.0 h" in first.err
+    server.fault = None
+    age_cache(server, 1.5)
+    for source in ("celestrak:25544", "celestrak:resource", "landsat --elements celestrak"):
+        ran = run("missions", *source.split())
+        assert ran.status == 1 and f"answered {status}" in ran.err and "for 30 min" in ran.err
+    assert server.queries == ["25544"]
+    age_cache(server, 0.51)
+    assert run("missions", "celestrak:25544").status == 0 and len(server.queries) == 2
+
+
+def test_cached_data_stays_usable_during_the_wait(server):
+    old = ["celestrak:25544", "celestrak:25994", "celestrak:39084"]
+    isoroute.fleet(*old)
+    age_cache(server, 3)
+    isoroute.fleet("celestrak:100123")
+    server.fault, server.queries = FAULTS["answered 503"], []
+    for _ in range(2):
+        document = run("missions", *old, "celestrak:100123", "--format", "json").json
+        assert len(document["satellites"]) == 4
+        assert [note["code"] for note in document["notes"]] == ["stale-cache"] * 3
+    assert server.queries == ["25544"]
+
+
+def test_data_that_has_not_changed_holds_back_only_its_own_query(server):
+    server.fault = FAULTS["answered 403"]
+    assert run("missions", "celestrak:resource").status == 1
+    server.fault = None
+    assert run("missions", "celestrak:resource").status == 1
+    assert run("missions", "celestrak:25544").status == 0
+    assert server.queries == ["resource", "25544"]
+
+
+def test_the_wait_does_not_apply_to_another_server(server, monkeypatch):
+    server.fault = FAULTS["answered 503"]
+    run("missions", "celestrak:25544")
+    monkeypatch.setenv("ISOROUTE_CELESTRAK_URL", f"http://127.0.0.1:{server.server_port}/mirror")
+    run("missions", "celestrak:25544")
+    assert len(server.queries) == 2
+
+
+@pytest.mark.parametrize(
+    ("designator", "names"),
+    [
+        ("1999-068A", ("PIECE A",)),
+        ("1999-068aa", ("PIECE AA",)),
+        ("1999-068", ("PIECE A", "PIECE B", "PIECE AA")),
+    ],
+)
+def test_an_international_designator_names_a_piece_or_a_launch(server, designator, names):
+    for _ in range(2):
+        assert isoroute.fleet(f"celestrak:{designator}").names == names
+    assert server.queries == [f"INTDES={designator.upper()}&FORMAT=JSON"]
+
+
+def test_a_piece_that_the_response_lacks_is_not_replaced_by_another(server):
+    server.fault = lambda handler: handler.reply(200, json.dumps(LAUNCH))
+    assert "no satellite 1999-068C" in run("missions", "celestrak:1999-068C").err
 
 
 def test_a_satellite_that_is_no_longer_listed_does_not_block_the_others(server):
@@ -219,6 +293,8 @@ def test_a_days_downloads_stop_short_of_the_services_limit(server, monkeypatch):
     ("source", "message", "query_count"),
     [
         ("celestrak:resorce", "no such satellite or group", 1),
+        ("celestrak:1999-999A", "unknown satellite", 1),
+        ("celestrak:1999-068-debris", "no such satellite or group", 1),
         ("celestrak", "Write celestrak:25544", 0),
         ("celestrak:0", "Write celestrak:25544", 0),
         ("celestrak:a&FORMAT=x", "Write celestrak:25544", 0),

@@ -3,7 +3,8 @@
 CelesTrak renews its data every two hours. It blocks an IP address after fifty responses of 301, 403
 or 404 in two hours, and may block one after 100 MB in a day. This module therefore never repeats a
 query within two hours, whether it returned data or was refused. It does not retry or follow
-redirects, and it counts refusals and bytes in the cache folder.
+redirects, and it counts refusals and bytes in the cache folder. After a status that is not about
+one query, such as a server error or a blocked address, it sends nothing at all for two hours.
 """
 
 import hashlib
@@ -15,7 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from isoroute.base.errors import DownloadError, FileError, InputError
-from isoroute.base.files import write_atomically
+from isoroute.base.files import require_writable, write_atomically
 from isoroute.base.hints import Hint
 from isoroute.base.limits import limits
 from isoroute.base.notes import Note
@@ -23,8 +24,10 @@ from isoroute.base.quantities import DAY_S, format_duration
 from isoroute.base.words import format_value
 from isoroute.inputs.orbits.download import TOTAL_TIMEOUT_S, HttpReply, download
 from isoroute.inputs.orbits.element_files import read_elements
+from isoroute.inputs.orbits.omm import read_omm_records
+from isoroute.inputs.orbits.omm_syntax import parse_json_records
 from isoroute.inputs.orbits.records import LoadedElements, parse_catalog_number
-from isoroute.inputs.parsing.text import decode_text
+from isoroute.inputs.parsing.text import SourceText, decode_text
 
 _SERVER = "https://celestrak.org"
 _PATH = "/NORAD/elements/gp.php"
@@ -37,6 +40,8 @@ _MAX_REFUSALS = 15
 _MAX_BYTES_PER_DAY = 50_000_000
 _UNKNOWN_QUERY = re.compile(rb"\s*(No GP data found|Invalid query)", re.IGNORECASE)
 _NOT_UPDATED = re.compile(rb"\s*GP data has not updated", re.IGNORECASE)
+#: An international designator: the year, the launch of that year, and optionally one of its pieces.
+_DESIGNATOR = re.compile(r"[0-9]{4}-[0-9]{3}[A-Za-z]{0,3}")
 
 
 class _FetchFailure(Exception):
@@ -47,7 +52,7 @@ class _FetchFailure(Exception):
 
 
 def read_celestrak(name: str, numbers: Sequence[int]) -> LoadedElements:
-    """Read the element sets for "celestrak:25544" or "celestrak:resource", using the cache.
+    """Read the element sets for a name such as "celestrak:25544", using the cache.
 
     The bare name "celestrak" requests the catalogue numbers in `numbers`.
     """
@@ -80,6 +85,8 @@ def _build_queries(name: str, numbers: Sequence[int]) -> list[str]:
     target = name.partition(":")[2].strip()
     if number := parse_catalog_number(target):
         return [f"CATNR={number}"]
+    if _DESIGNATOR.fullmatch(target):
+        return [f"INTDES={target.upper()}"]
     if re.fullmatch(r"(?!\d+$)[A-Za-z0-9][A-Za-z0-9-]{0,39}", target):
         return [f"GROUP={target.lower()}"]
     if ":" not in name and numbers:
@@ -87,8 +94,8 @@ def _build_queries(name: str, numbers: Sequence[int]) -> list[str]:
     raise InputError(
         f"{format_value(name)} names no satellite or group."
         + Hint(
-            "Write celestrak:25544 or celestrak:resource[, or name an operational mission "
-            "with {elements=celestrak}]."
+            "Write celestrak:25544, celestrak:1998-067A or celestrak:resource[, or name an "
+            "operational mission with {elements=celestrak}]."
         )
     )
 
@@ -100,7 +107,7 @@ def _load_queries(queries: list[str], folder: Path) -> list[LoadedElements]:
     """
     loaded_queries, failure = [], None
     for query in queries:
-        cache_file = folder / f"{hashlib.sha256(_build_url(query).encode()).hexdigest()[:24]}.json"
+        cache_file = _name_cache_file(folder, query)
         loaded, age_s = _read_cache(cache_file, query), _get_file_age_s(cache_file)
         if not loaded and len(queries) > 1 and _read_recent_refusal(cache_file) == 404:
             # Skip a satellite that CelesTrak no longer lists, so that it cannot block the others.
@@ -120,6 +127,14 @@ def _load_queries(queries: list[str], folder: Path) -> list[LoadedElements]:
                 )
         loaded_queries.append(loaded)
     return loaded_queries
+
+
+def _name_cache_file(folder: Path, query: str) -> Path:
+    """Return the path of a query's cached response. Its refusal is kept beside it.
+
+    The empty query stands for the whole server, whose refusal holds back every query.
+    """
+    return folder / f"{hashlib.sha256(_build_url(query).encode()).hexdigest()[:24]}.json"
 
 
 def _read_recent_refusal(cache_file: Path) -> int | None:
@@ -151,20 +166,28 @@ def _read_cache(cache_file: Path, query: str) -> LoadedElements | None:
 def _download_and_cache(query: str, cache_file: Path) -> LoadedElements:
     """Download a query's element sets into the cache, or record the failure and raise it."""
     _enforce_usage_limits(cache_file)
+    # On a full disk, neither the response nor a refusal would be remembered.
+    require_writable(str(cache_file), ())
     reply = download(_build_url(query), limits.get().download_bytes)
     size_file = cache_file.with_name(f"{os.urandom(8).hex()}.bytes")
     write_atomically(str(size_file), [b"%d" % reply.size_bytes])
-    if reply.status == 200 and _NOT_UPDATED.match(reply.body):
+    is_not_updated = reply.status in (200, 403) and _NOT_UPDATED.match(reply.body)
+    if is_not_updated:
         reply = reply._replace(status=403)
-    if 300 <= reply.status < 500:
-        write_atomically(str(cache_file.with_suffix(".refused")), [b"%d" % reply.status])
     cause = _describe_failure(reply)
+    if reply.status not in (0, 200):
+        refused_file = cache_file
+        if reply.status != 404 and not is_not_updated:
+            refused_file = _name_cache_file(cache_file.parent, "")
+        write_atomically(str(refused_file.with_suffix(".refused")), [b"%d" % reply.status])
+        if refused_file != cache_file:
+            cause += _describe_wait(refused_file, "no request is sent")
     try:
         loaded = None if cause else _parse_response(reply.body, query)
     except FileError as error:
         loaded, cause = None, f"the response cannot be read ({str(error).rstrip('.')})"
     if not loaded:
-        if reply.status and not _read_recent_refusal(cache_file):
+        if reply.status == 200:
             # The fault may be temporary, so a repeat is allowed. It still counts as a refusal.
             write_atomically(str(cache_file.with_name(f"{os.urandom(8).hex()}.refused")), [b""])
         raise _FetchFailure(cause, reply.status == 404 or bool(_UNKNOWN_QUERY.match(reply.body)))
@@ -173,12 +196,14 @@ def _download_and_cache(query: str, cache_file: Path) -> LoadedElements:
 
 
 def _enforce_usage_limits(cache_file: Path) -> None:
-    """Raise a failure if this query was refused recently, or a usage allowance is exhausted."""
-    if status := _read_recent_refusal(cache_file):
-        age_s = _get_file_age_s(cache_file.with_suffix(".refused"))
-        wait = f"the request is not repeated for {format_duration(_CACHE_LIFETIME_S - age_s, 2)}"
-        cause = f"{_describe_status(status)}. To keep this IP address from being blocked, {wait}"
-        raise _FetchFailure(cause, status == 404)
+    """Raise a failure after a recent refusal of this query or of all, or beyond an allowance."""
+    for refused_file, consequence in (
+        (cache_file, "the request is not repeated"),
+        (_name_cache_file(cache_file.parent, ""), "no request is sent"),
+    ):
+        if status := _read_recent_refusal(refused_file):
+            cause = _describe_status(status) + _describe_wait(refused_file, consequence)
+            raise _FetchFailure(cause, status == 404)
     refusals = _delete_expired_and_list(cache_file.parent, "*.refused", _CACHE_LIFETIME_S)
     if len(refusals) >= _MAX_REFUSALS:
         raise _FetchFailure(
@@ -191,6 +216,13 @@ def _enforce_usage_limits(cache_file: Path) -> None:
             f"{_MAX_BYTES_PER_DAY / 1e6:g} MB have been downloaded in a day, and more could get "
             "this IP address blocked"
         )
+
+
+def _describe_wait(cache_file: Path, consequence: str) -> str:
+    """Return a further sentence, without its full stop, that says how long a refusal holds."""
+    age_s = _get_file_age_s(cache_file.with_suffix(".refused"))
+    wait = format_duration(_CACHE_LIFETIME_S - age_s, 2)
+    return f". To keep this IP address from being blocked, {consequence} for {wait}"
 
 
 def _describe_failure(reply: HttpReply) -> str:
@@ -216,12 +248,15 @@ def _describe_status(status: int) -> str:
 
 def _parse_response(body: bytes, query: str) -> LoadedElements:
     """Parse a response into the element sets that match the query, or raise `FileError`."""
-    loaded = read_elements(decode_text(body, _format_source_name(query)))
+    text = decode_text(body, _format_source_name(query))
+    loaded = read_elements(text)
     key, _, target = query.partition("=")
+    if key == "INTDES" and target[-1].isalpha():
+        loaded = _read_piece(text, target)
     sets = [
         elements
         for elements in loaded.sets
-        if key == "GROUP" or elements.catalog_number == int(target)
+        if key != "CATNR" or elements.catalog_number == int(target)
     ]
     if not sets:
         fault = (
@@ -231,6 +266,16 @@ def _parse_response(body: bytes, query: str) -> LoadedElements:
         )
         raise FileError(fault)
     return replace(loaded, sets=sets)
+
+
+def _read_piece(text: SourceText, designator: str) -> LoadedElements:
+    """Read one piece's element set from a response, which may hold others of the same launch."""
+    records = [
+        (location, fields)
+        for location, fields in parse_json_records(text)
+        if fields.get("OBJECT_ID", designator) == designator
+    ]
+    return read_omm_records(records, text.name)
 
 
 def _delete_expired_and_list(folder: Path, pattern: str, max_age_s: float) -> list[Path]:
