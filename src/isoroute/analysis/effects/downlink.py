@@ -127,7 +127,7 @@ class Downlink(Effect):
         )
         starts = compute_offsets(np.bincount(row[point], minlength=looks.row_count))
         table = compute_gap_table(
-            figures, starts, np.minimum(latency_s + _OFFSET_S, _NEVER_S), weight, 0, 2
+            figures, starts, np.minimum(latency_s + _OFFSET_S, _NEVER_S), weight, 0.0, 2.0
         )
 
         means_s = compute_mean_responses_s(looks, self.contacts, weather)

@@ -63,6 +63,7 @@ def choose_bend_limits_s(
         known_longest_s: Rough timing is enough where all gaps are certainly shorter than this.
     """
     bend_s = np.empty(len(error_s))
+    width, error_s = np.ascontiguousarray(width), np.ascontiguousarray(error_s)
     _fill_bend_limits(starts, width, gap_s, error_s, min_gap_s, known_longest_s, bend_s)
     return bend_s
 
