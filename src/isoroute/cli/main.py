@@ -1,6 +1,7 @@
 """The entry point of the `isoroute` command. Nothing heavy is imported until a command runs."""
 
 import gc
+import sys
 from typing import Any
 
 import typer
@@ -8,6 +9,7 @@ from typer.core import TyperGroup
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.version import __version__
+from isoroute.cli.standard_output import OutputError, check_writes_to_standard_output
 
 
 class _LazyCommandGroup(TyperGroup):
@@ -53,6 +55,19 @@ def serve(
     raise typer.Exit(run_reporting_errors(start_server))
 
 
+@app.command("compile")
+def compile_all() -> None:
+    """Compile and cache every kernel now, for containers and shared installs.
+
+    Otherwise, each kind of analysis compiles its kernels on its first run. Later runs need only
+    read the cache. It is in the installed package, unless NUMBA_CACHE_DIR names another folder.
+    """
+    from isoroute.cli.precompile import compile_kernels
+    from isoroute.cli.run import run_reporting_errors
+
+    raise typer.Exit(run_reporting_errors(compile_kernels))
+
+
 def _print_version(is_requested: bool) -> None:
     """Print the version and exit if `--version` was given."""
     if is_requested:
@@ -73,7 +88,11 @@ def main() -> None:
     """Run the command line with the arguments of the process."""
     # Importing Numba makes many objects and no garbage; collecting as often as usual costs 15%.
     gc.set_threshold(200_000)
+    check_writes_to_standard_output()
     try:
         app(prog_name="isoroute")
+    except OutputError as error:
+        # The help and the version are printed outside any command's handling of errors.
+        sys.exit(f"isoroute: {error}")
     finally:
         gc.freeze()

@@ -26,6 +26,7 @@ from isoroute.base.words import format_value, suggest_nearest
 from isoroute.cli.flags import FLAGS, PRINTABLE, list_file_flags
 from isoroute.cli.progress import show_progress_bar
 from isoroute.cli.repeats import resolve_repeated_flags
+from isoroute.cli.standard_output import require_standard_output
 from isoroute.inputs.options.flag_spelling import spell_as_flag
 from isoroute.inputs.options.table import OPTIONS
 from isoroute.render.formats import choose_format
@@ -93,8 +94,7 @@ def run_reporting_errors(work: Callable[[], int], flags_given: set[str] | None =
         _print_error(error)
         return 2
     except BrokenPipeError:
-        # Redirect the output, so that the interpreter's final flush does not fail too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader has all that it wants, as with `| head`.
         return 1
     except (SearchError, MissingExtraError, OSError) as error:
         _print_error(error)
@@ -129,6 +129,8 @@ def _pop_output_flags(command: Command, sources: list[str], flags: dict[str, Any
         raise SettingError("format", requested_format, rule)
 
     printed_format = None if "output" in flags else requested_format or "table"
+    if printed_format:
+        require_standard_output()
     files: dict[str, str] = {}
     allowed_formats = list_file_flags(command)
     input_paths = [
