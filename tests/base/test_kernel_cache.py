@@ -50,7 +50,7 @@ def installation(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(installation.named))
     monkeypatch.setattr("platformdirs.user_cache_path", lambda _: installation.home)
     monkeypatch.setattr(kernel_cache, "_log_once", logging.getLogger("isoroute").warning)
-    monkeypatch.setattr(kernel_cache, "_hash_source", kernel_cache._hash_source.__wrapped__)  # noqa: SLF001
+    monkeypatch.setattr(kernel_cache, "_stamp_source", kernel_cache._stamp_source.__wrapped__)  # noqa: SLF001
     return installation
 
 
@@ -95,11 +95,15 @@ def test_the_code_for_another_signature_is_not_run(installation):
     assert [installation.run(2.5), installation.run(2)] == ["compiled", "loaded"]
 
 
-def test_an_edit_or_an_upgrade_discards_the_code_but_a_copy_keeps_it(installation, monkeypatch):
+def test_an_edit_or_a_new_installation_discards_the_code(installation, monkeypatch):
     installation.run()
-    os.utime(installation.source, (0, 0))
+    os.utime(installation.source, (1000.75, 1000.75))
+    assert installation.run() == "compiled"
+    # An archive keeps only the whole seconds.
+    os.utime(installation.source, (1000, 1000))
     assert installation.run() == "loaded"
     installation.source.write_text(SOURCE.replace("3", "4"))
+    os.utime(installation.source, (1000, 1000))
     assert installation.run(factor=4) == "compiled"
     monkeypatch.setattr(kernel_cache, "__version__", "99")
     assert installation.run(factor=4) == "compiled"

@@ -32,8 +32,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         self._source = Path(os.path.abspath(function.__code__.co_filename))
         self._name = f"{self._source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
-        # The version stands for the helpers in other files, which an upgrade may change.
-        self._stamp = f"{__version__} {_hash_source(self._source)}"
+        self._stamp = _stamp_source(self._source)
         #: The folder that the kernel was last loaded from or saved in.
         self.folder: Path | None = None
         #: Why compiled code could not be saved, or "" if all of it was.
@@ -120,9 +119,14 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
 
 @cache
-def _hash_source(path: Path) -> str:
-    """Hash a source file. Its modification time would not survive a copy into a container."""
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def _stamp_source(path: Path) -> str:
+    """Return a text that changes whenever a source file is edited or installed again.
+
+    The version and the file's time stand for the helpers in other files. The time is in whole
+    seconds, because container images and archives may drop the fraction.
+    """
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    return f"{__version__} {int(path.stat().st_mtime)} {digest}"
 
 
 def _compute_checksum(key: str, content: bytes) -> bytes:
