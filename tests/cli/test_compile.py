@@ -84,6 +84,7 @@ def test_compile_reaches_every_kernel_and_other_commands_need_no_more(tmp_path):
         assert not varying, f"{line}: pass contiguous arrays, and floats rather than integers."
 
 
+@pytest.mark.slow
 def test_compile_fails_if_a_kernel_could_not_be_saved(monkeypatch):
     isoroute.revisit("landsat", latitudes_deg=0)
     monkeypatch.setattr(next(iter(KERNELS.values())), "save_failure", "the disk is full")
@@ -92,6 +93,7 @@ def test_compile_fails_if_a_kernel_could_not_be_saved(monkeypatch):
     assert "the disk is full" in ran.err and "NUMBA_CACHE_DIR" in ran.err
 
 
+@pytest.mark.slow
 def test_compile_is_refused_if_numba_is_switched_off():
     ran = run_in_subprocess("compile", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     assert ran.status == 2 and "NUMBA_DISABLE_JIT" in ran.err

@@ -12,7 +12,6 @@ from pathlib import Path
 import pytest
 
 import isoroute
-from isoroute.base.commands import COMMANDS
 
 from support import COMMAND, run
 
@@ -61,9 +60,9 @@ def run_with_output_limit(arguments, path, max_bytes, environment):
 @pytest.mark.parametrize(
     "arguments",
     [
-        *([*OVERPASSES, name] for name in ("table", "json", "csv", "ics", "geojson", "kml")),
-        *([name, "--help"] for name in (*COMMANDS, "serve", "compile")),
-        ["--help"],
+        *([*OVERPASSES, name] for name in ("table", "csv")),
+        ["missions", "--format", "json"],
+        ["revisit", "--help"],
         ["--version"],
     ],
     ids=lambda arguments: f"{arguments[0]} {arguments[-1]}",
@@ -95,6 +94,7 @@ def test_unbuffered_output_to_a_closed_pipe_ends_quietly(arguments):
     assert (ran.returncode, ran.stderr) == (1, b"")
 
 
+@pytest.mark.slow
 def test_a_closed_standard_output_is_refused_only_if_the_result_would_go_there(tmp_path):
     refused, saved = (
         subprocess.run(

@@ -59,8 +59,9 @@ def serve(
 def compile_all() -> None:
     """Compile and cache every kernel now, for containers and shared installs.
 
-    Otherwise, each kind of analysis compiles its kernels on its first run. Later runs need only
-    read the cache. It is in the installed package, unless NUMBA_CACHE_DIR names another folder.
+    This takes about a minute. Without it, each kind of analysis compiles its kernels on its first
+    run. The cache is in the installed package, unless NUMBA_CACHE_DIR names another folder. Later
+    runs need only read it.
     """
     from isoroute.cli.precompile import compile_kernels
     from isoroute.cli.run import run_reporting_errors

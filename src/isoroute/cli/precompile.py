@@ -39,7 +39,10 @@ _ANALYSES: dict[str, tuple[str, dict[str, Any]]] = {
         {"elements": [_ELEMENT_SET], "swath_km": 2000, "latitudes_deg": 45, **_WINDOW},
     ),
     "large fleets": ("revisit", {**_LARGE_FLEET, "swath_km": 900, "latitudes_deg": 45}),
-    "footprints": ("revisit", {**_LARGE_FLEET, "min_elevation_deg": 10, "latitudes_deg": "30:35"}),
+    "footprints": (
+        "revisit",
+        {**_LARGE_FLEET, "min_elevation_deg": 10, "latitudes_deg": "30:31", "days": 0.5},
+    ),
     "maps": (
         "revisit_map",
         {**_LARGE_FLEET, "swath_km": 900, "bbox_deg": "0,44,2,46", "resolution_deg": 2},

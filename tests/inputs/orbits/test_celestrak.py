@@ -270,6 +270,15 @@ def test_an_international_designator_names_a_piece_or_a_launch(server, designato
     assert server.queries == [f"INTDES={designator.upper()}&FORMAT=JSON"]
 
 
+def test_a_study_of_a_designator_opens_without_another_request(server, tmp_path):
+    study = tmp_path / "study.toml"
+    flags = ["--swath", 400, "--lat", 45, "--days", 1, "--format", "json"]
+    first = run("revisit", "celestrak:1999-068A", *flags, "--save", study).json
+    age_cache(server, 3)
+    assert run("revisit", study, "--format", "json").json["overall"] == first["overall"]
+    assert len(server.queries) == 1
+
+
 def test_a_piece_that_the_response_lacks_is_not_replaced_by_another(server):
     server.fault = lambda handler: handler.reply(200, json.dumps(LAUNCH))
     assert "no satellite 1999-068C" in run("missions", "celestrak:1999-068C").err
