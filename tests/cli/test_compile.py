@@ -23,8 +23,9 @@ from typer.testing import CliRunner
 import isoroute
 from isoroute.cli.main import app
 
-modules = [import_module(found.name) for found in pkgutil.walk_packages(isoroute.__path__, "isoroute.")]
-kernels = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
+names = [found.name for found in pkgutil.walk_packages(isoroute.__path__, "isoroute.")]
+values = [value for name in names for value in vars(import_module(name)).values()]
+kernels = {value for value in values if isinstance(value, Dispatcher)}
 for line in ["compile", *sys.argv[1:]]:
     ran = CliRunner().invoke(app, line.split(), catch_exceptions=False)
     assert ran.exit_code == 0, (line, ran.output)
