@@ -5,19 +5,25 @@ circle of length 1. There is one for each new plane's RAAN, one for each satelli
 where satellites share planes, one for each satellite's choice of plane.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.analysis.screening.vector_scoring import PHASE_DEG, RAAN_DEG
+from isoroute.analysis.screening.vector_scoring import PHASE_DEG, RAAN_DEG, extract_orbital_slots
 from isoroute.base.arrays import Floats
+from isoroute.model.ephemeris import Ephemeris
+from isoroute.model.orbit import SUN_SYNCHRONOUS_TOLERANCE_S, Orbit
 from isoroute.model.walker import Walker, list_walker_patterns
 from isoroute.search.probe_annealing import PlaneLimits
 
 #: RAANs or phases this close count as the same plane or slot. Real satellites are kept only
 #: approximately in their nominal slots.
 _SAME_SLOT_DEG = 1.0
+#: Orbits whose altitudes differ by less than this count as one, for the same reason.
+_SAME_ALTITUDE_KM = 5.0
 #: Keeps a RAAN that lies exactly on an edge of the allowed range inside it, despite rounding error.
 _RAAN_ROUNDING_DEG = 1e-6
 #: How far a RAAN may be from a rideshare's. Both are rounded to 0.001°.
@@ -44,15 +50,48 @@ def find_distinct_planes(raans_deg: Floats) -> list[float]:
     return planes_deg
 
 
+class ExistingSlots(NamedTuple):
+    """The existing satellites, divided by whether new satellites could share their planes."""
+
+    #: The RAAN and phase of each satellite whose plane they could share.
+    joinable_deg: Floats
+    #: The number of the other satellites' planes.
+    other_plane_count: int
+    #: Whether all the satellites are on the new orbit, as they must be in a Walker pattern.
+    is_on_new_orbit: bool
+
+
+def classify_existing_slots(ephemerides: Sequence[Ephemeris], new_orbit: Orbit) -> ExistingSlots:
+    """Find the existing satellites whose planes are inclined, and precess, like the new orbit's."""
+    joinable: list[Ephemeris] = []
+    others: list[Ephemeris] = []
+    for ephemeris in ephemerides:
+        orbit = ephemeris.orbit
+        is_parallel = abs(orbit.inclination_deg - new_orbit.inclination_deg) <= _SAME_SLOT_DEG
+        keeps_pace = (
+            abs(orbit.nodal_day_s - new_orbit.nodal_day_s) <= 2 * SUN_SYNCHRONOUS_TOLERANCE_S
+        )
+        (joinable if is_parallel and keeps_pace else others).append(ephemeris)
+    return ExistingSlots(
+        extract_orbital_slots(joinable),
+        len(find_distinct_planes(extract_orbital_slots(others)[:, RAAN_DEG])),
+        is_on_new_orbit=not others
+        and all(
+            abs(ephemeris.orbit.altitude_km - new_orbit.altitude_km) < _SAME_ALTITUDE_KM
+            for ephemeris in joinable
+        ),
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class PlacementSpace:
     """The RAANs and phases allowed for a given number of new satellites, and their genes."""
 
     #: The number of new satellites.
     count: int
-    #: The positions of the existing satellites, with shape (satellites, 2).
+    #: The positions of the existing satellites in joinable planes, with shape (satellites, 2).
     existing_deg: Floats
-    #: The maximum number of planes, including those in use. None means no limit.
+    #: The maximum number of planes, including those satellites' planes. None means no limit.
     max_planes: int | None
     #: The western edge of the range of RAANs allowed for new planes.
     west_deg: float
@@ -60,6 +99,8 @@ class PlacementSpace:
     width_deg: float
     #: The RAANs of rideshare launches. If there are any, no other RAAN is allowed.
     rideshares_deg: tuple[float, ...] = ()
+    #: False if existing satellites are on other orbits, so that the fleet cannot form a pattern.
+    allows_walkers: bool = True
 
     @cached_property
     def _joinable_planes_deg(self) -> list[float]:
@@ -199,9 +240,11 @@ class PlacementSpace:
 
         A pattern includes the existing satellites.
         """
+        if not self.allows_walkers:
+            return []
         patterns = []
         for pattern in list_walker_patterns(self.count + len(self.existing_deg)):
-            is_within_limit = not self.max_planes or pattern.planes <= self.max_planes
+            is_within_limit = self.max_planes is None or pattern.planes <= self.max_planes
             if is_within_limit and (include_stars or not pattern.star):
                 positions = self._fit_pattern(np.array(pattern.list_positions_deg()))
                 if positions is not None:
@@ -214,8 +257,11 @@ class PlacementSpace:
         Returns None if no rotation contains the existing satellites and has only allowed RAANs.
         """
         if not len(self.existing_deg):
-            positions: Floats = (slots_deg + np.array([self.west_deg, 0])) % 360
-            return positions if self._are_raans_allowed(positions[:, RAAN_DEG]) else None
+            for first_raan_deg in self.rideshares_deg or (self.west_deg,):
+                positions: Floats = (slots_deg + np.array([first_raan_deg, 0])) % 360
+                if self._are_raans_allowed(positions[:, RAAN_DEG]):
+                    return positions
+            return None
         # By symmetry, one slot of each plane is enough to try for the first existing satellite.
         spacing_deg = 360 / len(slots_deg) * len(find_distinct_planes(slots_deg[:, RAAN_DEG]))
         for anchor_deg in slots_deg[slots_deg[:, PHASE_DEG] < spacing_deg]:

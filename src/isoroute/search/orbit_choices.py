@@ -117,19 +117,19 @@ class OrbitChoices:
         inclinations = self._select_valid(inclinations)
         if not self._has_explicit_ground and sum(map(len, self._problems.values())) > 1:
             reaches_deg = [
-                _compute_latitude_reach_deg(problems[end])
-                for problems in map(self._list_problems, inclinations)
-                for end in (0, -1)
+                _compute_latitude_reach_deg(problem)
+                for inclination in inclinations
+                for problem in self._list_extreme_problems(inclination)
             ]
             self._base_request = restrict_to_common_latitudes([self._base_request], reaches_deg)[0]
             self._problems, self.count = {}, 0
 
-        def compute_northern_reach_deg(inclination: _Inclination) -> float:
-            return _compute_latitude_reach_deg(self._list_problems(inclination)[-1])[1]
+        def compute_shortfall_deg(inclination: _Inclination) -> float:
+            return min(map(_compute_reach_shortfall_deg, self._list_extreme_problems(inclination)))
 
         selected = self._select_reaching_ground(inclinations)
         if not selected:
-            selected = [max(inclinations, key=compute_northern_reach_deg)]
+            selected = [min(inclinations, key=compute_shortfall_deg)]
         self._problems = {inclination: self._list_problems(inclination) for inclination in selected}
         self.count = sum(map(len, self._problems.values()))
         return [problem for problems in self._problems.values() for problem in problems]
@@ -206,14 +206,20 @@ class OrbitChoices:
         for inclination in inclinations:
             with suppress(SettingError):
                 if at_max_altitude:
-                    problem = self._make_problem_at_max_altitude(inclination)
+                    problems = [self._make_problem_at_max_altitude(inclination)]
                 else:
-                    problem = self._list_problems(inclination)[-1]
-                south_deg, north_deg = _compute_latitude_reach_deg(problem)
-                low_deg, high_deg = problem.extent_deg
-                if south_deg <= low_deg and high_deg <= north_deg:
+                    problems = self._list_extreme_problems(inclination)
+                if not all(map(_compute_reach_shortfall_deg, problems)):
                     reaching.append(inclination)
         return reaching
+
+    def _list_extreme_problems(self, inclination: _Inclination) -> list[DesignProblem]:
+        """Return the problems of the lowest and the highest orbit at an inclination.
+
+        Either may reach farther, because a higher sun-synchronous orbit is less polar.
+        """
+        problems = self._list_problems(inclination)
+        return [problems[0], problems[-1]]
 
     def _make_group(self, inclination: _Inclination) -> FleetGroup:
         """Return the new satellites' group with its inclination overridden."""
@@ -242,6 +248,13 @@ class OrbitChoices:
         self._problems[inclination] = [self._make_problem(group) for group in groups]
         self.count += len(groups)
         return self._problems[inclination]
+
+
+def _compute_reach_shortfall_deg(problem: DesignProblem) -> float:
+    """Compute by how many degrees the ground extends beyond a new satellite's reach, or else 0."""
+    south_deg, north_deg = _compute_latitude_reach_deg(problem)
+    low_deg, high_deg = problem.extent_deg
+    return max(0.0, south_deg - low_deg) + max(0.0, high_deg - north_deg)
 
 
 def _compute_latitude_reach_deg(problem: DesignProblem) -> tuple[float, float]:

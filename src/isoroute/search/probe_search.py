@@ -69,6 +69,9 @@ _ACTIVE_PROBES_FOR_AVERAGES = 200
 _ARC_NARROWING = 0.025
 #: The daylight of each day is shortened by this fraction at each end, for the same reason.
 _DAYLIGHT_NARROWING = 0.008
+#: For a strip at sites, or for an average, it is shortened by about a minute. The best looks are
+#: at dawn and dusk, which the probes time only that well, and a look that is too late is lost.
+_TWILIGHT_NARROWING = 0.002
 #: The extra narrowing with which a run starts, so that a probe represents the ground around it.
 _INITIAL_MARGIN = 0.04
 #: Arcs are narrowed this many times less for a footprint than for a strip.
@@ -121,6 +124,8 @@ class ProbeSearch:
             self._goal = self._goal._replace(
                 arc_margin=narrowing, interval_margin=_DAYLIGHT_NARROWING
             )
+        elif not self._longest_look_s:
+            self._goal = self._goal._replace(interval_margin=_TWILIGHT_NARROWING)
         self._pool = draw_probes(problem.design_plan, self._draw)
         self._failing_latitudes_deg: tuple[float, ...] = ()
         order = np.random.default_rng(search.seed).permutation(len(self._pool.probes))

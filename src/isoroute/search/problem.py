@@ -22,7 +22,6 @@ from isoroute.analysis.screening.vector_scoring import (
     RAAN_DEG,
     ProbeScorer,
     Scorer,
-    extract_orbital_slots,
     make_vector_scorer,
 )
 from isoroute.base.arrays import Floats
@@ -46,7 +45,12 @@ from isoroute.planning.plan import Plan, build_plan, build_plan_for_parallels
 from isoroute.planning.scenario import Scenario
 from isoroute.planning.vector_fleet import find_vector_method_obstacle
 from isoroute.propagation.mean_elements import MeanElements
-from isoroute.search.layout import PlacementSpace, find_distinct_planes
+from isoroute.search.layout import (
+    ExistingSlots,
+    PlacementSpace,
+    classify_existing_slots,
+    find_distinct_planes,
+)
 from isoroute.search.screening_parallels import add_check_parallels, spread_parallels
 from isoroute.statistics.gap_table import COVERAGE, MEAN, OUT_OF_VIEW_FRACTION
 from isoroute.statistics.screening.probe_costs import ProbeGoal
@@ -285,29 +289,52 @@ class DesignProblem:
         """
         template = self.template
         is_unconstrained = not self.local_times and self.max_planes is None
-        uses_one_direction = template.passes != "both" and template.orbit.is_sun_synchronous
+        uses_one_direction = template.passes != "both" or template.instrument.adds_sunlit_ascending
         return (
             is_unconstrained
             and uses_one_direction
+            and template.orbit.is_sun_synchronous
             and bool(self.new_group.list_candidates())
             and (not self.existing or self.new_group in self.request.fleet)
         )
 
     def make_placement_space(self, count: int) -> PlacementSpace:
         """Return the positions allowed for `count` new satellites, or raise if no plane is left."""
-        existing_deg = extract_orbital_slots(
-            spacecraft.reference_ephemeris for spacecraft in self.existing
-        )
-        planes_in_use = len(find_distinct_planes(existing_deg[:, RAAN_DEG]))
+        fleet, planes_in_use = self._existing_slots, self.planes_in_use
         max_planes = max(1, planes_in_use) if self.keeps_mission_planes else self.max_planes
-        west_deg, width_deg = self._raan_range_deg
         space = PlacementSpace(
-            count, existing_deg, max_planes, west_deg, width_deg, self._rideshares_deg
+            count,
+            fleet.joinable_deg,
+            None if max_planes is None else max_planes - fleet.other_plane_count,
+            *self._raan_range_deg,
+            self._rideshares_deg,
+            allows_walkers=fleet.is_on_new_orbit,
         )
         if not space.is_feasible:
             rule = f"leaves no plane for new satellites: {planes_in_use} in use. Allow more planes."
             raise SettingError("planes", max_planes, rule)
         return space
+
+    def list_allowed_raan_ranges_deg(self) -> list[tuple[float, float]]:
+        """List the western edge and the width of each range of RAANs open to new satellites."""
+        limits = self.make_placement_space(1).plane_limits
+        ranges_deg = [(raan_deg, 0.0) for raan_deg in limits.joinable_deg.tolist()]
+        if limits.max_new_planes:
+            is_in_mission_plane = self.keeps_mission_planes and not self.existing
+            ranges_deg.append((limits.west_deg, 0.0 if is_in_mission_plane else limits.width_deg))
+        return ranges_deg
+
+    @property
+    def planes_in_use(self) -> int:
+        """The number of orbital planes of the existing satellites."""
+        fleet = self._existing_slots
+        return len(find_distinct_planes(fleet.joinable_deg[:, RAAN_DEG])) + fleet.other_plane_count
+
+    @cached_property
+    def _existing_slots(self) -> ExistingSlots:
+        """The existing satellites' positions and planes, in relation to the new orbit."""
+        ephemerides = [spacecraft.reference_ephemeris for spacecraft in self.existing]
+        return classify_existing_slots(ephemerides, self.template.orbit)
 
     @property
     def _rideshares_deg(self) -> tuple[float, ...]:
@@ -321,7 +348,10 @@ class DesignProblem:
         """The RAAN from which new planes start, and how far east of it they may lie."""
         if not self.local_times:
             fleet, _ = read_fleet(self.request.fleet or (self.new_group,))
-            return round(select_current(fleet)[0].reference_ephemeris.raan_deg, 3), 360.0
+            raan_deg = round(select_current(fleet)[0].reference_ephemeris.raan_deg, 3)
+            # For whole parallels in a steady state, the winner is turned into the mission's plane.
+            is_fixed = self.keeps_mission_planes and self.depends_on_longitude_or_date
+            return raan_deg, 0.0 if is_fixed and not self.existing else 360.0
         first_deg, last_deg = (ltan_to_raan_deg(self.local_times[end]) for end in (0, -1))
         is_sun_synchronous = self.template.orbit.is_sun_synchronous
         is_for_lighting = is_sun_synchronous and self.scenario.constraints
@@ -353,9 +383,11 @@ class DesignProblem:
         if coverage.min() < 1 - _FRACTION_TOLERANCE or np.any(waits_for_ever):
             return math.inf
         bounds_s = out_of_view / np.maximum(looks_per_s, TINY_RATE_PER_S)
+        # Gaps that are all shorter than the minimum would count as none.
+        bounds_s[bounds_s < self.scenario.min_gap_s] = 0.0
         if self.objective.is_worst_case:
             return float(bounds_s.max())
-        return float(np.average(bounds_s, weights=self._bound_parallels.weight))
+        return float(np.average(bounds_s, weights=self.bound_parallels.weight))
 
     @cached_property
     def _coverage_contributions(self) -> tuple[Floats, Floats]:
@@ -374,7 +406,7 @@ class DesignProblem:
             )
             with run_as_subtask():
                 figures = evaluate(
-                    build_plan_for_parallels(scenario, self._bound_parallels)
+                    build_plan_for_parallels(scenario, self.bound_parallels)
                 ).by_latitude.figures
             coverage, mean_gap_s, out_of_view = figures[:, (COVERAGE, MEAN, OUT_OF_VIEW_FRACTION)].T
             looks_per_s = np.nan_to_num(coverage * out_of_view / mean_gap_s)
@@ -385,7 +417,7 @@ class DesignProblem:
             (observer.orbit, observer.sensor, observer.passes)
             for observer in self.design_plan.existing
         )
-        existing_total = np.zeros((3, len(self._bound_parallels)))
+        existing_total = np.zeros((3, len(self.bound_parallels)))
         for (orbit, sensor, passes), count in observer_counts.items():
             ephemeris = MeanElements.from_node_of(template.ephemeris, orbit)
             observer = Observer(template.spacecraft, ephemeris, Instrument(sensor, passes))
@@ -393,7 +425,7 @@ class DesignProblem:
         return existing_total, compute_contribution(template)
 
     @cached_property
-    def _bound_parallels(self) -> Parallels:
+    def bound_parallels(self) -> Parallels:
         """The parallels over which the lower bound is computed: whole ones, even for a region."""
         parallels = self.plan.parallels
         if self.plan.covers_all_ground:

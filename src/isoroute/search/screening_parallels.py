@@ -8,6 +8,7 @@ from isoroute.analysis.evaluation import Evaluation
 from isoroute.base.arrays import Flags, Floats
 from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import Parallels, build_parallels
+from isoroute.planning.dark_ground import find_dark_latitudes
 from isoroute.statistics.gap_table import COVERAGE, MAX
 
 #: The weight of a check parallel, relative to the mean weight. Such a parallel is there to catch a
@@ -61,8 +62,9 @@ def find_failing_latitudes_deg(
     if not (evaluation.plan.covers_all_ground or evaluation.plan.parallels.are_points):
         return []
     coverage, longest_s = figures[:, COVERAGE], figures[:, MAX]
-    if screened_unseen == 0 and coverage.min() < 1:
-        return _find_run_centres_deg(latitude_deg, coverage < 1, -coverage)
+    has_hole = (coverage < 1) & ~find_dark_latitudes(evaluation.plan.scenario, latitude_deg)
+    if screened_unseen == 0 and has_hole.any():
+        return _find_run_centres_deg(latitude_deg, has_hole, -coverage)
     is_longer = longest_s > _LONGER_GAP_FACTOR * screened_longest_s
     return _find_run_centres_deg(latitude_deg, is_longer, longest_s)
 

@@ -22,6 +22,7 @@ from isoroute.model import earth
 from isoroute.model.orbit import Orbit
 from isoroute.model.spacecraft import index_spacecraft
 from isoroute.model.span import Span
+from isoroute.planning.dark_ground import find_dark_latitudes
 from isoroute.planning.plan import Plan
 from isoroute.statistics.looks.look_table import argsort_by_group_and_time
 from isoroute.statistics.screening.probe_costs import (
@@ -93,12 +94,11 @@ def choose_probe_parallels(plan: Plan, seed: int = 0) -> Floats:
     """Choose the latitudes to probe: those of the sites, or a spread across the area."""
     parallels = plan.parallels
     if not plan.covers_all_ground or not parallels.extent_deg:
-        order = np.random.default_rng(seed).permutation(len(parallels))
-        is_chosen = np.isin(
-            parallels.latitude_deg, [parallels.latitude_deg.min(), parallels.latitude_deg.max()]
-        )
+        latitude_deg = _select_sunlit(plan, parallels.latitude_deg)
+        order = np.random.default_rng(seed).permutation(len(latitude_deg))
+        is_chosen = np.isin(latitude_deg, [latitude_deg.min(), latitude_deg.max()])
         is_chosen[order[:_MAX_SITES]] = True
-        return np.unique(parallels.latitude_deg[is_chosen])
+        return np.unique(latitude_deg[is_chosen])
     south_deg, north_deg = parallels.extent_deg
     steps = (np.arange(_PARALLEL_COUNT) + (0.5 + _GOLDEN_STEP * seed) % 1) / _PARALLEL_COUNT
     candidates_deg: list[Floats | Sequence[float]] = [
@@ -116,13 +116,19 @@ def choose_probe_parallels(plan: Plan, seed: int = 0) -> Floats:
         candidates_deg.append(parallels.outline.extents_deg[:_MAX_PROBED_POLYGONS].mean(axis=1))
     latitude_deg = np.unique(np.concatenate(candidates_deg))
     if outline := parallels.outline:
-        return latitude_deg[
+        latitude_deg = latitude_deg[
             [
                 len(outline.find_intervals(latitude).ends_turns) > 0
                 for latitude in latitude_deg.tolist()
             ]
         ]
-    return latitude_deg
+    return _select_sunlit(plan, latitude_deg)
+
+
+def _select_sunlit(plan: Plan, latitude_deg: Floats) -> Floats:
+    """Drop the latitudes that are always dark, unless all are. Their gaps would dominate."""
+    is_dark = find_dark_latitudes(plan.scenario, latitude_deg)
+    return latitude_deg if is_dark.all() else latitude_deg[~is_dark]
 
 
 def draw_probes(design: DesignPlan, sampling: ProbeSampling) -> ProbeSet:

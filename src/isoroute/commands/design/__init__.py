@@ -16,7 +16,8 @@ from isoroute.commands.design.winner import build_design_findings
 from isoroute.inputs.sources import Source
 from isoroute.search import strategy
 from isoroute.search.execution.workers import Executor
-from isoroute.search.feasibility import find_min_satellite_count, require_feasible
+from isoroute.search.feasibility import require_feasible
+from isoroute.search.feasibility.count import find_min_satellite_count
 from isoroute.search.search import Search, TimeLimitExceeded, meets_target
 
 __all__ = ["BestWalker", "Count", "Design", "Placed", "design_constellation"]

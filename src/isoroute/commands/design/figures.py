@@ -41,7 +41,7 @@ def draw_gap_by_count(findings: DesignFindings, axes: Axes) -> None:
             satellites[is_covered], gap[is_covered], "o-", color=BLUE, ms=5, label="best found"
         )
     if not is_covered.all():
-        label = "incomplete coverage"
+        label = f"not all {findings.terms.seen}"
         axes.plot(satellites[~is_covered], gap[~is_covered], "x", color=GREY, label=label)
     if walker_s and not findings.after_loss:
         style: dict[str, Any] = {"mfc": "none", "mec": INK, "ms": 8, "label": "best Walker"}

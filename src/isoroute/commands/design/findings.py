@@ -105,6 +105,8 @@ class DesignFindings(Findings):
     is_walker_pattern: bool
     #: The orbit of the new satellites, or None if none was added.
     new_orbit: Orbit | None
+    #: The number of orbits from which that one was chosen.
+    orbit_count: int
 
     @property
     def after_loss(self) -> AfterLoss | None:

@@ -7,16 +7,11 @@ from typing import NamedTuple
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.figures_of_merit import LONGEST_GAP
 from isoroute.base.hints import Hint, mention_option
+from isoroute.commands.design.additions import build_new_group, parse_design_request
 from isoroute.commands.design.request import DesignRequest
-from isoroute.inputs.options.parts import FleetSettings
-from isoroute.inputs.options.table import FLEET_OPTIONS
-from isoroute.inputs.request import parse_request, split_off_fleet_settings
 from isoroute.inputs.sources import Source
 from isoroute.search.orbit_choices import OrbitChoices
 from isoroute.search.patterns import choose_walker_patterns, has_unspecified_walker
-
-#: The options that apply only to new satellites when these join real ones.
-_ORBIT_KEYS = ("altitude_km", "inclination_deg")
 
 
 class DesignRequirements(NamedTuple):
@@ -34,7 +29,7 @@ def parse_design_requirements(
     sources: Sequence[Source], options: Mapping[str, object]
 ) -> DesignRequirements:
     """Parse and validate a design's sources and options, and list its candidate orbits."""
-    request, new_settings = _parse_request(sources, options)
+    request, new_settings = parse_design_request(sources, options)
     if (
         request.max_gap_s is not None
         and options.get("objective")
@@ -80,9 +75,7 @@ def parse_design_requirements(
             + Hint("Specify one[, or use {add} to keep them all].")
         )
     base_request = choose_walker_patterns(request) if request.add else replace(request, fleet=())
-    new_group = (base_request.fleet or groups)[0]
-    if new_settings.specified_keys:
-        new_group = new_group.with_overrides(new_settings)
+    new_group = build_new_group((base_request.fleet or groups)[0], new_settings)
     orbits = OrbitChoices(
         base_request, new_group, request.ranking.max_days, request.planes, local_times
     )
@@ -94,25 +87,3 @@ def parse_design_requirements(
         )
         raise SettingError("lose", lost, fault)
     return DesignRequirements(request, orbits, count, is_walker_only)
-
-
-def _parse_request(
-    sources: Sequence[Source], options: Mapping[str, object]
-) -> tuple[DesignRequest, FleetSettings]:
-    """Parse the options into a request and the settings that apply only to the new satellites.
-
-    Where new satellites join real ones, a specified orbit applies only to them. So does a sensor
-    that is specified with it, if the real satellites have their own sensors.
-    """
-    without_orbit, orbit_settings = split_off_fleet_settings(options, _ORBIT_KEYS)
-    if orbit_settings.specified_keys and sources:
-        sensor_keys = [key for key, option in FLEET_OPTIONS.items() if option.topic == "sensor"]
-        shared_options, orbit_and_sensor = split_off_fleet_settings(
-            options, (*_ORBIT_KEYS, *sensor_keys)
-        )
-        request = parse_request(DesignRequest, "design", sources, shared_options)
-        if request.add and all(group.mission for group in request.fleet):
-            return request, orbit_and_sensor
-        if request.add and any(group.list_candidates() for group in request.fleet):
-            return parse_request(DesignRequest, "design", sources, without_orbit), orbit_settings
-    return parse_request(DesignRequest, "design", sources, options), FleetSettings()

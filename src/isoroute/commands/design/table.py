@@ -43,7 +43,7 @@ def format_design_headline(findings: DesignFindings) -> str:
         else:
             opening = f"{fleet}: the fewest found to meet {target}."
 
-    objective, terms = findings.ranked_by, findings.revisit.terms
+    objective, terms = findings.ranked_by, findings.terms
     text = f"{opening} {describe_objective(findings.overall, objective, terms, is_daylight)}"
     if after_loss and after_loss.worst.satellites:
         loss = "worst loss" if after_loss.exhaustive else "worst loss found"
@@ -70,11 +70,18 @@ def build_design_page(findings: DesignFindings) -> Page:
         if findings.after_loss:
             bound += " after the loss"
         name = findings.ranked_by.label
+        if findings.orbit_count > 1:
+            fleet += " with this orbit"
+        # The bound is for full coverage. Gaps on only a part of the ground may be shorter.
+        stats = findings.after_loss.worst.overall if findings.after_loss else findings.overall
+        if stats.coverage < 1:
+            bound += f", with all of the ground {findings.terms.seen}"
         headline.append(f"No arrangement of {fleet} can bring the {name} below {bound}.")
 
     tables = [_build_comparison_table(findings), _build_satellites_table(findings)]
     if len(findings.counts) > 1:
         tables.append(_build_counts_table(findings))
+    tables = [table.rename_columns(findings.terms.headings) for table in tables]
     return Page(headline, tables, findings.assumptions, findings.warnings)
 
 
@@ -103,26 +110,29 @@ def _build_comparison_table(findings: DesignFindings) -> Table:
 
 
 def _build_counts_table(findings: DesignFindings) -> Table:
-    """Tabulate the best gap and its lower bound for each number of satellites that was tried."""
+    """Tabulate the best gap and any lower bound for each number of satellites that was tried."""
     existing_count = sum(not satellite.new for satellite in findings.satellites)
     annealed = [count for count in findings.counts if count.searched_freely]
     listed = {*thin_rows(findings.counts, _MAX_COUNT_ROWS), *annealed}
+    has_bounds = any(count.lower_bound_s for count in listed)
     rows, design_row, is_daylight = [], None, findings.revisit.is_daylight
     for index, count in enumerate(sorted(listed, key=lambda count: count.satellites)):
         if count.satellites == len(findings.satellites):
             design_row = index
         searched = "any phasing" if count.searched_freely else "regular patterns"
+        bound = DurationCell(count.lower_bound_s or None, 4, is_daylight, rounding="down")
         rows.append(
             (
                 str(count.satellites),
                 format_percent(count.coverage),
                 build_gap_cell(findings.ranked_by, count.gap_s, 4, is_daylight),
-                DurationCell(count.lower_bound_s or None, 4, is_daylight, rounding="down"),
+                *([bound] if has_bounds else []),
                 "-" if count.satellites == existing_count else searched,
             )
         )
-    header = ("satellites", "coverage", findings.ranked_by.label, "lower bound", "searched")
-    return Table(header, rows, text_columns=(4,), headline_row=design_row)
+    bound_heading = ["lower bound"] if has_bounds else []
+    header = ("satellites", "coverage", findings.ranked_by.label, *bound_heading, "searched")
+    return Table(header, rows, text_columns=(len(header) - 1,), headline_row=design_row)
 
 
 def _format_local_time(hours: float) -> str:

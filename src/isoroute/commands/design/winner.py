@@ -27,9 +27,11 @@ from isoroute.ground.belt import Belt
 from isoroute.ground.parallels import build_parallels
 from isoroute.inputs.study_writer import format_setting
 from isoroute.model.ephemeris import raan_to_ltan_h
+from isoroute.model.look_terms import LookTerms
 from isoroute.model.spacecraft import Spacecraft
 from isoroute.planning.assumptions import describe_ground
 from isoroute.planning.plan import Plan, build_plan_for_parallels
+from isoroute.search.feasibility.darkness import build_dark_ground_notes
 from isoroute.search.problem import DesignProblem
 from isoroute.search.search import ScoredArrangement, Search, meets_target
 from isoroute.statistics.stats import Stats
@@ -104,11 +106,16 @@ def build_design_findings(
     if not (plan.covers_all_ground or plan.parallels.are_points):
         finer = _evaluate_between_latitudes(plan)
     worst = revisit.after_loss.worst.overall if revisit.after_loss else revisit.overall
-    notes += _make_fragility_notes(request, revisit.overall, finer, "between the latitudes")
-    notes += _make_fragility_notes(request, revisit.overall, perturbed, "with small phase errors")
+    notes += build_dark_ground_notes(winner.problem)
+    for checked, condition in (
+        (finer, "between the latitudes"),
+        (perturbed, "with small phase errors"),
+    ):
+        notes += _make_fragility_notes(request, revisit.overall, checked, condition, revisit.terms)
     return DesignFindings(
         request=revisit.request,
         caption=revisit.caption,
+        terms=revisit.terms,
         notes=notes + revisit.notes,
         assumptions=(
             *_describe_search(winner.problem, orbit_count, request.seed),
@@ -128,6 +135,7 @@ def build_design_findings(
         phase_errors=perturbed,
         revisit=revisit,
         new_orbit=winner.problem.template.orbit if new_count else None,
+        orbit_count=orbit_count,
         is_walker_pattern=bool(winner.pattern),
     )
 
@@ -209,7 +217,7 @@ def _evaluate_with_phase_errors(arrangement: ScoredArrangement, seed: int) -> St
 
 
 def _make_fragility_notes(
-    request: DesignRequest, designed: Stats, checked: Stats, condition: str
+    request: DesignRequest, designed: Stats, checked: Stats, condition: str, terms: LookTerms
 ) -> Notes:
     """Return a warning if a robustness check is much worse than the design or misses its target.
 
@@ -226,7 +234,7 @@ def _make_fragility_notes(
     text = (
         f"This design is fragile: {condition}, the {objective.label} is "
         f"{format_duration(objective.get_value(checked), 4, request.usable.clock == 'daylight')} "
-        f"and the coverage is {format_percent(checked.coverage)}."
+        f"and {format_percent(checked.coverage)} of the ground is {terms.seen}."
     )
     return (Note("fragile-design", text),)
 
