@@ -156,7 +156,7 @@ def _evaluate_sites(plan: Plan) -> Evaluation:
     scenario, sites = plan.scenario, plan.scenario.request.ground.at
     assert sites
     finder, weight = LookFinder(scenario), plan.parallels.weight
-    looks = finder.find_looks(sites.latitude_deg, sites.longitude_deg)
+    looks = finder.find_looks(sites.latitude_deg, sites.longitude_deg, joins_pieces=True)
     table = finder.compute_gaps(sites.latitude_deg, sites.longitude_deg, looks)
     unshortened = pool_gap_table(table, weight, scenario.loss_exponent)
     rows, overall = (

@@ -1,5 +1,7 @@
 """Limits on the size of a request, which are checked before any memory is allocated."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -80,10 +82,26 @@ class Limits:
 
 #: The limits in force. The explorer tightens them for its requests.
 limits: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039
+#: The formats in which the front end will write the result. It lets a command refuse, before it
+#: computes anything, a result that one of them cannot hold.
+output_formats: ContextVar[frozenset[str]] = ContextVar("output_formats", default=frozenset())
 
 
-def require_within_limit(limit: int, amount: float, plural_noun: str, remedy: str | Hint) -> None:
+def require_within_limit(
+    limit: int, amount: float, plural_noun: str, remedy: str | Hint, *, is_lower_bound: bool = False
+) -> None:
     """Raise `LimitError`, with a remedy in its message, if an amount exceeds a limit."""
     if amount > limit:
-        fault = f"A total of {amount:,.0f} {plural_noun} exceeds the limit of {limit:,}."
+        total = f"at least {amount:,.0f}" if is_lower_bound else f"{amount:,.0f}"
+        fault = f"A total of {total} {plural_noun} exceeds the limit of {limit:,}."
         raise LimitError(f"{fault} {remedy}" if isinstance(remedy, str) else fault + remedy)
+
+
+@contextmanager
+def announce_output_formats(formats: Iterable[str]) -> Iterator[None]:
+    """Set `output_formats` within a block."""
+    token = output_formats.set(frozenset(formats))
+    try:
+        yield
+    finally:
+        output_formats.reset(token)

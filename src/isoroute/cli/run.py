@@ -21,6 +21,7 @@ from isoroute.base.errors import (
 )
 from isoroute.base.files import require_writable
 from isoroute.base.hints import Message
+from isoroute.base.limits import announce_output_formats
 from isoroute.base.notes import Notes
 from isoroute.base.words import format_value, suggest_nearest
 from isoroute.cli.flags import FLAGS, PRINTABLE, list_file_flags
@@ -65,6 +66,8 @@ def run_command(command: Command, sources: list[str], raw_flags: dict[str, Any])
                         connect_to_cluster(flags.pop("scheduler"))
                     )
                 stack.enter_context(show_progress_bar())
+                formats = output_plan.printed_format or "", *output_plan.formats_by_path.values()
+                stack.enter_context(announce_output_formats(formats))
                 result = getattr(isoroute, command.function)(*sources, **flags)
         except (SearchError, SearchInterrupted) as stop:
             if stop.best:

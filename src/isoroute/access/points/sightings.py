@@ -6,6 +6,8 @@ number of looks, not the number of sites.
 """
 
 import math
+from bisect import bisect
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ from isoroute.access.points.frames import (
     compute_frame,
     dot,
 )
-from isoroute.base.arrays import Floats, Ints, Records, fill_growing_array, make_record_type
+from isoroute.base.arrays import Floats, Ints, Records, make_record_type
 from isoroute.base.compiled import helper, kernel
 from isoroute.model import earth
 from isoroute.model.sensor import RoundSensor, compute_max_central_angle_rad, list_direction_indices
@@ -27,6 +29,7 @@ from isoroute.propagation.track import (
     HEIGHT_KM,
     PADDING_ROWS,
     SIN_I,
+    TIME_S,
     build_mean_track,
     propagate_track,
 )
@@ -53,6 +56,10 @@ _MAX_STEP_S = 300.0
 #: The phase at which the first step begins. It is slightly late, because a pole lies exactly on the
 #: scan line at the end of a half revolution.
 _FIRST_PHASE = -math.pi / 2 + 1e-7
+#: A batch holds about this many sightings at most, which is 19 MB. Smaller ones cost more calls.
+_MAX_BATCH_SIZE = 400_000
+#: Steps this close to a window are searched too, which covers the rounding of their times.
+_WINDOW_ALLOWANCE_S = 1.0
 
 # The allowances below widen the tests that skip steps and sites, so that no look is lost to the
 # flattening of the Earth or the curvature of the track. A larger allowance only costs time.
@@ -98,6 +105,16 @@ class _RevolutionRange(NamedTuple):
     longitude_offset_rad: float
 
 
+class _StepRange(NamedTuple):
+    """The steps that start from `from_s` and before `until_s`, and end after `min_end_s`."""
+
+    from_s: float
+    until_s: float
+    min_end_s: float
+    #: The search resumes at this step, counted from the first step of revolution 0.
+    next_step: int
+
+
 def build_site_index(latitude_deg: Floats, longitude_deg: Floats, numbers: Ints) -> SiteIndex:
     """Build the spatial index of sites, which their sightings identify by `numbers`."""
     latitude = np.radians(latitude_deg)
@@ -122,6 +139,9 @@ class SightingFinder:
         orbit, self.fault = observer.orbit, ""
         self._observer, period_s = observer, orbit.nodal_period_s
         start_s, end_s = max(span.start_s, observer.since_s), min(span.end_s, observer.until_s)
+        self._window_s = start_s - _WINDOW_ALLOWANCE_S, end_s + _WINDOW_ALLOWANCE_S
+        if span.is_periodic:
+            self._window_s = -math.inf, math.inf
         shifts: tuple[int, float, float, float, float]
         if not observer.ephemeris.has_identical_revolutions:
             track, self.fault = propagate_track(observer.ephemeris, start_s, end_s)
@@ -152,20 +172,19 @@ class SightingFinder:
         reach_rad = compute_max_central_angle_rad(observer.sensor, max_height_km)
         self._reach_rad = _REACH_SAFETY_FACTOR * reach_rad + _REACH_ALLOWANCE_RAD
 
-    def find_sightings(
-        self, index: SiteIndex, expected_count: float, part: int = 0, parts: int = 1
-    ) -> Records:
-        """Return `SIGHTING` records for one of `parts` equal parts of the revolutions.
+    def iter_sightings(
+        self, index: SiteIndex, expected_count: float, from_s: float, until_s: float
+    ) -> Iterator[Records]:
+        """Yield batches of `SIGHTING` records, in order, from the steps that start in an interval.
 
-        Some may lie slightly outside the span. `expected_count` is an estimate for all the parts
-        together, and only sizes the output.
+        Consecutive intervals therefore find each sighting once. Some may lie slightly outside the
+        span. `expected_count` only sizes the first batch.
         """
-        revolutions, sensor = self._revolutions, self._observer.sensor
-        revolution_count = revolutions.stop - revolutions.first
-        first = revolutions.first + revolution_count * part // parts
-        stop = revolutions.first + revolution_count * (part + 1) // parts
-        if first >= stop:
-            return np.empty(0, SIGHTING)
+        sensor, (min_end_s, max_start_s) = self._observer.sensor, self._window_s
+        until_s = min(until_s, max_start_s)
+        revolutions = self._select_revolutions(max(from_s, min_end_s), until_s)
+        if revolutions.first >= revolutions.stop:
+            return
         geometry = SensorGeometry(
             sensor.edge_unit,
             isinstance(sensor, RoundSensor),
@@ -173,15 +192,29 @@ class SightingFinder:
             math.cos(math.radians(sensor.outer_edge)),
         )
         strips = np.array(list(sensor.strips), _STRIP)
-        revolutions = revolutions._replace(first=first, stop=stop)
-        steps = self._select_steps(index)
-        return fill_growing_array(
-            lambda out: _write_sightings(
-                self._rows, revolutions, steps, geometry, strips, index.sites, index.starts, out
-            ),
-            initial_size=64 + int(1.2 * expected_count / parts),
-            dtype=SIGHTING,
-        )
+        steps, size = self._select_steps(index), 64 + int(1.2 * expected_count)
+        next_step = revolutions.first * revolutions.step_count
+        while next_step < revolutions.stop * revolutions.step_count:
+            out = np.empty(min(size, _MAX_BATCH_SIZE) + len(index.sites), SIGHTING)
+            step_range = _StepRange(from_s, until_s, min_end_s, next_step)
+            count, next_step = _write_sightings(
+                self._rows, revolutions, steps, step_range, geometry, strips, index, out
+            )
+            yield out[:count]
+            size *= 4
+
+    def _select_revolutions(self, from_s: float, until_s: float) -> _RevolutionRange:
+        """Return the revolutions that overlap an interval, and a spare one at each end."""
+        revolutions = self._revolutions
+
+        def get_start_s(number: int) -> float:
+            row_s = float(self._rows[PADDING_ROWS + number * revolutions.row_stride, TIME_S])
+            return revolutions.time_offset_s + number * revolutions.time_stride_s + row_s
+
+        numbers = range(revolutions.first, revolutions.stop)
+        first, stop = (bisect(numbers, time_s, key=get_start_s) for time_s in (from_s, until_s))
+        numbers = numbers[max(0, first - 2) : stop + 1]
+        return revolutions._replace(first=numbers.start, stop=numbers.stop)
 
     def _select_steps(self, index: SiteIndex) -> Ints:
         """Return the steps of a revolution that are in a used direction and can reach the sites."""
@@ -205,13 +238,13 @@ def _write_sightings(
     rows: Floats,
     revolutions: _RevolutionRange,
     steps: Ints,
+    step_range: _StepRange,
     sensor: SensorGeometry,
     strips: Records,
-    sites: Records,
-    starts: Ints,
+    index: SiteIndex,
     out: Records,
-) -> int:
-    """Write a satellite's looks at the indexed sites to `out`, and return their count.
+) -> tuple[int, int]:
+    """Write a satellite's looks at the indexed sites to `out`, until it may be full.
 
     Each step is enclosed in a spherical cap. In each band of latitude that the cap touches, a
     bisection finds the first site within its longitudes. Sites too far to one side of the track are
@@ -221,15 +254,18 @@ def _write_sightings(
         rows: The table of the satellite's track.
         steps: The indices of the steps to search in each revolution, in increasing order.
         strips: `_STRIP` records. A round footprint does not use them.
-        sites, starts: The fields of a `SiteIndex`.
-        out: Output `SIGHTING` records. Those that do not fit are counted but not written.
+        out: Output `SIGHTING` records. It must be able to hold one for each site.
+
+    Returns:
+        The number of records, and the step at which to resume, numbered as in `_StepRange`.
     """
     count, step_rad = 0, math.tau / revolutions.step_count
+    sites, starts = index.sites, index.starts
     if sensor.reach_rad < _MAX_TESTED_REACH_RAD:
         max_sin_cross_track = math.sin(sensor.reach_rad + _CROSS_TRACK_ALLOWANCE_RAD)
     else:
         max_sin_cross_track = 2.0
-    for revolution_index in range(revolutions.first, revolutions.stop):
+    for revolution_index in range(step_range.next_step // revolutions.step_count, revolutions.stop):
         revolution = TrackRevolution(
             PADDING_ROWS + revolution_index * revolutions.row_stride,
             revolutions.rows_per_revolution,
@@ -244,6 +280,15 @@ def _write_sightings(
                 end_frame if step == next_step else compute_frame(rows, revolution, start_phase)
             )
             end_frame, next_step = compute_frame(rows, revolution, end_phase), step + 1
+            step_number = revolution_index * revolutions.step_count + step
+            if (
+                step_number < step_range.next_step
+                or not step_range.from_s <= start_frame.time_s < step_range.until_s
+                or end_frame.time_s < step_range.min_end_s
+            ):
+                continue
+            if count + len(sites) > len(out):
+                return count, step_number
             latitude, longitude, radius, half_width = _bound_step_view(
                 start_frame, end_frame, sensor.reach_rad
             )
@@ -296,15 +341,14 @@ def _write_sightings(
                         )
                     start_s, end_s, peak_s, sin_elevation = look
                     if end_s >= start_s:
-                        if count < len(out):
-                            sighting = out[count]
-                            sighting.start_s, sighting.end_s = start_s, end_s
-                            sighting.time_s, sighting.rise = peak_s, sin_elevation
-                            direction = 1 if 2 * step >= revolutions.step_count else 0
-                            sighting.site = site.number
-                            sighting.half = 2 * revolution_index + direction
+                        sighting = out[count]
+                        sighting.start_s, sighting.end_s = start_s, end_s
+                        sighting.time_s, sighting.rise = peak_s, sin_elevation
+                        direction = 1 if 2 * step >= revolutions.step_count else 0
+                        sighting.site = site.number
+                        sighting.half = 2 * revolution_index + direction
                         count += 1
-    return count
+    return count, revolutions.stop * revolutions.step_count
 
 
 @helper

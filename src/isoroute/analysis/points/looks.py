@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.model.constraint import Constraint
@@ -26,6 +27,8 @@ class Looks(NamedTuple):
     #: The number of the satellite's half revolution. Even halves are ascending.
     half: Ints
     is_all_weather: Flags
+    #: The number of pieces that `join_pieces` has joined into this one.
+    piece_count: NDArray[np.int32]
 
     def select(self, selection: Flags | Ints) -> "Looks":
         """Select looks by a mask or by indices."""
@@ -38,11 +41,47 @@ class Looks(NamedTuple):
 
 
 #: An empty table, with the type of each column.
-NO_LOOKS = Looks(*(np.empty(0, kind) for kind in (int, int, float, float, float, float, int, bool)))
+NO_LOOKS = Looks._make(
+    np.empty(0, kind) for kind in (int, int, float, float, float, float, int, bool, np.int32)
+)
 
 
 def concatenate_looks(parts: Sequence[Looks]) -> Looks:
-    return Looks(*map(np.concatenate, zip(NO_LOOKS, *parts, strict=True)))
+    """Concatenate tables of looks. If only one has any looks, it is returned without a copy."""
+    filled = [part for part in parts if len(part.site)]
+    if len(filled) == 1:
+        return filled[0]
+    return Looks(*map(np.concatenate, zip(NO_LOOKS, *filled, strict=True)))
+
+
+def join_pieces(looks: Looks) -> Looks:
+    """Join the touching pieces of one observer's accesses, within each half revolution.
+
+    The pieces at each site must be in order of time. A high satellite leaves hundreds of them in
+    each access.
+    """
+    if not len(looks.site):
+        return looks
+    # The smallest integer type lets NumPy use a radix sort.
+    order = np.argsort(looks.site.astype(np.min_scalar_type(looks.site.max())), kind="stable")
+    site, half = looks.site[order], looks.half[order]
+    start_s, end_s = looks.start_s[order], looks.end_s[order]
+    is_first = (site[1:] != site[:-1]) | (half[1:] != half[:-1]) | (start_s[1:] > end_s[:-1])
+    firsts = np.flatnonzero(np.append(True, is_first))
+    return looks.select(order[find_run_maxima(looks.rise[order], firsts)])._replace(
+        start_s=np.minimum.reduceat(start_s, firsts),
+        end_s=np.maximum.reduceat(end_s, firsts),
+        piece_count=np.add.reduceat(looks.piece_count[order], firsts, dtype=np.int32),
+    )
+
+
+def find_run_maxima(values: Floats, firsts: Ints) -> Ints:
+    """Find the index of the first maximum in each run of values, given where each run starts."""
+    if len(firsts) == len(values):
+        return firsts
+    maxima = np.maximum.reduceat(values, firsts).repeat(np.diff(firsts, append=len(values)))
+    candidates = np.flatnonzero(values == maxima)
+    return candidates[np.searchsorted(candidates, firsts)]
 
 
 def apply_constraint(

@@ -135,7 +135,7 @@ def sample_points(
             slice(*np.searchsorted(points.row, (first, first + chunk_size)))
         )
         looks = known_looks or finder.find_looks(
-            chunk_points.latitude_deg, chunk_points.longitude_deg
+            chunk_points.latitude_deg, chunk_points.longitude_deg, joins_pieces=True
         )
         chunk_points = chunk_points._replace(row=chunk_points.row - first)
         chunk_rows = min(chunk_size, row_count - first)

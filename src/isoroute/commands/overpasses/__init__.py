@@ -8,11 +8,13 @@ from typing import Unpack
 import numpy as np
 
 from isoroute.analysis.effects.downlink import Downlink
-from isoroute.analysis.overpasses.passes import PassFilter, find_region_passes, find_site_passes
+from isoroute.analysis.overpasses.passes import PassFilter
+from isoroute.analysis.overpasses.search import find_region_passes, find_site_passes
 from isoroute.analysis.overpasses.viewing_geometry import compute_viewing_geometry
 from isoroute.base.arrays import Floats
 from isoroute.base.errors import InputError, MethodError
 from isoroute.base.hints import Hint
+from isoroute.base.limits import output_formats
 from isoroute.base.notes import deduplicate_notes
 from isoroute.base.quantities import format_duration
 from isoroute.base.words import join_names
@@ -22,6 +24,7 @@ from isoroute.commands.overpasses.coincidences import (
 )
 from isoroute.commands.overpasses.findings import Overpass, OverpassFindings
 from isoroute.commands.overpasses.result import Overpasses, OverpassView
+from isoroute.commands.overpasses.strips import STRIP_FORMATS, get_strip_limit
 from isoroute.inputs.options.ground import AreaKeywords, PlaceKeywords
 from isoroute.inputs.options.parts import Duration, FleetKeywords, TimeKeywords, TimeSettings
 from isoroute.inputs.options.table import get_default
@@ -113,10 +116,13 @@ def overpasses(*sources: Source, **options: Unpack[OverpassKeywords]) -> Overpas
             "listed."
         )
     pass_filter = PassFilter(windows_s, grouping)
+    # Grouping may leave few enough strips out of any number of passes.
+    has_strip_per_pass = output_formats.get() & STRIP_FORMATS and not grouping
+    output_limit = get_strip_limit() if has_strip_per_pass else None
     if ground.at:
-        pass_list = find_site_passes(scenario, ground.at, pass_filter)
+        pass_list = find_site_passes(scenario, ground.at, pass_filter, output_limit)
     else:
-        pass_list = find_region_passes(scenario, ground.regions, pass_filter)
+        pass_list = find_region_passes(scenario, ground.regions, pass_filter, output_limit)
     if pass_list.sample_count:
         extra_assumptions.append(
             f"Coverage is sampled at about {pass_list.sample_count:,} points and on the outline, "

@@ -4,15 +4,24 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from isoroute.analysis.overpasses.passes import find_primary_observers
+from isoroute.analysis.overpasses.search import PassLimit
 from isoroute.analysis.overpasses.viewing_geometry import compute_pass_outline
-from isoroute.base.limits import limits, require_within_limit
+from isoroute.analysis.points.look_finder import find_primary_observers
+from isoroute.base.limits import limits
 from isoroute.commands.overpasses.coincidences import get_mission_label
 from isoroute.commands.overpasses.findings import OVERPASS_COLUMNS, OverpassFindings
 from isoroute.model.sensor import Sensor
 from isoroute.model.spacecraft import Observer
 from isoroute.render.colours import CATEGORY_COLOURS
 from isoroute.render.vector_formats import VectorFeature
+
+#: The output formats that hold a strip for each pass.
+STRIP_FORMATS = frozenset({"geojson", "kml"})
+
+
+def get_strip_limit() -> PassLimit:
+    """Return the limit on the passes in a file of strips."""
+    return PassLimit(limits.get().strips, "strips", "Request fewer places or days, or use CSV.")
 
 
 def list_colour_labels(findings: OverpassFindings) -> list[str]:
@@ -49,9 +58,7 @@ def iter_strip_geometries(findings: OverpassFindings) -> Iterator[Any]:
 
 def iter_strip_shapes(findings: OverpassFindings) -> Iterator[VectorFeature]:
     """Yield each pass's strip with its name, properties and colour, for GeoJSON or KML."""
-    require_within_limit(
-        limits.get().strips, len(findings), "strips", "Request fewer places or days, or use CSV."
-    )
+    get_strip_limit().require(len(findings))
     labels = list_colour_labels(findings)
     colours = assign_label_colours(labels)
     rows = (dict(zip(OVERPASS_COLUMNS, row, strict=True)) for row in findings.iter_rows())
