@@ -149,17 +149,17 @@ class TraceSource:
             slicing,
         )
 
-    def compute_slice_batches(self, slicing: SlicingSpec) -> list[TraceSlices]:
-        """Compute the fleet's slices on one parallel, as one or more batches of limited size."""
-        batches, pending, pending_count = [], list[tuple[Floats, _LookSettings]](), 0
+    def iter_slice_batches(self, slicing: SlicingSpec) -> Iterator[TraceSlices]:
+        """Yield the fleet's slices on one parallel, in one or more batches of limited size."""
+        pending, pending_count = list[tuple[Floats, _LookSettings]](), 0
         for generate_slices, settings in self._generators:
             if pending_count > _BATCH_SLICES:
-                batches.append(self._merge_groups(pending, slicing))
+                yield self._merge_groups(pending, slicing)
                 pending, pending_count = [], 0
             rows = generate_slices(slicing)
             pending.append((rows, settings))
             pending_count += rows.shape[1]
-        return [*batches, self._merge_groups(pending, slicing)]
+        yield self._merge_groups(pending, slicing)
 
     def measure_coarse_fraction(self, slices: TraceSlices, slicing: SlicingSpec) -> float:
         """Return the fraction of the slices, by width, that are coarser than `slicing` allows."""

@@ -302,7 +302,7 @@ def find_edge_waits(all_waits: Rectangles, span: Span) -> tuple[Rectangles, Floa
 
 def _cut_into_sectors(request: _SweepRequest, bend_s: float) -> Iterator[_SectorSlices]:
     """Cut the traces into slices that bend by at most `bend_s`, and yield them by sector."""
-    batches = request.source.compute_slice_batches(request.cut._replace(bend_s=bend_s))
+    batches = list(request.source.iter_slice_batches(request.cut._replace(bend_s=bend_s)))
     for batch in batches:
         for turns in (batch.west_turns, batch.east_turns):
             turns -= request.origin_deg / 360

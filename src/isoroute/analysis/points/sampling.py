@@ -12,24 +12,31 @@ longitude. A long cycle approximates an orbit that does not repeat.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import SlicingSpec, TraceSlices, decode_family
+from isoroute.access.layouts import SlicingSpec, TraceSlices
+from isoroute.access.parallels.source import TraceSource
 from isoroute.access.parallels.whole_traces import compute_whole_traces
 from isoroute.analysis.parallels.sectors import make_trace_source
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.analysis.points.looks import Looks
+from isoroute.analysis.points.slice_looks import SINGLE_CELL, Cycle, collect_looks, iter_look_pieces
 from isoroute.base.arrays import Floats, Ints, concatenate_ranges
 from isoroute.ground.outline import WHOLE_PARALLEL, LongitudeIntervals, Outline
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
-from isoroute.statistics.looks.look_table import GroundPoints, LookTable, build_look_table
+from isoroute.statistics.looks.look_table import (
+    GroundPoints,
+    LookColumns,
+    LookTable,
+    build_look_table,
+)
 
 
 class _LookBudget(NamedTuple):
@@ -82,8 +89,8 @@ _NEGLIGIBLE = 1e-9
 #: Calibration scales a weight by a factor in this range, so that it stays positive and no point
 #: dominates.
 _WEIGHT_FACTOR_RANGE = (0.2, 1.8)
-#: A floor for divisors that may be zero, far below any real value.
-_TINY = 1e-300
+#: A parallel's slices are kept between their two uses up to this number, which takes 150 MB.
+_MAX_KEPT_SLICES = 3_000_000
 
 
 class Chunk(NamedTuple):
@@ -105,17 +112,6 @@ class GroundSample(NamedTuple):
     chunks: Chunks
     #: The area of each row, in any unit.
     area: Floats
-
-
-class _Cycle(NamedTuple):
-    """A repeat cycle, which divides a parallel into one cell for each of its revolutions.
-
-    Each revolution lays its traces `days` cells further west.
-    """
-
-    revolutions: int
-    days: int
-    nodal_period_s: float
 
 
 def sample_points(
@@ -218,50 +214,76 @@ class _ParallelSampler:
         The stretches are in turns from `origin_deg`.
         """
         span = self._scenario.get_span_at(latitude_deg)
-        slices = self._sources[span].compute_slices(SlicingSpec(latitude_deg))
-        slices = slices.select(np.argsort(slices.start_s))
-        west, east = slices.west_turns - origin_deg / 360, slices.east_turns - origin_deg / 360
+        batches = _SliceBatches(self._sources[span], latitude_deg, origin_deg)
         ends, row_count = ground.ends_turns, int(ground.polygon.max()) + 1
         length = np.diff(ends)[:, 0]
-        trace_length = np.diff(_accumulate_trace_length(west, east, ends))[:, 0]
-        max_points = max(
-            min_points, self._look_budget * length.sum() / max(trace_length.sum(), _NEGLIGIBLE)
-        )
 
-        edges = np.unique(np.append(west % 1, east % 1).round(_EDGE_DECIMALS))
-        edges = edges[np.searchsorted(ends.ravel(), edges) % 2 == 1]
-        is_exact = len(edges) + len(ends) <= max_points
+        def count_points(trace_length: Floats) -> float:
+            """Return the number of points whose looks use up the budget."""
+            trace_turns = max(trace_length.sum(), _NEGLIGIBLE)
+            return max(min_points, float(self._look_budget * length.sum() / trace_turns))
+
+        trace_length, edges = _measure_traces(batches, ends, count_points)
+        max_points, is_exact = count_points(trace_length), edges is not None
         step = length.sum() / max_points
         if is_exact:
             step = max(_MAX_SPACING_TURNS, step)
         parts = np.ceil(length / step - _STEP_COUNT_TOLERANCE).clip(1).astype(np.int64)
         steps = concatenate_ranges(0 * parts, parts) * (length / parts).repeat(parts)
         cuts = np.append(ends[:, 0].repeat(parts) + steps, ends[:, 1])
-        cuts = np.unique(np.append(cuts, edges) if is_exact else cuts)
+        cuts = np.unique(cuts if edges is None else np.append(cuts, edges))
         offsets = 0.5 if is_exact else _make_jitter(len(cuts) - 1, latitude_deg)
         x = cuts[:-1] + np.diff(cuts) * offsets
         stretch, is_inside = np.divmod(np.searchsorted(ends.ravel(), x), 2)
         x, weight = x[is_inside == 1], np.diff(cuts)[is_inside == 1]
         row = ground.polygon[stretch[is_inside == 1]]
 
-        slices = slices._replace(west_turns=west, east_turns=east)
-        point, observer, start_s, end_s = self._find_looks(x, slices)
+        (point, observer, start_s, end_s), piece_counts = collect_looks(
+            self._iter_pieces(x, batches), len(x), _get_period_s(span)
+        )
         row_length = np.bincount(ground.polygon, length)
         weight = weight / row_length[row]
         if not is_exact:
             true_looks = np.bincount(ground.polygon, trace_length) / row_length
-            weight = _calibrate_weights(
-                weight, row, np.bincount(point, minlength=len(x)), true_looks
-            )
+            weight = _calibrate_weights(weight, row, piece_counts, true_looks)
         order = np.argsort(row, kind="stable")
         points = GroundPoints(np.full(len(x), latitude_deg), origin_deg + 360 * x, row, weight)
         looks = np.argsort(order)[point], observer, start_s, end_s
         return build_look_table(points.select(order), row_count, looks, _get_period_s(span))
 
-    def _find_looks(self, x: Floats, slices: TraceSlices) -> tuple[Ints, Ints, Floats, Floats]:
-        """Return the point, observer, start and end of each look at sorted longitudes in turns."""
-        no_row, satellites = np.zeros(len(slices.family), np.int64), len(self._scenario.observers)
-        return _find_slice_looks(x[None], no_row, slices, satellites, _Cycle(1, 1, 0.0))
+    def _iter_pieces(self, x: Floats, batches: Iterable[TraceSlices]) -> Iterator[LookColumns]:
+        """Yield blocks of the pieces of looks at sorted longitudes in turns."""
+        satellites = len(self._scenario.observers)
+        for batch in batches:
+            # Pieces that are in order of time are sorted faster, and joined within their block.
+            slices = batch.select(np.argsort(batch.start_s))
+            no_row = np.zeros(len(slices.family), np.int64)
+            yield from iter_look_pieces(x[None], no_row, slices, satellites, SINGLE_CELL)
+
+
+class _SliceBatches:
+    """The slices on a parallel, with longitudes from an origin, which can be read repeatedly.
+
+    They are kept if they are few, and otherwise computed again for each reading.
+    """
+
+    def __init__(self, source: TraceSource, latitude_deg: float, origin_deg: float) -> None:
+        self._source, self._slicing = source, SlicingSpec(latitude_deg)
+        self._origin_turns, self._kept = origin_deg / 360, list[TraceSlices]()
+
+    def __iter__(self) -> Iterator[TraceSlices]:
+        if self._kept:
+            yield from self._kept
+            return
+        kept, count = [], 0
+        for batch in self._source.iter_slice_batches(self._slicing):
+            for turns in (batch.west_turns, batch.east_turns):
+                turns -= self._origin_turns
+            kept.append(batch)
+            if (count := count + len(batch.family)) > _MAX_KEPT_SLICES:
+                kept.clear()
+            yield batch
+        self._kept = kept
 
 
 def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:
@@ -274,21 +296,21 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
     cut_slices = _make_revolution_slicer(plan)
     min_points = _MIN_CELL_POINTS if orbit.repeat else _MIN_LONG_RUN_POINTS
 
-    def choose_cycle(covered_turns: float, gap_s: float) -> _Cycle:
+    def choose_cycle(covered_turns: float, gap_s: float) -> Cycle:
         """Choose a parallel's cycle from its trace length per revolution and its longest gap."""
         if orbit.repeat:
-            return _Cycle(orbit.repeat.revolutions, orbit.repeat.days, orbit.nodal_period_s)
+            return Cycle(orbit.repeat.revolutions, orbit.repeat.days, orbit.nodal_period_s)
         revs = max(_MIN_LONG_RUN_REVS, _LONGEST_GAPS_PER_CYCLE * gap_s / orbit.nodal_period_s)
         looks_per_point = np.clip(revs * covered_turns, budget / min_points, _MAX_LOOKS_PER_POINT)
         # A parallel without traces gets the shortest cycle.
         revs = looks_per_point / covered_turns if covered_turns else 0.0
         # Rounding to a power of two lets neighbouring parallels share a cycle and a chunk.
         approximate_revs = 2 ** round(math.log2(min(max(revs, _MIN_CYCLE_REVS), _MAX_CYCLE_REVS)))
-        return _Cycle(
+        return Cycle(
             *_find_nearest_cycle(orbit.turns_per_revolution, approximate_revs), orbit.nodal_period_s
         )
 
-    def make_chunk(cycle: _Cycle, row_slice: slice, row: Ints, slices: TraceSlices) -> Chunk:
+    def make_chunk(cycle: Cycle, row_slice: slice, row: Ints, slices: TraceSlices) -> Chunk:
         """Sample one cell of some parallels. `row` is the parallel of each slice."""
         row_count = row_slice.stop - row_slice.start
         ends = np.array([slices.west_turns, slices.east_turns]) * cycle.revolutions
@@ -302,19 +324,18 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
         else:
             cuts = np.tile(np.linspace(0, 1, point_count + 1), (row_count, 1))
         x, weight = (cuts[:, :-1] + cuts[:, 1:]) / 2, np.diff(cuts).ravel()
-        looks = _find_slice_looks(x, row, slices, satellites, cycle)
+        period_s = cycle.revolutions * cycle.nodal_period_s
+        looks, piece_counts = collect_looks(
+            iter_look_pieces(x, row, slices, satellites, cycle), x.size, period_s
+        )
         row = np.arange(row_count).repeat(x.shape[1])
         if not is_exact:
-            weight = _calibrate_weights(
-                weight, row, np.bincount(looks[0], minlength=len(row)), true_looks
-            )
+            weight = _calibrate_weights(weight, row, piece_counts, true_looks)
         weight[weight < _NEGLIGIBLE] = 0.0
         points = GroundPoints(
             latitude_deg[row_slice][row], 360 * x.ravel() / cycle.revolutions, row, weight
         )
-        return Chunk(
-            build_look_table(points, row_count, looks, cycle.revolutions * cycle.nodal_period_s)
-        )
+        return Chunk(build_look_table(points, row_count, looks, period_s))
 
     def make_sliced_chunk(index: int) -> Chunk:
         """Sample one cell of a single parallel, whose traces are cut into slices."""
@@ -324,7 +345,7 @@ def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort
             cycle, slice(index, index + 1), np.zeros(len(slices.family), np.int64), slices
         )
 
-    def make_whole_trace_chunk(cycle: _Cycle, row_slice: slice) -> Chunk:
+    def make_whole_trace_chunk(cycle: Cycle, row_slice: slice) -> Chunk:
         """Sample one cell of consecutive parallels that have whole traces and share a cycle."""
         slices, row_count = cut_slices(latitude_deg[row_slice]), row_slice.stop - row_slice.start
         return make_chunk(
@@ -377,40 +398,28 @@ def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], TraceSlices]:
     return lay_whole_traces
 
 
-def _find_slice_looks(
-    x: Floats, row: Ints, slices: TraceSlices, satellite_count: int, cycle: _Cycle
-) -> tuple[Ints, Ints, Floats, Floats]:
-    """Return the point, observer, start and end (s) of each look at sample points in a cell.
-
-    A point recurs in every cell that a trace spans, and each cell corresponds to one revolution of
-    the cycle.
+def _measure_traces(
+    batches: Iterable[TraceSlices], ends: Floats, count_points: Callable[[Floats], float]
+) -> tuple[Floats, Floats | None]:
+    """Measure the total length of the traces in each stretch, and list their edges inside those.
 
     Args:
-        x: (parallels, points) Increasing positions within a cell, from 0 to 1.
-        row: The parallel of each slice.
+        ends: The west and east end of each stretch, in turns.
+        count_points: Gives the number of points allowed, which falls as the lengths grow.
+
+    Returns:
+        The lengths, and the distinct edges, or None if there are too many to have a point each.
     """
-    point_count, keys = x.shape[1], (x + 2 * np.arange(len(x))[:, None]).ravel()
-    west, east = slices.west_turns * cycle.revolutions, slices.east_turns * cycle.revolutions
-    first, stop = (
-        (np.floor(edge).astype(np.int64) - row) * point_count
-        + np.searchsorted(keys, 2 * row + edge % 1)
-        for edge in (west, east)
-    )
-    look_slice = np.arange(len(row)).repeat(stop - first)
-    cell, point = np.divmod(concatenate_ranges(first, stop - first), point_count)
-    point += (row * point_count)[look_slice]
-    rate_s = 2 * slices.lean_s / np.maximum(east - west, _TINY)
-    delay_s = (cell + x.ravel()[point] - ((west + east) / 2)[look_slice]) * rate_s[look_slice]
-    if cycle.revolutions > 1:
-        revs_per_cell = pow(cycle.days, -1, cycle.revolutions)
-        delay_s += cell * revs_per_cell % cycle.revolutions * cycle.nodal_period_s
-    satellite = decode_family(slices.family, satellite_count)[1][look_slice]
-    return (
-        point,
-        satellite,
-        slices.start_s[look_slice] + delay_s,
-        slices.end_s[look_slice] + delay_s,
-    )
+    trace_length = np.zeros(len(ends))
+    edges: Floats | None = np.empty(0)
+    for west, east, *_ in batches:
+        trace_length += np.diff(_accumulate_trace_length(west, east, ends))[:, 0]
+        if edges is not None:
+            edges = np.union1d(edges, np.append(west % 1, east % 1).round(_EDGE_DECIMALS))
+            edges = edges[np.searchsorted(ends.ravel(), edges) % 2 == 1]
+            if len(edges) + len(ends) > count_points(trace_length):
+                edges = None
+    return trace_length, edges
 
 
 def _accumulate_trace_length(west: Floats, east: Floats, x: Floats) -> Floats:

@@ -18,6 +18,9 @@ _BACKWARD_STEP_S = 120
 #: The number of such backward steps from which a general sort is used. It too affects only speed.
 _MAX_BACKWARD_STEPS = 100
 
+#: The point index, observer index, start and end of each look, or of each piece of a look.
+LookColumns = tuple[Ints, Ints, Floats, Floats]
+
 
 class GroundPoints(NamedTuple):
     """Weighted points that represent rows of ground, such as parallels, sites or map cells."""
@@ -67,13 +70,20 @@ class LookTable(NamedTuple):
 
 
 def build_look_table(
-    points: GroundPoints, rows: int, looks: tuple[Ints, Ints, Floats, Floats], period_s: float
+    points: GroundPoints, rows: int, looks: LookColumns, period_s: float
 ) -> LookTable:
-    """Build a look table from unordered looks, joining the pieces of each look.
+    """Build a look table from unordered looks, after applying `join_look_pieces` to them."""
+    point, observer, start_s, end_s = join_look_pieces(looks, period_s)
+    order = argsort_by_group_and_time(point, start_s)
+    starts = compute_offsets(np.bincount(point, minlength=len(points.row)))
+    return LookTable(points, rows, starts, observer[order], start_s[order], end_s[order], period_s)
+
+
+def join_look_pieces(looks: LookColumns, period_s: float) -> LookColumns:
+    """Join the pieces of each look, which may come in any order.
 
     Args:
-        looks: The point index, observer index, start and end of each look or piece.
-        period_s: If it is not 0, each look is shifted to start in the first period.
+        period_s: If it is not 0, each piece is first shifted to start in the first period.
     """
     point, observer, start_s, end_s = looks
     if period_s:
@@ -88,9 +98,7 @@ def build_look_table(
         )
         point, observer = point[order[first_pieces]], observer[order[first_pieces]]
         start_s, end_s = start_s[first_pieces], np.maximum.reduceat(end_s, first_pieces)
-    order = argsort_by_group_and_time(point, start_s)
-    starts = compute_offsets(np.bincount(point, minlength=len(points.row)))
-    return LookTable(points, rows, starts, observer[order], start_s[order], end_s[order], period_s)
+    return point, observer, start_s, end_s
 
 
 def argsort_by_group_and_time(group: Ints, time_s: Floats) -> Ints:
