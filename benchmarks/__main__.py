@@ -7,7 +7,7 @@ import sys
 from importlib.metadata import version
 
 import isoroute
-from benchmarks import explorer, peers, places, scale, search, start_up, usable
+from benchmarks import explorer, memory, peers, places, scale, search, start_up, usable
 from benchmarks.measure import ELEMENTS
 
 CASES = {
@@ -18,13 +18,14 @@ CASES = {
     "cores": scale.benchmark_two_cores,
     "places": places.benchmark_places,
     "usable": usable.benchmark_effects,
+    "memory": memory.benchmark_memory,
     "search": search.benchmark_fire_watch,
     "briefs": search.benchmark_probe_searches,
     "commands": start_up.benchmark_commands,
     "explorer": explorer.benchmark_explorer,
 }
 #: The cases that read the public element files.
-NEED_ELEMENTS = {"peers", "places", "usable", "fleets", "cores"}
+NEED_ELEMENTS = {"peers", "places", "usable", "fleets", "cores", "memory"}
 #: The packages whose versions head the table.
 PACKAGES = ("isoroute", "numpy", "numba", "sgp4", "tatc", "brahe", "skyfield")
 
