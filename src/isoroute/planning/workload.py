@@ -18,6 +18,8 @@ from isoroute.planning.spans import count_fleet_revolutions
 TYPICAL_SWEEP_DEPTH_REVS = 12.0
 #: With fewer traces on a typical parallel, the time goes mostly to Python, where threads queue.
 _MIN_TRACES_FOR_THREADS = 3000
+#: A parallel with more traces takes over 1 GB, so only one is swept at a time.
+_MAX_TRACES_FOR_THREADS = 15_000_000
 #: This keeps the denominator of the swath geometry above 0 at a pole and for an equatorial orbit.
 _DENOMINATOR_GUARD = 1e-12
 #: The minimum time steps per revolution assumed for a footprint. Each step in view adds a record.
@@ -82,7 +84,7 @@ def choose_sweep_thread_count(scenario: Scenario, length_s: float) -> int:
     Parallels with few traces gain nothing from threads. Those with very many must share memory.
     """
     busiest, typical = _estimate_traces_per_parallel(scenario, length_s, MAX_SLICE_DURATION_S)
-    if typical < _MIN_TRACES_FOR_THREADS:
+    if typical < _MIN_TRACES_FOR_THREADS or busiest > _MAX_TRACES_FOR_THREADS:
         return 1
     return max(2, int(limits.get().traces_per_latitude / busiest))
 
