@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 _DATA = os.environ.get("ISOROUTE_TEST_DATA") or Path(__file__).parents[2] / "shared"
-#: The folder that holds CelesTrak's resource.tle, planet.tle and starlink.tle.
+#: The folder that holds CelesTrak's resource.tle, weather.tle, planet.tle and starlink.tle.
 ELEMENTS = Path(_DATA, "elements")
 #: The statistics that are compared by default before two computations are timed.
 _COMPARED_FIELDS = "mean_gap_s", "effective_gap_s"

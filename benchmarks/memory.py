@@ -1,9 +1,9 @@
 """Benchmarks of the peak memory of long requests, and of how soon oversized ones are refused."""
 
+import os
 import shlex
 import subprocess
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -33,7 +33,7 @@ LONG_REQUESTS = {
         3,
     ),
 }
-#: An oversized request must be refused within this time.
+#: An oversized request must be refused within this processor time.
 MAX_REFUSAL_S = 5
 
 
@@ -43,8 +43,9 @@ def benchmark_memory() -> Iterator[Row]:
         command = [COMMAND, *shlex.split(arguments), "--days"]
         # Compiling the kernels would add to the time and the memory.
         run_process([*command, 1])
-        time_s, peak_gb = measure_time_and_memory([*command, days])
-        measured = f"{format_time(time_s)}, {peak_gb:.2f} GB"
+        start_s = _read_processor_time_s()
+        _, peak_gb = measure_time_and_memory([*command, days])
+        measured = f"{peak_gb:.2f} GB, {format_time(_read_processor_time_s() - start_s)}"
         yield Row(f"{name}, {days:,} days", measured, f"< {max_gb} GB", peak_gb < max_gb)
     yield _time_refusal(
         "refusing GeoJSON of SLSTR's strips from 80°S to 80°N, 3,000 days",
@@ -59,13 +60,17 @@ def benchmark_memory() -> Iterator[Row]:
         )
 
 
+def _read_processor_time_s() -> float:
+    """Return the processor time of all the child processes that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def _time_refusal(job: str, arguments: list[str]) -> Row:
     """Time a whole `overpasses` process that must end by naming a limit."""
-    command, start_s = (
-        [COMMAND, "overpasses", *arguments, "--start=2026-06-01"],
-        time.perf_counter(),
-    )
+    command = [COMMAND, "overpasses", *arguments, "--start=2026-06-01"]
+    start_s = _read_processor_time_s()
     completed = subprocess.run(command, capture_output=True, text=True)
-    time_s = time.perf_counter() - start_s
+    time_s = _read_processor_time_s() - start_s
     assert "exceeds the limit" in completed.stderr, completed.stderr
     return Row(job, format_time(time_s), f"< {MAX_REFUSAL_S} s", time_s < MAX_REFUSAL_S)

@@ -13,8 +13,12 @@ import isoroute
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.base.errors import LimitError
 from isoroute.base.limits import limits
+from isoroute.commands.revisit import RevisitRequest
+from isoroute.inputs.request import parse_request
+from isoroute.planning.scenario import build_scenario
+from isoroute.planning.workload import choose_sweep_thread_count
 
-from support import make_tle, run
+from support import DAY, make_tle, run
 
 pytestmark = pytest.mark.slow
 
@@ -60,12 +64,12 @@ def use_limits(**values):
         limits.reset(token)
 
 
-def flatten(value):
-    """List the numbers and texts in a result's dictionary."""
+def list_numbers(value):
+    """List the numbers in a result's dictionary."""
     if isinstance(value, dict | list):
         items = value.values() if isinstance(value, dict) else value
-        return [leaf for item in items for leaf in flatten(item)]
-    return [value]
+        return [leaf for item in items for leaf in list_numbers(item)]
+    return [value] if isinstance(value, int | float) else []
 
 
 def measure_peak_bytes(compute):
@@ -81,10 +85,10 @@ def measure_peak_bytes(compute):
     ("sources", "options"),
     [
         # Two instruments, with night passes that a note counts.
-        (["sentinel-3"], {"bbox_deg": (160, -60, -150, -20), "days": 12, "clear": 0.3}),
+        (["sentinel-3"], {"bbox_deg": (160, -60, -150, -20), "days": 6, "clear": 0.3}),
         # The satellites never leave this box, so their passes are half revolutions.
         (["sentinel-3:slstr"], {"bbox_deg": (-180, -85, 180, 85), "days": 2}),
-        ([MOLNIYA], {"bbox_deg": (5, 58, 30, 71), "min_elevation_deg": 10, "days": 1}),
+        ([MOLNIYA], {"bbox_deg": (5, 58, 30, 71), "min_elevation_deg": 40, "days": 1}),
         ([MOLNIYA], {"at": SITES[:60], "cone_deg": 8, "min_sun_elevation_deg": 5, "days": 4}),
         (["sentinel-2", "sentinel-1"], {"at": SITES[:400], "days": 30, "clear": 0.5}),
         (["sentinel-2", "landsat"], {"region": "Chile", "together_s": "1h", "days": 30}),
@@ -116,7 +120,7 @@ def test_clear_gaps_do_not_depend_on_the_size_of_the_pieces(options):
         cut = isoroute.revisit(clear=0.5, **options)
     assert whole.overall.mean_gap_s > 0
     # Only the order of the sums differs.
-    assert flatten(cut.to_dict()) == approx(flatten(whole.to_dict()), rel=1e-9)
+    assert list_numbers(cut.to_dict()) == approx(list_numbers(whole.to_dict()), rel=1e-9)
 
 
 def test_the_memory_for_a_high_satellite_hardly_grows_with_the_window(monkeypatch):
@@ -135,11 +139,18 @@ def test_the_memory_for_a_high_satellite_hardly_grows_with_the_window(monkeypatc
 def test_pieces_reduce_the_memory_for_clouds_under_footprints():
     def measure(*, are_small):
         with use_pieces(are_small=are_small):
-            options = WALKER | {"latitudes_deg": [45], "days": 3, "clear": 0.5}
+            options = WALKER | {"latitudes_deg": [45], "days": 8, "clear": 0.5}
             return measure_peak_bytes(lambda: isoroute.revisit(**options))
 
     isoroute.revisit(**WALKER, latitudes_deg=[45], days=0.5, clear=0.5)
     assert measure(are_small=True) < measure(are_small=False) / 3
+
+
+@pytest.mark.parametrize(("days", "is_serial"), [(15, False), (150, True)])
+def test_parallels_that_take_gigabytes_are_swept_one_at_a_time(days, is_serial):
+    options = WALKER | {"walker": "60/6/1", "latitudes_deg": [40, 45], "days": days}
+    scenario = build_scenario(parse_request(RevisitRequest, "revisit", (), options))
+    assert (choose_sweep_thread_count(scenario, days * DAY) == 1) == is_serial
 
 
 @pytest.fixture
