@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from datetime import UTC, datetime, tzinfo
+from datetime import datetime, tzinfo
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -26,7 +26,7 @@ from isoroute.inputs.options.table import (
     get_default,
 )
 from isoroute.inputs.options.usability import UsabilitySettings
-from isoroute.inputs.parsing.zones import LOCAL, find_zone_names, load_time_zone
+from isoroute.inputs.parsing.clock_dates import ClockDate, parse_clock_date
 from isoroute.inputs.sources import Source, merge_sources
 from isoroute.inputs.study.reader import Study
 from isoroute.model import earth
@@ -101,14 +101,7 @@ class Request:
     @cached_property
     def zones(self) -> list[tzinfo]:
         """The time zone of each place if `tz` is "local", and otherwise one zone for all."""
-        if self.time.tz != LOCAL:
-            return [load_time_zone(self.time.tz) if self.time.tz else UTC]
-        if not (places := self.ground.places):
-            raise SettingError(
-                "tz", LOCAL, "needs a place." + Hint("Specify {at}[ or {region}], or name a zone.")
-            )
-        names = find_zone_names(places.latitude_deg.tolist(), places.longitude_deg.tolist())
-        return list(map(load_time_zone, names))
+        return self.ground.find_zones(self.time.tz)
 
     def local_time_to_seconds(self, instant: datetime, zone: tzinfo | None = None) -> float:
         """Convert a datetime to seconds from `earth.EPOCH`.
@@ -132,6 +125,7 @@ class Request:
 _PART_TYPES = frozenset(RequestPart.__subclasses__())
 #: The options that describe ground other than sites.
 _AREA_KEYS = ("latitudes_deg", "region", "bbox_deg", "by")
+_DATE_KEYS = ("start", "end")
 #: The options whose parsed values carry warnings that the request must pass on.
 _KEYS_WITH_NOTES = ("clouds", "station")
 #: Further explanation for options that users may expect a command to accept, but which it does not.
@@ -225,9 +219,11 @@ def _build_request(
     used_keys = accepted_options.keys() - _list_unused_ground_keys(study, options, command)
     settings = {key: value for key, value in study.settings.items() if key in used_keys}
     settings |= withheld_options
+    ground = GroundSettings.from_settings(settings)
+    settings |= _resolve_clock_dates(settings, ground)
     field_types: dict[str, Any] = {field.name: field.type for field in fields(request_type)}
     parts = {
-        name: part.from_settings(settings)
+        name: ground if part is GroundSettings else part.from_settings(settings)
         for name, part in field_types.items()
         if part in _PART_TYPES
     }
@@ -258,6 +254,35 @@ def _build_request(
             value = format_duration(options[key]) if key.endswith("_s") else options[key]
             raise SettingError(key, value, rule)
     return request
+
+
+def _resolve_clock_dates(settings: Settings, ground: GroundSettings) -> Settings:
+    """Return the settings that have a word such as "today", with the date that it stands for.
+
+    The date is that of the request's time zone, or of the first place's zone.
+    """
+
+    def resolve(clock_date: ClockDate) -> datetime:
+        return clock_date.resolve(ground.find_zones(settings.get("tz"))[0])
+
+    def resolve_text(value: object) -> object:
+        """Replace a word among a trade's unparsed values by text that means the same."""
+        if not (clock_date := parse_clock_date(str(value))):
+            return value
+        moment = resolve(clock_date)
+        return f"{moment:%Y-%m-%dT%H:%M:%SZ}" if moment.tzinfo else f"{moment:%Y-%m-%d}"
+
+    resolved: Settings = {
+        key: resolve(settings[key])
+        for key in _DATE_KEYS
+        if isinstance(settings.get(key), ClockDate)
+    }
+    if "vary" in settings:
+        resolved["vary"] = {
+            key: tuple(map(resolve_text, values)) if key in _DATE_KEYS else values
+            for key, values in settings["vary"].items()
+        }
+    return resolved
 
 
 def split_off_fleet_settings(

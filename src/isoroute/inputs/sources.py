@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Sequence
-from typing import TypeAlias, Unpack
+from collections.abc import Iterable, Mapping, Sequence
+from io import IOBase
+from typing import Any, TypeAlias, Unpack
 
 from isoroute.base.errors import FileError, InputError
 from isoroute.base.hints import Hint
@@ -66,10 +67,12 @@ class Fleet:
 
 #: A fleet, a mission's name, the path of an element file or a study, a CelesTrak query such as
 #: "celestrak:25544", or element sets as text.
-Source: TypeAlias = Fleet | str | os.PathLike[str]
+_SingleSource: TypeAlias = Fleet | str | os.PathLike[str]
+#: One source, or a list of them.
+Source: TypeAlias = _SingleSource | Iterable[_SingleSource]
 
 
-def mission(name: str, **options: Unpack[GroupKeywords]) -> Fleet:
+def mission(name: str | Iterable[str], **options: Unpack[GroupKeywords]) -> Fleet:
     """Create a fleet from a mission in the built-in catalogue.
 
     The catalogue supplies the orbit, the satellites and the sensor, and `missions` lists its
@@ -77,7 +80,7 @@ def mission(name: str, **options: Unpack[GroupKeywords]) -> Fleet:
 
     Args:
         name: A mission such as `"landsat"`, one satellite such as `"landsat-9"`, or either with a
-            sensor, such as `"sentinel-3:slstr"`.
+            sensor, such as `"sentinel-3:slstr"`. A list of names gives one fleet of them all.
         **options: Fleet and sensor options that override the catalogue, such as `select`,
             `swath_km`, `passes` or `min_sun_elevation_deg`. With `elements`, the satellites are
             propagated from those element sets.
@@ -93,12 +96,11 @@ def mission(name: str, **options: Unpack[GroupKeywords]) -> Fleet:
         >>> mission("sentinel-2", exclude="*2A")
         <Fleet of SENTINEL-2B and SENTINEL-2C>
     """
-    catalogue.find_mission(str(name))
-    return Fleet(
-        Study((FleetGroup(mission=str(name)),)).with_overrides(
-            parse_settings(options, FLEET_OPTIONS)
-        )
-    )
+    names = list(map(str, flatten_sources([name])))
+    for mission_name in names:
+        catalogue.find_mission(mission_name)
+    groups = tuple(FleetGroup(mission=mission_name) for mission_name in names)
+    return Fleet(Study(groups).with_overrides(parse_settings(options, FLEET_OPTIONS)))
 
 
 def fleet(*sources: Source, **options: Unpack[GroupKeywords]) -> Fleet:
@@ -110,7 +112,7 @@ def fleet(*sources: Source, **options: Unpack[GroupKeywords]) -> Fleet:
 
     Args:
         *sources: Other fleets, mission names, paths of element files or study files, CelesTrak
-            queries such as `"celestrak:25544"`, or element sets as text.
+            queries such as `"celestrak:25544"`, or element sets as text. Any may be a list of them.
         **options: Fleet and sensor options, such as `altitude_km`, `walker` or `swath_km`.
             `elements` is a path, the text of an element file, or a list of OMM records. Missions
             are propagated from those element sets, and without a source they are the fleet.
@@ -138,13 +140,32 @@ def build_catalogue_study(only_with_cycles: bool) -> Study:
     return Study(tuple(FleetGroup(mission=name) for name in names))
 
 
+def flatten_sources(sources: Iterable[Any]) -> list[Any]:
+    """Replace each list, array or iterator among the sources by its entries.
+
+    An empty one is an error, because without a source a function would analyse something else.
+    """
+    flattened = []
+    for source in sources:
+        is_list = isinstance(source, Iterable) and getattr(source, "ndim", 1) == 1
+        if not is_list or isinstance(source, str | bytes | Mapping | IOBase):
+            flattened.append(source)
+            continue
+        # A set has no order, but the order of the satellites shows in a result.
+        entries = sorted(source, key=str) if isinstance(source, set | frozenset) else list(source)
+        if not entries:
+            raise InputError("A list of sources is empty. Put a mission, file or fleet in it.")
+        flattened += flatten_sources(entries)
+    return flattened
+
+
 def merge_sources(sources: Sequence[Source | Study], overrides: Settings) -> Study:
     """Read all the sources and combine them into one study.
 
     The overrides are not applied here. They only excuse conflicts: it is an error for two study
     files to disagree on a setting that is not overridden.
     """
-    studies = [_read_source(source) for source in sources]
+    studies = [_read_source(source) for source in flatten_sources(sources)]
     settings: Settings = {}
     for study in studies:
         for key, value in study.settings.items():
@@ -158,7 +179,7 @@ def merge_sources(sources: Sequence[Source | Study], overrides: Settings) -> Stu
     return Study(groups, settings, tuple(path for study in studies for path in study.paths))
 
 
-def _read_source(source: Source | Study) -> Study:
+def _read_source(source: _SingleSource | Study) -> Study:
     """Read one source of any kind as a study, which may involve a file or a download."""
     if isinstance(source, Study):
         return source
@@ -166,7 +187,8 @@ def _read_source(source: Source | Study) -> Study:
         return source._study  # noqa: SLF001 (hidden from users, not from its own module)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"{format_value(source)} is not a source. Pass each fleet, name or path separately."
+            f"{format_value(source)} is not a source."
+            + Hint("Pass a fleet, a mission's name or a path[, or give OMM records as {elements}].")
         )
     if isinstance(source, str) and is_celestrak(source) and not os.path.exists(source):
         return Study((FleetGroup(file=source, loaded_elements=load_named_elements(source)),))

@@ -14,6 +14,7 @@ from isoroute.inputs.options.settings import Settings
 from isoroute.inputs.options.table import CONSTRAINTS
 from isoroute.inputs.orbits.element_sources import is_celestrak
 from isoroute.inputs.orbits.omm import to_omm_fields
+from isoroute.inputs.parsing.latitudes import SeparateBelts
 from isoroute.inputs.parsing.text import STANDARD_INPUT
 from isoroute.inputs.places.areas import Area
 from isoroute.inputs.places.formats.geojson import to_geojson_multipolygon
@@ -83,10 +84,10 @@ def _collect_top_level_settings(request: Request) -> Settings:
         usable["clear"] = usable["clear"][0]
     if grid := request.usable.clouds:
         usable["clouds"] = ":".join(filter(None, [grid.path, grid.variable]))
-    measure = request.measure.as_settings()
-    return (
-        request.ground.as_settings() | time_settings | shared | usable | measure | command_settings
-    )
+    ground, measure = request.ground.as_settings(), request.measure.as_settings()
+    if isinstance(belts := request.ground.latitudes_deg, SeparateBelts):
+        ground["latitudes_deg"] = belts.text
+    return ground | time_settings | shared | usable | measure | command_settings
 
 
 def _serialise_places(settings: Settings, folder: str) -> Settings:

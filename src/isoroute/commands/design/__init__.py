@@ -13,7 +13,7 @@ from isoroute.commands.design.request import DesignKeywords
 from isoroute.commands.design.requirements import parse_design_requirements
 from isoroute.commands.design.result import Design, DesignView
 from isoroute.commands.design.winner import build_design_findings
-from isoroute.inputs.sources import Source
+from isoroute.inputs.sources import Source, flatten_sources
 from isoroute.search import strategy
 from isoroute.search.execution.workers import Executor
 from isoroute.search.feasibility import require_feasible
@@ -76,7 +76,7 @@ def design_constellation(
         >>> pair.overall.max_gap_s <= 8 * 86400
         True
     """
-    requirements = parse_design_requirements(sources, options)
+    requirements = parse_design_requirements(flatten_sources(sources), options)
     request, orbits = requirements.request, requirements.orbits
     target_s, problems = request.gap_target_s, orbits.initial_problems
     search = Search(request.seed, executor, request.effort, request.time_limit_s, target_s)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
 from functools import cached_property
 from typing import Any, TypedDict
 
@@ -11,12 +12,14 @@ import numpy as np
 from isoroute.base.errors import SettingError
 from isoroute.base.hints import Hint
 from isoroute.base.limits import limits, require_within_limit
-from isoroute.base.notes import Notes
+from isoroute.base.notes import Note, Notes
 from isoroute.base.words import format_count, join_names
 from isoroute.ground.belt import Latitudes
 from isoroute.ground.region import Region, make_box_region
 from isoroute.ground.sites import Sites
 from isoroute.inputs.options.parts import Number, Numbers, RequestPart
+from isoroute.inputs.parsing.latitudes import SeparateBelts
+from isoroute.inputs.parsing.zones import LOCAL, find_zone_names, load_time_zone
 from isoroute.inputs.places.areas import Area
 
 #: West, south, east and north, in degrees.
@@ -103,6 +106,17 @@ class GroundSettings(RequestPart):
         ).T.copy()
         return Sites(tuple(region.name for region in self.regions), latitude_deg, longitude_deg)
 
+    def find_zones(self, zone_name: str | None) -> list[tzinfo]:
+        """Find the time zone of each place if the name is "local", or else one zone for all."""
+        if zone_name != LOCAL:
+            return [load_time_zone(zone_name) if zone_name else UTC]
+        if not (places := self.places):
+            raise SettingError(
+                "tz", LOCAL, "needs a place." + Hint("Specify {at}[ or {region}], or name a zone.")
+            )
+        names = find_zone_names(places.latitude_deg.tolist(), places.longitude_deg.tolist())
+        return list(map(load_time_zone, names))
+
     def compute_extent_deg(self) -> Box:
         """Compute the bounding box (west, south, east, north) of the areas or sites.
 
@@ -123,9 +137,18 @@ class GroundSettings(RequestPart):
 
     @property
     def notes(self) -> Notes:
-        """The warnings that arose while the regions and sites were read."""
+        """The warnings that arose while the latitudes, regions and sites were read."""
+        belt_notes = []
+        if isinstance(self.latitudes_deg, SeparateBelts):
+            text = (
+                "The belts do not touch, so the result is for the "
+                f"{len(self.latitudes_deg):,} parallels at the centres of their bands, and not for "
+                "the ground between those. Run each belt alone to cover all of it."
+            )
+            belt_notes.append(Note("belts-apart", text))
         file_notes = (note for area in self.region or () for note in area.notes)
         return (
+            *belt_notes,
             *file_notes,
             *(self.at.notes if self.at else ()),
             *(self.area.notes if self.area else ()),

@@ -11,6 +11,7 @@ from isoroute.base.commands import COMMANDS
 from isoroute.base.figures_of_merit import MAP_FIGURES, OBJECTIVES
 from isoroute.inputs.clouds.probabilities import parse_clear_probabilities
 from isoroute.inputs.parsing import orbit_values, values
+from isoroute.inputs.parsing.latitudes import parse_latitudes
 from isoroute.inputs.parsing.values import (
     DEGREES,
     KILOMETRES,
@@ -223,9 +224,9 @@ OPTIONS = index_by_key(
            "Treat the sensor as unaffected by cloud. This is automatic for --incidence and for "
            "the catalogue's radars."),
 
-    Option("latitudes_deg", "latitudes", "LATITUDES", values.parse_latitudes,
+    Option("latitudes_deg", "latitudes", "LATITUDES", parse_latitudes,
            "Latitudes to analyse, in degrees: a list such as 0,30,45, or a belt such as -60:60. A "
-           "belt has 1° bands unless you add :STEP.",
+           "belt has 1° bands unless you add :STEP. Belts that touch are joined.",
            default_template="all that the fleet can see, or 45 for explain", custom_flag="--lat",
            repeatable=True, separator=","),
     Option("region", "area", "PLACE", _parse_areas,
@@ -247,13 +248,13 @@ OPTIONS = index_by_key(
     Option("resolution_deg", "grid", "DEG", BoundedNumber(0.001, 90, DEGREES),
            "Size of a map cell, in degrees.", default_template="1, or finer for a region"),
 
-    Option("start", "dates", "DATE", values.parse_instant,
-           "Start of the analysis window, such as 2026-08-01 or 2026-08-01T06:00. It is in UTC "
-           "unless --tz is set.",
+    Option("start", "dates", "DATE", values.parse_start_instant,
+           "Start of the analysis window, such as 2026-08-01, 2026-08-01T06:00, now, today or "
+           "tomorrow. It is in UTC unless --tz is set.",
            default_template="the newest epoch, or else the catalogue's date; today for overpasses",
            warns_if_ignored=True),
     Option("days", "dates", "N", values.parse_window_days,
-           "Length of the analysis window, in days.",
+           "Length of the analysis window: a number of days, or a duration such as 2w, 3mo or 1y.",
            "30", "{}, or a year for a daylight analysis without element sets",
            exclusive_group="length", warns_if_ignored=True),
     Option("end", "dates", "DATE", values.parse_end_instant,

@@ -17,7 +17,7 @@ from isoroute.base.hints import Hint
 from isoroute.base.limits import COORDINATE_TOLERANCE_DEG, MAX_LONGITUDE_DEG, limits
 from isoroute.base.quantities import DAY_S
 from isoroute.base.words import format_value, normalise_text, suggest_nearest
-from isoroute.ground.belt import Belt, Latitudes
+from isoroute.inputs.parsing.clock_dates import CLOCK_WORDS, ClockDate, parse_clock_date
 from isoroute.inputs.parsing.dates import MAX_YEAR, MIN_YEAR, YEAR_OUT_OF_RANGE, to_numeric_date
 
 Parser = Callable[[Any], Any]
@@ -33,7 +33,10 @@ _SECONDS_PER_UNIT = {
     "m|mins?|minutes?": 60.0,
     "h|hrs?|hours?": 3600.0,
     "d|days?": DAY_S,
-    "w|weeks?": 7 * DAY_S,
+    "w|wks?|weeks?": 7 * DAY_S,
+    # A year is a Julian year, and a month is a twelfth of it.
+    "mos?|months?": 30.4375 * DAY_S,
+    "y|yrs?|years?": 365.25 * DAY_S,
 }
 
 
@@ -193,39 +196,6 @@ def parse_decimal_longitude(value: object) -> float:
     return _parse_coordinate_deg(value, "EW", MAX_LONGITUDE_DEG, "longitude")
 
 
-def parse_latitudes(value: object) -> Latitudes:
-    """Parse a belt written as SOUTH:NORTH[:STEP], or a list of latitudes in degrees."""
-    max_latitudes = limits.get().latitudes
-    if isinstance(value, list) and value and all(isinstance(entry, str) for entry in value):
-        value = ",".join(value)
-    if isinstance(value, str) and ":" in value:
-        ends = split_entries(value, ":")
-        if len(ends) > 3 or "," in value:
-            raise InvalidValueError("is not a belt. Write SOUTH:NORTH or SOUTH:NORTH:STEP.")
-        south, north = RangeParser(parse_decimal_latitude, "-60:60")(ends[:2])
-        step = parse_number(ends[2], DEGREES) if len(ends) == 3 else Belt.step_deg
-        if not step > 0:
-            raise InvalidValueError("has a step that is not positive. Give one such as 0.5.")
-        if (north - south) / step > max_latitudes:
-            raise InvalidValueError(
-                f"exceeds the limit of {max_latitudes:,} latitudes. Use a larger step."
-            )
-        return Belt(south, north, step)
-    is_array = getattr(value, "ndim", 0) == 1 and hasattr(value, "tolist")
-    entries = value.tolist() if is_array else split_entries(value)  # type: ignore[attr-defined]
-    if not 0 < len(entries) <= max_latitudes:
-        raise InvalidValueError(
-            f"has {len(entries):,} latitudes. Give from 1 to the limit of {max_latitudes:,}."
-        )
-    # Valid floats skip the parser, which would take longer than the analysis for a long list.
-    valid_floats = [
-        entry + 0.0 for entry in entries if type(entry) is float and -90.0 <= entry <= 90.0
-    ]
-    return tuple(
-        valid_floats if len(valid_floats) == len(entries) else map(parse_decimal_latitude, entries)
-    )
-
-
 def parse_box(value: object) -> tuple[float, float, float, float]:
     """Parse a bounding box into (west, south, east, north) in degrees."""
     edges = split_entries(value)
@@ -279,7 +249,7 @@ def parse_duration_s(value: Any, bare_s: float | None = None) -> float:
         else:
             if not re.fullmatch(NUMBER if bare_s else "0", to_clean_text(value)):
                 raise InvalidValueError(
-                    "is not a duration with a unit. Write 30s, 90min, 2h or 1.5d."
+                    "is not a duration with a unit. Write 30s, 90min, 2h, 1.5d, 2w, 3mo or 1y."
                 )
     seconds = parse_number(value) * (bare_s or 1.0)
     if seconds < 0:
@@ -309,14 +279,24 @@ def parse_instant(value: object) -> datetime:
         )
         moment = moment.astimezone(UTC) if moment.tzinfo else moment
     except (ValueError, OverflowError):
-        raise InvalidValueError("is not a date. Write 2026-08-01 or 2026-08-01T10:30Z.") from None
+        raise InvalidValueError(
+            "is not a date. Write 2026-08-01, 2026-08-01T10:30Z, now, today or tomorrow."
+            + suggest_nearest(to_clean_text(value), CLOCK_WORDS)
+        ) from None
     if not MIN_YEAR <= moment.year <= MAX_YEAR:
         raise InvalidValueError(YEAR_OUT_OF_RANGE)
     return moment
 
 
-def parse_end_instant(value: object) -> datetime:
+def parse_start_instant(value: object) -> datetime | ClockDate:
+    """Parse the start of an interval, which may be a word such as "now"."""
+    return parse_clock_date(to_clean_text(value)) or parse_instant(value)
+
+
+def parse_end_instant(value: object) -> datetime | ClockDate:
     """Parse the end of an interval, where a date without a time means the end of that day."""
+    if clock_date := parse_clock_date(to_clean_text(value), is_end=True):
+        return clock_date
     moment = parse_instant(value)
     with suppress(ValueError):
         date.fromisoformat(

@@ -111,10 +111,13 @@ def parse_study_table(table: Mapping[str, Any], place: str, folder: str | None) 
             f"{prefix}fleet = {format_value(fleets)} is not a table. Start one with [[fleet]]."
         )
 
+    if not fleets and (listed_key := _find_source_list_key(top_level)):
+        fleets = [{listed_key: top_level.pop(listed_key)}]
+
     settings = parse_settings(_resolve_paths(top_level, place, folder), SOURCES | OPTIONS, place)
     shared = {key: value for key, value in settings.items() if key not in REQUEST_OPTIONS}
     request_settings = {key: value for key, value in settings.items() if key in REQUEST_OPTIONS}
-    settings_by_place = {}
+    placed_settings = []
     for number, fleet in enumerate(fleets, start=1):
         fleet_place = f"{place}, fleet {number}" if place else f"fleet {number}"
         if misplaced_keys := [
@@ -123,18 +126,20 @@ def parse_study_table(table: Mapping[str, Any], place: str, folder: str | None) 
             raise InputError(
                 f"{fleet_place}: {misplaced_keys[0]} applies to the whole study. Put it at the top."
             )
-        settings_by_place[fleet_place] = parse_settings(
-            _resolve_paths(fleet, fleet_place, folder), SOURCES | FLEET_OPTIONS, fleet_place
-        )
+        for single_source in _split_source_list(fleet):
+            raw_values = _resolve_paths(single_source, fleet_place, folder)
+            placed_settings.append(
+                (fleet_place, parse_settings(raw_values, SOURCES | FLEET_OPTIONS, fleet_place))
+            )
     # Top-level elements are the satellites of any fleet table that names no source of its own.
     elements_are_source = "mission" not in shared and any(
-        map(_SOURCE_KEYS.isdisjoint, settings_by_place.values())
+        _SOURCE_KEYS.isdisjoint(fleet_settings) for _, fleet_settings in placed_settings
     )
     groups = [
         _build_group(
             _merge_shared_settings(fleet_settings, shared, elements_are_source), fleet_place
         )
-        for fleet_place, fleet_settings in settings_by_place.items()
+        for fleet_place, fleet_settings in placed_settings
     ]
     if shared and not fleets:
         groups.append(_build_group(shared, place))
@@ -144,6 +149,17 @@ def parse_study_table(table: Mapping[str, Any], place: str, folder: str | None) 
         request_settings,
         files + _list_input_paths(request_settings),
     )
+
+
+def _find_source_list_key(table: Mapping[str, Any]) -> str | None:
+    """Return the key under which a table lists missions or files, or None if it has no list."""
+    return next((key for key in SOURCES if isinstance(table.get(key), list) and table[key]), None)
+
+
+def _split_source_list(fleet: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """Split a fleet table that lists missions or files into one table for each of them."""
+    key = _find_source_list_key(fleet)
+    return [{**fleet, key: source} for source in fleet[key]] if key else [fleet]
 
 
 def _merge_shared_settings(
