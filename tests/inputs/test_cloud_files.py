@@ -8,7 +8,7 @@ from fastapi.testclient import TestClient
 from pytest import approx
 
 import isoroute
-from isoroute.inputs.clouds.grids import read_cloud_grid
+from isoroute.inputs.clouds.source import parse_cloud_source
 from isoroute.web.app import create_app
 
 from support import require_public_file, run
@@ -87,6 +87,10 @@ FORMS = {
 def compute_expected_probabilities():
     middles = np.floor(SITES / 10) * 10 + 5
     return 1 - compute_cover(MONTH, middles[:, :1], middles[:, 1:])
+
+
+def read_cloud_grid(path):
+    return parse_cloud_source(path).read_grid()
 
 
 def read_at_sites(path):

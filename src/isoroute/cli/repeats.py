@@ -14,10 +14,12 @@ def resolve_repeated_flags(flags: dict[str, Any]) -> tuple[dict[str, Any], Notes
     resolved_flags, notes = dict(flags), []
     for key, values in flags.items():
         option = FLAGS[key]
-        if option.repeatable or not option.metavar:
+        # Two cloud grids are not a set of monthly files, so the second overrides the first.
+        is_override = key == "clouds" and len(values) == 2
+        if (option.repeatable and not is_override) or not option.metavar:
             continue
         *earlier, last = values
-        resolved_flags[key] = last
+        resolved_flags[key] = [last] if is_override else last
         ignored = [
             format_value(value)
             for value in dict.fromkeys(earlier)

@@ -54,6 +54,12 @@ class _OutputPlan(NamedTuple):
 def run_command(command: Command, sources: list[str], raw_flags: dict[str, Any]) -> int:
     """Run a command with its unparsed flags, write its output and return the exit status."""
     flags, notes = resolve_repeated_flags(raw_flags)
+    if "clouds" in flags:
+        from isoroute.inputs.clouds.source import is_grid_file
+
+        # A shell expands --clouds cloud_*.tif so that all files but the first arrive as sources.
+        flags["clouds"] = [*flags["clouds"], *filter(is_grid_file, sources)]
+        sources = [source for source in sources if source not in flags["clouds"]]
 
     def compute_and_write() -> int:
         output_plan = _pop_output_flags(command, sources, flags)
@@ -138,7 +144,12 @@ def _pop_output_flags(command: Command, sources: list[str], flags: dict[str, Any
     allowed_formats = list_file_flags(command)
     input_paths = [
         *sources,
-        *(flags[key] for key in OPTIONS if OPTIONS[key].names_file and key in flags),
+        *(
+            flags[key]
+            for key in flags.keys() & OPTIONS.keys() - {"clouds"}
+            if OPTIONS[key].names_file
+        ),
+        *flags.get("clouds", ()),
         *(place for key in OPTIONS if OPTIONS[key].names_place for place in flags.get(key, ())),
     ]
     for key in [key for key in allowed_formats if key in flags]:

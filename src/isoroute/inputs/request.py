@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, tzinfo
 from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.errors import InputError, SettingError
@@ -13,6 +13,7 @@ from isoroute.base.hints import Hint, Message, mention_option
 from isoroute.base.notes import Note, Notes
 from isoroute.base.quantities import format_duration
 from isoroute.base.words import join_names
+from isoroute.ground.cloud_grid import CloudGrid
 from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.options.constraints import build_constraints
 from isoroute.inputs.options.ground import GroundSettings
@@ -32,6 +33,9 @@ from isoroute.inputs.study.reader import Study
 from isoroute.model import earth
 from isoroute.model.constraint import Constraint, Stage
 from isoroute.model.walker import Walker
+
+if TYPE_CHECKING:
+    from isoroute.inputs.clouds.source import CloudSource
 
 
 class ChosenPattern(NamedTuple):
@@ -221,6 +225,8 @@ def _build_request(
     settings |= withheld_options
     ground = GroundSettings.from_settings(settings)
     settings |= _resolve_clock_dates(settings, ground)
+    if "clouds" in settings:
+        settings["clouds"] = _read_cloud_grid(settings, ground)
     field_types: dict[str, Any] = {field.name: field.type for field in fields(request_type)}
     parts = {
         name: ground if part is GroundSettings else part.from_settings(settings)
@@ -244,6 +250,10 @@ def _build_request(
             request.has_clouds,
             "needs clouds." + Hint("Specify {clear}[ or {clouds}] too."),
         ),
+        *(
+            (key, request.usable.clouds, "needs a cloud grid." + Hint("Also set {clouds}."))
+            for key in ("cloud_scale", "cloud_fill")
+        ),
         (
             "station_elevation_deg",
             request.usable.station,
@@ -254,6 +264,17 @@ def _build_request(
             value = format_duration(options[key]) if key.endswith("_s") else options[key]
             raise SettingError(key, value, rule)
     return request
+
+
+def _read_cloud_grid(settings: Settings, ground: GroundSettings) -> CloudGrid:
+    """Read the grid that the settings name, or of a huge grid only the part over the ground."""
+    from isoroute.inputs.clouds.window import CloudWindow
+
+    # If a trade varies the ground, each case reads its own part.
+    is_varied = not settings.get("vary", {}).keys().isdisjoint(("at", *_AREA_KEYS))
+    window = CloudWindow(None if is_varied else ground, settings.get("resolution_deg"))
+    source: CloudSource = settings["clouds"]
+    return source.read_grid(window, settings.get("cloud_scale"), settings.get("cloud_fill"))
 
 
 def _resolve_clock_dates(settings: Settings, ground: GroundSettings) -> Settings:

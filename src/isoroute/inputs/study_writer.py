@@ -36,7 +36,7 @@ _COMMAND_KEYS = ("resolution_deg", "figure", "together_s", "objective", "overall
 
 def format_study(request: Request, folder: str = ".") -> str:
     """Format a request as the text of a study file, with paths relative to `folder`."""
-    top_level = _collect_top_level_settings(request)
+    top_level = _collect_top_level_settings(request, folder)
     lines = [
         f"version = {VERSION}",
         *_format_assignments(_serialise_places(top_level, folder), folder),
@@ -64,7 +64,7 @@ def format_setting(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _collect_top_level_settings(request: Request) -> Settings:
+def _collect_top_level_settings(request: Request, folder: str) -> Settings:
     """Collect the top-level settings, with the constraints that all groups share."""
     time_settings = request.time.as_settings()
     if end := request.time.end:
@@ -83,7 +83,11 @@ def _collect_top_level_settings(request: Request) -> Settings:
     if len(usable.get("clear", ())) == 1:
         usable["clear"] = usable["clear"][0]
     if grid := request.usable.clouds:
-        usable["clouds"] = ":".join(filter(None, [grid.path, grid.variable]))
+        files = [
+            ":".join(filter(None, [_make_relative_path(path, folder), variable]))
+            for path, variable in grid.files
+        ]
+        usable["clouds"] = files if len(files) > 1 else files[0]
     ground, measure = request.ground.as_settings(), request.measure.as_settings()
     if isinstance(belts := request.ground.latitudes_deg, SeparateBelts):
         ground["latitudes_deg"] = belts.text
@@ -166,13 +170,13 @@ def _format_assignments(settings: Settings, folder: str) -> list[str]:
     """Format settings as TOML `key = value` entries, with paths relative to `folder`."""
     lines = []
     for key, value in settings.items():
-        is_path = key in ("file", "elements", "clouds") and isinstance(value, str)
+        is_path = key in ("file", "elements") and isinstance(value, str)
         if is_path:
             value = _make_relative_path(value, folder)
         text = _format_toml_value(value)
         is_satellite_list = key in ("elements", "positions_deg") and not is_path
-        is_site_list = key in _SITE_KEYS and isinstance(value, list)
-        if is_satellite_list or is_site_list:
+        is_long_list = key in (*_SITE_KEYS, "clouds") and isinstance(value, list)
+        if is_satellite_list or is_long_list:
             text = "[\n" + "".join(f"  {_format_toml_value(entry)},\n" for entry in value) + "]"
         lines.append(f"{key} = {text}")
     return lines

@@ -38,7 +38,7 @@ def describe_cloud_source(scenario: Scenario) -> str:
         sources.append("each site's clear-sky probability")
     if grid := usable.clouds:
         kind = "monthly cloud cover" if grid.is_monthly else "cloud cover"
-        sources.append(f"{kind} from {os.path.basename(grid.path)}")
+        sources.append(f"{kind} from {os.path.basename(grid.label)}")
     elif probabilities := usable.clear:
         extremes = min(probabilities), max(probabilities)
         low, high = (format_percent(probability).replace(".0%", "%") for probability in extremes)

@@ -10,17 +10,12 @@ from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import InputError, SettingError
 from isoroute.base.hints import Hint
 from isoroute.base.words import join_names
-from isoroute.ground.cloud_grid import MONTHS_PER_YEAR
+from isoroute.ground.cloud_grid import MONTH_NAMES, MONTHS_PER_YEAR
 from isoroute.ground.parallels import format_point
 from isoroute.model import earth
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.looks.look_table import LookTable
 from isoroute.statistics.looks.weather_chain import LookWeather
-
-#: English month names, which do not depend on the locale.
-_MONTH_NAMES = (
-    "January February March April May June July August September October November December"
-)
 
 
 def format_year_months(months: list[int]) -> tuple[str, ...]:
@@ -193,7 +188,7 @@ class CloudModel:
                 f"{location} has no value in the clear column."
                 + Hint("Fill it in[, or specify {clear} or {clouds} for the sites that have none].")
             )
-        month_clause, names = "", _MONTH_NAMES.split()
+        month_clause, names = "", MONTH_NAMES
         known_months = [names[index] for index in np.flatnonzero(~np.isnan(probabilities)).tolist()]
         if known_months:
             known = join_names(known_months, MONTHS_PER_YEAR)
@@ -203,5 +198,5 @@ class CloudModel:
                 "all twelve months or a single layer."
             )
         return SettingError(
-            "clouds", grid.path, f"has no value at {location}{month_clause}." + hint
+            "clouds", grid.label, f"has no value at {location}{month_clause}." + hint
         )

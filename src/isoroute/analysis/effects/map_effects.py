@@ -91,9 +91,9 @@ def compute_clear_cells(
         if not (coverage[inside] > 0).any():
             hint = Hint("Specify another grid[, or {clear}].")
             rule = "has no value for this area and these dates." + hint
-            raise SettingError("clouds", grid.path, rule)
+            raise SettingError("clouds", grid.label, rule)
         cells = format_count(int(is_missing.sum()), "cell")
-        text = f"{grid.path} has no value in {cells}. The map is blank there."
+        text = f"{grid.label} has no value in {cells}. The map is blank there."
         notes = (Note("clouds-missing", text),)
     if (is_seen := inside & (coverage > 0)).any():
         typical = make_blank_figures(np.ones(1))[0]

@@ -2,35 +2,55 @@
 
 import re
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
 
 import numpy as np
 
 from isoroute.base.errors import InvalidValueError, MissingExtraError
 from isoroute.base.words import format_value, join_names
-from isoroute.inputs.clouds.layers import CloudCover, average_by_month, parse_month_name
-from isoroute.inputs.parsing.text import read_bytes
+from isoroute.ground.cloud_grid import MONTHS_PER_YEAR, CloudFile
+from isoroute.inputs.clouds.labels import ASSUMED_ORDER, infer_schedule_from_labels
+from isoroute.inputs.clouds.layers import WHOLE_YEAR, CloudLayers, Schedule, is_fill
+from isoroute.inputs.clouds.times import decode_times, infer_schedule_from_times
+
+#: The name under which GDAL sees the file.
+_VIRTUAL_NAME = "clouds.tif"
+#: GDAL's cache of decoded blocks, which by default grows to 5% of the machine's memory. This holds
+#: a row of 512-cell tiles of a global 1 km grid.
+_CACHE_BYTES = 128 * 2**20
+#: GDAL names a band's tag with this prefix and a dimension when it converts NetCDF.
+_DIMENSION_PREFIX = "NETCDF_DIM_"
+#: The band tags whose text may name a date, a month, a season or a year.
+_LABEL_TAG = re.compile(rf"({_DIMENSION_PREFIX})?(date|time|date_?time|month|season|year)", re.I)
 
 
-def read_geotiff_cover(path: str, variable: str) -> CloudCover:
-    """Read cloud cover from a GeoTIFF. A non-empty `variable` selects a band by name or number."""
+@contextmanager
+def open_geotiff(file: CloudFile, fill: float | None) -> Iterator[CloudLayers]:
+    """Open the cloud cover in a GeoTIFF. The file's variable selects a band by name or number."""
     try:
         import rasterio
     except ImportError:
         raise MissingExtraError("Reading a GeoTIFF", "gis") from None
 
+    def open_only_this_file(name: str, mode: str = "rb") -> IO[bytes]:
+        if name != _VIRTUAL_NAME or "r" not in mode:
+            raise FileNotFoundError(name)
+        return open(file.path, "rb")
+
     try:
-        # Reading from memory with only this driver, GDAL opens no other file and no URL.
-        with rasterio.MemoryFile(read_bytes(path)) as memory, warnings.catch_warnings():
+        # With this opener and only this driver, GDAL opens no other file and no URL.
+        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            with memory.open(driver="GTiff") as raster:
-                return _extract_cover(raster, variable)
+            with rasterio.open(_VIRTUAL_NAME, driver="GTiff", opener=open_only_this_file) as raster:
+                yield _describe_layers(raster, file.variable, fill)
     except (rasterio.errors.RasterioError, UnicodeError):
         raise InvalidValueError("this GeoTIFF is damaged. Download it again.") from None
 
 
-def _extract_cover(raster: Any, variable: str) -> CloudCover:
-    """Extract the monthly or annual cloud cover from an open Rasterio dataset."""
+def _describe_layers(raster: Any, variable: str, fill: float | None) -> CloudLayers:
+    """Describe the cloud cover in an open Rasterio dataset."""
     transform = raster.transform
     width_deg, shear, west_deg = transform.a, transform.b, transform.c
     tilt, height_deg, north_deg = transform.d, transform.e, transform.f
@@ -43,8 +63,8 @@ def _extract_cover(raster: Any, variable: str) -> CloudCover:
         )
     names = [name or str(number) for number, name in enumerate(raster.descriptions, start=1)]
     bands = [k for k, name in enumerate(names) if variable in ("", name, str(k + 1))]
-    months = _infer_band_months(names) if len(bands) > 1 else None
-    if not bands or (len(bands) > 1 and not months):
+    schedule = _infer_schedule(raster, bands) if bands else None
+    if not schedule:
         fault = (
             f"no band {format_value(variable)}"
             if variable
@@ -55,15 +75,17 @@ def _extract_cover(raster: Any, variable: str) -> CloudCover:
             "twelve monthly bands, or select the cloud cover with FILE:BAND."
         )
 
-    def read_layer(index: int) -> Any:
-        band = bands[index]
-        values = raster.read(band + 1, masked=True).astype(np.float32).filled(np.nan)
+    def read_block(layer: int, rows: slice, columns: slice) -> Any:
+        band, window = bands[layer], ((rows.start, rows.stop), (columns.start, columns.stop))
+        stored = raster.read(band + 1, window=window, masked=True)
+        values = stored.astype(np.float32).filled(np.nan)
+        if fill is not None:
+            values[is_fill(stored.data, fill)] = np.nan
         return values * raster.scales[band] + raster.offsets[band]
 
-    values, extremes = average_by_month(read_layer, months, raster.shape)
-    return CloudCover(
-        values,
-        extremes,
+    return CloudLayers(
+        read_block,
+        schedule,
         north_deg + height_deg * (np.arange(raster.height) + 0.5),
         west_deg + width_deg * (np.arange(raster.width) + 0.5),
         "the cloud cover",
@@ -71,18 +93,53 @@ def _extract_cover(raster: Any, variable: str) -> CloudCover:
     )
 
 
-def _infer_band_months(names: list[str]) -> list[int] | None:
-    """Infer each band's month, from 1, from the band names, or return None if that fails.
+def _infer_schedule(raster: Any, bands: list[int]) -> Schedule | None:
+    """Infer the bands' months from their tags or else their names, or return None if that fails."""
+    band_tags = [raster.tags(band + 1) for band in bands]
+    tags = {
+        key: [tags[key] for tags in band_tags]
+        for key in band_tags[0]
+        if all(key in tags for tags in band_tags)
+    }
+    # Bands that were stacked from copies of one file may all have that file's date.
+    tags = {key: texts for key, texts in tags.items() if len(bands) == 1 or len(set(texts)) > 1}
+    if schedule := _read_date_tags(tags, raster.tags()):
+        return schedule
+    if len(bands) == 1:
+        return Schedule([WHOLE_YEAR])
+    label_lists = [
+        [f"{key} {text}" for text in texts]
+        for key, texts in tags.items()
+        if _LABEL_TAG.fullmatch(key)
+    ]
+    label_lists.append([raster.descriptions[band] or "" for band in bands])
+    schedules = [*filter(None, map(infer_schedule_from_labels, label_lists))]
+    if len(bands) == MONTHS_PER_YEAR:
+        schedules.append(ASSUMED_ORDER)
+    return min(
+        schedules,
+        key=lambda schedule: (schedule.is_order_assumed, schedule.is_named_by_year),
+        default=None,
+    )
 
-    Twelve bands that do not all name a month are taken as January to December.
-    """
 
-    def find_month(name: str) -> int | None:
-        date_match = re.search(r"(?<!\d)(?:19|20)\d\d[-_./]?(0[1-9]|1[0-2])", name)
-        named_months = filter(None, map(parse_month_name, re.findall(r"[A-Za-z]{3,9}", name)))
-        return int(date_match[1]) if date_match else next(named_months, None)
-
-    months = list(filter(None, map(find_month, names)))
-    if len(months) == len(names):
-        return months
-    return list(range(1, 13)) if len(names) == 12 else None
+def _read_date_tags(tags: dict[str, list[str]], file_tags: dict[str, str]) -> Schedule | None:
+    """Infer the bands' months from the times that GDAL copies from NetCDF and GRIB, if any."""
+    for key, texts in tags.items():
+        if key == "GRIB_VALID_TIME":
+            unit, calendar = "seconds since 1970-01-01", ""
+        elif key.startswith(_DIMENSION_PREFIX):
+            dimension = key.removeprefix(_DIMENSION_PREFIX)
+            unit, calendar = (
+                file_tags.get(f"{dimension}#{name}", "") for name in ("units", "calendar")
+            )
+        else:
+            continue
+        # Without cftime, which is in another extra, the bands are read as if they had no times.
+        with suppress(ValueError, ImportError):
+            values = [float(text.replace("sec UTC", "")) for text in texts]
+            if (times := decode_times(values, unit, calendar)) is not None:
+                return infer_schedule_from_times(
+                    times, None, file_tags.get("NC_GLOBAL#history", "")
+                )
+    return None

@@ -1,28 +1,30 @@
 """A reader for cloud cover in classic NetCDF or NetCDF-4, with or without CF conventions."""
 
 import importlib
+import os
 import re
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 
+from isoroute.base.arrays import Floats
 from isoroute.base.errors import InvalidValueError, MissingExtraError
 from isoroute.base.hints import Hint
 from isoroute.base.words import fold_name, format_value, join_names
-from isoroute.inputs.clouds.layers import CloudCover, average_by_month, parse_month_name
+from isoroute.ground.cloud_grid import MONTHS_PER_YEAR, CloudFile
+from isoroute.inputs.clouds.labels import infer_schedule_from_labels
+from isoroute.inputs.clouds.layers import WHOLE_YEAR, CloudLayers, Schedule, is_fill
+from isoroute.inputs.clouds.times import decode_times, infer_schedule_from_times
+from isoroute.inputs.clouds.variables import select_cloud_variable
 
 _AXIS_PATTERNS = {
     "latitude": re.compile(r"lat(itude)?s?\d?|degrees?n(orth)?"),
     "longitude": re.compile(r"lon(g|gitude)?s?\d?|degrees?e(ast)?"),
 }
-#: The variable names used by ECMWF, CMIP, CM SAF, CRU, NCEP, MERRA-2 and ISCCP.
-_CLOUD_NAME = re.compile(r"[tlmh]cc|clt|cfc|cld|tcdc|cldtot|cldamt|clouds?|cloudiness")
-_CLOUD_WORDS = re.compile(r"cloud\w{0,12}(cover|frac|amount|freq)")
-_SINGLE_LAYER_NAME = re.compile(r"^[lmh]cc$|^(low|medium|mid|high)\w*cloud")
-#: Words that mark a related quantity, such as an uncertainty or a clear-sky fraction.
-_NOT_COVER = re.compile(r"std|standarddev|error|uncert|numberof|count|clear|free")
 #: ERA5 stores its newest months as a second version, which is empty where the first is filled.
 _VERSION_DIMENSION = "expver"
 #: The allowance for rounding at the ends of a declared valid range, as a fraction of that range.
@@ -31,12 +33,11 @@ _RELATIVE_RANGE_TOLERANCE = 1e-3
 _ABSOLUTE_RANGE_TOLERANCE = 1e-4
 #: Just below NetCDF's default fill value, 9.97e36, which marks cells that were never written.
 _DEFAULT_FILL_THRESHOLD = 9e36
-#: Numbers in this range are read as YYYYMMDD dates, of the years 1800 to 2299.
-_NUMERIC_DATE_RANGE = (18_000_000, 23_000_000)
 
 
-def read_netcdf_cover(path: str, variable: str, is_hdf5: bool) -> CloudCover:
-    """Read cloud cover from a NetCDF file, and find the variable if `variable` is empty."""
+@contextmanager
+def open_netcdf(file: CloudFile, fill: float | None, is_hdf5: bool) -> Iterator[CloudLayers]:
+    """Open the cloud cover in a NetCDF file, and find the variable if the user named none."""
     try:
         backends = ("h5netcdf", "h5py") if is_hdf5 else ("scipy",)
         for module in ("cftime", *backends):
@@ -45,15 +46,21 @@ def read_netcdf_cover(path: str, variable: str, is_hdf5: bool) -> CloudCover:
     except ImportError:
         raise MissingExtraError("Reading NetCDF", "data") from None
 
-    options: dict[str, Any] = {"engine": "scipy", "decode_times": False, "decode_timedelta": False}
-    if is_hdf5:
-        options.update(engine="h5netcdf", phony_dims="sort")
+    options: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
     try:
-        # xarray gets an open file, so that it never takes the name for a URL.
-        with open(path, "rb") as file, warnings.catch_warnings():
+        with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("ignore")
-            with xarray.open_dataset(file, cache=False, **options) as dataset:
-                return _extract_cover(dataset, variable)
+            # xarray gets an open file or an absolute path, so that it never takes a name for a URL.
+            if is_hdf5:
+                stream = stack.enter_context(open(file.path, "rb"))
+                groups = xarray.open_groups(stream, engine="h5netcdf", phony_dims="sort", **options)
+            else:
+                # Given a path, SciPy maps the file into memory instead of reading all of it.
+                path = os.path.abspath(file.path)
+                groups = {"/": xarray.open_dataset(path, engine="scipy", **options)}
+            for dataset in groups.values():
+                stack.enter_context(dataset)
+            yield _describe_layers(groups, file.variable, fill)
     except (OSError, ValueError, TypeError, LookupError, OverflowError, RuntimeError) as error:
         cause = format_value(error).rstrip(".")
         raise InvalidValueError(
@@ -61,15 +68,11 @@ def read_netcdf_cover(path: str, variable: str, is_hdf5: bool) -> CloudCover:
         ) from None
 
 
-def _extract_cover(dataset: Any, variable: str) -> CloudCover:
-    """Extract the monthly or annual cloud cover from an open xarray dataset."""
+def _describe_layers(groups: Mapping[str, Any], variable: str, fill: float | None) -> CloudLayers:
+    """Describe the cloud cover in the open xarray datasets of a file's groups."""
+    dataset, name, field = _find_cloud_field(groups, variable)
     latitudes, longitudes = (_find_axis(dataset, axis) for axis in _AXIS_PATTERNS)
     spatial_dims = latitudes.dims[0], longitudes.dims[0]
-    if spatial_dims[0] == spatial_dims[1]:
-        raise InvalidValueError(
-            "the file holds a list of points, not a grid." + Hint("Use a file of sites with {at}.")
-        )
-    field = _select_cloud_variable(dataset, spatial_dims, variable)
     time_dims = [
         dim
         for dim in field.dims
@@ -77,35 +80,65 @@ def _extract_cover(dataset: Any, variable: str) -> CloudCover:
     ]
     if len(time_dims) > 1:
         raise InvalidValueError(
-            f"{format_value(field.name)} varies along {join_names(time_dims)}. Keep only months "
-            "or dates."
+            f"{format_value(name)} varies along {join_names(time_dims)}. Keep only months or dates."
         )
-    months = None
-    if time_dims:
-        (time_dim,) = time_dims
-        months = _infer_months(_centre_time_axis(dataset, field, time_dim), time_dim)
 
-    def read_layer(index: int) -> Any:
-        layer = field.isel({time_dims[0]: index}) if time_dims else field
-        layer = layer.mean([dim for dim in layer.dims if dim not in spatial_dims], keep_attrs=True)
-        return _mask_invalid(layer.transpose(*spatial_dims).values, field)
+    def read_block(index: int, rows: slice, columns: slice) -> Any:
+        selection = dict(zip((*spatial_dims, *time_dims), (rows, columns, index), strict=False))
+        block = field.isel(selection).load()
+        block = block.copy(data=_mask_invalid(block.values, field, fill))
+        if other_dims := [dim for dim in block.dims if dim not in spatial_dims]:
+            block = block.mean(other_dims)
+        return block.transpose(*spatial_dims).values
 
-    values, extremes = average_by_month(read_layer, months, (latitudes.size, longitudes.size))
-    only_date = ""
-    if not time_dims:
-        scalars = (coordinate for coordinate in field.coords.values() if coordinate.size == 1)
-        if dates := next(filter(None, map(_decode_dates, scalars)), None):
-            year, month = dates[0]
-            only_date = f"{year}-{month:02d}"
-    return CloudCover(
-        values,
-        extremes,
+    return CloudLayers(
+        read_block,
+        _infer_schedule(dataset, field, time_dims[0] if time_dims else None),
         latitudes.values.astype(float),
         longitudes.values.astype(float),
-        format_value(field.name),
+        format_value(name),
         str(field.attrs.get("units", field.attrs.get("unit", ""))),
-        only_date,
     )
+
+
+def _find_cloud_field(groups: Mapping[str, Any], variable: str) -> tuple[Any, str, Any]:
+    """Find the cloud cover in any group, and return its dataset, its full name and the variable."""
+    grids, datasets, faults = {}, {}, []
+    for path in groups:
+        dataset = _inherit_from_parents(groups, path)
+        try:
+            spatial_dims = {_find_axis(dataset, axis).dims[0] for axis in _AXIS_PATTERNS}
+            if len(spatial_dims) == 1:
+                raise InvalidValueError(
+                    "the file holds a list of points, not a grid."
+                    + Hint("Use a file of sites with {at}.")
+                )
+        except InvalidValueError as fault:
+            faults.append(fault)
+            continue
+        for name in groups[path].data_vars:
+            if spatial_dims <= set(dataset[name].dims):
+                full_name = f"{path}/{name}".lstrip("/")
+                grids[full_name], datasets[full_name] = dataset[name], dataset
+    if len(faults) == len(groups):
+        raise faults[0]
+    name = select_cloud_variable(grids, variable)
+    return datasets[name], name, grids[name]
+
+
+def _inherit_from_parents(groups: Mapping[str, Any], path: str) -> Any:
+    """Return a group's dataset with the attributes, axes and bounds of the groups above it."""
+    dataset = groups[path]
+    for parent in (groups[str(parent)] for parent in PurePosixPath(path).parents):
+        inherited = {
+            name: variable
+            for name, variable in parent.variables.items()
+            if name not in dataset.variables
+            and variable.ndim <= 2
+            and all(dataset.sizes.get(dim, size) == size for dim, size in variable.sizes.items())
+        }
+        dataset = dataset.assign(inherited).assign_attrs(parent.attrs | dataset.attrs)
+    return dataset
 
 
 def _find_axis(dataset: Any, axis: str) -> Any:
@@ -127,70 +160,19 @@ def _find_axis(dataset: Any, axis: str) -> Any:
     raise InvalidValueError(f"the file has no {axis} axis. Provide a latitude-longitude grid.")
 
 
-def _select_cloud_variable(dataset: Any, spatial_dims: tuple[str, str], variable: str) -> Any:
-    """Return the named variable, or the dataset's only cloud cover variable if none is named."""
-    grids = {
-        str(name): field
-        for name, field in dataset.data_vars.items()
-        if set(spatial_dims) <= set(field.dims)
-    }
-    cloud_names = [name for name, field in grids.items() if _is_cloud_cover(field)]
-    if variable in grids and re.search("clear|free", " ".join(_list_labels(grids[variable]))):
-        raise InvalidValueError(
-            f"{format_value(variable)} is a clear-sky fraction. Provide the cloud cover, which is "
-            "1 minus that."
-        )
-    if (
-        len(cloud_names) == 1
-        and not variable
-        and any(map(_SINGLE_LAYER_NAME.search, _list_labels(grids[cloud_names[0]])))
-    ):
-        raise InvalidValueError(
-            f"{format_value(cloud_names[0])} describes only one layer of cloud. Provide the total "
-            f"cover, or select this layer explicitly with FILE:{format_value(cloud_names[0])}."
-        )
-    if variable in grids or (len(cloud_names) == 1 and not variable):
-        return grids[variable or cloud_names[0]]
-    if len(cloud_names) > 1 and not variable:
-        raise InvalidValueError(
-            "the file has several cloud variables: "
-            f"{join_names(list(map(format_value, cloud_names)), 8)}. Add the name of the total "
-            f"cover, as in FILE:{format_value(cloud_names[0])}."
-        )
-    contents = (
-        f"it holds {join_names(list(map(format_value, grids)), 8)}" if grids else "it holds no grid"
-    )
-    missing = f"variable {format_value(variable)}" if variable else "cloud variable"
-    raise InvalidValueError(
-        f"the file has no {missing}; {contents}. "
-        "Name the cloud cover as FILE:VARIABLE, or give a file with cloud_area_fraction."
-    )
-
-
-def _list_labels(field: Any) -> list[str]:
-    """Return a variable's name, standard name and long name, normalised for comparison."""
-    keys = ("standard_name", "long_name")
-    return [
-        fold_name(str(label)) for label in (field.name, *(field.attrs.get(key, "") for key in keys))
-    ]
-
-
-def _is_cloud_cover(field: Any) -> bool:
-    """Return whether a variable's name or attributes identify it as cloud cover."""
-    labels = _list_labels(field)
-    is_named = _CLOUD_NAME.fullmatch(labels[0]) or any(map(_CLOUD_WORDS.search, labels))
-    return bool(is_named) and not any(map(_NOT_COVER.search, labels))
-
-
-def _mask_invalid(values: Any, field: Any) -> Any:
-    """Return the values with NaN where they are outside the valid range or were never written."""
+def _mask_invalid(values: Any, field: Any, fill: float | None) -> Any:
+    """Return the values with NaN where they are invalid, never written, or stored as `fill`."""
     values, packing = values.astype(float), field.encoding
+    scale, offset = packing.get("scale_factor", 1), packing.get("add_offset", 0)
+    if fill is not None:
+        stored = (values - offset) / scale
+        is_integer = np.dtype(packing.get("dtype", float)).kind in "iu"
+        values[stored.round() == fill if is_integer else is_fill(stored, fill)] = np.nan
     ends = field.attrs.get("valid_min", -np.inf), field.attrs.get("valid_max", np.inf)
     ends = field.attrs.get("valid_range", ends)
     low, high = np.array(ends, float)
     # A range of integers refers to the packed values, so it is unpacked too.
     if any(np.asarray(end).dtype.kind in "iu" for end in ends):
-        scale, offset = packing.get("scale_factor", 1), packing.get("add_offset", 0)
         low, high = sorted((low * scale + offset, high * scale + offset))
     tolerance = (
         _RELATIVE_RANGE_TOLERANCE * (high - low)
@@ -202,62 +184,56 @@ def _mask_invalid(values: Any, field: Any) -> Any:
     return values
 
 
-def _centre_time_axis(dataset: Any, field: Any, dimension: str) -> Any:
-    """Move a variable's times to the middles of their bounds, if the dataset has bounds.
-
-    Some providers date a monthly mean at the end of its month, which falls in the next month.
-    """
-    times = field[dimension]
-    bounds = dataset.get(times.attrs.get("bounds", times.encoding.get("bounds", "")))
-    if (
-        bounds is None
-        or bounds.shape != (times.size, 2)
-        or "since" not in str(times.attrs.get("units"))
-    ):
-        return field
-    return field.assign_coords({dimension: (dimension, bounds.values.mean(axis=1), times.attrs)})
-
-
-def _infer_months(field: Any, dimension: str) -> list[int]:
-    """Return the calendar month, from 1, of each step along a dimension, or raise an error."""
-    coordinates = [axis for axis in field.coords.values() if axis.dims == (dimension,)]
-    for dates in filter(None, map(_decode_dates, coordinates)):
-        return [month for _, month in dates]
-    steps = field[dimension].values.tolist()
-    if re.match(r"mon|time|t$|band|z$", dimension.casefold()):
-        named_months = [
-            parse_month_name(step.decode() if isinstance(step, bytes) else str(step))
-            for step in steps
-        ]
-        if all(named_months):
-            return [month for month in named_months if month]
-        if sorted(steps) == list(range(12)):
-            return [int(step) + 1 for step in steps]
-        is_month = dimension.casefold().startswith("mon") or len(steps) == 12
-        if is_month and set(steps) <= set(range(1, 13)):
-            return list(map(int, steps))
+def _infer_schedule(dataset: Any, field: Any, dimension: str | None) -> Schedule:
+    """Infer the months of each step along a dimension, or of a variable with only one step."""
+    for axis in field.coords.values():
+        is_time_axis = axis.dims == (dimension,) if dimension else axis.size == 1
+        if is_time_axis and (times := _decode_variable(axis, axis)) is not None:
+            attributes = {**axis.encoding, **axis.attrs}
+            climatology = dataset.get(str(attributes.get("climatology")))
+            ends = (
+                dataset.get(str(attributes.get("bounds"))) if climatology is None else climatology
+            )
+            has_bounds = ends is not None and ends.size == 2 * axis.size and ends.shape[-1] == 2
+            bounds = _decode_variable(ends, axis) if has_bounds else None
+            return infer_schedule_from_times(
+                times.ravel(),
+                None if bounds is None else bounds.reshape(-1, 2),
+                str(dataset.attrs.get("history", "")),
+                is_climatology=climatology is not None,
+            )
+    if not dimension:
+        return Schedule([WHOLE_YEAR])
+    if schedule := _infer_schedule_from_steps(field[dimension].values.tolist(), dimension):
+        return schedule
     raise InvalidValueError(
         f"{format_value(field.name)} varies along {format_value(dimension)}, which is neither "
         "months nor dates. Average over that dimension, or select one value of it."
     )
 
 
-def _decode_dates(coordinate: Any) -> list[tuple[int, int]]:
-    """Return the (year, month) of each value of a coordinate, or [] if they are not dates."""
-    import cftime
+def _decode_variable(variable: Any, axis: Any) -> Floats | None:
+    """Decode a time axis or its bounds, which have the axis's unit unless they state their own."""
+    attributes = axis.attrs | variable.attrs
+    unit, calendar = (str(attributes.get(key, "")) for key in ("units", "calendar"))
+    return decode_times(variable.values, unit, calendar)
 
-    values, unit = np.ravel(coordinate.values), str(coordinate.attrs.get("units", ""))
-    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
-        return []
-    if match := re.match(r"\s*months? since (\d+)-(\d+)", unit, re.IGNORECASE):
-        months = (12 * int(match[1]) + int(match[2]) - 1 + np.floor(values)).astype(int).tolist()
-        return [(month // 12, month % 12 + 1) for month in months]
-    if "since" in unit:
-        with suppress(ValueError, OverflowError):
-            calendar = str(coordinate.attrs.get("calendar", "standard")).lower()
-            return [(date.year, date.month) for date in cftime.num2date(values, unit, calendar)]
-    # The Copernicus Climate Data Store has written dates as numbers such as 20240101.
-    elif values.min() > _NUMERIC_DATE_RANGE[0] and values.max() < _NUMERIC_DATE_RANGE[1]:
-        dates = [divmod(int(number) // 100, 100) for number in values]
-        return dates if all(1 <= month <= 12 for _, month in dates) else []
-    return []
+
+def _infer_schedule_from_steps(steps: list[Any], dimension: str) -> Schedule | None:
+    """Infer the months of steps that are names or plain numbers, or return None if that fails."""
+    name = dimension.casefold()
+    if not re.match(r"mon|time|t$|band|z$|season|year", name):
+        return None
+    if all(isinstance(step, str | bytes) for step in steps):
+        labels = [step.decode() if isinstance(step, bytes) else step for step in steps]
+        return infer_schedule_from_labels(labels)
+    if name.startswith(("season", "year")):
+        is_years = name.startswith("year") and all(step % 1 == 0 for step in steps)
+        return Schedule([WHOLE_YEAR] * len(steps)) if is_years else None
+    is_month = name.startswith("mon")
+    if sorted(steps) == list(range(MONTHS_PER_YEAR)):
+        return Schedule([(int(step) + 1,) for step in steps], is_order_assumed=True)
+    if (is_month or len(steps) == MONTHS_PER_YEAR) and set(steps) <= set(WHOLE_YEAR):
+        is_position = name.startswith(("band", "z"))
+        return Schedule([(int(step),) for step in steps], is_order_assumed=is_position)
+    return None

@@ -41,7 +41,10 @@ def override_settings(base: Settings, overrides: Settings) -> Settings:
     """Merge overrides into settings, dropping the settings that conflict with them.
 
     An override displaces the other options of its exclusive group, and any that qualify those.
+    A cloud grid's scale and fill value describe one file, so another grid displaces them too.
     """
+    if "clouds" in base and "clouds" in overrides:
+        base = {key: base[key] for key in base if _ALL_OPTIONS[key].qualifies != "clouds"}
     overridden_groups = {_get_exclusive_group(key, overrides) for key in overrides} - {""}
 
     def is_displaced(key: str) -> bool:

@@ -130,10 +130,10 @@ def _parse_stations(value: object) -> object:
     return read_stations(value, OPTIONS["station_elevation_deg"].parse)
 
 
-def _parse_cloud_grid(value: object) -> object:
-    from isoroute.inputs.clouds.grids import read_cloud_grid
+def _parse_cloud_source(value: object) -> object:
+    from isoroute.inputs.clouds.source import parse_cloud_source
 
-    return read_cloud_grid(value)
+    return parse_cloud_source(value)
 
 
 def _parse_variations(value: object) -> object:
@@ -221,8 +221,8 @@ OPTIONS = index_by_key(
            "Pass directions on which the sensor operates.",
            "both", "the mission's directions, otherwise {}"),
     Option("all_weather", "sensor", "", values.parse_boolean,
-           "Treat the sensor as unaffected by cloud. This is automatic for --incidence and for "
-           "the catalogue's radars."),
+           "Treat the sensor as unaffected by cloud. This is automatic for the catalogue's "
+           "radars, and for --incidence on satellites that are not a catalogue mission."),
 
     Option("latitudes_deg", "latitudes", "LATITUDES", parse_latitudes,
            "Latitudes to analyse, in degrees: a list such as 0,30,45, or a belt such as -60:60. A "
@@ -275,9 +275,16 @@ OPTIONS = index_by_key(
     Option("clear", "clouds", "FRACTION", parse_clear_probabilities,
            "Probability that a look is cloud-free: 0.4, 40%, or twelve monthly values starting "
            "with January.", separator=",", exclusive_group="sky", warns_if_ignored=True),
-    Option("clouds", "clouds", "FILE", _parse_cloud_grid,
+    Option("clouds", "clouds", "FILE", _parse_cloud_source,
            "NetCDF or GeoTIFF grid of cloud cover, either constant or monthly. FILE:NAME selects "
-           "a variable.", exclusive_group="sky", warns_if_ignored=True, names_file=True),
+           "a variable. Twelve files, or a pattern such as cloud_*.tif, give one month each.",
+           repeatable=True, exclusive_group="sky", warns_if_ignored=True, names_file=True),
+    Option("cloud_scale", "clouds", "VALUE", BoundedNumber(0, 1e9, above=True),
+           "Value that means overcast in the --clouds grid, such as 254 or 10000.",
+           default_template="from the grid's unit, or else 1 or 100", qualifies="clouds"),
+    Option("cloud_fill", "clouds", "VALUE", values.parse_number,
+           "Stored value that means missing in the --clouds grid, besides any that the file "
+           "declares.", qualifies="clouds"),
     Option("cloud_memory_s", "clouds", "DURATION", values.parse_duration_s,
            "Correlation time of cloud cover between looks. 0s makes the looks independent.", "18h"),
     Option("clock", "clock", "NAME", ChoiceParser("utc", "daylight"),

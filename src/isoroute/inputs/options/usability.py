@@ -16,7 +16,9 @@ class CloudKeywords(TypedDict, total=False):
     """The keyword arguments that describe cloud cover."""
 
     clear: Number | Iterable[float | str]
-    clouds: str | os.PathLike[str] | None
+    clouds: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
+    cloud_scale: Number
+    cloud_fill: Number
     cloud_memory_s: Duration
 
 
@@ -46,6 +48,9 @@ class UsabilitySettings(RequestPart):
     #: The clear-sky probability: one value, or twelve monthly values starting with January.
     clear: tuple[float, ...] | None = None
     clouds: CloudGrid | None = None
+    #: The values that mean overcast and missing in `clouds`, which has already applied them.
+    cloud_scale: float | None = None
+    cloud_fill: float | None = None
     cloud_memory_s: float = field(default=get_default("cloud_memory_s"))
     clock: Literal["utc", "daylight"] = field(default=get_default("clock"))
     station: Sites | None = None

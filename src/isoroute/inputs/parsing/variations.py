@@ -23,7 +23,7 @@ from isoroute.inputs.parsing.values import (
 Variations = dict[str, tuple[Any, ...]]
 _SYNTAX_HINT = "Write FLAG=VALUES, as in altitude=500:600:10 or walker=2,4,8."
 #: The options that cannot be varied.
-_FIXED_KEYS = ("vary", "objective", "elements", "clouds", "by")
+_FIXED_KEYS = ("vary", "objective", "elements", "clouds", "cloud_scale", "cloud_fill", "by")
 
 
 class VariableOption(Protocol):

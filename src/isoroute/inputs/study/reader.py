@@ -186,8 +186,8 @@ def _merge_shared_settings(
 def _list_input_paths(settings: Settings) -> tuple[str, ...]:
     """List the input files that request-wide settings refer to."""
     places = [*settings.get("region", ()), *filter(None, map(settings.get, ("at", "station")))]
-    clouds_path = settings["clouds"].path if "clouds" in settings else None
-    sources = (settings.get("check"), clouds_path)
+    cloud_files = settings["clouds"].files if "clouds" in settings else ()
+    sources = (settings.get("check"), *(file.path for file in cloud_files))
     return (
         *(path for place in places for path in place.paths),
         *(source for source in sources if source and not is_inline(source)),
@@ -230,6 +230,12 @@ def _resolve_paths(table: Mapping[str, Any], place: str, folder: str | None) -> 
             raise SettingError(key, path, "is for trade, which is not available over HTTP.", place)
         if option.names_place and key in table:
             resolved[key] = _resolve_place_paths(path, folder)
+        if option.names_file and option.repeatable and isinstance(path, list):
+            if folder is None:
+                raise SettingError(key, path, "names files, which this request may not.", place)
+            resolved[key] = [
+                os.path.join(folder, entry) if isinstance(entry, str) else entry for entry in path
+            ]
         if not option.names_file or not isinstance(path, str):
             continue
         if option.parse is parse_element_source and (not path or is_inline(path)):
