@@ -4,12 +4,15 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from typer.testing import CliRunner
 
+from isoroute.base.limits import limits
 from isoroute.cli.main import app
 
 ROOT = Path(__file__).parents[1]
@@ -113,6 +116,16 @@ def run_in_subprocess(*arguments, **options):
     command = [*COMMAND, *map(str, arguments)]
     process = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=200, **options)
     return CommandOutput(process.returncode, process.stdout, process.stderr)
+
+
+@contextmanager
+def use_limits(**values):
+    """Change some of the limits within a block."""
+    token = limits.set(replace(limits.get(), **values))
+    try:
+        yield
+    finally:
+        limits.reset(token)
 
 
 def get_main_figures(stats):

@@ -3,7 +3,6 @@
 import re
 import tracemalloc
 from contextlib import contextmanager
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,13 +11,12 @@ from pytest import approx
 import isoroute
 from isoroute.analysis.points.look_finder import LookFinder
 from isoroute.base.errors import LimitError
-from isoroute.base.limits import limits
 from isoroute.commands.revisit import RevisitRequest
 from isoroute.inputs.request import parse_request
 from isoroute.planning.scenario import build_scenario
 from isoroute.planning.workload import choose_sweep_thread_count
 
-from support import DAY, make_tle, run
+from support import DAY, make_tle, run, use_limits
 
 pytestmark = pytest.mark.slow
 
@@ -53,15 +51,6 @@ def use_pieces(*, are_small):
         for name, size in SMALL_SIZES.items():
             patch.setattr(f"isoroute.{name}", size if are_small else 10**9)
         yield
-
-
-@contextmanager
-def use_limits(**values):
-    token = limits.set(replace(limits.get(), **values))
-    try:
-        yield
-    finally:
-        limits.reset(token)
 
 
 def list_numbers(value):

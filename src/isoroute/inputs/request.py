@@ -148,6 +148,10 @@ class ParsedInputs(NamedTuple):
     study: Study
     options: Settings
 
+    def specifies(self, key: str) -> bool:
+        """Return whether the options or the study set a key."""
+        return key in override_settings(self.study.settings, self.options)
+
     def build_request(
         self, request_type: type[RequestT], overrides: Mapping[str, object] | None = None
     ) -> RequestT:
@@ -228,7 +232,7 @@ def _build_request(
     if "clouds" in settings:
         settings["clouds"] = _read_cloud_grid(settings, ground)
     field_types: dict[str, Any] = {field.name: field.type for field in fields(request_type)}
-    parts = {
+    parts: dict[str, Any] = {
         name: ground if part is GroundSettings else part.from_settings(settings)
         for name, part in field_types.items()
         if part in _PART_TYPES

@@ -32,4 +32,4 @@ def compute_highest_sun_deg(scenario: Scenario, latitude_deg: Floats) -> Floats:
         nearest_deg = latitude_deg.clip(declination_deg.min(), declination_deg.max())
         elevations_deg.append(90 - np.abs(latitude_deg - nearest_deg))
     northern_deg, southern_deg = elevations_deg
-    return np.where(latitude_deg < 0, southern_deg, northern_deg)
+    return np.asarray(np.where(latitude_deg < 0, southern_deg, northern_deg))

@@ -63,14 +63,14 @@ _Rejections = dict[Constraint, Ints]
 class PassLimit(NamedTuple):
     """The most passes that a request may have, with the words in which more are refused."""
 
-    count: int
+    max_count: int
     plural_noun: str
     remedy: str
 
     def require(self, pass_count: float, *, is_lower_bound: bool = False) -> None:
         """Raise `LimitError` if a number of passes exceeds the limit."""
         require_within_limit(
-            self.count, pass_count, self.plural_noun, self.remedy, is_lower_bound=is_lower_bound
+            self.max_count, pass_count, self.plural_noun, self.remedy, is_lower_bound=is_lower_bound
         )
 
 
@@ -95,7 +95,7 @@ def find_site_passes(
     finder, count, limit = LookFinder(scenario), len(sites), _choose_limit(output_limit)
     samples = AreaSamples(sites.latitude_deg, sites.longitude_deg, np.ones(count))
     limit.require(
-        estimate_min_site_passes(scenario, finder, samples, pass_filter.windows_s, limit.count),
+        estimate_min_site_passes(scenario, finder, samples, pass_filter.windows_s, limit.max_count),
         is_lower_bound=True,
     )
     rule = make_pass_rule(scenario.observers, np.arange(count), by_pass=False)
@@ -125,7 +125,7 @@ def find_region_passes(
     chunk_size = max(1, int(_LOOKS_PER_CHUNK * len(regions) / total_size))
     if output_limit:
         min_count = estimate_min_region_passes(
-            scenario, finder, regions, sample_count, pass_filter.windows_s, output_limit.count
+            scenario, finder, regions, sample_count, pass_filter.windows_s, output_limit.max_count
         )
         output_limit.require(min_count, is_lower_bound=True)
 

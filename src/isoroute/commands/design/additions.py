@@ -12,7 +12,6 @@ from isoroute.inputs.fleet.groups import FleetGroup
 from isoroute.inputs.fleet.reader import read_fleet
 from isoroute.inputs.options.parts import NO_SETTINGS, FleetSettings
 from isoroute.inputs.options.sensors import build_sensor
-from isoroute.inputs.options.settings import override_settings
 from isoroute.inputs.options.table import FLEET_OPTIONS
 from isoroute.inputs.request import parse_inputs, parse_request, split_off_fleet_settings
 from isoroute.inputs.sources import Source
@@ -37,9 +36,8 @@ def parse_design_request(
     specified with it. An existing group takes either only if it has none of its own.
     """
     inputs = parse_inputs("design", sources, options)
-    is_adding = "add" in override_settings(inputs.study.settings, inputs.options)
     _, orbit = split_off_fleet_settings(options, _ORBIT_KEYS)
-    if not is_adding or not orbit.specified_keys:
+    if not inputs.specifies("add") or not orbit.specified_keys:
         return inputs.build_request(DesignRequest), NO_SETTINGS
 
     shared_options, new_settings = split_off_fleet_settings(options, _ORBIT_KEYS + _SENSOR_KEYS)

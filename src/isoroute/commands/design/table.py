@@ -115,20 +115,21 @@ def _build_counts_table(findings: DesignFindings) -> Table:
     annealed = [count for count in findings.counts if count.searched_freely]
     listed = {*thin_rows(findings.counts, _MAX_COUNT_ROWS), *annealed}
     has_bounds = any(count.lower_bound_s for count in listed)
-    rows, design_row, is_daylight = [], None, findings.revisit.is_daylight
+    rows: list[list[str | DurationCell]] = []
+    design_row, is_daylight = None, findings.revisit.is_daylight
     for index, count in enumerate(sorted(listed, key=lambda count: count.satellites)):
         if count.satellites == len(findings.satellites):
             design_row = index
         searched = "any phasing" if count.searched_freely else "regular patterns"
         bound = DurationCell(count.lower_bound_s or None, 4, is_daylight, rounding="down")
         rows.append(
-            (
+            [
                 str(count.satellites),
                 format_percent(count.coverage),
                 build_gap_cell(findings.ranked_by, count.gap_s, 4, is_daylight),
                 *([bound] if has_bounds else []),
                 "-" if count.satellites == existing_count else searched,
-            )
+            ]
         )
     bound_heading = ["lower bound"] if has_bounds else []
     header = ("satellites", "coverage", findings.ranked_by.label, *bound_heading, "searched")

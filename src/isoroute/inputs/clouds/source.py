@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from isoroute.base.errors import FileError, InvalidValueError
 from isoroute.base.hints import Hint
@@ -53,7 +54,7 @@ class CloudSource:
 def parse_cloud_source(value: object) -> CloudSource:
     """Parse FILE, FILE:VARIABLE, a pattern with * or ?, or a list of them."""
     is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-    entries = list(value) if is_list else [value]  # type: ignore[call-overload]
+    entries: list[Any] = list(value) if is_list else [value]  # type: ignore[call-overload]
     if not entries or not all(isinstance(entry, str | os.PathLike) for entry in entries):
         raise InvalidValueError(
             "is not a file name." + Hint("Give a NetCDF or GeoTIFF file[, or use {clear}].")

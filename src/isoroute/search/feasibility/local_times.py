@@ -58,6 +58,7 @@ def explain_unvisited_hours(problems: Sequence[DesignProblem], target_s: float) 
             return None
     gap_s, latitude_deg = min(floors, key=lambda floor: floor.gap_s)
     problem = problems[0]
+    remedy: Message
     if problem.keeps_mission_planes:
         cause = "new satellites keep the mission's local time"
         remedy = Hint("Set {planes} or {ltan} to allow other local times.")
