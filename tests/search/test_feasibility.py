@@ -262,14 +262,14 @@ def test_fixed_local_times_are_refused_just_below_what_full_planes_achieve(
     options, ltans_h, eye, site
 ):
     looks = simulate_looks(fill_planes(ltans_h, 18), eye, site, 0, 2)
-    gaps_s = measure_waits_s(looks, 0, 2)
+    gaps_s = measure_waits_s(looks, 0, 2).clip(0)
     one_day_s = gaps_s[:-1][looks[0] > looks[0][0]][: np.sum(looks[0] < looks[0][0] + DAY - 60)]
     options = DAILY | options | {"passes": eye.passes}
     for ground in ({"at": site}, {"latitudes_deg": site[0]}):
         # Satellites are 5 minutes apart, so they miss up to that much at each end of a wait.
         for objective, achieved_s in (
             ("max", gaps_s.max()),
-            ("effective", one_day_s @ one_day_s / one_day_s.sum()),
+            ("effective", one_day_s @ one_day_s / DAY),
         ):
             problems = list_problems(**options, **ground, objective=objective)
             assert find_refusal(problems, achieved_s) == ""
@@ -337,26 +337,23 @@ def test_no_pair_on_a_grid_beats_the_bounds_for_a_parallel_or_a_site(objective):
     figure = f"{objective}_gap_s"
     options = {"repeat": "14/1", "inclination_deg": 60, "swath_km": 2800, "objective": objective}
 
-    parallel_s = min(
-        getattr(oracle.figures([first, other], len(longitudes_deg), period_s), figure)
-        for other in others
-    )
+    pairs = [oracle.figures([first, other], len(longitudes_deg), period_s) for other in others]
     (problem,) = list_problems(**options, latitudes_deg=-30)
     bound_s = problem.compute_lower_bound_s(2)
-    if objective == "mean":
-        # Every pair has the same mean. Forty points sample its looks to about 1%.
-        assert bound_s == approx(parallel_s, rel=0.02)
-    else:
-        assert 0.6 * parallel_s < bound_s <= parallel_s
+    # The bound is the mean gap, which every pair shares. Forty points sample it to about 1%.
+    assert bound_s == approx(min(pair.mean_gap_s for pair in pairs), rel=0.02)
+    if objective != "mean":
+        assert bound_s <= min(getattr(pair, figure) for pair in pairs)
 
-    site_s = min(
-        getattr(oracle.figures([rows[rows[:, 0] == k] * (0, 1, 1)], 1, period_s), figure)
+    sites = [
+        oracle.figures([rows[rows[:, 0] == k] * (0, 1, 1)], 1, period_s)
         for rows in (np.vstack([first, other]) for other in others)
         for k in range(0, len(longitudes_deg), 4)
-    )
+    ]
     problems = list_problems(**options, at=(-30, 10))
-    assert find_refusal(problems, site_s * (1 + 1e-6), 2) == ""
-    assert "It would take at least" in find_refusal(problems, 0.5 * site_s, 2)
+    assert find_refusal(problems, min(getattr(site, figure) for site in sites), 2) == ""
+    best_mean_s = min(site.mean_gap_s for site in sites)
+    assert "It would take at least" in find_refusal(problems, 0.99 * best_mean_s, 2)
 
 
 @pytest.mark.parametrize("swath_km", [500, 1000])
@@ -382,13 +379,13 @@ def test_the_bound_on_an_areas_mean_gap_is_just_below_the_mean_of_any_arrangemen
 
 
 def test_a_few_satellites_can_watch_a_site_throughout_a_short_window():
-    # Eight satellites follow each other over the pole for an hour.
-    flights = [oracle.circular(oracle.A + 700, 90, 0, 90 - 30 * k) for k in range(8)]
-    looks = simulate_looks(flights, oracle.Eye("elevation", 10), (89.9, 0), 0, 1 / 25)
-    assert measure_waits_s(looks, 0, 1 / 25)[:-1].max() <= 0 and looks[1][-1] > DAY / 25 - 90
+    # Four satellites follow each other over the pole for half an hour.
+    flights = [oracle.circular(oracle.A + 700, 90, 0, 90 - 30 * k) for k in range(4)]
+    looks = simulate_looks(flights, oracle.Eye("elevation", 10), (89.9, 0), 0, 1 / 48)
+    assert measure_waits_s(looks, 0, 1 / 48)[:-1].max() <= 0 and looks[1][-1] > DAY / 48 - 90
     options = {"altitude_km": 700, "inclination_deg": 90, "min_elevation_deg": 10, "at": (89.9, 0)}
-    assert find_refusal(list_problems(**options, days=1 / 25, objective="max"), 0, 8) == ""
-    assert "at least" in find_refusal(list_problems(**options, days=30, objective="max"), 0, 8)
+    assert find_refusal(list_problems(**options, days=1 / 48, objective="max"), 0, 4) == ""
+    assert "at least" in find_refusal(list_problems(**options, days=30, objective="max"), 0, 4)
 
 
 def test_an_average_has_no_bound_in_a_window_that_two_close_looks_can_fill():

@@ -274,9 +274,15 @@ def _read_cloud_grid(settings: Settings, ground: GroundSettings) -> CloudGrid:
     """Read the grid that the settings name, or of a huge grid only the part over the ground."""
     from isoroute.inputs.clouds.window import CloudWindow
 
-    # If a trade varies the ground, each case reads its own part.
-    is_varied = not settings.get("vary", {}).keys().isdisjoint(("at", *_AREA_KEYS))
-    window = CloudWindow(None if is_varied else ground, settings.get("resolution_deg"))
+    if not settings.get("vary", {}).keys().isdisjoint(("at", *_AREA_KEYS)):
+        # A trade varies the ground, so each case reads its own part.
+        window = CloudWindow.nowhere()
+    elif ground.at:
+        window = CloudWindow.around_sites(ground.at)
+    elif ground.regions:
+        window = CloudWindow.around_regions(ground.regions, settings.get("resolution_deg"))
+    else:
+        window = CloudWindow.around_latitudes(ground.latitudes_deg)
     source: CloudSource = settings["clouds"]
     return source.read_grid(window, settings.get("cloud_scale"), settings.get("cloud_fill"))
 

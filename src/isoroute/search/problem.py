@@ -72,6 +72,8 @@ _SCREENING_SATELLITE_DAYS = 40_000
 _FRACTION_TOLERANCE = 1e-9
 #: Stands in for a look rate of zero, to avoid division by zero.
 TINY_RATE_PER_S = 1e-300
+#: A fleet can attain the bound on the mean gap exactly, and both have errors of about 1e-5.
+BOUND_SAFETY_FACTOR = 1 - 1e-4
 
 
 class AccessRates(NamedTuple):
@@ -382,7 +384,7 @@ class DesignProblem:
         waits_for_ever = (looks_per_s == 0) & (out_of_view > _FRACTION_TOLERANCE)
         if coverage.min() < 1 - _FRACTION_TOLERANCE or np.any(waits_for_ever):
             return math.inf
-        bounds_s = out_of_view / np.maximum(looks_per_s, TINY_RATE_PER_S)
+        bounds_s = BOUND_SAFETY_FACTOR * out_of_view / np.maximum(looks_per_s, TINY_RATE_PER_S)
         # Gaps that are all shorter than the minimum would count as none.
         bounds_s[bounds_s < self.scenario.min_gap_s] = 0.0
         if self.objective.is_worst_case:

@@ -40,7 +40,7 @@ class CloudSource:
             scale: The value that means overcast, if it is not to be inferred.
             fill: A stored value that means missing.
         """
-        window = window or CloudWindow.everywhere()
+        window = window or CloudWindow.around_latitudes()
         if last_read := self._last_read.get((scale, fill)):
             last_window, grid = last_read
             is_whole = min(grid.rows.indices.min(), grid.columns.indices.min()) >= 0

@@ -1,13 +1,15 @@
 """The part of a huge cloud grid that a request needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from isoroute.base.arrays import Floats
 from isoroute.ground.belt import Belt
-from isoroute.inputs.options.ground import GroundSettings
+from isoroute.ground.region import Region
+from isoroute.ground.sites import Sites
 
 #: A map's cells reach beyond its region by up to their size, which is at most this by default.
 _MIN_REGION_MARGIN_DEG = 1.0
@@ -17,33 +19,35 @@ _MIN_REGION_MARGIN_DEG = 1.0
 class CloudWindow:
     """The ground at which a request may look up the cloud cover."""
 
-    #: None if the request looks nothing up.
-    ground: GroundSettings | None
-    #: The size of a map's cells, if the user specified it.
-    resolution_deg: float | None = None
+    #: Rows of (west, south, east, north) that together contain the ground.
+    boxes_deg: Floats
 
     @classmethod
-    def everywhere(cls) -> "CloudWindow":
-        """Return the window of the whole Earth."""
-        return cls(GroundSettings())
+    def nowhere(cls) -> Self:
+        """Return the window of a request that looks nothing up."""
+        return cls(np.empty((0, 4)))
 
-    @cached_property
-    def boxes_deg(self) -> Floats:
-        """Rows of (west, south, east, north) that together contain the ground."""
-        if not (ground := self.ground):
-            return np.empty((0, 4))
-        if sites := ground.at:
-            return np.column_stack([sites.longitude_deg, sites.latitude_deg] * 2)
-        if ground.regions:
-            import shapely
+    @classmethod
+    def around_sites(cls, sites: Sites) -> Self:
+        """Return the window that contains these sites."""
+        return cls(np.column_stack([sites.longitude_deg, sites.latitude_deg] * 2))
 
-            parts = shapely.get_parts([region.shape for region in ground.regions])
-            margin_deg = max(_MIN_REGION_MARGIN_DEG, self.resolution_deg or 0)
-            return np.asarray(shapely.bounds(parts) + margin_deg * np.array([-1, -1, 1, 1]))
-        latitudes = ground.latitudes_deg or Belt(-90, 90)
+    @classmethod
+    def around_regions(cls, regions: Sequence[Region], resolution_deg: float | None) -> Self:
+        """Return the window that contains these regions, and the cells of a map of them."""
+        import shapely
+
+        parts = shapely.get_parts([region.shape for region in regions])
+        margin_deg = max(_MIN_REGION_MARGIN_DEG, resolution_deg or 0)
+        return cls(shapely.bounds(parts) + margin_deg * np.array([-1, -1, 1, 1]))
+
+    @classmethod
+    def around_latitudes(cls, latitudes: Belt | Sequence[float] | None = None) -> Self:
+        """Return the window of a belt or of some parallels, or by default of the whole Earth."""
+        latitudes = latitudes or Belt(-90, 90)
         if isinstance(latitudes, Belt):
-            return np.array([(-180.0, latitudes.south_deg, 180.0, latitudes.north_deg)])
-        return np.array([(-180.0, latitude, 180.0, latitude) for latitude in latitudes])
+            return cls(np.array([(-180.0, latitudes.south_deg, 180.0, latitudes.north_deg)]))
+        return cls(np.array([(-180.0, latitude, 180.0, latitude) for latitude in latitudes]))
 
     def has_same_ranges(self, other: "CloudWindow") -> bool:
         """Return whether another window needs the same cells of any grid."""

@@ -12,7 +12,7 @@ from isoroute.base.words import format_count
 from isoroute.search.feasibility.darkness import compute_daylight_range, count_whole_days
 from isoroute.search.feasibility.scope import MAX_EDGE_WAIT_FRACTION, can_bound_objective
 from isoroute.search.probe_strategy import sample_orbits
-from isoroute.search.problem import TINY_RATE_PER_S, DesignProblem
+from isoroute.search.problem import BOUND_SAFETY_FACTOR, TINY_RATE_PER_S, DesignProblem
 
 #: An error suggests a number of satellites only below this, because more would be of no use.
 _MAX_SUGGESTED_SATELLITES = 100_000
@@ -94,6 +94,7 @@ def _compute_gap_bound_s(problem: DesignProblem, count: int) -> float:
     else:
         out_of_view = 1 - looks_per_s * rates.longest_look_s
         bounds_s = out_of_view / np.maximum(looks_per_s, TINY_RATE_PER_S)
+    bounds_s *= BOUND_SAFETY_FACTOR
     bounds_s = np.where(bounds_s < scenario.min_gap_s, 0.0, bounds_s)[looks_per_s > 0]
     if is_worst_case or not len(bounds_s):
         return float(bounds_s.max(initial=0))

@@ -21,6 +21,7 @@ from isoroute.planning.daylight import require_clock_elevation_deg
 from isoroute.planning.scenario import Scenario
 from isoroute.search.feasibility.scope import (
     MAX_EDGE_WAIT_FRACTION,
+    MIN_WINDOW_FOR_AVERAGES_S,
     can_bound_by_squared_gaps,
     list_ground_latitudes_deg,
     sample_ground_latitudes_deg,
@@ -90,7 +91,12 @@ def explain_long_nights(problem: DesignProblem, target_s: float) -> Message | No
             f"{format_lower_bound(bound_s, 3)} at a time"
         )
     elif can_bound_by_squared_gaps(problem):
-        bound_s = min(map(_compute_effective_gap_of_nights_s, nights_s.values()))
+        bound_s = min(
+            _compute_effective_gap_of_nights_s(
+                lengths_s[_find_lit_days(scenario, latitude_deg, limit_deg)]
+            )
+            for latitude_deg, lengths_s in nights_s.items()
+        )
         cause = (
             f"the nights alone cause an effective gap of at least {format_lower_bound(bound_s, 3)}"
         )
@@ -150,6 +156,13 @@ def _compute_night_lengths_s(scenario: Scenario, latitude_deg: float, limit_deg:
     return np.where(lengths_s < scenario.min_gap_s, 0.0, lengths_s)
 
 
+def _find_lit_days(scenario: Scenario, latitude_deg: float, limit_deg: float) -> slice:
+    """Find the days from the first with daylight to the last, which hold all complete gaps."""
+    _, daylight = compute_daylight_range(scenario, latitude_deg, limit_deg)
+    days = np.flatnonzero(daylight)
+    return slice(days[0], days[-1]) if len(days) else slice(0)
+
+
 def _compute_effective_gap_of_nights_s(lengths_s: Floats) -> float:
     """Compute a lower bound on the effective gap from the night that begins on each day.
 
@@ -157,6 +170,8 @@ def _compute_effective_gap_of_nights_s(lengths_s: Floats) -> float:
     lowest value over the days on which those two looks may fall.
     """
     day_count = len(lengths_s)
+    if (day_count + 1) * DAY_S < MIN_WINDOW_FOR_AVERAGES_S:
+        return 0.0
     edge_days = math.ceil(MAX_EDGE_WAIT_FRACTION * day_count)
     firsts, lasts = np.arange(1, edge_days + 2), np.arange(day_count - edge_days - 1, day_count)
     # A night is complete once the day on which it ends has begun.

@@ -14,6 +14,8 @@ from isoroute.search.problem import DesignProblem
 
 #: A suggested inclination relies on this fraction of the sensor's reach, which leaves a margin.
 _USABLE_REACH_FRACTION = 0.9
+#: The computed reach is up to 0.03° short of a simulation, so ground this close is not refused.
+_REACH_MARGIN_DEG = 0.05
 
 
 def explain_unreachable_ground(
@@ -35,7 +37,7 @@ def explain_unreachable_ground(
             # A narrow reach may lie between two of a belt's parallels.
             latitude_deg = np.append(latitude_deg, np.clip(north_deg, *problem.extent_deg))
         excess_deg = np.maximum(south_deg - latitude_deg, latitude_deg - north_deg)
-        if (excess_deg.max() if needs_full_coverage else excess_deg.min()) <= 0:
+        if (excess_deg.max() if needs_full_coverage else excess_deg.min()) <= _REACH_MARGIN_DEG:
             return None
         misses.append((excess_deg.max(), float(latitude_deg[excess_deg.argmax()]), problem))
 

@@ -12,7 +12,7 @@ from isoroute.search.problem import DesignProblem
 #: window is at most this fraction of it.
 MAX_EDGE_WAIT_FRACTION = 0.25
 #: In a shorter window, ordinary designs have longer waits at the edges, so averages get no bound.
-_MIN_WINDOW_FOR_AVERAGES_S = 14 * DAY_S
+MIN_WINDOW_FOR_AVERAGES_S = 14 * DAY_S
 #: A sample keeps one latitude in each step of this size. Nights and pass times vary slowly.
 _SAMPLE_STEP_DEG = 0.5
 
@@ -32,7 +32,7 @@ def sample_ground_latitudes_deg(problem: DesignProblem) -> Floats:
 def can_bound_objective(problem: DesignProblem) -> bool:
     """Return whether the objective is one that has lower bounds in the problem's interval."""
     scenario = problem.scenario
-    is_short = scenario.kind == "window" and scenario.span.length_s < _MIN_WINDOW_FOR_AVERAGES_S
+    is_short = scenario.kind == "window" and scenario.span.length_s < MIN_WINDOW_FOR_AVERAGES_S
     return problem.objective.equals_guide and (problem.objective.is_worst_case or not is_short)
 
 
