@@ -10,6 +10,7 @@ from pytest import approx
 
 import isoroute
 from isoroute.analysis.points.look_finder import LookFinder
+from isoroute.analysis.points.sampling import sample_along_parallels
 from isoroute.base.errors import LimitError
 from isoroute.commands.revisit import RevisitRequest
 from isoroute.inputs.request import parse_request
@@ -126,12 +127,16 @@ def test_the_memory_for_a_high_satellite_hardly_grows_with_the_window(monkeypatc
 
 
 def test_pieces_reduce_the_memory_for_clouds_under_footprints():
+    # Only the sampling for clouds is measured. The cloud-free sweep before it has its own peak.
+    options = WALKER | {"latitudes_deg": [45], "days": 8, "clear": 0.5}
+    scenario = build_scenario(parse_request(RevisitRequest, "revisit", (), options))
+
     def measure(*, are_small):
         with use_pieces(are_small=are_small):
-            options = WALKER | {"latitudes_deg": [45], "days": 8, "clear": 0.5}
-            return measure_peak_bytes(lambda: isoroute.revisit(**options))
+            (make_chunk,) = sample_along_parallels(scenario, np.array([45.0]), None, 1.0)
+            make_chunk()
+            return measure_peak_bytes(make_chunk)
 
-    isoroute.revisit(**WALKER, latitudes_deg=[45], days=0.5, clear=0.5)
     assert measure(are_small=True) < measure(are_small=False) / 3
 
 

@@ -294,8 +294,9 @@ def test_an_area_is_all_seen_only_when_no_sliver_is_left():
     options = {"bbox_deg": (30, -1, 34, 1), "start": "2026-08-01", "days": 16, "select": "*8"}
     complete, holed = (isoroute.overpasses("landsat", swath_km=km, **options) for km in (172, 167))
     assert complete.overpasses[-1].covered_so_far == 1
-    assert "The region is fully seen by" in str(complete)
-    assert 0.98 < holed.overpasses[-1].covered_so_far < 1 and "fully seen" not in str(holed)
+    assert "All of the region has been seen by" in str(complete)
+    assert 0.98 < holed.overpasses[-1].covered_so_far < 1
+    assert "All of the region" not in str(holed)
 
 
 @pytest.mark.slow

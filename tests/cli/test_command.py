@@ -82,6 +82,9 @@ def test_revisit_prints_the_librarys_result_with_the_documented_json_keys():
         "satellites",
         "repeat",
         "altitude_km",
+        "perigee_km",
+        "apogee_km",
+        "eccentricity",
         "inclination_deg",
         "nodal_period_s",
     }

@@ -97,7 +97,7 @@ def test_lost_ground_is_worse_than_any_gap():
     after = isoroute.revisit("landsat-9", "swot", latitudes_deg="0:10", lose=1)
     assert after.after_loss.worst.satellites == ("LANDSAT 9",)
     assert after.after_loss.worst.overall.coverage < 1
-    assert "unseen, and elsewhere" in repr(after).replace("\n", " ")
+    assert "not seen, and elsewhere" in repr(after).replace("\n", " ")
 
 
 def test_a_satellite_is_lost_with_all_its_sensors_and_periods():
