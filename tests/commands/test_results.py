@@ -108,7 +108,9 @@ CAUSES_BY_CODE = {
 def test_each_cause_has_its_own_code(code):
     sources, options = CAUSES_BY_CODE[code]
     result = isoroute.revisit(*sources, **{"latitudes_deg": 0} | options)
-    assert {note.code for note in result.notes} - {"window-too-short"} <= {code}
+    # These come with the short windows and the wide swath that make the cases quick.
+    incidental = {"window-too-short", "sensor-replaced"}
+    assert {note.code for note in result.notes} - incidental <= {code}
     assert code in [note.code for note in result.notes]
 
 

@@ -166,4 +166,4 @@ def _describe_longest_outage(profiles: list[Darkness], latitudes_deg: list[float
     if days == 0:
         return ""
     place = format_latitude(round(worst_deg, 1))
-    return f" At {place} there is no sunlit look for about {days} days a year."
+    return f" At {place} there is no sunlit pass for about {days} days a year."

@@ -100,7 +100,7 @@ def _build_latitude_tables(working: Working, period_s: float) -> list[Table]:
             f"The table shows {len(listed_models)} of {len(working.sub_models)} sub-models. "
             "Use --format json for all of them."
         )
-    header: tuple[str, ...] = ("at the origin", "next look", "x", "y (gap)", "frequency")
+    header: tuple[str, ...] = ("at the origin", "next pass", "x", "y (gap)", "frequency")
     title = f"Sub-models at {latitude}"
     tables.append(Table(header, node_rows, title, " ".join(footnotes), text_columns=(0, 1)))
 
