@@ -27,7 +27,7 @@ LONG_REQUESTS = {
         1,
     ),
     "revisit of 60 footprints at 45°N under clouds": (
-        "revisit --altitude 550 --inclination 53 --walker 60/6/1 --min-elevation 10 --clear 0.5 "
+        "revisit --altitude 550 --inclination 53 --walker 60/6/1 --min-elevation 15 --clear 0.5 "
         "--lat 45",
         150,
         3,

@@ -138,7 +138,7 @@ def test_regions_keep_their_formats(tmp_path):
         assert isoroute.revisit(**FLEET, region=region).overall.mean_gap_s == approx(expected_s)
 
 
-@pytest.mark.parametrize("name", ["Luxembourg", "lux", "Africa"])
+@pytest.mark.parametrize("name", ["Luxembourg", "LUX", "Africa"])
 def test_countries_and_continents_are_regions(name):
     assert isoroute.revisit_map(**FLEET, region=name, resolution_deg=30).looks.size
 
