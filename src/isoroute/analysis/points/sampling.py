@@ -275,15 +275,15 @@ class _SliceBatches:
         if self._kept:
             yield from self._kept
             return
-        kept, count = [], 0
+        batches, count = [], 0
         for batch in self._source.iter_slice_batches(self._slicing):
             for turns in (batch.west_turns, batch.east_turns):
                 turns -= self._origin_turns
-            kept.append(batch)
+            batches.append(batch)
             if (count := count + len(batch.family)) > _MAX_KEPT_SLICES:
-                kept.clear()
+                batches.clear()
             yield batch
-        self._kept = kept
+        self._kept = batches
 
 
 def _sample_one_cell(plan: Plan, latitude_deg: Floats, longest_s: Floats, effort: float) -> Chunks:

@@ -35,7 +35,7 @@ def infer_schedule_from_labels(labels: Sequence[str]) -> Schedule | None:
     """
     dates = list(map(_find_date, labels))
     if all(dates) and len(set(dates)) > 1:
-        return Schedule([(found.month,) for found in dates if found])
+        return Schedule([(day.month,) for day in dates if day])
     words = [[word.lower() for word in _WORD.findall(label)] for label in labels]
     shared_words = set(words[0]).intersection(*words)
     named_months = [
@@ -48,7 +48,7 @@ def infer_schedule_from_labels(labels: Sequence[str]) -> Schedule | None:
         return schedule
     # Several days of one month differ only in what follows the month.
     if all(dates):
-        return Schedule([(found.month,) for found in dates if found])
+        return Schedule([(day.month,) for day in dates if day])
     return None
 
 
