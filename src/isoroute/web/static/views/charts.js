@@ -116,7 +116,9 @@ export function drawGapsByLatitude(result, pinned) {
       line: { shape: "hvh" },
       hovertemplate: "%{y:.1%}",
     });
-    legendEntries.push(createLegendEntry("fraction with no coverage (full height is 100%)", UNSEEN_FILL));
+    legendEntries.push(
+      createLegendEntry("fraction with no coverage (full height is 100%)", UNSEEN_FILL),
+    );
     extraLayout.yaxis2 = { overlaying: "y", range: [1, 0], visible: false, fixedrange: true };
   }
   const axes = [
