@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from isoroute.base.arrays import Floats
-from isoroute.ground.belt import Belt
+from isoroute.ground.belt import Belt, Latitudes
 from isoroute.ground.region import Region
 from isoroute.ground.sites import Sites
 
@@ -42,7 +42,7 @@ class CloudWindow:
         return cls(shapely.bounds(parts) + margin_deg * np.array([-1, -1, 1, 1]))
 
     @classmethod
-    def around_latitudes(cls, latitudes: Belt | Sequence[float] | None = None) -> Self:
+    def around_latitudes(cls, latitudes: Latitudes | None = None) -> Self:
         """Return the window of a belt or of some parallels, or by default of the whole Earth."""
         latitudes = latitudes or Belt(-90, 90)
         if isinstance(latitudes, Belt):

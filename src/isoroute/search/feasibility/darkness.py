@@ -79,9 +79,13 @@ def explain_long_nights(problem: DesignProblem, target_s: float) -> Message | No
     if not needs_daylight(scenario) or scenario.clock_elevation_deg is not None:
         return None
     limit_deg = require_clock_elevation_deg(scenario.observers)
-    nights_s = {
-        latitude_deg: _compute_night_lengths_s(scenario, latitude_deg, limit_deg)
+    daylight = {
+        latitude_deg: compute_daylight_range(scenario, latitude_deg, limit_deg)[1]
         for latitude_deg in sample_ground_latitudes_deg(problem).tolist()
+    }
+    nights_s = {
+        latitude_deg: _compute_night_lengths_s(scenario, fractions)
+        for latitude_deg, fractions in daylight.items()
     }
     darkest_deg = max(nights_s, key=lambda latitude_deg: nights_s[latitude_deg].max())
     if problem.objective.is_worst_case:
@@ -92,9 +96,7 @@ def explain_long_nights(problem: DesignProblem, target_s: float) -> Message | No
         )
     elif can_bound_by_squared_gaps(problem):
         bound_s = min(
-            _compute_effective_gap_of_nights_s(
-                lengths_s[_find_lit_days(scenario, latitude_deg, limit_deg)]
-            )
+            _compute_effective_gap_of_nights_s(lengths_s[_find_lit_days(daylight[latitude_deg])])
             for latitude_deg, lengths_s in nights_s.items()
         )
         cause = (
@@ -138,14 +140,16 @@ def _name_zone(latitude_deg: Floats) -> str:
     return f"at {south}" if south == north else f"from {south} to {north}"
 
 
-def _compute_night_lengths_s(scenario: Scenario, latitude_deg: float, limit_deg: float) -> Floats:
+def _compute_night_lengths_s(scenario: Scenario, daylight: Floats) -> Floats:
     """Compute a lower bound on the night that begins after each noon of the window but the last.
 
     A run of days without light forms one night with the dark halves of the days on either side.
     Its length is given for its first day, and 0 for the others. A night that is too short to count
     as a gap is also 0.
+
+    Args:
+        daylight: The most daylight at any longitude, as a fraction of each day.
     """
-    _, daylight = compute_daylight_range(scenario, latitude_deg, limit_deg)
     daylight = daylight[: count_whole_days(scenario.span)]
     noon_to_noon = 1 - (daylight[:-1] + daylight[1:]) / 2
     days = np.arange(len(noon_to_noon))
@@ -156,9 +160,8 @@ def _compute_night_lengths_s(scenario: Scenario, latitude_deg: float, limit_deg:
     return np.where(lengths_s < scenario.min_gap_s, 0.0, lengths_s)
 
 
-def _find_lit_days(scenario: Scenario, latitude_deg: float, limit_deg: float) -> slice:
+def _find_lit_days(daylight: Floats) -> slice:
     """Find the days from the first with daylight to the last, which hold all complete gaps."""
-    _, daylight = compute_daylight_range(scenario, latitude_deg, limit_deg)
     days = np.flatnonzero(daylight)
     return slice(days[0], days[-1]) if len(days) else slice(0)
 
