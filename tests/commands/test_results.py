@@ -102,16 +102,22 @@ CAUSES_BY_CODE = {
     "window-too-short": (["landsat"], {"days": 3}),
     "winter": (["landsat"], {"latitudes_deg": -70}),
 }
+#: These cases give a wide swath to a mission of the catalogue.
+CAUSES_WITH_REPLACED_SENSOR = {
+    "elements-missing",
+    "no-steady-state",
+    "not-yet-flying",
+    "out-of-service",
+}
 
 
 @pytest.mark.parametrize("code", CAUSES_BY_CODE)
 def test_each_cause_has_its_own_code(code):
     sources, options = CAUSES_BY_CODE[code]
     result = isoroute.revisit(*sources, **{"latitudes_deg": 0} | options)
-    # These come with the short windows and the wide swath that make the cases quick.
-    incidental = {"window-too-short", "sensor-replaced"}
-    assert {note.code for note in result.notes} - incidental <= {code}
-    assert code in [note.code for note in result.notes]
+    codes = {note.code for note in result.notes}
+    expected = {code, "sensor-replaced"} if code in CAUSES_WITH_REPLACED_SENSOR else {code}
+    assert expected <= codes <= expected | {"window-too-short"}
 
 
 def test_the_codes_of_files_and_searches(tmp_path):
