@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats
+from isoroute.base.arrays import Floats, Ints
 from isoroute.base.compiled import helper, kernel
 from isoroute.model.earth import DAY_S
 from isoroute.model.sun import compute_subsolar_point
@@ -23,6 +23,8 @@ _MIN_STEP_HALF_TURNS = 0.002
 _CROSSING_TOLERANCE_S = 0.01
 #: A cap on the root finder, which normally stops on the tolerance much sooner.
 _MAX_ITERATIONS = 60
+#: The longitudes at which the half days of a parallel are tabulated, including both 0° and 360°.
+_TABLE_LONGITUDES = 33
 
 
 class _DaylightSite(NamedTuple):
@@ -63,6 +65,61 @@ def compute_daylight_s(
             ends_s,
             lit_s,
         )
+    return lit_s
+
+
+def compute_parallel_daylight_s(
+    min_elevation_deg: float, latitude_deg: float, longitude_deg: Floats, from_s: Floats, to_s: Floats
+) -> Floats:
+    """Return what `compute_daylight_s` does, in a time that does not grow with the intervals.
+
+    On one parallel, the daylight of a morning or an afternoon varies smoothly with longitude. The
+    whole half days of an interval therefore come from a table, and only its two ends are solved.
+    """
+
+    def solve(east_deg: Floats, start_s: Floats, end_s: Floats) -> Floats:
+        """Solve for the daylight of some intervals on the parallel."""
+        north_deg = np.full(len(east_deg), latitude_deg)
+        return compute_daylight_s(min_elevation_deg, north_deg, east_deg, start_s, end_s)
+
+    # Half days of local mean time are numbered from the epoch, which is a midnight at Greenwich.
+    east_turns = longitude_deg / 360 % 1
+    first = np.ceil(2 * (from_s / DAY_S + east_turns)).astype(np.int64)
+    stop = np.floor(2 * (to_s / DAY_S + east_turns)).astype(np.int64)
+    (long,) = (stop > first).nonzero()
+    first, stop, east_turns = first[long], stop[long], east_turns[long]
+    if not len(long) or np.sum(stop - first) < _TABLE_LONGITUDES * (stop.max() - first.min()):
+        return solve(longitude_deg, from_s, to_s)
+
+    def find_start_s(half_day: Ints | int, turns: Floats) -> Floats:
+        """Return when half days begin at longitudes from 0 to 1 turn."""
+        return np.asarray((half_day / 2 - turns) * DAY_S)
+
+    head_end_s = to_s.copy()
+    head_end_s[long] = find_start_s(first, east_turns)
+    lit_s = solve(longitude_deg, from_s, head_end_s)
+    lit_s[long] += solve(longitude_deg[long], find_start_s(stop, east_turns), to_s[long])
+
+    half_days = np.arange(first.min(), stop.max())
+    row, turns = np.meshgrid(half_days, np.linspace(0, 1, _TABLE_LONGITUDES), indexing="ij")
+    row, turns = row.ravel(), turns.ravel()
+    table_s = solve(360 * turns, find_start_s(row, turns), find_start_s(row + 1, turns))
+    table_s = table_s.reshape(len(half_days), _TABLE_LONGITUDES)
+    # Where a polar day or night begins, the daylight changes too abruptly to be interpolated.
+    is_abrupt = np.abs(np.diff(table_s, 2)).max(axis=1) / 8 > _CROSSING_TOLERANCE_S
+    for half_day in half_days[is_abrupt].tolist():
+        (inside,) = ((first <= half_day) & (half_day < stop)).nonzero()
+        ends_s = (find_start_s(half_day + k, east_turns[inside]) for k in (0, 1))
+        lit_s[long[inside]] += solve(longitude_deg[long[inside]], *ends_s)
+    table_s[is_abrupt] = 0.0
+    sums_s = np.vstack([np.zeros(_TABLE_LONGITUDES), table_s.cumsum(axis=0)])
+    place = east_turns * (_TABLE_LONGITUDES - 1)
+    column = np.minimum(place.astype(np.int64), _TABLE_LONGITUDES - 2)
+    west_s, east_s = (
+        sums_s[stop - half_days[0], side] - sums_s[first - half_days[0], side]
+        for side in (column, column + 1)
+    )
+    lit_s[long] += west_s + (place - column) * (east_s - west_s)
     return lit_s
 
 

@@ -31,6 +31,8 @@ WholeTraces = Records
 WEST, EAST, START, FAMILY, LEAN = range(5)
 #: The number of those rows. A strip's look ends as it starts, so kernels write no others.
 KERNEL_ROWS = 5
+#: One column of such an array.
+Slice = tuple[float, float, float, float, float]
 
 #: A trapezoid in longitude (turns, not wrapped) and time. Its west and east edges run straight from
 #: their first longitudes at `start_s` to their last ones at `end_s`. The patches of an access are
@@ -91,6 +93,31 @@ class TraceSlices(NamedTuple):
     def select(self, selection: Flags | Ints) -> "TraceSlices":
         """Return the slices that a mask or an array of indices selects."""
         return TraceSlices(*(column[selection] for column in self))
+
+
+@helper
+def find_nonnegative(first: float, last: float) -> tuple[float, float]:
+    """Return the part of 0..1 on which a linear function with these end values is not negative."""
+    if first >= 0:
+        return 0.0, (1.0 if last >= 0 else first / (first - last))
+    return (first / (first - last) if last >= 0 else 1.0), 1.0
+
+
+@helper
+def append_slice_part(out: Floats, count: int, whole: Slice, begin: float, end: float) -> int:
+    """Append the part of a slice between two fractions of its width, and return the new count.
+
+    An empty part is left out, and one that does not fit is counted but not written. An end that is
+    not cut keeps its longitude exactly, so that no hole opens beside the next slice.
+    """
+    west, east, middle_s, family, lean_s = whole
+    if count < out.shape[1]:
+        out[WEST, count] = west + begin * (east - west)
+        out[EAST, count] = east - (1 - end) * (east - west)
+        out[START, count] = middle_s + lean_s * (begin + end - 1)
+        out[FAMILY, count], out[LEAN, count] = family, lean_s * (end - begin)
+    # Adding the comparison avoids a branch. The next slice overwrites an empty part.
+    return count + (end > begin)
 
 
 @helper

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isoroute.access.daylight_duration import compute_daylight_s
+from isoroute.access.daylight_duration import compute_daylight_s, compute_parallel_daylight_s
 from isoroute.access.layouts import SlicingSpec
 from isoroute.base.arrays import Floats, concatenate_ranges
 from isoroute.engines.sweep import Rectangles
@@ -85,8 +85,8 @@ def shorten_waits_to_daylight(
 
     from_s, to_s = start.clip(span.start_s, span.end_s), end.clip(span.start_s, span.end_s)
     to_s = np.where(np.isinf(start) & np.isinf(end), from_s, to_s)
-    place_deg = np.full(len(west), cut.latitude_deg), convert_to_longitude_deg((west + east) / 2)
-    lit_s = compute_daylight_s(max(min_sun_deg, -90), *place_deg, from_s, to_s)
+    place_deg = cut.latitude_deg, convert_to_longitude_deg((west + east) / 2)
+    lit_s = compute_parallel_daylight_s(max(min_sun_deg, -90), *place_deg, from_s, to_s)
     lit_s = _zero_night_gaps(lit_s, to_s - from_s, _EDGE_DUSK_TOLERANCE_S * scenario.has_footprints)
     daylight_waits = Rectangles(
         west,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.access.layouts import PATCH_WIDTH_TOLERANCE
+from isoroute.access.layouts import PATCH_WIDTH_TOLERANCE, find_nonnegative
 from isoroute.base.arrays import Floats, Ints, Record, Records, fill_growing_array, make_record_type
 from isoroute.base.compiled import helper, kernel, noinline_helper
 from isoroute.engines import SLIVER_TURNS
@@ -309,8 +309,8 @@ def _list_changes(
                 )
                 first_lap = math.ceil(min(low_past_west - low_width, high_past_west - high_width))
                 for lap in range(first_lap, math.floor(max(low_past_west, high_past_west)) + 1):
-                    begin, end = _find_nonnegative(low_past_west - lap, high_past_west - lap)
-                    east_begin, east_end = _find_nonnegative(
+                    begin, end = find_nonnegative(low_past_west - lap, high_past_west - lap)
+                    east_begin, east_end = find_nonnegative(
                         low_width - (low_past_west - lap), high_width - (high_past_west - lap)
                     )
                     begin, end = max(begin, east_begin), min(end, east_end)
@@ -363,14 +363,6 @@ def _get_tie_turns(observer: int) -> float:
     """Return the amount by which an observer's patches are widened. No two are the same."""
     spread = observer * 0.6180339887498949
     return _TIE_TURNS * (1 + spread - math.floor(spread))
-
-
-@helper
-def _find_nonnegative(first: float, last: float) -> tuple[float, float]:
-    """Return the part of 0..1 on which a linear function with these end values is not negative."""
-    if first >= 0:
-        return 0.0, (1.0 if last >= 0 else first / (first - last))
-    return (first / (first - last) if last >= 0 else 1.0), 1.0
 
 
 @helper

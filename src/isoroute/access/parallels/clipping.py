@@ -1,11 +1,13 @@
 """The clipping of the traces on a parallel to where and when constraints are met."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from isoroute.access.layouts import (
     EAST,
+    KERNEL_ROWS,
     LEAN,
     PATCH,
     PATCH_WIDTH_TOLERANCE,
@@ -14,32 +16,74 @@ from isoroute.access.layouts import (
     PatchSide,
     SlicingSpec,
     append_patch,
+    append_slice_part,
+    find_nonnegative,
 )
 from isoroute.base.arrays import Floats, Records, fill_growing_array
 from isoroute.base.compiled import helper, kernel
 from isoroute.model.constraint import TimeConstraint
 from isoroute.model.span import Span
 
+#: The step at which a constraint's arc is tabulated for slices. In between it moves linearly, which
+#: keeps the Sun's elevation to 0.005° even on the day that a polar night begins.
+_ARC_STEP_S = 3600.0
+
 
 def clip_slices(
     slices: Floats, constraint: TimeConstraint, slicing: SlicingSpec, span: Span
 ) -> Floats:
     """Return the parts of the slices that meet a constraint, in the same rows `WEST` to `LEAN`."""
-    arc = constraint.find_allowed_arc(slicing.latitude_deg, slicing.margin_deg, slices[START], span)
-    first_west = arc.west_turns + np.floor(slices[WEST] - arc.west_turns)
-    parts = []
-    # A slice can reach across the forbidden longitudes into the same arc, one turn further east.
-    for arc_west in (first_west, first_west + 1):
-        west = np.maximum(slices[WEST], arc_west)
-        east = np.minimum(slices[EAST], arc_west + arc.width_turns)
-        overlaps = east > west
-        part, west, east = slices.compress(overlaps, axis=1), west[overlaps], east[overlaps]
-        lean_s_per_turn = part[LEAN] / (part[EAST] - part[WEST])
-        time_shift_s = lean_s_per_turn * ((west - part[WEST]) + (east - part[EAST]))
-        part[WEST], part[EAST], part[LEAN] = west, east, lean_s_per_turn * (east - west)
-        part[START] += time_shift_s
-        parts.append(part)
-    return np.hstack(parts)
+    time_s = np.arange(span.start_s - _ARC_STEP_S, span.end_s + 2 * _ARC_STEP_S, _ARC_STEP_S)
+    arc = constraint.find_allowed_arc(slicing.latitude_deg, slicing.margin_deg, time_s, span)
+    columns = (np.ascontiguousarray(row) for row in slices)
+    fill = partial(_write_clipped_slices, *columns, time_s[0], *arc)
+    return fill_growing_array(fill, 64 + slices.shape[1] * 9 // 8, rows=KERNEL_ROWS)
+
+
+@kernel
+def _write_clipped_slices(
+    west: Floats,
+    east: Floats,
+    middle_s: Floats,
+    family: Floats,
+    lean_s: Floats,
+    first_s: float,
+    arc_west: Floats,
+    arc_width: Floats,
+    out: Floats,
+) -> int:
+    """Write the parts of slices that lie in a moving arc to `out`, and return their count.
+
+    A slice and the ends of the arc are straight lines in longitude and time, so the cut follows the
+    arc's motion while the slice lasts. The first five arrays are the rows `WEST` to `LEAN`.
+
+    Args:
+        arc_west, arc_width: The arc in turns, every `_ARC_STEP_S` from the time `first_s`.
+        out: Output with the same rows. Slices that do not fit are counted but not written.
+    """
+    count = 0
+    for index in range(len(west)):
+        whole = west[index], east[index], middle_s[index], family[index], lean_s[index]
+        steps, lean_steps = (middle_s[index] - first_s) / _ARC_STEP_S, lean_s[index] / _ARC_STEP_S
+        row = min(max(int(steps), 0), len(arc_west) - 2)
+        shift, growth = arc_west[row + 1] - arc_west[row], arc_width[row + 1] - arc_width[row]
+        west_steps, east_steps = steps - row - lean_steps, steps - row + lean_steps
+        # How far each end of the slice lies east of the arc's west end, and the arc's width then.
+        first = west[index] - arc_west[row] - west_steps * shift
+        last = east[index] - arc_west[row] - east_steps * shift
+        first_width = arc_width[row] + west_steps * growth
+        last_width = arc_width[row] + east_steps * growth
+        if min(first_width, last_width) >= 1:
+            count = append_slice_part(out, count, whole, 0.0, 1.0)
+            continue
+        # A slice can reach across the forbidden longitudes into the same arc, one turn further.
+        for lap in range(math.floor(min(first, last)), math.floor(max(first, last)) + 1):
+            begin, end = find_nonnegative(first - lap, last - lap)
+            east_begin, east_end = find_nonnegative(
+                first_width - (first - lap), last_width - (last - lap)
+            )
+            count = append_slice_part(out, count, whole, max(begin, east_begin), min(end, east_end))
+    return count
 
 
 def clip_slices_in_time(slices: Floats, allowed_s: Floats) -> Floats:

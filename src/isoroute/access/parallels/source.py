@@ -11,13 +11,13 @@ import numpy as np
 from isoroute.access.layouts import (
     KERNEL_ROWS,
     PATCH,
-    START,
     SlicingSpec,
     TraceSlices,
     encode_family,
 )
 from isoroute.access.parallels.clipping import clip_patches, clip_slices, clip_slices_in_time
 from isoroute.access.parallels.footprints import FootprintTracks
+from isoroute.access.parallels.repetition import NODE, repeat_slices
 from isoroute.access.parallels.seams import Seams
 from isoroute.access.parallels.strips import SatelliteTrack, StripTracks, compute_max_slice_rad
 from isoroute.access.parallels.whole_traces import compute_whole_traces
@@ -270,22 +270,17 @@ class TraceSource:
                 delay_s, east_turns = ephemeris.compute_node_drift(node_s[row])
                 node_s[row] += delay_s
                 node_turns[row] += east_turns
-        node_turns, node_s = (node_turns % 1).ravel(), node_s.ravel()
-        # The single revolution has the families of satellite 0, so each satellite adds its index.
-        families = np.repeat(observer_indices, len(revs))
-        offsets = np.array([node_turns, node_turns, node_s, families, np.zeros(len(node_s))])
-        since_s, until_s = np.repeat(self._service_s[observer_indices], len(revs), 0).T
+        nodes = np.empty(node_s.shape, NODE)
+        nodes["turns"], nodes["time_s"] = node_turns % 1, node_s
+        nodes["satellite"] = np.array(observer_indices)[:, None]
+        service_s = self._service_s[observer_indices].T[:, :, None]
+        nodes["since_s"], nodes["until_s"] = (-np.inf, np.inf) if span.is_periodic else service_s
         slice_one_revolution = self._build_revolution_generator(first_observer)
 
         def generate_slices(slicing: SlicingSpec) -> Floats:
             """Return a parallel's slices for every revolution in which a satellite operates."""
-            traces: Floats = slice_one_revolution(slicing)[:, :, None] + offsets[:, None, :]
-            if span.is_periodic:
-                return traces.reshape(KERNEL_ROWS, -1)
-            time_margin_s = _compute_time_margin_s(slicing, period_s)
-            has_begun = traces[START] >= since_s + time_margin_s
-            is_operational = has_begun & (traces[START] < until_s - time_margin_s)
-            return traces.reshape(KERNEL_ROWS, -1).compress(is_operational.ravel(), axis=1)
+            margin_s = _compute_time_margin_s(slicing, period_s)
+            return repeat_slices(slice_one_revolution(slicing), nodes.ravel(), margin_s)
 
         return generate_slices
 

@@ -36,9 +36,6 @@ from isoroute.planning.workload import require_sweep_within_limits
 from isoroute.statistics.trapezoid_summary import summarise_trapezoids
 from isoroute.statistics.wait_summary import WaitSummary
 
-#: The maximum duration of a slice under a Sun elevation limit. The terminator moves 7 km in this
-#: time.
-_DAYLIGHT_SLICE_S = 15.0
 #: A parallel with more slices than this is swept in sectors of longitude, to save memory.
 _SLICES_PER_SECTOR = 1_000_000
 #: Finely timed slices leave several times as many waits, so sectors are smaller if those are kept.
@@ -114,14 +111,11 @@ class _FineTiming(NamedTuple):
     reuses_slices: bool
 
 
-def make_trace_source(
-    scenario: Scenario, span: Span, parallel_count: int, slice_s: float = MAX_SLICE_DURATION_S
-) -> TraceSource:
+def make_trace_source(scenario: Scenario, span: Span, parallel_count: int) -> TraceSource:
     """Make the source of a scenario's traces, or raise `LimitError` if the work is too large."""
-    slice_s = min(slice_s, _DAYLIGHT_SLICE_S) if scenario.has_sun_limit else slice_s
     require_sweep_within_limits(scenario, span, parallel_count)
     return TraceSource(
-        scenario.observers, span, scenario.geometry, slice_s, scenario.min_duration_s
+        scenario.observers, span, scenario.geometry, MAX_SLICE_DURATION_S, scenario.min_duration_s
     )
 
 
