@@ -69,7 +69,11 @@ def compute_daylight_s(
 
 
 def compute_parallel_daylight_s(
-    min_elevation_deg: float, latitude_deg: float, longitude_deg: Floats, from_s: Floats, to_s: Floats
+    min_elevation_deg: float,
+    latitude_deg: float,
+    longitude_deg: Floats,
+    from_s: Floats,
+    to_s: Floats,
 ) -> Floats:
     """Return what `compute_daylight_s` does, in a time that does not grow with the intervals.
 

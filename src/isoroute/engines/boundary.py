@@ -99,7 +99,12 @@ def list_edges(patches: Records) -> Edges:
 
 
 def find_boundary(
-    patches: Records, fold: int, from_s: float, until_s: float, ground_turns: Floats
+    patches: Records,
+    fold: int,
+    from_s: float,
+    until_s: float,
+    ground_turns: Floats,
+    copies: int = 1,
 ) -> Boundary:
     """Find the boundary of the ground that `fold` observers' patches cover at once.
 
@@ -110,6 +115,7 @@ def find_boundary(
         patches: `PATCH` records of the time between `from_s` and `until_s`, with their caps.
         ground_turns: The sorted (west, east) stretches of interest, within one turn. Edges that lie
             elsewhere may be left out.
+        copies: This many times as many edges as usual count towards the extremes, at most.
     """
     if not len(patches):
         return Boundary(Edges(*np.empty((len(Edges._fields), 0))), 0, 0)
@@ -120,7 +126,7 @@ def find_boundary(
     )
     depth = float(duration_s @ width_turns) / (until_s - from_s)
     # An odd stride does not keep to the same step of every access.
-    stride = 2 * int(depth / _FULLY_COUNTED_DEPTH) ** 2 + 1
+    stride = 2 * int(depth / _FULLY_COUNTED_DEPTH) ** 2 // copies | 1
     task = _Task(fold, float(from_s), float(until_s), stride, np.array(ground_turns, float).ravel())
     observer_count = int(patches["observer"].max()) + 1
     changes = np.empty(

@@ -33,14 +33,21 @@ class Census(NamedTuple):
     most: int
 
 
-def take_census(patches: Records, from_s: float, until_s: float, stretches: Floats) -> Census:
-    """Count the `PATCH` records over some (west, east) stretches in turns, between two times."""
+def take_census(
+    patches: Records, from_s: float, until_s: float, stretches: Floats, copies: int = 1
+) -> Census:
+    """Count the `PATCH` records over some (west, east) stretches in turns, between two times.
+
+    The raster has `copies` times as many instants as usual.
+    """
     if not len(patches):
         return Census(0, 0, 0)
     mean_turns = float(np.mean(patches["last_east"] - patches["last_west"]))
     mean_s = float(np.mean(patches["end_s"] - patches["start_s"]))
     columns = int(_COLUMNS_PER_PATCH / max(mean_turns, 0.005))
-    rows = int(min(_ROWS_PER_PATCH * (until_s - from_s) / mean_s, _MAX_CELLS / columns)) + 1
+    rows = (
+        int(min(copies * _ROWS_PER_PATCH * (until_s - from_s) / mean_s, _MAX_CELLS / columns)) + 1
+    )
     changes = np.zeros((2, rows + 1, columns + 1), np.int32)
     _stamp_patches(patches, from_s + _INSET_S, until_s - _INSET_S, changes)
     is_ground = np.zeros(columns, np.bool_)

@@ -82,33 +82,34 @@ def find_recurring_edge_waits(
     edges: Edges,
     period_s: float,
     shift_turns: float,
-    cycle_revs: int | None,
+    cycle_periods: int | None,
     min_gap_s: float,
     max_edges: int,
 ) -> tuple[Rectangles | None, int]:
-    """Return the waits that begin at one revolution's sets, and the number of edges swept.
+    """Return the waits that begin at one period's sets, and the number of edges swept.
 
-    The rises are repeated over later revolutions, going further until every wait has found its end.
+    A period is a revolution, or any time after which the pattern recurs `shift_turns` further west.
+    The rises are repeated over later periods, going further until every wait has found its end.
     The waits are in turns and seconds, and are None if that would take more than `max_edges` edges.
 
     Args:
         edges: The boundary of the covered ground from time 0 to `period_s`. Its rises at
-            time 0 keep rounding from opening a seam between two revolutions.
+            time 0 keep rounding from opening a seam between two periods.
     """
     rows = np.array(edges[:4])
     sets = rows[:, edges.is_set > 0]
     rises = rows[:, edges.is_set == 0]
-    waits_per_rev = float(np.sum(sets[1] - sets[0]))
-    if waits_per_rev <= SLIVER_TURNS or not rises.size:
+    set_turns = float(np.sum(sets[1] - sets[0]))
+    if set_turns <= SLIVER_TURNS or not rises.size:
         return Rectangles(*np.empty((4, 0))), 0
-    depth_revs, swept_count = math.ceil(2 / float(np.sum(rises[1] - rises[0]))), 0
+    depth, swept_count = math.ceil(2 / float(np.sum(rises[1] - rises[0]))), 0
     while True:
-        depth_revs = min(depth_revs, cycle_revs or depth_revs)
-        if (depth_revs + 1) * rises.shape[1] > max_edges:
+        depth = min(depth, cycle_periods or depth)
+        if (depth + 1) * rises.shape[1] > max_edges:
             return None, swept_count
-        revs = np.arange(depth_revs + 1.0)
-        west_shift_turns = revs * shift_turns % 1
-        offsets = np.array([-west_shift_turns, -west_shift_turns, revs * period_s, 0 * revs])
+        periods = np.arange(depth + 1.0)
+        west_shift_turns = periods * shift_turns % 1
+        offsets = np.array([-west_shift_turns, -west_shift_turns, periods * period_s, 0 * periods])
         repeated = np.hstack([sets, (rises[:, None] + offsets[:, :, None]).reshape(4, -1)])
         west, east, middle_s, lean_s = repeated
         swept_count += len(west)
@@ -118,6 +119,6 @@ def find_recurring_edge_waits(
         )
         waits = concatenate_rectangles(*map(convert_to_rectangles, batches))
         waits = waits.select(np.isfinite(waits.start))
-        if depth_revs == cycle_revs or np.isfinite(waits.end).all():
+        if depth == cycle_periods or np.isfinite(waits.end).all():
             return waits.select(np.isfinite(waits.end)), swept_count
-        depth_revs *= 3
+        depth *= 3

@@ -23,7 +23,7 @@ from isoroute.analysis.effects.request_effects import (
     apply_clouds_and_latency,
 )
 from isoroute.analysis.effects.sample_choice import sample_for_losses
-from isoroute.analysis.effects.symmetry import find_fleet_symmetries
+from isoroute.planning.symmetry import find_fleet_symmetries
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import SettingError

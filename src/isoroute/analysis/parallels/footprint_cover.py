@@ -100,9 +100,19 @@ def iter_look_batches(
 
 
 def find_cover(
-    scenario: Scenario, source: TraceSource, cut: SlicingSpec, stretches: Floats, tolerance_s: float
+    scenario: Scenario,
+    source: TraceSource,
+    cut: SlicingSpec,
+    stretches: Floats,
+    tolerance_s: float,
+    copies: int = 1,
 ) -> Cover:
-    """Find when and where enough observers see some stretches, given in turns from longitude 0."""
+    """Find when and where enough observers see some stretches, given in turns from longitude 0.
+
+    Args:
+        copies: The number of like intervals for which the source's span stands. The extremes of
+            the number in view are sampled that much more densely.
+    """
     fold, coarse_s = scenario.fold, _TOLERANCE_RANGE_S[1]
     strips = source.compute_slices(cut._replace(bend_s=tolerance_s))
     strips = strips._replace(
@@ -115,7 +125,7 @@ def find_cover(
         checkpoint.get()()
         if is_dense:
             patches = _compute_patches(scenario, source, cut, coarse_s, block_s)
-            guaranteed, fewest, most = take_census(patches, *block_s, stretches)
+            guaranteed, fewest, most = take_census(patches, *block_s, stretches, copies)
             # One edge brings the whole parallel into view.
             boundary = Boundary(Edges(*np.array([[0, 1, block_s[0], 0, 0]], float).T), fewest, most)
             is_dense = guaranteed >= fold + _SPARE_FOOTPRINTS
@@ -125,7 +135,7 @@ def find_cover(
                 patches = np.concatenate(
                     [patches, convert_to_patches(strips, *block_s)], dtype=PATCH
                 )
-            boundary = find_boundary(patches, fold, *block_s, stretches)
+            boundary = find_boundary(patches, fold, *block_s, stretches, copies)
         boundaries.append(boundary)
         access_s, patch_count = (
             access_s + measure_area_s(patches, stretches),

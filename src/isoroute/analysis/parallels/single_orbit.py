@@ -44,8 +44,10 @@ from isoroute.engines.sweep import Rectangles, concatenate_rectangles, measure_u
 from isoroute.engines.vector import solve_sub_models
 from isoroute.ground.outline import WHOLE_PARALLEL
 from isoroute.ground.parallels import format_latitude
+from isoroute.model.sensor import RoundSensor
 from isoroute.model.span import Span
 from isoroute.planning.plan import Plan, merge_colocated_satellites
+from isoroute.planning.symmetry import PatternStep, find_pattern_step
 from isoroute.planning.workload import TYPICAL_SWEEP_DEPTH_REVS, choose_sweep_thread_count
 from isoroute.statistics.gap_table import (
     CONTINUOUS,
@@ -140,10 +142,17 @@ class _SingleOrbitFleet:
         self._cycle_revs = self.orbit.repeat.revolutions if self.orbit.repeat else 0
 
     @cached_property
+    def _step(self) -> PatternStep:
+        """The time that represents all others. Strips are only sliced by whole revolutions."""
+        observers = self._scenario.observers
+        are_footprints = all(isinstance(row.sensor, RoundSensor) for row in observers)
+        return find_pattern_step(observers if are_footprints else observers[:1])
+
+    @cached_property
     def source(self) -> TraceSource:
-        """The source of the fleet's traces during one revolution."""
-        revolution = Span(0.0, self.orbit.nodal_period_s, is_periodic=True)
-        return make_trace_source(self._scenario, revolution, len(self._plan.parallels))
+        """The source of the fleet's traces during one step."""
+        span = Span(0.0, self._step.duration_s, is_periodic=True)
+        return make_trace_source(self._scenario, span, len(self._plan.parallels))
 
     def solve(self, latitude_deg: Floats, narrowed: Narrowing | None) -> SolvedParallels:
         """Compute the gaps on some parallels, with fine timing where rough timing is inaccurate."""
@@ -308,22 +317,22 @@ class _SingleOrbitFleet:
         self, cuts: list[SlicingSpec], known_longest_s: float
     ) -> _ParallelWaits:
         """Find the waits of a fleet with round footprints, and its figures of time in view."""
-        scenario, period_s = self._scenario, self.orbit.nodal_period_s
+        scenario, (copies, period_s, shift_turns, cycle_steps) = self._scenario, self._step
         figures, rows, work_us = make_blank_figures(np.zeros(len(cuts))), [], 0.0
         for row, cut in zip(figures, cuts, strict=True):
             tolerance_s: float | None = choose_first_tolerance_s(scenario)
             while tolerance_s:
                 cover = find_cover(
-                    scenario, self.source, cut, WHOLE_PARALLEL.ends_turns, tolerance_s
+                    scenario, self.source, cut, WHOLE_PARALLEL.ends_turns, tolerance_s, copies
                 )
                 edges = Edges(*map(np.concatenate, zip(*cover.edges, strict=True)))
                 waits, swept_count = find_recurring_edge_waits(
                     edges,
                     period_s,
-                    self.orbit.turns_per_revolution,
-                    self._cycle_revs or None,
+                    shift_turns,
+                    cycle_steps or None,
                     scenario.min_gap_s,
-                    self._limit_looks(cut, len(edges.is_set)),
+                    self._limit_looks(cut, copies * len(edges.is_set)),
                 )
                 waits = waits and limit_waits(waits, scenario, scenario.span)
                 work_us += cover.work_us + 300 + 0.4 * swept_count
@@ -344,9 +353,7 @@ class _SingleOrbitFleet:
             )
         west, east, start, end = concatenate_rectangles(*rows)
         starts = compute_offsets(np.array([len(waits.west) for waits in rows]))
-        return _ParallelWaits(
-            figures, starts, west, east - west, end - start, self._cycle_revs, work_us
-        )
+        return _ParallelWaits(figures, starts, west, east - west, end - start, cycle_steps, work_us)
 
     def _limit_looks(self, cut: SlicingSpec, looks_per_revolution: int) -> int:
         """Return the most looks that the sweep of one parallel may take."""
@@ -358,10 +365,8 @@ class _SingleOrbitFleet:
 
     def _measure_covered_fraction(self, west_turns: Floats, east_turns: Floats) -> float:
         """Measure the fraction of the parallel that some intervals cover over all revolutions."""
-        if self._cycle_revs:
-            return measure_union_length(
-                west_turns * self._cycle_revs, east_turns * self._cycle_revs
-            )
+        if cycle_steps := self._step.per_cycle:
+            return measure_union_length(west_turns * cycle_steps, east_turns * cycle_steps)
         return float(len(west_turns) > 0)
 
     def _find_fine_waits(self, cuts: list[SlicingSpec], rough_figures: Floats) -> _ParallelWaits:
