@@ -17,9 +17,15 @@ SENSORS = [{"swath_km": 100}, {"off_nadir_deg": 50}, {"incidence_deg": "20:45"}]
 ORBITS = [(98.2, 0.001), (53.0, 0.0002), (20.0, 0.018)]
 
 
-@pytest.mark.parametrize("sensor", SENSORS, ids=str)
-@pytest.mark.parametrize(("inclination", "eccentricity"), ORBITS)
-def test_tangent_planes_give_the_same_traces_as_exact_edges(inclination, eccentricity, sensor):
+def find_trace_ends(table, cut):
+    """Return the west and east ends of the whole traces on a parallel."""
+    slices = table.compute_slices(cut, math.inf)
+    firsts = np.flatnonzero(np.abs(np.diff(slices[START], prepend=-np.inf)) > 2000)
+    return np.minimum.reduceat(slices[WEST], firsts), np.maximum.reduceat(slices[EAST], firsts)
+
+
+def make_tables(inclination, eccentricity, sensor):
+    """Return a fleet's tracks twice: whole, and as single revolutions, which get no planes."""
     sets = [
         make_tle(
             number=k + 1, inclination=inclination + 0.003 * k, eccentricity=eccentricity, motion=m
@@ -38,12 +44,35 @@ def test_tangent_planes_give_the_same_traces_as_exact_edges(inclination, eccentr
         for track in tracks
         for k in range(track.revolutions)
     ]
-    shared, separate = (
+    return (
         StripTracks(
             [SatelliteTrack(track, 0) for track in group], 1, first_observer.sensor, "ascending"
         )
         for group in (tracks, single_revolutions)
     )
+
+
+@pytest.mark.parametrize("sensor", SENSORS, ids=str)
+@pytest.mark.parametrize(("inclination", "eccentricity"), ORBITS)
+def test_a_trace_narrowed_with_tangent_planes_is_seen_across_its_whole_band(
+    inclination, eccentricity, sensor
+):
+    shared, separate = make_tables(inclination, eccentricity, sensor)
+    for latitude_deg in min(inclination, 180 - inclination) * np.array([-0.7, -0.2, 0.5]):
+        west, east = find_trace_ends(shared, SlicingSpec(latitude_deg, margin_deg=0.1))
+        south, north = (
+            find_trace_ends(separate, SlicingSpec(latitude_deg + offset)) for offset in (-0.1, 0.1)
+        )
+        assert (west >= np.maximum(south[0], north[0])).all()
+        assert (east <= np.minimum(south[1], north[1])).all()
+        exact_west, exact_east = find_trace_ends(separate, SlicingSpec(latitude_deg, 0.1))
+        assert east - west == pytest.approx(exact_east - exact_west, rel=1e-3)
+
+
+@pytest.mark.parametrize("sensor", SENSORS, ids=str)
+@pytest.mark.parametrize(("inclination", "eccentricity"), ORBITS)
+def test_tangent_planes_give_the_same_traces_as_exact_edges(inclination, eccentricity, sensor):
+    shared, separate = make_tables(inclination, eccentricity, sensor)
     turning_deg = min(inclination, 180 - inclination)
     for latitude_deg in turning_deg * np.array([-0.99, -0.9, -0.4, 0, 0.7, 0.97]):
         # With no limit on its duration, a slice is limited only by its width.

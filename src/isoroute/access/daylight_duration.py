@@ -105,8 +105,8 @@ def compute_parallel_daylight_s(
     lit_s[long] += solve(longitude_deg[long], find_start_s(stop, east_turns), to_s[long])
 
     half_days = np.arange(first.min(), stop.max())
-    row, turns = np.meshgrid(half_days, np.linspace(0, 1, _TABLE_LONGITUDES), indexing="ij")
-    row, turns = row.ravel(), turns.ravel()
+    row = half_days.repeat(_TABLE_LONGITUDES)
+    turns = np.tile(np.linspace(0, 1, _TABLE_LONGITUDES), len(half_days))
     table_s = solve(360 * turns, find_start_s(row, turns), find_start_s(row + 1, turns))
     table_s = table_s.reshape(len(half_days), _TABLE_LONGITUDES)
     # Where a polar day or night begins, the daylight changes too abruptly to be interpolated.

@@ -10,20 +10,20 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 
+from isoroute.base.helper_compiler import OPTIONS, LeanCompiler, register_helper
 from isoroute.base.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 #: The cache of each kernel that has been imported so far.
 KERNELS: dict[Any, KernelCache] = {}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function with Numba on first use, and cache it on disk if possible."""
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=LeanCompiler, **OPTIONS)(function)
     # Without its source file, as in a frozen application, a kernel is compiled on every run.
     with suppress(OSError):
         dispatcher._cache = KERNELS[dispatcher] = KernelCache(function)  # noqa: SLF001
@@ -32,12 +32,14 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Let kernels call a function inline, while Python callers still run it uncompiled."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    register_helper(function, is_inlined=True)
+    return function
 
 
 def noinline_helper(function: Function) -> Function:
     """Let kernels call a function without forced inlining, so a rare call keeps a loop small."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    register_helper(function, is_inlined=False)
+    return function
 
 
 @intrinsic  # type: ignore[untyped-decorator]

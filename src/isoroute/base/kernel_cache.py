@@ -23,11 +23,8 @@ from numba.core import caching, compiler, serialize
 from isoroute.base.version import __version__
 
 
-class KernelCache(caching.NullCache):  # type: ignore[misc]
-    """One kernel's machine code on disk, with an entry for each signature and processor.
-
-    Numba calls `load_overload` before it compiles a signature, and `save_overload` afterwards.
-    """
+class CodeCache:
+    """One function's compiled code on disk, with an entry for each signature and processor."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._source = Path(os.path.abspath(function.__code__.co_filename))
@@ -38,19 +35,21 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         #: Why compiled code could not be saved, or "" if all of it was.
         self.save_failure = ""
 
-    def load_overload(self, signature: Sequence[Any], context: Any) -> Any:
+    def load(self, signature: Sequence[Any], code_generator: Any) -> bytes | None:
         """Return the cached code for a signature, or None if it has to be compiled.
 
         The search ends at the first writable folder, which is where new code would have been saved.
         """
-        context.refresh()
-        key = self._build_key(signature, context.codegen())
+        key = self._build_key(signature, code_generator)
         for folder in self._iterate_folders():
             if content := self._read_entry(folder, key):
                 self.folder = folder
-                return compiler.CompileResult._rebuild(context, *pickle.loads(content))  # noqa: SLF001
+                return content
             if _create_writable_folder(folder):
-                _log_once("Compiling the kernels. This happens once and takes a few seconds.")
+                _log_once(
+                    "Compiling for this kind of analysis, which takes a few seconds the first "
+                    "time. `isoroute compile` prepares every kind at once."
+                )
                 return None
         _log_once(
             "Compiling the kernels. To avoid this on every run, set NUMBA_CACHE_DIR to a writable "
@@ -58,17 +57,13 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         )
         return None
 
-    def save_overload(self, signature: Sequence[Any], compiled: Any) -> None:
+    def save(self, signature: Sequence[Any], code_generator: Any, content: bytes) -> None:
         """Save newly compiled code if possible. The computation goes on if it is not."""
         folder = next(filter(_create_writable_folder, self._iterate_folders()), None)
         if folder is None:
             self.save_failure = "no cache folder is writable"
             return
-        if compiled.library.has_dynamic_globals:
-            self.save_failure = f"{self._name} holds addresses that are valid only in this process"
-            return
-        key = self._build_key(signature, compiled.codegen)
-        content = serialize.dumps(compiled._reduce())  # noqa: SLF001
+        key = self._build_key(signature, code_generator)
         entry, files = (_compute_checksum(key, content), content), self._open_files(folder)
         try:
             try:
@@ -116,6 +111,25 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         from platformdirs import user_cache_path
 
         yield user_cache_path("isoroute") / "kernels" / subfolder
+
+
+class KernelCache(CodeCache, caching.NullCache):  # type: ignore[misc]
+    """The cache of a kernel's machine code.
+
+    Numba calls `load_overload` before it compiles a signature, and `save_overload` afterwards.
+    """
+
+    def load_overload(self, signature: Sequence[Any], context: Any) -> Any:
+        context.refresh()
+        if content := self.load(signature, context.codegen()):
+            return compiler.CompileResult._rebuild(context, *pickle.loads(content))  # noqa: SLF001
+        return None
+
+    def save_overload(self, signature: Sequence[Any], compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:
+            self.save_failure = f"{self._name} holds addresses that are valid only in this process"
+        else:
+            self.save(signature, compiled.codegen, serialize.dumps(compiled._reduce()))  # noqa: SLF001
 
 
 @cache

@@ -62,6 +62,10 @@ _ANALYSES: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "clouds and latency": ("revisit", {**_ORBIT, **_SITE, "clear": 0.5, "station": "78,15"}),
     "overpasses": ("overpasses", {**_ORBIT, **_SITE, **_WINDOW, "clear": 0.5}),
+    "ellipses": (
+        "revisit",
+        {"altitude_km": 9000, "eccentricity": 0.3, "swath_km": 900, "latitudes_deg": 45, "days": 1},
+    ),
     "horizon masks": ("revisit", {**_ORBIT, **_SITE, "mask": [(0, 5), (180, 30)]}),
     "the daylight clock": (
         "revisit",

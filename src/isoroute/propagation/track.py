@@ -166,11 +166,8 @@ def estimate_climb_rate(
 
 
 @helper
-def bound_node_and_height_change(
-    rows: Floats, first_row: int, rows_per_revolution: int, phase: float, step_rad: float
-) -> tuple[float, float]:
-    """Return upper bounds on the change of node (rad) and height (km) within a step of a phase."""
-    row = first_row + int((phase / math.tau + 0.25) * rows_per_revolution)
+def bound_rates(rows: Floats, row: int, rows_per_revolution: int) -> tuple[float, float]:
+    """Bound the change of the node (rad) and the height (km) per radian of phase, near a row."""
     node_change_rad = height_change_km = 0.0
     for nearby_row in range(row - 1, row + 2):
         node_change_rad = max(
@@ -179,8 +176,8 @@ def bound_node_and_height_change(
         height_change_km = max(
             height_change_km, abs(rows[nearby_row + 1, HEIGHT_KM] - rows[nearby_row, HEIGHT_KM])
         )
-    rows_passed = step_rad / math.tau * rows_per_revolution
-    return node_change_rad * rows_passed, height_change_km * rows_passed
+    rows_per_rad = rows_per_revolution / math.tau
+    return node_change_rad * rows_per_rad, height_change_km * rows_per_rad
 
 
 @helper

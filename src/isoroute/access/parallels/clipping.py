@@ -35,8 +35,8 @@ def clip_slices(
     """Return the parts of the slices that meet a constraint, in the same rows `WEST` to `LEAN`."""
     time_s = np.arange(span.start_s - _ARC_STEP_S, span.end_s + 2 * _ARC_STEP_S, _ARC_STEP_S)
     arc = constraint.find_allowed_arc(slicing.latitude_deg, slicing.margin_deg, time_s, span)
-    columns = (np.ascontiguousarray(row) for row in slices)
-    fill = partial(_write_clipped_slices, *columns, time_s[0], *arc)
+    west, east, middle_s, family, lean_s = map(np.ascontiguousarray, slices)
+    fill = partial(_write_clipped_slices, west, east, middle_s, family, lean_s, time_s[0], *arc)
     return fill_growing_array(fill, 64 + slices.shape[1] * 9 // 8, rows=KERNEL_ROWS)
 
 

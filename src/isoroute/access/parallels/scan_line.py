@@ -25,7 +25,7 @@ from isoroute.model.reach import (
 )
 from isoroute.propagation.track import (
     ROWS_PER_REVOLUTION,
-    bound_node_and_height_change,
+    bound_rates,
     interpolate_state,
 )
 
@@ -73,68 +73,35 @@ class ScanPoint(NamedTuple):
     time_s: float
 
 
-@helper
-def solve_edge(
+@noinline_helper
+def solve_edge_point(
     rows: Floats,
     crossing: ParallelCrossing,
     edge_rule: EdgeRule,
     edge: float,
     inward: float,
     phase: float,
-) -> tuple[float, float]:
-    """Return sin(theta) and the phase at which a sensor's edge meets the parallel.
+) -> ScanPoint:
+    """Return the point at which a sensor's edge meets the parallel.
 
-    Starting from the guess `phase`, each iteration reads the inclination and the height, solves
-    sin(theta) = (sin(psi) cos(i) + sin(alpha)) / (cos(psi) sin(i)) for the edge's central angle
-    alpha (positive to the right), and updates the phase. The sine is clipped to -1..1.
-
-    With a margin, the result is the innermost of the edges on the parallels at its two ends.
+    Starting from the guess `phase`, each iteration reads the track there and evaluates the edge.
     """
     sin_theta = 0.0
     for _ in range(_MAX_ITERATIONS):
-        sin_i, cos_i, sin_psi, cos_psi, radius_km, height_km = _interpolate_scan_geometry(
-            rows, crossing, phase
-        )
-        sin_cross_track = math.sin(
-            compute_strip_edge_rad(edge_rule, edge, inward, radius_km, height_km)
-        )
-        if crossing.margin_rad == 0:
-            sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
-        else:
-            # The scan line reaches the end of the margin up to `phase_delay` later. By then the
-            # Earth has turned and the height has changed.
-            psi_margin = _PSI_PER_LATITUDE * crossing.margin_rad
-            phase_delay = psi_margin / math.sqrt(1 - sin_cross_track * sin_cross_track)
-            node_change, height_change_km = bound_node_and_height_change(
-                rows, crossing.first_row, crossing.rows_per_revolution, phase, phase_delay
-            )
-            height_slack = 0.0
-            # A limit can stop an edge's movement in one direction, so the other is tried too.
-            for sign in range(1, -2 if edge_rule.is_limited else 0, -2):
-                moved_km = height_km + sign * height_change_km
-                moved = math.sin(
-                    compute_strip_edge_rad(edge_rule, edge, inward, radius_km, moved_km)
-                )
-                height_slack = max(
-                    height_slack, _HEIGHT_SAFETY_FACTOR * abs(moved - sin_cross_track)
-                )
-            slack = node_change * cos_psi * sin_i + height_slack + phase_delay * phase_delay
-            numerator = sin_psi * cos_i + sin_cross_track + inward * slack
-            denominator = cos_psi * sin_i
-            numerator_change = psi_margin * cos_psi * cos_i
-            denominator_change = max(min(psi_margin * sin_psi * sin_i, denominator), -denominator)
-            at_north = _divide_and_clip(
-                numerator + numerator_change, denominator - denominator_change
-            )
-            at_south = _divide_and_clip(
-                numerator - numerator_change, denominator + denominator_change
-            )
-            sin_theta = inward * max(inward * at_north, inward * at_south)
         previous_phase = phase
-        phase = _compute_phase(crossing.direction, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
+        _, _, sin_i, cos_i, height_km = interpolate_state(
+            rows, crossing.first_row, crossing.rows_per_revolution, phase
+        )
+        rates = (0.0, 0.0)
+        if crossing.margin_rad:
+            row_offset = int((phase / math.tau + 0.25) * crossing.rows_per_revolution)
+            rates = bound_rates(rows, crossing.first_row + row_offset, crossing.rows_per_revolution)
+        sin_theta, phase = evaluate_edge(
+            crossing, edge_rule, edge, inward, sin_i, cos_i, height_km, rates
+        )
         if abs(phase - previous_phase) < _PHASE_TOLERANCE_RAD:
             break
-    return sin_theta, phase
+    return locate_scan_point(rows, crossing, math.asin(sin_theta), phase)
 
 
 @helper
@@ -146,13 +113,41 @@ def evaluate_edge(
     sin_i: float,
     cos_i: float,
     height_km: float,
+    rates: tuple[float, float],
 ) -> tuple[float, float]:
-    """Return sin(theta) and the phase of an edge for a fixed inclination and height (no margin)."""
+    """Return sin(theta) and the phase of an edge for a fixed inclination and height.
+
+    For the edge's central angle alpha (positive to the right), sin(theta) = (sin(psi) cos(i) +
+    sin(alpha)) / (cos(psi) sin(i)), clipped to -1..1. With a margin, the result is the innermost of
+    the edges on the parallels at its two ends.
+
+    Args:
+        rates: For a margin, the bounds of `bound_rates` on the node's and the height's motion.
+    """
     sin_psi, cos_psi, radius_km = _fit_local_sphere(crossing, height_km)
     sin_cross_track = math.sin(
         compute_strip_edge_rad(edge_rule, edge, inward, radius_km, height_km)
     )
-    sin_theta = _divide_and_clip(sin_psi * cos_i + sin_cross_track, cos_psi * sin_i)
+    numerator, denominator = sin_psi * cos_i + sin_cross_track, cos_psi * sin_i
+    sin_theta = _divide_and_clip(numerator, denominator)
+    if crossing.margin_rad:
+        # The scan line reaches the end of the margin up to `phase_delay` later. By then the Earth
+        # has turned and the height has changed.
+        psi_margin = _PSI_PER_LATITUDE * crossing.margin_rad
+        phase_delay = psi_margin / math.sqrt(1 - sin_cross_track * sin_cross_track)
+        node_change, height_change_km = rates[0] * phase_delay, rates[1] * phase_delay
+        height_slack = 0.0
+        # A limit can stop an edge's movement in one direction, so the other is tried too.
+        for sign in range(1, -2 if edge_rule.is_limited else 0, -2):
+            moved_km = height_km + sign * height_change_km
+            moved = math.sin(compute_strip_edge_rad(edge_rule, edge, inward, radius_km, moved_km))
+            height_slack = max(height_slack, _HEIGHT_SAFETY_FACTOR * abs(moved - sin_cross_track))
+        numerator += inward * (node_change * denominator + height_slack + phase_delay * phase_delay)
+        numerator_change = psi_margin * cos_psi * cos_i
+        denominator_change = max(min(psi_margin * sin_psi * sin_i, denominator), -denominator)
+        at_north = _divide_and_clip(numerator + numerator_change, denominator - denominator_change)
+        at_south = _divide_and_clip(numerator - numerator_change, denominator + denominator_change)
+        sin_theta = inward * max(inward * at_north, inward * at_south)
     return sin_theta, _compute_phase(crossing.direction, sin_theta, sin_i, cos_i, sin_psi, cos_psi)
 
 

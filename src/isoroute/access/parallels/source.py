@@ -19,7 +19,8 @@ from isoroute.access.parallels.clipping import clip_patches, clip_slices, clip_s
 from isoroute.access.parallels.footprints import FootprintTracks
 from isoroute.access.parallels.repetition import NODE, repeat_slices
 from isoroute.access.parallels.seams import Seams
-from isoroute.access.parallels.strips import SatelliteTrack, StripTracks, compute_max_slice_rad
+from isoroute.access.parallels.strips import SatelliteTrack, StripTracks
+from isoroute.access.parallels.trace_slicing import compute_max_slice_rad
 from isoroute.access.parallels.whole_traces import compute_whole_traces
 from isoroute.base.arrays import Floats, Records
 from isoroute.base.work import progress

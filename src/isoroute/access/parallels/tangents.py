@@ -8,15 +8,16 @@ is the range of inclination and height in which that holds.
 
 import math
 
+import numpy as np
+
 from isoroute.access.parallels.scan_line import (
     ParallelCrossing,
     ScanPoint,
     compute_longitude_turns,
     evaluate_edge,
-    locate_scan_point,
-    solve_edge,
+    solve_edge_point,
 )
-from isoroute.base.arrays import Floats, Record, make_record_type
+from isoroute.base.arrays import Floats, Record, Records, make_record_type
 from isoroute.base.compiled import helper, noinline_helper
 from isoroute.model.reach import EdgeRule
 from isoroute.propagation.track import (
@@ -26,6 +27,7 @@ from isoroute.propagation.track import (
     ROWS_PER_REVOLUTION,
     SIN_I,
     TIME_S,
+    bound_rates,
     compute_cubic_weights,
     interpolate_column,
     interpolate_state,
@@ -41,15 +43,22 @@ _MAX_RISE_KM = 6.0
 _MAX_BOX_TRIALS = 4
 #: A fit costs as much as several exact solutions, so this many are made between two fits.
 _SOLUTIONS_BETWEEN_FITS = 8
+#: With a margin, a plane allows for a node that moves this much faster than where it was fitted,
+#: and for this many more km of climb per radian. That narrows a strip by a few metres more.
+_NODE_RATE_FACTOR = 1.005
+_CLIMB_ALLOWANCE_KM = 4.0
 
 #: The tangent plane of one edge. A zeroed record has an empty box, and so never applies.
-TANGENT_PLANE = make_record_type(
+_TANGENT_PLANE = make_record_type(
     # The centre of the box, and its half-widths. A tilt is a change of inclination, in radians.
     sin_i=float,
     cos_i=float,
     height_km=float,
     max_tilt=float,
     max_rise_km=float,
+    # With a margin, the fastest motion of the node and the height for which the plane allows.
+    max_node_rate=float,
+    max_climb_km=float,
     # The solution at the centre (rad), and its derivatives by inclination and by height.
     theta=float,
     theta_by_tilt=float,
@@ -67,6 +76,13 @@ TANGENT_PLANE = make_record_type(
     last_phase=float,
     solutions_until_refit=int,
 )
+
+
+def make_tangent_planes(strip_count: int) -> Records:
+    """Make planes that do not apply yet, indexed by strip, pass direction and edge."""
+    planes = np.zeros((strip_count, 2, 2), _TANGENT_PLANE)
+    planes["last_phase"][:, 1] = math.pi
+    return planes
 
 
 @helper
@@ -93,13 +109,16 @@ def approximate_edge_point(
     node = interpolate_column(rows, row, NODE_RAD, weights)
     node += phase_shift * _estimate_rate(rows, row, NODE_RAD)
     is_in_box = (abs(tilt) < plane.max_tilt) & (abs(rise_km) < plane.max_rise_km)
+    if crossing.margin_rad:
+        node_rate, climb_km = bound_rates(rows, row, ROWS_PER_REVOLUTION)
+        is_in_box &= (node_rate <= plane.max_node_rate) & (climb_km <= plane.max_climb_km)
     return is_in_box, ScanPoint(
         theta, plane.phase + phase_shift, compute_longitude_turns(crossing, node, theta), time_s
     )
 
 
 @noinline_helper
-def solve_edge_point(
+def solve_and_refit(
     rows: Floats,
     crossing: ParallelCrossing,
     edge_rule: EdgeRule,
@@ -109,13 +128,12 @@ def solve_edge_point(
     may_refit: bool,
 ) -> ScanPoint:
     """Solve exactly for the point where an edge meets the parallel, refitting `plane` if due."""
-    sin_theta, plane.last_phase = solve_edge(
-        rows, crossing, edge_rule, edge, inward, plane.last_phase
-    )
+    point = solve_edge_point(rows, crossing, edge_rule, edge, inward, plane.last_phase)
+    plane.last_phase = point.phase
     plane.solutions_until_refit -= 1
     if may_refit and plane.solutions_until_refit < 0:
         _fit_plane(plane, rows, crossing, edge_rule, edge, inward)
-    return locate_scan_point(rows, crossing, math.asin(sin_theta), plane.last_phase)
+    return point
 
 
 @helper
@@ -145,8 +163,12 @@ def _fit_plane(
     )
     plane.sin_i, plane.cos_i, plane.height_km = sin_i, cos_i, height_km
     plane.solutions_until_refit = _SOLUTIONS_BETWEEN_FITS
+    row = crossing.first_row + int((plane.last_phase / math.tau + 0.25) * ROWS_PER_REVOLUTION)
+    node_rate, climb_km = bound_rates(rows, row, ROWS_PER_REVOLUTION)
+    rates = _NODE_RATE_FACTOR * node_rate, climb_km + _CLIMB_ALLOWANCE_KM
+    plane.max_node_rate, plane.max_climb_km = rates
     sin_theta, plane.phase = evaluate_edge(
-        crossing, edge_rule, edge, inward, sin_i, cos_i, height_km
+        crossing, edge_rule, edge, inward, sin_i, cos_i, height_km, rates
     )
     plane.theta = math.asin(sin_theta)
     tilt, rise_km = _MAX_TILT_RAD, _MAX_RISE_KM
@@ -169,6 +191,7 @@ def _fit_plane(
                     sin_i * cos_tilt + cos_i * sin_tilt,
                     cos_i * cos_tilt - sin_i * sin_tilt,
                     height_km + sign * diagonal * rise_km,
+                    rates,
                 )
                 theta, phase = math.asin(sin_theta) - plane.theta, phase - plane.phase
                 theta_error += theta / 2

@@ -8,7 +8,7 @@ from isoroute.access.layouts import WHOLE_TRACE, WholeTraces
 from isoroute.access.parallels.scan_line import (
     ParallelCrossing,
     locate_scan_point,
-    solve_edge,
+    solve_edge_point,
     solve_phase,
 )
 from isoroute.base.arrays import Floats
@@ -132,13 +132,11 @@ def _solve_ascending_traces(
         crossing = ParallelCrossing(
             PADDING_ROWS, ROWS_PER_REVOLUTION, 0, sin_latitude, cos_latitude, normal_km, margin
         )
-        west_sin_theta, first_phase = solve_edge(rows, crossing, edge_rule, left, 1.0, latitude)
-        east_sin_theta, last_phase = solve_edge(rows, crossing, edge_rule, right, -1.0, first_phase)
-        west_point = locate_scan_point(rows, crossing, math.asin(west_sin_theta), first_phase)
-        east_point = locate_scan_point(rows, crossing, math.asin(east_sin_theta), last_phase)
+        west_point = solve_edge_point(rows, crossing, edge_rule, left, 1.0, latitude)
+        east_point = solve_edge_point(rows, crossing, edge_rule, right, -1.0, west_point.phase)
         west, west_s = west_point.turns, west_point.time_s
         east, east_s = east_point.turns, east_point.time_s
-        if east_sin_theta > west_sin_theta and east > west:
+        if east_point.theta > west_point.theta and east > west:
             trace, duration_revs = traces[parallel, _ASCENDING], (east_s - west_s) / period_s
             trace.length_turns = east - west
             trace.east_turns = (west + east) / 2
@@ -148,13 +146,13 @@ def _solve_ascending_traces(
             else:
                 trace.error_s = abs(east_s - west_s) / 2
             # Time is not linear along a trace that is long, or clipped where the track turns.
-            is_clipped = west_sin_theta == -1 or east_sin_theta == 1
+            is_clipped = max(-west_point.theta, east_point.theta) == math.pi / 2
             if (
                 is_clipped
                 or abs(duration_revs) > _BRIEF_TRACE_REVS
                 or east - west > _SHORT_TRACE_TURNS
             ):
-                theta = (math.asin(west_sin_theta) + math.asin(east_sin_theta)) / 2
-                phase = solve_phase(rows, crossing, math.sin(theta), first_phase)
+                theta = (west_point.theta + east_point.theta) / 2
+                phase = solve_phase(rows, crossing, math.sin(theta), west_point.phase)
                 middle_s = locate_scan_point(rows, crossing, theta, phase).time_s
                 trace.error_s += abs(middle_s - (west_s + east_s) / 2)

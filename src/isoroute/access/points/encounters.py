@@ -44,7 +44,6 @@ class SensorGeometry(NamedTuple):
     """The parameters of a sensor that the point kernels need."""
 
     edge_rule: EdgeRule
-    is_round: bool
     #: The maximum Earth central angle between the ground track and a visible point.
     reach_rad: float
     #: The cosine of a footprint's limiting off-nadir or incidence angle.
@@ -177,7 +176,7 @@ def find_ring_hole(
     limits = sensor.edge_rule.limits
     cos_rim = math.sqrt(1 - limits.sin_min_incidence**2)
     rule = EdgeRule(INCIDENCE_DEG, False, limits)
-    hole = SensorGeometry(rule, sensor.is_round, sensor.reach_rad, cos_rim, sensor.steering)
+    hole = SensorGeometry(rule, sensor.reach_rad, cos_rim, sensor.steering)
     start_s, end_s, _, _ = find_footprint_look(
         rows, revolution, start_phase, end_phase, start_frame, end_frame, site, hole
     )

@@ -196,19 +196,20 @@ class SightingFinder:
             return
         geometry = SensorGeometry(
             sensor.edge_rule,
-            isinstance(sensor, RoundSensor),
             self._reach_rad,
             math.cos(math.radians(sensor.outer_edge)),
             STEERINGS.index(self._observer.instrument.steering),
         )
-        strips = np.array(list(sensor.strips), _STRIP)
+        shape: tuple[Records | None, bool | None] = np.array(list(sensor.strips), _STRIP), None
+        if isinstance(sensor, RoundSensor):
+            shape = None, sensor.edge_rule.limits.sin_min_incidence > 0
         steps, size = self._select_steps(index), 64 + int(1.2 * expected_count)
         next_step = revolutions.first * revolutions.step_count
         while next_step < revolutions.stop * revolutions.step_count:
             out = np.empty(min(size, _MAX_BATCH_SIZE) + 2 * len(index.sites), SIGHTING)
             step_range = _StepRange(from_s, until_s, min_end_s, next_step)
             count, next_step = _write_sightings(
-                self._rows, revolutions, steps, step_range, geometry, strips, index, out
+                self._rows, revolutions, steps, step_range, geometry, *shape, index, out
             )
             yield self._apply_mask(out[:count], index)
             size *= 4
@@ -262,7 +263,8 @@ def _write_sightings(
     steps: Ints,
     step_range: _StepRange,
     sensor: SensorGeometry,
-    strips: Records,
+    strips: Records | None,
+    has_hole: bool | None,
     index: SiteIndex,
     out: Records,
 ) -> tuple[int, int]:
@@ -275,7 +277,9 @@ def _write_sightings(
     Args:
         rows: The table of the satellite's track.
         steps: The indices of the steps to search in each revolution, in increasing order.
-        strips: `_STRIP` records. A round footprint does not use them.
+        strips: `_STRIP` records, or None for a round footprint.
+        has_hole: Whether the footprint is a ring, or None for strips. Numba does not compile the
+            code that a None rules out, which halves the wait on a first run.
         out: Output `SIGHTING` records. It must be able to hold two for each site.
 
     Returns:
@@ -333,52 +337,24 @@ def _write_sightings(
                         or max(start_cross_track, end_cross_track) < -max_sin_cross_track
                     ):
                         continue
-                    if sensor.is_round:
-                        look = find_footprint_look(
-                            rows,
-                            revolution,
-                            start_phase,
-                            end_phase,
-                            start_frame,
-                            end_frame,
-                            site,
-                            sensor,
-                        )
-                    else:
-                        look = find_strip_look(
-                            rows,
-                            revolution,
-                            start_phase,
-                            end_phase,
-                            start_frame,
-                            end_frame,
-                            site,
-                            sensor,
-                            strips,
-                        )
-                    start_s, end_s, _, _ = look
-                    if end_s < start_s:
-                        continue
+                    view = rows, revolution, start_phase, end_phase, start_frame, end_frame, site
                     half = 2 * revolution_index + (1 if 2 * step >= revolutions.step_count else 0)
-                    if sensor.is_round and sensor.edge_rule.limits.sin_min_incidence > 0:
-                        enter_s, leave_s, sin_rim = find_ring_hole(
-                            rows,
-                            revolution,
-                            start_phase,
-                            end_phase,
-                            start_frame,
-                            end_frame,
-                            site,
-                            sensor,
-                        )
-                        if enter_s <= leave_s:
-                            if start_s < enter_s:
-                                look = start_s, enter_s, enter_s, sin_rim
-                                count = _append_sighting(out, count, look, site.number, half)
-                            if leave_s >= end_s:
-                                continue
-                            look = leave_s, end_s, leave_s, sin_rim
-                    count = _append_sighting(out, count, look, site.number, half)
+                    if strips is not None:
+                        look = find_strip_look(*view, sensor, strips)
+                        count = _append_sighting(out, count, look, site.number, half)
+                    if has_hole is not None:
+                        look = find_footprint_look(*view, sensor)
+                        start_s, end_s, _, _ = look
+                        if has_hole and start_s <= end_s:
+                            enter_s, leave_s, sin_rim = find_ring_hole(*view, sensor)
+                            if enter_s <= leave_s:
+                                if start_s < enter_s:
+                                    look = start_s, enter_s, enter_s, sin_rim
+                                    count = _append_sighting(out, count, look, site.number, half)
+                                if leave_s >= end_s:
+                                    continue
+                                look = leave_s, end_s, leave_s, sin_rim
+                        count = _append_sighting(out, count, look, site.number, half)
     return count, revolutions.stop * revolutions.step_count
 
 
@@ -386,11 +362,14 @@ def _write_sightings(
 def _append_sighting(
     out: Records, count: int, look: tuple[float, float, float, float], site: int, half: int
 ) -> int:
-    """Write a look's start, end, peak time and sin(elevation) to `out`. Return the new count."""
+    """Write a look's start, end, peak time and sin(elevation) to `out`. Return the new count.
+
+    A look that ends before it starts is not counted.
+    """
     sighting = out[count]
     sighting.start_s, sighting.end_s, sighting.time_s, sighting.rise = look
     sighting.site, sighting.half = site, half
-    return count + 1
+    return count + (look[0] <= look[1])
 
 
 @helper

@@ -23,7 +23,6 @@ from isoroute.analysis.effects.request_effects import (
     apply_clouds_and_latency,
 )
 from isoroute.analysis.effects.sample_choice import sample_for_losses
-from isoroute.planning.symmetry import find_fleet_symmetries
 from isoroute.analysis.evaluation import Evaluation, evaluate
 from isoroute.base.arrays import Flags, Floats, Ints
 from isoroute.base.errors import SettingError
@@ -35,6 +34,7 @@ from isoroute.base.work import map_in_parallel, run_as_subtask
 from isoroute.model.spacecraft import index_spacecraft
 from isoroute.planning.plan import Plan, build_subset_plan
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.symmetry import find_fleet_symmetries
 from isoroute.statistics.gap_table import (
     CLEAR_LOOKS,
     CONTINUOUS,

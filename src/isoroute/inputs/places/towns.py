@@ -3,9 +3,10 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from isoroute.base.errors import InvalidValueError, MissingExtraError
@@ -142,7 +143,7 @@ def find_towns_by_prefix(text: str, max_count: int) -> list[Town]:
     prefix = _normalise_town_name(text)
     matches = (
         town
-        for key, namesakes in _index_large_towns(False).items()
+        for key, namesakes in _index_large_towns().items()
         if key.startswith(prefix)
         for town in namesakes
     )
@@ -243,43 +244,48 @@ def _find_matching_towns(min_population: int, name: str, qualifiers: list[str]) 
     A qualifier is a country or a state. Major cities also match their alternative names, such as
     München for Munich.
     """
-    key = _normalise_town_name(name)
-    if min_population == _LARGE_TOWN_POPULATION:
-        by_main_name, by_alias = (
-            _index_large_towns(aliases).get(key, []) for aliases in (False, True)
-        )
-    else:
-        by_main_name, by_alias = _find_small_towns(min_population, key), []
-    for qualifier in filter(None, qualifiers):
-        codes, states = _resolve_qualifier(qualifier)
-        by_main_name, by_alias = (
-            [
-                town
-                for town in candidates
-                if town.country in codes or (town.country, town.state) in states
-            ]
-            for candidates in (by_main_name, by_alias)
-        )
-    if not key:
+    if not (key := _normalise_town_name(name)):
         return []
+    allowed = [_resolve_qualifier(qualifier) for qualifier in filter(None, qualifiers)]
+
+    def select_qualified(towns: Iterable[Town]) -> list[Town]:
+        """Select the towns that lie in every country or state that is named."""
+        return [
+            town
+            for town in towns
+            if all(
+                town.country in codes or (town.country, town.state) in states
+                for codes, states in allowed
+            )
+        ]
+
+    if min_population != _LARGE_TOWN_POPULATION:
+        return select_qualified(_find_small_towns(min_population, key))
+    by_main_name = select_qualified(_index_large_towns().get(key, []))
     # An alternative name counts only for a town that is far larger than any with that main name.
     # One of three letters is usually an airport code, and never takes precedence.
-    threshold = 0.0
+    threshold: float = _MAJOR_CITY_POPULATION
     if by_main_name:
         factor = _ALIAS_POPULATION_FACTOR if len(key) > 3 else math.inf
-        threshold = factor * max(by_main_name[0].population, 1)
-    return [town for town in by_alias if town.population > threshold] + by_main_name
+        threshold = max(threshold, factor * max(by_main_name[0].population, 1))
+    larger = takewhile(lambda town: town.population > threshold, load_large_towns())
+    by_alias = (town for rank, town in enumerate(larger) if key in _normalise_aliases(rank))
+    return select_qualified(by_alias) + by_main_name
 
 
 @cache
-def _index_large_towns(aliases: bool) -> dict[str, list[Town]]:
-    """Index the large towns by normalised main name, or by alternative names with `aliases`."""
+def _index_large_towns() -> dict[str, list[Town]]:
+    """Index the large towns by their normalised main names."""
     towns_by_key: dict[str, list[Town]] = {}
     for town in load_large_towns():
-        names = town.other_names if aliases else [town.name]
-        for key in set(map(_normalise_town_name, names)):
-            towns_by_key.setdefault(key, []).append(town)
+        towns_by_key.setdefault(_normalise_town_name(town.name), []).append(town)
     return towns_by_key
+
+
+@cache
+def _normalise_aliases(rank: int) -> frozenset[str]:
+    """Normalise the alternative names of a large town, given its rank by population."""
+    return frozenset(map(_normalise_town_name, load_large_towns()[rank].other_names))
 
 
 def _normalise_town_name(name: str) -> str:
