@@ -61,7 +61,7 @@ def check(python: str, requirement: str, folder: Path) -> None:
         block.unlink()
 
     said = [finish(process) for process in [start(command, folder), start(command, folder)]]
-    assert any("happens once" in words for words in said), said
+    assert any("the first time" in words for words in said), said
     assert finish(start([*command, "--report", "report.html"], folder)).count("Compiling") == 0
 
 

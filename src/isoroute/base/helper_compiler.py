@@ -17,6 +17,7 @@ from numba.core.imputils import lower_builtin
 from numba.core.typing import templates
 
 from isoroute.base.kernel_cache import CodeCache
+from isoroute.base.work import after_compiling, pause_garbage_collection
 
 #: Kernels and helpers follow NumPy on division by zero, and count no references.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -31,6 +32,12 @@ class LeanCompiler(compiler.CompilerBase):  # type: ignore[misc]
         pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.passes = [step for step in pipeline.passes if step[0].name() not in _UNUSED_PASSES]
         return [pipeline]
+
+    @pause_garbage_collection()
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        compiled = super().compile_extra(function)
+        after_compiling.get()()
+        return compiled
 
 
 class _HelperLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]

@@ -17,8 +17,8 @@ def _ignore_progress(label: str, done: int, total: int) -> None:
     """Discard a progress report, as the default when no front end is listening."""
 
 
-def _never_cancel() -> None:
-    """Do nothing, as the default checkpoint, so that the computation always continues."""
+def _do_nothing() -> None:
+    """Do nothing, as the default of a callback."""
 
 
 _is_subtask = ContextVar("is_subtask", default=False)
@@ -27,7 +27,9 @@ progress: ContextVar[Callable[[str, int, int], None]] = ContextVar(
     "progress", default=_ignore_progress
 )
 #: A callback that runs before each task, at any depth. It cancels the work by raising an exception.
-checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=_never_cancel)
+checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=_do_nothing)
+#: A callback that runs after a function is compiled, while garbage collection is still paused.
+after_compiling: ContextVar[Callable[[], None]] = ContextVar("after_compiling", default=_do_nothing)
 
 
 @contextmanager

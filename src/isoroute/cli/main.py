@@ -9,6 +9,7 @@ from typer.core import TyperGroup
 
 from isoroute.base.commands import COMMANDS
 from isoroute.base.version import __version__
+from isoroute.base.work import after_compiling
 from isoroute.cli.standard_output import OutputError, check_writes_to_standard_output
 
 
@@ -89,6 +90,8 @@ def main() -> None:
     """Run the command line with the arguments of the process."""
     # Importing Numba makes many objects and no garbage; collecting as often as usual costs 15%.
     gc.set_threshold(200_000)
+    # The compiler makes as many again, and its garbage is not worth finding.
+    after_compiling.set(gc.freeze)
     check_writes_to_standard_output()
     try:
         app(prog_name="isoroute")

@@ -2,6 +2,8 @@
 
 import socket
 import sys
+import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 import isoroute
@@ -36,17 +38,28 @@ def serve(port: int) -> None:
         except OSError as error:
             rule = f"cannot be used: {error.strerror}. Specify another --port, or 0 for a free one."
             raise SettingError("port", port, rule) from None
-        _warm_up()
         address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
         print(f"The explorer is at {address} (Ctrl-C stops it).", flush=True)
-        ExplorerServer(uvicorn.Config(app, log_level="warning")).run([listener])
+        is_stopping = threading.Event()
+        threading.Thread(target=_warm_up, args=[is_stopping]).start()
+        try:
+            ExplorerServer(uvicorn.Config(app, log_level="warning")).run([listener])
+        finally:
+            is_stopping.set()
 
 
-def _warm_up() -> None:
-    """Load the compiled kernels and the list of towns, so that the first request is fast."""
-    isoroute.revisit("sentinel-2", latitudes_deg=0)
-    isoroute.revisit("swot", latitudes_deg=0)
-    isoroute.revisit_map("sentinel-2", bbox_deg=(0, 0, 1, 1), resolution_deg=1)
-    isoroute.overpasses("sentinel-2", at=(0, 0), clear=0.5)
-    with suppress(MissingExtraError):
-        isoroute.overpasses("sentinel-2", at="Bern", tz="local")
+def _warm_up(is_stopping: threading.Event) -> None:
+    """Load or compile the kernels while the page opens, so that the first requests are fast."""
+    analyses: list[Callable[[], object]] = [
+        lambda: isoroute.revisit("sentinel-2", latitudes_deg=0),
+        lambda: isoroute.revisit_map("sentinel-2", bbox_deg=(0, 0, 1, 1), resolution_deg=1),
+        lambda: isoroute.revisit("swot", latitudes_deg=0),
+        lambda: isoroute.overpasses("sentinel-2", at=(0, 0), clear=0.5),
+        lambda: isoroute.overpasses("sentinel-2", at="Bern", tz="local"),
+    ]
+    for analyse in analyses:
+        if is_stopping.is_set():
+            return
+        # At exit, Python refuses the new threads of an analysis with a RuntimeError.
+        with suppress(MissingExtraError, RuntimeError):
+            analyse()
