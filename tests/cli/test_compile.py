@@ -32,6 +32,8 @@ for line in ["compile", *sys.argv[1:]]:
     signatures = {f"{k.__module__}.{k.__name__}": list(map(str, k.signatures)) for k in kernels}
     print(json.dumps([ran.stdout, signatures]))
 """
+#: The kernels that are compiled with and without an optional argument.
+WITH_TWO_FORMS = "_write_sightings", "_write_strip_slices"
 WALKER = "--altitude 550 --inclination 53 --walker 6/3/1"
 WINDOW = "--start 2026-01-02 --days 2"
 SEARCH = "--satellites 2 --effort 0.01"
@@ -83,7 +85,12 @@ def test_compile_reaches_every_kernel_and_other_commands_need_no_more(tmp_path):
     )
     for line, (_, signatures) in zip(ORDINARY_COMMANDS, later, strict=True):
         # A kernel whose types vary with the input could meet yet another one in a user's command.
-        varying = {name: found for name, found in signatures.items() if len(found) > 1}
+        varying = {
+            name: found
+            for name, found in signatures.items()
+            if len(found) > (2 if name.endswith(WITH_TWO_FORMS) else 1)
+        }
+        assert signatures == compiled, f"{line}: add such an analysis to cli/precompile.py."
         assert not varying, f"{line}: pass contiguous arrays, and floats rather than integers."
 
 

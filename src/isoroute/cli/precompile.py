@@ -30,6 +30,7 @@ _ELEMENT_SET = {
     "MEAN_ANOMALY": 0,
     "BSTAR": 0,
 }
+_ELLIPSE = {"altitude_km": 9000, "eccentricity": 0.3, "inclination_deg": 60}
 _LARGE_FLEET = {"altitude_km": 550, "inclination_deg": 53, "walker": "60/6/1", **_WINDOW}
 #: The library function and the options of each analysis, by the kernels that it is there for.
 _ANALYSES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -64,7 +65,7 @@ _ANALYSES: dict[str, tuple[str, dict[str, Any]]] = {
     "overpasses": ("overpasses", {**_ORBIT, **_SITE, **_WINDOW, "clear": 0.5}),
     "ellipses": (
         "revisit",
-        {"altitude_km": 9000, "eccentricity": 0.3, "swath_km": 900, "latitudes_deg": 45, "days": 1},
+        {**_ELLIPSE, "swath_km": 900, "latitudes_deg": 45, **_WINDOW},
     ),
     "horizon masks": ("revisit", {**_ORBIT, **_SITE, "mask": [(0, 5), (180, 30)]}),
     "the daylight clock": (

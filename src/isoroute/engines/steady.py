@@ -12,8 +12,14 @@ from isoroute.base.arrays import Floats
 from isoroute.engines import SLIVER_TURNS
 from isoroute.engines.boundary import Edges
 from isoroute.engines.eastward import find_sloped_waits
-from isoroute.engines.sweep import Rectangles, concatenate_rectangles, sweep_waits, wrap_to_one_turn
-from isoroute.engines.trapezoids import convert_to_rectangles
+from isoroute.engines.sweep import Rectangles, sweep_waits, wrap_to_one_turn
+from isoroute.engines.trapezoids import (
+    END,
+    START,
+    Trapezoids,
+    convert_to_rectangles,
+    split_steep_trapezoids,
+)
 
 #: The maximum delay, in revolutions, that orders simultaneous looks by family. It must exceed the
 #: rounding error of a time, and is about 0.1 ms in low orbit.
@@ -117,8 +123,9 @@ def find_recurring_edge_waits(
         batches = find_sloped_waits(
             west, east, middle_s, lean_s, _WHOLE_PARALLEL, 0.0, min_gap_s, is_set
         )
-        waits = concatenate_rectangles(*map(convert_to_rectangles, batches))
-        waits = waits.select(np.isfinite(waits.start))
-        if depth == cycle_periods or np.isfinite(waits.end).all():
-            return waits.select(np.isfinite(waits.end)), swept_count
+        found = np.hstack([np.array(batch) for batch in batches])
+        has_start, has_end = np.isfinite(found[[START, END]])
+        if depth == cycle_periods or has_end[has_start].all():
+            waits = split_steep_trapezoids(Trapezoids(*found[:, has_start & has_end]))
+            return convert_to_rectangles(waits), swept_count
         depth *= 3

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isoroute.base.arrays import Floats
+from isoroute.base.arrays import Floats, concatenate_ranges
 from isoroute.base.compiled import helper, kernel
 from isoroute.engines.sweep import Rectangles
 
@@ -20,6 +20,10 @@ TIE_S = 1e-6
 #: A trapezoid whose gap varies by no more than this becomes one rectangle instead of three, which
 #: saves work for a negligible error.
 CONSTANT_GAP_TOLERANCE_S = 0.01
+#: A steep trapezoid is split until its gap varies by at most this fraction within each part, or
+#: until there would be more than this many parts in all.
+_MAX_GAP_CHANGE = 0.02
+_MAX_SPLIT_TRAPEZOIDS = 1000
 
 
 class Trapezoids(NamedTuple):
@@ -45,6 +49,30 @@ def convert_to_rectangles(waits: Trapezoids) -> Rectangles:
     """Replace each trapezoid with three rectangles, or with one if its gap is nearly constant."""
     out = np.empty((len(Rectangles._fields), 3 * len(waits.west)))
     return Rectangles(*out[:, : _write_all_rectangles(*waits, out)])
+
+
+def split_steep_trapezoids(waits: Trapezoids) -> Trapezoids:
+    """Split trapezoids by longitude until the gap varies little within each, if they are few.
+
+    Three rectangles give a trapezoid's moments, but not its percentiles. Those errors cancel among
+    many trapezoids.
+    """
+    gap_s = waits.end_s - waits.start_s
+    change_s = 2 * np.abs(waits.end_lean_s - waits.start_lean_s)
+    parts = np.ceil(change_s / (_MAX_GAP_CHANGE * gap_s + CONSTANT_GAP_TOLERANCE_S))
+    max_parts = max(1, _MAX_SPLIT_TRAPEZOIDS // max(len(gap_s), 1))
+    counts = parts.clip(1, max_parts).astype(np.int64)
+    west, east, start_s, end_s, start_lean_s, end_lean_s = np.repeat(waits, counts, axis=1)
+    part, count = concatenate_ranges(0 * counts, counts), counts.repeat(counts)
+    offset = (2 * part + 1) / count - 1
+    return Trapezoids(
+        west + (east - west) * part / count,
+        east - (east - west) * (count - part - 1) / count,
+        start_s + offset * start_lean_s,
+        end_s + offset * end_lean_s,
+        start_lean_s / count,
+        end_lean_s / count,
+    )
 
 
 @helper

@@ -32,10 +32,16 @@ from isoroute.engines.sweep import (
 from isoroute.engines.trapezoids import convert_to_rectangles
 from isoroute.model.span import Span
 from isoroute.planning.scenario import MAX_SLICE_DURATION_S, Scenario
+from isoroute.planning.spans import count_fleet_revolutions
 from isoroute.planning.workload import require_sweep_within_limits
 from isoroute.statistics.trapezoid_summary import summarise_trapezoids
 from isoroute.statistics.wait_summary import WaitSummary
 
+#: A gap across a night lies between passes that do not run side by side, so their timing errors
+#: do not cancel. Under a Sun limit slices are therefore this short, while they are cheap: for up to
+#: this many revolutions of the whole fleet. Otherwise fine timing keeps the usual tolerances.
+_DAYLIGHT_SLICE_S = 15.0
+_MAX_DAYLIGHT_SLICE_REVOLUTIONS = 10_000
 #: A parallel with more slices than this is swept in sectors of longitude, to save memory.
 _SLICES_PER_SECTOR = 1_000_000
 #: Finely timed slices leave several times as many waits, so sectors are smaller if those are kept.
@@ -114,8 +120,12 @@ class _FineTiming(NamedTuple):
 def make_trace_source(scenario: Scenario, span: Span, parallel_count: int) -> TraceSource:
     """Make the source of a scenario's traces, or raise `LimitError` if the work is too large."""
     require_sweep_within_limits(scenario, span, parallel_count)
+    slice_s = MAX_SLICE_DURATION_S
+    revolutions = count_fleet_revolutions(scenario.observers, span.length_s)
+    if scenario.has_sun_limit and revolutions < _MAX_DAYLIGHT_SLICE_REVOLUTIONS:
+        slice_s = _DAYLIGHT_SLICE_S
     return TraceSource(
-        scenario.observers, span, scenario.geometry, MAX_SLICE_DURATION_S, scenario.min_duration_s
+        scenario.observers, span, scenario.geometry, slice_s, scenario.min_duration_s
     )
 
 
