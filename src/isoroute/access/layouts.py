@@ -65,6 +65,9 @@ class SlicingSpec(NamedTuple):
     margin_deg: float = 0.0
     #: The maximum departure of the time along a slice from a straight line.
     bend_s: float = math.inf
+    #: Slices may be left out if they lie wholly outside this interval of longitude.
+    west_turns: float = 0.0
+    width_turns: float = 1.0
 
 
 class TraceSlices(NamedTuple):

@@ -142,15 +142,14 @@ def close_periodic_waits(open_waits: Rectangles, period: float, min_gap: float) 
     Complete waits and waits on unseen ground are returned unchanged.
     """
     is_before_first, is_after_last = np.isinf(open_waits.start), np.isinf(open_waits.end)
-    west, east, start, end = open_waits.select(is_before_first ^ is_after_last)
+    west, east, start, end = open_waits.select(np.flatnonzero(is_before_first ^ is_after_last))
     time = np.where(np.isinf(start), end + period, start)
     # Each open wait becomes the look that bounds it, with all last looks ranked before all first.
     rank = np.isinf(start).astype(float)
     wrapped_waits = sweep_waits(Rectangles(west, east, time, time), min_gap, rank)
     is_complete = np.isfinite(wrapped_waits.start) & np.isfinite(wrapped_waits.end)
-    return concatenate_rectangles(
-        open_waits.select(is_before_first == is_after_last), wrapped_waits.select(is_complete)
-    )
+    kept_waits = open_waits.select(np.flatnonzero(is_before_first == is_after_last))
+    return concatenate_rectangles(kept_waits, wrapped_waits.select(np.flatnonzero(is_complete)))
 
 
 def measure_union_length(west: Floats, east: Floats) -> float:

@@ -20,7 +20,7 @@ _ROUNDING_OFFSET = 0.381966
 _MAX_SATELLITES = 4000
 #: A revolution is divided into at most this many steps. Shorter steps would cut every access into
 #: many pieces, and save no more work.
-_MAX_STEPS_PER_REVOLUTION = 32
+_MAX_STEPS_PER_REVOLUTION = 64
 
 
 class PatternStep(NamedTuple):

@@ -1,5 +1,6 @@
 """The slices of satellites whose revolutions are all alike, as copies of one revolution's."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from isoroute.access.layouts import (
     LEAN,
     START,
     WEST,
+    SlicingSpec,
     append_slice_part,
     find_nonnegative,
 )
@@ -21,19 +23,35 @@ from isoroute.base.compiled import kernel
 NODE = make_record_type(turns=float, time_s=float, satellite=float, since_s=float, until_s=float)
 
 
-def repeat_slices(revolution: Floats, nodes: Records, margin_s: float) -> Floats:
+def repeat_slices(
+    revolution: Floats, nodes: Records, slicing: SlicingSpec, margin_s: float
+) -> Floats:
     """Copy one revolution's slices to every node, and cut them to the satellite's time in service.
 
     Args:
         revolution: The rows `WEST` to `LEAN`, for satellite 0 with a node at time and longitude 0.
         margin_s: The time by which the service is shortened at each end.
     """
-    fill = partial(_write_repeated_slices, np.ascontiguousarray(revolution), nodes, margin_s)
+    fill = partial(
+        _write_repeated_slices,
+        np.ascontiguousarray(revolution),
+        nodes,
+        slicing.west_turns,
+        slicing.width_turns,
+        margin_s,
+    )
     return fill_growing_array(fill, revolution.shape[1] * len(nodes), rows=KERNEL_ROWS)
 
 
 @kernel
-def _write_repeated_slices(revolution: Floats, nodes: Records, margin_s: float, out: Floats) -> int:
+def _write_repeated_slices(
+    revolution: Floats,
+    nodes: Records,
+    ground_west: float,
+    ground_width: float,
+    margin_s: float,
+    out: Floats,
+) -> int:
     """Write the slices that `repeat_slices` describes to `out`, and return their count."""
     count = 0
     for piece in range(revolution.shape[1]):
@@ -41,6 +59,9 @@ def _write_repeated_slices(revolution: Floats, nodes: Records, margin_s: float, 
         family, lean_s = revolution[FAMILY, piece], revolution[LEAN, piece]
         for index in range(len(nodes)):
             node = nodes[index]
+            past_turns = east + node.turns - ground_west
+            if past_turns - math.floor(past_turns) > ground_width + east - west:
+                continue
             middle_s = revolution[START, piece] + node.time_s
             served_s = middle_s - (node.since_s + margin_s)
             remaining_s = node.until_s - margin_s - middle_s

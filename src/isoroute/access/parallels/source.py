@@ -281,7 +281,7 @@ class TraceSource:
         def generate_slices(slicing: SlicingSpec) -> Floats:
             """Return a parallel's slices for every revolution in which a satellite operates."""
             margin_s = _compute_time_margin_s(slicing, period_s)
-            return repeat_slices(slice_one_revolution(slicing), nodes.ravel(), margin_s)
+            return repeat_slices(slice_one_revolution(slicing), nodes.ravel(), slicing, margin_s)
 
         return generate_slices
 

@@ -121,7 +121,7 @@ def _solve_parallel(
                 if by_polygon
                 else (summary.gap_s, summary.width)
             )
-            gap_list = condense_gaps(*weighted)
+            gap_list = _keep_longest(*weighted) if cut.margin_deg else condense_gaps(*weighted)
             if scenario.has_footprints:
                 edge_waits, edge_s = find_edge_waits(waits, span)
                 waiting = concatenate_rectangles(
@@ -165,6 +165,12 @@ def _solve_parallel(
     return SolvedParallels(
         compute_single_row_table(figures, gap_s, weight, scenario.loss_exponent), work_us
     )
+
+
+def _keep_longest(gap_s: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """Reduce a list of gaps to its longest, which is all that a narrowed sensor is asked for."""
+    longest = [gap_s.argmax()] if len(gap_s) else []
+    return gap_s[longest], weight[longest]
 
 
 def _select_complete_gaps(waits: Rectangles) -> Rectangles:

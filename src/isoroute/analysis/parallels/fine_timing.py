@@ -27,7 +27,7 @@ _MAX_EFFECTIVE_GAP_ERROR = 0.004
 _MAX_UNCERTAIN_FRACTION = 0.002
 #: The bend limit as a fraction of the effective gap, a twentieth of the error that calls for fine
 #: timing.
-_BEND_FRACTION = 2e-4
+BEND_FRACTION = 2e-4
 #: The smallest bend limit, which gaps near the minimum gap need. A smaller one means more slices.
 MIN_BEND_S = 0.02
 #: A floor for divisors that may be zero, far below any real value.
@@ -171,5 +171,5 @@ def _choose_bend_limit_s(sums: _GapSums, gap_error_s: float, known_longest_s: fl
         if gap_error_s > min(
             _MAX_LONGEST_GAP_ERROR * sums.longest_s, _MAX_EFFECTIVE_GAP_ERROR * effective_s
         ):
-            return max(_BEND_FRACTION * effective_s, MIN_BEND_S)
+            return max(BEND_FRACTION * effective_s, MIN_BEND_S)
     return math.nan

@@ -10,7 +10,11 @@ import numpy as np
 from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST, SlicingSpec, TraceSlices
 from isoroute.access.parallels.source import TraceSource
 from isoroute.analysis.daylight_gaps import shorten_waits_to_daylight
-from isoroute.analysis.parallels.fine_timing import MIN_BEND_S, choose_parallel_bend_limit_s
+from isoroute.analysis.parallels.fine_timing import (
+    BEND_FRACTION,
+    MIN_BEND_S,
+    choose_parallel_bend_limit_s,
+)
 from isoroute.analysis.parallels.footprint_cover import (
     InView,
     choose_first_tolerance_s,
@@ -64,6 +68,8 @@ _DENSE_FLEET = 3000
 _SUMMARISED_SLICES = 3000
 #: Above this many slices, summarised fine timing takes no longer than rough timing.
 _MANY_SLICES = 12_000
+#: A minimum gap up to this, which is its default, merges only looks that cross each other.
+_CROSSING_GAP_S = 1.0
 #: An empty set of waits.
 _NO_WAITS = Rectangles(*np.empty((4, 0)))
 
@@ -261,7 +267,7 @@ def _try_rough_timing(request: _SweepRequest, sector: _SectorSlices) -> Sector |
         counted, sector.slices.lean_s, min_gap_s, request.known_longest_s
     )
     if is_first and bend_s > 0:
-        return _FineTiming(bend_s, _measure_bent_fraction(request, sector.slices, bend_s) == 0)
+        return _choose_fine_timing(request, sector, bend_s)
     if shortest_s < min_gap_s:
         counted = counted.select(np.flatnonzero(counted.end - counted.start >= min_gap_s))
     return _build_rough_sector(sector, counted, idle)
@@ -273,10 +279,33 @@ def _choose_timing_from_slices(request: _SweepRequest, sector: _SectorSlices) ->
     if _is_dense(slices, sector.stretches, request.source.span):
         bent_fraction = _measure_bent_fraction(request, slices, _DENSE_BEND_S)
         return _FineTiming(_DENSE_BEND_S, reuses_slices=bent_fraction < _DENSE_BENT_FRACTION)
-    is_as_fast = request.may_summarise and len(slices.family) > _MANY_SLICES
-    if is_as_fast and _measure_bent_fraction(request, slices, MIN_BEND_S) == 0:
-        return _FineTiming(MIN_BEND_S, reuses_slices=True)
+    if request.may_summarise and len(slices.family) > _MANY_SLICES:
+        timing = _choose_fine_timing(request, sector, MIN_BEND_S)
+        return timing if timing.reuses_slices else None
     return None
+
+
+def _choose_fine_timing(
+    request: _SweepRequest, sector: _SectorSlices, bend_s: float
+) -> _FineTiming:
+    """Choose fine timing with a bend limit, or with a looser one if there are many slices.
+
+    With the default minimum gap, only looks that cross in time come near it. Among many such
+    crossings, a bend moves as many gaps above the minimum as below it.
+    """
+    slices = sector.slices
+    if len(slices.family) > _MANY_SLICES and request.scenario.min_gap_s <= _CROSSING_GAP_S:
+        interval_s = float(np.ptp(slices.start_s)) / _count_looks_per_point(
+            slices, sector.stretches
+        )
+        bend_s = max(bend_s, BEND_FRACTION * interval_s)
+    return _FineTiming(bend_s, _measure_bent_fraction(request, slices, bend_s) == 0)
+
+
+def _count_looks_per_point(slices: TraceSlices, stretches: Floats) -> float:
+    """Estimate the looks at a point. Slices that lie outside the stretches make it too high."""
+    covered_turns = slices.east_turns.sum() - slices.west_turns.sum()
+    return float(covered_turns / (stretches[-1, STRETCH_EAST] - stretches[0, STRETCH_WEST]))
 
 
 def _measure_bent_fraction(request: _SweepRequest, slices: TraceSlices, bend_s: float) -> float:
@@ -341,8 +370,7 @@ def _is_dense(slices: TraceSlices, stretches: Floats, span: Span) -> bool:
     """Return whether looks are so many and so frequent that rough timing is not worth trying."""
     if len(slices.family) < _DENSE_SLICES:
         return False
-    covered_turns = slices.east_turns.sum() - slices.west_turns.sum()
-    looks_per_point = covered_turns / (stretches[-1, STRETCH_EAST] - stretches[0, STRETCH_WEST])
+    looks_per_point = _count_looks_per_point(slices, stretches)
     max_lean_s = max(slices.lean_s.max(), -slices.lean_s.min())
     return bool(max_lean_s > _DENSE_LEAN_FRACTION * span.length_s / looks_per_point)
 
@@ -359,7 +387,11 @@ def find_edge_waits(all_waits: Rectangles, span: Span) -> tuple[Rectangles, Floa
 
 def _cut_into_sectors(request: _SweepRequest, bend_s: float) -> Iterator[_SectorSlices]:
     """Cut the traces into slices that bend by at most `bend_s`, and yield them by sector."""
-    batches = list(request.source.iter_slice_batches(request.cut._replace(bend_s=bend_s)))
+    west, east = request.stretches[[0, -1], [STRETCH_WEST, STRETCH_EAST]].tolist()
+    cut = request.cut._replace(
+        bend_s=bend_s, west_turns=west + request.origin_deg / 360, width_turns=east - west
+    )
+    batches = list(request.source.iter_slice_batches(cut))
     for batch in batches:
         for turns in (batch.west_turns, batch.east_turns):
             turns -= request.origin_deg / 360
