@@ -185,9 +185,10 @@ def _integrate_daylight(
 def _compute_sun_clearance(
     table: Floats, site: _DaylightSite, time_s: float
 ) -> tuple[float, float]:
-    """Return sin(Sun elevation) minus sin(minimum elevation), and the hour angle in turns.
+    """Return by how much the hour angle is inside that of sunrise or sunset, and the hour angle.
 
-    `time_s` is measured from the start of the table.
+    Both are in turns. The first is negative in the dark, and nearly linear in time, so that its
+    root is quick to find. `time_s` is measured from the start of the table.
     """
     row = int(time_s / _TABLE_STEP_S)
     fraction = time_s / _TABLE_STEP_S - row
@@ -202,13 +203,14 @@ def _compute_sun_clearance(
         - table[row, _NOON_TURNS]
         - fraction * (table[row + 1, _NOON_TURNS] - table[row, _NOON_TURNS])
     )
-    cos_hour_angle = math.cos(math.tau * (hour_angle_turns - np.floor(hour_angle_turns)))
-    return (
-        site.sin_latitude * sin_declination
-        + site.cos_latitude * cos_declination * cos_hour_angle
-        - site.sin_min_elevation,
-        hour_angle_turns,
+    cosine = (site.sin_min_elevation - site.sin_latitude * sin_declination) / (
+        site.cos_latitude * cos_declination
     )
+    # In a polar day or night, the excess of the cosine keeps the result from reaching 0.
+    clipped = min(max(cosine, -1.0), 1.0)
+    sunset_turns = (math.acos(clipped) - (cosine - clipped)) * (1 / math.tau)
+    from_noon_turns = abs(hour_angle_turns - np.floor(hour_angle_turns + 0.5))
+    return sunset_turns - from_noon_turns, hour_angle_turns
 
 
 @helper

@@ -6,6 +6,7 @@ lies between two instants.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -87,14 +88,30 @@ class TraceSlices(NamedTuple):
     end_lean_s: Floats
 
     @classmethod
-    def from_strip_rows(cls, rows: Floats) -> "TraceSlices":
+    def from_strip_rows(cls, rows: Floats | Sequence[Floats]) -> "TraceSlices":
         """Return the slices of strips, as views of the rows `WEST` to `LEAN`."""
-        return cls(
-            rows[WEST], rows[EAST], rows[START], rows[FAMILY], rows[LEAN], rows[START], rows[LEAN]
-        )
+        west, east, start_s, family, lean_s = rows
+        return cls(west, east, start_s, family, lean_s, start_s, lean_s)
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["TraceSlices"]) -> "TraceSlices":
+        """Concatenate one or more sets of slices, without a copy if there is only one."""
+        if len(parts) == 1:
+            return parts[0]
+        columns = list(zip(*parts, strict=True))
+        if all(part.are_instants for part in parts):
+            return cls.from_strip_rows(list(map(np.concatenate, columns[:KERNEL_ROWS])))
+        return cls(*map(np.concatenate, columns))
+
+    @property
+    def are_instants(self) -> bool:
+        """Whether the looks end as they start, so that the last two fields need no arrays."""
+        return self.end_s is self.start_s and self.end_lean_s is self.lean_s
 
     def select(self, selection: Flags | Ints) -> "TraceSlices":
         """Return the slices that a mask or an array of indices selects."""
+        if self.are_instants:
+            return self.from_strip_rows([column[selection] for column in self[:KERNEL_ROWS]])
         return TraceSlices(*(column[selection] for column in self))
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from isoroute.access.daylight_duration import compute_daylight_s, compute_parallel_daylight_s
 from isoroute.access.layouts import SlicingSpec
-from isoroute.base.arrays import Floats, concatenate_ranges
-from isoroute.engines.sweep import Rectangles
+from isoroute.base.arrays import Flags, Floats, concatenate_ranges
+from isoroute.base.quantities import DAY_S
+from isoroute.engines.sweep import Rectangles, concatenate_rectangles
 from isoroute.model import sun
 from isoroute.planning.daylight import is_sunlight_dependent
 from isoroute.planning.scenario import Scenario
@@ -20,6 +21,8 @@ _EDGE_DUSK_TOLERANCE_S = 10.0
 _MINUTE_TURNS = 1 / 1440
 #: The maximum number of pieces in one wait, which limits the cost of very wide waits.
 _MAX_PIECES = 64
+#: True solar time stays within this of mean solar time.
+_MAX_EQUATION_OF_TIME_S = 1200.0
 #: The number of longitudes over which a span's daylight is averaged: one per hour of local time on
 #: a whole parallel.
 _CLOCK_SAMPLE_COUNT = 24
@@ -70,7 +73,8 @@ def shorten_waits_to_daylight(
     # A wait's daylight does not vary with longitude, unless an end is in the dark or is cut by the
     # window. Only such uneven waits need to be split.
     is_uneven = np.isinf(waits.start) ^ np.isinf(waits.end)
-    if not all(map(is_sunlight_dependent, scenario.observers)):
+    are_looks_lit = all(map(is_sunlight_dependent, scenario.observers))
+    if not are_looks_lit:
         for fraction in (waits.west, waits.east):
             for time_s in (waits.start, waits.end):
                 clipped_s = time_s.clip(span.start_s, span.end_s)
@@ -78,16 +82,27 @@ def shorten_waits_to_daylight(
                     cut.latitude_deg, convert_to_longitude_deg(fraction), clipped_s
                 )
                 is_uneven |= sun_deg < min_sun_deg
-    width_turns = (
-        convert_to_longitude_deg(waits.east) - convert_to_longitude_deg(waits.west)
-    ) / 360
-    west, east, start, end = _split_waits(waits, width_turns * is_uneven)
+    if is_uneven.any():
+        uneven = waits.select(is_uneven)
+        width_deg = convert_to_longitude_deg(uneven.east) - convert_to_longitude_deg(uneven.west)
+        waits = concatenate_rectangles(
+            waits.select(~is_uneven), _split_waits(uneven, width_deg / 360)
+        )
+    west, east, start, end = waits
 
     from_s, to_s = start.clip(span.start_s, span.end_s), end.clip(span.start_s, span.end_s)
     to_s = np.where(np.isinf(start) & np.isinf(end), from_s, to_s)
-    place_deg = cut.latitude_deg, convert_to_longitude_deg((west + east) / 2)
-    lit_s = compute_parallel_daylight_s(max(min_sun_deg, -90), *place_deg, from_s, to_s)
-    lit_s = _zero_night_gaps(lit_s, to_s - from_s, _EDGE_DUSK_TOLERANCE_S * scenario.has_footprints)
+    longitude_deg, lit_s = convert_to_longitude_deg((west + east) / 2), to_s - from_s
+    # Between two sunlit looks it is light throughout, unless a midnight comes between them.
+    may_be_dark = _may_span_midnight(longitude_deg, from_s, to_s) | np.isinf(end - start)
+    (dark,) = (may_be_dark | (not are_looks_lit)).nonzero()
+    lit_s[dark] = _zero_night_gaps(
+        compute_parallel_daylight_s(
+            max(min_sun_deg, -90), cut.latitude_deg, longitude_deg[dark], from_s[dark], to_s[dark]
+        ),
+        lit_s[dark],
+        _EDGE_DUSK_TOLERANCE_S * scenario.has_footprints,
+    )
     daylight_waits = Rectangles(
         west,
         east,
@@ -115,6 +130,13 @@ def measure_clock_length_s(scenario: Scenario, latitude_deg: float, stretches: F
             scenario.clock_elevation_deg, north_deg, longitude_deg, from_s, to_s
         ).mean()
     )
+
+
+def _may_span_midnight(longitude_deg: Floats, from_s: Floats, to_s: Floats) -> Flags:
+    """Flag the intervals that may contain a true solar midnight at their longitudes."""
+    offset_s = longitude_deg * (DAY_S / 360)
+    first_day = np.floor((from_s + offset_s - _MAX_EQUATION_OF_TIME_S) / DAY_S)
+    return np.asarray(to_s + offset_s + _MAX_EQUATION_OF_TIME_S >= (first_day + 1) * DAY_S)
 
 
 def _split_waits(waits: Rectangles, width_turns: Floats) -> Rectangles:

@@ -35,9 +35,8 @@ class Rectangles(NamedTuple):
 
     def select(self, selection: Flags | Ints) -> "Rectangles":
         """Return the rectangles that a mask or an array of indices selects."""
-        return Rectangles(
-            self.west[selection], self.east[selection], self.start[selection], self.end[selection]
-        )
+        indices = selection.nonzero()[0] if selection.dtype == np.bool_ else selection
+        return Rectangles(*[column.take(indices) for column in self])
 
 
 #: The rows of an array of `Rectangles`.

@@ -37,7 +37,8 @@ def clip_slices(
     arc = constraint.find_allowed_arc(slicing.latitude_deg, slicing.margin_deg, time_s, span)
     west, east, middle_s, family, lean_s = map(np.ascontiguousarray, slices)
     fill = partial(_write_clipped_slices, west, east, middle_s, family, lean_s, time_s[0], *arc)
-    return fill_growing_array(fill, 64 + slices.shape[1] * 9 // 8, rows=KERNEL_ROWS)
+    # The copy frees the room of the slices that were dropped.
+    return fill_growing_array(fill, 64 + slices.shape[1] * 9 // 8, rows=KERNEL_ROWS).copy()
 
 
 @kernel
@@ -61,10 +62,10 @@ def _write_clipped_slices(
         arc_west, arc_width: The arc in turns, every `_ARC_STEP_S` from the time `first_s`.
         out: Output with the same rows. Slices that do not fit are counted but not written.
     """
-    count = 0
+    count, steps_per_s = 0, 1 / _ARC_STEP_S
     for index in range(len(west)):
         whole = west[index], east[index], middle_s[index], family[index], lean_s[index]
-        steps, lean_steps = (middle_s[index] - first_s) / _ARC_STEP_S, lean_s[index] / _ARC_STEP_S
+        steps, lean_steps = (middle_s[index] - first_s) * steps_per_s, lean_s[index] * steps_per_s
         row = min(max(int(steps), 0), len(arc_west) - 2)
         shift, growth = arc_west[row + 1] - arc_west[row], arc_width[row + 1] - arc_width[row]
         west_steps, east_steps = steps - row - lean_steps, steps - row + lean_steps
@@ -73,11 +74,15 @@ def _write_clipped_slices(
         last = east[index] - arc_west[row] - east_steps * shift
         first_width = arc_width[row] + west_steps * growth
         last_width = arc_width[row] + east_steps * growth
-        if min(first_width, last_width) >= 1:
+        first_lap, last_lap = np.floor(min(first, last)), np.floor(max(first, last))
+        narrowest, widest = min(first_width, last_width), max(first_width, last_width)
+        if narrowest >= 1 or max(first, last) - first_lap <= narrowest:
             count = append_slice_part(out, count, whole, 0.0, 1.0)
             continue
+        if first_lap == last_lap and min(first, last) - first_lap >= widest:
+            continue
         # A slice can reach across the forbidden longitudes into the same arc, one turn further.
-        for lap in range(math.floor(min(first, last)), math.floor(max(first, last)) + 1):
+        for lap in range(int(first_lap), int(last_lap) + 1):
             begin, end = find_nonnegative(first - lap, last - lap)
             east_begin, east_end = find_nonnegative(
                 first_width - (first - lap), last_width - (last - lap)

@@ -40,8 +40,11 @@ SliceGenerator = Callable[[SlicingSpec], Floats]
 #: The satellites of one group make about this many revolutions in all, at most. Splitting a long
 #: window into groups avoids a copy of all its slices at once.
 _MAX_GROUP_REVOLUTIONS = 200_000
+#: Mean orbits lose nothing in smaller groups. Their slices then fit in memory that the allocator
+#: reuses, which is several times as fast as fresh pages.
+_MAX_MEAN_GROUP_REVOLUTIONS = 20_000
 #: A batch is closed once it has more slices than this, for the same reason.
-_BATCH_SLICES = 300_000
+_BATCH_SLICES = 50_000
 #: The estimated cost of merging one more group of strips, in microseconds.
 _STRIP_MERGE_US = 120
 _Constraints = tuple[TimeConstraint, ...]
@@ -127,7 +130,9 @@ class TraceSource:
                 self._constraints[group[0]],
             )
             for (orbit, *_), observer_indices in groups.items()
-            for group in self._split_group(observer_indices)
+            for group in self._split_group(
+                observer_indices, _MAX_MEAN_GROUP_REVOLUTIONS if orbit else _MAX_GROUP_REVOLUTIONS
+            )
         ]
         self._footprints = defaultdict[_Constraints, list[FootprintTracks]](list)
         for (_, constraints), members in footprints.items():
@@ -240,10 +245,10 @@ class TraceSource:
 
         return generate_allowed_slices
 
-    def _split_group(self, observer_indices: list[int]) -> Iterator[list[int]]:
-        """Split observers into groups that stay within `_MAX_GROUP_REVOLUTIONS` over the span."""
+    def _split_group(self, observer_indices: list[int], max_revs: int) -> Iterator[list[int]]:
+        """Split observers into groups that stay within a number of revolutions over the span."""
         revolutions = self.span.length_s / self._observers[observer_indices[0]].orbit.nodal_period_s
-        group_size = max(1, int(_MAX_GROUP_REVOLUTIONS / (revolutions + 3)))
+        group_size = max(1, int(max_revs / (revolutions + 3)))
         return (
             observer_indices[first : first + group_size]
             for first in range(0, len(observer_indices), group_size)

@@ -294,12 +294,13 @@ def _choose_fine_timing(
     crossings, a bend moves as many gaps above the minimum as below it.
     """
     slices = sector.slices
-    if len(slices.family) > _MANY_SLICES and request.scenario.min_gap_s <= _CROSSING_GAP_S:
+    if len(slices.family) > _SUMMARISED_SLICES and request.scenario.min_gap_s <= _CROSSING_GAP_S:
         interval_s = float(np.ptp(slices.start_s)) / _count_looks_per_point(
             slices, sector.stretches
         )
         bend_s = max(bend_s, BEND_FRACTION * interval_s)
-    return _FineTiming(bend_s, _measure_bent_fraction(request, slices, bend_s) == 0)
+    fits = request.may_summarise or len(slices.family) <= _SLICES_PER_FINE_SECTOR
+    return _FineTiming(bend_s, fits and _measure_bent_fraction(request, slices, bend_s) == 0)
 
 
 def _count_looks_per_point(slices: TraceSlices, stretches: Floats) -> float:
@@ -347,8 +348,12 @@ def _sweep_with_fine_timing(request: _SweepRequest, sector: _SectorSlices) -> Se
         return Sector(
             summarise_trapezoids(batches, span.start_s, span.end_s), begin, fraction, work_us
         )
-    all_waits = concatenate_rectangles(*map(convert_to_rectangles, batches))
-    counted, idle = _apply_daylight_clock(request, sector, all_waits, min_gap_s)
+    # Each batch goes through the clock while it is still in the processor's cache.
+    parts = [
+        _apply_daylight_clock(request, sector, convert_to_rectangles(batch), min_gap_s)
+        for batch in batches
+    ]
+    counted, idle = (concatenate_rectangles(*kind) for kind in zip(*parts, strict=True))
     return Sector(counted, begin, fraction, work_us + 0.1 * len(counted.west), idle)
 
 
@@ -405,8 +410,8 @@ def _split_by_longitude(
     batches: list[TraceSlices], stretches: Floats, count: int
 ) -> Iterator[_SectorSlices]:
     """Divide the parallel into `count` equal sectors, and yield those that contain a stretch."""
-    if count == len(batches) == 1:
-        yield _SectorSlices(batches[0], stretches, 0.0, 1.0)
+    if count == 1:
+        yield _SectorSlices(TraceSlices.concatenate(batches), stretches, 0.0, 1.0)
         return
     begin, total_turns = 0.0, float(np.sum(np.diff(stretches)))
     for sector in range(count):
@@ -414,9 +419,9 @@ def _split_by_longitude(
         inside = inside[inside[:, STRETCH_EAST] > inside[:, STRETCH_WEST]]
         if len(inside):
             west, east = inside[0, STRETCH_WEST], inside[-1, STRETCH_EAST]
-            parts = zip(*(_select_overlapping(batch, west, east) for batch in batches), strict=True)
+            parts = [_select_overlapping(batch, west, east) for batch in batches]
             fraction = float(np.sum(np.diff(inside))) / total_turns
-            yield _SectorSlices(TraceSlices(*map(np.concatenate, parts)), inside, begin, fraction)
+            yield _SectorSlices(TraceSlices.concatenate(parts), inside, begin, fraction)
             begin += fraction
 
 

@@ -384,7 +384,7 @@ def _make_revolution_slicer(plan: Plan) -> Callable[[Floats], TraceSlices]:
         def cut_slices(latitude_deg: Floats) -> TraceSlices:
             """Return the slices of strips and footprints on one parallel."""
             batches = iter_look_batches(scenario, source, SlicingSpec(latitude_deg.item()))
-            return TraceSlices(*map(np.concatenate, zip(*batches, strict=True)))
+            return TraceSlices.concatenate(list(batches))
 
         return cut_slices
 
