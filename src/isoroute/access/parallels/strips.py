@@ -39,6 +39,7 @@ from isoroute.propagation.track import (
 )
 
 #: The cap on the output capacity that is reserved for fine slicing. More slices take a second run.
+#: It stays under the 32 MB above which the allocator takes fresh pages for every array.
 _MAX_RESERVED_SLICES = 700_000
 #: A track's reach in latitude is enlarged by this factor. The reach only serves to skip tracks, so
 #: it must err on the large side.
@@ -130,13 +131,10 @@ class StripTracks:
                 count = write_eccentric_slices(*tracks, latitude, slice_s, slice_rad, out, count)
             return count
 
-        # Unused capacity costs nothing, whereas too little would double the work.
-        expected_count = min(_MAX_RESERVED_SLICES, int(self._trace_count * math.pi / slice_rad))
-        return fill_growing_array(
-            write_slices,
-            initial_size=64 + max(3 * self._trace_count, expected_count),
-            rows=KERNEL_ROWS,
-        )
+        # Unused capacity costs little, whereas too little would double the work.
+        generous_count = int(self._trace_count * max(3, math.pi / slice_rad))
+        size = max(min(generous_count, _MAX_RESERVED_SLICES), self._trace_count * 3 // 2)
+        return fill_growing_array(write_slices, 64 + size, rows=KERNEL_ROWS)
 
 
 @kernel
