@@ -2,7 +2,7 @@
 
 With no arguments it checks the wheel, built from the sdist, on this Python. To check more:
 
-    python .ci/check_install.py --python python3.13 --extras wheel sdist git
+    python .ci/check_install.py --python python3.14 --extras wheel sdist git
 """
 
 import argparse
@@ -55,29 +55,29 @@ def check(python: str, requirement: str, folder: Path) -> None:
     blocks = [path.parent / "__pycache__" for path in package.rglob("__init__.py")]
     for block in blocks:
         block.touch()
-    said = finish(start(command, folder, HOME=str(blocks[0])))
-    assert "NUMBA_CACHE_DIR" in said, said
+    messages = finish(start(command, folder, HOME=str(blocks[0])))
+    assert "NUMBA_CACHE_DIR" in messages, messages
     for block in blocks:
         block.unlink()
 
-    said = [finish(process) for process in [start(command, folder), start(command, folder)]]
-    assert any("the first time" in words for words in said), said
+    messages = [finish(process) for process in [start(command, folder), start(command, folder)]]
+    assert any("the first time" in text for text in messages), messages
     assert finish(start([*command, "--report", "report.html"], folder)).count("Compiling") == 0
 
 
 def check_extras(requirement: str, folder: Path) -> None:
-    """In the folder of `check`. Each job is refused, with the way out, until its extra is there."""
+    """Check that each job names its missing extra, and runs once that is installed."""
     command = folder / "env/bin/isoroute"
     for extra, words in NEED_EXTRAS.items():
         job = start([command, *words.split()], folder)
-        said = job.communicate()[1]
-        assert job.returncode and f"[{extra}]" in said, said
+        messages = job.communicate()[1]
+        assert job.returncode and f"[{extra}]" in messages, messages
     install(f"isoroute[{','.join(NEED_EXTRAS)}] @ {requirement}", folder)
     finish(start([command, *JOB], folder))
     for extra in ("data", "gis"):
         job = start([command, *NEED_EXTRAS[extra].split()], folder)
-        said = job.communicate()[1]
-        assert job.returncode == 0, said
+        messages = job.communicate()[1]
+        assert job.returncode == 0, messages
     modules = "import isoroute.web.server, distributed"
     subprocess.run([folder / "env/bin/python", "-c", modules], check=True, cwd=folder)
 
@@ -104,7 +104,7 @@ def main() -> None:
             print(f"The {kind} install runs on {arguments.python}.")
             if arguments.extras:
                 check_extras(requirements[kind], folder)
-                print("So it does with the extras.")
+                print("It also runs with the extras.")
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from isoroute.inputs.sources import Fleet, fleet, mission
     from isoroute.model.cycle import RepeatCycle
     from isoroute.model.span import Window
-    from isoroute.planning.assumptions import OrbitSummary
+    from isoroute.planning.assumptions.summary import OrbitSummary
     from isoroute.statistics.stats import (
         Gap,
         Latency,
@@ -119,7 +119,7 @@ _SHARED_MODULES = (
     "model.cycle",
     "model.span",
     "statistics.stats",
-    "planning.assumptions",
+    "planning.assumptions.summary",
     "commands.result",
 )
 

@@ -124,13 +124,13 @@ def find_nonnegative(first: float, last: float) -> tuple[float, float]:
 
 
 @helper
-def append_slice_part(out: Floats, count: int, whole: Slice, begin: float, end: float) -> int:
+def append_slice_part(out: Floats, count: int, uncut: Slice, begin: float, end: float) -> int:
     """Append the part of a slice between two fractions of its width, and return the new count.
 
     An empty part is left out, and one that does not fit is counted but not written. An end that is
     not cut keeps its longitude exactly, so that no hole opens beside the next slice.
     """
-    west, east, middle_s, family, lean_s = whole
+    west, east, middle_s, family, lean_s = uncut
     if count < out.shape[1]:
         out[WEST, count] = west + begin * (east - west)
         out[EAST, count] = east - (1 - end) * (east - west)

@@ -8,8 +8,8 @@ from isoroute.base.arrays import Flags, Floats, concatenate_ranges
 from isoroute.base.quantities import DAY_S
 from isoroute.engines.sweep import Rectangles, concatenate_rectangles
 from isoroute.model import sun
-from isoroute.planning.daylight import is_sunlight_dependent
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.sunlight.daylight import is_sunlight_dependent
 
 #: The combined error with which a footprint's looks at a point are cut at dusk and at dawn. A night
 #: with less daylight than this between its two looks is not a gap.

@@ -140,8 +140,8 @@ def find_boundary(
         return _write_boundary(patches, grid, task, *visits, changes, extremes, out)
 
     rows = fill_growing_array(write_edges, 3 * len(patches), rows=len(Edges._fields))
-    fewest, most = extremes.tolist()
-    return Boundary(Edges(*rows.copy()), min(fewest, most), most)
+    min_count, max_count = extremes.tolist()
+    return Boundary(Edges(*rows.copy()), min(min_count, max_count), max_count)
 
 
 def _build_grid(
@@ -219,7 +219,7 @@ def _write_boundary(
         extremes: Output: the fewest and the most footprints in view.
         out: Output with the rows of `Edges`. Edges that do not fit are counted but not written.
     """
-    count, fewest, most = 0, len(observer_visits), 0
+    count, min_count, max_count = 0, len(observer_visits), 0
     for number in range(2 * len(patches) + 1):
         index, is_east = number >> 1, number & 1
         instant_s = (task.from_s + task.until_s) / 2
@@ -258,16 +258,20 @@ def _write_boundary(
                     count = _append_edge(out, count, edge, exposed_from, begin, is_east)
                     exposed_from = math.nan
                 inside = depth + (observer >= 0)
-                if is_counted and (depth < fewest or inside > most) and end - begin > _MIN_FRACTION:
+                if (
+                    is_counted
+                    and (depth < min_count or inside > max_count)
+                    and end - begin > _MIN_FRACTION
+                ):
                     ends = from_turns + begin * turns, from_turns + end * turns
                     if _touches_ground(task.ground_turns, ends[0], ends[1]):
-                        fewest, most = min(fewest, depth), max(most, inside)
+                        min_count, max_count = min(min_count, depth), max(max_count, inside)
                 begin = end
             if position < change_count:
                 depth += changes[position].step
         if not math.isnan(exposed_from):
             count = _append_edge(out, count, edge, exposed_from, 1.0, is_east)
-    extremes[0], extremes[1] = fewest, most
+    extremes[0], extremes[1] = min_count, max_count
     return count
 
 

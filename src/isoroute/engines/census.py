@@ -29,8 +29,8 @@ class Census(NamedTuple):
     #: At least this many cover every point at every instant.
     guaranteed: int
     #: The extremes at the raster's points.
-    fewest: int
-    most: int
+    min_count: int
+    max_count: int
 
 
 def take_census(
@@ -55,11 +55,11 @@ def take_census(
         is_ground[np.arange(math.floor(west), math.ceil(east)) % columns] = True
     counts = np.cumsum(changes, axis=2, out=changes)[:, :, :-1]
     guaranteed = counts[_THROUGHOUT, 1:].min(axis=0)[is_ground].min()
-    fewest, most = (
+    min_count, max_count = (
         counts[_AT_CORNER].min(axis=0)[is_ground],
         counts[_AT_CORNER].max(axis=0)[is_ground],
     )
-    return Census(int(guaranteed), int(fewest.min()), int(most.max()))
+    return Census(int(guaranteed), int(min_count.min()), int(max_count.max()))
 
 
 @kernel

@@ -123,9 +123,9 @@ def find_recurring_edge_waits(
         batches = find_sloped_waits(
             west, east, middle_s, lean_s, _WHOLE_PARALLEL, 0.0, min_gap_s, is_set
         )
-        found = np.hstack([np.array(batch) for batch in batches])
-        has_start, has_end = np.isfinite(found[[START, END]])
+        trapezoids = np.hstack([np.array(batch) for batch in batches])
+        has_start, has_end = np.isfinite(trapezoids[[START, END]])
         if depth == cycle_periods or has_end[has_start].all():
-            waits = split_steep_trapezoids(Trapezoids(*found[:, has_start & has_end]))
+            waits = split_steep_trapezoids(Trapezoids(*trapezoids[:, has_start & has_end]))
             return convert_to_rectangles(waits), swept_count
         depth *= 3

@@ -21,7 +21,9 @@ class TrackChoice:
         return {
             name: None
             if (name, None) in self.entries
-            else tuple(sorted({number for own, number in self.entries if own == name and number}))
+            else tuple(
+                sorted({number for mission, number in self.entries if mission == name and number})
+            )
             for name, _ in self.entries
         }
 

@@ -5,8 +5,8 @@ import numpy as np
 from isoroute.base.arrays import Flags, Floats
 from isoroute.base.quantities import DAY_S
 from isoroute.model import sun
-from isoroute.planning.daylight import is_sunlight_dependent, require_clock_elevation_deg
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.sunlight.daylight import is_sunlight_dependent, require_clock_elevation_deg
 
 
 def needs_daylight(scenario: Scenario) -> bool:

@@ -17,8 +17,12 @@ from isoroute.ground.parallels import (
 )
 from isoroute.inputs.options.ground import GroundSettings
 from isoroute.model.sensor import compute_latitude_reach_deg
-from isoroute.planning.daylight import WinterCaveats, assess_winter_darkness, is_sunlight_dependent
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.sunlight.daylight import (
+    WinterCaveats,
+    assess_winter_darkness,
+    is_sunlight_dependent,
+)
 
 #: The default ground's edges are rounded inwards to this step. It gives round latitudes in the
 #: headline and leaves out little of the fleet's reach.

@@ -13,9 +13,9 @@ from isoroute.base.notes import Notes
 from isoroute.ground.parallels import Parallels
 from isoroute.ground.sites import Sites
 from isoroute.inputs.request import Request
-from isoroute.planning.daylight import WinterCaveats
 from isoroute.planning.ground import assess_scenario_winter, choose_requested_parallels
 from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
+from isoroute.planning.sunlight.daylight import WinterCaveats
 from isoroute.planning.vector_fleet import (
     LatticeFleet,
     build_lattice_fleet,

@@ -36,12 +36,6 @@ from isoroute.model.spacecraft import (
     list_observers,
 )
 from isoroute.model.span import Span
-from isoroute.planning.daylight import (
-    add_sunlit_passes,
-    build_radar_sun_limit_notes,
-    get_sun_limit_deg,
-    require_clock_elevation_deg,
-)
 from isoroute.planning.epochs import build_far_epoch_notes
 from isoroute.planning.fleet import (
     build_nominal_position_notes,
@@ -50,7 +44,6 @@ from isoroute.planning.fleet import (
 )
 from isoroute.planning.lifetime import build_drag_notes, find_lifetime_reason, list_launches_s
 from isoroute.planning.multiple_coverage import require_lasting_accesses
-from isoroute.planning.night import build_night_notes
 from isoroute.planning.recurrence import compute_recurrence_s
 from isoroute.planning.service import (
     add_nearby_segments,
@@ -61,6 +54,13 @@ from isoroute.planning.service import (
     select_operational_fleet,
 )
 from isoroute.planning.spans import choose_seasonal_spans, find_steady_span, resolve_window_span
+from isoroute.planning.sunlight.daylight import (
+    add_sunlit_passes,
+    build_radar_sun_limit_notes,
+    get_sun_limit_deg,
+    require_clock_elevation_deg,
+)
+from isoroute.planning.sunlight.night import build_night_notes
 from isoroute.planning.tabulated import fills_tables, select_tabulated
 from isoroute.propagation import holding
 from isoroute.propagation.drag import build_decay_notes

@@ -297,11 +297,12 @@ GAP_FIELDS = STATS_FIELDS[: STATS_FIELDS.index("looks_per_day")]
 
 def list_last_cells(stats: Stats | None) -> dict[str, float | None]:
     """Return the figures that end a CSV row, by column: those of looks, and then percentiles."""
-    return {name: getattr(stats, name, None) for name in STATS_FIELDS[len(GAP_FIELDS) :]} | {
-        f"{noun}_p{entry.percent:g}_s".replace(".", "_"): value
-        for entry in (stats.percentiles if stats else ())
-        for noun, value in (("gap", entry.gap_s), ("wait", entry.wait_s))
-    }
+    cells = {name: getattr(stats, name, None) for name in STATS_FIELDS[len(GAP_FIELDS) :]}
+    for entry in stats.percentiles if stats else ():
+        level = f"p{entry.percent:.9g}".replace(".", "_")
+        cells |= {f"{level}_gap_s": entry.gap_s, f"{level}_wait_s": entry.wait_s}
+    # Every row already has `p95_gap_s`.
+    return {name: value for name, value in cells.items() if name not in GAP_FIELDS}
 
 
 #: The CSV columns of the fields of `Latency`, in the same order.

@@ -64,7 +64,7 @@ def _write_clipped_slices(
     """
     count, steps_per_s = 0, 1 / _ARC_STEP_S
     for index in range(len(west)):
-        whole = west[index], east[index], middle_s[index], family[index], lean_s[index]
+        uncut = west[index], east[index], middle_s[index], family[index], lean_s[index]
         steps, lean_steps = (middle_s[index] - first_s) * steps_per_s, lean_s[index] * steps_per_s
         row = min(max(int(steps), 0), len(arc_west) - 2)
         shift, growth = arc_west[row + 1] - arc_west[row], arc_width[row + 1] - arc_width[row]
@@ -77,7 +77,7 @@ def _write_clipped_slices(
         first_lap, last_lap = np.floor(min(first, last)), np.floor(max(first, last))
         narrowest, widest = min(first_width, last_width), max(first_width, last_width)
         if narrowest >= 1 or max(first, last) - first_lap <= narrowest:
-            count = append_slice_part(out, count, whole, 0.0, 1.0)
+            count = append_slice_part(out, count, uncut, 0.0, 1.0)
             continue
         if first_lap == last_lap and min(first, last) - first_lap >= widest:
             continue
@@ -87,7 +87,7 @@ def _write_clipped_slices(
             east_begin, east_end = find_nonnegative(
                 first_width - (first - lap), last_width - (last - lap)
             )
-            count = append_slice_part(out, count, whole, max(begin, east_begin), min(end, east_end))
+            count = append_slice_part(out, count, uncut, max(begin, east_begin), min(end, east_end))
     return count
 
 

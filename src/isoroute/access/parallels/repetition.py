@@ -62,13 +62,13 @@ def _write_repeated_slices(
             if past_turns - np.floor(past_turns) > ground_width + east - west:
                 continue
             middle_s = revolution[START, piece] + node.time_s
-            whole = west + node.turns, east + node.turns, middle_s, family + node.satellite, lean_s
+            uncut = west + node.turns, east + node.turns, middle_s, family + node.satellite, lean_s
             served_s = middle_s - (node.since_s + margin_s)
             remaining_s = node.until_s - margin_s - middle_s
             if min(served_s, remaining_s) > abs(lean_s):
-                count = append_slice_part(out, count, whole, 0.0, 1.0)
+                count = append_slice_part(out, count, uncut, 0.0, 1.0)
                 continue
             begin, end = find_nonnegative(served_s - lean_s, served_s + lean_s)
             last_begin, last_end = find_nonnegative(remaining_s + lean_s, remaining_s - lean_s)
-            count = append_slice_part(out, count, whole, max(begin, last_begin), min(end, last_end))
+            count = append_slice_part(out, count, uncut, max(begin, last_begin), min(end, last_end))
     return count

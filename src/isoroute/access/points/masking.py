@@ -155,7 +155,7 @@ def _write_clear_parts(
 def _write_part(
     out: Records,
     index: int,
-    whole: Record,
+    sighting: Record,
     start_s: float,
     end_s: float,
     start_view: _SkyView,
@@ -164,11 +164,16 @@ def _write_part(
     """Write a part of a sighting if `out` has room. It is highest nearest to the whole's peak."""
     if index < len(out):
         part = out[index]
-        part.start_s, part.end_s, part.site, part.half = start_s, end_s, whole.site, whole.half
-        part.time_s, part.rise = whole.time_s, whole.rise
-        if whole.time_s < start_s:
+        part.start_s, part.end_s, part.site, part.half = (
+            start_s,
+            end_s,
+            sighting.site,
+            sighting.half,
+        )
+        part.time_s, part.rise = sighting.time_s, sighting.rise
+        if sighting.time_s < start_s:
             part.time_s, part.rise = start_s, start_view.sin_elevation
-        elif whole.time_s > end_s:
+        elif sighting.time_s > end_s:
             part.time_s, part.rise = end_s, end_view.sin_elevation
 
 

@@ -57,13 +57,13 @@ def find_previous_same_track_s(
         # An element set says little about the passes of months before its epoch.
         tracked = filter_periods(fleet, lambda period: period.ephemeris.is_from_catalogue)
         for lookback_s, members in ((cycle_s, fleet), (_MAX_LOOKBACK_S, tracked)):
-            wanted = numbered[
+            unmatched = numbered[
                 np.isnan(previous_s[numbered]) & (route[numbered] // _TRACK_KEYS == mission)
             ]
-            if len(wanted):
-                own = passes.select(wanted)
-                previous_s[wanted] = _search_earlier(
-                    scenario, members, own, track[wanted], lookback_s
+            if len(unmatched):
+                later_passes = passes.select(unmatched)
+                previous_s[unmatched] = _search_earlier(
+                    scenario, members, later_passes, track[unmatched], lookback_s
                 )
     return previous_s
 

@@ -118,16 +118,16 @@ def _locate_on_paths(
     paths = np.zeros(len(passes.place), np.int64)
     rows, rows_per_s = np.zeros((2, len(paths)))
     indices = indices[np.argsort(passes.time_s[indices])]
-    for index, own in group_passes_by_observer(passes.select(indices)).items():
-        observer, own = observers[index], indices[own]
+    for index, members in group_passes_by_observer(passes.select(indices)).items():
+        observer, members = observers[index], indices[members]
         ephemeris, grids, time_s = (
             observer.ephemeris,
             observer.spacecraft.track_grids,
-            passes.time_s[own],
+            passes.time_s[members],
         )
-        paths[own] = compute_track_numbers(ephemeris, grids, time_s)
+        paths[members] = compute_track_numbers(ephemeris, grids, time_s)
         phase_deg, start_deg = find_last_nodes_deg(ephemeris, time_s)[1], grids[0].start_phase_deg
         from_equator_deg = (phase_deg - start_deg) % 360 + start_deg - 180
-        rows[own] = _EQUATOR_ROW + _WRS_ROWS / 360 * from_equator_deg
-        rows_per_s[own] = _WRS_ROWS / observer.orbit.nodal_period_s
+        rows[members] = _EQUATOR_ROW + _WRS_ROWS / 360 * from_equator_deg
+        rows_per_s[members] = _WRS_ROWS / observer.orbit.nodal_period_s
     return paths, rows, rows_per_s

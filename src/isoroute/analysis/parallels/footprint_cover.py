@@ -50,8 +50,8 @@ class InView(NamedTuple):
 
     #: The total duration of the accesses at a point, averaged over the ground.
     access_s: float
-    fewest: int
-    most: int
+    min_count: int
+    max_count: int
 
 
 class Cover(NamedTuple):
@@ -125,9 +125,11 @@ def find_cover(
         checkpoint.get()()
         if is_dense:
             patches = _compute_patches(scenario, source, cut, coarse_s, block_s)
-            guaranteed, fewest, most = take_census(patches, *block_s, stretches, copies)
+            guaranteed, min_count, max_count = take_census(patches, *block_s, stretches, copies)
             # One edge brings the whole parallel into view.
-            boundary = Boundary(Edges(*np.array([[0, 1, block_s[0], 0, 0]], float).T), fewest, most)
+            boundary = Boundary(
+                Edges(*np.array([[0, 1, block_s[0], 0, 0]], float).T), min_count, max_count
+            )
             is_dense = guaranteed >= fold + _SPARE_FOOTPRINTS
         if not is_dense:
             patches = _compute_patches(scenario, source, cut, tolerance_s, block_s)
@@ -180,10 +182,10 @@ def record_time_in_view(
     if scenario.counts_satellites:
         row[MEAN_IN_VIEW] = in_view.access_s / length_s
         # A dense fleet's extremes come from a sample, which the exact gaps may improve on.
-        row[MIN_IN_VIEW] = min(in_view.fewest, scenario.fold - 1)
-        row[MAX_IN_VIEW] = max(in_view.most, scenario.fold if row[COVERAGE] else 0)
+        row[MIN_IN_VIEW] = min(in_view.min_count, scenario.fold - 1)
+        row[MAX_IN_VIEW] = max(in_view.max_count, scenario.fold if row[COVERAGE] else 0)
         if row[CONTINUOUS] == 1:
-            row[MIN_IN_VIEW] = max(in_view.fewest, scenario.fold)
+            row[MIN_IN_VIEW] = max(in_view.min_count, scenario.fold)
 
 
 def _list_blocks_s(source: TraceSource) -> list[tuple[float, float]]:

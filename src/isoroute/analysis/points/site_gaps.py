@@ -49,13 +49,15 @@ def compute_site_gaps(
     )
     table = compute_site_gap_table((looks[0], looks[2], looks[3]), site_count, rules, clock)
     if states:
-        access_s, fewest, most = count_in_view(states, site_count, span.length_s)
+        access_s, min_count, max_count = count_in_view(states, site_count, span.length_s)
         length_s = np.full(site_count, span.length_s)
         if clock:
             length_s = clock(np.arange(site_count), 0 * length_s, length_s)
         table.figures[:, MEAN_IN_VIEW] = access_s / np.maximum(length_s, 1e-300)
-        table.figures[:, MIN_IN_VIEW], table.figures[:, MAX_IN_VIEW] = fewest, most
+        table.figures[:, MIN_IN_VIEW], table.figures[:, MAX_IN_VIEW] = min_count, max_count
         # A dip that is shorter than the minimum gap is no gap, and is not counted here either.
         is_continuous = table.get_column("continuous_coverage") == 1
-        table.figures[is_continuous, MIN_IN_VIEW] = np.maximum(fewest, scenario.fold)[is_continuous]
+        table.figures[is_continuous, MIN_IN_VIEW] = np.maximum(min_count, scenario.fold)[
+            is_continuous
+        ]
     return table

@@ -14,7 +14,7 @@ from isoroute.commands.revisit.compliance import (
 )
 from isoroute.model.earth import format_iso_time
 from isoroute.model.orbit import format_altitude
-from isoroute.planning.assumptions import format_headline_subject
+from isoroute.planning.assumptions.headline import format_headline_subject
 from isoroute.render.page import DurationCell, Page, Table, thin_rows
 from isoroute.render.stats import (
     SUMMARY_HEADER,

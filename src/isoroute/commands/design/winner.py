@@ -31,7 +31,7 @@ from isoroute.inputs.study_writer import format_setting
 from isoroute.model.ephemeris import raan_to_ltan_h
 from isoroute.model.look_terms import LookTerms
 from isoroute.model.spacecraft import Spacecraft
-from isoroute.planning.assumptions import describe_ground
+from isoroute.planning.assumptions.headline import describe_ground
 from isoroute.planning.plan import Plan, build_plan_for_parallels
 from isoroute.render.stats import format_figure
 from isoroute.search.feasibility.darkness import build_dark_ground_notes

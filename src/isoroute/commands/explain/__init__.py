@@ -25,10 +25,12 @@ from isoroute.inputs.options.parts import EngineKeywords, FleetKeywords, Measure
 from isoroute.inputs.request import Request, SteadyStateRequest, parse_request
 from isoroute.inputs.sources import Source
 from isoroute.model.sensor import DIRECTIONS
-from isoroute.planning.assumptions import (
+from isoroute.planning.assumptions.headline import (
     describe_ground,
     format_caption,
     format_headline_subject,
+)
+from isoroute.planning.assumptions.summary import (
     list_assumptions,
     summarise_assumptions,
     summarise_orbits,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from isoroute.engines.lattice import StepVector
-from isoroute.planning.assumptions import OrbitSummary
+from isoroute.planning.assumptions.summary import OrbitSummary
 from isoroute.render.view import Findings
 from isoroute.statistics.stats import LatitudeStats, Stats
 

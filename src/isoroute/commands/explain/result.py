@@ -9,7 +9,7 @@ from isoroute.commands.explain.findings import ExplainFindings, Node, Working
 from isoroute.commands.explain.table import build_explanation_page
 from isoroute.commands.result import Result
 from isoroute.engines.lattice import StepVector
-from isoroute.planning.assumptions import OrbitSummary
+from isoroute.planning.assumptions.summary import OrbitSummary
 from isoroute.render.page import Page
 from isoroute.render.view import View
 from isoroute.statistics.stats import Stats

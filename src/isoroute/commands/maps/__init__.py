@@ -39,14 +39,13 @@ from isoroute.inputs.options.table import get_default
 from isoroute.inputs.options.usability import ClockKeywords, CloudKeywords, StationKeywords
 from isoroute.inputs.request import Request, parse_request
 from isoroute.inputs.sources import Source
-from isoroute.planning.assumptions import (
+from isoroute.planning.assumptions.headline import (
     describe_ground,
     format_caption,
     format_sensor_qualifier,
     format_time_qualifier,
-    list_assumptions,
-    summarise_assumptions,
 )
+from isoroute.planning.assumptions.summary import list_assumptions, summarise_assumptions
 from isoroute.planning.ground import assess_scenario_winter, build_turning_latitude_notes
 from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
 from isoroute.search.patterns import choose_walker_patterns

@@ -18,7 +18,7 @@ from isoroute.base.arrays import Flags, Floats
 from isoroute.base.notes import Notes
 from isoroute.base.quantities import DAY_S, format_days
 from isoroute.ground.parallels import build_parallels
-from isoroute.planning.effect_assumptions import list_downlink_assumptions
+from isoroute.planning.assumptions.effects import list_downlink_assumptions
 from isoroute.planning.plan import build_plan_for_parallels
 from isoroute.planning.scenario import Scenario
 from isoroute.statistics.gap_table import CONTINUOUS, COVERAGE, MEAN, OUT_OF_VIEW_FRACTION, GapTable

@@ -21,7 +21,7 @@ from isoroute.model import earth
 from isoroute.model.cycle import cycle_to_dict
 from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.spacecraft import Observer, Spacecraft, list_observers
-from isoroute.planning.daylight import get_sun_limit_deg
+from isoroute.planning.sunlight.daylight import get_sun_limit_deg
 from isoroute.render.page import Page
 from isoroute.render.view import View, flatten_to_row
 

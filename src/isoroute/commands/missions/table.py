@@ -16,7 +16,7 @@ from isoroute.model.gsd import format_gsd
 from isoroute.model.orbit import format_altitude
 from isoroute.model.service import format_service_period
 from isoroute.model.spacecraft import Observer, list_observers
-from isoroute.planning.daylight import get_sun_limit_deg
+from isoroute.planning.sunlight.daylight import get_sun_limit_deg
 from isoroute.render.page import Page, Table
 
 

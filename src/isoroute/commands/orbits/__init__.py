@@ -33,10 +33,10 @@ from isoroute.inputs.sources import Source
 from isoroute.model import earth
 from isoroute.model.sensor import NO_SENSOR, compute_latitude_reach_deg, describe_pass_directions
 from isoroute.model.spacecraft import Observer, group_observers, list_observers
-from isoroute.planning.assumptions import describe_ground
-from isoroute.planning.daylight import WinterCaveats
+from isoroute.planning.assumptions.headline import describe_ground
 from isoroute.planning.plan import build_plan, build_plan_for_parallels
 from isoroute.planning.scenario import build_scenario
+from isoroute.planning.sunlight.daylight import WinterCaveats
 from isoroute.planning.vector_fleet import compute_orbit_step_vectors
 from isoroute.search.candidates import (
     expand_to_repeat_cycles,

@@ -4,7 +4,7 @@ import math
 
 from isoroute.base.words import format_count
 from isoroute.commands.orbits.findings import Candidate, OrbitFindings
-from isoroute.planning.assumptions import format_sensor_qualifier
+from isoroute.planning.assumptions.headline import format_sensor_qualifier
 from isoroute.render.page import Cell, Page, Table
 from isoroute.render.stats import (
     SUMMARY_HEADER,

@@ -44,8 +44,9 @@ from isoroute.inputs.request import Request, parse_request
 from isoroute.inputs.sources import Source
 from isoroute.model import earth
 from isoroute.model.span import Span
-from isoroute.planning.assumptions import format_caption, list_assumptions, summarise_assumptions
-from isoroute.planning.effect_assumptions import list_downlink_assumptions
+from isoroute.planning.assumptions.effects import list_downlink_assumptions
+from isoroute.planning.assumptions.headline import format_caption
+from isoroute.planning.assumptions.summary import list_assumptions, summarise_assumptions
 from isoroute.planning.fleet import list_nominal_names
 from isoroute.planning.scenario import Scenario, ScenarioNeeds, build_scenario
 from isoroute.planning.spans import resolve_window_span

@@ -18,7 +18,7 @@ from isoroute.model.ephemeris import Ephemeris
 from isoroute.model.gsd import format_gsd
 from isoroute.model.identity import get_unique_number
 from isoroute.model.look_terms import LookTerms
-from isoroute.planning.assumptions import format_sensor_qualifier
+from isoroute.planning.assumptions.headline import format_sensor_qualifier
 from isoroute.render.ical import escape_text, format_timestamp, stream_ical
 
 #: The step, in revolutions, in which passes are numbered. Successive passes lie further apart than

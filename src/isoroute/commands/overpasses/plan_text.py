@@ -9,7 +9,7 @@ from isoroute.commands.overpasses.findings import OverpassFindings
 from isoroute.model import earth
 from isoroute.model.spacecraft import list_names
 from isoroute.model.span import format_window
-from isoroute.planning.assumptions import format_sensor_qualifier
+from isoroute.planning.assumptions.headline import format_sensor_qualifier
 from isoroute.planning.scenario import Scenario
 
 

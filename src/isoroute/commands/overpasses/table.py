@@ -18,7 +18,7 @@ from isoroute.model import earth
 from isoroute.model.gsd import format_gsd
 from isoroute.model.look_terms import STEERABLE_TERMS
 from isoroute.model.span import format_window
-from isoroute.planning.assumptions import format_sensor_qualifier
+from isoroute.planning.assumptions.headline import format_sensor_qualifier
 from isoroute.render.page import Cell, DurationCell, Page, Table, truncate_name
 from isoroute.render.place_labels import format_place_label
 

@@ -21,15 +21,14 @@ from isoroute.commands.revisit.groups import Group
 from isoroute.commands.revisit.losses import AfterLoss, extract_latency, summarise_losses
 from isoroute.ground.parallels import Parallels
 from isoroute.model.span import Window
-from isoroute.planning.assumptions import (
+from isoroute.planning.assumptions.effects import list_downlink_assumptions
+from isoroute.planning.assumptions.headline import describe_plan_ground, format_caption
+from isoroute.planning.assumptions.summary import (
     OrbitSummary,
-    describe_plan_ground,
-    format_caption,
     list_assumptions,
     summarise_assumptions,
     summarise_orbits,
 )
-from isoroute.planning.effect_assumptions import list_downlink_assumptions
 from isoroute.planning.scenario import Scenario
 from isoroute.render.view import Findings
 from isoroute.statistics.gap_table import CLEAR_LOOKS, LOOKS, GapTable

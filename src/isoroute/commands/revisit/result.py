@@ -13,7 +13,7 @@ from isoroute.commands.revisit.losses import AfterLoss
 from isoroute.commands.revisit.request import RevisitRequest
 from isoroute.commands.revisit.table import build_revisit_page
 from isoroute.model.span import Window, window_to_dict
-from isoroute.planning.assumptions import OrbitSummary
+from isoroute.planning.assumptions.summary import OrbitSummary
 from isoroute.planning.scenario import Scenario
 from isoroute.render.page import Chart, Page
 from isoroute.statistics.stats import (

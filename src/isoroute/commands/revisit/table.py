@@ -18,7 +18,7 @@ from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.commands.revisit.merit_tables import build_percentile_tables, describe_time_in_view
 from isoroute.ground.parallels import format_latitude
 from isoroute.model.look_terms import STEERABLE_TERMS
-from isoroute.planning.assumptions import format_headline_subject
+from isoroute.planning.assumptions.headline import format_headline_subject
 from isoroute.render.page import Cell, Page, Table, thin_rows, truncate_name
 from isoroute.render.place_labels import format_place_label
 from isoroute.render.stats import (

@@ -36,13 +36,12 @@ from isoroute.commands.timeline.request import TimelineKeywords, TimelineRequest
 from isoroute.commands.timeline.result import Timeline, TimelineView
 from isoroute.inputs.request import parse_request
 from isoroute.inputs.sources import Source
-from isoroute.planning.assumptions import (
+from isoroute.planning.assumptions.headline import (
     describe_plan_ground,
     format_caption,
     format_sensor_qualifier,
-    list_assumptions,
-    summarise_assumptions,
 )
+from isoroute.planning.assumptions.summary import list_assumptions, summarise_assumptions
 from isoroute.planning.fleet_size import FleetSize
 from isoroute.planning.plan import Plan, build_plan
 from isoroute.search.execution.workers import Executor, run_interruptibly

@@ -9,7 +9,7 @@ from isoroute.model.choices import SSO
 from isoroute.model.orbit import format_altitude
 from isoroute.model.sensor import describe_pass_directions
 from isoroute.model.spacecraft import DEFAULT_NAME_PREFIX, list_names
-from isoroute.planning.assumptions import describe_plan_ground, format_caption
+from isoroute.planning.assumptions.headline import describe_plan_ground, format_caption
 from isoroute.planning.plan import Plan
 from isoroute.planning.scenario import Scenario
 

@@ -22,12 +22,8 @@ from isoroute.commands.trade.findings import Case
 from isoroute.inputs.options.flag_spelling import spell_as_flag
 from isoroute.inputs.request import ParsedInputs
 from isoroute.model.look_terms import SWATH_TERMS, LookTerms
-from isoroute.planning.assumptions import (
-    describe_plan_ground,
-    format_time_qualifier,
-    list_assumptions,
-    summarise_assumptions,
-)
+from isoroute.planning.assumptions.headline import describe_plan_ground, format_time_qualifier
+from isoroute.planning.assumptions.summary import list_assumptions, summarise_assumptions
 from isoroute.planning.plan import build_plan
 from isoroute.render.stats import describe_longer_gaps, measure_longer_share
 from isoroute.search.patterns import choose_walker_patterns

@@ -65,7 +65,7 @@ def draw_pareto_chart(findings: TradeFindings, measure: Measure, axes: Axes) -> 
     style: dict[str, Any] = {"color": RED, "marker": "o", "ms": 11, "mfc": "none", "lw": 1.3}
     axes.step(count[front], y[front], where="post", label="Pareto front", clip_on=False, **style)
     first_of_each_size = front[np.unique(count[front], return_index=True)[1]]
-    fewest, most = count[has_value].min(), count[has_value].max()
+    min_count, max_count = count[has_value].min(), count[has_value].max()
     if len(first_of_each_size) <= _MAX_LABELS:
         for index in first_of_each_size:
             words = [option.labels[option.value_by_case[index]] for option in options]
@@ -74,7 +74,7 @@ def draw_pareto_chart(findings: TradeFindings, measure: Measure, axes: Axes) -> 
             # A label goes on the side of the front that has no cases, if the axis leaves room.
             is_low = axes.get_yscale() == "linear" and y[index] < _LOW_FRACTION * axes.get_ylim()[1]
             # The outermost labels extend inwards, so that they stay within the axes.
-            side = int(count[index] == most) - int(count[index] == fewest)
+            side = int(count[index] == max_count) - int(count[index] == min_count)
             axes.annotate(
                 ", ".join(words),
                 (count[index], y[index]),

@@ -16,7 +16,7 @@ from isoroute.commands.trade.findings import (
     rank_case,
 )
 from isoroute.inputs.options.table import OPTIONS
-from isoroute.planning.assumptions import format_sensor_qualifier
+from isoroute.planning.assumptions.headline import format_sensor_qualifier
 from isoroute.render.page import Cell, DurationCell, Page, Table, truncate_name
 from isoroute.render.stats import (
     SUMMARY_HEADER,

@@ -20,7 +20,7 @@ def resolve_track_choices(observers: Sequence[Observer]) -> list[Observer | None
     choices = [_get_choice(observer) for observer in observers]
     resolved: list[Observer | None] = list(observers)
     for choice in dict.fromkeys(filter(None, choices)):
-        indices = [index for index, own in enumerate(choices) if own == choice]
+        indices = [index for index, other in enumerate(choices) if other == choice]
         numbers_by_mission = _assign_numbers(choice, [observers[index] for index in indices])
         for index in indices:
             observer = observers[index]

@@ -17,8 +17,8 @@ from isoroute.planning.dark_ground import (
     find_dark_latitudes,
     needs_daylight,
 )
-from isoroute.planning.daylight import require_clock_elevation_deg
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.sunlight.daylight import require_clock_elevation_deg
 from isoroute.search.feasibility.scope import (
     MAX_EDGE_WAIT_FRACTION,
     MIN_WINDOW_FOR_AVERAGES_S,

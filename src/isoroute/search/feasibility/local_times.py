@@ -20,8 +20,8 @@ from isoroute.model.instrument import Instrument
 from isoroute.model.orbit import SUN_SYNCHRONOUS_TOLERANCE_S, Orbit
 from isoroute.model.sensor import RoundSensor, remove_gsd_limit
 from isoroute.model.spacecraft import Observer
-from isoroute.planning.daylight import get_sun_limit_deg, is_sunlight_dependent
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.sunlight.daylight import get_sun_limit_deg, is_sunlight_dependent
 from isoroute.search.feasibility.darkness import compute_daylight_range, count_whole_days
 from isoroute.search.feasibility.scope import (
     MAX_EDGE_WAIT_FRACTION,

@@ -22,7 +22,7 @@ from isoroute.model.orbit import Orbit, list_repeat_cycles
 from isoroute.model.reach import GROUND_KM, OFF_NADIR_DEG
 from isoroute.model.sensor import StripSensor
 from isoroute.model.spacecraft import Spacecraft
-from isoroute.planning.assumptions import OrbitSummary
+from isoroute.planning.assumptions.summary import OrbitSummary
 from isoroute.web.limits import LIMITS, MAX_WORK_S
 
 #: The figures of merit that can colour a map or its sites without clouds or ground stations.

@@ -19,7 +19,7 @@ from isoroute.inputs.study_writer import format_setting
 from isoroute.model import earth
 from isoroute.model.spacecraft import group_observers
 from isoroute.model.span import Span, format_window
-from isoroute.planning.assumptions import OrbitSummary, summarise_orbits
+from isoroute.planning.assumptions.summary import OrbitSummary, summarise_orbits
 from isoroute.render.page import DurationCell, Table
 from isoroute.render.stats import STATS_HEADER, build_stats_cells
 from isoroute.render.view import View

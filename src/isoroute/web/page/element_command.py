@@ -18,8 +18,8 @@ from isoroute.model import earth
 from isoroute.model.instrument import Instrument
 from isoroute.model.reach import GROUND_KM, INCIDENCE_DEG, OFF_NADIR_DEG
 from isoroute.model.sensor import RoundSensor, Sensor
-from isoroute.planning.daylight import get_sun_limit_deg
 from isoroute.planning.scenario import Scenario
+from isoroute.planning.sunlight.daylight import get_sun_limit_deg
 from isoroute.web.library_call import LibraryCall, render_bytes
 from isoroute.web.page.code import OptionTexts, format_command_line
 

@@ -23,7 +23,7 @@ from isoroute.commands.overpasses.table import (
 from isoroute.commands.overpasses.timing import format_time_error, format_time_errors
 from isoroute.model import earth
 from isoroute.model.gsd import format_gsd
-from isoroute.planning.assumptions import format_sensor_qualifier
+from isoroute.planning.assumptions.headline import format_sensor_qualifier
 from isoroute.render.place_labels import format_place_label
 from isoroute.web.page.geography import flatten_rings
 from isoroute.web.page.map_layers import MAX_SITE_NAME_LENGTH

@@ -10,7 +10,7 @@ from isoroute.inputs.options.ground import GroundSettings
 from isoroute.inputs.request import Request
 from isoroute.model.sensor import StripSensor
 from isoroute.model.spacecraft import DEFAULT_NAME_PREFIX, Observer, list_names
-from isoroute.planning.winter import compute_darkness
+from isoroute.planning.sunlight.winter import compute_darkness
 
 
 def counts_night_looks(observer: Observer) -> bool:

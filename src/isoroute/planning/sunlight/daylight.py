@@ -21,7 +21,7 @@ from isoroute.model.spacecraft import (
     list_names,
     map_periods,
 )
-from isoroute.planning.winter import Darkness, compute_darkness
+from isoroute.planning.sunlight.winter import Darkness, compute_darkness
 
 
 class WinterCaveats(NamedTuple):

@@ -1,0 +1,1 @@
+"""The sentences in which a result states what it assumes."""
