@@ -12,6 +12,7 @@ from benchmarks import (
     explorer,
     memory,
     orbit_files,
+    ordinary,
     peers,
     places,
     requirements,
@@ -25,6 +26,8 @@ from benchmarks.measure import ELEMENTS
 
 CASES = {
     "peers": peers.benchmark_peers,
+    "simulation": peers.benchmark_simulation,
+    "ordinary": ordinary.benchmark_ordinary_questions,
     "kernels": scale.benchmark_vector_kernel,
     "fleets": scale.benchmark_large_fleets,
     "growth": scale.benchmark_scaling,
@@ -42,7 +45,7 @@ CASES = {
     "explorer": explorer.benchmark_explorer,
 }
 #: The cases that read the public element files.
-NEED_ELEMENTS = {"peers", "places", "usable", "fleets", "cores", "memory"}
+NEED_ELEMENTS = {"peers", "simulation", "places", "usable", "fleets", "cores", "memory"}
 #: The packages whose versions head the table.
 PACKAGES = ("isoroute", "numpy", "numba", "sgp4", "tatc", "brahe", "skyfield")
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 import isoroute
-from benchmarks.measure import Row, make_ratio_row, run_process, time_alternately
+from benchmarks.measure import COMMAND, Row, make_ratio_row, run_process, time_alternately
 from benchmarks.places import draw_sites
-from benchmarks.start_up import COMMAND
 from benchmarks.usable import measure_option_overhead
 
 CAMERAS = {

@@ -6,8 +6,7 @@ import statistics
 import subprocess
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, format_time
-from benchmarks.start_up import COMMAND
+from benchmarks.measure import COMMAND, Row, format_time
 
 #: Defines `whenDrawn(id)`, which resolves to the time of the frame after that element changes.
 TIMING = """

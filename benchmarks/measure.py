@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 _DATA = os.environ.get("ISOROUTE_TEST_DATA") or Path(__file__).parents[2] / "shared"
 #: The folder that holds CelesTrak's resource.tle, weather.tle, planet.tle and starlink.tle.
 ELEMENTS = Path(_DATA, "elements")
+COMMAND = Path(sys.executable).with_name("isoroute")
 #: The statistics that are compared by default before two computations are timed.
 _COMPARED_FIELDS = "mean_gap_s", "effective_gap_s"
 #: Runs its arguments as a command, and prints that command's peak memory in KiB to stderr.

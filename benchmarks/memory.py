@@ -9,9 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import ELEMENTS, Row, format_time, measure_time_and_memory, run_process
+from benchmarks.measure import (
+    COMMAND,
+    ELEMENTS,
+    Row,
+    format_time,
+    measure_time_and_memory,
+    run_process,
+)
 from benchmarks.places import draw_sites
-from benchmarks.start_up import COMMAND
 from isoroute.base.words import format_count
 
 #: For each row label: the arguments, the length of the window in days, and the target in GB.

@@ -1,4 +1,4 @@
-"""Benchmarks of Sentinel-2 over ten days, against TAT-C, brahe and Skyfield.
+"""Benchmarks of Sentinel-2 over ten days, against TAT-C, brahe, Skyfield and a grid simulation.
 
 The peers find accesses to a cone, which is their fastest sensor, and are timed on a sample of the
 160 x 360 points and scaled up. isoroute and TAT-C get one core; brahe gets all.
@@ -7,6 +7,7 @@ The peers find accesses to a cone, which is their fastest sensor, and are timed 
 import time
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from benchmarks.measure import (
     time_alternately,
     time_median_s,
 )
+from benchmarks.simulation import simulate_gaps
 
 START = datetime(2026, 4, 27, 12, tzinfo=UTC)
 DAYS = 10
@@ -35,6 +37,8 @@ POINTS = 160 * 360
 HALF_ANGLE_DEG = 10.34
 #: The latitudes on which the peers are timed. The whole grid would take them too long.
 SAMPLE_DEG = np.arange(-71.5, 80, 16)
+#: TAT-C's time depends on the points, so each of its runs moves the sample north by one of these.
+SAMPLE_SHIFTS_DEG = (-5, 0, 5)
 FILE = ELEMENTS / "resource.tle"
 WINDOW = {"select": "SENTINEL-2*", "start": START, "days": DAYS}
 
@@ -60,8 +64,7 @@ def compute_window(latitudes_deg: object = PARALLELS_DEG) -> object:
 def benchmark_peers() -> Iterator[Row]:
     """Check that isoroute agrees with each peer tool, and then compare their times."""
     tles = read_sentinel_2_tles()
-    tatc = _make_tatc_job(tles)
-    yield _check_tatc_gaps(tatc())
+    yield _check_tatc_gaps(_make_tatc_job(tles, SAMPLE_DEG)())
     yield _check_steady_state()
     points = [(latitude, longitude) for latitude in SAMPLE_DEG for longitude in range(3, 360, 60)]
     peer_times_s = {}
@@ -72,8 +75,12 @@ def benchmark_peers() -> Iterator[Row]:
         yield _check_look_counts(name, points, look_counts)
 
     runs_s = [
-        time_against_peer(tatc, compute_window, lambda: compute_steady_state().overall)
-        for _ in range(3)
+        time_against_peer(
+            _make_tatc_job(tles, SAMPLE_DEG + shift_deg),
+            compute_window,
+            lambda: compute_steady_state().overall,
+        )
+        for shift_deg in SAMPLE_SHIFTS_DEG
     ]
     with limit_cores(1):
         belt_window_s = time_median_s(lambda: compute_window("-80:80"), 5)
@@ -109,6 +116,37 @@ def benchmark_peers() -> Iterator[Row]:
     yield Row("whole belt, 10-day window", format_time(belt_window_s))
 
 
+def benchmark_simulation() -> Iterator[Row]:
+    """Check that isoroute agrees with the compiled grid simulation, and compare their times."""
+
+    def simulate(cell_deg: float) -> Any:
+        """Read the element sets, and simulate their looks on a grid."""
+        return simulate_gaps(read_sentinel_2_tles(), START, DAYS, 290, 80, cell_deg)
+
+    for cell_deg, runs, min_speedup in ((1.0, 101, 1.5), (0.1, 9, 0.0)):
+        grid = simulate(cell_deg)
+        rows = compute_window(grid.latitude_deg)
+        worst = max(
+            np.abs(getattr(grid, name) / [getattr(row, name) for row in rows] - 1).max()
+            for name in ("mean_gap_s", "effective_gap_s")
+        )
+        if not worst < 0.02:
+            raise SystemExit(f"The simulation's gaps differ by {worst:.1%}.")
+        job = f"the {cell_deg:g}° simulation"
+        yield Row(f"agreement with {job}: mean and effective gaps", f"within {worst:.1%}", "2%")
+        with limit_cores(1):
+            grid_s, window_s = time_alternately(
+                partial(simulate, cell_deg), partial(compute_window, grid.latitude_deg), runs
+            )
+        speedup = grid_s / window_s
+        yield Row(
+            f"speed against {job}, on the same {len(rows):,} parallels",
+            f"{speedup:.2f}× ({format_time(grid_s)} / {format_time(window_s)})",
+            f"≥ {min_speedup:g}×" if min_speedup else "",
+            speedup >= min_speedup,
+        )
+
+
 def _format_speedup(ratio: float) -> str:
     """Format a ratio of times to two significant digits, as in "5,200×" or "40×"."""
     return f"{float(f'{ratio:.2g}'):,.0f}×"
@@ -127,12 +165,12 @@ def make_tatc_satellites(tles: list[list[str]]) -> list[object]:
     ]
 
 
-def _make_tatc_job(tles: list[list[str]]) -> Callable[..., Any]:
-    """Return a function that computes TAT-C's observations at the sample of points."""
+def _make_tatc_job(tles: list[list[str]], latitudes_deg: np.ndarray) -> Callable[..., Any]:
+    """Return a function that computes TAT-C's observations at 360 points of each parallel."""
     from shapely import Point
     from tatc.analysis import aggregate_observations, collect_observations
 
-    points = [Point(east, north) for north in SAMPLE_DEG for east in np.arange(-179.5, 180)]
+    points = [Point(east, north) for north in latitudes_deg for east in np.arange(-179.5, 180)]
     return lambda: aggregate_observations(
         collect_observations(points, make_tatc_satellites(tles), START, END)
     )

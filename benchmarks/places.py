@@ -12,6 +12,7 @@ import numpy as np
 
 import isoroute
 from benchmarks.measure import (
+    COMMAND,
     Row,
     format_time,
     make_ratio_row,
@@ -22,7 +23,6 @@ from benchmarks.measure import (
     time_alternately,
 )
 from benchmarks.peers import FILE, HALF_ANGLE_DEG, START, make_tatc_satellites, read_sentinel_2_tles
-from benchmarks.start_up import COMMAND
 
 DAYS = 30
 WINDOW = {"select": "SENTINEL-2*", "start": START, "days": DAYS}

@@ -76,8 +76,15 @@ def benchmark_large_fleets() -> Iterator[Row]:
             f"{name}.tle, {days} d, whole process, against sgp4 alone", *times_s, limit
         )
         yield Row(f"{name}.tle, peak memory", f"{peak_gb:.2f} GB", "< 1 GB", peak_gb < 1)
-        globe_s, peak_gb = measure_time_and_memory([*command, "--lat=-90:90"])
-        yield Row(f"{name}.tle, whole globe", f"{format_time(globe_s)}, {peak_gb:.2f} GB")
+        peak_gb = measure_time_and_memory(command)[1]
+        times_s = time_alternately(
+            partial(run_process, command), _make_propagation_job(path, days), 3
+        )
+        row = make_ratio_row(f"{name}.tle, all the ground, against sgp4 alone", *times_s, 1.5)
+        yield row if name == "starlink" else Row(row.job, row.measured)
+        yield Row(
+            f"{name}.tle, all the ground, peak memory", f"{peak_gb:.2f} GB", "< 1 GB", peak_gb < 1
+        )
 
 
 def _make_propagation_job(path: Path, days: int) -> Callable[[], None]:

@@ -10,7 +10,7 @@ import sys
 import numba
 import pytest
 
-from isoroute.base import compiled, kernel_cache
+from isoroute.base import compiled, helper_compiler, kernel_cache
 
 SOURCE = """
 from isoroute.base.compiled import kernel
@@ -142,3 +142,35 @@ def test_a_full_disk_does_not_stop_the_computation(installation, caplog):
         resource.setrlimit(resource.RLIMIT_FSIZE, original)
     assert "cannot be cached" in caplog.text
     assert [installation.run(), installation.run()] == ["compiled", "loaded"]
+
+
+WITH_A_HELPER = """
+from isoroute.base.compiled import helper, kernel
+
+@helper
+def triple(x):
+    return 3 * x
+
+@kernel
+def scale(x):
+    return triple(x)
+"""
+
+
+@pytest.mark.parametrize(("damaged", "compilations"), [("*scale*.nbc", 0), ("*.nbc", 1)])
+def test_a_kernel_reuses_the_cached_code_of_a_helper_unless_that_is_damaged(
+    installation, monkeypatch, damaged, compilations
+):
+    installation.source.write_text(WITH_A_HELPER)
+    installation.run()
+    for path in installation.named.rglob(damaged):
+        path.write_bytes(flip_a_bit(path.read_bytes()))
+    names, compile_extra = [], helper_compiler.LeanCompiler.compile_extra
+
+    def record(compiler, function):
+        names.append(function.__name__)
+        return compile_extra(compiler, function)
+
+    monkeypatch.setattr(helper_compiler.LeanCompiler, "compile_extra", record)
+    assert installation.run() == "compiled"
+    assert names.count("triple") == compilations

@@ -11,7 +11,7 @@ import isoroute
 from isoroute.base.commands import COMMANDS
 from isoroute.base.compiled import KERNELS
 
-from support import make_tle, run, run_in_subprocess, write_tle
+from support import COMMAND, make_tle, run, run_in_subprocess, write_tle
 
 #: Runs `compile` and then the command lines in its arguments, and prints the signatures of every
 #: Numba function in the package after each. The suite's own cache spares it most of the compiling.
@@ -112,3 +112,15 @@ def test_compile_is_refused_if_numba_is_switched_off():
 def test_the_help_lists_compile_with_its_whole_summary():
     summary = "Compile and cache every kernel now, for containers and shared installs."
     assert ["compile", summary] in [line.split(None, 1) for line in run("--help").out.splitlines()]
+
+
+@pytest.mark.slow
+def test_serve_prints_its_address_before_it_compiles(tmp_path):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with subprocess.Popen([*COMMAND, "serve", "--port", "0"], env=environment, **pipes) as server:
+        try:
+            assert server.stdout.readline().startswith("The explorer is at http://127.0.0.1:")
+            assert server.stdout.readline().startswith("Compiling")
+        finally:
+            server.kill()

@@ -1,3 +1,4 @@
+import httpx
 import pytest
 
 from browsing import CHROMIUM, start_server
@@ -14,6 +15,12 @@ LIST_STORED_DATA = """async () => [
 @pytest.fixture(scope="session")
 def server():
     with start_server() as running:
+        # The server compiles in the background, which can take longer than a test waits for a page.
+        grounds = {"revisit": {}, "map": {"region": "Malta"}, "overpasses": {"at": "0,0"}}
+        for route, ground in grounds.items():
+            body = {"mission": "sentinel-2", **ground}
+            address = f"{running.address}api/{route}"
+            httpx.post(address, json=body, timeout=300, trust_env=False).raise_for_status()
         yield running
 
 

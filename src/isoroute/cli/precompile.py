@@ -63,6 +63,10 @@ _ANALYSES: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "clouds and latency": ("revisit", {**_ORBIT, **_SITE, "clear": 0.5, "station": "78,15"}),
     "overpasses": ("overpasses", {**_ORBIT, **_SITE, **_WINDOW, "clear": 0.5}),
+    "limits on the Sun": (
+        "revisit",
+        {**_ORBIT, **_WINDOW, "min_sun_elevation_deg": 5, "latitudes_deg": 45},
+    ),
     "ellipses": (
         "revisit",
         {**_ELLIPSE, "swath_km": 900, "latitudes_deg": 45, **_WINDOW},
