@@ -7,8 +7,8 @@ import numpy as np
 from isoroute.analysis.area.small_polygons import (
     MIN_POLYGON_COUNT,
     PolygonGaps,
-    compute_polygon_gaps,
     flag_small_polygons,
+    try_all_polygon_gaps,
 )
 from isoroute.analysis.area.survey import survey_area
 from isoroute.analysis.parallels.by_longitude import make_longitude_solver
@@ -196,8 +196,7 @@ def _try_small_polygons(plan: Plan) -> PolygonGaps | None:
         or not flag_small_polygons(plan.scenario, outline.polygons).all()
     ):
         return None
-    polygon_gaps = compute_polygon_gaps(plan.scenario, outline.polygons)
-    return polygon_gaps if polygon_gaps.is_accurate.all() else None
+    return try_all_polygon_gaps(plan.scenario, outline.polygons)
 
 
 def _locate_longest_gap_deg(latitude_deg: Floats, figures: Floats) -> float:

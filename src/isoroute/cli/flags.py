@@ -16,15 +16,15 @@ OUTPUTS = index_by_key(
     Option("output", "output", "FILE", str,
            "Write the result to a file. The suffix sets the format."),
     Option("plot", "output", "FILE", str, "Save a chart of the result as PNG, SVG or PDF."),
-    Option("plot_kind", "output", "NAME", str, "Which figure --plot draws."),
+    Option("plot_kind", "output", "NAME", str, "Which chart --plot draws."),
     Option("report", "output", "FILE.html", str, "Write a self-contained HTML report."),
     Option("save", "output", "FILE.toml", str, "Write a study file that reproduces the result."),
     Option("export", "output", "FILE", str,
            "Write the fleet as a Keplerian table (.csv), an ephemeris (.oem, .czml or STK's .e), "
            "or element sets (.tle, or OMM as .xml, .kvn or .json)."),
     Option("strict", "requirements", "", str,
-           "Exit with status 1 if a requirement is not met: by any case of a trade, or in some "
-           "period of a timeline."),
+           "Exit with status 1 if a requirement is not met. A trade fails if no case complies, "
+           "and a timeline if any period fails."),
     Option("verbose", "output", "", str,
            "List each orbit, sensor and catalogue note in the assumptions, instead of a summary."),
 )
@@ -53,7 +53,7 @@ def list_flags(command: Command) -> list[Option]:
     outputs = [OUTPUTS["format"]._replace(help=f"Format of the printed result: {printable}.")]
     outputs += [OUTPUTS[key] for key in list_file_flags(command)]
     if command.chart_kinds:
-        text = f"Which figure --plot draws: {', '.join(command.chart_kinds)}."
+        text = f"Which chart --plot draws: {', '.join(command.chart_kinds)}."
         outputs.insert(outputs.index(OUTPUTS["plot"]) + 1, OUTPUTS["plot_kind"]._replace(help=text))
     if "sensor" in command.topics:
         # Only a command that models sensors has assumptions to print.

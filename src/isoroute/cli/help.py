@@ -11,8 +11,9 @@ from isoroute.inputs.parsing.requirements import FigureParser
 from isoroute.inputs.parsing.values import ChoiceParser
 
 _SOURCES_HELP = (
-    "Mission name, TLE or OMM file (- for standard input), or study file. "
-    "Several sources form one fleet."
+    "Mission name or group (all, optical, radar, free), orbit file (TLE, OMM, OEM, OPM, STK .e, "
+    "CZML or Keplerian table; - for standard input), or study file. Several sources form "
+    "one fleet."
 )
 
 

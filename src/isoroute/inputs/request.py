@@ -248,8 +248,8 @@ def _parse_command_options(command: str, options: Mapping[str, object]) -> Setti
     settings = parse_settings(options, OPTIONS)
     for key in settings:
         if key not in get_command_options(command):
-            commands = join_names([name for name in COMMANDS if key in get_command_options(name)])
-            rule = f"does not apply to {command}. It is for {commands}."
+            commands = [name for name in COMMANDS if key in get_command_options(name)]
+            rule = f"does not apply to {command}. It is for {join_names(commands, len(commands))}."
             reason = _REJECTION_REASONS.get(f"{command} {key}") or _REJECTION_REASONS.get(key, "")
             raise SettingError(key, options[key], rule + reason)
     return settings

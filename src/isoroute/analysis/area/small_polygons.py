@@ -101,7 +101,20 @@ def flag_small_polygons(scenario: Scenario, polygons: Any) -> Flags:
     return np.asarray((_measure_diagonals_km(boxes) <= max_diagonal_km) & is_well_placed)
 
 
-def compute_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps:
+class _TooManyEdgesError(Exception):
+    """Too many edges cross a polygon, when all the polygons were needed."""
+
+
+def try_all_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps | None:
+    """Compute the gaps of all the polygons, or give up as soon as the method fails for one."""
+    try:
+        polygon_gaps = compute_polygon_gaps(scenario, polygons, needs_all=True)
+    except _TooManyEdgesError:
+        return None
+    return polygon_gaps if polygon_gaps.is_accurate.all() else None
+
+
+def compute_polygon_gaps(scenario: Scenario, polygons: Any, needs_all: bool = False) -> PolygonGaps:
     """Compute the gap distribution of each of an array of small Shapely polygons."""
     import shapely
 
@@ -116,7 +129,7 @@ def compute_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps:
         chunk = slice(first, first + chunk_size)
         with run_as_subtask():
             table, has_few_edges, points = _solve_polygons(
-                scenario, finder, polygons[chunk], boxes[chunk]
+                scenario, finder, polygons[chunk], boxes[chunk], needs_all
             )
         return table, has_few_edges, points._replace(row=points.row + first)
 
@@ -136,12 +149,12 @@ def compute_polygon_gaps(scenario: Scenario, polygons: Any) -> PolygonGaps:
 
 
 def _solve_polygons(
-    scenario: Scenario, finder: LookFinder, polygons: Any, boxes: Floats
+    scenario: Scenario, finder: LookFinder, polygons: Any, boxes: Floats, needs_all: bool
 ) -> tuple[GapTable, Flags, GroundPoints]:
     """Return polygons' gap table, which are crossed by few enough swath edges, and their points."""
     import shapely
 
-    edge_box, ends_deg, has_few_edges = _find_look_edges(finder, boxes)
+    edge_box, ends_deg, has_few_edges = _find_look_edges(finder, boxes, needs_all)
     cells = {
         polygon_index: _cut_into_cells(
             polygons[polygon_index], boxes[polygon_index], ends_deg[list(edges)]
@@ -173,7 +186,9 @@ def _solve_polygons(
     )
 
 
-def _find_look_edges(finder: LookFinder, boxes: Floats) -> tuple[Ints, Floats, Flags]:
+def _find_look_edges(
+    finder: LookFinder, boxes: Floats, needs_all: bool
+) -> tuple[Ints, Floats, Flags]:
     """Find, by bisection, the edges of the looks that cover only part of a bounding box.
 
     Returns:
@@ -194,6 +209,8 @@ def _find_look_edges(finder: LookFinder, boxes: Floats) -> tuple[Ints, Floats, F
     crossed, side = np.nonzero(sees_corner != np.roll(sees_corner, -1, axis=1))
     box, edge_pass = np.divmod(pairs[crossed], max(1, len(pass_keys)))
     has_few_edges = np.bincount(box, minlength=len(boxes)) <= 2 * _MAX_EDGES
+    if needs_all and not has_few_edges.all():
+        raise _TooManyEdgesError
     crossed, side, box, edge_pass = (
         column[has_few_edges[box]] for column in (crossed, side, box, edge_pass)
     )

@@ -36,6 +36,8 @@ _WORK_FACTOR = 1.5
 _MIN_BUDGET_FRACTION = 0.1
 #: Even division may use this fraction of the work.
 _EVEN_BUDGET_FRACTION = 0.5
+#: The standard error of a share includes this fraction of the tallest band, for an unseen belt.
+_MISSED_BAND_FRACTION = 0.15
 #: The weight of ground that is known to exist but too small to measure. It can fail a requirement
 #: on all the ground, and is too small to change any other.
 _TRACE_WEIGHT = 1e-6
@@ -156,7 +158,9 @@ def _survey_bands(
         errors, band_us = np.sqrt(variance.sum(axis=0)), work_us / len(bands)
         is_even = area.min() == area.max() and 3 * len(bands) <= _MAX_EVEN_BANDS
         chosen = np.arange(len(bands))
-        if not (is_even and 3 * work_us < _EVEN_BUDGET_FRACTION * budget_us):
+        # The first bands are tall enough to hide a whole failing belt, so they may use it all.
+        even_fraction = 1.0 if len(bands) == _FIRST_BANDS else _EVEN_BUDGET_FRACTION
+        if not (is_even and 3 * work_us < even_fraction * budget_us):
             worst = variance.max(axis=1)
             chosen = np.argsort(-worst)[: np.count_nonzero(worst >= worst.mean())]
             chosen = chosen[: max(0, int((budget_us - work_us) / band_us / 2))]
@@ -168,6 +172,8 @@ def _survey_bands(
         order = np.argsort(new_middles := np.append(middles - thirds, middles + thirds))
         bands += sample_bands(new_middles[order], np.tile(thirds, 2)[order])
         bands.sort(key=lambda band: band.middle)
+    # Where the share varies, a belt that is thinner than the tallest band may have been missed.
+    errors = np.hypot(errors, _MISSED_BAND_FRACTION * area.max() * (errors > 0))
     parts = [_scale(band.points, band.area) for band in bands]
     if any(requirement.share == 1 for requirement in requirements):
         parts += _sample_likely_failures(all_looks, sampler)

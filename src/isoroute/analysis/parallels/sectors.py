@@ -11,8 +11,6 @@ from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST, SlicingSpec, Tra
 from isoroute.access.parallels.source import TraceSource
 from isoroute.analysis.daylight_gaps import shorten_waits_to_daylight
 from isoroute.analysis.parallels.fine_timing import (
-    BEND_FRACTION,
-    MIN_BEND_S,
     choose_parallel_bend_limit_s,
 )
 from isoroute.analysis.parallels.footprint_cover import (
@@ -21,6 +19,18 @@ from isoroute.analysis.parallels.footprint_cover import (
     find_cover,
     limit_waits,
     refine_tolerance_s,
+)
+from isoroute.analysis.parallels.sector_slices import (
+    DENSE_BEND_S,
+    SLICES_PER_FINE_SECTOR,
+    SUMMARISED_SLICES,
+    FineTiming,
+    SectorSlices,
+    SweepRequest,
+    choose_fine_timing,
+    choose_timing_from_slices,
+    cut_into_sectors,
+    split_by_longitude,
 )
 from isoroute.base.arrays import Floats
 from isoroute.engines import compute_sliver_fraction
@@ -46,30 +56,8 @@ from isoroute.statistics.wait_summary import WaitSummary
 #: this many revolutions of the whole fleet. Otherwise fine timing keeps the usual tolerances.
 _DAYLIGHT_SLICE_S = 15.0
 _MAX_DAYLIGHT_SLICE_REVOLUTIONS = 10_000
-#: A parallel with more slices than this is swept in sectors of longitude, to save memory.
-_SLICES_PER_SECTOR = 1_000_000
-#: Finely timed slices leave several times as many waits, so sectors are smaller if those are kept.
-_SLICES_PER_FINE_SECTOR = 200_000
-#: From this many slices on, timing errors move equally many gaps to either side of the minimum gap,
-#: so timing can be coarser.
-_DENSE_SLICES = 100_000
-#: The bend limit of dense slices. It exceeds `MIN_BEND_S` because their timing errors mostly
-#: cancel.
-_DENSE_BEND_S = 0.1
-#: Dense slices are cut again only if this fraction bends too much, because a second cut is costly.
-_DENSE_BENT_FRACTION = 1 / 20
-#: Rough timing is skipped for dense slices whose lean exceeds this fraction of the mean time
-#: between looks, because it would fail its error limits.
-_DENSE_LEAN_FRACTION = 0.01
 #: This many satellites nearly always leave dense slices, so their traces are cut finely at once.
 _DENSE_FLEET = 3000
-#: Above this many slices, finely timed waits are summarised as they are found, which is cheaper
-#: than storing them.
-_SUMMARISED_SLICES = 3000
-#: Above this many slices, summarised fine timing takes no longer than rough timing.
-_MANY_SLICES = 12_000
-#: A minimum gap up to this, which is its default, merges only looks that cross each other.
-_CROSSING_GAP_S = 1.0
 #: An empty set of waits.
 _NO_WAITS = Rectangles(*np.empty((4, 0)))
 
@@ -87,40 +75,6 @@ class Sector(NamedTuple):
     idle: Rectangles = _NO_WAITS
     #: With footprints, their numbers over the whole parallel's ground.
     in_view: InView | None = None
-
-
-class _SweepRequest(NamedTuple):
-    """The arguments of `sweep_sectors`, which all the sectors of a parallel share."""
-
-    scenario: Scenario
-    source: TraceSource
-    cut: SlicingSpec
-    stretches: Floats
-    known_longest_s: float
-    origin_deg: float
-    may_summarise: bool
-    #: Whether looks are scan lines that take time to cross the parallel, and can be finely timed.
-    has_sloping_looks: bool
-    #: The bend limit with which the traces are first cut.
-    first_bend_s: float
-
-
-class _SectorSlices(NamedTuple):
-    """The slices that reach one sector. Longitudes are in turns from the origin."""
-
-    slices: TraceSlices
-    stretches: Floats
-    #: As in `Sector`.
-    begin: float
-    fraction: float
-
-
-class _FineTiming(NamedTuple):
-    """The decision that a parallel needs fine timing."""
-
-    bend_s: float
-    #: Whether the slices of the first cut are already straight enough.
-    reuses_slices: bool
 
 
 def make_trace_source(scenario: Scenario, span: Span, parallel_count: int) -> TraceSource:
@@ -182,7 +136,7 @@ def sweep_sectors(
     """
     has_sloping_looks = scenario.geometry != "paper"
     is_dense_fleet = has_sloping_looks and len(scenario.observers) >= _DENSE_FLEET
-    request = _SweepRequest(
+    request = SweepRequest(
         scenario,
         source,
         cut,
@@ -191,15 +145,15 @@ def sweep_sectors(
         origin_deg,
         may_summarise=may_summarise and scenario.clock_elevation_deg is None,
         has_sloping_looks=has_sloping_looks,
-        first_bend_s=_DENSE_BEND_S if is_dense_fleet else math.inf,
+        first_bend_s=DENSE_BEND_S if is_dense_fleet else math.inf,
     )
     if scenario.has_footprints:
         yield from _sweep_footprints(request, choose_first_tolerance_s(scenario))
         return
-    sectors = _cut_into_sectors(request, request.first_bend_s)
+    sectors = cut_into_sectors(request, request.first_bend_s)
     for sector in sectors:
         outcome = _try_rough_timing(request, sector)
-        if isinstance(outcome, _FineTiming):
+        if isinstance(outcome, FineTiming):
             break
         yield outcome
     else:
@@ -209,12 +163,12 @@ def sweep_sectors(
     if outcome.reuses_slices:
         sectors = chain([sector], sectors)
     else:
-        sectors = _cut_into_sectors(request, outcome.bend_s)
+        sectors = cut_into_sectors(request, outcome.bend_s)
     for sector in sectors:
         yield _sweep_with_fine_timing(request, sector)
 
 
-def _sweep_footprints(request: _SweepRequest, tolerance_s: float) -> Iterator[Sector]:
+def _sweep_footprints(request: SweepRequest, tolerance_s: float) -> Iterator[Sector]:
     """Yield the waits between the edges of the covered ground, by sector.
 
     If the first sector's gaps are short, the parallel is solved again with a finer tolerance.
@@ -230,8 +184,8 @@ def _sweep_footprints(request: _SweepRequest, tolerance_s: float) -> Iterator[Se
         )
         for west, east, time_s, lean_s, is_set in (edges.pop() for _ in range(len(edges)))
     ]
-    count = sum(len(batch.family) for batch in batches) // _SLICES_PER_FINE_SECTOR + 1
-    for sector in _split_by_longitude(batches, request.stretches, count):
+    count = sum(len(batch.family) for batch in batches) // SLICES_PER_FINE_SECTOR + 1
+    for sector in split_by_longitude(batches, request.stretches, count):
         west, east, time_s, is_set, lean_s, *_ = sector.slices
         period_s = span.length_s if span.is_periodic else 0.0
         trapezoids = find_sloped_waits(
@@ -252,14 +206,14 @@ def _sweep_footprints(request: _SweepRequest, tolerance_s: float) -> Iterator[Se
         work_us = 0.0
 
 
-def _try_rough_timing(request: _SweepRequest, sector: _SectorSlices) -> Sector | _FineTiming:
+def _try_rough_timing(request: SweepRequest, sector: SectorSlices) -> Sector | FineTiming:
     """Sweep a sector with rough timing, unless it is the first and shows a need for fine timing."""
     min_gap_s = request.scenario.min_gap_s
     if not request.has_sloping_looks:
         return _build_rough_sector(sector, *_find_rough_waits(request, sector, min_gap_s))
 
     is_first = sector.begin == 0
-    if is_first and (timing := _choose_timing_from_slices(request, sector)):
+    if is_first and (timing := choose_timing_from_slices(request, sector)):
         return timing
     # The error estimate needs the waits below the minimum gap too, even those of no length.
     counted, idle = _find_rough_waits(request, sector, min_gap_s=-1.0)
@@ -267,57 +221,14 @@ def _try_rough_timing(request: _SweepRequest, sector: _SectorSlices) -> Sector |
         counted, sector.slices.lean_s, min_gap_s, request.known_longest_s
     )
     if is_first and bend_s > 0:
-        return _choose_fine_timing(request, sector, bend_s)
+        return choose_fine_timing(request, sector, bend_s)
     if shortest_s < min_gap_s:
         counted = counted.select(np.flatnonzero(counted.end - counted.start >= min_gap_s))
     return _build_rough_sector(sector, counted, idle)
 
 
-def _choose_timing_from_slices(request: _SweepRequest, sector: _SectorSlices) -> _FineTiming | None:
-    """Choose fine timing if the slices alone show that a rough sweep would be wasted."""
-    slices = sector.slices
-    if _is_dense(slices, sector.stretches, request.source.span):
-        bent_fraction = _measure_bent_fraction(request, slices, _DENSE_BEND_S)
-        return _FineTiming(_DENSE_BEND_S, reuses_slices=bent_fraction < _DENSE_BENT_FRACTION)
-    if request.may_summarise and len(slices.family) > _MANY_SLICES:
-        timing = _choose_fine_timing(request, sector, MIN_BEND_S)
-        return timing if timing.reuses_slices else None
-    return None
-
-
-def _choose_fine_timing(
-    request: _SweepRequest, sector: _SectorSlices, bend_s: float
-) -> _FineTiming:
-    """Choose fine timing with a bend limit, or with a looser one if there are many slices.
-
-    With the default minimum gap, only looks that cross in time come near it. Among many such
-    crossings, a bend moves as many gaps above the minimum as below it.
-    """
-    slices = sector.slices
-    if len(slices.family) > _SUMMARISED_SLICES and request.scenario.min_gap_s <= _CROSSING_GAP_S:
-        interval_s = float(np.ptp(slices.start_s)) / _count_looks_per_point(
-            slices, sector.stretches
-        )
-        bend_s = max(bend_s, BEND_FRACTION * interval_s)
-    fits = request.may_summarise or len(slices.family) <= _SLICES_PER_FINE_SECTOR
-    return _FineTiming(bend_s, fits and _measure_bent_fraction(request, slices, bend_s) == 0)
-
-
-def _count_looks_per_point(slices: TraceSlices, stretches: Floats) -> float:
-    """Estimate the looks at a point. Slices that lie outside the stretches make it too high."""
-    covered_turns = slices.east_turns.sum() - slices.west_turns.sum()
-    return float(covered_turns / (stretches[-1, STRETCH_EAST] - stretches[0, STRETCH_WEST]))
-
-
-def _measure_bent_fraction(request: _SweepRequest, slices: TraceSlices, bend_s: float) -> float:
-    """Measure the fraction of the first cut's slices, by width, that may bend beyond `bend_s`."""
-    if bend_s >= request.first_bend_s:
-        return 0.0
-    return request.source.measure_coarse_fraction(slices, request.cut._replace(bend_s=bend_s))
-
-
 def _find_rough_waits(
-    request: _SweepRequest, sector: _SectorSlices, min_gap_s: float
+    request: SweepRequest, sector: SectorSlices, min_gap_s: float
 ) -> tuple[Rectangles, Rectangles]:
     """Return a sector's counted and idle waits, with each slice at the time of its middle."""
     all_waits = _sweep_with_rough_timing(
@@ -326,14 +237,14 @@ def _find_rough_waits(
     return _apply_daylight_clock(request, sector, all_waits, min_gap_s)
 
 
-def _build_rough_sector(sector: _SectorSlices, counted: Rectangles, idle: Rectangles) -> Sector:
+def _build_rough_sector(sector: SectorSlices, counted: Rectangles, idle: Rectangles) -> Sector:
     """Combine roughly timed waits with an estimate of the work that they took."""
     # This and the other work estimates are linear models of the run time.
     work_us = 250 + 0.1 * (len(sector.slices.family) + len(counted.west))
     return Sector(counted, sector.begin, sector.fraction, work_us, idle)
 
 
-def _sweep_with_fine_timing(request: _SweepRequest, sector: _SectorSlices) -> Sector:
+def _sweep_with_fine_timing(request: SweepRequest, sector: SectorSlices) -> Sector:
     """Find the waits between a sector's sloping looks, and summarise them if they are many."""
     slices, stretches = sector.slices, sector.stretches
     begin, fraction = sector.begin, sector.fraction
@@ -344,7 +255,7 @@ def _sweep_with_fine_timing(request: _SweepRequest, sector: _SectorSlices) -> Se
     )
     slice_count = len(slices.family)
     work_us = 400 + 0.4 * slice_count
-    if request.may_summarise and slice_count * np.diff(stretches).sum() > _SUMMARISED_SLICES:
+    if request.may_summarise and slice_count * np.diff(stretches).sum() > SUMMARISED_SLICES:
         return Sector(
             summarise_trapezoids(batches, span.start_s, span.end_s), begin, fraction, work_us
         )
@@ -358,7 +269,7 @@ def _sweep_with_fine_timing(request: _SweepRequest, sector: _SectorSlices) -> Se
 
 
 def _apply_daylight_clock(
-    request: _SweepRequest, sector: _SectorSlices, all_waits: Rectangles, min_gap_s: float
+    request: SweepRequest, sector: SectorSlices, all_waits: Rectangles, min_gap_s: float
 ) -> tuple[Rectangles, Rectangles]:
     """Return the waits as the daylight clock counts them, and those during which it is idle.
 
@@ -371,15 +282,6 @@ def _apply_daylight_clock(
     return shorten_waits_to_daylight(scenario, request.cut, all_waits, stretches_deg, min_gap_s)
 
 
-def _is_dense(slices: TraceSlices, stretches: Floats, span: Span) -> bool:
-    """Return whether looks are so many and so frequent that rough timing is not worth trying."""
-    if len(slices.family) < _DENSE_SLICES:
-        return False
-    looks_per_point = _count_looks_per_point(slices, stretches)
-    max_lean_s = max(slices.lean_s.max(), -slices.lean_s.min())
-    return bool(max_lean_s > _DENSE_LEAN_FRACTION * span.length_s / looks_per_point)
-
-
 def find_edge_waits(all_waits: Rectangles, span: Span) -> tuple[Rectangles, Floats]:
     """Return the waits that one edge of the window cuts, and their lengths (s) inside it."""
     edge_waits = all_waits.select(
@@ -387,50 +289,6 @@ def find_edge_waits(all_waits: Rectangles, span: Span) -> tuple[Rectangles, Floa
     )
     return edge_waits, np.minimum(edge_waits.end, span.end_s) - np.maximum(
         edge_waits.start, span.start_s
-    )
-
-
-def _cut_into_sectors(request: _SweepRequest, bend_s: float) -> Iterator[_SectorSlices]:
-    """Cut the traces into slices that bend by at most `bend_s`, and yield them by sector."""
-    west, east = request.stretches[[0, -1], [STRETCH_WEST, STRETCH_EAST]].tolist()
-    cut = request.cut._replace(
-        bend_s=bend_s, west_turns=west + request.origin_deg / 360, width_turns=east - west
-    )
-    batches = list(request.source.iter_slice_batches(cut))
-    for batch in batches:
-        for turns in (batch.west_turns, batch.east_turns):
-            turns -= request.origin_deg / 360
-    keeps_fine_waits = not request.may_summarise and not math.isinf(bend_s)
-    max_slices = _SLICES_PER_FINE_SECTOR if keeps_fine_waits else _SLICES_PER_SECTOR
-    count = sum(len(batch.family) for batch in batches) // max_slices + 1
-    yield from _split_by_longitude(batches, request.stretches, count)
-
-
-def _split_by_longitude(
-    batches: list[TraceSlices], stretches: Floats, count: int
-) -> Iterator[_SectorSlices]:
-    """Divide the parallel into `count` equal sectors, and yield those that contain a stretch."""
-    if count == 1:
-        yield _SectorSlices(TraceSlices.concatenate(batches), stretches, 0.0, 1.0)
-        return
-    begin, total_turns = 0.0, float(np.sum(np.diff(stretches)))
-    for sector in range(count):
-        inside = stretches.clip(sector / count, (sector + 1) / count)
-        inside = inside[inside[:, STRETCH_EAST] > inside[:, STRETCH_WEST]]
-        if len(inside):
-            west, east = inside[0, STRETCH_WEST], inside[-1, STRETCH_EAST]
-            parts = [_select_overlapping(batch, west, east) for batch in batches]
-            fraction = float(np.sum(np.diff(inside))) / total_turns
-            yield _SectorSlices(TraceSlices.concatenate(parts), inside, begin, fraction)
-            begin += fraction
-
-
-def _select_overlapping(slices: TraceSlices, west: float, east: float) -> TraceSlices:
-    """Select the slices that overlap an interval of longitude in turns, with wrap-around."""
-    offset_turns = slices.east_turns - west
-    offset_turns -= np.floor(offset_turns)
-    return slices.select(
-        np.flatnonzero(offset_turns < east - west + slices.east_turns - slices.west_turns)
     )
 
 

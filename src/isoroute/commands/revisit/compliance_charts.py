@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
+from isoroute.analysis.compliance.point_values import PointValues
 from isoroute.analysis.compliance.verdicts import Verdict
+from isoroute.base.arrays import Flags
 from isoroute.commands.revisit.compliance import name_ground
 from isoroute.commands.revisit.findings import RevisitFindings
 from isoroute.ground.parallels import format_latitude
@@ -22,6 +24,11 @@ _CURVE_POINTS = 500
 _LATITUDE_STEPS = 90
 #: Sites are named on the map if at most this many fail.
 _MAX_LABELS = 12
+#: With fewer points than this on each parallel, the sample does not consist of parallels.
+_MIN_POINTS_PER_PARALLEL = 8
+#: A band reaches at most this fraction of the ground's height from its parallel, so that it does
+#: not bridge the sea between two islands.
+_MAX_BAND_FRACTION = 0.015
 
 
 def _find_tightest(findings: RevisitFindings) -> Verdict:
@@ -53,7 +60,11 @@ def draw_compliance(findings: RevisitFindings, axes: Axes) -> None:
     style: dict[str, Any] = (
         {"edgecolor": INK, "lw": 0.4} if size > 30 else {"lw": 0, "rasterized": True}
     )
-    axes.scatter(x, y, size, np.where(is_passing, PASSING, FAILING), zorder=5, **style)
+    # An area's points lie under the borders and the towns, and sites above them.
+    zorder = 5 if ground.at else 2
+    if findings.evaluation.plan.covers_all_ground:
+        _fill_between_parallels(basemap, points, is_passing, np.sqrt(size))
+    axes.scatter(x, y, size, np.where(is_passing, PASSING, FAILING), zorder=zorder, **style)
     axes.set_title(f"Where “{verdict.requirement}” holds", parse_math=False)
     add_legend_below(
         axes,
@@ -63,6 +74,26 @@ def draw_compliance(findings: RevisitFindings, axes: Axes) -> None:
             Patch(facecolor=FAILING, label="fails"),
         ],
     )
+
+
+def _fill_between_parallels(
+    basemap: Basemap, points: PointValues, is_passing: Flags, width_pt: float
+) -> None:
+    """Draw each point as a line across the band that its parallel represents, to avoid stripes."""
+    rows_deg, row = np.unique(points.latitude_deg, return_inverse=True)
+    if len(rows_deg) < 2 or len(row) < _MIN_POINTS_PER_PARALLEL * len(rows_deg):
+        return
+    half_deg = np.minimum(np.diff(rows_deg) / 2, _MAX_BAND_FRACTION * np.ptp(rows_deg))
+    ends_deg = rows_deg - np.append(0, half_deg), rows_deg + np.append(half_deg, 0)
+    for is_drawn, colour in ((is_passing, PASSING), (~is_passing, FAILING)):
+        south, north = (
+            basemap.locate(points.longitude_deg[is_drawn], end_deg[row[is_drawn]])
+            for end_deg in ends_deg
+        )
+        # NaN breaks one long line into the segments, which is far faster than a collection.
+        x, y = np.stack([south, north, np.full_like(south, np.nan)], axis=-1).reshape(2, -1)
+        style: dict[str, Any] = {"solid_capstyle": "butt", "scalex": False, "scaley": False}
+        basemap.axes.plot(x, y, color=colour, lw=width_pt, zorder=1.5, rasterized=True, **style)
 
 
 def _draw_shares_by_latitude(findings: RevisitFindings, axes: Axes) -> None:

@@ -227,7 +227,8 @@ OPTIONS = index_by_key(
            "Altitude of an ellipse's mean perigee above the equatorial radius, in km.",
            exclusive_group="orbit"),
     Option("apogee_km", "orbit", "KM", orbit_values.ApsisParser(2 * MAX_ALTITUDE_KM),
-           "Altitude of its mean apogee, in km.", qualifies="perigee_km", exclusive_group="shape"),
+           "Altitude of an ellipse's mean apogee, in km.", qualifies="perigee_km",
+           exclusive_group="shape"),
     Option("eccentricity", "orbit", "E", BoundedNumber(0, 0.95),
            "Eccentricity of the orbit that --altitude or --repeat defines.",
            default_template="0", exclusive_group="shape"),
@@ -287,10 +288,11 @@ OPTIONS = index_by_key(
            "both", "the mission's directions, otherwise {}"),
     Option("all_weather", "sensor", "", values.parse_boolean,
            "Treat the sensor as unaffected by cloud. This is automatic for the catalogue's "
-           "radars, and for --incidence on satellites that are not a catalogue mission."),
+           "radars, for --kind radar or radio, and for --incidence on satellites that are not a "
+           "catalogue mission."),
     Option("kind", "sensor", "KIND", ChoiceParser("optical", "radar", "thermal", "radio"),
-           "What a user-defined instrument is. An optical one needs the Sun 5° high, and so a "
-           "window. A radar or a radio sees through cloud.",
+           "Kind of a user-defined instrument. An optical one needs a Sun elevation of 5°, so it "
+           "is analysed over dates. A radar or a radio sees through cloud.",
            default_template="radar with --incidence, or else optical with --gsd"),
     Option("gsd_m", "sensor", "M[@KM]", instrument_values.parse_gsd,
            "Ground sample distance (GSD) at nadir, in metres. It holds from the altitude after @, "
@@ -349,7 +351,8 @@ OPTIONS = index_by_key(
            "Turn each point or line of --at and --region into the area within this distance, in "
            "km.", warns_if_ignored=True),
     Option("at", "sites", "PLACE", _parse_sites,
-           "Site to analyse: LAT,LON in degrees, NAME=LAT,LON, a town, or a file of points.",
+           "Site to analyse: LAT,LON in degrees, NAME=LAT,LON, a town, or a file of points. A "
+           "map also needs --radius.",
            repeatable=True, names_place=True),
     Option("by", "places", "FIELD", values.parse_name,
            "Split the --region file by this attribute, and report each of its values as a "
@@ -366,11 +369,12 @@ OPTIONS = index_by_key(
     Option("start", "dates", "DATE", values.parse_start_instant,
            "Start of the analysis window, such as 2026-08-01, 2026-08-01T06:00, now, today or "
            "tomorrow. It is in UTC unless --tz is set.",
-           default_template="the newest epoch, or else the catalogue's date; today for overpasses",
+           default_template="the last launch (the first, in a timeline), the newest epoch, the "
+           "start of an ephemeris, or else the catalogue's date; today for overpasses",
            warns_if_ignored=True),
     Option("days", "dates", "N", values.parse_window_days,
            "Length of the analysis window: a number of days, or a duration such as 2w, 3mo or 1y.",
-           "30", "{}, or a year for a daylight analysis without element sets",
+           "30", "{}, or a year for a daylight analysis without element sets; none for a timeline",
            exclusive_group="length", warns_if_ignored=True),
     Option("end", "dates", "DATE", values.parse_end_instant,
            "End of the analysis window, as an alternative to --days. A date without a time "
@@ -402,11 +406,12 @@ OPTIONS = index_by_key(
            "Also give these percentiles of the gaps, and of the wait from a random instant, such "
            "as 90,99.", separator=","),
     Option("weight", "merit", "FIELD", values.parse_name,
-           "Column of the file of sites or polygons by which to weigh them, in the overall "
+           "Column of the file of sites or polygons by which to weight them, in the overall "
            "figures, in requirements and in a design.", warns_if_ignored=True),
     Option("require", "requirements", "TEXT", parse_requirements,
            'Requirement that a figure of merit must meet at each point, on a share of the ground: '
-           '"p95 < 3h over 90%" or "in-view > 50%". The figures are those of --objective.',
+           '"p95 < 3h over 90%" or "in-view > 50%". The figure is max, mean, effective, pNN, '
+           "wait, wait-pNN, in-view, looks-per-day, latency or response.",
            repeatable=True),
 
     Option("clear", "clouds", "FRACTION", parse_clear_probabilities,
@@ -469,7 +474,8 @@ OPTIONS = index_by_key(
            "Longest repeat cycle to consider, in days.", "30"),
 
     Option("objective", "objective", "FIGURE", FigureParser(),
-           "Figure of merit by which orbits, designs, trades and satellite losses are ranked.",
+           "Figure of merit by which orbits, designs, trades and satellite losses are ranked, and "
+           "which a timeline plots. Only a trade accepts latency and response.",
            "effective"),
     Option("min_gap_s", "measure", "DURATION", values.parse_duration_s,
            "Shortest interval that counts as a gap. Accesses that are closer together count as "

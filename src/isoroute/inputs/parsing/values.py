@@ -175,6 +175,10 @@ def _parse_coordinate_deg(
                 raise InvalidValueError(
                     "has both a minus sign and a hemisphere. Use only one of them."
                 )
+        elif text[-1] in "NSEW" and text[:-1].rstrip("° ").replace(".", "", 1).isdecimal():
+            raise InvalidValueError(
+                f"is not a {axis_name}, which ends in {' or '.join(hemispheres)}."
+            )
     degrees = sign * parse_number(value, DEGREES)
     if abs(degrees) > limit_deg + COORDINATE_TOLERANCE_DEG:
         usual_limit_deg = min(limit_deg, 180)
