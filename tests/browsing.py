@@ -77,7 +77,7 @@ def reopen_and_compare(visit, page):
     for part in ("#headline", "#detail", "#command", "#tables", "#figures", "#legend"):
         if page.locator(part).is_visible():
             # A list of the next overpasses starts when its page is opened.
-            before, after = (_NOW.sub("", each.text_content(part)) for each in (page, reopened))
+            before, after = (_NOW.sub("", tab.text_content(part)) for tab in (page, reopened))
             assert after == before
     return reopened
 

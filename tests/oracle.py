@@ -92,7 +92,7 @@ def elliptical(axis, eccentricity, inclination, node=0.0, perigee=270.0, anomaly
     return flight
 
 
-def integrated(position, velocity, end, burn=None):
+def integrate_flight(position, velocity, end, burn=None):
     """Return the flight from a state at time 0, integrated numerically with the force of J2.
 
     A burn is its time and its change of speed in km/s. At that time the flight has the new speed.

@@ -177,9 +177,9 @@ def test_the_worst_axis_grows_as_the_published_image_width_does():
 
 
 def test_a_limit_that_never_applies_changes_nothing():
-    plain = isoroute.revisit("landsat", latitudes_deg="0:60").overall
+    unconstrained = isoroute.revisit("landsat", latitudes_deg="0:60").overall
     limits = {"max_gsd_m": 30, "max_off_nadir_deg": 20, "max_incidence_deg": 20}
-    assert isoroute.revisit("landsat", latitudes_deg="0:60", **limits).overall == plain
+    assert isoroute.revisit("landsat", latitudes_deg="0:60", **limits).overall == unconstrained
 
 
 def test_limiting_a_mission_equals_replacing_its_sensor_but_needs_no_warning():
@@ -206,8 +206,8 @@ def test_a_radar_keeps_the_vector_method_and_its_reported_angles_meet_the_limits
     assert isoroute.revisit("sentinel-1", latitudes_deg=30, **limits).engine == "vector"
     sites = {"at": [(0, k / 50) for k in range(100)], "start": "2026-08-01", "days": 12}
     angles = [look.incidence_deg for look in isoroute.overpasses("sentinel-1", **sites).overpasses]
-    kept = isoroute.overpasses("sentinel-1", **sites, **limits).overpasses
-    assert [look.incidence_deg for look in kept] == [a for a in angles if 35 <= a <= 40] != []
+    limited = isoroute.overpasses("sentinel-1", **sites, **limits).overpasses
+    assert [look.incidence_deg for look in limited] == [a for a in angles if 35 <= a <= 40] != []
 
 
 def test_one_track_of_a_pair_repeats_every_six_days_in_the_steady_state():
@@ -220,8 +220,8 @@ def test_a_track_ends_at_the_node_on_parallels_as_it_does_at_points():
     options = {"track": "1,75", "start": "2026-08-01", "days": 12}
     swept = isoroute.revisit("sentinel-1", latitudes_deg=0.65, bbox_deg=(0, 0, 10, 1), **options)
     sites = [(0.65, east_deg) for east_deg in np.linspace(0, 10, 1000)]
-    whole = isoroute.revisit("sentinel-1", at=sites, **options | {"track": "175,1,75"})
-    assert 0.02 < swept.overall.coverage < whole.overall.coverage - 0.02
+    with_more_tracks = isoroute.revisit("sentinel-1", at=sites, **options | {"track": "175,1,75"})
+    assert 0.02 < swept.overall.coverage < with_more_tracks.overall.coverage - 0.02
 
 
 def test_only_the_named_missions_remain_under_a_choice_of_tracks():

@@ -61,9 +61,9 @@ def test_rises_sets_and_peaks_match_time_stepping(orbit, mask):
 
 
 def test_a_tower_cuts_a_pass_in_two():
-    whole = isoroute.overpasses(**FOOTPRINT, at=SITE).overpasses
+    unmasked = isoroute.overpasses(**FOOTPRINT, at=SITE).overpasses
     cut = isoroute.overpasses(**FOOTPRINT, at=SITE, mask=MASKS["towers"]).overpasses
-    assert len(cut) > 2 * len(whole)
+    assert len(cut) > 2 * len(unmasked)
 
 
 @pytest.mark.parametrize("sensor", [{"off_nadir_deg": 58}, {"incidence_deg": (20, 75)}])
@@ -83,15 +83,15 @@ def test_a_level_mask_equals_an_elevation_limit_in_a_steady_state(effects):
     options = {"repeat": "15/1", "walker": "4/2/1", "at": [SITE, (-30, 100)], **effects}
     masked = isoroute.revisit(**options, min_elevation_deg=5, mask=[(0, 25)])
     limited = isoroute.revisit(**options, min_elevation_deg=25, mask=[(0, 5)])
-    plain = isoroute.revisit(**options, min_elevation_deg=25)
+    unmasked = isoroute.revisit(**options, min_elevation_deg=25)
     for result in (masked, limited):
-        expected = pytest.approx(get_main_figures(plain.overall), abs=0.1)
+        expected = pytest.approx(get_main_figures(unmasked.overall), abs=0.1)
         assert get_main_figures(result.overall) == expected
         if "lose" in effects:
-            worst_s = plain.after_loss.worst.overall.max_gap_s
+            worst_s = unmasked.after_loss.worst.overall.max_gap_s
             assert result.after_loss.worst.overall.max_gap_s == pytest.approx(worst_s, abs=0.1)
         if "station" in effects:
-            assert result.latency.mean_s == pytest.approx(plain.latency.mean_s, abs=0.1)
+            assert result.latency.mean_s == pytest.approx(unmasked.latency.mean_s, abs=0.1)
 
 
 def test_trades_and_designs_are_evaluated_behind_the_mask():
@@ -168,8 +168,8 @@ def test_height_does_not_move_the_edges_of_a_swath_in_km():
 
 def test_heights_apply_when_clouds_are_computed_in_chunks(monkeypatch):
     options = {**FOOTPRINT, "clear": 0.5, "at": [{"lat": 60, "lon": 0}, make_site(8800)]}
-    whole = isoroute.revisit(**options).overall
+    unchunked = isoroute.revisit(**options).overall
     monkeypatch.setattr("isoroute.analysis.evaluation._MAX_STORED_LOOKS", 0)
     monkeypatch.setattr(sampling, "_LOOKS_PER_CHUNK", 1)
     chunked = isoroute.revisit(**options).overall
-    assert chunked.mean_gap_s == pytest.approx(whole.mean_gap_s, rel=1e-9)
+    assert chunked.mean_gap_s == pytest.approx(unchunked.mean_gap_s, rel=1e-9)

@@ -153,8 +153,8 @@ def test_real_fleets_match_time_stepping(pattern):
     options, in_view, gaps_s = REAL_FLEETS[pattern]
     elements = require_real_elements("active.tle")
     stats = isoroute.revisit(elements, select=pattern, start="2026-03-29", **options).overall
-    found = stats.time_in_view, stats.mean_in_view, stats.min_in_view, stats.max_in_view
-    assert found == approx(in_view, abs=0.005)
+    figures = stats.time_in_view, stats.mean_in_view, stats.min_in_view, stats.max_in_view
+    assert figures == approx(in_view, abs=0.005)
     assert (stats.max_gap_s, stats.mean_gap_s, stats.effective_gap_s) == approx(gaps_s, rel=0.02)
 
 

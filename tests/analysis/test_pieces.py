@@ -86,11 +86,11 @@ def measure_peak_bytes(compute):
 )
 def test_overpasses_do_not_depend_on_the_size_of_the_pieces(sources, options):
     with use_pieces(are_small=False):
-        whole = isoroute.overpasses(*sources, start=START, **options)
+        uncut = isoroute.overpasses(*sources, start=START, **options)
     with use_pieces(are_small=True):
         cut = isoroute.overpasses(*sources, start=START, **options)
-    assert len(whole.overpasses) > 1
-    assert cut.to_dict() == whole.to_dict()
+    assert len(uncut.overpasses) > 1
+    assert cut.to_dict() == uncut.to_dict()
 
 
 @pytest.mark.parametrize(
@@ -105,12 +105,12 @@ def test_overpasses_do_not_depend_on_the_size_of_the_pieces(sources, options):
 )
 def test_clear_gaps_do_not_depend_on_the_size_of_the_pieces(options):
     with use_pieces(are_small=False):
-        whole = isoroute.revisit(clear=0.5, **options)
+        uncut = isoroute.revisit(clear=0.5, **options)
     with use_pieces(are_small=True):
         cut = isoroute.revisit(clear=0.5, **options)
-    assert whole.overall.mean_gap_s > 0
+    assert uncut.overall.mean_gap_s > 0
     # Only the order of the sums differs.
-    assert list_numbers(cut.to_dict()) == approx(list_numbers(whole.to_dict()), rel=1e-9)
+    assert list_numbers(cut.to_dict()) == approx(list_numbers(uncut.to_dict()), rel=1e-9)
 
 
 def test_the_memory_for_a_high_satellite_hardly_grows_with_the_window(monkeypatch):
@@ -152,7 +152,7 @@ def test_parallels_that_take_gigabytes_are_swept_one_at_a_time(days, is_serial):
 
 @pytest.fixture
 def searched_counts(monkeypatch):
-    """The number of points in each search for overpasses."""
+    """Return a list that records the number of points in each search for overpasses."""
     counts, iter_batches = [], LookFinder.iter_batches
 
     def record(finder, latitude_deg, *arguments):

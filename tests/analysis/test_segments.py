@@ -54,24 +54,24 @@ def test_segments_give_the_figures_of_one_table(tmp_path, monkeypatch, flight, o
     # Fine outlines leave only the effect of the seams.
     monkeypatch.setattr(footprint_cover, "_TOLERANCE_RANGE_S", (0.05, 0.05))
     monkeypatch.setattr(footprint_cover, "_MIN_DURATION_TOLERANCE_S", 0.05)
-    whole, divided = (
+    undivided, divided = (
         isoroute.revisit(write_table(tmp_path, count, flight), **FOOTPRINT, **options).overall
         for count in (1, 48)
     )
-    assert whole.coverage > 0
-    assert (divided.min_in_view, divided.max_in_view) == (whole.min_in_view, 1)
-    assert divided.continuous_coverage == approx(whole.continuous_coverage, abs=1e-3)
+    assert undivided.coverage > 0
+    assert (divided.min_in_view, divided.max_in_view) == (undivided.min_in_view, 1)
+    assert divided.continuous_coverage == approx(undivided.continuous_coverage, abs=1e-3)
     for name in FIGURES:
-        assert getattr(divided, name) == approx(getattr(whole, name), rel=2e-3), name
+        assert getattr(divided, name) == approx(getattr(undivided, name), rel=2e-3), name
 
 
 @pytest.mark.parametrize("ground", [{"latitudes_deg": 45}, {"at": (45, 100)}])
 def test_a_later_segment_delivers_a_look(tmp_path, ground):
     options = FOOTPRINT | ground | {"station": (50, 8), "start": "2026-01-01", "days": 0.99}
-    whole, divided = (
+    undivided, divided = (
         isoroute.revisit(write_table(tmp_path, count), **options).latency for count in (1, 24)
     )
-    assert divided.median_s == approx(whole.median_s, rel=2e-3)
+    assert divided.median_s == approx(undivided.median_s, rel=2e-3)
 
 
 @pytest.mark.parametrize("ground", [{"latitudes_deg": 0}, {"at": (0, 0)}])

@@ -140,7 +140,10 @@ def test_no_stk_file_is_written_if_one_would_overwrite_an_input(tmp_path):
 @pytest.mark.parametrize("suffix", ["oem", "e", "czml"])
 def test_segments_survive_an_export(tmp_path, suffix):
     state = [7000, 0, 0], [0, 5, 5.7]
-    flights = oracle.integrated(*state, 3001), oracle.integrated(*state, 9000, (3000, 0.5))
+    flights = (
+        oracle.integrate_flight(*state, 3001),
+        oracle.integrate_flight(*state, 9000, (3000, 0.5)),
+    )
     sources = list(
         map(format_oem, flights, (np.arange(0, 3001, 60.0), np.arange(3000, 9001, 60.0)))
     )

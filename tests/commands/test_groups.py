@@ -29,8 +29,8 @@ def test_each_mission_has_the_figures_of_its_own_request(ground):
 
 def test_groups_share_the_window_that_the_whole_fleet_needs(tmp_path):
     source = isoroute.fleet(write_tle(tmp_path, {"A": make_tle(), "B": make_tle(2)}), swath_km=500)
-    own = isoroute.fleet(altitude_km=600, swath_km=500)
-    result = isoroute.revisit("landsat", source, own, at=CATANIA, per="mission")
+    custom_fleet = isoroute.fleet(altitude_km=600, swath_km=500)
+    result = isoroute.revisit("landsat", source, custom_fleet, at=CATANIA, per="mission")
     assert [group.name for group in result.groups] == ["landsat", "fleet.tle", "fleet 3"]
     alone = isoroute.revisit("landsat", at=CATANIA, start=result.window.start, days=30)
     assert result.groups[0].overall == alone.overall

@@ -129,9 +129,9 @@ OWN_IMAGER = {"altitude_km": 550, "swath_km": 2000, "ltan": "22:30", "days": 3}
 @pytest.mark.parametrize("command", [isoroute.overpasses, isoroute.revisit])
 def test_looks_at_night_are_an_assumption_and_under_clouds_a_warning(command):
     options = OWN_IMAGER | {"at": (-35, 150), "start": "2026-06-01"}
-    plain, cloudy = command(**options), command(**options, clear=0.5)
-    assert "night-counted" not in list_codes(plain)
-    assert any("by night" in line for line in plain.assumptions)
+    cloudless, cloudy = command(**options), command(**options, clear=0.5)
+    assert "night-counted" not in list_codes(cloudless)
+    assert any("by night" in line for line in cloudless.assumptions)
     assert "night-counted" in list_codes(cloudy)
     assert "by day or night" in " ".join(str(cloudy).split())[:120]
 

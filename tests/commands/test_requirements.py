@@ -137,8 +137,13 @@ def test_a_point_that_is_always_in_view_has_no_gaps():
 
 def test_weights_decide_the_share_and_the_overall_figures(ports):
     options = FOOTPRINTS | {"at": ports, "require": "in-view > 1% over 90%"}
-    plain, weighted = isoroute.revisit(**options), isoroute.revisit(**options, weight="traffic")
-    assert (plain.requirements[0].share, weighted.requirements[0].share) == approx((2 / 3, 0.95))
+    unweighted, weighted = (
+        isoroute.revisit(**options),
+        isoroute.revisit(**options, weight="traffic"),
+    )
+    assert (unweighted.requirements[0].share, weighted.requirements[0].share) == approx(
+        (2 / 3, 0.95)
+    )
     assert weighted.requirements[0].met and weighted.overall.coverage == approx(0.95)
     assert "It fails at Polar" in get_text(weighted)
 

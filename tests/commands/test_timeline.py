@@ -94,11 +94,11 @@ def test_periods_follow_the_calendar_of_the_time_zone():
 
 def test_a_short_last_period_is_kept_and_a_sample_shortens_each():
     options = SMALL | {"at": BERN, "days": 17, "every_s": "1w"}
-    whole, sampled = isoroute.timeline(**options), isoroute.timeline(**options, sample_s="4d")
-    assert [period.days for period in whole.periods] == [7, 7, 3]
-    assert "short-period" in list_codes(whole)
+    unsampled, sampled = isoroute.timeline(**options), isoroute.timeline(**options, sample_s="4d")
+    assert [period.days for period in unsampled.periods] == [7, 7, 3]
+    assert "short-period" in list_codes(unsampled)
     assert [period.days for period in sampled.periods] == [4, 4, 3]
-    assert [period.start for period in sampled.periods] == [row.start for row in whole.periods]
+    assert [period.start for period in sampled.periods] == [row.start for row in unsampled.periods]
     assert {period.max_crossing_gap_s for period in sampled.periods} == {None}
 
 
@@ -196,7 +196,7 @@ def test_every_command_with_dates_honours_launch_and_retirement():
     orbit = {"altitude_km": 560, "swath_km": 2500}
     dated = orbit | {"launch": "2028-01-03", "retire": "2028-01-06"}
     dated |= {"start": "2028-01-01", "days": 10}
-    plain = orbit | {"epoch": "2028-01-03", "start": "2028-01-03", "days": 3}
+    without_launch = orbit | {"epoch": "2028-01-03", "start": "2028-01-03", "days": 3}
 
     def measure(options):
         (case,) = isoroute.trade(**options, at=BERN, vary={"passes": ["both"]}).cases
@@ -208,7 +208,7 @@ def test_every_command_with_dates_honours_launch_and_retirement():
             case.overall.mean_gap_s,
         )
 
-    (times, *figures), (expected_times, *expected) = measure(dated), measure(plain)
+    (times, *figures), (expected_times, *expected) = measure(dated), measure(without_launch)
     assert len(times) > 4 and times == expected_times
     assert figures == approx(expected, rel=1e-3)
 

@@ -44,9 +44,9 @@ def use_nodes(monkeypatch):
 
 def read_sets(*names):
     return [
-        each
+        element_set
         for name in names
-        for each in load_named_elements(str(require_real_elements(name))).sets
+        for element_set in load_named_elements(str(require_real_elements(name))).sets
     ]
 
 
@@ -95,7 +95,8 @@ def summarise(label, errors_s):
 @pytest.mark.slow
 def test_passes_are_listed_within_their_stated_error_at_epochs_that_were_left_out(use_nodes):
     sets = sorted(
-        read_sets("history-catalogue.tle"), key=lambda each: (each.catalog_number, each.epoch_s)
+        read_sets("history-catalogue.tle"),
+        key=lambda element_set: (element_set.catalog_number, element_set.epoch_s),
     )
     all_nodes, errors_s, folds = nodes.read_nodes(), [], 5
     for fold in range(folds):
@@ -108,13 +109,13 @@ def test_passes_are_listed_within_their_stated_error_at_epochs_that_were_left_ou
             {
                 name: [
                     node
-                    for node in own
+                    for node in satellite_nodes
                     if node.source != "inferred"
                     and all(
                         abs(node.time_s - epoch_s) > 3 * DAY for epoch_s in epochs_s[numbers[name]]
                     )
                 ]
-                for name, own in all_nodes.items()
+                for name, satellite_nodes in all_nodes.items()
             }
         )
         errors_s.append(compare_passes(left_out))

@@ -229,10 +229,10 @@ def test_a_shell_may_expand_the_twelve_files_and_a_study_keeps_them(tmp_path, mo
 def test_a_window_of_a_huge_grid_gives_the_result_of_the_whole(tmp_path, monkeypatch, ground):
     values = np.random.default_rng(1).uniform(0.1, 0.9, (1, 180, 360)).astype(np.float32)
     path = write_tiff(tmp_path / "clouds.tif", values, transform=(1, 0, -180, 0, -1, 90))
-    whole = isoroute.revisit("landsat-8", clouds=path, **ground).overall
+    expected = isoroute.revisit("landsat-8", clouds=path, **ground).overall
     monkeypatch.setattr(grids, "_MAX_WHOLE_VALUES", 1000)
     with use_limits(cloud_values=5000):
-        assert isoroute.revisit("landsat-8", clouds=path, **ground).overall == whole
+        assert isoroute.revisit("landsat-8", clouds=path, **ground).overall == expected
         with pytest.raises(FileError, match="exceed the limit of 5,000"):
             isoroute.revisit("landsat-8", clouds=path, latitudes_deg="-60:60")
 

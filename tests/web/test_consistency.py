@@ -34,9 +34,9 @@ def read_readout(page, across=0.5, down=0.5):
 
 def test_the_map_of_an_orbit_that_never_repeats_agrees_with_the_cards(visit):
     page = visit("#mission=&ground=area&bbox_deg=-2,40,3,43&pin=mission%3Dsentinel-2")
-    own, pinned = map(float, re.findall(r"([\d.]+) days", read_readout(page)))
+    current, pinned = map(float, re.findall(r"([\d.]+) days", read_readout(page)))
     card_s = float(page.get_attribute("#effective_gap_s", "data-value"))
-    assert own == pytest.approx(card_s / DAY, rel=0.03) and own > 3 * pinned
+    assert current == pytest.approx(card_s / DAY, rel=0.03) and current > 3 * pinned
     for part in ("#period", "#legend"):
         expect(page.locator(part)).to_contain_text("the steady state")
 

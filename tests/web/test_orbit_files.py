@@ -83,7 +83,7 @@ def assert_reproduced(client, **body):
     expected = ask(client, "revisit?format=json", **body).json()
     ran = run(*shlex.split(document["command"])[1:], "--format", "json")
     results = eval(document["python"], {"isoroute": isoroute}), isoroute.revisit("saved.toml")
-    for result in (json.loads(ran.out), *(each.to_dict() for each in results)):
+    for result in (json.loads(ran.out), *(library_result.to_dict() for library_result in results)):
         assert (result["overall"], result["orbits"]) == (expected["overall"], expected["orbits"])
     return [name for orbit in expected["orbits"] for name in orbit["satellites"]]
 
@@ -156,8 +156,8 @@ def test_geostationary_satellites_keep_their_own_sensor(client, source, names):
     }[source]
     options = OPTIONS | {"days": "0.25"} | ({} if body else {"altitude_km": "700"})
     slots = {"geo_deg": ["-75"], "min_elevation_deg": "10"}
-    found = assert_reproduced(client, options=options, geostationary=slots, **body)
-    assert found == [*names, "GEO 75W"]
+    reproduced_names = assert_reproduced(client, options=options, geostationary=slots, **body)
+    assert reproduced_names == [*names, "GEO 75W"]
 
 
 def test_a_long_look_is_announced_by_its_start(client):

@@ -182,9 +182,9 @@ def test_only_the_field_with_the_bad_value_is_marked(visit, field, text, expecte
     page = visit()
     page.click("text=More settings")
     enter(page, field, text)
-    assert [each.get_attribute("id") for each in page.locator("[aria-invalid=true]").all()] == [
-        field
-    ]
+    assert [
+        control.get_attribute("id") for control in page.locator("[aria-invalid=true]").all()
+    ] == [field]
     expect(page.locator(f"#{field} ~ .error")).to_contain_text(expected)
 
 

@@ -85,8 +85,8 @@ def test_planes_that_are_launched_in_turn_complete_the_pattern(client, tmp_path,
     document = json.loads(page["files"]["json"])
     assert [event["time"][:10] for event in page["events"]] == ["2028-08-31", "2029-02-28"]
     assert page["satellites"] == [2, 2, 4, 4]
-    whole = isoroute.timeline(**options).periods[-1].overall
-    assert document["periods"][-1]["overall"]["mean_gap_s"] == pytest.approx(whole.mean_gap_s)
+    expected = isoroute.timeline(**options).periods[-1].overall
+    assert document["periods"][-1]["overall"]["mean_gap_s"] == pytest.approx(expected.mean_gap_s)
 
     monkeypatch.chdir(tmp_path)
     Path(page["fleet_study"]["name"]).write_text(page["fleet_study"]["text"])

@@ -72,17 +72,20 @@ def test_each_stations_own_elevation_gives_the_latencies_of_time_stepping(tmp_pa
 @pytest.mark.slow
 def test_an_own_elevation_overrides_the_option_with_a_note():
     valley = {"name": "Valley", "lat": 46.95, "lon": 7.45}
-    own, shared = (
+    per_station, shared = (
         isoroute.revisit("sentinel-1", at=(0, 30), station=station, station_elevation_deg=degrees)
         for station, degrees in ((valley | {"min_elevation": 25}, 10), (valley, 25))
     )
-    assert own.latency == shared.latency and own.assumptions == shared.assumptions
-    assert [note.code for note in own.notes] == ["setting-ignored"] and not shared.notes
+    assert per_station.latency == shared.latency and per_station.assumptions == shared.assumptions
+    assert [note.code for note in per_station.notes] == ["setting-ignored"] and not shared.notes
 
     study = {"fleet": [{"mission": "sentinel-1"}], "at": [0, 30]}
     study["station"] = valley | {"min_elevation": 25}
     client = TestClient(create_app(), base_url="http://127.0.0.1")
-    assert client.post("/api/revisit", json=study).json()["latency"] == own.to_dict()["latency"]
+    assert (
+        client.post("/api/revisit", json=study).json()["latency"]
+        == per_station.to_dict()["latency"]
+    )
 
 
 @pytest.mark.slow

@@ -72,14 +72,14 @@ def test_weeks_months_and_years_are_durations(text, days):
 
 
 @pytest.mark.parametrize(
-    ("belts", "whole"),
+    ("belts", "joined_belt"),
     [
         (["10:20", "20:50"], "10:50"),
         (["-20:-10:5", "-40:-15:10", "-30:-25:5"], "-40:-10:5"),
     ],
 )
-def test_belts_that_touch_are_one_belt(belts, whole):
-    expected = isoroute.revisit("landsat", latitudes_deg=whole).to_dict()
+def test_belts_that_touch_are_one_belt(belts, joined_belt):
+    expected = isoroute.revisit("landsat", latitudes_deg=joined_belt).to_dict()
     flags = [f"--lat={belt}" for belt in belts]
     assert run("revisit", "landsat", *flags, "--format", "json").json == expected
     assert isoroute.revisit("landsat", latitudes_deg=tuple(belts)).to_dict() == expected

@@ -62,7 +62,7 @@ FRAMES = {
 
 @pytest.fixture(scope="module")
 def skyfield_flight():
-    """The times and the geocentric states of an SGP4 flight, with Skyfield's own UT1."""
+    """Return the times and geocentric states of an SGP4 flight, with Skyfield's own UT1."""
     t = load.timescale().utc(2026, 1, 1, 0, 0, TWO_DAYS_S)
     return t, EarthSatellite(*make_tle()).at(t)
 
@@ -182,8 +182,8 @@ def test_the_forms_of_an_oem_agree(text):
 @pytest.mark.parametrize(
     ("flight", "step_s", "limit_km"),
     [
-        (oracle.integrated([6900, 0, 0], [0, 1, 7.55], DAY), 720, 0.1),
-        (oracle.integrated([0, 3130, -6240], [10.03, 0, 0], DAY), 550, 1.0),
+        (oracle.integrate_flight([6900, 0, 0], [0, 1, 7.55], DAY), 720, 0.1),
+        (oracle.integrate_flight([0, 3130, -6240], [10.03, 0, 0], DAY), 550, 1.0),
     ],
     ids=["low orbit", "Molniya"],
 )
@@ -197,9 +197,12 @@ def test_the_longest_accepted_step_has_the_stated_accuracy(flight, step_s, limit
 
 @pytest.fixture(scope="module")
 def burn():
-    """A flight with a burn of 1.5 km/s at 3,000 s, and its rows before and after the burn."""
+    """Return a flight with a 1.5 km/s burn at 3,000 s, and its rows before and after the burn."""
     state = [7000, 0, 0], [0, 5, 5.7]
-    flight, coast = oracle.integrated(*state, DAY, (3000, 1.5)), oracle.integrated(*state, 3001)
+    flight, coast = (
+        oracle.integrate_flight(*state, DAY, (3000, 1.5)),
+        oracle.integrate_flight(*state, 3001),
+    )
     before_s, after_s = np.arange(0, 3001, 120.0), np.arange(3000, DAY, 120.0)
     return flight, (before_s, np.hstack(coast(before_s))), (after_s, np.hstack(flight(after_s)))
 
@@ -246,15 +249,15 @@ def test_a_burn_without_a_boundary_is_refused(burn):
 def test_many_segments_give_the_gaps_of_one():
     hours = [hour + np.arange(0, 3 * HOUR, 120.0) for hour in np.arange(0, 2 * DAY + 1, 3 * HOUR)]
     options = {"min_elevation_deg": 10, "latitudes_deg": [-60, 20], "days": 2}
-    split, whole = (
+    split, unsplit = (
         isoroute.revisit(source, **options)
         for source in (format_oem(FLIGHT, *hours), "\n".join(make_tle()))
     )
     assert len(split.orbits) == 1 and split.orbits[0].altitude_km == approx(
-        whole.orbits[0].altitude_km, abs=0.1
+        unsplit.orbits[0].altitude_km, abs=0.1
     )
     for key in ("mean_gap_s", "max_gap_s", "time_in_view", "looks_per_day"):
-        assert getattr(split.overall, key) == approx(getattr(whole.overall, key), rel=1e-3)
+        assert getattr(split.overall, key) == approx(getattr(unsplit.overall, key), rel=1e-3)
 
 
 def test_a_gap_between_segments_has_no_looks_and_a_warning():
@@ -328,7 +331,10 @@ def test_a_leap_second_leaves_no_error_on_either_side():
 )
 def test_an_opm_follows_a_numerical_integration_of_its_state(state):
     """The periodic terms are 10 km, and terms of second order add up to 7 km a day."""
-    flight, text = oracle.integrated(*state, 3 * DAY), format_opm(oracle.integrated(*state, 1))
+    flight, text = (
+        oracle.integrate_flight(*state, 3 * DAY),
+        format_opm(oracle.integrate_flight(*state, 1)),
+    )
     assert measure_error_km(*read_spacecraft(text), flight, np.arange(0, 3 * DAY, 500)) < 31
 
 
@@ -349,7 +355,7 @@ def scale_rows(position, velocity):
 SWAPPED = OEM.replace(OEM_ROWS[3] + OEM_ROWS[4], OEM_ROWS[4] + OEM_ROWS[3])
 STK_ROWS = STK.splitlines(keepends=True)[7:]
 STATES = np.hstack(FLIGHT(SAMPLE_S))
-LOW_FLIGHT = oracle.integrated([7000, 0, 0], [0, 0, 7.3], 600)
+LOW_FLIGHT = oracle.integrate_flight([7000, 0, 0], [0, 0, 7.3], 600)
 
 
 @pytest.mark.parametrize(

@@ -149,7 +149,7 @@ def test_the_epoch_option_dates_a_table_without_epochs_and_starts_the_window():
 
 def test_osculating_elements_in_j2000_follow_an_integration_and_mean_ones_do_not():
     state = np.array([[6900, 0, 0], [0, -1, 7.55]])
-    flight, t = oracle.integrated(*state, 2 * DAY), load.timescale().utc(2026, 1, 1)
+    flight, t = oracle.integrate_flight(*state, 2 * DAY), load.timescale().utc(2026, 1, 1)
     position, velocity = state @ (framelib.ICRS_to_J2000 @ sgp4lib.TEME.rotation_at(t).T).T
     elements = OsculatingElements(Distance(km=position), Velocity(km_per_s=velocity), t, oracle.MU)
     angles = ("inclination", "longitude_of_ascending_node", "argument_of_periapsis", "true_anomaly")

@@ -56,14 +56,14 @@ def test_the_land_has_no_slivers_between_countries():
 
 
 def test_land_and_ocean_together_have_the_looks_of_the_whole_parallel():
-    land, ocean, whole = (
+    land, ocean, parallel = (
         isoroute.revisit("landsat", latitudes_deg=40, region=region).overall
         for region in ("land", "ocean", None)
     )
     share = parse_ground(region="land").area.shape & shapely.LineString([(-180, 40), (180, 40)])
     rate = share.length / 360 / land.mean_gap_s + (1 - share.length / 360) / ocean.mean_gap_s
     # The whole parallel is solved by the other engine, which agrees to 0.1%.
-    assert rate == pytest.approx(1 / whole.mean_gap_s, rel=0.001)
+    assert rate == pytest.approx(1 / parallel.mean_gap_s, rel=0.001)
 
 
 def test_a_file_called_land_is_still_read_as_a_file(tmp_path, monkeypatch):
