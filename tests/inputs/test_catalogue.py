@@ -21,7 +21,7 @@ def test_every_sensor_of_every_mission_gives_a_result():
         for sensor in mission["sensors"]:
             name = f"{mission['name']}:{sensor['name']}"
             number = next((row["catalog_number"] for row in mission["satellites"]), None) or 90001
-            lines = [(mission["members"] or "").replace("*", " 1"), *make_tle(number)]
+            lines = [(mission["name_pattern"] or "").replace("*", " 1"), *make_tle(number)]
             elements = "\n".join(lines).strip() if mission["needs_elements"] else None
             assert isoroute.revisit(name, latitudes_deg=-60, elements=elements).overall.gaps
 

@@ -118,7 +118,7 @@ SENSOR = make_shape("kind tasked free gsd_m gsd_basis image_width_km")
 JSON_ONLY = {
     "map": make_shape("p90_gap_s"),
     "design": {"orbits": ORBITS},
-    "catalogue": {"missions": [make_shape("members", sensors=[SENSOR])]},
+    "catalogue": {"missions": [make_shape("name_pattern", sensors=[SENSOR])]},
 }
 
 GAP_COLUMNS = f"{FIGURES} point_mean_gap_s"

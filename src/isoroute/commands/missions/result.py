@@ -161,7 +161,7 @@ def _serialise_mission(mission: Mission) -> dict[str, Any]:
         "altitude_km": mission.orbit.altitude_km,
         "inclination_deg": mission.orbit.inclination_deg,
         "needs_elements": mission.needs_elements,
-        "members": mission.members.names if mission.members else None,
+        "name_pattern": mission.members.names if mission.members else None,
         "sensors": [
             {
                 "name": sensor.name,
