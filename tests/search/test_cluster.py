@@ -1,7 +1,6 @@
 """Searches on a real Dask cluster, which these tests start on loopback and stop."""
 
 import json
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ import isoroute
 from isoroute.base.work import progress
 from isoroute.search.execution.cluster import connect_to_cluster
 
+from browsing import wait_until
 from support import run_in_subprocess
 
 pytestmark = pytest.mark.slow
@@ -49,14 +49,13 @@ DASK_WITHOUT_ISOROUTE = [
 @contextmanager
 def dask_cluster(folder, workers, lacking=""):
     """Start a scheduler and workers. `lacking` names the role that cannot import isoroute."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address = f"tcp://127.0.0.1:{port}"
+    # The scheduler picks its own port, because one that was free a moment ago may have been taken.
+    contact = folder / "scheduler.json"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    local += ["--scheduler-file", str(contact)]
     commands = [
-        ["scheduler", "--port", str(port)],
-        *[["worker", address, "--no-nanny", "--nthreads", "1"]] * workers,
+        ["scheduler", "--port", "0"],
+        *[["worker", "--no-nanny", "--nthreads", "1"]] * workers,
     ]
     processes = [
         subprocess.Popen(
@@ -72,6 +71,8 @@ def dask_cluster(folder, workers, lacking=""):
         for words in commands
     ]
     try:
+        wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"), 90)
+        address = json.loads(contact.read_text())["address"]
         with Client(address, timeout=90, set_as_default=False) as client:
             if workers:
                 client.wait_for_workers(workers, timeout=90)
