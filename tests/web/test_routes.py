@@ -77,7 +77,7 @@ def test_no_path_in_a_request_is_read(client, study, forbid_file_reads):
         ({"walker": "2000/1/0"}, "walker"),
         ({"latitudes_deg": "0:90:0.01"}, "latitudes_deg"),
         ({"walker": "500/10/1", "days": 300}, "select"),
-        ({"walker": "900/10/1", "cone_deg": 0.001, "swath_km": None}, "repeat"),
+        ({"walker": "907/1/0", "cone_deg": 0.01, "swath_km": None}, "repeat"),
     ],
 )
 def test_bad_input_and_too_much_work_are_refused_by_field(client, change, key):
