@@ -60,7 +60,7 @@ def serve(
 def compile_all() -> None:
     """Compile and cache every kernel now, for containers and shared installs.
 
-    This takes about a minute. Without it, each kind of analysis compiles its kernels on its first
+    This takes under a minute. Without it, each kind of analysis compiles its kernels on its first
     run. The cache is in the installed package, unless NUMBA_CACHE_DIR names another folder. Later
     runs need only read it.
     """
