@@ -30,7 +30,7 @@ LONG_REQUESTS = {
     ),
     "overpasses of Sentinel-3 over Europe": (
         "overpasses sentinel-3 --start 2026-01-01 --region Europe",
-        3650,
+        2920,
         1,
     ),
     "revisit of Starlink's footprints on 4 parallels": (

@@ -71,12 +71,23 @@ def test_one_step_of_a_pattern_of_footprints_agrees_with_time_stepping(
         assert getattr(overall, name) == approx(getattr(stepped, name), rel=CLAIMED_TOLERANCE), name
 
 
+@pytest.mark.parametrize("passes", ["both", "ascending"])
+def test_a_mirrored_parallel_has_the_gaps_of_its_own_points(passes):
+    fleet = {"repeat": "14/1", "inclination_deg": 55, "walker": "6/3/2", "cone_deg": 40}
+    fleet |= {"passes": passes}
+    for row in isoroute.revisit(**fleet, latitudes_deg=[-47, 47]).latitudes:
+        sites = [(row.latitude_deg, east) for east in (np.arange(2000) + 0.5) * 360 / 14 / 2000]
+        points = isoroute.revisit(**fleet, at=sites).overall
+        for name in GAPS:
+            assert getattr(row, name) == approx(getattr(points, name), rel=0.002), name
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("clock", [{}, {"clock": "daylight"}], ids=["elapsed", "daylight"])
 @pytest.mark.parametrize("latitude_deg", [-50.5, 1.5, 33.5])
 def test_long_slices_of_a_large_sunlit_fleet_agree_with_points(latitude_deg, clock):
     fleet = {"altitude_km": 500, "inclination_deg": 55, "walker": "24/6/1", "off_nadir_deg": 45}
-    fleet |= {"min_sun_elevation_deg": 10, "start": "2026-05-01", "days": 60, **clock}
+    fleet |= {"min_sun_elevation_deg": 10, "start": "2026-05-01", "days": 90, **clock}
     sites = [(latitude_deg, east) for east in np.linspace(-180, 180, 301, endpoint=False)]
     parallel, points = (
         isoroute.revisit(**fleet, **ground).overall

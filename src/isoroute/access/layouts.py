@@ -69,6 +69,8 @@ class SlicingSpec(NamedTuple):
     #: Slices may be left out if they lie wholly outside this interval of longitude.
     west_turns: float = 0.0
     width_turns: float = 1.0
+    #: Whether slices may outlast the source's limit, if it `allows_long_slices`.
+    may_be_long: bool = False
 
 
 class TraceSlices(NamedTuple):

@@ -45,6 +45,8 @@ _MAX_GROUP_REVOLUTIONS = 200_000
 _MAX_MEAN_GROUP_REVOLUTIONS = 20_000
 #: A batch is closed once it has more slices than this, for the same reason.
 _BATCH_SLICES = 50_000
+#: The Earth turns by less than this during a low orbit, which is one below about 2,800 km.
+_MAX_LOW_TURNS_PER_REVOLUTION = 0.1
 #: The estimated cost of merging one more group of strips, in microseconds.
 _STRIP_MERGE_US = 120
 _Constraints = tuple[TimeConstraint, ...]
@@ -153,6 +155,22 @@ class TraceSource:
     def merge_cost_us(self) -> float:
         """The estimated extra time per parallel, in microseconds, for merging several groups."""
         return _STRIP_MERGE_US * len(self._generators[1:])
+
+    @cached_property
+    def allows_long_slices(self) -> bool:
+        """Whether a bend limit alone keeps slices accurate, as on low, circular mean orbits."""
+        return all(
+            row.ephemeris.has_identical_revolutions
+            and row.ephemeris.is_near_circular
+            and row.orbit.turns_per_revolution < _MAX_LOW_TURNS_PER_REVOLUTION
+            and not row.instrument.access_constraints
+            for row in self._observers
+        )
+
+    @cached_property
+    def revolution_count(self) -> float:
+        """The number of revolutions that all the observers make in the span."""
+        return sum(self.span.length_s / row.orbit.nodal_period_s for row in self._observers)
 
     @property
     def patches_per_s(self) -> float:
@@ -293,12 +311,14 @@ class TraceSource:
     def _build_revolution_generator(self, observer: Observer) -> SliceGenerator:
         """Build a slice generator for one revolution, whose node is at time 0 and longitude 0."""
         orbit, sensor, passes = observer.orbit, observer.sensor, observer.passes
-        fleet_size = len(self._observers)
+        fleet_size, slice_s = len(self._observers), self._slice_s
         if self._geometry != "paper":
             tracks = StripTracks(
                 [SatelliteTrack(build_mean_track(orbit), 0)], fleet_size, sensor, passes
             )
-            return partial(tracks.compute_slices, slice_s=self._slice_s)
+            return lambda slicing: tracks.compute_slices(
+                slicing, math.inf if slicing.may_be_long else slice_s
+            )
 
         def generate_first_order_slices(slicing: SlicingSpec) -> Floats:
             """Return one slice per pass direction on a parallel, by the paper's formula 5."""

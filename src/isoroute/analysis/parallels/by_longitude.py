@@ -44,6 +44,10 @@ from isoroute.statistics.wait_summary import WaitSummary, summarise_rectangles
 
 #: Sweeps that are too small for threads take this many parallels in a chunk, to share its overhead.
 _SERIAL_CHUNK_SIZE = 10
+#: Threads take this many at a time if each takes about a millisecond, which it does for strips up
+#: to this many revolutions of the whole fleet.
+_LIGHT_CHUNK_SIZE = 5
+_MAX_LIGHT_REVOLUTIONS = 10_000
 #: A floor for divisors that may be zero, far below any real value.
 _TINY = 1e-300
 
@@ -76,10 +80,11 @@ def make_longitude_solver(plan: Plan) -> ParallelSolver:
         return solved._replace(work_us=solved.work_us + 100 + 0.003 * len(outline))
 
     threads = choose_sweep_thread_count(scenario, scenario.span.length_s)
-    chunk_size = _SERIAL_CHUNK_SIZE if threads == 1 else 1
-    return ParallelSolver(
-        solve, chunk_size, threads, make_propagation_notes(sources[scenario.span].faults)
-    )
+    source, chunk_size = sources[scenario.span], _SERIAL_CHUNK_SIZE
+    if threads > 1:
+        is_light = not scenario.has_footprints and source.revolution_count < _MAX_LIGHT_REVOLUTIONS
+        chunk_size = _LIGHT_CHUNK_SIZE if is_light else 1
+    return ParallelSolver(solve, chunk_size, threads, make_propagation_notes(source.faults))
 
 
 def _solve_parallel(

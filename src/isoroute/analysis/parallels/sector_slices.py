@@ -74,6 +74,18 @@ class FineTiming(NamedTuple):
     reuses_slices: bool
 
 
+def prefers_long_slices(request: SweepRequest) -> bool:
+    """Return whether to go straight to fine timing, which needs fewer slices than rough timing."""
+    return (
+        request.may_summarise
+        and request.has_sloping_looks
+        and math.isinf(request.first_bend_s)
+        and request.scenario.min_gap_s <= _CROSSING_GAP_S
+        and request.source.allows_long_slices
+        and request.source.revolution_count * np.diff(request.stretches).sum() > _MANY_SLICES
+    )
+
+
 def choose_timing_from_slices(request: SweepRequest, sector: SectorSlices) -> FineTiming | None:
     """Choose fine timing if the slices alone show that a rough sweep would be wasted."""
     slices = sector.slices

@@ -11,6 +11,7 @@ from isoroute.access.layouts import STRETCH_EAST, STRETCH_WEST, SlicingSpec, Tra
 from isoroute.access.parallels.source import TraceSource
 from isoroute.analysis.daylight_gaps import shorten_waits_to_daylight
 from isoroute.analysis.parallels.fine_timing import (
+    MIN_BEND_S,
     choose_parallel_bend_limit_s,
 )
 from isoroute.analysis.parallels.footprint_cover import (
@@ -30,6 +31,7 @@ from isoroute.analysis.parallels.sector_slices import (
     choose_fine_timing,
     choose_timing_from_slices,
     cut_into_sectors,
+    prefers_long_slices,
     split_by_longitude,
 )
 from isoroute.base.arrays import Floats
@@ -58,6 +60,9 @@ _DAYLIGHT_SLICE_S = 15.0
 _MAX_DAYLIGHT_SLICE_REVOLUTIONS = 10_000
 #: This many satellites nearly always leave dense slices, so their traces are cut finely at once.
 _DENSE_FLEET = 3000
+#: A narrowed sensor's gaps are of no interest if they are this much shorter than the longest known.
+#: It is far more than a timing error, or than the change of a gap across a band.
+_PROOF_MARGIN_S = 1800.0
 #: An empty set of waits.
 _NO_WAITS = Rectangles(*np.empty((4, 0)))
 
@@ -150,9 +155,14 @@ def sweep_sectors(
     if scenario.has_footprints:
         yield from _sweep_footprints(request, choose_first_tolerance_s(scenario))
         return
+    if is_long := prefers_long_slices(request):
+        request = request._replace(cut=cut._replace(may_be_long=True))
     sectors = cut_into_sectors(request, request.first_bend_s)
     for sector in sectors:
-        outcome = _try_rough_timing(request, sector)
+        if is_long:
+            outcome: Sector | FineTiming = choose_fine_timing(request, sector, MIN_BEND_S)
+        else:
+            outcome = _try_rough_timing(request, sector)
         if isinstance(outcome, FineTiming):
             break
         yield outcome
@@ -216,7 +226,10 @@ def _try_rough_timing(request: SweepRequest, sector: SectorSlices) -> Sector | F
     if is_first and (timing := choose_timing_from_slices(request, sector)):
         return timing
     # The error estimate needs the waits below the minimum gap too, even those of no length.
-    counted, idle = _find_rough_waits(request, sector, min_gap_s=-1.0)
+    shortest_needed_s = -1.0
+    if request.known_longest_s > 2 * _PROOF_MARGIN_S:
+        shortest_needed_s = request.known_longest_s - _PROOF_MARGIN_S
+    counted, idle = _find_rough_waits(request, sector, shortest_needed_s)
     bend_s, shortest_s = choose_parallel_bend_limit_s(
         counted, sector.slices.lean_s, min_gap_s, request.known_longest_s
     )

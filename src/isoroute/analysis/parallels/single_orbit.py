@@ -80,6 +80,8 @@ _NARROWED_REVOLUTIONS = 20
 #: Fine timing searches this many revolutions beyond the longest roughly timed gap, to allow for its
 #: error.
 _SPARE_REVOLUTIONS = 3
+#: A parallel with more waits than this is not kept for its mirror image, which limits memory.
+_MAX_MIRRORED_WAITS = 10_000
 
 
 class _ParallelWaits(NamedTuple):
@@ -97,6 +99,14 @@ class _ParallelWaits(NamedTuple):
     work_us: float
     #: The number of satellites for which the waits of one stand, in a symmetric pattern.
     copies: float = 1.0
+
+
+class _FootprintRow(NamedTuple):
+    """One parallel under footprints: its figures of coverage and time in view, and its waits."""
+
+    figures: Floats
+    waits: Rectangles
+    work_us: float
 
 
 class _Revolution(NamedTuple):
@@ -140,6 +150,15 @@ class _SingleOrbitFleet:
         self._plan, self._scenario, self._lattice = plan, plan.scenario, plan.lattice
         self.orbit = plan.scenario.observers[0].orbit
         self._cycle_revs = self.orbit.repeat.revolutions if self.orbit.repeat else 0
+        #: The southern parallels that await their northern twins, by the twin and the known gap.
+        self._unmirrored: dict[tuple[SlicingSpec, float], _FootprintRow] = {}
+
+    @cached_property
+    def _has_equal_hemispheres(self) -> bool:
+        return not (self.orbit.eccentricity or self.orbit.northward_eccentricity) and all(
+            isinstance(row.sensor, RoundSensor) and row.passes == "both"
+            for row in self._scenario.observers
+        )
 
     @cached_property
     def _step(self) -> PatternStep:
@@ -317,43 +336,71 @@ class _SingleOrbitFleet:
         self, cuts: list[SlicingSpec], known_longest_s: float
     ) -> _ParallelWaits:
         """Find the waits of a fleet with round footprints, and its figures of time in view."""
-        scenario, (copies, period_s, shift_turns, cycle_steps) = self._scenario, self._step
-        figures, rows, work_us = make_blank_figures(np.zeros(len(cuts))), [], 0.0
-        for row, cut in zip(figures, cuts, strict=True):
-            tolerance_s: float | None = choose_first_tolerance_s(scenario)
-            while tolerance_s:
-                cover = find_cover(
-                    scenario, self.source, cut, WHOLE_PARALLEL.ends_turns, tolerance_s, copies
-                )
-                edges = Edges(*map(np.concatenate, zip(*cover.edges, strict=True)))
-                waits, swept_count = find_recurring_edge_waits(
-                    edges,
-                    period_s,
-                    shift_turns,
-                    cycle_steps or None,
-                    scenario.min_gap_s,
-                    self._limit_looks(cut, copies * len(edges.is_set)),
-                )
-                waits = waits and limit_waits(waits, scenario, scenario.span)
-                work_us += cover.work_us + 300 + 0.4 * swept_count
-                longest_s = float(np.max(waits.end - waits.start, initial=0.0)) if waits else 0.0
-                tolerance_s = refine_tolerance_s(tolerance_s, longest_s, known_longest_s)
-            rows.append(waits or _give_up_sweep(cut))
-            if not waits:
-                continue
-            row[COVERAGE] = coverage = snap_fraction(self._measure_covered_fraction(*edges[:2]))
-            row[CONTINUOUS] = snap_fraction(coverage - self._measure_covered_fraction(*waits[:2]))
-            width = waits.east - waits.west
-            waited = float(width @ (waits.end - waits.start)) / period_s
-            if coverage:
-                row[OUT_OF_VIEW_FRACTION] = min(waited / coverage, 1.0)
-            row[LOOK_RATE] = width.sum() * DAY_S / period_s
-            record_time_in_view(
-                scenario, row, cover.in_view, coverage - waited, period_s, width.sum()
-            )
+        figures, rows, work_us = zip(
+            *(self._solve_or_mirror(cut, known_longest_s) for cut in cuts), strict=True
+        )
         west, east, start, end = concatenate_rectangles(*rows)
         starts = compute_offsets(np.array([len(waits.west) for waits in rows]))
-        return _ParallelWaits(figures, starts, west, east - west, end - start, cycle_steps, work_us)
+        return _ParallelWaits(
+            np.array(figures),
+            starts,
+            west,
+            east - west,
+            end - start,
+            self._step.per_cycle,
+            sum(work_us),
+        )
+
+    def _solve_or_mirror(self, cut: SlicingSpec, known_longest_s: float) -> _FootprintRow:
+        """Solve one parallel for footprints, unless its mirror image has just been solved.
+
+        Half a revolution takes every satellite of a circular orbit to its antipode. If both pass
+        directions count, the two hemispheres therefore have the same gaps.
+        """
+        if not self._has_equal_hemispheres:
+            return self._solve_footprints(cut, known_longest_s)
+        northern = cut._replace(latitude_deg=abs(cut.latitude_deg))
+        if not (row := self._unmirrored.pop((northern, known_longest_s), None)):
+            row = self._solve_footprints(northern, known_longest_s, cut)
+            if cut.latitude_deg < 0 and len(row.waits.west) < _MAX_MIRRORED_WAITS:
+                self._unmirrored[northern, known_longest_s] = row
+        return row
+
+    def _solve_footprints(
+        self, cut: SlicingSpec, known_longest_s: float, named: SlicingSpec | None = None
+    ) -> _FootprintRow:
+        """Find one parallel's waits under footprints. An error names the parallel `named`."""
+        scenario, (copies, period_s, shift_turns, cycle_steps) = self._scenario, self._step
+        (row,), work_us = make_blank_figures(np.zeros(1)), 0.0
+        tolerance_s: float | None = choose_first_tolerance_s(scenario)
+        while tolerance_s:
+            cover = find_cover(
+                scenario, self.source, cut, WHOLE_PARALLEL.ends_turns, tolerance_s, copies
+            )
+            edges = Edges(*map(np.concatenate, zip(*cover.edges, strict=True)))
+            waits, swept_count = find_recurring_edge_waits(
+                edges,
+                period_s,
+                shift_turns,
+                cycle_steps or None,
+                scenario.min_gap_s,
+                self._limit_looks(cut, copies * len(edges.is_set)),
+            )
+            waits = waits and limit_waits(waits, scenario, scenario.span)
+            work_us += cover.work_us + 300 + 0.4 * swept_count
+            longest_s = float(np.max(waits.end - waits.start, initial=0.0)) if waits else 0.0
+            tolerance_s = refine_tolerance_s(tolerance_s, longest_s, known_longest_s)
+        if not waits:
+            return _FootprintRow(row, _give_up_sweep(named or cut), work_us)
+        row[COVERAGE] = coverage = snap_fraction(self._measure_covered_fraction(*edges[:2]))
+        row[CONTINUOUS] = snap_fraction(coverage - self._measure_covered_fraction(*waits[:2]))
+        width = waits.east - waits.west
+        waited = float(width @ (waits.end - waits.start)) / period_s
+        if coverage:
+            row[OUT_OF_VIEW_FRACTION] = min(waited / coverage, 1.0)
+        row[LOOK_RATE] = width.sum() * DAY_S / period_s
+        record_time_in_view(scenario, row, cover.in_view, coverage - waited, period_s, width.sum())
+        return _FootprintRow(row, waits, work_us)
 
     def _limit_looks(self, cut: SlicingSpec, looks_per_revolution: int) -> int:
         """Return the most looks that the sweep of one parallel may take."""
