@@ -138,17 +138,34 @@ def sweep_waits(
 def close_periodic_waits(open_waits: Rectangles, period: float, min_gap: float) -> Rectangles:
     """Join each wait after the last look to the wait before the first look, one period later.
 
-    Complete waits and waits on unseen ground are returned unchanged.
+    Complete waits and waits on unseen ground are kept. The arrays of `open_waits` are reused.
     """
-    is_before_first, is_after_last = np.isinf(open_waits.start), np.isinf(open_waits.end)
-    west, east, start, end = open_waits.select(np.flatnonzero(is_before_first ^ is_after_last))
+    (cut,) = (np.isinf(open_waits.start) ^ np.isinf(open_waits.end)).nonzero()
+    west, east, start, end = open_waits.select(cut)
     time = np.where(np.isinf(start), end + period, start)
     # Each open wait becomes the look that bounds it, with all last looks ranked before all first.
     rank = np.isinf(start).astype(float)
-    wrapped_waits = sweep_waits(Rectangles(west, east, time, time), min_gap, rank)
-    is_complete = np.isfinite(wrapped_waits.start) & np.isfinite(wrapped_waits.end)
-    kept_waits = open_waits.select(np.flatnonzero(is_before_first == is_after_last))
-    return concatenate_rectangles(kept_waits, wrapped_waits.select(np.flatnonzero(is_complete)))
+    wrapped = sweep_waits(Rectangles(west, east, time, time), min_gap, rank)
+    wrapped = wrapped.select(np.isfinite(wrapped.end - wrapped.start))
+    return _replace_rectangles(open_waits, cut, wrapped)
+
+
+def _replace_rectangles(rectangles: Rectangles, indices: Ints, new: Rectangles) -> Rectangles:
+    """Replace the rectangles at some sorted indices by others, in place if they are no more.
+
+    That avoids copying all the rest. Any places that stay free are filled from the end.
+    """
+    count = len(rectangles.west) - len(indices) + len(new.west)
+    if len(new.west) > len(indices):
+        return concatenate_rectangles(Rectangles(*np.delete(rectangles, indices, axis=1)), new)
+    filled, free = indices[: len(new.west)], indices[len(new.west) :]
+    is_last_kept = np.ones(len(free), np.bool_)
+    is_last_kept[free[free >= count] - count] = False
+    holes, last = free[free < count], count + is_last_kept.nonzero()[0]
+    for column, values in zip(rectangles, new, strict=True):
+        column[filled] = values
+        column[holes] = column[last]
+    return Rectangles(*[column[:count] for column in rectangles])
 
 
 def measure_union_length(west: Floats, east: Floats) -> float:

@@ -38,6 +38,7 @@ def summarise_trapezoids(
     sums["open_s"] = -math.inf
     for waits in batches:
         _accumulate_trapezoids(*waits, first_s, last_s, bins, changes, sums)
+    bins = bins[: _find_bin(bins, sums["longest_s"].item() + SAME_GAP_S) + 1]
     gap_s, width = np.empty((2, len(bins) + 1))
     count = _extract_nonempty_bins(bins, gap_s, width)
     if (longest_width := sums["longest_width"].item()) > 0:
