@@ -25,7 +25,7 @@ def test_the_waits_at_any_point_are_those_between_its_looks(seed):
     all_waits = sweep_waits(
         wrap_to_one_turn(Rectangles(west, west + width, start, start + duration))[0], min_gap=2
     )
-    periodic = close_periodic_waits(all_waits, 500, min_gap=2)
+    periodic = close_periodic_waits(Rectangles(*np.array(all_waits)), 500, min_gap=2)
     for longitude in random.random(30):
         expected, last_seen = [], -np.inf
         for begin, end in sorted(
