@@ -248,3 +248,8 @@ def index_first_periods(observers: Sequence[Observer]) -> list[int]:
     for index in sorted(earlier, key=lambda index: observers[index].since_s):
         firsts[following[index]] = firsts[index]
     return firsts
+
+
+def count_fleet_revolutions(observers: Sequence[Observer], length_s: float) -> float:
+    """Count the revolutions that all the observers together make in a length of time."""
+    return sum(length_s / observer.orbit.nodal_period_s for observer in observers)

@@ -19,8 +19,8 @@ from isoroute.inputs.request import Request
 from isoroute.model import earth
 from isoroute.model.earth import DAY_S
 from isoroute.model.spacecraft import (
-    Observer,
     Spacecraft,
+    count_fleet_revolutions,
     list_default_starts_s,
     list_ephemerides,
     list_epochs_s,
@@ -222,8 +222,3 @@ def _find_clearest_start_month(request: Request, farthest_deg: float) -> int:
     hemisphere_shift = 6 if farthest_deg < 0 else 0
     month_indices = [(month + hemisphere_shift - 1) % 12 for month in months]
     return 1 + month_indices[int(waits.sum(axis=0)[month_indices].argmin())]
-
-
-def count_fleet_revolutions(observers: Sequence[Observer], length_s: float) -> float:
-    """Count the revolutions that all the observers together make in a length of time."""
-    return sum(length_s / observer.orbit.nodal_period_s for observer in observers)

@@ -8,10 +8,9 @@ from isoroute.access.parallels.footprints import estimate_patches_per_second
 from isoroute.base.arrays import Floats
 from isoroute.base.limits import limits, require_within_limit
 from isoroute.model.sensor import RoundSensor, list_direction_indices, list_strip_angles_rad
-from isoroute.model.spacecraft import Observer
+from isoroute.model.spacecraft import Observer, count_fleet_revolutions
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.spans import count_fleet_revolutions
 
 #: Roughly how many revolutions the sweep covers for a fleet on one orbit, for estimates of work.
 TYPICAL_SWEEP_DEPTH_REVS = 12.0

@@ -28,7 +28,7 @@ from isoroute.model.constraint import TimeConstraint
 from isoroute.model.earth import Geometry
 from isoroute.model.orbit import Orbit
 from isoroute.model.sensor import PassDirections, RoundSensor, Sensor, list_direction_indices
-from isoroute.model.spacecraft import Observer, Spacecraft
+from isoroute.model.spacecraft import Observer, Spacecraft, count_fleet_revolutions
 from isoroute.model.span import Span
 from isoroute.propagation.track import ROWS_PER_REVOLUTION, build_mean_track, propagate_track
 
@@ -170,7 +170,7 @@ class TraceSource:
     @cached_property
     def revolution_count(self) -> float:
         """The number of revolutions that all the observers make in the span."""
-        return sum(self.span.length_s / row.orbit.nodal_period_s for row in self._observers)
+        return count_fleet_revolutions(self._observers, self.span.length_s)
 
     @property
     def patches_per_s(self) -> float:

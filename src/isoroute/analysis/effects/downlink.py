@@ -23,10 +23,15 @@ from isoroute.inputs.options.usability import UsabilitySettings
 from isoroute.model.instrument import Instrument
 from isoroute.model.reach import INCIDENCE_DEG
 from isoroute.model.sensor import RoundSensor
-from isoroute.model.spacecraft import index_first_periods, index_next_periods, list_names
+from isoroute.model.spacecraft import (
+    count_fleet_revolutions,
+    index_first_periods,
+    index_next_periods,
+    list_names,
+)
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.spans import count_fleet_revolutions, resolve_window_span
+from isoroute.planning.spans import resolve_window_span
 from isoroute.statistics.gap_table import (
     MAX,
     MEAN,

@@ -22,9 +22,8 @@ from isoroute.base.limits import limits
 from isoroute.base.work import suppress_progress
 from isoroute.ground.region import Region
 from isoroute.ground.samples import AreaSamples, sample_region_points
-from isoroute.model.spacecraft import Observer
+from isoroute.model.spacecraft import Observer, count_fleet_revolutions
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.spans import count_fleet_revolutions
 
 #: The number of places that are counted. Their mean is then close to normally distributed.
 _SAMPLED_PLACES = 200

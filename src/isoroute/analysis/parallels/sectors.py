@@ -46,9 +46,9 @@ from isoroute.engines.sweep import (
     wrap_to_one_turn,
 )
 from isoroute.engines.trapezoids import convert_to_rectangles
+from isoroute.model.spacecraft import count_fleet_revolutions
 from isoroute.model.span import Span
 from isoroute.planning.scenario import MAX_SLICE_DURATION_S, Scenario
-from isoroute.planning.spans import count_fleet_revolutions
 from isoroute.planning.workload import require_sweep_within_limits
 from isoroute.statistics.trapezoid_summary import summarise_trapezoids
 from isoroute.statistics.wait_summary import WaitSummary
@@ -226,6 +226,7 @@ def _try_rough_timing(request: SweepRequest, sector: SectorSlices) -> Sector | F
     if is_first and (timing := choose_timing_from_slices(request, sector)):
         return timing
     # The error estimate needs the waits below the minimum gap too, even those of no length.
+    # A narrowed sensor needs only those that come near the longest known gap.
     shortest_needed_s = -1.0
     if request.known_longest_s > 2 * _PROOF_MARGIN_S:
         shortest_needed_s = request.known_longest_s - _PROOF_MARGIN_S

@@ -27,10 +27,14 @@ from isoroute.ground.sites import find_heights_m
 from isoroute.model.constraint import Constraint
 from isoroute.model.instrument import Instrument
 from isoroute.model.sensor import RoundSensor, list_direction_indices
-from isoroute.model.spacecraft import Observer, SpacecraftId, index_first_periods
+from isoroute.model.spacecraft import (
+    Observer,
+    SpacecraftId,
+    count_fleet_revolutions,
+    index_first_periods,
+)
 from isoroute.model.span import Span
 from isoroute.planning.scenario import Scenario
-from isoroute.planning.spans import count_fleet_revolutions
 from isoroute.planning.workload import estimate_look_count
 from isoroute.statistics.gap_table import GapTable
 
